@@ -1,0 +1,174 @@
+//! The resolved system that every source lowers to.
+
+use crate::channel::EndpointId;
+use crate::interface::Interfaces;
+use crate::names::{NodeName, Remap};
+use crate::node_type::{Language, NodeType, Port};
+use crate::parameter::{Assignment, ParameterFile, Value};
+use crate::qos::{Profile, Qos};
+use crate::recording::Recording;
+use crate::requirement::Requirement;
+use crate::source::Span;
+use crate::system::{Bus, Contract, Device, Host, Link, Middleware, Overseer, Package, Path};
+use std::sync::Arc;
+
+/// Everything that the sources define, whether or not a system uses it.
+#[derive(Clone, Debug, Default)]
+pub struct Library {
+    pub packages: Vec<Package>,
+    pub profiles: Vec<Arc<Profile>>,
+    pub requirements: Vec<Arc<Requirement>>,
+    pub node_types: Vec<Arc<NodeType>>,
+    pub interfaces: Interfaces,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Graph {
+    pub name: String,
+    pub doc: String,
+    pub span: Option<Span>,
+    pub package: Option<String>,
+    pub distro: Option<(&'static str, Span)>,
+    pub middleware: Option<Middleware>,
+    pub language: Option<Language>,
+    pub nodes: Vec<Node>,
+    /// Each after the one that holds it.
+    pub subsystems: Vec<Subsystem>,
+    pub hosts: Vec<Host>,
+    pub links: Vec<Link>,
+    pub buses: Vec<Bus>,
+    pub devices: Vec<Device>,
+    pub contracts: Vec<Contract>,
+    pub paths: Vec<Path>,
+    pub overseer: Option<Overseer>,
+    pub parameter_files: Vec<ParameterFile>,
+    pub recordings: Vec<Recording>,
+    /// Some endpoints are not known, so that the absence of one proves nothing.
+    pub partial: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Subsystem {
+    /// Instance names from the root, such as `robot_1.sensing`.
+    pub path: String,
+    pub system: String,
+    pub parent: Option<usize>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    /// `None` for the publishers in a recording, which names no nodes.
+    pub name: Option<NodeName>,
+    /// Instance names from the root, such as `robot_1.sensing.merger`.
+    pub path: String,
+    pub span: Span,
+    pub definition: Arc<NodeType>,
+    pub subsystem: Option<usize>,
+    pub host: Option<usize>,
+    pub domain: Option<u32>,
+    pub critical: bool,
+    pub intra_process: bool,
+    /// In the order in which they apply: a later value replaces an earlier one.
+    pub assignments: Vec<Assignment>,
+    pub remaps: Vec<Remap>,
+    /// One for each port of the definition.
+    pub endpoints: Vec<Endpoint>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Endpoint {
+    /// The full name after remapping. Empty where it is unknown.
+    pub name: String,
+    /// The remapping rule that gave the name.
+    pub remap: Option<u32>,
+}
+
+impl Node {
+    pub fn new(name: Option<NodeName>, span: Span, definition: Arc<NodeType>) -> Self {
+        Node {
+            name,
+            path: String::new(),
+            span,
+            subsystem: None,
+            host: None,
+            domain: None,
+            critical: definition.critical,
+            intra_process: definition.intra_process,
+            assignments: Vec::new(),
+            remaps: Vec::new(),
+            endpoints: Vec::new(),
+            definition,
+        }
+    }
+
+    pub fn full_name(&self) -> Option<&str> {
+        self.name.as_ref().map(|name| name.full.as_str())
+    }
+
+    pub fn is_recorded(&self) -> bool {
+        self.name.is_none()
+    }
+
+    pub fn domain_id(&self) -> u32 {
+        self.domain.unwrap_or(0)
+    }
+
+    /// The value that the node gets, or else its default.
+    pub fn assignment(&self, name: &str) -> Option<&Assignment> {
+        let given = self.assignments.iter().rfind(|assignment| assignment.name == name);
+        given.or_else(|| self.definition.parameter(name)?.default.as_ref())
+    }
+
+    /// The values that it is given, by name, without those that a later one replaces.
+    pub fn given_values(&self) -> std::collections::BTreeMap<&str, &Value> {
+        self.assignments.iter().map(|assignment| (assignment.name.as_str(), &assignment.value)).collect()
+    }
+
+    /// Every parameter that has a value, defaults included.
+    pub fn values(&self) -> std::collections::BTreeMap<&str, &Value> {
+        let defaults = self.definition.parameters.iter().filter_map(|parameter| parameter.default.as_ref());
+        defaults.map(|default| (default.name.as_str(), &default.value)).chain(self.given_values()).collect()
+    }
+
+    /// The name of a port before remapping, as it is written.
+    pub fn written_name<'a>(&'a self, port: &'a Port) -> Option<(&'a str, Span)> {
+        match &port.name {
+            crate::node_type::PortName::Fixed(name) => Some((name, port.span)),
+            crate::node_type::PortName::Parameter(parameter) => match self.assignment(parameter)? {
+                Assignment { value: Value::Text(name), span, .. } => Some((name, *span)),
+                _ => None,
+            },
+        }
+    }
+}
+
+/// How a message names a node.
+impl std::fmt::Display for Node {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.full_name() {
+            Some(name) => write!(f, "`{name}`"),
+            None => f.write_str("a recorded node"),
+        }
+    }
+}
+
+impl Graph {
+    pub fn port(&self, id: EndpointId) -> &Port {
+        &self.nodes[id.node].definition.ports[id.port]
+    }
+
+    pub fn endpoint(&self, id: EndpointId) -> &Endpoint {
+        &self.nodes[id.node].endpoints[id.port]
+    }
+
+    pub fn qos(&self, id: EndpointId) -> &Qos {
+        &self.port(id).profile.qos
+    }
+
+    pub fn endpoints(&self) -> impl Iterator<Item = EndpointId> + '_ {
+        let of_node =
+            |(node, n): (usize, &Node)| (0..n.endpoints.len()).map(move |port| EndpointId { node, port });
+        self.nodes.iter().enumerate().flat_map(of_node)
+    }
+}

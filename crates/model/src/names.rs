@@ -1,0 +1,180 @@
+//! ROS 2 names: validation, expansion and remapping, as `rcl` does them.
+
+use crate::source::Span;
+
+/// The limits of `rmw`, which keep room for the prefixes that DDS adds.
+const LONGEST_NAME: usize = 247;
+const LONGEST_NAMESPACE: usize = 245;
+const LONGEST_NODE_NAME: usize = 255;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct NodeName {
+    pub namespace: String,
+    pub base: String,
+    pub full: String,
+}
+
+impl NodeName {
+    /// `namespace` must be absolute.
+    pub fn new(namespace: &str, base: &str) -> Self {
+        NodeName { namespace: namespace.into(), base: base.into(), full: join(namespace, base) }
+    }
+
+    /// The full name that `name` stands for inside this node, before remapping.
+    pub fn expand(&self, name: &str) -> Result<String, String> {
+        if name.is_empty() {
+            return Err("it is empty".into());
+        }
+        let mut expanded = match name.strip_prefix('~') {
+            Some(rest) if rest.is_empty() || rest.starts_with('/') => format!("{}{rest}", self.full),
+            Some(_) => return Err("`~` must be followed by `/`".into()),
+            None => name.to_string(),
+        };
+        if expanded.contains('{') {
+            expanded = expanded
+                .replace("{node}", &self.base)
+                .replace("{namespace}", &self.namespace)
+                .replace("{ns}", &self.namespace);
+        }
+        let full = if expanded.starts_with('/') { expanded } else { join(&self.namespace, &expanded) };
+        validate_full_name(&full).map(|()| full)
+    }
+}
+
+/// `name` inside `namespace`, unless `name` is absolute.
+pub fn join(namespace: &str, name: &str) -> String {
+    match name {
+        "" => namespace.to_string(),
+        absolute if absolute.starts_with('/') => absolute.to_string(),
+        _ if namespace == "/" => format!("/{name}"),
+        _ => format!("{namespace}/{name}"),
+    }
+}
+
+pub fn last_segment(name: &str) -> &str {
+    name.rsplit('/').next().unwrap_or(name)
+}
+
+pub fn validate_node_name(name: &str) -> Result<(), String> {
+    within(name, LONGEST_NODE_NAME)?;
+    if name.is_empty() { Err("it is empty".into()) } else { validate_token(name) }
+}
+
+pub fn validate_namespace(namespace: &str) -> Result<(), String> {
+    within(namespace, LONGEST_NAMESPACE)?;
+    if namespace == "/" { Ok(()) } else { validate_full_name(namespace) }
+}
+
+pub fn validate_full_name(name: &str) -> Result<(), String> {
+    within(name, LONGEST_NAME)?;
+    let rest = name.strip_prefix('/').ok_or("it does not start with `/`")?;
+    if name.ends_with('/') {
+        return Err("it ends with `/`".into());
+    }
+    rest.split('/').try_for_each(|token| {
+        if token.is_empty() { Err("it contains `//`".into()) } else { validate_token(token) }
+    })
+}
+
+fn within(name: &str, limit: usize) -> Result<(), String> {
+    if name.len() > limit { Err(format!("it is longer than {limit} characters")) } else { Ok(()) }
+}
+
+fn validate_token(token: &str) -> Result<(), String> {
+    match token.chars().find(|&c| !c.is_ascii_alphanumeric() && c != '_') {
+        Some('{' | '}') => Err("it has a substitution that is not known here".into()),
+        Some(other) => Err(format!("it contains {other:?}, and ROS allows only letters, digits and `_`")),
+        None if token.starts_with(|c: char| c.is_ascii_digit()) => {
+            Err(format!("`{token}` starts with a digit"))
+        }
+        None => Ok(()),
+    }
+}
+
+/// A remapping rule of one node, with both sides expanded. The first rule that matches wins, and its
+/// result is not remapped again.
+#[derive(Clone, Debug)]
+pub struct Remap {
+    pub from: String,
+    pub to: String,
+    pub span: Span,
+}
+
+/// Whether a section of a parameter file, such as `/robot_1/*` or `/**`, covers a node.
+pub fn section_matches(pattern: &str, node: &str) -> bool {
+    let segments: Vec<&str> = node.split('/').filter(|segment| !segment.is_empty()).collect();
+    // reachable[n]: the pattern so far can cover exactly the first n segments.
+    let mut reachable = vec![false; segments.len() + 1];
+    reachable[0] = true;
+    for part in pattern.split('/').filter(|part| !part.is_empty()) {
+        if part == "**" {
+            (1..reachable.len()).for_each(|n| reachable[n] |= reachable[n - 1]);
+        } else {
+            for n in (1..reachable.len()).rev() {
+                reachable[n] = reachable[n - 1] && (part == "*" || part == segments[n - 1]);
+            }
+            reachable[0] = false;
+        }
+    }
+    reachable[segments.len()]
+}
+
+/// Topics and services that ROS, its recorder or generated support code make on their own.
+pub fn is_plumbing(name: &str, type_name: &str) -> bool {
+    const NODE_SERVICES: [&str; 9] = [
+        "describe_parameters",
+        "get_parameter_types",
+        "get_parameters",
+        "list_parameters",
+        "set_parameters",
+        "set_parameters_atomically",
+        "get_logger_levels",
+        "set_logger_levels",
+        "get_type_description",
+    ];
+    let last = last_segment(name);
+    matches!(last, "rosout" | "parameter_events" | "_service_event")
+        || (type_name.contains("/srv/") && NODE_SERVICES.contains(&last))
+        || type_name.starts_with("rosbag2_interfaces/")
+        || type_name == "statistics_msgs/msg/MetricsMessage"
+        || matches!(name, "/overseer/heartbeat" | "/overseer/mode" | "/overseer/nodes")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn expands_relative_private_and_substituted_names() {
+        let node = NodeName::new("/ns", "n");
+        for (name, full) in [
+            ("a", "/ns/a"),
+            ("/a", "/a"),
+            ("~", "/ns/n"),
+            ("~/a", "/ns/n/a"),
+            ("{node}/a", "/ns/n/a"),
+            ("{ns}/a", "/ns/a"),
+        ] {
+            assert_eq!(node.expand(name).as_deref(), Ok(full));
+        }
+        for name in ["", "~a", "a/", "a//b", "1a", "a/1", "a b", "a/~", "{x}", "/", "é"] {
+            assert!(node.expand(name).is_err(), "{name}");
+        }
+    }
+
+    #[test]
+    fn wildcards_cover_whole_segments() {
+        for (pattern, matches) in [
+            ("/**", true),
+            ("/**/n", true),
+            ("/*/n", false),
+            ("/*/*/n", true),
+            ("a/b/n", true),
+            ("n", false),
+            ("/a/**/b/n", true),
+            ("/*", false),
+        ] {
+            assert_eq!(section_matches(pattern, "/a/b/n"), matches, "{pattern}");
+        }
+    }
+}

@@ -1,0 +1,285 @@
+//! What a node is made of, apart from where and under which name it runs.
+//!
+//! Members refer to each other by their index in the node type's lists.
+
+use crate::parameter::{Parameter, Value, ValueType};
+use crate::qos::Profile;
+use crate::source::Span;
+use std::sync::Arc;
+use std::time::Duration;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    Python,
+    Cpp,
+}
+
+impl Language {
+    pub const WORDS: [(&str, Language); 2] = [("python", Language::Python), ("cpp", Language::Cpp)];
+
+    pub fn word(self) -> &'static str {
+        Self::WORDS[self as usize].0
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct NodeType {
+    pub name: String,
+    pub doc: String,
+    pub span: Span,
+    pub package: Option<String>,
+    pub executable: Option<String>,
+    /// It exists already, and is never generated.
+    pub external: bool,
+    pub language: Language,
+    pub managed: bool,
+    pub critical: bool,
+    /// The executor's threads, where the source says.
+    pub threads: Option<u32>,
+    pub intra_process: bool,
+    pub parameters: Vec<Parameter>,
+    pub state: Vec<StateField>,
+    pub ports: Vec<Port>,
+    pub callbacks: Vec<Callback>,
+    pub groups: Vec<CallbackGroup>,
+    pub drivers: Vec<Driver>,
+    pub lookups: Vec<Lookup>,
+    /// The subscriptions whose first message it needs before it publishes anything.
+    pub waits_for: Vec<(usize, Span)>,
+}
+
+impl NodeType {
+    pub fn new(name: &str, span: Span, external: bool) -> Self {
+        NodeType {
+            name: name.into(),
+            doc: String::new(),
+            span,
+            package: None,
+            executable: None,
+            external,
+            language: Language::Python,
+            managed: false,
+            critical: false,
+            threads: None,
+            intra_process: false,
+            parameters: Vec::new(),
+            state: Vec::new(),
+            ports: Vec::new(),
+            callbacks: Vec::new(),
+            groups: Vec::new(),
+            drivers: Vec::new(),
+            lookups: Vec::new(),
+            waits_for: Vec::new(),
+        }
+    }
+
+    pub fn parameter(&self, name: &str) -> Option<&Parameter> {
+        self.parameters.iter().find(|parameter| parameter.name == name)
+    }
+
+    /// Without `threads`, a node with callback groups gets one thread for each and one for the rest.
+    pub fn thread_count(&self) -> u32 {
+        self.threads.unwrap_or(self.groups.len() as u32 + 1)
+    }
+
+    /// Whether callbacks of this group (`None` is the default group) run one at a time.
+    pub fn is_exclusive(&self, group: Option<usize>) -> bool {
+        self.thread_count() == 1 || group.is_none_or(|group| !self.groups[group].reentrant)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Role {
+    Publisher,
+    Subscription,
+    Server,
+    Client,
+}
+
+impl Role {
+    pub const ALL: [Role; 4] = [Role::Publisher, Role::Subscription, Role::Server, Role::Client];
+
+    pub fn keyword(self) -> &'static str {
+        ["publish", "subscribe", "serve", "call"][self as usize]
+    }
+
+    pub fn noun(self) -> &'static str {
+        ["publisher", "subscription", "server", "client"][self as usize]
+    }
+
+    pub fn provides(self) -> bool {
+        matches!(self, Role::Publisher | Role::Server)
+    }
+
+    pub fn is_topic(self) -> bool {
+        matches!(self, Role::Publisher | Role::Subscription)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum PortName {
+    Fixed(String),
+    /// The value of this string parameter.
+    Parameter(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rate {
+    Once,
+    Hertz(f64),
+}
+
+/// An endpoint as its node type declares it.
+#[derive(Clone, Debug)]
+pub struct Port {
+    pub id: String,
+    pub doc: String,
+    pub span: Span,
+    pub role: Role,
+    /// `pkg/msg/Type`, `pkg/srv/Type` or `pkg/action/Type`. Empty where it is unknown.
+    pub type_name: Arc<str>,
+    pub name: PortName,
+    pub profile: Arc<Profile>,
+    pub rate: Option<Rate>,
+    /// Serialised bytes of one message.
+    pub size: Option<u64>,
+    pub group: Option<usize>,
+    pub purpose: Purpose,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Purpose {
+    Data,
+    /// Publishes one transform on `/tf`, or on `/tf_static`.
+    Broadcast {
+        frames: Frames,
+        is_static: bool,
+    },
+    /// Feeds the buffer behind the node's lookups.
+    TransformListener {
+        is_static: bool,
+    },
+}
+
+impl Port {
+    pub fn new(id: &str, span: Span, role: Role, type_name: Arc<str>, profile: Arc<Profile>) -> Self {
+        Port {
+            id: id.into(),
+            doc: String::new(),
+            span,
+            role,
+            type_name,
+            name: PortName::Fixed(id.into()),
+            profile,
+            rate: None,
+            size: None,
+            group: None,
+            purpose: Purpose::Data,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Frames {
+    pub parent: String,
+    pub child: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Lookup {
+    pub id: String,
+    pub doc: String,
+    pub span: Span,
+    pub frames: Frames,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Trigger {
+    /// A subscription or a server.
+    Port(usize),
+    Timer(Duration),
+    /// Subscriptions whose messages arrive together when their stamps are within `slop`.
+    Sync {
+        inputs: Vec<usize>,
+        slop: Duration,
+        queue: u32,
+    },
+    Device {
+        driver: usize,
+        channel: usize,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Cost {
+    pub best: Duration,
+    pub worst: Duration,
+}
+
+#[derive(Clone, Debug)]
+pub struct Callback {
+    pub id: String,
+    pub doc: String,
+    pub span: Span,
+    pub trigger: Trigger,
+    pub publishes: Vec<usize>,
+    /// Clients that it calls without waiting.
+    pub calls: Vec<usize>,
+    /// Clients whose reply it waits for.
+    pub blocks_on: Vec<usize>,
+    /// Subscriptions whose stored data it uses, where the source says.
+    pub reads: Option<Vec<usize>>,
+    pub cost: Option<Cost>,
+    pub group: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct CallbackGroup {
+    pub id: String,
+    pub span: Span,
+    pub reentrant: bool,
+}
+
+/// A thread that talks to a device, and its channels to and from the callbacks.
+#[derive(Clone, Debug)]
+pub struct Driver {
+    pub id: String,
+    pub doc: String,
+    pub span: Span,
+    pub period: Duration,
+    pub channels: Vec<DeviceChannel>,
+}
+
+#[derive(Clone, Debug)]
+pub struct DeviceChannel {
+    pub id: String,
+    pub span: Span,
+    pub to_device: bool,
+    pub data_type: DataType,
+    /// When it is full, the oldest item goes.
+    pub depth: u32,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum DataType {
+    Value(ValueType),
+    Message(Arc<str>),
+}
+
+impl std::fmt::Display for DataType {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            DataType::Value(value_type) => value_type.fmt(f),
+            DataType::Message(name) => name.fmt(f),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct StateField {
+    pub name: String,
+    pub doc: String,
+    pub span: Span,
+    pub data_type: DataType,
+    pub initial: Option<Value>,
+}

@@ -1,0 +1,172 @@
+//! Parameters: their declarations and values.
+
+use crate::source::Span;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    Bool(bool),
+    Integer(i64),
+    Double(f64),
+    Text(String),
+    List(Vec<Value>),
+}
+
+impl Value {
+    pub fn number(&self) -> Option<f64> {
+        match *self {
+            Value::Integer(integer) => Some(integer as f64),
+            Value::Double(double) => Some(double),
+            _ => None,
+        }
+    }
+
+    /// Integers compare exactly, also past 2^53.
+    pub fn compare(&self, other: &Value) -> Option<std::cmp::Ordering> {
+        match (self, other) {
+            (Value::Integer(left), Value::Integer(right)) => Some(left.cmp(right)),
+            _ => self.number()?.partial_cmp(&other.number()?),
+        }
+    }
+
+    /// The items of a list, or the value itself.
+    pub fn items(&self) -> &[Value] {
+        if let Value::List(items) = self { items } else { std::slice::from_ref(self) }
+    }
+
+    pub fn scalar(&self) -> Option<Scalar> {
+        match self {
+            Value::Bool(_) => Some(Scalar::Bool),
+            Value::Integer(_) => Some(Scalar::Integer),
+            Value::Double(_) => Some(Scalar::Double),
+            Value::Text(_) => Some(Scalar::Text),
+            Value::List(_) => None,
+        }
+    }
+
+    /// Whether ROS has a type for it: a list must hold scalars of one type.
+    pub fn is_uniform(&self) -> bool {
+        let items = self.items();
+        items.iter().all(|item| item.scalar().is_some() && item.scalar() == items[0].scalar())
+    }
+
+    pub fn describe_type(&self) -> String {
+        match (self.scalar(), self.items().first().and_then(Value::scalar)) {
+            (Some(scalar), _) => scalar.noun().into(),
+            (None, Some(scalar)) if self.is_uniform() => format!("a list of {}", scalar.name()),
+            (None, _) if self.items().is_empty() => "an empty list".into(),
+            (None, _) => "a list of mixed types".into(),
+        }
+    }
+}
+
+/// As the model language writes it.
+impl std::fmt::Display for Value {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Value::Bool(truth) => write!(f, "{truth}"),
+            Value::Integer(integer) => write!(f, "{integer}"),
+            Value::Double(double) if double.is_nan() => f.write_str("nan"),
+            Value::Double(double) => write!(f, "{double:?}"),
+            Value::Text(text) => f.write_str(&crate::words::quoted(text)),
+            Value::List(items) => {
+                write!(f, "[{}]", items.iter().map(Value::to_string).collect::<Vec<_>>().join(", "))
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scalar {
+    Bool,
+    Integer,
+    Double,
+    Text,
+}
+
+impl Scalar {
+    pub fn name(self) -> &'static str {
+        match self {
+            Scalar::Bool => "bool",
+            Scalar::Integer => "int64",
+            Scalar::Double => "float64",
+            Scalar::Text => "string",
+        }
+    }
+
+    fn noun(self) -> &'static str {
+        match self {
+            Scalar::Bool => "a bool",
+            Scalar::Integer => "an integer",
+            Scalar::Double => "a double",
+            Scalar::Text => "a string",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ValueType {
+    pub scalar: Scalar,
+    pub list: bool,
+}
+
+impl ValueType {
+    pub fn accepts(self, value: &Value) -> bool {
+        matches!(value, Value::List(_)) == self.list
+            && value.items().iter().all(|item| item.scalar() == Some(self.scalar))
+    }
+
+    pub fn zero(self) -> Value {
+        match self.scalar {
+            _ if self.list => Value::List(Vec::new()),
+            Scalar::Bool => Value::Bool(false),
+            Scalar::Integer => Value::Integer(0),
+            Scalar::Double => Value::Double(0.0),
+            Scalar::Text => Value::Text(String::new()),
+        }
+    }
+}
+
+impl std::fmt::Display for ValueType {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}{}", self.scalar.name(), if self.list { "[]" } else { "" })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    /// With dots between its groups.
+    pub name: String,
+    pub doc: String,
+    pub span: Span,
+    pub value_type: ValueType,
+    pub default: Option<Assignment>,
+    /// Both ends are included. In a list, this and `choices` hold for each item.
+    pub range: Option<(Value, Value)>,
+    pub choices: Vec<Value>,
+    pub dynamic: bool,
+}
+
+/// A value given to a parameter.
+#[derive(Clone, Debug)]
+pub struct Assignment {
+    pub name: String,
+    pub name_span: Span,
+    pub value: Value,
+    pub span: Span,
+}
+
+/// A `ros__parameters` block of a parameter file.
+#[derive(Clone, Debug)]
+pub struct Section {
+    /// Absolute, and may hold the wildcards `*` and `**`.
+    pub pattern: String,
+    pub span: Span,
+    pub values: Vec<Assignment>,
+}
+
+/// A parameter file, and the nodes that are given it.
+#[derive(Clone, Debug)]
+pub struct ParameterFile {
+    pub sections: Vec<Section>,
+    pub nodes: Vec<usize>,
+}

@@ -1,0 +1,118 @@
+//! QoS profiles, and whether two of them match.
+
+mod matching;
+mod policy;
+
+pub use matching::{Verdict, weakest_offer};
+pub use policy::{Policy, PolicySpec, Setting, Values};
+
+use crate::source::Span;
+use std::time::Duration;
+
+const POLICY_COUNT: usize = Policy::ALL.len();
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Qos([Setting; POLICY_COUNT]);
+
+impl Default for Qos {
+    fn default() -> Self {
+        Qos::from_fn(|policy| policy.spec().default)
+    }
+}
+
+impl std::ops::Index<Policy> for Qos {
+    type Output = Setting;
+
+    fn index(&self, policy: Policy) -> &Setting {
+        &self.0[policy as usize]
+    }
+}
+
+impl Qos {
+    pub const UNKNOWN: Qos = Qos([Setting::Unknown; POLICY_COUNT]);
+
+    pub const BUILT_IN: [&str; 8] = [
+        "default",
+        "sensor_data",
+        "services_default",
+        "parameters",
+        "system_default",
+        "best_available",
+        "latched",
+        "unknown",
+    ];
+
+    pub fn from_fn(mut setting: impl FnMut(Policy) -> Setting) -> Qos {
+        Qos(std::array::from_fn(|index| setting(Policy::ALL[index])))
+    }
+
+    pub fn built_in(name: &str) -> Option<Qos> {
+        let default = Qos::default();
+        let depth = |count| default.with(Policy::Depth, Setting::Count(count));
+        Some(match name {
+            "default" | "services_default" => default,
+            "sensor_data" => depth(5).with(Policy::Reliability, Setting::Word("best_effort")),
+            "parameters" => depth(1000),
+            "latched" => depth(1).with(Policy::Durability, Setting::Word("transient_local")),
+            "system_default" | "best_available" | "unknown" => {
+                Qos::from_fn(|policy| policy.setting_named(name).unwrap_or(default[policy]))
+            }
+            _ => return None,
+        })
+    }
+
+    pub fn with(mut self, policy: Policy, setting: Setting) -> Qos {
+        self.0[policy as usize] = setting;
+        self
+    }
+
+    pub fn is(&self, policy: Policy, word: &str) -> bool {
+        matches!(self[policy], Setting::Word(set) if set == word)
+    }
+
+    pub fn duration(&self, policy: Policy) -> Option<Duration> {
+        if let Setting::Duration(duration) = self[policy] { Some(duration) } else { None }
+    }
+
+    pub fn settings(&self) -> impl Iterator<Item = (Policy, Setting)> + '_ {
+        Policy::ALL.iter().map(|&policy| (policy, self[policy]))
+    }
+
+    /// The policies that a reader cares about: reliability, durability and whatever is not the default.
+    pub fn summary(&self) -> String {
+        let shown = self.settings().filter(|&(policy, setting)| {
+            let always = matches!(policy, Policy::Reliability | Policy::Durability);
+            setting != Setting::Unknown && (always || setting != policy.spec().default)
+        });
+        let words: Vec<String> = shown
+            .map(|(policy, setting)| match setting {
+                Setting::Word(word) => word.to_string(),
+                other => format!("{} {other}", policy.name()),
+            })
+            .collect();
+        if words.is_empty() { "QoS unknown".into() } else { words.join(", ") }
+    }
+}
+
+/// A QoS, with the place where each policy was set.
+#[derive(Clone, Debug)]
+pub struct Profile {
+    pub name: Option<String>,
+    pub qos: Qos,
+    set_at: [Option<Span>; POLICY_COUNT],
+}
+
+impl Profile {
+    pub fn new(name: Option<&str>, qos: Qos) -> Self {
+        Profile { name: name.map(String::from), qos, set_at: [None; POLICY_COUNT] }
+    }
+
+    pub fn set(&mut self, policy: Policy, setting: Setting, span: Span) {
+        self.qos = self.qos.with(policy, setting);
+        self.set_at[policy as usize] = Some(span);
+    }
+
+    pub fn set_at(&self, policy: Policy) -> Option<Span> {
+        self.set_at[policy as usize]
+    }
+}

@@ -1,0 +1,49 @@
+//! What a recording shows of a system.
+
+use crate::node_type::Rate;
+use crate::qos::{Policy, Qos};
+use crate::source::Span;
+
+#[derive(Clone, Debug)]
+pub struct Recording {
+    pub span: Span,
+    pub distro: Option<String>,
+    /// Sorted by name and type.
+    pub topics: Vec<RecordedTopic>,
+}
+
+impl Recording {
+    /// A recorder of all topics also takes ROS's own. Otherwise a missing topic proves nothing.
+    pub fn holds_all_topics(&self) -> bool {
+        self.topics.iter().any(|topic| topic.name == "/rosout" || topic.name == "/parameter_events")
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct RecordedTopic {
+    pub name: String,
+    pub type_name: String,
+    pub type_hashes: Vec<String>,
+    /// One for each publisher that the recorder saw. Empty where the bag does not say.
+    pub offered: Vec<Qos>,
+    pub messages: u64,
+    pub bytes: u64,
+    /// Seconds from the first message to the last.
+    pub duration: f64,
+}
+
+impl RecordedTopic {
+    /// The mean rate of all publishers together.
+    pub fn rate(&self) -> Option<Rate> {
+        let latched = self.offered.iter().all(|qos| qos.is(Policy::Durability, "transient_local"));
+        if latched && (1..=self.offered.len() as u64).contains(&self.messages) {
+            return Some(Rate::Once);
+        }
+        (self.messages > 1 && self.duration > 0.0)
+            .then(|| Rate::Hertz((self.messages - 1) as f64 / self.duration))
+    }
+
+    pub fn mean_size(&self) -> Option<u64> {
+        (self.bytes > 0).then(|| self.bytes.div_ceil(self.messages.max(1)))
+    }
+}

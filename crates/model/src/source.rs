@@ -1,0 +1,112 @@
+//! Input files, and places in them.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FileId(u32);
+
+/// A byte range in a file. In a file without text, such as a bag, it stands for the whole file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(file: FileId, range: std::ops::Range<usize>) -> Self {
+        Span { file, start: range.start as u32, end: range.end as u32 }
+    }
+
+    pub fn whole(file: FileId) -> Self {
+        Span { file, start: 0, end: 0 }
+    }
+
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    pub fn contains(self, other: Span) -> bool {
+        self.file == other.file && self.start <= other.start && other.end <= self.end
+    }
+
+    pub fn to(self, last: Span) -> Span {
+        Span { end: last.end, ..self }
+    }
+}
+
+/// Line and column, both from 1. The column counts characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position {
+    pub line: usize,
+    pub column: usize,
+}
+
+struct File {
+    path: PathBuf,
+    text: Option<Arc<str>>,
+    line_starts: Vec<u32>,
+    ascii: bool,
+}
+
+#[derive(Default)]
+pub struct Sources {
+    files: Vec<File>,
+}
+
+impl Sources {
+    pub fn add_text(&mut self, path: impl Into<PathBuf>, text: impl Into<Arc<str>>) -> FileId {
+        let text: Arc<str> = text.into();
+        let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+        let line_starts = std::iter::once(0).chain(breaks).collect();
+        self.add(File { path: path.into(), ascii: text.is_ascii(), text: Some(text), line_starts })
+    }
+
+    pub fn add_binary(&mut self, path: impl Into<PathBuf>) -> FileId {
+        self.add(File { path: path.into(), text: None, line_starts: Vec::new(), ascii: true })
+    }
+
+    fn add(&mut self, file: File) -> FileId {
+        self.files.push(file);
+        FileId(self.files.len() as u32 - 1)
+    }
+
+    pub fn path(&self, file: FileId) -> &Path {
+        &self.files[file.0 as usize].path
+    }
+
+    /// Resolves a path that is written in `file`.
+    pub fn beside(&self, file: FileId, path: &str) -> PathBuf {
+        self.path(file).parent().unwrap_or(Path::new("")).join(path)
+    }
+
+    pub fn text(&self, file: FileId) -> Option<&Arc<str>> {
+        self.files[file.0 as usize].text.as_ref()
+    }
+
+    pub fn position(&self, file: FileId, offset: u32) -> Option<Position> {
+        let file = &self.files[file.0 as usize];
+        let text = file.text.as_ref()?;
+        let line = file.line_starts.partition_point(|&start| start <= offset);
+        let before = text.get(file.line_starts[line - 1] as usize..offset as usize)?;
+        Some(Position { line, column: 1 + if file.ascii { before.len() } else { before.chars().count() } })
+    }
+
+    /// The byte range of a line, without its line break.
+    pub fn line_range(&self, file: FileId, line: usize) -> std::ops::Range<usize> {
+        let file = &self.files[file.0 as usize];
+        let length = file.text.as_ref().map_or(0, |text| text.len());
+        let end = file.line_starts.get(line).map_or(length, |&next| next as usize - 1);
+        file.line_starts[line - 1] as usize..end
+    }
+
+    /// `path:line:column`, or the path alone for a file without text.
+    pub fn describe(&self, span: Span) -> String {
+        let path = self.path(span.file).display();
+        match self.position(span.file, span.start) {
+            Some(Position { line, column }) => format!("{path}:{line}:{column}"),
+            None => path.to_string(),
+        }
+    }
+}

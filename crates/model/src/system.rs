@@ -1,0 +1,132 @@
+//! What a system says beyond its nodes: hardware, promises about topics and paths, and modes.
+//!
+//! Hosts, buses, nodes and modes are referred to by their index.
+
+use crate::channel::EndpointId;
+use crate::requirement::{Comparison, Requirement};
+use crate::source::Span;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// In order of release.
+pub const DISTROS: [&str; 8] =
+    ["foxy", "galactic", "humble", "iron", "jazzy", "kilted", "lyrical", "rolling"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Middleware {
+    FastDds,
+    CycloneDds,
+}
+
+impl Middleware {
+    pub const WORDS: [(&str, Middleware); 2] =
+        [("fastdds", Middleware::FastDds), ("cyclonedds", Middleware::CycloneDds)];
+
+    pub fn word(self) -> &'static str {
+        Self::WORDS[self as usize].0
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Package {
+    pub name: String,
+    pub span: Span,
+    /// The package that holds its messages, services and actions.
+    pub interfaces: String,
+    pub description: String,
+    pub version: Option<String>,
+    pub license: Option<String>,
+    pub maintainer: Option<String>,
+    pub email: Option<String>,
+    /// What the user's own logic depends on.
+    pub depends: Vec<String>,
+    /// A folder with logic that is used in place of empty hooks, the first time.
+    pub starter: Option<std::path::PathBuf>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Host {
+    pub name: String,
+    pub span: Span,
+    pub cores: Option<u32>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub name: String,
+    pub span: Span,
+    pub hosts: Vec<usize>,
+    /// Bits per second.
+    pub bandwidth: Option<f64>,
+    /// Each direction has the whole bandwidth. Otherwise all traffic shares it, as on Wi-Fi.
+    pub full_duplex: bool,
+    /// Per IP packet, in each direction.
+    pub loss: Option<f64>,
+    /// One way.
+    pub delay: Option<Duration>,
+    pub mtu: u32,
+}
+
+impl Link {
+    pub const DEFAULT_MTU: u32 = 1500;
+}
+
+#[derive(Clone, Debug)]
+pub struct Bus {
+    pub name: String,
+    pub span: Span,
+    pub host: Option<usize>,
+    pub bandwidth: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Device {
+    pub name: String,
+    pub span: Span,
+    pub bus: Option<usize>,
+    /// The nodes that drive it.
+    pub drivers: Vec<usize>,
+    /// Bits per second that it puts on its bus.
+    pub data_rate: Option<f64>,
+}
+
+/// What a `topic` or `connect` declaration asks of one name.
+#[derive(Clone, Debug)]
+pub struct Contract {
+    pub name: String,
+    pub span: Span,
+    pub single_writer: bool,
+    /// Data must pass one of these nodes. Empty where there is no gate.
+    pub through: Vec<usize>,
+    pub requirements: Vec<Arc<Requirement>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Path {
+    pub name: String,
+    pub span: Span,
+    pub from: Vec<EndpointId>,
+    pub to: Vec<EndpointId>,
+    pub bound: Option<Comparison>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Overseer {
+    pub span: Span,
+    pub host: Option<usize>,
+    pub heartbeat: Duration,
+    /// How long a critical node may take to show up.
+    pub startup: Duration,
+    pub modes: Vec<String>,
+    pub initial: usize,
+    pub transitions: Vec<Transition>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Transition {
+    pub name: String,
+    pub from: Vec<usize>,
+    pub to: usize,
+    /// It fires when one of these nodes fails. If there are none, it fires on request.
+    pub on_failure: Vec<usize>,
+}
