@@ -131,6 +131,15 @@ impl Node {
         defaults.map(|default| (default.name.as_str(), &default.value)).chain(self.given_values()).collect()
     }
 
+    /// The full name that a port gets. `None` where its name is not known; an error where ROS refuses it.
+    pub fn resolve(&self, port: &Port) -> Option<Result<Endpoint, String>> {
+        let expanded = self.name.as_ref()?.expand(self.written_name(port)?.0);
+        Some(expanded.map(|name| match self.remaps.iter().position(|remap| remap.from == name) {
+            Some(rule) => Endpoint { name: self.remaps[rule].to.clone(), remap: Some(rule as u32) },
+            None => Endpoint { name, remap: None },
+        }))
+    }
+
     /// The name of a port before remapping, as it is written.
     pub fn written_name<'a>(&'a self, port: &'a Port) -> Option<(&'a str, Span)> {
         match &port.name {

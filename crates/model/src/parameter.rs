@@ -1,6 +1,8 @@
 //! Parameters: their declarations and values.
 
+use crate::names::section_matches;
 use crate::source::Span;
+use rustc_hash::FxHashMap;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
@@ -169,4 +171,31 @@ pub struct Section {
 pub struct ParameterFile {
     pub sections: Vec<Section>,
     pub nodes: Vec<usize>,
+    /// For each section, whether it covers one of the nodes.
+    pub used: Vec<bool>,
+    /// The sections of each pattern; all those with wildcards are under the empty one.
+    by_pattern: FxHashMap<String, Vec<usize>>,
+}
+
+impl ParameterFile {
+    pub fn new(sections: Vec<Section>) -> Self {
+        let mut by_pattern: FxHashMap<String, Vec<usize>> = FxHashMap::default();
+        for (index, section) in sections.iter().enumerate() {
+            let key = if section.pattern.contains('*') { "" } else { &section.pattern };
+            by_pattern.entry(key.into()).or_default().push(index);
+        }
+        ParameterFile { used: vec![false; sections.len()], sections, nodes: Vec::new(), by_pattern }
+    }
+
+    /// The values that the file holds for a node, in the order of the file.
+    pub fn give_to(&mut self, node: usize, full_name: &str) -> Vec<Assignment> {
+        self.nodes.push(node);
+        let candidates =
+            ["", full_name].into_iter().filter_map(|key| self.by_pattern.get(key)).flatten().copied();
+        let mut covering: Vec<usize> =
+            candidates.filter(|&index| section_matches(&self.sections[index].pattern, full_name)).collect();
+        covering.sort_unstable();
+        covering.iter().for_each(|&index| self.used[index] = true);
+        covering.into_iter().flat_map(|index| self.sections[index].values.iter().cloned()).collect()
+    }
 }

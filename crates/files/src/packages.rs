@@ -1,0 +1,75 @@
+//! Finds ROS packages in source trees and installs.
+
+use crate::{ReadError, read_text};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+const DEEPEST_PACKAGE: usize = 8;
+
+#[derive(Default)]
+pub struct Packages {
+    under_paths: BTreeMap<String, Vec<PathBuf>>,
+    prefixes: Vec<PathBuf>,
+}
+
+impl Packages {
+    /// `paths` are searched in depth, and come before the install `prefixes`.
+    pub fn new(paths: &[PathBuf], prefixes: Vec<PathBuf>) -> Result<Self, ReadError> {
+        let mut packages = Packages { under_paths: BTreeMap::new(), prefixes };
+        for path in paths {
+            std::fs::read_dir(path).map_err(|cause| ReadError::new(path, cause))?;
+            packages.search(path);
+        }
+        Ok(packages)
+    }
+
+    fn search(&mut self, root: &Path) {
+        let walk =
+            walkdir::WalkDir::new(root).follow_links(true).max_depth(DEEPEST_PACKAGE).sort_by_file_name();
+        let mut folders = walk.into_iter().filter_entry(|entry| {
+            // colcon marks its install folder as ignored too, and that one holds packages.
+            let ignored =
+                entry.path().join("COLCON_IGNORE").exists() && !entry.path().join("setup.sh").exists();
+            let hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
+            entry.depth() == 0 || (entry.file_type().is_dir() && !hidden && !ignored)
+        });
+        while let Some(entry) = folders.next() {
+            let Ok(entry) = entry else { continue };
+            let folder = entry.path();
+            if folder.join("share/ament_index").is_dir() {
+                self.search(&folder.join("share"));
+                folders.skip_current_dir();
+            } else if let Some(name) = package_name(folder) {
+                self.under_paths.entry(name).or_default().push(folder.into());
+                if folder.join("package.xml").is_file() {
+                    folders.skip_current_dir();
+                }
+            }
+        }
+    }
+
+    /// The folders that hold a package's files: each one under the paths, or else the first install's.
+    pub fn folders(&self, name: &str) -> Vec<PathBuf> {
+        if let Some(folders) = self.under_paths.get(name) {
+            return folders.clone();
+        }
+        let is_plain =
+            !name.is_empty() && name.bytes().all(|b| b.is_ascii_alphanumeric() || b"_-".contains(&b));
+        let mut installed = self.prefixes.iter().map(|prefix| prefix.join("share").join(name));
+        installed.find(|folder| is_plain && folder.is_dir()).into_iter().collect()
+    }
+}
+
+/// The name in `package.xml`, or the folder's own name where it only holds interface files.
+fn package_name(folder: &Path) -> Option<String> {
+    let declared = || {
+        let manifest = read_text(&folder.join("package.xml")).ok()?;
+        let document = roxmltree::Document::parse(&manifest).ok()?;
+        let name = document.root_element().children().find(|child| child.has_tag_name("name"))?;
+        Some(name.text()?.trim().to_string())
+    };
+    let looks_like_one =
+        ["package.xml", "msg", "srv", "action"].iter().any(|part| folder.join(part).exists());
+    let own_name = || Some(folder.canonicalize().ok()?.file_name()?.to_str()?.to_string());
+    looks_like_one.then(|| declared().or_else(own_name))?
+}

@@ -1,0 +1,92 @@
+//! Bytes to text.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+pub const LARGEST_TEXT_FILE: u64 = 64 << 20;
+
+#[derive(Debug)]
+pub struct ReadError {
+    pub path: PathBuf,
+    pub cause: String,
+}
+
+impl ReadError {
+    pub fn new(path: &Path, cause: impl ToString) -> Self {
+        ReadError { path: path.into(), cause: cause.to_string() }
+    }
+}
+
+impl std::fmt::Display for ReadError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "cannot read {}: {}", self.path.display(), self.cause)
+    }
+}
+
+impl std::error::Error for ReadError {}
+
+pub fn read_text(path: &Path) -> Result<String, ReadError> {
+    let fail = |cause: std::io::Error| ReadError::new(path, cause);
+    // Opening a pipe or a device could wait for ever.
+    if !std::fs::metadata(path).map_err(fail)?.is_file() {
+        return Err(ReadError::new(path, "it is not a regular file"));
+    }
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)
+        .map_err(fail)?
+        .take(LARGEST_TEXT_FILE + 1)
+        .read_to_end(&mut bytes)
+        .map_err(fail)?;
+    if bytes.len() as u64 > LARGEST_TEXT_FILE {
+        return Err(ReadError::new(path, format!("it is larger than {} MiB", LARGEST_TEXT_FILE >> 20)));
+    }
+    decode(&bytes).map_err(|cause| ReadError::new(path, cause))
+}
+
+/// Reads UTF-8 and UTF-16, drops a byte-order mark, and makes every line end in `\n`.
+pub fn decode(bytes: &[u8]) -> Result<String, String> {
+    let text = match bytes {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+            return Err("it is UTF-32; save it as UTF-8".into());
+        }
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, _, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, 0, ..] => utf16(bytes, u16::from_be_bytes)?,
+        _ => std::str::from_utf8(bytes).map(String::from).map_err(|error| {
+            let line = 1 + bytes[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
+            format!(
+                "line {line} has the byte {:#04x}, which is not UTF-8; save it as UTF-8",
+                bytes[error.valid_up_to()]
+            )
+        })?,
+    };
+    let text = text.strip_prefix('\u{feff}').unwrap_or(&text);
+    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() })
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
+    let (pairs, rest) = bytes.as_chunks::<2>();
+    let text: Result<String, _> = char::decode_utf16(pairs.iter().copied().map(unit)).collect();
+    text.ok()
+        .filter(|_| rest.is_empty())
+        .ok_or("it starts as UTF-16 and is not valid UTF-16; save it as UTF-8".into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn marks_and_line_ends_change_nothing() {
+        let saved = "\u{feff}ab é\r\nc\r";
+        let little: Vec<u8> = saved.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<u8> = saved.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        for bytes in [saved.as_bytes(), &little, &big, &little[2..], &big[2..]] {
+            assert_eq!(decode(bytes).unwrap(), "ab é\nc\n");
+        }
+    }
+
+    #[test]
+    fn a_code_page_is_not_guessed() {
+        assert!(decode(b"a\ncaf\xe9").unwrap_err().starts_with("line 2 has the byte 0xe9"));
+    }
+}

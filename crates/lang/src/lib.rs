@@ -1,0 +1,84 @@
+//! Gives the syntax tree its meaning, and writes a graph back as text.
+//!
+//! Lowering goes on after an error, to report them all. A graph that lost a part that way is marked
+//! `partial`.
+
+mod declarations;
+mod interfaces;
+mod node;
+mod package;
+pub mod parameter_file;
+mod print;
+mod qos;
+mod report;
+mod requirement;
+pub mod rules;
+mod shapes;
+mod system;
+mod values;
+
+pub use print::print_model;
+
+use declarations::Declarations;
+use report::Report;
+use roswright_files::Catalog;
+use roswright_model::diagnostic::{Allowance, Diagnostic};
+use roswright_model::graph::{Graph, Library};
+use roswright_model::source::{FileId, Sources, Span};
+use std::sync::Arc;
+
+#[derive(Default)]
+pub struct Model {
+    pub library: Library,
+    /// The system that was asked for, or else each one that is not a subsystem.
+    pub systems: Vec<Graph>,
+    pub system_names: Vec<String>,
+    pub allowances: Vec<Allowance>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// All `files` share one scope. After a syntax error, only syntax errors are reported.
+pub fn lower(sources: &mut Sources, files: &[FileId], catalog: &Catalog, system: Option<&str>) -> Model {
+    let texts: Vec<Arc<str>> =
+        files.iter().map(|&file| sources.text(file).cloned().unwrap_or_default()).collect();
+    let mut report = Report::default();
+    let mut members = Vec::new();
+    for (&file, text) in files.iter().zip(&texts) {
+        let parsed = roswright_syntax::parse(text);
+        members.append(&mut parsed.members(text, file));
+        for error in parsed.errors {
+            report.add(rules::SYNTAX.at(Span::new(file, error.range), error.message));
+        }
+    }
+    if !report.diagnostics.is_empty() {
+        return Model { diagnostics: report.diagnostics, ..Model::default() };
+    }
+
+    shapes::validate(&members, &mut report);
+    let declarations = Declarations::collect(&members, &mut report);
+    let packages = package::Packages::lower(&declarations, sources, &mut report);
+    let profiles = qos::Profiles::lower(&declarations, &mut report);
+    let requirements = requirement::Requirements::lower(&declarations, &mut report);
+    let types = interfaces::Types::new(&declarations, &packages, catalog);
+    let interfaces = types.lower(&mut report);
+    let node_types = node::lower_all(&declarations, &packages, &profiles, &types, &mut report);
+    let context = system::Context {
+        declarations: &declarations,
+        packages: &packages,
+        requirements: &requirements,
+        node_types: &node_types,
+    };
+    let mut systems = context.lower(system, sources, &mut report);
+
+    let complete = report.diagnostics.iter().all(|found| found.rule.name == rules::QOS_INVALID.name);
+    systems.iter_mut().for_each(|graph| graph.partial |= !complete);
+    let library = Library {
+        packages: packages.all,
+        profiles: profiles.declared(&declarations),
+        requirements: requirements.declared(&declarations),
+        node_types: declarations.nodes.names().filter_map(|name| node_types.get(name).cloned()).collect(),
+        interfaces,
+    };
+    let system_names = declarations.systems.names().map(String::from).collect();
+    Model { library, systems, system_names, allowances: report.allowances, diagnostics: report.diagnostics }
+}

@@ -1,0 +1,218 @@
+//! What each declaration may hold. One pass checks this for the whole tree, so that lowering can
+//! simply ask for the parts that it wants.
+
+use crate::report::Report;
+use crate::rules::{SYNTAX, UNRESOLVED};
+use roswright_model::diagnostic::Allowance;
+use roswright_model::source::Span;
+use roswright_model::words::{nearest, one_of};
+use roswright_syntax::ast::{Declaration, ExprKind, Member, Setting};
+
+struct Shape {
+    keyword: &'static str,
+    /// Shown in messages, and read by `check_head`. `?` marks a part as optional.
+    form: &'static str,
+    /// `*` leaves the keys to the lowering.
+    settings: &'static str,
+    holds: &'static [Shape],
+    takes_conditions: bool,
+}
+
+const fn shape(keyword: &'static str, form: &'static str, settings: &'static str) -> Shape {
+    Shape { keyword, form, settings, holds: &[], takes_conditions: false }
+}
+
+const fn holding(shape: Shape, holds: &'static [Shape]) -> Shape {
+    Shape { holds, ..shape }
+}
+
+const fn with_conditions(shape: Shape) -> Shape {
+    Shape { takes_conditions: true, ..shape }
+}
+
+const fn fields(keyword: &'static str, form: &'static str) -> Shape {
+    const CONSTANTS: &[Shape] = &[shape("const", "NAME : TYPE = VALUE", "")];
+    holding(shape(keyword, form, "*"), CONSTANTS)
+}
+
+const PARAMETER_FORM: &str = "DOTTED :? TYPE =? VALUE";
+const PARAMETER_SETTINGS: &str = "range choices dynamic";
+static PARAMETERS: [Shape; 1] = [holding(shape("param", PARAMETER_FORM, PARAMETER_SETTINGS), &PARAMETERS)];
+
+static NODE: &[Shape] = &[
+    holding(shape("param", PARAMETER_FORM, PARAMETER_SETTINGS), &PARAMETERS),
+    shape("state", "NAME : TYPE =? VALUE", ""),
+    shape("publish", "NAME : TYPE", "name qos rate size"),
+    shape("subscribe", "NAME : TYPE", "name qos publishes calls blocks_on reads cost group"),
+    shape("serve", "NAME : TYPE", "name qos publishes calls blocks_on reads cost group"),
+    shape("call", "NAME : TYPE", "name qos group"),
+    shape("timer", "NAME", "period rate publishes calls blocks_on reads cost group"),
+    shape("sync", "NAME", "inputs slop queue publishes calls blocks_on reads cost group"),
+    shape("group", "NAME", "kind"),
+    shape("broadcast", "NAME", "parent child static rate size"),
+    shape("lookup", "NAME", "parent child"),
+    holding(
+        shape("driver", "NAME", "period"),
+        &[
+            shape("to_device", "NAME : TYPE", "depth"),
+            shape("from_device", "NAME : TYPE", "depth publishes calls blocks_on reads cost group"),
+        ],
+    ),
+];
+
+static SYSTEM: &[Shape] = &[
+    shape(
+        "instance",
+        "NAME [?] : TYPE",
+        "name namespace on domain params param_files remap critical intra_process",
+    ),
+    shape("connect", "\"NAME\" : FROM -> TO", "require writers through"),
+    shape("topic", "\"NAME\"", "require writers through"),
+    shape("export", "NAME = ENDPOINT", ""),
+    shape("host", "NAME", "cores"),
+    shape("link", "NAME", "between bandwidth duplex loss delay mtu"),
+    shape("bus", "NAME", "on bandwidth"),
+    shape("device", "NAME", "bus driver data_rate"),
+    with_conditions(shape("path", "NAME", "from to")),
+    shape("overseer", "", "on heartbeat startup"),
+    holding(
+        shape("modes", "", "initial"),
+        &[shape("mode", "NAME", ""), shape("transition", "NAME : FROM -> TO", "on_failure")],
+    ),
+];
+
+static TOP_LEVEL: &[Shape] = &[
+    shape("package", "NAME", "description version license maintainer email depends interfaces starter"),
+    shape("qos", "NAME :? BASE", "*"),
+    with_conditions(shape("requirement", "NAME", "")),
+    fields("message", "NAME"),
+    holding(shape("service", "NAME", ""), &[fields("request", ""), fields("response", "")]),
+    holding(shape("action", "NAME", ""), &[fields("goal", ""), fields("result", ""), fields("feedback", "")]),
+    holding(
+        shape(
+            "node",
+            "NAME",
+            "language lifecycle critical package executable threads intra_process waits_for",
+        ),
+        NODE,
+    ),
+    holding(shape("system", "NAME", "distro middleware language"), SYSTEM),
+];
+
+pub fn validate(members: &[Member], report: &mut Report) {
+    check_members(members, &holding(shape("file", "", ""), TOP_LEVEL), None, report);
+}
+
+fn check_members(members: &[Member], shape: &Shape, scope: Option<Span>, report: &mut Report) {
+    let mut given: Vec<&Setting> = Vec::new();
+    for member in members {
+        match (member, scope) {
+            (Member::Declaration(declaration), _) => check_declaration(declaration, shape, report),
+            (Member::Setting(setting), Some(scope)) if is_allowance(setting, shape.keyword) => {
+                allow(setting, scope, report)
+            }
+            (Member::Setting(_), _) if shape.settings == "*" => {}
+            (Member::Setting(setting), Some(_)) => {
+                match given.iter().find(|first| first.key.text == setting.key.text) {
+                    Some(first) => report.duplicate(&setting.key.text, setting.key.span, first.key.span),
+                    None if check_setting(setting, shape, report) => given.push(setting),
+                    None => {}
+                }
+            }
+            (Member::Statement(_), _) if shape.takes_conditions => {}
+            (_, None) => {
+                report.add(SYNTAX.at(member.span(), "expected a declaration").help(declarations_of(shape)))
+            }
+            _ => report.add(SYNTAX.at(member.span(), "expected a setting, `key: value`, or a declaration")),
+        }
+    }
+}
+
+/// Among a message's fields, `allow` is a field like any other.
+fn is_allowance(setting: &Setting, keyword: &str) -> bool {
+    setting.key.text == "allow"
+        && !["message", "request", "response", "goal", "result", "feedback"].contains(&keyword)
+}
+
+fn allow(setting: &Setting, scope: Span, report: &mut Report) {
+    for item in setting.value.items() {
+        let rule = if let ExprKind::Text(text) = &item.kind { text } else { item.text };
+        report.allowances.push(Allowance { rule: rule.into(), written_at: item.span, scope });
+    }
+}
+
+fn check_setting(setting: &Setting, shape: &Shape, report: &mut Report) -> bool {
+    let key = &*setting.key.text;
+    let known = shape.settings.split_whitespace();
+    let is_known = known.clone().any(|name| name == key);
+    if !is_known {
+        let help = match nearest(key, known.clone()) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None if shape.settings.is_empty() => "it takes no settings".into(),
+            None => format!("it takes {}", one_of(known)),
+        };
+        report.add(
+            UNRESOLVED.at(setting.key.span, format!("`{}` has no setting `{key}`", shape.keyword)).help(help),
+        );
+    } else if let Some(tail) = setting.tail.as_ref().filter(|_| key != "qos") {
+        report.add(SYNTAX.at(tail.span, format!("`{key}` takes one value, and nothing after it")));
+    }
+    is_known
+}
+
+fn declarations_of(shape: &Shape) -> String {
+    match shape.holds {
+        [] => format!("`{}` holds no declarations; a setting is written `key: value`", shape.keyword),
+        holds => {
+            format!("a declaration here starts with {}", one_of(holds.iter().map(|inner| inner.keyword)))
+        }
+    }
+}
+
+fn check_declaration(declaration: &Declaration, parent: &Shape, report: &mut Report) {
+    let keyword = declaration.keyword;
+    let Some(shape) = parent.holds.iter().find(|shape| shape.keyword == keyword) else {
+        let unknown = SYNTAX.at(declaration.keyword_span, format!("`{keyword}` cannot be declared here"));
+        return report.add(
+            unknown.help(declarations_of(parent)).suggest(keyword, parent.holds.iter().map(|s| s.keyword)),
+        );
+    };
+    if let Some(fault) = check_head(declaration, shape) {
+        let form =
+            shape.form.replace("DOTTED", "NAME").replace(" [?]", "").replace(" :", ":").replace('?', "");
+        report.add(
+            SYNTAX
+                .at(declaration.head, format!("this `{keyword}` {fault}"))
+                .help(format!("write `{keyword} {form}`")),
+        );
+    }
+    check_members(&declaration.members, shape, Some(declaration.span), report);
+}
+
+fn check_head(declaration: &Declaration, shape: &Shape) -> Option<String> {
+    let form = shape.form;
+    let takes_targets = form.contains("->");
+    let parts = [
+        ("`:`", !declaration.annotation.is_empty(), form.contains(": "), form.contains(':')),
+        ("`->`", !declaration.targets.is_empty(), takes_targets, takes_targets),
+        ("`=`", declaration.value.is_some(), form.contains("= "), form.contains('=')),
+        ("count", declaration.count.is_some(), false, form.contains('[')),
+        ("name", declaration.name.is_some(), !form.is_empty(), !form.is_empty()),
+        ("`external`", declaration.external, false, shape.keyword == "node"),
+        ("second type", declaration.annotation.len() > 1, false, takes_targets),
+    ];
+    for (part, present, required, allowed) in parts {
+        match present {
+            false if required => return Some(format!("lacks its {part}")),
+            true if !allowed => return Some(format!("takes no {part}")),
+            _ => {}
+        }
+    }
+    let name = declaration.name.as_ref()?;
+    match (form.starts_with('"'), name.quoted) {
+        (true, false) => Some("needs its name in quotes".into()),
+        (false, true) if !form.starts_with("DOTTED") => Some("takes a name without quotes".into()),
+        _ if form.starts_with("NAME") && name.text.contains('.') => Some("takes a name without dots".into()),
+        _ => None,
+    }
+}
