@@ -3,8 +3,10 @@
 mod catalog;
 mod packages;
 mod text;
+mod write;
 pub mod yaml;
 
 pub use catalog::{BAD_INTERFACE, Catalog};
 pub use packages::Packages;
 pub use text::{LARGEST_TEXT_FILE, ReadError, decode, read_text};
+pub use write::write_new;

@@ -55,6 +55,12 @@ pub fn last_segment(name: &str) -> &str {
     name.rsplit('/').next().unwrap_or(name)
 }
 
+/// `base`, or else `base_2` and so on, which is then taken.
+pub fn unused(base: &str, taken: &mut rustc_hash::FxHashSet<String>) -> String {
+    let mut candidates = std::iter::once(base.to_string()).chain((2..).map(|n| format!("{base}_{n}")));
+    candidates.find(|name| taken.insert(name.clone())).unwrap_or_default()
+}
+
 pub fn validate_node_name(name: &str) -> Result<(), String> {
     within(name, LONGEST_NODE_NAME)?;
     if name.is_empty() { Err("it is empty".into()) } else { validate_token(name) }

@@ -33,6 +33,10 @@ pub struct RecordedTopic {
 }
 
 impl RecordedTopic {
+    pub fn is_plumbing(&self) -> bool {
+        crate::names::is_plumbing(&self.name, &self.type_name)
+    }
+
     /// The mean rate of all publishers together.
     pub fn rate(&self) -> Option<Rate> {
         let latched = self.offered.iter().all(|qos| qos.is(Policy::Durability, "transient_local"));

@@ -26,10 +26,10 @@ impl NodeLowering<'_, '_> {
                     }
                 },
                 _ => {
-                    drop(self.report.invalid::<()>(
+                    self.report.invalid::<()>(
                         declaration.head,
                         "a `param` has either a type or parameters inside it",
-                    ))
+                    );
                 }
             }
         }

@@ -58,8 +58,7 @@ impl Identifiers {
         if !base.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') {
             base.insert(0, '_');
         }
-        let mut candidates = std::iter::once(base.clone()).chain((2..).map(|n| format!("{base}_{n}")));
-        candidates.find(|name| self.0.insert(name.clone())).unwrap_or_default()
+        roswright_model::names::unused(&base, &mut self.0)
     }
 }
 

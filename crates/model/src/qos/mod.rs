@@ -78,6 +78,12 @@ impl Qos {
         Policy::ALL.iter().map(|&policy| (policy, self[policy]))
     }
 
+    /// "`reliability: reliable` and `depth: 1`".
+    pub fn describe(&self, policies: &[Policy]) -> String {
+        let settings = policies.iter().map(|&policy| format!("`{}: {}`", policy.name(), self[policy]));
+        settings.collect::<Vec<_>>().join(" and ")
+    }
+
     /// The policies that a reader cares about: reliability, durability and whatever is not the default.
     pub fn summary(&self) -> String {
         let shown = self.settings().filter(|&(policy, setting)| {

@@ -1,0 +1,154 @@
+//! What several rules need to know about a graph, computed once.
+
+use crate::budget::Budgets;
+use crate::rates::{Estimate, Rates};
+use roswright_model::channel::{Channel, Channels, EndpointId};
+use roswright_model::graph::{Graph, Library, Node};
+use roswright_model::interface::Sizer;
+use roswright_model::node_type::{Callback, Role, Trigger};
+use roswright_model::words::some_of;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct CallbackId {
+    pub node: usize,
+    pub index: usize,
+}
+
+pub struct Analysis<'g> {
+    pub graph: &'g Graph,
+    pub library: &'g Library,
+    pub channels: Channels<'g>,
+    pub budgets: Budgets,
+    rates: Rates,
+    /// By the ordinal of the endpoint.
+    sizes: Vec<Estimate>,
+    triggered: Vec<Option<u32>>,
+    first_callback: Vec<usize>,
+}
+
+/// The subscriptions or the server that make a callback run.
+pub fn trigger_ports(callback: &Callback) -> &[usize] {
+    match &callback.trigger {
+        Trigger::Port(port) => std::slice::from_ref(port),
+        Trigger::Sync { inputs, .. } => inputs,
+        Trigger::Timer(_) | Trigger::Device { .. } => &[],
+    }
+}
+
+impl<'g> Analysis<'g> {
+    pub fn new(graph: &'g Graph, library: &'g Library) -> Self {
+        let channels = Channels::new(graph);
+        let mut triggered = vec![None; channels.endpoint_count()];
+        let mut first_callback = vec![0];
+        for (node, Node { definition, .. }) in graph.nodes.iter().enumerate() {
+            first_callback.push(first_callback[node] + definition.callbacks.len());
+            for (index, callback) in definition.callbacks.iter().enumerate() {
+                for &port in trigger_ports(callback) {
+                    triggered[channels.ordinal(EndpointId { node, port })] = Some(index as u32);
+                }
+            }
+        }
+        let (sizes, rates, budgets) = (message_sizes(graph, library), Rates::default(), Budgets::default());
+        let mut analysis =
+            Analysis { graph, library, channels, budgets, rates, sizes, triggered, first_callback };
+        analysis.rates = Rates::propagate(&analysis);
+        analysis.budgets = Budgets::new(&analysis);
+        analysis
+    }
+
+    /// Messages or calls per second that a publisher or a client sends, or that the other end gets.
+    pub fn rate(&self, id: EndpointId) -> Estimate {
+        self.rates.of_endpoint(self, id)
+    }
+
+    pub(crate) fn callback_rate(&self, id: CallbackId) -> Estimate {
+        self.rates.of_callback(self, id)
+    }
+
+    /// Serialised bytes of one message of a publisher.
+    pub fn size(&self, id: EndpointId) -> Estimate {
+        self.sizes[self.channels.ordinal(id)]
+    }
+
+    pub(crate) fn node(&self, id: EndpointId) -> &'g Node {
+        &self.graph.nodes[id.node]
+    }
+
+    pub(crate) fn name(&self, id: EndpointId) -> &'g str {
+        &self.graph.endpoint(id).name
+    }
+
+    pub(crate) fn callback(&self, id: CallbackId) -> &'g Callback {
+        &self.graph.nodes[id.node].definition.callbacks[id.index]
+    }
+
+    pub(crate) fn callbacks_of(
+        &self,
+        node: usize,
+    ) -> impl Iterator<Item = (CallbackId, &'g Callback)> + Clone + use<'g> {
+        let callbacks = self.graph.nodes[node].definition.callbacks.iter().enumerate();
+        callbacks.map(move |(index, callback)| (CallbackId { node, index }, callback))
+    }
+
+    pub(crate) fn callbacks(&self) -> impl Iterator<Item = (CallbackId, &'g Callback)> + '_ {
+        (0..self.graph.nodes.len()).flat_map(|node| self.callbacks_of(node))
+    }
+
+    pub(crate) fn callback_count(&self) -> usize {
+        self.first_callback[self.graph.nodes.len()]
+    }
+
+    pub(crate) fn callback_ordinal(&self, id: CallbackId) -> usize {
+        self.first_callback[id.node] + id.index
+    }
+
+    /// The callback that a subscription or a server runs.
+    pub(crate) fn triggered_by(&self, id: EndpointId) -> Option<CallbackId> {
+        self.triggered[self.channels.ordinal(id)]
+            .map(|index| CallbackId { node: id.node, index: index as usize })
+    }
+
+    pub(crate) fn providers(&self, id: EndpointId) -> &[EndpointId] {
+        self.channels.of(id).map_or(&[], |channel| &channel.providers)
+    }
+
+    /// The endpoints of all topics that are not plumbing, in the order of their nodes.
+    pub(crate) fn topic_endpoints(&self, role: Role) -> impl Iterator<Item = (EndpointId, &Channel<'g>)> {
+        let of_role = self.graph.endpoints().filter(move |&id| self.graph.port(id).role == role);
+        of_role.filter_map(|id| Some((id, self.channels.of(id).filter(|channel| !channel.plumbing)?)))
+    }
+
+    /// "`/a`, `/b` and 7 more", each node once.
+    pub(crate) fn list_nodes(&self, nodes: impl IntoIterator<Item = usize>) -> String {
+        let mut seen = FxHashSet::default();
+        let distinct: Vec<&Node> =
+            nodes.into_iter().filter(|&node| seen.insert(node)).map(|node| &self.graph.nodes[node]).collect();
+        some_of(distinct.into_iter())
+    }
+
+    pub(crate) fn list_owners(&self, endpoints: &[EndpointId]) -> String {
+        self.list_nodes(endpoints.iter().map(|id| id.node))
+    }
+}
+
+/// A layout with a bound gives the size. Otherwise `size` does, or else the smallest message is a lower bound.
+fn message_sizes(graph: &Graph, library: &Library) -> Vec<Estimate> {
+    let mut sizer = Sizer::new(&library.interfaces);
+    let mut layouts = FxHashMap::default();
+    let size = |id| {
+        let port = graph.port(id);
+        if port.role != Role::Publisher {
+            return Estimate::UNKNOWN;
+        }
+        let layout = *layouts.entry(&*port.type_name).or_insert_with(|| sizer.size(&port.type_name));
+        match (layout.and_then(|layout| Some((layout.least, layout.most?))), port.size) {
+            (Some((least, most)), declared) => {
+                Estimate::exactly(declared.unwrap_or(most).clamp(least, most.max(least)) as f64)
+            }
+            (None, Some(declared)) => Estimate::exactly(declared as f64),
+            (None, None) => Estimate::at_least(layout.map_or(0, |layout| layout.least) as f64),
+        }
+    };
+    graph.endpoints().map(size).collect()
+}

@@ -1,0 +1,41 @@
+//! What the system asks of its links, hosts and paths. `docs/analysis.md` gives each formula.
+
+mod cpu;
+mod latency;
+mod routes;
+mod traffic;
+mod wire;
+
+pub use cpu::{ExecutorLoad, HostLoad};
+pub use latency::{Latency, Step};
+pub use traffic::{LinkLoad, TopicLoad};
+
+use crate::{Analysis, Estimate};
+
+/// Links, buses, hosts and paths are in the order of the graph's.
+#[derive(Default)]
+pub struct Budgets {
+    pub links: Vec<LinkLoad>,
+    /// Bits per second.
+    pub buses: Vec<Estimate>,
+    pub hosts: Vec<HostLoad>,
+    /// For each node with a `cost`, the part of its executor that is nearest to its capacity.
+    pub executors: Vec<ExecutorLoad>,
+    pub paths: Vec<Latency>,
+}
+
+impl Budgets {
+    pub(crate) fn new(analysis: &Analysis) -> Self {
+        let graph = analysis.graph;
+        let mut routes = routes::Routes::new(graph);
+        let mut buses = vec![Estimate::ZERO; graph.buses.len()];
+        for device in &graph.devices {
+            let rate = device.data_rate.map_or(Estimate::UNKNOWN, Estimate::exactly);
+            device.bus.into_iter().for_each(|bus| buses[bus] += rate);
+        }
+        let (hosts, executors) = cpu::loads(analysis);
+        let links = traffic::loads(analysis, &mut routes);
+        let paths = graph.paths.iter().map(|path| latency::along(path, analysis, &mut routes)).collect();
+        Budgets { links, buses, hosts, executors, paths }
+    }
+}

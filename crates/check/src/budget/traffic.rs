@@ -1,0 +1,106 @@
+//! Bits per second on each link.
+
+use super::routes::{Hop, Routes};
+use super::wire;
+use crate::{Analysis, Estimate};
+use roswright_model::channel::{ChannelKind, EndpointId};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
+
+pub struct LinkLoad {
+    /// All traffic; on a full-duplex link, that of its busiest direction.
+    pub bits_per_second: Estimate,
+    /// The heaviest first.
+    pub topics: Vec<TopicLoad>,
+}
+
+pub struct TopicLoad {
+    /// Its index among the channels.
+    pub channel: usize,
+    pub bits_per_second: Estimate,
+    /// One of the publishers that send over the link.
+    pub publisher: EndpointId,
+    /// One of the subscriptions that they send to.
+    pub subscription: EndpointId,
+}
+
+#[derive(Default)]
+struct Tally {
+    topics: Vec<TopicLoad>,
+    /// By host, and by whether that host sends.
+    directions: FxHashMap<(usize, bool), Estimate>,
+}
+
+impl Tally {
+    fn add(&mut self, hop: Hop, load: TopicLoad) {
+        for end in [(hop.from, true), (hop.to, false)] {
+            *self.directions.entry(end).or_insert(Estimate::ZERO) += load.bits_per_second;
+        }
+        match self.topics.last_mut().filter(|last| last.channel == load.channel) {
+            Some(last) => last.bits_per_second += load.bits_per_second,
+            None => self.topics.push(load),
+        }
+    }
+}
+
+pub fn loads(analysis: &Analysis, routes: &mut Routes) -> Vec<LinkLoad> {
+    let graph = analysis.graph;
+    let mut tallies: Vec<Tally> = graph.links.iter().map(|_| Tally::default()).collect();
+    let mut complete = true;
+    let topics =
+        analysis.channels.all.iter().enumerate().filter(|(_, channel)| channel.kind == ChannelKind::Topic);
+    for (index, channel) in topics.filter(|(_, channel)| channel.is_connected() && !graph.links.is_empty()) {
+        let (senders, mut receivers) =
+            (by_host(analysis, &channel.providers), by_host(analysis, &channel.users));
+        // Each node is a process of its own, which gets one copy.
+        receivers.values_mut().for_each(|subscriptions| subscriptions.dedup_by_key(|id| id.node));
+        let counted = routes.spend(senders.len() * receivers.len());
+        complete &= counted && channel.endpoints().all(|id| analysis.node(id).host.is_some());
+        for (&from, publishers) in senders.iter().filter(|_| counted) {
+            let mut sent_by_mtu = FxHashMap::default();
+            for (&to, subscriptions) in &receivers {
+                for hop in routes.between(from, to).unwrap_or_default() {
+                    let mtu = graph.links[hop.link].mtu;
+                    let sent =
+                        *sent_by_mtu.entry(mtu).or_insert_with(|| bits_per_second(analysis, publishers, mtu));
+                    let bits_per_second = sent * Estimate::exactly(subscriptions.len() as f64);
+                    let load = TopicLoad {
+                        channel: index,
+                        bits_per_second,
+                        publisher: publishers[0],
+                        subscription: subscriptions[0],
+                    };
+                    tallies[hop.link].add(hop, load);
+                }
+            }
+        }
+    }
+    let load = |(mut tally, link): (Tally, &roswright_model::system::Link)| {
+        tally.topics.sort_by(|a, b| b.bits_per_second.value.total_cmp(&a.bits_per_second.value));
+        let total = match link.full_duplex {
+            true => {
+                tally.directions.values().fold(Estimate::ZERO, |most, &load| most.combine(load, f64::max))
+            }
+            false => tally.topics.iter().map(|topic| topic.bits_per_second).sum(),
+        };
+        LinkLoad {
+            bits_per_second: Estimate { exact: total.exact && complete, ..total },
+            topics: tally.topics,
+        }
+    };
+    tallies.into_iter().zip(&graph.links).map(load).collect()
+}
+
+fn by_host(analysis: &Analysis, endpoints: &[EndpointId]) -> BTreeMap<usize, Vec<EndpointId>> {
+    let mut hosts: BTreeMap<usize, Vec<EndpointId>> = BTreeMap::new();
+    for &id in endpoints {
+        analysis.node(id).host.into_iter().for_each(|host| hosts.entry(host).or_default().push(id));
+    }
+    hosts
+}
+
+/// What the publishers send to one remote node.
+fn bits_per_second(analysis: &Analysis, publishers: &[EndpointId], mtu: u32) -> Estimate {
+    let bits = |id| analysis.size(id).map(|size| 8.0 * wire::bytes(size, mtu, analysis.graph.middleware));
+    publishers.iter().map(|&id| analysis.rate(id) * bits(id)).sum()
+}

@@ -1,0 +1,109 @@
+//! One file for each rule, or for rules that are answers to one question.
+
+mod callback_deadlock;
+mod detached_node;
+mod duplicate_node;
+mod gate_bypassed;
+mod host_overload;
+mod intra_process;
+mod latched;
+mod link_overload;
+mod model_drift;
+mod multiple_writers;
+mod near_names;
+mod parameter_files;
+mod parameters;
+mod path_latency;
+mod qos_compatibility;
+mod qos_inconsistent;
+mod remap_unused;
+mod requirement_unsatisfiable;
+mod servers;
+mod sim_time;
+mod startup_cycle;
+mod type_mismatch;
+mod type_version_skew;
+mod unbounded_history;
+mod unconnected;
+
+use crate::{Analysis, Report};
+use roswright_model::diagnostic::Rule;
+use roswright_model::graph::Library;
+
+pub static ALL: &[&Rule] = &[
+    &qos_compatibility::QOS_INCOMPATIBLE,
+    &qos_compatibility::QOS_MAYBE_INCOMPATIBLE,
+    &qos_inconsistent::RULE,
+    &requirement_unsatisfiable::RULE,
+    &type_mismatch::TYPE_MISMATCH,
+    &type_mismatch::UNKNOWN_TYPE,
+    &duplicate_node::RULE,
+    &unconnected::NO_PUBLISHER,
+    &unconnected::NO_SUBSCRIBER,
+    &unconnected::DOMAIN_MISMATCH,
+    &servers::NO_SERVER,
+    &servers::MULTIPLE_SERVERS,
+    &remap_unused::RULE,
+    &parameters::PARAMETER_TYPE,
+    &parameters::PARAMETER_RANGE,
+    &parameters::PARAMETER_UNKNOWN,
+    &parameters::PARAMETER_MISSING,
+    &parameter_files::RULE,
+    &latched::LATCHED_MISSED,
+    &latched::LATCHED_DEPTH,
+    &type_version_skew::RULE,
+    &unbounded_history::RULE,
+    &link_overload::RULE,
+    &host_overload::RULE,
+    &path_latency::PATH_LATENCY,
+    &path_latency::PATH_BROKEN,
+    &detached_node::RULE,
+    &startup_cycle::RULE,
+    &multiple_writers::RULE,
+    &gate_bypassed::RULE,
+    &sim_time::RULE,
+    &callback_deadlock::RULE,
+    &intra_process::RULE,
+    &model_drift::RULE,
+];
+
+pub static ON_LIBRARY: &[fn(&Library, &mut Report)] = &[
+    qos_inconsistent::check_profiles,
+    requirement_unsatisfiable::check_declared,
+    parameters::check_defaults,
+];
+
+/// A rule that stays silent where another one has named the cause comes after that one.
+pub static ON_SYSTEM: &[fn(&Analysis, &mut Report)] = &[
+    qos_compatibility::check,
+    qos_inconsistent::check_periods,
+    requirement_unsatisfiable::check_topics,
+    type_mismatch::check,
+    type_version_skew::check,
+    duplicate_node::check,
+    unconnected::check,
+    remap_unused::check,
+    servers::check_several,
+    parameter_files::check,
+    parameters::check,
+    latched::check,
+    unbounded_history::check,
+    link_overload::check,
+    host_overload::check,
+    path_latency::check,
+    startup_cycle::check,
+    multiple_writers::check,
+    gate_bypassed::check,
+    sim_time::check,
+    callback_deadlock::check,
+    intra_process::check,
+    model_drift::check,
+];
+
+/// A diagnostic points at no more places of one kind than this.
+const MOST_LABELS: usize = 4;
+
+/// Rounding must not turn a load that just fits into a fault.
+fn exceeds(value: f64, limit: f64) -> bool {
+    value > limit * (1.0 + 1e-9)
+}

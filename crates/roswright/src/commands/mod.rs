@@ -1,0 +1,39 @@
+//! One module for each subcommand.
+
+mod check;
+mod diff;
+mod explain;
+mod graph;
+mod import;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Find faults, each with its cause and its fix
+    Check(check::Arguments),
+    /// List or draw the nodes and topics
+    Graph(graph::Arguments),
+    /// Show what changed between two sources
+    Diff(diff::Arguments),
+    /// Write the sources as a model
+    Import(import::Arguments),
+    /// Explain a rule, or list them all
+    Explain(explain::Arguments),
+}
+
+impl Command {
+    pub fn run(self) -> anyhow::Result<crate::Outcome> {
+        match self {
+            Command::Check(arguments) => check::run(arguments),
+            Command::Graph(arguments) => graph::run(arguments),
+            Command::Diff(arguments) => diff::run(arguments),
+            Command::Import(arguments) => import::run(arguments),
+            Command::Explain(arguments) => explain::run(arguments),
+        }
+    }
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum TextOrJson {
+    Text,
+    Json,
+}

@@ -1,0 +1,69 @@
+//! Runs every rule on what was loaded.
+
+use roswright_check::{Allowances, Analysis};
+use roswright_import::Loaded;
+use roswright_lang::rules::UNRESOLVED;
+use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
+use std::collections::HashSet;
+
+pub fn rules() -> impl Iterator<Item = &'static Rule> + Clone {
+    let while_reading = [&roswright_files::BAD_INTERFACE, &roswright_import::RECORDING];
+    roswright_lang::rules::ALL
+        .iter()
+        .copied()
+        .chain(while_reading)
+        .chain(roswright_check::RULES.iter().copied())
+}
+
+pub fn rule_named(name: &str) -> Result<&'static Rule, String> {
+    rules().find(|rule| rule.name == name).ok_or_else(|| {
+        match roswright_model::words::nearest(name, rules().map(|rule| rule.name)) {
+            Some(near) => format!("there is no rule `{name}`; did you mean `{near}`?"),
+            None => format!("there is no rule `{name}`; `roswright explain` lists them"),
+        }
+    })
+}
+
+/// An error that leaves a hole in the graph cannot be allowed, because the other rules would be silent too.
+pub fn allowable(name: &str) -> Result<String, String> {
+    let rule = rule_named(name)?;
+    match roswright_lang::rules::ALL.iter().any(|own| own.name == name && name != "qos-invalid") {
+        true => Err(format!("`{name}` cannot be allowed, because the model cannot be read past it")),
+        false => Ok(rule.name.into()),
+    }
+}
+
+pub fn while_reading(loaded: &Loaded, allowed: &[String]) -> Vec<Diagnostic> {
+    let model = &loaded.model;
+    let allowances = Allowances::new(&model.allowances, allowed);
+    let stands =
+        |found: &&Diagnostic| !allowances.cover_diagnostic(found) || allowable(found.rule.name).is_err();
+    let misnamed = model
+        .allowances
+        .iter()
+        .filter_map(|written| Some(UNRESOLVED.at(written.written_at, allowable(&written.rule).err()?)));
+    model.diagnostics.iter().filter(stands).cloned().chain(misnamed).collect()
+}
+
+pub fn analyses(loaded: &Loaded) -> Vec<Analysis<'_>> {
+    loaded.model.systems.iter().map(|graph| Analysis::new(graph, &loaded.model.library)).collect()
+}
+
+/// Errors first, and then in the order of the text.
+pub fn all(loaded: &Loaded, analyses: &[Analysis], allowed: &[String]) -> Vec<Diagnostic> {
+    let allowances = Allowances::new(&loaded.model.allowances, allowed);
+    let mut found = while_reading(loaded, allowed);
+    found.extend(roswright_check::check_library(&loaded.model.library, &allowances));
+    found.extend(analyses.iter().flat_map(|analysis| roswright_check::check(analysis, &allowances)));
+    if analyses.len() > 1 {
+        // Systems that share a subsystem share its faults.
+        let mut seen = HashSet::new();
+        found.retain(|diagnostic| seen.insert((diagnostic.span(), diagnostic.message.clone())));
+    }
+    found.sort_by_key(|diagnostic| (diagnostic.severity, diagnostic.span()));
+    found
+}
+
+pub fn has_errors(diagnostics: &[Diagnostic]) -> bool {
+    diagnostics.iter().any(|found| found.severity == Severity::Error)
+}

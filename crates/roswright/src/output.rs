@@ -1,0 +1,45 @@
+//! Standard output and standard error.
+
+use anyhow::{Context, Result};
+use roswright_model::diagnostic::Diagnostic;
+use roswright_model::source::Sources;
+use std::io::{BufWriter, ErrorKind, Write};
+
+/// A reader that closes the pipe has seen enough, and the exit status stays what it would have been.
+pub fn write(body: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
+    match body(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        written => written.context("cannot write the output"),
+    }
+}
+
+pub fn print(text: &str) -> Result<()> {
+    write(|out| out.write_all(text.as_bytes()))
+}
+
+pub fn print_json(value: &serde_json::Value) -> Result<()> {
+    write(|out| {
+        serde_json::to_writer_pretty(&mut *out, value)?;
+        writeln!(out)
+    })
+}
+
+/// Follows `NO_COLOR` and `CLICOLOR_FORCE`.
+pub fn is_styled(stream: &impl anstream::stream::RawStream) -> bool {
+    anstream::AutoStream::choice(stream) != anstream::ColorChoice::Never
+}
+
+pub fn progress(text: impl AsRef<str>) {
+    // With standard error closed, there is nowhere left to say so.
+    let _ = writeln!(std::io::stderr(), "{}", roswright_view::printable(text.as_ref()));
+}
+
+/// For commands whose result is something else.
+pub fn diagnostics_aside(diagnostics: &[Diagnostic], sources: &Sources) {
+    let styled = is_styled(&std::io::stderr());
+    for diagnostic in diagnostics {
+        let _ =
+            writeln!(std::io::stderr(), "{}", roswright_view::diagnostics::text(diagnostic, sources, styled));
+    }
+}

@@ -1,0 +1,103 @@
+//! The arguments that say what to read, which most commands share.
+
+use crate::{findings, output};
+use anyhow::{Result, bail};
+use roswright_import::Loaded;
+use roswright_model::diagnostic::Diagnostic;
+use roswright_model::graph::Graph;
+use roswright_model::words::one_of;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Sources {
+    /// A .rw file, a folder of them, or a bag (a folder, .mcap or .db3). Several merge into one graph
+    #[arg(required = true, value_name = "SOURCE")]
+    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    search: Search,
+}
+
+#[derive(clap::Args)]
+pub struct Search {
+    /// The system to use, where there are several
+    #[arg(long, value_name = "NAME")]
+    system: Option<String>,
+    /// A place to look for ROS packages, beside AMENT_PREFIX_PATH
+    #[arg(long = "path", value_name = "DIR")]
+    package_paths: Vec<PathBuf>,
+}
+
+/// The diagnostics have been shown.
+#[derive(Debug)]
+pub struct ModelHasErrors;
+
+impl std::fmt::Display for ModelHasErrors {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("the model has errors")
+    }
+}
+
+impl std::error::Error for ModelHasErrors {}
+
+impl Sources {
+    pub fn load(&self) -> Result<&'static mut Loaded> {
+        self.search.load(&self.paths)
+    }
+
+    pub fn load_valid(&self) -> Result<&'static mut Loaded> {
+        self.search.load_valid(&self.paths)
+    }
+}
+
+impl Search {
+    /// It lives as long as the process, which saves freeing a large model piece by piece.
+    fn load(&self, paths: &[PathBuf]) -> Result<&'static mut Loaded> {
+        let installs = std::env::var_os("AMENT_PREFIX_PATH").unwrap_or_default();
+        let prefixes = std::env::split_paths(&installs).filter(|prefix| prefix.is_dir()).collect();
+        let options = roswright_import::Options {
+            system: self.system.clone(),
+            paths: self.package_paths.clone(),
+            prefixes,
+        };
+        let loaded = roswright_import::load(paths, &options)?;
+        let (names, parses) = (
+            &loaded.model.system_names,
+            loaded.model.diagnostics.iter().all(|found| found.rule.name != "syntax"),
+        );
+        match &self.system {
+            Some(wanted) if parses && !names.is_empty() && !names.contains(wanted) => {
+                bail!("there is no system `{wanted}`; use {}", one_of(names))
+            }
+            Some(wanted) if parses && loaded.model.systems.is_empty() => {
+                bail!("there is no system `{wanted}`")
+            }
+            _ => Ok(Box::leak(Box::new(loaded))),
+        }
+    }
+
+    /// For commands that need the whole graph: shows what reading found, and stops on an error.
+    pub fn load_valid(&self, paths: &[PathBuf]) -> Result<&'static mut Loaded> {
+        let loaded = self.load(paths)?;
+        show_and_stop_on_errors(&findings::while_reading(loaded, &[]), loaded)?;
+        Ok(loaded)
+    }
+}
+
+pub fn show_and_stop_on_errors(diagnostics: &[Diagnostic], loaded: &Loaded) -> Result<()> {
+    output::diagnostics_aside(diagnostics, &loaded.sources);
+    match findings::has_errors(diagnostics) {
+        true => Err(ModelHasErrors.into()),
+        false => Ok(()),
+    }
+}
+
+pub fn only_system(loaded: &Loaded) -> Result<&Graph> {
+    match &loaded.model.systems[..] {
+        [] => bail!("the sources declare no `system`"),
+        [only] => Ok(only),
+        several => bail!(
+            "there are several systems; pick one with `--system`: {}",
+            one_of(several.iter().map(|graph| &graph.name))
+        ),
+    }
+}
