@@ -45,11 +45,7 @@ impl Packages {
 }
 
 pub fn checked_package_name(name: &str, span: Span, report: &mut Report) -> String {
-    let is_valid = name.starts_with(|c: char| c.is_ascii_lowercase())
-        && name.bytes().all(|b| b.is_ascii_lowercase() || b.is_ascii_digit() || b == b'_')
-        && !name.contains("__")
-        && !name.ends_with('_');
-    if !is_valid {
+    if !roswright_model::names::is_package_name(name) {
         let help = "use lower-case letters, digits and single `_` between them";
         report.add(INVALID_NAME.at(span, format!("`{name}` is not a valid package name")).help(help));
     }

@@ -25,7 +25,7 @@ impl ChannelKind {
     pub fn of(port: &crate::node_type::Port) -> Self {
         match port.role.is_topic() {
             true => ChannelKind::Topic,
-            false if port.type_name.contains("/action/") => ChannelKind::Action,
+            false if port.is_action() => ChannelKind::Action,
             false => ChannelKind::Service,
         }
     }

@@ -61,6 +61,13 @@ pub fn unused(base: &str, taken: &mut rustc_hash::FxHashSet<String>) -> String {
     candidates.find(|name| taken.insert(name.clone())).unwrap_or_default()
 }
 
+pub fn is_package_name(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_lowercase())
+        && name.bytes().all(|b| b.is_ascii_lowercase() || b.is_ascii_digit() || b == b'_')
+        && !name.contains("__")
+        && !name.ends_with('_')
+}
+
 pub fn validate_node_name(name: &str) -> Result<(), String> {
     within(name, LONGEST_NODE_NAME)?;
     if name.is_empty() { Err("it is empty".into()) } else { validate_token(name) }

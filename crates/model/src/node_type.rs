@@ -82,6 +82,11 @@ impl NodeType {
         self.threads.unwrap_or(self.groups.len() as u32 + 1)
     }
 
+    /// A generated node runs each goal of an action outside its executor.
+    pub fn has_own_thread(&self, callback: &Callback) -> bool {
+        !self.external && matches!(callback.trigger, Trigger::Port(port) if self.ports[port].is_action())
+    }
+
     /// Whether callbacks of this group (`None` is the default group) run one at a time.
     pub fn is_exclusive(&self, group: Option<usize>) -> bool {
         self.thread_count() == 1 || group.is_none_or(|group| !self.groups[group].reentrant)
@@ -162,6 +167,10 @@ pub enum Purpose {
 }
 
 impl Port {
+    pub fn is_action(&self) -> bool {
+        !self.role.is_topic() && self.type_name.contains("/action/")
+    }
+
     pub fn new(id: &str, span: Span, role: Role, type_name: Arc<str>, profile: Arc<Profile>) -> Self {
         Port {
             id: id.into(),

@@ -12,7 +12,7 @@ pub fn rules() -> impl Iterator<Item = &'static Rule> + Clone {
         .iter()
         .copied()
         .chain(while_reading)
-        .chain(roswright_check::RULES.iter().copied())
+        .chain(roswright_check::RULES.iter().chain(roswright_generate::RULES).copied())
 }
 
 pub fn rule_named(name: &str) -> Result<&'static Rule, String> {

@@ -34,6 +34,7 @@ fn node(graph: &Graph, node: &Node) -> Value {
         "name": node.full_name(),
         "package": node.definition.package,
         "executable": node.definition.executable,
+        "instance": node.path,
         "type": node.definition.name,
         "external": node.definition.external,
         "managed": node.definition.managed,

@@ -45,7 +45,9 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
 /// Whether a callback, while it runs, keeps those of a group of its node from running.
 fn holds(analysis: &Analysis, id: CallbackId, group: Option<usize>) -> bool {
     let node = &analysis.graph.nodes[id.node].definition;
-    node.thread_count() == 1 || (analysis.callback(id).group == group && node.is_exclusive(group))
+    let callback = analysis.callback(id);
+    !node.has_own_thread(callback)
+        && (node.thread_count() == 1 || (callback.group == group && node.is_exclusive(group)))
 }
 
 /// The clients of a chain of blocking calls that ends at a server which `start` holds up.

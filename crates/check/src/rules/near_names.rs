@@ -42,7 +42,7 @@ impl<'a, 'g> NearNames<'a, 'g> {
             let around =
                 all.iter().skip(middle.saturating_sub(MOST_CANDIDATES / 2)).take(MOST_CANDIDATES).copied();
             let fits = |id: EndpointId| id.node != user.node && *graph.port(id).type_name == *type_name;
-            around.filter(|channel| fits(channel.providers[0])).collect()
+            around.filter(|channel| fits(channel.providers[0]) && !is_sibling(channel, lonely)).collect()
         };
         let shared_start = |channel: &&Channel| {
             channel.name.bytes().zip(lonely.name.bytes()).take_while(|(a, b)| a == b).count()
@@ -61,6 +61,13 @@ impl<'a, 'g> NearNames<'a, 'g> {
         };
         same_end.into_iter().rev().max_by_key(shared_start).or_else(misspelt).or_else(only_unused)
     }
+}
+
+/// A name in use in a namespace beside this one, such as another robot's, is not what was meant.
+fn is_sibling(other: &Channel, lonely: &Channel) -> bool {
+    let namespace = |name: &str| name.len() - last_segment(name).len();
+    let (a, b) = (&other.name[..namespace(other.name)], &lonely.name[..namespace(lonely.name)]);
+    !other.users.is_empty() && !a.starts_with(b) && !b.starts_with(a)
 }
 
 /// Points at the near name, and gives the remap that leads to it.

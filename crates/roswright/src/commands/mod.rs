@@ -3,8 +3,10 @@
 mod check;
 mod diff;
 mod explain;
+mod generate;
 mod graph;
 mod import;
+mod init;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -16,6 +18,10 @@ pub enum Command {
     Diff(diff::Arguments),
     /// Write the sources as a model
     Import(import::Arguments),
+    /// Write ROS 2 packages for a model
+    Generate(generate::Arguments),
+    /// Start a project with a small model
+    Init(init::Arguments),
     /// Explain a rule, or list them all
     Explain(explain::Arguments),
 }
@@ -27,6 +33,8 @@ impl Command {
             Command::Graph(arguments) => graph::run(arguments),
             Command::Diff(arguments) => diff::run(arguments),
             Command::Import(arguments) => import::run(arguments),
+            Command::Generate(arguments) => generate::run(arguments),
+            Command::Init(arguments) => init::run(arguments),
             Command::Explain(arguments) => explain::run(arguments),
         }
     }

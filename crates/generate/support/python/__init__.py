@@ -1,0 +1,1 @@
+"""The base classes of this package's nodes, and what they need to run."""

@@ -1,0 +1,42 @@
+"""The calling end of a service."""
+
+import threading
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+from rclpy.callback_groups import CallbackGroup
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+
+from .guard import Guard
+
+Request = TypeVar("Request")
+Response = TypeVar("Response")
+
+
+class ServiceClient(Generic[Request, Response]):
+    def __init__(self, node: Node, guard: Guard, kind: Any, name: str, qos: QoSProfile, group: CallbackGroup | None) -> None:
+        self._client = node.create_client(kind, name, qos_profile=qos, callback_group=group)
+        self._guard = guard
+
+    def call(self, request: Request, done: Callable[[Response], None] | None = None) -> bool:
+        """Sends the request without waiting. False if no server is there."""
+        if not self._client.service_is_ready():
+            return False
+        future = self._client.call_async(request)
+        if done:
+            future.add_done_callback(self._guard.wrap(lambda finished: done(finished.result())))
+        return True
+
+    def call_and_wait(self, request: Request, timeout_s: float) -> Response | None:
+        """For callbacks that say `blocks_on`. None if no server is there, or it does not reply in time."""
+        if not self._client.service_is_ready():
+            return None
+        replied = threading.Event()
+        future = self._client.call_async(request)
+        future.add_done_callback(lambda _: replied.set())
+        if not replied.wait(timeout_s):
+            self._client.remove_pending_request(future)
+            return None
+        response: Response = future.result()
+        return response

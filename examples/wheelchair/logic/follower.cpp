@@ -1,0 +1,24 @@
+#include "wheelchair/follower.hpp"
+
+#include <algorithm>
+
+namespace wheelchair
+{
+
+void Follower::on_scan(const sensor_msgs::msg::LaserScan & message)
+{
+  const auto & ranges = message.ranges;
+  state().nearest = ranges.empty() ? 0.0 : *std::min_element(ranges.begin(), ranges.end());
+}
+
+void Follower::on_wanted(const geometry_msgs::msg::Twist & message)
+{
+  const double stop = params().stop_distance, slow = params().slow_distance;
+  auto slowed = message;
+  if (slowed.linear.x > 0) {
+    slowed.linear.x *= std::clamp((state().nearest - stop) / (slow - stop), 0.0, 1.0);
+  }
+  publish_slowed(slowed);
+}
+
+}  // namespace wheelchair

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "wheelchair/generated/follower_base.hpp"
+
+namespace wheelchair
+{
+
+class Follower : public generated::FollowerBase
+{
+public:
+  using FollowerBase::FollowerBase;
+
+protected:
+  void on_scan(const sensor_msgs::msg::LaserScan & message) override;
+  void on_wanted(const geometry_msgs::msg::Twist & message) override;
+};
+
+}  // namespace wheelchair

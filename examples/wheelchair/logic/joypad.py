@@ -1,0 +1,16 @@
+"""A joypad whose stick and buttons are parameters."""
+# mypy: disable-error-code="import-untyped,import-not-found"
+
+from sensor_msgs.msg import Joy
+
+from .generated.joypad_base import JoypadBase
+
+
+class Joypad(JoypadBase):
+    def poll_pad(self) -> None:
+        buttons = [int(index == self.params.button) for index in range(4)]
+        self.pad_device.reading.put(Joy(axes=[0.0, self.params.forward], buttons=buttons))
+
+    def on_reading(self, item: Joy) -> None:
+        item.header.stamp = self.now()
+        self.publish_joy(item)
