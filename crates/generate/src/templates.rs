@@ -57,7 +57,7 @@ pub fn marked(path: &str, text: &str) -> String {
         Some("in") => text.replacen('\n', &format!("\n# {MARK}\n"), 1),
         // Whether ROS's packages have types, and which count as the user's own, differs between machines.
         Some("py") => format!(
-            "# {MARK}\n# isort: skip_file\n# mypy: disable-error-code=\"import-untyped,import-not-found\"\n{text}"
+            "# {MARK}\n# isort: skip_file\n# mypy: disable-error-code=\"import-untyped,import-not-found,no-untyped-call\"\n{text}"
         ),
         // At the top, it would become the message's documentation.
         Some("msg" | "srv" | "action") => format!("{text}# {MARK}\n"),

@@ -4,7 +4,7 @@ use super::routes::{Hop, Routes};
 use super::wire;
 use crate::{Analysis, Estimate};
 use roswright_model::channel::{ChannelKind, EndpointId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
 pub struct LinkLoad {
@@ -18,10 +18,10 @@ pub struct TopicLoad {
     /// Its index among the channels.
     pub channel: usize,
     pub bits_per_second: Estimate,
-    /// One of the publishers that send over the link.
-    pub publisher: EndpointId,
-    /// One of the subscriptions that they send to.
-    pub subscription: EndpointId,
+    /// Those that send over the link. Never empty.
+    pub publishers: Vec<EndpointId>,
+    /// Those that they send to. Never empty.
+    pub subscriptions: Vec<EndpointId>,
 }
 
 #[derive(Default)]
@@ -29,16 +29,24 @@ struct Tally {
     topics: Vec<TopicLoad>,
     /// By host, and by whether that host sends.
     directions: FxHashMap<(usize, bool), Estimate>,
+    /// The first endpoint of each host's share of a topic that is listed already.
+    listed: FxHashSet<EndpointId>,
 }
 
 impl Tally {
-    fn add(&mut self, hop: Hop, load: TopicLoad) {
+    fn add(&mut self, hop: Hop, channel: usize, bits_per_second: Estimate, ends: [&[EndpointId]; 2]) {
         for end in [(hop.from, true), (hop.to, false)] {
-            *self.directions.entry(end).or_insert(Estimate::ZERO) += load.bits_per_second;
+            *self.directions.entry(end).or_insert(Estimate::ZERO) += bits_per_second;
         }
-        match self.topics.last_mut().filter(|last| last.channel == load.channel) {
-            Some(last) => last.bits_per_second += load.bits_per_second,
-            None => self.topics.push(load),
+        let [publishers, subscriptions] =
+            ends.map(|ends| if self.listed.insert(ends[0]) { ends.to_vec() } else { Vec::new() });
+        match self.topics.last_mut().filter(|last| last.channel == channel) {
+            Some(last) => {
+                last.bits_per_second += bits_per_second;
+                last.publishers.extend(publishers);
+                last.subscriptions.extend(subscriptions);
+            }
+            None => self.topics.push(TopicLoad { channel, bits_per_second, publishers, subscriptions }),
         }
     }
 }
@@ -64,13 +72,7 @@ pub fn loads(analysis: &Analysis, routes: &mut Routes) -> Vec<LinkLoad> {
                     let sent =
                         *sent_by_mtu.entry(mtu).or_insert_with(|| bits_per_second(analysis, publishers, mtu));
                     let bits_per_second = sent * Estimate::exactly(subscriptions.len() as f64);
-                    let load = TopicLoad {
-                        channel: index,
-                        bits_per_second,
-                        publisher: publishers[0],
-                        subscription: subscriptions[0],
-                    };
-                    tallies[hop.link].add(hop, load);
+                    tallies[hop.link].add(hop, index, bits_per_second, [publishers, subscriptions]);
                 }
             }
         }

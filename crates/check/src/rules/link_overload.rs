@@ -39,15 +39,18 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
             .iter()
             .take_while(|topic| topic.bits_per_second.value >= load.topics[0].bits_per_second.value / 20.0);
         for topic in heavy.take(MOST_LABELS) {
-            let (from, to) = (topic.publisher, topic.subscription);
+            let from = topic.publishers[0];
             let (rate, size) = (analysis.rate(from).text(Frequency), analysis.size(from).text(Size));
             let text = format!(
-                "`{}` takes {}: {size} at {rate}, to {}",
+                "`{}` takes {}: {size} at {rate}, from {} to {}",
                 analysis.name(from),
                 topic.bits_per_second.text(DataRate),
-                analysis.node(to)
+                analysis.list_owners(&topic.publishers),
+                analysis.list_owners(&topic.subscriptions)
             );
-            diagnostic = diagnostic.label(graph.port(from).span, text).on_endpoints([from, to]);
+            diagnostic = diagnostic
+                .label(graph.port(from).span, text)
+                .on_endpoints(topic.publishers.iter().chain(&topic.subscriptions).copied());
         }
         report.add(
             diagnostic

@@ -67,7 +67,13 @@ impl Builder<'_> {
         context["logic_imports"] = self.logic_imports(&drafts).into();
         let hook = |(draft, (signature, definition)): (Draft, (String, String))| {
             let code = match self.language {
-                Python => definition,
+                Python => {
+                    let mut imports = self.imports_for(std::slice::from_ref(&draft));
+                    imports.extend(
+                        signature.contains("actions.Goal").then(|| "from .generated import actions".into()),
+                    );
+                    imports.iter().map(|line| format!("{line}\n\n")).collect::<String>() + &definition
+                }
                 Cpp => {
                     format!("// in the class:\n  {signature} override;\n// in its source file:\n{definition}")
                 }
@@ -77,8 +83,7 @@ impl Builder<'_> {
         drafts.into_iter().zip(code).map(hook).collect()
     }
 
-    /// Whether a package counts as the user's own depends on the machine, so sorters are told to leave the order.
-    fn logic_imports(&self, drafts: &[Draft]) -> Vec<String> {
+    fn imports_for(&self, drafts: &[Draft]) -> Vec<String> {
         let code = drafts.iter().flat_map(|draft| {
             draft
                 .arguments
@@ -89,7 +94,12 @@ impl Builder<'_> {
         });
         let words: rustc_hash::FxHashSet<&str> =
             code.flat_map(|code| code.split(|c: char| !c.is_ascii_alphanumeric() && c != '_')).collect();
-        let mut lines = self.types.imports(|name| words.contains(name));
+        self.types.imports(|name| words.contains(name))
+    }
+
+    /// Whether a package counts as the user's own depends on the machine, so sorters are told to leave the order.
+    fn logic_imports(&self, drafts: &[Draft]) -> Vec<String> {
+        let mut lines = self.imports_for(drafts);
         let is_own = |line: &String| {
             self.library
                 .packages

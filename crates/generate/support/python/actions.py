@@ -6,8 +6,8 @@ import threading
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
-import rclpy.action
 from action_msgs.msg import GoalStatus
+from rclpy.action import client, server
 from rclpy.callback_groups import CallbackGroup
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
@@ -67,13 +67,13 @@ def serve(
             handle.succeed()
         return result or kind.Result()
 
-    return rclpy.action.ActionServer(
+    return server.ActionServer(
         node,
         kind,
         name,
         execute,
-        goal_callback=lambda _: rclpy.action.GoalResponse.ACCEPT if guard.is_open else rclpy.action.GoalResponse.REJECT,
-        cancel_callback=lambda _: rclpy.action.CancelResponse.ACCEPT,
+        goal_callback=lambda _: server.GoalResponse.ACCEPT if guard.is_open else server.GoalResponse.REJECT,
+        cancel_callback=lambda _: server.CancelResponse.ACCEPT,
         callback_group=group,
         **service_qos(qos),
     )
@@ -81,7 +81,7 @@ def serve(
 
 class ActionClient(Generic[Request, Result, Feedback]):
     def __init__(self, node: Node, guard: Guard, kind: Any, name: str, qos: QoSProfile, group: CallbackGroup | None) -> None:
-        self._client = rclpy.action.ActionClient(node, kind, name, callback_group=group, **service_qos(qos))
+        self._client = client.ActionClient(node, kind, name, callback_group=group, **service_qos(qos))
         self._guard = guard
         self._empty_result = kind.Result
         self._open_goals: list[Any] = []

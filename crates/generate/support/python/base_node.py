@@ -9,10 +9,10 @@ from collections.abc import Callable
 from typing import Any
 
 from rclpy.callback_groups import CallbackGroup
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
+from .clocks import steady_clock
 from .guard import Guard
 
 LONGEST_WAIT_S = 5.0
@@ -174,7 +174,7 @@ class BaseNode:
             if self.node.destroy_timer(timer):
                 action()
 
-        timer = self.node.create_timer(seconds, fire, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        timer = self.node.create_timer(seconds, fire, clock=steady_clock())
         made.set()
 
     def _lacks_hook(self, name: str) -> None:

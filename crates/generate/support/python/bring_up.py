@@ -11,7 +11,7 @@ from lifecycle_msgs.msg import State, Transition
 from lifecycle_msgs.srv import ChangeState, GetState
 from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
-from rclpy.utilities import remove_ros_args
+from rclpy.utilities import remove_ros_args, try_shutdown
 
 PATIENCE_S = 120.0
 REPLY_S = 2.0
@@ -57,5 +57,5 @@ def main() -> int:
                 print(f"error: not active after {PATIENCE_S:.0f} s: {', '.join(m.name for m in waiting)}", file=sys.stderr)
                 return 1
             time.sleep(0.05)
-    rclpy.try_shutdown()
+    try_shutdown()
     return 0

@@ -32,6 +32,7 @@ class ManagedNode(BaseNode):
 
     def __init__(self, node: Transitions) -> None:
         super().__init__(node)
+        self._transitions = node
         node.owner = self
 
     def start(self) -> None:
@@ -40,7 +41,7 @@ class ManagedNode(BaseNode):
     def stop(self) -> None:
         # It refuses when it has been shut down already.
         with contextlib.suppress(Exception):
-            self.node.trigger_shutdown()
+            self._transitions.trigger_shutdown()
         super().stop()
 
     def change_to(self, level: Level) -> Any:

@@ -6,13 +6,13 @@ import time
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 from .base_node import BaseNode
+from .clocks import steady_clock
 from .overseer_link import LATCHED
 from .segment import Segment
 
@@ -81,9 +81,9 @@ class Overseer(BaseNode):
         pass
 
     def _create_inputs(self) -> None:
-        node, steady = self.node, Clock(clock_type=ClockType.STEADY_TIME)
+        node, steady = self.node, steady_clock()
         depth = 10 * len(self._nodes) + 10
-        node.create_subscription(KeyValue, "/overseer/heartbeat", lambda beat: self._see(beat.key, beat.value), depth)
+        node.create_subscription(KeyValue, "/overseer/heartbeat", self._hear, depth)
         for watched in self._nodes.values():
             if watched.topic:
                 sign = functools.partial(lambda name, _: self._see(name, "running"), watched.name)
@@ -93,6 +93,9 @@ class Overseer(BaseNode):
         node.create_service(Trigger, "/overseer/get_mode", lambda *_: Trigger.Response(success=True, message=self._mode))
         node.create_timer(min(self._system.heartbeat_s / 5, LONGEST_TICK_S), self._tick, clock=steady)
         node.create_timer(self._system.heartbeat_s, self._beat, clock=steady)
+
+    def _hear(self, beat: Any) -> None:
+        self._see(beat.key, beat.value)
 
     def _see(self, name: str, status: str) -> None:
         if watched := self._nodes.get(name):

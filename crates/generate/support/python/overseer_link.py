@@ -4,12 +4,12 @@ import time
 from typing import Any
 
 from diagnostic_msgs.msg import KeyValue
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
+from .clocks import steady_clock
 from .modes import Mode
 from .segment import Segment
 
@@ -27,7 +27,7 @@ class OverseerLink:
         self._heartbeat = node.create_publisher(KeyValue, "/overseer/heartbeat", 10)
         node.create_subscription(String, "/overseer/mode", self._hear, LATCHED)
         # On the executor, so that a callback that hangs also silences the node.
-        node.create_timer(heartbeat_s, self._beat, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        node.create_timer(heartbeat_s, self._beat, clock=steady_clock())
 
     @property
     def uses_shared_memory(self) -> bool:

@@ -10,6 +10,7 @@ from collections.abc import Callable
 import rclpy
 from rclpy.executors import Executor, MultiThreadedExecutor, SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
+from rclpy.utilities import ok, try_shutdown
 
 from .base_node import LONGEST_WAIT_S, POLL_S, BaseNode
 from .parameters import ParameterError
@@ -51,7 +52,7 @@ def run(make: Callable[[], BaseNode]) -> int:
     signals.wake(executor)
     try:
         node.start()
-        while not signals.received and not node.has_failed and rclpy.ok():
+        while not signals.received and not node.has_failed and ok():
             executor.spin_once()
         node.pause()
         deadline = time.monotonic() + LONGEST_WAIT_S
@@ -61,5 +62,5 @@ def run(make: Callable[[], BaseNode]) -> int:
         node.stop()
         executor.shutdown(timeout_sec=1.0)
         node.node.destroy_node()
-        rclpy.try_shutdown()
+        try_shutdown()
     return int(node.has_failed)

@@ -8,10 +8,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from .base_node import BaseNode
+from .clocks import steady_clock
 from .topic_statistics import AVERAGE, MAXIMUM, SAMPLE_COUNT, STDDEV, WINDOW_S
 
 WINDOWS = 5
@@ -91,7 +91,7 @@ class QosMonitor(BaseNode):
         else:
             for watch in self._watches:
                 self.node.create_subscription(MetricsMessage, watch.statistics, watch.note, 10)
-        self.node.create_timer(WINDOW_S, self._judge, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        self.node.create_timer(WINDOW_S, self._judge, clock=steady_clock())
 
     def _judge(self) -> None:
         report = DiagnosticArray(status=[watch.status() for watch in self._watches])

@@ -8,10 +8,12 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from rclpy.callback_groups import CallbackGroup
-from rclpy.clock import Clock, ClockType
+from rclpy.clock import Clock
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.subscription import Subscription
+
+from .clocks import steady_clock
 
 WINDOW_S = 1.0
 AVERAGE, MINIMUM, MAXIMUM, STDDEV, SAMPLE_COUNT = 1, 2, 3, 4, 5
@@ -28,7 +30,7 @@ class Collector:
     def __init__(self, node: Node, endpoint: str, messages: Any) -> None:
         self._node, self._messages = node, messages
         self.publisher = node.create_publisher(messages.MetricsMessage, f"~/statistics/{endpoint}", 10)
-        self._clock = Clock(clock_type=ClockType.SYSTEM_TIME)
+        self._clock = Clock()
         self._window_start = self._clock.now().to_msg()
         self._ages_ms: list[float] = []
         self._periods_ms: list[float] = []
@@ -75,7 +77,7 @@ def measured_subscription(
         else:
             collector = Collector(node, endpoint, statistics_msgs.msg)
             cleanup.callback(node.destroy_publisher, collector.publisher)
-            timer = node.create_timer(WINDOW_S, collector.publish, clock=Clock(clock_type=ClockType.STEADY_TIME))
+            timer = node.create_timer(WINDOW_S, collector.publish, clock=steady_clock())
             cleanup.callback(node.destroy_timer, timer)
 
             def with_time_of_sending(message: Any, info: Any) -> None:

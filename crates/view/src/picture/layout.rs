@@ -1,12 +1,15 @@
 //! Places a picture's parts. The only file that names the layout library.
 
 use super::{Picture, Shape, Vertex};
-use graphlay::{Effort, GraphBuilder, LayoutOptions, MergeEdges, Node, NodeId, Size};
+use graphlay::{Direction, Effort, GraphBuilder, LayoutOptions, Margins, MergeEdges, Node, NodeId, Size};
 
 /// Past these, a layout takes long and nobody can read it.
 const MOST_VERTICES: usize = 1000;
 const MOST_EDGES: usize = 2000;
 const MOST_BENDS: usize = 50_000;
+
+const SCREEN_ASPECT: f64 = 1.3;
+const SMALLEST_SCREEN: f64 = 1000.0;
 
 /// The width of a character of a monospaced font, as a share of the font's size.
 const CHARACTER_WIDTH: f64 = 0.602;
@@ -32,7 +35,7 @@ pub fn font_size(vertex: &Vertex) -> f64 {
 
 /// A long name is broken before its last part.
 pub fn lines(vertex: &Vertex) -> Vec<&str> {
-    match vertex.label.rfind('/').filter(|&slash| slash > 0 && vertex.label.len() > 16) {
+    match vertex.label.rfind('/').filter(|&slash| slash > 0 && vertex.label.len() > 14) {
         Some(slash) => vec![&vertex.label[..slash], &vertex.label[slash..]],
         None => vec![&vertex.label],
     }
@@ -62,7 +65,8 @@ pub fn arrange(picture: &Picture) -> Result<Layout, String> {
     let id = |index: usize| NodeId(index as u32);
     for group in &picture.groups {
         let size = Size::new(group.label.chars().count() as f64 * 14.0 * CHARACTER_WIDTH + 24.0, 24.0);
-        builder.add_node(Node { size, parent: group.parent.map(id), ..Node::default() });
+        let margin = Margins { along_neg: 8.0, along_pos: 8.0, cross_neg: 8.0, cross_pos: 8.0 };
+        builder.add_node(Node { size, margin, parent: group.parent.map(id), ..Node::default() });
     }
     for vertex in &picture.vertices {
         builder.add_node(Node { size: size(vertex), parent: vertex.group.map(id), ..Node::default() });
@@ -76,10 +80,20 @@ pub fn arrange(picture: &Picture) -> Result<Layout, String> {
     (options.spacing.layer_gap, options.spacing.node_gap) = (28.0, 14.0);
     (options.spacing.compound_padding, options.spacing.compound_header) = (12.0, 18.0);
     options.routing.merge_edges = MergeEdges::None;
-    options.wrap.viewport_aspect = 1.6;
+    options.wrap.viewport_aspect = SCREEN_ASPECT;
     options.limits.max_dummies = Some(MOST_BENDS);
     options.effort = if picture.edges.len() > 400 { Effort::Fast } else { Effort::Balanced };
-    let placed = graphlay::layout(&builder.build(), &options).map_err(|_| too_large())?;
+    let graph = builder.build();
+    let layouts = [Direction::LeftRight, Direction::TopBottom].into_iter().filter_map(|direction| {
+        options.direction = direction;
+        graphlay::layout(&graph, &options).ok()
+    });
+    // The direction that needs the smaller screen gives the larger letters.
+    let screen = |placed: &graphlay::Layout| {
+        let bounds = placed.bounds;
+        (bounds.max.x - bounds.min.x).max((bounds.max.y - bounds.min.y) * SCREEN_ASPECT).max(SMALLEST_SCREEN)
+    };
+    let placed = layouts.min_by(|a, b| screen(a).total_cmp(&screen(b))).ok_or_else(too_large)?;
 
     let rectangle = |place: &graphlay::layout::Placement| {
         let Size { width, height } = place.size;

@@ -8,8 +8,8 @@ const MARGIN: f64 = 16.0;
 
 const STYLE: &str = "\
 .picture text{font-family:'DejaVu Sans Mono',Menlo,Consolas,monospace;fill:#1f2328;dominant-baseline:central}\
-.picture .group rect{fill:#64748b;fill-opacity:.07;stroke:#94a3b8}\
-.picture .group text{font-size:14px;font-weight:bold;fill:#475569}\
+.picture rect.group{fill:#64748b;fill-opacity:.07;stroke:#94a3b8}\
+.picture text.group{paint-order:stroke;stroke:#f4f5f7;stroke-width:5;font-size:14px;font-weight:bold;fill:#475569}\
 .picture .vertex text{text-anchor:middle}\
 .picture .node rect{fill:#dbeafe;stroke:#1d4ed8}\
 .picture .external rect{fill:#e5e7eb;stroke:#4b5563}\
@@ -68,15 +68,7 @@ pub fn svg(picture: &Picture, diagnostics: &[Diagnostic]) -> Result<String, Stri
         }
     };
 
-    for (group, &area) in picture.groups.iter().zip(&placed.groups) {
-        let label = format!(
-            r#"<text x="{:.1}" y="{:.1}">{}</text>"#,
-            area.x + 10.0,
-            area.y + 14.0,
-            escaped(&group.label)
-        );
-        lines.push(format!(r#"<g class="group">{}{label}</g>"#, rect(area, 8.0, "")));
-    }
+    lines.extend(placed.groups.iter().map(|&area| rect(area, 8.0, r#" class="group""#)));
     let mut edges: Vec<_> = picture.edges.iter().zip(&placed.edges).collect();
     edges.sort_by_key(|(edge, _)| !edge.faults.is_empty());
     for (edge, route) in edges {
@@ -85,6 +77,14 @@ pub fn svg(picture: &Picture, diagnostics: &[Diagnostic]) -> Result<String, Stri
         lines.push(format!(
             r#"<polyline class="edge{}{fault}" data-from="{}" data-to="{}" points="{}" marker-end="url(#{arrow})">{}</polyline>"#,
             if edge.is_call { " call" } else { "" }, edge.from, edge.to, points.join(" "), tooltip(&edge.faults)
+        ));
+    }
+    for (group, area) in picture.groups.iter().zip(&placed.groups) {
+        lines.push(format!(
+            r#"<text class="group" x="{:.1}" y="{:.1}">{}</text>"#,
+            area.x + 10.0,
+            area.y + 14.0,
+            escaped(&group.label)
         ));
     }
     for (index, (vertex, &area)) in picture.vertices.iter().zip(&placed.vertices).enumerate() {

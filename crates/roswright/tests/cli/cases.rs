@@ -1,0 +1,97 @@
+//! Whole models: the public bug reports, the examples, and those in the documentation.
+
+use crate::project::{Project, items, repository};
+
+#[test]
+fn each_case_gives_exactly_its_errors_and_warnings() {
+    let Ok(cases) = std::fs::read_dir(repository().join("../shared/cases")) else {
+        return eprintln!("skipped: ../shared/cases is not there");
+    };
+    let models: Vec<_> = cases
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.extension() == Some("rw".as_ref()))
+        .collect();
+    assert!(!models.is_empty());
+    for path in models {
+        let text = std::fs::read_to_string(&path).unwrap();
+        let mut expected: Vec<&str> = text.lines().next().unwrap().split_whitespace().skip(2).collect();
+        expected.sort_unstable();
+        assert_eq!(Project::new("").faults(path.to_str().unwrap()), expected.join(" "), "{}", path.display());
+    }
+}
+
+#[test]
+fn the_examples_have_the_faults_that_they_are_meant_to_have() {
+    for (example, faults) in [
+        ("warehouse", ""),
+        ("warehouse-fault", "qos-incompatible"),
+        ("wheelchair", ""),
+        ("wheelchair-legacy", "detached-node multiple-writers startup-cycle"),
+        ("fleet", "link-overload qos-incompatible"),
+    ] {
+        assert_eq!(Project::new("").faults(&format!("@/examples/{example}")), faults);
+    }
+}
+
+fn models_in(markdown: &str) -> impl Iterator<Item = &str> {
+    markdown.split("```rw\n").skip(1).map(|rest| rest.split("```").next().unwrap())
+}
+
+#[test]
+fn the_example_of_each_rule_fires_that_rule_and_no_other_fault() {
+    let reference = Project::new("").run("explain --all").out;
+    for entry in reference.split("\n## ").skip(1) {
+        for model in models_in(entry) {
+            let report = Project::new(model).json("check m.rw");
+            let found = items(&report["diagnostics"]);
+            assert_eq!(found[0]["rule"], entry.lines().next().unwrap(), "{model}");
+            assert!(found[1..].iter().all(|other| other["severity"] == "note"), "{model}");
+        }
+    }
+}
+
+#[test]
+fn the_generated_documentation_is_current() {
+    for (file, command) in
+        [("docs/rules.md", "explain --all"), ("docs/fleet.svg", "graph @/examples/fleet --format svg")]
+    {
+        let stored = std::fs::read_to_string(repository().join(file)).unwrap();
+        assert!(stored == Project::new("").run(command).out, "write {file} again with `roswright {command}`");
+    }
+}
+
+#[test]
+fn the_models_in_the_language_guide_form_one_valid_model() {
+    let guide = std::fs::read_to_string(repository().join("docs/language.md")).unwrap();
+    let project = Project::new(&models_in(&guide).collect::<String>());
+    let run = project.run("check m.rw");
+    assert_eq!(run.status, 0, "{}", run.out);
+    assert_eq!(project.run("generate m.rw -o out").status, 0);
+}
+
+#[test]
+fn an_imported_model_gives_the_same_graph() {
+    for source in [
+        "examples/warehouse",
+        "examples/wheelchair",
+        "examples/wheelchair-legacy",
+        "examples/fleet",
+        "tests/models/members",
+        "tests/models/awkward",
+    ] {
+        let project = Project::new("");
+        assert_eq!(project.run(&format!("import @/{source} -o out")).status, 0);
+        let (before, after) = (project.json(&format!("graph @/{source}")), project.json("graph out"));
+        for key in ["topics", "services", "actions"] {
+            assert_eq!(before[key], after[key], "{source}");
+        }
+        let changes = project.json(&format!("diff @/{source} out"));
+        // Flattening turns the host `robot_0.onboard` into `robot_0_onboard`.
+        assert!(
+            items(&changes["changes"])
+                .iter()
+                .all(|change| source.ends_with("fleet") && change["kind"] == "node"),
+            "{changes}"
+        );
+    }
+}

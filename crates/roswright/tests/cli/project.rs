@@ -1,0 +1,88 @@
+//! A folder to run the binary in.
+
+use serde_json::Value;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub struct Project(tempfile::TempDir);
+
+pub struct Run {
+    pub status: i32,
+    pub out: String,
+    pub err: String,
+}
+
+pub fn repository() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
+}
+
+impl Project {
+    /// With the model as `m.rw`.
+    pub fn new(model: &str) -> Self {
+        Project(tempfile::tempdir().unwrap()).with("m.rw", model)
+    }
+
+    pub fn with(self, name: &str, content: impl AsRef<[u8]>) -> Self {
+        self.write(name, content);
+        self
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// The words of `line` are the arguments. `@` stands for the repository.
+    pub fn run(&self, line: &str) -> Run {
+        let arguments =
+            line.split_whitespace().map(|word| word.replacen('@', repository().to_str().unwrap(), 1));
+        let mut command = Command::new(env!("CARGO_BIN_EXE_roswright"));
+        let output = command
+            .args(arguments)
+            .current_dir(self.0.path())
+            .env_remove("AMENT_PREFIX_PATH")
+            .output()
+            .unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        let run =
+            Run { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) };
+        assert!(run.status <= 2, "{}", run.err);
+        run
+    }
+
+    pub fn json(&self, line: &str) -> Value {
+        let run = self.run(&format!("{line} --format json"));
+        serde_json::from_str(&run.out).unwrap_or_else(|_| panic!("{}", run.err))
+    }
+
+    /// The rules of all diagnostics but `no-subscriber`, sorted.
+    pub fn faults(&self, arguments: &str) -> String {
+        let report = self.json(&format!("check {arguments}"));
+        let mut rules: Vec<&str> =
+            items(&report["diagnostics"]).iter().map(|found| found["rule"].as_str().unwrap()).collect();
+        rules.retain(|&rule| rule != "no-subscriber");
+        rules.sort_unstable();
+        rules.join(" ")
+    }
+}
+
+pub fn items(array: &Value) -> &[Value] {
+    array.as_array().unwrap()
+}
+
+/// Checks the model with each text in place of its `$`, and expects exactly these rules.
+#[track_caller]
+pub fn check(model: &str, variants: &[(&str, &str)]) {
+    for (text, expected) in variants {
+        let project = Project::new(&model.replace('$', text));
+        assert_eq!(project.faults("m.rw"), *expected, "with `{text}`:\n{}", project.run("check m.rw").out);
+    }
+}

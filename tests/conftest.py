@@ -1,0 +1,18 @@
+import itertools
+
+import pytest
+from support.isolation import enter_private_network
+
+# Before anything starts a thread, or DDS.
+enter_private_network()
+
+DOMAINS = itertools.cycle(range(1, 100))
+
+
+@pytest.fixture
+def ros(tmp_path):
+    from support.ros import Ros
+
+    session = Ros(next(DOMAINS), tmp_path)
+    yield session
+    session.close()

@@ -1,0 +1,140 @@
+"""Starts processes, and watches them from outside with rclpy."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import threading
+import time
+
+import rclpy
+from rcl_interfaces.srv import GetParameters, SetParameters
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.parameter import Parameter, parameter_value_to_python
+
+from .tool import as_json
+
+LAUNCH = """
+import sys, launch
+from launch.actions import IncludeLaunchDescription
+include = IncludeLaunchDescription(sys.argv[1], launch_arguments=[pair.split(":=") for pair in sys.argv[2:]])
+service = launch.LaunchService(noninteractive=True)
+service.include_launch_description(launch.LaunchDescription([include]))
+sys.exit(service.run())
+"""
+
+
+def eventually(condition, timeout=30.0):
+    deadline = time.monotonic() + timeout
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it did not happen in time"
+        time.sleep(0.005)
+    return result
+
+
+class Process:
+    def __init__(self, command, environment, log):
+        self.log = log
+        with log.open("w") as output:
+            self.popen = subprocess.Popen(
+                list(map(str, command)), env=environment, stdout=output, stderr=output, start_new_session=True
+            )
+
+    @property
+    def output(self):
+        return self.log.read_text()
+
+    def says(self, text, times=1):
+        return eventually(lambda: self.output.count(text) >= times)
+
+    def end(self, number=signal.SIGINT):
+        self.popen.send_signal(number)
+        return self.wait()
+
+    def wait(self):
+        return self.popen.wait(20)
+
+
+class Ros:
+    """One domain, with a node to watch it from."""
+
+    def __init__(self, domain, folder):
+        self.domain, self.folder, self.processes = domain, folder, []
+        self.context = rclpy.Context()
+        self.context.init(domain_id=domain)
+        self.node = rclpy.create_node("probe", context=self.context)
+        self.executor = SingleThreadedExecutor(context=self.context)
+        self.executor.add_node(self.node)
+        self.thread = threading.Thread(target=self.executor.spin)
+        self.thread.start()
+        self.clients = {}
+
+    def close(self):
+        for process in self.processes:
+            process.popen.send_signal(signal.SIGINT)
+        for process in self.processes:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.popen.wait(8)
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.popen.pid, signal.SIGKILL)
+            print(f"--- {process.popen.args[0]}\n{process.output}")
+        self.executor.shutdown()
+        self.thread.join()
+        self.node.destroy_node()
+        self.context.shutdown()
+
+    def start(self, workspace, *command):
+        own = {"ROS_DOMAIN_ID": str(self.domain), "ROS_HOME": str(self.folder), "PYTHONUNBUFFERED": "1"}
+        environment = os.environ | (workspace.environment if workspace else {}) | own
+        self.processes.append(Process(command, environment, self.folder / f"process-{len(self.processes)}.log"))
+        return self.processes[-1]
+
+    def run(self, workspace, package, executable, *ros_arguments):
+        return self.start(workspace, workspace.executable(package, executable), "--ros-args", *ros_arguments)
+
+    def launch(self, workspace, package, file, *arguments):
+        path = workspace.folder / "install/share" / package / "launch" / file
+        return self.start(workspace, "python", "-c", LAUNCH, path, *arguments)
+
+    def run_nodes(self, workspace, package, system):
+        """Starts each node by hand, with its generated parameter file."""
+        started = {}
+        for node in as_json("graph", *workspace.models)["nodes"]:
+            namespace, _, name = node["name"].rpartition("/")
+            rules = [f"__node:={name}", f"__ns:={namespace or '/'}"] + [f"{r['from']}:={r['to']}" for r in node["remaps"]]
+            parameters = workspace.folder / "install/share" / package / "config" / system / f"{node['instance']}.yaml"
+            arguments = [word for rule in rules for word in ("-r", rule)] + ["--params-file", parameters]
+            started[node["name"]] = self.run(workspace, node["package"], node["executable"], *arguments)
+        return started
+
+    def listen(self, kind, name, qos=rclpy.qos.qos_profile_sensor_data):
+        heard = []
+        self.node.create_subscription(kind, name, heard.append, qos)
+        return heard
+
+    def publisher(self, kind, name, qos=10):
+        publisher = self.node.create_publisher(kind, name, qos)
+        eventually(publisher.get_subscription_count)
+        return publisher
+
+    def call(self, kind, name, **fields):
+        """A reply can be lost while discovery goes on, so it asks again."""
+        if name not in self.clients:
+            self.clients[name] = self.node.create_client(kind, name)
+        eventually(self.clients[name].service_is_ready)
+        for _ in range(4):
+            future = self.clients[name].call_async(kind.Request(**fields))
+            with contextlib.suppress(AssertionError):
+                return eventually(future.result, timeout=8)
+        raise AssertionError(f"{name} does not reply")
+
+    def parameters(self, node, *names):
+        values = self.call(GetParameters, f"{node}/get_parameters", names=names).values
+        return [parameter_value_to_python(value) for value in values]
+
+    def set(self, node, name, value):
+        parameters = [Parameter(name, value=value).to_parameter_msg()]
+        return self.call(SetParameters, f"{node}/set_parameters", parameters=parameters).results[0]
+
+    def node_names(self):
+        return {f"{namespace.rstrip('/')}/{name}" for name, namespace in self.node.get_node_names_and_namespaces()}

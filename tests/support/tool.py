@@ -1,0 +1,89 @@
+"""Runs roswright and colcon."""
+
+import contextlib
+import ctypes
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BINARY = Path(os.environ.get("ROSWRIGHT", ROOT / "target/debug/roswright"))
+
+
+def roswright(*arguments, status=0):
+    done = subprocess.run([BINARY, *map(str, arguments)], capture_output=True, text=True, timeout=120, check=False)
+    assert status is None or done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def as_json(*arguments, status=0):
+    return json.loads(roswright(*arguments, "--format", "json", status=status).stdout)
+
+
+def needs_sourced(*packages):
+    """No registry has these packages, so this skips in CI too."""
+    prefixes = os.environ.get("AMENT_PREFIX_PATH", "").split(":")
+    index = "share/ament_index/resource_index/packages"
+    missing = [name for name in packages if not any(Path(prefix, index, name).exists() for prefix in prefixes)]
+    if missing:
+        pytest.skip(f"{', '.join(missing)} is in no registry; source a ROS install that has it")
+
+
+def needs_program(name):
+    if path := shutil.which(name):
+        return path
+    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{name} is not installed")
+
+
+def copy_in_language(source, target, language):
+    """A copy of a model folder with every node in one language."""
+    shutil.copytree(source, target)
+    other = {"python": "cpp", "cpp": "python"}[language]
+    for model in target.glob("*.rw"):
+        model.write_text(model.read_text().replace(f"language: {other}", f"language: {language}"))
+    return target
+
+
+class Workspace:
+    def __init__(self, folder, *models):
+        self.folder, self.models, self.source = folder, models, folder / "src"
+        self.environment = {}
+
+    def generate(self):
+        return roswright("generate", *self.models, "-o", self.source)
+
+    def build(self):
+        flags = {"CXXFLAGS": "-Wall -Wextra -Wpedantic -Werror", "MAKEFLAGS": "-j2"}
+        command = ["colcon", "build", "--merge-install"]
+        done = subprocess.run(command, cwd=self.folder, env=os.environ | flags, capture_output=True, text=True, check=False)
+        assert done.returncode == 0, done.stdout + done.stderr
+        sourced = subprocess.check_output(["bash", "-c", ". install/local_setup.bash && env -0"], cwd=self.folder, text=True)
+        variables = dict(entry.split("=", 1) for entry in sourced.split("\0") if entry)
+        self.environment = {name: value for name, value in variables.items() if name.endswith("PATH")}
+        return self
+
+    def ready(self):
+        self.generate()
+        return self.build()
+
+    def executable(self, package, name):
+        return self.folder / "install/lib" / package / name
+
+    def make_importable(self):
+        """This process has its library path already, so it loads the libraries by hand, each after those it needs."""
+        sys.path.append(str(next((self.folder / "install").glob("**/*-packages"))))
+        for library in [*(self.folder / "install/lib").glob("lib*__rosidl_*.so")] * 5:
+            with contextlib.suppress(OSError):
+                ctypes.CDLL(str(library))
+        return self
+
+    def lint(self, package):
+        """With the tools' own defaults, as a user has them."""
+        for command in (["ruff", "check", "--isolated", "--no-cache", "."], ["mypy", "--strict", "--config-file=", package]):
+            done = subprocess.run(command, cwd=self.source / package, capture_output=True, text=True, check=False)
+            assert done.returncode == 0, done.stdout + done.stderr
