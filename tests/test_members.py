@@ -60,7 +60,17 @@ class Dialogue:
 
 
 def test_parameters_are_typed_validated_and_read_only(members, ros):
-    ros.run(members, "members", "worker", "-p", "filter.kind:=median", "-p", "filter.taps:=[4,5]", "-p", "output_topic:=other")
+    ros.run(
+        members,
+        "members",
+        "worker",
+        "-p",
+        "filter.kind:=median",
+        "-p",
+        "filter.taps:=[4,5]",
+        "-p",
+        "output_topic:=other",
+    )
     worker = Dialogue(ros, outward="/other")
     assert worker.repeat_until("status", "seen").endswith("gain 0.5 median 9")
     assert not ros.set("/worker", "filter.kind", "mean").successful

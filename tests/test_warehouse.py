@@ -35,8 +35,13 @@ def test_the_modelled_names_qos_parameters_and_messages_are_seen_from_outside(wa
         ("/location", "Location", ROBOTS, ["/central"], (best_effort, volatile, ten, ten)),
         ("/traffic", "Traffic", ["/central"], ROBOTS, (best_effort, latched, thirty, thirty)),
     ]:
-        for find, nodes in [(ros.node.get_publishers_info_by_topic, publishers), (ros.node.get_subscriptions_info_by_topic, subscribers)]:
-            eventually(lambda: sorted(f"{end.node_namespace.rstrip('/')}/{end.node_name}" for end in find(topic)) == nodes)  # noqa: B023
+        for find, nodes in [
+            (ros.node.get_publishers_info_by_topic, publishers),
+            (ros.node.get_subscriptions_info_by_topic, subscribers),
+        ]:
+            eventually(
+                lambda: sorted(f"{end.node_namespace.rstrip('/')}/{end.node_name}" for end in find(topic)) == nodes
+            )  # noqa: B023
             for end in find(topic):
                 qos = end.qos_profile
                 assert end.topic_type == f"warehouse_interfaces/msg/{kind}"
@@ -44,7 +49,10 @@ def test_the_modelled_names_qos_parameters_and_messages_are_seen_from_outside(wa
 
     assert ros.parameters("/robot_1/robot", "name", "speed") == ["robot_1", 2.0]
     assert ros.parameters("/central", "shelves_x") == [[2.0, -2.0, 2.0, -2.0]]
-    tasks, locations = ros.listen(Task, "/task_action", QoSProfile(depth=10, durability=latched)), ros.listen(Location, "/location")
+    tasks, locations = (
+        ros.listen(Task, "/task_action", QoSProfile(depth=10, durability=latched)),
+        ros.listen(Location, "/location"),
+    )
     eventually(lambda: {task.robot for task in tasks} == {"robot_0", "robot_1", "robot_2"})
     eventually(lambda: len({location.robot for location in locations if location.finished_task}) > 1)
 

@@ -101,7 +101,9 @@ class Ros:
         started = {}
         for node in as_json("graph", *workspace.models)["nodes"]:
             namespace, _, name = node["name"].rpartition("/")
-            rules = [f"__node:={name}", f"__ns:={namespace or '/'}"] + [f"{r['from']}:={r['to']}" for r in node["remaps"]]
+            rules = [f"__node:={name}", f"__ns:={namespace or '/'}"] + [
+                f"{r['from']}:={r['to']}" for r in node["remaps"]
+            ]
             parameters = workspace.folder / "install/share" / package / "config" / system / f"{node['instance']}.yaml"
             arguments = [word for rule in rules for word in ("-r", rule)] + ["--params-file", parameters]
             started[node["name"]] = self.run(workspace, node["package"], node["executable"], *arguments)

@@ -25,12 +25,14 @@ def as_json(*arguments, status=0):
     return json.loads(roswright(*arguments, "--format", "json", status=status).stdout)
 
 
+def is_sourced(package):
+    prefixes = os.environ.get("AMENT_PREFIX_PATH", "").split(":")
+    return any(Path(prefix, "share/ament_index/resource_index/packages", package).exists() for prefix in prefixes)
+
+
 def needs_sourced(*packages):
     """No registry has these packages, so this skips in CI too."""
-    prefixes = os.environ.get("AMENT_PREFIX_PATH", "").split(":")
-    index = "share/ament_index/resource_index/packages"
-    missing = [name for name in packages if not any(Path(prefix, index, name).exists() for prefix in prefixes)]
-    if missing:
+    if missing := [name for name in packages if not is_sourced(name)]:
         pytest.skip(f"{', '.join(missing)} is in no registry; source a ROS install that has it")
 
 
@@ -60,9 +62,13 @@ class Workspace:
     def build(self):
         flags = {"CXXFLAGS": "-Wall -Wextra -Wpedantic -Werror", "MAKEFLAGS": "-j2"}
         command = ["colcon", "build", "--merge-install"]
-        done = subprocess.run(command, cwd=self.folder, env=os.environ | flags, capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            command, cwd=self.folder, env=os.environ | flags, capture_output=True, text=True, check=False
+        )
         assert done.returncode == 0, done.stdout + done.stderr
-        sourced = subprocess.check_output(["bash", "-c", ". install/local_setup.bash && env -0"], cwd=self.folder, text=True)
+        sourced = subprocess.check_output(
+            ["bash", "-c", ". install/local_setup.bash && env -0"], cwd=self.folder, text=True
+        )
         variables = dict(entry.split("=", 1) for entry in sourced.split("\0") if entry)
         self.environment = {name: value for name, value in variables.items() if name.endswith("PATH")}
         return self
@@ -84,6 +90,9 @@ class Workspace:
 
     def lint(self, package):
         """With the tools' own defaults, as a user has them."""
-        for command in (["ruff", "check", "--isolated", "--no-cache", "."], ["mypy", "--strict", "--config-file=", package]):
+        for command in (
+            ["ruff", "check", "--isolated", "--no-cache", "."],
+            ["mypy", "--strict", "--config-file=", package],
+        ):
             done = subprocess.run(command, cwd=self.source / package, capture_output=True, text=True, check=False)
             assert done.returncode == 0, done.stdout + done.stderr

@@ -48,7 +48,13 @@ class Goal(Generic[Request, Feedback]):
 
 
 def serve(
-    node: Node, guard: Guard, kind: Any, name: str, qos: QoSProfile, hook: Callable[[Any], Any], group: CallbackGroup | None
+    node: Node,
+    guard: Guard,
+    kind: Any,
+    name: str,
+    qos: QoSProfile,
+    hook: Callable[[Any], Any],
+    group: CallbackGroup | None,
 ) -> Any:
     work = guard.wrap(lambda goal: returned(kind.Result, hook(goal), name))
 
@@ -80,7 +86,9 @@ def serve(
 
 
 class ActionClient(Generic[Request, Result, Feedback]):
-    def __init__(self, node: Node, guard: Guard, kind: Any, name: str, qos: QoSProfile, group: CallbackGroup | None) -> None:
+    def __init__(
+        self, node: Node, guard: Guard, kind: Any, name: str, qos: QoSProfile, group: CallbackGroup | None
+    ) -> None:
         self._client = client.ActionClient(node, kind, name, callback_group=group, **service_qos(qos))
         self._guard = guard
         self._empty_result = kind.Result

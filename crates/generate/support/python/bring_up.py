@@ -40,7 +40,9 @@ class Managed:
         reply = self._await(self._get.call_async(GetState.Request()))
         state = reply.current_state.id if reply else None
         if state in NEXT_STEP:
-            changed = self._await(self._change.call_async(ChangeState.Request(transition=Transition(id=NEXT_STEP[state]))))
+            changed = self._await(
+                self._change.call_async(ChangeState.Request(transition=Transition(id=NEXT_STEP[state])))
+            )
             if changed and not changed.success:
                 self._retry_at = time.monotonic() + 1.0
         return bool(state == State.PRIMARY_STATE_ACTIVE)
@@ -54,7 +56,9 @@ def main() -> int:
     with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
         while waiting := [managed for managed in waiting if not managed.advance()]:
             if time.monotonic() > deadline:
-                print(f"error: not active after {PATIENCE_S:.0f} s: {', '.join(m.name for m in waiting)}", file=sys.stderr)
+                print(
+                    f"error: not active after {PATIENCE_S:.0f} s: {', '.join(m.name for m in waiting)}", file=sys.stderr
+                )
                 return 1
             time.sleep(0.05)
     try_shutdown()

@@ -90,7 +90,9 @@ class Overseer(BaseNode):
                 node.create_subscription(*watched.topic, sign, qos_profile_sensor_data, raw=True)
         for mode in self._system.modes:
             node.create_service(Trigger, f"/overseer/switch_to/{mode}", functools.partial(self._serve_switch, mode))
-        node.create_service(Trigger, "/overseer/get_mode", lambda *_: Trigger.Response(success=True, message=self._mode))
+        node.create_service(
+            Trigger, "/overseer/get_mode", lambda *_: Trigger.Response(success=True, message=self._mode)
+        )
         node.create_timer(min(self._system.heartbeat_s / 5, LONGEST_TICK_S), self._tick, clock=steady)
         node.create_timer(self._system.heartbeat_s, self._beat, clock=steady)
 
@@ -145,7 +147,9 @@ class Overseer(BaseNode):
         return first if first and first.target != mode else None
 
     def _switch(self, mode: str) -> tuple[bool, str]:
-        ways = [t for t in self._system.transitions if self._mode in t.sources and t.target == mode and not t.on_failure]
+        ways = [
+            t for t in self._system.transitions if self._mode in t.sources and t.target == mode and not t.on_failure
+        ]
         if mode == self._mode:
             return True, mode
         if not ways:

@@ -50,7 +50,9 @@ class Declaration:
         # rclpy cannot tell the type of an empty list.
         default = Parameter.Type[self.kind] if self.default in (None, ()) else self.default
         try:
-            node.declare_parameter(self.name, list(default) if isinstance(default, tuple) else default, self.descriptor())
+            node.declare_parameter(
+                self.name, list(default) if isinstance(default, tuple) else default, self.descriptor()
+            )
             value = frozen(node.get_parameter(self.name).value)
         except ParameterUninitializedException:
             value = self.default

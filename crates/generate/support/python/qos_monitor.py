@@ -34,7 +34,9 @@ class Watch:
     statistics: str
     domain: int
     clauses: Sequence[Clause]
-    ages: collections.deque[dict[int, float]] = dataclasses.field(default_factory=lambda: collections.deque(maxlen=WINDOWS))
+    ages: collections.deque[dict[int, float]] = dataclasses.field(
+        default_factory=lambda: collections.deque(maxlen=WINDOWS)
+    )
     counts: collections.deque[float] = dataclasses.field(default_factory=lambda: collections.deque(maxlen=WINDOWS))
     heard_at: float = -math.inf
     reported: str = ""

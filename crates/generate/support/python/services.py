@@ -15,7 +15,9 @@ Response = TypeVar("Response")
 
 
 class ServiceClient(Generic[Request, Response]):
-    def __init__(self, node: Node, guard: Guard, kind: Any, name: str, qos: QoSProfile, group: CallbackGroup | None) -> None:
+    def __init__(
+        self, node: Node, guard: Guard, kind: Any, name: str, qos: QoSProfile, group: CallbackGroup | None
+    ) -> None:
         self._client = node.create_client(kind, name, qos_profile=qos, callback_group=group)
         self._guard = guard
 

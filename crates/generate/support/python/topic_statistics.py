@@ -52,7 +52,9 @@ class Collector:
             self._ages_ms, self._periods_ms = [], []
         start, self._window_start = self._window_start, self._clock.now().to_msg()
         for source, samples in windows.items():
-            message = self._messages.MetricsMessage(measurement_source_name=self._node.get_name(), metrics_source=source)
+            message = self._messages.MetricsMessage(
+                measurement_source_name=self._node.get_name(), metrics_source=source
+            )
             message.unit, message.window_start, message.window_stop = "ms", start, self._window_start
             points = describe(samples).items()
             message.statistics = [self._messages.StatisticDataPoint(data_type=kind, data=data) for kind, data in points]
@@ -66,7 +68,13 @@ def stamp_ns(message: Any) -> int:
 
 @contextlib.contextmanager
 def measured_subscription(
-    node: Node, endpoint: str, kind: Any, name: str, qos: QoSProfile, hook: Callable[[Any], None], group: CallbackGroup | None
+    node: Node,
+    endpoint: str,
+    kind: Any,
+    name: str,
+    qos: QoSProfile,
+    hook: Callable[[Any], None],
+    group: CallbackGroup | None,
 ) -> Iterator[None]:
     with contextlib.ExitStack() as cleanup:
         callback: Callable[..., None] = hook
@@ -90,5 +98,7 @@ def measured_subscription(
 
             # Humble does not tell a callback when its message was sent.
             callback = with_time_of_sending if hasattr(Subscription, "CallbackType") else with_stamp
-        cleanup.callback(node.destroy_subscription, node.create_subscription(kind, name, callback, qos, callback_group=group))
+        cleanup.callback(
+            node.destroy_subscription, node.create_subscription(kind, name, callback, qos, callback_group=group)
+        )
         yield

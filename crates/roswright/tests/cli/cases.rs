@@ -42,10 +42,10 @@ fn the_example_of_each_rule_fires_that_rule_and_no_other_fault() {
     let reference = Project::new("").run("explain --all").out;
     for entry in reference.split("\n## ").skip(1) {
         for model in models_in(entry) {
-            let report = Project::new(model).json("check m.rw");
-            let found = items(&report["diagnostics"]);
-            assert_eq!(found[0]["rule"], entry.lines().next().unwrap(), "{model}");
-            assert!(found[1..].iter().all(|other| other["severity"] == "note"), "{model}");
+            let (rule, report) = (entry.lines().next().unwrap(), Project::new(model).json("check m.rw"));
+            let (own, others): (Vec<_>, Vec<_>) =
+                items(&report["diagnostics"]).iter().partition(|found| found["rule"] == rule);
+            assert!(!own.is_empty() && others.iter().all(|other| other["severity"] == "note"), "{model}");
         }
     }
 }

@@ -39,7 +39,9 @@ class Worker(WorkerBase):
             mode = self.overseer.mode()
             self.say(f"{mode.value if mode else 'none'} shared {self.overseer.uses_shared_memory:d}")
         else:
-            self.say(f"seen {self.state.seen} gain {self.params.gain:g} {self.params.filter.kind} {sum(self.params.filter.taps)}")
+            self.say(
+                f"seen {self.state.seen} gain {self.params.gain:g} {self.params.filter.kind} {sum(self.params.filter.taps)}"
+            )
 
     def on_ping(self, request: Trigger.Request) -> Trigger.Response:
         return Trigger.Response(success=True, message="pong")

@@ -1,0 +1,36 @@
+"""Runs commands in turns, so that a change in the machine's load hits each alike."""
+
+import dataclasses
+import os
+import statistics
+import subprocess
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+ROSWRIGHT = os.environ.get("ROSWRIGHT", "target/release/roswright")
+Command = Sequence[str | Path]
+
+
+@dataclasses.dataclass
+class Cost:
+    seconds: float
+    megabytes: float
+
+
+def once(command: Command) -> Cost:
+    """GNU time reads the memory, because a child of Python starts with Python's own peak."""
+    start = time.perf_counter()
+    done = subprocess.run(
+        ["time", "-qf", "%M", *command], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True
+    )
+    return Cost(time.perf_counter() - start, int(done.stderr.split()[-1]) / 1000)
+
+
+def side_by_side(commands: Sequence[Command], rounds: int) -> list[Cost]:
+    """The medians, after one round that warms the caches."""
+    table = [[once(command) for command in commands] for _ in range(rounds + 1)][1:]
+    return [
+        Cost(statistics.median(cost.seconds for cost in column), statistics.median(cost.megabytes for cost in column))
+        for column in zip(*table)
+    ]

@@ -1,0 +1,123 @@
+import json
+import shutil
+import sqlite3
+
+import pytest
+from support.bags import TWIST, write_bag
+from support.tool import ROOT, as_json, roswright
+
+PUBLIC = ROOT.parent / "shared/data/bags"
+EXPECTED = sorted(PUBLIC.glob("*.expected.json"))
+ABSENT = [pytest.param(None, marks=pytest.mark.skip(reason="../shared/data/bags is not there"))]
+STORAGES = ["mcap", "sqlite3"]
+
+
+def storage_file(bag):
+    return next(path for path in bag.iterdir() if path.suffix in (".mcap", ".db3", ".zstd"))
+
+
+def notes(*sources):
+    return [found["message"] for found in as_json("check", *sources)["diagnostics"] if found["rule"] == "recording"]
+
+
+def only_topic(bag):
+    (topic,) = as_json("graph", bag)["topics"]
+    return topic
+
+
+@pytest.mark.parametrize("expected", EXPECTED or ABSENT, ids=lambda path: path and path.name.partition(".")[0])
+def test_a_public_bag_gives_its_topics_and_imports_to_the_same_graph(expected, tmp_path):
+    def full_type(name):
+        return name if name.count("/") == 2 else name.replace("/", "/msg/")
+
+    def shape(topics):
+        return [(t["name"], t["types"], sorted(json.dumps(end["qos"]) for end in t["publishers"])) for t in topics]
+
+    bag = expected.with_name(expected.name.partition(".")[0])
+    topics = as_json("graph", bag)["topics"]
+    wanted = json.loads(expected.read_text()).items()
+    assert {t["name"]: (t["types"], t["messages"]) for t in topics} == {
+        "/" + name.lstrip("/"): ([full_type(facts["type"])], facts["messages"]) for name, facts in wanted
+    }
+    roswright("import", bag, "-o", tmp_path)
+    assert shape(as_json("graph", tmp_path)["topics"]) == shape(topics)
+    assert "model-drift" not in roswright("check", tmp_path, bag).stdout
+
+
+@pytest.mark.parametrize("version", [8, 9])
+@pytest.mark.parametrize("compression", [None, "file", "message"])
+@pytest.mark.parametrize("storage", STORAGES)
+def test_rate_size_and_qos_are_measured(storage, compression, version, tmp_path):
+    bag = write_bag(tmp_path / "bag", storage, 101, compression=compression, version=version)
+    for source in [bag, storage_file(bag)]:
+        topic = only_topic(source)
+        (publisher,) = topic["publishers"]
+        assert (topic["messages"], publisher["rate_hz"], publisher["size_bytes"]) == (101, 50, len(TWIST))
+        assert (publisher["qos"]["reliability"], publisher["qos"]["depth"]) == ("best_effort", 5)
+        assert notes(source) == []
+
+
+@pytest.mark.parametrize("storage", STORAGES)
+def test_a_recording_that_was_cut_off_is_read_as_far_as_it_goes(storage, tmp_path):
+    bag = write_bag(tmp_path / "bag", storage, 100_000)
+    file = storage_file(bag)
+    file.write_bytes(file.read_bytes()[: file.stat().st_size // 2 + 13])
+    assert 30_000 < only_topic(bag)["messages"] < 70_000
+    assert any("cut off" in note for note in notes(bag))
+    assert any("metadata.yaml" in note for note in notes(bag))
+    (bag / "metadata.yaml").unlink()
+    assert 30_000 < only_topic(bag)["messages"] < 70_000
+
+
+def test_messages_in_a_write_ahead_log_count_and_nothing_is_written(tmp_path):
+    bag = write_bag(tmp_path / "bag", "sqlite3", 10)
+    recorder = sqlite3.connect(storage_file(bag))
+    recorder.execute("PRAGMA journal_mode = WAL")
+    recorder.execute("INSERT INTO messages (topic_id, timestamp, data) SELECT topic_id, timestamp, data FROM messages")
+    recorder.commit()
+    crashed = shutil.copytree(bag, tmp_path / "crashed")
+    recorder.close()
+    before = {path.name: path.read_bytes() for path in crashed.iterdir()}
+    assert only_topic(crashed)["messages"] == 20
+    assert {path.name: path.read_bytes() for path in crashed.iterdir()} == before
+
+
+@pytest.mark.parametrize("storage", STORAGES)
+def test_damage_anywhere_gives_a_result_or_an_error_that_names_the_file(storage, tmp_path):
+    file = storage_file(write_bag(tmp_path / "bag", storage, 300))
+    whole = file.read_bytes()
+    for at in range(0, len(whole), len(whole) // 60):
+        for damaged in [whole[:at], whole[:at] + b"\xff" * 9 + whole[at + 9 :]]:
+            file.write_bytes(damaged)
+            done = roswright("graph", file, status=None)
+            assert done.returncode == 0 or (done.returncode == 2 and file.name in done.stderr), done.stderr
+
+
+@pytest.mark.parametrize(
+    ("members", "drift"),
+    [
+        ("publish cmd_vel: geometry_msgs/Twist { qos: sensor_data }", None),
+        ("publish cmd_vel: geometry_msgs/Twist", "`reliability: reliable`"),
+        ("publish cmd_vel: geometry_msgs/TwistStamped { qos: sensor_data }", "TwistStamped` in the model"),
+        ("", "the bag has `/cmd_vel`"),
+    ],
+)
+def test_a_bag_that_differs_from_the_model_is_drift(members, drift, tmp_path):
+    (tmp_path / "m.rw").write_text(f"node N {{ {members} }}\nsystem S {{ instance n: N }}")
+    found = as_json("check", tmp_path / "m.rw", write_bag(tmp_path / "bag", "mcap", 5))["diagnostics"]
+    assert [drift in one["message"] for one in found if one["rule"] == "model-drift"] == ([True] if drift else [])
+
+
+def test_a_recorded_publisher_is_checked_against_a_modelled_subscription(tmp_path):
+    (tmp_path / "m.rw").write_text("node N { subscribe cmd_vel: geometry_msgs/Twist }\nsystem S { instance n: N }")
+    found = as_json("check", tmp_path / "m.rw", write_bag(tmp_path / "bag", "mcap", 5), status=1)["diagnostics"]
+    assert [one["rule"] for one in found] == ["qos-incompatible"]
+
+
+def test_two_versions_of_one_type_are_skew(tmp_path):
+    old, same = (write_bag(tmp_path / name, "sqlite3", 5) for name in ["old", "same"])
+    new = write_bag(
+        tmp_path / "new", "sqlite3", 5, typestore=None, msgdef="float64 speed\n", rihs01="RIHS01_" + "ab" * 32
+    )
+    assert "type-version-skew" not in roswright("check", old, same).stdout
+    assert roswright("check", old, new, status=1).stdout.count("error[type-version-skew]") == 1

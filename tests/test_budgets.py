@@ -1,0 +1,96 @@
+"""Computed sizes and traffic, against rclpy and the network interface."""
+
+import importlib
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from rclpy.serialization import serialize_message
+from rosidl_parser import definition
+from support.ros import eventually
+from support.tool import ROOT, Workspace, as_json
+
+SHARE = Path(sys.prefix, "share")
+
+
+def fullest(slot):
+    """A value with every string and sequence at its bound. Raises LookupError where there is none."""
+    if isinstance(slot, definition.UnboundedSequence | definition.UnboundedString | definition.UnboundedWString):
+        raise LookupError
+    if isinstance(slot, definition.AbstractNestedType):
+        return [fullest(slot.value_type) for _ in range(getattr(slot, "size", None) or slot.maximum_size)]
+    if isinstance(slot, definition.AbstractGenericString):
+        return "x" * slot.maximum_size
+    if isinstance(slot, definition.NamespacedType):
+        kind = getattr(importlib.import_module(".".join(slot.namespaces)), slot.name)
+        return kind(**{name: fullest(inner) for name, inner in zip(kind.get_fields_and_field_types(), kind.SLOT_TYPES)})
+    return {"boolean": False, "octet": b"\0", "float": 0.0, "double": 0.0}.get(slot.typename, 0)
+
+
+def test_the_size_of_every_bounded_message_is_that_of_rclpy(tmp_path):
+    expected = {}
+    for package in [
+        "builtin_interfaces",
+        "geometry_msgs",
+        "rcl_interfaces",
+        "sensor_msgs",
+        "shape_msgs",
+        "std_msgs",
+        "test_msgs",
+    ]:
+        for name in sorted(file.stem for file in (SHARE / package / "msg").glob("*.idl")):
+            try:
+                size = len(serialize_message(fullest(definition.NamespacedType([package, "msg"], name))))
+            except LookupError:
+                size = None
+            expected[f"{package}/msg/{name}"] = size
+    ports = "\n".join(f"publish p{n}: {name}" for n, name in enumerate(expected))
+    (tmp_path / "m.rw").write_text(f"node N {{ {ports} }}\nsystem S {{ instance n: N }}")
+    topics = as_json("graph", tmp_path / "m.rw")["topics"]
+    assert {topic["types"][0]: topic["publishers"][0]["size_bytes"] for topic in topics} == expected
+    assert sum(size is not None for size in expected.values()) > 40
+
+
+@pytest.fixture(scope="module")
+def traffic(tmp_path_factory):
+    return Workspace(tmp_path_factory.mktemp("traffic"), ROOT / "tests/models/traffic").ready()
+
+
+def bytes_on(interface):
+    line = next(
+        line for line in Path("/proc/net/dev").read_text().splitlines() if line.strip().startswith(f"{interface}:")
+    )
+    counters = line.partition(":")[2].split()
+    return int(counters[0]) + int(counters[8])
+
+
+# The robot has a network namespace of its own, behind a virtual cable.
+ROBOT = """
+ip link add robot type veth peer name base netns {base} && ip link set lo up &&
+ip address add 10.7.0.2/24 dev robot && ip link set robot up && ip route add 224.0.0.0/4 dev robot && exec "$0" "$@"
+"""
+
+
+@pytest.mark.parametrize("stream", ["Commands", "Scans", "Images"])
+def test_predicted_traffic_is_within_a_tenth_of_the_bytes_on_the_interface(traffic, ros, stream, record_property):
+    (link,) = (row for row in as_json("check", *traffic.models, "--system", stream)["budgets"] if row["kind"] == "link")
+    source, sink = traffic.executable("traffic", f"{stream.lower()}_source"), traffic.executable("traffic", "sink")
+    robot = ros.start(traffic, "unshare", "-n", "sh", "-c", ROBOT.format(base=os.getpid()), source)
+    try:
+        eventually(lambda: "base:" in Path("/proc/net/dev").read_text())
+        subprocess.run("ip address add 10.7.0.1/24 dev base && ip link set base up", shell=True, check=True)
+        for name in ["first", "second"]:
+            ros.start(traffic, sink, "--ros-args", "-r", f"__node:={name}").says("receiving")
+        time.sleep(2)
+        start, before = time.monotonic(), bytes_on("base")
+        time.sleep(6)
+        measured = 8 * (bytes_on("base") - before) / (time.monotonic() - start)
+    finally:
+        subprocess.run(["ip", "link", "delete", "base"], check=False)
+        robot.end()
+    record_property("predicted_to_measured", link["used"] / measured)
+    print(f"{stream}: predicted {link['used']:.0f} bit/s, measured {measured:.0f} bit/s")
+    assert link["exact"] and link["used"] == pytest.approx(measured, rel=0.1)
