@@ -17,9 +17,9 @@ SHARE = Path(sys.prefix, "share")
 
 
 def fullest(slot):
-    """A value with every string and sequence at its bound. Raises LookupError where there is none."""
+    """A value with every string and sequence at its bound. Raises OverflowError where there is none."""
     if isinstance(slot, definition.UnboundedSequence | definition.UnboundedString | definition.UnboundedWString):
-        raise LookupError
+        raise OverflowError
     if isinstance(slot, definition.AbstractNestedType):
         return [fullest(slot.value_type) for _ in range(getattr(slot, "size", None) or slot.maximum_size)]
     if isinstance(slot, definition.AbstractGenericString):
@@ -44,7 +44,7 @@ def test_the_size_of_every_bounded_message_is_that_of_rclpy(tmp_path):
         for name in sorted(file.stem for file in (SHARE / package / "msg").glob("*.idl")):
             try:
                 size = len(serialize_message(fullest(definition.NamespacedType([package, "msg"], name))))
-            except LookupError:
+            except OverflowError:
                 size = None
             expected[f"{package}/msg/{name}"] = size
     ports = "\n".join(f"publish p{n}: {name}" for n, name in enumerate(expected))
@@ -70,18 +70,25 @@ def bytes_on(interface):
 # The robot has a network namespace of its own, behind a virtual cable.
 ROBOT = """
 ip link add robot type veth peer name base netns {base} && ip link set lo up &&
-ip address add 10.7.0.2/24 dev robot && ip link set robot up && ip route add 224.0.0.0/4 dev robot && exec "$0" "$@"
+ip address add 10.7.0.2/24 dev robot && ip link set robot up && ip route add 224.0.0.0/4 dev robot &&
+timeout 20 sh -c 'until ip link show robot | grep -q "state UP"; do sleep 0.1; done' && exec "$0"
 """
 
 
-@pytest.mark.parametrize("stream", ["Commands", "Scans", "Images"])
+@pytest.mark.parametrize("stream", ["commands", "set_points", "scans", "images"])
 def test_predicted_traffic_is_within_a_tenth_of_the_bytes_on_the_interface(traffic, ros, stream, record_property):
-    (link,) = (row for row in as_json("check", *traffic.models, "--system", stream)["budgets"] if row["kind"] == "link")
-    source, sink = traffic.executable("traffic", f"{stream.lower()}_source"), traffic.executable("traffic", "sink")
+    (link,) = (
+        row
+        for row in as_json("check", *traffic.models, "--system", stream.title().replace("_", ""))["budgets"]
+        if row["kind"] == "link"
+    )
+    source, sink = traffic.executable("traffic", f"{stream}_source"), traffic.executable("traffic", "sink")
     robot = ros.start(traffic, "unshare", "-n", "sh", "-c", ROBOT.format(base=os.getpid()), source)
     try:
         eventually(lambda: "base:" in Path("/proc/net/dev").read_text())
         subprocess.run("ip address add 10.7.0.1/24 dev base && ip link set base up", shell=True, check=True)
+        # Fast DDS uses only the interfaces that are up when it starts.
+        eventually(lambda: b"state UP" in subprocess.check_output(["ip", "link", "show", "base"]))
         for name in ["first", "second"]:
             ros.start(traffic, sink, "--ros-args", "-r", f"__node:={name}").says("receiving")
         time.sleep(2)

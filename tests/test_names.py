@@ -10,8 +10,8 @@ from std_msgs.msg import Empty
 from support.tool import as_json, roswright
 
 NAMES = ["a", "/a", "a/b", "~", "~/a", "{node}/a", "{ns}/a", "{namespace}", "_hidden/a1", "x" * 240]
-MALFORMED = ["", "/", "a/", "a//b", "1a", "a/1", "a-b", "a b", "~a", "a/~", "{other}", "{node", "é", "x" * 250]
-REMAPS = [{}, {"a": "b"}, {"/ns/deep/a": "~/b", "a": "c"}, {"~/a": "/b", "/b": "/c"}, {"a/b": "{node}/z"}]
+MALFORMED = ["", "/", "a/", "a//b", "1a", "a/1", "a-b", "a b", "~ab", "a/~", "{other}", "{node", "é", "x" * 250]
+REMAPS = [{}, {"a": "b"}, {"/ns/deep/a": "~/b", "a": "c"}, {"~/a": "/b", "/b": "/c"}, {"a/b": "c/d"}]
 
 
 def model(folder, names, namespace, remaps):

@@ -11,6 +11,10 @@ from support.tool import ROOT, Workspace, needs_sourced
 ROBOTS = [f"/robot_{index}/robot" for index in range(3)]
 
 
+def owners(ends):
+    return sorted(f"{end.node_namespace.rstrip('/')}/{end.node_name}" for end in ends)
+
+
 @pytest.fixture(scope="module")
 def warehouse(tmp_path_factory):
     workspace = Workspace(tmp_path_factory.mktemp("warehouse"), ROOT / "examples/warehouse")
@@ -39,9 +43,7 @@ def test_the_modelled_names_qos_parameters_and_messages_are_seen_from_outside(wa
             (ros.node.get_publishers_info_by_topic, publishers),
             (ros.node.get_subscriptions_info_by_topic, subscribers),
         ]:
-            eventually(
-                lambda: sorted(f"{end.node_namespace.rstrip('/')}/{end.node_name}" for end in find(topic)) == nodes
-            )  # noqa: B023
+            eventually(lambda find=find, topic=topic, nodes=nodes: owners(find(topic)) == nodes)
             for end in find(topic):
                 qos = end.qos_profile
                 assert end.topic_type == f"warehouse_interfaces/msg/{kind}"

@@ -23,6 +23,11 @@ impl Packages {
         Ok(packages)
     }
 
+    /// Only those under the paths, which the user has named.
+    pub fn without_installs(self) -> Self {
+        Packages { prefixes: Vec::new(), ..self }
+    }
+
     fn search(&mut self, root: &Path) {
         let walk =
             walkdir::WalkDir::new(root).follow_links(true).max_depth(DEEPEST_PACKAGE).sort_by_file_name();

@@ -50,12 +50,17 @@ pub fn load(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
 
     let interfaces = &mut model.library.interfaces;
     let declared: Vec<Definition> = interfaces.declared_in_model().cloned().collect();
+    let recorded =
+        recordings.iter().flat_map(|recording| &recording.topics).map(|topic| topic.type_name.as_str());
+    let (carried, named): (Vec<&str>, Vec<&str>) =
+        recorded.partition(|name| !interfaces.versions(name).is_empty());
     let used = (model.library.node_types.iter().flat_map(|node| types_of(node)))
         .chain(declared.iter().flat_map(Definition::nested_types))
-        .chain(
-            recordings.iter().flat_map(|recording| &recording.topics).map(|topic| topic.type_name.as_str()),
-        );
+        .chain(named);
     model.diagnostics.extend(catalog.load(used, interfaces, &mut sources));
+    // The install on this machine says nothing about the system in a bag from another.
+    let catalog = Catalog { packages: catalog.packages.without_installs() };
+    model.diagnostics.extend(catalog.load(carried, interfaces, &mut sources));
     Ok(Loaded { sources, model })
 }
 

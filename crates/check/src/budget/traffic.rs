@@ -4,6 +4,8 @@ use super::routes::{Hop, Routes};
 use super::wire;
 use crate::{Analysis, Estimate};
 use roswright_model::channel::{ChannelKind, EndpointId};
+use roswright_model::qos::Policy;
+use roswright_model::system::Link;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
@@ -62,22 +64,27 @@ pub fn loads(analysis: &Analysis, routes: &mut Routes) -> Vec<LinkLoad> {
             (by_host(analysis, &channel.providers), by_host(analysis, &channel.users));
         // Each node is a process of its own, which gets one copy.
         receivers.values_mut().for_each(|subscriptions| subscriptions.dedup_by_key(|id| id.node));
+        let is_reliable = |id: &&EndpointId| graph.qos(**id).is(Policy::Reliability, "reliable");
+        let reliable: FxHashMap<usize, usize> =
+            receivers.iter().map(|(&host, ends)| (host, ends.iter().filter(is_reliable).count())).collect();
         let counted = routes.spend(senders.len() * receivers.len());
         complete &= counted && channel.endpoints().all(|id| analysis.node(id).host.is_some());
         for (&from, publishers) in senders.iter().filter(|_| counted) {
-            let mut sent_by_mtu = FxHashMap::default();
+            let mut sent_on = FxHashMap::default();
             for (&to, subscriptions) in &receivers {
                 for hop in routes.between(from, to).unwrap_or_default() {
-                    let mtu = graph.links[hop.link].mtu;
-                    let sent =
-                        *sent_by_mtu.entry(mtu).or_insert_with(|| bits_per_second(analysis, publishers, mtu));
-                    let bits_per_second = sent * Estimate::exactly(subscriptions.len() as f64);
+                    let link = &graph.links[hop.link];
+                    let [data, acknowledgements] = *sent_on
+                        .entry((link.mtu, link.full_duplex))
+                        .or_insert_with(|| bits_per_second(analysis, publishers, link));
+                    let bits_per_second = data * Estimate::exactly(subscriptions.len() as f64)
+                        + acknowledgements * Estimate::exactly(reliable[&to] as f64);
                     tallies[hop.link].add(hop, index, bits_per_second, [publishers, subscriptions]);
                 }
             }
         }
     }
-    let load = |(mut tally, link): (Tally, &roswright_model::system::Link)| {
+    let load = |(mut tally, link): (Tally, &Link)| {
         tally.topics.sort_by(|a, b| b.bits_per_second.value.total_cmp(&a.bits_per_second.value));
         let total = match link.full_duplex {
             true => {
@@ -101,8 +108,14 @@ fn by_host(analysis: &Analysis, endpoints: &[EndpointId]) -> BTreeMap<usize, Vec
     hosts
 }
 
-/// What the publishers send to one remote node.
-fn bits_per_second(analysis: &Analysis, publishers: &[EndpointId], mtu: u32) -> Estimate {
-    let bits = |id| analysis.size(id).map(|size| 8.0 * wire::bytes(size, mtu, analysis.graph.middleware));
-    publishers.iter().map(|&id| analysis.rate(id) * bits(id)).sum()
+/// What the publishers send to one remote node, and what it adds if that node is reliable.
+fn bits_per_second(analysis: &Analysis, publishers: &[EndpointId], link: &Link) -> [Estimate; 2] {
+    let middleware = analysis.graph.middleware;
+    let total = |bytes: &dyn Fn(EndpointId) -> Estimate| {
+        publishers.iter().map(|&id| analysis.rate(id) * bytes(id).map(|bytes| 8.0 * bytes)).sum()
+    };
+    [
+        total(&|id| analysis.size(id).map(|size| wire::bytes(size, link.mtu, middleware))),
+        total(&|id| Estimate::exactly(wire::acknowledgement_bytes(analysis.graph.qos(id), link, middleware))),
+    ]
 }

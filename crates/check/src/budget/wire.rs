@@ -1,9 +1,14 @@
 //! The bytes that one message puts on a link, over RTPS, UDP and IPv4.
 
-use roswright_model::system::Middleware;
+use roswright_model::qos::{Policy, Qos, Setting};
+use roswright_model::system::{Link, Middleware};
 
-/// The message header, `INFO_DST` and `INFO_TS`.
-const RTPS_HEADERS: f64 = 20.0 + 16.0 + 12.0;
+const MESSAGE_HEADER: f64 = 20.0;
+const INFO_DST: f64 = 16.0;
+const INFO_TS: f64 = 12.0;
+const RTPS_HEADERS: f64 = MESSAGE_HEADER + INFO_DST + INFO_TS;
+const HEARTBEAT: f64 = 32.0;
+const ACKNACK: f64 = 28.0;
 const DATA_HEADER: f64 = 24.0;
 const DATA_FRAG_HEADER: f64 = 36.0;
 const UDP_HEADER: f64 = 8.0;
@@ -28,6 +33,21 @@ pub fn bytes(payload: f64, mtu: u32, middleware: Option<Middleware>) -> f64 {
     let overhead = RTPS_HEADERS + DATA_FRAG_HEADER + trailer;
     let full = (payload / (largest - overhead)).ceil() - 1.0;
     full * datagram(largest, mtu) + datagram(overhead + payload - full * (largest - overhead), mtu)
+}
+
+/// What reliable delivery adds to each message without loss. Fast DDS asks for an acknowledgement each
+/// time that the publisher's history has turned over. On a full-duplex link, the answer goes the other way.
+pub fn acknowledgement_bytes(offer: &Qos, link: &Link, middleware: Option<Middleware>) -> f64 {
+    let answer = datagram(MESSAGE_HEADER + INFO_DST + ACKNACK + FAST_DDS_TRAILER, link.mtu);
+    let asks = middleware != Some(Middleware::CycloneDds)
+        && offer.is(Policy::Reliability, "reliable")
+        && offer.is(Policy::History, "keep_last");
+    match offer[Policy::Depth] {
+        Setting::Count(depth @ 1..) if asks => {
+            (HEARTBEAT + if link.full_duplex { 0.0 } else { answer }) / f64::from(depth)
+        }
+        _ => 0.0,
+    }
 }
 
 /// IP splits a datagram into fragments of a multiple of eight bytes.

@@ -18,7 +18,9 @@ node Gate {
   subscribe cmd_raw: geometry_msgs/Twist { publishes: cmd_vel }
   publish cmd_vel: geometry_msgs/Twist
 }
+node Base { subscribe cmd_vel: geometry_msgs/Twist }
 system Robot {
+  instance base: Base
   instance planner: Driver { remap: { cmd_vel: "cmd_raw" } }
   instance docking: Driver
   instance gate: Gate

@@ -12,7 +12,8 @@ pub static RULE: Rule = Rule {
     explanation: "\
 Nodes that were built against different versions of a message match by its name, and then misread or
 drop each other's data. Definitions come from the model, from `--path` or `AMENT_PREFIX_PATH`, and from
-bags; hashes come from bags. Comments, constants and defaults do not count. The built-in layouts are a
+bags; hashes come from bags. `AMENT_PREFIX_PATH` counts only for types that the model uses.
+Comments, constants and defaults do not count. The built-in layouts are a
 fallback only, and are never compared.",
 };
 

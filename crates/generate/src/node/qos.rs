@@ -12,9 +12,12 @@ use std::time::Duration;
 /// How `rmw` writes a duration that is `best_available`.
 const BEST_AVAILABLE: Duration = Duration::from_nanos(i64::MAX as u64 - 1);
 
+/// Its name in `rmw`, and the code of its value.
+type Field = (&'static str, String);
+
 #[derive(Default)]
 pub struct Profiles {
-    all: Vec<(Qos, String, Vec<(&'static str, String)>)>,
+    all: Vec<(Qos, String, Vec<Field>)>,
     names: FxHashSet<String>,
 }
 

@@ -29,7 +29,10 @@ impl<'a> Sizer<'a> {
     /// `None` where a definition is not at hand.
     pub fn size(&mut self, message: &'a str) -> Option<SizeRange> {
         let mut size = |full| self.after_message(message, 0, full)?.checked_add(ENCAPSULATION_BYTES);
-        Some(SizeRange { least: size(false)?, most: size(true) })
+        let (least, most) = (size(false)?, size(true));
+        // `rmw` pads a message of fixed size to four bytes.
+        let padded = least.checked_next_multiple_of(4).filter(|_| most == Some(least));
+        Some(SizeRange { least: padded.unwrap_or(least), most: padded.or(most) })
     }
 
     fn after_message(&mut self, name: &'a str, offset: u64, full: bool) -> Option<u64> {
