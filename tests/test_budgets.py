@@ -67,6 +67,17 @@ def bytes_on(interface):
     return int(counters[0]) + int(counters[8])
 
 
+def steady_bits_per_second(interface):
+    """Discovery at start-up has ended when two of its periods in a row carry the same."""
+    rates = []
+    while len(rates) < 2 or rates[-1] != pytest.approx(rates[-2], rel=0.02):
+        assert len(rates) < 20, rates
+        start, before = time.monotonic(), bytes_on(interface)
+        time.sleep(3)
+        rates.append(8 * (bytes_on(interface) - before) / (time.monotonic() - start))
+    return sum(rates[-2:]) / 2
+
+
 # The robot has a network namespace of its own, behind a virtual cable.
 ROBOT = """
 ip link add robot type veth peer name base netns {base} && ip link set lo up &&
@@ -91,10 +102,7 @@ def test_predicted_traffic_is_within_a_tenth_of_the_bytes_on_the_interface(traff
         eventually(lambda: b"state UP" in subprocess.check_output(["ip", "link", "show", "base"]))
         for name in ["first", "second"]:
             ros.start(traffic, sink, "--ros-args", "-r", f"__node:={name}").says("receiving")
-        time.sleep(2)
-        start, before = time.monotonic(), bytes_on("base")
-        time.sleep(6)
-        measured = 8 * (bytes_on("base") - before) / (time.monotonic() - start)
+        measured = steady_bits_per_second("base")
     finally:
         subprocess.run(["ip", "link", "delete", "base"], check=False)
         robot.end()

@@ -40,8 +40,9 @@ fn rates_follow_timers_callbacks_and_the_slowest_input_of_a_sync() {
 fn budgets_follow_their_formulas() {
     let report = Project::new(MODEL).json("check m.rw");
     let row = |name: &str| items(&report["budgets"]).iter().find(|row| row["name"] == name).unwrap();
-    // 1000 B and 174 B of headers; the other topic has no size, so its smallest message counts.
-    assert_eq!(figure(&row("second")["parts"][0], "used"), 25.0 * 8.0 * 1174.0);
+    // 1000 B, 174 B of headers, and 198 B to acknowledge ten messages.
+    // The other topic has no size, so its smallest message counts.
+    assert_eq!(figure(&row("second")["parts"][0], "used"), 25.0 * (8.0 * 1174.0) + 25.0 * 8.0 * 19.8);
     assert_eq!(row("second")["exact"], false);
     assert_eq!(figure(row("b"), "used"), 0.26);
     // Two links at 9.392 ms each, and their delays; then the three callbacks.
