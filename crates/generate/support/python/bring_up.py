@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import signal
 import sys
 import time
 from typing import Any
@@ -9,8 +10,8 @@ from typing import Any
 import rclpy
 from lifecycle_msgs.msg import State, Transition
 from lifecycle_msgs.srv import ChangeState, GetState
-from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import remove_ros_args, try_shutdown
 
 PATIENCE_S = 120.0
@@ -48,18 +49,24 @@ class Managed:
         return bool(state == State.PRIMARY_STATE_ACTIVE)
 
 
-def main() -> int:
-    rclpy.init()
+def bring_up() -> int:
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node = Node(f"_bring_up_{os.getpid()}")
     waiting = [Managed(node, name) for name in remove_ros_args()[1:]]
     deadline = time.monotonic() + PATIENCE_S
-    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
-        while waiting := [managed for managed in waiting if not managed.advance()]:
-            if time.monotonic() > deadline:
-                print(
-                    f"error: not active after {PATIENCE_S:.0f} s: {', '.join(m.name for m in waiting)}", file=sys.stderr
-                )
-                return 1
-            time.sleep(0.05)
-    try_shutdown()
+    while waiting := [managed for managed in waiting if not managed.advance()]:
+        if time.monotonic() > deadline:
+            print(f"error: not active after {PATIENCE_S:.0f} s: {', '.join(m.name for m in waiting)}", file=sys.stderr)
+            return 1
+        time.sleep(0.05)
     return 0
+
+
+def main() -> int:
+    status = 0
+    with contextlib.suppress(KeyboardInterrupt):
+        status = bring_up()
+    # Launch reports a process that a signal ends on its way out as dead.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try_shutdown()
+    return status
