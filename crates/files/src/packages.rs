@@ -23,6 +23,21 @@ impl Packages {
         Ok(packages)
     }
 
+    /// The package that holds a file is found without `--path`, and so are the others of its install or of
+    /// the `src` folder or the repository around it.
+    pub fn add_around(&mut self, file: &Path) {
+        let Some((name, folder)) = package_around(file) else { return };
+        let is_root = |above: &&Path| {
+            above.join("ament_index").is_dir() || above.ends_with("src") || above.join(".git").exists()
+        };
+        let mut around = Packages::default();
+        folder.ancestors().take(5).find(is_root).into_iter().for_each(|root| around.search(root));
+        around.under_paths.insert(name, vec![folder]);
+        for (name, folders) in around.under_paths {
+            self.under_paths.entry(name).or_insert(folders);
+        }
+    }
+
     /// Only those under the paths, which the user has named.
     pub fn without_installs(self) -> Self {
         Packages { prefixes: Vec::new(), ..self }
@@ -65,11 +80,19 @@ impl Packages {
     }
 }
 
+/// The name and the folder of the package that holds a file.
+pub fn package_around(file: &Path) -> Option<(String, PathBuf)> {
+    let file = file.parent().map(|folder| Path::new(".").join(folder))?.canonicalize().ok()?;
+    let folder =
+        file.ancestors().take(DEEPEST_PACKAGE).find(|folder| folder.join("package.xml").is_file())?;
+    Some((package_name(folder)?, folder.into()))
+}
+
 /// The name in `package.xml`, or the folder's own name where it only holds interface files.
 fn package_name(folder: &Path) -> Option<String> {
     let declared = || {
         let manifest = read_text(&folder.join("package.xml")).ok()?;
-        let document = roxmltree::Document::parse(&manifest).ok()?;
+        let document = crate::xml::parse(&manifest).ok()?;
         let name = document.root_element().children().find(|child| child.has_tag_name("name"))?;
         Some(name.text()?.trim().to_string())
     };

@@ -1,6 +1,7 @@
 //! Sorts the paths on a command line by their kind.
 
-use roswright_files::ReadError;
+use crate::descriptions::is_parameter_library;
+use roswright_files::{ReadError, read_text};
 use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
 
@@ -10,10 +11,17 @@ const DEEPEST_FOLDER: usize = 16;
 pub struct Inputs {
     pub models: Vec<PathBuf>,
     pub bags: Vec<PathBuf>,
+    pub launch_files: Vec<PathBuf>,
+    /// NoDL and `generate_parameter_library` files.
+    pub descriptions: Vec<PathBuf>,
+}
+
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
 fn is_model(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rw"))
+    extension(path) == "rw"
 }
 
 impl Inputs {
@@ -31,20 +39,44 @@ impl Inputs {
             } else if roswright_bag::is_bag(path) {
                 inputs.bags.push(path.clone());
             } else if is_folder {
-                return Err(ReadError::new(path, "this folder holds no `.rw` file and is no bag"));
-            } else {
                 return Err(ReadError::new(
                     path,
-                    "a source is a `.rw` file, a folder of them, or a bag (a folder, `.mcap` or `.db3`)",
+                    "this folder holds no `.rw` file and is no bag; name a launch file itself",
                 ));
+            } else {
+                inputs.list_for(path)?.push(path.clone());
             }
         }
         // A file that is named twice, or also through its folder, is read once.
         let mut seen = FxHashSet::default();
-        for list in [&mut inputs.models, &mut inputs.bags] {
+        for list in [&mut inputs.models, &mut inputs.bags, &mut inputs.launch_files, &mut inputs.descriptions]
+        {
             list.retain(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())));
         }
         Ok(inputs)
+    }
+
+    fn list_for(&mut self, path: &Path) -> Result<&mut Vec<PathBuf>, ReadError> {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        match &*extension(path) {
+            _ if name.contains(".nodl") => Ok(&mut self.descriptions),
+            "py" | "xml" | "launch" => Ok(&mut self.launch_files),
+            "yaml" | "yml" | "json" => match read_text(path)? {
+                text if text.lines().any(|line| line.starts_with("launch:")) => Ok(&mut self.launch_files),
+                text if text.contains("nodl_version") || is_parameter_library(&text) => {
+                    Ok(&mut self.descriptions)
+                }
+                text if text.contains("ros__parameters") && !name.contains("launch") => Err(ReadError::new(
+                    path,
+                    "a parameter file is checked through the launch file or the model that reads it",
+                )),
+                _ => Ok(&mut self.launch_files),
+            },
+            _ => Err(ReadError::new(
+                path,
+                "a source is a model (`.rw`, `.aadl` or a folder of them), a launch file, a NoDL file or a bag",
+            )),
+        }
     }
 }
 

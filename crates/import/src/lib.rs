@@ -1,21 +1,34 @@
 //! Reads the sources that a command is given, and merges them into system graphs.
 
+mod descriptions;
 mod inputs;
+mod launched;
 mod recording;
 
-pub use recording::{RECORDING, name_recorded_nodes};
+pub use recording::name_recorded_nodes;
 
+use descriptions::Descriptions;
+use heck::ToUpperCamelCase;
 use inputs::Inputs;
 use roswright_files::{Catalog, Packages, ReadError, read_text};
 use roswright_lang::Model;
+use roswright_model::diagnostic::Rule;
 use roswright_model::graph::Graph;
 use roswright_model::interface::Definition;
 use roswright_model::node_type::{DataType, NodeType};
-use roswright_model::source::Sources;
+use roswright_model::source::{Sources, Span};
 use std::path::PathBuf;
+
+/// The rules that fire while sources other than models are read.
+pub fn rules() -> impl Iterator<Item = &'static Rule> + Clone {
+    let own = [&recording::RECORDING, &launched::UNDESCRIBED, &descriptions::BAD_DESCRIPTION];
+    own.into_iter().chain(roswright_launch::rules::ALL.iter().copied())
+}
 
 #[derive(Default)]
 pub struct Options {
+    /// For launch files, each `name:=value`.
+    pub arguments: Vec<(String, String)>,
     pub system: Option<String>,
     /// Searched in depth for packages.
     pub paths: Vec<PathBuf>,
@@ -30,14 +43,26 @@ pub struct Loaded {
 
 pub fn load(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
     let inputs = Inputs::find(paths)?;
-    let catalog = Catalog { packages: Packages::new(&options.paths, options.prefixes.clone())? };
+    let mut catalog = Catalog { packages: Packages::new(&options.paths, options.prefixes.clone())? };
+    inputs.launch_files.iter().chain(&inputs.descriptions).for_each(|file| catalog.packages.add_around(file));
+    if let (Some((name, _)), []) = (options.arguments.first(), &inputs.launch_files[..]) {
+        return Err(ReadError::new(
+            &paths[0],
+            format!("it is no launch file, and only those take an argument such as `{name}`"),
+        ));
+    }
     let mut sources = Sources::default();
     let mut files = Vec::new();
-    for path in inputs.models {
-        let text = read_text(&path)?;
+    for path in &inputs.models {
+        let text = read_text(path)?;
         files.push(sources.add_text(path, text));
     }
-    let mut model = roswright_lang::lower(&mut sources, &files, &catalog, options.system.as_deref());
+    let lowering =
+        roswright_lang::Options { system: options.system.as_deref(), open: !inputs.launch_files.is_empty() };
+    let mut model = roswright_lang::lower(&mut sources, &files, &catalog, lowering);
+    if model.diagnostics.iter().all(|found| found.rule.name != "syntax") {
+        add_launched(&inputs, options, &catalog.packages, &mut sources, &mut model)?;
+    }
 
     let read = |path: &PathBuf| recording::read(path, &mut sources, &mut model);
     let recordings = inputs.bags.iter().map(read).collect::<Result<Vec<_>, _>>()?;
@@ -62,6 +87,40 @@ pub fn load(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
     let catalog = Catalog { packages: catalog.packages.without_installs() };
     model.diagnostics.extend(catalog.load(carried, interfaces, &mut sources));
     Ok(Loaded { sources, model })
+}
+
+fn add_launched(
+    inputs: &Inputs,
+    options: &Options,
+    packages: &Packages,
+    sources: &mut Sources,
+    model: &mut Model,
+) -> Result<(), ReadError> {
+    let Some(first) = inputs.launch_files.first().or(inputs.descriptions.first()) else { return Ok(()) };
+    let mut launched =
+        roswright_launch::evaluate(&inputs.launch_files, &options.arguments, packages, sources)?;
+    let span = Span::whole(sources.add_binary(first));
+    let mut descriptions = Descriptions::new(&model.library.node_types, packages, sources);
+    inputs.descriptions.iter().try_for_each(|path| descriptions.add_file(path))?;
+    if model.systems.is_empty() {
+        if inputs.launch_files.is_empty() {
+            launched = launched::each_once(descriptions.named_programs());
+        }
+        let name =
+            Some(roswright_launch::short_name(first).to_upper_camel_case()).filter(|name| !name.is_empty());
+        model.systems.push(Graph {
+            name: name.unwrap_or("Launch".into()),
+            span: Some(span),
+            ..Graph::default()
+        });
+    }
+    model.diagnostics.append(&mut launched.diagnostics);
+    for graph in &mut model.systems {
+        model.diagnostics.extend(launched::merge(&launched, &mut descriptions, graph));
+    }
+    model.diagnostics.append(&mut descriptions.diagnostics);
+    model.library.node_types.append(&mut descriptions.found);
+    Ok(())
 }
 
 fn types_of(node: &NodeType) -> impl Iterator<Item = &str> {

@@ -37,8 +37,15 @@ pub struct Model {
     pub diagnostics: Vec<Diagnostic>,
 }
 
+#[derive(Clone, Copy, Default)]
+pub struct Options<'a> {
+    pub system: Option<&'a str>,
+    /// Another source adds nodes, so that a `topic` may name what no node of the model has.
+    pub open: bool,
+}
+
 /// All `files` share one scope. After a syntax error, only syntax errors are reported.
-pub fn lower(sources: &mut Sources, files: &[FileId], catalog: &Catalog, system: Option<&str>) -> Model {
+pub fn lower(sources: &mut Sources, files: &[FileId], catalog: &Catalog, options: Options) -> Model {
     let texts: Vec<Arc<str>> =
         files.iter().map(|&file| sources.text(file).cloned().unwrap_or_default()).collect();
     let mut report = Report::default();
@@ -67,8 +74,9 @@ pub fn lower(sources: &mut Sources, files: &[FileId], catalog: &Catalog, system:
         packages: &packages,
         requirements: &requirements,
         node_types: &node_types,
+        open: options.open,
     };
-    let mut systems = context.lower(system, sources, &mut report);
+    let mut systems = context.lower(options.system, sources, &mut report);
 
     let complete = report.diagnostics.iter().all(|found| found.rule.name == rules::QOS_INVALID.name);
     systems.iter_mut().for_each(|graph| graph.partial |= !complete);

@@ -56,14 +56,22 @@ impl Reader {
                 (MARKER, Some(name_key)) => {
                     let mut values = Vec::new();
                     self.values(value, "", key, &mut values);
-                    self.sections.push(Section { pattern: prefix.into(), span: self.span(name_key), values });
+                    let parts = prefix.split('/').filter(|part| !part.is_empty());
+                    let pattern = parts.flat_map(|part| ["/", part]).collect();
+                    self.sections.push(Section {
+                        key: prefix.into(),
+                        pattern,
+                        span: self.span(name_key),
+                        values,
+                    });
                 }
                 (MARKER, None) => self.refuse(
                     key,
                     "this block is under no node's name",
                     "put it under `/**:` for all nodes",
                 ),
-                (part, _) => self.names(value, &format!("{prefix}/{}", part.trim_matches('/')), Some(key)),
+                (part, None) => self.names(value, part, Some(key)),
+                (part, _) => self.names(value, &format!("{prefix}/{part}"), Some(key)),
             }
         }
     }
@@ -94,6 +102,12 @@ impl Reader {
             }),
         }
     }
+}
+
+/// The value in `-p name:=value`.
+pub fn command_line_value(text: &str) -> Option<Value> {
+    let documents = yaml::parse(text).ok()?;
+    documents.first().filter(|root| !is_empty(root) && root.entries().is_empty()).map(typed)
 }
 
 /// A list of mixed types is kept as it is, for `parameter-type` to report.

@@ -36,7 +36,7 @@ const fn fields(keyword: &'static str, form: &'static str) -> Shape {
 }
 
 const PARAMETER_FORM: &str = "DOTTED :? TYPE =? VALUE";
-const PARAMETER_SETTINGS: &str = "range choices dynamic";
+const PARAMETER_SETTINGS: &str = "range choices length dynamic required";
 static PARAMETERS: [Shape; 1] = [holding(shape("param", PARAMETER_FORM, PARAMETER_SETTINGS), &PARAMETERS)];
 
 static NODE: &[Shape] = &[
@@ -64,7 +64,7 @@ static SYSTEM: &[Shape] = &[
     shape(
         "instance",
         "NAME [?] : TYPE",
-        "name namespace on domain params param_files remap critical intra_process",
+        "name namespace on domain params param_files remap critical intra_process container",
     ),
     shape("connect", "\"NAME\" : FROM -> TO", "require writers through"),
     shape("topic", "\"NAME\"", "require writers through"),
@@ -92,11 +92,11 @@ static TOP_LEVEL: &[Shape] = &[
         shape(
             "node",
             "NAME",
-            "language lifecycle critical package executable threads intra_process waits_for",
+            "language lifecycle critical package executable plugin default_name partial threads intra_process waits_for",
         ),
         NODE,
     ),
-    holding(shape("system", "NAME", "distro middleware language"), SYSTEM),
+    holding(shape("system", "NAME", "distro middleware language partial"), SYSTEM),
 ];
 
 pub fn validate(members: &[Member], report: &mut Report) {

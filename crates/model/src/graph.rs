@@ -67,13 +67,32 @@ pub struct Node {
     pub subsystem: Option<usize>,
     pub host: Option<usize>,
     pub domain: Option<u32>,
+    /// The full name of the node in whose process it runs as a component.
+    pub container: Option<String>,
+    /// No source gives its name, and that of its program stands in.
+    pub name_assumed: bool,
     pub critical: bool,
     pub intra_process: bool,
     /// In the order in which they apply: a later value replaces an earlier one.
     pub assignments: Vec<Assignment>,
+    pub unknown_values: UnknownValues,
     pub remaps: Vec<Remap>,
     /// One for each port of the definition.
     pub endpoints: Vec<Endpoint>,
+}
+
+/// The parameters that a node is given, with values that no source tells.
+#[derive(Clone, Debug, Default)]
+pub struct UnknownValues {
+    pub names: std::collections::BTreeSet<String>,
+    /// There may be more, whose names are not known either.
+    pub any: bool,
+}
+
+impl UnknownValues {
+    pub fn may_set(&self, name: &str) -> bool {
+        self.any || self.names.contains(name)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -93,6 +112,9 @@ impl Node {
             subsystem: None,
             host: None,
             domain: None,
+            container: None,
+            name_assumed: false,
+            unknown_values: UnknownValues::default(),
             critical: definition.critical,
             intra_process: definition.intra_process,
             assignments: Vec::new(),
@@ -117,7 +139,9 @@ impl Node {
     /// The value that the node gets, or else its default.
     pub fn assignment(&self, name: &str) -> Option<&Assignment> {
         let given = self.assignments.iter().rfind(|assignment| assignment.name == name);
-        given.or_else(|| self.definition.parameter(name)?.default.as_ref())
+        given.or_else(|| {
+            self.definition.parameter(name)?.default.as_ref().filter(|_| !self.unknown_values.may_set(name))
+        })
     }
 
     /// The values that it is given, by name, without those that a later one replaces.
@@ -128,6 +152,8 @@ impl Node {
     /// Every parameter that has a value, defaults included.
     pub fn values(&self) -> std::collections::BTreeMap<&str, &Value> {
         let defaults = self.definition.parameters.iter().filter_map(|parameter| parameter.default.as_ref());
+        let defaults = defaults
+            .filter(|default| !self.unknown_values.may_set(&default.name) && !default.name.contains('*'));
         defaults.map(|default| (default.name.as_str(), &default.value)).chain(self.given_values()).collect()
     }
 

@@ -29,8 +29,14 @@ pub struct NodeType {
     pub span: Span,
     pub package: Option<String>,
     pub executable: Option<String>,
+    /// Its class as a component.
+    pub plugin: Option<String>,
+    /// What it calls itself where launch gives it no name.
+    pub default_name: Option<String>,
     /// It exists already, and is never generated.
     pub external: bool,
+    /// It may have more endpoints and parameters than these.
+    pub partial: bool,
     pub language: Language,
     pub managed: bool,
     pub critical: bool,
@@ -56,7 +62,10 @@ impl NodeType {
             span,
             package: None,
             executable: None,
+            plugin: None,
+            default_name: None,
             external,
+            partial: false,
             language: Language::Python,
             managed: false,
             critical: false,

@@ -2,7 +2,9 @@
 
 use crate::names::section_matches;
 use crate::source::Span;
+use crate::words::{count, one_of};
 use rustc_hash::FxHashMap;
+use std::cmp::Ordering;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
@@ -23,7 +25,7 @@ impl Value {
     }
 
     /// Integers compare exactly, also past 2^53.
-    pub fn compare(&self, other: &Value) -> Option<std::cmp::Ordering> {
+    pub fn compare(&self, other: &Value) -> Option<Ordering> {
         match (self, other) {
             (Value::Integer(left), Value::Integer(right)) => Some(left.cmp(right)),
             _ => self.number()?.partial_cmp(&other.number()?),
@@ -95,6 +97,13 @@ impl Scalar {
         }
     }
 
+    pub fn whole_range(self) -> (Value, Value) {
+        match self {
+            Scalar::Integer => (Value::Integer(i64::MIN), Value::Integer(i64::MAX)),
+            _ => (Value::Double(f64::NEG_INFINITY), Value::Double(f64::INFINITY)),
+        }
+    }
+
     fn noun(self) -> &'static str {
         match self {
             Scalar::Bool => "a bool",
@@ -145,7 +154,88 @@ pub struct Parameter {
     /// Both ends are included. In a list, this and `choices` hold for each item.
     pub range: Option<(Value, Value)>,
     pub choices: Vec<Value>,
+    /// The fewest and the most items of a list, or bytes of a string.
+    pub length: Option<(u32, u32)>,
     pub dynamic: bool,
+    /// The node does not start without a value. An external node may have a default that is not known.
+    pub required: bool,
+}
+
+impl Parameter {
+    pub fn new(name: String, span: Span, value_type: ValueType) -> Self {
+        let (doc, choices) = Default::default();
+        Parameter {
+            name,
+            doc,
+            span,
+            value_type,
+            default: None,
+            range: None,
+            choices,
+            length: None,
+            dynamic: false,
+            required: false,
+        }
+    }
+
+    /// In its name, `*` stands for any one group.
+    pub fn covers(&self, name: &str) -> bool {
+        let mut parts = name.split('.');
+        self.name.split('.').all(|own| parts.next().is_some_and(|part| own == part || own == "*"))
+            && parts.next().is_none()
+    }
+
+    /// What is wrong with a value of the right type, and what would be right.
+    pub fn refusal(&self, value: &Value) -> Option<(String, String)> {
+        let (length, unit) = if let Value::Text(text) = value {
+            (text.len(), "letter")
+        } else {
+            (value.items().len(), "item")
+        };
+        if let Some((fewest, most)) =
+            self.length.filter(|&(fewest, most)| !(fewest as usize..=most as usize).contains(&length))
+        {
+            let allowed = match (fewest, most) {
+                _ if fewest == most => count(most as usize, unit),
+                (_, u32::MAX) => format!("at least {}", count(fewest as usize, unit)),
+                (0, _) => format!("at most {}", count(most as usize, unit)),
+                _ => format!("from {fewest} to {most} {unit}s"),
+            };
+            return Some((count(length, unit), format!("{allowed} long")));
+        }
+        value.items().iter().find_map(|item| {
+            let allowed = match &self.range {
+                Some((low, high))
+                    if !(item.compare(low).is_some_and(Ordering::is_ge)
+                        && item.compare(high).is_some_and(Ordering::is_le)) =>
+                {
+                    describe_range(low, high)
+                }
+                _ => (!self.choices.is_empty() && !self.choices.contains(item))
+                    .then(|| one_of(&self.choices))?,
+            };
+            Some((item.to_string(), allowed))
+        })
+    }
+}
+
+/// An open bound is kept as the next double inside it, which is far longer to write.
+fn describe_range(low: &Value, high: &Value) -> String {
+    let end = |bound: &Value, outward: fn(f64) -> f64, [closed, open]: [&str; 2]| match *bound {
+        Value::Integer(i64::MIN | i64::MAX) => None,
+        Value::Double(double) if double.is_infinite() => None,
+        Value::Double(double) if outward(double).to_string().len() + 8 < double.to_string().len() => {
+            Some(format!("{open} {:?}", outward(double) + 0.0))
+        }
+        _ => Some(format!("{closed} {bound}")),
+    };
+    match (end(low, f64::next_down, ["at least", "above"]), end(high, f64::next_up, ["at most", "below"])) {
+        (Some(from), Some(to)) if !(from.starts_with("at ") && to.starts_with("at ")) => {
+            format!("{from} and {to}")
+        }
+        (Some(only), None) | (None, Some(only)) => only,
+        _ => format!("from {low} to {high}"),
+    }
 }
 
 /// A value given to a parameter.
@@ -160,6 +250,8 @@ pub struct Assignment {
 /// A `ros__parameters` block of a parameter file.
 #[derive(Clone, Debug)]
 pub struct Section {
+    /// As it is written. ROS merges the sections that have the same one.
+    pub key: String,
     /// Absolute, and may hold the wildcards `*` and `**`.
     pub pattern: String,
     pub span: Span,

@@ -20,6 +20,12 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .map(|(_, candidate)| candidate)
 }
 
+/// Stricter than `nearest`, for where the name may well be another one, as `map_saver` is to `map_server`.
+pub fn is_slip_of<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    nearest(name, candidates)
+        .filter(|near| strsim::osa_distance(name, near) <= 1 + usize::from(name.len() >= 12))
+}
+
 /// `a`, `a and b`, `a, b and c`; past four items, `a, b, c and 7 more`.
 pub fn some_of<T: std::fmt::Display>(items: impl ExactSizeIterator<Item = T>) -> String {
     let total = items.len();

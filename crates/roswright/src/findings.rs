@@ -7,11 +7,11 @@ use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use std::collections::HashSet;
 
 pub fn rules() -> impl Iterator<Item = &'static Rule> + Clone {
-    let while_reading = [&roswright_files::BAD_INTERFACE, &roswright_import::RECORDING];
     roswright_lang::rules::ALL
         .iter()
         .copied()
-        .chain(while_reading)
+        .chain([&roswright_files::BAD_INTERFACE])
+        .chain(roswright_import::rules())
         .chain(roswright_check::RULES.iter().chain(roswright_generate::RULES).copied())
 }
 

@@ -10,7 +10,8 @@ use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Sources {
-    /// A .rw file, a folder of them, or a bag (a folder, .mcap or .db3). Several merge into one graph
+    /// A model (.rw, .aadl or a folder of them), a launch file, a NoDL file or a bag. Several merge into one
+    /// graph. NAME:=VALUE is an argument for the launch files
     #[arg(required = true, value_name = "SOURCE")]
     paths: Vec<PathBuf>,
     #[command(flatten)]
@@ -54,7 +55,17 @@ impl Search {
     fn load(&self, paths: &[PathBuf]) -> Result<&'static mut Loaded> {
         let installs = std::env::var_os("AMENT_PREFIX_PATH").unwrap_or_default();
         let prefixes = std::env::split_paths(&installs).filter(|prefix| prefix.is_dir()).collect();
+        let argument = |path: &PathBuf| {
+            let (name, value) = path.to_str().filter(|_| !path.exists())?.split_once(":=")?;
+            Some((name.to_string(), value.to_string()))
+        };
+        let arguments = paths.iter().filter_map(argument).collect();
+        let paths: &Vec<PathBuf> = &paths.iter().filter(|path| argument(path).is_none()).cloned().collect();
+        if paths.is_empty() {
+            bail!("there are only arguments; name the launch file too");
+        }
         let options = roswright_import::Options {
+            arguments,
             system: self.system.clone(),
             paths: self.package_paths.clone(),
             prefixes,

@@ -20,6 +20,7 @@ pub fn graph(analysis: &Analysis) -> Value {
     };
     let mut value =
         json!({"system": graph.span.map(|_| &graph.name), "distro": graph.distro.map(|(name, _)| name)});
+    value["partial"] = graph.partial.into();
     value["nodes"] =
         topics::named_nodes(graph).into_iter().map(|index| node(graph, &graph.nodes[index])).collect();
     value["topics"] = of_kind(ChannelKind::Topic);
@@ -30,10 +31,15 @@ pub fn graph(analysis: &Analysis) -> Value {
 
 fn node(graph: &Graph, node: &Node) -> Value {
     let remaps = node.remaps.iter().map(|remap| json!({"from": remap.from, "to": remap.to}));
+    let known = node.values().into_iter().map(|(name, value)| (name.to_string(), parameter(value)));
+    let unknown = node.unknown_values.names.iter().map(|name| (name.clone(), Value::Null));
     json!({
         "name": node.full_name(),
         "package": node.definition.package,
         "executable": node.definition.executable,
+        "plugin": node.definition.plugin,
+        "container": node.container,
+        "name_assumed": node.name_assumed,
         "instance": node.path,
         "type": node.definition.name,
         "external": node.definition.external,
@@ -41,7 +47,7 @@ fn node(graph: &Graph, node: &Node) -> Value {
         "subsystem": node.subsystem.map(|subsystem| &graph.subsystems[subsystem].path),
         "host": node.host.map(|host| &graph.hosts[host].name),
         "domain": node.domain,
-        "parameters": node.values().into_iter().map(|(name, value)| (name.to_string(), parameter(value))).collect::<Map<_, _>>(),
+        "parameters": known.chain(unknown).collect::<Map<_, _>>(),
         "remaps": remaps.collect::<Value>(),
     })
 }

@@ -40,12 +40,15 @@ pub fn graph(
 
 pub(crate) fn node_facts(graph: &Graph, node: &Node) -> Vec<String> {
     let definition = &node.definition;
-    let program = definition.package.as_ref().zip(definition.executable.as_ref());
+    let program =
+        definition.package.as_ref().zip(definition.executable.as_ref().or(definition.plugin.as_ref()));
     let facts = [
         Some(definition.name.clone()),
         program.map(|(package, executable)| format!("{package}/{executable}")),
         definition.external.then(|| "external".into()),
         definition.managed.then(|| "managed".into()),
+        node.container.as_ref().map(|container| format!("in {container}")),
+        node.name_assumed.then(|| "name assumed".into()),
         node.critical.then(|| "critical".into()),
         node.host.map(|host| format!("on {}", graph.hosts[host].name)),
         node.domain.map(|domain| format!("domain {domain}")),

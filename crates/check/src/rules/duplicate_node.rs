@@ -19,6 +19,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
     let mut named: Vec<(&str, u32, usize)> = nodes
         .iter()
         .enumerate()
+        .filter(|(_, node)| !node.name_assumed)
         .filter_map(|(index, node)| Some((node.full_name()?, node.domain_id(), index)))
         .collect();
     named.sort_unstable();

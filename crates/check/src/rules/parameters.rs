@@ -3,7 +3,7 @@ use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::graph::{Library, Node};
 use roswright_model::parameter::{Assignment, Parameter, Scalar, Value, ValueType};
 use roswright_model::source::Span;
-use roswright_model::words::{nearest, one_of};
+use roswright_model::words::{is_slip_of, nearest};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ system Arm { instance joints: Joints { params: { publish_rate: 25 } } }
 pub static PARAMETER_RANGE: Rule = Rule {
     name: "parameter-range",
     severity: Severity::Error,
-    summary: "A parameter's value is outside its range or its choices",
+    summary: "A parameter's value is outside its range, its choices or its length",
     explanation: r#"Both ends of a range are included. In a list, each item must fit.
 
 ```rw
@@ -37,7 +37,8 @@ pub static PARAMETER_UNKNOWN: Rule = Rule {
     severity: Severity::Warning,
     summary: "A value names no declared parameter",
     explanation: r#"ROS ignores the value in silence, and the node runs with its default. A value that goes to several nodes
-need be declared by only one. An external node that declares no parameters takes any.
+need be declared by only one. An external node that declares no parameters takes any, and one that is
+`partial` is only checked for names that are near its own.
 
 ```rw
 node Follower { param distance: float64 = 0.5 }
@@ -49,7 +50,7 @@ pub static PARAMETER_MISSING: Rule = Rule {
     name: "parameter-missing",
     severity: Severity::Error,
     summary: "A parameter without a default gets no value",
-    explanation: r#"The generated node stops at start-up. Give the parameter a default, or the instance a value.
+    explanation: r#"The node stops at start-up. Give the parameter a default, or the instance a value.
 
 ```rw
 node Serial { param port: string }
@@ -95,8 +96,18 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
         let takes_any = node.definition.external && parameters.is_empty();
         let mut replaced = FxHashSet::default();
         for assignment in node.assignments.iter().rev() {
-            let parameter = by_name.get(assignment.name.as_str()).copied();
-            match parameter.is_some() || takes_any || built_in_type(&assignment.name).is_some() {
+            let by_pattern = || {
+                parameters
+                    .iter()
+                    .find(|parameter| node.definition.external && parameter.covers(&assignment.name))
+            };
+            let parameter = by_name.get(assignment.name.as_str()).copied().or_else(by_pattern);
+            let may_be_unlisted = || node.definition.partial && !is_misspelt(node, &assignment.name);
+            match parameter.is_some()
+                || takes_any
+                || may_be_unlisted()
+                || built_in_type(&assignment.name).is_some()
+            {
                 true => drop(declared_somewhere.insert(assignment.name_span)),
                 false => unknown.push((index, node, assignment)),
             }
@@ -143,17 +154,7 @@ fn misfit(
         _ => {}
     }
     let parameter = parameter?;
-    let refusal = |item: &Value| match &parameter.range {
-        Some((low, high))
-            if !(item.compare(low).is_some_and(|o| o.is_ge())
-                && item.compare(high).is_some_and(|o| o.is_le())) =>
-        {
-            Some(format!("from {low} to {high}"))
-        }
-        _ => (!parameter.choices.is_empty() && !parameter.choices.contains(item))
-            .then(|| one_of(&parameter.choices)),
-    };
-    let (item, allowed) = value.items().iter().find_map(|item| Some((item, refusal(item)?)))?;
+    let (item, allowed) = parameter.refusal(value)?;
     let outside =
         PARAMETER_RANGE.at(given.span, format!("`{name}` of {owner} is given {item}, and must be {allowed}"));
     Some(
@@ -185,6 +186,12 @@ fn converted(value: &Value, expected: ValueType) -> Option<Value> {
     }
 }
 
+/// Near a declared parameter that gets no value of its own.
+fn is_misspelt(node: &Node, name: &str) -> bool {
+    let near = is_slip_of(name, node.definition.parameters.iter().map(|parameter| parameter.name.as_str()));
+    near.is_some_and(|near| node.assignments.iter().all(|given| given.name != near))
+}
+
 fn unknown_name(node: &Node, given: &Assignment) -> Diagnostic {
     let names =
         || node.definition.parameters.iter().map(|parameter| parameter.name.as_str()).chain(["use_sim_time"]);
@@ -210,15 +217,19 @@ fn check_missing(analysis: &Analysis, report: &mut Report) {
         .filter(|found| matches!(found.rule.name, "parameter-unknown" | "parameter-file-unmatched"));
     let explained: FxHashSet<usize> = causes.flat_map(|found| found.nodes.iter().copied()).collect();
     let nodes = analysis.graph.nodes.iter().enumerate();
-    for (index, node) in nodes.filter(|(index, node)| !node.definition.external && !explained.contains(index))
-    {
+    for (index, node) in nodes.filter(|(index, _)| !explained.contains(index)) {
         let given = std::cell::LazyCell::new(|| node.given_values());
         for parameter in
-            node.definition.parameters.iter().filter(|p| p.default.is_none() && !given.contains_key(&*p.name))
+            node.definition.parameters.iter().filter(|p| {
+                p.required && !given.contains_key(&*p.name) && !node.unknown_values.may_set(&p.name)
+            })
         {
             let missing =
                 PARAMETER_MISSING.at(node.span, format!("{node} gets no value for `{}`", parameter.name));
-            let help = format!("add `params: {{ {}: … }}`, or a default", parameter.name);
+            let help = match node.definition.external {
+                true => "give it a value, in a parameter file or where the node is started".into(),
+                false => format!("add `params: {{ {}: … }}`, or a default", parameter.name),
+            };
             report.add(missing.label(parameter.span, "it has no default").help(help).on_nodes([index]));
         }
     }

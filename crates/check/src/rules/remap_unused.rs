@@ -21,8 +21,9 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
     for (_, node) in nodes.clone() {
         let matched: FxHashSet<&str> =
             node.endpoints.iter().filter_map(|e| Some(&*node.remaps[e.remap? as usize].from)).collect();
-        let is_opaque =
-            node.endpoints.is_empty() || node.endpoints.iter().any(|endpoint| endpoint.name.is_empty());
+        let is_opaque = node.definition.partial
+            || node.endpoints.is_empty()
+            || node.endpoints.iter().any(|endpoint| endpoint.name.is_empty());
         used.extend(
             node.remaps
                 .iter()

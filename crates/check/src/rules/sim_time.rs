@@ -30,7 +30,8 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
                 None
             }
         }
-        None => (!node.is_recorded()).then_some((false, node.span)),
+        None => (!node.is_recorded() && !node.unknown_values.may_set("use_sim_time"))
+            .then_some((false, node.span)),
     };
     let mut clocks: Vec<Option<(bool, Span)>> = nodes.iter().map(clock_of).collect();
     let clock_topics = analysis.channels.named(ChannelKind::Topic, "/clock");

@@ -114,6 +114,7 @@ impl System<'_> {
         json!({
             "package": python_string(package),
             "executable": python_string(executable),
+            "container": null,
             "host": self.graph.hosts.get(host.unwrap_or(0)).map(|host| python_string(&host.name)),
             "environment": environment.collect::<Vec<_>>(),
         })
@@ -130,8 +131,9 @@ impl System<'_> {
         let parameters = format!("config/{}/{}.yaml", self.stem, node.path);
         let text = parameter_file::text(node, plan);
         plan.add(format!("{}/{parameters}", self.package), &text, node.span);
-        let Some((package, executable)) = definition.package.as_ref().zip(definition.executable.as_ref())
-        else {
+        let component = node.container.as_ref().zip(definition.plugin.as_ref());
+        let program = component.map(|(_, plugin)| plugin).or(definition.executable.as_ref());
+        let Some((package, executable)) = definition.package.as_ref().zip(program) else {
             let skipped = NOT_GENERATED.at(
                 definition.span,
                 format!("`{}` is not launched, because the model does not say how", definition.name),
@@ -140,6 +142,7 @@ impl System<'_> {
             return None;
         };
         let mut process = self.process(package, executable, node.host, node.domain);
+        process["container"] = component.map(|(container, _)| python_string(container)).into();
         process["name"] = python_string(&name.base).into();
         process["namespace"] = (name.namespace != "/").then(|| python_string(&name.namespace)).into();
         process["parameters"] = python_string(&parameters).into();

@@ -56,7 +56,13 @@ impl NodeLowering<'_, '_> {
             let value = self.report.value(Some(expr))?;
             Some(Assignment { name: name.clone(), name_span: name_span(declaration), value, span: expr.span })
         });
+        if !self.node.external {
+            super::refuse_unless_external(declaration, &["length", "required"], self.report);
+        }
+        let required = !self.node.external || self.report.boolean(declaration.get("required")) == Some(true);
         Some(Parameter {
+            required: required && default.is_none(),
+            length: declaration.get("length").and_then(|expr| self.length(expr)),
             name,
             doc: declaration.doc.clone(),
             span: declaration.head,
@@ -86,6 +92,13 @@ impl NodeLowering<'_, '_> {
             Some(order) if order.is_le() => Some((low, high)),
             _ => self.report.invalid(expr.span, "this range is empty"),
         }
+    }
+
+    fn length(&mut self, expr: &Expr) -> Option<(u32, u32)> {
+        let ends =
+            if let ExprKind::Binary(low, "..", high) = &expr.kind { [&**low, high] } else { [expr, expr] };
+        let fewest = self.report.count(Some(ends[0]), 0..=u32::MAX)?;
+        Some((fewest, self.report.count(Some(ends[1]), fewest..=u32::MAX)?))
     }
 
     pub(super) fn state(&mut self) {

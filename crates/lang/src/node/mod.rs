@@ -51,7 +51,16 @@ fn lower_settings(declaration: Decl, packages: &Packages, report: &mut Report) -
     node.doc = declaration.doc.clone();
     node.package = report.text(declaration.get("package"));
     node.executable = report.text(declaration.get("executable"));
+    node.plugin = report.text(declaration.get("plugin"));
+    node.default_name = report.text(declaration.get("default_name"));
+    node.partial = report.boolean(declaration.get("partial")) == Some(true);
+    if let Some((name, expr)) = node.default_name.as_ref().zip(declaration.get("default_name"))
+        && let Err(cause) = roswright_model::names::validate_node_name(name)
+    {
+        report.invalid::<()>(expr.span, format!("this is not a valid node name: {cause}"));
+    }
     if !node.external {
+        refuse_unless_external(declaration, &["plugin", "default_name", "partial"], report);
         if let Some((package, expr)) = node.package.as_ref().zip(declaration.get("package")) {
             checked_package_name(package, expr.span, report);
         }
@@ -65,6 +74,12 @@ fn lower_settings(declaration: Decl, packages: &Packages, report: &mut Report) -
     node.intra_process = report.boolean(declaration.get("intra_process")) == Some(true);
     node.threads = report.count(declaration.get("threads"), 1..=1024);
     node
+}
+
+fn refuse_unless_external(declaration: Decl, keys: &[&str], report: &mut Report) {
+    for setting in keys.iter().filter_map(|key| declaration.setting(key)) {
+        report.invalid::<()>(setting.span, format!("`{}` is only for an `external node`", setting.key.text));
+    }
 }
 
 struct NodeLowering<'a, 'r> {

@@ -14,6 +14,9 @@ pub fn print(node: &NodeType, name: &str, profiles: &Profiles) -> String {
     settings
         .set("package", node.package.as_deref().map(quoted))
         .set("executable", node.executable.as_deref().map(quoted))
+        .set("plugin", node.plugin.as_deref().map(quoted))
+        .set("default_name", node.default_name.as_deref().map(quoted))
+        .set("partial", node.partial.then_some(true))
         .set("language", (node.language != Language::Python).then(|| node.language.word()))
         .set("lifecycle", node.managed.then_some("managed"))
         .set("critical", node.critical.then_some(true))
@@ -21,7 +24,7 @@ pub fn print(node: &NodeType, name: &str, profiles: &Profiles) -> String {
         .set("threads", node.threads)
         .list("waits_for", node.waits_for.iter().map(|&(port, _)| node.ports[port].id.clone()));
     let mut members = settings.0;
-    members.extend(node.parameters.iter().map(parameter));
+    members.extend(node.parameters.iter().map(|declared| parameter(declared, node.external)));
     members.extend(node.state.iter().map(|field| {
         documented(
             &field.doc,
@@ -47,11 +50,13 @@ fn initializer(value: Option<&Value>) -> String {
     value.map(|value| format!(" = {value}")).unwrap_or_default()
 }
 
-fn parameter(parameter: &Parameter) -> String {
+fn parameter(parameter: &Parameter, external: bool) -> String {
     let default = initializer(parameter.default.as_ref().map(|default| &default.value));
     let text = Settings::default()
         .set("range", parameter.range.as_ref().map(|(low, high)| format!("{low} .. {high}")))
         .list("choices", parameter.choices.iter().map(Value::to_string))
+        .set("length", parameter.length.map(|(fewest, most)| format!("{fewest} .. {most}")))
+        .set("required", (external && parameter.required).then_some(true))
         .set("dynamic", parameter.dynamic.then_some(true))
         .on(format!("param {}: {}{default}", bare_or_quoted(&parameter.name, '.'), parameter.value_type));
     documented(&parameter.doc, text)

@@ -28,7 +28,14 @@ pub fn print(graph: &Graph, name: &str, type_names: &FxHashMap<*const NodeType, 
     settings
         .set("distro", graph.distro.map(|(name, _)| name))
         .set("middleware", graph.middleware.map(Middleware::word))
-        .set("language", graph.language.map(Language::word));
+        .set("language", graph.language.map(Language::word))
+        .set(
+            "partial",
+            (graph.partial
+                && !graph.nodes.iter().any(|node| node.definition.partial)
+                && graph.recordings.is_empty())
+            .then_some(true),
+        );
     let mut members = settings.0;
     printer.hardware(&mut members);
     for (node, id) in graph.nodes.iter().zip(&printer.nodes) {
@@ -99,6 +106,8 @@ impl Printer<'_> {
             .set("namespace", name.filter(|name| name.namespace != "/").map(|name| quoted(&name.namespace)))
             .set("on", self.host(node.host))
             .set("domain", node.domain)
+            .set("container", node.container.as_deref().map(quoted))
+            .set("allow", node.name_assumed.then_some("duplicate-node"))
             .set("critical", (node.critical != node.definition.critical).then_some(node.critical))
             .set(
                 "intra_process",

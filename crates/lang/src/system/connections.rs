@@ -151,6 +151,7 @@ impl<'a> Expansion<'a, '_> {
         if first_topic < self.graph.contracts.len()
             && self.report.diagnostics.is_empty()
             && !self.graph.partial
+            && !self.context.open
         {
             let used: FxHashSet<&str> =
                 self.graph.endpoints().map(|id| self.graph.endpoint(id).name.as_str()).collect();

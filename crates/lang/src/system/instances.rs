@@ -16,6 +16,7 @@ const HIGHEST_DOMAIN: u32 = 232;
 impl<'a> Expansion<'a, '_> {
     pub(super) fn instantiate(&mut self, system: Decl<'a>, parent: Option<usize>, setup: Setup) -> usize {
         let (scope, first_node) = (self.scopes.len(), self.graph.nodes.len());
+        self.graph.partial |= self.report.boolean(system.get("partial")) == Some(true);
         let (hosts, instances) = (self.hosts(system, &setup), FxHashMap::default());
         self.scopes.push(Scope { declaration: system, parent, setup, hosts, instances, nodes: 0..0 });
         for instance in system.all("instance") {
@@ -103,6 +104,9 @@ impl<'a> Expansion<'a, '_> {
     }
 
     fn add_subsystem(&mut self, instance: Decl, system: Decl<'a>, scope: usize, setup: Setup) -> Child {
+        if let Some(container) = instance.setting("container") {
+            self.report.invalid::<()>(container.span, "only a node has a container");
+        }
         if let Some(name) = instance.setting("name") {
             self.report.invalid::<()>(name.span, "a subsystem has no node name; use `namespace`");
         }
@@ -144,6 +148,11 @@ impl<'a> Expansion<'a, '_> {
             }
         }
         node.name = Some(name);
+        node.container = self
+            .report
+            .text(instance.get("container"))
+            .map(|text| names::join(&setup.namespace, &setup.fill_in(&text)));
+        self.graph.partial |= definition.partial;
         node.subsystem = scope.checked_sub(1);
         (node.path, node.host, node.domain) = (setup.path, setup.host, setup.domain);
         node.critical = setup.critical.unwrap_or(node.critical);

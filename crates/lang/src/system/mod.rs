@@ -28,6 +28,7 @@ pub struct Context<'a> {
     pub packages: &'a Packages,
     pub requirements: &'a Requirements<'a>,
     pub node_types: &'a NodeTypes<'a>,
+    pub open: bool,
 }
 
 impl<'a> Context<'a> {

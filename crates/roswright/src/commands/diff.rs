@@ -11,6 +11,9 @@ pub struct Arguments {
     before: PathBuf,
     /// The later source
     after: PathBuf,
+    /// Arguments for both sources, where they are launch files
+    #[arg(value_name = "NAME:=VALUE")]
+    launch_arguments: Vec<PathBuf>,
     #[command(flatten)]
     search: Search,
     /// How to write the result
@@ -22,8 +25,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let before = arguments.search.load_valid(&[arguments.before])?;
-    let after = arguments.search.load_valid(&[arguments.after])?;
+    let load = |source| arguments.search.load_valid(&[&[source], &arguments.launch_arguments[..]].concat());
+    let (before, after) = (load(arguments.before)?, load(arguments.after)?);
     let changes = diff::changes(only_system(before)?, only_system(after)?);
     match arguments.format {
         TextOrJson::Json => output::print_json(

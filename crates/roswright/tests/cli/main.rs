@@ -3,7 +3,9 @@
 mod budgets;
 mod cases;
 mod commands;
+mod descriptions;
 mod language;
+mod launch;
 mod project;
 mod regeneration;
 mod rules_endpoints;

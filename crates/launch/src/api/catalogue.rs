@@ -1,0 +1,162 @@
+//! The classes that are known, with the arguments that they take by position. `*` ignores the rest.
+
+use crate::stop::{Outcome, unsupported};
+
+const ACTIONS: &[&str] = &[
+    "Action",
+    "AppendEnvironmentVariable name value prepend separator",
+    "ComposableNodeContainer",
+    "DeclareLaunchArgument name",
+    "ExecuteProcess",
+    "ForEach input_values",
+    "ForLoop length",
+    "GroupAction actions",
+    "IncludeLaunchDescription launch_description_source",
+    "LifecycleNode",
+    "LoadComposableNodes",
+    "Node",
+    "OpaqueFunction function",
+    "PopEnvironment",
+    "PopLaunchConfigurations",
+    "PushEnvironment",
+    "PushLaunchConfigurations",
+    "PushROSNamespace namespace",
+    "RegisterEventHandler event_handler",
+    "ResetEnvironment",
+    "ResetLaunchConfigurations launch_configurations",
+    "SetEnvironmentVariable name value",
+    "SetLaunchConfiguration name value",
+    "SetParameter name value",
+    "SetParametersFromFile filename",
+    "SetRemap src dst",
+    "TimerAction period actions",
+    "UnsetEnvironmentVariable name",
+    "UnsetLaunchConfiguration name",
+];
+
+const SUBSTITUTIONS: &[&str] = &[
+    "Substitution",
+    "AllSubstitution *",
+    "AndSubstitution left right",
+    "AnonName name",
+    "AnySubstitution *",
+    "Command command",
+    "EnvironmentVariable name default_value",
+    "EqualsSubstitution left right",
+    "ExecutableInPackage executable package",
+    "FileContent path",
+    "FindExecutable name",
+    "FindPackagePrefix package",
+    "FindPackageShare package",
+    "HasNodeParams source_file node_name",
+    "IfElseSubstitution condition if_value else_value",
+    "LaunchConfigAsBool name",
+    "LaunchConfiguration variable_name default",
+    "LaunchLogDir",
+    "NotEqualsSubstitution left right",
+    "NotSubstitution value",
+    "OrSubstitution left right",
+    "ParameterSubstitution name",
+    "PathJoinSubstitution substitutions",
+    "PathSubstitution path",
+    "PythonExpression expression python_modules",
+    "ReplaceString source_file replacements condition",
+    "RewrittenYaml source_file param_rewrites root_key key_rewrites value_rewrites convert_types out_dir",
+    "StringJoinSubstitution substitutions delimiter",
+    "TextSubstitution text",
+    "ThisLaunchFile",
+    "ThisLaunchFileDir",
+];
+
+const OTHERS: &[&str] = &[
+    "ComposableLifecycleNode",
+    "ComposableNode",
+    "Condition predicate",
+    "IfCondition predicate_expression",
+    "Inert *",
+    "LaunchConfigurationEquals launch_configuration_name expected_value",
+    "LaunchConfigurationNotEquals launch_configuration_name expected_value",
+    "LaunchContext",
+    "LaunchDescription initial_entities",
+    "LaunchDescriptionEntity",
+    "LaunchService *",
+    "LaunchTestService *",
+    "LaunchDescriptionSource launch_file_path *",
+    "OnExecutionComplete",
+    "OnProcessExit",
+    "OnProcessIO",
+    "OnProcessStart",
+    "OnStateTransition",
+    "Parameter name value",
+    "ParameterFile param_file",
+    "ParameterValue value",
+    "UnlessCondition predicate_expression",
+];
+
+/// These start nothing, and change nothing that a node is given.
+const INERT: &str = "ChangeState EmitEvent KeepAliveProc LifecycleTransition LocalSubstitution Log LogDebug LogError LogInfo \
+    LogWarning OnShutdown ReadyToTest SetROSLogDir SetUseSimTime Shutdown ShutdownProcess SignalProcess \
+    UnregisterEventHandler matches_action matches_node_name";
+
+fn name_of(row: &'static str) -> &'static str {
+    row.split(' ').next().unwrap_or(row)
+}
+
+fn rows() -> impl Iterator<Item = &'static str> {
+    ACTIONS.iter().chain(SUBSTITUTIONS).chain(OTHERS).copied()
+}
+
+pub fn class_names() -> impl Iterator<Item = &'static str> {
+    let aliases = ["PushRosNamespace", "PythonLaunchDescriptionSource", "AnyLaunchDescriptionSource"];
+    rows().map(name_of).chain(INERT.split(' ')).chain(aliases)
+}
+
+pub fn positional_names(kind: &str) -> impl Iterator<Item = &'static str> {
+    rows().find(|row| name_of(row) == kind).unwrap_or_default().split(' ').skip(1)
+}
+
+pub fn is_launch_module(dotted: &str) -> bool {
+    let root = dotted.split('.').next().unwrap_or(dotted);
+    [
+        "launch",
+        "launch_ros",
+        "launch_xml",
+        "launch_yaml",
+        "launch_testing",
+        "launch_testing_ros",
+        "ament_index_python",
+    ]
+    .contains(&root)
+}
+
+/// Nav2's helpers are built in, because an install holds them apart from its launch files.
+pub fn class_named(dotted: &str) -> Option<&'static str> {
+    let (module, name) =
+        dotted.rsplit_once('.').filter(|_| is_launch_module(dotted) || dotted.starts_with("nav2_common."))?;
+    let name = match name {
+        "PushRosNamespace" => "PushROSNamespace",
+        "RosTimer" | "ROSTimer" => "TimerAction",
+        "Parameter" if module.contains("substitutions") => "ParameterSubstitution",
+        _ if name.ends_with("LaunchDescriptionSource") => "LaunchDescriptionSource",
+        _ if INERT.split(' ').any(|inert| inert == name) => "Inert",
+        _ => name,
+    };
+    rows().map(name_of).find(|kind| *kind == name)
+}
+
+pub fn is_substitution(kind: &str) -> bool {
+    SUBSTITUTIONS.iter().any(|row| name_of(row) == kind)
+}
+
+pub fn is_instance(kind: &str, dotted: &str) -> Outcome<bool> {
+    let is_action = ACTIONS.iter().any(|row| name_of(row) == kind);
+    let is_node = ["Node", "LifecycleNode", "ComposableNodeContainer"].contains(&kind);
+    match class_named(dotted) {
+        Some("Substitution") => Ok(is_substitution(kind)),
+        Some("Action" | "LaunchDescriptionEntity") if kind != "Inert" => Ok(is_action),
+        Some("Node") => Ok(is_node),
+        Some("ExecuteProcess") => Ok(is_node || kind == "ExecuteProcess"),
+        Some(class) if kind != "Inert" => Ok(class == kind),
+        _ => unsupported(format!("`isinstance` with `{dotted}`")),
+    }
+}

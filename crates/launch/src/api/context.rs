@@ -1,0 +1,86 @@
+//! What launch remembers while it visits actions.
+
+use super::events::Pending;
+use crate::machine::Machine;
+use crate::rules::ARGUMENT;
+use crate::stop::{Outcome, unknown};
+use crate::value::{Dict, Item, Value};
+use rustc_hash::FxHashSet;
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+#[derive(Default)]
+pub struct Context {
+    pub(super) configurations: Dict,
+    /// Changes to this process's environment. `None` unsets a variable.
+    pub environment: Dict,
+    /// The configurations that something has declared or asked for.
+    pub read: FxHashSet<Rc<str>>,
+    pub(super) locals: Dict,
+    pub(super) saved_configurations: Vec<Dict>,
+    pub(super) saved_environments: Vec<Dict>,
+    /// The files that are being visited, outermost first.
+    pub(super) files: Vec<Rc<str>>,
+    pub(super) subsystem: Option<usize>,
+    /// What a script has given to a `LaunchService`.
+    pub(super) served: Vec<Value>,
+    pub(super) pending: VecDeque<Pending>,
+}
+
+impl Context {
+    pub fn new(arguments: &[(String, String)]) -> Self {
+        let context = Context::default();
+        arguments.iter().for_each(|(name, value)| context.configurations.set(name, Value::from(&**value)));
+        context
+    }
+
+    pub fn variable(&self, name: &str) -> Option<Value> {
+        match self.environment.get(name) {
+            Some(Value::None) => None,
+            Some(set) => Some(set),
+            None => std::env::var(name).ok().map(Value::from),
+        }
+    }
+
+    /// The script has built its description, and only prepares to run it.
+    pub fn has_served(&self) -> bool {
+        !self.served.is_empty()
+    }
+
+    pub fn is_configurations(&self, dict: &Dict) -> bool {
+        Rc::ptr_eq(&self.configurations.0, &dict.0)
+    }
+
+    /// As in launch, a group shares a list that exists already with the scope around it.
+    pub(super) fn add_to(&self, list: &str, item: Item) {
+        match self.configurations.get(list) {
+            Some(Value::List(_, items)) => items.borrow_mut().push(item),
+            _ => self.configurations.set(list, Value::list([item])),
+        }
+    }
+}
+
+impl Machine<'_> {
+    pub(super) fn find_configuration(&mut self, name: &str) -> Option<Value> {
+        self.context.read.insert(name.into());
+        self.context.configurations.get(name)
+    }
+
+    pub fn configuration(&mut self, name: &str) -> Outcome {
+        match self.find_configuration(name) {
+            Some(value) => Ok(value),
+            None => unknown(&ARGUMENT, format!("the argument `{name}` has no value; give it as `{name}:=…`")),
+        }
+    }
+
+    pub fn variable_or_gap(&mut self, name: &str) -> Outcome {
+        self.context
+            .variable(name)
+            .map_or_else(|| unknown(&ARGUMENT, format!("the environment variable `{name}` is not set")), Ok)
+    }
+
+    /// The items of `global_params` or `ros_remaps`.
+    pub(super) fn inherited(&mut self, list: &str) -> Outcome<Vec<Item>> {
+        self.context.configurations.get(list).map_or(Ok(Vec::new()), |items| self.iterate(&items))
+    }
+}

@@ -1,0 +1,136 @@
+//! The files that a launch file reads. What it writes stays in memory.
+
+use crate::machine::Machine;
+use crate::rules::{FILE_MISSING, PACKAGE_ABSENT};
+use crate::stop::{Outcome, Stop, gap, unknown};
+use crate::value::Value;
+use roswright_model::source::{FileId, Sources};
+use rustc_hash::FxHashMap;
+use std::path::{Component, Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub enum Content {
+    Text(FileId),
+    /// Dumped as YAML. It is kept as data, so that its values keep their places.
+    Data(Value),
+}
+
+#[derive(Default)]
+pub struct Files {
+    contents: FxHashMap<PathBuf, Content>,
+    temporaries: usize,
+    /// For each package folder.
+    pub moves: FxHashMap<PathBuf, Vec<crate::install_layout::Move>>,
+    /// While a `setup.py` is read, what it passes as `data_files`.
+    pub data_files: Option<Value>,
+}
+
+impl Files {
+    pub fn add(&mut self, path: &Path, text: &str, sources: &mut Sources) -> FileId {
+        let whole = absolute(path);
+        let below_here =
+            std::env::current_dir().ok().and_then(|here| Some(whole.strip_prefix(here).ok()?.into()));
+        let shown: PathBuf =
+            if path.is_relative() { path.into() } else { below_here.unwrap_or(whole.clone()) };
+        let file = sources.add_text(shown, text);
+        self.contents.insert(whole, Content::Text(file));
+        file
+    }
+
+    pub fn temporary_name(&mut self) -> Rc<str> {
+        self.temporaries += 1;
+        format!("/tmp/launch_temporary_{}", self.temporaries).into()
+    }
+
+    pub fn write(&mut self, path: &str, content: Content) {
+        self.contents.insert(absolute(Path::new(path)), content);
+    }
+
+    pub fn write_temporary(&mut self, content: Content) -> Rc<str> {
+        let name = self.temporary_name();
+        self.write(&name, content);
+        name
+    }
+
+    pub fn holds(&self, path: &str) -> bool {
+        self.contents.contains_key(&absolute(Path::new(path)))
+    }
+}
+
+pub fn absolute(path: &Path) -> PathBuf {
+    std::path::absolute(path).unwrap_or_else(|_| path.into())
+}
+
+/// Without `.` and `..`, by the text alone.
+pub fn normalised(path: &Path) -> PathBuf {
+    let mut normal = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::ParentDir if normal.file_name().is_some() => drop(normal.pop()),
+            Component::CurDir => {}
+            other => normal.push(other),
+        }
+    }
+    if normal.as_os_str().is_empty() { ".".into() } else { normal }
+}
+
+impl Machine<'_> {
+    pub fn read(&mut self, path: &str) -> Outcome<Content> {
+        let source = if self.files.holds(path) { path.into() } else { self.source_of(Path::new(path)) };
+        if let Some(content) = self.files.contents.get(&absolute(&source)) {
+            return Ok(content.clone());
+        }
+        self.spend(100)?;
+        match roswright_files::read_text(&source) {
+            Ok(text) => {
+                self.spend_on_text(text.len())?;
+                Ok(Content::Text(self.files.add(&source, &text, self.sources)))
+            }
+            Err(error) => {
+                let message = format!("cannot read `{path}`: {}", error.cause);
+                Err(Stop::Raise("FileNotFoundError".into(), gap(&FILE_MISSING, message)))
+            }
+        }
+    }
+
+    pub fn read_text(&mut self, path: &str) -> Outcome<(FileId, Arc<str>)> {
+        let file = match self.read(path)? {
+            Content::Text(file) => file,
+            Content::Data(data) => {
+                let text = self.dump(&data)?;
+                self.sources.add_text(path, text)
+            }
+        };
+        let text = self.sources.text(file).cloned().unwrap_or_default();
+        self.spend_on_text(text.len())?;
+        Ok((file, text))
+    }
+
+    /// A changed text goes by the name of its original, whose lines it keeps.
+    pub fn variant_of(&mut self, file: FileId, text: String) -> Outcome<Content> {
+        self.spend_on_text(text.len())?;
+        if self.sources.text(file).is_some_and(|original| **original == text) {
+            return Ok(Content::Text(file));
+        }
+        let path = self.sources.path(file).to_path_buf();
+        Ok(Content::Text(self.sources.add_text(path, text)))
+    }
+
+    pub fn package_share(&self, name: &str) -> Outcome<PathBuf> {
+        match self.packages.folders(name).first() {
+            Some(folder) => Ok(normalised(&absolute(folder))),
+            None => {
+                unknown(&PACKAGE_ABSENT, format!("the package `{name}` was not found; add it with `--path`"))
+            }
+        }
+    }
+
+    /// In a source tree, the package's own folder stands for its prefix.
+    pub fn package_prefix(&self, name: &str) -> Outcome<PathBuf> {
+        let share = self.package_share(name)?;
+        let installed = share.parent().filter(|parent| parent.ends_with("share")).and_then(Path::parent);
+        Ok(installed.unwrap_or(&share).into())
+    }
+}

@@ -1,0 +1,144 @@
+//! Works out what a launch file starts, without running it.
+//!
+//! Python is interpreted here, with no way to write a file, start a process or open a socket. XML and
+//! YAML are turned into the objects that Python would build, so that launch's rules exist once. What
+//! cannot be known is a gap, which spreads through every result that depends on it, and is reported
+//! where it reaches a node.
+
+mod api;
+mod files;
+mod frontend;
+mod install_layout;
+mod machine;
+mod python;
+pub mod rules;
+mod stop;
+mod value;
+mod yaml_data;
+
+pub use api::short_name;
+pub use yaml_data::plain_scalar;
+
+use heck::ToSnakeCase;
+use roswright_files::{Packages, ReadError};
+use roswright_model::diagnostic::Diagnostic;
+use roswright_model::graph::Subsystem;
+use roswright_model::parameter::Section;
+use roswright_model::source::{Sources, Span};
+use std::path::PathBuf;
+
+/// Enough for the limits in `machine`. Only the part that is used takes memory.
+const STACK_BYTES: usize = 512 << 20;
+
+/// What one or more launch files start.
+#[derive(Default)]
+pub struct Launched {
+    pub nodes: Vec<Started>,
+    /// One for each include.
+    pub subsystems: Vec<Subsystem>,
+    pub parameter_files: Vec<Vec<Block>>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// There may be more nodes than these.
+    pub partial: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Program {
+    Executable(String),
+    Plugin(String),
+}
+
+impl Program {
+    pub fn text(&self) -> &str {
+        let (Program::Executable(text) | Program::Plugin(text)) = self;
+        text
+    }
+
+    /// A valid node name, such as `map_server` for `nav2_map_server::MapServer`.
+    pub fn base_name(&self) -> String {
+        let last = self.text().rsplit([':', '/']).next().unwrap_or_default().trim_end_matches(".py");
+        let name = if let Program::Plugin(_) = self { last.to_snake_case() } else { last.into() };
+        let name: String = name
+            .chars()
+            .take(200)
+            .map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' })
+            .collect();
+        if name.starts_with(|letter: char| !letter.is_ascii_digit()) { name } else { format!("node_{name}") }
+    }
+}
+
+pub struct Started {
+    pub span: Span,
+    pub package: Option<String>,
+    pub program: Program,
+    /// `None` leaves it to the node's own code.
+    pub name: Option<String>,
+    /// Launch gives it a name that is not known.
+    pub unknown_name: bool,
+    pub namespace: Option<String>,
+    pub container: Option<String>,
+    pub subsystem: Option<usize>,
+    pub domain: Option<u32>,
+    pub managed: bool,
+    pub intra_process: bool,
+    /// As written, in the order in which ROS tries them.
+    pub remaps: Vec<(String, String, Span)>,
+    pub unknown_remaps: bool,
+    pub parameters: Vec<Given>,
+}
+
+impl Started {
+    pub fn new(span: Span, package: Option<String>, program: Program) -> Self {
+        Started {
+            span,
+            package,
+            program,
+            name: None,
+            unknown_name: false,
+            namespace: None,
+            container: None,
+            subsystem: None,
+            domain: None,
+            managed: false,
+            intra_process: false,
+            remaps: Vec::new(),
+            unknown_remaps: false,
+            parameters: Vec::new(),
+        }
+    }
+}
+
+/// Parameters in the order in which a node gets them.
+pub enum Given {
+    File(usize),
+    /// Launch has read this file for a component, and has passed on what applies as `Values`.
+    ReadForIt(usize),
+    Values(Block),
+    /// Any number of values, whose names are not known either.
+    Unknown,
+}
+
+pub struct Block {
+    pub section: Section,
+    /// The parameters in it whose values are not known.
+    pub unknown: Vec<String>,
+}
+
+/// Each file starts from the same `arguments`, as if it were launched on its own.
+pub fn evaluate(
+    paths: &[PathBuf],
+    arguments: &[(String, String)],
+    packages: &Packages,
+    sources: &mut Sources,
+) -> Result<Launched, ReadError> {
+    let run = || {
+        let mut machine = machine::Machine::new(sources, packages, arguments);
+        paths.iter().try_for_each(|path| machine.launch(path))?;
+        Ok(machine.launched)
+    };
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, run);
+        let thread = thread.map_err(|cause| ReadError::new(&paths[0], cause))?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}

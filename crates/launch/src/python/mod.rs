@@ -1,0 +1,80 @@
+//! An interpreter for the Python that launch files use.
+
+mod builtins;
+mod calls;
+mod classes;
+mod containers;
+mod expressions;
+mod formatting;
+mod library;
+mod modules;
+mod operators;
+mod paths;
+mod statements;
+mod strings;
+
+pub use calls::Function;
+pub use classes::Class;
+pub use modules::Modules;
+pub use paths::joined;
+
+use crate::value::{Item, Value};
+use roswright_model::source::Span;
+use ruff_text_size::Ranged;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+/// Where the code of a scope is written.
+#[derive(Clone, Copy)]
+enum Origin {
+    File(Span),
+    /// In a string that is evaluated here, so that all of it has this place.
+    Evaluated(Span),
+}
+
+pub struct Scope {
+    origin: Origin,
+    parent: Option<Rc<Scope>>,
+    names: RefCell<FxHashMap<&'static str, Value>>,
+    /// Declared `global` or `nonlocal`.
+    outer_names: RefCell<FxHashSet<&'static str>>,
+    /// A generator runs to its end at once.
+    yielded: RefCell<Vec<Item>>,
+}
+
+impl Scope {
+    fn new(origin: Origin, parent: Option<Rc<Scope>>) -> Rc<Scope> {
+        let (names, outer_names, yielded) = Default::default();
+        Rc::new(Scope { origin, parent, names, outer_names, yielded })
+    }
+
+    fn child(self: &Rc<Self>) -> Rc<Scope> {
+        Scope::new(self.origin, Some(self.clone()))
+    }
+
+    fn span(&self, node: &impl Ranged) -> Span {
+        match self.origin {
+            Origin::File(whole) => Span::new(whole.file, node.range().into()),
+            Origin::Evaluated(span) => span,
+        }
+    }
+
+    pub fn own(&self, name: &str) -> Option<Value> {
+        self.names.borrow().get(name).cloned()
+    }
+
+    fn get(&self, name: &str) -> Option<Value> {
+        self.own(name).or_else(|| self.parent.as_ref()?.get(name))
+    }
+
+    fn set(&self, name: &'static str, value: Value) {
+        let mut owner = self;
+        if self.outer_names.borrow().contains(name) {
+            while let Some(parent) = owner.parent.as_ref().filter(|_| owner.own(name).is_none()) {
+                owner = parent;
+            }
+        }
+        owner.names.borrow_mut().insert(name, value);
+    }
+}

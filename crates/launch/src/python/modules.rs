@@ -1,0 +1,193 @@
+//! Parsing, and imports of the user's own modules.
+
+use super::{Origin, Scope};
+use crate::api;
+use crate::files::absolute;
+use crate::machine::Machine;
+use crate::stop::{Outcome, Stop, deferred, gap, raise, unsupported};
+use crate::value::Value;
+use roswright_lang::rules::SYNTAX;
+use roswright_model::source::{FileId, Span};
+use ruff_python_ast::{self as ast, Mod};
+use ruff_python_parser::{Mode, ParseError, parse_unchecked};
+use rustc_hash::FxHashMap;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+const LARGEST_PROGRAM: usize = 1 << 20;
+
+pub struct Modules {
+    parsed: FxHashMap<FileId, &'static Mod>,
+    imported: FxHashMap<PathBuf, Rc<Scope>>,
+    /// `sys.path`.
+    pub(super) search_path: Value,
+}
+
+impl Default for Modules {
+    fn default() -> Self {
+        let (parsed, imported) = Default::default();
+        Modules { parsed, imported, search_path: Value::list(Vec::<Value>::new()) }
+    }
+}
+
+impl Machine<'_> {
+    /// The tree is leaked: functions point into it, and dropping a deep one would overflow the stack.
+    fn parse(&mut self, text: &str, mode: Mode) -> Outcome<Result<&'static Mod, ParseError>> {
+        if text.len() > LARGEST_PROGRAM {
+            return self.refuse(format!("this Python is larger than {} MiB", LARGEST_PROGRAM >> 20));
+        }
+        self.spend(text.len())?;
+        let parsed = Box::leak(Box::new(parse_unchecked(text, mode.into())));
+        Ok(parsed.errors().first().cloned().map_or(Ok(parsed.syntax()), Err))
+    }
+
+    fn new_module(&mut self, path: &str) -> Outcome<(Rc<Scope>, &'static [ast::Stmt])> {
+        let (file, text) = self.read_text(path)?;
+        let tree = match self.modules.parsed.get(&file) {
+            Some(&tree) => tree,
+            None => self.parse(&text, Mode::Module)?.map_err(|error| {
+                Stop::Gap(gap(&SYNTAX, error.error.to_string()))
+                    .placed(Span::new(file, error.location.into()))
+            })?,
+        };
+        self.modules.parsed.insert(file, tree);
+        let scope = Scope::new(Origin::File(Span::whole(file)), None);
+        scope.set("__file__", (*absolute(Path::new(path)).to_string_lossy()).into());
+        scope.set("__name__", "launch_file".into());
+        Ok((scope, tree.as_module().map_or(&[], |module| &module.body)))
+    }
+
+    /// As in launch, each include runs the file anew.
+    pub fn run_file(&mut self, path: &str) -> Outcome<Rc<Scope>> {
+        let (scope, body) = self.new_module(path)?;
+        self.block(body, &scope)?;
+        Ok(scope)
+    }
+
+    /// `eval`, with the names of `math` and these modules.
+    pub fn evaluate_text(&mut self, text: &str, modules: &[Rc<str>]) -> Outcome {
+        let scope = Scope::new(Origin::Evaluated(self.here), None);
+        for name in super::library::MATH.iter().copied().chain(["math"]) {
+            scope.set(name, self.native(&if name == "math" { name.into() } else { format!("math.{name}") })?);
+        }
+        for module in modules {
+            self.spend(module.len())?;
+            scope.set(module.to_string().leak(), self.module(module, 0, &scope)?);
+        }
+        match self.parse(text.trim(), Mode::Expression)?.map(Mod::as_expression) {
+            Ok(Some(expression)) => self.eval(&expression.body, &scope),
+            _ => raise("SyntaxError", format!("`{}` is no Python expression", text.trim())),
+        }
+    }
+
+    pub(super) fn import(&mut self, import: &'static ast::StmtImport, scope: &Rc<Scope>) -> Outcome<()> {
+        for alias in &import.names {
+            let root = alias.name.split('.').next().unwrap_or_default();
+            let (name, module) =
+                alias.asname.as_ref().map_or((root, root), |name| (name.as_str(), alias.name.as_str()));
+            scope.set(name, self.module(module, 0, scope)?);
+        }
+        Ok(())
+    }
+
+    pub(super) fn import_from(
+        &mut self,
+        import: &'static ast::StmtImportFrom,
+        scope: &Rc<Scope>,
+    ) -> Outcome<()> {
+        let from = import.module.as_ref().map_or("", |module| module.as_str());
+        for alias in &import.names {
+            let dotted = format!("{from}.{}", alias.name);
+            let module = match api::class_named(&dotted) {
+                Some(_) => Value::Native(from.into()),
+                None => self.module(from, import.level, scope)?,
+            };
+            match (alias.name.as_str(), &module) {
+                ("*", Value::Module(module)) => {
+                    let names = module.names.borrow().clone();
+                    names
+                        .into_iter()
+                        .filter(|(name, _)| !name.starts_with('_'))
+                        .for_each(|(name, value)| scope.set(name, value));
+                }
+                ("*", _) if api::is_launch_module(from) => api::class_names()
+                    .for_each(|name| scope.set(name, Value::Native(format!("launch.{name}").into()))),
+                ("*", _) => return unsupported(format!("`import *` from `{from}`")),
+                (name, _) => {
+                    let value = deferred(
+                        self.attribute(&module, name).map_err(|stop| stop.placed(scope.span(alias))),
+                    )?;
+                    scope.set(alias.asname.as_ref().map_or(name, |name| name.as_str()), value);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A module whose source is not at hand is native, and gives a gap when it is used.
+    pub(super) fn module(&mut self, dotted: &str, level: u32, scope: &Scope) -> Outcome {
+        let root = dotted.split('.').next().unwrap_or_default();
+        let roots = match scope.get("__file__") {
+            Some(Value::Str(file)) if level > 0 => {
+                Vec::from_iter(Path::new(&*file).ancestors().nth(level as usize).map(PathBuf::from))
+            }
+            _ if api::is_launch_module(root) || super::library::MODULES.contains(&root) => Vec::new(),
+            _ => self.module_roots(root)?,
+        };
+        for folder in roots {
+            if let Some(module) = self.module_at(&folder.join(dotted.replace('.', "/")))? {
+                return Ok(module);
+            }
+        }
+        Ok(Value::Native(dotted.into()))
+    }
+
+    fn module_roots(&mut self, package: &str) -> Outcome<Vec<PathBuf>> {
+        self.spend(100)?;
+        let search_path = self.modules.search_path.clone();
+        let added = self.iterate(&search_path)?;
+        let mut roots: Vec<PathBuf> =
+            added.iter().filter_map(|folder| Some((*folder.value.text().ok()?).into())).collect();
+        if let (Ok(share), Ok(prefix)) = (self.package_share(package), self.package_prefix(package)) {
+            roots.extend([share.join("src"), share]);
+            let versions = ["lib", "local/lib"]
+                .into_iter()
+                .filter_map(|lib| prefix.join(lib).read_dir().ok())
+                .flatten()
+                .flatten();
+            let versions =
+                versions.filter(|entry| entry.file_name().as_encoded_bytes().starts_with(b"python3"));
+            roots.extend(
+                versions.flat_map(|python| {
+                    ["site-packages", "dist-packages"].map(|site| python.path().join(site))
+                }),
+            );
+        }
+        Ok(roots)
+    }
+
+    fn module_at(&mut self, stem: &Path) -> Outcome<Option<Value>> {
+        let Some(path) =
+            [stem.join("__init__.py"), stem.with_extension("py")].into_iter().find(|path| path.is_file())
+        else {
+            return Ok(None);
+        };
+        if let Some(module) = self.modules.imported.get(&path) {
+            return Ok(Some(Value::Module(module.clone())));
+        }
+        let (module, body) = self.new_module(&path.to_string_lossy())?;
+        self.modules.imported.insert(path, module.clone());
+        self.block(body, &module)?;
+        Ok(Some(Value::Module(module)))
+    }
+
+    /// A name in the module, or else a module in its package.
+    pub(super) fn module_member(&mut self, module: &Scope, name: &str) -> Outcome<Option<Value>> {
+        match (module.own(name), module.own("__file__")) {
+            (None, Some(Value::Str(file))) if file.ends_with("/__init__.py") => {
+                self.module_at(&Path::new(&*file).with_file_name(name))
+            }
+            (member, _) => Ok(member),
+        }
+    }
+}
