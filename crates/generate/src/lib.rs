@@ -103,7 +103,11 @@ pub fn plan(library: &Library, systems: &[Graph]) -> Plan {
     let mut packages = Packages::new(library);
     interfaces::generate(library, &mut packages, &mut plan);
     let duties = system::Duties::of(systems);
-    for definition in library.node_types.iter().filter(|definition| !definition.external) {
+    // By name, so that the order of the model's files changes nothing.
+    let mut definitions: Vec<_> =
+        library.node_types.iter().filter(|definition| !definition.external).collect();
+    definitions.sort_by_key(|definition| &definition.name);
+    for definition in definitions {
         node::generate(definition, library, &duties, &mut packages, &mut plan);
     }
     for graph in systems {

@@ -21,7 +21,11 @@ fn extension(path: &Path) -> String {
 }
 
 fn is_model(path: &Path) -> bool {
-    extension(path) == "rw"
+    extension(path) == "rw" || is_aadl(path)
+}
+
+pub fn is_aadl(path: &Path) -> bool {
+    extension(path) == "aadl"
 }
 
 impl Inputs {
@@ -41,7 +45,7 @@ impl Inputs {
             } else if is_folder {
                 return Err(ReadError::new(
                     path,
-                    "this folder holds no `.rw` file and is no bag; name a launch file itself",
+                    "this folder holds no `.rw` or `.aadl` file and is no bag; name a launch file itself",
                 ));
             } else {
                 inputs.list_for(path)?.push(path.clone());

@@ -12,7 +12,7 @@ use heck::ToUpperCamelCase;
 use inputs::Inputs;
 use roswright_files::{Catalog, Packages, ReadError, read_text};
 use roswright_lang::Model;
-use roswright_model::diagnostic::Rule;
+use roswright_model::diagnostic::{Rule, Severity};
 use roswright_model::graph::Graph;
 use roswright_model::interface::Definition;
 use roswright_model::node_type::{DataType, NodeType};
@@ -21,7 +21,12 @@ use std::path::PathBuf;
 
 /// The rules that fire while sources other than models are read.
 pub fn rules() -> impl Iterator<Item = &'static Rule> + Clone {
-    let own = [&recording::RECORDING, &launched::UNDESCRIBED, &descriptions::BAD_DESCRIPTION];
+    let own = [
+        &recording::RECORDING,
+        &launched::UNDESCRIBED,
+        &descriptions::BAD_DESCRIPTION,
+        &roswright_aadl::LEFT_OUT,
+    ];
     own.into_iter().chain(roswright_launch::rules::ALL.iter().copied())
 }
 
@@ -52,14 +57,20 @@ pub fn load(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
         ));
     }
     let mut sources = Sources::default();
-    let mut files = Vec::new();
-    for path in &inputs.models {
+    let (in_aadl, in_own_language): (Vec<_>, Vec<_>) =
+        inputs.models.iter().cloned().partition(|path| inputs::is_aadl(path));
+    let (mut files, mut about_aadl) = roswright_aadl::translate(&in_aadl, &mut sources)?;
+    if about_aadl.iter().any(|found| found.severity == Severity::Error) {
+        return Ok(Loaded { sources, model: Model { diagnostics: about_aadl, ..Model::default() } });
+    }
+    for path in &in_own_language {
         let text = read_text(path)?;
         files.push(sources.add_text(path, text));
     }
     let lowering =
         roswright_lang::Options { system: options.system.as_deref(), open: !inputs.launch_files.is_empty() };
     let mut model = roswright_lang::lower(&mut sources, &files, &catalog, lowering);
+    model.diagnostics.append(&mut about_aadl);
     if model.diagnostics.iter().all(|found| found.rule.name != "syntax") {
         add_launched(&inputs, options, &catalog.packages, &mut sources, &mut model)?;
     }

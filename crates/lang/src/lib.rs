@@ -22,9 +22,10 @@ pub use print::print_model;
 use declarations::Declarations;
 use report::Report;
 use roswright_files::Catalog;
-use roswright_model::diagnostic::{Allowance, Diagnostic};
+use roswright_model::diagnostic::Diagnostic;
 use roswright_model::graph::{Graph, Library};
 use roswright_model::source::{FileId, Sources, Span};
+use roswright_syntax::ast::Member;
 use std::sync::Arc;
 
 #[derive(Default)]
@@ -33,7 +34,6 @@ pub struct Model {
     /// The system that was asked for, or else each one that is not a subsystem.
     pub systems: Vec<Graph>,
     pub system_names: Vec<String>,
-    pub allowances: Vec<Allowance>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -42,6 +42,17 @@ pub struct Options<'a> {
     pub system: Option<&'a str>,
     /// Another source adds nodes, so that a `topic` may name what no node of the model has.
     pub open: bool,
+}
+
+/// Whether a text from another source can stand in a model as one value or condition, and as nothing more.
+pub fn is_one_expression(text: &str) -> bool {
+    let model = format!("a b {{ c: [{text}] }}");
+    let parsed = roswright_syntax::parse(&model);
+    let is_one_item = |setting: &Member| matches!(setting, Member::Setting(own) if own.value.items().len() == 1 && own.value.text.len() == text.len() + 2);
+    let members = parsed.members(&model, Sources::default().add_binary(""));
+    parsed.errors.is_empty()
+        && !text.contains('\n')
+        && matches!(&members[..], [Member::Declaration(only)] if only.members.iter().all(is_one_item))
 }
 
 /// All `files` share one scope. After a syntax error, only syntax errors are reported.
@@ -86,7 +97,8 @@ pub fn lower(sources: &mut Sources, files: &[FileId], catalog: &Catalog, options
         requirements: requirements.declared(&declarations),
         node_types: declarations.nodes.names().filter_map(|name| node_types.get(name).cloned()).collect(),
         interfaces,
+        allowances: report.allowances,
     };
     let system_names = declarations.systems.names().map(String::from).collect();
-    Model { library, systems, system_names, allowances: report.allowances, diagnostics: report.diagnostics }
+    Model { library, systems, system_names, diagnostics: report.diagnostics }
 }

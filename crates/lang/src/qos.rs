@@ -92,7 +92,9 @@ impl<'a> Profiles<'a> {
             (_, None) => return self.resolve(&setting.value, report),
         };
         let entries = report.entries(Some(policies));
-        Arc::new(refine(&base, entries.into_iter(), report))
+        let refined = refine(&base, entries.into_iter(), report);
+        let name = base.name.clone().filter(|_| setting.tail.is_some() && refined.qos == base.qos);
+        Arc::new(refined.named(name))
     }
 }
 

@@ -69,10 +69,10 @@ static SYSTEM: &[Shape] = &[
     shape("connect", "\"NAME\" : FROM -> TO", "require writers through"),
     shape("topic", "\"NAME\"", "require writers through"),
     shape("export", "NAME = ENDPOINT", ""),
-    shape("host", "NAME", "cores"),
-    shape("link", "NAME", "between bandwidth duplex loss delay mtu"),
-    shape("bus", "NAME", "on bandwidth"),
-    shape("device", "NAME", "bus driver data_rate"),
+    shape("host", "NAME.NAME", "cores"),
+    shape("link", "NAME.NAME", "between bandwidth duplex loss delay mtu"),
+    shape("bus", "NAME.NAME", "on bandwidth"),
+    shape("device", "NAME.NAME", "bus driver data_rate"),
     with_conditions(shape("path", "NAME", "from to")),
     shape("overseer", "", "on heartbeat startup"),
     holding(
@@ -178,8 +178,13 @@ fn check_declaration(declaration: &Declaration, parent: &Shape, report: &mut Rep
         );
     };
     if let Some(fault) = check_head(declaration, shape) {
-        let form =
-            shape.form.replace("DOTTED", "NAME").replace(" [?]", "").replace(" :", ":").replace('?', "");
+        let form = shape
+            .form
+            .replace("DOTTED", "NAME")
+            .replace(".NAME", "")
+            .replace(" [?]", "")
+            .replace(" :", ":")
+            .replace('?', "");
         report.add(
             SYNTAX
                 .at(declaration.head, format!("this `{keyword}` {fault}"))
@@ -212,7 +217,9 @@ fn check_head(declaration: &Declaration, shape: &Shape) -> Option<String> {
     match (form.starts_with('"'), name.quoted) {
         (true, false) => Some("needs its name in quotes".into()),
         (false, true) if !form.starts_with("DOTTED") => Some("takes a name without quotes".into()),
-        _ if form.starts_with("NAME") && name.text.contains('.') => Some("takes a name without dots".into()),
+        _ if form.starts_with("NAME") && form != "NAME.NAME" && name.text.contains('.') => {
+            Some("takes a name without dots".into())
+        }
         _ => None,
     }
 }

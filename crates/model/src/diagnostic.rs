@@ -70,6 +70,12 @@ impl Diagnostic {
         self.labels[0].span
     }
 
+    /// With its places in what the user wrote.
+    pub fn traced(mut self, sources: &crate::source::Sources) -> Self {
+        self.labels.iter_mut().for_each(|label| label.span = sources.origin(label.span));
+        self
+    }
+
     /// Sets the text under the primary place.
     pub fn here(mut self, text: impl Into<String>) -> Self {
         self.labels[0].text = text.into();

@@ -1,6 +1,7 @@
 //! The resolved system that every source lowers to.
 
 use crate::channel::EndpointId;
+use crate::diagnostic::Allowance;
 use crate::interface::Interfaces;
 use crate::names::{NodeName, Remap};
 use crate::node_type::{Language, NodeType, Port};
@@ -20,6 +21,23 @@ pub struct Library {
     pub requirements: Vec<Arc<Requirement>>,
     pub node_types: Vec<Arc<NodeType>>,
     pub interfaces: Interfaces,
+    pub allowances: Vec<Allowance>,
+}
+
+impl Library {
+    /// The rules that are allowed at any of these places.
+    pub fn allowed_at(&self, spans: impl Iterator<Item = Span> + Clone) -> Vec<&str> {
+        let covering =
+            self.allowances.iter().filter(|own| spans.clone().any(|span| own.scope.contains(span)));
+        covering.map(|own| &*own.rule).collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+    }
+
+    /// For an instance: a name that is only assumed may well be there twice.
+    pub fn allowed_for(&self, node: &Node) -> Vec<&str> {
+        let mut rules = self.allowed_at([node.span].into_iter());
+        rules.extend(node.name_assumed.then_some("duplicate-node"));
+        rules
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -155,6 +173,11 @@ impl Node {
         let defaults = defaults
             .filter(|default| !self.unknown_values.may_set(&default.name) && !default.name.contains('*'));
         defaults.map(|default| (default.name.as_str(), &default.value)).chain(self.given_values()).collect()
+    }
+
+    /// Only the order of rules with one left side matters, so equal systems get equal lists.
+    pub fn order_remaps(&mut self) {
+        self.remaps.sort_by(|one, other| one.from.cmp(&other.from));
     }
 
     /// The full name that a port gets. `None` where its name is not known; an error where ROS refuses it.

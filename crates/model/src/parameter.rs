@@ -32,6 +32,15 @@ impl Value {
         }
     }
 
+    /// The nearest number above or below, which makes an open bound a closed one.
+    pub fn beyond(&self, up: bool) -> Value {
+        match *self {
+            Value::Integer(whole) => Value::Integer(whole.saturating_add(if up { 1 } else { -1 })),
+            Value::Double(double) => Value::Double(if up { double.next_up() } else { double.next_down() }),
+            _ => self.clone(),
+        }
+    }
+
     /// The items of a list, or the value itself.
     pub fn items(&self) -> &[Value] {
         if let Value::List(items) = self { items } else { std::slice::from_ref(self) }

@@ -48,6 +48,8 @@ struct File {
     text: Option<Arc<str>>,
     line_starts: Vec<u32>,
     ascii: bool,
+    /// For a text that was made from other files, where each of its lines comes from.
+    origins: Vec<Span>,
 }
 
 #[derive(Default)]
@@ -60,11 +62,37 @@ impl Sources {
         let text: Arc<str> = text.into();
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        self.add(File { path: path.into(), ascii: text.is_ascii(), text: Some(text), line_starts })
+        self.add(File {
+            path: path.into(),
+            ascii: text.is_ascii(),
+            text: Some(text),
+            line_starts,
+            origins: Vec::new(),
+        })
     }
 
     pub fn add_binary(&mut self, path: impl Into<PathBuf>) -> FileId {
-        self.add(File { path: path.into(), text: None, line_starts: Vec::new(), ascii: true })
+        self.add(File {
+            path: path.into(),
+            text: None,
+            line_starts: Vec::new(),
+            ascii: true,
+            origins: Vec::new(),
+        })
+    }
+
+    /// Paths in it start where those of `beside` do.
+    pub fn add_derived(&mut self, beside: FileId, text: String, origins: Vec<Span>) -> FileId {
+        let file = self.add_text(self.path(beside).to_path_buf(), text);
+        self.files[file.0 as usize].origins = origins;
+        file
+    }
+
+    /// The place in what the user wrote.
+    pub fn origin(&self, span: Span) -> Span {
+        let file = &self.files[span.file.0 as usize];
+        let Some(last) = file.origins.last() else { return span };
+        *file.origins.get(file.line_starts.partition_point(|&start| start <= span.start) - 1).unwrap_or(last)
     }
 
     fn add(&mut self, file: File) -> FileId {

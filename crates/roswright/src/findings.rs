@@ -35,10 +35,11 @@ pub fn allowable(name: &str) -> Result<String, String> {
 
 pub fn while_reading(loaded: &Loaded, allowed: &[String]) -> Vec<Diagnostic> {
     let model = &loaded.model;
-    let allowances = Allowances::new(&model.allowances, allowed);
+    let allowances = Allowances::new(&model.library.allowances, allowed);
     let stands =
         |found: &&Diagnostic| !allowances.cover_diagnostic(found) || allowable(found.rule.name).is_err();
     let misnamed = model
+        .library
         .allowances
         .iter()
         .filter_map(|written| Some(UNRESOLVED.at(written.written_at, allowable(&written.rule).err()?)));
@@ -51,10 +52,11 @@ pub fn analyses(loaded: &Loaded) -> Vec<Analysis<'_>> {
 
 /// Errors first, and then in the order of the text.
 pub fn all(loaded: &Loaded, analyses: &[Analysis], allowed: &[String]) -> Vec<Diagnostic> {
-    let allowances = Allowances::new(&loaded.model.allowances, allowed);
+    let allowances = Allowances::new(&loaded.model.library.allowances, allowed);
     let mut found = while_reading(loaded, allowed);
     found.extend(roswright_check::check_library(&loaded.model.library, &allowances));
     found.extend(analyses.iter().flat_map(|analysis| roswright_check::check(analysis, &allowances)));
+    let mut found: Vec<Diagnostic> = found.into_iter().map(|own| own.traced(&loaded.sources)).collect();
     if analyses.len() > 1 {
         // Systems that share a subsystem share its faults.
         let mut seen = HashSet::new();

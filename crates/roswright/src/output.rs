@@ -39,6 +39,7 @@ pub fn progress(text: impl AsRef<str>) {
 pub fn diagnostics_aside(diagnostics: &[Diagnostic], sources: &Sources) {
     let styled = is_styled(&std::io::stderr());
     for diagnostic in diagnostics {
+        let diagnostic = &diagnostic.clone().traced(sources);
         let _ =
             writeln!(std::io::stderr(), "{}", roswright_view::diagnostics::text(diagnostic, sources, styled));
     }

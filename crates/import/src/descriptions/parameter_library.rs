@@ -59,15 +59,6 @@ fn typed(written: &Yaml, scalar: Scalar) -> Option<Value> {
     }
 }
 
-/// The nearest value above or below, which makes an open bound a closed one.
-fn beyond(bound: &Value, up: bool) -> Value {
-    match *bound {
-        Value::Integer(whole) => Value::Integer(whole.saturating_add(if up { 1 } else { -1 })),
-        Value::Double(double) => Value::Double(if up { double.next_up() } else { double.next_down() }),
-        _ => bound.clone(),
-    }
-}
-
 /// A validator that the package writes itself is passed over.
 fn validate(parameter: &mut Parameter, name: &str, written: &Yaml) -> Option<()> {
     let scalar = parameter.value_type.scalar;
@@ -81,8 +72,8 @@ fn validate(parameter: &mut Parameter, name: &str, written: &Yaml) -> Option<()>
         "bounds" | "element_bounds" => (low, high) = (argument(0)?, argument(1)?),
         "gt_eq" | "lower_bounds" | "lower_element_bounds" => low = argument(0)?,
         "lt_eq" | "upper_bounds" | "upper_element_bounds" => high = argument(0)?,
-        "gt" => low = beyond(&argument(0)?, true),
-        "lt" => high = beyond(&argument(0)?, false),
+        "gt" => low = argument(0)?.beyond(true),
+        "lt" => high = argument(0)?.beyond(false),
         "one_of" | "subset_of" => {
             parameter.choices =
                 typed(written, scalar)?.items().iter().flat_map(Value::items).cloned().collect()

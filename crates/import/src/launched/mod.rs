@@ -136,6 +136,7 @@ fn remap(started: &Started, node: &mut Node, found: &mut Vec<Diagnostic>) {
             node.remaps.push(Remap { from, to, span: *span });
         }
     }
+    node.order_remaps();
 }
 
 fn name_endpoints(started: &Started, node: &mut Node, found: &mut Vec<Diagnostic>) {

@@ -22,12 +22,14 @@ pub fn print_model(graph: &Graph, library: &Library) -> Vec<(String, String)> {
     let mut names = Identifiers::default();
     let type_names: FxHashMap<_, _> =
         definitions.iter().map(|d| (Arc::as_ptr(d), names.unique(&d.name))).collect();
-    let profiles = Profiles::new(definitions.iter().flat_map(|d| &d.ports).map(|port| &*port.profile));
+    let profiles =
+        Profiles::new(library, definitions.iter().flat_map(|d| &d.ports).map(|port| &*port.profile));
 
     let mut items: Vec<String> = graph.package.iter().map(|package| format!("package {package}")).collect();
     items.extend(profiles.declarations());
-    items.extend(definitions.iter().map(|d| node::print(d, &type_names[&Arc::as_ptr(d)], &profiles)));
-    items.push(system::print(graph, &names.unique(&graph.name), &type_names));
+    items
+        .extend(definitions.iter().map(|d| node::print(d, &type_names[&Arc::as_ptr(d)], &profiles, library)));
+    items.push(system::print(graph, &names.unique(&graph.name), &type_names, library));
     let mut files = Identifiers::default();
     let mut printed = vec![(files.unique(&graph.name.to_snake_case()), items)];
 
@@ -112,6 +114,10 @@ impl Settings {
         self.set(key, value)
     }
 
+    fn allow(&mut self, rules: Vec<&str>) -> &mut Self {
+        self.list("allow", rules.into_iter().map(quoted))
+    }
+
     fn on(&self, head: impl AsRef<str>) -> String {
         block(head.as_ref(), &self.0)
     }
@@ -119,12 +125,13 @@ impl Settings {
 
 /// One named profile for each distinct QoS.
 struct Profiles {
-    declared: Vec<Qos>,
+    /// Each with the rules that are allowed for it.
+    declared: Vec<(Qos, Vec<String>)>,
     names: FxHashMap<Qos, String>,
 }
 
 impl Profiles {
-    fn new<'a>(used: impl Iterator<Item = &'a Profile>) -> Self {
+    fn new<'a>(library: &Library, used: impl Iterator<Item = &'a Profile>) -> Self {
         let mut identifiers = Identifiers::default();
         let built_in = Qos::BUILT_IN
             .iter()
@@ -133,7 +140,10 @@ impl Profiles {
         let mut profiles = Profiles { declared: Vec::new(), names: built_in.collect() };
         for profile in used {
             profiles.names.entry(profile.qos).or_insert_with(|| {
-                profiles.declared.push(profile.qos);
+                profiles.declared.push((
+                    profile.qos,
+                    library.allowed_at(profile.places()).into_iter().map(quoted).collect(),
+                ));
                 identifiers
                     .unique(&profile.name.clone().unwrap_or_else(|| profile.qos.summary().to_snake_case()))
             });
@@ -142,10 +152,11 @@ impl Profiles {
     }
 
     fn declarations(&self) -> impl Iterator<Item = String> {
-        self.declared.iter().map(|qos| {
+        self.declared.iter().map(|(qos, allowed)| {
             let changed = qos.settings().filter(|&(policy, setting)| setting != policy.spec().default);
-            let settings: Vec<String> =
+            let mut settings: Vec<String> =
                 changed.map(|(policy, setting)| format!("{}: {setting}", policy.name())).collect();
+            settings.extend((!allowed.is_empty()).then(|| format!("allow: {}", list(allowed.clone()))));
             block(&format!("qos {}", self.names[qos]), &settings)
         })
     }

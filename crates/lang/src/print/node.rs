@@ -1,6 +1,7 @@
 //! A node type as text.
 
 use super::{Profiles, Settings, bare_or_quoted, documented, list, long_block};
+use roswright_model::graph::Library;
 use roswright_model::interface::split_type;
 use roswright_model::node_type::{
     Callback, Frames, Language, NodeType, Port, PortName, Purpose, Rate, Trigger,
@@ -9,7 +10,7 @@ use roswright_model::parameter::{Parameter, Value};
 use roswright_model::units::{Dimension, duration_text};
 use roswright_model::words::quoted;
 
-pub fn print(node: &NodeType, name: &str, profiles: &Profiles) -> String {
+pub fn print(node: &NodeType, name: &str, profiles: &Profiles, library: &Library) -> String {
     let mut settings = Settings::default();
     settings
         .set("package", node.package.as_deref().map(quoted))
@@ -22,6 +23,7 @@ pub fn print(node: &NodeType, name: &str, profiles: &Profiles) -> String {
         .set("critical", node.critical.then_some(true))
         .set("intra_process", node.intra_process.then_some(true))
         .set("threads", node.threads)
+        .allow(library.allowed_at([node.span].into_iter()))
         .list("waits_for", node.waits_for.iter().map(|&(port, _)| node.ports[port].id.clone()));
     let mut members = settings.0;
     members.extend(node.parameters.iter().map(|declared| parameter(declared, node.external)));
@@ -36,7 +38,7 @@ pub fn print(node: &NodeType, name: &str, profiles: &Profiles) -> String {
             .set("kind", group.reentrant.then_some("reentrant"))
             .on(format!("group {}", group.id))
     }));
-    members.extend((0..node.ports.len()).filter_map(|index| port(node, index, profiles)));
+    members.extend((0..node.ports.len()).filter_map(|index| port(node, index, profiles, library)));
     members.extend(
         node.lookups.iter().map(|l| documented(&l.doc, frames(&l.frames).on(format!("lookup {}", l.id)))),
     );
@@ -77,7 +79,7 @@ fn type_text(port: &Port) -> String {
     }
 }
 
-fn port(node: &NodeType, index: usize, profiles: &Profiles) -> Option<String> {
+fn port(node: &NodeType, index: usize, profiles: &Profiles, library: &Library) -> Option<String> {
     let port = &node.ports[index];
     let (head, mut settings) = match &port.purpose {
         Purpose::TransformListener { .. } => return None,
@@ -99,6 +101,7 @@ fn port(node: &NodeType, index: usize, profiles: &Profiles) -> Option<String> {
     let rate = port.rate.map(|rate| {
         if let Rate::Hertz(hertz) = rate { Dimension::Frequency.exact(hertz) } else { "once".into() }
     });
+    settings.allow(library.allowed_at([port.span].into_iter()));
     settings.set("rate", rate).set("size", port.size.map(|bytes| Dimension::Size.exact(bytes as f64)));
     match node.callbacks.iter().find(|callback| callback.trigger == Trigger::Port(index)) {
         Some(callback) => effects(node, callback, &mut settings),

@@ -2,7 +2,7 @@
 
 use super::{Identifiers, Settings, bare_or_quoted, block, documented, list, long_block};
 use roswright_model::channel::EndpointId;
-use roswright_model::graph::{Graph, Node};
+use roswright_model::graph::{Graph, Library, Node};
 use roswright_model::node_type::{Language, NodeType};
 use roswright_model::system::{Link, Middleware, Overseer};
 use roswright_model::units::{Dimension, duration_text};
@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 struct Printer<'g> {
     graph: &'g Graph,
+    library: &'g Library,
     nodes: Vec<String>,
     hosts: Vec<String>,
 }
@@ -21,9 +22,15 @@ fn identifiers<'a>(names: impl Iterator<Item = &'a String>) -> Vec<String> {
     names.map(|name| identifiers.unique(name)).collect()
 }
 
-pub fn print(graph: &Graph, name: &str, type_names: &FxHashMap<*const NodeType, String>) -> String {
+pub fn print(
+    graph: &Graph,
+    name: &str,
+    type_names: &FxHashMap<*const NodeType, String>,
+    library: &Library,
+) -> String {
     let nodes = identifiers(graph.nodes.iter().map(|node| &node.path));
-    let printer = Printer { graph, nodes, hosts: identifiers(graph.hosts.iter().map(|host| &host.name)) };
+    let printer =
+        Printer { graph, library, nodes, hosts: graph.hosts.iter().map(|host| host.name.clone()).collect() };
     let mut settings = Settings::default();
     settings
         .set("distro", graph.distro.map(|(name, _)| name))
@@ -107,7 +114,7 @@ impl Printer<'_> {
             .set("on", self.host(node.host))
             .set("domain", node.domain)
             .set("container", node.container.as_deref().map(quoted))
-            .set("allow", node.name_assumed.then_some("duplicate-node"))
+            .allow(self.library.allowed_for(node))
             .set("critical", (node.critical != node.definition.critical).then_some(node.critical))
             .set(
                 "intra_process",

@@ -60,9 +60,13 @@ impl<'a> Expansion<'a, '_> {
                 .iter()
                 .for_each(|&id| self.remap(id, outer, added.entry(id.node).or_default()));
         }
-        for (node, remaps) in added {
-            self.graph.nodes[node].remaps.splice(0..0, remaps);
+        for (node, mut remaps) in added {
+            let own = &mut self.graph.nodes[node].remaps;
+            // A rule that changes nothing is needed only to overrule another.
+            remaps.retain(|remap| remap.from != remap.to || own.iter().any(|other| other.from == remap.from));
+            own.splice(0..0, remaps);
         }
+        self.graph.nodes.iter_mut().for_each(|node| node.order_remaps());
         connections
     }
 

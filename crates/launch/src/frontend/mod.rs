@@ -84,6 +84,10 @@ impl Machine<'_> {
     }
 
     fn attribute_value(&mut self, item: &Item) -> Outcome<Item> {
+        if let Value::None | Value::Dict(_) = item.value {
+            return invalid("expected a text here")
+                .map_err(|stop| stop.placed(item.span.unwrap_or(self.here)));
+        }
         let text = self.str(&item.value)?;
         Ok(Item { value: self.template(&text, item.span.unwrap_or(self.here))?, span: item.span })
     }

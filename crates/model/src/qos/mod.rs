@@ -113,9 +113,17 @@ impl Profile {
         Profile { name: name.map(String::from), qos, set_at: [None; POLICY_COUNT] }
     }
 
+    pub fn named(self, name: Option<String>) -> Self {
+        Profile { name, ..self }
+    }
+
     pub fn set(&mut self, policy: Policy, setting: Setting, span: Span) {
         self.qos = self.qos.with(policy, setting);
         self.set_at[policy as usize] = Some(span);
+    }
+
+    pub fn places(&self) -> impl Iterator<Item = Span> + Clone {
+        self.set_at.into_iter().flatten()
     }
 
     pub fn set_at(&self, policy: Policy) -> Option<Span> {

@@ -27,7 +27,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     found.retain(|diagnostic| diagnostic.severity != Severity::Note);
     show_and_stop_on_errors(&found, loaded)?;
     let mut plan = roswright_generate::plan(&loaded.model.library, &loaded.model.systems);
-    let allowances = roswright_check::Allowances::new(&loaded.model.allowances, &arguments.allow);
+    let allowances = roswright_check::Allowances::new(&loaded.model.library.allowances, &arguments.allow);
     plan.diagnostics.retain(|diagnostic| {
         diagnostic.severity == Severity::Error || !allowances.cover_diagnostic(diagnostic)
     });

@@ -1,7 +1,8 @@
 use crate::sources::{Sources, only_system};
 use crate::{Outcome, output};
 use anyhow::Result;
-use std::path::PathBuf;
+use roswright_model::graph::{Graph, Library};
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -13,12 +14,21 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let loaded = arguments.sources.load_valid()?;
+    write_named(&arguments.sources, &arguments.output, roswright_lang::print_model)
+}
+
+/// Names the nodes of recordings, and writes the files that `print` makes of the one system.
+pub fn write_named(
+    sources: &Sources,
+    folder: &Path,
+    print: fn(&Graph, &Library) -> Vec<(String, String)>,
+) -> Result<Outcome> {
+    let loaded = sources.load_valid()?;
     only_system(loaded)?;
     let graph = &mut loaded.model.systems[0];
     output::diagnostics_aside(&roswright_import::name_recorded_nodes(graph), &loaded.sources);
-    let files = roswright_lang::print_model(graph, &loaded.model.library);
-    for path in roswright_files::write_new(&arguments.output, &files)? {
+    let files = print(graph, &loaded.model.library);
+    for path in roswright_files::write_new(folder, &files)? {
         output::progress(format!("wrote {}", path.display()));
     }
     Ok(Outcome::Fine)

@@ -3,6 +3,7 @@
 mod check;
 mod diff;
 mod explain;
+mod export;
 mod generate;
 mod graph;
 mod import;
@@ -18,6 +19,8 @@ pub enum Command {
     Diff(diff::Arguments),
     /// Write the sources as a model
     Import(import::Arguments),
+    /// Write the sources in another language
+    Export(export::Arguments),
     /// Write ROS 2 packages for a model
     Generate(generate::Arguments),
     /// Start a project with a small model
@@ -33,6 +36,7 @@ impl Command {
             Command::Graph(arguments) => graph::run(arguments),
             Command::Diff(arguments) => diff::run(arguments),
             Command::Import(arguments) => import::run(arguments),
+            Command::Export(arguments) => export::run(arguments),
             Command::Generate(arguments) => generate::run(arguments),
             Command::Init(arguments) => init::run(arguments),
             Command::Explain(arguments) => explain::run(arguments),

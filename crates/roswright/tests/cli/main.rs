@@ -1,5 +1,6 @@
 //! Tests of the binary that need no ROS.
 
+mod aadl;
 mod budgets;
 mod cases;
 mod commands;
