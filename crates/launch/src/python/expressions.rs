@@ -85,7 +85,12 @@ impl Machine<'_> {
                     _ => self.eval(&call.func, scope)?,
                 };
                 let arguments = self.call_arguments(&call.arguments, scope)?;
-                self.call(&function, arguments)?
+                match (&function, &arguments.positional[..]) {
+                    (Value::Native(name), [text]) if &**name == "eval" => {
+                        self.evaluate_within(&text.value.text()?, scope)?
+                    }
+                    _ => self.call(&function, arguments)?,
+                }
             }
             Expr::Lambda(lambda) => self.lambda(lambda, scope)?,
             Expr::If(choice) => {

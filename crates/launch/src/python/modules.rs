@@ -74,6 +74,15 @@ impl Machine<'_> {
             self.spend(module.len())?;
             scope.set(module.to_string().leak(), self.module(module, 0, &scope)?);
         }
+        self.evaluate_in(text, scope)
+    }
+
+    /// Python's own `eval`, which sees the names around it.
+    pub(super) fn evaluate_within(&mut self, text: &str, outer: &Rc<Scope>) -> Outcome {
+        self.evaluate_in(text, Scope::new(Origin::Evaluated(self.here), Some(outer.clone())))
+    }
+
+    fn evaluate_in(&mut self, text: &str, scope: Rc<Scope>) -> Outcome {
         match self.parse(text.trim(), Mode::Expression)?.map(Mod::as_expression) {
             Ok(Some(expression)) => self.eval(&expression.body, &scope),
             _ => raise("SyntaxError", format!("`{}` is no Python expression", text.trim())),
