@@ -87,6 +87,8 @@ impl Layout {
                 file.extension() == Some("zstd".as_ref()) && others.contains(&file.with_extension(""))
             };
             files = others.iter().filter(|file| !has_plain_twin(file)).cloned().collect();
+            // So that `_2` comes before `_10`.
+            files.sort_by_key(|file| file.as_os_str().len());
         } else if !others.is_empty() {
             let names = some_of(others.iter().map(|file| format!("`{}`", file_name(file))));
             notes.push(format!("`{METADATA}` does not list {names}; only listed files were read"));

@@ -1,17 +1,21 @@
-//! Reads rosbag2 recordings in one pass, in memory that does not grow with the bag.
+//! Reads rosbag2 recordings in one pass, in memory that does not grow with the bag, and writes them.
 //!
-//! Nothing in a bag's folder is written. Damage is a note beside what could be read; only a bag of
+//! Reading writes nothing into a bag's folder. Damage is a note beside what could be read; only a bag of
 //! which nothing can be read is an error.
 
 mod layout;
 mod mcap_file;
+mod messages;
 mod metadata;
 mod offered_qos;
 mod sqlite_file;
 mod sqlite_salvage;
 mod tally;
+mod writer;
 
 pub use layout::is_bag;
+pub use messages::{Message, messages};
+pub use writer::{NewTopic, Writer};
 
 use layout::Layout;
 use roswright_files::ReadError;
@@ -37,7 +41,10 @@ pub struct Summary {
 
 /// `path` is a bag's folder, its `metadata.yaml`, or one storage file.
 pub fn summarise(path: &Path) -> Result<Summary, ReadError> {
-    let mut tally = Tally::default();
+    read_into(path, Tally::default())
+}
+
+fn read_into(path: &Path, mut tally: Tally) -> Result<Summary, ReadError> {
     let layout = Layout::find(path, &mut tally.notes)?;
     let mut unreadable = BTreeMap::new();
     for file in &layout.files {

@@ -56,9 +56,10 @@ impl Records<'_> {
             .copied()
             .flatten()
             .ok_or("a message is on a channel that is not declared")?;
-        let time = i64::from_le_bytes(std::array::from_fn(|byte| header[6 + byte]));
-        self.tally.topics[topic].count.add(time, payload.len() as u64, payload);
-        Ok(())
+        let [received, sent] =
+            [6, 14].map(|start| i64::from_le_bytes(std::array::from_fn(|byte| header[start + byte])));
+        self.tally.topics[topic].count.add(received, payload.len() as u64, payload);
+        self.tally.pass_on(topic, received, sent, payload)
     }
 
     fn other(&mut self, opcode: u8, record: &[u8]) -> Result<(), String> {

@@ -45,6 +45,36 @@ fn setting(policy: Policy, fields: &Yaml) -> Option<Setting> {
     }
 }
 
+/// With numbers, which every release reads.
+pub fn write(offered: &[Qos]) -> String {
+    let field = |(policy, setting): (Policy, Setting)| {
+        let value = match (&policy.spec().values, setting) {
+            (Values::Words(words), Setting::Word(word)) => {
+                words.iter().find(|own| own.0 == word).map_or(0, |own| own.1).to_string()
+            }
+            (Values::Words(_), Setting::Unknown) => {
+                if policy == Policy::Liveliness { "4" } else { "3" }.into()
+            }
+            (_, Setting::Count(count)) => count.to_string(),
+            (_, Setting::Duration(time)) => {
+                format!("{{sec: {}, nsec: {}}}", time.as_secs(), time.subsec_nanos())
+            }
+            (Values::Duration, _) => "{sec: 9223372036, nsec: 854775807}".into(),
+            _ => "0".into(),
+        };
+        format!("{}: {value}\n  ", policy.spec().rmw_field)
+    };
+    offered
+        .iter()
+        .map(|qos| {
+            format!(
+                "- {}avoid_ros_namespace_conventions: false\n",
+                qos.settings().map(field).collect::<String>()
+            )
+        })
+        .collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -49,6 +49,9 @@ pub fn read(path: &Path, tally: &mut Tally) -> Result<Damage, String> {
     });
     let _ = each_row(&database, "schema", |row| tally.distro = Some(text(row, "ros_distro")));
 
+    if tally.listener.is_some() {
+        return Ok(pass_on_messages(&database, &topics, tally).err().map(|cause| cause.to_string()));
+    }
     let counts = count_messages(&database).or_else(|cause| {
         damage = Some(cause.to_string());
         sqlite_salvage::count_messages(path).map_err(|cause| cause.to_string())
@@ -101,6 +104,23 @@ fn each_row(database: &Connection, table: &str, mut visit: impl FnMut(&Row)) -> 
 /// Empty where this schema has no such column.
 fn text(row: &Row, column: &str) -> String {
     row.get(column).unwrap_or_default()
+}
+
+fn pass_on_messages(
+    database: &Connection,
+    topics: &FxHashMap<i64, usize>,
+    tally: &Tally,
+) -> rusqlite::Result<()> {
+    let mut statement =
+        database.prepare("SELECT topic_id, timestamp, data FROM messages ORDER BY timestamp, id")?;
+    let mut rows = statement.raw_query();
+    while let Some(row) = rows.next()? {
+        let (received, bytes) = (row.get(1)?, row.get_ref(2)?.as_blob().unwrap_or_default());
+        if topics.get(&row.get(0)?).is_some_and(|&topic| tally.pass_on(topic, received, 0, bytes).is_err()) {
+            break;
+        }
+    }
+    Ok(())
 }
 
 fn count_messages(database: &Connection) -> rusqlite::Result<Counts> {

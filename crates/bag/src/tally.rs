@@ -1,11 +1,12 @@
 //! Adds up what the storage files of one bag hold.
 
-use crate::{Summary, ZSTD_MAGIC, offered_qos};
+use crate::{Message, Summary, ZSTD_MAGIC, offered_qos};
 use roswright_model::interface::full_message_name;
 use roswright_model::names;
 use roswright_model::qos::Qos;
 use roswright_model::recording::RecordedTopic;
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::mpsc::SyncSender;
 
 /// The longest header of a zstd frame, which holds the size of its content.
 pub const HEAD_BYTES: usize = 18;
@@ -39,6 +40,7 @@ impl Count {
 }
 
 pub struct Topic {
+    pub name: std::sync::Arc<str>,
     pub count: Count,
     pub offered: Vec<Qos>,
     hashes: BTreeSet<String>,
@@ -51,6 +53,7 @@ pub struct Tally {
     pub index: BTreeMap<(String, String), usize>,
     pub distro: Option<String>,
     pub notes: Vec<String>,
+    pub listener: Option<SyncSender<Message>>,
     definitions: BTreeSet<(String, String)>,
 }
 
@@ -59,11 +62,20 @@ pub fn key(name: &str, type_name: &str) -> (String, String) {
 }
 
 impl Tally {
+    pub fn with_listener(listener: SyncSender<Message>) -> Tally {
+        Tally { listener: Some(listener), ..Tally::default() }
+    }
+
     /// The index of a topic, which each file of a split bag announces again.
     pub fn topic(&mut self, name: &str, type_name: &str, offered: &str, hash: &str) -> usize {
         let index = *self.index.entry(key(name, type_name)).or_insert(self.topics.len());
         if index == self.topics.len() {
-            self.topics.push(Topic { count: Count::NONE, offered: Vec::new(), hashes: BTreeSet::new() });
+            self.topics.push(Topic {
+                name: key(name, type_name).0.into(),
+                count: Count::NONE,
+                offered: Vec::new(),
+                hashes: BTreeSet::new(),
+            });
         }
         let topic = &mut self.topics[index];
         match offered_qos::parse(offered) {
@@ -83,7 +95,7 @@ impl Tally {
 
     pub fn finish(mut self) -> Summary {
         let topic = |((name, type_name), index): ((String, String), usize)| {
-            let Topic { count, offered, hashes } = &self.topics[index];
+            let Topic { count, offered, hashes, .. } = &self.topics[index];
             RecordedTopic {
                 name,
                 type_name,

@@ -14,12 +14,19 @@ pub use rules::ALL as RULES;
 
 use report::Report;
 use roswright_model::diagnostic::Diagnostic;
-use roswright_model::graph::Library;
+use roswright_model::graph::{Graph, Library};
 
 /// The faults of one system.
 pub fn check(analysis: &Analysis, allowances: &Allowances) -> Vec<Diagnostic> {
     let mut report = Report::new(analysis.graph, allowances);
     rules::ON_SYSTEM.iter().for_each(|rule| rule(analysis, &mut report));
+    report.finish()
+}
+
+/// How a running system differs from its model.
+pub fn drift(model: &Graph, live: &Graph, allowances: &Allowances) -> Vec<Diagnostic> {
+    let mut report = Report::new(model, allowances);
+    rules::live_drift::check(model, live, &mut report);
     report.finish()
 }
 

@@ -16,6 +16,7 @@ The file was found under `--path` or `AMENT_PREFIX_PATH`. Each line must be empt
 between the parts of a service or an action, or a type followed by a name.",
 };
 
+#[derive(Default)]
 pub struct Catalog {
     pub packages: Packages,
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 const DEEPEST_PACKAGE: usize = 8;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Packages {
     under_paths: BTreeMap<String, Vec<PathBuf>>,
     prefixes: Vec<PathBuf>,

@@ -44,6 +44,10 @@ pub struct Options {
 pub struct Loaded {
     pub sources: Sources,
     pub model: Model,
+    /// For types that turn up later.
+    pub catalog: Catalog,
+    /// The running system, where it is given beside a model.
+    pub live: Option<Graph>,
 }
 
 pub fn load(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
@@ -61,7 +65,12 @@ pub fn load(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
         inputs.models.iter().cloned().partition(|path| inputs::is_aadl(path));
     let (mut files, mut about_aadl) = roswright_aadl::translate(&in_aadl, &mut sources)?;
     if about_aadl.iter().any(|found| found.severity == Severity::Error) {
-        return Ok(Loaded { sources, model: Model { diagnostics: about_aadl, ..Model::default() } });
+        return Ok(Loaded {
+            sources,
+            model: Model { diagnostics: about_aadl, ..Model::default() },
+            catalog,
+            live: None,
+        });
     }
     for path in &in_own_language {
         let text = read_text(path)?;
@@ -95,9 +104,9 @@ pub fn load(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
         .chain(named);
     model.diagnostics.extend(catalog.load(used, interfaces, &mut sources));
     // The install on this machine says nothing about the system in a bag from another.
-    let catalog = Catalog { packages: catalog.packages.without_installs() };
-    model.diagnostics.extend(catalog.load(carried, interfaces, &mut sources));
-    Ok(Loaded { sources, model })
+    let named = Catalog { packages: catalog.packages.clone().without_installs() };
+    model.diagnostics.extend(named.load(carried, interfaces, &mut sources));
+    Ok(Loaded { sources, model, catalog, live: None })
 }
 
 fn add_launched(

@@ -63,6 +63,8 @@ pub struct Graph {
     pub recordings: Vec<Recording>,
     /// Some endpoints are not known, so that the absence of one proves nothing.
     pub partial: bool,
+    /// It is what discovery shows, which says nothing of programs and parameters.
+    pub is_live: bool,
 }
 
 #[derive(Clone, Debug)]

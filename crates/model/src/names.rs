@@ -132,6 +132,15 @@ pub fn section_matches(pattern: &str, node: &str) -> bool {
     reachable[segments.len()]
 }
 
+/// For names on a command line: `*` is any text, and the first `/` may be left out.
+pub fn matches_pattern(pattern: &str, name: &str) -> bool {
+    let mut pieces = pattern.trim_start_matches('/').split('*');
+    let (start, end) = (pieces.next().unwrap_or_default(), pieces.next_back());
+    let rest = name.trim_start_matches('/').strip_prefix(start);
+    let rest = rest.and_then(|rest| pieces.try_fold(rest, |rest, piece| Some(rest.split_once(piece)?.1)));
+    rest.is_some_and(|rest| end.map_or(rest.is_empty(), |end| rest.ends_with(end)))
+}
+
 /// Topics and services that ROS, its recorder or generated support code make on their own.
 pub fn is_plumbing(name: &str, type_name: &str) -> bool {
     const NODE_SERVICES: [&str; 9] = [
@@ -148,6 +157,7 @@ pub fn is_plumbing(name: &str, type_name: &str) -> bool {
     let last = last_segment(name);
     matches!(last, "rosout" | "parameter_events" | "_service_event")
         || (type_name.contains("/srv/") && NODE_SERVICES.contains(&last))
+        || name.starts_with("/roswright/")
         || type_name.starts_with("rosbag2_interfaces/")
         || type_name == "statistics_msgs/msg/MetricsMessage"
         || matches!(name, "/overseer/heartbeat" | "/overseer/mode" | "/overseer/nodes")

@@ -152,6 +152,8 @@ pub struct Port {
     pub role: Role,
     /// `pkg/msg/Type`, `pkg/srv/Type` or `pkg/action/Type`. Empty where it is unknown.
     pub type_name: Arc<str>,
+    /// Where discovery tells it.
+    pub type_hash: Option<Arc<str>>,
     pub name: PortName,
     pub profile: Arc<Profile>,
     pub rate: Option<Rate>,
@@ -187,6 +189,7 @@ impl Port {
             span,
             role,
             type_name,
+            type_hash: None,
             name: PortName::Fixed(id.into()),
             profile,
             rate: None,

@@ -56,6 +56,16 @@ pub fn all(loaded: &Loaded, analyses: &[Analysis], allowed: &[String]) -> Vec<Di
     let mut found = while_reading(loaded, allowed);
     found.extend(roswright_check::check_library(&loaded.model.library, &allowances));
     found.extend(analyses.iter().flat_map(|analysis| roswright_check::check(analysis, &allowances)));
+    if let Some(live) = &loaded.live {
+        found.extend(
+            roswright_check::check(&Analysis::new(live, &loaded.model.library), &allowances)
+                .into_iter()
+                .filter(|own| own.severity != Severity::Note),
+        );
+        found.extend(
+            loaded.model.systems.iter().flat_map(|model| roswright_check::drift(model, live, &allowances)),
+        );
+    }
     let mut found: Vec<Diagnostic> = found.into_iter().map(|own| own.traced(&loaded.sources)).collect();
     if analyses.len() > 1 {
         // Systems that share a subsystem share its faults.

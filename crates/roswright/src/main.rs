@@ -1,14 +1,16 @@
 //! The command line. Results go to standard output, and everything else to standard error.
 
 mod commands;
+mod dashboard;
 mod findings;
+mod live;
 mod output;
 mod sources;
 
 use clap::Parser;
 use std::process::ExitCode;
 
-/// Checks, draws and generates ROS 2 systems, with no ROS installation.
+/// Checks, draws, generates and watches ROS 2 systems, with no ROS installation.
 #[derive(Parser)]
 #[command(
     version,

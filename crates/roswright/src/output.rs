@@ -4,12 +4,31 @@ use anyhow::{Context, Result};
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::source::Sources;
 use std::io::{BufWriter, ErrorKind, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+static CLOSED: AtomicBool = AtomicBool::new(false);
+
+/// Nobody reads any more, so a command without an end of its own should end.
+pub fn is_closed() -> bool {
+    CLOSED.load(Ordering::Relaxed)
+}
+
+/// In place of what the terminal shows. What does not fit is left out, so that the top stays in view.
+pub fn redraw(text: &str) -> Result<()> {
+    let rows = terminal_size::terminal_size().map_or(24, |(_, height)| usize::from(height.0));
+    let lines: String =
+        text.lines().take(rows.saturating_sub(1)).map(|line| format!("{line}\x1b[K\n")).collect();
+    print(&format!("\x1b[H\x1b[?7l{lines}\x1b[?7h\x1b[J"))
+}
 
 /// A reader that closes the pipe has seen enough, and the exit status stays what it would have been.
 pub fn write(body: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
     match body(&mut out).and_then(|()| out.flush()) {
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => {
+            CLOSED.store(true, Ordering::Relaxed);
+            Ok(())
+        }
         written => written.context("cannot write the output"),
     }
 }

@@ -1,19 +1,24 @@
 //! The arguments that say what to read, which most commands share.
 
-use crate::{findings, output};
+use crate::{findings, live, output};
 use anyhow::{Result, bail};
 use roswright_import::Loaded;
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::graph::Graph;
+use roswright_model::source::Span;
 use roswright_model::words::one_of;
+use roswright_observe::snapshot::Snapshot;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Sources {
     /// A model (.rw, .aadl or a folder of them), a launch file, a NoDL file or a bag. Several merge into one
     /// graph. NAME:=VALUE is an argument for the launch files
-    #[arg(required = true, value_name = "SOURCE")]
+    #[arg(required_unless_present = "live", value_name = "SOURCE")]
     paths: Vec<PathBuf>,
+    /// Look at the system that runs in ROS_DOMAIN_ID. Beside a model, `check` compares the two
+    #[arg(long)]
+    live: bool,
     #[command(flatten)]
     search: Search,
 }
@@ -42,26 +47,53 @@ impl std::error::Error for ModelHasErrors {}
 
 impl Sources {
     pub fn load(&self) -> Result<&'static mut Loaded> {
-        self.search.load(&self.paths)
+        let loaded = self.search.load(&self.paths)?;
+        if self.live { with_live(loaded) } else { Ok(loaded) }
     }
 
     pub fn load_valid(&self) -> Result<&'static mut Loaded> {
-        self.search.load_valid(&self.paths)
+        let loaded = self.search.load_valid(&self.paths)?;
+        let loaded = if self.live { with_live(loaded)? } else { loaded };
+        // Only `check` has a use for both.
+        loaded.live.take().into_iter().for_each(|live| loaded.model.systems = vec![live]);
+        Ok(loaded)
     }
+}
+
+pub fn with_live(loaded: &mut Loaded) -> Result<&mut Loaded> {
+    let mut participant = live::join(live::settings(true)?)?;
+    let (is_settled, domain) = (participant.settle(), participant.settings().domain);
+    let snapshot = Snapshot::of(&participant, &mut Default::default());
+    let mut graph = snapshot
+        .graph(Span::whole(loaded.sources.add_binary(format!("the running system (domain {domain})"))));
+    graph.partial = !is_settled;
+    if !is_settled {
+        output::progress("note: discovery has not settled, so the graph may lack nodes and endpoints");
+    } else if graph.nodes.is_empty() {
+        output::progress(format!(
+            "note: no node was found in domain {domain}; `roswright doctor` looks for causes"
+        ));
+    }
+    if loaded.model.systems.is_empty() {
+        loaded.model.systems.push(graph)
+    } else {
+        loaded.live = Some(graph)
+    }
+    Ok(loaded)
 }
 
 impl Search {
     /// It lives as long as the process, which saves freeing a large model piece by piece.
-    fn load(&self, paths: &[PathBuf]) -> Result<&'static mut Loaded> {
+    pub fn load(&self, paths: &[PathBuf]) -> Result<&'static mut Loaded> {
         let installs = std::env::var_os("AMENT_PREFIX_PATH").unwrap_or_default();
         let prefixes = std::env::split_paths(&installs).filter(|prefix| prefix.is_dir()).collect();
         let argument = |path: &PathBuf| {
             let (name, value) = path.to_str().filter(|_| !path.exists())?.split_once(":=")?;
             Some((name.to_string(), value.to_string()))
         };
-        let arguments = paths.iter().filter_map(argument).collect();
+        let arguments: Vec<_> = paths.iter().filter_map(argument).collect();
         let paths: &Vec<PathBuf> = &paths.iter().filter(|path| argument(path).is_none()).cloned().collect();
-        if paths.is_empty() {
+        if paths.is_empty() && !arguments.is_empty() {
             bail!("there are only arguments; name the launch file too");
         }
         let options = roswright_import::Options {

@@ -86,11 +86,22 @@ impl Changes {
             same_names.map(|(nth, &node)| ((node.full_name().unwrap_or_default(), nth), node)).collect()
         }
         for ((name, _), old, new) in paired(by_name(before), by_name(after)) {
+            let is_comparable = before.is_live == after.is_live;
             let facts = |graph, node| crate::graph_text::node_facts(graph, node).join(", ");
-            self.add("node", name, old.map(|node| facts(before, node)), new.map(|node| facts(after, node)));
+            if is_comparable || old.is_none() || new.is_none() {
+                self.add(
+                    "node",
+                    name,
+                    old.map(|node| facts(before, node)),
+                    new.map(|node| facts(after, node)),
+                );
+            }
             self.endpoints(name, old, new);
-            for (parameter, old, new) in
-                old.zip(new).map(|(old, new)| paired(old.values(), new.values())).unwrap_or_default()
+            for (parameter, old, new) in old
+                .zip(new)
+                .filter(|_| is_comparable)
+                .map(|(old, new)| paired(old.values(), new.values()))
+                .unwrap_or_default()
             {
                 self.add("parameter", format!("{parameter} of {name}"), old, new);
             }
@@ -103,7 +114,10 @@ impl Changes {
             let of = node.map(|node| {
                 node.definition.ports.iter().zip(node.endpoints.iter().map(|endpoint| endpoint.name.as_str()))
             });
-            of.into_iter().flatten().collect()
+            of.into_iter()
+                .flatten()
+                .filter(|(port, name)| !roswright_model::names::is_plumbing(name, &port.type_name))
+                .collect()
         }
         let (mut old, mut new) = (ends(before), ends(after));
         let mut pairs = Vec::new();

@@ -7,6 +7,7 @@ pub mod diagnostics;
 pub mod diff;
 pub mod graph_json;
 pub mod graph_text;
+pub mod live;
 pub mod page;
 pub mod picture;
 mod topics;

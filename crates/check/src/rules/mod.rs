@@ -8,6 +8,7 @@ mod host_overload;
 mod intra_process;
 mod latched;
 mod link_overload;
+pub mod live_drift;
 mod model_drift;
 mod multiple_writers;
 mod near_names;

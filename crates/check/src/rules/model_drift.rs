@@ -10,12 +10,14 @@ use rustc_hash::FxHashSet;
 pub static RULE: Rule = Rule {
     name: "model-drift",
     severity: Severity::Warning,
-    summary: "A bag differs from the model",
+    summary: "A bag or the running system differs from the model",
     explanation: "\
 `check MODEL BAG` compares what the model publishes with what was recorded: topics, types, QoS and the
 number of publishers. A bag holds no subscriptions and no node names, so those are not compared. A topic
 that the bag lacks counts only if the bag is of all topics, which shows in its holding `/rosout` or
-`/parameter_events`. A recorded topic that the model only subscribes to stands in for its publisher.",
+`/parameter_events`. A recorded topic that the model only subscribes to stands in for its publisher.
+
+`check MODEL --live` and `monitor MODEL` compare nodes and all their endpoints.",
 };
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
@@ -92,7 +94,7 @@ fn is_implied(analysis: &Analysis, name: &str) -> bool {
     }
 }
 
-fn differing(modelled: &Qos, recorded: &Qos) -> Vec<Policy> {
+pub fn differing(modelled: &Qos, recorded: &Qos) -> Vec<Policy> {
     let is_definite =
         |setting| !matches!(setting, Setting::Unknown | Setting::SystemDefault | Setting::BestAvailable);
     let keeps_all = modelled.is(Policy::History, "keep_all");

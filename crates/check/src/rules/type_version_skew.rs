@@ -46,6 +46,27 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
             hashes.entry(&topic.type_name).or_default().entry(hash).or_insert((span, &topic.name));
         }
     }
+    let announced = |id| Some((graph.port(id).type_hash.as_deref()?, graph.port(id), id));
+    for channel in analysis.channels.checked_topics() {
+        let mut ends = channel.endpoints().filter_map(announced);
+        let Some((hash, port, first)) = ends.next() else { continue };
+        if let Some((other, _, second)) =
+            ends.find(|(other, own, _)| *other != hash && own.type_name == port.type_name)
+        {
+            let message = format!(
+                "{} and {} have different definitions of `{}` on `{}`",
+                analysis.node(first),
+                analysis.node(second),
+                port.type_name,
+                channel.name
+            );
+            let skew = RULE.at(port.span, message).note(format!("their type hashes are {hash} and {other}"));
+            report.add(
+                skew.help("build every node against one version of the package")
+                    .on_endpoints([first, second]),
+            );
+        }
+    }
     for (name, versions) in hashes.into_iter().filter(|(_, versions)| versions.len() > 1) {
         if interfaces.closure([name]).iter().all(|held| interfaces.versions(held).len() < 2) {
             let [(one, (span, topic)), (other, (other_span, other_topic))] = std::array::from_fn(|n| {

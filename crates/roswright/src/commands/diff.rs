@@ -1,5 +1,5 @@
 use super::TextOrJson;
-use crate::sources::{Search, only_system};
+use crate::sources::{Search, only_system, with_live};
 use crate::{Outcome, output};
 use anyhow::Result;
 use roswright_view::diff::{self, Change};
@@ -10,7 +10,11 @@ pub struct Arguments {
     /// The earlier source
     before: PathBuf,
     /// The later source
-    after: PathBuf,
+    #[arg(required_unless_present = "live")]
+    after: Option<PathBuf>,
+    /// The later source is the system that runs in ROS_DOMAIN_ID
+    #[arg(long)]
+    live: bool,
     /// Arguments for both sources, where they are launch files
     #[arg(value_name = "NAME:=VALUE")]
     launch_arguments: Vec<PathBuf>,
@@ -25,8 +29,15 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let load = |source| arguments.search.load_valid(&[&[source], &arguments.launch_arguments[..]].concat());
-    let (before, after) = (load(arguments.before)?, load(arguments.after)?);
+    let load =
+        |sources: &[PathBuf]| arguments.search.load_valid(&[sources, &arguments.launch_arguments].concat());
+    let (before, after) = match arguments.live {
+        true => (
+            load(&Vec::from_iter([arguments.before].into_iter().chain(arguments.after)))?,
+            with_live(arguments.search.load(&[])?)?,
+        ),
+        false => (load(&[arguments.before])?, load(arguments.after.as_slice())?),
+    };
     let changes = diff::changes(only_system(before)?, only_system(after)?);
     match arguments.format {
         TextOrJson::Json => output::print_json(

@@ -1,13 +1,17 @@
 //! One module for each subcommand.
 
+mod agent;
 mod check;
 mod diff;
+mod doctor;
 mod explain;
 mod export;
 mod generate;
 mod graph;
 mod import;
 mod init;
+mod monitor;
+mod replay;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -23,6 +27,14 @@ pub enum Command {
     Export(export::Arguments),
     /// Write ROS 2 packages for a model
     Generate(generate::Arguments),
+    /// Measure the topics, nodes and hosts of a running system
+    Monitor(monitor::Arguments),
+    /// Publish this host's resources, for a monitor on another
+    Agent(agent::Arguments),
+    /// Play a bag, with its QoS
+    Replay(replay::Arguments),
+    /// Check this host for what spoils ROS 2 or a measurement
+    Doctor(doctor::Arguments),
     /// Start a project with a small model
     Init(init::Arguments),
     /// Explain a rule, or list them all
@@ -38,6 +50,10 @@ impl Command {
             Command::Import(arguments) => import::run(arguments),
             Command::Export(arguments) => export::run(arguments),
             Command::Generate(arguments) => generate::run(arguments),
+            Command::Monitor(arguments) => monitor::run(arguments),
+            Command::Agent(arguments) => agent::run(arguments),
+            Command::Replay(arguments) => replay::run(arguments),
+            Command::Doctor(arguments) => doctor::run(arguments),
             Command::Init(arguments) => init::run(arguments),
             Command::Explain(arguments) => explain::run(arguments),
         }
