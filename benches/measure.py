@@ -18,6 +18,10 @@ class Cost:
     megabytes: float
 
 
+def cpu_nanoseconds(pid: int) -> int:
+    return sum(int(thread.read_text().split()[0]) for thread in Path(f"/proc/{pid}/task").glob("*/schedstat"))
+
+
 def once(command: Command) -> Cost:
     """GNU time reads the memory, because a child of Python starts with Python's own peak."""
     start = time.perf_counter()

@@ -11,15 +11,12 @@ import time
 from pathlib import Path
 from typing import Any
 
+from measure import cpu_nanoseconds
 from support.isolation import enter_private_network
 from support.tool import Workspace, copy_in_language, is_sourced
 
 RELAY = Path(__file__).parent / "relay"
 ROUNDS, MESSAGES = 60, 200
-
-
-def cpu_nanoseconds(pid: int) -> int:
-    return sum(int(thread.read_text().split()[0]) for thread in Path(f"/proc/{pid}/task").glob("*/schedstat"))
 
 
 class Relay:

@@ -3,6 +3,7 @@ import signal
 
 import pytest
 from support.isolation import enter_private_network
+from support.tool import needs_program
 
 # Before anything starts a thread, or DDS.
 enter_private_network()
@@ -11,6 +12,14 @@ enter_private_network()
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 DOMAINS = itertools.cycle(range(1, 100))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=needs_program("chromium"))
 
 
 @pytest.fixture

@@ -4,17 +4,10 @@ import subprocess
 from xml.etree import ElementTree
 
 import pytest
-from playwright.sync_api import sync_playwright
 from support.bags import write_bag
 from support.tool import ROOT, needs_program, roswright
 
 MARKUP = "<script>document.title='taken'</script><img src=//example.invalid/x>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=needs_program("chromium"))
 
 
 @pytest.fixture

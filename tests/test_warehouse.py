@@ -5,8 +5,9 @@ import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.duration import Duration
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from support.live import Windows, named, tool
 from support.ros import eventually
-from support.tool import ROOT, Workspace, needs_sourced
+from support.tool import ROOT, Workspace, as_json, needs_sourced
 
 ROBOTS = [f"/robot_{index}/robot" for index in range(3)]
 
@@ -74,6 +75,24 @@ def test_the_monitor_judges_what_the_subscribers_saw(warehouse, ros):
     nodes["/central"].popen.send_signal(signal.SIGCONT)
     monitor.says("/location at /central: violated: delay < 250 ms")
     eventually(lambda: verdicts() == met)
+
+
+def test_import_live_gives_the_model_back_and_monitor_hears_the_subscribers(warehouse, ros, tmp_path):
+    ros.run_nodes(warehouse, "warehouse", "warehouse")
+    monitor = Windows(ros, ROOT / "examples/warehouse")
+    monitor.until(lambda window: len(named(window["topics"], "/traffic")["subscribers"]) == 3)
+    assert tool(ros, "import", "--live", "-o", tmp_path / "live").wait() == 0
+
+    def announced(source, name):
+        topic = named(as_json("graph", source)["topics"], name)
+        policies = ["reliability", "durability", "deadline_ms", "lease_ms", "liveliness"]
+        ends = [
+            (end["node"], [end["qos"][own] for own in policies]) for end in topic["publishers"] + topic["subscriptions"]
+        ]
+        return topic["types"], ends
+
+    for name in ["/location", "/task_action", "/traffic"]:
+        assert announced(tmp_path / "live", name) == announced(ROOT / "examples/warehouse", name)
 
 
 @pytest.mark.parametrize(("host", "nodes"), [("server", {"/central", "/qos_monitor"}), ("onboard", set(ROBOTS))])
