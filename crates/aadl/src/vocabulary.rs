@@ -52,7 +52,7 @@ pub const PROPERTIES: &[Property] = &[
     property("Middleware", Form::Word("fastdds, cyclonedds"), "system"),
     property("Language", Form::Word("python, cpp"), "system, process"),
     property("Partial", Form::Flag, "system, process"),
-    property("Heartbeat", Form::Time, "system"),
+    property("Heartbeat", Form::Time, "system, bus"),
     property("Startup", Form::Time, "system"),
     property("Overseer_Host", Form::Other("reference (processor)"), "system"),
     property("On_Failure", REFERENCES, "event port"),
@@ -119,6 +119,8 @@ pub const PROPERTIES: &[Property] = &[
     property("Loss", Form::Ratio, "bus"),
     property("Delay", Form::Time, "bus"),
     property("MTU", Form::Size, "bus"),
+    property("Burst", Form::Time, "bus"),
+    property("Datagram", Form::Size, "bus"),
     property("Data_Rate", Form::DataRate, "device"),
     property("Drivers", REFERENCES, "device"),
 ];

@@ -21,6 +21,8 @@ static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
     environment.add_filter("xml", |text: &str| dialect::xml(text));
     let sources = sources![
         "CMakeLists.txt",
+        "cyclonedds.xml",
+        "fastdds.xml",
         "launch.py",
         "modes.hpp",
         "modes.py",

@@ -70,7 +70,7 @@ static SYSTEM: &[Shape] = &[
     shape("topic", "\"NAME\"", "require writers through"),
     shape("export", "NAME = ENDPOINT", ""),
     shape("host", "NAME.NAME", "cores"),
-    shape("link", "NAME.NAME", "between bandwidth duplex loss delay mtu"),
+    shape("link", "NAME.NAME", "between bandwidth duplex loss delay mtu burst heartbeat datagram"),
     shape("bus", "NAME.NAME", "on bandwidth"),
     shape("device", "NAME.NAME", "bus driver data_rate"),
     with_conditions(shape("path", "NAME", "from to")),

@@ -214,6 +214,12 @@ impl std::fmt::Display for Node {
 }
 
 impl Graph {
+    /// The heartbeat period and the largest datagram of a host: the least that its links ask for.
+    pub fn tuning(&self, host: Option<usize>) -> (Option<std::time::Duration>, Option<u32>) {
+        let links = || self.links.iter().filter(|link| host.is_some_and(|host| link.hosts.contains(&host)));
+        (links().filter_map(|link| link.heartbeat).min(), links().filter_map(|link| link.datagram).min())
+    }
+
     pub fn port(&self, id: EndpointId) -> &Port {
         &self.nodes[id.node].definition.ports[id.port]
     }

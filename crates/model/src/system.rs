@@ -65,10 +65,18 @@ pub struct Link {
     /// One way.
     pub delay: Option<Duration>,
     pub mtu: u32,
+    /// The mean length of an outage. `loss` is then the share of time in outages.
+    pub burst: Option<Duration>,
+    /// What DDS is set to on its hosts, in place of the vendor's defaults.
+    pub heartbeat: Option<Duration>,
+    pub datagram: Option<u32>,
 }
 
 impl Link {
     pub const DEFAULT_MTU: u32 = 1500;
+    /// Discovery must fit into one.
+    pub const SMALLEST_DATAGRAM: u32 = 1000;
+    pub const LARGEST_DATAGRAM: u32 = 65_500;
 }
 
 #[derive(Clone, Debug)]

@@ -142,7 +142,10 @@ impl Dashboard {
                     self.state().history.series(kind, &unescaped(name)).unwrap_or_default().to_string()
                 }
                 None => {
-                    return ASSETS.iter().find(|asset| asset.0 == path).map(|asset| (asset.1, asset.2.into()));
+                    return ASSETS
+                        .iter()
+                        .find(|asset| asset.0 == path)
+                        .map(|asset| (asset.1, asset.2.into()));
                 }
             },
         };

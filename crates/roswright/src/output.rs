@@ -63,3 +63,33 @@ pub fn diagnostics_aside(diagnostics: &[Diagnostic], sources: &Sources) {
             writeln!(std::io::stderr(), "{}", roswright_view::diagnostics::text(diagnostic, sources, styled));
     }
 }
+
+/// No file is overwritten.
+pub fn write_files(folder: &std::path::Path, files: &[(String, String)]) -> Result<()> {
+    roswright_files::write_new(folder, files)?
+        .iter()
+        .for_each(|path| progress(format!("wrote {}", path.display())));
+    Ok(())
+}
+
+/// Says how far long work has come, every few seconds.
+pub struct Progress {
+    noun: &'static str,
+    done: usize,
+    all: usize,
+    said_at: std::time::Instant,
+}
+
+impl Progress {
+    pub fn new(noun: &'static str, all: usize) -> Progress {
+        Progress { noun, done: 0, all, said_at: std::time::Instant::now() }
+    }
+
+    pub fn advance(&mut self) {
+        self.done += 1;
+        if self.said_at.elapsed().as_secs() >= 3 {
+            self.said_at = std::time::Instant::now();
+            progress(format!("{} {} of {}", self.noun, self.done, self.all));
+        }
+    }
+}

@@ -3,13 +3,16 @@
 //! Names and messages are users' text: each format escapes them where it writes them.
 
 pub mod budgets;
+pub mod delivery;
 pub mod diagnostics;
 pub mod diff;
+pub mod document;
 pub mod graph_json;
 pub mod graph_text;
 pub mod live;
 pub mod page;
 pub mod picture;
+pub mod plot;
 mod topics;
 
 /// Text that cannot move the cursor or colour a terminal.

@@ -55,6 +55,9 @@ impl System<'_> {
                     .own("Duplex", link.full_duplex.then_some("full"))
                     .own("Loss", link.loss.map(|loss| real(loss, "")))
                     .own("Delay", link.delay.map(time))
+                    .own("Burst", link.burst.map(time))
+                    .own("Heartbeat", link.heartbeat.map(time))
+                    .own("Datagram", link.datagram.map(|bytes| format!("{bytes} Bytes")))
                     .own("MTU", (link.mtu != Link::DEFAULT_MTU).then(|| format!("{} Bytes", link.mtu)))
             });
             link.hosts.iter().for_each(|&host| attach_host(self, &name, host));

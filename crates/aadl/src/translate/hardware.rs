@@ -81,7 +81,11 @@ impl<'t, 'l, 's> Hardware<'t, 'l, 's> {
             let mut hosts: Vec<String> = hosts.iter().map(|host| hardware.host_names[host].clone()).collect();
             if hosts.len() > 1 {
                 settings.list("between", hosts, span);
-                translator.copy(properties, "duplex loss delay mtu allow", &mut settings);
+                translator.copy(
+                    properties,
+                    "duplex loss delay mtu burst heartbeat datagram allow",
+                    &mut settings,
+                );
                 declare(root, "link", bus, settings);
                 continue;
             }

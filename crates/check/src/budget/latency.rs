@@ -143,9 +143,8 @@ impl Search<'_, '_> {
         let analysis = self.analysis;
         let crossing = |hop: &super::routes::Hop| {
             let link = &analysis.graph.links[hop.link];
-            let bits = analysis
-                .size(publisher)
-                .map(|size| 8.0 * wire::bytes(size, link.mtu, analysis.graph.middleware));
+            let bits =
+                analysis.size(publisher).map(|size| 8.0 * wire::bytes(size, link, analysis.graph.middleware));
             link.delay.map_or(Estimate::UNKNOWN, |delay| Estimate::exactly(delay.as_secs_f64()))
                 + link.bandwidth.map_or(Estimate::UNKNOWN, |bandwidth| bits.map(|bits| bits / bandwidth))
         };

@@ -4,10 +4,11 @@ mod cpu;
 mod latency;
 mod routes;
 mod traffic;
-mod wire;
+pub mod wire;
 
 pub use cpu::{ExecutorLoad, HostLoad};
 pub use latency::{Latency, Step};
+pub use routes::Routes;
 pub use traffic::{LinkLoad, TopicLoad};
 
 use crate::{Analysis, Estimate};

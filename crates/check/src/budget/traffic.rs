@@ -75,7 +75,7 @@ pub fn loads(analysis: &Analysis, routes: &mut Routes) -> Vec<LinkLoad> {
                 for hop in routes.between(from, to).unwrap_or_default() {
                     let link = &graph.links[hop.link];
                     let [data, acknowledgements] = *sent_on
-                        .entry((link.mtu, link.full_duplex))
+                        .entry((link.mtu, link.datagram, link.full_duplex))
                         .or_insert_with(|| bits_per_second(analysis, publishers, link));
                     let bits_per_second = data * Estimate::exactly(subscriptions.len() as f64)
                         + acknowledgements * Estimate::exactly(reliable[&to] as f64);
@@ -115,7 +115,7 @@ fn bits_per_second(analysis: &Analysis, publishers: &[EndpointId], link: &Link) 
         publishers.iter().map(|&id| analysis.rate(id) * bytes(id).map(|bytes| 8.0 * bytes)).sum()
     };
     [
-        total(&|id| analysis.size(id).map(|size| wire::bytes(size, link.mtu, middleware))),
+        total(&|id| analysis.size(id).map(|size| wire::bytes(size, link, middleware))),
         total(&|id| Estimate::exactly(wire::acknowledgement_bytes(analysis.graph.qos(id), link, middleware))),
     ]
 }

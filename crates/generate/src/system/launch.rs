@@ -70,8 +70,6 @@ pub fn generate(system: &System, helpers: Vec<Helper>, package: &mut Package, pl
 
     let hosts: Vec<String> = graph.hosts.iter().map(|host| python_string(&host.name)).collect();
     for (position, mut file) in files.into_iter().enumerate() {
-        let uses_share = !file.includes.is_empty()
-            || file.processes.iter().any(|process| process["parameters"].is_string());
         for ((host, domain), arguments) in file.managed {
             file.processes.push(system.helper(&Helper {
                 executable: "bring_up".into(),
@@ -80,6 +78,11 @@ pub fn generate(system: &System, helpers: Vec<Helper>, package: &mut Package, pl
                 arguments,
             }));
         }
+        let uses_share = !file.includes.is_empty()
+            || file
+                .processes
+                .iter()
+                .any(|process| process["parameters"].is_string() || process["has_profiles"] == true);
         let doc = match position.checked_sub(1) {
             Some(index) => format!("Starts {} of {}.", graph.subsystems[index].path, graph.name),
             None => format!("Starts {}.\n\n{}", graph.name, graph.doc).trim_end().into(),
@@ -111,12 +114,17 @@ impl System<'_> {
         ];
         let environment =
             environment.into_iter().filter_map(|(name, value)| Some(format!("\"{name}\": \"{}\"", value?)));
+        let profiles = self
+            .profiles(host)
+            .into_iter()
+            .map(|(name, path)| format!("\"{name}\": os.path.join(share, {})", python_string(&path)));
         json!({
             "package": python_string(package),
             "executable": python_string(executable),
             "container": null,
             "host": self.graph.hosts.get(host.unwrap_or(0)).map(|host| python_string(&host.name)),
-            "environment": environment.collect::<Vec<_>>(),
+            "has_profiles": !self.profiles(host).is_empty(),
+        "environment": environment.chain(profiles).collect::<Vec<_>>(),
         })
     }
 

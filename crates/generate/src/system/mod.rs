@@ -3,6 +3,7 @@
 mod launch;
 mod overseer;
 mod parameter_file;
+mod profiles;
 mod qos_monitor;
 
 use crate::package::Packages;
@@ -92,5 +93,6 @@ pub fn generate(graph: &Graph, packages: &mut Packages, plan: &mut Plan) {
     let system = System { graph, package: package.name.clone(), stem, span };
     let mut helpers = Vec::from_iter(overseer::generate(&system, package, plan));
     helpers.extend(qos_monitor::generate(&system, package, plan));
+    profiles::generate(&system, plan);
     launch::generate(&system, helpers, package, plan);
 }

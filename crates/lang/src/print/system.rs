@@ -80,6 +80,9 @@ impl Printer<'_> {
                 .set("loss", link.loss.map(|loss| Dimension::Ratio.exact(loss)))
                 .set("delay", link.delay.map(duration_text))
                 .set("mtu", (link.mtu != Link::DEFAULT_MTU).then(|| format!("{} B", link.mtu)))
+                .set("burst", link.burst.map(duration_text))
+                .set("heartbeat", link.heartbeat.map(duration_text))
+                .set("datagram", link.datagram.map(|bytes| format!("{bytes} B")))
                 .on(format!("link {id}"));
             members.push(text);
         }

@@ -8,7 +8,7 @@ use roswright_syntax::ast::Expr;
 use rustc_hash::FxHashMap;
 
 /// What IPv4 allows.
-const MTU_RANGE: std::ops::RangeInclusive<f64> = 68.0..=65536.0;
+const MTU_RANGE: std::ops::RangeInclusive<u32> = 68..=65536;
 
 impl<'a> Expansion<'a, '_> {
     pub(super) fn hosts(&mut self, system: Decl<'a>, setup: &Setup) -> FxHashMap<&'a str, usize> {
@@ -59,12 +59,25 @@ impl<'a> Expansion<'a, '_> {
             if hosts.len() < 2 && faults == self.report.diagnostics.len() {
                 self.report.invalid::<()>(link.head, "a link needs two or more hosts: `between: [a, b]`");
             }
-            let mtu =
-                self.report.positive(link.get("mtu"), Dimension::Size).and_then(|bytes| {
-                    match MTU_RANGE.contains(&bytes) {
-                        true => Some(bytes as u32),
-                        false => self.report.invalid(link.get("mtu")?.span, "an MTU is from 68 B to 65536 B"),
-                    }
+            let mut bytes = |key: &str, noun: &str, range: std::ops::RangeInclusive<u32>| {
+                let bytes = self.report.positive(link.get(key), Dimension::Size)? as u32;
+                let message = format!("{noun} is from {} B to {} B", range.start(), range.end());
+                if range.contains(&bytes) {
+                    Some(bytes)
+                } else {
+                    self.report.invalid(link.get(key)?.span, message)
+                }
+            };
+            let (mtu, datagram) = (
+                bytes("mtu", "an MTU", MTU_RANGE),
+                bytes("datagram", "a datagram", Link::SMALLEST_DATAGRAM..=Link::LARGEST_DATAGRAM),
+            );
+            let heartbeat =
+                self.report.period(link.get("heartbeat")).and_then(|period| match period.as_millis() {
+                    0 => self
+                        .report
+                        .invalid(link.get("heartbeat")?.span, "a heartbeat period is at least 1 ms"),
+                    _ => Some(period),
                 });
             self.graph.links.push(Link {
                 name: self.scopes[scope].setup.qualify(name_of(link)),
@@ -76,6 +89,9 @@ impl<'a> Expansion<'a, '_> {
                 loss: self.report.ratio(link.get("loss")),
                 delay: self.report.duration(link.get("delay")),
                 mtu: mtu.unwrap_or(Link::DEFAULT_MTU),
+                burst: self.report.period(link.get("burst")),
+                heartbeat,
+                datagram,
             });
         }
     }

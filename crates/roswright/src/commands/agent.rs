@@ -11,10 +11,10 @@ use std::time::{Duration, Instant};
 #[derive(clap::Args)]
 pub struct Arguments {
     /// End after this long, such as 10s [default: at Ctrl-C]
-    #[arg(long, value_name = "TIME", value_parser = live::duration)]
+    #[arg(long, value_name = "TIME", value_parser = crate::quantities::duration)]
     duration: Option<Duration>,
     /// The time between two samples
-    #[arg(long, value_name = "TIME", value_parser = live::duration, default_value = "1s")]
+    #[arg(long, value_name = "TIME", value_parser = crate::quantities::duration, default_value = "1s")]
     sample_period: Duration,
     /// Also watch this process and its children
     #[arg(long = "pid", value_name = "PID")]

@@ -1,6 +1,6 @@
 use super::import::write_named;
-use crate::Outcome;
-use crate::sources::Sources;
+use crate::sources::{Sources, only_system};
+use crate::{Outcome, output};
 use anyhow::Result;
 use std::path::PathBuf;
 
@@ -20,10 +20,20 @@ pub struct Arguments {
 enum Language {
     /// AADL v2, with parameters in ASN.1
     Aadl,
+    /// PRISM, with one model for each channel that crosses a link
+    Prism,
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     match arguments.to {
         Language::Aadl => write_named(&arguments.sources, &arguments.output, roswright_aadl::export),
+        Language::Prism => {
+            let loaded = arguments.sources.load_valid()?;
+            output::write_files(
+                &arguments.output,
+                &super::verify::to_prism(only_system(loaded)?, &loaded.model.library)?,
+            )
+            .map(|()| Outcome::Fine)
+        }
     }
 }

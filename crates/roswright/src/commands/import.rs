@@ -28,8 +28,5 @@ pub fn write_named(
     let graph = &mut loaded.model.systems[0];
     output::diagnostics_aside(&roswright_import::name_recorded_nodes(graph), &loaded.sources);
     let files = print(graph, &loaded.model.library);
-    for path in roswright_files::write_new(folder, &files)? {
-        output::progress(format!("wrote {}", path.display()));
-    }
-    Ok(Outcome::Fine)
+    output::write_files(folder, &files).map(|()| Outcome::Fine)
 }

@@ -12,6 +12,8 @@ mod import;
 mod init;
 mod monitor;
 mod replay;
+mod verify;
+mod verify_stream;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -27,6 +29,10 @@ pub enum Command {
     Export(export::Arguments),
     /// Write ROS 2 packages for a model
     Generate(generate::Arguments),
+    /// Predict delivery and delay over lossy links, and judge the requirements
+    Verify(verify::Arguments),
+    /// Model-check a stream of blocks with bounded retransmission
+    VerifyStream(verify_stream::Arguments),
     /// Measure the topics, nodes and hosts of a running system
     Monitor(monitor::Arguments),
     /// Publish this host's resources, for a monitor on another
@@ -50,6 +56,8 @@ impl Command {
             Command::Import(arguments) => import::run(arguments),
             Command::Export(arguments) => export::run(arguments),
             Command::Generate(arguments) => generate::run(arguments),
+            Command::Verify(arguments) => verify::run(arguments),
+            Command::VerifyStream(arguments) => verify_stream::run(arguments),
             Command::Monitor(arguments) => monitor::run(arguments),
             Command::Agent(arguments) => agent::run(arguments),
             Command::Replay(arguments) => replay::run(arguments),

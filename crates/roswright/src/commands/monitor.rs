@@ -20,10 +20,10 @@ pub struct Arguments {
     #[command(flatten)]
     search: Search,
     /// End after this long, such as 10s [default: at Ctrl-C]
-    #[arg(long, value_name = "TIME", value_parser = live::duration)]
+    #[arg(long, value_name = "TIME", value_parser = crate::quantities::duration)]
     duration: Option<Duration>,
     /// The length of a window
-    #[arg(long, value_name = "TIME", value_parser = live::duration, default_value = "1s")]
+    #[arg(long, value_name = "TIME", value_parser = crate::quantities::duration, default_value = "1s")]
     sample_period: Duration,
     /// Measure only these topics. `*` stands for any text
     #[arg(long = "topic", value_name = "NAME")]
@@ -53,7 +53,7 @@ pub struct Arguments {
     #[arg(long)]
     no_diagnostics: bool,
     /// The buffer to ask for, for each socket
-    #[arg(long, value_name = "SIZE", value_parser = live::size, default_value = "8MiB")]
+    #[arg(long, value_name = "SIZE", value_parser = crate::quantities::size, default_value = "8MiB")]
     socket_buffer: usize,
     /// Judge this recording in place of the running system
     #[arg(long, value_name = "BAG", conflicts_with_all = ["record", "listen", "pids", "heavy", "reliable", "duration", "topics"])]

@@ -51,16 +51,11 @@ fn section(title: &str, columns: &[Column], rows: &[Row], lines: &mut Vec<String
         std::iter::once(row.name.clone()).chain(columns.iter().map(|column| cell(row, column.1))).collect()
     };
     let table: Vec<Vec<String>> = std::iter::once(header).chain(rows.iter().map(cells)).collect();
-    let widths: Vec<usize> = (0..=columns.len())
-        .map(|column| table.iter().map(|line| line[column].chars().count()).max().unwrap_or(0))
-        .collect();
-    for (line, row) in
-        table.iter().zip(std::iter::once(None).chain(rows.iter().map(Some))).filter(|_| !rows.is_empty())
-    {
-        let values = line.iter().zip(&widths).skip(1).map(|(cell, width)| format!("  {cell:>width$}"));
-        let remark = row.and_then(|row| row.text("not_measured")).map(|reason| format!("  ({reason})"));
-        lines.push(format!("{:<1$}", line[0], widths[0]) + &values.chain(remark).collect::<String>());
-    }
+    let reasons = std::iter::once(None).chain(rows.iter().map(|row| row.text("not_measured")));
+    let shown = crate::document::aligned(&table).into_iter().zip(reasons).filter(|_| !rows.is_empty());
+    lines.extend(
+        shown.map(|(line, reason)| reason.map_or(line.clone(), |reason| format!("{line}  ({reason})"))),
+    );
     lines.extend((!rows.is_empty()).then(String::new));
 }
 
