@@ -85,7 +85,7 @@ def test_import_live_gives_the_model_back_and_monitor_hears_the_subscribers(ware
 
     def announced(source, name):
         topic = named(as_json("graph", source)["topics"], name)
-        policies = ["reliability", "durability", "deadline_ms", "lease_ms", "liveliness"]
+        policies = ["reliability", "durability", "deadline", "lease", "liveliness"]
         ends = [
             (end["node"], [end["qos"][own] for own in policies]) for end in topic["publishers"] + topic["subscriptions"]
         ]

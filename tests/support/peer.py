@@ -52,8 +52,12 @@ def answer(_, response):
     return response
 
 
-def count(_):
+def count(_, info):
     heard.append(None)
+    if plan.get("delays"):
+        print(
+            "delay", info["publication_sequence_number"], (time.time_ns() - info["source_timestamp"]) / 1e6, flush=True
+        )
     if len(heard) % plan.get("report_every", 10) == 0:
         print("heard", len(heard), flush=True)
 
