@@ -40,8 +40,9 @@ def test_storm_agrees_on_a_stream(tmp_path, options, success):
     found = as_json("verify-stream", *words, "--export", tmp_path, status=int("fault" in options))
     states, has_deadlock, values = storm.check(tmp_path / "stream.prism")
     ours = [math.inf if value is None else value for both in found["ranges"].values() for value in both]
-    assert (found["states"], found["deadlock_free"], ours) == (states, not has_deadlock, approx(values, rel=1e-6))
-    assert bool(found["trace"]) == ("fault" in options)
+    assert (found["states"], ours) == (states, approx(values, rel=1e-6))
+    assert bool(found["trace"]) == (not found["deadlock_free"]) == ("fault" in options)
+    assert has_deadlock == ("no-sync" in options), "for Storm, a wait without end is no deadlock"
     assert success is None or found["success"] == approx(success)
 
 
