@@ -3,6 +3,7 @@
 //! `plan` decides every file and touches no output; `workspace` then brings a folder in line with it.
 //! Every name and text from the model passes through `dialect` before it reaches code.
 
+mod actors;
 mod dialect;
 mod identifiers;
 mod interfaces;
@@ -113,6 +114,7 @@ pub fn plan(library: &Library, systems: &[Graph]) -> Plan {
     for graph in systems {
         system::generate(graph, &mut packages, &mut plan);
     }
+    actors::generate(&library.domain, &mut plan);
     packages.generate(&mut plan);
     plan
 }

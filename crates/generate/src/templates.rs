@@ -21,6 +21,7 @@ static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
     environment.add_filter("xml", |text: &str| dialect::xml(text));
     let sources = sources![
         "CMakeLists.txt",
+        "actors.rs",
         "cyclonedds.xml",
         "fastdds.xml",
         "launch.py",
@@ -54,7 +55,7 @@ pub fn render(template: &str, context: &serde_json::Value) -> String {
 
 pub fn marked(path: &str, text: &str) -> String {
     match path.rsplit('.').next() {
-        Some("hpp" | "cpp") => format!("// {MARK}\n{text}"),
+        Some("hpp" | "cpp" | "rs") => format!("// {MARK}\n{text}"),
         Some("xml") => format!("<?xml version=\"1.0\"?>\n<!-- {MARK} -->\n{text}"),
         Some("in") => text.replacen('\n', &format!("\n# {MARK}\n"), 1),
         // Whether ROS's packages have types, and which count as the user's own, differs between machines.

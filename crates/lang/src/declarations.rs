@@ -35,6 +35,12 @@ pub trait Members<'a>: Sized {
             .filter_map(|member| if let Member::Declaration(inner) = member { Some(&**inner) } else { None })
     }
 
+    fn statements(self) -> impl Iterator<Item = &'a Expr<'a>> {
+        self.members()
+            .iter()
+            .filter_map(|member| if let Member::Statement(expr) = member { Some(expr) } else { None })
+    }
+
     fn all(self, keyword: &'static str) -> impl Iterator<Item = Decl<'a>> {
         self.declarations().filter(move |inner| inner.keyword == keyword)
     }

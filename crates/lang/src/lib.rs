@@ -15,6 +15,7 @@ mod requirement;
 pub mod rules;
 mod shapes;
 mod system;
+mod tasks;
 mod values;
 
 pub use print::print_model;
@@ -55,6 +56,10 @@ pub fn is_one_expression(text: &str) -> bool {
         && matches!(&members[..], [Member::Declaration(only)] if only.members.iter().all(is_one_item))
 }
 
+fn has_holes(report: &Report) -> bool {
+    report.diagnostics.iter().any(|found| rules::leaves_hole(found.rule))
+}
+
 /// All `files` share one scope. After a syntax error, only syntax errors are reported.
 pub fn lower(sources: &mut Sources, files: &[FileId], catalog: &Catalog, options: Options) -> Model {
     let texts: Vec<Arc<str>> =
@@ -73,6 +78,25 @@ pub fn lower(sources: &mut Sources, files: &[FileId], catalog: &Catalog, options
     }
 
     shapes::validate(&members, &mut report);
+    let mut domain = tasks::lower(&members, &mut report);
+    let derived =
+        tasks::derive(&mut domain, &members, sources).filter(|_| !has_holes(&report)).and_then(|own| {
+            let file = sources.add_derived(own.origins.first()?.file, own.text, own.origins);
+            Some((file, sources.text(file)?.clone()))
+        });
+    if let Some((file, text)) = &derived {
+        let parsed = roswright_syntax::parse(text);
+        let mut more = parsed.members(text, *file);
+        parsed
+            .errors
+            .into_iter()
+            .for_each(|error| report.add(rules::SYNTAX.at(Span::new(*file, error.range), error.message)));
+        shapes::validate(&more, &mut report);
+        members.append(&mut more);
+    } else if !domain.actors.is_empty() {
+        // Each instance of an actor would be one more error.
+        return Model { diagnostics: report.diagnostics, ..Model::default() };
+    }
     let declarations = Declarations::collect(&members, &mut report);
     let packages = package::Packages::lower(&declarations, sources, &mut report);
     let profiles = qos::Profiles::lower(&declarations, &mut report);
@@ -89,7 +113,7 @@ pub fn lower(sources: &mut Sources, files: &[FileId], catalog: &Catalog, options
     };
     let mut systems = context.lower(options.system, sources, &mut report);
 
-    let complete = report.diagnostics.iter().all(|found| found.rule.name == rules::QOS_INVALID.name);
+    let complete = !has_holes(&report);
     systems.iter_mut().for_each(|graph| graph.partial |= !complete);
     let library = Library {
         packages: packages.all,
@@ -97,6 +121,7 @@ pub fn lower(sources: &mut Sources, files: &[FileId], catalog: &Catalog, options
         requirements: requirements.declared(&declarations),
         node_types: declarations.nodes.names().filter_map(|name| node_types.get(name).cloned()).collect(),
         interfaces,
+        domain,
         allowances: report.allowances,
     };
     let system_names = declarations.systems.names().map(String::from).collect();

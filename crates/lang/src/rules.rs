@@ -2,8 +2,26 @@
 
 use roswright_model::diagnostic::{Rule, Severity};
 
-pub static ALL: &[&Rule] =
-    &[&SYNTAX, &UNRESOLVED, &DUPLICATE_DECLARATION, &INVALID_VALUE, &INVALID_NAME, &QOS_INVALID, &TOO_LARGE];
+pub static ALL: &[&Rule] = &[
+    &SYNTAX,
+    &UNRESOLVED,
+    &DUPLICATE_DECLARATION,
+    &INVALID_VALUE,
+    &INVALID_NAME,
+    &QOS_INVALID,
+    &TOO_LARGE,
+    &TYPE_ERROR,
+    &POST_UNDETERMINED,
+    &GOAL_UNREACHABLE,
+    &SCENE_INCOMPLETE,
+];
+
+/// Whether a part of the model is lost where this rule fires.
+pub fn leaves_hole(rule: &Rule) -> bool {
+    rule.severity == Severity::Error
+        && rule.name != QOS_INVALID.name
+        && ALL.iter().any(|own| own.name == rule.name)
+}
 
 pub static SYNTAX: Rule = Rule {
     name: "syntax",
@@ -91,5 +109,55 @@ subsystems nested at most 32 deep. A requirement has at most 64 comparisons.
 ```rw
 node Robot { }
 system Swarm { instance robot[1000000]: Robot { namespace: "/robot_{index}" } }
+```"#,
+};
+
+pub static TYPE_ERROR: Rule = Rule {
+    name: "type-error",
+    severity: Severity::Error,
+    summary: "An expression has another type than its place needs",
+    explanation: r#"An object fits its own class and those that it inherits from, and an `int` fits a `float`. A division
+gives a `float`.
+
+```rw
+robot Courier { property battery(): int, action rest() { pre: battery() } }
+```"#,
+};
+
+pub static POST_UNDETERMINED: Rule = Rule {
+    name: "post-undetermined",
+    severity: Severity::Warning,
+    summary: "A postcondition does not say what the state is after the action",
+    explanation: r#"A planner must know the next state. Each part of a postcondition is `p(…)`, `!p(…)` or `p(…) == value`,
+where the value reads what the action changes only through `old(…)`. A part may stand in `forall`, and
+after `!old(condition) ||`.
+
+```rw
+robot Courier { property battery(): int, action charge() { post: battery() > 50 } }
+```"#,
+};
+
+pub static GOAL_UNREACHABLE: Rule = Rule {
+    name: "goal-unreachable",
+    severity: Severity::Warning,
+    summary: "No action can bring a goal about",
+    explanation: r#"No postcondition moves any condition of the goal towards true, so a task with it succeeds only where it
+holds already.
+
+```rw
+robot Courier { property is_docked(): bool, action undock() { post: !is_docked() } }
+goal Docked() { Courier.is_docked() }
+```"#,
+};
+
+pub static SCENE_INCOMPLETE: Rule = Rule {
+    name: "scene-incomplete",
+    severity: Severity::Warning,
+    summary: "A scene gives a numeric property no value at all",
+    explanation: r#"What a scene does not list is false, 0 or `none`. For a number, that is seldom meant.
+
+```rw
+robot Courier { property battery(): int }
+scene Morning { }
 ```"#,
 };

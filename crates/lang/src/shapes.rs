@@ -81,6 +81,15 @@ static SYSTEM: &[Shape] = &[
     ),
 ];
 
+static ACTOR: &[Shape] =
+    &[shape("property", "NAME(…) : TYPE", ""), shape("action", "NAME(…)", "pre post timeout")];
+
+static SCENE: &[Shape] = &[
+    shape("objects", "CLASS : NAMES", ""),
+    with_conditions(shape("after", "VALUE", "")),
+    shape("fail", "NAME.NAME", "times hangs"),
+];
+
 static TOP_LEVEL: &[Shape] = &[
     shape("package", "NAME", "description version license maintainer email depends interfaces starter"),
     shape("qos", "NAME :? BASE", "*"),
@@ -97,6 +106,15 @@ static TOP_LEVEL: &[Shape] = &[
         NODE,
     ),
     holding(shape("system", "NAME", "distro middleware language partial"), SYSTEM),
+    holding(
+        shape("domain", "NAME", ""),
+        &[shape("class", "NAME :? PARENT", "*"), with_conditions(shape("enum", "NAME", ""))],
+    ),
+    holding(shape("robot", "NAME", "*"), ACTOR),
+    holding(shape("world", "NAME", "*"), ACTOR),
+    with_conditions(shape("goal", "NAME(…)", "")),
+    with_conditions(shape("task", "NAME(…)", "")),
+    with_conditions(holding(shape("scene", "NAME :? BASE", ""), SCENE)),
 ];
 
 pub fn validate(members: &[Member], report: &mut Report) {
@@ -172,6 +190,10 @@ fn declarations_of(shape: &Shape) -> String {
 fn check_declaration(declaration: &Declaration, parent: &Shape, report: &mut Report) {
     let keyword = declaration.keyword;
     let Some(shape) = parent.holds.iter().find(|shape| shape.keyword == keyword) else {
+        // It is checked as a member of the actor's node.
+        if ["robot", "world"].contains(&parent.keyword) && NODE.iter().any(|shape| shape.keyword == keyword) {
+            return;
+        }
         let unknown = SYNTAX.at(declaration.keyword_span, format!("`{keyword}` cannot be declared here"));
         return report.add(
             unknown.help(declarations_of(parent)).suggest(keyword, parent.holds.iter().map(|s| s.keyword)),
@@ -197,12 +219,19 @@ fn check_declaration(declaration: &Declaration, parent: &Shape, report: &mut Rep
 fn check_head(declaration: &Declaration, shape: &Shape) -> Option<String> {
     let form = shape.form;
     let takes_targets = form.contains("->");
+    let (is_command, is_named) = (form == "VALUE", !["", "VALUE"].contains(&form));
     let parts = [
         ("`:`", !declaration.annotation.is_empty(), form.contains(": "), form.contains(':')),
         ("`->`", !declaration.targets.is_empty(), takes_targets, takes_targets),
-        ("`=`", declaration.value.is_some(), form.contains("= "), form.contains('=')),
+        (
+            if is_command { "value" } else { "`=`" },
+            declaration.value.is_some(),
+            is_command || form.contains("= "),
+            is_command || form.contains('='),
+        ),
+        ("parameters", declaration.parameters.is_some(), false, form.contains('(')),
         ("count", declaration.count.is_some(), false, form.contains('[')),
-        ("name", declaration.name.is_some(), !form.is_empty(), !form.is_empty()),
+        ("name", declaration.name.is_some(), is_named, is_named),
         ("`external`", declaration.external, false, shape.keyword == "node"),
         ("second type", declaration.annotation.len() > 1, false, takes_targets),
     ];

@@ -21,6 +21,7 @@ pub struct Library {
     pub requirements: Vec<Arc<Requirement>>,
     pub node_types: Vec<Arc<NodeType>>,
     pub interfaces: Interfaces,
+    pub domain: crate::task::Domain,
     pub allowances: Vec<Allowance>,
 }
 

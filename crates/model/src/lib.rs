@@ -15,5 +15,6 @@ pub mod recording;
 pub mod requirement;
 pub mod source;
 pub mod system;
+pub mod task;
 pub mod units;
 pub mod words;

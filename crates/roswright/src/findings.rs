@@ -27,7 +27,7 @@ pub fn rule_named(name: &str) -> Result<&'static Rule, String> {
 /// An error that leaves a hole in the graph cannot be allowed, because the other rules would be silent too.
 pub fn allowable(name: &str) -> Result<String, String> {
     let rule = rule_named(name)?;
-    match roswright_lang::rules::ALL.iter().any(|own| own.name == name && name != "qos-invalid") {
+    match roswright_lang::rules::leaves_hole(rule) {
         true => Err(format!("`{name}` cannot be allowed, because the model cannot be read past it")),
         false => Ok(rule.name.into()),
     }

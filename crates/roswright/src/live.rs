@@ -16,7 +16,7 @@ pub fn join(settings: Settings) -> Result<Participant> {
 
 /// Set by SIGINT, SIGTERM and SIGHUP, so that a command can end in order.
 #[derive(Clone)]
-pub struct Stop(Arc<AtomicBool>);
+pub struct Stop(pub Arc<AtomicBool>);
 
 impl Stop {
     pub fn on_signals() -> Result<Stop> {

@@ -5,6 +5,7 @@ mod dashboard;
 mod findings;
 mod live;
 mod output;
+mod planning;
 mod quantities;
 mod sources;
 

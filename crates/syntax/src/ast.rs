@@ -27,6 +27,7 @@ pub struct Declaration<'a> {
     pub keyword: &'a str,
     pub keyword_span: Span,
     pub name: Option<Name<'a>>,
+    pub parameters: Option<Vec<Setting<'a>>>,
     pub count: Option<Expr<'a>>,
     /// After `:`, and after `->`.
     pub annotation: Vec<Expr<'a>>,
@@ -70,6 +71,18 @@ pub enum ExprKind<'a> {
     Binary(Box<Expr<'a>>, &'a str, Box<Expr<'a>>),
     Field(Box<Expr<'a>>, &'a str),
     Index(Box<Expr<'a>>, Option<Box<Expr<'a>>>),
+    Call(Box<Expr<'a>>, Vec<Expr<'a>>),
+    /// `[item; count]`.
+    Repeat(Box<Expr<'a>>, Box<Expr<'a>>),
+    Quantifier(Box<Quantifier<'a>>),
+}
+
+#[derive(Debug)]
+pub struct Quantifier<'a> {
+    pub word: &'a str,
+    pub variable: &'a str,
+    pub class: Expr<'a>,
+    pub body: Vec<Member<'a>>,
 }
 
 impl Member<'_> {
@@ -176,6 +189,7 @@ impl<'a, 'g> Piece<'a, 'g> {
             keyword: first.text,
             keyword_span: first.span,
             name: None,
+            parameters: None,
             count: None,
             annotation: Vec::new(),
             targets: Vec::new(),
@@ -191,6 +205,14 @@ impl<'a, 'g> Piece<'a, 'g> {
                         (true, part.text, part.span)
                 }
                 Kind::Name => declaration.name = part.name(),
+                Kind::Parameters => {
+                    declaration.parameters = Some(
+                        part.parts()
+                            .filter(|own| own.kind == Kind::Setting)
+                            .filter_map(|own| own.setting(String::new()))
+                            .collect(),
+                    )
+                }
                 Kind::Count => declaration.count = part.values().next(),
                 Kind::Annotation => declaration.annotation = part.values().collect::<Box<[_]>>().into(),
                 Kind::Targets => declaration.targets = part.values().collect(),
@@ -222,6 +244,17 @@ impl<'a, 'g> Piece<'a, 'g> {
                 let digits = token(0)?;
                 ExprKind::Number { digits, unit: self.text[digits.len()..].trim() }
             }
+            Kind::Call => ExprKind::Call(
+                operand(0)?,
+                self.parts().filter(|part| part.green.is_some()).skip(1).filter_map(Piece::expr).collect(),
+            ),
+            Kind::Quantifier => ExprKind::Quantifier(Box::new(Quantifier {
+                word: token(0)?,
+                variable: token(1)?,
+                class: *operand(0)?,
+                body: self.parts().find(|part| part.kind == Kind::Block)?.members(),
+            })),
+            Kind::List if token(1) == Some(";") => ExprKind::Repeat(operand(0)?, operand(1)?),
             Kind::List => ExprKind::List(self.values().collect()),
             Kind::Block => ExprKind::Block(self.members()),
             Kind::Unary => ExprKind::Unary(token(0)?, operand(0)?),

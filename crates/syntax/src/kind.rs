@@ -26,6 +26,7 @@ kinds! {
     #[token("(")] OpenParen,
     #[token(")")] CloseParen,
     #[token(",")] Comma,
+    #[token(";")] Semicolon,
     #[token(":")] Colon,
     #[token(".")] Dot,
     #[token("..")] Dots,
@@ -62,6 +63,9 @@ kinds! {
     Field,
     Index,
     Parenthesized,
+    Parameters,
+    Call,
+    Quantifier,
     Error,
 }
 

@@ -146,7 +146,12 @@ impl System<'_> {
                 definition.span,
                 format!("`{}` is not launched, because the model does not say how", definition.name),
             );
-            plan.report(skipped.help("give it `package: \"…\"` and `executable: \"…\"`"));
+            let is_executor = definition.name == roswright_model::task::EXECUTOR;
+            plan.report(skipped.help(if is_executor {
+                "start it with `roswright execute`"
+            } else {
+                "give it `package: \"…\"` and `executable: \"…\"`"
+            }));
             return None;
         };
         let mut process = self.process(package, executable, node.host, node.domain);

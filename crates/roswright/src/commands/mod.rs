@@ -4,6 +4,7 @@ mod agent;
 mod check;
 mod diff;
 mod doctor;
+mod execute;
 mod explain;
 mod export;
 mod generate;
@@ -11,6 +12,7 @@ mod graph;
 mod import;
 mod init;
 mod monitor;
+mod plan;
 mod replay;
 mod verify;
 mod verify_stream;
@@ -33,6 +35,12 @@ pub enum Command {
     Verify(verify::Arguments),
     /// Model-check a stream of blocks with bounded retransmission
     VerifyStream(verify_stream::Arguments),
+    /// Plan a task in a scene
+    Plan(plan::Arguments),
+    /// Run tasks on a robot, or in a scene
+    Execute(execute::Arguments),
+    #[command(hide = true)]
+    SolvePddl(plan::Files),
     /// Measure the topics, nodes and hosts of a running system
     Monitor(monitor::Arguments),
     /// Publish this host's resources, for a monitor on another
@@ -58,6 +66,9 @@ impl Command {
             Command::Generate(arguments) => generate::run(arguments),
             Command::Verify(arguments) => verify::run(arguments),
             Command::VerifyStream(arguments) => verify_stream::run(arguments),
+            Command::Plan(arguments) => plan::run(arguments),
+            Command::Execute(arguments) => execute::run(arguments),
+            Command::SolvePddl(files) => plan::solve(files),
             Command::Monitor(arguments) => monitor::run(arguments),
             Command::Agent(arguments) => agent::run(arguments),
             Command::Replay(arguments) => replay::run(arguments),

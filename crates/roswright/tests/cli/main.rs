@@ -11,3 +11,4 @@ mod project;
 mod regeneration;
 mod rules_endpoints;
 mod rules_system;
+mod tasks;

@@ -1,13 +1,16 @@
 //! Tokens to a lossless tree.
 //!
 //! ```text
-//! member      = setting | declaration | expression
+//! member      = setting | declaration | expression ["=" value]
 //! setting     = (word ("." word)* | text) ":" value ["=" value]
-//! declaration = word+ [name ["[" value "]"]] [":" values ["->" values]] ["=" value] [block]
+//! declaration = word+ [name ["(" settings ")"] ["[" value "]"]] [":" values ["->" values]] ["=" value] [block]
+//!             | command value [block]
 //! block       = "{" (member (newline | ","))* "}"
 //! ```
 //!
 //! After an error the parser skips to the end of the member, so each member gives one error at most.
+
+mod expressions;
 
 use crate::Kind;
 use crate::lexer::{Token, tokenize, unquote};
@@ -18,8 +21,25 @@ use std::ops::Range;
 pub const DEEPEST_NESTING: usize = 128;
 
 /// A line that starts with one of these at its first column ends a block whose `}` is missing.
-const TOP_LEVEL_WORDS: [&str; 8] =
-    ["package", "qos", "requirement", "message", "service", "node", "external", "system"];
+const TOP_LEVEL_WORDS: [&str; 14] = [
+    "package",
+    "qos",
+    "requirement",
+    "message",
+    "service",
+    "node",
+    "external",
+    "system",
+    "domain",
+    "robot",
+    "world",
+    "task",
+    "scene",
+    "bench",
+];
+
+/// These take a value where other declarations take a name.
+const COMMANDS: [&str; 7] = ["after", "at", "during", "repeat", "sleep", "where", "within"];
 
 #[derive(Debug, PartialEq)]
 pub struct SyntaxError {
@@ -210,7 +230,8 @@ impl Parser<'_> {
     fn recover(&mut self, first: usize) {
         let read = &self.tokens[first..self.next];
         let count = |kind| read.iter().filter(|token| token.kind == kind).count();
-        let mut open_lists = count(Kind::OpenBracket).saturating_sub(count(Kind::CloseBracket));
+        let mut open_lists = (count(Kind::OpenBracket) + count(Kind::OpenParen))
+            .saturating_sub(count(Kind::CloseBracket) + count(Kind::CloseParen));
         let mut open_blocks = 0;
         let depth = self.depth;
         self.tree.start_node(Kind::Error.into());
@@ -226,8 +247,8 @@ impl Parser<'_> {
                 }
                 Kind::OpenBrace => open_blocks += 1,
                 Kind::CloseBrace => open_blocks -= 1,
-                Kind::OpenBracket => open_lists += 1,
-                Kind::CloseBracket => open_lists = open_lists.saturating_sub(1),
+                Kind::OpenBracket | Kind::OpenParen => open_lists += 1,
+                Kind::CloseBracket | Kind::CloseParen => open_lists = open_lists.saturating_sub(1),
                 _ => {}
             }
             self.bump();
@@ -241,14 +262,69 @@ impl Parser<'_> {
             (Kind::Word, _) if self.after_dotted_name() == Kind::Colon => {
                 self.node(Kind::Setting, Self::setting)
             }
-            (Kind::Word, Kind::Word | Kind::Text | Kind::OpenBrace) => {
+            (Kind::Word, _) if self.at_command() => self.node(Kind::Declaration, |p| {
+                p.bump();
+                p.node(Kind::Initializer, Self::value)?;
+                p.optional_block()
+            }),
+            (Kind::Word, Kind::Word | Kind::Text | Kind::OpenBrace) if !self.at_quantifier() => {
                 self.node(Kind::Declaration, Self::declaration)
             }
             (Kind::Word, Kind::Assign | Kind::Number) => {
                 self.bump();
                 Err(self.expected("`:`"))
             }
-            _ => self.node(Kind::Statement, Self::value),
+            _ => self.node(Kind::Statement, |p| {
+                let start = p.tree.checkpoint();
+                p.value()?;
+                if !p.at(Kind::Assign) {
+                    return Ok(());
+                }
+                p.wrap(start, Kind::Binary, |p| {
+                    p.bump();
+                    p.value()
+                })
+            }),
+        }
+    }
+
+    fn word(&self) -> &str {
+        &self.text[self.token(0).range()]
+    }
+
+    /// `at (2 * rate)` is a command, and `at(hall)` is a call.
+    fn at_command(&self) -> bool {
+        let is_apart = || self.token(1).start > self.token(0).end;
+        COMMANDS.contains(&self.word())
+            && (matches!(self.peek(1), Kind::Word | Kind::Number | Kind::Not)
+                || (self.peek(1) == Kind::OpenParen && is_apart()))
+    }
+
+    fn at_quantifier(&self) -> bool {
+        ["forall", "exists"].contains(&self.word())
+            && self.peek(1) == Kind::Word
+            && self.peek(2) == Kind::Colon
+    }
+
+    /// Items with commas between them, from `(` to `)`.
+    fn in_parentheses(&mut self, item: fn(&mut Self) -> Step) -> Step {
+        self.bump();
+        self.newlines();
+        while !self.at(Kind::CloseParen) {
+            item(self)?;
+            if !self.eat(Kind::Comma) {
+                break;
+            }
+            self.newlines();
+        }
+        self.close(Kind::CloseParen, "`,` or `)`")
+    }
+
+    fn parameter(&mut self) -> Step {
+        if self.at(Kind::Word) {
+            self.node(Kind::Setting, Self::setting)
+        } else {
+            Err(self.expected("a parameter, `name: Type`"))
         }
     }
 
@@ -300,6 +376,9 @@ impl Parser<'_> {
         if !self.at(Kind::OpenBrace) {
             self.name()?;
         }
+        if self.at(Kind::OpenParen) {
+            self.node(Kind::Parameters, |p| p.in_parentheses(Self::parameter))?;
+        }
         if self.eat(Kind::OpenBracket) {
             self.node(Kind::Count, Self::value)?;
             self.expect(Kind::CloseBracket, "`]`")?;
@@ -312,6 +391,10 @@ impl Parser<'_> {
             }
         }
         self.initializer()?;
+        self.optional_block()
+    }
+
+    fn optional_block(&mut self) -> Step {
         let next_line = self.upcoming().find(|token| token.kind != Kind::Newline);
         if next_line.is_some_and(|token| token.kind == Kind::OpenBrace) {
             self.newlines();
@@ -346,122 +429,5 @@ impl Parser<'_> {
         })?;
         self.depth -= 1;
         Ok(())
-    }
-
-    fn value(&mut self) -> Step {
-        self.expression(0)
-    }
-
-    fn expression(&mut self, weakest: u8) -> Step {
-        let depth = self.depth;
-        self.descend()?;
-        self.trivia();
-        let start = self.tree.checkpoint();
-        self.operand()?;
-        loop {
-            let strength = match self.peek(0) {
-                Kind::Or => 1,
-                Kind::And => 2,
-                Kind::Relation => 3,
-                Kind::Dots => 4,
-                Kind::Plus | Kind::Minus => 5,
-                Kind::Star | Kind::Slash => 6,
-                Kind::Dot | Kind::OpenBracket => 8,
-                _ => 0,
-            };
-            match self.peek(0) {
-                _ if strength <= weakest => break,
-                Kind::Dot => self.wrap(start, Kind::Field, |p| {
-                    p.bump();
-                    p.expect(Kind::Word, "a name")
-                })?,
-                Kind::OpenBracket => self.wrap(start, Kind::Index, Self::index)?,
-                _ => self.wrap(start, Kind::Binary, |p| {
-                    p.bump();
-                    p.newlines();
-                    p.expression(strength)
-                })?,
-            }
-        }
-        self.depth = depth;
-        Ok(())
-    }
-
-    /// `[2]`, and in types `[]` and `[<=2]`.
-    fn index(&mut self) -> Step {
-        self.bump();
-        if !self.at(Kind::CloseBracket) {
-            self.eat(Kind::Relation);
-            self.value()?;
-        }
-        self.expect(Kind::CloseBracket, "`]`")
-    }
-
-    fn operand(&mut self) -> Step {
-        match self.peek(0) {
-            Kind::Word => self.node(Kind::Path, Self::path),
-            Kind::Text => self.node(Kind::Literal, Self::string),
-            Kind::Number => self.node(Kind::Quantity, |p| {
-                p.bump();
-                if !p.eat(Kind::Percent) && p.at(Kind::Word) && p.peek(1) != Kind::Colon {
-                    p.path()?;
-                }
-                Ok(())
-            }),
-            Kind::Not | Kind::Minus => self.node(Kind::Unary, |p| {
-                p.bump();
-                p.expression(7)
-            }),
-            Kind::OpenParen => self.node(Kind::Parenthesized, |p| {
-                p.bump();
-                p.newlines();
-                p.value()?;
-                p.close(Kind::CloseParen, "`)`")
-            }),
-            Kind::OpenBracket => self.node(Kind::List, Self::list),
-            Kind::OpenBrace => self.block(),
-            Kind::Slash => Err(self.expected("a value (a ROS name goes in quotes)")),
-            _ => Err(self.expected("a value")),
-        }
-    }
-
-    /// Words joined by `/` with no space between: a type or a unit.
-    fn path(&mut self) -> Step {
-        self.bump();
-        while self.tokens[self.next].kind == Kind::Slash && self.tokens[self.next + 1].kind == Kind::Word {
-            self.bump();
-            self.bump();
-        }
-        Ok(())
-    }
-
-    fn list(&mut self) -> Step {
-        self.bump();
-        self.newlines();
-        while !self.at(Kind::CloseBracket) {
-            self.value()?;
-            let mut next_line =
-                self.upcoming().map(|token| token.kind).skip_while(|&kind| kind == Kind::Newline);
-            let goes_on = match (next_line.next(), next_line.next()) {
-                (Some(Kind::Word), Some(Kind::Colon | Kind::Word))
-                | (Some(Kind::CloseBrace | Kind::End), _) => false,
-                _ => matches!(self.peek(0), Kind::Comma | Kind::Newline),
-            };
-            drop(next_line);
-            if !goes_on {
-                break;
-            }
-            self.eat(Kind::Comma);
-            self.newlines();
-        }
-        self.close(Kind::CloseBracket, "`,` or `]`")
-    }
-
-    /// Takes a closing token, also from a later line. A missing one leaves the next line alone.
-    fn close(&mut self, kind: Kind, what: &str) -> Step {
-        if self.upcoming().find(|token| token.kind != Kind::Newline).is_some_and(|token| token.kind == kind) {
-            self.newlines();
-        }
-        self.expect(kind, what)
     }
 }
