@@ -1,7 +1,7 @@
 # Installs what the tests and benchmarks need, and enters their environment. Source it from the root.
 
 missing=()
-for package in chromium graphviz iproute2 liblttng-ust-dev nftables time; do
+for package in chromium default-jre-headless graphviz iproute2 liblttng-ust-dev nftables time; do
   dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
 done
 if [ ${#missing[@]} -gt 0 ] && command -v apt-get >/dev/null; then
