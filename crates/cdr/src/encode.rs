@@ -43,7 +43,8 @@ impl Writer {
         self.0.extend(layout.members.is_empty().then_some(0));
         layout.members.iter().try_for_each(|member| {
             let given = fields.iter().find(|(name, _)| *name == member.name).map(|(_, data)| data);
-            self.member(member, given).map_err(|cause| format!("in `{}`: {cause}", member.name))
+            self.member(member, given.or(member.default.as_ref()))
+                .map_err(|cause| format!("in `{}`: {cause}", member.name))
         })
     }
 

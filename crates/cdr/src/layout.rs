@@ -1,8 +1,10 @@
 //! A type, with all the types in it resolved.
 
+use crate::Data;
 use roswright_model::interface::{
     Arity, Element, Field, FieldType, InterfaceKind, Interfaces, Primitive, split_type,
 };
+use roswright_model::parameter::Value;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -19,6 +21,7 @@ pub(crate) struct Member {
     pub name: String,
     pub item: Item,
     pub arity: Arity,
+    pub default: Option<Data>,
 }
 
 #[derive(Clone, Debug)]
@@ -70,6 +73,16 @@ pub(crate) fn fields_of(interfaces: &Interfaces, name: &str) -> Option<Vec<Field
     interfaces.get(whole)?.parts.get(index).map(on_wire)
 }
 
+fn data(value: &Value) -> Data {
+    match value {
+        Value::Bool(truth) => Data::Bool(*truth),
+        Value::Integer(whole) => (*whole).into(),
+        Value::Double(number) => Data::Float(*number),
+        Value::Text(text) => text.as_str().into(),
+        Value::List(items) => Data::List(items.iter().map(data).collect()),
+    }
+}
+
 impl Layout {
     /// Of a message, or of one such as `std_srvs/srv/Trigger_Request`. The error names what is not at hand.
     pub fn of(interfaces: &Interfaces, name: &str) -> Result<Arc<Layout>, String> {
@@ -91,7 +104,7 @@ impl Layout {
             format!("the definition of `{name}` is not at hand; add its package with `--path`")
         })?;
         let mut members = Vec::new();
-        for Field { name, field_type, .. } in fields {
+        for Field { name, field_type, value, .. } in fields {
             let item = match field_type.element {
                 Element::Primitive(primitive) => Item::Primitive(primitive),
                 Element::Text { wide, bound } => Item::Text { wide, bound },
@@ -99,7 +112,7 @@ impl Layout {
                     Item::Nested(Layout::resolve(interfaces, &inner, depth + 1, known)?)
                 }
             };
-            members.push(Member { name, item, arity: field_type.arity });
+            members.push(Member { name, item, arity: field_type.arity, default: value.as_ref().map(data) });
         }
         Ok(known.entry(name.into()).or_insert(Arc::new(Layout { name: name.into(), members })).clone())
     }
@@ -107,7 +120,7 @@ impl Layout {
     /// Its first field is a time, or a header that starts with one.
     pub fn starts_with_stamp(&self) -> bool {
         match self.members.first() {
-            Some(Member { item: Item::Nested(inner), arity: Arity::One, name }) => {
+            Some(Member { item: Item::Nested(inner), arity: Arity::One, name, .. }) => {
                 inner.name == "std_msgs/msg/Header"
                     || (inner.name == "builtin_interfaces/msg/Time" && name == "stamp")
             }

@@ -8,7 +8,7 @@ mod layout;
 pub use describe::{definition_text, type_hash};
 pub use layout::Layout;
 
-/// A message or a part of one. To encode, a record may leave fields out, and those are zero.
+/// A message or a part of one. To encode, a record may leave fields out, and those have their default, or are zero.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Data {
     Bool(bool),

@@ -4,11 +4,13 @@ mod catalog;
 pub mod cmake;
 mod packages;
 mod text;
+mod versioned;
 mod write;
 pub mod xml;
 pub mod yaml;
 
 pub use catalog::{BAD_INTERFACE, Catalog};
 pub use packages::{Packages, package_around};
-pub use text::{LARGEST_TEXT_FILE, ReadError, decode, read_text};
-pub use write::write_new;
+pub use text::{LARGEST_TEXT_FILE, ReadError, decode, read_text, read_western_text};
+pub use versioned::read_versioned;
+pub use write::{rewrite, write_new};

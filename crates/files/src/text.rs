@@ -26,6 +26,27 @@ impl std::fmt::Display for ReadError {
 impl std::error::Error for ReadError {}
 
 pub fn read_text(path: &Path) -> Result<String, ReadError> {
+    decode(&read_bytes(path)?).map_err(|cause| ReadError::new(path, cause))
+}
+
+/// What is not Unicode is taken for Windows-1252, in which spreadsheets save CSV in western countries.
+pub fn read_western_text(path: &Path) -> Result<String, ReadError> {
+    const ABOVE_ASCII: &str = "€?‚ƒ„…†‡ˆ‰Š‹Œ?Ž??‘’“”•–—˜™š›œ?žŸ";
+    let bytes = read_bytes(path)?;
+    let letter = |&byte: &u8| {
+        byte.checked_sub(0x80).and_then(|index| ABOVE_ASCII.chars().nth(index.into())).unwrap_or(byte.into())
+    };
+    let western = |cause| {
+        if bytes.contains(&0) {
+            Err(cause)
+        } else {
+            decode(bytes.iter().map(letter).collect::<String>().as_bytes())
+        }
+    };
+    decode(&bytes).or_else(western).map_err(|cause| ReadError::new(path, cause))
+}
+
+fn read_bytes(path: &Path) -> Result<Vec<u8>, ReadError> {
     let fail = |cause: std::io::Error| ReadError::new(path, cause);
     // Opening a pipe or a device could wait for ever.
     if !std::fs::metadata(path).map_err(fail)?.is_file() {
@@ -40,7 +61,7 @@ pub fn read_text(path: &Path) -> Result<String, ReadError> {
     if bytes.len() as u64 > LARGEST_TEXT_FILE {
         return Err(ReadError::new(path, format!("it is larger than {} MiB", LARGEST_TEXT_FILE >> 20)));
     }
-    decode(&bytes).map_err(|cause| ReadError::new(path, cause))
+    Ok(bytes)
 }
 
 /// Reads UTF-8 and UTF-16, drops a byte-order mark, and makes every line end in `\n`.
