@@ -67,7 +67,7 @@ def test_prometheus_answers_every_shipped_query_and_raises_the_alert(publisher, 
     queries = [target["expr"] for board in boards for panel in board["panels"] for target in panel["targets"]]
     assert len(queries) == 24
     rules = eventually(lambda: ask("rules"))["groups"][0]["rules"]
-    operands = [re.split(" [<>=]+ ", rule["query"])[0] for rule in rules if rule["name"] != "GraphFault"][1:]
+    operands = [re.split(" [<>=]+ ", rule["query"])[0] for rule in rules][3:]
     for query in queries + operands:
         filled = re.sub(r"\$\w+", ".*", query.replace("$__rate_interval", "1m"))
         eventually(lambda filled=filled: ask("query", query=filled)["result"])

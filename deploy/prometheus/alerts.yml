@@ -5,8 +5,12 @@ groups:
         expr: roswright_violation > 0
         labels: { severity: critical }
         annotations: { summary: "{{ $labels.topic }} breaks its requirement on {{ $labels.metric }}" }
+      - alert: NodeDegraded
+        expr: roswright_node_alarms > 0
+        labels: { severity: warning }
+        annotations: { summary: "{{ $labels.node }} parts from what was learned of it" }
       - alert: GraphFault
-        expr: roswright_findings{severity="error"} > 0
+        expr: roswright_findings{severity="error", rule!="degradation"} > 0
         for: 10s
         labels: { severity: critical }
         annotations: { summary: "The running system has a finding of the rule {{ $labels.rule }}" }

@@ -16,6 +16,8 @@ use std::path::Path;
 pub const GRAPH: &str = "/roswright/graph";
 pub const METRICS: &str = "/roswright/metrics";
 pub const ALARMS: &str = "/roswright/alarms";
+/// The name of the fault that is switched on, or nothing, in a `std_msgs/String`.
+pub const FAULTS: &str = "/roswright/faults";
 /// Six numbers for each message: publisher, received, sent, sequence, size, malformed. -1 is unknown.
 pub const ARRIVALS: &str = "/roswright/arrivals";
 pub const ARRIVALS_TYPE: &str = "std_msgs/msg/Int64MultiArray";

@@ -2,10 +2,12 @@
 
 mod capture;
 mod host;
+mod identity;
 mod processes;
 mod sockets;
 
 pub use capture::Capture;
+pub use identity::Identity;
 pub use processes::Processes;
 
 use crate::report::{Report, Row};

@@ -55,6 +55,12 @@ pub fn is_running(pid: u32) -> bool {
     Stat::read(pid).is_some_and(|stat| !stat.is_zombie)
 }
 
+/// To the nanosecond, where `stat` has hundredths of a second.
+fn cpu_seconds(pid: u32) -> Option<f64> {
+    let time = nix::time::clock_getcpuclockid(nix::unistd::Pid::from_raw(pid as i32)).ok()?.now().ok()?;
+    Some(std::time::Duration::from(time).as_secs_f64())
+}
+
 pub fn ticks_per_second() -> f64 {
     sysconf(SysconfVar::CLK_TCK).ok().flatten().unwrap_or(100) as f64
 }
@@ -123,6 +129,11 @@ fn measure(
         .set("processes", stats.len() as f64)
         .set("user_seconds_total", sum(&[14, 16]) / ticks_per_second())
         .set("system_seconds_total", sum(&[15, 17]) / ticks_per_second())
+        .set(
+            "cpu_seconds_total",
+            family.iter().filter_map(|&pid| cpu_seconds(pid)).sum::<f64>()
+                + sum(&[16, 17]) / ticks_per_second(),
+        )
         .set("threads", sum(&[20]))
         .set("virtual_bytes", sum(&[23]))
         .set("rss_bytes", sum(&[24]) * page);
@@ -182,8 +193,8 @@ fn measure(
             Some((row.get(key)? - before.get(key)?).max(0.0) / time.elapsed().as_secs_f64())
         })
     };
-    let load = rate(&row, "user_seconds_total").zip(rate(&row, "system_seconds_total"));
-    row.set("cpu_percent", load.map(|(user, system)| 100.0 * (user + system)));
+    let load = rate(&row, "cpu_seconds_total");
+    row.set("cpu_percent", load.map(|load| 100.0 * load));
     for key in IO_COUNTERS.map(|(_, key)| key).into_iter().chain(["network_received", "network_sent"]) {
         let value = rate(&row, &format!("{key}_bytes_total"));
         row.set(&format!("{key}_bytes_per_second"), value);

@@ -207,7 +207,7 @@ impl<'m> Watch<'m> {
     }
 
     /// Ends the window. `amend` may add to the report before it is recorded and published.
-    pub fn tick(&mut self, amend: impl FnOnce(&mut Report, &Snapshot)) -> Result<Report> {
+    pub fn tick(&mut self, amend: impl FnOnce(&mut Report, &Snapshot, &[Arrival])) -> Result<Report> {
         self.step(Duration::ZERO)?;
         let time = now();
         self.next_tick = (self.next_tick + self.options.period).max(Instant::now() + self.options.period / 2);
@@ -224,7 +224,11 @@ impl<'m> Watch<'m> {
             self.heavy_at.and_then(|_| doctor::small_buffer(self.participant.settings().socket_buffer)),
         );
         let mut report = self.monitor.tick(time, ran_over, report);
-        amend(&mut report, self.monitor.snapshot());
+        amend(
+            &mut report,
+            self.monitor.snapshot(),
+            &self.arrivals.as_mut().map(std::mem::take).unwrap_or_default(),
+        );
         self.drop_heavy()?;
         self.recorder.as_mut().map(|recorder| recorder.report(&report, &mut self.types)).transpose()?;
         if let Some(writer) =

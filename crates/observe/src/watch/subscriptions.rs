@@ -43,6 +43,11 @@ struct Wish {
     hashes: Vec<Option<String>>,
 }
 
+/// Such a topic is always read, and recorded whole even where only times are kept.
+fn tells_of_others(name: &str, type_name: &str) -> bool {
+    name == crate::recorder::FAULTS || name.ends_with(services::SUFFIX) || type_name == statistics::TYPE
+}
+
 impl Watch<'_> {
     /// A best-effort reader acknowledges nothing, so no writer ever waits for it.
     fn wish(&self, writers: &[&Endpoint]) -> Wish {
@@ -74,7 +79,7 @@ impl Watch<'_> {
         let is_heavy = HEAVY_TYPES.contains(&type_name.rsplit('/').next().unwrap_or_default())
             || self.too_heavy.contains(name);
         match () {
-            _ if is_named || name.ends_with(services::SUFFIX) || type_name == statistics::TYPE => None,
+            _ if is_named || tells_of_others(name, type_name) => None,
             _ if !self.options.topics.is_empty() => Some("`--topic` does not name it"),
             _ if is_remote && is_heavy && !self.options.heavy => {
                 Some("it is heavy and on another host; ask for it with `--topic` or `--heavy`")
@@ -91,8 +96,7 @@ impl Watch<'_> {
             own.is_writer && self.participant.peer(&own.guid.prefix).is_some_and(|peer| !peer.is_observer)
         }) {
             if let Some((Channel::Topic, name, type_name)) = writer.in_ros() {
-                let tells_of_others = name.ends_with(services::SUFFIX) || type_name == statistics::TYPE;
-                let is_wanted = tells_of_others
+                let is_wanted = tells_of_others(name, &type_name)
                     || !(is_plumbing(name, &type_name) || name.contains("/_action/"))
                     || (records_messages && name == "/rosout");
                 is_wanted.then(|| published.entry((name.into(), type_name)).or_default().push(writer));
@@ -126,8 +130,7 @@ impl Watch<'_> {
                 own.layout = layout;
                 continue;
             }
-            // The offline monitor needs what nodes say of themselves, also where only times are kept.
-            let is_kept = records_messages || key.0.ends_with(services::SUFFIX) || key.1 == statistics::TYPE;
+            let is_kept = records_messages || tells_of_others(&key.0, &key.1);
             let recorder = self.recorder.as_mut().filter(|_| is_kept);
             let channel = recorder
                 .map(|own| {
