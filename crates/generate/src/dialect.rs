@@ -119,5 +119,5 @@ pub fn cpp_comment(text: &str, indent: usize) -> String {
 
 pub fn xml(text: &str) -> String {
     let text = plain_lines(text).collect::<Vec<_>>().join(" ");
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    roswright_model::words::markup(&text)
 }

@@ -85,7 +85,7 @@ impl Inputs {
 }
 
 /// Hidden files, and the folders that colcon builds into, are left out.
-fn models_under(folder: &Path) -> Result<Vec<PathBuf>, ReadError> {
+pub fn models_under(folder: &Path) -> Result<Vec<PathBuf>, ReadError> {
     let walk = walkdir::WalkDir::new(folder).max_depth(DEEPEST_FOLDER).sort_by_file_name().into_iter();
     let mut models = Vec::new();
     for entry in walk.filter_entry(|entry| {

@@ -5,6 +5,7 @@ mod inputs;
 mod launched;
 mod recording;
 
+pub use inputs::models_under;
 pub use recording::name_recorded_nodes;
 
 use descriptions::Descriptions;
@@ -30,7 +31,7 @@ pub fn rules() -> impl Iterator<Item = &'static Rule> + Clone {
     own.into_iter().chain(roswright_launch::rules::ALL.iter().copied())
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Options {
     /// For launch files, each `name:=value`.
     pub arguments: Vec<(String, String)>,
@@ -39,6 +40,8 @@ pub struct Options {
     pub paths: Vec<PathBuf>,
     /// Installs, as in `AMENT_PREFIX_PATH`.
     pub prefixes: Vec<PathBuf>,
+    /// Models that are open in an editor. They count beside the paths, and in place of their files.
+    pub texts: std::collections::BTreeMap<PathBuf, std::sync::Arc<str>>,
 }
 
 pub struct Loaded {
@@ -51,7 +54,10 @@ pub struct Loaded {
 }
 
 pub fn load(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
-    let inputs = Inputs::find(paths)?;
+    let mut inputs = Inputs::find(paths)?;
+    let unsaved: Vec<PathBuf> =
+        options.texts.keys().filter(|path| !inputs.models.contains(path)).cloned().collect();
+    inputs.models.extend(unsaved);
     let mut catalog = Catalog { packages: Packages::new(&options.paths, options.prefixes.clone())? };
     inputs.launch_files.iter().chain(&inputs.descriptions).for_each(|file| catalog.packages.add_around(file));
     if let (Some((name, _)), []) = (options.arguments.first(), &inputs.launch_files[..]) {
@@ -73,7 +79,7 @@ pub fn load(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
         });
     }
     for path in &in_own_language {
-        let text = read_text(path)?;
+        let text = options.texts.get(path).cloned().map_or_else(|| read_text(path).map(Into::into), Ok)?;
         files.push(sources.add_text(path, text));
     }
     let lowering =
@@ -101,7 +107,16 @@ pub fn load(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
         recorded.partition(|name| !interfaces.versions(name).is_empty());
     let used = (model.library.node_types.iter().flat_map(|node| types_of(node)))
         .chain(declared.iter().flat_map(Definition::nested_types))
-        .chain(named);
+        .chain(named)
+        .chain(
+            model
+                .library
+                .benches
+                .iter()
+                .flat_map(|bench| &bench.cases)
+                .flat_map(|case| case.exchanges())
+                .map(|own| &*own.type_name),
+        );
     model.diagnostics.extend(catalog.load(used, interfaces, &mut sources));
     // The install on this machine says nothing about the system in a bag from another.
     let named = Catalog { packages: catalog.packages.clone().without_installs() };

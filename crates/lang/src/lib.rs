@@ -3,6 +3,7 @@
 //! Lowering goes on after an error, to report them all. A graph that lost a part that way is marked
 //! `partial`.
 
+mod bench;
 mod declarations;
 mod interfaces;
 mod node;
@@ -19,6 +20,7 @@ mod tasks;
 mod values;
 
 pub use print::print_model;
+pub use shapes::vocabulary;
 
 use declarations::Declarations;
 use report::Report;
@@ -104,6 +106,7 @@ pub fn lower(sources: &mut Sources, files: &[FileId], catalog: &Catalog, options
     let types = interfaces::Types::new(&declarations, &packages, catalog);
     let interfaces = types.lower(&mut report);
     let node_types = node::lower_all(&declarations, &packages, &profiles, &types, &mut report);
+    let benches = bench::lower(&members, &node_types, &types, sources, &mut report);
     let context = system::Context {
         declarations: &declarations,
         packages: &packages,
@@ -122,6 +125,7 @@ pub fn lower(sources: &mut Sources, files: &[FileId], catalog: &Catalog, options
         node_types: declarations.nodes.names().filter_map(|name| node_types.get(name).cloned()).collect(),
         interfaces,
         domain,
+        benches,
         allowances: report.allowances,
     };
     let system_names = declarations.systems.names().map(String::from).collect();

@@ -5,9 +5,10 @@ use crate::report::Report;
 use crate::rules::{SYNTAX, UNRESOLVED};
 use roswright_model::diagnostic::Allowance;
 use roswright_model::source::Span;
-use roswright_model::words::{nearest, one_of};
+use roswright_model::words::one_of;
 use roswright_syntax::ast::{Declaration, ExprKind, Member, Setting};
 
+#[derive(Clone, Copy)]
 struct Shape {
     keyword: &'static str,
     /// Shown in messages, and read by `check_head`. `?` marks a part as optional.
@@ -90,6 +91,38 @@ static SCENE: &[Shape] = &[
     shape("fail", "NAME.NAME", "times hangs"),
 ];
 
+static STEPS: [Shape; 13] = [
+    holding(shape("sequence", "", ""), &STEPS),
+    holding(shape("parallel", "", ""), &STEPS),
+    holding(shape("background", "", ""), &STEPS),
+    holding(shape("repeat", "VALUE?", ""), &STEPS),
+    holding(shape("during", "VALUE", ""), &STEPS),
+    holding(shape("within", "VALUE", ""), &STEPS),
+    holding(shape("at", "VALUE", ""), &STEPS),
+    shape("sleep", "VALUE", ""),
+    shape("send", "\"NAME\" : TYPE", "*"),
+    shape("call", "\"NAME\" : TYPE", "*"),
+    shape("await", "\"NAME\" : TYPE", "*"),
+    shape("replay", "\"BAG\"", "speed topics"),
+    shape("run", "\"COMMAND\"", ""),
+];
+
+static ROWS: [Shape; 1] = [shape("row", "", "*")];
+static PHASES: [Shape; 1] = [holding(shape("phase", "NAME", ""), &STEPS)];
+static VALUES: [Shape; 3] =
+    [shape("vary", "NAME : VALUES", ""), holding(shape("table", "", ""), &ROWS), shape("where", "VALUE", "")];
+
+static BENCH: &[Shape] = &[
+    shape("start", "NAME : PROGRAM", ""),
+    shape("fixture", "NAME : PROGRAM", ""),
+    VALUES[0],
+    VALUES[1],
+    VALUES[2],
+    holding(shape("set", "NAME", ""), &VALUES),
+    PHASES[0],
+    holding(shape("case", "NAME", ""), &PHASES),
+];
+
 static TOP_LEVEL: &[Shape] = &[
     shape("package", "NAME", "description version license maintainer email depends interfaces starter"),
     shape("qos", "NAME :? BASE", "*"),
@@ -115,7 +148,26 @@ static TOP_LEVEL: &[Shape] = &[
     with_conditions(shape("goal", "NAME(…)", "")),
     with_conditions(shape("task", "NAME(…)", "")),
     with_conditions(holding(shape("scene", "NAME :? BASE", ""), SCENE)),
+    holding(shape("bench", "NAME", "seed"), BENCH),
 ];
+
+/// The settings and the declarations that may stand inside the declarations with these keywords, from the outermost.
+pub fn vocabulary(keywords: &[&str]) -> (Vec<&'static str>, Vec<&'static str>) {
+    let inside = |keywords: &[&str]| {
+        keywords.iter().try_fold(holding(shape("file", "", ""), TOP_LEVEL), |outer, keyword| {
+            outer.holds.iter().find(|own| own.keyword == *keyword).copied()
+        })
+    };
+    let as_node = keywords
+        .split_first()
+        .filter(|own| ["robot", "world"].contains(own.0))
+        .and_then(|(_, rest)| inside(&[&["node"], rest].concat()));
+    let shapes = || inside(keywords).into_iter().chain(as_node);
+    (
+        shapes().flat_map(|own| own.settings.split_whitespace()).filter(|&key| key != "*").collect(),
+        shapes().flat_map(|own| own.holds).map(|own| own.keyword).collect(),
+    )
+}
 
 pub fn validate(members: &[Member], report: &mut Report) {
     check_members(members, &holding(shape("file", "", ""), TOP_LEVEL), None, report);
@@ -149,7 +201,8 @@ fn check_members(members: &[Member], shape: &Shape, scope: Option<Span>, report:
 /// Among a message's fields, `allow` is a field like any other.
 fn is_allowance(setting: &Setting, keyword: &str) -> bool {
     setting.key.text == "allow"
-        && !["message", "request", "response", "goal", "result", "feedback"].contains(&keyword)
+        && !["message", "request", "response", "goal", "result", "feedback", "send", "await"]
+            .contains(&keyword)
 }
 
 fn allow(setting: &Setting, scope: Span, report: &mut Report) {
@@ -164,13 +217,16 @@ fn check_setting(setting: &Setting, shape: &Shape, report: &mut Report) -> bool 
     let known = shape.settings.split_whitespace();
     let is_known = known.clone().any(|name| name == key);
     if !is_known {
-        let help = match nearest(key, known.clone()) {
-            Some(near) => format!("did you mean `{near}`?"),
-            None if shape.settings.is_empty() => "it takes no settings".into(),
-            None => format!("it takes {}", one_of(known)),
+        let help = if shape.settings.is_empty() {
+            "it takes no settings".into()
+        } else {
+            format!("it takes {}", one_of(known.clone()))
         };
         report.add(
-            UNRESOLVED.at(setting.key.span, format!("`{}` has no setting `{key}`", shape.keyword)).help(help),
+            UNRESOLVED
+                .at(setting.key.span, format!("`{}` has no setting `{key}`", shape.keyword))
+                .help(help)
+                .suggest(key, known),
         );
     } else if let Some(tail) = setting.tail.as_ref().filter(|_| key != "qos") {
         report.add(SYNTAX.at(tail.span, format!("`{key}` takes one value, and nothing after it")));
@@ -219,14 +275,14 @@ fn check_declaration(declaration: &Declaration, parent: &Shape, report: &mut Rep
 fn check_head(declaration: &Declaration, shape: &Shape) -> Option<String> {
     let form = shape.form;
     let takes_targets = form.contains("->");
-    let (is_command, is_named) = (form == "VALUE", !["", "VALUE"].contains(&form));
+    let (is_command, is_named) = (form.starts_with("VALUE"), !form.is_empty() && !form.starts_with("VALUE"));
     let parts = [
         ("`:`", !declaration.annotation.is_empty(), form.contains(": "), form.contains(':')),
         ("`->`", !declaration.targets.is_empty(), takes_targets, takes_targets),
         (
             if is_command { "value" } else { "`=`" },
             declaration.value.is_some(),
-            is_command || form.contains("= "),
+            form == "VALUE" || form.contains("= "),
             is_command || form.contains('='),
         ),
         ("parameters", declaration.parameters.is_some(), false, form.contains('(')),

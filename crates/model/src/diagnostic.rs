@@ -2,6 +2,7 @@
 
 use crate::channel::EndpointId;
 use crate::source::Span;
+use crate::words::{MOST_CANDIDATES, is_slip_of, nearest};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Severity {
@@ -39,6 +40,7 @@ impl Rule {
             labels: vec![Label { span, text: String::new() }],
             notes: Vec::new(),
             help: None,
+            fix: None,
             nodes: Vec::new(),
             endpoints: Vec::new(),
         }
@@ -51,6 +53,15 @@ pub struct Label {
     pub text: String,
 }
 
+/// One word of the primary place, and what should stand there.
+#[derive(Clone, Debug)]
+pub struct Fix {
+    pub old: String,
+    pub new: String,
+    /// Nothing else can have been meant.
+    pub is_safe: bool,
+}
+
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
     pub rule: &'static Rule,
@@ -60,6 +71,7 @@ pub struct Diagnostic {
     pub labels: Vec<Label>,
     pub notes: Vec<String>,
     pub help: Option<String>,
+    pub fix: Option<Box<Fix>>,
     /// The nodes and endpoints of the graph that have the fault.
     pub nodes: Vec<usize>,
     pub endpoints: Vec<EndpointId>,
@@ -109,10 +121,41 @@ impl Diagnostic {
 
     /// Suggests the nearest of `candidates`, if one is near `name`.
     pub fn suggest<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
-        match crate::words::nearest(name, candidates) {
-            Some(near) => self.help(format!("did you mean `{near}`?")),
-            None => self,
+        let candidates: Vec<&str> = candidates.into_iter().take(MOST_CANDIDATES + 1).collect();
+        let Some(near) = nearest(name, candidates.iter().copied()) else { return self };
+        // `robot_3` is no slip for `robot_2`, and a short name is near to many.
+        let digits = |word: &str| word.matches(|letter: char| letter.is_ascii_digit()).collect::<String>();
+        let is_slip = name.len() >= 5 && digits(name) == digits(near) && is_slip_of(name, [near]).is_some();
+        let is_alone = candidates.len() <= MOST_CANDIDATES
+            && nearest(name, candidates.iter().copied().filter(|own| *own != near)).is_none();
+        self.help(format!("did you mean `{near}`?")).fix(name, near, is_slip && is_alone)
+    }
+
+    pub fn fix(self, old: impl ToString, new: impl ToString, is_safe: bool) -> Self {
+        Diagnostic {
+            fix: Some(Box::new(Fix { old: old.to_string(), new: new.to_string(), is_safe })),
+            ..self
         }
+    }
+
+    /// Where its fix goes. `None` unless the word stands exactly once in the place.
+    pub fn edit(&self, sources: &crate::source::Sources) -> Option<(Span, &Fix)> {
+        let (fix, span) = (self.fix.as_deref()?, self.span());
+        let (text, is_letter) = (sources.text(span.file)?.get(span.range())?, |letter: char| {
+            letter.is_alphanumeric() || letter == '_'
+        });
+        let mut places = text.match_indices(&fix.old).map(|own| own.0).filter(|&at| {
+            !text[..at].ends_with(is_letter) && !text[at + fix.old.len()..].starts_with(is_letter)
+        });
+        let start = span.start as usize + places.next().filter(|_| places.next().is_none())?;
+        Some((Span::new(span.file, start..start + fix.old.len()), fix))
+    }
+
+    /// With its notes and its help.
+    pub fn whole_message(&self) -> String {
+        let notes = self.notes.iter().map(|note| format!("\nnote: {note}"));
+        self.message.clone()
+            + &notes.chain(self.help.iter().map(|help| format!("\nhelp: {help}"))).collect::<String>()
     }
 
     pub fn on_nodes(mut self, nodes: impl IntoIterator<Item = usize>) -> Self {

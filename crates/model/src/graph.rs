@@ -22,6 +22,7 @@ pub struct Library {
     pub node_types: Vec<Arc<NodeType>>,
     pub interfaces: Interfaces,
     pub domain: crate::task::Domain,
+    pub benches: Vec<crate::bench::Bench>,
     pub allowances: Vec<Allowance>,
 }
 

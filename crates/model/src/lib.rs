@@ -3,6 +3,7 @@
 //! Unknown is a value: a fact that a source does not give is `None` or `Setting::Unknown`, never a
 //! default.
 
+pub mod bench;
 pub mod channel;
 pub mod diagnostic;
 pub mod graph;

@@ -95,6 +95,18 @@ pub fn significant(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
+/// A value in the unit that ends the metric's name.
+pub fn amount(metric: &str, value: f64) -> String {
+    match metric.rsplit('_').next() {
+        Some("percent") => format!("{value:.1} %"),
+        Some("bytes") => Dimension::Size.rounded(value),
+        Some("second") => Dimension::Size.rounded(value) + "/s",
+        Some("ms") => Dimension::Time.rounded(value / 1e3),
+        Some("hz") => Dimension::Frequency.rounded(value),
+        _ => significant(value, 3).to_string(),
+    }
+}
+
 pub fn duration_text(duration: Duration) -> String {
     Dimension::Time.exact(shift(duration.as_nanos() as f64, -9))
 }

@@ -1,7 +1,7 @@
 //! Small helpers for the wording of messages.
 
 /// More candidates than this are not compared, so that many misses in a large model stay linear.
-const MOST_CANDIDATES: usize = 200;
+pub(crate) const MOST_CANDIDATES: usize = 200;
 
 /// The candidate that `name` most likely misspells.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
@@ -69,6 +69,15 @@ pub fn quoted(text: &str) -> String {
         }
     }
     literal + "\""
+}
+
+/// As text in XML or HTML. Control characters, which XML cannot hold, become spaces.
+pub fn markup(text: &str) -> String {
+    let printable = text.replace(
+        |own: char| (own.is_control() && own != '\n') || matches!(own, '\u{fffe}' | '\u{ffff}'),
+        " ",
+    );
+    printable.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
 #[cfg(test)]

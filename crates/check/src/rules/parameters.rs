@@ -141,6 +141,12 @@ fn misfit(
                 .map_or(format!("give it a `{expected}`"), |fixed| format!("write `{fixed}`"));
             let wrong =
                 PARAMETER_TYPE.at(given.span, message).here(format!("this is {}", value.describe_type()));
+            let wrong = match (value, converted(value, expected)) {
+                (Value::Integer(whole), Some(fixed)) if expected.scalar == Scalar::Double => {
+                    wrong.fix(whole, fixed, true)
+                }
+                _ => wrong,
+            };
             return Some(wrong.maybe_label(declared_at, format!("declared as `{expected}`")).help(help));
         }
         None if !value.is_uniform() => {

@@ -48,7 +48,7 @@ impl Lowering<'_, '_> {
             for item in list.annotation.iter().flat_map(Expr::items) {
                 match places.insert(item.text, item.span).or(self.constants.get(item.text).map(|own| own.1)) {
                     _ if !item.word().is_some_and(is_free_name) => {
-                        drop(self.report.invalid::<()>(item.span, "expected the name of an object"))
+                        _ = self.report.invalid::<()>(item.span, "expected the name of an object")
                     }
                     Some(first) => self.report.duplicate(item.text, item.span, first),
                     None => {

@@ -1,0 +1,127 @@
+//! Load tests.
+
+mod formula;
+
+pub use formula::{Datum, Formula};
+
+use crate::source::Span;
+use std::path::PathBuf;
+
+#[derive(Clone, Debug)]
+pub struct Bench {
+    pub name: String,
+    /// Of its file.
+    pub folder: PathBuf,
+    pub seed: u64,
+    pub processes: Vec<Process>,
+    pub parameters: Vec<String>,
+    /// Each with its rows of values, one for each parameter. The first is `full`.
+    pub sets: Vec<(String, Vec<Vec<Datum>>)>,
+    pub cases: Vec<Case>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Process {
+    pub name: String,
+    pub program: Program,
+    /// It is needed, and not measured.
+    pub is_fixture: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Program {
+    Command(String),
+    Node { package: String, executable: String },
+}
+
+/// The processes start anew for each case. Its phases run in turn, for each row of values.
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub name: String,
+    pub phases: Vec<(String, Vec<Action>)>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Action {
+    Sequence(Vec<Action>),
+    Parallel(Vec<Action>),
+    /// It goes on beside what follows it, until their block ends.
+    Background(Vec<Action>),
+    Repeat(Formula, Vec<Action>),
+    /// It lasts this long, and then interrupts its body.
+    During(Formula, Vec<Action>),
+    /// It fails if its body lasts longer.
+    Within(Formula, Vec<Action>),
+    /// It starts its body at this rate, whether or not the last has ended.
+    At(Formula, Vec<Action>),
+    Exchange(Exchange),
+    Replay {
+        bag: PathBuf,
+        speed: Formula,
+        topics: Vec<String>,
+    },
+    Run(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Verb {
+    Send,
+    Call,
+    Await,
+}
+
+#[derive(Clone, Debug)]
+pub struct Exchange {
+    pub verb: Verb,
+    pub name: String,
+    pub type_name: String,
+    pub message: Formula,
+    pub span: Span,
+}
+
+impl Exchange {
+    /// That of what is sent or awaited.
+    pub fn message_type(&self) -> String {
+        match self.verb {
+            Verb::Call if self.is_action() => format!("{}_Goal", self.type_name),
+            Verb::Call => format!("{}_Request", self.type_name),
+            _ => self.type_name.clone(),
+        }
+    }
+
+    pub fn is_action(&self) -> bool {
+        self.verb == Verb::Call && self.type_name.contains("/action/")
+    }
+}
+
+impl Action {
+    pub fn body(&self) -> &[Action] {
+        match self {
+            Action::Sequence(body) | Action::Parallel(body) | Action::Background(body) => body,
+            Action::Repeat(_, body)
+            | Action::During(_, body)
+            | Action::Within(_, body)
+            | Action::At(_, body) => body,
+            _ => &[],
+        }
+    }
+}
+
+impl Case {
+    /// At any depth.
+    pub fn actions(&self) -> Vec<&Action> {
+        let (mut all, mut next): (Vec<&Action>, _) =
+            (self.phases.iter().flat_map(|phase| &phase.1).collect(), 0);
+        while let Some(&action) = all.get(next) {
+            all.extend(action.body());
+            next += 1;
+        }
+        all
+    }
+
+    pub fn exchanges(&self) -> impl Iterator<Item = &Exchange> {
+        self.actions()
+            .into_iter()
+            .filter_map(|action| if let Action::Exchange(own) = action { Some(own) } else { None })
+    }
+}
