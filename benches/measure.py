@@ -38,3 +38,9 @@ def side_by_side(commands: Sequence[Command], rounds: int) -> list[Cost]:
         Cost(statistics.median(cost.seconds for cost in column), statistics.median(cost.megabytes for cost in column))
         for column in zip(*table)
     ]
+
+
+def area_under_curve(truths: Sequence[bool], scores: Sequence[float]) -> float:
+    from sklearn.metrics import roc_auc_score
+
+    return float(roc_auc_score(truths, scores))

@@ -9,6 +9,7 @@ import threading
 import time
 
 import rclpy
+from rclpy.action import ActionServer
 from rclpy.executors import ExternalShutdownException
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy, qos_profile_system_default
 from rclpy.serialization import serialize_message
@@ -16,6 +17,7 @@ from rclpy.service_introspection import ServiceIntrospectionState
 from sensor_msgs.msg import Image
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
+from test_msgs.action import Fibonacci
 
 BUSY = (
     "import time\nheld = bytearray(b'x') * 60_000_000\nfor _ in range(3000):\n sum(range(600_000))\n time.sleep(0.02)"
@@ -73,6 +75,8 @@ for wish in plan.get("subscribe", []):
 if "serve" in plan:
     service = node.create_service(Trigger, plan["serve"], answer)
     service.configure_introspection(node.get_clock(), qos_profile_system_default, ServiceIntrospectionState.METADATA)
+if "action" in plan:
+    server = ActionServer(node, Fibonacci, plan["action"], lambda goal: goal.succeed() or Fibonacci.Result())
 if plan.get("child"):
     subprocess.Popen([sys.executable, "-c", BUSY])
 node.create_timer(0.05, lambda: None)  # Python runs signal handlers only when the executor wakes.

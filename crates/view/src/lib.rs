@@ -13,6 +13,7 @@ pub mod live;
 pub mod page;
 pub mod picture;
 pub mod plot;
+pub mod runs;
 mod topics;
 
 /// Text that cannot move the cursor or colour a terminal.

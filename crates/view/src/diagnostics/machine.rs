@@ -32,12 +32,6 @@ pub fn json(diagnostic: &Diagnostic, sources: &Sources) -> Value {
     value
 }
 
-fn whole_message(diagnostic: &Diagnostic) -> String {
-    let notes = diagnostic.notes.iter().map(|note| format!("\nnote: {note}"));
-    let help = diagnostic.help.iter().map(|help| format!("\nhelp: {help}"));
-    diagnostic.message.clone() + &notes.chain(help).collect::<String>()
-}
-
 pub fn sarif(diagnostics: &[Diagnostic], sources: &Sources, rules: &[&Rule]) -> Value {
     let location = |(id, label): (usize, &Label)| {
         let path = sources.path(label.span.file);
@@ -61,7 +55,7 @@ pub fn sarif(diagnostics: &[Diagnostic], sources: &Sources, rules: &[&Rule]) -> 
         json!({
             "ruleId": diagnostic.rule.name,
             "level": diagnostic.severity.word(),
-            "message": {"text": whole_message(diagnostic)},
+            "message": {"text": diagnostic.whole_message()},
             "locations": locations[..1],
             "relatedLocations": locations[1..],
         })
@@ -93,6 +87,6 @@ pub fn github(diagnostic: &Diagnostic, sources: &Sources) -> String {
         "::{command} file={file}{},title={}::{}",
         lines.unwrap_or_default(),
         diagnostic.rule.name,
-        escape(&whole_message(diagnostic))
+        escape(&diagnostic.whole_message())
     )
 }
