@@ -5,11 +5,14 @@
 //! gives them meaning.
 
 pub mod ast;
+mod format;
 mod kind;
 mod lexer;
 mod parser;
 
+pub use format::format;
 pub use kind::{Kind, Rw};
+pub use lexer::tokenize;
 pub use parser::{DEEPEST_NESTING, Parse, SyntaxError, parse};
 
 pub type SyntaxNode = rowan::SyntaxNode<Rw>;
