@@ -10,7 +10,7 @@ pub fn rules() -> impl Iterator<Item = &'static Rule> + Clone {
     roswright_lang::rules::ALL
         .iter()
         .copied()
-        .chain([&roswright_files::BAD_INTERFACE])
+        .chain([&roswright_files::BAD_INTERFACE, &roswright_bench::MESSAGE_LITERAL])
         .chain(roswright_import::rules())
         .chain(roswright_check::RULES.iter().chain(roswright_generate::RULES).copied())
 }
@@ -55,6 +55,11 @@ pub fn all(loaded: &Loaded, analyses: &[Analysis], allowed: &[String]) -> Vec<Di
     let allowances = Allowances::new(&loaded.model.library.allowances, allowed);
     let mut found = while_reading(loaded, allowed);
     found.extend(roswright_check::check_library(&loaded.model.library, &allowances));
+    found.extend(
+        roswright_bench::check(&loaded.model.library)
+            .into_iter()
+            .filter(|own| !allowances.cover_diagnostic(own)),
+    );
     found.extend(analyses.iter().flat_map(|analysis| roswright_check::check(analysis, &allowances)));
     if let Some(live) = &loaded.live {
         found.extend(

@@ -3,6 +3,7 @@
 mod commands;
 mod dashboard;
 mod findings;
+mod fixes;
 mod live;
 mod output;
 mod planning;
@@ -12,11 +13,11 @@ mod sources;
 use clap::Parser;
 use std::process::ExitCode;
 
-/// Checks, draws, generates and watches ROS 2 systems, with no ROS installation.
+/// Checks, verifies, generates, tests and watches ROS 2 systems, with no ROS installation.
 #[derive(Parser)]
 #[command(
     version,
-    after_help = "Exit status: 0 fine (warnings included), 1 errors were found, 2 could not run."
+    after_help = "Exit status: 0 fine (warnings included), 1 an error, a broken requirement, a regression or no plan, 2 could not run."
 )]
 struct Arguments {
     #[command(subcommand)]

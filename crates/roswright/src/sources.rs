@@ -83,10 +83,19 @@ pub fn with_live(loaded: &mut Loaded) -> Result<&mut Loaded> {
 }
 
 impl Search {
-    /// It lives as long as the process, which saves freeing a large model piece by piece.
-    pub fn load(&self, paths: &[PathBuf]) -> Result<&'static mut Loaded> {
+    pub fn options(&self) -> roswright_import::Options {
         let installs = std::env::var_os("AMENT_PREFIX_PATH").unwrap_or_default();
         let prefixes = std::env::split_paths(&installs).filter(|prefix| prefix.is_dir()).collect();
+        roswright_import::Options {
+            system: self.system.clone(),
+            paths: self.package_paths.clone(),
+            prefixes,
+            ..Default::default()
+        }
+    }
+
+    /// It lives as long as the process, which saves freeing a large model piece by piece.
+    pub fn load(&self, paths: &[PathBuf]) -> Result<&'static mut Loaded> {
         let argument = |path: &PathBuf| {
             let (name, value) = path.to_str().filter(|_| !path.exists())?.split_once(":=")?;
             Some((name.to_string(), value.to_string()))
@@ -96,12 +105,7 @@ impl Search {
         if paths.is_empty() && !arguments.is_empty() {
             bail!("there are only arguments; name the launch file too");
         }
-        let options = roswright_import::Options {
-            arguments,
-            system: self.system.clone(),
-            paths: self.package_paths.clone(),
-            prefixes,
-        };
+        let options = roswright_import::Options { arguments, ..self.options() };
         let loaded = roswright_import::load(paths, &options)?;
         let (names, parses) = (
             &loaded.model.system_names,

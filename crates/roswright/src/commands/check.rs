@@ -8,6 +8,9 @@ use roswright_model::words::count;
 use roswright_view::{budgets, diagnostics, page};
 use std::io::Write;
 
+/// One fix can uncover the next fault.
+const MOST_FIXING_ROUNDS: usize = 8;
+
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
@@ -24,6 +27,12 @@ pub struct Arguments {
     /// Also print the load on each link and host, and the latency of each path
     #[arg(long)]
     budgets: bool,
+    /// Correct the slips that can only mean one thing, in models and parameter files
+    #[arg(long)]
+    fix: bool,
+    /// Take the costs of callbacks from this model of `learn`
+    #[arg(long, value_name = "FILE")]
+    costs: Option<std::path::PathBuf>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -42,7 +51,17 @@ fn deniable(name: &str) -> Result<String, String> {
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let loaded = &*arguments.sources.load()?;
+    let mut loaded = arguments.sources.load()?;
+    for _ in 0..MOST_FIXING_ROUNDS {
+        if !arguments.fix || !crate::fixes::apply(loaded, &arguments.allow)? {
+            break;
+        }
+        loaded = arguments.sources.load()?;
+    }
+    if let Some(path) = &arguments.costs {
+        super::predict::apply_costs(&roswright_learn::Model::read(path)?, loaded);
+    }
+    let loaded = &*loaded;
     let analyses = findings::analyses(loaded).leak();
     let found = findings::all(loaded, analyses, &arguments.allow).leak();
     for diagnostic in found.iter_mut() {

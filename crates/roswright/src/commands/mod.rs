@@ -1,18 +1,26 @@
 //! One module for each subcommand.
 
 mod agent;
+mod bench;
 mod check;
+mod compare;
+mod dataset;
+mod detect;
 mod diff;
 mod doctor;
+mod editor;
 mod execute;
 mod explain;
 mod export;
+mod fmt;
 mod generate;
 mod graph;
 mod import;
 mod init;
+mod learn;
 mod monitor;
 mod plan;
+mod predict;
 mod replay;
 mod verify;
 mod verify_stream;
@@ -41,8 +49,23 @@ pub enum Command {
     Execute(execute::Arguments),
     #[command(hide = true)]
     SolvePddl(plan::Files),
+    /// Put a load on nodes, and measure them
+    Bench(bench::Arguments),
+    /// Find what has changed between runs of `bench`
+    Compare(compare::Arguments),
+    #[command(hide = true)]
+    Guard(bench::Guarded),
     /// Measure the topics, nodes and hosts of a running system
     Monitor(monitor::Arguments),
+    /// Learn from healthy runs what each node consumes
+    Learn(learn::Arguments),
+    /// Find where the nodes of a recording part from what was learned
+    Detect(detect::Arguments),
+    /// Give a node's expected resources at some traffic
+    Predict(predict::Arguments),
+    /// Schedule faults, and exchange recordings with other tools
+    #[command(subcommand)]
+    Dataset(dataset::Command),
     /// Publish this host's resources, for a monitor on another
     Agent(agent::Arguments),
     /// Play a bag, with its QoS
@@ -51,6 +74,12 @@ pub enum Command {
     Doctor(doctor::Arguments),
     /// Start a project with a small model
     Init(init::Arguments),
+    /// Give models their one layout
+    Fmt(fmt::Arguments),
+    /// Be the language server of an editor
+    Lsp(editor::Server),
+    /// Print a shell's completions
+    Completions(editor::Completions),
     /// Explain a rule, or list them all
     Explain(explain::Arguments),
 }
@@ -69,11 +98,21 @@ impl Command {
             Command::Plan(arguments) => plan::run(arguments),
             Command::Execute(arguments) => execute::run(arguments),
             Command::SolvePddl(files) => plan::solve(files),
+            Command::Bench(arguments) => bench::run(arguments),
+            Command::Compare(arguments) => compare::run(arguments),
+            Command::Guard(command) => bench::guard(command),
             Command::Monitor(arguments) => monitor::run(arguments),
+            Command::Learn(arguments) => learn::run(arguments),
+            Command::Detect(arguments) => detect::run(arguments),
+            Command::Predict(arguments) => predict::run(arguments),
+            Command::Dataset(command) => dataset::run(command),
             Command::Agent(arguments) => agent::run(arguments),
             Command::Replay(arguments) => replay::run(arguments),
             Command::Doctor(arguments) => doctor::run(arguments),
             Command::Init(arguments) => init::run(arguments),
+            Command::Fmt(arguments) => fmt::run(arguments),
+            Command::Lsp(server) => editor::serve(server),
+            Command::Completions(shell) => editor::complete(shell),
             Command::Explain(arguments) => explain::run(arguments),
         }
     }

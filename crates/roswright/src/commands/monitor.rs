@@ -3,6 +3,7 @@ use crate::live::{self, Stop};
 use crate::sources::{Search, only_system};
 use crate::{Outcome, findings, output};
 use anyhow::Result;
+use roswright_learn::{Alarm, Detector, Extractor, Technique};
 use roswright_model::source::Span;
 use roswright_observe::report::{Finding, Report};
 use roswright_observe::{Contents, Model, Options, Types, Watch, offline};
@@ -49,6 +50,9 @@ pub struct Arguments {
     /// A further name under which the dashboard is reached
     #[arg(long, value_name = "NAME", requires = "listen")]
     allow_host: Vec<String>,
+    /// Raise an alarm where a node parts from this model of `learn`
+    #[arg(long, value_name = "FILE")]
+    expect: Option<PathBuf>,
     /// Do not publish on /diagnostics
     #[arg(long)]
     no_diagnostics: bool,
@@ -56,7 +60,7 @@ pub struct Arguments {
     #[arg(long, value_name = "SIZE", value_parser = crate::quantities::size, default_value = "8MiB")]
     socket_buffer: usize,
     /// Judge this recording in place of the running system
-    #[arg(long, value_name = "BAG", conflicts_with_all = ["record", "listen", "pids", "heavy", "reliable", "duration", "topics"])]
+    #[arg(long, value_name = "BAG", conflicts_with_all = ["record", "listen", "pids", "heavy", "reliable", "duration", "topics", "expect"])]
     bag: Option<PathBuf>,
     /// How to write the result
     #[arg(long, value_enum, default_value = "text")]
@@ -92,8 +96,14 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     let graph = (!arguments.model.is_empty()).then(|| only_system(loaded)).transpose()?;
     let model = Model { graph, library: &loaded.model.library, span };
     let mut types = Types::new(&loaded.model.library.interfaces, &loaded.catalog);
-    let summary = match &arguments.bag {
-        None => watch(&arguments, model, types)?,
+    let learned = arguments.expect.as_deref().map(roswright_learn::Model::read).transpose()?;
+    learned
+        .iter()
+        .for_each(|own| super::detect::warn_of_host(own, &roswright_observe::snapshot::host_name()));
+    let mut expected =
+        learned.as_ref().map(|own| (Extractor::new(own.windows()), Detector::new(own, Technique::Residual)));
+    let mut summary = match &arguments.bag {
+        None => watch(&arguments, model, types, &mut expected)?,
         Some(bag) => {
             let both = arguments.search.load(&[&arguments.model[..], std::slice::from_ref(bag)].concat())?;
             let drift = findings::all(both, &findings::analyses(both), &[])
@@ -109,9 +119,13 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
             shown.map(|()| summary)?
         }
     };
+    let alarms = expected.map(|own| own.1.alarms());
+    summary.findings.extend(alarms.iter().flatten().map(Alarm::finding));
+    let mut json = serde_json::to_value(&summary)?;
+    alarms.iter().for_each(|alarms| super::detect::add_alarms(&mut json, alarms));
     match arguments.format {
         Format::Text => output::print(&table(&summary))?,
-        Format::Json => output::print_json(&serde_json::to_value(&summary)?)?,
+        Format::Json => output::print_json(&json)?,
         Format::JsonLines => {}
     }
     Ok(Outcome::faults_if(
@@ -119,7 +133,12 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     ))
 }
 
-fn watch(arguments: &Arguments, model: Model, types: Types) -> Result<Report> {
+fn watch(
+    arguments: &Arguments,
+    model: Model,
+    types: Types,
+    expected: &mut Option<(Extractor, Detector)>,
+) -> Result<Report> {
     let stop = Stop::on_signals()?;
     let dashboard = arguments
         .listen
@@ -142,6 +161,7 @@ fn watch(arguments: &Arguments, model: Model, types: Types) -> Result<Report> {
         ..live::settings(true)?
     })?;
     let mut watch = Watch::start(participant, model, types, options)?;
+    watch.arrivals = expected.as_ref().map(|_| Vec::new());
     let place = dashboard.as_ref().map(|(_, url)| format!("; the dashboard is at {url}")).unwrap_or_default();
     output::progress(format!("watching domain {}{place}", watch.participant.settings().domain));
     let (end, mut ticked_at) = (arguments.duration.map(|duration| Instant::now() + duration), Instant::now());
@@ -150,7 +170,13 @@ fn watch(arguments: &Arguments, model: Model, types: Types) -> Result<Report> {
         let is_over = left.is_zero() || stop.is_set() || output::is_closed();
         // A sliver of a window at the end would only add noise.
         if watch.is_due() || (is_over && ticked_at.elapsed() > arguments.sample_period / 2) {
-            let report = watch.tick(|_, _| {})?;
+            let report = watch.tick(|report, snapshot, arrivals| {
+                if let Some((extractor, detector)) = expected {
+                    let moment = extractor.window(report, snapshot, arrivals);
+                    report.events.extend(moment.iter().flat_map(|moment| detector.add(moment)));
+                    detector.describe(report);
+                }
+            })?;
             dashboard.iter().for_each(|(dashboard, _)| dashboard.show(&report, watch.monitor.snapshot()));
             show_window(&report, arguments.format, true)?;
             ticked_at = Instant::now();
