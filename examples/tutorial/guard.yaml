@@ -1,0 +1,3 @@
+guard:
+  ros__parameters:
+    stop_distance: 1
