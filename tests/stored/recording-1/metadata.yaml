@@ -2,10 +2,10 @@ rosbag2_bagfile_information:
   version: 8
   storage_identifier: mcap
   duration:
-    nanoseconds: 3028159776
+    nanoseconds: 3000686529
   starting_time:
-    nanoseconds_since_epoch: 1797793754492661387
-  message_count: 47
+    nanoseconds_since_epoch: 1797799041599179175
+  message_count: 43
   topics_with_message_count:
     - topic_metadata:
         name: "/roswright/graph"
@@ -20,7 +20,7 @@ rosbag2_bagfile_information:
         serialization_format: "cdr"
         offered_qos_profiles: "- reliability: 1\n  durability: 2\n  history: 3\n  depth: 0\n  deadline: {sec: 9223372036, nsec: 854775807}\n  lifespan: {sec: 9223372036, nsec: 854775807}\n  liveliness: 1\n  liveliness_lease_duration: {sec: 9223372036, nsec: 854775807}\n  avoid_ros_namespace_conventions: false\n"
         type_description_hash: "RIHS01_df668c740482bbd48fb39d76a70dfd4bd59db1288021743503259e948f6b1a18"
-      message_count: 31
+      message_count: 30
     - topic_metadata:
         name: "/rosout"
         type: "rcl_interfaces/msg/Log"
@@ -34,7 +34,7 @@ rosbag2_bagfile_information:
         serialization_format: "cdr"
         offered_qos_profiles: "- reliability: 1\n  durability: 2\n  history: 1\n  depth: 10\n  deadline: {sec: 9223372036, nsec: 854775807}\n  lifespan: {sec: 9223372036, nsec: 854775807}\n  liveliness: 1\n  liveliness_lease_duration: {sec: 9223372036, nsec: 854775807}\n  avoid_ros_namespace_conventions: false\n"
         type_description_hash: ""
-      message_count: 12
+      message_count: 9
     - topic_metadata:
         name: "/roswright/metrics"
         type: "std_msgs/msg/String"
@@ -49,9 +49,9 @@ rosbag2_bagfile_information:
   files:
     - path: recording_0.mcap
       duration:
-        nanoseconds: 3028159776
+        nanoseconds: 3000686529
       starting_time:
-        nanoseconds_since_epoch: 1797793754492661387
-      message_count: 47
+        nanoseconds_since_epoch: 1797799041599179175
+      message_count: 43
   custom_data: ~
   ros_distro: ""
