@@ -12,14 +12,15 @@ from check import model
 from measure import ROSWRIGHT, once
 
 
-def exchange(server: Any, method: str, params: object, **more: object) -> None:
+def exchange(server: Any, method: str, params: object, **more: object) -> Any:
     """Sends one message, and unless it is `initialized` waits for one."""
     body = json.dumps({"jsonrpc": "2.0", "method": method, "params": params, **more}).encode()
     server.stdin.write(b"Content-Length: %d\r\n\r\n%s" % (len(body), body))
     server.stdin.flush()
     if method != "initialized":
         length = int(server.stdout.readline().split()[1])
-        assert "result" in (answer := json.loads(server.stdout.read(length + 2))) or "diagnostics" in answer["params"]
+        return json.loads(server.stdout.read(length + 2))
+    return None
 
 
 def main() -> None:
@@ -28,16 +29,18 @@ def main() -> None:
         tempfile.TemporaryDirectory() as folder,
         subprocess.Popen([ROSWRIGHT, "lsp"], stdin=pipe, stdout=pipe) as server,
     ):
-        file = Path(folder, "large.rw")
+        file = Path(folder, "model/large.rw")
+        file.parent.mkdir()
         file.write_text(text)
         exchange(server, "initialize", {"capabilities": {}}, id=1)
         exchange(server, "initialized", {})
         for turn in range(15):
-            start, change = time.perf_counter(), {"text": f"// {turn}\n{text}"}
-            exchange(
+            start, change = time.perf_counter(), {"text": text.replace("delay < 60 s", "delay < 1 us", turn % 2)}
+            answer = exchange(
                 server, "textDocument/didChange", {"textDocument": {"uri": file.as_uri()}, "contentChanges": [change]}
             )
             edits.append(time.perf_counter() - start)
+            assert sum(own["severity"] == 1 for own in answer["params"]["diagnostics"]) == turn % 2
             time.sleep(0.1)
             checks.append(once([ROSWRIGHT, "check", file]).seconds)
     edit, check = statistics.median(edits), statistics.median(checks)

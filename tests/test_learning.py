@@ -116,6 +116,7 @@ def test_a_schedule_is_ground_truth_in_the_recording(ros, tmp_path):
         ('time,force,note\r\n1.5,"1,234.5","=é, ""b""\nc"\r\n2,-3,\r\n,,\r\n', "utf-8-sig"),
         ('time;force;note\r\n1,5;1.234,5;"=é, ""b""\nc"\r\n2;-3;\r\n', "cp1252"),
         ('time\tforce\tnote\r\n0:00:01.5\t1234.5\t"=é, ""b""\nc"\r\n0:00:02\t-3\r\n', "utf-16"),
+        ('time;force;note\n1,5;1\xa0234,5;"=é, ""b""\nc"\n2;(3);', "utf-8"),
         ('sep=;\ntime;force;note\n2;-3;\n1.5;1234.5;"=é, ""b""\nc"', "utf-8"),
     ],
 )

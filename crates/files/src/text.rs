@@ -29,7 +29,15 @@ pub fn read_text(path: &Path) -> Result<String, ReadError> {
     decode(&read_bytes(path)?).map_err(|cause| ReadError::new(path, cause))
 }
 
-/// What is not Unicode is taken for Windows-1252, in which spreadsheets save CSV in western countries.
+/// Other scripts have long runs of bytes above ASCII, or ones that western text has no use for.
+/// A letter of UTF-8 among them means a mix of two encodings.
+fn looks_western(bytes: &[u8]) -> bool {
+    !bytes.iter().any(|byte| [0, 0x81, 0x83, 0x88, 0x8d, 0x8f, 0x90, 0x9d].contains(byte))
+        && !bytes.windows(3).any(|run| run.iter().all(|byte| !byte.is_ascii()))
+        && !bytes.windows(2).any(|pair| matches!(pair, [0xc2 | 0xc3, 0x80..=0xbf]))
+}
+
+/// Also reads Windows-1252, in which spreadsheets save CSV in western countries.
 pub fn read_western_text(path: &Path) -> Result<String, ReadError> {
     const ABOVE_ASCII: &str = "€?‚ƒ„…†‡ˆ‰Š‹Œ?Ž??‘’“”•–—˜™š›œ?žŸ";
     let bytes = read_bytes(path)?;
@@ -37,7 +45,7 @@ pub fn read_western_text(path: &Path) -> Result<String, ReadError> {
         byte.checked_sub(0x80).and_then(|index| ABOVE_ASCII.chars().nth(index.into())).unwrap_or(byte.into())
     };
     let western = |cause| {
-        if bytes.contains(&0) {
+        if !looks_western(&bytes) {
             Err(cause)
         } else {
             decode(bytes.iter().map(letter).collect::<String>().as_bytes())
@@ -104,6 +112,12 @@ mod tests {
         for bytes in [saved.as_bytes(), &little, &big, &little[2..], &big[2..]] {
             assert_eq!(decode(bytes).unwrap(), "ab é\nc\n");
         }
+    }
+
+    #[test]
+    fn other_scripts_are_not_taken_for_western() {
+        assert!(looks_western(b"a\xe7\xe3o;5 \x80"));
+        assert!(![&b"\xcd\xe8\xe1"[..], b"\x83N\x83R", b"\xeb D\xc3\xa4"].into_iter().any(looks_western));
     }
 
     #[test]

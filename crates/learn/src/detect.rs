@@ -3,7 +3,7 @@
 use crate::features::{METRICS, Moment, NodeSample};
 use crate::leaks::{LEAKING, Trend, allowance};
 use crate::model::{Model, NodeModel};
-use crate::novelty::{Distance, Residuals, SMOOTHED, residuals, smoothed};
+use crate::novelty::{Distance, Residuals, SMOOTHED, residuals, smoothed, smoothed_residuals};
 use crate::statistics::mean;
 use roswright_observe::report::{Finding, Report};
 use serde::Serialize;
@@ -111,8 +111,9 @@ impl Alarm {
 
 impl Watched {
     fn distance(&self, distance: &Distance) -> Evidence {
-        let (score, metric) = distance
-            .of(&smoothed(&self.last.iter().map(|own| residuals(&own.0, &own.1)).collect::<Vec<_>>()));
+        let (score, metric) = distance.of(&smoothed_residuals(
+            &self.last.iter().map(|own| residuals(&own.0, &own.1)).collect::<Vec<_>>(),
+        ));
         let (seen, expected): (Vec<f64>, Vec<f64>) = self
             .last
             .iter()

@@ -72,6 +72,8 @@ pub const METRICS: [Metric; 10] = [
     metric("output_rate_hz", None, Group::Timing, 5.0, 0.04),
 ];
 
+pub(crate) const REACTION: usize = METRICS.len() - 2;
+
 pub struct NodeSample {
     pub name: String,
     pub pid: Option<u32>,
@@ -238,7 +240,7 @@ impl Extractor {
                 (own.1 * (raw[index] - before[index]) * 1e9 / (now - since) as f64).clamp(0.0, f64::MAX)
             })
         });
-        metrics[METRICS.len() - 2..].copy_from_slice(&self.timing(&topics, since, now));
+        metrics[REACTION..].copy_from_slice(&self.timing(&topics, since, now));
         (
             (pid, raw, count + 1),
             (*count >= SKIPPED_SAMPLES && metrics[0].is_finite()).then(|| NodeSample {

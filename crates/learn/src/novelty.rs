@@ -1,6 +1,6 @@
 //! Measures of how unusual a sample is, and the limit above which that is an alarm.
 
-use crate::features::{Group, METRICS};
+use crate::features::{Group, METRICS, REACTION};
 use crate::regress::{Scale, kernel, spread_out};
 use crate::statistics::{mean, quantile};
 use nalgebra::DMatrix;
@@ -29,6 +29,14 @@ pub fn residuals(seen: &Residuals, expected: &Residuals) -> Residuals {
 
 pub fn smoothed<const N: usize>(last: &[[f64; N]]) -> [f64; N] {
     std::array::from_fn(|index| last.iter().map(|own| own[index]).sum::<f64>() / SMOOTHED as f64)
+}
+
+/// Being early is no fault, and one stall of the host is none of the node.
+pub fn smoothed_residuals(last: &[Residuals]) -> Residuals {
+    let mut means = smoothed(last);
+    let worst = last.iter().map(|own| own[REACTION]).fold(0.0, f64::max);
+    means[REACTION] = (means[REACTION] - worst / SMOOTHED as f64).max(0.0);
+    means
 }
 
 /// Training is too short to show one alarm an hour, so an exponential tail is fitted to its highest scores.

@@ -3,7 +3,7 @@
 use crate::features::{Group, METRICS, Moment};
 use crate::leaks::{LEAKING, greatest_growth};
 use crate::model::{Columns, Evaluation, Features, NodeModel};
-use crate::novelty::{Distance, Residuals, SMOOTHED, Svm, residuals, smoothed};
+use crate::novelty::{Distance, Residuals, SMOOTHED, Svm, residuals, smoothed_residuals};
 use crate::regress::{Method, Regressor, spread_out};
 use crate::statistics::{deviation, mean};
 use std::collections::{BTreeMap, BTreeSet};
@@ -165,7 +165,7 @@ pub fn learn(table: &Table, settings: &Settings) -> Result<NodeModel, String> {
                 )
             })
             .collect();
-        all.windows(SMOOTHED).map(smoothed).collect::<Vec<_>>()
+        all.windows(SMOOTHED).map(smoothed_residuals).collect::<Vec<_>>()
     };
     let (predicted, plain) = (healthy(&|own, row| own.2[row]), healthy(&|own, _| own.0.mean));
     let joint: Vec<Vec<f64>> = table

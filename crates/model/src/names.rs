@@ -57,8 +57,18 @@ pub fn last_segment(name: &str) -> &str {
 
 /// `base`, or else `base_2` and so on, which is then taken.
 pub fn unused(base: &str, taken: &mut rustc_hash::FxHashSet<String>) -> String {
-    let mut candidates = std::iter::once(base.to_string()).chain((2..).map(|n| format!("{base}_{n}")));
-    candidates.find(|name| taken.insert(name.clone())).unwrap_or_default()
+    let name = |number: usize| if number == 1 { base.to_string() } else { format!("{base}_{number}") };
+    // Doubling and halving keep thousands of namesakes from taking quadratic time.
+    let (mut used, mut free) = (0usize, 1);
+    while taken.contains(&name(free)) {
+        (used, free) = (free, 2 * free);
+    }
+    while used + 1 < free {
+        let middle = used.midpoint(free);
+        *(if taken.contains(&name(middle)) { &mut used } else { &mut free }) = middle;
+    }
+    taken.insert(name(free));
+    name(free)
 }
 
 pub fn is_package_name(name: &str) -> bool {

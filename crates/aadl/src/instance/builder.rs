@@ -9,7 +9,7 @@ use roswright_model::diagnostic::Diagnostic;
 use roswright_model::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub const MOST_ELEMENTS: usize = 2_000_000;
+pub const MOST_ELEMENTS: usize = 1_000_000;
 pub const DEEPEST: usize = 32;
 
 /// A property on its way down to the element that it applies to.

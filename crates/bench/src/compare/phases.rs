@@ -27,14 +27,16 @@ const fn metric(name: &'static str, floor: f64, noise: f64, least: f64) -> Metri
 }
 
 /// Network bytes are left out: they follow the messages, and discovery.
-const METRICS: [Metric; 9] = [
+const METRICS: [Metric; 10] = [
     metric("cpu_percent", 2.0, 0.04, 0.05),
     metric("rss_bytes", 1e7, 0.01, 0.05),
     metric("threads", 5.0, 0.01, 0.07),
     metric("open_fds", 10.0, 0.01, 0.07),
     metric("io_read_bytes_per_second", 1e6, 0.05, 0.1),
     metric("io_written_bytes_per_second", 1e5, 0.05, 0.1),
-    metric("response_median_ms", 2.0, 0.05, 0.08),
+    // Waiting for a core disturbs the quickest replies least.
+    metric("response_p10_ms", 2.0, 0.05, 0.08),
+    metric("response_median_ms", 2.0, 0.15, 0.1),
     metric("response_p95_ms", 20.0, 0.15, 0.2),
     metric("rate_hz", 20.0, 0.01, 0.05),
 ];
@@ -61,9 +63,10 @@ pub fn measures(segment: &Segment) -> Vec<Measure> {
         .iter()
         .map(|(topic, &count)| measure(topic, "rate_hz", count as f64 / segment.seconds()));
     let responses = segment.responses_ms.iter().flat_map(|(name, times)| {
-        let shares = [("response_median_ms", 0.5, 1), ("response_p95_ms", 0.95, 40)]
-            .into_iter()
-            .filter(|own| times.len() >= own.2);
+        let shares =
+            [("response_p10_ms", 0.1, 10), ("response_median_ms", 0.5, 1), ("response_p95_ms", 0.95, 40)]
+                .into_iter()
+                .filter(|own| times.len() >= own.2);
         shares.map(move |(metric, share, _)| measure(name, metric, quantile(times, share)))
     });
     resources

@@ -112,7 +112,8 @@ impl Runner<'_> {
                     answer,
                 )
             });
-            scope.spawn(|| probe.run());
+            let pids: Vec<u32> = measured.keys().copied().collect();
+            scope.spawn(move || probe.run(&pids));
             let outcome = session.phases(case, &players, &measured, (marks, answers), segments);
             probe.stop();
             observer.join().map_err(|_| "the monitor has failed")?.map_err(text).and(outcome)

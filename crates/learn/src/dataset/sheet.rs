@@ -38,8 +38,14 @@ pub fn write(head: &[String], rows: impl IntoIterator<Item = Vec<Value>>) -> Str
 /// With a decimal comma, a point may only set thousands apart, and the other way round.
 fn number(text: &str, has_decimal_comma: bool) -> Option<f64> {
     let (decimal, thousands) = if has_decimal_comma { (',', '.') } else { ('.', ',') };
+    let thousands = [thousands, ' ', '\u{a0}', '\u{202f}', '\'', '’'];
+    let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    let negated =
+        bracketed.or(text.strip_prefix('−')).or(text.strip_suffix('-')).map(|rest| format!("-{rest}"));
+    let text = negated.as_deref().unwrap_or(text);
     let (whole, fraction) = text.split_once(decimal).unwrap_or((text, "0"));
-    let is_grouped = whole.split(thousands).skip(1).all(|group| group.len() == 3);
+    let is_grouped =
+        whole.split(thousands).skip(1).all(|group| group.len() == 3) && !whole.starts_with(thousands);
     let plain = if text.contains(decimal) {
         format!("{}.{fraction}", whole.replace(thousands, ""))
     } else {
@@ -128,11 +134,12 @@ impl Sheet {
         if seconds(&head[column], has_decimal_comma).is_some() {
             return Err(fault("its first row must name the columns".into()));
         }
+        let advice = if time_column.is_none() { "; `--time-column` names another column" } else { "" };
         let row = |record: &csv::StringRecord| {
             let line = record.position().map_or(0, csv::Position::line) + u64::from(stated.is_some());
             let written = record.get(column).unwrap_or_default();
             let time = seconds(written, has_decimal_comma).ok_or_else(|| {
-                fault(format!("line {line} has `{written}` in `{}`, which is no time", &head[column]))
+                fault(format!("line {line} has `{written}` in `{}`, which is no time{advice}", &head[column]))
             })?;
             let cell = |(index, text): (usize, &str)| {
                 let name = head
