@@ -76,9 +76,8 @@ def predictions(scratch: Path) -> None:
 
 def detections(name: str, scratch: Path) -> None:
     rows = table(name, "csv", "annotations.csv", scratch)
-    faults = [
-        (*own["text"].split(":"), float(own["start_s"]), float(own["end_s"])) for own in rows if own["tier"] == "faults"
-    ]
+    spans = [(own["text"].split(":"), own) for own in rows if own["tier"] == "faults"]
+    faults = [(node, fault, float(own["start_s"]), float(own["end_s"])) for (node, fault), own in spans]
     for method in ["residual", "svm", "threshold"]:
         found = tool("detect", scratch / "training.json", FOLDER / name, "--scores", f"--method={method}")
         samples: dict[str, list[tuple[bool, float]]] = {"resources": [], "timing": []}

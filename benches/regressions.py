@@ -8,6 +8,7 @@ import json
 import os
 import subprocess
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from random import Random
 
@@ -17,7 +18,7 @@ CORPUS = Path("target/corpus")
 NODES = ["Filter", "Server"]
 
 
-def revisions(random: Random) -> list[dict[str, float]]:
+def revisions(random: Random) -> list[Mapping[str, float]]:
     return [
         *({"work": factor} for factor in [1.1, 1.15, 1.2, 1.25, 1.3, 1.35, 1.4, 1.5]),
         *({"work": factor, "only_at": random.choice([100, 500, 2000])} for factor in [1.2, 1.3, 1.4, 1.5]),

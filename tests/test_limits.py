@@ -51,7 +51,12 @@ CASES = {
         lambda: {"a.launch.py": LAUNCH % "[Node(package='p', executable='e') for _ in range(30000)]"},
         "20000",
     ),
-    "launch includes": (lambda: {f"{n}.launch.xml": f'<launch><include file="$(dirname)/{n + 1}.launch.xml"/></launch>' for n in range(99)}, "64"),
+    "launch includes": (
+        lambda: {
+            f"{n}.launch.xml": f'<launch><include file="$(dirname)/{n + 1}.launch.xml"/></launch>' for n in range(99)
+        },
+        "64",
+    ),
     "launch text": (lambda: {"a.launch.py": "a = 1\n" * 200_000}, "1 MiB"),
     "instances": (
         lambda: {"a.rw": NODE + "system A { instance n[1000]: N }\nsystem S { instance a[100000]: A }"},
@@ -59,11 +64,15 @@ CASES = {
     ),
     "subsystems": (lambda: {"a.rw": many("system S{0} {{ instance a: S{1} }}", 100) + "\nsystem S100"}, "32"),
     "endpoints": (
-        lambda: {"a.rw": f"node N {{ {many('publish a{0}: std_msgs/Empty', 999)} }}\nsystem S {{ instance n[99999]: N }}"},
+        lambda: {
+            "a.rw": f"node N {{ {many('publish a{0}: std_msgs/Empty', 999)} }}\nsystem S {{ instance n[99999]: N }}"
+        },
         "4000000",
     ),
     "parameters": (
-        lambda: {"a.rw": f"node N {{ {many('param a{0}: bool = true', 999)} }}\nsystem S {{ instance n[99999]: N }}"},
+        lambda: {
+            "a.rw": f"node N {{ param a: int64[] }}\nsystem S {{ instance n[99999]: N {{ params: {{ a: {[1] * 999} }} }} }}"
+        },
         "4000000",
     ),
     "comparisons": (lambda: {"a.rw": f"requirement r {{ {many('rate > {0} Hz', 65, ' || ')} }}"}, "64"),
@@ -72,7 +81,10 @@ CASES = {
         lambda: {"a.rw": f'bench B {{ start n: "true", {many("vary a{0}: 1 .. 1000", 5)}, phase p {{ sleep 1 s }} }}'},
         "10000",
     ),
-    "mcap record": (lambda: {"a.mcap": b"\x89MCAP0\r\n" + struct.pack("<BQ", 1, 1 << 40) + bytes(100)}, "exceeds limit"),
+    "mcap record": (
+        lambda: {"a.mcap": b"\x89MCAP0\r\n" + struct.pack("<BQ", 1, 1 << 40) + bytes(100)},
+        "exceeds limit",
+    ),
 }
 
 

@@ -11,8 +11,8 @@ import random
 import sys
 import threading
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 
 import rclpy
 from rclpy.executors import ExternalShutdownException
@@ -22,7 +22,7 @@ from std_msgs.msg import String
 BLOCK = bytes(100_000)
 
 
-class Behaviour(Node):  # type: ignore[misc]
+class Behaviour(Node):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self.fault = ""
@@ -31,8 +31,11 @@ class Behaviour(Node):  # type: ignore[misc]
         self.create_subscription(String, "/roswright/faults", self.switch, 10)
         self.create_timer(0.5, self.misbehave)
 
-    def listen(self, topic: str, callback: Any) -> None:
-        self.create_subscription(String, topic, lambda message: callback(len(message.data)), 10)
+    def listen(self, topic: str, callback: Callable[[int], object]) -> None:
+        def receive(message: String) -> None:
+            callback(len(message.data))
+
+        self.create_subscription(String, topic, receive, 10)
 
     def switch(self, message: String) -> None:
         node, _, fault = message.data.partition(":")

@@ -28,7 +28,7 @@ const fn metric(name: &'static str, floor: f64, noise: f64, least: f64) -> Metri
 
 /// Network bytes are left out: they follow the messages, and discovery.
 const METRICS: [Metric; 10] = [
-    metric("cpu_percent", 2.0, 0.04, 0.05),
+    metric("cpu_percent", 2.0, 0.03, 0.05),
     metric("rss_bytes", 1e7, 0.01, 0.05),
     metric("threads", 5.0, 0.01, 0.07),
     metric("open_fds", 10.0, 0.01, 0.07),
@@ -164,6 +164,15 @@ fn usual_probes(baseline: &[&Run], runs: &[&Run]) -> BTreeMap<String, f64> {
     times.into_iter().map(|(title, own)| (title, mean(&own))).collect()
 }
 
+/// A response may also wait, so a slow host excuses a rise over the baseline, and a fast one makes none.
+fn at_usual_speed(metric: &str, value: f64, speed: f64, baseline: Option<f64>) -> f64 {
+    match baseline {
+        _ if metric == "cpu_percent" => value * speed,
+        Some(before) if metric.starts_with("response_") => (value * speed).max(before).min(value),
+        _ => value,
+    }
+}
+
 pub fn tests(baseline: &[&Run], runs: &[&Run]) -> Vec<Test> {
     let usual = usual_probes(baseline, runs);
     let mut values: BTreeMap<(String, String), BTreeMap<String, Vec<f64>>> = BTreeMap::new();
@@ -175,13 +184,13 @@ pub fn tests(baseline: &[&Run], runs: &[&Run]) -> Vec<Test> {
             .filter(|own| own.is_normal())
             .unwrap_or(1.0);
         for own in measures(segment) {
-            let value = own.value * if own.metric == "cpu_percent" { speed } else { 1.0 };
-            values
-                .entry((own.subject, own.metric))
+            let earlier = values
+                .entry((own.subject, own.metric.clone()))
                 .or_default()
                 .entry(segment.title())
-                .or_default()
-                .push(value);
+                .or_default();
+            let before = earlier.get(..baseline.len()).map(mean);
+            earlier.push(at_usual_speed(&own.metric, own.value, speed, before));
         }
     }
     let mut tests = Vec::new();
