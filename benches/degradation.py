@@ -1,6 +1,6 @@
 """Records `examples/behaviours` into target/behaviours, and scores `learn` and `detect` on runs they have not seen.
 
-`record NAME` makes one recording, and `score NAME` scores one with faults. With no argument, it does all.
+`record NAME` makes one recording, and `score NAME` scores one with faults. With no argument, it does all but `tuning`.
 """
 
 import contextlib
@@ -153,6 +153,8 @@ if __name__ == "__main__":
     else:
         shutil.rmtree(FOLDER, ignore_errors=True)
         FOLDER.mkdir(parents=True)
-        recorders = [subprocess.Popen([sys.executable, __file__, "record", own]) for own in [*SECONDS, "bench"]]
-        assert not any(own.wait() for own in recorders)
+        # The host's speed drifts, and what is scored must not share that with the training.
+        for names in [("training", "bench"), ("healthy", "held_out")]:
+            recorders = [subprocess.Popen([sys.executable, __file__, "record", own]) for own in names]
+            assert not any(own.wait() for own in recorders)
         score("held_out")

@@ -4,6 +4,7 @@ use crate::features::{METRICS, Moment, NodeSample};
 use crate::leaks::{LEAKING, Trend, allowance};
 use crate::model::{Model, NodeModel};
 use crate::novelty::{Distance, Residuals, SMOOTHED, residuals, smoothed, smoothed_residuals};
+use crate::pace::shared_errors;
 use crate::statistics::mean;
 use roswright_observe::report::{Finding, Report};
 use serde::Serialize;
@@ -148,10 +149,9 @@ impl Watched {
         model: &NodeModel,
         moment: &Moment,
         sample: &NodeSample,
+        (row, expected): (Vec<f64>, Residuals),
         technique: Technique,
     ) -> [Evidence; 4] {
-        let row = model.columns.row(moment, self.last.last().map_or(&sample.metrics, |own| &own.0));
-        let expected = if technique == Technique::Residual { model.expect(&row) } else { model.means() };
         self.last.push((
             sample.metrics,
             expected,
@@ -209,15 +209,26 @@ impl<'m> Detector<'m> {
     pub fn add(&mut self, moment: &Moment) -> Vec<String> {
         let (mut events, mut earlier, time_s) =
             (Vec::new(), std::mem::take(&mut self.nodes), (moment.elapsed_s * 1e3).round() / 1e3);
+        let mut nodes = Vec::new();
         for (sample, model) in
             moment.nodes.iter().filter_map(|own| Some((own, self.model.nodes.get(&own.name)?)))
         {
             let is_same = earlier.get(&sample.name).is_some_and(|own| own.pid == sample.pid);
-            let mut own = is_same
+            let own = is_same
                 .then(|| earlier.remove(&sample.name))
                 .flatten()
                 .unwrap_or(Watched { pid: sample.pid, ..Watched::default() });
-            let evidence = own.examine(model, moment, sample, self.technique);
+            let row = model.columns.row(moment, own.last.last().map_or(&sample.metrics, |own| &own.0));
+            let expected = model.expect_at(&row, sample.probe.as_ref());
+            nodes.push((sample, model, own, row, expected));
+        }
+        let shared = shared_errors(nodes.iter().map(|(sample, .., expected)| (*sample, expected[0])));
+        for (sample, model, mut own, row, mut expected) in nodes {
+            match self.technique {
+                Technique::Residual => expected[0] *= shared.get(&*sample.host).unwrap_or(&1.0),
+                _ => expected = model.means(),
+            }
+            let evidence = own.examine(model, moment, sample, (row, expected), self.technique);
             let (floor, width) =
                 (METRICS[0].floor, model.resources.limit * model.resources.spreads.first().unwrap_or(&0.0));
             let band = [-width, width]

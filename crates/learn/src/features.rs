@@ -1,7 +1,9 @@
 //! Accumulated event windows: the traffic of each topic over the last seconds, beside each node's resources.
 
+use crate::pace::Probed;
 use roswright_files::{Catalog, ReadError};
 use roswright_model::names::is_plumbing;
+use roswright_model::node_type::Role;
 use roswright_observe::offline::{self, Entry};
 use roswright_observe::report::{Report, Row};
 use roswright_observe::snapshot::{LiveNode, Snapshot};
@@ -15,6 +17,8 @@ use std::sync::Arc;
 const SHORTEST_SAMPLE: i64 = 900_000_000;
 /// Of a process that has just started.
 const SKIPPED_SAMPLES: u32 = 3;
+/// An older stamp is of a message that was kept for late joiners.
+const LONGEST_WAY: i64 = 1_000_000_000;
 const LONGEST_AGE: f64 = 30.0;
 const MOST_TIMED_OUTPUTS: usize = 20;
 
@@ -77,10 +81,12 @@ pub(crate) const REACTION: usize = METRICS.len() - 2;
 pub struct NodeSample {
     pub name: String,
     pub pid: Option<u32>,
+    pub host: String,
     /// Those of all nodes in its process.
     pub topics: Arc<[BTreeSet<String>; 2]>,
     /// Not a number where it is not known.
     pub metrics: [f64; METRICS.len()],
+    pub probe: Option<Probed>,
 }
 
 pub struct Moment {
@@ -105,21 +111,41 @@ pub fn steady(windows: &[f64], rate: f64, size: f64) -> Vec<f64> {
     [[rate, size, rate * size].repeat(windows.len() + 1), vec![size, (0.5 / rate).min(LONGEST_AGE)]].concat()
 }
 
-/// The time of each message, and the bytes of all up to it.
+/// So that live data gives the same result as its recording.
+fn as_recorded(value: f64) -> f64 {
+    (value * 1e6).round() / 1e6
+}
+
+fn probed(host: &Row) -> Option<Probed> {
+    Some(Probed { work: host.text("probe")?.into(), microseconds: as_recorded(host.get("probe_us")?) })
+}
+
+struct Event {
+    received: i64,
+    /// An output can reach the monitor before the input that has caused it, so reactions go by this.
+    sent: i64,
+    /// Of all messages up to this one.
+    bytes: u64,
+}
+
 #[derive(Default)]
 struct Events {
-    recent: VecDeque<(i64, u64)>,
+    recent: VecDeque<Event>,
     dropped_bytes: u64,
     last: Option<(i64, u32)>,
 }
 
 impl Events {
     fn after(&self, time: i64) -> usize {
-        self.recent.partition_point(|event| event.0 <= time)
+        self.recent.partition_point(|event| event.received <= time)
+    }
+
+    fn last_sent_before(&self, time: i64) -> Option<i64> {
+        Some(self.recent[self.recent.partition_point(|event| event.sent < time).checked_sub(1)?].sent)
     }
 
     fn bytes_before(&self, index: usize) -> u64 {
-        index.checked_sub(1).map_or(self.dropped_bytes, |last| self.recent[last].1)
+        index.checked_sub(1).map_or(self.dropped_bytes, |last| self.recent[last].bytes)
     }
 
     fn features(&self, now: i64, spans: &[i64]) -> Vec<f64> {
@@ -142,7 +168,8 @@ impl Events {
 pub struct Extractor {
     windows: Vec<i64>,
     snapshot: Snapshot,
-    topic_of: FxHashMap<u32, usize>,
+    /// For each publisher, with whether it shares the monitor's clock.
+    topic_of: FxHashMap<u32, (usize, bool)>,
     events: Vec<Events>,
     places: FxHashMap<String, usize>,
     topics_of_node: FxHashMap<String, Arc<[BTreeSet<String>; 2]>>,
@@ -168,17 +195,11 @@ impl Extractor {
             .map(|(name, place)| (name, std::mem::take(&mut self.events[place])))
             .collect();
         (self.events, self.topic_of) = Default::default();
-        for own in snapshot
-            .nodes
-            .iter()
-            .flat_map(|node| &node.endpoints)
-            .filter(counts)
-            .filter(|own| own.role == "publish")
-        {
+        for (node, own) in snapshot.endpoints(Role::Publisher).filter(|(_, own)| counts(own)) {
             let place = *self.places.entry(own.name.clone()).or_insert(self.events.len());
             self.events
                 .extend((place == self.events.len()).then(|| earlier.remove(&own.name).unwrap_or_default()));
-            self.topic_of.insert(own.id, place);
+            self.topic_of.insert(own.id, (place, node.is_local));
         }
         let topics =
             |node: &LiveNode| {
@@ -204,10 +225,10 @@ impl Extractor {
             names.iter().filter_map(|name| Some(&self.events[*self.places.get(name)?])).collect::<Vec<_>>()
         });
         let sent = || outputs.iter().map(|own| own.recent.range(own.after(since)..));
-        let wait = |&(time, _): &(i64, u64)| {
+        let wait = |output: &Event| {
             inputs
                 .iter()
-                .filter_map(|own| Some(time - own.recent[own.after(time - 1).checked_sub(1)?].0))
+                .filter_map(|own| Some(output.sent - own.last_sent_before(output.sent)?))
                 .min()
                 .map(|wait| wait as f64 / 1e6)
         };
@@ -222,13 +243,12 @@ impl Extractor {
     fn sample(
         &self,
         row: &Row,
+        hosts: &[Row],
         since: i64,
         now: i64,
     ) -> ((Option<u32>, [f64; METRICS.len()], u32), Option<NodeSample>) {
-        // As a recording keeps them, so that it gives the same result.
         let raw = METRICS.each_ref().map(|own| {
-            row.get(own.counter.map_or(own.name, |counter| counter.0))
-                .map_or(f64::NAN, |value| (value * 1e6).round() / 1e6)
+            row.get(own.counter.map_or(own.name, |counter| counter.0)).map_or(f64::NAN, as_recorded)
         });
         let pid = row.get("pid").map(|pid| pid as u32);
         let Some((_, before, count)) = self.earlier.get(&row.name).filter(|own| own.0 == pid) else {
@@ -246,8 +266,10 @@ impl Extractor {
             (*count >= SKIPPED_SAMPLES && metrics[0].is_finite()).then(|| NodeSample {
                 name: row.name.clone(),
                 pid,
+                host: row.text("host").unwrap_or_default().into(),
                 topics,
                 metrics,
+                probe: hosts.iter().find(|host| Some(&*host.name) == row.text("host")).and_then(probed),
             }),
         )
     }
@@ -257,12 +279,19 @@ impl Extractor {
         if *snapshot != self.snapshot {
             self.follow(snapshot);
         }
-        for (arrival, &place) in
+        for (arrival, &(place, is_local)) in
             arrivals.iter().filter_map(|own| Some((own, self.topic_of.get(&own.publisher)?)))
         {
             let own = &mut self.events[place];
             let time = own.last.map_or(arrival.received, |last| last.0.max(arrival.received));
-            own.recent.push_back((time, own.bytes_before(own.recent.len()) + u64::from(arrival.size)));
+            let stamp = arrival
+                .sent
+                .filter(|sent| is_local && (time.saturating_sub(LONGEST_WAY)..=time).contains(sent));
+            own.recent.push_back(Event {
+                received: time,
+                sent: stamp.unwrap_or(time).max(own.recent.back().map_or(0, |last| last.sent)),
+                bytes: own.bytes_before(own.recent.len()) + u64::from(arrival.size),
+            });
             own.last = Some((time, arrival.size));
         }
         let (now, watched) = (report.time_ns, (report.elapsed_s * 1e3).round() as i64 * 1_000_000);
@@ -275,7 +304,7 @@ impl Extractor {
             .nodes
             .iter()
             .filter(|row| !row.name.starts_with("/roswright_"))
-            .map(|row| (row.name.clone(), self.sample(row, since, now)))
+            .map(|row| (row.name.clone(), self.sample(row, &report.hosts, since, now)))
             .collect();
         let topics = self
             .places

@@ -9,6 +9,7 @@ mod features;
 mod leaks;
 mod model;
 mod novelty;
+mod pace;
 mod regress;
 pub mod statistics;
 mod train;

@@ -2,6 +2,7 @@
 
 use crate::features::{Group, METRICS, Moment, feature_names, steady};
 use crate::novelty::{Distance, Residuals, Svm};
+use crate::pace::{Pace, Probed};
 use crate::regress::{Method, Regressor, Scale};
 use roswright_files::ReadError;
 use serde::{Deserialize, Serialize};
@@ -57,6 +58,7 @@ pub struct NodeModel {
     pub columns: Columns,
     pub evaluations: BTreeMap<String, Evaluation>,
     pub(crate) regressors: BTreeMap<String, Regressor>,
+    pub(crate) pace: Option<Pace>,
     /// The least and the most of each input's features.
     pub(crate) ranges: Vec<[f64; 2]>,
     /// Some rows of the training.
@@ -154,6 +156,13 @@ impl NodeModel {
                 .get(METRICS[index].name)
                 .map_or(f64::NAN, |own| own.predict(self.columns.for_metric(index, row)))
         })
+    }
+
+    /// The same, at that speed of the host.
+    pub fn expect_at(&self, row: &[f64], probe: Option<&Probed>) -> Residuals {
+        let mut expected = self.expect(row);
+        expected[0] *= self.pace.as_ref().map_or(1.0, |own| own.factor(probe));
+        expected
     }
 
     pub(crate) fn means(&self) -> Residuals {

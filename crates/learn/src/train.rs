@@ -4,6 +4,7 @@ use crate::features::{Group, METRICS, Moment};
 use crate::leaks::{LEAKING, greatest_growth};
 use crate::model::{Columns, Evaluation, Features, NodeModel};
 use crate::novelty::{Distance, Residuals, SMOOTHED, Svm, residuals, smoothed_residuals};
+use crate::pace::{Pace, Probed};
 use crate::regress::{Method, Regressor, spread_out};
 use crate::statistics::{deviation, mean};
 use std::collections::{BTreeMap, BTreeSet};
@@ -27,6 +28,7 @@ pub struct Table {
     pub columns: Columns,
     pub rows: Vec<Vec<f64>>,
     pub metrics: Vec<Residuals>,
+    pub probes: Vec<Option<Probed>>,
     /// The run of each row, and its time in it.
     pub places: Vec<(usize, f64)>,
 }
@@ -66,6 +68,7 @@ pub fn tables(
                 table.metrics.last().filter(|_| table.places.last().is_some_and(|own| own.0 == run));
             table.rows.push(table.columns.row(moment, previous.unwrap_or(&node.metrics)));
             table.metrics.push(node.metrics);
+            table.probes.push(node.probe.clone());
             table.places.push((run, moment.elapsed_s));
         }
     }
@@ -86,33 +89,45 @@ impl Table {
         (rmse, rmse / deviation(&known().map(|row| self.metrics[row][metric]).collect::<Vec<_>>()))
     }
 
-    fn fit(&self, method: Method, metric: usize, rows: &[usize]) -> Regressor {
+    fn factor(&self, pace: Option<&Pace>, row: usize) -> f64 {
+        pace.map_or(1.0, |own| own.factor(self.probes[row].as_ref()))
+    }
+
+    fn pace(&self) -> Option<Pace> {
+        self.probes.iter().flatten().next()?;
+        let predicted = self.cross_predict(Method::Trees, 0, None, &Vec::from_iter(0..self.rows.len()));
+        Pace::fit(&self.probes, &Vec::from_iter(self.metrics.iter().map(|own| own[0])), &predicted)
+    }
+
+    /// It predicts for the usual speed.
+    fn fit(&self, method: Method, metric: usize, pace: Option<&Pace>, rows: &[usize]) -> Regressor {
         let rows = spread_out(rows, MOST_SAMPLES);
         let features: Vec<&[f64]> =
             rows.iter().map(|&row| self.columns.for_metric(metric, &self.rows[row])).collect();
         Regressor::fit(
             method,
             &features,
-            &rows.iter().map(|&row| self.metrics[row][metric]).collect::<Vec<_>>(),
+            &rows.iter().map(|&row| self.metrics[row][metric] / self.factor(pace, row)).collect::<Vec<_>>(),
         )
     }
 
     /// Each row, by a model that has not seen its block of time.
-    fn cross_predict(&self, method: Method, metric: usize, known: &[usize]) -> Vec<f64> {
+    fn cross_predict(&self, method: Method, metric: usize, pace: Option<&Pace>, known: &[usize]) -> Vec<f64> {
         let mut predicted = vec![f64::NAN; self.rows.len()];
         for block in (0..FOLDS).map(|fold| fold * known.len() / FOLDS..(fold + 1) * known.len() / FOLDS) {
             let others =
                 [&known[..block.start.saturating_sub(GAP)], &known[(block.end + GAP).min(known.len())..]]
                     .concat();
-            let regressor = self.fit(method, metric, &others);
+            let regressor = self.fit(method, metric, pace, &others);
             known[block].iter().for_each(|&row| {
-                predicted[row] = regressor.predict(self.columns.for_metric(metric, &self.rows[row]))
+                predicted[row] = self.factor(pace, row)
+                    * regressor.predict(self.columns.for_metric(metric, &self.rows[row]))
             });
         }
         predicted
     }
 
-    fn learn_metric(&self, metric: usize, wanted: Option<Method>) -> Option<Learned> {
+    fn learn_metric(&self, metric: usize, pace: Option<&Pace>, wanted: Option<Method>) -> Option<Learned> {
         let known: Vec<usize> =
             Some((0..self.rows.len()).filter(|&row| self.metrics[row][metric].is_finite()).collect())
                 .filter(|own: &Vec<_>| own.len() >= FEWEST_SAMPLES)?;
@@ -125,7 +140,7 @@ impl Table {
         let tried: Vec<(Method, Vec<f64>)> = Method::ALL
             .into_iter()
             .filter(is_tried)
-            .map(|method| (method, self.cross_predict(method, metric, &known)))
+            .map(|method| (method, self.cross_predict(method, metric, pace, &known)))
             .collect();
         let errors = |own: &(Method, Vec<f64>)| self.errors(metric, |row| own.1[row]);
         let cost =
@@ -138,7 +153,7 @@ impl Table {
             .collect();
         Some((
             Evaluation { method: best.0, mean: mean(&values), is_constant, rrse, rmse: errors(best).0 },
-            self.fit(best.0, metric, &known),
+            self.fit(best.0, metric, pace, &known),
             best.1.clone(),
         ))
     }
@@ -151,8 +166,11 @@ pub fn learn(table: &Table, settings: &Settings) -> Result<NodeModel, String> {
             "it has {count} samples of a second or more, and needs {FEWEST_SAMPLES}; record for longer"
         ));
     }
-    let learned: [_; METRICS.len()] =
-        std::array::from_fn(|metric| table.learn_metric(metric, settings.method));
+    // Asked for by name, the mean is the plain baseline.
+    let pace = (settings.method != Some(Method::Mean)).then(|| table.pace()).flatten();
+    let learned: [_; METRICS.len()] = std::array::from_fn(|metric| {
+        table.learn_metric(metric, pace.as_ref().filter(|_| metric == 0), settings.method)
+    });
     let runs: Vec<&[(usize, f64)]> = table.places.chunk_by(|a, b| a.0 == b.0).collect();
     let seconds = runs.iter().map(|run| run[run.len() - 1].1 - run[0].1).sum::<f64>() / count as f64;
     let alarms_per_sample = settings.false_alarms_per_hour * seconds.max(0.5) / 3600.0;
@@ -201,6 +219,7 @@ pub fn learn(table: &Table, settings: &Settings) -> Result<NodeModel, String> {
         columns: table.columns.clone(),
         evaluations,
         regressors,
+        pace,
         ranges: (0..table.columns.input_width()).map(range).collect(),
         examples: spread_out(&table.rows, 200),
         resources: Distance::fit(Group::Resources, &predicted, alarms_per_sample),

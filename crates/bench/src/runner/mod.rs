@@ -3,7 +3,6 @@
 mod actions;
 mod endpoints;
 mod observer;
-mod probe;
 mod processes;
 
 use crate::run::{Parameter, Segment};
@@ -14,6 +13,7 @@ use roswright_dds::{Participant, Range, Settings};
 use roswright_model::bench::{Action, Bench, Case, Datum, Exchange, Verb};
 use roswright_observe::replay::Player;
 use roswright_observe::report::Report;
+use roswright_observe::resources::Probe;
 use roswright_observe::{Contents, Model, Options, Types, Watch};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -25,6 +25,7 @@ use std::task::{Context, Poll, Waker};
 use std::time::{Duration, Instant};
 
 const LOOK_PERIOD: Duration = Duration::from_millis(20);
+const PROBE_PAUSE: Duration = Duration::from_millis(8);
 /// A load is missed below this share of its rate, or with a start that is later than this and than a period.
 const LEAST_SHARE: f64 = 0.98;
 const LATEST_MS: f64 = 500.0;
@@ -49,7 +50,7 @@ struct Session<'a> {
     runner: &'a Runner<'a>,
     launcher: &'a Launcher<'a>,
     endpoints: RefCell<Endpoints>,
-    probe: &'a probe::Probe,
+    probe: Probe,
     processes: RefCell<Vec<(&'a roswright_model::bench::Process, Guarded)>>,
 }
 
@@ -85,7 +86,7 @@ impl Runner<'_> {
             domain: settings.domain,
         };
         let endpoints = Endpoints::new(Participant::join(settings.clone()).map_err(text)?).into();
-        let probe = &probe::Probe::default();
+        let probe = Probe::start(PROBE_PAUSE);
         let session = Session { runner: self, launcher, endpoints, probe, processes: RefCell::default() };
         let (players, measured) = session.start(case)?;
         let record = Some((self.output.join("recordings").join(&case.name), Contents::Times));
@@ -112,10 +113,8 @@ impl Runner<'_> {
                     answer,
                 )
             });
-            let pids: Vec<u32> = measured.keys().copied().collect();
-            scope.spawn(move || probe.run(&pids));
+            session.probe.follow(measured.keys().copied());
             let outcome = session.phases(case, &players, &measured, (marks, answers), segments);
-            probe.stop();
             observer.join().map_err(|_| "the monitor has failed")?.map_err(text).and(outcome)
         })
     }

@@ -3,11 +3,13 @@
 mod capture;
 mod host;
 mod identity;
+mod probe;
 mod processes;
 mod sockets;
 
 pub use capture::Capture;
 pub use identity::Identity;
+pub use probe::Probe;
 pub use processes::Processes;
 
 use crate::report::{Report, Row};
@@ -22,11 +24,13 @@ use std::time::{Duration, Instant};
 pub const AGENT_TOPIC: &str = "/roswright/resources";
 const AGENT_PATIENCE: Duration = Duration::from_secs(10);
 const MOST_AGENTS: usize = 1000;
+const PROBES_IN_A_SECOND: u32 = 16;
 
 pub struct Resources {
     host: host::Host,
     processes: Processes,
     capture: std::result::Result<Capture, String>,
+    probe: Option<Probe>,
     /// Processes that are watched beside those of nodes, each with the name to show.
     pub others: BTreeMap<u32, String>,
     /// The process of each local participant, where it can be seen.
@@ -45,10 +49,16 @@ impl Resources {
             host: host::Host::default(),
             processes: Processes::default(),
             capture: Capture::start(),
+            probe: None,
             others,
             owners: FxHashMap::default(),
             remote: BTreeMap::new(),
         })
+    }
+
+    /// From now on, its host's row has `probe_us`.
+    pub fn measure_speed(&mut self) {
+        self.probe.get_or_insert_with(|| Probe::start(Duration::from_secs(1) / PROBES_IN_A_SECOND));
     }
 
     pub fn add_remote(&mut self, report: Report) {
@@ -141,9 +151,12 @@ impl Resources {
                 .filter(|row| row.text("participant").is_none())
                 .cloned(),
         );
-        let hosts = std::iter::once(self.host.sample(&own_host, &sockets, self.processes.count()))
-            .chain(remote.map(|report| report.hosts[0].clone()))
-            .collect();
+        let mut host = self.host.sample(&own_host, &sockets, self.processes.count());
+        if let Some(probe) = &self.probe {
+            probe.follow(owners.values().chain(self.others.keys()).copied());
+            host.set("probe_us", probe.recent(PROBES_IN_A_SECOND as usize)).label("probe", Some(Probe::WORK));
+        }
+        let hosts = std::iter::once(host).chain(remote.map(|report| report.hosts[0].clone())).collect();
         Report { version: crate::FORMAT_VERSION, nodes, hosts, ..Report::default() }
     }
 }

@@ -79,7 +79,10 @@ impl<'m> Watch<'m> {
         options: Options,
     ) -> Result<Self> {
         let recorder = options.record.as_ref().map(|(folder, _)| Recorder::create(folder)).transpose()?;
-        let resources = Resources::new(&options.pids)?;
+        let mut resources = Resources::new(&options.pids)?;
+        if recorder.is_some() {
+            resources.measure_speed();
+        }
         participant.settle();
         let start = now();
         let layout = types.layout(status::TYPE).filter(|_| options.diagnostics);

@@ -33,6 +33,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         host_name(),
         participant.settings().domain
     ));
+    resources.measure_speed();
     let (start, mut next) = (Instant::now(), Instant::now());
     while !stop.is_set() && arguments.duration.is_none_or(|duration| start.elapsed() < duration) {
         if Instant::now() >= next {

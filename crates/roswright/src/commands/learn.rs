@@ -77,10 +77,16 @@ pub fn recordings_in(path: &Path) -> Result<Vec<PathBuf>> {
 /// The moments of each recording, and the hosts that have made them.
 pub fn read(paths: &[PathBuf], windows: &[f64]) -> Result<(Vec<Vec<Moment>>, BTreeSet<String>)> {
     let (mut runs, mut hosts) = (Vec::new(), BTreeSet::new());
-    for path in paths.iter().map(|path| recordings_in(path)).collect::<Result<Vec<_>>>()?.concat() {
-        let mut moments = Vec::new();
-        hosts.insert(roswright_learn::moments(&path, windows, &mut |moment| moments.push(moment))?);
-        runs.push(moments);
+    for given in paths {
+        for path in recordings_in(given)? {
+            let mut moments = Vec::new();
+            hosts.insert(roswright_learn::moments(&path, windows, &mut |mut moment| {
+                // A run also measures the shells that start its nodes, which never come again.
+                moment.nodes.retain(|own| path == *given || own.name.starts_with('/'));
+                moments.push(moment)
+            })?);
+            runs.push(moments);
+        }
     }
     Ok((runs, hosts))
 }

@@ -161,7 +161,10 @@ fn watch(
         ..live::settings(true)?
     })?;
     let mut watch = Watch::start(participant, model, types, options)?;
-    watch.arrivals = expected.as_ref().map(|_| Vec::new());
+    if expected.is_some() {
+        watch.arrivals = Some(Vec::new());
+        watch.resources.measure_speed();
+    }
     let place = dashboard.as_ref().map(|(_, url)| format!("; the dashboard is at {url}")).unwrap_or_default();
     output::progress(format!("watching domain {}{place}", watch.participant.settings().domain));
     let (end, mut ticked_at) = (arguments.duration.map(|duration| Instant::now() + duration), Instant::now());

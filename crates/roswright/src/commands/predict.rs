@@ -65,7 +65,12 @@ fn at_traffic(name: &str, node: &NodeModel, traffic: &BTreeMap<String, Traffic>)
 }
 
 fn errors(name: &str, node: &NodeModel, table: &roswright_learn::Table) -> (Value, Section) {
-    let expected: Vec<_> = table.rows.iter().map(|row| node.expect(row)).collect();
+    let expected: Vec<_> = table
+        .rows
+        .iter()
+        .zip(&table.probes)
+        .map(|(row, probe)| node.expect_at(row, probe.as_ref()))
+        .collect();
     let all = METRICS
         .iter()
         .enumerate()
