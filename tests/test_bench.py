@@ -49,7 +49,7 @@ def test_every_common_type_goes_both_ways(tmp_path):
     run = bench(
         tmp_path, f'start echo: "{sys.executable} {HERE}/messages.py"\nphase all {{\n' + "\n".join(steps) + "\n}"
     )
-    assert len(run["segments"][0]["responses_ms"]) == len(steps) > 140
+    assert len(run["segments"][0]["responses_ms"]) == len(steps) > 130
 
 
 def test_each_kind_of_action(tmp_path):

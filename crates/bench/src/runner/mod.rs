@@ -37,6 +37,7 @@ pub struct Runner<'a> {
     pub types: &'a Types<'a>,
     pub output: &'a Path,
     pub guard: &'a [String],
+    pub has_private_network: bool,
     pub sample_period: Duration,
     pub startup: Duration,
     pub stop: &'a AtomicBool,
@@ -73,7 +74,8 @@ impl Runner<'_> {
         // Shared memory reaches across network namespaces, so the domain is its own too.
         let settings = Settings {
             domain: fastrand::u32(1..=100),
-            range: Range::Localhost,
+            // Multicast also finds a program that does not obey `ROS_AUTOMATIC_DISCOVERY_RANGE`.
+            range: if self.has_private_network { Range::Subnet } else { Range::Localhost },
             peers: Vec::new(),
             socket_buffer: Settings::WANTED_BUFFER,
             is_observer: false,

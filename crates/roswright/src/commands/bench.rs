@@ -93,10 +93,10 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         "{} is not empty, and nothing in it is overwritten",
         folder.display()
     );
-    if !arguments.keep_network
-        && !roswright_bench::isolation::enter_private_network()
-            .context("cannot set up a private network; try `--keep-network`")?
-    {
+    let has_private_network = !arguments.keep_network
+        && roswright_bench::isolation::enter_private_network()
+            .context("cannot set up a private network; try `--keep-network`")?;
+    if !arguments.keep_network && !has_private_network {
         output::progress(
             "note: this user may not have a private network, so only a random domain on this host keeps the test apart",
         );
@@ -125,6 +125,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         types: &Types::new(&library.interfaces, &loaded.catalog),
         output: folder,
         guard: &["/proc/self/exe", "guard", "--"].map(String::from),
+        has_private_network,
         sample_period: arguments.sample_period,
         startup: arguments.startup,
         stop: &stop.0,
