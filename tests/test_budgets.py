@@ -94,6 +94,8 @@ def test_predicted_traffic_is_within_a_tenth_of_the_bytes_on_the_interface(traff
         if row["kind"] == "link"
     )
     source, sink = traffic.executable("traffic", f"{stream}_source"), traffic.executable("traffic", "sink")
+    # The fixture's own node is no part of the system, and its discovery would cross the cable.
+    ros.domain = 0
     robot = ros.start(traffic, "unshare", "-n", "sh", "-c", ROBOT.format(base=os.getpid()), source)
     try:
         eventually(lambda: "base:" in Path("/proc/net/dev").read_text())
