@@ -5,13 +5,17 @@ use crate::network::Network;
 use crate::wire::{Body, Envelope, Fragment, Out, Sequence, Submessage};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::net::SocketAddrV4;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// Nearly a whole datagram, as Fast DDS sends. Small fragments swamp a reader with a default socket buffer.
 const FRAGMENT_BYTES: usize = 63_000;
 /// Lets such a reader empty its buffer.
 const FRAGMENT_PAUSE: Duration = Duration::from_micros(150);
 const MOST_HISTORY_BYTES: usize = 256 << 20;
+/// A reader answers each heartbeat, which a load test would count as its node's work. So a stream of small messages
+/// gets one only after this time or so many messages, or a quarter of its depth.
+const CALM_PERIOD: Duration = Duration::from_secs(1);
+const CALM_MESSAGES: usize = 100;
 
 struct Change {
     sequence: Sequence,
@@ -28,6 +32,7 @@ pub struct Follower {
     pub next: Option<Sequence>,
     /// Its participant knows of the writer, so that what is sent now is taken.
     pub is_ready: bool,
+    reminded: Instant,
 }
 
 pub struct Writer {
@@ -36,6 +41,8 @@ pub struct Writer {
     history: VecDeque<Change>,
     history_bytes: usize,
     pub last: Sequence,
+    /// The last change whose loss is likely, or would hold up discovery or a call.
+    urgent: Sequence,
     pub followers: BTreeMap<Guid, Follower>,
     count: u32,
 }
@@ -48,6 +55,7 @@ impl Writer {
             history: VecDeque::new(),
             history_bytes: 0,
             last: 0,
+            urgent: 0,
             followers: BTreeMap::new(),
             count: 0,
         }
@@ -67,6 +75,7 @@ impl Writer {
             first,
             next: None,
             is_ready: false,
+            reminded: Instant::now(),
         });
     }
 
@@ -106,6 +115,7 @@ impl Writer {
                 self.history_bytes.saturating_sub(self.history.pop_front().map_or(0, |old| old.bytes.len()));
         }
         if is_large || envelope.key.is_some() || envelope.related.is_some() {
+            self.urgent = self.last;
             self.remind(network);
         }
         self.last
@@ -162,9 +172,10 @@ impl Writer {
     }
 
     fn heartbeat(&mut self, reader: Guid, network: &Network) {
-        let Some(follower) = self.followers.get(&reader).filter(|follower| follower.is_reliable) else {
+        let Some(follower) = self.followers.get_mut(&reader).filter(|follower| follower.is_reliable) else {
             return;
         };
+        follower.reminded = Instant::now();
         let first = self.history.front().map_or(self.last + 1, |oldest| oldest.sequence).max(follower.first);
         self.control(reader, Body::Heartbeat { first, last: self.last, wants_answer: true }, network);
     }
@@ -177,7 +188,14 @@ impl Writer {
     }
 
     pub fn remind(&mut self, network: &Network) {
-        self.lagging().collect::<Vec<_>>().into_iter().for_each(|reader| self.heartbeat(reader, network));
+        let calm = CALM_MESSAGES.min(self.depth / 4) as Sequence;
+        let is_due = |reader: &Guid| {
+            let follower = &self.followers[reader];
+            follower.next.is_none_or(|next| next <= self.urgent || next + calm <= self.last)
+                || follower.reminded.elapsed() >= CALM_PERIOD
+        };
+        let due: Vec<Guid> = self.lagging().filter(is_due).collect();
+        due.into_iter().for_each(|reader| self.heartbeat(reader, network));
     }
 
     pub fn take(&mut self, reader: Guid, body: &Body, network: &Network) {
@@ -196,6 +214,9 @@ impl Writer {
             Body::NackFrag { sequence, missing } => (std::slice::from_ref(sequence), Some(&missing[..])),
             _ => return,
         };
+        if !wanted.is_empty() {
+            self.urgent = self.last;
+        }
         let (first, address, mut gone) = (follower.first, follower.address, Vec::new());
         for &sequence in wanted.iter().filter(|&&sequence| sequence <= self.last) {
             match self.history.binary_search_by_key(&sequence, |change| change.sequence) {
