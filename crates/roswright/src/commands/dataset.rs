@@ -53,7 +53,7 @@ pub struct Scheduling {
 
 #[derive(clap::Args)]
 pub struct Export {
-    /// A recording of `monitor --record`
+    /// A recording of `monitor --record`, or a run of `bench`
     recording: PathBuf,
     /// `features` is what `learn` sees of each node
     #[arg(long, value_parser = ["csv", "elan", "features"], default_value = "csv")]
@@ -67,7 +67,7 @@ pub struct Export {
 
 #[derive(clap::Args)]
 pub struct Merge {
-    /// A recording of `monitor --record`
+    /// A recording of `monitor --record`, or a run of `bench`
     recording: PathBuf,
     /// A CSV file, or an .eaf file of ELAN
     #[arg(value_name = "FILE")]
@@ -142,8 +142,9 @@ impl Scheduling {
 
 impl Merge {
     fn run(self) -> Result<()> {
+        let recording = super::learn::only_recording_in(&self.recording)?;
         let (views, is_elan) = (
-            Views::read(&self.recording)?,
+            Views::read(&recording)?,
             self.outside.extension().is_some_and(|own| own.eq_ignore_ascii_case("eaf")),
         );
         let sheet =
@@ -189,7 +190,7 @@ impl Merge {
             roswright_model::words::count(additions.len(), if is_elan { "annotation" } else { "row" }),
             shift(0.0)
         );
-        merge(&self.recording, &self.output, additions).map_err(Error::from_boxed)?;
+        merge(&recording, &self.output, additions).map_err(Error::from_boxed)?;
         output::print(&line)
     }
 }
@@ -199,6 +200,7 @@ pub fn run(command: Command) -> Result<Outcome> {
         Command::Schedule(own) => own.run()?,
         Command::Merge(own) => own.run()?,
         Command::Export(Export { recording, to, output, windows }) => {
+            let recording = super::learn::only_recording_in(&recording)?;
             let files = match &*to {
                 "features" => views::features(&recording, &windows.seconds()?)?,
                 "elan" => Views::read(&recording)?.to_elan(),

@@ -1,6 +1,6 @@
 use super::TextOrJson;
 use crate::{Outcome, output};
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 use roswright_learn::{Alarm, Detector, Kind, Model, Technique};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
@@ -52,9 +52,7 @@ pub fn add_alarms(json: &mut Value, alarms: &[Alarm]) {
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let model = Model::read(&arguments.model)?;
-    let [recording] = &super::learn::recordings_in(&arguments.recording)?[..] else {
-        bail!("this run has several cases; name one in its folder `recordings`")
-    };
+    let recording = &super::learn::only_recording_in(&arguments.recording)?;
     let mut detector = Detector::new(
         &model,
         [Technique::Residual, Technique::Svm, Technique::Threshold][arguments.method as usize],

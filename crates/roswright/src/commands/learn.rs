@@ -59,7 +59,7 @@ fn rate(text: &str) -> Result<f64, String> {
 }
 
 /// It, or for a run of `bench` the recording of each case.
-pub fn recordings_in(path: &Path) -> Result<Vec<PathBuf>> {
+fn recordings_in(path: &Path) -> Result<Vec<PathBuf>> {
     if !path.join(roswright_bench::run::RUN_FILE).exists() {
         return Ok(vec![path.into()]);
     }
@@ -72,6 +72,13 @@ pub fn recordings_in(path: &Path) -> Result<Vec<PathBuf>> {
         .collect::<BTreeSet<_>>()
         .into_iter()
         .collect())
+}
+
+pub fn only_recording_in(path: &Path) -> Result<PathBuf> {
+    let mut all = recordings_in(path)?;
+    all.pop()
+        .filter(|_| all.is_empty())
+        .with_context(|| format!("{} has several cases; name one in its folder `recordings`", path.display()))
 }
 
 /// The moments of each recording, and the hosts that have made them.
