@@ -1,6 +1,6 @@
 //! Follows each node moment by moment, and raises and ends its alarms.
 
-use crate::features::{METRICS, Moment, NodeSample};
+use crate::features::{METRICS, Moment, NodeSample, REACTION};
 use crate::leaks::{LEAKING, Trend, allowance};
 use crate::model::{Model, NodeModel};
 use crate::novelty::{Distance, Residuals, SMOOTHED, residuals, smoothed, smoothed_residuals};
@@ -56,11 +56,27 @@ pub struct Score {
     pub expected_cpu_percent: [f64; 2],
 }
 
+struct Recent {
+    seen: Residuals,
+    expected: Residuals,
+    svm_score: f64,
+    /// Stolen time makes loads and timing noisy, so their residuals are divided by this.
+    doubt: f64,
+}
+
+impl Recent {
+    fn residuals(&self) -> Residuals {
+        let mut all = residuals(&self.seen, &self.expected);
+        all[0] /= self.doubt;
+        all[REACTION..].iter_mut().for_each(|own| *own /= self.doubt);
+        all
+    }
+}
+
 #[derive(Default)]
 struct Watched {
     pid: Option<u32>,
-    /// Of the last samples: what was seen, what was expected, and the SVM's score.
-    last: Vec<(Residuals, Residuals, [f64; 1])>,
+    last: Vec<Recent>,
     trends: [Trend; LEAKING.len()],
     blind_for: u32,
     score: Option<Score>,
@@ -112,13 +128,12 @@ impl Alarm {
 
 impl Watched {
     fn distance(&self, distance: &Distance) -> Evidence {
-        let (score, metric) = distance.of(&smoothed_residuals(
-            &self.last.iter().map(|own| residuals(&own.0, &own.1)).collect::<Vec<_>>(),
-        ));
+        let (score, metric) =
+            distance.of(&smoothed_residuals(&self.last.iter().map(Recent::residuals).collect::<Vec<_>>()));
         let (seen, expected): (Vec<f64>, Vec<f64>) = self
             .last
             .iter()
-            .map(|own| (own.0[metric], own.1[metric]))
+            .map(|own| (own.seen[metric], own.expected[metric]))
             .filter(|own| own.0.is_finite())
             .unzip();
         (score / distance.limit, METRICS[metric].name.into(), mean(&expected), mean(&seen))
@@ -152,18 +167,24 @@ impl Watched {
         (row, expected): (Vec<f64>, Residuals),
         technique: Technique,
     ) -> [Evidence; 4] {
-        self.last.push((
-            sample.metrics,
+        self.last.push(Recent {
+            seen: sample.metrics,
             expected,
-            [if technique == Technique::Svm { model.svm.of(&joined(&row, &sample.metrics)) } else { 0.0 }],
-        ));
+            svm_score: if technique == Technique::Svm {
+                model.svm.of(&joined(&row, &sample.metrics))
+            } else {
+                0.0
+            },
+            doubt: if technique == Technique::Residual { 1.0 + sample.stolen } else { 1.0 },
+        });
         self.last.drain(..self.last.len().saturating_sub(SMOOTHED));
         let plain = match technique {
             Technique::Residual => None,
             Technique::Threshold => Some(self.distance(&model.threshold)),
             Technique::Svm => Some(self.distance(&model.threshold)).map(|own| {
                 (
-                    smoothed(&self.last.iter().map(|own| own.2).collect::<Vec<_>>())[0] / model.svm.limit,
+                    smoothed(&self.last.iter().map(|own| [own.svm_score]).collect::<Vec<_>>())[0]
+                        / model.svm.limit,
                     own.1,
                     own.2,
                     own.3,
@@ -218,7 +239,7 @@ impl<'m> Detector<'m> {
                 .then(|| earlier.remove(&sample.name))
                 .flatten()
                 .unwrap_or(Watched { pid: sample.pid, ..Watched::default() });
-            let row = model.columns.row(moment, own.last.last().map_or(&sample.metrics, |own| &own.0));
+            let row = model.columns.row(moment, own.last.last().map_or(&sample.metrics, |own| &own.seen));
             let expected = model.expect_at(&row, sample.probe.as_ref());
             nodes.push((sample, model, own, row, expected));
         }
@@ -231,8 +252,9 @@ impl<'m> Detector<'m> {
             let evidence = own.examine(model, moment, sample, (row, expected), self.technique);
             let (floor, width) =
                 (METRICS[0].floor, model.resources.limit * model.resources.spreads.first().unwrap_or(&0.0));
-            let band = [-width, width]
-                .map(|side| ((own.last[own.last.len() - 1].1[0] + floor) * side.exp() - floor).max(0.0));
+            let band = [-width, width].map(|side| {
+                ((expected[0] + floor) * (side * own.last[own.last.len() - 1].doubt).exp() - floor).max(0.0)
+            });
             own.score = Some(Score {
                 node: sample.name.clone(),
                 time_s,

@@ -1,6 +1,6 @@
 //! Accumulated event windows: the traffic of each topic over the last seconds, beside each node's resources.
 
-use crate::pace::Probed;
+use crate::pace::{Probed, Thefts};
 use roswright_files::{Catalog, ReadError};
 use roswright_model::names::is_plumbing;
 use roswright_model::node_type::Role;
@@ -87,6 +87,8 @@ pub struct NodeSample {
     /// Not a number where it is not known.
     pub metrics: [f64; METRICS.len()],
     pub probe: Option<Probed>,
+    /// Of the time in which its host had work, the share that a hypervisor has kept from it.
+    pub stolen: f64,
 }
 
 pub struct Moment {
@@ -112,12 +114,14 @@ pub fn steady(windows: &[f64], rate: f64, size: f64) -> Vec<f64> {
 }
 
 /// So that live data gives the same result as its recording.
-fn as_recorded(value: f64) -> f64 {
+pub(crate) fn as_recorded(value: f64) -> f64 {
     (value * 1e6).round() / 1e6
 }
 
-fn probed(host: &Row) -> Option<Probed> {
-    Some(Probed { work: host.text("probe")?.into(), microseconds: as_recorded(host.get("probe_us")?) })
+/// The probe leaves out its interrupted rounds, while a node resumes in cold caches.
+fn probed(host: &Row, stolen: f64) -> Option<Probed> {
+    let microseconds = as_recorded(host.get("probe_us")?) * (1.0 + stolen);
+    Some(Probed { work: host.text("probe")?.into(), microseconds })
 }
 
 struct Event {
@@ -174,6 +178,7 @@ pub struct Extractor {
     places: FxHashMap<String, usize>,
     topics_of_node: FxHashMap<String, Arc<[BTreeSet<String>; 2]>>,
     sampled_at: Option<i64>,
+    thefts: Thefts,
     /// For each node: its process, its counters, and how often it has been sampled.
     earlier: FxHashMap<String, (Option<u32>, [f64; METRICS.len()], u32)>,
 }
@@ -260,16 +265,19 @@ impl Extractor {
                 (own.1 * (raw[index] - before[index]) * 1e9 / (now - since) as f64).clamp(0.0, f64::MAX)
             })
         });
+        let host = row.text("host").unwrap_or_default();
+        let stolen = self.thefts.share(host);
         metrics[REACTION..].copy_from_slice(&self.timing(&topics, since, now));
         (
             (pid, raw, count + 1),
             (*count >= SKIPPED_SAMPLES && metrics[0].is_finite()).then(|| NodeSample {
                 name: row.name.clone(),
                 pid,
-                host: row.text("host").unwrap_or_default().into(),
+                host: host.into(),
                 topics,
                 metrics,
-                probe: hosts.iter().find(|host| Some(&*host.name) == row.text("host")).and_then(probed),
+                probe: hosts.iter().find(|own| own.name == host).and_then(|own| probed(own, stolen)),
+                stolen,
             }),
         )
     }
@@ -300,6 +308,7 @@ impl Extractor {
         let spans: Vec<i64> = std::iter::once(now - since)
             .chain(self.windows.iter().map(|&window| window.min(watched).max(1)))
             .collect();
+        self.thefts.add(&report.hosts);
         let sampled: Vec<_> = report
             .nodes
             .iter()
