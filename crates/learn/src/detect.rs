@@ -1,9 +1,9 @@
 //! Follows each node moment by moment, and raises and ends its alarms.
 
-use crate::features::{METRICS, Moment, NodeSample, REACTION};
+use crate::features::{METRICS, Moment, NodeSample};
 use crate::leaks::{LEAKING, Trend, allowance};
 use crate::model::{Model, NodeModel};
-use crate::novelty::{Distance, Residuals, SMOOTHED, residuals, smoothed, smoothed_residuals};
+use crate::novelty::{Compared, Distance, Residuals, SMOOTHED, smoothed, smoothed_residuals};
 use crate::pace::shared_errors;
 use crate::statistics::mean;
 use roswright_observe::report::{Finding, Report};
@@ -56,27 +56,11 @@ pub struct Score {
     pub expected_cpu_percent: [f64; 2],
 }
 
-struct Recent {
-    seen: Residuals,
-    expected: Residuals,
-    svm_score: f64,
-    /// Stolen time makes loads and timing noisy, so their residuals are divided by this.
-    doubt: f64,
-}
-
-impl Recent {
-    fn residuals(&self) -> Residuals {
-        let mut all = residuals(&self.seen, &self.expected);
-        all[0] /= self.doubt;
-        all[REACTION..].iter_mut().for_each(|own| *own /= self.doubt);
-        all
-    }
-}
-
 #[derive(Default)]
 struct Watched {
     pid: Option<u32>,
-    last: Vec<Recent>,
+    last: Vec<Compared>,
+    svm_scores: Vec<[f64; 1]>,
     trends: [Trend; LEAKING.len()],
     blind_for: u32,
     score: Option<Score>,
@@ -128,8 +112,7 @@ impl Alarm {
 
 impl Watched {
     fn distance(&self, distance: &Distance) -> Evidence {
-        let (score, metric) =
-            distance.of(&smoothed_residuals(&self.last.iter().map(Recent::residuals).collect::<Vec<_>>()));
+        let (score, metric) = distance.of(&smoothed_residuals(&self.last));
         let (seen, expected): (Vec<f64>, Vec<f64>) = self
             .last
             .iter()
@@ -167,29 +150,21 @@ impl Watched {
         (row, expected): (Vec<f64>, Residuals),
         technique: Technique,
     ) -> [Evidence; 4] {
-        self.last.push(Recent {
+        self.last.push(Compared {
             seen: sample.metrics,
             expected,
-            svm_score: if technique == Technique::Svm {
-                model.svm.of(&joined(&row, &sample.metrics))
-            } else {
-                0.0
-            },
             doubt: if technique == Technique::Residual { 1.0 + sample.stolen } else { 1.0 },
         });
         self.last.drain(..self.last.len().saturating_sub(SMOOTHED));
         let plain = match technique {
             Technique::Residual => None,
             Technique::Threshold => Some(self.distance(&model.threshold)),
-            Technique::Svm => Some(self.distance(&model.threshold)).map(|own| {
-                (
-                    smoothed(&self.last.iter().map(|own| [own.svm_score]).collect::<Vec<_>>())[0]
-                        / model.svm.limit,
-                    own.1,
-                    own.2,
-                    own.3,
-                )
-            }),
+            Technique::Svm => {
+                self.svm_scores.push([model.svm.of(&joined(&row, &sample.metrics))]);
+                self.svm_scores.drain(..self.svm_scores.len().saturating_sub(SMOOTHED));
+                let (_, metric, expected, seen) = self.distance(&model.threshold);
+                Some((smoothed(&self.svm_scores)[0] / model.svm.limit, metric, expected, seen))
+            }
         };
         if let Some(only) = plain {
             return [only, Evidence::default(), Evidence::default(), Evidence::default()];

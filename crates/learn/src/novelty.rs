@@ -18,23 +18,41 @@ const NU: f64 = 0.05;
 
 pub type Residuals = [f64; METRICS.len()];
 
+#[derive(Clone, Copy)]
+pub struct Compared {
+    pub seen: Residuals,
+    pub expected: Residuals,
+    /// Stolen time makes loads and timing noisy, so their residuals are divided by this.
+    pub doubt: f64,
+}
+
 /// 0 where either is not known.
-pub fn residuals(seen: &Residuals, expected: &Residuals) -> Residuals {
-    std::array::from_fn(|index| {
-        Some(((seen[index] + METRICS[index].floor) / (expected[index] + METRICS[index].floor)).ln())
-            .filter(|own| own.is_finite())
-            .unwrap_or(0.0)
-    })
+fn residual(metric: usize, seen: f64, expected: f64) -> f64 {
+    let floor = METRICS[metric].floor;
+    Some(((seen + floor) / (expected + floor)).ln()).filter(|own| own.is_finite()).unwrap_or(0.0)
+}
+
+impl Compared {
+    fn residuals(&self) -> Residuals {
+        std::array::from_fn(|metric| {
+            let doubt = if METRICS[metric].group == Group::Timing { self.doubt } else { 1.0 };
+            residual(metric, self.seen[metric], self.expected[metric]) / doubt
+        })
+    }
 }
 
 pub fn smoothed<const N: usize>(last: &[[f64; N]]) -> [f64; N] {
     std::array::from_fn(|index| last.iter().map(|own| own[index]).sum::<f64>() / SMOOTHED as f64)
 }
 
-/// Being early is no fault, and one stall of the host is none of the node.
-pub fn smoothed_residuals(last: &[Residuals]) -> Residuals {
-    let mut means = smoothed(last);
-    let worst = last.iter().map(|own| own[REACTION]).fold(0.0, f64::max);
+pub fn smoothed_residuals(last: &[Compared]) -> Residuals {
+    let each: Vec<Residuals> = last.iter().map(Compared::residuals).collect();
+    let mut means = smoothed(&each);
+    // CPU time is summed first, so that a rare peak counts in full, and in whichever sample it falls.
+    let [seen, expected] = smoothed(&Vec::from_iter(last.iter().map(|own| [own.seen[0], own.expected[0]])));
+    means[0] = residual(0, seen, expected) / mean(&Vec::from_iter(last.iter().map(|own| own.doubt)));
+    // Being early is no fault, and one stall of the host is none of the node.
+    let worst = each.iter().map(|own| own[REACTION]).fold(0.0, f64::max);
     means[REACTION] = (means[REACTION] - worst / SMOOTHED as f64).max(0.0);
     means
 }

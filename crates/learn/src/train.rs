@@ -3,7 +3,7 @@
 use crate::features::{Group, METRICS, Moment};
 use crate::leaks::{LEAKING, greatest_growth};
 use crate::model::{Columns, Evaluation, Features, NodeModel};
-use crate::novelty::{Distance, Residuals, SMOOTHED, Svm, residuals, smoothed_residuals};
+use crate::novelty::{Compared, Distance, Residuals, SMOOTHED, Svm, smoothed_residuals};
 use crate::pace::{Pace, Probed};
 use crate::regress::{Method, Regressor, spread_out};
 use crate::statistics::{deviation, mean};
@@ -175,12 +175,13 @@ pub fn learn(table: &Table, settings: &Settings) -> Result<NodeModel, String> {
     let seconds = runs.iter().map(|run| run[run.len() - 1].1 - run[0].1).sum::<f64>() / count as f64;
     let alarms_per_sample = settings.false_alarms_per_hour * seconds.max(0.5) / 3600.0;
     let healthy = |expected: &dyn Fn(&Learned, usize) -> f64| {
-        let all: Vec<Residuals> = (0..count)
-            .map(|row| {
-                residuals(
-                    &table.metrics[row],
-                    &learned.each_ref().map(|own| own.as_ref().map_or(f64::NAN, |own| expected(own, row))),
-                )
+        let all: Vec<Compared> = (0..count)
+            .map(|row| Compared {
+                seen: table.metrics[row],
+                expected: learned
+                    .each_ref()
+                    .map(|own| own.as_ref().map_or(f64::NAN, |own| expected(own, row))),
+                doubt: 1.0,
             })
             .collect();
         all.windows(SMOOTHED).map(smoothed_residuals).collect::<Vec<_>>()
