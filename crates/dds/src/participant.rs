@@ -194,6 +194,11 @@ impl Participant {
             .all(|(entity, writer)| !self.own.contains_key(entity) || writer.lagging().next().is_none())
     }
 
+    /// Has what was written so far confirmed soon, for a program that is about to end.
+    pub fn hurry(&mut self) {
+        self.writers.values_mut().for_each(Writer::hurry);
+    }
+
     /// Waits for datagrams for at most `timeout`, and often less, and gives the samples that they complete.
     pub fn poll(&mut self, timeout: Duration) -> Vec<Sample> {
         let now = Instant::now();

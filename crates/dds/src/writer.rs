@@ -115,7 +115,7 @@ impl Writer {
                 self.history_bytes.saturating_sub(self.history.pop_front().map_or(0, |old| old.bytes.len()));
         }
         if is_large || envelope.key.is_some() || envelope.related.is_some() {
-            self.urgent = self.last;
+            self.hurry();
             self.remind(network);
         }
         self.last
@@ -185,6 +185,10 @@ impl Writer {
             follower.is_reliable && follower.next.unwrap_or(follower.first) <= self.last
         };
         self.followers.iter().filter(move |(_, follower)| lags(follower)).map(|(reader, _)| *reader)
+    }
+
+    pub fn hurry(&mut self) {
+        self.urgent = self.last;
     }
 
     pub fn remind(&mut self, network: &Network) {

@@ -296,6 +296,7 @@ impl<'a> Session<'a> {
             (self.runner.progress)(&segment);
             segments.push(segment);
         }
+        self.endpoints.borrow_mut().participant.hurry();
         self.wait(|endpoints| {
             (!endpoints.participant.is_delivered())
                 .then(|| "a reliable subscriber has still not taken all messages".into())

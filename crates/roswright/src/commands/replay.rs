@@ -56,6 +56,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         }
         participant.poll(Duration::from_millis(10));
     }
+    participant.hurry();
     let end = Instant::now() + LINGERING;
     while !participant.is_delivered() && !stop.is_set() && Instant::now() < end {
         participant.poll(Duration::from_millis(20));

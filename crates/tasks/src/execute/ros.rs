@@ -112,6 +112,7 @@ impl<'d> Bridge<'d> {
         {
             wire.end(&id, status, event.event.word().trim_start_matches("task_"), &event.message);
         }
+        wire.participant.hurry();
         wire.participant.is_delivered() && wire.results.is_empty()
     }
 
