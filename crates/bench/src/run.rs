@@ -39,6 +39,8 @@ pub struct Segment {
     pub loads: Vec<Load>,
     /// The processor time of a fixed piece of work meanwhile. Only that of one build of Roswright can be compared.
     pub probe_us: Option<f64>,
+    /// Of the time in which the host had work, the share that a hypervisor has kept from it.
+    pub stolen: Option<f64>,
     /// The length of each window, in seconds.
     pub windows: Vec<f64>,
     /// By process and metric, a value for each window.

@@ -1,11 +1,12 @@
 //! Accumulated event windows: the traffic of each topic over the last seconds, beside each node's resources.
 
-use crate::pace::{Probed, Thefts};
+use crate::pace::Probed;
 use roswright_files::{Catalog, ReadError};
 use roswright_model::names::is_plumbing;
 use roswright_model::node_type::Role;
 use roswright_observe::offline::{self, Entry};
 use roswright_observe::report::{Report, Row};
+use roswright_observe::resources::Thefts;
 use roswright_observe::snapshot::{LiveNode, Snapshot};
 use roswright_observe::{Arrival, Types};
 use rustc_hash::FxHashMap;
@@ -114,7 +115,7 @@ pub fn steady(windows: &[f64], rate: f64, size: f64) -> Vec<f64> {
 }
 
 /// So that live data gives the same result as its recording.
-pub(crate) fn as_recorded(value: f64) -> f64 {
+fn as_recorded(value: f64) -> f64 {
     (value * 1e6).round() / 1e6
 }
 

@@ -1,8 +1,7 @@
 //! How a node's CPU load follows the speed of its host.
 
-use crate::features::{NodeSample, as_recorded};
+use crate::features::NodeSample;
 use crate::statistics::{mean, quantile};
-use roswright_observe::report::Row;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -63,42 +62,6 @@ impl Pace {
     }
 }
 
-/// The time that hypervisors keep from virtual hosts.
-#[derive(Default)]
-pub(crate) struct Thefts(BTreeMap<String, Theft>);
-
-struct Theft {
-    stolen_s: f64,
-    wanted_s: f64,
-    share: f64,
-}
-
-impl Thefts {
-    pub(crate) fn add(&mut self, hosts: &[Row]) {
-        let next = |host: &Row| {
-            let [stolen_s, all, idle, waiting] = ["steal", "all", "idle", "iowait"].map(|mode| {
-                let (cores, key) =
-                    (host.parts.get("cores").into_iter().flatten(), format!("{mode}_seconds_total"));
-                cores.filter_map(|core| core.get(&key)).map(as_recorded).sum::<f64>()
-            });
-            let wanted_s = all - idle - waiting;
-            let share = self
-                .0
-                .get(&host.name)
-                .map(|before| (stolen_s - before.stolen_s) / (wanted_s - before.wanted_s))
-                .filter(|share| share.is_finite())
-                .map_or(0.0, |share| share.clamp(0.0, 1.0));
-            (host.name.clone(), Theft { stolen_s, wanted_s, share })
-        };
-        self.0 = hosts.iter().map(next).collect();
-    }
-
-    /// Of the time in which it had work, between the last two samples.
-    pub(crate) fn share(&self, host: &str) -> f64 {
-        self.0.get(host).map_or(0.0, |own| own.share)
-    }
-}
-
 /// For each host, the factor by which its processes all miss their expected CPU loads. The probe runs in warm
 /// caches, and does not feel a neighbour that empties them.
 pub(crate) fn shared_errors<'s>(
@@ -146,23 +109,6 @@ mod tests {
         assert_eq!(shared(&[(1, 10.0), (2, 10.0), (3, 20.0), (4, 20.0)]), Some(1.0));
         assert_eq!(shared(&[(1, 20.0), (2, 20.0), (3, 20.0)]), Some(MOST_SHARED));
         assert_eq!(shared(&[(1, 13.0), (1, 13.0), (2, 13.0)]), None);
-    }
-
-    #[test]
-    fn stolen_time_is_a_share_of_the_time_with_work() {
-        let mut thefts = Thefts::default();
-        let mut share = |steal: f64, all: f64, idle: f64| {
-            let (mut host, mut core) = (Row::new("robot"), Row::new("0"));
-            core.set("steal_seconds_total", steal)
-                .set("all_seconds_total", all)
-                .set("idle_seconds_total", idle);
-            host.parts.insert("cores".into(), vec![core.clone(), core]);
-            thefts.add(&[host]);
-            thefts.share("robot")
-        };
-        assert_eq!(share(50.0, 100.0, 10.0), 0.0);
-        assert_eq!(share(51.0, 108.0, 14.0), 0.25);
-        assert_eq!(share(51.0, 109.0, 15.0), 0.0);
     }
 
     #[test]

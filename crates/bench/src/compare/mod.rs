@@ -2,6 +2,7 @@
 
 mod paper;
 mod phases;
+mod speed;
 mod trends;
 
 pub use phases::{Measure, measures};
@@ -9,6 +10,9 @@ pub use phases::{Measure, measures};
 use crate::run::Run;
 use roswright_learn::statistics::{mean, quantile};
 use serde::Serialize;
+
+/// A greater share of stolen time gets a warning.
+const MUCH_STOLEN: f64 = 0.2;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Method {
@@ -63,6 +67,15 @@ pub fn compare(baseline: &[&Run], runs: &[&Run], method: Method) -> Result<Compa
     let mut warnings = Vec::from_iter(all().find(|run| run.host != runs[0].host).map(|run| {
         format!("the hosts differ, so any change may be theirs: {}, and {}", run.host, runs[0].host)
     }));
+    let stolen = |run: &&Run| mean(&Vec::from_iter(run.segments.iter().filter_map(|own| own.stolen)));
+    warnings.extend(Some(all().map(stolen).fold(0.0, f64::max)).filter(|&most| most > MUCH_STOLEN).map(
+        |most| {
+            format!(
+                "a hypervisor has stolen {:.0} % of one run's time, which can hide a small change",
+                100.0 * most
+            )
+        },
+    ));
     let titles = |runs: &[&Run]| {
         runs.iter()
             .flat_map(|run| &run.segments)

@@ -3,6 +3,7 @@
 //! On a logarithmic scale, a value is its phase's level, plus an effect of the whole run, plus an error of its own.
 //! Repeated runs tell the spread of the last two, and a prior stands in where there are few.
 
+use super::speed::Speeds;
 use super::{Test, mean, quantile};
 use crate::run::{Run, Segment};
 use std::collections::BTreeMap;
@@ -153,36 +154,10 @@ fn judge(subject: &str, metric: &Metric, places: &[(&String, &Vec<f64>)], split:
     places.iter().zip(&changes).map(test).collect()
 }
 
-/// The usual time of the probe in each phase of the baseline, if all runs have timed the same work.
-fn usual_probes(baseline: &[&Run], runs: &[&Run]) -> BTreeMap<String, f64> {
-    let all = || baseline.iter().chain(runs);
-    let is_alike = all().all(|run| run.tool == runs[0].tool && run.host == runs[0].host);
-    let mut times: BTreeMap<String, Vec<f64>> = BTreeMap::new();
-    for segment in baseline.iter().flat_map(|run| &run.segments).filter(|_| is_alike) {
-        times.entry(segment.title()).or_default().extend(segment.probe_us);
-    }
-    times.into_iter().map(|(title, own)| (title, mean(&own))).collect()
-}
-
-/// A response may also wait, so a slow host excuses a rise over the baseline, and a fast one makes none.
-fn at_usual_speed(metric: &str, value: f64, speed: f64, baseline: Option<f64>) -> f64 {
-    match baseline {
-        _ if metric == "cpu_percent" => value * speed,
-        Some(before) if metric.starts_with("response_") => (value * speed).max(before).min(value),
-        _ => value,
-    }
-}
-
 pub fn tests(baseline: &[&Run], runs: &[&Run]) -> Vec<Test> {
-    let usual = usual_probes(baseline, runs);
+    let speeds = Speeds::of(baseline, runs);
     let mut values: BTreeMap<(String, String), BTreeMap<String, Vec<f64>>> = BTreeMap::new();
     for segment in baseline.iter().chain(runs).flat_map(|run| &run.segments) {
-        let speed = usual
-            .get(&segment.title())
-            .zip(segment.probe_us)
-            .map(|(usual, own)| usual / own)
-            .filter(|own| own.is_normal())
-            .unwrap_or(1.0);
         for own in measures(segment) {
             let earlier = values
                 .entry((own.subject, own.metric.clone()))
@@ -190,7 +165,7 @@ pub fn tests(baseline: &[&Run], runs: &[&Run]) -> Vec<Test> {
                 .entry(segment.title())
                 .or_default();
             let before = earlier.get(..baseline.len()).map(mean);
-            earlier.push(at_usual_speed(&own.metric, own.value, speed, before));
+            earlier.push(speeds.as_usual(segment, &own.metric, own.value, before));
         }
     }
     let mut tests = Vec::new();

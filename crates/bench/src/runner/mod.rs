@@ -13,7 +13,7 @@ use roswright_dds::{Participant, Range, Settings};
 use roswright_model::bench::{Action, Bench, Case, Datum, Exchange, Verb};
 use roswright_observe::replay::Player;
 use roswright_observe::report::Report;
-use roswright_observe::resources::Probe;
+use roswright_observe::resources::{Probe, Thefts};
 use roswright_observe::{Contents, Model, Options, Types, Watch};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -244,6 +244,13 @@ impl<'a> Session<'a> {
             (self.runner.bench, mark().map(|_| Instant::now() + Duration::from_millis(150))?);
         self.wait(|_| (Instant::now() < ready_at).then(String::new))?;
         let mut windows = mark()?;
+        let mut thefts = Thefts::default();
+        let mut stolen = |windows: &[Report]| {
+            let hosts = &windows.last()?.hosts;
+            thefts.add(hosts);
+            Some((thefts.share(&hosts.first()?.name) * 1e3).round() / 1e3)
+        };
+        stolen(&windows);
         self.probe.take();
         for (row, (phase, actions)) in
             self.runner.rows.iter().flat_map(|row| case.phases.iter().map(move |phase| (row, phase)))
@@ -289,7 +296,7 @@ impl<'a> Session<'a> {
             self.perform(&stage, actions).map_err(|cause| format!("in {}: {cause}", segment.title()))?;
             windows = mark()?;
             self.endpoints.borrow_mut().replies.clear();
-            segment.probe_us = self.probe.take();
+            (segment.probe_us, segment.stolen) = (self.probe.take(), stolen(&windows));
             observer::fill(&mut segment, &windows, measured);
             (segment.loads, segment.responses_ms) =
                 (stage.paces.borrow().values().map(Pace::load).collect(), stage.responses_ms.take());

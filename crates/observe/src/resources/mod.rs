@@ -6,11 +6,13 @@ mod identity;
 mod probe;
 mod processes;
 mod sockets;
+mod thefts;
 
 pub use capture::Capture;
 pub use identity::Identity;
 pub use probe::Probe;
 pub use processes::Processes;
+pub use thefts::Thefts;
 
 use crate::report::{Report, Row};
 use crate::snapshot::{Snapshot, host_name, participant_name};
