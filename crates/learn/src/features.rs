@@ -193,9 +193,8 @@ impl Extractor {
     }
 
     fn follow(&mut self, snapshot: &Snapshot) {
-        let counts = |own: &&roswright_observe::snapshot::LiveEndpoint| {
-            !is_plumbing(&own.name, &own.type_name) && !own.name.starts_with("/roswright/")
-        };
+        let counts =
+            |own: &&roswright_observe::snapshot::LiveEndpoint| !is_plumbing(&own.name, &own.type_name);
         let mut earlier: FxHashMap<String, Events> = std::mem::take(&mut self.places)
             .into_iter()
             .map(|(name, place)| (name, std::mem::take(&mut self.events[place])))

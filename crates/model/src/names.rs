@@ -151,6 +151,12 @@ pub fn matches_pattern(pattern: &str, name: &str) -> bool {
     rest.is_some_and(|rest| end.map_or(rest.is_empty(), |end| rest.ends_with(end)))
 }
 
+/// Nodes that ROS's tools and libraries, or Roswright, start beside a system.
+pub fn is_helper(name: &str) -> bool {
+    let base = last_segment(name);
+    ["_", "launch_ros_", "transform_listener_impl_", "roswright_"].iter().any(|start| base.starts_with(start))
+}
+
 /// Topics and services that ROS, its recorder or generated support code make on their own.
 pub fn is_plumbing(name: &str, type_name: &str) -> bool {
     const NODE_SERVICES: [&str; 9] = [

@@ -1,6 +1,7 @@
 use super::{MOST_LABELS, duplicate_node};
 use crate::{Analysis, Report};
 use roswright_model::diagnostic::{Rule, Severity};
+use roswright_model::names::is_helper;
 use roswright_model::words::count;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
@@ -12,7 +13,7 @@ pub static RULE: Rule = Rule {
     summary: "A node, or a group of nodes, exchanges nothing with the rest of the system",
     explanation: r#"It takes processor time and gives nothing, and is often left over from an earlier design. The rest of the
 system is the largest connected group in the node's domain. Copies of that group, as in a fleet, are
-no fault, and neither is an external node that declares no endpoints.
+no fault, and neither is an external node that declares no endpoints, or a tool's own, such as `launch_ros_123`.
 
 ```rw
 node Lidar { publish scan: sensor_msgs/LaserScan }
@@ -31,7 +32,10 @@ pub fn check(analysis: &Analysis, mut explained: FxHashSet<usize>, report: &mut 
         group.iter().map(|&node| Arc::as_ptr(&nodes[node].definition)).collect::<FxHashSet<_>>()
     };
     let is_opaque = |node: usize| {
-        nodes[node].is_recorded() || (nodes[node].definition.external && nodes[node].endpoints.is_empty())
+        let node = &nodes[node];
+        node.is_recorded()
+            || (node.definition.external && node.endpoints.is_empty())
+            || node.full_name().is_some_and(is_helper)
     };
     let mut detached = FxHashSet::default();
     for groups in connected_groups(analysis).values() {

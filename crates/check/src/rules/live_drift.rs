@@ -4,7 +4,7 @@ use super::model_drift::{RULE, differing};
 use crate::Report;
 use roswright_model::channel::EndpointId;
 use roswright_model::graph::{Graph, Node};
-use roswright_model::names::{is_plumbing, last_segment};
+use roswright_model::names::{is_helper, is_plumbing, last_segment};
 use roswright_model::node_type::{Port, Role};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -22,9 +22,7 @@ fn ends(node: &Node) -> impl Iterator<Item = (usize, &Port, &str)> {
 /// What generation or ROS adds to a model.
 fn is_implied(name: &str) -> bool {
     let base = last_segment(name);
-    name.starts_with("/overseer")
-        || ["qos_monitor", "bring_up", "clock"].contains(&base)
-        || ["_", "launch_ros_", "transform_listener_impl_"].iter().any(|start| base.starts_with(start))
+    name.starts_with("/overseer") || ["qos_monitor", "bring_up", "clock"].contains(&base) || is_helper(name)
 }
 
 pub fn check(model: &Graph, live: &Graph, report: &mut Report) {

@@ -107,6 +107,7 @@ fn detached_nodes() {
             ("instance c: C { domain: 1 }, instance d: D { domain: 1 }", ""),
             ("instance a2: A { namespace: \"n\" }, instance b2: B { namespace: \"n\" }", ""),
             ("instance tool: Tool", ""),
+            ("instance launch_ros_123: C, instance roswright_faults: C", ""),
         ],
     );
 }
