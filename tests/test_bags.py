@@ -41,7 +41,8 @@ def test_a_public_bag_gives_its_topics_and_imports_to_the_same_graph(expected, t
     }
     roswright("import", bag, "-o", tmp_path)
     assert shape(as_json("graph", tmp_path)["topics"]) == shape(topics)
-    assert "model-drift" not in roswright("check", tmp_path, bag).stdout
+    # An older bag's `Range` does differ from the sourced one.
+    assert "model-drift" not in roswright("check", tmp_path, bag, "--allow", "type-version-skew").stdout
 
 
 @pytest.mark.parametrize("version", [8, 9])
