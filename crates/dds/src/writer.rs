@@ -218,10 +218,10 @@ impl Writer {
             Body::NackFrag { sequence, missing } => (std::slice::from_ref(sequence), Some(&missing[..])),
             _ => return,
         };
-        if !wanted.is_empty() {
-            self.urgent = self.last;
-        }
         let (first, address, mut gone) = (follower.first, follower.address, Vec::new());
+        if !wanted.is_empty() {
+            self.hurry();
+        }
         for &sequence in wanted.iter().filter(|&&sequence| sequence <= self.last) {
             match self.history.binary_search_by_key(&sequence, |change| change.sequence) {
                 Ok(index) if sequence >= first => {
