@@ -114,7 +114,7 @@ def test_predicted_traffic_is_within_a_tenth_of_the_bytes_on_the_interface(traff
         for row in as_json("check", *traffic.models, "--system", stream.title().replace("_", ""))["budgets"]
         if row["kind"] == "link"
     )
-    # In a few starts, Fast DDS settles at 64 kbit/s more, for no known reason. An error of ours would show in each.
+    # In a few starts the cable carries 64 kbit/s more, for no known reason. A wrong estimate misses in all three.
     for _ in range(3):
         measured = bits_per_second_of_one_start(traffic, ros, stream)
         print(f"{stream}: predicted {link['used']:.0f} bit/s, measured {measured:.0f} bit/s")

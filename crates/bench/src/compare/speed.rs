@@ -57,7 +57,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn stolen_time_excuses_a_slower_reply_and_nothing_else() {
+    fn stolen_time_scales_replies_and_cpu_but_not_memory() {
         let run = |stolen| Run { segments: vec![Segment { stolen, ..Segment::default() }], ..Run::default() };
         let scaled = |old, new, metric| {
             let (old, new) = (run(old), run(new));
