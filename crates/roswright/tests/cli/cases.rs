@@ -33,7 +33,7 @@ fn the_examples_have_the_faults_that_they_are_meant_to_have() {
     }
 }
 
-fn models_in(markdown: &str) -> impl Iterator<Item = &str> {
+pub fn models_in(markdown: &str) -> impl Iterator<Item = &str> {
     markdown.split("```rw\n").skip(1).map(|rest| rest.split("```").next().unwrap())
 }
 

@@ -11,4 +11,5 @@ mod project;
 mod regeneration;
 mod rules_endpoints;
 mod rules_system;
+mod snapshots;
 mod tasks;
