@@ -16,7 +16,9 @@ system implementation s.i subcomponents a: process n; end s.i;
 end p;";
 
 static MESSAGES: LazyLock<Vec<std::sync::Arc<Layout>>> = LazyLock::new(|| {
-    Interfaces::built_in().filter_map(|own| Layout::of(&Interfaces::default(), &own.name).ok()).collect()
+    Interfaces::built_in()
+        .filter_map(|own| Layout::of(&Interfaces::default(), &own.name).ok())
+        .collect()
 });
 
 fn file(name: &str, bytes: &[u8]) -> PathBuf {
@@ -38,7 +40,10 @@ fn check(mut sources: Sources, files: &[FileId]) {
 fn model(text: &str) {
     assert_eq!(roswright_syntax::parse(text).tree().to_string(), text);
     if let Ok(formatted) = roswright_syntax::format(text) {
-        assert_eq!(roswright_syntax::format(&formatted).as_ref(), Ok(&formatted));
+        assert_eq!(
+            roswright_syntax::format(&formatted).as_ref(),
+            Ok(&formatted)
+        );
         assert_eq!(formatted.replace(is_space, ""), text.replace(is_space, ""));
     }
     let mut sources = Sources::default();
@@ -57,7 +62,10 @@ fn definitions(text: &str) {
         .into_iter()
         .flat_map(|name| parse_definition(name, text, origin))
         .for_each(|own| interfaces.add(own));
-    parse_bundle("p/msg/M", text, origin).into_iter().flatten().for_each(|own| interfaces.add(own));
+    parse_bundle("p/msg/M", text, origin)
+        .into_iter()
+        .flatten()
+        .for_each(|own| interfaces.add(own));
     for layout in ["p/msg/M", "p/srv/S_Request", "p/action/A_Feedback"]
         .into_iter()
         .flat_map(|name| Layout::of(&interfaces, name))
@@ -69,11 +77,16 @@ fn definitions(text: &str) {
 
 /// What decodes also encodes, and then decodes to the same bytes.
 fn cdr(bytes: &[u8]) {
-    let Some((&kind, bytes)) = bytes.split_first() else { return };
+    let Some((&kind, bytes)) = bytes.split_first() else {
+        return;
+    };
     let layout = &MESSAGES[usize::from(kind) % MESSAGES.len()];
     layout.fits(bytes);
     if let Some(Ok(encoded)) = layout.decode(bytes).map(|data| layout.encode(&data)) {
-        assert_eq!(layout.decode(&encoded).map(|data| layout.encode(&data)), Some(Ok(encoded)));
+        assert_eq!(
+            layout.decode(&encoded).map(|data| layout.encode(&data)),
+            Some(Ok(encoded))
+        );
     }
 }
 
@@ -99,7 +112,10 @@ fn launch(bytes: &[u8]) {
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    match (&*std::env::var("TARGET").expect("TARGET is set"), roswright_files::decode(bytes)) {
+    match (
+        &*std::env::var("TARGET").expect("TARGET is set"),
+        roswright_files::decode(bytes),
+    ) {
         ("model", Ok(text)) => model(&text),
         ("definitions", Ok(text)) => definitions(&text),
         ("cdr", _) => cdr(bytes),

@@ -86,11 +86,17 @@ pub struct Step {
 
 impl Path {
     pub fn dotted(&self) -> String {
-        self.steps.iter().map(|step| &*step.name).collect::<Vec<_>>().join(".")
+        self.steps
+            .iter()
+            .map(|step| &*step.name)
+            .collect::<Vec<_>>()
+            .join(".")
     }
 
     pub fn qualified(&self) -> String {
-        self.package.as_ref().map_or(self.dotted(), |package| format!("{package}::{}", self.dotted()))
+        self.package.as_ref().map_or(self.dotted(), |package| {
+            format!("{package}::{}", self.dotted())
+        })
     }
 }
 

@@ -39,11 +39,24 @@ pub fn translate(
         return Ok((Vec::new(), diagnostics));
     }
     let model = instance::Model::instantiate(&library, &mut diagnostics);
-    let is_sound =
-        |diagnostics: &[Diagnostic]| diagnostics.iter().all(|found| found.severity != Severity::Error);
-    let files =
-        if is_sound(&diagnostics) { translate::files(&model, sources, &mut diagnostics) } else { Vec::new() };
+    let is_sound = |diagnostics: &[Diagnostic]| {
+        diagnostics
+            .iter()
+            .all(|found| found.severity != Severity::Error)
+    };
+    let files = if is_sound(&diagnostics) {
+        translate::files(&model, sources, &mut diagnostics)
+    } else {
+        Vec::new()
+    };
     let mut seen = rustc_hash::FxHashSet::default();
     diagnostics.retain(|found| seen.insert((found.span(), found.message.clone())));
-    Ok((if is_sound(&diagnostics) { files } else { Vec::new() }, diagnostics))
+    Ok((
+        if is_sound(&diagnostics) {
+            files
+        } else {
+            Vec::new()
+        },
+        diagnostics,
+    ))
 }

@@ -52,25 +52,41 @@ fn key(package: &str, name: &str) -> String {
 
 /// Without parsing it, so that a faulty file that is not needed does no harm.
 fn declares(text: &str, wanted: &FxHashSet<String>) -> bool {
-    text.lines().any(|line| match line.to_lowercase().split_whitespace().collect::<Vec<_>>()[..] {
-        ["package", name, ..] | ["property", "set", name, ..] => wanted.contains(name),
-        _ => false,
-    })
+    text.lines().any(
+        |line| match line.to_lowercase().split_whitespace().collect::<Vec<_>>()[..] {
+            ["package", name, ..] | ["property", "set", name, ..] => wanted.contains(name),
+            _ => false,
+        },
+    )
 }
 
 impl Library {
-    pub fn read(paths: &[PathBuf], sources: &mut Sources) -> Result<(Library, Vec<Diagnostic>), ReadError> {
+    pub fn read(
+        paths: &[PathBuf],
+        sources: &mut Sources,
+    ) -> Result<(Library, Vec<Diagnostic>), ReadError> {
         let (mut library, mut diagnostics) = (Library::default(), Vec::new());
         for path in paths {
             library.add(path, &read_text(path)?, sources, &mut diagnostics);
         }
         library.named_packages = library.packages.len();
 
-        let named: FxHashSet<PathBuf> = paths.iter().filter_map(|path| path.canonicalize().ok()).collect();
-        let folders: std::collections::BTreeSet<_> = paths.iter().filter_map(|path| path.parent()).collect();
+        let named: FxHashSet<PathBuf> = paths
+            .iter()
+            .filter_map(|path| path.canonicalize().ok())
+            .collect();
+        let folders: std::collections::BTreeSet<_> =
+            paths.iter().filter_map(|path| path.parent()).collect();
         let entries = folders.into_iter().flat_map(|folder| {
-            let names = std::path::Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
-            names.map(|entry| folder.join(entry.file_name())).collect::<std::collections::BTreeSet<_>>()
+            let names = std::path::Path::new(".")
+                .join(folder)
+                .read_dir()
+                .into_iter()
+                .flatten()
+                .flatten();
+            names
+                .map(|entry| folder.join(entry.file_name()))
+                .collect::<std::collections::BTreeSet<_>>()
         });
         let is_new = |path: &PathBuf| {
             path.extension().is_some_and(|own| own == "aadl")
@@ -82,10 +98,14 @@ impl Library {
             .filter_map(|path| Some((read_text(&path).ok()?, path)))
             .collect();
         loop {
-            let withs =
-                library.packages.iter().flat_map(|package| &package.withs).map(|name| name.to_lowercase());
-            let wanted: FxHashSet<String> =
-                withs.filter(|name| !library.package_names.contains(name)).collect();
+            let withs = library
+                .packages
+                .iter()
+                .flat_map(|package| &package.withs)
+                .map(|name| name.to_lowercase());
+            let wanted: FxHashSet<String> = withs
+                .filter(|name| !library.package_names.contains(name))
+                .collect();
             let Some(next) = beside.iter().position(|(text, _)| declares(text, &wanted)) else {
                 return Ok((library, diagnostics));
             };
@@ -94,19 +114,33 @@ impl Library {
         }
     }
 
-    fn add(&mut self, path: &PathBuf, text: &str, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) {
+    fn add(
+        &mut self,
+        path: &PathBuf,
+        text: &str,
+        sources: &mut Sources,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) {
         let unit = match parse(text, sources.add_text(path, text)) {
             Ok(unit) => unit,
             Err(error) => return diagnostics.push(*error),
         };
-        self.constants.extend(unit.constants.into_iter().map(|(name, value)| (name.to_lowercase(), value)));
+        self.constants.extend(
+            unit.constants
+                .into_iter()
+                .map(|(name, value)| (name.to_lowercase(), value)),
+        );
         for package in unit.packages {
             self.package_names.insert(package.name.to_lowercase());
             self.packages.push(package);
-            let (index, package) = (self.packages.len() - 1, &self.packages[self.packages.len() - 1]);
+            let (index, package) = (
+                self.packages.len() - 1,
+                &self.packages[self.packages.len() - 1],
+            );
             for (position, classifier) in package.classifiers.iter().enumerate() {
-                let earlier =
-                    self.classifiers.insert(key(&package.name, &classifier.name), (index, position));
+                let earlier = self
+                    .classifiers
+                    .insert(key(&package.name, &classifier.name), (index, position));
                 if let Some(first) =
                     earlier.map(|(package, position)| &self.packages[package].classifiers[position])
                 {
@@ -122,16 +156,25 @@ impl Library {
 
     pub fn get(&self, package: &str, name: &str) -> Option<Found<'_>> {
         let &(package, position) = self.classifiers.get(&key(package, name))?;
-        Some(Found::of(&self.packages[package], &self.packages[package].classifiers[position]))
+        Some(Found::of(
+            &self.packages[package],
+            &self.packages[package].classifiers[position],
+        ))
     }
 
     pub fn find(&self, path: &Path, from: &Package) -> Found<'_> {
         let renamed = |name: &str| {
-            from.renames.iter().find(|(alias, _)| alias.eq_ignore_ascii_case(name)).map(|(_, path)| path)
+            from.renames
+                .iter()
+                .find(|(alias, _)| alias.eq_ignore_ascii_case(name))
+                .map(|(_, path)| path)
         };
         let name = path.dotted();
         let (package, name) = match (&path.package, renamed(&path.steps[0].name)) {
-            (Some(package), _) => (renamed(package).map_or(package.clone(), Path::qualified), name),
+            (Some(package), _) => (
+                renamed(package).map_or(package.clone(), Path::qualified),
+                name,
+            ),
             (None, Some(original)) => (
                 original.package.clone().unwrap_or(from.name.clone()),
                 original.dotted() + &name[path.steps[0].name.len()..],
@@ -154,7 +197,11 @@ impl Library {
                 )
             }
         };
-        self.get(&package, &name).unwrap_or(Found { package, name, declared: None })
+        self.get(&package, &name).unwrap_or(Found {
+            package,
+            name,
+            declared: None,
+        })
     }
 
     /// The value, or that of the constant which it names.
@@ -162,7 +209,8 @@ impl Library {
         for _ in 0..16 {
             match &value.kind {
                 ValueKind::Name(path)
-                    if let Some(constant) = self.constants.get(&path.qualified().to_lowercase()) =>
+                    if let Some(constant) =
+                        self.constants.get(&path.qualified().to_lowercase()) =>
                 {
                     value = constant
                 }
@@ -174,5 +222,7 @@ impl Library {
 }
 
 pub fn duplicate(name: &str, span: Span, first: Span) -> Diagnostic {
-    DUPLICATE_DECLARATION.at(span, format!("`{name}` is declared twice")).label(first, "first here")
+    DUPLICATE_DECLARATION
+        .at(span, format!("`{name}` is declared twice"))
+        .label(first, "first here")
 }

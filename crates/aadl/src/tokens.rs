@@ -5,8 +5,9 @@ use roswright_model::diagnostic::Diagnostic;
 use roswright_model::source::{FileId, Span};
 
 const DEEPEST_NESTING: usize = 64;
-const MARKS: [&str; 14] =
-    ["]->", "<->", "+=>", "::=", "->>", "...", "::", "->", "=>", "..", "-[", "**", "[[", "]]"];
+const MARKS: [&str; 14] = [
+    "]->", "<->", "+=>", "::=", "->>", "...", "::", "->", "=>", "..", "-[", "**", "[[", "]]",
+];
 
 pub type Parsed<T> = Result<T, Box<Diagnostic>>;
 
@@ -44,7 +45,11 @@ impl Token<'_> {
             .split('\n')
             .skip(usize::from(self.before.len() < self.span.start as usize))
             .collect::<Vec<_>>();
-        let above = lines.iter().rev().skip(1).map_while(|line| line.trim().strip_prefix("--"));
+        let above = lines
+            .iter()
+            .rev()
+            .skip(1)
+            .map_while(|line| line.trim().strip_prefix("--"));
         let mut above: Vec<&str> = above
             .filter(|line| !line.starts_with("--"))
             .map(|line| line.strip_prefix(' ').unwrap_or(line))
@@ -65,7 +70,9 @@ fn trivia_length(text: &str, dialect: Dialect) -> usize {
         let length = match (rest.strip_prefix("--"), dialect) {
             (Some(comment), _) => {
                 let line = comment.split('\n').next().unwrap_or_default();
-                let closed = line.find("--").filter(|_| dialect == Dialect::Asn1 && !line.starts_with('-'));
+                let closed = line
+                    .find("--")
+                    .filter(|_| dialect == Dialect::Asn1 && !line.starts_with('-'));
                 2 + closed.map_or(line.len(), |end| end + 2)
             }
             (None, Dialect::Asn1)
@@ -82,34 +89,54 @@ fn trivia_length(text: &str, dialect: Dialect) -> usize {
 
 fn token_length(rest: &str, dialect: Dialect) -> Result<(Kind, usize), &'static str> {
     let bytes = rest.as_bytes();
-    let run =
-        |is_part: &dyn Fn(usize) -> bool| (1..bytes.len()).find(|&at| !is_part(at)).unwrap_or(bytes.len());
-    let is_letter =
-        |at: usize| bytes.get(at).is_some_and(|byte| byte.is_ascii_alphanumeric() || *byte == b'_');
+    let run = |is_part: &dyn Fn(usize) -> bool| {
+        (1..bytes.len())
+            .find(|&at| !is_part(at))
+            .unwrap_or(bytes.len())
+    };
+    let is_letter = |at: usize| {
+        bytes
+            .get(at)
+            .is_some_and(|byte| byte.is_ascii_alphanumeric() || *byte == b'_')
+    };
     let is_digit = |at: usize| bytes.get(at).is_some_and(u8::is_ascii_digit);
     Ok(match rest.chars().next() {
         None => (Kind::End, 0),
         Some('a'..='z' | 'A'..='Z') => (
             Kind::Word,
-            run(&|at| is_letter(at) || (dialect == Dialect::Asn1 && bytes[at] == b'-' && is_letter(at + 1))),
+            run(&|at| {
+                is_letter(at)
+                    || (dialect == Dialect::Asn1 && bytes[at] == b'-' && is_letter(at + 1))
+            }),
         ),
         Some('0'..='9') => {
             let plain = run(&|at| match bytes[at] {
                 b'.' => is_digit(at + 1) && is_digit(at - 1),
                 b'e' | b'E' => {
-                    is_digit(at + 1) || (matches!(bytes.get(at + 1), Some(b'+' | b'-')) && is_digit(at + 2))
+                    is_digit(at + 1)
+                        || (matches!(bytes.get(at + 1), Some(b'+' | b'-')) && is_digit(at + 2))
                 }
                 b'+' | b'-' => matches!(bytes[at - 1], b'e' | b'E'),
                 _ => is_digit(at) || bytes[at] == b'_',
             });
             // `16#FF#`, or `2#1#e32`.
-            let digits = rest[plain..]
-                .strip_prefix('#')
-                .and_then(|based| based.find('#').filter(|&end| (plain + 1..plain + 1 + end).all(is_letter)));
+            let digits = rest[plain..].strip_prefix('#').and_then(|based| {
+                based
+                    .find('#')
+                    .filter(|&end| (plain + 1..plain + 1 + end).all(is_letter))
+            });
             let end = digits.map_or(plain, |digits| plain + digits + 2);
-            let has_power =
-                digits.is_some() && matches!(bytes.get(end), Some(b'e' | b'E')) && is_digit(end + 1);
-            (Kind::Number, if has_power { (end + 1..).find(|&at| !is_digit(at)).unwrap_or(end) } else { end })
+            let has_power = digits.is_some()
+                && matches!(bytes.get(end), Some(b'e' | b'E'))
+                && is_digit(end + 1);
+            (
+                Kind::Number,
+                if has_power {
+                    (end + 1..).find(|&at| !is_digit(at)).unwrap_or(end)
+                } else {
+                    end
+                },
+            )
         }
         Some('"') => {
             let mut end = 0;
@@ -118,12 +145,14 @@ fn token_length(rest: &str, dialect: Dialect) -> Result<(Kind, usize), &'static 
             }
             (Kind::Text, end)
         }
-        Some('{') if rest.starts_with("{**") => {
-            (Kind::Annex, 6 + rest[3..].find("**}").ok_or("this annex has no `**}`")?)
-        }
+        Some('{') if rest.starts_with("{**") => (
+            Kind::Annex,
+            6 + rest[3..].find("**}").ok_or("this annex has no `**}`")?,
+        ),
         Some(other) => {
             let mark = MARKS.iter().find(|mark| {
-                rest.starts_with(**mark) && (dialect == Dialect::Asn1 || !["[[", "]]"].contains(mark))
+                rest.starts_with(**mark)
+                    && (dialect == Dialect::Asn1 || !["[[", "]]"].contains(mark))
             });
             (Kind::Mark, mark.map_or(other.len_utf8(), |mark| mark.len()))
         }
@@ -152,7 +181,12 @@ impl<'t> Cursor<'t> {
             });
             end = start + length;
         }
-        Ok(Cursor { tokens, at: 0, depth: 0, dialect })
+        Ok(Cursor {
+            tokens,
+            at: 0,
+            depth: 0,
+            dialect,
+        })
     }
 
     pub fn ahead(&self, count: usize) -> Token<'t> {
@@ -176,10 +210,13 @@ impl<'t> Cursor<'t> {
 
     /// Whether these tokens, with spaces between them, come next.
     pub fn is(&self, wanted: &str) -> bool {
-        wanted.split(' ').enumerate().all(|(count, word)| match self.dialect {
-            Dialect::Aadl => self.ahead(count).text.eq_ignore_ascii_case(word),
-            Dialect::Asn1 => self.ahead(count).text == word,
-        })
+        wanted
+            .split(' ')
+            .enumerate()
+            .all(|(count, word)| match self.dialect {
+                Dialect::Aadl => self.ahead(count).text.eq_ignore_ascii_case(word),
+                Dialect::Asn1 => self.ahead(count).text == word,
+            })
     }
 
     pub fn eat(&mut self, wanted: &str) -> bool {
@@ -193,23 +230,44 @@ impl<'t> Cursor<'t> {
         let found = match token.kind {
             Kind::End => "the end of the file".into(),
             Kind::Annex => "an annex".into(),
-            _ => format!("`{}`", token.text.chars().take(40).collect::<String>().escape_debug()),
+            _ => format!(
+                "`{}`",
+                token
+                    .text
+                    .chars()
+                    .take(40)
+                    .collect::<String>()
+                    .escape_debug()
+            ),
         };
-        Err(SYNTAX.at(token.span, format!("expected {what}, and found {found}")).into())
+        Err(SYNTAX
+            .at(token.span, format!("expected {what}, and found {found}"))
+            .into())
     }
 
     pub fn expect(&mut self, wanted: &str) -> Parsed<()> {
-        if self.eat(wanted) { Ok(()) } else { self.expected(&format!("`{wanted}`")) }
+        if self.eat(wanted) {
+            Ok(())
+        } else {
+            self.expected(&format!("`{wanted}`"))
+        }
     }
 
     pub fn take(&mut self, kind: Kind, what: &str) -> Parsed<Token<'t>> {
-        if self.peek().kind == kind { Ok(self.advance()) } else { self.expected(what) }
+        if self.peek().kind == kind {
+            Ok(self.advance())
+        } else {
+            self.expected(what)
+        }
     }
 
     pub fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth >= DEEPEST_NESTING {
             return Err(TOO_LARGE
-                .at(self.peek().span, format!("this is nested more than {DEEPEST_NESTING} levels deep"))
+                .at(
+                    self.peek().span,
+                    format!("this is nested more than {DEEPEST_NESTING} levels deep"),
+                )
                 .into());
         }
         self.depth += 1;

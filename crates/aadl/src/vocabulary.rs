@@ -29,7 +29,11 @@ pub struct Property {
 }
 
 const fn property(name: &'static str, form: Form, applies_to: &'static str) -> Property {
-    Property { name, form, applies_to }
+    Property {
+        name,
+        form,
+        applies_to,
+    }
 }
 
 const REFERENCES: Form = Form::Other("list of reference");
@@ -48,13 +52,21 @@ pub const PROPERTIES: &[Property] = &[
     property("Interfaces", Form::Text, "package"),
     property("Starter", Form::Text, "package"),
     property("Allow", Form::Texts, "all"),
-    property("Distro", Form::Word("foxy, galactic, humble, iron, jazzy, kilted, lyrical, rolling"), "system"),
+    property(
+        "Distro",
+        Form::Word("foxy, galactic, humble, iron, jazzy, kilted, lyrical, rolling"),
+        "system",
+    ),
     property("Middleware", Form::Word("fastdds, cyclonedds"), "system"),
     property("Language", Form::Word("python, cpp"), "system, process"),
     property("Partial", Form::Flag, "system, process"),
     property("Heartbeat", Form::Time, "system, bus"),
     property("Startup", Form::Time, "system"),
-    property("Overseer_Host", Form::Other("reference (processor)"), "system"),
+    property(
+        "Overseer_Host",
+        Form::Other("reference (processor)"),
+        "system",
+    ),
     property("On_Failure", REFERENCES, "event port"),
     property("On_Critical_Failure", Form::Flag, "event port"),
     property(
@@ -128,7 +140,8 @@ pub const PROPERTIES: &[Property] = &[
 /// `Deadline`. A count or a duration also has `Deadline_Policy`, for words such as `best_available`.
 pub fn policy_names(policy: Policy) -> (String, Option<String>) {
     let name = policy.name().to_title_case().replace(' ', "_");
-    let for_words = (!matches!(policy.spec().values, Values::Words(_))).then(|| format!("{name}_Policy"));
+    let for_words =
+        (!matches!(policy.spec().values, Values::Words(_))).then(|| format!("{name}_Policy"));
     (name, for_words)
 }
 
@@ -137,7 +150,11 @@ pub fn names() -> Vec<String> {
         .iter()
         .map(|&policy| policy_names(policy))
         .flat_map(|(name, for_words)| [Some(name), for_words]);
-    PROPERTIES.iter().map(|property| property.name.into()).chain(policies.flatten()).collect()
+    PROPERTIES
+        .iter()
+        .map(|property| property.name.into())
+        .chain(policies.flatten())
+        .collect()
 }
 
 pub fn property_set() -> String {
@@ -155,16 +172,35 @@ pub fn property_set() -> String {
             Form::Ratio => "aadlreal 0.0 .. 1.0",
             Form::Other(text) => text,
         };
-        format!("  {}: {form} applies to ({});\n", property.name, property.applies_to)
+        format!(
+            "  {}: {form} applies to ({});\n",
+            property.name, property.applies_to
+        )
     });
     let qos = Policy::ALL.iter().map(|&policy| {
-        let words = policy.named_settings().iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
+        let words = policy
+            .named_settings()
+            .iter()
+            .map(ToString::to_string)
+            .collect::<Vec<_>>()
+            .join(", ");
         let ((name, for_words), words) = (policy_names(policy), format!("enumeration ({words})"));
-        let line = |name: &str, form: &str| format!("  {name}: {form} applies to ({ENDPOINTS}, thread);\n");
-        let number = if let Values::Count = policy.spec().values { "aadlinteger" } else { "Time" };
-        for_words.map_or(line(&name, &words), |for_words| line(&name, number) + &line(&for_words, &words))
+        let line = |name: &str, form: &str| {
+            format!("  {name}: {form} applies to ({ENDPOINTS}, thread);\n")
+        };
+        let number = if let Values::Count = policy.spec().values {
+            "aadlinteger"
+        } else {
+            "Time"
+        };
+        for_words.map_or(line(&name, &words), |for_words| {
+            line(&name, number) + &line(&for_words, &words)
+        })
     });
-    format!("property set {SET} is\n{}end {SET};\n", qos.chain(own).collect::<String>())
+    format!(
+        "property set {SET} is\n{}end {SET};\n",
+        qos.chain(own).collect::<String>()
+    )
 }
 
 /// For other tools. Roswright knows these without them.

@@ -15,7 +15,10 @@ pub struct Layout {
 }
 
 pub fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    path.file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
 }
 
 fn is_storage(path: &Path) -> bool {
@@ -36,7 +39,9 @@ fn storage_files(folder: &Path) -> BTreeSet<PathBuf> {
 pub fn is_bag(path: &Path) -> bool {
     match path.is_dir() {
         true => path.join(METADATA).is_file() || !storage_files(path).is_empty(),
-        false => is_storage(path) || file_name(path) == METADATA || file_name(path).ends_with(".bag"),
+        false => {
+            is_storage(path) || file_name(path) == METADATA || file_name(path).ends_with(".bag")
+        }
     }
 }
 
@@ -44,14 +49,21 @@ impl Layout {
     pub fn find(path: &Path, notes: &mut Vec<String>) -> Result<Layout, ReadError> {
         let folder = match path.parent() {
             _ if path.is_dir() => path,
-            Some(parent) if file_name(path) == METADATA && parent.as_os_str().is_empty() => Path::new("."),
+            Some(parent) if file_name(path) == METADATA && parent.as_os_str().is_empty() => {
+                Path::new(".")
+            }
             Some(parent) if file_name(path) == METADATA => parent,
-            _ => return Ok(Layout { files: vec![path.into()], metadata: None }),
+            _ => {
+                return Ok(Layout {
+                    files: vec![path.into()],
+                    metadata: None,
+                });
+            }
         };
         let metadata = match folder.join(METADATA) {
-            file if file.exists() => {
-                read_text(&file).map_err(|error| error.cause).and_then(|text| Metadata::parse(&text))
-            }
+            file if file.exists() => read_text(&file)
+                .map_err(|error| error.cause)
+                .and_then(|text| Metadata::parse(&text)),
             _ => Err("it is missing, as after a recording that was cut off".into()),
         };
         let metadata = metadata
@@ -74,7 +86,9 @@ impl Layout {
                 folder.join(format!("{plain}.zstd")),
                 folder.join(listed),
             ];
-            candidates.iter().for_each(|candidate| _ = others.remove(candidate));
+            candidates
+                .iter()
+                .for_each(|candidate| _ = others.remove(candidate));
             match candidates.into_iter().find(|candidate| candidate.is_file()) {
                 Some(file) if files.contains(&file) => {}
                 Some(file) => files.push(file),
@@ -84,14 +98,21 @@ impl Layout {
         if files.is_empty() {
             // A recorder that dies while it compresses a file leaves both.
             let has_plain_twin = |file: &PathBuf| {
-                file.extension() == Some("zstd".as_ref()) && others.contains(&file.with_extension(""))
+                file.extension() == Some("zstd".as_ref())
+                    && others.contains(&file.with_extension(""))
             };
-            files = others.iter().filter(|file| !has_plain_twin(file)).cloned().collect();
+            files = others
+                .iter()
+                .filter(|file| !has_plain_twin(file))
+                .cloned()
+                .collect();
             // So that `_2` comes before `_10`.
             files.sort_by_key(|file| file.as_os_str().len());
         } else if !others.is_empty() {
             let names = some_of(others.iter().map(|file| format!("`{}`", file_name(file))));
-            notes.push(format!("`{METADATA}` does not list {names}; only listed files were read"));
+            notes.push(format!(
+                "`{METADATA}` does not list {names}; only listed files were read"
+            ));
         }
         match files.is_empty() {
             true => Err(ReadError::new(folder, "it holds no `.mcap` or `.db3` file")),

@@ -62,7 +62,10 @@ fn read_into(path: &Path, mut tally: Tally) -> Result<Summary, ReadError> {
         if nothing_read {
             return Err(ReadError::new(file, cause));
         }
-        tally.notes.push(format!("`{}` was left out: {cause}", layout::file_name(file)));
+        tally.notes.push(format!(
+            "`{}` was left out: {cause}",
+            layout::file_name(file)
+        ));
     }
     if let Some(metadata) = layout.metadata {
         metadata.reconcile(&mut tally);
@@ -92,12 +95,16 @@ fn read_file(path: &Path, tally: &mut Tally) -> Result<Damage, String> {
     };
     match &start {
         start if start.starts_with(mcap::MAGIC) => Ok(mcap_file::read(content, tally)),
-        start if start.starts_with(SQLITE_MAGIC) && compressed => sqlite_file::read_stream(content, tally),
+        start if start.starts_with(SQLITE_MAGIC) && compressed => {
+            sqlite_file::read_stream(content, tally)
+        }
         start if start.starts_with(SQLITE_MAGIC) => sqlite_file::read(path, tally),
         start if start.starts_with(b"#ROSBAG") => {
             Err("it is a ROS 1 bag; convert it to rosbag2 first".into())
         }
-        start if start.is_empty() && compressed => Err("its compressed data is cut off or damaged".into()),
+        start if start.is_empty() && compressed => {
+            Err("its compressed data is cut off or damaged".into())
+        }
         start if start.is_empty() => Err("it is empty".into()),
         _ => Err("it is neither an MCAP nor an SQLite file".into()),
     }
@@ -106,6 +113,8 @@ fn read_file(path: &Path, tally: &mut Tally) -> Result<Damage, String> {
 fn first_bytes(content: &mut impl Read) -> Vec<u8> {
     let mut start = Vec::new();
     // What was read before an error is still in `start`.
-    let _ = content.take(SQLITE_MAGIC.len() as u64).read_to_end(&mut start);
+    let _ = content
+        .take(SQLITE_MAGIC.len() as u64)
+        .read_to_end(&mut start);
     start
 }

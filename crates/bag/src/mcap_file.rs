@@ -16,13 +16,24 @@ pub fn read(mut content: impl Read, tally: &mut Tally) -> Damage {
         .with_record_length_limit(LARGEST_RECORD)
         .with_validate_chunk_crcs(true);
     let mut reader = LinearReader::new_with_options(options);
-    let mut records = Records { tally, schemas: FxHashMap::default(), topics: Vec::new() };
+    let mut records = Records {
+        tally,
+        schemas: FxHashMap::default(),
+        topics: Vec::new(),
+    };
     while let Some(event) = reader.next_event() {
-        let step = event.map_err(|cause| cause.to_string()).and_then(|event| match event {
-            LinearReadEvent::Record { opcode: op::MESSAGE, data } => records.message(data).map(|()| false),
-            LinearReadEvent::Record { opcode, data } => records.other(opcode, data).map(|()| false),
-            LinearReadEvent::ReadRequest(_) => Ok(true),
-        });
+        let step = event
+            .map_err(|cause| cause.to_string())
+            .and_then(|event| match event {
+                LinearReadEvent::Record {
+                    opcode: op::MESSAGE,
+                    data,
+                } => records.message(data).map(|()| false),
+                LinearReadEvent::Record { opcode, data } => {
+                    records.other(opcode, data).map(|()| false)
+                }
+                LinearReadEvent::ReadRequest(_) => Ok(true),
+            });
         match step {
             Ok(false) => {}
             Ok(true) => match content.read(reader.insert(READ_BYTES)) {
@@ -47,8 +58,9 @@ impl Records<'_> {
     #[inline]
     fn message(&mut self, record: &[u8]) -> Result<(), String> {
         // Channel (2 bytes), sequence number (4), time of recording (8), time of publishing (8).
-        let (header, payload) =
-            record.split_first_chunk::<22>().ok_or("a message is shorter than its header")?;
+        let (header, payload) = record
+            .split_first_chunk::<22>()
+            .ok_or("a message is shorter than its header")?;
         let channel = usize::from(u16::from_le_bytes([header[0], header[1]]));
         let topic = self
             .topics
@@ -56,9 +68,11 @@ impl Records<'_> {
             .copied()
             .flatten()
             .ok_or("a message is on a channel that is not declared")?;
-        let [received, sent] =
-            [6, 14].map(|start| i64::from_le_bytes(std::array::from_fn(|byte| header[start + byte])));
-        self.tally.topics[topic].count.add(received, payload.len() as u64, payload);
+        let [received, sent] = [6, 14]
+            .map(|start| i64::from_le_bytes(std::array::from_fn(|byte| header[start + byte])));
+        self.tally.topics[topic]
+            .count
+            .add(received, payload.len() as u64, payload);
         self.tally.pass_on(topic, received, sent, payload)
     }
 
@@ -68,21 +82,31 @@ impl Records<'_> {
         }
         match mcap::parse_record(opcode, record).map_err(|cause| cause.to_string())? {
             Record::Schema { header, data } => {
-                self.tally.definition(&header.name, &header.encoding, &String::from_utf8_lossy(&data));
+                self.tally.definition(
+                    &header.name,
+                    &header.encoding,
+                    &String::from_utf8_lossy(&data),
+                );
                 self.schemas.insert(header.id, header.name);
             }
             Record::Channel(channel) => {
                 let id = usize::from(channel.id);
                 self.topics.resize(self.topics.len().max(id + 1), None);
-                let type_name = self.schemas.get(&channel.schema_id).map_or("", String::as_str);
+                let type_name = self
+                    .schemas
+                    .get(&channel.schema_id)
+                    .map_or("", String::as_str);
                 let detail = |key| channel.metadata.get(key).map_or("", String::as_str);
                 let (offered, hash) = (detail("offered_qos_profiles"), detail("topic_type_hash"));
-                self.topics[id]
-                    .get_or_insert_with(|| self.tally.topic(&channel.topic, type_name, offered, hash));
+                self.topics[id].get_or_insert_with(|| {
+                    self.tally.topic(&channel.topic, type_name, offered, hash)
+                });
             }
             Record::Metadata(record) => {
-                let embedded =
-                    record.metadata.get("serialized_metadata").and_then(|text| Metadata::parse(text).ok());
+                let embedded = record
+                    .metadata
+                    .get("serialized_metadata")
+                    .and_then(|text| Metadata::parse(text).ok());
                 let distro = embedded
                     .and_then(|metadata| metadata.distro)
                     .or(record.metadata.get("ROS_DISTRO").cloned());

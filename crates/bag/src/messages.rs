@@ -27,8 +27,16 @@ pub fn messages(path: &Path) -> impl Iterator<Item = Message> + use<> {
 impl Tally {
     /// An error means that nobody listens any more.
     #[inline]
-    pub fn pass_on(&self, topic: usize, received: i64, sent: i64, bytes: &[u8]) -> Result<(), String> {
-        let Some(listener) = &self.listener else { return Ok(()) };
+    pub fn pass_on(
+        &self,
+        topic: usize,
+        received: i64,
+        sent: i64,
+        bytes: &[u8],
+    ) -> Result<(), String> {
+        let Some(listener) = &self.listener else {
+            return Ok(());
+        };
         let unpacked = || {
             let mut bytes_out = Vec::new();
             let decoder = zstd::Decoder::new(bytes).ok()?;
@@ -39,7 +47,11 @@ impl Tally {
             .ok()
             .map(|_| bytes_out)
         };
-        let bytes = bytes.starts_with(ZSTD_MAGIC).then(unpacked).flatten().unwrap_or_else(|| bytes.into());
+        let bytes = bytes
+            .starts_with(ZSTD_MAGIC)
+            .then(unpacked)
+            .flatten()
+            .unwrap_or_else(|| bytes.into());
         let message = Message {
             topic: self.topics[topic].name.clone(),
             received,

@@ -28,12 +28,18 @@ impl Metadata {
         let root = documents.first().ok_or("it is empty")?;
         // Inside a storage file, the same text has no outer key.
         let root = root.get("rosbag2_bagfile_information").unwrap_or(root);
-        root.get("version").ok_or("it is not the metadata of a rosbag2")?;
+        root.get("version")
+            .ok_or("it is not the metadata of a rosbag2")?;
         let items = |key| root.get(key).map_or(&[][..], Yaml::items).iter();
         Ok(Metadata {
-            files: items("relative_file_paths").filter_map(Yaml::text).map(String::from).collect(),
+            files: items("relative_file_paths")
+                .filter_map(Yaml::text)
+                .map(String::from)
+                .collect(),
             distro: root.text_of("ros_distro").map(String::from),
-            topics: items("topics_with_message_count").filter_map(listed_topic).collect(),
+            topics: items("topics_with_message_count")
+                .filter_map(listed_topic)
+                .collect(),
         })
     }
 
@@ -46,7 +52,10 @@ impl Metadata {
             let key = key(&listed.name, &listed.type_name);
             match (tally.index.contains_key(&key), stored_types.get(&key.0)) {
                 (false, Some(stored)) => {
-                    differences.push(format!("`{}` has the type `{stored}`, not `{}`", key.0, key.1));
+                    differences.push(format!(
+                        "`{}` has the type `{stored}`, not `{}`",
+                        key.0, key.1
+                    ));
                     listed_counts.insert((key.0, stored.clone()), listed.messages);
                 }
                 (false, None) if listed.messages > 0 => {
@@ -84,20 +93,29 @@ impl Metadata {
                 some_of(differences.iter())
             ));
         }
-        tally.distro = tally.distro.take().filter(|distro| !distro.is_empty()).or(self.distro);
+        tally.distro = tally
+            .distro
+            .take()
+            .filter(|distro| !distro.is_empty())
+            .or(self.distro);
     }
 }
 
 fn listed_topic(entry: &Yaml) -> Option<ListedTopic> {
     let topic = entry.get("topic_metadata")?;
-    let offered = topic.get("offered_qos_profiles").map(|profiles| match profiles.text() {
-        Some(text) => offered_qos::parse(text).unwrap_or_default(),
-        None => offered_qos::profiles(profiles),
-    });
+    let offered = topic
+        .get("offered_qos_profiles")
+        .map(|profiles| match profiles.text() {
+            Some(text) => offered_qos::parse(text).unwrap_or_default(),
+            None => offered_qos::profiles(profiles),
+        });
     Some(ListedTopic {
         name: topic.text_of("name")?.into(),
         type_name: topic.text_of("type")?.into(),
-        hash: topic.text_of("type_description_hash").unwrap_or_default().into(),
+        hash: topic
+            .text_of("type_description_hash")
+            .unwrap_or_default()
+            .into(),
         offered: offered.unwrap_or_default(),
         messages: entry.text_of("message_count")?.parse().ok()?,
     })

@@ -13,7 +13,8 @@ pub fn parse(text: &str) -> Result<Vec<Qos>, String> {
 }
 
 pub fn profiles(list: &Yaml) -> Vec<Qos> {
-    let profile = |fields| Qos::from_fn(|policy| setting(policy, fields).unwrap_or(Setting::Unknown));
+    let profile =
+        |fields| Qos::from_fn(|policy| setting(policy, fields).unwrap_or(Setting::Unknown));
     list.items().iter().map(profile).collect()
 }
 
@@ -28,18 +29,19 @@ fn setting(policy: Policy, fields: &Yaml) -> Option<Setting> {
             .map(Setting::Count),
         Values::Words(words) => match value.text()?.parse::<i64>() {
             Ok(0) => Some(Setting::SystemDefault),
-            Ok(number) => {
-                words.iter().find(|(_, known)| *known == number).map(|(word, _)| Setting::Word(word))
-            }
+            Ok(number) => words
+                .iter()
+                .find(|(_, known)| *known == number)
+                .map(|(word, _)| Setting::Word(word)),
             Err(_) => policy.setting_named(value.text()?),
         },
         Values::Duration => {
             let part = |key| value.text_of(key)?.parse::<u64>().ok();
             Some(match (part("sec")?, part("nsec")?) {
                 (0, 0) | (INFINITE_FROM.., _) => Setting::Infinite,
-                (seconds, nanoseconds) => {
-                    Setting::Duration(Duration::from_secs(seconds) + Duration::from_nanos(nanoseconds))
-                }
+                (seconds, nanoseconds) => Setting::Duration(
+                    Duration::from_secs(seconds) + Duration::from_nanos(nanoseconds),
+                ),
             })
         }
     }
@@ -49,12 +51,17 @@ fn setting(policy: Policy, fields: &Yaml) -> Option<Setting> {
 pub fn write(offered: &[Qos]) -> String {
     let field = |(policy, setting): (Policy, Setting)| {
         let value = match (&policy.spec().values, setting) {
-            (Values::Words(words), Setting::Word(word)) => {
-                words.iter().find(|own| own.0 == word).map_or(0, |own| own.1).to_string()
+            (Values::Words(words), Setting::Word(word)) => words
+                .iter()
+                .find(|own| own.0 == word)
+                .map_or(0, |own| own.1)
+                .to_string(),
+            (Values::Words(_), Setting::Unknown) => if policy == Policy::Liveliness {
+                "4"
+            } else {
+                "3"
             }
-            (Values::Words(_), Setting::Unknown) => {
-                if policy == Policy::Liveliness { "4" } else { "3" }.into()
-            }
+            .into(),
             (_, Setting::Count(count)) => count.to_string(),
             (_, Setting::Duration(time)) => {
                 format!("{{sec: {}, nsec: {}}}", time.as_secs(), time.subsec_nanos())
@@ -81,14 +88,19 @@ mod tests {
 
     #[test]
     fn numbers_and_words_mean_the_same() {
-        let durations = "deadline: {sec: 1, nsec: 500000000}, lifespan: {sec: 2147483647, nsec: 4294967295}";
-        let numbers =
-            parse(&format!("- {{history: 3, depth: 0, reliability: 2, durability: 1, {durations}}}"))
-                .unwrap();
+        let durations =
+            "deadline: {sec: 1, nsec: 500000000}, lifespan: {sec: 2147483647, nsec: 4294967295}";
+        let numbers = parse(&format!(
+            "- {{history: 3, depth: 0, reliability: 2, durability: 1, {durations}}}"
+        ))
+        .unwrap();
         let words = format!(
             "- {{history: unknown, depth: 0, reliability: best_effort, durability: transient_local, {durations}}}"
         );
         assert_eq!(numbers, parse(&words).unwrap());
-        assert_eq!(numbers[0].summary(), "best_effort, transient_local, deadline 1.5 s");
+        assert_eq!(
+            numbers[0].summary(),
+            "best_effort, transient_local, deadline 1.5 s"
+        );
     }
 }

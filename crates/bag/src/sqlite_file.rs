@@ -13,7 +13,12 @@ pub type Counts = FxHashMap<i64, Count>;
 
 /// SQLite needs a file, so a compressed one is unpacked to a temporary one.
 pub fn read_stream(mut content: impl Read, tally: &mut Tally) -> Result<Damage, String> {
-    let no_room = |cause| format!("it cannot be unpacked into {}: {cause}", std::env::temp_dir().display());
+    let no_room = |cause| {
+        format!(
+            "it cannot be unpacked into {}: {cause}",
+            std::env::temp_dir().display()
+        )
+    };
     let mut unpacked = tempfile::NamedTempFile::new().map_err(no_room)?;
     let mut buffer = vec![0; 128 << 10];
     let damage = loop {
@@ -31,7 +36,10 @@ pub fn read(path: &Path, tally: &mut Tally) -> Result<Damage, String> {
     let database = open(path).map_err(describe)?;
     let mut topics = FxHashMap::default();
     let listed = each_row(&database, "topics", |row| {
-        let (offered, hash) = (text(row, "offered_qos_profiles"), text(row, "type_description_hash"));
+        let (offered, hash) = (
+            text(row, "offered_qos_profiles"),
+            text(row, "type_description_hash"),
+        );
         let index = tally.topic(&text(row, "name"), &text(row, "type"), &offered, &hash);
         topics.extend(row.get::<_, i64>("id").ok().map(|id| (id, index)));
     });
@@ -47,10 +55,14 @@ pub fn read(path: &Path, tally: &mut Tally) -> Result<Damage, String> {
             &text(row, "encoded_message_definition"),
         )
     });
-    let _ = each_row(&database, "schema", |row| tally.distro = Some(text(row, "ros_distro")));
+    let _ = each_row(&database, "schema", |row| {
+        tally.distro = Some(text(row, "ros_distro"))
+    });
 
     if tally.listener.is_some() {
-        return Ok(pass_on_messages(&database, &topics, tally).err().map(|cause| cause.to_string()));
+        return Ok(pass_on_messages(&database, &topics, tally)
+            .err()
+            .map(|cause| cause.to_string()));
     }
     let counts = count_messages(&database).or_else(|cause| {
         damage = Some(cause.to_string());
@@ -77,11 +89,23 @@ fn has_log(path: &Path) -> bool {
 
 /// Without locks, shared memory or a checkpoint, each of which would write beside the bag.
 fn open(path: &Path) -> rusqlite::Result<Connection> {
-    let escaped: String =
-        path.as_os_str().as_encoded_bytes().iter().map(|byte| format!("%{byte:02x}")).collect();
-    let uri = format!("file:{escaped}?{}", if has_log(path) { "vfs=unix-none" } else { "immutable=1" });
-    let flags =
-        OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+    let escaped: String = path
+        .as_os_str()
+        .as_encoded_bytes()
+        .iter()
+        .map(|byte| format!("%{byte:02x}"))
+        .collect();
+    let uri = format!(
+        "file:{escaped}?{}",
+        if has_log(path) {
+            "vfs=unix-none"
+        } else {
+            "immutable=1"
+        }
+    );
+    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY
+        | OpenFlags::SQLITE_OPEN_URI
+        | OpenFlags::SQLITE_OPEN_NO_MUTEX;
     let database = Connection::open_with_flags(uri, flags)?;
     database.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
     // A view in place of a table could be a query without end.
@@ -92,7 +116,11 @@ fn open(path: &Path) -> rusqlite::Result<Connection> {
     Ok(database)
 }
 
-fn each_row(database: &Connection, table: &str, mut visit: impl FnMut(&Row)) -> rusqlite::Result<()> {
+fn each_row(
+    database: &Connection,
+    table: &str,
+    mut visit: impl FnMut(&Row),
+) -> rusqlite::Result<()> {
     let mut statement = database.prepare(&format!("SELECT * FROM {table}"))?;
     let mut rows = statement.raw_query();
     while let Some(row) = rows.next()? {
@@ -111,12 +139,15 @@ fn pass_on_messages(
     topics: &FxHashMap<i64, usize>,
     tally: &Tally,
 ) -> rusqlite::Result<()> {
-    let mut statement =
-        database.prepare("SELECT topic_id, timestamp, data FROM messages ORDER BY timestamp, id")?;
+    let mut statement = database
+        .prepare("SELECT topic_id, timestamp, data FROM messages ORDER BY timestamp, id")?;
     let mut rows = statement.raw_query();
     while let Some(row) = rows.next()? {
         let (received, bytes) = (row.get(1)?, row.get_ref(2)?.as_blob().unwrap_or_default());
-        if topics.get(&row.get(0)?).is_some_and(|&topic| tally.pass_on(topic, received, 0, bytes).is_err()) {
+        if topics
+            .get(&row.get(0)?)
+            .is_some_and(|&topic| tally.pass_on(topic, received, 0, bytes).is_err())
+        {
             break;
         }
     }
@@ -126,17 +157,32 @@ fn pass_on_messages(
 fn count_messages(database: &Connection) -> rusqlite::Result<Counts> {
     let head = format!("substr(data, 1, {HEAD_BYTES})");
     let first: rusqlite::Result<Vec<u8>> =
-        database.query_row(&format!("SELECT {head} FROM messages LIMIT 1"), [], |row| row.get(0));
+        database.query_row(&format!("SELECT {head} FROM messages LIMIT 1"), [], |row| {
+            row.get(0)
+        });
     let compressed = first.is_ok_and(|head| head.starts_with(ZSTD_MAGIC));
     // `length` alone does not load a message.
-    let columns = if compressed { format!(", {head}") } else { String::new() };
-    let mut statement =
-        database.prepare(&format!("SELECT topic_id, timestamp, length(data){columns} FROM messages"))?;
+    let columns = if compressed {
+        format!(", {head}")
+    } else {
+        String::new()
+    };
+    let mut statement = database.prepare(&format!(
+        "SELECT topic_id, timestamp, length(data){columns} FROM messages"
+    ))?;
     let mut rows = statement.raw_query();
     let mut counts = Counts::default();
     while let Some(row) = rows.next()? {
-        let head = if compressed { row.get_ref(3)?.as_blob().unwrap_or_default() } else { &[] };
-        counts.entry(row.get(0)?).or_insert(Count::NONE).add(row.get(1)?, row.get::<_, u32>(2)?.into(), head);
+        let head = if compressed {
+            row.get_ref(3)?.as_blob().unwrap_or_default()
+        } else {
+            &[]
+        };
+        counts.entry(row.get(0)?).or_insert(Count::NONE).add(
+            row.get(1)?,
+            row.get::<_, u32>(2)?.into(),
+            head,
+        );
     }
     Ok(counts)
 }

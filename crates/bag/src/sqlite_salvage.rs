@@ -18,7 +18,10 @@ fn geometry(file: &mut File) -> std::io::Result<(usize, u64)> {
         0..512 => 65536,
         bytes => bytes.into(),
     };
-    Ok((page_bytes, u32::from_be_bytes([header[28], header[29], header[30], header[31]]).into()))
+    Ok((
+        page_bytes,
+        u32::from_be_bytes([header[28], header[29], header[30], header[31]]).into(),
+    ))
 }
 
 pub fn is_cut_off(path: &Path) -> bool {
@@ -35,12 +38,20 @@ pub fn count_messages(path: &Path) -> std::io::Result<Counts> {
     file.rewind()?;
     let mut counts = Counts::default();
     while file.read_exact(&mut page).is_ok() {
-        let cells = if page[0] == TABLE_LEAF { u16::from_be_bytes([page[3], page[4]]) } else { 0 };
+        let cells = if page[0] == TABLE_LEAF {
+            u16::from_be_bytes([page[3], page[4]])
+        } else {
+            0
+        };
         for &offset in page[8..].as_chunks::<2>().0.iter().take(cells.into()) {
-            if let Some((topic, time, length, head)) =
-                page.get(u16::from_be_bytes(offset).into()..).and_then(message)
+            if let Some((topic, time, length, head)) = page
+                .get(u16::from_be_bytes(offset).into()..)
+                .and_then(message)
             {
-                counts.entry(topic).or_insert(Count::NONE).add(time, length, head);
+                counts
+                    .entry(topic)
+                    .or_insert(Count::NONE)
+                    .add(time, length, head);
             }
         }
     }
@@ -49,9 +60,18 @@ pub fn count_messages(path: &Path) -> std::io::Result<Counts> {
 
 /// Only a row of `messages` has the columns: key, integer, integer, blob.
 fn message(mut cell: &[u8]) -> Option<(i64, i64, u64, &[u8])> {
-    let [_row_bytes, _key, _header_bytes, id, topic, time, data] = std::array::from_fn(|_| varint(&mut cell));
-    let length = data.filter(|data| id == Some(0) && data % 2 == 0)?.checked_sub(12)? / 2;
-    Some((integer(topic?, &mut cell)?, integer(time?, &mut cell)?, length, cell))
+    let [_row_bytes, _key, _header_bytes, id, topic, time, data] =
+        std::array::from_fn(|_| varint(&mut cell));
+    let length = data
+        .filter(|data| id == Some(0) && data % 2 == 0)?
+        .checked_sub(12)?
+        / 2;
+    Some((
+        integer(topic?, &mut cell)?,
+        integer(time?, &mut cell)?,
+        length,
+        cell,
+    ))
 }
 
 fn varint(bytes: &mut &[u8]) -> Option<u64> {
@@ -75,5 +95,7 @@ fn integer(serial_type: u64, bytes: &mut &[u8]) -> Option<i64> {
         _ => return None,
     };
     let (first, rest) = bytes.split_off(..length)?.split_first()?;
-    Some(rest.iter().fold(i64::from(*first as i8), |value, &byte| value << 8 | i64::from(byte)))
+    Some(rest.iter().fold(i64::from(*first as i8), |value, &byte| {
+        value << 8 | i64::from(byte)
+    }))
 }

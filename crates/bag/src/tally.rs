@@ -20,14 +20,28 @@ pub struct Count {
 }
 
 impl Count {
-    pub const NONE: Count = Count { messages: 0, bytes: 0, first: i64::MAX, last: i64::MIN };
+    pub const NONE: Count = Count {
+        messages: 0,
+        bytes: 0,
+        first: i64::MAX,
+        last: i64::MIN,
+    };
 
     /// `head` is the start of the message. One that is compressed counts with its size before that.
     #[inline]
     pub fn add(&mut self, nanoseconds: i64, length: u64, head: &[u8]) {
         let unpacked = || zstd::zstd_safe::get_frame_content_size(head).ok()?;
-        let bytes = if head.starts_with(ZSTD_MAGIC) { unpacked().unwrap_or(length) } else { length };
-        self.merge(Count { messages: 1, bytes, first: nanoseconds, last: nanoseconds });
+        let bytes = if head.starts_with(ZSTD_MAGIC) {
+            unpacked().unwrap_or(length)
+        } else {
+            length
+        };
+        self.merge(Count {
+            messages: 1,
+            bytes,
+            first: nanoseconds,
+            last: nanoseconds,
+        });
     }
 
     #[inline]
@@ -63,12 +77,18 @@ pub fn key(name: &str, type_name: &str) -> (String, String) {
 
 impl Tally {
     pub fn with_listener(listener: SyncSender<Message>) -> Tally {
-        Tally { listener: Some(listener), ..Tally::default() }
+        Tally {
+            listener: Some(listener),
+            ..Tally::default()
+        }
     }
 
     /// The index of a topic, which each file of a split bag announces again.
     pub fn topic(&mut self, name: &str, type_name: &str, offered: &str, hash: &str) -> usize {
-        let index = *self.index.entry(key(name, type_name)).or_insert(self.topics.len());
+        let index = *self
+            .index
+            .entry(key(name, type_name))
+            .or_insert(self.topics.len());
         if index == self.topics.len() {
             self.topics.push(Topic {
                 name: key(name, type_name).0.into(),
@@ -81,21 +101,31 @@ impl Tally {
         match offered_qos::parse(offered) {
             Ok(offered) if offered.len() > topic.offered.len() => topic.offered = offered,
             Ok(_) => {}
-            Err(cause) => self.notes.push(format!("the QoS of `{name}` cannot be read: {cause}")),
+            Err(cause) => self
+                .notes
+                .push(format!("the QoS of `{name}` cannot be read: {cause}")),
         }
-        topic.hashes.extend(hash.starts_with("RIHS01_").then(|| hash.to_string()));
+        topic
+            .hashes
+            .extend(hash.starts_with("RIHS01_").then(|| hash.to_string()));
         index
     }
 
     pub fn definition(&mut self, type_name: &str, encoding: &str, text: &str) {
         if encoding == "ros2msg" && !text.is_empty() {
-            self.definitions.insert((full_message_name(type_name), text.into()));
+            self.definitions
+                .insert((full_message_name(type_name), text.into()));
         }
     }
 
     pub fn finish(mut self) -> Summary {
         let topic = |((name, type_name), index): ((String, String), usize)| {
-            let Topic { count, offered, hashes, .. } = &self.topics[index];
+            let Topic {
+                count,
+                offered,
+                hashes,
+                ..
+            } = &self.topics[index];
             RecordedTopic {
                 name,
                 type_name,

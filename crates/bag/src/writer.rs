@@ -29,15 +29,23 @@ pub struct Writer {
 
 fn failed<E: std::error::Error>(folder: &Path) -> impl Fn(E) -> Error {
     move |cause| {
-        let cause = cause.source().map_or(cause.to_string(), ToString::to_string);
-        Error::other(format!("cannot write the recording in {}: {cause}", folder.display()))
+        let cause = cause
+            .source()
+            .map_or(cause.to_string(), ToString::to_string);
+        Error::other(format!(
+            "cannot write the recording in {}: {cause}",
+            folder.display()
+        ))
     }
 }
 
 impl Writer {
     /// The folder must be new or empty. `notes` go into the file as the metadata `roswright`.
     pub fn create(folder: &Path, notes: BTreeMap<String, String>) -> Result<Writer> {
-        if folder.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
+        if folder
+            .read_dir()
+            .is_ok_and(|mut entries| entries.next().is_some())
+        {
             return Err(Error::new(
                 ErrorKind::AlreadyExists,
                 format!("{} is not empty; choose another folder", folder.display()),
@@ -53,24 +61,49 @@ impl Writer {
             .compression(None)
             .disable_seeking(true)
             .chunk_size(Some(4 << 20));
-        let mut mcap = options.create(BufWriter::new(file)).map_err(failed(folder))?;
-        mcap.write_metadata(&Metadata { name: "roswright".into(), metadata: notes })
+        let mut mcap = options
+            .create(BufWriter::new(file))
             .map_err(failed(folder))?;
-        Ok(Writer { folder: folder.into(), mcap, topics: BTreeMap::new(), times: None })
+        mcap.write_metadata(&Metadata {
+            name: "roswright".into(),
+            metadata: notes,
+        })
+        .map_err(failed(folder))?;
+        Ok(Writer {
+            folder: folder.into(),
+            mcap,
+            topics: BTreeMap::new(),
+            times: None,
+        })
     }
 
     pub fn add_topic(&mut self, topic: NewTopic) -> Result<u16> {
-        let (offered, hash) = (offered_qos::write(topic.offered), topic.type_hash.unwrap_or_default());
-        let encoding = if topic.definition.is_some() { "ros2msg" } else { "unknown" };
+        let (offered, hash) = (
+            offered_qos::write(topic.offered),
+            topic.type_hash.unwrap_or_default(),
+        );
+        let encoding = if topic.definition.is_some() {
+            "ros2msg"
+        } else {
+            "unknown"
+        };
         let schema = self
             .mcap
-            .add_schema(topic.type_name, encoding, topic.definition.unwrap_or_default().as_bytes())
+            .add_schema(
+                topic.type_name,
+                encoding,
+                topic.definition.unwrap_or_default().as_bytes(),
+            )
             .map_err(failed(&self.folder))?;
-        let details =
-            [("offered_qos_profiles".into(), offered.clone()), ("topic_type_hash".into(), hash.into())]
-                .into();
-        let channel =
-            self.mcap.add_channel(schema, topic.name, "cdr", &details).map_err(failed(&self.folder))?;
+        let details = [
+            ("offered_qos_profiles".into(), offered.clone()),
+            ("topic_type_hash".into(), hash.into()),
+        ]
+        .into();
+        let channel = self
+            .mcap
+            .add_channel(schema, topic.name, "cdr", &details)
+            .map_err(failed(&self.folder))?;
         let fields = [
             ("name", topic.name),
             ("type", topic.type_name),
@@ -78,9 +111,12 @@ impl Writer {
             ("offered_qos_profiles", &offered),
             ("type_description_hash", hash),
         ];
-        self.topics
-            .entry(channel)
-            .or_insert((fields.map(|(key, text)| format!("        {key}: {}\n", quoted(text))).concat(), 0));
+        self.topics.entry(channel).or_insert((
+            fields
+                .map(|(key, text)| format!("        {key}: {}\n", quoted(text)))
+                .concat(),
+            0,
+        ));
         Ok(channel)
     }
 
@@ -98,12 +134,13 @@ impl Writer {
             log_time: received.max(0) as u64,
             publish_time: sent.max(0) as u64,
         };
-        self.mcap.write_to_known_channel(&header, bytes).map_err(failed(&self.folder))?;
+        self.mcap
+            .write_to_known_channel(&header, bytes)
+            .map_err(failed(&self.folder))?;
         self.topics.entry(channel).or_default().1 += 1;
-        self.times = Some(
-            self.times
-                .map_or((received, received), |(first, last)| (first.min(received), last.max(received))),
-        );
+        self.times = Some(self.times.map_or((received, received), |(first, last)| {
+            (first.min(received), last.max(received))
+        }));
         Ok(())
     }
 
@@ -119,8 +156,10 @@ impl Writer {
             .map_err(|cause| cause.into_error())
             .and_then(|file| file.sync_all())
             .map_err(failed(&self.folder))?;
-        let ((first, last), total) =
-            (self.times.unwrap_or_default(), self.topics.values().map(|(_, count)| count).sum::<u64>());
+        let ((first, last), total) = (
+            self.times.unwrap_or_default(),
+            self.topics.values().map(|(_, count)| count).sum::<u64>(),
+        );
         let extent = |indent: &str| {
             format!(
                 "{indent}duration:\n{indent}  nanoseconds: {}\n{indent}starting_time:\n{indent}  nanoseconds_since_epoch: {first}\n{indent}message_count: {total}\n",
@@ -130,7 +169,9 @@ impl Writer {
         let topics: String = self
             .topics
             .values()
-            .map(|(fields, count)| format!("    - topic_metadata:\n{fields}      message_count: {count}\n"))
+            .map(|(fields, count)| {
+                format!("    - topic_metadata:\n{fields}      message_count: {count}\n")
+            })
             .collect();
         let text = format!(
             "rosbag2_bagfile_information:\n  version: 8\n  storage_identifier: mcap\n{}  topics_with_message_count:\n{topics}  compression_format: \"\"\n  \
@@ -139,9 +180,15 @@ impl Writer {
             extent("      "),
         );
         // Half of this file would be worse than none.
-        let mut staged = tempfile::NamedTempFile::new_in(&self.folder).map_err(failed(&self.folder))?;
+        let mut staged =
+            tempfile::NamedTempFile::new_in(&self.folder).map_err(failed(&self.folder))?;
         std::io::Write::write_all(&mut staged, text.as_bytes()).map_err(failed(&self.folder))?;
-        staged.as_file().set_permissions(self.folder.join(FILE).metadata()?.permissions())?;
-        staged.persist(self.folder.join("metadata.yaml")).map(drop).map_err(failed(&self.folder))
+        staged
+            .as_file()
+            .set_permissions(self.folder.join(FILE).metadata()?.permissions())?;
+        staged
+            .persist(self.folder.join("metadata.yaml"))
+            .map(drop)
+            .map_err(failed(&self.folder))
     }
 }

@@ -15,10 +15,18 @@ const GRACE: Duration = Duration::from_secs(3);
 const LONGEST_KILLING: Duration = Duration::from_secs(10);
 
 pub fn children(pid: u32) -> Vec<u32> {
-    let threads = std::fs::read_dir(format!("/proc/{pid}/task")).into_iter().flatten().flatten();
-    let lists: Vec<String> =
-        threads.filter_map(|thread| std::fs::read_to_string(thread.path().join("children")).ok()).collect();
-    lists.iter().flat_map(|list| list.split_whitespace()).filter_map(|child| child.parse().ok()).collect()
+    let threads = std::fs::read_dir(format!("/proc/{pid}/task"))
+        .into_iter()
+        .flatten()
+        .flatten();
+    let lists: Vec<String> = threads
+        .filter_map(|thread| std::fs::read_to_string(thread.path().join("children")).ok())
+        .collect();
+    lists
+        .iter()
+        .flat_map(|list| list.split_whitespace())
+        .filter_map(|child| child.parse().ok())
+        .collect()
 }
 
 fn signal_descendants(pid: u32, signal: Signal) {
@@ -35,7 +43,9 @@ fn reap(main: Pid, status: &mut Option<i32>) -> bool {
         match waitpid(None, Some(WaitPidFlag::WNOHANG)) {
             Ok(WaitStatus::StillAlive) => return true,
             Ok(WaitStatus::Exited(pid, code)) if pid == main => *status = Some(code),
-            Ok(WaitStatus::Signaled(pid, signal, _)) if pid == main => *status = Some(128 + signal as i32),
+            Ok(WaitStatus::Signaled(pid, signal, _)) if pid == main => {
+                *status = Some(128 + signal as i32)
+            }
             Ok(_) => {}
             Err(_) => return false,
         }
@@ -51,8 +61,12 @@ pub fn run(words: &[String]) -> std::io::Result<i32> {
         .process_group(0)
         .spawn()
         .map(|child| child.id())?;
-    let (main, own, mut status, input) =
-        (Pid::from_raw(child as i32), std::process::id(), None, std::io::stdin());
+    let (main, own, mut status, input) = (
+        Pid::from_raw(child as i32),
+        std::process::id(),
+        None,
+        std::io::stdin(),
+    );
     while reap(main, &mut status)
         && status.is_none()
         && poll(&mut [PollFd::new(input.as_fd(), PollFlags::POLLIN)], 20u8) != Ok(1)

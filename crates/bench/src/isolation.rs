@@ -14,8 +14,9 @@ pub fn enter_private_network() -> std::io::Result<bool> {
     let (user, group) = (nix::unistd::geteuid(), nix::unistd::getegid());
     if unshare(CloneFlags::CLONE_NEWNET).is_err() {
         // Where a security module takes the new namespace's rights away, there is no way back.
-        let is_restricted = std::fs::read_to_string("/proc/sys/kernel/apparmor_restrict_unprivileged_userns")
-            .is_ok_and(|text| text.trim() == "1");
+        let is_restricted =
+            std::fs::read_to_string("/proc/sys/kernel/apparmor_restrict_unprivileged_userns")
+                .is_ok_and(|text| text.trim() == "1");
         if is_restricted || unshare(CloneFlags::CLONE_NEWUSER | CloneFlags::CLONE_NEWNET).is_err() {
             return Ok(false);
         }
@@ -29,10 +30,18 @@ pub fn enter_private_network() -> std::io::Result<bool> {
     }
     // A `nlmsghdr` and an `ifinfomsg`.
     let words = [0, 0, 0, LOOPBACK, UP_WITH_MULTICAST, UP_WITH_MULTICAST].map(u32::to_ne_bytes);
-    let message =
-        [&32u32.to_ne_bytes()[..], &NEW_LINK.to_ne_bytes(), &REQUEST.to_ne_bytes(), words.as_flattened()]
-            .concat();
-    let route =
-        socket(AddressFamily::Netlink, SockType::Raw, SockFlag::SOCK_CLOEXEC, SockProtocol::NetlinkRoute)?;
+    let message = [
+        &32u32.to_ne_bytes()[..],
+        &NEW_LINK.to_ne_bytes(),
+        &REQUEST.to_ne_bytes(),
+        words.as_flattened(),
+    ]
+    .concat();
+    let route = socket(
+        AddressFamily::Netlink,
+        SockType::Raw,
+        SockFlag::SOCK_CLOEXEC,
+        SockProtocol::NetlinkRoute,
+    )?;
     Ok(send(route.as_raw_fd(), &message, MsgFlags::empty()).map(|_| true)?)
 }

@@ -48,18 +48,26 @@ impl Generator<'_> {
     fn datum(&mut self, formula: &Formula) -> Result<Datum, String> {
         formula.value_with(self.row, &mut |own| match own {
             Formula::Count => Ok(Datum::Whole(self.count.into())),
-            Formula::Letters(count) => {
-                Ok(Datum::Text((0..self.length(count, 1)?).map(|_| self.random.lowercase()).collect()))
-            }
+            Formula::Letters(count) => Ok(Datum::Text(
+                (0..self.length(count, 1)?)
+                    .map(|_| self.random.lowercase())
+                    .collect(),
+            )),
             Formula::Random(ends) => match [self.datum(&ends[0])?, self.datum(&ends[1])?] {
                 ends if ends[0].operate("<=", &ends[1])? != Datum::Bool(true) => {
                     Err("this `random` ends before it begins".into())
                 }
                 ends if self.end.is_some() => Ok(ends[self.end.unwrap_or(0)].clone()),
-                [Datum::Whole(least), Datum::Whole(most)] => Ok(Datum::Whole(self.random.i128(least..=most))),
+                [Datum::Whole(least), Datum::Whole(most)] => {
+                    Ok(Datum::Whole(self.random.i128(least..=most)))
+                }
                 ends => {
-                    let [(least, dimension), (most, _)] = ends.map(|end| end.number().unwrap_or_default());
-                    Ok(Datum::Number(least + (most - least) * self.random.f64(), dimension))
+                    let [(least, dimension), (most, _)] =
+                        ends.map(|end| end.number().unwrap_or_default());
+                    Ok(Datum::Number(
+                        least + (most - least) * self.random.f64(),
+                        dimension,
+                    ))
                 }
             },
             _ => Err("expected a single value".into()),
@@ -69,22 +77,30 @@ impl Generator<'_> {
     /// The least and the most of an item that is always a byte.
     fn byte_range(&self, item: &Formula) -> Option<[u8; 2]> {
         let byte = |end: &Formula| {
-            if let Ok(Datum::Whole(whole)) = end.value(self.row) { u8::try_from(whole).ok() } else { None }
+            if let Ok(Datum::Whole(whole)) = end.value(self.row) {
+                u8::try_from(whole).ok()
+            } else {
+                None
+            }
         };
         let ends = if let Formula::Random(ends) = item {
             [byte(&ends[0])?, byte(&ends[1])?]
         } else {
             [byte(item)?; 2]
         };
-        ends.is_sorted().then(|| self.end.map_or(ends, |end| [ends[end]; 2]))
+        ends.is_sorted()
+            .then(|| self.end.map_or(ends, |end| [ends[end]; 2]))
     }
 
     pub fn data(&mut self, formula: &Formula) -> Result<Data, String> {
         Ok(match formula {
             Formula::Now => Data::time(roswright_dds::now()),
-            Formula::List(items) => {
-                Data::List(items.iter().map(|item| self.data(item)).collect::<Result<_, _>>()?)
-            }
+            Formula::List(items) => Data::List(
+                items
+                    .iter()
+                    .map(|item| self.data(item))
+                    .collect::<Result<_, _>>()?,
+            ),
             Formula::Record(fields) => Data::Record(
                 fields
                     .iter()
@@ -93,10 +109,14 @@ impl Generator<'_> {
             ),
             Formula::Repeat(parts) => match self.byte_range(&parts[0]) {
                 Some([least, most]) => {
-                    let (mut bytes, width) =
-                        (vec![0; self.length(&parts[1], 1)?], u16::from(most - least) + 1);
+                    let (mut bytes, width) = (
+                        vec![0; self.length(&parts[1], 1)?],
+                        u16::from(most - least) + 1,
+                    );
                     self.random.fill(&mut bytes);
-                    bytes.iter_mut().for_each(|byte| *byte = least + ((u16::from(*byte) * width) >> 8) as u8);
+                    bytes
+                        .iter_mut()
+                        .for_each(|byte| *byte = least + ((u16::from(*byte) * width) >> 8) as u8);
                     Data::Bytes(bytes)
                 }
                 None => Data::List(
@@ -122,11 +142,18 @@ impl Generator<'_> {
 pub fn matches(written: &Data, wanted: &Data, seen: &Data) -> bool {
     match (written, wanted, seen) {
         (Data::Record(fields), ..) => fields.iter().all(|(name, own)| {
-            wanted.get(name).zip(seen.get(name)).is_some_and(|(wanted, seen)| matches(own, wanted, seen))
+            wanted
+                .get(name)
+                .zip(seen.get(name))
+                .is_some_and(|(wanted, seen)| matches(own, wanted, seen))
         }),
         (Data::List(items), Data::List(wanted), Data::List(seen)) => {
             wanted.len() == seen.len()
-                && items.iter().zip(wanted).zip(seen).all(|((own, wanted), seen)| matches(own, wanted, seen))
+                && items
+                    .iter()
+                    .zip(wanted)
+                    .zip(seen)
+                    .all(|((own, wanted), seen)| matches(own, wanted, seen))
         }
         _ => wanted == seen,
     }
@@ -139,18 +166,28 @@ pub fn check(library: &Library) -> Vec<Diagnostic> {
         let rows: Vec<&Vec<Datum>> = bench.sets.iter().flat_map(|own| &own.1).rev().collect();
         for exchange in bench.cases.iter().flat_map(|case| case.exchanges()) {
             let (mut random, mut items) = (fastrand::Rng::with_seed(0), 0);
-            let fault = Layout::of(&library.interfaces, &exchange.message_type()).and_then(|layout| {
-                for (row, end) in rows.iter().flat_map(|row| [(row, 1), (row, 0)]) {
-                    let mut generator =
-                        Generator { row, random: &mut random, count: 0, end: Some(end), items: 0 };
-                    items += layout.encode(&generator.data(&exchange.message)?)?.len();
-                    if items > MOST_CHECKED_ITEMS {
-                        break;
+            let fault =
+                Layout::of(&library.interfaces, &exchange.message_type()).and_then(|layout| {
+                    for (row, end) in rows.iter().flat_map(|row| [(row, 1), (row, 0)]) {
+                        let mut generator = Generator {
+                            row,
+                            random: &mut random,
+                            count: 0,
+                            end: Some(end),
+                            items: 0,
+                        };
+                        items += layout.encode(&generator.data(&exchange.message)?)?.len();
+                        if items > MOST_CHECKED_ITEMS {
+                            break;
+                        }
                     }
-                }
-                Ok(())
-            });
-            found.extend(fault.err().map(|cause| MESSAGE_LITERAL.at(exchange.span, cause)));
+                    Ok(())
+                });
+            found.extend(
+                fault
+                    .err()
+                    .map(|cause| MESSAGE_LITERAL.at(exchange.span, cause)),
+            );
         }
     }
     found

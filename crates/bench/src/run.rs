@@ -68,8 +68,11 @@ pub struct Load {
 
 impl Segment {
     pub fn title(&self) -> String {
-        let values: String =
-            self.parameters.iter().map(|own| format!(", {} = {}", own.name, own.text)).collect();
+        let values: String = self
+            .parameters
+            .iter()
+            .map(|own| format!(", {} = {}", own.name, own.text))
+            .collect();
         format!("{}/{}{values}", self.case, self.phase)
     }
 
@@ -79,13 +82,22 @@ impl Segment {
 
     /// Over time.
     pub fn mean(&self, series: &[f64]) -> f64 {
-        series.iter().zip(&self.windows).map(|(value, length)| value * length).sum::<f64>() / self.seconds()
+        series
+            .iter()
+            .zip(&self.windows)
+            .map(|(value, length)| value * length)
+            .sum::<f64>()
+            / self.seconds()
     }
 }
 
 impl Run {
     pub fn read(path: &Path) -> Result<Run, ReadError> {
-        let file = if path.is_dir() { path.join(RUN_FILE) } else { path.into() };
+        let file = if path.is_dir() {
+            path.join(RUN_FILE)
+        } else {
+            path.into()
+        };
         let run: Run = roswright_files::read_versioned(&file, "a run of `bench`", RUN_VERSION)?;
         let is_ragged = |own: &Segment| {
             own.windows.iter().any(|&length| length <= 0.0)
@@ -98,7 +110,10 @@ impl Run {
         if run.segments.iter().any(is_ragged) {
             Err(ReadError::new(&file, "its series do not fit their windows"))
         } else {
-            Ok(Run { path: path.into(), ..run })
+            Ok(Run {
+                path: path.into(),
+                ..run
+            })
         }
     }
 
@@ -117,7 +132,10 @@ impl Run {
             .collect::<Result<Vec<Run>, _>>()?;
         runs.sort_by_key(|run| run.time_ns);
         if runs.is_empty() {
-            Err(ReadError::new(path, "it is no run of `bench`, and holds none"))
+            Err(ReadError::new(
+                path,
+                "it is no run of `bench`, and holds none",
+            ))
         } else {
             Ok(runs)
         }

@@ -17,27 +17,46 @@ impl Layout {
 
     /// Whether it decodes, with no more than padding after it. This allocates nothing.
     pub fn fits(&self, message: &[u8]) -> bool {
-        Reader::new(message)
-            .is_some_and(|mut reader| reader.skip(self).is_some() && reader.body.len() - reader.at < 8)
+        Reader::new(message).is_some_and(|mut reader| {
+            reader.skip(self).is_some() && reader.body.len() - reader.at < 8
+        })
     }
 }
 
 impl<'b> Reader<'b> {
     fn new(message: &'b [u8]) -> Option<Self> {
-        let ([0, kind @ (0 | 1), _, _], body) = message.split_first_chunk()? else { return None };
-        Some(Reader { body, at: 0, little: *kind == 1 })
+        let ([0, kind @ (0 | 1), _, _], body) = message.split_first_chunk()? else {
+            return None;
+        };
+        Some(Reader {
+            body,
+            at: 0,
+            little: *kind == 1,
+        })
     }
 
     fn take(&mut self, size: usize, count: usize) -> Option<&'b [u8]> {
-        let start = if count == 0 { self.at } else { self.at.next_multiple_of(size) };
-        let bytes = self.body.get(start..start.checked_add(size.checked_mul(count)?)?)?;
+        let start = if count == 0 {
+            self.at
+        } else {
+            self.at.next_multiple_of(size)
+        };
+        let bytes = self
+            .body
+            .get(start..start.checked_add(size.checked_mul(count)?)?)?;
         self.at = start + bytes.len();
         Some(bytes)
     }
 
     fn unsigned(&mut self, size: usize) -> Option<u64> {
-        let (bytes, push) = (self.take(size, 1)?, |value: u64, byte: &u8| value << 8 | u64::from(*byte));
-        Some(if self.little { bytes.iter().rev().fold(0, push) } else { bytes.iter().fold(0, push) })
+        let (bytes, push) = (self.take(size, 1)?, |value: u64, byte: &u8| {
+            value << 8 | u64::from(*byte)
+        });
+        Some(if self.little {
+            bytes.iter().rev().fold(0, push)
+        } else {
+            bytes.iter().fold(0, push)
+        })
     }
 
     /// Every item takes a byte at least, so a length cannot make more work than the message has bytes.
@@ -57,8 +76,12 @@ impl<'b> Reader<'b> {
         for member in &layout.members {
             let count = self.length(member.arity)?;
             match &member.item {
-                Item::Primitive(primitive) => self.take(primitive.bytes as usize, count).map(drop)?,
-                Item::Text { wide, .. } => (0..count).try_for_each(|_| self.letters(*wide).map(drop))?,
+                Item::Primitive(primitive) => {
+                    self.take(primitive.bytes as usize, count).map(drop)?
+                }
+                Item::Text { wide, .. } => {
+                    (0..count).try_for_each(|_| self.letters(*wide).map(drop))?
+                }
                 Item::Nested(inner) => (0..count).try_for_each(|_| self.skip(inner))?,
             }
         }
@@ -86,7 +109,10 @@ impl<'b> Reader<'b> {
             (_, count, Item::Primitive(primitive)) if is_byte(primitive) => {
                 Some(Data::Bytes(self.take(1, count)?.into()))
             }
-            (_, count, item) => (0..count).map(|_| self.item(item)).collect::<Option<_>>().map(Data::List),
+            (_, count, item) => (0..count)
+                .map(|_| self.item(item))
+                .collect::<Option<_>>()
+                .map(Data::List),
         }
     }
 
@@ -95,22 +121,30 @@ impl<'b> Reader<'b> {
             Item::Primitive(primitive) => self.primitive(primitive),
             Item::Nested(inner) => self.record(inner),
             Item::Text { wide: false, .. } => self.letters(false).map(|bytes| {
-                Data::Text(String::from_utf8_lossy(bytes.strip_suffix(&[0]).unwrap_or(bytes)).into())
+                Data::Text(
+                    String::from_utf8_lossy(bytes.strip_suffix(&[0]).unwrap_or(bytes)).into(),
+                )
             }),
             // Fast DDS writes each unit of UTF-16 as four bytes.
             Item::Text { wide: true, .. } => {
-                let units: Option<Vec<u16>> =
-                    (0..self.length(Arity::Unbounded)?).map(|_| Some(self.unsigned(4)? as u16)).collect();
+                let units: Option<Vec<u16>> = (0..self.length(Arity::Unbounded)?)
+                    .map(|_| Some(self.unsigned(4)? as u16))
+                    .collect();
                 Some(Data::Text(String::from_utf16_lossy(&units?)))
             }
         }
     }
 
     fn primitive(&mut self, primitive: &Primitive) -> Option<Data> {
-        let (bits, unused) = (self.unsigned(primitive.bytes as usize)?, 64 - 8 * primitive.bytes);
+        let (bits, unused) = (
+            self.unsigned(primitive.bytes as usize)?,
+            64 - 8 * primitive.bytes,
+        );
         Some(match primitive.scalar {
             Scalar::Bool => Data::Bool(bits != 0),
-            Scalar::Double if primitive.bytes == 4 => Data::Float(f32::from_bits(bits as u32).into()),
+            Scalar::Double if primitive.bytes == 4 => {
+                Data::Float(f32::from_bits(bits as u32).into())
+            }
             Scalar::Double => Data::Float(f64::from_bits(bits)),
             _ if primitive.name.starts_with("int") => {
                 Data::Integer((((bits << unused) as i64) >> unused).into())

@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 
 /// In the order of their numbers in `type_description_interfaces/FieldType`, from 2. A `char` counts as `uint8`.
 const TYPE_NUMBERS: [&str; 15] = [
-    "int8", "uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64", "float32", "float64", "", "",
-    "", "bool", "byte",
+    "int8", "uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64", "float32", "float64",
+    "", "", "", "bool", "byte",
 ];
 
 fn held<'l>(layout: &'l Layout, found: &mut BTreeMap<&'l str, &'l Layout>) {
@@ -32,12 +32,19 @@ fn type_json(layout: &Layout) -> String {
     let field = |member: &Member| {
         let (number, letters, nested) = match &member.item {
             Item::Nested(inner) => (1, 0, &*inner.name),
-            Item::Primitive(primitive) => {
-                (2 + TYPE_NUMBERS.iter().position(|name| *name == primitive.name).unwrap_or(1), 0, "")
-            }
-            Item::Text { wide, bound } => {
-                (if bound.is_some() { 21 } else { 17 } + usize::from(*wide), bound.unwrap_or(0), "")
-            }
+            Item::Primitive(primitive) => (
+                2 + TYPE_NUMBERS
+                    .iter()
+                    .position(|name| *name == primitive.name)
+                    .unwrap_or(1),
+                0,
+                "",
+            ),
+            Item::Text { wide, bound } => (
+                if bound.is_some() { 21 } else { 17 } + usize::from(*wide),
+                bound.unwrap_or(0),
+                "",
+            ),
         };
         let (offset, capacity) = match member.arity {
             Arity::One => (0, 0),
@@ -47,10 +54,16 @@ fn type_json(layout: &Layout) -> String {
         };
         field_json(&member.name, number + offset, capacity, letters, nested)
     };
-    let filler =
-        layout.members.is_empty().then(|| field_json("structure_needs_at_least_one_member", 3, 0, 0, ""));
+    let filler = layout
+        .members
+        .is_empty()
+        .then(|| field_json("structure_needs_at_least_one_member", 3, 0, 0, ""));
     let fields: Vec<String> = layout.members.iter().map(field).chain(filler).collect();
-    format!(r#"{{"type_name": "{}", "fields": [{}]}}"#, layout.name, fields.join(", "))
+    format!(
+        r#"{{"type_name": "{}", "fields": [{}]}}"#,
+        layout.name,
+        fields.join(", ")
+    )
 }
 
 /// `RIHS01_…`, as REP 2011 defines it.
@@ -82,8 +95,13 @@ pub fn definition_text(interfaces: &Interfaces, layout: &Layout) -> String {
     };
     let mut others = BTreeMap::new();
     held(layout, &mut others);
-    let others = others
-        .into_keys()
-        .map(|name| format!("{}\nMSG: {}\n{}", "=".repeat(80), name.replacen("/msg/", "/", 1), lines(name)));
+    let others = others.into_keys().map(|name| {
+        format!(
+            "{}\nMSG: {}\n{}",
+            "=".repeat(80),
+            name.replacen("/msg/", "/", 1),
+            lines(name)
+        )
+    });
     lines(&layout.name) + &others.collect::<String>()
 }

@@ -19,7 +19,10 @@ impl Layout {
 
 impl Writer {
     fn unsigned(&mut self, size: usize, bits: u64) {
-        self.0.resize(HEADER.len() + (self.0.len() - HEADER.len()).next_multiple_of(size), 0);
+        self.0.resize(
+            HEADER.len() + (self.0.len() - HEADER.len()).next_multiple_of(size),
+            0,
+        );
         self.0.extend_from_slice(&bits.to_le_bytes()[..size]);
     }
 
@@ -29,20 +32,27 @@ impl Writer {
             Some(Data::Record(fields)) => fields,
             Some(_) => return Err(format!("expected the fields of a `{}`", layout.name)),
         };
-        if let Some((name, _)) =
-            fields.iter().find(|(name, _)| layout.members.iter().all(|member| member.name != *name))
+        if let Some((name, _)) = fields
+            .iter()
+            .find(|(name, _)| layout.members.iter().all(|member| member.name != *name))
         {
-            let near =
-                roswright_model::words::nearest(name, layout.members.iter().map(|member| &*member.name));
+            let near = roswright_model::words::nearest(
+                name,
+                layout.members.iter().map(|member| &*member.name),
+            );
             return Err(format!(
                 "`{}` has no field `{name}`{}",
                 layout.name,
-                near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default()
+                near.map(|near| format!("; did you mean `{near}`?"))
+                    .unwrap_or_default()
             ));
         }
         self.0.extend(layout.members.is_empty().then_some(0));
         layout.members.iter().try_for_each(|member| {
-            let given = fields.iter().find(|(name, _)| *name == member.name).map(|(_, data)| data);
+            let given = fields
+                .iter()
+                .find(|(name, _)| *name == member.name)
+                .map(|(_, data)| data);
             self.member(member, given.or(member.default.as_ref()))
                 .map_err(|cause| format!("in `{}`: {cause}", member.name))
         })
@@ -62,7 +72,9 @@ impl Writer {
                 return Err(format!("expected {fixed} items, and found {length}"));
             }
             Arity::AtMost(bound) if length > bound as usize => {
-                return Err(format!("expected at most {bound} items, and found {length}"));
+                return Err(format!(
+                    "expected at most {bound} items, and found {length}"
+                ));
             }
             Arity::Fixed(_) => {}
             _ => self.unsigned(4, length as u64),
@@ -71,12 +83,12 @@ impl Writer {
             (Some(Data::Bytes(bytes)), Item::Primitive(primitive)) if is_byte(primitive) => {
                 self.0.extend_from_slice(bytes)
             }
-            (Some(Data::Bytes(bytes)), item) => {
-                bytes.iter().try_for_each(|&byte| self.item(item, Some(&Data::Integer(byte.into()))))?
-            }
-            (Some(Data::List(items)), item) => {
-                items.iter().try_for_each(|data| self.item(item, Some(data)))?
-            }
+            (Some(Data::Bytes(bytes)), item) => bytes
+                .iter()
+                .try_for_each(|&byte| self.item(item, Some(&Data::Integer(byte.into()))))?,
+            (Some(Data::List(items)), item) => items
+                .iter()
+                .try_for_each(|data| self.item(item, Some(data)))?,
             (_, item) => (0..length).try_for_each(|_| self.item(item, None))?,
         }
         Ok(())
@@ -84,12 +96,16 @@ impl Writer {
 
     fn item(&mut self, item: &Item, data: Option<&Data>) -> Result<(), String> {
         if self.0.len() > LARGEST_MESSAGE {
-            return Err(format!("the message is larger than {} MiB", LARGEST_MESSAGE >> 20));
+            return Err(format!(
+                "the message is larger than {} MiB",
+                LARGEST_MESSAGE >> 20
+            ));
         }
         let (wide, bound) = match item {
             Item::Nested(inner) => return self.record(inner, data),
             Item::Primitive(primitive) => {
-                return bits(primitive, data).map(|bits| self.unsigned(primitive.bytes as usize, bits));
+                return bits(primitive, data)
+                    .map(|bits| self.unsigned(primitive.bytes as usize, bits));
             }
             Item::Text { wide, bound } => (*wide, bound),
         };
@@ -98,13 +114,19 @@ impl Writer {
             Some(Data::Text(text)) => text,
             Some(_) => return Err("expected a string".into()),
         };
-        let length = if wide { text.encode_utf16().count() } else { text.len() };
+        let length = if wide {
+            text.encode_utf16().count()
+        } else {
+            text.len()
+        };
         if let Some(bound) = bound.filter(|&bound| length > bound as usize) {
             return Err(format!("expected a string of at most {bound} letters"));
         }
         self.unsigned(4, (length + usize::from(!wide)) as u64);
         match wide {
-            true => text.encode_utf16().for_each(|unit| self.unsigned(4, unit.into())),
+            true => text
+                .encode_utf16()
+                .for_each(|unit| self.unsigned(4, unit.into())),
             false => self.0.extend(text.bytes().chain([0])),
         }
         Ok(())
@@ -112,10 +134,19 @@ impl Writer {
 }
 
 fn bits(primitive: &Primitive, data: Option<&Data>) -> Result<u64, String> {
-    let float =
-        |float: f64| if primitive.bytes == 4 { (float as f32).to_bits().into() } else { float.to_bits() };
+    let float = |float: f64| {
+        if primitive.bytes == 4 {
+            (float as f32).to_bits().into()
+        } else {
+            float.to_bits()
+        }
+    };
     let span = 1_i128 << (8 * primitive.bytes);
-    let range = if primitive.name.starts_with("int") { -span / 2..span / 2 } else { 0..span };
+    let range = if primitive.name.starts_with("int") {
+        -span / 2..span / 2
+    } else {
+        0..span
+    };
     match (primitive.scalar, data) {
         (_, None) => Ok(0),
         (Scalar::Bool, Some(&Data::Bool(truth))) => Ok(truth.into()),

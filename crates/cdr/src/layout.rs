@@ -41,20 +41,51 @@ const DERIVED: [(&str, &[(&str, &str)]); 6] = [
             ("response", "%_Response[<=1]"),
         ],
     ),
-    ("_SendGoal_Request", &[("goal_id", "unique_identifier_msgs/msg/UUID"), ("goal", "%_Goal")]),
-    ("_SendGoal_Response", &[("accepted", "bool"), ("stamp", "builtin_interfaces/msg/Time")]),
-    ("_GetResult_Request", &[("goal_id", "unique_identifier_msgs/msg/UUID")]),
-    ("_GetResult_Response", &[("status", "int8"), ("result", "%_Result")]),
-    ("_FeedbackMessage", &[("goal_id", "unique_identifier_msgs/msg/UUID"), ("feedback", "%_Feedback")]),
+    (
+        "_SendGoal_Request",
+        &[
+            ("goal_id", "unique_identifier_msgs/msg/UUID"),
+            ("goal", "%_Goal"),
+        ],
+    ),
+    (
+        "_SendGoal_Response",
+        &[
+            ("accepted", "bool"),
+            ("stamp", "builtin_interfaces/msg/Time"),
+        ],
+    ),
+    (
+        "_GetResult_Request",
+        &[("goal_id", "unique_identifier_msgs/msg/UUID")],
+    ),
+    (
+        "_GetResult_Response",
+        &[("status", "int8"), ("result", "%_Result")],
+    ),
+    (
+        "_FeedbackMessage",
+        &[
+            ("goal_id", "unique_identifier_msgs/msg/UUID"),
+            ("feedback", "%_Feedback"),
+        ],
+    ),
 ];
 
 pub(crate) fn fields_of(interfaces: &Interfaces, name: &str) -> Option<Vec<Field>> {
-    let on_wire = |fields: &Vec<Field>| fields.iter().filter(|field| !field.constant).cloned().collect();
+    let on_wire = |fields: &Vec<Field>| {
+        fields
+            .iter()
+            .filter(|field| !field.constant)
+            .cloned()
+            .collect()
+    };
     if split_type(name)?.1 == InterfaceKind::Message {
         return interfaces.get(name)?.parts.first().map(on_wire);
     }
-    if let Some((whole, fields)) =
-        DERIVED.iter().find_map(|(suffix, fields)| Some((name.strip_suffix(suffix)?, fields)))
+    if let Some((whole, fields)) = DERIVED
+        .iter()
+        .find_map(|(suffix, fields)| Some((name.strip_suffix(suffix)?, fields)))
     {
         let field = |(name, written): &(&str, &str)| {
             let field_type = FieldType::parse(&written.replace('%', whole)).ok()?;
@@ -69,7 +100,11 @@ pub(crate) fn fields_of(interfaces: &Interfaces, name: &str) -> Option<Vec<Field
         return fields.iter().map(field).collect();
     }
     let (whole, part) = name.rsplit_once('_')?;
-    let index = split_type(whole)?.1.part_names().iter().position(|own| own.eq_ignore_ascii_case(part))?;
+    let index = split_type(whole)?
+        .1
+        .part_names()
+        .iter()
+        .position(|own| own.eq_ignore_ascii_case(part))?;
     interfaces.get(whole)?.parts.get(index).map(on_wire)
 }
 
@@ -98,13 +133,21 @@ impl Layout {
         if let Some(layout) = known.get(name) {
             return Ok(layout.clone());
         } else if depth > DEEPEST_NESTING {
-            return Err(format!("`{name}` is nested more than {DEEPEST_NESTING} levels deep"));
+            return Err(format!(
+                "`{name}` is nested more than {DEEPEST_NESTING} levels deep"
+            ));
         }
         let fields = fields_of(interfaces, name).ok_or_else(|| {
             format!("the definition of `{name}` is not at hand; add its package with `--path`")
         })?;
         let mut members = Vec::new();
-        for Field { name, field_type, value, .. } in fields {
+        for Field {
+            name,
+            field_type,
+            value,
+            ..
+        } in fields
+        {
             let item = match field_type.element {
                 Element::Primitive(primitive) => Item::Primitive(primitive),
                 Element::Text { wide, bound } => Item::Text { wide, bound },
@@ -112,15 +155,31 @@ impl Layout {
                     Item::Nested(Layout::resolve(interfaces, &inner, depth + 1, known)?)
                 }
             };
-            members.push(Member { name, item, arity: field_type.arity, default: value.as_ref().map(data) });
+            members.push(Member {
+                name,
+                item,
+                arity: field_type.arity,
+                default: value.as_ref().map(data),
+            });
         }
-        Ok(known.entry(name.into()).or_insert(Arc::new(Layout { name: name.into(), members })).clone())
+        Ok(known
+            .entry(name.into())
+            .or_insert(Arc::new(Layout {
+                name: name.into(),
+                members,
+            }))
+            .clone())
     }
 
     /// Its first field is a time, or a header that starts with one.
     pub fn starts_with_stamp(&self) -> bool {
         match self.members.first() {
-            Some(Member { item: Item::Nested(inner), arity: Arity::One, name, .. }) => {
+            Some(Member {
+                item: Item::Nested(inner),
+                arity: Arity::One,
+                name,
+                ..
+            }) => {
                 inner.name == "std_msgs/msg/Header"
                     || (inner.name == "builtin_interfaces/msg/Time" && name == "stamp")
             }

@@ -24,7 +24,12 @@ pub enum Data {
 
 impl Data {
     pub fn record<'a>(fields: impl IntoIterator<Item = (&'a str, Data)>) -> Data {
-        Data::Record(fields.into_iter().map(|(name, data)| (name.into(), data)).collect())
+        Data::Record(
+            fields
+                .into_iter()
+                .map(|(name, data)| (name.into(), data))
+                .collect(),
+        )
     }
 
     /// A `builtin_interfaces/Time`.
@@ -39,7 +44,10 @@ impl Data {
     /// By a path such as `header.stamp`.
     pub fn get(&self, path: &str) -> Option<&Data> {
         path.split('.').try_fold(self, |data, name| match data {
-            Data::Record(fields) => fields.iter().find(|(own, _)| own == name).map(|(_, data)| data),
+            Data::Record(fields) => fields
+                .iter()
+                .find(|(own, _)| own == name)
+                .map(|(_, data)| data),
             _ => None,
         })
     }
@@ -54,11 +62,19 @@ impl Data {
     }
 
     pub fn text(&self, path: &str) -> Option<&str> {
-        if let Data::Text(text) = self.get(path)? { Some(text) } else { None }
+        if let Data::Text(text) = self.get(path)? {
+            Some(text)
+        } else {
+            None
+        }
     }
 
     pub fn items(&self, path: &str) -> &[Data] {
-        if let Some(Data::List(items)) = self.get(path) { items } else { &[] }
+        if let Some(Data::List(items)) = self.get(path) {
+            items
+        } else {
+            &[]
+        }
     }
 
     pub fn nanoseconds(&self, path: &str) -> Option<i64> {

@@ -15,22 +15,32 @@ pub struct Allowances {
 impl Allowances {
     pub fn new(written: &[Allowance], everywhere: &[String]) -> Self {
         let mut scopes: FxHashMap<String, Vec<Span>> = FxHashMap::default();
-        written
-            .iter()
-            .for_each(|allowance| scopes.entry(allowance.rule.clone()).or_default().push(allowance.scope));
+        written.iter().for_each(|allowance| {
+            scopes
+                .entry(allowance.rule.clone())
+                .or_default()
+                .push(allowance.scope)
+        });
         for scopes in scopes.values_mut() {
             scopes.sort_unstable();
             scopes.dedup_by(|later, earlier| earlier.contains(*later));
         }
-        Allowances { scopes, everywhere: everywhere.into() }
+        Allowances {
+            scopes,
+            everywhere: everywhere.into(),
+        }
     }
 
     pub fn cover(&self, rule: &Rule, span: Span) -> bool {
         let within = |scopes: &Vec<Span>| {
-            let after = scopes.partition_point(|scope| (scope.file, scope.start) <= (span.file, span.start));
-            scopes[..after].last().is_some_and(|scope| scope.contains(span))
+            let after = scopes
+                .partition_point(|scope| (scope.file, scope.start) <= (span.file, span.start));
+            scopes[..after]
+                .last()
+                .is_some_and(|scope| scope.contains(span))
         };
-        self.everywhere.iter().any(|name| name == rule.name) || self.scopes.get(rule.name).is_some_and(within)
+        self.everywhere.iter().any(|name| name == rule.name)
+            || self.scopes.get(rule.name).is_some_and(within)
     }
 
     /// On its instance, or on that of a subsystem around it.
@@ -44,6 +54,9 @@ impl Allowances {
 
     /// At any of the places that it points at.
     pub fn cover_diagnostic(&self, diagnostic: &Diagnostic) -> bool {
-        diagnostic.labels.iter().any(|label| self.cover(diagnostic.rule, label.span))
+        diagnostic
+            .labels
+            .iter()
+            .any(|label| self.cover(diagnostic.rule, label.span))
     }
 }

@@ -49,9 +49,21 @@ impl<'g> Analysis<'g> {
                 }
             }
         }
-        let (sizes, rates, budgets) = (message_sizes(graph, library), Rates::default(), Budgets::default());
-        let mut analysis =
-            Analysis { graph, library, channels, budgets, rates, sizes, triggered, first_callback };
+        let (sizes, rates, budgets) = (
+            message_sizes(graph, library),
+            Rates::default(),
+            Budgets::default(),
+        );
+        let mut analysis = Analysis {
+            graph,
+            library,
+            channels,
+            budgets,
+            rates,
+            sizes,
+            triggered,
+            first_callback,
+        };
         analysis.rates = Rates::propagate(&analysis);
         analysis.budgets = Budgets::new(&analysis);
         analysis
@@ -87,7 +99,11 @@ impl<'g> Analysis<'g> {
         &self,
         node: usize,
     ) -> impl Iterator<Item = (CallbackId, &'g Callback)> + Clone + use<'g> {
-        let callbacks = self.graph.nodes[node].definition.callbacks.iter().enumerate();
+        let callbacks = self.graph.nodes[node]
+            .definition
+            .callbacks
+            .iter()
+            .enumerate();
         callbacks.map(move |(index, callback)| (CallbackId { node, index }, callback))
     }
 
@@ -105,25 +121,43 @@ impl<'g> Analysis<'g> {
 
     /// The callback that a subscription or a server runs.
     pub(crate) fn triggered_by(&self, id: EndpointId) -> Option<CallbackId> {
-        self.triggered[self.channels.ordinal(id)]
-            .map(|index| CallbackId { node: id.node, index: index as usize })
+        self.triggered[self.channels.ordinal(id)].map(|index| CallbackId {
+            node: id.node,
+            index: index as usize,
+        })
     }
 
     pub(crate) fn providers(&self, id: EndpointId) -> &[EndpointId] {
-        self.channels.of(id).map_or(&[], |channel| &channel.providers)
+        self.channels
+            .of(id)
+            .map_or(&[], |channel| &channel.providers)
     }
 
     /// The endpoints of all topics that are not plumbing, in the order of their nodes.
-    pub(crate) fn topic_endpoints(&self, role: Role) -> impl Iterator<Item = (EndpointId, &Channel<'g>)> {
-        let of_role = self.graph.endpoints().filter(move |&id| self.graph.port(id).role == role);
-        of_role.filter_map(|id| Some((id, self.channels.of(id).filter(|channel| !channel.plumbing)?)))
+    pub(crate) fn topic_endpoints(
+        &self,
+        role: Role,
+    ) -> impl Iterator<Item = (EndpointId, &Channel<'g>)> {
+        let of_role = self
+            .graph
+            .endpoints()
+            .filter(move |&id| self.graph.port(id).role == role);
+        of_role.filter_map(|id| {
+            Some((
+                id,
+                self.channels.of(id).filter(|channel| !channel.plumbing)?,
+            ))
+        })
     }
 
     /// "`/a`, `/b` and 7 more", each node once.
     pub(crate) fn list_nodes(&self, nodes: impl IntoIterator<Item = usize>) -> String {
         let mut seen = FxHashSet::default();
-        let distinct: Vec<&Node> =
-            nodes.into_iter().filter(|&node| seen.insert(node)).map(|node| &self.graph.nodes[node]).collect();
+        let distinct: Vec<&Node> = nodes
+            .into_iter()
+            .filter(|&node| seen.insert(node))
+            .map(|node| &self.graph.nodes[node])
+            .collect();
         some_of(distinct.into_iter())
     }
 
@@ -141,8 +175,13 @@ fn message_sizes(graph: &Graph, library: &Library) -> Vec<Estimate> {
         if port.role != Role::Publisher {
             return Estimate::UNKNOWN;
         }
-        let layout = *layouts.entry(&*port.type_name).or_insert_with(|| sizer.size(&port.type_name));
-        match (layout.and_then(|layout| Some((layout.least, layout.most?))), port.size) {
+        let layout = *layouts
+            .entry(&*port.type_name)
+            .or_insert_with(|| sizer.size(&port.type_name));
+        match (
+            layout.and_then(|layout| Some((layout.least, layout.most?))),
+            port.size,
+        ) {
             (Some((least, most)), declared) => {
                 Estimate::exactly(declared.unwrap_or(most).clamp(least, most.max(least)) as f64)
             }

@@ -19,7 +19,9 @@ use roswright_model::graph::{Graph, Library};
 /// The faults of one system.
 pub fn check(analysis: &Analysis, allowances: &Allowances) -> Vec<Diagnostic> {
     let mut report = Report::new(analysis.graph, allowances);
-    rules::ON_SYSTEM.iter().for_each(|rule| rule(analysis, &mut report));
+    rules::ON_SYSTEM
+        .iter()
+        .for_each(|rule| rule(analysis, &mut report));
     report.finish()
 }
 
@@ -34,6 +36,8 @@ pub fn drift(model: &Graph, live: &Graph, allowances: &Allowances) -> Vec<Diagno
 pub fn check_library(library: &Library, allowances: &Allowances) -> Vec<Diagnostic> {
     let no_system = Default::default();
     let mut report = Report::new(&no_system, allowances);
-    rules::ON_LIBRARY.iter().for_each(|rule| rule(library, &mut report));
+    rules::ON_LIBRARY
+        .iter()
+        .for_each(|rule| rule(library, &mut report));
     report.finish()
 }

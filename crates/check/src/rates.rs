@@ -21,7 +21,10 @@ impl Estimate {
     }
 
     pub const fn at_least(value: f64) -> Self {
-        Estimate { value, exact: false }
+        Estimate {
+            value,
+            exact: false,
+        }
     }
 
     pub fn known(self) -> Option<f64> {
@@ -29,11 +32,17 @@ impl Estimate {
     }
 
     pub fn map(self, change: impl FnOnce(f64) -> f64) -> Self {
-        Estimate { value: change(self.value), ..self }
+        Estimate {
+            value: change(self.value),
+            ..self
+        }
     }
 
     pub fn combine(self, other: Estimate, with: impl FnOnce(f64, f64) -> f64) -> Self {
-        Estimate { value: with(self.value, other.value).min(f64::MAX), exact: self.exact && other.exact }
+        Estimate {
+            value: with(self.value, other.value).min(f64::MAX),
+            exact: self.exact && other.exact,
+        }
     }
 
     pub fn text(self, dimension: Dimension) -> String {
@@ -104,18 +113,28 @@ impl Stage {
 
     fn for_each_next(self, analysis: &Analysis, mut visit: impl FnMut(Stage)) {
         match self {
-            Stage::Sender(id) => {
-                analysis.channels.index_of(id).into_iter().for_each(|index| visit(Stage::Channel(index)))
-            }
+            Stage::Sender(id) => analysis
+                .channels
+                .index_of(id)
+                .into_iter()
+                .for_each(|index| visit(Stage::Channel(index))),
             Stage::Channel(index) => {
-                let callbacks =
-                    analysis.channels.all[index].endpoints().filter_map(|id| analysis.triggered_by(id));
+                let callbacks = analysis.channels.all[index]
+                    .endpoints()
+                    .filter_map(|id| analysis.triggered_by(id));
                 callbacks.for_each(|id| visit(Stage::Callback(id)))
             }
             Stage::Callback(id) => {
                 let callback = analysis.callback(id);
-                let ports = callback.publishes.iter().chain(&callback.calls).chain(&callback.blocks_on);
-                let senders = ports.map(|&port| EndpointId { node: id.node, port });
+                let ports = callback
+                    .publishes
+                    .iter()
+                    .chain(&callback.calls)
+                    .chain(&callback.blocks_on);
+                let senders = ports.map(|&port| EndpointId {
+                    node: id.node,
+                    port,
+                });
                 senders
                     .filter(|&id| analysis.graph.port(id).rate.is_none())
                     .for_each(|id| visit(Stage::Sender(id)))
@@ -147,19 +166,24 @@ impl Rates {
     /// In topological order. A cycle of callbacks is entered with what reaches it from outside, as a lower bound.
     pub fn propagate(analysis: &Analysis) -> Rates {
         let (graph, channels) = (analysis.graph, &analysis.channels);
-        let stages: Vec<Stage> =
-            (graph.endpoints().filter(|&id| sends(graph.port(id).role)).map(Stage::Sender))
-                .chain((0..channels.all.len()).map(Stage::Channel))
-                .chain(analysis.callbacks().map(|(id, _)| Stage::Callback(id)))
-                .collect();
+        let stages: Vec<Stage> = (graph
+            .endpoints()
+            .filter(|&id| sends(graph.port(id).role))
+            .map(Stage::Sender))
+        .chain((0..channels.all.len()).map(Stage::Channel))
+        .chain(analysis.callbacks().map(|(id, _)| Stage::Callback(id)))
+        .collect();
         let slots = channels.endpoint_count() + channels.all.len() + analysis.callback_count();
-        let (mut rates, mut waiting, mut done) = (vec![None; slots], vec![0u32; slots], vec![false; slots]);
-        stages
-            .iter()
-            .for_each(|stage| stage.for_each_next(analysis, |next| waiting[next.slot(analysis)] += 1));
+        let (mut rates, mut waiting, mut done) =
+            (vec![None; slots], vec![0u32; slots], vec![false; slots]);
+        stages.iter().for_each(|stage| {
+            stage.for_each_next(analysis, |next| waiting[next.slot(analysis)] += 1)
+        });
 
-        let mut ready: Vec<Stage> =
-            stages.into_iter().filter(|stage| waiting[stage.slot(analysis)] == 0).collect();
+        let mut ready: Vec<Stage> = stages
+            .into_iter()
+            .filter(|stage| waiting[stage.slot(analysis)] == 0)
+            .collect();
         let mut partly_fed = std::collections::VecDeque::new();
         while let Some(stage) = ready.pop().or_else(|| partly_fed.pop_front()) {
             let slot = stage.slot(analysis);
@@ -178,12 +202,22 @@ impl Rates {
             stage.for_each_next(analysis, |next| {
                 let slot = next.slot(analysis);
                 if !done[slot] {
-                    let merge =
-                        |a: f64, b: f64| if is_synchronised(next, analysis) { a.min(b) } else { a + b };
-                    rates[slot] =
-                        Some(rates[slot].map_or(rate, |so_far: Estimate| so_far.combine(rate, merge)));
+                    let merge = |a: f64, b: f64| {
+                        if is_synchronised(next, analysis) {
+                            a.min(b)
+                        } else {
+                            a + b
+                        }
+                    };
+                    rates[slot] = Some(
+                        rates[slot].map_or(rate, |so_far: Estimate| so_far.combine(rate, merge)),
+                    );
                     waiting[slot] -= 1;
-                    if waiting[slot] == 0 { ready.push(next) } else { partly_fed.push_back(next) }
+                    if waiting[slot] == 0 {
+                        ready.push(next)
+                    } else {
+                        partly_fed.push_back(next)
+                    }
                 }
             });
         }
@@ -200,7 +234,9 @@ impl Rates {
             false => analysis
                 .channels
                 .index_of(id)
-                .map_or(Estimate::UNKNOWN, |index| self.of(analysis, Stage::Channel(index))),
+                .map_or(Estimate::UNKNOWN, |index| {
+                    self.of(analysis, Stage::Channel(index))
+                }),
         }
     }
 

@@ -20,7 +20,12 @@ pub struct Report<'a> {
 
 impl<'a> Report<'a> {
     pub fn new(graph: &'a Graph, allowances: &'a Allowances) -> Self {
-        Report { graph, allowances, found: Vec::new(), by_cause: FxHashMap::default() }
+        Report {
+            graph,
+            allowances,
+            found: Vec::new(),
+            by_cause: FxHashMap::default(),
+        }
     }
 
     pub fn allows(&self, rule: &Rule, node: usize) -> bool {
@@ -29,7 +34,9 @@ impl<'a> Report<'a> {
 
     pub fn add(&mut self, mut diagnostic: Diagnostic) {
         if self.allowances.cover_diagnostic(&diagnostic)
-            || diagnostic.affected_nodes().any(|node| self.allows(diagnostic.rule, node))
+            || diagnostic
+                .affected_nodes()
+                .any(|node| self.allows(diagnostic.rule, node))
         {
             return;
         }
@@ -38,7 +45,11 @@ impl<'a> Report<'a> {
         let cause = (
             diagnostic.rule.name,
             places,
-            if has_places { String::new() } else { diagnostic.message.clone() },
+            if has_places {
+                String::new()
+            } else {
+                diagnostic.message.clone()
+            },
         );
         let index = *self.by_cause.entry(cause).or_insert(self.found.len());
         let subject = subject(self.graph, &diagnostic);

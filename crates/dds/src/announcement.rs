@@ -67,27 +67,53 @@ struct Parameters<'b>(Vec<(u16, Bytes<'b>)>);
 
 impl<'b> Parameters<'b> {
     fn parse(payload: &'b [u8]) -> Option<Self> {
-        let ([0, kind @ (2 | 3), _, _], rest) = payload.split_first_chunk()? else { return None };
-        Bytes { rest, little: *kind == 3 }.parameters().map(Parameters)
+        let ([0, kind @ (2 | 3), _, _], rest) = payload.split_first_chunk()? else {
+            return None;
+        };
+        Bytes {
+            rest,
+            little: *kind == 3,
+        }
+        .parameters()
+        .map(Parameters)
     }
 
     fn get(&self, wanted: u16) -> Option<Bytes<'b>> {
-        self.0.iter().find(|(id, _)| *id == wanted).map(|(_, value)| *value)
+        self.0
+            .iter()
+            .find(|(id, _)| *id == wanted)
+            .map(|(_, value)| *value)
     }
 
     fn locators(&self, wanted: u16) -> Vec<SocketAddrV4> {
         let over_udp = |mut value: Bytes| {
-            let (_, port, _) = (value.u32().filter(|&kind| kind == 1)?, value.u32()?, value.take(12)?);
-            Some(SocketAddrV4::new(value.array::<4>()?.into(), port.try_into().ok()?))
+            let (_, port, _) = (
+                value.u32().filter(|&kind| kind == 1)?,
+                value.u32()?,
+                value.take(12)?,
+            );
+            Some(SocketAddrV4::new(
+                value.array::<4>()?.into(),
+                port.try_into().ok()?,
+            ))
         };
-        self.0.iter().filter(|(id, _)| *id == wanted).filter_map(|(_, value)| over_udp(*value)).collect()
+        self.0
+            .iter()
+            .filter(|(id, _)| *id == wanted)
+            .filter_map(|(_, value)| over_udp(*value))
+            .collect()
     }
 }
 
 /// Of an announcement that only holds its key.
 pub fn key_of(payload: &[u8]) -> Option<Guid> {
     let parameters = Parameters::parse(payload)?;
-    Guid::from_bytes(parameters.get(ENDPOINT_GUID).or(parameters.get(PARTICIPANT_GUID))?.rest)
+    Guid::from_bytes(
+        parameters
+            .get(ENDPOINT_GUID)
+            .or(parameters.get(PARTICIPANT_GUID))?
+            .rest,
+    )
 }
 
 impl Peer {
@@ -100,28 +126,41 @@ impl Peer {
         domain: u32,
     ) -> Option<Peer> {
         let parameters = Parameters::parse(payload)?;
-        if parameters.get(DOMAIN).and_then(|mut value| value.u32()).is_some_and(|own| own != domain) {
+        if parameters
+            .get(DOMAIN)
+            .and_then(|mut value| value.u32())
+            .is_some_and(|own| own != domain)
+        {
             return None;
         }
         let is_local = network.is_own(from);
         let address = |id| {
             let locators = parameters.locators(id);
-            let listed = locators
+            let listed = locators.iter().find(|own| *own.ip() == from).or(locators
                 .iter()
-                .find(|own| *own.ip() == from)
-                .or(locators.iter().find(|own| is_local && network.is_own(*own.ip())));
-            listed.copied().or(locators.first().map(|own| SocketAddrV4::new(from, own.port())))
+                .find(|own| is_local && network.is_own(*own.ip())));
+            listed.copied().or(locators
+                .first()
+                .map(|own| SocketAddrV4::new(from, own.port())))
         };
         let properties: Vec<(String, String)> = (parameters.get(PROPERTIES))
-            .and_then(|mut list| (0..list.u32()?).map(|_| list.text().zip(list.text())).collect())
+            .and_then(|mut list| {
+                (0..list.u32()?)
+                    .map(|_| list.text().zip(list.text()))
+                    .collect()
+            })
             .unwrap_or_default();
         let property = |names: [&str; 2]| {
-            properties.iter().find(|(name, _)| names.contains(&&**name)).map(|(_, value)| value)
+            properties
+                .iter()
+                .find(|(name, _)| names.contains(&&**name))
+                .map(|(_, value)| value)
         };
         Some(Peer {
             prefix: Guid::from_bytes(parameters.get(PARTICIPANT_GUID)?.rest)?.prefix,
             vendor,
-            pid: property(["fastdds.physical_data.process", "__Pid"]).and_then(|pid| pid.parse().ok()),
+            pid: property(["fastdds.physical_data.process", "__Pid"])
+                .and_then(|pid| pid.parse().ok()),
             host: property(["fastdds.physical_data.host", "__Hostname"])
                 .and_then(|host| host.split(':').next())
                 .map(String::from),
@@ -133,9 +172,15 @@ impl Peer {
                 .and_then(|mut name| name.text())
                 .is_some_and(|name| name == OBSERVER),
             lease: Duration::from_nanos(
-                parameters.get(LEASE).and_then(|mut lease| lease.time()).unwrap_or(100_000_000_000) as u64,
+                parameters
+                    .get(LEASE)
+                    .and_then(|mut lease| lease.time())
+                    .unwrap_or(100_000_000_000) as u64,
             ),
-            built_in: parameters.get(BUILT_IN_ENDPOINTS).and_then(|mut set| set.u32()).unwrap_or(0x3f),
+            built_in: parameters
+                .get(BUILT_IN_ENDPOINTS)
+                .and_then(|mut set| set.u32())
+                .unwrap_or(0x3f),
         })
     }
 
@@ -149,11 +194,15 @@ impl Peer {
         let mut out = Out(vec![0, 3, 0, 0]);
         out.parameter(VERSION, |out| out.bytes(&[2, 3]))
             .parameter(VENDOR, |out| out.bytes(&[0, 0]))
-            .parameter(PARTICIPANT_GUID, |out| out.bytes(&prefix).bytes(&PARTICIPANT))
+            .parameter(PARTICIPANT_GUID, |out| {
+                out.bytes(&prefix).bytes(&PARTICIPANT)
+            })
             .parameter(DOMAIN, |out| out.u32(domain))
             .parameter(LEASE, |out| out.time(OWN_LEASE.as_nanos() as u64))
             .parameter(BUILT_IN_ENDPOINTS, |out| out.u32(OWN_ENDPOINTS))
-            .parameter(ENTITY_NAME, |out| out.text(if is_observer { OBSERVER } else { "roswright" }))
+            .parameter(ENTITY_NAME, |out| {
+                out.text(if is_observer { OBSERVER } else { "roswright" })
+            })
             .parameter(USER_DATA, |out| out.octets(b"enclave=/;"))
             .parameter(PROPERTIES, |out| {
                 out.u32(2)
@@ -163,9 +212,16 @@ impl Peer {
                     .text(&host.to_string_lossy())
             });
         for address in &network.announced {
-            for (id, port) in [(DISCOVERY_LOCATOR, network.discovery_port), (DATA_LOCATOR, network.data_port)]
-            {
-                out.parameter(id, |out| out.u32(1).u32(port.into()).bytes(&[0; 12]).bytes(&address.octets()));
+            for (id, port) in [
+                (DISCOVERY_LOCATOR, network.discovery_port),
+                (DATA_LOCATOR, network.data_port),
+            ] {
+                out.parameter(id, |out| {
+                    out.u32(1)
+                        .u32(port.into())
+                        .bytes(&[0; 12])
+                        .bytes(&address.octets())
+                });
             }
         }
         std::mem::take(&mut out.sentinel().0)
@@ -174,16 +230,37 @@ impl Peer {
 
 /// Each policy that is a word: its parameter, and its words by their numbers on the wire.
 const WORDS: [(Policy, u16, &[&str]); 4] = [
-    (Policy::Reliability, RELIABILITY, &["", "best_effort", "reliable"]),
-    (Policy::Durability, DURABILITY, &["volatile", "transient_local", "transient_local", "transient_local"]),
-    (Policy::Liveliness, LIVELINESS, &["automatic", "unknown", "manual_by_topic"]),
+    (
+        Policy::Reliability,
+        RELIABILITY,
+        &["", "best_effort", "reliable"],
+    ),
+    (
+        Policy::Durability,
+        DURABILITY,
+        &[
+            "volatile",
+            "transient_local",
+            "transient_local",
+            "transient_local",
+        ],
+    ),
+    (
+        Policy::Liveliness,
+        LIVELINESS,
+        &["automatic", "unknown", "manual_by_topic"],
+    ),
     (Policy::History, HISTORY, &["keep_last", "keep_all"]),
 ];
 
 impl Endpoint {
     pub(crate) fn parse(payload: &[u8], is_writer: bool, vendor: Vendor) -> Option<Endpoint> {
         let parameters = Parameters::parse(payload)?;
-        let after_kind = |id| parameters.get(id).and_then(|mut value| value.u32().map(|_| value));
+        let after_kind = |id| {
+            parameters
+                .get(id)
+                .and_then(|mut value| value.u32().map(|_| value))
+        };
         let duration = |value: Option<Bytes>| match value.and_then(|mut value| value.time()) {
             Some(nanoseconds) if nanoseconds < i64::from(i32::MAX) * 1_000_000_000 => {
                 Setting::Duration(Duration::from_nanos(nanoseconds as u64))
@@ -192,10 +269,17 @@ impl Endpoint {
         };
         // What is left out has the default of DDS, but Fast DDS never announces its history.
         let mut qos = Qos::default()
-            .with(Policy::Reliability, Setting::Word(if is_writer { "reliable" } else { "best_effort" }))
+            .with(
+                Policy::Reliability,
+                Setting::Word(if is_writer { "reliable" } else { "best_effort" }),
+            )
             .with(
                 Policy::History,
-                if vendor == Vendor::Cyclone { Setting::Word("keep_last") } else { Setting::Unknown },
+                if vendor == Vendor::Cyclone {
+                    Setting::Word("keep_last")
+                } else {
+                    Setting::Unknown
+                },
             )
             .with(Policy::Deadline, duration(parameters.get(DEADLINE)))
             .with(Policy::Lifespan, duration(parameters.get(LIFESPAN)))
@@ -211,13 +295,19 @@ impl Endpoint {
                 );
             }
         }
-        let depth = after_kind(HISTORY).and_then(|mut value| value.u32()).unwrap_or(1);
-        let depth = if qos.is(Policy::History, "keep_last") && (1..=i32::MAX as u32).contains(&depth) {
-            Setting::Count(depth)
-        } else {
-            Setting::Unknown
-        };
-        let user_data = parameters.get(USER_DATA).and_then(|mut value| value.text()).unwrap_or_default();
+        let depth = after_kind(HISTORY)
+            .and_then(|mut value| value.u32())
+            .unwrap_or(1);
+        let depth =
+            if qos.is(Policy::History, "keep_last") && (1..=i32::MAX as u32).contains(&depth) {
+                Setting::Count(depth)
+            } else {
+                Setting::Unknown
+            };
+        let user_data = parameters
+            .get(USER_DATA)
+            .and_then(|mut value| value.text())
+            .unwrap_or_default();
         Some(Endpoint {
             guid: Guid::from_bytes(parameters.get(ENDPOINT_GUID)?.rest)?,
             is_writer,
@@ -240,12 +330,19 @@ impl Endpoint {
         };
         let mut out = Out(vec![0, 3, 0, 0]);
         out.parameter(ENDPOINT_GUID, |out| out.bytes(&self.guid.bytes()))
-            .parameter(PARTICIPANT_GUID, |out| out.bytes(&self.guid.prefix).bytes(&PARTICIPANT))
+            .parameter(PARTICIPANT_GUID, |out| {
+                out.bytes(&self.guid.prefix).bytes(&PARTICIPANT)
+            })
             .parameter(TOPIC_NAME, |out| out.text(&self.dds_topic))
             .parameter(TYPE_NAME, |out| out.text(&self.dds_type));
         for (policy, id, words) in WORDS {
-            let is = |word: &&str| self.qos.is(policy, word) || (*word == "reliable" && self.is_reliable());
-            let number = words.iter().position(is).unwrap_or(usize::from(policy == Policy::Reliability));
+            let is = |word: &&str| {
+                self.qos.is(policy, word) || (*word == "reliable" && self.is_reliable())
+            };
+            let number = words
+                .iter()
+                .position(is)
+                .unwrap_or(usize::from(policy == Policy::Reliability));
             out.parameter(id, |out| {
                 out.u32(number as u32);
                 match policy {
@@ -264,7 +361,9 @@ impl Endpoint {
             });
         }
         self.type_hash.iter().for_each(|hash| {
-            _ = out.parameter(USER_DATA, |out| out.octets(format!("typehash={hash};").as_bytes()))
+            _ = out.parameter(USER_DATA, |out| {
+                out.octets(format!("typehash={hash};").as_bytes())
+            })
         });
         std::mem::take(&mut out.sentinel().0)
     }

@@ -24,7 +24,11 @@ pub struct Known {
 }
 
 fn announcer(is_writer: bool) -> Entity {
-    if is_writer { ids::PUBLICATION_WRITER } else { ids::SUBSCRIPTION_WRITER }
+    if is_writer {
+        ids::PUBLICATION_WRITER
+    } else {
+        ids::SUBSCRIPTION_WRITER
+    }
 }
 
 impl Participant {
@@ -39,18 +43,38 @@ impl Participant {
                 self.settings.is_observer,
             )
         };
-        let key = Some(Guid { prefix: self.prefix, entity: ids::PARTICIPANT });
-        let envelope = Envelope { sent: Some(crate::now()), key, disposes, related: None };
-        let body =
-            Body::Data { sequence: 1 + i64::from(disposes), envelope, fragment: None, bytes: &payload };
-        let submessage =
-            Submessage { reader: reader_of(ids::PARTICIPANT_WRITER), writer: ids::PARTICIPANT_WRITER, body };
-        std::mem::take(&mut Out::message(&self.prefix, None).submessage(&submessage, 0).0)
+        let key = Some(Guid {
+            prefix: self.prefix,
+            entity: ids::PARTICIPANT,
+        });
+        let envelope = Envelope {
+            sent: Some(crate::now()),
+            key,
+            disposes,
+            related: None,
+        };
+        let body = Body::Data {
+            sequence: 1 + i64::from(disposes),
+            envelope,
+            fragment: None,
+            bytes: &payload,
+        };
+        let submessage = Submessage {
+            reader: reader_of(ids::PARTICIPANT_WRITER),
+            writer: ids::PARTICIPANT_WRITER,
+            body,
+        };
+        std::mem::take(
+            &mut Out::message(&self.prefix, None)
+                .submessage(&submessage, 0)
+                .0,
+        )
     }
 
     fn tell_all(&self, message: &[u8], with_probes: bool) {
         self.network.broadcast(message, with_probes);
-        self.peers().for_each(|peer| self.network.send(message, peer.discovery));
+        self.peers()
+            .for_each(|peer| self.network.send(message, peer.discovery));
     }
 
     pub(crate) fn keep_up(&mut self, now: Instant) {
@@ -65,14 +89,21 @@ impl Participant {
             self.tell_all(&self.own_announcement(false), true);
         }
         for known in self.peers.values_mut() {
-            known.heard_at = if std::mem::take(&mut known.is_heard) { now } else { known.heard_at };
+            known.heard_at = if std::mem::take(&mut known.is_heard) {
+                now
+            } else {
+                known.heard_at
+            };
         }
         let silent = self
             .peers
             .iter()
             .filter(|(_, known)| now - known.heard_at > known.peer.lease)
             .map(|(prefix, _)| *prefix);
-        silent.collect::<Vec<_>>().into_iter().for_each(|prefix| self.forget(prefix));
+        silent
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|prefix| self.forget(prefix));
         if now >= self.next_assertion {
             let shortest = self
                 .own
@@ -80,12 +111,22 @@ impl Participant {
                 .filter(|(own, _)| own.is_writer)
                 .filter_map(|(own, _)| own.qos.duration(Policy::Lease))
                 .min();
-            self.next_assertion = now + shortest.map_or(Duration::from_millis(200), |lease| lease / 4);
-            if let Some(writer) = self.writers.get_mut(&ids::LIVELINESS_WRITER).filter(|_| shortest.is_some())
+            self.next_assertion =
+                now + shortest.map_or(Duration::from_millis(200), |lease| lease / 4);
+            if let Some(writer) = self
+                .writers
+                .get_mut(&ids::LIVELINESS_WRITER)
+                .filter(|_| shortest.is_some())
             {
-                let automatic = Guid { prefix: self.prefix, entity: [0, 0, 0, 1] };
-                let envelope =
-                    Envelope { sent: Some(crate::now()), key: Some(automatic), ..Envelope::default() };
+                let automatic = Guid {
+                    prefix: self.prefix,
+                    entity: [0, 0, 0, 1],
+                };
+                let envelope = Envelope {
+                    sent: Some(crate::now()),
+                    key: Some(automatic),
+                    ..Envelope::default()
+                };
                 writer.write(
                     [&[0, 1, 0, 0], &automatic.bytes()[..], &[0; 4]].concat(),
                     envelope,
@@ -132,20 +173,46 @@ impl Participant {
         };
         let (address, built_in) = (peer.discovery, peer.built_in);
         self.network.send(&self.own_announcement(false), address);
-        self.peers.insert(sender, Known { peer, is_heard: true, heard_at: Instant::now() });
+        self.peers.insert(
+            sender,
+            Known {
+                peer,
+                is_heard: true,
+                heard_at: Instant::now(),
+            },
+        );
         // Each has a bit in the set of built-in endpoints, and its reader the next one.
-        for (entity, bit) in
-            [(ids::PUBLICATION_WRITER, 2), (ids::SUBSCRIPTION_WRITER, 4), (ids::LIVELINESS_WRITER, 10)]
-        {
+        for (entity, bit) in [
+            (ids::PUBLICATION_WRITER, 2),
+            (ids::SUBSCRIPTION_WRITER, 4),
+            (ids::LIVELINESS_WRITER, 10),
+        ] {
             if built_in >> bit & 1 == 1 && entity != ids::LIVELINESS_WRITER {
                 self.links.insert(
-                    Guid { prefix: sender, entity },
-                    vec![Link { reader: reader_of(entity), address, stream: Stream::new(true) }],
+                    Guid {
+                        prefix: sender,
+                        entity,
+                    },
+                    vec![Link {
+                        reader: reader_of(entity),
+                        address,
+                        stream: Stream::new(true),
+                    }],
                 );
-                self.answer(Guid { prefix: sender, entity });
+                self.answer(Guid {
+                    prefix: sender,
+                    entity,
+                });
             }
-            if let Some(writer) = self.writers.get_mut(&entity).filter(|_| built_in >> bit & 2 == 2) {
-                let reader = Guid { prefix: sender, entity: reader_of(entity) };
+            if let Some(writer) = self
+                .writers
+                .get_mut(&entity)
+                .filter(|_| built_in >> bit & 2 == 2)
+            {
+                let reader = Guid {
+                    prefix: sender,
+                    entity: reader_of(entity),
+                };
                 writer.add_follower(reader, address, true, true);
                 writer.make_ready(reader, &self.network);
             }
@@ -154,12 +221,17 @@ impl Participant {
     }
 
     pub(crate) fn take_endpoint(&mut self, announcer: Guid, envelope: Envelope, payload: &[u8]) {
-        let is_its_own = |guid: &Guid| guid.prefix == announcer.prefix && guid.entity[3] & 0xc0 == 0;
+        let is_its_own =
+            |guid: &Guid| guid.prefix == announcer.prefix && guid.entity[3] & 0xc0 == 0;
         if envelope.disposes {
-            let Some(guid) = envelope.key.or_else(|| key_of(payload)).filter(is_its_own) else { return };
+            let Some(guid) = envelope.key.or_else(|| key_of(payload)).filter(is_its_own) else {
+                return;
+            };
             self.remote.remove(&guid);
             self.links.remove(&guid);
-            self.writers.values_mut().for_each(|writer| _ = writer.followers.remove(&guid));
+            self.writers
+                .values_mut()
+                .for_each(|writer| _ = writer.followers.remove(&guid));
         } else {
             let Some(vendor) = self
                 .peer(&announcer.prefix)
@@ -188,19 +260,34 @@ impl Participant {
     }
 
     fn pair(&mut self, own: &Endpoint, remote: &Endpoint) {
-        let (offer, request) = if own.is_writer { (own, remote) } else { (remote, own) };
+        let (offer, request) = if own.is_writer {
+            (own, remote)
+        } else {
+            (remote, own)
+        };
         let fits = own.is_writer != remote.is_writer
             && own.dds_type == remote.dds_type
             && offer.qos.judge(&request.qos) != Verdict::Incompatible;
-        let Some(peer) = self.peer(&remote.guid.prefix).filter(|_| fits) else { return };
+        let Some(peer) = self.peer(&remote.guid.prefix).filter(|_| fits) else {
+            return;
+        };
         let address = SocketAddrV4::new(*peer.data.ip(), remote.port.unwrap_or(peer.data.port()));
         if let Some(writer) = self.writers.get_mut(&own.guid.entity) {
-            writer.add_follower(remote.guid, address, remote.is_reliable(), remote.is_latched());
+            writer.add_follower(
+                remote.guid,
+                address,
+                remote.is_reliable(),
+                remote.is_latched(),
+            );
             return self.confirm(remote.guid.prefix);
         }
         let links = self.links.entry(remote.guid).or_default();
         if links.iter().all(|link| link.reader != own.guid.entity) {
-            links.push(Link { reader: own.guid.entity, address, stream: Stream::new(own.is_reliable()) });
+            links.push(Link {
+                reader: own.guid.entity,
+                address,
+                stream: Stream::new(own.is_reliable()),
+            });
             self.answer(remote.guid);
         }
     }
@@ -213,7 +300,10 @@ impl Participant {
                 self.writers
                     .get(&announcer)?
                     .followers
-                    .get(&Guid { prefix, entity: reader_of(announcer) })?
+                    .get(&Guid {
+                        prefix,
+                        entity: reader_of(announcer),
+                    })?
                     .next?
                     > *number,
             )
@@ -229,17 +319,33 @@ impl Participant {
             .filter(|&entity| self.is_known_to(entity, prefix))
             .collect::<Vec<_>>()
         {
-            let Some(writer) = self.writers.get_mut(&entity) else { continue };
-            let readers: Vec<Guid> =
-                writer.followers.keys().copied().filter(|reader| reader.prefix == prefix).collect();
-            readers.into_iter().for_each(|reader| writer.make_ready(reader, &self.network));
+            let Some(writer) = self.writers.get_mut(&entity) else {
+                continue;
+            };
+            let readers: Vec<Guid> = writer
+                .followers
+                .keys()
+                .copied()
+                .filter(|reader| reader.prefix == prefix)
+                .collect();
+            readers
+                .into_iter()
+                .for_each(|reader| writer.make_ready(reader, &self.network));
         }
     }
 
     fn publish_change(&mut self, endpoint: &Endpoint, disposes: bool) -> i64 {
-        let envelope =
-            Envelope { sent: Some(crate::now()), key: Some(endpoint.guid), disposes, related: None };
-        let payload = if disposes { Vec::new() } else { endpoint.announcement() };
+        let envelope = Envelope {
+            sent: Some(crate::now()),
+            key: Some(endpoint.guid),
+            disposes,
+            related: None,
+        };
+        let payload = if disposes {
+            Vec::new()
+        } else {
+            endpoint.announcement()
+        };
         self.writers
             .get_mut(&announcer(endpoint.is_writer))
             .map_or(0, |writer| writer.write(payload, envelope, &self.network))
@@ -247,10 +353,17 @@ impl Participant {
 
     pub(crate) fn announce_endpoint(&mut self, endpoint: Endpoint) {
         let number = self.publish_change(&endpoint, false);
-        self.own.insert(endpoint.guid.entity, (endpoint.clone(), number));
-        let partners: Vec<Endpoint> =
-            self.remote.values().filter(|remote| remote.dds_topic == endpoint.dds_topic).cloned().collect();
-        partners.iter().for_each(|remote| self.pair(&endpoint, remote));
+        self.own
+            .insert(endpoint.guid.entity, (endpoint.clone(), number));
+        let partners: Vec<Endpoint> = self
+            .remote
+            .values()
+            .filter(|remote| remote.dds_topic == endpoint.dds_topic)
+            .cloned()
+            .collect();
+        partners
+            .iter()
+            .for_each(|remote| self.pair(&endpoint, remote));
     }
 
     pub(crate) fn withdraw_endpoint(&mut self, entity: Entity) {

@@ -24,7 +24,10 @@ pub struct Guid {
 impl Guid {
     pub fn from_bytes(bytes: &[u8]) -> Option<Guid> {
         let (prefix, rest) = bytes.split_first_chunk()?;
-        Some(Guid { prefix: *prefix, entity: *rest.first_chunk()? })
+        Some(Guid {
+            prefix: *prefix,
+            entity: *rest.first_chunk()?,
+        })
     }
 
     pub fn bytes(self) -> Vec<u8> {
@@ -34,7 +37,9 @@ impl Guid {
 
 impl std::fmt::Display for Guid {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.bytes().iter().try_for_each(|byte| write!(f, "{byte:02x}"))
+        self.bytes()
+            .iter()
+            .try_for_each(|byte| write!(f, "{byte:02x}"))
     }
 }
 

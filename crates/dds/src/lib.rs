@@ -17,7 +17,9 @@ mod wire;
 mod writer;
 
 pub use announcement::{Endpoint, Peer};
-pub use calls::{ActionClient, ActionServer, Client, GoalEvent, GoalId, GoalStatus, Request, Server};
+pub use calls::{
+    ActionClient, ActionServer, Client, GoalEvent, GoalId, GoalStatus, Request, Server,
+};
 pub use ids::{Guid, Prefix, Vendor};
 pub use participant::{Participant, ReaderId, Sample, WriterId};
 pub use ros::{Channel, NodeInfo, Topic};
@@ -26,5 +28,7 @@ pub use sockets::granted_buffer;
 
 /// Nanoseconds since 1970, the clock of every stamp on the wire.
 pub fn now() -> i64 {
-    std::time::SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_nanos() as i64)
+    std::time::SystemTime::UNIX_EPOCH
+        .elapsed()
+        .map_or(0, |since| since.as_nanos() as i64)
 }

@@ -33,10 +33,12 @@ pub struct Network {
 
 impl Network {
     pub fn open(settings: &Settings) -> Result<Network> {
-        let up =
-            nix::ifaddrs::getifaddrs()?.filter(|interface| interface.flags.contains(InterfaceFlags::IFF_UP));
+        let up = nix::ifaddrs::getifaddrs()?
+            .filter(|interface| interface.flags.contains(InterfaceFlags::IFF_UP));
         let up: Vec<_> = up
-            .filter_map(|interface| Some((interface.address?.as_sockaddr_in()?.ip(), interface.flags)))
+            .filter_map(|interface| {
+                Some((interface.address?.as_sockaddr_in()?.ip(), interface.flags))
+            })
             .collect();
         let is_closed = settings.range == Range::Localhost && settings.peers.is_empty();
         let usable = up.iter().filter(|(address, flags)| {
@@ -50,21 +52,34 @@ impl Network {
             return Err(Error::other("no network interface is up, not even `lo`"));
         }
 
-        let (bound, buffer) =
-            (if is_closed { Ipv4Addr::LOCALHOST } else { Ipv4Addr::UNSPECIFIED }, settings.socket_buffer);
+        let (bound, buffer) = (
+            if is_closed {
+                Ipv4Addr::LOCALHOST
+            } else {
+                Ipv4Addr::UNSPECIFIED
+            },
+            settings.socket_buffer,
+        );
         let free = settings
             .unicast_ports()
             .chain([0])
             .find_map(|port| Inlet::open(SocketAddrV4::new(bound, port), buffer, |_| Ok(())).ok());
         let mut inlets = vec![free.ok_or_else(|| Error::other("no UDP port is free"))?];
         let group = Inlet::open_group(bound, buffer, Settings::WANTED_BUFFER)?;
-        let (discovery_port, data_port, is_spread) = (inlets[0].port()?, group[0].port()?, group.len() > 1);
+        let (discovery_port, data_port, is_spread) =
+            (inlets[0].port()?, group[0].port()?, group.len() > 1);
         inlets.extend(group);
         let mut multicast = Vec::new();
         if settings.range == Range::Subnet {
-            let inlet = Inlet::open(SocketAddrV4::new(GROUP, settings.multicast_port()), buffer, |socket| {
-                socket.set_reuse_address(true).and(socket.set_reuse_port(true))
-            })?;
+            let inlet = Inlet::open(
+                SocketAddrV4::new(GROUP, settings.multicast_port()),
+                buffer,
+                |socket| {
+                    socket
+                        .set_reuse_address(true)
+                        .and(socket.set_reuse_port(true))
+                },
+            )?;
             multicast.extend(
                 up.iter()
                     .map(|(address, _)| *address)
@@ -92,7 +107,9 @@ impl Network {
     }
 
     pub fn is_in_range(&self, address: Ipv4Addr) -> bool {
-        self.settings.range == Range::Subnet || self.is_own(address) || self.settings.peers.contains(&address)
+        self.settings.range == Range::Subnet
+            || self.is_own(address)
+            || self.settings.peers.contains(&address)
     }
 
     pub fn drops(&self) -> u64 {
@@ -107,11 +124,23 @@ impl Network {
     /// To wherever a participant that is not known yet may listen.
     pub fn broadcast(&self, bytes: &[u8], with_probes: bool) {
         for interface in &self.multicast {
-            if SockRef::from(&self.inlets[0].socket).set_multicast_if_v4(interface).is_ok() {
-                self.send(bytes, SocketAddrV4::new(GROUP, self.settings.multicast_port()));
+            if SockRef::from(&self.inlets[0].socket)
+                .set_multicast_if_v4(interface)
+                .is_ok()
+            {
+                self.send(
+                    bytes,
+                    SocketAddrV4::new(GROUP, self.settings.multicast_port()),
+                );
             }
         }
-        for host in self.settings.peers.iter().chain([&Ipv4Addr::LOCALHOST]).filter(|_| with_probes) {
+        for host in self
+            .settings
+            .peers
+            .iter()
+            .chain([&Ipv4Addr::LOCALHOST])
+            .filter(|_| with_probes)
+        {
             self.settings
                 .unicast_ports()
                 .take(PROBED_PARTICIPANTS)
@@ -120,16 +149,25 @@ impl Network {
     }
 
     fn ready(&self, timeout: Duration) -> Vec<usize> {
-        let mut waiting: Vec<PollFd> =
-            self.inlets.iter().map(|inlet| PollFd::new(inlet.socket.as_fd(), PollFlags::POLLIN)).collect();
+        let mut waiting: Vec<PollFd> = self
+            .inlets
+            .iter()
+            .map(|inlet| PollFd::new(inlet.socket.as_fd(), PollFlags::POLLIN))
+            .collect();
         // A signal ends the wait early, as it should.
         let _ = ppoll(&mut waiting, Some(timeout.into()), None);
-        (0..waiting.len()).filter(|&index| waiting[index].any() == Some(true)).collect()
+        (0..waiting.len())
+            .filter(|&index| waiting[index].any() == Some(true))
+            .collect()
     }
 
     /// In the order of their arrival.
     pub fn receive(&mut self, timeout: Duration) -> Vec<Datagram> {
-        let mut ready = self.ready(if self.held.is_empty() { timeout } else { Duration::ZERO });
+        let mut ready = self.ready(if self.held.is_empty() {
+            timeout
+        } else {
+            Duration::ZERO
+        });
         let (mut datagrams, horizon) = (std::mem::take(&mut self.held), crate::now());
         let earlier = datagrams.len();
         if self.is_spread && !ready.is_empty() {
@@ -137,11 +175,14 @@ impl Network {
         }
         for index in ready {
             datagrams.extend(
-                std::iter::from_fn(|| self.inlets[index].receive(&mut self.buffer)).take(MOST_AT_ONCE),
+                std::iter::from_fn(|| self.inlets[index].receive(&mut self.buffer))
+                    .take(MOST_AT_ONCE),
             );
         }
         if self.is_spread {
-            self.held = datagrams.extract_if(earlier.., |datagram| datagram.time > horizon).collect();
+            self.held = datagrams
+                .extract_if(earlier.., |datagram| datagram.time > horizon)
+                .collect();
             datagrams.sort_by_key(|datagram| datagram.time);
         }
         datagrams

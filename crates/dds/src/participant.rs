@@ -73,7 +73,11 @@ impl Participant {
     pub fn join(settings: Settings) -> std::io::Result<Participant> {
         let (mut prefix, now) = ([0; 12], Instant::now());
         fastrand::fill(&mut prefix[2..]);
-        let built_in = [ids::PUBLICATION_WRITER, ids::SUBSCRIPTION_WRITER, ids::LIVELINESS_WRITER];
+        let built_in = [
+            ids::PUBLICATION_WRITER,
+            ids::SUBSCRIPTION_WRITER,
+            ids::LIVELINESS_WRITER,
+        ];
         let mut participant = Participant {
             prefix,
             network: Network::open(&settings)?,
@@ -130,7 +134,10 @@ impl Participant {
     fn create(&mut self, topic: &Topic, qos: Qos, is_writer: bool) -> Entity {
         self.entities += 1;
         let [_, a, b, c] = self.entities.to_be_bytes();
-        let guid = Guid { prefix: self.prefix, entity: [a, b, c, if is_writer { 3 } else { 4 }] };
+        let guid = Guid {
+            prefix: self.prefix,
+            entity: [a, b, c, if is_writer { 3 } else { 4 }],
+        };
         let endpoint = Endpoint {
             guid,
             is_writer,
@@ -140,7 +147,8 @@ impl Participant {
             type_hash: topic.type_hash.clone(),
             port: None,
         };
-        self.writers.extend(is_writer.then(|| (guid.entity, Writer::new(guid, endpoint.depth()))));
+        self.writers
+            .extend(is_writer.then(|| (guid.entity, Writer::new(guid, endpoint.depth()))));
         self.announce_endpoint(endpoint);
         self.announce_node();
         guid.entity
@@ -173,8 +181,14 @@ impl Participant {
         bytes: Vec<u8>,
         related: Option<(Guid, i64)>,
     ) -> i64 {
-        let envelope = Envelope { sent: Some(crate::now()), related, ..Envelope::default() };
-        self.writers.get_mut(&writer.0).map_or(0, |writer| writer.write(bytes, envelope, &self.network))
+        let envelope = Envelope {
+            sent: Some(crate::now()),
+            related,
+            ..Envelope::default()
+        };
+        self.writers
+            .get_mut(&writer.0)
+            .map_or(0, |writer| writer.write(bytes, envelope, &self.network))
     }
 
     /// The remote readers that would get what is written now.
@@ -189,9 +203,9 @@ impl Participant {
 
     /// Whether every reliable reader has all that was written.
     pub fn is_delivered(&self) -> bool {
-        self.writers
-            .iter()
-            .all(|(entity, writer)| !self.own.contains_key(entity) || writer.lagging().next().is_none())
+        self.writers.iter().all(|(entity, writer)| {
+            !self.own.contains_key(entity) || writer.lagging().next().is_none()
+        })
     }
 
     /// Has what was written so far confirmed soon, for a program that is about to end.
@@ -205,9 +219,13 @@ impl Participant {
         if now >= self.next_reminder {
             self.next_reminder = now + REMINDER_PERIOD;
             self.keep_up(now);
-            self.writers.values_mut().for_each(|writer| writer.remind(&self.network));
-            let behind =
-                self.links.iter().filter(|(_, links)| links.iter().any(|link| !link.stream.is_caught_up()));
+            self.writers
+                .values_mut()
+                .for_each(|writer| writer.remind(&self.network));
+            let behind = self
+                .links
+                .iter()
+                .filter(|(_, links)| links.iter().any(|link| !link.stream.is_caught_up()));
             behind
                 .map(|(writer, _)| *writer)
                 .collect::<Vec<_>>()
@@ -222,27 +240,55 @@ impl Participant {
     }
 
     fn receive(&mut self, datagram: &Datagram, samples: &mut Vec<Sample>) {
-        let Some((sender, vendor, submessages)) = wire::parse(&datagram.bytes, &self.prefix) else { return };
+        let Some((sender, vendor, submessages)) = wire::parse(&datagram.bytes, &self.prefix) else {
+            return;
+        };
         if sender == self.prefix || !self.network.is_in_range(datagram.from) {
             return;
         }
-        self.peers.get_mut(&sender).into_iter().for_each(|known| known.is_heard = true);
-        for Submessage { reader, writer, body } in submessages {
+        self.peers
+            .get_mut(&sender)
+            .into_iter()
+            .for_each(|known| known.is_heard = true);
+        for Submessage {
+            reader,
+            writer,
+            body,
+        } in submessages
+        {
             match body {
-                Body::Data { envelope, bytes, fragment: None, .. } if writer == ids::PARTICIPANT_WRITER => {
+                Body::Data {
+                    envelope,
+                    bytes,
+                    fragment: None,
+                    ..
+                } if writer == ids::PARTICIPANT_WRITER => {
                     self.take_participant(sender, vendor, datagram.from, envelope, bytes)
                 }
                 Body::AckNack { .. } | Body::NackFrag { .. } => {
                     self.writers.get_mut(&writer).into_iter().for_each(|own| {
-                        own.take(Guid { prefix: sender, entity: reader }, &body, &self.network)
+                        own.take(
+                            Guid {
+                                prefix: sender,
+                                entity: reader,
+                            },
+                            &body,
+                            &self.network,
+                        )
                     });
                     if writer == ids::PUBLICATION_WRITER {
                         self.confirm(sender);
                     }
                 }
                 _ => {
-                    let (writer, mut wholes, mut needs_answer) =
-                        (Guid { prefix: sender, entity: writer }, Vec::new(), false);
+                    let (writer, mut wholes, mut needs_answer) = (
+                        Guid {
+                            prefix: sender,
+                            entity: writer,
+                        },
+                        Vec::new(),
+                        false,
+                    );
                     for link in self
                         .links
                         .get_mut(&writer)
@@ -250,17 +296,16 @@ impl Participant {
                         .flatten()
                         .filter(|link| reader == ids::ANY || reader == link.reader)
                     {
-                        needs_answer |=
-                            link.stream.take(&body, &mut |whole| wholes.push((ReaderId(link.reader), whole)));
+                        needs_answer |= link.stream.take(&body, &mut |whole| {
+                            wholes.push((ReaderId(link.reader), whole))
+                        });
                     }
                     if needs_answer {
                         self.answer(writer);
                     }
-                    samples.extend(
-                        wholes
-                            .into_iter()
-                            .filter_map(|(reader, whole)| self.deliver(reader, writer, whole, datagram.time)),
-                    );
+                    samples.extend(wholes.into_iter().filter_map(|(reader, whole)| {
+                        self.deliver(reader, writer, whole, datagram.time)
+                    }));
                 }
             }
         }
@@ -270,7 +315,11 @@ impl Participant {
         &mut self,
         reader: ReaderId,
         writer: Guid,
-        Whole { sequence, envelope, bytes }: Whole,
+        Whole {
+            sequence,
+            envelope,
+            bytes,
+        }: Whole,
         received: i64,
     ) -> Option<Sample> {
         match writer.entity {
@@ -295,13 +344,27 @@ impl Participant {
     }
 
     pub(crate) fn answer(&mut self, writer: Guid) {
-        let Some(vendor) = self.peer(&writer.prefix).map(|peer| peer.vendor) else { return };
-        for link in self.links.get(&writer).into_iter().flatten().filter(|link| link.stream.is_reliable()) {
+        let Some(vendor) = self.peer(&writer.prefix).map(|peer| peer.vendor) else {
+            return;
+        };
+        for link in self
+            .links
+            .get(&writer)
+            .into_iter()
+            .flatten()
+            .filter(|link| link.stream.is_reliable())
+        {
             let mut message = Out::message(&self.prefix, Some(&writer.prefix));
             for body in link.stream.answer(vendor) {
                 self.count = self.count.wrapping_add(1);
-                message
-                    .submessage(&Submessage { reader: link.reader, writer: writer.entity, body }, self.count);
+                message.submessage(
+                    &Submessage {
+                        reader: link.reader,
+                        writer: writer.entity,
+                        body,
+                    },
+                    self.count,
+                );
             }
             self.network.send(&message.0, link.address);
         }

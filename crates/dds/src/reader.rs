@@ -36,7 +36,13 @@ pub struct Stream {
 
 impl Stream {
     pub fn new(is_reliable: bool) -> Stream {
-        Stream { is_reliable, next: 1, last: None, waiting: BTreeMap::new(), waiting_bytes: 0 }
+        Stream {
+            is_reliable,
+            next: 1,
+            last: None,
+            waiting: BTreeMap::new(),
+            waiting_bytes: 0,
+        }
     }
 
     pub fn is_reliable(&self) -> bool {
@@ -55,16 +61,36 @@ impl Stream {
     /// Returns whether the writer should get an answer.
     pub fn take(&mut self, body: &Body, deliver: &mut dyn FnMut(Whole)) -> bool {
         match *body {
-            Body::Data { sequence, envelope, fragment, bytes } if sequence >= self.next => {
+            Body::Data {
+                sequence,
+                envelope,
+                fragment,
+                bytes,
+            } if sequence >= self.next => {
                 let is_whole = self.add(sequence, envelope, fragment, bytes) == Some(true);
-                self.release(if is_whole && !self.is_reliable { sequence } else { 0 }, deliver);
+                self.release(
+                    if is_whole && !self.is_reliable {
+                        sequence
+                    } else {
+                        0
+                    },
+                    deliver,
+                );
             }
-            Body::Heartbeat { first, last, wants_answer } if self.is_reliable => {
+            Body::Heartbeat {
+                first,
+                last,
+                wants_answer,
+            } if self.is_reliable => {
                 self.last = self.last.max(Some(last));
                 self.release(first, deliver);
                 return wants_answer || !self.is_caught_up();
             }
-            Body::Gap { first, end, ref others } if self.is_reliable => {
+            Body::Gap {
+                first,
+                end,
+                ref others,
+            } if self.is_reliable => {
                 self.release(if first <= self.next { end } else { 0 }, deliver);
                 let window = self.next..self.next + WINDOW;
                 for gone in (first.max(window.start)..end.min(window.end))
@@ -88,8 +114,9 @@ impl Stream {
         fragment: Option<Fragment>,
         bytes: &[u8],
     ) -> Option<bool> {
-        let (whole, size) =
-            fragment.map_or((bytes.len(), bytes.len().max(1)), |own| (own.whole as usize, own.size.into()));
+        let (whole, size) = fragment.map_or((bytes.len(), bytes.len().max(1)), |own| {
+            (own.whole as usize, own.size.into())
+        });
         if whole > LARGEST_SAMPLE || size == 0 {
             return None;
         }
@@ -104,7 +131,9 @@ impl Stream {
                 _ if self.is_reliable => self.waiting.pop_last(),
                 _ => self.waiting.pop_first(),
             };
-            self.waiting_bytes -= evicted.and_then(|(_, part)| part).map_or(0, |part| part.bytes.len());
+            self.waiting_bytes -= evicted
+                .and_then(|(_, part)| part)
+                .map_or(0, |part| part.bytes.len());
         }
         let part = self.waiting.entry(sequence).or_insert_with(|| {
             self.waiting_bytes += whole;
@@ -117,10 +146,13 @@ impl Stream {
                 missing: count,
             })
         });
-        let part = part.as_mut().filter(|part| part.bytes.len() == whole && part.fragment_size == size)?;
+        let part = part
+            .as_mut()
+            .filter(|part| part.bytes.len() == whole && part.fragment_size == size)?;
         // Cyclone sends the time, and the rest of the envelope, with the first fragment only.
-        let (first, count) = fragment
-            .map_or(Some((0, 1)), |own| Some((own.first.checked_sub(1)? as usize, usize::from(own.count))))?;
+        let (first, count) = fragment.map_or(Some((0, 1)), |own| {
+            Some((own.first.checked_sub(1)? as usize, usize::from(own.count)))
+        })?;
         if first == 0 {
             part.envelope = Envelope {
                 sent: envelope.sent.or(part.envelope.sent),
@@ -129,7 +161,9 @@ impl Stream {
             };
         }
         let range = first * size..((first + count) * size).min(whole);
-        part.bytes.get_mut(range.clone())?.copy_from_slice(bytes.get(..range.len())?);
+        part.bytes
+            .get_mut(range.clone())?
+            .copy_from_slice(bytes.get(..range.len())?);
         for have in part.have.iter_mut().skip(first).take(count) {
             part.missing -= usize::from(!std::mem::replace(have, true));
         }
@@ -146,30 +180,59 @@ impl Stream {
             }
             let (sequence, part) = entry.remove_entry();
             self.next = self.next.max(sequence + 1);
-            if let Some(Part { envelope, bytes, .. }) =
-                part.inspect(|part| self.waiting_bytes -= part.bytes.len()).filter(|_| is_done)
+            if let Some(Part {
+                envelope, bytes, ..
+            }) = part
+                .inspect(|part| self.waiting_bytes -= part.bytes.len())
+                .filter(|_| is_done)
             {
-                deliver(Whole { sequence, envelope, bytes });
+                deliver(Whole {
+                    sequence,
+                    envelope,
+                    bytes,
+                });
             }
         }
     }
 
     pub fn answer(&self, vendor: Vendor) -> Vec<Body<'static>> {
-        let wanted = self.next..(self.last.unwrap_or(0) + 1).min(self.next + WINDOW).max(self.next);
+        let wanted = self.next
+            ..(self.last.unwrap_or(0) + 1)
+                .min(self.next + WINDOW)
+                .max(self.next);
         let begun = self
             .waiting
             .range(wanted.clone())
-            .filter_map(|(&sequence, part)| Some((sequence, part.as_ref().filter(|part| part.missing > 0)?)));
+            .filter_map(|(&sequence, part)| {
+                Some((sequence, part.as_ref().filter(|part| part.missing > 0)?))
+            });
         let fragments = begun.take(16).map(|(sequence, part)| {
-            let missing = part.have.iter().zip(1..).filter(|(have, _)| !**have).map(|(_, number)| number);
-            Body::NackFrag { sequence, missing: missing.take(WINDOW as usize).collect() }
+            let missing = part
+                .have
+                .iter()
+                .zip(1..)
+                .filter(|(have, _)| !**have)
+                .map(|(_, number)| number);
+            Body::NackFrag {
+                sequence,
+                missing: missing.take(WINDOW as usize).collect(),
+            }
         });
-        let missing = wanted.filter(|sequence| !self.waiting.contains_key(sequence)).collect();
+        let missing = wanted
+            .filter(|sequence| !self.waiting.contains_key(sequence))
+            .collect();
         // Fast DDS sends a first heartbeat at once only if asked from 0, which Cyclone takes for malformed.
-        let next =
-            if vendor == Vendor::FastDds && self.last.is_none() && self.next == 1 { 0 } else { self.next };
-        std::iter::once(Body::AckNack { next, missing, wants_answer: !self.is_caught_up() })
-            .chain(fragments)
-            .collect()
+        let next = if vendor == Vendor::FastDds && self.last.is_none() && self.next == 1 {
+            0
+        } else {
+            self.next
+        };
+        std::iter::once(Body::AckNack {
+            next,
+            missing,
+            wants_answer: !self.is_caught_up(),
+        })
+        .chain(fragments)
+        .collect()
     }
 }

@@ -35,36 +35,55 @@ impl Topic {
     }
 
     pub fn with_layout(name: &str, layout: &Layout) -> Topic {
-        Topic { type_hash: Some(type_hash(layout)), ..Topic::new(name, &layout.name) }
+        Topic {
+            type_hash: Some(type_hash(layout)),
+            ..Topic::new(name, &layout.name)
+        }
     }
 
     pub(crate) fn of_channel(channel: Channel, name: &str, type_name: &str) -> Topic {
         let (_, before, after, suffix) = AFFIXES[channel as usize];
         let dds_type = match type_name.rsplit_once('/') {
-            Some((package, base)) => format!("{}::dds_::{base}{suffix}_", package.replace('/', "::")),
+            Some((package, base)) => {
+                format!("{}::dds_::{base}{suffix}_", package.replace('/', "::"))
+            }
             None => type_name.into(),
         };
-        Topic { dds_topic: format!("{before}{name}{after}"), dds_type, type_hash: None }
+        Topic {
+            dds_topic: format!("{before}{name}{after}"),
+            dds_type,
+            type_hash: None,
+        }
     }
 }
 
 impl Endpoint {
     /// Its channel, its name and its type in ROS. `None` for one of plain DDS.
     pub fn in_ros(&self) -> Option<(Channel, &str, String)> {
-        AFFIXES.iter().find_map(|&(channel, before, after, suffix)| {
-            let name = self
-                .dds_topic
-                .strip_prefix(before)?
-                .strip_suffix(after)
-                .filter(|name| name.starts_with('/'))?;
-            let type_name = match self.dds_type.split_once("::dds_::") {
-                Some((package, base)) => {
-                    format!("{}/{}", package.replace("::", "/"), base.strip_suffix('_').unwrap_or(base))
-                }
-                None => self.dds_type.clone(),
-            };
-            Some((channel, name, type_name.strip_suffix(suffix).unwrap_or(&type_name).into()))
-        })
+        AFFIXES
+            .iter()
+            .find_map(|&(channel, before, after, suffix)| {
+                let name = self
+                    .dds_topic
+                    .strip_prefix(before)?
+                    .strip_suffix(after)
+                    .filter(|name| name.starts_with('/'))?;
+                let type_name = match self.dds_type.split_once("::dds_::") {
+                    Some((package, base)) => {
+                        format!(
+                            "{}/{}",
+                            package.replace("::", "/"),
+                            base.strip_suffix('_').unwrap_or(base)
+                        )
+                    }
+                    None => self.dds_type.clone(),
+                };
+                Some((
+                    channel,
+                    name,
+                    type_name.strip_suffix(suffix).unwrap_or(&type_name).into(),
+                ))
+            })
     }
 
     /// What a reader needs in order to match it.
@@ -91,16 +110,30 @@ fn node_topic() -> Topic {
 }
 
 fn parse_nodes(payload: &[u8], id_bytes: usize) -> Option<Vec<NodeInfo>> {
-    let mut bytes = Bytes { rest: payload.get(4 + id_bytes..)?, little: payload[1] == 1 };
+    let mut bytes = Bytes {
+        rest: payload.get(4 + id_bytes..)?,
+        little: payload[1] == 1,
+    };
     let node = |bytes: &mut Bytes| {
-        let (namespace, name, mut endpoints) =
-            (bytes.text().filter(|namespace| namespace.starts_with('/'))?, bytes.text()?, Vec::new());
+        let (namespace, name, mut endpoints) = (
+            bytes
+                .text()
+                .filter(|namespace| namespace.starts_with('/'))?,
+            bytes.text()?,
+            Vec::new(),
+        );
         for _ in ["readers", "writers"] {
             (0..bytes.u32()?).try_for_each(|_| {
-                bytes.take(id_bytes).and_then(Guid::from_bytes).map(|guid| endpoints.push(guid))
+                bytes
+                    .take(id_bytes)
+                    .and_then(Guid::from_bytes)
+                    .map(|guid| endpoints.push(guid))
             })?;
         }
-        Some(NodeInfo { name: join(&namespace, &name), endpoints })
+        Some(NodeInfo {
+            name: join(&namespace, &name),
+            endpoints,
+        })
     };
     let nodes = (0..bytes.u32()?).map(|_| node(&mut bytes)).collect();
     if bytes.rest.len() < 8 { nodes } else { None }
@@ -136,7 +169,9 @@ impl Participant {
     }
 
     pub(crate) fn announce_node(&mut self) {
-        let Some((writer, name)) = self.own_node.clone() else { return };
+        let Some((writer, name)) = self.own_node.clone() else {
+            return;
+        };
         let (namespace, base) = name.rsplit_once('/').unwrap_or(("", &name));
         let mut out = Out(vec![0, 1, 0, 0]);
         out.bytes(&self.prefix)
@@ -151,7 +186,9 @@ impl Participant {
                 .filter(|(own, _)| own.is_writer == is_writer && own.in_ros().is_some())
                 .map(|(own, _)| own.guid)
                 .collect();
-            own.iter().fold(out.u32(own.len() as u32), |out, guid| out.bytes(&guid.bytes()));
+            own.iter().fold(out.u32(own.len() as u32), |out, guid| {
+                out.bytes(&guid.bytes())
+            });
         }
         self.write(writer, out.0);
     }

@@ -26,20 +26,27 @@ impl Settings {
 
     pub fn from_environment() -> Result<Settings, String> {
         let variable = |name| {
-            std::env::var(name).ok().map(|text| text.trim().to_string()).filter(|text| !text.is_empty())
+            std::env::var(name)
+                .ok()
+                .map(|text| text.trim().to_string())
+                .filter(|text| !text.is_empty())
         };
         let domain = variable("ROS_DOMAIN_ID").map_or(Ok(0), |text| {
             text.parse()
                 .ok()
                 .filter(|&domain| domain <= HIGHEST_DOMAIN)
-                .ok_or(format!("ROS_DOMAIN_ID is `{text}`, and must be from 0 to {HIGHEST_DOMAIN}"))
+                .ok_or(format!(
+                    "ROS_DOMAIN_ID is `{text}`, and must be from 0 to {HIGHEST_DOMAIN}"
+                ))
         })?;
         let range = match variable("ROS_AUTOMATIC_DISCOVERY_RANGE").as_deref() {
             _ if variable("ROS_LOCALHOST_ONLY").as_deref() == Some("1") => Range::Localhost,
             None | Some("SUBNET" | "SYSTEM_DEFAULT") => Range::Subnet,
             Some("LOCALHOST") => Range::Localhost,
             Some("OFF") => {
-                return Err("ROS_AUTOMATIC_DISCOVERY_RANGE is `OFF`, so no node can be found".into());
+                return Err(
+                    "ROS_AUTOMATIC_DISCOVERY_RANGE is `OFF`, so no node can be found".into(),
+                );
             }
             Some(other) => {
                 return Err(format!(
@@ -50,7 +57,13 @@ impl Settings {
         let address = |name: &str| {
             let mut found = (name, 0).to_socket_addrs().into_iter().flatten();
             found
-                .find_map(|found| if let SocketAddr::V4(found) = found { Some(*found.ip()) } else { None })
+                .find_map(|found| {
+                    if let SocketAddr::V4(found) = found {
+                        Some(*found.ip())
+                    } else {
+                        None
+                    }
+                })
                 .ok_or(format!("`{name}` in ROS_STATIC_PEERS has no IPv4 address"))
         };
         let peers = variable("ROS_STATIC_PEERS").unwrap_or_default();
@@ -60,7 +73,13 @@ impl Settings {
             .filter(|name| !name.is_empty())
             .map(address)
             .collect::<Result<_, _>>()?;
-        Ok(Settings { domain, range, peers, socket_buffer: Self::WANTED_BUFFER, is_observer: false })
+        Ok(Settings {
+            domain,
+            range,
+            peers,
+            socket_buffer: Self::WANTED_BUFFER,
+            is_observer: false,
+        })
     }
 
     pub(crate) fn multicast_port(&self) -> u16 {

@@ -49,7 +49,10 @@ impl Inlet {
         setsockopt(&socket, sockopt::RxqOvfl, &1)?;
         prepare(&socket)?;
         socket.bind(&address.into())?;
-        Ok(Inlet { socket: socket.into(), drops: 0 })
+        Ok(Inlet {
+            socket: socket.into(),
+            drops: 0,
+        })
     }
 
     /// Together they hold about `total`, on one free port.
@@ -62,12 +65,24 @@ impl Inlet {
             // Only now, so that the port is no other group's.
             setsockopt(&inlets[0].socket, sockopt::ReusePort, &true)?;
             for _ in 1..count {
-                inlets.push(Inlet::open(address, buffer, |socket| socket.set_reuse_port(true))?);
+                inlets.push(Inlet::open(address, buffer, |socket| {
+                    socket.set_reuse_port(true)
+                })?);
             }
-            let step = |code: u32, k: u32, jt, jf| sock_filter { code: code as u16, jt, jf, k };
+            let step = |code: u32, k: u32, jt, jf| sock_filter {
+                code: code as u16,
+                jt,
+                jf,
+                k,
+            };
             let mut program = [
                 step(libc::BPF_LD | libc::BPF_W | libc::BPF_LEN, 0, 0, 0),
-                step(libc::BPF_JMP | libc::BPF_JGT | libc::BPF_K, LARGE_DATAGRAM, 1, 0),
+                step(
+                    libc::BPF_JMP | libc::BPF_JGT | libc::BPF_K,
+                    LARGE_DATAGRAM,
+                    1,
+                    0,
+                ),
                 step(libc::BPF_RET | libc::BPF_K, 0, 0, 0),
                 step(
                     libc::BPF_LD | libc::BPF_W | libc::BPF_ABS,
@@ -75,13 +90,21 @@ impl Inlet {
                     0,
                     0,
                 ),
-                step(libc::BPF_ALU | libc::BPF_MOD | libc::BPF_K, count as u32, 0, 0),
+                step(
+                    libc::BPF_ALU | libc::BPF_MOD | libc::BPF_K,
+                    count as u32,
+                    0,
+                    0,
+                ),
                 step(libc::BPF_RET | libc::BPF_A, 0, 0, 0),
             ];
             setsockopt(
                 &inlets[0].socket,
                 sockopt::AttachReusePortCbpf,
-                &sock_fprog { len: program.len() as u16, filter: program.as_mut_ptr() },
+                &sock_fprog {
+                    len: program.len() as u16,
+                    filter: program.as_mut_ptr(),
+                },
             )?;
         }
         Ok(inlets)
@@ -111,8 +134,16 @@ impl Inlet {
                 _ => {}
             }
         }
-        let (length, from) =
-            (message.bytes, message.address.map_or(Ipv4Addr::UNSPECIFIED, |address| address.ip()));
-        Some(Datagram { bytes: buffer[..length].into(), from, time: time.unwrap_or_else(crate::now) })
+        let (length, from) = (
+            message.bytes,
+            message
+                .address
+                .map_or(Ipv4Addr::UNSPECIFIED, |address| address.ip()),
+        );
+        Some(Datagram {
+            bytes: buffer[..length].into(),
+            from,
+            time: time.unwrap_or_else(crate::now),
+        })
     }
 }

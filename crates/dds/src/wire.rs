@@ -35,11 +35,19 @@ impl<'b> Bytes<'b> {
     }
 
     pub fn u16(&mut self) -> Option<u16> {
-        self.array().map(if self.little { u16::from_le_bytes } else { u16::from_be_bytes })
+        self.array().map(if self.little {
+            u16::from_le_bytes
+        } else {
+            u16::from_be_bytes
+        })
     }
 
     pub fn u32(&mut self) -> Option<u32> {
-        self.array().map(if self.little { u32::from_le_bytes } else { u32::from_be_bytes })
+        self.array().map(if self.little {
+            u32::from_le_bytes
+        } else {
+            u32::from_be_bytes
+        })
     }
 
     /// Far below the end of its type, so that sums cannot overflow.
@@ -64,12 +72,18 @@ impl<'b> Bytes<'b> {
     }
 
     pub fn text(&mut self) -> Option<String> {
-        Some(String::from_utf8_lossy(self.octets()?).trim_end_matches('\0').into())
+        Some(
+            String::from_utf8_lossy(self.octets()?)
+                .trim_end_matches('\0')
+                .into(),
+        )
     }
 
     fn set(&mut self, base: Sequence) -> Option<Vec<Sequence>> {
         let count = self.u32().filter(|&count| count <= 256)?;
-        let words: Vec<u32> = (0..count.div_ceil(32)).map(|_| self.u32()).collect::<Option<_>>()?;
+        let words: Vec<u32> = (0..count.div_ceil(32))
+            .map(|_| self.u32())
+            .collect::<Option<_>>()?;
         Some(
             (0..count)
                 .filter(|bit| words[*bit as usize / 32] << (bit % 32) >> 31 == 1)
@@ -86,7 +100,13 @@ impl<'b> Bytes<'b> {
             if id == SENTINEL {
                 return Some(found);
             }
-            found.push((id, Bytes { rest: self.take(length.into())?, little: self.little }));
+            found.push((
+                id,
+                Bytes {
+                    rest: self.take(length.into())?,
+                    little: self.little,
+                },
+            ));
         }
     }
 }
@@ -147,8 +167,14 @@ pub struct Submessage<'b> {
 }
 
 /// The sender, and what is for `own`. A faulty submessage ends the message.
-pub fn parse<'b>(datagram: &'b [u8], own: &Prefix) -> Option<(Prefix, Vendor, Vec<Submessage<'b>>)> {
-    let mut message = Bytes { rest: datagram.strip_prefix(b"RTPS\x02")?.get(1..)?, little: true };
+pub fn parse<'b>(
+    datagram: &'b [u8],
+    own: &Prefix,
+) -> Option<(Prefix, Vendor, Vec<Submessage<'b>>)> {
+    let mut message = Bytes {
+        rest: datagram.strip_prefix(b"RTPS\x02")?.get(1..)?,
+        little: true,
+    };
     let (vendor, sender) = (Vendor::from_bytes(message.array()?), message.array()?);
     let (mut found, mut sent, mut is_ours) = (Vec::new(), None, true);
     let mut next = || {
@@ -157,14 +183,21 @@ pub fn parse<'b>(datagram: &'b [u8], own: &Prefix) -> Option<(Prefix, Vendor, Ve
         let length = Some(usize::from(message.u16()?))
             .filter(|&length| length > 0 || kind == INFO_TS || kind == 1)
             .unwrap_or(message.rest.len());
-        let mut bytes = Bytes { rest: message.take(length)?, ..message };
+        let mut bytes = Bytes {
+            rest: message.take(length)?,
+            ..message
+        };
         match kind {
             INFO_TS => sent = bytes.time(),
             INFO_DST => {
-                is_ours = bytes.array().is_some_and(|prefix: Prefix| prefix == *own || prefix == [0; 12])
+                is_ours = bytes
+                    .array()
+                    .is_some_and(|prefix: Prefix| prefix == *own || prefix == [0; 12])
             }
             DATA | DATA_FRAG if is_ours => found.push(data(bytes, kind, flags, sent)?),
-            ACKNACK | HEARTBEAT | GAP | NACK_FRAG if is_ours => found.push(control(bytes, kind, flags)?),
+            ACKNACK | HEARTBEAT | GAP | NACK_FRAG if is_ours => {
+                found.push(control(bytes, kind, flags)?)
+            }
             _ => {}
         }
         Some(())
@@ -174,22 +207,50 @@ pub fn parse<'b>(datagram: &'b [u8], own: &Prefix) -> Option<(Prefix, Vendor, Ve
 }
 
 fn control(mut bytes: Bytes<'_>, kind: u8, flags: u8) -> Option<Submessage<'_>> {
-    let (reader, writer, first, wants_answer) =
-        (bytes.array()?, bytes.array()?, bytes.sequence()?, flags & 2 == 0);
+    let (reader, writer, first, wants_answer) = (
+        bytes.array()?,
+        bytes.array()?,
+        bytes.sequence()?,
+        flags & 2 == 0,
+    );
     let body = match kind {
-        HEARTBEAT => Body::Heartbeat { first, last: bytes.sequence()?, wants_answer },
-        ACKNACK => Body::AckNack { next: first, missing: bytes.set(first)?, wants_answer },
-        GAP => bytes.sequence().and_then(|end| Some(Body::Gap { first, end, others: bytes.set(end)? }))?,
-        _ => bytes
-            .u32()
-            .and_then(|base| Some(Body::NackFrag { sequence: first, missing: bytes.set(base.into())? }))?,
+        HEARTBEAT => Body::Heartbeat {
+            first,
+            last: bytes.sequence()?,
+            wants_answer,
+        },
+        ACKNACK => Body::AckNack {
+            next: first,
+            missing: bytes.set(first)?,
+            wants_answer,
+        },
+        GAP => bytes.sequence().and_then(|end| {
+            Some(Body::Gap {
+                first,
+                end,
+                others: bytes.set(end)?,
+            })
+        })?,
+        _ => bytes.u32().and_then(|base| {
+            Some(Body::NackFrag {
+                sequence: first,
+                missing: bytes.set(base.into())?,
+            })
+        })?,
     };
-    Some(Submessage { reader, writer, body })
+    Some(Submessage {
+        reader,
+        writer,
+        body,
+    })
 }
 
 fn data(mut bytes: Bytes<'_>, kind: u8, flags: u8, sent: Option<i64>) -> Option<Submessage<'_>> {
     let (_, header_length) = (bytes.u16()?, bytes.u16()?);
-    let mut header = Bytes { rest: bytes.take(header_length.into())?, ..bytes };
+    let mut header = Bytes {
+        rest: bytes.take(header_length.into())?,
+        ..bytes
+    };
     let (reader, writer, sequence) = (header.array()?, header.array()?, header.sequence()?);
     let fragment = match kind {
         DATA_FRAG => Some(Fragment {
@@ -200,11 +261,21 @@ fn data(mut bytes: Bytes<'_>, kind: u8, flags: u8, sent: Option<i64>) -> Option<
         }),
         _ => None,
     };
-    let mut envelope = Envelope { sent, disposes: kind == DATA && flags & 4 == 0, ..Envelope::default() };
-    for (id, mut value) in if flags & 2 != 0 { bytes.parameters()? } else { Vec::new() } {
+    let mut envelope = Envelope {
+        sent,
+        disposes: kind == DATA && flags & 4 == 0,
+        ..Envelope::default()
+    };
+    for (id, mut value) in if flags & 2 != 0 {
+        bytes.parameters()?
+    } else {
+        Vec::new()
+    } {
         match id {
             KEY_HASH => envelope.key = Guid::from_bytes(value.rest),
-            STATUS_INFO => envelope.disposes |= value.rest.get(3).is_some_and(|status| status & 3 != 0),
+            STATUS_INFO => {
+                envelope.disposes |= value.rest.get(3).is_some_and(|status| status & 3 != 0)
+            }
             _ if RELATED_SAMPLE.contains(&id) => {
                 envelope.related = value
                     .take(16)
@@ -214,7 +285,16 @@ fn data(mut bytes: Bytes<'_>, kind: u8, flags: u8, sent: Option<i64>) -> Option<
             _ => {}
         }
     }
-    Some(Submessage { reader, writer, body: Body::Data { sequence, envelope, fragment, bytes: bytes.rest } })
+    Some(Submessage {
+        reader,
+        writer,
+        body: Body::Data {
+            sequence,
+            envelope,
+            fragment,
+            bytes: bytes.rest,
+        },
+    })
 }
 
 /// Little-endian bytes, for messages and for lists of parameters.
@@ -225,7 +305,9 @@ impl Out {
     pub fn message(sender: &Prefix, receiver: Option<&Prefix>) -> Out {
         // The vendor is "unknown", so that no peer expects another's extensions.
         let mut out = Out([b"RTPS\x02\x03\0\0", &sender[..]].concat());
-        receiver.into_iter().for_each(|prefix| out.framed([INFO_DST, 1], |out| out.bytes(prefix)));
+        receiver
+            .into_iter()
+            .for_each(|prefix| out.framed([INFO_DST, 1], |out| out.bytes(prefix)));
         out
     }
 
@@ -277,36 +359,70 @@ impl Out {
     }
 
     fn set(&mut self, base: Sequence, members: &[Sequence]) -> &mut Self {
-        let bits: Vec<usize> =
-            members.iter().map(|member| (member - base) as usize).filter(|&bit| bit < 256).collect();
+        let bits: Vec<usize> = members
+            .iter()
+            .map(|member| (member - base) as usize)
+            .filter(|&bit| bit < 256)
+            .collect();
         let count = bits.iter().max().map_or(0, |last| last + 1);
         let mut words = vec![0_u32; count.div_ceil(32)];
-        bits.iter().for_each(|bit| words[bit / 32] |= 1 << (31 - bit % 32));
+        bits.iter()
+            .for_each(|bit| words[bit / 32] |= 1 << (31 - bit % 32));
         words.into_iter().fold(self.u32(count as u32), Self::u32)
     }
 
     /// `count` tells one control submessage from an earlier one.
-    pub fn submessage(&mut self, Submessage { reader, writer, body }: &Submessage, count: u32) -> &mut Self {
+    pub fn submessage(
+        &mut self,
+        Submessage {
+            reader,
+            writer,
+            body,
+        }: &Submessage,
+        count: u32,
+    ) -> &mut Self {
         let ends = [*reader, *writer].concat();
         let flags = |wants_answer: bool| if wants_answer { 1 } else { 3 };
         match body {
-            &Body::Heartbeat { first, last, wants_answer } => self
-                .framed([HEARTBEAT, flags(wants_answer)], |out| {
-                    out.bytes(&ends).sequence(first).sequence(last).u32(count)
-                }),
-            Body::AckNack { next, missing, wants_answer } => self
-                .framed([ACKNACK, flags(*wants_answer)], |out| {
-                    out.bytes(&ends).sequence(*next).set(*next, missing).u32(count)
-                }),
-            Body::Gap { first, end, others } => self
-                .framed([GAP, 1], |out| out.bytes(&ends).sequence(*first).sequence(*end).set(*end, others)),
+            &Body::Heartbeat {
+                first,
+                last,
+                wants_answer,
+            } => self.framed([HEARTBEAT, flags(wants_answer)], |out| {
+                out.bytes(&ends).sequence(first).sequence(last).u32(count)
+            }),
+            Body::AckNack {
+                next,
+                missing,
+                wants_answer,
+            } => self.framed([ACKNACK, flags(*wants_answer)], |out| {
+                out.bytes(&ends)
+                    .sequence(*next)
+                    .set(*next, missing)
+                    .u32(count)
+            }),
+            Body::Gap { first, end, others } => self.framed([GAP, 1], |out| {
+                out.bytes(&ends)
+                    .sequence(*first)
+                    .sequence(*end)
+                    .set(*end, others)
+            }),
             Body::NackFrag { sequence, missing } => {
                 let base = missing.first().copied().unwrap_or(1);
                 self.framed([NACK_FRAG, 1], |out| {
-                    out.bytes(&ends).sequence(*sequence).u32(base as u32).set(base, missing).u32(count)
+                    out.bytes(&ends)
+                        .sequence(*sequence)
+                        .u32(base as u32)
+                        .set(base, missing)
+                        .u32(count)
                 })
             }
-            Body::Data { sequence, envelope, fragment, bytes } => {
+            Body::Data {
+                sequence,
+                envelope,
+                fragment,
+                bytes,
+            } => {
                 envelope
                     .sent
                     .into_iter()
@@ -314,17 +430,26 @@ impl Out {
                 let inline = envelope.inline();
                 let flags = 1
                     | if inline.is_empty() { 0 } else { 2 }
-                    | if fragment.is_some() || envelope.disposes { 0 } else { 4 };
-                self.framed([if fragment.is_some() { DATA_FRAG } else { DATA }, flags], |out| {
-                    out.u32(if fragment.is_some() { 28 } else { 16 } << 16).bytes(&ends).sequence(*sequence);
-                    fragment.iter().for_each(|part| {
-                        _ = out
-                            .u32(part.first)
-                            .u32(u32::from(part.size) << 16 | u32::from(part.count))
-                            .u32(part.whole)
-                    });
-                    out.bytes(&inline).bytes(bytes)
-                });
+                    | if fragment.is_some() || envelope.disposes {
+                        0
+                    } else {
+                        4
+                    };
+                self.framed(
+                    [if fragment.is_some() { DATA_FRAG } else { DATA }, flags],
+                    |out| {
+                        out.u32(if fragment.is_some() { 28 } else { 16 } << 16)
+                            .bytes(&ends)
+                            .sequence(*sequence);
+                        fragment.iter().for_each(|part| {
+                            _ = out
+                                .u32(part.first)
+                                .u32(u32::from(part.size) << 16 | u32::from(part.count))
+                                .u32(part.whole)
+                        });
+                        out.bytes(&inline).bytes(bytes)
+                    },
+                );
             }
         }
         self
@@ -335,11 +460,13 @@ impl Envelope {
     fn inline(&self) -> Vec<u8> {
         let mut out = Out::default();
         if let Some((guid, sequence)) = self.related {
-            RELATED_SAMPLE
-                .into_iter()
-                .for_each(|id| _ = out.parameter(id, |out| out.bytes(&guid.bytes()).sequence(sequence)));
+            RELATED_SAMPLE.into_iter().for_each(|id| {
+                _ = out.parameter(id, |out| out.bytes(&guid.bytes()).sequence(sequence))
+            });
         }
-        self.key.into_iter().for_each(|key| _ = out.parameter(KEY_HASH, |out| out.bytes(&key.bytes())));
+        self.key
+            .into_iter()
+            .for_each(|key| _ = out.parameter(KEY_HASH, |out| out.bytes(&key.bytes())));
         if self.disposes {
             out.parameter(STATUS_INFO, |out| out.bytes(&[0, 0, 0, 3]));
         }

@@ -80,7 +80,11 @@ impl Writer {
     }
 
     pub fn make_ready(&mut self, reader: Guid, network: &Network) {
-        let Some(follower) = self.followers.get_mut(&reader).filter(|follower| !follower.is_ready) else {
+        let Some(follower) = self
+            .followers
+            .get_mut(&reader)
+            .filter(|follower| !follower.is_ready)
+        else {
             return;
         };
         follower.is_ready = true;
@@ -95,11 +99,27 @@ impl Writer {
     /// One with a key replaces the older one with that key.
     pub fn write(&mut self, bytes: Vec<u8>, envelope: Envelope, network: &Network) -> Sequence {
         self.last += 1;
-        let change = Change { sequence: self.last, envelope, bytes };
-        let places: BTreeSet<_> =
-            self.followers.iter().map(|(reader, follower)| (reader.prefix, follower.address)).collect();
+        let change = Change {
+            sequence: self.last,
+            envelope,
+            bytes,
+        };
+        let places: BTreeSet<_> = self
+            .followers
+            .iter()
+            .map(|(reader, follower)| (reader.prefix, follower.address))
+            .collect();
         places.into_iter().for_each(|(prefix, address)| {
-            self.send(&change, Guid { prefix, entity: ANY }, address, None, network)
+            self.send(
+                &change,
+                Guid {
+                    prefix,
+                    entity: ANY,
+                },
+                address,
+                None,
+                network,
+            )
         });
         if envelope.key.is_some() {
             self.history.retain(|old| old.envelope.key != envelope.key);
@@ -111,8 +131,9 @@ impl Writer {
         while self.history.len() > self.depth
             || (self.history_bytes > MOST_HISTORY_BYTES && self.history.len() > 1)
         {
-            self.history_bytes =
-                self.history_bytes.saturating_sub(self.history.pop_front().map_or(0, |old| old.bytes.len()));
+            self.history_bytes = self
+                .history_bytes
+                .saturating_sub(self.history.pop_front().map_or(0, |old| old.bytes.len()));
         }
         if is_large || envelope.key.is_some() || envelope.related.is_some() {
             self.hurry();
@@ -130,11 +151,23 @@ impl Writer {
         network: &Network,
     ) {
         let send = |fragment, bytes| {
-            let body = Body::Data { sequence: change.sequence, envelope: change.envelope, fragment, bytes };
+            let body = Body::Data {
+                sequence: change.sequence,
+                envelope: change.envelope,
+                fragment,
+                bytes,
+            };
             let mut message = Out::message(&self.guid.prefix, Some(&reader.prefix));
             network.send(
                 &message
-                    .submessage(&Submessage { reader: reader.entity, writer: self.guid.entity, body }, 0)
+                    .submessage(
+                        &Submessage {
+                            reader: reader.entity,
+                            writer: self.guid.entity,
+                            body,
+                        },
+                        0,
+                    )
                     .0,
                 address,
             );
@@ -164,7 +197,14 @@ impl Writer {
     fn control(&mut self, reader: Guid, body: Body, network: &Network) {
         self.count = self.count.wrapping_add(1);
         let mut message = Out::message(&self.guid.prefix, Some(&reader.prefix));
-        message.submessage(&Submessage { reader: reader.entity, writer: self.guid.entity, body }, self.count);
+        message.submessage(
+            &Submessage {
+                reader: reader.entity,
+                writer: self.guid.entity,
+                body,
+            },
+            self.count,
+        );
         self.followers
             .get(&reader)
             .into_iter()
@@ -172,19 +212,38 @@ impl Writer {
     }
 
     fn heartbeat(&mut self, reader: Guid, network: &Network) {
-        let Some(follower) = self.followers.get_mut(&reader).filter(|follower| follower.is_reliable) else {
+        let Some(follower) = self
+            .followers
+            .get_mut(&reader)
+            .filter(|follower| follower.is_reliable)
+        else {
             return;
         };
         follower.reminded = Instant::now();
-        let first = self.history.front().map_or(self.last + 1, |oldest| oldest.sequence).max(follower.first);
-        self.control(reader, Body::Heartbeat { first, last: self.last, wants_answer: true }, network);
+        let first = self
+            .history
+            .front()
+            .map_or(self.last + 1, |oldest| oldest.sequence)
+            .max(follower.first);
+        self.control(
+            reader,
+            Body::Heartbeat {
+                first,
+                last: self.last,
+                wants_answer: true,
+            },
+            network,
+        );
     }
 
     pub fn lagging(&self) -> impl Iterator<Item = Guid> {
         let lags = |follower: &Follower| {
             follower.is_reliable && follower.next.unwrap_or(follower.first) <= self.last
         };
-        self.followers.iter().filter(move |(_, follower)| lags(follower)).map(|(reader, _)| *reader)
+        self.followers
+            .iter()
+            .filter(move |(_, follower)| lags(follower))
+            .map(|(reader, _)| *reader)
     }
 
     pub fn hurry(&mut self) {
@@ -195,27 +254,43 @@ impl Writer {
         let calm = CALM_MESSAGES.min(self.depth / 4) as Sequence;
         let is_due = |reader: &Guid| {
             let follower = &self.followers[reader];
-            follower.next.is_none_or(|next| next <= self.urgent || next + calm <= self.last)
+            follower
+                .next
+                .is_none_or(|next| next <= self.urgent || next + calm <= self.last)
                 || follower.reminded.elapsed() >= CALM_PERIOD
         };
         let due: Vec<Guid> = self.lagging().filter(is_due).collect();
-        due.into_iter().for_each(|reader| self.heartbeat(reader, network));
+        due.into_iter()
+            .for_each(|reader| self.heartbeat(reader, network));
     }
 
     pub fn take(&mut self, reader: Guid, body: &Body, network: &Network) {
-        let Some(follower) = self.followers.get_mut(&reader).filter(|follower| follower.is_reliable) else {
+        let Some(follower) = self
+            .followers
+            .get_mut(&reader)
+            .filter(|follower| follower.is_reliable)
+        else {
             return;
         };
         let (wanted, only) = match body {
-            Body::AckNack { next, missing, wants_answer } => {
+            Body::AckNack {
+                next,
+                missing,
+                wants_answer,
+            } => {
                 let is_first = follower.next.is_none();
-                follower.next = follower.next.max(Some((*next).clamp(follower.first, self.last + 1)));
-                if missing.is_empty() && *wants_answer && (is_first || *next <= 1) && self.last == 0 {
+                follower.next = follower
+                    .next
+                    .max(Some((*next).clamp(follower.first, self.last + 1)));
+                if missing.is_empty() && *wants_answer && (is_first || *next <= 1) && self.last == 0
+                {
                     return self.heartbeat(reader, network);
                 }
                 (&missing[..], None)
             }
-            Body::NackFrag { sequence, missing } => (std::slice::from_ref(sequence), Some(&missing[..])),
+            Body::NackFrag { sequence, missing } => {
+                (std::slice::from_ref(sequence), Some(&missing[..]))
+            }
             _ => return,
         };
         let (first, address, mut gone) = (follower.first, follower.address, Vec::new());
@@ -223,7 +298,10 @@ impl Writer {
             self.hurry();
         }
         for &sequence in wanted.iter().filter(|&&sequence| sequence <= self.last) {
-            match self.history.binary_search_by_key(&sequence, |change| change.sequence) {
+            match self
+                .history
+                .binary_search_by_key(&sequence, |change| change.sequence)
+            {
                 Ok(index) if sequence >= first => {
                     self.send(&self.history[index], reader, address, only, network)
                 }
@@ -231,7 +309,15 @@ impl Writer {
             }
         }
         if let Some((&first, others)) = gone.split_first() {
-            self.control(reader, Body::Gap { first, end: first + 1, others: others.into() }, network);
+            self.control(
+                reader,
+                Body::Gap {
+                    first,
+                    end: first + 1,
+                    others: others.into(),
+                },
+                network,
+            );
         }
     }
 }

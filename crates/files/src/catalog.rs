@@ -23,7 +23,9 @@ pub struct Catalog {
 
 impl Catalog {
     fn files(&self, name: &str) -> Vec<PathBuf> {
-        let Some((package, kind, base)) = split_type(name) else { return Vec::new() };
+        let Some((package, kind, base)) = split_type(name) else {
+            return Vec::new();
+        };
         let file = format!("{0}/{base}.{0}", kind.folder());
         self.packages
             .folders(package)
@@ -45,8 +47,12 @@ impl Catalog {
         sources: &mut Sources,
     ) -> Vec<Diagnostic> {
         let mut problems = Vec::new();
-        let mut seen: FxHashSet<String> =
-            names.into_iter().collect::<FxHashSet<_>>().into_iter().map(Into::into).collect();
+        let mut seen: FxHashSet<String> = names
+            .into_iter()
+            .collect::<FxHashSet<_>>()
+            .into_iter()
+            .map(Into::into)
+            .collect();
         let mut pending: Vec<String> = seen.iter().cloned().collect();
         pending.sort();
         while let Some(name) = pending.pop() {
@@ -56,18 +62,34 @@ impl Catalog {
                     Err(problem) => problems.push(*problem),
                 }
             }
-            let nested = interfaces.get(&name).into_iter().flat_map(Definition::nested_types);
-            pending.extend(nested.map(String::from).filter(|nested| seen.insert(nested.clone())));
+            let nested = interfaces
+                .get(&name)
+                .into_iter()
+                .flat_map(Definition::nested_types);
+            pending.extend(
+                nested
+                    .map(String::from)
+                    .filter(|nested| seen.insert(nested.clone())),
+            );
         }
         problems
     }
 }
 
-fn read_definition(name: &str, path: PathBuf, sources: &mut Sources) -> Result<Definition, Box<Diagnostic>> {
+fn read_definition(
+    name: &str,
+    path: PathBuf,
+    sources: &mut Sources,
+) -> Result<Definition, Box<Diagnostic>> {
     let text = read_text(&path)
         .map_err(|error| BAD_INTERFACE.at(Span::whole(sources.add_binary(&path)), error.cause))?;
     let file = sources.add_text(path, text.as_str());
     parse_definition(name, &text, Origin::File(Span::whole(file))).map_err(|error| {
-        BAD_INTERFACE.at(Span::new(file, error.range), format!("in `{name}`: {}", error.message)).into()
+        BAD_INTERFACE
+            .at(
+                Span::new(file, error.range),
+                format!("in `{name}`: {}", error.message),
+            )
+            .into()
     })
 }

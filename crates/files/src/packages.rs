@@ -15,7 +15,10 @@ pub struct Packages {
 impl Packages {
     /// `paths` are searched in depth, and come before the install `prefixes`.
     pub fn new(paths: &[PathBuf], prefixes: Vec<PathBuf>) -> Result<Self, ReadError> {
-        let mut packages = Packages { under_paths: BTreeMap::new(), prefixes };
+        let mut packages = Packages {
+            under_paths: BTreeMap::new(),
+            prefixes,
+        };
         for path in paths {
             std::fs::read_dir(path).map_err(|cause| ReadError::new(path, cause))?;
             packages.search(path);
@@ -26,12 +29,21 @@ impl Packages {
     /// The package that holds a file is found without `--path`, and so are the others of its install or of
     /// the `src` folder or the repository around it.
     pub fn add_around(&mut self, file: &Path) {
-        let Some((name, folder)) = package_around(file) else { return };
+        let Some((name, folder)) = package_around(file) else {
+            return;
+        };
         let is_root = |above: &&Path| {
-            above.join("ament_index").is_dir() || above.ends_with("src") || above.join(".git").exists()
+            above.join("ament_index").is_dir()
+                || above.ends_with("src")
+                || above.join(".git").exists()
         };
         let mut around = Packages::default();
-        folder.ancestors().take(5).find(is_root).into_iter().for_each(|root| around.search(root));
+        folder
+            .ancestors()
+            .take(5)
+            .find(is_root)
+            .into_iter()
+            .for_each(|root| around.search(root));
         around.under_paths.insert(name, vec![folder]);
         for (name, folders) in around.under_paths {
             self.under_paths.entry(name).or_insert(folders);
@@ -40,16 +52,21 @@ impl Packages {
 
     /// Only those under the paths, which the user has named.
     pub fn without_installs(self) -> Self {
-        Packages { prefixes: Vec::new(), ..self }
+        Packages {
+            prefixes: Vec::new(),
+            ..self
+        }
     }
 
     fn search(&mut self, root: &Path) {
-        let walk =
-            walkdir::WalkDir::new(root).follow_links(true).max_depth(DEEPEST_PACKAGE).sort_by_file_name();
+        let walk = walkdir::WalkDir::new(root)
+            .follow_links(true)
+            .max_depth(DEEPEST_PACKAGE)
+            .sort_by_file_name();
         let mut folders = walk.into_iter().filter_entry(|entry| {
             // colcon marks its install folder as ignored too, and that one holds packages.
-            let ignored =
-                entry.path().join("COLCON_IGNORE").exists() && !entry.path().join("setup.sh").exists();
+            let ignored = entry.path().join("COLCON_IGNORE").exists()
+                && !entry.path().join("setup.sh").exists();
             let hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
             entry.depth() == 0 || (entry.file_type().is_dir() && !hidden && !ignored)
         });
@@ -60,7 +77,10 @@ impl Packages {
                 self.search(&folder.join("share"));
                 folders.skip_current_dir();
             } else if let Some(name) = package_name(folder) {
-                self.under_paths.entry(name).or_default().push(folder.into());
+                self.under_paths
+                    .entry(name)
+                    .or_default()
+                    .push(folder.into());
                 if folder.join("package.xml").is_file() {
                     folders.skip_current_dir();
                 }
@@ -73,18 +93,32 @@ impl Packages {
         if let Some(folders) = self.under_paths.get(name) {
             return folders.clone();
         }
-        let is_plain =
-            !name.is_empty() && name.bytes().all(|b| b.is_ascii_alphanumeric() || b"_-".contains(&b));
-        let mut installed = self.prefixes.iter().map(|prefix| prefix.join("share").join(name));
-        installed.find(|folder| is_plain && folder.is_dir()).into_iter().collect()
+        let is_plain = !name.is_empty()
+            && name
+                .bytes()
+                .all(|b| b.is_ascii_alphanumeric() || b"_-".contains(&b));
+        let mut installed = self
+            .prefixes
+            .iter()
+            .map(|prefix| prefix.join("share").join(name));
+        installed
+            .find(|folder| is_plain && folder.is_dir())
+            .into_iter()
+            .collect()
     }
 }
 
 /// The name and the folder of the package that holds a file.
 pub fn package_around(file: &Path) -> Option<(String, PathBuf)> {
-    let file = file.parent().map(|folder| Path::new(".").join(folder))?.canonicalize().ok()?;
-    let folder =
-        file.ancestors().take(DEEPEST_PACKAGE).find(|folder| folder.join("package.xml").is_file())?;
+    let file = file
+        .parent()
+        .map(|folder| Path::new(".").join(folder))?
+        .canonicalize()
+        .ok()?;
+    let folder = file
+        .ancestors()
+        .take(DEEPEST_PACKAGE)
+        .find(|folder| folder.join("package.xml").is_file())?;
     Some((package_name(folder)?, folder.into()))
 }
 
@@ -93,11 +127,24 @@ fn package_name(folder: &Path) -> Option<String> {
     let declared = || {
         let manifest = read_text(&folder.join("package.xml")).ok()?;
         let document = crate::xml::parse(&manifest).ok()?;
-        let name = document.root_element().children().find(|child| child.has_tag_name("name"))?;
+        let name = document
+            .root_element()
+            .children()
+            .find(|child| child.has_tag_name("name"))?;
         Some(name.text()?.trim().to_string())
     };
-    let looks_like_one =
-        ["package.xml", "msg", "srv", "action"].iter().any(|part| folder.join(part).exists());
-    let own_name = || Some(folder.canonicalize().ok()?.file_name()?.to_str()?.to_string());
+    let looks_like_one = ["package.xml", "msg", "srv", "action"]
+        .iter()
+        .any(|part| folder.join(part).exists());
+    let own_name = || {
+        Some(
+            folder
+                .canonicalize()
+                .ok()?
+                .file_name()?
+                .to_str()?
+                .to_string(),
+        )
+    };
     looks_like_one.then(|| declared().or_else(own_name))?
 }

@@ -13,7 +13,10 @@ pub struct ReadError {
 
 impl ReadError {
     pub fn new(path: &Path, cause: impl ToString) -> Self {
-        ReadError { path: path.into(), cause: cause.to_string() }
+        ReadError {
+            path: path.into(),
+            cause: cause.to_string(),
+        }
     }
 }
 
@@ -32,9 +35,15 @@ pub fn read_text(path: &Path) -> Result<String, ReadError> {
 /// Other scripts have long runs of bytes above ASCII, or ones that western text has no use for.
 /// A letter of UTF-8 among them means a mix of two encodings.
 fn looks_western(bytes: &[u8]) -> bool {
-    !bytes.iter().any(|byte| [0, 0x81, 0x83, 0x88, 0x8d, 0x8f, 0x90, 0x9d].contains(byte))
-        && !bytes.windows(3).any(|run| run.iter().all(|byte| !byte.is_ascii()))
-        && !bytes.windows(2).any(|pair| matches!(pair, [0xc2 | 0xc3, 0x80..=0xbf]))
+    !bytes
+        .iter()
+        .any(|byte| [0, 0x81, 0x83, 0x88, 0x8d, 0x8f, 0x90, 0x9d].contains(byte))
+        && !bytes
+            .windows(3)
+            .any(|run| run.iter().all(|byte| !byte.is_ascii()))
+        && !bytes
+            .windows(2)
+            .any(|pair| matches!(pair, [0xc2 | 0xc3, 0x80..=0xbf]))
 }
 
 /// Also reads Windows-1252, in which spreadsheets save CSV in western countries.
@@ -42,7 +51,9 @@ pub fn read_western_text(path: &Path) -> Result<String, ReadError> {
     const ABOVE_ASCII: &str = "€?‚ƒ„…†‡ˆ‰Š‹Œ?Ž??‘’“”•–—˜™š›œ?žŸ";
     let bytes = read_bytes(path)?;
     let letter = |&byte: &u8| {
-        byte.checked_sub(0x80).and_then(|index| ABOVE_ASCII.chars().nth(index.into())).unwrap_or(byte.into())
+        byte.checked_sub(0x80)
+            .and_then(|index| ABOVE_ASCII.chars().nth(index.into()))
+            .unwrap_or(byte.into())
     };
     let western = |cause| {
         if !looks_western(&bytes) {
@@ -51,7 +62,9 @@ pub fn read_western_text(path: &Path) -> Result<String, ReadError> {
             decode(bytes.iter().map(letter).collect::<String>().as_bytes())
         }
     };
-    decode(&bytes).or_else(western).map_err(|cause| ReadError::new(path, cause))
+    decode(&bytes)
+        .or_else(western)
+        .map_err(|cause| ReadError::new(path, cause))
 }
 
 fn read_bytes(path: &Path) -> Result<Vec<u8>, ReadError> {
@@ -67,7 +80,10 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>, ReadError> {
         .read_to_end(&mut bytes)
         .map_err(fail)?;
     if bytes.len() as u64 > LARGEST_TEXT_FILE {
-        return Err(ReadError::new(path, format!("it is larger than {} MiB", LARGEST_TEXT_FILE >> 20)));
+        return Err(ReadError::new(
+            path,
+            format!("it is larger than {} MiB", LARGEST_TEXT_FILE >> 20),
+        ));
     }
     Ok(bytes)
 }
@@ -80,16 +96,25 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
         }
         [0xff, 0xfe, ..] | [1..=0x7f, 0, _, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
         [0xfe, 0xff, ..] | [0, 1..=0x7f, 0, ..] => utf16(bytes, u16::from_be_bytes)?,
-        _ => std::str::from_utf8(bytes).map(String::from).map_err(|error| {
-            let line = 1 + bytes[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
-            format!(
-                "line {line} has the byte {:#04x}, which is not UTF-8; save it as UTF-8",
-                bytes[error.valid_up_to()]
-            )
-        })?,
+        _ => std::str::from_utf8(bytes)
+            .map(String::from)
+            .map_err(|error| {
+                let line = 1 + bytes[..error.valid_up_to()]
+                    .iter()
+                    .filter(|&&byte| byte == b'\n')
+                    .count();
+                format!(
+                    "line {line} has the byte {:#04x}, which is not UTF-8; save it as UTF-8",
+                    bytes[error.valid_up_to()]
+                )
+            })?,
     };
     let text = text.strip_prefix('\u{feff}').unwrap_or(&text);
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() })
+    Ok(if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.into()
+    })
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
@@ -117,11 +142,19 @@ mod tests {
     #[test]
     fn other_scripts_are_not_taken_for_western() {
         assert!(looks_western(b"a\xe7\xe3o;5 \x80"));
-        assert!(![&b"\xcd\xe8\xe1"[..], b"\x83N\x83R", b"\xeb D\xc3\xa4"].into_iter().any(looks_western));
+        assert!(
+            ![&b"\xcd\xe8\xe1"[..], b"\x83N\x83R", b"\xeb D\xc3\xa4"]
+                .into_iter()
+                .any(looks_western)
+        );
     }
 
     #[test]
     fn a_code_page_is_not_guessed() {
-        assert!(decode(b"a\ncaf\xe9").unwrap_err().starts_with("line 2 has the byte 0xe9"));
+        assert!(
+            decode(b"a\ncaf\xe9")
+                .unwrap_err()
+                .starts_with("line 2 has the byte 0xe9")
+        );
     }
 }

@@ -4,7 +4,12 @@ use std::io::{Error, ErrorKind, Result, Write};
 use std::path::{Path, PathBuf};
 
 fn failed(path: &Path) -> impl Fn(Error) -> Error {
-    move |cause| Error::new(cause.kind(), format!("cannot write {}: {cause}", path.display()))
+    move |cause| {
+        Error::new(
+            cause.kind(),
+            format!("cannot write {}: {cause}", path.display()),
+        )
+    }
 }
 
 /// Writes every file, or none if one of them exists with another text.
@@ -15,7 +20,10 @@ pub fn write_new(folder: &Path, files: &[(String, String)]) -> Result<Vec<PathBu
         if path.symlink_metadata().is_err() {
             wanted.push((path, text));
         } else if !crate::read_text(&path).is_ok_and(|present| present == *text) {
-            let message = format!("{} exists already; remove it, or choose another folder", path.display());
+            let message = format!(
+                "{} exists already; remove it, or choose another folder",
+                path.display()
+            );
             return Err(Error::new(ErrorKind::AlreadyExists, message));
         }
     }
@@ -35,17 +43,24 @@ pub fn rewrite(path: &Path, text: &str) -> Result<()> {
         let permissions = Some(target.metadata()?.permissions())
             .filter(|own| !own.readonly())
             .ok_or(Error::from(ErrorKind::PermissionDenied))?;
-        let has_mark =
-            [&[0xef, 0xbb, 0xbf][..], &[0xff, 0xfe], &[0xfe, 0xff]].iter().any(|mark| old.starts_with(mark));
-        let has_returns =
-            old.windows(2).any(|pair| pair == b"\r\n") || old.windows(3).any(|three| three == b"\r\0\n");
+        let has_mark = [&[0xef, 0xbb, 0xbf][..], &[0xff, 0xfe], &[0xfe, 0xff]]
+            .iter()
+            .any(|mark| old.starts_with(mark));
+        let has_returns = old.windows(2).any(|pair| pair == b"\r\n")
+            || old.windows(3).any(|three| three == b"\r\0\n");
         let text = format!(
             "{}{}",
             if has_mark { "\u{feff}" } else { "" },
-            if has_returns { text.replace('\n', "\r\n") } else { text.into() }
+            if has_returns {
+                text.replace('\n', "\r\n")
+            } else {
+                text.into()
+            }
         );
         let bytes: Vec<u8> = match old[..] {
-            [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => {
+                text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+            }
             [0xfe, 0xff, ..] | [0, ..] => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
             _ => text.into(),
         };

@@ -43,7 +43,10 @@ fn check_nesting(text: &str) -> Result<(), XmlError> {
         };
         if depth > DEEPEST_NESTING {
             let message = format!("this is nested more than {DEEPEST_NESTING} levels deep");
-            return Err(XmlError { offset: text.len() - tag.len(), message });
+            return Err(XmlError {
+                offset: text.len() - tag.len(),
+                message,
+            });
         }
         rest = &tag[end.unwrap_or(tag.len())..];
     }

@@ -39,19 +39,34 @@ pub struct YamlError {
 
 impl Yaml {
     pub fn text(&self) -> Option<&str> {
-        if let YamlKind::Scalar { text, .. } = &self.kind { Some(text) } else { None }
+        if let YamlKind::Scalar { text, .. } = &self.kind {
+            Some(text)
+        } else {
+            None
+        }
     }
 
     pub fn items(&self) -> &[Yaml] {
-        if let YamlKind::Sequence(items) = &self.kind { items } else { &[] }
+        if let YamlKind::Sequence(items) = &self.kind {
+            items
+        } else {
+            &[]
+        }
     }
 
     pub fn entries(&self) -> &[(Yaml, Yaml)] {
-        if let YamlKind::Mapping(entries) = &self.kind { entries } else { &[] }
+        if let YamlKind::Mapping(entries) = &self.kind {
+            entries
+        } else {
+            &[]
+        }
     }
 
     pub fn get(&self, key: &str) -> Option<&Yaml> {
-        self.entries().iter().rfind(|(name, _)| name.text() == Some(key)).map(|(_, value)| value)
+        self.entries()
+            .iter()
+            .rfind(|(name, _)| name.text() == Some(key))
+            .map(|(_, value)| value)
     }
 
     pub fn text_of(&self, key: &str) -> Option<&str> {
@@ -68,14 +83,31 @@ struct Open {
 
 impl Open {
     fn close(self, end: usize) -> Yaml {
-        let values = 1 + self.children.iter().map(|child| child.values).sum::<usize>();
-        let height = 1 + self.children.iter().map(|child| child.height).max().unwrap_or(0);
+        let values = 1 + self
+            .children
+            .iter()
+            .map(|child| child.values)
+            .sum::<usize>();
+        let height = 1 + self
+            .children
+            .iter()
+            .map(|child| child.height)
+            .max()
+            .unwrap_or(0);
         let mut children = self.children.into_iter();
         let kind = match self.is_mapping {
-            true => YamlKind::Mapping(std::iter::from_fn(|| children.next().zip(children.next())).collect()),
+            true => YamlKind::Mapping(
+                std::iter::from_fn(|| children.next().zip(children.next())).collect(),
+            ),
             false => YamlKind::Sequence(children.collect()),
         };
-        Yaml { kind, range: self.start..end.max(self.start), alias: false, values, height }
+        Yaml {
+            kind,
+            range: self.start..end.max(self.start),
+            alias: false,
+            values,
+            height,
+        }
     }
 }
 
@@ -85,11 +117,16 @@ pub fn parse(text: &str) -> Result<Vec<Yaml>, YamlError> {
     let starts: Option<Vec<u32>> =
         (!text.is_ascii()).then(|| text.char_indices().map(|(at, _)| at as u32).collect());
     let offset = |marker: &Marker| match &starts {
-        Some(starts) => starts.get(marker.index()).map_or(text.len(), |&at| at as usize),
+        Some(starts) => starts
+            .get(marker.index())
+            .map_or(text.len(), |&at| at as usize),
         None => marker.index().min(text.len()),
     };
-    let fail =
-        |marker: &Marker, message: String| YamlError { offset: offset(marker), line: marker.line(), message };
+    let fail = |marker: &Marker, message: String| YamlError {
+        offset: offset(marker),
+        line: marker.line(),
+        message,
+    };
 
     let mut documents = Vec::new();
     let mut open: Vec<Open> = Vec::new();
@@ -101,26 +138,54 @@ pub fn parse(text: &str) -> Result<Vec<Yaml>, YamlError> {
         let is_mapping = matches!(event, Event::MappingStart(..));
         let finished = match event {
             Event::Scalar(text, style, anchor, tag) => {
-                let quoted = style != ScalarStyle::Plain || tag.is_some_and(|tag| tag.suffix == "str");
-                let kind = YamlKind::Scalar { text: text.into(), quoted };
-                Some((Yaml { kind, range, alias: false, values: 1, height: 0 }, anchor))
+                let quoted =
+                    style != ScalarStyle::Plain || tag.is_some_and(|tag| tag.suffix == "str");
+                let kind = YamlKind::Scalar {
+                    text: text.into(),
+                    quoted,
+                };
+                Some((
+                    Yaml {
+                        kind,
+                        range,
+                        alias: false,
+                        values: 1,
+                        height: 0,
+                    },
+                    anchor,
+                ))
             }
             Event::Alias(anchor) => {
                 let target = anchors
                     .get(&anchor)
                     .ok_or_else(|| fail(&span.start, "this alias holds itself".into()))?;
                 values += target.values;
-                Some((Yaml { range, alias: true, ..target.clone() }, 0))
+                Some((
+                    Yaml {
+                        range,
+                        alias: true,
+                        ..target.clone()
+                    },
+                    0,
+                ))
             }
             Event::SequenceStart(anchor, _) | Event::MappingStart(anchor, _) => {
-                open.push(Open { is_mapping, anchor, start: range.start, children: Vec::new() });
+                open.push(Open {
+                    is_mapping,
+                    anchor,
+                    start: range.start,
+                    children: Vec::new(),
+                });
                 None
             }
             Event::SequenceEnd | Event::MappingEnd => open.pop().map(|last| {
                 let anchor = last.anchor;
                 let is_flow = text[last.start..].starts_with(['[', '{']);
-                let end =
-                    last.children.last().filter(|_| !is_flow).map_or(range.end, |child| child.range.end);
+                let end = last
+                    .children
+                    .last()
+                    .filter(|_| !is_flow)
+                    .map_or(range.end, |child| child.range.end);
                 (last.close(end), anchor)
             }),
             _ => None,
@@ -133,13 +198,18 @@ pub fn parse(text: &str) -> Result<Vec<Yaml>, YamlError> {
             ));
         }
         if open.len() + finished.as_ref().map_or(0, |(node, _)| node.height) > DEEPEST_NESTING {
-            return Err(fail(&span.start, format!("this is nested more than {DEEPEST_NESTING} levels deep")));
+            return Err(fail(
+                &span.start,
+                format!("this is nested more than {DEEPEST_NESTING} levels deep"),
+            ));
         }
         if let Some((node, anchor)) = finished {
             if anchor != 0 {
                 anchors.insert(anchor, node.clone());
             }
-            open.last_mut().map_or(&mut documents, |parent| &mut parent.children).push(node);
+            open.last_mut()
+                .map_or(&mut documents, |parent| &mut parent.children)
+                .push(node);
         }
     }
     Ok(documents)
@@ -161,6 +231,11 @@ mod tests {
     fn an_alias_bomb_is_refused() {
         let levels = (1..40).map(|n| format!("a{n}: &a{n} [*a{0}, *a{0}, *a{0}]\n", n - 1));
         let text = format!("a0: &a0 x\n{}", levels.collect::<String>());
-        assert!(parse(&text).unwrap_err().message.contains("with aliases expanded"));
+        assert!(
+            parse(&text)
+                .unwrap_err()
+                .message
+                .contains("with aliases expanded")
+        );
     }
 }

@@ -10,7 +10,11 @@ const KEYWORDS: &str = "as async await box break const continue crate do dyn els
 
 fn word(name: &str) -> String {
     let word = name.to_snake_case();
-    if KEYWORDS.split_whitespace().any(|own| own == word) { word + "_" } else { word }
+    if KEYWORDS.split_whitespace().any(|own| own == word) {
+        word + "_"
+    } else {
+        word
+    }
 }
 
 fn property(domain: &Domain, (index, own): (usize, &Property)) -> Value {
@@ -24,7 +28,9 @@ fn property(domain: &Domain, (index, own): (usize, &Property)) -> Value {
 }
 
 pub fn generate(domain: &Domain, plan: &mut Plan) {
-    let Some((package, first)) = domain.package.as_ref().zip(domain.actors.first()) else { return };
+    let Some((package, first)) = domain.package.as_ref().zip(domain.actors.first()) else {
+        return;
+    };
     let action = |(index, own): (usize, &Action)| json!({"index": index, "name": word(&own.name), "doc": own.doc.lines().collect::<Value>(), "parameters": own.parameters.iter().map(|own| word(&own.name)).collect::<Value>()});
     let actor = |(index, own): (usize, &Actor)| {
         json!({

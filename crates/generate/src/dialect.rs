@@ -39,15 +39,26 @@ pub fn literal(language: Language, value: &Value) -> String {
             let names = if language == Python {
                 ["math.nan", "math.inf"]
             } else {
-                ["std::numeric_limits<double>::quiet_NaN()", "std::numeric_limits<double>::infinity()"]
+                [
+                    "std::numeric_limits<double>::quiet_NaN()",
+                    "std::numeric_limits<double>::infinity()",
+                ]
             };
-            format!("{}{}", if *double < 0.0 { "-" } else { "" }, names[usize::from(double.is_infinite())])
+            format!(
+                "{}{}",
+                if *double < 0.0 { "-" } else { "" },
+                names[usize::from(double.is_infinite())]
+            )
         }
         (_, Value::Text(text)) => string(language, text),
         (_, Value::List(items)) => {
             let items: Vec<String> = items.iter().map(|item| literal(language, item)).collect();
             match language {
-                Python => format!("({}{})", items.join(", "), if items.len() == 1 { "," } else { "" }),
+                Python => format!(
+                    "({}{})",
+                    items.join(", "),
+                    if items.len() == 1 { "," } else { "" }
+                ),
                 Cpp => format!("{{{}}}", items.join(", ")),
             }
         }
@@ -88,18 +99,26 @@ pub fn plain_lines(text: &str) -> impl Iterator<Item = String> {
         c.is_control()
             || matches!(c, '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
     };
-    text.lines().map(move |line| line.replace(is_hidden, " ").trim_end().into())
+    text.lines()
+        .map(move |line| line.replace(is_hidden, " ").trim_end().into())
 }
 
 pub fn docstring(text: &str, indent: usize) -> String {
-    let lines: Vec<String> =
-        plain_lines(text).map(|line| line.replace('\\', "\\\\").replace('"', "\\\"")).collect();
+    let lines: Vec<String> = plain_lines(text)
+        .map(|line| line.replace('\\', "\\\\").replace('"', "\\\""))
+        .collect();
     let margin = " ".repeat(indent);
     match &lines[..] {
         [first, rest @ ..] if !rest.is_empty() => {
             let rest: String = rest
                 .iter()
-                .map(|line| if line.is_empty() { "\n".into() } else { format!("{margin}{line}\n") })
+                .map(|line| {
+                    if line.is_empty() {
+                        "\n".into()
+                    } else {
+                        format!("{margin}{line}\n")
+                    }
+                })
                 .collect();
             format!("\"\"\"{first}\n{rest}{margin}\"\"\"")
         }
@@ -111,8 +130,15 @@ pub fn docstring(text: &str, indent: usize) -> String {
 pub fn cpp_comment(text: &str, indent: usize) -> String {
     let line = |line: String| {
         // A backslash at the end, also as a trigraph, would make the next line part of the comment.
-        let end = if line.ends_with('\\') || line.ends_with("??/") { " ." } else { "" };
-        format!("{:indent$}/// {line}{end}", "").trim_end().to_string() + "\n"
+        let end = if line.ends_with('\\') || line.ends_with("??/") {
+            " ."
+        } else {
+            ""
+        };
+        format!("{:indent$}/// {line}{end}", "")
+            .trim_end()
+            .to_string()
+            + "\n"
     };
     plain_lines(text).map(line).collect()
 }

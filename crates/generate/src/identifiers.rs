@@ -26,7 +26,9 @@ fn is_among(name: &str, words: &str) -> bool {
 /// The language in which a name cannot stand as it is.
 pub fn reserved_in(name: &str) -> Option<&'static str> {
     let in_cpp = is_among(name, CPP_KEYWORDS) || is_among(name, CPP_SHADOWING);
-    is_among(name, PYTHON_KEYWORDS).then_some("Python").or(in_cpp.then_some("C++"))
+    is_among(name, PYTHON_KEYWORDS)
+        .then_some("Python")
+        .or(in_cpp.then_some("C++"))
 }
 
 /// A name that is reserved gets `_` at its end.
@@ -49,7 +51,9 @@ pub fn safe(language: Language, name: &str) -> String {
 
 pub fn is_word(text: &str) -> bool {
     text.starts_with(|c: char| c.is_ascii_alphabetic())
-        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        && text
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }
 
 /// As `rosidl` names a type's header: `Pose2D` is `pose2_d`, and `TFMessage` is `tf_message`.
@@ -72,7 +76,23 @@ mod tests {
 
     #[test]
     fn headers_are_named_as_rosidl_does() {
-        let headers = ["Pose2D", "TFMessage", "UInt8MultiArray", "ColorRGBA", "PointCloud2"].map(header_name);
-        assert_eq!(headers, ["pose2_d", "tf_message", "u_int8_multi_array", "color_rgba", "point_cloud2"]);
+        let headers = [
+            "Pose2D",
+            "TFMessage",
+            "UInt8MultiArray",
+            "ColorRGBA",
+            "PointCloud2",
+        ]
+        .map(header_name);
+        assert_eq!(
+            headers,
+            [
+                "pose2_d",
+                "tf_message",
+                "u_int8_multi_array",
+                "color_rgba",
+                "point_cloud2"
+            ]
+        );
     }
 }

@@ -70,25 +70,38 @@ impl Plan {
 
     fn report(&mut self, diagnostic: Diagnostic) {
         let mut recent = self.diagnostics.iter().rev().take(100);
-        if !recent
-            .any(|earlier| earlier.span() == diagnostic.span() && earlier.rule.name == diagnostic.rule.name)
-        {
+        if !recent.any(|earlier| {
+            earlier.span() == diagnostic.span() && earlier.rule.name == diagnostic.rule.name
+        }) {
             self.diagnostics.push(diagnostic);
         }
     }
 
     fn add(&mut self, path: String, text: &str, origin: Span) {
         let text = templates::marked(&path, text);
-        self.insert(path, File { text, hooks: None, origin });
+        self.insert(
+            path,
+            File {
+                text,
+                hooks: None,
+                origin,
+            },
+        );
     }
 
     fn insert(&mut self, path: String, file: File) {
         match self.files.get(&path) {
             None => drop(self.files.insert(path, file)),
             Some(first) => {
-                let clash =
-                    CANNOT_GENERATE.at(file.origin, format!("two declarations would both write `{path}`"));
-                self.report(clash.label(first.origin, "this is the other").help("rename one of them"))
+                let clash = CANNOT_GENERATE.at(
+                    file.origin,
+                    format!("two declarations would both write `{path}`"),
+                );
+                self.report(
+                    clash
+                        .label(first.origin, "this is the other")
+                        .help("rename one of them"),
+                )
             }
         }
     }
@@ -105,8 +118,11 @@ pub fn plan(library: &Library, systems: &[Graph]) -> Plan {
     interfaces::generate(library, &mut packages, &mut plan);
     let duties = system::Duties::of(systems);
     // By name, so that the order of the model's files changes nothing.
-    let mut definitions: Vec<_> =
-        library.node_types.iter().filter(|definition| !definition.external).collect();
+    let mut definitions: Vec<_> = library
+        .node_types
+        .iter()
+        .filter(|definition| !definition.external)
+        .collect();
     definitions.sort_by_key(|definition| &definition.name);
     for definition in definitions {
         node::generate(definition, library, &duties, &mut packages, &mut plan);

@@ -9,7 +9,13 @@ use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The libraries that are linked by name. Any other package is linked through its `_TARGETS`.
-const LIBRARIES: [&str; 5] = ["message_filters", "rclcpp", "rclcpp_action", "rclcpp_lifecycle", "tf2"];
+const LIBRARIES: [&str; 5] = [
+    "message_filters",
+    "rclcpp",
+    "rclcpp_action",
+    "rclcpp_lifecycle",
+    "tf2",
+];
 
 pub struct Packages<'m> {
     library: &'m Library,
@@ -48,16 +54,31 @@ pub struct Program<'a> {
 
 impl<'m> Packages<'m> {
     pub fn new(library: &'m Library) -> Self {
-        Packages { library, all: BTreeMap::new() }
+        Packages {
+            library,
+            all: BTreeMap::new(),
+        }
     }
 
-    pub fn named(&mut self, name: Option<&str>, origin: Span, plan: &mut Plan) -> Option<&mut Package<'m>> {
+    pub fn named(
+        &mut self,
+        name: Option<&str>,
+        origin: Span,
+        plan: &mut Plan,
+    ) -> Option<&mut Package<'m>> {
         let Some(name) = name else {
-            plan.refuse(origin, "this is in no package", "write `package NAME` at the top of its file");
+            plan.refuse(
+                origin,
+                "this is in no package",
+                "write `package NAME` at the top of its file",
+            );
             return None;
         };
-        let declared =
-            self.library.packages.iter().find(|package| package.name == name || package.interfaces == name);
+        let declared = self
+            .library
+            .packages
+            .iter()
+            .find(|package| package.name == name || package.interfaces == name);
         Some(self.all.entry(name.into()).or_insert_with(|| Package {
             name: name.into(),
             declared,
@@ -82,13 +103,20 @@ impl<'m> Packages<'m> {
             let needs_back = |other: &&Package| {
                 other.name != package.name && other.dependencies().any(|name| *name == package.name)
             };
-            if let Some(other) = package.dependencies().filter_map(|name| self.all.get(name)).find(needs_back)
+            if let Some(other) = package
+                .dependencies()
+                .filter_map(|name| self.all.get(name))
+                .find(needs_back)
             {
                 let message = format!(
                     "`{}` and `{}` need each other, so neither can be built first",
                     package.name, other.name
                 );
-                plan.refuse(package.origin, message, "move what they share to a third package");
+                plan.refuse(
+                    package.origin,
+                    message,
+                    "move what they share to a third package",
+                );
             }
         }
     }
@@ -98,7 +126,9 @@ impl Package<'_> {
     pub fn add(&mut self, mut program: Program, plan: &mut Plan) {
         let executable = program.executable;
         if !executable.starts_with(|c: char| c.is_ascii_alphanumeric())
-            || !executable.bytes().all(|b| b.is_ascii_alphanumeric() || b"_-.".contains(&b))
+            || !executable
+                .bytes()
+                .all(|b| b.is_ascii_alphanumeric() || b"_-.".contains(&b))
         {
             plan.refuse(
                 program.origin,
@@ -107,8 +137,10 @@ impl Package<'_> {
             );
         }
         if let Some(first) = self.executables.insert(executable.into(), program.origin) {
-            let clash = crate::CANNOT_GENERATE
-                .at(program.origin, format!("`{}` would have two executables `{executable}`", self.name));
+            let clash = crate::CANNOT_GENERATE.at(
+                program.origin,
+                format!("`{}` would have two executables `{executable}`", self.name),
+            );
             plan.report(
                 clash
                     .label(first, "this is the other")
@@ -117,10 +149,13 @@ impl Package<'_> {
         }
         for file in support::closure(program.language, program.support.iter().copied()) {
             self.support[program.language as usize].insert(file.name);
-            program.packages.extend(file.packages.iter().map(|&name| name.into()));
+            program
+                .packages
+                .extend(file.packages.iter().map(|&name| name.into()));
         }
         if program.language == Python {
-            self.scripts.push((executable.into(), program.module.into()));
+            self.scripts
+                .push((executable.into(), program.module.into()));
             return self.runs_with.extend(program.packages);
         }
         let link = |name: &String| {
@@ -132,22 +167,35 @@ impl Package<'_> {
         };
         let mut links: Vec<String> = program.packages.iter().map(link).collect();
         links.extend(program.class.map(|_| "rclcpp_components::component".into()));
-        self.builds_with
-            .extend(program.packages.into_iter().chain(program.class.map(|_| "rclcpp_components".into())));
+        self.builds_with.extend(
+            program
+                .packages
+                .into_iter()
+                .chain(program.class.map(|_| "rclcpp_components".into())),
+        );
         self.programs.push(json!({"executable": executable, "module": program.module, "class": program.class, "links": links}));
     }
 
     pub fn has_executable(&self, name: &str) -> bool {
-        self.scripts.iter().any(|(executable, module)| executable == name && module == name)
+        self.scripts
+            .iter()
+            .any(|(executable, module)| executable == name && module == name)
     }
 
     pub fn add_modes(&mut self, modes: &[String]) {
-        let new: Vec<String> = modes.iter().filter(|mode| !self.modes.contains(mode)).cloned().collect();
+        let new: Vec<String> = modes
+            .iter()
+            .filter(|mode| !self.modes.contains(mode))
+            .cloned()
+            .collect();
         self.modes.extend(new);
     }
 
     fn dependencies(&self) -> impl Iterator<Item = &String> {
-        self.builds_with.iter().chain(&self.interface_dependencies).chain(&self.runs_with)
+        self.builds_with
+            .iter()
+            .chain(&self.interface_dependencies)
+            .chain(&self.runs_with)
     }
 
     fn validate(&self, plan: &mut Plan) {
@@ -166,17 +214,24 @@ impl Package<'_> {
                 "give `interfaces` another name",
             );
         }
-        let Some(declared) = self.declared else { return };
-        let is_number = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-        if declared
-            .version
-            .as_ref()
-            .is_some_and(|version| version.split('.').count() != 3 || !version.split('.').all(is_number))
-        {
-            plan.refuse(self.origin, "ROS refuses this `version`", "write three numbers, as in \"1.0.0\"");
+        let Some(declared) = self.declared else {
+            return;
+        };
+        let is_number =
+            |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+        if declared.version.as_ref().is_some_and(|version| {
+            version.split('.').count() != 3 || !version.split('.').all(is_number)
+        }) {
+            plan.refuse(
+                self.origin,
+                "ROS refuses this `version`",
+                "write three numbers, as in \"1.0.0\"",
+            );
         }
         let is_address = |email: &String| {
-            email.split_once('@').is_some_and(|(user, host)| !user.is_empty() && host.contains('.'))
+            email
+                .split_once('@')
+                .is_some_and(|(user, host)| !user.is_empty() && host.contains('.'))
                 && !email.contains(' ')
         };
         if !declared.email.as_ref().is_none_or(is_address) {
@@ -191,19 +246,38 @@ impl Package<'_> {
     fn support_files(&self, plan: &mut Plan) {
         let name = &self.name;
         let mode = |mode: &String| json!({"name": mode, "python": identifiers::safe(Python, &mode.to_uppercase()), "cpp": identifiers::safe(Cpp, mode)});
-        let modes = json!({"package": name, "modes": self.modes.iter().map(mode).collect::<Value>()});
-        if self.modes.iter().map(|mode| mode.to_uppercase()).collect::<BTreeSet<_>>().len() < self.modes.len()
+        let modes =
+            json!({"package": name, "modes": self.modes.iter().map(mode).collect::<Value>()});
+        if self
+            .modes
+            .iter()
+            .map(|mode| mode.to_uppercase())
+            .collect::<BTreeSet<_>>()
+            .len()
+            < self.modes.len()
         {
-            plan.refuse(self.origin, "two modes differ only in case", "rename one of them");
+            plan.refuse(
+                self.origin,
+                "two modes differ only in case",
+                "rename one of them",
+            );
         }
-        for (language, folder, extension) in
-            [(Python, format!("{name}/{name}"), "py"), (Cpp, format!("{name}/include/{name}"), "hpp")]
-        {
+        for (language, folder, extension) in [
+            (Python, format!("{name}/{name}"), "py"),
+            (Cpp, format!("{name}/include/{name}"), "hpp"),
+        ] {
             let used = &self.support[language as usize];
             for file in support::closure(language, used.iter().copied()) {
-                let text =
-                    if language == Cpp { file.text.replace("PACKAGE", name) } else { file.text.into() };
-                plan.add(format!("{folder}/generated/{}.{extension}", file.name), &text, self.origin);
+                let text = if language == Cpp {
+                    file.text.replace("PACKAGE", name)
+                } else {
+                    file.text.into()
+                };
+                plan.add(
+                    format!("{folder}/generated/{}.{extension}", file.name),
+                    &text,
+                    self.origin,
+                );
             }
             if used.contains("overseer_link") {
                 let template = format!("modes.{extension}");
@@ -226,8 +300,10 @@ impl Package<'_> {
 
     fn build_files(&self, plan: &mut Plan) {
         let (name, has_interfaces) = (&self.name, !self.interface_files.is_empty());
-        let own_depends =
-            self.declared.filter(|_| !has_interfaces).map_or(&[][..], |package| &package.depends);
+        let own_depends = self
+            .declared
+            .filter(|_| !has_interfaces)
+            .map_or(&[][..], |package| &package.depends);
         let mut tools = vec!["ament_cmake"];
         tools.extend((!self.scripts.is_empty()).then_some("ament_cmake_python"));
         tools.extend(has_interfaces.then_some("rosidl_default_generators"));
@@ -238,21 +314,25 @@ impl Package<'_> {
             .map(String::as_str)
             .filter(|other| other != name)
             .collect();
-        let depends: BTreeSet<&str> =
-            built.iter().copied().chain(own_depends.iter().map(String::as_str)).collect();
+        let depends: BTreeSet<&str> = built
+            .iter()
+            .copied()
+            .chain(own_depends.iter().map(String::as_str))
+            .collect();
         let runs_with = self
             .runs_with
             .iter()
             .map(String::as_str)
             .chain(has_interfaces.then_some("rosidl_default_runtime"));
-        let dependencies: Vec<(&str, &str)> = (tools.iter().map(|&tool| ("buildtool_depend", tool)))
-            .chain(depends.iter().map(|&other| ("depend", other)))
-            .chain(
-                runs_with
-                    .filter(|other| other != name && !depends.contains(other))
-                    .map(|other| ("exec_depend", other)),
-            )
-            .collect();
+        let dependencies: Vec<(&str, &str)> =
+            (tools.iter().map(|&tool| ("buildtool_depend", tool)))
+                .chain(depends.iter().map(|&other| ("depend", other)))
+                .chain(
+                    runs_with
+                        .filter(|other| other != name && !depends.contains(other))
+                        .map(|other| ("exec_depend", other)),
+                )
+                .collect();
 
         let setting = |field: fn(&system::Package) -> Option<&String>, default: &str| {
             self.declared
@@ -262,7 +342,10 @@ impl Package<'_> {
         };
         let has_folder = |folder: &&str| {
             let prefix = format!("{name}/{folder}/");
-            plan.files.range(prefix.clone()..).next().is_some_and(|(path, _)| path.starts_with(&prefix))
+            plan.files
+                .range(prefix.clone()..)
+                .next()
+                .is_some_and(|(path, _)| path.starts_with(&prefix))
         };
         let context = json!({
             "name": name,
@@ -282,7 +365,11 @@ impl Package<'_> {
             "shared_folders": (["config", "launch"].into_iter().filter(has_folder).collect::<Vec<_>>()),
         });
         for file in ["package.xml", "CMakeLists.txt"] {
-            plan.add(format!("{name}/{file}"), &templates::render(file, &context), self.origin);
+            plan.add(
+                format!("{name}/{file}"),
+                &templates::render(file, &context),
+                self.origin,
+            );
         }
     }
 }

@@ -57,7 +57,10 @@ static CPP: &[Support] = files! {
 };
 
 /// The named files, and all that they need.
-pub fn closure<'a>(language: Language, names: impl IntoIterator<Item = &'a str>) -> Vec<&'static Support> {
+pub fn closure<'a>(
+    language: Language,
+    names: impl IntoIterator<Item = &'a str>,
+) -> Vec<&'static Support> {
     let all = match language {
         Python => PYTHON,
         Cpp => CPP,

@@ -12,12 +12,18 @@ macro_rules! sources {
 
 static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
     let mut environment = Environment::new();
-    let syntax =
-        minijinja::syntax::SyntaxConfig::builder().trim_blocks(true).keep_trailing_newline(true).build();
+    let syntax = minijinja::syntax::SyntaxConfig::builder()
+        .trim_blocks(true)
+        .keep_trailing_newline(true)
+        .build();
     environment.set_syntax(syntax.expect("the default delimiters are valid"));
     environment.set_auto_escape_callback(|_| minijinja::AutoEscape::None);
-    environment.add_filter("docstring", |text: &str, indent: usize| dialect::docstring(text, indent));
-    environment.add_filter("comment", |text: &str, indent: usize| dialect::cpp_comment(text, indent));
+    environment.add_filter("docstring", |text: &str, indent: usize| {
+        dialect::docstring(text, indent)
+    });
+    environment.add_filter("comment", |text: &str, indent: usize| {
+        dialect::cpp_comment(text, indent)
+    });
     environment.add_filter("xml", |text: &str| dialect::xml(text));
     let sources = sources![
         "CMakeLists.txt",
@@ -43,14 +49,20 @@ static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
         "script.in",
     ];
     for (name, source) in sources {
-        environment.add_template(name, source).expect("the templates are valid");
+        environment
+            .add_template(name, source)
+            .expect("the templates are valid");
     }
     environment
 });
 
 pub fn render(template: &str, context: &serde_json::Value) -> String {
-    let template = ENVIRONMENT.get_template(template).expect("the template is listed");
-    template.render(minijinja::value::Serde(context)).expect("the context fits the template")
+    let template = ENVIRONMENT
+        .get_template(template)
+        .expect("the template is listed");
+    template
+        .render(minijinja::value::Serde(context))
+        .expect("the context fits the template")
 }
 
 pub fn marked(path: &str, text: &str) -> String {

@@ -17,7 +17,10 @@ pub struct Inputs {
 }
 
 fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
 }
 
 fn is_model(path: &Path) -> bool {
@@ -32,7 +35,9 @@ impl Inputs {
     pub fn find(paths: &[PathBuf]) -> Result<Inputs, ReadError> {
         let mut inputs = Inputs::default();
         for path in paths {
-            let is_folder = std::fs::metadata(path).map_err(|cause| ReadError::new(path, cause))?.is_dir();
+            let is_folder = std::fs::metadata(path)
+                .map_err(|cause| ReadError::new(path, cause))?
+                .is_dir();
             let models = if is_folder {
                 models_under(path)?
             } else {
@@ -53,8 +58,12 @@ impl Inputs {
         }
         // A file that is named twice, or also through its folder, is read once.
         let mut seen = FxHashSet::default();
-        for list in [&mut inputs.models, &mut inputs.bags, &mut inputs.launch_files, &mut inputs.descriptions]
-        {
+        for list in [
+            &mut inputs.models,
+            &mut inputs.bags,
+            &mut inputs.launch_files,
+            &mut inputs.descriptions,
+        ] {
             list.retain(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())));
         }
         Ok(inputs)
@@ -66,14 +75,18 @@ impl Inputs {
             _ if name.contains(".nodl") => Ok(&mut self.descriptions),
             "py" | "xml" | "launch" => Ok(&mut self.launch_files),
             "yaml" | "yml" | "json" => match read_text(path)? {
-                text if text.lines().any(|line| line.starts_with("launch:")) => Ok(&mut self.launch_files),
+                text if text.lines().any(|line| line.starts_with("launch:")) => {
+                    Ok(&mut self.launch_files)
+                }
                 text if text.contains("nodl_version") || is_parameter_library(&text) => {
                     Ok(&mut self.descriptions)
                 }
-                text if text.contains("ros__parameters") && !name.contains("launch") => Err(ReadError::new(
-                    path,
-                    "a parameter file is checked through the launch file or the model that reads it",
-                )),
+                text if text.contains("ros__parameters") && !name.contains("launch") => {
+                    Err(ReadError::new(
+                        path,
+                        "a parameter file is checked through the launch file or the model that reads it",
+                    ))
+                }
                 _ => Ok(&mut self.launch_files),
             },
             _ => Err(ReadError::new(
@@ -86,15 +99,25 @@ impl Inputs {
 
 /// Hidden files, and the folders that colcon builds into, are left out.
 pub fn models_under(folder: &Path) -> Result<Vec<PathBuf>, ReadError> {
-    let walk = walkdir::WalkDir::new(folder).max_depth(DEEPEST_FOLDER).sort_by_file_name().into_iter();
+    let walk = walkdir::WalkDir::new(folder)
+        .max_depth(DEEPEST_FOLDER)
+        .sort_by_file_name()
+        .into_iter();
     let mut models = Vec::new();
     for entry in walk.filter_entry(|entry| {
         let ignored = entry.file_type().is_dir() && entry.path().join("COLCON_IGNORE").exists();
         entry.depth() == 0 || !(ignored || entry.file_name().as_encoded_bytes().starts_with(b"."))
     }) {
-        let entry = entry.map_err(|cause| ReadError::new(cause.path().unwrap_or(folder), &cause))?;
+        let entry =
+            entry.map_err(|cause| ReadError::new(cause.path().unwrap_or(folder), &cause))?;
         if is_model(entry.path()) && !entry.path().is_dir() {
-            models.push(entry.path().strip_prefix(".").unwrap_or(entry.path()).into());
+            models.push(
+                entry
+                    .path()
+                    .strip_prefix(".")
+                    .unwrap_or(entry.path())
+                    .into(),
+            );
         }
     }
     Ok(models)

@@ -28,7 +28,8 @@ pub fn rules() -> impl Iterator<Item = &'static Rule> + Clone {
         &descriptions::BAD_DESCRIPTION,
         &roswright_aadl::LEFT_OUT,
     ];
-    own.into_iter().chain(roswright_launch::rules::ALL.iter().copied())
+    own.into_iter()
+        .chain(roswright_launch::rules::ALL.iter().copied())
 }
 
 #[derive(Clone, Default)]
@@ -55,11 +56,21 @@ pub struct Loaded {
 
 pub fn load(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
     let mut inputs = Inputs::find(paths)?;
-    let unsaved: Vec<PathBuf> =
-        options.texts.keys().filter(|path| !inputs.models.contains(path)).cloned().collect();
+    let unsaved: Vec<PathBuf> = options
+        .texts
+        .keys()
+        .filter(|path| !inputs.models.contains(path))
+        .cloned()
+        .collect();
     inputs.models.extend(unsaved);
-    let mut catalog = Catalog { packages: Packages::new(&options.paths, options.prefixes.clone())? };
-    inputs.launch_files.iter().chain(&inputs.descriptions).for_each(|file| catalog.packages.add_around(file));
+    let mut catalog = Catalog {
+        packages: Packages::new(&options.paths, options.prefixes.clone())?,
+    };
+    inputs
+        .launch_files
+        .iter()
+        .chain(&inputs.descriptions)
+        .for_each(|file| catalog.packages.add_around(file));
     if let (Some((name, _)), []) = (options.arguments.first(), &inputs.launch_files[..]) {
         return Err(ReadError::new(
             &paths[0],
@@ -67,61 +78,114 @@ pub fn load(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
         ));
     }
     let mut sources = Sources::default();
-    let (in_aadl, in_own_language): (Vec<_>, Vec<_>) =
-        inputs.models.iter().cloned().partition(|path| inputs::is_aadl(path));
+    let (in_aadl, in_own_language): (Vec<_>, Vec<_>) = inputs
+        .models
+        .iter()
+        .cloned()
+        .partition(|path| inputs::is_aadl(path));
     let (mut files, mut about_aadl) = roswright_aadl::translate(&in_aadl, &mut sources)?;
-    if about_aadl.iter().any(|found| found.severity == Severity::Error) {
+    if about_aadl
+        .iter()
+        .any(|found| found.severity == Severity::Error)
+    {
         return Ok(Loaded {
             sources,
-            model: Model { diagnostics: about_aadl, ..Model::default() },
+            model: Model {
+                diagnostics: about_aadl,
+                ..Model::default()
+            },
             catalog,
             live: None,
         });
     }
     for path in &in_own_language {
-        let text = options.texts.get(path).cloned().map_or_else(|| read_text(path).map(Into::into), Ok)?;
+        let text = options
+            .texts
+            .get(path)
+            .cloned()
+            .map_or_else(|| read_text(path).map(Into::into), Ok)?;
         files.push(sources.add_text(path, text));
     }
-    let lowering =
-        roswright_lang::Options { system: options.system.as_deref(), open: !inputs.launch_files.is_empty() };
+    let lowering = roswright_lang::Options {
+        system: options.system.as_deref(),
+        open: !inputs.launch_files.is_empty(),
+    };
     let mut model = roswright_lang::lower(&mut sources, &files, &catalog, lowering);
     model.diagnostics.append(&mut about_aadl);
-    if model.diagnostics.iter().all(|found| found.rule.name != "syntax") {
-        add_launched(&inputs, options, &catalog.packages, &mut sources, &mut model)?;
+    if model
+        .diagnostics
+        .iter()
+        .all(|found| found.rule.name != "syntax")
+    {
+        add_launched(
+            &inputs,
+            options,
+            &catalog.packages,
+            &mut sources,
+            &mut model,
+        )?;
     }
 
     let read = |path: &PathBuf| recording::read(path, &mut sources, &mut model);
-    let recordings = inputs.bags.iter().map(read).collect::<Result<Vec<_>, _>>()?;
+    let recordings = inputs
+        .bags
+        .iter()
+        .map(read)
+        .collect::<Result<Vec<_>, _>>()?;
     if !recordings.is_empty() {
         if model.systems.is_empty() {
-            model.systems.push(Graph { name: "Recording".into(), partial: true, ..Graph::default() });
+            model.systems.push(Graph {
+                name: "Recording".into(),
+                partial: true,
+                ..Graph::default()
+            });
         }
-        model.systems.iter_mut().for_each(|graph| recording::merge(&recordings, graph));
+        model
+            .systems
+            .iter_mut()
+            .for_each(|graph| recording::merge(&recordings, graph));
     }
 
     let interfaces = &mut model.library.interfaces;
     let declared: Vec<Definition> = interfaces.declared_in_model().cloned().collect();
-    let recorded =
-        recordings.iter().flat_map(|recording| &recording.topics).map(|topic| topic.type_name.as_str());
+    let recorded = recordings
+        .iter()
+        .flat_map(|recording| &recording.topics)
+        .map(|topic| topic.type_name.as_str());
     let (carried, named): (Vec<&str>, Vec<&str>) =
         recorded.partition(|name| !interfaces.versions(name).is_empty());
-    let used = (model.library.node_types.iter().flat_map(|node| types_of(node)))
-        .chain(declared.iter().flat_map(Definition::nested_types))
-        .chain(named)
-        .chain(
-            model
-                .library
-                .benches
-                .iter()
-                .flat_map(|bench| &bench.cases)
-                .flat_map(|case| case.exchanges())
-                .map(|own| &*own.type_name),
-        );
-    model.diagnostics.extend(catalog.load(used, interfaces, &mut sources));
+    let used = (model
+        .library
+        .node_types
+        .iter()
+        .flat_map(|node| types_of(node)))
+    .chain(declared.iter().flat_map(Definition::nested_types))
+    .chain(named)
+    .chain(
+        model
+            .library
+            .benches
+            .iter()
+            .flat_map(|bench| &bench.cases)
+            .flat_map(|case| case.exchanges())
+            .map(|own| &*own.type_name),
+    );
+    model
+        .diagnostics
+        .extend(catalog.load(used, interfaces, &mut sources));
     // The install on this machine says nothing about the system in a bag from another.
-    let named = Catalog { packages: catalog.packages.clone().without_installs() };
-    model.diagnostics.extend(named.load(carried, interfaces, &mut sources));
-    Ok(Loaded { sources, model, catalog, live: None })
+    let named = Catalog {
+        packages: catalog.packages.clone().without_installs(),
+    };
+    model
+        .diagnostics
+        .extend(named.load(carried, interfaces, &mut sources));
+    Ok(Loaded {
+        sources,
+        model,
+        catalog,
+        live: None,
+    })
 }
 
 fn add_launched(
@@ -131,18 +195,23 @@ fn add_launched(
     sources: &mut Sources,
     model: &mut Model,
 ) -> Result<(), ReadError> {
-    let Some(first) = inputs.launch_files.first().or(inputs.descriptions.first()) else { return Ok(()) };
+    let Some(first) = inputs.launch_files.first().or(inputs.descriptions.first()) else {
+        return Ok(());
+    };
     let mut launched =
         roswright_launch::evaluate(&inputs.launch_files, &options.arguments, packages, sources)?;
     let span = Span::whole(sources.add_binary(first));
     let mut descriptions = Descriptions::new(&model.library.node_types, packages, sources);
-    inputs.descriptions.iter().try_for_each(|path| descriptions.add_file(path))?;
+    inputs
+        .descriptions
+        .iter()
+        .try_for_each(|path| descriptions.add_file(path))?;
     if model.systems.is_empty() {
         if inputs.launch_files.is_empty() {
             launched = launched::each_once(descriptions.named_programs());
         }
-        let name =
-            Some(roswright_launch::short_name(first).to_upper_camel_case()).filter(|name| !name.is_empty());
+        let name = Some(roswright_launch::short_name(first).to_upper_camel_case())
+            .filter(|name| !name.is_empty());
         model.systems.push(Graph {
             name: name.unwrap_or("Launch".into()),
             span: Some(span),
@@ -151,7 +220,9 @@ fn add_launched(
     }
     model.diagnostics.append(&mut launched.diagnostics);
     for graph in &mut model.systems {
-        model.diagnostics.extend(launched::merge(&launched, &mut descriptions, graph));
+        model
+            .diagnostics
+            .extend(launched::merge(&launched, &mut descriptions, graph));
     }
     model.diagnostics.append(&mut descriptions.diagnostics);
     model.library.node_types.append(&mut descriptions.found);
@@ -159,9 +230,25 @@ fn add_launched(
 }
 
 fn types_of(node: &NodeType) -> impl Iterator<Item = &str> {
-    let channels = node.drivers.iter().flat_map(|driver| &driver.channels).map(|channel| &channel.data_type);
-    let data = node.state.iter().map(|field| &field.data_type).chain(channels);
-    let messages =
-        data.filter_map(|data| if let DataType::Message(name) = data { Some(&**name) } else { None });
-    node.ports.iter().map(|port| &*port.type_name).chain(messages)
+    let channels = node
+        .drivers
+        .iter()
+        .flat_map(|driver| &driver.channels)
+        .map(|channel| &channel.data_type);
+    let data = node
+        .state
+        .iter()
+        .map(|field| &field.data_type)
+        .chain(channels);
+    let messages = data.filter_map(|data| {
+        if let DataType::Message(name) = data {
+            Some(&**name)
+        } else {
+            None
+        }
+    });
+    node.ports
+        .iter()
+        .map(|port| &*port.type_name)
+        .chain(messages)
 }

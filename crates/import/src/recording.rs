@@ -32,20 +32,34 @@ disagree, the storage wins. `ros2 bag reindex` writes the metadata again.",
 pub fn read(path: &Path, sources: &mut Sources, model: &mut Model) -> Result<Recording, ReadError> {
     let summary = roswright_bag::summarise(path)?;
     let span = Span::whole(sources.add_binary(path));
-    model.diagnostics.extend(summary.notes.into_iter().map(|note| RECORDING.at(span, note)));
+    model.diagnostics.extend(
+        summary
+            .notes
+            .into_iter()
+            .map(|note| RECORDING.at(span, note)),
+    );
     for (name, text) in &summary.definitions {
         // A type whose definition cannot be read is compared by name.
         let definitions = parse_bundle(name, text, Origin::Recording(span)).unwrap_or_default();
-        definitions.into_iter().for_each(|definition| model.library.interfaces.add(definition));
+        definitions
+            .into_iter()
+            .for_each(|definition| model.library.interfaces.add(definition));
     }
-    Ok(Recording { span, distro: summary.distro, topics: summary.topics })
+    Ok(Recording {
+        span,
+        distro: summary.distro,
+        topics: summary.topics,
+    })
 }
 
 /// Recorded publishers fill in for topics that nothing in the graph publishes.
 pub fn merge(recordings: &[Recording], graph: &mut Graph) {
     let mut published = FxHashSet::default();
     let mut domains = FxHashMap::default();
-    for id in graph.endpoints().filter(|&id| graph.port(id).role.is_topic()) {
+    for id in graph
+        .endpoints()
+        .filter(|&id| graph.port(id).role.is_topic())
+    {
         let name = graph.endpoint(id).name.as_str();
         domains.entry(name).or_insert(graph.nodes[id.node].domain);
         published.extend(graph.port(id).role.provides().then_some(name));
@@ -53,21 +67,36 @@ pub fn merge(recordings: &[Recording], graph: &mut Graph) {
     let mut filled: FxHashSet<(&str, &str, &[Qos])> = FxHashSet::default();
     let mut ports: BTreeMap<(Span, Option<u32>, usize), Vec<Port>> = BTreeMap::new();
     for recording in recordings {
-        for topic in recording.topics.iter().filter(|topic| !published.contains(topic.name.as_str())) {
+        for topic in recording
+            .topics
+            .iter()
+            .filter(|topic| !published.contains(topic.name.as_str()))
+        {
             // Two recordings of one system show the same publishers.
             if filled.insert((&topic.name, &topic.type_name, &topic.offered)) {
                 let domain = domains.get(topic.name.as_str()).copied().flatten();
                 for (position, port) in publishers(topic, recording.span).enumerate() {
-                    ports.entry((recording.span, domain, position)).or_default().push(port);
+                    ports
+                        .entry((recording.span, domain, position))
+                        .or_default()
+                        .push(port);
                 }
             }
         }
     }
-    graph.nodes.extend(
-        ports.into_iter().map(|((span, domain, _), ports)| Node { domain, ..nameless_node(span, ports) }),
-    );
+    graph
+        .nodes
+        .extend(ports.into_iter().map(|((span, domain, _), ports)| Node {
+            domain,
+            ..nameless_node(span, ports)
+        }));
     let distro = |recording: &Recording| {
-        Some((DISTROS.into_iter().find(|&name| Some(name) == recording.distro.as_deref())?, recording.span))
+        Some((
+            DISTROS
+                .into_iter()
+                .find(|&name| Some(name) == recording.distro.as_deref())?,
+            recording.span,
+        ))
     };
     graph.distro = graph.distro.or_else(|| recordings.iter().find_map(distro));
     graph.recordings = recordings.into();
@@ -75,31 +104,62 @@ pub fn merge(recordings: &[Recording], graph: &mut Graph) {
 
 /// A bag does not say who sent a message, so the publishers share the rate evenly.
 fn publishers(topic: &RecordedTopic, span: Span) -> impl Iterator<Item = Port> {
-    let offered = if topic.offered.is_empty() { &[Qos::UNKNOWN] } else { &topic.offered[..] };
+    let offered = if topic.offered.is_empty() {
+        &[Qos::UNKNOWN]
+    } else {
+        &topic.offered[..]
+    };
     let rate = topic.rate().map(|rate| match rate {
         Rate::Hertz(hertz) => Rate::Hertz(significant(hertz / offered.len() as f64, 4)),
         Rate::Once => Rate::Once,
     });
     offered.iter().map(move |&qos| {
         let profile = Arc::new(Profile::new(None, qos));
-        let port = Port::new(&topic.name, span, Role::Publisher, topic.type_name.as_str().into(), profile);
-        Port { rate, size: topic.mean_size(), ..port }
+        let port = Port::new(
+            &topic.name,
+            span,
+            Role::Publisher,
+            topic.type_name.as_str().into(),
+            profile,
+        );
+        Port {
+            rate,
+            size: topic.mean_size(),
+            ..port
+        }
     })
 }
 
 fn nameless_node(span: Span, ports: Vec<Port>) -> Node {
-    let endpoints = ports.iter().map(|port| Endpoint { name: port.id.clone(), remap: None }).collect();
+    let endpoints = ports
+        .iter()
+        .map(|port| Endpoint {
+            name: port.id.clone(),
+            remap: None,
+        })
+        .collect();
     Node {
         endpoints,
-        ..Node::new(None, span, Arc::new(NodeType { ports, ..NodeType::new("Recorded", span, true) }))
+        ..Node::new(
+            None,
+            span,
+            Arc::new(NodeType {
+                ports,
+                ..NodeType::new("Recorded", span, true)
+            }),
+        )
     }
 }
 
 /// Gives the nameless nodes and their ports the names that a model needs.
 pub fn name_recorded_nodes(graph: &mut Graph) -> Vec<Diagnostic> {
     let mut notes = Vec::new();
-    let mut node_names: FxHashSet<String> =
-        graph.nodes.iter().filter_map(Node::full_name).map(String::from).collect();
+    let mut node_names: FxHashSet<String> = graph
+        .nodes
+        .iter()
+        .filter_map(Node::full_name)
+        .map(String::from)
+        .collect();
     for node in graph.nodes.iter_mut().filter(|node| node.is_recorded()) {
         let mut definition = NodeType::clone(&node.definition);
         definition.doc =
@@ -108,9 +168,16 @@ pub fn name_recorded_nodes(graph: &mut Graph) -> Vec<Diagnostic> {
         definition.ports.retain(|port| {
             let refusal = names::validate_full_name(&port.id).err();
             let note = |cause| {
-                format!("`{}` is left out, because it is no ROS 2 name: {cause}", port.id.escape_debug())
+                format!(
+                    "`{}` is left out, because it is no ROS 2 name: {cause}",
+                    port.id.escape_debug()
+                )
             };
-            notes.extend(refusal.as_ref().map(|cause| RECORDING.at(port.span, note(cause))));
+            notes.extend(
+                refusal
+                    .as_ref()
+                    .map(|cause| RECORDING.at(port.span, note(cause))),
+            );
             refusal.is_none()
         });
         let mut ids = FxHashSet::default();
@@ -118,7 +185,11 @@ pub fn name_recorded_nodes(graph: &mut Graph) -> Vec<Diagnostic> {
         for port in &mut definition.ports {
             let name = std::mem::take(&mut port.id);
             port.id = names::unused(&name[1..].replace('/', "_"), &mut ids);
-            port.name = PortName::Fixed(if name[1..] == port.id { port.id.clone() } else { name.clone() });
+            port.name = PortName::Fixed(if name[1..] == port.id {
+                port.id.clone()
+            } else {
+                name.clone()
+            });
             node.endpoints.push(Endpoint { name, remap: None });
         }
         node.path = names::unused("/recorded", &mut node_names).split_off(1);

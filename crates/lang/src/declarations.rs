@@ -11,9 +11,13 @@ pub trait Members<'a>: Sized {
     fn members(self) -> &'a [Member<'a>];
 
     fn settings(self) -> impl Iterator<Item = &'a Setting<'a>> {
-        self.members()
-            .iter()
-            .filter_map(|member| if let Member::Setting(setting) = member { Some(setting) } else { None })
+        self.members().iter().filter_map(|member| {
+            if let Member::Setting(setting) = member {
+                Some(setting)
+            } else {
+                None
+            }
+        })
     }
 
     fn setting(self, key: &str) -> Option<&'a Setting<'a>> {
@@ -30,19 +34,28 @@ pub trait Members<'a>: Sized {
     }
 
     fn declarations(self) -> impl Iterator<Item = Decl<'a>> {
-        self.members()
-            .iter()
-            .filter_map(|member| if let Member::Declaration(inner) = member { Some(&**inner) } else { None })
+        self.members().iter().filter_map(|member| {
+            if let Member::Declaration(inner) = member {
+                Some(&**inner)
+            } else {
+                None
+            }
+        })
     }
 
     fn statements(self) -> impl Iterator<Item = &'a Expr<'a>> {
-        self.members()
-            .iter()
-            .filter_map(|member| if let Member::Statement(expr) = member { Some(expr) } else { None })
+        self.members().iter().filter_map(|member| {
+            if let Member::Statement(expr) = member {
+                Some(expr)
+            } else {
+                None
+            }
+        })
     }
 
     fn all(self, keyword: &'static str) -> impl Iterator<Item = Decl<'a>> {
-        self.declarations().filter(move |inner| inner.keyword == keyword)
+        self.declarations()
+            .filter(move |inner| inner.keyword == keyword)
     }
 }
 
@@ -63,7 +76,10 @@ pub fn name_of<'a>(declaration: Decl<'a>) -> &'a str {
 }
 
 pub fn name_span(declaration: Decl) -> Span {
-    declaration.name.as_ref().map_or(declaration.head, |name| name.span)
+    declaration
+        .name
+        .as_ref()
+        .map_or(declaration.head, |name| name.span)
 }
 
 /// Declarations that share a scope, in the order of the text. A second one of a name is reported.
@@ -80,7 +96,11 @@ impl<'a> Named<'a> {
             let name = name_of(declaration);
             match named.find(name) {
                 Some(first) => {
-                    let shown = if name.is_empty() { declaration.keyword } else { name };
+                    let shown = if name.is_empty() {
+                        declaration.keyword
+                    } else {
+                        name
+                    };
                     report.duplicate(shown, name_span(declaration), name_span(first))
                 }
                 None => {
@@ -93,7 +113,9 @@ impl<'a> Named<'a> {
     }
 
     pub fn find(&self, name: &str) -> Option<Decl<'a>> {
-        self.positions.get(name).map(|&position| self.ordered[position])
+        self.positions
+            .get(name)
+            .map(|&position| self.ordered[position])
     }
 
     pub fn names(&self) -> impl Iterator<Item = &'a str> + '_ {
@@ -122,7 +144,9 @@ impl<'a> Declarations<'a> {
     pub fn collect(members: &'a [Member<'a>], report: &mut Report) -> Self {
         let mut named = |keywords: &[&str]| {
             Named::new(
-                members.declarations().filter(|d| keywords.contains(&d.keyword) && d.name.is_some()),
+                members
+                    .declarations()
+                    .filter(|d| keywords.contains(&d.keyword) && d.name.is_some()),
                 report,
             )
         };

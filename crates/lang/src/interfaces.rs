@@ -6,7 +6,8 @@ use crate::report::Report;
 use crate::rules::UNRESOLVED;
 use roswright_files::Catalog;
 use roswright_model::interface::{
-    Arity, Definition, Element, Field, FieldType, InterfaceKind, Interfaces, Origin, PRIMITIVES, split_type,
+    Arity, Definition, Element, Field, FieldType, InterfaceKind, Interfaces, Origin, PRIMITIVES,
+    split_type,
 };
 use roswright_model::node_type::DataType;
 use roswright_model::parameter::{Scalar, Value};
@@ -32,40 +33,84 @@ fn kind_of(declaration: Decl) -> InterfaceKind {
 }
 
 impl<'a> Types<'a> {
-    pub fn new(declarations: &'a Declarations<'a>, packages: &'a Packages, catalog: &'a Catalog) -> Self {
-        Types { declarations, packages, catalog }
-    }
-
-    fn full_name(&self, declaration: Decl) -> String {
-        let package = self.packages.of(declaration).map_or(UNNAMED_PACKAGE, |package| &package.interfaces);
-        format!("{package}/{}/{}", kind_of(declaration).folder(), name_of(declaration))
-    }
-
-    /// The type of an endpoint. A string is a name outside ROS's conventions, taken as it is.
-    pub fn of_endpoint(&self, expr: &Expr, is_topic: bool, report: &mut Report) -> Option<Arc<str>> {
-        match &expr.kind {
-            ExprKind::Text(name) => Some(name.as_str().into()),
-            ExprKind::Path => self.resolve(expr.text, expr.span, is_topic, report).map(Arc::from),
-            _ => report.invalid(expr.span, "expected a type, such as `sensor_msgs/LaserScan`"),
+    pub fn new(
+        declarations: &'a Declarations<'a>,
+        packages: &'a Packages,
+        catalog: &'a Catalog,
+    ) -> Self {
+        Types {
+            declarations,
+            packages,
+            catalog,
         }
     }
 
-    fn resolve(&self, name: &str, span: Span, is_message: bool, report: &mut Report) -> Option<String> {
-        let declared = if is_message { &self.declarations.messages } else { &self.declarations.callables };
-        let what = if is_message { "message" } else { "service or action" };
+    fn full_name(&self, declaration: Decl) -> String {
+        let package = self
+            .packages
+            .of(declaration)
+            .map_or(UNNAMED_PACKAGE, |package| &package.interfaces);
+        format!(
+            "{package}/{}/{}",
+            kind_of(declaration).folder(),
+            name_of(declaration)
+        )
+    }
+
+    /// The type of an endpoint. A string is a name outside ROS's conventions, taken as it is.
+    pub fn of_endpoint(
+        &self,
+        expr: &Expr,
+        is_topic: bool,
+        report: &mut Report,
+    ) -> Option<Arc<str>> {
+        match &expr.kind {
+            ExprKind::Text(name) => Some(name.as_str().into()),
+            ExprKind::Path => self
+                .resolve(expr.text, expr.span, is_topic, report)
+                .map(Arc::from),
+            _ => report.invalid(
+                expr.span,
+                "expected a type, such as `sensor_msgs/LaserScan`",
+            ),
+        }
+    }
+
+    fn resolve(
+        &self,
+        name: &str,
+        span: Span,
+        is_message: bool,
+        report: &mut Report,
+    ) -> Option<String> {
+        let declared = if is_message {
+            &self.declarations.messages
+        } else {
+            &self.declarations.callables
+        };
+        let what = if is_message {
+            "message"
+        } else {
+            "service or action"
+        };
         match name.split('/').collect::<Vec<_>>()[..] {
-            [base] => declared.find(base).map(|found| self.full_name(found)).or_else(|| {
-                let help = "declare it, or write a type of another package as `package/Type`";
-                report.fail(
-                    UNRESOLVED
-                        .at(span, format!("there is no {what} `{base}`"))
-                        .help(help)
-                        .suggest(base, declared.names()),
-                )
-            }),
+            [base] => declared
+                .find(base)
+                .map(|found| self.full_name(found))
+                .or_else(|| {
+                    let help = "declare it, or write a type of another package as `package/Type`";
+                    report.fail(
+                        UNRESOLVED
+                            .at(span, format!("there is no {what} `{base}`"))
+                            .help(help)
+                            .suggest(base, declared.names()),
+                    )
+                }),
             [package, base] => Some(self.complete(package, base, declared, is_message)),
             _ => match split_type(name) {
-                Some((_, kind, _)) if (kind == InterfaceKind::Message) == is_message => Some(name.into()),
+                Some((_, kind, _)) if (kind == InterfaceKind::Message) == is_message => {
+                    Some(name.into())
+                }
                 // The messages inside a service or an action, such as `Dock_FeedbackMessage`.
                 Some((_, _, base)) if is_message && base.contains('_') => Some(name.into()),
                 _ => report.invalid(span, format!("`{name}` is not the name of a {what}")),
@@ -76,13 +121,16 @@ impl<'a> Types<'a> {
     /// `package/Type` says neither `srv` nor `action`: it is a service unless only an action is at hand.
     fn complete(&self, package: &str, base: &str, declared: &Named, is_message: bool) -> String {
         let in_package = |found: &Decl| {
-            self.packages.of(found).is_some_and(|own| own.name == package || own.interfaces == package)
+            self.packages
+                .of(found)
+                .is_some_and(|own| own.name == package || own.interfaces == package)
         };
         if let Some(found) = declared.find(base).filter(in_package) {
             return self.full_name(found);
         }
         let named = |folder| format!("{package}/{folder}/{base}");
-        let at_hand = |name: &str| Interfaces::default().get(name).is_some() || self.catalog.has(name);
+        let at_hand =
+            |name: &str| Interfaces::default().get(name).is_some() || self.catalog.has(name);
         match is_message {
             true => named("msg"),
             false if at_hand(&named("action")) && !at_hand(&named("srv")) => named("action"),
@@ -102,7 +150,9 @@ impl<'a> Types<'a> {
                 let unknown = UNRESOLVED.at(expr.span, format!("there is no type `{name}`"));
                 let help = "the plain types are `bool`, `int8` to `int64`, `uint8` to `uint64`, `float32`, `float64` and `string`";
                 return report.fail(
-                    unknown.help(help).suggest(name, PRIMITIVES.iter().map(|p| p.name).chain(["string"])),
+                    unknown
+                        .help(help)
+                        .suggest(name, PRIMITIVES.iter().map(|p| p.name).chain(["string"])),
                 );
             }
             *name = self.resolve(name, expr.span, true, report)?;
@@ -117,21 +167,32 @@ impl<'a> Types<'a> {
             (None, Element::Message(name)) if field_type.arity == Arity::One => {
                 Some(DataType::Message(name.into()))
             }
-            _ => report
-                .invalid(expr.span, "a list of messages cannot stand here; declare a message that holds it"),
+            _ => report.invalid(
+                expr.span,
+                "a list of messages cannot stand here; declare a message that holds it",
+            ),
         }
     }
 
     pub fn lower(&self, report: &mut Report) -> Interfaces {
         let mut interfaces = Interfaces::default();
-        for &declaration in
-            self.declarations.messages.ordered.iter().chain(&self.declarations.callables.ordered)
+        for &declaration in self
+            .declarations
+            .messages
+            .ordered
+            .iter()
+            .chain(&self.declarations.callables.ordered)
         {
             let part = |&name: &&'static str| match name {
                 "" => self.lower_fields(declaration, report),
                 _ => {
-                    let block = Named::new(declaration.all(name), report).ordered.first().copied();
-                    block.map(|block| self.lower_fields(block, report)).unwrap_or_default()
+                    let block = Named::new(declaration.all(name), report)
+                        .ordered
+                        .first()
+                        .copied();
+                    block
+                        .map(|block| self.lower_fields(block, report))
+                        .unwrap_or_default()
                 }
             };
             interfaces.add(Definition {
@@ -150,20 +211,38 @@ impl<'a> Types<'a> {
         let mut fields = Vec::new();
         for member in &block.members {
             let (name, type_expr, value, doc) = match member {
-                Member::Setting(field) => {
-                    (Some(&field.key), Some(&field.value), field.tail.as_deref(), &field.doc)
-                }
-                Member::Declaration(c) => (c.name.as_ref(), c.annotation.first(), c.value.as_ref(), &c.doc),
+                Member::Setting(field) => (
+                    Some(&field.key),
+                    Some(&field.value),
+                    field.tail.as_deref(),
+                    &field.doc,
+                ),
+                Member::Declaration(c) => (
+                    c.name.as_ref(),
+                    c.annotation.first(),
+                    c.value.as_ref(),
+                    &c.doc,
+                ),
                 Member::Statement(_) => continue,
             };
-            let (Some(name), Some(type_expr)) = (name, type_expr) else { continue };
+            let (Some(name), Some(type_expr)) = (name, type_expr) else {
+                continue;
+            };
             if let Some(first) = seen.insert(&name.text, name.span) {
                 report.duplicate(&name.text, name.span, first);
             }
-            let Some(field_type) = self.of_field(type_expr, report) else { continue };
+            let Some(field_type) = self.of_field(type_expr, report) else {
+                continue;
+            };
             let value = value.and_then(|expr| typed_value(expr, &field_type, report));
             let constant = matches!(member, Member::Declaration(_));
-            fields.push(Field { name: name.text.to_string(), field_type, doc: doc.clone(), value, constant });
+            fields.push(Field {
+                name: name.text.to_string(),
+                field_type,
+                doc: doc.clone(),
+                value,
+                constant,
+            });
         }
         fields
     }
@@ -175,7 +254,9 @@ pub fn typed_value(expr: &Expr, field_type: &FieldType, report: &mut Report) -> 
         return report.invalid(expr.span, "a message cannot be given a value");
     };
     let widen = |value: &Value| match value {
-        Value::Integer(integer) if value_type.scalar == Scalar::Double => Value::Double(*integer as f64),
+        Value::Integer(integer) if value_type.scalar == Scalar::Double => {
+            Value::Double(*integer as f64)
+        }
         other => other.clone(),
     };
     let value = match report.value(Some(expr))? {
@@ -183,10 +264,15 @@ pub fn typed_value(expr: &Expr, field_type: &FieldType, report: &mut Report) -> 
         scalar => widen(&scalar),
     };
     let item_fits = |item: &Value| match (item, &field_type.element) {
-        (Value::Integer(n), Element::Primitive(p)) => {
-            p.integer_range().is_some_and(|(low, high)| (low..=high).contains(n))
-        }
-        (Value::Text(text), Element::Text { bound: Some(bound), .. }) => text.len() <= *bound as usize,
+        (Value::Integer(n), Element::Primitive(p)) => p
+            .integer_range()
+            .is_some_and(|(low, high)| (low..=high).contains(n)),
+        (
+            Value::Text(text),
+            Element::Text {
+                bound: Some(bound), ..
+            },
+        ) => text.len() <= *bound as usize,
         _ => true,
     };
     let length_fits = match field_type.arity {
@@ -197,16 +283,25 @@ pub fn typed_value(expr: &Expr, field_type: &FieldType, report: &mut Report) -> 
     if value_type.accepts(&value) && length_fits && value.items().iter().all(item_fits) {
         return Some(value);
     }
-    report.invalid(expr.span, format!("`{}` does not fit the type `{field_type}`", expr.text))
+    report.invalid(
+        expr.span,
+        format!("`{}` does not fit the type `{field_type}`", expr.text),
+    )
 }
 
 /// ROS cannot build a message that holds itself.
 fn report_cycles(interfaces: &Interfaces, report: &mut Report) {
     let mut is_open: FxHashMap<&str, bool> = FxHashMap::default();
-    let mut pending: Vec<(&Definition, bool)> =
-        interfaces.declared_in_model().map(|found| (found, true)).collect();
+    let mut pending: Vec<(&Definition, bool)> = interfaces
+        .declared_in_model()
+        .map(|found| (found, true))
+        .collect();
     while let Some((definition, entering)) = pending.pop() {
-        match (entering, is_open.get(definition.name.as_str()), definition.origin) {
+        match (
+            entering,
+            is_open.get(definition.name.as_str()),
+            definition.origin,
+        ) {
             (true, None, _) => {
                 is_open.insert(&definition.name, true);
                 pending.push((definition, false));
@@ -218,7 +313,10 @@ fn report_cycles(interfaces: &Interfaces, report: &mut Report) {
                 );
             }
             (true, Some(true), Origin::Model(span)) => {
-                report.invalid::<()>(span, format!("the message `{}` holds itself", definition.name));
+                report.invalid::<()>(
+                    span,
+                    format!("the message `{}` holds itself", definition.name),
+                );
             }
             (true, ..) => {}
             (false, ..) => drop(is_open.insert(&definition.name, false)),

@@ -59,13 +59,23 @@ pub fn is_one_expression(text: &str) -> bool {
 }
 
 fn has_holes(report: &Report) -> bool {
-    report.diagnostics.iter().any(|found| rules::leaves_hole(found.rule))
+    report
+        .diagnostics
+        .iter()
+        .any(|found| rules::leaves_hole(found.rule))
 }
 
 /// All `files` share one scope. After a syntax error, only syntax errors are reported.
-pub fn lower(sources: &mut Sources, files: &[FileId], catalog: &Catalog, options: Options) -> Model {
-    let texts: Vec<Arc<str>> =
-        files.iter().map(|&file| sources.text(file).cloned().unwrap_or_default()).collect();
+pub fn lower(
+    sources: &mut Sources,
+    files: &[FileId],
+    catalog: &Catalog,
+    options: Options,
+) -> Model {
+    let texts: Vec<Arc<str>> = files
+        .iter()
+        .map(|&file| sources.text(file).cloned().unwrap_or_default())
+        .collect();
     let mut report = Report::default();
     let mut members = Vec::new();
     for (&file, text) in files.iter().zip(&texts) {
@@ -76,28 +86,34 @@ pub fn lower(sources: &mut Sources, files: &[FileId], catalog: &Catalog, options
         }
     }
     if !report.diagnostics.is_empty() {
-        return Model { diagnostics: report.diagnostics, ..Model::default() };
+        return Model {
+            diagnostics: report.diagnostics,
+            ..Model::default()
+        };
     }
 
     shapes::validate(&members, &mut report);
     let mut domain = tasks::lower(&members, &mut report);
-    let derived =
-        tasks::derive(&mut domain, &members, sources).filter(|_| !has_holes(&report)).and_then(|own| {
+    let derived = tasks::derive(&mut domain, &members, sources)
+        .filter(|_| !has_holes(&report))
+        .and_then(|own| {
             let file = sources.add_derived(own.origins.first()?.file, own.text, own.origins);
             Some((file, sources.text(file)?.clone()))
         });
     if let Some((file, text)) = &derived {
         let parsed = roswright_syntax::parse(text);
         let mut more = parsed.members(text, *file);
-        parsed
-            .errors
-            .into_iter()
-            .for_each(|error| report.add(rules::SYNTAX.at(Span::new(*file, error.range), error.message)));
+        parsed.errors.into_iter().for_each(|error| {
+            report.add(rules::SYNTAX.at(Span::new(*file, error.range), error.message))
+        });
         shapes::validate(&more, &mut report);
         members.append(&mut more);
     } else if !domain.actors.is_empty() {
         // Each instance of an actor would be one more error.
-        return Model { diagnostics: report.diagnostics, ..Model::default() };
+        return Model {
+            diagnostics: report.diagnostics,
+            ..Model::default()
+        };
     }
     let declarations = Declarations::collect(&members, &mut report);
     let packages = package::Packages::lower(&declarations, sources, &mut report);
@@ -117,17 +133,28 @@ pub fn lower(sources: &mut Sources, files: &[FileId], catalog: &Catalog, options
     let mut systems = context.lower(options.system, sources, &mut report);
 
     let complete = !has_holes(&report);
-    systems.iter_mut().for_each(|graph| graph.partial |= !complete);
+    systems
+        .iter_mut()
+        .for_each(|graph| graph.partial |= !complete);
     let library = Library {
         packages: packages.all,
         profiles: profiles.declared(&declarations),
         requirements: requirements.declared(&declarations),
-        node_types: declarations.nodes.names().filter_map(|name| node_types.get(name).cloned()).collect(),
+        node_types: declarations
+            .nodes
+            .names()
+            .filter_map(|name| node_types.get(name).cloned())
+            .collect(),
         interfaces,
         domain,
         benches,
         allowances: report.allowances,
     };
     let system_names = declarations.systems.names().map(String::from).collect();
-    Model { library, systems, system_names, diagnostics: report.diagnostics }
+    Model {
+        library,
+        systems,
+        system_names,
+        diagnostics: report.diagnostics,
+    }
 }

@@ -14,20 +14,33 @@ pub struct Packages {
 
 impl Packages {
     pub fn lower(declarations: &Declarations, sources: &Sources, report: &mut Report) -> Self {
-        let mut packages = Packages { all: Vec::new(), by_file: FxHashMap::default() };
+        let mut packages = Packages {
+            all: Vec::new(),
+            by_file: FxHashMap::default(),
+        };
         // Of the files that name one package, the one with its settings comes first.
         let mut ordered = declarations.packages.clone();
         ordered.sort_by_key(|declaration| declaration.members.is_empty());
         for declaration in ordered {
-            let known = packages.all.iter().position(|package| package.name == name_of(declaration));
+            let known = packages
+                .all
+                .iter()
+                .position(|package| package.name == name_of(declaration));
             let index = known.unwrap_or(packages.all.len());
             match known {
-                None => packages.all.push(lower_package(declaration, sources, report)),
+                None => packages
+                    .all
+                    .push(lower_package(declaration, sources, report)),
                 Some(_) if declaration.members.is_empty() => {}
-                Some(_) => report.duplicate(name_of(declaration), declaration.head, packages.all[index].span),
+                Some(_) => report.duplicate(
+                    name_of(declaration),
+                    declaration.head,
+                    packages.all[index].span,
+                ),
             }
-            if let Some((_, first)) =
-                packages.by_file.insert(declaration.head.file, (index, declaration.head))
+            if let Some((_, first)) = packages
+                .by_file
+                .insert(declaration.head.file, (index, declaration.head))
             {
                 report.duplicate("package", declaration.head, first);
             }
@@ -47,7 +60,11 @@ impl Packages {
 pub fn checked_package_name(name: &str, span: Span, report: &mut Report) -> String {
     if !roswright_model::names::is_package_name(name) {
         let help = "use lower-case letters, digits and single `_` between them";
-        report.add(INVALID_NAME.at(span, format!("`{name}` is not a valid package name")).help(help));
+        report.add(
+            INVALID_NAME
+                .at(span, format!("`{name}` is not a valid package name"))
+                .help(help),
+        );
     }
     name.into()
 }
@@ -58,7 +75,11 @@ fn lower_package(declaration: Decl, sources: &Sources, report: &mut Report) -> P
         let given = report.text(Some(expr))?;
         Some(checked_package_name(&given, expr.span, report))
     });
-    let depends = declaration.list("depends").iter().filter_map(|item| report.text(Some(item))).collect();
+    let depends = declaration
+        .list("depends")
+        .iter()
+        .filter_map(|item| report.text(Some(item)))
+        .collect();
     let mut text = |key| report.text(declaration.get(key));
     Package {
         span: declaration.head,

@@ -10,14 +10,19 @@ const MARKER: &str = "ros__parameters";
 
 /// The sections in the order of the file, and what ROS would refuse in it.
 pub fn parse(text: &str, file: FileId) -> (Vec<Section>, Vec<Diagnostic>) {
-    let mut reader = Reader { file, sections: Vec::new(), problems: Vec::new() };
+    let mut reader = Reader {
+        file,
+        sections: Vec::new(),
+        problems: Vec::new(),
+    };
     match yaml::parse(text) {
-        Ok(documents) => {
-            documents.iter().filter(|root| !is_empty(root)).for_each(|root| reader.names(root, "", None))
-        }
-        Err(error) => {
-            reader.problems.push(SYNTAX.at(Span::new(file, error.offset..error.offset), error.message))
-        }
+        Ok(documents) => documents
+            .iter()
+            .filter(|root| !is_empty(root))
+            .for_each(|root| reader.names(root, "", None)),
+        Err(error) => reader
+            .problems
+            .push(SYNTAX.at(Span::new(file, error.offset..error.offset), error.message)),
     }
     (reader.sections, reader.problems)
 }
@@ -38,13 +43,15 @@ impl Reader {
     }
 
     fn refuse(&mut self, value: &Yaml, message: impl Into<String>, help: &str) {
-        self.problems.push(SYNTAX.at(self.span(value), message).help(help));
+        self.problems
+            .push(SYNTAX.at(self.span(value), message).help(help));
     }
 
     /// Above `ros__parameters`, nested keys are the parts of a node's name.
     fn names(&mut self, level: &Yaml, prefix: &str, name_key: Option<&Yaml>) {
         if !matches!(level.kind, YamlKind::Mapping(_)) {
-            let help = format!("put it under the node's name and `{MARKER}:`, with two underscores");
+            let help =
+                format!("put it under the node's name and `{MARKER}:`, with two underscores");
             return self.refuse(
                 name_key.unwrap_or(level),
                 format!("this value is outside a `{MARKER}` block"),
@@ -79,7 +86,11 @@ impl Reader {
     /// Below it, they are the parts of a parameter's name.
     fn values(&mut self, value: &Yaml, name: &str, key: &Yaml, found: &mut Vec<Assignment>) {
         if value.alias || value.items().iter().any(|item| item.alias) {
-            return self.refuse(value, "ROS does not read YAML aliases", "write the value out");
+            return self.refuse(
+                value,
+                "ROS does not read YAML aliases",
+                "write the value out",
+            );
         }
         match &value.kind {
             YamlKind::Mapping(entries) => entries.iter().for_each(|(key, inner)| {
@@ -107,13 +118,19 @@ impl Reader {
 /// The value in `-p name:=value`.
 pub fn command_line_value(text: &str) -> Option<Value> {
     let documents = yaml::parse(text).ok()?;
-    documents.first().filter(|root| !is_empty(root) && root.entries().is_empty()).map(typed)
+    documents
+        .first()
+        .filter(|root| !is_empty(root) && root.entries().is_empty())
+        .map(typed)
 }
 
 /// A list of mixed types is kept as it is, for `parameter-type` to report.
 fn typed(value: &Yaml) -> Value {
     match &value.kind {
-        YamlKind::Scalar { text, quoted: false } => scalar(text),
+        YamlKind::Scalar {
+            text,
+            quoted: false,
+        } => scalar(text),
         YamlKind::Scalar { text, .. } => Value::Text(text.to_string()),
         YamlKind::Sequence(_) | YamlKind::Mapping(_) => {
             Value::List(value.items().iter().map(typed).collect())
@@ -126,15 +143,18 @@ fn typed(value: &Yaml) -> Value {
 pub fn scalar(text: &str) -> Value {
     let spelt = |words: [&str; 4]| {
         let capitalised = |word: &str| word[..1].to_uppercase() + &word[1..];
-        words.iter().any(|word| text == *word || text == word.to_uppercase() || text == capitalised(word))
+        words
+            .iter()
+            .any(|word| text == *word || text == word.to_uppercase() || text == capitalised(word))
     };
     let (sign, digits) = text.split_at(usize::from(text.starts_with(['+', '-'])));
     let (radix, body) = match digits.strip_prefix("0x").or(digits.strip_prefix("0X")) {
         Some(hexadecimal) => (16, hexadecimal),
         None => (if digits.starts_with('0') { 8 } else { 10 }, digits),
     };
-    let integer =
-        i64::from_str_radix(&format!("{sign}{body}"), radix).ok().filter(|_| !body.starts_with(['+', '-']));
+    let integer = i64::from_str_radix(&format!("{sign}{body}"), radix)
+        .ok()
+        .filter(|_| !body.starts_with(['+', '-']));
     let double = match digits {
         ".inf" | ".Inf" | ".INF" => format!("{sign}inf").parse().ok(),
         ".nan" | ".NaN" | ".NAN" if sign.is_empty() => Some(f64::NAN),

@@ -15,7 +15,10 @@ pub struct Report {
 
 impl Report {
     pub fn add(&mut self, diagnostic: Diagnostic) {
-        if self.reported.insert((diagnostic.rule.name, diagnostic.span())) {
+        if self
+            .reported
+            .insert((diagnostic.rule.name, diagnostic.span()))
+        {
             self.diagnostics.push(diagnostic);
         }
     }
@@ -37,11 +40,20 @@ impl Report {
         name: &str,
         candidates: impl IntoIterator<Item = &'a str>,
     ) -> Option<T> {
-        self.fail(UNRESOLVED.at(span, format!("there is no {what} `{name}`")).suggest(name, candidates))
+        self.fail(
+            UNRESOLVED
+                .at(span, format!("there is no {what} `{name}`"))
+                .suggest(name, candidates),
+        )
     }
 
     pub fn duplicate(&mut self, name: &str, span: Span, first: Span) {
         let message = format!("`{name}` is given twice");
-        self.add(DUPLICATE_DECLARATION.at(span, message).here("again here").label(first, "first here"));
+        self.add(
+            DUPLICATE_DECLARATION
+                .at(span, message)
+                .here("again here")
+                .label(first, "first here"),
+        );
     }
 }

@@ -20,7 +20,13 @@ struct Shape {
 }
 
 const fn shape(keyword: &'static str, form: &'static str, settings: &'static str) -> Shape {
-    Shape { keyword, form, settings, holds: &[], takes_conditions: false }
+    Shape {
+        keyword,
+        form,
+        settings,
+        holds: &[],
+        takes_conditions: false,
+    }
 }
 
 const fn holding(shape: Shape, holds: &'static [Shape]) -> Shape {
@@ -28,7 +34,10 @@ const fn holding(shape: Shape, holds: &'static [Shape]) -> Shape {
 }
 
 const fn with_conditions(shape: Shape) -> Shape {
-    Shape { takes_conditions: true, ..shape }
+    Shape {
+        takes_conditions: true,
+        ..shape
+    }
 }
 
 const fn fields(keyword: &'static str, form: &'static str) -> Shape {
@@ -38,17 +47,39 @@ const fn fields(keyword: &'static str, form: &'static str) -> Shape {
 
 const PARAMETER_FORM: &str = "DOTTED :? TYPE =? VALUE";
 const PARAMETER_SETTINGS: &str = "range choices length dynamic required";
-static PARAMETERS: [Shape; 1] = [holding(shape("param", PARAMETER_FORM, PARAMETER_SETTINGS), &PARAMETERS)];
+static PARAMETERS: [Shape; 1] = [holding(
+    shape("param", PARAMETER_FORM, PARAMETER_SETTINGS),
+    &PARAMETERS,
+)];
 
 static NODE: &[Shape] = &[
-    holding(shape("param", PARAMETER_FORM, PARAMETER_SETTINGS), &PARAMETERS),
+    holding(
+        shape("param", PARAMETER_FORM, PARAMETER_SETTINGS),
+        &PARAMETERS,
+    ),
     shape("state", "NAME : TYPE =? VALUE", ""),
     shape("publish", "NAME : TYPE", "name qos rate size"),
-    shape("subscribe", "NAME : TYPE", "name qos publishes calls blocks_on reads cost group"),
-    shape("serve", "NAME : TYPE", "name qos publishes calls blocks_on reads cost group"),
+    shape(
+        "subscribe",
+        "NAME : TYPE",
+        "name qos publishes calls blocks_on reads cost group",
+    ),
+    shape(
+        "serve",
+        "NAME : TYPE",
+        "name qos publishes calls blocks_on reads cost group",
+    ),
     shape("call", "NAME : TYPE", "name qos group"),
-    shape("timer", "NAME", "period rate publishes calls blocks_on reads cost group"),
-    shape("sync", "NAME", "inputs slop queue publishes calls blocks_on reads cost group"),
+    shape(
+        "timer",
+        "NAME",
+        "period rate publishes calls blocks_on reads cost group",
+    ),
+    shape(
+        "sync",
+        "NAME",
+        "inputs slop queue publishes calls blocks_on reads cost group",
+    ),
     shape("group", "NAME", "kind"),
     shape("broadcast", "NAME", "parent child static rate size"),
     shape("lookup", "NAME", "parent child"),
@@ -56,7 +87,11 @@ static NODE: &[Shape] = &[
         shape("driver", "NAME", "period"),
         &[
             shape("to_device", "NAME : TYPE", "depth"),
-            shape("from_device", "NAME : TYPE", "depth publishes calls blocks_on reads cost group"),
+            shape(
+                "from_device",
+                "NAME : TYPE",
+                "depth publishes calls blocks_on reads cost group",
+            ),
         ],
     ),
 ];
@@ -67,23 +102,36 @@ static SYSTEM: &[Shape] = &[
         "NAME [?] : TYPE",
         "name namespace on domain params param_files remap critical intra_process container",
     ),
-    shape("connect", "\"NAME\" : FROM -> TO", "require writers through"),
+    shape(
+        "connect",
+        "\"NAME\" : FROM -> TO",
+        "require writers through",
+    ),
     shape("topic", "\"NAME\"", "require writers through"),
     shape("export", "NAME = ENDPOINT", ""),
     shape("host", "NAME.NAME", "cores"),
-    shape("link", "NAME.NAME", "between bandwidth duplex loss delay mtu burst heartbeat datagram"),
+    shape(
+        "link",
+        "NAME.NAME",
+        "between bandwidth duplex loss delay mtu burst heartbeat datagram",
+    ),
     shape("bus", "NAME.NAME", "on bandwidth"),
     shape("device", "NAME.NAME", "bus driver data_rate"),
     with_conditions(shape("path", "NAME", "from to")),
     shape("overseer", "", "on heartbeat startup"),
     holding(
         shape("modes", "", "initial"),
-        &[shape("mode", "NAME", ""), shape("transition", "NAME : FROM -> TO", "on_failure")],
+        &[
+            shape("mode", "NAME", ""),
+            shape("transition", "NAME : FROM -> TO", "on_failure"),
+        ],
     ),
 ];
 
-static ACTOR: &[Shape] =
-    &[shape("property", "NAME(…) : TYPE", ""), shape("action", "NAME(…)", "pre post timeout")];
+static ACTOR: &[Shape] = &[
+    shape("property", "NAME(…) : TYPE", ""),
+    shape("action", "NAME(…)", "pre post timeout"),
+];
 
 static SCENE: &[Shape] = &[
     shape("objects", "CLASS : NAMES", ""),
@@ -109,8 +157,11 @@ static STEPS: [Shape; 13] = [
 
 static ROWS: [Shape; 1] = [shape("row", "", "*")];
 static PHASES: [Shape; 1] = [holding(shape("phase", "NAME", ""), &STEPS)];
-static VALUES: [Shape; 3] =
-    [shape("vary", "NAME : VALUES", ""), holding(shape("table", "", ""), &ROWS), shape("where", "VALUE", "")];
+static VALUES: [Shape; 3] = [
+    shape("vary", "NAME : VALUES", ""),
+    holding(shape("table", "", ""), &ROWS),
+    shape("where", "VALUE", ""),
+];
 
 static BENCH: &[Shape] = &[
     shape("start", "NAME : PROGRAM", ""),
@@ -124,12 +175,26 @@ static BENCH: &[Shape] = &[
 ];
 
 static TOP_LEVEL: &[Shape] = &[
-    shape("package", "NAME", "description version license maintainer email depends interfaces starter"),
+    shape(
+        "package",
+        "NAME",
+        "description version license maintainer email depends interfaces starter",
+    ),
     shape("qos", "NAME :? BASE", "*"),
     with_conditions(shape("requirement", "NAME", "")),
     fields("message", "NAME"),
-    holding(shape("service", "NAME", ""), &[fields("request", ""), fields("response", "")]),
-    holding(shape("action", "NAME", ""), &[fields("goal", ""), fields("result", ""), fields("feedback", "")]),
+    holding(
+        shape("service", "NAME", ""),
+        &[fields("request", ""), fields("response", "")],
+    ),
+    holding(
+        shape("action", "NAME", ""),
+        &[
+            fields("goal", ""),
+            fields("result", ""),
+            fields("feedback", ""),
+        ],
+    ),
     holding(
         shape(
             "node",
@@ -138,10 +203,16 @@ static TOP_LEVEL: &[Shape] = &[
         ),
         NODE,
     ),
-    holding(shape("system", "NAME", "distro middleware language partial"), SYSTEM),
+    holding(
+        shape("system", "NAME", "distro middleware language partial"),
+        SYSTEM,
+    ),
     holding(
         shape("domain", "NAME", ""),
-        &[shape("class", "NAME :? PARENT", "*"), with_conditions(shape("enum", "NAME", ""))],
+        &[
+            shape("class", "NAME :? PARENT", "*"),
+            with_conditions(shape("enum", "NAME", "")),
+        ],
     ),
     holding(shape("robot", "NAME", "*"), ACTOR),
     holding(shape("world", "NAME", "*"), ACTOR),
@@ -154,9 +225,16 @@ static TOP_LEVEL: &[Shape] = &[
 /// The settings and the declarations that may stand inside the declarations with these keywords, from the outermost.
 pub fn vocabulary(keywords: &[&str]) -> (Vec<&'static str>, Vec<&'static str>) {
     let inside = |keywords: &[&str]| {
-        keywords.iter().try_fold(holding(shape("file", "", ""), TOP_LEVEL), |outer, keyword| {
-            outer.holds.iter().find(|own| own.keyword == *keyword).copied()
-        })
+        keywords.iter().try_fold(
+            holding(shape("file", "", ""), TOP_LEVEL),
+            |outer, keyword| {
+                outer
+                    .holds
+                    .iter()
+                    .find(|own| own.keyword == *keyword)
+                    .copied()
+            },
+        )
     };
     let as_node = keywords
         .split_first()
@@ -164,13 +242,24 @@ pub fn vocabulary(keywords: &[&str]) -> (Vec<&'static str>, Vec<&'static str>) {
         .and_then(|(_, rest)| inside(&[&["node"], rest].concat()));
     let shapes = || inside(keywords).into_iter().chain(as_node);
     (
-        shapes().flat_map(|own| own.settings.split_whitespace()).filter(|&key| key != "*").collect(),
-        shapes().flat_map(|own| own.holds).map(|own| own.keyword).collect(),
+        shapes()
+            .flat_map(|own| own.settings.split_whitespace())
+            .filter(|&key| key != "*")
+            .collect(),
+        shapes()
+            .flat_map(|own| own.holds)
+            .map(|own| own.keyword)
+            .collect(),
     )
 }
 
 pub fn validate(members: &[Member], report: &mut Report) {
-    check_members(members, &holding(shape("file", "", ""), TOP_LEVEL), None, report);
+    check_members(
+        members,
+        &holding(shape("file", "", ""), TOP_LEVEL),
+        None,
+        report,
+    );
 }
 
 fn check_members(members: &[Member], shape: &Shape, scope: Option<Span>, report: &mut Report) {
@@ -183,17 +272,27 @@ fn check_members(members: &[Member], shape: &Shape, scope: Option<Span>, report:
             }
             (Member::Setting(_), _) if shape.settings == "*" => {}
             (Member::Setting(setting), Some(_)) => {
-                match given.iter().find(|first| first.key.text == setting.key.text) {
-                    Some(first) => report.duplicate(&setting.key.text, setting.key.span, first.key.span),
+                match given
+                    .iter()
+                    .find(|first| first.key.text == setting.key.text)
+                {
+                    Some(first) => {
+                        report.duplicate(&setting.key.text, setting.key.span, first.key.span)
+                    }
                     None if check_setting(setting, shape, report) => given.push(setting),
                     None => {}
                 }
             }
             (Member::Statement(_), _) if shape.takes_conditions => {}
-            (_, None) => {
-                report.add(SYNTAX.at(member.span(), "expected a declaration").help(declarations_of(shape)))
-            }
-            _ => report.add(SYNTAX.at(member.span(), "expected a setting, `key: value`, or a declaration")),
+            (_, None) => report.add(
+                SYNTAX
+                    .at(member.span(), "expected a declaration")
+                    .help(declarations_of(shape)),
+            ),
+            _ => report.add(SYNTAX.at(
+                member.span(),
+                "expected a setting, `key: value`, or a declaration",
+            )),
         }
     }
 }
@@ -201,14 +300,24 @@ fn check_members(members: &[Member], shape: &Shape, scope: Option<Span>, report:
 /// Among a message's fields, `allow` is a field like any other.
 fn is_allowance(setting: &Setting, keyword: &str) -> bool {
     setting.key.text == "allow"
-        && !["message", "request", "response", "goal", "result", "feedback", "send", "await"]
-            .contains(&keyword)
+        && ![
+            "message", "request", "response", "goal", "result", "feedback", "send", "await",
+        ]
+        .contains(&keyword)
 }
 
 fn allow(setting: &Setting, scope: Span, report: &mut Report) {
     for item in setting.value.items() {
-        let rule = if let ExprKind::Text(text) = &item.kind { text } else { item.text };
-        report.allowances.push(Allowance { rule: rule.into(), written_at: item.span, scope });
+        let rule = if let ExprKind::Text(text) = &item.kind {
+            text
+        } else {
+            item.text
+        };
+        report.allowances.push(Allowance {
+            rule: rule.into(),
+            written_at: item.span,
+            scope,
+        });
     }
 }
 
@@ -224,21 +333,33 @@ fn check_setting(setting: &Setting, shape: &Shape, report: &mut Report) -> bool 
         };
         report.add(
             UNRESOLVED
-                .at(setting.key.span, format!("`{}` has no setting `{key}`", shape.keyword))
+                .at(
+                    setting.key.span,
+                    format!("`{}` has no setting `{key}`", shape.keyword),
+                )
                 .help(help)
                 .suggest(key, known),
         );
     } else if let Some(tail) = setting.tail.as_ref().filter(|_| key != "qos") {
-        report.add(SYNTAX.at(tail.span, format!("`{key}` takes one value, and nothing after it")));
+        report.add(SYNTAX.at(
+            tail.span,
+            format!("`{key}` takes one value, and nothing after it"),
+        ));
     }
     is_known
 }
 
 fn declarations_of(shape: &Shape) -> String {
     match shape.holds {
-        [] => format!("`{}` holds no declarations; a setting is written `key: value`", shape.keyword),
+        [] => format!(
+            "`{}` holds no declarations; a setting is written `key: value`",
+            shape.keyword
+        ),
         holds => {
-            format!("a declaration here starts with {}", one_of(holds.iter().map(|inner| inner.keyword)))
+            format!(
+                "a declaration here starts with {}",
+                one_of(holds.iter().map(|inner| inner.keyword))
+            )
         }
     }
 }
@@ -247,12 +368,19 @@ fn check_declaration(declaration: &Declaration, parent: &Shape, report: &mut Rep
     let keyword = declaration.keyword;
     let Some(shape) = parent.holds.iter().find(|shape| shape.keyword == keyword) else {
         // It is checked as a member of the actor's node.
-        if ["robot", "world"].contains(&parent.keyword) && NODE.iter().any(|shape| shape.keyword == keyword) {
+        if ["robot", "world"].contains(&parent.keyword)
+            && NODE.iter().any(|shape| shape.keyword == keyword)
+        {
             return;
         }
-        let unknown = SYNTAX.at(declaration.keyword_span, format!("`{keyword}` cannot be declared here"));
+        let unknown = SYNTAX.at(
+            declaration.keyword_span,
+            format!("`{keyword}` cannot be declared here"),
+        );
         return report.add(
-            unknown.help(declarations_of(parent)).suggest(keyword, parent.holds.iter().map(|s| s.keyword)),
+            unknown
+                .help(declarations_of(parent))
+                .suggest(keyword, parent.holds.iter().map(|s| s.keyword)),
         );
     };
     if let Some(fault) = check_head(declaration, shape) {
@@ -275,21 +403,54 @@ fn check_declaration(declaration: &Declaration, parent: &Shape, report: &mut Rep
 fn check_head(declaration: &Declaration, shape: &Shape) -> Option<String> {
     let form = shape.form;
     let takes_targets = form.contains("->");
-    let (is_command, is_named) = (form.starts_with("VALUE"), !form.is_empty() && !form.starts_with("VALUE"));
+    let (is_command, is_named) = (
+        form.starts_with("VALUE"),
+        !form.is_empty() && !form.starts_with("VALUE"),
+    );
     let parts = [
-        ("`:`", !declaration.annotation.is_empty(), form.contains(": "), form.contains(':')),
-        ("`->`", !declaration.targets.is_empty(), takes_targets, takes_targets),
+        (
+            "`:`",
+            !declaration.annotation.is_empty(),
+            form.contains(": "),
+            form.contains(':'),
+        ),
+        (
+            "`->`",
+            !declaration.targets.is_empty(),
+            takes_targets,
+            takes_targets,
+        ),
         (
             if is_command { "value" } else { "`=`" },
             declaration.value.is_some(),
             form == "VALUE" || form.contains("= "),
             is_command || form.contains('='),
         ),
-        ("parameters", declaration.parameters.is_some(), false, form.contains('(')),
-        ("count", declaration.count.is_some(), false, form.contains('[')),
+        (
+            "parameters",
+            declaration.parameters.is_some(),
+            false,
+            form.contains('('),
+        ),
+        (
+            "count",
+            declaration.count.is_some(),
+            false,
+            form.contains('['),
+        ),
         ("name", declaration.name.is_some(), is_named, is_named),
-        ("`external`", declaration.external, false, shape.keyword == "node"),
-        ("second type", declaration.annotation.len() > 1, false, takes_targets),
+        (
+            "`external`",
+            declaration.external,
+            false,
+            shape.keyword == "node",
+        ),
+        (
+            "second type",
+            declaration.annotation.len() > 1,
+            false,
+            takes_targets,
+        ),
     ];
     for (part, present, required, allowed) in parts {
         match present {

@@ -32,13 +32,35 @@ pub fn parse_quantity(expr: &Expr, dimension: Dimension) -> Result<f64, String> 
     let value: f64 = digits.parse().unwrap_or(f64::NAN);
     let base = match Unit::named(symbol) {
         Some(unit) if unit.dimension == dimension => unit.to_base(value),
-        Some(unit) => return Err(format!("expected {}, found {}", dimension.noun(), unit.dimension.noun())),
+        Some(unit) => {
+            return Err(format!(
+                "expected {}, found {}",
+                dimension.noun(),
+                unit.dimension.noun()
+            ));
+        }
         None if symbol.is_empty() && dimension == Dimension::Ratio => value,
-        None if symbol.is_empty() => return Err(format!("`{}` needs a unit: {}", expr.text, units())),
-        None => return Err(format!("`{symbol}` is not a unit; {} is in {}", dimension.noun(), units())),
+        None if symbol.is_empty() => {
+            return Err(format!("`{}` needs a unit: {}", expr.text, units()));
+        }
+        None => {
+            return Err(format!(
+                "`{symbol}` is not a unit; {} is in {}",
+                dimension.noun(),
+                units()
+            ));
+        }
     };
-    let limit = if dimension == Dimension::Time { LONGEST_SECONDS } else { 1e18 };
-    if base.abs() <= limit { Ok(base) } else { Err(format!("`{}` is too large", expr.text)) }
+    let limit = if dimension == Dimension::Time {
+        LONGEST_SECONDS
+    } else {
+        1e18
+    };
+    if base.abs() <= limit {
+        Ok(base)
+    } else {
+        Err(format!("`{}` is too large", expr.text))
+    }
 }
 
 pub fn parse_duration(expr: &Expr, may_be_zero: bool) -> Result<Duration, String> {
@@ -46,14 +68,31 @@ pub fn parse_duration(expr: &Expr, may_be_zero: bool) -> Result<Duration, String
     match nanoseconds {
         1.0.. => Ok(Duration::from_nanos(nanoseconds as u64)),
         0.0 if may_be_zero => Ok(Duration::ZERO),
-        _ => Err(format!("this duration must be {}", if may_be_zero { "zero or more" } else { "positive" })),
+        _ => Err(format!(
+            "this duration must be {}",
+            if may_be_zero {
+                "zero or more"
+            } else {
+                "positive"
+            }
+        )),
     }
 }
 
 pub fn parse_count(expr: &Expr, range: RangeInclusive<u32>) -> Result<u32, String> {
-    let count = number(expr).filter(|(_, unit)| unit.is_empty()).and_then(|(digits, _)| digits.parse().ok());
-    let expected = || format!("expected a whole number from {} to {}", range.start(), range.end());
-    count.filter(|count| range.contains(count)).ok_or_else(expected)
+    let count = number(expr)
+        .filter(|(_, unit)| unit.is_empty())
+        .and_then(|(digits, _)| digits.parse().ok());
+    let expected = || {
+        format!(
+            "expected a whole number from {} to {}",
+            range.start(),
+            range.end()
+        )
+    };
+    count
+        .filter(|count| range.contains(count))
+        .ok_or_else(expected)
 }
 
 /// Each takes the value of a setting that may be absent.
@@ -103,13 +142,17 @@ impl Report {
     pub fn choice<T: Copy>(&mut self, expr: Option<&Expr>, choices: &[(&str, T)]) -> Option<T> {
         let expr = expr?;
         let words = || choices.iter().map(|(word, _)| *word);
-        choices.iter().find(|(word, _)| *word == expr.text).map(|&(_, choice)| choice).or_else(|| {
-            self.fail(
-                INVALID_VALUE
-                    .at(expr.span, format!("expected {}", one_of(words())))
-                    .suggest(expr.text, words()),
-            )
-        })
+        choices
+            .iter()
+            .find(|(word, _)| *word == expr.text)
+            .map(|&(_, choice)| choice)
+            .or_else(|| {
+                self.fail(
+                    INVALID_VALUE
+                        .at(expr.span, format!("expected {}", one_of(words())))
+                        .suggest(expr.text, words()),
+                )
+            })
     }
 
     pub fn boolean(&mut self, expr: Option<&Expr>) -> Option<bool> {
@@ -124,7 +167,9 @@ impl Report {
     pub fn entries<'a>(&mut self, expr: Option<&'a Expr<'a>>) -> Vec<&'a Setting<'a>> {
         let Some(expr) = expr else { return Vec::new() };
         let ExprKind::Block(members) = &expr.kind else {
-            return self.invalid(expr.span, "expected `{ key: value }`").unwrap_or_default();
+            return self
+                .invalid(expr.span, "expected `{ key: value }`")
+                .unwrap_or_default();
         };
         let entry = |member: &'a Member<'a>| match member {
             Member::Setting(setting) if setting.tail.is_none() => Some(setting),
@@ -150,9 +195,11 @@ fn parse_value(expr: &Expr) -> Result<Value, String> {
     }
     match (&expr.kind, expr.text) {
         (ExprKind::Text(text), _) => Ok(Value::Text(text.clone())),
-        (ExprKind::List(items), _) => {
-            items.iter().map(parse_value).collect::<Result<_, _>>().map(Value::List)
-        }
+        (ExprKind::List(items), _) => items
+            .iter()
+            .map(parse_value)
+            .collect::<Result<_, _>>()
+            .map(Value::List),
         (_, "true" | "false") => Ok(Value::Bool(expr.text == "true")),
         (_, "inf") => Ok(Value::Double(f64::INFINITY)),
         (_, "-inf") => Ok(Value::Double(f64::NEG_INFINITY)),

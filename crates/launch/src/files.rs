@@ -30,10 +30,14 @@ pub struct Files {
 impl Files {
     pub fn add(&mut self, path: &Path, text: &str, sources: &mut Sources) -> FileId {
         let whole = absolute(path);
-        let below_here =
-            std::env::current_dir().ok().and_then(|here| Some(whole.strip_prefix(here).ok()?.into()));
-        let shown: PathBuf =
-            if path.is_relative() { path.into() } else { below_here.unwrap_or(whole.clone()) };
+        let below_here = std::env::current_dir()
+            .ok()
+            .and_then(|here| Some(whole.strip_prefix(here).ok()?.into()));
+        let shown: PathBuf = if path.is_relative() {
+            path.into()
+        } else {
+            below_here.unwrap_or(whole.clone())
+        };
         let file = sources.add_text(shown, text);
         self.contents.insert(whole, Content::Text(file));
         file
@@ -73,12 +77,20 @@ pub fn normalised(path: &Path) -> PathBuf {
             other => normal.push(other),
         }
     }
-    if normal.as_os_str().is_empty() { ".".into() } else { normal }
+    if normal.as_os_str().is_empty() {
+        ".".into()
+    } else {
+        normal
+    }
 }
 
 impl Machine<'_> {
     pub fn read(&mut self, path: &str) -> Outcome<Content> {
-        let source = if self.files.holds(path) { path.into() } else { self.source_of(Path::new(path)) };
+        let source = if self.files.holds(path) {
+            path.into()
+        } else {
+            self.source_of(Path::new(path))
+        };
         if let Some(content) = self.files.contents.get(&absolute(&source)) {
             return Ok(content.clone());
         }
@@ -90,7 +102,10 @@ impl Machine<'_> {
             }
             Err(error) => {
                 let message = format!("cannot read `{path}`: {}", error.cause);
-                Err(Stop::Raise("FileNotFoundError".into(), gap(&FILE_MISSING, message)))
+                Err(Stop::Raise(
+                    "FileNotFoundError".into(),
+                    gap(&FILE_MISSING, message),
+                ))
             }
         }
     }
@@ -111,7 +126,11 @@ impl Machine<'_> {
     /// A changed text goes by the name of its original, whose lines it keeps.
     pub fn variant_of(&mut self, file: FileId, text: String) -> Outcome<Content> {
         self.spend_on_text(text.len())?;
-        if self.sources.text(file).is_some_and(|original| **original == text) {
+        if self
+            .sources
+            .text(file)
+            .is_some_and(|original| **original == text)
+        {
             return Ok(Content::Text(file));
         }
         let path = self.sources.path(file).to_path_buf();
@@ -121,16 +140,20 @@ impl Machine<'_> {
     pub fn package_share(&self, name: &str) -> Outcome<PathBuf> {
         match self.packages.folders(name).first() {
             Some(folder) => Ok(normalised(&absolute(folder))),
-            None => {
-                unknown(&PACKAGE_ABSENT, format!("the package `{name}` was not found; add it with `--path`"))
-            }
+            None => unknown(
+                &PACKAGE_ABSENT,
+                format!("the package `{name}` was not found; add it with `--path`"),
+            ),
         }
     }
 
     /// In a source tree, the package's own folder stands for its prefix.
     pub fn package_prefix(&self, name: &str) -> Outcome<PathBuf> {
         let share = self.package_share(name)?;
-        let installed = share.parent().filter(|parent| parent.ends_with("share")).and_then(Path::parent);
+        let installed = share
+            .parent()
+            .filter(|parent| parent.ends_with("share"))
+            .and_then(Path::parent);
         Ok(installed.unwrap_or(&share).into())
     }
 }

@@ -11,28 +11,50 @@ pub type Move = (String, String);
 
 fn matches(pattern: &str, name: &str) -> bool {
     match pattern.split_once('*').zip(pattern.rsplit_once('*')) {
-        Some(((start, _), (_, end))) => name.starts_with(start) && (name.ends_with(end) || end.contains('[')),
+        Some(((start, _), (_, end))) => {
+            name.starts_with(start) && (name.ends_with(end) || end.contains('['))
+        }
         None => pattern == name,
     }
 }
 
 fn cmake_moves(package: &str, folder: &Path) -> Vec<Move> {
     let moves = |(command, words): (String, Vec<String>)| {
-        let at = words.iter().position(|word| word == "DESTINATION").filter(|_| command == "install")?;
+        let at = words
+            .iter()
+            .position(|word| word == "DESTINATION")
+            .filter(|_| command == "install")?;
         let destination = words.get(at + 1)?;
-        let whole =
-            |source: &String| if source.ends_with('/') { format!("{source}*") } else { source.clone() };
-        Some(words.get(1..at)?.iter().map(|source| (destination.clone(), whole(source))).collect::<Vec<_>>())
+        let whole = |source: &String| {
+            if source.ends_with('/') {
+                format!("{source}*")
+            } else {
+                source.clone()
+            }
+        };
+        Some(
+            words
+                .get(1..at)?
+                .iter()
+                .map(|source| (destination.clone(), whole(source)))
+                .collect::<Vec<_>>(),
+        )
     };
-    cmake::commands(package, folder).into_iter().filter_map(moves).flatten().collect()
+    cmake::commands(package, folder)
+        .into_iter()
+        .filter_map(moves)
+        .flatten()
+        .collect()
 }
 
 impl Machine<'_> {
     /// The path itself, unless only the build puts a file there.
     pub fn source_of(&mut self, path: &Path) -> PathBuf {
         let moved = |this: &mut Self| {
-            let existing =
-                path.ancestors().find(|above| above.exists()).filter(|existing| *existing != path)?;
+            let existing = path
+                .ancestors()
+                .find(|above| above.exists())
+                .filter(|existing| *existing != path)?;
             let (package, folder) = package_around(&existing.join("file"))?;
             let inside = existing
                 .canonicalize()
@@ -46,11 +68,16 @@ impl Machine<'_> {
                 let moves = [cmake_moves(&package, &folder), this.setup_moves(&folder)].concat();
                 this.files.moves.insert(folder.clone(), moves);
             }
-            this.files.moves[&folder].iter().find_map(|(destination, source)| {
-                let (rest, source) = (installed.strip_prefix(destination).ok()?, Path::new(source));
-                let fits = matches(source.file_name()?.to_str()?, rest.iter().next()?.to_str()?);
-                Some(folder.join(source.parent()?).join(rest)).filter(|found| fits && found.exists())
-            })
+            this.files.moves[&folder]
+                .iter()
+                .find_map(|(destination, source)| {
+                    let (rest, source) =
+                        (installed.strip_prefix(destination).ok()?, Path::new(source));
+                    let fits =
+                        matches(source.file_name()?.to_str()?, rest.iter().next()?.to_str()?);
+                    Some(folder.join(source.parent()?).join(rest))
+                        .filter(|found| fits && found.exists())
+                })
         };
         moved(self).unwrap_or_else(|| path.into())
     }
@@ -59,17 +86,23 @@ impl Machine<'_> {
     fn setup_moves(&mut self, folder: &Path) -> Vec<Move> {
         let launched = std::mem::take(&mut self.launched);
         let outer = self.files.data_files.replace(Value::None);
-        let moves =
-            self.run_file(&folder.join("setup.py").to_string_lossy()).and_then(|_| self.listed_moves());
+        let moves = self
+            .run_file(&folder.join("setup.py").to_string_lossy())
+            .and_then(|_| self.listed_moves());
         (self.launched, self.files.data_files) = (launched, outer);
         moves.unwrap_or_default()
     }
 
     fn listed_moves(&mut self) -> Outcome<Vec<Move>> {
         let mut moves = Vec::new();
-        for (destination, sources) in self.pairs(&self.files.data_files.clone().unwrap_or(Value::None))? {
+        for (destination, sources) in
+            self.pairs(&self.files.data_files.clone().unwrap_or(Value::None))?
+        {
             for source in self.iterate(&sources.value).unwrap_or_default() {
-                moves.push((destination.value.text()?.to_string(), source.value.text()?.to_string()));
+                moves.push((
+                    destination.value.text()?.to_string(),
+                    source.value.text()?.to_string(),
+                ));
             }
         }
         Ok(moves)
@@ -80,11 +113,20 @@ impl Machine<'_> {
         let (folder, last) = pattern.rsplit_once('/').unwrap_or(("", pattern));
         if self.files.data_files.is_some() {
             return Ok(Value::list([Value::from(pattern)]));
-        } else if folder.contains('*') || pattern.contains(['?', '[']) || last.matches('*').count() > 1 {
+        } else if folder.contains('*')
+            || pattern.contains(['?', '['])
+            || last.matches('*').count() > 1
+        {
             return crate::stop::unsupported(format!("the pattern `{pattern}`"));
         }
-        let names = self.folder_entries(if folder.is_empty() { "." } else { folder }).unwrap_or_default();
-        let found = names.iter().filter(|name| !name.starts_with('.') && matches(last, name));
-        Ok(Value::list(found.map(|name| Value::from(crate::python::joined([folder, name])))))
+        let names = self
+            .folder_entries(if folder.is_empty() { "." } else { folder })
+            .unwrap_or_default();
+        let found = names
+            .iter()
+            .filter(|name| !name.starts_with('.') && matches(last, name));
+        Ok(Value::list(found.map(|name| {
+            Value::from(crate::python::joined([folder, name]))
+        })))
     }
 }

@@ -56,14 +56,33 @@ impl Program {
 
     /// A valid node name, such as `map_server` for `nav2_map_server::MapServer`.
     pub fn base_name(&self) -> String {
-        let last = self.text().rsplit([':', '/']).next().unwrap_or_default().trim_end_matches(".py");
-        let name = if let Program::Plugin(_) = self { last.to_snake_case() } else { last.into() };
+        let last = self
+            .text()
+            .rsplit([':', '/'])
+            .next()
+            .unwrap_or_default()
+            .trim_end_matches(".py");
+        let name = if let Program::Plugin(_) = self {
+            last.to_snake_case()
+        } else {
+            last.into()
+        };
         let name: String = name
             .chars()
             .take(200)
-            .map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' })
+            .map(|letter| {
+                if letter.is_ascii_alphanumeric() {
+                    letter
+                } else {
+                    '_'
+                }
+            })
             .collect();
-        if name.starts_with(|letter: char| !letter.is_ascii_digit()) { name } else { format!("node_{name}") }
+        if name.starts_with(|letter: char| !letter.is_ascii_digit()) {
+            name
+        } else {
+            format!("node_{name}")
+        }
     }
 }
 
@@ -137,8 +156,12 @@ pub fn evaluate(
         Ok(machine.launched)
     };
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, run);
+        let thread = std::thread::Builder::new()
+            .stack_size(STACK_BYTES)
+            .spawn_scoped(scope, run);
         let thread = thread.map_err(|cause| ReadError::new(&paths[0], cause))?;
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        thread
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }

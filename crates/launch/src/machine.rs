@@ -35,7 +35,11 @@ pub struct Machine<'a> {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(sources: &'a mut Sources, packages: &'a Packages, arguments: &'a [(String, String)]) -> Self {
+    pub fn new(
+        sources: &'a mut Sources,
+        packages: &'a Packages,
+        arguments: &'a [(String, String)],
+    ) -> Self {
         Machine {
             here: Span::whole(sources.add_binary("launch")),
             sources,
@@ -61,10 +65,19 @@ impl<'a> Machine<'a> {
             self.launched.partial = true;
             self.report(Diagnostic::clone(&limit));
         }
-        for (name, _) in self.arguments.iter().filter(|(name, _)| !self.context.read.contains(&**name)) {
-            let unread = ARGUMENT.at(whole_file, format!("nothing that was read uses the argument `{name}`"));
+        for (name, _) in self
+            .arguments
+            .iter()
+            .filter(|(name, _)| !self.context.read.contains(&**name))
+        {
+            let unread = ARGUMENT.at(
+                whole_file,
+                format!("nothing that was read uses the argument `{name}`"),
+            );
             let declared = self.context.read.iter().map(|name| &**name);
-            self.launched.diagnostics.push(unread.suggest(name, declared));
+            self.launched
+                .diagnostics
+                .push(unread.suggest(name, declared));
         }
         Ok(())
     }
@@ -76,7 +89,9 @@ impl<'a> Machine<'a> {
     pub fn spend(&mut self, steps: usize) -> Outcome<()> {
         self.steps_left = self.steps_left.saturating_sub(steps);
         match self.steps_left {
-            0 => self.refuse(format!("this takes more than {MOST_STEPS} steps; it may be an endless loop")),
+            0 => self.refuse(format!(
+                "this takes more than {MOST_STEPS} steps; it may be an endless loop"
+            )),
             _ => Ok(()),
         }
     }
@@ -89,8 +104,9 @@ impl<'a> Machine<'a> {
     pub fn deeper<T>(&mut self, inner: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
         self.spend(1)?;
         if self.depth >= DEEPEST_NESTING {
-            return self
-                .refuse(format!("this is nested, or calls itself, more than {DEEPEST_NESTING} levels deep"));
+            return self.refuse(format!(
+                "this is nested, or calls itself, more than {DEEPEST_NESTING} levels deep"
+            ));
         }
         self.depth += 1;
         let outcome = inner(self);
@@ -107,14 +123,27 @@ impl<'a> Machine<'a> {
 
     /// A diagnostic shows all the lines of its place, and a group can have hundreds.
     pub fn first_line(&self, span: Span) -> Span {
-        let text = self.sources.text(span.file).and_then(|text| text.get(span.range()));
-        let length = text
-            .map_or(0, |text| text.bytes().take(400).position(|byte| byte == b'\n').unwrap_or(text.len()));
-        Span { end: span.start + length as u32, ..span }
+        let text = self
+            .sources
+            .text(span.file)
+            .and_then(|text| text.get(span.range()));
+        let length = text.map_or(0, |text| {
+            text.bytes()
+                .take(400)
+                .position(|byte| byte == b'\n')
+                .unwrap_or(text.len())
+        });
+        Span {
+            end: span.start + length as u32,
+            ..span
+        }
     }
 
     pub fn report(&mut self, diagnostic: Diagnostic) {
-        if self.reported.insert((Some(diagnostic.span()), diagnostic.message.clone())) {
+        if self
+            .reported
+            .insert((Some(diagnostic.span()), diagnostic.message.clone()))
+        {
             self.launched.diagnostics.push(diagnostic);
         }
     }
@@ -124,13 +153,17 @@ impl<'a> Machine<'a> {
         let span = gap.span.get().unwrap_or(self.here);
         let is_per_place = gap.rule.name != PACKAGE_ABSENT.name;
         if !gap.message.is_empty()
-            && self.reported.insert((is_per_place.then_some(span), gap.message.clone()))
+            && self
+                .reported
+                .insert((is_per_place.then_some(span), gap.message.clone()))
         {
             let diagnostic = gap.rule.at(span, gap.message.clone());
-            self.launched.diagnostics.push(match self.here.contains(span) || self.here.range().is_empty() {
-                true => diagnostic.here(effect),
-                false => diagnostic.label(self.here, effect),
-            });
+            self.launched.diagnostics.push(
+                match self.here.contains(span) || self.here.range().is_empty() {
+                    true => diagnostic.here(effect),
+                    false => diagnostic.label(self.here, effect),
+                },
+            );
         }
     }
 
@@ -149,7 +182,9 @@ impl<'a> Machine<'a> {
 
     /// The items of an argument that takes a list, which may be absent.
     pub fn items_of(&mut self, object: &Object, name: &str) -> Outcome<Vec<Item>> {
-        object.get(name).map_or(Ok(Vec::new()), |list| self.iterate(&list))
+        object
+            .get(name)
+            .map_or(Ok(Vec::new()), |list| self.iterate(&list))
     }
 
     /// Each as a pair, from a dict or from a list of pairs.
@@ -158,11 +193,17 @@ impl<'a> Machine<'a> {
             self.spend(dict.len())?;
             return Ok(dict.entries());
         }
-        self.iterate(pairs)?.iter().map(|pair| self.pair(&pair.value)).collect()
+        self.iterate(pairs)?
+            .iter()
+            .map(|pair| self.pair(&pair.value))
+            .collect()
     }
 
     pub fn pair(&mut self, pair: &Value) -> Outcome<(Item, Item)> {
         let both = <[Item; 2]>::try_from(self.iterate(pair)?);
-        both.map_or_else(|_| crate::stop::raise("ValueError", "expected a pair"), |both| Ok(both.into()))
+        both.map_or_else(
+            |_| crate::stop::raise("ValueError", "expected a pair"),
+            |both| Ok(both.into()),
+        )
     }
 }

@@ -2,7 +2,14 @@
 
 use roswright_model::diagnostic::{Rule, Severity};
 
-pub static ALL: &[&Rule] = &[&INVALID, &FILE_MISSING, &PACKAGE_ABSENT, &ARGUMENT, &UNRESOLVED, &PROCESS];
+pub static ALL: &[&Rule] = &[
+    &INVALID,
+    &FILE_MISSING,
+    &PACKAGE_ABSENT,
+    &ARGUMENT,
+    &UNRESOLVED,
+    &PROCESS,
+];
 
 pub static INVALID: Rule = Rule {
     name: "launch-invalid",

@@ -38,7 +38,11 @@ impl Stop {
 }
 
 pub fn gap(rule: &'static Rule, message: impl Into<String>) -> Gap {
-    Rc::new(Cause { rule, message: message.into(), span: Cell::new(None) })
+    Rc::new(Cause {
+        rule,
+        message: message.into(),
+        span: Cell::new(None),
+    })
 }
 
 /// A gap whose cause has its note already.
@@ -59,7 +63,10 @@ pub fn invalid<T>(message: impl Into<String>) -> Outcome<T> {
 }
 
 pub fn raise<T>(class: &str, detail: impl std::fmt::Display) -> Outcome<T> {
-    Err(Stop::Raise(class.into(), gap(&UNRESOLVED, format!("this raises `{class}`: {detail}"))))
+    Err(Stop::Raise(
+        class.into(),
+        gap(&UNRESOLVED, format!("this raises `{class}`: {detail}")),
+    ))
 }
 
 /// Keeps a gap as a value, so that it matters only where the value is used.

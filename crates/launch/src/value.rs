@@ -64,11 +64,17 @@ impl From<String> for Value {
 
 impl Value {
     pub fn at(self, span: Span) -> Item {
-        Item { value: self, span: Some(span) }
+        Item {
+            value: self,
+            span: Some(span),
+        }
     }
 
     pub fn sequence(kind: Sequence, items: impl IntoIterator<Item = impl Into<Item>>) -> Value {
-        Value::List(kind, Rc::new(RefCell::new(items.into_iter().map(Into::into).collect())))
+        Value::List(
+            kind,
+            Rc::new(RefCell::new(items.into_iter().map(Into::into).collect())),
+        )
     }
 
     pub fn list(items: impl IntoIterator<Item = impl Into<Item>>) -> Value {
@@ -102,7 +108,11 @@ impl Value {
     }
 
     pub fn number(&self) -> Option<f64> {
-        if let Value::Float(float) = self { Some(*float) } else { self.whole().map(|whole| whole as f64) }
+        if let Value::Float(float) = self {
+            Some(*float)
+        } else {
+            self.whole().map(|whole| whole as f64)
+        }
     }
 
     pub fn whole(&self) -> Option<i64> {
@@ -128,7 +138,10 @@ impl Value {
     pub fn mistyped<T>(&self, expected: &str) -> Outcome<T> {
         match self.known()? {
             Value::Native(name) => unsupported(format!("`{name}`")),
-            _ => raise("TypeError", format!("expected {expected}, and found `{}`", self.type_name())),
+            _ => raise(
+                "TypeError",
+                format!("expected {expected}, and found `{}`", self.type_name()),
+            ),
         }
     }
 
@@ -144,16 +157,25 @@ impl Value {
             Value::List(Sequence::Tuple, _) => "tuple",
             Value::List(Sequence::Set, _) => "set",
             Value::Dict(_) => "dict",
-            Value::Object(object) => object.class.as_ref().map_or(object.kind, |class| class.name),
+            Value::Object(object) => object
+                .class
+                .as_ref()
+                .map_or(object.kind, |class| class.name),
             Value::Class(_) => "type",
             Value::Module(_) => "module",
-            Value::Function(_) | Value::Method(_) | Value::Native(_) | Value::Unknown(_) => "function",
+            Value::Function(_) | Value::Method(_) | Value::Native(_) | Value::Unknown(_) => {
+                "function"
+            }
         };
         name.into()
     }
 
     pub fn object(&self, kind: &str) -> Option<&Rc<Object>> {
-        if let Value::Object(object) = self { (object.kind == kind).then_some(object) } else { None }
+        if let Value::Object(object) = self {
+            (object.kind == kind).then_some(object)
+        } else {
+            None
+        }
     }
 }
 
@@ -221,15 +243,25 @@ impl Dict {
 
     pub fn remove(&self, key: &Value) -> Outcome<Option<Item>> {
         let key = Key::of(key)?;
-        Ok(self.0.borrow_mut().shift_remove(&key).map(|(_, value)| value))
+        Ok(self
+            .0
+            .borrow_mut()
+            .shift_remove(&key)
+            .map(|(_, value)| value))
     }
 
     pub fn get(&self, name: &str) -> Option<Value> {
-        self.0.borrow().get(&Key::Text(name.into())).map(|(_, item)| item.value.clone())
+        self.0
+            .borrow()
+            .get(&Key::Text(name.into()))
+            .map(|(_, item)| item.value.clone())
     }
 
     pub fn set(&self, name: &str, value: impl Into<Item>) {
-        self.0.borrow_mut().insert(Key::Text(name.into()), (Value::from(name).into(), value.into()));
+        self.0.borrow_mut().insert(
+            Key::Text(name.into()),
+            (Value::from(name).into(), value.into()),
+        );
     }
 }
 
@@ -246,7 +278,13 @@ pub struct Object {
 
 impl Object {
     pub fn new(kind: &'static str, span: Span) -> Object {
-        Object { kind, class: None, span, arguments: RefCell::default(), attributes: RefCell::default() }
+        Object {
+            kind,
+            class: None,
+            span,
+            arguments: RefCell::default(),
+            attributes: RefCell::default(),
+        }
     }
 
     pub fn with(self, name: &str, argument: impl Into<Item>) -> Object {
@@ -255,12 +293,18 @@ impl Object {
     }
 
     pub fn set(&self, name: &str, argument: impl Into<Item>) {
-        self.arguments.borrow_mut().insert(name.into(), argument.into());
+        self.arguments
+            .borrow_mut()
+            .insert(name.into(), argument.into());
     }
 
     /// `None` counts as absent, as it does in launch.
     pub fn item(&self, name: &str) -> Option<Item> {
-        self.arguments.borrow().get(name).filter(|item| !matches!(item.value, Value::None)).cloned()
+        self.arguments
+            .borrow()
+            .get(name)
+            .filter(|item| !matches!(item.value, Value::None))
+            .cloned()
     }
 
     pub fn get(&self, name: &str) -> Option<Value> {
@@ -268,7 +312,10 @@ impl Object {
     }
 
     pub fn need(&self, name: &str) -> Outcome {
-        self.get(name).map_or_else(|| raise("TypeError", format!("`{}` needs `{name}`", self.kind)), Ok)
+        self.get(name).map_or_else(
+            || raise("TypeError", format!("`{}` needs `{name}`", self.kind)),
+            Ok,
+        )
     }
 }
 
@@ -286,19 +333,30 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn of(values: impl IntoIterator<Item = Value>) -> Self {
-        Arguments { positional: values.into_iter().map(Into::into).collect(), named: Vec::new() }
+        Arguments {
+            positional: values.into_iter().map(Into::into).collect(),
+            named: Vec::new(),
+        }
     }
 
     pub fn named(&self, name: &str) -> Option<&Value> {
-        self.named.iter().find(|(given, _)| **given == *name).map(|(_, item)| &item.value)
+        self.named
+            .iter()
+            .find(|(given, _)| **given == *name)
+            .map(|(_, item)| &item.value)
     }
 
     pub fn get(&self, position: usize, name: &str) -> Option<&Value> {
-        self.positional.get(position).map(|item| &item.value).or_else(|| self.named(name))
+        self.positional
+            .get(position)
+            .map(|item| &item.value)
+            .or_else(|| self.named(name))
     }
 
     pub fn item(&self, position: usize) -> Outcome<&Item> {
-        self.positional.get(position).map_or_else(|| raise("TypeError", "an argument is missing"), Ok)
+        self.positional
+            .get(position)
+            .map_or_else(|| raise("TypeError", "an argument is missing"), Ok)
     }
 
     /// Also by name, where every argument from there on has one.

@@ -35,15 +35,23 @@ fn number(text: &str) -> Option<Parameter> {
     }
     let digits = unsigned.replace('_', "");
     if digits.contains('.') {
-        let has_signed_exponent =
-            digits.split_once(['e', 'E']).is_none_or(|(_, power)| power.starts_with(['+', '-']));
-        return format!("{sign}{digits}").parse().ok().filter(|_| has_signed_exponent).map(Parameter::Double);
+        let has_signed_exponent = digits
+            .split_once(['e', 'E'])
+            .is_none_or(|(_, power)| power.starts_with(['+', '-']));
+        return format!("{sign}{digits}")
+            .parse()
+            .ok()
+            .filter(|_| has_signed_exponent)
+            .map(Parameter::Double);
     }
     if let Some((first, rest)) = digits.split_once(':').filter(|_| !digits.starts_with('0')) {
         let sixtieth = |whole: i64, part: &str| {
-            whole
-                .checked_mul(60)?
-                .checked_add(part.parse::<u8>().ok().filter(|&n| n < 60 && part.len() <= 2)?.into())
+            whole.checked_mul(60)?.checked_add(
+                part.parse::<u8>()
+                    .ok()
+                    .filter(|&n| n < 60 && part.len() <= 2)?
+                    .into(),
+            )
         };
         let whole = rest.split(':').try_fold(first.parse().ok()?, sixtieth)?;
         return Some(Parameter::Integer(if sign == "-" { -whole } else { whole }));
@@ -54,7 +62,9 @@ fn number(text: &str) -> Option<Parameter> {
         _ => (if digits.starts_with('0') { 8 } else { 10 }, &*digits),
     };
     let whole = i64::from_str_radix(&format!("{sign}{body}"), radix).ok();
-    whole.filter(|_| !body.starts_with(['+', '-'])).map(Parameter::Integer)
+    whole
+        .filter(|_| !body.starts_with(['+', '-']))
+        .map(Parameter::Integer)
 }
 
 pub fn from_parameter(value: Parameter) -> Value {
@@ -79,10 +89,12 @@ impl Machine<'_> {
     pub fn load_yaml(&mut self, text: &str, file: Option<FileId>) -> Outcome {
         self.spend_on_text(text.len())?;
         match (yaml::parse(text), file) {
-            (Ok(documents), _) if documents.len() > 1 => raise("YAMLError", "expected a single document"),
-            (Ok(documents), _) => {
-                documents.first().map_or(Ok(Value::None), |root| Ok(self.yaml_item(root, file)?.value))
+            (Ok(documents), _) if documents.len() > 1 => {
+                raise("YAMLError", "expected a single document")
             }
+            (Ok(documents), _) => documents.first().map_or(Ok(Value::None), |root| {
+                Ok(self.yaml_item(root, file)?.value)
+            }),
             (Err(error), Some(file)) => {
                 let span = Span::new(file, error.offset..error.offset);
                 Err(Stop::Raise("YAMLError".into(), gap(&SYNTAX, error.message)).placed(span))
@@ -96,9 +108,12 @@ impl Machine<'_> {
         let value = match &node.kind {
             YamlKind::Scalar { text, quoted: true } => Value::Str(text.clone()),
             YamlKind::Scalar { text, .. } => plain_scalar(text).map_or(Value::None, from_parameter),
-            YamlKind::Sequence(items) => {
-                Value::list(items.iter().map(|item| self.yaml_item(item, file)).collect::<Outcome<Vec<_>>>()?)
-            }
+            YamlKind::Sequence(items) => Value::list(
+                items
+                    .iter()
+                    .map(|item| self.yaml_item(item, file))
+                    .collect::<Outcome<Vec<_>>>()?,
+            ),
             YamlKind::Mapping(entries) => {
                 let dict = Dict::default();
                 for (key, value) in entries.iter() {
@@ -111,13 +126,21 @@ impl Machine<'_> {
                 Value::Dict(dict)
             }
         };
-        Ok(Item { value, span: file.map(|file| Span::new(file, node.range.clone())) })
+        Ok(Item {
+            value,
+            span: file.map(|file| Span::new(file, node.range.clone())),
+        })
     }
 
     fn merge_into(&mut self, dict: &Dict, merged: &Value) -> Outcome<()> {
         let Value::Dict(merged) = merged else {
-            let Value::List(..) = merged else { return raise("YAMLError", "`<<` takes a mapping") };
-            return self.iterate(merged)?.iter().try_for_each(|item| self.merge_into(dict, &item.value));
+            let Value::List(..) = merged else {
+                return raise("YAMLError", "`<<` takes a mapping");
+            };
+            return self
+                .iterate(merged)?
+                .iter()
+                .try_for_each(|item| self.merge_into(dict, &item.value));
         };
         for (key, value) in merged.entries() {
             if dict.find(&key.value)?.is_none() {
@@ -131,17 +154,28 @@ impl Machine<'_> {
     pub fn dump(&mut self, data: &Value) -> Outcome<String> {
         let text = self.deeper(|this| match data {
             Value::None => Ok("null".into()),
-            Value::Str(text) => {
-                Ok(format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n")))
+            Value::Str(text) => Ok(format!(
+                "\"{}\"",
+                text.replace('\\', "\\\\")
+                    .replace('"', "\\\"")
+                    .replace('\n', "\\n")
+            )),
+            Value::Float(float) if float.is_finite() => {
+                Ok(match format!("{float:?}").split_once('e') {
+                    Some((digits, power)) => {
+                        let point = if digits.contains('.') { "" } else { ".0" };
+                        format!(
+                            "{digits}{point}e{}{power}",
+                            if power.starts_with('-') { "" } else { "+" }
+                        )
+                    }
+                    None => format!("{float:?}"),
+                })
             }
-            Value::Float(float) if float.is_finite() => Ok(match format!("{float:?}").split_once('e') {
-                Some((digits, power)) => {
-                    let point = if digits.contains('.') { "" } else { ".0" };
-                    format!("{digits}{point}e{}{power}", if power.starts_with('-') { "" } else { "+" })
-                }
-                None => format!("{float:?}"),
-            }),
-            Value::Float(float) => Ok(float.to_string().replace("inf", ".inf").replace("NaN", ".nan")),
+            Value::Float(float) => Ok(float
+                .to_string()
+                .replace("inf", ".inf")
+                .replace("NaN", ".nan")),
             Value::Bool(_) | Value::Int(_) => this.str(data),
             Value::List(..) => {
                 let items = this
@@ -153,11 +187,19 @@ impl Machine<'_> {
             }
             Value::Dict(dict) => {
                 let entry = |(key, value): &(Item, Item)| {
-                    Ok(format!("{}: {}", this.dump(&key.value)?, this.dump(&value.value)?))
+                    Ok(format!(
+                        "{}: {}",
+                        this.dump(&key.value)?,
+                        this.dump(&value.value)?
+                    ))
                 };
                 Ok(format!(
                     "{{{}}}",
-                    dict.entries().iter().map(entry).collect::<Outcome<Vec<_>>>()?.join(",\n ")
+                    dict.entries()
+                        .iter()
+                        .map(entry)
+                        .collect::<Outcome<Vec<_>>>()?
+                        .join(",\n ")
                 ))
             }
             other => other.mistyped("plain data"),
@@ -189,19 +231,25 @@ impl Machine<'_> {
                     let items = this.iterate(&item.value)?;
                     Value::sequence(
                         *kind,
-                        items.iter().map(|item| this.map_item(item, change)).collect::<Outcome<Vec<_>>>()?,
+                        items
+                            .iter()
+                            .map(|item| this.map_item(item, change))
+                            .collect::<Outcome<Vec<_>>>()?,
                     )
                 }
                 Value::Dict(dict) => {
                     let copy = Dict::default();
-                    dict.entries()
-                        .into_iter()
-                        .try_for_each(|(key, value)| copy.insert(key, this.map_item(&value, change)?))?;
+                    dict.entries().into_iter().try_for_each(|(key, value)| {
+                        copy.insert(key, this.map_item(&value, change)?)
+                    })?;
                     Value::Dict(copy)
                 }
                 _ => return change(this, item),
             };
-            Ok(Item { value, span: item.span })
+            Ok(Item {
+                value,
+                span: item.span,
+            })
         })
     }
 }

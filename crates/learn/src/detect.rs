@@ -80,23 +80,33 @@ type Evidence = (f64, String, f64, f64);
 pub(crate) fn joined(row: &[f64], metrics: &Residuals) -> Vec<f64> {
     row.iter()
         .copied()
-        .chain(metrics[..4].iter().map(|own| if own.is_finite() { *own } else { 0.0 }))
+        .chain(
+            metrics[..4]
+                .iter()
+                .map(|own| if own.is_finite() { *own } else { 0.0 }),
+        )
         .collect()
 }
 
 impl Alarm {
     pub fn message(&self) -> String {
-        let [expected, seen] =
-            [self.expected, self.seen].map(|value| roswright_model::units::amount(&self.metric, value));
+        let [expected, seen] = [self.expected, self.seen]
+            .map(|value| roswright_model::units::amount(&self.metric, value));
         match self.kind {
             Kind::Leak => {
-                format!("`{}` leaks: {} has grown steadily from {expected} to {seen}", self.node, self.metric)
+                format!(
+                    "`{}` leaks: {} has grown steadily from {expected} to {seen}",
+                    self.node, self.metric
+                )
             }
             Kind::UnknownLoad => format!(
                 "`{}` has a load unlike any in training: {} is {seen}, against {expected}",
                 self.node, self.metric
             ),
-            _ => format!("`{}` has {} at {seen}, where {expected} is expected", self.node, self.metric),
+            _ => format!(
+                "`{}` has {} at {seen}, where {expected} is expected",
+                self.node, self.metric
+            ),
         }
     }
 
@@ -106,7 +116,11 @@ impl Alarm {
         } else {
             ("degradation", "error")
         };
-        Finding { rule: rule.into(), severity: severity.into(), message: self.message() }
+        Finding {
+            rule: rule.into(),
+            severity: severity.into(),
+            message: self.message(),
+        }
     }
 }
 
@@ -119,13 +133,21 @@ impl Watched {
             .map(|own| (own.seen[metric], own.expected[metric]))
             .filter(|own| own.0.is_finite())
             .unzip();
-        (score / distance.limit, METRICS[metric].name.into(), mean(&expected), mean(&seen))
+        (
+            score / distance.limit,
+            METRICS[metric].name.into(),
+            mean(&expected),
+            mean(&seen),
+        )
     }
 
     fn leak(&mut self, model: &NodeModel, sample: &NodeSample) -> Evidence {
         let mut worst = Evidence::default();
-        for ((trend, (metric, least)), healthy) in
-            self.trends.iter_mut().zip(LEAKING).zip(&model.healthy_growth)
+        for ((trend, (metric, least)), healthy) in self
+            .trends
+            .iter_mut()
+            .zip(LEAKING)
+            .zip(&model.healthy_growth)
         {
             for (scale, [first, last]) in trend
                 .add(sample.metrics[metric])
@@ -134,8 +156,11 @@ impl Watched {
                 .filter_map(|(scale, ends)| Some((scale, ends?)))
             {
                 let score = (last - first) / allowance(healthy, scale, least);
-                worst =
-                    if score > worst.0 { (score, METRICS[metric].name.into(), first, last) } else { worst };
+                worst = if score > worst.0 {
+                    (score, METRICS[metric].name.into(), first, last)
+                } else {
+                    worst
+                };
             }
         }
         worst
@@ -153,24 +178,41 @@ impl Watched {
         self.last.push(Compared {
             seen: sample.metrics,
             expected,
-            doubt: if technique == Technique::Residual { 1.0 + sample.stolen } else { 1.0 },
+            doubt: if technique == Technique::Residual {
+                1.0 + sample.stolen
+            } else {
+                1.0
+            },
         });
         self.last.drain(..self.last.len().saturating_sub(SMOOTHED));
         let plain = match technique {
             Technique::Residual => None,
             Technique::Threshold => Some(self.distance(&model.threshold)),
             Technique::Svm => {
-                self.svm_scores.push([model.svm.of(&joined(&row, &sample.metrics))]);
-                self.svm_scores.drain(..self.svm_scores.len().saturating_sub(SMOOTHED));
+                self.svm_scores
+                    .push([model.svm.of(&joined(&row, &sample.metrics))]);
+                self.svm_scores
+                    .drain(..self.svm_scores.len().saturating_sub(SMOOTHED));
                 let (_, metric, expected, seen) = self.distance(&model.threshold);
-                Some((smoothed(&self.svm_scores)[0] / model.svm.limit, metric, expected, seen))
+                Some((
+                    smoothed(&self.svm_scores)[0] / model.svm.limit,
+                    metric,
+                    expected,
+                    seen,
+                ))
             }
         };
         if let Some(only) = plain {
-            return [only, Evidence::default(), Evidence::default(), Evidence::default()];
+            return [
+                only,
+                Evidence::default(),
+                Evidence::default(),
+                Evidence::default(),
+            ];
         }
         let is_busy = |topic: &&String| {
-            !model.columns.inputs.contains(topic) && moment.topics.get(*topic).is_some_and(|own| own[0] > 0.0)
+            !model.columns.inputs.contains(topic)
+                && moment.topics.get(*topic).is_some_and(|own| own[0] > 0.0)
         };
         let new_input = || {
             sample.topics[0]
@@ -182,10 +224,19 @@ impl Watched {
             .unknown_input(&row)
             .or_else(new_input)
             .map(|(topic, what, seen, known)| (2.0, format!("{topic} {what}"), known, seen));
-        self.blind_for = if unknown.is_some() { AFTERMATH } else { self.blind_for.saturating_sub(1) };
+        self.blind_for = if unknown.is_some() {
+            AFTERMATH
+        } else {
+            self.blind_for.saturating_sub(1)
+        };
         let leak = self.leak(model, sample);
         match self.blind_for {
-            0 => [self.distance(&model.resources), leak, self.distance(&model.timing), Evidence::default()],
+            0 => [
+                self.distance(&model.resources),
+                leak,
+                self.distance(&model.timing),
+                Evidence::default(),
+            ],
             _ => [
                 Evidence::default(),
                 Evidence::default(),
@@ -198,37 +249,62 @@ impl Watched {
 
 impl<'m> Detector<'m> {
     pub fn new(model: &'m Model, technique: Technique) -> Self {
-        Detector { model, technique, nodes: BTreeMap::new(), ended: Vec::new() }
+        Detector {
+            model,
+            technique,
+            nodes: BTreeMap::new(),
+            ended: Vec::new(),
+        }
     }
 
     /// Returns what has begun and ended, in words.
     pub fn add(&mut self, moment: &Moment) -> Vec<String> {
-        let (mut events, mut earlier, time_s) =
-            (Vec::new(), std::mem::take(&mut self.nodes), (moment.elapsed_s * 1e3).round() / 1e3);
+        let (mut events, mut earlier, time_s) = (
+            Vec::new(),
+            std::mem::take(&mut self.nodes),
+            (moment.elapsed_s * 1e3).round() / 1e3,
+        );
         let mut nodes = Vec::new();
-        for (sample, model) in
-            moment.nodes.iter().filter_map(|own| Some((own, self.model.nodes.get(&own.name)?)))
+        for (sample, model) in moment
+            .nodes
+            .iter()
+            .filter_map(|own| Some((own, self.model.nodes.get(&own.name)?)))
         {
-            let is_same = earlier.get(&sample.name).is_some_and(|own| own.pid == sample.pid);
+            let is_same = earlier
+                .get(&sample.name)
+                .is_some_and(|own| own.pid == sample.pid);
             let own = is_same
                 .then(|| earlier.remove(&sample.name))
                 .flatten()
-                .unwrap_or(Watched { pid: sample.pid, ..Watched::default() });
-            let row = model.columns.row(moment, own.last.last().map_or(&sample.metrics, |own| &own.seen));
+                .unwrap_or(Watched {
+                    pid: sample.pid,
+                    ..Watched::default()
+                });
+            let row = model.columns.row(
+                moment,
+                own.last.last().map_or(&sample.metrics, |own| &own.seen),
+            );
             let expected = model.expect_at(&row, sample.probe.as_ref());
             nodes.push((sample, model, own, row, expected));
         }
-        let shared = shared_errors(nodes.iter().map(|(sample, .., expected)| (*sample, expected[0])));
+        let shared = shared_errors(
+            nodes
+                .iter()
+                .map(|(sample, .., expected)| (*sample, expected[0])),
+        );
         for (sample, model, mut own, row, mut expected) in nodes {
             match self.technique {
                 Technique::Residual => expected[0] *= shared.get(&*sample.host).unwrap_or(&1.0),
                 _ => expected = model.means(),
             }
             let evidence = own.examine(model, moment, sample, (row, expected), self.technique);
-            let (floor, width) =
-                (METRICS[0].floor, model.resources.limit * model.resources.spreads.first().unwrap_or(&0.0));
+            let (floor, width) = (
+                METRICS[0].floor,
+                model.resources.limit * model.resources.spreads.first().unwrap_or(&0.0),
+            );
             let band = [-width, width].map(|side| {
-                ((expected[0] + floor) * (side * own.last[own.last.len() - 1].doubt).exp() - floor).max(0.0)
+                ((expected[0] + floor) * (side * own.last[own.last.len() - 1].doubt).exp() - floor)
+                    .max(0.0)
             });
             own.score = Some(Score {
                 node: sample.name.clone(),
@@ -238,15 +314,24 @@ impl<'m> Detector<'m> {
                 expected_cpu_percent: band,
             });
             for (kind, (score, metric, expected, seen)) in
-                [Kind::Resources, Kind::Leak, Kind::Timing, Kind::UnknownLoad].into_iter().zip(evidence)
+                [Kind::Resources, Kind::Leak, Kind::Timing, Kind::UnknownLoad]
+                    .into_iter()
+                    .zip(evidence)
             {
                 match own.active.remove(&kind) {
-                    Some(alarm) if score >= RELEASE => {
-                        drop(own.active.insert(kind, Alarm { end_s: time_s, ..alarm }))
-                    }
+                    Some(alarm) if score >= RELEASE => drop(own.active.insert(
+                        kind,
+                        Alarm {
+                            end_s: time_s,
+                            ..alarm
+                        },
+                    )),
                     Some(alarm) => {
                         events.push(format!("cleared: {}", alarm.message()));
-                        self.ended.push(Alarm { end_s: time_s, ..alarm });
+                        self.ended.push(Alarm {
+                            end_s: time_s,
+                            ..alarm
+                        });
                     }
                     None if score > 1.0 => events.push(
                         own.active
@@ -267,8 +352,13 @@ impl<'m> Detector<'m> {
             }
             self.nodes.insert(sample.name.clone(), own);
         }
-        self.ended.extend(earlier.into_values().flat_map(|own| own.active.into_values()));
-        self.ended.drain(..self.ended.len().saturating_sub(MOST_ENDED));
+        self.ended.extend(
+            earlier
+                .into_values()
+                .flat_map(|own| own.active.into_values()),
+        );
+        self.ended
+            .drain(..self.ended.len().saturating_sub(MOST_ENDED));
         events
     }
 
@@ -292,8 +382,10 @@ impl<'m> Detector<'m> {
     /// Puts the band and the alarms into a monitor's window, from where they reach every output.
     pub fn describe(&self, report: &mut Report) {
         for row in &mut report.nodes {
-            let Some((own, score)) =
-                self.nodes.get(&row.name).and_then(|own| Some((own, own.score.as_ref()?)))
+            let Some((own, score)) = self
+                .nodes
+                .get(&row.name)
+                .and_then(|own| Some((own, own.score.as_ref()?)))
             else {
                 continue;
             };
@@ -303,13 +395,17 @@ impl<'m> Detector<'m> {
                 .filter(|alarm| alarm.kind != Kind::UnknownLoad)
                 .map(Alarm::message)
                 .collect();
-            let [low, high] = score.expected_cpu_percent.map(|end| (own.blind_for == 0).then_some(end));
+            let [low, high] = score
+                .expected_cpu_percent
+                .map(|end| (own.blind_for == 0).then_some(end));
             row.set("expected_cpu_low_percent", low)
                 .set("expected_cpu_high_percent", high)
                 .set("degradation_score", score.resources.max(score.timing));
             row.set("alarms", faults.len() as f64)
                 .label("alarm", (!faults.is_empty()).then(|| faults.join("; ")));
-            report.findings.extend(own.active.values().map(Alarm::finding));
+            report
+                .findings
+                .extend(own.active.values().map(Alarm::finding));
         }
     }
 }

@@ -25,7 +25,10 @@ impl Trend {
             full.extend(open.take_if(|_| self.samples.is_multiple_of(SCALES[scale])));
             full.drain(..full.len().saturating_sub(BUCKETS));
             let rises = full.len() == BUCKETS
-                && full.iter().zip(full.iter().skip(1)).all(|(one, next)| next > one)
+                && full
+                    .iter()
+                    .zip(full.iter().skip(1))
+                    .all(|(one, next)| next > one)
                 && value >= full[BUCKETS - 1];
             rises.then(|| [full[0], full[BUCKETS - 1]])
         })
@@ -34,7 +37,8 @@ impl Trend {
 
 /// The growth that is allowed at a scale, given what healthy runs have shown at each.
 pub fn allowance(healthy: &[f64], scale: usize, least: f64) -> f64 {
-    (2.0 * healthy.iter().take(scale + 1).copied().fold(0.0, f64::max)).max(least * (1.0 + scale as f64))
+    (2.0 * healthy.iter().take(scale + 1).copied().fold(0.0, f64::max))
+        .max(least * (1.0 + scale as f64))
 }
 
 pub fn greatest_growth<'s>(runs: impl Iterator<Item = &'s Vec<f64>>) -> Vec<f64> {

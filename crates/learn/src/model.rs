@@ -79,7 +79,8 @@ pub struct Traffic {
 
 impl Model {
     pub fn read(path: &Path) -> Result<Model, ReadError> {
-        let model: Model = roswright_files::read_versioned(path, "a model of `learn`", MODEL_VERSION)?;
+        let model: Model =
+            roswright_files::read_versioned(path, "a model of `learn`", MODEL_VERSION)?;
         let is_sound = |own: &NodeModel| {
             let width = own.columns.names().len();
             let has_windows = own.columns.windows_s == model.windows()
@@ -98,7 +99,10 @@ impl Model {
     }
 
     pub fn windows(&self) -> &[f64] {
-        self.nodes.values().next().map_or(&[], |own| &own.columns.windows_s)
+        self.nodes
+            .values()
+            .next()
+            .map_or(&[], |own| &own.columns.windows_s)
     }
 }
 
@@ -113,7 +117,9 @@ impl Columns {
 
     pub fn names(&self) -> Vec<String> {
         let traffic = self.inputs.iter().chain(&self.outputs).flat_map(|topic| {
-            feature_names(&self.windows_s).into_iter().map(move |name| format!("{topic} {name}"))
+            feature_names(&self.windows_s)
+                .into_iter()
+                .map(move |name| format!("{topic} {name}"))
         });
         traffic
             .chain(
@@ -144,7 +150,11 @@ impl Columns {
 
     /// Timing is about the outputs, so only the inputs may predict it.
     pub(crate) fn for_metric<'r>(&self, metric: usize, row: &'r [f64]) -> &'r [f64] {
-        if METRICS[metric].group == Group::Timing { &row[..self.input_width()] } else { row }
+        if METRICS[metric].group == Group::Timing {
+            &row[..self.input_width()]
+        } else {
+            row
+        }
     }
 }
 
@@ -154,7 +164,9 @@ impl NodeModel {
         std::array::from_fn(|index| {
             self.regressors
                 .get(METRICS[index].name)
-                .map_or(f64::NAN, |own| own.predict(self.columns.for_metric(index, row)))
+                .map_or(f64::NAN, |own| {
+                    own.predict(self.columns.for_metric(index, row))
+                })
         })
     }
 
@@ -166,22 +178,35 @@ impl NodeModel {
     }
 
     pub(crate) fn means(&self) -> Residuals {
-        METRICS.each_ref().map(|own| self.evaluations.get(own.name).map_or(f64::NAN, |known| known.mean))
+        METRICS.each_ref().map(|own| {
+            self.evaluations
+                .get(own.name)
+                .map_or(f64::NAN, |known| known.mean)
+        })
     }
 
     /// The input that is unlike any in training, with the feature, its value and the nearest known one.
     /// The first window has enough messages to tell, and is still quick.
     pub fn unknown_input(&self, row: &[f64]) -> Option<(&str, &'static str, f64, f64)> {
-        let places = self.columns.inputs.iter().enumerate().flat_map(|(input, topic)| {
-            (3..)
-                .zip(["rate_hz", "size_bytes", "data_bytes_per_second"])
-                .map(move |(offset, what)| (topic, what, input, offset))
-        });
+        let places = self
+            .columns
+            .inputs
+            .iter()
+            .enumerate()
+            .flat_map(|(input, topic)| {
+                (3..)
+                    .zip(["rate_hz", "size_bytes", "data_bytes_per_second"])
+                    .map(move |(offset, what)| (topic, what, input, offset))
+            });
         places.into_iter().find_map(|(topic, what, input, offset)| {
             let place = input * self.columns.per_topic() + offset;
             let ([least, most], value) = (self.ranges[place], row[place]);
             let (one_more, is_low) = (
-                if offset == 5 { row[place - 1] * MARGIN.1 } else { MARGIN.1 },
+                if offset == 5 {
+                    row[place - 1] * MARGIN.1
+                } else {
+                    MARGIN.1
+                },
                 offset == 3 && value < least / MARGIN.0 - MARGIN.1,
             );
             (is_low || value > most * MARGIN.0 + one_more).then_some((
@@ -195,8 +220,10 @@ impl NodeModel {
 
     /// The row of a steady traffic. What is not given comes from the samples of the training that are most like it.
     pub fn row_at(&self, given: &BTreeMap<String, Traffic>) -> Vec<f64> {
-        let (columns, examples) =
-            (&self.columns, self.examples.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        let (columns, examples) = (
+            &self.columns,
+            self.examples.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+        );
         let topics = || {
             (0..)
                 .step_by(columns.per_topic())
@@ -208,16 +235,26 @@ impl NodeModel {
             .filter_map(|(place, value)| Some((place, value?)))
             .collect();
         let (scale, mut wanted) = (Scale::of(&examples), examples[0].to_vec());
-        fixed.iter().for_each(|&(place, value)| wanted[place] = value);
+        fixed
+            .iter()
+            .for_each(|&(place, value)| wanted[place] = value);
         let wanted = scale.apply(&wanted);
         let distance = |row: &[f64]| {
             Some(scale.apply(row)).map_or(0.0, |own| {
-                fixed.iter().map(|&(place, _)| (own[place] - wanted[place]).powi(2)).sum::<f64>()
+                fixed
+                    .iter()
+                    .map(|&(place, _)| (own[place] - wanted[place]).powi(2))
+                    .sum::<f64>()
             })
         };
-        let mut near: Vec<(f64, &[f64])> = examples.iter().map(|&row| (distance(row), row)).collect();
+        let mut near: Vec<(f64, &[f64])> =
+            examples.iter().map(|&row| (distance(row), row)).collect();
         near.sort_by(|a, b| a.0.total_cmp(&b.0));
-        near.truncate(if fixed.is_empty() { usize::MAX } else { NEIGHBOURS });
+        near.truncate(if fixed.is_empty() {
+            usize::MAX
+        } else {
+            NEIGHBOURS
+        });
         let mut row: Vec<f64> = (0..wanted.len())
             .map(|place| near.iter().map(|own| own.1[place]).sum::<f64>() / near.len() as f64)
             .collect();
@@ -234,6 +271,10 @@ impl NodeModel {
 
     /// The messages that its inputs get in a second.
     pub fn input_rate(&self, row: &[f64]) -> f64 {
-        row[..self.columns.input_width()].iter().skip(3).step_by(self.columns.per_topic()).sum()
+        row[..self.columns.input_width()]
+            .iter()
+            .skip(3)
+            .step_by(self.columns.per_topic())
+            .sum()
     }
 }

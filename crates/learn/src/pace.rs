@@ -37,9 +37,19 @@ impl Pace {
     /// From each sample's load, and its prediction by a model that knows nothing of speed.
     pub(crate) fn fit(probes: &[Option<Probed>], loads: &[f64], predicted: &[f64]) -> Option<Pace> {
         let work = probes.iter().flatten().next()?.work.clone();
-        let times: Vec<f64> =
-            probes.iter().flatten().filter(|own| own.work == work).map(|own| own.microseconds).collect();
-        let plain = Pace { usual: Probed { work, microseconds: mean(&times) }, exponent: 1.0 };
+        let times: Vec<f64> = probes
+            .iter()
+            .flatten()
+            .filter(|own| own.work == work)
+            .map(|own| own.microseconds)
+            .collect();
+        let plain = Pace {
+            usual: Probed {
+                work,
+                microseconds: mean(&times),
+            },
+            exponent: 1.0,
+        };
         let (mut product, mut square, mut error) = (0.0, 0.0, 0.0);
         for ((probe, load), predicted) in probes.iter().zip(loads).zip(predicted) {
             let change = predicted * plain.factor(probe.as_ref()).ln();
@@ -49,7 +59,10 @@ impl Pace {
         }
         let weight = ALIKE * error / loads.len() as f64 / PRIOR.1.powi(2);
         let exponent = (product + weight * PRIOR.0) / (square + weight);
-        exponent.is_finite().then(|| Pace { exponent: exponent.clamp(0.0, 1.5), ..plain })
+        exponent.is_finite().then(|| Pace {
+            exponent: exponent.clamp(0.0, 1.5),
+            ..plain
+        })
     }
 
     /// Of the load at that speed, against the usual one. 1 where the speed is not known.
@@ -69,7 +82,10 @@ pub(crate) fn shared_errors<'s>(
 ) -> BTreeMap<&'s str, f64> {
     let mut ratios: BTreeMap<&str, BTreeMap<Option<u32>, f64>> = BTreeMap::new();
     for (sample, load) in expected.filter(|own| own.1 >= LEAST_LOAD) {
-        ratios.entry(&sample.host).or_default().insert(sample.pid, sample.metrics[0] / load);
+        ratios
+            .entry(&sample.host)
+            .or_default()
+            .insert(sample.pid, sample.metrics[0] / load);
     }
     ratios
         .into_iter()
@@ -77,7 +93,9 @@ pub(crate) fn shared_errors<'s>(
         .map(|(host, own)| {
             let own = Vec::from_iter(own.into_values());
             // Of two middle values, the one nearer to no error.
-            let median = 1f64.max(quantile(&own, 0.5 - 1e-9)).min(quantile(&own, 0.5 + 1e-9));
+            let median = 1f64
+                .max(quantile(&own, 0.5 - 1e-9))
+                .min(quantile(&own, 0.5 + 1e-9));
             (host, median.clamp(1.0 / MOST_SHARED, MOST_SHARED))
         })
         .collect()
@@ -88,7 +106,10 @@ mod tests {
     use super::*;
 
     fn probed(work: &str, microseconds: f64) -> Option<Probed> {
-        Some(Probed { work: work.into(), microseconds })
+        Some(Probed {
+            work: work.into(),
+            microseconds,
+        })
     }
 
     #[test]
@@ -103,11 +124,19 @@ mod tests {
                 probe: None,
                 stolen: 0.0,
             }));
-            shared_errors(samples.iter().map(|own| (own, 10.0))).get("robot").copied()
+            shared_errors(samples.iter().map(|own| (own, 10.0)))
+                .get("robot")
+                .copied()
         };
         assert_eq!(shared(&[(1, 12.0), (2, 13.0), (3, 30.0)]), Some(1.3));
-        assert_eq!(shared(&[(1, 10.0), (2, 10.0), (3, 20.0), (4, 20.0)]), Some(1.0));
-        assert_eq!(shared(&[(1, 20.0), (2, 20.0), (3, 20.0)]), Some(MOST_SHARED));
+        assert_eq!(
+            shared(&[(1, 10.0), (2, 10.0), (3, 20.0), (4, 20.0)]),
+            Some(1.0)
+        );
+        assert_eq!(
+            shared(&[(1, 20.0), (2, 20.0), (3, 20.0)]),
+            Some(MOST_SHARED)
+        );
         assert_eq!(shared(&[(1, 13.0), (1, 13.0), (2, 13.0)]), None);
     }
 
@@ -116,7 +145,10 @@ mod tests {
         let times: Vec<f64> = (0..400).map(|step| 40.0 + f64::from(step) / 20.0).collect();
         let probes: Vec<_> = times.iter().map(|&time| probed("1", time)).collect();
         for exponent in [0.0, 0.9] {
-            let loads: Vec<f64> = times.iter().map(|time| 10.0 * (time / 50.0).powf(exponent)).collect();
+            let loads: Vec<f64> = times
+                .iter()
+                .map(|time| 10.0 * (time / 50.0).powf(exponent))
+                .collect();
             let pace = Pace::fit(&probes, &loads, &[10.0; 400]).unwrap();
             assert!((pace.factor(probed("1", 60.0).as_ref()) - 1.2f64.powf(exponent)).abs() < 0.03);
             assert_eq!(pace.factor(probed("2", 60.0).as_ref()), 1.0);

@@ -53,20 +53,37 @@ pub fn tables(
         let own = || Columns {
             windows_s: windows_s.into(),
             features,
-            outputs: outputs.difference(&inputs).map(|&own| own.clone()).collect(),
+            outputs: outputs
+                .difference(&inputs)
+                .map(|&own| own.clone())
+                .collect(),
             inputs: inputs.iter().map(|&own| own.clone()).collect(),
         };
-        (name.to_string(), Table { columns: columns(name).unwrap_or_else(own), ..Table::default() })
+        (
+            name.to_string(),
+            Table {
+                columns: columns(name).unwrap_or_else(own),
+                ..Table::default()
+            },
+        )
     };
     let mut tables: BTreeMap<String, Table> = topics.into_iter().map(table).collect();
-    for (run, moment) in
-        runs.iter().enumerate().flat_map(|(run, moments)| moments.iter().map(move |own| (run, own)))
+    for (run, moment) in runs
+        .iter()
+        .enumerate()
+        .flat_map(|(run, moments)| moments.iter().map(move |own| (run, own)))
     {
         for node in &moment.nodes {
-            let Some(table) = tables.get_mut(&node.name) else { continue };
-            let previous =
-                table.metrics.last().filter(|_| table.places.last().is_some_and(|own| own.0 == run));
-            table.rows.push(table.columns.row(moment, previous.unwrap_or(&node.metrics)));
+            let Some(table) = tables.get_mut(&node.name) else {
+                continue;
+            };
+            let previous = table
+                .metrics
+                .last()
+                .filter(|_| table.places.last().is_some_and(|own| own.0 == run));
+            table
+                .rows
+                .push(table.columns.row(moment, previous.unwrap_or(&node.metrics)));
             table.metrics.push(node.metrics);
             table.probes.push(node.probe.clone());
             table.places.push((run, moment.elapsed_s));
@@ -83,10 +100,19 @@ impl Table {
     pub fn errors(&self, metric: usize, predicted: impl Fn(usize) -> f64) -> (f64, f64) {
         let known = || (0..self.rows.len()).filter(|&row| self.metrics[row][metric].is_finite());
         let rmse = mean(
-            &known().map(|row| (predicted(row) - self.metrics[row][metric]).powi(2)).collect::<Vec<_>>(),
+            &known()
+                .map(|row| (predicted(row) - self.metrics[row][metric]).powi(2))
+                .collect::<Vec<_>>(),
         )
         .sqrt();
-        (rmse, rmse / deviation(&known().map(|row| self.metrics[row][metric]).collect::<Vec<_>>()))
+        (
+            rmse,
+            rmse / deviation(
+                &known()
+                    .map(|row| self.metrics[row][metric])
+                    .collect::<Vec<_>>(),
+            ),
+        )
     }
 
     fn factor(&self, pace: Option<&Pace>, row: usize) -> f64 {
@@ -95,29 +121,49 @@ impl Table {
 
     fn pace(&self) -> Option<Pace> {
         self.probes.iter().flatten().next()?;
-        let predicted = self.cross_predict(Method::Trees, 0, None, &Vec::from_iter(0..self.rows.len()));
-        Pace::fit(&self.probes, &Vec::from_iter(self.metrics.iter().map(|own| own[0])), &predicted)
+        let predicted =
+            self.cross_predict(Method::Trees, 0, None, &Vec::from_iter(0..self.rows.len()));
+        Pace::fit(
+            &self.probes,
+            &Vec::from_iter(self.metrics.iter().map(|own| own[0])),
+            &predicted,
+        )
     }
 
     /// It predicts for the usual speed.
     fn fit(&self, method: Method, metric: usize, pace: Option<&Pace>, rows: &[usize]) -> Regressor {
         let rows = spread_out(rows, MOST_SAMPLES);
-        let features: Vec<&[f64]> =
-            rows.iter().map(|&row| self.columns.for_metric(metric, &self.rows[row])).collect();
+        let features: Vec<&[f64]> = rows
+            .iter()
+            .map(|&row| self.columns.for_metric(metric, &self.rows[row]))
+            .collect();
         Regressor::fit(
             method,
             &features,
-            &rows.iter().map(|&row| self.metrics[row][metric] / self.factor(pace, row)).collect::<Vec<_>>(),
+            &rows
+                .iter()
+                .map(|&row| self.metrics[row][metric] / self.factor(pace, row))
+                .collect::<Vec<_>>(),
         )
     }
 
     /// Each row, by a model that has not seen its block of time.
-    fn cross_predict(&self, method: Method, metric: usize, pace: Option<&Pace>, known: &[usize]) -> Vec<f64> {
+    fn cross_predict(
+        &self,
+        method: Method,
+        metric: usize,
+        pace: Option<&Pace>,
+        known: &[usize],
+    ) -> Vec<f64> {
         let mut predicted = vec![f64::NAN; self.rows.len()];
-        for block in (0..FOLDS).map(|fold| fold * known.len() / FOLDS..(fold + 1) * known.len() / FOLDS) {
-            let others =
-                [&known[..block.start.saturating_sub(GAP)], &known[(block.end + GAP).min(known.len())..]]
-                    .concat();
+        for block in
+            (0..FOLDS).map(|fold| fold * known.len() / FOLDS..(fold + 1) * known.len() / FOLDS)
+        {
+            let others = [
+                &known[..block.start.saturating_sub(GAP)],
+                &known[(block.end + GAP).min(known.len())..],
+            ]
+            .concat();
             let regressor = self.fit(method, metric, pace, &others);
             known[block].iter().for_each(|&row| {
                 predicted[row] = self.factor(pace, row)
@@ -127,15 +173,27 @@ impl Table {
         predicted
     }
 
-    fn learn_metric(&self, metric: usize, pace: Option<&Pace>, wanted: Option<Method>) -> Option<Learned> {
-        let known: Vec<usize> =
-            Some((0..self.rows.len()).filter(|&row| self.metrics[row][metric].is_finite()).collect())
-                .filter(|own: &Vec<_>| own.len() >= FEWEST_SAMPLES)?;
+    fn learn_metric(
+        &self,
+        metric: usize,
+        pace: Option<&Pace>,
+        wanted: Option<Method>,
+    ) -> Option<Learned> {
+        let known: Vec<usize> = Some(
+            (0..self.rows.len())
+                .filter(|&row| self.metrics[row][metric].is_finite())
+                .collect(),
+        )
+        .filter(|own: &Vec<_>| own.len() >= FEWEST_SAMPLES)?;
         let values: Vec<f64> = known.iter().map(|&row| self.metrics[row][metric]).collect();
-        let is_constant =
-            deviation(&values) < 0.5 * METRICS[metric].spread * (mean(&values) + METRICS[metric].floor);
+        let is_constant = deviation(&values)
+            < 0.5 * METRICS[metric].spread * (mean(&values) + METRICS[metric].floor);
         let is_tried = |method: &Method| {
-            if is_constant { *method == Method::Mean } else { wanted.is_none_or(|own| own == *method) }
+            if is_constant {
+                *method == Method::Mean
+            } else {
+                wanted.is_none_or(|own| own == *method)
+            }
         };
         let tried: Vec<(Method, Vec<f64>)> = Method::ALL
             .into_iter()
@@ -143,8 +201,14 @@ impl Table {
             .map(|method| (method, self.cross_predict(method, metric, pace, &known)))
             .collect();
         let errors = |own: &(Method, Vec<f64>)| self.errors(metric, |row| own.1[row]);
-        let cost =
-            |own: &(Method, Vec<f64>)| errors(own).0 * if own.0 == Method::Mean { LEAST_GAIN } else { 1.0 };
+        let cost = |own: &(Method, Vec<f64>)| {
+            errors(own).0
+                * if own.0 == Method::Mean {
+                    LEAST_GAIN
+                } else {
+                    1.0
+                }
+        };
         let best = tried.iter().min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
         let rrse = tried
             .iter()
@@ -152,7 +216,13 @@ impl Table {
             .filter(|own| !is_constant && own.1.is_finite())
             .collect();
         Some((
-            Evaluation { method: best.0, mean: mean(&values), is_constant, rrse, rmse: errors(best).0 },
+            Evaluation {
+                method: best.0,
+                mean: mean(&values),
+                is_constant,
+                rrse,
+                rmse: errors(best).0,
+            },
             self.fit(best.0, metric, pace, &known),
             best.1.clone(),
         ))
@@ -167,12 +237,22 @@ pub fn learn(table: &Table, settings: &Settings) -> Result<NodeModel, String> {
         ));
     }
     // Asked for by name, the mean is the plain baseline.
-    let pace = (settings.method != Some(Method::Mean)).then(|| table.pace()).flatten();
+    let pace = (settings.method != Some(Method::Mean))
+        .then(|| table.pace())
+        .flatten();
     let learned: [_; METRICS.len()] = std::array::from_fn(|metric| {
-        table.learn_metric(metric, pace.as_ref().filter(|_| metric == 0), settings.method)
+        table.learn_metric(
+            metric,
+            pace.as_ref().filter(|_| metric == 0),
+            settings.method,
+        )
     });
     let runs: Vec<&[(usize, f64)]> = table.places.chunk_by(|a, b| a.0 == b.0).collect();
-    let seconds = runs.iter().map(|run| run[run.len() - 1].1 - run[0].1).sum::<f64>() / count as f64;
+    let seconds = runs
+        .iter()
+        .map(|run| run[run.len() - 1].1 - run[0].1)
+        .sum::<f64>()
+        / count as f64;
     let alarms_per_sample = settings.false_alarms_per_hour * seconds.max(0.5) / 3600.0;
     let healthy = |expected: &dyn Fn(&Learned, usize) -> f64| {
         let all: Vec<Compared> = (0..count)
@@ -184,9 +264,14 @@ pub fn learn(table: &Table, settings: &Settings) -> Result<NodeModel, String> {
                 doubt: 1.0,
             })
             .collect();
-        all.windows(SMOOTHED).map(smoothed_residuals).collect::<Vec<_>>()
+        all.windows(SMOOTHED)
+            .map(smoothed_residuals)
+            .collect::<Vec<_>>()
     };
-    let (predicted, plain) = (healthy(&|own, row| own.2[row]), healthy(&|own, _| own.0.mean));
+    let (predicted, plain) = (
+        healthy(&|own, row| own.2[row]),
+        healthy(&|own, _| own.0.mean),
+    );
     let joint: Vec<Vec<f64>> = table
         .rows
         .iter()
@@ -197,7 +282,9 @@ pub fn learn(table: &Table, settings: &Settings) -> Result<NodeModel, String> {
         table
             .rows
             .iter()
-            .fold([f64::MAX, 0.0], |[least, most], row| [least.min(row[place]), f64::max(most, row[place])])
+            .fold([f64::MAX, 0.0], |[least, most], row| {
+                [least.min(row[place]), f64::max(most, row[place])]
+            })
     };
     let growth = |(metric, _): (usize, f64)| {
         let mut values = table.metrics.iter().map(|own| own[metric]);
@@ -212,7 +299,12 @@ pub fn learn(table: &Table, settings: &Settings) -> Result<NodeModel, String> {
         .iter()
         .zip(learned)
         .filter_map(|(metric, own)| {
-            own.map(|own| ((metric.name.to_string(), own.0), (metric.name.to_string(), own.1)))
+            own.map(|own| {
+                (
+                    (metric.name.to_string(), own.0),
+                    (metric.name.to_string(), own.1),
+                )
+            })
         })
         .unzip();
     Ok(NodeModel {
@@ -226,7 +318,10 @@ pub fn learn(table: &Table, settings: &Settings) -> Result<NodeModel, String> {
         resources: Distance::fit(Group::Resources, &predicted, alarms_per_sample),
         timing: Distance::fit(Group::Timing, &predicted, alarms_per_sample),
         threshold: Distance::fit(Group::Resources, &plain, alarms_per_sample),
-        svm: Svm::fit(&joint.iter().map(Vec::as_slice).collect::<Vec<_>>(), alarms_per_sample),
+        svm: Svm::fit(
+            &joint.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+            alarms_per_sample,
+        ),
         healthy_growth: LEAKING.map(growth).into(),
     })
 }

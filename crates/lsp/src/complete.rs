@@ -23,7 +23,10 @@ const CHOICES: [(&str, &str); 6] = [
     ("middleware", "fastdds cyclonedds"),
     ("duplex", "half full"),
     ("kind", "exclusive reentrant"),
-    ("critical partial intra_process dynamic required static hangs", "true false"),
+    (
+        "critical partial intra_process dynamic required static hangs",
+        "true false",
+    ),
 ];
 
 pub type Item = (String, u8);
@@ -38,7 +41,10 @@ struct Cursor<'c> {
 }
 
 fn items<T: ToString>(names: impl IntoIterator<Item = T>, kind: u8) -> Vec<Item> {
-    names.into_iter().map(|name| (name.to_string(), kind)).collect()
+    names
+        .into_iter()
+        .map(|name| (name.to_string(), kind))
+        .collect()
 }
 
 pub fn is_in_word(letter: char) -> bool {
@@ -47,8 +53,12 @@ pub fn is_in_word(letter: char) -> bool {
 
 /// `start` is where the word at the cursor begins, and `typed` is that word so far.
 pub fn at(index: &Index, start: Span, typed: &str, loaded: Option<&Loaded>) -> Vec<Item> {
-    let text = index.sources.text(start.file).map_or("", |text| &text[..start.start as usize]);
-    let (mut heads, mut member, mut brackets, mut is_quoted) = (Vec::new(), Vec::new(), 0usize, false);
+    let text = index
+        .sources
+        .text(start.file)
+        .map_or("", |text| &text[..start.start as usize]);
+    let (mut heads, mut member, mut brackets, mut is_quoted) =
+        (Vec::new(), Vec::new(), 0usize, false);
     let mut braces = Vec::new();
     for token in roswright_syntax::tokenize(text) {
         let word = &text[token.range()];
@@ -74,13 +84,27 @@ pub fn at(index: &Index, start: Span, typed: &str, loaded: Option<&Loaded>) -> V
     }
     // A block that is not closed yet ends before the cursor, but holds its own brace.
     let around = braces.last().and_then(|&at| {
-        let brace = Span { start: at, end: at + 1, ..start };
-        index.symbols.iter().rposition(|own| own.whole.contains(brace) && own.whole != own.head)
+        let brace = Span {
+            start: at,
+            end: at + 1,
+            ..start
+        };
+        index
+            .symbols
+            .iter()
+            .rposition(|own| own.whole.contains(brace) && own.whole != own.head)
     });
     if is_quoted || typed.starts_with("//") {
         Vec::new()
     } else {
-        Cursor { heads, member, around, index, loaded }.items(typed)
+        Cursor {
+            heads,
+            member,
+            around,
+            index,
+            loaded,
+        }
+        .items(typed)
     }
 }
 
@@ -92,7 +116,14 @@ impl Cursor<'_> {
             .iter()
             .enumerate()
             .filter(|(id, own)| own.scope == scope && self.index.is_one_of(*id, keywords));
-        items(all.map(|(_, own)| &own.name), if matches!(scope, Scope::In(_)) { VARIABLE } else { CLASS })
+        items(
+            all.map(|(_, own)| &own.name),
+            if matches!(scope, Scope::In(_)) {
+                VARIABLE
+            } else {
+                CLASS
+            },
+        )
     }
 
     fn visible(&self, (global, keywords): (Option<&'static str>, &str), typed: &str) -> Vec<Item> {
@@ -114,7 +145,11 @@ impl Cursor<'_> {
     /// Those that are built in, and those of the package that is being typed.
     fn outside_types(&self, are_messages: bool, typed: &str) -> Vec<Item> {
         let (folders, package) = (
-            if are_messages { &["msg"][..] } else { &["srv", "action"] },
+            if are_messages {
+                &["msg"][..]
+            } else {
+                &["srv", "action"]
+            },
             typed.split('/').next().unwrap_or_default(),
         );
         let places = self
@@ -123,9 +158,14 @@ impl Cursor<'_> {
             .filter(|_| typed.contains('/'))
             .flat_map(|own| own.catalog.packages.folders(package));
         let files = places.flat_map(|place| {
-            folders
-                .iter()
-                .flat_map(move |folder| place.join(folder).read_dir().into_iter().flatten().flatten())
+            folders.iter().flat_map(move |folder| {
+                place
+                    .join(folder)
+                    .read_dir()
+                    .into_iter()
+                    .flatten()
+                    .flatten()
+            })
         });
         let on_disk = files.filter_map(|file| {
             file.file_name()
@@ -137,9 +177,19 @@ impl Cursor<'_> {
         let all = Interfaces::built_in()
             .map(|own| own.name.clone())
             .chain(on_disk)
-            .filter(|name| name.split('/').nth(1).is_some_and(|own| folders.contains(&own)));
+            .filter(|name| {
+                name.split('/')
+                    .nth(1)
+                    .is_some_and(|own| folders.contains(&own))
+            });
         items(
-            all.map(|name| if typed.contains("/msg") { name } else { name.replacen("/msg/", "/", 1) }),
+            all.map(|name| {
+                if typed.contains("/msg") {
+                    name
+                } else {
+                    name.replacen("/msg/", "/", 1)
+                }
+            }),
             CLASS,
         )
     }
@@ -147,8 +197,10 @@ impl Cursor<'_> {
     /// Of the message that the open braces lead into.
     fn fields(&self, literal: usize) -> Option<Vec<Item>> {
         let head = &self.heads[literal];
-        let mut own =
-            definition(&head[head.iter().position(|word| *word == ":")? + 1..].concat(), self.loaded)?;
+        let mut own = definition(
+            &head[head.iter().position(|word| *word == ":")? + 1..].concat(),
+            self.loaded,
+        )?;
         for inner in &self.heads[literal + 1..] {
             let Element::Message(name) = &own
                 .parts
@@ -162,7 +214,14 @@ impl Cursor<'_> {
             };
             own = definition(name, self.loaded)?;
         }
-        Some(items(own.parts.first()?.iter().filter(|field| !field.constant).map(|field| &field.name), FIELD))
+        Some(items(
+            own.parts
+                .first()?
+                .iter()
+                .filter(|field| !field.constant)
+                .map(|field| &field.name),
+            FIELD,
+        ))
     }
 
     fn after_dot(&self) -> Option<Vec<Item>> {
@@ -173,17 +232,21 @@ impl Cursor<'_> {
             .map(|pair| pair[0])
             .collect();
         let (first, rest) = chain.split_last()?;
-        let local = self
-            .index
-            .outwards(self.around)
-            .find_map(|owner| self.index.type_of(self.index.find(Scope::In(owner), first, "")?));
-        let owner = rest
-            .iter()
-            .rev()
-            .try_fold(local.or(self.index.find(Scope::Global("type"), first, ""))?, |owner, name| {
-                self.index.type_of(self.index.find(Scope::In(owner), name, "")?)
-            })?;
-        Some(self.names(Scope::In(owner), "publish subscribe serve call export instance host property field"))
+        let local = self.index.outwards(self.around).find_map(|owner| {
+            self.index
+                .type_of(self.index.find(Scope::In(owner), first, "")?)
+        });
+        let owner = rest.iter().rev().try_fold(
+            local.or(self.index.find(Scope::Global("type"), first, ""))?,
+            |owner, name| {
+                self.index
+                    .type_of(self.index.find(Scope::In(owner), name, "")?)
+            },
+        )?;
+        Some(self.names(
+            Scope::In(owner),
+            "publish subscribe serve call export instance host property field",
+        ))
     }
 
     fn items(&self, typed: &str) -> Vec<Item> {
@@ -192,13 +255,17 @@ impl Cursor<'_> {
             .iter()
             .filter_map(|head| head.iter().find(|word| **word != "external").copied())
             .collect();
-        let (block, (settings, declarations)) =
-            (keywords.last().copied().unwrap_or_default(), roswright_lang::vocabulary(&keywords));
+        let (block, (settings, declarations)) = (
+            keywords.last().copied().unwrap_or_default(),
+            roswright_lang::vocabulary(&keywords),
+        );
         let literal = keywords
             .iter()
             .position(|word| ["send", "await", "call"].contains(word))
             .filter(|_| keywords[0] == "bench");
-        let is_expression = keywords.iter().any(|word| ["forall", "exists", "pre", "post"].contains(word))
+        let is_expression = keywords
+            .iter()
+            .any(|word| ["forall", "exists", "pre", "post"].contains(word))
             || (["goal", "task", "scene"].contains(&block) && keywords.len() == 1);
         let expression = || {
             [
@@ -224,19 +291,29 @@ impl Cursor<'_> {
             [] => [
                 items(settings, PROPERTY),
                 items(declarations, KEYWORD),
-                if is_expression { expression() } else { Vec::new() },
+                if is_expression {
+                    expression()
+                } else {
+                    Vec::new()
+                },
             ]
             .concat(),
-            [key, ":", ..] if block == "qos" => {
-                items(Policy::named(key).map(Policy::named_settings).unwrap_or_default(), VALUE)
-            }
+            [key, ":", ..] if block == "qos" => items(
+                Policy::named(key)
+                    .map(Policy::named_settings)
+                    .unwrap_or_default(),
+                VALUE,
+            ),
             [_, ":", ..]
                 if ["message", "request", "response", "result", "feedback"].contains(&block)
                     || keywords == ["action", "goal"] =>
             {
                 [
                     self.visible((Some("interface"), "message"), typed),
-                    items(PRIMITIVES.iter().map(|own| own.name).chain(["string"]), KEYWORD),
+                    items(
+                        PRIMITIVES.iter().map(|own| own.name).chain(["string"]),
+                        KEYWORD,
+                    ),
                 ]
                 .concat()
             }
@@ -245,14 +322,22 @@ impl Cursor<'_> {
                     .iter()
                     .filter(|own| own.0.split(' ').any(|word| word == key))
                     .flat_map(|own| own.1.split(' '));
-                row_for(&REFERRING, key)
-                    .map_or_else(|| items(choices, VALUE), |lookup| self.visible(lookup, typed))
+                row_for(&REFERRING, key).map_or_else(
+                    || items(choices, VALUE),
+                    |lookup| self.visible(lookup, typed),
+                )
             }
             [keyword, _, .., ":" | "->" | "="] if row_for(&ANNOTATING, keyword).is_some() => {
-                row_for(&ANNOTATING, keyword).map(|lookup| self.visible(lookup, typed)).unwrap_or_default()
+                row_for(&ANNOTATING, keyword)
+                    .map(|lookup| self.visible(lookup, typed))
+                    .unwrap_or_default()
             }
-            [.., ":"] if literal.is_none() && self.member.len() > 2 => self.names(Scope::Global("class"), ""),
-            [_] if declarations.contains(&self.member[0]) && keywords.first() != Some(&"bench") => Vec::new(),
+            [.., ":"] if literal.is_none() && self.member.len() > 2 => {
+                self.names(Scope::Global("class"), "")
+            }
+            [_] if declarations.contains(&self.member[0]) && keywords.first() != Some(&"bench") => {
+                Vec::new()
+            }
             _ => expression(),
         }
     }

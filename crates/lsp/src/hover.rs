@@ -24,8 +24,9 @@ pub fn of_symbol(index: &Index, id: usize, loaded: Option<&Loaded>) -> String {
     let (own, mut facts) = (&index.symbols[id], Vec::new());
     let owner = own.parent.map_or("", |parent| &index.symbols[parent].name);
     for loaded in loaded.iter() {
-        let (library, nodes) =
-            (&loaded.model.library, || loaded.model.systems.iter().flat_map(|graph| &graph.nodes));
+        let (library, nodes) = (&loaded.model.library, || {
+            loaded.model.systems.iter().flat_map(|graph| &graph.nodes)
+        });
         let profile = library
             .profiles
             .iter()
@@ -40,9 +41,15 @@ pub fn of_symbol(index: &Index, id: usize, loaded: Option<&Loaded>) -> String {
                     .position(|port| port.id == own.name && port.role.keyword() == own.keyword)?,
             ))
         }) {
-            let ends = nodes().filter(|node| node.definition.name == owner).filter_map(|node| {
-                Some(format!("{} in {}", node.endpoints.get(port)?.name, node.full_name()?))
-            });
+            let ends = nodes()
+                .filter(|node| node.definition.name == owner)
+                .filter_map(|node| {
+                    Some(format!(
+                        "{} in {}",
+                        node.endpoints.get(port)?.name,
+                        node.full_name()?
+                    ))
+                });
             facts.extend(ends.take(MOST_INSTANCES));
             facts.push(format!(
                 "{}\n{}",
@@ -54,24 +61,44 @@ pub fn of_symbol(index: &Index, id: usize, loaded: Option<&Loaded>) -> String {
             path.rsplit('.')
                 .next()
                 .and_then(|last| last.strip_prefix(&own.name))
-                .is_some_and(|rest| rest.trim_start_matches('_').bytes().all(|byte| byte.is_ascii_digit()))
+                .is_some_and(|rest| {
+                    rest.trim_start_matches('_')
+                        .bytes()
+                        .all(|byte| byte.is_ascii_digit())
+                })
         };
         let instances = nodes().filter(|node| {
             own.keyword == "instance" && node.definition.name == own.type_name && is_it(&node.path)
         });
-        facts.extend(instances.filter_map(|node| node.full_name().map(String::from)).take(MOST_INSTANCES));
+        facts.extend(
+            instances
+                .filter_map(|node| node.full_name().map(String::from))
+                .take(MOST_INSTANCES),
+        );
     }
-    let head = index.sources.text(own.head.file).map_or("", |text| &text[own.head.range()]);
-    [code(head), own.doc.clone(), if facts.is_empty() { String::new() } else { code(&facts.join("\n")) }]
-        .join("\n\n")
-        .trim_end()
-        .into()
+    let head = index
+        .sources
+        .text(own.head.file)
+        .map_or("", |text| &text[own.head.range()]);
+    [
+        code(head),
+        own.doc.clone(),
+        if facts.is_empty() {
+            String::new()
+        } else {
+            code(&facts.join("\n"))
+        },
+    ]
+    .join("\n\n")
+    .trim_end()
+    .into()
 }
 
 /// Of a type as a model writes it.
 pub fn definition(written: &str, loaded: Option<&Loaded>) -> Option<Definition> {
-    let mut interfaces: Interfaces =
-        loaded.map(|own| own.model.library.interfaces.clone()).unwrap_or_default();
+    let mut interfaces: Interfaces = loaded
+        .map(|own| own.model.library.interfaces.clone())
+        .unwrap_or_default();
     let Some((package, base)) = written.split_once('/') else {
         return interfaces
             .declared_in_model()
@@ -80,7 +107,11 @@ pub fn definition(written: &str, loaded: Option<&Loaded>) -> Option<Definition> 
     };
     let names = ["msg/", "srv/", "action/", ""].map(|folder| format!("{package}/{folder}{base}"));
     loaded.iter().for_each(|own| {
-        drop(own.catalog.load(names.iter().map(String::as_str), &mut interfaces, &mut Default::default()))
+        drop(own.catalog.load(
+            names.iter().map(String::as_str),
+            &mut interfaces,
+            &mut Default::default(),
+        ))
     });
     names.iter().find_map(|name| interfaces.get(name).cloned())
 }
@@ -92,7 +123,10 @@ pub fn of_word(word: &str, loaded: Option<&Loaded>) -> Option<String> {
             .parts
             .iter()
             .map(|fields| {
-                fields.iter().map(|field| format!("{}: {}\n", field.name, field.field_type)).collect()
+                fields
+                    .iter()
+                    .map(|field| format!("{}: {}\n", field.name, field.field_type))
+                    .collect()
             })
             .collect();
         format!("{}\n{}", own.name, parts.join("---\n"))

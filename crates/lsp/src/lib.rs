@@ -30,31 +30,47 @@ fn capabilities() -> Value {
 }
 
 /// On standard input and output, until the client says to exit.
-pub fn serve(options: Options, check: Check) -> Result<(), Box<dyn std::error::Error + Send + Sync>> {
+pub fn serve(
+    options: Options,
+    check: Check,
+) -> Result<(), Box<dyn std::error::Error + Send + Sync>> {
     let (connection, threads) = Connection::stdio();
     let parameters = connection.initialize(capabilities())?;
-    let mut workspace =
-        Workspace::new(options, check, parameters["initializationOptions"]["scope"] == "file");
+    let mut workspace = Workspace::new(
+        options,
+        check,
+        parameters["initializationOptions"]["scope"] == "file",
+    );
     for message in &connection.receiver {
         match message {
             Message::Request(request) if connection.handle_shutdown(&request)? => break,
             Message::Request(request) => connection.sender.send(Message::Response(
                 match requests::answer(&mut workspace, &request.method, &request.params) {
                     Some(Ok(result)) => Response::new_ok(request.id, result),
-                    Some(Err(cause)) => Response::new_err(request.id, ErrorCode::RequestFailed as i32, cause),
-                    None => Response::new_err(request.id, ErrorCode::MethodNotFound as i32, request.method),
+                    Some(Err(cause)) => {
+                        Response::new_err(request.id, ErrorCode::RequestFailed as i32, cause)
+                    }
+                    None => Response::new_err(
+                        request.id,
+                        ErrorCode::MethodNotFound as i32,
+                        request.method,
+                    ),
                 },
             ))?,
-            Message::Notification(notification) => workspace.take(&notification.method, notification.params),
+            Message::Notification(notification) => {
+                workspace.take(&notification.method, notification.params)
+            }
             Message::Response(_) => {}
         }
         // While more is waiting, the user is still typing.
         if connection.receiver.is_empty() {
             workspace.publish(&mut |params| {
-                _ = connection.sender.send(Message::Notification(Notification::new(
-                    "textDocument/publishDiagnostics".into(),
-                    params,
-                )))
+                _ = connection
+                    .sender
+                    .send(Message::Notification(Notification::new(
+                        "textDocument/publishDiagnostics".into(),
+                        params,
+                    )))
             });
         }
     }

@@ -33,7 +33,11 @@ pub struct Workspace {
 }
 
 fn parses(loaded: &Loaded) -> bool {
-    loaded.model.diagnostics.iter().all(|found| found.rule.name != "syntax")
+    loaded
+        .model
+        .diagnostics
+        .iter()
+        .all(|found| found.rule.name != "syntax")
 }
 
 fn has_models(folder: &Path) -> bool {
@@ -47,22 +51,31 @@ fn has_models(folder: &Path) -> bool {
 
 impl Project {
     pub fn meaning(&self) -> Option<&Loaded> {
-        self.earlier.as_ref().or(self.current.as_ref().map(|own| &own.0))
+        self.earlier
+            .as_ref()
+            .or(self.current.as_ref().map(|own| &own.0))
     }
 }
 
 impl Workspace {
     pub fn new(options: Options, check: Check, is_each_file_alone: bool) -> Workspace {
         let (open, projects, changed, unpublished) = Default::default();
-        Workspace { options, check, is_each_file_alone, open, projects, changed, unpublished }
+        Workspace {
+            options,
+            check,
+            is_each_file_alone,
+            open,
+            projects,
+            changed,
+            unpublished,
+        }
     }
 
     /// The highest folder that is reached through folders with models in them.
     fn root_of(&self, path: &Path) -> PathBuf {
-        let folders = path
-            .ancestors()
-            .skip(1)
-            .take_while(|folder| !self.is_each_file_alone && folder.is_absolute() && has_models(folder));
+        let folders = path.ancestors().skip(1).take_while(|folder| {
+            !self.is_each_file_alone && folder.is_absolute() && has_models(folder)
+        });
         folders.last().unwrap_or(path).into()
     }
 
@@ -70,7 +83,9 @@ impl Workspace {
         let uri = params["textDocument"]["uri"].as_str().unwrap_or_default();
         let text = params["textDocument"]["text"]
             .as_str()
-            .or(params["contentChanges"].as_array().and_then(|all| all.last()?["text"].as_str()));
+            .or(params["contentChanges"]
+                .as_array()
+                .and_then(|all| all.last()?["text"].as_str()));
         match (method, text) {
             ("textDocument/didOpen" | "textDocument/didChange", Some(text)) => {
                 drop(self.open.insert(path_of(uri), (uri.into(), text.into())))
@@ -86,7 +101,9 @@ impl Workspace {
     }
 
     pub fn uri(&self, path: &Path) -> String {
-        self.open.get(path).map_or_else(|| uri_of(path), |own| own.0.clone())
+        self.open
+            .get(path)
+            .map_or_else(|| uri_of(path), |own| own.0.clone())
     }
 
     pub fn location(&self, sources: &Sources, span: Span) -> Value {
@@ -108,9 +125,13 @@ impl Workspace {
         let closed = roswright_import::models_under(&root)
             .unwrap_or_default()
             .into_iter()
-            .filter(|own| own.extension().is_some_and(|own| own == "rw") && !self.open.contains_key(own));
+            .filter(|own| {
+                own.extension().is_some_and(|own| own == "rw") && !self.open.contains_key(own)
+            });
         texts.extend(
-            closed.filter_map(|own| Some((own.clone(), roswright_files::read_text(&own).ok()?.into()))),
+            closed.filter_map(|own| {
+                Some((own.clone(), roswright_files::read_text(&own).ok()?.into()))
+            }),
         );
         texts
     }
@@ -121,10 +142,17 @@ impl Workspace {
 
     /// With these texts in place of the files.
     pub fn load(&self, path: &Path, texts: Texts) -> Result<(Loaded, Vec<Diagnostic>), String> {
-        let root = if path.is_dir() { path.into() } else { self.root_of(path) };
+        let root = if path.is_dir() {
+            path.into()
+        } else {
+            self.root_of(path)
+        };
         let loaded = roswright_import::load(
             &Vec::from_iter(root.is_dir().then_some(root)),
-            &Options { texts, ..self.options.clone() },
+            &Options {
+                texts,
+                ..self.options.clone()
+            },
         )
         .map_err(|cause| cause.to_string())?;
         let found = (self.check)(&loaded);
@@ -135,12 +163,18 @@ impl Workspace {
     fn refresh(&mut self, root: &Path) -> [Option<Loaded>; 2] {
         let texts = self.open_in(root);
         let outcome = (!texts.is_empty()).then(|| self.load(root, texts));
-        self.unpublished.insert(root.into(), outcome.as_ref().and_then(|own| own.as_ref().err().cloned()));
+        self.unpublished.insert(
+            root.into(),
+            outcome.as_ref().and_then(|own| own.as_ref().err().cloned()),
+        );
         let project = self.projects.entry(root.into()).or_default();
-        let mut old = std::mem::replace(&mut project.current, outcome.and_then(Result::ok)).map(|own| own.0);
+        let mut old =
+            std::mem::replace(&mut project.current, outcome.and_then(Result::ok)).map(|own| own.0);
         let is_broken = project.current.as_ref().is_some_and(|own| !parses(&own.0));
         let older = project.earlier.take_if(|_| !is_broken);
-        project.earlier = old.take_if(|own| is_broken && parses(own)).or(project.earlier.take());
+        project.earlier = old
+            .take_if(|own| is_broken && parses(own))
+            .or(project.earlier.take());
         [old, older]
     }
 
@@ -168,15 +202,26 @@ impl Workspace {
     }
 
     pub fn publish(&mut self, send: &mut dyn FnMut(Value)) {
-        let _replaced: Vec<_> =
-            std::mem::take(&mut self.changed).iter().map(|root| self.refresh(root)).collect();
+        let _replaced: Vec<_> = std::mem::take(&mut self.changed)
+            .iter()
+            .map(|root| self.refresh(root))
+            .collect();
         for (root, failure) in std::mem::take(&mut self.unpublished) {
-            let Some(project) = self.projects.get(&root) else { continue };
+            let Some(project) = self.projects.get(&root) else {
+                continue;
+            };
             let start = json!({"line": 0, "character": 0});
             let failure = Vec::from_iter(failure.map(|cause| json!({"range": {"start": start, "end": start}, "severity": 1, "source": "roswright", "message": cause})));
-            let mut by_file: BTreeMap<PathBuf, Vec<Value>> =
-                project.published.iter().map(|path| (path.clone(), Vec::new())).collect();
-            by_file.extend(self.open_in(&root).into_keys().map(|path| (path, failure.clone())));
+            let mut by_file: BTreeMap<PathBuf, Vec<Value>> = project
+                .published
+                .iter()
+                .map(|path| (path.clone(), Vec::new()))
+                .collect();
+            by_file.extend(
+                self.open_in(&root)
+                    .into_keys()
+                    .map(|path| (path, failure.clone())),
+            );
             for (sources, found) in project
                 .current
                 .iter()
@@ -187,7 +232,11 @@ impl Workspace {
                     .or_default()
                     .push(self.diagnostic(found, sources));
             }
-            let published = by_file.iter().filter(|own| !own.1.is_empty()).map(|own| own.0.clone()).collect();
+            let published = by_file
+                .iter()
+                .filter(|own| !own.1.is_empty())
+                .map(|own| own.0.clone())
+                .collect();
             by_file
                 .into_iter()
                 .for_each(|(path, all)| send(json!({"uri": self.uri(&path), "diagnostics": all})));

@@ -73,11 +73,23 @@ impl<'g> Channels<'g> {
             let (kind, domain) = (ChannelKind::of(port), graph.nodes[id.node].domain_id());
             let index = *seen.entry((kind, name, domain)).or_insert_with(|| {
                 let plumbing = names::is_plumbing(name, &port.type_name);
-                all.push(Channel { kind, name, domain, providers: Vec::new(), users: Vec::new(), plumbing });
+                all.push(Channel {
+                    kind,
+                    name,
+                    domain,
+                    providers: Vec::new(),
+                    users: Vec::new(),
+                    plumbing,
+                });
                 all.len() - 1
             });
             let channel = &mut all[index];
-            if port.role.provides() { &mut channel.providers } else { &mut channel.users }.push(id);
+            if port.role.provides() {
+                &mut channel.providers
+            } else {
+                &mut channel.users
+            }
+            .push(id);
         }
         all.sort_unstable_by_key(|channel| (channel.kind, channel.name, channel.domain));
 
@@ -91,7 +103,11 @@ impl<'g> Channels<'g> {
                 .endpoints()
                 .for_each(|id| channel_of[first_endpoint[id.node] + id.port] = Some(index as u32));
         }
-        Channels { all, first_endpoint, channel_of }
+        Channels {
+            all,
+            first_endpoint,
+            channel_of,
+        }
     }
 
     /// The position of an endpoint among all endpoints of the graph.
@@ -113,14 +129,20 @@ impl<'g> Channels<'g> {
 
     /// The channels of one name, one for each domain that uses it.
     pub fn named(&self, kind: ChannelKind, name: &str) -> &[Channel<'g>] {
-        let start = self.all.partition_point(|channel| (channel.kind, channel.name) < (kind, name));
-        let length = self.all[start..].iter().take_while(|c| (c.kind, c.name) == (kind, name)).count();
+        let start = self
+            .all
+            .partition_point(|channel| (channel.kind, channel.name) < (kind, name));
+        let length = self.all[start..]
+            .iter()
+            .take_while(|c| (c.kind, c.name) == (kind, name))
+            .count();
         &self.all[start..start + length]
     }
 
     /// Like `named`, for every name.
     pub fn by_name(&self) -> impl Iterator<Item = &[Channel<'g>]> {
-        self.all.chunk_by(|a, b| (a.kind, a.name) == (b.kind, b.name))
+        self.all
+            .chunk_by(|a, b| (a.kind, a.name) == (b.kind, b.name))
     }
 
     /// The channels that rules look at: all but ROS's own plumbing.
@@ -129,6 +151,7 @@ impl<'g> Channels<'g> {
     }
 
     pub fn checked_topics(&self) -> impl Iterator<Item = &Channel<'g>> {
-        self.checked().filter(|channel| channel.kind == ChannelKind::Topic)
+        self.checked()
+            .filter(|channel| channel.kind == ChannelKind::Topic)
     }
 }

@@ -37,7 +37,10 @@ impl Rule {
             rule: self,
             severity: self.severity,
             message: message.into(),
-            labels: vec![Label { span, text: String::new() }],
+            labels: vec![Label {
+                span,
+                text: String::new(),
+            }],
             notes: Vec::new(),
             help: None,
             fix: None,
@@ -84,7 +87,9 @@ impl Diagnostic {
 
     /// With its places in what the user wrote.
     pub fn traced(mut self, sources: &crate::source::Sources) -> Self {
-        self.labels.iter_mut().for_each(|label| label.span = sources.origin(label.span));
+        self.labels
+            .iter_mut()
+            .for_each(|label| label.span = sources.origin(label.span));
         self
     }
 
@@ -95,8 +100,15 @@ impl Diagnostic {
     }
 
     pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {
-        let label = Label { span, text: text.into() };
-        if !self.labels.iter().any(|other| other.span == span && other.text == label.text) {
+        let label = Label {
+            span,
+            text: text.into(),
+        };
+        if !self
+            .labels
+            .iter()
+            .any(|other| other.span == span && other.text == label.text)
+        {
             self.labels.push(label);
         }
         self
@@ -122,18 +134,29 @@ impl Diagnostic {
     /// Suggests the nearest of `candidates`, if one is near `name`.
     pub fn suggest<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
         let candidates: Vec<&str> = candidates.into_iter().take(MOST_CANDIDATES + 1).collect();
-        let Some(near) = nearest(name, candidates.iter().copied()) else { return self };
+        let Some(near) = nearest(name, candidates.iter().copied()) else {
+            return self;
+        };
         // `robot_3` is no slip for `robot_2`, and a short name is near to many.
-        let digits = |word: &str| word.matches(|letter: char| letter.is_ascii_digit()).collect::<String>();
-        let is_slip = name.len() >= 5 && digits(name) == digits(near) && is_slip_of(name, [near]).is_some();
+        let digits = |word: &str| {
+            word.matches(|letter: char| letter.is_ascii_digit())
+                .collect::<String>()
+        };
+        let is_slip =
+            name.len() >= 5 && digits(name) == digits(near) && is_slip_of(name, [near]).is_some();
         let is_alone = candidates.len() <= MOST_CANDIDATES
             && nearest(name, candidates.iter().copied().filter(|own| *own != near)).is_none();
-        self.help(format!("did you mean `{near}`?")).fix(name, near, is_slip && is_alone)
+        self.help(format!("did you mean `{near}`?"))
+            .fix(name, near, is_slip && is_alone)
     }
 
     pub fn fix(self, old: impl ToString, new: impl ToString, is_safe: bool) -> Self {
         Diagnostic {
-            fix: Some(Box::new(Fix { old: old.to_string(), new: new.to_string(), is_safe })),
+            fix: Some(Box::new(Fix {
+                old: old.to_string(),
+                new: new.to_string(),
+                is_safe,
+            })),
             ..self
         }
     }
@@ -141,9 +164,10 @@ impl Diagnostic {
     /// Where its fix goes. `None` unless the word stands exactly once in the place.
     pub fn edit(&self, sources: &crate::source::Sources) -> Option<(Span, &Fix)> {
         let (fix, span) = (self.fix.as_deref()?, self.span());
-        let (text, is_letter) = (sources.text(span.file)?.get(span.range())?, |letter: char| {
-            letter.is_alphanumeric() || letter == '_'
-        });
+        let (text, is_letter) = (
+            sources.text(span.file)?.get(span.range())?,
+            |letter: char| letter.is_alphanumeric() || letter == '_',
+        );
         let mut places = text.match_indices(&fix.old).map(|own| own.0).filter(|&at| {
             !text[..at].ends_with(is_letter) && !text[at + fix.old.len()..].starts_with(is_letter)
         });
@@ -155,7 +179,9 @@ impl Diagnostic {
     pub fn whole_message(&self) -> String {
         let notes = self.notes.iter().map(|note| format!("\nnote: {note}"));
         self.message.clone()
-            + &notes.chain(self.help.iter().map(|help| format!("\nhelp: {help}"))).collect::<String>()
+            + &notes
+                .chain(self.help.iter().map(|help| format!("\nhelp: {help}")))
+                .collect::<String>()
     }
 
     pub fn on_nodes(mut self, nodes: impl IntoIterator<Item = usize>) -> Self {
@@ -170,7 +196,10 @@ impl Diagnostic {
 
     /// Every node that has the fault, itself or on one of its endpoints.
     pub fn affected_nodes(&self) -> impl Iterator<Item = usize> + '_ {
-        self.nodes.iter().copied().chain(self.endpoints.iter().map(|id| id.node))
+        self.nodes
+            .iter()
+            .copied()
+            .chain(self.endpoints.iter().map(|id| id.node))
     }
 }
 

@@ -29,9 +29,15 @@ pub struct Library {
 impl Library {
     /// The rules that are allowed at any of these places.
     pub fn allowed_at(&self, spans: impl Iterator<Item = Span> + Clone) -> Vec<&str> {
-        let covering =
-            self.allowances.iter().filter(|own| spans.clone().any(|span| own.scope.contains(span)));
-        covering.map(|own| &*own.rule).collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+        let covering = self
+            .allowances
+            .iter()
+            .filter(|own| spans.clone().any(|span| own.scope.contains(span)));
+        covering
+            .map(|own| &*own.rule)
+            .collect::<std::collections::BTreeSet<_>>()
+            .into_iter()
+            .collect()
     }
 
     /// For an instance: a name that is only assumed may well be there twice.
@@ -160,23 +166,41 @@ impl Node {
 
     /// The value that the node gets, or else its default.
     pub fn assignment(&self, name: &str) -> Option<&Assignment> {
-        let given = self.assignments.iter().rfind(|assignment| assignment.name == name);
+        let given = self
+            .assignments
+            .iter()
+            .rfind(|assignment| assignment.name == name);
         given.or_else(|| {
-            self.definition.parameter(name)?.default.as_ref().filter(|_| !self.unknown_values.may_set(name))
+            self.definition
+                .parameter(name)?
+                .default
+                .as_ref()
+                .filter(|_| !self.unknown_values.may_set(name))
         })
     }
 
     /// The values that it is given, by name, without those that a later one replaces.
     pub fn given_values(&self) -> std::collections::BTreeMap<&str, &Value> {
-        self.assignments.iter().map(|assignment| (assignment.name.as_str(), &assignment.value)).collect()
+        self.assignments
+            .iter()
+            .map(|assignment| (assignment.name.as_str(), &assignment.value))
+            .collect()
     }
 
     /// Every parameter that has a value, defaults included.
     pub fn values(&self) -> std::collections::BTreeMap<&str, &Value> {
-        let defaults = self.definition.parameters.iter().filter_map(|parameter| parameter.default.as_ref());
-        let defaults = defaults
-            .filter(|default| !self.unknown_values.may_set(&default.name) && !default.name.contains('*'));
-        defaults.map(|default| (default.name.as_str(), &default.value)).chain(self.given_values()).collect()
+        let defaults = self
+            .definition
+            .parameters
+            .iter()
+            .filter_map(|parameter| parameter.default.as_ref());
+        let defaults = defaults.filter(|default| {
+            !self.unknown_values.may_set(&default.name) && !default.name.contains('*')
+        });
+        defaults
+            .map(|default| (default.name.as_str(), &default.value))
+            .chain(self.given_values())
+            .collect()
     }
 
     /// Only the order of rules with one left side matters, so equal systems get equal lists.
@@ -187,10 +211,15 @@ impl Node {
     /// The full name that a port gets. `None` where its name is not known; an error where ROS refuses it.
     pub fn resolve(&self, port: &Port) -> Option<Result<Endpoint, String>> {
         let expanded = self.name.as_ref()?.expand(self.written_name(port)?.0);
-        Some(expanded.map(|name| match self.remaps.iter().position(|remap| remap.from == name) {
-            Some(rule) => Endpoint { name: self.remaps[rule].to.clone(), remap: Some(rule as u32) },
-            None => Endpoint { name, remap: None },
-        }))
+        Some(expanded.map(
+            |name| match self.remaps.iter().position(|remap| remap.from == name) {
+                Some(rule) => Endpoint {
+                    name: self.remaps[rule].to.clone(),
+                    remap: Some(rule as u32),
+                },
+                None => Endpoint { name, remap: None },
+            },
+        ))
     }
 
     /// The name of a port before remapping, as it is written.
@@ -198,7 +227,11 @@ impl Node {
         match &port.name {
             crate::node_type::PortName::Fixed(name) => Some((name, port.span)),
             crate::node_type::PortName::Parameter(parameter) => match self.assignment(parameter)? {
-                Assignment { value: Value::Text(name), span, .. } => Some((name, *span)),
+                Assignment {
+                    value: Value::Text(name),
+                    span,
+                    ..
+                } => Some((name, *span)),
                 _ => None,
             },
         }
@@ -218,8 +251,15 @@ impl std::fmt::Display for Node {
 impl Graph {
     /// The heartbeat period and the largest datagram of a host: the least that its links ask for.
     pub fn tuning(&self, host: Option<usize>) -> (Option<std::time::Duration>, Option<u32>) {
-        let links = || self.links.iter().filter(|link| host.is_some_and(|host| link.hosts.contains(&host)));
-        (links().filter_map(|link| link.heartbeat).min(), links().filter_map(|link| link.datagram).min())
+        let links = || {
+            self.links
+                .iter()
+                .filter(|link| host.is_some_and(|host| link.hosts.contains(&host)))
+        };
+        (
+            links().filter_map(|link| link.heartbeat).min(),
+            links().filter_map(|link| link.datagram).min(),
+        )
     }
 
     pub fn port(&self, id: EndpointId) -> &Port {
@@ -235,8 +275,9 @@ impl Graph {
     }
 
     pub fn endpoints(&self) -> impl Iterator<Item = EndpointId> + '_ {
-        let of_node =
-            |(node, n): (usize, &Node)| (0..n.endpoints.len()).map(move |port| EndpointId { node, port });
+        let of_node = |(node, n): (usize, &Node)| {
+            (0..n.endpoints.len()).map(move |port| EndpointId { node, port })
+        };
         self.nodes.iter().enumerate().flat_map(of_node)
     }
 }

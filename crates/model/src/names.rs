@@ -17,7 +17,11 @@ pub struct NodeName {
 impl NodeName {
     /// `namespace` must be absolute.
     pub fn new(namespace: &str, base: &str) -> Self {
-        NodeName { namespace: namespace.into(), base: base.into(), full: join(namespace, base) }
+        NodeName {
+            namespace: namespace.into(),
+            base: base.into(),
+            full: join(namespace, base),
+        }
     }
 
     /// The full name that `name` stands for inside this node, before remapping.
@@ -26,7 +30,9 @@ impl NodeName {
             return Err("it is empty".into());
         }
         let mut expanded = match name.strip_prefix('~') {
-            Some(rest) if rest.is_empty() || rest.starts_with('/') => format!("{}{rest}", self.full),
+            Some(rest) if rest.is_empty() || rest.starts_with('/') => {
+                format!("{}{rest}", self.full)
+            }
             Some(_) => return Err("`~` must be followed by `/`".into()),
             None => name.to_string(),
         };
@@ -36,7 +42,11 @@ impl NodeName {
                 .replace("{namespace}", &self.namespace)
                 .replace("{ns}", &self.namespace);
         }
-        let full = if expanded.starts_with('/') { expanded } else { join(&self.namespace, &expanded) };
+        let full = if expanded.starts_with('/') {
+            expanded
+        } else {
+            join(&self.namespace, &expanded)
+        };
         validate_full_name(&full).map(|()| full)
     }
 }
@@ -57,7 +67,13 @@ pub fn last_segment(name: &str) -> &str {
 
 /// `base`, or else `base_2` and so on, which is then taken.
 pub fn unused(base: &str, taken: &mut rustc_hash::FxHashSet<String>) -> String {
-    let name = |number: usize| if number == 1 { base.to_string() } else { format!("{base}_{number}") };
+    let name = |number: usize| {
+        if number == 1 {
+            base.to_string()
+        } else {
+            format!("{base}_{number}")
+        }
+    };
     // Doubling and halving keep thousands of namesakes from taking quadratic time.
     let (mut used, mut free) = (0usize, 1);
     while taken.contains(&name(free)) {
@@ -65,7 +81,11 @@ pub fn unused(base: &str, taken: &mut rustc_hash::FxHashSet<String>) -> String {
     }
     while used + 1 < free {
         let middle = used.midpoint(free);
-        *(if taken.contains(&name(middle)) { &mut used } else { &mut free }) = middle;
+        *(if taken.contains(&name(middle)) {
+            &mut used
+        } else {
+            &mut free
+        }) = middle;
     }
     taken.insert(name(free));
     name(free)
@@ -73,19 +93,29 @@ pub fn unused(base: &str, taken: &mut rustc_hash::FxHashSet<String>) -> String {
 
 pub fn is_package_name(name: &str) -> bool {
     name.starts_with(|c: char| c.is_ascii_lowercase())
-        && name.bytes().all(|b| b.is_ascii_lowercase() || b.is_ascii_digit() || b == b'_')
+        && name
+            .bytes()
+            .all(|b| b.is_ascii_lowercase() || b.is_ascii_digit() || b == b'_')
         && !name.contains("__")
         && !name.ends_with('_')
 }
 
 pub fn validate_node_name(name: &str) -> Result<(), String> {
     within(name, LONGEST_NODE_NAME)?;
-    if name.is_empty() { Err("it is empty".into()) } else { validate_token(name) }
+    if name.is_empty() {
+        Err("it is empty".into())
+    } else {
+        validate_token(name)
+    }
 }
 
 pub fn validate_namespace(namespace: &str) -> Result<(), String> {
     within(namespace, LONGEST_NAMESPACE)?;
-    if namespace == "/" { Ok(()) } else { validate_full_name(namespace) }
+    if namespace == "/" {
+        Ok(())
+    } else {
+        validate_full_name(namespace)
+    }
 }
 
 pub fn validate_full_name(name: &str) -> Result<(), String> {
@@ -95,18 +125,31 @@ pub fn validate_full_name(name: &str) -> Result<(), String> {
         return Err("it ends with `/`".into());
     }
     rest.split('/').try_for_each(|token| {
-        if token.is_empty() { Err("it contains `//`".into()) } else { validate_token(token) }
+        if token.is_empty() {
+            Err("it contains `//`".into())
+        } else {
+            validate_token(token)
+        }
     })
 }
 
 fn within(name: &str, limit: usize) -> Result<(), String> {
-    if name.len() > limit { Err(format!("it is longer than {limit} characters")) } else { Ok(()) }
+    if name.len() > limit {
+        Err(format!("it is longer than {limit} characters"))
+    } else {
+        Ok(())
+    }
 }
 
 fn validate_token(token: &str) -> Result<(), String> {
-    match token.chars().find(|&c| !c.is_ascii_alphanumeric() && c != '_') {
+    match token
+        .chars()
+        .find(|&c| !c.is_ascii_alphanumeric() && c != '_')
+    {
         Some('{' | '}') => Err("it has a substitution that is not known here".into()),
-        Some(other) => Err(format!("it contains {other:?}, and ROS allows only letters, digits and `_`")),
+        Some(other) => Err(format!(
+            "it contains {other:?}, and ROS allows only letters, digits and `_`"
+        )),
         None if token.starts_with(|c: char| c.is_ascii_digit()) => {
             Err(format!("`{token}` starts with a digit"))
         }
@@ -125,7 +168,10 @@ pub struct Remap {
 
 /// Whether a section of a parameter file, such as `/robot_1/*` or `/**`, covers a node.
 pub fn section_matches(pattern: &str, node: &str) -> bool {
-    let segments: Vec<&str> = node.split('/').filter(|segment| !segment.is_empty()).collect();
+    let segments: Vec<&str> = node
+        .split('/')
+        .filter(|segment| !segment.is_empty())
+        .collect();
     // reachable[n]: the pattern so far can cover exactly the first n segments.
     let mut reachable = vec![false; segments.len() + 1];
     reachable[0] = true;
@@ -147,14 +193,17 @@ pub fn matches_pattern(pattern: &str, name: &str) -> bool {
     let mut pieces = pattern.trim_start_matches('/').split('*');
     let (start, end) = (pieces.next().unwrap_or_default(), pieces.next_back());
     let rest = name.trim_start_matches('/').strip_prefix(start);
-    let rest = rest.and_then(|rest| pieces.try_fold(rest, |rest, piece| Some(rest.split_once(piece)?.1)));
+    let rest =
+        rest.and_then(|rest| pieces.try_fold(rest, |rest, piece| Some(rest.split_once(piece)?.1)));
     rest.is_some_and(|rest| end.map_or(rest.is_empty(), |end| rest.ends_with(end)))
 }
 
 /// Nodes that ROS's tools and libraries, or Roswright, start beside a system.
 pub fn is_helper(name: &str) -> bool {
     let base = last_segment(name);
-    ["_", "launch_ros_", "transform_listener_impl_", "roswright_"].iter().any(|start| base.starts_with(start))
+    ["_", "launch_ros_", "transform_listener_impl_", "roswright_"]
+        .iter()
+        .any(|start| base.starts_with(start))
 }
 
 /// Topics and services that ROS, its recorder or generated support code make on their own.
@@ -176,7 +225,10 @@ pub fn is_plumbing(name: &str, type_name: &str) -> bool {
         || name.starts_with("/roswright/")
         || type_name.starts_with("rosbag2_interfaces/")
         || type_name == "statistics_msgs/msg/MetricsMessage"
-        || matches!(name, "/overseer/heartbeat" | "/overseer/mode" | "/overseer/nodes")
+        || matches!(
+            name,
+            "/overseer/heartbeat" | "/overseer/mode" | "/overseer/nodes"
+        )
 }
 
 #[cfg(test)]
@@ -196,7 +248,9 @@ mod tests {
         ] {
             assert_eq!(node.expand(name).as_deref(), Ok(full));
         }
-        for name in ["", "~a", "a/", "a//b", "1a", "a/1", "a b", "a/~", "{x}", "/", "é"] {
+        for name in [
+            "", "~a", "a/", "a//b", "1a", "a/1", "a b", "a/~", "{x}", "/", "é",
+        ] {
             assert!(node.expand(name).is_err(), "{name}");
         }
     }

@@ -83,7 +83,9 @@ impl NodeType {
     }
 
     pub fn parameter(&self, name: &str) -> Option<&Parameter> {
-        self.parameters.iter().find(|parameter| parameter.name == name)
+        self.parameters
+            .iter()
+            .find(|parameter| parameter.name == name)
     }
 
     /// Without `threads`, a node with callback groups gets one thread for each and one for the rest.
@@ -93,7 +95,8 @@ impl NodeType {
 
     /// A generated node runs each goal of an action outside its executor.
     pub fn has_own_thread(&self, callback: &Callback) -> bool {
-        !self.external && matches!(callback.trigger, Trigger::Port(port) if self.ports[port].is_action())
+        !self.external
+            && matches!(callback.trigger, Trigger::Port(port) if self.ports[port].is_action())
     }
 
     /// Whether callbacks of this group (`None` is the default group) run one at a time.
@@ -111,7 +114,12 @@ pub enum Role {
 }
 
 impl Role {
-    pub const ALL: [Role; 4] = [Role::Publisher, Role::Subscription, Role::Server, Role::Client];
+    pub const ALL: [Role; 4] = [
+        Role::Publisher,
+        Role::Subscription,
+        Role::Server,
+        Role::Client,
+    ];
 
     pub fn keyword(self) -> &'static str {
         ["publish", "subscribe", "serve", "call"][self as usize]
@@ -182,7 +190,13 @@ impl Port {
         !self.role.is_topic() && self.type_name.contains("/action/")
     }
 
-    pub fn new(id: &str, span: Span, role: Role, type_name: Arc<str>, profile: Arc<Profile>) -> Self {
+    pub fn new(
+        id: &str,
+        span: Span,
+        role: Role,
+        type_name: Arc<str>,
+        profile: Arc<Profile>,
+    ) -> Self {
         Port {
             id: id.into(),
             doc: String::new(),

@@ -36,14 +36,22 @@ impl Value {
     pub fn beyond(&self, up: bool) -> Value {
         match *self {
             Value::Integer(whole) => Value::Integer(whole.saturating_add(if up { 1 } else { -1 })),
-            Value::Double(double) => Value::Double(if up { double.next_up() } else { double.next_down() }),
+            Value::Double(double) => Value::Double(if up {
+                double.next_up()
+            } else {
+                double.next_down()
+            }),
             _ => self.clone(),
         }
     }
 
     /// The items of a list, or the value itself.
     pub fn items(&self) -> &[Value] {
-        if let Value::List(items) = self { items } else { std::slice::from_ref(self) }
+        if let Value::List(items) = self {
+            items
+        } else {
+            std::slice::from_ref(self)
+        }
     }
 
     pub fn scalar(&self) -> Option<Scalar> {
@@ -59,7 +67,9 @@ impl Value {
     /// Whether ROS has a type for it: a list must hold scalars of one type.
     pub fn is_uniform(&self) -> bool {
         let items = self.items();
-        items.iter().all(|item| item.scalar().is_some() && item.scalar() == items[0].scalar())
+        items
+            .iter()
+            .all(|item| item.scalar().is_some() && item.scalar() == items[0].scalar())
     }
 
     pub fn describe_type(&self) -> String {
@@ -82,7 +92,15 @@ impl std::fmt::Display for Value {
             Value::Double(double) => write!(f, "{double:?}"),
             Value::Text(text) => f.write_str(&crate::words::quoted(text)),
             Value::List(items) => {
-                write!(f, "[{}]", items.iter().map(Value::to_string).collect::<Vec<_>>().join(", "))
+                write!(
+                    f,
+                    "[{}]",
+                    items
+                        .iter()
+                        .map(Value::to_string)
+                        .collect::<Vec<_>>()
+                        .join(", ")
+                )
             }
         }
     }
@@ -109,7 +127,10 @@ impl Scalar {
     pub fn whole_range(self) -> (Value, Value) {
         match self {
             Scalar::Integer => (Value::Integer(i64::MIN), Value::Integer(i64::MAX)),
-            _ => (Value::Double(f64::NEG_INFINITY), Value::Double(f64::INFINITY)),
+            _ => (
+                Value::Double(f64::NEG_INFINITY),
+                Value::Double(f64::INFINITY),
+            ),
         }
     }
 
@@ -132,7 +153,10 @@ pub struct ValueType {
 impl ValueType {
     pub fn accepts(self, value: &Value) -> bool {
         matches!(value, Value::List(_)) == self.list
-            && value.items().iter().all(|item| item.scalar() == Some(self.scalar))
+            && value
+                .items()
+                .iter()
+                .all(|item| item.scalar() == Some(self.scalar))
     }
 
     pub fn zero(self) -> Value {
@@ -148,7 +172,12 @@ impl ValueType {
 
 impl std::fmt::Display for ValueType {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}{}", self.scalar.name(), if self.list { "[]" } else { "" })
+        write!(
+            f,
+            "{}{}",
+            self.scalar.name(),
+            if self.list { "[]" } else { "" }
+        )
     }
 }
 
@@ -190,7 +219,9 @@ impl Parameter {
     /// In its name, `*` stands for any one group.
     pub fn covers(&self, name: &str) -> bool {
         let mut parts = name.split('.');
-        self.name.split('.').all(|own| parts.next().is_some_and(|part| own == part || own == "*"))
+        self.name
+            .split('.')
+            .all(|own| parts.next().is_some_and(|part| own == part || own == "*"))
             && parts.next().is_none()
     }
 
@@ -201,8 +232,9 @@ impl Parameter {
         } else {
             (value.items().len(), "item")
         };
-        if let Some((fewest, most)) =
-            self.length.filter(|&(fewest, most)| !(fewest as usize..=most as usize).contains(&length))
+        if let Some((fewest, most)) = self
+            .length
+            .filter(|&(fewest, most)| !(fewest as usize..=most as usize).contains(&length))
         {
             let allowed = match (fewest, most) {
                 _ if fewest == most => count(most as usize, unit),
@@ -233,12 +265,17 @@ fn describe_range(low: &Value, high: &Value) -> String {
     let end = |bound: &Value, outward: fn(f64) -> f64, [closed, open]: [&str; 2]| match *bound {
         Value::Integer(i64::MIN | i64::MAX) => None,
         Value::Double(double) if double.is_infinite() => None,
-        Value::Double(double) if outward(double).to_string().len() + 8 < double.to_string().len() => {
+        Value::Double(double)
+            if outward(double).to_string().len() + 8 < double.to_string().len() =>
+        {
             Some(format!("{open} {:?}", outward(double) + 0.0))
         }
         _ => Some(format!("{closed} {bound}")),
     };
-    match (end(low, f64::next_down, ["at least", "above"]), end(high, f64::next_up, ["at most", "below"])) {
+    match (
+        end(low, f64::next_down, ["at least", "above"]),
+        end(high, f64::next_up, ["at most", "below"]),
+    ) {
         (Some(from), Some(to)) if !(from.starts_with("at ") && to.starts_with("at ")) => {
             format!("{from} and {to}")
         }
@@ -282,21 +319,37 @@ impl ParameterFile {
     pub fn new(sections: Vec<Section>) -> Self {
         let mut by_pattern: FxHashMap<String, Vec<usize>> = FxHashMap::default();
         for (index, section) in sections.iter().enumerate() {
-            let key = if section.pattern.contains('*') { "" } else { &section.pattern };
+            let key = if section.pattern.contains('*') {
+                ""
+            } else {
+                &section.pattern
+            };
             by_pattern.entry(key.into()).or_default().push(index);
         }
-        ParameterFile { used: vec![false; sections.len()], sections, nodes: Vec::new(), by_pattern }
+        ParameterFile {
+            used: vec![false; sections.len()],
+            sections,
+            nodes: Vec::new(),
+            by_pattern,
+        }
     }
 
     /// The values that the file holds for a node, in the order of the file.
     pub fn give_to(&mut self, node: usize, full_name: &str) -> Vec<Assignment> {
         self.nodes.push(node);
-        let candidates =
-            ["", full_name].into_iter().filter_map(|key| self.by_pattern.get(key)).flatten().copied();
-        let mut covering: Vec<usize> =
-            candidates.filter(|&index| section_matches(&self.sections[index].pattern, full_name)).collect();
+        let candidates = ["", full_name]
+            .into_iter()
+            .filter_map(|key| self.by_pattern.get(key))
+            .flatten()
+            .copied();
+        let mut covering: Vec<usize> = candidates
+            .filter(|&index| section_matches(&self.sections[index].pattern, full_name))
+            .collect();
         covering.sort_unstable();
         covering.iter().for_each(|&index| self.used[index] = true);
-        covering.into_iter().flat_map(|index| self.sections[index].values.iter().cloned()).collect()
+        covering
+            .into_iter()
+            .flat_map(|index| self.sections[index].values.iter().cloned())
+            .collect()
     }
 }

@@ -15,7 +15,9 @@ pub struct Recording {
 impl Recording {
     /// A recorder of all topics also takes ROS's own. Otherwise a missing topic proves nothing.
     pub fn holds_all_topics(&self) -> bool {
-        self.topics.iter().any(|topic| topic.name == "/rosout" || topic.name == "/parameter_events")
+        self.topics
+            .iter()
+            .any(|topic| topic.name == "/rosout" || topic.name == "/parameter_events")
     }
 }
 
@@ -39,7 +41,10 @@ impl RecordedTopic {
 
     /// The mean rate of all publishers together.
     pub fn rate(&self) -> Option<Rate> {
-        let latched = self.offered.iter().all(|qos| qos.is(Policy::Durability, "transient_local"));
+        let latched = self
+            .offered
+            .iter()
+            .all(|qos| qos.is(Policy::Durability, "transient_local"));
         if latched && (1..=self.offered.len() as u64).contains(&self.messages) {
             return Some(Rate::Once);
         }

@@ -10,13 +10,34 @@ pub struct Metric {
 }
 
 pub const METRICS: &[Metric] = &[
-    Metric { name: "delay", dimension: Dimension::Time },
-    Metric { name: "jitter", dimension: Dimension::Time },
-    Metric { name: "loss_rate", dimension: Dimension::Ratio },
-    Metric { name: "error_rate", dimension: Dimension::Ratio },
-    Metric { name: "data_rate", dimension: Dimension::DataRate },
-    Metric { name: "availability", dimension: Dimension::Ratio },
-    Metric { name: "rate", dimension: Dimension::Frequency },
+    Metric {
+        name: "delay",
+        dimension: Dimension::Time,
+    },
+    Metric {
+        name: "jitter",
+        dimension: Dimension::Time,
+    },
+    Metric {
+        name: "loss_rate",
+        dimension: Dimension::Ratio,
+    },
+    Metric {
+        name: "error_rate",
+        dimension: Dimension::Ratio,
+    },
+    Metric {
+        name: "data_rate",
+        dimension: Dimension::DataRate,
+    },
+    Metric {
+        name: "availability",
+        dimension: Dimension::Ratio,
+    },
+    Metric {
+        name: "rate",
+        dimension: Dimension::Frequency,
+    },
 ];
 
 impl Metric {
@@ -26,7 +47,11 @@ impl Metric {
 
     /// No metric is negative, and a ratio is at most 1.
     pub fn highest(&self) -> f64 {
-        if self.dimension == Dimension::Ratio { 1.0 } else { f64::MAX }
+        if self.dimension == Dimension::Ratio {
+            1.0
+        } else {
+            f64::MAX
+        }
     }
 }
 
@@ -52,7 +77,10 @@ impl Relation {
     ];
 
     pub fn from_symbol(symbol: &str) -> Option<Relation> {
-        Self::SYMBOLS.iter().find(|(_, known)| *known == symbol).map(|&(relation, _)| relation)
+        Self::SYMBOLS
+            .iter()
+            .find(|(_, known)| *known == symbol)
+            .map(|&(relation, _)| relation)
     }
 
     pub fn symbol(self) -> &'static str {

@@ -16,11 +16,19 @@ pub struct Span {
 
 impl Span {
     pub fn new(file: FileId, range: std::ops::Range<usize>) -> Self {
-        Span { file, start: range.start as u32, end: range.end as u32 }
+        Span {
+            file,
+            start: range.start as u32,
+            end: range.end as u32,
+        }
     }
 
     pub fn whole(file: FileId) -> Self {
-        Span { file, start: 0, end: 0 }
+        Span {
+            file,
+            start: 0,
+            end: 0,
+        }
     }
 
     pub fn range(self) -> std::ops::Range<usize> {
@@ -32,7 +40,10 @@ impl Span {
     }
 
     pub fn to(self, last: Span) -> Span {
-        Span { end: last.end, ..self }
+        Span {
+            end: last.end,
+            ..self
+        }
     }
 }
 
@@ -91,8 +102,17 @@ impl Sources {
     /// The place in what the user wrote.
     pub fn origin(&self, span: Span) -> Span {
         let file = &self.files[span.file.0 as usize];
-        let Some(last) = file.origins.last() else { return span };
-        *file.origins.get(file.line_starts.partition_point(|&start| start <= span.start) - 1).unwrap_or(last)
+        let Some(last) = file.origins.last() else {
+            return span;
+        };
+        *file
+            .origins
+            .get(
+                file.line_starts
+                    .partition_point(|&start| start <= span.start)
+                    - 1,
+            )
+            .unwrap_or(last)
     }
 
     fn add(&mut self, file: File) -> FileId {
@@ -118,14 +138,24 @@ impl Sources {
         let text = file.text.as_ref()?;
         let line = file.line_starts.partition_point(|&start| start <= offset);
         let before = text.get(file.line_starts[line - 1] as usize..offset as usize)?;
-        Some(Position { line, column: 1 + if file.ascii { before.len() } else { before.chars().count() } })
+        Some(Position {
+            line,
+            column: 1 + if file.ascii {
+                before.len()
+            } else {
+                before.chars().count()
+            },
+        })
     }
 
     /// The byte range of a line, without its line break.
     pub fn line_range(&self, file: FileId, line: usize) -> std::ops::Range<usize> {
         let file = &self.files[file.0 as usize];
         let length = file.text.as_ref().map_or(0, |text| text.len());
-        let end = file.line_starts.get(line).map_or(length, |&next| next as usize - 1);
+        let end = file
+            .line_starts
+            .get(line)
+            .map_or(length, |&next| next as usize - 1);
         file.line_starts[line - 1] as usize..end
     }
 

@@ -9,8 +9,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 /// In order of release.
-pub const DISTROS: [&str; 8] =
-    ["foxy", "galactic", "humble", "iron", "jazzy", "kilted", "lyrical", "rolling"];
+pub const DISTROS: [&str; 8] = [
+    "foxy", "galactic", "humble", "iron", "jazzy", "kilted", "lyrical", "rolling",
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Middleware {
@@ -19,8 +20,10 @@ pub enum Middleware {
 }
 
 impl Middleware {
-    pub const WORDS: [(&str, Middleware); 2] =
-        [("fastdds", Middleware::FastDds), ("cyclonedds", Middleware::CycloneDds)];
+    pub const WORDS: [(&str, Middleware); 2] = [
+        ("fastdds", Middleware::FastDds),
+        ("cyclonedds", Middleware::CycloneDds),
+    ];
 
     pub fn word(self) -> &'static str {
         Self::WORDS[self as usize].0

@@ -20,7 +20,12 @@ pub struct Unit {
 }
 
 const fn unit(symbol: &'static str, dimension: Dimension, exponent: i32, factor: f64) -> Unit {
-    Unit { symbol, dimension, exponent, factor }
+    Unit {
+        symbol,
+        dimension,
+        exponent,
+        factor,
+    }
 }
 
 /// Ascending within a dimension. Only units without a factor are used for output.
@@ -55,7 +60,11 @@ impl Unit {
     }
 
     pub fn to_base(&self, value: f64) -> f64 {
-        if self.exponent == 0 { value * self.factor } else { shift(value, self.exponent) }
+        if self.exponent == 0 {
+            value * self.factor
+        } else {
+            shift(value, self.exponent)
+        }
     }
 }
 
@@ -81,7 +90,10 @@ impl Dimension {
             0.0 => unit.exponent == 0,
             _ => shift(value.abs(), -unit.exponent) >= 1.0,
         });
-        let unit = fitting.last().or(decimal.clone().next()).unwrap_or(&UNITS[0]);
+        let unit = fitting
+            .last()
+            .or(decimal.clone().next())
+            .unwrap_or(&UNITS[0]);
         format!("{} {}", shift(value, -unit.exponent), unit.symbol)
     }
 

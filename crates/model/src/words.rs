@@ -14,14 +14,22 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .into_iter()
         .take(MOST_CANDIDATES)
         .filter(|candidate| *candidate != name && candidate.len().abs_diff(name.len()) <= limit)
-        .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate))
+        .map(|candidate| {
+            (
+                strsim::osa_distance(&lower, &candidate.to_lowercase()),
+                candidate,
+            )
+        })
         .filter(|&(distance, _)| distance <= limit && distance < name.len())
         .min()
         .map(|(_, candidate)| candidate)
 }
 
 /// Stricter than `nearest`, for where the name may well be another one, as `map_saver` is to `map_server`.
-pub fn is_slip_of<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub fn is_slip_of<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     nearest(name, candidates)
         .filter(|near| strsim::osa_distance(name, near) <= 1 + usize::from(name.len() >= 12))
 }
@@ -39,7 +47,10 @@ pub fn some_of<T: std::fmt::Display>(items: impl ExactSizeIterator<Item = T>) ->
 
 /// "`a`, `b` or `c`".
 pub fn one_of<T: std::fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
-    join(items.into_iter().map(|item| format!("`{item}`")).collect(), "or")
+    join(
+        items.into_iter().map(|item| format!("`{item}`")).collect(),
+        "or",
+    )
 }
 
 fn join(mut words: Vec<String>, conjunction: &str) -> String {
@@ -64,7 +75,9 @@ pub fn quoted(text: &str) -> String {
             '\n' => literal.push_str("\\n"),
             '\r' => literal.push_str("\\r"),
             '\t' => literal.push_str("\\t"),
-            control if control.is_control() => literal.push_str(&format!("\\u{{{:x}}}", control as u32)),
+            control if control.is_control() => {
+                literal.push_str(&format!("\\u{{{:x}}}", control as u32))
+            }
             plain => literal.push(plain),
         }
     }
@@ -77,7 +90,11 @@ pub fn markup(text: &str) -> String {
         |own: char| (own.is_control() && own != '\n') || matches!(own, '\u{fffe}' | '\u{ffff}'),
         " ",
     );
-    printable.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    printable
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 #[cfg(test)]
@@ -86,7 +103,10 @@ mod tests {
 
     #[test]
     fn suggests_only_what_is_near() {
-        assert_eq!(nearest("relaibility", ["durability", "reliability"]), Some("reliability"));
+        assert_eq!(
+            nearest("relaibility", ["durability", "reliability"]),
+            Some("reliability")
+        );
         assert_eq!(nearest("speed", ["durability", "reliability"]), None);
         assert_eq!(nearest("a", ["b"]), None);
     }

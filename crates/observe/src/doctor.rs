@@ -11,15 +11,24 @@ use std::time::Duration;
 const ENOUGH_BUFFER: usize = 2 << 20;
 
 fn finding(rule: &str, is_fine: bool, message: String) -> Finding {
-    Finding { severity: if is_fine { "ok" } else { "warning" }.into(), ..Finding::warning(rule, message) }
+    Finding {
+        severity: if is_fine { "ok" } else { "warning" }.into(),
+        ..Finding::warning(rule, message)
+    }
 }
 
 fn setting(path: &str) -> Option<usize> {
-    std::fs::read_to_string(format!("/proc/sys/{path}")).ok()?.trim().parse().ok()
+    std::fs::read_to_string(format!("/proc/sys/{path}"))
+        .ok()?
+        .trim()
+        .parse()
+        .ok()
 }
 
 pub fn small_buffer(wanted: usize) -> Option<Finding> {
-    let granted = granted_buffer(wanted).ok().filter(|&granted| granted < ENOUGH_BUFFER)?;
+    let granted = granted_buffer(wanted)
+        .ok()
+        .filter(|&granted| granted < ENOUGH_BUFFER)?;
     let size = Dimension::Size.rounded(granted as f64);
     Some(Finding::warning(
         "socket-buffer",
@@ -30,7 +39,10 @@ pub fn small_buffer(wanted: usize) -> Option<Finding> {
 }
 
 fn multicast() -> std::io::Result<()> {
-    let (group, socket) = (Ipv4Addr::new(239, 255, 0, 1), UdpSocket::bind((Ipv4Addr::UNSPECIFIED, 0))?);
+    let (group, socket) = (
+        Ipv4Addr::new(239, 255, 0, 1),
+        UdpSocket::bind((Ipv4Addr::UNSPECIFIED, 0))?,
+    );
     socket.join_multicast_v4(&group, &Ipv4Addr::UNSPECIFIED)?;
     // With a time to live of zero, it does not leave the host.
     socket.set_multicast_ttl_v4(0)?;
@@ -46,7 +58,15 @@ fn time_daemon() -> Option<String> {
         .flatten()
         .filter_map(|entry| std::fs::read_to_string(entry.path().join("comm")).ok());
     names.map(|name| name.trim().to_string()).find(|name| {
-        ["chronyd", "ntpd", "ptp4l", "phc2sys", "systemd-timesyn", "openntpd"].contains(&&**name)
+        [
+            "chronyd",
+            "ntpd",
+            "ptp4l",
+            "phc2sys",
+            "systemd-timesyn",
+            "openntpd",
+        ]
+        .contains(&&**name)
     })
 }
 
@@ -60,22 +80,42 @@ pub fn examine() -> Vec<Finding> {
             format!(
                 "domain {}, discovery on {}",
                 own.domain,
-                if own.range == Range::Subnet { "the subnet" } else { "this host only" }
+                if own.range == Range::Subnet {
+                    "the subnet"
+                } else {
+                    "this host only"
+                }
             ),
         ),
-        Err(cause) => Finding { severity: "error".into(), ..Finding::warning("environment", cause.clone()) },
+        Err(cause) => Finding {
+            severity: "error".into(),
+            ..Finding::warning("environment", cause.clone())
+        },
     }];
-    let other = variable("RMW_IMPLEMENTATION").filter(|name| !name.contains("dds") && !name.contains("rtps"));
+    let other = variable("RMW_IMPLEMENTATION")
+        .filter(|name| !name.contains("dds") && !name.contains("rtps"));
     found.extend(other.map(|name| {
-        finding("middleware", false, format!("`{name}` does not speak DDS, so its nodes cannot be seen"))
+        finding(
+            "middleware",
+            false,
+            format!("`{name}` does not speak DDS, so its nodes cannot be seen"),
+        )
     }));
-    found
-        .extend(variable("ROS_DISCOVERY_SERVER").map(|_| {
-            finding("middleware", false, "nodes that use a discovery server cannot be seen".into())
-        }));
+    found.extend(variable("ROS_DISCOVERY_SERVER").map(|_| {
+        finding(
+            "middleware",
+            false,
+            "nodes that use a discovery server cannot be seen".into(),
+        )
+    }));
     found.extend(
-        (variable("ROS_SECURITY_ENABLE").as_deref() == Some("true"))
-            .then(|| finding("middleware", false, "nodes that use DDS security cannot be seen".into())),
+        (variable("ROS_SECURITY_ENABLE").as_deref() == Some("true")).then(|| {
+            finding(
+                "middleware",
+                false,
+                "nodes that use DDS security cannot be seen".into(),
+            )
+        }),
     );
     if settings.is_ok_and(|own| own.range == Range::Subnet) {
         found.push(match multicast() {
@@ -84,7 +124,11 @@ pub fn examine() -> Vec<Finding> {
         });
     }
     found.push(small_buffer(Settings::WANTED_BUFFER).unwrap_or_else(|| {
-        finding("socket-buffer", true, "a socket can get a buffer of 2 MiB or more".into())
+        finding(
+            "socket-buffer",
+            true,
+            "a socket can get a buffer of 2 MiB or more".into(),
+        )
     }));
     found.extend(setting("net/core/rmem_default").filter(|&size| size < ENOUGH_BUFFER).map(|size| {
         let size = Dimension::Size.rounded(size as f64);
@@ -98,12 +142,20 @@ pub fn examine() -> Vec<Finding> {
         None => finding(
             "clock",
             false,
-            "no chrony, NTP or PTP is seen here; delays between hosts need synchronised clocks".into(),
+            "no chrony, NTP or PTP is seen here; delays between hosts need synchronised clocks"
+                .into(),
         ),
     });
     found.push(match Capture::open() {
-        Ok(_) => finding("network-bytes", true, "the network bytes of each process can be counted".into()),
-        Err(cause) => Finding { severity: "note".into(), ..Finding::warning("network-bytes", cause) },
+        Ok(_) => finding(
+            "network-bytes",
+            true,
+            "the network bytes of each process can be counted".into(),
+        ),
+        Err(cause) => Finding {
+            severity: "note".into(),
+            ..Finding::warning("network-bytes", cause)
+        },
     });
     found
 }

@@ -46,16 +46,19 @@ impl Tally {
     }
 
     fn merge_delays(&mut self, (count, mean, squares, least, most): (f64, f64, f64, f64, f64)) {
-        self.delays = Some(self.delays.map_or((count, mean, squares, least, most), |own| {
-            let (total, step) = (own.0 + count, mean - own.1);
-            (
-                total,
-                own.1 + step * count / total,
-                own.2 + squares + step * step * own.0 * count / total,
-                own.3.min(least),
-                own.4.max(most),
-            )
-        }));
+        self.delays = Some(
+            self.delays
+                .map_or((count, mean, squares, least, most), |own| {
+                    let (total, step) = (own.0 + count, mean - own.1);
+                    (
+                        total,
+                        own.1 + step * count / total,
+                        own.2 + squares + step * step * own.0 * count / total,
+                        own.3.min(least),
+                        own.4.max(most),
+                    )
+                }),
+        );
     }
 
     pub fn merge(&mut self, other: &Tally) {
@@ -79,7 +82,10 @@ impl Tally {
                 other.malformed,
             ])
             .for_each(|(sum, more)| *sum += more);
-        other.delays.into_iter().for_each(|delays| self.merge_delays(delays));
+        other
+            .delays
+            .into_iter()
+            .for_each(|delays| self.merge_delays(delays));
         match (&mut self.microseconds, &other.microseconds) {
             (Some(own), Some(more)) => _ = own.add(more),
             (own @ None, more) => own.clone_from(more),
@@ -92,13 +98,19 @@ impl Tally {
     }
 
     pub fn shows_skew(&self) -> bool {
-        self.least_delay_ms().is_some_and(|least| least < EARLIEST_DELAY_MS)
+        self.least_delay_ms()
+            .is_some_and(|least| least < EARLIEST_DELAY_MS)
     }
 
     pub fn describe_delays(&self, row: &mut Row) {
         let delays = self.delays.filter(|_| !self.shows_skew());
-        row.set("delay_ms", delays.map(|delays| delays.1)).set("delay_max_ms", delays.map(|delays| delays.4));
-        for (key, share) in [("delay_p50_ms", 0.5), ("delay_p95_ms", 0.95), ("delay_p99_ms", 0.99)] {
+        row.set("delay_ms", delays.map(|delays| delays.1))
+            .set("delay_max_ms", delays.map(|delays| delays.4));
+        for (key, share) in [
+            ("delay_p50_ms", 0.5),
+            ("delay_p95_ms", 0.95),
+            ("delay_p99_ms", 0.99),
+        ] {
             row.set(
                 key,
                 self.microseconds
@@ -109,28 +121,38 @@ impl Tally {
         }
         row.set(
             "jitter_ms",
-            self.delays.filter(|delays| delays.0 > 1.0).map(|delays| (delays.2 / delays.0).sqrt()),
+            self.delays
+                .filter(|delays| delays.0 > 1.0)
+                .map(|delays| (delays.2 / delays.0).sqrt()),
         );
     }
 
     /// `rate` is of the messages that arrived.
     pub fn describe(&self, rate: Option<f64>, row: &mut Row) {
         let share = |part: u64, whole: u64| (whole > 0).then(|| part as f64 / whole as f64);
-        let with = |more: u64| rate.map(|rate| rate * (1.0 + share(more, self.messages).unwrap_or(0.0)));
+        let with =
+            |more: u64| rate.map(|rate| rate * (1.0 + share(more, self.messages).unwrap_or(0.0)));
         row.set("messages", self.messages as f64)
             .set("missed_by_monitor", self.missed as f64)
             .set("rate_hz", with(self.missed))
-            .set("sent_rate_hz", with(self.missed + self.lost).filter(|_| self.numbered > 0))
+            .set(
+                "sent_rate_hz",
+                with(self.missed + self.lost).filter(|_| self.numbered > 0),
+            )
             .set("size_bytes", share(self.bytes, self.messages))
             .set(
                 "data_rate_bps",
                 with(self.missed).and_then(|rate| {
-                    Some(8.0 * rate * share(self.bytes, self.messages).or((rate == 0.0).then_some(0.0))?)
+                    Some(
+                        8.0 * rate
+                            * share(self.bytes, self.messages).or((rate == 0.0).then_some(0.0))?,
+                    )
                 }),
             )
             .set(
                 "loss",
-                share(self.lost, self.lost + self.numbered).filter(|_| self.missed == 0 || self.lost > 0),
+                share(self.lost, self.lost + self.numbered)
+                    .filter(|_| self.missed == 0 || self.lost > 0),
             )
             .set("error_rate", share(self.malformed, self.checked));
         self.describe_delays(row);
@@ -178,8 +200,9 @@ impl Meter {
     }
 
     fn count_absence(&mut self, now: i64) {
-        let patience =
-            self.deadline.or(self.usual_interval.map(|usual| usual.saturating_mul(3).max(SHORTEST_ABSENCE)));
+        let patience = self.deadline.or(self
+            .usual_interval
+            .map(|usual| usual.saturating_mul(3).max(SHORTEST_ABSENCE)));
         if let Some((last, patience)) = self.last.map(|(last, _)| last).zip(patience) {
             self.absent += (now - last.saturating_add(patience).max(self.absent_until)).max(0);
             self.absent_until = self.absent_until.max(now);
@@ -189,7 +212,8 @@ impl Meter {
     pub fn add(&mut self, arrival: &Arrival) {
         self.count_absence(arrival.received);
         let window = &mut self.window;
-        (window.messages, window.bytes) = (window.messages + 1, window.bytes + u64::from(arrival.size));
+        (window.messages, window.bytes) =
+            (window.messages + 1, window.bytes + u64::from(arrival.size));
         window.numbered += u64::from(arrival.sequence.is_some());
         window.checked += u64::from(arrival.is_malformed.is_some());
         window.malformed += u64::from(arrival.is_malformed == Some(true));
@@ -199,7 +223,10 @@ impl Meter {
             .for_each(|sent| window.add_delay(arrival.received.saturating_sub(sent) as f64 / 1e6));
         match self.last.replace((arrival.received, arrival.sequence)) {
             Some((time, sequence)) => {
-                self.intervals = (self.intervals.0 + 1, self.intervals.1 + (arrival.received - time).max(0));
+                self.intervals = (
+                    self.intervals.0 + 1,
+                    self.intervals.1 + (arrival.received - time).max(0),
+                );
                 window.lost = window.lost.saturating_add(
                     arrival
                         .sequence
@@ -216,8 +243,10 @@ impl Meter {
     pub fn read(&mut self, now: i64, length: i64, sockets_ran_over: bool) -> Reading {
         self.count_absence(now);
         let (count, sum) = std::mem::take(&mut self.intervals);
-        self.usual_interval =
-            (sum / count.max(1) as i64).checked_abs().filter(|_| count > 0).or(self.usual_interval);
+        self.usual_interval = (sum / count.max(1) as i64)
+            .checked_abs()
+            .filter(|_| count > 0)
+            .or(self.usual_interval);
         if let Some((last, usual)) = self.last.map(|(last, _)| last).zip(self.usual_interval) {
             let end = last.max(now.saturating_sub(usual.saturating_mul(2).max(length / 4)));
             if end > self.counted_until {
@@ -233,6 +262,10 @@ impl Meter {
             tally.missed = std::mem::take(&mut tally.lost);
         }
         let absent = std::mem::take(&mut self.absent) as f64 / length.max(1) as f64;
-        Reading { tally, rate: self.rate, availability: self.last.map(|_| (1.0 - absent).max(0.0)) }
+        Reading {
+            tally,
+            rate: self.rate,
+            availability: self.last.map(|_| (1.0 - absent).max(0.0)),
+        }
     }
 }

@@ -52,9 +52,13 @@ impl Total {
     }
 
     fn describe(&self, row: &mut Row) {
-        let [rate, availability] = self.means.map(|(sum, time)| (time > 0.0).then(|| sum / time));
+        let [rate, availability] = self
+            .means
+            .map(|(sum, time)| (time > 0.0).then(|| sum / time));
         self.tally.describe(
-            rate.or((self.tally.messages == 0 && row.text("not_measured").is_none()).then_some(0.0)),
+            rate.or(
+                (self.tally.messages == 0 && row.text("not_measured").is_none()).then_some(0.0),
+            ),
             row,
         );
         row.set("availability", availability);
@@ -129,11 +133,12 @@ impl<'m> Monitor<'m> {
     }
 
     pub fn set_graph(&mut self, snapshot: Snapshot, now: i64) {
-        self.publishers.values_mut().for_each(|publisher| publisher.has_left = true);
-        for (node, own) in snapshot
-            .endpoints(Role::Publisher)
-            .filter(|(_, own)| !is_plumbing(&own.name, &own.type_name) && !own.name.contains("/_action/"))
-        {
+        self.publishers
+            .values_mut()
+            .for_each(|publisher| publisher.has_left = true);
+        for (node, own) in snapshot.endpoints(Role::Publisher).filter(|(_, own)| {
+            !is_plumbing(&own.name, &own.type_name) && !own.name.contains("/_action/")
+        }) {
             let meter = Meter::new(own.qos().duration(Policy::Deadline));
             let new = Publisher {
                 node: String::new(),
@@ -145,7 +150,9 @@ impl<'m> Monitor<'m> {
             };
             let publisher = self.publishers.entry(own.id).or_insert(new);
             (publisher.node, publisher.has_left) = (node.name.clone(), false);
-            self.topic(&own.name, now).type_name.clone_from(&own.type_name);
+            self.topic(&own.name, now)
+                .type_name
+                .clone_from(&own.type_name);
         }
         self.snapshot = snapshot;
     }
@@ -166,9 +173,14 @@ impl<'m> Monitor<'m> {
         let allowances = Allowances::new(&library.allowances, &[]);
         let mut found = roswright_check::check(&Analysis::new(&live, library), &allowances);
         found.extend(
-            self.model.graph.iter().flat_map(|model| roswright_check::drift(model, &live, &allowances)),
+            self.model
+                .graph
+                .iter()
+                .flat_map(|model| roswright_check::drift(model, &live, &allowances)),
         );
-        let found = found.into_iter().filter(|found| found.severity != Severity::Note);
+        let found = found
+            .into_iter()
+            .filter(|found| found.severity != Severity::Note);
         self.set_findings(
             found
                 .map(|found| Finding {
@@ -196,16 +208,31 @@ impl<'m> Monitor<'m> {
         let length = (now - std::mem::replace(&mut self.window_start, now)).max(1);
         (report.version, report.time_ns, report.elapsed_s) =
             (crate::FORMAT_VERSION, now, (now - self.start) as f64 / 1e9);
-        let mut by_topic: BTreeMap<String, Vec<u32>> =
-            self.requirements.topics().map(|name| (name.into(), Vec::new())).collect();
-        self.publishers
-            .iter()
-            .for_each(|(&id, publisher)| by_topic.entry(publisher.topic.clone()).or_default().push(id));
+        let mut by_topic: BTreeMap<String, Vec<u32>> = self
+            .requirements
+            .topics()
+            .map(|name| (name.into(), Vec::new()))
+            .collect();
+        self.publishers.iter().for_each(|(&id, publisher)| {
+            by_topic
+                .entry(publisher.topic.clone())
+                .or_default()
+                .push(id)
+        });
         let mut subscribers = self.statistics.rows(now, &self.snapshot, self.model.graph);
         for (name, mut ids) in by_topic {
             ids.sort_unstable();
-            let mut row = self.read_topic(&name, &ids, (now, length), sockets_ran_over, &mut report.findings);
-            row.parts.insert("subscribers".into(), subscribers.remove(&name).unwrap_or_default());
+            let mut row = self.read_topic(
+                &name,
+                &ids,
+                (now, length),
+                sockets_ran_over,
+                &mut report.findings,
+            );
+            row.parts.insert(
+                "subscribers".into(),
+                subscribers.remove(&name).unwrap_or_default(),
+            );
             let topic = self.topic(&name, now);
             (topic.seen_at, topic.subscribers) = (now, row.parts("subscribers").into());
             let watched = (now - topic.watched_since) as f64 / 1e9;
@@ -232,15 +259,27 @@ impl<'m> Monitor<'m> {
             (Tally::default(), Vec::new(), None, Vec::new());
         let reason = self.not_measured.get(name).cloned();
         for id in ids {
-            let Some(publisher) = self.publishers.get_mut(id) else { continue };
-            let (reading, mut part) =
-                (publisher.meter.read(now, length, sockets_ran_over), Row::new(&publisher.node));
+            let Some(publisher) = self.publishers.get_mut(id) else {
+                continue;
+            };
+            let (reading, mut part) = (
+                publisher.meter.read(now, length, sockets_ran_over),
+                Row::new(&publisher.node),
+            );
             reading.tally.describe(reading.rate, &mut part);
             part.set("availability", reading.availability);
-            publisher.total.add(&reading.tally, [reading.rate, reading.availability], length as f64);
+            publisher.total.add(
+                &reading.tally,
+                [reading.rate, reading.availability],
+                length as f64,
+            );
             // Only a clock that is ahead shows for sure. One that is behind looks like a slow link.
             if reading.tally.shows_skew()
-                || (!publisher.is_local && reading.tally.least_delay_ms().is_some_and(|least| least > 1000.0))
+                || (!publisher.is_local
+                    && reading
+                        .tally
+                        .least_delay_ms()
+                        .is_some_and(|least| least > 1000.0))
             {
                 let cause = if reading.tally.shows_skew() {
                     "arrive before they are sent, so its delay is not known"
@@ -249,12 +288,18 @@ impl<'m> Monitor<'m> {
                 };
                 findings.push(Finding::warning(
                     "clock-skew",
-                    format!("messages of `{}` {cause}; synchronise the clocks of the hosts", publisher.node),
+                    format!(
+                        "messages of `{}` {cause}; synchronise the clocks of the hosts",
+                        publisher.node
+                    ),
                 ));
             }
             tally.merge(&reading.tally);
             rates.extend(reading.rate);
-            availability = [availability, reading.availability].into_iter().flatten().reduce(f64::max);
+            availability = [availability, reading.availability]
+                .into_iter()
+                .flatten()
+                .reduce(f64::max);
             parts.push(part);
         }
         if tally.missed > 0 {
@@ -264,8 +309,10 @@ impl<'m> Monitor<'m> {
             findings.push(Finding::warning("monitor-overrun", message));
         }
         let is_absent = ids.is_empty() && reason.is_none();
-        let (rate, availability) =
-            (rates.into_iter().reduce(|sum, rate| sum + rate), availability.or(is_absent.then_some(0.0)));
+        let (rate, availability) = (
+            rates.into_iter().reduce(|sum, rate| sum + rate),
+            availability.or(is_absent.then_some(0.0)),
+        );
         let (topic, mut row) = (self.topic(name, now), Row::new(name));
         topic.total.add(&tally, [rate, availability], length as f64);
         let is_silent = reason.is_none() && (is_absent || topic.total.tally.messages <= 1);
@@ -279,21 +326,42 @@ impl<'m> Monitor<'m> {
 
     fn remember(&mut self, now: i64, report: &mut Report) {
         let mut seen = BTreeSet::new();
-        report.findings.retain(|finding| seen.insert(finding.message.clone()));
-        for finding in report.findings.iter().filter(|finding| !self.last_findings.contains(finding)) {
-            report.events.push(format!("{}[{}]: {}", finding.severity, finding.rule, finding.message));
+        report
+            .findings
+            .retain(|finding| seen.insert(finding.message.clone()));
+        for finding in report
+            .findings
+            .iter()
+            .filter(|finding| !self.last_findings.contains(finding))
+        {
+            report.events.push(format!(
+                "{}[{}]: {}",
+                finding.severity, finding.rule, finding.message
+            ));
             if self.all_findings.len() < MOST_REMEMBERED && !self.all_findings.contains(finding) {
                 self.all_findings.push(finding.clone());
             }
         }
         self.last_findings.clone_from(&report.findings);
         for row in &report.nodes {
-            let known =
-                self.nodes.entry(format!("{} {}", row.name, row.get("pid").unwrap_or(0.0))).or_default();
-            let (sum, count) =
-                row.get("cpu_percent").map_or((known.1, known.2), |load| (known.1 + load, known.2 + 1.0));
+            let known = self
+                .nodes
+                .entry(format!("{} {}", row.name, row.get("pid").unwrap_or(0.0)))
+                .or_default();
+            let (sum, count) = row
+                .get("cpu_percent")
+                .map_or((known.1, known.2), |load| (known.1 + load, known.2 + 1.0));
             let is_poorer = row.get("rss_bytes").is_none() && known.0.get("rss_bytes").is_some();
-            *known = (if is_poorer { known.0.clone() } else { row.clone() }, sum, count, now);
+            *known = (
+                if is_poorer {
+                    known.0.clone()
+                } else {
+                    row.clone()
+                },
+                sum,
+                count,
+                now,
+            );
         }
         self.hosts.clone_from(&report.hosts);
         forget_oldest(&mut self.nodes, now, |known| known.3);
@@ -305,18 +373,27 @@ impl<'m> Monitor<'m> {
         let topic = |(name, topic): (&String, &Topic)| {
             let mut row = Row::new(name);
             topic.total.describe(
-                row.label("type", Some(&topic.type_name)).label("not_measured", self.not_measured.get(name)),
+                row.label("type", Some(&topic.type_name))
+                    .label("not_measured", self.not_measured.get(name)),
             );
             let publisher = |own: &Publisher| {
                 let mut part = Row::new(&own.node);
-                own.total.describe(part.label("not_measured", self.not_measured.get(name)));
+                own.total
+                    .describe(part.label("not_measured", self.not_measured.get(name)));
                 part
             };
-            let mut parts: Vec<Row> =
-                self.publishers.values().filter(|own| own.topic == *name).map(publisher).collect();
+            let mut parts: Vec<Row> = self
+                .publishers
+                .values()
+                .filter(|own| own.topic == *name)
+                .map(publisher)
+                .collect();
             parts.sort_by(|one, other| one.name.cmp(&other.name));
-            row.parts =
-                [("publishers".into(), parts), ("subscribers".into(), topic.subscribers.clone())].into();
+            row.parts = [
+                ("publishers".into(), parts),
+                ("subscribers".into(), topic.subscribers.clone()),
+            ]
+            .into();
             row
         };
         Report {
@@ -339,9 +416,17 @@ impl<'m> Monitor<'m> {
 }
 
 fn forget_oldest<T>(known: &mut BTreeMap<String, T>, now: i64, seen_at: impl Fn(&T) -> i64) {
-    let mut gone: Vec<i64> = known.values().map(&seen_at).filter(|&time| time < now).collect();
+    let mut gone: Vec<i64> = known
+        .values()
+        .map(&seen_at)
+        .filter(|&time| time < now)
+        .collect();
     gone.sort_unstable();
-    if let Some(&limit) = gone.len().checked_sub(MOST_REMEMBERED + 1).and_then(|index| gone.get(index)) {
+    if let Some(&limit) = gone
+        .len()
+        .checked_sub(MOST_REMEMBERED + 1)
+        .and_then(|index| gone.get(index))
+    {
         known.retain(|_, own| seen_at(own) > limit);
     }
 }
@@ -357,12 +442,19 @@ impl Monitor<'_> {
         types: &mut crate::Types,
     ) -> Option<()> {
         if topic.ends_with(crate::services::SUFFIX) {
-            return self.services.add(topic, &types.decode("service_msgs/msg/ServiceEventInfo", bytes)?, now);
+            return self.services.add(
+                topic,
+                &types.decode("service_msgs/msg/ServiceEventInfo", bytes)?,
+                now,
+            );
         }
         let message = types.decode(crate::statistics::TYPE, bytes)?;
-        let named =
-            message.text("measurement_source_name").map(|name| roswright_model::names::join("/", name));
-        let node = node.or(topic.split_once("/statistics/").map(|(node, _)| node)).or(named.as_deref())?;
+        let named = message
+            .text("measurement_source_name")
+            .map(|name| roswright_model::names::join("/", name));
+        let node = node
+            .or(topic.split_once("/statistics/").map(|(node, _)| node))
+            .or(named.as_deref())?;
         self.statistics.add(topic, node, &message, now)
     }
 }

@@ -41,7 +41,12 @@ pub fn entries<'c>(
                 format!("its format has the version {version}, which needs a newer Roswright"),
             )),
         };
-        let damaged = || ReadError::new(&path, format!("a message on `{}` is damaged", message.topic));
+        let damaged = || {
+            ReadError::new(
+                &path,
+                format!("a message on `{}` is damaged", message.topic),
+            )
+        };
         if [GRAPH, METRICS].contains(&&*message.topic) {
             let value: serde_json::Value = types.decode_json(&message.bytes).ok_or_else(damaged)?;
             version(value["version"].as_u64().unwrap_or(0) as u32)?;
@@ -54,8 +59,12 @@ pub fn entries<'c>(
         }
         Ok(match &*message.topic {
             ARRIVALS => Entry::Arrivals(
-                recorder::arrivals_in(&types.decode(ARRIVALS_TYPE, &message.bytes).ok_or_else(damaged)?)
-                    .collect(),
+                recorder::arrivals_in(
+                    &types
+                        .decode(ARRIVALS_TYPE, &message.bytes)
+                        .ok_or_else(damaged)?,
+                )
+                .collect(),
             ),
             _ => Entry::Other(message),
         })
@@ -63,7 +72,10 @@ pub fn entries<'c>(
 }
 
 pub fn is_own(summary: &Summary) -> bool {
-    summary.topics.iter().any(|topic| topic.name == METRICS || topic.name == GRAPH)
+    summary
+        .topics
+        .iter()
+        .any(|topic| topic.name == METRICS || topic.name == GRAPH)
 }
 
 /// Gives each window to `each`, and returns the summary. A recording of Roswright's keeps its own windows.
@@ -85,18 +97,23 @@ pub fn judge(
     let reports_itself: FxHashMap<&str, bool> = summary
         .topics
         .iter()
-        .map(|own| (&*own.name, own.name.ends_with(services::SUFFIX) || own.type_name == statistics::TYPE))
+        .map(|own| {
+            (
+                &*own.name,
+                own.name.ends_with(services::SUFFIX) || own.type_name == statistics::TYPE,
+            )
+        })
         .collect();
     let mut report = match is_own(&summary) {
         true => judge_own(path, model, types, &reports_itself, each)?,
         false => judge_plain(path, &summary, (model, drift), types, period, each),
     };
-    report.findings.extend(
-        summary
-            .notes
-            .iter()
-            .map(|note| Finding { severity: "note".into(), ..Finding::warning("recording", note.clone()) }),
-    );
+    report
+        .findings
+        .extend(summary.notes.iter().map(|note| Finding {
+            severity: "note".into(),
+            ..Finding::warning("recording", note.clone())
+        }));
     Ok(report)
 }
 
@@ -111,15 +128,18 @@ fn judge_own(
     for entry in entries(path, types) {
         match (entry?, &mut monitor) {
             (Entry::Graph(snapshot, time), monitor) => {
-                monitor.get_or_insert_with(|| Monitor::new(model, time)).set_graph(snapshot, time);
+                monitor
+                    .get_or_insert_with(|| Monitor::new(model, time))
+                    .set_graph(snapshot, time);
                 quiet_windows = 0;
             }
             (Entry::Arrivals(arrivals), Some(monitor)) => {
                 arrivals.iter().for_each(|arrival| monitor.add(arrival))
             }
             (Entry::Window(live), monitor) => {
-                let monitor = monitor
-                    .get_or_insert_with(|| Monitor::new(model, live.time_ns - (live.elapsed_s * 1e9) as i64));
+                let monitor = monitor.get_or_insert_with(|| {
+                    Monitor::new(model, live.time_ns - (live.elapsed_s * 1e9) as i64)
+                });
                 quiet_windows += 1;
                 if quiet_windows == 2 {
                     monitor.check_graph();
@@ -127,17 +147,34 @@ fn judge_own(
                 monitor.not_measured = live
                     .topics
                     .iter()
-                    .filter_map(|topic| Some((topic.name.clone(), topic.text("not_measured")?.into())))
+                    .filter_map(|topic| {
+                        Some((topic.name.clone(), topic.text("not_measured")?.into()))
+                    })
                     .collect();
-                let ran_over = live.topics.iter().any(|topic| topic.get("missed_by_monitor") > Some(0.0));
+                let ran_over = live
+                    .topics
+                    .iter()
+                    .any(|topic| topic.get("missed_by_monitor") > Some(0.0));
                 each(&monitor.tick(
                     live.time_ns,
                     ran_over,
-                    Report { nodes: live.nodes, hosts: live.hosts, ..Report::default() },
+                    Report {
+                        nodes: live.nodes,
+                        hosts: live.hosts,
+                        ..Report::default()
+                    },
                 ));
             }
-            (Entry::Other(message), Some(monitor)) if reports_itself.get(&*message.topic) == Some(&true) => {
-                monitor.take_own_report(&message.topic, None, &message.bytes, message.received, types);
+            (Entry::Other(message), Some(monitor))
+                if reports_itself.get(&*message.topic) == Some(&true) =>
+            {
+                monitor.take_own_report(
+                    &message.topic,
+                    None,
+                    &message.bytes,
+                    message.received,
+                    types,
+                );
             }
             _ => {}
         }
@@ -176,14 +213,26 @@ fn judge_plain(
         .map(|(id, topic)| (&*topic.name, (id, topic, types.layout(&topic.type_name))))
         .collect();
     let mut messages = roswright_bag::messages(path).peekable();
-    let (start, length) = (messages.peek().map_or(0, |first| first.received), period.as_nanos() as i64);
+    let (start, length) = (
+        messages.peek().map_or(0, |first| first.received),
+        period.as_nanos() as i64,
+    );
     let (mut monitor, mut window_start, mut last) = (Monitor::new(model, start), start, start);
-    monitor.set_graph(Snapshot { nodes: vec![node], ..Snapshot::default() }, start);
+    monitor.set_graph(
+        Snapshot {
+            nodes: vec![node],
+            ..Snapshot::default()
+        },
+        start,
+    );
     monitor.set_findings(drift);
     for message in messages {
-        let Some((publisher, topic, layout)) = topics.get(&*message.topic) else { continue };
+        let Some((publisher, topic, layout)) = topics.get(&*message.topic) else {
+            continue;
+        };
         last = last.max(message.received.min(i64::MAX / 2));
-        window_start = window_start.max(last.saturating_sub(length.saturating_mul(MOST_EMPTY_WINDOWS)));
+        window_start =
+            window_start.max(last.saturating_sub(length.saturating_mul(MOST_EMPTY_WINDOWS)));
         while last - window_start >= length {
             window_start += length;
             each(&monitor.tick(window_start, false, Report::default()));
@@ -191,14 +240,24 @@ fn judge_plain(
         let stamp = || {
             let time = types
                 .layout("builtin_interfaces/msg/Time")
-                .filter(|_| layout.as_ref().is_some_and(|layout| layout.starts_with_stamp()))?
+                .filter(|_| {
+                    layout
+                        .as_ref()
+                        .is_some_and(|layout| layout.starts_with_stamp())
+                })?
                 .decode(&message.bytes)?;
             // A stamp from another clock, such as a simulator's, is no time of sending.
             Some(time.number("sec")? as i64 * 1_000_000_000 + time.number("nanosec")? as i64)
                 .filter(|stamp| last.abs_diff(*stamp) < 3_600_000_000_000)
         };
-        let is_carried = summary.definitions.iter().any(|(name, _)| *name == topic.type_name);
-        let is_malformed = layout.as_ref().filter(|_| is_carried).map(|layout| !layout.fits(&message.bytes));
+        let is_carried = summary
+            .definitions
+            .iter()
+            .any(|(name, _)| *name == topic.type_name);
+        let is_malformed = layout
+            .as_ref()
+            .filter(|_| is_carried)
+            .map(|layout| !layout.fits(&message.bytes));
         monitor.add(&Arrival {
             publisher: *publisher,
             received: last,

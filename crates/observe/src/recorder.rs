@@ -31,19 +31,29 @@ pub struct Recorder {
 }
 
 pub fn arrivals_in(message: &Data) -> impl Iterator<Item = Arrival> {
-    message.items("data").as_chunks::<6>().0.iter().filter_map(|row| {
-        let [publisher, received, sent, sequence, size, malformed] = row
-            .each_ref()
-            .map(|own| if let Data::Integer(whole @ 0..) = own { Some(*whole as i64) } else { None });
-        Some(Arrival {
-            publisher: publisher? as u32,
-            received: received?,
-            sent,
-            sequence,
-            size: size? as u32,
-            is_malformed: malformed.map(|flag| flag == 1),
+    message
+        .items("data")
+        .as_chunks::<6>()
+        .0
+        .iter()
+        .filter_map(|row| {
+            let [publisher, received, sent, sequence, size, malformed] =
+                row.each_ref().map(|own| {
+                    if let Data::Integer(whole @ 0..) = own {
+                        Some(*whole as i64)
+                    } else {
+                        None
+                    }
+                });
+            Some(Arrival {
+                publisher: publisher? as u32,
+                received: received?,
+                sent,
+                sequence,
+                size: size? as u32,
+                is_malformed: malformed.map(|flag| flag == 1),
+            })
         })
-    })
 }
 
 impl Recorder {
@@ -79,7 +89,8 @@ impl Recorder {
             type_hash,
             offered,
         })?;
-        self.channels.insert((name.into(), type_name.into()), channel);
+        self.channels
+            .insert((name.into(), type_name.into()), channel);
         Ok(channel)
     }
 
@@ -102,10 +113,17 @@ impl Recorder {
             Some(own.size.into()),
             own.is_malformed.map(i64::from),
         ];
-        self.arrivals.extend(row.map(|number| Data::from(number.unwrap_or(-1))));
+        self.arrivals
+            .extend(row.map(|number| Data::from(number.unwrap_or(-1))));
     }
 
-    fn own(&mut self, topic: (&str, &str), bytes: &[u8], now: i64, types: &mut Types) -> Result<()> {
+    fn own(
+        &mut self,
+        topic: (&str, &str),
+        bytes: &[u8],
+        now: i64,
+        types: &mut Types,
+    ) -> Result<()> {
         let channel = self.channel(topic, None, &[Qos::default()], types)?;
         self.writer.write(channel, now, now, 0, bytes)
     }
@@ -114,8 +132,10 @@ impl Recorder {
         if self.arrivals.is_empty() {
             return Ok(());
         }
-        let bytes = types
-            .encode(ARRIVALS_TYPE, &Data::record([("data", Data::List(std::mem::take(&mut self.arrivals)))]));
+        let bytes = types.encode(
+            ARRIVALS_TYPE,
+            &Data::record([("data", Data::List(std::mem::take(&mut self.arrivals)))]),
+        );
         self.own((ARRIVALS, ARRIVALS_TYPE), &bytes, now, types)
     }
 
@@ -128,7 +148,12 @@ impl Recorder {
         types: &mut Types,
     ) -> Result<()> {
         self.write_arrivals(now, types)?;
-        self.own((topic, "std_msgs/msg/String"), &types.encode_json(value), now, types)
+        self.own(
+            (topic, "std_msgs/msg/String"),
+            &types.encode_json(value),
+            now,
+            types,
+        )
     }
 
     pub fn graph(&mut self, snapshot: &Snapshot, now: i64, types: &mut Types) -> Result<()> {
@@ -138,7 +163,11 @@ impl Recorder {
     pub fn report(&mut self, report: &Report, types: &mut Types) -> Result<()> {
         self.json(METRICS, report, report.time_ns, types)?;
         let alarms = serde_json::json!({"version": report.version, "events": report.events, "violations": report.violations, "findings": report.findings});
-        if report.events.is_empty() { Ok(()) } else { self.json(ALARMS, &alarms, report.time_ns, types) }
+        if report.events.is_empty() {
+            Ok(())
+        } else {
+            self.json(ALARMS, &alarms, report.time_ns, types)
+        }
     }
 
     pub fn flush_if_due(&mut self, now: i64, types: &mut Types) -> Result<()> {

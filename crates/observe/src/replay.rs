@@ -29,10 +29,12 @@ impl Player {
         summary: &Summary,
         topics: &[String],
     ) -> Result<Player, String> {
-        if let Some(unmatched) = topics
-            .iter()
-            .find(|pattern| summary.topics.iter().all(|topic| !matches_pattern(pattern, &topic.name)))
-        {
+        if let Some(unmatched) = topics.iter().find(|pattern| {
+            summary
+                .topics
+                .iter()
+                .all(|topic| !matches_pattern(pattern, &topic.name))
+        }) {
             return Err(format!("{} has no topic `{unmatched}`", path.display()));
         }
         let is_wanted = |name: &str| {
@@ -45,18 +47,35 @@ impl Player {
         let advertise = |topic: &roswright_model::recording::RecordedTopic| {
             let offer = weakest_offer(topic.offered.iter());
             let is_definite = |setting| {
-                !matches!(setting, Setting::Unknown | Setting::SystemDefault | Setting::BestAvailable)
+                !matches!(
+                    setting,
+                    Setting::Unknown | Setting::SystemDefault | Setting::BestAvailable
+                )
             };
             let mut qos = Qos::from_fn(|policy| {
-                Some(offer[policy]).filter(|&setting| is_definite(setting)).unwrap_or(policy.spec().default)
+                Some(offer[policy])
+                    .filter(|&setting| is_definite(setting))
+                    .unwrap_or(policy.spec().default)
             });
             // One writer stands for all, and must keep the latched message of each.
             if qos.is(Policy::Durability, "transient_local") && !topic.offered.is_empty() {
-                let depth =
-                    |own: &Qos| if let Setting::Count(depth) = own[Policy::Depth] { depth } else { 1 };
+                let depth = |own: &Qos| {
+                    if let Setting::Count(depth) = own[Policy::Depth] {
+                        depth
+                    } else {
+                        1
+                    }
+                };
                 qos = qos.with(
                     Policy::Depth,
-                    Setting::Count(topic.offered.iter().map(depth).fold(0, u32::saturating_add).min(100_000)),
+                    Setting::Count(
+                        topic
+                            .offered
+                            .iter()
+                            .map(depth)
+                            .fold(0, u32::saturating_add)
+                            .min(100_000),
+                    ),
                 );
             }
             let mut wire = Topic::new(&topic.name, &topic.type_name);
@@ -65,7 +84,12 @@ impl Player {
         };
         Ok(Player {
             path: path.into(),
-            writers: summary.topics.iter().filter(|topic| is_wanted(&topic.name)).map(advertise).collect(),
+            writers: summary
+                .topics
+                .iter()
+                .filter(|topic| is_wanted(&topic.name))
+                .map(advertise)
+                .collect(),
         })
     }
 
@@ -77,13 +101,27 @@ impl Player {
         );
         let mut messages = messages.peekable();
         let first = messages.peek().map_or(0, |first| first.received);
-        Playback { messages, start: (Instant::now(), first), speed, played: 0 }
+        Playback {
+            messages,
+            start: (Instant::now(), first),
+            speed,
+            played: 0,
+        }
     }
 
     /// Sends the next message if it is due. Returns when the next one is, or `None` at the end.
-    pub fn advance(&self, playback: &mut Playback, participant: &mut Participant) -> Option<Instant> {
+    pub fn advance(
+        &self,
+        playback: &mut Playback,
+        participant: &mut Participant,
+    ) -> Option<Instant> {
         let due = |playback: &mut Playback| {
-            let seconds = playback.messages.peek()?.received.saturating_sub(playback.start.1).max(0) as f64
+            let seconds = playback
+                .messages
+                .peek()?
+                .received
+                .saturating_sub(playback.start.1)
+                .max(0) as f64
                 / 1e9
                 / playback.speed;
             Some(playback.start.0 + Duration::from_secs_f64(seconds.min(1e9)))

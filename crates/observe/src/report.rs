@@ -17,11 +17,15 @@ pub struct Row {
 
 impl Row {
     pub fn new(name: &str) -> Row {
-        Row { name: name.into(), ..Row::default() }
+        Row {
+            name: name.into(),
+            ..Row::default()
+        }
     }
 
     pub fn set(&mut self, key: &str, value: impl Into<Option<f64>>) -> &mut Row {
-        self.values.insert(key.into(), value.into().filter(|value| value.is_finite()));
+        self.values
+            .insert(key.into(), value.into().filter(|value| value.is_finite()));
         self
     }
 
@@ -30,7 +34,8 @@ impl Row {
     }
 
     pub fn label(&mut self, key: &str, text: Option<impl Into<String>>) -> &mut Row {
-        self.labels.extend(text.map(|text| (key.into(), text.into())));
+        self.labels
+            .extend(text.map(|text| (key.into(), text.into())));
         self
     }
 
@@ -50,9 +55,19 @@ impl From<Row> for Map<String, Value> {
             false => Value::from((value * 1e6).round() / 1e6),
         };
         let labels = row.labels.into_iter().map(|(key, text)| (key, text.into()));
-        let values = row.values.into_iter().map(|(key, value)| (key, value.map_or(Value::Null, number)));
-        let parts = row.parts.into_iter().map(|(key, rows)| (key, rows.into_iter().map(Map::from).collect()));
-        std::iter::once(("name".into(), row.name.into())).chain(labels).chain(values).chain(parts).collect()
+        let values = row
+            .values
+            .into_iter()
+            .map(|(key, value)| (key, value.map_or(Value::Null, number)));
+        let parts = row
+            .parts
+            .into_iter()
+            .map(|(key, rows)| (key, rows.into_iter().map(Map::from).collect()));
+        std::iter::once(("name".into(), row.name.into()))
+            .chain(labels)
+            .chain(values)
+            .chain(parts)
+            .collect()
     }
 }
 
@@ -66,7 +81,10 @@ impl From<Map<String, Value>> for Row {
                 Value::Array(items) => {
                     _ = row.parts.insert(
                         key,
-                        items.into_iter().filter_map(|item| serde_json::from_value(item).ok()).collect(),
+                        items
+                            .into_iter()
+                            .filter_map(|item| serde_json::from_value(item).ok())
+                            .collect(),
                     )
                 }
                 other => _ = row.values.insert(key, other.as_f64()),
@@ -102,7 +120,11 @@ pub struct Finding {
 
 impl Finding {
     pub fn warning(rule: &str, message: String) -> Finding {
-        Finding { rule: rule.into(), severity: "warning".into(), message }
+        Finding {
+            rule: rule.into(),
+            severity: "warning".into(),
+            message,
+        }
     }
 }
 

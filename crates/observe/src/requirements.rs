@@ -35,13 +35,24 @@ impl Requirements {
             .filter(|contract| !contract.requirements.is_empty())
         {
             let known = clauses.entry(contract.name.clone()).or_default();
-            for clause in contract.requirements.iter().flat_map(|required| required.condition.clauses()) {
+            for clause in contract
+                .requirements
+                .iter()
+                .flat_map(|required| required.condition.clauses())
+            {
                 known.extend(
-                    known.iter().all(|own| own.to_string() != clause.to_string()).then(|| clause.clone()),
+                    known
+                        .iter()
+                        .all(|own| own.to_string() != clause.to_string())
+                        .then(|| clause.clone()),
                 );
             }
         }
-        Requirements { clauses, active: BTreeMap::new(), ended: VecDeque::new() }
+        Requirements {
+            clauses,
+            active: BTreeMap::new(),
+            ended: VecDeque::new(),
+        }
     }
 
     pub fn topics(&self) -> impl Iterator<Item = &str> {
@@ -51,7 +62,13 @@ impl Requirements {
     /// What a subscriber has measured itself comes before what the monitor has.
     pub fn judge(&mut self, topic: &Row, watched_seconds: f64, report: &mut Report) {
         let subscribers = topic.parts("subscribers");
-        for (index, clause) in self.clauses.get(&topic.name).into_iter().flatten().enumerate() {
+        for (index, clause) in self
+            .clauses
+            .get(&topic.name)
+            .into_iter()
+            .flatten()
+            .enumerate()
+        {
             let comparisons = clause.comparisons();
             // That a slow topic has been silent so far proves nothing yet.
             let slowest = comparisons
@@ -61,22 +78,34 @@ impl Requirements {
                 .fold(0.5, f64::max);
             let knowing: Vec<&Row> = subscribers
                 .iter()
-                .filter(|own| comparisons.iter().any(|compared| value_in(own, compared.metric).is_some()))
+                .filter(|own| {
+                    comparisons
+                        .iter()
+                        .any(|compared| value_in(own, compared.metric).is_some())
+                })
                 .collect();
-            let witnesses: Vec<Option<&Row>> =
-                if knowing.is_empty() { vec![None] } else { knowing.into_iter().map(Some).collect() };
+            let witnesses: Vec<Option<&Row>> = if knowing.is_empty() {
+                vec![None]
+            } else {
+                knowing.into_iter().map(Some).collect()
+            };
             let mut standing = Vec::new();
             for witness in witnesses {
                 let value = |metric: &Metric| {
-                    let value =
-                        witness.and_then(|row| value_in(row, metric)).or_else(|| value_in(topic, metric));
+                    let value = witness
+                        .and_then(|row| value_in(row, metric))
+                        .or_else(|| value_in(topic, metric));
                     value.filter(|&value| {
                         value != 0.0
                             || watched_seconds >= slowest
                             || !["rate", "data_rate", "availability"].contains(&metric.name)
                     })
                 };
-                let key = (topic.name.clone(), index, witness.map(|row| row.name.clone()));
+                let key = (
+                    topic.name.clone(),
+                    index,
+                    witness.map(|row| row.name.clone()),
+                );
                 match clause.evaluate(&value) {
                     Some(true) => continue,
                     Some(false) if !self.active.contains_key(&key) => {
@@ -86,9 +115,15 @@ impl Requirements {
                             .find(|metric| value(metric).is_some())
                             .unwrap_or(comparisons[0].metric);
                         let seen = value(metric)
-                            .map(|value| format!(": {} is {}", metric.name, metric.dimension.rounded(value)))
+                            .map(|value| {
+                                format!(": {} is {}", metric.name, metric.dimension.rounded(value))
+                            })
                             .unwrap_or_default();
-                        let place = key.2.as_ref().map(|node| format!(" at `{node}`")).unwrap_or_default();
+                        let place = key
+                            .2
+                            .as_ref()
+                            .map(|node| format!(" at `{node}`"))
+                            .unwrap_or_default();
                         let message = format!("`{}`{place} breaks `{clause}`{seen}", topic.name);
                         report.events.push(format!("violated: {message}"));
                         let (name, requirement, subscriber) =
@@ -109,13 +144,18 @@ impl Requirements {
                 }
                 standing.push(key);
             }
-            for (_, violation) in self
-                .active
-                .extract_if(.., |key, _| key.0 == topic.name && key.1 == index && !standing.contains(key))
-            {
-                report.events.push(format!("cleared: `{}` meets `{clause}` again", topic.name));
-                self.ended.push_back(Violation { end_s: Some(report.elapsed_s), ..violation });
-                self.ended.drain(..self.ended.len().saturating_sub(MOST_ENDED));
+            for (_, violation) in self.active.extract_if(.., |key, _| {
+                key.0 == topic.name && key.1 == index && !standing.contains(key)
+            }) {
+                report
+                    .events
+                    .push(format!("cleared: `{}` meets `{clause}` again", topic.name));
+                self.ended.push_back(Violation {
+                    end_s: Some(report.elapsed_s),
+                    ..violation
+                });
+                self.ended
+                    .drain(..self.ended.len().saturating_sub(MOST_ENDED));
             }
         }
     }

@@ -20,7 +20,10 @@ struct Calls {
 
 impl Calls {
     fn row(&self, name: &str, length: i64) -> Row {
-        let (mut row, ended) = (Row::new(name), (self.unanswered + self.answered.messages) as f64);
+        let (mut row, ended) = (
+            Row::new(name),
+            (self.unanswered + self.answered.messages) as f64,
+        );
         row.set("calls", self.requests as f64)
             .set("rate_hz", self.requests as f64 * 1e9 / length as f64)
             .set("error_rate", self.unanswered as f64 / ended);
@@ -46,7 +49,9 @@ impl Services {
     /// Every event starts with a `ServiceEventInfo`, so the type of the service need not be known.
     pub fn add(&mut self, topic: &str, info: &roswright_cdr::Data, now: i64) -> Option<()> {
         let (kind, stamp) = (info.number("event_type")? as u8, info.nanoseconds("stamp")?);
-        let roswright_cdr::Data::Bytes(client) = info.get("client_gid")? else { return None };
+        let roswright_cdr::Data::Bytes(client) = info.get("client_gid")? else {
+            return None;
+        };
         let name = topic
             .strip_suffix(SUFFIX)
             .filter(|name| self.0.len() < MOST_SERVICES || self.0.contains_key(*name))?;
@@ -62,7 +67,9 @@ impl Services {
             return None;
         } else if is_request && service.open.len() < MOST_OPEN {
             service.open.insert(key, (stamp, now));
-            [&mut service.window, &mut service.total].into_iter().for_each(|calls| calls.requests += 1);
+            [&mut service.window, &mut service.total]
+                .into_iter()
+                .for_each(|calls| calls.requests += 1);
             return None;
         }
         let (asked, _) = service.open.remove(&key)?;
@@ -75,14 +82,21 @@ impl Services {
 
     pub fn rows(&mut self, now: i64, length: i64) -> Vec<Row> {
         let row = |(name, service): (&String, &mut Service)| {
-            let late = service.open.extract_if(|_, (_, seen)| now - *seen > PATIENCE).count() as u64;
-            (service.window.unanswered, service.total.unanswered) = (late, service.total.unanswered + late);
+            let late = service
+                .open
+                .extract_if(|_, (_, seen)| now - *seen > PATIENCE)
+                .count() as u64;
+            (service.window.unanswered, service.total.unanswered) =
+                (late, service.total.unanswered + late);
             std::mem::take(&mut service.window).row(name, length)
         };
         self.0.iter_mut().map(row).collect()
     }
 
     pub fn totals(&self, length: i64) -> Vec<Row> {
-        self.0.iter().map(|(name, service)| service.total.row(name, length)).collect()
+        self.0
+            .iter()
+            .map(|(name, service)| service.total.row(name, length))
+            .collect()
     }
 }

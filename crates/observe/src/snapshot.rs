@@ -59,7 +59,9 @@ pub struct LiveEndpoint {
 
 impl LiveEndpoint {
     pub fn role(&self) -> Option<Role> {
-        Role::ALL.into_iter().find(|role| role.keyword() == self.role)
+        Role::ALL
+            .into_iter()
+            .find(|role| role.keyword() == self.role)
     }
 
     pub fn qos(&self) -> Qos {
@@ -77,7 +79,9 @@ impl LiveEndpoint {
             Setting::Duration(duration) => (duration.as_nanos() as u64).into(),
             other => other.to_string().into(),
         };
-        qos.settings().map(|(policy, setting)| (policy.name().into(), value(setting))).collect()
+        qos.settings()
+            .map(|(policy, setting)| (policy.name().into(), value(setting)))
+            .collect()
     }
 
     /// A service counts by the end that reads.
@@ -90,8 +94,10 @@ impl LiveEndpoint {
             (Channel::Reply, false) => Role::Client,
             _ => return None,
         };
-        let (type_hash, qos) =
-            (endpoint.type_hash.clone().filter(|_| role.is_topic()), Self::qos_fields(&endpoint.qos));
+        let (type_hash, qos) = (
+            endpoint.type_hash.clone().filter(|_| role.is_topic()),
+            Self::qos_fields(&endpoint.qos),
+        );
         (role.is_topic() || !is_plumbing(name, &type_name)).then(|| LiveEndpoint {
             id,
             role: role.keyword().into(),
@@ -104,11 +110,19 @@ impl LiveEndpoint {
 }
 
 pub fn host_name() -> String {
-    nix::unistd::gethostname().unwrap_or_default().to_string_lossy().into()
+    nix::unistd::gethostname()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into()
 }
 
 pub fn participant_name(peer: &Peer) -> String {
-    Guid { prefix: peer.prefix, entity: [0; 4] }.to_string()[..24].into()
+    Guid {
+        prefix: peer.prefix,
+        entity: [0; 4],
+    }
+    .to_string()[..24]
+        .into()
 }
 
 /// Gives each endpoint a small number, which is never used again.
@@ -136,10 +150,9 @@ impl Snapshot {
         let (mut nodes, own_host) = (Vec::new(), host_name());
         for peer in participant.peers().filter(|peer| !peer.is_observer) {
             // Fast DDS may give the id of the machine, which tells a reader nothing.
-            let named = peer
-                .host
-                .clone()
-                .filter(|host| host.len() != 32 || !host.bytes().all(|byte| byte.is_ascii_hexdigit()));
+            let named = peer.host.clone().filter(|host| {
+                host.len() != 32 || !host.bytes().all(|byte| byte.is_ascii_hexdigit())
+            });
             let host = if peer.is_local {
                 own_host.clone()
             } else {
@@ -154,13 +167,22 @@ impl Snapshot {
             };
             let mut left = by_peer.remove(&peer.prefix).unwrap_or_default();
             for node in participant.nodes_of(&peer.prefix) {
-                let endpoints = node.endpoints.iter().filter_map(|guid| left.remove(guid)).collect();
-                nodes.push(LiveNode { name: node.name.clone(), endpoints, ..common.clone() });
+                let endpoints = node
+                    .endpoints
+                    .iter()
+                    .filter_map(|guid| left.remove(guid))
+                    .collect();
+                nodes.push(LiveNode {
+                    name: node.name.clone(),
+                    endpoints,
+                    ..common.clone()
+                });
             }
             if !left.is_empty() {
                 let name = format!(
                     "/dds_{}",
-                    peer.pid.map_or_else(|| common.participant[8..16].into(), |pid| pid.to_string())
+                    peer.pid
+                        .map_or_else(|| common.participant[8..16].into(), |pid| pid.to_string())
                 );
                 nodes.push(LiveNode {
                     name,
@@ -173,10 +195,15 @@ impl Snapshot {
         // The command line of ROS leaves a daemon behind, which is no part of any system.
         nodes.retain(|node| !names::last_segment(&node.name).starts_with("_ros2cli_daemon"));
         nodes.iter_mut().for_each(|node| {
-            node.endpoints.sort_by(|one, other| (&one.name, &one.role).cmp(&(&other.name, &other.role)))
+            node.endpoints
+                .sort_by(|one, other| (&one.name, &one.role).cmp(&(&other.name, &other.role)))
         });
         nodes.sort_by(|one, other| one.name.cmp(&other.name));
-        Snapshot { version: crate::FORMAT_VERSION, domain: participant.settings().domain, nodes }
+        Snapshot {
+            version: crate::FORMAT_VERSION,
+            domain: participant.settings().domain,
+            nodes,
+        }
     }
 
     pub fn endpoints(&self, role: Role) -> impl Iterator<Item = (&LiveNode, &LiveEndpoint)> {
@@ -188,33 +215,52 @@ impl Snapshot {
 
     /// Every fact has the place `span`.
     pub fn graph(&self, span: Span) -> Graph {
-        let names: std::collections::BTreeSet<&str> = self.nodes.iter().map(|node| &*node.host).collect();
-        let (mut paths, mut types, mut hosts) =
-            (FxHashSet::default(), FxHashSet::default(), FxHashSet::default());
+        let names: std::collections::BTreeSet<&str> =
+            self.nodes.iter().map(|node| &*node.host).collect();
+        let (mut paths, mut types, mut hosts) = (
+            FxHashSet::default(),
+            FxHashSet::default(),
+            FxHashSet::default(),
+        );
         let identifier = |text: &str| {
-            text.trim_start_matches('/').replace(|letter: char| !letter.is_ascii_alphanumeric(), "_")
+            text.trim_start_matches('/')
+                .replace(|letter: char| !letter.is_ascii_alphanumeric(), "_")
         };
         let node = |live: &LiveNode| {
             let (namespace, base) = live.name.rsplit_once('/').unwrap_or(("", &live.name));
             let name = NodeName::new(if namespace.is_empty() { "/" } else { namespace }, base);
-            let mut definition =
-                NodeType::new(&names::unused(&capitalised(&identifier(base)), &mut types), span, true);
+            let mut definition = NodeType::new(
+                &names::unused(&capitalised(&identifier(base)), &mut types),
+                span,
+                true,
+            );
             definition.managed = live.endpoints.iter().any(|own| {
-                own.name == format!("{}/change_state", live.name) && own.role() == Some(Role::Server)
+                own.name == format!("{}/change_state", live.name)
+                    && own.role() == Some(Role::Server)
             });
             let (mut ids, mut endpoints) = (FxHashSet::default(), Vec::new());
-            for (role, own_name, type_name, own) in
-                live.endpoints.iter().filter_map(|own| in_model(own, live, definition.managed))
+            for (role, own_name, type_name, own) in live
+                .endpoints
+                .iter()
+                .filter_map(|own| in_model(own, live, definition.managed))
             {
                 let id = names::unused(&identifier(names::last_segment(own_name)), &mut ids);
-                let port =
-                    Port::new(&id, span, role, type_name.into(), Arc::new(Profile::new(None, own.qos())));
+                let port = Port::new(
+                    &id,
+                    span,
+                    role,
+                    type_name.into(),
+                    Arc::new(Profile::new(None, own.qos())),
+                );
                 definition.ports.push(Port {
                     name: PortName::Fixed(own_name.into()),
                     type_hash: own.type_hash.as_deref().map(Arc::from),
                     ..port
                 });
-                endpoints.push(graph::Endpoint { name: own_name.into(), remap: None });
+                endpoints.push(graph::Endpoint {
+                    name: own_name.into(),
+                    remap: None,
+                });
             }
             let mut node = Node::new(Some(name), span, Arc::new(definition));
             (node.endpoints, node.name_assumed, node.unknown_values.any) =
@@ -234,16 +280,30 @@ impl Snapshot {
         };
         let hosts = names
             .iter()
-            .map(|name| Host { name: names::unused(&host_id(name), &mut hosts), span, cores: None })
+            .map(|name| Host {
+                name: names::unused(&host_id(name), &mut hosts),
+                span,
+                cores: None,
+            })
             .collect();
-        Graph { name: "Live".into(), span: Some(span), nodes, hosts, is_live: true, ..Graph::default() }
+        Graph {
+            name: "Live".into(),
+            span: Some(span),
+            nodes,
+            hosts,
+            is_live: true,
+            ..Graph::default()
+        }
     }
 }
 
 fn capitalised(name: &str) -> String {
     name.split('_')
         .flat_map(|word| {
-            word.chars().take(1).map(|first| first.to_ascii_uppercase()).chain(word.chars().skip(1))
+            word.chars()
+                .take(1)
+                .map(|first| first.to_ascii_uppercase())
+                .chain(word.chars().skip(1))
         })
         .collect()
 }
@@ -255,14 +315,17 @@ fn in_model<'e>(
     managed: bool,
 ) -> Option<(Role, &'e str, &'e str, &'e LiveEndpoint)> {
     let is_life_cycle = managed
-        && own
-            .name
-            .strip_prefix(&node.name)
-            .is_some_and(|rest| rest.strip_prefix('/').is_some_and(|rest| LIFE_CYCLE.contains(&rest)));
+        && own.name.strip_prefix(&node.name).is_some_and(|rest| {
+            rest.strip_prefix('/')
+                .is_some_and(|rest| LIFE_CYCLE.contains(&rest))
+        });
     match own.name.split_once("/_action/") {
-        Some((action, "send_goal")) => {
-            Some((own.role()?, action, own.type_name.strip_suffix("_SendGoal")?, own))
-        }
+        Some((action, "send_goal")) => Some((
+            own.role()?,
+            action,
+            own.type_name.strip_suffix("_SendGoal")?,
+            own,
+        )),
         Some(_) => None,
         None => (!is_life_cycle).then_some((own.role()?, &own.name, &own.type_name, own)),
     }

@@ -29,7 +29,10 @@ impl Statistics {
         };
         let length = (message.nanoseconds("window_stop")? - message.nanoseconds("window_start")?)
             .clamp(1, 60_000_000_000);
-        let (row, until) = self.0.entry((topic.into(), node.into())).or_insert_with(|| (Row::new(node), 0));
+        let (row, until) = self
+            .0
+            .entry((topic.into(), node.into()))
+            .or_insert_with(|| (Row::new(node), 0));
         *until = now + 2 * length;
         match message.text("metrics_source")? {
             "message_age" => row
@@ -39,7 +42,9 @@ impl Statistics {
             // A window without a message says little of a slow topic, and the monitor's own rate holds then.
             "message_period" => row.set(
                 "rate_hz",
-                value(AVERAGE).filter(|_| value(COUNT) > Some(1.0)).map(|milliseconds| 1e3 / milliseconds),
+                value(AVERAGE)
+                    .filter(|_| value(COUNT) > Some(1.0))
+                    .map(|milliseconds| 1e3 / milliseconds),
             ),
             _ => row,
         };
@@ -59,10 +64,15 @@ impl Statistics {
             let of_node = snapshot.endpoints(Role::Subscription).filter(|(own, end)| {
                 own.name == *node && !is_plumbing(&end.name, &end.type_name) && end.name != "/clock"
             });
-            let (subscribed, id): (Vec<&str>, _) =
-                (of_node.map(|(_, end)| &*end.name).collect(), last_segment(source));
+            let (subscribed, id): (Vec<&str>, _) = (
+                of_node.map(|(_, end)| &*end.name).collect(),
+                last_segment(source),
+            );
             let modelled = || {
-                let node = model?.nodes.iter().find(|own| own.full_name() == Some(node))?;
+                let node = model?
+                    .nodes
+                    .iter()
+                    .find(|own| own.full_name() == Some(node))?;
                 Some(
                     &*node.endpoints[node
                         .definition
@@ -72,13 +82,16 @@ impl Statistics {
                     .name,
                 )
             };
-            let named = subscribed
-                .iter()
+            let named = subscribed.iter().copied().find(|name| {
+                source.strip_suffix("/statistics") == Some(name) || last_segment(name) == id
+            });
+            let topic = modelled().or(named).or(subscribed
+                .first()
                 .copied()
-                .find(|name| source.strip_suffix("/statistics") == Some(name) || last_segment(name) == id);
-            let topic =
-                modelled().or(named).or(subscribed.first().copied().filter(|_| subscribed.len() == 1));
-            topic.into_iter().for_each(|topic| rows.entry(topic.into()).or_default().push(row.clone()));
+                .filter(|_| subscribed.len() == 1));
+            topic
+                .into_iter()
+                .for_each(|topic| rows.entry(topic.into()).or_default().push(row.clone()));
         }
         rows
     }

@@ -17,7 +17,11 @@ pub struct Types<'c> {
 
 impl<'c> Types<'c> {
     pub fn new(interfaces: &Interfaces, catalog: &'c Catalog) -> Self {
-        Types { interfaces: interfaces.clone(), catalog, known: FxHashMap::default() }
+        Types {
+            interfaces: interfaces.clone(),
+            catalog,
+            known: FxHashMap::default(),
+        }
     }
 
     pub fn layout(&mut self, name: &str) -> Option<Arc<Layout>> {
@@ -35,12 +39,17 @@ impl<'c> Types<'c> {
             )
             .0
         };
-        self.catalog.load([whole], &mut self.interfaces, &mut Default::default());
-        self.known.entry(name.into()).or_insert(Layout::of(&self.interfaces, name).ok()).clone()
+        self.catalog
+            .load([whole], &mut self.interfaces, &mut Default::default());
+        self.known
+            .entry(name.into())
+            .or_insert(Layout::of(&self.interfaces, name).ok())
+            .clone()
     }
 
     pub fn definition(&mut self, name: &str) -> Option<String> {
-        self.layout(name).map(|layout| definition_text(&self.interfaces, &layout))
+        self.layout(name)
+            .map(|layout| definition_text(&self.interfaces, &layout))
     }
 
     pub fn decode(&mut self, name: &str, bytes: &[u8]) -> Option<Data> {
@@ -48,14 +57,19 @@ impl<'c> Types<'c> {
     }
 
     pub fn encode(&mut self, name: &str, data: &Data) -> Vec<u8> {
-        self.layout(name).and_then(|layout| layout.encode(data).ok()).unwrap_or_default()
+        self.layout(name)
+            .and_then(|layout| layout.encode(data).ok())
+            .unwrap_or_default()
     }
 
     /// As a `std_msgs/String`, which every tool can show.
     pub fn encode_json(&mut self, value: &impl serde::Serialize) -> Vec<u8> {
         self.encode(
             TEXT,
-            &Data::record([("data", Data::Text(serde_json::to_string(value).unwrap_or_default()))]),
+            &Data::record([(
+                "data",
+                Data::Text(serde_json::to_string(value).unwrap_or_default()),
+            )]),
         )
     }
 

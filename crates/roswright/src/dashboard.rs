@@ -35,7 +35,10 @@ pub struct Dashboard {
 
 /// A port alone is on the loopback address.
 pub fn address(text: &str) -> Result<SocketAddr, String> {
-    let port = text.trim_start_matches("localhost").trim_start_matches(':').parse();
+    let port = text
+        .trim_start_matches("localhost")
+        .trim_start_matches(':')
+        .parse();
     port.map(|port| (Ipv4Addr::LOCALHOST, port).into())
         .or_else(|_| text.parse())
         .map_err(|_| "expected a port, or an address such as 0.0.0.0:9430".into())
@@ -55,25 +58,40 @@ fn unescaped(text: &str) -> String {
 }
 
 impl Dashboard {
-    pub fn serve(address: SocketAddr, more_hosts: &[String], span: Span) -> Result<(Dashboard, String)> {
-        let server =
-            Arc::new(Server::http(address).map_err(|cause| anyhow!("cannot listen on {address}: {cause}"))?);
+    pub fn serve(
+        address: SocketAddr,
+        more_hosts: &[String],
+        span: Span,
+    ) -> Result<(Dashboard, String)> {
+        let server = Arc::new(
+            Server::http(address)
+                .map_err(|cause| anyhow!("cannot listen on {address}: {cause}"))?,
+        );
         let hosts = ["localhost".into(), host_name(), host_name() + ".local"]
             .iter()
             .chain(more_hosts)
             .map(|name| name.to_lowercase())
             .collect();
-        let dashboard = Dashboard { state: Arc::default(), hosts, span };
-        for (server, dashboard) in std::iter::repeat_n((server.clone(), dashboard.clone()), THREADS) {
+        let dashboard = Dashboard {
+            state: Arc::default(),
+            hosts,
+            span,
+        };
+        for (server, dashboard) in std::iter::repeat_n((server.clone(), dashboard.clone()), THREADS)
+        {
             std::thread::spawn(move || {
-                server.incoming_requests().for_each(|request| dashboard.respond(request))
+                server
+                    .incoming_requests()
+                    .for_each(|request| dashboard.respond(request))
             });
         }
         Ok((dashboard, format!("http://{}/", server.server_addr())))
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+        self.state
+            .lock()
+            .unwrap_or_else(|poisoned| poisoned.into_inner())
     }
 
     pub fn show(&self, report: &Report, snapshot: &Snapshot) {
@@ -81,7 +99,8 @@ impl Dashboard {
         state.history.add(report);
         state.report = Arc::new(report.clone());
         if *state.snapshot != *snapshot {
-            (state.snapshot, state.graph_number) = (Arc::new(snapshot.clone()), state.graph_number + 1);
+            (state.snapshot, state.graph_number) =
+                (Arc::new(snapshot.clone()), state.graph_number + 1);
         }
     }
 
@@ -96,18 +115,22 @@ impl Dashboard {
             .rsplit_once(':')
             .filter(|(_, port)| port.parse::<u16>().is_ok())
             .map_or(host, |(name, _)| name);
-        name.trim_matches(['[', ']']).parse::<IpAddr>().is_ok() || self.hosts.contains(&name.to_lowercase())
+        name.trim_matches(['[', ']']).parse::<IpAddr>().is_ok()
+            || self.hosts.contains(&name.to_lowercase())
     }
 
     fn respond(&self, request: Request) {
         let text = |status, text: &str| (status, "text/plain; charset=utf-8", text.to_string());
         let (status, media, body) = match request.method() {
-            _ if !self.is_for_us(&request) => {
-                text(403, "This host name is not allowed. Add it with --allow-host.\n")
-            }
+            _ if !self.is_for_us(&request) => text(
+                403,
+                "This host name is not allowed. Add it with --allow-host.\n",
+            ),
             Method::Get | Method::Head => self
                 .page(request.url().split('?').next().unwrap_or_default())
-                .map_or(text(404, "There is no such page.\n"), |(media, body)| (200, media, body)),
+                .map_or(text(404, "There is no such page.\n"), |(media, body)| {
+                    (200, media, body)
+                }),
             _ => text(405, "The dashboard is read-only.\n"),
         };
         let headers = [
@@ -116,31 +139,53 @@ impl Dashboard {
             ("X-Content-Type-Options", "nosniff"),
             ("Cache-Control", "no-store"),
         ];
-        let headers = headers.into_iter().filter_map(|(name, value)| Header::from_bytes(name, value).ok());
+        let headers = headers
+            .into_iter()
+            .filter_map(|(name, value)| Header::from_bytes(name, value).ok());
         // A client that has gone needs no answer.
-        let _ = request
-            .respond(headers.fold(Response::from_data(body).with_status_code(status), Response::with_header));
+        let _ = request.respond(headers.fold(
+            Response::from_data(body).with_status_code(status),
+            Response::with_header,
+        ));
     }
 
     fn page(&self, path: &str) -> Option<(&'static str, String)> {
-        let (report, snapshot, graph_number) = Some(self.state())
-            .map(|state| (state.report.clone(), state.snapshot.clone(), state.graph_number))?;
+        let (report, snapshot, graph_number) = Some(self.state()).map(|state| {
+            (
+                state.report.clone(),
+                state.snapshot.clone(),
+                state.graph_number,
+            )
+        })?;
         let body = match path {
-            "/metrics" => return Some(("text/plain; version=0.0.4; charset=utf-8", metrics(&report))),
+            "/metrics" => {
+                return Some(("text/plain; version=0.0.4; charset=utf-8", metrics(&report)));
+            }
             "/api/report" => {
                 let events = self.state().history.events.clone();
                 json!({"report": *report, "events": events, "graph": graph_number, "domain": snapshot.domain})
                     .to_string()
             }
             "/api/graph" => {
-                let known = self.state().picture.clone().filter(|(number, _)| *number == graph_number);
-                let picture = known.unwrap_or_else(|| (graph_number, self.picture(&snapshot).to_string()));
+                let known = self
+                    .state()
+                    .picture
+                    .clone()
+                    .filter(|(number, _)| *number == graph_number);
+                let picture =
+                    known.unwrap_or_else(|| (graph_number, self.picture(&snapshot).to_string()));
                 self.state().picture.insert(picture).1.clone()
             }
-            _ => match path.strip_prefix("/api/history/").and_then(|rest| rest.split_once('/')) {
-                Some((kind, name)) => {
-                    self.state().history.series(kind, &unescaped(name)).unwrap_or_default().to_string()
-                }
+            _ => match path
+                .strip_prefix("/api/history/")
+                .and_then(|rest| rest.split_once('/'))
+            {
+                Some((kind, name)) => self
+                    .state()
+                    .history
+                    .series(kind, &unescaped(name))
+                    .unwrap_or_default()
+                    .to_string(),
                 None => {
                     return ASSETS
                         .iter()

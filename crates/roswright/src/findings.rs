@@ -10,9 +10,17 @@ pub fn rules() -> impl Iterator<Item = &'static Rule> + Clone {
     roswright_lang::rules::ALL
         .iter()
         .copied()
-        .chain([&roswright_files::BAD_INTERFACE, &roswright_bench::MESSAGE_LITERAL])
+        .chain([
+            &roswright_files::BAD_INTERFACE,
+            &roswright_bench::MESSAGE_LITERAL,
+        ])
         .chain(roswright_import::rules())
-        .chain(roswright_check::RULES.iter().chain(roswright_generate::RULES).copied())
+        .chain(
+            roswright_check::RULES
+                .iter()
+                .chain(roswright_generate::RULES)
+                .copied(),
+        )
 }
 
 pub fn rule_named(name: &str) -> Result<&'static Rule, String> {
@@ -28,7 +36,9 @@ pub fn rule_named(name: &str) -> Result<&'static Rule, String> {
 pub fn allowable(name: &str) -> Result<String, String> {
     let rule = rule_named(name)?;
     match roswright_lang::rules::leaves_hole(rule) {
-        true => Err(format!("`{name}` cannot be allowed, because the model cannot be read past it")),
+        true => Err(format!(
+            "`{name}` cannot be allowed, because the model cannot be read past it"
+        )),
         false => Ok(rule.name.into()),
     }
 }
@@ -36,31 +46,48 @@ pub fn allowable(name: &str) -> Result<String, String> {
 pub fn while_reading(loaded: &Loaded, allowed: &[String]) -> Vec<Diagnostic> {
     let model = &loaded.model;
     let allowances = Allowances::new(&model.library.allowances, allowed);
-    let stands =
-        |found: &&Diagnostic| !allowances.cover_diagnostic(found) || allowable(found.rule.name).is_err();
-    let misnamed = model
-        .library
-        .allowances
+    let stands = |found: &&Diagnostic| {
+        !allowances.cover_diagnostic(found) || allowable(found.rule.name).is_err()
+    };
+    let misnamed = model.library.allowances.iter().filter_map(|written| {
+        Some(UNRESOLVED.at(written.written_at, allowable(&written.rule).err()?))
+    });
+    model
+        .diagnostics
         .iter()
-        .filter_map(|written| Some(UNRESOLVED.at(written.written_at, allowable(&written.rule).err()?)));
-    model.diagnostics.iter().filter(stands).cloned().chain(misnamed).collect()
+        .filter(stands)
+        .cloned()
+        .chain(misnamed)
+        .collect()
 }
 
 pub fn analyses(loaded: &Loaded) -> Vec<Analysis<'_>> {
-    loaded.model.systems.iter().map(|graph| Analysis::new(graph, &loaded.model.library)).collect()
+    loaded
+        .model
+        .systems
+        .iter()
+        .map(|graph| Analysis::new(graph, &loaded.model.library))
+        .collect()
 }
 
 /// Errors first, and then in the order of the text.
 pub fn all(loaded: &Loaded, analyses: &[Analysis], allowed: &[String]) -> Vec<Diagnostic> {
     let allowances = Allowances::new(&loaded.model.library.allowances, allowed);
     let mut found = while_reading(loaded, allowed);
-    found.extend(roswright_check::check_library(&loaded.model.library, &allowances));
+    found.extend(roswright_check::check_library(
+        &loaded.model.library,
+        &allowances,
+    ));
     found.extend(
         roswright_bench::check(&loaded.model.library)
             .into_iter()
             .filter(|own| !allowances.cover_diagnostic(own)),
     );
-    found.extend(analyses.iter().flat_map(|analysis| roswright_check::check(analysis, &allowances)));
+    found.extend(
+        analyses
+            .iter()
+            .flat_map(|analysis| roswright_check::check(analysis, &allowances)),
+    );
     if let Some(live) = &loaded.live {
         found.extend(
             roswright_check::check(&Analysis::new(live, &loaded.model.library), &allowances)
@@ -68,10 +95,17 @@ pub fn all(loaded: &Loaded, analyses: &[Analysis], allowed: &[String]) -> Vec<Di
                 .filter(|own| own.severity != Severity::Note),
         );
         found.extend(
-            loaded.model.systems.iter().flat_map(|model| roswright_check::drift(model, live, &allowances)),
+            loaded
+                .model
+                .systems
+                .iter()
+                .flat_map(|model| roswright_check::drift(model, live, &allowances)),
         );
     }
-    let mut found: Vec<Diagnostic> = found.into_iter().map(|own| own.traced(&loaded.sources)).collect();
+    let mut found: Vec<Diagnostic> = found
+        .into_iter()
+        .map(|own| own.traced(&loaded.sources))
+        .collect();
     if analyses.len() > 1 {
         // Systems that share a subsystem share its faults.
         let mut seen = HashSet::new();
@@ -82,5 +116,7 @@ pub fn all(loaded: &Loaded, analyses: &[Analysis], allowed: &[String]) -> Vec<Di
 }
 
 pub fn has_errors(diagnostics: &[Diagnostic]) -> bool {
-    diagnostics.iter().any(|found| found.severity == Severity::Error)
+    diagnostics
+        .iter()
+        .any(|found| found.severity == Severity::Error)
 }

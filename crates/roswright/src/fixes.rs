@@ -7,7 +7,10 @@ use std::collections::BTreeMap;
 
 /// Returns whether a file has changed. Only models and parameter files are touched.
 pub fn apply(loaded: &Loaded, allowed: &[String]) -> Result<bool> {
-    let (sources, found) = (&loaded.sources, findings::all(loaded, &findings::analyses(loaded), allowed));
+    let (sources, found) = (
+        &loaded.sources,
+        findings::all(loaded, &findings::analyses(loaded), allowed),
+    );
     let is_data = |file| {
         sources
             .path(file)
@@ -24,8 +27,14 @@ pub fn apply(loaded: &Loaded, allowed: &[String]) -> Result<bool> {
         let path = sources.path(of_file[0].0.file);
         let mut text = roswright_files::read_text(path)?;
         // A file that has been read twice is fixed in the next round.
-        if sources.text(of_file[0].0.file).is_some_and(|read| **read == text) {
-            of_file.iter().rev().for_each(|(span, fix)| text.replace_range(span.range(), &fix.new));
+        if sources
+            .text(of_file[0].0.file)
+            .is_some_and(|read| **read == text)
+        {
+            of_file
+                .iter()
+                .rev()
+                .for_each(|(span, fix)| text.replace_range(span.range(), &fix.new));
             roswright_files::rewrite(path, &text)?;
             of_file.iter().for_each(|(span, fix)| {
                 output::progress(format!(

@@ -6,7 +6,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub fn settings(is_observer: bool) -> Result<Settings> {
-    Ok(Settings { is_observer, ..Settings::from_environment().map_err(|cause| anyhow!(cause))? })
+    Ok(Settings {
+        is_observer,
+        ..Settings::from_environment().map_err(|cause| anyhow!(cause))?
+    })
 }
 
 pub fn join(settings: Settings) -> Result<Participant> {
@@ -21,8 +24,11 @@ pub struct Stop(pub Arc<AtomicBool>);
 impl Stop {
     pub fn on_signals() -> Result<Stop> {
         let flag = Arc::new(AtomicBool::new(false));
-        for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM, signal_hook::consts::SIGHUP]
-        {
+        for signal in [
+            signal_hook::consts::SIGINT,
+            signal_hook::consts::SIGTERM,
+            signal_hook::consts::SIGHUP,
+        ] {
             signal_hook::flag::register(signal, flag.clone())?;
         }
         Ok(Stop(flag))

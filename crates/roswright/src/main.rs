@@ -33,7 +33,11 @@ pub enum Outcome {
 
 impl Outcome {
     fn faults_if(faulty: bool) -> Outcome {
-        if faulty { Outcome::Faults } else { Outcome::Fine }
+        if faulty {
+            Outcome::Faults
+        } else {
+            Outcome::Fine
+        }
     }
 }
 

@@ -16,8 +16,11 @@ pub fn is_closed() -> bool {
 /// In place of what the terminal shows. What does not fit is left out, so that the top stays in view.
 pub fn redraw(text: &str) -> Result<()> {
     let rows = terminal_size::terminal_size().map_or(24, |(_, height)| usize::from(height.0));
-    let lines: String =
-        text.lines().take(rows.saturating_sub(1)).map(|line| format!("{line}\x1b[K\n")).collect();
+    let lines: String = text
+        .lines()
+        .take(rows.saturating_sub(1))
+        .map(|line| format!("{line}\x1b[K\n"))
+        .collect();
     print(&format!("\x1b[H\x1b[?7l{lines}\x1b[?7h\x1b[J"))
 }
 
@@ -51,7 +54,11 @@ pub fn is_styled(stream: &impl anstream::stream::RawStream) -> bool {
 
 pub fn progress(text: impl AsRef<str>) {
     // With standard error closed, there is nowhere left to say so.
-    let _ = writeln!(std::io::stderr(), "{}", roswright_view::printable(text.as_ref()));
+    let _ = writeln!(
+        std::io::stderr(),
+        "{}",
+        roswright_view::printable(text.as_ref())
+    );
 }
 
 /// For commands whose result is something else.
@@ -59,8 +66,11 @@ pub fn diagnostics_aside(diagnostics: &[Diagnostic], sources: &Sources) {
     let styled = is_styled(&std::io::stderr());
     for diagnostic in diagnostics {
         let diagnostic = &diagnostic.clone().traced(sources);
-        let _ =
-            writeln!(std::io::stderr(), "{}", roswright_view::diagnostics::text(diagnostic, sources, styled));
+        let _ = writeln!(
+            std::io::stderr(),
+            "{}",
+            roswright_view::diagnostics::text(diagnostic, sources, styled)
+        );
     }
 }
 
@@ -82,7 +92,12 @@ pub struct Progress {
 
 impl Progress {
     pub fn new(noun: &'static str, all: usize) -> Progress {
-        Progress { noun, done: 0, all, said_at: std::time::Instant::now() }
+        Progress {
+            noun,
+            done: 0,
+            all,
+            said_at: std::time::Instant::now(),
+        }
     }
 
     pub fn advance(&mut self) {

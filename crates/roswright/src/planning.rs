@@ -46,7 +46,10 @@ impl Planning {
         match (&self.scene, &domain.scenes[..]) {
             (_, []) => bail!("the model has no `scene`"),
             (None, [only]) => Ok(only),
-            (None, _) => bail!("there are several scenes; pick one with `--scene`: {}", names()),
+            (None, _) => bail!(
+                "there are several scenes; pick one with `--scene`: {}",
+                names()
+            ),
             (Some(name), all) => all
                 .iter()
                 .find(|own| own.name == *name)

@@ -5,8 +5,10 @@ use std::time::Duration;
 
 /// As in a model, with or without the space: `500ms`, `2 min`.
 pub fn quantity(text: &str, dimension: Dimension) -> Result<f64, String> {
-    let (number, symbol) = text
-        .split_at(text.find(|letter: char| letter.is_alphabetic() || letter == '%').unwrap_or(text.len()));
+    let (number, symbol) = text.split_at(
+        text.find(|letter: char| letter.is_alphabetic() || letter == '%')
+            .unwrap_or(text.len()),
+    );
     let value = number
         .trim()
         .parse()
@@ -33,7 +35,10 @@ pub fn size(text: &str) -> Result<usize, String> {
 }
 
 pub fn probability(text: &str) -> Result<f64, String> {
-    let value = text.trim().parse().or_else(|_| quantity(text, Dimension::Ratio));
+    let value = text
+        .trim()
+        .parse()
+        .or_else(|_| quantity(text, Dimension::Ratio));
     value
         .ok()
         .filter(|value| (0.0..=1.0).contains(value))

@@ -48,14 +48,26 @@ impl std::error::Error for ModelHasErrors {}
 impl Sources {
     pub fn load(&self) -> Result<&'static mut Loaded> {
         let loaded = self.search.load(&self.paths)?;
-        if self.live { with_live(loaded) } else { Ok(loaded) }
+        if self.live {
+            with_live(loaded)
+        } else {
+            Ok(loaded)
+        }
     }
 
     pub fn load_valid(&self) -> Result<&'static mut Loaded> {
         let loaded = self.search.load_valid(&self.paths)?;
-        let loaded = if self.live { with_live(loaded)? } else { loaded };
+        let loaded = if self.live {
+            with_live(loaded)?
+        } else {
+            loaded
+        };
         // Only `check` has a use for both.
-        loaded.live.take().into_iter().for_each(|live| loaded.model.systems = vec![live]);
+        loaded
+            .live
+            .take()
+            .into_iter()
+            .for_each(|live| loaded.model.systems = vec![live]);
         Ok(loaded)
     }
 }
@@ -64,11 +76,16 @@ pub fn with_live(loaded: &mut Loaded) -> Result<&mut Loaded> {
     let mut participant = live::join(live::settings(true)?)?;
     let (is_settled, domain) = (participant.settle(), participant.settings().domain);
     let snapshot = Snapshot::of(&participant, &mut Default::default());
-    let mut graph = snapshot
-        .graph(Span::whole(loaded.sources.add_binary(format!("the running system (domain {domain})"))));
+    let mut graph = snapshot.graph(Span::whole(
+        loaded
+            .sources
+            .add_binary(format!("the running system (domain {domain})")),
+    ));
     graph.partial = !is_settled;
     if !is_settled {
-        output::progress("note: discovery has not settled, so the graph may lack nodes and endpoints");
+        output::progress(
+            "note: discovery has not settled, so the graph may lack nodes and endpoints",
+        );
     } else if graph.nodes.is_empty() {
         output::progress(format!(
             "note: no node was found in domain {domain}; `roswright doctor` looks for causes"
@@ -85,7 +102,9 @@ pub fn with_live(loaded: &mut Loaded) -> Result<&mut Loaded> {
 impl Search {
     pub fn options(&self) -> roswright_import::Options {
         let installs = std::env::var_os("AMENT_PREFIX_PATH").unwrap_or_default();
-        let prefixes = std::env::split_paths(&installs).filter(|prefix| prefix.is_dir()).collect();
+        let prefixes = std::env::split_paths(&installs)
+            .filter(|prefix| prefix.is_dir())
+            .collect();
         roswright_import::Options {
             system: self.system.clone(),
             paths: self.package_paths.clone(),
@@ -101,15 +120,26 @@ impl Search {
             Some((name.to_string(), value.to_string()))
         };
         let arguments: Vec<_> = paths.iter().filter_map(argument).collect();
-        let paths: &Vec<PathBuf> = &paths.iter().filter(|path| argument(path).is_none()).cloned().collect();
+        let paths: &Vec<PathBuf> = &paths
+            .iter()
+            .filter(|path| argument(path).is_none())
+            .cloned()
+            .collect();
         if paths.is_empty() && !arguments.is_empty() {
             bail!("there are only arguments; name the launch file too");
         }
-        let options = roswright_import::Options { arguments, ..self.options() };
+        let options = roswright_import::Options {
+            arguments,
+            ..self.options()
+        };
         let loaded = roswright_import::load(paths, &options)?;
         let (names, parses) = (
             &loaded.model.system_names,
-            loaded.model.diagnostics.iter().all(|found| found.rule.name != "syntax"),
+            loaded
+                .model
+                .diagnostics
+                .iter()
+                .all(|found| found.rule.name != "syntax"),
         );
         match &self.system {
             Some(wanted) if parses && !names.is_empty() && !names.contains(wanted) => {

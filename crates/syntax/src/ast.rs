@@ -102,7 +102,11 @@ impl<'a> Expr<'a> {
 
     /// The items of a list, or the value itself.
     pub fn items(&self) -> &[Expr<'a>] {
-        if let ExprKind::List(items) = &self.kind { items } else { std::slice::from_ref(self) }
+        if let ExprKind::List(items) = &self.kind {
+            items
+        } else {
+            std::slice::from_ref(self)
+        }
     }
 }
 
@@ -110,7 +114,13 @@ impl Parse {
     /// `text` is the text that was parsed.
     pub fn members<'a>(&self, text: &'a str, file: FileId) -> Vec<Member<'a>> {
         let span = Span::new(file, 0..text.len());
-        Piece { kind: Kind::File, green: Some(&self.green), text, span }.members()
+        Piece {
+            kind: Kind::File,
+            green: Some(&self.green),
+            text,
+            span,
+        }
+        .members()
     }
 }
 
@@ -126,21 +136,29 @@ struct Piece<'a, 'g> {
 impl<'a, 'g> Piece<'a, 'g> {
     fn children(self) -> impl Iterator<Item = Piece<'a, 'g>> {
         let mut offset = 0;
-        self.green.into_iter().flat_map(GreenNodeData::children).map(move |child| {
-            let start = offset;
-            offset += usize::from(child.text_len());
-            let base = self.span.start as usize;
-            Piece {
-                kind: Rw::kind_from_raw(child.kind()),
-                green: if let NodeOrToken::Node(node) = child { Some(node) } else { None },
-                text: &self.text[start..offset],
-                span: Span::new(self.span.file, base + start..base + offset),
-            }
-        })
+        self.green
+            .into_iter()
+            .flat_map(GreenNodeData::children)
+            .map(move |child| {
+                let start = offset;
+                offset += usize::from(child.text_len());
+                let base = self.span.start as usize;
+                Piece {
+                    kind: Rw::kind_from_raw(child.kind()),
+                    green: if let NodeOrToken::Node(node) = child {
+                        Some(node)
+                    } else {
+                        None
+                    },
+                    text: &self.text[start..offset],
+                    span: Span::new(self.span.file, base + start..base + offset),
+                }
+            })
     }
 
     fn parts(self) -> impl Iterator<Item = Piece<'a, 'g>> {
-        self.children().filter(|child| !matches!(child.kind, Kind::Space | Kind::Comment | Kind::Newline))
+        self.children()
+            .filter(|child| !matches!(child.kind, Kind::Space | Kind::Comment | Kind::Newline))
     }
 
     fn values(self) -> impl Iterator<Item = Expr<'a>> {
@@ -153,14 +171,20 @@ impl<'a, 'g> Piece<'a, 'g> {
         for child in self.children() {
             let mut doc = || std::mem::take(&mut doc_lines).join("\n");
             match child.kind {
-                Kind::Declaration => {
-                    members.extend(child.declaration(doc()).map(|d| Member::Declaration(Box::new(d))))
-                }
+                Kind::Declaration => members.extend(
+                    child
+                        .declaration(doc())
+                        .map(|d| Member::Declaration(Box::new(d))),
+                ),
                 Kind::Setting => members.extend(child.setting(doc()).map(Member::Setting)),
                 Kind::Statement => members.extend(child.values().map(Member::Statement)),
                 Kind::Comment => {
-                    let line = child.text.strip_prefix("///").filter(|line| !line.starts_with('/'));
-                    doc_lines.extend(line.map(|line| line.strip_prefix(' ').unwrap_or(line).trim_end()));
+                    let line = child
+                        .text
+                        .strip_prefix("///")
+                        .filter(|line| !line.starts_with('/'));
+                    doc_lines
+                        .extend(line.map(|line| line.strip_prefix(' ').unwrap_or(line).trim_end()));
                 }
                 _ => {}
             }
@@ -178,7 +202,11 @@ impl<'a, 'g> Piece<'a, 'g> {
             }
             false => Cow::Borrowed(self.text),
         };
-        Some(Name { text, span: self.span, quoted })
+        Some(Name {
+            text,
+            span: self.span,
+            quoted,
+        })
     }
 
     fn declaration(self, doc: String) -> Option<Declaration<'a>> {
@@ -201,8 +229,11 @@ impl<'a, 'g> Piece<'a, 'g> {
         for part in self.parts().skip(1) {
             match part.kind {
                 Kind::Word => {
-                    (declaration.external, declaration.keyword, declaration.keyword_span) =
-                        (true, part.text, part.span)
+                    (
+                        declaration.external,
+                        declaration.keyword,
+                        declaration.keyword_span,
+                    ) = (true, part.text, part.span)
                 }
                 Kind::Name => declaration.name = part.name(),
                 Kind::Parameters => {
@@ -214,7 +245,9 @@ impl<'a, 'g> Piece<'a, 'g> {
                     )
                 }
                 Kind::Count => declaration.count = part.values().next(),
-                Kind::Annotation => declaration.annotation = part.values().collect::<Box<[_]>>().into(),
+                Kind::Annotation => {
+                    declaration.annotation = part.values().collect::<Box<[_]>>().into()
+                }
                 Kind::Targets => declaration.targets = part.values().collect(),
                 Kind::Initializer => declaration.value = part.values().next(),
                 Kind::Block => declaration.members = part.members(),
@@ -230,29 +263,56 @@ impl<'a, 'g> Piece<'a, 'g> {
     fn setting(self, doc: String) -> Option<Setting<'a>> {
         let key = self.parts().next()?.name()?;
         let mut values = self.values();
-        Some(Setting { doc, key, value: values.next()?, tail: values.next().map(Box::new), span: self.span })
+        Some(Setting {
+            doc,
+            key,
+            value: values.next()?,
+            tail: values.next().map(Box::new),
+            span: self.span,
+        })
     }
 
     fn expr(self) -> Option<Expr<'a>> {
-        let operand = |n| self.parts().filter(|part| part.green.is_some()).nth(n)?.expr().map(Box::new);
-        let token = |n| self.parts().filter(|part| part.green.is_none()).nth(n).map(|part| part.text);
+        let operand = |n| {
+            self.parts()
+                .filter(|part| part.green.is_some())
+                .nth(n)?
+                .expr()
+                .map(Box::new)
+        };
+        let token = |n| {
+            self.parts()
+                .filter(|part| part.green.is_none())
+                .nth(n)
+                .map(|part| part.text)
+        };
         let kind = match self.kind {
             Kind::Parenthesized | Kind::Initializer => return self.values().next(),
             Kind::Path => ExprKind::Path,
             Kind::Literal => ExprKind::Text(unquote(self.text).ok()?),
             Kind::Quantity => {
                 let digits = token(0)?;
-                ExprKind::Number { digits, unit: self.text[digits.len()..].trim() }
+                ExprKind::Number {
+                    digits,
+                    unit: self.text[digits.len()..].trim(),
+                }
             }
             Kind::Call => ExprKind::Call(
                 operand(0)?,
-                self.parts().filter(|part| part.green.is_some()).skip(1).filter_map(Piece::expr).collect(),
+                self.parts()
+                    .filter(|part| part.green.is_some())
+                    .skip(1)
+                    .filter_map(Piece::expr)
+                    .collect(),
             ),
             Kind::Quantifier => ExprKind::Quantifier(Box::new(Quantifier {
                 word: token(0)?,
                 variable: token(1)?,
                 class: *operand(0)?,
-                body: self.parts().find(|part| part.kind == Kind::Block)?.members(),
+                body: self
+                    .parts()
+                    .find(|part| part.kind == Kind::Block)?
+                    .members(),
             })),
             Kind::List if token(1) == Some(";") => ExprKind::Repeat(operand(0)?, operand(1)?),
             Kind::List => ExprKind::List(self.values().collect()),
@@ -263,6 +323,10 @@ impl<'a, 'g> Piece<'a, 'g> {
             Kind::Index => ExprKind::Index(operand(0)?, operand(1)),
             _ => return None,
         };
-        Some(Expr { kind, text: self.text, span: self.span })
+        Some(Expr {
+            kind,
+            text: self.text,
+            span: self.span,
+        })
     }
 }

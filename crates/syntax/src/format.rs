@@ -10,7 +10,13 @@ fn parent(token: &Token) -> Kind {
 
 /// `string<=10` is a type, and no comparison.
 fn is_bound(token: &Token) -> bool {
-    let left = || token.parent()?.first_child().filter(|node| node.kind() == Kind::Path)?.first_token();
+    let left = || {
+        token
+            .parent()?
+            .first_child()
+            .filter(|node| node.kind() == Kind::Path)?
+            .first_token()
+    };
     token.kind() == Kind::Relation
         && (parent(token) == Kind::Index
             || left().is_some_and(|word| ["string", "wstring"].contains(&word.text())))
@@ -18,7 +24,8 @@ fn is_bound(token: &Token) -> bool {
 
 /// `qos-inconsistent` is the name of a rule, and no difference.
 fn is_hyphen(token: &Token) -> bool {
-    let joins = |own: Option<Token>| own.is_some_and(|word| word.text().starts_with(char::is_alphabetic));
+    let joins =
+        |own: Option<Token>| own.is_some_and(|word| word.text().starts_with(char::is_alphabetic));
     token.kind() == Kind::Minus && joins(token.prev_token()) && joins(token.next_token())
 }
 
@@ -58,23 +65,36 @@ pub fn format(text: &str) -> Result<String, SyntaxError> {
     // For each open bracket, the level of the line that has it.
     let (mut out, mut open, mut level) = (String::new(), Vec::new(), 0);
     let (mut breaks, mut gap, mut before, mut goes_on) = (0, 0, None::<Token>, false);
-    for token in parsed.tree().descendants_with_tokens().filter_map(|own| own.into_token()) {
+    for token in parsed
+        .tree()
+        .descendants_with_tokens()
+        .filter_map(|own| own.into_token())
+    {
         let kind = token.kind();
         let (opens, closes) = (
             matches!(kind, Kind::OpenBrace | Kind::OpenBracket | Kind::OpenParen),
-            matches!(kind, Kind::CloseBrace | Kind::CloseBracket | Kind::CloseParen),
+            matches!(
+                kind,
+                Kind::CloseBrace | Kind::CloseBracket | Kind::CloseParen
+            ),
         );
         match &before {
             _ if kind == Kind::Space || kind == Kind::Newline => {
-                (breaks, gap) = (breaks + usize::from(kind == Kind::Newline), token.text().chars().count());
+                (breaks, gap) = (
+                    breaks + usize::from(kind == Kind::Newline),
+                    token.text().chars().count(),
+                );
                 continue;
             }
             Some(before) if breaks > 0 => {
                 let is_continued = goes_on || matches!(kind, Kind::And | Kind::Or);
-                level =
-                    open.last().map_or(0, |outer| outer + usize::from(!closes)) + usize::from(is_continued);
-                out +=
-                    &"\n".repeat(if closes || before.kind() == Kind::OpenBrace { 1 } else { breaks.min(2) });
+                level = open.last().map_or(0, |outer| outer + usize::from(!closes))
+                    + usize::from(is_continued);
+                out += &"\n".repeat(if closes || before.kind() == Kind::OpenBrace {
+                    1
+                } else {
+                    breaks.min(2)
+                });
                 out += &"  ".repeat(level);
             }
             // Comments at the ends of lines are often set in a column.
@@ -82,7 +102,11 @@ pub fn format(text: &str) -> Result<String, SyntaxError> {
             Some(before) if has_space(before, &token) => out.push(' '),
             _ => {}
         }
-        out += if kind == Kind::Comment { token.text().trim_end() } else { token.text() };
+        out += if kind == Kind::Comment {
+            token.text().trim_end()
+        } else {
+            token.text()
+        };
         if closes {
             level = open.pop().unwrap_or(0);
         }
@@ -99,6 +123,9 @@ mod tests {
     fn spaces_and_indentation_are_set_and_comments_stay() {
         let written = "\n\nqos a:b{depth:1 ,\n\n\n\tlease :-1s}   // why \nnode N{\n\n/// doc\nx:string <= 4 [ <= 2 ]\nf ( a,!b )\n&& c/d / e\nallow:g-h-i,j:k-1\n\n}";
         let formatted = "qos a : b { depth: 1,\n\n  lease: -1 s }   // why\nnode N {\n  /// doc\n  x: string<=4[<=2]\n  f(a, !b)\n    && c/d / e\n  allow: g-h-i, j: k - 1\n}\n";
-        assert_eq!([written, formatted].map(|text| super::format(text).unwrap()), [formatted; 2]);
+        assert_eq!(
+            [written, formatted].map(|text| super::format(text).unwrap()),
+            [formatted; 2]
+        );
     }
 }

@@ -25,14 +25,23 @@ impl Token {
 pub fn tokenize(text: &str) -> Vec<Token> {
     let mut tokens: Vec<Token> = Vec::new();
     for (kind, range) in Kind::lexer(text).spanned() {
-        let token =
-            Token { kind: kind.unwrap_or(Kind::Stray), start: range.start as u32, end: range.end as u32 };
+        let token = Token {
+            kind: kind.unwrap_or(Kind::Stray),
+            start: range.start as u32,
+            end: range.end as u32,
+        };
         match tokens.last_mut() {
-            Some(last) if last.kind == Kind::Stray && token.kind == Kind::Stray => last.end = token.end,
+            Some(last) if last.kind == Kind::Stray && token.kind == Kind::Stray => {
+                last.end = token.end
+            }
             _ => tokens.push(token),
         }
     }
-    tokens.push(Token { kind: Kind::End, start: text.len() as u32, end: text.len() as u32 });
+    tokens.push(Token {
+        kind: Kind::End,
+        start: text.len() as u32,
+        end: text.len() as u32,
+    });
     tokens
 }
 
@@ -47,9 +56,8 @@ pub fn unquote(literal: &str) -> Result<String, String> {
                 Some('r') => '\r',
                 Some('t') => '\t',
                 Some(plain @ ('"' | '\\')) => plain,
-                Some('u') => {
-                    code_point(&mut rest).ok_or("`\\u` takes a character other than NUL, as in `\\u{e9}`")?
-                }
+                Some('u') => code_point(&mut rest)
+                    .ok_or("`\\u` takes a character other than NUL, as in `\\u{e9}`")?,
                 other => {
                     return Err(format!(
                         "`\\{}` is not an escape; write `\\\\` for a backslash",

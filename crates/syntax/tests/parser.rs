@@ -11,7 +11,11 @@ fn errors(text: &str) -> Vec<String> {
     let file = sources.add_text("test.rw", text);
     parsed.members(text, file);
     let line = |offset| sources.position(file, offset as u32).unwrap().line;
-    parsed.errors.iter().map(|error| format!("{}: {}", line(error.range.start), error.message)).collect()
+    parsed
+        .errors
+        .iter()
+        .map(|error| format!("{}: {}", line(error.range.start), error.message))
+        .collect()
 }
 
 const MODEL: &str = r#"
@@ -59,20 +63,30 @@ fn each_broken_member_gives_one_error() {
 #[test]
 fn a_missing_brace_spoils_only_its_declaration() {
     let text = "node A {\n  publish a: p/T\n\nnode B { x: }\n";
-    assert_eq!(errors(text), ["1: this `{` is never closed", "4: expected a value, found `}`"]);
+    assert_eq!(
+        errors(text),
+        [
+            "1: this `{` is never closed",
+            "4: expected a value, found `}`"
+        ]
+    );
 }
 
 #[test]
 fn deep_nesting_is_refused() {
     for piece in ["[", "(", "{ a: ", "!", "1 + ", "a."] {
         let found = errors(&format!("x: {}", piece.repeat(100_000)));
-        assert!(found.iter().any(|error| error.contains("nested more than 128")), "{piece}");
+        assert!(
+            found
+                .iter()
+                .any(|error| error.contains("nested more than 128")),
+            "{piece}"
+        );
     }
 }
 
 fn token_soup() -> impl Strategy<Value = String> {
-    let tokens =
-        "node external qos a b 1 2.5 ms { } [ ] ( ) , : . .. = -> % ! && < / - \" \\ \"s\" // /// é \n \r";
+    let tokens = "node external qos a b 1 2.5 ms { } [ ] ( ) , : . .. = -> % ! && < / - \" \\ \"s\" // /// é \n \r";
     let choices: Vec<&str> = tokens.split(' ').chain([" "]).collect();
     prop::collection::vec(prop::sample::select(choices), 0..80).prop_map(|tokens| tokens.concat())
 }

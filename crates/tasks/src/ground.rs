@@ -17,7 +17,11 @@ pub fn instances(state: &State, tolerance: usize, watch: &Watch) -> Option<Vec<I
     let is_changed = |term: &Term| matches!(term, Term::Property { property, .. } if state.domain.properties[*property].is_changed);
     for (index, action) in state.domain.actions.iter().enumerate() {
         let mut partial: Vec<(Vec<usize>, usize)> = vec![(Vec::new(), 0)];
-        let mut open: Vec<&Term> = action.preconditions.iter().filter(|own| !own.any(&is_changed)).collect();
+        let mut open: Vec<&Term> = action
+            .preconditions
+            .iter()
+            .filter(|own| !own.any(&is_changed))
+            .collect();
         for (bound, parameter) in action.parameters.iter().enumerate() {
             let is_open = |term: &Term| matches!(term, Term::Variable(own) if (bound + 1..action.parameters.len()).contains(own));
             let decided: Vec<&Term> = open.extract_if(.., |own| !own.any(&is_open)).collect();
@@ -30,7 +34,8 @@ pub fn instances(state: &State, tolerance: usize, watch: &Watch) -> Option<Vec<I
                             .filter(|condition| !state.holds(condition, places))
                             .take(tolerance + 1)
                             .count();
-                    longer.extend((broken <= tolerance).then(|| (places[..=bound].to_vec(), broken)));
+                    longer
+                        .extend((broken <= tolerance).then(|| (places[..=bound].to_vec(), broken)));
                     false
                 });
                 if all.len() + longer.len() > MOST_INSTANCES || watch.should_stop() {
@@ -52,12 +57,18 @@ pub enum Searched {
 }
 
 pub fn search(start: &State, goal: &[Term], instances: &[Instance], watch: &Watch) -> Searched {
-    let (mut states, mut seen, mut values) =
-        (vec![(start.clone(), 0, 0)], FxHashSet::from_iter([start.changing.clone()]), 0);
+    let (mut states, mut seen, mut values) = (
+        vec![(start.clone(), 0, 0)],
+        FxHashSet::from_iter([start.changing.clone()]),
+        0,
+    );
     for next in 0.. {
-        let Some((state, ..)) = states.get(next).cloned() else { break };
+        let Some((state, ..)) = states.get(next).cloned() else {
+            break;
+        };
         if state.unmet(goal, &[]).is_none() {
-            let way = std::iter::successors(Some(next), |&at| Some(states[at].1)).take_while(|&at| at > 0);
+            let way = std::iter::successors(Some(next), |&at| Some(states[at].1))
+                .take_while(|&at| at > 0);
             let mut steps: Vec<Step> = way
                 .map(|at| &instances[states[at].2])
                 .map(|(action, places): &Instance| start.step(*action, places))

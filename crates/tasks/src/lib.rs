@@ -31,7 +31,10 @@ pub struct Watch {
 
 impl Watch {
     pub fn new(cancel: &Arc<AtomicBool>, limit: Duration) -> Watch {
-        Watch { cancel: cancel.clone(), deadline: Instant::now() + limit.min(Duration::from_secs(1 << 30)) }
+        Watch {
+            cancel: cancel.clone(),
+            deadline: Instant::now() + limit.min(Duration::from_secs(1 << 30)),
+        }
     }
 
     pub fn is_cancelled(&self) -> bool {

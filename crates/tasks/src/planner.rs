@@ -14,7 +14,12 @@ const LONGEST_OUTPUT: u64 = 64 << 20;
 
 pub trait Planner: Sync {
     /// Each step as its words, such as `move hall storage`. `None` if it finds no plan.
-    fn solve(&self, domain: &str, problem: &str, watch: &Watch) -> Result<Option<Vec<String>>, String>;
+    fn solve(
+        &self,
+        domain: &str,
+        problem: &str,
+        watch: &Watch,
+    ) -> Result<Option<Vec<String>>, String>;
 
     /// Whether a plan of Roswright's own small search may stand in where it fails. Whoever names a planner wants to know.
     fn may_be_replaced(&self) -> bool {
@@ -26,13 +31,28 @@ pub trait Planner: Sync {
 pub struct Ferroplan;
 
 impl Planner for Ferroplan {
-    fn solve(&self, domain: &str, problem: &str, watch: &Watch) -> Result<Option<Vec<String>>, String> {
+    fn solve(
+        &self,
+        domain: &str,
+        problem: &str,
+        watch: &Watch,
+    ) -> Result<Option<Vec<String>>, String> {
         if let Some((name, _)) = std::env::vars_os().find(|(name, _)| {
-            ["FF_", "FFDP_"].iter().any(|prefix| name.to_string_lossy().starts_with(prefix))
+            ["FF_", "FFDP_"]
+                .iter()
+                .any(|prefix| name.to_string_lossy().starts_with(prefix))
         }) {
-            return Err(format!("`{}` would steer the planner; unset it", name.display()));
+            return Err(format!(
+                "`{}` would steer the planner; unset it",
+                name.display()
+            ));
         }
-        let wall_ms = Some(watch.deadline.saturating_duration_since(Instant::now()).as_millis() as u64);
+        let wall_ms = Some(
+            watch
+                .deadline
+                .saturating_duration_since(Instant::now())
+                .as_millis() as u64,
+        );
         let options = ferroplan::Options {
             mode: ferroplan::Mode::Ff,
             threads: 1,
@@ -40,9 +60,13 @@ impl Planner for Ferroplan {
             wall_ms,
             ..Default::default()
         };
-        let solution = ferroplan::solve(domain, problem, &options).map_err(|cause| cause.to_string())?;
+        let solution =
+            ferroplan::solve(domain, problem, &options).map_err(|cause| cause.to_string())?;
         let words = |step: &ferroplan::Step| format!("{} {}", step.action, step.args.join(" "));
-        Ok(solution.plan.filter(|_| solution.solved).map(|plan| plan.steps.iter().map(words).collect()))
+        Ok(solution
+            .plan
+            .filter(|_| solution.solved)
+            .map(|plan| plan.steps.iter().map(words).collect()))
     }
 }
 
@@ -67,17 +91,28 @@ impl Program {
                 .and_then(|path| std::path::absolute(path).ok()?.to_str().map(String::from))
                 .unwrap_or(word)
         };
-        Ok(Program { words: words.into_iter().map(absolute).collect(), memory_bytes, is_embedded: false })
+        Ok(Program {
+            words: words.into_iter().map(absolute).collect(),
+            memory_bytes,
+            is_embedded: false,
+        })
     }
 
-    fn run(&self, folder: &Path, watch: &Watch) -> std::io::Result<Result<std::process::ExitStatus, String>> {
+    fn run(
+        &self,
+        folder: &Path,
+        watch: &Watch,
+    ) -> std::io::Result<Result<std::process::ExitStatus, String>> {
         let file = |name: &str| folder.join(name).display().to_string();
         let fill = |word: &String| {
             word.replace("{domain}", &file("domain.pddl"))
                 .replace("{problem}", &file("problem.pddl"))
                 .replace("{plan}", &file("plan"))
         };
-        let (mut command, output) = (Command::new(&self.words[0]), File::create(folder.join("output"))?);
+        let (mut command, output) = (
+            Command::new(&self.words[0]),
+            File::create(folder.join("output"))?,
+        );
         command
             .args(self.words[1..].iter().map(fill))
             .current_dir(folder)
@@ -96,9 +131,17 @@ impl Program {
             let is_due = looked_at.elapsed().as_millis() >= 20;
             looked_at = if is_due { Instant::now() } else { looked_at };
             let is_too_large = is_due && resident_bytes(child.id()) > self.memory_bytes;
-            child.try_wait().ok().flatten().map(Ok).or(is_too_large.then(|| {
-                Err(format!("the planner needs over {} MB of memory", self.memory_bytes / 1_000_000))
-            }))
+            child
+                .try_wait()
+                .ok()
+                .flatten()
+                .map(Ok)
+                .or(is_too_large.then(|| {
+                    Err(format!(
+                        "the planner needs over {} MB of memory",
+                        self.memory_bytes / 1_000_000
+                    ))
+                }))
         });
         // The group is gone already if the planner has ended and left nothing behind.
         let _ = killpg(Pid::from_raw(child.id() as i32), Signal::SIGKILL);
@@ -109,10 +152,15 @@ impl Program {
 
 /// Of a process and its descendants.
 fn resident_bytes(pid: u32) -> u64 {
-    let read = |name: String| std::fs::read_to_string(format!("/proc/{pid}/{name}")).unwrap_or_default();
-    let own = read("status".into())
-        .lines()
-        .find_map(|line| line.strip_prefix("VmRSS:")?.trim_end_matches("kB").trim().parse::<u64>().ok());
+    let read =
+        |name: String| std::fs::read_to_string(format!("/proc/{pid}/{name}")).unwrap_or_default();
+    let own = read("status".into()).lines().find_map(|line| {
+        line.strip_prefix("VmRSS:")?
+            .trim_end_matches("kB")
+            .trim()
+            .parse::<u64>()
+            .ok()
+    });
     1024 * own.unwrap_or(0)
         + read(format!("task/{pid}/children"))
             .split_whitespace()
@@ -134,12 +182,19 @@ fn step_in(line: &str) -> Option<String> {
         .and_then(|rest| Some(rest.split_once(')')?.0))
         .or(numbered)?;
     (words.starts_with(char::is_alphabetic)
-        && words.chars().all(|own| own.is_ascii_alphanumeric() || "_- ".contains(own)))
+        && words
+            .chars()
+            .all(|own| own.is_ascii_alphanumeric() || "_- ".contains(own)))
     .then(|| words.into())
 }
 
 impl Planner for Program {
-    fn solve(&self, domain: &str, problem: &str, watch: &Watch) -> Result<Option<Vec<String>>, String> {
+    fn solve(
+        &self,
+        domain: &str,
+        problem: &str,
+        watch: &Watch,
+    ) -> Result<Option<Vec<String>>, String> {
         let cannot = |cause: std::io::Error| format!("cannot run `{}`: {cause}", self.words[0]);
         let folder = tempfile::tempdir().map_err(cannot)?;
         [("domain.pddl", domain), ("problem.pddl", problem)]
@@ -163,7 +218,9 @@ impl Planner for Program {
             _ if status.success() => Ok(None),
             _ => Err(format!(
                 "the planner ended with {status}: {}",
-                text.lines().rfind(|line| !line.trim().is_empty()).unwrap_or_default()
+                text.lines()
+                    .rfind(|line| !line.trim().is_empty())
+                    .unwrap_or_default()
             )),
         }
     }

@@ -21,14 +21,21 @@ fn cell(property: usize, arguments: &[Term], places: &[usize]) -> Option<Cell> {
         Term::Variable(variable) => places.get(*variable).copied(),
         _ => None,
     };
-    std::iter::once(Some(property)).chain(arguments.iter().map(place)).map(|own| Some(own? as u32)).collect()
+    std::iter::once(Some(property))
+        .chain(arguments.iter().map(place))
+        .map(|own| Some(own? as u32))
+        .collect()
 }
 
 impl Read {
     fn add(&mut self, term: &Term, places: &[usize]) {
         match term {
             Term::Object(place) => _ = self.objects.insert(*place),
-            Term::Property { property, arguments, .. } => {
+            Term::Property {
+                property,
+                arguments,
+                ..
+            } => {
                 self.some.insert(*property);
                 cell(*property, arguments, places)
                     .map(|cell| self.cells.insert(cell))
@@ -52,14 +59,22 @@ pub fn objects(state: &State, goal: &[Term], instances: &[Instance]) -> Vec<bool
             let matters = action.effects.iter().any(|own| {
                 read.any.contains(&own.property)
                     || cell(own.property, &own.arguments, places)
-                        .map_or(read.some.contains(&own.property), |cell| read.cells.contains(&cell))
+                        .map_or(read.some.contains(&own.property), |cell| {
+                            read.cells.contains(&cell)
+                        })
             });
             if matters {
-                let of_effects = action
-                    .effects
+                let of_effects = action.effects.iter().flat_map(|own| {
+                    own.conditions
+                        .iter()
+                        .chain(&own.arguments)
+                        .chain([&own.value])
+                });
+                action
+                    .preconditions
                     .iter()
-                    .flat_map(|own| own.conditions.iter().chain(&own.arguments).chain([&own.value]));
-                action.preconditions.iter().chain(of_effects).for_each(|term| read.add(term, places));
+                    .chain(of_effects)
+                    .for_each(|term| read.add(term, places));
                 read.objects.extend(places);
             }
             !matters
@@ -71,10 +86,16 @@ pub fn objects(state: &State, goal: &[Term], instances: &[Instance]) -> Vec<bool
         .into_iter()
         .filter(|(cell, _)| read.any.contains(&(cell[0] as usize)) || read.cells.contains(*cell))
     {
-        let object = state.domain.properties[cell[0] as usize].result.class().map(|_| value as usize - 1);
-        read.objects.extend(cell[1..].iter().map(|&place| place as usize).chain(object));
+        let object = state.domain.properties[cell[0] as usize]
+            .result
+            .class()
+            .map(|_| value as usize - 1);
+        read.objects
+            .extend(cell[1..].iter().map(|&place| place as usize).chain(object));
     }
     (0..state.objects().len())
-        .map(|place| !is_settled || place < state.domain.constants.len() || read.objects.contains(&place))
+        .map(|place| {
+            !is_settled || place < state.domain.constants.len() || read.objects.contains(&place)
+        })
         .collect()
 }

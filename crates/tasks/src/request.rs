@@ -26,9 +26,13 @@ impl Request {
         if text.len() > LONGEST {
             return Err(format!("a task has at most {LONGEST} bytes"));
         }
-        let (name, rest) =
-            text.trim().split_once('(').map_or((text.trim(), ")"), |(name, rest)| (name.trim(), rest));
-        let list = rest.strip_suffix(')').ok_or_else(|| format!("`{text}` lacks its `)`"))?;
+        let (name, rest) = text
+            .trim()
+            .split_once('(')
+            .map_or((text.trim(), ")"), |(name, rest)| (name.trim(), rest));
+        let list = rest
+            .strip_suffix(')')
+            .ok_or_else(|| format!("`{text}` lacks its `)`"))?;
         let arguments: Vec<String> = list
             .split(',')
             .filter(|_| !list.trim().is_empty())
@@ -40,10 +44,17 @@ impl Request {
             .find(|own| own.name == name)
             .map(|own| (own.parameters.clone(), own.goals.clone()));
         let goal = || {
-            let (index, own) = domain.goals.iter().enumerate().find(|(_, own)| own.name == name)?;
+            let (index, own) = domain
+                .goals
+                .iter()
+                .enumerate()
+                .find(|(_, own)| own.name == name)?;
             Some((
                 own.parameters.clone(),
-                vec![(index, (0..own.parameters.len()).map(Term::Variable).collect())],
+                vec![(
+                    index,
+                    (0..own.parameters.len()).map(Term::Variable).collect(),
+                )],
             ))
         };
         let (parameters, goals) = task.or_else(goal).ok_or_else(|| {
@@ -53,8 +64,10 @@ impl Request {
                 .map(|own| &*own.name)
                 .chain(domain.goals.iter().map(|own| &*own.name))
                 .collect();
-            let help = nearest(name, known.iter().copied())
-                .map_or_else(|| format!("use {}", one_of(&known)), |near| format!("did you mean `{near}`?"));
+            let help = nearest(name, known.iter().copied()).map_or_else(
+                || format!("use {}", one_of(&known)),
+                |near| format!("did you mean `{near}`?"),
+            );
             if known.is_empty() {
                 "the model has no task and no goal".into()
             } else {
@@ -68,7 +81,12 @@ impl Request {
                 arguments.len()
             ));
         }
-        Ok(Request { text: format!("{name}({})", arguments.join(", ")), parameters, arguments, goals })
+        Ok(Request {
+            text: format!("{name}({})", arguments.join(", ")),
+            parameters,
+            arguments,
+            goals,
+        })
     }
 
     pub fn goal_count(&self) -> usize {
@@ -91,21 +109,36 @@ impl Request {
                 term.ok_or_else(|| format!("`{text}` is no `{}`", state.domain.type_name(kind)))
             }
         };
-        let values: Vec<Term> =
-            self.arguments.iter().zip(&self.parameters).map(value).collect::<Result<_, _>>()?;
+        let values: Vec<Term> = self
+            .arguments
+            .iter()
+            .zip(&self.parameters)
+            .map(value)
+            .collect::<Result<_, _>>()?;
         let (goal, written) = &self.goals[index];
         let (goal, arguments) = (
             &state.domain.goals[*goal],
-            written.iter().map(|own| own.with_arguments(&values)).collect::<Vec<_>>(),
+            written
+                .iter()
+                .map(|own| own.with_arguments(&values))
+                .collect::<Vec<_>>(),
         );
         let text = format!(
             "{}({})",
             goal.name,
-            arguments.iter().map(|own| state.text(own, &[])).collect::<Vec<_>>().join(", ")
+            arguments
+                .iter()
+                .map(|own| state.text(own, &[]))
+                .collect::<Vec<_>>()
+                .join(", ")
         );
         Ok(GoalInstance {
             text,
-            conditions: goal.conditions.iter().map(|own| own.with_arguments(&arguments)).collect(),
+            conditions: goal
+                .conditions
+                .iter()
+                .map(|own| own.with_arguments(&arguments))
+                .collect(),
         })
     }
 }

@@ -36,7 +36,11 @@ pub struct Step {
 
 impl Step {
     pub fn text(&self, domain: &Domain) -> String {
-        format!("{}({})", domain.actions[self.action].name, self.arguments.join(", "))
+        format!(
+            "{}({})",
+            domain.actions[self.action].name,
+            self.arguments.join(", ")
+        )
     }
 }
 
@@ -47,13 +51,21 @@ pub(crate) fn truth(holds: bool) -> f64 {
 impl<'d> State<'d> {
     /// An object that is listed under a class and under one of its heirs is of the heir.
     pub fn new(domain: &'d Domain, seen: &Observation) -> Result<State<'d>, String> {
-        let mut setting = Setting { of_class: vec![Vec::new(); domain.classes.len()], ..Setting::default() };
+        let mut setting = Setting {
+            of_class: vec![Vec::new(); domain.classes.len()],
+            ..Setting::default()
+        };
         for (name, class) in domain.constants.iter().chain(&seen.objects) {
-            let place = *setting.places.entry(name.clone()).or_insert(setting.objects.len());
+            let place = *setting
+                .places
+                .entry(name.clone())
+                .or_insert(setting.objects.len());
             match setting.objects.get_mut(place) {
                 _ if name.is_empty() => return Err("an object has an empty name".into()),
                 None => setting.objects.push((name.clone(), *class)),
-                Some((_, known)) if domain.ancestors(*class).any(|own| own == *known) => *known = *class,
+                Some((_, known)) if domain.ancestors(*class).any(|own| own == *known) => {
+                    *known = *class
+                }
                 Some((_, known)) if domain.ancestors(*known).any(|own| own == *class) => {}
                 Some((_, known)) => {
                     return Err(format!(
@@ -64,10 +76,19 @@ impl<'d> State<'d> {
             }
         }
         for (place, (_, class)) in setting.objects.iter().enumerate() {
-            domain.ancestors(*class).for_each(|own| setting.of_class[own].push(place));
+            domain
+                .ancestors(*class)
+                .for_each(|own| setting.of_class[own].push(place));
         }
-        let mut state = State { domain, setting: Arc::new(setting), changing: BTreeMap::new() };
-        seen.facts.iter().try_for_each(|fact| state.learn(fact)).map(|()| state)
+        let mut state = State {
+            domain,
+            setting: Arc::new(setting),
+            changing: BTreeMap::new(),
+        };
+        seen.facts
+            .iter()
+            .try_for_each(|fact| state.learn(fact))
+            .map(|()| state)
     }
 
     pub fn objects(&self) -> &[(String, usize)] {
@@ -83,11 +104,10 @@ impl<'d> State<'d> {
             roswright_model::words::nearest(name, self.objects().iter().map(|own| &*own.0))
                 .map(|near| format!("; did you mean `{near}`?"))
         };
-        let place = *self
-            .setting
-            .places
-            .get(name)
-            .ok_or_else(|| format!("there is no object `{name}`{}", near().unwrap_or_default()))?;
+        let place =
+            *self.setting.places.get(name).ok_or_else(|| {
+                format!("there is no object `{name}`{}", near().unwrap_or_default())
+            })?;
         let kind = Type::Object(self.objects()[place].1);
         if self.domain.fits(kind, wanted) {
             Ok(place)
@@ -103,14 +123,17 @@ impl<'d> State<'d> {
     pub fn learn(&mut self, fact: &Fact) -> Result<(), String> {
         let property = &self.domain.properties[fact.property];
         let place = |name: &str, kind| {
-            self.place_of(name, kind).map_err(|cause| format!("in `{}`: {cause}", property.name))
+            self.place_of(name, kind)
+                .map_err(|cause| format!("in `{}`: {cause}", property.name))
         };
         let places = fact
             .arguments
             .iter()
             .zip(&property.parameters)
             .map(|(name, own)| Ok(place(name, own.kind)? as u32));
-        let cell = std::iter::once(Ok(fact.property as u32)).chain(places).collect::<Result<_, String>>()?;
+        let cell = std::iter::once(Ok(fact.property as u32))
+            .chain(places)
+            .collect::<Result<_, String>>()?;
         let value = match &fact.value {
             Literal::Bool(holds) => truth(*holds),
             Literal::Number(number) if number.is_finite() => *number,
@@ -123,7 +146,10 @@ impl<'d> State<'d> {
     }
 
     fn set(&mut self, cell: Cell, value: f64) {
-        match (self.domain.properties[cell[0] as usize].is_changed, value == 0.0) {
+        match (
+            self.domain.properties[cell[0] as usize].is_changed,
+            value == 0.0,
+        ) {
             (true, true) => _ = self.changing.remove(&cell),
             (true, false) => _ = self.changing.insert(cell, value.to_bits()),
             (false, true) => _ = Arc::make_mut(&mut self.setting).values.remove(&cell),
@@ -133,16 +159,27 @@ impl<'d> State<'d> {
 
     pub(crate) fn get(&self, cell: &[u32]) -> f64 {
         match self.domain.properties[cell[0] as usize].is_changed {
-            true => self.changing.get(cell).map_or(0.0, |&bits| f64::from_bits(bits)),
+            true => self
+                .changing
+                .get(cell)
+                .map_or(0.0, |&bits| f64::from_bits(bits)),
             false => self.setting.values.get(cell).copied().unwrap_or(0.0),
         }
     }
 
     /// Those that are not 0, in order.
     pub(crate) fn cells(&self) -> Vec<(&Cell, f64)> {
-        let changing = self.changing.iter().map(|(cell, &bits)| (cell, f64::from_bits(bits)));
-        let mut all: Vec<_> =
-            self.setting.values.iter().map(|(cell, &value)| (cell, value)).chain(changing).collect();
+        let changing = self
+            .changing
+            .iter()
+            .map(|(cell, &bits)| (cell, f64::from_bits(bits)));
+        let mut all: Vec<_> = self
+            .setting
+            .values
+            .iter()
+            .map(|(cell, &value)| (cell, value))
+            .chain(changing)
+            .collect();
         all.sort_unstable_by_key(|own| own.0);
         all
     }
@@ -157,7 +194,10 @@ impl<'d> State<'d> {
             };
             Fact {
                 property: cell[0] as usize,
-                arguments: cell[1..].iter().map(|&place| name(place as usize)).collect(),
+                arguments: cell[1..]
+                    .iter()
+                    .map(|&place| name(place as usize))
+                    .collect(),
                 value,
             }
         };
@@ -168,8 +208,12 @@ impl<'d> State<'d> {
     }
 
     fn cell(&self, property: usize, arguments: &[Term], bound: &mut Vec<usize>) -> Option<Cell> {
-        let places = arguments.iter().map(|own| (self.value(own, bound)? as u32).checked_sub(1));
-        std::iter::once(Some(property as u32)).chain(places).collect()
+        let places = arguments
+            .iter()
+            .map(|own| (self.value(own, bound)? as u32).checked_sub(1));
+        std::iter::once(Some(property as u32))
+            .chain(places)
+            .collect()
     }
 
     /// `None` for a property of `none`, and for a division by zero. A comparison with such a side is false.
@@ -180,17 +224,28 @@ impl<'d> State<'d> {
             Term::Object(place) => *place as f64 + 1.0,
             Term::None => 0.0,
             Term::Variable(variable) => bound[*variable] as f64 + 1.0,
-            Term::Property { property, arguments, .. } => {
+            Term::Property {
+                property,
+                arguments,
+                ..
+            } => {
                 let is_truth = self.domain.properties[*property].result == Type::Bool;
                 self.cell(*property, arguments, bound)
                     .map(|cell| self.get(&cell))
                     .or(is_truth.then_some(0.0))?
             }
             Term::Not(inner) => truth(!self.holds(inner, bound)),
-            Term::Binary(Operator::And, sides) => truth(sides.iter().all(|side| self.holds(side, bound))),
-            Term::Binary(Operator::Or, sides) => truth(sides.iter().any(|side| self.holds(side, bound))),
+            Term::Binary(Operator::And, sides) => {
+                truth(sides.iter().all(|side| self.holds(side, bound)))
+            }
+            Term::Binary(Operator::Or, sides) => {
+                truth(sides.iter().any(|side| self.holds(side, bound)))
+            }
             Term::Binary(operator, sides) => {
-                match self.value(&sides[0], bound).zip(self.value(&sides[1], bound)) {
+                match self
+                    .value(&sides[0], bound)
+                    .zip(self.value(&sides[1], bound))
+                {
                     Some((left, right)) => {
                         Some(operate(*operator, left, right)).filter(|value| value.is_finite())?
                     }
@@ -198,9 +253,16 @@ impl<'d> State<'d> {
                     None => 0.0,
                 }
             }
-            Term::Quantifier { is_universal, variable, class, body, .. } => truth(
-                self.for_some(*variable, *class, bound, |bound| self.holds(body, bound) != *is_universal)
-                    != *is_universal,
+            Term::Quantifier {
+                is_universal,
+                variable,
+                class,
+                body,
+                ..
+            } => truth(
+                self.for_some(*variable, *class, bound, |bound| {
+                    self.holds(body, bound) != *is_universal
+                }) != *is_universal,
             ),
         })
     }
@@ -230,8 +292,12 @@ impl<'d> State<'d> {
         bound: &mut Vec<usize>,
         each: &mut dyn FnMut(&mut Vec<usize>) -> bool,
     ) -> bool {
-        let Some((&class, others)) = classes.split_first() else { return each(bound) };
-        self.for_some(first, class, bound, |bound| self.for_tuples(first + 1, others, bound, each))
+        let Some((&class, others)) = classes.split_first() else {
+            return each(bound);
+        };
+        self.for_some(first, class, bound, |bound| {
+            self.for_tuples(first + 1, others, bound, each)
+        })
     }
 
     pub(crate) fn holds(&self, term: &Term, bound: &mut Vec<usize>) -> bool {
@@ -247,12 +313,23 @@ impl<'d> State<'d> {
     }
 
     pub(crate) fn text(&self, term: &Term, places: &[usize]) -> String {
-        term.with_arguments(&places.iter().map(|&place| Term::Object(place)).collect::<Vec<_>>())
-            .text(self.domain, self.objects())
+        term.with_arguments(
+            &places
+                .iter()
+                .map(|&place| Term::Object(place))
+                .collect::<Vec<_>>(),
+        )
+        .text(self.domain, self.objects())
     }
 
     pub(crate) fn step(&self, action: usize, places: &[usize]) -> Step {
-        Step { action, arguments: places.iter().map(|&place| self.objects()[place].0.clone()).collect() }
+        Step {
+            action,
+            arguments: places
+                .iter()
+                .map(|&place| self.objects()[place].0.clone())
+                .collect(),
+        }
     }
 
     /// Where two effects meet, true wins over false. `None` if they give a number or an object two values.
@@ -260,21 +337,41 @@ impl<'d> State<'d> {
         let mut changes: FxHashMap<Cell, f64> = FxHashMap::default();
         let clashes = self.domain.actions[action].effects.iter().any(|effect| {
             let result = self.domain.properties[effect.property].result;
-            self.for_tuples(places.len(), &effect.for_all, &mut places.into(), &mut |bound| {
-                let applies = effect.conditions.iter().all(|condition| self.holds(condition, bound));
-                let cell = applies.then(|| self.cell(effect.property, &effect.arguments, bound)).flatten();
-                let Some((cell, value)) = cell.and_then(|cell| {
-                    Some((cell, self.value(&effect.value, bound).or(result.class().map(|_| 0.0))?))
-                }) else {
-                    return false;
-                };
-                let known = changes.entry(cell).or_insert(value);
-                *known = if result == Type::Bool { known.max(value) } else { *known };
-                result != Type::Bool && *known != value
-            })
+            self.for_tuples(
+                places.len(),
+                &effect.for_all,
+                &mut places.into(),
+                &mut |bound| {
+                    let applies = effect
+                        .conditions
+                        .iter()
+                        .all(|condition| self.holds(condition, bound));
+                    let cell = applies
+                        .then(|| self.cell(effect.property, &effect.arguments, bound))
+                        .flatten();
+                    let Some((cell, value)) = cell.and_then(|cell| {
+                        Some((
+                            cell,
+                            self.value(&effect.value, bound)
+                                .or(result.class().map(|_| 0.0))?,
+                        ))
+                    }) else {
+                        return false;
+                    };
+                    let known = changes.entry(cell).or_insert(value);
+                    *known = if result == Type::Bool {
+                        known.max(value)
+                    } else {
+                        *known
+                    };
+                    result != Type::Bool && *known != value
+                },
+            )
         });
         let mut next = (!clashes).then(|| self.clone())?;
-        changes.into_iter().for_each(|(cell, value)| next.set(cell, value));
+        changes
+            .into_iter()
+            .for_each(|(cell, value)| next.set(cell, value));
         Some(next)
     }
 
@@ -282,7 +379,11 @@ impl<'d> State<'d> {
     pub fn after(&self, step: &Step) -> Result<State<'d>, String> {
         let (action, shown) = (&self.domain.actions[step.action], || step.text(self.domain));
         if step.arguments.len() != action.parameters.len() {
-            return Err(format!("`{}` needs {} arguments", shown(), action.parameters.len()));
+            return Err(format!(
+                "`{}` needs {} arguments",
+                shown(),
+                action.parameters.len()
+            ));
         }
         let places: Vec<usize> = step
             .arguments
@@ -291,7 +392,10 @@ impl<'d> State<'d> {
             .map(|(name, own)| self.place_of(name, own.kind))
             .collect::<Result<_, _>>()?;
         match self.unmet(&action.preconditions, &places) {
-            Some(condition) => Err(format!("`{}` needs `{condition}`, which does not hold", shown())),
+            Some(condition) => Err(format!(
+                "`{}` needs `{condition}`, which does not hold",
+                shown()
+            )),
             None => self
                 .effects(step.action, &places)
                 .ok_or_else(|| format!("`{}` would give a property two values", shown())),

@@ -10,19 +10,26 @@ pub mod stream;
 /// `work` on each item, on all cores, with the results in order.
 pub fn in_parallel<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
     use std::sync::atomic::{AtomicUsize, Ordering};
-    let (next, cores) = (AtomicUsize::new(0), std::thread::available_parallelism().map_or(1, usize::from));
+    let (next, cores) = (
+        AtomicUsize::new(0),
+        std::thread::available_parallelism().map_or(1, usize::from),
+    );
     let take = || {
         let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        indices.map_while(|index| Some((index, work(items.get(index)?)))).collect::<Vec<_>>()
+        indices
+            .map_while(|index| Some((index, work(items.get(index)?))))
+            .collect::<Vec<_>>()
     };
     let mut results = std::thread::scope(|scope| {
-        let helpers: Vec<_> = (1..cores.min(items.len())).map(|_| scope.spawn(take)).collect();
+        let helpers: Vec<_> = (1..cores.min(items.len()))
+            .map(|_| scope.spawn(take))
+            .collect();
         let mut own = take();
-        own.extend(
-            helpers
-                .into_iter()
-                .flat_map(|helper| helper.join().unwrap_or_else(|cause| std::panic::resume_unwind(cause))),
-        );
+        own.extend(helpers.into_iter().flat_map(|helper| {
+            helper
+                .join()
+                .unwrap_or_else(|cause| std::panic::resume_unwind(cause))
+        }));
         own
     });
     results.sort_unstable_by_key(|(index, _)| *index);

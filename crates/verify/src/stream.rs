@@ -93,7 +93,8 @@ impl Stream {
             ["expected", "is_whole", "has_last"].map(|name| own.counter(name, 1));
         let mut own = model.module("channel");
         let [frame, frame_flag, frame_is_last, follows_gap] =
-            ["frame", "frame_flag", "frame_is_last", "follows_gap"].map(|name| own.counter(name, 1));
+            ["frame", "frame_flag", "frame_is_last", "follows_gap"]
+                .map(|name| own.counter(name, 1));
         let mut own = model.module("return_channel");
         let [ack, ack_flag] = ["ack", "ack_flag"].map(|name| own.counter(name, 1));
         let shared = Shared {
@@ -116,11 +117,19 @@ impl Stream {
         self.data_space(&mut model, shared);
         self.channels(&mut model, shared);
 
-        model.comment =
-            format!("A stream of {} blocks. The action `{TICK}` is one step of time.", self.blocks);
-        let (success, failure) = (publisher.is(publisher::DELIVERED), publisher.is(publisher::FAILED));
-        model.labels =
-            vec![("finished", success.clone() | failure.clone()), ("success", success), ("failure", failure)];
+        model.comment = format!(
+            "A stream of {} blocks. The action `{TICK}` is one step of time.",
+            self.blocks
+        );
+        let (success, failure) = (
+            publisher.is(publisher::DELIVERED),
+            publisher.is(publisher::FAILED),
+        );
+        model.labels = vec![
+            ("finished", success.clone() | failure.clone()),
+            ("success", success),
+            ("failure", failure),
+        ];
         model.ask("success", Query::Reach("success"));
         model.ask("failure", Query::Reach("failure"));
         model.ask("expected_blocks", Query::Expect("receive", "finished"));
@@ -135,27 +144,53 @@ impl Stream {
     fn publisher(
         &self,
         model: &mut Model,
-        Shared { publisher: at, block, flag, subscriber, is_whole, has_last, frame, ack_flag, .. }: Shared,
+        Shared {
+            publisher: at,
+            block,
+            flag,
+            subscriber,
+            is_whole,
+            has_last,
+            frame,
+            ack_flag,
+            ..
+        }: Shared,
     ) {
         use publisher::*;
         let mut own = model.module("publisher");
-        let (count, clock) = (own.counter("count", self.retries), own.counter("p_clock", self.timeout));
-        let may_start =
-            if self.joiner == Joiner::Early { !subscriber.is(subscriber::IDLE) } else { always() };
-        own.on("publish", at.is(IDLE) & may_start, [at.to(BLOCKED)]);
-        own.on("pair", at.is(BLOCKED), [at.to(SEND), block.to(1)]).on(
-            "refuse",
-            at.is(BLOCKED),
-            [at.to(FAIL)],
+        let (count, clock) = (
+            own.counter("count", self.retries),
+            own.counter("p_clock", self.timeout),
         );
-        let (has_more, timed_out) = (block.below(self.blocks), at.is(WAIT_ACK) & clock.is(self.timeout));
+        let may_start = if self.joiner == Joiner::Early {
+            !subscriber.is(subscriber::IDLE)
+        } else {
+            always()
+        };
+        own.on("publish", at.is(IDLE) & may_start, [at.to(BLOCKED)]);
+        own.on("pair", at.is(BLOCKED), [at.to(SEND), block.to(1)])
+            .on("refuse", at.is(BLOCKED), [at.to(FAIL)]);
+        let (has_more, timed_out) = (
+            block.below(self.blocks),
+            at.is(WAIT_ACK) & clock.is(self.timeout),
+        );
         let mut rests = at.is(BLOCKED) | at.is(DELIVERED) | at.is(FAILED) | at.is(IDLE);
-        let next = [block.to(block.plus(1)), flag.to(flag.flipped()), count.to(0), clock.to(0), at.to(SEND)];
+        let next = [
+            block.to(block.plus(1)),
+            flag.to(flag.flipped()),
+            count.to(0),
+            clock.to(0),
+            at.to(SEND),
+        ];
         if self.is_reliable {
             let is_answer = at.is(WAIT_ACK) & ack_flag.equals(flag);
             own.on("send", at.is(SEND), [at.to(WAIT_ACK)]);
             own.on("ack_arrives", is_answer.clone() & has_more.clone(), next)
-                .reset("ack_arrives", is_answer.clone() & !has_more, [at.to(SUCCESS)])
+                .reset(
+                    "ack_arrives",
+                    is_answer.clone() & !has_more,
+                    [at.to(SUCCESS)],
+                )
                 .on("ack_arrives", !is_answer, []);
             if self.fault != Some(Fault::NoTimeout) {
                 own.on(
@@ -163,19 +198,29 @@ impl Stream {
                     timed_out.clone() & count.below(self.retries),
                     [at.to(SEND), count.to(count.plus(1)), clock.to(0)],
                 );
-                own.reset("give_up", timed_out.clone() & count.is(self.retries), [at.to(WAIT_SYNC)]);
+                own.reset(
+                    "give_up",
+                    timed_out.clone() & count.is(self.retries),
+                    [at.to(WAIT_SYNC)],
+                );
             }
         } else {
             // The stream ends with its last block, or when that is overdue.
-            own.on("send", at.is(SEND) & frame.is(0) & has_more.clone(), next).on(
-                "send",
-                at.is(SEND) & frame.is(0) & !has_more,
-                [at.to(WAIT_ACK)],
+            own.on("send", at.is(SEND) & frame.is(0) & has_more.clone(), next)
+                .on(
+                    "send",
+                    at.is(SEND) & frame.is(0) & !has_more,
+                    [at.to(WAIT_ACK)],
+                );
+            own.reset(
+                "complete",
+                at.is(WAIT_ACK) & has_last.is(1) & is_whole.is(1),
+                [at.to(SUCCESS)],
             );
-            own.reset("complete", at.is(WAIT_ACK) & has_last.is(1) & is_whole.is(1), [at.to(SUCCESS)]);
             own.reset(
                 "give_up",
-                at.is(WAIT_ACK) & ((has_last.is(1) & is_whole.is(0)) | (has_last.is(0) & timed_out.clone())),
+                at.is(WAIT_ACK)
+                    & ((has_last.is(1) & is_whole.is(0)) | (has_last.is(0) & timed_out.clone())),
                 [at.to(WAIT_SYNC)],
             );
             rests = rests | (at.is(SEND) & frame.is(1));
@@ -188,7 +233,11 @@ impl Stream {
             rests | (timed_out & (self.fault == Some(Fault::NoTimeout) && self.is_reliable).into()),
         );
         own.on("sync", at.is(WAIT_SYNC), [at.to(FAIL)]);
-        own.reset("end", at.is(SUCCESS), [at.to(DELIVERED)]).reset("end", at.is(FAIL), [at.to(FAILED)]);
+        own.reset("end", at.is(SUCCESS), [at.to(DELIVERED)]).reset(
+            "end",
+            at.is(FAIL),
+            [at.to(FAILED)],
+        );
     }
 
     fn subscriber(
@@ -208,12 +257,13 @@ impl Stream {
     ) {
         use subscriber::*;
         let mut own = model.module("subscriber");
-        let may_start = if self.joiner == Joiner::Late { !publisher.is(publisher::IDLE) } else { always() };
-        own.on("subscribe", at.is(IDLE) & may_start, [at.to(BLOCKED)]).on(
-            "pair",
-            at.is(BLOCKED),
-            [at.to(RECEIVE), is_whole.to(1)],
-        );
+        let may_start = if self.joiner == Joiner::Late {
+            !publisher.is(publisher::IDLE)
+        } else {
+            always()
+        };
+        own.on("subscribe", at.is(IDLE) & may_start, [at.to(BLOCKED)])
+            .on("pair", at.is(BLOCKED), [at.to(RECEIVE), is_whole.to(1)]);
         if self.is_reliable {
             own.on(
                 "receive",
@@ -221,7 +271,11 @@ impl Stream {
                 [at.to(ACKNOWLEDGE), expected.to(expected.flipped())],
             );
         } else {
-            own.on("receive", at.is(RECEIVE) & follows_gap.is(0), [has_last.to(frame_is_last)]);
+            own.on(
+                "receive",
+                at.is(RECEIVE) & follows_gap.is(0),
+                [has_last.to(frame_is_last)],
+            );
             own.on(
                 "receive",
                 at.is(RECEIVE) & follows_gap.is(1),
@@ -256,10 +310,14 @@ impl Stream {
             own.on(
                 action,
                 at.is(IDLE) & others.below(self.others),
-                [others.to(others.plus(1)), table.to(table.plus(1).capped(size))],
+                [
+                    others.to(others.plus(1)),
+                    table.to(table.plus(1).capped(size)),
+                ],
             );
         }
-        own.on("publish", at.is(IDLE), [at.to(PUB)]).on("subscribe", at.is(IDLE), [at.to(SUB)]);
+        own.on("publish", at.is(IDLE), [at.to(PUB)])
+            .on("subscribe", at.is(IDLE), [at.to(SUB)]);
         let handled = |location| at.is(location) & clock.at_least(self.matching[0]);
         own.on(
             "register",
@@ -274,7 +332,12 @@ impl Stream {
         own.on(
             "register",
             handled(SUB) & s_table.below(size),
-            [at.to(S_MATCH), clock.to(0), s_table.to(s_table.plus(1)), is_listed.to(1)],
+            [
+                at.to(S_MATCH),
+                clock.to(0),
+                s_table.to(s_table.plus(1)),
+                is_listed.to(1),
+            ],
         );
         own.reset(
             "table_full",
@@ -286,7 +349,11 @@ impl Stream {
             (at.is(P_MATCH) & is_listed.is(1)) | (at.is(S_MATCH) & data_pool.is(1)),
             [at.to(OVER)],
         );
-        own.on("no_match", at.is(S_MATCH) & data_pool.is(0), [at.to(IDLE), s_fail_table.to(1)]);
+        own.on(
+            "no_match",
+            at.is(S_MATCH) & data_pool.is(0),
+            [at.to(IDLE), s_fail_table.to(1)],
+        );
         own.on(
             "no_match",
             at.is(P_MATCH) & is_listed.is(0),
@@ -297,11 +364,13 @@ impl Stream {
             at.is(REFUSE) & publisher.is(publisher::BLOCKED),
             [at.to(OVER)],
         );
-        own.clock(clock, at.is(PUB) | at.is(SUB), self.matching[1], at.is(OVER)).reset(
-            "end",
-            always(),
-            [at.to(OVER)],
-        );
+        own.clock(
+            clock,
+            at.is(PUB) | at.is(SUB),
+            self.matching[1],
+            at.is(OVER),
+        )
+        .reset("end", always(), [at.to(OVER)]);
     }
 
     /// Each holds one frame, and drops a new one while it is full.
@@ -309,7 +378,16 @@ impl Stream {
         &self,
         model: &mut Model,
         Shared {
-            block, flag, expected, frame, frame_flag, frame_is_last, follows_gap, ack, ack_flag, ..
+            block,
+            flag,
+            expected,
+            frame,
+            frame_flag,
+            frame_is_last,
+            follows_gap,
+            ack,
+            ack_flag,
+            ..
         }: Shared,
     ) {
         let mut own = model.module("channel");
@@ -317,14 +395,31 @@ impl Stream {
         // A lost frame takes its time too, and is lost at the far end.
         let is_lost = own.counter("is_lost", 1);
         for (is_last, guard) in [(0, block.below(self.blocks)), (1, block.is(self.blocks))] {
-            let sent =
-                |lost| vec![frame.to(1), frame_flag.to(flag), frame_is_last.to(is_last), is_lost.to(lost)];
-            own.draw("send", frame.is(0) & guard, [(1.0 - self.loss, sent(0)), (self.loss, sent(1))]);
+            let sent = |lost| {
+                vec![
+                    frame.to(1),
+                    frame_flag.to(flag),
+                    frame_is_last.to(is_last),
+                    is_lost.to(lost),
+                ]
+            };
+            own.draw(
+                "send",
+                frame.is(0) & guard,
+                [(1.0 - self.loss, sent(0)), (self.loss, sent(1))],
+            );
         }
         let arrives = |lost| frame.is(1) & is_lost.is(lost) & clock.at_least(self.delay[0]);
-        own.on("send", frame.is(1), []).reset("receive", arrives(0), []).reset("duplicate", arrives(0), []);
-        own.reset("lose", arrives(1), [follows_gap.to(i32::from(!self.is_reliable))]);
-        own.clock(clock, frame.is(1), self.delay[1], frame.is(0)).reset("end", always(), []);
+        own.on("send", frame.is(1), [])
+            .reset("receive", arrives(0), [])
+            .reset("duplicate", arrives(0), []);
+        own.reset(
+            "lose",
+            arrives(1),
+            [follows_gap.to(i32::from(!self.is_reliable))],
+        );
+        own.clock(clock, frame.is(1), self.delay[1], frame.is(0))
+            .reset("end", always(), []);
 
         let mut own = model.module("return_channel");
         let clock = own.counter("r_clock", self.delay[1]);
@@ -332,7 +427,10 @@ impl Stream {
             "acknowledge",
             ack.is(0),
             [
-                (1.0 - self.ack_loss, vec![ack.to(1), ack_flag.to(expected.flipped())]),
+                (
+                    1.0 - self.ack_loss,
+                    vec![ack.to(1), ack_flag.to(expected.flipped())],
+                ),
                 (self.ack_loss, vec![]),
             ],
         );
@@ -341,6 +439,7 @@ impl Stream {
             ack.is(1) & clock.at_least(self.delay[0]),
             [],
         );
-        own.clock(clock, ack.is(1), self.delay[1], ack.is(0)).reset("end", always(), []);
+        own.clock(clock, ack.is(1), self.delay[1], ack.is(0))
+            .reset("end", always(), []);
     }
 }

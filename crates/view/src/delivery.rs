@@ -22,11 +22,31 @@ pub struct Outcome<'a> {
 fn figures(known: &Prediction) -> [(&'static str, &'static str, Dimension, Option<Figure>); 6] {
     [
         ("delivery", "delivery", Dimension::Ratio, known.delivery),
-        ("mean delay", "delay_mean_ms", Dimension::Time, known.delay_mean),
-        ("p99 delay", "delay_p99_ms", Dimension::Time, known.delay_p99),
+        (
+            "mean delay",
+            "delay_mean_ms",
+            Dimension::Time,
+            known.delay_mean,
+        ),
+        (
+            "p99 delay",
+            "delay_p99_ms",
+            Dimension::Time,
+            known.delay_p99,
+        ),
         ("jitter", "jitter_ms", Dimension::Time, known.jitter),
-        ("missed deadlines", "deadline_miss", Dimension::Ratio, known.deadline_miss),
-        ("availability", "availability", Dimension::Ratio, known.availability),
+        (
+            "missed deadlines",
+            "deadline_miss",
+            Dimension::Ratio,
+            known.deadline_miss,
+        ),
+        (
+            "availability",
+            "availability",
+            Dimension::Ratio,
+            known.availability,
+        ),
     ]
 }
 
@@ -40,7 +60,9 @@ fn figure_text(figure: Option<Figure>, dimension: Dimension) -> String {
     };
     match figure {
         None => "-".into(),
-        Some(Figure { value, .. }) if dimension == Dimension::Ratio && 0.0 < value && value < 1e-6 => {
+        Some(Figure { value, .. })
+            if dimension == Dimension::Ratio && 0.0 < value && value < 1e-6 =>
+        {
             "under 0.0001 %".into()
         }
         Some(Figure { value, error }) if error <= 1e-6 * value => amount(value, 4),
@@ -49,16 +71,27 @@ fn figure_text(figure: Option<Figure>, dimension: Dimension) -> String {
 }
 
 fn figures_json(known: &Prediction) -> Value {
-    let scale = |dimension| if dimension == Dimension::Time { 1e3 } else { 1.0 };
+    let scale = |dimension| {
+        if dimension == Dimension::Time {
+            1e3
+        } else {
+            1.0
+        }
+    };
     let part = |take: fn(Figure) -> f64| {
         figures(known)
             .into_iter()
-            .map(|(_, key, dimension, figure)| (key, figure.map(|own| take(own) * scale(dimension))))
+            .map(|(_, key, dimension, figure)| {
+                (key, figure.map(|own| take(own) * scale(dimension)))
+            })
             .collect::<Value>()
     };
     let mut all = part(|own| own.value);
-    (all["errors"], all["first_attempt"], all["collapse"]) =
-        (part(|own| own.error), known.first_attempt.into(), known.collapse.clone().into());
+    (all["errors"], all["first_attempt"], all["collapse"]) = (
+        part(|own| own.error),
+        known.first_attempt.into(),
+        known.collapse.clone().into(),
+    );
     all["method"] = match known.method {
         _ if known.delivery.is_none() && known.collapse.is_none() => Value::Null,
         Method::Exact => "exact".into(),
@@ -72,9 +105,11 @@ fn setting(change: &Change) -> (&'static str, String, &'static str) {
     match *change {
         Change::Reliable(true) => ("reliability", "reliable".into(), "both ends"),
         Change::Reliable(false) => ("reliability", "best_effort".into(), "the subscription"),
-        Change::Depth(depth) => {
-            ("depth", depth.to_string(), "the publisher, and no less at the subscription")
-        }
+        Change::Depth(depth) => (
+            "depth",
+            depth.to_string(),
+            "the publisher, and no less at the subscription",
+        ),
         Change::Heartbeat(period) => ("heartbeat", Dimension::Time.exact(period), "the link"),
         Change::Datagram(bytes) => ("datagram", format!("{bytes} B"), "the link"),
     }
@@ -82,8 +117,12 @@ fn setting(change: &Change) -> (&'static str, String, &'static str) {
 
 /// Its name, and the unit and the factor with which a plot shows it.
 fn axis(parameter: Parameter) -> (&'static str, &'static str, f64) {
-    [("loss", " (%)", 100.0), ("depth", "", 1.0), ("size", " (B)", 1.0), ("rate", " (Hz)", 1.0)]
-        [parameter as usize]
+    [
+        ("loss", " (%)", 100.0),
+        ("depth", "", 1.0),
+        ("size", " (B)", 1.0),
+        ("rate", " (Hz)", 1.0),
+    ][parameter as usize]
 }
 
 impl Outcome<'_> {
@@ -97,13 +136,26 @@ impl Outcome<'_> {
     }
 
     fn notes(&self) -> impl Iterator<Item = &'static str> {
-        let mismatch = (!self.channel.matches)
-            .then_some("the QoS of its ends is incompatible, so nothing arrives; `check` shows why");
-        mismatch.into_iter().chain(self.prediction.notes.iter().chain(&self.channel.notes).copied())
+        let mismatch = (!self.channel.matches).then_some(
+            "the QoS of its ends is incompatible, so nothing arrives; `check` shows why",
+        );
+        mismatch.into_iter().chain(
+            self.prediction
+                .notes
+                .iter()
+                .chain(&self.channel.notes)
+                .copied(),
+        )
     }
 
     fn verdict_at(&self, parameter: Parameter, value: f64, known: &Prediction) -> &'static str {
-        judge(self.channel, &self.channel.setup.with(parameter, value), known).0.word()
+        judge(
+            self.channel,
+            &self.channel.setup.with(parameter, value),
+            known,
+        )
+        .0
+        .word()
     }
 
     pub fn json(&self) -> Value {
@@ -128,7 +180,10 @@ impl Outcome<'_> {
                     known,
                 )
             };
-            (axis(*parameter).0, points.iter().map(point).collect::<Value>())
+            (
+                axis(*parameter).0,
+                points.iter().map(point).collect::<Value>(),
+            )
         };
         let own = json!({
             "topic": self.channel.topic, "publisher": publisher, "subscriber": subscriber, "links": self.channel.links.iter().map(|link| &*link.name).collect::<Value>(),
@@ -141,12 +196,25 @@ impl Outcome<'_> {
     pub fn sections(&self) -> Vec<Section> {
         let ((verdict, clauses), [publisher, subscriber], known) =
             (self.verdicts(), self.ends(), &self.prediction);
-        let links = self.channel.links.iter().map(|link| &*link.name).collect::<Vec<_>>().join(", ");
+        let links = self
+            .channel
+            .links
+            .iter()
+            .map(|link| &*link.name)
+            .collect::<Vec<_>>()
+            .join(", ");
         let shown = figures(known).into_iter().filter(|own| own.3.is_some());
         let mut lines: Vec<String> = shown
-            .map(|(name, _, dimension, figure)| format!("{name}: {}", figure_text(figure, dimension)))
+            .map(|(name, _, dimension, figure)| {
+                format!("{name}: {}", figure_text(figure, dimension))
+            })
             .collect();
-        lines.extend(known.collapse.iter().map(|cause| format!("collapses: {cause}")));
+        lines.extend(
+            known
+                .collapse
+                .iter()
+                .map(|cause| format!("collapses: {cause}")),
+        );
         lines.extend(
             self.channel
                 .clauses
@@ -156,9 +224,9 @@ impl Outcome<'_> {
         );
         lines.extend(match known.method {
             Method::Exact => known.delivery.map(|_| "method: exact".into()),
-            Method::Simulation { runs, messages } => {
-                Some(format!("method: {runs} seeded runs, {messages} messages; ± is a 95 % interval"))
-            }
+            Method::Simulation { runs, messages } => Some(format!(
+                "method: {runs} seeded runs, {messages} messages; ± is a 95 % interval"
+            )),
         });
         lines.extend(self.notes().map(|note| format!("note: {note}")));
         match &self.suggestion {
@@ -175,17 +243,32 @@ impl Outcome<'_> {
             self.channel.topic,
             verdict.word()
         );
-        let own = Section { title, is_bad: verdict >= Verdict::Violated, lines, ..Section::default() };
+        let own = Section {
+            title,
+            is_bad: verdict >= Verdict::Violated,
+            lines,
+            ..Section::default()
+        };
         std::iter::once(own)
-            .chain(self.sweeps.iter().map(|(parameter, points)| self.sweep(*parameter, points)))
+            .chain(
+                self.sweeps
+                    .iter()
+                    .map(|(parameter, points)| self.sweep(*parameter, points)),
+            )
             .collect()
     }
 
     fn sweep(&self, parameter: Parameter, points: &[(f64, Prediction)]) -> Section {
         let (name, unit, factor) = axis(parameter);
-        let head = [&format!("{name}{unit}"), "delivery", "mean delay", "p99 delay", "verdict"]
-            .map(String::from)
-            .to_vec();
+        let head = [
+            &format!("{name}{unit}"),
+            "delivery",
+            "mean delay",
+            "p99 delay",
+            "verdict",
+        ]
+        .map(String::from)
+        .to_vec();
         let row = |(value, known): &(f64, Prediction)| {
             let cells = figures(known)
                 .into_iter()
@@ -202,7 +285,12 @@ impl Outcome<'_> {
                 points
                     .iter()
                     .map(|(value, known)| {
-                        (value * factor, figures(known)[index].3.map_or(f64::NAN, |own| own.value * scale))
+                        (
+                            value * factor,
+                            figures(known)[index]
+                                .3
+                                .map_or(f64::NAN, |own| own.value * scale),
+                        )
                     })
                     .collect(),
             )
@@ -217,7 +305,10 @@ impl Outcome<'_> {
         };
         let first = (
             "first attempt".into(),
-            points.iter().map(|(value, known)| (value * factor, 100.0 * known.first_attempt)).collect(),
+            points
+                .iter()
+                .map(|(value, known)| (value * factor, 100.0 * known.first_attempt))
+                .collect(),
         );
         let plot = |title: &str, y: &str, lines, level| Plot {
             title: title.into(),
@@ -241,7 +332,9 @@ impl Outcome<'_> {
         ];
         Section {
             title: format!("{} against {name}", self.channel.topic),
-            table: std::iter::once(head).chain(points.iter().map(row)).collect(),
+            table: std::iter::once(head)
+                .chain(points.iter().map(row))
+                .collect(),
             plots,
             ..Section::default()
         }

@@ -34,7 +34,10 @@ impl std::fmt::Display for Change {
             (Some(before), None) => ('-', before.clone()),
             (None, after) => ('+', after.clone().unwrap_or_default()),
         };
-        f.write_str(&crate::printable(&format!("{sign} {} {}: {values}", self.kind, self.subject)))
+        f.write_str(&crate::printable(&format!(
+            "{sign} {} {}: {values}",
+            self.kind, self.subject
+        )))
     }
 }
 
@@ -60,7 +63,9 @@ fn paired<K: Ord + Copy, V>(
     mut after: BTreeMap<K, V>,
 ) -> Vec<(K, Option<V>, Option<V>)> {
     let keys: BTreeSet<K> = before.keys().chain(after.keys()).copied().collect();
-    keys.into_iter().map(|key| (key, before.remove(&key), after.remove(&key))).collect()
+    keys.into_iter()
+        .map(|key| (key, before.remove(&key), after.remove(&key)))
+        .collect()
 }
 
 impl Changes {
@@ -71,19 +76,32 @@ impl Changes {
         before: Option<impl ToString>,
         after: Option<impl ToString>,
     ) {
-        let (before, after) = (before.map(|value| value.to_string()), after.map(|value| value.to_string()));
+        let (before, after) = (
+            before.map(|value| value.to_string()),
+            after.map(|value| value.to_string()),
+        );
         if before != after {
-            self.0.push(Change { kind, subject: subject.to_string(), before, after });
+            self.0.push(Change {
+                kind,
+                subject: subject.to_string(),
+                before,
+                after,
+            });
         }
     }
 
     fn nodes(&mut self, before: &Graph, after: &Graph) {
         fn by_name(graph: &Graph) -> BTreeMap<(&str, usize), &Node> {
-            let sorted: Vec<&Node> =
-                topics::named_nodes(graph).into_iter().map(|node| &graph.nodes[node]).collect();
-            let same_names =
-                sorted.chunk_by(|a, b| a.name == b.name).flat_map(|same| same.iter().enumerate());
-            same_names.map(|(nth, &node)| ((node.full_name().unwrap_or_default(), nth), node)).collect()
+            let sorted: Vec<&Node> = topics::named_nodes(graph)
+                .into_iter()
+                .map(|node| &graph.nodes[node])
+                .collect();
+            let same_names = sorted
+                .chunk_by(|a, b| a.name == b.name)
+                .flat_map(|same| same.iter().enumerate());
+            same_names
+                .map(|(nth, &node)| ((node.full_name().unwrap_or_default(), nth), node))
+                .collect()
         }
         for ((name, _), old, new) in paired(by_name(before), by_name(after)) {
             let is_comparable = before.is_live == after.is_live;
@@ -112,7 +130,10 @@ impl Changes {
     fn endpoints(&mut self, node: &str, before: Option<&Node>, after: Option<&Node>) {
         fn ends(node: Option<&Node>) -> Vec<(&Port, &str)> {
             let of = node.map(|node| {
-                node.definition.ports.iter().zip(node.endpoints.iter().map(|endpoint| endpoint.name.as_str()))
+                node.definition
+                    .ports
+                    .iter()
+                    .zip(node.endpoints.iter().map(|endpoint| endpoint.name.as_str()))
             });
             of.into_iter()
                 .flatten()
@@ -123,7 +144,14 @@ impl Changes {
         let mut pairs = Vec::new();
         for by_ros_name in [true, false] {
             let key = |&(port, name): &(&Port, &str)| {
-                (port.role, if by_ros_name { name.to_string() } else { port.id.clone() })
+                (
+                    port.role,
+                    if by_ros_name {
+                        name.to_string()
+                    } else {
+                        port.id.clone()
+                    },
+                )
             };
             let mut waiting: BTreeMap<_, Vec<usize>> = BTreeMap::new();
             new.iter()
@@ -132,20 +160,30 @@ impl Changes {
                 .for_each(|(position, end)| waiting.entry(key(end)).or_default().push(position));
             let mut unpaired: Vec<_> = new.into_iter().map(Some).collect();
             old.retain(|end| {
-                let partner =
-                    waiting.get_mut(&key(end)).and_then(|positions| unpaired[positions.pop()?].take());
+                let partner = waiting
+                    .get_mut(&key(end))
+                    .and_then(|positions| unpaired[positions.pop()?].take());
                 pairs.extend(partner.map(|partner| (Some(*end), Some(partner))));
                 partner.is_none()
             });
             new = unpaired.into_iter().flatten().collect();
         }
         pairs.extend(
-            old.into_iter().map(|end| (Some(end), None)).chain(new.into_iter().map(|end| (None, Some(end)))),
+            old.into_iter()
+                .map(|end| (Some(end), None))
+                .chain(new.into_iter().map(|end| (None, Some(end)))),
         );
         for (old, new) in pairs {
-            let Some((port, name)) = new.or(old) else { continue };
+            let Some((port, name)) = new.or(old) else {
+                continue;
+            };
             let role = port.role.noun();
-            self.add("connection", format!("{role} of {node}"), old.map(|end| end.1), new.map(|end| end.1));
+            self.add(
+                "connection",
+                format!("{role} of {node}"),
+                old.map(|end| end.1),
+                new.map(|end| end.1),
+            );
             if let Some(((old, _), (new, _))) = old.zip(new) {
                 let subject = format!("{role} {name} of {node}");
                 if !old.type_name.is_empty() && !new.type_name.is_empty() {
@@ -161,7 +199,12 @@ impl Changes {
             .settings()
             .filter(|&(policy, old)| old != Setting::Unknown && after[policy] != Setting::Unknown)
         {
-            self.add("qos", format!("{} of {subject}", policy.name()), Some(old), Some(after[policy]));
+            self.add(
+                "qos",
+                format!("{} of {subject}", policy.name()),
+                Some(old),
+                Some(after[policy]),
+            );
         }
     }
 
@@ -172,26 +215,40 @@ impl Changes {
                 entry.kind == ChannelKind::Topic && !entry.plumbing && !entry.providers.is_empty()
             });
             let facts = |ends: &[EndpointId]| {
-                let types: BTreeSet<&str> = ends.iter().map(|&id| &*graph.port(id).type_name).collect();
+                let types: BTreeSet<&str> =
+                    ends.iter().map(|&id| &*graph.port(id).type_name).collect();
                 let offers: BTreeSet<Qos> = ends.iter().map(|&id| *graph.qos(id)).collect();
                 (Vec::from_iter(types).join(", "), Vec::from_iter(offers))
             };
-            topics.map(|entry| (entry.name, facts(&entry.providers))).collect()
+            topics
+                .map(|entry| (entry.name, facts(&entry.providers)))
+                .collect()
         }
         for (name, old, new) in paired(published(before), published(after)) {
             let (Some((old_type, old_offers)), Some((new_type, new_offers))) = (&old, &new) else {
-                self.add("topic", name, old.map(|facts| facts.0), new.map(|facts| facts.0));
+                self.add(
+                    "topic",
+                    name,
+                    old.map(|facts| facts.0),
+                    new.map(|facts| facts.0),
+                );
                 continue;
             };
             self.add("type", name, Some(old_type), Some(new_type));
             for policy in roswright_model::qos::Policy::ALL.iter().copied() {
                 let offered = |offers: &[Qos]| {
-                    let settings: BTreeSet<Setting> = offers.iter().map(|qos| qos[policy]).collect();
+                    let settings: BTreeSet<Setting> =
+                        offers.iter().map(|qos| qos[policy]).collect();
                     let words: Vec<String> = settings.iter().map(Setting::to_string).collect();
                     (!settings.contains(&Setting::Unknown)).then(|| words.join(", "))
                 };
                 if let Some((old, new)) = offered(old_offers).zip(offered(new_offers)) {
-                    self.add("qos", format!("{} of {name}", policy.name()), Some(old), Some(new));
+                    self.add(
+                        "qos",
+                        format!("{} of {name}", policy.name()),
+                        Some(old),
+                        Some(new),
+                    );
                 }
             }
         }

@@ -17,26 +17,47 @@ pub struct Section {
 /// The first column is aligned to the left, and the others to the right.
 pub fn aligned(table: &[Vec<String>]) -> Vec<String> {
     let width = |column: usize| {
-        table.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0)
+        table
+            .iter()
+            .filter_map(|row| row.get(column))
+            .map(|cell| cell.chars().count())
+            .max()
+            .unwrap_or(0)
     };
     let widths: Vec<usize> = (0..table.first().map_or(0, Vec::len)).map(width).collect();
     let cell = |(column, (cell, &width)): (usize, (&String, &usize))| {
-        if column == 0 { format!("{cell:<width$}") } else { format!("  {cell:>width$}") }
+        if column == 0 {
+            format!("{cell:<width$}")
+        } else {
+            format!("  {cell:>width$}")
+        }
     };
     table
         .iter()
-        .map(|row| row.iter().zip(&widths).enumerate().map(cell).collect::<String>().trim_end().into())
+        .map(|row| {
+            row.iter()
+                .zip(&widths)
+                .enumerate()
+                .map(cell)
+                .collect::<String>()
+                .trim_end()
+                .into()
+        })
         .collect()
 }
 
 pub fn text(sections: &[Section]) -> String {
     let section = |own: &Section| {
-        let body: String =
-            aligned(&own.table).iter().chain(&own.lines).map(|line| format!("  {line}\n")).collect();
+        let body: String = aligned(&own.table)
+            .iter()
+            .chain(&own.lines)
+            .map(|line| format!("  {line}\n"))
+            .collect();
         format!("{}\n{body}", own.title)
     };
-    let shown =
-        sections.iter().filter(|own| own.plots.is_empty() || !own.table.is_empty() || !own.lines.is_empty());
+    let shown = sections
+        .iter()
+        .filter(|own| own.plots.is_empty() || !own.table.is_empty() || !own.lines.is_empty());
     crate::printable(&shown.map(section).collect::<Vec<_>>().join("\n"))
 }
 

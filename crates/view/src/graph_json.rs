@@ -18,11 +18,12 @@ pub fn graph(analysis: &Analysis) -> Value {
             .map(|entry| channel(analysis, entry))
             .collect::<Value>()
     };
-    let mut value =
-        json!({"system": graph.span.map(|_| &graph.name), "distro": graph.distro.map(|(name, _)| name)});
+    let mut value = json!({"system": graph.span.map(|_| &graph.name), "distro": graph.distro.map(|(name, _)| name)});
     value["partial"] = graph.partial.into();
-    value["nodes"] =
-        topics::named_nodes(graph).into_iter().map(|index| node(graph, &graph.nodes[index])).collect();
+    value["nodes"] = topics::named_nodes(graph)
+        .into_iter()
+        .map(|index| node(graph, &graph.nodes[index]))
+        .collect();
     value["topics"] = of_kind(ChannelKind::Topic);
     value["services"] = of_kind(ChannelKind::Service);
     value["actions"] = of_kind(ChannelKind::Action);
@@ -30,9 +31,19 @@ pub fn graph(analysis: &Analysis) -> Value {
 }
 
 fn node(graph: &Graph, node: &Node) -> Value {
-    let remaps = node.remaps.iter().map(|remap| json!({"from": remap.from, "to": remap.to}));
-    let known = node.values().into_iter().map(|(name, value)| (name.to_string(), parameter(value)));
-    let unknown = node.unknown_values.names.iter().map(|name| (name.clone(), Value::Null));
+    let remaps = node
+        .remaps
+        .iter()
+        .map(|remap| json!({"from": remap.from, "to": remap.to}));
+    let known = node
+        .values()
+        .into_iter()
+        .map(|(name, value)| (name.to_string(), parameter(value)));
+    let unknown = node
+        .unknown_values
+        .names
+        .iter()
+        .map(|name| (name.clone(), Value::Null));
     json!({
         "name": node.full_name(),
         "package": node.definition.package,
@@ -73,8 +84,16 @@ fn channel(analysis: &Analysis, entry: &Listed) -> Value {
         }
         ChannelKind::Service | ChannelKind::Action => ["servers", "clients"],
     };
-    value[providers] = entry.providers.iter().map(|&id| endpoint(analysis, id)).collect();
-    value[users] = entry.users.iter().map(|&id| endpoint(analysis, id)).collect();
+    value[providers] = entry
+        .providers
+        .iter()
+        .map(|&id| endpoint(analysis, id))
+        .collect();
+    value[users] = entry
+        .users
+        .iter()
+        .map(|&id| endpoint(analysis, id))
+        .collect();
     value
 }
 
@@ -99,10 +118,12 @@ fn qos(qos: &Qos) -> Value {
             other => other.to_string().into(),
         };
         policies.insert(policy.name().into(), value);
-        policies.extend(
-            qos.duration(policy)
-                .map(|span| (format!("{}_ms", policy.name()), (span.as_nanos() as f64 / 1e6).into())),
-        );
+        policies.extend(qos.duration(policy).map(|span| {
+            (
+                format!("{}_ms", policy.name()),
+                (span.as_nanos() as f64 / 1e6).into(),
+            )
+        }));
     }
     policies.into()
 }

@@ -14,7 +14,10 @@ pub fn graph(
     shown_name: impl Fn(&[EndpointId]) -> bool,
 ) -> String {
     let graph = analysis.graph;
-    let nodes: Vec<usize> = topics::named_nodes(graph).into_iter().filter(|&node| shown_node(node)).collect();
+    let nodes: Vec<usize> = topics::named_nodes(graph)
+        .into_iter()
+        .filter(|&node| shown_node(node))
+        .collect();
     let mut lines = Vec::from_iter((!nodes.is_empty()).then(|| count(nodes.len(), "node")));
     for node in nodes.into_iter().map(|node| &graph.nodes[node]) {
         lines.push(format!(
@@ -28,10 +31,18 @@ pub fn graph(
     for of_kind in listed.chunk_by(|a, b| a.kind == b.kind) {
         lines.push(count(of_kind.len(), of_kind[0].kind.noun()));
         for entry in of_kind {
-            lines.push(format!("  {}  {}", entry.name, name_facts(entry).join(", ")));
+            lines.push(format!(
+                "  {}  {}",
+                entry.name,
+                name_facts(entry).join(", ")
+            ));
             lines.extend(entry.providers.iter().chain(&entry.users).map(|&id| {
                 let node = graph.nodes[id.node].full_name().unwrap_or("(recorded)");
-                format!("    {:<12} {node}  {}", graph.port(id).role.noun(), endpoint_facts(analysis, id))
+                format!(
+                    "    {:<12} {node}  {}",
+                    graph.port(id).role.noun(),
+                    endpoint_facts(analysis, id)
+                )
             }));
         }
     }
@@ -40,25 +51,39 @@ pub fn graph(
 
 pub(crate) fn node_facts(graph: &Graph, node: &Node) -> Vec<String> {
     let definition = &node.definition;
-    let program =
-        definition.package.as_ref().zip(definition.executable.as_ref().or(definition.plugin.as_ref()));
+    let program = definition.package.as_ref().zip(
+        definition
+            .executable
+            .as_ref()
+            .or(definition.plugin.as_ref()),
+    );
     let facts = [
         Some(definition.name.clone()),
         program.map(|(package, executable)| format!("{package}/{executable}")),
         definition.external.then(|| "external".into()),
         definition.managed.then(|| "managed".into()),
-        node.container.as_ref().map(|container| format!("in {container}")),
+        node.container
+            .as_ref()
+            .map(|container| format!("in {container}")),
         node.name_assumed.then(|| "name assumed".into()),
         node.critical.then(|| "critical".into()),
-        node.host.map(|host| format!("on {}", graph.hosts[host].name)),
+        node.host
+            .map(|host| format!("on {}", graph.hosts[host].name)),
         node.domain.map(|domain| format!("domain {domain}")),
     ];
     facts.into_iter().flatten().collect()
 }
 
 fn name_facts(entry: &Listed) -> Vec<String> {
-    let messages = entry.messages.map(|messages| count(messages as usize, "message"));
-    entry.types.iter().map(|name| name.to_string()).chain(messages).collect()
+    let messages = entry
+        .messages
+        .map(|messages| count(messages as usize, "message"));
+    entry
+        .types
+        .iter()
+        .map(|name| name.to_string())
+        .chain(messages)
+        .collect()
 }
 
 pub(crate) fn endpoint_facts(analysis: &Analysis, id: EndpointId) -> String {
@@ -68,8 +93,17 @@ pub(crate) fn endpoint_facts(analysis: &Analysis, id: EndpointId) -> String {
         let rate = Some(analysis.rate(id))
             .filter(|rate| rate.value > 0.0)
             .map(|rate| rate.text(Dimension::Frequency));
-        facts.extend(if port.rate == Some(Rate::Once) { Some("once".into()) } else { rate });
-        facts.extend(analysis.size(id).known().map(|bytes| Dimension::Size.rounded(bytes)));
+        facts.extend(if port.rate == Some(Rate::Once) {
+            Some("once".into())
+        } else {
+            rate
+        });
+        facts.extend(
+            analysis
+                .size(id)
+                .known()
+                .map(|bytes| Dimension::Size.rounded(bytes)),
+        );
     }
     facts.join("; ")
 }

@@ -18,8 +18,13 @@ mod topics;
 
 /// Text that cannot move the cursor or colour a terminal.
 pub fn printable(text: &str) -> String {
-    let escape =
-        |c: char| if c.is_control() && c != '\n' { c.escape_default().to_string() } else { c.to_string() };
+    let escape = |c: char| {
+        if c.is_control() && c != '\n' {
+            c.escape_default().to_string()
+        } else {
+            c.to_string()
+        }
+    };
     if text.contains(|c: char| c.is_control() && c != '\n') {
         text.chars().map(escape).collect()
     } else {

@@ -31,14 +31,22 @@ impl Plot {
     }
 
     fn draw(&self, text: &mut String) -> Result<(), Box<dyn std::error::Error>> {
-        let points = || self.lines.iter().flat_map(|line| &line.1).filter(|point| point.0.is_finite());
+        let points = || {
+            self.lines
+                .iter()
+                .flat_map(|line| &line.1)
+                .filter(|point| point.0.is_finite())
+        };
         let (left, right) = points()
             .fold(None, |span: Option<(f64, f64)>, &(x, _)| {
                 Some(span.map_or((x, x), |own| (own.0.min(x), own.1.max(x))))
             })
             .unwrap_or_default();
-        let top =
-            points().map(|point| point.1).chain(self.level).filter(|y| y.is_finite()).fold(0.0, f64::max);
+        let top = points()
+            .map(|point| point.1)
+            .chain(self.level)
+            .filter(|y| y.is_finite())
+            .fold(0.0, f64::max);
         let (right, named) = (
             if right > left { right } else { left + 1.0 },
             self.lines.iter().filter(|line| !line.0.is_empty()).count(),
@@ -54,8 +62,8 @@ impl Plot {
             .margin_right(18)
             .x_label_area_size(40)
             .y_label_area_size(60);
-        let mut chart =
-            builder.build_cartesian_2d(left..right, 0.0..if top > 0.0 { 1.05 * top } else { 1.0 })?;
+        let mut chart = builder
+            .build_cartesian_2d(left..right, 0.0..if top > 0.0 { 1.05 * top } else { 1.0 })?;
         let label = |value: &f64| roswright_model::units::significant(*value, 4).to_string();
         let mut mesh = chart.configure_mesh();
         mesh.x_desc(&self.axes[0])
@@ -64,14 +72,21 @@ impl Plot {
             .y_labels(7)
             .x_label_formatter(&label)
             .y_label_formatter(&label);
-        mesh.label_style(("sans-serif", 14)).max_light_lines(0).bold_line_style(BLACK.mix(0.1)).draw()?;
-        chart.draw_series(
-            self.level.map(|level| PathElement::new([(left, level), (right, level)], RGBColor(209, 36, 47))),
-        )?;
-        for (index, ((name, points), colour)) in (0..).zip(self.lines.iter().zip(COLOURS.iter().cycle())) {
+        mesh.label_style(("sans-serif", 14))
+            .max_light_lines(0)
+            .bold_line_style(BLACK.mix(0.1))
+            .draw()?;
+        chart.draw_series(self.level.map(|level| {
+            PathElement::new([(left, level), (right, level)], RGBColor(209, 36, 47))
+        }))?;
+        for (index, ((name, points), colour)) in
+            (0..).zip(self.lines.iter().zip(COLOURS.iter().cycle()))
+        {
             let style = colour.stroke_width(2);
             chart.draw_series(
-                points.split(|point| !point.1.is_finite()).map(|part| PathElement::new(part, style)),
+                points
+                    .split(|point| !point.1.is_finite())
+                    .map(|part| PathElement::new(part, style)),
             )?;
             chart.draw_series(
                 points

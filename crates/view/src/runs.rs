@@ -8,14 +8,23 @@ use roswright_model::units::amount;
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
-const PLOTTED: [&str; 5] = ["cpu_percent", "rss_bytes", "threads", "open_fds", "response_median_ms"];
+const PLOTTED: [&str; 5] = [
+    "cpu_percent",
+    "rss_bytes",
+    "threads",
+    "open_fds",
+    "response_median_ms",
+];
 const MOST_LINES: usize = 6;
 
 pub fn segment_line(segment: &Segment) -> String {
-    let loads = segment
-        .loads
-        .iter()
-        .map(|own| format!("{} of {}", amount("hz", own.achieved_hz), amount("hz", own.wanted_hz)));
+    let loads = segment.loads.iter().map(|own| {
+        format!(
+            "{} of {}",
+            amount("hz", own.achieved_hz),
+            amount("hz", own.wanted_hz)
+        )
+    });
     let shown = measures(segment)
         .into_iter()
         .filter(|own| [PLOTTED[0], PLOTTED[1], PLOTTED[4]].contains(&&*own.metric));
@@ -30,9 +39,12 @@ pub fn segment_line(segment: &Segment) -> String {
 }
 
 fn sentence(test: &Test) -> String {
-    let [from, to] =
-        [test.baseline, test.value].map(|own| own.map_or("-".into(), |value| amount(&test.metric, value)));
-    let by = test.change.map(|change| format!(" by {:.0} %", 100.0 * change.abs())).unwrap_or_default();
+    let [from, to] = [test.baseline, test.value]
+        .map(|own| own.map_or("-".into(), |value| amount(&test.metric, value)));
+    let by = test
+        .change
+        .map(|change| format!(" by {:.0} %", 100.0 * change.abs()))
+        .unwrap_or_default();
     format!(
         "{} of `{}` is {}{by}, from {from} to {to}, in {}",
         test.metric,
@@ -45,17 +57,35 @@ fn sentence(test: &Test) -> String {
 pub fn summary(comparison: &Comparison) -> Section {
     let changed = || comparison.tests.iter().filter(|test| test.changed);
     let lines = changed().map(|test| {
-        format!("{}: {}", if test.regression { "regression" } else { "improvement" }, sentence(test))
+        format!(
+            "{}: {}",
+            if test.regression {
+                "regression"
+            } else {
+                "improvement"
+            },
+            sentence(test)
+        )
     });
     let title = format!(
         "{} in {} comparisons",
-        roswright_model::words::count(changed().filter(|test| test.regression).count(), "regression"),
+        roswright_model::words::count(
+            changed().filter(|test| test.regression).count(),
+            "regression"
+        ),
         comparison.tests.len()
     );
     Section {
         title,
         is_bad: comparison.regression,
-        lines: lines.chain(comparison.warnings.iter().map(|own| format!("warning: {own}"))).collect(),
+        lines: lines
+            .chain(
+                comparison
+                    .warnings
+                    .iter()
+                    .map(|own| format!("warning: {own}")),
+            )
+            .collect(),
         ..Section::default()
     }
 }
@@ -78,7 +108,10 @@ fn plot(title: String, x: &str, metric: &str, lines: Vec<(String, Vec<(f64, f64)
         (metric.rsplit('_').next().unwrap_or_default(), 1.0)
     };
     let scaled = |(name, points): (String, Vec<(f64, f64)>)| {
-        (name, points.into_iter().map(|(x, y)| (x, y * scale)).collect())
+        (
+            name,
+            points.into_iter().map(|(x, y)| (x, y * scale)).collect(),
+        )
     };
     Plot {
         title,
@@ -99,12 +132,25 @@ fn over_time(run: &Run, subject: &str, metric: &str) -> Vec<(f64, f64)> {
     let windows = run
         .segments
         .iter()
-        .filter_map(|own| Some(own.windows.iter().zip(own.processes.get(subject)?.get(metric)?)))
+        .filter_map(|own| {
+            Some(
+                own.windows
+                    .iter()
+                    .zip(own.processes.get(subject)?.get(metric)?),
+            )
+        })
         .flatten();
     let points = windows.scan(0.0, |time, (&length, &value)| {
-        Some((std::mem::replace(time, *time + length) + length, value, length))
+        Some((
+            std::mem::replace(time, *time + length) + length,
+            value,
+            length,
+        ))
     });
-    points.filter(|own| own.2 >= 0.1).map(|own| (own.0, own.1)).collect()
+    points
+        .filter(|own| own.2 >= 0.1)
+        .map(|own| (own.0, own.1))
+        .collect()
 }
 
 /// The mean over all other parameters, for each phase.
@@ -123,9 +169,12 @@ fn against(
             .find(|own| own.name == parameter)
             .and_then(|own| own.number)
             .zip(value(own, subject, metric));
-        point
-            .into_iter()
-            .for_each(|point| lines.entry(format!("{side}, {}", own.phase)).or_default().push(point));
+        point.into_iter().for_each(|point| {
+            lines
+                .entry(format!("{side}, {}", own.phase))
+                .or_default()
+                .push(point)
+        });
     }
     let means = |(name, mut points): (String, Vec<(f64, f64)>)| {
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -133,7 +182,12 @@ fn against(
             name,
             points
                 .chunk_by(|a, b| a.0 == b.0)
-                .map(|same| (same[0].0, same.iter().map(|own| own.1).sum::<f64>() / same.len() as f64))
+                .map(|same| {
+                    (
+                        same[0].0,
+                        same.iter().map(|own| own.1).sum::<f64>() / same.len() as f64,
+                    )
+                })
                 .collect(),
         )
     };
@@ -163,7 +217,9 @@ pub fn plots(baseline: &[&Run], runs: &[&Run], history: &[&Run]) -> Vec<Section>
             metric,
             sides
                 .iter()
-                .filter_map(|(side, runs)| Some((side.to_string(), over_time(runs.last()?, subject, metric))))
+                .filter_map(|(side, runs)| {
+                    Some((side.to_string(), over_time(runs.last()?, subject, metric)))
+                })
                 .collect(),
         )]
     });
@@ -191,16 +247,30 @@ pub fn plots(baseline: &[&Run], runs: &[&Run], history: &[&Run]) -> Vec<Section>
         let point = |(number, run): (u32, &&Run), place: &str| {
             Some((
                 f64::from(number),
-                value(run.segments.iter().find(|own| own.title() == place)?, subject, metric)?,
+                value(
+                    run.segments.iter().find(|own| own.title() == place)?,
+                    subject,
+                    metric,
+                )?,
             ))
         };
         let line = |own: &Segment| {
             (
-                own.title().split_once(", ").map_or(own.title(), |rest| format!("{}, {}", own.phase, rest.1)),
-                (1..).zip(history).filter_map(|run| point(run, &own.title())).collect(),
+                own.title()
+                    .split_once(", ")
+                    .map_or(own.title(), |rest| format!("{}, {}", own.phase, rest.1)),
+                (1..)
+                    .zip(history)
+                    .filter_map(|run| point(run, &own.title()))
+                    .collect(),
             )
         };
-        vec![plot(title, "run", metric, segments.iter().rev().take(MOST_LINES).map(line).collect())]
+        vec![plot(
+            title,
+            "run",
+            metric,
+            segments.iter().rev().take(MOST_LINES).map(line).collect(),
+        )]
     });
     let row = |(number, run): (u32, &&Run)| {
         vec![
@@ -210,13 +280,24 @@ pub fn plots(baseline: &[&Run], runs: &[&Run], history: &[&Run]) -> Vec<Section>
             run.path.display().to_string(),
         ]
     };
-    let table = std::iter::once(["run", "revision", "host", "folder"].map(String::from).into())
-        .chain((1..).zip(history).map(row))
-        .collect();
-    let section = |title: &str, plots| Section { title: title.into(), plots, ..Section::default() };
+    let table = std::iter::once(
+        ["run", "revision", "host", "folder"]
+            .map(String::from)
+            .into(),
+    )
+    .chain((1..).zip(history).map(row))
+    .collect();
+    let section = |title: &str, plots| Section {
+        title: title.into(),
+        plots,
+        ..Section::default()
+    };
     vec![
         section("Over time", series),
         section("Against the parameters", parameters),
-        Section { table, ..section("History", revisions) },
+        Section {
+            table,
+            ..section("History", revisions)
+        },
     ]
 }

@@ -24,22 +24,42 @@ pub fn list<'g>(graph: &'g Graph, channels: &Channels<'g>) -> Vec<Listed<'g>> {
         *recorded.entry(&topic.name).or_default() += topic.messages;
     }
     let listed = channels.by_name().map(|domains| {
-        let mut ends: Vec<EndpointId> = domains.iter().flat_map(|channel| channel.endpoints()).collect();
+        let mut ends: Vec<EndpointId> = domains
+            .iter()
+            .flat_map(|channel| channel.endpoints())
+            .collect();
         ends.sort_by_key(|id| graph.nodes[id.node].full_name());
-        let types =
-            ends.iter().map(|&id| &*graph.port(id).type_name).filter(|name| !name.is_empty()).collect();
-        let (providers, users) = ends.into_iter().partition(|&id| graph.port(id).role.provides());
+        let types = ends
+            .iter()
+            .map(|&id| &*graph.port(id).type_name)
+            .filter(|name| !name.is_empty())
+            .collect();
+        let (providers, users) = ends
+            .into_iter()
+            .partition(|&id| graph.port(id).role.provides());
         let (kind, name) = (domains[0].kind, domains[0].name);
-        let messages = recorded.get(name).copied().filter(|_| kind == ChannelKind::Topic);
-        Listed { kind, name, types, messages, providers, users, plumbing: domains[0].plumbing }
+        let messages = recorded
+            .get(name)
+            .copied()
+            .filter(|_| kind == ChannelKind::Topic);
+        Listed {
+            kind,
+            name,
+            types,
+            messages,
+            providers,
+            users,
+            plumbing: domains[0].plumbing,
+        }
     });
     listed.collect()
 }
 
 /// The nodes that have names, sorted by them.
 pub fn named_nodes(graph: &Graph) -> Vec<usize> {
-    let mut nodes: Vec<usize> =
-        (0..graph.nodes.len()).filter(|&node| !graph.nodes[node].is_recorded()).collect();
+    let mut nodes: Vec<usize> = (0..graph.nodes.len())
+        .filter(|&node| !graph.nodes[node].is_recorded())
+        .collect();
     nodes.sort_by_key(|&node| graph.nodes[node].full_name());
     nodes
 }

@@ -16,7 +16,9 @@ pub fn parse(text: &str, file: FileId) -> Parsed<Module> {
         } else if name.starts_with(char::is_lowercase) && !cursor.is("DEFINITIONS") {
             let own_type = cursor.asn_type()?;
             cursor.expect("::=")?;
-            module.values.push((name.replace('-', "_"), own_type, cursor.asn_value()?));
+            module
+                .values
+                .push((name.replace('-', "_"), own_type, cursor.asn_value()?));
         } else if name != "END" {
             if !cursor.is("DEFINITIONS") && !cursor.is("{") {
                 return cursor.expected("`::=` or `DEFINITIONS`");
@@ -30,8 +32,11 @@ pub fn parse(text: &str, file: FileId) -> Parsed<Module> {
 
 fn field<T>(name: Token, body: T) -> Field<T> {
     let comment = name.doc();
-    let (marks, doc): (Vec<&str>, Vec<&str>) = comment.lines().partition(|line| line.starts_with('@'));
-    let exact = marks.iter().find_map(|mark| mark.strip_prefix("@name \"")?.strip_suffix('"'));
+    let (marks, doc): (Vec<&str>, Vec<&str>) =
+        comment.lines().partition(|line| line.starts_with('@'));
+    let exact = marks
+        .iter()
+        .find_map(|mark| mark.strip_prefix("@name \"")?.strip_suffix('"'));
     let marks = marks.iter().map(|mark| mark[1..].trim().into()).collect();
     Field {
         name: exact.map_or(name.text.replace('-', "_"), String::from),
@@ -51,7 +56,9 @@ impl Cursor<'_> {
         }
         let items = self.separated(",", |this| {
             this.eat("[[");
-            let item = (!this.eat("...")).then(|| this.nested(&mut item)).transpose();
+            let item = (!this.eat("..."))
+                .then(|| this.nested(&mut item))
+                .transpose();
             this.eat("]]");
             item
         })?;
@@ -79,7 +86,9 @@ impl Cursor<'_> {
             "REAL" => own.kind = TypeKind::Scalar("float64"),
             "OCTET" if self.eat("STRING") => own.kind = TypeKind::Scalar("string"),
             "UTF8String" | "IA5String" | "PrintableString" | "VisibleString" | "NumericString"
-            | "GeneralString" | "BMPString" | "UniversalString" => own.kind = TypeKind::Scalar("string"),
+            | "GeneralString" | "BMPString" | "UniversalString" => {
+                own.kind = TypeKind::Scalar("string")
+            }
             "ENUMERATED" => {
                 own.kind = TypeKind::Scalar("string");
                 own.choices = self.braced(|this| {
@@ -101,14 +110,24 @@ impl Cursor<'_> {
                 self.expect("OF")?;
                 own.kind = TypeKind::List(Box::new(self.nested(Self::asn_type)?));
             }
-            "CHOICE" | "NULL" | "BIT" | "OBJECT" => drop(self.eat("STRING") || self.eat("IDENTIFIER")),
-            module if self.eat(".") => {
-                own.kind = TypeKind::Named(Some(module.into()), self.take(Kind::Word, "a type")?.text.into())
+            "CHOICE" | "NULL" | "BIT" | "OBJECT" => {
+                drop(self.eat("STRING") || self.eat("IDENTIFIER"))
             }
-            name if name.starts_with(char::is_uppercase) => own.kind = TypeKind::Named(None, name.into()),
+            module if self.eat(".") => {
+                own.kind = TypeKind::Named(
+                    Some(module.into()),
+                    self.take(Kind::Word, "a type")?.text.into(),
+                )
+            }
+            name if name.starts_with(char::is_uppercase) => {
+                own.kind = TypeKind::Named(None, name.into())
+            }
             _ => {
                 return Err(roswright_lang::rules::SYNTAX
-                    .at(first.span, format!("expected a type, and found `{}`", first.text))
+                    .at(
+                        first.span,
+                        format!("expected a type, and found `{}`", first.text),
+                    )
                     .into());
             }
         }
@@ -130,14 +149,26 @@ impl Cursor<'_> {
         let span = self.since(name.span);
         self.eat("OPTIONAL");
         let default = self.eat("DEFAULT").then(|| self.asn_value()).transpose()?;
-        Ok(Field { span, ..field(name, (own_type, default)) })
+        Ok(Field {
+            span,
+            ..field(name, (own_type, default))
+        })
     }
 
     fn constraint(&mut self, own: &mut Type) -> Parsed<()> {
         if self.eat("SIZE") {
-            let mut sizes = Type { range: None, choices: Vec::new(), ..own.clone() };
+            let mut sizes = Type {
+                range: None,
+                choices: Vec::new(),
+                ..own.clone()
+            };
             self.nested(|this| this.constraint(&mut sizes))?;
-            own.size = sizes.range.or_else(|| sizes.choices.first().map(|size| [size.clone(), size.clone()]));
+            own.size = sizes.range.or_else(|| {
+                sizes
+                    .choices
+                    .first()
+                    .map(|size| [size.clone(), size.clone()])
+            });
         } else if self.eat("(") {
             self.separated("|", |this| this.nested(|this| this.constraint(own)))?;
             self.eat(", ...");
@@ -145,15 +176,19 @@ impl Cursor<'_> {
         } else {
             let open = |value: Value, is_open: bool| {
                 if is_open {
-                    Value { span: value.span, kind: ValueKind::Open(Box::new(value)) }
+                    Value {
+                        span: value.span,
+                        kind: ValueKind::Open(Box::new(value)),
+                    }
                 } else {
                     value
                 }
             };
             let low = open(self.asn_value()?, self.eat("<"));
             if own.range.is_some() || (self.is("..") && !own.choices.is_empty()) {
-                return self
-                    .expected("one range, or single values, since a parameter has no union of the two");
+                return self.expected(
+                    "one range, or single values, since a parameter has no union of the two",
+                );
             } else if self.eat("..") {
                 let is_open = self.eat("<");
                 own.range = Some([low, open(self.asn_value()?, is_open)]);
@@ -178,7 +213,9 @@ impl Cursor<'_> {
                         .filter(|real: &f64| real.is_finite() && digits.contains(['.', 'e', 'E']))
                         .map(Plain::Double)
                 };
-                whole.or_else(real).map_or_else(|| self.expected("a number of at most 64 bits"), Ok)?
+                whole
+                    .or_else(real)
+                    .map_or_else(|| self.expected("a number of at most 64 bits"), Ok)?
             }
             _ if !sign.is_empty() => return self.expected("a number"),
             (Kind::Text, _) => Plain::Text(token.unquoted()),
@@ -192,28 +229,45 @@ impl Cursor<'_> {
                     span: self.advance().span,
                 });
             }
-            (_, "{") => return Ok(Value { kind: self.compound()?, span: self.since(first) }),
+            (_, "{") => {
+                return Ok(Value {
+                    kind: self.compound()?,
+                    span: self.since(first),
+                });
+            }
             _ => return self.expected("a value"),
         };
         self.advance();
-        Ok(Value { kind: ValueKind::Plain(plain), span: self.since(first) })
+        Ok(Value {
+            kind: ValueKind::Plain(plain),
+            span: self.since(first),
+        })
     }
 
     fn compound(&mut self) -> Parsed<ValueKind> {
         if self.ahead(1).kind != Kind::Word || matches!(self.ahead(2).text, "," | "}") {
             return self.braced(Self::asn_value).map(ValueKind::List);
         }
-        let fields =
-            self.braced(|this| Ok(field(this.take(Kind::Word, "the name of a field")?, this.asn_value()?)))?;
-        let number =
-            |name: &str| match fields.iter().find(|field| field.name == name).map(|field| &field.body.kind) {
-                Some(ValueKind::Plain(plain)) => plain.number(),
-                _ => None,
-            };
+        let fields = self.braced(|this| {
+            Ok(field(
+                this.take(Kind::Word, "the name of a field")?,
+                this.asn_value()?,
+            ))
+        })?;
+        let number = |name: &str| match fields
+            .iter()
+            .find(|field| field.name == name)
+            .map(|field| &field.body.kind)
+        {
+            Some(ValueKind::Plain(plain)) => plain.number(),
+            _ => None,
+        };
         let real = || match (number("mantissa")?, number("base")?, number("exponent")?) {
             (mantissa, 10.0, exponent) => format!("{mantissa}e{exponent}").parse().ok(),
             (mantissa, base, exponent) => Some(mantissa * base.powf(exponent)),
         };
-        Ok(real().map_or(ValueKind::Record(fields.clone()), |real| ValueKind::Plain(Plain::Double(real))))
+        Ok(real().map_or(ValueKind::Record(fields.clone()), |real| {
+            ValueKind::Plain(Plain::Double(real))
+        }))
     }
 }

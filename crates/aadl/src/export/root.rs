@@ -13,13 +13,17 @@ impl System<'_> {
         describe: impl FnOnce(&mut Properties) -> &mut Properties,
     ) -> String {
         let (name, mut properties) = self.scopes[0].names.identified(wanted);
-        self.scopes[0].subcomponents.push(describe(&mut properties).on(format!("{name}: {category}")));
+        self.scopes[0]
+            .subcomponents
+            .push(describe(&mut properties).on(format!("{name}: {category}")));
         name
     }
 
     fn attach(&mut self, bus: &str, component: &str, port: usize) {
-        self.scopes[0]
-            .connect(format!("bus access {bus} <-> {component}.bus_{port}"), &Properties::default());
+        self.scopes[0].connect(
+            format!("bus access {bus} <-> {component}.bus_{port}"),
+            &Properties::default(),
+        );
     }
 
     /// On one host.
@@ -41,7 +45,9 @@ impl System<'_> {
             .hosts
             .iter()
             .map(|host| {
-                self.add(&host.name, &format!("processor {computer}"), |own| own.own("Cores", host.cores))
+                self.add(&host.name, &format!("processor {computer}"), |own| {
+                    own.own("Cores", host.cores)
+                })
             })
             .collect();
         let mut used = vec![0; graph.hosts.len()];
@@ -57,15 +63,27 @@ impl System<'_> {
                     .own("Delay", link.delay.map(time))
                     .own("Burst", link.burst.map(time))
                     .own("Heartbeat", link.heartbeat.map(time))
-                    .own("Datagram", link.datagram.map(|bytes| format!("{bytes} Bytes")))
-                    .own("MTU", (link.mtu != Link::DEFAULT_MTU).then(|| format!("{} Bytes", link.mtu)))
+                    .own(
+                        "Datagram",
+                        link.datagram.map(|bytes| format!("{bytes} Bytes")),
+                    )
+                    .own(
+                        "MTU",
+                        (link.mtu != Link::DEFAULT_MTU).then(|| format!("{} Bytes", link.mtu)),
+                    )
             });
-            link.hosts.iter().for_each(|&host| attach_host(self, &name, host));
+            link.hosts
+                .iter()
+                .for_each(|&host| attach_host(self, &name, host));
         }
         let buses: Vec<String> = graph
             .buses
             .iter()
-            .map(|bus| self.add(&bus.name, "bus", |own| own.own("Bandwidth", bit_rate(bus.bandwidth))))
+            .map(|bus| {
+                self.add(&bus.name, "bus", |own| {
+                    own.own("Bandwidth", bit_rate(bus.bandwidth))
+                })
+            })
             .collect();
         graph
             .buses
@@ -74,19 +92,34 @@ impl System<'_> {
             .filter_map(|(bus, name)| Some((name, bus.host?)))
             .for_each(|(name, host)| attach_host(self, name, host));
         for device in &graph.devices {
-            let drivers =
-                device.drivers.iter().map(|&node| format!("reference ({})", self.node_path(node))).collect();
+            let drivers = device
+                .drivers
+                .iter()
+                .map(|&node| format!("reference ({})", self.node_path(node)))
+                .collect();
             let name = self.add(&device.name, &format!("device {equipment}"), |own| {
-                own.list("Drivers", drivers).own("Data_Rate", bit_rate(device.data_rate))
+                own.list("Drivers", drivers)
+                    .own("Data_Rate", bit_rate(device.data_rate))
             });
-            device.bus.into_iter().for_each(|bus| self.attach(&buses[bus], &name, 1));
+            device
+                .bus
+                .into_iter()
+                .for_each(|bus| self.attach(&buses[bus], &name, 1));
         }
-        for (node, host) in
-            graph.nodes.iter().enumerate().filter_map(|(index, node)| Some((index, node.host?)))
+        for (node, host) in graph
+            .nodes
+            .iter()
+            .enumerate()
+            .filter_map(|(index, node)| Some((index, node.host?)))
         {
-            let binding =
-                format!("{} applies to {}", references([self.hosts[host].clone()]), self.node_path(node));
-            self.scopes[0].properties.standard("Actual_Processor_Binding", Some(binding));
+            let binding = format!(
+                "{} applies to {}",
+                references([self.hosts[host].clone()]),
+                self.node_path(node)
+            );
+            self.scopes[0]
+                .properties
+                .standard("Actual_Processor_Binding", Some(binding));
         }
     }
 
@@ -127,46 +160,70 @@ impl System<'_> {
                 ("Name", Some(string(&name))),
                 ("Sources", from),
                 ("Sinks", to),
-                ("Bound", path.bound.as_ref().map(|bound| string(&bound.to_string()))),
+                (
+                    "Bound",
+                    path.bound.as_ref().map(|bound| string(&bound.to_string())),
+                ),
             ])
         });
         let (topics, paths) = (topics.collect(), paths.collect());
-        self.scopes[0].properties.list("Topics", topics).list("Paths", paths);
-        self.graph.overseer.iter().for_each(|overseer| self.overseer(overseer));
+        self.scopes[0]
+            .properties
+            .list("Topics", topics)
+            .list("Paths", paths);
+        self.graph
+            .overseer
+            .iter()
+            .for_each(|overseer| self.overseer(overseer));
     }
 
     fn overseer(&mut self, overseer: &Overseer) {
         let failing: Vec<Vec<String>> = overseer
             .transitions
             .iter()
-            .map(|own| own.on_failure.iter().map(|&node| self.node_path(node)).collect())
+            .map(|own| {
+                own.on_failure
+                    .iter()
+                    .map(|&node| self.node_path(node))
+                    .collect()
+            })
             .collect();
         let root = &mut self.scopes[0];
         root.properties
             .own("Heartbeat", Some(time(overseer.heartbeat)))
             .own("Startup", Some(time(overseer.startup)))
-            .own("Overseer_Host", overseer.host.map(|host| format!("reference ({})", self.hosts[host])));
+            .own(
+                "Overseer_Host",
+                overseer
+                    .host
+                    .map(|host| format!("reference ({})", self.hosts[host])),
+            );
         let mut modes = Vec::new();
         for (index, mode) in overseer.modes.iter().enumerate() {
             let (name, properties) = root.names.identified(mode);
-            root.modes.push(
-                properties
-                    .on(format!("{name}: {}mode", if index == overseer.initial { "initial " } else { "" })),
-            );
+            root.modes.push(properties.on(format!(
+                "{name}: {}mode",
+                if index == overseer.initial {
+                    "initial "
+                } else {
+                    ""
+                }
+            )));
             modes.push(name);
         }
         for (transition, failing) in overseer.transitions.iter().zip(failing) {
             let (trigger, properties) = root.names.identified(&transition.name);
-            root.features.push(properties.on(format!("{trigger}: in event port")));
+            root.features
+                .push(properties.on(format!("{trigger}: in event port")));
             root.properties.own(
                 "On_Failure",
-                (!failing.is_empty()).then(|| format!("{} applies to {trigger}", references(failing))),
+                (!failing.is_empty())
+                    .then(|| format!("{} applies to {trigger}", references(failing))),
             );
             root.modes.extend(
-                transition
-                    .from
-                    .iter()
-                    .map(|&from| format!("{} -[{trigger}]-> {};", modes[from], modes[transition.to])),
+                transition.from.iter().map(|&from| {
+                    format!("{} -[{trigger}]-> {};", modes[from], modes[transition.to])
+                }),
             );
         }
     }

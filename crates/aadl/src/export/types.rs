@@ -3,7 +3,9 @@
 use super::Exporter;
 use super::writing::{Names, Properties, classifier, documented, is_name};
 use crate::translate::BASE_TYPES;
-use roswright_model::interface::{Arity, Definition, Element, Field, FieldType, InterfaceKind, split_type};
+use roswright_model::interface::{
+    Arity, Definition, Element, Field, FieldType, InterfaceKind, split_type,
+};
 
 impl Exporter<'_> {
     /// The classifier, with a space before it. A type that has none goes into `properties`.
@@ -14,11 +16,17 @@ impl Exporter<'_> {
         let parts = split_type(type_name).filter(|(package, _, base)| {
             is_name(package) && is_name(base) && base.starts_with(char::is_uppercase)
         });
-        if let Some((package, kind, base)) = parts.filter(|_| !self.classifiers.contains_key(type_name)) {
+        if let Some((package, kind, base)) =
+            parts.filter(|_| !self.classifiers.contains_key(type_name))
+        {
             let is_free = !package.contains(char::is_uppercase)
                 && self.packages.get(package).is_none_or(|own| own.is_foreign);
             if is_free && self.package(package, true).names.fresh(base) == base {
-                let category = if kind == InterfaceKind::Message { "data %" } else { "subprogram %" };
+                let category = if kind == InterfaceKind::Message {
+                    "data %"
+                } else {
+                    "subprogram %"
+                };
                 let mut marks = Properties::default();
                 marks.flag("Is_Action", kind == InterfaceKind::Action);
                 self.package(package, true).items.push(classifier(
@@ -26,7 +34,8 @@ impl Exporter<'_> {
                     base,
                     &[("properties", &marks.0)],
                 ));
-                self.classifiers.insert(type_name.into(), format!("{package}::{base}"));
+                self.classifiers
+                    .insert(type_name.into(), format!("{package}::{base}"));
             }
         }
         let known = self.classifiers.get(type_name);
@@ -38,11 +47,18 @@ impl Exporter<'_> {
         let declared: Vec<&Definition> = self.library.interfaces.declared_in_model().collect();
         let mut homes = Vec::new();
         for definition in &declared {
-            let Some((interfaces, kind, base)) = split_type(&definition.name) else { continue };
-            let owner = self.library.packages.iter().find(|package| package.interfaces == interfaces);
+            let Some((interfaces, kind, base)) = split_type(&definition.name) else {
+                continue;
+            };
+            let owner = self
+                .library
+                .packages
+                .iter()
+                .find(|package| package.interfaces == interfaces);
             let home = self.home(owner.map(|package| &*package.name));
             let name = self.package(&home, false).names.fresh(base);
-            self.classifiers.insert(definition.name.clone(), format!("{home}::{name}"));
+            self.classifiers
+                .insert(definition.name.clone(), format!("{home}::{name}"));
             homes.push((definition, kind, base, home, name));
         }
         for (definition, kind, base, home, name) in homes {
@@ -54,9 +70,15 @@ impl Exporter<'_> {
                 &["in parameter", "out parameter", "out event data port"]
             };
             for (fields, kind) in definition.parts.iter().zip(kinds) {
-                members.extend(fields.iter().map(|field| self.field(field, kind, &mut names)));
+                members.extend(
+                    fields
+                        .iter()
+                        .map(|field| self.field(field, kind, &mut names)),
+                );
             }
-            properties.text("Identifier", Some(base)).flag("Is_Action", kind == InterfaceKind::Action);
+            properties
+                .text("Identifier", Some(base))
+                .flag("Is_Action", kind == InterfaceKind::Action);
             let items = match kind {
                 InterfaceKind::Message => vec![
                     classifier("data %", &name, &[("properties", &properties.0)]),
@@ -72,20 +94,31 @@ impl Exporter<'_> {
                     &[("features", &members), ("properties", &properties.0)],
                 )],
             };
-            self.package(&home, false).items.push(documented(&definition.doc, items.join("\n\n")));
+            self.package(&home, false)
+                .items
+                .push(documented(&definition.doc, items.join("\n\n")));
         }
     }
 
     fn field(&mut self, field: &Field, kind: &str, names: &mut Names) -> String {
         let (name, mut properties) = names.identified(&field.name);
         let type_name = match &field.field_type {
-            FieldType { element: Element::Message(name), arity: Arity::One } => name.clone(),
+            FieldType {
+                element: Element::Message(name),
+                arity: Arity::One,
+            } => name.clone(),
             other => other.to_string(),
         };
         let carried = self.carried(&type_name, &mut properties);
         properties
-            .text("Default_Value", field.value.as_ref().map(ToString::to_string))
+            .text(
+                "Default_Value",
+                field.value.as_ref().map(ToString::to_string),
+            )
             .flag("Is_Constant", field.constant);
-        documented(&field.doc, properties.on(format!("{name}: {kind}{carried}")))
+        documented(
+            &field.doc,
+            properties.on(format!("{name}: {kind}{carried}")),
+        )
     }
 }

@@ -11,7 +11,8 @@ use std::time::Duration;
 pub struct Names(FxHashSet<String>);
 
 pub fn is_name(text: &str) -> bool {
-    let is_word = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    let is_word =
+        |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_alphanumeric());
     text.starts_with(|letter: char| letter.is_ascii_alphabetic())
         && text.split('_').all(is_word)
         && !is_reserved(text)
@@ -19,7 +20,11 @@ pub fn is_name(text: &str) -> bool {
 
 fn plain(name: &str) -> String {
     let name = name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
-    if name.starts_with(|letter: char| !letter.is_ascii_digit()) { name } else { format!("_{name}") }
+    if name.starts_with(|letter: char| !letter.is_ascii_digit()) {
+        name
+    } else {
+        format!("_{name}")
+    }
 }
 
 impl Names {
@@ -29,10 +34,16 @@ impl Names {
             .filter(|part| !part.is_empty())
             .collect::<Vec<_>>()
             .join("_");
-        let base = if is_name(&base) { base } else { format!("the_{base}").trim_end_matches('_').into() };
+        let base = if is_name(&base) {
+            base
+        } else {
+            format!("the_{base}").trim_end_matches('_').into()
+        };
         let mut candidates =
             std::iter::once(base.clone()).chain((2..).map(|number| format!("{base}_{number}")));
-        candidates.find(|name| self.0.insert(name.to_lowercase())).unwrap_or_default()
+        candidates
+            .find(|name| self.0.insert(name.to_lowercase()))
+            .unwrap_or_default()
     }
 
     /// With an `Identifier`, where AADL cannot write the name itself.
@@ -47,7 +58,10 @@ impl Names {
     pub fn for_classifier(&mut self, wanted: &str) -> (String, Properties) {
         let (name, mut properties) = (self.fresh(wanted), Properties::default());
         let id = plain(wanted);
-        properties.text("Identifier", (id != name || !id.starts_with(char::is_uppercase)).then_some(id));
+        properties.text(
+            "Identifier",
+            (id != name || !id.starts_with(char::is_uppercase)).then_some(id),
+        );
         (name, properties)
     }
 }
@@ -59,14 +73,21 @@ pub fn string(text: &str) -> String {
 pub fn time(duration: Duration) -> String {
     let nanoseconds = duration.as_nanos();
     let units = [("sec", 1_000_000_000), ("ms", 1_000_000), ("us", 1_000)];
-    let (unit, size) =
-        units.into_iter().find(|(_, size)| nanoseconds.is_multiple_of(*size)).unwrap_or(("ns", 1));
+    let (unit, size) = units
+        .into_iter()
+        .find(|(_, size)| nanoseconds.is_multiple_of(*size))
+        .unwrap_or(("ns", 1));
     format!("{} {unit}", nanoseconds / size)
 }
 
 /// AADL wants a point in every real number.
 pub fn real(number: f64, unit: &str) -> String {
-    format!("{number}{} {unit}", if number.fract() == 0.0 { ".0" } else { "" }).trim_end().into()
+    format!(
+        "{number}{} {unit}",
+        if number.fract() == 0.0 { ".0" } else { "" }
+    )
+    .trim_end()
+    .into()
 }
 
 pub fn list(items: impl IntoIterator<Item = String>) -> String {
@@ -78,12 +99,16 @@ pub fn references(paths: impl IntoIterator<Item = String>) -> String {
 }
 
 pub fn record(fields: &[(&str, Option<String>)]) -> String {
-    let given = fields.iter().filter_map(|(name, value)| Some(format!("{name} => {};", value.as_ref()?)));
+    let given = fields
+        .iter()
+        .filter_map(|(name, value)| Some(format!("{name} => {};", value.as_ref()?)));
     format!("[{}]", given.collect::<Vec<_>>().join(" "))
 }
 
 pub fn documented(doc: &str, item: impl Display) -> String {
-    doc.lines().map(|line| format!("-- {line}").trim_end().to_string() + "\n").collect::<String>()
+    doc.lines()
+        .map(|line| format!("-- {line}").trim_end().to_string() + "\n")
+        .collect::<String>()
         + &item.to_string()
 }
 
@@ -100,7 +125,8 @@ pub struct Properties(pub Vec<String>);
 
 impl Properties {
     pub fn standard(&mut self, name: &str, value: Option<impl Display>) -> &mut Self {
-        self.0.extend(value.map(|value| format!("{name} => {value};")));
+        self.0
+            .extend(value.map(|value| format!("{name} => {value};")));
         self
     }
 
@@ -138,5 +164,9 @@ pub fn classifier(head: &str, name: &str, sections: &[(&str, &[String])]) -> Str
         .iter()
         .filter(|(_, items)| !items.is_empty())
         .map(|(title, items)| format!("{title}\n{}", indented(items)));
-    format!("{}\n{}end {name};", head.replace('%', name), sections.collect::<String>())
+    format!(
+        "{}\n{}end {name};",
+        head.replace('%', name),
+        sections.collect::<String>()
+    )
 }

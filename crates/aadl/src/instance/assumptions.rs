@@ -18,25 +18,42 @@ impl<'l> Builder<'l, '_> {
                 || (element.kind == "thread" && element.is_open());
             if let Some(&target) = path
                 .filter(|_| is_followed)
-                .and_then(|path| self.assume(id, steps, path.span, ("data", "")).first().copied())
+                .and_then(|path| {
+                    self.assume(id, steps, path.span, ("data", ""))
+                        .first()
+                        .copied()
+                })
                 .as_ref()
             {
-                self.model.elements[target].properties.push((association, base));
+                self.model.elements[target]
+                    .properties
+                    .push((association, base));
             }
         }
-        if matches!(self.model.elements[id].kind, "system" | "abstract" | "process" | "thread group") {
-            for connection in self.model.members(id, Section::Connections).collect::<Vec<_>>() {
-                let (ends, kind) =
-                    (self.model.elements[connection].ends, self.model.elements[connection].kind);
-                for (position, end) in ends
-                    .iter()
-                    .enumerate()
-                    .filter(|(_, end)| !["processor", "self"].contains(&&*end.steps[0].name.to_lowercase()))
-                {
+        if matches!(
+            self.model.elements[id].kind,
+            "system" | "abstract" | "process" | "thread group"
+        ) {
+            for connection in self
+                .model
+                .members(id, Section::Connections)
+                .collect::<Vec<_>>()
+            {
+                let (ends, kind) = (
+                    self.model.elements[connection].ends,
+                    self.model.elements[connection].kind,
+                );
+                for (position, end) in ends.iter().enumerate().filter(|(_, end)| {
+                    !["processor", "self"].contains(&&*end.steps[0].name.to_lowercase())
+                }) {
                     let is_output = (position == 0) == (end.steps.len() > 1);
                     let guess = match kind {
-                        "port" | "feature" => ("event data port", if is_output { "out" } else { "in" }),
-                        "subprogram access" => (kind, if is_output { "provides" } else { "requires" }),
+                        "port" | "feature" => {
+                            ("event data port", if is_output { "out" } else { "in" })
+                        }
+                        "subprogram access" => {
+                            (kind, if is_output { "provides" } else { "requires" })
+                        }
                         _ => (kind, ""),
                     };
                     self.assume(id, &end.steps, end.span, guess);
@@ -68,10 +85,18 @@ impl<'l> Builder<'l, '_> {
         } else if found.is_empty() && self.work <= MOST_ELEMENTS {
             let missing = UNRESOLVED.at(span, format!("`{}` has no `{}`", owner.name, step.name));
             self.diagnostics.push(
-                missing
-                    .suggest(&step.name, owner.children.iter().map(|&child| self.model.elements[child].name)),
+                missing.suggest(
+                    &step.name,
+                    owner
+                        .children
+                        .iter()
+                        .map(|&child| self.model.elements[child].name),
+                ),
             );
         }
-        found.into_iter().flat_map(|inner| self.assume(inner, rest, span, (kind, direction))).collect()
+        found
+            .into_iter()
+            .flat_map(|inner| self.assume(inner, rest, span, (kind, direction)))
+            .collect()
     }
 }

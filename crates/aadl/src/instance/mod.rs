@@ -41,7 +41,8 @@ impl Element<'_> {
 
     pub fn descends_from(&self, template: &str) -> bool {
         self.lineage.iter().any(|found| {
-            found.package.eq_ignore_ascii_case("ros") && found.type_name().eq_ignore_ascii_case(template)
+            found.package.eq_ignore_ascii_case("ros")
+                && found.type_name().eq_ignore_ascii_case(template)
         })
     }
 
@@ -64,13 +65,22 @@ pub struct Model<'l> {
 
 impl<'l> Model<'l> {
     pub fn named(&self, parent: usize, step: &Step) -> impl Iterator<Item = usize> {
-        let same_name = self.by_name.get(&(parent, step.name.to_lowercase())).into_iter().flatten();
-        same_name.copied().filter(move |&child| self.elements[child].answers_to(step))
+        let same_name = self
+            .by_name
+            .get(&(parent, step.name.to_lowercase()))
+            .into_iter()
+            .flatten();
+        same_name
+            .copied()
+            .filter(move |&child| self.elements[child].answers_to(step))
     }
 
     pub fn resolve(&self, from: usize, steps: &[Step]) -> Vec<usize> {
         steps.iter().fold(vec![from], |found, step| {
-            found.into_iter().flat_map(|parent| self.named(parent, step)).collect()
+            found
+                .into_iter()
+                .flat_map(|parent| self.named(parent, step))
+                .collect()
         })
     }
 
@@ -89,7 +99,12 @@ impl<'l> Model<'l> {
     /// Itself, and all that it holds.
     pub fn below(&self, element: usize) -> Vec<usize> {
         std::iter::once(element)
-            .chain(self.elements[element].children.iter().flat_map(|&child| self.below(child)))
+            .chain(
+                self.elements[element]
+                    .children
+                    .iter()
+                    .flat_map(|&child| self.below(child)),
+            )
             .collect()
     }
 }

@@ -47,7 +47,9 @@ const SECTIONS: [(&str, Section); 10] = [
 ];
 
 pub fn is_reserved(word: &str) -> bool {
-    RESERVED.split(' ').any(|reserved| reserved.eq_ignore_ascii_case(word))
+    RESERVED
+        .split(' ')
+        .any(|reserved| reserved.eq_ignore_ascii_case(word))
 }
 
 pub fn parse(text: &str, file: FileId) -> Parsed<Unit> {
@@ -84,12 +86,20 @@ impl<'t> Cursor<'t> {
         if !self.at_name() && !matches!(self.ahead(1).text, "." | "::") {
             self.name()?;
         }
-        let mut qualifiers = self.separated("::", |this| Ok(this.take(Kind::Word, "a name")?.text))?;
-        let mut steps = Vec::from_iter(qualifiers.pop().map(|name| Step { name: name.into(), range: None }));
+        let mut qualifiers =
+            self.separated("::", |this| Ok(this.take(Kind::Word, "a name")?.text))?;
+        let mut steps = Vec::from_iter(qualifiers.pop().map(|name| Step {
+            name: name.into(),
+            range: None,
+        }));
         loop {
             while with_indices && self.eat("[") {
                 let bounds = self.separated("..", |this| {
-                    Ok(this.take(Kind::Number, "an index")?.text.parse().unwrap_or(0))
+                    Ok(this
+                        .take(Kind::Number, "an index")?
+                        .text
+                        .parse()
+                        .unwrap_or(0))
                 })?;
                 steps
                     .last_mut()
@@ -104,12 +114,18 @@ impl<'t> Cursor<'t> {
                     span: self.since(first),
                 });
             }
-            steps.push(Step { name: self.take(Kind::Word, "a name")?.text.into(), range: None });
+            steps.push(Step {
+                name: self.take(Kind::Word, "a name")?.text.into(),
+                range: None,
+            });
         }
     }
 
     fn reference(&mut self) -> Parsed<Reference> {
-        Ok(Reference { path: self.path(false)?, bindings: self.bindings()? })
+        Ok(Reference {
+            path: self.path(false)?,
+            bindings: self.bindings()?,
+        })
     }
 
     /// `(name => data p::T, …)`.
@@ -124,7 +140,10 @@ impl<'t> Cursor<'t> {
             while this.peek().kind == Kind::Word && !this.at_name() {
                 this.advance();
             }
-            let actual = this.at_name().then(|| this.nested(Self::reference)).transpose()?;
+            let actual = this
+                .at_name()
+                .then(|| this.nested(Self::reference))
+                .transpose()?;
             this.skip_to(&[")", ","])?;
             Ok(actual.map(|actual| (name.into(), actual)))
         };
@@ -137,7 +156,9 @@ impl<'t> Cursor<'t> {
         self.expect("end")?;
         let closing = self.path(false)?;
         if !closing.qualified().eq_ignore_ascii_case(name) {
-            return Err(SYNTAX.at(closing.span, format!("expected `end {name};`")).into());
+            return Err(SYNTAX
+                .at(closing.span, format!("expected `end {name};`"))
+                .into());
         }
         self.expect(";")
     }
@@ -169,7 +190,9 @@ impl<'t> Cursor<'t> {
         while !self.is("end") {
             let first = self.peek();
             if self.eat("with") {
-                package.withs.extend(self.separated(",", |this| Ok(this.path(false)?.qualified()))?);
+                package
+                    .withs
+                    .extend(self.separated(",", |this| Ok(this.path(false)?.qualified()))?);
                 self.expect(";")?;
             } else if self.is("renames") || self.ahead(1).text.eq_ignore_ascii_case("renames") {
                 package.renames.push(self.renaming()?);
@@ -193,7 +216,19 @@ impl<'t> Cursor<'t> {
         let names_one = self.eat("package") || self.one_of(&CATEGORIES).is_some();
         let path = self.path(false)?;
         self.expect(";")?;
-        Ok((alias.map_or_else(|| if names_one { path.dotted() } else { String::new() }, String::from), path))
+        Ok((
+            alias.map_or_else(
+                || {
+                    if names_one {
+                        path.dotted()
+                    } else {
+                        String::new()
+                    }
+                },
+                String::from,
+            ),
+            path,
+        ))
     }
 
     fn classifier(&mut self, category: &'static str, first: Token) -> Parsed<Classifier> {
@@ -228,8 +263,10 @@ impl<'t> Cursor<'t> {
             } else if self.eat("annex") {
                 self.annex()?;
             } else {
-                return self
-                    .expected(&format!("a section such as `features`, or `end {};`", classifier.name));
+                return self.expected(&format!(
+                    "a section such as `features`, or `end {};`",
+                    classifier.name
+                ));
             }
         }
         self.end_of(&classifier.name)?;

@@ -5,9 +5,15 @@ use crate::tokens::{Cursor, Kind, Parsed};
 
 fn number(text: &str) -> Option<f64> {
     let text = text.replace('_', "");
-    let [base, digits, power] = text.split('#').collect::<Vec<_>>()[..] else { return text.parse().ok() };
+    let [base, digits, power] = text.split('#').collect::<Vec<_>>()[..] else {
+        return text.parse().ok();
+    };
     let base = base.parse().ok().filter(|base| (2..=16).contains(base))?;
-    let power = if power.is_empty() { 0 } else { power[1..].parse().ok()? };
+    let power = if power.is_empty() {
+        0
+    } else {
+        power[1..].parse().ok()?
+    };
     Some(u128::from_str_radix(digits, base).ok()? as f64 * f64::from(base).powi(power))
 }
 
@@ -56,7 +62,10 @@ impl Cursor<'_> {
             // The field of a record may be a reserved word.
             "=>" => self.take(Kind::Word, "a name").map(|word| Path {
                 package: None,
-                steps: vec![Step { name: word.text.into(), range: None }],
+                steps: vec![Step {
+                    name: word.text.into(),
+                    range: None,
+                }],
                 span: word.span,
             })?,
             _ => self.path(false)?,
@@ -68,8 +77,11 @@ impl Cursor<'_> {
         self.eat("constant");
         let mut values = self.separated(",", |this| Ok((this.value()?, this.in_modes()?)))?;
         let mut varies = values.iter().any(|(_, in_modes)| *in_modes);
-        let applies_to =
-            if self.eat("applies to") { self.separated(",", Self::element_path)? } else { Vec::new() };
+        let applies_to = if self.eat("applies to") {
+            self.separated(",", Self::element_path)?
+        } else {
+            Vec::new()
+        };
         if self.eat("in binding") {
             varies = true;
             self.skip_to(&[";"])?;
@@ -77,7 +89,13 @@ impl Cursor<'_> {
         self.expect(";")?;
         // The last value holds in the modes that no other one names.
         let (value, _) = values.swap_remove(values.len() - 1);
-        Ok(Association { name, value, appends, applies_to, varies })
+        Ok(Association {
+            name,
+            value,
+            appends,
+            applies_to,
+            varies,
+        })
     }
 
     /// What lies in an annex has no steps.
@@ -85,7 +103,9 @@ impl Cursor<'_> {
         let first = self.peek().span;
         let path = self.at_name().then(|| self.path(true)).transpose()?;
         match path {
-            Some(path) if self.is(",") || self.is(";") || self.is(")") || self.is("in binding") => Ok(path),
+            Some(path) if self.is(",") || self.is(";") || self.is(")") || self.is("in binding") => {
+                Ok(path)
+            }
             _ if self.is("annex")
                 || self.is("@")
                 || self.is("{")
@@ -93,7 +113,11 @@ impl Cursor<'_> {
                 || self.peek().kind == Kind::Annex =>
             {
                 self.skip_to(&[";", ",", ")"])?;
-                Ok(Path { package: None, steps: Vec::new(), span: self.since(first) })
+                Ok(Path {
+                    package: None,
+                    steps: Vec::new(),
+                    span: self.since(first),
+                })
             }
             Some(_) => self.expected("`;`"),
             None => self.expected("a name"),
@@ -105,12 +129,17 @@ impl Cursor<'_> {
         let mut value = self.nested(Self::term)?;
         if self.eat("..") {
             value.kind = ValueKind::Range(Box::new([value.clone(), self.nested(Self::term)?]));
-            self.eat("delta").then(|| self.nested(Self::term)).transpose()?;
+            self.eat("delta")
+                .then(|| self.nested(Self::term))
+                .transpose()?;
         }
         while self.eat("and") || self.eat("or") {
             value.kind = self.nested(Self::term).map(|_| ValueKind::Other)?;
         }
-        Ok(Value { span: self.since(first), ..value })
+        Ok(Value {
+            span: self.since(first),
+            ..value
+        })
     }
 
     fn term(&mut self) -> Parsed<Value> {
@@ -118,11 +147,17 @@ impl Cursor<'_> {
         let kind = match token.kind {
             Kind::Text => ValueKind::Text(self.advance().unquoted()),
             Kind::Number => {
-                let Some(number) = number(token.text) else { return self.expected("a number") };
+                let Some(number) = number(token.text) else {
+                    return self.expected("a number");
+                };
                 self.advance();
                 ValueKind::Number(
                     number,
-                    if self.at_name() { self.advance().text.to_lowercase() } else { String::new() },
+                    if self.at_name() {
+                        self.advance().text.to_lowercase()
+                    } else {
+                        String::new()
+                    },
                 )
             }
             _ if self.eat("true") || self.eat("false") => {
@@ -141,15 +176,18 @@ impl Cursor<'_> {
             _ if self.eat("[") => self
                 .property_section()
                 .and_then(|fields| self.expect("]").map(|()| ValueKind::Record(fields)))?,
-            _ if self.eat("reference (") => {
-                self.element_path().and_then(|path| self.expect(")").map(|()| ValueKind::Reference(path)))?
-            }
-            _ if self.eat("classifier (") || self.eat("compute (") => {
-                self.path(false).and_then(|_| self.expect(")").map(|()| ValueKind::Other))?
-            }
+            _ if self.eat("reference (") => self
+                .element_path()
+                .and_then(|path| self.expect(")").map(|()| ValueKind::Reference(path)))?,
+            _ if self.eat("classifier (") || self.eat("compute (") => self
+                .path(false)
+                .and_then(|_| self.expect(")").map(|()| ValueKind::Other))?,
             Kind::Word => ValueKind::Name(self.path(false)?),
             _ => return self.expected("a value"),
         };
-        Ok(Value { kind, span: self.since(token.span) })
+        Ok(Value {
+            kind,
+            span: self.since(token.span),
+        })
     }
 }

@@ -16,7 +16,12 @@ pub struct Hardware<'t, 'l, 's> {
 }
 
 impl<'t, 'l, 's> Hardware<'t, 'l, 's> {
-    pub fn new(translator: &'t Translator<'l, 's>, root: usize, nets: &[Net], parts: &mut Parts) -> Self {
+    pub fn new(
+        translator: &'t Translator<'l, 's>,
+        root: usize,
+        nets: &[Net],
+        parts: &mut Parts,
+    ) -> Self {
         let all = translator.model.below(root);
         let of_kind = |kind: &str| {
             all.iter()
@@ -29,11 +34,17 @@ impl<'t, 'l, 's> Hardware<'t, 'l, 's> {
         };
         let mut taken = FxHashSet::default();
         let mut name_in = |scope: usize, own: usize| {
-            unused(&format!("{scope} {}", translator.paths_from(scope, [own], ".").concat()), &mut taken)
-                .rsplit(' ')
-                .next()
-                .unwrap_or_default()
-                .to_string()
+            unused(
+                &format!(
+                    "{scope} {}",
+                    translator.paths_from(scope, [own], ".").concat()
+                ),
+                &mut taken,
+            )
+            .rsplit(' ')
+            .next()
+            .unwrap_or_default()
+            .to_string()
         };
         let mut declare = |scope: usize, keyword: &str, own: usize, settings: Text| {
             let name = name_in(scope, own);
@@ -45,15 +56,23 @@ impl<'t, 'l, 's> Hardware<'t, 'l, 's> {
             );
             name
         };
-        let mut hardware = Hardware { translator, host_names: FxHashMap::default() };
+        let mut hardware = Hardware {
+            translator,
+            host_names: FxHashMap::default(),
+        };
         for host in of_kind("processor") {
             let mut settings = Text::default();
             translator.copy(translator.of(host), "cores allow", &mut settings);
-            hardware.host_names.insert(host, declare(root, "host", host, settings));
+            hardware
+                .host_names
+                .insert(host, declare(root, "host", host, settings));
         }
 
         let attached = |own: usize, kind: &str| {
-            let joined = nets.iter().filter(|net| net.devices.contains(&own)).flat_map(|net| &net.devices);
+            let joined = nets
+                .iter()
+                .filter(|net| net.devices.contains(&own))
+                .flat_map(|net| &net.devices);
             joined
                 .copied()
                 .filter(|&other| translator.element(other).kind == kind)
@@ -71,14 +90,20 @@ impl<'t, 'l, 's> Hardware<'t, 'l, 's> {
         };
         let mut bus_of = FxHashMap::default();
         for bus in of_kind("bus") {
-            let (hosts, properties, span) =
-                (attached(bus, "processor"), translator.of(bus), translator.element(bus).span);
+            let (hosts, properties, span) = (
+                attached(bus, "processor"),
+                translator.of(bus),
+                translator.element(bus).span,
+            );
             let mut settings = Text::default();
             let bandwidth = ["::Bandwidth", "BandWidthCapacity"]
                 .iter()
                 .find_map(|name| translator.written(properties, name, Form::DataRate));
             settings.setting("bandwidth", bandwidth);
-            let mut hosts: Vec<String> = hosts.iter().map(|host| hardware.host_names[host].clone()).collect();
+            let mut hosts: Vec<String> = hosts
+                .iter()
+                .map(|host| hardware.host_names[host].clone())
+                .collect();
             if hosts.len() > 1 {
                 settings.list("between", hosts, span);
                 translator.copy(
@@ -89,8 +114,10 @@ impl<'t, 'l, 's> Hardware<'t, 'l, 's> {
                 declare(root, "link", bus, settings);
                 continue;
             }
-            let devices: Vec<usize> =
-                attached(bus, "device").into_iter().filter(|device| !bus_of.contains_key(device)).collect();
+            let devices: Vec<usize> = attached(bus, "device")
+                .into_iter()
+                .filter(|device| !bus_of.contains_key(device))
+                .collect();
             let scope = hardware.common_system(
                 devices
                     .iter()
@@ -98,13 +125,26 @@ impl<'t, 'l, 's> Hardware<'t, 'l, 's> {
                     .chain(devices.iter().copied())
                     .chain([bus]),
             );
-            settings.setting("on", hosts.pop().or_else(|| hardware.host_of(bus)).map(|host| (host, span)));
+            settings.setting(
+                "on",
+                hosts
+                    .pop()
+                    .or_else(|| hardware.host_of(bus))
+                    .map(|host| (host, span)),
+            );
             let name = declare(scope, "bus", bus, settings);
-            bus_of.extend(devices.into_iter().map(|device| (device, (scope, name.clone()))));
+            bus_of.extend(
+                devices
+                    .into_iter()
+                    .map(|device| (device, (scope, name.clone()))),
+            );
         }
         for device in of_kind("device") {
-            let (drivers, span, mut settings) =
-                (drivers(device), translator.element(device).span, Text::default());
+            let (drivers, span, mut settings) = (
+                drivers(device),
+                translator.element(device).span,
+                Text::default(),
+            );
             let scope = bus_of.get(&device).map_or_else(
                 || hardware.common_system(drivers.iter().copied().chain([device])),
                 |(scope, _)| *scope,
@@ -122,16 +162,24 @@ impl<'t, 'l, 's> Hardware<'t, 'l, 's> {
         let (model, elements) = (self.translator.model, elements.collect::<Vec<_>>());
         let holds_all = |&system: &usize| {
             self.translator.is_system(system)
-                && elements.iter().all(|&own| model.ancestors(own).any(|above| above == system))
+                && elements
+                    .iter()
+                    .all(|&own| model.ancestors(own).any(|above| above == system))
         };
-        model.ancestors(elements[0]).find(holds_all).unwrap_or(elements[0])
+        model
+            .ancestors(elements[0])
+            .find(holds_all)
+            .unwrap_or(elements[0])
     }
 
     /// By its own binding, by that of what holds it, or by that of one of its threads.
     pub fn host_of(&self, element: usize) -> Option<String> {
         let (translator, model) = (self.translator, self.translator.model);
         let bound = |own: usize| {
-            translator.references(translator.of(own), "Actual_Processor_Binding").first().copied()
+            translator
+                .references(translator.of(own), "Actual_Processor_Binding")
+                .first()
+                .copied()
         };
         let mut target = std::iter::once(element)
             .chain(model.below(element))
@@ -139,7 +187,10 @@ impl<'t, 'l, 's> Hardware<'t, 'l, 's> {
             .find_map(bound)?;
         // A virtual processor is part of a real one, or bound to one.
         for _ in 0..16 {
-            match model.ancestors(target).find_map(|above| self.host_names.get(&above)) {
+            match model
+                .ancestors(target)
+                .find_map(|above| self.host_names.get(&above))
+            {
                 Some(host) => return Some(host.clone()),
                 None => target = bound(target)?,
             }

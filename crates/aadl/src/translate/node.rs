@@ -17,14 +17,21 @@ impl<'l> Translator<'l, '_> {
     pub fn features(&self, component: usize) -> Vec<usize> {
         let own = self.model.members(component, Section::Features);
         own.flat_map(|feature| {
-            if self.element(feature).kind == "feature group" { self.features(feature) } else { vec![feature] }
+            if self.element(feature).kind == "feature group" {
+                self.features(feature)
+            } else {
+                vec![feature]
+            }
         })
         .collect()
     }
 
     pub fn roles(&self, feature: usize) -> &'static [Role] {
         let element = self.element(feature);
-        match (element.kind.ends_with("port") || element.kind == "feature", element.direction) {
+        match (
+            element.kind.ends_with("port") || element.kind == "feature",
+            element.direction,
+        ) {
             (true, "out") => &[Role::Publisher],
             (true, "in") => &[Role::Subscription],
             (true, "in out") => &[Role::Publisher, Role::Subscription],
@@ -36,33 +43,60 @@ impl<'l> Translator<'l, '_> {
 
     /// `to_devices` are the ports that lead to a device, and not to ROS.
     pub fn node_type(&self, process: usize, to_devices: &FxHashSet<usize>) -> String {
-        let (element, all, own) = (self.element(process), self.of(process), self.split(process).1);
+        let (element, all, own) = (
+            self.element(process),
+            self.of(process),
+            self.split(process).1,
+        );
         let (found, span) = (element.classifier.as_ref(), element.span);
         let is_absent = found.is_none_or(|found| found.declared.is_none());
-        let external =
-            is_absent || found.is_some_and(|found| !found.name.contains('.')) || self.flag(all, "::External");
+        let external = is_absent
+            || found.is_some_and(|found| !found.name.contains('.'))
+            || self.flag(all, "::External");
         let mut body = Text::default();
 
         let is_made = |name| {
             external
                 && self.value(all, name).is_none()
-                && self.value(all, "::Plugin").is_none_or(|_| name != "::Executable")
+                && self
+                    .value(all, "::Plugin")
+                    .is_none_or(|_| name != "::Executable")
         };
-        let snake =
-            |name: &str| if name.contains(char::is_uppercase) { name.to_snake_case() } else { name.into() };
+        let snake = |name: &str| {
+            if name.contains(char::is_uppercase) {
+                name.to_snake_case()
+            } else {
+                name.into()
+            }
+        };
         for (key, name, usual) in [
-            ("package", "::Package_Name", found.map(|found| self.package_name(found))),
-            ("executable", "::Executable", found.map(|found| snake(found.type_name()))),
+            (
+                "package",
+                "::Package_Name",
+                found.map(|found| self.package_name(found)),
+            ),
+            (
+                "executable",
+                "::Executable",
+                found.map(|found| snake(found.type_name())),
+            ),
         ] {
-            let given = self.text(all, name).or(usual.filter(|_| is_made(name)).map(|usual| (usual, span)));
+            let given = self
+                .text(all, name)
+                .or(usual.filter(|_| is_made(name)).map(|usual| (usual, span)));
             body.setting(
                 key,
-                given.filter(|(text, _)| !text.is_empty()).map(|(text, span)| (quoted(&text), span)),
+                given
+                    .filter(|(text, _)| !text.is_empty())
+                    .map(|(text, span)| (quoted(&text), span)),
             );
         }
         self.copy(all, "plugin language lifecycle threads", &mut body);
         self.copy(own, "critical intra_process allow", &mut body);
-        body.setting("default_name", self.written(all, "::Default_Node_Name", Form::Text));
+        body.setting(
+            "default_name",
+            self.written(all, "::Default_Node_Name", Form::Text),
+        );
         if is_absent {
             body.line("partial: true", span);
             self.diagnostics.borrow_mut().push(LEFT_OUT.at(
@@ -74,12 +108,18 @@ impl<'l> Translator<'l, '_> {
         }
         body.list(
             "waits_for",
-            self.references(all, "::Waits_For").into_iter().map(|port| self.id(port)).collect(),
+            self.references(all, "::Waits_For")
+                .into_iter()
+                .map(|port| self.id(port))
+                .collect(),
             span,
         );
         for (group, span) in self.records(all, "::Callback_Groups") {
             let mut settings = Text::default();
-            settings.setting("kind", self.written(&group, "Kind", Form::Word("exclusive, reentrant")));
+            settings.setting(
+                "kind",
+                self.written(&group, "Kind", Form::Word("exclusive, reentrant")),
+            );
             self.identifier(&group, "Name")
                 .iter()
                 .for_each(|name| body.block("", format!("group {name}"), span, settings.clone()));
@@ -87,8 +127,14 @@ impl<'l> Translator<'l, '_> {
         body.append(self.declarations(process, external));
 
         let wiring = Wiring::new(self, process, to_devices);
-        for feature in self.features(process).into_iter().filter(|feature| !to_devices.contains(feature)) {
-            self.roles(feature).iter().for_each(|&role| self.port(feature, role, &wiring, &mut body));
+        for feature in self
+            .features(process)
+            .into_iter()
+            .filter(|feature| !to_devices.contains(feature))
+        {
+            self.roles(feature)
+                .iter()
+                .for_each(|&role| self.port(feature, role, &wiring, &mut body));
             if self.element(feature).kind == "data access"
                 && self.value(self.of(feature), "::Parent").is_some()
             {
@@ -103,15 +149,24 @@ impl<'l> Translator<'l, '_> {
             }
         }
         wiring.own_callbacks(&mut body);
-        self.declare(process, if external { "external node" } else { "node" }, body)
+        self.declare(
+            process,
+            if external { "external node" } else { "node" },
+            body,
+        )
     }
 
     fn port(&self, port: usize, role: Role, wiring: &Wiring, body: &mut Text) {
-        let (element, properties, mut settings) = (self.element(port), self.of(port), Text::default());
+        let (element, properties, mut settings) =
+            (self.element(port), self.of(port), Text::default());
         self.copy(properties, "allow", &mut settings);
         if role == Role::Publisher {
             self.copy(properties, "rate size", &mut settings);
-            settings.setting("rate", self.flag(properties, "::Once").then_some(("once", element.span)));
+            settings.setting(
+                "rate",
+                self.flag(properties, "::Once")
+                    .then_some(("once", element.span)),
+            );
             if self.value(properties, "::Parent").is_some() {
                 self.copy(properties, "parent child static", &mut settings);
                 return body.block(
@@ -122,26 +177,35 @@ impl<'l> Translator<'l, '_> {
                 );
             }
         }
-        let by_parameter =
-            self.text(properties, "::Name_Parameter").and_then(|name| self.snippet(name, "parameter"));
+        let by_parameter = self
+            .text(properties, "::Name_Parameter")
+            .and_then(|name| self.snippet(name, "parameter"));
         settings.setting(
             "name",
-            by_parameter.or_else(|| self.written(properties, "topic_properties::Default_Name", Form::Text)),
+            by_parameter
+                .or_else(|| self.written(properties, "topic_properties::Default_Name", Form::Text)),
         );
         settings.append(self.qos(port, wiring.queue_size(port)));
         match role {
             Role::Subscription | Role::Server => settings.append(wiring.effects_of_input(port)),
             Role::Client => settings.setting(
                 "group",
-                self.identifier(properties, "::Callback_Group").map(|group| (group, element.span)),
+                self.identifier(properties, "::Callback_Group")
+                    .map(|group| (group, element.span)),
             ),
             Role::Publisher => {}
         }
-        let type_name =
-            Some(self.port_type(port)).filter(|name| !name.is_empty()).or_else(|| wiring.type_inside(port));
+        let type_name = Some(self.port_type(port))
+            .filter(|name| !name.is_empty())
+            .or_else(|| wiring.type_inside(port));
         body.block(
             element.doc,
-            format!("{} {}: {}", role.keyword(), self.id(port), quoted(&type_name.unwrap_or_default())),
+            format!(
+                "{} {}: {}",
+                role.keyword(),
+                self.id(port),
+                quoted(&type_name.unwrap_or_default())
+            ),
             element.span,
             settings,
         );
@@ -185,7 +249,11 @@ impl<'l> Translator<'l, '_> {
                     "",
                     format!("qos: {name}"),
                     span,
-                    if *defined == policies.joined() { Text::default() } else { policies },
+                    if *defined == policies.joined() {
+                        Text::default()
+                    } else {
+                        policies
+                    },
                 );
             }
             None if policies.is_empty() => {}

@@ -32,21 +32,30 @@ impl<'l, 's> Translator<'l, 's> {
         let is_data = |&&own: &&usize| {
             self.element(own).kind == "data" && self.element(own).section != Section::Connections
         };
-        let holders = std::iter::once(&process).chain(self.element(process).children.iter().filter(is_data));
+        let holders =
+            std::iter::once(&process).chain(self.element(process).children.iter().filter(is_data));
         let associations = holders.flat_map(|&holder| self.all(self.of(holder), "Source_Text"));
         let texts = associations
             .flat_map(|one| self.items(&[one], "Source_Text"))
             .filter_map(|(value, _)| self.text_of(value));
-        let wanted = texts
-            .filter(|(text, _)| extensions.iter().any(|extension| text.to_lowercase().ends_with(extension)));
-        wanted.map(|(text, span)| (self.sources.borrow().beside(span.file, &text), span)).collect()
+        let wanted = texts.filter(|(text, _)| {
+            extensions
+                .iter()
+                .any(|extension| text.to_lowercase().ends_with(extension))
+        });
+        wanted
+            .map(|(text, span)| (self.sources.borrow().beside(span.file, &text), span))
+            .collect()
     }
 
     fn scope(&self, process: usize) -> Scope<'_, 'l, 's> {
         let read = |path: &PathBuf, span| {
-            let text =
-                roswright_files::read_text(path).map_err(|error| UNRESOLVED.at(span, error.to_string()))?;
-            asn1::parse(&text, self.sources.borrow_mut().add_text(path, text.as_str()))
+            let text = roswright_files::read_text(path)
+                .map_err(|error| UNRESOLVED.at(span, error.to_string()))?;
+            asn1::parse(
+                &text,
+                self.sources.borrow_mut().add_text(path, text.as_str()),
+            )
         };
         let load = |(path, span): (PathBuf, Span)| {
             let report = |error: Box<_>| self.diagnostics.borrow_mut().push(*error);
@@ -58,7 +67,11 @@ impl<'l, 's> Translator<'l, 's> {
         };
         Scope {
             translator: self,
-            modules: self.source_texts(process, &[".asn", ".asn1"]).into_iter().filter_map(load).collect(),
+            modules: self
+                .source_texts(process, &[".asn", ".asn1"])
+                .into_iter()
+                .filter_map(load)
+                .collect(),
             steps: Cell::new(0),
         }
     }
@@ -68,12 +81,13 @@ impl<'l, 's> Translator<'l, 's> {
         let (scope, mut text) = (self.scope(process), Text::default());
         for (name, keyword) in [("Parameters", "param"), ("Variables", "state")] {
             match scope.named(name).and_then(|own| scope.resolved(own)) {
-                Some(Type { kind: TypeKind::Sequence(fields), .. }) => {
-                    scope.fields(&fields, (keyword, external), "", None, &mut text)
-                }
-                Some(other) => {
-                    self.invalid(other.span, format!("`{name}` must be a `SEQUENCE`")).unwrap_or_default()
-                }
+                Some(Type {
+                    kind: TypeKind::Sequence(fields),
+                    ..
+                }) => scope.fields(&fields, (keyword, external), "", None, &mut text),
+                Some(other) => self
+                    .invalid(other.span, format!("`{name}` must be a `SEQUENCE`"))
+                    .unwrap_or_default(),
                 None => {}
             }
         }
@@ -88,8 +102,14 @@ impl<'l, 's> Translator<'l, 's> {
             let values: Vec<_> = module.values.iter().filter(is_parameters).collect();
             let named = [self.id(process), self.element(process).name.into()]
                 .into_iter()
-                .find_map(|id| values.iter().find(|(name, ..)| name.eq_ignore_ascii_case(&id)));
-            named.or(values.first().filter(|_| values.len() == 1)).map(|(.., value)| value.clone())
+                .find_map(|id| {
+                    values
+                        .iter()
+                        .find(|(name, ..)| name.eq_ignore_ascii_case(&id))
+                });
+            named
+                .or(values.first().filter(|_| values.len() == 1))
+                .map(|(.., value)| value.clone())
         };
         if let Some(value) = scope.modules.iter().find_map(of_module) {
             let mut entries = Text::default();
@@ -114,8 +134,12 @@ impl Scope<'_, '_, '_> {
         if self.steps.get() < MOST_STEPS && depth < DEEPEST {
             return Some(());
         } else if self.steps.replace(MOST_STEPS + 1) <= MOST_STEPS {
-            let message = format!("this refers to itself, or stands for more than {MOST_STEPS} values");
-            self.translator.diagnostics.borrow_mut().push(TOO_LARGE.at(span, message));
+            let message =
+                format!("this refers to itself, or stands for more than {MOST_STEPS} values");
+            self.translator
+                .diagnostics
+                .borrow_mut()
+                .push(TOO_LARGE.at(span, message));
         }
         None
     }
@@ -133,7 +157,9 @@ impl Scope<'_, '_, '_> {
         let mut own = own.clone();
         for depth in 0.. {
             self.step(own.span, depth)?;
-            let TypeKind::Named(module, name) = &own.kind else { break };
+            let TypeKind::Named(module, name) = &own.kind else {
+                break;
+            };
             let base = match (self.named(name), module) {
                 (Some(base), _) => base.clone(),
                 (None, Some(_)) => break,
@@ -150,7 +176,11 @@ impl Scope<'_, '_, '_> {
                 span: own.span,
                 range: own.range.or(base.range),
                 size: own.size.or(base.size),
-                choices: if own.choices.is_empty() { base.choices } else { own.choices },
+                choices: if own.choices.is_empty() {
+                    base.choices
+                } else {
+                    own.choices
+                },
             };
         }
         Some(own)
@@ -170,25 +200,32 @@ impl Scope<'_, '_, '_> {
                 .collect::<Option<_>>()
                 .map(Plain::List),
             ValueKind::Name(name) => {
-                match self.modules.iter().flat_map(|module| &module.values).find(|(own, ..)| own == name) {
+                match self
+                    .modules
+                    .iter()
+                    .flat_map(|module| &module.values)
+                    .find(|(own, ..)| own == name)
+                {
                     Some((.., other)) if !matches!(other.kind, ValueKind::Record(_)) => {
                         self.plain(other, scalar, depth + 1)
                     }
                     _ => Some(Plain::Text(name.clone())),
                 }
             }
-            ValueKind::Record(_) | ValueKind::Open(_) => {
-                self.translator.invalid(value.span, "a parameter cannot hold this value")
-            }
+            ValueKind::Record(_) | ValueKind::Open(_) => self
+                .translator
+                .invalid(value.span, "a parameter cannot hold this value"),
         }
     }
 
     fn bounds(&self, ends: &[Value; 2], scalar: &str, whole: [Plain; 2]) -> Option<String> {
         let end = |index: usize| match (&ends[index].kind, [1, -1][index]) {
-            (ValueKind::Name(name), _) if name == "MIN" || name == "MAX" => Some(whole[index].clone()),
-            (ValueKind::Open(bound), inward) => {
-                self.plain(bound, scalar, 0).map(|bound| bound.beyond(inward > 0))
+            (ValueKind::Name(name), _) if name == "MIN" || name == "MAX" => {
+                Some(whole[index].clone())
             }
+            (ValueKind::Open(bound), inward) => self
+                .plain(bound, scalar, 0)
+                .map(|bound| bound.beyond(inward > 0)),
             _ => self.plain(&ends[index], scalar, 0),
         };
         Some(format!("{} .. {}", end(0)?, end(1)?))
@@ -197,7 +234,11 @@ impl Scope<'_, '_, '_> {
     /// The type, and that of its items.
     fn with_items(&self, own: &Type) -> Option<(Type, Type)> {
         let own = self.resolved(own)?;
-        let items = if let TypeKind::List(items) = &own.kind { self.resolved(items)? } else { own.clone() };
+        let items = if let TypeKind::List(items) = &own.kind {
+            self.resolved(items)?
+        } else {
+            own.clone()
+        };
         Some((own, items))
     }
 
@@ -211,9 +252,10 @@ impl Scope<'_, '_, '_> {
     ) {
         for field in fields {
             let given = defaults.and_then(|defaults| match &defaults.kind {
-                ValueKind::Record(given) => {
-                    given.iter().find(|own| own.name == field.name).map(|own| &own.body)
-                }
+                ValueKind::Record(given) => given
+                    .iter()
+                    .find(|own| own.name == field.name)
+                    .map(|own| &own.body),
                 _ => None,
             });
             self.field(
@@ -239,7 +281,13 @@ impl Scope<'_, '_, '_> {
         let is_list = matches!(own.kind, TypeKind::List(_));
         let scalar = match &items.kind {
             TypeKind::Sequence(inner) if !is_list => {
-                self.fields(inner, (keyword, external), &format!("{name}."), default, text);
+                self.fields(
+                    inner,
+                    (keyword, external),
+                    &format!("{name}."),
+                    default,
+                    text,
+                );
                 return Some(());
             }
             TypeKind::Scalar(scalar) => scalar.to_string(),
@@ -247,12 +295,15 @@ impl Scope<'_, '_, '_> {
                 format!("{}/msg/{}", module.to_lowercase(), name).replace('-', "_")
             }
             TypeKind::Other(other) => {
-                return self.translator.invalid(items.span, format!("ROS has no type for a `{other}`"));
-            }
-            _ => {
                 return self
                     .translator
-                    .invalid(own.span, "ROS has no type for a list of lists or of sequences");
+                    .invalid(items.span, format!("ROS has no type for a `{other}`"));
+            }
+            _ => {
+                return self.translator.invalid(
+                    own.span,
+                    "ROS has no type for a list of lists or of sequences",
+                );
             }
         };
         let mut settings = Text::default();
@@ -279,14 +330,14 @@ impl Scope<'_, '_, '_> {
                     .collect(),
                 field.span,
             );
-            let length = own
-                .size
-                .as_ref()
-                .filter(|_| external)
-                .and_then(|ends| self.bounds(ends, "int64", [0, u32::MAX.into()].map(Plain::Integer)));
+            let length = own.size.as_ref().filter(|_| external).and_then(|ends| {
+                self.bounds(ends, "int64", [0, u32::MAX.into()].map(Plain::Integer))
+            });
             settings.setting("length", length.map(|length| (length, field.span)));
-            for mark in
-                field.marks.iter().filter(|mark| *mark == "dynamic" || (external && *mark == "required"))
+            for mark in field
+                .marks
+                .iter()
+                .filter(|mark| *mark == "dynamic" || (external && *mark == "required"))
             {
                 settings.line(format!("{mark}: true"), field.span);
             }
@@ -317,13 +368,23 @@ impl Scope<'_, '_, '_> {
         match (&value.kind, types.as_ref().map(|(_, items)| &items.kind)) {
             (ValueKind::Record(given), declared) => {
                 for field in given {
-                    let fields =
-                        if let Some(TypeKind::Sequence(fields)) = declared { &fields[..] } else { &[] };
-                    let own = fields.iter().find(|own| own.name == field.name).map(|own| &own.body.0);
+                    let fields = if let Some(TypeKind::Sequence(fields)) = declared {
+                        &fields[..]
+                    } else {
+                        &[]
+                    };
+                    let own = fields
+                        .iter()
+                        .find(|own| own.name == field.name)
+                        .map(|own| &own.body.0);
                     self.entries(
                         &field.body,
                         own,
-                        &format!("{name}{}{}", if name.is_empty() { "" } else { "." }, field.name),
+                        &format!(
+                            "{name}{}{}",
+                            if name.is_empty() { "" } else { "." },
+                            field.name
+                        ),
                         text,
                     );
                 }
@@ -332,8 +393,16 @@ impl Scope<'_, '_, '_> {
                 if items.is_empty()
                     && (name.is_empty() || matches!(declared, Some(TypeKind::Sequence(_)))) => {}
             (_, declared) => {
-                let scalar = if let Some(TypeKind::Scalar(scalar)) = declared { scalar } else { "" };
-                text.setting(&quoted(name), self.plain(value, scalar, 0).map(|plain| (plain, value.span)));
+                let scalar = if let Some(TypeKind::Scalar(scalar)) = declared {
+                    scalar
+                } else {
+                    ""
+                };
+                text.setting(
+                    &quoted(name),
+                    self.plain(value, scalar, 0)
+                        .map(|plain| (plain, value.span)),
+                );
             }
         }
     }

@@ -19,11 +19,16 @@ pub struct Parts {
 
 impl<'l> Translator<'l, '_> {
     pub fn root_system(&self, root: usize) {
-        let (to_devices, nets): (Vec<_>, Vec<_>) =
-            self.nets(root).into_iter().partition(|net| net.is_to_device(self));
+        let (to_devices, nets): (Vec<_>, Vec<_>) = self
+            .nets(root)
+            .into_iter()
+            .partition(|net| net.is_to_device(self));
         let mut parts = Parts {
             texts: FxHashMap::default(),
-            to_devices: to_devices.iter().flat_map(|net| net.ports.iter().copied()).collect(),
+            to_devices: to_devices
+                .iter()
+                .flat_map(|net| net.ports.iter().copied())
+                .collect(),
         };
         let hardware = Hardware::new(self, root, &to_devices, &mut parts);
         for (scope, text) in nets.iter().filter_map(|net| self.connect(net)) {
@@ -38,13 +43,15 @@ impl<'l> Translator<'l, '_> {
     fn system(&self, system: usize, hardware: &Hardware, parts: &mut Parts) -> String {
         let (element, mut body) = (self.element(system), Text::default());
         self.copy(self.split(system).1, "allow", &mut body);
-        if element.classifier.as_ref().is_some_and(|found| found.declared.is_none()) {
-            self.diagnostics.borrow_mut().push(
-                LEFT_OUT.at(
-                    element.span,
-                    "this system is not declared in the sources, so its nodes are not known",
-                ),
-            );
+        if element
+            .classifier
+            .as_ref()
+            .is_some_and(|found| found.declared.is_none())
+        {
+            self.diagnostics.borrow_mut().push(LEFT_OUT.at(
+                element.span,
+                "this system is not declared in the sources, so its nodes are not known",
+            ));
             body.line("partial: true", element.span);
         } else {
             self.copy(self.of(system), "partial", &mut body);
@@ -81,14 +88,27 @@ impl<'l> Translator<'l, '_> {
                 .find_map(|above| self.value(self.of(above), name))
                 .map_or(span, |value| value.span)
         };
-        settings.line(format!("name: {}", quoted(&self.node_name(process))), place("::Node_Name"));
-        settings.line(format!("namespace: {}", quoted(&self.namespace(process))), place("::Namespace"));
+        settings.line(
+            format!("name: {}", quoted(&self.node_name(process))),
+            place("::Node_Name"),
+        );
+        settings.line(
+            format!("namespace: {}", quoted(&self.namespace(process))),
+            place("::Namespace"),
+        );
         settings.setting("on", hardware.host_of(process).map(|host| (host, span)));
         self.copy(self.of(process), "container", settings);
-        for (key, form) in [("domain", Form::Count), ("critical", Form::Flag), ("intra_process", Form::Flag)]
-        {
+        for (key, form) in [
+            ("domain", Form::Count),
+            ("critical", Form::Flag),
+            ("intra_process", Form::Flag),
+        ] {
             let holders = self.model.ancestors(process).map(|above| {
-                if above == process && key != "domain" { self.split(above).0 } else { self.of(above) }
+                if above == process && key != "domain" {
+                    self.split(above).0
+                } else {
+                    self.of(above)
+                }
             });
             settings.setting(
                 key,
@@ -101,7 +121,9 @@ impl<'l> Translator<'l, '_> {
         let mut remaps = Text::default();
         self.remaps(process)
             .into_iter()
-            .for_each(|(from, to, span)| remaps.line(format!("{}: {}", quoted(&from), quoted(&to)), span));
+            .for_each(|(from, to, span)| {
+                remaps.line(format!("{}: {}", quoted(&from), quoted(&to)), span)
+            });
         settings.block("", "remap:", span, remaps);
     }
 
@@ -111,28 +133,54 @@ impl<'l> Translator<'l, '_> {
                 .text(&rule, "Old_Name")
                 .zip(self.text(&rule, "New_Name"))
                 .or_else(|| self.invalid(span, "a remap has `Old_Name` and `New_Name`"))?;
-            Some((self.with_index(process, &sides.0.0), self.with_index(process, &sides.1.0), span))
+            Some((
+                self.with_index(process, &sides.0.0),
+                self.with_index(process, &sides.1.0),
+                span,
+            ))
         };
-        self.records(self.of(process), "::Remaps").into_iter().filter_map(remap).collect()
+        self.records(self.of(process), "::Remaps")
+            .into_iter()
+            .filter_map(remap)
+            .collect()
     }
 
     /// `{index}` is the place in the innermost array.
     pub fn with_index(&self, id: usize, text: &str) -> String {
-        let index = self.model.ancestors(id).find_map(|above| self.element(above).index);
-        index.map_or(text.into(), |index| text.replace("{index}", &index.to_string()))
+        let index = self
+            .model
+            .ancestors(id)
+            .find_map(|above| self.element(above).index);
+        index.map_or(text.into(), |index| {
+            text.replace("{index}", &index.to_string())
+        })
     }
 
     pub fn node_name(&self, process: usize) -> String {
-        self.text(self.of(process), "::Node_Name")
-            .map_or_else(|| self.id(process), |(name, _)| self.with_index(process, &name))
+        self.text(self.of(process), "::Node_Name").map_or_else(
+            || self.id(process),
+            |(name, _)| self.with_index(process, &name),
+        )
     }
 
     /// An item of an array of systems is a namespace, unless it gives one itself.
     pub fn namespace(&self, id: usize) -> String {
         let element = self.element(id);
-        let own = self.text(self.of(id), "::Namespace").map(|(own, _)| self.with_index(id, &own));
-        let own = own.or_else(|| element.index.filter(|_| self.is_system(id)).map(|_| self.id(id)));
-        join(&element.parent.map_or("/".into(), |parent| self.namespace(parent)), &own.unwrap_or_default())
+        let own = self
+            .text(self.of(id), "::Namespace")
+            .map(|(own, _)| self.with_index(id, &own));
+        let own = own.or_else(|| {
+            element
+                .index
+                .filter(|_| self.is_system(id))
+                .map(|_| self.id(id))
+        });
+        join(
+            &element
+                .parent
+                .map_or("/".into(), |parent| self.namespace(parent)),
+            &own.unwrap_or_default(),
+        )
     }
 
     /// The instance names from a system down to each element.
@@ -143,8 +191,9 @@ impl<'l> Translator<'l, '_> {
         separator: &str,
     ) -> Vec<String> {
         let path = |element: usize| {
-            let is_step =
-                |&above: &usize| above == element || self.element(above).section == Section::Subcomponents;
+            let is_step = |&above: &usize| {
+                above == element || self.element(above).section == Section::Subcomponents
+            };
             let mut steps: Vec<String> = self
                 .model
                 .ancestors(element)

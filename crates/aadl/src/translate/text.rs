@@ -15,11 +15,15 @@ impl Text {
     }
 
     pub fn setting(&mut self, key: &str, value: Option<(impl std::fmt::Display, Span)>) {
-        self.0.extend(value.map(|(value, span)| (format!("{key}: {value}"), span)));
+        self.0
+            .extend(value.map(|(value, span)| (format!("{key}: {value}"), span)));
     }
 
     pub fn list(&mut self, key: &str, items: Vec<String>, span: Span) {
-        self.setting(key, (!items.is_empty()).then(|| (format!("[{}]", items.join(", ")), span)));
+        self.setting(
+            key,
+            (!items.is_empty()).then(|| (format!("[{}]", items.join(", ")), span)),
+        );
     }
 
     pub fn append(&mut self, mut more: Text) {
@@ -34,7 +38,8 @@ impl Text {
     }
 
     pub fn doc(&mut self, doc: &str, span: Span) {
-        doc.lines().for_each(|line| self.line(format!("/// {line}"), span));
+        doc.lines()
+            .for_each(|line| self.line(format!("/// {line}"), span));
     }
 
     pub fn joined(&self) -> String {
@@ -42,6 +47,10 @@ impl Text {
     }
 
     pub fn into_file(self, beside: FileId, sources: &mut Sources) -> FileId {
-        sources.add_derived(beside, self.joined(), self.0.into_iter().map(|(_, span)| span).collect())
+        sources.add_derived(
+            beside,
+            self.joined(),
+            self.0.into_iter().map(|(_, span)| span).collect(),
+        )
     }
 }

@@ -51,7 +51,9 @@ impl<'l> Translator<'l, '_> {
                         && (!element.children.is_empty()
                             || self.value(self.of(*root), "::Identifier").is_some())))
         };
-        found.declared.and_then(|_| self.model.roots.iter().copied().find(defines))
+        found
+            .declared
+            .and_then(|_| self.model.roots.iter().copied().find(defines))
     }
 
     /// `package/msg/Type`. Empty where it is not known.
@@ -77,7 +79,10 @@ impl<'l> Translator<'l, '_> {
             }
         };
         if let Some(plain) = element.lineage.iter().find_map(base_type) {
-            return format!("std_msgs/msg/{}", plain.to_upper_camel_case().replace("Uint", "UInt"));
+            return format!(
+                "std_msgs/msg/{}",
+                plain.to_upper_camel_case().replace("Uint", "UInt")
+            );
         }
         let folder = match element.kind {
             "subprogram access" if self.flag(self.of(port), "::Is_Action") => "action",
@@ -102,12 +107,16 @@ impl<'l> Translator<'l, '_> {
             .filter(|_| self.value(self.of(field), "::ROS_Type").is_none());
         let item = plain.map_or_else(|| self.port_type(field), String::from);
         let length = match element.declaration.map(|own| &own.dimensions[..]) {
-            Some([Some(size)]) if let ValueKind::Number(size, _) = self.model.library.resolved(size).kind => {
+            Some([Some(size)])
+                if let ValueKind::Number(size, _) = self.model.library.resolved(size).kind =>
+            {
                 format!("[{size}]")
             }
             Some([_]) => "[]".into(),
             Some([]) | None => String::new(),
-            Some(_) => return self.invalid(element.span, "ROS has no arrays of more than one dimension"),
+            Some(_) => {
+                return self.invalid(element.span, "ROS has no arrays of more than one dimension");
+            }
         };
         match FieldType::parse(&(item + &length)) {
             Ok(field_type) => Some(field_type.to_string()),
@@ -120,16 +129,25 @@ impl<'l> Translator<'l, '_> {
 
     fn fields(&self, fields: impl Iterator<Item = usize>) -> Text {
         let mut text = Text::default();
-        for (field, field_type) in fields.filter_map(|field| Some((field, self.field_type(field)?))) {
+        for (field, field_type) in fields.filter_map(|field| Some((field, self.field_type(field)?)))
+        {
             let (own, span) = (self.split(field).0, self.element(field).span);
-            let value = self.text(own, "::Default_Value").and_then(|value| self.snippet(value, "value"));
-            let keyword = if self.flag(own, "::Is_Constant") { "const " } else { "" };
+            let value = self
+                .text(own, "::Default_Value")
+                .and_then(|value| self.snippet(value, "value"));
+            let keyword = if self.flag(own, "::Is_Constant") {
+                "const "
+            } else {
+                ""
+            };
             text.doc(self.element(field).doc, span);
             text.line(
                 format!(
                     "{keyword}{}: {field_type}{}",
                     self.id(field),
-                    value.map(|(value, _)| format!(" = {value}")).unwrap_or_default()
+                    value
+                        .map(|(value, _)| format!(" = {value}"))
+                        .unwrap_or_default()
                 ),
                 span,
             );
@@ -149,7 +167,9 @@ impl<'l> Translator<'l, '_> {
             .iter()
             .filter(is_marked)
             .filter_map(|&root| self.element(root).classifier.as_ref());
-        self.wanted_types.borrow_mut().extend(marked.map(Found::key));
+        self.wanted_types
+            .borrow_mut()
+            .extend(marked.map(Found::key));
         let (mut done, mut seen) = (FxHashSet::default(), FxHashSet::default());
         for key in std::iter::from_fn(|| self.wanted_types.borrow_mut().pop()) {
             let found = key
@@ -157,17 +177,26 @@ impl<'l> Translator<'l, '_> {
                 .filter(|_| seen.insert(key.clone()))
                 .and_then(|(package, name)| self.model.library.get(package, name));
             let Some((root, found)) = found.and_then(|found| {
-                Some((self.definition_of(&found).filter(|&root| done.insert(root))?, found))
+                Some((
+                    self.definition_of(&found)
+                        .filter(|&root| done.insert(root))?,
+                    found,
+                ))
             }) else {
                 continue;
             };
-            let (element, mut body, mut text) = (self.element(root), Text::default(), Text::default());
+            let (element, mut body, mut text) =
+                (self.element(root), Text::default(), Text::default());
             let with = |direction: &'static str, is_parameter: bool| {
                 let is_wanted = move |&own: &usize| {
                     self.element(own).direction.contains(direction)
                         && (self.element(own).kind == "parameter") == is_parameter
                 };
-                self.fields(self.model.members(root, Section::Features).filter(is_wanted))
+                self.fields(
+                    self.model
+                        .members(root, Section::Features)
+                        .filter(is_wanted),
+                )
             };
             let (keyword, parts) = match element.kind {
                 "data" => ("message", vec![]),
@@ -179,7 +208,13 @@ impl<'l> Translator<'l, '_> {
                         ("feedback", with("out", false)),
                     ],
                 ),
-                _ => ("service", vec![("request", with("in", true)), ("response", with("out", true))]),
+                _ => (
+                    "service",
+                    vec![
+                        ("request", with("in", true)),
+                        ("response", with("out", true)),
+                    ],
+                ),
             };
             body.append(
                 self.fields(
@@ -188,7 +223,9 @@ impl<'l> Translator<'l, '_> {
                         .filter(|&own| self.element(own).kind == "data"),
                 ),
             );
-            parts.into_iter().for_each(|(name, fields)| body.block("", name, element.span, fields));
+            parts
+                .into_iter()
+                .for_each(|(name, fields)| body.block("", name, element.span, fields));
             let doc = element
                 .lineage
                 .iter()

@@ -54,7 +54,11 @@ pub struct Comparison {
 pub fn compare(baseline: &[&Run], runs: &[&Run], method: Method) -> Result<Comparison, String> {
     let all = || baseline.iter().chain(runs);
     if let Some(run) = all().find(|run| !run.valid) {
-        return Err(format!("{} is invalid: {}", run.path.display(), run.problems.join("; ")));
+        return Err(format!(
+            "{} is invalid: {}",
+            run.path.display(),
+            run.problems.join("; ")
+        ));
     } else if let Some(other) = all().find(|run| run.bench != runs[0].bench) {
         return Err(format!(
             "{} is of the bench `{}`, and {} of `{}`",
@@ -65,9 +69,16 @@ pub fn compare(baseline: &[&Run], runs: &[&Run], method: Method) -> Result<Compa
         ));
     }
     let mut warnings = Vec::from_iter(all().find(|run| run.host != runs[0].host).map(|run| {
-        format!("the hosts differ, so any change may be theirs: {}, and {}", run.host, runs[0].host)
+        format!(
+            "the hosts differ, so any change may be theirs: {}, and {}",
+            run.host, runs[0].host
+        )
     }));
-    let stolen = |run: &&Run| mean(&Vec::from_iter(run.segments.iter().filter_map(|own| own.stolen)));
+    let stolen = |run: &&Run| {
+        mean(&Vec::from_iter(
+            run.segments.iter().filter_map(|own| own.stolen),
+        ))
+    };
     warnings.extend(Some(all().map(stolen).fold(0.0, f64::max)).filter(|&most| most > MUCH_STOLEN).map(
         |most| {
             format!(
@@ -93,19 +104,26 @@ pub fn compare(baseline: &[&Run], runs: &[&Run], method: Method) -> Result<Compa
             old.union(&new).count()
         )
     }));
-    warnings
-        .extend((baseline.len() + runs.len() < 3 && method == Method::Phases).then(|| {
+    warnings.extend(
+        (baseline.len() + runs.len() < 3 && method == Method::Phases).then(|| {
             "with one run on each side, the noise between runs is assumed, and not measured".into()
-        }));
+        }),
+    );
     let tests = match method {
-        Method::Phases => {
-            phases::tests(baseline, runs).into_iter().chain(trends::tests(baseline, runs)).collect()
-        }
+        Method::Phases => phases::tests(baseline, runs)
+            .into_iter()
+            .chain(trends::tests(baseline, runs))
+            .collect(),
         _ => paper::tests(baseline, runs, method),
     };
     let (regression, score) = (
         tests.iter().any(|test: &Test| test.regression),
         tests.iter().map(|test| test.score).fold(f64::MIN, f64::max),
     );
-    Ok(Comparison { regression, score, warnings, tests })
+    Ok(Comparison {
+        regression,
+        score,
+        warnings,
+        tests,
+    })
 }

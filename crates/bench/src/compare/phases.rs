@@ -24,7 +24,12 @@ struct Metric {
 }
 
 const fn metric(name: &'static str, floor: f64, noise: f64, least: f64) -> Metric {
-    Metric { name, floor, noise, least }
+    Metric {
+        name,
+        floor,
+        noise,
+        least,
+    }
 }
 
 /// Network bytes are left out: they follow the messages, and discovery.
@@ -57,17 +62,21 @@ pub fn measures(segment: &Segment) -> Vec<Measure> {
     // A phase that only sends one message is over before anything can be measured.
     let is_long = segment.seconds() >= 0.2;
     let resources = segment.processes.iter().flat_map(|(process, all)| {
-        all.iter().map(move |(metric, series)| measure(process, metric, segment.mean(series)))
+        all.iter()
+            .map(move |(metric, series)| measure(process, metric, segment.mean(series)))
     });
     let rates = segment
         .messages
         .iter()
         .map(|(topic, &count)| measure(topic, "rate_hz", count as f64 / segment.seconds()));
     let responses = segment.responses_ms.iter().flat_map(|(name, times)| {
-        let shares =
-            [("response_p10_ms", 0.1, 10), ("response_median_ms", 0.5, 1), ("response_p95_ms", 0.95, 40)]
-                .into_iter()
-                .filter(|own| times.len() >= own.2);
+        let shares = [
+            ("response_p10_ms", 0.1, 10),
+            ("response_median_ms", 0.5, 1),
+            ("response_p95_ms", 0.95, 40),
+        ]
+        .into_iter()
+        .filter(|own| times.len() >= own.2);
         shares.map(move |(metric, share, _)| measure(name, metric, quantile(times, share)))
     });
     resources
@@ -81,12 +90,14 @@ pub fn measures(segment: &Segment) -> Vec<Measure> {
 /// The quantile of the normal distribution with so much above it (Abramowitz and Stegun, 26.2.23).
 fn normal_quantile(tail: f64) -> f64 {
     let t = (-2.0 * tail.ln()).sqrt();
-    t - (2.515517 + t * (0.802853 + t * 0.010328)) / (1.0 + t * (1.432788 + t * (0.189269 + t * 0.001308)))
+    t - (2.515517 + t * (0.802853 + t * 0.010328))
+        / (1.0 + t * (1.432788 + t * (0.189269 + t * 0.001308)))
 }
 
 /// Student's t as a normal score (Wallace, 1959).
 fn normal_score(t: f64, freedom: f64) -> f64 {
-    t.signum() * (freedom * (t * t / freedom).ln_1p()).sqrt() * (8.0 * freedom + 1.0) / (8.0 * freedom + 3.0)
+    t.signum() * (freedom * (t * t / freedom).ln_1p()).sqrt() * (8.0 * freedom + 1.0)
+        / (8.0 * freedom + 3.0)
 }
 
 /// Each side is a table with a row for each run. Gives the variance of a run's mean, and of a value about that,
@@ -102,31 +113,54 @@ fn variances(sides: &[Vec<Vec<f64>>; 2], noise: f64) -> [(f64, f64); 2] {
         for run in side {
             let effect = mean(run) - mean(&levels);
             sums[0].0 += effect * effect;
-            sums[1].0 +=
-                run.iter().zip(&levels).map(|(value, level)| (value - level - effect).powi(2)).sum::<f64>();
+            sums[1].0 += run
+                .iter()
+                .zip(&levels)
+                .map(|(value, level)| (value - level - effect).powi(2))
+                .sum::<f64>();
         }
-        (sums[0].1, sums[1].1) =
-            (sums[0].1 + side.len() as f64 - 1.0, sums[1].1 + (side.len() as f64 - 1.0) * (places - 1.0));
+        (sums[0].1, sums[1].1) = (
+            sums[0].1 + side.len() as f64 - 1.0,
+            sums[1].1 + (side.len() as f64 - 1.0) * (places - 1.0),
+        );
     }
     sums.map(|(squares, freedom)| (squares / freedom, freedom))
 }
 
 /// A phase has changed if all phases have together, if it has by itself, or if it has against the others.
-fn judge(subject: &str, metric: &Metric, places: &[(&String, &Vec<f64>)], split: usize) -> Vec<Test> {
+fn judge(
+    subject: &str,
+    metric: &Metric,
+    places: &[(&String, &Vec<f64>)],
+    split: usize,
+) -> Vec<Test> {
     let table = |runs: std::ops::Range<usize>| {
-        runs.map(|run| places.iter().map(|own| (own.1[run] + metric.floor).ln()).collect())
-            .collect::<Vec<Vec<f64>>>()
+        runs.map(|run| {
+            places
+                .iter()
+                .map(|own| (own.1[run] + metric.floor).ln())
+                .collect()
+        })
+        .collect::<Vec<Vec<f64>>>()
     };
     let sides = [table(0..split), table(split..places[0].1.len())];
     let ([of_mean, of_value], count) = (variances(&sides, metric.noise), places.len() as f64);
-    let level =
-        |side: &Vec<Vec<f64>>, place: usize| mean(&side.iter().map(|run| run[place]).collect::<Vec<_>>());
-    let changes: Vec<f64> =
-        (0..places.len()).map(|place| level(&sides[1], place) - level(&sides[0], place)).collect();
-    let (overall, share) = (mean(&changes), 1.0 / sides[0].len() as f64 + 1.0 / sides[1].len() as f64);
+    let level = |side: &Vec<Vec<f64>>, place: usize| {
+        mean(&side.iter().map(|run| run[place]).collect::<Vec<_>>())
+    };
+    let changes: Vec<f64> = (0..places.len())
+        .map(|place| level(&sides[1], place) - level(&sides[0], place))
+        .collect();
+    let (overall, share) = (
+        mean(&changes),
+        1.0 / sides[0].len() as f64 + 1.0 / sides[1].len() as f64,
+    );
     let test = |((place, values), &change): (&(&String, &Vec<f64>), &f64)| {
         let score = |amount: f64, variance: f64, freedom: f64| {
-            normal_score(change.signum() * amount / (variance * share).sqrt(), freedom)
+            normal_score(
+                change.signum() * amount / (variance * share).sqrt(),
+                freedom,
+            )
         };
         let apart = of_value.0 * (1.0 - 1.0 / count);
         let scores = [
@@ -134,9 +168,15 @@ fn judge(subject: &str, metric: &Metric, places: &[(&String, &Vec<f64>)], split:
             score(change, of_mean.0 + apart, of_mean.1),
             score(change - overall, apart, of_value.1),
         ];
-        let (baseline, value, is_worse) =
-            (mean(&values[..split]), mean(&values[split..]), (change > 0.0) != (metric.name == "rate_hz"));
-        let strength = scores.into_iter().filter(|own| own.is_finite()).fold(0.0, f64::max)
+        let (baseline, value, is_worse) = (
+            mean(&values[..split]),
+            mean(&values[split..]),
+            (change > 0.0) != (metric.name == "rate_hz"),
+        );
+        let strength = scores
+            .into_iter()
+            .filter(|own| own.is_finite())
+            .fold(0.0, f64::max)
             * (change.abs() / metric.least).min(1.0);
         Test {
             subject: subject.into(),
@@ -170,7 +210,10 @@ pub fn tests(baseline: &[&Run], runs: &[&Run]) -> Vec<Test> {
     }
     let mut tests = Vec::new();
     for ((subject, name), places) in &values {
-        let places: Vec<_> = places.iter().filter(|own| own.1.len() == baseline.len() + runs.len()).collect();
+        let places: Vec<_> = places
+            .iter()
+            .filter(|own| own.1.len() == baseline.len() + runs.len())
+            .collect();
         tests.extend(
             METRICS
                 .iter()
@@ -184,7 +227,8 @@ pub fn tests(baseline: &[&Run], runs: &[&Run]) -> Vec<Test> {
             / tests
                 .iter()
                 .filter(|test| {
-                    test.change.is_none_or(|change| change.abs() > 0.005) && test.direction.is_some()
+                    test.change.is_none_or(|change| change.abs() > 0.005)
+                        && test.direction.is_some()
                 })
                 .count()
                 .max(1) as f64,

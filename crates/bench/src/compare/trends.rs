@@ -37,18 +37,30 @@ pub fn tests(baseline: &[&Run], runs: &[&Run]) -> Vec<Test> {
         .collect();
     let test = |(case, process): (&String, &String), (metric, least): (&str, f64)| {
         let side = |runs: &[&Run]| {
-            runs.iter().map(|run| troughs(run, case, process, metric)).collect::<Option<Vec<_>>>()
+            runs.iter()
+                .map(|run| troughs(run, case, process, metric))
+                .collect::<Option<Vec<_>>>()
         };
         let (old, new) = (side(baseline)?, side(runs)?);
-        let growths = |side: &[Vec<f64>]| side.iter().map(|own| own[PARTS - 1] - own[0]).collect::<Vec<_>>();
+        let growths = |side: &[Vec<f64>]| {
+            side.iter()
+                .map(|own| own[PARTS - 1] - own[0])
+                .collect::<Vec<_>>()
+        };
         let (before, after) = (growths(&old), growths(&new));
-        let excess =
-            after.iter().copied().fold(f64::MAX, f64::min) - before.iter().copied().fold(f64::MIN, f64::max);
-        let is_steady =
-            new.iter().all(|own| own.windows(2).filter(|pair| pair[1] > pair[0]).count() >= PARTS - 2);
-        let score = if is_steady { EDGE * (1.0 + excess.max(0.0) / least).log2() } else { 0.0 };
+        let excess = after.iter().copied().fold(f64::MAX, f64::min)
+            - before.iter().copied().fold(f64::MIN, f64::max);
+        let is_steady = new
+            .iter()
+            .all(|own| own.windows(2).filter(|pair| pair[1] > pair[0]).count() >= PARTS - 2);
+        let score = if is_steady {
+            EDGE * (1.0 + excess.max(0.0) / least).log2()
+        } else {
+            0.0
+        };
         let (baseline, value, is_leak) = (Some(mean(&before)), Some(mean(&after)), score >= EDGE);
-        let (subject, metric, place) = (process.clone(), format!("growth_of_{metric}"), case.clone());
+        let (subject, metric, place) =
+            (process.clone(), format!("growth_of_{metric}"), case.clone());
         Some(Test {
             subject,
             metric,
@@ -64,6 +76,10 @@ pub fn tests(baseline: &[&Run], runs: &[&Run]) -> Vec<Test> {
     };
     subjects
         .into_iter()
-        .flat_map(|subject| METRICS.into_iter().filter_map(move |metric| test(subject, metric)))
+        .flat_map(|subject| {
+            METRICS
+                .into_iter()
+                .filter_map(move |metric| test(subject, metric))
+        })
         .collect()
 }

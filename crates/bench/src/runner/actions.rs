@@ -64,7 +64,10 @@ pub fn address<T>(item: &T) -> usize {
 fn advance(tasks: &mut Vec<Task>, context: &mut Context) -> Result<(), String> {
     let mut outcome = Ok(());
     tasks.retain_mut(|task| {
-        task.as_mut().poll(context).map(|own| outcome = outcome.clone().and(own)).is_pending()
+        task.as_mut()
+            .poll(context)
+            .map(|own| outcome = outcome.clone().and(own))
+            .is_pending()
     });
     outcome
 }
@@ -83,12 +86,15 @@ impl Pace {
 
 impl<'a> Stage<'a> {
     fn is_due(&self, time: Instant) -> bool {
-        self.wake_at.set(Some(self.wake_at.get().map_or(time, |other| other.min(time))));
+        self.wake_at.set(Some(
+            self.wake_at.get().map_or(time, |other| other.min(time)),
+        ));
         Instant::now() >= time
     }
 
     fn deadline(&self, time: &Formula) -> Result<Instant, String> {
-        Ok(Instant::now() + Duration::from_secs_f64(time.quantity(self.row, Some(Dimension::Time))?))
+        Ok(Instant::now()
+            + Duration::from_secs_f64(time.quantity(self.row, Some(Dimension::Time))?))
     }
 
     pub fn block(&'a self, actions: &'a [Action], limits: Limits) -> Task<'a> {
@@ -101,8 +107,10 @@ impl<'a> Stage<'a> {
                 }
                 let mut main = std::pin::pin!(self.action(action, limits, sent_at));
                 poll_fn(|context| {
-                    advance(&mut background, context)
-                        .map_or_else(|cause| Poll::Ready(Err(cause)), |()| main.as_mut().poll(context))
+                    advance(&mut background, context).map_or_else(
+                        |cause| Poll::Ready(Err(cause)),
+                        |()| main.as_mut().poll(context),
+                    )
                 })
                 .await?;
             }
@@ -110,12 +118,19 @@ impl<'a> Stage<'a> {
         })
     }
 
-    async fn action(&'a self, action: &'a Action, limits: Limits, sent_at: &Cell<i64>) -> Result<(), String> {
+    async fn action(
+        &'a self,
+        action: &'a Action,
+        limits: Limits,
+        sent_at: &Cell<i64>,
+    ) -> Result<(), String> {
         match action {
             Action::Sequence(body) | Action::Background(body) => self.block(body, limits).await,
             Action::Parallel(body) => {
-                let mut tasks: Vec<Task> =
-                    body.iter().map(|own| self.block(std::slice::from_ref(own), limits)).collect();
+                let mut tasks: Vec<Task> = body
+                    .iter()
+                    .map(|own| self.block(std::slice::from_ref(own), limits))
+                    .collect();
                 poll_fn(|context| {
                     Some(advance(&mut tasks, context))
                         .filter(|own| own.is_err() || tasks.is_empty())
@@ -143,7 +158,10 @@ impl<'a> Stage<'a> {
                 let end = self.deadline(time)?;
                 let mut tasks = vec![self.block(
                     body,
-                    Limits { end: Some(limits.end.map_or(end, |outer| outer.min(end))), ..limits },
+                    Limits {
+                        end: Some(limits.end.map_or(end, |outer| outer.min(end))),
+                        ..limits
+                    },
                 )];
                 poll_fn(|context| {
                     let is_over = self.is_due(end);
@@ -154,9 +172,20 @@ impl<'a> Stage<'a> {
                 .await
             }
             Action::Within(time, body) => {
-                let (end, mut task) =
-                    (self.deadline(time)?, self.block(body, Limits { is_within: true, ..limits }));
-                let late = Err(format!("a block has not ended within {}", time.value(self.row)?));
+                let (end, mut task) = (
+                    self.deadline(time)?,
+                    self.block(
+                        body,
+                        Limits {
+                            is_within: true,
+                            ..limits
+                        },
+                    ),
+                );
+                let late = Err(format!(
+                    "a block has not ended within {}",
+                    time.value(self.row)?
+                ));
                 poll_fn(|context| {
                     Some(task.as_mut().poll(context))
                         .filter(|own| own.is_ready() || !self.is_due(end))
@@ -165,8 +194,13 @@ impl<'a> Stage<'a> {
                 .await
             }
             Action::At(rate, body) => {
-                self.at(address(action), rate.quantity(self.row, Some(Dimension::Frequency))?, body, limits)
-                    .await
+                self.at(
+                    address(action),
+                    rate.quantity(self.row, Some(Dimension::Frequency))?,
+                    body,
+                    limits,
+                )
+                .await
             }
             Action::Exchange(exchange) => self
                 .exchange(exchange, limits, sent_at)
@@ -190,19 +224,42 @@ impl<'a> Stage<'a> {
                 .await
             }
             Action::Run(command) => {
-                let mut process =
-                    self.launcher.start("run", &Program::Command(command.clone()), &self.variables)?;
-                let (succeeded, how) = poll_fn(|_| process.ended().map_or(Poll::Pending, Poll::Ready)).await;
-                if succeeded { Ok(()) } else { Err(format!("`{command}` has {how}")) }
+                let mut process = self.launcher.start(
+                    "run",
+                    &Program::Command(command.clone()),
+                    &self.variables,
+                )?;
+                let (succeeded, how) =
+                    poll_fn(|_| process.ended().map_or(Poll::Pending, Poll::Ready)).await;
+                if succeeded {
+                    Ok(())
+                } else {
+                    Err(format!("`{command}` has {how}"))
+                }
             }
         }
     }
 
-    async fn at(&'a self, key: usize, hertz: f64, body: &'a [Action], limits: Limits) -> Result<(), String> {
+    async fn at(
+        &'a self,
+        key: usize,
+        hertz: f64,
+        body: &'a [Action],
+        limits: Limits,
+    ) -> Result<(), String> {
         let (start, mut starts, mut tasks) = (Instant::now(), 0.0, Vec::new());
-        let before = self.paces.borrow().get(&key).map_or((0.0, 0.0), |own| (own.seconds, own.starts));
+        let before = self
+            .paces
+            .borrow()
+            .get(&key)
+            .map_or((0.0, 0.0), |own| (own.seconds, own.starts));
         poll_fn(|context| {
-            let (time, mut late) = (limits.end.map_or(Instant::now(), |end| end.min(Instant::now())), 0.0);
+            let (time, mut late) = (
+                limits
+                    .end
+                    .map_or(Instant::now(), |end| end.min(Instant::now())),
+                0.0,
+            );
             let due = |starts: f64| {
                 Some(start + Duration::from_secs_f64(starts / hertz))
                     .filter(|due| limits.end.is_none_or(|end| *due < end))
@@ -210,9 +267,9 @@ impl<'a> Stage<'a> {
             let mut outcome = advance(&mut tasks, context);
             // After a stall it catches up, but not for so long that nothing else is served.
             let turn = Instant::now();
-            while let Some(due) = due(starts)
-                .filter(|&due| self.is_due(due) && outcome.is_ok() && turn.elapsed().as_millis() < 5)
-            {
+            while let Some(due) = due(starts).filter(|&due| {
+                self.is_due(due) && outcome.is_ok() && turn.elapsed().as_millis() < 5
+            }) {
                 (starts, late) = (starts + 1.0, due.elapsed().as_secs_f64().max(late));
                 let mut new = vec![self.block(body, limits)];
                 outcome = advance(&mut new, context);
@@ -238,27 +295,54 @@ impl<'a> Stage<'a> {
     }
 
     /// A response time runs from the request, or for `await` from the last `send` of its block.
-    async fn exchange(&self, exchange: &Exchange, limits: Limits, sent_at: &Cell<i64>) -> Result<(), String> {
-        let count =
-            *self.counts.borrow_mut().entry(address(exchange)).and_modify(|count| *count += 1).or_default();
-        let message =
-            Generator { row: self.row, random: &mut self.random.borrow_mut(), count, end: None, items: 0 }
-                .data(&exchange.message)?;
-        let (index, end) = (self.endpoints.borrow().of(exchange), Instant::now() + PATIENCE);
+    async fn exchange(
+        &self,
+        exchange: &Exchange,
+        limits: Limits,
+        sent_at: &Cell<i64>,
+    ) -> Result<(), String> {
+        let count = *self
+            .counts
+            .borrow_mut()
+            .entry(address(exchange))
+            .and_modify(|count| *count += 1)
+            .or_default();
+        let message = Generator {
+            row: self.row,
+            random: &mut self.random.borrow_mut(),
+            count,
+            end: None,
+            items: 0,
+        }
+        .data(&exchange.message)?;
+        let (index, end) = (
+            self.endpoints.borrow().of(exchange),
+            Instant::now() + PATIENCE,
+        );
         let mut answer: Answer = if exchange.verb == Verb::Await {
             let layout = self.endpoints.borrow().all[index].1.clone();
-            let wanted = layout.decode(&layout.encode(&message)?).ok_or("its message cannot be read back")?;
+            let wanted = layout
+                .decode(&layout.encode(&message)?)
+                .ok_or("its message cannot be read back")?;
             Box::new(move |endpoints| {
                 let fits = |own: &(usize, i64, Vec<u8>)| {
                     own.0 == index
                         && own.1 >= sent_at.get()
-                        && layout.decode(&own.2).is_some_and(|seen| matches(&message, &wanted, &seen))
+                        && layout
+                            .decode(&own.2)
+                            .is_some_and(|seen| matches(&message, &wanted, &seen))
                 };
-                endpoints.inbox.iter().position(fits).map(|position| Ok(endpoints.inbox.remove(position).1))
+                endpoints
+                    .inbox
+                    .iter()
+                    .position(fits)
+                    .map(|position| Ok(endpoints.inbox.remove(position).1))
             })
         } else {
             sent_at.set(now());
-            let Some(ticket) = self.endpoints.borrow_mut().send(index, message)? else { return Ok(()) };
+            let Some(ticket) = self.endpoints.borrow_mut().send(index, message)? else {
+                return Ok(());
+            };
             Box::new(move |endpoints| endpoints.replies.remove(&ticket))
         };
         let time = poll_fn(|_| match answer(&mut self.endpoints.borrow_mut()) {

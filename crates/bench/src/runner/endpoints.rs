@@ -2,7 +2,8 @@
 
 use roswright_cdr::{Data, Layout};
 use roswright_dds::{
-    ActionClient, Channel, Client, GoalEvent, GoalId, GoalStatus, Participant, ReaderId, Topic, WriterId,
+    ActionClient, Channel, Client, GoalEvent, GoalId, GoalStatus, Participant, ReaderId, Topic,
+    WriterId,
 };
 use roswright_model::bench::{Exchange, Verb};
 use roswright_model::interface::Interfaces;
@@ -35,7 +36,11 @@ pub struct Endpoints {
 }
 
 fn key(exchange: &Exchange) -> (Verb, String, String) {
-    (exchange.verb, exchange.name.clone(), exchange.type_name.clone())
+    (
+        exchange.verb,
+        exchange.name.clone(),
+        exchange.type_name.clone(),
+    )
 }
 
 impl Endpoints {
@@ -56,31 +61,43 @@ impl Endpoints {
     /// The type and the QoS of each endpoint at the other end.
     pub fn partners(&self, exchange: &Exchange) -> Vec<(String, Qos)> {
         let wanted = match exchange.verb {
-            Verb::Call if exchange.is_action() => {
-                (Channel::Request, format!("{}/_action/send_goal", exchange.name))
-            }
+            Verb::Call if exchange.is_action() => (
+                Channel::Request,
+                format!("{}/_action/send_goal", exchange.name),
+            ),
             Verb::Call => (Channel::Request, exchange.name.clone()),
             _ => (Channel::Topic, exchange.name.clone()),
         };
         let is_tested = |own: &&roswright_dds::Endpoint| {
             own.is_writer == (exchange.verb == Verb::Await)
-                && self.participant.peer(&own.guid.prefix).is_some_and(|peer| !peer.is_observer)
+                && self
+                    .participant
+                    .peer(&own.guid.prefix)
+                    .is_some_and(|peer| !peer.is_observer)
         };
         let named = |own: &roswright_dds::Endpoint| {
             own.in_ros()
                 .filter(|found| (found.0, found.1) == (wanted.0, &wanted.1))
                 .map(|found| (found.2.trim_end_matches("_SendGoal").into(), own.qos))
         };
-        self.participant.endpoints().filter(is_tested).filter_map(named).collect()
+        self.participant
+            .endpoints()
+            .filter(is_tested)
+            .filter_map(named)
+            .collect()
     }
 
     /// It offers what its partners ask for, and asks for what they offer.
     pub fn add(&mut self, exchange: &Exchange, interfaces: &Interfaces) -> Result<(), String> {
-        let (partners, layout) = (self.partners(exchange), Layout::of(interfaces, &exchange.message_type())?);
+        let (partners, layout) = (
+            self.partners(exchange),
+            Layout::of(interfaces, &exchange.message_type())?,
+        );
         if self.index.contains_key(&key(exchange)) {
             return Ok(());
-        } else if let Some((other, _)) =
-            partners.first().filter(|_| partners.iter().all(|own| own.0 != exchange.type_name))
+        } else if let Some((other, _)) = partners
+            .first()
+            .filter(|_| partners.iter().all(|own| own.0 != exchange.type_name))
         {
             return Err(format!(
                 "`{}` has the type `{other}`, and not `{}`",
@@ -99,9 +116,11 @@ impl Endpoints {
                 &exchange.name,
                 &exchange.type_name,
             )?),
-            Verb::Call => {
-                End::Client(Client::new(&mut self.participant, &exchange.name, &exchange.type_name))
-            }
+            Verb::Call => End::Client(Client::new(
+                &mut self.participant,
+                &exchange.name,
+                &exchange.type_name,
+            )),
             Verb::Await => End::Reader(self.participant.subscribe(
                 &topic,
                 qos.with(
@@ -114,10 +133,15 @@ impl Endpoints {
                 ),
             )),
             Verb::Send => {
-                for (policy, word) in
-                    [(Policy::Durability, "transient_local"), (Policy::Liveliness, "manual_by_topic")]
-                {
-                    qos = if any(policy, word) { qos.with(policy, Setting::Word(word)) } else { qos };
+                for (policy, word) in [
+                    (Policy::Durability, "transient_local"),
+                    (Policy::Liveliness, "manual_by_topic"),
+                ] {
+                    qos = if any(policy, word) {
+                        qos.with(policy, Setting::Word(word))
+                    } else {
+                        qos
+                    };
                 }
                 for policy in [Policy::Deadline, Policy::Lease] {
                     qos = partners
@@ -136,10 +160,11 @@ impl Endpoints {
 
     pub fn is_ready(&self, exchange: &Exchange) -> bool {
         match &self.all[self.of(exchange)].0 {
-            End::Writer(writer) => self
-                .participant
-                .readers_of(*writer)
-                .any(|reader| self.participant.peer(&reader.prefix).is_some_and(|peer| !peer.is_observer)),
+            End::Writer(writer) => self.participant.readers_of(*writer).any(|reader| {
+                self.participant
+                    .peer(&reader.prefix)
+                    .is_some_and(|peer| !peer.is_observer)
+            }),
             End::Reader(_) => true,
             End::Client(client) => client.is_ready(&self.participant),
             End::Action(client) => client.is_ready(&self.participant),
@@ -150,12 +175,14 @@ impl Endpoints {
     pub fn send(&mut self, index: usize, message: Data) -> Result<Option<Ticket>, String> {
         let (end, layout) = &mut self.all[index];
         Ok(match end {
-            End::Writer(writer) => {
-                layout.encode(&message).map(|bytes| self.participant.write(*writer, bytes)).and(Ok(None))?
-            }
-            End::Client(client) => {
-                Some(Ticket::Call(index, client.call(&mut self.participant, layout.encode(&message)?)))
-            }
+            End::Writer(writer) => layout
+                .encode(&message)
+                .map(|bytes| self.participant.write(*writer, bytes))
+                .and(Ok(None))?,
+            End::Client(client) => Some(Ticket::Call(
+                index,
+                client.call(&mut self.participant, layout.encode(&message)?),
+            )),
             End::Action(client) => Some(Ticket::Goal(client.send(&mut self.participant, message)?)),
             End::Reader(_) => None,
         })
@@ -167,24 +194,29 @@ impl Endpoints {
             for (index, (end, _)) in self.all.iter_mut().enumerate() {
                 match end {
                     End::Reader(reader) if *reader == sample.reader => {
-                        self.inbox.push((index, sample.received, sample.bytes.clone()))
+                        self.inbox
+                            .push((index, sample.received, sample.bytes.clone()))
                     }
                     End::Client(client) => self.replies.extend(
                         client
                             .reply(&self.participant, &sample)
                             .map(|(number, _)| (Ticket::Call(index, number), Ok(sample.received))),
                     ),
-                    End::Action(client) => self.replies.extend(
-                        client.take(&mut self.participant, &sample).and_then(|(id, event)| match event {
-                            GoalEvent::Ended(GoalStatus::Succeeded, _) => {
-                                Some((Ticket::Goal(id), Ok(sample.received)))
-                            }
-                            GoalEvent::Ended(..) | GoalEvent::Rejected => {
-                                Some((Ticket::Goal(id), Err("its goal was rejected, or has failed".into())))
-                            }
-                            _ => None,
-                        }),
-                    ),
+                    End::Action(client) => {
+                        self.replies
+                            .extend(client.take(&mut self.participant, &sample).and_then(
+                                |(id, event)| match event {
+                                    GoalEvent::Ended(GoalStatus::Succeeded, _) => {
+                                        Some((Ticket::Goal(id), Ok(sample.received)))
+                                    }
+                                    GoalEvent::Ended(..) | GoalEvent::Rejected => Some((
+                                        Ticket::Goal(id),
+                                        Err("its goal was rejected, or has failed".into()),
+                                    )),
+                                    _ => None,
+                                },
+                            ))
+                    }
                     _ => {}
                 }
             }

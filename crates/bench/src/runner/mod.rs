@@ -58,7 +58,10 @@ struct Session<'a> {
 impl Drop for Session<'_> {
     /// They then end side by side.
     fn drop(&mut self) {
-        self.processes.get_mut().iter_mut().for_each(|own| own.1.release());
+        self.processes
+            .get_mut()
+            .iter_mut()
+            .for_each(|own| own.1.release());
     }
 }
 
@@ -75,7 +78,11 @@ impl Runner<'_> {
         let settings = Settings {
             domain: fastrand::u32(1..=100),
             // Multicast also finds a program that does not obey `ROS_AUTOMATIC_DISCOVERY_RANGE`.
-            range: if self.has_private_network { Range::Subnet } else { Range::Localhost },
+            range: if self.has_private_network {
+                Range::Subnet
+            } else {
+                Range::Localhost
+            },
             peers: Vec::new(),
             socket_buffer: Settings::WANTED_BUFFER,
             is_observer: false,
@@ -89,9 +96,18 @@ impl Runner<'_> {
         };
         let endpoints = Endpoints::new(Participant::join(settings.clone()).map_err(text)?).into();
         let probe = Probe::start(PROBE_PAUSE);
-        let session = Session { runner: self, launcher, endpoints, probe, processes: RefCell::default() };
+        let session = Session {
+            runner: self,
+            launcher,
+            endpoints,
+            probe,
+            processes: RefCell::default(),
+        };
         let (players, measured) = session.start(case)?;
-        let record = Some((self.output.join("recordings").join(&case.name), Contents::Times));
+        let record = Some((
+            self.output.join("recordings").join(&case.name),
+            Contents::Times,
+        ));
         std::fs::create_dir_all(self.output.join("recordings")).map_err(text)?;
         let options = Options {
             period: self.sample_period,
@@ -106,7 +122,10 @@ impl Runner<'_> {
             let observer = scope.spawn(move || {
                 observer::serve(
                     Watch::start(
-                        Participant::join(Settings { is_observer: true, ..settings })?,
+                        Participant::join(Settings {
+                            is_observer: true,
+                            ..settings
+                        })?,
                         model,
                         types.clone(),
                         options,
@@ -117,7 +136,11 @@ impl Runner<'_> {
             });
             session.probe.follow(measured.keys().copied());
             let outcome = session.phases(case, &players, &measured, (marks, answers), segments);
-            observer.join().map_err(|_| "the monitor has failed")?.map_err(text).and(outcome)
+            observer
+                .join()
+                .map_err(|_| "the monitor has failed")?
+                .map_err(text)
+                .and(outcome)
         })
     }
 }
@@ -134,7 +157,11 @@ impl<'a> Session<'a> {
                 .filter(|end| !(end.0 && own.is_fixture))
                 .map(|end| format!("`{}` has {}", own.name, end.1))
         };
-        self.processes.borrow_mut().iter_mut().find_map(lost).map_or(Ok(()), Err)
+        self.processes
+            .borrow_mut()
+            .iter_mut()
+            .find_map(lost)
+            .map_or(Ok(()), Err)
     }
 
     /// Serves the network until `lacking` names nothing more.
@@ -145,11 +172,14 @@ impl<'a> Session<'a> {
             match missing {
                 None => return Ok(()),
                 Some(what) if Instant::now() > end => {
-                    return Err(format!("after {} s, {what}", self.runner.startup.as_secs_f64()));
+                    return Err(format!(
+                        "after {} s, {what}",
+                        self.runner.startup.as_secs_f64()
+                    ));
                 }
-                Some(_) => {
-                    self.look().map(|()| self.endpoints.borrow_mut().poll(Duration::from_millis(2)))?
-                }
+                Some(_) => self
+                    .look()
+                    .map(|()| self.endpoints.borrow_mut().poll(Duration::from_millis(2)))?,
             }
         }
     }
@@ -158,36 +188,60 @@ impl<'a> Session<'a> {
     fn start(&self, case: &Case) -> Result<(Players, BTreeMap<u32, String>), String> {
         let bench = self.runner.bench;
         for is_fixture in [true, false] {
-            for own in bench.processes.iter().filter(|own| own.is_fixture == is_fixture) {
-                self.processes.borrow_mut().push((own, self.launcher.start(&own.name, &own.program, &[])?));
+            for own in bench
+                .processes
+                .iter()
+                .filter(|own| own.is_fixture == is_fixture)
+            {
+                self.processes
+                    .borrow_mut()
+                    .push((own, self.launcher.start(&own.name, &own.program, &[])?));
             }
         }
         let exchanges: Vec<&Exchange> = case.exchanges().collect();
         let absent = |own: &Exchange| {
-            format!("no node {} `{}`", ["subscribes to", "serves", "publishes"][own.verb as usize], own.name)
+            format!(
+                "no node {} `{}`",
+                ["subscribes to", "serves", "publishes"][own.verb as usize],
+                own.name
+            )
         };
         // A node may create a publisher only once it has something to say.
         let needed = || exchanges.iter().filter(|own| own.verb != Verb::Await);
         self.wait(|endpoints| {
-            needed().find(|own| endpoints.partners(own).is_empty()).map(|own| absent(own))
+            needed()
+                .find(|own| endpoints.partners(own).is_empty())
+                .map(|own| absent(own))
         })?;
         self.wait(|endpoints| {
             (endpoints.participant.peers().next().is_none() || !endpoints.participant.is_settled())
                 .then(|| "no ROS node has appeared and settled".into())
         })?;
         exchanges.iter().try_for_each(|own| {
-            self.endpoints.borrow_mut().add(own, &self.runner.model.library.interfaces)
+            self.endpoints
+                .borrow_mut()
+                .add(own, &self.runner.model.library.interfaces)
         })?;
         let mut players = FxHashMap::default();
         for action in case.actions() {
-            let Action::Replay { bag, topics, .. } = action else { continue };
+            let Action::Replay { bag, topics, .. } = action else {
+                continue;
+            };
             let summary = roswright_bag::summarise(bag).map_err(|cause| cause.to_string())?;
             players.insert(
                 address(action),
-                Player::new(&mut self.endpoints.borrow_mut().participant, bag, &summary, topics)?,
+                Player::new(
+                    &mut self.endpoints.borrow_mut().participant,
+                    bag,
+                    &summary,
+                    topics,
+                )?,
             );
         }
-        self.endpoints.borrow_mut().participant.become_node("/roswright_bench");
+        self.endpoints
+            .borrow_mut()
+            .participant
+            .become_node("/roswright_bench");
         self.wait(|endpoints| {
             exchanges
                 .iter()
@@ -206,18 +260,28 @@ impl<'a> Session<'a> {
     }
 
     fn perform<'s>(&self, stage: &'s Stage<'s>, actions: &'s [Action]) -> Result<(), String> {
-        let (mut task, mut looked_at) =
-            (stage.block(actions, Limits { is_within: false, end: None }), Instant::now());
+        let (mut task, mut looked_at) = (
+            stage.block(
+                actions,
+                Limits {
+                    is_within: false,
+                    end: None,
+                },
+            ),
+            Instant::now(),
+        );
         loop {
-            if let Poll::Ready(outcome) = task.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
+            if let Poll::Ready(outcome) =
+                task.as_mut().poll(&mut Context::from_waker(Waker::noop()))
+            {
                 return self.look().and(outcome);
             } else if looked_at.elapsed() >= LOOK_PERIOD {
                 looked_at = self.look().map(|()| Instant::now())?;
             }
-            let timeout = stage
-                .wake_at
-                .take()
-                .map_or(LOOK_PERIOD, |time| time.saturating_duration_since(Instant::now()).min(LOOK_PERIOD));
+            let timeout = stage.wake_at.take().map_or(LOOK_PERIOD, |time| {
+                time.saturating_duration_since(Instant::now())
+                    .min(LOOK_PERIOD)
+            });
             self.endpoints.borrow_mut().poll(timeout);
         }
     }
@@ -235,13 +299,16 @@ impl<'a> Session<'a> {
             let mut answer = Err(mpsc::TryRecvError::Empty);
             self.wait(|_| {
                 answer = answers.try_recv();
-                matches!(answer, Err(mpsc::TryRecvError::Empty)).then(|| "the monitor has not started".into())
+                matches!(answer, Err(mpsc::TryRecvError::Empty))
+                    .then(|| "the monitor has not started".into())
             })?;
             answer.map_err(|_| "the monitor has stopped".to_string())
         };
         // The monitor's subscriptions need a moment to match.
-        let (bench, ready_at) =
-            (self.runner.bench, mark().map(|_| Instant::now() + Duration::from_millis(150))?);
+        let (bench, ready_at) = (
+            self.runner.bench,
+            mark().map(|_| Instant::now() + Duration::from_millis(150))?,
+        );
         self.wait(|_| (Instant::now() < ready_at).then(String::new))?;
         let mut windows = mark()?;
         let mut thefts = Thefts::default();
@@ -252,14 +319,21 @@ impl<'a> Session<'a> {
         };
         stolen(&windows);
         self.probe.take();
-        for (row, (phase, actions)) in
-            self.runner.rows.iter().flat_map(|row| case.phases.iter().map(move |phase| (row, phase)))
+        for (row, (phase, actions)) in self
+            .runner
+            .rows
+            .iter()
+            .flat_map(|row| case.phases.iter().map(move |phase| (row, phase)))
         {
-            let parameters = bench.parameters.iter().zip(row).map(|(name, value)| Parameter {
-                name: name.clone(),
-                text: value.to_string(),
-                number: value.number().map(|own| own.0),
-            });
+            let parameters = bench
+                .parameters
+                .iter()
+                .zip(row)
+                .map(|(name, value)| Parameter {
+                    name: name.clone(),
+                    text: value.to_string(),
+                    number: value.number().map(|own| own.0),
+                });
             let start_ns = windows.last().map_or(0, |own| own.time_ns);
             let mut segment = Segment {
                 case: case.name.clone(),
@@ -272,14 +346,17 @@ impl<'a> Session<'a> {
                 .parameters
                 .iter()
                 .map(|own| {
-                    (own.name.clone(), own.number.map_or(own.text.clone(), |number| number.to_string()))
+                    (
+                        own.name.clone(),
+                        own.number
+                            .map_or(own.text.clone(), |number| number.to_string()),
+                    )
                 })
                 .collect();
             // The same row gets the same messages in every set.
-            let seed = segment
-                .title()
-                .bytes()
-                .fold(bench.seed, |seed, byte| seed.wrapping_mul(31).wrapping_add(byte.into()));
+            let seed = segment.title().bytes().fold(bench.seed, |seed, byte| {
+                seed.wrapping_mul(31).wrapping_add(byte.into())
+            });
             let (wake_at, counts, paces, responses_ms) = Default::default();
             let stage = Stage {
                 row,
@@ -293,13 +370,16 @@ impl<'a> Session<'a> {
                 paces,
                 responses_ms,
             };
-            self.perform(&stage, actions).map_err(|cause| format!("in {}: {cause}", segment.title()))?;
+            self.perform(&stage, actions)
+                .map_err(|cause| format!("in {}: {cause}", segment.title()))?;
             windows = mark()?;
             self.endpoints.borrow_mut().replies.clear();
             (segment.probe_us, segment.stolen) = (self.probe.take(), stolen(&windows));
             observer::fill(&mut segment, &windows, measured);
-            (segment.loads, segment.responses_ms) =
-                (stage.paces.borrow().values().map(Pace::load).collect(), stage.responses_ms.take());
+            (segment.loads, segment.responses_ms) = (
+                stage.paces.borrow().values().map(Pace::load).collect(),
+                stage.responses_ms.take(),
+            );
             (self.runner.progress)(&segment);
             segments.push(segment);
         }
@@ -314,7 +394,8 @@ impl<'a> Session<'a> {
 /// Each load that was not held.
 pub fn missed_loads(segment: &Segment) -> impl Iterator<Item = String> {
     let missed = segment.loads.iter().filter(|own| {
-        own.achieved_hz < LEAST_SHARE * own.wanted_hz || own.late_ms > LATEST_MS.max(1e3 / own.wanted_hz)
+        own.achieved_hz < LEAST_SHARE * own.wanted_hz
+            || own.late_ms > LATEST_MS.max(1e3 / own.wanted_hz)
     });
     missed.map(|own| {
         format!(

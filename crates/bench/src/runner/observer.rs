@@ -19,7 +19,11 @@ pub const METRICS: [&str; 8] = [
 ];
 
 /// Answers each mark with the windows since the last one.
-pub fn serve(mut watch: Watch, marks: Receiver<()>, answers: Sender<Vec<Report>>) -> std::io::Result<()> {
+pub fn serve(
+    mut watch: Watch,
+    marks: Receiver<()>,
+    answers: Sender<Vec<Report>>,
+) -> std::io::Result<()> {
     let mut windows = Vec::new();
     loop {
         let mark = marks.try_recv();
@@ -45,7 +49,12 @@ pub fn fill(segment: &mut Segment, windows: &[Report], processes: &BTreeMap<u32,
     for (&pid, name) in processes {
         let value = |window: &Report, metric| {
             Some(
-                (window.nodes.iter().find(|row| row.get("pid") == Some(pid.into()))?.get(metric)? * 1e3)
+                (window
+                    .nodes
+                    .iter()
+                    .find(|row| row.get("pid") == Some(pid.into()))?
+                    .get(metric)?
+                    * 1e3)
                     .round()
                     / 1e3,
             )
@@ -53,10 +62,16 @@ pub fn fill(segment: &mut Segment, windows: &[Report], processes: &BTreeMap<u32,
         let series = |metric: &'static str| {
             Some((
                 metric.to_string(),
-                windows.iter().map(|window| value(window, metric)).collect::<Option<_>>()?,
+                windows
+                    .iter()
+                    .map(|window| value(window, metric))
+                    .collect::<Option<_>>()?,
             ))
         };
-        segment.processes.insert(name.clone(), METRICS.into_iter().filter_map(series).collect());
+        segment.processes.insert(
+            name.clone(),
+            METRICS.into_iter().filter_map(series).collect(),
+        );
     }
     for topic in windows.iter().flat_map(|own| &own.topics) {
         *segment.messages.entry(topic.name.clone()).or_default() +=

@@ -28,8 +28,13 @@ impl Launcher<'_> {
         variables: &[(String, String)],
     ) -> Result<Guarded, String> {
         let (words, folder): (Vec<String>, _) = match program {
-            Program::Command(command) => (vec!["sh".into(), "-c".into(), command.clone()], self.folder),
-            Program::Node { package, executable } => {
+            Program::Command(command) => {
+                (vec!["sh".into(), "-c".into(), command.clone()], self.folder)
+            }
+            Program::Node {
+                package,
+                executable,
+            } => {
                 let prefixes = std::env::var_os("AMENT_PREFIX_PATH").unwrap_or_default();
                 let found = std::env::split_paths(&prefixes)
                     .map(|prefix| prefix.join("lib").join(package).join(executable))
@@ -48,7 +53,10 @@ impl Launcher<'_> {
         };
         let log = self.logs.join(format!("{name}.log"));
         let spawn = || {
-            let output = std::fs::File::options().create(true).append(true).open(&log)?;
+            let output = std::fs::File::options()
+                .create(true)
+                .append(true)
+                .open(&log)?;
             let mut command = Command::new(&self.guard[0]);
             command
                 .args(&self.guard[1..])
@@ -67,10 +75,16 @@ impl Launcher<'_> {
             command
                 .env("ROS_DOMAIN_ID", self.domain.to_string())
                 .env("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST");
-            command.env_remove("ROS_STATIC_PEERS").env_remove("ROS_DISCOVERY_SERVER").spawn()
+            command
+                .env_remove("ROS_STATIC_PEERS")
+                .env_remove("ROS_DISCOVERY_SERVER")
+                .spawn()
         };
         spawn()
-            .map(|child| Guarded { child, log: log.clone() })
+            .map(|child| Guarded {
+                child,
+                log: log.clone(),
+            })
             .map_err(|cause| format!("cannot start `{name}`: {cause}"))
     }
 }
@@ -91,7 +105,11 @@ impl Guarded {
             .map(|line| format!(": {}", line.chars().take(300).collect::<String>()));
         Some((
             status.success(),
-            format!("ended with status {}{}", status.code().unwrap_or(-1), last.unwrap_or_default()),
+            format!(
+                "ended with status {}{}",
+                status.code().unwrap_or(-1),
+                last.unwrap_or_default()
+            ),
         ))
     }
 

@@ -19,15 +19,23 @@ pub struct ExecutorLoad {
 
 impl ExecutorLoad {
     fn new(analysis: &Analysis, node: usize, threads: u32, group: Option<Option<usize>>) -> Self {
-        let mut load = ExecutorLoad { node, cores: Estimate::ZERO, threads, callbacks: Vec::new() };
-        for (id, callback) in
-            analysis.callbacks_of(node).filter(|(_, c)| group.is_none_or(|group| c.group == group))
+        let mut load = ExecutorLoad {
+            node,
+            cores: Estimate::ZERO,
+            threads,
+            callbacks: Vec::new(),
+        };
+        for (id, callback) in analysis
+            .callbacks_of(node)
+            .filter(|(_, c)| group.is_none_or(|group| c.group == group))
         {
-            let cost =
-                callback.cost.map_or(Estimate::UNKNOWN, |cost| Estimate::exactly(cost.worst.as_secs_f64()));
+            let cost = callback.cost.map_or(Estimate::UNKNOWN, |cost| {
+                Estimate::exactly(cost.worst.as_secs_f64())
+            });
             let share = analysis.callback_rate(id) * cost;
             load.cores += share;
-            load.callbacks.extend((share.value > 0.0).then_some((id.index, share.value)));
+            load.callbacks
+                .extend((share.value > 0.0).then_some((id.index, share.value)));
         }
         load.callbacks.sort_by(|a, b| b.1.total_cmp(&a.1));
         load
@@ -40,18 +48,28 @@ impl ExecutorLoad {
 
 pub fn loads(analysis: &Analysis) -> (Vec<HostLoad>, Vec<ExecutorLoad>) {
     let graph = analysis.graph;
-    let mut hosts: Vec<HostLoad> =
-        graph.hosts.iter().map(|_| HostLoad { cores: Estimate::ZERO, nodes: Vec::new() }).collect();
+    let mut hosts: Vec<HostLoad> = graph
+        .hosts
+        .iter()
+        .map(|_| HostLoad {
+            cores: Estimate::ZERO,
+            nodes: Vec::new(),
+        })
+        .collect();
     let mut executors = Vec::new();
     for (index, node) in graph.nodes.iter().enumerate() {
         let definition = &node.definition;
         let mut used = Estimate::UNKNOWN;
-        if definition.callbacks.iter().any(|callback| callback.cost.is_some()) {
+        if definition
+            .callbacks
+            .iter()
+            .any(|callback| callback.cost.is_some())
+        {
             let mut tightest = ExecutorLoad::new(analysis, index, definition.thread_count(), None);
             used = tightest.cores;
             let groups = std::iter::once(None).chain((0..definition.groups.len()).map(Some));
-            for group in
-                groups.filter(|&group| definition.thread_count() > 1 && definition.is_exclusive(group))
+            for group in groups
+                .filter(|&group| definition.thread_count() > 1 && definition.is_exclusive(group))
             {
                 let of_group = ExecutorLoad::new(analysis, index, 1, Some(group));
                 used.value -= (of_group.cores.value - 1.0).max(0.0);
@@ -65,9 +83,13 @@ pub fn loads(analysis: &Analysis) -> (Vec<HostLoad>, Vec<ExecutorLoad>) {
         }
         if let Some(host) = node.host {
             hosts[host].cores += used;
-            hosts[host].nodes.extend((used.value > 0.0).then_some((index, used.value)));
+            hosts[host]
+                .nodes
+                .extend((used.value > 0.0).then_some((index, used.value)));
         }
     }
-    hosts.iter_mut().for_each(|host| host.nodes.sort_by(|a, b| b.1.total_cmp(&a.1)));
+    hosts
+        .iter_mut()
+        .for_each(|host| host.nodes.sort_by(|a, b| b.1.total_cmp(&a.1)));
     (hosts, executors)
 }

@@ -31,12 +31,24 @@ impl Budgets {
         let mut routes = routes::Routes::new(graph);
         let mut buses = vec![Estimate::ZERO; graph.buses.len()];
         for device in &graph.devices {
-            let rate = device.data_rate.map_or(Estimate::UNKNOWN, Estimate::exactly);
+            let rate = device
+                .data_rate
+                .map_or(Estimate::UNKNOWN, Estimate::exactly);
             device.bus.into_iter().for_each(|bus| buses[bus] += rate);
         }
         let (hosts, executors) = cpu::loads(analysis);
         let links = traffic::loads(analysis, &mut routes);
-        let paths = graph.paths.iter().map(|path| latency::along(path, analysis, &mut routes)).collect();
-        Budgets { links, buses, hosts, executors, paths }
+        let paths = graph
+            .paths
+            .iter()
+            .map(|path| latency::along(path, analysis, &mut routes))
+            .collect();
+        Budgets {
+            links,
+            buses,
+            hosts,
+            executors,
+            paths,
+        }
     }
 }

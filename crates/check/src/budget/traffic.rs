@@ -36,19 +36,39 @@ struct Tally {
 }
 
 impl Tally {
-    fn add(&mut self, hop: Hop, channel: usize, bits_per_second: Estimate, ends: [&[EndpointId]; 2]) {
+    fn add(
+        &mut self,
+        hop: Hop,
+        channel: usize,
+        bits_per_second: Estimate,
+        ends: [&[EndpointId]; 2],
+    ) {
         for end in [(hop.from, true), (hop.to, false)] {
             *self.directions.entry(end).or_insert(Estimate::ZERO) += bits_per_second;
         }
-        let [publishers, subscriptions] =
-            ends.map(|ends| if self.listed.insert(ends[0]) { ends.to_vec() } else { Vec::new() });
-        match self.topics.last_mut().filter(|last| last.channel == channel) {
+        let [publishers, subscriptions] = ends.map(|ends| {
+            if self.listed.insert(ends[0]) {
+                ends.to_vec()
+            } else {
+                Vec::new()
+            }
+        });
+        match self
+            .topics
+            .last_mut()
+            .filter(|last| last.channel == channel)
+        {
             Some(last) => {
                 last.bits_per_second += bits_per_second;
                 last.publishers.extend(publishers);
                 last.subscriptions.extend(subscriptions);
             }
-            None => self.topics.push(TopicLoad { channel, bits_per_second, publishers, subscriptions }),
+            None => self.topics.push(TopicLoad {
+                channel,
+                bits_per_second,
+                publishers,
+                subscriptions,
+            }),
         }
     }
 }
@@ -57,18 +77,33 @@ pub fn loads(analysis: &Analysis, routes: &mut Routes) -> Vec<LinkLoad> {
     let graph = analysis.graph;
     let mut tallies: Vec<Tally> = graph.links.iter().map(|_| Tally::default()).collect();
     let mut complete = true;
-    let topics =
-        analysis.channels.all.iter().enumerate().filter(|(_, channel)| channel.kind == ChannelKind::Topic);
-    for (index, channel) in topics.filter(|(_, channel)| channel.is_connected() && !graph.links.is_empty()) {
-        let (senders, mut receivers) =
-            (by_host(analysis, &channel.providers), by_host(analysis, &channel.users));
+    let topics = analysis
+        .channels
+        .all
+        .iter()
+        .enumerate()
+        .filter(|(_, channel)| channel.kind == ChannelKind::Topic);
+    for (index, channel) in
+        topics.filter(|(_, channel)| channel.is_connected() && !graph.links.is_empty())
+    {
+        let (senders, mut receivers) = (
+            by_host(analysis, &channel.providers),
+            by_host(analysis, &channel.users),
+        );
         // Each node is a process of its own, which gets one copy.
-        receivers.values_mut().for_each(|subscriptions| subscriptions.dedup_by_key(|id| id.node));
+        receivers
+            .values_mut()
+            .for_each(|subscriptions| subscriptions.dedup_by_key(|id| id.node));
         let is_reliable = |id: &&EndpointId| graph.qos(**id).is(Policy::Reliability, "reliable");
-        let reliable: FxHashMap<usize, usize> =
-            receivers.iter().map(|(&host, ends)| (host, ends.iter().filter(is_reliable).count())).collect();
+        let reliable: FxHashMap<usize, usize> = receivers
+            .iter()
+            .map(|(&host, ends)| (host, ends.iter().filter(is_reliable).count()))
+            .collect();
         let counted = routes.spend(senders.len() * receivers.len());
-        complete &= counted && channel.endpoints().all(|id| analysis.node(id).host.is_some());
+        complete &= counted
+            && channel
+                .endpoints()
+                .all(|id| analysis.node(id).host.is_some());
         for (&from, publishers) in senders.iter().filter(|_| counted) {
             let mut sent_on = FxHashMap::default();
             for (&to, subscriptions) in &receivers {
@@ -85,15 +120,21 @@ pub fn loads(analysis: &Analysis, routes: &mut Routes) -> Vec<LinkLoad> {
         }
     }
     let load = |(mut tally, link): (Tally, &Link)| {
-        tally.topics.sort_by(|a, b| b.bits_per_second.value.total_cmp(&a.bits_per_second.value));
+        tally
+            .topics
+            .sort_by(|a, b| b.bits_per_second.value.total_cmp(&a.bits_per_second.value));
         let total = match link.full_duplex {
-            true => {
-                tally.directions.values().fold(Estimate::ZERO, |most, &load| most.combine(load, f64::max))
-            }
+            true => tally
+                .directions
+                .values()
+                .fold(Estimate::ZERO, |most, &load| most.combine(load, f64::max)),
             false => tally.topics.iter().map(|topic| topic.bits_per_second).sum(),
         };
         LinkLoad {
-            bits_per_second: Estimate { exact: total.exact && complete, ..total },
+            bits_per_second: Estimate {
+                exact: total.exact && complete,
+                ..total
+            },
             topics: tally.topics,
         }
     };
@@ -103,7 +144,11 @@ pub fn loads(analysis: &Analysis, routes: &mut Routes) -> Vec<LinkLoad> {
 fn by_host(analysis: &Analysis, endpoints: &[EndpointId]) -> BTreeMap<usize, Vec<EndpointId>> {
     let mut hosts: BTreeMap<usize, Vec<EndpointId>> = BTreeMap::new();
     for &id in endpoints {
-        analysis.node(id).host.into_iter().for_each(|host| hosts.entry(host).or_default().push(id));
+        analysis
+            .node(id)
+            .host
+            .into_iter()
+            .for_each(|host| hosts.entry(host).or_default().push(id));
     }
     hosts
 }
@@ -112,10 +157,23 @@ fn by_host(analysis: &Analysis, endpoints: &[EndpointId]) -> BTreeMap<usize, Vec
 fn bits_per_second(analysis: &Analysis, publishers: &[EndpointId], link: &Link) -> [Estimate; 2] {
     let middleware = analysis.graph.middleware;
     let total = |bytes: &dyn Fn(EndpointId) -> Estimate| {
-        publishers.iter().map(|&id| analysis.rate(id) * bytes(id).map(|bytes| 8.0 * bytes)).sum()
+        publishers
+            .iter()
+            .map(|&id| analysis.rate(id) * bytes(id).map(|bytes| 8.0 * bytes))
+            .sum()
     };
     [
-        total(&|id| analysis.size(id).map(|size| wire::bytes(size, link, middleware))),
-        total(&|id| Estimate::exactly(wire::acknowledgement_bytes(analysis.graph.qos(id), link, middleware))),
+        total(&|id| {
+            analysis
+                .size(id)
+                .map(|size| wire::bytes(size, link, middleware))
+        }),
+        total(&|id| {
+            Estimate::exactly(wire::acknowledgement_bytes(
+                analysis.graph.qos(id),
+                link,
+                middleware,
+            ))
+        }),
     ]
 }

@@ -34,10 +34,19 @@ impl Format {
     pub fn new(middleware: Option<Middleware>, datagram: Option<u32>) -> Format {
         let (largest, piece, trailer) = match middleware {
             Some(Middleware::CycloneDds) => (CYCLONE_DATAGRAM, CYCLONE_FRAGMENT, 0.0),
-            Some(Middleware::FastDds) | None => (FAST_DDS_DATAGRAM, f64::INFINITY, FAST_DDS_TRAILER),
+            Some(Middleware::FastDds) | None => {
+                (FAST_DDS_DATAGRAM, f64::INFINITY, FAST_DDS_TRAILER)
+            }
         };
-        let format = Format { largest: datagram.map_or(largest, f64::from), piece, trailer };
-        Format { piece: piece.min((format.room() / 4.0).floor() * 4.0), ..format }
+        let format = Format {
+            largest: datagram.map_or(largest, f64::from),
+            piece,
+            trailer,
+        };
+        Format {
+            piece: piece.min((format.room() / 4.0).floor() * 4.0),
+            ..format
+        }
     }
 
     /// What every datagram has.
@@ -61,7 +70,13 @@ impl Format {
     pub fn data(&self, size: f64, pieces: Range<u32>) -> f64 {
         let payload = ((size / 4.0).ceil() * 4.0).min(f64::from(pieces.end) * self.piece)
             - f64::from(pieces.start) * self.piece;
-        INFO_TS + if size > self.piece { DATA_FRAG_HEADER } else { DATA_HEADER } + payload
+        INFO_TS
+            + if size > self.piece {
+                DATA_FRAG_HEADER
+            } else {
+                DATA_HEADER
+            }
+            + payload
     }
 
     /// The full datagrams of a message, and its last: how many, and their length.
@@ -78,19 +93,29 @@ impl Format {
     pub fn packets(content: f64, mtu: u32) -> (f64, f64) {
         let room = ((f64::from(mtu) - IP_HEADER) / 8.0).floor() * 8.0;
         let packets = ((content + UDP_HEADER) / room).ceil();
-        (packets, content + UDP_HEADER + packets * (IP_HEADER + LINK_HEADER))
+        (
+            packets,
+            content + UDP_HEADER + packets * (IP_HEADER + LINK_HEADER),
+        )
     }
 }
 
 pub fn bytes(payload: f64, link: &Link, middleware: Option<Middleware>) -> f64 {
     let datagrams = Format::new(middleware, link.datagram).datagrams(payload);
-    datagrams.into_iter().map(|(count, content)| count * Format::packets(content, link.mtu).1).sum()
+    datagrams
+        .into_iter()
+        .map(|(count, content)| count * Format::packets(content, link.mtu).1)
+        .sum()
 }
 
 /// What reliable delivery adds to each message without loss. Fast DDS asks for an acknowledgement each
 /// time that the publisher's history has turned over. On a full-duplex link, the answer goes the other way.
 pub fn acknowledgement_bytes(offer: &Qos, link: &Link, middleware: Option<Middleware>) -> f64 {
-    let answer = Format::packets(MESSAGE_HEADER + INFO_DST + ACKNACK + FAST_DDS_TRAILER, link.mtu).1;
+    let answer = Format::packets(
+        MESSAGE_HEADER + INFO_DST + ACKNACK + FAST_DDS_TRAILER,
+        link.mtu,
+    )
+    .1;
     let asks = middleware != Some(Middleware::CycloneDds)
         && offer.is(Policy::Reliability, "reliable")
         && offer.is(Policy::History, "keep_last");

@@ -29,7 +29,10 @@ const MOST_CALLS: usize = 64;
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let mut in_reported_chain = FxHashSet::default();
     for (id, callback) in analysis.callbacks() {
-        for client in callback.blocks_on.iter().map(|&port| EndpointId { node: id.node, port }) {
+        for client in callback.blocks_on.iter().map(|&port| EndpointId {
+            node: id.node,
+            port,
+        }) {
             if holds(analysis, id, analysis.graph.port(client).group) {
                 report.add(own_reply(analysis, id, client));
             } else if let Some(chain) =
@@ -51,17 +54,31 @@ fn holds(analysis: &Analysis, id: CallbackId, group: Option<usize>) -> bool {
 }
 
 /// The clients of a chain of blocking calls that ends at a server which `start` holds up.
-fn chain_back(analysis: &Analysis, start: CallbackId, client: EndpointId) -> Option<Vec<EndpointId>> {
+fn chain_back(
+    analysis: &Analysis,
+    start: CallbackId,
+    client: EndpointId,
+) -> Option<Vec<EndpointId>> {
     let mut chains = vec![vec![client]];
     for position in 0..MOST_CALLS {
         let chain = chains.get(position)?.clone();
-        let [server] = analysis.providers(chain[chain.len() - 1]) else { continue };
-        let Some(serving) = analysis.triggered_by(*server) else { continue };
+        let [server] = analysis.providers(chain[chain.len() - 1]) else {
+            continue;
+        };
+        let Some(serving) = analysis.triggered_by(*server) else {
+            continue;
+        };
         if serving.node == start.node && holds(analysis, start, analysis.callback(serving).group) {
             return Some(chain);
         }
-        let onward =
-            analysis.callback(serving).blocks_on.iter().map(|&port| EndpointId { node: serving.node, port });
+        let onward = analysis
+            .callback(serving)
+            .blocks_on
+            .iter()
+            .map(|&port| EndpointId {
+                node: serving.node,
+                port,
+            });
         chains.extend(
             onward
                 .filter(|next| !chain.contains(next))
@@ -73,10 +90,20 @@ fn chain_back(analysis: &Analysis, start: CallbackId, client: EndpointId) -> Opt
 }
 
 fn own_reply(analysis: &Analysis, id: CallbackId, client: EndpointId) -> Diagnostic {
-    let (node, callback, port) = (analysis.node(client), analysis.callback(id), analysis.graph.port(client));
+    let (node, callback, port) = (
+        analysis.node(client),
+        analysis.callback(id),
+        analysis.graph.port(client),
+    );
     let (holder, help) = match node.definition.threads {
-        Some(1) => ("the node's only thread", "raise `threads`, and put the client in a group of its own"),
-        _ => ("the callback group", "declare `group replies`, and give the client `group: replies`"),
+        Some(1) => (
+            "the node's only thread",
+            "raise `threads`, and put the client in a group of its own",
+        ),
+        _ => (
+            "the callback group",
+            "declare `group replies`, and give the client `group: replies`",
+        ),
     };
     RULE.at(
         callback.span,
@@ -93,8 +120,11 @@ fn own_reply(analysis: &Analysis, id: CallbackId, client: EndpointId) -> Diagnos
 }
 
 fn call_back(analysis: &Analysis, id: CallbackId, chain: &[EndpointId]) -> Diagnostic {
-    let (node, callback, server) =
-        (analysis.node(chain[0]), analysis.callback(id), analysis.providers(chain[chain.len() - 1])[0]);
+    let (node, callback, server) = (
+        analysis.node(chain[0]),
+        analysis.callback(id),
+        analysis.providers(chain[chain.len() - 1])[0],
+    );
     let message = format!(
         "`{}` of {node} waits for `{}`, which needs `{}` of the same node to run",
         callback.id,
@@ -105,9 +135,15 @@ fn call_back(analysis: &Analysis, id: CallbackId, chain: &[EndpointId]) -> Diagn
     let calls = chain[1..].iter().take(MOST_LABELS);
     calls
         .fold(first, |so_far, &client| {
-            so_far.label(analysis.graph.port(client).span, format!("{} waits in turn", analysis.node(client)))
+            so_far.label(
+                analysis.graph.port(client).span,
+                format!("{} waits in turn", analysis.node(client)),
+            )
         })
-        .label(analysis.graph.port(server).span, "this cannot run meanwhile")
+        .label(
+            analysis.graph.port(server).span,
+            "this cannot run meanwhile",
+        )
         .help("put that server in another group, or use `calls`, which does not wait")
         .on_endpoints(chain.iter().copied())
 }

@@ -24,12 +24,21 @@ system Robot { instance lidar: Lidar, instance mapper: Mapper, instance matcher:
 };
 
 /// Gives the nodes that it found detached. `explained` are those with a fault that says why.
-pub fn check(analysis: &Analysis, mut explained: FxHashSet<usize>, report: &mut Report) -> FxHashSet<usize> {
+pub fn check(
+    analysis: &Analysis,
+    mut explained: FxHashSet<usize>,
+    report: &mut Report,
+) -> FxHashSet<usize> {
     let nodes = &analysis.graph.nodes;
-    let duplicates = report.found().filter(|found| std::ptr::eq(found.rule, &duplicate_node::RULE));
+    let duplicates = report
+        .found()
+        .filter(|found| std::ptr::eq(found.rule, &duplicate_node::RULE));
     explained.extend(duplicates.flat_map(|found| found.nodes.iter().copied()));
     let kinds = |group: &[usize]| {
-        group.iter().map(|&node| Arc::as_ptr(&nodes[node].definition)).collect::<FxHashSet<_>>()
+        group
+            .iter()
+            .map(|&node| Arc::as_ptr(&nodes[node].definition))
+            .collect::<FxHashSet<_>>()
     };
     let is_opaque = |node: usize| {
         let node = &nodes[node];
@@ -39,13 +48,19 @@ pub fn check(analysis: &Analysis, mut explained: FxHashSet<usize>, report: &mut 
     };
     let mut detached = FxHashSet::default();
     for groups in connected_groups(analysis).values() {
-        let Some(rest) = groups.iter().rev().max_by_key(|group| group.len()).filter(|rest| rest.len() > 1)
+        let Some(rest) = groups
+            .iter()
+            .rev()
+            .max_by_key(|group| group.len())
+            .filter(|rest| rest.len() > 1)
         else {
             continue;
         };
         let kinds_of_rest = kinds(rest);
         for group in groups {
-            if group.iter().any(|&node| explained.contains(&node) || is_opaque(node))
+            if group
+                .iter()
+                .any(|&node| explained.contains(&node) || is_opaque(node))
                 || kinds(group) == kinds_of_rest
             {
                 continue;
@@ -55,15 +70,26 @@ pub fn check(analysis: &Analysis, mut explained: FxHashSet<usize>, report: &mut 
             } else {
                 "talk to each other, and exchange nothing"
             };
-            let message =
-                format!("{} {verb} with the rest of the system", analysis.list_nodes(group.iter().copied()));
+            let message = format!(
+                "{} {verb} with the rest of the system",
+                analysis.list_nodes(group.iter().copied())
+            );
             let others = group[1..].iter().take(MOST_LABELS);
-            let diagnostic = others.fold(RULE.at(nodes[group[0]].span, message), |so_far, &node| {
-                so_far.label(nodes[node].span, "")
-            });
-            let note = format!("the rest is the {} around {}", count(rest.len(), "node"), nodes[rest[0]]);
-            report
-                .add(diagnostic.note(note).help("connect it, or remove it").on_nodes(group.iter().copied()));
+            let diagnostic = others
+                .fold(RULE.at(nodes[group[0]].span, message), |so_far, &node| {
+                    so_far.label(nodes[node].span, "")
+                });
+            let note = format!(
+                "the rest is the {} around {}",
+                count(rest.len(), "node"),
+                nodes[rest[0]]
+            );
+            report.add(
+                diagnostic
+                    .note(note)
+                    .help("connect it, or remove it")
+                    .on_nodes(group.iter().copied()),
+            );
             detached.extend(group);
         }
     }
@@ -81,9 +107,16 @@ fn connected_groups(analysis: &Analysis) -> BTreeMap<u32, Vec<Vec<usize>>> {
         }
         node
     };
-    for channel in analysis.channels.checked().filter(|channel| channel.is_connected()) {
+    for channel in analysis
+        .channels
+        .checked()
+        .filter(|channel| channel.is_connected())
+    {
         for id in channel.endpoints() {
-            let (a, b) = (leader(&mut leaders, channel.providers[0].node), leader(&mut leaders, id.node));
+            let (a, b) = (
+                leader(&mut leaders, channel.providers[0].node),
+                leader(&mut leaders, id.node),
+            );
             leaders[a.max(b)] = a.min(b);
         }
     }
@@ -91,7 +124,10 @@ fn connected_groups(analysis: &Analysis) -> BTreeMap<u32, Vec<Vec<usize>>> {
     (0..nodes.len()).for_each(|node| members[leader(&mut leaders, node)].push(node));
     let mut domains: BTreeMap<u32, Vec<Vec<usize>>> = BTreeMap::new();
     for group in members.into_iter().filter(|group| !group.is_empty()) {
-        domains.entry(nodes[group[0]].domain_id()).or_default().push(group);
+        domains
+            .entry(nodes[group[0]].domain_id())
+            .or_default()
+            .push(group);
     }
     domains
 }

@@ -34,29 +34,54 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
     // The elements of an array each repeat a contract on a shared topic, with a gate of their own.
     let mut gates: FxHashMap<_, FxHashSet<usize>> = FxHashMap::default();
     graph.contracts.iter().for_each(|contract| {
-        gates.entry((&contract.name, contract.span)).or_default().extend(&contract.through)
+        gates
+            .entry((&contract.name, contract.span))
+            .or_default()
+            .extend(&contract.through)
     });
-    for contract in graph.contracts.iter().filter(|contract| !contract.through.is_empty()) {
-        let Some(gates) = gates.remove(&(&contract.name, contract.span)) else { continue };
-        let mut search = Search { analysis, topic: &contract.name, gates, origins: FxHashMap::default() };
+    for contract in graph
+        .contracts
+        .iter()
+        .filter(|contract| !contract.through.is_empty())
+    {
+        let Some(gates) = gates.remove(&(&contract.name, contract.span)) else {
+            continue;
+        };
+        let mut search = Search {
+            analysis,
+            topic: &contract.name,
+            gates,
+            origins: FxHashMap::default(),
+        };
         for &entry in analysis
             .channels
             .named(ChannelKind::Topic, &contract.name)
             .iter()
             .flat_map(|channel| &channel.providers)
         {
-            let Some(origin) = search.origin(entry) else { continue };
-            let (node, gate) = (analysis.node(entry), analysis.list_nodes(contract.through.iter().copied()));
+            let Some(origin) = search.origin(entry) else {
+                continue;
+            };
+            let (node, gate) = (
+                analysis.node(entry),
+                analysis.list_nodes(contract.through.iter().copied()),
+            );
             let source = if origin.node == entry.node {
                 String::new()
             } else {
                 format!(", with data from {}", analysis.node(origin))
             };
             let diagnostic = RULE
-                .at(node.span, format!("{node} publishes `{}` past {gate}{source}", contract.name))
+                .at(
+                    node.span,
+                    format!("{node} publishes `{}` past {gate}{source}", contract.name),
+                )
                 .here(format!("this publishes `{}`", contract.name))
                 .label(contract.span, format!("all data must pass {gate}"))
-                .help(format!("remap `{}` of {node} to an input of {gate}", graph.port(entry).id));
+                .help(format!(
+                    "remap `{}` of {node} to an input of {gate}",
+                    graph.port(entry).id
+                ));
             report.add(diagnostic.on_endpoints([entry]));
         }
     }
@@ -80,10 +105,15 @@ impl Search<'_, '_> {
             if self.gates.contains(&publisher.node) {
                 continue;
             }
-            let inputs: Vec<usize> =
-                self.inputs(publisher).into_iter().filter_map(|id| channels.index_of(id)).collect();
-            let is_origin =
-                inputs.is_empty() || inputs.iter().any(|&input| channels.all[input].name == self.topic);
+            let inputs: Vec<usize> = self
+                .inputs(publisher)
+                .into_iter()
+                .filter_map(|id| channels.index_of(id))
+                .collect();
+            let is_origin = inputs.is_empty()
+                || inputs
+                    .iter()
+                    .any(|&input| channels.all[input].name == self.topic);
             let known = || inputs.iter().find_map(|input| *self.origins.get(input)?);
             if let Some(origin) = is_origin.then_some(publisher).or_else(known) {
                 self.origins.extend(
@@ -92,37 +122,56 @@ impl Search<'_, '_> {
                 );
                 return Some(origin);
             }
-            for input in inputs.into_iter().filter(|input| !self.origins.contains_key(input)) {
+            for input in inputs
+                .into_iter()
+                .filter(|input| !self.origins.contains_key(input))
+            {
                 reached_from.entry(input).or_insert_with(|| {
-                    pending.extend(channels.all[input].providers.iter().map(|&id| (id, Some(input))));
+                    pending.extend(
+                        channels.all[input]
+                            .providers
+                            .iter()
+                            .map(|&id| (id, Some(input))),
+                    );
                     on
                 });
             }
         }
-        self.origins.extend(reached_from.into_keys().map(|channel| (channel, None)));
+        self.origins
+            .extend(reached_from.into_keys().map(|channel| (channel, None)));
         None
     }
 
     fn inputs(&self, publisher: EndpointId) -> Vec<EndpointId> {
         let node = &self.analysis.node(publisher).definition;
-        let callbacks = node.callbacks.iter().filter(|callback| callback.publishes.contains(&publisher.port));
+        let callbacks = node
+            .callbacks
+            .iter()
+            .filter(|callback| callback.publishes.contains(&publisher.port));
         let is_stated = |callback: &roswright_model::node_type::Callback| {
             callback.reads.is_some() || !trigger_ports(callback).is_empty()
         };
-        let mut ports: Vec<usize> = match callbacks.clone().next().is_some()
-            && callbacks.clone().all(is_stated)
-        {
-            true => callbacks
-                .flat_map(|callback| trigger_ports(callback).iter().chain(callback.reads.iter().flatten()))
-                .copied()
-                .collect(),
-            false => (0..node.ports.len()).collect(),
-        };
+        let mut ports: Vec<usize> =
+            match callbacks.clone().next().is_some() && callbacks.clone().all(is_stated) {
+                true => callbacks
+                    .flat_map(|callback| {
+                        trigger_ports(callback)
+                            .iter()
+                            .chain(callback.reads.iter().flatten())
+                    })
+                    .copied()
+                    .collect(),
+                false => (0..node.ports.len()).collect(),
+            };
         ports.retain(|&port| node.ports[port].role == Role::Subscription);
-        let has_own_type = |port: &usize| node.ports[*port].type_name == node.ports[publisher.port].type_name;
+        let has_own_type =
+            |port: &usize| node.ports[*port].type_name == node.ports[publisher.port].type_name;
         if ports.iter().any(has_own_type) {
             ports.retain(has_own_type);
         }
-        ports.into_iter().map(|port| EndpointId { port, ..publisher }).collect()
+        ports
+            .into_iter()
+            .map(|port| EndpointId { port, ..publisher })
+            .collect()
     }
 }

@@ -20,22 +20,35 @@ system Robot { instance camera: Camera, instance detector: Detector }
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let graph = analysis.graph;
-    for load in analysis.budgets.executors.iter().filter(|load| exceeds(load.utilisation(), 1.0)) {
+    for load in analysis
+        .budgets
+        .executors
+        .iter()
+        .filter(|load| exceeds(load.utilisation(), 1.0))
+    {
         let node = &graph.nodes[load.node];
         let threads = count(load.threads as usize, "thread");
-        let message =
-            format!("callbacks of {node} need {} of a core, and run on {threads}", load.cores.text(Ratio));
+        let message = format!(
+            "callbacks of {node} need {} of a core, and run on {threads}",
+            load.cores.text(Ratio)
+        );
         let mut diagnostic = RULE.at(node.span, message).on_nodes([load.node]);
         for &(index, share) in load.callbacks.iter().take(MOST_LABELS) {
-            diagnostic = diagnostic
-                .label(node.definition.callbacks[index].span, format!("this needs {}", Ratio.rounded(share)));
+            diagnostic = diagnostic.label(
+                node.definition.callbacks[index].span,
+                format!("this needs {}", Ratio.rounded(share)),
+            );
         }
         report.add(
-            diagnostic.help("lower a rate or a cost, or spread the callbacks over groups and `threads`"),
+            diagnostic
+                .help("lower a rate or a cost, or spread the callbacks over groups and `threads`"),
         );
     }
     for (host, load) in graph.hosts.iter().zip(&analysis.budgets.hosts) {
-        let Some(cores) = host.cores.filter(|&cores| exceeds(load.cores.value, cores.into())) else {
+        let Some(cores) = host
+            .cores
+            .filter(|&cores| exceeds(load.cores.value, cores.into()))
+        else {
             continue;
         };
         let message = format!(
@@ -44,7 +57,9 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
             load.cores.text(Ratio),
             count(cores as usize, "core")
         );
-        let mut diagnostic = RULE.at(host.span, message).on_nodes(load.nodes.iter().map(|&(node, _)| node));
+        let mut diagnostic = RULE
+            .at(host.span, message)
+            .on_nodes(load.nodes.iter().map(|&(node, _)| node));
         for &(node, share) in load.nodes.iter().take(MOST_LABELS) {
             diagnostic = diagnostic.label(
                 graph.nodes[node].span,

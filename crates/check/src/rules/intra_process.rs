@@ -18,12 +18,22 @@ system Robot { distro: humble, instance server: MapServer }
 };
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
-    let is_early = |distro| DISTROS.iter().take_while(|&&name| name != "jazzy").any(|&name| name == distro);
-    let Some((distro, declared_at)) = analysis.graph.distro.filter(|&(distro, _)| is_early(distro)) else {
+    let is_early = |distro| {
+        DISTROS
+            .iter()
+            .take_while(|&&name| name != "jazzy")
+            .any(|&name| name == distro)
+    };
+    let Some((distro, declared_at)) = analysis
+        .graph
+        .distro
+        .filter(|&(distro, _)| is_early(distro))
+    else {
         return;
     };
-    for (id, channel) in
-        analysis.topic_endpoints(Role::Publisher).chain(analysis.topic_endpoints(Role::Subscription))
+    for (id, channel) in analysis
+        .topic_endpoints(Role::Publisher)
+        .chain(analysis.topic_endpoints(Role::Subscription))
     {
         let (node, port) = (analysis.node(id), analysis.graph.port(id));
         // The endpoints behind transforms turn the transport off themselves.

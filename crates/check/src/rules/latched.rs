@@ -36,10 +36,26 @@ system Cell { instance arm: Frames, instance table: Frames, instance viewer: Vie
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let graph = analysis.graph;
     let is_latched = |id: &EndpointId| graph.qos(*id).is(Policy::Durability, "transient_local");
-    for channel in analysis.channels.checked_topics().filter(|channel| !channel.users.is_empty()) {
-        let latched: Vec<EndpointId> = channel.providers.iter().copied().filter(is_latched).collect();
-        let once = channel.providers.iter().copied().find(|&id| graph.port(id).rate == Some(Rate::Once));
-        let by_convention = matches!(last_segment(channel.name), "tf_static" | "robot_description");
+    for channel in analysis
+        .channels
+        .checked_topics()
+        .filter(|channel| !channel.users.is_empty())
+    {
+        let latched: Vec<EndpointId> = channel
+            .providers
+            .iter()
+            .copied()
+            .filter(is_latched)
+            .collect();
+        let once = channel
+            .providers
+            .iter()
+            .copied()
+            .find(|&id| graph.port(id).rate == Some(Rate::Once));
+        let by_convention = matches!(
+            last_segment(channel.name),
+            "tf_static" | "robot_description"
+        );
         let publisher = once.or(channel.providers.first().copied());
         for &user in &channel.users {
             let qos = graph.qos(user);
@@ -67,7 +83,10 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
                 let diagnostic = LATCHED_DEPTH
                     .at(port.span, message)
                     .here(format!("its depth is {depth}"))
-                    .label(graph.port(latched[0]).span, format!("one of {count} latched publishers"));
+                    .label(
+                        graph.port(latched[0]).span,
+                        format!("one of {count} latched publishers"),
+                    );
                 report.add(
                     diagnostic
                         .help(format!("give the subscription `depth: {count}` or more"))
@@ -85,7 +104,9 @@ fn missed(
     publisher: Option<EndpointId>,
 ) -> Diagnostic {
     let graph = analysis.graph;
-    let from = publisher.map(|id| format!(" by {}", analysis.node(id))).unwrap_or_default();
+    let from = publisher
+        .map(|id| format!(" by {}", analysis.node(id)))
+        .unwrap_or_default();
     let message = format!(
         "{} misses `{}` if it starts late: it is volatile, and the topic is published once{from}",
         analysis.node(user),
@@ -99,7 +120,10 @@ fn missed(
     LATCHED_MISSED
         .at(graph.port(user).span, message)
         .here("this subscription is `volatile`")
-        .maybe_label(publisher.map(|id| graph.port(id).span), "this publishes once")
+        .maybe_label(
+            publisher.map(|id| graph.port(id).span),
+            "this publishes once",
+        )
         .help(format!("give {ends} `durability: transient_local`"))
         .on_endpoints([user])
 }

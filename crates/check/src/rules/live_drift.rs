@@ -22,22 +22,41 @@ fn ends(node: &Node) -> impl Iterator<Item = (usize, &Port, &str)> {
 /// What generation or ROS adds to a model.
 fn is_implied(name: &str) -> bool {
     let base = last_segment(name);
-    name.starts_with("/overseer") || ["qos_monitor", "bring_up", "clock"].contains(&base) || is_helper(name)
+    name.starts_with("/overseer")
+        || ["qos_monitor", "bring_up", "clock"].contains(&base)
+        || is_helper(name)
 }
 
 pub fn check(model: &Graph, live: &Graph, report: &mut Report) {
     let Some(place) = live.span else { return };
-    let running: FxHashMap<&str, &Node> =
-        live.nodes.iter().filter_map(|node| Some((node.full_name()?, node))).collect();
+    let running: FxHashMap<&str, &Node> = live
+        .nodes
+        .iter()
+        .filter_map(|node| Some((node.full_name()?, node)))
+        .collect();
     let domain = live.nodes.first().map(Node::domain_id);
     // A node without a domain takes that of the environment.
     let expected = model.nodes.iter().enumerate().filter(|(_, node)| {
-        !node.name_assumed && node.domain.zip(domain).is_none_or(|(own, live)| own == live)
+        !node.name_assumed
+            && node
+                .domain
+                .zip(domain)
+                .is_none_or(|(own, live)| own == live)
     });
-    for (index, node, name) in expected.filter_map(|(index, node)| Some((index, node, node.full_name()?))) {
+    for (index, node, name) in
+        expected.filter_map(|(index, node)| Some((index, node, node.full_name()?)))
+    {
         let Some(twin) = running.get(name) else {
-            let missing = RULE.at(node.span, format!("{node} is in the model, and is not running"));
-            report.add(missing.label(place, "").suggest(name, running.keys().copied()).on_nodes([index]));
+            let missing = RULE.at(
+                node.span,
+                format!("{node} is in the model, and is not running"),
+            );
+            report.add(
+                missing
+                    .label(place, "")
+                    .suggest(name, running.keys().copied())
+                    .on_nodes([index]),
+            );
             continue;
         };
         for (port, modelled, topic) in ends(node) {
@@ -57,8 +76,12 @@ pub fn check(model: &Graph, live: &Graph, report: &mut Report) {
                 {
                     continue;
                 }
-                None => format!("{node} has a {role} of `{topic}` in the model, and none as it runs"),
-                Some(own) if own.type_name != modelled.type_name && !modelled.type_name.is_empty() => {
+                None => {
+                    format!("{node} has a {role} of `{topic}` in the model, and none as it runs")
+                }
+                Some(own)
+                    if own.type_name != modelled.type_name && !modelled.type_name.is_empty() =>
+                {
                     format!(
                         "`{topic}` of {node} has the type `{}` in the model, and `{}` as it runs",
                         modelled.type_name, own.type_name
@@ -88,8 +111,10 @@ pub fn check(model: &Graph, live: &Graph, report: &mut Report) {
                 && !is_implied(topic)
                 && !ends(node).any(|(_, port, name)| port.role == own.role && name == *topic)
         }) {
-            let message =
-                format!("{node} has a {} of `{topic}` as it runs, and none in the model", own.role.noun());
+            let message = format!(
+                "{node} has a {} of `{topic}` as it runs, and none in the model",
+                own.role.noun()
+            );
             report.add(
                 RULE.at(node.definition.span, message)
                     .label(place, "")
@@ -107,9 +132,12 @@ pub fn check(model: &Graph, live: &Graph, report: &mut Report) {
         .filter(|name| !may_be_modelled && !modelled.contains(name) && !is_implied(name))
     {
         report.add(
-            RULE.at(model.span.unwrap_or(place), format!("`{name}` is running, and is not in the model"))
-                .label(place, "")
-                .help("add it as an `external node`, or stop it"),
+            RULE.at(
+                model.span.unwrap_or(place),
+                format!("`{name}` is running, and is not in the model"),
+            )
+            .label(place, "")
+            .help("add it as an `external node`, or stop it"),
         );
     }
 }

@@ -35,17 +35,24 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
                     .iter()
                     .flat_map(|channel| channel.endpoints())
             };
-            let publishers: Vec<EndpointId> =
-                ends().filter(is_modelled).filter(|&id| graph.port(id).role.provides()).collect();
+            let publishers: Vec<EndpointId> = ends()
+                .filter(is_modelled)
+                .filter(|&id| graph.port(id).role.provides())
+                .collect();
             if !publishers.is_empty() {
-                difference(analysis, bag, topic, &publishers).into_iter().for_each(|found| report.add(found));
+                difference(analysis, bag, topic, &publishers)
+                    .into_iter()
+                    .for_each(|found| report.add(found));
             } else if !ends().any(|id| is_modelled(&id))
                 && !graph.partial
                 && !is_implied(analysis, &topic.name)
             {
                 let extra = RULE.at(
                     bag.span,
-                    format!("the bag has `{}` ({}), and the model does not", topic.name, topic.type_name),
+                    format!(
+                        "the bag has `{}` ({}), and the model does not",
+                        topic.name, topic.type_name
+                    ),
                 );
                 report.add(
                     extra
@@ -56,20 +63,29 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
             }
         }
     }
-    let recorded: FxHashSet<&str> =
-        graph.recordings.iter().flat_map(|bag| &bag.topics).map(|topic| topic.name.as_str()).collect();
-    let Some(bag) = graph.recordings.iter().find(|bag| bag.holds_all_topics()) else { return };
+    let recorded: FxHashSet<&str> = graph
+        .recordings
+        .iter()
+        .flat_map(|bag| &bag.topics)
+        .map(|topic| topic.name.as_str())
+        .collect();
+    let Some(bag) = graph.recordings.iter().find(|bag| bag.holds_all_topics()) else {
+        return;
+    };
     // A recorder leaves hidden topics out.
     let is_missing = |name: &str| !recorded.contains(name) && !name.contains("/_");
-    for (id, channel) in
-        analysis.topic_endpoints(Role::Publisher).filter(|(_, channel)| is_missing(channel.name))
+    for (id, channel) in analysis
+        .topic_endpoints(Role::Publisher)
+        .filter(|(_, channel)| is_missing(channel.name))
     {
         let message = format!(
             "{} publishes `{}` in the model, and the bag does not have it",
             analysis.node(id),
             channel.name
         );
-        let missing = RULE.at(graph.port(id).span, message).label(bag.span, "this bag is of all topics");
+        let missing = RULE
+            .at(graph.port(id).span, message)
+            .label(bag.span, "this bag is of all topics");
         report.add(
             missing
                 .help("check that the node ran, and under this name")
@@ -83,24 +99,38 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
 fn is_implied(analysis: &Analysis, name: &str) -> bool {
     let graph = analysis.graph;
     match name.split_once("/_action/") {
-        Some((action, _)) => !analysis.channels.named(ChannelKind::Action, action).is_empty(),
-        None if name == "/diagnostics" => {
-            graph.contracts.iter().any(|contract| !contract.requirements.is_empty())
-        }
+        Some((action, _)) => !analysis
+            .channels
+            .named(ChannelKind::Action, action)
+            .is_empty(),
+        None if name == "/diagnostics" => graph
+            .contracts
+            .iter()
+            .any(|contract| !contract.requirements.is_empty()),
         None if name == "/clock" => true,
         None => {
-            last_segment(name) == "transition_event" && graph.nodes.iter().any(|node| node.definition.managed)
+            last_segment(name) == "transition_event"
+                && graph.nodes.iter().any(|node| node.definition.managed)
         }
     }
 }
 
 pub fn differing(modelled: &Qos, recorded: &Qos) -> Vec<Policy> {
-    let is_definite =
-        |setting| !matches!(setting, Setting::Unknown | Setting::SystemDefault | Setting::BestAvailable);
+    let is_definite = |setting| {
+        !matches!(
+            setting,
+            Setting::Unknown | Setting::SystemDefault | Setting::BestAvailable
+        )
+    };
     let keeps_all = modelled.is(Policy::History, "keep_all");
-    let policies = Policy::ALL.iter().copied().filter(|&policy| !(keeps_all && policy == Policy::Depth));
+    let policies = Policy::ALL
+        .iter()
+        .copied()
+        .filter(|&policy| !(keeps_all && policy == Policy::Depth));
     policies
-        .filter(|&p| is_definite(modelled[p]) && is_definite(recorded[p]) && modelled[p] != recorded[p])
+        .filter(|&p| {
+            is_definite(modelled[p]) && is_definite(recorded[p]) && modelled[p] != recorded[p]
+        })
         .collect()
 }
 
@@ -126,7 +156,9 @@ fn difference(
     };
     let first = publishers[0];
     if !topic.type_name.is_empty()
-        && publishers.iter().all(|&id| *graph.port(id).type_name != topic.type_name)
+        && publishers
+            .iter()
+            .all(|&id| *graph.port(id).type_name != topic.type_name)
     {
         return Some(contrast(
             first,
@@ -135,8 +167,11 @@ fn difference(
         ));
     }
     let mut distinct = FxHashSet::default();
-    let modelled: Vec<EndpointId> =
-        publishers.iter().copied().filter(|&id| distinct.insert(graph.qos(id))).collect();
+    let modelled: Vec<EndpointId> = publishers
+        .iter()
+        .copied()
+        .filter(|&id| distinct.insert(graph.qos(id)))
+        .collect();
     for offered in topic.offered.iter().filter(|&qos| distinct.insert(qos)) {
         let (nearest, policies) = modelled
             .iter()
@@ -158,7 +193,11 @@ fn difference(
             topic.offered.len(),
             publishers.len()
         );
-        let extra = RULE.at(graph.port(first).span, message).label(bag.span, "this bag has more");
-        extra.help("add the other publisher to the model, or stop it").on_endpoints([first])
+        let extra = RULE
+            .at(graph.port(first).span, message)
+            .label(bag.span, "this bag has more");
+        extra
+            .help("add the other publisher to the model, or stop it")
+            .on_endpoints([first])
     })
 }

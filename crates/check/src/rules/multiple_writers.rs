@@ -39,10 +39,16 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
                 writers.len(),
                 analysis.list_owners(&writers)
             );
-            let nodes = writers.iter().take(MOST_LABELS).map(|&id| analysis.node(id));
-            let first = RULE.at(contract.span, message).here("one writer is asked for here");
-            let diagnostic =
-                nodes.fold(first, |so_far, node| so_far.label(node.span, format!("{node} publishes it")));
+            let nodes = writers
+                .iter()
+                .take(MOST_LABELS)
+                .map(|&id| analysis.node(id));
+            let first = RULE
+                .at(contract.span, message)
+                .here("one writer is asked for here");
+            let diagnostic = nodes.fold(first, |so_far, node| {
+                so_far.label(node.span, format!("{node} publishes it"))
+            });
             report.add(
                 diagnostic
                     .help("remap all but one, or put a multiplexer in front of the topic")

@@ -22,16 +22,34 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
         .iter()
         .filter(|file| !file.nodes.is_empty() && file.used.contains(&false))
     {
-        let by_base: FxHashMap<&str, usize> =
-            file.nodes.iter().rev().filter_map(|&n| Some((&*nodes[n].name.as_ref()?.base, n))).collect();
+        let by_base: FxHashMap<&str, usize> = file
+            .nodes
+            .iter()
+            .rev()
+            .filter_map(|&n| Some((&*nodes[n].name.as_ref()?.base, n)))
+            .collect();
         let readers = analysis.list_nodes(file.nodes.iter().copied());
-        for (section, _) in file.sections.iter().zip(&file.used).filter(|(_, used)| !**used) {
+        for (section, _) in file
+            .sections
+            .iter()
+            .zip(&file.used)
+            .filter(|(_, used)| !**used)
+        {
             let base = last_segment(&section.pattern);
-            let bases = file.nodes.iter().filter_map(|&node| Some(&*nodes[node].name.as_ref()?.base));
-            let meant = by_base.get(base).or_else(|| by_base.get(nearest(base, bases)?)).copied();
+            let bases = file
+                .nodes
+                .iter()
+                .filter_map(|&node| Some(&*nodes[node].name.as_ref()?.base));
+            let meant = by_base
+                .get(base)
+                .or_else(|| by_base.get(nearest(base, bases)?))
+                .copied();
             let reader = meant.unwrap_or(file.nodes[0]);
             let help = match meant.and_then(|node| nodes[node].name.as_ref()) {
-                Some(name) => format!("write `{}:`, or `/**/{}:` for any namespace", name.full, name.base),
+                Some(name) => format!(
+                    "write `{}:`, or `/**/{}:` for any namespace",
+                    name.full, name.base
+                ),
                 None => "name one of these nodes, or write `/**:` for all".into(),
             };
             let diagnostic = RULE
@@ -43,7 +61,10 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
                     ),
                 )
                 .here("these values are ignored")
-                .label(nodes[reader].span, format!("this node is {}", nodes[reader]));
+                .label(
+                    nodes[reader].span,
+                    format!("this node is {}", nodes[reader]),
+                );
             report.add(diagnostic.help(help).on_nodes([reader]));
         }
     }

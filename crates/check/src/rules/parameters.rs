@@ -61,9 +61,10 @@ system Robot { instance serial: Serial }
 /// The parameters that every node has.
 fn built_in_type(name: &str) -> Option<Option<ValueType>> {
     match name {
-        "use_sim_time" | "start_type_description_service" => {
-            Some(Some(ValueType { scalar: Scalar::Bool, list: false }))
-        }
+        "use_sim_time" | "start_type_description_service" => Some(Some(ValueType {
+            scalar: Scalar::Bool,
+            list: false,
+        })),
         _ => name.starts_with("qos_overrides.").then_some(None),
     }
 }
@@ -83,26 +84,36 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
     let mut indexes = FxHashMap::default();
     let mut declared_somewhere: FxHashSet<Span> = FxHashSet::default();
     let mut unknown = Vec::new();
-    for (index, node) in
-        analysis.graph.nodes.iter().enumerate().filter(|(_, node)| !node.assignments.is_empty())
+    for (index, node) in analysis
+        .graph
+        .nodes
+        .iter()
+        .enumerate()
+        .filter(|(_, node)| !node.assignments.is_empty())
     {
         let parameters = &node.definition.parameters;
-        let by_name = indexes.entry(Arc::as_ptr(&node.definition)).or_insert_with(|| {
-            parameters
-                .iter()
-                .map(|parameter| (parameter.name.as_str(), parameter))
-                .collect::<FxHashMap<_, _>>()
-        });
+        let by_name = indexes
+            .entry(Arc::as_ptr(&node.definition))
+            .or_insert_with(|| {
+                parameters
+                    .iter()
+                    .map(|parameter| (parameter.name.as_str(), parameter))
+                    .collect::<FxHashMap<_, _>>()
+            });
         let takes_any = node.definition.external && parameters.is_empty();
         let mut replaced = FxHashSet::default();
         for assignment in node.assignments.iter().rev() {
             let by_pattern = || {
-                parameters
-                    .iter()
-                    .find(|parameter| node.definition.external && parameter.covers(&assignment.name))
+                parameters.iter().find(|parameter| {
+                    node.definition.external && parameter.covers(&assignment.name)
+                })
             };
-            let parameter = by_name.get(assignment.name.as_str()).copied().or_else(by_pattern);
-            let may_be_unlisted = || node.definition.partial && !is_misspelt(node, &assignment.name);
+            let parameter = by_name
+                .get(assignment.name.as_str())
+                .copied()
+                .or_else(by_pattern);
+            let may_be_unlisted =
+                || node.definition.partial && !is_misspelt(node, &assignment.name);
             match parameter.is_some()
                 || takes_any
                 || may_be_unlisted()
@@ -118,8 +129,9 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
             }
         }
     }
-    for (index, node, assignment) in
-        unknown.into_iter().filter(|(.., given)| declared_somewhere.insert(given.name_span))
+    for (index, node, assignment) in unknown
+        .into_iter()
+        .filter(|(.., given)| declared_somewhere.insert(given.name_span))
     {
         report.add(unknown_name(node, assignment).on_nodes([index]));
     }
@@ -133,24 +145,37 @@ fn misfit(
 ) -> Option<Diagnostic> {
     let (name, value) = (&given.name, &given.value);
     let declared_at = parameter.map(|parameter| parameter.span);
-    match parameter.map(|parameter| parameter.value_type).or_else(|| built_in_type(name)?) {
+    match parameter
+        .map(|parameter| parameter.value_type)
+        .or_else(|| built_in_type(name)?)
+    {
         Some(expected) if !expected.accepts(value) => {
-            let message =
-                format!("`{name}` of {owner} is a `{expected}`, and is given {}", value.describe_type());
+            let message = format!(
+                "`{name}` of {owner} is a `{expected}`, and is given {}",
+                value.describe_type()
+            );
             let help = converted(value, expected)
-                .map_or(format!("give it a `{expected}`"), |fixed| format!("write `{fixed}`"));
-            let wrong =
-                PARAMETER_TYPE.at(given.span, message).here(format!("this is {}", value.describe_type()));
+                .map_or(format!("give it a `{expected}`"), |fixed| {
+                    format!("write `{fixed}`")
+                });
+            let wrong = PARAMETER_TYPE
+                .at(given.span, message)
+                .here(format!("this is {}", value.describe_type()));
             let wrong = match (value, converted(value, expected)) {
                 (Value::Integer(whole), Some(fixed)) if expected.scalar == Scalar::Double => {
                     wrong.fix(whole, fixed, true)
                 }
                 _ => wrong,
             };
-            return Some(wrong.maybe_label(declared_at, format!("declared as `{expected}`")).help(help));
+            return Some(
+                wrong
+                    .maybe_label(declared_at, format!("declared as `{expected}`"))
+                    .help(help),
+            );
         }
         None if !value.is_uniform() => {
-            let message = format!("`{name}` of {owner} is given a list of mixed types, which ROS refuses");
+            let message =
+                format!("`{name}` of {owner} is given a list of mixed types, which ROS refuses");
             return Some(
                 PARAMETER_TYPE
                     .at(given.span, message)
@@ -161,8 +186,10 @@ fn misfit(
     }
     let parameter = parameter?;
     let (item, allowed) = parameter.refusal(value)?;
-    let outside =
-        PARAMETER_RANGE.at(given.span, format!("`{name}` of {owner} is given {item}, and must be {allowed}"));
+    let outside = PARAMETER_RANGE.at(
+        given.span,
+        format!("`{name}` of {owner} is given {item}, and must be {allowed}"),
+    );
     Some(
         outside
             .label(parameter.span, format!("it must be {allowed}"))
@@ -194,16 +221,30 @@ fn converted(value: &Value, expected: ValueType) -> Option<Value> {
 
 /// Near a declared parameter that gets no value of its own.
 fn is_misspelt(node: &Node, name: &str) -> bool {
-    let near = is_slip_of(name, node.definition.parameters.iter().map(|parameter| parameter.name.as_str()));
+    let near = is_slip_of(
+        name,
+        node.definition
+            .parameters
+            .iter()
+            .map(|parameter| parameter.name.as_str()),
+    );
     near.is_some_and(|near| node.assignments.iter().all(|given| given.name != near))
 }
 
 fn unknown_name(node: &Node, given: &Assignment) -> Diagnostic {
-    let names =
-        || node.definition.parameters.iter().map(|parameter| parameter.name.as_str()).chain(["use_sim_time"]);
+    let names = || {
+        node.definition
+            .parameters
+            .iter()
+            .map(|parameter| parameter.name.as_str())
+            .chain(["use_sim_time"])
+    };
     // The name may be right and its group wrong.
-    let in_other_group =
-        || names().take(200).find(|name| name.rsplit('.').next() == given.name.rsplit('.').next());
+    let in_other_group = || {
+        names()
+            .take(200)
+            .find(|name| name.rsplit('.').next() == given.name.rsplit('.').next())
+    };
     let help = match nearest(&given.name, names()).or_else(in_other_group) {
         Some(near) => format!("did you mean `{near}`?"),
         None => format!("remove it, or declare it in `{}`", node.definition.name),
@@ -211,32 +252,45 @@ fn unknown_name(node: &Node, given: &Assignment) -> Diagnostic {
     PARAMETER_UNKNOWN
         .at(
             given.name_span,
-            format!("{node} declares no parameter `{}`, so this value is ignored", given.name),
+            format!(
+                "{node} declares no parameter `{}`, so this value is ignored",
+                given.name
+            ),
         )
         .help(help)
 }
 
 /// A misspelt name or section has been reported already, and is the cause.
 fn check_missing(analysis: &Analysis, report: &mut Report) {
-    let causes = report
-        .found()
-        .filter(|found| matches!(found.rule.name, "parameter-unknown" | "parameter-file-unmatched"));
-    let explained: FxHashSet<usize> = causes.flat_map(|found| found.nodes.iter().copied()).collect();
+    let causes = report.found().filter(|found| {
+        matches!(
+            found.rule.name,
+            "parameter-unknown" | "parameter-file-unmatched"
+        )
+    });
+    let explained: FxHashSet<usize> = causes
+        .flat_map(|found| found.nodes.iter().copied())
+        .collect();
     let nodes = analysis.graph.nodes.iter().enumerate();
     for (index, node) in nodes.filter(|(index, _)| !explained.contains(index)) {
         let given = std::cell::LazyCell::new(|| node.given_values());
-        for parameter in
-            node.definition.parameters.iter().filter(|p| {
-                p.required && !given.contains_key(&*p.name) && !node.unknown_values.may_set(&p.name)
-            })
-        {
-            let missing =
-                PARAMETER_MISSING.at(node.span, format!("{node} gets no value for `{}`", parameter.name));
+        for parameter in node.definition.parameters.iter().filter(|p| {
+            p.required && !given.contains_key(&*p.name) && !node.unknown_values.may_set(&p.name)
+        }) {
+            let missing = PARAMETER_MISSING.at(
+                node.span,
+                format!("{node} gets no value for `{}`", parameter.name),
+            );
             let help = match node.definition.external {
                 true => "give it a value, in a parameter file or where the node is started".into(),
                 false => format!("add `params: {{ {}: … }}`, or a default", parameter.name),
             };
-            report.add(missing.label(parameter.span, "it has no default").help(help).on_nodes([index]));
+            report.add(
+                missing
+                    .label(parameter.span, "it has no default")
+                    .help(help)
+                    .on_nodes([index]),
+            );
         }
     }
 }

@@ -46,13 +46,20 @@ system Robot {
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let graph = analysis.graph;
     let has_gaps = graph.partial
-        || report.found().any(|found| matches!(found.rule.name, "no-publisher" | "domain-mismatch"));
+        || report
+            .found()
+            .any(|found| matches!(found.rule.name, "no-publisher" | "domain-mismatch"));
     for (path, latency) in graph.paths.iter().zip(&analysis.budgets.paths) {
         match (latency, &path.bound) {
             (Latency::NoRoute, _) if !has_gaps => {
-                let (from, to) = (analysis.list_owners(&path.from), analysis.list_owners(&path.to));
-                let broken = PATH_BROKEN
-                    .at(path.span, format!("no data flows along `{}`, from {from} to {to}", path.name));
+                let (from, to) = (
+                    analysis.list_owners(&path.from),
+                    analysis.list_owners(&path.to),
+                );
+                let broken = PATH_BROKEN.at(
+                    path.span,
+                    format!("no data flows along `{}`, from {from} to {to}", path.name),
+                );
                 report.add(broken.help(
                     "check its direction, and the `publishes` and `reads` of the callbacks on the way",
                 ));
@@ -60,26 +67,41 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
             (Latency::TooLarge, _) => {
                 let large = PATH_BROKEN.at(
                     path.span,
-                    format!("`{}` has too many routes to search, and is not checked", path.name),
+                    format!(
+                        "`{}` has too many routes to search, and is not checked",
+                        path.name
+                    ),
                 );
                 report.add(large.help("start it at one instance"));
             }
             // Sums of durations are rounded, so that 20 ms and 30 ms are exactly 50 ms.
-            (Latency::Found { worst, worst_route, endpoints, .. }, Some(bound))
-                if !bound.relation.holds(significant(worst.value, 12), bound.bound) =>
+            (
+                Latency::Found {
+                    worst,
+                    worst_route,
+                    endpoints,
+                    ..
+                },
+                Some(bound),
+            ) if !bound
+                .relation
+                .holds(significant(worst.value, 12), bound.bound) =>
             {
                 let message = format!(
                     "the path `{}` takes {} at worst, and must meet `{bound}`",
                     path.name,
                     worst.text(Time)
                 );
-                let mut diagnostic =
-                    PATH_LATENCY.at(bound.span, message).on_endpoints(endpoints.iter().copied());
+                let mut diagnostic = PATH_LATENCY
+                    .at(bound.span, message)
+                    .on_endpoints(endpoints.iter().copied());
                 let mut steps: Vec<_> = worst_route.iter().collect();
                 steps.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
                 for step in steps.iter().take(MOST_LABELS) {
-                    diagnostic = diagnostic
-                        .label(step.span, format!("{} for {}", Time.rounded(step.seconds), step.what));
+                    diagnostic = diagnostic.label(
+                        step.span,
+                        format!("{} for {}", Time.rounded(step.seconds), step.what),
+                    );
                 }
                 report.add(diagnostic.help(
                     "shorten the longest step; a callback that publishes at once saves the wait for a timer",

@@ -46,12 +46,31 @@ const MOST_PER_CHANNEL: usize = 100;
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let graph = analysis.graph;
-    for channel in analysis.channels.checked().filter(|channel| channel.is_connected()) {
+    for channel in analysis
+        .channels
+        .checked()
+        .filter(|channel| channel.is_connected())
+    {
         let weakest = weakest_offer(channel.providers.iter().map(|&id| graph.qos(id)));
-        let all_match = channel.users.iter().all(|&id| weakest.judge(graph.qos(id)) == Verdict::Compatible);
+        let all_match = channel
+            .users
+            .iter()
+            .all(|&id| weakest.judge(graph.qos(id)) == Verdict::Compatible);
         if !all_match || channel.kind != ChannelKind::Topic {
-            check_pairs(analysis, channel, Verdict::Incompatible, &QOS_INCOMPATIBLE, report);
-            check_pairs(analysis, channel, Verdict::Maybe, &QOS_MAYBE_INCOMPATIBLE, report);
+            check_pairs(
+                analysis,
+                channel,
+                Verdict::Incompatible,
+                &QOS_INCOMPATIBLE,
+                report,
+            );
+            check_pairs(
+                analysis,
+                channel,
+                Verdict::Maybe,
+                &QOS_MAYBE_INCOMPATIBLE,
+                report,
+            );
         }
     }
 }
@@ -66,20 +85,32 @@ fn check_pairs(
 ) {
     let graph = analysis.graph;
     let group = |endpoints: &[EndpointId]| {
-        let mut kept: Vec<EndpointId> =
-            endpoints.iter().copied().filter(|id| !report.allows(rule, id.node)).collect();
+        let mut kept: Vec<EndpointId> = endpoints
+            .iter()
+            .copied()
+            .filter(|id| !report.allows(rule, id.node))
+            .collect();
         let mut first = FxHashMap::default();
-        kept.iter().for_each(|&id| _ = first.entry(std::ptr::from_ref(graph.port(id))).or_insert(id));
+        kept.iter().for_each(|&id| {
+            _ = first
+                .entry(std::ptr::from_ref(graph.port(id)))
+                .or_insert(id)
+        });
         kept.sort_by_cached_key(|&id| first[&std::ptr::from_ref(graph.port(id))]);
-        kept.chunk_by(|&a, &b| std::ptr::eq(graph.port(a), graph.port(b))).map(Vec::from).collect::<Vec<_>>()
+        kept.chunk_by(|&a, &b| std::ptr::eq(graph.port(a), graph.port(b)))
+            .map(Vec::from)
+            .collect::<Vec<_>>()
     };
     let (providers, users) = (group(&channel.providers), group(&channel.users));
-    let verdict = |provider: EndpointId, user: EndpointId| match (graph.qos(provider), graph.qos(user)) {
-        // Ends of different types are left to `type-mismatch`.
-        _ if graph.port(provider).type_name != graph.port(user).type_name => Verdict::Compatible,
-        (offer, request) if channel.kind == ChannelKind::Topic => offer.judge(request),
-        (server, client) => server.judge(client).max(client.judge(server)),
-    };
+    let verdict =
+        |provider: EndpointId, user: EndpointId| match (graph.qos(provider), graph.qos(user)) {
+            // Ends of different types are left to `type-mismatch`.
+            _ if graph.port(provider).type_name != graph.port(user).type_name => {
+                Verdict::Compatible
+            }
+            (offer, request) if channel.kind == ChannelKind::Topic => offer.judge(request),
+            (server, client) => server.judge(client).max(client.judge(server)),
+        };
     let mut matching = rustc_hash::FxHashSet::default();
     let mut found = Vec::new();
     for user in &users {
@@ -88,19 +119,27 @@ fn check_pairs(
             continue;
         }
         let before = found.len();
-        let clashing = providers.iter().filter(|provider| verdict(provider[0], user[0]) == wanted);
-        found.extend(clashing.take(MOST_PER_CHANNEL + 1).map(|provider| (provider, user)));
+        let clashing = providers
+            .iter()
+            .filter(|provider| verdict(provider[0], user[0]) == wanted);
+        found.extend(
+            clashing
+                .take(MOST_PER_CHANNEL + 1)
+                .map(|provider| (provider, user)),
+        );
         matching.extend((found.len() == before).then_some(request));
     }
     for (position, (providers, users)) in found.iter().enumerate().take(MOST_PER_CHANNEL) {
         let diagnostic = describe(analysis, providers, users, wanted, rule);
-        report.add(match position + 1 == MOST_PER_CHANNEL && found.len() > MOST_PER_CHANNEL {
-            true => diagnostic.note(format!(
-                "`{}` has more such pairs than the {MOST_PER_CHANNEL} that are shown",
-                channel.name
-            )),
-            false => diagnostic,
-        });
+        report.add(
+            match position + 1 == MOST_PER_CHANNEL && found.len() > MOST_PER_CHANNEL {
+                true => diagnostic.note(format!(
+                    "`{}` has more such pairs than the {MOST_PER_CHANNEL} that are shown",
+                    channel.name
+                )),
+                false => diagnostic,
+            },
+        );
     }
 }
 
@@ -111,23 +150,35 @@ fn describe(
     verdict: Verdict,
     rule: &'static Rule,
 ) -> Diagnostic {
-    let (provider, user) = (analysis.graph.port(providers[0]), analysis.graph.port(users[0]));
+    let (provider, user) = (
+        analysis.graph.port(providers[0]),
+        analysis.graph.port(users[0]),
+    );
     let (offer, request) = (&provider.profile, &user.profile);
     let clashes = |policy: &Policy| {
-        let replies =
-            if user.role.is_topic() { Verdict::Compatible } else { policy.judge(&request.qos, &offer.qos) };
+        let replies = if user.role.is_topic() {
+            Verdict::Compatible
+        } else {
+            policy.judge(&request.qos, &offer.qos)
+        };
         policy.judge(&offer.qos, &request.qos).max(replies) == verdict
     };
     let policies: Vec<Policy> = Policy::negotiated().filter(clashes).collect();
-    let (offered, requested) = (offer.qos.describe(&policies), request.qos.describe(&policies));
+    let (offered, requested) = (
+        offer.qos.describe(&policies),
+        request.qos.describe(&policies),
+    );
     let outcome = match (user.role.is_topic(), verdict == Verdict::Maybe) {
         (true, false) => "will not receive",
         (true, true) => "may not receive",
         (false, false) => "will not get replies on",
         (false, true) => "may not get replies on",
     };
-    let (name, from, to) =
-        (analysis.name(users[0]), analysis.list_owners(providers), analysis.list_owners(users));
+    let (name, from, to) = (
+        analysis.name(users[0]),
+        analysis.list_owners(providers),
+        analysis.list_owners(users),
+    );
     let (provider_noun, user_noun) = (provider.role.noun(), user.role.noun());
     let mut diagnostic = rule
         .at(

@@ -23,9 +23,15 @@ system Robot { instance gps: Gps }
 };
 
 pub fn check_profiles(library: &Library, report: &mut Report) {
-    let of_ports = library.node_types.iter().flat_map(|node| &node.ports).map(|port| &port.profile);
+    let of_ports = library
+        .node_types
+        .iter()
+        .flat_map(|node| &node.ports)
+        .map(|port| &port.profile);
     for profile in library.profiles.iter().chain(of_ports) {
-        contradictions(profile, None).into_iter().for_each(|found| report.add(found));
+        contradictions(profile, None)
+            .into_iter()
+            .for_each(|found| report.add(found));
     }
 }
 
@@ -34,23 +40,35 @@ fn contradictions(profile: &Profile, recorded: Option<&Port>) -> Vec<Diagnostic>
     let qos = &profile.qos;
     let mut found = Vec::new();
     let mut add = |policies: [Policy; 2], message: String, help: &str| {
-        let mut places: Vec<Span> = policies.iter().filter_map(|&policy| profile.set_at(policy)).collect();
+        let mut places: Vec<Span> = policies
+            .iter()
+            .filter_map(|&policy| profile.set_at(policy))
+            .collect();
         places.extend(recorded.map(|port| port.span));
-        let message = recorded.map(|port| format!("on `{}`, {message}", port.id)).unwrap_or(message);
-        let first = places.first().map(|&span| RULE.at(span, message).help(help));
-        found.extend(first.map(|first| places[1..].iter().fold(first, |first, &span| first.label(span, ""))));
+        let message = recorded
+            .map(|port| format!("on `{}`, {message}", port.id))
+            .unwrap_or(message);
+        let first = places
+            .first()
+            .map(|&span| RULE.at(span, message).help(help));
+        found.extend(first.map(|first| {
+            places[1..]
+                .iter()
+                .fold(first, |first, &span| first.label(span, ""))
+        }));
     };
     if qos.is(Policy::Reliability, "best_effort") && qos.is(Policy::Durability, "transient_local") {
-        let message =
-            "`best_effort` does not make sure that a late joiner gets what `transient_local` keeps for it";
+        let message = "`best_effort` does not make sure that a late joiner gets what `transient_local` keeps for it";
         add(
             [Policy::Durability, Policy::Reliability],
             message.into(),
             "use `reliability: reliable`, or `durability: volatile`",
         );
     }
-    if let Some((lifespan, deadline)) =
-        qos.duration(Policy::Lifespan).zip(qos.duration(Policy::Deadline)).filter(|(l, d)| l < d)
+    if let Some((lifespan, deadline)) = qos
+        .duration(Policy::Lifespan)
+        .zip(qos.duration(Policy::Deadline))
+        .filter(|(l, d)| l < d)
     {
         let (lifespan, deadline) = (duration_text(lifespan), duration_text(deadline));
         let message = format!(
@@ -75,14 +93,24 @@ pub fn check_periods(analysis: &Analysis, report: &mut Report) {
         }
         // A bag does not say how several publishers share a rate.
         let is_guessed = node.is_recorded() && channel.providers.len() > 1;
-        let Some(hertz) = analysis.rate(id).known().filter(|&hertz| hertz > 0.0 && !is_guessed) else {
+        let Some(hertz) = analysis
+            .rate(id)
+            .known()
+            .filter(|&hertz| hertz > 0.0 && !is_guessed)
+        else {
             continue;
         };
-        let manual_lease =
-            port.profile.qos.is(Policy::Liveliness, "manual_by_topic").then_some(Policy::Lease);
+        let manual_lease = port
+            .profile
+            .qos
+            .is(Policy::Liveliness, "manual_by_topic")
+            .then_some(Policy::Lease);
         for policy in std::iter::once(Policy::Deadline).chain(manual_lease) {
-            let Some(limit) =
-                port.profile.qos.duration(policy).filter(|limit| exceeds(1.0 / hertz, limit.as_secs_f64()))
+            let Some(limit) = port
+                .profile
+                .qos
+                .duration(policy)
+                .filter(|limit| exceeds(1.0 / hertz, limit.as_secs_f64()))
             else {
                 continue;
             };
@@ -92,11 +120,17 @@ pub fn check_periods(analysis: &Analysis, report: &mut Report) {
                 channel.name,
                 duration_text(limit)
             );
-            let diagnostic = RULE.at(port.span, message).here(format!("every {period}")).on_endpoints([id]);
-            let diagnostic =
-                diagnostic.help(format!("publish more often, or make the {name} longer than {period}"));
-            report
-                .add(diagnostic.maybe_label(port.profile.set_at(policy), format!("the {name} is set here")));
+            let diagnostic = RULE
+                .at(port.span, message)
+                .here(format!("every {period}"))
+                .on_endpoints([id]);
+            let diagnostic = diagnostic.help(format!(
+                "publish more often, or make the {name} longer than {period}"
+            ));
+            report.add(diagnostic.maybe_label(
+                port.profile.set_at(policy),
+                format!("the {name} is set here"),
+            ));
         }
     }
 }

@@ -15,15 +15,26 @@ system Robot { instance lidar: Lidar { remap: { scna: "/front/scan" } } }
 };
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
-    let nodes = analysis.graph.nodes.iter().enumerate().filter(|(_, node)| !node.remaps.is_empty());
+    let nodes = analysis
+        .graph
+        .nodes
+        .iter()
+        .enumerate()
+        .filter(|(_, node)| !node.remaps.is_empty());
     // A remap on a subsystem need match only one node in it.
     let mut used = FxHashSet::default();
     for (_, node) in nodes.clone() {
-        let matched: FxHashSet<&str> =
-            node.endpoints.iter().filter_map(|e| Some(&*node.remaps[e.remap? as usize].from)).collect();
+        let matched: FxHashSet<&str> = node
+            .endpoints
+            .iter()
+            .filter_map(|e| Some(&*node.remaps[e.remap? as usize].from))
+            .collect();
         let is_opaque = node.definition.partial
             || node.endpoints.is_empty()
-            || node.endpoints.iter().any(|endpoint| endpoint.name.is_empty());
+            || node
+                .endpoints
+                .iter()
+                .any(|endpoint| endpoint.name.is_empty());
         used.extend(
             node.remaps
                 .iter()
@@ -36,7 +47,10 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
             let names = node.endpoints.iter().map(|endpoint| endpoint.name.as_str());
             let unused = RULE.at(
                 remap.span,
-                format!("{node} has no endpoint named `{}`, so this remap does nothing", remap.from),
+                format!(
+                    "{node} has no endpoint named `{}`, so this remap does nothing",
+                    remap.from
+                ),
             );
             report.add(unused.suggest(&remap.from, names).on_nodes([index]));
         }

@@ -22,7 +22,9 @@ const MOST_CLAUSES: usize = 256;
 
 pub fn check_declared(library: &Library, report: &mut Report) {
     for requirement in &library.requirements {
-        contradiction(&[requirement]).into_iter().for_each(|found| report.add(found));
+        contradiction(&[requirement])
+            .into_iter()
+            .for_each(|found| report.add(found));
     }
 }
 
@@ -38,11 +40,17 @@ pub fn check_topics(analysis: &Analysis, report: &mut Report) {
     for (topic, mut requirements) in by_topic {
         requirements.sort_by_key(|required| required.span);
         requirements.dedup_by_key(|required| required.span);
-        if !judged.insert(requirements.iter().map(|required| required.span).collect::<Vec<_>>()) {
+        if !judged.insert(
+            requirements
+                .iter()
+                .map(|required| required.span)
+                .collect::<Vec<_>>(),
+        ) {
             continue;
         }
         // One with a name that fails alone is reported with its declaration.
-        requirements.retain(|required| required.name.is_none() || contradiction(&[required]).is_none());
+        requirements
+            .retain(|required| required.name.is_none() || contradiction(&[required]).is_none());
         if let Some(found) = contradiction(&requirements) {
             report.add(found.note(format!("this is asked of `{topic}`")));
         }
@@ -50,8 +58,10 @@ pub fn check_topics(analysis: &Analysis, report: &mut Report) {
 }
 
 fn contradiction(requirements: &[&Requirement]) -> Option<Diagnostic> {
-    let mut clauses: Vec<&Condition> =
-        requirements.iter().flat_map(|required| required.condition.clauses()).collect();
+    let mut clauses: Vec<&Condition> = requirements
+        .iter()
+        .flat_map(|required| required.condition.clauses())
+        .collect();
     clauses.truncate(MOST_CLAUSES);
     if may_hold(&clauses) {
         return None;
@@ -64,11 +74,18 @@ fn contradiction(requirements: &[&Requirement]) -> Option<Diagnostic> {
         }
     }
     let texts: Vec<String> = clauses.iter().map(|clause| format!("`{clause}`")).collect();
-    let places: Vec<_> =
-        clauses.iter().flat_map(|clause| clause.comparisons()).map(|comparison| comparison.span).collect();
-    let diagnostic =
-        RULE.at(*places.first()?, format!("no values can meet {}", texts.join(" together with ")));
-    let diagnostic = places[1..].iter().fold(diagnostic, |diagnostic, &span| diagnostic.label(span, ""));
+    let places: Vec<_> = clauses
+        .iter()
+        .flat_map(|clause| clause.comparisons())
+        .map(|comparison| comparison.span)
+        .collect();
+    let diagnostic = RULE.at(
+        *places.first()?,
+        format!("no values can meet {}", texts.join(" together with ")),
+    );
+    let diagnostic = places[1..]
+        .iter()
+        .fold(diagnostic, |diagnostic, &span| diagnostic.label(span, ""));
     Some(diagnostic.help(match places.len() {
         1 => "no metric is negative, and no ratio is above 100 %",
         _ => "loosen or remove one of these conditions",
@@ -77,21 +94,34 @@ fn contradiction(requirements: &[&Requirement]) -> Option<Diagnostic> {
 
 /// Tries each bound, and a value between each two: all other values behave like one of these.
 fn may_hold(clauses: &[&Condition]) -> bool {
-    let comparisons: Vec<_> = clauses.iter().flat_map(|clause| clause.comparisons()).collect();
+    let comparisons: Vec<_> = clauses
+        .iter()
+        .flat_map(|clause| clause.comparisons())
+        .collect();
     let candidates = |metric: &Metric| {
         let bounds = comparisons
             .iter()
             .filter(|comparison| comparison.metric == metric)
             .map(|comparison| comparison.bound);
-        let mut points: Vec<f64> = bounds.filter(|bound| (0.0..=metric.highest()).contains(bound)).collect();
+        let mut points: Vec<f64> = bounds
+            .filter(|bound| (0.0..=metric.highest()).contains(bound))
+            .collect();
         points.extend([0.0, metric.highest()]);
         points.sort_by(f64::total_cmp);
         points.dedup();
-        points.windows(2).map(|pair| pair[0].midpoint(pair[1])).chain(points.iter().copied()).collect()
+        points
+            .windows(2)
+            .map(|pair| pair[0].midpoint(pair[1]))
+            .chain(points.iter().copied())
+            .collect()
     };
-    let used =
-        METRICS.iter().filter(|metric| comparisons.iter().any(|comparison| comparison.metric == *metric));
-    let choices: Vec<(&Metric, Vec<f64>)> = used.map(|metric| (metric, candidates(metric))).collect();
+    let used = METRICS.iter().filter(|metric| {
+        comparisons
+            .iter()
+            .any(|comparison| comparison.metric == *metric)
+    });
+    let choices: Vec<(&Metric, Vec<f64>)> =
+        used.map(|metric| (metric, candidates(metric))).collect();
     search(clauses, &choices, &mut Vec::new(), &mut { MOST_STEPS })
 }
 
@@ -101,11 +131,20 @@ fn search(
     chosen: &mut Vec<f64>,
     steps_left: &mut u32,
 ) -> bool {
-    let value = |metric: &Metric| chosen.get(choices.iter().position(|(own, _)| *own == metric)?).copied();
-    if clauses.iter().any(|clause| clause.evaluate(&value) == Some(false)) {
+    let value = |metric: &Metric| {
+        chosen
+            .get(choices.iter().position(|(own, _)| *own == metric)?)
+            .copied()
+    };
+    if clauses
+        .iter()
+        .any(|clause| clause.evaluate(&value) == Some(false))
+    {
         return false;
     }
-    let Some((_, values)) = choices.get(chosen.len()).filter(|_| *steps_left > 0) else { return true };
+    let Some((_, values)) = choices.get(chosen.len()).filter(|_| *steps_left > 0) else {
+        return true;
+    };
     values.iter().any(|&value| {
         *steps_left = steps_left.saturating_sub(1);
         chosen.push(value);

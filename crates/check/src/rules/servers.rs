@@ -40,30 +40,54 @@ const LIFECYCLE_SERVICES: [&str; 5] = [
 /// The services that exist without a declaration.
 pub fn built_in(analysis: &Analysis) -> FxHashSet<String> {
     let graph = analysis.graph;
-    let managed =
-        graph.nodes.iter().filter(|node| node.definition.managed).filter_map(|node| node.full_name());
-    let mut names: FxHashSet<String> =
-        managed.flat_map(|node| LIFECYCLE_SERVICES.map(|service| format!("{node}/{service}"))).collect();
+    let managed = graph
+        .nodes
+        .iter()
+        .filter(|node| node.definition.managed)
+        .filter_map(|node| node.full_name());
+    let mut names: FxHashSet<String> = managed
+        .flat_map(|node| LIFECYCLE_SERVICES.map(|service| format!("{node}/{service}")))
+        .collect();
     if let Some(overseer) = &graph.overseer {
-        names.extend(overseer.modes.iter().map(|mode| format!("/overseer/switch_to/{mode}")));
+        names.extend(
+            overseer
+                .modes
+                .iter()
+                .map(|mode| format!("/overseer/switch_to/{mode}")),
+        );
         names.insert("/overseer/get_mode".into());
     }
     names
 }
 
 pub fn check_several(analysis: &Analysis, report: &mut Report) {
-    for channel in analysis.channels.checked().filter(|channel| channel.kind != ChannelKind::Topic) {
-        let [first, .., last] = channel.providers[..] else { continue };
+    for channel in analysis
+        .channels
+        .checked()
+        .filter(|channel| channel.kind != ChannelKind::Topic)
+    {
+        let [first, .., last] = channel.providers[..] else {
+            continue;
+        };
         let (graph, name) = (analysis.graph, analysis.node(first).full_name());
         // Nodes of one name are left to `duplicate-node`.
         if first.node != last.node
-            && channel.providers.iter().all(|&id| analysis.node(id).full_name() == name)
+            && channel
+                .providers
+                .iter()
+                .all(|&id| analysis.node(id).full_name() == name)
         {
             continue;
         }
-        let (kind, owners) = (channel.kind.noun(), analysis.list_owners(&channel.providers));
-        let message =
-            format!("the {kind} `{}` has {} servers, in {owners}", channel.name, channel.providers.len());
+        let (kind, owners) = (
+            channel.kind.noun(),
+            analysis.list_owners(&channel.providers),
+        );
+        let message = format!(
+            "the {kind} `{}` has {} servers, in {owners}",
+            channel.name,
+            channel.providers.len()
+        );
         let mut diagnostic = MULTIPLE_SERVERS.at(graph.port(last).span, message);
         for &id in channel.providers.iter().take(MOST_LABELS) {
             let span = if graph.port(id).span == graph.port(last).span {
@@ -77,6 +101,10 @@ pub fn check_several(analysis: &Analysis, report: &mut Report) {
             "make the name private, as in `name: \"~/{}\"`, or remap all but one",
             graph.port(last).id
         );
-        report.add(diagnostic.help(help).on_endpoints(channel.providers.iter().copied()));
+        report.add(
+            diagnostic
+                .help(help)
+                .on_endpoints(channel.providers.iter().copied()),
+        );
     }
 }

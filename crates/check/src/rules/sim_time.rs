@@ -35,7 +35,10 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
     };
     let mut clocks: Vec<Option<(bool, Span)>> = nodes.iter().map(clock_of).collect();
     let clock_topics = analysis.channels.named(ChannelKind::Topic, "/clock");
-    clock_topics.iter().flat_map(|channel| &channel.providers).for_each(|id| clocks[id.node] = None);
+    clock_topics
+        .iter()
+        .flat_map(|channel| &channel.providers)
+        .for_each(|id| clocks[id.node] = None);
     let uses = |node: usize, simulated: bool| {
         clocks[node].is_some_and(|(own, _)| own == simulated) && !report.allows(&RULE, node)
     };
@@ -44,23 +47,29 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
     let mut simulated: BTreeMap<u32, Vec<usize>> = BTreeMap::new();
     (0..nodes.len())
         .filter(|&node| uses(node, true))
-        .for_each(|node| simulated.entry(nodes[node].domain_id()).or_default().push(node));
+        .for_each(|node| {
+            simulated
+                .entry(nodes[node].domain_id())
+                .or_default()
+                .push(node)
+        });
     let mut found = Vec::new();
     for (domain, on_sim_time) in simulated {
-        let has_clock =
-            clock_topics.iter().any(|channel| channel.domain == domain && !channel.providers.is_empty());
+        let has_clock = clock_topics
+            .iter()
+            .any(|channel| channel.domain == domain && !channel.providers.is_empty());
         if !has_clock && !analysis.graph.partial {
             let message = format!(
                 "nothing publishes `/clock`, so time stands still for {}",
                 analysis.list_nodes(on_sim_time.iter().copied())
             );
-            let stopped =
-                RULE.at(place(on_sim_time[0]), message).here("`use_sim_time` is true").on_nodes(on_sim_time);
-            found.push(
-                stopped.help(
-                    "set `use_sim_time: false` on hardware, or add the simulator as an `external node`",
-                ),
-            );
+            let stopped = RULE
+                .at(place(on_sim_time[0]), message)
+                .here("`use_sim_time` is true")
+                .on_nodes(on_sim_time);
+            found.push(stopped.help(
+                "set `use_sim_time: false` on hardware, or add the simulator as an `external node`",
+            ));
             continue;
         }
         let topics = analysis
@@ -70,15 +79,26 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
         let mut first = None;
         let mut on_wall_time = Vec::new();
         for channel in topics {
-            for (ends, other_ends) in
-                [(&channel.providers, &channel.users), (&channel.users, &channel.providers)]
-            {
-                let Some(partner) = other_ends.iter().find(|id| uses(id.node, true)) else { continue };
-                on_wall_time.extend(ends.iter().map(|id| id.node).filter(|&node| uses(node, false)));
-                first = first.or(on_wall_time.first().map(|&wall| (wall, partner.node, channel.name)));
+            for (ends, other_ends) in [
+                (&channel.providers, &channel.users),
+                (&channel.users, &channel.providers),
+            ] {
+                let Some(partner) = other_ends.iter().find(|id| uses(id.node, true)) else {
+                    continue;
+                };
+                on_wall_time.extend(
+                    ends.iter()
+                        .map(|id| id.node)
+                        .filter(|&node| uses(node, false)),
+                );
+                first = first.or(on_wall_time
+                    .first()
+                    .map(|&wall| (wall, partner.node, channel.name)));
             }
         }
-        let Some((wall, partner, topic)) = first else { continue };
+        let Some((wall, partner, topic)) = first else {
+            continue;
+        };
         let message = format!(
             "{} uses wall time and {} uses simulated time, and they share `{topic}`",
             nodes[wall], nodes[partner]
@@ -93,5 +113,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
         );
         found.push(diagnostic.help(help).on_nodes(on_wall_time));
     }
-    found.into_iter().for_each(|diagnostic| report.add(diagnostic));
+    found
+        .into_iter()
+        .for_each(|diagnostic| report.add(diagnostic));
 }

@@ -51,13 +51,19 @@ impl<'a, 'g> Start<'a, 'g> {
             pending: Vec::new(),
         };
         for (id, callback) in analysis.callbacks() {
-            for publisher in callback.publishes.iter().map(|&port| EndpointId { node: id.node, port }) {
+            for publisher in callback.publishes.iter().map(|&port| EndpointId {
+                node: id.node,
+                port,
+            }) {
                 start.triggered[channels.ordinal(publisher)] = graph.port(publisher).rate.is_some();
             }
         }
-        (0..graph.nodes.len()).for_each(|node| start.waits_left[node] = start.unmet_waits(node).count());
+        (0..graph.nodes.len())
+            .for_each(|node| start.waits_left[node] = start.unmet_waits(node).count());
         (0..graph.nodes.len()).for_each(|node| start.open(node));
-        analysis.callbacks().for_each(|(id, _)| start.try_callback(id));
+        analysis
+            .callbacks()
+            .for_each(|(id, _)| start.try_callback(id));
         while let Some(channel) = start.pending.pop() {
             for &user in &channels.all[channel].users {
                 let awaited = analysis
@@ -71,7 +77,10 @@ impl<'a, 'g> Start<'a, 'g> {
                 if awaited > 0 {
                     start.open(user.node);
                 }
-                analysis.triggered_by(user).into_iter().for_each(|id| start.try_callback(id));
+                analysis
+                    .triggered_by(user)
+                    .into_iter()
+                    .for_each(|id| start.try_callback(id));
             }
         }
         start
@@ -81,12 +90,19 @@ impl<'a, 'g> Start<'a, 'g> {
     fn is_starved(&self, id: EndpointId) -> bool {
         let has_publishers = self.analysis.graph.port(id).role == Role::Subscription
             && !self.analysis.providers(id).is_empty();
-        has_publishers && self.analysis.channels.index_of(id).is_some_and(|channel| !self.flows[channel])
+        has_publishers
+            && self
+                .analysis
+                .channels
+                .index_of(id)
+                .is_some_and(|channel| !self.flows[channel])
     }
 
     fn unmet_waits(&self, node: usize) -> impl Iterator<Item = EndpointId> {
         let waits = self.analysis.graph.nodes[node].definition.waits_for.iter();
-        waits.map(move |&(port, _)| EndpointId { node, port }).filter(|&id| self.is_starved(id))
+        waits
+            .map(move |&(port, _)| EndpointId { node, port })
+            .filter(|&id| self.is_starved(id))
     }
 
     fn open(&mut self, node: usize) {
@@ -95,9 +111,14 @@ impl<'a, 'g> Start<'a, 'g> {
     }
 
     fn try_callback(&mut self, id: crate::analysis::CallbackId) {
-        let (callback, endpoint) =
-            (self.analysis.callback(id), |&port: &usize| EndpointId { node: id.node, port });
-        if !trigger_ports(callback).iter().any(|port| self.is_starved(endpoint(port))) {
+        let (callback, endpoint) = (self.analysis.callback(id), |&port: &usize| EndpointId {
+            node: id.node,
+            port,
+        });
+        if !trigger_ports(callback)
+            .iter()
+            .any(|port| self.is_starved(endpoint(port)))
+        {
             for publisher in callback.publishes.iter().map(endpoint) {
                 self.triggered[self.analysis.channels.ordinal(publisher)] = true;
                 self.try_publisher(publisher);
@@ -107,8 +128,8 @@ impl<'a, 'g> Start<'a, 'g> {
 
     fn try_publisher(&mut self, id: EndpointId) {
         let channels = &self.analysis.channels;
-        let publishes =
-            self.analysis.graph.port(id).role == Role::Publisher && self.triggered[channels.ordinal(id)];
+        let publishes = self.analysis.graph.port(id).role == Role::Publisher
+            && self.triggered[channels.ordinal(id)];
         if let Some(channel) = channels
             .index_of(id)
             .filter(|&channel| publishes && self.waits_left[id.node] == 0 && !self.flows[channel])
@@ -121,12 +142,16 @@ impl<'a, 'g> Start<'a, 'g> {
     /// A starved subscription that keeps the first publisher of `starved` silent.
     fn cause_of(&self, starved: EndpointId) -> Option<EndpointId> {
         let EndpointId { node, port } = *self.analysis.providers(starved).first()?;
-        let callbacks =
-            self.analysis.callbacks_of(node).filter(|(_, callback)| callback.publishes.contains(&port));
+        let callbacks = self
+            .analysis
+            .callbacks_of(node)
+            .filter(|(_, callback)| callback.publishes.contains(&port));
         let triggers = callbacks
             .flat_map(|(_, callback)| trigger_ports(callback))
             .map(|&port| EndpointId { node, port });
-        self.unmet_waits(node).chain(triggers).find(|&id| self.is_starved(id))
+        self.unmet_waits(node)
+            .chain(triggers)
+            .find(|&id| self.is_starved(id))
     }
 }
 
@@ -138,13 +163,20 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
     // Each starved subscription has one as its cause, so following causes ends in a cycle.
     let mut walk_of: FxHashMap<EndpointId, EndpointId> = FxHashMap::default();
     let mut reported = FxHashSet::default();
-    for first in analysis.graph.endpoints().filter(|&id| start.is_starved(id)) {
+    for first in analysis
+        .graph
+        .endpoints()
+        .filter(|&id| start.is_starved(id))
+    {
         let mut causes = std::iter::successors(Some(first), |&id| start.cause_of(id));
         let repeated = causes.find_map(|id| walk_of.insert(id, first).map(|walk| (id, walk)));
-        let Some((entry, _)) = repeated.filter(|&(_, walk)| walk == first) else { continue };
-        let cycle: Vec<EndpointId> =
-            std::iter::successors(Some(entry), |&id| start.cause_of(id).filter(|&next| next != entry))
-                .collect();
+        let Some((entry, _)) = repeated.filter(|&(_, walk)| walk == first) else {
+            continue;
+        };
+        let cycle: Vec<EndpointId> = std::iter::successors(Some(entry), |&id| {
+            start.cause_of(id).filter(|&next| next != entry)
+        })
+        .collect();
         if cycle.iter().filter(|id| reported.insert(id.node)).count() > 0 {
             report.add(describe(analysis, &cycle));
         }
@@ -153,7 +185,12 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
 
 fn describe(analysis: &Analysis, cycle: &[EndpointId]) -> roswright_model::diagnostic::Diagnostic {
     let place = |id: EndpointId| {
-        let declared = analysis.node(id).definition.waits_for.iter().find(|(port, _)| *port == id.port);
+        let declared = analysis
+            .node(id)
+            .definition
+            .waits_for
+            .iter()
+            .find(|(port, _)| *port == id.port);
         declared.map_or(analysis.graph.port(id).span, |&(_, span)| span)
     };
     let publisher = |id: EndpointId| analysis.providers(id)[0];
@@ -166,10 +203,16 @@ fn describe(analysis: &Analysis, cycle: &[EndpointId]) -> roswright_model::diagn
         )
     };
     let waits = roswright_model::words::some_of(cycle.iter().map(|&id| wait(id)));
-    let first =
-        RULE.at(place(cycle[0]), format!("nothing in this cycle starts: {waits}")).here(wait(cycle[0]));
-    let diagnostic =
-        cycle[1..].iter().take(MOST_LABELS).fold(first, |so_far, &id| so_far.label(place(id), wait(id)));
+    let first = RULE
+        .at(
+            place(cycle[0]),
+            format!("nothing in this cycle starts: {waits}"),
+        )
+        .here(wait(cycle[0]));
+    let diagnostic = cycle[1..]
+        .iter()
+        .take(MOST_LABELS)
+        .fold(first, |so_far, &id| so_far.label(place(id), wait(id)));
     diagnostic
         .help("let one of them publish without waiting: from a timer, or with a first value from a parameter")
         .on_endpoints(cycle.iter().flat_map(|&id| [id, publisher(id)]))

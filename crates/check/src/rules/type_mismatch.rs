@@ -42,43 +42,79 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
         let name = type_of(first);
         if typed.any(|id| type_of(id) != name) {
             mismatch(analysis, channel, report);
-        } else if let Some(meant) = *corrections.entry(name).or_insert_with(|| correction(analysis, name))
-            && channel.endpoints().all(|id| !analysis.node(id).is_recorded())
+        } else if let Some(meant) = *corrections
+            .entry(name)
+            .or_insert_with(|| correction(analysis, name))
+            && channel
+                .endpoints()
+                .all(|id| !analysis.node(id).is_recorded())
         {
-            let unknown =
-                UNKNOWN_TYPE.at(analysis.graph.port(first).span, format!("the type `{name}` is not at hand"));
-            report.add(unknown.help(format!("did you mean `{meant}`?")).on_endpoints([first]));
+            let unknown = UNKNOWN_TYPE.at(
+                analysis.graph.port(first).span,
+                format!("the type `{name}` is not at hand"),
+            );
+            report.add(
+                unknown
+                    .help(format!("did you mean `{meant}`?"))
+                    .on_endpoints([first]),
+            );
         }
     }
 }
 
 fn correction(analysis: &Analysis, name: &str) -> Option<&'static str> {
     let mut common = Interfaces::built_in().map(|definition| definition.name.as_str());
-    let is_near =
-        |other: &&str| other.len().abs_diff(name.len()) <= 1 && strsim::osa_distance(name, other) == 1;
-    analysis.library.interfaces.get(name).is_none().then(|| common.find(is_near))?
+    let is_near = |other: &&str| {
+        other.len().abs_diff(name.len()) <= 1 && strsim::osa_distance(name, other) == 1
+    };
+    analysis
+        .library
+        .interfaces
+        .get(name)
+        .is_none()
+        .then(|| common.find(is_near))?
 }
 
 fn mismatch(analysis: &Analysis, channel: &Channel, report: &mut Report) {
     let graph = analysis.graph;
-    let mut endpoints: Vec<EndpointId> =
-        channel.endpoints().filter(|&id| !graph.port(id).type_name.is_empty()).collect();
+    let mut endpoints: Vec<EndpointId> = channel
+        .endpoints()
+        .filter(|&id| !graph.port(id).type_name.is_empty())
+        .collect();
     endpoints.sort_by_key(|&id| &graph.port(id).type_name);
-    let mut sides: Vec<&[EndpointId]> =
-        endpoints.chunk_by(|&a, &b| graph.port(a).type_name == graph.port(b).type_name).collect();
+    let mut sides: Vec<&[EndpointId]> = endpoints
+        .chunk_by(|&a, &b| graph.port(a).type_name == graph.port(b).type_name)
+        .collect();
     // The type that fewest ends use is the likely mistake.
     sides.sort_by_key(|side| (side.len(), graph.port(side[0]).role.provides()));
     let type_of = |side: &[EndpointId]| &graph.port(side[0]).type_name;
-    let text =
-        |side: &[EndpointId]| format!("this {} uses `{}`", graph.port(side[0]).role.noun(), type_of(side));
-    let uses =
-        some_of(sides.iter().map(|side| format!("`{}` in {}", type_of(side), analysis.list_owners(side))));
-    let message = format!("the {} `{}` has {} types: {uses}", channel.kind.noun(), channel.name, sides.len());
-    let first = TYPE_MISMATCH.at(graph.port(sides[0][0]).span, message).here(text(sides[0]));
+    let text = |side: &[EndpointId]| {
+        format!(
+            "this {} uses `{}`",
+            graph.port(side[0]).role.noun(),
+            type_of(side)
+        )
+    };
+    let uses = some_of(
+        sides
+            .iter()
+            .map(|side| format!("`{}` in {}", type_of(side), analysis.list_owners(side))),
+    );
+    let message = format!(
+        "the {} `{}` has {} types: {uses}",
+        channel.kind.noun(),
+        channel.name,
+        sides.len()
+    );
+    let first = TYPE_MISMATCH
+        .at(graph.port(sides[0][0]).span, message)
+        .here(text(sides[0]));
     let diagnostic = sides[1..]
         .iter()
         .take(MOST_LABELS)
-        .fold(first, |so_far, side| so_far.label(graph.port(side[0]).span, text(side)));
+        .fold(first, |so_far, side| {
+            so_far.label(graph.port(side[0]).span, text(side))
+        });
     let help = format!(
         "use `{}` at every end, or give each type a name of its own",
         type_of(sides[sides.len() - 1])

@@ -19,13 +19,16 @@ system Robot { instance camera: Camera }
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let graph = analysis.graph;
     for channel in analysis.channels.checked_topics() {
-        let Some(&periodic) = channel.providers.iter().find(|&&id| analysis.rate(id).value > 0.0) else {
+        let Some(&periodic) = channel
+            .providers
+            .iter()
+            .find(|&&id| analysis.rate(id).value > 0.0)
+        else {
             continue;
         };
-        for id in channel
-            .endpoints()
-            .filter(|&id| graph.qos(id).is(Policy::History, "keep_all") && analysis.rate(id).value > 0.0)
-        {
+        for id in channel.endpoints().filter(|&id| {
+            graph.qos(id).is(Policy::History, "keep_all") && analysis.rate(id).value > 0.0
+        }) {
             let (port, rate) = (graph.port(id), analysis.rate(id).text(Dimension::Frequency));
             let message = format!(
                 "{} keeps all samples of `{}`, which come at {rate}",
@@ -33,7 +36,10 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
                 channel.name
             );
             let diagnostic = RULE
-                .at(port.profile.set_at(Policy::History).unwrap_or(port.span), message)
+                .at(
+                    port.profile.set_at(Policy::History).unwrap_or(port.span),
+                    message,
+                )
                 .label(graph.port(periodic).span, "this publishes periodically");
             report.add(
                 diagnostic

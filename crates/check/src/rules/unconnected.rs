@@ -60,7 +60,10 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
     let mut explained: FxHashSet<EndpointId> = FxHashSet::default();
     let mut suggested = FxHashSet::default();
     for domains in analysis.channels.by_name() {
-        for lonely in domains.iter().filter(|channel| !channel.plumbing && channel.providers.is_empty()) {
+        for lonely in domains
+            .iter()
+            .filter(|channel| !channel.plumbing && channel.providers.is_empty())
+        {
             if lonely.kind == ChannelKind::Service && built_in.contains(lonely.name) {
                 continue;
             }
@@ -76,34 +79,64 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
                     .iter()
                     .flat_map(|meant| &meant.providers),
             );
-            for &user in lonely.users.iter().filter(|&&user| !has_other_transforms(analysis, user)) {
+            for &user in lonely
+                .users
+                .iter()
+                .filter(|&&user| !has_other_transforms(analysis, user))
+            {
                 report.add(match (elsewhere, meant) {
                     (Some(other), _) => domain_mismatch(analysis, user, other),
-                    (None, Some(near)) => {
-                        suggest(missing_partner(analysis, user, lonely), analysis, user, near)
-                    }
+                    (None, Some(near)) => suggest(
+                        missing_partner(analysis, user, lonely),
+                        analysis,
+                        user,
+                        near,
+                    ),
                     (None, None) => missing_partner(analysis, user, lonely),
                 });
             }
         }
     }
-    let detached = detached_node::check(analysis, explained.iter().map(|id| id.node).collect(), report);
-    for channel in analysis.channels.checked_topics().filter(|channel| channel.users.is_empty()) {
+    let detached = detached_node::check(
+        analysis,
+        explained.iter().map(|id| id.node).collect(),
+        report,
+    );
+    for channel in analysis
+        .channels
+        .checked_topics()
+        .filter(|channel| channel.users.is_empty())
+    {
         let is_news = |id: &&EndpointId| {
-            !explained.contains(id) && !detached.contains(&id.node) && !analysis.node(**id).is_recorded()
+            !explained.contains(id)
+                && !detached.contains(&id.node)
+                && !analysis.node(**id).is_recorded()
         };
         for &id in channel.providers.iter().filter(is_news) {
-            let message =
-                format!("nothing subscribes to `{}`, which {} publishes", channel.name, analysis.node(id));
-            report.add(NO_SUBSCRIBER.at(analysis.graph.port(id).span, message).on_endpoints([id]));
+            let message = format!(
+                "nothing subscribes to `{}`, which {} publishes",
+                channel.name,
+                analysis.node(id)
+            );
+            report.add(
+                NO_SUBSCRIBER
+                    .at(analysis.graph.port(id).span, message)
+                    .on_endpoints([id]),
+            );
         }
     }
 }
 
 /// A node's lookups listen to `/tf` and `/tf_static`, and need only one of them.
 fn has_other_transforms(analysis: &Analysis, user: EndpointId) -> bool {
-    let is_listener = |id| matches!(analysis.graph.port(id).purpose, Purpose::TransformListener { .. });
-    let mut siblings = (0..analysis.node(user).endpoints.len()).map(|port| EndpointId { port, ..user });
+    let is_listener = |id| {
+        matches!(
+            analysis.graph.port(id).purpose,
+            Purpose::TransformListener { .. }
+        )
+    };
+    let mut siblings =
+        (0..analysis.node(user).endpoints.len()).map(|port| EndpointId { port, ..user });
     is_listener(user)
         && siblings.any(|id| is_listener(id) && (id < user || !analysis.providers(id).is_empty()))
 }
@@ -111,14 +144,23 @@ fn has_other_transforms(analysis: &Analysis, user: EndpointId) -> bool {
 fn missing_partner(analysis: &Analysis, user: EndpointId, lonely: &Channel) -> Diagnostic {
     let (node, port, name) = (analysis.node(user), analysis.graph.port(user), lonely.name);
     let (rule, message) = match lonely.kind {
-        ChannelKind::Topic => {
-            (&NO_PUBLISHER, format!("nothing publishes `{name}`, to which {node} subscribes"))
-        }
-        kind => {
-            (&servers::NO_SERVER, format!("nothing serves the {} `{name}`, which {node} calls", kind.noun()))
-        }
+        ChannelKind::Topic => (
+            &NO_PUBLISHER,
+            format!("nothing publishes `{name}`, to which {node} subscribes"),
+        ),
+        kind => (
+            &servers::NO_SERVER,
+            format!(
+                "nothing serves the {} `{name}`, which {node} calls",
+                kind.noun()
+            ),
+        ),
     };
-    let remap = analysis.graph.endpoint(user).remap.map(|rule| node.remaps[rule as usize].span);
+    let remap = analysis
+        .graph
+        .endpoint(user)
+        .remap
+        .map(|rule| node.remaps[rule as usize].span);
     rule.at(port.span, message)
         .here(format!("this resolves to `{name}`"))
         .maybe_label(remap, "it is remapped here")

@@ -69,11 +69,18 @@ impl Layouts {
 }
 
 fn id_field(id: &GoalId) -> (&'static str, Data) {
-    ("goal_id", Data::record([("uuid", Data::Bytes(id.to_vec()))]))
+    (
+        "goal_id",
+        Data::record([("uuid", Data::Bytes(id.to_vec()))]),
+    )
 }
 
 fn id_in(data: &Data, path: &str) -> Option<GoalId> {
-    if let Data::Bytes(bytes) = data.get(path)?.get("uuid")? { bytes[..].try_into().ok() } else { None }
+    if let Data::Bytes(bytes) = data.get(path)?.get("uuid")? {
+        bytes[..].try_into().ok()
+    } else {
+        None
+    }
 }
 
 fn services<T>(name: &str, type_name: &str, mut create: impl FnMut(&str, &str) -> T) -> [T; 3] {
@@ -102,25 +109,35 @@ impl ActionClient {
     ) -> Result<ActionClient, String> {
         let layouts = Layouts::new(interfaces, type_name)?;
         let feedback = participant.subscribe(
-            &Topic::with_layout(&format!("{name}/_action/feedback"), &layouts.0["FeedbackMessage"]),
+            &Topic::with_layout(
+                &format!("{name}/_action/feedback"),
+                &layouts.0["FeedbackMessage"],
+            ),
             Qos::default(),
         );
         Ok(ActionClient {
             layouts,
-            clients: services(name, type_name, |name, own| Client::new(participant, name, own)),
+            clients: services(name, type_name, |name, own| {
+                Client::new(participant, name, own)
+            }),
             feedback,
             calls: BTreeMap::new(),
         })
     }
 
     pub fn is_ready(&self, participant: &Participant) -> bool {
-        self.clients.iter().all(|client| client.is_ready(participant))
+        self.clients
+            .iter()
+            .all(|client| client.is_ready(participant))
     }
 
     pub fn send(&mut self, participant: &mut Participant, goal: Data) -> Result<GoalId, String> {
         let id = fastrand::u128(..).to_le_bytes();
-        let request = self.layouts.encode("SendGoal_Request", [id_field(&id), ("goal", goal)])?;
-        self.calls.insert((0, self.clients[0].call(participant, request)), id);
+        let request = self
+            .layouts
+            .encode("SendGoal_Request", [id_field(&id), ("goal", goal)])?;
+        self.calls
+            .insert((0, self.clients[0].call(participant, request)), id);
         Ok(id)
     }
 
@@ -131,14 +148,19 @@ impl ActionClient {
             .for_each(|request| _ = self.clients[2].call(participant, request));
     }
 
-    pub fn take(&mut self, participant: &mut Participant, sample: &Sample) -> Option<(GoalId, GoalEvent)> {
+    pub fn take(
+        &mut self,
+        participant: &mut Participant,
+        sample: &Sample,
+    ) -> Option<(GoalId, GoalEvent)> {
         if sample.reader == self.feedback {
             let message = self.layouts.0["FeedbackMessage"].decode(&sample.bytes)?;
-            let id = id_in(&message, "goal_id").filter(|id| self.calls.values().any(|own| own == id))?;
+            let id =
+                id_in(&message, "goal_id").filter(|id| self.calls.values().any(|own| own == id))?;
             return Some((id, GoalEvent::Feedback(message.get("feedback")?.clone())));
         }
-        let (client, (number, reply)) =
-            (0..2).find_map(|client| Some((client, self.clients[client].reply(participant, sample)?)))?;
+        let (client, (number, reply)) = (0..2)
+            .find_map(|client| Some((client, self.clients[client].reply(participant, sample)?)))?;
         let (id, reply) = (
             self.calls.remove(&(client, number))?,
             self.layouts.0[["SendGoal_Response", "GetResult_Response"][client]].decode(&reply)?,
@@ -149,13 +171,20 @@ impl ActionClient {
                 .find(|own| reply.number("status") == Some(f64::from(*own as u8)));
             return Some((
                 id,
-                GoalEvent::Ended(status.unwrap_or(GoalStatus::Aborted), reply.get("result")?.clone()),
+                GoalEvent::Ended(
+                    status.unwrap_or(GoalStatus::Aborted),
+                    reply.get("result")?.clone(),
+                ),
             ));
         } else if reply.number("accepted") == Some(0.0) {
             return Some((id, GoalEvent::Rejected));
         }
-        let request = self.layouts.encode("GetResult_Request", [id_field(&id)]).ok()?;
-        self.calls.insert((1, self.clients[1].call(participant, request)), id);
+        let request = self
+            .layouts
+            .encode("GetResult_Request", [id_field(&id)])
+            .ok()?;
+        self.calls
+            .insert((1, self.clients[1].call(participant, request)), id);
         None
     }
 }
@@ -192,14 +221,22 @@ impl ActionServer {
     ) -> Result<ActionServer, String> {
         let layouts = Layouts::new(interfaces, type_name)?;
         let mut advertise = |part: &str, key: &str, qos| {
-            participant
-                .advertise(&Topic::with_layout(&format!("{name}/_action/{part}"), &layouts.0[key]), qos)
+            participant.advertise(
+                &Topic::with_layout(&format!("{name}/_action/{part}"), &layouts.0[key]),
+                qos,
+            )
         };
         let (feedback, status) = (
             advertise("feedback", "FeedbackMessage", Qos::default()),
-            advertise("status", "Status", Qos::built_in("latched").unwrap_or_default()),
+            advertise(
+                "status",
+                "Status",
+                Qos::built_in("latched").unwrap_or_default(),
+            ),
         );
-        let servers = services(name, type_name, |name, own| Server::new(participant, name, own));
+        let servers = services(name, type_name, |name, own| {
+            Server::new(participant, name, own)
+        });
         Ok(ActionServer {
             layouts,
             servers,
@@ -210,16 +247,32 @@ impl ActionServer {
         })
     }
 
-    pub fn take(&mut self, participant: &mut Participant, sample: &Sample) -> Vec<(GoalId, GoalEvent)> {
+    pub fn take(
+        &mut self,
+        participant: &mut Participant,
+        sample: &Sample,
+    ) -> Vec<(GoalId, GoalEvent)> {
         self.serve(participant, sample).unwrap_or_default()
     }
 
-    fn serve(&mut self, participant: &mut Participant, sample: &Sample) -> Option<Vec<(GoalId, GoalEvent)>> {
-        let (server, request) =
-            (0..3).find_map(|server| Some((server, self.servers[server].request(participant, sample)?)))?;
+    fn serve(
+        &mut self,
+        participant: &mut Participant,
+        sample: &Sample,
+    ) -> Option<Vec<(GoalId, GoalEvent)>> {
+        let (server, request) = (0..3).find_map(|server| {
+            Some((server, self.servers[server].request(participant, sample)?))
+        })?;
         let message = self.layouts.0[["SendGoal_Request", "GetResult_Request", "Cancel"][server]]
             .decode(&request.bytes)?;
-        let id = id_in(&message, if server == 2 { "goal_info.goal_id" } else { "goal_id" })?;
+        let id = id_in(
+            &message,
+            if server == 2 {
+                "goal_info.goal_id"
+            } else {
+                "goal_id"
+            },
+        )?;
         match (server, self.goals.iter_mut().find(|goal| goal.id == id)) {
             (0, _) => {
                 return self
@@ -228,9 +281,13 @@ impl ActionServer {
                     .is_none()
                     .then_some(vec![(id, GoalEvent::Goal(message.get("goal")?.clone()))]);
             }
-            (1, Some(Goal { result: Some(result), .. })) => {
-                self.servers[1].reply(participant, &request, result.clone())
-            }
+            (
+                1,
+                Some(Goal {
+                    result: Some(result),
+                    ..
+                }),
+            ) => self.servers[1].reply(participant, &request, result.clone()),
             (1, Some(goal)) => goal.asking.push(request),
             (1, None) => self.servers[1].reply(
                 participant,
@@ -239,21 +296,35 @@ impl ActionServer {
             ),
             (_, named) => {
                 // No id and no time means every goal, and a time means those from before it.
-                let (time, code) =
-                    (message.nanoseconds("goal_info.stamp")?, if named.is_some() { 3 } else { 2 });
+                let (time, code) = (
+                    message.nanoseconds("goal_info.stamp")?,
+                    if named.is_some() { 3 } else { 2 },
+                );
                 let is_meant = |goal: &&mut Goal| {
                     goal.result.is_none()
                         && (goal.id == id || (id == [0; 16] && time == 0) || goal.stamp <= time)
                 };
                 let meant: Vec<&mut Goal> = self.goals.iter_mut().filter(is_meant).collect();
-                let code: i64 = if meant.is_empty() && id != [0; 16] { code } else { 0 };
+                let code: i64 = if meant.is_empty() && id != [0; 16] {
+                    code
+                } else {
+                    0
+                };
                 let reply = [
                     ("return_code", code.into()),
-                    ("goals_canceling", Data::List(meant.iter().map(|goal| goal.info()).collect())),
+                    (
+                        "goals_canceling",
+                        Data::List(meant.iter().map(|goal| goal.info()).collect()),
+                    ),
                 ];
-                self.servers[2].reply(participant, &request, self.layouts.encode("Canceling", reply).ok()?);
+                self.servers[2].reply(
+                    participant,
+                    &request,
+                    self.layouts.encode("Canceling", reply).ok()?,
+                );
                 let ids: Vec<GoalId> = meant.iter().map(|goal| goal.id).collect();
-                ids.iter().for_each(|id| self.set_status(participant, id, GoalStatus::Canceling));
+                ids.iter()
+                    .for_each(|id| self.set_status(participant, id, GoalStatus::Canceling));
                 return Some(ids.into_iter().map(|id| (id, GoalEvent::Cancel)).collect());
             }
         }
@@ -261,18 +332,28 @@ impl ActionServer {
     }
 
     pub fn decide(&mut self, participant: &mut Participant, id: &GoalId, accepted: bool) {
-        let (Some(request), stamp) = (self.undecided.remove(id), crate::now()) else { return };
-        let reply = self
-            .layouts
-            .encode("SendGoal_Response", [("accepted", Data::Bool(accepted)), ("stamp", Data::time(stamp))]);
-        reply.into_iter().for_each(|reply| self.servers[0].reply(participant, &request, reply));
+        let (Some(request), stamp) = (self.undecided.remove(id), crate::now()) else {
+            return;
+        };
+        let reply = self.layouts.encode(
+            "SendGoal_Response",
+            [
+                ("accepted", Data::Bool(accepted)),
+                ("stamp", Data::time(stamp)),
+            ],
+        );
+        reply
+            .into_iter()
+            .for_each(|reply| self.servers[0].reply(participant, &request, reply));
         if accepted {
             let oldest_ended = self
                 .goals
                 .iter()
                 .position(|goal| goal.result.is_some())
                 .filter(|_| self.goals.len() > KEPT_RESULTS);
-            oldest_ended.into_iter().for_each(|position| drop(self.goals.remove(position)));
+            oldest_ended
+                .into_iter()
+                .for_each(|position| drop(self.goals.remove(position)));
             self.goals.push_back(Goal {
                 id: *id,
                 status: GoalStatus::Accepted,
@@ -285,18 +366,28 @@ impl ActionServer {
     }
 
     pub fn set_status(&mut self, participant: &mut Participant, id: &GoalId, status: GoalStatus) {
-        self.goals.iter_mut().filter(|goal| goal.id == *id).for_each(|goal| goal.status = status);
-        let list = self
-            .goals
-            .iter()
-            .map(|goal| Data::record([("goal_info", goal.info()), ("status", (goal.status as i64).into())]));
+        self.goals
+            .iter_mut()
+            .filter(|goal| goal.id == *id)
+            .for_each(|goal| goal.status = status);
+        let list = self.goals.iter().map(|goal| {
+            Data::record([
+                ("goal_info", goal.info()),
+                ("status", (goal.status as i64).into()),
+            ])
+        });
         self.layouts
             .encode("Status", [("status_list", Data::List(list.collect()))])
             .into_iter()
             .for_each(|message| _ = participant.write(self.status, message));
     }
 
-    pub fn feedback(&self, participant: &mut Participant, id: &GoalId, feedback: Data) -> Result<(), String> {
+    pub fn feedback(
+        &self,
+        participant: &mut Participant,
+        id: &GoalId,
+        feedback: Data,
+    ) -> Result<(), String> {
         self.layouts
             .encode("FeedbackMessage", [id_field(id), ("feedback", feedback)])
             .map(|message| _ = participant.write(self.feedback, message))
@@ -309,9 +400,10 @@ impl ActionServer {
         status: GoalStatus,
         result: Data,
     ) -> Result<(), String> {
-        let reply = self
-            .layouts
-            .encode("GetResult_Response", [("status", (status as i64).into()), ("result", result)])?;
+        let reply = self.layouts.encode(
+            "GetResult_Response",
+            [("status", (status as i64).into()), ("result", result)],
+        )?;
         for goal in self.goals.iter_mut().filter(|goal| goal.id == *id) {
             goal.asking
                 .drain(..)

@@ -26,7 +26,9 @@ fn ends(
 }
 
 fn is_cyclone(participant: &Participant, prefix: &Prefix) -> bool {
-    participant.peer(prefix).is_some_and(|peer| peer.vendor == Vendor::Cyclone)
+    participant
+        .peer(prefix)
+        .is_some_and(|peer| peer.vendor == Vendor::Cyclone)
 }
 
 fn with_header(mut message: Vec<u8>, header: &[u8]) -> Vec<u8> {
@@ -36,7 +38,10 @@ fn with_header(mut message: Vec<u8>, header: &[u8]) -> Vec<u8> {
 }
 
 fn split_header(message: &[u8]) -> Option<(&[u8], Vec<u8>)> {
-    Some((message.get(4..4 + CYCLONE_HEADER)?, [&message[..4], &message[4 + CYCLONE_HEADER..]].concat()))
+    Some((
+        message.get(4..4 + CYCLONE_HEADER)?,
+        [&message[..4], &message[4 + CYCLONE_HEADER..]].concat(),
+    ))
 }
 
 pub struct Client {
@@ -47,8 +52,17 @@ pub struct Client {
 
 impl Client {
     pub fn new(participant: &mut Participant, name: &str, type_name: &str) -> Client {
-        let (reader, writer) = ends(participant, name, type_name, [Channel::Reply, Channel::Request]);
-        Client { reader, writer, calls: 0 }
+        let (reader, writer) = ends(
+            participant,
+            name,
+            type_name,
+            [Channel::Reply, Channel::Request],
+        );
+        Client {
+            reader,
+            writer,
+            calls: 0,
+        }
     }
 
     fn server(&self, participant: &Participant) -> Option<Prefix> {
@@ -58,9 +72,13 @@ impl Client {
                 .iter()
                 .filter(|(writer, _)| writer.prefix == *prefix)
                 .flat_map(|(_, links)| links);
-            participant.is_known_to(self.reader.0, *prefix) && links.any(|link| link.reader == self.reader.0)
+            participant.is_known_to(self.reader.0, *prefix)
+                && links.any(|link| link.reader == self.reader.0)
         };
-        participant.readers_of(self.writer).map(|reader| reader.prefix).find(can_reply)
+        participant
+            .readers_of(self.writer)
+            .map(|reader| reader.prefix)
+            .find(can_reply)
     }
 
     /// A server has matched both ends, so that neither the request nor the reply is lost.
@@ -69,7 +87,10 @@ impl Client {
     }
 
     fn own_id(&self, participant: &Participant) -> (Guid, Vec<u8>) {
-        let guid = Guid { prefix: participant.prefix, entity: self.reader.0 };
+        let guid = Guid {
+            prefix: participant.prefix,
+            entity: self.reader.0,
+        };
         (guid, guid.bytes().split_off(8))
     }
 
@@ -77,9 +98,14 @@ impl Client {
     pub fn call(&mut self, participant: &mut Participant, request: Vec<u8>) -> i64 {
         self.calls += 1;
         let (guid, short) = self.own_id(participant);
-        match self.server(participant).is_some_and(|prefix| is_cyclone(participant, &prefix)) {
-            true => participant
-                .write(self.writer, with_header(request, &[short, self.calls.to_le_bytes().into()].concat())),
+        match self
+            .server(participant)
+            .is_some_and(|prefix| is_cyclone(participant, &prefix))
+        {
+            true => participant.write(
+                self.writer,
+                with_header(request, &[short, self.calls.to_le_bytes().into()].concat()),
+            ),
             false => participant.write_related(self.writer, request, Some((guid, self.calls))),
         }
     }
@@ -91,9 +117,19 @@ impl Client {
             _ if sample.reader != self.reader => None,
             _ if is_cyclone(participant, &sample.writer.prefix) => {
                 let (header, reply) = split_header(&sample.bytes)?;
-                Some((i64::from_le_bytes(header.strip_prefix(&short[..])?.try_into().ok()?), reply))
+                Some((
+                    i64::from_le_bytes(header.strip_prefix(&short[..])?.try_into().ok()?),
+                    reply,
+                ))
             }
-            Some((to, number)) if to == guid || to == (Guid { entity: self.writer.0, ..guid }) => {
+            Some((to, number))
+                if to == guid
+                    || to
+                        == (Guid {
+                            entity: self.writer.0,
+                            ..guid
+                        }) =>
+            {
                 Some((number, sample.bytes.clone()))
             }
             _ => None,
@@ -114,7 +150,12 @@ pub struct Request {
 
 impl Server {
     pub fn new(participant: &mut Participant, name: &str, type_name: &str) -> Server {
-        let (reader, writer) = ends(participant, name, type_name, [Channel::Request, Channel::Reply]);
+        let (reader, writer) = ends(
+            participant,
+            name,
+            type_name,
+            [Channel::Request, Channel::Reply],
+        );
         Server { reader, writer }
     }
 
@@ -135,7 +176,11 @@ impl Server {
                 from,
                 header: Some(header.into()),
             }),
-            false => Some(Request { bytes: sample.bytes.clone(), from, header: None }),
+            false => Some(Request {
+                bytes: sample.bytes.clone(),
+                from,
+                header: None,
+            }),
         }
     }
 

@@ -22,13 +22,28 @@ impl<'a> Builder<'a> {
     pub(super) fn data(&mut self, context: &mut Value) {
         let node = self.node;
         let mut groups = Groups::default();
-        let members: Vec<_> =
-            node.parameters.iter().map(|parameter| (parameter.name.as_str(), parameter)).collect();
+        let members: Vec<_> = node
+            .parameters
+            .iter()
+            .map(|parameter| (parameter.name.as_str(), parameter))
+            .collect();
         self.group("", &members, &mut groups);
         context["parameter_groups"] = groups.all.into();
-        context["parameters"] = node.parameters.iter().map(|parameter| self.declaration(parameter)).collect();
-        context["has_dynamic"] = node.parameters.iter().any(|parameter| parameter.dynamic).into();
-        context["state"] = node.state.iter().map(|field| self.state_field(field)).collect();
+        context["parameters"] = node
+            .parameters
+            .iter()
+            .map(|parameter| self.declaration(parameter))
+            .collect();
+        context["has_dynamic"] = node
+            .parameters
+            .iter()
+            .any(|parameter| parameter.dynamic)
+            .into();
+        context["state"] = node
+            .state
+            .iter()
+            .map(|field| self.state_field(field))
+            .collect();
 
         let of_parameters = node.parameters.iter().flat_map(|p| {
             let limits = p.range.iter().flat_map(|(low, high)| [low, high]);
@@ -39,15 +54,21 @@ impl<'a> Builder<'a> {
                 .chain(&p.choices)
                 .map(|value| (value, p.span))
         });
-        let values = of_parameters
-            .chain(node.state.iter().filter_map(|field| Some((field.initial.as_ref()?, field.span))));
+        let values = of_parameters.chain(
+            node.state
+                .iter()
+                .filter_map(|field| Some((field.initial.as_ref()?, field.span))),
+        );
         for (item, span) in
             values.flat_map(|(value, span)| value.items().iter().map(move |item| (item, span)))
         {
             match item {
-                Literal::Double(double) if !double.is_finite() => context["infinite_values"] = true.into(),
+                Literal::Double(double) if !double.is_finite() => {
+                    context["infinite_values"] = true.into()
+                }
                 Literal::Text(text) if text.contains('\0') => {
-                    self.plan.refuse(span, "ROS ends a string at `\\u{0}`", "remove it")
+                    self.plan
+                        .refuse(span, "ROS ends a string at `\\u{0}`", "remove it")
                 }
                 _ => {}
             }
@@ -55,18 +76,26 @@ impl<'a> Builder<'a> {
     }
 
     /// `members` are parameters with the rest of their names. Gives the position of the group.
-    fn group(&mut self, path: &str, members: &[(&'a str, &'a Parameter)], groups: &mut Groups) -> usize {
+    fn group(
+        &mut self,
+        path: &str,
+        members: &[(&'a str, &'a Parameter)],
+        groups: &mut Groups,
+    ) -> usize {
         let mut fields = Vec::new();
         let mut seen = FxHashSet::default();
         for &(rest, parameter) in members {
-            let (head, is_group) = rest.split_once('.').map_or((rest, false), |(head, _)| (head, true));
+            let (head, is_group) = rest
+                .split_once('.')
+                .map_or((rest, false), |(head, _)| (head, true));
             if !seen.insert((head, is_group)) {
                 continue;
             }
             let id = identifiers::safe(self.language, head);
             self.claim(&format!("params.{path}{id}"), parameter.span);
             if !is_group {
-                self.parameter_paths.insert(&parameter.name, format!("{path}{id}"));
+                self.parameter_paths
+                    .insert(&parameter.name, format!("{path}{id}"));
                 let value_type = dialect::value_type(self.language, parameter.value_type, false);
                 let (name, default) = (self.string(&parameter.name), self.default_of(parameter));
                 fields.push(json!({"id": id, "type": value_type, "doc": parameter.doc, "name": name, "default": default}));
@@ -99,7 +128,10 @@ impl<'a> Builder<'a> {
     }
 
     fn default_of(&self, parameter: &Parameter) -> Option<String> {
-        Some(dialect::literal(self.language, &parameter.default.as_ref()?.value))
+        Some(dialect::literal(
+            self.language,
+            &parameter.default.as_ref()?.value,
+        ))
     }
 
     fn declaration(&mut self, parameter: &Parameter) -> Value {
@@ -127,8 +159,10 @@ impl<'a> Builder<'a> {
     }
 
     fn state_field(&mut self, field: &StateField) -> Value {
-        let (id, type_name) =
-            (identifiers::safe(self.language, &field.name), self.data_type(&field.data_type, field.span));
+        let (id, type_name) = (
+            identifiers::safe(self.language, &field.name),
+            self.data_type(&field.data_type, field.span),
+        );
         self.claim(&format!("state.{id}"), field.span);
         let value = if let DataType::Value(value_type) = field.data_type {
             Some(field.initial.clone().unwrap_or(value_type.zero()))
@@ -142,8 +176,14 @@ impl<'a> Builder<'a> {
                 "dataclasses.field(default_factory=list)".into()
             }
             (Python, Some(Literal::List(items))) => {
-                let items: Vec<String> = items.iter().map(|item| dialect::literal(Python, item)).collect();
-                format!("dataclasses.field(default_factory=lambda: [{}])", items.join(", "))
+                let items: Vec<String> = items
+                    .iter()
+                    .map(|item| dialect::literal(Python, item))
+                    .collect();
+                format!(
+                    "dataclasses.field(default_factory=lambda: [{}])",
+                    items.join(", ")
+                )
             }
             (language, Some(value)) => dialect::literal(language, &value),
         };

@@ -25,15 +25,23 @@ impl Builder<'_> {
     pub(super) fn hooks(&mut self, context: &mut Value) -> Vec<Hook> {
         let node = self.node;
         let mut drafts = self.life_hooks();
-        drafts.iter().for_each(|draft| self.claim(&draft.name, node.span));
+        drafts
+            .iter()
+            .for_each(|draft| self.claim(&draft.name, node.span));
         for callback in &node.callbacks {
             drafts.push(self.callback(callback));
             self.claim(&format!("on_{}", callback.id), callback.span);
         }
         for driver in &node.drivers {
-            let poll = format!("Runs on the device's thread, every {}.", duration_text(driver.period));
+            let poll = format!(
+                "Runs on the device's thread, every {}.",
+                duration_text(driver.period)
+            );
             let steps = [
-                ("open", "Runs on the device's thread, before the first poll."),
+                (
+                    "open",
+                    "Runs on the device's thread, before the first poll.",
+                ),
                 ("poll", &poll),
                 ("close", "Runs on the device's thread, after the last poll."),
             ];
@@ -70,15 +78,27 @@ impl Builder<'_> {
                 Python => {
                     let mut imports = self.imports_for(std::slice::from_ref(&draft));
                     imports.extend(
-                        signature.contains("actions.Goal").then(|| "from .generated import actions".into()),
+                        signature
+                            .contains("actions.Goal")
+                            .then(|| "from .generated import actions".into()),
                     );
-                    imports.iter().map(|line| format!("{line}\n\n")).collect::<String>() + &definition
+                    imports
+                        .iter()
+                        .map(|line| format!("{line}\n\n"))
+                        .collect::<String>()
+                        + &definition
                 }
                 Cpp => {
-                    format!("// in the class:\n  {signature} override;\n// in its source file:\n{definition}")
+                    format!(
+                        "// in the class:\n  {signature} override;\n// in its source file:\n{definition}"
+                    )
                 }
             };
-            Hook { name: draft.name, signature, code_to_add: draft.is_needed.then_some(code) }
+            Hook {
+                name: draft.name,
+                signature,
+                code_to_add: draft.is_needed.then_some(code),
+            }
         };
         drafts.into_iter().zip(code).map(hook).collect()
     }
@@ -92,8 +112,9 @@ impl Builder<'_> {
                 .chain(&draft.result)
                 .chain(&draft.statements)
         });
-        let words: rustc_hash::FxHashSet<&str> =
-            code.flat_map(|code| code.split(|c: char| !c.is_ascii_alphanumeric() && c != '_')).collect();
+        let words: rustc_hash::FxHashSet<&str> = code
+            .flat_map(|code| code.split(|c: char| !c.is_ascii_alphanumeric() && c != '_'))
+            .collect();
         self.types.imports(|name| words.contains(name))
     }
 
@@ -106,7 +127,10 @@ impl Builder<'_> {
                 .iter()
                 .any(|package| line.starts_with(&format!("from {}.", package.interfaces)))
         };
-        if lines.len() > 1 && lines.iter().any(|line| is_own(line) || line.contains(" as "))
+        if lines.len() > 1
+            && lines
+                .iter()
+                .any(|line| is_own(line) || line.contains(" as "))
             || lines.iter().any(|line| line.len() > 88)
         {
             lines.insert(0, "# isort: off".into());
@@ -117,18 +141,36 @@ impl Builder<'_> {
 
     fn life_hooks(&self) -> Vec<Draft> {
         let (error, recovery, give_up) = match self.language {
-            Python => ("Exception", "base_node.Recovery", "return base_node.Recovery.SHUT_DOWN"),
-            Cpp => ("const std::exception &", "generated::Recovery", "return generated::Recovery::shut_down"),
+            Python => (
+                "Exception",
+                "base_node.Recovery",
+                "return base_node.Recovery.SHUT_DOWN",
+            ),
+            Cpp => (
+                "const std::exception &",
+                "generated::Recovery",
+                "return generated::Recovery::shut_down",
+            ),
         };
-        let draft = |name: &str, doc: &str| Draft { name: name.into(), doc: doc.into(), ..Draft::default() };
+        let draft = |name: &str, doc: &str| Draft {
+            name: name.into(),
+            doc: doc.into(),
+            ..Draft::default()
+        };
         vec![
             draft("prepare", "Runs before any callback."),
-            draft("tear_down", "Runs on SIGINT, on SIGTERM, and after an error."),
+            draft(
+                "tear_down",
+                "Runs on SIGINT, on SIGTERM, and after an error.",
+            ),
             Draft {
                 arguments: vec![("error".into(), error.into())],
                 result: Some(recovery.into()),
                 statements: vec![give_up.into()],
-                ..draft("on_error", "Chooses whether to initialise again or to shut down.")
+                ..draft(
+                    "on_error",
+                    "Chooses whether to initialise again or to shut down.",
+                )
             },
         ]
     }
@@ -155,7 +197,10 @@ impl Builder<'_> {
             }
             &Trigger::Device { driver, channel } => {
                 let channel = &node.drivers[driver].channels[channel];
-                inputs.push(("item".into(), self.data_type(&channel.data_type, channel.span)));
+                inputs.push((
+                    "item".into(),
+                    self.data_type(&channel.data_type, channel.span),
+                ));
                 "Runs for each item from the device's thread.".into()
             }
             &Trigger::Port(port) => {
@@ -169,8 +214,10 @@ impl Builder<'_> {
                         Python => format!("actions.Goal[{type_name}.Goal, {type_name}.Feedback]"),
                         Cpp => format!("generated::Goal<{type_name}> &"),
                     };
-                    (draft.arguments, draft.result) =
-                        (vec![("goal".into(), goal)], Some(self.part(&type_name, "Result")));
+                    (draft.arguments, draft.result) = (
+                        vec![("goal".into(), goal)],
+                        Some(self.part(&type_name, "Result")),
+                    );
                     "Runs for each goal, on a thread of its own.".into()
                 } else {
                     inputs.push(("request".into(), self.part(&type_name, "Request")));
@@ -179,7 +226,11 @@ impl Builder<'_> {
                 }
             }
         };
-        draft.doc = if callback.doc.is_empty() { summary } else { callback.doc.clone() };
+        draft.doc = if callback.doc.is_empty() {
+            summary
+        } else {
+            callback.doc.clone()
+        };
         let own = if self.language == Python { "self." } else { "" };
         for port in callback.publishes.iter().map(|&port| &node.ports[port]) {
             let (verb, sent) = if port.purpose == Purpose::Data {
@@ -188,18 +239,34 @@ impl Builder<'_> {
                 ("broadcast", "geometry_msgs/msg/Transform")
             };
             let type_name = self.type_name(sent, port.span);
-            let passed_on =
-                inputs.iter().find(|(_, input_type)| *input_type == type_name).map(|(name, _)| name.clone());
+            let passed_on = inputs
+                .iter()
+                .find(|(_, input_type)| *input_type == type_name)
+                .map(|(name, _)| name.clone());
             draft.statements.push(format!(
                 "{own}{verb}_{}({})",
                 port.id,
                 passed_on.unwrap_or(type_name + "()")
             ));
         }
-        draft.statements.extend(draft.result.iter().map(|result| format!("return {result}()")));
-        let declared =
-            |type_name| if self.language == Cpp { format!("const {type_name} &") } else { type_name };
-        draft.arguments.extend(inputs.into_iter().map(|(name, type_name)| (name, declared(type_name))));
+        draft.statements.extend(
+            draft
+                .result
+                .iter()
+                .map(|result| format!("return {result}()")),
+        );
+        let declared = |type_name| {
+            if self.language == Cpp {
+                format!("const {type_name} &")
+            } else {
+                type_name
+            }
+        };
+        draft.arguments.extend(
+            inputs
+                .into_iter()
+                .map(|(name, type_name)| (name, declared(type_name))),
+        );
         draft
     }
 
@@ -207,13 +274,22 @@ impl Builder<'_> {
     fn code(&self, draft: &Draft) -> (String, String) {
         let (name, arguments) = (&draft.name, draft.arguments.iter());
         if self.language == Python {
-            let arguments: String =
-                arguments.map(|(name, type_name)| format!(", {name}: {type_name}")).collect();
-            let signature =
-                format!("def {name}(self{arguments}) -> {}:", draft.result.as_deref().unwrap_or("None"));
-            let body: String =
-                draft.statements.iter().map(|statement| format!("\n        {statement}")).collect();
-            let definition = format!("    {signature}\n        {}{body}", dialect::docstring(&draft.doc, 8));
+            let arguments: String = arguments
+                .map(|(name, type_name)| format!(", {name}: {type_name}"))
+                .collect();
+            let signature = format!(
+                "def {name}(self{arguments}) -> {}:",
+                draft.result.as_deref().unwrap_or("None")
+            );
+            let body: String = draft
+                .statements
+                .iter()
+                .map(|statement| format!("\n        {statement}"))
+                .collect();
+            let definition = format!(
+                "    {signature}\n        {}{body}",
+                dialect::docstring(&draft.doc, 8)
+            );
             return (signature, definition);
         }
         let list = |prefix: &str| {
@@ -223,11 +299,22 @@ impl Builder<'_> {
                 .collect::<Vec<_>>()
                 .join(", ")
         };
-        let (result, doc) = (draft.result.as_deref().unwrap_or("void"), dialect::cpp_comment(&draft.doc, 0));
-        let body: String = draft.statements.iter().map(|statement| format!("  {statement};\n")).collect();
+        let (result, doc) = (
+            draft.result.as_deref().unwrap_or("void"),
+            dialect::cpp_comment(&draft.doc, 0),
+        );
+        let body: String = draft
+            .statements
+            .iter()
+            .map(|statement| format!("  {statement};\n"))
+            .collect();
         (
             format!("{result} {name}({})", list("")),
-            format!("{doc}{result} {}::{name}({})\n{{\n{body}}}", self.class, list("[[maybe_unused]] ")),
+            format!(
+                "{doc}{result} {}::{name}({})\n{{\n{body}}}",
+                self.class,
+                list("[[maybe_unused]] ")
+            ),
         )
     }
 }

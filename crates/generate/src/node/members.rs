@@ -4,7 +4,9 @@ use super::Builder;
 use crate::{dialect, identifiers};
 use heck::ToUpperCamelCase;
 use roswright_model::node_type::Language::{Cpp, Python};
-use roswright_model::node_type::{Callback, Driver, Frames, Port, PortName, Purpose, Role, Trigger};
+use roswright_model::node_type::{
+    Callback, Driver, Frames, Port, PortName, Purpose, Role, Trigger,
+};
 use serde_json::{Value, json};
 
 impl Builder<'_> {
@@ -12,39 +14,73 @@ impl Builder<'_> {
         let node = self.node;
         let group = |index: usize| json!({"variable": self.group_variable(Some(index)), "reentrant": node.groups[index].reentrant});
         context["groups"] = (0..node.groups.len()).map(group).collect();
-        for (key, role) in ["publishers", "subscriptions", "servers", "clients"].into_iter().zip(Role::ALL) {
-            let ports = node.ports.iter().enumerate().filter(|(_, port)| port.role == role);
+        for (key, role) in ["publishers", "subscriptions", "servers", "clients"]
+            .into_iter()
+            .zip(Role::ALL)
+        {
+            let ports = node
+                .ports
+                .iter()
+                .enumerate()
+                .filter(|(_, port)| port.role == role);
             context[key] = ports.map(|(index, port)| self.port(index, port)).collect();
         }
         let timer = |callback: &Callback| {
-            let Trigger::Timer(period) = callback.trigger else { return None };
+            let Trigger::Timer(period) = callback.trigger else {
+                return None;
+            };
             Some(
                 json!({"id": callback.id, "period": dialect::duration(self.language, period), "group": self.group_variable(callback.group)}),
             )
         };
         context["timers"] = node.callbacks.iter().filter_map(timer).collect();
-        context["syncs"] = node.callbacks.iter().filter_map(|callback| self.sync(callback)).collect();
-        context["drivers"] =
-            node.drivers.iter().enumerate().map(|(index, driver)| self.driver(index, driver)).collect();
+        context["syncs"] = node
+            .callbacks
+            .iter()
+            .filter_map(|callback| self.sync(callback))
+            .collect();
+        context["drivers"] = node
+            .drivers
+            .iter()
+            .enumerate()
+            .map(|(index, driver)| self.driver(index, driver))
+            .collect();
 
         let lookup = |lookup: &roswright_model::node_type::Lookup| {
-            let summary = "At `stamp`, or else the latest. Nothing while the transform is not known.";
-            let doc =
-                if lookup.doc.is_empty() { summary.into() } else { format!("{}\n\n{summary}", lookup.doc) };
+            let summary =
+                "At `stamp`, or else the latest. Nothing while the transform is not known.";
+            let doc = if lookup.doc.is_empty() {
+                summary.into()
+            } else {
+                format!("{}\n\n{summary}", lookup.doc)
+            };
             json!({"id": lookup.id, "doc": doc, "frames": self.frames(&lookup.frames)})
         };
         context["lookups"] = node.lookups.iter().map(lookup).collect();
-        node.lookups.iter().for_each(|lookup| self.claim(&format!("lookup_{}", lookup.id), lookup.span));
+        node.lookups
+            .iter()
+            .for_each(|lookup| self.claim(&format!("lookup_{}", lookup.id), lookup.span));
         if node.ports.iter().any(|port| port.purpose != Purpose::Data) {
-            context["stamped_type"] = self.type_name("geometry_msgs/msg/TransformStamped", node.span).into();
+            context["stamped_type"] = self
+                .type_name("geometry_msgs/msg/TransformStamped", node.span)
+                .into();
         }
-        if node.ports.iter().any(|port| matches!(port.purpose, Purpose::Broadcast { .. })) {
-            context["transform_type"] = self.type_name("geometry_msgs/msg/Transform", node.span).into();
+        if node
+            .ports
+            .iter()
+            .any(|port| matches!(port.purpose, Purpose::Broadcast { .. }))
+        {
+            context["transform_type"] = self
+                .type_name("geometry_msgs/msg/Transform", node.span)
+                .into();
         }
     }
 
     fn group_variable(&self, group: Option<usize>) -> String {
-        match (self.language, group.map(|group| &self.node.groups[group].id)) {
+        match (
+            self.language,
+            group.map(|group| &self.node.groups[group].id),
+        ) {
             (Python, Some(id)) => format!("self._{id}_group"),
             (Python, None) => "None".into(),
             (Cpp, Some(id)) => format!("{id}_group_"),
@@ -60,8 +96,18 @@ impl Builder<'_> {
         let name = match &port.name {
             PortName::Fixed(name) => self.string(name),
             PortName::Parameter(parameter) => {
-                let path = self.parameter_paths.get(parameter.as_str()).map_or("", String::as_str);
-                format!("{}.{path}", if self.language == Python { "self.params" } else { "params()" })
+                let path = self
+                    .parameter_paths
+                    .get(parameter.as_str())
+                    .map_or("", String::as_str);
+                format!(
+                    "{}.{path}",
+                    if self.language == Python {
+                        "self.params"
+                    } else {
+                        "params()"
+                    }
+                )
             }
         };
         let mut value = json!({
@@ -76,7 +122,9 @@ impl Builder<'_> {
             (Purpose::TransformListener { is_static }, _) => {
                 value["listens"] = json!({"is_static": is_static})
             }
-            (Purpose::Data, Role::Publisher) => self.claim(&format!("publish_{}", port.id), port.span),
+            (Purpose::Data, Role::Publisher) => {
+                self.claim(&format!("publish_{}", port.id), port.span)
+            }
             (Purpose::Data, Role::Client) => self.claim(&format!("{}_client", port.id), port.span),
             (Purpose::Data, Role::Subscription | Role::Server) => {}
         }
@@ -89,12 +137,26 @@ impl Builder<'_> {
     }
 
     fn sync(&mut self, callback: &Callback) -> Option<Value> {
-        let Trigger::Sync { inputs, slop, queue } = &callback.trigger else { return None };
+        let Trigger::Sync {
+            inputs,
+            slop,
+            queue,
+        } = &callback.trigger
+        else {
+            return None;
+        };
         let mut types = Vec::new();
         for port in inputs.iter().map(|&input| &self.node.ports[input]) {
             let layout = self.library.interfaces.get(&port.type_name);
-            if layout.is_some_and(|layout| layout.wire_fields().all(|(_, field)| field.name != "header")) {
-                let message = format!("`{}` has no header, so it cannot be synchronised", port.type_name);
+            if layout.is_some_and(|layout| {
+                layout
+                    .wire_fields()
+                    .all(|(_, field)| field.name != "header")
+            }) {
+                let message = format!(
+                    "`{}` has no header, so it cannot be synchronised",
+                    port.type_name
+                );
                 self.plan.refuse(port.span, message, "use a stamped type");
             }
             types.push(self.type_name(&port.type_name, port.span));
@@ -106,14 +168,23 @@ impl Builder<'_> {
     }
 
     fn driver(&mut self, index: usize, driver: &Driver) -> Value {
-        let type_name =
-            format!("{}Channels", identifiers::safe(self.language, &driver.id).to_upper_camel_case());
+        let type_name = format!(
+            "{}Channels",
+            identifiers::safe(self.language, &driver.id).to_upper_camel_case()
+        );
         self.claim(&format!("{}_device", driver.id), driver.span);
         self.claim(&type_name, driver.span);
         let mut channels = Vec::new();
         for (position, channel) in driver.channels.iter().enumerate() {
-            let trigger = Trigger::Device { driver: index, channel: position };
-            let callback = self.node.callbacks.iter().find(|callback| callback.trigger == trigger);
+            let trigger = Trigger::Device {
+                driver: index,
+                channel: position,
+            };
+            let callback = self
+                .node
+                .callbacks
+                .iter()
+                .find(|callback| callback.trigger == trigger);
             let id = identifiers::safe(self.language, &channel.id);
             self.claim(&format!("{}_device.{id}", driver.id), channel.span);
             channels.push(json!({

@@ -36,11 +36,22 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn claim(&mut self, name: &str, span: Span) {
         if let Some(first) = self.members.insert(name.into(), span) {
-            let clash = crate::CANNOT_GENERATE
-                .at(span, format!("two members of `{}` would both be `{name}` in code", self.node.name));
-            let other = if first == self.node.span { "every node has one" } else { "this is the other" };
+            let clash = crate::CANNOT_GENERATE.at(
+                span,
+                format!(
+                    "two members of `{}` would both be `{name}` in code",
+                    self.node.name
+                ),
+            );
+            let other = if first == self.node.span {
+                "every node has one"
+            } else {
+                "this is the other"
+            };
             self.plan.report(
-                clash.label(first, other).help("rename it; `name: \"…\"` keeps an endpoint's name in ROS"),
+                clash
+                    .label(first, other)
+                    .help("rename it; `name: \"…\"` keeps an endpoint's name in ROS"),
             );
         }
     }
@@ -57,9 +68,14 @@ pub fn generate(
     packages: &mut Packages,
     plan: &mut Plan,
 ) {
-    let Some(package) = packages.named(node.package.as_deref(), node.span, plan) else { return };
+    let Some(package) = packages.named(node.package.as_deref(), node.span, plan) else {
+        return;
+    };
     let language = node.language;
-    let (class, module) = (class_name(node), identifiers::safe(language, &node.name.to_snake_case()));
+    let (class, module) = (
+        class_name(node),
+        identifiers::safe(language, &node.name.to_snake_case()),
+    );
     let duty = duties.of_type(node);
     let mut builder = Builder {
         node,
@@ -87,18 +103,35 @@ pub fn generate(
     context["imports"] = builder.types.imports(|_| true).into();
     builder.profiles.describe(&mut context);
     let mut used = builder.types.packages();
-    used.extend((!context["syncs"].as_array().is_none_or(Vec::is_empty)).then(|| "message_filters".into()));
     used.extend(
-        (!node.lookups.is_empty()).then(|| if language == Python { "tf2_ros_py" } else { "tf2" }.into()),
+        (!context["syncs"].as_array().is_none_or(Vec::is_empty)).then(|| "message_filters".into()),
     );
+    used.extend((!node.lookups.is_empty()).then(|| {
+        if language == Python {
+            "tf2_ros_py"
+        } else {
+            "tf2"
+        }
+        .into()
+    }));
 
     if module == "generated" {
-        plan.refuse(node.span, "`generated` is the name of the folder for generated code", "rename the node");
+        plan.refuse(
+            node.span,
+            "`generated` is the name of the folder for generated code",
+            "rename the node",
+        );
     }
-    let starter = package.declared.and_then(|declared| declared.starter.as_deref());
+    let starter = package
+        .declared
+        .and_then(|declared| declared.starter.as_deref());
     write_files(node, &context, hooks, starter, plan);
     support.push("process");
-    let main = if language == Python { format!("{module}_main") } else { module };
+    let main = if language == Python {
+        format!("{module}_main")
+    } else {
+        module
+    };
     let executable = node.executable.as_deref().unwrap_or_default();
     package.add(
         Program {
@@ -118,10 +151,18 @@ pub fn generate(
 fn class_name(node: &NodeType) -> String {
     let keeps_name = node.name.starts_with(|c: char| c.is_ascii_uppercase())
         && node.name.contains(|c: char| c.is_ascii_lowercase());
-    let name = if keeps_name { node.name.clone() } else { node.name.to_upper_camel_case() };
+    let name = if keeps_name {
+        node.name.clone()
+    } else {
+        node.name.to_upper_camel_case()
+    };
     // These would hide a part of the generated code.
     let is_taken = ["Exception", "Running"].contains(&name.as_str());
-    if is_taken { name + "Node" } else { identifiers::safe(node.language, &name) }
+    if is_taken {
+        name + "Node"
+    } else {
+        identifiers::safe(node.language, &name)
+    }
 }
 
 fn support_files(node: &NodeType, duty: &Duty) -> Vec<&'static str> {
@@ -132,10 +173,21 @@ fn support_files(node: &NodeType, duty: &Duty) -> Vec<&'static str> {
         ("managed_node", node.managed),
         ("overseer_link", duty.heartbeat.is_some()),
         ("parameters", true),
-        ("services", node.ports.iter().any(|port| port.role == Role::Client && !port.is_action())),
-        ("topic_statistics", node.language == Python && !duty.measured.is_empty()),
+        (
+            "services",
+            node.ports
+                .iter()
+                .any(|port| port.role == Role::Client && !port.is_action()),
+        ),
+        (
+            "topic_statistics",
+            node.language == Python && !duty.measured.is_empty(),
+        ),
     ];
-    files.into_iter().filter_map(|(name, is_needed)| is_needed.then_some(name)).collect()
+    files
+        .into_iter()
+        .filter_map(|(name, is_needed)| is_needed.then_some(name))
+        .collect()
 }
 
 fn write_files(
@@ -145,9 +197,13 @@ fn write_files(
     starter: Option<&std::path::Path>,
     plan: &mut Plan,
 ) {
-    let [package, module] = ["package", "module"].map(|key| context[key].as_str().unwrap_or_default());
-    let (own, headers, sources) =
-        (format!("{package}/{package}"), format!("{package}/include/{package}"), format!("{package}/src"));
+    let [package, module] =
+        ["package", "module"].map(|key| context[key].as_str().unwrap_or_default());
+    let (own, headers, sources) = (
+        format!("{package}/{package}"),
+        format!("{package}/include/{package}"),
+        format!("{package}/src"),
+    );
     let (generated, of_user): (&[_], &[_]) = match node.language {
         Python => (&[(&own, "_base.py"), (&own, "_main.py")], &[(&own, ".py")]),
         Cpp => (
@@ -162,14 +218,22 @@ fn write_files(
     };
     let render = |suffix: &str| templates::render(&format!("node{suffix}"), context);
     for (folder, suffix) in generated {
-        plan.add(format!("{folder}/generated/{module}{suffix}"), &render(suffix), node.span);
+        plan.add(
+            format!("{folder}/generated/{module}{suffix}"),
+            &render(suffix),
+            node.span,
+        );
     }
     let mut hooks = Some(hooks);
     for (folder, suffix) in of_user {
         let text = match starter.map(|folder| folder.join(format!("{module}{suffix}"))) {
             Some(path) if path.exists() || path.parent().is_some_and(|folder| !folder.is_dir()) => {
                 roswright_files::read_text(&path).unwrap_or_else(|error| {
-                    plan.refuse(node.span, error.to_string(), "check the package's `starter`");
+                    plan.refuse(
+                        node.span,
+                        error.to_string(),
+                        "check the package's `starter`",
+                    );
                     String::new()
                 })
             }
@@ -177,7 +241,11 @@ fn write_files(
         };
         plan.insert(
             format!("{folder}/{module}{suffix}"),
-            File { text, hooks: Some(hooks.take().unwrap_or_default()), origin: node.span },
+            File {
+                text,
+                hooks: Some(hooks.take().unwrap_or_default()),
+                origin: node.span,
+            },
         );
     }
 }

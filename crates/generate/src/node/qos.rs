@@ -23,8 +23,11 @@ pub struct Profiles {
 
 impl Profiles {
     pub fn describe(&self, context: &mut Value) {
-        context["profiles"] =
-            self.all.iter().map(|(_, name, fields)| json!({"name": name, "fields": fields})).collect();
+        context["profiles"] = self
+            .all
+            .iter()
+            .map(|(_, name, fields)| json!({"name": name, "fields": fields}))
+            .collect();
         context["has_durations"] = self
             .all
             .iter()
@@ -49,19 +52,37 @@ impl Builder<'_> {
                     format!("the {} of `{}` is unknown", policy.name(), port.id),
                     "set it",
                 ),
-                (Setting::BestAvailable, Some(distro)) => {
-                    self.plan.refuse(place, format!("{distro} has no `best_available`"), "set the policy")
-                }
+                (Setting::BestAvailable, Some(distro)) => self.plan.refuse(
+                    place,
+                    format!("{distro} has no `best_available`"),
+                    "set the policy",
+                ),
                 _ => {}
             }
         }
-        let stem = format!("qos_{}", port.profile.name.as_ref().unwrap_or(&port.id).to_snake_case());
+        let stem = format!(
+            "qos_{}",
+            port.profile
+                .name
+                .as_ref()
+                .unwrap_or(&port.id)
+                .to_snake_case()
+        );
         let stem = roswright_model::names::unused(&stem, &mut self.profiles.names);
-        let name = if self.language == Python { stem.to_uppercase() } else { stem + "_profile()" };
+        let name = if self.language == Python {
+            stem.to_uppercase()
+        } else {
+            stem + "_profile()"
+        };
         let fields = qos.settings().filter_map(|(policy, setting)| {
-            Some((policy.spec().rmw_field, field(self.language, policy, setting)?))
+            Some((
+                policy.spec().rmw_field,
+                field(self.language, policy, setting)?,
+            ))
         });
-        self.profiles.all.push((qos, name.clone(), fields.collect()));
+        self.profiles
+            .all
+            .push((qos, name.clone(), fields.collect()));
         name
     }
 }
@@ -69,13 +90,19 @@ impl Builder<'_> {
 /// `None` leaves the library's default, which is infinite.
 fn field(language: Language, policy: Policy, setting: Setting) -> Option<String> {
     let duration = |duration: Duration| match language {
-        Python => format!("rclpy.duration.Duration(nanoseconds={})", duration.as_nanos()),
+        Python => format!(
+            "rclpy.duration.Duration(nanoseconds={})",
+            duration.as_nanos()
+        ),
         Cpp => format!("{{{}u, {}u}}", duration.as_secs(), duration.subsec_nanos()),
     };
     let word = setting.to_string().to_uppercase();
     Some(match (&policy.spec().values, setting) {
         (Values::Words(_), _) if language == Python => {
-            format!("rclpy.qos.{}Policy.{word}", policy.name().to_upper_camel_case())
+            format!(
+                "rclpy.qos.{}Policy.{word}",
+                policy.name().to_upper_camel_case()
+            )
         }
         (Values::Words(_), _) => format!("RMW_QOS_POLICY_{}_{word}", policy.name().to_uppercase()),
         (Values::Count, Setting::Count(count)) => count.to_string(),

@@ -19,68 +19,93 @@ pub struct Types {
 
 impl Types {
     pub fn new(language: Language, class: &str) -> Self {
-        let taken =
-            ["Any", "Exception", "Parameters", "State", class, &format!("{class}Base")].map(String::from);
-        Types { language, names: BTreeMap::new(), taken: taken.into_iter().collect() }
+        let taken = [
+            "Any",
+            "Exception",
+            "Parameters",
+            "State",
+            class,
+            &format!("{class}Base"),
+        ]
+        .map(String::from);
+        Types {
+            language,
+            names: BTreeMap::new(),
+            taken: taken.into_iter().collect(),
+        }
     }
 
     /// In Python a type goes by its own name, unless something else has that.
     fn name(&mut self, package: &str, folder: &str, base: &str) -> String {
-        let name = self.names.entry([package, folder, base].map(String::from)).or_insert_with(|| match self
-            .language
-        {
-            Cpp => format!("{package}::{folder}::{base}"),
-            Python
-                if !base.ends_with("Group")
-                    && !base.ends_with("Channels")
-                    && self.taken.insert(base.into()) =>
-            {
-                base.into()
-            }
-            Python => roswright_model::names::unused(
-                &format!("{}{base}", package.to_upper_camel_case()),
-                &mut self.taken,
-            ),
-        });
+        let name = self
+            .names
+            .entry([package, folder, base].map(String::from))
+            .or_insert_with(|| match self.language {
+                Cpp => format!("{package}::{folder}::{base}"),
+                Python
+                    if !base.ends_with("Group")
+                        && !base.ends_with("Channels")
+                        && self.taken.insert(base.into()) =>
+                {
+                    base.into()
+                }
+                Python => roswright_model::names::unused(
+                    &format!("{}{base}", package.to_upper_camel_case()),
+                    &mut self.taken,
+                ),
+            });
         name.clone()
     }
 
     pub fn imports(&self, is_used: impl Fn(&str) -> bool) -> Vec<String> {
-        let used: Vec<_> = self.names.iter().filter(|(_, name)| is_used(name)).collect();
+        let used: Vec<_> = self
+            .names
+            .iter()
+            .filter(|(_, name)| is_used(name))
+            .collect();
         let mut lines = Vec::new();
         for module in used.chunk_by(|a, b| a.0[..2] == b.0[..2]) {
             let [package, folder, _] = module[0].0;
             if self.language == Cpp {
                 lines.extend(module.iter().map(|(key, _)| {
-                    format!("#include \"{package}/{folder}/{}.hpp\"", identifiers::header_name(&key[2]))
+                    format!(
+                        "#include \"{package}/{folder}/{}.hpp\"",
+                        identifiers::header_name(&key[2])
+                    )
                 }));
                 continue;
             }
-            let (plain, renamed): (Vec<_>, Vec<_>) = module.iter().partition(|(key, name)| key[2] == **name);
+            let (plain, renamed): (Vec<_>, Vec<_>) =
+                module.iter().partition(|(key, name)| key[2] == **name);
             let plain: Vec<&str> = plain.into_iter().map(|&(_, name)| name.as_str()).collect();
             lines.extend(
-                (!plain.is_empty()).then(|| format!("from {package}.{folder} import {}", plain.join(", "))),
+                (!plain.is_empty())
+                    .then(|| format!("from {package}.{folder} import {}", plain.join(", "))),
             );
             lines.extend(
-                renamed
-                    .into_iter()
-                    .map(|(key, name)| format!("from {package}.{folder} import {} as {name}", key[2])),
+                renamed.into_iter().map(|(key, name)| {
+                    format!("from {package}.{folder} import {} as {name}", key[2])
+                }),
             );
         }
         lines
     }
 
     pub fn packages(&self) -> BTreeSet<String> {
-        self.names.keys().map(|[package, ..]| package.clone()).collect()
+        self.names
+            .keys()
+            .map(|[package, ..]| package.clone())
+            .collect()
     }
 }
 
 impl Builder<'_> {
     pub(super) fn type_name(&mut self, name: &str, span: Span) -> String {
-        let is_usable = |word: &str| identifiers::is_word(word) && identifiers::reserved_in(word).is_none();
-        match split_type(name)
-            .filter(|&(package, _, base)| is_usable(package) && is_usable(base) && !base.contains('_'))
-        {
+        let is_usable =
+            |word: &str| identifiers::is_word(word) && identifiers::reserved_in(word).is_none();
+        match split_type(name).filter(|&(package, _, base)| {
+            is_usable(package) && is_usable(base) && !base.contains('_')
+        }) {
             Some((package, kind, base)) => self.types.name(package, kind.folder(), base),
             None => {
                 self.plan.refuse(
@@ -95,7 +120,10 @@ impl Builder<'_> {
 
     /// `Request` of a service, and the like.
     pub(super) fn part(&self, type_name: &str, part: &str) -> String {
-        format!("{type_name}{}{part}", if self.language == Python { "." } else { "::" })
+        format!(
+            "{type_name}{}{part}",
+            if self.language == Python { "." } else { "::" }
+        )
     }
 
     pub(super) fn data_type(&mut self, data_type: &DataType, span: Span) -> String {

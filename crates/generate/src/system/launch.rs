@@ -11,7 +11,13 @@ use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
 /// Up to Jazzy, a remap of an action's own name does nothing.
-const ACTION_PARTS: [&str; 5] = ["send_goal", "cancel_goal", "get_result", "feedback", "status"];
+const ACTION_PARTS: [&str; 5] = [
+    "send_goal",
+    "cancel_goal",
+    "get_result",
+    "feedback",
+    "status",
+];
 
 #[derive(Default)]
 struct LaunchFile {
@@ -27,15 +33,26 @@ pub fn generate(system: &System, helpers: Vec<Helper>, package: &mut Package, pl
     let position = |subsystem: Option<usize>| subsystem.map_or(0, |index| index + 1);
     let path = |position: usize| match position.checked_sub(1) {
         None => format!("launch/{}.launch.py", system.stem),
-        Some(index) => format!("launch/{0}/{0}.{1}.launch.py", system.stem, graph.subsystems[index].path),
+        Some(index) => format!(
+            "launch/{0}/{0}.{1}.launch.py",
+            system.stem, graph.subsystems[index].path
+        ),
     };
-    let mut files: Vec<LaunchFile> = (0..=graph.subsystems.len()).map(|_| LaunchFile::default()).collect();
+    let mut files: Vec<LaunchFile> = (0..=graph.subsystems.len())
+        .map(|_| LaunchFile::default())
+        .collect();
     for (index, subsystem) in graph.subsystems.iter().enumerate() {
-        files[position(subsystem.parent)].includes.push(python_string(&path(index + 1)));
+        files[position(subsystem.parent)]
+            .includes
+            .push(python_string(&path(index + 1)));
     }
-    files[0].processes.extend(helpers.iter().map(|helper| system.helper(helper)));
+    files[0]
+        .processes
+        .extend(helpers.iter().map(|helper| system.helper(helper)));
     for node in graph.nodes.iter().filter(|node| !node.is_recorded()) {
-        let Some(process) = system.node(node, plan) else { continue };
+        let Some(process) = system.node(node, plan) else {
+            continue;
+        };
         let file = &mut files[position(node.subsystem)];
         file.processes.push(process);
         package.runs_with.extend(node.definition.package.clone());
@@ -68,7 +85,11 @@ pub fn generate(system: &System, helpers: Vec<Helper>, package: &mut Package, pl
         );
     }
 
-    let hosts: Vec<String> = graph.hosts.iter().map(|host| python_string(&host.name)).collect();
+    let hosts: Vec<String> = graph
+        .hosts
+        .iter()
+        .map(|host| python_string(&host.name))
+        .collect();
     for (position, mut file) in files.into_iter().enumerate() {
         for ((host, domain), arguments) in file.managed {
             file.processes.push(system.helper(&Helper {
@@ -79,13 +100,14 @@ pub fn generate(system: &System, helpers: Vec<Helper>, package: &mut Package, pl
             }));
         }
         let uses_share = !file.includes.is_empty()
-            || file
-                .processes
-                .iter()
-                .any(|process| process["parameters"].is_string() || process["has_profiles"] == true);
+            || file.processes.iter().any(|process| {
+                process["parameters"].is_string() || process["has_profiles"] == true
+            });
         let doc = match position.checked_sub(1) {
             Some(index) => format!("Starts {} of {}.", graph.subsystems[index].path, graph.name),
-            None => format!("Starts {}.\n\n{}", graph.name, graph.doc).trim_end().into(),
+            None => format!("Starts {}.\n\n{}", graph.name, graph.doc)
+                .trim_end()
+                .into(),
         };
         let context = json!({
             "doc": doc, "package": system.package, "hosts": hosts, "uses_share": uses_share, "processes": file.processes, "includes": file.includes,
@@ -107,17 +129,23 @@ impl System<'_> {
     }
 
     /// What has no host starts with the first one.
-    fn process(&self, package: &str, executable: &str, host: Option<usize>, domain: Option<u32>) -> Value {
+    fn process(
+        &self,
+        package: &str,
+        executable: &str,
+        host: Option<usize>,
+        domain: Option<u32>,
+    ) -> Value {
         let environment = [
             ("ROS_DOMAIN_ID", domain.map(|id| id.to_string())),
             ("RMW_IMPLEMENTATION", self.middleware().map(String::from)),
         ];
-        let environment =
-            environment.into_iter().filter_map(|(name, value)| Some(format!("\"{name}\": \"{}\"", value?)));
-        let profiles = self
-            .profiles(host)
+        let environment = environment
             .into_iter()
-            .map(|(name, path)| format!("\"{name}\": os.path.join(share, {})", python_string(&path)));
+            .filter_map(|(name, value)| Some(format!("\"{name}\": \"{}\"", value?)));
+        let profiles = self.profiles(host).into_iter().map(|(name, path)| {
+            format!("\"{name}\": os.path.join(share, {})", python_string(&path))
+        });
         json!({
             "package": python_string(package),
             "executable": python_string(executable),
@@ -129,8 +157,17 @@ impl System<'_> {
     }
 
     fn helper(&self, helper: &Helper) -> Value {
-        let mut process = self.process(&self.package, &helper.executable, helper.host, helper.domain);
-        process["arguments"] = helper.arguments.iter().map(|argument| python_string(argument)).collect();
+        let mut process = self.process(
+            &self.package,
+            &helper.executable,
+            helper.host,
+            helper.domain,
+        );
+        process["arguments"] = helper
+            .arguments
+            .iter()
+            .map(|argument| python_string(argument))
+            .collect();
         process
     }
 
@@ -140,11 +177,16 @@ impl System<'_> {
         let text = parameter_file::text(node, plan);
         plan.add(format!("{}/{parameters}", self.package), &text, node.span);
         let component = node.container.as_ref().zip(definition.plugin.as_ref());
-        let program = component.map(|(_, plugin)| plugin).or(definition.executable.as_ref());
+        let program = component
+            .map(|(_, plugin)| plugin)
+            .or(definition.executable.as_ref());
         let Some((package, executable)) = definition.package.as_ref().zip(program) else {
             let skipped = NOT_GENERATED.at(
                 definition.span,
-                format!("`{}` is not launched, because the model does not say how", definition.name),
+                format!(
+                    "`{}` is not launched, because the model does not say how",
+                    definition.name
+                ),
             );
             let is_executor = definition.name == roswright_model::task::EXECUTOR;
             plan.report(skipped.help(if is_executor {
@@ -155,9 +197,13 @@ impl System<'_> {
             return None;
         };
         let mut process = self.process(package, executable, node.host, node.domain);
-        process["container"] = component.map(|(container, _)| python_string(container)).into();
+        process["container"] = component
+            .map(|(container, _)| python_string(container))
+            .into();
         process["name"] = python_string(&name.base).into();
-        process["namespace"] = (name.namespace != "/").then(|| python_string(&name.namespace)).into();
+        process["namespace"] = (name.namespace != "/")
+            .then(|| python_string(&name.namespace))
+            .into();
         process["parameters"] = python_string(&parameters).into();
         process["remaps"] = json!(remaps(node));
         Some(process)
@@ -167,18 +213,27 @@ impl System<'_> {
 fn remaps(node: &Node) -> Vec<[String; 2]> {
     let mut rules = Vec::new();
     for (index, remap) in node.remaps.iter().enumerate().filter(|(_, remap)| {
-        remap.from != remap.to || node.remaps.iter().filter(|other| other.from == remap.from).count() > 1
+        remap.from != remap.to
+            || node
+                .remaps
+                .iter()
+                .filter(|other| other.from == remap.from)
+                .count()
+                > 1
     }) {
         let ends = node.endpoints.iter().zip(&node.definition.ports);
-        let matched: Vec<_> =
-            ends.filter(|(endpoint, _)| endpoint.remap == Some(index as u32)).map(|(_, port)| port).collect();
+        let matched: Vec<_> = ends
+            .filter(|(endpoint, _)| endpoint.remap == Some(index as u32))
+            .map(|(_, port)| port)
+            .collect();
         // An external node may have endpoints that the model does not list.
         if !matched.is_empty() || node.definition.external {
             rules.push([python_string(&remap.from), python_string(&remap.to)]);
         }
         if matched.iter().any(|port| port.is_action()) {
             rules.extend(ACTION_PARTS.map(|part| {
-                [&remap.from, &remap.to].map(|name| python_string(&format!("{name}/_action/{part}")))
+                [&remap.from, &remap.to]
+                    .map(|name| python_string(&format!("{name}/_action/{part}")))
             }));
         }
     }

@@ -39,17 +39,31 @@ impl Duties {
         let mut duties = Duties::default();
         for graph in systems {
             let early = graph.distro.and_then(|(own, _)| {
-                DISTROS.into_iter().take_while(|&name| name != "iron").find(|&name| name == own)
+                DISTROS
+                    .into_iter()
+                    .take_while(|&name| name != "iron")
+                    .find(|&name| name == own)
             });
             for node in &graph.nodes {
-                let duty = duties.by_type.entry(node.definition.name.clone()).or_default();
+                let duty = duties
+                    .by_type
+                    .entry(node.definition.name.clone())
+                    .or_default();
                 duty.distro_before_iron = duty.distro_before_iron.or(early);
-                let Some(overseer) = &graph.overseer else { continue };
+                let Some(overseer) = &graph.overseer else {
+                    continue;
+                };
                 let own = (overseer.heartbeat, overseer::patience(overseer));
-                duty.heartbeat =
-                    Some(duty.heartbeat.map_or(own, |other| (own.0.min(other.0), own.1.max(other.1))));
-                let new: Vec<String> =
-                    overseer.modes.iter().filter(|mode| !duty.modes.contains(mode)).cloned().collect();
+                duty.heartbeat = Some(
+                    duty.heartbeat
+                        .map_or(own, |other| (own.0.min(other.0), own.1.max(other.1))),
+                );
+                let new: Vec<String> = overseer
+                    .modes
+                    .iter()
+                    .filter(|mode| !duty.modes.contains(mode))
+                    .cloned()
+                    .collect();
                 duty.modes.extend(new);
             }
             for (id, _) in qos_monitor::subscriptions(graph) {
@@ -87,10 +101,17 @@ struct Helper {
 
 pub fn generate(graph: &Graph, packages: &mut Packages, plan: &mut Plan) {
     let Some(span) = graph.span else { return };
-    let Some(package) = packages.named(graph.package.as_deref(), span, plan) else { return };
+    let Some(package) = packages.named(graph.package.as_deref(), span, plan) else {
+        return;
+    };
     let stem = Some(graph.name.to_snake_case()).filter(|stem| identifiers::is_word(stem));
     let stem = stem.unwrap_or_else(|| identifiers::safe(Language::Python, &graph.name));
-    let system = System { graph, package: package.name.clone(), stem, span };
+    let system = System {
+        graph,
+        package: package.name.clone(),
+        stem,
+        span,
+    };
     let mut helpers = Vec::from_iter(overseer::generate(&system, package, plan));
     helpers.extend(qos_monitor::generate(&system, package, plan));
     profiles::generate(&system, plan);

@@ -23,12 +23,22 @@ pub fn patience(overseer: &Overseer) -> Duration {
 pub fn generate(system: &System, package: &mut Package, plan: &mut Plan) -> Option<Helper> {
     let graph = system.graph;
     let overseer = graph.overseer.as_ref()?;
-    let home = graph.nodes.iter().find(|node| node.critical).or(graph.nodes.first());
-    let is_with_it =
-        |node: &roswright_model::graph::Node| home.is_some_and(|home| home.domain_id() == node.domain_id());
+    let home = graph
+        .nodes
+        .iter()
+        .find(|node| node.critical)
+        .or(graph.nodes.first());
+    let is_with_it = |node: &roswright_model::graph::Node| {
+        home.is_some_and(|home| home.domain_id() == node.domain_id())
+    };
     let channels = Channels::new(graph);
     let (mut nodes, mut imports) = (Vec::new(), BTreeSet::new());
-    for (index, node) in graph.nodes.iter().enumerate().filter(|(_, node)| !node.is_recorded()) {
+    for (index, node) in graph
+        .nodes
+        .iter()
+        .enumerate()
+        .filter(|(_, node)| !node.is_recorded())
+    {
         if node.full_name() == Some("/overseer") {
             plan.refuse(
                 node.span,
@@ -42,17 +52,18 @@ pub fn generate(system: &System, package: &mut Package, plan: &mut Plan) -> Opti
                 "put them in one domain",
             );
         } else if !is_with_it(node) {
-            plan.report(
-                NOT_GENERATED.at(
-                    node.span,
-                    format!("{node} is in another domain than the overseer, and sees no mode"),
-                ),
-            );
+            plan.report(NOT_GENERATED.at(
+                node.span,
+                format!("{node} is in another domain than the overseer, and sees no mode"),
+            ));
             continue;
         }
         let mut arguments = vec![
             python_string(node.full_name()?),
-            format!("critical={}", dialect::literal(Python, &Value::Bool(node.critical))),
+            format!(
+                "critical={}",
+                dialect::literal(Python, &Value::Bool(node.critical))
+            ),
         ];
         arguments.extend(node.definition.external.then(|| "external=True".into()));
         if node.definition.external && node.critical {
@@ -67,7 +78,9 @@ pub fn generate(system: &System, package: &mut Package, plan: &mut Plan) -> Opti
                 None => {
                     let slow = NOT_GENERATED.at(
                         node.span,
-                        format!("{node} sends no heartbeat, so its death shows only when DDS forgets it"),
+                        format!(
+                            "{node} sends no heartbeat, so its death shows only when DDS forgets it"
+                        ),
                     );
                     plan.report(slow.help("declare the `rate` of a topic that only it publishes"));
                 }
@@ -79,14 +92,35 @@ pub fn generate(system: &System, package: &mut Package, plan: &mut Plan) -> Opti
     let tuple = |names: Vec<&str>| {
         dialect::literal(
             Python,
-            &Value::List(names.into_iter().map(|name| Value::Text(name.into())).collect()),
+            &Value::List(
+                names
+                    .into_iter()
+                    .map(|name| Value::Text(name.into()))
+                    .collect(),
+            ),
         )
     };
     let transitions = overseer.transitions.iter().map(|transition| {
-        let sources = tuple(transition.from.iter().map(|&mode| overseer.modes[mode].as_str()).collect());
-        let on_failure =
-            tuple(transition.on_failure.iter().filter_map(|&node| graph.nodes[node].full_name()).collect());
-        [python_string(&transition.name), sources, python_string(&overseer.modes[transition.to]), on_failure]
+        let sources = tuple(
+            transition
+                .from
+                .iter()
+                .map(|&mode| overseer.modes[mode].as_str())
+                .collect(),
+        );
+        let on_failure = tuple(
+            transition
+                .on_failure
+                .iter()
+                .filter_map(|&node| graph.nodes[node].full_name())
+                .collect(),
+        );
+        [
+            python_string(&transition.name),
+            sources,
+            python_string(&overseer.modes[transition.to]),
+            on_failure,
+        ]
     });
     let context = json!({
         "system": graph.name,
@@ -135,7 +169,11 @@ fn sign_of_life<'g>(
     node: usize,
 ) -> Option<(&'g str, [&'g str; 2], f64)> {
     let definition = &graph.nodes[node].definition;
-    let ports = definition.ports.iter().enumerate().filter(|(_, port)| port.role == Role::Publisher);
+    let ports = definition
+        .ports
+        .iter()
+        .enumerate()
+        .filter(|(_, port)| port.role == Role::Publisher);
     let periodic = ports.filter_map(|(index, port)| {
         let id = EndpointId { node, port: index };
         let timer = definition
@@ -143,9 +181,17 @@ fn sign_of_life<'g>(
             .iter()
             .filter(|callback| callback.publishes.contains(&index))
             .find_map(|callback| {
-                if let Trigger::Timer(period) = callback.trigger { Some(period.as_secs_f64()) } else { None }
+                if let Trigger::Timer(period) = callback.trigger {
+                    Some(period.as_secs_f64())
+                } else {
+                    None
+                }
             });
-        let period = if let Some(Rate::Hertz(hertz)) = port.rate { 1.0 / hertz } else { timer? };
+        let period = if let Some(Rate::Hertz(hertz)) = port.rate {
+            1.0 / hertz
+        } else {
+            timer?
+        };
         let (owner, _, base) = split_type(&port.type_name)
             .filter(|(owner, _, base)| identifiers::is_word(owner) && identifiers::is_word(base))?;
         (channels.of(id)?.providers.len() == 1).then_some((

@@ -7,11 +7,22 @@ use roswright_model::parameter::Value;
 
 /// An external node keeps its own defaults.
 pub fn text(node: &Node, plan: &mut Plan) -> String {
-    let values = if node.definition.external { node.given_values() } else { node.values() };
+    let values = if node.definition.external {
+        node.given_values()
+    } else {
+        node.values()
+    };
     let mut lines = String::new();
     for (name, value) in values {
-        let place = || node.assignment(name).map_or(node.span, |assignment| assignment.span);
-        if value.items().iter().any(|item| matches!(item, Value::Text(text) if text.contains('\0'))) {
+        let place = || {
+            node.assignment(name)
+                .map_or(node.span, |assignment| assignment.span)
+        };
+        if value
+            .items()
+            .iter()
+            .any(|item| matches!(item, Value::Text(text) if text.contains('\0')))
+        {
             plan.refuse(place(), "ROS ends a string at `\\u{0}`", "remove it");
         } else if !value.items().is_empty() {
             lines += &format!("    {}: {}\n", python_string(name), scalar(value));
@@ -28,16 +39,28 @@ pub fn text(node: &Node, plan: &mut Plan) -> String {
             );
         }
     }
-    let body = if lines.is_empty() { " {}\n".into() } else { format!("\n{lines}") };
-    format!("{}:\n  ros__parameters:{body}", node.full_name().unwrap_or_default())
+    let body = if lines.is_empty() {
+        " {}\n".into()
+    } else {
+        format!("\n{lines}")
+    };
+    format!(
+        "{}:\n  ros__parameters:{body}",
+        node.full_name().unwrap_or_default()
+    )
 }
 
 fn scalar(value: &Value) -> String {
     match value {
         Value::Double(double) if double.is_nan() => ".nan".into(),
-        Value::Double(double) if double.is_infinite() => if *double < 0.0 { "-.inf" } else { ".inf" }.into(),
+        Value::Double(double) if double.is_infinite() => {
+            if *double < 0.0 { "-.inf" } else { ".inf" }.into()
+        }
         Value::Text(text) => python_string(text),
-        Value::List(items) => format!("[{}]", items.iter().map(scalar).collect::<Vec<_>>().join(", ")),
+        Value::List(items) => format!(
+            "[{}]",
+            items.iter().map(scalar).collect::<Vec<_>>().join(", ")
+        ),
         _ => value.to_string(),
     }
 }

@@ -7,18 +7,23 @@ use roswright_model::system::Middleware;
 use serde_json::json;
 
 /// Each vendor's variable, and the end of its file's name.
-const FILES: [(&str, &str); 2] =
-    [("FASTRTPS_DEFAULT_PROFILES_FILE", "fastdds.xml"), ("CYCLONEDDS_URI", "cyclonedds.xml")];
+const FILES: [(&str, &str); 2] = [
+    ("FASTRTPS_DEFAULT_PROFILES_FILE", "fastdds.xml"),
+    ("CYCLONEDDS_URI", "cyclonedds.xml"),
+];
 
 impl System<'_> {
     /// The variables for a process on this host, each with a path in the package.
     pub(super) fn profiles(&self, host: Option<usize>) -> Vec<(&'static str, String)> {
-        let tuned =
-            host.filter(|_| self.graph.tuning(host) != (None, None)).map(|host| &self.graph.hosts[host].name);
+        let tuned = host
+            .filter(|_| self.graph.tuning(host) != (None, None))
+            .map(|host| &self.graph.hosts[host].name);
         tuned
             .into_iter()
             .flat_map(|host| {
-                FILES.map(|(variable, file)| (variable, format!("config/{}/{host}.{file}", self.stem)))
+                FILES.map(|(variable, file)| {
+                    (variable, format!("config/{}/{host}.{file}", self.stem))
+                })
             })
             .collect()
     }

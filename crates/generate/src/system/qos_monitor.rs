@@ -23,29 +23,39 @@ pub fn subscriptions(graph: &Graph) -> Vec<(EndpointId, Vec<&Requirement>)> {
             }
         }
     }
-    let all = graph.endpoints().filter(|&id| graph.port(id).role == Role::Subscription);
-    all.filter_map(|id| Some((id, required.get(graph.endpoint(id).name.as_str())?.clone()))).collect()
+    let all = graph
+        .endpoints()
+        .filter(|&id| graph.port(id).role == Role::Subscription);
+    all.filter_map(|id| Some((id, required.get(graph.endpoint(id).name.as_str())?.clone())))
+        .collect()
 }
 
 pub fn generate(system: &System, package: &mut Package, plan: &mut Plan) -> Vec<Helper> {
     let graph = system.graph;
     let mut generated = graph.nodes.iter().filter(|node| !node.definition.external);
-    let language = graph.language.unwrap_or(if generated.all(|node| node.definition.language == Cpp) {
-        Cpp
-    } else {
-        Python
-    });
+    let language =
+        graph
+            .language
+            .unwrap_or(if generated.all(|node| node.definition.language == Cpp) {
+                Cpp
+            } else {
+                Python
+            });
     let (mut watches, mut domains) = (Vec::new(), BTreeSet::new());
     for (id, requirements) in subscriptions(graph) {
         let (node, topic) = (&graph.nodes[id.node], &graph.endpoint(id).name);
         if node.definition.external {
             plan.report(NOT_GENERATED.at(
                 node.span,
-                format!("{node} is external, so the requirement on `{topic}` is not measured there"),
+                format!(
+                    "{node} is external, so the requirement on `{topic}` is not measured there"
+                ),
             ));
             continue;
         }
-        let clauses = requirements.iter().flat_map(|required| required.condition.clauses());
+        let clauses = requirements
+            .iter()
+            .flat_map(|required| required.condition.clauses());
         let subscriber = node.full_name().unwrap_or_default();
         domains.insert(node.domain);
         watches.push(json!({
@@ -71,7 +81,10 @@ pub fn generate(system: &System, package: &mut Package, plan: &mut Plan) -> Vec<
     };
     plan.add(
         path,
-        &templates::render(template, &json!({"package": name, "system": graph.name, "watches": watches})),
+        &templates::render(
+            template,
+            &json!({"package": name, "system": graph.name, "watches": watches}),
+        ),
         system.span,
     );
     let packages = BTreeSet::new();
@@ -93,7 +106,12 @@ pub fn generate(system: &System, package: &mut Package, plan: &mut Plan) -> Vec<
     let host = graph.overseer.as_ref().and_then(|overseer| overseer.host);
     domains
         .into_iter()
-        .map(|domain| Helper { executable: executable.clone(), host, domain, arguments: Vec::new() })
+        .map(|domain| Helper {
+            executable: executable.clone(),
+            host,
+            domain,
+            arguments: Vec::new(),
+        })
         .collect()
 }
 
@@ -102,7 +120,11 @@ fn verdict(language: Language, condition: &Condition) -> String {
         Condition::Compare(comparison) => {
             let (metric, test) = (
                 comparison.metric.name,
-                format!("value {} {:?}", comparison.relation.symbol(), comparison.bound),
+                format!(
+                    "value {} {:?}",
+                    comparison.relation.symbol(),
+                    comparison.bound
+                ),
             );
             return match language {
                 Python => format!("holds(metrics, \"{metric}\", lambda value: {test})"),
@@ -113,7 +135,11 @@ fn verdict(language: Language, condition: &Condition) -> String {
         Condition::All(parts) => ("min", parts),
         Condition::Any(parts) => ("max", parts),
     };
-    let parts = parts.iter().map(|part| verdict(language, part)).collect::<Vec<_>>().join(", ");
+    let parts = parts
+        .iter()
+        .map(|part| verdict(language, part))
+        .collect::<Vec<_>>()
+        .join(", ");
     if language == Python {
         format!("{function}([{parts}])")
     } else {

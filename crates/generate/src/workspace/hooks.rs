@@ -6,11 +6,17 @@ use crate::Hook;
 /// By the text alone: a line that is no comment declares a function of this name.
 fn defines(text: &str, name: &str) -> bool {
     text.lines().any(|line| {
-        let code = line.split("//").next().and_then(|code| code.split('#').next()).unwrap_or_default();
+        let code = line
+            .split("//")
+            .next()
+            .and_then(|code| code.split('#').next())
+            .unwrap_or_default();
         code.match_indices(name).any(|(at, _)| {
             let (before, after) = (&code[..at], code[at + name.len()..].trim_start());
             before.ends_with(' ')
-                && before.trim_end().ends_with(|c: char| c.is_ascii_alphanumeric())
+                && before
+                    .trim_end()
+                    .ends_with(|c: char| c.is_ascii_alphanumeric())
                 && after.starts_with('(')
         })
     })
@@ -40,7 +46,9 @@ pub fn review(
         signatures.insert(name.clone(), hook.signature.clone());
     }
     for (name, signature) in known.into_iter().filter(|(name, _)| defines(text, name)) {
-        advice.push(format!("the model no longer calls `{name}` in {path}; remove it"));
+        advice.push(format!(
+            "the model no longer calls `{name}` in {path}; remove it"
+        ));
         signatures.insert(name, signature);
     }
     signatures

@@ -27,23 +27,29 @@ fn digest(text: &str) -> String {
 impl Manifest {
     pub fn parse(text: &str) -> Result<Manifest> {
         let damaged = |cause: &dyn std::fmt::Display| {
-            Error::other(format!("this file is damaged ({cause}); remove it, and generate again"))
+            Error::other(format!(
+                "this file is damaged ({cause}); remove it, and generate again"
+            ))
         };
         let mut value: Value = serde_json::from_str(text).map_err(|cause| damaged(&cause))?;
         match value["format"].as_u64() {
             Some(FORMAT) => {}
             Some(later) if later > FORMAT => {
-                return Err(Error::other(format!("its format {later} is from a later Roswright")));
+                return Err(Error::other(format!(
+                    "its format {later} is from a later Roswright"
+                )));
             }
             _ => return Err(damaged(&"it has no format")),
         }
         let generated: BTreeMap<String, String> =
             serde_json::from_value(value["generated"].take()).map_err(|cause| damaged(&cause))?;
-        let hooks = serde_json::from_value(value["hooks"].take()).map_err(|cause| damaged(&cause))?;
-        match generated
-            .keys()
-            .find(|path| !Path::new(path).components().all(|part| matches!(part, Component::Normal(_))))
-        {
+        let hooks =
+            serde_json::from_value(value["hooks"].take()).map_err(|cause| damaged(&cause))?;
+        match generated.keys().find(|path| {
+            !Path::new(path)
+                .components()
+                .all(|part| matches!(part, Component::Normal(_)))
+        }) {
             Some(path) => Err(damaged(&format!("`{path}` is outside its folder"))),
             None => Ok(Manifest { generated, hooks }),
         }
@@ -58,6 +64,9 @@ impl Manifest {
     }
 
     pub fn text(&self) -> String {
-        format!("{:#}\n", json!({"format": FORMAT, "generated": self.generated, "hooks": self.hooks}))
+        format!(
+            "{:#}\n",
+            json!({"format": FORMAT, "generated": self.generated, "hooks": self.hooks})
+        )
     }
 }

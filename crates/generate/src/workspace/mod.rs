@@ -44,9 +44,9 @@ fn read(path: &Path) -> Result<Option<String>> {
         Ok(_) if !path.is_file() => Err(at(path)(Error::other("this is in the way of a file"))),
         Ok(_) => {
             let bytes = std::fs::read(path).map_err(at(path))?;
-            Ok(Some(
-                roswright_files::decode(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into()),
-            ))
+            Ok(Some(roswright_files::decode(&bytes).unwrap_or_else(|_| {
+                String::from_utf8_lossy(&bytes).into()
+            })))
         }
     }
 }
@@ -63,7 +63,9 @@ pub fn compare(plan: &Plan, folder: &Path) -> Result<Changes> {
     let (mut new, mut files, mut advice) = (Manifest::default(), Vec::new(), Vec::new());
     let backup = |path: &str, present: &str| {
         let mut names = (1..).map(|number| format!("{path}.edited-{number}"));
-        names.find(|name| folder.join(name).symlink_metadata().is_err()).filter(|_| !old.wrote(path, present))
+        names
+            .find(|name| folder.join(name).symlink_metadata().is_err())
+            .filter(|_| !old.wrote(path, present))
     };
     for (path, file) in &plan.files {
         let present = read(&folder.join(path))?;
@@ -72,7 +74,13 @@ pub fn compare(plan: &Plan, folder: &Path) -> Result<Changes> {
                 let known = old.hooks.get(path).cloned().unwrap_or_default();
                 new.hooks.insert(
                     path.clone(),
-                    hooks::review(path, present.as_ref().unwrap_or(&file.text), wanted, known, &mut advice),
+                    hooks::review(
+                        path,
+                        present.as_ref().unwrap_or(&file.text),
+                        wanted,
+                        known,
+                        &mut advice,
+                    ),
                 );
             }
             None => new.record(path, &file.text),
@@ -91,21 +99,39 @@ pub fn compare(plan: &Plan, folder: &Path) -> Result<Changes> {
                 return Err(at(&folder.join(path))(refusal));
             }
         };
-        files.push(Change { path: path.clone(), action, backup });
+        files.push(Change {
+            path: path.clone(),
+            action,
+            backup,
+        });
     }
-    for path in old.generated.keys().filter(|path| !plan.files.contains_key(*path)) {
+    for path in old
+        .generated
+        .keys()
+        .filter(|path| !plan.files.contains_key(*path))
+    {
         files.extend(read(&folder.join(path))?.map(|present| Change {
             path: path.clone(),
             action: Action::Remove,
             backup: backup(path, &present),
         }));
     }
-    for path in old.hooks.keys().filter(|path| !plan.files.contains_key(*path) && folder.join(path).exists())
+    for path in old
+        .hooks
+        .keys()
+        .filter(|path| !plan.files.contains_key(*path) && folder.join(path).exists())
     {
-        advice.push(format!("{path} belongs to no node any more; it is yours, and stays"));
+        advice.push(format!(
+            "{path} belongs to no node any more; it is yours, and stays"
+        ));
     }
     let manifest = Some(new.text()).filter(|text| Some(text) != old_text.as_ref());
-    Ok(Changes { folder: folder.into(), files, advice, manifest })
+    Ok(Changes {
+        folder: folder.into(),
+        files,
+        advice,
+        manifest,
+    })
 }
 
 impl Changes {
@@ -117,6 +143,10 @@ impl Changes {
             backup: None,
         });
         let all: Vec<&Change> = self.files.iter().chain(&manifest).collect();
-        if all.is_empty() { Ok(()) } else { transaction::apply(&self.folder, &all) }
+        if all.is_empty() {
+            Ok(())
+        } else {
+            transaction::apply(&self.folder, &all)
+        }
     }
 }

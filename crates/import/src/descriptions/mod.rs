@@ -48,10 +48,16 @@ pub struct Descriptions<'a> {
 }
 
 impl<'a> Descriptions<'a> {
-    pub fn new(declared: &[Arc<NodeType>], packages: &'a Packages, sources: &'a mut Sources) -> Self {
+    pub fn new(
+        declared: &[Arc<NodeType>],
+        packages: &'a Packages,
+        sources: &'a mut Sources,
+    ) -> Self {
         let programs = |node: &Arc<NodeType>| {
-            let programs =
-                [node.executable.clone().map(Program::Executable), node.plugin.clone().map(Program::Plugin)];
+            let programs = [
+                node.executable.clone().map(Program::Executable),
+                node.plugin.clone().map(Program::Plugin),
+            ];
             programs.map(|program| Some(((node.package.clone(), program?), node.clone())))
         };
         Descriptions {
@@ -85,8 +91,19 @@ impl<'a> Descriptions<'a> {
     /// The programs that the files on the command line describe.
     pub fn named_programs(&self) -> Vec<(Option<String>, String, Span)> {
         let mut seen = FxHashSet::default();
-        let distinct = self.named.iter().filter(|named| seen.insert(&named.program));
-        distinct.map(|named| (named.package.clone(), named.program.clone(), named.node.span)).collect()
+        let distinct = self
+            .named
+            .iter()
+            .filter(|named| seen.insert(&named.program));
+        distinct
+            .map(|named| {
+                (
+                    named.package.clone(),
+                    named.program.clone(),
+                    named.node.span,
+                )
+            })
+            .collect()
     }
 
     /// A node of the model comes first, then files on the command line, then those in the package.
@@ -101,7 +118,9 @@ impl<'a> Descriptions<'a> {
         if let Some(known) = self.declared.get(&key) {
             return known.clone();
         }
-        let build = package.map(|package| self.build(package)).unwrap_or_default();
+        let build = package
+            .map(|package| self.build(package))
+            .unwrap_or_default();
         let twin = build.twin_of(program);
         let keys = [(None, Some(program.clone())), (key.0.clone(), twin.clone())];
         if let Some(known) = keys.into_iter().find_map(|(package, program)| {
@@ -113,19 +132,28 @@ impl<'a> Descriptions<'a> {
         }
 
         let base = program.base_name();
-        let names: Vec<&str> = [Some(&*base), twin.as_ref().map(Program::text), Some(program.text())]
-            .into_iter()
-            .flatten()
-            .collect();
+        let names: Vec<&str> = [
+            Some(&*base),
+            twin.as_ref().map(Program::text),
+            Some(program.text()),
+        ]
+        .into_iter()
+        .flatten()
+        .collect();
         let is_meant = |named: &&Named| {
             (named.package.is_none() || named.package.as_deref() == package)
                 && (names.contains(&&*named.program) || node_name == Some(&named.program))
         };
-        let mut parts: Vec<NodeType> =
-            self.named.iter().filter(is_meant).map(|named| named.node.clone()).collect();
+        let mut parts: Vec<NodeType> = self
+            .named
+            .iter()
+            .filter(is_meant)
+            .map(|named| named.node.clone())
+            .collect();
         if parts.iter().all(|part| part.partial) {
             parts.extend(
-                package.and_then(|package| names.iter().find_map(|name| self.nodl_of(package, name))),
+                package
+                    .and_then(|package| names.iter().find_map(|name| self.nodl_of(package, name))),
             );
         }
         for (path, is_certain) in build.parameter_files(program) {
@@ -143,7 +171,9 @@ impl<'a> Descriptions<'a> {
         node.partial &= package != Some("rclcpp_components");
         match program {
             Program::Executable(name) => node.executable = Some(name.clone()),
-            Program::Plugin(name) => (node.plugin, node.language) = (Some(name.clone()), Language::Cpp),
+            Program::Plugin(name) => {
+                (node.plugin, node.language) = (Some(name.clone()), Language::Cpp)
+            }
         }
         let node = Arc::new(node);
         self.declared.insert(key, node.clone());
@@ -161,7 +191,10 @@ impl<'a> Descriptions<'a> {
                     .unwrap_or_default(),
             )
         };
-        self.builds.entry(package.into()).or_insert_with(read).clone()
+        self.builds
+            .entry(package.into())
+            .or_insert_with(read)
+            .clone()
     }
 
     fn nodl_path(&mut self, package: &str, name: &str) -> Option<PathBuf> {
@@ -215,23 +248,35 @@ impl<'a> Descriptions<'a> {
 
 fn merged(parts: Vec<NodeType>, span: Span) -> NodeType {
     let mut parts = parts.into_iter();
-    let mut node =
-        parts.next().unwrap_or_else(|| NodeType { partial: true, ..NodeType::new("", span, true) });
+    let mut node = parts.next().unwrap_or_else(|| NodeType {
+        partial: true,
+        ..NodeType::new("", span, true)
+    });
     for part in parts {
         node.partial &= part.partial;
-        let known: FxHashSet<String> =
-            node.parameters.iter().map(|parameter| parameter.name.clone()).collect();
-        node.parameters
-            .extend(part.parameters.into_iter().filter(|parameter| !known.contains(&parameter.name)));
+        let known: FxHashSet<String> = node
+            .parameters
+            .iter()
+            .map(|parameter| parameter.name.clone())
+            .collect();
+        node.parameters.extend(
+            part.parameters
+                .into_iter()
+                .filter(|parameter| !known.contains(&parameter.name)),
+        );
         if node.ports.is_empty() {
             (node.ports, node.default_name) = (part.ports, part.default_name);
         }
     }
     let mut ids = FxHashSet::default();
-    node.ports.iter_mut().for_each(|port| port.id = unused(&identifier(port), &mut ids));
+    node.ports
+        .iter_mut()
+        .for_each(|port| port.id = unused(&identifier(port), &mut ids));
     node
 }
 
 fn identifier(port: &Port) -> String {
-    port.id.trim_start_matches(['~', '/']).replace(|letter: char| !letter.is_ascii_alphanumeric(), "_")
+    port.id
+        .trim_start_matches(['~', '/'])
+        .replace(|letter: char| !letter.is_ascii_alphanumeric(), "_")
 }

@@ -15,7 +15,9 @@ use std::sync::Arc;
 impl Descriptions<'_> {
     /// Each is named after its executable.
     pub(super) fn nodl_xml(&mut self, path: &Path) -> Vec<NodeType> {
-        let Some((file, text)) = self.text(path) else { return Vec::new() };
+        let Some((file, text)) = self.text(path) else {
+            return Vec::new();
+        };
         match xml::parse(&text) {
             Ok(document) => document
                 .root_element()
@@ -23,9 +25,9 @@ impl Descriptions<'_> {
                 .filter(xml::Node::is_element)
                 .filter_map(|node| self.xml_node(node, file))
                 .collect(),
-            Err(error) => {
-                Vec::from_iter(self.refuse(Span::new(file, error.offset..error.offset), error.message))
-            }
+            Err(error) => Vec::from_iter(
+                self.refuse(Span::new(file, error.offset..error.offset), error.message),
+            ),
         }
     }
 
@@ -36,7 +38,11 @@ impl Descriptions<'_> {
                 "expected a `node` with an `executable`",
             );
         };
-        let mut node = NodeType::new(executable.value(), Span::new(file, executable.range()), true);
+        let mut node = NodeType::new(
+            executable.value(),
+            Span::new(file, executable.range()),
+            true,
+        );
         node.default_name = element.attribute("name").map(String::from);
         for member in element.children().filter(xml::Node::is_element) {
             let span = Span::new(file, member.range());
@@ -52,10 +58,15 @@ impl Descriptions<'_> {
         let (name, written_type) = (member.attribute("name")?, member.attribute("type")?);
         let (kind, roles) = match member.tag_name().name() {
             "parameter" => {
-                return value_type(written_type)
-                    .map(|(found, _)| node.parameters.push(Parameter::new(name.into(), span, found)));
+                return value_type(written_type).map(|(found, _)| {
+                    node.parameters
+                        .push(Parameter::new(name.into(), span, found))
+                });
             }
-            "topic" => (InterfaceKind::Message, [Role::Publisher, Role::Subscription]),
+            "topic" => (
+                InterfaceKind::Message,
+                [Role::Publisher, Role::Subscription],
+            ),
             "service" => (InterfaceKind::Service, [Role::Server, Role::Client]),
             "action" => (InterfaceKind::Action, [Role::Server, Role::Client]),
             _ => return None,
@@ -63,17 +74,30 @@ impl Descriptions<'_> {
         let qos = member.children().find(|child| child.has_tag_name("qos"));
         let mut profile = Profile::new(
             None,
-            if qos.is_none() && kind == InterfaceKind::Message { Qos::UNKNOWN } else { Qos::default() },
+            if qos.is_none() && kind == InterfaceKind::Message {
+                Qos::UNKNOWN
+            } else {
+                Qos::default()
+            },
         );
         for &policy in Policy::ALL {
             if let Some(given) = qos.and_then(|qos| qos.attribute_node(policy.spec().rmw_field)) {
-                profile.set(policy, setting(policy, given.value())?, Span::new(span.file, given.range()));
+                profile.set(
+                    policy,
+                    setting(policy, given.value())?,
+                    Span::new(span.file, given.range()),
+                );
             }
         }
-        let (type_name, profile, before) =
-            (full_type(written_type, kind)?, Arc::new(profile), node.ports.len());
+        let (type_name, profile, before) = (
+            full_type(written_type, kind)?,
+            Arc::new(profile),
+            node.ports.len(),
+        );
         let has = |role: &Role| {
-            member.attribute("role").is_some_and(|own| own == "both" || own == role.noun())
+            member
+                .attribute("role")
+                .is_some_and(|own| own == "both" || own == role.noun())
                 || member.attribute(role.noun()) == Some("true")
         };
         node.ports.extend(

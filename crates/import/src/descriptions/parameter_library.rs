@@ -9,13 +9,16 @@ use std::path::Path;
 
 fn holds_declaration(level: &Yaml) -> bool {
     level.text_of("type").and_then(value_type).is_some()
-        || level.entries().iter().any(|(_, inner)| holds_declaration(inner))
+        || level
+            .entries()
+            .iter()
+            .any(|(_, inner)| holds_declaration(inner))
 }
 
 /// The one key at the root of such a file.
 pub fn root_name(text: &str) -> Option<String> {
-    let documents =
-        (text.contains("type") && !text.contains("ros__parameters:")).then(|| yaml::parse(text).ok())??;
+    let documents = (text.contains("type") && !text.contains("ros__parameters:"))
+        .then(|| yaml::parse(text).ok())??;
     match documents.first()?.entries() {
         [(name, body)] if holds_declaration(body) => name.text().map(String::from),
         _ => None,
@@ -40,7 +43,13 @@ pub fn value_type(name: &str) -> Option<(ValueType, Option<u32>)> {
         "string" => Scalar::Text,
         _ => return None,
     };
-    Some((ValueType { scalar, list: item.is_some() }, bound))
+    Some((
+        ValueType {
+            scalar,
+            list: item.is_some(),
+        },
+        bound,
+    ))
 }
 
 fn typed(written: &Yaml, scalar: Scalar) -> Option<Value> {
@@ -63,10 +72,18 @@ fn typed(written: &Yaml, scalar: Scalar) -> Option<Value> {
 fn validate(parameter: &mut Parameter, name: &str, written: &Yaml) -> Option<()> {
     let scalar = parameter.value_type.scalar;
     let argument = |index: usize| {
-        typed(written, scalar)?.items().get(index).filter(|item| item.number().is_some()).cloned()
+        typed(written, scalar)?
+            .items()
+            .get(index)
+            .filter(|item| item.number().is_some())
+            .cloned()
     };
-    let size = || u32::try_from(typed(written, Scalar::Integer)?.items().first()?.number()? as i64).ok();
-    let (mut low, mut high) = parameter.range.clone().unwrap_or_else(|| scalar.whole_range());
+    let size =
+        || u32::try_from(typed(written, Scalar::Integer)?.items().first()?.number()? as i64).ok();
+    let (mut low, mut high) = parameter
+        .range
+        .clone()
+        .unwrap_or_else(|| scalar.whole_range());
     let (mut fewest, mut most) = parameter.length.unwrap_or((0, u32::MAX));
     match name.trim_end_matches("<>") {
         "bounds" | "element_bounds" => (low, high) = (argument(0)?, argument(1)?),
@@ -75,8 +92,12 @@ fn validate(parameter: &mut Parameter, name: &str, written: &Yaml) -> Option<()>
         "gt" => low = argument(0)?.beyond(true),
         "lt" => high = argument(0)?.beyond(false),
         "one_of" | "subset_of" => {
-            parameter.choices =
-                typed(written, scalar)?.items().iter().flat_map(Value::items).cloned().collect()
+            parameter.choices = typed(written, scalar)?
+                .items()
+                .iter()
+                .flat_map(Value::items)
+                .cloned()
+                .collect()
         }
         "fixed_size" => (fewest, most) = (size()?, size()?),
         "size_gt" => fewest = size()?.saturating_add(1),
@@ -95,8 +116,11 @@ impl Descriptions<'_> {
         let [(name, body)] = root.entries() else {
             return self.refuse(Span::whole(file), "expected one key at the root");
         };
-        let mut node =
-            NodeType::new(name.text().unwrap_or_default(), Span::new(file, name.range.clone()), true);
+        let mut node = NodeType::new(
+            name.text().unwrap_or_default(),
+            Span::new(file, name.range.clone()),
+            true,
+        );
         node.partial = true;
         self.declarations(body, "", file, &mut node.parameters);
         Some(node)
@@ -111,8 +135,18 @@ impl Descriptions<'_> {
         found: &mut Vec<Parameter>,
     ) {
         for (key, body) in level.entries() {
-            let (part, span) = (key.text().unwrap_or_default(), Span::new(file, key.range.clone()));
-            let name = format!("{prefix}{}", if part.starts_with("__map_") { "*" } else { part });
+            let (part, span) = (
+                key.text().unwrap_or_default(),
+                Span::new(file, key.range.clone()),
+            );
+            let name = format!(
+                "{prefix}{}",
+                if part.starts_with("__map_") {
+                    "*"
+                } else {
+                    part
+                }
+            );
             match body.text_of("type") {
                 Some("none") => {}
                 Some(type_name) => found.extend(self.declaration(name, type_name, body, span)),
@@ -124,27 +158,53 @@ impl Descriptions<'_> {
         }
     }
 
-    fn declaration(&mut self, name: String, type_name: &str, body: &Yaml, span: Span) -> Option<Parameter> {
+    fn declaration(
+        &mut self,
+        name: String,
+        type_name: &str,
+        body: &Yaml,
+        span: Span,
+    ) -> Option<Parameter> {
         let Some((value_type, bound)) = value_type(type_name) else {
             return self.refuse(span, format!("there is no parameter type `{type_name}`"));
         };
         let mut parameter = Parameter::new(name, span, value_type);
-        parameter.doc = body.text_of("description").unwrap_or_default().trim().into();
+        parameter.doc = body
+            .text_of("description")
+            .unwrap_or_default()
+            .trim()
+            .into();
         parameter.length = bound.map(|most| (0, most));
-        parameter.dynamic =
-            body.get("read_only").and_then(|flag| typed(flag, Scalar::Bool)) != Some(Value::Bool(true));
+        parameter.dynamic = body
+            .get("read_only")
+            .and_then(|flag| typed(flag, Scalar::Bool))
+            != Some(Value::Bool(true));
         if let Some(written) = body.get("default_value") {
             let at = Span::new(span.file, written.range.clone());
             match typed(written, value_type.scalar).filter(|value| value_type.accepts(value)) {
                 Some(value) => {
-                    parameter.default =
-                        Some(Assignment { name: parameter.name.clone(), name_span: span, value, span: at })
+                    parameter.default = Some(Assignment {
+                        name: parameter.name.clone(),
+                        name_span: span,
+                        value,
+                        span: at,
+                    })
                 }
                 None => return self.refuse(at, format!("this default is no `{type_name}`")),
             }
         }
-        for (validator, arguments) in body.get("validation").map(Yaml::entries).unwrap_or_default() {
-            if validate(&mut parameter, validator.text().unwrap_or_default(), arguments).is_none() {
+        for (validator, arguments) in body
+            .get("validation")
+            .map(Yaml::entries)
+            .unwrap_or_default()
+        {
+            if validate(
+                &mut parameter,
+                validator.text().unwrap_or_default(),
+                arguments,
+            )
+            .is_none()
+            {
                 self.refuse::<()>(
                     Span::new(span.file, validator.range.clone()),
                     format!("this validator's arguments do not fit a `{type_name}`"),
@@ -152,8 +212,10 @@ impl Descriptions<'_> {
             }
         }
         // A default that its own validators refuse is the usual way to demand a value.
-        parameter.default =
-            parameter.default.take().filter(|default| parameter.refusal(&default.value).is_none());
+        parameter.default = parameter
+            .default
+            .take()
+            .filter(|default| parameter.refusal(&default.value).is_none());
         parameter.required = parameter.default.is_none() && !parameter.name.contains('*');
         Some(parameter)
     }

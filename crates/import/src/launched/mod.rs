@@ -30,7 +30,11 @@ A node that launch gives no name chooses its own. It is shown under the name of 
 description has a `default_name`.",
 };
 
-pub fn merge(launched: &Launched, descriptions: &mut Descriptions, graph: &mut Graph) -> Vec<Diagnostic> {
+pub fn merge(
+    launched: &Launched,
+    descriptions: &mut Descriptions,
+    graph: &mut Graph,
+) -> Vec<Diagnostic> {
     let (first_subsystem, first_node) = (graph.subsystems.len(), graph.nodes.len());
     let mut paths: FxHashSet<String> = (graph.nodes.iter().map(|node| &node.path))
         .chain(graph.subsystems.iter().map(|subsystem| &subsystem.path))
@@ -39,7 +43,9 @@ pub fn merge(launched: &Launched, descriptions: &mut Descriptions, graph: &mut G
     let mut path_in = |graph: &Graph, parent: Option<usize>, name: &str| {
         let name = name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
         unused(
-            &parent.map_or(name.clone(), |parent| format!("{}.{name}", graph.subsystems[parent].path)),
+            &parent.map_or(name.clone(), |parent| {
+                format!("{}.{name}", graph.subsystems[parent].path)
+            }),
             &mut paths,
         )
     };
@@ -75,18 +81,39 @@ pub fn merge(launched: &Launched, descriptions: &mut Descriptions, graph: &mut G
             continue;
         }
         if started.managed && !node.definition.managed {
-            let copy = || Arc::new(NodeType { managed: true, ..NodeType::clone(&node.definition) });
-            node.definition = managed.entry(Arc::as_ptr(&node.definition)).or_insert_with(copy).clone();
+            let copy = || {
+                Arc::new(NodeType {
+                    managed: true,
+                    ..NodeType::clone(&node.definition)
+                })
+            };
+            node.definition = managed
+                .entry(Arc::as_ptr(&node.definition))
+                .or_insert_with(copy)
+                .clone();
         }
-        node.subsystem = started.subsystem.map(|subsystem| subsystem + first_subsystem);
-        node.path = path_in(graph, node.subsystem, node.name.as_ref().map_or("", |name| &name.base));
+        node.subsystem = started
+            .subsystem
+            .map(|subsystem| subsystem + first_subsystem);
+        node.path = path_in(
+            graph,
+            node.subsystem,
+            node.name.as_ref().map_or("", |name| &name.base),
+        );
         files.give(started, graph.nodes.len(), &mut node);
         remap(started, &mut node, &mut found);
         name_endpoints(started, &mut node, &mut found);
-        graph.partial |=
-            node.definition.partial || node.endpoints.iter().any(|endpoint| endpoint.name.is_empty());
+        graph.partial |= node.definition.partial
+            || node
+                .endpoints
+                .iter()
+                .any(|endpoint| endpoint.name.is_empty());
         parts += node.endpoints.len()
-            + node.assignments.iter().map(|given| given.value.items().len().max(1)).sum::<usize>();
+            + node
+                .assignments
+                .iter()
+                .map(|given| given.value.items().len().max(1))
+                .sum::<usize>();
         graph.nodes.push(node);
         if parts > MOST_PARTS {
             found.push(TOO_LARGE.at(
@@ -104,8 +131,12 @@ pub fn merge(launched: &Launched, descriptions: &mut Descriptions, graph: &mut G
 }
 
 fn named(started: &Started, definition: Arc<NodeType>) -> Node {
-    let known =
-        started.name.clone().or_else(|| definition.default_name.clone().filter(|_| !started.unknown_name));
+    let known = started.name.clone().or_else(|| {
+        definition
+            .default_name
+            .clone()
+            .filter(|_| !started.unknown_name)
+    });
     let name = NodeName::new(
         started.namespace.as_deref().unwrap_or("/"),
         &known.clone().unwrap_or_else(|| started.program.base_name()),
@@ -118,22 +149,33 @@ fn named(started: &Started, definition: Arc<NodeType>) -> Node {
 }
 
 fn invalid_name(name: &str, cause: &str, span: Span) -> Diagnostic {
-    INVALID_NAME.at(span, format!("`{}` is not a valid name: {cause}", name.escape_debug()))
+    INVALID_NAME.at(
+        span,
+        format!("`{}` is not a valid name: {cause}", name.escape_debug()),
+    )
 }
 
 fn remap(started: &Started, node: &mut Node, found: &mut Vec<Diagnostic>) {
     let Some(name) = &node.name else { return };
     for (from, to, span) in &started.remaps {
-        let from = from.replacen("rostopic://", "", 1).replacen("rosservice://", "", 1);
+        let from = from
+            .replacen("rostopic://", "", 1)
+            .replacen("rosservice://", "", 1);
         let from = match from.split_once(':') {
             Some((only, _)) if only != name.base => continue,
             Some((_, from)) => from,
             None => &from,
         };
-        let mut expand =
-            |side: &str| name.expand(side).map_err(|cause| found.push(invalid_name(side, &cause, *span)));
+        let mut expand = |side: &str| {
+            name.expand(side)
+                .map_err(|cause| found.push(invalid_name(side, &cause, *span)))
+        };
         if let (Ok(from), Ok(to)) = (expand(from), expand(to)) {
-            node.remaps.push(Remap { from, to, span: *span });
+            node.remaps.push(Remap {
+                from,
+                to,
+                span: *span,
+            });
         }
     }
     node.order_remaps();
@@ -153,15 +195,20 @@ fn name_endpoints(started: &Started, node: &mut Node, found: &mut Vec<Diagnostic
             (Some(Err(cause)), Some((name, span))) => found.push(invalid_name(name, &cause, span)),
             _ => {}
         }
-        Endpoint { name: String::new(), remap: None }
+        Endpoint {
+            name: String::new(),
+            remap: None,
+        }
     };
     node.endpoints = node.definition.ports.iter().map(name_port).collect();
 }
 
 /// A component runs in the process of its container.
 fn share_domains(nodes: &mut [Node]) {
-    let domains: FxHashMap<String, Option<u32>> =
-        nodes.iter().filter_map(|node| Some((node.full_name()?.into(), node.domain))).collect();
+    let domains: FxHashMap<String, Option<u32>> = nodes
+        .iter()
+        .filter_map(|node| Some((node.full_name()?.into(), node.domain)))
+        .collect();
     for node in nodes {
         node.domain = node
             .container
@@ -174,8 +221,11 @@ fn share_domains(nodes: &mut [Node]) {
 fn undescribed(nodes: &[Node]) -> Vec<Diagnostic> {
     let note = |lacks: &dyn Fn(&Node) -> bool, what: &str, help: &str| {
         let nodes: Vec<&Node> = nodes.iter().filter(|node| lacks(node)).collect();
-        let message =
-            format!("nothing gives {what} of {}: {}", count(nodes.len(), "node"), some_of(nodes.iter()));
+        let message = format!(
+            "nothing gives {what} of {}: {}",
+            count(nodes.len(), "node"),
+            some_of(nodes.iter())
+        );
         Some(UNDESCRIBED.at(nodes.first()?.span, message).help(help))
     };
     let notes = [
@@ -196,5 +246,8 @@ fn undescribed(nodes: &[Node]) -> Vec<Diagnostic> {
 /// One node of each program, for descriptions that are given with no system.
 pub fn each_once(programs: Vec<(Option<String>, String, Span)>) -> Launched {
     let started = |(package, name, span)| Started::new(span, package, Program::Executable(name));
-    Launched { nodes: programs.into_iter().map(started).collect(), ..Launched::default() }
+    Launched {
+        nodes: programs.into_iter().map(started).collect(),
+        ..Launched::default()
+    }
 }

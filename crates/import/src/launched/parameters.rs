@@ -26,7 +26,12 @@ pub struct Files<'l> {
 
 impl<'l> Files<'l> {
     pub fn new(copies: &'l [Vec<Block>]) -> Self {
-        Files { copies, uses: BTreeMap::new(), matched: FxHashSet::default(), served: FxHashSet::default() }
+        Files {
+            copies,
+            uses: BTreeMap::new(),
+            matched: FxHashSet::default(),
+            served: FxHashSet::default(),
+        }
     }
 
     pub fn give(&mut self, started: &'l Started, index: usize, node: &mut Node) {
@@ -39,8 +44,10 @@ impl<'l> Files<'l> {
                 Given::File(copy) | Given::ReadForIt(copy) => {
                     let copy = &self.copies[*copy];
                     self.record(copy, index, &name, node.name_assumed);
-                    node.unknown_values.any |=
-                        node.name_assumed && copy.iter().any(|block| !block.section.pattern.ends_with('*'));
+                    node.unknown_values.any |= node.name_assumed
+                        && copy
+                            .iter()
+                            .any(|block| !block.section.pattern.ends_with('*'));
                     blocks.extend(copy.iter().filter(|_| matches!(given, Given::File(_))));
                 }
             }
@@ -48,7 +55,13 @@ impl<'l> Files<'l> {
         // `rcl` merges the sections of one key where the first of them stands, so a later `/**` can lose.
         let mut ranks = FxHashMap::default();
         blocks.retain(|block| section_matches(&block.section.pattern, &name));
-        ranks.extend(blocks.iter().enumerate().rev().map(|(rank, block)| (&block.section.key, rank)));
+        ranks.extend(
+            blocks
+                .iter()
+                .enumerate()
+                .rev()
+                .map(|(rank, block)| (&block.section.key, rank)),
+        );
         blocks.sort_by_key(|block| ranks[&block.section.key]);
         for block in blocks {
             let unknown = &mut node.unknown_values.names;
@@ -56,13 +69,20 @@ impl<'l> Files<'l> {
                 unknown.remove(&given.name);
             }
             unknown.extend(block.unknown.iter().cloned());
-            node.assignments.extend(block.section.values.iter().cloned());
+            node.assignments
+                .extend(block.section.values.iter().cloned());
         }
-        node.assignments.retain(|given| !node.unknown_values.names.contains(&given.name));
+        node.assignments
+            .retain(|given| !node.unknown_values.names.contains(&given.name));
     }
 
     fn record(&mut self, copy: &'l [Block], reader: usize, name: &str, name_assumed: bool) {
-        let Some(file) = copy.first().map(|block| Span::whole(block.section.span.file)) else { return };
+        let Some(file) = copy
+            .first()
+            .map(|block| Span::whole(block.section.span.file))
+        else {
+            return;
+        };
         let used = self.uses.entry(file).or_default();
         used.readers.push(reader);
         for section in copy.iter().map(|block| &block.section) {
@@ -84,20 +104,40 @@ impl<'l> Files<'l> {
                 .filter(|section| self.matched.contains(&section.span))
                 .map(|section| last_segment(&section.pattern))
                 .collect();
-            let bases = used.readers.iter().filter_map(|&reader| Some(&*nodes[reader].name.as_ref()?.base));
-            let without_section: Vec<&str> = bases.filter(|base| !named.contains(base)).take(200).collect();
+            let bases = used
+                .readers
+                .iter()
+                .filter_map(|&reader| Some(&*nodes[reader].name.as_ref()?.base));
+            let without_section: Vec<&str> = bases
+                .filter(|base| !named.contains(base))
+                .take(200)
+                .collect();
             let is_lost = |section: &Section| {
                 let base = last_segment(&section.pattern);
-                let is_other_node =
-                    || nodes.iter().any(|node| node.name.as_ref().is_some_and(|name| name.base == base));
-                let is_misspelt =
-                    || is_slip_of(base, without_section.iter().copied()).is_some() && !is_other_node();
+                let is_other_node = || {
+                    nodes
+                        .iter()
+                        .any(|node| node.name.as_ref().is_some_and(|name| name.base == base))
+                };
+                let is_misspelt = || {
+                    is_slip_of(base, without_section.iter().copied()).is_some() && !is_other_node()
+                };
                 !self.matched.contains(&section.span)
-                    && (!self.served.contains(file) || without_section.contains(&base) || is_misspelt())
+                    && (!self.served.contains(file)
+                        || without_section.contains(&base)
+                        || is_misspelt())
             };
-            let lost = used.sections.values().take(1000).filter(|section| is_lost(section));
+            let lost = used
+                .sections
+                .values()
+                .take(1000)
+                .filter(|section| is_lost(section));
             let mut file = ParameterFile::new(
-                lost.map(|&section| Section { values: Vec::new(), ..section.clone() }).collect(),
+                lost.map(|&section| Section {
+                    values: Vec::new(),
+                    ..section.clone()
+                })
+                .collect(),
             );
             file.nodes = used.readers.clone();
             file

@@ -8,7 +8,9 @@ use roswright_syntax::ast::{Expr, ExprKind, Member};
 
 impl Lowering<'_> {
     fn pair(&mut self, one: &Expr, other: &Expr) -> Option<Box<[Formula; 2]>> {
-        self.formula(one).zip(self.formula(other)).map(|both| Box::new(both.into()))
+        self.formula(one)
+            .zip(self.formula(other))
+            .map(|both| Box::new(both.into()))
     }
 
     fn number(&mut self, expr: &Expr, digits: &str, unit: &str) -> Option<Datum> {
@@ -25,13 +27,16 @@ impl Lowering<'_> {
                 Some(unit.dimension).filter(|&own| own != Dimension::Ratio),
             )),
             (_, None, _) => self.report.invalid(expr.span, "this number is too large"),
-            _ => self.report.invalid(expr.span, format!("`{unit}` is not a unit")),
+            _ => self
+                .report
+                .invalid(expr.span, format!("`{unit}` is not a unit")),
         }
     }
 
     pub(super) fn record(&mut self, members: &[Member]) -> Option<Formula> {
-        if let Some(other) =
-            members.iter().find(|own| !matches!(own, Member::Setting(field) if field.tail.is_none()))
+        if let Some(other) = members
+            .iter()
+            .find(|own| !matches!(own, Member::Setting(field) if field.tail.is_none()))
         {
             return self.report.invalid(
                 other.span(),
@@ -56,8 +61,9 @@ impl Lowering<'_> {
     }
 
     pub(super) fn formula(&mut self, expr: &Expr) -> Option<Formula> {
-        let with =
-            |symbol, constant, other| Formula::Binary(symbol, [Formula::Constant(constant), other].into());
+        let with = |symbol, constant, other| {
+            Formula::Binary(symbol, [Formula::Constant(constant), other].into())
+        };
         Some(match &expr.kind {
             ExprKind::Path if ["true", "false"].contains(&expr.text) => {
                 Formula::Constant(Datum::Bool(expr.text == "true"))
@@ -74,21 +80,27 @@ impl Lowering<'_> {
                 })?)
             }
             ExprKind::Text(text) => Formula::Constant(Datum::Text(text.clone())),
-            ExprKind::Number { digits, unit } => Formula::Constant(self.number(expr, digits, unit)?),
+            ExprKind::Number { digits, unit } => {
+                Formula::Constant(self.number(expr, digits, unit)?)
+            }
             ExprKind::Unary("!", inner) => with("==", Datum::Bool(false), self.formula(inner)?),
             ExprKind::Unary(_, inner) => with("*", Datum::Whole(-1), self.formula(inner)?),
             ExprKind::Binary(left, symbol, right) => {
                 let known = Datum::OPERATORS.into_iter().find(|own| own == symbol);
                 Formula::Binary(
                     known.or_else(|| {
-                        self.report.invalid(expr.span, format!("`{symbol}` cannot stand here"))
+                        self.report
+                            .invalid(expr.span, format!("`{symbol}` cannot stand here"))
                     })?,
                     self.pair(left, right)?,
                 )
             }
-            ExprKind::List(items) => {
-                Formula::List(items.iter().map(|item| self.formula(item)).collect::<Option<_>>()?)
-            }
+            ExprKind::List(items) => Formula::List(
+                items
+                    .iter()
+                    .map(|item| self.formula(item))
+                    .collect::<Option<_>>()?,
+            ),
             ExprKind::Repeat(item, count) => Formula::Repeat(self.pair(item, count)?),
             ExprKind::Block(members) => self.record(members)?,
             ExprKind::Call(function, arguments) => match (function.text, &arguments[..]) {
@@ -115,10 +127,19 @@ impl Lowering<'_> {
         self.rows
             .iter()
             .try_for_each(|row| test(&formula, row))
-            .map_or_else(|cause| self.report.invalid(expr.span, cause), |()| Some(formula))
+            .map_or_else(
+                |cause| self.report.invalid(expr.span, cause),
+                |()| Some(formula),
+            )
     }
 
-    pub(super) fn quantity(&mut self, expr: Option<&Expr>, dimension: Option<Dimension>) -> Option<Formula> {
-        self.tried(expr?, |formula, row| formula.quantity(row, dimension).map(drop))
+    pub(super) fn quantity(
+        &mut self,
+        expr: Option<&Expr>,
+        dimension: Option<Dimension>,
+    ) -> Option<Formula> {
+        self.tried(expr?, |formula, row| {
+            formula.quantity(row, dimension).map(drop)
+        })
     }
 }

@@ -30,23 +30,48 @@ pub fn lower(
 ) -> Vec<Bench> {
     let declared = Named::new(members.all("bench"), report).ordered;
     let bench = |bench: Decl| {
-        let mut lowering = Lowering { parameters: Vec::new(), rows: Vec::new(), types, sources, report };
+        let mut lowering = Lowering {
+            parameters: Vec::new(),
+            rows: Vec::new(),
+            types,
+            sources,
+            report,
+        };
         let (sets, cases) = (lowering.sets(bench), lowering.cases(bench));
         let parameters = lowering.parameters;
         let processes = Named::new(
-            bench.declarations().filter(|own| ["start", "fixture"].contains(&own.keyword)),
+            bench
+                .declarations()
+                .filter(|own| ["start", "fixture"].contains(&own.keyword)),
             report,
         )
         .ordered;
         if bench.all("start").next().is_none() {
-            report.invalid::<()>(bench.head, "a bench needs a process to measure: `start NAME: \"command\"`");
+            report.invalid::<()>(
+                bench.head,
+                "a bench needs a process to measure: `start NAME: \"command\"`",
+            );
         }
-        let processes = processes.into_iter().filter_map(|own| process(own, node_types, report)).collect();
+        let processes = processes
+            .into_iter()
+            .filter_map(|own| process(own, node_types, report))
+            .collect();
         let (seed, folder) = (
-            report.count(bench.get("seed"), 0..=u32::MAX).unwrap_or(1).into(),
+            report
+                .count(bench.get("seed"), 0..=u32::MAX)
+                .unwrap_or(1)
+                .into(),
             sources.beside(bench.head.file, "."),
         );
-        Bench { name: name_of(bench).into(), folder, seed, processes, parameters, sets, cases }
+        Bench {
+            name: name_of(bench).into(),
+            folder,
+            seed,
+            processes,
+            parameters,
+            sets,
+            cases,
+        }
     };
     declared.into_iter().map(bench).collect()
 }
@@ -57,15 +82,34 @@ fn process(declared: Decl, node_types: &NodeTypes, report: &mut Report) -> Optio
         ExprKind::Text(command) => Program::Command(command.clone()),
         _ => {
             let node = node_types.get(written.text).or_else(|| {
-                report.unresolved(written.span, "node", written.text, node_types.keys().copied())
+                report.unresolved(
+                    written.span,
+                    "node",
+                    written.text,
+                    node_types.keys().copied(),
+                )
             })?;
-            let (package, executable) = node.package.clone().zip(node.executable.clone()).or_else(|| {
-                report.invalid(written.span, "this node needs a `package` and an `executable`")
-            })?;
-            Program::Node { package, executable }
+            let (package, executable) =
+                node.package
+                    .clone()
+                    .zip(node.executable.clone())
+                    .or_else(|| {
+                        report.invalid(
+                            written.span,
+                            "this node needs a `package` and an `executable`",
+                        )
+                    })?;
+            Program::Node {
+                package,
+                executable,
+            }
         }
     };
-    Some(Process { name: name_of(declared).into(), program, is_fixture: declared.keyword == "fixture" })
+    Some(Process {
+        name: name_of(declared).into(),
+        program,
+        is_fixture: declared.keyword == "fixture",
+    })
 }
 
 impl Lowering<'_> {
@@ -76,7 +120,11 @@ impl Lowering<'_> {
             .into_iter()
             .map(|own| (name_of(own), own))
             .collect();
-        match blocks.iter().find(|own| own.0 == "main").zip(bench.all("phase").next()) {
+        match blocks
+            .iter()
+            .find(|own| own.0 == "main")
+            .zip(bench.all("phase").next())
+        {
             Some((case, phase)) => self.report.duplicate("main", case.1.head, phase.head),
             None if blocks.is_empty() || bench.all("phase").next().is_some() => {
                 blocks.insert(0, ("main", bench))
@@ -86,7 +134,8 @@ impl Lowering<'_> {
         let case = |(name, block): (&str, Decl)| {
             let phases = Named::new(block.all("phase"), self.report).ordered;
             if phases.is_empty() {
-                self.report.invalid::<()>(block.head, "this needs a `phase`");
+                self.report
+                    .invalid::<()>(block.head, "this needs a `phase`");
             }
             Case {
                 name: name.into(),

@@ -35,31 +35,46 @@ impl NodeLowering<'_, '_> {
         }
     }
 
-    fn parameter(&mut self, declaration: Decl, name: String, type_expr: &Expr) -> Option<Parameter> {
+    fn parameter(
+        &mut self,
+        declaration: Decl,
+        name: String,
+        type_expr: &Expr,
+    ) -> Option<Parameter> {
         let field_type = self.types.of_field(type_expr, self.report)?;
         let bounded = matches!(field_type.arity, Arity::Fixed(_) | Arity::AtMost(_))
             || matches!(field_type.element, Element::Text { bound: Some(_), .. });
         let Some(value_type) = field_type.value_type().filter(|_| !bounded) else {
-            let message = "a parameter is a bool, a number or a string, or a list such as `float64[]`";
+            let message =
+                "a parameter is a bool, a number or a string, or a list such as `float64[]`";
             return self.report.invalid(type_expr.span, message);
         };
-        let item_type = FieldType { arity: Arity::One, ..field_type };
+        let item_type = FieldType {
+            arity: Arity::One,
+            ..field_type
+        };
         let range = match (declaration.get("range"), &item_type.element) {
             (Some(expr), _) => self.range(expr, &item_type),
             // ROS has only 64-bit integers, so a smaller type is a range.
-            (None, Element::Primitive(primitive)) if primitive.name != "int64" => {
-                primitive.integer_range().map(|(low, high)| (Value::Integer(low), Value::Integer(high)))
-            }
+            (None, Element::Primitive(primitive)) if primitive.name != "int64" => primitive
+                .integer_range()
+                .map(|(low, high)| (Value::Integer(low), Value::Integer(high))),
             (None, _) => None,
         };
         let default = declaration.value.as_ref().and_then(|expr| {
             let value = self.report.value(Some(expr))?;
-            Some(Assignment { name: name.clone(), name_span: name_span(declaration), value, span: expr.span })
+            Some(Assignment {
+                name: name.clone(),
+                name_span: name_span(declaration),
+                value,
+                span: expr.span,
+            })
         });
         if !self.node.external {
             super::refuse_unless_external(declaration, &["length", "required"], self.report);
         }
-        let required = !self.node.external || self.report.boolean(declaration.get("required")) == Some(true);
+        let required =
+            !self.node.external || self.report.boolean(declaration.get("required")) == Some(true);
         Some(Parameter {
             required: required && default.is_none(),
             length: declaration.get("length").and_then(|expr| self.length(expr)),
@@ -79,15 +94,21 @@ impl NodeLowering<'_, '_> {
     }
 
     fn range(&mut self, expr: &Expr, item_type: &FieldType) -> Option<(Value, Value)> {
-        if !item_type.value_type().is_some_and(|item| matches!(item.scalar, Scalar::Integer | Scalar::Double))
+        if !item_type
+            .value_type()
+            .is_some_and(|item| matches!(item.scalar, Scalar::Integer | Scalar::Double))
         {
             return self.report.invalid(expr.span, "only a number has a range");
         }
         let ExprKind::Binary(low, "..", high) = &expr.kind else {
-            return self.report.invalid(expr.span, "expected a range, such as `0.1 .. 2.0`");
+            return self
+                .report
+                .invalid(expr.span, "expected a range, such as `0.1 .. 2.0`");
         };
-        let (low, high) =
-            (typed_value(low, item_type, self.report)?, typed_value(high, item_type, self.report)?);
+        let (low, high) = (
+            typed_value(low, item_type, self.report)?,
+            typed_value(high, item_type, self.report)?,
+        );
         match low.compare(&high) {
             Some(order) if order.is_le() => Some((low, high)),
             _ => self.report.invalid(expr.span, "this range is empty"),
@@ -95,22 +116,35 @@ impl NodeLowering<'_, '_> {
     }
 
     fn length(&mut self, expr: &Expr) -> Option<(u32, u32)> {
-        let ends =
-            if let ExprKind::Binary(low, "..", high) = &expr.kind { [&**low, high] } else { [expr, expr] };
+        let ends = if let ExprKind::Binary(low, "..", high) = &expr.kind {
+            [&**low, high]
+        } else {
+            [expr, expr]
+        };
         let fewest = self.report.count(Some(ends[0]), 0..=u32::MAX)?;
         Some((fewest, self.report.count(Some(ends[1]), fewest..=u32::MAX)?))
     }
 
     pub(super) fn state(&mut self) {
         for declaration in Named::new(self.declaration.all("state"), self.report).ordered {
-            let Some(type_expr) = declaration.annotation.first() else { continue };
-            let Some(data_type) = self.types.of_data(type_expr, self.report) else { continue };
+            let Some(type_expr) = declaration.annotation.first() else {
+                continue;
+            };
+            let Some(data_type) = self.types.of_data(type_expr, self.report) else {
+                continue;
+            };
             let initial = declaration.value.as_ref().and_then(|expr| {
                 let field_type = self.types.of_field(type_expr, self.report)?;
                 typed_value(expr, &field_type, self.report)
             });
             let (name, doc) = (name_of(declaration).into(), declaration.doc.clone());
-            self.node.state.push(StateField { name, doc, span: declaration.head, data_type, initial });
+            self.node.state.push(StateField {
+                name,
+                doc,
+                span: declaration.head,
+                data_type,
+                initial,
+            });
         }
     }
 }

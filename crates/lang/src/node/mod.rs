@@ -54,7 +54,10 @@ fn lower_settings(declaration: Decl, packages: &Packages, report: &mut Report) -
     node.plugin = report.text(declaration.get("plugin"));
     node.default_name = report.text(declaration.get("default_name"));
     node.partial = report.boolean(declaration.get("partial")) == Some(true);
-    if let Some((name, expr)) = node.default_name.as_ref().zip(declaration.get("default_name"))
+    if let Some((name, expr)) = node
+        .default_name
+        .as_ref()
+        .zip(declaration.get("default_name"))
         && let Err(cause) = roswright_model::names::validate_node_name(name)
     {
         report.invalid::<()>(expr.span, format!("this is not a valid node name: {cause}"));
@@ -64,12 +67,18 @@ fn lower_settings(declaration: Decl, packages: &Packages, report: &mut Report) -
         if let Some((package, expr)) = node.package.as_ref().zip(declaration.get("package")) {
             checked_package_name(package, expr.span, report);
         }
-        node.package = node.package.or_else(|| Some(packages.of(declaration)?.name.clone()));
+        node.package = node
+            .package
+            .or_else(|| Some(packages.of(declaration)?.name.clone()));
         node.executable = node.executable.or_else(|| Some(node.name.to_snake_case()));
     }
-    node.language = report.choice(declaration.get("language"), &Language::WORDS).unwrap_or(Language::Python);
-    node.managed =
-        report.choice(declaration.get("lifecycle"), &[("plain", false), ("managed", true)]) == Some(true);
+    node.language = report
+        .choice(declaration.get("language"), &Language::WORDS)
+        .unwrap_or(Language::Python);
+    node.managed = report.choice(
+        declaration.get("lifecycle"),
+        &[("plain", false), ("managed", true)],
+    ) == Some(true);
     node.critical = report.boolean(declaration.get("critical")) == Some(true);
     node.intra_process = report.boolean(declaration.get("intra_process")) == Some(true);
     node.threads = report.count(declaration.get("threads"), 1..=1024);
@@ -78,7 +87,10 @@ fn lower_settings(declaration: Decl, packages: &Packages, report: &mut Report) -
 
 fn refuse_unless_external(declaration: Decl, keys: &[&str], report: &mut Report) {
     for setting in keys.iter().filter_map(|key| declaration.setting(key)) {
-        report.invalid::<()>(setting.span, format!("`{}` is only for an `external node`", setting.key.text));
+        report.invalid::<()>(
+            setting.span,
+            format!("`{}` is only for an `external node`", setting.key.text),
+        );
     }
 }
 
@@ -95,7 +107,10 @@ struct NodeLowering<'a, 'r> {
 impl<'a> NodeLowering<'a, '_> {
     fn groups(&mut self) {
         for &group in &self.groups.ordered {
-            let kind = self.report.choice(group.get("kind"), &[("exclusive", false), ("reentrant", true)]);
+            let kind = self.report.choice(
+                group.get("kind"),
+                &[("exclusive", false), ("reentrant", true)],
+            );
             self.node.groups.push(CallbackGroup {
                 id: name_of(group).into(),
                 span: group.head,
@@ -105,25 +120,38 @@ impl<'a> NodeLowering<'a, '_> {
     }
 
     fn group_of(&mut self, member: Decl) -> Option<usize> {
-        self.groups.resolve(member.get("group")?, "callback group", self.report)
+        self.groups
+            .resolve(member.get("group")?, "callback group", self.report)
     }
 
     fn port_named(&mut self, expr: &Expr, role: Role) -> Option<usize> {
         self.port_of.get(&(role, expr.text)).copied().or_else(|| {
-            let candidates =
-                self.node.ports.iter().filter(|port| port.role == role).map(|port| port.id.as_str());
-            self.report.unresolved(expr.span, role.noun(), expr.text, candidates)
+            let candidates = self
+                .node
+                .ports
+                .iter()
+                .filter(|port| port.role == role)
+                .map(|port| port.id.as_str());
+            self.report
+                .unresolved(expr.span, role.noun(), expr.text, candidates)
         })
     }
 
     fn ports_named(&mut self, member: Decl, key: &str, role: Role) -> Vec<usize> {
-        member.list(key).iter().filter_map(|expr| self.port_named(expr, role)).collect()
+        member
+            .list(key)
+            .iter()
+            .filter_map(|expr| self.port_named(expr, role))
+            .collect()
     }
 
     /// The value of a setting that `member` cannot do without.
     fn required(&mut self, member: Decl<'a>, key: &str) -> Option<&'a Expr<'a>> {
-        member
-            .get(key)
-            .or_else(|| self.report.invalid(member.head, format!("this `{}` needs `{key}`", member.keyword)))
+        member.get(key).or_else(|| {
+            self.report.invalid(
+                member.head,
+                format!("this `{}` needs `{key}`", member.keyword),
+            )
+        })
     }
 }

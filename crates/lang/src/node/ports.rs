@@ -12,17 +12,26 @@ use std::sync::Arc;
 
 impl<'a> NodeLowering<'a, '_> {
     pub(super) fn ports(&mut self) {
-        self.node.ports.reserve_exact(self.declaration.members.len());
+        self.node
+            .ports
+            .reserve_exact(self.declaration.members.len());
         for member in self.declaration.declarations() {
-            let port = match Role::ALL.into_iter().find(|role| role.keyword() == member.keyword) {
+            let port = match Role::ALL
+                .into_iter()
+                .find(|role| role.keyword() == member.keyword)
+            {
                 Some(role) => self.port(member, role),
                 None if member.keyword == "broadcast" => self.broadcast(member),
                 None => continue,
             };
             match self.port_of.get(&(port.role, name_of(member))) {
-                Some(&first) => self.report.duplicate(&port.id, port.span, self.node.ports[first].span),
+                Some(&first) => {
+                    self.report
+                        .duplicate(&port.id, port.span, self.node.ports[first].span)
+                }
                 None => {
-                    self.port_of.insert((port.role, name_of(member)), self.node.ports.len());
+                    self.port_of
+                        .insert((port.role, name_of(member)), self.node.ports.len());
                     self.node.ports.push(port);
                 }
             }
@@ -30,7 +39,9 @@ impl<'a> NodeLowering<'a, '_> {
         self.lookups();
         for expr in self.declaration.list("waits_for") {
             let port = self.port_named(expr, Role::Subscription);
-            self.node.waits_for.extend(port.map(|port| (port, expr.span)));
+            self.node
+                .waits_for
+                .extend(port.map(|port| (port, expr.span)));
         }
     }
 
@@ -39,12 +50,26 @@ impl<'a> NodeLowering<'a, '_> {
             .annotation
             .first()
             .and_then(|expr| self.types.of_endpoint(expr, role.is_topic(), self.report));
-        let default = if role.is_topic() { "default" } else { "services_default" };
-        let profile = self.profiles.of_endpoint(member.setting("qos"), default, self.report);
-        let mut port = Port::new(name_of(member), member.head, role, type_name.unwrap_or_default(), profile);
+        let default = if role.is_topic() {
+            "default"
+        } else {
+            "services_default"
+        };
+        let profile = self
+            .profiles
+            .of_endpoint(member.setting("qos"), default, self.report);
+        let mut port = Port::new(
+            name_of(member),
+            member.head,
+            role,
+            type_name.unwrap_or_default(),
+            profile,
+        );
         if let Some(expr) = member.get("name") {
             // No parameter has the empty name, so that the endpoint's name is unknown.
-            port.name = self.port_name(expr).unwrap_or(PortName::Parameter(String::new()));
+            port.name = self
+                .port_name(expr)
+                .unwrap_or(PortName::Parameter(String::new()));
         }
         port.group = self.group_of(member);
         self.describe_traffic(member, port)
@@ -54,10 +79,15 @@ impl<'a> NodeLowering<'a, '_> {
         port.doc = member.doc.clone();
         port.rate = match member.get("rate") {
             Some(expr) if expr.text == "once" => Some(Rate::Once),
-            other => self.report.positive(other, Dimension::Frequency).map(Rate::Hertz),
+            other => self
+                .report
+                .positive(other, Dimension::Frequency)
+                .map(Rate::Hertz),
         };
-        port.size =
-            self.report.positive(member.get("size"), Dimension::Size).map(|bytes| bytes.ceil() as u64);
+        port.size = self
+            .report
+            .positive(member.get("size"), Dimension::Size)
+            .map(|bytes| bytes.ceil() as u64);
         port
     }
 
@@ -67,16 +97,31 @@ impl<'a> NodeLowering<'a, '_> {
         }
         match self.node.parameter(expr.text) {
             None => {
-                let names = self.node.parameters.iter().map(|parameter| parameter.name.as_str());
-                let unknown =
-                    crate::rules::UNRESOLVED.at(expr.span, format!("there is no parameter `{}`", expr.text));
-                self.report.fail(unknown.help("a fixed name goes in quotes").suggest(expr.text, names))
+                let names = self
+                    .node
+                    .parameters
+                    .iter()
+                    .map(|parameter| parameter.name.as_str());
+                let unknown = crate::rules::UNRESOLVED
+                    .at(expr.span, format!("there is no parameter `{}`", expr.text));
+                self.report.fail(
+                    unknown
+                        .help("a fixed name goes in quotes")
+                        .suggest(expr.text, names),
+                )
             }
             Some(found)
-                if found.value_type != (ValueType { scalar: Scalar::Text, list: false }) || found.dynamic =>
+                if found.value_type
+                    != (ValueType {
+                        scalar: Scalar::Text,
+                        list: false,
+                    })
+                    || found.dynamic =>
             {
-                self.report
-                    .invalid(expr.span, "only a string parameter that is not dynamic can name an endpoint")
+                self.report.invalid(
+                    expr.span,
+                    "only a string parameter that is not dynamic can name an endpoint",
+                )
             }
             Some(found) => Some(PortName::Parameter(found.name.clone())),
         }
@@ -87,13 +132,25 @@ impl<'a> NodeLowering<'a, '_> {
             let expr = self.required(member, key);
             self.report.text(expr).unwrap_or_default()
         };
-        Frames { parent: frame("parent"), child: frame("child") }
+        Frames {
+            parent: frame("parent"),
+            child: frame("child"),
+        }
     }
 
     fn broadcast(&mut self, member: Decl<'a>) -> Port {
         let is_static = self.report.boolean(member.get("static")) == Some(true);
-        let purpose = Purpose::Broadcast { frames: self.frames(member), is_static };
-        let port = transform_port(name_of(member), member.head, Role::Publisher, is_static, purpose);
+        let purpose = Purpose::Broadcast {
+            frames: self.frames(member),
+            is_static,
+        };
+        let port = transform_port(
+            name_of(member),
+            member.head,
+            Role::Publisher,
+            is_static,
+            purpose,
+        );
         let mut port = self.describe_traffic(member, port);
         port.rate = port.rate.or(is_static.then_some(Rate::Once));
         port
@@ -109,23 +166,55 @@ impl<'a> NodeLowering<'a, '_> {
                 frames,
             });
         }
-        let Some(span) = self.node.lookups.first().map(|lookup| lookup.span) else { return };
+        let Some(span) = self.node.lookups.first().map(|lookup| lookup.span) else {
+            return;
+        };
         for (id, is_static) in [("tf", false), ("tf_static", true)] {
-            if let Some(first) = self.port_of.insert((Role::Subscription, id), self.node.ports.len()) {
+            if let Some(first) = self
+                .port_of
+                .insert((Role::Subscription, id), self.node.ports.len())
+            {
                 self.report.duplicate(id, span, self.node.ports[first].span);
             }
             let purpose = Purpose::TransformListener { is_static };
-            self.node.ports.push(transform_port(id, span, Role::Subscription, is_static, purpose));
+            self.node.ports.push(transform_port(
+                id,
+                span,
+                Role::Subscription,
+                is_static,
+                purpose,
+            ));
         }
     }
 }
 
 /// With the names and the QoS that `tf2_ros` uses.
 fn transform_port(id: &str, span: Span, role: Role, is_static: bool, purpose: Purpose) -> Port {
-    let depth = if is_static && role == Role::Publisher { 1 } else { 100 };
+    let depth = if is_static && role == Role::Publisher {
+        1
+    } else {
+        100
+    };
     let qos = Qos::default()
         .with(Policy::Depth, Setting::Count(depth))
-        .with(Policy::Durability, Setting::Word(if is_static { "transient_local" } else { "volatile" }));
-    let port = Port::new(id, span, role, "tf2_msgs/msg/TFMessage".into(), Arc::new(Profile::new(None, qos)));
-    Port { name: PortName::Fixed(if is_static { "/tf_static" } else { "/tf" }.into()), purpose, ..port }
+        .with(
+            Policy::Durability,
+            Setting::Word(if is_static {
+                "transient_local"
+            } else {
+                "volatile"
+            }),
+        );
+    let port = Port::new(
+        id,
+        span,
+        role,
+        "tf2_msgs/msg/TFMessage".into(),
+        Arc::new(Profile::new(None, qos)),
+    );
+    Port {
+        name: PortName::Fixed(if is_static { "/tf_static" } else { "/tf" }.into()),
+        purpose,
+        ..port
+    }
 }

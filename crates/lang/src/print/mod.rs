@@ -17,19 +17,42 @@ const LINE_WIDTH: usize = 100;
 /// File names and their text.
 pub fn print_model(graph: &Graph, library: &Library) -> Vec<(String, String)> {
     let mut seen = FxHashSet::default();
-    let definitions: Vec<_> =
-        graph.nodes.iter().map(|node| &node.definition).filter(|d| seen.insert(Arc::as_ptr(d))).collect();
+    let definitions: Vec<_> = graph
+        .nodes
+        .iter()
+        .map(|node| &node.definition)
+        .filter(|d| seen.insert(Arc::as_ptr(d)))
+        .collect();
     let mut names = Identifiers::default();
-    let type_names: FxHashMap<_, _> =
-        definitions.iter().map(|d| (Arc::as_ptr(d), names.unique(&d.name))).collect();
-    let profiles =
-        Profiles::new(library, definitions.iter().flat_map(|d| &d.ports).map(|port| &*port.profile));
+    let type_names: FxHashMap<_, _> = definitions
+        .iter()
+        .map(|d| (Arc::as_ptr(d), names.unique(&d.name)))
+        .collect();
+    let profiles = Profiles::new(
+        library,
+        definitions
+            .iter()
+            .flat_map(|d| &d.ports)
+            .map(|port| &*port.profile),
+    );
 
-    let mut items: Vec<String> = graph.package.iter().map(|package| format!("package {package}")).collect();
+    let mut items: Vec<String> = graph
+        .package
+        .iter()
+        .map(|package| format!("package {package}"))
+        .collect();
     items.extend(profiles.declarations());
-    items
-        .extend(definitions.iter().map(|d| node::print(d, &type_names[&Arc::as_ptr(d)], &profiles, library)));
-    items.push(system::print(graph, &names.unique(&graph.name), &type_names, library));
+    items.extend(
+        definitions
+            .iter()
+            .map(|d| node::print(d, &type_names[&Arc::as_ptr(d)], &profiles, library)),
+    );
+    items.push(system::print(
+        graph,
+        &names.unique(&graph.name),
+        &type_names,
+        library,
+    ));
     let mut files = Identifiers::default();
     let mut printed = vec![(files.unique(&graph.name.to_snake_case()), items)];
 
@@ -41,13 +64,23 @@ pub fn print_model(graph: &Graph, library: &Library) -> Vec<(String, String)> {
             .push(interface(definition));
     }
     for (interfaces, mut items) in by_package {
-        let package = library.packages.iter().find(|package| package.interfaces == interfaces);
-        let header = package
-            .map(|p| block(&format!("package {}", p.name), &[format!("interfaces: {}", quoted(interfaces))]));
+        let package = library
+            .packages
+            .iter()
+            .find(|package| package.interfaces == interfaces);
+        let header = package.map(|p| {
+            block(
+                &format!("package {}", p.name),
+                &[format!("interfaces: {}", quoted(interfaces))],
+            )
+        });
         items.splice(0..0, header);
         printed.push((files.unique(interfaces), items));
     }
-    printed.into_iter().map(|(name, items)| (name + ".rw", items.join("\n\n") + "\n")).collect()
+    printed
+        .into_iter()
+        .map(|(name, items)| (name + ".rw", items.join("\n\n") + "\n"))
+        .collect()
 }
 
 /// Makes names that are words of the language, each once.
@@ -75,18 +108,28 @@ fn block(head: &str, members: &[String]) -> String {
 }
 
 fn long_block(head: &str, members: &[String]) -> String {
-    let lines: String =
-        members.iter().flat_map(|member| member.lines()).map(|line| format!("  {line}\n")).collect();
+    let lines: String = members
+        .iter()
+        .flat_map(|member| member.lines())
+        .map(|line| format!("  {line}\n"))
+        .collect();
     format!("{head} {{\n{lines}}}")
 }
 
 fn documented(doc: &str, item: String) -> String {
-    doc.lines().map(|line| format!("/// {line}").trim_end().to_string() + "\n").collect::<String>() + &item
+    doc.lines()
+        .map(|line| format!("/// {line}").trim_end().to_string() + "\n")
+        .collect::<String>()
+        + &item
 }
 
 fn list(items: impl IntoIterator<Item = String>) -> String {
     let items: Vec<String> = items.into_iter().collect();
-    if let [only] = &items[..] { only.clone() } else { format!("[{}]", items.join(", ")) }
+    if let [only] = &items[..] {
+        only.clone()
+    } else {
+        format!("[{}]", items.join(", "))
+    }
 }
 
 /// Words joined by `separator` stand as they are, and any other text goes in quotes.
@@ -95,7 +138,11 @@ fn bare_or_quoted(text: &str, separator: char) -> String {
         part.starts_with(|c: char| !c.is_ascii_digit())
             && part.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
     };
-    if text.split(separator).all(is_word) { text.into() } else { quoted(text) }
+    if text.split(separator).all(is_word) {
+        text.into()
+    } else {
+        quoted(text)
+    }
 }
 
 /// The settings of a block, of which each may be absent.
@@ -137,15 +184,26 @@ impl Profiles {
             .iter()
             .rev()
             .filter_map(|name| Some((Qos::built_in(name)?, identifiers.unique(name))));
-        let mut profiles = Profiles { declared: Vec::new(), names: built_in.collect() };
+        let mut profiles = Profiles {
+            declared: Vec::new(),
+            names: built_in.collect(),
+        };
         for profile in used {
             profiles.names.entry(profile.qos).or_insert_with(|| {
                 profiles.declared.push((
                     profile.qos,
-                    library.allowed_at(profile.places()).into_iter().map(quoted).collect(),
+                    library
+                        .allowed_at(profile.places())
+                        .into_iter()
+                        .map(quoted)
+                        .collect(),
                 ));
-                identifiers
-                    .unique(&profile.name.clone().unwrap_or_else(|| profile.qos.summary().to_snake_case()))
+                identifiers.unique(
+                    &profile
+                        .name
+                        .clone()
+                        .unwrap_or_else(|| profile.qos.summary().to_snake_case()),
+                )
             });
         }
         profiles
@@ -153,10 +211,14 @@ impl Profiles {
 
     fn declarations(&self) -> impl Iterator<Item = String> {
         self.declared.iter().map(|(qos, allowed)| {
-            let changed = qos.settings().filter(|&(policy, setting)| setting != policy.spec().default);
-            let mut settings: Vec<String> =
-                changed.map(|(policy, setting)| format!("{}: {setting}", policy.name())).collect();
-            settings.extend((!allowed.is_empty()).then(|| format!("allow: {}", list(allowed.clone()))));
+            let changed = qos
+                .settings()
+                .filter(|&(policy, setting)| setting != policy.spec().default);
+            let mut settings: Vec<String> = changed
+                .map(|(policy, setting)| format!("{}: {setting}", policy.name()))
+                .collect();
+            settings
+                .extend((!allowed.is_empty()).then(|| format!("allow: {}", list(allowed.clone()))));
             block(&format!("qos {}", self.names[qos]), &settings)
         })
     }
@@ -167,16 +229,29 @@ impl Profiles {
 }
 
 fn interface(definition: &Definition) -> String {
-    let Some((_, kind, name)) = split_type(&definition.name) else { return String::new() };
+    let Some((_, kind, name)) = split_type(&definition.name) else {
+        return String::new();
+    };
     let field = |field: &Field| {
-        let value = field.value.as_ref().map(|value| format!(" = {value}")).unwrap_or_default();
+        let value = field
+            .value
+            .as_ref()
+            .map(|value| format!(" = {value}"))
+            .unwrap_or_default();
         let keyword = if field.constant { "const " } else { "" };
         documented(
             &field.doc,
-            format!("{keyword}{}: {}{value}", bare_or_quoted(&field.name, '.'), field.field_type),
+            format!(
+                "{keyword}{}: {}{value}",
+                bare_or_quoted(&field.name, '.'),
+                field.field_type
+            ),
         )
     };
-    let parts = definition.parts.iter().map(|part| part.iter().map(field).collect::<Vec<_>>());
+    let parts = definition
+        .parts
+        .iter()
+        .map(|part| part.iter().map(field).collect::<Vec<_>>());
     let members: Vec<String> = match kind.part_names() {
         [""] => parts.flatten().collect(),
         names => parts
@@ -185,5 +260,8 @@ fn interface(definition: &Definition) -> String {
             .map(|(fields, name)| block(name, &fields))
             .collect(),
     };
-    documented(&definition.doc, block(&format!("{} {name}", kind.keyword()), &members))
+    documented(
+        &definition.doc,
+        block(&format!("{} {name}", kind.keyword()), &members),
+    )
 }

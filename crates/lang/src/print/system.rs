@@ -29,8 +29,12 @@ pub fn print(
     library: &Library,
 ) -> String {
     let nodes = identifiers(graph.nodes.iter().map(|node| &node.path));
-    let printer =
-        Printer { graph, library, nodes, hosts: graph.hosts.iter().map(|host| host.name.clone()).collect() };
+    let printer = Printer {
+        graph,
+        library,
+        nodes,
+        hosts: graph.hosts.iter().map(|host| host.name.clone()).collect(),
+    };
     let mut settings = Settings::default();
     settings
         .set("distro", graph.distro.map(|(name, _)| name))
@@ -49,7 +53,10 @@ pub fn print(
         members.push(printer.instance(node, id, &type_names[&Arc::as_ptr(&node.definition)]));
     }
     printer.promises(&mut members);
-    graph.overseer.iter().for_each(|overseer| printer.overseer(overseer, &mut members));
+    graph
+        .overseer
+        .iter()
+        .for_each(|overseer| printer.overseer(overseer, &mut members));
     documented(&graph.doc, long_block(&format!("system {name}"), &members))
 }
 
@@ -63,23 +70,40 @@ impl Printer<'_> {
     }
 
     fn endpoint_list(&self, endpoints: &[EndpointId]) -> Vec<String> {
-        endpoints.iter().map(|&id| format!("{}.{}", self.nodes[id.node], self.graph.port(id).id)).collect()
+        endpoints
+            .iter()
+            .map(|&id| format!("{}.{}", self.nodes[id.node], self.graph.port(id).id))
+            .collect()
     }
 
     fn hardware(&self, members: &mut Vec<String>) {
         let graph = self.graph;
         let bit_rate = |rate: Option<f64>| rate.map(|rate| Dimension::DataRate.exact(rate));
         for (host, id) in graph.hosts.iter().zip(&self.hosts) {
-            members.push(Settings::default().set("cores", host.cores).on(format!("host {id}")));
+            members.push(
+                Settings::default()
+                    .set("cores", host.cores)
+                    .on(format!("host {id}")),
+            );
         }
-        for (link, id) in graph.links.iter().zip(identifiers(graph.links.iter().map(|link| &link.name))) {
+        for (link, id) in graph
+            .links
+            .iter()
+            .zip(identifiers(graph.links.iter().map(|link| &link.name)))
+        {
             let text = Settings::default()
-                .list("between", link.hosts.iter().map(|&host| self.hosts[host].clone()))
+                .list(
+                    "between",
+                    link.hosts.iter().map(|&host| self.hosts[host].clone()),
+                )
                 .set("bandwidth", bit_rate(link.bandwidth))
                 .set("duplex", link.full_duplex.then_some("full"))
                 .set("loss", link.loss.map(|loss| Dimension::Ratio.exact(loss)))
                 .set("delay", link.delay.map(duration_text))
-                .set("mtu", (link.mtu != Link::DEFAULT_MTU).then(|| format!("{} B", link.mtu)))
+                .set(
+                    "mtu",
+                    (link.mtu != Link::DEFAULT_MTU).then(|| format!("{} B", link.mtu)),
+                )
                 .set("burst", link.burst.map(duration_text))
                 .set("heartbeat", link.heartbeat.map(duration_text))
                 .set("datagram", link.datagram.map(|bytes| format!("{bytes} B")))
@@ -96,8 +120,10 @@ impl Printer<'_> {
                     .on(format!("bus {id}")),
             );
         }
-        for (device, id) in
-            graph.devices.iter().zip(identifiers(graph.devices.iter().map(|device| &device.name)))
+        for (device, id) in graph
+            .devices
+            .iter()
+            .zip(identifiers(graph.devices.iter().map(|device| &device.name)))
         {
             let text = Settings::default()
                 .set("bus", device.bus.map(|bus| &buses[bus]))
@@ -112,13 +138,24 @@ impl Printer<'_> {
         let name = node.name.as_ref();
         let mut settings = Settings::default();
         settings
-            .set("name", name.filter(|name| name.base != id).map(|name| quoted(&name.base)))
-            .set("namespace", name.filter(|name| name.namespace != "/").map(|name| quoted(&name.namespace)))
+            .set(
+                "name",
+                name.filter(|name| name.base != id)
+                    .map(|name| quoted(&name.base)),
+            )
+            .set(
+                "namespace",
+                name.filter(|name| name.namespace != "/")
+                    .map(|name| quoted(&name.namespace)),
+            )
             .set("on", self.host(node.host))
             .set("domain", node.domain)
             .set("container", node.container.as_deref().map(quoted))
             .allow(self.library.allowed_for(node))
-            .set("critical", (node.critical != node.definition.critical).then_some(node.critical))
+            .set(
+                "critical",
+                (node.critical != node.definition.critical).then_some(node.critical),
+            )
             .set(
                 "intra_process",
                 (node.intra_process != node.definition.intra_process).then_some(node.intra_process),
@@ -127,10 +164,17 @@ impl Printer<'_> {
             .given_values()
             .into_iter()
             .map(|(name, value)| format!("{}: {value}", bare_or_quoted(name, '.')));
-        let remaps =
-            node.remaps.iter().map(|remap| format!("{}: {}", quoted(&remap.from), quoted(&remap.to)));
-        for (key, entries) in [("params:", values.collect::<Vec<_>>()), ("remap:", remaps.collect())] {
-            settings.0.extend((!entries.is_empty()).then(|| block(key, &entries)));
+        let remaps = node
+            .remaps
+            .iter()
+            .map(|remap| format!("{}: {}", quoted(&remap.from), quoted(&remap.to)));
+        for (key, entries) in [
+            ("params:", values.collect::<Vec<_>>()),
+            ("remap:", remaps.collect()),
+        ] {
+            settings
+                .0
+                .extend((!entries.is_empty()).then(|| block(key, &entries)));
         }
         settings.on(format!("instance {id}: {type_name}"))
     }
@@ -142,17 +186,27 @@ impl Printer<'_> {
                 .list("through", self.node_list(&contract.through))
                 .list(
                     "require",
-                    contract.requirements.iter().map(|required| format!("{{ {} }}", required.condition)),
+                    contract
+                        .requirements
+                        .iter()
+                        .map(|required| format!("{{ {} }}", required.condition)),
                 )
                 .on(format!("topic {}", quoted(&contract.name)));
             members.push(text);
         }
-        for (path, id) in
-            self.graph.paths.iter().zip(identifiers(self.graph.paths.iter().map(|path| &path.name)))
+        for (path, id) in self
+            .graph
+            .paths
+            .iter()
+            .zip(identifiers(self.graph.paths.iter().map(|path| &path.name)))
         {
             let mut settings = Settings::default();
-            settings.list("from", self.endpoint_list(&path.from)).list("to", self.endpoint_list(&path.to));
-            settings.0.extend(path.bound.iter().map(ToString::to_string));
+            settings
+                .list("from", self.endpoint_list(&path.from))
+                .list("to", self.endpoint_list(&path.to));
+            settings
+                .0
+                .extend(path.bound.iter().map(ToString::to_string));
             members.push(settings.on(format!("path {id}")));
         }
     }
@@ -164,14 +218,26 @@ impl Printer<'_> {
             .set("startup", Some(duration_text(overseer.startup)))
             .on("overseer");
         members.push(text);
-        let Some(initial) = overseer.modes.get(overseer.initial) else { return };
+        let Some(initial) = overseer.modes.get(overseer.initial) else {
+            return;
+        };
         let mut modes = vec![format!("initial: {initial}")];
         modes.extend(overseer.modes.iter().map(|mode| format!("mode {mode}")));
         for transition in &overseer.transitions {
-            let from = list(transition.from.iter().map(|&mode| overseer.modes[mode].clone()));
-            let head = format!("transition {}: {from} -> {}", transition.name, overseer.modes[transition.to]);
+            let from = list(
+                transition
+                    .from
+                    .iter()
+                    .map(|&mode| overseer.modes[mode].clone()),
+            );
+            let head = format!(
+                "transition {}: {from} -> {}",
+                transition.name, overseer.modes[transition.to]
+            );
             modes.push(
-                Settings::default().list("on_failure", self.node_list(&transition.on_failure)).on(head),
+                Settings::default()
+                    .list("on_failure", self.node_list(&transition.on_failure))
+                    .on(head),
             );
         }
         members.push(long_block("modes", &modes));

@@ -34,7 +34,9 @@ impl<'a> Expansion<'a, '_> {
         // Subsystems come after what holds them, so this goes from the inside out.
         for scope in (0..self.scopes.len()).rev() {
             for declaration in self.scopes[scope].declaration.all("connect") {
-                let Some(name) = self.declared_name(scope, declaration) else { continue };
+                let Some(name) = self.declared_name(scope, declaration) else {
+                    continue;
+                };
                 let (endpoints, index) = (self.ends(scope, declaration), connections.len());
                 connections.push(Connection {
                     declaration,
@@ -44,7 +46,8 @@ impl<'a> Expansion<'a, '_> {
                     renamed_by: None,
                 });
                 for &id in &endpoints {
-                    let earlier = outermost(&connections, *connection_of.entry(id).or_insert(index));
+                    let earlier =
+                        outermost(&connections, *connection_of.entry(id).or_insert(index));
                     if connections[earlier].scope != scope {
                         connections[earlier].renamed_by = Some(index);
                     }
@@ -63,10 +66,15 @@ impl<'a> Expansion<'a, '_> {
         for (node, mut remaps) in added {
             let own = &mut self.graph.nodes[node].remaps;
             // A rule that changes nothing is needed only to overrule another.
-            remaps.retain(|remap| remap.from != remap.to || own.iter().any(|other| other.from == remap.from));
+            remaps.retain(|remap| {
+                remap.from != remap.to || own.iter().any(|other| other.from == remap.from)
+            });
             own.splice(0..0, remaps);
         }
-        self.graph.nodes.iter_mut().for_each(|node| node.order_remaps());
+        self.graph
+            .nodes
+            .iter_mut()
+            .for_each(|node| node.order_remaps());
         connections
     }
 
@@ -81,22 +89,27 @@ impl<'a> Expansion<'a, '_> {
 
     fn ends(&mut self, scope: usize, declaration: Decl) -> Vec<EndpointId> {
         let mut ends: Vec<EndpointId> = Vec::new();
-        for (side, provides) in [(&declaration.annotation, true), (&declaration.targets, false)] {
+        for (side, provides) in [
+            (&declaration.annotation, true),
+            (&declaration.targets, false),
+        ] {
             for expr in side {
                 for id in self.endpoints(scope, expr, provides) {
                     let role = self.graph.port(id).role;
-                    let mixed = ends
-                        .first()
-                        .is_some_and(|&first| self.graph.port(first).role.is_topic() != role.is_topic());
+                    let mixed = ends.first().is_some_and(|&first| {
+                        self.graph.port(first).role.is_topic() != role.is_topic()
+                    });
                     if mixed {
                         self.report.invalid::<()>(
                             expr.span,
                             "one `connect` cannot join a topic and a service or action",
                         );
                     } else if role.is_topic() && role.provides() != provides {
-                        let wrong =
-                            INVALID_VALUE.at(expr.span, format!("`{}` is a {}", expr.text, role.noun()));
-                        self.report.add(wrong.help("publishers go before `->`, and subscriptions after it"));
+                        let wrong = INVALID_VALUE
+                            .at(expr.span, format!("`{}` is a {}", expr.text, role.noun()));
+                        self.report.add(
+                            wrong.help("publishers go before `->`, and subscriptions after it"),
+                        );
                     }
                     ends.push(id);
                 }
@@ -115,20 +128,31 @@ impl<'a> Expansion<'a, '_> {
         let Some(from) = expanded else { return };
         // A remap inside a subsystem gives way to the system around it. Any other is a contradiction.
         let own_system = self.scopes[connection.scope].declaration.span;
-        let rivals = added.iter().chain(node.remaps.iter().filter(|remap| own_system.contains(remap.span)));
+        let rivals = added.iter().chain(
+            node.remaps
+                .iter()
+                .filter(|remap| own_system.contains(remap.span)),
+        );
         let span = connection.declaration.head;
         match rivals.into_iter().find(|remap| remap.from == from) {
             Some(rival) if rival.to != connection.name => {
-                let message =
-                    format!("`{from}` of {node} is sent to both `{}` and `{}`", rival.to, connection.name);
-                let clash =
-                    INVALID_VALUE.at(span, message).label(rival.span, format!("sent to `{}` here", rival.to));
-                self.report.add(
-                    clash.note("ROS remaps by name, so all endpoints of one name in a node move together"),
+                let message = format!(
+                    "`{from}` of {node} is sent to both `{}` and `{}`",
+                    rival.to, connection.name
                 );
+                let clash = INVALID_VALUE
+                    .at(span, message)
+                    .label(rival.span, format!("sent to `{}` here", rival.to));
+                self.report.add(clash.note(
+                    "ROS remaps by name, so all endpoints of one name in a node move together",
+                ));
             }
             Some(_) => {}
-            None => added.push(Remap { from, to: connection.name.clone(), span }),
+            None => added.push(Remap {
+                from,
+                to: connection.name.clone(),
+                span,
+            }),
         }
     }
 
@@ -142,12 +166,19 @@ impl<'a> Expansion<'a, '_> {
         let first_topic = self.graph.contracts.len();
         for scope in 0..self.scopes.len() {
             for declaration in self.scopes[scope].declaration.all("topic") {
-                let Some(name) = self.declared_name(scope, declaration) else { continue };
+                let Some(name) = self.declared_name(scope, declaration) else {
+                    continue;
+                };
                 let setup = &self.scopes[scope].setup;
                 let expand = |side: &str| names::join(&setup.namespace, side);
-                let remapped =
-                    setup.remaps.iter().find(|(from, ..)| expand(from) == name).map(|(_, to, _)| expand(to));
-                let connected = renamed.get(&(scope, name.as_str())).map(|name| name.to_string());
+                let remapped = setup
+                    .remaps
+                    .iter()
+                    .find(|(from, ..)| expand(from) == name)
+                    .map(|(_, to, _)| expand(to));
+                let connected = renamed
+                    .get(&(scope, name.as_str()))
+                    .map(|name| name.to_string());
                 self.contract(scope, declaration, connected.or(remapped).unwrap_or(name));
             }
         }
@@ -157,8 +188,11 @@ impl<'a> Expansion<'a, '_> {
             && !self.graph.partial
             && !self.context.open
         {
-            let used: FxHashSet<&str> =
-                self.graph.endpoints().map(|id| self.graph.endpoint(id).name.as_str()).collect();
+            let used: FxHashSet<&str> = self
+                .graph
+                .endpoints()
+                .map(|id| self.graph.endpoint(id).name.as_str())
+                .collect();
             for contract in self.graph.contracts[first_topic..]
                 .iter()
                 .filter(|contract| !used.contains(contract.name.as_str()))
@@ -184,10 +218,10 @@ impl<'a> Expansion<'a, '_> {
             requirements: requirements
                 .filter_map(|expr| self.context.requirements.resolve(expr, self.report))
                 .collect(),
-            single_writer: self
-                .report
-                .choice(declaration.get("writers"), &[("single", true), ("many", false)])
-                == Some(true),
+            single_writer: self.report.choice(
+                declaration.get("writers"),
+                &[("single", true), ("many", false)],
+            ) == Some(true),
             through: self.nodes(scope, declaration.list("through")),
         };
         self.graph.contracts.push(contract);

@@ -15,7 +15,11 @@ impl<'a> Expansion<'a, '_> {
         let declared = Named::new(system.all("host"), self.report).ordered;
         let add = |host: Decl<'a>| {
             let cores = self.report.count(host.get("cores"), 1..=65536);
-            self.graph.hosts.push(Host { name: setup.qualify(name_of(host)), span: host.head, cores });
+            self.graph.hosts.push(Host {
+                name: setup.qualify(name_of(host)),
+                span: host.head,
+                cores,
+            });
             (name_of(host), self.graph.hosts.len() - 1)
         };
         declared.into_iter().map(add).collect()
@@ -23,41 +27,60 @@ impl<'a> Expansion<'a, '_> {
 
     /// A host of this system or of one around it, or with `robot.onboard` of a subsystem.
     fn hosts_named(&mut self, scope: usize, expr: &Expr) -> Vec<usize> {
-        let visible =
-            || std::iter::successors(Some(&self.scopes[scope]), |inner| Some(&self.scopes[inner.parent?]));
+        let visible = || {
+            std::iter::successors(Some(&self.scopes[scope]), |inner| {
+                Some(&self.scopes[inner.parent?])
+            })
+        };
         if let Some(&host) = visible().find_map(|outer| outer.hosts.get(expr.text)) {
             return vec![host];
         }
         let roswright_syntax::ast::ExprKind::Field(owner, name) = &expr.kind else {
-            let candidates: Vec<&str> =
-                visible().flat_map(|outer| outer.hosts.keys().copied()).take(200).collect();
-            return self.report.unresolved(expr.span, "host", expr.text, candidates).unwrap_or_default();
+            let candidates: Vec<&str> = visible()
+                .flat_map(|outer| outer.hosts.keys().copied())
+                .take(200)
+                .collect();
+            return self
+                .report
+                .unresolved(expr.span, "host", expr.text, candidates)
+                .unwrap_or_default();
         };
         let inner = self
             .subsystems(scope, owner)
             .into_iter()
             .map(|inner| self.scopes[inner].hosts.get(name).copied());
         let found: Option<Vec<usize>> = inner.collect();
-        found.or_else(|| self.report.unresolved(expr.span, "host", expr.text, [])).unwrap_or_default()
+        found
+            .or_else(|| self.report.unresolved(expr.span, "host", expr.text, []))
+            .unwrap_or_default()
     }
 
     pub(super) fn host(&mut self, scope: usize, expr: Option<&Expr>) -> Option<usize> {
         match self.hosts_named(scope, expr?)[..] {
             [] => None,
             [host] => Some(host),
-            _ => self.report.invalid(expr?.span, "this names several hosts; pick one with an index"),
+            _ => self.report.invalid(
+                expr?.span,
+                "this names several hosts; pick one with an index",
+            ),
         }
     }
 
     pub(super) fn links(&mut self, scope: usize) {
         for link in Named::new(self.scopes[scope].declaration.all("link"), self.report).ordered {
             let faults = self.report.diagnostics.len();
-            let mut hosts: Vec<usize> =
-                link.list("between").iter().flat_map(|expr| self.hosts_named(scope, expr)).collect();
+            let mut hosts: Vec<usize> = link
+                .list("between")
+                .iter()
+                .flat_map(|expr| self.hosts_named(scope, expr))
+                .collect();
             hosts.sort_unstable();
             hosts.dedup();
             if hosts.len() < 2 && faults == self.report.diagnostics.len() {
-                self.report.invalid::<()>(link.head, "a link needs two or more hosts: `between: [a, b]`");
+                self.report.invalid::<()>(
+                    link.head,
+                    "a link needs two or more hosts: `between: [a, b]`",
+                );
             }
             let mut bytes = |key: &str, noun: &str, range: std::ops::RangeInclusive<u32>| {
                 let bytes = self.report.positive(link.get(key), Dimension::Size)? as u32;
@@ -70,21 +93,32 @@ impl<'a> Expansion<'a, '_> {
             };
             let (mtu, datagram) = (
                 bytes("mtu", "an MTU", MTU_RANGE),
-                bytes("datagram", "a datagram", Link::SMALLEST_DATAGRAM..=Link::LARGEST_DATAGRAM),
+                bytes(
+                    "datagram",
+                    "a datagram",
+                    Link::SMALLEST_DATAGRAM..=Link::LARGEST_DATAGRAM,
+                ),
             );
             let heartbeat =
-                self.report.period(link.get("heartbeat")).and_then(|period| match period.as_millis() {
-                    0 => self
-                        .report
-                        .invalid(link.get("heartbeat")?.span, "a heartbeat period is at least 1 ms"),
-                    _ => Some(period),
-                });
+                self.report
+                    .period(link.get("heartbeat"))
+                    .and_then(|period| match period.as_millis() {
+                        0 => self.report.invalid(
+                            link.get("heartbeat")?.span,
+                            "a heartbeat period is at least 1 ms",
+                        ),
+                        _ => Some(period),
+                    });
             self.graph.links.push(Link {
                 name: self.scopes[scope].setup.qualify(name_of(link)),
                 span: link.head,
                 hosts,
-                bandwidth: self.report.positive(link.get("bandwidth"), Dimension::DataRate),
-                full_duplex: self.report.choice(link.get("duplex"), &[("half", false), ("full", true)])
+                bandwidth: self
+                    .report
+                    .positive(link.get("bandwidth"), Dimension::DataRate),
+                full_duplex: self
+                    .report
+                    .choice(link.get("duplex"), &[("half", false), ("full", true)])
                     == Some(true),
                 loss: self.report.ratio(link.get("loss")),
                 delay: self.report.duration(link.get("delay")),
@@ -98,13 +132,20 @@ impl<'a> Expansion<'a, '_> {
 
     pub(super) fn devices(&mut self, scope: usize) {
         let system = self.scopes[scope].declaration;
-        let (buses, first_bus) = (Named::new(system.all("bus"), self.report), self.graph.buses.len());
+        let (buses, first_bus) = (
+            Named::new(system.all("bus"), self.report),
+            self.graph.buses.len(),
+        );
         for &bus in &buses.ordered {
             let bus = Bus {
                 name: self.scopes[scope].setup.qualify(name_of(bus)),
                 span: bus.head,
-                host: self.host(scope, bus.get("on")).or(self.scopes[scope].setup.host),
-                bandwidth: self.report.positive(bus.get("bandwidth"), Dimension::DataRate),
+                host: self
+                    .host(scope, bus.get("on"))
+                    .or(self.scopes[scope].setup.host),
+                bandwidth: self
+                    .report
+                    .positive(bus.get("bandwidth"), Dimension::DataRate),
             };
             self.graph.buses.push(bus);
         }
@@ -117,7 +158,9 @@ impl<'a> Expansion<'a, '_> {
                     .and_then(|expr| buses.resolve(expr, "bus", self.report))
                     .map(|bus| first_bus + bus),
                 drivers: self.nodes(scope, device.list("driver")),
-                data_rate: self.report.positive(device.get("data_rate"), Dimension::DataRate),
+                data_rate: self
+                    .report
+                    .positive(device.get("data_rate"), Dimension::DataRate),
             };
             self.check_placement(&device);
             self.graph.devices.push(device);

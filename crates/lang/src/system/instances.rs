@@ -14,11 +14,23 @@ use std::sync::Arc;
 const HIGHEST_DOMAIN: u32 = 232;
 
 impl<'a> Expansion<'a, '_> {
-    pub(super) fn instantiate(&mut self, system: Decl<'a>, parent: Option<usize>, setup: Setup) -> usize {
+    pub(super) fn instantiate(
+        &mut self,
+        system: Decl<'a>,
+        parent: Option<usize>,
+        setup: Setup,
+    ) -> usize {
         let (scope, first_node) = (self.scopes.len(), self.graph.nodes.len());
         self.graph.partial |= self.report.boolean(system.get("partial")) == Some(true);
         let (hosts, instances) = (self.hosts(system, &setup), FxHashMap::default());
-        self.scopes.push(Scope { declaration: system, parent, setup, hosts, instances, nodes: 0..0 });
+        self.scopes.push(Scope {
+            declaration: system,
+            parent,
+            setup,
+            hosts,
+            instances,
+            nodes: 0..0,
+        });
         for instance in system.all("instance") {
             let children = self.expand(instance, scope);
             match self.scopes[scope].instances.get(name_of(instance)) {
@@ -26,9 +38,14 @@ impl<'a> Expansion<'a, '_> {
                 Some((_, earlier))
                     if self.full_name(earlier).is_some()
                         && self.full_name(earlier) == self.full_name(&children) => {}
-                Some(&(first, _)) => self.report.duplicate(name_of(instance), name_span(instance), first),
+                Some(&(first, _)) => {
+                    self.report
+                        .duplicate(name_of(instance), name_span(instance), first)
+                }
                 None => drop(
-                    self.scopes[scope].instances.insert(name_of(instance), (name_span(instance), children)),
+                    self.scopes[scope]
+                        .instances
+                        .insert(name_of(instance), (name_span(instance), children)),
                 ),
             }
         }
@@ -37,17 +54,28 @@ impl<'a> Expansion<'a, '_> {
     }
 
     fn full_name(&self, children: &[Child]) -> Option<(&str, u32)> {
-        let &Child::Node(node) = children.first()? else { return None };
-        Some((self.graph.nodes[node].full_name()?, self.graph.nodes[node].domain_id()))
+        let &Child::Node(node) = children.first()? else {
+            return None;
+        };
+        Some((
+            self.graph.nodes[node].full_name()?,
+            self.graph.nodes[node].domain_id(),
+        ))
     }
 
     fn expand(&mut self, instance: Decl<'a>, scope: usize) -> Vec<Child> {
-        let Some(type_expr) = instance.annotation.first() else { return Vec::new() };
+        let Some(type_expr) = instance.annotation.first() else {
+            return Vec::new();
+        };
         let declarations = self.context.declarations;
-        let (node_type, system) =
-            (self.context.node_types.get(type_expr.text), declarations.systems.find(type_expr.text));
+        let (node_type, system) = (
+            self.context.node_types.get(type_expr.text),
+            declarations.systems.find(type_expr.text),
+        );
         let indices: Vec<Option<u32>> = match &instance.count {
-            Some(expr) => (0..self.report.count(Some(expr), 1..=u32::MAX).unwrap_or(0)).map(Some).collect(),
+            Some(expr) => (0..self.report.count(Some(expr), 1..=u32::MAX).unwrap_or(0))
+                .map(Some)
+                .collect(),
             None => vec![None],
         };
         let child = |index| {
@@ -56,8 +84,16 @@ impl<'a> Expansion<'a, '_> {
                 (Some(node_type), _) => Some(self.add_node(instance, node_type, scope, setup)),
                 (None, Some(system)) => Some(self.add_subsystem(instance, system, scope, setup)),
                 (None, None) => {
-                    let candidates = declarations.nodes.names().chain(declarations.systems.names());
-                    self.report.unresolved(type_expr.span, "node or system", type_expr.text, candidates)
+                    let candidates = declarations
+                        .nodes
+                        .names()
+                        .chain(declarations.systems.names());
+                    self.report.unresolved(
+                        type_expr.span,
+                        "node or system",
+                        type_expr.text,
+                        candidates,
+                    )
                 }
             }
         };
@@ -66,11 +102,16 @@ impl<'a> Expansion<'a, '_> {
 
     fn setup(&mut self, instance: Decl, scope: usize, index: Option<u32>) -> Setup {
         let mut setup = self.scopes[scope].setup.clone();
-        let own_name =
-            index.map_or_else(|| name_of(instance).into(), |index| format!("{}_{index}", name_of(instance)));
+        let own_name = index.map_or_else(
+            || name_of(instance).into(),
+            |index| format!("{}_{index}", name_of(instance)),
+        );
         setup.path = setup.qualify(&own_name);
         setup.index = index.or(setup.index);
-        if let Some((text, expr)) = self.report.text(instance.get("namespace")).zip(instance.get("namespace"))
+        if let Some((text, expr)) = self
+            .report
+            .text(instance.get("namespace"))
+            .zip(instance.get("namespace"))
         {
             let namespace = names::join(&setup.namespace, &setup.fill_in(&text));
             match names::validate_namespace(&namespace) {
@@ -79,36 +120,63 @@ impl<'a> Expansion<'a, '_> {
             }
         }
         setup.host = self.host(scope, instance.get("on")).or(setup.host);
-        setup.domain = self.report.count(instance.get("domain"), 0..=HIGHEST_DOMAIN).or(setup.domain);
-        setup.critical = self.report.boolean(instance.get("critical")).or(setup.critical);
-        setup.intra_process = self.report.boolean(instance.get("intra_process")).or(setup.intra_process);
+        setup.domain = self
+            .report
+            .count(instance.get("domain"), 0..=HIGHEST_DOMAIN)
+            .or(setup.domain);
+        setup.critical = self
+            .report
+            .boolean(instance.get("critical"))
+            .or(setup.critical);
+        setup.intra_process = self
+            .report
+            .boolean(instance.get("intra_process"))
+            .or(setup.intra_process);
         self.read_parameters(instance, &mut setup);
         for entry in self.report.entries(instance.get("remap")) {
             if ["__ns", "__node", "__name"].contains(&&*entry.key.text) {
-                self.report
-                    .invalid::<()>(entry.key.span, "use the instance's `name` and `namespace` for this");
+                self.report.invalid::<()>(
+                    entry.key.span,
+                    "use the instance's `name` and `namespace` for this",
+                );
             } else if let Some(to) = self.report.text(Some(&entry.value)) {
-                setup.remaps.push((setup.fill_in(&entry.key.text), setup.fill_in(&to), entry.span));
+                setup.remaps.push((
+                    setup.fill_in(&entry.key.text),
+                    setup.fill_in(&to),
+                    entry.span,
+                ));
             }
         }
         setup
     }
 
     pub(super) fn invalid_name(&mut self, what: &str, name: &str, cause: &str, span: Span) {
-        let invalid =
-            INVALID_NAME.at(span, format!("`{}` is not a valid {what}: {cause}", name.escape_debug()));
+        let invalid = INVALID_NAME.at(
+            span,
+            format!("`{}` is not a valid {what}: {cause}", name.escape_debug()),
+        );
         self.report.add(match name.contains("{index}") {
-            true => invalid.help("`{index}` has a value only in an array, such as `instance robot[3]`"),
+            true => {
+                invalid.help("`{index}` has a value only in an array, such as `instance robot[3]`")
+            }
             false => invalid,
         });
     }
 
-    fn add_subsystem(&mut self, instance: Decl, system: Decl<'a>, scope: usize, setup: Setup) -> Child {
+    fn add_subsystem(
+        &mut self,
+        instance: Decl,
+        system: Decl<'a>,
+        scope: usize,
+        setup: Setup,
+    ) -> Child {
         if let Some(container) = instance.setting("container") {
-            self.report.invalid::<()>(container.span, "only a node has a container");
+            self.report
+                .invalid::<()>(container.span, "only a node has a container");
         }
         if let Some(name) = instance.setting("name") {
-            self.report.invalid::<()>(name.span, "a subsystem has no node name; use `namespace`");
+            self.report
+                .invalid::<()>(name.span, "a subsystem has no node name; use `namespace`");
         }
         let (path, parent) = (setup.path.clone(), scope.checked_sub(1));
         self.graph.subsystems.push(Subsystem {
@@ -120,7 +188,13 @@ impl<'a> Expansion<'a, '_> {
         Child::Scope(self.instantiate(system, Some(scope), setup))
     }
 
-    fn add_node(&mut self, instance: Decl, definition: &Arc<NodeType>, scope: usize, setup: Setup) -> Child {
+    fn add_node(
+        &mut self,
+        instance: Decl,
+        definition: &Arc<NodeType>,
+        scope: usize,
+        setup: Setup,
+    ) -> Child {
         let base = self
             .report
             .text(instance.get("name"))
@@ -141,10 +215,15 @@ impl<'a> Expansion<'a, '_> {
         node.assignments = self.assignments(&setup, &name, instance.head);
         for (from, to, span) in &setup.remaps {
             let mut expand = |side: &str| {
-                name.expand(side).map_err(|cause| self.invalid_name("name", side, &cause, *span))
+                name.expand(side)
+                    .map_err(|cause| self.invalid_name("name", side, &cause, *span))
             };
             if let (Ok(from), Ok(to)) = (expand(from), expand(to)) {
-                node.remaps.push(Remap { from, to, span: *span });
+                node.remaps.push(Remap {
+                    from,
+                    to,
+                    span: *span,
+                });
             }
         }
         node.name = Some(name);
@@ -167,11 +246,16 @@ impl<'a> Expansion<'a, '_> {
             let name_port = |port| match node.resolve(port) {
                 Some(Ok(endpoint)) => endpoint,
                 unknown => {
-                    if let (Some(Err(cause)), Some((written, span))) = (unknown, node.written_name(port)) {
+                    if let (Some(Err(cause)), Some((written, span))) =
+                        (unknown, node.written_name(port))
+                    {
                         self.invalid_name("name", written, &cause, span);
                     }
                     self.graph.partial = true;
-                    Endpoint { name: String::new(), remap: None }
+                    Endpoint {
+                        name: String::new(),
+                        remap: None,
+                    }
                 }
             };
             node.endpoints = node.definition.ports.iter().map(name_port).collect();

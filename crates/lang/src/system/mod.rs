@@ -32,15 +32,23 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn lower(&self, wanted: Option<&str>, sources: &mut Sources, report: &mut Report) -> Vec<Graph> {
+    pub fn lower(
+        &self,
+        wanted: Option<&str>,
+        sources: &mut Sources,
+        report: &mut Report,
+    ) -> Vec<Graph> {
         let systems = &self.declarations.systems.ordered;
         let instances = systems.iter().flat_map(|system| system.all("instance"));
-        let used: FxHashSet<&str> =
-            instances.filter_map(|instance| Some(instance.annotation.first()?.text)).collect();
+        let used: FxHashSet<&str> = instances
+            .filter_map(|instance| Some(instance.annotation.first()?.text))
+            .collect();
         let mut limits = limits::Limits::new(self);
         let mut graphs = Vec::new();
         for &system in systems {
-            let is_root = wanted.map_or(!used.contains(name_of(system)), |wanted| wanted == name_of(system));
+            let is_root = wanted.map_or(!used.contains(name_of(system)), |wanted| {
+                wanted == name_of(system)
+            });
             if limits.admits(system, report) && is_root {
                 let expansion = Expansion {
                     context: self,
@@ -81,11 +89,18 @@ enum ParameterSource {
 
 impl Setup {
     fn fill_in(&self, text: &str) -> String {
-        self.index.map_or_else(|| text.into(), |index| text.replace("{index}", &index.to_string()))
+        self.index.map_or_else(
+            || text.into(),
+            |index| text.replace("{index}", &index.to_string()),
+        )
     }
 
     fn qualify(&self, name: &str) -> String {
-        if self.path.is_empty() { name.into() } else { format!("{}.{name}", self.path) }
+        if self.path.is_empty() {
+            name.into()
+        } else {
+            format!("{}.{name}", self.path)
+        }
     }
 }
 
@@ -119,7 +134,14 @@ struct Expansion<'a, 'r> {
 impl<'a> Expansion<'a, '_> {
     fn run(mut self, system: Decl<'a>) -> Graph {
         self.settings(system);
-        self.instantiate(system, None, Setup { namespace: "/".into(), ..Setup::default() });
+        self.instantiate(
+            system,
+            None,
+            Setup {
+                namespace: "/".into(),
+                ..Setup::default()
+            },
+        );
         let connections = self.connect();
         self.name_endpoints();
         self.contracts(&connections);
@@ -138,10 +160,18 @@ impl<'a> Expansion<'a, '_> {
         graph.name = name_of(system).into();
         graph.doc = system.doc.clone();
         graph.span = Some(system.head);
-        graph.package = self.context.packages.of(system).map(|package| package.name.clone());
-        let distro = self.report.choice(system.get("distro"), &DISTROS.map(|name| (name, name)));
+        graph.package = self
+            .context
+            .packages
+            .of(system)
+            .map(|package| package.name.clone());
+        let distro = self
+            .report
+            .choice(system.get("distro"), &DISTROS.map(|name| (name, name)));
         graph.distro = distro.zip(system.setting("distro").map(|setting| setting.span));
-        graph.middleware = self.report.choice(system.get("middleware"), &Middleware::WORDS);
+        graph.middleware = self
+            .report
+            .choice(system.get("middleware"), &Middleware::WORDS);
         graph.language = self.report.choice(system.get("language"), &Language::WORDS);
     }
 }

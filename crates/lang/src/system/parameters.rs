@@ -15,8 +15,10 @@ impl Expansion<'_, '_> {
     /// Files come first, so that `params` wins.
     pub(super) fn read_parameters(&mut self, instance: Decl, setup: &mut Setup) {
         for expr in instance.list("param_files") {
-            let file =
-                self.report.text(Some(expr)).and_then(|path| self.load(&setup.fill_in(&path), expr.span));
+            let file = self
+                .report
+                .text(Some(expr))
+                .and_then(|path| self.load(&setup.fill_in(&path), expr.span));
             setup.parameters.extend(file.map(ParameterSource::File));
         }
         self.read_values(instance.get("params"), "", setup, &mut FxHashMap::default());
@@ -57,15 +59,26 @@ impl Expansion<'_, '_> {
             Ok(text) => text,
             Err(error) => return self.report.fail(UNRESOLVED.at(span, error.to_string())),
         };
-        let (sections, problems) = parameter_file::parse(&text, self.sources.add_text(path, text.as_str()));
-        problems.into_iter().for_each(|problem| self.report.add(problem));
-        self.loaded_files.insert(identity, self.graph.parameter_files.len());
-        self.graph.parameter_files.push(ParameterFile::new(sections));
+        let (sections, problems) =
+            parameter_file::parse(&text, self.sources.add_text(path, text.as_str()));
+        problems
+            .into_iter()
+            .for_each(|problem| self.report.add(problem));
+        self.loaded_files
+            .insert(identity, self.graph.parameter_files.len());
+        self.graph
+            .parameter_files
+            .push(ParameterFile::new(sections));
         Some(self.graph.parameter_files.len() - 1)
     }
 
     /// The values for the node that is about to be added.
-    pub(super) fn assignments(&mut self, setup: &Setup, name: &NodeName, span: Span) -> Vec<Assignment> {
+    pub(super) fn assignments(
+        &mut self,
+        setup: &Setup,
+        name: &NodeName,
+        span: Span,
+    ) -> Vec<Assignment> {
         let mut assignments = Vec::new();
         if self.values_left == 0 {
             return assignments;
@@ -73,15 +86,21 @@ impl Expansion<'_, '_> {
         for source in &setup.parameters {
             match source {
                 ParameterSource::Value(assignment) => assignments.push(assignment.clone()),
-                ParameterSource::File(file) => assignments
-                    .extend(self.graph.parameter_files[*file].give_to(self.graph.nodes.len(), &name.full)),
+                ParameterSource::File(file) => assignments.extend(
+                    self.graph.parameter_files[*file].give_to(self.graph.nodes.len(), &name.full),
+                ),
             }
         }
-        let given: usize = assignments.iter().map(|assignment| assignment.value.items().len().max(1)).sum();
+        let given: usize = assignments
+            .iter()
+            .map(|assignment| assignment.value.items().len().max(1))
+            .sum();
         self.values_left = self.values_left.saturating_sub(given);
         if self.values_left == 0 {
-            self.report
-                .add(TOO_LARGE.at(span, format!("this takes the system past {MOST_PARTS} parameter values")));
+            self.report.add(TOO_LARGE.at(
+                span,
+                format!("this takes the system past {MOST_PARTS} parameter values"),
+            ));
         }
         assignments
     }
@@ -90,7 +109,9 @@ impl Expansion<'_, '_> {
 fn fill_in(value: Value, setup: &Setup) -> Value {
     match value {
         Value::Text(text) => Value::Text(setup.fill_in(&text)),
-        Value::List(items) => Value::List(items.into_iter().map(|item| fill_in(item, setup)).collect()),
+        Value::List(items) => {
+            Value::List(items.into_iter().map(|item| fill_in(item, setup)).collect())
+        }
         other => other,
     }
 }

@@ -12,24 +12,43 @@ impl Expansion<'_, '_> {
         for path in Named::new(self.scopes[scope].declaration.all("path"), self.report).ordered {
             let mut end = |key, provides| match path.get(key) {
                 Some(expr) => self.endpoints(scope, expr, provides),
-                None => {
-                    self.report.invalid(path.head, format!("this `path` needs `{key}`")).unwrap_or_default()
-                }
+                None => self
+                    .report
+                    .invalid(path.head, format!("this `path` needs `{key}`"))
+                    .unwrap_or_default(),
             };
             let (from, to) = (end("from", true), end("to", false));
-            if from.iter().chain(&to).any(|&id| !self.graph.port(id).role.is_topic()) {
-                self.report.invalid::<()>(path.head, "a path runs between publishers and subscriptions");
+            if from
+                .iter()
+                .chain(&to)
+                .any(|&id| !self.graph.port(id).role.is_topic())
+            {
+                self.report.invalid::<()>(
+                    path.head,
+                    "a path runs between publishers and subscriptions",
+                );
                 continue;
             }
-            let (name, bound) = (self.scopes[scope].setup.qualify(name_of(path)), self.bound(path));
-            self.graph.paths.push(Path { name, span: path.head, from, to, bound });
+            let (name, bound) = (
+                self.scopes[scope].setup.qualify(name_of(path)),
+                self.bound(path),
+            );
+            self.graph.paths.push(Path {
+                name,
+                span: path.head,
+                from,
+                to,
+                bound,
+            });
         }
     }
 
     fn bound(&mut self, path: Decl) -> Option<Comparison> {
         let mut bound: Option<Comparison> = None;
         for member in &path.members {
-            let Member::Statement(expr) = member else { continue };
+            let Member::Statement(expr) = member else {
+                continue;
+            };
             match (lower_condition(expr, self.report)?, &bound) {
                 (Condition::Compare(found), None)
                     if found.metric.name == "delay"
@@ -38,7 +57,9 @@ impl Expansion<'_, '_> {
                     bound = Some(found)
                 }
                 _ => {
-                    return self.report.invalid(expr.span, "a path takes one bound, such as `delay < 50 ms`");
+                    return self
+                        .report
+                        .invalid(expr.span, "a path takes one bound, such as `delay < 50 ms`");
                 }
             }
         }

@@ -3,7 +3,9 @@
 use crate::declarations::{Members, name_of};
 use heck::ToSnakeCase;
 use roswright_model::source::{Sources, Span};
-use roswright_model::task::{Domain, EXECUTOR, Parameter, TASK_ACTION, TASK_STATUS, TASK_TYPE, Type};
+use roswright_model::task::{
+    Domain, EXECUTOR, Parameter, TASK_ACTION, TASK_STATUS, TASK_TYPE, Type,
+};
 use roswright_syntax::ast::Member;
 
 #[derive(Default)]
@@ -14,8 +16,10 @@ pub struct Text {
 
 impl Text {
     fn add(&mut self, span: Span, doc: &str, text: impl AsRef<str>) {
-        for line in
-            doc.lines().map(|line| format!("/// {line}")).chain(text.as_ref().split('\n').map(String::from))
+        for line in doc
+            .lines()
+            .map(|line| format!("/// {line}"))
+            .chain(text.as_ref().split('\n').map(String::from))
         {
             self.text += &(line + "\n");
             self.origins.push(span);
@@ -33,19 +37,30 @@ fn field_type(kind: Type) -> &'static str {
 }
 
 fn fields(parameters: &[Parameter]) -> String {
-    parameters.iter().map(|own| format!("{}: string, ", own.field())).collect()
+    parameters
+        .iter()
+        .map(|own| format!("{}: string, ", own.field()))
+        .collect()
 }
 
 /// `None` for a model without actors. Sets the domain's package.
 pub fn derive(domain: &mut Domain, members: &[Member], sources: &Sources) -> Option<Text> {
     let (first, mut out, mut calls) = (domain.actors.first()?.span, Text::default(), Vec::new());
-    let package =
-        members.all("package").find(|own| own.head.file == first.file).or(members.all("package").next());
+    let package = members
+        .all("package")
+        .find(|own| own.head.file == first.file)
+        .or(members.all("package").next());
     domain.package = package.map(|own| name_of(own).into());
-    domain.package.iter().for_each(|name| out.add(first, "", format!("package {name}")));
+    domain
+        .package
+        .iter()
+        .for_each(|name| out.add(first, "", format!("package {name}")));
     for (index, actor) in domain.actors.iter().enumerate() {
-        let (state, state_name, stem) =
-            (actor.state_type(), actor.state_service(), actor.name.to_snake_case());
+        let (state, state_name, stem) = (
+            actor.state_type(),
+            actor.state_service(),
+            actor.name.to_snake_case(),
+        );
         out.add(actor.span, "", format!("service {state} {{ response {{"));
         for (_, class) in domain.kept_by(index) {
             out.add(actor.span, "", format!("{}: string[]", class.field()));
@@ -59,8 +74,15 @@ pub fn derive(domain: &mut Domain, members: &[Member], sources: &Sources) -> Opt
             out.add(own.span, &own.doc, format!("{}: {kind}", domain.field(own)));
         }
         out.add(actor.span, "", "} }");
-        for (_, own) in domain.told_by(index).filter(|(_, own)| !own.parameters.is_empty()) {
-            let default = if own.result == Type::Bool { " = true" } else { "" };
+        for (_, own) in domain
+            .told_by(index)
+            .filter(|(_, own)| !own.parameters.is_empty())
+        {
+            let default = if own.result == Type::Bool {
+                " = true"
+            } else {
+                ""
+            };
             out.add(
                 own.span,
                 &own.doc,
@@ -86,8 +108,15 @@ pub fn derive(domain: &mut Domain, members: &[Member], sources: &Sources) -> Opt
         }
         out.add(actor.span, &actor.doc, format!("node {} {{", actor.name));
         let doc = "Tells what holds now. What is left out is false, 0 or none.";
-        out.add(actor.span, doc, format!("serve read_state: {state} {{ name: \"{state_name}\" }}"));
-        calls.push((actor.span, format!("call {stem}_read_state: {state} {{ name: \"{state_name}\" }}")));
+        out.add(
+            actor.span,
+            doc,
+            format!("serve read_state: {state} {{ name: \"{state_name}\" }}"),
+        );
+        calls.push((
+            actor.span,
+            format!("call {stem}_read_state: {state} {{ name: \"{state_name}\" }}"),
+        ));
         for own in actions() {
             let rest = format!(
                 "{}: {} {{ name: \"{}\" }}",
@@ -100,7 +129,11 @@ pub fn derive(domain: &mut Domain, members: &[Member], sources: &Sources) -> Opt
         }
         // Whatever else an actor holds is a member of its node.
         let source = sources.text(actor.span.file)?;
-        for member in &members.declarations().find(|own| own.head == actor.span)?.members {
+        for member in &members
+            .declarations()
+            .find(|own| own.head == actor.span)?
+            .members
+        {
             match member {
                 Member::Declaration(own) if ["property", "action"].contains(&own.keyword) => {}
                 Member::Declaration(own) => out.add(own.span, &own.doc, &source[own.span.range()]),
@@ -120,13 +153,27 @@ pub fn derive(domain: &mut Domain, members: &[Member], sources: &Sources) -> Opt
         "`roswright execute`.",
         format!("external node {EXECUTOR} {{\nserve {TASK_ACTION}: {TASK_TYPE}"),
     );
-    out.add(first, "", format!("publish {TASK_STATUS}: std_msgs/String {{ allow: no-subscriber }}"));
-    calls.into_iter().for_each(|(span, text)| out.add(span, "", text));
+    out.add(
+        first,
+        "",
+        format!("publish {TASK_STATUS}: std_msgs/String {{ allow: no-subscriber }}"),
+    );
+    calls
+        .into_iter()
+        .for_each(|(span, text)| out.add(span, "", text));
     out.add(first, "", "}");
     if members.all("system").next().is_none() {
-        out.add(first, "", format!("system Tasks {{\ninstance task_executor: {EXECUTOR}"));
+        out.add(
+            first,
+            "",
+            format!("system Tasks {{\ninstance task_executor: {EXECUTOR}"),
+        );
         domain.actors.iter().for_each(|own| {
-            out.add(own.span, "", format!("instance {}: {}", own.name.to_snake_case(), own.name))
+            out.add(
+                own.span,
+                "",
+                format!("instance {}: {}", own.name.to_snake_case(), own.name),
+            )
         });
         out.add(first, "", "}");
     }

@@ -14,10 +14,11 @@ impl Machine<'_> {
     pub(super) fn visit(&mut self, entity: &Value) -> Outcome<()> {
         match entity {
             Value::None => Ok(()),
-            Value::List(..) => self
-                .iterate(entity)?
-                .iter()
-                .try_for_each(|item| self.at(item.span.unwrap_or(self.here), |this| this.visit(&item.value))),
+            Value::List(..) => self.iterate(entity)?.iter().try_for_each(|item| {
+                self.at(item.span.unwrap_or(self.here), |this| {
+                    this.visit(&item.value)
+                })
+            }),
             Value::Object(action) => self.at(self.first_line(action.span), |this| {
                 let outcome = this.action(action);
                 if let Err(Stop::Gap(gap) | Stop::Raise(_, gap)) = &outcome {
@@ -25,7 +26,9 @@ impl Machine<'_> {
                 }
                 this.or_note(outcome, "this is left out").map(drop)
             }),
-            other => self.or_note::<()>(other.mistyped("an action"), "this is left out").map(drop),
+            other => self
+                .or_note::<()>(other.mistyped("an action"), "this is left out")
+                .map(drop),
         }
     }
 
@@ -44,7 +47,10 @@ impl Machine<'_> {
     /// What an action that is left out might have set becomes unknown.
     fn cast_doubt(&mut self, action: &Object, gap: &Gap) -> Outcome<()> {
         let unknown = Value::Unknown(gap.clone());
-        let name = action.get("name").and_then(|name| self.perform(&name).ok()).unwrap_or_default();
+        let name = action
+            .get("name")
+            .and_then(|name| self.perform(&name).ok())
+            .unwrap_or_default();
         let context = &self.context;
         match action.kind {
             "DeclareLaunchArgument" if context.configurations.get(&name).is_some() => {}
@@ -55,12 +61,14 @@ impl Machine<'_> {
                 context.environment.set(&name, unknown)
             }
             "PushROSNamespace" => context.configurations.set("ros_namespace", unknown),
-            "SetParameter" if !name.is_empty() => {
-                context.add_to("global_params", Value::pair(Value::from(name), unknown).at(action.span))
-            }
-            "SetParameter" | "SetParametersFromFile" | "IncludeLaunchDescription" | "OpaqueFunction" => {
-                context.add_to("global_params", unknown.into())
-            }
+            "SetParameter" if !name.is_empty() => context.add_to(
+                "global_params",
+                Value::pair(Value::from(name), unknown).at(action.span),
+            ),
+            "SetParameter"
+            | "SetParametersFromFile"
+            | "IncludeLaunchDescription"
+            | "OpaqueFunction" => context.add_to("global_params", unknown.into()),
             "SetRemap" => context.add_to("ros_remaps", unknown.into()),
             "GroupAction" if !self.flag_of(action, "scoped", true).unwrap_or(false) => {
                 for inner in self.items_of(action, "actions").unwrap_or_default() {
@@ -87,7 +95,10 @@ impl Machine<'_> {
             "OpaqueFunction" => {
                 let mut arguments = self.context_argument();
                 arguments.positional.extend(self.items_of(action, "args")?);
-                action.get("kwargs").map(|named| self.spread_named(&named, &mut arguments)).transpose()?;
+                action
+                    .get("kwargs")
+                    .map(|named| self.spread_named(&named, &mut arguments))
+                    .transpose()?;
                 let more = self.call(&action.need("function")?, arguments)?;
                 self.visit(more.known()?)
             }
@@ -98,8 +109,10 @@ impl Machine<'_> {
     }
 
     fn set_something(&mut self, action: &Object) -> Outcome<()> {
-        let (configurations, environment) =
-            (self.context.configurations.clone(), self.context.environment.clone());
+        let (configurations, environment) = (
+            self.context.configurations.clone(),
+            self.context.environment.clone(),
+        );
         match action.kind {
             "SetLaunchConfiguration" => self.assign_all(
                 &configurations,
@@ -109,13 +122,20 @@ impl Machine<'_> {
                 &environment,
                 &Value::list([Value::pair(action.need("name")?, action.need("value")?)]),
             )?,
-            "UnsetLaunchConfiguration" => drop(configurations.remove(&self.text_of(action, "name")?.into())?),
-            "UnsetEnvironmentVariable" => environment.set(&self.text_of(action, "name")?, Value::None),
+            "UnsetLaunchConfiguration" => {
+                drop(configurations.remove(&self.text_of(action, "name")?.into())?)
+            }
+            "UnsetEnvironmentVariable" => {
+                environment.set(&self.text_of(action, "name")?, Value::None)
+            }
             "AppendEnvironmentVariable" => {
                 let name = self.text_of(action, "name")?;
                 let separator = action.get("separator").unwrap_or(":".into());
                 let mut parts = Vec::from_iter(
-                    self.context.variable(&name).into_iter().flat_map(|old| [old, separator.clone()]),
+                    self.context
+                        .variable(&name)
+                        .into_iter()
+                        .flat_map(|old| [old, separator.clone()]),
                 );
                 parts.push(action.need("value")?);
                 if self.flag_of(action, "prepend", false)? {
@@ -125,7 +145,10 @@ impl Machine<'_> {
             }
             "ResetEnvironment" => environment.0.borrow_mut().clear(),
             "ResetLaunchConfigurations" => self.reset_configurations(action)?,
-            "PushLaunchConfigurations" => self.context.saved_configurations.push(configurations.copy()),
+            "PushLaunchConfigurations" => self
+                .context
+                .saved_configurations
+                .push(configurations.copy()),
             "PushEnvironment" => self.context.saved_environments.push(environment.copy()),
             "PopLaunchConfigurations" => {
                 self.context.configurations = self
@@ -135,8 +158,11 @@ impl Machine<'_> {
                     .map_or_else(|| invalid("nothing was pushed"), Ok)?
             }
             "PopEnvironment" => {
-                self.context.environment =
-                    self.context.saved_environments.pop().map_or_else(|| invalid("nothing was pushed"), Ok)?
+                self.context.environment = self
+                    .context
+                    .saved_environments
+                    .pop()
+                    .map_or_else(|| invalid("nothing was pushed"), Ok)?
             }
             "PushROSNamespace" => {
                 let pushed = self.text_of(action, "namespace")?;
@@ -145,7 +171,8 @@ impl Machine<'_> {
                 configurations.set("ros_namespace", Value::from(namespace));
             }
             "SetRemap" => {
-                let sides = [self.text_of(action, "src")?, self.text_of(action, "dst")?].map(Value::from);
+                let sides =
+                    [self.text_of(action, "src")?, self.text_of(action, "dst")?].map(Value::from);
                 self.context.add_to(
                     "ros_remaps",
                     Value::sequence(crate::value::Sequence::Tuple, sides).at(self.here),
@@ -153,7 +180,8 @@ impl Machine<'_> {
             }
             "SetParametersFromFile" => {
                 let path = self.text_of(action, "filename")?;
-                self.context.add_to("global_params", Value::from(path).at(self.here));
+                self.context
+                    .add_to("global_params", Value::from(path).at(self.here));
             }
             "SetParameter" => {
                 let given = action.item("name").zip(action.item("value"));
@@ -161,7 +189,8 @@ impl Machine<'_> {
                     return action.need("name").and(action.need("value")).map(drop);
                 };
                 for (name, value) in self.evaluate_entries(vec![given])? {
-                    self.context.add_to("global_params", Value::pair(name, value).at(self.here));
+                    self.context
+                        .add_to("global_params", Value::pair(name, value).at(self.here));
                 }
             }
             kind => return unsupported(format!("a `{kind}` as an action")),
@@ -173,7 +202,9 @@ impl Machine<'_> {
     pub(super) fn assign_all(&mut self, target: &Dict, pairs: &Value) -> Outcome<()> {
         for (name, value) in self.pairs(pairs)? {
             let name = self.perform(&name.value)?;
-            let text = self.at(value.span.unwrap_or(self.here), |this| this.perform(&value.value));
+            let text = self.at(value.span.unwrap_or(self.here), |this| {
+                this.perform(&value.value)
+            });
             target.set(&name, self.kept_unless_invalid(text)?);
         }
         Ok(())
@@ -196,7 +227,10 @@ impl Machine<'_> {
 
     fn reset_configurations(&mut self, action: &Object) -> Outcome<()> {
         let kept = Dict::default();
-        action.get("launch_configurations").map(|pairs| self.assign_all(&kept, &pairs)).transpose()?;
+        action
+            .get("launch_configurations")
+            .map(|pairs| self.assign_all(&kept, &pairs))
+            .transpose()?;
         self.context.configurations = kept;
         Ok(())
     }
@@ -213,7 +247,10 @@ impl Machine<'_> {
             }
             this.visit(&group.need("actions")?)
         };
-        match (self.flag_of(group, "scoped", true)?, self.flag_of(group, "forwarding", true)?) {
+        match (
+            self.flag_of(group, "scoped", true)?,
+            self.flag_of(group, "forwarding", true)?,
+        ) {
             (true, forwarding) => self.scoped(|this| body(this, forwarding)),
             (false, _) => body(self, true),
         }
@@ -221,7 +258,10 @@ impl Machine<'_> {
 
     pub(super) fn scoped<T>(&mut self, inner: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
         self.spend((self.context.configurations.len() + self.context.environment.len()) / 16)?;
-        let saved = (self.context.configurations.copy(), self.context.environment.copy());
+        let saved = (
+            self.context.configurations.copy(),
+            self.context.environment.copy(),
+        );
         let outcome = inner(self);
         (self.context.configurations, self.context.environment) = saved;
         outcome
@@ -229,7 +269,10 @@ impl Machine<'_> {
 
     fn declare(&mut self, argument: &Object) -> Outcome<()> {
         let name = self.text_of(argument, "name")?;
-        let value = match (self.find_configuration(&name), argument.get("default_value")) {
+        let value = match (
+            self.find_configuration(&name),
+            argument.get("default_value"),
+        ) {
             (Some(given), _) => given,
             (None, Some(default)) => {
                 let text = self.perform(&default);
@@ -244,10 +287,15 @@ impl Machine<'_> {
             .map(|choice| self.perform(&choice.value))
             .collect::<Outcome<Vec<_>>>()?;
         match value {
-            Value::Str(text) if !choices.is_empty() && !choices.iter().any(|choice| **choice == *text) => {
+            Value::Str(text)
+                if !choices.is_empty() && !choices.iter().any(|choice| **choice == *text) =>
+            {
                 self.report(INVALID.at(
                     self.here,
-                    format!("the argument `{name}` is `{text}`, and must be {}", one_of(&choices)),
+                    format!(
+                        "the argument `{name}` is `{text}`, and must be {}",
+                        one_of(&choices)
+                    ),
                 ));
             }
             _ => {}
@@ -264,8 +312,10 @@ impl Machine<'_> {
             self.spend(length)?;
             rounds.extend((0..length).map(|index| Arguments::of([Value::Int(index as i64)])));
         } else {
-            for values in
-                self.text_of(action, "input_values")?.split(';').filter(|values| !values.trim().is_empty())
+            for values in self
+                .text_of(action, "input_values")?
+                .split(';')
+                .filter(|values| !values.trim().is_empty())
             {
                 let (values, mut arguments) = (self.load_yaml(values, None)?, Arguments::default());
                 self.spread_named(&values, &mut arguments)?;
@@ -273,7 +323,8 @@ impl Machine<'_> {
             }
         }
         rounds.into_iter().try_for_each(|arguments| {
-            self.call(&action.need("function")?, arguments).and_then(|more| self.visit(&more))
+            self.call(&action.need("function")?, arguments)
+                .and_then(|more| self.visit(&more))
         })
     }
 }

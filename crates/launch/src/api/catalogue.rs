@@ -107,12 +107,20 @@ fn rows() -> impl Iterator<Item = &'static str> {
 }
 
 pub fn class_names() -> impl Iterator<Item = &'static str> {
-    let aliases = ["PushRosNamespace", "PythonLaunchDescriptionSource", "AnyLaunchDescriptionSource"];
+    let aliases = [
+        "PushRosNamespace",
+        "PythonLaunchDescriptionSource",
+        "AnyLaunchDescriptionSource",
+    ];
     rows().map(name_of).chain(INERT.split(' ')).chain(aliases)
 }
 
 pub fn positional_names(kind: &str) -> impl Iterator<Item = &'static str> {
-    rows().find(|row| name_of(row) == kind).unwrap_or_default().split(' ').skip(1)
+    rows()
+        .find(|row| name_of(row) == kind)
+        .unwrap_or_default()
+        .split(' ')
+        .skip(1)
 }
 
 pub fn is_launch_module(dotted: &str) -> bool {
@@ -131,8 +139,9 @@ pub fn is_launch_module(dotted: &str) -> bool {
 
 /// Nav2's helpers are built in, because an install holds them apart from its launch files.
 pub fn class_named(dotted: &str) -> Option<&'static str> {
-    let (module, name) =
-        dotted.rsplit_once('.').filter(|_| is_launch_module(dotted) || dotted.starts_with("nav2_common."))?;
+    let (module, name) = dotted
+        .rsplit_once('.')
+        .filter(|_| is_launch_module(dotted) || dotted.starts_with("nav2_common."))?;
     let name = match name {
         "PushRosNamespace" => "PushROSNamespace",
         "RosTimer" | "ROSTimer" => "TimerAction",

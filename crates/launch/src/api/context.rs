@@ -30,7 +30,9 @@ pub struct Context {
 impl Context {
     pub fn new(arguments: &[(String, String)]) -> Self {
         let context = Context::default();
-        arguments.iter().for_each(|(name, value)| context.configurations.set(name, Value::from(&**value)));
+        arguments
+            .iter()
+            .for_each(|(name, value)| context.configurations.set(name, Value::from(&**value)));
         context
     }
 
@@ -69,18 +71,30 @@ impl Machine<'_> {
     pub fn configuration(&mut self, name: &str) -> Outcome {
         match self.find_configuration(name) {
             Some(value) => Ok(value),
-            None => unknown(&ARGUMENT, format!("the argument `{name}` has no value; give it as `{name}:=…`")),
+            None => unknown(
+                &ARGUMENT,
+                format!("the argument `{name}` has no value; give it as `{name}:=…`"),
+            ),
         }
     }
 
     pub fn variable_or_gap(&mut self, name: &str) -> Outcome {
-        self.context
-            .variable(name)
-            .map_or_else(|| unknown(&ARGUMENT, format!("the environment variable `{name}` is not set")), Ok)
+        self.context.variable(name).map_or_else(
+            || {
+                unknown(
+                    &ARGUMENT,
+                    format!("the environment variable `{name}` is not set"),
+                )
+            },
+            Ok,
+        )
     }
 
     /// The items of `global_params` or `ros_remaps`.
     pub(super) fn inherited(&mut self, list: &str) -> Outcome<Vec<Item>> {
-        self.context.configurations.get(list).map_or(Ok(Vec::new()), |items| self.iterate(&items))
+        self.context
+            .configurations
+            .get(list)
+            .map_or(Ok(Vec::new()), |items| self.iterate(&items))
     }
 }

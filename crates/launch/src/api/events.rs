@@ -13,8 +13,15 @@ pub struct Pending {
     configurations: Dict,
 }
 
-const REACTIONS: [&str; 7] =
-    ["on_start", "on_exit", "on_completion", "entities", "on_stdout", "on_stderr", "on_stdin"];
+const REACTIONS: [&str; 7] = [
+    "on_start",
+    "on_exit",
+    "on_completion",
+    "entities",
+    "on_stdout",
+    "on_stderr",
+    "on_stdin",
+];
 
 impl Machine<'_> {
     pub(super) fn postpone(&mut self, action: &Rc<Object>) -> Outcome<()> {
@@ -48,9 +55,14 @@ impl Machine<'_> {
     }
 
     fn react(&mut self, handler: &Value) -> Outcome<()> {
-        let Value::Object(handler) = handler else { return handler.mistyped("an event handler") };
-        let target = handler.get("target_action").or_else(|| handler.get("target_lifecycle_node"));
-        let never_starts = matches!(target, Some(Value::Object(target)) if target.get("visited").is_none());
+        let Value::Object(handler) = handler else {
+            return handler.mistyped("an event handler");
+        };
+        let target = handler
+            .get("target_action")
+            .or_else(|| handler.get("target_lifecycle_node"));
+        let never_starts =
+            matches!(target, Some(Value::Object(target)) if target.get("visited").is_none());
         if handler.kind == "Inert" || never_starts {
             return Ok(());
         }
@@ -58,9 +70,12 @@ impl Machine<'_> {
             let actions = match reaction {
                 Value::Function(_) | Value::Method(_) => {
                     let mut arguments = self.context_argument();
-                    let event = Value::Unknown(gap(&UNRESOLVED, "this depends on an event at run time"));
+                    let event =
+                        Value::Unknown(gap(&UNRESOLVED, "this depends on an event at run time"));
                     arguments.positional.insert(0, event.into());
-                    arguments.positional.truncate(if handler.kind == "OnProcessIO" { 1 } else { 2 });
+                    arguments
+                        .positional
+                        .truncate(if handler.kind == "OnProcessIO" { 1 } else { 2 });
                     self.call(&reaction, arguments)?
                 }
                 actions => actions,

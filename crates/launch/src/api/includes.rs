@@ -26,7 +26,10 @@ impl Machine<'_> {
     }
 
     fn description(&mut self, path: &str) -> Outcome {
-        let extension = Path::new(path).extension().unwrap_or_default().to_ascii_lowercase();
+        let extension = Path::new(path)
+            .extension()
+            .unwrap_or_default()
+            .to_ascii_lowercase();
         if extension != "py"
             && !self
                 .read_text(path)?
@@ -38,17 +41,26 @@ impl Machine<'_> {
         }
         let module = self.run_file(path)?;
         let is_included = !self.context.files.is_empty();
-        match ["generate_launch_description", "generate_test_description", "main"]
-            .map(|name| module.own(name))
+        match [
+            "generate_launch_description",
+            "generate_test_description",
+            "main",
+        ]
+        .map(|name| module.own(name))
         {
             [Some(generate), ..] => self.call(&generate, Arguments::default()),
             // `launch_testing` takes the description alone, or with the objects that its tests are given.
-            [_, Some(generate), _] if !is_included => match self.call(&generate, Arguments::default())? {
-                both @ Value::List(..) => Ok(self.pair(&both)?.0.value),
-                description => Ok(description),
-            },
+            [_, Some(generate), _] if !is_included => {
+                match self.call(&generate, Arguments::default())? {
+                    both @ Value::List(..) => Ok(self.pair(&both)?.0.value),
+                    description => Ok(description),
+                }
+            }
             [.., Some(main)] if !is_included => {
-                match (self.call(&main, Arguments::default()), std::mem::take(&mut self.context.served)) {
+                match (
+                    self.call(&main, Arguments::default()),
+                    std::mem::take(&mut self.context.served),
+                ) {
                     (Err(stop @ Stop::Fatal(_)), _) => Err(stop),
                     (ended, served) if served.is_empty() => {
                         ended.and(invalid(format!("`main` of `{path}` launches nothing")))
@@ -58,7 +70,9 @@ impl Machine<'_> {
                         .into()),
                 }
             }
-            _ => invalid(format!("`{path}` has no function `generate_launch_description`")),
+            _ => invalid(format!(
+                "`{path}` has no function `generate_launch_description`"
+            )),
         }
     }
 
@@ -70,7 +84,11 @@ impl Machine<'_> {
                 description.type_name()
             ));
         }
-        self.context.files.push(normalised(&absolute(Path::new(path))).to_string_lossy().into());
+        self.context.files.push(
+            normalised(&absolute(Path::new(path)))
+                .to_string_lossy()
+                .into(),
+        );
         let outcome = self.visit(description);
         self.context.files.pop();
         outcome
@@ -79,13 +97,16 @@ impl Machine<'_> {
     pub(super) fn include(&mut self, include: &Object) -> Outcome<()> {
         let source = include.need("launch_description_source")?;
         let path = match source.object("LaunchDescriptionSource") {
-            Some(source) => {
-                source.get("launch_description").map_or_else(|| source.need("launch_file_path"), Ok)?
-            }
+            Some(source) => source
+                .get("launch_description")
+                .map_or_else(|| source.need("launch_file_path"), Ok)?,
             None => source,
         };
         let configurations = self.context.configurations.clone();
-        include.get("launch_arguments").map(|pairs| self.assign_all(&configurations, &pairs)).transpose()?;
+        include
+            .get("launch_arguments")
+            .map(|pairs| self.assign_all(&configurations, &pairs))
+            .transpose()?;
         if path.object("LaunchDescription").is_some() {
             return self.visit(&path);
         }
@@ -100,7 +121,12 @@ impl Machine<'_> {
         let (parent, first_node) = (self.context.subsystem, self.launched.nodes.len());
         let (system, subsystems) = (short_name(Path::new(&path)), &mut self.launched.subsystems);
         self.context.subsystem = Some(subsystems.len());
-        subsystems.push(Subsystem { path: system.clone(), system, parent, span: self.here });
+        subsystems.push(Subsystem {
+            path: system.clone(),
+            system,
+            parent,
+            span: self.here,
+        });
         let waiting = self.context.pending.len();
         let outcome = self.visit_file(&path, &description);
         if self.launched.nodes.len() == first_node && self.context.pending.len() == waiting {
@@ -113,13 +139,18 @@ impl Machine<'_> {
     /// A file may include itself with other arguments, so only depth tells a cycle.
     fn include_cycle(&self) -> Stop {
         let files = &self.context.files;
-        let first = files[..files.len() - 1].iter().rposition(|file| Some(file) == files.last());
+        let first = files[..files.len() - 1]
+            .iter()
+            .rposition(|file| Some(file) == files.last());
         let names: Vec<_> = files[first.unwrap_or(files.len() - 2)..]
             .iter()
             .map(|file| format!("`{}`", file.rsplit('/').next().unwrap_or(file)))
             .collect();
         let message = match first {
-            Some(_) => format!("these files include each other in a cycle: {}", names.join(" → ")),
+            Some(_) => format!(
+                "these files include each other in a cycle: {}",
+                names.join(" → ")
+            ),
             None => format!("includes are nested more than {DEEPEST_INCLUDE} levels deep"),
         };
         Stop::Fatal(Rc::new(INVALID.at(self.here, message)))
@@ -127,12 +158,19 @@ impl Machine<'_> {
 
     /// The command line cannot make up for an argument that an include does not pass.
     fn check_required(&mut self, description: &Value) -> Outcome<()> {
-        let Some(description) = description.object("LaunchDescription") else { return Ok(()) };
+        let Some(description) = description.object("LaunchDescription") else {
+            return Ok(());
+        };
         let entities = self.items_of(description, "entities")?;
-        for argument in entities.iter().map_while(|entity| entity.value.object("DeclareLaunchArgument")) {
-            if let (Some(Value::Str(name)), None, None) =
-                (argument.get("name"), argument.get("default_value"), argument.get("condition"))
-                && self.context.configurations.get(&name).is_none()
+        for argument in entities
+            .iter()
+            .map_while(|entity| entity.value.object("DeclareLaunchArgument"))
+        {
+            if let (Some(Value::Str(name)), None, None) = (
+                argument.get("name"),
+                argument.get("default_value"),
+                argument.get("condition"),
+            ) && self.context.configurations.get(&name).is_none()
             {
                 let cause = crate::stop::gap(
                     &INVALID,
@@ -142,7 +180,9 @@ impl Machine<'_> {
                 self.at(self.first_line(argument.span), |this| {
                     this.or_note::<()>(Err(Stop::Gap(cause.clone())), "it has no default")
                 })?;
-                self.context.configurations.set(&name, Value::Unknown(cause));
+                self.context
+                    .configurations
+                    .set(&name, Value::Unknown(cause));
             }
         }
         Ok(())

@@ -31,7 +31,10 @@ impl Machine<'_> {
             let object = Object::new(kind, self.here);
             return Some(self.construct(&object, arguments).map(|()| object.into()));
         }
-        let name = dotted.rsplit('.').next().filter(|_| is_launch_module(dotted))?;
+        let name = dotted
+            .rsplit('.')
+            .next()
+            .filter(|_| is_launch_module(dotted))?;
         Some(self.api_function(name, arguments))
     }
 
@@ -44,7 +47,8 @@ impl Machine<'_> {
             "get_package_prefix" => path_text(self.package_prefix(&arguments.text(0)?)?),
             "perform_substitutions" => {
                 let parts = arguments.need(1)?;
-                self.in_context(arguments.get(0, "context"), |this| this.perform(parts))?.into()
+                self.in_context(arguments.get(0, "context"), |this| this.perform(parts))?
+                    .into()
             }
             "normalize_to_list_of_substitutions" => match arguments.need(0)? {
                 list @ Value::List(..) => list.clone(),
@@ -65,15 +69,24 @@ impl Machine<'_> {
                     break;
                 }
                 Some(name) => object.set(name, item.clone()),
-                None => return raise("TypeError", format!("`{}` takes its arguments by name", object.kind)),
+                None => {
+                    return raise(
+                        "TypeError",
+                        format!("`{}` takes its arguments by name", object.kind),
+                    );
+                }
             }
         }
-        arguments.named.iter().for_each(|(name, item)| object.set(name, item.clone()));
+        arguments
+            .named
+            .iter()
+            .for_each(|(name, item)| object.set(name, item.clone()));
         match object.kind {
             // It copies the list, and adds to the copy.
-            "LaunchDescription" => {
-                object.set("entities", Value::list(self.items_of(object, "initial_entities")?))
-            }
+            "LaunchDescription" => object.set(
+                "entities",
+                Value::list(self.items_of(object, "initial_entities")?),
+            ),
             "LaunchContext" => object.set("configurations", Value::Dict(Dict::default())),
             _ => {}
         }
@@ -89,9 +102,11 @@ impl Machine<'_> {
             ("LaunchDescription", "entities") | ("file" | "DeclareLaunchArgument", "name") => {
                 object.get(name)
             }
-            ("DeclareLaunchArgument", "default_value") => {
-                Some(object.get(name).map_or(Value::None, |value| Value::list([value])))
-            }
+            ("DeclareLaunchArgument", "default_value") => Some(
+                object
+                    .get(name)
+                    .map_or(Value::None, |value| Value::list([value])),
+            ),
             _ => None,
         }
     }
@@ -103,7 +118,9 @@ impl Machine<'_> {
             (_, "__init__") => self.construct(object, &arguments).map(|()| Value::None)?,
             ("LaunchDescription", "add_action" | "add_entity") => {
                 if let Some(Value::List(_, entities)) = object.get("entities") {
-                    entities.borrow_mut().push(arguments.need(0)?.clone().into());
+                    entities
+                        .borrow_mut()
+                        .push(arguments.need(0)?.clone().into());
                 }
                 Value::None
             }
@@ -113,16 +130,22 @@ impl Machine<'_> {
             }
             ("LaunchTestService", "add_test_action" | "add_fixture_action") => {
                 let added = Arguments::of([arguments.need(1)?.clone()]);
-                arguments.need(0)?.object("LaunchDescription").map_or(Ok(Value::None), |description| {
-                    self.api_method(description, "add_action", added)
-                })?
+                arguments
+                    .need(0)?
+                    .object("LaunchDescription")
+                    .map_or(Ok(Value::None), |description| {
+                        self.api_method(description, "add_action", added)
+                    })?
             }
             ("LaunchService" | "LaunchTestService", "run") => {
                 return raise("SystemExit", "the launch starts here");
             }
             ("LaunchContext", "perform_substitution") => {
                 let parts = arguments.need(0)?;
-                self.in_context(Some(&Value::Object(object.clone())), |this| this.perform(parts))?.into()
+                self.in_context(Some(&Value::Object(object.clone())), |this| {
+                    this.perform(parts)
+                })?
+                .into()
             }
             ("LaunchContext", "extend_globals" | "extend_locals") => {
                 self.update(&self.context.locals.clone(), arguments.need(0)?)?;
@@ -135,10 +158,16 @@ impl Machine<'_> {
                 Value::Path(self.parameter_file_path(&Value::Object(object.clone()))?)
             }
             ("ParameterValue", "evaluate") => self.typed_value(object)?,
-            (_, "evaluate") => Value::Bool(self.in_context(context, |this| this.own_condition(object))?),
-            (_, "perform") => self.in_context(context, |this| this.substitute(object))?.into(),
+            (_, "evaluate") => {
+                Value::Bool(self.in_context(context, |this| this.own_condition(object))?)
+            }
+            (_, "perform") => self
+                .in_context(context, |this| this.substitute(object))?
+                .into(),
             (_, "execute") => self.own_action(object).map(|()| Value::None)?,
-            (_, "visit") => self.visit(&Value::Object(object.clone())).map(|()| Value::None)?,
+            (_, "visit") => self
+                .visit(&Value::Object(object.clone()))
+                .map(|()| Value::None)?,
             (kind, _) => return unsupported(format!("`{kind}.{name}`")),
         })
     }

@@ -20,11 +20,24 @@ pub fn within(pushed: Option<Value>, own: Option<String>) -> Outcome<Option<Stri
         (None, None) => return Ok(None),
         (_, Some(own)) if own.starts_with('/') => own,
         (pushed, own) => {
-            let pushed = pushed.map(|pushed| pushed.text()).transpose()?.unwrap_or_default();
-            format!("{}/{}", pushed.trim_end_matches('/'), own.unwrap_or_default())
+            let pushed = pushed
+                .map(|pushed| pushed.text())
+                .transpose()?
+                .unwrap_or_default();
+            format!(
+                "{}/{}",
+                pushed.trim_end_matches('/'),
+                own.unwrap_or_default()
+            )
         }
     };
-    let namespace = format!("/{}", joined.strip_prefix('/').unwrap_or(&joined).trim_end_matches('/'));
+    let namespace = format!(
+        "/{}",
+        joined
+            .strip_prefix('/')
+            .unwrap_or(&joined)
+            .trim_end_matches('/')
+    );
     match validate_namespace(&namespace) {
         Ok(()) => Ok(Some(namespace)),
         Err(cause) => invalid_name("namespace", &namespace, &cause),
@@ -62,28 +75,49 @@ impl Machine<'_> {
             return self.refuse(format!("this starts more than {MOST_NODES} nodes"));
         }
         // The environment of whoever runs Roswright says nothing about the robot's domain.
-        let domain = self.context.environment.get("ROS_DOMAIN_ID").filter(|domain| !domain.is_none());
-        let domain =
-            domain.map(|domain| domain.text()).transpose()?.and_then(|domain| domain.trim().parse().ok());
-        Ok(Started { subsystem: self.context.subsystem, domain, ..Started::new(self.here, package, program) })
+        let domain = self
+            .context
+            .environment
+            .get("ROS_DOMAIN_ID")
+            .filter(|domain| !domain.is_none());
+        let domain = domain
+            .map(|domain| domain.text())
+            .transpose()?
+            .and_then(|domain| domain.trim().parse().ok());
+        Ok(Started {
+            subsystem: self.context.subsystem,
+            domain,
+            ..Started::new(self.here, package, program)
+        })
     }
 
     /// Gives the node its name and namespace, and returns the full name where launch knows both.
     fn name_node(&mut self, description: &Object, node: &mut Started) -> Outcome<Option<String>> {
-        let place = |name| description.item(name).and_then(|item| item.span).unwrap_or(node.span);
+        let place = |name| {
+            description
+                .item(name)
+                .and_then(|item| item.span)
+                .unwrap_or(node.span)
+        };
         let (name_span, namespace_span) = (place("name"), place("namespace"));
         let name = self.optional_text(description, "name");
         node.unknown_name = name.is_err();
-        let name = self.or_note(name, "the name of this node is not known")?.flatten();
-        let name = name.filter(|name| !name.is_empty() || matches!(node.program, Program::Executable(_)));
+        let name = self
+            .or_note(name, "the name of this node is not known")?
+            .flatten();
+        let name =
+            name.filter(|name| !name.is_empty() || matches!(node.program, Program::Executable(_)));
         let own = self.optional_text(description, "namespace")?;
         let namespace = within(self.context.configurations.get("ros_namespace"), own)
             .map_err(|stop| stop.placed(namespace_span))?;
         if let Some(name) = &name {
-            node.add_rule("__node".into(), name.clone(), name_span).map_err(|stop| stop.placed(name_span))?;
+            node.add_rule("__node".into(), name.clone(), name_span)
+                .map_err(|stop| stop.placed(name_span))?;
         }
         node.namespace = node.namespace.take().or(namespace.clone());
-        Ok(namespace.zip(name).map(|(namespace, name)| roswright_model::names::join(&namespace, &name)))
+        Ok(namespace
+            .zip(name)
+            .map(|(namespace, name)| roswright_model::names::join(&namespace, &name)))
     }
 
     fn remap(&mut self, description: &Object, node: &mut Started) -> Outcome<()> {
@@ -95,9 +129,9 @@ impl Machine<'_> {
         for rule in rules {
             let span = rule.span.unwrap_or(self.here);
             self.at(span, |this| {
-                let sides = this
-                    .pair(&rule.value)
-                    .and_then(|(from, to)| Ok((this.perform(&from.value)?, this.perform(&to.value)?)));
+                let sides = this.pair(&rule.value).and_then(|(from, to)| {
+                    Ok((this.perform(&from.value)?, this.perform(&to.value)?))
+                });
                 match this.or_note(sides, "the names of this node's endpoints are not known")? {
                     Some((from, to)) => node.add_rule(from, to, span)?,
                     None => node.unknown_remaps = true,
@@ -111,22 +145,25 @@ impl Machine<'_> {
     pub(super) fn node(&mut self, action: &Object) -> Outcome<()> {
         let package = self.optional_text(action, "package")?;
         let executable = self.text_of(action, "executable")?;
-        let mut node =
-            self.in_own_environment(action, |this| this.new_node(package, Program::Executable(executable)))?;
+        let mut node = self.in_own_environment(action, |this| {
+            this.new_node(package, Program::Executable(executable))
+        })?;
         node.managed = action.kind == "LifecycleNode";
         for (list, is_ros) in [("arguments", false), ("ros_arguments", true)] {
             let words = self.words(action, list)?;
             self.command_line(&words, is_ros, &mut node)?;
         }
         let full_name = self.name_node(action, &mut node)?;
-        node.parameters.extend(self.node_parameters(action, full_name.as_deref())?);
+        node.parameters
+            .extend(self.node_parameters(action, full_name.as_deref())?);
         self.remap(action, &mut node)?;
 
-        let container = node
-            .name
-            .as_ref()
-            .map(|name| roswright_model::names::join(node.namespace.as_deref().unwrap_or("/"), name));
-        container.iter().for_each(|name| action.set("full_name", Value::from(&**name)));
+        let container = node.name.as_ref().map(|name| {
+            roswright_model::names::join(node.namespace.as_deref().unwrap_or("/"), name)
+        });
+        container
+            .iter()
+            .for_each(|name| action.set("full_name", Value::from(&**name)));
         self.launched.nodes.push(node);
         self.load_components(action, container)
     }
@@ -137,7 +174,10 @@ impl Machine<'_> {
         inner: impl FnOnce(&mut Self) -> Outcome<T>,
     ) -> Outcome<T> {
         self.scoped(|this| {
-            for pairs in ["env", "additional_env"].iter().filter_map(|name| action.get(name)) {
+            for pairs in ["env", "additional_env"]
+                .iter()
+                .filter_map(|name| action.get(name))
+            {
                 this.assign_all(&this.context.environment.clone(), &pairs)?;
             }
             inner(this)
@@ -151,13 +191,21 @@ impl Machine<'_> {
         };
         let performed = |word: Item| {
             let text = self.perform(&word.value);
-            Ok(Item { value: self.kept_unless_invalid(text)?, span: word.span })
+            Ok(Item {
+                value: self.kept_unless_invalid(text)?,
+                span: word.span,
+            })
         };
         words.into_iter().map(performed).collect()
     }
 
     /// What `rcl` reads of a command line. The program's own arguments say nothing about the graph.
-    fn command_line(&mut self, words: &[Item], mut is_ros: bool, node: &mut Started) -> Outcome<()> {
+    fn command_line(
+        &mut self,
+        words: &[Item],
+        mut is_ros: bool,
+        node: &mut Started,
+    ) -> Outcome<()> {
         let mut flag = std::rc::Rc::from("");
         for word in words {
             let span = word.span.unwrap_or(self.here);
@@ -166,16 +214,17 @@ impl Machine<'_> {
                 (_, Value::Str(text), _) if matches!(&**text, "--ros-args" | "--") => {
                     is_ros = &**text == "--ros-args"
                 }
-                ("--params-file", path, _) if is_ros => {
-                    node.parameters.push(self.at(span, |this| this.given_file(path))?)
-                }
-                ("-p" | "--param", _, Some((name, value))) if is_ros => {
-                    node.parameters.push(self.given_on_command_line(name, value, span))
-                }
+                ("--params-file", path, _) if is_ros => node
+                    .parameters
+                    .push(self.at(span, |this| this.given_file(path))?),
+                ("-p" | "--param", _, Some((name, value))) if is_ros => node
+                    .parameters
+                    .push(self.given_on_command_line(name, value, span)),
                 ("-p" | "--param" | "-r" | "--remap", Value::Unknown(gap), _) if is_ros => {
                     self.note(gap, "this argument of the node is left out");
                     node.unknown_remaps |= previous.contains("-r");
-                    node.parameters.extend(previous.contains("-p").then_some(Given::Unknown));
+                    node.parameters
+                        .extend(previous.contains("-p").then_some(Given::Unknown));
                 }
                 (_, _, Some((from, to)))
                     if (!is_ros && !from.starts_with('-') && !from.contains(' '))
@@ -192,7 +241,10 @@ impl Machine<'_> {
     pub(super) fn load_into_container(&mut self, action: &Object) -> Outcome<()> {
         let target = action.need("target_container")?;
         let name = match target.object("ComposableNodeContainer") {
-            Some(container) => container.get("full_name").map(|name| self.perform(&name)).transpose()?,
+            Some(container) => container
+                .get("full_name")
+                .map(|name| self.perform(&name))
+                .transpose()?,
             None => {
                 let name = self.perform(&target);
                 self.or_note(name, "the container of these nodes is not known")?
@@ -204,8 +256,11 @@ impl Machine<'_> {
 
     fn load_components(&mut self, action: &Object, container: Option<String>) -> Outcome<()> {
         for item in self.items_of(action, "composable_node_descriptions")? {
-            let span =
-                if let Value::Object(description) = &item.value { Some(description.span) } else { item.span };
+            let span = if let Value::Object(description) = &item.value {
+                Some(description.span)
+            } else {
+                item.span
+            };
             self.at(self.first_line(span.unwrap_or(self.here)), |this| {
                 let outcome = this.component(&item.value, &container);
                 this.or_note(outcome, "this node is left out")
@@ -221,9 +276,15 @@ impl Machine<'_> {
         if !self.is_enabled(description)? {
             return Ok(());
         }
-        let (package, plugin) = (self.text_of(description, "package")?, self.text_of(description, "plugin")?);
+        let (package, plugin) = (
+            self.text_of(description, "package")?,
+            self.text_of(description, "plugin")?,
+        );
         let mut node = self.new_node(Some(package), Program::Plugin(plugin))?;
-        (node.container, node.managed) = (container.clone(), description.kind == "ComposableLifecycleNode");
+        (node.container, node.managed) = (
+            container.clone(),
+            description.kind == "ComposableLifecycleNode",
+        );
         self.name_node(description, &mut node)?;
         node.parameters = self.component_parameters(description, &node)?;
         self.remap(description, &mut node)?;
@@ -245,20 +306,33 @@ impl Machine<'_> {
     pub(super) fn process(&mut self, action: &Object) -> Outcome<()> {
         let mut words = self.words(action, "cmd")?;
         if self.flag_of(action, "shell", false)? {
-            let split = |word: &Item| match word.value.text().ok().and_then(|text| shlex::split(&text)) {
-                Some(parts) => {
-                    parts.into_iter().map(|part| Item { value: part.into(), span: word.span }).collect()
-                }
-                None => vec![word.clone()],
-            };
+            let split =
+                |word: &Item| match word.value.text().ok().and_then(|text| shlex::split(&text)) {
+                    Some(parts) => parts
+                        .into_iter()
+                        .map(|part| Item {
+                            value: part.into(),
+                            span: word.span,
+                        })
+                        .collect(),
+                    None => vec![word.clone()],
+                };
             words = words.iter().flat_map(split).collect();
         }
-        let texts: Vec<_> = words.iter().map_while(|word| word.value.text().ok()).collect();
-        match texts.iter().map(|text| text.rsplit('/').next().unwrap_or(text)).collect::<Vec<_>>()[..] {
+        let texts: Vec<_> = words
+            .iter()
+            .map_while(|word| word.value.text().ok())
+            .collect();
+        match texts
+            .iter()
+            .map(|text| text.rsplit('/').next().unwrap_or(text))
+            .collect::<Vec<_>>()[..]
+        {
             ["ros2", "run", package, executable, ..] if !package.starts_with('-') => {
                 let program = Program::Executable(executable.into());
-                let mut node =
-                    self.in_own_environment(action, |this| this.new_node(Some(package.into()), program))?;
+                let mut node = self.in_own_environment(action, |this| {
+                    this.new_node(Some(package.into()), program)
+                })?;
                 self.command_line(&words[4..], false, &mut node)?;
                 self.launched.nodes.push(node);
             }
@@ -271,14 +345,16 @@ impl Machine<'_> {
                     .copied()
                     .collect::<Vec<_>>()
                     .join(" ");
-                let program = if shown.is_empty() { "this process".into() } else { format!("`{shown}`") };
+                let program = if shown.is_empty() {
+                    "this process".into()
+                } else {
+                    format!("`{shown}`")
+                };
                 self.launched.partial = true;
-                self.report(
-                    PROCESS.at(
-                        self.here,
-                        format!("the nodes of {program}, if it has any, are not in the graph"),
-                    ),
-                );
+                self.report(PROCESS.at(
+                    self.here,
+                    format!("the nodes of {program}, if it has any, are not in the graph"),
+                ));
             }
         }
         Ok(())

@@ -23,7 +23,9 @@ type RawSection = (String, Span, Dict);
 impl Machine<'_> {
     /// With `allow_substs`, the path of a copy in which the substitutions are done.
     pub(super) fn parameter_file_path(&mut self, given: &Value) -> Outcome<Rc<str>> {
-        let Some(description) = given.object("ParameterFile") else { return Ok(self.perform(given)?.into()) };
+        let Some(description) = given.object("ParameterFile") else {
+            return Ok(self.perform(given)?.into());
+        };
         // Launch evaluates each description once, for the first node that is given it.
         if let Some(path) = description.get("evaluated") {
             return path.text();
@@ -31,7 +33,9 @@ impl Machine<'_> {
         let mut path: Rc<str> = self.text_of(description, "param_file")?.into();
         if self.flag_of(description, "allow_substs", false)? {
             let content = match self.read(&path)? {
-                Content::Data(data) => Content::Data(self.map_leaves(&data, &mut Self::substituted_leaf)?),
+                Content::Data(data) => {
+                    Content::Data(self.map_leaves(&data, &mut Self::substituted_leaf)?)
+                }
                 Content::Text(_) => self.substituted_file(&path)?,
             };
             path = self.files.write_temporary(content);
@@ -49,7 +53,10 @@ impl Machine<'_> {
             let performed = this.perform(&template)?;
             this.coerce(performed, "")
         });
-        Ok(Item { value: or_unknown(value)?, span: leaf.span })
+        Ok(Item {
+            value: or_unknown(value)?,
+            span: leaf.span,
+        })
     }
 
     fn substituted_file(&mut self, path: &str) -> Outcome<Content> {
@@ -66,8 +73,11 @@ impl Machine<'_> {
     }
 
     pub(super) fn given_file(&mut self, given: &Value) -> Outcome<Given> {
-        let blocks = self.parameter_file_path(given).and_then(|path| self.blocks_for_node(&path));
-        let Some(blocks) = self.or_unknown_parameter(blocks, "these parameters are not known")? else {
+        let blocks = self
+            .parameter_file_path(given)
+            .and_then(|path| self.blocks_for_node(&path));
+        let Some(blocks) = self.or_unknown_parameter(blocks, "these parameters are not known")?
+        else {
             return Ok(Given::Unknown);
         };
         self.launched.parameter_files.push(blocks);
@@ -89,10 +99,19 @@ impl Machine<'_> {
         }
         let (file, text) = self.read_text(path)?;
         let (sections, problems) = parameter_file::parse(&text, file);
-        problems.into_iter().for_each(|problem| self.report(problem));
+        problems
+            .into_iter()
+            .for_each(|problem| self.report(problem));
         let mut blocks = Vec::new();
         for mut section in sections {
-            self.spend(section.values.iter().map(|given| given.value.items().len()).sum::<usize>() / 4)?;
+            self.spend(
+                section
+                    .values
+                    .iter()
+                    .map(|given| given.value.items().len())
+                    .sum::<usize>()
+                    / 4,
+            )?;
             let is_unknown =
                 |item: &Parameter| matches!(item, Parameter::Text(text) if text.contains(UNKNOWN));
             let unknown = section
@@ -106,27 +125,42 @@ impl Machine<'_> {
     }
 
     fn raw_sections(&mut self, level: &Value, key: &str, span: Span) -> Outcome<Vec<RawSection>> {
-        let Value::Dict(level) = level.known()? else { return Ok(Vec::new()) };
+        let Value::Dict(level) = level.known()? else {
+            return Ok(Vec::new());
+        };
         if let Some(Value::Dict(values)) = level.get("ros__parameters") {
             return Ok(vec![(key.into(), span, values)]);
         }
         let mut sections = Vec::new();
         for (part, inner) in level.entries() {
             let name = self.str(&part.value)?;
-            let key = if key.is_empty() { name } else { format!("{key}/{}", name.trim_start_matches('/')) };
+            let key = if key.is_empty() {
+                name
+            } else {
+                format!("{key}/{}", name.trim_start_matches('/'))
+            };
             sections.extend(
-                self.deeper(|this| this.raw_sections(&inner.value, &key, part.span.unwrap_or(span)))?,
+                self.deeper(|this| {
+                    this.raw_sections(&inner.value, &key, part.span.unwrap_or(span))
+                })?,
             );
         }
         Ok(sections)
     }
 
     /// Only `/**` and the exact name count, and a key of the second replaces a whole group of the first.
-    pub(super) fn file_for_component(&mut self, given: &Value, node: &Started) -> Outcome<Vec<Given>> {
+    pub(super) fn file_for_component(
+        &mut self,
+        given: &Value,
+        node: &Started,
+    ) -> Outcome<Vec<Given>> {
         let path = self.parameter_file_path(given)?;
         let data = self.load_yaml_file(&path)?;
         let sections = self.raw_sections(&data, "", self.here)?;
-        let blocks: Vec<Block> = sections.iter().map(|(key, span, _)| Block::new(key, *span)).collect();
+        let blocks: Vec<Block> = sections
+            .iter()
+            .map(|(key, span, _)| Block::new(key, *span))
+            .collect();
         let values = match &data {
             Value::Dict(bare) if sections.is_empty() => bare.copy(),
             Value::Dict(_) => Dict::default(),
@@ -136,26 +170,43 @@ impl Machine<'_> {
                 ));
             }
         };
-        let full_name = node.name.as_ref().map(|name| join(node.namespace.as_deref().unwrap_or("/"), name));
+        let full_name = node
+            .name
+            .as_ref()
+            .map(|name| join(node.namespace.as_deref().unwrap_or("/"), name));
         for wanted in std::iter::once("/**").chain(full_name.as_deref()) {
-            let found = blocks.iter().rposition(|block| block.section.pattern == wanted);
-            found.map(|index| self.update(&values, &Value::Dict(sections[index].2.clone()))).transpose()?;
+            let found = blocks
+                .iter()
+                .rposition(|block| block.section.pattern == wanted);
+            found
+                .map(|index| self.update(&values, &Value::Dict(sections[index].2.clone())))
+                .transpose()?;
         }
         let values = self.map_leaves(&Value::Dict(values), &mut |_, leaf| match &leaf.value {
-            Value::Str(text) if text.contains(UNKNOWN) => {
-                Ok(Item { value: Value::Unknown(noted()), ..*leaf })
-            }
+            Value::Str(text) if text.contains(UNKNOWN) => Ok(Item {
+                value: Value::Unknown(noted()),
+                ..*leaf
+            }),
             _ => Ok(leaf.clone()),
         })?;
-        let entries = self.pairs(&values).and_then(|entries| self.evaluate_entries(entries))?;
-        let mut given = vec![Given::Values(self.block_of("/**", entries, Route::Message)?)];
+        let entries = self
+            .pairs(&values)
+            .and_then(|entries| self.evaluate_entries(entries))?;
+        let mut given = vec![Given::Values(self.block_of(
+            "/**",
+            entries,
+            Route::Message,
+        )?)];
 
         for section in blocks
             .iter()
             .map(|block| &block.section)
             .filter(|section| section.pattern != "/**" && section.pattern.contains('*'))
         {
-            if full_name.as_ref().is_some_and(|name| section_matches(&section.pattern, name)) {
+            if full_name
+                .as_ref()
+                .is_some_and(|name| section_matches(&section.pattern, name))
+            {
                 let message = format!(
                     "whether a component gets the section `{}` depends on the release of `launch_ros`",
                     section.pattern

@@ -19,7 +19,8 @@ pub enum Route {
 }
 
 fn is_text_to_perform(value: &Value) -> bool {
-    let is_one = |value: &Value| matches!(value, Value::Object(object) if is_substitution(object.kind));
+    let is_one =
+        |value: &Value| matches!(value, Value::Object(object) if is_substitution(object.kind));
     match value {
         Value::List(_, items) => {
             let items = items.borrow();
@@ -34,19 +35,36 @@ fn is_text_to_perform(value: &Value) -> bool {
 
 impl Block {
     pub(super) fn new(key: &str, span: Span) -> Block {
-        let pattern =
-            format!("/{}", key.split('/').filter(|part| !part.is_empty()).collect::<Vec<_>>().join("/"));
-        Block { section: Section { key: key.into(), pattern, span, values: Vec::new() }, unknown: Vec::new() }
+        let pattern = format!(
+            "/{}",
+            key.split('/')
+                .filter(|part| !part.is_empty())
+                .collect::<Vec<_>>()
+                .join("/")
+        );
+        Block {
+            section: Section {
+                key: key.into(),
+                pattern,
+                span,
+                values: Vec::new(),
+            },
+            unknown: Vec::new(),
+        }
     }
 }
 
 impl Machine<'_> {
     /// Nested keys become dotted names, and substitutions become values.
-    pub(super) fn evaluate_entries(&mut self, entries: Vec<(Item, Item)>) -> Outcome<Vec<(Item, Item)>> {
+    pub(super) fn evaluate_entries(
+        &mut self,
+        entries: Vec<(Item, Item)>,
+    ) -> Outcome<Vec<(Item, Item)>> {
         let mut flat = self.flatten(entries)?;
         for (_, item) in &mut flat {
-            item.value =
-                or_unknown(self.at(item.span.unwrap_or(self.here), |this| this.evaluate_value(&item.value)))?;
+            item.value = or_unknown(self.at(item.span.unwrap_or(self.here), |this| {
+                this.evaluate_value(&item.value)
+            }))?;
         }
         Ok(flat)
     }
@@ -54,16 +72,31 @@ impl Machine<'_> {
     pub(super) fn flatten(&mut self, entries: Vec<(Item, Item)>) -> Outcome<Vec<(Item, Item)>> {
         let mut flat = Vec::new();
         for (key, item) in entries {
-            let name =
-                if key.value.number().is_some() { self.str(&key.value)? } else { self.perform(&key.value)? };
+            let name = if key.value.number().is_some() {
+                self.str(&key.value)?
+            } else {
+                self.perform(&key.value)?
+            };
             let Value::Dict(group) = &item.value else {
-                flat.push((Item { value: name.into(), ..key }, item));
+                flat.push((
+                    Item {
+                        value: name.into(),
+                        ..key
+                    },
+                    item,
+                ));
                 continue;
             };
             for (inner, item) in self.deeper(|this| this.flatten(group.entries()))? {
                 let dotted = format!("{name}.{}", inner.value.text()?);
                 self.spend_on_text(dotted.len())?;
-                flat.push((Item { value: dotted.into(), ..inner }, item));
+                flat.push((
+                    Item {
+                        value: dotted.into(),
+                        ..inner
+                    },
+                    item,
+                ));
             }
         }
         Ok(flat)
@@ -72,10 +105,14 @@ impl Machine<'_> {
     fn evaluate_value(&mut self, value: &Value) -> Outcome {
         match value.known()? {
             Value::Object(object) if object.kind == "ParameterValue" => self.typed_value(object),
-            parts if is_text_to_perform(parts) => self.perform(parts).and_then(|text| self.coerce(text, "")),
+            parts if is_text_to_perform(parts) => {
+                self.perform(parts).and_then(|text| self.coerce(text, ""))
+            }
             Value::List(..) => {
                 let mut items = self.iterate(value)?;
-                let has_float = items.iter().any(|item| matches!(item.value, Value::Float(_)));
+                let has_float = items
+                    .iter()
+                    .any(|item| matches!(item.value, Value::Float(_)));
                 for item in &mut items {
                     item.value = match item.value.known()? {
                         &Value::Int(whole) if has_float => Value::Float(whole as f64),
@@ -104,19 +141,27 @@ impl Machine<'_> {
             None => "".into(),
         };
         let mut typed = |value: &Value, wanted: &str| match is_text_to_perform(value) {
-            true => self.perform(value).and_then(|text| self.coerce(text, wanted)),
+            true => self
+                .perform(value)
+                .and_then(|text| self.coerce(text, wanted)),
             false => value.known().cloned(),
         };
         match description.need("value")? {
             ref list @ Value::List(_, ref items) if !is_text_to_perform(list) => {
-                let (items, wanted) =
-                    (items.borrow().clone(), wanted.trim_start_matches("list[").trim_end_matches(']'));
-                let has_float = items.iter().any(|item| matches!(item.value, Value::Float(_)));
+                let (items, wanted) = (
+                    items.borrow().clone(),
+                    wanted.trim_start_matches("list[").trim_end_matches(']'),
+                );
+                let has_float = items
+                    .iter()
+                    .any(|item| matches!(item.value, Value::Float(_)));
                 let each = |item: &Item| match item.value {
                     Value::Int(whole) if has_float => Ok(Value::Float(whole as f64)),
                     ref other => typed(other, wanted),
                 };
-                Ok(Value::list(items.iter().map(each).collect::<Outcome<Vec<_>>>()?))
+                Ok(Value::list(
+                    items.iter().map(each).collect::<Outcome<Vec<_>>>()?,
+                ))
             }
             single => typed(&single, &wanted),
         }
@@ -124,7 +169,13 @@ impl Machine<'_> {
 
     /// A text as the Python type `wanted`, or as YAML where that is empty.
     pub fn coerce(&mut self, text: String, wanted: &str) -> Outcome {
-        let shown = text.lines().next().unwrap_or_default().chars().take(60).collect::<String>();
+        let shown = text
+            .lines()
+            .next()
+            .unwrap_or_default()
+            .chars()
+            .take(60)
+            .collect::<String>();
         let refused = || invalid(format!("`{shown}` is no `{wanted}`"));
         match wanted {
             "str" => Ok(text.into()),
@@ -148,7 +199,8 @@ impl Machine<'_> {
             &Value::Float(float) => Parameter::Double(float),
             Value::None => Parameter::Text("null".into()),
             Value::Str(text)
-                if route == Route::File && matches!(plain_scalar(text), Some(Parameter::Text(_))) =>
+                if route == Route::File
+                    && matches!(plain_scalar(text), Some(Parameter::Text(_))) =>
             {
                 parameter_file::scalar(text)
             }
@@ -170,13 +222,26 @@ impl Machine<'_> {
     }
 
     /// The entries are flat and evaluated.
-    pub(super) fn block_of(&mut self, key: &str, entries: Vec<(Item, Item)>, route: Route) -> Outcome<Block> {
+    pub(super) fn block_of(
+        &mut self,
+        key: &str,
+        entries: Vec<(Item, Item)>,
+        route: Route,
+    ) -> Outcome<Block> {
         let mut block = Block::new(key, self.here);
         for (name, item) in entries {
-            let (name_span, name) = (name.span.unwrap_or(self.here), name.value.text()?.to_string());
+            let (name_span, name) = (
+                name.span.unwrap_or(self.here),
+                name.value.text()?.to_string(),
+            );
             let span = item.span.unwrap_or(name_span);
             match self.at(span, |this| this.parameter(&item.value, route)) {
-                Ok(value) => block.section.values.push(Assignment { name, name_span, value, span }),
+                Ok(value) => block.section.values.push(Assignment {
+                    name,
+                    name_span,
+                    value,
+                    span,
+                }),
                 Err(stop) => {
                     self.at(span, |this| {
                         this.or_unknown_parameter::<()>(
@@ -207,12 +272,16 @@ impl Machine<'_> {
         let (key, name) = name.split_once(':').unwrap_or(("/**", name));
         let mut block = Block::new(key, span);
         match parameter_file::command_line_value(text) {
-            Some(value) => {
-                block.section.values.push(Assignment { name: name.into(), name_span: span, value, span })
-            }
-            None => self.report(
-                crate::rules::INVALID.at(span, format!("ROS cannot read `{text}` as the value of `{name}`")),
-            ),
+            Some(value) => block.section.values.push(Assignment {
+                name: name.into(),
+                name_span: span,
+                value,
+                span,
+            }),
+            None => self.report(crate::rules::INVALID.at(
+                span,
+                format!("ROS cannot read `{text}` as the value of `{name}`"),
+            )),
         }
         Given::Values(block)
     }
@@ -223,8 +292,11 @@ impl Machine<'_> {
         description: &Object,
         mut give: impl FnMut(&mut Self, &Value, bool) -> Outcome<Vec<Given>>,
     ) -> Outcome<Vec<Given>> {
-        let mut items: Vec<_> =
-            self.inherited("global_params")?.into_iter().map(|item| (item, true)).collect();
+        let mut items: Vec<_> = self
+            .inherited("global_params")?
+            .into_iter()
+            .map(|item| (item, true))
+            .collect();
         match self.items_of(description, "parameters") {
             Ok(own) => items.extend(own.into_iter().map(|item| (item, false))),
             Err(stop) => items.push((or_unknown(Outcome::<Value>::Err(stop))?.into(), false)),
@@ -252,7 +324,10 @@ impl Machine<'_> {
                 let typed = Object::new("ParameterValue", one.span)
                     .with("value", one.need("value")?)
                     .with("value_type", one.get("value_type").unwrap_or(Value::None));
-                vec![(one.need("name")?.at(one.span), Value::from(typed).at(one.span))]
+                vec![(
+                    one.need("name")?.at(one.span),
+                    Value::from(typed).at(one.span),
+                )]
             }
             _ => return Ok(None),
         };
@@ -269,12 +344,23 @@ impl Machine<'_> {
                 None => this.given_file(given)?,
                 // It goes on the command line as Python prints it, without quotes.
                 Some(ref entries)
-                    if inherited && let [(name, Item { value: Value::Str(text), span })] = &entries[..] =>
+                    if inherited
+                        && let [
+                            (
+                                name,
+                                Item {
+                                    value: Value::Str(text),
+                                    span,
+                                },
+                            ),
+                        ] = &entries[..] =>
                 {
                     this.given_on_command_line(&name.value.text()?, text, span.unwrap_or(this.here))
                 }
                 Some(entries) => {
-                    let key = full_name.filter(|_| matches!(given, Value::Dict(_))).unwrap_or("/**");
+                    let key = full_name
+                        .filter(|_| matches!(given, Value::Dict(_)))
+                        .unwrap_or("/**");
                     Given::Values(this.block_of(key, entries, Route::File)?)
                 }
             }])
@@ -286,9 +372,15 @@ impl Machine<'_> {
         description: &Object,
         node: &Started,
     ) -> Outcome<Vec<Given>> {
-        self.each_given(description, |this, given, inherited| match this.entries_of(given, inherited)? {
-            Some(entries) => Ok(vec![Given::Values(this.block_of("/**", entries, Route::Message)?)]),
-            None => this.file_for_component(given, node),
+        self.each_given(description, |this, given, inherited| {
+            match this.entries_of(given, inherited)? {
+                Some(entries) => Ok(vec![Given::Values(this.block_of(
+                    "/**",
+                    entries,
+                    Route::Message,
+                )?)]),
+                None => this.file_for_component(given, node),
+            }
         })
     }
 }

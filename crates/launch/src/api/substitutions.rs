@@ -17,7 +17,11 @@ fn truth_word(text: &str) -> Option<bool> {
 }
 
 fn are_equal(left: &str, right: &str) -> bool {
-    match (truth_word(left).zip(truth_word(right)), left.trim().parse::<f64>(), right.trim().parse::<f64>()) {
+    match (
+        truth_word(left).zip(truth_word(right)),
+        left.trim().parse::<f64>(),
+        right.trim().parse::<f64>(),
+    ) {
         (Some((left, right)), ..) => left == right,
         (_, Ok(left), Ok(right)) => {
             left == right || (left - right).abs() <= 1e-9 * left.abs().max(right.abs())
@@ -44,7 +48,10 @@ impl Machine<'_> {
     }
 
     fn perform_each(&mut self, parts: &Value) -> Outcome<Vec<String>> {
-        self.iterate(parts)?.iter().map(|part| self.perform(&part.value)).collect()
+        self.iterate(parts)?
+            .iter()
+            .map(|part| self.perform(&part.value))
+            .collect()
     }
 
     pub(super) fn text_of(&mut self, object: &Object, name: &str) -> Outcome<String> {
@@ -52,7 +59,10 @@ impl Machine<'_> {
     }
 
     pub(super) fn optional_text(&mut self, object: &Object, name: &str) -> Outcome<Option<String>> {
-        object.get(name).map(|parts| self.perform(&parts)).transpose()
+        object
+            .get(name)
+            .map(|parts| self.perform(&parts))
+            .transpose()
     }
 
     /// Also takes a number or a truth value, as Python writes it.
@@ -72,13 +82,17 @@ impl Machine<'_> {
     pub(super) fn flag(&mut self, parts: &Value) -> Outcome<bool> {
         let text = self.loosely(parts)?;
         match (crate::plain_scalar(text.trim()), truth_word(&text)) {
-            (Some(roswright_model::parameter::Value::Bool(truth)), _) | (_, Some(truth)) => Ok(truth),
+            (Some(roswright_model::parameter::Value::Bool(truth)), _) | (_, Some(truth)) => {
+                Ok(truth)
+            }
             _ => invalid(format!("`{text}` is neither true nor false")),
         }
     }
 
     pub(super) fn flag_of(&mut self, object: &Object, name: &str, default: bool) -> Outcome<bool> {
-        object.get(name).map_or(Ok(default), |parts| self.flag(&parts))
+        object
+            .get(name)
+            .map_or(Ok(default), |parts| self.flag(&parts))
     }
 
     pub(super) fn substitute(&mut self, object: &Rc<Object>) -> Outcome<String> {
@@ -109,12 +123,16 @@ impl Machine<'_> {
                 self.spend_on_text(parts.len() * delimiter.len())?;
                 parts.join(&delimiter)
             }
-            "FindPackageShare" => {
-                shown(&self.text_of(object, "package").and_then(|name| self.package_share(&name))?)
-            }
-            "FindPackagePrefix" => {
-                shown(&self.text_of(object, "package").and_then(|name| self.package_prefix(&name))?)
-            }
+            "FindPackageShare" => shown(
+                &self
+                    .text_of(object, "package")
+                    .and_then(|name| self.package_share(&name))?,
+            ),
+            "FindPackagePrefix" => shown(
+                &self
+                    .text_of(object, "package")
+                    .and_then(|name| self.package_prefix(&name))?,
+            ),
             "ExecutableInPackage" => {
                 let package = self.text_of(object, "package")?;
                 shown(
@@ -134,9 +152,11 @@ impl Machine<'_> {
                 .and_then(|file| Path::new(&**file).parent())
                 .map(shown)
                 .unwrap_or_default(),
-            "FileContent" => {
-                self.text_of(object, "path").and_then(|path| self.read_text(&path))?.1.to_string()
-            }
+            "FileContent" => self
+                .text_of(object, "path")
+                .and_then(|path| self.read_text(&path))?
+                .1
+                .to_string(),
             "PythonExpression" => {
                 let modules = self.items_of(object, "python_modules")?;
                 let modules = modules
@@ -155,15 +175,22 @@ impl Machine<'_> {
                 self.str(&value)?
             }
             "IfElseSubstitution" => {
-                let branch = if self.flag(&object.need("condition")?)? { "if_value" } else { "else_value" };
+                let branch = if self.flag(&object.need("condition")?)? {
+                    "if_value"
+                } else {
+                    "else_value"
+                };
                 self.optional_text(object, branch)?.unwrap_or_default()
             }
             "ParameterSubstitution" => self.inherited_parameter(object)?,
-            "AnonName" => return unknown(&UNRESOLVED, "an anonymous name is different at each start"),
+            "AnonName" => {
+                return unknown(&UNRESOLVED, "an anonymous name is different at each start");
+            }
             "Command" => {
-                return self
-                    .text_of(object, "command")
-                    .and(unknown(&UNRESOLVED, "this is the output of a command, and no command is run"));
+                return self.text_of(object, "command").and(unknown(
+                    &UNRESOLVED,
+                    "this is the output of a command, and no command is run",
+                ));
             }
             "HasNodeParams" | "LaunchConfigAsBool" | "ReplaceString" | "RewrittenYaml" => {
                 self.nav2_helper(object)?
@@ -175,22 +202,35 @@ impl Machine<'_> {
     fn logic(&mut self, object: &Object) -> Outcome<bool> {
         Ok(match object.kind {
             "NotSubstitution" => !self.flag(&object.need("value")?)?,
-            "AndSubstitution" => self.flag(&object.need("left")?)? && self.flag(&object.need("right")?)?,
-            "OrSubstitution" => self.flag(&object.need("left")?)? || self.flag(&object.need("right")?)?,
+            "AndSubstitution" => {
+                self.flag(&object.need("left")?)? && self.flag(&object.need("right")?)?
+            }
+            "OrSubstitution" => {
+                self.flag(&object.need("left")?)? || self.flag(&object.need("right")?)?
+            }
             "AnySubstitution" | "AllSubstitution" => {
                 let flags = self
                     .items_of(object, "*")?
                     .iter()
                     .map(|item| self.flag(&item.value))
                     .collect::<Outcome<Vec<_>>>()?;
-                if object.kind == "AnySubstitution" { flags.contains(&true) } else { !flags.contains(&false) }
+                if object.kind == "AnySubstitution" {
+                    flags.contains(&true)
+                } else {
+                    !flags.contains(&false)
+                }
             }
             "EqualsSubstitution" | "NotEqualsSubstitution" => {
-                let mut side =
-                    |name| object.get(name).map_or(Ok(String::new()), |parts| self.loosely(&parts));
+                let mut side = |name| {
+                    object
+                        .get(name)
+                        .map_or(Ok(String::new()), |parts| self.loosely(&parts))
+                };
                 are_equal(&side("left")?, &side("right")?) == (object.kind == "EqualsSubstitution")
             }
-            "LaunchLogDir" => return unknown(&UNRESOLVED, "the log folder is different at each start"),
+            "LaunchLogDir" => {
+                return unknown(&UNRESOLVED, "the log folder is different at each start");
+            }
             kind => return unsupported(format!("a `{kind}` as a text")),
         })
     }
@@ -205,13 +245,20 @@ impl Machine<'_> {
                 }
             }
         }
-        unknown(&ARGUMENT, format!("no `set_parameter` has set `{name}`; start from the file that does"))
+        unknown(
+            &ARGUMENT,
+            format!("no `set_parameter` has set `{name}`; start from the file that does"),
+        )
     }
 
     pub(super) fn is_true(&mut self, expression: &Value) -> Outcome<bool> {
         let text = self.perform(expression)?;
         truth_word(text.trim()).map_or_else(
-            || invalid(format!("this condition is `{text}`, and must be `true`, `false`, `1` or `0`")),
+            || {
+                invalid(format!(
+                    "this condition is `{text}`, and must be `true`, `false`, `1` or `0`"
+                ))
+            },
             Ok,
         )
     }
@@ -236,11 +283,17 @@ impl Machine<'_> {
             "UnlessCondition" => Ok(!self.is_true(&condition.need("predicate_expression")?)?),
             "LaunchConfigurationEquals" | "LaunchConfigurationNotEquals" => {
                 let name = self.text_of(condition, "launch_configuration_name")?;
-                let actual = self.find_configuration(&name).map(|value| value.text()).transpose()?;
-                let equal = actual.as_deref() == self.optional_text(condition, "expected_value")?.as_deref();
+                let actual = self
+                    .find_configuration(&name)
+                    .map(|value| value.text())
+                    .transpose()?;
+                let equal = actual.as_deref()
+                    == self.optional_text(condition, "expected_value")?.as_deref();
                 Ok(equal == (condition.kind == "LaunchConfigurationEquals"))
             }
-            "Condition" => self.call(&condition.need("predicate")?, self.context_argument())?.truth(),
+            "Condition" => self
+                .call(&condition.need("predicate")?, self.context_argument())?
+                .truth(),
             kind => unsupported(format!("a `{kind}` as a condition")),
         }
     }

@@ -19,7 +19,10 @@ pub struct Element {
 
 impl Element {
     pub fn get(&self, name: &str) -> Option<&Item> {
-        self.attributes.iter().find(|(given, ..)| given == name).map(|(.., item)| item)
+        self.attributes
+            .iter()
+            .find(|(given, ..)| given == name)
+            .map(|(.., item)| item)
     }
 
     pub fn all<'e>(&'e self, tag: &'e str) -> impl Iterator<Item = &'e Element> {
@@ -28,7 +31,8 @@ impl Element {
 
     pub fn from_xml(text: &str, file: FileId) -> Outcome<Element> {
         let document = xml::parse(text).map_err(|error| {
-            Stop::Gap(gap(&SYNTAX, error.message)).placed(Span::new(file, error.offset..error.offset))
+            Stop::Gap(gap(&SYNTAX, error.message))
+                .placed(Span::new(file, error.offset..error.offset))
         })?;
         Ok(Element::of_node(document.root_element(), file))
     }
@@ -36,7 +40,11 @@ impl Element {
     fn of_node(node: xml::Node, file: FileId) -> Element {
         let attribute = |attribute: xml::Attribute| {
             let value = Value::from(attribute.value()).at(Span::new(file, attribute.range_value()));
-            (attribute.name().into(), Span::new(file, attribute.range_qname()), value)
+            (
+                attribute.name().into(),
+                Span::new(file, attribute.range_qname()),
+                value,
+            )
         };
         Element {
             tag: node.tag_name().name().into(),
@@ -69,7 +77,13 @@ impl Machine<'_> {
     }
 
     fn element(&mut self, tag: String, span: Span, body: &Value) -> Outcome<Element> {
-        let mut element = Element { tag, span, attributes: Vec::new(), children: Vec::new(), is_yaml: true };
+        let mut element = Element {
+            tag,
+            span,
+            attributes: Vec::new(),
+            children: Vec::new(),
+            is_yaml: true,
+        };
         let entries = match body {
             Value::Dict(dict) => dict.entries(),
             Value::None => Vec::new(),
@@ -77,13 +91,19 @@ impl Machine<'_> {
         };
         for (key, item) in entries {
             let name = self.str(&key.value)?;
-            let items =
-                if let Value::List(..) = item.value { self.iterate(&item.value)? } else { Vec::new() };
+            let items = if let Value::List(..) = item.value {
+                self.iterate(&item.value)?
+            } else {
+                Vec::new()
+            };
             match items.first().map(|first| &first.value) {
                 _ if name == "children" && matches!(item.value, Value::List(..)) => {
-                    element
-                        .children
-                        .extend(items.iter().map(|child| self.tagged(child)).collect::<Outcome<Vec<_>>>()?);
+                    element.children.extend(
+                        items
+                            .iter()
+                            .map(|child| self.tagged(child))
+                            .collect::<Outcome<Vec<_>>>()?,
+                    );
                 }
                 Some(Value::Dict(_)) => {
                     for child in items {
@@ -94,7 +114,9 @@ impl Machine<'_> {
                         )?);
                     }
                 }
-                _ => element.attributes.push((name, key.span.unwrap_or(span), item)),
+                _ => element
+                    .attributes
+                    .push((name, key.span.unwrap_or(span), item)),
             }
         }
         Ok(element)

@@ -32,7 +32,9 @@ impl Machine<'_> {
                 ));
             }
             let entities = Value::list(this.actions(root.children.iter())?);
-            Ok(Object::new("LaunchDescription", root.span).with("entities", entities).into())
+            Ok(Object::new("LaunchDescription", root.span)
+                .with("entities", entities)
+                .into())
         })
     }
 
@@ -41,10 +43,12 @@ impl Machine<'_> {
         let mut actions = Vec::new();
         for element in elements {
             let span = self.first_line(element.span);
-            let action = deferred(self.at(span, |this| match Tag::find(ACTIONS, &element.tag) {
-                Some(tag) => this.object(element, tag).map(Value::from),
-                None => unknown_action(&element.tag),
-            }))?;
+            let action = deferred(
+                self.at(span, |this| match Tag::find(ACTIONS, &element.tag) {
+                    Some(tag) => this.object(element, tag).map(Value::from),
+                    None => unknown_action(&element.tag),
+                }),
+            )?;
             self.note_if_invalid(&action);
             actions.push(action.at(span));
         }
@@ -56,28 +60,34 @@ impl Machine<'_> {
         if element.tag == "node" && element.get("type").is_some() {
             return invalid("`type` is of ROS 1; ROS 2 names the program with `exec`");
         }
-        if let Some((missing, ..)) =
-            tag.attributes().find(|&(name, _, required)| required && element.get(name).is_none())
+        if let Some((missing, ..)) = tag
+            .attributes()
+            .find(|&(name, _, required)| required && element.get(name).is_none())
         {
             return invalid(format!("this `{}` needs `{missing}`", element.tag));
         }
         // Launch reads `arg` and `choice` less strictly than the rest.
-        for (name, span, _) in element
-            .attributes
-            .iter()
-            .filter(|(name, ..)| element.tag != "choice" && !known.clone().any(|known| known == name))
-        {
+        for (name, span, _) in element.attributes.iter().filter(|(name, ..)| {
+            element.tag != "choice" && !known.clone().any(|known| known == name)
+        }) {
             self.report(
                 INVALID
-                    .at(*span, format!("`{}` has no attribute `{name}`", element.tag))
+                    .at(
+                        *span,
+                        format!("`{}` has no attribute `{name}`", element.tag),
+                    )
                     .suggest(name, known.clone()),
             );
         }
-        for child in
-            element.children.iter().filter(|child| !has(tag.children, "*") && !has(tag.children, &child.tag))
+        for child in element
+            .children
+            .iter()
+            .filter(|child| !has(tag.children, "*") && !has(tag.children, &child.tag))
         {
-            let misplaced = INVALID
-                .at(self.first_line(child.span), format!("`{}` cannot hold `{}`", element.tag, child.tag));
+            let misplaced = INVALID.at(
+                self.first_line(child.span),
+                format!("`{}` cannot hold `{}`", element.tag, child.tag),
+            );
             self.report(misplaced.suggest(&child.tag, tag.children.split(' ')));
         }
         Ok(())
@@ -89,15 +99,22 @@ impl Machine<'_> {
                 .map_err(|stop| stop.placed(item.span.unwrap_or(self.here)));
         }
         let text = self.str(&item.value)?;
-        Ok(Item { value: self.template(&text, item.span.unwrap_or(self.here))?, span: item.span })
+        Ok(Item {
+            value: self.template(&text, item.span.unwrap_or(self.here))?,
+            span: item.span,
+        })
     }
 
     fn object(&mut self, element: &Element, tag: &'static Tag) -> Outcome<Object> {
         self.check_shape(element, tag)?;
         let object = Object::new(tag.class, self.first_line(element.span));
-        for (attribute, argument, _) in tag.attributes().filter(|(attribute, ..)| *attribute != "description")
+        for (attribute, argument, _) in tag
+            .attributes()
+            .filter(|(attribute, ..)| *attribute != "description")
         {
-            let Some(item) = element.get(attribute) else { continue };
+            let Some(item) = element.get(attribute) else {
+                continue;
+            };
             let item = self.attribute_value(item)?;
             let span = item.span.unwrap_or(self.here);
             match argument {
@@ -105,7 +122,11 @@ impl Machine<'_> {
                     return invalid("`if` and `unless` cannot stand together");
                 }
                 "if" | "unless" => {
-                    let class = if argument == "if" { "IfCondition" } else { "UnlessCondition" };
+                    let class = if argument == "if" {
+                        "IfCondition"
+                    } else {
+                        "UnlessCondition"
+                    };
                     object.set(
                         "condition",
                         Value::from(Object::new(class, span).with("predicate_expression", item)),
@@ -113,7 +134,11 @@ impl Machine<'_> {
                 }
                 "cmd" | "arguments" | "ros_arguments" => object.set(
                     argument,
-                    Value::list(self.split_words(&item.value)?.into_iter().map(|word| word.at(span))),
+                    Value::list(
+                        self.split_words(&item.value)?
+                            .into_iter()
+                            .map(|word| word.at(span)),
+                    ),
                 ),
                 // Its text is read as YAML, where that of a Python string is not.
                 "value" if has("set_parameter extra_arg", &element.tag) => object.set(
@@ -131,11 +156,19 @@ impl Machine<'_> {
         if has(tag.children, "*") {
             object.set(
                 "actions",
-                Value::list(self.actions(element.children.iter().filter(|child| child.tag != "keep"))?),
+                Value::list(
+                    self.actions(element.children.iter().filter(|child| child.tag != "keep"))?,
+                ),
             );
         }
-        for child in element.children.iter().filter(|child| has(tag.children, &child.tag)) {
-            let Some(part) = Tag::find(PARTS, &child.tag) else { continue };
+        for child in element
+            .children
+            .iter()
+            .filter(|child| has(tag.children, &child.tag))
+        {
+            let Some(part) = Tag::find(PARTS, &child.tag) else {
+                continue;
+            };
             let span = self.first_line(child.span);
             let (list, value) = self.at(span, |this| {
                 if child.tag == "param" {
@@ -174,7 +207,10 @@ impl Machine<'_> {
         let mut words: Vec<Vec<Value>> = vec![Vec::new()];
         for part in parts {
             let Value::Str(text) = &part.value else {
-                words.last_mut().into_iter().for_each(|word| word.push(part.value.clone()));
+                words
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|word| word.push(part.value.clone()));
                 continue;
             };
             let Some(tokens) = shlex::split(&text.replace('#', "\\#")) else {
@@ -193,7 +229,11 @@ impl Machine<'_> {
             }
             words.extend(text.ends_with(char::is_whitespace).then(Vec::new));
         }
-        Ok(words.into_iter().filter(|word| !word.is_empty()).map(Value::list).collect())
+        Ok(words
+            .into_iter()
+            .filter(|word| !word.is_empty())
+            .map(Value::list)
+            .collect())
     }
 }
 
@@ -203,7 +243,9 @@ fn unknown_action(name: &str) -> Outcome {
         _ if has("param rosparam remap machine env", name) => {
             invalid(format!("`{name}` cannot stand here in ROS 2"))
         }
-        Some(near) => invalid(format!("there is no action `{name}`; did you mean `{near}`?")),
+        Some(near) => invalid(format!(
+            "there is no action `{name}`; did you mean `{near}`?"
+        )),
         None => unsupported(format!("the action `{name}`")),
     }
 }

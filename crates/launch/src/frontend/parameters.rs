@@ -9,21 +9,32 @@ use crate::value::{Dict, Item, Object, Value};
 impl Machine<'_> {
     /// A `ParameterFile`, or a dict.
     pub(super) fn parameter_element(&mut self, element: &Element) -> Outcome {
-        Tag::find(PARTS, "param").map(|tag| self.check_shape(element, tag)).transpose()?;
+        Tag::find(PARTS, "param")
+            .map(|tag| self.check_shape(element, tag))
+            .transpose()?;
         match (element.get("from"), element.get("name")) {
             (Some(path), None) => {
                 let file = Object::new("ParameterFile", element.span)
                     .with("param_file", self.attribute_value(path)?);
                 element
                     .get("allow_substs")
-                    .map(|flag| self.attribute_value(flag).map(|flag| file.set("allow_substs", flag)))
+                    .map(|flag| {
+                        self.attribute_value(flag)
+                            .map(|flag| file.set("allow_substs", flag))
+                    })
                     .transpose()?;
                 Ok(file.into())
             }
             (None, Some(name)) => {
                 let (name, dict) = (self.attribute_value(name)?, Dict::default());
                 let key = Object::new("TextSubstitution", element.span).with("text", name.value);
-                dict.insert(Item { value: key.into(), span: name.span }, self.parameter_value(element)?)?;
+                dict.insert(
+                    Item {
+                        value: key.into(),
+                        span: name.span,
+                    },
+                    self.parameter_value(element)?,
+                )?;
                 Ok(Value::Dict(dict))
             }
             _ => invalid("a `param` has either `name` or `from`"),
@@ -36,18 +47,26 @@ impl Machine<'_> {
             (None, Some(_)) => {
                 let group = Dict::default();
                 for inner in element.all("param") {
-                    let inner = self.at(self.first_line(inner.span), |this| this.parameter_element(inner))?;
+                    let inner = self.at(self.first_line(inner.span), |this| {
+                        this.parameter_element(inner)
+                    })?;
                     self.update(&group, &inner)?;
                 }
                 return Ok(Value::Dict(group).into());
             }
             _ => return invalid("a `param` has either a `value` or parameters inside it"),
         };
-        let wanted = match element.get("type").map(|name| name.value.text()).transpose()?.as_deref() {
+        let wanted = match element
+            .get("type")
+            .map(|name| name.value.text())
+            .transpose()?
+            .as_deref()
+        {
             None | Some("yaml") => String::new(),
             Some(name @ ("str" | "int" | "float" | "bool")) => name.into(),
             Some(name)
-                if let Some(item @ ("str" | "int" | "float" | "bool")) = name.strip_prefix("list_of_") =>
+                if let Some(item @ ("str" | "int" | "float" | "bool")) =
+                    name.strip_prefix("list_of_") =>
             {
                 format!("list[{item}]")
             }

@@ -68,7 +68,11 @@ impl Cursor<'_> {
             .filter(|letter| !ends.contains(letter) && !self.rest().starts_with("$("))
         {
             self.at += letter.len_utf8();
-            let escaped = self.rest().chars().next().filter(|&next| letter == '\\' && next != '\n');
+            let escaped = self
+                .rest()
+                .chars()
+                .next()
+                .filter(|&next| letter == '\\' && next != '\n');
             self.at += escaped.map_or(0, char::len_utf8);
             plain.push(escaped.unwrap_or(letter));
         }
@@ -82,17 +86,29 @@ impl Machine<'_> {
         let parts = self.template_parts(text, span)?;
         Ok(match &parts[..] {
             [] => "".into(),
-            [Item { value: plain @ Value::Str(_), .. }] => plain.clone(),
+            [
+                Item {
+                    value: plain @ Value::Str(_),
+                    ..
+                },
+            ] => plain.clone(),
             _ => Value::list(parts),
         })
     }
 
     pub fn template_parts(&mut self, text: &str, whole: Span) -> Outcome<Vec<Item>> {
         self.spend_on_text(text.len())?;
-        self.at(whole, |this| this.parts(&mut Cursor { text, at: 0, whole }, &[], None))
+        self.at(whole, |this| {
+            this.parts(&mut Cursor { text, at: 0, whole }, &[], None)
+        })
     }
 
-    fn parts(&mut self, cursor: &mut Cursor, ends: &[char], quote: Option<char>) -> Outcome<Vec<Item>> {
+    fn parts(
+        &mut self,
+        cursor: &mut Cursor,
+        ends: &[char],
+        quote: Option<char>,
+    ) -> Outcome<Vec<Item>> {
         let mut parts = Vec::new();
         loop {
             let (plain, start) = (cursor.plain(ends), cursor.at);
@@ -116,26 +132,34 @@ impl Machine<'_> {
                     "`$({name}` lacks its `)`, or an argument has a quote or a bracket in it and no quotes around it"
                 ));
             }
-            match ['\'', '"'].into_iter().find(|mark| quote.is_none() && cursor.eat(&mark.to_string())) {
+            match ['\'', '"']
+                .into_iter()
+                .find(|mark| quote.is_none() && cursor.eat(&mark.to_string()))
+            {
                 Some(mark) => {
                     arguments.push(Value::list(self.parts(cursor, &[mark], Some(mark))?));
                     cursor.eat(&mark.to_string());
                 }
                 None => {
-                    let ends = quote.map_or([' ', '(', ')', '\'', '"'], |mark| [' ', '(', ')', mark, mark]);
+                    let ends = quote.map_or([' ', '(', ')', '\'', '"'], |mark| {
+                        [' ', '(', ')', mark, mark]
+                    });
                     let parts = self.parts(cursor, &ends, quote)?;
                     arguments.extend((!parts.is_empty()).then(|| Value::list(parts)));
                 }
             }
         }
         crate::stop::deferred(
-            build(&name, arguments, cursor.span(start)).map_err(|stop| stop.placed(cursor.span(start))),
+            build(&name, arguments, cursor.span(start))
+                .map_err(|stop| stop.placed(cursor.span(start))),
         )
     }
 }
 
 fn build(name: &str, arguments: Vec<Value>, span: Span) -> Outcome {
-    let mut rows = SUBSTITUTIONS.iter().map(|row| row.split(' ').collect::<Vec<_>>());
+    let mut rows = SUBSTITUTIONS
+        .iter()
+        .map(|row| row.split(' ').collect::<Vec<_>>());
     let Some(row) = rows.find(|row| row[0] == name) else {
         return match name {
             "arg" | "find" | "optenv" => invalid(format!(
@@ -148,8 +172,15 @@ fn build(name: &str, arguments: Vec<Value>, span: Span) -> Outcome {
     if row[2..] == ["*"] {
         return Ok(object.with("*", Value::list(arguments)).into());
     }
-    let names: Vec<&str> = row[2..].iter().copied().filter(|&name| name != "|").collect();
-    let required = row[2..].iter().position(|&name| name == "|").unwrap_or(names.len());
+    let names: Vec<&str> = row[2..]
+        .iter()
+        .copied()
+        .filter(|&name| name != "|")
+        .collect();
+    let required = row[2..]
+        .iter()
+        .position(|&name| name == "|")
+        .unwrap_or(names.len());
     if !(required..=names.len()).contains(&arguments.len()) {
         let count = if required == names.len() {
             required.to_string()
@@ -161,6 +192,9 @@ fn build(name: &str, arguments: Vec<Value>, span: Span) -> Outcome {
             arguments.len()
         ));
     }
-    names.iter().zip(arguments).for_each(|(name, argument)| object.set(name, argument));
+    names
+        .iter()
+        .zip(arguments)
+        .for_each(|(name, argument)| object.set(name, argument));
     Ok(object.into())
 }

@@ -48,9 +48,12 @@ impl Machine<'_> {
                 }
             }
             ("str", None) => "".into(),
-            ("range", Some(_)) => {
-                self.range(&arguments.values().map(Value::integer).collect::<Outcome<Vec<_>>>()?)?
-            }
+            ("range", Some(_)) => self.range(
+                &arguments
+                    .values()
+                    .map(Value::integer)
+                    .collect::<Outcome<Vec<_>>>()?,
+            )?,
             (_, Some(first)) => self.of_value(name, first, arguments)?,
             (_, None) => return unsupported(format!("`{name}`")),
         })
@@ -63,27 +66,41 @@ impl Machine<'_> {
             ("repr", _) => self.repr(first)?.into(),
             ("format", _) => self.formatted(first, &arguments.text(1)?)?.into(),
             ("bool", _) => Value::Bool(first.truth()?),
-            ("int", _) if arguments.get(1, "base").is_some() => return unsupported("`int` with a base"),
-            ("int", Value::Str(text)) => text.trim().parse().map(Value::Int).or_else(|_| unreadable(text))?,
+            ("int", _) if arguments.get(1, "base").is_some() => {
+                return unsupported("`int` with a base");
+            }
+            ("int", Value::Str(text)) => text
+                .trim()
+                .parse()
+                .map(Value::Int)
+                .or_else(|_| unreadable(text))?,
             ("int" | "round", Value::Int(_)) => first.clone(),
             ("int", _) => whole(number(first)?)?,
-            ("float", Value::Str(text)) => {
-                text.trim().parse().map(Value::Float).or_else(|_| unreadable(text))?
-            }
+            ("float", Value::Str(text)) => text
+                .trim()
+                .parse()
+                .map(Value::Float)
+                .or_else(|_| unreadable(text))?,
             ("float", _) => Value::Float(number(first)?),
             ("abs", Value::Int(signed)) => Value::Int(signed.saturating_abs()),
             ("abs", _) => Value::Float(number(first)?.abs()),
-            ("round", _) => match arguments.get(1, "ndigits").map(Value::integer).transpose()? {
+            ("round", _) => match arguments
+                .get(1, "ndigits")
+                .map(Value::integer)
+                .transpose()?
+            {
                 Some(digits @ 0..=300) => Value::Float(
-                    format!("{:.*}", digits as usize, number(first)?).parse().unwrap_or(f64::NAN),
+                    format!("{:.*}", digits as usize, number(first)?)
+                        .parse()
+                        .unwrap_or(f64::NAN),
                 ),
                 Some(_) => return unsupported("`round` to tens"),
                 None => whole(number(first)?.round_ties_even())?,
             },
             ("pow", _) => self.binary(Operator::Pow, first, arguments.need(1)?)?,
-            ("len", Value::Str(text)) => {
-                self.spend_on_text(text.len()).map(|()| Value::Int(text.chars().count() as i64))?
-            }
+            ("len", Value::Str(text)) => self
+                .spend_on_text(text.len())
+                .map(|()| Value::Int(text.chars().count() as i64))?,
             ("len", Value::List(_, items)) => Value::Int(items.borrow().len() as i64),
             ("len", Value::Dict(dict)) => Value::Int(dict.len() as i64),
             ("len", _) => first.mistyped("a list")?,
@@ -91,7 +108,10 @@ impl Machine<'_> {
             ("type", _) => Value::Native(first.known()?.type_name()),
             ("isinstance", _) => Value::Bool(self.is_instance(first, arguments.need(1)?)?),
             ("getattr" | "hasattr", Value::Object(object)) if object.kind == "object" => {
-                match (self.attribute(first, &arguments.text(1)?), arguments.get(2, "")) {
+                match (
+                    self.attribute(first, &arguments.text(1)?),
+                    arguments.get(2, ""),
+                ) {
                     (Err(Stop::Raise(..)), _) if name == "hasattr" => Value::Bool(false),
                     (Err(Stop::Raise(..)), Some(default)) => default.clone(),
                     (found, _) if name == "hasattr" => found.map(|_| Value::Bool(true))?,
@@ -107,7 +127,10 @@ impl Machine<'_> {
                         self.call(first, Arguments::of([item.value.clone()]))?
                     };
                     results.extend(if name == "map" {
-                        Some(Item { value: result, ..item })
+                        Some(Item {
+                            value: result,
+                            ..item
+                        })
                     } else {
                         result.truth()?.then_some(item)
                     });
@@ -118,7 +141,8 @@ impl Machine<'_> {
                 self.of_items(name, arguments.positional.clone(), arguments)?
             }
             (
-                "sorted" | "reversed" | "enumerate" | "zip" | "any" | "all" | "sum" | "min" | "max" | "iter",
+                "sorted" | "reversed" | "enumerate" | "zip" | "any" | "all" | "sum" | "min" | "max"
+                | "iter",
                 _,
             ) => {
                 let items = self.iterate(first)?;
@@ -127,10 +151,13 @@ impl Machine<'_> {
             ("next", Value::List(_, items)) if !items.borrow().is_empty() => {
                 self.call_method(first, "pop", Arguments::of([Value::Int(0)]))?
             }
-            ("next", Value::List(..)) => {
-                arguments.get(1, "").cloned().map_or_else(|| raise("StopIteration", "no item is left"), Ok)?
-            }
-            _ => first.known().and_then(|_| unsupported(format!("`{name}`")))?,
+            ("next", Value::List(..)) => arguments
+                .get(1, "")
+                .cloned()
+                .map_or_else(|| raise("StopIteration", "no item is left"), Ok)?,
+            _ => first
+                .known()
+                .and_then(|_| unsupported(format!("`{name}`")))?,
         })
     }
 
@@ -141,35 +168,48 @@ impl Machine<'_> {
             "reversed" => Value::list(items.into_iter().rev()),
             "enumerate" => {
                 let start = arguments.get(1, "start").map_or(Ok(0), Value::integer)?;
-                Value::list(
-                    items
-                        .into_iter()
-                        .zip(0..)
-                        .map(|(item, index)| Value::pair(Value::Int(start.saturating_add(index)), item)),
-                )
+                Value::list(items.into_iter().zip(0..).map(|(item, index)| {
+                    Value::pair(Value::Int(start.saturating_add(index)), item)
+                }))
             }
             "zip" => {
-                let columns =
-                    arguments.values().map(|column| self.iterate(column)).collect::<Outcome<Vec<_>>>()?;
+                let columns = arguments
+                    .values()
+                    .map(|column| self.iterate(column))
+                    .collect::<Outcome<Vec<_>>>()?;
                 let row = |index: usize| {
-                    Value::sequence(Sequence::Tuple, columns.iter().map(|column| column[index].clone()))
+                    Value::sequence(
+                        Sequence::Tuple,
+                        columns.iter().map(|column| column[index].clone()),
+                    )
                 };
                 Value::list((0..columns.iter().map(Vec::len).min().unwrap_or(0)).map(row))
             }
             "any" => Value::Bool(
-                items.iter().try_fold(false, |any, item| Outcome::Ok(any || item.value.truth()?))?,
+                items
+                    .iter()
+                    .try_fold(false, |any, item| Outcome::Ok(any || item.value.truth()?))?,
             ),
-            "all" => {
-                Value::Bool(items.iter().try_fold(true, |all, item| Outcome::Ok(all && item.value.truth()?))?)
-            }
+            "all" => Value::Bool(
+                items
+                    .iter()
+                    .try_fold(true, |all, item| Outcome::Ok(all && item.value.truth()?))?,
+            ),
             "sum" => {
                 let start = arguments.get(1, "start").cloned().unwrap_or(Value::Int(0));
-                items.iter().try_fold(start, |sum, item| self.binary(Operator::Add, &sum, &item.value))?
+                items.iter().try_fold(start, |sum, item| {
+                    self.binary(Operator::Add, &sum, &item.value)
+                })?
             }
             _ => {
                 let mut ranking = arguments.clone();
-                ranking.named.push(("reverse".into(), Value::Bool(name == "max").into()));
-                let best = self.sorted(items, &ranking)?.first().map(|item| item.value.clone());
+                ranking
+                    .named
+                    .push(("reverse".into(), Value::Bool(name == "max").into()));
+                let best = self
+                    .sorted(items, &ranking)?
+                    .first()
+                    .map(|item| item.value.clone());
                 best.or(arguments.named("default").cloned())
                     .map_or_else(|| raise("ValueError", "there are no items"), Ok)?
             }
@@ -181,12 +221,19 @@ impl Machine<'_> {
             [end] => (0, end, 1),
             [start, end] => (start, end, 1),
             [start, end, step] if step != 0 => (start, end, step),
-            _ => return raise("ValueError", "`range` takes a start, an end and a step that is not zero"),
+            _ => {
+                return raise(
+                    "ValueError",
+                    "`range` takes a start, an end and a step that is not zero",
+                );
+            }
         };
         let (start, end, step) = (i128::from(start), i128::from(end), i128::from(step));
         let length = ((end - start + step - step.signum()) / step).max(0);
         self.spend(length.try_into().unwrap_or(usize::MAX))?;
-        Ok(Value::list((0..length).map(|index| Value::Int((start + index * step) as i64))))
+        Ok(Value::list(
+            (0..length).map(|index| Value::Int((start + index * step) as i64)),
+        ))
     }
 
     fn is_instance(&mut self, value: &Value, class: &Value) -> Outcome<bool> {
@@ -197,9 +244,10 @@ impl Machine<'_> {
             (Value::List(..), _) => self.iterate(class)?.iter().try_fold(false, |is, class| {
                 Ok(is || self.deeper(|this| this.is_instance(value, &class.value))?)
             }),
-            (Value::Class(class), Value::Object(object)) => {
-                Ok(object.class.as_ref().is_some_and(|own| own.descends_from(class)))
-            }
+            (Value::Class(class), Value::Object(object)) => Ok(object
+                .class
+                .as_ref()
+                .is_some_and(|own| own.descends_from(class))),
             (Value::Native(name), Value::Object(object)) if name.contains('.') => {
                 crate::api::is_instance(object.kind, name)
             }

@@ -31,9 +31,16 @@ pub struct Function {
 }
 
 impl Machine<'_> {
-    pub(super) fn define(&mut self, definition: &'static ast::StmtFunctionDef, scope: &Rc<Scope>) -> Outcome {
-        let mut function =
-            self.function(Some(&definition.parameters), Body::Block(&definition.body), scope)?;
+    pub(super) fn define(
+        &mut self,
+        definition: &'static ast::StmtFunctionDef,
+        scope: &Rc<Scope>,
+    ) -> Outcome {
+        let mut function = self.function(
+            Some(&definition.parameters),
+            Body::Block(&definition.body),
+            scope,
+        )?;
         let mut wrappers = Vec::new();
         for decorator in definition.decorator_list.iter().rev() {
             match last_name(&decorator.expression) {
@@ -45,11 +52,18 @@ impl Machine<'_> {
                 _ => wrappers.push(self.eval(&decorator.expression, scope)?),
             }
         }
-        let wrap = |function, wrapper: &Value| deferred(self.call(wrapper, Arguments::of([function])));
-        wrappers.iter().try_fold(Value::Function(Rc::new(function)), wrap)
+        let wrap =
+            |function, wrapper: &Value| deferred(self.call(wrapper, Arguments::of([function])));
+        wrappers
+            .iter()
+            .try_fold(Value::Function(Rc::new(function)), wrap)
     }
 
-    pub(super) fn lambda(&mut self, lambda: &'static ast::ExprLambda, scope: &Rc<Scope>) -> Outcome {
+    pub(super) fn lambda(
+        &mut self,
+        lambda: &'static ast::ExprLambda,
+        scope: &Rc<Scope>,
+    ) -> Outcome {
         Ok(Value::Function(Rc::new(self.function(
             lambda.parameters.as_deref(),
             Body::Lambda(&lambda.body),
@@ -63,9 +77,15 @@ impl Machine<'_> {
         body: Body,
         scope: &Rc<Scope>,
     ) -> Outcome<Function> {
-        let defaults = parameters.into_iter().flat_map(ast::Parameters::iter_non_variadic_params);
-        let defaults = defaults
-            .map(|parameter| parameter.default().map(|default| self.eval(default, scope)).transpose());
+        let defaults = parameters
+            .into_iter()
+            .flat_map(ast::Parameters::iter_non_variadic_params);
+        let defaults = defaults.map(|parameter| {
+            parameter
+                .default()
+                .map(|default| self.eval(default, scope))
+                .transpose()
+        });
         Ok(Function {
             parameters,
             defaults: defaults.collect::<Outcome<_>>()?,
@@ -89,8 +109,10 @@ impl Machine<'_> {
             },
             other => match other.object("partial") {
                 Some(partial) => {
-                    let mut all =
-                        Arguments { positional: this.items_of(partial, "args")?, named: Vec::new() };
+                    let mut all = Arguments {
+                        positional: this.items_of(partial, "args")?,
+                        named: Vec::new(),
+                    };
                     this.spread_named(&partial.need("keywords")?, &mut all)?;
                     all.positional.append(&mut arguments.positional);
                     all.named.splice(0..0, arguments.named);
@@ -103,8 +125,10 @@ impl Machine<'_> {
 
     fn run(&mut self, function: &Function, arguments: Arguments) -> Outcome {
         let scope = function.closure.child();
-        if let Some(first) =
-            arguments.positional.first().filter(|_| function.closure.own("__class__").is_some())
+        if let Some(first) = arguments
+            .positional
+            .first()
+            .filter(|_| function.closure.own("__class__").is_some())
         {
             scope.set("__self__", first.value.clone());
         }
@@ -120,11 +144,20 @@ impl Machine<'_> {
             },
         };
         let yielded = scope.yielded.take();
-        Ok(if yielded.is_empty() { result } else { Value::list(yielded) })
+        Ok(if yielded.is_empty() {
+            result
+        } else {
+            Value::list(yielded)
+        })
     }
 
     /// A method of a built-in type.
-    pub(super) fn call_method(&mut self, receiver: &Value, name: &str, arguments: Arguments) -> Outcome {
+    pub(super) fn call_method(
+        &mut self,
+        receiver: &Value,
+        name: &str,
+        arguments: Arguments,
+    ) -> Outcome {
         match receiver.known()? {
             Value::Str(text) => self.string_method(text, name, &arguments),
             Value::Path(path) => self.path_method(path, name, &arguments),
@@ -148,27 +181,45 @@ fn bind(
     arguments: Arguments,
     scope: &Scope,
 ) -> Outcome<()> {
-    let Arguments { positional, mut named } = arguments;
+    let Arguments {
+        positional,
+        mut named,
+    } = arguments;
     let mut positional = positional.into_iter();
     let by_position = parameters.posonlyargs.len() + parameters.args.len();
-    for (index, (parameter, default)) in parameters.iter_non_variadic_params().zip(defaults).enumerate() {
+    for (index, (parameter, default)) in parameters
+        .iter_non_variadic_params()
+        .zip(defaults)
+        .enumerate()
+    {
         let name = parameter.name().as_str();
-        let by_name = named.iter().find(|(given, _)| **given == *name).map(|(_, item)| item.clone());
+        let by_name = named
+            .iter()
+            .find(|(given, _)| **given == *name)
+            .map(|(_, item)| item.clone());
         named.retain(|(given, _)| **given != *name);
-        let given = (index < by_position).then(|| positional.next()).flatten().or(by_name);
+        let given = (index < by_position)
+            .then(|| positional.next())
+            .flatten()
+            .or(by_name);
         match given.map(|item| item.value).or_else(|| default.clone()) {
             Some(value) => scope.set(name, value),
             None => return raise("TypeError", format!("the argument `{name}` is missing")),
         }
     }
     match &parameters.vararg {
-        Some(rest) => scope.set(rest.name.as_str(), Value::sequence(Sequence::Tuple, positional)),
+        Some(rest) => scope.set(
+            rest.name.as_str(),
+            Value::sequence(Sequence::Tuple, positional),
+        ),
         None if positional.len() > 0 => return raise("TypeError", "there are too many arguments"),
         None => {}
     }
     match (&parameters.kwarg, named.first()) {
         (Some(rest), _) => scope.set(rest.name.as_str(), Value::Dict(dict_of(named))),
-        (None, Some((name, _))) => return raise("TypeError", format!("there is no argument `{name}`")),
+        (None, Some((name, _))) => {
+            return raise("TypeError", format!("there is no argument `{name}`"));
+        }
         (None, None) => {}
     }
     Ok(())
@@ -176,6 +227,8 @@ fn bind(
 
 pub(super) fn dict_of(named: Vec<(Rc<str>, Item)>) -> Dict {
     let dict = Dict::default();
-    named.into_iter().for_each(|(name, item)| dict.set(&name, item));
+    named
+        .into_iter()
+        .for_each(|(name, item)| dict.set(&name, item));
     dict
 }

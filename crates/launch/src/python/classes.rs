@@ -52,7 +52,10 @@ impl Machine<'_> {
             kind: "object",
             fields: Vec::new(),
         };
-        let bases = definition.bases().iter().filter(|base| !["object", "ABC"].contains(&last_name(base)));
+        let bases = definition
+            .bases()
+            .iter()
+            .filter(|base| !["object", "ABC"].contains(&last_name(base)));
         match bases.collect::<Vec<_>>()[..] {
             [] => {}
             [base] => match self.eval(base, outer)?.known()? {
@@ -71,10 +74,19 @@ impl Machine<'_> {
         self.block(&definition.body, &scope)?;
         for decorator in &definition.decorator_list {
             let decorator = &decorator.expression;
-            match last_name(decorator.as_call_expr().map_or(decorator, |call| &call.func)) {
+            match last_name(
+                decorator
+                    .as_call_expr()
+                    .map_or(decorator, |call| &call.func),
+            ) {
                 "dataclass" => {
-                    let annotated = definition.body.iter().filter_map(ast::Stmt::as_ann_assign_stmt);
-                    class.fields.extend(annotated.map(|field| last_name(&field.target)));
+                    let annotated = definition
+                        .body
+                        .iter()
+                        .filter_map(ast::Stmt::as_ann_assign_stmt);
+                    class
+                        .fields
+                        .extend(annotated.map(|field| last_name(&field.target)));
                 }
                 "expose_action" | "expose_substitution" => {}
                 other => return unsupported(format!("`@{other}` on a class")),
@@ -86,17 +98,22 @@ impl Machine<'_> {
     }
 
     pub(super) fn instantiate(&mut self, class: &Rc<Class>, arguments: Arguments) -> Outcome {
-        let object = Object { class: Some(class.clone()), ..Object::new(class.kind, self.here) };
+        let object = Object {
+            class: Some(class.clone()),
+            ..Object::new(class.kind, self.here)
+        };
         for (position, &field) in class.fields.iter().enumerate() {
-            let given = arguments.get(position, field).map(|value| (field.into(), value.clone()));
+            let given = arguments
+                .get(position, field)
+                .map(|value| (field.into(), value.clone()));
             object.attributes.borrow_mut().extend(given);
         }
         let object = Value::from(object);
         let initialiser = match class.member("__post_init__") {
             Some(finish) => self.call(&finish, Arguments::of([object.clone()])),
-            None => {
-                self.attribute(&object, "__init__").and_then(|initialiser| self.call(&initialiser, arguments))
-            }
+            None => self
+                .attribute(&object, "__init__")
+                .and_then(|initialiser| self.call(&initialiser, arguments)),
         };
         initialiser?.known()?;
         Ok(object)
@@ -107,20 +124,30 @@ impl Machine<'_> {
         match (scope.get("__class__"), scope.get("__self__")) {
             (Some(Value::Class(class)), Some(receiver)) => {
                 let base = class.base.clone().map_or(Value::None, Value::Class);
-                Ok(Object::new("super", self.here).with("base", base).with("receiver", receiver).into())
+                Ok(Object::new("super", self.here)
+                    .with("base", base)
+                    .with("receiver", receiver)
+                    .into())
             }
             _ => raise("RuntimeError", "`super()` is outside a method"),
         }
     }
 
     /// Calls the method if the user's class has it.
-    pub fn overridden(&mut self, object: &Rc<Object>, name: &str, arguments: Arguments) -> Option<Outcome> {
+    pub fn overridden(
+        &mut self,
+        object: &Rc<Object>,
+        name: &str,
+        arguments: Arguments,
+    ) -> Option<Outcome> {
         let function = object.class.as_ref()?.member(name)?;
         Some(self.call(&method(&Value::Object(object.clone()), function), arguments))
     }
 
     fn bound(&mut self, receiver: &Value, class: &Rc<Class>, member: Value) -> Outcome {
-        let Value::Function(function) = &member else { return Ok(member) };
+        let Value::Function(function) = &member else {
+            return Ok(member);
+        };
         match (function.binding, receiver) {
             (Binding::Class, _) => Ok(method(&Value::Class(class.clone()), member)),
             (Binding::Static, _) | (_, Value::Class(_)) => Ok(member),
@@ -130,16 +157,20 @@ impl Machine<'_> {
     }
 
     pub(super) fn attribute(&mut self, owner: &Value, name: &str) -> Outcome {
-        let missing = || raise("AttributeError", format!("`{}` has no `{name}`", owner.type_name()));
+        let missing = || {
+            raise(
+                "AttributeError",
+                format!("`{}` has no `{name}`", owner.type_name()),
+            )
+        };
         match owner.known()? {
             Value::Native(dotted) => self.native(&format!("{dotted}.{name}")),
             Value::Module(module) => self.module_member(module, name)?.map_or_else(missing, Ok),
-            Value::Class(class) => {
-                class.member(name).map_or_else(missing, |member| self.bound(owner, class, member))
-            }
-            Value::Path(path) => {
-                Ok(super::paths::path_attribute(path, name).unwrap_or_else(|| method(owner, name.into())))
-            }
+            Value::Class(class) => class
+                .member(name)
+                .map_or_else(missing, |member| self.bound(owner, class, member)),
+            Value::Path(path) => Ok(super::paths::path_attribute(path, name)
+                .unwrap_or_else(|| method(owner, name.into()))),
             Value::Object(proxy) if proxy.kind == "super" => {
                 let receiver = proxy.need("receiver")?;
                 match proxy.get("base") {
@@ -154,9 +185,13 @@ impl Machine<'_> {
                     return Ok(value.clone());
                 }
                 match &object.class {
-                    Some(class) if let Some(member) = class.member(name) => self.bound(owner, class, member),
+                    Some(class) if let Some(member) = class.member(name) => {
+                        self.bound(owner, class, member)
+                    }
                     _ if object.kind == "object" && name != "__init__" => missing(),
-                    _ => Ok(self.api_attribute(object, name).unwrap_or_else(|| method(owner, name.into()))),
+                    _ => Ok(self
+                        .api_attribute(object, name)
+                        .unwrap_or_else(|| method(owner, name.into()))),
                 }
             }
             _ => Ok(method(owner, name.into())),

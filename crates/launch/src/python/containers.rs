@@ -9,16 +9,27 @@ use std::rc::Rc;
 /// Python leaves the order of a set open; here it is the order of insertion.
 pub(super) fn set_of(items: Vec<Item>) -> Outcome {
     let distinct = Dict::default();
-    items.into_iter().try_for_each(|item| distinct.insert(item, Value::None.into()))?;
-    Ok(Value::sequence(Sequence::Set, distinct.entries().into_iter().map(|(key, _)| key)))
+    items
+        .into_iter()
+        .try_for_each(|item| distinct.insert(item, Value::None.into()))?;
+    Ok(Value::sequence(
+        Sequence::Set,
+        distinct.entries().into_iter().map(|(key, _)| key),
+    ))
 }
 
 fn position(index: &Value, length: usize) -> Outcome<usize> {
     let index = index.integer()?;
-    let from_start = usize::try_from(if index < 0 { index + length as i64 } else { index }).ok();
-    from_start
-        .filter(|&index| index < length)
-        .map_or_else(|| raise("IndexError", format!("there is no item {index}")), Ok)
+    let from_start = usize::try_from(if index < 0 {
+        index + length as i64
+    } else {
+        index
+    })
+    .ok();
+    from_start.filter(|&index| index < length).map_or_else(
+        || raise("IndexError", format!("there is no item {index}")),
+        Ok,
+    )
 }
 
 impl Machine<'_> {
@@ -28,7 +39,9 @@ impl Machine<'_> {
             Value::Dict(dict) => dict.entries().into_iter().map(|(key, _)| key).collect(),
             Value::Str(text) => {
                 self.spend(text.len())?;
-                text.chars().map(|letter| Value::from(letter.to_string()).into()).collect()
+                text.chars()
+                    .map(|letter| Value::from(letter.to_string()).into())
+                    .collect()
             }
             Value::Object(file) if file.kind == "file" => {
                 let lines = self.file_method(file, "readlines", &Arguments::default())?;
@@ -42,9 +55,9 @@ impl Machine<'_> {
 
     pub(super) fn contains(&mut self, container: &Value, wanted: &Value) -> Outcome<bool> {
         match container {
-            Value::Str(text) => {
-                self.spend_on_text(text.len()).and_then(|()| Ok(text.contains(&*wanted.text()?)))
-            }
+            Value::Str(text) => self
+                .spend_on_text(text.len())
+                .and_then(|()| Ok(text.contains(&*wanted.text()?))),
             Value::Dict(dict) => Ok(dict.find(wanted)?.is_some()),
             Value::Object(object) if object.kind == "environ" => {
                 Ok(self.context.variable(&wanted.text()?).is_some())
@@ -66,12 +79,18 @@ impl Machine<'_> {
         match container {
             Value::Dict(dict) => match (self.look_up(dict, key)?, key) {
                 (Some(item), _) => Ok(item.value),
-                (None, Value::Str(name)) if self.context.is_configurations(dict) => self.configuration(name),
+                (None, Value::Str(name)) if self.context.is_configurations(dict) => {
+                    self.configuration(name)
+                }
                 (None, _) => raise("KeyError", self.repr(key)?),
             },
-            Value::List(_, items) => Ok(items.borrow()[position(key, items.borrow().len())?].value.clone()),
+            Value::List(_, items) => Ok(items.borrow()[position(key, items.borrow().len())?]
+                .value
+                .clone()),
             Value::Object(object) if object.kind == "environ" => self.variable_or_gap(&key.text()?),
-            Value::Native(name) if let ("list" | "typing.List", Value::Native(item)) = (&**name, key) => {
+            Value::Native(name)
+                if let ("list" | "typing.List", Value::Native(item)) = (&**name, key) =>
+            {
                 Ok(Value::Native(format!("list[{item}]").into()))
             }
             _ => {
@@ -84,7 +103,9 @@ impl Machine<'_> {
     fn look_up(&mut self, dict: &Dict, key: &Value) -> Outcome<Option<Item>> {
         if let Value::Str(name) = key {
             self.spend_on_text(name.len())?;
-            self.context.read.extend(self.context.is_configurations(dict).then(|| name.clone()));
+            self.context
+                .read
+                .extend(self.context.is_configurations(dict).then(|| name.clone()));
         }
         dict.find(key)
     }
@@ -104,29 +125,49 @@ impl Machine<'_> {
         Ok(())
     }
 
-    pub(super) fn slice(&mut self, container: &Value, [start, end, step]: [Option<i64>; 3]) -> Outcome {
+    pub(super) fn slice(
+        &mut self,
+        container: &Value,
+        [start, end, step]: [Option<i64>; 3],
+    ) -> Outcome {
         let items = self.iterate(container)?;
         let (length, step) = (items.len() as i64, step.unwrap_or(1));
         if step == 0 {
             return raise("ValueError", "the step is zero");
         }
-        let (lowest, highest) = if step > 0 { (0, length) } else { (-1, length - 1) };
-        let clamped = |index: i64| (if index < 0 { index + length } else { index }).clamp(lowest, highest);
-        let (first, last) = if step > 0 { (lowest, highest) } else { (highest, lowest) };
+        let (lowest, highest) = if step > 0 {
+            (0, length)
+        } else {
+            (-1, length - 1)
+        };
+        let clamped =
+            |index: i64| (if index < 0 { index + length } else { index }).clamp(lowest, highest);
+        let (first, last) = if step > 0 {
+            (lowest, highest)
+        } else {
+            (highest, lowest)
+        };
         let end = end.map_or(last, clamped);
-        let indices =
-            std::iter::successors(Some(start.map_or(first, clamped)), |index| index.checked_add(step));
+        let indices = std::iter::successors(Some(start.map_or(first, clamped)), |index| {
+            index.checked_add(step)
+        });
         let taken = indices
             .take_while(|&index| if step > 0 { index < end } else { index > end })
             .map(|index| &items[index as usize]);
         match container {
             Value::List(kind, _) => Ok(Value::sequence(*kind, taken.cloned())),
-            _ => Ok(taken.map(|letter| letter.value.text()).collect::<Outcome<Vec<_>>>()?.concat().into()),
+            _ => Ok(taken
+                .map(|letter| letter.value.text())
+                .collect::<Outcome<Vec<_>>>()?
+                .concat()
+                .into()),
         }
     }
 
     pub fn update(&mut self, dict: &Dict, pairs: &Value) -> Outcome<()> {
-        self.pairs(pairs)?.into_iter().try_for_each(|(key, value)| dict.insert(key, value))
+        self.pairs(pairs)?
+            .into_iter()
+            .try_for_each(|(key, value)| dict.insert(key, value))
     }
 
     pub(super) fn sorted(&mut self, items: Vec<Item>, arguments: &Arguments) -> Outcome<Vec<Item>> {
@@ -138,11 +179,14 @@ impl Machine<'_> {
         // By insertion, because the standard sort may panic on an order that is not total.
         let mut sorted: Vec<(Value, Item)> = Vec::new();
         for item in items {
-            let rank = key
-                .map_or(Ok(item.value.clone()), |key| self.call(key, Arguments::of([item.value.clone()])))?;
+            let rank = key.map_or(Ok(item.value.clone()), |key| {
+                self.call(key, Arguments::of([item.value.clone()]))
+            })?;
             let mut failure: Option<Stop> = None;
             let at = sorted.partition_point(|(other, _)| {
-                self.order(&rank, other).map_err(|stop| failure = Some(stop)) != Ok(Some(after))
+                self.order(&rank, other)
+                    .map_err(|stop| failure = Some(stop))
+                    != Ok(Some(after))
             });
             failure.map_or_else(|| self.spend((sorted.len() - at) / 16), Err)?;
             sorted.insert(at, (rank, item));
@@ -174,13 +218,23 @@ impl Machine<'_> {
             }
             "insert" => {
                 let index = arguments.need(0)?.integer()?;
-                let index = (if index < 0 { index + length as i64 } else { index }).clamp(0, length as i64);
-                items.borrow_mut().insert(index as usize, arguments.item(1)?.clone());
+                let index = (if index < 0 {
+                    index + length as i64
+                } else {
+                    index
+                })
+                .clamp(0, length as i64);
+                items
+                    .borrow_mut()
+                    .insert(index as usize, arguments.item(1)?.clone());
             }
             "pop" => {
                 return Ok(items
                     .borrow_mut()
-                    .remove(position(arguments.get(0, "").unwrap_or(&Value::Int(-1)), length)?)
+                    .remove(position(
+                        arguments.get(0, "").unwrap_or(&Value::Int(-1)),
+                        length,
+                    )?)
                     .value);
             }
             "index" | "remove" => match self.index_of(&list, arguments.need(0)?)? {
@@ -188,7 +242,9 @@ impl Machine<'_> {
                 Some(index) => drop(items.borrow_mut().remove(index)),
                 None => return raise("ValueError", "the item is not in the list"),
             },
-            "union" => return set_of([self.iterate(&list)?, self.iterate(arguments.need(0)?)?].concat()),
+            "union" => {
+                return set_of([self.iterate(&list)?, self.iterate(arguments.need(0)?)?].concat());
+            }
             "intersection" | "difference" | "issubset" | "count" => {
                 let others = if name == "count" {
                     Value::list([arguments.item(0)?.clone()])
@@ -198,7 +254,8 @@ impl Machine<'_> {
                 let mut kept = Vec::new();
                 for item in self.iterate(&list)? {
                     kept.extend(
-                        (self.contains(&others, &item.value)? != (name == "difference")).then_some(item),
+                        (self.contains(&others, &item.value)? != (name == "difference"))
+                            .then_some(item),
                     );
                 }
                 return match name {
@@ -220,14 +277,25 @@ impl Machine<'_> {
         Ok(Value::None)
     }
 
-    pub(super) fn dict_method(&mut self, dict: &Dict, name: &str, arguments: &Arguments) -> Outcome {
+    pub(super) fn dict_method(
+        &mut self,
+        dict: &Dict,
+        name: &str,
+        arguments: &Arguments,
+    ) -> Outcome {
         let default = || arguments.get(1, "default").cloned().unwrap_or(Value::None);
         if !matches!(name, "get" | "setdefault" | "update") {
             self.spend(dict.len())?;
         }
         Ok(match name {
-            "get" => self.look_up(dict, arguments.need(0)?)?.map_or_else(default, |item| item.value),
-            "items" => Value::list(dict.entries().into_iter().map(|(key, value)| Value::pair(key, value))),
+            "get" => self
+                .look_up(dict, arguments.need(0)?)?
+                .map_or_else(default, |item| item.value),
+            "items" => Value::list(
+                dict.entries()
+                    .into_iter()
+                    .map(|(key, value)| Value::pair(key, value)),
+            ),
             "keys" => Value::list(dict.entries().into_iter().map(|(key, _)| key)),
             "values" => Value::list(dict.entries().into_iter().map(|(_, value)| value)),
             "copy" => Value::Dict(dict.copy()),
@@ -237,13 +305,20 @@ impl Machine<'_> {
                 None => return raise("KeyError", self.repr(arguments.need(0)?)?),
             },
             "setdefault" => {
-                let item = dict.find(arguments.need(0)?)?.unwrap_or_else(|| default().at(self.here));
+                let item = dict
+                    .find(arguments.need(0)?)?
+                    .unwrap_or_else(|| default().at(self.here));
                 dict.insert(arguments.item(0)?.clone(), item.clone())?;
                 item.value
             }
             "update" => {
-                arguments.values().try_for_each(|pairs| self.update(dict, pairs))?;
-                arguments.named.iter().for_each(|(name, item)| dict.set(name, item.clone()));
+                arguments
+                    .values()
+                    .try_for_each(|pairs| self.update(dict, pairs))?;
+                arguments
+                    .named
+                    .iter()
+                    .for_each(|(name, item)| dict.set(name, item.clone()));
                 Value::None
             }
             "clear" => {

@@ -60,14 +60,21 @@ impl Machine<'_> {
             Expr::Tuple(tuple) => Value::sequence(Sequence::Tuple, self.items(&tuple.elts, scope)?),
             Expr::Set(set) => super::containers::set_of(self.items(&set.elts, scope)?)?,
             Expr::Dict(literal) => self.dict(literal, scope)?,
-            Expr::ListComp(ast::ExprListComp { elt, generators, .. })
-            | Expr::Generator(ast::ExprGenerator { elt, generators, .. }) => {
-                Value::list(self.collect(elt, generators, scope)?)
-            }
+            Expr::ListComp(ast::ExprListComp {
+                elt, generators, ..
+            })
+            | Expr::Generator(ast::ExprGenerator {
+                elt, generators, ..
+            }) => Value::list(self.collect(elt, generators, scope)?),
             Expr::SetComp(set) => {
                 super::containers::set_of(self.collect(&set.elt, &set.generators, scope)?)?
             }
-            Expr::DictComp(ast::ExprDictComp { key: Some(key), value, generators, .. }) => {
+            Expr::DictComp(ast::ExprDictComp {
+                key: Some(key),
+                value,
+                generators,
+                ..
+            }) => {
                 let (dict, inner) = (Dict::default(), scope.child());
                 self.comprehend(generators, &inner, &mut |this| {
                     dict.insert(this.item(key, &inner)?, this.item(value, &inner)?)
@@ -112,13 +119,20 @@ impl Machine<'_> {
                 match unary.op {
                     ast::UnaryOp::Not => Value::Bool(!operand.truth()?),
                     ast::UnaryOp::UAdd => operand,
-                    ast::UnaryOp::USub if operand.number().is_none() => operand.mistyped("a number")?,
-                    ast::UnaryOp::USub => self.binary(ast::Operator::Mult, &operand, &Value::Int(-1))?,
+                    ast::UnaryOp::USub if operand.number().is_none() => {
+                        operand.mistyped("a number")?
+                    }
+                    ast::UnaryOp::USub => {
+                        self.binary(ast::Operator::Mult, &operand, &Value::Int(-1))?
+                    }
                     ast::UnaryOp::Invert => Value::Int(!operand.integer()?),
                 }
             }
             Expr::BinOp(binary) => {
-                let (left, right) = (self.eval(&binary.left, scope)?, self.eval(&binary.right, scope)?);
+                let (left, right) = (
+                    self.eval(&binary.left, scope)?,
+                    self.eval(&binary.right, scope)?,
+                );
                 self.binary(binary.op, &left, &right)?
             }
             Expr::Compare(chain) => {
@@ -132,7 +146,9 @@ impl Machine<'_> {
                 }
                 Value::Bool(true)
             }
-            Expr::Yield(ast::ExprYield { value: Some(value), .. }) => {
+            Expr::Yield(ast::ExprYield {
+                value: Some(value), ..
+            }) => {
                 let item = self.item(value, scope)?;
                 scope.yielded.borrow_mut().push(item);
                 Value::None
@@ -150,7 +166,11 @@ impl Machine<'_> {
     fn dict(&mut self, literal: &'static ast::ExprDict, scope: &Rc<Scope>) -> Outcome {
         let dict = Dict::default();
         for entry in &literal.items {
-            let key = entry.key.as_ref().map(|key| self.item(key, scope)).transpose()?;
+            let key = entry
+                .key
+                .as_ref()
+                .map(|key| self.item(key, scope))
+                .transpose()?;
             let value = self.item(&entry.value, scope)?;
             match key {
                 Some(key) => dict.insert(key, value)?,
@@ -167,15 +187,30 @@ impl Machine<'_> {
             return self.get_item(&container, &key);
         };
         let mut bound = |part: &'static Option<Box<Expr>>| {
-            let value = part.as_ref().map_or(Ok(Value::None), |part| self.eval(part, scope))?;
-            (!matches!(value, Value::None)).then(|| value.integer()).transpose()
+            let value = part
+                .as_ref()
+                .map_or(Ok(Value::None), |part| self.eval(part, scope))?;
+            (!matches!(value, Value::None))
+                .then(|| value.integer())
+                .transpose()
         };
-        let bounds = [bound(&slice.lower)?, bound(&slice.upper)?, bound(&slice.step)?];
+        let bounds = [
+            bound(&slice.lower)?,
+            bound(&slice.upper)?,
+            bound(&slice.step)?,
+        ];
         self.slice(&container, bounds)
     }
 
-    fn call_arguments(&mut self, written: &'static ast::Arguments, scope: &Rc<Scope>) -> Outcome<Arguments> {
-        let mut arguments = Arguments { positional: self.items(&written.args, scope)?, named: Vec::new() };
+    fn call_arguments(
+        &mut self,
+        written: &'static ast::Arguments,
+        scope: &Rc<Scope>,
+    ) -> Outcome<Arguments> {
+        let mut arguments = Arguments {
+            positional: self.items(&written.args, scope)?,
+            named: Vec::new(),
+        };
         for keyword in &written.keywords {
             let item = self.item(&keyword.value, scope)?;
             match &keyword.arg {
@@ -215,15 +250,15 @@ impl Machine<'_> {
         scope: &Rc<Scope>,
         each: &mut dyn FnMut(&mut Self) -> Outcome<()>,
     ) -> Outcome<()> {
-        let Some((first, rest)) = generators.split_first() else { return each(self) };
+        let Some((first, rest)) = generators.split_first() else {
+            return each(self);
+        };
         let items = self.eval(&first.iter, scope)?;
         for item in self.iterate(&items)? {
             self.assign(&first.target, item, scope)?;
-            if first
-                .ifs
-                .iter()
-                .try_fold(true, |holds, test| Outcome::Ok(holds && self.eval(test, scope)?.truth()?))?
-            {
+            if first.ifs.iter().try_fold(true, |holds, test| {
+                Outcome::Ok(holds && self.eval(test, scope)?.truth()?)
+            })? {
                 self.deeper(|this| this.comprehend(rest, scope, each))?;
             }
         }

@@ -10,14 +10,21 @@ use std::rc::Rc;
 
 fn float_text(float: f64) -> String {
     let text = format!("{float:?}").replace("NaN", "nan");
-    match text.split_once('e').and_then(|(digits, power)| Some((digits, power.parse::<i32>().ok()?))) {
+    match text
+        .split_once('e')
+        .and_then(|(digits, power)| Some((digits, power.parse::<i32>().ok()?)))
+    {
         Some((digits, power)) => format!("{digits}e{power:+03}"),
         None => text,
     }
 }
 
 fn quoted(text: &str) -> String {
-    let escaped = text.replace('\\', "\\\\").replace('\n', "\\n").replace('\t', "\\t").replace('\r', "\\r");
+    let escaped = text
+        .replace('\\', "\\\\")
+        .replace('\n', "\\n")
+        .replace('\t', "\\t")
+        .replace('\r', "\\r");
     match text.contains('\'') && !text.contains('"') {
         true => format!("\"{escaped}\""),
         false => format!("'{}'", escaped.replace('\'', "\\'")),
@@ -27,8 +34,12 @@ fn quoted(text: &str) -> String {
 impl Machine<'_> {
     pub fn str(&mut self, value: &Value) -> Outcome<String> {
         match value {
-            Value::Str(text) | Value::Path(text) => self.spend_on_text(text.len()).map(|()| text.to_string()),
-            Value::Object(object) if object.kind == "Exception" => self.str(&object.need("message")?),
+            Value::Str(text) | Value::Path(text) => {
+                self.spend_on_text(text.len()).map(|()| text.to_string())
+            }
+            Value::Object(object) if object.kind == "Exception" => {
+                self.str(&object.need("message")?)
+            }
             Value::Object(object)
                 if let Some(text) = self.overridden(object, "__str__", Arguments::default()) =>
             {
@@ -56,18 +67,30 @@ impl Machine<'_> {
                     match kind {
                         Sequence::List => format!("[{}]", items.join(", ")),
                         Sequence::Tuple => {
-                            format!("({}{})", items.join(", "), if items.len() == 1 { "," } else { "" })
+                            format!(
+                                "({}{})",
+                                items.join(", "),
+                                if items.len() == 1 { "," } else { "" }
+                            )
                         }
                         Sequence::Set => format!("{{{}}}", items.join(", ")),
                     }
                 }
                 Value::Dict(dict) => {
                     let entry = |(key, value): &(Item, Item)| {
-                        Ok(format!("{}: {}", this.repr(&key.value)?, this.repr(&value.value)?))
+                        Ok(format!(
+                            "{}: {}",
+                            this.repr(&key.value)?,
+                            this.repr(&value.value)?
+                        ))
                     };
                     format!(
                         "{{{}}}",
-                        dict.entries().iter().map(entry).collect::<Outcome<Vec<_>>>()?.join(", ")
+                        dict.entries()
+                            .iter()
+                            .map(entry)
+                            .collect::<Outcome<Vec<_>>>()?
+                            .join(", ")
                     )
                 }
                 Value::Native(name) => return unsupported(format!("`{name}`")),
@@ -90,9 +113,9 @@ impl Machine<'_> {
         scope: &Rc<Scope>,
     ) -> Outcome<String> {
         let part = |part: &'static ast::FStringPart| match part {
-            ast::FStringPart::Literal(literal) => {
-                self.spend_on_text(literal.len()).map(|()| literal.to_string())
-            }
+            ast::FStringPart::Literal(literal) => self
+                .spend_on_text(literal.len())
+                .map(|()| literal.to_string()),
             ast::FStringPart::FString(part) => self.elements(&part.elements, scope),
         };
         template.value.iter().map(part).collect()
@@ -104,9 +127,9 @@ impl Machine<'_> {
         scope: &Rc<Scope>,
     ) -> Outcome<String> {
         let element = |element: &'static ast::InterpolatedStringElement| match element {
-            ast::InterpolatedStringElement::Literal(literal) => {
-                self.spend_on_text(literal.len()).map(|()| literal.to_string())
-            }
+            ast::InterpolatedStringElement::Literal(literal) => self
+                .spend_on_text(literal.len())
+                .map(|()| literal.to_string()),
             ast::InterpolatedStringElement::Interpolation(field) if field.debug_text.is_some() => {
                 unsupported("`=` in an f-string")
             }
@@ -117,13 +140,22 @@ impl Machine<'_> {
                     .as_ref()
                     .map(|spec| self.deeper(|this| this.elements(&spec.elements, scope)))
                     .transpose()?;
-                self.converted(&value, field.conversion.to_char(), spec.as_deref().unwrap_or_default())
+                self.converted(
+                    &value,
+                    field.conversion.to_char(),
+                    spec.as_deref().unwrap_or_default(),
+                )
             }
         };
         elements.iter().map(element).collect()
     }
 
-    fn converted(&mut self, value: &Value, conversion: Option<char>, spec: &str) -> Outcome<String> {
+    fn converted(
+        &mut self,
+        value: &Value,
+        conversion: Option<char>,
+        spec: &str,
+    ) -> Outcome<String> {
         let value = match conversion {
             Some('s') => self.str(value)?.into(),
             Some(_) => self.repr(value)?.into(),
@@ -134,13 +166,24 @@ impl Machine<'_> {
 
     /// `[[fill]align][+][0][width][.precision][type]`.
     pub(super) fn formatted(&mut self, value: &Value, spec: &str) -> Outcome<String> {
-        let aligned = spec.char_indices().take(2).filter(|(_, c)| "<>^".contains(*c)).last();
+        let aligned = spec
+            .char_indices()
+            .take(2)
+            .filter(|(_, c)| "<>^".contains(*c))
+            .last();
         let rest = aligned.map_or(spec, |(at, _)| &spec[at + 1..]);
-        let (plus, rest) = rest.strip_prefix('+').map_or((false, rest), |rest| (true, rest));
-        let (sizes, kind) =
-            rest.split_at(rest.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(rest.len()));
-        let (width, precision) =
-            sizes.split_once('.').map_or((sizes, None), |(width, digits)| (width, digits.parse::<u8>().ok()));
+        let (plus, rest) = rest
+            .strip_prefix('+')
+            .map_or((false, rest), |rest| (true, rest));
+        let (sizes, kind) = rest.split_at(
+            rest.find(|c: char| !c.is_ascii_digit() && c != '.')
+                .unwrap_or(rest.len()),
+        );
+        let (width, precision) = sizes
+            .split_once('.')
+            .map_or((sizes, None), |(width, digits)| {
+                (width, digits.parse::<u8>().ok())
+            });
         let text = match (kind, precision) {
             ("" | "s", None) => self.str(value)?,
             ("d", None) => value.integer()?.to_string(),
@@ -148,7 +191,11 @@ impl Machine<'_> {
             ("f", _) => format!("{:.*}", precision.unwrap_or(6).into(), number(value)?),
             _ => return unsupported(format!("the format `{spec}`")),
         };
-        let text = if plus && !text.starts_with('-') { format!("+{text}") } else { text };
+        let text = if plus && !text.starts_with('-') {
+            format!("+{text}")
+        } else {
+            text
+        };
         let (fill, align) = match aligned {
             Some((at, align)) => (spec[..at].chars().next().unwrap_or(' '), align),
             None if width.starts_with('0') => ('0', '='),
@@ -157,7 +204,13 @@ impl Machine<'_> {
         self.padded(&text, fill, align, width.parse().unwrap_or(0))
     }
 
-    pub(super) fn padded(&mut self, text: &str, fill: char, align: char, width: usize) -> Outcome<String> {
+    pub(super) fn padded(
+        &mut self,
+        text: &str,
+        fill: char,
+        align: char,
+        width: usize,
+    ) -> Outcome<String> {
         self.spend_on_text(width)?;
         let missing = width.saturating_sub(text.chars().count());
         let before = match align {
@@ -173,7 +226,11 @@ impl Machine<'_> {
         ))
     }
 
-    pub(super) fn brace_format(&mut self, mut template: &str, arguments: &Arguments) -> Outcome<String> {
+    pub(super) fn brace_format(
+        &mut self,
+        mut template: &str,
+        arguments: &Arguments,
+    ) -> Outcome<String> {
         let (mut text, mut next) = (String::new(), 0);
         while let Some(at) = template.find(['{', '}']) {
             text += &template[..at];
@@ -188,9 +245,17 @@ impl Machine<'_> {
             };
             let (field, spec) = field.split_once(':').unwrap_or((field, ""));
             let (name, conversion) = field.split_once('!').unwrap_or((field, ""));
-            let value =
-                arguments.get(if name.is_empty() { next } else { name.parse().unwrap_or(usize::MAX) }, name);
-            let Some(value) = value else { return unsupported(format!("the field `{{{name}}}`")) };
+            let value = arguments.get(
+                if name.is_empty() {
+                    next
+                } else {
+                    name.parse().unwrap_or(usize::MAX)
+                },
+                name,
+            );
+            let Some(value) = value else {
+                return unsupported(format!("the field `{{{name}}}`"));
+            };
             text += &self.converted(value, conversion.chars().next(), spec)?;
             (template, next) = (rest, next + 1);
         }
@@ -207,17 +272,22 @@ impl Machine<'_> {
         let mut text = String::new();
         while let Some((before, rest)) = template.split_once('%') {
             text += before;
-            let at = rest.find(|c: char| !c.is_ascii_digit() && !".+".contains(c)).unwrap_or(rest.len());
+            let at = rest
+                .find(|c: char| !c.is_ascii_digit() && !".+".contains(c))
+                .unwrap_or(rest.len());
             let (sizes, kind) = (&rest[..at], rest.get(at..=at).unwrap_or_default());
             let mut next = || {
-                items
-                    .next()
-                    .map_or_else(|| raise("TypeError", "there are too few values"), |item| Ok(item.value))
+                items.next().map_or_else(
+                    || raise("TypeError", "there are too few values"),
+                    |item| Ok(item.value),
+                )
             };
             text += &match kind {
                 "%" => "%".into(),
                 "s" | "r" => self.converted(&next()?, kind.chars().next(), &format!(">{sizes}"))?,
-                "d" | "i" => self.formatted(&Value::Int(number(&next()?)? as i64), &format!("{sizes}d"))?,
+                "d" | "i" => {
+                    self.formatted(&Value::Int(number(&next()?)? as i64), &format!("{sizes}d"))?
+                }
                 "f" | "x" => self.formatted(&next()?, &format!("{sizes}{kind}"))?,
                 _ => return unsupported(format!("the format `%{sizes}{kind}`")),
             };

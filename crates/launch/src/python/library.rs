@@ -8,9 +8,13 @@ use crate::stop::{Outcome, Stop, raise, unsupported};
 use crate::value::{Arguments, Object, Value};
 use std::rc::Rc;
 
-pub const MODULES: [&str; 9] = ["os", "sys", "math", "pathlib", "yaml", "json", "tempfile", "typing", "copy"];
-pub const MATH: [&str; 13] =
-    ["pi", "e", "inf", "nan", "sin", "cos", "tan", "atan2", "sqrt", "radians", "degrees", "floor", "ceil"];
+pub const MODULES: [&str; 9] = [
+    "os", "sys", "math", "pathlib", "yaml", "json", "tempfile", "typing", "copy",
+];
+pub const MATH: [&str; 13] = [
+    "pi", "e", "inf", "nan", "sin", "cos", "tan", "atan2", "sqrt", "radians", "degrees", "floor",
+    "ceil",
+];
 
 impl Machine<'_> {
     /// The value of a constant, or else the name itself.
@@ -26,9 +30,19 @@ impl Machine<'_> {
             "sys.platform" => "linux".into(),
             "sys.path" => self.modules.search_path.clone(),
             "sys.argv" => {
-                self.context.read.extend(self.arguments.iter().map(|(name, _)| name.as_str().into()));
-                let given = self.arguments.iter().map(|(name, value)| format!("{name}:={value}").into());
-                Value::list(["ros2", "launch", "package", "file"].map(Value::from).into_iter().chain(given))
+                self.context
+                    .read
+                    .extend(self.arguments.iter().map(|(name, _)| name.as_str().into()));
+                let given = self
+                    .arguments
+                    .iter()
+                    .map(|(name, value)| format!("{name}:={value}").into());
+                Value::list(
+                    ["ros2", "launch", "package", "file"]
+                        .map(Value::from)
+                        .into_iter()
+                        .chain(given),
+                )
             }
             "typing.TYPE_CHECKING" => Value::Bool(false),
             "math.pi" => Value::Float(std::f64::consts::PI),
@@ -43,7 +57,9 @@ impl Machine<'_> {
         if let Some(outcome) = self.call_api(dotted, &arguments) {
             return outcome;
         }
-        let Some((module, name)) = dotted.rsplit_once('.') else { return self.built_in(dotted, &arguments) };
+        let Some((module, name)) = dotted.rsplit_once('.') else {
+            return self.built_in(dotted, &arguments);
+        };
         Ok(match (module, name) {
             ("os.path", _) => self.os_path(name, &arguments)?,
             ("math", _) => math(name, &arguments)?,
@@ -51,9 +67,11 @@ impl Machine<'_> {
             ("os", "getcwd") => self.os_path("abspath", &Arguments::of([".".into()]))?,
             ("os", "chdir") if self.context.has_served() => Value::None,
             ("os", "fspath") => Value::Str(arguments.text(0)?),
-            ("os", "listdir") => {
-                Value::list(self.folder_entries(&arguments.text(0)?)?.into_iter().map(Value::from))
-            }
+            ("os", "listdir") => Value::list(
+                self.folder_entries(&arguments.text(0)?)?
+                    .into_iter()
+                    .map(Value::from),
+            ),
             // These change nothing that a launch file reads back.
             ("os", "makedirs" | "mkdir" | "remove" | "unlink" | "close")
             | ("time", "sleep")
@@ -79,27 +97,40 @@ impl Machine<'_> {
                 self.load_data(module, arguments.need(0)?)?
             }
             ("yaml", "dump" | "safe_dump") => {
-                match arguments.get(1, "stream").and_then(|stream| stream.object("file")) {
+                match arguments
+                    .get(1, "stream")
+                    .and_then(|stream| stream.object("file"))
+                {
                     Some(file) => {
                         let data = self.deep_copy(arguments.need(0)?)?;
-                        self.files.write(&file.need("name")?.text()?, Content::Data(data));
+                        self.files
+                            .write(&file.need("name")?.text()?, Content::Data(data));
                         Value::None
                     }
                     None => self.dump(arguments.need(0)?)?.into(),
                 }
             }
             ("copy", "deepcopy") => self.deep_copy(arguments.need(0)?)?,
-            ("copy", "copy") => self.call_method(arguments.need(0)?, "copy", Arguments::default())?,
+            ("copy", "copy") => {
+                self.call_method(arguments.need(0)?, "copy", Arguments::default())?
+            }
             ("collections", "OrderedDict") => self.built_in("dict", &arguments)?,
             ("itertools", "chain") => Value::list(
-                arguments.values().map(|part| self.iterate(part)).collect::<Outcome<Vec<_>>>()?.concat(),
+                arguments
+                    .values()
+                    .map(|part| self.iterate(part))
+                    .collect::<Outcome<Vec<_>>>()?
+                    .concat(),
             ),
             ("typing", "cast") => arguments.need(1)?.clone(),
             ("ast", "literal_eval") => self.evaluate_text(&arguments.text(0)?, &[])?,
             ("functools", "partial") => Object::new("partial", self.here)
                 .with("func", arguments.item(0)?.clone())
                 .with("args", Value::list(arguments.positional[1..].to_vec()))
-                .with("keywords", Value::Dict(super::calls::dict_of(arguments.named)))
+                .with(
+                    "keywords",
+                    Value::Dict(super::calls::dict_of(arguments.named)),
+                )
                 .into(),
             ("str" | "dict" | "list", _) if !arguments.positional.is_empty() => {
                 let mut rest = arguments;
@@ -127,30 +158,44 @@ impl Machine<'_> {
 
     pub(super) fn environment_method(&mut self, name: &str, arguments: &Arguments) -> Outcome {
         match name {
-            "get" => match (self.variable_or_gap(&arguments.text(0)?), arguments.get(1, "default")) {
+            "get" => match (
+                self.variable_or_gap(&arguments.text(0)?),
+                arguments.get(1, "default"),
+            ) {
                 (Err(Stop::Gap(_)), Some(default)) => Ok(default.clone()),
                 (Err(stop), None) if let Stop::Gap(gap) = stop.clone().placed(self.here) => {
                     Ok(Value::Unset(gap))
                 }
                 (found, _) => found,
             },
-            "setdefault" if let Some(value) = self.context.variable(&arguments.text(0)?) => Ok(value),
-            "setdefault" | "update" => self.dict_method(&self.context.environment.clone(), name, arguments),
+            "setdefault" if let Some(value) = self.context.variable(&arguments.text(0)?) => {
+                Ok(value)
+            }
+            "setdefault" | "update" => {
+                self.dict_method(&self.context.environment.clone(), name, arguments)
+            }
             _ => unsupported(format!("`os.environ.{name}`")),
         }
     }
 
     pub(super) fn open(&mut self, path: &str, mode: Option<&Value>) -> Outcome {
         match mode.map(Value::text).transpose()? {
-            Some(mode) if mode.contains(['w', 'x']) => {
-                self.files.write(path, Content::Text(self.sources.add_text(path, "")))
-            }
+            Some(mode) if mode.contains(['w', 'x']) => self
+                .files
+                .write(path, Content::Text(self.sources.add_text(path, ""))),
             _ => drop(self.read(path)?),
         }
-        Ok(Object::new("file", self.here).with("name", Value::from(path)).into())
+        Ok(Object::new("file", self.here)
+            .with("name", Value::from(path))
+            .into())
     }
 
-    pub(super) fn file_method(&mut self, file: &Rc<Object>, name: &str, arguments: &Arguments) -> Outcome {
+    pub(super) fn file_method(
+        &mut self,
+        file: &Rc<Object>,
+        name: &str,
+        arguments: &Arguments,
+    ) -> Outcome {
         let path = file.need("name")?.text()?;
         Ok(match name {
             "read" => (*self.read_text(&path)?.1).into(),

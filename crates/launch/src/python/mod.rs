@@ -46,7 +46,13 @@ pub struct Scope {
 impl Scope {
     fn new(origin: Origin, parent: Option<Rc<Scope>>) -> Rc<Scope> {
         let (names, outer_names, yielded) = Default::default();
-        Rc::new(Scope { origin, parent, names, outer_names, yielded })
+        Rc::new(Scope {
+            origin,
+            parent,
+            names,
+            outer_names,
+            yielded,
+        })
     }
 
     fn child(self: &Rc<Self>) -> Rc<Scope> {

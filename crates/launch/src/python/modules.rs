@@ -26,7 +26,11 @@ pub struct Modules {
 impl Default for Modules {
     fn default() -> Self {
         let (parsed, imported) = Default::default();
-        Modules { parsed, imported, search_path: Value::list(Vec::<Value>::new()) }
+        Modules {
+            parsed,
+            imported,
+            search_path: Value::list(Vec::<Value>::new()),
+        }
     }
 }
 
@@ -34,11 +38,18 @@ impl Machine<'_> {
     /// The tree is leaked: functions point into it, and dropping a deep one would overflow the stack.
     fn parse(&mut self, text: &str, mode: Mode) -> Outcome<Result<&'static Mod, ParseError>> {
         if text.len() > LARGEST_PROGRAM {
-            return self.refuse(format!("this Python is larger than {} MiB", LARGEST_PROGRAM >> 20));
+            return self.refuse(format!(
+                "this Python is larger than {} MiB",
+                LARGEST_PROGRAM >> 20
+            ));
         }
         self.spend(text.len())?;
         let parsed = Box::leak(Box::new(parse_unchecked(text, mode.into())));
-        Ok(parsed.errors().first().cloned().map_or(Ok(parsed.syntax()), Err))
+        Ok(parsed
+            .errors()
+            .first()
+            .cloned()
+            .map_or(Ok(parsed.syntax()), Err))
     }
 
     fn new_module(&mut self, path: &str) -> Outcome<(Rc<Scope>, &'static [ast::Stmt])> {
@@ -52,7 +63,10 @@ impl Machine<'_> {
         };
         self.modules.parsed.insert(file, tree);
         let scope = Scope::new(Origin::File(Span::whole(file)), None);
-        scope.set("__file__", (*absolute(Path::new(path)).to_string_lossy()).into());
+        scope.set(
+            "__file__",
+            (*absolute(Path::new(path)).to_string_lossy()).into(),
+        );
         scope.set("__name__", "launch_file".into());
         Ok((scope, tree.as_module().map_or(&[], |module| &module.body)))
     }
@@ -68,7 +82,14 @@ impl Machine<'_> {
     pub fn evaluate_text(&mut self, text: &str, modules: &[Rc<str>]) -> Outcome {
         let scope = Scope::new(Origin::Evaluated(self.here), None);
         for name in super::library::MATH.iter().copied().chain(["math"]) {
-            scope.set(name, self.native(&if name == "math" { name.into() } else { format!("math.{name}") })?);
+            scope.set(
+                name,
+                self.native(&if name == "math" {
+                    name.into()
+                } else {
+                    format!("math.{name}")
+                })?,
+            );
         }
         for module in modules {
             self.spend(module.len())?;
@@ -79,21 +100,36 @@ impl Machine<'_> {
 
     /// Python's own `eval`, which sees the names around it.
     pub(super) fn evaluate_within(&mut self, text: &str, outer: &Rc<Scope>) -> Outcome {
-        self.evaluate_in(text, Scope::new(Origin::Evaluated(self.here), Some(outer.clone())))
+        self.evaluate_in(
+            text,
+            Scope::new(Origin::Evaluated(self.here), Some(outer.clone())),
+        )
     }
 
     fn evaluate_in(&mut self, text: &str, scope: Rc<Scope>) -> Outcome {
-        match self.parse(text.trim(), Mode::Expression)?.map(Mod::as_expression) {
+        match self
+            .parse(text.trim(), Mode::Expression)?
+            .map(Mod::as_expression)
+        {
             Ok(Some(expression)) => self.eval(&expression.body, &scope),
-            _ => raise("SyntaxError", format!("`{}` is no Python expression", text.trim())),
+            _ => raise(
+                "SyntaxError",
+                format!("`{}` is no Python expression", text.trim()),
+            ),
         }
     }
 
-    pub(super) fn import(&mut self, import: &'static ast::StmtImport, scope: &Rc<Scope>) -> Outcome<()> {
+    pub(super) fn import(
+        &mut self,
+        import: &'static ast::StmtImport,
+        scope: &Rc<Scope>,
+    ) -> Outcome<()> {
         for alias in &import.names {
             let root = alias.name.split('.').next().unwrap_or_default();
-            let (name, module) =
-                alias.asname.as_ref().map_or((root, root), |name| (name.as_str(), alias.name.as_str()));
+            let (name, module) = alias
+                .asname
+                .as_ref()
+                .map_or((root, root), |name| (name.as_str(), alias.name.as_str()));
             scope.set(name, self.module(module, 0, scope)?);
         }
         Ok(())
@@ -119,14 +155,19 @@ impl Machine<'_> {
                         .filter(|(name, _)| !name.starts_with('_'))
                         .for_each(|(name, value)| scope.set(name, value));
                 }
-                ("*", _) if api::is_launch_module(from) => api::class_names()
-                    .for_each(|name| scope.set(name, Value::Native(format!("launch.{name}").into()))),
+                ("*", _) if api::is_launch_module(from) => api::class_names().for_each(|name| {
+                    scope.set(name, Value::Native(format!("launch.{name}").into()))
+                }),
                 ("*", _) => return unsupported(format!("`import *` from `{from}`")),
                 (name, _) => {
                     let value = deferred(
-                        self.attribute(&module, name).map_err(|stop| stop.placed(scope.span(alias))),
+                        self.attribute(&module, name)
+                            .map_err(|stop| stop.placed(scope.span(alias))),
                     )?;
-                    scope.set(alias.asname.as_ref().map_or(name, |name| name.as_str()), value);
+                    scope.set(
+                        alias.asname.as_ref().map_or(name, |name| name.as_str()),
+                        value,
+                    );
                 }
             }
         }
@@ -137,10 +178,15 @@ impl Machine<'_> {
     pub(super) fn module(&mut self, dotted: &str, level: u32, scope: &Scope) -> Outcome {
         let root = dotted.split('.').next().unwrap_or_default();
         let roots = match scope.get("__file__") {
-            Some(Value::Str(file)) if level > 0 => {
-                Vec::from_iter(Path::new(&*file).ancestors().nth(level as usize).map(PathBuf::from))
+            Some(Value::Str(file)) if level > 0 => Vec::from_iter(
+                Path::new(&*file)
+                    .ancestors()
+                    .nth(level as usize)
+                    .map(PathBuf::from),
+            ),
+            _ if api::is_launch_module(root) || super::library::MODULES.contains(&root) => {
+                Vec::new()
             }
-            _ if api::is_launch_module(root) || super::library::MODULES.contains(&root) => Vec::new(),
             _ => self.module_roots(root)?,
         };
         for folder in roots {
@@ -155,29 +201,31 @@ impl Machine<'_> {
         self.spend(100)?;
         let search_path = self.modules.search_path.clone();
         let added = self.iterate(&search_path)?;
-        let mut roots: Vec<PathBuf> =
-            added.iter().filter_map(|folder| Some((*folder.value.text().ok()?).into())).collect();
-        if let (Ok(share), Ok(prefix)) = (self.package_share(package), self.package_prefix(package)) {
+        let mut roots: Vec<PathBuf> = added
+            .iter()
+            .filter_map(|folder| Some((*folder.value.text().ok()?).into()))
+            .collect();
+        if let (Ok(share), Ok(prefix)) = (self.package_share(package), self.package_prefix(package))
+        {
             roots.extend([share.join("src"), share]);
             let versions = ["lib", "local/lib"]
                 .into_iter()
                 .filter_map(|lib| prefix.join(lib).read_dir().ok())
                 .flatten()
                 .flatten();
-            let versions =
-                versions.filter(|entry| entry.file_name().as_encoded_bytes().starts_with(b"python3"));
-            roots.extend(
-                versions.flat_map(|python| {
-                    ["site-packages", "dist-packages"].map(|site| python.path().join(site))
-                }),
-            );
+            let versions = versions
+                .filter(|entry| entry.file_name().as_encoded_bytes().starts_with(b"python3"));
+            roots.extend(versions.flat_map(|python| {
+                ["site-packages", "dist-packages"].map(|site| python.path().join(site))
+            }));
         }
         Ok(roots)
     }
 
     fn module_at(&mut self, stem: &Path) -> Outcome<Option<Value>> {
-        let Some(path) =
-            [stem.join("__init__.py"), stem.with_extension("py")].into_iter().find(|path| path.is_file())
+        let Some(path) = [stem.join("__init__.py"), stem.with_extension("py")]
+            .into_iter()
+            .find(|path| path.is_file())
         else {
             return Ok(None);
         };

@@ -39,7 +39,9 @@ impl Machine<'_> {
                 self.spend(length)?;
                 Value::sequence(*kind, items.into_iter().cycle().take(length))
             }
-            (Operator::Mod, Value::Str(template), values) => self.percent_format(template, values)?.into(),
+            (Operator::Mod, Value::Str(template), values) => {
+                self.percent_format(template, values)?.into()
+            }
             (Operator::Div, Value::Path(_), _) | (Operator::Div, Value::Str(_), Value::Path(_)) => {
                 self.path_of([left, right].into_iter())?
             }
@@ -64,7 +66,12 @@ impl Machine<'_> {
         })
     }
 
-    pub(super) fn compare(&mut self, operator: CmpOp, left: &Value, right: &Value) -> Outcome<bool> {
+    pub(super) fn compare(
+        &mut self,
+        operator: CmpOp,
+        left: &Value,
+        right: &Value,
+    ) -> Outcome<bool> {
         match operator {
             CmpOp::Eq => self.equal(left, right),
             CmpOp::Is => match (left, right) {
@@ -85,45 +92,54 @@ impl Machine<'_> {
 
     pub(super) fn equal(&mut self, left: &Value, right: &Value) -> Outcome<bool> {
         self.deeper(|this| match (left, right) {
-            (Value::Unknown(_), _) | (_, Value::Unknown(_)) => left.known().and(right.known()).map(|_| false),
+            (Value::Unknown(_), _) | (_, Value::Unknown(_)) => {
+                left.known().and(right.known()).map(|_| false)
+            }
             (Value::Native(left), Value::Native(right)) => Ok(left == right),
             (Value::Native(name), _) | (_, Value::Native(name)) => unsupported(format!("`{name}`")),
-            (Value::Str(left), Value::Str(right)) | (Value::Path(left), Value::Path(right)) => {
-                this.spend_on_text(left.len().min(right.len())).map(|()| left == right)
-            }
+            (Value::Str(left), Value::Str(right)) | (Value::Path(left), Value::Path(right)) => this
+                .spend_on_text(left.len().min(right.len()))
+                .map(|()| left == right),
             (Value::List(kind, _), Value::List(other, _)) if kind == other => {
                 let (items, others) = (this.iterate(left)?, this.iterate(right)?);
-                items.iter().zip(&others).try_fold(items.len() == others.len(), |same, (item, other)| {
-                    let is_set = *kind == Sequence::Set;
-                    Ok(same
-                        && if is_set {
-                            this.contains(right, &item.value)?
-                        } else {
-                            this.equal(&item.value, &other.value)?
-                        })
-                })
+                items.iter().zip(&others).try_fold(
+                    items.len() == others.len(),
+                    |same, (item, other)| {
+                        let is_set = *kind == Sequence::Set;
+                        Ok(same
+                            && if is_set {
+                                this.contains(right, &item.value)?
+                            } else {
+                                this.equal(&item.value, &other.value)?
+                            })
+                    },
+                )
             }
             (Value::Dict(dict), Value::Dict(other)) => {
-                this.pairs(left)?.iter().try_fold(dict.len() == other.len(), |same, (key, item)| {
-                    Ok(same
-                        && other
-                            .find(&key.value)?
-                            .map_or(Ok(false), |other| this.equal(&item.value, &other.value))?)
-                })
+                this.pairs(left)?
+                    .iter()
+                    .try_fold(dict.len() == other.len(), |same, (key, item)| {
+                        Ok(same
+                            && other
+                                .find(&key.value)?
+                                .map_or(Ok(false), |other| this.equal(&item.value, &other.value))?)
+                    })
             }
             (Value::Object(left), Value::Object(right)) => Ok(Rc::ptr_eq(left, right)),
             (Value::Class(left), Value::Class(right)) => Ok(Rc::ptr_eq(left, right)),
             (Value::Int(left), Value::Int(right)) => Ok(left == right),
             _ => Ok((left.is_none() && right.is_none())
-                || left.number().is_some_and(|left| Some(left) == right.number())),
+                || left
+                    .number()
+                    .is_some_and(|left| Some(left) == right.number())),
         })
     }
 
     pub(super) fn order(&mut self, left: &Value, right: &Value) -> Outcome<Option<Ordering>> {
         self.deeper(|this| match (left.known()?, right.known()?) {
-            (Value::Str(left), Value::Str(right)) | (Value::Path(left), Value::Path(right)) => {
-                this.spend_on_text(left.len().min(right.len())).map(|()| Some(left.cmp(right)))
-            }
+            (Value::Str(left), Value::Str(right)) | (Value::Path(left), Value::Path(right)) => this
+                .spend_on_text(left.len().min(right.len()))
+                .map(|()| Some(left.cmp(right))),
             (Value::List(..), Value::List(..)) => {
                 let (items, others) = (this.iterate(left)?, this.iterate(right)?);
                 for (item, other) in items.iter().zip(&others) {
@@ -139,7 +155,9 @@ impl Machine<'_> {
 }
 
 pub(super) fn number(value: &Value) -> Outcome<f64> {
-    value.number().map_or_else(|| value.mistyped("a number"), Ok)
+    value
+        .number()
+        .map_or_else(|| value.mistyped("a number"), Ok)
 }
 
 fn arithmetic(operator: Operator, left: &Value, right: &Value) -> Outcome {
@@ -170,8 +188,10 @@ fn arithmetic(operator: Operator, left: &Value, right: &Value) -> Outcome {
             Operator::BitXor => Some(a ^ b),
             Operator::Div | Operator::MatMult => None,
         };
-        return whole
-            .map_or_else(|| unsupported("an integer of more than 64 bits"), |whole| Ok(Value::Int(whole)));
+        return whole.map_or_else(
+            || unsupported("an integer of more than 64 bits"),
+            |whole| Ok(Value::Int(whole)),
+        );
     }
     Ok(Value::Float(match operator {
         Operator::Add => a + b,
@@ -179,7 +199,14 @@ fn arithmetic(operator: Operator, left: &Value, right: &Value) -> Outcome {
         Operator::Mult => a * b,
         Operator::Div => a / b,
         Operator::FloorDiv => (a / b).floor(),
-        Operator::Mod => a % b + if a % b != 0.0 && (a < 0.0) != (b < 0.0) { b } else { 0.0 },
+        Operator::Mod => {
+            a % b
+                + if a % b != 0.0 && (a < 0.0) != (b < 0.0) {
+                    b
+                } else {
+                    0.0
+                }
+        }
         Operator::Pow => a.powf(b),
         _ => return raise("TypeError", format!("`{operator}` takes integers")),
     }))

@@ -19,13 +19,28 @@ pub fn joined(parts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
 }
 
 fn path_value(path: impl AsRef<Path>) -> Value {
-    let tidy: PathBuf = path.as_ref().components().filter(|part| *part != Component::CurDir).collect();
-    Value::Path(if tidy.as_os_str().is_empty() { ".".into() } else { tidy.to_string_lossy().into() })
+    let tidy: PathBuf = path
+        .as_ref()
+        .components()
+        .filter(|part| *part != Component::CurDir)
+        .collect();
+    Value::Path(if tidy.as_os_str().is_empty() {
+        ".".into()
+    } else {
+        tidy.to_string_lossy().into()
+    })
 }
 
 fn split(path: &str) -> (&str, &str) {
     let (folder, name) = path.split_at(path.rfind('/').map_or(0, |at| at + 1));
-    (if folder.trim_matches('/').is_empty() { folder } else { folder.trim_end_matches('/') }, name)
+    (
+        if folder.trim_matches('/').is_empty() {
+            folder
+        } else {
+            folder.trim_end_matches('/')
+        },
+        name,
+    )
 }
 
 fn split_extension(path: &str) -> (&str, &str) {
@@ -53,7 +68,11 @@ impl Machine<'_> {
 
     pub(super) fn path_of<'v>(&mut self, parts: impl Iterator<Item = &'v Value>) -> Outcome {
         let path = self.join(parts)?;
-        if path.len() > 4096 { raise("OSError", "the path is too long") } else { Ok(path_value(path)) }
+        if path.len() > 4096 {
+            raise("OSError", "the path is too long")
+        } else {
+            Ok(path_value(path))
+        }
     }
 
     pub(super) fn os_path(&mut self, name: &str, arguments: &Arguments) -> Outcome {
@@ -66,14 +85,24 @@ impl Machine<'_> {
             "dirname" => split(&text).0.into(),
             "basename" => split(&text).1.into(),
             "split" | "splitext" => {
-                let (first, second) = if name == "split" { split(&text) } else { split_extension(&text) };
+                let (first, second) = if name == "split" {
+                    split(&text)
+                } else {
+                    split_extension(&text)
+                };
                 Value::pair(Value::from(first), Value::from(second))
             }
             "normpath" => shown(normalised(path)),
             "abspath" => shown(normalised(&absolute(path))),
-            "realpath" => shown(path.canonicalize().unwrap_or_else(|_| normalised(&absolute(path)))),
+            "realpath" => shown(
+                path.canonicalize()
+                    .unwrap_or_else(|_| normalised(&absolute(path))),
+            ),
             "expanduser" => {
-                match text.strip_prefix('~').filter(|rest| rest.is_empty() || rest.starts_with('/')) {
+                match text
+                    .strip_prefix('~')
+                    .filter(|rest| rest.is_empty() || rest.starts_with('/'))
+                {
                     Some(rest) => format!("{}{rest}", self.variable_or_gap("HOME")?.text()?).into(),
                     None => Value::Str(text),
                 }
@@ -97,18 +126,24 @@ impl Machine<'_> {
             "is_dir" => like("isdir")?,
             "is_absolute" => like("isabs")?,
             "as_posix" | "__str__" => path.into(),
-            "joinpath" => self.path_of([&Value::from(path)].into_iter().chain(arguments.values()))?,
+            "joinpath" => {
+                self.path_of([&Value::from(path)].into_iter().chain(arguments.values()))?
+            }
             "with_name" => path_value(joined([split(path).0, &arguments.text(0)?])),
-            "with_suffix" => path_value(format!("{}{}", split_extension(path).0, arguments.text(0)?)),
+            "with_suffix" => {
+                path_value(format!("{}{}", split_extension(path).0, arguments.text(0)?))
+            }
             "read_text" => (*self.read_text(path)?.1).into(),
             "open" => self.open(path, arguments.get(0, "mode"))?,
             "write_text" => {
                 let file = self.open(path, Some(&"w".into()))?;
                 self.call_method(&file, "write", arguments.clone())?
             }
-            "iterdir" => {
-                Value::list(self.folder_entries(path)?.iter().map(|name| path_value(joined([path, name]))))
-            }
+            "iterdir" => Value::list(
+                self.folder_entries(path)?
+                    .iter()
+                    .map(|name| path_value(joined([path, name]))),
+            ),
             "mkdir" | "unlink" => Value::None,
             _ => return unsupported(format!("`Path.{name}`")),
         })
@@ -117,8 +152,10 @@ impl Machine<'_> {
     pub fn folder_entries(&mut self, folder: &str) -> Outcome<Vec<String>> {
         let entries = std::fs::read_dir(folder)
             .or_else(|cause| raise("FileNotFoundError", format!("`{folder}`: {cause}")))?;
-        let mut names: Vec<String> =
-            entries.flatten().map(|entry| entry.file_name().to_string_lossy().into()).collect();
+        let mut names: Vec<String> = entries
+            .flatten()
+            .map(|entry| entry.file_name().to_string_lossy().into())
+            .collect();
         self.spend(100 + 10 * names.len())?;
         names.sort();
         Ok(names)

@@ -34,8 +34,20 @@ impl Effects {
             Stmt::FunctionDef(function) => self.changed.push(function.name.as_str()),
             // Items that are not added are an omission, which the note covers. Other methods make values wrong.
             Stmt::Expr(statement) => {
-                let method = statement.value.as_call_expr().and_then(|call| call.func.as_attribute_expr());
-                let changes = ["update", "pop", "remove", "clear", "setdefault", "insert", "sort", "reverse"];
+                let method = statement
+                    .value
+                    .as_call_expr()
+                    .and_then(|call| call.func.as_attribute_expr());
+                let changes = [
+                    "update",
+                    "pop",
+                    "remove",
+                    "clear",
+                    "setdefault",
+                    "insert",
+                    "sort",
+                    "reverse",
+                ];
                 method
                     .filter(|method| changes.contains(&method.attr.as_str()))
                     .inspect(|method| self.change(&method.value));
@@ -44,7 +56,12 @@ impl Effects {
             Stmt::Break(_) | Stmt::Continue(_) => self.jumps = true,
             Stmt::If(branch) => {
                 blocks.push(&branch.body);
-                blocks.extend(branch.elif_else_clauses.iter().map(|clause| &clause.body[..]));
+                blocks.extend(
+                    branch
+                        .elif_else_clauses
+                        .iter()
+                        .map(|clause| &clause.body[..]),
+                );
             }
             Stmt::For(each) => {
                 self.change(&each.target);
@@ -64,7 +81,10 @@ impl Effects {
             }
             _ => {}
         }
-        blocks.into_iter().flatten().for_each(|inner| self.of(inner));
+        blocks
+            .into_iter()
+            .flatten()
+            .for_each(|inner| self.of(inner));
     }
 
     fn in_loop(&mut self, body: &'static [Stmt]) {
@@ -91,11 +111,17 @@ impl Effects {
 }
 
 impl Machine<'_> {
-    pub(super) fn block(&mut self, statements: &'static [Stmt], scope: &Rc<Scope>) -> Outcome<Flow> {
+    pub(super) fn block(
+        &mut self,
+        statements: &'static [Stmt],
+        scope: &Rc<Scope>,
+    ) -> Outcome<Flow> {
         for statement in statements {
-            let flow = self.at(scope.span(statement), |this| match this.statement(statement, scope) {
-                Err(Stop::Gap(gap)) => this.skip(statement, &gap, scope),
-                other => other,
+            let flow = self.at(scope.span(statement), |this| {
+                match this.statement(statement, scope) {
+                    Err(Stop::Gap(gap)) => this.skip(statement, &gap, scope),
+                    other => other,
+                }
             })?;
             if !matches!(flow, Flow::Next) {
                 return Ok(flow);
@@ -111,7 +137,10 @@ impl Machine<'_> {
         self.or_note::<()>(Err(Stop::Gap(gap.clone())), "this statement is left out")?;
         let mut effects = Effects::default();
         effects.of(statement);
-        effects.changed.into_iter().for_each(|name| scope.set(name, Value::Unknown(gap.clone())));
+        effects
+            .changed
+            .into_iter()
+            .for_each(|name| scope.set(name, Value::Unknown(gap.clone())));
         Ok(match effects {
             Effects { returns: true, .. } => Flow::Return(Value::Unknown(gap.clone())),
             Effects { jumps: true, .. } => Flow::Break,
@@ -128,7 +157,10 @@ impl Machine<'_> {
             }
             Stmt::Assign(assign) => {
                 let item = self.item(&assign.value, scope)?;
-                assign.targets.iter().try_for_each(|target| self.assign(target, item.clone(), scope))?;
+                assign
+                    .targets
+                    .iter()
+                    .try_for_each(|target| self.assign(target, item.clone(), scope))?;
             }
             Stmt::AnnAssign(assign) => {
                 if let Some(value) = &assign.value {
@@ -137,21 +169,32 @@ impl Machine<'_> {
                 }
             }
             Stmt::AugAssign(assign) => {
-                let (left, right) = (self.eval(&assign.target, scope)?, self.item(&assign.value, scope)?);
+                let (left, right) = (
+                    self.eval(&assign.target, scope)?,
+                    self.item(&assign.value, scope)?,
+                );
                 let value = deferred(self.in_place(assign.op, &left, &right.value))?;
                 self.assign(&assign.target, Item { value, ..right }, scope)?;
             }
             Stmt::Return(statement) => {
                 return Ok(Flow::Return(
-                    statement.value.as_ref().map_or(Ok(Value::None), |value| self.eval(value, scope))?,
+                    statement
+                        .value
+                        .as_ref()
+                        .map_or(Ok(Value::None), |value| self.eval(value, scope))?,
                 ));
             }
             Stmt::Break(_) => return Ok(Flow::Break),
             Stmt::Continue(_) => return Ok(Flow::Continue),
             Stmt::If(branch) => {
-                let others =
-                    branch.elif_else_clauses.iter().map(|clause| (clause.test.as_ref(), &clause.body));
-                for (test, body) in [(Some(&*branch.test), &branch.body)].into_iter().chain(others) {
+                let others = branch
+                    .elif_else_clauses
+                    .iter()
+                    .map(|clause| (clause.test.as_ref(), &clause.body));
+                for (test, body) in [(Some(&*branch.test), &branch.body)]
+                    .into_iter()
+                    .chain(others)
+                {
                     if test.map_or(Ok(true), |test| self.eval(test, scope)?.truth())? {
                         return self.block(body, scope);
                     }
@@ -161,7 +204,11 @@ impl Machine<'_> {
                 let items = self.eval(&each.iter, scope)?;
                 let mut items = self.iterate(&items)?.into_iter();
                 return self.repeat(&each.body, &each.orelse, scope, |this| {
-                    Ok(items.next().map(|item| this.assign(&each.target, item, scope)).transpose()?.is_some())
+                    Ok(items
+                        .next()
+                        .map(|item| this.assign(&each.target, item, scope))
+                        .transpose()?
+                        .is_some())
                 });
             }
             Stmt::While(repeat) => {
@@ -188,19 +235,28 @@ impl Machine<'_> {
                     return raise("AssertionError", "the condition is false");
                 }
             }
-            Stmt::FunctionDef(function) => scope.set(function.name.as_str(), self.define(function, scope)?),
-            Stmt::ClassDef(class) => {
-                scope.set(class.name.as_str(), deferred(self.define_class(class, scope))?)
+            Stmt::FunctionDef(function) => {
+                scope.set(function.name.as_str(), self.define(function, scope)?)
             }
+            Stmt::ClassDef(class) => scope.set(
+                class.name.as_str(),
+                deferred(self.define_class(class, scope))?,
+            ),
             Stmt::Import(import) => self.import(import, scope)?,
             Stmt::ImportFrom(import) => self.import_from(import, scope)?,
-            Stmt::Global(ast::StmtGlobal { names, .. }) | Stmt::Nonlocal(ast::StmtNonlocal { names, .. }) => {
-                scope.outer_names.borrow_mut().extend(names.iter().map(|name| name.as_str()));
+            Stmt::Global(ast::StmtGlobal { names, .. })
+            | Stmt::Nonlocal(ast::StmtNonlocal { names, .. }) => {
+                scope
+                    .outer_names
+                    .borrow_mut()
+                    .extend(names.iter().map(|name| name.as_str()));
             }
             Stmt::Delete(delete) => {
                 for target in delete.targets.iter().filter_map(Expr::as_subscript_expr) {
-                    let (container, key) =
-                        (self.eval(&target.value, scope)?, self.eval(&target.slice, scope)?);
+                    let (container, key) = (
+                        self.eval(&target.value, scope)?,
+                        self.eval(&target.slice, scope)?,
+                    );
                     self.call_method(&container, "pop", crate::value::Arguments::of([key]))?;
                 }
             }
@@ -230,7 +286,10 @@ impl Machine<'_> {
         let subject = self.eval(&choice.subject, scope)?;
         for case in &choice.cases {
             if self.fits(&case.pattern, &subject, scope)?
-                && case.guard.as_ref().map_or(Ok(true), |guard| self.eval(guard, scope)?.truth())?
+                && case
+                    .guard
+                    .as_ref()
+                    .map_or(Ok(true), |guard| self.eval(guard, scope)?.truth())?
             {
                 return self.block(&case.body, scope);
             }
@@ -238,7 +297,12 @@ impl Machine<'_> {
         Ok(Flow::Next)
     }
 
-    fn fits(&mut self, pattern: &'static ast::Pattern, subject: &Value, scope: &Rc<Scope>) -> Outcome<bool> {
+    fn fits(
+        &mut self,
+        pattern: &'static ast::Pattern,
+        subject: &Value,
+        scope: &Rc<Scope>,
+    ) -> Outcome<bool> {
         match pattern {
             ast::Pattern::MatchValue(pattern) => {
                 let wanted = self.eval(&pattern.value, scope)?;
@@ -247,8 +311,13 @@ impl Machine<'_> {
             ast::Pattern::MatchOr(any) => any.patterns.iter().try_fold(false, |fits, pattern| {
                 Ok(fits || self.deeper(|this| this.fits(pattern, subject, scope))?)
             }),
-            ast::Pattern::MatchAs(ast::PatternMatchAs { pattern: None, name, .. }) => {
-                name.iter().for_each(|name| scope.set(name.as_str(), subject.clone()));
+            ast::Pattern::MatchAs(ast::PatternMatchAs {
+                pattern: None,
+                name,
+                ..
+            }) => {
+                name.iter()
+                    .for_each(|name| scope.set(name.as_str(), subject.clone()));
                 Ok(true)
             }
             _ => unsupported("this kind of pattern"),
@@ -258,9 +327,16 @@ impl Machine<'_> {
     fn throw(&mut self, statement: &'static ast::StmtRaise, scope: &Rc<Scope>) -> Outcome<Flow> {
         let exception = statement.exc.as_deref();
         let call = exception.and_then(Expr::as_call_expr);
-        let class = call.map(|call| &*call.func).or(exception).map_or("Exception", last_name);
-        let detail = call.and_then(|call| call.arguments.args.first()).map(|detail| self.eval(detail, scope));
-        let detail = detail.transpose()?.and_then(|detail| self.str(&detail).ok());
+        let class = call
+            .map(|call| &*call.func)
+            .or(exception)
+            .map_or("Exception", last_name);
+        let detail = call
+            .and_then(|call| call.arguments.args.first())
+            .map(|detail| self.eval(detail, scope));
+        let detail = detail
+            .transpose()?
+            .and_then(|detail| self.str(&detail).ok());
         raise(class, detail.as_deref().unwrap_or("no message"))
     }
 
@@ -268,14 +344,19 @@ impl Machine<'_> {
         let outcome = match self.block(&attempt.body, scope) {
             Ok(Flow::Next) => self.block(&attempt.orelse, scope),
             Err(Stop::Raise(class, cause)) => {
-                let mut handlers =
-                    attempt.handlers.iter().map(|ast::ExceptHandler::ExceptHandler(handler)| handler);
-                match handlers
-                    .find(|handler| handler.type_.as_ref().is_none_or(|caught| catches(caught, &class)))
-                {
+                let mut handlers = attempt
+                    .handlers
+                    .iter()
+                    .map(|ast::ExceptHandler::ExceptHandler(handler)| handler);
+                match handlers.find(|handler| {
+                    handler
+                        .type_
+                        .as_ref()
+                        .is_none_or(|caught| catches(caught, &class))
+                }) {
                     Some(handler) => {
-                        let exception =
-                            Object::new("Exception", self.here).with("message", Value::from(&*cause.message));
+                        let exception = Object::new("Exception", self.here)
+                            .with("message", Value::from(&*cause.message));
                         if let Some(name) = &handler.name {
                             scope.set(name.as_str(), exception.into());
                         }
@@ -292,7 +373,12 @@ impl Machine<'_> {
         }
     }
 
-    pub(super) fn assign(&mut self, target: &'static Expr, item: Item, scope: &Rc<Scope>) -> Outcome<()> {
+    pub(super) fn assign(
+        &mut self,
+        target: &'static Expr,
+        item: Item,
+        scope: &Rc<Scope>,
+    ) -> Outcome<()> {
         match target {
             Expr::Name(name) => scope.set(name.id.as_str(), item.value),
             Expr::Starred(starred) => self.assign(&starred.value, item, scope)?,
@@ -301,8 +387,10 @@ impl Machine<'_> {
                     Ok(value) => self.iterate(value)?,
                     Err(_) => vec![item; elts.len()],
                 };
-                if let Some(star) =
-                    elts.iter().position(Expr::is_starred_expr).filter(|_| items.len() + 1 >= elts.len())
+                if let Some(star) = elts
+                    .iter()
+                    .position(Expr::is_starred_expr)
+                    .filter(|_| items.len() + 1 >= elts.len())
                 {
                     let rest = Value::list(items.drain(star..star + items.len() + 1 - elts.len()));
                     items.insert(star, rest.into());
@@ -313,20 +401,25 @@ impl Machine<'_> {
                         format!("expected {} values, and found {}", elts.len(), items.len()),
                     );
                 }
-                elts.iter()
-                    .zip(items)
-                    .try_for_each(|(target, item)| self.deeper(|this| this.assign(target, item, scope)))?;
+                elts.iter().zip(items).try_for_each(|(target, item)| {
+                    self.deeper(|this| this.assign(target, item, scope))
+                })?;
             }
             Expr::Attribute(attribute) => match self.eval(&attribute.value, scope)? {
-                Value::Object(object) => {
-                    drop(object.attributes.borrow_mut().insert(attribute.attr.as_str().into(), item.value))
-                }
+                Value::Object(object) => drop(
+                    object
+                        .attributes
+                        .borrow_mut()
+                        .insert(attribute.attr.as_str().into(), item.value),
+                ),
                 Value::Class(class) => class.scope.set(attribute.attr.as_str(), item.value),
                 other => other.mistyped("an object")?,
             },
             Expr::Subscript(subscript) => {
-                let (container, key) =
-                    (self.eval(&subscript.value, scope)?, self.item(&subscript.slice, scope)?);
+                let (container, key) = (
+                    self.eval(&subscript.value, scope)?,
+                    self.item(&subscript.slice, scope)?,
+                );
                 self.set_item(&container, key, item)?;
             }
             _ => return Err(Stop::Gap(gap(&UNRESOLVED, "this cannot be assigned to"))),

@@ -8,11 +8,17 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 pub fn read(path: &Path) -> Result<Vec<Annotation>, ReadError> {
-    let (text, fault) = (read_text(path)?, |cause: String| ReadError::new(path, cause));
+    let (text, fault) = (read_text(path)?, |cause: String| {
+        ReadError::new(path, cause)
+    });
     let document = xml::parse(&text).map_err(|own| {
         fault(format!(
             "line {}: {}",
-            1 + text.bytes().take(own.offset).filter(|&byte| byte == b'\n').count(),
+            1 + text
+                .bytes()
+                .take(own.offset)
+                .filter(|&byte| byte == b'\n')
+                .count(),
             own.message
         ))
     })?;
@@ -27,18 +33,28 @@ pub fn read(path: &Path) -> Result<Vec<Annotation>, ReadError> {
     };
     let (slots, all) = (by_id("TIME_SLOT_ID"), by_id("ANNOTATION_ID"));
     let time_of = |slot: xml::Node| {
-        slot.attribute("TIME_VALUE")?.parse::<u32>().ok().map(|milliseconds| f64::from(milliseconds) / 1e3)
+        slot.attribute("TIME_VALUE")?
+            .parse::<u32>()
+            .ok()
+            .map(|milliseconds| f64::from(milliseconds) / 1e3)
     };
     let annotation = |node: xml::Node| {
         // One that refers to another has its times, and a slot without a time those of its neighbours.
-        let timed =
-            std::iter::successors(Some(node), |own| all.get(own.attribute("ANNOTATION_REF")?).copied())
-                .take(100)
-                .last()?;
+        let timed = std::iter::successors(Some(node), |own| {
+            all.get(own.attribute("ANNOTATION_REF")?).copied()
+        })
+        .take(100)
+        .last()?;
         let slot = |key| slots.get(timed.attribute(key)?);
         let (start_s, end_s) = (
-            slot("TIME_SLOT_REF1")?.prev_siblings().take(1000).find_map(time_of)?,
-            slot("TIME_SLOT_REF2")?.next_siblings().take(1000).find_map(time_of)?,
+            slot("TIME_SLOT_REF1")?
+                .prev_siblings()
+                .take(1000)
+                .find_map(time_of)?,
+            slot("TIME_SLOT_REF2")?
+                .next_siblings()
+                .take(1000)
+                .find_map(time_of)?,
         );
         let text = node
             .children()
@@ -46,15 +62,22 @@ pub fn read(path: &Path) -> Result<Vec<Annotation>, ReadError> {
             .and_then(|own| own.text())
             .unwrap_or_default();
         Some(Annotation {
-            tier: node.ancestors().find_map(|own| own.attribute("TIER_ID"))?.into(),
+            tier: node
+                .ancestors()
+                .find_map(|own| own.attribute("TIER_ID"))?
+                .into(),
             start_s,
             end_s,
             text: text.into(),
         })
     };
-    let nodes = document.descendants().filter_map(|node| Some((node, node.attribute("ANNOTATION_ID")?)));
+    let nodes = document
+        .descendants()
+        .filter_map(|node| Some((node, node.attribute("ANNOTATION_ID")?)));
     nodes
-        .map(|(node, id)| annotation(node).ok_or_else(|| fault(format!("the annotation `{id}` has no time"))))
+        .map(|(node, id)| {
+            annotation(node).ok_or_else(|| fault(format!("the annotation `{id}` has no time")))
+        })
         .collect()
 }
 
@@ -66,12 +89,23 @@ fn tiers(annotations: &[Annotation]) -> BTreeMap<String, Vec<(usize, &Annotation
     );
     sorted.sort_by(|a, b| a.1.start_s.total_cmp(&b.1.start_s));
     for (index, own) in sorted {
-        let mut names =
-            (1..).map(|number| if number == 1 { own.tier.clone() } else { format!("{} {number}", own.tier) });
-        let free = names.find(|name| {
-            tiers.get(name).and_then(|all| all.last()).is_none_or(|last| last.1.end_s <= own.start_s)
+        let mut names = (1..).map(|number| {
+            if number == 1 {
+                own.tier.clone()
+            } else {
+                format!("{} {number}", own.tier)
+            }
         });
-        tiers.entry(free.unwrap_or_default()).or_default().push((index, own));
+        let free = names.find(|name| {
+            tiers
+                .get(name)
+                .and_then(|all| all.last())
+                .is_none_or(|last| last.1.end_s <= own.start_s)
+        });
+        tiers
+            .entry(free.unwrap_or_default())
+            .or_default()
+            .push((index, own));
     }
     tiers
 }
@@ -86,11 +120,17 @@ pub fn write(annotations: &[Annotation], tracks: &[(String, f64)]) -> [(String, 
     slots.sort_by(|a, b| a.1.total_cmp(&b.1));
     let slots: String = slots
         .iter()
-        .map(|(id, time)| format!("    <TIME_SLOT TIME_SLOT_ID=\"ts{id}\" TIME_VALUE=\"{time}\"/>\n"))
+        .map(|(id, time)| {
+            format!("    <TIME_SLOT TIME_SLOT_ID=\"ts{id}\" TIME_VALUE=\"{time}\"/>\n")
+        })
         .collect();
     let one = |(index, own): &(usize, &Annotation)| {
         let (ends, text) = (
-            format!("TIME_SLOT_REF1=\"ts{}\" TIME_SLOT_REF2=\"ts{}\"", 2 * index, 2 * index + 1),
+            format!(
+                "TIME_SLOT_REF1=\"ts{}\" TIME_SLOT_REF2=\"ts{}\"",
+                2 * index,
+                2 * index + 1
+            ),
             markup(&own.text),
         );
         format!(
@@ -135,5 +175,8 @@ pub fn write(annotations: &[Annotation], tracks: &[(String, f64)]) -> [(String, 
 </timeseries>
 "#
     );
-    [("recording.eaf".into(), document), ("recording_tsconf.xml".into(), configuration)]
+    [
+        ("recording.eaf".into(), document),
+        ("recording_tsconf.xml".into(), configuration),
+    ]
 }

@@ -22,7 +22,11 @@ pub fn merge(
     let (mut writer, mut channels) = (
         Writer::create(
             target,
-            [("format_version".into(), roswright_observe::FORMAT_VERSION.to_string())].into(),
+            [(
+                "format_version".into(),
+                roswright_observe::FORMAT_VERSION.to_string(),
+            )]
+            .into(),
         )?,
         FxHashMap::default(),
     );
@@ -40,7 +44,10 @@ pub fn merge(
             type_hash: own.type_hashes.first().map(String::as_str),
             offered: &own.offered,
         };
-        if channels.insert(own.name.clone(), writer.add_topic(topic)?).is_some() {
+        if channels
+            .insert(own.name.clone(), writer.add_topic(topic)?)
+            .is_some()
+        {
             return Err(format!(
                 "`{}` has two types in {}, so it cannot be copied",
                 own.name,
@@ -67,12 +74,20 @@ pub fn merge(
     let mut messages = roswright_bag::messages(source).peekable();
     let start = messages.peek().map_or(0, |first| first.received);
     for addition in additions.iter().map(Some).chain([None]) {
-        let time = addition.map_or(i64::MAX, |own| start.saturating_add((own.1.max(0.0) * 1e9) as i64));
+        let time = addition.map_or(i64::MAX, |own| {
+            start.saturating_add((own.1.max(0.0) * 1e9) as i64)
+        });
         while let Some(own) = messages.next_if(|own| own.received <= time) {
             channels
                 .get(&*own.topic)
                 .map(|&channel| {
-                    writer.write(channel, own.received, own.sent.unwrap_or(own.received), 0, &own.bytes)
+                    writer.write(
+                        channel,
+                        own.received,
+                        own.sent.unwrap_or(own.received),
+                        0,
+                        &own.bytes,
+                    )
                 })
                 .transpose()?;
         }

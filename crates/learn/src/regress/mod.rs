@@ -17,8 +17,12 @@ pub enum Method {
 }
 
 impl Method {
-    pub const ALL: [Method; 4] =
-        [Method::Mean, Method::Trees, Method::RidgeSelected, Method::RidgeAgglomerated];
+    pub const ALL: [Method; 4] = [
+        Method::Mean,
+        Method::Trees,
+        Method::RidgeSelected,
+        Method::RidgeAgglomerated,
+    ];
 
     pub fn word(self) -> &'static str {
         ["mean", "trees", "ridge-selected", "ridge-agglomerated"][self as usize]
@@ -41,9 +45,17 @@ impl Regressor {
             _ if rows[0].is_empty() => Default::default(),
             Method::Mean => Default::default(),
             Method::Trees => (trees::boost(rows, &centred, trees::COUNT).0, None),
-            _ => (Vec::new(), ridge::Ridge::fit(rows, &centred, method == Method::RidgeSelected)),
+            _ => (
+                Vec::new(),
+                ridge::Ridge::fit(rows, &centred, method == Method::RidgeSelected),
+            ),
         };
-        Regressor { method, mean, trees, ridge }
+        Regressor {
+            method,
+            mean,
+            trees,
+            ridge,
+        }
     }
 
     /// No metric is negative.

@@ -17,30 +17,47 @@ pub struct Scale(Vec<(f64, f64)>);
 
 impl Scale {
     pub fn of(rows: &[&[f64]]) -> Scale {
-        let columns =
-            (0..rows[0].len()).map(|feature| rows.iter().map(|row| row[feature]).collect::<Vec<_>>());
+        let columns = (0..rows[0].len())
+            .map(|feature| rows.iter().map(|row| row[feature]).collect::<Vec<_>>());
         Scale(
             columns
                 .map(|own| {
-                    (mean(&own), Some(deviation(&own)).filter(|&spread| spread > 0.0).map_or(0.0, f64::recip))
+                    (
+                        mean(&own),
+                        Some(deviation(&own))
+                            .filter(|&spread| spread > 0.0)
+                            .map_or(0.0, f64::recip),
+                    )
                 })
                 .collect(),
         )
     }
 
     pub fn apply(&self, row: &[f64]) -> Vec<f64> {
-        self.0.iter().zip(row).map(|((mean, factor), value)| (value - mean) * factor).collect()
+        self.0
+            .iter()
+            .zip(row)
+            .map(|((mean, factor), value)| (value - mean) * factor)
+            .collect()
     }
 }
 
 pub fn kernel(one: &[f64], other: &[f64], width: f64) -> f64 {
-    (-width * one.iter().zip(other).map(|(a, b)| (a - b) * (a - b)).sum::<f64>()).exp()
+    (-width
+        * one
+            .iter()
+            .zip(other)
+            .map(|(a, b)| (a - b) * (a - b))
+            .sum::<f64>())
+    .exp()
 }
 
 /// At most so many of the items, evenly.
 pub fn spread_out<T: Clone>(items: &[T], most: usize) -> Vec<T> {
     let count = items.len().min(most);
-    (0..count).map(|index| items[index * items.len() / count].clone()).collect()
+    (0..count)
+        .map(|index| items[index * items.len() / count].clone())
+        .collect()
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -57,17 +74,30 @@ fn solve(known: &[(Vec<f64>, f64)], (width, penalty): (f64, f64)) -> Option<Vec<
         if row < column {
             0.0
         } else {
-            kernel(&known[row].0, &known[column].0, width) + if row == column { penalty } else { 0.0 }
+            kernel(&known[row].0, &known[column].0, width)
+                + if row == column { penalty } else { 0.0 }
         }
     };
     let weights = DMatrix::from_fn(known.len(), known.len(), similarity)
         .cholesky()?
-        .solve(&DVector::from_iterator(known.len(), known.iter().map(|own| own.1)));
-    Some(known.iter().zip(&weights).map(|(own, &weight)| (own.0.clone(), weight)).collect())
+        .solve(&DVector::from_iterator(
+            known.len(),
+            known.iter().map(|own| own.1),
+        ));
+    Some(
+        known
+            .iter()
+            .zip(&weights)
+            .map(|(own, &weight)| (own.0.clone(), weight))
+            .collect(),
+    )
 }
 
 fn value(points: &[(Vec<f64>, f64)], width: f64, point: &[f64]) -> f64 {
-    points.iter().map(|(own, weight)| weight * kernel(own, point, width)).sum()
+    points
+        .iter()
+        .map(|(own, weight)| weight * kernel(own, point, width))
+        .sum()
 }
 
 impl Ridge {
@@ -76,14 +106,21 @@ impl Ridge {
         self.groups
             .iter()
             .map(|group| {
-                group.iter().filter_map(|&feature| scaled.get(feature)).sum::<f64>() / group.len() as f64
+                group
+                    .iter()
+                    .filter_map(|&feature| scaled.get(feature))
+                    .sum::<f64>()
+                    / group.len() as f64
             })
             .collect()
     }
 
     /// The last quarter of the rows picks the settings.
     pub fn fit(rows: &[&[f64]], targets: &[f64], selects: bool) -> Option<Ridge> {
-        let (gains, few) = (super::trees::boost(rows, targets, 20).1, spread_out(rows, MOST_ROWS));
+        let (gains, few) = (
+            super::trees::boost(rows, targets, 20).1,
+            spread_out(rows, MOST_ROWS),
+        );
         let mut ranked: Vec<usize> = (0..gains.len())
             .filter(|&feature| {
                 if selects {
@@ -96,7 +133,10 @@ impl Ridge {
         ranked.sort_by(|&a, &b| gains[b].total_cmp(&gains[a]));
         ranked.truncate(if selects { DIMENSIONS } else { MOST_GROUPED });
         let groups = clusters(
-            &ranked.iter().map(|&feature| few.iter().map(|row| row[feature]).collect()).collect::<Vec<_>>(),
+            &ranked
+                .iter()
+                .map(|&feature| few.iter().map(|row| row[feature]).collect())
+                .collect::<Vec<_>>(),
             DIMENSIONS,
         );
         let ridge = Ridge {
@@ -108,19 +148,31 @@ impl Ridge {
             width: 0.0,
             points: Vec::new(),
         };
-        let known: Vec<_> =
-            few.iter().map(|row| ridge.project(row)).zip(spread_out(targets, MOST_ROWS)).collect();
+        let known: Vec<_> = few
+            .iter()
+            .map(|row| ridge.project(row))
+            .zip(spread_out(targets, MOST_ROWS))
+            .collect();
         let (early, late) = known.split_at(known.len() * 3 / 4);
         let error = |settings: (f64, f64)| {
             solve(early, settings).map(|points| {
                 (
                     settings,
-                    late.iter().map(|own| (value(&points, settings.0, &own.0) - own.1).powi(2)).sum::<f64>(),
+                    late.iter()
+                        .map(|own| (value(&points, settings.0, &own.0) - own.1).powi(2))
+                        .sum::<f64>(),
                 )
             })
         };
-        let (settings, _) = GRID.into_iter().filter_map(error).min_by(|a, b| a.1.total_cmp(&b.1))?;
-        Some(Ridge { width: settings.0, points: solve(&known, settings)?, ..ridge })
+        let (settings, _) = GRID
+            .into_iter()
+            .filter_map(error)
+            .min_by(|a, b| a.1.total_cmp(&b.1))?;
+        Some(Ridge {
+            width: settings.0,
+            points: solve(&known, settings)?,
+            ..ridge
+        })
     }
 
     pub fn predict(&self, row: &[f64]) -> f64 {

@@ -22,10 +22,9 @@ impl Tree {
         while let Some(split) = self.splits.get(node) {
             node = 2 * node
                 + 1
-                + usize::from(
-                    split
-                        .is_some_and(|(feature, limit)| row.get(feature).is_some_and(|&value| value > limit)),
-                );
+                + usize::from(split.is_some_and(|(feature, limit)| {
+                    row.get(feature).is_some_and(|&value| value > limit)
+                }));
         }
         self.leaves[node - SPLITS]
     }
@@ -41,8 +40,10 @@ fn bins(rows: &[&[f64]], feature: usize) -> (Vec<f64>, Vec<u8>) {
         .step_by(values.len().div_ceil(BINS))
         .map(|pair| pair[0].midpoint(pair[1]))
         .collect();
-    let of_rows =
-        rows.iter().map(|row| limits.partition_point(|&limit| limit < row[feature]) as u8).collect();
+    let of_rows = rows
+        .iter()
+        .map(|row| limits.partition_point(|&limit| limit < row[feature]) as u8)
+        .collect();
     (limits, of_rows)
 }
 
@@ -61,7 +62,8 @@ fn best_split(
     let (mut left, mut best) = ((0.0, 0.0), (0.0, 0));
     for (bin, own) in histogram.iter().enumerate().filter(|(_, own)| own.1 > 0.0) {
         left = (left.0 + own.0, left.1 + own.1);
-        let gain = left.0 * left.0 / left.1 + (sum - left.0).powi(2) / (count - left.1) - sum * sum / count;
+        let gain = left.0 * left.0 / left.1 + (sum - left.0).powi(2) / (count - left.1)
+            - sum * sum / count;
         if left.1.min(count - left.1) >= SMALLEST_LEAF && gain > best.0 {
             best = (gain, bin);
         }
@@ -71,16 +73,23 @@ fn best_split(
 
 /// The trees, and how much each feature has gained them.
 pub fn boost(rows: &[&[f64]], targets: &[f64], count: usize) -> (Vec<Tree>, Vec<f64>) {
-    let features: Vec<_> = (0..rows[0].len()).map(|feature| bins(rows, feature)).collect();
+    let features: Vec<_> = (0..rows[0].len())
+        .map(|feature| bins(rows, feature))
+        .collect();
     let (mut residuals, mut gains) = (targets.to_vec(), vec![0.0; features.len()]);
     let grow = |_| {
         let (mut tree, mut nodes) = (Tree::default(), vec![Vec::from_iter(0..rows.len())]);
         for node in 0..=2 * SPLITS {
             let members = std::mem::take(&mut nodes[node]);
-            let totals = (members.iter().map(|&row| residuals[row]).sum::<f64>(), members.len() as f64);
+            let totals = (
+                members.iter().map(|&row| residuals[row]).sum::<f64>(),
+                members.len() as f64,
+            );
             if node >= SPLITS {
                 tree.leaves[node - SPLITS] = LEARNING_RATE * totals.0 / totals.1.max(1.0);
-                members.iter().for_each(|&row| residuals[row] -= tree.leaves[node - SPLITS]);
+                members
+                    .iter()
+                    .for_each(|&row| residuals[row] -= tree.leaves[node - SPLITS]);
                 continue;
             }
             let candidates = features
@@ -91,7 +100,8 @@ pub fn boost(rows: &[&[f64]], targets: &[f64], count: usize) -> (Vec<Tree>, Vec<
             let best = candidates
                 .filter(|own| own.1.0 > 0.0)
                 .reduce(|one, other| if other.1.0 > one.1.0 { other } else { one });
-            best.into_iter().for_each(|(feature, (gain, _))| gains[feature] += gain);
+            best.into_iter()
+                .for_each(|(feature, (gain, _))| gains[feature] += gain);
             tree.splits[node] = best.map(|(feature, (_, bin))| (feature, features[feature].0[bin]));
             let (right, left) = members.into_iter().partition(|&row| {
                 best.is_some_and(|(feature, (_, bin))| usize::from(features[feature].1[row]) > bin)

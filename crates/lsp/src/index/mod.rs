@@ -48,16 +48,20 @@ fn global_scope(keyword: &str, parent: Option<&str>) -> Option<&'static str> {
         (None, "node" | "system" | "robot" | "world") => "type",
         (None, "message" | "service" | "action") => "interface",
         (None, "goal" | "task") => "goal",
-        (None, _) => {
-            ["qos", "requirement", "scene", "domain", "bench"].into_iter().find(|own| *own == keyword)?
-        }
+        (None, _) => ["qos", "requirement", "scene", "domain", "bench"]
+            .into_iter()
+            .find(|own| *own == keyword)?,
         (Some("domain"), _) => "class",
         _ => return None,
     })
 }
 
 fn bare<'a>(expr: &'a Expr<'a>) -> &'a Expr<'a> {
-    if let ExprKind::Index(inner, _) = &expr.kind { bare(inner) } else { expr }
+    if let ExprKind::Index(inner, _) = &expr.kind {
+        bare(inner)
+    } else {
+        expr
+    }
 }
 
 impl Index {
@@ -75,7 +79,10 @@ impl Index {
 
     fn add(&mut self, symbol: Symbol) -> usize {
         let id = self.symbols.len();
-        self.names.entry((symbol.scope, symbol.name.clone())).or_default().push(id);
+        self.names
+            .entry((symbol.scope, symbol.name.clone()))
+            .or_default()
+            .push(id);
         self.by_head.insert(symbol.head, id);
         self.uses.push((symbol.span, id));
         self.symbols.push(symbol);
@@ -133,10 +140,19 @@ impl Index {
     }
 
     fn declare_one(&mut self, own: &Declaration, parent: Option<usize>, around: Option<&str>) {
-        let scope = global_scope(own.keyword, around).map(Scope::Global).or(parent.map(Scope::In));
-        match (own.keyword, own.name.as_ref().filter(|name| !name.quoted).zip(scope), parent) {
-            ("objects", Some((class, scope)), Some(parent)) => {
-                own.annotation.iter().flat_map(Expr::items).for_each(|item| {
+        let scope = global_scope(own.keyword, around)
+            .map(Scope::Global)
+            .or(parent.map(Scope::In));
+        match (
+            own.keyword,
+            own.name.as_ref().filter(|name| !name.quoted).zip(scope),
+            parent,
+        ) {
+            ("objects", Some((class, scope)), Some(parent)) => own
+                .annotation
+                .iter()
+                .flat_map(Expr::items)
+                .for_each(|item| {
                     _ = self.add_plain(
                         (item.text, item.span),
                         "object",
@@ -144,13 +160,18 @@ impl Index {
                         &class.text,
                         item.span,
                     )
-                })
-            }
+                }),
             ("row", _, Some(parent)) => {
                 for cell in own.members.iter().filter_map(|member| {
-                    if let Member::Setting(cell) = member { Some(&cell.key) } else { None }
+                    if let Member::Setting(cell) = member {
+                        Some(&cell.key)
+                    } else {
+                        None
+                    }
                 }) {
-                    if self.find(Scope::In(parent), &cell.text, "vary").is_none() && around == Some("bench") {
+                    if self.find(Scope::In(parent), &cell.text, "vary").is_none()
+                        && around == Some("bench")
+                    {
                         self.add_plain(
                             (&cell.text, cell.span),
                             "vary",
@@ -164,7 +185,11 @@ impl Index {
             (keyword, Some((name, scope)), _)
                 if keyword != "fail" && (keyword, around) != ("vary", Some("set")) =>
             {
-                let type_name = own.annotation.first().map_or("", |expr| bare(expr).text).into();
+                let type_name = own
+                    .annotation
+                    .first()
+                    .map_or("", |expr| bare(expr).text)
+                    .into();
                 let id = self.add(Symbol {
                     name: name.text.to_string(),
                     keyword: keyword.into(),
@@ -195,11 +220,18 @@ impl Index {
 
     /// `keywords` are those that it may have, with spaces between them. Empty for any.
     pub fn find(&self, scope: Scope, name: &str, keywords: &str) -> Option<usize> {
-        self.names.get(&(scope, name.into()))?.iter().copied().find(|&id| self.is_one_of(id, keywords))
+        self.names
+            .get(&(scope, name.into()))?
+            .iter()
+            .copied()
+            .find(|&id| self.is_one_of(id, keywords))
     }
 
     pub fn is_one_of(&self, id: usize, keywords: &str) -> bool {
-        keywords.is_empty() || keywords.split(' ').any(|own| own == self.symbols[id].keyword)
+        keywords.is_empty()
+            || keywords
+                .split(' ')
+                .any(|own| own == self.symbols[id].keyword)
     }
 
     /// The declaration that its colon names.
@@ -214,7 +246,10 @@ impl Index {
     }
 
     pub fn file(&self, path: &Path) -> Option<FileId> {
-        self.files.iter().copied().find(|&file| self.sources.path(file) == path)
+        self.files
+            .iter()
+            .copied()
+            .find(|&file| self.sources.path(file) == path)
     }
 
     pub fn at(&self, place: Span) -> Option<(Span, usize)> {
@@ -222,7 +257,11 @@ impl Index {
     }
 
     pub fn uses_of(&self, id: usize) -> std::collections::BTreeSet<Span> {
-        self.uses.iter().filter(|own| own.1 == id).map(|own| own.0).collect()
+        self.uses
+            .iter()
+            .filter(|own| own.1 == id)
+            .map(|own| own.0)
+            .collect()
     }
 
     /// It and those around it, from the inside.
@@ -251,7 +290,11 @@ pub const REFERRING: [(&str, Option<&str>, &str); 14] = [
 
 /// The same, for what follows the colon of a declaration.
 pub const ANNOTATING: [(&str, Option<&str>, &str); 8] = [
-    ("publish subscribe state param to_device from_device send await const", Some("interface"), "message"),
+    (
+        "publish subscribe state param to_device from_device send await const",
+        Some("interface"),
+        "message",
+    ),
     ("serve call", Some("interface"), "service action"),
     ("instance start fixture", Some("type"), ""),
     ("qos", Some("qos"), ""),
@@ -265,5 +308,8 @@ pub fn row_for(
     table: &[(&str, Option<&'static str>, &'static str)],
     word: &str,
 ) -> Option<(Option<&'static str>, &'static str)> {
-    table.iter().find(|row| row.0.split(' ').any(|own| own == word)).map(|row| (row.1, row.2))
+    table
+        .iter()
+        .find(|row| row.0.split(' ').any(|own| own == word))
+        .map(|row| (row.1, row.2))
 }

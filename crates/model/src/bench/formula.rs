@@ -41,7 +41,9 @@ impl std::fmt::Display for Datum {
 }
 
 impl Datum {
-    pub const OPERATORS: [&str; 12] = ["||", "&&", "==", "!=", "<", "<=", ">", ">=", "+", "-", "*", "/"];
+    pub const OPERATORS: [&str; 12] = [
+        "||", "&&", "==", "!=", "<", "<=", ">", ">=", "+", "-", "*", "/",
+    ];
 
     pub fn number(&self) -> Option<(f64, Option<Dimension>)> {
         match *self {
@@ -54,18 +56,27 @@ impl Datum {
     /// A whole number, or a size in bytes.
     pub fn count(&self) -> Result<usize, String> {
         let fitting = self.number().filter(|(number, dimension)| {
-            *number >= 0.0 && number.fract() == 0.0 && matches!(dimension, None | Some(Dimension::Size))
+            *number >= 0.0
+                && number.fract() == 0.0
+                && matches!(dimension, None | Some(Dimension::Size))
         });
-        fitting.map(|own| own.0 as usize).ok_or_else(|| format!("expected a count, and this is `{self}`"))
+        fitting
+            .map(|own| own.0 as usize)
+            .ok_or_else(|| format!("expected a count, and this is `{self}`"))
     }
 
     pub fn operate(&self, symbol: &str, other: &Datum) -> Result<Datum, String> {
         let misfit = || format!("`{self} {symbol} {other}` has no value");
         let exact = match (self, symbol, other) {
             (Datum::Bool(one), "&&" | "||", Datum::Bool(two)) => {
-                Some(Datum::Bool(if symbol == "&&" { *one && *two } else { *one || *two }))
+                Some(Datum::Bool(if symbol == "&&" {
+                    *one && *two
+                } else {
+                    *one || *two
+                }))
             }
-            (Datum::Bool(_), "==" | "!=", Datum::Bool(_)) | (Datum::Text(_), "==" | "!=", Datum::Text(_)) => {
+            (Datum::Bool(_), "==" | "!=", Datum::Bool(_))
+            | (Datum::Text(_), "==" | "!=", Datum::Text(_)) => {
                 Some(Datum::Bool((self == other) == (symbol == "==")))
             }
             (Datum::Whole(one), "+", Datum::Whole(two)) => one.checked_add(*two).map(Datum::Whole),
@@ -76,25 +87,38 @@ impl Datum {
             }
             _ => None,
         };
-        let Some(((one, left), (two, right))) = self.number().zip(other.number()).filter(|_| exact.is_none())
+        let Some(((one, left), (two, right))) = self
+            .number()
+            .zip(other.number())
+            .filter(|_| exact.is_none())
         else {
             return exact.ok_or_else(misfit);
         };
         let (time, frequency) = (Some(Dimension::Time), Some(Dimension::Frequency));
-        let (number, dimension) = match (symbol, crate::requirement::Relation::from_symbol(symbol)) {
-            (_, Some(relation)) if left == right => return Ok(Datum::Bool(relation.holds(one, two))),
+        let (number, dimension) = match (symbol, crate::requirement::Relation::from_symbol(symbol))
+        {
+            (_, Some(relation)) if left == right => {
+                return Ok(Datum::Bool(relation.holds(one, two)));
+            }
             ("+", _) if left == right => (one + two, left),
             ("-", _) if left == right => (one - two, left),
             ("*", _) if left.is_none() || right.is_none() => (one * two, left.or(right)),
-            ("*", _) if [(time, frequency), (frequency, time)].contains(&(left, right)) => (one * two, None),
-            ("/", _) if right.is_none() || left == right => (one / two, left.filter(|_| right.is_none())),
+            ("*", _) if [(time, frequency), (frequency, time)].contains(&(left, right)) => {
+                (one * two, None)
+            }
+            ("/", _) if right.is_none() || left == right => {
+                (one / two, left.filter(|_| right.is_none()))
+            }
             ("/", _) if left.is_none() && (right == time || right == frequency) => {
                 (one / two, if right == time { frequency } else { time })
             }
             _ => return Err(misfit()),
         };
         if number.is_finite() {
-            Ok(Datum::Number(crate::units::significant(number, 15), dimension))
+            Ok(Datum::Number(
+                crate::units::significant(number, 15),
+                dimension,
+            ))
         } else {
             Err(misfit())
         }
@@ -111,9 +135,9 @@ impl Formula {
         match self {
             Formula::Constant(datum) => Ok(datum.clone()),
             Formula::Parameter(index) => Ok(row[*index].clone()),
-            Formula::Binary(symbol, sides) => {
-                sides[0].value_with(row, other)?.operate(symbol, &sides[1].value_with(row, other)?)
-            }
+            Formula::Binary(symbol, sides) => sides[0]
+                .value_with(row, other)?
+                .operate(symbol, &sides[1].value_with(row, other)?),
             _ => other(self),
         }
     }
@@ -125,9 +149,14 @@ impl Formula {
     /// It must be positive, and below 1e7.
     pub fn quantity(&self, row: &[Datum], wanted: Option<Dimension>) -> Result<f64, String> {
         let value = self.value(row)?;
-        let fitting = value.number().filter(|own| own.1 == wanted && (1e-7..1e7).contains(&own.0));
+        let fitting = value
+            .number()
+            .filter(|own| own.1 == wanted && (1e-7..1e7).contains(&own.0));
         fitting.map(|own| own.0).ok_or_else(|| {
-            format!("expected {} above 0, and this is `{value}`", wanted.map_or("a number", Dimension::noun))
+            format!(
+                "expected {} above 0, and this is `{value}`",
+                wanted.map_or("a number", Dimension::noun)
+            )
         })
     }
 }

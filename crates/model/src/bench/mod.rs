@@ -120,8 +120,12 @@ impl Case {
     }
 
     pub fn exchanges(&self) -> impl Iterator<Item = &Exchange> {
-        self.actions()
-            .into_iter()
-            .filter_map(|action| if let Action::Exchange(own) = action { Some(own) } else { None })
+        self.actions().into_iter().filter_map(|action| {
+            if let Action::Exchange(own) = action {
+                Some(own)
+            } else {
+                None
+            }
+        })
     }
 }

@@ -12,7 +12,10 @@ pub fn all() -> &'static BTreeMap<&'static str, Definition> {
     DEFINITIONS.get_or_init(|| {
         let parse = |line: &'static str| {
             let (name, fields) = line.split_once(':')?;
-            Some((name, parse_definition(name, &fields.replace(',', "\n"), Origin::BuiltIn).ok()?))
+            Some((
+                name,
+                parse_definition(name, &fields.replace(',', "\n"), Origin::BuiltIn).ok()?,
+            ))
         };
         TABLE.lines().filter_map(parse).collect()
     })

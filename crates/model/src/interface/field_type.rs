@@ -10,19 +10,71 @@ pub struct Primitive {
 }
 
 pub const PRIMITIVES: &[Primitive] = &[
-    Primitive { name: "bool", bytes: 1, scalar: Scalar::Bool },
-    Primitive { name: "byte", bytes: 1, scalar: Scalar::Integer },
-    Primitive { name: "char", bytes: 1, scalar: Scalar::Integer },
-    Primitive { name: "int8", bytes: 1, scalar: Scalar::Integer },
-    Primitive { name: "uint8", bytes: 1, scalar: Scalar::Integer },
-    Primitive { name: "int16", bytes: 2, scalar: Scalar::Integer },
-    Primitive { name: "uint16", bytes: 2, scalar: Scalar::Integer },
-    Primitive { name: "int32", bytes: 4, scalar: Scalar::Integer },
-    Primitive { name: "uint32", bytes: 4, scalar: Scalar::Integer },
-    Primitive { name: "int64", bytes: 8, scalar: Scalar::Integer },
-    Primitive { name: "uint64", bytes: 8, scalar: Scalar::Integer },
-    Primitive { name: "float32", bytes: 4, scalar: Scalar::Double },
-    Primitive { name: "float64", bytes: 8, scalar: Scalar::Double },
+    Primitive {
+        name: "bool",
+        bytes: 1,
+        scalar: Scalar::Bool,
+    },
+    Primitive {
+        name: "byte",
+        bytes: 1,
+        scalar: Scalar::Integer,
+    },
+    Primitive {
+        name: "char",
+        bytes: 1,
+        scalar: Scalar::Integer,
+    },
+    Primitive {
+        name: "int8",
+        bytes: 1,
+        scalar: Scalar::Integer,
+    },
+    Primitive {
+        name: "uint8",
+        bytes: 1,
+        scalar: Scalar::Integer,
+    },
+    Primitive {
+        name: "int16",
+        bytes: 2,
+        scalar: Scalar::Integer,
+    },
+    Primitive {
+        name: "uint16",
+        bytes: 2,
+        scalar: Scalar::Integer,
+    },
+    Primitive {
+        name: "int32",
+        bytes: 4,
+        scalar: Scalar::Integer,
+    },
+    Primitive {
+        name: "uint32",
+        bytes: 4,
+        scalar: Scalar::Integer,
+    },
+    Primitive {
+        name: "int64",
+        bytes: 8,
+        scalar: Scalar::Integer,
+    },
+    Primitive {
+        name: "uint64",
+        bytes: 8,
+        scalar: Scalar::Integer,
+    },
+    Primitive {
+        name: "float32",
+        bytes: 4,
+        scalar: Scalar::Double,
+    },
+    Primitive {
+        name: "float64",
+        bytes: 8,
+        scalar: Scalar::Double,
+    },
 ];
 
 impl Primitive {
@@ -31,7 +83,10 @@ impl Primitive {
         let unused_bits = 64 - 8 * self.bytes as u32;
         (self.scalar == Scalar::Integer).then(|| match self.name.starts_with("int") {
             true => (i64::MIN >> unused_bits, i64::MAX >> unused_bits),
-            false => (0, i64::try_from(u64::MAX >> unused_bits).unwrap_or(i64::MAX)),
+            false => (
+                0,
+                i64::try_from(u64::MAX >> unused_bits).unwrap_or(i64::MAX),
+            ),
         })
     }
 }
@@ -79,10 +134,14 @@ impl FieldType {
             Some((name, bound)) => (name, Some(length(bound)?)),
             None => (base, None),
         };
-        let is_word =
-            |part: &str| !part.is_empty() && part.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_');
+        let is_word = |part: &str| {
+            !part.is_empty() && part.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_')
+        };
         let element = match name {
-            "string" | "wstring" => Element::Text { wide: name == "wstring", bound },
+            "string" | "wstring" => Element::Text {
+                wide: name == "wstring",
+                bound,
+            },
             _ if bound.is_some() || !name.split('/').all(is_word) => {
                 return Err(format!("`{text}` is not a type"));
             }
@@ -101,7 +160,10 @@ impl FieldType {
             Element::Text { .. } => Scalar::Text,
             Element::Message(_) => return None,
         };
-        Some(crate::parameter::ValueType { scalar, list: self.arity != Arity::One })
+        Some(crate::parameter::ValueType {
+            scalar,
+            list: self.arity != Arity::One,
+        })
     }
 }
 

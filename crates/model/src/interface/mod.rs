@@ -21,8 +21,11 @@ pub enum InterfaceKind {
 }
 
 impl InterfaceKind {
-    pub const ALL: [InterfaceKind; 3] =
-        [InterfaceKind::Message, InterfaceKind::Service, InterfaceKind::Action];
+    pub const ALL: [InterfaceKind; 3] = [
+        InterfaceKind::Message,
+        InterfaceKind::Service,
+        InterfaceKind::Action,
+    ];
 
     /// The middle of a type's name, and also its folder and file extension.
     pub fn folder(self) -> &'static str {
@@ -46,7 +49,9 @@ impl InterfaceKind {
 pub fn split_type(name: &str) -> Option<(&str, InterfaceKind, &str)> {
     let (package, rest) = name.split_once('/')?;
     let (folder, base) = rest.split_once('/')?;
-    let kind = InterfaceKind::ALL.into_iter().find(|kind| kind.folder() == folder)?;
+    let kind = InterfaceKind::ALL
+        .into_iter()
+        .find(|kind| kind.folder() == folder)?;
     (!base.contains('/')).then_some((package, kind, base))
 }
 
@@ -99,20 +104,28 @@ impl Definition {
     pub fn wire_fields(&self) -> impl Iterator<Item = (usize, &Field)> {
         let parts = self.parts.iter().enumerate();
         parts.flat_map(|(part, fields)| {
-            fields.iter().filter(|field| !field.constant).map(move |field| (part, field))
+            fields
+                .iter()
+                .filter(|field| !field.constant)
+                .map(move |field| (part, field))
         })
     }
 
     pub fn same_layout(&self, other: &Definition) -> bool {
-        let fields = self.wire_fields().map(|(part, field)| (part, &field.name, &field.field_type));
-        fields.eq(other.wire_fields().map(|(part, field)| (part, &field.name, &field.field_type)))
+        let fields = self
+            .wire_fields()
+            .map(|(part, field)| (part, &field.name, &field.field_type));
+        fields.eq(other
+            .wire_fields()
+            .map(|(part, field)| (part, &field.name, &field.field_type)))
     }
 
     pub fn nested_types(&self) -> impl Iterator<Item = &str> {
-        self.wire_fields().filter_map(|(_, field)| match &field.field_type.element {
-            Element::Message(name) => Some(name.as_str()),
-            _ => None,
-        })
+        self.wire_fields()
+            .filter_map(|(_, field)| match &field.field_type.element {
+                Element::Message(name) => Some(name.as_str()),
+                _ => None,
+            })
     }
 }
 
@@ -126,13 +139,18 @@ impl Interfaces {
     /// A second definition of a name is kept only where its layout differs.
     pub fn add(&mut self, definition: Definition) {
         let versions = self.definitions.entry(definition.name.clone()).or_default();
-        if !versions.iter().any(|version| version.same_layout(&definition)) {
+        if !versions
+            .iter()
+            .any(|version| version.same_layout(&definition))
+        {
             versions.push(definition);
         }
     }
 
     pub fn get(&self, name: &str) -> Option<&Definition> {
-        self.versions(name).first().or_else(|| built_in::all().get(name))
+        self.versions(name)
+            .first()
+            .or_else(|| built_in::all().get(name))
     }
 
     /// The differing definitions of a name in the sources.
@@ -141,7 +159,10 @@ impl Interfaces {
     }
 
     pub fn declared_in_model(&self) -> impl Iterator<Item = &Definition> {
-        self.definitions.values().flatten().filter(|definition| matches!(definition.origin, Origin::Model(_)))
+        self.definitions
+            .values()
+            .flatten()
+            .filter(|definition| matches!(definition.origin, Origin::Model(_)))
     }
 
     pub fn built_in() -> impl Iterator<Item = &'static Definition> {
@@ -154,7 +175,11 @@ impl Interfaces {
         let mut pending: Vec<&str> = names.into_iter().collect();
         while let Some(name) = pending.pop() {
             if found.insert(name) {
-                pending.extend(self.get(name).into_iter().flat_map(Definition::nested_types));
+                pending.extend(
+                    self.get(name)
+                        .into_iter()
+                        .flat_map(Definition::nested_types),
+                );
             }
         }
         found

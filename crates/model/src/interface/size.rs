@@ -23,16 +23,28 @@ pub struct Sizer<'a> {
 
 impl<'a> Sizer<'a> {
     pub fn new(interfaces: &'a Interfaces) -> Self {
-        Sizer { interfaces, known: FxHashMap::default(), depth: 0 }
+        Sizer {
+            interfaces,
+            known: FxHashMap::default(),
+            depth: 0,
+        }
     }
 
     /// `None` where a definition is not at hand.
     pub fn size(&mut self, message: &'a str) -> Option<SizeRange> {
-        let mut size = |full| self.after_message(message, 0, full)?.checked_add(ENCAPSULATION_BYTES);
+        let mut size = |full| {
+            self.after_message(message, 0, full)?
+                .checked_add(ENCAPSULATION_BYTES)
+        };
         let (least, most) = (size(false)?, size(true));
         // `rmw` pads a message of fixed size to four bytes.
-        let padded = least.checked_next_multiple_of(4).filter(|_| most == Some(least));
-        Some(SizeRange { least: padded.unwrap_or(least), most: padded.or(most) })
+        let padded = least
+            .checked_next_multiple_of(4)
+            .filter(|_| most == Some(least));
+        Some(SizeRange {
+            least: padded.unwrap_or(least),
+            most: padded.or(most),
+        })
     }
 
     fn after_message(&mut self, name: &'a str, offset: u64, full: bool) -> Option<u64> {
@@ -40,13 +52,16 @@ impl<'a> Sizer<'a> {
         if let Some(&size) = self.known.get(&key) {
             return offset.checked_add(size?);
         }
-        let definition = self.interfaces.get(name).filter(|_| self.depth < DEEPEST_NESTING)?;
+        let definition = self
+            .interfaces
+            .get(name)
+            .filter(|_| self.depth < DEEPEST_NESTING)?;
         // A type that holds itself meets this entry, and has no size.
         self.known.insert(key, None);
         self.depth += 1;
-        let end = definition
-            .wire_fields()
-            .try_fold(key.1, |at, (_, field)| self.after_field(&field.field_type, at, full));
+        let end = definition.wire_fields().try_fold(key.1, |at, (_, field)| {
+            self.after_field(&field.field_type, at, full)
+        });
         self.depth -= 1;
         // An empty message is sent as one byte.
         let size = end.map(|end| (end - key.1).max(1));
@@ -76,7 +91,9 @@ impl<'a> Sizer<'a> {
 
     fn after_element(&mut self, element: &'a Element, offset: u64, full: bool) -> Option<u64> {
         match element {
-            Element::Primitive(p) => offset.checked_next_multiple_of(p.bytes)?.checked_add(p.bytes),
+            Element::Primitive(p) => offset
+                .checked_next_multiple_of(p.bytes)?
+                .checked_add(p.bytes),
             Element::Message(name) => self.after_message(name, offset, full),
             Element::Text { wide, bound } => {
                 let length = if full { u64::from((*bound)?) } else { 0 };

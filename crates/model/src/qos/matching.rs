@@ -27,7 +27,10 @@ fn strength(policy: Policy, setting: Setting) -> Option<(i128, i128)> {
 
 impl Policy {
     pub fn judge(self, offered: &Qos, requested: &Qos) -> Verdict {
-        match (strength(self, offered[self]), strength(self, requested[self])) {
+        match (
+            strength(self, offered[self]),
+            strength(self, requested[self]),
+        ) {
             (Some((_, most)), Some((least, _))) if most < least => Verdict::Incompatible,
             (Some((least, _)), Some((_, most))) if least < most => Verdict::Maybe,
             _ => Verdict::Compatible,
@@ -38,7 +41,10 @@ impl Policy {
 impl Qos {
     /// Judges `self` as the offer.
     pub fn judge(&self, requested: &Qos) -> Verdict {
-        Policy::negotiated().map(|policy| policy.judge(self, requested)).max().unwrap_or(Verdict::Compatible)
+        Policy::negotiated()
+            .map(|policy| policy.judge(self, requested))
+            .max()
+            .unwrap_or(Verdict::Compatible)
     }
 }
 
@@ -46,7 +52,11 @@ impl Qos {
 /// request be judged against a whole topic in one step.
 pub fn weakest_offer<'a>(offers: impl Iterator<Item = &'a Qos> + Clone) -> Qos {
     Qos::from_fn(|policy| {
-        let ranked = offers.clone().filter_map(|qos| Some((strength(policy, qos[policy])?, qos[policy])));
-        ranked.min().map_or(Setting::Unknown, |(_, setting)| setting)
+        let ranked = offers
+            .clone()
+            .filter_map(|qos| Some((strength(policy, qos[policy])?, qos[policy])));
+        ranked
+            .min()
+            .map_or(Setting::Unknown, |(_, setting)| setting)
     })
 }

@@ -71,7 +71,11 @@ impl Qos {
     }
 
     pub fn duration(&self, policy: Policy) -> Option<Duration> {
-        if let Setting::Duration(duration) = self[policy] { Some(duration) } else { None }
+        if let Setting::Duration(duration) = self[policy] {
+            Some(duration)
+        } else {
+            None
+        }
     }
 
     pub fn settings(&self) -> impl Iterator<Item = (Policy, Setting)> + '_ {
@@ -80,7 +84,9 @@ impl Qos {
 
     /// "`reliability: reliable` and `depth: 1`".
     pub fn describe(&self, policies: &[Policy]) -> String {
-        let settings = policies.iter().map(|&policy| format!("`{}: {}`", policy.name(), self[policy]));
+        let settings = policies
+            .iter()
+            .map(|&policy| format!("`{}: {}`", policy.name(), self[policy]));
         settings.collect::<Vec<_>>().join(" and ")
     }
 
@@ -96,7 +102,11 @@ impl Qos {
                 other => format!("{} {other}", policy.name()),
             })
             .collect();
-        if words.is_empty() { "QoS unknown".into() } else { words.join(", ") }
+        if words.is_empty() {
+            "QoS unknown".into()
+        } else {
+            words.join(", ")
+        }
     }
 }
 
@@ -110,7 +120,11 @@ pub struct Profile {
 
 impl Profile {
     pub fn new(name: Option<&str>, qos: Qos) -> Self {
-        Profile { name: name.map(String::from), qos, set_at: [None; POLICY_COUNT] }
+        Profile {
+            name: name.map(String::from),
+            qos,
+            set_at: [None; POLICY_COUNT],
+        }
     }
 
     pub fn named(self, name: Option<String>) -> Self {

@@ -137,11 +137,17 @@ impl Policy {
     }
 
     pub fn named(name: &str) -> Option<Policy> {
-        Policy::ALL.iter().copied().find(|policy| policy.name() == name)
+        Policy::ALL
+            .iter()
+            .copied()
+            .find(|policy| policy.name() == name)
     }
 
     pub fn negotiated() -> impl Iterator<Item = Policy> {
-        Policy::ALL.iter().copied().filter(|policy| policy.spec().negotiated)
+        Policy::ALL
+            .iter()
+            .copied()
+            .filter(|policy| policy.spec().negotiated)
     }
 
     /// Every setting of this policy that is written as one word.
@@ -159,9 +165,16 @@ impl Policy {
     }
 
     pub fn setting_named(self, word: &str) -> Option<Setting> {
-        let setting = self.named_settings().into_iter().find(|setting| setting.to_string() == word)?;
+        let setting = self
+            .named_settings()
+            .into_iter()
+            .find(|setting| setting.to_string() == word)?;
         // `rmw` has one value for a default duration and an infinite one.
         let is_duration = matches!(self.spec().values, Values::Duration);
-        Some(if is_duration && setting == Setting::SystemDefault { Setting::Infinite } else { setting })
+        Some(if is_duration && setting == Setting::SystemDefault {
+            Setting::Infinite
+        } else {
+            setting
+        })
     }
 }

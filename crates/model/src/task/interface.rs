@@ -35,17 +35,26 @@ impl Parameter {
 impl Domain {
     /// The actor that tells the objects and their attributes: the first world, or else the first robot.
     pub fn keeper(&self) -> usize {
-        self.actors.iter().position(|actor| !actor.is_robot).unwrap_or(0)
+        self.actors
+            .iter()
+            .position(|actor| !actor.is_robot)
+            .unwrap_or(0)
     }
 
     /// The properties that an actor tells, each with its index.
     pub fn told_by(&self, actor: usize) -> impl Iterator<Item = (usize, &Property)> {
-        self.properties.iter().enumerate().filter(move |(_, own)| own.actor.unwrap_or(self.keeper()) == actor)
+        self.properties
+            .iter()
+            .enumerate()
+            .filter(move |(_, own)| own.actor.unwrap_or(self.keeper()) == actor)
     }
 
     /// The classes whose objects an actor tells, each with its index.
     pub fn kept_by(&self, actor: usize) -> impl Iterator<Item = (usize, &Class)> {
-        self.classes.iter().enumerate().filter(move |(_, own)| actor == self.keeper() && !own.is_enumeration)
+        self.classes
+            .iter()
+            .enumerate()
+            .filter(move |(_, own)| actor == self.keeper() && !own.is_enumeration)
     }
 
     pub fn field(&self, property: &Property) -> String {
@@ -61,7 +70,11 @@ impl Domain {
     }
 
     pub fn action_name(&self, action: &Action) -> String {
-        format!("{}/{}", self.actors[action.actor].name.to_snake_case(), action.name.to_snake_case())
+        format!(
+            "{}/{}",
+            self.actors[action.actor].name.to_snake_case(),
+            action.name.to_snake_case()
+        )
     }
 
     pub fn action_type(&self, action: &Action) -> String {

@@ -153,7 +153,11 @@ pub struct Failure {
 
 impl Type {
     pub fn class(self) -> Option<usize> {
-        if let Type::Object(class) = self { Some(class) } else { None }
+        if let Type::Object(class) = self {
+            Some(class)
+        } else {
+            None
+        }
     }
 }
 
@@ -165,7 +169,9 @@ impl Domain {
 
     pub fn fits(&self, given: Type, wanted: Type) -> bool {
         match (given, wanted) {
-            (Type::Object(given), Type::Object(wanted)) => self.ancestors(given).any(|own| own == wanted),
+            (Type::Object(given), Type::Object(wanted)) => {
+                self.ancestors(given).any(|own| own == wanted)
+            }
             _ => given == wanted || (given, wanted) == (Type::Int, Type::Float),
         }
     }
@@ -182,8 +188,9 @@ impl Domain {
 
     /// The name of its actor, or for an attribute of its class.
     pub fn owner(&self, property: &Property) -> &str {
-        property
-            .actor
-            .map_or_else(|| self.type_name(property.parameters[0].kind), |actor| &self.actors[actor].name)
+        property.actor.map_or_else(
+            || self.type_name(property.parameters[0].kind),
+            |actor| &self.actors[actor].name,
+        )
     }
 }

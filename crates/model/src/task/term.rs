@@ -90,10 +90,12 @@ impl Term {
     pub fn replaced(&self, change: &dyn Fn(&Term) -> Option<Term>) -> Term {
         let mut copy = self.clone();
         match &mut copy {
-            Term::Property { arguments, .. } => {
-                arguments.iter_mut().for_each(|own| *own = own.replaced(change))
+            Term::Property { arguments, .. } => arguments
+                .iter_mut()
+                .for_each(|own| *own = own.replaced(change)),
+            Term::Not(inner) | Term::Quantifier { body: inner, .. } => {
+                **inner = inner.replaced(change)
             }
-            Term::Not(inner) | Term::Quantifier { body: inner, .. } => **inner = inner.replaced(change),
             Term::Binary(_, sides) => sides.iter_mut().for_each(|own| *own = own.replaced(change)),
             _ => {}
         }
@@ -102,16 +104,21 @@ impl Term {
 
     pub fn with_arguments(&self, arguments: &[Term]) -> Term {
         self.replaced(&|term| {
-            if let Term::Variable(place) = term { arguments.get(*place).cloned() } else { None }
+            if let Term::Variable(place) = term {
+                arguments.get(*place).cloned()
+            } else {
+                None
+            }
         })
     }
 
     /// The terms that `operator` joins in it.
     pub fn split(self, operator: Operator) -> Vec<Term> {
         match self {
-            Term::Binary(own, sides) if own == operator => {
-                (*sides).into_iter().flat_map(|side| side.split(operator)).collect()
-            }
+            Term::Binary(own, sides) if own == operator => (*sides)
+                .into_iter()
+                .flat_map(|side| side.split(operator))
+                .collect(),
             other => vec![other],
         }
     }
@@ -130,21 +137,39 @@ impl Term {
     ) -> String {
         let text = |term: &Term, strength| term.text_within(strength, domain, objects, names);
         let joined = |sides: &[Term; 2], symbol: &str, own: u8| {
-            let plain = format!("{} {symbol} {}", text(&sides[0], own), text(&sides[1], own + 1));
-            if own < strength { format!("({plain})") } else { plain }
+            let plain = format!(
+                "{} {symbol} {}",
+                text(&sides[0], own),
+                text(&sides[1], own + 1)
+            );
+            if own < strength {
+                format!("({plain})")
+            } else {
+                plain
+            }
         };
         match self {
             Term::Bool(truth) => truth.to_string(),
             Term::Number(number) => number.to_string(),
             Term::Object(object) => objects[*object].0.clone(),
             Term::None => "none".into(),
-            Term::Variable(place) => {
-                names.iter().rfind(|own| own.0 == *place).map_or("_", |own| own.1).into()
-            }
-            Term::Property { property, arguments, .. } => {
+            Term::Variable(place) => names
+                .iter()
+                .rfind(|own| own.0 == *place)
+                .map_or("_", |own| own.1)
+                .into(),
+            Term::Property {
+                property,
+                arguments,
+                ..
+            } => {
                 let (own, arguments) = (
                     &domain.properties[*property],
-                    arguments.iter().map(|own| text(own, 0)).collect::<Vec<_>>().join(", "),
+                    arguments
+                        .iter()
+                        .map(|own| text(own, 0))
+                        .collect::<Vec<_>>()
+                        .join(", "),
                 );
                 if own.actor.is_some() {
                     format!("{}.{}({arguments})", domain.owner(own), own.name)
@@ -156,11 +181,20 @@ impl Term {
                 Term::Binary(Operator::Equal, sides) => joined(sides, "!=", 3),
                 other => format!("!{}", text(other, u8::MAX)),
             },
-            Term::Binary(operator, sides) => {
-                joined(sides, operator.symbol(), Operator::ALL[*operator as usize].2)
-            }
-            Term::Quantifier { is_universal, name, variable, class, body } => {
-                let body = body.text_within(0, domain, objects, &[names, &[(*variable, name)]].concat());
+            Term::Binary(operator, sides) => joined(
+                sides,
+                operator.symbol(),
+                Operator::ALL[*operator as usize].2,
+            ),
+            Term::Quantifier {
+                is_universal,
+                name,
+                variable,
+                class,
+                body,
+            } => {
+                let body =
+                    body.text_within(0, domain, objects, &[names, &[(*variable, name)]].concat());
                 format!(
                     "{} {name}: {} {{ {body} }}",
                     if *is_universal { "forall" } else { "exists" },

@@ -5,7 +5,9 @@ use super::sockets::Sockets;
 use crate::report::Row;
 use std::collections::BTreeSet;
 
-const CPU_MODES: [&str; 9] = ["user", "nice", "system", "idle", "iowait", "irq", "softirq", "steal", "guest"];
+const CPU_MODES: [&str; 9] = [
+    "user", "nice", "system", "idle", "iowait", "irq", "softirq", "steal", "guest",
+];
 const INTERFACE_COUNTERS: [(usize, &str); 8] = [
     (0, "received_bytes"),
     (1, "received_packets"),
@@ -37,16 +39,18 @@ fn read(path: &str) -> String {
 }
 
 fn numbers(text: &str) -> Vec<f64> {
-    text.split_ascii_whitespace().map(|word| word.parse().unwrap_or(0.0)).collect()
+    text.split_ascii_whitespace()
+        .map(|word| word.parse().unwrap_or(0.0))
+        .collect()
 }
 
 impl Host {
     pub fn sample(&mut self, name: &str, sockets: &Sockets, processes: usize) -> Row {
         let (mut row, memory) = (Row::new(name), read("/proc/meminfo"));
         let bytes = |name: &str| {
-            memory
-                .lines()
-                .find_map(|line| Some(numbers(line.strip_prefix(name)?.strip_prefix(':')?).first()? * 1024.0))
+            memory.lines().find_map(|line| {
+                Some(numbers(line.strip_prefix(name)?.strip_prefix(':')?).first()? * 1024.0)
+            })
         };
         let used = |total, free| Some(bytes(total)? - bytes(free)?);
         row.set("memory_total_bytes", bytes("MemTotal"))
@@ -61,7 +65,9 @@ impl Host {
             .zip(numbers(&read("/proc/loadavg")))
             .for_each(|(key, load)| _ = row.set(key, load));
         let connections = sockets.counts.iter().map(|((table, state), &count)| {
-            Row::new(&format!("{table} {state}")).set("count", f64::from(count)).clone()
+            Row::new(&format!("{table} {state}"))
+                .set("count", f64::from(count))
+                .clone()
         });
         let parts = [
             ("cores", self.cores(&mut row)),
@@ -77,12 +83,16 @@ impl Host {
 
     fn cores(&mut self, host: &mut Row) -> Vec<Row> {
         let mut cores = Vec::new();
-        for (name, ticks) in
-            read("/proc/stat").lines().filter_map(|line| line.strip_prefix("cpu")?.split_once(' '))
+        for (name, ticks) in read("/proc/stat")
+            .lines()
+            .filter_map(|line| line.strip_prefix("cpu")?.split_once(' '))
         {
             let (ticks, mut core) = (numbers(ticks), Row::new(name));
             // The time of guests is in `user` too.
-            let (all, idle) = (ticks.iter().take(8).sum::<f64>(), ticks.iter().skip(3).take(2).sum::<f64>());
+            let (all, idle) = (
+                ticks.iter().take(8).sum::<f64>(),
+                ticks.iter().skip(3).take(2).sum::<f64>(),
+            );
             if name.is_empty() {
                 host.set(
                     "cpu_percent",
@@ -92,9 +102,13 @@ impl Host {
                 );
                 continue;
             }
-            CPU_MODES.iter().zip(ticks).chain([(&"all", all)]).for_each(|(mode, ticks)| {
-                _ = core.set(&format!("{mode}_seconds_total"), ticks / ticks_per_second())
-            });
+            CPU_MODES
+                .iter()
+                .zip(ticks)
+                .chain([(&"all", all)])
+                .for_each(|(mode, ticks)| {
+                    _ = core.set(&format!("{mode}_seconds_total"), ticks / ticks_per_second())
+                });
             cores.push(core);
         }
         host.set("core_count", cores.len() as f64);
@@ -105,12 +119,16 @@ impl Host {
 fn interfaces() -> Vec<Row> {
     let interface = |(name, counters): (&str, &str)| {
         let (counters, mut row) = (numbers(counters), Row::new(name.trim()));
-        INTERFACE_COUNTERS
-            .iter()
-            .for_each(|(column, key)| _ = row.set(&format!("{key}_total"), counters.get(*column).copied()));
+        INTERFACE_COUNTERS.iter().for_each(|(column, key)| {
+            _ = row.set(&format!("{key}_total"), counters.get(*column).copied())
+        });
         row
     };
-    read("/proc/self/net/dev").lines().filter_map(|line| line.split_once(':')).map(interface).collect()
+    read("/proc/self/net/dev")
+        .lines()
+        .filter_map(|line| line.split_once(':'))
+        .map(interface)
+        .collect()
 }
 
 fn disks() -> Vec<Row> {
@@ -121,7 +139,10 @@ fn disks() -> Vec<Row> {
             .filter(|name| !["loop", "ram"].iter().any(|kind| name.starts_with(kind)))?;
         let (counters, mut row) = (numbers(line).split_off(3), Row::new(name));
         DISK_COUNTERS.iter().for_each(|(column, key, factor)| {
-            _ = row.set(&format!("{key}_total"), counters.get(*column).map(|count| count * factor))
+            _ = row.set(
+                &format!("{key}_total"),
+                counters.get(*column).map(|count| count * factor),
+            )
         });
         Some(row)
     };
@@ -132,7 +153,9 @@ fn disks() -> Vec<Row> {
 fn partitions() -> Vec<Row> {
     let mut seen = BTreeSet::new();
     let partition = |line: &str| {
-        let [device, place, kind] = line.split(' ').take(3).collect::<Vec<_>>()[..] else { return None };
+        let [device, place, kind] = line.split(' ').take(3).collect::<Vec<_>>()[..] else {
+            return None;
+        };
         let is_local = (device.starts_with("/dev/") && kind != "squashfs")
             || (place == "/" && kind != "nfs" && kind != "nfs4")
             || place == "/dev/shm";
@@ -147,14 +170,23 @@ fn partitions() -> Vec<Row> {
                 .clone(),
         )
     };
-    read("/proc/self/mounts").lines().filter_map(partition).collect()
+    read("/proc/self/mounts")
+        .lines()
+        .filter_map(partition)
+        .collect()
 }
 
 /// From `utmp`, whose records have the user at byte 44 and the remote host at 76.
 fn users(host: &mut Row) {
     const USER_PROCESS: u8 = 7;
-    let (table, size) = (std::fs::read("/var/run/utmp").unwrap_or_default(), size_of::<nix::libc::utmpx>());
-    let sessions: Vec<&[u8]> = table.chunks_exact(size).filter(|record| record[0] == USER_PROCESS).collect();
+    let (table, size) = (
+        std::fs::read("/var/run/utmp").unwrap_or_default(),
+        size_of::<nix::libc::utmpx>(),
+    );
+    let sessions: Vec<&[u8]> = table
+        .chunks_exact(size)
+        .filter(|record| record[0] == USER_PROCESS)
+        .collect();
     let distinct = |range: std::ops::Range<usize>| {
         sessions
             .iter()

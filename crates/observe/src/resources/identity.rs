@@ -13,9 +13,18 @@ impl Identity {
     pub fn here() -> Identity {
         let text = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
         let processor = text.lines().find_map(|line| {
-            Some(line.strip_prefix("model name").or(line.strip_prefix("CPU part"))?.split_once(':')?.1.trim())
+            Some(
+                line.strip_prefix("model name")
+                    .or(line.strip_prefix("CPU part"))?
+                    .split_once(':')?
+                    .1
+                    .trim(),
+            )
         });
-        let cores = text.lines().filter(|line| line.starts_with("processor")).count();
+        let cores = text
+            .lines()
+            .filter(|line| line.starts_with("processor"))
+            .count();
         Identity {
             name: crate::snapshot::host_name(),
             processor: processor.unwrap_or(std::env::consts::ARCH).into(),
@@ -26,6 +35,10 @@ impl Identity {
 
 impl std::fmt::Display for Identity {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{} ({} cores of {})", self.name, self.cores, self.processor)
+        write!(
+            f,
+            "{} ({} cores of {})",
+            self.name, self.cores, self.processor
+        )
     }
 }

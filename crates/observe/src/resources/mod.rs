@@ -60,7 +60,8 @@ impl Resources {
 
     /// From now on, its host's row has `probe_us`.
     pub fn measure_speed(&mut self) {
-        self.probe.get_or_insert_with(|| Probe::start(Duration::from_secs(1) / PROBES_IN_A_SECOND));
+        self.probe
+            .get_or_insert_with(|| Probe::start(Duration::from_secs(1) / PROBES_IN_A_SECOND));
     }
 
     pub fn add_remote(&mut self, report: Report) {
@@ -69,7 +70,8 @@ impl Resources {
             .first()
             .filter(|_| report.version <= crate::FORMAT_VERSION && self.remote.len() < MOST_AGENTS)
         {
-            self.remote.insert(host.name.clone(), (report, Instant::now()));
+            self.remote
+                .insert(host.name.clone(), (report, Instant::now()));
         }
     }
 
@@ -79,13 +81,17 @@ impl Resources {
         participant: &mut Participant,
         sockets: &Sockets,
     ) -> FxHashMap<String, u32> {
-        self.owners.retain(|prefix, _| participant.peer(prefix).is_some());
+        self.owners
+            .retain(|prefix, _| participant.peer(prefix).is_some());
         for peer in participant.peers().filter(|peer| peer.is_local) {
             self.owners
                 .entry(peer.prefix)
                 .or_insert_with(|| sockets.owner_of(peer.discovery.port(), peer.pid));
         }
-        let ended = self.owners.iter().filter(|(_, pid)| pid.is_some_and(|pid| !processes::is_running(pid)));
+        let ended = self
+            .owners
+            .iter()
+            .filter(|(_, pid)| pid.is_some_and(|pid| !processes::is_running(pid)));
         ended.for_each(|(prefix, _)| participant.forget(*prefix));
         participant
             .peers()
@@ -98,11 +104,18 @@ impl Resources {
         let sockets = Sockets::read();
         let owners = self.match_processes(participant, &sockets);
         let roots = owners.values().chain(self.others.keys()).copied();
-        let mut usage = self.processes.sample(roots, &sockets, self.capture.as_ref().ok().map(Capture::take));
+        let mut usage = self.processes.sample(
+            roots,
+            &sockets,
+            self.capture.as_ref().ok().map(Capture::take),
+        );
         if let Err(cause) = &self.capture {
-            usage.values_mut().for_each(|row| _ = row.label("network_unknown", Some(cause)));
+            usage
+                .values_mut()
+                .for_each(|row| _ = row.label("network_unknown", Some(cause)));
         }
-        self.remote.retain(|_, (_, time)| time.elapsed() < AGENT_PATIENCE);
+        self.remote
+            .retain(|_, (_, time)| time.elapsed() < AGENT_PATIENCE);
         let of_agents: FxHashMap<&str, &Row> = self
             .remote
             .values()
@@ -116,7 +129,10 @@ impl Resources {
                 .get(&node.participant)
                 .and_then(|pid| usage.get(pid))
                 .or(of_agents.get(&*node.participant).copied());
-            let mut row = Row { name: node.name.clone(), ..measured.cloned().unwrap_or_default() };
+            let mut row = Row {
+                name: node.name.clone(),
+                ..measured.cloned().unwrap_or_default()
+            };
             if measured.is_none() {
                 let reason = if node.is_local {
                     "its process cannot be seen from here"
@@ -128,24 +144,33 @@ impl Resources {
                     .set("rss_bytes", None)
                     .label("not_measured", Some(reason));
             }
-            row.labels.entry("host".into()).or_insert_with(|| node.host.clone());
+            row.labels
+                .entry("host".into())
+                .or_insert_with(|| node.host.clone());
             let sharing = snapshot.nodes.iter().filter(|other| {
                 other.host == node.host
                     && (other.participant == node.participant
                         || (node.pid.is_some() && other.pid == node.pid))
             });
-            row.set("nodes_in_process", sharing.count() as f64).label("participant", Some(&node.participant));
+            row.set("nodes_in_process", sharing.count() as f64)
+                .label("participant", Some(&node.participant));
             nodes.push(row);
         }
-        for (pid, name) in self.others.iter().filter(|(pid, _)| !owners.values().any(|own| own == *pid)) {
-            nodes.extend(
-                usage
-                    .remove(pid)
-                    .map(|mut row| Row { name: name.clone(), ..row.label("host", Some(&own_host)).clone() }),
-            );
+        for (pid, name) in self
+            .others
+            .iter()
+            .filter(|(pid, _)| !owners.values().any(|own| own == *pid))
+        {
+            nodes.extend(usage.remove(pid).map(|mut row| Row {
+                name: name.clone(),
+                ..row.label("host", Some(&own_host)).clone()
+            }));
         }
-        let remote =
-            self.remote.values().map(|(report, _)| report).filter(|report| report.hosts[0].name != own_host);
+        let remote = self
+            .remote
+            .values()
+            .map(|(report, _)| report)
+            .filter(|report| report.hosts[0].name != own_host);
         nodes.extend(
             remote
                 .clone()
@@ -153,12 +178,22 @@ impl Resources {
                 .filter(|row| row.text("participant").is_none())
                 .cloned(),
         );
-        let mut host = self.host.sample(&own_host, &sockets, self.processes.count());
+        let mut host = self
+            .host
+            .sample(&own_host, &sockets, self.processes.count());
         if let Some(probe) = &self.probe {
             probe.follow(owners.values().chain(self.others.keys()).copied());
-            host.set("probe_us", probe.recent(PROBES_IN_A_SECOND as usize)).label("probe", Some(Probe::WORK));
+            host.set("probe_us", probe.recent(PROBES_IN_A_SECOND as usize))
+                .label("probe", Some(Probe::WORK));
         }
-        let hosts = std::iter::once(host).chain(remote.map(|report| report.hosts[0].clone())).collect();
-        Report { version: crate::FORMAT_VERSION, nodes, hosts, ..Report::default() }
+        let hosts = std::iter::once(host)
+            .chain(remote.map(|report| report.hosts[0].clone()))
+            .collect();
+        Report {
+            version: crate::FORMAT_VERSION,
+            nodes,
+            hosts,
+            ..Report::default()
+        }
     }
 }

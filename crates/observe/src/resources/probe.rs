@@ -23,35 +23,70 @@ struct Shared {
 /// Branches, allocation and arithmetic, as in ordinary code.
 fn work() {
     let mut random = fastrand::Rng::with_seed(1);
-    let texts: BTreeMap<u32, String> =
-        (0..500).map(|_| (random.u32(..), random.u32(..).to_string())).collect();
-    std::hint::black_box(texts.values().filter_map(|text| text.parse::<u64>().ok()).sum::<u64>());
+    let texts: BTreeMap<u32, String> = (0..500)
+        .map(|_| (random.u32(..), random.u32(..).to_string()))
+        .collect();
+    std::hint::black_box(
+        texts
+            .values()
+            .filter_map(|text| text.parse::<u64>().ok())
+            .sum::<u64>(),
+    );
 }
 
 /// Cores differ at any moment, so this thread moves to the one where the process, or its last child, has last run.
 fn move_to(pid: u32) -> Option<()> {
-    let read = |pid: u32, file: &str| std::fs::read_to_string(format!("/proc/{pid}/task/{pid}/{file}")).ok();
-    let child = |&pid: &u32| read(pid, "children")?.split_whitespace().last()?.parse().ok();
-    let status = read(std::iter::successors(Some(pid), child).take(8).last()?, "stat")?;
+    let read = |pid: u32, file: &str| {
+        std::fs::read_to_string(format!("/proc/{pid}/task/{pid}/{file}")).ok()
+    };
+    let child = |&pid: &u32| {
+        read(pid, "children")?
+            .split_whitespace()
+            .last()?
+            .parse()
+            .ok()
+    };
+    let status = read(
+        std::iter::successors(Some(pid), child).take(8).last()?,
+        "stat",
+    )?;
     let mut cores = CpuSet::new();
-    cores.set(status.rsplit(')').next()?.split_whitespace().nth(CORE_FIELD)?.parse().ok()?).ok()?;
+    cores
+        .set(
+            status
+                .rsplit(')')
+                .next()?
+                .split_whitespace()
+                .nth(CORE_FIELD)?
+                .parse()
+                .ok()?,
+        )
+        .ok()?;
     sched_setaffinity(Pid::from_raw(0), &cores).ok()
 }
 
 /// Gives nothing once the probe has gone.
 fn round(shared: &Weak<Mutex<Shared>>, number: usize) -> Option<()> {
     let used = || {
-        ClockId::CLOCK_THREAD_CPUTIME_ID.now().map_or(0.0, |time| Duration::from(time).as_secs_f64() * 1e6)
+        ClockId::CLOCK_THREAD_CPUTIME_ID
+            .now()
+            .map_or(0.0, |time| Duration::from(time).as_secs_f64() * 1e6)
     };
     let shared = shared.upgrade()?;
-    let pid = shared.lock().ok().and_then(|own| Some(own.pids[number.checked_rem(own.pids.len())?]));
+    let pid = shared
+        .lock()
+        .ok()
+        .and_then(|own| Some(own.pids[number.checked_rem(own.pids.len())?]));
     pid.and_then(move_to);
     // The first time fills the caches.
     work();
     let start = used();
     work();
     let spent = used() - start;
-    shared.lock().ok().map(|mut own| own.microseconds.push(spent))
+    shared
+        .lock()
+        .ok()
+        .map(|mut own| own.microseconds.push(spent))
 }
 
 /// Without the rounds that were interrupted.
@@ -65,7 +100,11 @@ fn mean(rounds: &[f64]) -> Option<f64> {
 
 impl Probe {
     /// Only the times of the same work compare.
-    pub const WORK: &str = if cfg!(debug_assertions) { "1 debug" } else { "1" };
+    pub const WORK: &str = if cfg!(debug_assertions) {
+        "1 debug"
+    } else {
+        "1"
+    };
 
     pub fn start(pause: Duration) -> Probe {
         let shared = Arc::default();

@@ -45,9 +45,15 @@ impl Stat {
         let text = small_file(format!("/proc/{pid}/stat"))?;
         let (mut words, mut fields) = (text.rsplit_once(") ")?.1.split(' '), [0.0; 25]);
         let is_zombie = words.next()? == "Z";
-        fields[4..].iter_mut().zip(words).for_each(|(field, word)| *field = word.parse().unwrap_or(0.0));
+        fields[4..]
+            .iter_mut()
+            .zip(words)
+            .for_each(|(field, word)| *field = word.parse().unwrap_or(0.0));
         // The first thread of a process may end before the others.
-        Some(Stat { is_zombie: is_zombie && fields[20] <= 1.0, fields })
+        Some(Stat {
+            is_zombie: is_zombie && fields[20] <= 1.0,
+            fields,
+        })
     }
 }
 
@@ -57,7 +63,10 @@ pub fn is_running(pid: u32) -> bool {
 
 /// To the nanosecond, where `stat` has hundredths of a second.
 fn cpu_seconds(pid: u32) -> Option<f64> {
-    let time = nix::time::clock_getcpuclockid(nix::unistd::Pid::from_raw(pid as i32)).ok()?.now().ok()?;
+    let time = nix::time::clock_getcpuclockid(nix::unistd::Pid::from_raw(pid as i32))
+        .ok()?
+        .now()
+        .ok()?;
     Some(std::time::Duration::from(time).as_secs_f64())
 }
 
@@ -87,16 +96,30 @@ impl Processes {
         self.parents = all()
             .into_iter()
             .filter_map(|pid| {
-                Some((pid, known.get(&pid).copied().or_else(|| Some(Stat::read(pid)?.fields[4] as u32))?))
+                Some((
+                    pid,
+                    known
+                        .get(&pid)
+                        .copied()
+                        .or_else(|| Some(Stat::read(pid)?.fields[4] as u32))?,
+                ))
             })
             .collect();
         let mut children: FxHashMap<u32, Vec<u32>> = FxHashMap::default();
-        self.parents.iter().for_each(|(&pid, &parent)| children.entry(parent).or_default().push(pid));
+        self.parents
+            .iter()
+            .for_each(|(&pid, &parent)| children.entry(parent).or_default().push(pid));
         let earlier = std::mem::take(&mut self.earlier);
         for root in roots {
             let (mut family, mut seen, mut next) = (vec![root], FxHashSet::from_iter([root]), 0);
             while let Some(pid) = family.get(next).copied() {
-                family.extend(children.get(&pid).into_iter().flatten().filter(|child| seen.insert(**child)));
+                family.extend(
+                    children
+                        .get(&pid)
+                        .into_iter()
+                        .flatten()
+                        .filter(|child| seen.insert(**child)),
+                );
                 next += 1;
             }
             if !self.earlier.contains_key(&root) {
@@ -106,7 +129,10 @@ impl Processes {
                 );
             }
         }
-        self.earlier.iter().map(|(&pid, (row, _))| (pid, row.clone())).collect()
+        self.earlier
+            .iter()
+            .map(|(&pid, (row, _))| (pid, row.clone()))
+            .collect()
     }
 }
 
@@ -118,20 +144,32 @@ fn measure(
     earlier: Option<&(Row, Instant)>,
 ) -> Option<Row> {
     let first = Stat::read(family[0]).filter(|stat| !stat.is_zombie)?;
-    let stats: Vec<Stat> =
-        std::iter::once(first).chain(family[1..].iter().filter_map(|&pid| Stat::read(pid))).collect();
+    let stats: Vec<Stat> = std::iter::once(first)
+        .chain(family[1..].iter().filter_map(|&pid| Stat::read(pid)))
+        .collect();
     let sum = |numbers: &[usize]| {
-        stats.iter().flat_map(|stat| numbers.iter().map(|&number| stat.fields[number])).sum::<f64>()
+        stats
+            .iter()
+            .flat_map(|stat| numbers.iter().map(|&number| stat.fields[number]))
+            .sum::<f64>()
     };
-    let (mut row, page) =
-        (Row::default(), sysconf(SysconfVar::PAGE_SIZE).ok().flatten().unwrap_or(4096) as f64);
+    let (mut row, page) = (
+        Row::default(),
+        sysconf(SysconfVar::PAGE_SIZE)
+            .ok()
+            .flatten()
+            .unwrap_or(4096) as f64,
+    );
     row.set("pid", f64::from(family[0]))
         .set("processes", stats.len() as f64)
         .set("user_seconds_total", sum(&[14, 16]) / ticks_per_second())
         .set("system_seconds_total", sum(&[15, 17]) / ticks_per_second())
         .set(
             "cpu_seconds_total",
-            family.iter().filter_map(|&pid| cpu_seconds(pid)).sum::<f64>()
+            family
+                .iter()
+                .filter_map(|&pid| cpu_seconds(pid))
+                .sum::<f64>()
                 + sum(&[16, 17]) / ticks_per_second(),
         )
         .set("threads", sum(&[20]))
@@ -144,16 +182,28 @@ fn measure(
         .collect();
     for (name, key) in IO_COUNTERS {
         let value = |text: &String| {
-            text.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(": ")?.parse::<f64>().ok())
+            text.lines().find_map(|line| {
+                line.strip_prefix(name)?
+                    .strip_prefix(": ")?
+                    .parse::<f64>()
+                    .ok()
+            })
         };
         row.set(
             &format!("{key}_bytes_total"),
-            texts.as_ref().map(|texts| texts.iter().filter_map(value).sum()),
+            texts
+                .as_ref()
+                .map(|texts| texts.iter().filter_map(value).sum()),
         );
     }
     let (mut counts, mut ports) = (None, FxHashSet::default());
     for mut folder in family.iter().filter_map(|pid| {
-        Dir::open(&*format!("/proc/{pid}/fd"), OFlag::O_RDONLY | OFlag::O_CLOEXEC, Mode::empty()).ok()
+        Dir::open(
+            &*format!("/proc/{pid}/fd"),
+            OFlag::O_RDONLY | OFlag::O_CLOEXEC,
+            Mode::empty(),
+        )
+        .ok()
     }) {
         let names: Vec<_> = folder
             .iter()
@@ -162,11 +212,14 @@ fn measure(
             .filter(|name| name.as_bytes()[0] != b'.')
             .collect();
         let counts: &mut [f64; 3] = counts.get_or_insert_default();
-        for link in names.iter().filter_map(|name| readlinkat(&folder, name.as_c_str()).ok()) {
+        for link in names
+            .iter()
+            .filter_map(|name| readlinkat(&folder, name.as_c_str()).ok())
+        {
             let link = link.as_encoded_bytes();
             let port = inode_of(link).and_then(|inode| sockets.by_inode.get(&inode));
-            let is_file =
-                link.starts_with(b"/") && (!link.starts_with(b"/dev/") || link.starts_with(b"/dev/shm/"));
+            let is_file = link.starts_with(b"/")
+                && (!link.starts_with(b"/dev/") || link.starts_with(b"/dev/shm/"));
             counts
                 .iter_mut()
                 .zip([true, is_file, port.is_some()])
@@ -178,13 +231,24 @@ fn measure(
         .into_iter()
         .enumerate()
         .for_each(|(index, key)| _ = row.set(key, counts.map(|counts| counts[index])));
-    for (index, key) in ["network_received_bytes_total", "network_sent_bytes_total"].into_iter().enumerate() {
+    for (index, key) in ["network_received_bytes_total", "network_sent_bytes_total"]
+        .into_iter()
+        .enumerate()
+    {
         let more = network.filter(|_| counts.is_some()).map(|bytes| {
-            ports.iter().filter_map(|port| bytes.get(port)).map(|own| own[index] as f64).sum::<f64>()
+            ports
+                .iter()
+                .filter_map(|port| bytes.get(port))
+                .map(|own| own[index] as f64)
+                .sum::<f64>()
         });
         row.set(
             key,
-            more.map(|more| earlier.and_then(|(row, _)| row.get(key)).map_or(0.0, |before| before + more)),
+            more.map(|more| {
+                earlier
+                    .and_then(|(row, _)| row.get(key))
+                    .map_or(0.0, |before| before + more)
+            }),
         );
     }
 
@@ -195,7 +259,11 @@ fn measure(
     };
     let load = rate(&row, "cpu_seconds_total");
     row.set("cpu_percent", load.map(|load| 100.0 * load));
-    for key in IO_COUNTERS.map(|(_, key)| key).into_iter().chain(["network_received", "network_sent"]) {
+    for key in IO_COUNTERS
+        .map(|(_, key)| key)
+        .into_iter()
+        .chain(["network_received", "network_sent"])
+    {
         let value = rate(&row, &format!("{key}_bytes_total"));
         row.set(&format!("{key}_bytes_per_second"), value);
     }

@@ -16,8 +16,10 @@ impl Thefts {
     pub fn add(&mut self, hosts: &[Row]) {
         let next = |host: &Row| {
             let [stolen_s, all, idle, waiting] = ["steal", "all", "idle", "iowait"].map(|mode| {
-                let (cores, key) =
-                    (host.parts.get("cores").into_iter().flatten(), format!("{mode}_seconds_total"));
+                let (cores, key) = (
+                    host.parts.get("cores").into_iter().flatten(),
+                    format!("{mode}_seconds_total"),
+                );
                 cores.filter_map(|core| core.get(&key)).sum::<f64>()
             });
             let wanted_s = all - idle - waiting;
@@ -27,7 +29,14 @@ impl Thefts {
                 .map(|before| (stolen_s - before.stolen_s) / (wanted_s - before.wanted_s))
                 .filter(|share| share.is_finite())
                 .map_or(0.0, |share| share.clamp(0.0, 1.0));
-            (host.name.clone(), Theft { stolen_s, wanted_s, share })
+            (
+                host.name.clone(),
+                Theft {
+                    stolen_s,
+                    wanted_s,
+                    share,
+                },
+            )
         };
         self.0 = hosts.iter().map(next).collect();
     }

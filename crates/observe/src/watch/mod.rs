@@ -78,7 +78,11 @@ impl<'m> Watch<'m> {
         mut types: Types<'m>,
         options: Options,
     ) -> Result<Self> {
-        let recorder = options.record.as_ref().map(|(folder, _)| Recorder::create(folder)).transpose()?;
+        let recorder = options
+            .record
+            .as_ref()
+            .map(|(folder, _)| Recorder::create(folder))
+            .transpose()?;
         let mut resources = Resources::new(&options.pids)?;
         if recorder.is_some() {
             resources.measure_speed();
@@ -90,7 +94,10 @@ impl<'m> Watch<'m> {
             diagnostics: layout.map(|layout| {
                 participant.advertise(&Topic::with_layout("/diagnostics", &layout), Qos::default())
             }),
-            agents: participant.subscribe(&Topic::new(AGENT_TOPIC, "std_msgs/msg/String"), Qos::default()),
+            agents: participant.subscribe(
+                &Topic::new(AGENT_TOPIC, "std_msgs/msg/String"),
+                Qos::default(),
+            ),
             participant,
             monitor: Monitor::new(model, start),
             types,
@@ -111,7 +118,9 @@ impl<'m> Watch<'m> {
             findings: Vec::new(),
         };
         watch.follow_graph(start)?;
-        watch.resources.sample(&mut watch.participant, watch.monitor.snapshot());
+        watch
+            .resources
+            .sample(&mut watch.participant, watch.monitor.snapshot());
         Ok(watch)
     }
 
@@ -132,13 +141,25 @@ impl<'m> Watch<'m> {
     /// Waits for at most `timeout`, and gives the samples of readers that the caller has made.
     pub fn step(&mut self, timeout: Duration) -> Result<Vec<Sample>> {
         let timeout = timeout.min(self.next_tick.saturating_duration_since(Instant::now()));
-        let nap = if self.may_nap && timeout > 2 * NAP { NAP } else { Duration::ZERO };
+        let nap = if self.may_nap && timeout > 2 * NAP {
+            NAP
+        } else {
+            Duration::ZERO
+        };
         std::thread::sleep(nap);
         let samples = self.participant.poll(timeout - nap);
-        if samples.iter().map(|sample| sample.bytes.len() + 200).sum::<usize>() > LIGHT_BYTES {
+        if samples
+            .iter()
+            .map(|sample| sample.bytes.len() + 200)
+            .sum::<usize>()
+            > LIGHT_BYTES
+        {
             self.heavy_at = Some(Instant::now());
         }
-        self.may_nap = !samples.is_empty() && self.heavy_at.is_none_or(|time| time.elapsed().as_secs() > 5);
+        self.may_nap = !samples.is_empty()
+            && self
+                .heavy_at
+                .is_none_or(|time| time.elapsed().as_secs() > 5);
         let is_from_stranger = |sample: &Sample| !self.numbers.known.contains_key(&sample.writer);
         if self.generation != self.participant.generation()
             && (self.looked_at.elapsed() > GRAPH_PERIOD || samples.iter().any(is_from_stranger))
@@ -157,35 +178,52 @@ impl<'m> Watch<'m> {
                 false => others.push(sample),
             }
         }
-        self.recorder.as_mut().map(|recorder| recorder.flush_if_due(now(), &mut self.types)).transpose()?;
+        self.recorder
+            .as_mut()
+            .map(|recorder| recorder.flush_if_due(now(), &mut self.types))
+            .transpose()?;
         Ok(others)
     }
 
     fn take(&mut self, sample: &Sample) -> Result<()> {
-        let (Some(own), Some(&publisher)) =
-            (self.subscriptions.get_mut(&sample.reader), self.numbers.known.get(&sample.writer))
-        else {
+        let (Some(own), Some(&publisher)) = (
+            self.subscriptions.get_mut(&sample.reader),
+            self.numbers.known.get(&sample.writer),
+        ) else {
             return Ok(());
         };
         let peer = self.participant.peer(&sample.writer.prefix);
         if peer.is_none_or(|peer| peer.is_observer) {
             return Ok(());
         }
-        own.remote_bytes += if peer.is_some_and(|peer| peer.is_local) { 0 } else { sample.bytes.len() };
+        own.remote_bytes += if peer.is_some_and(|peer| peer.is_local) {
+            0
+        } else {
+            sample.bytes.len()
+        };
         let arrival = Arrival {
             publisher,
             received: sample.received,
             // A latched message was not on its way all that time.
-            sent: sample.sent.filter(|&sent| !own.is_latched || sent >= own.since),
+            sent: sample
+                .sent
+                .filter(|&sent| !own.is_latched || sent >= own.since),
             sequence: Some(sample.sequence),
             size: sample.bytes.len() as u32,
-            is_malformed: own.layout.as_ref().map(|layout| !layout.fits(&sample.bytes)),
+            is_malformed: own
+                .layout
+                .as_ref()
+                .map(|layout| !layout.fits(&sample.bytes)),
         };
         self.monitor.add(&arrival);
-        self.arrivals.iter_mut().for_each(|arrivals| arrivals.push(arrival));
+        self.arrivals
+            .iter_mut()
+            .for_each(|arrivals| arrivals.push(arrival));
         if let Some(recorder) = &mut self.recorder {
             recorder.arrival(&arrival);
-            own.channel.map(|channel| recorder.message(channel, sample)).transpose()?;
+            own.channel
+                .map(|channel| recorder.message(channel, sample))
+                .transpose()?;
         }
         if own.name.ends_with(services::SUFFIX) || own.type_name == statistics::TYPE {
             let node = self
@@ -210,10 +248,14 @@ impl<'m> Watch<'m> {
     }
 
     /// Ends the window. `amend` may add to the report before it is recorded and published.
-    pub fn tick(&mut self, amend: impl FnOnce(&mut Report, &Snapshot, &[Arrival])) -> Result<Report> {
+    pub fn tick(
+        &mut self,
+        amend: impl FnOnce(&mut Report, &Snapshot, &[Arrival]),
+    ) -> Result<Report> {
         self.step(Duration::ZERO)?;
         let time = now();
-        self.next_tick = (self.next_tick + self.options.period).max(Instant::now() + self.options.period / 2);
+        self.next_tick =
+            (self.next_tick + self.options.period).max(Instant::now() + self.options.period / 2);
         if !self.is_checked && self.participant.is_settled() {
             self.is_checked = true;
             self.monitor.check_graph();
@@ -221,29 +263,46 @@ impl<'m> Watch<'m> {
         // The kernel tells of a drop with the next datagram, which may come in the next window.
         let ran_over = self.participant.drops() > self.drops[0];
         self.drops = [self.drops[1], self.participant.drops()];
-        let mut report = self.resources.sample(&mut self.participant, self.monitor.snapshot());
+        let mut report = self
+            .resources
+            .sample(&mut self.participant, self.monitor.snapshot());
         report.findings.extend(self.findings.iter().cloned());
         report.findings.extend(
-            self.heavy_at.and_then(|_| doctor::small_buffer(self.participant.settings().socket_buffer)),
+            self.heavy_at
+                .and_then(|_| doctor::small_buffer(self.participant.settings().socket_buffer)),
         );
         let mut report = self.monitor.tick(time, ran_over, report);
         amend(
             &mut report,
             self.monitor.snapshot(),
-            &self.arrivals.as_mut().map(std::mem::take).unwrap_or_default(),
+            &self
+                .arrivals
+                .as_mut()
+                .map(std::mem::take)
+                .unwrap_or_default(),
         );
         self.drop_heavy()?;
-        self.recorder.as_mut().map(|recorder| recorder.report(&report, &mut self.types)).transpose()?;
-        if let Some(writer) =
-            self.diagnostics.filter(|&writer| self.participant.readers_of(writer).next().is_some())
+        self.recorder
+            .as_mut()
+            .map(|recorder| recorder.report(&report, &mut self.types))
+            .transpose()?;
+        if let Some(writer) = self
+            .diagnostics
+            .filter(|&writer| self.participant.readers_of(writer).next().is_some())
         {
-            self.participant.write(writer, self.types.encode(status::TYPE, &status::array(&report)));
+            self.participant.write(
+                writer,
+                self.types.encode(status::TYPE, &status::array(&report)),
+            );
         }
         Ok(report)
     }
 
     pub fn finish(mut self) -> Result<Report> {
-        self.recorder.take().map(|recorder| recorder.finish(now(), &mut self.types)).transpose()?;
+        self.recorder
+            .take()
+            .map(|recorder| recorder.finish(now(), &mut self.types))
+            .transpose()?;
         Ok(self.monitor.summary())
     }
 }

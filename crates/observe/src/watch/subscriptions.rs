@@ -45,7 +45,9 @@ struct Wish {
 
 /// Such a topic is always read, and recorded whole even where only times are kept.
 fn tells_of_others(name: &str, type_name: &str) -> bool {
-    name == crate::recorder::FAULTS || name.ends_with(services::SUFFIX) || type_name == statistics::TYPE
+    name == crate::recorder::FAULTS
+        || name.ends_with(services::SUFFIX)
+        || type_name == statistics::TYPE
 }
 
 impl Watch<'_> {
@@ -53,29 +55,52 @@ impl Watch<'_> {
     fn wish(&self, writers: &[&Endpoint]) -> Wish {
         let all = |holds: fn(&Endpoint) -> bool| writers.iter().all(|writer| holds(writer));
         // A recording without `/tf_static` is of little use, and only a reliable reader is sent history.
-        let wants_history =
-            self.options.record.as_ref().is_some_and(|(_, contents)| *contents == Contents::Messages)
-                && all(Endpoint::is_latched);
+        let wants_history = self
+            .options
+            .record
+            .as_ref()
+            .is_some_and(|(_, contents)| *contents == Contents::Messages)
+            && all(Endpoint::is_latched);
         let is_reliable = all(Endpoint::is_reliable) && (self.options.reliable || wants_history);
         let qos = Qos::default()
-            .with(Policy::Reliability, Setting::Word(if is_reliable { "reliable" } else { "best_effort" }))
+            .with(
+                Policy::Reliability,
+                Setting::Word(if is_reliable {
+                    "reliable"
+                } else {
+                    "best_effort"
+                }),
+            )
             .with(
                 Policy::Durability,
-                Setting::Word(if wants_history { "transient_local" } else { "volatile" }),
+                Setting::Word(if wants_history {
+                    "transient_local"
+                } else {
+                    "volatile"
+                }),
             );
         Wish {
             topic: writers[0].topic(),
             qos,
             offered: writers.iter().map(|writer| writer.qos).collect(),
-            hashes: writers.iter().map(|writer| writer.type_hash.clone()).collect(),
+            hashes: writers
+                .iter()
+                .map(|writer| writer.type_hash.clone())
+                .collect(),
         }
     }
 
     fn refusal(&self, name: &str, type_name: &str, writers: &[&Endpoint]) -> Option<&'static str> {
-        let is_named = self.options.topics.iter().any(|pattern| matches_pattern(pattern, name));
-        let is_remote = writers
+        let is_named = self
+            .options
+            .topics
             .iter()
-            .any(|writer| self.participant.peer(&writer.guid.prefix).is_some_and(|peer| !peer.is_local));
+            .any(|pattern| matches_pattern(pattern, name));
+        let is_remote = writers.iter().any(|writer| {
+            self.participant
+                .peer(&writer.guid.prefix)
+                .is_some_and(|peer| !peer.is_local)
+        });
         let is_heavy = HEAVY_TYPES.contains(&type_name.rsplit('/').next().unwrap_or_default())
             || self.too_heavy.contains(name);
         match () {
@@ -89,17 +114,29 @@ impl Watch<'_> {
     }
 
     pub(super) fn subscribe(&mut self) -> Result<()> {
-        let records_messages =
-            self.options.record.as_ref().is_some_and(|(_, contents)| *contents == Contents::Messages);
+        let records_messages = self
+            .options
+            .record
+            .as_ref()
+            .is_some_and(|(_, contents)| *contents == Contents::Messages);
         let mut published: BTreeMap<(String, String), Vec<&Endpoint>> = BTreeMap::new();
         for writer in self.participant.endpoints().filter(|own| {
-            own.is_writer && self.participant.peer(&own.guid.prefix).is_some_and(|peer| !peer.is_observer)
+            own.is_writer
+                && self
+                    .participant
+                    .peer(&own.guid.prefix)
+                    .is_some_and(|peer| !peer.is_observer)
         }) {
             if let Some((Channel::Topic, name, type_name)) = writer.in_ros() {
                 let is_wanted = tells_of_others(name, &type_name)
                     || !(is_plumbing(name, &type_name) || name.contains("/_action/"))
                     || (records_messages && name == "/rosout");
-                is_wanted.then(|| published.entry((name.into(), type_name)).or_default().push(writer));
+                is_wanted.then(|| {
+                    published
+                        .entry((name.into(), type_name))
+                        .or_default()
+                        .push(writer)
+                });
             }
         }
         let (mut wishes, mut refused) = (BTreeMap::new(), BTreeMap::new());
@@ -111,7 +148,9 @@ impl Watch<'_> {
         }
         self.monitor.not_measured = refused;
         let is_stale = |own: &Subscription| {
-            wishes.get(&(own.name.clone(), own.type_name.clone())).is_none_or(|wish| wish.qos != own.qos)
+            wishes
+                .get(&(own.name.clone(), own.type_name.clone()))
+                .is_none_or(|wish| wish.qos != own.qos)
         };
         self.subscriptions
             .extract_if(|_, own| is_stale(own))
@@ -123,10 +162,15 @@ impl Watch<'_> {
             .collect();
         for (key, wish) in wishes {
             let is_theirs = |layout: &Arc<Layout>| {
-                wish.hashes.iter().all(|hash| hash.as_ref() == Some(&type_hash(layout)))
+                wish.hashes
+                    .iter()
+                    .all(|hash| hash.as_ref() == Some(&type_hash(layout)))
             };
             let layout = self.types.layout(&key.1).filter(is_theirs);
-            if let Some(own) = present.remove(&key).and_then(|reader| self.subscriptions.get_mut(&reader)) {
+            if let Some(own) = present
+                .remove(&key)
+                .and_then(|reader| self.subscriptions.get_mut(&reader))
+            {
                 own.layout = layout;
                 continue;
             }
@@ -142,10 +186,14 @@ impl Watch<'_> {
                     )
                 })
                 .transpose()?;
-            if records_messages && self.types.layout(&key.1).is_none() && self.findings.len() < 100 {
+            if records_messages && self.types.layout(&key.1).is_none() && self.findings.len() < 100
+            {
                 self.findings.push(Finding::warning(
                     "unknown-type",
-                    format!("`{}` is recorded without its definition; add its package with `--path`", key.1),
+                    format!(
+                        "`{}` is recorded without its definition; add its package with `--path`",
+                        key.1
+                    ),
                 ));
             }
             let is_latched = wish.qos.is(Policy::Durability, "transient_local");
@@ -159,19 +207,28 @@ impl Watch<'_> {
                 remote_bytes: 0,
                 qos: wish.qos,
             };
-            self.subscriptions.insert(self.participant.subscribe(&wish.topic, wish.qos), subscription);
+            self.subscriptions.insert(
+                self.participant.subscribe(&wish.topic, wish.qos),
+                subscription,
+            );
         }
         Ok(())
     }
 
     /// A type does not always tell that a topic is heavy, and one window does.
     pub(super) fn drop_heavy(&mut self) -> Result<()> {
-        let (limit, before) =
-            (HEAVY_BYTES_PER_SECOND * self.options.period.as_secs_f64().max(1.0), self.too_heavy.len());
+        let (limit, before) = (
+            HEAVY_BYTES_PER_SECOND * self.options.period.as_secs_f64().max(1.0),
+            self.too_heavy.len(),
+        );
         let heavy = self.subscriptions.values_mut().filter_map(|own| {
             (std::mem::take(&mut own.remote_bytes) as f64 > limit).then(|| own.name.clone())
         });
         self.too_heavy.extend(heavy);
-        if self.too_heavy.len() > before { self.subscribe() } else { Ok(()) }
+        if self.too_heavy.len() > before {
+            self.subscribe()
+        } else {
+            Ok(())
+        }
     }
 }

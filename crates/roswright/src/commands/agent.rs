@@ -22,11 +22,18 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let (stop, mut resources, catalog) =
-        (Stop::on_signals()?, Resources::new(&arguments.pids)?, Default::default());
-    let (mut participant, mut types) =
-        (live::join(live::settings(true)?)?, Types::new(&Default::default(), &catalog));
-    let topic = types.layout("std_msgs/msg/String").map(|layout| Topic::with_layout(AGENT_TOPIC, &layout));
+    let (stop, mut resources, catalog) = (
+        Stop::on_signals()?,
+        Resources::new(&arguments.pids)?,
+        Default::default(),
+    );
+    let (mut participant, mut types) = (
+        live::join(live::settings(true)?)?,
+        Types::new(&Default::default(), &catalog),
+    );
+    let topic = types
+        .layout("std_msgs/msg/String")
+        .map(|layout| Topic::with_layout(AGENT_TOPIC, &layout));
     let writer = topic.map(|topic| participant.advertise(&topic, Qos::default()));
     output::progress(format!(
         "publishing the resources of {} on {AGENT_TOPIC}, in domain {}",
@@ -35,14 +42,20 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     ));
     resources.measure_speed();
     let (start, mut next) = (Instant::now(), Instant::now());
-    while !stop.is_set() && arguments.duration.is_none_or(|duration| start.elapsed() < duration) {
+    while !stop.is_set()
+        && arguments
+            .duration
+            .is_none_or(|duration| start.elapsed() < duration)
+    {
         if Instant::now() >= next {
             next = Instant::now() + arguments.sample_period;
             let mut snapshot = Snapshot::of(&participant, &mut Default::default());
             snapshot.nodes.retain(|node| node.is_local);
             let mut report = resources.sample(&mut participant, &snapshot);
             report.time_ns = roswright_dds::now();
-            writer.into_iter().for_each(|writer| _ = participant.write(writer, types.encode_json(&report)));
+            writer
+                .into_iter()
+                .for_each(|writer| _ = participant.write(writer, types.encode_json(&report)));
         }
         participant.poll(next.saturating_duration_since(Instant::now()));
     }

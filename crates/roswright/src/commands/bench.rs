@@ -54,7 +54,10 @@ fn commit(folder: &Path) -> Option<String> {
         .current_dir(folder)
         .output()
         .ok()?;
-    described.status.success().then(|| String::from_utf8_lossy(&described.stdout).trim().into())
+    described
+        .status
+        .success()
+        .then(|| String::from_utf8_lossy(&described.stdout).trim().into())
 }
 
 fn pick<'a, T>(
@@ -63,7 +66,10 @@ fn pick<'a, T>(
     wanted: Option<&str>,
     noun: &str,
 ) -> Result<Vec<&'a T>> {
-    let found: Vec<&T> = all.iter().filter(|own| wanted.is_none_or(|name| name_of(own) == name)).collect();
+    let found: Vec<&T> = all
+        .iter()
+        .filter(|own| wanted.is_none_or(|name| name_of(own) == name))
+        .collect();
     ensure!(!all.is_empty(), "the model has no `{noun}`");
     ensure!(
         !found.is_empty(),
@@ -79,15 +85,26 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     let span = Span::whole(loaded.sources.add_binary("the nodes under test"));
     let (library, folder) = (&loaded.model.library, &arguments.output);
     show_and_stop_on_errors(&roswright_bench::check(library), loaded)?;
-    let [bench] = pick(&library.benches, |own| &own.name, arguments.bench.as_deref(), "bench")?[..] else {
+    let [bench] = pick(
+        &library.benches,
+        |own| &own.name,
+        arguments.bench.as_deref(),
+        "bench",
+    )?[..] else {
         bail!(
             "there are several benches; pick one with `--bench`: {}",
             one_of(library.benches.iter().map(|own| &own.name))
         );
     };
     let (set, rows) = pick(&bench.sets, |own| &own.0, Some(&arguments.set), "set")?[0];
-    let cases = pick(&bench.cases, |own| &own.name, arguments.case.as_deref(), "case")?;
-    std::fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
+    let cases = pick(
+        &bench.cases,
+        |own| &own.name,
+        arguments.case.as_deref(),
+        "case",
+    )?;
+    std::fs::create_dir_all(folder)
+        .with_context(|| format!("cannot create {}", folder.display()))?;
     ensure!(
         folder.read_dir()?.next().is_none(),
         "{} is not empty, and nothing in it is overwritten",
@@ -102,10 +119,17 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         );
     }
 
-    let (revision, host) = (arguments.revision.clone().or_else(|| commit(&bench.folder)), Host::here());
+    let (revision, host) = (
+        arguments.revision.clone().or_else(|| commit(&bench.folder)),
+        Host::here(),
+    );
     let mut run = Run {
         version: RUN_VERSION,
-        tool: format!("{}{}", env!("CARGO_PKG_VERSION"), if cfg!(debug_assertions) { " debug" } else { "" }),
+        tool: format!(
+            "{}{}",
+            env!("CARGO_PKG_VERSION"),
+            if cfg!(debug_assertions) { " debug" } else { "" }
+        ),
         bench: bench.name.clone(),
         set: set.clone(),
         revision,
@@ -121,7 +145,11 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     let runner = Runner {
         bench,
         rows,
-        model: Model { graph: None, library, span },
+        model: Model {
+            graph: None,
+            library,
+            span,
+        },
         types: &Types::new(&library.interfaces, &loaded.catalog),
         output: folder,
         guard: &["/proc/self/exe", "guard", "--"].map(String::from),
@@ -141,11 +169,20 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         output::progress(format!("starting {} of {}", case.name, bench.name));
         runner.case(case, &mut run.segments)
     });
-    run.problems = run.segments.iter().flat_map(missed_loads).chain(failure.err()).collect();
+    run.problems = run
+        .segments
+        .iter()
+        .flat_map(missed_loads)
+        .chain(failure.err())
+        .collect();
     run.valid = run.problems.is_empty();
     std::fs::write(folder.join(RUN_FILE), serde_json::to_string(&run)?)
         .with_context(|| format!("cannot write the run in {}", folder.display()))?;
-    let problems: String = run.problems.iter().map(|own| format!("invalid: {own}\n")).collect();
+    let problems: String = run
+        .problems
+        .iter()
+        .map(|own| format!("invalid: {own}\n"))
+        .collect();
     match arguments.format {
         TextOrJson::Text => output::print(&roswright_view::printable(&format!(
             "{problems}wrote {} with {}\n",
@@ -167,6 +204,7 @@ pub fn guard(Guarded { words }: Guarded) -> Result<Outcome> {
     // A signal that is handled here is not ignored by the command, even if the runner's shell has ignored it.
     let _stop = Stop::on_signals()?;
     std::process::exit(
-        roswright_bench::guard::run(&words).map_err(|cause| anyhow!("cannot run `{}`: {cause}", words[0]))?,
+        roswright_bench::guard::run(&words)
+            .map_err(|cause| anyhow!("cannot run `{}`: {cause}", words[0]))?,
     )
 }

@@ -47,7 +47,11 @@ enum Format {
 }
 
 fn deniable(name: &str) -> Result<String, String> {
-    if name == "warnings" { Ok(name.into()) } else { findings::rule_named(name).map(|rule| rule.name.into()) }
+    if name == "warnings" {
+        Ok(name.into())
+    } else {
+        findings::rule_named(name).map(|rule| rule.name.into())
+    }
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
@@ -66,7 +70,8 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     let found = findings::all(loaded, analyses, &arguments.allow).leak();
     for diagnostic in found.iter_mut() {
         let denies = |name: &String| {
-            name == diagnostic.rule.name || (name == "warnings" && diagnostic.severity == Severity::Warning)
+            name == diagnostic.rule.name
+                || (name == "warnings" && diagnostic.severity == Severity::Warning)
         };
         if arguments.deny.iter().any(denies) {
             diagnostic.severity = Severity::Error;
@@ -76,11 +81,15 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     match arguments.format {
         Format::Text => output::write(|out| text(out, loaded, analyses, found, arguments.budgets))?,
         Format::Json => output::write(|out| json(out, loaded, analyses, found))?,
-        Format::Sarif => {
-            output::print_json(&diagnostics::sarif(found, sources, &findings::rules().collect::<Vec<_>>()))?
-        }
+        Format::Sarif => output::print_json(&diagnostics::sarif(
+            found,
+            sources,
+            &findings::rules().collect::<Vec<_>>(),
+        ))?,
         Format::Github => output::write(|out| {
-            found.iter().try_for_each(|one| writeln!(out, "{}", diagnostics::github(one, sources)))
+            found
+                .iter()
+                .try_for_each(|one| writeln!(out, "{}", diagnostics::github(one, sources)))
         })?,
         Format::Html => {
             if analyses.len() > 1 {
@@ -101,19 +110,38 @@ fn text(
 ) -> std::io::Result<()> {
     let styled = output::is_styled(&std::io::stdout());
     found.iter().try_for_each(|diagnostic| {
-        writeln!(out, "{}", diagnostics::text(diagnostic, &loaded.sources, styled))
+        writeln!(
+            out,
+            "{}",
+            diagnostics::text(diagnostic, &loaded.sources, styled)
+        )
     })?;
     for analysis in analyses.iter().filter(|_| with_budgets) {
-        writeln!(out, "Budgets of {}\n{}", analysis.graph.name, budgets::text(&budgets::rows(analysis)))?;
+        writeln!(
+            out,
+            "Budgets of {}\n{}",
+            analysis.graph.name,
+            budgets::text(&budgets::rows(analysis))
+        )?;
     }
-    let nodes =
-        analyses.iter().flat_map(|analysis| &analysis.graph.nodes).filter(|node| !node.is_recorded()).count();
-    let topics: usize = analyses.iter().map(|analysis| analysis.channels.checked_topics().count()).sum();
+    let nodes = analyses
+        .iter()
+        .flat_map(|analysis| &analysis.graph.nodes)
+        .filter(|node| !node.is_recorded())
+        .count();
+    let topics: usize = analyses
+        .iter()
+        .map(|analysis| analysis.channels.checked_topics().count())
+        .sum();
     let scope = match (analyses.len(), nodes) {
         (0, _) if findings::has_errors(found) => String::new(),
         (0, _) => " (the sources declare no `system`)".into(),
         (_, 0) => format!(" in {}", count(topics, "topic")),
-        _ => format!(" in {} and {}", count(nodes, "node"), count(topics, "topic")),
+        _ => format!(
+            " in {} and {}",
+            count(nodes, "node"),
+            count(topics, "topic")
+        ),
     };
     writeln!(out, "{}{scope}", diagnostics::summary(found))
 }
@@ -133,13 +161,21 @@ fn json(
         })
     });
     write!(out, "{{\"diagnostics\": ")?;
-    array(out, found.iter().map(|diagnostic| diagnostics::json(diagnostic, &loaded.sources)))?;
+    array(
+        out,
+        found
+            .iter()
+            .map(|diagnostic| diagnostics::json(diagnostic, &loaded.sources)),
+    )?;
     write!(out, ",\n\"budgets\": ")?;
     array(out, rows)?;
     writeln!(out, "}}")
 }
 
-fn array(out: &mut dyn Write, items: impl Iterator<Item = serde_json::Value>) -> std::io::Result<()> {
+fn array(
+    out: &mut dyn Write,
+    items: impl Iterator<Item = serde_json::Value>,
+) -> std::io::Result<()> {
     write!(out, "[")?;
     for (position, item) in items.enumerate() {
         write!(out, "{}\n  {item}", if position == 0 { "" } else { "," })?;

@@ -47,13 +47,20 @@ enum Format {
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let (earlier, judged) = (
         Run::read_all(&arguments.baseline)?,
-        arguments.runs.iter().map(|path| Run::read_all(path)).collect::<Result<Vec<_>, _>>()?.concat(),
+        arguments
+            .runs
+            .iter()
+            .map(|path| Run::read_all(path))
+            .collect::<Result<Vec<_>, _>>()?
+            .concat(),
     );
     let runs = Vec::from_iter(&judged);
     // A folder may also hold the runs to judge, those of other benches, and some that failed.
     let is_usable = |own: &&Run| {
         earlier.len() == 1
-            || (own.valid && own.bench == runs[0].bench && runs.iter().all(|run| run.time_ns != own.time_ns))
+            || (own.valid
+                && own.bench == runs[0].bench
+                && runs.iter().all(|run| run.time_ns != own.time_ns))
     };
     let mut history: Vec<&Run> = earlier.iter().filter(is_usable).collect();
     let mut baseline = history.clone();

@@ -94,21 +94,37 @@ fn time(text: &str) -> Result<f64, String> {
 }
 
 fn offset(text: &str) -> Result<f64, String> {
-    text.strip_prefix('-').map_or_else(|| time(text), |rest| time(rest).map(|seconds| -seconds))
+    text.strip_prefix('-')
+        .map_or_else(|| time(text), |rest| time(rest).map(|seconds| -seconds))
 }
 
 impl Scheduling {
     fn run(self) -> Result<()> {
-        ensure!(self.active <= self.slice, "a fault cannot be active for longer than its slice");
-        let [slice, active, duration] = [self.slice, self.active, self.duration].map(|own| own.as_secs_f64());
-        let plan = Schedule { offset: self.offset, slice, active, pause: self.pause, duration }
-            .draw(&self.faults, self.seed.unwrap_or(roswright_dds::now() as u64));
+        ensure!(
+            self.active <= self.slice,
+            "a fault cannot be active for longer than its slice"
+        );
+        let [slice, active, duration] =
+            [self.slice, self.active, self.duration].map(|own| own.as_secs_f64());
+        let plan = Schedule {
+            offset: self.offset,
+            slice,
+            active,
+            pause: self.pause,
+            duration,
+        }
+        .draw(
+            &self.faults,
+            self.seed.unwrap_or(roswright_dds::now() as u64),
+        );
         ensure!(!plan.is_empty(), "no slice fits into the duration");
         let (stop, mut participant) = (Stop::on_signals()?, live::join(live::settings(false)?)?);
-        let layout =
-            roswright_cdr::Layout::of(&Default::default(), "std_msgs/msg/String").map_err(Error::msg)?;
-        let writer = participant
-            .advertise(&Topic::with_layout(FAULTS, &layout), Qos::built_in("latched").unwrap_or_default());
+        let layout = roswright_cdr::Layout::of(&Default::default(), "std_msgs/msg/String")
+            .map_err(Error::msg)?;
+        let writer = participant.advertise(
+            &Topic::with_layout(FAULTS, &layout),
+            Qos::built_in("latched").unwrap_or_default(),
+        );
         participant.become_node("/roswright_faults");
         participant.settle();
         let (start, mut said, mut ended_at) = (Instant::now(), None::<(&str, Instant)>, None);
@@ -145,34 +161,56 @@ impl Merge {
         let recording = super::learn::only_recording_in(&self.recording)?;
         let (views, is_elan) = (
             Views::read(&recording)?,
-            self.outside.extension().is_some_and(|own| own.eq_ignore_ascii_case("eaf")),
+            self.outside
+                .extension()
+                .is_some_and(|own| own.eq_ignore_ascii_case("eaf")),
         );
-        let sheet =
-            (!is_elan).then(|| Sheet::read(&self.outside, self.time_column.as_deref())).transpose()?;
+        let sheet = (!is_elan)
+            .then(|| Sheet::read(&self.outside, self.time_column.as_deref()))
+            .transpose()?;
         let found = match (&self.audio[..], &self.signal[..]) {
             ([ours, theirs], _) => align::of_audio(ours, theirs).map_err(Error::msg)?,
             (_, [column, name, metric]) => {
-                let theirs = sheet.as_ref().context("`--signal` needs a CSV file")?.series(column);
+                let theirs = sheet
+                    .as_ref()
+                    .context("`--signal` needs a CSV file")?
+                    .series(column);
                 align::of_signal(&views.series(name, metric), &theirs)
                     .map_err(Error::msg)
                     .with_context(|| format!("cannot align `{column}` with {metric} of `{name}`"))?
             }
-            _ if sheet.as_ref().is_some_and(|own| own.is_absolute) => -(views.start_ns as f64) / 1e9,
+            _ if sheet.as_ref().is_some_and(|own| own.is_absolute) => {
+                -(views.start_ns as f64) / 1e9
+            }
             _ => 0.0,
         };
         let shift = |time: f64| ((time + found + self.offset.unwrap_or(0.0)) * 1e6).round() / 1e6;
         let topic = format!(
             "{DATA}{}",
-            views::file_stem(&self.outside.file_stem().unwrap_or_default().to_string_lossy())
-                .trim_start_matches(|own: char| !own.is_ascii_alphabetic())
-                .trim_end_matches('_')
+            views::file_stem(
+                &self
+                    .outside
+                    .file_stem()
+                    .unwrap_or_default()
+                    .to_string_lossy()
+            )
+            .trim_start_matches(|own: char| !own.is_ascii_alphabetic())
+            .trim_end_matches('_')
         );
-        let topic = if topic == DATA { topic + "sheet" } else { topic };
+        let topic = if topic == DATA {
+            topic + "sheet"
+        } else {
+            topic
+        };
         let annotation = |own: Annotation| {
             (
                 ANNOTATIONS.into(),
                 shift(own.start_s),
-                json!(Annotation { start_s: shift(own.start_s), end_s: shift(own.end_s), ..own }),
+                json!(Annotation {
+                    start_s: shift(own.start_s),
+                    end_s: shift(own.end_s),
+                    ..own
+                }),
             )
         };
         let additions: Vec<_> = match sheet {
@@ -180,14 +218,24 @@ impl Merge {
                 .rows
                 .into_iter()
                 .map(|(time, values)| {
-                    (topic.clone(), shift(time), json!({"time_s": shift(time), "values": values}))
+                    (
+                        topic.clone(),
+                        shift(time),
+                        json!({"time_s": shift(time), "values": values}),
+                    )
                 })
                 .collect(),
-            None => elan::read(&self.outside)?.into_iter().map(annotation).collect(),
+            None => elan::read(&self.outside)?
+                .into_iter()
+                .map(annotation)
+                .collect(),
         };
         let line = format!(
             "merged {}, with an offset of {} s\n",
-            roswright_model::words::count(additions.len(), if is_elan { "annotation" } else { "row" }),
+            roswright_model::words::count(
+                additions.len(),
+                if is_elan { "annotation" } else { "row" }
+            ),
             shift(0.0)
         );
         merge(&recording, &self.output, additions).map_err(Error::from_boxed)?;
@@ -199,7 +247,12 @@ pub fn run(command: Command) -> Result<Outcome> {
     match command {
         Command::Schedule(own) => own.run()?,
         Command::Merge(own) => own.run()?,
-        Command::Export(Export { recording, to, output, windows }) => {
+        Command::Export(Export {
+            recording,
+            to,
+            output,
+            windows,
+        }) => {
             let recording = super::learn::only_recording_in(&recording)?;
             let files = match &*to {
                 "features" => views::features(&recording, &windows.seconds()?)?,

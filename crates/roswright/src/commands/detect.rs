@@ -64,17 +64,36 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         seen.extend(moment.nodes.into_iter().map(|own| own.name));
     })?;
     warn_of_host(&model, &host);
-    let (known, others): (Vec<String>, Vec<String>) =
-        seen.into_iter().partition(|name| model.nodes.contains_key(name));
-    ensure!(!known.is_empty(), "{} measures none of the model's nodes for long enough", recording.display());
-    others.iter().for_each(|name| output::progress(format!("note: `{name}` is not in the model")));
-    let (alarms, mut result) =
-        (detector.alarms(), json!({"nodes": known, "scores": arguments.scores.then_some(scores)}));
-    let faults = alarms.iter().filter(|own| own.kind != Kind::UnknownLoad).count();
+    let (known, others): (Vec<String>, Vec<String>) = seen
+        .into_iter()
+        .partition(|name| model.nodes.contains_key(name));
+    ensure!(
+        !known.is_empty(),
+        "{} measures none of the model's nodes for long enough",
+        recording.display()
+    );
+    others
+        .iter()
+        .for_each(|name| output::progress(format!("note: `{name}` is not in the model")));
+    let (alarms, mut result) = (
+        detector.alarms(),
+        json!({"nodes": known, "scores": arguments.scores.then_some(scores)}),
+    );
+    let faults = alarms
+        .iter()
+        .filter(|own| own.kind != Kind::UnknownLoad)
+        .count();
     add_alarms(&mut result, &alarms);
     let lines: String = alarms
         .iter()
-        .map(|own| format!("{:.0} s to {:.0} s: {}\n", own.start_s, own.end_s, own.message()))
+        .map(|own| {
+            format!(
+                "{:.0} s to {:.0} s: {}\n",
+                own.start_s,
+                own.end_s,
+                own.message()
+            )
+        })
         .collect();
     match arguments.format {
         TextOrJson::Text => output::print(&roswright_view::printable(&format!(

@@ -29,14 +29,22 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let load =
-        |sources: &[PathBuf]| arguments.search.load_valid(&[sources, &arguments.launch_arguments].concat());
+    let load = |sources: &[PathBuf]| {
+        arguments
+            .search
+            .load_valid(&[sources, &arguments.launch_arguments].concat())
+    };
     let (before, after) = match arguments.live {
         true => (
-            load(&Vec::from_iter([arguments.before].into_iter().chain(arguments.after)))?,
+            load(&Vec::from_iter(
+                [arguments.before].into_iter().chain(arguments.after),
+            ))?,
             with_live(arguments.search.load(&[])?)?,
         ),
-        false => (load(&[arguments.before])?, load(arguments.after.as_slice())?),
+        false => (
+            load(&[arguments.before])?,
+            load(arguments.after.as_slice())?,
+        ),
     };
     let changes = diff::changes(only_system(before)?, only_system(after)?);
     match arguments.format {
@@ -44,9 +52,13 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
             &serde_json::json!({"changes": changes.iter().map(Change::json).collect::<Vec<_>>()}),
         )?,
         TextOrJson::Text if changes.is_empty() => output::progress("no changes"),
-        TextOrJson::Text => {
-            output::write(|out| changes.iter().try_for_each(|change| writeln!(out, "{change}")))?
-        }
+        TextOrJson::Text => output::write(|out| {
+            changes
+                .iter()
+                .try_for_each(|change| writeln!(out, "{change}"))
+        })?,
     }
-    Ok(Outcome::faults_if(arguments.exit_code && !changes.is_empty()))
+    Ok(Outcome::faults_if(
+        arguments.exit_code && !changes.is_empty(),
+    ))
 }

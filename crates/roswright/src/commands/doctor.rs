@@ -14,11 +14,16 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     match arguments.format {
         TextOrJson::Json => output::print_json(&serde_json::json!({"checks": checks}))?,
         TextOrJson::Text => {
-            let lines = checks
-                .iter()
-                .map(|check| format!("{:<8} {:<15} {}\n", check.severity, check.rule, check.message));
+            let lines = checks.iter().map(|check| {
+                format!(
+                    "{:<8} {:<15} {}\n",
+                    check.severity, check.rule, check.message
+                )
+            });
             output::print(&roswright_view::printable(&lines.collect::<String>()))?
         }
     }
-    Ok(Outcome::faults_if(checks.iter().any(|check| check.severity == "error")))
+    Ok(Outcome::faults_if(
+        checks.iter().any(|check| check.severity == "error"),
+    ))
 }

@@ -15,8 +15,11 @@ pub struct Server {
 }
 
 pub fn serve(server: Server) -> Result<Outcome> {
-    let check = |loaded: &roswright_import::Loaded| findings::all(loaded, &findings::analyses(loaded), &[]);
-    roswright_lsp::serve(server.search.options(), check).map(|()| Outcome::Fine).map_err(Error::from_boxed)
+    let check =
+        |loaded: &roswright_import::Loaded| findings::all(loaded, &findings::analyses(loaded), &[]);
+    roswright_lsp::serve(server.search.options(), check)
+        .map(|()| Outcome::Fine)
+        .map_err(Error::from_boxed)
 }
 
 #[derive(clap::Args)]
@@ -27,8 +30,11 @@ pub struct Completions {
 
 pub fn complete(Completions { shell }: Completions) -> Result<Outcome> {
     let (all, mut script) = (crate::Arguments::command(), Vec::new());
-    let mut shown = clap::Command::new("roswright")
-        .subcommands(all.get_subcommands().filter(|own| !own.is_hide_set()).cloned());
+    let mut shown = clap::Command::new("roswright").subcommands(
+        all.get_subcommands()
+            .filter(|own| !own.is_hide_set())
+            .cloned(),
+    );
     clap_complete::generate(shell, &mut shown, "roswright", &mut script);
     output::write(|out| out.write_all(&script)).map(|()| Outcome::Fine)
 }

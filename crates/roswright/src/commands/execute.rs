@@ -9,7 +9,8 @@ use roswright_model::graph::Node;
 use roswright_model::task::{EXECUTOR, TASK_ACTION};
 use roswright_tasks::execute::ros::Bridge;
 use roswright_tasks::execute::{
-    ActionExecutor, Controller, Desk, Event, Journal, Kind, Limits, Simulation, StateProvider, Unfinished,
+    ActionExecutor, Controller, Desk, Event, Journal, Kind, Limits, Simulation, StateProvider,
+    Unfinished,
 };
 use roswright_tasks::{Domain, Request, Watch};
 use std::path::PathBuf;
@@ -50,8 +51,14 @@ pub struct Arguments {
 }
 
 fn own_node<'l>(loaded: &'l Loaded, name: Option<&str>) -> Result<&'l Node> {
-    let executors = only_system(loaded)?.nodes.iter().filter(|node| node.definition.name == EXECUTOR);
-    match executors.filter(|node| name.is_none() || node.full_name() == name).collect::<Vec<_>>()[..] {
+    let executors = only_system(loaded)?
+        .nodes
+        .iter()
+        .filter(|node| node.definition.name == EXECUTOR);
+    match executors
+        .filter(|node| name.is_none() || node.full_name() == name)
+        .collect::<Vec<_>>()[..]
+    {
         [only] => Ok(only),
         [] => bail!("the system has no such executor; add `instance executor: {EXECUTOR}`"),
         ref several => bail!(
@@ -62,13 +69,21 @@ fn own_node<'l>(loaded: &'l Loaded, name: Option<&str>) -> Result<&'l Node> {
 }
 
 fn show(event: &Event, format: TextOrJson) -> Result<()> {
-    let subject = if event.event.word().starts_with("task") { &event.task } else { "" };
-    let detail =
-        [subject, &event.message].into_iter().filter(|own| !own.is_empty()).collect::<Vec<_>>().join(": ");
+    let subject = if event.event.word().starts_with("task") {
+        &event.task
+    } else {
+        ""
+    };
+    let detail = [subject, &event.message]
+        .into_iter()
+        .filter(|own| !own.is_empty())
+        .collect::<Vec<_>>()
+        .join(": ");
     output::print(&match format {
-        TextOrJson::Text => {
-            roswright_view::printable(&format!("{:<17}{detail}\n", event.event.word().replace('_', " ")))
-        }
+        TextOrJson::Text => roswright_view::printable(&format!(
+            "{:<17}{detail}\n",
+            event.event.word().replace('_', " ")
+        )),
         TextOrJson::Json => serde_json::to_string(event)? + "\n",
     })
 }
@@ -83,16 +98,30 @@ impl Arguments {
         unfinished: Vec<Unfinished>,
         stop: &Stop,
     ) -> Result<bool> {
-        let pause = if self.simulate { Duration::ZERO } else { Limits::default().pause };
+        let pause = if self.simulate {
+            Duration::ZERO
+        } else {
+            Limits::default().pause
+        };
         let limits = Limits {
             planning: self.planning.time_limit,
             action: self.action_timeout,
             pause,
             ..Limits::default()
         };
-        let (mut controller, mut is_fine) =
-            (Controller { domain, planner: &self.planning.planner()?, robot, desk, limits }, true);
-        controller.recover(unfinished, self.resume).map_err(Error::msg)?;
+        let (mut controller, mut is_fine) = (
+            Controller {
+                domain,
+                planner: &self.planning.planner()?,
+                robot,
+                desk,
+                limits,
+            },
+            true,
+        );
+        controller
+            .recover(unfinished, self.resume)
+            .map_err(Error::msg)?;
         self.tasks
             .iter()
             .try_for_each(|task| desk.submit(Request::parse(task, domain)?, 0).map(drop))
@@ -118,27 +147,52 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         arguments.simulate || !arguments.planning.names_scene(),
         "a scene is for `--simulate`; a robot tells its own state"
     );
-    arguments.tasks.iter().try_for_each(|task| Request::parse(task, domain).map(drop)).map_err(Error::msg)?;
+    arguments
+        .tasks
+        .iter()
+        .try_for_each(|task| Request::parse(task, domain).map(drop))
+        .map_err(Error::msg)?;
     let simulation = arguments
         .simulate
         .then(|| Simulation::new(domain, arguments.planning.scene(domain)?).map_err(Error::msg))
         .transpose()?;
-    let journal = arguments.journal.as_deref().map(Journal::open).transpose().map_err(Error::msg)?;
-    let (desk, unfinished) =
-        journal.map(|(journal, unfinished)| (Desk::with_journal(journal), unfinished)).unwrap_or_default();
+    let journal = arguments
+        .journal
+        .as_deref()
+        .map(Journal::open)
+        .transpose()
+        .map_err(Error::msg)?;
+    let (desk, unfinished) = journal
+        .map(|(journal, unfinished)| (Desk::with_journal(journal), unfinished))
+        .unwrap_or_default();
     let join = || {
-        let (node, mut settings) = (own_node(loaded, arguments.node.as_deref())?, live::settings(false)?);
+        let (node, mut settings) = (
+            own_node(loaded, arguments.node.as_deref())?,
+            live::settings(false)?,
+        );
         settings.domain = node.domain.unwrap_or(settings.domain);
-        let bridge = Bridge::new(live::join(settings)?, node, domain, &library.interfaces, &desk)
-            .map_err(Error::msg)?;
+        let bridge = Bridge::new(
+            live::join(settings)?,
+            node,
+            domain,
+            &library.interfaces,
+            &desk,
+        )
+        .map_err(Error::msg)?;
         output::progress(format!("{node} takes tasks on the action `{TASK_ACTION}`"));
         anyhow::Ok(bridge)
     };
-    let (bridge, events) =
-        ((!arguments.simulate || arguments.tasks.is_empty()).then(join).transpose()?, desk.listen());
+    let (bridge, events) = (
+        (!arguments.simulate || arguments.tasks.is_empty())
+            .then(join)
+            .transpose()?,
+        desk.listen(),
+    );
     let is_fine = std::thread::scope(|scope| {
         let controller = scope.spawn(|| match (simulation, &bridge) {
-            (Some(simulation), _) => arguments.control(simulation, domain, &desk, unfinished, &stop),
+            (Some(simulation), _) => {
+                arguments.control(simulation, domain, &desk, unfinished, &stop)
+            }
             (None, Some(bridge)) => arguments.control(bridge, domain, &desk, unfinished, &stop),
             (None, None) => Ok(true),
         });
@@ -150,13 +204,18 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
                 desk.cancel(None);
             }
             // A robot's task goes on when nobody can read of it.
-            events.try_iter().for_each(|event| drop(show(&event, arguments.format)));
+            events
+                .try_iter()
+                .for_each(|event| drop(show(&event, arguments.format)));
             std::thread::sleep(NAP);
         }
-        controller.join().map_err(|_| anyhow!("the controller has failed"))?
+        controller
+            .join()
+            .map_err(|_| anyhow!("the controller has failed"))?
     })?;
     bridge.iter().for_each(|bridge| {
-        _ = Watch::new(&Default::default(), Duration::from_secs(1)).wait_for(|| bridge.serve().then_some(()))
+        _ = Watch::new(&Default::default(), Duration::from_secs(1))
+            .wait_for(|| bridge.serve().then_some(()))
     });
     Ok(Outcome::faults_if(!is_fine))
 }

@@ -22,7 +22,13 @@ any declaration keeps the rule silent about that declaration, and `--allow RULE`
 ";
 
 fn entry(rule: &Rule) -> String {
-    format!("## {}\n\n{} ({}).\n\n{}\n", rule.name, rule.summary, rule.severity.word(), rule.explanation)
+    format!(
+        "## {}\n\n{} ({}).\n\n{}\n",
+        rule.name,
+        rule.summary,
+        rule.severity.word(),
+        rule.explanation
+    )
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
@@ -30,17 +36,30 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         Some(name) => entry(findings::rule_named(&name).map_err(|cause| anyhow!(cause))?),
         None if arguments.all => {
             let row = |rule: &Rule| {
-                format!("| [`{0}`](#{0}) | {1} | {2} |\n", rule.name, rule.severity.word(), rule.summary)
+                format!(
+                    "| [`{0}`](#{0}) | {1} | {2} |\n",
+                    rule.name,
+                    rule.severity.word(),
+                    rule.summary
+                )
             };
-            let (rows, entries): (String, Vec<String>) =
-                findings::rules().map(|rule| (row(rule), entry(rule))).unzip();
+            let (rows, entries): (String, Vec<String>) = findings::rules()
+                .map(|rule| (row(rule), entry(rule)))
+                .unzip();
             format!(
                 "{INTRODUCTION}\n| Rule | Severity | Fires when |\n|---|---|---|\n{rows}\n{}",
                 entries.join("\n")
             )
         }
         None => findings::rules()
-            .map(|rule| format!("{:<26} {:<8} {}\n", rule.name, rule.severity.word(), rule.summary))
+            .map(|rule| {
+                format!(
+                    "{:<26} {:<8} {}\n",
+                    rule.name,
+                    rule.severity.word(),
+                    rule.summary
+                )
+            })
             .collect(),
     };
     output::print(&text)?;

@@ -33,7 +33,11 @@ enum Language {
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     match arguments.to {
-        Language::Aadl => write_named(&arguments.sources, &arguments.output, roswright_aadl::export),
+        Language::Aadl => write_named(
+            &arguments.sources,
+            &arguments.output,
+            roswright_aadl::export,
+        ),
         Language::Pddl => {
             let domain = &arguments.sources.load_valid()?.model.library.domain;
             output::write_files(

@@ -27,7 +27,8 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     found.retain(|diagnostic| diagnostic.severity != Severity::Note);
     show_and_stop_on_errors(&found, loaded)?;
     let mut plan = roswright_generate::plan(&loaded.model.library, &loaded.model.systems);
-    let allowances = roswright_check::Allowances::new(&loaded.model.library.allowances, &arguments.allow);
+    let allowances =
+        roswright_check::Allowances::new(&loaded.model.library.allowances, &arguments.allow);
     plan.diagnostics.retain(|diagnostic| {
         diagnostic.severity == Severity::Error || !allowances.cover_diagnostic(diagnostic)
     });
@@ -46,14 +47,22 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
             .iter()
             .try_for_each(|change| writeln!(out, "{}", describe(change, &plan, arguments.check)))
     })?;
-    changes.advice.iter().for_each(|advice| output::progress(format!("warning: {advice}")));
-    let (files, folder) = (count(changes.files.len(), "file"), arguments.output.display());
+    changes
+        .advice
+        .iter()
+        .for_each(|advice| output::progress(format!("warning: {advice}")));
+    let (files, folder) = (
+        count(changes.files.len(), "file"),
+        arguments.output.display(),
+    );
     output::progress(match (changes.files.is_empty(), arguments.check) {
         (true, _) => format!("{folder} is up to date"),
         (false, true) => format!("{folder} is out of date in {files}; generate again"),
         (false, false) => format!("changed {files} in {folder}"),
     });
-    Ok(Outcome::faults_if(arguments.check && !changes.files.is_empty()))
+    Ok(Outcome::faults_if(
+        arguments.check && !changes.files.is_empty(),
+    ))
 }
 
 fn describe(change: &Change, plan: &roswright_generate::Plan, is_check: bool) -> String {
@@ -65,10 +74,18 @@ fn describe(change: &Change, plan: &roswright_generate::Plan, is_check: bool) ->
     let remark = match &change.backup {
         Some(_) if is_check => " (edited by hand)".into(),
         Some(backup) => format!(" (it was edited by hand; that version is now {backup})"),
-        None if plan.files.get(&change.path).is_some_and(|file| file.hooks.is_some()) => {
+        None if plan
+            .files
+            .get(&change.path)
+            .is_some_and(|file| file.hooks.is_some()) =>
+        {
             " (yours to edit)".into()
         }
         None => String::new(),
     };
-    format!("{:<8}{}{remark}", if is_check { planned } else { done }, change.path)
+    format!(
+        "{:<8}{}{remark}",
+        if is_check { planned } else { done },
+        change.path
+    )
 }

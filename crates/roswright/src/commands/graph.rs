@@ -48,14 +48,22 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     let graph = only_system(loaded)?;
     let analyses = findings::analyses(loaded);
     let analysis = &analyses[0];
-    let focus =
-        arguments.focus.iter().map(|name| nodes_named(graph, name)).collect::<Result<Vec<_>>>()?.concat();
+    let focus = arguments
+        .focus
+        .iter()
+        .map(|name| nodes_named(graph, name))
+        .collect::<Result<Vec<_>>>()?
+        .concat();
     let grouping = arguments.group.map(|groups| match groups {
         Groups::Subsystems => Grouping::Subsystems,
         Groups::Hosts => Grouping::Hosts,
         Groups::None => Grouping::None,
     });
-    let options = picture::Options { grouping, focus, plumbing: arguments.plumbing };
+    let options = picture::Options {
+        grouping,
+        focus,
+        plumbing: arguments.plumbing,
+    };
     let found = std::cell::LazyCell::new(|| findings::all(loaded, &analyses, &[]));
     let drawn = || Picture::new(analysis, &found, &options);
     match arguments.format {
@@ -64,17 +72,28 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         }
         Format::Json => output::print_json(&graph_json::graph(analysis))?,
         Format::Text => {
-            let options = picture::Options { plumbing: true, ..options };
-            let endpoints: HashSet<_> =
-                options.endpoints(analysis).into_iter().flat_map(|(_, endpoints)| endpoints).collect();
-            let nodes: HashSet<usize> =
-                endpoints.iter().map(|id| id.node).chain(options.focus.iter().copied()).collect();
+            let options = picture::Options {
+                plumbing: true,
+                ..options
+            };
+            let endpoints: HashSet<_> = options
+                .endpoints(analysis)
+                .into_iter()
+                .flat_map(|(_, endpoints)| endpoints)
+                .collect();
+            let nodes: HashSet<usize> = endpoints
+                .iter()
+                .map(|id| id.node)
+                .chain(options.focus.iter().copied())
+                .collect();
             let shows_node = |node| options.focus.is_empty() || nodes.contains(&node);
             output::print(&graph_text::graph(analysis, shows_node, |ends| {
                 ends.iter().any(|id| endpoints.contains(id))
             }))?
         }
-        Format::Svg => output::print(&picture::svg(&drawn(), &found).map_err(|cause| anyhow!(cause))?)?,
+        Format::Svg => {
+            output::print(&picture::svg(&drawn(), &found).map_err(|cause| anyhow!(cause))?)?
+        }
         Format::Dot => output::print(&picture::dot(&drawn()))?,
         Format::Mermaid => output::print(&picture::mermaid(&drawn()))?,
     }
@@ -84,19 +103,30 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
 /// By full name, or else by the path of an instance or by a node's own name.
 fn nodes_named(graph: &Graph, wanted: &str) -> Result<Vec<usize>> {
     let matching = |matches: &dyn Fn(&roswright_model::graph::Node) -> bool| {
-        Some((0..graph.nodes.len()).filter(|&node| matches(&graph.nodes[node])).collect::<Vec<_>>())
-            .filter(|nodes| !nodes.is_empty())
+        Some(
+            (0..graph.nodes.len())
+                .filter(|&node| matches(&graph.nodes[node]))
+                .collect::<Vec<_>>(),
+        )
+        .filter(|nodes| !nodes.is_empty())
     };
     let full = roswright_model::names::join("/", wanted);
     matching(&|node| node.full_name() == Some(&full))
         .or_else(|| {
             matching(&|node| {
-                node.path.strip_prefix(wanted).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+                node.path
+                    .strip_prefix(wanted)
+                    .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
             })
         })
         .or_else(|| matching(&|node| node.name.as_ref().is_some_and(|name| name.base == wanted)))
-        .ok_or_else(|| match nearest(&full, graph.nodes.iter().filter_map(|node| node.full_name())) {
-            Some(near) => anyhow!("there is no node `{wanted}`; did you mean `{near}`?"),
-            None => anyhow!("there is no node `{wanted}`"),
+        .ok_or_else(|| {
+            match nearest(
+                &full,
+                graph.nodes.iter().filter_map(|node| node.full_name()),
+            ) {
+                Some(near) => anyhow!("there is no node `{wanted}`; did you mean `{near}`?"),
+                None => anyhow!("there is no node `{wanted}`"),
+            }
         })
 }

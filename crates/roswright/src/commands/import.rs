@@ -14,7 +14,11 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    write_named(&arguments.sources, &arguments.output, roswright_lang::print_model)
+    write_named(
+        &arguments.sources,
+        &arguments.output,
+        roswright_lang::print_model,
+    )
 }
 
 /// Names the nodes of recordings, and writes the files that `print` makes of the one system.
@@ -26,7 +30,10 @@ pub fn write_named(
     let loaded = sources.load_valid()?;
     only_system(loaded)?;
     let graph = &mut loaded.model.systems[0];
-    output::diagnostics_aside(&roswright_import::name_recorded_nodes(graph), &loaded.sources);
+    output::diagnostics_aside(
+        &roswright_import::name_recorded_nodes(graph),
+        &loaded.sources,
+    );
     let files = print(graph, &loaded.model.library);
     output::write_files(folder, &files).map(|()| Outcome::Fine)
 }

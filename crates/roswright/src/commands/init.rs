@@ -51,15 +51,23 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
                 .canonicalize()
                 .or_else(|_| std::path::absolute(folder))
                 .context("cannot find the folder")?;
-            let own = absolute.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-            let words: Vec<&str> =
-                own.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
+            let own = absolute
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .to_lowercase();
+            let words: Vec<&str> = own
+                .split(|c: char| !c.is_ascii_alphanumeric())
+                .filter(|word| !word.is_empty())
+                .collect();
             Some(words.join("_"))
                 .filter(|name| roswright_generate::is_package_name(name))
                 .unwrap_or("my_robot".into())
         }
     };
-    let model = MODEL.replace("LANGUAGE", &arguments.language).replace("PACKAGE", &name);
+    let model = MODEL
+        .replace("LANGUAGE", &arguments.language)
+        .replace("PACKAGE", &name);
     let file = format!("{name}.rw");
     for path in roswright_files::write_new(folder, &[(file.clone(), model)])? {
         output::progress(format!("wrote {}", path.display()));

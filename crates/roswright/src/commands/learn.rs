@@ -64,7 +64,12 @@ fn recordings_in(path: &Path) -> Result<Vec<PathBuf>> {
         return Ok(vec![path.into()]);
     }
     let run = roswright_bench::run::Run::read(path)?;
-    ensure!(run.valid, "{} is invalid: {}", path.display(), run.problems.join("; "));
+    ensure!(
+        run.valid,
+        "{} is invalid: {}",
+        path.display(),
+        run.problems.join("; ")
+    );
     Ok(run
         .segments
         .iter()
@@ -76,9 +81,12 @@ fn recordings_in(path: &Path) -> Result<Vec<PathBuf>> {
 
 pub fn only_recording_in(path: &Path) -> Result<PathBuf> {
     let mut all = recordings_in(path)?;
-    all.pop()
-        .filter(|_| all.is_empty())
-        .with_context(|| format!("{} has several cases; name one in its folder `recordings`", path.display()))
+    all.pop().filter(|_| all.is_empty()).with_context(|| {
+        format!(
+            "{} has several cases; name one in its folder `recordings`",
+            path.display()
+        )
+    })
 }
 
 /// The moments of each recording, and the hosts that have made them.
@@ -87,11 +95,17 @@ pub fn read(paths: &[PathBuf], windows: &[f64]) -> Result<(Vec<Vec<Moment>>, BTr
     for given in paths {
         for path in recordings_in(given)? {
             let mut moments = Vec::new();
-            hosts.insert(roswright_learn::moments(&path, windows, &mut |mut moment| {
-                // A run also measures the shells that start its nodes, which never come again.
-                moment.nodes.retain(|own| path == *given || own.name.starts_with('/'));
-                moments.push(moment)
-            })?);
+            hosts.insert(roswright_learn::moments(
+                &path,
+                windows,
+                &mut |mut moment| {
+                    // A run also measures the shells that start its nodes, which never come again.
+                    moment
+                        .nodes
+                        .retain(|own| path == *given || own.name.starts_with('/'));
+                    moments.push(moment)
+                },
+            )?);
             runs.push(moments);
         }
     }
@@ -109,25 +123,37 @@ fn section((name, node): (&String, &roswright_learn::NodeModel)) -> Section {
             metric.clone(),
             amount(metric, own.mean),
             amount(metric, own.rmse),
-            if own.is_constant { "constant" } else { own.method.word() }.into(),
+            if own.is_constant {
+                "constant"
+            } else {
+                own.method.word()
+            }
+            .into(),
         ];
         plain
             .into_iter()
-            .chain(
-                Method::ALL
-                    .map(|method| own.rrse.get(&method).map_or("-".into(), |rrse| format!("{rrse:.2}"))),
-            )
+            .chain(Method::ALL.map(|method| {
+                own.rrse
+                    .get(&method)
+                    .map_or("-".into(), |rrse| format!("{rrse:.2}"))
+            }))
             .collect()
     };
     Section {
         title: format!("{name}, from {} samples", node.samples),
-        table: std::iter::once(head).chain(node.evaluations.iter().map(row)).collect(),
+        table: std::iter::once(head)
+            .chain(node.evaluations.iter().map(row))
+            .collect(),
         ..Section::default()
     }
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    ensure!(!arguments.output.exists(), "{} exists, and is not overwritten", arguments.output.display());
+    ensure!(
+        !arguments.output.exists(),
+        "{} exists, and is not overwritten",
+        arguments.output.display()
+    );
     let windows = arguments.windows.seconds()?;
     let (runs, hosts) = read(&arguments.recordings, &windows)?;
     let host = Vec::from_iter(hosts.iter().cloned()).join(", ");
@@ -136,18 +162,31 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
             "warning: the recordings are of several hosts, whose speeds may differ: {host}"
         ));
     }
-    let features = if arguments.combined { Features::Combined } else { Features::Open };
+    let features = if arguments.combined {
+        Features::Combined
+    } else {
+        Features::Open
+    };
     let tables = Vec::from_iter(roswright_learn::tables(&runs, &windows, features, |_| None));
-    let method = Method::ALL.into_iter().find(|own| Some(own.word()) == arguments.method.as_deref());
+    let method = Method::ALL
+        .into_iter()
+        .find(|own| Some(own.word()) == arguments.method.as_deref());
     let (settings, progress) = (
-        Settings { method, false_alarms_per_hour: arguments.false_alarms },
+        Settings {
+            method,
+            false_alarms_per_hour: arguments.false_alarms,
+        },
         std::sync::Mutex::new(output::Progress::new("node", tables.len())),
     );
     let learned = roswright_verify::in_parallel(&tables, |(_, table)| {
         roswright_learn::learn(table, &settings)
             .inspect(|_| progress.lock().iter_mut().for_each(|own| own.advance()))
     });
-    let mut model = Model { version: MODEL_VERSION, host, nodes: Default::default() };
+    let mut model = Model {
+        version: MODEL_VERSION,
+        host,
+        nodes: Default::default(),
+    };
     for ((name, _), outcome) in tables.iter().zip(learned) {
         match outcome {
             Ok(node) => drop(model.nodes.insert(name.clone(), node)),
@@ -167,9 +206,9 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         .and_then(|mut file| file.write_all(text.as_bytes()))
         .with_context(|| format!("cannot write {}", arguments.output.display()))?;
     match arguments.format {
-        TextOrJson::Text => {
-            output::print(&document::text(&model.nodes.iter().map(section).collect::<Vec<_>>()))?
-        }
+        TextOrJson::Text => output::print(&document::text(
+            &model.nodes.iter().map(section).collect::<Vec<_>>(),
+        ))?,
         TextOrJson::Json => output::print_json(
             &json!({"host": model.host, "nodes": model.nodes.iter().map(|(name, own)| json!({"name": name, "samples": own.samples, "metrics": own.evaluations})).collect::<Vec<_>>()}),
         )?,

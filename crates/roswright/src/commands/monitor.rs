@@ -79,7 +79,9 @@ enum Format {
 fn show_window(report: &Report, format: Format, is_live: bool) -> Result<()> {
     match format {
         Format::JsonLines => output::print(&(serde_json::to_string(report)? + "\n")),
-        Format::Text if is_live && std::io::stdout().is_terminal() => output::redraw(&table(report)),
+        Format::Text if is_live && std::io::stdout().is_terminal() => {
+            output::redraw(&table(report))
+        }
         _ => {
             report
                 .events
@@ -93,43 +95,78 @@ fn show_window(report: &Report, format: Format, is_live: bool) -> Result<()> {
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let loaded = arguments.search.load_valid(&arguments.model)?;
     let span = Span::whole(loaded.sources.add_binary("the running system"));
-    let graph = (!arguments.model.is_empty()).then(|| only_system(loaded)).transpose()?;
-    let model = Model { graph, library: &loaded.model.library, span };
+    let graph = (!arguments.model.is_empty())
+        .then(|| only_system(loaded))
+        .transpose()?;
+    let model = Model {
+        graph,
+        library: &loaded.model.library,
+        span,
+    };
     let mut types = Types::new(&loaded.model.library.interfaces, &loaded.catalog);
-    let learned = arguments.expect.as_deref().map(roswright_learn::Model::read).transpose()?;
-    learned
-        .iter()
-        .for_each(|own| super::detect::warn_of_host(own, &roswright_observe::snapshot::host_name()));
-    let mut expected =
-        learned.as_ref().map(|own| (Extractor::new(own.windows()), Detector::new(own, Technique::Residual)));
+    let learned = arguments
+        .expect
+        .as_deref()
+        .map(roswright_learn::Model::read)
+        .transpose()?;
+    learned.iter().for_each(|own| {
+        super::detect::warn_of_host(own, &roswright_observe::snapshot::host_name())
+    });
+    let mut expected = learned.as_ref().map(|own| {
+        (
+            Extractor::new(own.windows()),
+            Detector::new(own, Technique::Residual),
+        )
+    });
     let mut summary = match &arguments.bag {
         None => watch(&arguments, model, types, &mut expected)?,
         Some(bag) => {
-            let both = arguments.search.load(&[&arguments.model[..], std::slice::from_ref(bag)].concat())?;
+            let both = arguments
+                .search
+                .load(&[&arguments.model[..], std::slice::from_ref(bag)].concat())?;
             let drift = findings::all(both, &findings::analyses(both), &[])
                 .into_iter()
                 .filter(|found| found.rule.name == "model-drift");
-            let (drift, mut shown) =
-                (drift.map(|found| Finding::warning(found.rule.name, found.message)).collect(), Ok(()));
+            let (drift, mut shown) = (
+                drift
+                    .map(|found| Finding::warning(found.rule.name, found.message))
+                    .collect(),
+                Ok(()),
+            );
             let mut each = |report: &Report| {
                 shown = std::mem::replace(&mut shown, Ok(()))
                     .and_then(|()| show_window(report, arguments.format, false))
             };
-            let summary = offline::judge(bag, model, &mut types, arguments.sample_period, drift, &mut each)?;
+            let summary = offline::judge(
+                bag,
+                model,
+                &mut types,
+                arguments.sample_period,
+                drift,
+                &mut each,
+            )?;
             shown.map(|()| summary)?
         }
     };
     let alarms = expected.map(|own| own.1.alarms());
-    summary.findings.extend(alarms.iter().flatten().map(Alarm::finding));
+    summary
+        .findings
+        .extend(alarms.iter().flatten().map(Alarm::finding));
     let mut json = serde_json::to_value(&summary)?;
-    alarms.iter().for_each(|alarms| super::detect::add_alarms(&mut json, alarms));
+    alarms
+        .iter()
+        .for_each(|alarms| super::detect::add_alarms(&mut json, alarms));
     match arguments.format {
         Format::Text => output::print(&table(&summary))?,
         Format::Json => output::print_json(&json)?,
         Format::JsonLines => {}
     }
     Ok(Outcome::faults_if(
-        !summary.violations.is_empty() || summary.findings.iter().any(|found| found.severity == "error"),
+        !summary.violations.is_empty()
+            || summary
+                .findings
+                .iter()
+                .any(|found| found.severity == "error"),
     ))
 }
 
@@ -150,10 +187,16 @@ fn watch(
         heavy: arguments.heavy,
         reliable: arguments.reliable,
         pids: arguments.pids.clone(),
-        record: arguments
-            .record
-            .clone()
-            .map(|folder| (folder, if arguments.times_only { Contents::Times } else { Contents::Messages })),
+        record: arguments.record.clone().map(|folder| {
+            (
+                folder,
+                if arguments.times_only {
+                    Contents::Times
+                } else {
+                    Contents::Messages
+                },
+            )
+        }),
         diagnostics: !arguments.no_diagnostics,
     };
     let participant = live::join(roswright_dds::Settings {
@@ -165,22 +208,37 @@ fn watch(
         watch.arrivals = Some(Vec::new());
         watch.resources.measure_speed();
     }
-    let place = dashboard.as_ref().map(|(_, url)| format!("; the dashboard is at {url}")).unwrap_or_default();
-    output::progress(format!("watching domain {}{place}", watch.participant.settings().domain));
-    let (end, mut ticked_at) = (arguments.duration.map(|duration| Instant::now() + duration), Instant::now());
+    let place = dashboard
+        .as_ref()
+        .map(|(_, url)| format!("; the dashboard is at {url}"))
+        .unwrap_or_default();
+    output::progress(format!(
+        "watching domain {}{place}",
+        watch.participant.settings().domain
+    ));
+    let (end, mut ticked_at) = (
+        arguments.duration.map(|duration| Instant::now() + duration),
+        Instant::now(),
+    );
     loop {
-        let left = end.map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()));
+        let left = end.map_or(Duration::MAX, |end| {
+            end.saturating_duration_since(Instant::now())
+        });
         let is_over = left.is_zero() || stop.is_set() || output::is_closed();
         // A sliver of a window at the end would only add noise.
         if watch.is_due() || (is_over && ticked_at.elapsed() > arguments.sample_period / 2) {
             let report = watch.tick(|report, snapshot, arrivals| {
                 if let Some((extractor, detector)) = expected {
                     let moment = extractor.window(report, snapshot, arrivals);
-                    report.events.extend(moment.iter().flat_map(|moment| detector.add(moment)));
+                    report
+                        .events
+                        .extend(moment.iter().flat_map(|moment| detector.add(moment)));
                     detector.describe(report);
                 }
             })?;
-            dashboard.iter().for_each(|(dashboard, _)| dashboard.show(&report, watch.monitor.snapshot()));
+            dashboard
+                .iter()
+                .for_each(|(dashboard, _)| dashboard.show(&report, watch.monitor.snapshot()));
             show_window(&report, arguments.format, true)?;
             ticked_at = Instant::now();
         }

@@ -35,17 +35,32 @@ type Planned<'d> = (GoalInstance, State<'d>, Result<Vec<Step>, NoPlan>);
 
 /// Up to the first goal that has no plan.
 fn plan_task<'d>(domain: &'d Domain, task: &str, planning: &Planning) -> Result<Vec<Planned<'d>>> {
-    let (request, planner, stop) =
-        (Request::parse(task, domain).map_err(Error::msg)?, planning.planner()?, Stop::on_signals()?);
-    let (mut state, mut all) =
-        (Some(State::new(domain, &planning.scene(domain)?.start).map_err(Error::msg)?), Vec::new());
+    let (request, planner, stop) = (
+        Request::parse(task, domain).map_err(Error::msg)?,
+        planning.planner()?,
+        Stop::on_signals()?,
+    );
+    let (mut state, mut all) = (
+        Some(State::new(domain, &planning.scene(domain)?.start).map_err(Error::msg)?),
+        Vec::new(),
+    );
     while let Some(start) = state.take().filter(|_| all.len() < request.goal_count()) {
         let goal = request.goal(all.len(), &start).map_err(Error::msg)?;
-        let outcome = plan(&start, &goal, &planner, &Watch::new(&stop.0, planning.time_limit));
+        let outcome = plan(
+            &start,
+            &goal,
+            &planner,
+            &Watch::new(&stop.0, planning.time_limit),
+        );
         ensure!(!stop.is_set(), "interrupted");
         match &outcome {
             Err(NoPlan::Unknown(cause)) if cause.starts_with("cannot run") => bail!("{cause}"),
-            outcome => state = outcome.as_ref().ok().and_then(|steps| validate(&start, steps, &goal).ok()),
+            outcome => {
+                state = outcome
+                    .as_ref()
+                    .ok()
+                    .and_then(|steps| validate(&start, steps, &goal).ok())
+            }
         }
         all.push((goal, start, outcome));
     }
@@ -63,12 +78,19 @@ fn status(outcome: &Result<Vec<Step>, NoPlan>) -> &'static str {
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let domain = &arguments.search.load_valid(&arguments.model)?.model.library.domain;
+    let domain = &arguments
+        .search
+        .load_valid(&arguments.model)?
+        .model
+        .library
+        .domain;
     let planned = plan_task(domain, &arguments.task, &arguments.planning)?;
     let (mut text, mut goals, mut steps) = (String::new(), Vec::new(), Vec::new());
     for (goal, _, outcome) in &planned {
-        let (message, own) =
-            (outcome.as_ref().err().map(NoPlan::to_string), outcome.as_deref().unwrap_or_default());
+        let (message, own) = (
+            outcome.as_ref().err().map(NoPlan::to_string),
+            outcome.as_deref().unwrap_or_default(),
+        );
         text += &format!(
             "{}: {}\n",
             goal.text,
@@ -79,16 +101,29 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
             })
         );
         text.extend(own.iter().map(|step| format!("  {}\n", step.text(domain))));
-        let condition =
-            if let Err(NoPlan::Impossible { condition, .. }) = outcome { Some(condition) } else { None };
+        let condition = if let Err(NoPlan::Impossible { condition, .. }) = outcome {
+            Some(condition)
+        } else {
+            None
+        };
         goals.push(
             json!({"goal": goal.text, "status": status(outcome), "condition": condition, "message": message}),
         );
         let action = |step: &Step| &domain.actions[step.action];
         steps.extend(own.iter().map(|step| json!({"goal": goal.text, "actor": domain.actors[action(step).actor].name, "action": action(step).name, "arguments": step.arguments})));
     }
-    let failure = planned.last().map(|own| &own.2).filter(|outcome| outcome.is_err());
-    let whole = failure.map_or(if steps.is_empty() { "already_satisfied" } else { "planned" }, status);
+    let failure = planned
+        .last()
+        .map(|own| &own.2)
+        .filter(|outcome| outcome.is_err());
+    let whole = failure.map_or(
+        if steps.is_empty() {
+            "already_satisfied"
+        } else {
+            "planned"
+        },
+        status,
+    );
     match arguments.format {
         TextOrJson::Text => output::print(&roswright_view::printable(&text))?,
         TextOrJson::Json => output::print_json(
@@ -99,21 +134,32 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
 }
 
 /// The domain, and with a task a problem for each goal. Each starts where the plan before it ends.
-pub fn to_pddl(domain: &Domain, task: Option<&str>, planning: &Planning) -> Result<Vec<(String, String)>> {
-    ensure!(!domain.actions.is_empty(), "the model has no `robot` or `world` with an action");
+pub fn to_pddl(
+    domain: &Domain,
+    task: Option<&str>,
+    planning: &Planning,
+) -> Result<Vec<(String, String)>> {
+    ensure!(
+        !domain.actions.is_empty(),
+        "the model has no `robot` or `world` with an action"
+    );
     let empty = State::new(domain, &Observation::default()).map_err(Error::msg)?;
     let mut files = vec![("domain.pddl".into(), Translation::new(&empty).domain())];
     if task.is_none() {
         output::progress("note: `--task` adds a problem for each of its goals");
     }
-    for (number, (goal, start, outcome)) in
-        (1..).zip(task.map(|task| plan_task(domain, task, planning)).transpose()?.unwrap_or_default())
-    {
+    for (number, (goal, start, outcome)) in (1..).zip(
+        task.map(|task| plan_task(domain, task, planning))
+            .transpose()?
+            .unwrap_or_default(),
+    ) {
         let translation = Translation::new(&start);
         files.push((format!("problem-{number}.pddl"), translation.problem(&goal)));
         match outcome {
             Ok(steps) => files.push((format!("plan-{number}.txt"), translation.plan(&steps))),
-            Err(cause) => output::progress(format!("note: the problems end at {}: {cause}", goal.text)),
+            Err(cause) => {
+                output::progress(format!("note: the problems end at {}: {cause}", goal.text))
+            }
         }
     }
     Ok(files)
@@ -127,12 +173,25 @@ pub struct Files {
 
 /// The embedded planner's process. Its parent keeps the limits, and it ends with its parent.
 pub fn solve(files: Files) -> Result<Outcome> {
-    nix::sys::prctl::set_pdeathsig(nix::sys::signal::Signal::SIGKILL).context("cannot watch the parent")?;
-    let (domain, problem) =
-        (roswright_files::read_text(&files.domain)?, roswright_files::read_text(&files.problem)?);
+    nix::sys::prctl::set_pdeathsig(nix::sys::signal::Signal::SIGKILL)
+        .context("cannot watch the parent")?;
+    let (domain, problem) = (
+        roswright_files::read_text(&files.domain)?,
+        roswright_files::read_text(&files.problem)?,
+    );
     let steps = Ferroplan
-        .solve(&domain, &problem, &Watch::new(&Default::default(), Duration::from_secs(86_400)))
+        .solve(
+            &domain,
+            &problem,
+            &Watch::new(&Default::default(), Duration::from_secs(86_400)),
+        )
         .map_err(Error::msg)?;
-    output::print(&steps.iter().flatten().map(|step| format!("({step})\n")).collect::<String>())
-        .map(|()| Outcome::Fine)
+    output::print(
+        &steps
+            .iter()
+            .flatten()
+            .map(|step| format!("({step})\n"))
+            .collect::<String>(),
+    )
+    .map(|()| Outcome::Fine)
 }

@@ -37,14 +37,20 @@ pub struct Arguments {
 }
 
 fn of_topic(text: &str, dimension: Dimension) -> Result<(String, f64), String> {
-    let (topic, value) = text.split_once('=').ok_or("expected a topic, `=` and a value")?;
+    let (topic, value) = text
+        .split_once('=')
+        .ok_or("expected a topic, `=` and a value")?;
     Ok((
         roswright_model::names::join("/", topic.trim_start_matches('/')),
         quantities::quantity(value, dimension)?,
     ))
 }
 
-fn at_traffic(name: &str, node: &NodeModel, traffic: &BTreeMap<String, Traffic>) -> (Value, Section) {
+fn at_traffic(
+    name: &str,
+    node: &NodeModel,
+    traffic: &BTreeMap<String, Traffic>,
+) -> (Value, Section) {
     let row = node.row_at(traffic);
     let (expected, rate) = (node.expect(&row), node.input_rate(&row));
     let cost = (rate > 0.0).then(|| ("cost_ms", 10.0 * expected[0] / rate));
@@ -56,12 +62,28 @@ fn at_traffic(name: &str, node: &NodeModel, traffic: &BTreeMap<String, Traffic>)
         .filter(|own| own.1.is_finite())
         .collect();
     let doubt = node.unknown_input(&row).map(|(topic, what, _, known)| {
-        format!("training had {what} of `{topic}` only to {}, so this is a guess", amount(what, known))
+        format!(
+            "training had {what} of `{topic}` only to {}, so this is a guess",
+            amount(what, known)
+        )
     });
     let mut json = json!({"name": name, "unknown_load": doubt.is_some()});
-    values.iter().for_each(|&(key, value)| json[key] = value.into());
-    let table = values.iter().map(|&(key, value)| vec![key.into(), amount(key, value)]).collect();
-    (json, Section { title: name.into(), table, lines: Vec::from_iter(doubt), ..Section::default() })
+    values
+        .iter()
+        .for_each(|&(key, value)| json[key] = value.into());
+    let table = values
+        .iter()
+        .map(|&(key, value)| vec![key.into(), amount(key, value)])
+        .collect();
+    (
+        json,
+        Section {
+            title: name.into(),
+            table,
+            lines: Vec::from_iter(doubt),
+            ..Section::default()
+        },
+    )
 }
 
 fn errors(name: &str, node: &NodeModel, table: &roswright_learn::Table) -> (Value, Section) {
@@ -80,19 +102,34 @@ fn errors(name: &str, node: &NodeModel, table: &roswright_learn::Table) -> (Valu
         vec![
             metric.into(),
             amount(metric, rmse),
-            if rrse.is_finite() { format!("{rrse:.2}") } else { "-".into() },
+            if rrse.is_finite() {
+                format!("{rrse:.2}")
+            } else {
+                "-".into()
+            },
         ]
     };
     let table = std::iter::once(["metric", "error", "RRSE"].map(String::from).into())
         .chain(all.clone().map(row))
         .collect();
-    let metrics: Value =
-        all.map(|(metric, (rmse, rrse))| (metric, json!({"rmse": rmse, "rrse": rrse}))).collect();
-    (json!({"name": name, "metrics": metrics}), Section { title: name.into(), table, ..Section::default() })
+    let metrics: Value = all
+        .map(|(metric, (rmse, rrse))| (metric, json!({"rmse": rmse, "rrse": rrse})))
+        .collect();
+    (
+        json!({"name": name, "metrics": metrics}),
+        Section {
+            title: name.into(),
+            table,
+            ..Section::default()
+        },
+    )
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let (model, mut traffic) = (Model::read(&arguments.model)?, BTreeMap::<String, Traffic>::new());
+    let (model, mut traffic) = (
+        Model::read(&arguments.model)?,
+        BTreeMap::<String, Traffic>::new(),
+    );
     arguments
         .rates
         .iter()
@@ -120,7 +157,10 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         roswright_model::words::one_of(model.nodes.keys())
     );
     for topic in traffic.keys() {
-        ensure!(nodes.iter().any(|own| has(own.1, topic)), "no node of the model has the topic `{topic}`");
+        ensure!(
+            nodes.iter().any(|own| has(own.1, topic)),
+            "no node of the model has the topic `{topic}`"
+        );
     }
     let (rows, sections): (Vec<Value>, Vec<Section>) = match &arguments.against {
         None => nodes
@@ -133,7 +173,10 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
             let tables = roswright_learn::tables(&runs, model.windows(), Features::Open, |name| {
                 Some(model.nodes.get(name)?.columns.clone())
             });
-            nodes.iter().filter_map(|(name, node)| Some(errors(name, node, tables.get(*name)?))).unzip()
+            nodes
+                .iter()
+                .filter_map(|(name, node)| Some(errors(name, node, tables.get(*name)?)))
+                .unzip()
         }
     };
     match arguments.format {
@@ -152,12 +195,19 @@ pub fn apply_costs(model: &Model, loaded: &mut Loaded) {
             let ends = (0..node.endpoints.len())
                 .map(|port| EndpointId { node: index, port })
                 .filter(|&id| graph.port(id).role == Role::Subscription);
-            let size = |id| analysis.size(*analysis.channels.of(id)?.providers.first()?).known();
+            let size = |id| {
+                analysis
+                    .size(*analysis.channels.of(id)?.providers.first()?)
+                    .known()
+            };
             let traffic = ends
                 .map(|id| {
                     (
                         graph.endpoint(id).name.clone(),
-                        Traffic { rate: analysis.rate(id).known(), size: size(id) },
+                        Traffic {
+                            rate: analysis.rate(id).known(),
+                            size: size(id),
+                        },
                     )
                 })
                 .collect();
@@ -176,16 +226,29 @@ pub fn apply_costs(model: &Model, loaded: &mut Loaded) {
             Some((
                 index,
                 Duration::try_from_secs_f64(
-                    learned.expect(&row)[0] / 100.0 / node.definition.callbacks.iter().map(rate).sum::<f64>(),
+                    learned.expect(&row)[0]
+                        / 100.0
+                        / node.definition.callbacks.iter().map(rate).sum::<f64>(),
                 )
                 .ok()?,
             ))
         };
-        for (index, each) in graph.nodes.iter().enumerate().filter_map(cost).collect::<Vec<_>>() {
+        for (index, each) in graph
+            .nodes
+            .iter()
+            .enumerate()
+            .filter_map(cost)
+            .collect::<Vec<_>>()
+        {
             Arc::make_mut(&mut graph.nodes[index].definition)
                 .callbacks
                 .iter_mut()
-                .for_each(|callback| callback.cost = Some(Cost { best: each, worst: each }));
+                .for_each(|callback| {
+                    callback.cost = Some(Cost {
+                        best: each,
+                        worst: each,
+                    })
+                });
         }
     }
 }

@@ -33,10 +33,18 @@ fn speed(text: &str) -> Result<f64, String> {
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let summary = roswright_bag::summarise(&arguments.bag)?;
-    summary.notes.iter().for_each(|note| output::progress(format!("note: {note}")));
+    summary
+        .notes
+        .iter()
+        .for_each(|note| output::progress(format!("note: {note}")));
     let (stop, mut participant) = (Stop::on_signals()?, live::join(live::settings(false)?)?);
-    let player = Player::new(&mut participant, &arguments.bag, &summary, &arguments.topics)
-        .map_err(|cause| anyhow!(cause))?;
+    let player = Player::new(
+        &mut participant,
+        &arguments.bag,
+        &summary,
+        &arguments.topics,
+    )
+    .map_err(|cause| anyhow!(cause))?;
     participant.become_node(&format!("/roswright_replay_{}", std::process::id()));
     participant.settle();
     output::progress(format!(
@@ -47,7 +55,10 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     let mut played = 0;
     loop {
         let mut playback = player.start(arguments.speed);
-        while let Some(next) = player.advance(&mut playback, &mut participant).filter(|_| !stop.is_set()) {
+        while let Some(next) = player
+            .advance(&mut playback, &mut participant)
+            .filter(|_| !stop.is_set())
+        {
             participant.poll(next.saturating_duration_since(Instant::now()));
         }
         played += playback.played;

@@ -74,8 +74,9 @@ fn sweep(text: &str) -> Result<(Parameter, Vec<f64>), String> {
         Parameter::Rate => roswright_model::units::significant(from * (to / from).powf(share), 4),
         _ => (from * (to / from).powf(share)).round(),
     };
-    let mut points: Vec<f64> =
-        (0..SWEEP_POINTS).map(|step| point(f64::from(step) / f64::from(SWEEP_POINTS - 1))).collect();
+    let mut points: Vec<f64> = (0..SWEEP_POINTS)
+        .map(|step| point(f64::from(step) / f64::from(SWEEP_POINTS - 1)))
+        .collect();
     points.dedup();
     Ok((parameter, points))
 }
@@ -83,16 +84,26 @@ fn sweep(text: &str) -> Result<(Parameter, Vec<f64>), String> {
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let loaded = arguments.sources.load_valid()?;
     let graph = only_system(loaded)?;
-    let mut channels = channel::channels(&Analysis::new(graph, &loaded.model.library)).map_err(Error::msg)?;
+    let mut channels =
+        channel::channels(&Analysis::new(graph, &loaded.model.library)).map_err(Error::msg)?;
     channels.retain(|own| {
         arguments.topics.is_empty()
-            || arguments.topics.iter().any(|pattern| matches_pattern(pattern, own.topic))
+            || arguments
+                .topics
+                .iter()
+                .any(|pattern| matches_pattern(pattern, own.topic))
     });
     // The channels of a fleet are often alike.
     let (mut predictions, mut suggestions) = (HashMap::new(), HashMap::new());
     let mut predict = |channel: &Channel, setup: Setup| match channel.matches {
-        true => predictions.entry(format!("{setup:?}")).or_insert_with(|| channel::predict(&setup)).clone(),
-        false => Prediction { delivery: Some(Default::default()), ..Prediction::default() },
+        true => predictions
+            .entry(format!("{setup:?}"))
+            .or_insert_with(|| channel::predict(&setup))
+            .clone(),
+        false => Prediction {
+            delivery: Some(Default::default()),
+            ..Prediction::default()
+        },
     };
     let mut outcomes = Vec::new();
     let mut progress = output::Progress::new("channel", channels.len());
@@ -102,7 +113,12 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
                 *parameter,
                 values
                     .iter()
-                    .map(|&value| (value, predict(channel, channel.setup.with(*parameter, value))))
+                    .map(|&value| {
+                        (
+                            value,
+                            predict(channel, channel.setup.with(*parameter, value)),
+                        )
+                    })
                     .collect(),
             )
         };
@@ -116,24 +132,40 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         };
         if arguments.suggest
             && channel.matches
-            && ![Verdict::Unconstrained, Verdict::Met, Verdict::Unknown].contains(&outcome.verdicts().0)
+            && ![Verdict::Unconstrained, Verdict::Met, Verdict::Unknown]
+                .contains(&outcome.verdicts().0)
         {
             let key = format!("{} {:?}", channel.topic, channel.setup);
-            outcome.suggestion =
-                Some(suggestions.entry(key).or_insert_with(|| channel::suggest(channel)).clone());
+            outcome.suggestion = Some(
+                suggestions
+                    .entry(key)
+                    .or_insert_with(|| channel::suggest(channel))
+                    .clone(),
+            );
         }
         outcomes.push(outcome);
         progress.advance();
     }
-    let sections = || outcomes.iter().flat_map(delivery::Outcome::sections).collect::<Vec<_>>();
+    let sections = || {
+        outcomes
+            .iter()
+            .flat_map(delivery::Outcome::sections)
+            .collect::<Vec<_>>()
+    };
     match arguments.format {
         Format::Text => output::print(&document::text(&sections()))?,
         Format::Json => output::print_json(
             &json!({"channels": outcomes.iter().map(delivery::Outcome::json).collect::<Vec<_>>()}),
         )?,
-        Format::Html => output::print(&document::html(&format!("Delivery in {}", graph.name), &sections())?)?,
+        Format::Html => output::print(&document::html(
+            &format!("Delivery in {}", graph.name),
+            &sections(),
+        )?)?,
     }
-    let failing = outcomes.iter().filter(|own| own.verdicts().0 >= Verdict::Violated).count();
+    let failing = outcomes
+        .iter()
+        .filter(|own| own.verdicts().0 >= Verdict::Violated)
+        .count();
     output::progress(match channels.len() {
         0 => "no topic crosses a link; nodes need `on: HOST`, and hosts a `link`".into(),
         all => format!("{failing} of {} failing", count(all, "channel")),
@@ -144,16 +176,28 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
 /// For each channel, the model of its first attempt.
 pub fn to_prism(graph: &Graph, library: &Library) -> Result<Vec<(String, String)>> {
     let channels = channel::channels(&Analysis::new(graph, library)).map_err(Error::msg)?;
-    anyhow::ensure!(!channels.is_empty(), "no topic crosses a link, so there is no model to write");
+    anyhow::ensure!(
+        !channels.is_empty(),
+        "no topic crosses a link, so there is no model to write"
+    );
     let files = |(index, own): (usize, &Channel)| {
         let mut model = channel::first_attempt(&own.setup);
         let [from, to] = [own.publisher, own.subscription].map(|end| &graph.nodes[end.node]);
-        model.comment = format!("The first attempt at a message on `{}`, from {from} to {to}.", own.topic);
+        model.comment = format!(
+            "The first attempt at a message on `{}`, from {from} to {to}.",
+            own.topic
+        );
         let name: String = own
             .topic
             .chars()
             .take(100)
-            .map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' })
+            .map(|letter| {
+                if letter.is_ascii_alphanumeric() {
+                    letter
+                } else {
+                    '_'
+                }
+            })
             .collect();
         model.to_prism(&format!("{index}{name}"))
     };

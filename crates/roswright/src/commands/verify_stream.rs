@@ -92,13 +92,19 @@ fn time_range(text: &str) -> Result<[Duration; 2], String> {
 }
 
 fn common_divisor(one: u128, other: u128) -> u128 {
-    if other == 0 { one } else { common_divisor(other, one % other) }
+    if other == 0 {
+        one
+    } else {
+        common_divisor(other, one % other)
+    }
 }
 
 impl Arguments {
     /// Each stream that is asked for, and the milliseconds of a step: the longest time that divides all others.
     fn streams(&self) -> (Vec<Stream>, f64) {
-        let timeout = self.timeout.unwrap_or((3 * self.delay[1]).min(Duration::from_secs(2000)));
+        let timeout = self
+            .timeout
+            .unwrap_or((3 * self.delay[1]).min(Duration::from_secs(2000)));
         let step = self
             .delay
             .iter()
@@ -124,10 +130,13 @@ impl Arguments {
             matching: self.matching.map(steps),
             timeout: steps(timeout),
             within: self.within.map(|time| steps(time) as u32),
-            fault: self
-                .fault
-                .as_ref()
-                .map(|word| if word == "no-sync" { Fault::NoSync } else { Fault::NoTimeout }),
+            fault: self.fault.as_ref().map(|word| {
+                if word == "no-sync" {
+                    Fault::NoSync
+                } else {
+                    Fault::NoTimeout
+                }
+            }),
         };
         (
             self.reliability
@@ -143,16 +152,33 @@ fn plot(curve: Curve, streams: &[Stream], step_ms: f64) -> Result<Plot, String> 
     let line = |stream: &Stream| {
         let points = match curve {
             Curve::Blocks => {
-                let series = Space::build(&stream.model())?
-                    .over_time(Optimum::Min, Query::Accumulate("receive", stream.within.unwrap_or(0)))?;
-                (0..).map(|steps| f64::from(steps) * step_ms).zip(series).collect()
+                let series = Space::build(&stream.model())?.over_time(
+                    Optimum::Min,
+                    Query::Accumulate("receive", stream.within.unwrap_or(0)),
+                )?;
+                (0..)
+                    .map(|steps| f64::from(steps) * step_ms)
+                    .zip(series)
+                    .collect()
             }
             _ => {
                 let point = |blocks| {
-                    let values = checker::check(&Stream { blocks, within: None, ..*stream }.model())?.1;
+                    let values = checker::check(
+                        &Stream {
+                            blocks,
+                            within: None,
+                            ..*stream
+                        }
+                        .model(),
+                    )?
+                    .1;
                     Ok((
                         f64::from(blocks),
-                        if curve == Curve::Success { values[0] } else { values[7] * step_ms },
+                        if curve == Curve::Success {
+                            values[0]
+                        } else {
+                            values[7] * step_ms
+                        },
                     ))
                 };
                 (1..=stream.blocks)
@@ -162,7 +188,15 @@ fn plot(curve: Curve, streams: &[Stream], step_ms: f64) -> Result<Plot, String> 
             }
         };
         Ok((
-            format!("{}, loss {}", if stream.is_reliable { "reliable" } else { "best effort" }, stream.loss),
+            format!(
+                "{}, loss {}",
+                if stream.is_reliable {
+                    "reliable"
+                } else {
+                    "best effort"
+                },
+                stream.loss
+            ),
             points,
         ))
     };
@@ -185,30 +219,49 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         return output::print(&plot(curve, &streams, step_ms).map_err(Error::msg)?.svg())
             .map(|()| Outcome::Fine);
     }
-    ensure!(streams.len() == 1, "several values of --loss or --reliability need --plot");
+    ensure!(
+        streams.len() == 1,
+        "several values of --loss or --reliability need --plot"
+    );
     let model = streams[0].model();
     let (space, values) = checker::check(&model).map_err(Error::msg)?;
-    arguments.export.iter().try_for_each(|folder| output::write_files(folder, &model.to_prism("stream")))?;
+    arguments
+        .export
+        .iter()
+        .try_for_each(|folder| output::write_files(folder, &model.to_prism("stream")))?;
     let (trace, mut result, mut lines) = (space.deadlock(), json!({}), Vec::new());
-    for (property, range) in model.properties.iter().step_by(2).zip(values.as_chunks::<2>().0) {
+    for (property, range) in model
+        .properties
+        .iter()
+        .step_by(2)
+        .zip(values.as_chunks::<2>().0)
+    {
         let name = property.name.trim_end_matches("_min");
         let (key, [least, most]) = if name == "expected_time" {
             ("expected_time_ms", range.map(|steps| steps * step_ms))
         } else {
             (name, *range)
         };
-        result[key] = if ["failure", "expected_time"].contains(&name) { most } else { least }.into();
+        result[key] = if ["failure", "expected_time"].contains(&name) {
+            most
+        } else {
+            least
+        }
+        .into();
         result["ranges"][key] = json!([least, most]);
-        let [least, most] =
-            [least, most].map(|value| format!("{:?}", roswright_model::units::significant(value, 10)));
+        let [least, most] = [least, most]
+            .map(|value| format!("{:?}", roswright_model::units::significant(value, 10)));
         lines.push(if least == most {
             format!("{key}: {least}\n")
         } else {
             format!("{key}: from {least} to {most}\n")
         });
     }
-    (result["deadlock_free"], result["states"], result["step_ms"]) =
-        (trace.is_none().into(), space.state_count().into(), step_ms.into());
+    (result["deadlock_free"], result["states"], result["step_ms"]) = (
+        trace.is_none().into(),
+        space.state_count().into(),
+        step_ms.into(),
+    );
     result["trace"] = trace
         .as_ref()
         .map(|steps| {
@@ -218,10 +271,23 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
                 .collect::<Value>()
         })
         .into();
-    lines.push(format!("method: exact, on {} states, in steps of {step_ms} ms\n", space.state_count()));
-    lines.push(if trace.is_none() { "no deadlock\n" } else { "deadlock, after these steps:\n" }.into());
+    lines.push(format!(
+        "method: exact, on {} states, in steps of {step_ms} ms\n",
+        space.state_count()
+    ));
+    lines.push(
+        if trace.is_none() {
+            "no deadlock\n"
+        } else {
+            "deadlock, after these steps:\n"
+        }
+        .into(),
+    );
     lines.extend(trace.iter().flatten().map(|step| {
-        format!("  {:<12} {}", step.action, step.changes.join(" ")).trim_end().to_string() + "\n"
+        format!("  {:<12} {}", step.action, step.changes.join(" "))
+            .trim_end()
+            .to_string()
+            + "\n"
     }));
     match arguments.format {
         super::TextOrJson::Text => output::print(&lines.concat())?,

@@ -87,7 +87,10 @@ fn paper(more: &str, values: &str) -> Project {
 }
 
 fn named<'v>(list: &'v Value, name: &str) -> &'v Value {
-    items(list).iter().find(|item| item["name"] == name).unwrap_or_else(|| panic!("no {name} in {list}"))
+    items(list)
+        .iter()
+        .find(|item| item["name"] == name)
+        .unwrap_or_else(|| panic!("no {name} in {list}"))
 }
 
 #[test]
@@ -95,20 +98,42 @@ fn the_conventions_of_the_paper_give_nodes_topics_and_parameters() {
     let project = paper("", "max-gain 5, tone high");
     assert_eq!(project.faults("m.aadl"), "");
     let graph = project.json("graph m.aadl");
-    let (talker, logger) = (named(&graph["nodes"], "/talker"), named(&graph["nodes"], "/logger"));
-    assert_eq!(talker["parameters"], json!({"max_gain": 5.0, "pid.steps": [1, 2], "tone": "high"}));
-    assert_eq!((&talker["external"], &talker["host"]), (&json!(false), &json!("cpu")));
+    let (talker, logger) = (
+        named(&graph["nodes"], "/talker"),
+        named(&graph["nodes"], "/logger"),
+    );
     assert_eq!(
-        [&logger["external"], &logger["package"], &logger["executable"]],
+        talker["parameters"],
+        json!({"max_gain": 5.0, "pid.steps": [1, 2], "tone": "high"})
+    );
+    assert_eq!(
+        (&talker["external"], &talker["host"]),
+        (&json!(false), &json!("cpu"))
+    );
+    assert_eq!(
+        [
+            &logger["external"],
+            &logger["package"],
+            &logger["executable"]
+        ],
         [&json!(true), &json!("demo"), &json!("logger_node")]
     );
     let chatter = named(&graph["topics"], "/chatter");
     assert_eq!(
-        (&chatter["types"], &chatter["subscriptions"][0]["qos"]["depth"]),
+        (
+            &chatter["types"],
+            &chatter["subscriptions"][0]["qos"]["depth"]
+        ),
         (&json!(["std_msgs/msg/String"]), &json!(3))
     );
-    assert_eq!(named(&graph["topics"], "/said")["subscriptions"][0]["rate_hz"], 100.0);
-    assert_eq!(named(&graph["services"], "/reset")["clients"][0]["node"], "/talker");
+    assert_eq!(
+        named(&graph["topics"], "/said")["subscriptions"][0]["rate_hz"],
+        100.0
+    );
+    assert_eq!(
+        named(&graph["services"], "/reset")["clients"][0]["node"],
+        "/talker"
+    );
     assert_eq!(project.run("generate m.aadl -o src").status, 0);
     assert!(project.path("src/demo/demo/talker.py").exists());
 }
@@ -124,9 +149,21 @@ fn faults_point_into_the_aadl_and_the_asn1() {
         ("", "tone low low", "syntax", "tuned.asn", 1),
         ("x: process taker;", "", "unresolved", "m.aadl", added),
         ("x: proces talker;", "", "syntax", "m.aadl", added),
-        ("cpu: processor;", "", "duplicate-declaration", "m.aadl", added),
+        (
+            "cpu: processor;",
+            "",
+            "duplicate-declaration",
+            "m.aadl",
+            added,
+        ),
         ("x: system base.full;", "", "invalid-value", "m.aadl", added),
-        ("x: process echo { ros_properties::Namespce => \"a\"; };", "", "unresolved", "m.aadl", added),
+        (
+            "x: process echo { ros_properties::Namespce => \"a\"; };",
+            "",
+            "unresolved",
+            "m.aadl",
+            added,
+        ),
         (
             "x: process logger_node { ros_properties::Namespace => \"a\"\" }\"; };",
             "",
@@ -134,7 +171,13 @@ fn faults_point_into_the_aadl_and_the_asn1() {
             "m.aadl",
             added,
         ),
-        ("connections c: port echo.sad -> logger.text;", "", "unresolved", "m.aadl", added),
+        (
+            "connections c: port echo.sad -> logger.text;",
+            "",
+            "unresolved",
+            "m.aadl",
+            added,
+        ),
         (
             "properties ros_properties::Reliability => best_effort applies to talker.words;",
             "",
@@ -156,10 +199,20 @@ fn faults_point_into_the_aadl_and_the_asn1() {
             "m.aadl",
             added,
         ),
-        ("x: process talker [99999][99999];", "", "too-large", "m.aadl", line_of("words: out")),
+        (
+            "x: process talker [99999][99999];",
+            "",
+            "too-large",
+            "m.aadl",
+            line_of("words: out"),
+        ),
     ] {
         let first = &paper(more, values).json("check m.aadl")["diagnostics"][0];
-        assert_eq!((&first["rule"], &first["file"]), (&json!(rule), &json!(file)), "{more}{values}: {first}");
+        assert_eq!(
+            (&first["rule"], &first["file"]),
+            (&json!(rule), &json!(file)),
+            "{more}{values}: {first}"
+        );
         assert!(
             first["line"] == line || matches!(rule, "qos-incompatible" | "too-large"),
             "{more}{values}: {first}"
@@ -211,9 +264,17 @@ fn packages(project: &Project, source: &str) -> Value {
     let _ = std::fs::remove_dir_all(project.path("src"));
     let run = project.run(&format!("generate {source} -o src"));
     assert_eq!(run.status, 0, "{}", run.err);
-    let paths = run.out.lines().map(|line| line.split_whitespace().nth(1).unwrap());
+    let paths = run
+        .out
+        .lines()
+        .map(|line| line.split_whitespace().nth(1).unwrap());
     paths
-        .map(|path| (path.to_string(), Value::from(project.read(&format!("src/{path}")))))
+        .map(|path| {
+            (
+                path.to_string(),
+                Value::from(project.read(&format!("src/{path}"))),
+            )
+        })
         .collect::<serde_json::Map<_, _>>()
         .into()
 }
@@ -221,27 +282,53 @@ fn packages(project: &Project, source: &str) -> Value {
 #[test]
 fn the_wheelchair_in_aadl_is_the_wheelchair() {
     let project = Project::new("");
-    assert_eq!(project.json("graph @/examples/wheelchair-aadl"), project.json("graph @/examples/wheelchair"));
+    assert_eq!(
+        project.json("graph @/examples/wheelchair-aadl"),
+        project.json("graph @/examples/wheelchair")
+    );
     assert_eq!(
         project.json("graph @/examples/wheelchair-aadl/wheelchair.aadl"),
         project.json("graph @/examples/wheelchair")
     );
-    assert_eq!(packages(&project, "@/examples/wheelchair-aadl"), packages(&project, "@/examples/wheelchair"));
+    assert_eq!(
+        packages(&project, "@/examples/wheelchair-aadl"),
+        packages(&project, "@/examples/wheelchair")
+    );
 }
 
 #[test]
 fn export_and_import_keep_the_graph_and_its_faults() {
-    let examples = ["warehouse", "warehouse-fault", "wheelchair", "wheelchair-legacy", "fleet"]
-        .map(|name| format!("@/examples/{name}"));
-    for source in
-        examples.iter().map(String::as_str).chain(["@/tests/models/members", "@/tests/models/awkward"])
+    let examples = [
+        "warehouse",
+        "warehouse-fault",
+        "wheelchair",
+        "wheelchair-legacy",
+        "fleet",
+    ]
+    .map(|name| format!("@/examples/{name}"));
+    for source in examples
+        .iter()
+        .map(String::as_str)
+        .chain(["@/tests/models/members", "@/tests/models/awkward"])
     {
         let project = Project::new("");
-        assert_eq!(project.run(&format!("export {source} --to aadl -o out")).status, 0);
-        assert_eq!(project.json("graph out"), project.json(&format!("graph {source}")), "{source}");
+        assert_eq!(
+            project
+                .run(&format!("export {source} --to aadl -o out"))
+                .status,
+            0
+        );
+        assert_eq!(
+            project.json("graph out"),
+            project.json(&format!("graph {source}")),
+            "{source}"
+        );
         assert_eq!(project.faults("out"), project.faults(source), "{source}");
     }
     let project = Project::new("");
     project.run("export @/examples/wheelchair --to aadl -o out");
-    assert_eq!(packages(&project, "out"), packages(&project, "@/examples/wheelchair"));
+    assert_eq!(
+        packages(&project, "out"),
+        packages(&project, "@/examples/wheelchair")
+    );
 }

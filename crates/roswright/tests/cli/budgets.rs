@@ -31,18 +31,28 @@ fn figure(row: &Value, key: &str) -> f64 {
 #[test]
 fn rates_follow_timers_callbacks_and_the_slowest_input_of_a_sync() {
     let graph = Project::new(MODEL).json("graph m.rw");
-    let rates: Vec<f64> =
-        items(&graph["topics"]).iter().map(|topic| figure(&topic["publishers"][0], "rate_hz")).collect();
+    let rates: Vec<f64> = items(&graph["topics"])
+        .iter()
+        .map(|topic| figure(&topic["publishers"][0], "rate_hz"))
+        .collect();
     assert_eq!(rates, [25.0, 10.0, 25.0, 10.0]);
 }
 
 #[test]
 fn budgets_follow_their_formulas() {
     let report = Project::new(MODEL).json("check m.rw");
-    let row = |name: &str| items(&report["budgets"]).iter().find(|row| row["name"] == name).unwrap();
+    let row = |name: &str| {
+        items(&report["budgets"])
+            .iter()
+            .find(|row| row["name"] == name)
+            .unwrap()
+    };
     // 1000 B, 174 B of headers, and 198 B to acknowledge ten messages.
     // The other topic has no size, so its smallest message counts.
-    assert_eq!(figure(&row("second")["parts"][0], "used"), 25.0 * (8.0 * 1174.0) + 25.0 * 8.0 * 19.8);
+    assert_eq!(
+        figure(&row("second")["parts"][0], "used"),
+        25.0 * (8.0 * 1174.0) + 25.0 * 8.0 * 19.8
+    );
     assert_eq!(row("second")["exact"], false);
     assert_eq!(figure(row("b"), "used"), 0.26);
     // Two links at 9.392 ms each, and their delays; then the three callbacks.

@@ -14,9 +14,20 @@ fn each_case_gives_exactly_its_errors_and_warnings() {
     assert!(!models.is_empty());
     for path in models {
         let text = std::fs::read_to_string(&path).unwrap();
-        let mut expected: Vec<&str> = text.lines().next().unwrap().split_whitespace().skip(2).collect();
+        let mut expected: Vec<&str> = text
+            .lines()
+            .next()
+            .unwrap()
+            .split_whitespace()
+            .skip(2)
+            .collect();
         expected.sort_unstable();
-        assert_eq!(Project::new("").faults(path.to_str().unwrap()), expected.join(" "), "{}", path.display());
+        assert_eq!(
+            Project::new("").faults(path.to_str().unwrap()),
+            expected.join(" "),
+            "{}",
+            path.display()
+        );
     }
 }
 
@@ -26,15 +37,24 @@ fn the_examples_have_the_faults_that_they_are_meant_to_have() {
         ("warehouse", ""),
         ("warehouse-fault", "qos-incompatible"),
         ("wheelchair", ""),
-        ("wheelchair-legacy", "detached-node multiple-writers startup-cycle"),
+        (
+            "wheelchair-legacy",
+            "detached-node multiple-writers startup-cycle",
+        ),
         ("fleet", "link-overload qos-incompatible"),
     ] {
-        assert_eq!(Project::new("").faults(&format!("@/examples/{example}")), faults);
+        assert_eq!(
+            Project::new("").faults(&format!("@/examples/{example}")),
+            faults
+        );
     }
 }
 
 pub fn models_in(markdown: &str) -> impl Iterator<Item = &str> {
-    markdown.split("```rw\n").skip(1).map(|rest| rest.split("```").next().unwrap())
+    markdown
+        .split("```rw\n")
+        .skip(1)
+        .map(|rest| rest.split("```").next().unwrap())
 }
 
 #[test]
@@ -42,21 +62,32 @@ fn the_example_of_each_rule_fires_that_rule_and_no_other_fault() {
     let reference = Project::new("").run("explain --all").out;
     for entry in reference.split("\n## ").skip(1) {
         for model in models_in(entry) {
-            let (rule, report) = (entry.lines().next().unwrap(), Project::new(model).json("check m.rw"));
-            let (own, others): (Vec<_>, Vec<_>) =
-                items(&report["diagnostics"]).iter().partition(|found| found["rule"] == rule);
-            assert!(!own.is_empty() && others.iter().all(|other| other["severity"] == "note"), "{model}");
+            let (rule, report) = (
+                entry.lines().next().unwrap(),
+                Project::new(model).json("check m.rw"),
+            );
+            let (own, others): (Vec<_>, Vec<_>) = items(&report["diagnostics"])
+                .iter()
+                .partition(|found| found["rule"] == rule);
+            assert!(
+                !own.is_empty() && others.iter().all(|other| other["severity"] == "note"),
+                "{model}"
+            );
         }
     }
 }
 
 #[test]
 fn the_generated_documentation_is_current() {
-    for (file, command) in
-        [("docs/rules.md", "explain --all"), ("docs/fleet.svg", "graph @/examples/fleet --format svg")]
-    {
+    for (file, command) in [
+        ("docs/rules.md", "explain --all"),
+        ("docs/fleet.svg", "graph @/examples/fleet --format svg"),
+    ] {
         let stored = std::fs::read_to_string(repository().join(file)).unwrap();
-        assert!(stored == Project::new("").run(command).out, "write {file} again with `roswright {command}`");
+        assert!(
+            stored == Project::new("").run(command).out,
+            "write {file} again with `roswright {command}`"
+        );
     }
 }
 
@@ -81,7 +112,10 @@ fn an_imported_model_gives_the_same_graph() {
     ] {
         let project = Project::new("");
         assert_eq!(project.run(&format!("import @/{source} -o out")).status, 0);
-        let (before, after) = (project.json(&format!("graph @/{source}")), project.json("graph out"));
+        let (before, after) = (
+            project.json(&format!("graph @/{source}")),
+            project.json("graph out"),
+        );
         for key in ["topics", "services", "actions"] {
             assert_eq!(before[key], after[key], "{source}");
         }

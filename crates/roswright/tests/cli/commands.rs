@@ -17,7 +17,10 @@ fn the_exit_status_says_how_it_went() {
         ("check m.rw", 1),
         ("check m.rw --allow qos-incompatible", 0),
         ("check m.rw --allow qos-incompatible --deny warnings", 1),
-        ("check m.rw --allow qos-incompatible,no-publisher --deny warnings", 0),
+        (
+            "check m.rw --allow qos-incompatible,no-publisher --deny warnings",
+            0,
+        ),
         ("check m.rw --allow no-such-rule", 2),
         ("check m.rw --system T", 2),
         ("check missing.rw", 2),
@@ -51,7 +54,12 @@ error[qos-incompatible]: `/b` will not receive `/t` from `/a`: `reliability: rel
 
 1 error in 3 nodes and 3 topics
 ";
-    assert_eq!(Project::new(FAULTY).run("check m.rw --allow no-publisher").out, expected);
+    assert_eq!(
+        Project::new(FAULTY)
+            .run("check m.rw --allow no-publisher")
+            .out,
+        expected
+    );
 }
 
 #[test]
@@ -61,8 +69,14 @@ fn sarif_and_github_name_the_place_and_escape_text() {
         serde_json::from_str(&project.run("check a,b%.rw --format sarif").out).unwrap();
     let result = &sarif["runs"][0]["results"][0];
     assert_eq!(result["ruleId"], "qos-incompatible");
-    assert_eq!(result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"], "a%2Cb%25.rw");
-    assert_eq!(result["relatedLocations"][0]["physicalLocation"]["region"]["startLine"], 1);
+    assert_eq!(
+        result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"],
+        "a%2Cb%25.rw"
+    );
+    assert_eq!(
+        result["relatedLocations"][0]["physicalLocation"]["region"]["startLine"],
+        1
+    );
     let annotations = project.run("check a,b%.rw --format github").out;
     assert!(annotations.starts_with("::error file=a%2Cb%25.rw,line=2,col=10,"));
     assert_eq!(annotations.lines().count(), 2);
@@ -71,8 +85,22 @@ fn sarif_and_github_name_the_place_and_escape_text() {
 #[test]
 fn pictures_mark_only_the_faulty_edges_and_can_focus() {
     let project = Project::new(FAULTY);
-    assert_eq!(project.run("graph m.rw --format svg").out.matches("class=\"edge fault\"").count(), 3);
-    assert_eq!(project.run("graph m.rw --format mermaid").out.matches("linkStyle").count(), 3);
+    assert_eq!(
+        project
+            .run("graph m.rw --format svg")
+            .out
+            .matches("class=\"edge fault\"")
+            .count(),
+        3
+    );
+    assert_eq!(
+        project
+            .run("graph m.rw --format mermaid")
+            .out
+            .matches("linkStyle")
+            .count(),
+        3
+    );
     let focused = project.run("graph m.rw --format dot --focus a").out;
     assert!(
         focused.contains("\"/b\"")
@@ -81,9 +109,20 @@ fn pictures_mark_only_the_faulty_edges_and_can_focus() {
             && !focused.contains("\"/u\"")
     );
 
-    let project = Project::new("node A { publish rosout: rcl_interfaces/Log }\nsystem S { instance a: A }");
-    assert!(!project.run("graph m.rw --format dot").out.contains("rosout"));
-    assert!(project.run("graph m.rw --format dot --plumbing").out.contains("rosout"));
+    let project =
+        Project::new("node A { publish rosout: rcl_interfaces/Log }\nsystem S { instance a: A }");
+    assert!(
+        !project
+            .run("graph m.rw --format dot")
+            .out
+            .contains("rosout")
+    );
+    assert!(
+        project
+            .run("graph m.rw --format dot --plumbing")
+            .out
+            .contains("rosout")
+    );
 }
 
 #[test]
@@ -107,7 +146,18 @@ fn diff_names_each_kind_of_change() {
 
 #[test]
 fn import_and_init_overwrite_nothing() {
-    let project = Project::new(FAULTY).with("out/s.rw", "mine").with("robot/robot.rw", "mine");
-    assert_eq!([project.run("import m.rw -o out").status, project.run("init robot").status], [2, 2]);
-    assert_eq!([project.read("out/s.rw"), project.read("robot/robot.rw")], ["mine", "mine"]);
+    let project = Project::new(FAULTY)
+        .with("out/s.rw", "mine")
+        .with("robot/robot.rw", "mine");
+    assert_eq!(
+        [
+            project.run("import m.rw -o out").status,
+            project.run("init robot").status
+        ],
+        [2, 2]
+    );
+    assert_eq!(
+        [project.read("out/s.rw"), project.read("robot/robot.rw")],
+        ["mine", "mine"]
+    );
 }

@@ -17,7 +17,9 @@ mapper:
 "#;
 
 fn package(project: Project, cmake: &str) -> Project {
-    project.with("p/package.xml", "<package><name>p</name></package>").with("p/CMakeLists.txt", cmake)
+    project
+        .with("p/package.xml", "<package><name>p</name></package>")
+        .with("p/CMakeLists.txt", cmake)
 }
 
 #[test]
@@ -27,7 +29,10 @@ fn every_kind_of_description_lets_remaps_be_checked() {
             "nodl_version: 2\n{list}:\n- {{ name: scan, type: sensor_msgs/LaserScan, qos: {{ {QOS}: {reliability} }} }}"
         )
     };
-    let (lidar, mapper) = (nodl("publishers", "BEST_EFFORT"), nodl("subscriptions", "RELIABLE"));
+    let (lidar, mapper) = (
+        nodl("publishers", "BEST_EFFORT"),
+        nodl("subscriptions", "RELIABLE"),
+    );
     let model = r#"external node Lidar { package: "p", executable: "lidar", publish scan: sensor_msgs/LaserScan { qos: sensor_data } }
         external node Mapper { package: "p", plugin: "p::Mapper", subscribe scan: sensor_msgs/LaserScan }"#;
     let old = r#"<interface version="1">
@@ -51,7 +56,10 @@ fn every_kind_of_description_lets_remaps_be_checked() {
         ),
         ("p.nodl.xml", vec![("p.nodl.xml", old)]),
     ] {
-        for (from, expected) in [("scan", "qos-incompatible"), ("scna", "no-publisher remap-unused")] {
+        for (from, expected) in [
+            ("scan", "qos-incompatible"),
+            ("scna", "no-publisher remap-unused"),
+        ] {
             let project = package(
                 xml(&format!(
                     r#"<node pkg="p" exec="lidar" name="lidar" namespace="front"/>
@@ -60,8 +68,14 @@ fn every_kind_of_description_lets_remaps_be_checked() {
                 )),
                 cmake,
             );
-            files.iter().for_each(|(name, text)| project.write(name, text));
-            assert_eq!(project.faults(&format!("a.launch.xml {sources} --path p")), expected, "{files:?}");
+            files
+                .iter()
+                .for_each(|(name, text)| project.write(name, text));
+            assert_eq!(
+                project.faults(&format!("a.launch.xml {sources} --path p")),
+                expected,
+                "{files:?}"
+            );
         }
     }
 }
@@ -70,20 +84,47 @@ fn every_kind_of_description_lets_remaps_be_checked() {
 fn a_parameter_library_checks_values_where_they_are_written() {
     let cmake = "generate_parameter_library(values src/values.yaml)\nadd_executable(e main.cpp)\ntarget_link_libraries(e PRIVATE values)";
     for (values, rule, words) in [
-        ("frame: map, pid: { knee: { p: 2.0 } }, declared_elsewhere: 1", "node-undescribed", ""),
-        ("frame: map, gain: 2", "parameter-type", "is given an integer"),
-        ("frame: map, pid: { knee: { p: high } }", "parameter-type", "is given a string"),
-        ("frame: map, gain: 0.0", "parameter-range", "must be above 0.0"),
+        (
+            "frame: map, pid: { knee: { p: 2.0 } }, declared_elsewhere: 1",
+            "node-undescribed",
+            "",
+        ),
+        (
+            "frame: map, gain: 2",
+            "parameter-type",
+            "is given an integer",
+        ),
+        (
+            "frame: map, pid: { knee: { p: high } }",
+            "parameter-type",
+            "is given a string",
+        ),
+        (
+            "frame: map, gain: 0.0",
+            "parameter-range",
+            "must be above 0.0",
+        ),
         ("frame: map, mode: quick", "parameter-range", "\"fast\""),
-        ("frame: map, size: [1]", "parameter-range", "must be 2 items long"),
-        ("frame: map, size: [1, 10]", "parameter-range", "from 1 to 9"),
+        (
+            "frame: map, size: [1]",
+            "parameter-range",
+            "must be 2 items long",
+        ),
+        (
+            "frame: map, size: [1, 10]",
+            "parameter-range",
+            "from 1 to 9",
+        ),
         ("frame: ''", "parameter-range", "at least 1 letter"),
         ("frame: map, gian: 2.0", "parameter-unknown", "`gian`"),
         ("gain: 2.0", "parameter-missing", "`frame`"),
     ] {
-        let project = package(xml(r#"<node pkg="p" exec="e" name="n"><param from="v.yaml"/></node>"#), cmake)
-            .with("p/src/values.yaml", LIBRARY)
-            .with("v.yaml", format!("n:\n  ros__parameters: {{ {values} }}"));
+        let project = package(
+            xml(r#"<node pkg="p" exec="e" name="n"><param from="v.yaml"/></node>"#),
+            cmake,
+        )
+        .with("p/src/values.yaml", LIBRARY)
+        .with("v.yaml", format!("n:\n  ros__parameters: {{ {values} }}"));
         let first = &project.json("check a.launch.xml --path p")["diagnostics"][0];
         assert!(
             first["rule"] == rule && first["message"].as_str().unwrap().contains(words),
@@ -91,7 +132,11 @@ fn a_parameter_library_checks_values_where_they_are_written() {
         );
         assert_eq!(
             first["file"],
-            if words.is_empty() || rule == "parameter-missing" { "a.launch.xml" } else { "v.yaml" }
+            if words.is_empty() || rule == "parameter-missing" {
+                "a.launch.xml"
+            } else {
+                "v.yaml"
+            }
         );
         if project.run("import a.launch.xml --path p -o model").status == 0 {
             assert_eq!(
@@ -109,12 +154,30 @@ fn a_faulty_description_is_named() {
     for (text, line) in [
         ("nodl_version: 3", 1),
         ("nodl_version: 2\npublisher: []", 2),
-        ("nodl_version: 2\npublishers:\n- { name: a, type: a/srv/B }", 3),
-        ("nodl_version: 2\npublishers:\n- { name: a, type: a/B, qos: { reliability: SURE } }", 3),
-        ("nodl_version: 2\ninclude: [{ ref: 'local://e.nodl.yaml' }]", 2),
-        ("nodl_version: 2\nparameters:\n  a: { type: double, default_value: x }", 3),
+        (
+            "nodl_version: 2\npublishers:\n- { name: a, type: a/srv/B }",
+            3,
+        ),
+        (
+            "nodl_version: 2\npublishers:\n- { name: a, type: a/B, qos: { reliability: SURE } }",
+            3,
+        ),
+        (
+            "nodl_version: 2\ninclude: [{ ref: 'local://e.nodl.yaml' }]",
+            2,
+        ),
+        (
+            "nodl_version: 2\nparameters:\n  a: { type: double, default_value: x }",
+            3,
+        ),
     ] {
-        let first = &Project::new("").with("e.nodl.yaml", text).json("check e.nodl.yaml")["diagnostics"][0];
-        assert_eq!((&first["rule"], &first["line"]), (&json!("bad-description"), &json!(line)), "{text}");
+        let first = &Project::new("")
+            .with("e.nodl.yaml", text)
+            .json("check e.nodl.yaml")["diagnostics"][0];
+        assert_eq!(
+            (&first["rule"], &first["line"]),
+            (&json!("bad-description"), &json!(line)),
+            "{text}"
+        );
     }
 }

@@ -4,7 +4,10 @@ use crate::project::{Project, check, items};
 use serde_json::{Value, json};
 
 fn names(array: &Value, key: &str) -> Vec<String> {
-    items(array).iter().map(|item| item[key].as_str().unwrap().into()).collect()
+    items(array)
+        .iter()
+        .map(|item| item[key].as_str().unwrap().into())
+        .collect()
 }
 
 #[test]
@@ -21,8 +24,13 @@ fn names_namespaces_and_remaps_follow_ros() {
     )
     .json("graph m.rw");
     assert_eq!(names(&graph["nodes"], "name"), ["/r0/inner/n"]);
-    let topics =
-        ["/absolute", "/r0/inner/given", "/r0/inner/n/moved", "/r0/inner/n/private", "/r0/inner/relative"];
+    let topics = [
+        "/absolute",
+        "/r0/inner/given",
+        "/r0/inner/n/moved",
+        "/r0/inner/n/private",
+        "/r0/inner/relative",
+    ];
     assert_eq!(names(&graph["topics"], "name"), topics);
 }
 
@@ -37,8 +45,14 @@ fn connect_joins_many_to_many_through_exports() {
          }",
     )
     .json("graph m.rw");
-    assert_eq!(names(&graph["topics"][0]["publishers"], "node"), ["/n0/a", "/n1/a", "/x"]);
-    assert_eq!(names(&graph["topics"][0]["subscriptions"], "node"), ["/x", "/y"]);
+    assert_eq!(
+        names(&graph["topics"][0]["publishers"], "node"),
+        ["/n0/a", "/n1/a", "/x"]
+    );
+    assert_eq!(
+        names(&graph["topics"][0]["subscriptions"], "node"),
+        ["/x", "/y"]
+    );
 }
 
 #[test]
@@ -50,11 +64,19 @@ fn profiles_inherit_from_their_base_and_from_a_redefined_default() {
     .json("graph m.rw");
     let qos = |topic: usize| &graph["topics"][topic]["publishers"][0]["qos"];
     assert_eq!(
-        [&qos(0)["depth"], &qos(0)["reliability"], &qos(0)["lifespan"]],
+        [
+            &qos(0)["depth"],
+            &qos(0)["reliability"],
+            &qos(0)["lifespan"]
+        ],
         [&json!(3), &json!("reliable"), &json!("infinite")]
     );
     assert_eq!(
-        [&qos(1)["depth"], &qos(1)["reliability"], &qos(1)["lifespan_ms"]],
+        [
+            &qos(1)["depth"],
+            &qos(1)["reliability"],
+            &qos(1)["lifespan_ms"]
+        ],
         [&json!(5), &json!("best_effort"), &json!(2000.0)]
     );
 }
@@ -68,10 +90,13 @@ fn keywords_can_be_names() {
 
 #[test]
 fn every_error_is_reported_with_its_place() {
-    let report = Project::new("qos a { depth 1 }\nqos b { depth: 1 }\nnode C { publish x: }\nsystem {{\n")
-        .json("check m.rw");
-    let mut lines: Vec<u64> =
-        items(&report["diagnostics"]).iter().map(|found| found["line"].as_u64().unwrap()).collect();
+    let report =
+        Project::new("qos a { depth 1 }\nqos b { depth: 1 }\nnode C { publish x: }\nsystem {{\n")
+            .json("check m.rw");
+    let mut lines: Vec<u64> = items(&report["diagnostics"])
+        .iter()
+        .map(|found| found["line"].as_u64().unwrap())
+        .collect();
     lines.dedup();
     assert_eq!(lines[..3], [1, 3, 4]);
     check(
@@ -88,7 +113,10 @@ fn cycles_and_huge_models_are_refused() {
             ("system A { instance a: A }", "invalid-value"),
             ("qos a : b {}\nqos b : a {}", "invalid-value"),
             ("message A { a: A }", "invalid-value"),
-            ("node N\nsystem A { instance n[1000]: N }\nsystem B { instance a[1000]: A }", "too-large"),
+            (
+                "node N\nsystem A { instance n[1000]: N }\nsystem B { instance a[1000]: A }",
+                "too-large",
+            ),
         ],
     );
     for opening in ["(", "[", "!", "{ a: "] {

@@ -18,35 +18,88 @@ fn python(before: &str, actions: &str) -> Project {
 }
 
 fn names(graph: &Value) -> Vec<&str> {
-    items(&graph["nodes"]).iter().map(|node| node["name"].as_str().unwrap()).collect()
+    items(&graph["nodes"])
+        .iter()
+        .map(|node| node["name"].as_str().unwrap())
+        .collect()
 }
 
 fn without_descriptions(faults: String) -> String {
-    faults.replace("node-undescribed", "").trim().replace("  ", " ")
+    faults
+        .replace("node-undescribed", "")
+        .trim()
+        .replace("  ", " ")
 }
 
 #[test]
 fn what_launch_refuses_is_an_error_with_its_place() {
     for (body, rule, words) in [
         (r#"<node pkg="p"/>"#, "launch-invalid", "needs `exec`"),
-        (r#"<node pkg="p" type="t" name="n"/>"#, "launch-invalid", "ROS 1"),
-        (r#"<node pkg="p" exec="e" nmae="n"/>"#, "launch-invalid", "no attribute `nmae`"),
-        (r#"<nod pkg="p" exec="e"/>"#, "launch-invalid", "did you mean `node`"),
-        (r#"<node pkg="p" exec="e" if="maybe"/>"#, "launch-invalid", "condition is `maybe`"),
-        (r#"<node pkg="p" exec="e" name="a-b"/>"#, "invalid-name", "`a-b`"),
-        (r#"<node pkg="p" exec="e"><remap from="a" to="b//c"/></node>"#, "invalid-name", "`b//c`"),
-        (r#"<arg name="a" default="c"><choice value="b"/></arg>"#, "launch-invalid", "must be `b`"),
-        (r#"<let name="a" value="$(var b"/>"#, "launch-invalid", "lacks its `)`"),
-        (r#"<let name="a" value="$(arg b)"/>"#, "launch-invalid", "ROS 1"),
-        (r#"<include file="$(dirname)/needs.launch.xml"/>"#, "launch-invalid", "required argument `side`"),
+        (
+            r#"<node pkg="p" type="t" name="n"/>"#,
+            "launch-invalid",
+            "ROS 1",
+        ),
+        (
+            r#"<node pkg="p" exec="e" nmae="n"/>"#,
+            "launch-invalid",
+            "no attribute `nmae`",
+        ),
+        (
+            r#"<nod pkg="p" exec="e"/>"#,
+            "launch-invalid",
+            "did you mean `node`",
+        ),
+        (
+            r#"<node pkg="p" exec="e" if="maybe"/>"#,
+            "launch-invalid",
+            "condition is `maybe`",
+        ),
+        (
+            r#"<node pkg="p" exec="e" name="a-b"/>"#,
+            "invalid-name",
+            "`a-b`",
+        ),
+        (
+            r#"<node pkg="p" exec="e"><remap from="a" to="b//c"/></node>"#,
+            "invalid-name",
+            "`b//c`",
+        ),
+        (
+            r#"<arg name="a" default="c"><choice value="b"/></arg>"#,
+            "launch-invalid",
+            "must be `b`",
+        ),
+        (
+            r#"<let name="a" value="$(var b"/>"#,
+            "launch-invalid",
+            "lacks its `)`",
+        ),
+        (
+            r#"<let name="a" value="$(arg b)"/>"#,
+            "launch-invalid",
+            "ROS 1",
+        ),
+        (
+            r#"<include file="$(dirname)/needs.launch.xml"/>"#,
+            "launch-invalid",
+            "required argument `side`",
+        ),
         (r#"<node pkg="p" exec="e" name=n/>"#, "syntax", "quote"),
     ] {
         let report = xml(body)
             .with("needs.launch.xml", r#"<launch><arg name="side"/></launch>"#)
             .json("check a.launch.xml");
         let first = &report["diagnostics"][0];
-        assert_eq!((&first["rule"], &first["line"]), (&json!(rule), &json!(2)), "{body}: {report}");
-        assert!(first["message"].as_str().unwrap().contains(words), "{report}");
+        assert_eq!(
+            (&first["rule"], &first["line"]),
+            (&json!(rule), &json!(2)),
+            "{body}: {report}"
+        );
+        assert!(
+            first["message"].as_str().unwrap().contains(words),
+            "{report}"
+        );
     }
 }
 
@@ -56,17 +109,42 @@ fn what_is_not_known_is_a_note_and_costs_only_itself() {
         format!(r#"<node pkg="p" exec="e" name="n"><param name="known" value="1"/>{inner}</node>"#)
     };
     for (body, rule) in [
-        (node(r#"<param name="x" value="$(command 'touch ran')"/>"#), "launch-unresolved"),
-        (node(r#"<param name="x" value="$(var missing)"/>"#), "launch-argument"),
-        (node(r#"<param from="$(find-pkg-share absent)/p.yaml"/>"#), "launch-package-absent"),
-        (node(r#"<param from="absent.yaml"/>"#), "launch-file-missing"),
-        (node("") + r#"<executable cmd="touch ran"/><executable cmd="gz sim"/>"#, "launch-process"),
-        (node("") + r#"<node pkg="p" exec="e" name="m" if="$(env NOT_SET_ANYWHERE)"/>"#, "launch-argument"),
+        (
+            node(r#"<param name="x" value="$(command 'touch ran')"/>"#),
+            "launch-unresolved",
+        ),
+        (
+            node(r#"<param name="x" value="$(var missing)"/>"#),
+            "launch-argument",
+        ),
+        (
+            node(r#"<param from="$(find-pkg-share absent)/p.yaml"/>"#),
+            "launch-package-absent",
+        ),
+        (
+            node(r#"<param from="absent.yaml"/>"#),
+            "launch-file-missing",
+        ),
+        (
+            node("") + r#"<executable cmd="touch ran"/><executable cmd="gz sim"/>"#,
+            "launch-process",
+        ),
+        (
+            node("") + r#"<node pkg="p" exec="e" name="m" if="$(env NOT_SET_ANYWHERE)"/>"#,
+            "launch-argument",
+        ),
     ] {
         let project = xml(&body);
-        assert_eq!(without_descriptions(project.faults("a.launch.xml")), rule, "{body}");
+        assert_eq!(
+            without_descriptions(project.faults("a.launch.xml")),
+            rule,
+            "{body}"
+        );
         let graph = project.json("graph a.launch.xml");
-        assert_eq!((names(&graph), &graph["nodes"][0]["parameters"]["known"]), (vec!["/n"], &json!(1)));
+        assert_eq!(
+            (names(&graph), &graph["nodes"][0]["parameters"]["known"]),
+            (vec!["/n"], &json!(1))
+        );
         assert!(graph["nodes"][0]["parameters"]["x"].is_null() && !project.path("ran").exists());
     }
 }
@@ -80,20 +158,34 @@ fn python_is_never_run_and_nothing_is_guessed() {
         "Node(package='p', executable='e', name='a', namespace=space), Node(package='p', executable='e', name='b')",
     );
     assert_eq!(names(&project.json("graph a_launch.py")), ["/b"]);
-    assert!(project.faults("a_launch.py").starts_with("launch-unresolved"));
+    assert!(
+        project
+            .faults("a_launch.py")
+            .starts_with("launch-unresolved")
+    );
     assert!(!project.path("written").exists() && !project.path("ran").exists());
 }
 
 #[test]
 fn arguments_and_the_environment_reach_nodes() {
-    let project = xml(r#"<arg name="robot"/><set_env name="ROS_DOMAIN_ID" value="7"/>
+    let project = xml(
+        r#"<arg name="robot"/><set_env name="ROS_DOMAIN_ID" value="7"/>
         <lifecycle_node pkg="p" exec="e" name="n" namespace="$(var robot)"/>
-        <executable cmd="ros2 run p other --ros-args -r __node:=m -p gain:=2.5"/>"#);
+        <executable cmd="ros2 run p other --ros-args -r __node:=m -p gain:=2.5"/>"#,
+    );
     let graph = project.json("graph a.launch.xml robot:=r1");
     assert_eq!(names(&graph), ["/m", "/r1/n"]);
     assert_eq!(graph["nodes"][0]["parameters"], json!({"gain": 2.5}));
-    assert_eq!((&graph["nodes"][1]["domain"], &graph["nodes"][1]["managed"]), (&json!(7), &json!(true)));
-    assert!(project.run("check a.launch.xml robto:=r1").out.contains("did you mean `robot`"));
+    assert_eq!(
+        (&graph["nodes"][1]["domain"], &graph["nodes"][1]["managed"]),
+        (&json!(7), &json!(true))
+    );
+    assert!(
+        project
+            .run("check a.launch.xml robto:=r1")
+            .out
+            .contains("did you mean `robot`")
+    );
     assert_eq!(project.run("check m.rw robot:=r1").status, 2);
 }
 
@@ -116,13 +208,22 @@ fn packages_are_found_in_source_trees_and_installs() {
         vec![
             ("tree/q/package.xml", manifest),
             ("tree/q/launch/b.launch.xml", inner),
-            ("tree/q/CMakeLists.txt", "install(DIRECTORY launch/ DESTINATION share/${PROJECT_NAME})"),
+            (
+                "tree/q/CMakeLists.txt",
+                "install(DIRECTORY launch/ DESTINATION share/${PROJECT_NAME})",
+            ),
         ],
     ] {
         let project = xml(r#"<include file="$(find-pkg-share p)/b.launch.xml"/>"#);
-        files.iter().for_each(|(name, text)| project.write(name, text));
+        files
+            .iter()
+            .for_each(|(name, text)| project.write(name, text));
         let graph = project.json("graph a.launch.xml --path tree");
-        assert_eq!((names(&graph), &graph["nodes"][0]["subsystem"]), (vec!["/n"], &json!("b")), "{files:?}");
+        assert_eq!(
+            (names(&graph), &graph["nodes"][0]["subsystem"]),
+            (vec!["/n"], &json!("b")),
+            "{files:?}"
+        );
     }
 }
 
@@ -132,42 +233,84 @@ fn a_section_is_lost_only_where_it_was_meant_for_a_reader() {
     for (sections, rule) in [
         (section("/r/map_server") + &section("/r/amcl"), ""),
         (section("/**") + &section("/r/map_saver"), ""),
-        (section("/**") + &section("map_server"), "parameter-file-unmatched"),
-        (section("/**") + &section("/r/map_sever"), "parameter-file-unmatched"),
+        (
+            section("/**") + &section("map_server"),
+            "parameter-file-unmatched",
+        ),
+        (
+            section("/**") + &section("/r/map_sever"),
+            "parameter-file-unmatched",
+        ),
         (section("amcl"), "parameter-file-unmatched"),
     ] {
         let project =
             xml(r#"<node pkg="p" exec="e" name="map_server" namespace="r"><param from="p.yaml"/></node>"#)
                 .with("p.yaml", &sections);
-        assert_eq!(without_descriptions(project.faults("a.launch.xml")), rule, "{sections}");
+        assert_eq!(
+            without_descriptions(project.faults("a.launch.xml")),
+            rule,
+            "{sections}"
+        );
     }
 }
 
 #[test]
 fn what_would_never_end_is_refused() {
-    let levels: String = (1..40).map(|n| format!("a{n}: &a{n} [*a{0}, *a{0}, *a{0}]\n", n - 1)).collect();
-    let entities =
-        r#"<!DOCTYPE launch [<!ENTITY a SYSTEM "m.rw">]><launch><let name="a" value="&a;"/></launch>"#;
+    let levels: String = (1..40)
+        .map(|n| format!("a{n}: &a{n} [*a{0}, *a{0}, *a{0}]\n", n - 1))
+        .collect();
+    let entities = r#"<!DOCTYPE launch [<!ENTITY a SYSTEM "m.rw">]><launch><let name="a" value="&a;"/></launch>"#;
     let twice = r#"<include file="a.launch.xml"/><include file="a.launch.xml"/>"#;
     for (project, file, words) in [
         (xml(twice), "a.launch.xml", "in a cycle"),
-        (xml(&"<group>".repeat(100_000)), "a.launch.xml", "levels deep"),
         (
-            xml(&format!(r#"<let name="a" value="{}"/>"#, "$(var ".repeat(100_000))),
+            xml(&"<group>".repeat(100_000)),
             "a.launch.xml",
             "levels deep",
         ),
-        (xml("").with("a.launch.xml", entities), "a.launch.xml", "document type"),
+        (
+            xml(&format!(
+                r#"<let name="a" value="{}"/>"#,
+                "$(var ".repeat(100_000)
+            )),
+            "a.launch.xml",
+            "levels deep",
+        ),
+        (
+            xml("").with("a.launch.xml", entities),
+            "a.launch.xml",
+            "document type",
+        ),
         (
             xml("").with("a.launch.yaml", format!("launch: []\na0: &a0 x\n{levels}")),
             "a.launch.yaml",
             "aliases",
         ),
-        (python("while True: pass", ""), "a_launch.py", "endless loop"),
-        (python("def f(): return f()\nf()", ""), "a_launch.py", "calls itself"),
-        (python("a = 'x'\nfor _ in range(99): a += a", ""), "a_launch.py", "steps"),
-        (python("a = [1]\na.append(a)\nstr(a)", ""), "a_launch.py", "levels deep"),
-        (python(&format!("a = {}", "[".repeat(100_000)), ""), "a_launch.py", "error"),
+        (
+            python("while True: pass", ""),
+            "a_launch.py",
+            "endless loop",
+        ),
+        (
+            python("def f(): return f()\nf()", ""),
+            "a_launch.py",
+            "calls itself",
+        ),
+        (
+            python("a = 'x'\nfor _ in range(99): a += a", ""),
+            "a_launch.py",
+            "steps",
+        ),
+        (
+            python("a = [1]\na.append(a)\nstr(a)", ""),
+            "a_launch.py",
+            "levels deep",
+        ),
+        (
+            python(&format!("a = {}", "[".repeat(100_000)), ""),
+            "a_launch.py",
+            "error",
+        ),
     ] {
         let run = project.run(&format!("check {file}"));
         assert!(
@@ -193,14 +336,26 @@ fn encodings_and_line_ends_change_nothing() {
     let project = Project::new("");
     let graphs = |encode: fn(String) -> Vec<u8>| {
         files.iter().for_each(|file| {
-            project.write(file, encode(std::fs::read_to_string(folder.join(file)).unwrap()))
+            project.write(
+                file,
+                encode(std::fs::read_to_string(folder.join(file)).unwrap()),
+            )
         });
-        files[4..].iter().map(|file| project.json(&format!("graph {file}"))).collect::<Vec<_>>()
+        files[4..]
+            .iter()
+            .map(|file| project.json(&format!("graph {file}")))
+            .collect::<Vec<_>>()
     };
     let plain = graphs(String::into_bytes);
-    assert_eq!(graphs(|text| format!("\u{feff}{}", text.replace('\n', "\r\n")).into_bytes()), plain);
     assert_eq!(
-        graphs(|text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()),
+        graphs(|text| format!("\u{feff}{}", text.replace('\n', "\r\n")).into_bytes()),
+        plain
+    );
+    assert_eq!(
+        graphs(|text| format!("\u{feff}{text}")
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect()),
         plain
     );
 }
@@ -210,13 +365,27 @@ fn an_imported_launch_file_keeps_its_nodes_and_so_does_the_launch_file_generated
     let project = Project::new("");
     let facts = |source: &str| {
         let graph = project.json(&format!("graph {source}"));
-        let keys = ["name", "package", "executable", "plugin", "container", "parameters", "remaps"];
-        items(&graph["nodes"]).iter().map(|node| keys.map(|key| node[key].clone())).collect::<Vec<_>>()
+        let keys = [
+            "name",
+            "package",
+            "executable",
+            "plugin",
+            "container",
+            "parameters",
+            "remaps",
+        ];
+        items(&graph["nodes"])
+            .iter()
+            .map(|node| keys.map(|key| node[key].clone()))
+            .collect::<Vec<_>>()
     };
     let source = "@/tests/models/launched/launch/robot.launch.xml robot:=rover";
     assert_eq!(project.run(&format!("import {source} -o model")).status, 0);
     assert_eq!(facts("model"), facts(source));
-    project.write("model/robot.rw", format!("package robot\n{}", project.read("model/robot.rw")));
+    project.write(
+        "model/robot.rw",
+        format!("package robot\n{}", project.read("model/robot.rw")),
+    );
     let generated = project.run("generate model -o src");
     assert_eq!(generated.status, 0, "{}", generated.err);
     assert_eq!(facts("src/robot/launch/robot.launch.py"), facts(source));

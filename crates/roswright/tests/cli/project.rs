@@ -42,8 +42,9 @@ impl Project {
 
     /// The words of `line` are the arguments. `@` stands for the repository.
     pub fn run(&self, line: &str) -> Run {
-        let arguments =
-            line.split_whitespace().map(|word| word.replacen('@', repository().to_str().unwrap(), 1));
+        let arguments = line
+            .split_whitespace()
+            .map(|word| word.replacen('@', repository().to_str().unwrap(), 1));
         let mut command = Command::new(env!("CARGO_BIN_EXE_roswright"));
         let output = command
             .args(arguments)
@@ -52,8 +53,11 @@ impl Project {
             .output()
             .unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        let run =
-            Run { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) };
+        let run = Run {
+            status: output.status.code().unwrap(),
+            out: text(output.stdout),
+            err: text(output.stderr),
+        };
         assert!(run.status <= 2, "{}", run.err);
         run
     }
@@ -66,8 +70,10 @@ impl Project {
     /// The rules of all diagnostics but `no-subscriber`, sorted.
     pub fn faults(&self, arguments: &str) -> String {
         let report = self.json(&format!("check {arguments}"));
-        let mut rules: Vec<&str> =
-            items(&report["diagnostics"]).iter().map(|found| found["rule"].as_str().unwrap()).collect();
+        let mut rules: Vec<&str> = items(&report["diagnostics"])
+            .iter()
+            .map(|found| found["rule"].as_str().unwrap())
+            .collect();
         rules.retain(|&rule| rule != "no-subscriber");
         rules.sort_unstable();
         rules.join(" ")
@@ -83,6 +89,11 @@ pub fn items(array: &Value) -> &[Value] {
 pub fn check(model: &str, variants: &[(&str, &str)]) {
     for (text, expected) in variants {
         let project = Project::new(&model.replace('$', text));
-        assert_eq!(project.faults("m.rw"), *expected, "with `{text}`:\n{}", project.run("check m.rw").out);
+        assert_eq!(
+            project.faults("m.rw"),
+            *expected,
+            "with `{text}`:\n{}",
+            project.run("check m.rw").out
+        );
     }
 }

@@ -19,10 +19,22 @@ fn it_is_deterministic_and_leaves_unchanged_files_alone() {
     let before = [modified(BASE), modified("out/p/CMakeLists.txt")];
     assert_eq!(project.run("generate m.rw -o out").out, "");
     project.write("m.rw", MODEL.replace("1 s", "2 s"));
-    assert_eq!(project.run("generate m.rw -o out").out, "updated p/p/generated/talker_base.py\n");
-    assert_eq!([modified(BASE) == before[0], modified("out/p/CMakeLists.txt") == before[1]], [false, true]);
+    assert_eq!(
+        project.run("generate m.rw -o out").out,
+        "updated p/p/generated/talker_base.py\n"
+    );
+    assert_eq!(
+        [
+            modified(BASE) == before[0],
+            modified("out/p/CMakeLists.txt") == before[1]
+        ],
+        [false, true]
+    );
     project.run("generate m.rw -o again");
-    assert_eq!(project.read("again/.roswright-manifest.json"), project.read("out/.roswright-manifest.json"));
+    assert_eq!(
+        project.read("again/.roswright-manifest.json"),
+        project.read("out/.roswright-manifest.json")
+    );
 }
 
 #[test]
@@ -38,28 +50,54 @@ fn check_writes_nothing_and_fails_when_out_of_date() {
 #[test]
 fn stale_generated_files_go_and_the_users_stay() {
     let project = generated().with("m.rw", MODEL.replace("node Old { language: cpp }", ""));
-    assert!(project.run("generate m.rw -o out").err.contains("p/src/old.cpp belongs to no node any more"));
-    assert!(project.path("out/p/src/old.cpp").exists() && !project.path("out/p/src/generated").exists());
+    assert!(
+        project
+            .run("generate m.rw -o out")
+            .err
+            .contains("p/src/old.cpp belongs to no node any more")
+    );
+    assert!(
+        project.path("out/p/src/old.cpp").exists() && !project.path("out/p/src/generated").exists()
+    );
 }
 
 #[test]
 fn hooks_that_come_change_and_go_are_reported() {
-    let project = generated()
-        .with("m.rw", MODEL.replace("timer tick { period: 1 s }", "serve reset: std_srvs/Trigger"));
+    let project = generated().with(
+        "m.rw",
+        MODEL.replace(
+            "timer tick { period: 1 s }",
+            "serve reset: std_srvs/Trigger",
+        ),
+    );
     let logic = project.read(LOGIC);
     let advice = project.run("generate m.rw -o out").err;
     assert!(
         advice.contains("    def on_reset(self, request: Trigger.Request) -> Trigger.Response:"),
         "{advice}"
     );
-    assert!(advice.contains("from std_srvs.srv import Trigger"), "{advice}");
+    assert!(
+        advice.contains("from std_srvs.srv import Trigger"),
+        "{advice}"
+    );
     assert!(advice.contains("no longer calls `on_tick`"));
     assert_eq!(project.read(LOGIC), logic);
 
     project.write(LOGIC, logic.replace("on_tick", "on_reset"));
     assert!(!project.run("generate m.rw -o out").err.contains("warning"));
-    project.write("m.rw", MODEL.replace("timer tick { period: 1 s }", "serve reset: std_srvs/SetBool"));
-    assert!(project.run("generate m.rw -o out").err.contains("has a new signature"));
+    project.write(
+        "m.rw",
+        MODEL.replace(
+            "timer tick { period: 1 s }",
+            "serve reset: std_srvs/SetBool",
+        ),
+    );
+    assert!(
+        project
+            .run("generate m.rw -o out")
+            .err
+            .contains("has a new signature")
+    );
 }
 
 #[test]
@@ -69,7 +107,11 @@ fn an_edit_to_a_generated_file_is_kept_aside() {
     project.write(BASE, format!("{original}# mine\n"));
     project.run("generate m.rw -o out");
     assert_eq!(project.read(BASE), original);
-    assert!(project.read(&format!("{BASE}.edited-1")).ends_with("# mine\n"));
+    assert!(
+        project
+            .read(&format!("{BASE}.edited-1"))
+            .ends_with("# mine\n")
+    );
 }
 
 #[test]
@@ -82,7 +124,10 @@ fn a_foreign_file_in_the_way_stops_everything() {
 
 #[test]
 fn a_failure_half_way_undoes_every_step() {
-    let project = generated().with("m.rw", format!("{}\nnode New\nmessage M", MODEL.replace("1 s", "2 s")));
+    let project = generated().with(
+        "m.rw",
+        format!("{}\nnode New\nmessage M", MODEL.replace("1 s", "2 s")),
+    );
     let before = project.read(BASE);
     // The last package cannot be made, after the first one has changed.
     std::os::unix::fs::symlink("nowhere", project.path("out/p_interfaces")).unwrap();
@@ -93,9 +138,11 @@ fn a_failure_half_way_undoes_every_step() {
 
 #[test]
 fn a_manifest_that_cannot_be_trusted_is_refused() {
-    for manifest in
-        [r#"{"format": 2}"#, r#"{"format": 1, "generated": {"../m.rw": ""}, "hooks": {}}"#, "<<<<<<<"]
-    {
+    for manifest in [
+        r#"{"format": 2}"#,
+        r#"{"format": 1, "generated": {"../m.rw": ""}, "hooks": {}}"#,
+        "<<<<<<<",
+    ] {
         let project = generated().with("out/.roswright-manifest.json", manifest);
         assert_eq!(project.run("generate m.rw -o out").status, 2);
         assert_eq!(project.read("m.rw"), MODEL);
@@ -106,22 +153,44 @@ fn a_manifest_that_cannot_be_trusted_is_refused() {
 fn what_cannot_become_code_is_a_clear_error() {
     for (model, cause) in [
         ("node A", "is in no package"),
-        ("package p\nmessage M { class: bool }", "`class` of `M` is reserved in Python"),
-        ("package p\nmessage M { namespace: bool }", "is reserved in C++"),
-        ("package p\nmessage M { camelCase: bool }", "has a name that ROS refuses"),
-        ("package p\nmessage M { s: string = \"a # b\" }", "does not read back"),
-        ("package p\nnode A { timer error { period: 1 s } }", "would both be `on_error`"),
+        (
+            "package p\nmessage M { class: bool }",
+            "`class` of `M` is reserved in Python",
+        ),
+        (
+            "package p\nmessage M { namespace: bool }",
+            "is reserved in C++",
+        ),
+        (
+            "package p\nmessage M { camelCase: bool }",
+            "has a name that ROS refuses",
+        ),
+        (
+            "package p\nmessage M { s: string = \"a # b\" }",
+            "does not read back",
+        ),
+        (
+            "package p\nnode A { timer error { period: 1 s } }",
+            "would both be `on_error`",
+        ),
         (
             "package p\nnode A { param a: bool = true, param \"a.b\": bool = true }",
             "would both be `params.a`",
         ),
         ("package p\nnode FooBar\nnode foo_bar", "would both write"),
-        ("package p\nnode A { executable: \"a b)\" }", "cannot name an executable"),
+        (
+            "package p\nnode A { executable: \"a b)\" }",
+            "cannot name an executable",
+        ),
         ("package class\nnode A", "cannot name a package"),
     ] {
         let project = Project::new(model);
         let run = project.run("generate m.rw -o out");
-        assert!(run.status == 1 && run.err.contains(cause), "{model}: {}", run.err);
+        assert!(
+            run.status == 1 && run.err.contains(cause),
+            "{model}: {}",
+            run.err
+        );
         assert!(!project.path("out").exists());
     }
 }

@@ -30,7 +30,10 @@ fn qos_compatibility() {
     let service = format!(
         "node A {{ serve s: std_srvs/Empty }}\nnode B {{ call s: std_srvs/Empty {{ qos: $ }} }}\n{PAIR}"
     );
-    check(&service, &[("sensor_data", "qos-incompatible"), ("{ depth: 1 }", "")]);
+    check(
+        &service,
+        &[("sensor_data", "qos-incompatible"), ("{ depth: 1 }", "")],
+    );
 }
 
 #[test]
@@ -47,7 +50,10 @@ fn qos_validity_and_consistency() {
             ("depth: 1, deadline: 1 ns", ""),
             ("lifespan: 1 s, deadline: 2 s", "qos-inconsistent"),
             ("lifespan: 2 s, deadline: 2 s", ""),
-            ("reliability: best_effort, durability: transient_local", "qos-inconsistent"),
+            (
+                "reliability: best_effort, durability: transient_local",
+                "qos-inconsistent",
+            ),
         ],
     );
     check(
@@ -55,7 +61,10 @@ fn qos_validity_and_consistency() {
         &[
             ("deadline: 99 ms", "qos-inconsistent"),
             ("deadline: 100 ms", ""),
-            ("lease: 99 ms, liveliness: manual_by_topic", "qos-inconsistent"),
+            (
+                "lease: 99 ms, liveliness: manual_by_topic",
+                "qos-inconsistent",
+            ),
             ("lease: 99 ms", ""),
         ],
     );
@@ -72,7 +81,10 @@ fn requirements() {
             ("availability > 100 %", never),
             ("availability >= 100 %", ""),
             ("jitter < 0 s", never),
-            ("(rate < 1 Hz || delay < 1 s) && rate > 2 Hz && !(delay < 2 s)", never),
+            (
+                "(rate < 1 Hz || delay < 1 s) && rate > 2 Hz && !(delay < 2 s)",
+                never,
+            ),
             ("(rate < 1 Hz || delay < 1 s) && rate > 2 Hz", ""),
         ],
     );
@@ -82,8 +94,15 @@ fn requirements() {
 
 #[test]
 fn types() {
-    let model = format!("node A {{ publish t: std_msgs/String }}\nnode B {{ subscribe t: $ }}\n{PAIR}");
-    check(&model, &[("std_msgs/Bool { qos: latched }", "type-mismatch"), ("std_msgs/msg/String", "")]);
+    let model =
+        format!("node A {{ publish t: std_msgs/String }}\nnode B {{ subscribe t: $ }}\n{PAIR}");
+    check(
+        &model,
+        &[
+            ("std_msgs/Bool { qos: latched }", "type-mismatch"),
+            ("std_msgs/msg/String", ""),
+        ],
+    );
     check(
         "node A { publish t: $ }\nsystem S { instance a: A }",
         &[("std_msgs/Strng", "unknown-type"), ("my_msgs/Thing", "")],
@@ -116,8 +135,14 @@ fn partners() {
         ],
     );
     let notes = |model: &str| items(&Project::new(model).json("check m.rw")["diagnostics"]).len();
-    assert_eq!(notes("node A { publish t: std_msgs/Empty }\nsystem S { instance a: A }"), 1);
-    assert_eq!(notes("node A { publish rosout: rcl_interfaces/Log }\nsystem S { instance a: A }"), 0);
+    assert_eq!(
+        notes("node A { publish t: std_msgs/Empty }\nsystem S { instance a: A }"),
+        1
+    );
+    assert_eq!(
+        notes("node A { publish rosout: rcl_interfaces/Log }\nsystem S { instance a: A }"),
+        0
+    );
     assert_eq!(notes(&topics.replace('$', "")), 0);
 
     check(
@@ -126,8 +151,14 @@ fn partners() {
             ("call s: std_srvs/Empty", ""),
             ("call other: std_srvs/Empty", "no-server"),
             ("call s: nav2_msgs/action/Spin", "no-server"),
-            ("call c: lifecycle_msgs/ChangeState { name: \"a/change_state\" }", ""),
-            ("call p: rcl_interfaces/GetParameters { name: \"a/get_parameters\" }", ""),
+            (
+                "call c: lifecycle_msgs/ChangeState { name: \"a/change_state\" }",
+                "",
+            ),
+            (
+                "call p: rcl_interfaces/GetParameters { name: \"a/get_parameters\" }",
+                "",
+            ),
             ("serve s: std_srvs/Empty", "multiple-servers"),
             ("serve s: std_srvs/Empty { name: \"~/s\" }", ""),
         ],
@@ -152,7 +183,11 @@ fn parameters() {
     );
     check(
         "node A { param x: float64 = $ { range: 0.0 .. 2.0 } }",
-        &[("1", "parameter-type"), ("3.0", "parameter-range"), ("0.0", "")],
+        &[
+            ("1", "parameter-type"),
+            ("3.0", "parameter-range"),
+            ("0.0", ""),
+        ],
     );
     check(
         "$ node A { param x: bool }\nsystem S { instance a: A }",
@@ -171,8 +206,10 @@ fn parameter_files() {
         ("/**", "x: '2.0'", "parameter-type"),
         ("/**", "y: 2.0", "parameter-unknown"),
     ] {
-        let project =
-            Project::new(model).with("p.yaml", format!("{section}:\n  ros__parameters:\n    {value}\n"));
+        let project = Project::new(model).with(
+            "p.yaml",
+            format!("{section}:\n  ros__parameters:\n    {value}\n"),
+        );
         assert_eq!(project.faults("m.rw"), expected, "{section} {value}");
     }
 }
@@ -182,5 +219,14 @@ fn one_cause_in_an_array_is_one_diagnostic_and_can_be_allowed_for_one_instance()
     let model =
         "node A { publish t: std_msgs/Empty { qos: sensor_data } }\nnode B { subscribe t: std_msgs/Empty }
         system S { instance a[3]: A { name: \"a{index}\" }, instance b: B { allow: qos-incompatible }, $ }";
-    check(model, &[("", ""), ("instance c[3]: B { name: \"c{index}\" }", "qos-incompatible")]);
+    check(
+        model,
+        &[
+            ("", ""),
+            (
+                "instance c[3]: B { name: \"c{index}\" }",
+                "qos-incompatible",
+            ),
+        ],
+    );
 }

@@ -11,9 +11,15 @@ fn latching() {
             "node A {{ publish t: std_msgs/Empty {{ qos: latched, {publisher} }} }}\nnode B {{ subscribe t: std_msgs/Empty {{ $ }} }}\n{PAIR}"
         )
     };
-    check(&model("rate: once"), &[("", "latched-missed"), ("qos: latched", "")]);
+    check(
+        &model("rate: once"),
+        &[("", "latched-missed"), ("qos: latched", "")],
+    );
     check(&model("rate: 1 Hz"), &[("", "")]);
-    check(&model("name: \"robot_description\""), &[("name: \"robot_description\"", "latched-missed")]);
+    check(
+        &model("name: \"robot_description\""),
+        &[("name: \"robot_description\"", "latched-missed")],
+    );
     check(
         "node A { publish t: std_msgs/Empty { qos: latched } }\nnode B { subscribe t: std_msgs/Empty { qos: latched { depth: $ } } }
          system S { instance a[3]: A { name: \"a{index}\" }, instance b: B }",
@@ -38,9 +44,15 @@ fn type_versions() {
 
 #[test]
 fn history() {
-    let model =
-        "node A { publish t: std_msgs/Empty { qos: { history: keep_all }, $ } }\nsystem S { instance a: A }";
-    check(model, &[("rate: 1 Hz", "unbounded-history"), ("rate: once", ""), ("", "")]);
+    let model = "node A { publish t: std_msgs/Empty { qos: { history: keep_all }, $ } }\nsystem S { instance a: A }";
+    check(
+        model,
+        &[
+            ("rate: 1 Hz", "unbounded-history"),
+            ("rate: once", ""),
+            ("", ""),
+        ],
+    );
 }
 
 #[test]
@@ -70,8 +82,14 @@ fn hosts_and_executors() {
             ("timer two { period: 10 ms, cost: 4 ms }", ""),
             ("timer two { period: 10 ms, cost: 5 ms }", "host-overload"),
             ("timer two { period: 10 ms, cost: 50 ms }", "host-overload"),
-            ("group g, timer two { period: 10 ms, cost: 5 ms, group: g }", ""),
-            ("group g, timer two { period: 10 ms, cost: 11 ms, group: g }", "host-overload"),
+            (
+                "group g, timer two { period: 10 ms, cost: 5 ms, group: g }",
+                "",
+            ),
+            (
+                "group g, timer two { period: 10 ms, cost: 11 ms, group: g }",
+                "host-overload",
+            ),
         ],
     );
     check(
@@ -125,9 +143,15 @@ fn start_up() {
         &model,
         &[
             (reacts, "startup-cycle"),
-            (&format!("{reacts}, timer t {{ period: 1 s, publishes: x }}"), ""),
+            (
+                &format!("{reacts}, timer t {{ period: 1 s, publishes: x }}"),
+                "",
+            ),
             (&format!("{plain} {{ rate: 50 Hz }}"), ""),
-            (&format!("{plain} {{ rate: 50 Hz }}, waits_for: y"), "startup-cycle"),
+            (
+                &format!("{plain} {{ rate: 50 Hz }}, waits_for: y"),
+                "startup-cycle",
+            ),
             (plain, ""),
         ],
     );
@@ -151,8 +175,14 @@ fn writers_and_gates() {
         &[
             ("", ""),
             ("instance other: Source { remap: { c: \"raw\" } }", ""),
-            ("instance other: Source { remap: { c: \"safe\" } }", "gate-bypassed"),
-            ("instance other: Relay { remap: { i: \"safe\" } }", "multiple-writers"),
+            (
+                "instance other: Source { remap: { c: \"safe\" } }",
+                "gate-bypassed",
+            ),
+            (
+                "instance other: Relay { remap: { i: \"safe\" } }",
+                "multiple-writers",
+            ),
             ("instance other: Source", "gate-bypassed multiple-writers"),
         ],
     );
@@ -166,9 +196,15 @@ fn simulated_time() {
     check(
         model,
         &[
-            ("instance sim: Sim, instance a: A { params: { use_sim_time: true } }", ""),
+            (
+                "instance sim: Sim, instance a: A { params: { use_sim_time: true } }",
+                "",
+            ),
             ("instance sim: Sim, instance a: A", "sim-time-mismatch"),
-            ("instance a: A { params: { use_sim_time: true } }", "sim-time-mismatch"),
+            (
+                "instance a: A { params: { use_sim_time: true } }",
+                "sim-time-mismatch",
+            ),
         ],
     );
 }
@@ -179,9 +215,18 @@ fn deadlocks() {
     check(
         &model,
         &[
-            ("call s: std_srvs/Empty, timer t { period: 1 s, blocks_on: s }", "callback-deadlock"),
-            ("call s: std_srvs/Empty, timer t { period: 1 s, calls: s }", ""),
-            ("group g, call s: std_srvs/Empty { group: g }, timer t { period: 1 s, blocks_on: s }", ""),
+            (
+                "call s: std_srvs/Empty, timer t { period: 1 s, blocks_on: s }",
+                "callback-deadlock",
+            ),
+            (
+                "call s: std_srvs/Empty, timer t { period: 1 s, calls: s }",
+                "",
+            ),
+            (
+                "group g, call s: std_srvs/Empty { group: g }, timer t { period: 1 s, blocks_on: s }",
+                "",
+            ),
             (
                 "threads: 1, group g, call s: std_srvs/Empty { group: g }, timer t { period: 1 s, blocks_on: s }",
                 "callback-deadlock",
@@ -202,5 +247,12 @@ fn deadlocks() {
 #[test]
 fn intra_process() {
     let model = "node A { intra_process: true, publish t: std_msgs/Empty { qos: latched } }\nsystem S { instance a: A, $ }";
-    check(model, &[("distro: iron", "intra-process-durability"), ("distro: jazzy", ""), ("", "")]);
+    check(
+        model,
+        &[
+            ("distro: iron", "intra-process-durability"),
+            ("distro: jazzy", ""),
+            ("", ""),
+        ],
+    );
 }

@@ -17,7 +17,10 @@ const FIXTURES: &[Fixture] = &[
         rule: "bad-interface",
         command: "check m.rw --path .",
         files: &[
-            ("m.rw", "node A { publish a: geo/Point }\nsystem S { instance a: A }"),
+            (
+                "m.rw",
+                "node A { publish a: geo/Point }\nsystem S { instance a: A }",
+            ),
             ("geo/msg/Point.msg", "int33 x\n"),
         ],
     },
@@ -25,16 +28,26 @@ const FIXTURES: &[Fixture] = &[
         rule: "type-version-skew",
         command: "check m.rw --path one --path two",
         files: &[
-            ("m.rw", "node A { publish a: geo/Point }\nsystem S { instance a: A }"),
+            (
+                "m.rw",
+                "node A { publish a: geo/Point }\nsystem S { instance a: A }",
+            ),
             ("one/geo/msg/Point.msg", "int32 x\n"),
             ("two/geo/msg/Point.msg", "int64 x\n"),
         ],
     },
-    Fixture { rule: "recording", command: "check cut.mcap", files: &[] },
+    Fixture {
+        rule: "recording",
+        command: "check cut.mcap",
+        files: &[],
+    },
     Fixture {
         rule: "model-drift",
         command: "check m.rw @/tests/stored/recording-1",
-        files: &[("m.rw", "node A { publish chatter: std_msgs/Int32 }\nsystem S { instance a: A }")],
+        files: &[(
+            "m.rw",
+            "node A { publish chatter: std_msgs/Int32 }\nsystem S { instance a: A }",
+        )],
     },
     Fixture {
         rule: "node-undescribed",
@@ -44,7 +57,10 @@ const FIXTURES: &[Fixture] = &[
     Fixture {
         rule: "bad-description",
         command: "check a.nodl.yaml",
-        files: &[("a.nodl.yaml", "nodl_version: 2\nparameters:\n  speed: {type: quick}\n")],
+        files: &[(
+            "a.nodl.yaml",
+            "nodl_version: 2\nparameters:\n  speed: {type: quick}\n",
+        )],
     },
     Fixture {
         rule: "aadl-left-out",
@@ -58,17 +74,26 @@ const FIXTURES: &[Fixture] = &[
     Fixture {
         rule: "launch-invalid",
         command: "check a.launch.xml",
-        files: &[("a.launch.xml", "<launch><node pkg='p' exec='e' if='maybe'/></launch>")],
+        files: &[(
+            "a.launch.xml",
+            "<launch><node pkg='p' exec='e' if='maybe'/></launch>",
+        )],
     },
     Fixture {
         rule: "launch-file-missing",
         command: "check a.launch.xml",
-        files: &[("a.launch.xml", "<launch><include file='absent.launch.xml'/></launch>")],
+        files: &[(
+            "a.launch.xml",
+            "<launch><include file='absent.launch.xml'/></launch>",
+        )],
     },
     Fixture {
         rule: "launch-package-absent",
         command: "check a.launch.xml",
-        files: &[("a.launch.xml", "<launch><include file='$(find-pkg-share p)/b.xml'/></launch>")],
+        files: &[(
+            "a.launch.xml",
+            "<launch><include file='$(find-pkg-share p)/b.xml'/></launch>",
+        )],
     },
     Fixture {
         rule: "launch-argument",
@@ -78,12 +103,18 @@ const FIXTURES: &[Fixture] = &[
     Fixture {
         rule: "launch-unresolved",
         command: "check a.launch.xml",
-        files: &[("a.launch.xml", "<launch><node pkg='p' exec='$(command whoami)'/></launch>")],
+        files: &[(
+            "a.launch.xml",
+            "<launch><node pkg='p' exec='$(command whoami)'/></launch>",
+        )],
     },
     Fixture {
         rule: "launch-process",
         command: "check a.launch.xml",
-        files: &[("a.launch.xml", "<launch><executable cmd='gz sim'/></launch>")],
+        files: &[(
+            "a.launch.xml",
+            "<launch><executable cmd='gz sim'/></launch>",
+        )],
     },
     Fixture {
         rule: "parameter-file-unmatched",
@@ -105,18 +136,25 @@ const FIXTURES: &[Fixture] = &[
     Fixture {
         rule: "not-generated",
         command: "generate m.rw -o out",
-        files: &[("m.rw", "package p\nexternal node A { }\nsystem S { instance a: A }")],
+        files: &[(
+            "m.rw",
+            "package p\nexternal node A { }\nsystem S { instance a: A }",
+        )],
     },
 ];
 
 /// What a command prints, with nothing in it that depends on this machine.
 pub fn transcript(project: &Project, command: &str) -> String {
     let run = project.run(command);
-    let text = format!("$ roswright {command}\n{}{}[exit {}]\n", run.err, run.out, run.status);
+    let text = format!(
+        "$ roswright {command}\n{}{}[exit {}]\n",
+        run.err, run.out, run.status
+    );
 
     let repository_path = repository();
     let project_path = project.path("");
-    text.replace(repository_path.to_str().unwrap(), "@").replace(project_path.to_str().unwrap(), "")
+    text.replace(repository_path.to_str().unwrap(), "@")
+        .replace(project_path.to_str().unwrap(), "")
 }
 
 /// `check` is shown as text and as JSON.
@@ -149,8 +187,9 @@ fn every_rule() {
 
     for entry in reference.split("\n## ").skip(1) {
         let rule = entry.lines().next().unwrap();
-        let mut text: String =
-            models_in(entry).map(|model| in_both_formats(&Project::new(model), "check m.rw")).collect();
+        let mut text: String = models_in(entry)
+            .map(|model| in_both_formats(&Project::new(model), "check m.rw"))
+            .collect();
         if text.is_empty() {
             text = fixture_transcript(rule);
         }
@@ -181,10 +220,14 @@ fn every_example() {
         text += &transcript(&project, &format!("graph @/examples/{example}"));
 
         // One line for each node, topic, service and action keeps the file readable.
-        let printed = project.run(&format!("graph @/examples/{example} --format json")).out;
+        let printed = project
+            .run(&format!("graph @/examples/{example} --format json"))
+            .out;
         let graph: serde_json::Value = serde_json::from_str(&printed).unwrap_or_default();
         for (key, value) in graph.as_object().into_iter().flatten() {
-            let rows = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+            let rows = value
+                .as_array()
+                .map_or(std::slice::from_ref(value), Vec::as_slice);
             for row in rows {
                 text += &format!("{key}: {row}\n");
             }

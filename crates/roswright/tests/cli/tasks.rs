@@ -3,7 +3,8 @@
 use crate::project::{Project, check, items, repository};
 use serde_json::Value;
 
-const MODEL: &str = "domain D { class Place, class Room : Place { floor: int }, enum Mood { calm, busy } }
+const MODEL: &str =
+    "domain D { class Place, class Room : Place { floor: int }, enum Mood { calm, busy } }
 world W { property road(a: Place, b: Place): bool, property mood(): Mood }
 robot R {
   property at(): Place, property fuel(): int
@@ -28,7 +29,10 @@ fn faults_of_a_domain() {
         MODEL,
         &[
             ("", ""),
-            ("goal G(r: Room) { R.at() == r && r.floor > 1.5 && exists p: Place { !W.road(p, r) } }", ""),
+            (
+                "goal G(r: Room) { R.at() == r && r.floor > 1.5 && exists p: Place { !W.road(p, r) } }",
+                "",
+            ),
             ("goal G(p: Place) { p.floor == 1 }", "unresolved"),
             ("goal G() { R.at() == calm }", "type-error"),
             ("goal G() { R.fuel() == old(R.fuel()) }", "invalid-value"),
@@ -44,13 +48,25 @@ fn faults_of_a_domain() {
                 "robot Q { property p(): bool, property q(): bool, action a() { post: p() || q() } }",
                 "post-undetermined",
             ),
-            ("robot Q { property p(): bool, action a() { post: p() == !p() } }", "post-undetermined"),
-            ("robot Q { property p(): bool, action a() { post: p() && !p() } }", "post-undetermined"),
-            ("robot Q { action a() { post: R.fuel() == old(R.fuel()) / 2 } }", "type-error"),
+            (
+                "robot Q { property p(): bool, action a() { post: p() == !p() } }",
+                "post-undetermined",
+            ),
+            (
+                "robot Q { property p(): bool, action a() { post: p() && !p() } }",
+                "post-undetermined",
+            ),
+            (
+                "robot Q { action a() { post: R.fuel() == old(R.fuel()) / 2 } }",
+                "type-error",
+            ),
             ("robot Q { colour: red }", "unresolved"),
             ("scene T : S { at() = x, road(a, 1) = true }", "type-error"),
             ("scene T : T { }", "invalid-value scene-incomplete"),
-            ("system Lone { instance executor: TaskExecutor, instance r: R }", "no-server"),
+            (
+                "system Lone { instance executor: TaskExecutor, instance r: R }",
+                "no-server",
+            ),
         ],
     );
 }
@@ -58,17 +74,34 @@ fn faults_of_a_domain() {
 #[test]
 fn a_plan_or_why_there_is_none() {
     let project = Project::new(&MODEL.replace('$', "scene Empty : S { fuel() = 1 }"));
-    let plan = |scene: &str, task: &str| project.json(&format!("plan m.rw --scene {scene} --task {task}"));
+    let plan =
+        |scene: &str, task: &str| project.json(&format!("plan m.rw --scene {scene} --task {task}"));
     let tour = plan("S", "Tour(x)");
     assert_eq!(
         tour["steps"][1],
         serde_json::json!({"goal": "At(x)", "actor": "R", "action": "go", "arguments": ["b", "x"]})
     );
-    assert_eq!([&tour["goals"][1]["status"], &plan("S", "At(a)")["status"]], ["already_satisfied"; 2]);
+    assert_eq!(
+        [&tour["goals"][1]["status"], &plan("S", "At(a)")["status"]],
+        ["already_satisfied"; 2]
+    );
     let no_road = &plan("S", "At(c)")["goals"][0];
-    assert_eq!([&no_road["status"], &no_road["condition"]], ["impossible", "R.at() == c"]);
-    assert!(no_road["message"].as_str().unwrap().contains("needs `W.road("));
-    assert!(plan("Empty", "At(x)")["goals"][0]["message"].as_str().unwrap().contains("each of the 2 states"));
+    assert_eq!(
+        [&no_road["status"], &no_road["condition"]],
+        ["impossible", "R.at() == c"]
+    );
+    assert!(
+        no_road["message"]
+            .as_str()
+            .unwrap()
+            .contains("needs `W.road(")
+    );
+    assert!(
+        plan("Empty", "At(x)")["goals"][0]["message"]
+            .as_str()
+            .unwrap()
+            .contains("each of the 2 states")
+    );
     for (task, words) in [
         ("Tour(a)", "no `Room`"),
         ("Tuor(x)", "did you mean `Tour`"),
@@ -82,13 +115,22 @@ fn a_plan_or_why_there_is_none() {
 
 fn events(project: &Project, options: &str) -> String {
     let run = project.run(&format!("execute m.rw --simulate --format json {options}"));
-    let all = run
-        .out
-        .lines()
-        .map(|line| serde_json::from_str::<Value>(line).unwrap()["event"].as_str().unwrap().to_string());
+    let all = run.out.lines().map(|line| {
+        serde_json::from_str::<Value>(line).unwrap()["event"]
+            .as_str()
+            .unwrap()
+            .to_string()
+    });
     let told = all.filter(|word| {
-        !["task_queued", "task_started", "goal_started", "planned", "action_started", "action_failed"]
-            .contains(&&**word)
+        ![
+            "task_queued",
+            "task_started",
+            "goal_started",
+            "planned",
+            "action_started",
+            "action_failed",
+        ]
+        .contains(&&**word)
     });
     format!("{} {}", told.collect::<Vec<_>>().join(" "), run.status)
 }
@@ -100,8 +142,14 @@ fn failures_count_in_a_row() {
             "fail go { times: 3, hangs: true }",
             "failure failure failure action_succeeded goal_reached task_succeeded 0",
         ),
-        ("fail go { times: 4 }", "failure failure failure failure remote_operation task_dropped 1"),
-        ("after 1 { at() = a }", "action_succeeded failure action_succeeded goal_reached task_succeeded 0"),
+        (
+            "fail go { times: 4 }",
+            "failure failure failure failure remote_operation task_dropped 1",
+        ),
+        (
+            "after 1 { at() = a }",
+            "action_succeeded failure action_succeeded goal_reached task_succeeded 0",
+        ),
     ] {
         let project = Project::new(&MODEL.replace('$', &format!("scene T : S {{ {script} }}")));
         assert_eq!(events(&project, "--scene T --task At(b)"), expected);
@@ -111,11 +159,17 @@ fn failures_count_in_a_row() {
 #[test]
 fn a_journal_of_the_first_format_is_resumed_from_its_goal() {
     let stored = std::fs::read(repository().join("tests/stored/journal-1.jsonl")).unwrap();
-    let project =
-        Project::new(&MODEL.replace('$', "")).with("journal", [&stored[..], b"{\"event\":\"acti"].concat());
+    let project = Project::new(&MODEL.replace('$', ""))
+        .with("journal", [&stored[..], b"{\"event\":\"acti"].concat());
     let resumed = "task_interrupted action_succeeded action_succeeded goal_reached task_succeeded goal_reached task_succeeded 0";
-    assert_eq!(events(&project, "--journal journal --resume --task At(x)"), resumed);
-    assert_eq!(events(&project, "--journal journal --resume --task At(a)"), "goal_reached task_succeeded 0");
+    assert_eq!(
+        events(&project, "--journal journal --resume --task At(x)"),
+        resumed
+    );
+    assert_eq!(
+        events(&project, "--journal journal --resume --task At(a)"),
+        "goal_reached task_succeeded 0"
+    );
     assert_eq!(events(&project, "--journal m.rw --task At(a)"), " 2");
     assert_eq!(project.read("m.rw"), MODEL.replace('$', ""));
 }
@@ -146,12 +200,27 @@ fn the_generated_traits_run_in_process() {
         project.read("out/lamp/rust/actors.rs"),
         std::fs::read_to_string(folder.join("actors.rs")).unwrap()
     );
-    let domain = &roswright_import::load(&[folder], &Default::default()).unwrap().model.library.domain;
+    let domain = &roswright_import::load(&[folder], &Default::default())
+        .unwrap()
+        .model
+        .library
+        .domain;
     let (mut lamp, desk) = (Lamp(false), &Desk::default());
-    desk.submit(roswright_tasks::Request::parse("Lit", domain).unwrap(), 0).unwrap();
-    let (planner, robot) = (&roswright_tasks::planner::Ferroplan, generated::Actors { lamp: &mut lamp });
+    desk.submit(roswright_tasks::Request::parse("Lit", domain).unwrap(), 0)
+        .unwrap();
+    let (planner, robot) = (
+        &roswright_tasks::planner::Ferroplan,
+        generated::Actors { lamp: &mut lamp },
+    );
     assert_eq!(
-        Controller { domain, planner, robot, desk, limits: Default::default() }.run_next(),
+        Controller {
+            domain,
+            planner,
+            robot,
+            desk,
+            limits: Default::default()
+        }
+        .run_next(),
         Ok(Some(Kind::TaskSucceeded))
     );
     assert!(lamp.0 && items(&project.json("graph @/tests/models/lamp")["nodes"]).len() == 2);

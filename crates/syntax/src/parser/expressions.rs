@@ -16,7 +16,10 @@ impl Parser<'_> {
         self.operand()?;
         loop {
             // A line that starts with `&&` or `||` goes on with the one before.
-            let next = self.upcoming().map(|token| token.kind).find(|&kind| kind != Kind::Newline);
+            let next = self
+                .upcoming()
+                .map(|token| token.kind)
+                .find(|&kind| kind != Kind::Newline);
             match next {
                 Some(Kind::Or) if weakest < 1 => self.newlines(),
                 Some(Kind::And) if weakest < 2 => self.newlines(),
@@ -39,7 +42,9 @@ impl Parser<'_> {
                     p.bump();
                     p.expect(Kind::Word, "a name")
                 })?,
-                Kind::OpenParen => self.wrap(start, Kind::Call, |p| p.in_parentheses(Self::value))?,
+                Kind::OpenParen => {
+                    self.wrap(start, Kind::Call, |p| p.in_parentheses(Self::value))?
+                }
                 Kind::OpenBracket => self.wrap(start, Kind::Index, Self::index)?,
                 _ => self.wrap(start, Kind::Binary, |p| {
                     p.bump();
@@ -71,13 +76,20 @@ impl Parser<'_> {
                 } else {
                     return Err(p.expected("a class"));
                 }
-                if p.at(Kind::OpenBrace) { p.block() } else { Err(p.expected("`{`")) }
+                if p.at(Kind::OpenBrace) {
+                    p.block()
+                } else {
+                    Err(p.expected("`{`"))
+                }
             }),
             Kind::Word => self.node(Kind::Path, Self::path),
             Kind::Text => self.node(Kind::Literal, Self::string),
             Kind::Number => self.node(Kind::Quantity, |p| {
                 p.bump();
-                if !p.eat(Kind::Percent) && p.at(Kind::Word) && p.peek(1) != Kind::Colon && p.word() != "step"
+                if !p.eat(Kind::Percent)
+                    && p.at(Kind::Word)
+                    && p.peek(1) != Kind::Colon
+                    && p.word() != "step"
                 {
                     p.path()?;
                 }
@@ -103,7 +115,9 @@ impl Parser<'_> {
     /// Words joined by `/` with no space between: a type or a unit.
     fn path(&mut self) -> Step {
         self.bump();
-        while self.tokens[self.next].kind == Kind::Slash && self.tokens[self.next + 1].kind == Kind::Word {
+        while self.tokens[self.next].kind == Kind::Slash
+            && self.tokens[self.next + 1].kind == Kind::Word
+        {
             self.bump();
             self.bump();
         }
@@ -120,8 +134,10 @@ impl Parser<'_> {
                 self.value()?;
                 break;
             }
-            let mut next_line =
-                self.upcoming().map(|token| token.kind).skip_while(|&kind| kind == Kind::Newline);
+            let mut next_line = self
+                .upcoming()
+                .map(|token| token.kind)
+                .skip_while(|&kind| kind == Kind::Newline);
             let goes_on = match (next_line.next(), next_line.next()) {
                 (Some(Kind::Word), Some(Kind::Colon | Kind::Word))
                 | (Some(Kind::CloseBrace | Kind::End), _) => false,
@@ -139,7 +155,11 @@ impl Parser<'_> {
 
     /// Takes a closing token, also from a later line. A missing one leaves the next line alone.
     pub(super) fn close(&mut self, kind: Kind, what: &str) -> Step {
-        if self.upcoming().find(|token| token.kind != Kind::Newline).is_some_and(|token| token.kind == kind) {
+        if self
+            .upcoming()
+            .find(|token| token.kind != Kind::Newline)
+            .is_some_and(|token| token.kind == kind)
+        {
             self.newlines();
         }
         self.expect(kind, what)

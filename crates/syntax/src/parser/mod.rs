@@ -39,7 +39,9 @@ const TOP_LEVEL_WORDS: [&str; 14] = [
 ];
 
 /// These take a value where other declarations take a name.
-const COMMANDS: [&str; 7] = ["after", "at", "during", "repeat", "sleep", "where", "within"];
+const COMMANDS: [&str; 7] = [
+    "after", "at", "during", "repeat", "sleep", "where", "within",
+];
 
 #[derive(Debug, PartialEq)]
 pub struct SyntaxError {
@@ -75,7 +77,10 @@ pub fn parse(text: &str) -> Parse {
     parser.trivia();
     parser.tree.finish_node();
     parser.errors.sort_by_key(|error| error.range.start);
-    Parse { green: parser.tree.finish(), errors: parser.errors }
+    Parse {
+        green: parser.tree.finish(),
+        errors: parser.errors,
+    }
 }
 
 /// The member cannot be read any further. Its error has been recorded.
@@ -94,11 +99,16 @@ struct Parser<'a> {
 
 impl Parser<'_> {
     fn upcoming(&self) -> impl Iterator<Item = Token> + '_ {
-        self.tokens[self.next..].iter().copied().filter(|token| !token.is_trivia())
+        self.tokens[self.next..]
+            .iter()
+            .copied()
+            .filter(|token| !token.is_trivia())
     }
 
     fn token(&self, n: usize) -> Token {
-        self.upcoming().nth(n).unwrap_or(self.tokens[self.tokens.len() - 1])
+        self.upcoming()
+            .nth(n)
+            .unwrap_or(self.tokens[self.tokens.len() - 1])
     }
 
     fn peek(&self, n: usize) -> Kind {
@@ -111,7 +121,8 @@ impl Parser<'_> {
 
     fn push(&mut self) {
         let token = self.tokens[self.next];
-        self.tree.token(token.kind.into(), &self.text[token.range()]);
+        self.tree
+            .token(token.kind.into(), &self.text[token.range()]);
         self.next += 1;
     }
 
@@ -155,16 +166,28 @@ impl Parser<'_> {
             Kind::Text => "a string".into(),
             _ => format!(
                 "`{}`",
-                self.text[token.range()].chars().take(40).flat_map(char::escape_debug).collect::<String>()
+                self.text[token.range()]
+                    .chars()
+                    .take(40)
+                    .flat_map(char::escape_debug)
+                    .collect::<String>()
             ),
         };
         let at_end = matches!(token.kind, Kind::Newline | Kind::End);
-        let range = if at_end { self.last_end as usize..self.last_end as usize } else { token.range() };
+        let range = if at_end {
+            self.last_end as usize..self.last_end as usize
+        } else {
+            token.range()
+        };
         self.error(range, format!("expected {what}, found {found}"))
     }
 
     fn expect(&mut self, kind: Kind, what: &str) -> Step {
-        if self.eat(kind) { Ok(()) } else { Err(self.expected(what)) }
+        if self.eat(kind) {
+            Ok(())
+        } else {
+            Err(self.expected(what))
+        }
     }
 
     fn node(&mut self, kind: Kind, body: impl FnOnce(&mut Self) -> Step) -> Step {
@@ -176,7 +199,12 @@ impl Parser<'_> {
     }
 
     /// Wraps all that was read since `start`, and what `rest` reads, in a node.
-    fn wrap(&mut self, start: rowan::Checkpoint, kind: Kind, rest: impl FnOnce(&mut Self) -> Step) -> Step {
+    fn wrap(
+        &mut self,
+        start: rowan::Checkpoint,
+        kind: Kind,
+        rest: impl FnOnce(&mut Self) -> Step,
+    ) -> Step {
         self.descend()?;
         self.tree.start_node_at(start, kind.into());
         let outcome = rest(self);
@@ -189,15 +217,19 @@ impl Parser<'_> {
         if self.depth <= DEEPEST_NESTING {
             return Ok(());
         }
-        Err(self
-            .error(self.token(0).range(), format!("this is nested more than {DEEPEST_NESTING} levels deep")))
+        Err(self.error(
+            self.token(0).range(),
+            format!("this is nested more than {DEEPEST_NESTING} levels deep"),
+        ))
     }
 
     fn members(&mut self, in_block: bool) {
         let depth = self.depth;
         loop {
             while self.eat(Kind::Newline) || self.eat(Kind::Comma) {}
-            if self.at(Kind::End) || (in_block && (self.at(Kind::CloseBrace) || self.at_top_level_line())) {
+            if self.at(Kind::End)
+                || (in_block && (self.at(Kind::CloseBrace) || self.at_top_level_line()))
+            {
                 return;
             }
             if self.at(Kind::CloseBrace) {
@@ -352,7 +384,9 @@ impl Parser<'_> {
     fn string(&mut self) -> Step {
         let range = self.token(0).range();
         self.bump();
-        unquote(&self.text[range.clone()]).map(drop).map_err(|message| self.error(range, message))
+        unquote(&self.text[range.clone()])
+            .map(drop)
+            .map_err(|message| self.error(range, message))
     }
 
     fn setting(&mut self) -> Step {
@@ -360,11 +394,19 @@ impl Parser<'_> {
         self.expect(Kind::Colon, "`:`")?;
         self.value()?;
         // `qos: sensor_data { depth: 1 }` refines a named value.
-        if self.at(Kind::OpenBrace) { self.block() } else { self.initializer() }
+        if self.at(Kind::OpenBrace) {
+            self.block()
+        } else {
+            self.initializer()
+        }
     }
 
     fn initializer(&mut self) -> Step {
-        if self.eat(Kind::Assign) { self.node(Kind::Initializer, Self::value) } else { Ok(()) }
+        if self.eat(Kind::Assign) {
+            self.node(Kind::Initializer, Self::value)
+        } else {
+            Ok(())
+        }
     }
 
     fn declaration(&mut self) -> Step {

@@ -25,7 +25,12 @@ pub struct Limits {
 impl Default for Limits {
     fn default() -> Limits {
         let [planning, action, observation, pause] = [30, 300, 10, 1].map(Duration::from_secs);
-        Limits { planning, action, observation, pause }
+        Limits {
+            planning,
+            action,
+            observation,
+            pause,
+        }
     }
 }
 
@@ -53,15 +58,23 @@ struct Progress {
 
 impl<'a, Robot: StateProvider + ActionExecutor> Controller<'a, Robot> {
     fn tell(&self, order: &Order, kind: Kind, message: impl Into<String>) -> Result<(), Stop> {
-        self.desk.tell(order.event(kind, message)).map_err(Stop::Journal)
+        self.desk
+            .tell(order.event(kind, message))
+            .map_err(Stop::Journal)
     }
 
     fn look(&mut self, order: &Order) -> Result<(State<'a>, GoalInstance), Stop> {
-        let seen = self.robot.observe(&Watch::new(&order.cancel, self.limits.observation));
+        let seen = self
+            .robot
+            .observe(&Watch::new(&order.cancel, self.limits.observation));
         let state = seen
             .and_then(|seen| State::new(self.domain, &seen))
             .map_err(|cause| Stop::Failure(format!("the state cannot be read: {cause}")))?;
-        order.request.goal(order.reached, &state).map(|goal| (state, goal)).map_err(Stop::Refusal)
+        order
+            .request
+            .goal(order.reached, &state)
+            .map(|goal| (state, goal))
+            .map_err(Stop::Refusal)
     }
 
     /// Gives the goal, as text.
@@ -70,21 +83,34 @@ impl<'a, Robot: StateProvider + ActionExecutor> Controller<'a, Robot> {
         if progress.seen.is_empty() {
             self.tell(order, Kind::GoalStarted, &goal.text)?;
         }
-        progress.seen.insert(state.changing.clone().into_iter().collect());
-        let steps = plan(&state, &goal, self.planner, &Watch::new(&order.cancel, self.limits.planning))
-            .map_err(|cause| Stop::Failure(cause.to_string()))?;
+        progress
+            .seen
+            .insert(state.changing.clone().into_iter().collect());
+        let steps = plan(
+            &state,
+            &goal,
+            self.planner,
+            &Watch::new(&order.cancel, self.limits.planning),
+        )
+        .map_err(|cause| Stop::Failure(cause.to_string()))?;
         if !steps.is_empty() {
             self.tell(
                 order,
                 Kind::Planned,
-                steps.iter().map(|step| step.text(self.domain)).collect::<Vec<_>>().join(", "),
+                steps
+                    .iter()
+                    .map(|step| step.text(self.domain))
+                    .collect::<Vec<_>>()
+                    .join(", "),
             )?;
             (state, goal) = self.look(order)?;
         }
         for step in steps {
             let (text, limit) = (
                 step.text(self.domain),
-                self.domain.actions[step.action].timeout.unwrap_or(self.limits.action),
+                self.domain.actions[step.action]
+                    .timeout
+                    .unwrap_or(self.limits.action),
             );
             state.after(&step).map_err(Stop::Failure)?;
             let watch = Some(Watch::new(&order.cancel, limit))
@@ -92,7 +118,12 @@ impl<'a, Robot: StateProvider + ActionExecutor> Controller<'a, Robot> {
                 .ok_or(Stop::Failure("cancelled".into()))?;
             self.tell(order, Kind::ActionStarted, &text)?;
             if let Err(cause) = self.robot.perform(&step, &watch) {
-                let late = || format!("it took over {}", roswright_model::units::duration_text(limit));
+                let late = || {
+                    format!(
+                        "it took over {}",
+                        roswright_model::units::duration_text(limit)
+                    )
+                };
                 let message = format!(
                     "`{text}` failed: {}",
                     if watch.is_cancelled() {
@@ -108,13 +139,20 @@ impl<'a, Robot: StateProvider + ActionExecutor> Controller<'a, Robot> {
             }
             self.tell(order, Kind::ActionSucceeded, text)?;
             (state, goal) = self.look(order)?;
-            if progress.seen.insert(state.changing.clone().into_iter().collect()) {
+            if progress
+                .seen
+                .insert(state.changing.clone().into_iter().collect())
+            {
                 progress.failures = 0;
             }
         }
-        state.unmet(&goal.conditions, &[]).map_or(Ok(goal.text), |condition| {
-            Err(Stop::Failure(format!("the plan has run, and `{condition}` does not hold")))
-        })
+        state
+            .unmet(&goal.conditions, &[])
+            .map_or(Ok(goal.text), |condition| {
+                Err(Stop::Failure(format!(
+                    "the plan has run, and `{condition}` does not hold"
+                )))
+            })
     }
 
     fn pursue(&mut self, order: &mut Order) -> Result<(Kind, String), Stop> {
@@ -124,7 +162,8 @@ impl<'a, Robot: StateProvider + ActionExecutor> Controller<'a, Robot> {
             attempts += 1;
             match self.attempt(order, &mut progress) {
                 Ok(goal) => {
-                    (order.reached, progress, attempts) = (order.reached + 1, Progress::default(), 0);
+                    (order.reached, progress, attempts) =
+                        (order.reached + 1, Progress::default(), 0);
                     self.tell(order, Kind::GoalReached, goal)?;
                 }
                 Err(Stop::Failure(_)) if order.cancel.load(Ordering::Relaxed) => {
@@ -151,20 +190,26 @@ impl<'a, Robot: StateProvider + ActionExecutor> Controller<'a, Robot> {
 
     /// Runs the next task of the desk, if there is one, and says how it ended. An error is the journal's.
     pub fn run_next(&mut self) -> Result<Option<Kind>, String> {
-        let Some(mut order) = self.desk.next() else { return Ok(None) };
+        let Some(mut order) = self.desk.next() else {
+            return Ok(None);
+        };
         let (kind, message) = match self.pursue(&mut order) {
             Ok(end) => end,
             Err(Stop::Journal(cause)) => return Err(cause),
             Err(Stop::Refusal(cause) | Stop::Failure(cause)) => (Kind::TaskDropped, cause),
         };
-        self.desk.tell(order.event(kind, message)).map(|()| Some(kind))
+        self.desk
+            .tell(order.event(kind, message))
+            .map(|()| Some(kind))
     }
 
     /// Reports what was under way, and stops it. A task that is resumed plans anew from what it then observes.
     pub fn recover(&mut self, unfinished: Vec<Unfinished>, resumes: bool) -> Result<(), String> {
         for Unfinished { last, action } in unfinished {
             let running = self.domain.actions.iter().enumerate().filter(|(_, own)| {
-                action.as_ref().is_some_and(|text| text.split('(').next() == Some(&own.name))
+                action
+                    .as_ref()
+                    .is_some_and(|text| text.split('(').next() == Some(&own.name))
             });
             running.for_each(|(index, _)| self.robot.abandon(index));
             let message = action.map_or("no action was under way".into(), |text| {
@@ -177,7 +222,8 @@ impl<'a, Robot: StateProvider + ActionExecutor> Controller<'a, Robot> {
                 ..last.clone()
             })?;
             if resumes {
-                self.desk.submit(Request::parse(&last.task, self.domain)?, last.reached)?;
+                self.desk
+                    .submit(Request::parse(&last.task, self.domain)?, last.reached)?;
             }
         }
         Ok(())

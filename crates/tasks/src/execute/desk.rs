@@ -32,11 +32,17 @@ pub enum Kind {
 
 impl Kind {
     pub fn ends_task(self) -> bool {
-        matches!(self, Kind::TaskSucceeded | Kind::TaskCancelled | Kind::TaskDropped | Kind::TaskInterrupted)
+        matches!(
+            self,
+            Kind::TaskSucceeded | Kind::TaskCancelled | Kind::TaskDropped | Kind::TaskInterrupted
+        )
     }
 
     pub fn word(self) -> String {
-        serde_json::to_value(self).ok().and_then(|word| word.as_str().map(String::from)).unwrap_or_default()
+        serde_json::to_value(self)
+            .ok()
+            .and_then(|word| word.as_str().map(String::from))
+            .unwrap_or_default()
     }
 }
 
@@ -74,9 +80,13 @@ pub struct Desk(Mutex<Inner>);
 
 impl Inner {
     fn tell(&mut self, event: Event) -> Result<(), String> {
-        let written = self.journal.as_mut().map_or(Ok(()), |journal| journal.write(&event));
+        let written = self
+            .journal
+            .as_mut()
+            .map_or(Ok(()), |journal| journal.write(&event));
         if written.is_ok() || event.event != Kind::ActionStarted {
-            self.listeners.retain(|listener| listener.send(event.clone()).is_ok());
+            self.listeners
+                .retain(|listener| listener.send(event.clone()).is_ok());
         }
         written
     }
@@ -97,11 +107,17 @@ impl Order {
 
 impl Desk {
     pub fn with_journal(journal: Journal) -> Desk {
-        Desk(Mutex::new(Inner { last_id: journal.last_id, journal: Some(journal), ..Inner::default() }))
+        Desk(Mutex::new(Inner {
+            last_id: journal.last_id,
+            journal: Some(journal),
+            ..Inner::default()
+        }))
     }
 
     fn inner(&self) -> MutexGuard<'_, Inner> {
-        self.0.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+        self.0
+            .lock()
+            .unwrap_or_else(|poisoned| poisoned.into_inner())
     }
 
     /// Gets each event from now on.
@@ -123,7 +139,12 @@ impl Desk {
             return Err(format!("{MOST_QUEUED} tasks are waiting already"));
         }
         inner.last_id += 1;
-        let order = Order { id: inner.last_id, request, reached, cancel: Arc::default() };
+        let order = Order {
+            id: inner.last_id,
+            request,
+            reached,
+            cancel: Arc::default(),
+        };
         inner.tell(order.event(Kind::TaskQueued, ""))?;
         inner.queue.push_back(order);
         Ok(inner.last_id)
@@ -131,13 +152,17 @@ impl Desk {
 
     /// One task, or with `None` all.
     pub fn cancel(&self, id: Option<u64>) {
-        let (mut inner, is_meant) = (self.inner(), |order: &Order| id.is_none_or(|id| order.id == id));
+        let (mut inner, is_meant) = (self.inner(), |order: &Order| {
+            id.is_none_or(|id| order.id == id)
+        });
         inner
             .running
             .iter()
             .filter(|order| is_meant(order))
             .for_each(|order| order.cancel.store(true, Ordering::Relaxed));
-        let (gone, left) = std::mem::take(&mut inner.queue).into_iter().partition(is_meant);
+        let (gone, left) = std::mem::take(&mut inner.queue)
+            .into_iter()
+            .partition(is_meant);
         inner.queue = left;
         // A journal that fails here makes the task look interrupted, which does no harm.
         VecDeque::into_iter(gone)

@@ -24,11 +24,17 @@ pub struct Unfinished {
 
 impl Journal {
     pub fn open(path: &Path) -> Result<(Journal, Vec<Unfinished>), String> {
-        let fault =
-            |cause: &dyn std::fmt::Display| format!("cannot use the journal {}: {cause}", path.display());
-        let file =
-            File::options().create(true).read(true).append(true).open(path).map_err(|cause| fault(&cause))?;
-        file.try_lock().map_err(|_| fault(&"another executor has it"))?;
+        let fault = |cause: &dyn std::fmt::Display| {
+            format!("cannot use the journal {}: {cause}", path.display())
+        };
+        let file = File::options()
+            .create(true)
+            .read(true)
+            .append(true)
+            .open(path)
+            .map_err(|cause| fault(&cause))?;
+        file.try_lock()
+            .map_err(|_| fault(&"another executor has it"))?;
         let (mut reader, mut open, mut last_id) = (BufReader::new(&file), BTreeMap::new(), 0);
         let mut start = format!("{{\"journal\":\"roswright\",\"version\":{JOURNAL_VERSION}}}\n");
         for number in 1.. {
@@ -63,7 +69,8 @@ impl Journal {
                     open.insert(
                         last.id,
                         Unfinished {
-                            action: (last.event == Kind::ActionStarted).then(|| last.message.clone()),
+                            action: (last.event == Kind::ActionStarted)
+                                .then(|| last.message.clone()),
                             last,
                         },
                     );
@@ -75,8 +82,17 @@ impl Journal {
                 Err(cause) => return Err(fault(&format!("line {number} is damaged: {cause}"))),
             }
         }
-        (&file).write_all(start.as_bytes()).map_err(|cause| fault(&cause))?;
-        Ok((Journal { file, path: path.into(), last_id }, open.into_values().collect()))
+        (&file)
+            .write_all(start.as_bytes())
+            .map_err(|cause| fault(&cause))?;
+        Ok((
+            Journal {
+                file,
+                path: path.into(),
+                last_id,
+            },
+            open.into_values().collect(),
+        ))
     }
 
     pub(super) fn write(&mut self, event: &Event) -> Result<(), String> {

@@ -4,7 +4,8 @@ use super::{ActionExecutor, Desk, Event, Kind, StateProvider};
 use crate::{Domain, Fact, Literal, Observation, Request, Step, Watch};
 use roswright_cdr::{Data, Layout};
 use roswright_dds::{
-    ActionClient, ActionServer, Client, GoalEvent, GoalId, GoalStatus, Participant, Sample, Topic, WriterId,
+    ActionClient, ActionServer, Client, GoalEvent, GoalId, GoalStatus, Participant, Sample, Topic,
+    WriterId,
 };
 use roswright_model::graph::Node;
 use roswright_model::interface::Interfaces;
@@ -52,7 +53,8 @@ impl<'d> Bridge<'d> {
     ) -> Result<Self, String> {
         let end = |written: &str| {
             let mut ends = node.definition.ports.iter().zip(&node.endpoints);
-            let found = ends.find(|(port, _)| node.written_name(port).is_some_and(|own| own.0 == written));
+            let found =
+                ends.find(|(port, _)| node.written_name(port).is_some_and(|own| own.0 == written));
             found
                 .map(|(port, endpoint)| (&*endpoint.name, &*port.type_name))
                 .ok_or(format!("the executor has no endpoint `{written}`"))
@@ -68,14 +70,22 @@ impl<'d> Bridge<'d> {
         }
         for action in &domain.actions {
             let (name, type_name) = end(&domain.action_name(action))?;
-            actions.push(ActionClient::new(&mut participant, interfaces, name, type_name)?);
+            actions.push(ActionClient::new(
+                &mut participant,
+                interfaces,
+                name,
+                type_name,
+            )?);
         }
         let (tasks, status) = (end(TASK_ACTION)?, end(TASK_STATUS)?);
         let (server, layout) = (
             ActionServer::new(&mut participant, interfaces, tasks.0, tasks.1)?,
             Layout::of(interfaces, status.1)?,
         );
-        let status = (participant.advertise(&Topic::with_layout(status.0, &layout), Qos::default()), layout);
+        let status = (
+            participant.advertise(&Topic::with_layout(status.0, &layout), Qos::default()),
+            layout,
+        );
         participant.become_node(node.full_name().unwrap_or_default());
         let (replies, ended, goals, results) = Default::default();
         Ok(Bridge {
@@ -97,20 +107,32 @@ impl<'d> Bridge<'d> {
     }
 
     fn wire(&self) -> MutexGuard<'_, Wire> {
-        self.wire.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+        self.wire
+            .lock()
+            .unwrap_or_else(|poisoned| poisoned.into_inner())
     }
 
     /// Takes what has come, and passes the desk's events on. Returns whether all that was sent has arrived.
     pub fn serve(&self) -> bool {
         let wire = &mut *self.wire();
-        wire.participant.poll(Duration::ZERO).iter().for_each(|sample| self.take(wire, sample));
+        wire.participant
+            .poll(Duration::ZERO)
+            .iter()
+            .for_each(|sample| self.take(wire, sample));
         while let Ok(event) = wire.events.try_recv() {
             wire.publish(&event);
         }
-        for (_, id, status, event) in
-            wire.results.extract_if(.., |own| own.0.elapsed() > RESULT_DELAY).collect::<Vec<_>>()
+        for (_, id, status, event) in wire
+            .results
+            .extract_if(.., |own| own.0.elapsed() > RESULT_DELAY)
+            .collect::<Vec<_>>()
         {
-            wire.end(&id, status, event.event.word().trim_start_matches("task_"), &event.message);
+            wire.end(
+                &id,
+                status,
+                event.event.word().trim_start_matches("task_"),
+                &event.message,
+            );
         }
         wire.participant.hurry();
         wire.participant.is_delivered() && wire.results.is_empty()
@@ -118,10 +140,16 @@ impl<'d> Bridge<'d> {
 
     fn take(&self, wire: &mut Wire, sample: &Sample) {
         for (actor, (client, _)) in wire.states.iter().enumerate() {
-            wire.replies.extend(client.reply(&wire.participant, sample).map(|reply| (actor, reply)));
+            wire.replies.extend(
+                client
+                    .reply(&wire.participant, sample)
+                    .map(|reply| (actor, reply)),
+            );
         }
-        for (id, event) in
-            wire.actions.iter_mut().filter_map(|client| client.take(&mut wire.participant, sample))
+        for (id, event) in wire
+            .actions
+            .iter_mut()
+            .filter_map(|client| client.take(&mut wire.participant, sample))
         {
             let message = |result: &Data| {
                 result
@@ -133,7 +161,9 @@ impl<'d> Bridge<'d> {
             match event {
                 GoalEvent::Ended(GoalStatus::Succeeded, _) => wire.ended = Some((id, Ok(()))),
                 GoalEvent::Ended(_, result) => wire.ended = Some((id, Err(message(&result)))),
-                GoalEvent::Rejected => wire.ended = Some((id, Err("the robot has rejected it".into()))),
+                GoalEvent::Rejected => {
+                    wire.ended = Some((id, Err("the robot has rejected it".into())))
+                }
                 _ => {}
             }
         }
@@ -158,14 +188,24 @@ impl<'d> Bridge<'d> {
 
     fn read(&self, actor: usize, watch: &Watch) -> Option<Data> {
         let number = watch.wait_for(|| {
-            let Wire { participant, states, .. } = &mut *self.wire();
+            let Wire {
+                participant,
+                states,
+                ..
+            } = &mut *self.wire();
             let (client, layouts) = &mut states[actor];
-            let request =
-                layouts[0].encode(&Data::record([])).ok().filter(|_| client.is_ready(participant))?;
+            let request = layouts[0]
+                .encode(&Data::record([]))
+                .ok()
+                .filter(|_| client.is_ready(participant))?;
             Some(client.call(participant, request))
         })?;
-        let (_, reply) =
-            watch.wait_for(|| self.wire().replies.remove(&actor).filter(|own| own.0 == number))?;
+        let (_, reply) = watch.wait_for(|| {
+            self.wire()
+                .replies
+                .remove(&actor)
+                .filter(|own| own.0 == number)
+        })?;
         self.wire().states[actor].1[1].decode(&reply)
     }
 }
@@ -182,21 +222,31 @@ impl Wire {
     }
 
     fn publish(&mut self, event: &Event) {
-        let json = Data::record([("data", Data::Text(serde_json::to_string(event).unwrap_or_default()))]);
+        let json = Data::record([(
+            "data",
+            Data::Text(serde_json::to_string(event).unwrap_or_default()),
+        )]);
         self.status
             .1
             .encode(&json)
             .into_iter()
             .for_each(|bytes| _ = self.participant.write(self.status.0, bytes));
-        let (Some(id), word) = (self.goals.get(&event.id).copied(), event.event.word()) else { return };
+        let (Some(id), word) = (self.goals.get(&event.id).copied(), event.event.word()) else {
+            return;
+        };
         let _ = self.server.feedback(
             &mut self.participant,
             &id,
-            Data::record([("event", word.as_str().into()), ("message", event.message.as_str().into())]),
+            Data::record([
+                ("event", word.as_str().into()),
+                ("message", event.message.as_str().into()),
+            ]),
         );
         let status = match event.event {
             Kind::TaskStarted => {
-                return self.server.set_status(&mut self.participant, &id, GoalStatus::Executing);
+                return self
+                    .server
+                    .set_status(&mut self.participant, &id, GoalStatus::Executing);
             }
             Kind::TaskSucceeded => GoalStatus::Succeeded,
             Kind::TaskCancelled => GoalStatus::Canceled,
@@ -204,7 +254,8 @@ impl Wire {
             _ => return,
         };
         self.goals.remove(&event.id);
-        self.results.push((Instant::now(), id, status, event.clone()));
+        self.results
+            .push((Instant::now(), id, status, event.clone()));
     }
 }
 
@@ -222,16 +273,27 @@ impl StateProvider for &Bridge<'_> {
     fn observe(&mut self, watch: &Watch) -> Result<Observation, String> {
         let (domain, mut seen) = (self.domain, Observation::default());
         for (actor, own) in domain.actors.iter().enumerate() {
-            let reply =
-                self.read(actor, watch).ok_or(format!("`{}` does not answer", own.state_service()))?;
+            let reply = self
+                .read(actor, watch)
+                .ok_or(format!("`{}` does not answer", own.state_service()))?;
             for (class, own) in domain.kept_by(actor) {
-                seen.objects.extend(reply.items(&own.field()).iter().filter_map(|name| {
-                    if let Data::Text(name) = name { Some((name.clone(), class)) } else { None }
-                }));
+                seen.objects
+                    .extend(reply.items(&own.field()).iter().filter_map(|name| {
+                        if let Data::Text(name) = name {
+                            Some((name.clone(), class))
+                        } else {
+                            None
+                        }
+                    }));
             }
             for (property, own) in domain.told_by(actor) {
-                let (field, columns) =
-                    (domain.field(own), own.parameters.iter().map(|own| own.field()).collect::<Vec<_>>());
+                let (field, columns) = (
+                    domain.field(own),
+                    own.parameters
+                        .iter()
+                        .map(|own| own.field())
+                        .collect::<Vec<_>>(),
+                );
                 let row = |row: &Data| Fact {
                     property,
                     arguments: columns
@@ -254,13 +316,22 @@ impl StateProvider for &Bridge<'_> {
 
 impl Bridge<'_> {
     fn is_served(&self, action: usize, watch: &Watch) -> bool {
-        let wire_is_ready =
-            |wire: MutexGuard<Wire>| wire.actions[action].is_ready(&wire.participant).then_some(());
-        Watch::new(&watch.cancel, PATIENCE).wait_for(|| wire_is_ready(self.wire())).is_some()
+        let wire_is_ready = |wire: MutexGuard<Wire>| {
+            wire.actions[action]
+                .is_ready(&wire.participant)
+                .then_some(())
+        };
+        Watch::new(&watch.cancel, PATIENCE)
+            .wait_for(|| wire_is_ready(self.wire()))
+            .is_some()
     }
 
     fn stop(&self, action: usize, id: &GoalId) {
-        let Wire { participant, actions, .. } = &mut *self.wire();
+        let Wire {
+            participant,
+            actions,
+            ..
+        } = &mut *self.wire();
         actions[action].cancel(participant, id);
     }
 }
@@ -269,7 +340,10 @@ impl ActionExecutor for &Bridge<'_> {
     fn perform(&mut self, step: &Step, watch: &Watch) -> Result<(), String> {
         let action = &self.domain.actions[step.action];
         if !self.is_served(step.action, watch) {
-            return Err(format!("no node serves `{}`", self.domain.action_name(action)));
+            return Err(format!(
+                "no node serves `{}`",
+                self.domain.action_name(action)
+            ));
         }
         let goal = Data::Record(
             action
@@ -280,17 +354,29 @@ impl ActionExecutor for &Bridge<'_> {
                 .collect(),
         );
         let id = {
-            let Wire { participant, actions, .. } = &mut *self.wire();
+            let Wire {
+                participant,
+                actions,
+                ..
+            } = &mut *self.wire();
             actions[step.action].send(participant, goal)?
         };
-        let outcome = || self.wire().ended.take_if(|own| own.0 == id).map(|own| own.1);
+        let outcome = || {
+            self.wire()
+                .ended
+                .take_if(|own| own.0 == id)
+                .map(|own| own.1)
+        };
         watch.wait_for(outcome).unwrap_or_else(|| {
             // A server that has not yet accepted the goal ignores the first request.
             let asks = std::iter::repeat_with(|| {
                 self.stop(step.action, &id);
                 Watch::new(&Arc::default(), PATIENCE / 10).wait_for(outcome)
             });
-            asks.take(10).flatten().next().unwrap_or(Err("it does not stop".into()))
+            asks.take(10)
+                .flatten()
+                .next()
+                .unwrap_or(Err("it does not stop".into()))
         })
     }
 

@@ -41,15 +41,18 @@ impl StateProvider for Simulation<'_> {
 
 impl ActionExecutor for Simulation<'_> {
     fn perform(&mut self, step: &Step, watch: &Watch) -> Result<(), String> {
-        let outcome =
-            match self.failures.iter_mut().find(|own| own.action == step.action && own.times != Some(0)) {
-                Some(failure) => {
-                    failure.times = failure.times.map(|times| times - 1);
-                    watch.wait_for(|| (!failure.hangs).then_some(()));
-                    Err("the scene lets it fail".into())
-                }
-                None => self.state.after(step).map(|next| self.state = next),
-            };
+        let outcome = match self
+            .failures
+            .iter_mut()
+            .find(|own| own.action == step.action && own.times != Some(0))
+        {
+            Some(failure) => {
+                failure.times = failure.times.map(|times| times - 1);
+                watch.wait_for(|| (!failure.hangs).then_some(()));
+                Err("the scene lets it fail".into())
+            }
+            None => self.state.after(step).map(|next| self.state = next),
+        };
         self.actions += 1;
         self.change().and(outcome)
     }

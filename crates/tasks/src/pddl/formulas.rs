@@ -22,7 +22,11 @@ pub struct Formulas<'t> {
 }
 
 fn constant(holds: bool) -> String {
-    if holds { format!("(not ({NEVER}))") } else { format!("({NEVER})") }
+    if holds {
+        format!("(not ({NEVER}))")
+    } else {
+        format!("({NEVER})")
+    }
 }
 
 fn joined(word: &str, mut parts: Vec<String>) -> String {
@@ -60,16 +64,30 @@ impl Hoisted {
 
 impl<'t> Formulas<'t> {
     pub fn new(names: &'t Translation, variables: Vec<String>) -> Self {
-        Formulas { names, variables, known: Vec::new(), count: 0 }
+        Formulas {
+            names,
+            variables,
+            known: Vec::new(),
+            count: 0,
+        }
     }
 
     pub fn assume(&mut self, conditions: &[Term]) {
-        for sides in conditions
-            .iter()
-            .filter_map(|own| if let Term::Binary(Operator::Equal, sides) = own { Some(sides) } else { None })
-        {
-            if let [own @ Term::Property { .. }, plain @ (Term::Variable(_) | Term::Object(_) | Term::None)]
-            | [plain @ (Term::Variable(_) | Term::Object(_)), own @ Term::Property { .. }] = &**sides
+        for sides in conditions.iter().filter_map(|own| {
+            if let Term::Binary(Operator::Equal, sides) = own {
+                Some(sides)
+            } else {
+                None
+            }
+        }) {
+            if let [
+                own @ Term::Property { .. },
+                plain @ (Term::Variable(_) | Term::Object(_) | Term::None),
+            ]
+            | [
+                plain @ (Term::Variable(_) | Term::Object(_)),
+                own @ Term::Property { .. },
+            ] = &**sides
             {
                 self.known.push((own.clone(), plain.clone()));
             }
@@ -77,12 +95,17 @@ impl<'t> Formulas<'t> {
     }
 
     fn known(&self, term: &Term) -> Option<Term> {
-        self.known.iter().find(|own| own.0 == *term).map(|own| own.1.clone())
+        self.known
+            .iter()
+            .find(|own| own.0 == *term)
+            .map(|own| own.1.clone())
     }
 
     fn fresh(&mut self, class: &str, hoisted: &mut Hoisted) -> String {
         self.count += 1;
-        hoisted.variables.push(format!("?v{} - {class}", self.count));
+        hoisted
+            .variables
+            .push(format!("?v{} - {class}", self.count));
         format!("?v{}", self.count)
     }
 
@@ -98,14 +121,20 @@ impl<'t> Formulas<'t> {
 
     /// Without its parentheses.
     fn applied(&mut self, property: usize, arguments: &[Term], hoisted: &mut Hoisted) -> String {
-        arguments.iter().fold(self.names.properties[property].clone(), |text, own| {
-            format!("{text} {}", self.value(own, hoisted))
-        })
+        arguments
+            .iter()
+            .fold(self.names.properties[property].clone(), |text, own| {
+                format!("{text} {}", self.value(own, hoisted))
+            })
     }
 
     /// A number, or an object that is not `none`.
     fn value(&mut self, term: &Term, hoisted: &mut Hoisted) -> String {
-        match &self.known(term).filter(|own| *own != Term::None).unwrap_or_else(|| term.clone()) {
+        match &self
+            .known(term)
+            .filter(|own| *own != Term::None)
+            .unwrap_or_else(|| term.clone())
+        {
             Term::Number(number) if *number < 0.0 => format!("(- 0 {})", -number),
             Term::Number(number) => number.abs().to_string(),
             Term::Object(place) => self.names.objects[*place].clone(),
@@ -116,9 +145,17 @@ impl<'t> Formulas<'t> {
                 self.value(&sides[0], hoisted),
                 self.value(&sides[1], hoisted)
             ),
-            Term::Property { property, arguments, .. } => {
-                let (applied, result) = (self.applied(*property, arguments, hoisted), self.kind(term));
-                let Some(name) = result.class().map(|_| self.fresh(self.names.class(result), hoisted)) else {
+            Term::Property {
+                property,
+                arguments,
+                ..
+            } => {
+                let (applied, result) =
+                    (self.applied(*property, arguments, hoisted), self.kind(term));
+                let Some(name) = result
+                    .class()
+                    .map(|_| self.fresh(self.names.class(result), hoisted))
+                else {
                     return format!("({applied})");
                 };
                 hoisted.conditions.push(format!("({applied} {name})"));
@@ -130,8 +167,18 @@ impl<'t> Formulas<'t> {
 
     /// That an object-valued term is `none`.
     fn is_none(&mut self, term: &Term, hoisted: &mut Hoisted) -> String {
-        let Term::Property { property, arguments, .. } = term else { return constant(*term == Term::None) };
-        let (applied, mut own) = (self.applied(*property, arguments, hoisted), Hoisted::default());
+        let Term::Property {
+            property,
+            arguments,
+            ..
+        } = term
+        else {
+            return constant(*term == Term::None);
+        };
+        let (applied, mut own) = (
+            self.applied(*property, arguments, hoisted),
+            Hoisted::default(),
+        );
         let name = self.fresh(self.names.class(self.kind(term)), &mut own);
         format!("(not {})", own.condition(format!("({applied} {name})")))
     }
@@ -140,18 +187,39 @@ impl<'t> Formulas<'t> {
         let mut hoisted = Hoisted::default();
         let atom = match (left, right) {
             (Term::None, other) | (other, Term::None) => self.is_none(other, &mut hoisted),
-            (Term::Property { property, arguments, .. }, other)
-            | (other, Term::Property { property, arguments, .. }) => {
+            (
+                Term::Property {
+                    property,
+                    arguments,
+                    ..
+                },
+                other,
+            )
+            | (
+                other,
+                Term::Property {
+                    property,
+                    arguments,
+                    ..
+                },
+            ) => {
                 format!(
                     "({} {})",
                     self.applied(*property, arguments, &mut hoisted),
                     self.value(other, &mut hoisted)
                 )
             }
-            _ => format!("(= {} {})", self.value(left, &mut hoisted), self.value(right, &mut hoisted)),
+            _ => format!(
+                "(= {} {})",
+                self.value(left, &mut hoisted),
+                self.value(right, &mut hoisted)
+            ),
         };
         let same = hoisted.condition(atom);
-        if !matches!((left, right), (Term::Property { .. }, Term::Property { .. })) {
+        if !matches!(
+            (left, right),
+            (Term::Property { .. }, Term::Property { .. })
+        ) {
             return same;
         }
         format!(
@@ -162,12 +230,16 @@ impl<'t> Formulas<'t> {
     }
 
     pub fn all(&mut self, terms: &[Term]) -> String {
-        joined("and", terms.iter().map(|term| self.condition(term)).collect())
+        joined(
+            "and",
+            terms.iter().map(|term| self.condition(term)).collect(),
+        )
     }
 
     fn bind(&mut self, variable: usize, class: usize, hoisted: &mut Hoisted) {
         let name = self.fresh(&self.names.classes[class], hoisted);
-        self.variables.resize(self.variables.len().max(variable + 1), String::new());
+        self.variables
+            .resize(self.variables.len().max(variable + 1), String::new());
         self.variables[variable] = name;
     }
 
@@ -180,7 +252,11 @@ impl<'t> Formulas<'t> {
             },
             Term::Binary(Operator::And, sides) => self.all(&sides[..]),
             Term::Binary(Operator::Or, sides) => {
-                format!("(or {} {})", self.condition(&sides[0]), self.condition(&sides[1]))
+                format!(
+                    "(or {} {})",
+                    self.condition(&sides[0]),
+                    self.condition(&sides[1])
+                )
             }
             Term::Binary(operator, sides) => match self.kind(&sides[0]) {
                 Type::Bool => {
@@ -195,14 +271,28 @@ impl<'t> Formulas<'t> {
                 ),
                 Type::Object(_) | Type::Nothing => self.same_object(&sides[0], &sides[1]),
             },
-            Term::Quantifier { is_universal, variable, class, body, .. } => {
+            Term::Quantifier {
+                is_universal,
+                variable,
+                class,
+                body,
+                ..
+            } => {
                 let (outer, mut own) = (self.variables.clone(), Hoisted::default());
                 self.bind(*variable, *class, &mut own);
                 let body = self.condition(body);
                 self.variables = outer;
-                format!("({} ({}) {body})", if *is_universal { "forall" } else { "exists" }, own.variables[0])
+                format!(
+                    "({} ({}) {body})",
+                    if *is_universal { "forall" } else { "exists" },
+                    own.variables[0]
+                )
             }
-            Term::Property { property, arguments, .. } => {
+            Term::Property {
+                property,
+                arguments,
+                ..
+            } => {
                 format!("({})", self.applied(*property, arguments, &mut hoisted))
             }
             other => constant(*other == Term::Bool(true)),
@@ -215,10 +305,20 @@ impl<'t> Formulas<'t> {
         (outer.len()..)
             .zip(&effect.for_all)
             .for_each(|(variable, &class)| self.bind(variable, class, &mut around));
-        around.conditions = effect.conditions.iter().map(|own| self.condition(own)).collect();
-        let (applied, value) = (self.applied(effect.property, &effect.arguments, &mut around), &effect.value);
-        let target =
-            Term::Property { property: effect.property, arguments: effect.arguments.clone(), is_old: false };
+        around.conditions = effect
+            .conditions
+            .iter()
+            .map(|own| self.condition(own))
+            .collect();
+        let (applied, value) = (
+            self.applied(effect.property, &effect.arguments, &mut around),
+            &effect.value,
+        );
+        let target = Term::Property {
+            property: effect.property,
+            arguments: effect.arguments.clone(),
+            is_old: false,
+        };
         let when = |around: &Hoisted, condition: String| Hoisted {
             conditions: [&around.conditions[..], &[condition]].concat(),
             ..around.clone()
@@ -238,8 +338,12 @@ impl<'t> Formulas<'t> {
             }
             (Type::Int | Type::Float, _) => {
                 let (verb, amount) = match value {
-                    Term::Binary(Operator::Add, sides) if sides[0] == target => ("increase", &sides[1]),
-                    Term::Binary(Operator::Subtract, sides) if sides[0] == target => ("decrease", &sides[1]),
+                    Term::Binary(Operator::Add, sides) if sides[0] == target => {
+                        ("increase", &sides[1])
+                    }
+                    Term::Binary(Operator::Subtract, sides) if sides[0] == target => {
+                        ("decrease", &sides[1])
+                    }
                     _ => ("assign", value),
                 };
                 let amount = self.value(amount, &mut around);
@@ -248,13 +352,18 @@ impl<'t> Formulas<'t> {
             (result, _) => {
                 let mut clearing = around.clone();
                 let old = self.known(&target).unwrap_or_else(|| {
-                    self.bind(self.variables.len(), result.class().unwrap_or_default(), &mut clearing);
+                    self.bind(
+                        self.variables.len(),
+                        result.class().unwrap_or_default(),
+                        &mut clearing,
+                    );
                     Term::Variable(self.variables.len() - 1)
                 });
                 // Not every planner keeps a fact that an action both removes and adds.
                 let cleared = (old != Term::None).then(|| {
                     clearing.conditions.extend(
-                        (*value != Term::None).then(|| format!("(not {})", self.same_object(value, &old))),
+                        (*value != Term::None)
+                            .then(|| format!("(not {})", self.same_object(value, &old))),
                     );
                     let old = self.value(&old, &mut clearing);
                     clearing.effect(format!("(not ({applied} {old}))"))

@@ -42,7 +42,11 @@ impl Cyclone {
         world.add_heartbeat(
             wants_answer,
             is_directed,
-            if is_directed { LARGEST_REPAIR.min(world.format.largest) } else { world.format.largest },
+            if is_directed {
+                LARGEST_REPAIR.min(world.format.largest)
+            } else {
+                world.format.largest
+            },
         );
         self.heartbeat_at = world.now;
         if !std::mem::replace(&mut self.has_timer, true) {
@@ -60,11 +64,17 @@ impl Cyclone {
             .map_or(u32::MAX, |own| own.0);
         missing.retain(|(sample, _)| *sample <= begun);
         let delay_is_over = world.now >= self.nack_at + self.nack_delay;
-        let is_new = missing.first().is_some_and(|(sample, pieces)| (*sample, pieces.start) >= self.nack_end);
+        let is_new = missing
+            .first()
+            .is_some_and(|(sample, pieces)| (*sample, pieces.start) >= self.nack_end);
         let is_invited = self.is_directed && (!self.nacked_on_delay || delay_is_over);
         match missing.last() {
             Some((sample, pieces)) if is_new || is_invited || delay_is_over => {
-                self.nack_end = if *sample == begun { (*sample, pieces.end) } else { (world.reader.end, 0) };
+                self.nack_end = if *sample == begun {
+                    (*sample, pieces.end)
+                } else {
+                    (world.reader.end, 0)
+                };
                 (self.nack_at, self.nacked_on_delay) = (world.now, !is_new && !is_invited);
             }
             _ => {
@@ -86,10 +96,17 @@ impl Vendor for Cyclone {
     fn written(&mut self, world: &mut World, sample: u32) {
         let step = world.format.pieces_in_datagram() as usize;
         for first in (0..world.pieces).step_by(step) {
-            world.add_data((sample, first..(first + step as u32).min(world.pieces)), world.format.largest);
+            world.add_data(
+                (sample, first..(first + step as u32).min(world.pieces)),
+                world.format.largest,
+            );
         }
         if world.setup.is_reliable {
-            self.heartbeat(world, world.now >= self.written_at + 0.8 * self.period, false);
+            self.heartbeat(
+                world,
+                world.now >= self.written_at + 0.8 * self.period,
+                false,
+            );
         }
         self.written_at = world.now;
     }
@@ -103,7 +120,10 @@ impl Vendor for Cyclone {
 
     /// Of a sample that is missing whole, only the first piece is sent, and the reader asks for the others.
     fn asked(&mut self, world: &mut World, missing: Vec<Piece>) {
-        for (sample, pieces) in missing.iter().filter(|(sample, _)| world.holds(*sample)).collect::<Vec<_>>()
+        for (sample, pieces) in missing
+            .iter()
+            .filter(|(sample, _)| world.holds(*sample))
+            .collect::<Vec<_>>()
         {
             world.add_data(
                 (*sample, pieces.start..pieces.start + 1),
@@ -125,7 +145,9 @@ impl Vendor for Cyclone {
         }
         self.has_timer = false;
         let wants_answer = world.now >= self.written_at + self.period;
-        if world.acknowledged < world.end && (wants_answer || world.now >= self.heartbeat_at + self.period) {
+        if world.acknowledged < world.end
+            && (wants_answer || world.now >= self.heartbeat_at + self.period)
+        {
             self.heartbeat(world, wants_answer, false);
         } else if world.acknowledged < world.end {
             self.has_timer = true;

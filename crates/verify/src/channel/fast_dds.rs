@@ -26,7 +26,10 @@ pub struct FastDds {
 
 impl FastDds {
     pub fn new(setup: &Setup) -> FastDds {
-        FastDds { period: setup.heartbeat.unwrap_or(HEARTBEAT_PERIOD), ..FastDds::default() }
+        FastDds {
+            period: setup.heartbeat.unwrap_or(HEARTBEAT_PERIOD),
+            ..FastDds::default()
+        }
     }
 
     fn heartbeat(&mut self, world: &mut World) {
@@ -42,7 +45,9 @@ impl FastDds {
             self.sent_since_heartbeat += std::mem::take(&mut counted) + bytes;
             let is_full = world.end - world.first >= world.setup.depth;
             if world.setup.is_reliable
-                && (is_full || self.settled < world.first || self.sent_since_heartbeat > SEND_BUFFER)
+                && (is_full
+                    || self.settled < world.first
+                    || self.sent_since_heartbeat > SEND_BUFFER)
             {
                 self.heartbeat(world);
             }
@@ -67,7 +72,11 @@ impl Vendor for FastDds {
     fn asked(&mut self, world: &mut World, missing: Vec<Piece>) {
         self.settled = world.first.max(world.acknowledged);
         let was_idle = self.requested.is_empty();
-        self.requested.extend(missing.into_iter().filter(|(sample, _)| world.holds(*sample)));
+        self.requested.extend(
+            missing
+                .into_iter()
+                .filter(|(sample, _)| world.holds(*sample)),
+        );
         if was_idle && !self.requested.is_empty() {
             world.at(world.now + NACK_RESPONSE_DELAY, Event::RepairTimer);
         }
@@ -85,7 +94,9 @@ impl Vendor for FastDds {
                 requested.retain(|(sample, _)| world.holds(*sample));
                 requested.sort_unstable_by_key(|(sample, pieces)| (*sample, pieces.start));
                 requested.dedup();
-                requested.into_iter().for_each(|piece| self.send(world, piece, true));
+                requested
+                    .into_iter()
+                    .for_each(|piece| self.send(world, piece, true));
             }
             _ => {
                 self.has_timer = world.acknowledged < world.end;

@@ -32,11 +32,21 @@ pub struct Reader {
 
 impl Reader {
     pub fn new(setup: Setup, period: f64, pieces: u32) -> Reader {
-        Reader { setup, period, pieces, next: 0, end: 0, slots: VecDeque::new(), delivered: Vec::new() }
+        Reader {
+            setup,
+            period,
+            pieces,
+            next: 0,
+            end: 0,
+            slots: VecDeque::new(),
+            delivered: Vec::new(),
+        }
     }
 
     pub fn take(&mut self, (sample, pieces): &Piece, now: f64) {
-        let Some(index) = sample.checked_sub(self.next).map(|index| index as usize) else { return };
+        let Some(index) = sample.checked_sub(self.next).map(|index| index as usize) else {
+            return;
+        };
         if self.slots.len() <= index {
             self.slots.resize_with(index + 1, Slot::default);
         }
@@ -57,18 +67,27 @@ impl Reader {
     /// Gives up on all before `first`. Of what is then in order, the subscription's queue keeps the newest.
     pub fn release(&mut self, first: u32, now: f64) {
         let before = self.delivered.len();
-        while let Some(slot) = self.slots.pop_front_if(|slot| self.next < first || slot.count == self.pieces)
+        while let Some(slot) = self
+            .slots
+            .pop_front_if(|slot| self.next < first || slot.count == self.pieces)
         {
             let is_fresh = self
                 .setup
                 .lifespan
                 .is_none_or(|lifespan| now - f64::from(self.next) * self.period <= lifespan);
-            self.delivered.extend((slot.count == self.pieces && is_fresh).then_some((self.next, now)));
+            self.delivered
+                .extend((slot.count == self.pieces && is_fresh).then_some((self.next, now)));
             self.next += 1;
         }
         self.next = self.next.max(first);
-        self.delivered
-            .drain(before..self.delivered.len().saturating_sub(self.setup.reader_depth as usize).max(before));
+        self.delivered.drain(
+            before
+                ..self
+                    .delivered
+                    .len()
+                    .saturating_sub(self.setup.reader_depth as usize)
+                    .max(before),
+        );
     }
 
     /// What to ask for. A sample of which nothing has come is asked for whole.

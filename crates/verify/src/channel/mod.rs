@@ -61,7 +61,8 @@ impl Setup {
         match parameter {
             Parameter::Loss => self.loss = value,
             Parameter::Depth => {
-                (self.depth, self.reader_depth) = (value as u32, self.reader_depth.max(value as u32))
+                (self.depth, self.reader_depth) =
+                    (value as u32, self.reader_depth.max(value as u32))
             }
             Parameter::Size => self.size = value as u32,
             Parameter::Rate => self.rate = Some(value),

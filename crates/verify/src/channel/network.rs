@@ -68,7 +68,9 @@ impl Network {
     /// Outages and the times between them are exponential, so the state after any time can be drawn at once.
     fn loses(&mut self, direction: Direction, time: f64) -> bool {
         let (loss, lane) = (self.setup.loss, &mut self.lanes[direction as usize]);
-        let Some(burst) = self.setup.burst else { return self.random.f64() < loss };
+        let Some(burst) = self.setup.burst else {
+            return self.random.f64() < loss;
+        };
         if time >= lane.until {
             lane.is_down = self.random.f64() < loss;
             lane.until = time - (1.0 - self.random.f64()).ln() * burst * (1.0 - loss);
@@ -98,10 +100,12 @@ impl Network {
                 self.ran_out_of_memory = true;
                 return None;
             } else if 0.0 < arrived && arrived < packets {
-                let memory = |length: u32| f64::from((length + PACKET_EXTRA).next_power_of_two() + SK_BUFF);
+                let memory =
+                    |length: u32| f64::from((length + PACKET_EXTRA).next_power_of_two() + SK_BUFF);
                 let whole = (packets - 1.0) * memory(self.setup.mtu)
                     + memory((bytes - (packets - 1.0) * f64::from(self.setup.mtu)).max(0.0) as u32);
-                self.held.push_back((now + REASSEMBLY_SECONDS, whole * arrived / packets));
+                self.held
+                    .push_back((now + REASSEMBLY_SECONDS, whole * arrived / packets));
                 self.held_bytes += whole * arrived / packets;
             }
         }

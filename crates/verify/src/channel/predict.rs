@@ -57,23 +57,38 @@ pub fn predict(setup: &Setup) -> Prediction {
     let first_attempt =
         crate::checker::check(&super::first_attempt(setup)).map_or(0.0, |(_, values)| values[0]);
     let (packets, bytes) = setup.packets();
-    let (mut known, time) =
-        (Prediction { first_attempt, ..Prediction::default() }, 8.0 * bytes / setup.bandwidth);
+    let (mut known, time) = (
+        Prediction {
+            first_attempt,
+            ..Prediction::default()
+        },
+        8.0 * bytes / setup.bandwidth,
+    );
     if setup.rate.unwrap_or(0.0) * time >= 1.0 || time.is_infinite() {
-        return Prediction { collapse: Some("the link cannot carry its traffic".into()), ..known };
+        return Prediction {
+            collapse: Some("the link cannot carry its traffic".into()),
+            ..known
+        };
     }
     let repeats = setup.loss > 0.0 && setup.is_reliable;
     let has_memory = setup.loss > 0.0 && (setup.burst.is_some() || setup.ip_fragments());
     match setup.rate {
-        Some(rate) if (repeats || has_memory) && rate * RUN_SECONDS * packets > MOST_PACKETS_IN_RUN => {
+        Some(rate)
+            if (repeats || has_memory) && rate * RUN_SECONDS * packets > MOST_PACKETS_IN_RUN =>
+        {
             known.notes.push("it has too many packets to be simulated")
         }
         Some(rate) if repeats || has_memory => simulate(setup, 1.0 / rate, packets, &mut known),
-        None if repeats => known.notes.push("its rate is not known; give the publisher a `rate`"),
+        None if repeats => known
+            .notes
+            .push("its rate is not known; give the publisher a `rate`"),
         rate => {
             let delay = time + setup.delay;
-            let delivery =
-                if setup.lifespan.is_some_and(|lifespan| lifespan < delay) { 0.0 } else { first_attempt };
+            let delivery = if setup.lifespan.is_some_and(|lifespan| lifespan < delay) {
+                0.0
+            } else {
+                first_attempt
+            };
             known.delivery = exactly(delivery);
             [known.delay_mean, known.delay_p99, known.jitter] =
                 [delay, delay, 0.0].map(|value| exactly(value).filter(|_| delivery > 0.0));
@@ -83,7 +98,10 @@ pub fn predict(setup: &Setup) -> Prediction {
             known.deadline_miss = setup.deadline.and_then(longer_than).and_then(exactly);
             known.availability = rate.and_then(|rate| {
                 let patience = patience(setup, 1.0 / rate);
-                exactly(1.0 - longer_than(patience)? * (1.0 - delivery * (patience * rate + 1e-9).fract()))
+                exactly(
+                    1.0 - longer_than(patience)?
+                        * (1.0 - delivery * (patience * rate + 1e-9).fract()),
+                )
             });
         }
     }
@@ -91,43 +109,77 @@ pub fn predict(setup: &Setup) -> Prediction {
 }
 
 fn patience(setup: &Setup, period: f64) -> f64 {
-    setup.deadline.unwrap_or((3.0 * period).max(SHORTEST_ABSENCE))
+    setup
+        .deadline
+        .unwrap_or((3.0 * period).max(SHORTEST_ABSENCE))
 }
 
 /// Of the runs that have a value.
 fn over_runs(values: impl Iterator<Item = f64>) -> Option<Figure> {
     let values: Vec<f64> = values.filter(|value| value.is_finite()).collect();
-    let (count, mean) = (values.len() as f64, values.iter().sum::<f64>() / values.len() as f64);
-    let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0);
-    (count >= *RUNS.start()).then(|| Figure { value: mean, error: CONFIDENCE * (variance / count).sqrt() })
+    let (count, mean) = (
+        values.len() as f64,
+        values.iter().sum::<f64>() / values.len() as f64,
+    );
+    let variance = values
+        .iter()
+        .map(|value| (value - mean).powi(2))
+        .sum::<f64>()
+        / (count - 1.0);
+    (count >= *RUNS.start()).then(|| Figure {
+        value: mean,
+        error: CONFIDENCE * (variance / count).sqrt(),
+    })
 }
 
 fn percentile_99(delays: &mut [f64]) -> f64 {
-    let Some(last) = delays.len().checked_sub(1) else { return f64::NAN };
-    *delays.select_nth_unstable_by((0.99 * last as f64).ceil() as usize, f64::total_cmp).1
+    let Some(last) = delays.len().checked_sub(1) else {
+        return f64::NAN;
+    };
+    *delays
+        .select_nth_unstable_by((0.99 * last as f64).ceil() as usize, f64::total_cmp)
+        .1
 }
 
 fn deviation(delays: &[f64]) -> f64 {
     let mean = delays.iter().sum::<f64>() / delays.len() as f64;
-    (delays.iter().map(|delay| (delay - mean).powi(2)).sum::<f64>() / delays.len() as f64).sqrt()
+    (delays
+        .iter()
+        .map(|delay| (delay - mean).powi(2))
+        .sum::<f64>()
+        / delays.len() as f64)
+        .sqrt()
 }
 
 fn simulate(setup: &Setup, period: f64, packets: f64, known: &mut Prediction) {
     let counted = (RUN_SECONDS / period).max(500.0).ceil();
-    let seeds: Vec<u64> =
-        (1..=(PACKETS_IN_ALL_RUNS / (counted * packets)).clamp(*RUNS.start(), *RUNS.end()) as u64).collect();
+    let seeds: Vec<u64> = (1..=(PACKETS_IN_ALL_RUNS / (counted * packets))
+        .clamp(*RUNS.start(), *RUNS.end()) as u64)
+        .collect();
     let runs: Vec<Run> = crate::in_parallel(&seeds, |&seed| {
-        run(*setup, period, counted as u32, seed.wrapping_mul(0x9e37_79b9_7f4a_7c15))
+        run(
+            *setup,
+            period,
+            counted as u32,
+            seed.wrapping_mul(0x9e37_79b9_7f4a_7c15),
+        )
     });
     let messages = counted * runs.len() as f64;
-    known.method = Method::Simulation { runs: runs.len() as u32, messages: messages as u32 };
+    known.method = Method::Simulation {
+        runs: runs.len() as u32,
+        messages: messages as u32,
+    };
     let delay = |&(sample, time): &(u32, f64)| time - f64::from(sample) * period;
-    let mut delays: Vec<Vec<f64>> =
-        runs.iter().map(|run| run.delivered.iter().map(delay).collect()).collect();
-    let in_time =
-        delays.iter().flatten().filter(|&&delay| delay <= PATIENCE.max(3.0 * period) + setup.delay).count()
-            as f64
-            / messages;
+    let mut delays: Vec<Vec<f64>> = runs
+        .iter()
+        .map(|run| run.delivered.iter().map(delay).collect())
+        .collect();
+    let in_time = delays
+        .iter()
+        .flatten()
+        .filter(|&&delay| delay <= PATIENCE.max(3.0 * period) + setup.delay)
+        .count() as f64
+        / messages;
     let trouble = runs.iter().find_map(|run| run.trouble);
     if in_time < known.first_attempt - COLLAPSE {
         let cause = match trouble {
@@ -149,27 +201,50 @@ fn simulate(setup: &Setup, period: f64, packets: f64, known: &mut Prediction) {
     }
     known.notes.extend(trouble);
     // What never happened in so many messages can still have a chance of three in them.
-    let share = |figure: Figure| Figure { error: figure.error.max(3.0 / messages), ..figure };
+    let share = |figure: Figure| Figure {
+        error: figure.error.max(3.0 / messages),
+        ..figure
+    };
     known.delivery = over_runs(delays.iter().map(|own| own.len() as f64 / counted)).map(share);
-    known.delay_mean = over_runs(delays.iter().map(|own| own.iter().sum::<f64>() / own.len() as f64));
+    known.delay_mean = over_runs(
+        delays
+            .iter()
+            .map(|own| own.iter().sum::<f64>() / own.len() as f64),
+    );
     let mut all = delays.concat();
-    known.jitter = over_runs(delays.iter().map(|own| deviation(own)))
-        .map(|figure| Figure { value: deviation(&all), ..figure });
-    known.delay_p99 = over_runs(delays.iter_mut().map(|own| percentile_99(own)))
-        .map(|figure| Figure { value: percentile_99(&mut all), ..figure });
+    known.jitter = over_runs(delays.iter().map(|own| deviation(own))).map(|figure| Figure {
+        value: deviation(&all),
+        ..figure
+    });
+    known.delay_p99 =
+        over_runs(delays.iter_mut().map(|own| percentile_99(own))).map(|figure| Figure {
+            value: percentile_99(&mut all),
+            ..figure
+        });
     let gaps: Vec<Vec<f64>> = runs
         .iter()
-        .map(|run| run.delivered.windows(2).map(|pair| pair[1].1 - pair[0].1 - 1e-9).collect())
+        .map(|run| {
+            run.delivered
+                .windows(2)
+                .map(|pair| pair[1].1 - pair[0].1 - 1e-9)
+                .collect()
+        })
         .collect();
-    let longer = |limit: f64| {
-        over_runs(
-            gaps.iter().map(|own| own.iter().filter(|&&gap| gap > limit).count() as f64 / own.len() as f64),
-        )
-    };
+    let longer =
+        |limit: f64| {
+            over_runs(gaps.iter().map(|own| {
+                own.iter().filter(|&&gap| gap > limit).count() as f64 / own.len() as f64
+            }))
+        };
     known.deadline_miss = setup.deadline.and_then(longer).map(share);
     let present = |own: &Vec<f64>| {
-        own.iter().map(|gap| gap.min(patience(setup, period))).sum::<f64>()
-            / own.iter().sum::<f64>().max(period * (counted - 1.0) * 0.999)
+        own.iter()
+            .map(|gap| gap.min(patience(setup, period)))
+            .sum::<f64>()
+            / own
+                .iter()
+                .sum::<f64>()
+                .max(period * (counted - 1.0) * 0.999)
     };
     known.availability = over_runs(gaps.iter().map(present)).map(share);
 }

@@ -65,7 +65,8 @@ impl World {
             self.events[place] = Some(event)
         }
         self.count += 1;
-        self.queue.push(Reverse((time.to_bits(), self.count, place)));
+        self.queue
+            .push(Reverse((time.to_bits(), self.count, place)));
     }
 
     /// Sends what is there first, if `bytes` more would make the datagram longer than `largest`.
@@ -86,13 +87,21 @@ impl World {
 
     pub fn add_heartbeat(&mut self, wants_answer: bool, is_directed: bool, largest: f64) {
         self.make_room(HEARTBEAT, largest);
-        self.outgoing.1 = Some(Heartbeat { first: self.first, end: self.end, wants_answer, is_directed });
+        self.outgoing.1 = Some(Heartbeat {
+            first: self.first,
+            end: self.end,
+            wants_answer,
+            is_directed,
+        });
     }
 
     pub fn flush(&mut self) {
         let (pieces, heartbeat, bytes) = std::mem::take(&mut self.outgoing);
         if let Some(time) = (bytes > 0.0)
-            .then(|| self.network.send(Direction::Forth, self.now, self.format.header() + bytes))
+            .then(|| {
+                self.network
+                    .send(Direction::Forth, self.now, self.format.header() + bytes)
+            })
             .flatten()
         {
             self.at(time, Event::Data(pieces, heartbeat));
@@ -100,7 +109,10 @@ impl World {
     }
 
     pub fn answer(&mut self, missing: Vec<Piece>) {
-        if let Some(time) = self.network.send(Direction::Back, self.now, self.format.header() + ACKNACK) {
+        if let Some(time) =
+            self.network
+                .send(Direction::Back, self.now, self.format.header() + ACKNACK)
+        {
             self.at(time, Event::AckNack(self.reader.next, missing));
         }
     }
@@ -112,7 +124,9 @@ impl World {
     fn handle(&mut self, event: Event, vendor: &mut dyn Vendor) {
         match event {
             Event::Data(pieces, heartbeat) => {
-                pieces.iter().for_each(|piece| self.reader.take(piece, self.now));
+                pieces
+                    .iter()
+                    .for_each(|piece| self.reader.take(piece, self.now));
                 if let Some(heartbeat) = heartbeat {
                     self.reader.end = self.reader.end.max(heartbeat.end);
                     self.reader.release(heartbeat.first, self.now);
@@ -121,7 +135,11 @@ impl World {
             }
             Event::AckNack(next, missing) => {
                 self.acknowledged = self.acknowledged.max(next);
-                self.first = if self.setup.is_latched { self.first } else { self.first.max(next) };
+                self.first = if self.setup.is_latched {
+                    self.first
+                } else {
+                    self.first.max(next)
+                };
                 vendor.asked(self, missing);
             }
             timer => vendor.timer(self, timer),
@@ -139,7 +157,10 @@ pub struct Run {
 pub fn run(setup: Setup, period: f64, counted: u32, seed: u64) -> Run {
     let (format, (queue, events, free, outgoing)) = (setup.format(), Default::default());
     let pieces = format.pieces(setup.size.into());
-    let (network, reader) = (Network::new(setup, seed), Reader::new(setup, period, pieces));
+    let (network, reader) = (
+        Network::new(setup, seed),
+        Reader::new(setup, period, pieces),
+    );
     let mut world = World {
         setup,
         format,
@@ -160,18 +181,28 @@ pub fn run(setup: Setup, period: f64, counted: u32, seed: u64) -> Run {
         Middleware::FastDds => &mut FastDds::new(&setup),
         Middleware::CycloneDds => &mut Cyclone::new(&setup),
     };
-    let most_steps = 200_000 + STORM * u64::from(counted) * u64::from(pieces.max(setup.size / setup.mtu) + 1);
+    let most_steps =
+        200_000 + STORM * u64::from(counted) * u64::from(pieces.max(setup.size / setup.mtu) + 1);
     let is_storm = |world: &World| world.network.packets.max(world.count) > most_steps;
     while world.reader.next < counted && world.end < 2 * counted && !is_storm(&world) {
         let next_write = f64::from(world.end) * period;
-        let due = world.queue.peek().map(|own| own.0).filter(|own| f64::from_bits(own.0) <= next_write);
+        let due = world
+            .queue
+            .peek()
+            .map(|own| own.0)
+            .filter(|own| f64::from_bits(own.0) <= next_write);
         world.now = due.map_or(next_write, |own| f64::from_bits(own.0));
-        let expired = setup.lifespan.map_or(0, |lifespan| ((world.now - lifespan) / period).ceil() as u32);
+        let expired = setup.lifespan.map_or(0, |lifespan| {
+            ((world.now - lifespan) / period).ceil() as u32
+        });
         world.first = world.first.max(expired.min(world.end));
         if let Some((_, _, place)) = due {
             world.queue.pop();
             world.free.push(place);
-            world.events[place].take().into_iter().for_each(|event| world.handle(event, vendor));
+            world.events[place]
+                .take()
+                .into_iter()
+                .for_each(|event| world.handle(event, vendor));
         } else {
             let sample = world.end;
             world.end += 1;
@@ -188,7 +219,10 @@ pub fn run(setup: Setup, period: f64, counted: u32, seed: u64) -> Run {
         (world.network.overflowed, "the link's queue runs over"),
         (is_storm(&world), "repairs multiply the traffic without end"),
     ];
-    world.reader.delivered.retain(|&(sample, _)| sample < counted);
+    world
+        .reader
+        .delivered
+        .retain(|&(sample, _)| sample < counted);
     Run {
         delivered: world.reader.delivered,
         trouble: troubles.into_iter().find(|own| own.0).map(|own| own.1),

@@ -17,18 +17,34 @@ pub enum Verdict {
 
 impl Verdict {
     pub fn word(self) -> &'static str {
-        ["unconstrained", "met", "uncertain", "unknown", "violated", "collapsed"][self as usize]
+        [
+            "unconstrained",
+            "met",
+            "uncertain",
+            "unknown",
+            "violated",
+            "collapsed",
+        ][self as usize]
     }
 }
 
 /// `side` is -1 for the best end of each interval, and 1 for the worst.
-fn value(metric: &Metric, side: f64, channel: &Channel, setup: &Setup, known: &Prediction) -> Option<f64> {
+fn value(
+    metric: &Metric,
+    side: f64,
+    channel: &Channel,
+    setup: &Setup,
+    known: &Prediction,
+) -> Option<f64> {
     let cost = |figure: Option<Figure>| figure.map(|own| (own.value + side * own.error).max(0.0));
-    let share = |figure: Option<Figure>| figure.map(|own| (own.value - side * own.error).clamp(0.0, 1.0));
+    let share =
+        |figure: Option<Figure>| figure.map(|own| (own.value - side * own.error).clamp(0.0, 1.0));
     let rate = || Some(share(known.delivery)? * setup.rate? * channel.publishers);
     match metric.name {
         // What never arrives is later than any bound.
-        "delay" | "jitter" if known.delivery.is_some_and(|own| own.value == 0.0) => Some(f64::INFINITY),
+        "delay" | "jitter" if known.delivery.is_some_and(|own| own.value == 0.0) => {
+            Some(f64::INFINITY)
+        }
         "delay" => cost(known.delay_p99),
         "jitter" => cost(known.jitter),
         "loss_rate" => share(known.delivery).map(|delivery| 1.0 - delivery),
@@ -58,6 +74,10 @@ pub fn judge(channel: &Channel, setup: &Setup, known: &Prediction) -> (Verdict, 
         (!channel.matches, Verdict::Violated),
         (known.delivery.is_none(), Verdict::Unknown),
     ];
-    let all = own.into_iter().filter(|own| own.0).map(|own| own.1).chain(clauses.iter().copied());
+    let all = own
+        .into_iter()
+        .filter(|own| own.0)
+        .map(|own| own.1)
+        .chain(clauses.iter().copied());
     (all.max().unwrap_or(Verdict::Unconstrained), clauses)
 }

@@ -10,9 +10,11 @@ impl Space<'_> {
     pub fn over_time(&self, optimum: Optimum, query: Query) -> Result<Vec<f64>, String> {
         let (goal, counted, bound) = match query {
             Query::ReachWithin(label, bound) => (self.labelled(label), None, bound as usize),
-            Query::Accumulate(action, bound) => {
-                (vec![false; self.state_count()], self.action(action), bound as usize)
-            }
+            Query::Accumulate(action, bound) => (
+                vec![false; self.state_count()],
+                self.action(action),
+                bound as usize,
+            ),
             _ => return Err("this property has no bound on time".into()),
         };
         if self.state_count().saturating_mul(bound) > MOST_UPDATES {
@@ -34,11 +36,19 @@ impl Space<'_> {
         if order.iter().any(|part| part.len() > 1) || order.states.iter().any(returns) {
             return Err("the model has a cycle in which no time passes".into());
         }
-        let mut now: Vec<f64> = goal.iter().map(|&is_goal| f64::from(u8::from(is_goal))).collect();
+        let mut now: Vec<f64> = goal
+            .iter()
+            .map(|&is_goal| f64::from(u8::from(is_goal)))
+            .collect();
         let (mut earlier, mut series) = (now.clone(), Vec::new());
         for time in 0..=bound {
             std::mem::swap(&mut now, &mut earlier);
-            for state in order.states.iter().map(|&state| state as usize).filter(|&state| !goal[state]) {
+            for state in order
+                .states
+                .iter()
+                .map(|&state| state as usize)
+                .filter(|&state| !goal[state])
+            {
                 let worth = |choice| match takes_time(choice) {
                     true if time == 0 => 0.0,
                     true => self.worth(choice, &earlier, counted),

@@ -47,7 +47,10 @@ impl<'m> Space<'m> {
             bits += 32 - variable.most.leading_zeros();
         }
         if bits > u128::BITS {
-            return Err(format!("a state of this model needs {bits} bits, and the limit is {}", u128::BITS));
+            return Err(format!(
+                "a state of this model needs {bits} bits, and the limit is {}",
+                u128::BITS
+            ));
         }
         let mut actions: Vec<(&str, Vec<Vec<&Command>>)> = Vec::new();
         for command in &model.commands {
@@ -61,7 +64,10 @@ impl<'m> Space<'m> {
                 };
                 actions.push((
                     command.action,
-                    (0..model.modules.len()).map(of_module).filter(|own: &Vec<_>| !own.is_empty()).collect(),
+                    (0..model.modules.len())
+                        .map(of_module)
+                        .filter(|own: &Vec<_>| !own.is_empty())
+                        .collect(),
                 ));
             }
         }
@@ -81,8 +87,11 @@ impl<'m> Space<'m> {
     }
 
     pub fn build(model: &'m Model) -> Result<Self, String> {
-        let (mut space, mut numbers, mut done) =
-            (Self::empty(model)?, FxHashMap::from_iter([(0u128, 0u32)]), 0);
+        let (mut space, mut numbers, mut done) = (
+            Self::empty(model)?,
+            FxHashMap::from_iter([(0u128, 0u32)]),
+            0,
+        );
         while done < space.states.len() {
             let batches: Vec<&[u128]> = space.states[done..].chunks(BATCH).take(64).collect();
             done += batches.iter().map(|batch| batch.len()).sum::<usize>();
@@ -94,7 +103,9 @@ impl<'m> Space<'m> {
                 space.add(moves?, &mut numbers);
             }
             if space.states.len() > MOST_STATES {
-                return Err(format!("the model has more than {MOST_STATES} states, which is the limit"));
+                return Err(format!(
+                    "the model has more than {MOST_STATES} states, which is the limit"
+                ));
             }
         }
         drop(numbers);
@@ -104,14 +115,18 @@ impl<'m> Space<'m> {
 
     fn add(&mut self, moves: Moves, numbers: &mut FxHashMap<u128, u32>) {
         let extend = |starts: &mut Vec<u32>, count| starts.push(starts[starts.len() - 1] + count);
-        moves.choices_of_state.into_iter().for_each(|count| extend(&mut self.first_choice, count));
+        moves
+            .choices_of_state
+            .into_iter()
+            .for_each(|count| extend(&mut self.first_choice, count));
         for (action, count) in moves.choices {
             self.action_of.push(action);
             extend(&mut self.first_branch, count);
         }
         for (target, probability) in moves.branches {
             let number = *numbers.entry(target).or_insert(self.states.len() as u32);
-            self.states.extend((number as usize == self.states.len()).then_some(target));
+            self.states
+                .extend((number as usize == self.states.len()).then_some(target));
             self.targets.push(number);
             self.probabilities.push(probability);
         }
@@ -119,7 +134,11 @@ impl<'m> Space<'m> {
 
     fn unpack(&self, packed: u128, values: &mut Vec<i32>) {
         values.clear();
-        values.extend(self.fields.iter().map(|&(shift, mask)| ((packed >> shift) as u32 & mask) as i32));
+        values.extend(
+            self.fields
+                .iter()
+                .map(|&(shift, mask)| ((packed >> shift) as u32 & mask) as i32),
+        );
     }
 
     fn expand(&self, states: &[u128]) -> Result<Moves, String> {
@@ -131,11 +150,15 @@ impl<'m> Space<'m> {
                 combine(modules, &values, &mut chosen, &mut |commands| {
                     let first = moves.branches.len();
                     self.branch(commands, &values, (packed, 1.0), &mut moves.branches)?;
-                    moves.choices.push((action as u16, (moves.branches.len() - first) as u32));
+                    moves
+                        .choices
+                        .push((action as u16, (moves.branches.len() - first) as u32));
                     Ok(())
                 })?;
             }
-            moves.choices_of_state.push((moves.choices.len() - before) as u32);
+            moves
+                .choices_of_state
+                .push((moves.choices.len() - before) as u32);
         }
         Ok(moves)
     }
@@ -154,8 +177,11 @@ impl<'m> Space<'m> {
         for (probability, updates) in &command.branches {
             let mut packed = so_far.0;
             for (var, expr) in updates {
-                let (value, (shift, mask), variable) =
-                    (expr.value(values), self.fields[var.0], &self.model.variables[var.0]);
+                let (value, (shift, mask), variable) = (
+                    expr.value(values),
+                    self.fields[var.0],
+                    &self.model.variables[var.0],
+                );
                 if !(0..=variable.most).contains(&value) {
                     return Err(format!(
                         "`{}` takes `{}` to {value}, which is out of its range",
@@ -200,14 +226,20 @@ impl<'m> Space<'m> {
     pub fn deadlock(&self) -> Option<Vec<Step>> {
         let finished = self.labelled("finished");
         let is_stuck = |state: usize| {
-            self.targets[self.branches_of_state(state)].iter().all(|&target| target as usize == state)
+            self.targets[self.branches_of_state(state)]
+                .iter()
+                .all(|&target| target as usize == state)
         };
-        let mut state = (0..self.states.len()).find(|&state| !finished[state] && is_stuck(state))?;
+        let mut state =
+            (0..self.states.len()).find(|&state| !finished[state] && is_stuck(state))?;
         let mut reached_by = vec![(0, 0); state + 1];
-        for (source, choice) in
-            (0..state).rev().flat_map(|source| self.choices(source).map(move |choice| (source, choice)))
+        for (source, choice) in (0..state)
+            .rev()
+            .flat_map(|source| self.choices(source).map(move |choice| (source, choice)))
         {
-            let targets = self.targets[self.branches(choice)].iter().map(|&target| target as usize);
+            let targets = self.targets[self.branches(choice)]
+                .iter()
+                .map(|&target| target as usize);
             targets
                 .filter(|&target| source < target && target <= state)
                 .for_each(|target| reached_by[target] = (source, choice));
@@ -227,7 +259,9 @@ impl<'m> Space<'m> {
                 format!(
                     "{}={}",
                     own.name,
-                    own.words.get(new as usize).map_or(new.to_string(), |&word| word.into())
+                    own.words
+                        .get(new as usize)
+                        .map_or(new.to_string(), |&word| word.into())
                 )
             });
             steps.push(Step {
@@ -248,8 +282,13 @@ fn combine<'m>(
     chosen: &mut Vec<&'m Command>,
     each: &mut impl FnMut(&[&Command]) -> Result<(), String>,
 ) -> Result<(), String> {
-    let Some((commands, others)) = modules.split_first() else { return each(chosen) };
-    for command in commands.iter().filter(|command| command.guard.holds(values)) {
+    let Some((commands, others)) = modules.split_first() else {
+        return each(chosen);
+    };
+    for command in commands
+        .iter()
+        .filter(|command| command.guard.holds(values))
+    {
         chosen.push(command);
         combine(others, values, chosen, each)?;
         chosen.pop();

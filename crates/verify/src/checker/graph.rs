@@ -14,14 +14,20 @@ pub struct Parts {
 impl Parts {
     pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
         let mut rest = &self.states[..];
-        self.sizes.iter().filter_map(move |&size| rest.split_off(..size as usize))
+        self.sizes
+            .iter()
+            .filter_map(move |&size| rest.split_off(..size as usize))
     }
 }
 
 impl Space<'_> {
     /// Tarjan's algorithm, over the branches that `follows` admits.
     pub(super) fn strongly_connected(&self, follows: impl Fn(usize) -> bool) -> Parts {
-        let (mut low, mut parts, mut open) = (vec![UNSEEN; self.state_count()], Parts::default(), Vec::new());
+        let (mut low, mut parts, mut open) = (
+            vec![UNSEEN; self.state_count()],
+            Parts::default(),
+            Vec::new(),
+        );
         let mut path = Vec::new();
         for root in 0..self.state_count() {
             let mut entering = (low[root] == UNSEEN).then_some(root);
@@ -31,20 +37,25 @@ impl Space<'_> {
                     low[state] = open.len() as u32;
                     path.push((state, low[state], self.branches_of_state(state)));
                 }
-                let Some((state, depth, branches)) = path.last_mut() else { break };
+                let Some((state, depth, branches)) = path.last_mut() else {
+                    break;
+                };
                 match branches.clone().find(|&branch| follows(branch)) {
                     Some(branch) if low[self.targets[branch] as usize] == UNSEEN => {
                         entering = Some(self.targets[branch] as usize)
                     }
                     Some(branch) => {
-                        (low[*state], branches.start) =
-                            (low[*state].min(low[self.targets[branch] as usize]), branch + 1)
+                        (low[*state], branches.start) = (
+                            low[*state].min(low[self.targets[branch] as usize]),
+                            branch + 1,
+                        )
                     }
                     None => {
                         if low[*state] == *depth {
                             parts.sizes.push(open.len() as u32 + 1 - *depth);
                             parts.states.extend(
-                                open.drain(*depth as usize - 1..).inspect(|&own| low[own as usize] = DONE),
+                                open.drain(*depth as usize - 1..)
+                                    .inspect(|&own| low[own as usize] = DONE),
                             );
                         }
                         path.pop();
@@ -56,7 +67,9 @@ impl Space<'_> {
     }
 
     pub(super) fn leads_only_to(&self, choice: usize, is_good: impl Fn(usize) -> bool) -> bool {
-        self.targets[self.branches(choice)].iter().all(|&target| is_good(target as usize))
+        self.targets[self.branches(choice)]
+            .iter()
+            .all(|&target| is_good(target as usize))
     }
 
     /// The states from which every scheduler, or else some scheduler, reaches the goal with probability 1.
@@ -97,10 +110,12 @@ impl Space<'_> {
         let mut left: rustc_hash::FxHashSet<usize> = states.iter().copied().collect();
         loop {
             let stays = |state: &usize| {
-                self.choices(*state)
-                    .any(|choice| is_free(choice) && self.leads_only_to(choice, |to| left.contains(&to)))
+                self.choices(*state).any(|choice| {
+                    is_free(choice) && self.leads_only_to(choice, |to| left.contains(&to))
+                })
             };
-            let staying: rustc_hash::FxHashSet<usize> = left.iter().copied().filter(stays).collect();
+            let staying: rustc_hash::FxHashSet<usize> =
+                left.iter().copied().filter(stays).collect();
             if staying.len() == left.len() {
                 return !left.is_empty();
             }

@@ -17,7 +17,10 @@ pub use solve::PRECISION;
 pub fn check(model: &Model) -> Result<(Space<'_>, Vec<f64>), String> {
     let space = Space::build(model)?;
     let values = crate::in_parallel(&model.properties, |property| space.value(property));
-    values.into_iter().collect::<Result<_, _>>().map(|values| (space, values))
+    values
+        .into_iter()
+        .collect::<Result<_, _>>()
+        .map(|values| (space, values))
 }
 
 #[cfg(test)]

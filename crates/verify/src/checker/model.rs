@@ -65,8 +65,13 @@ pub struct Module<'m> {
 impl Model {
     /// The module of this name, which is made if it is new.
     pub fn module(&mut self, name: &'static str) -> Module<'_> {
-        let index = self.modules.iter().position(|own| *own == name).unwrap_or(self.modules.len());
-        self.modules.extend((index == self.modules.len()).then_some(name));
+        let index = self
+            .modules
+            .iter()
+            .position(|own| *own == name)
+            .unwrap_or(self.modules.len());
+        self.modules
+            .extend((index == self.modules.len()).then_some(name));
         Module { model: self, index }
     }
 
@@ -81,13 +86,21 @@ impl Model {
     }
 
     pub(super) fn label(&self, name: &str) -> Option<&Expr> {
-        self.labels.iter().find(|(own, _)| *own == name).map(|(_, expr)| expr)
+        self.labels
+            .iter()
+            .find(|(own, _)| *own == name)
+            .map(|(_, expr)| expr)
     }
 }
 
 impl Module<'_> {
     pub fn counter(&mut self, name: &'static str, most: i32) -> Var {
-        self.model.variables.push(Variable { name, module: self.index, most: most.max(1), words: &[] });
+        self.model.variables.push(Variable {
+            name,
+            module: self.index,
+            most: most.max(1),
+            words: &[],
+        });
         Var(self.model.variables.len() - 1)
     }
 
@@ -97,7 +110,12 @@ impl Module<'_> {
         var
     }
 
-    pub fn on(&mut self, action: &'static str, guard: Expr, updates: impl Into<Vec<Update>>) -> &mut Self {
+    pub fn on(
+        &mut self,
+        action: &'static str,
+        guard: Expr,
+        updates: impl Into<Vec<Update>>,
+    ) -> &mut Self {
         self.draw(action, guard, [(1.0, updates.into())])
     }
 
@@ -107,24 +125,40 @@ impl Module<'_> {
         guard: Expr,
         branches: impl IntoIterator<Item = (f64, Vec<Update>)>,
     ) -> &mut Self {
-        let branches = branches.into_iter().filter(|(probability, _)| *probability > 0.0).collect();
-        self.model.commands.push(Command { module: self.index, action, guard, branches });
+        let branches = branches
+            .into_iter()
+            .filter(|(probability, _)| *probability > 0.0)
+            .collect();
+        self.model.commands.push(Command {
+            module: self.index,
+            action,
+            guard,
+            branches,
+        });
         self
     }
 
     /// Time may pass where `runs` holds, until `clock` shows `limit`, and where `rests` holds. Elsewhere it may not.
     pub fn clock(&mut self, clock: Var, runs: Expr, limit: i32, rests: Expr) -> &mut Self {
-        self.on(TICK, runs & clock.below(limit), [clock.to(clock.plus(1))]).on(TICK, rests, [])
+        self.on(TICK, runs & clock.below(limit), [clock.to(clock.plus(1))])
+            .on(TICK, rests, [])
     }
 
     /// Puts each of its variables back to 0, except as `updates` says.
-    pub fn reset(&mut self, action: &'static str, guard: Expr, updates: impl Into<Vec<Update>>) -> &mut Self {
+    pub fn reset(
+        &mut self,
+        action: &'static str,
+        guard: Expr,
+        updates: impl Into<Vec<Update>>,
+    ) -> &mut Self {
         let mut updates = updates.into();
         let own = (0..self.model.variables.len())
             .filter(|&index| self.model.variables[index].module == self.index)
             .map(Var);
-        let others: Vec<Update> =
-            own.filter(|var| updates.iter().all(|(set, _)| set != var)).map(|var| var.to(0)).collect();
+        let others: Vec<Update> = own
+            .filter(|var| updates.iter().all(|(set, _)| set != var))
+            .map(|var| var.to(0))
+            .collect();
         updates.extend(others);
         self.on(action, guard, updates)
     }

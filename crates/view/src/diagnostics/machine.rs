@@ -6,7 +6,9 @@ use serde_json::{Value, json};
 
 /// `None` for a place that is a whole file.
 fn ends(span: Span, sources: &Sources) -> Option<(Position, Position)> {
-    sources.position(span.file, span.start).zip(sources.position(span.file, span.end))
+    sources
+        .position(span.file, span.start)
+        .zip(sources.position(span.file, span.end))
 }
 
 fn place(span: Span, sources: &Sources, into: &mut Value) {
@@ -39,7 +41,12 @@ pub fn sarif(diagnostics: &[Diagnostic], sources: &Sources, rules: &[&Rule]) -> 
             true => char::from(byte).to_string(),
             false => format!("%{byte:02X}"),
         };
-        let uri: String = path.as_os_str().as_encoded_bytes().iter().map(escape).collect();
+        let uri: String = path
+            .as_os_str()
+            .as_encoded_bytes()
+            .iter()
+            .map(escape)
+            .collect();
         let mut physical = json!({"artifactLocation": {"uri": if path.is_absolute() { format!("file://{uri}") } else { uri }}});
         if let Some((start, end)) = ends(label.span, sources) {
             physical["region"] = json!({"startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column});
@@ -77,12 +84,26 @@ pub fn sarif(diagnostics: &[Diagnostic], sources: &Sources, rules: &[&Rule]) -> 
 }
 
 pub fn github(diagnostic: &Diagnostic, sources: &Sources) -> String {
-    let escape = |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A");
+    let escape = |text: &str| {
+        text.replace('%', "%25")
+            .replace('\r', "%0D")
+            .replace('\n', "%0A")
+    };
     let span = diagnostic.span();
-    let file = escape(&sources.path(span.file).to_string_lossy()).replace(':', "%3A").replace(',', "%2C");
-    let lines = ends(span, sources)
-        .map(|(start, end)| format!(",line={},col={},endLine={}", start.line, start.column, end.line));
-    let command = if diagnostic.severity == Severity::Note { "notice" } else { diagnostic.severity.word() };
+    let file = escape(&sources.path(span.file).to_string_lossy())
+        .replace(':', "%3A")
+        .replace(',', "%2C");
+    let lines = ends(span, sources).map(|(start, end)| {
+        format!(
+            ",line={},col={},endLine={}",
+            start.line, start.column, end.line
+        )
+    });
+    let command = if diagnostic.severity == Severity::Note {
+        "notice"
+    } else {
+        diagnostic.severity.word()
+    };
     format!(
         "::{command} file={file}{},title={}::{}",
         lines.unwrap_or_default(),

@@ -12,10 +12,16 @@ use roswright_model::words::count;
 /// `2 errors, 1 note`, or `no faults`.
 pub fn summary(diagnostics: &[Diagnostic]) -> String {
     let tally = |severity: Severity| {
-        let number = diagnostics.iter().filter(|found| found.severity == severity).count();
+        let number = diagnostics
+            .iter()
+            .filter(|found| found.severity == severity)
+            .count();
         (number > 0).then(|| count(number, severity.word()))
     };
-    let mut parts: Vec<String> = [Severity::Error, Severity::Warning].into_iter().filter_map(tally).collect();
+    let mut parts: Vec<String> = [Severity::Error, Severity::Warning]
+        .into_iter()
+        .filter_map(tally)
+        .collect();
     if parts.is_empty() {
         parts.push("no faults".into());
     }

@@ -44,13 +44,18 @@ impl History {
             .iter()
             .for_each(|event| push(&mut self.events, (report.elapsed_s, event.clone()), EVENTS));
         let mut earlier = std::mem::take(&mut self.rows);
-        for ((kind, keys), rows) in
-            PLOTTED.into_iter().zip([&report.topics, &report.services, &report.nodes, &report.hosts])
-        {
+        for ((kind, keys), rows) in PLOTTED.into_iter().zip([
+            &report.topics,
+            &report.services,
+            &report.nodes,
+            &report.hosts,
+        ]) {
             for row in rows {
                 let name = (kind, row.name.clone());
                 let values = std::array::from_fn(|index| {
-                    keys.get(index).and_then(|key| row.get(key)).map_or(f32::NAN, |value| value as f32)
+                    keys.get(index)
+                        .and_then(|key| row.get(key))
+                        .map_or(f32::NAN, |value| value as f32)
                 });
                 self.rows.entry(name).or_insert_with_key(|name| {
                     let mut past = earlier.remove(name).unwrap_or_default();
@@ -64,10 +69,12 @@ impl History {
     pub fn series(&self, kind: &str, name: &str) -> Option<Value> {
         let (kind, keys) = PLOTTED.into_iter().find(|(own, _)| *own == kind)?;
         let rows = self.rows.get(&(kind, name.into()))?;
-        let values = keys
-            .iter()
-            .enumerate()
-            .map(|(index, key)| (key.to_string(), rows.iter().map(|row| row[index]).collect::<Value>()));
+        let values = keys.iter().enumerate().map(|(index, key)| {
+            (
+                key.to_string(),
+                rows.iter().map(|row| row[index]).collect::<Value>(),
+            )
+        });
         Some(
             json!({"times": self.times.iter().skip(self.times.len() - rows.len()).collect::<Vec<_>>(), "values": values.collect::<serde_json::Map<_, _>>()}),
         )

@@ -10,7 +10,15 @@ pub use table::table;
 
 /// The path, the media type and the text of each file of the dashboard.
 pub const ASSETS: [(&str, &str, &str); 3] = [
-    ("/", "text/html; charset=utf-8", include_str!("dashboard.html")),
+    (
+        "/",
+        "text/html; charset=utf-8",
+        include_str!("dashboard.html"),
+    ),
     ("/dashboard.css", "text/css", include_str!("dashboard.css")),
-    ("/dashboard.js", "text/javascript", include_str!("dashboard.js")),
+    (
+        "/dashboard.js",
+        "text/javascript",
+        include_str!("dashboard.js"),
+    ),
 ];

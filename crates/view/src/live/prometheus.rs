@@ -8,22 +8,36 @@ use std::collections::BTreeMap;
 struct Families(BTreeMap<String, BTreeMap<String, f64>>);
 
 fn label(key: &str, value: &str) -> String {
-    format!("{key}=\"{}\"", value.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
+    format!(
+        "{key}=\"{}\"",
+        value
+            .replace('\\', "\\\\")
+            .replace('"', "\\\"")
+            .replace('\n', "\\n")
+    )
 }
 
 fn is_name(text: &str) -> bool {
-    text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+    text.bytes()
+        .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }
 
 impl Families {
     fn add(&mut self, name: &str, labels: &[String], value: f64) {
-        self.0.entry(format!("roswright_{name}")).or_default().insert(labels.join(","), value);
+        self.0
+            .entry(format!("roswright_{name}"))
+            .or_default()
+            .insert(labels.join(","), value);
     }
 
     /// The keys of a row can come from an agent, so they are checked.
     fn add_row(&mut self, prefix: &str, kind: &str, row: &Row, outer: &[String]) {
         let mut labels = [outer, &[label(kind, &row.name)]].concat();
-        labels.extend(row.text("host").filter(|_| kind == "node").map(|host| label("host", host)));
+        labels.extend(
+            row.text("host")
+                .filter(|_| kind == "node")
+                .map(|host| label("host", host)),
+        );
         for (key, value) in row
             .values
             .iter()
@@ -35,11 +49,9 @@ impl Families {
                 None => self.add(&format!("{prefix}_{key}"), &labels, value),
             }
         }
-        for (key, parts) in row
-            .parts
-            .iter()
-            .filter(|(key, _)| outer.is_empty() && is_name(key) && key.starts_with(char::is_alphabetic))
-        {
+        for (key, parts) in row.parts.iter().filter(|(key, _)| {
+            outer.is_empty() && is_name(key) && key.starts_with(char::is_alphabetic)
+        }) {
             let inner = key.strip_suffix('s').unwrap_or(key);
             parts
                 .iter()
@@ -57,17 +69,26 @@ pub fn metrics(report: &Report) -> String {
         ("node", &report.nodes),
         ("host", &report.hosts),
     ] {
-        rows.iter().for_each(|row| families.add_row(kind, kind, row, &[]));
+        rows.iter()
+            .for_each(|row| families.add_row(kind, kind, row, &[]));
     }
     for topic in &report.topics {
         families.add(
             "topic_violations",
             &[label("topic", &topic.name)],
-            report.violations.iter().filter(|own| own.topic == topic.name).count() as f64,
+            report
+                .violations
+                .iter()
+                .filter(|own| own.topic == topic.name)
+                .count() as f64,
         );
     }
     report.violations.iter().for_each(|own| {
-        families.add("violation", &[label("topic", &own.topic), label("metric", &own.metric)], 1.0)
+        families.add(
+            "violation",
+            &[label("topic", &own.topic), label("metric", &own.metric)],
+            1.0,
+        )
     });
     for finding in &report.findings {
         let count = report
@@ -77,15 +98,27 @@ pub fn metrics(report: &Report) -> String {
             .count();
         families.add(
             "findings",
-            &[label("rule", &finding.rule), label("severity", &finding.severity)],
+            &[
+                label("rule", &finding.rule),
+                label("severity", &finding.severity),
+            ],
             count as f64,
         );
     }
     families.add("report_time_seconds", &[], report.time_ns as f64 / 1e9);
     let family = |(name, series): (&String, &BTreeMap<String, f64>)| {
-        let lines: String =
-            series.iter().map(|(labels, value)| format!("{name}{{{labels}}} {value}\n")).collect();
-        format!("# TYPE {name} {}\n{lines}", if name.ends_with("_total") { "counter" } else { "gauge" })
+        let lines: String = series
+            .iter()
+            .map(|(labels, value)| format!("{name}{{{labels}}} {value}\n"))
+            .collect();
+        format!(
+            "# TYPE {name} {}\n{lines}",
+            if name.ends_with("_total") {
+                "counter"
+            } else {
+                "gauge"
+            }
+        )
     };
     families.0.iter().map(family).collect()
 }

@@ -14,8 +14,12 @@ const TOPICS: &[Column] = &[
     ("DATA", "data_rate_bps"),
     ("AVAILABLE", "availability"),
 ];
-const SERVICES: &[Column] =
-    &[("RATE", "rate_hz"), ("DELAY", "delay_ms"), ("P99", "delay_p99_ms"), ("ERRORS", "error_rate")];
+const SERVICES: &[Column] = &[
+    ("RATE", "rate_hz"),
+    ("DELAY", "delay_ms"),
+    ("P99", "delay_p99_ms"),
+    ("ERRORS", "error_rate"),
+];
 const NODES: &[Column] = &[
     ("HOST", "host"),
     ("PID", "pid"),
@@ -32,7 +36,9 @@ const HOSTS: &[Column] = &[
 ];
 
 fn cell(row: &Row, key: &str) -> String {
-    let Some(value) = row.get(key) else { return row.text(key).unwrap_or("-").into() };
+    let Some(value) = row.get(key) else {
+        return row.text(key).unwrap_or("-").into();
+    };
     match key.rsplit('_').next() {
         Some("hz") => Dimension::Frequency.rounded(value),
         Some("ms") => Dimension::Time.rounded(value / 1e3),
@@ -45,16 +51,27 @@ fn cell(row: &Row, key: &str) -> String {
 }
 
 fn section(title: &str, columns: &[Column], rows: &[Row], lines: &mut Vec<String>) {
-    let header =
-        std::iter::once(title).chain(columns.iter().map(|column| column.0)).map(String::from).collect();
+    let header = std::iter::once(title)
+        .chain(columns.iter().map(|column| column.0))
+        .map(String::from)
+        .collect();
     let cells = |row: &Row| {
-        std::iter::once(row.name.clone()).chain(columns.iter().map(|column| cell(row, column.1))).collect()
+        std::iter::once(row.name.clone())
+            .chain(columns.iter().map(|column| cell(row, column.1)))
+            .collect()
     };
-    let table: Vec<Vec<String>> = std::iter::once(header).chain(rows.iter().map(cells)).collect();
+    let table: Vec<Vec<String>> = std::iter::once(header)
+        .chain(rows.iter().map(cells))
+        .collect();
     let reasons = std::iter::once(None).chain(rows.iter().map(|row| row.text("not_measured")));
-    let shown = crate::document::aligned(&table).into_iter().zip(reasons).filter(|_| !rows.is_empty());
+    let shown = crate::document::aligned(&table)
+        .into_iter()
+        .zip(reasons)
+        .filter(|_| !rows.is_empty());
     lines.extend(
-        shown.map(|(line, reason)| reason.map_or(line.clone(), |reason| format!("{line}  ({reason})"))),
+        shown.map(|(line, reason)| {
+            reason.map_or(line.clone(), |reason| format!("{line}  ({reason})"))
+        }),
     );
     lines.extend((!rows.is_empty()).then(String::new));
 }
@@ -64,13 +81,25 @@ pub fn table(report: &Report) -> String {
         .violations
         .iter()
         .map(|own| match own.end_s {
-            Some(end) => format!("violated from {:.1} s to {end:.1} s: {}", own.start_s, own.message),
+            Some(end) => format!(
+                "violated from {:.1} s to {end:.1} s: {}",
+                own.start_s, own.message
+            ),
             None => format!("violated since {:.1} s: {}", own.start_s, own.message),
         })
         .collect();
-    lines
-        .extend(report.findings.iter().map(|own| format!("{}[{}]: {}", own.severity, own.rule, own.message)));
-    lines.extend(report.topics.is_empty().then(|| "no topic is published".into()));
+    lines.extend(
+        report
+            .findings
+            .iter()
+            .map(|own| format!("{}[{}]: {}", own.severity, own.rule, own.message)),
+    );
+    lines.extend(
+        report
+            .topics
+            .is_empty()
+            .then(|| "no topic is published".into()),
+    );
     lines.extend((!lines.is_empty()).then(String::new));
     for (title, columns, rows) in [
         ("TOPIC", TOPICS, &report.topics),

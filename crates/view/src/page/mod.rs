@@ -17,11 +17,20 @@ pub fn html(
     diagnostics: &[Diagnostic],
     sources: &Sources,
 ) -> Result<String, minijinja::Error> {
-    let drawn = analysis.ok_or("The sources give no system to draw.".to_string()).and_then(|analysis| {
-        let picture = Picture::new(analysis, diagnostics, &picture::Options::default());
-        let svg = picture::svg(&picture, diagnostics)?;
-        Ok((svg, picture.vertices.iter().map(|vertex| details(analysis, vertex)).collect::<Value>()))
-    });
+    let drawn = analysis
+        .ok_or("The sources give no system to draw.".to_string())
+        .and_then(|analysis| {
+            let picture = Picture::new(analysis, diagnostics, &picture::Options::default());
+            let svg = picture::svg(&picture, diagnostics)?;
+            Ok((
+                svg,
+                picture
+                    .vertices
+                    .iter()
+                    .map(|vertex| details(analysis, vertex))
+                    .collect::<Value>(),
+            ))
+        });
     let fault = |found: &Diagnostic| {
         let text = crate::diagnostics::text(found, sources, false);
         json!({"rule": found.rule.name, "severity": found.severity.word(), "message": found.message, "text": text})
@@ -46,10 +55,14 @@ pub fn html(
 }
 
 fn budget(row: &Row) -> Value {
-    let percent = row.limit.map(|limit| (100.0 * row.used.value / limit).min(1e6));
+    let percent = row
+        .limit
+        .map(|limit| (100.0 * row.used.value / limit).min(1e6));
     let mut parts: Vec<String> = row.part_texts().take(MOST_PARTS).collect();
-    parts
-        .extend((row.parts.len() > MOST_PARTS).then(|| format!("and {} more", row.parts.len() - MOST_PARTS)));
+    parts.extend(
+        (row.parts.len() > MOST_PARTS)
+            .then(|| format!("and {} more", row.parts.len() - MOST_PARTS)),
+    );
     json!({"kind": row.kind, "name": row.name, "amount": row.amount(), "percent": percent, "parts": parts})
 }
 
@@ -74,8 +87,15 @@ fn details(analysis: &Analysis, vertex: &Vertex) -> Value {
                 .iter()
                 .enumerate()
                 .map(|(port, endpoint)| row(EndpointId { node: index, port }, &endpoint.name));
-            let parameters = node.values().into_iter().map(|(name, value)| format!("{name} = {value}"));
-            (node_facts(graph, node), rows.collect(), parameters.collect())
+            let parameters = node
+                .values()
+                .into_iter()
+                .map(|(name, value)| format!("{name} = {value}"));
+            (
+                node_facts(graph, node),
+                rows.collect(),
+                parameters.collect(),
+            )
         }
         Subject::Channel(index) => {
             let channel = &analysis.channels.all[index];

@@ -16,7 +16,11 @@ fn quoted(text: &str) -> String {
 
 pub fn dot(picture: &Picture) -> String {
     let red = |faults: &[usize]| {
-        if faults.is_empty() { String::new() } else { format!(", color=\"{FAULT_COLOUR}\", penwidth=2") }
+        if faults.is_empty() {
+            String::new()
+        } else {
+            format!(", color=\"{FAULT_COLOUR}\", penwidth=2")
+        }
     };
     let mut lines = vec![
         format!("digraph {} {{", quoted(&picture.title)),
@@ -25,7 +29,10 @@ pub fn dot(picture: &Picture) -> String {
     picture.walk(|part| {
         lines.push(match part {
             Part::Open(group) => {
-                format!("  subgraph cluster_{group} {{ label={};", quoted(&picture.groups[group].label))
+                format!(
+                    "  subgraph cluster_{group} {{ label={};",
+                    quoted(&picture.groups[group].label)
+                )
             }
             Part::Close => "  }".into(),
             Part::Vertex(index) => {

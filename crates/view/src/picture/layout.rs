@@ -1,7 +1,9 @@
 //! Places a picture's parts. The only file that names the layout library.
 
 use super::{Picture, Shape, Vertex};
-use graphlay::{Direction, Effort, GraphBuilder, LayoutOptions, Margins, MergeEdges, Node, NodeId, Size};
+use graphlay::{
+    Direction, Effort, GraphBuilder, LayoutOptions, Margins, MergeEdges, Node, NodeId, Size,
+};
 
 /// Past these, a layout takes long and nobody can read it.
 const MOST_VERTICES: usize = 1000;
@@ -30,12 +32,20 @@ pub struct Layout {
 }
 
 pub fn font_size(vertex: &Vertex) -> f64 {
-    if matches!(vertex.shape, Shape::Node | Shape::External) { 14.0 } else { 12.0 }
+    if matches!(vertex.shape, Shape::Node | Shape::External) {
+        14.0
+    } else {
+        12.0
+    }
 }
 
 /// A long name is broken before its last part.
 pub fn lines(vertex: &Vertex) -> Vec<&str> {
-    match vertex.label.rfind('/').filter(|&slash| slash > 0 && vertex.label.len() > 14) {
+    match vertex
+        .label
+        .rfind('/')
+        .filter(|&slash| slash > 0 && vertex.label.len() > 14)
+    {
         Some(slash) => vec![&vertex.label[..slash], &vertex.label[slash..]],
         None => vec![&vertex.label],
     }
@@ -43,8 +53,16 @@ pub fn lines(vertex: &Vertex) -> Vec<&str> {
 
 fn size(vertex: &Vertex) -> Size {
     let (lines, font) = (lines(vertex), font_size(vertex));
-    let characters = lines.iter().map(|line| line.chars().count()).max().unwrap_or(0);
-    let padding = if matches!(vertex.shape, Shape::Node | Shape::External) { 20.0 } else { 8.0 };
+    let characters = lines
+        .iter()
+        .map(|line| line.chars().count())
+        .max()
+        .unwrap_or(0);
+    let padding = if matches!(vertex.shape, Shape::Node | Shape::External) {
+        20.0
+    } else {
+        8.0
+    };
     Size::new(
         (characters as f64 * font * CHARACTER_WIDTH).ceil() + 16.0,
         lines.len() as f64 * (font + 2.0) + padding,
@@ -64,12 +82,29 @@ pub fn arrange(picture: &Picture) -> Result<Layout, String> {
     let mut builder = GraphBuilder::new();
     let id = |index: usize| NodeId(index as u32);
     for group in &picture.groups {
-        let size = Size::new(group.label.chars().count() as f64 * 14.0 * CHARACTER_WIDTH + 24.0, 24.0);
-        let margin = Margins { along_neg: 8.0, along_pos: 8.0, cross_neg: 8.0, cross_pos: 8.0 };
-        builder.add_node(Node { size, margin, parent: group.parent.map(id), ..Node::default() });
+        let size = Size::new(
+            group.label.chars().count() as f64 * 14.0 * CHARACTER_WIDTH + 24.0,
+            24.0,
+        );
+        let margin = Margins {
+            along_neg: 8.0,
+            along_pos: 8.0,
+            cross_neg: 8.0,
+            cross_pos: 8.0,
+        };
+        builder.add_node(Node {
+            size,
+            margin,
+            parent: group.parent.map(id),
+            ..Node::default()
+        });
     }
     for vertex in &picture.vertices {
-        builder.add_node(Node { size: size(vertex), parent: vertex.group.map(id), ..Node::default() });
+        builder.add_node(Node {
+            size: size(vertex),
+            parent: vertex.group.map(id),
+            ..Node::default()
+        });
     }
     let first_vertex = picture.groups.len();
     for edge in &picture.edges {
@@ -78,26 +113,44 @@ pub fn arrange(picture: &Picture) -> Result<Layout, String> {
 
     let mut options = LayoutOptions::layered_default();
     (options.spacing.layer_gap, options.spacing.node_gap) = (28.0, 14.0);
-    (options.spacing.compound_padding, options.spacing.compound_header) = (12.0, 18.0);
+    (
+        options.spacing.compound_padding,
+        options.spacing.compound_header,
+    ) = (12.0, 18.0);
     options.routing.merge_edges = MergeEdges::None;
     options.wrap.viewport_aspect = SCREEN_ASPECT;
     options.limits.max_dummies = Some(MOST_BENDS);
-    options.effort = if picture.edges.len() > 400 { Effort::Fast } else { Effort::Balanced };
+    options.effort = if picture.edges.len() > 400 {
+        Effort::Fast
+    } else {
+        Effort::Balanced
+    };
     let graph = builder.build();
-    let layouts = [Direction::LeftRight, Direction::TopBottom].into_iter().filter_map(|direction| {
-        options.direction = direction;
-        graphlay::layout(&graph, &options).ok()
-    });
+    let layouts = [Direction::LeftRight, Direction::TopBottom]
+        .into_iter()
+        .filter_map(|direction| {
+            options.direction = direction;
+            graphlay::layout(&graph, &options).ok()
+        });
     // The direction that needs the smaller screen gives the larger letters.
     let screen = |placed: &graphlay::Layout| {
         let bounds = placed.bounds;
-        (bounds.max.x - bounds.min.x).max((bounds.max.y - bounds.min.y) * SCREEN_ASPECT).max(SMALLEST_SCREEN)
+        (bounds.max.x - bounds.min.x)
+            .max((bounds.max.y - bounds.min.y) * SCREEN_ASPECT)
+            .max(SMALLEST_SCREEN)
     };
-    let placed = layouts.min_by(|a, b| screen(a).total_cmp(&screen(b))).ok_or_else(too_large)?;
+    let placed = layouts
+        .min_by(|a, b| screen(a).total_cmp(&screen(b)))
+        .ok_or_else(too_large)?;
 
     let rectangle = |place: &graphlay::layout::Placement| {
         let Size { width, height } = place.size;
-        Rectangle { x: place.center.x - width / 2.0, y: place.center.y - height / 2.0, width, height }
+        Rectangle {
+            x: place.center.x - width / 2.0,
+            y: place.center.y - height / 2.0,
+            width,
+            height,
+        }
     };
     let mut groups: Vec<Rectangle> = placed.nodes.iter().map(rectangle).collect();
     let bounds = placed.bounds;
@@ -113,7 +166,13 @@ pub fn arrange(picture: &Picture) -> Result<Layout, String> {
         edges: placed
             .edges
             .iter()
-            .map(|route| route.points.iter().map(|point| (point.x, point.y)).collect())
+            .map(|route| {
+                route
+                    .points
+                    .iter()
+                    .map(|point| (point.x, point.y))
+                    .collect()
+            })
             .collect(),
     })
 }

@@ -89,31 +89,54 @@ impl Options {
         let shown = channels.map(|(index, channel)| {
             let side = |own: &[EndpointId], other: &[EndpointId]| {
                 let is_partner = other.iter().any(in_focus);
-                own.iter().copied().filter(|id| is_partner || in_focus(id)).collect::<Vec<_>>()
+                own.iter()
+                    .copied()
+                    .filter(|id| is_partner || in_focus(id))
+                    .collect::<Vec<_>>()
             };
             (
                 index,
-                [side(&channel.providers, &channel.users), side(&channel.users, &channel.providers)].concat(),
+                [
+                    side(&channel.providers, &channel.users),
+                    side(&channel.users, &channel.providers),
+                ]
+                .concat(),
             )
         });
-        shown.filter(|(_, endpoints)| !endpoints.is_empty()).collect()
+        shown
+            .filter(|(_, endpoints)| !endpoints.is_empty())
+            .collect()
     }
 }
 
 impl Picture {
     pub fn new(analysis: &Analysis, diagnostics: &[Diagnostic], options: &Options) -> Picture {
         let graph = analysis.graph;
-        let (mut on_node, mut on_endpoint) =
-            (FxHashMap::<usize, Vec<usize>>::default(), FxHashMap::<EndpointId, Vec<usize>>::default());
-        for (index, found) in
-            diagnostics.iter().enumerate().filter(|(_, found)| found.severity != Severity::Note)
+        let (mut on_node, mut on_endpoint) = (
+            FxHashMap::<usize, Vec<usize>>::default(),
+            FxHashMap::<EndpointId, Vec<usize>>::default(),
+        );
+        for (index, found) in diagnostics
+            .iter()
+            .enumerate()
+            .filter(|(_, found)| found.severity != Severity::Note)
         {
-            found.nodes.iter().for_each(|&node| on_node.entry(node).or_default().push(index));
-            found.endpoints.iter().for_each(|&id| on_endpoint.entry(id).or_default().push(index));
+            found
+                .nodes
+                .iter()
+                .for_each(|&node| on_node.entry(node).or_default().push(index));
+            found
+                .endpoints
+                .iter()
+                .for_each(|&id| on_endpoint.entry(id).or_default().push(index));
         }
         let (groups, group_of) = groups(analysis, options.grouping);
-        let mut picture =
-            Picture { title: graph.name.clone(), groups, vertices: Vec::new(), edges: Vec::new() };
+        let mut picture = Picture {
+            title: graph.name.clone(),
+            groups,
+            vertices: Vec::new(),
+            edges: Vec::new(),
+        };
 
         let channels = options.endpoints(analysis);
         let mut nodes: Vec<usize> = channels
@@ -132,7 +155,11 @@ impl Picture {
             let node = &graph.nodes[index];
             picture.vertices.push(Vertex {
                 subject: Subject::Node(index),
-                shape: if node.definition.external { Shape::External } else { Shape::Node },
+                shape: if node.definition.external {
+                    Shape::External
+                } else {
+                    Shape::Node
+                },
                 label: node.full_name().unwrap_or("(recorded)").into(),
                 group: group_of[index],
                 faults: distinct(on_node.remove(&index).unwrap_or_default()),
@@ -145,16 +172,31 @@ impl Picture {
             for &id in &endpoints {
                 let node = nodes.partition_point(|&node| node < id.node);
                 let sends = matches!(graph.port(id).role, Role::Publisher | Role::Client);
-                let (from, to) = if sends { (node, vertex) } else { (vertex, node) };
-                let edge =
-                    Edge { from, to, is_call, faults: distinct(on_endpoint.remove(&id).unwrap_or_default()) };
+                let (from, to) = if sends {
+                    (node, vertex)
+                } else {
+                    (vertex, node)
+                };
+                let edge = Edge {
+                    from,
+                    to,
+                    is_call,
+                    faults: distinct(on_endpoint.remove(&id).unwrap_or_default()),
+                };
                 faults.extend(&edge.faults);
                 picture.edges.push(edge);
             }
             // A name lies with its providers, which keeps most edges inside their group.
-            let owners = if channel.providers.is_empty() { &channel.users } else { &channel.providers };
-            let group =
-                owners.iter().map(|id| group_of[id.node]).reduce(|a, b| picture.common_group(a, b)).flatten();
+            let owners = if channel.providers.is_empty() {
+                &channel.users
+            } else {
+                &channel.providers
+            };
+            let group = owners
+                .iter()
+                .map(|id| group_of[id.node])
+                .reduce(|a, b| picture.common_group(a, b))
+                .flatten();
             let shape = if is_call { Shape::Call } else { Shape::Topic };
             picture.vertices.push(Vertex {
                 subject: Subject::Channel(index),
@@ -184,7 +226,9 @@ impl Picture {
         }
         let positions: Vec<usize> = used
             .iter()
-            .scan(0, |next, &is_used| Some(std::mem::replace(next, *next + usize::from(is_used))))
+            .scan(0, |next, &is_used| {
+                Some(std::mem::replace(next, *next + usize::from(is_used)))
+            })
             .collect();
         let mut is_used = used.into_iter();
         self.groups.retain(|_| is_used.next() == Some(true));
@@ -193,26 +237,46 @@ impl Picture {
             .iter_mut()
             .map(|group| &mut group.parent)
             .chain(self.vertices.iter_mut().map(|vertex| &mut vertex.group));
-        references.flatten().for_each(|group| *group = positions[*group]);
+        references
+            .flatten()
+            .for_each(|group| *group = positions[*group]);
     }
 
     /// Visits groups and vertices in nested order, for formats that nest their text.
     fn walk(&self, mut visit: impl FnMut(Part)) {
         let mut children: FxHashMap<Option<usize>, Vec<Part>> = FxHashMap::default();
-        self.groups
-            .iter()
-            .enumerate()
-            .for_each(|(index, group)| children.entry(group.parent).or_default().push(Part::Open(index)));
+        self.groups.iter().enumerate().for_each(|(index, group)| {
+            children
+                .entry(group.parent)
+                .or_default()
+                .push(Part::Open(index))
+        });
         self.vertices
             .iter()
             .enumerate()
-            .for_each(|(index, vertex)| children.entry(vertex.group).or_default().push(Part::Vertex(index)));
-        let mut pending: Vec<Part> = children.remove(&None).unwrap_or_default().into_iter().rev().collect();
+            .for_each(|(index, vertex)| {
+                children
+                    .entry(vertex.group)
+                    .or_default()
+                    .push(Part::Vertex(index))
+            });
+        let mut pending: Vec<Part> = children
+            .remove(&None)
+            .unwrap_or_default()
+            .into_iter()
+            .rev()
+            .collect();
         while let Some(part) = pending.pop() {
             visit(part);
             if let Part::Open(group) = part {
                 pending.push(Part::Close);
-                pending.extend(children.remove(&Some(group)).unwrap_or_default().into_iter().rev());
+                pending.extend(
+                    children
+                        .remove(&Some(group))
+                        .unwrap_or_default()
+                        .into_iter()
+                        .rev(),
+                );
             }
         }
     }
@@ -235,17 +299,23 @@ fn distinct(mut faults: Vec<usize>) -> Vec<usize> {
 fn groups(analysis: &Analysis, grouping: Option<Grouping>) -> (Vec<Group>, Vec<Option<usize>>) {
     let graph = analysis.graph;
     let nodes = graph.nodes.iter();
-    match grouping.unwrap_or(if graph.subsystems.is_empty() { Grouping::Hosts } else { Grouping::Subsystems })
-    {
+    match grouping.unwrap_or(if graph.subsystems.is_empty() {
+        Grouping::Hosts
+    } else {
+        Grouping::Subsystems
+    }) {
         Grouping::Subsystems => {
-            let groups = graph
-                .subsystems
-                .iter()
-                .map(|subsystem| Group { label: subsystem.path.clone(), parent: subsystem.parent });
+            let groups = graph.subsystems.iter().map(|subsystem| Group {
+                label: subsystem.path.clone(),
+                parent: subsystem.parent,
+            });
             (groups.collect(), nodes.map(|node| node.subsystem).collect())
         }
         Grouping::Hosts => {
-            let groups = graph.hosts.iter().map(|host| Group { label: host.name.clone(), parent: None });
+            let groups = graph.hosts.iter().map(|host| Group {
+                label: host.name.clone(),
+                parent: None,
+            });
             (groups.collect(), nodes.map(|node| node.host).collect())
         }
         Grouping::None => (Vec::new(), vec![None; graph.nodes.len()]),

@@ -19,16 +19,35 @@ const STYLE: &str = "\
 
 fn escaped(text: &str) -> String {
     let printable = crate::printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
-    printable.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+    printable
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
 }
 
-fn rect(Rectangle { x, y, width, height }: Rectangle, radius: f64, more: &str) -> String {
-    format!(r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" rx="{radius}"{more}/>"#)
+fn rect(
+    Rectangle {
+        x,
+        y,
+        width,
+        height,
+    }: Rectangle,
+    radius: f64,
+    more: &str,
+) -> String {
+    format!(
+        r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" rx="{radius}"{more}/>"#
+    )
 }
 
 pub fn svg(picture: &Picture, diagnostics: &[Diagnostic]) -> Result<String, String> {
     let placed = layout::arrange(picture)?;
-    let Rectangle { x, y, width, height } = placed.bounds;
+    let Rectangle {
+        x,
+        y,
+        width,
+        height,
+    } = placed.bounds;
     let page = Rectangle {
         x: x - MARGIN,
         y: y - MARGIN,
@@ -53,13 +72,22 @@ pub fn svg(picture: &Picture, diagnostics: &[Diagnostic]) -> Result<String, Stri
         format!(
             "<style>{STYLE}.picture .edge.fault,.picture .fault rect{{stroke:{FAULT_COLOUR};stroke-width:2.2}}</style>"
         ),
-        format!("<defs>{}{}</defs>", marker("arrow", "#64748b"), marker("fault-arrow", FAULT_COLOUR)),
+        format!(
+            "<defs>{}{}</defs>",
+            marker("arrow", "#64748b"),
+            marker("fault-arrow", FAULT_COLOUR)
+        ),
         rect(page, 0.0, r##" fill="#fff""##),
     ];
     let tooltip = |faults: &[usize]| {
         let messages: Vec<String> = faults
             .iter()
-            .map(|&index| format!("{}: {}", diagnostics[index].rule.name, diagnostics[index].message))
+            .map(|&index| {
+                format!(
+                    "{}: {}",
+                    diagnostics[index].rule.name, diagnostics[index].message
+                )
+            })
             .collect();
         if messages.is_empty() {
             String::new()
@@ -68,12 +96,24 @@ pub fn svg(picture: &Picture, diagnostics: &[Diagnostic]) -> Result<String, Stri
         }
     };
 
-    lines.extend(placed.groups.iter().map(|&area| rect(area, 8.0, r#" class="group""#)));
+    lines.extend(
+        placed
+            .groups
+            .iter()
+            .map(|&area| rect(area, 8.0, r#" class="group""#)),
+    );
     let mut edges: Vec<_> = picture.edges.iter().zip(&placed.edges).collect();
     edges.sort_by_key(|(edge, _)| !edge.faults.is_empty());
     for (edge, route) in edges {
-        let points: Vec<String> = route.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
-        let (fault, arrow) = if edge.faults.is_empty() { ("", "arrow") } else { (" fault", "fault-arrow") };
+        let points: Vec<String> = route
+            .iter()
+            .map(|(x, y)| format!("{x:.1},{y:.1}"))
+            .collect();
+        let (fault, arrow) = if edge.faults.is_empty() {
+            ("", "arrow")
+        } else {
+            (" fault", "fault-arrow")
+        };
         lines.push(format!(
             r#"<polyline class="edge{}{fault}" data-from="{}" data-to="{}" points="{}" marker-end="url(#{arrow})">{}</polyline>"#,
             if edge.is_call { " call" } else { "" }, edge.from, edge.to, points.join(" "), tooltip(&edge.faults)
@@ -96,8 +136,14 @@ pub fn svg(picture: &Picture, diagnostics: &[Diagnostic]) -> Result<String, Stri
         };
         let (texts, font) = (layout::lines(vertex), layout::font_size(vertex));
         let line = |(row, text): (usize, &&str)| {
-            let y = area.y + area.height / 2.0 + (row as f64 - (texts.len() - 1) as f64 / 2.0) * (font + 2.0);
-            format!(r#"<tspan x="{:.1}" y="{y:.1}">{}</tspan>"#, area.x + area.width / 2.0, escaped(text))
+            let y = area.y
+                + area.height / 2.0
+                + (row as f64 - (texts.len() - 1) as f64 / 2.0) * (font + 2.0);
+            format!(
+                r#"<tspan x="{:.1}" y="{y:.1}">{}</tspan>"#,
+                area.x + area.width / 2.0,
+                escaped(text)
+            )
         };
         lines.push(format!(
             r#"<g class="vertex {class}{}" data-vertex="{index}">{}{}<text font-size="{font}">{}</text></g>"#,
