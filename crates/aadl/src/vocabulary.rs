@@ -141,7 +141,7 @@ pub const PROPERTIES: &[Property] = &[
 pub fn policy_names(policy: Policy) -> (String, Option<String>) {
     let name = policy.name().to_title_case().replace(' ', "_");
     let for_words =
-        (!matches!(policy.spec().values, Values::Words(_))).then(|| format!("{name}_Policy"));
+        (!matches!(policy.spec().values, Values::Kinds(_))).then(|| format!("{name}_Policy"));
     (name, for_words)
 }
 

@@ -27,12 +27,12 @@ fn setting(policy: Policy, fields: &Yaml) -> Option<Setting> {
             .ok()
             .filter(|depth| (1..=i32::MAX as u32).contains(depth))
             .map(Setting::Count),
-        Values::Words(words) => match value.text()?.parse::<i64>() {
+        Values::Kinds(words) => match value.text()?.parse::<i64>() {
             Ok(0) => Some(Setting::SystemDefault),
             Ok(number) => words
                 .iter()
                 .find(|(_, known)| *known == number)
-                .map(|(word, _)| Setting::Word(word)),
+                .map(|&(kind, _)| Setting::Kind(kind)),
             Err(_) => policy.setting_named(value.text()?),
         },
         Values::Duration => {
@@ -51,12 +51,12 @@ fn setting(policy: Policy, fields: &Yaml) -> Option<Setting> {
 pub fn write(offered: &[Qos]) -> String {
     let field = |(policy, setting): (Policy, Setting)| {
         let value = match (&policy.spec().values, setting) {
-            (Values::Words(words), Setting::Word(word)) => words
+            (Values::Kinds(words), Setting::Kind(word)) => words
                 .iter()
                 .find(|own| own.0 == word)
                 .map_or(0, |own| own.1)
                 .to_string(),
-            (Values::Words(_), Setting::Unknown) => if policy == Policy::Liveliness {
+            (Values::Kinds(_), Setting::Unknown) => if policy == Policy::Liveliness {
                 "4"
             } else {
                 "3"

@@ -32,7 +32,7 @@ pub fn trigger_ports(callback: &Callback) -> &[usize] {
     match &callback.trigger {
         Trigger::Port(port) => std::slice::from_ref(port),
         Trigger::Sync { inputs, .. } => inputs,
-        Trigger::Timer(_) | Trigger::Device { .. } => &[],
+        Trigger::Timer(_) | Trigger::Device { .. } | Trigger::Unknown => &[],
     }
 }
 
@@ -88,7 +88,7 @@ impl<'g> Analysis<'g> {
     }
 
     pub(crate) fn name(&self, id: EndpointId) -> &'g str {
-        &self.graph.endpoint(id).name
+        self.graph.endpoint(id).name_or_unknown()
     }
 
     pub(crate) fn callback(&self, id: CallbackId) -> &'g Callback {
@@ -175,9 +175,9 @@ fn message_sizes(graph: &Graph, library: &Library) -> Vec<Estimate> {
         if port.role != Role::Publisher {
             return Estimate::UNKNOWN;
         }
-        let layout = *layouts
-            .entry(&*port.type_name)
-            .or_insert_with(|| sizer.size(&port.type_name));
+        let layout = port
+            .type_name()
+            .and_then(|name| *layouts.entry(name).or_insert_with(|| sizer.size(name)));
         match (
             layout.and_then(|layout| Some((layout.least, layout.most?))),
             port.size,

@@ -88,7 +88,7 @@ impl<'a> Report<'a> {
 
 fn subject<'g>(graph: &'g Graph, diagnostic: &Diagnostic) -> Option<&'g str> {
     match diagnostic.endpoints.first() {
-        Some(&id) => Some(&graph.endpoint(id).name),
+        Some(&id) => graph.endpoint(id).name(),
         None => graph.nodes[*diagnostic.nodes.first()?].full_name(),
     }
 }

@@ -3,6 +3,7 @@
 use crate::ids::{Guid, PARTICIPANT, Prefix, Vendor};
 use crate::network::Network;
 use crate::wire::{Bytes, Out};
+use roswright_model::qos::Kind;
 use roswright_model::qos::{Policy, Qos, Setting};
 use std::net::{Ipv4Addr, SocketAddrV4};
 use std::time::Duration;
@@ -228,29 +229,33 @@ impl Peer {
     }
 }
 
-/// Each policy that is a word: its parameter, and its words by their numbers on the wire.
-const WORDS: [(Policy, u16, &[&str]); 4] = [
+/// Each policy that has kinds: its parameter, and its kinds by their numbers on the wire.
+const KINDS: [(Policy, u16, &[Option<Kind>]); 4] = [
     (
         Policy::Reliability,
         RELIABILITY,
-        &["", "best_effort", "reliable"],
+        &[None, Some(Kind::BestEffort), Some(Kind::Reliable)],
     ),
     (
         Policy::Durability,
         DURABILITY,
         &[
-            "volatile",
-            "transient_local",
-            "transient_local",
-            "transient_local",
+            Some(Kind::Volatile),
+            Some(Kind::TransientLocal),
+            Some(Kind::TransientLocal),
+            Some(Kind::TransientLocal),
         ],
     ),
     (
         Policy::Liveliness,
         LIVELINESS,
-        &["automatic", "unknown", "manual_by_topic"],
+        &[Some(Kind::Automatic), None, Some(Kind::ManualByTopic)],
     ),
-    (Policy::History, HISTORY, &["keep_last", "keep_all"]),
+    (
+        Policy::History,
+        HISTORY,
+        &[Some(Kind::KeepLast), Some(Kind::KeepAll)],
+    ),
 ];
 
 impl Endpoint {
@@ -271,12 +276,16 @@ impl Endpoint {
         let mut qos = Qos::default()
             .with(
                 Policy::Reliability,
-                Setting::Word(if is_writer { "reliable" } else { "best_effort" }),
+                Setting::Kind(if is_writer {
+                    Kind::Reliable
+                } else {
+                    Kind::BestEffort
+                }),
             )
             .with(
                 Policy::History,
                 if vendor == Vendor::Cyclone {
-                    Setting::Word("keep_last")
+                    Setting::Kind(Kind::KeepLast)
                 } else {
                     Setting::Unknown
                 },
@@ -284,13 +293,13 @@ impl Endpoint {
             .with(Policy::Deadline, duration(parameters.get(DEADLINE)))
             .with(Policy::Lifespan, duration(parameters.get(LIFESPAN)))
             .with(Policy::Lease, duration(after_kind(LIVELINESS)));
-        for (policy, id, words) in WORDS {
+        for (policy, id, kinds) in KINDS {
             if let Some(number) = parameters.get(id).and_then(|mut value| value.u32()) {
                 qos = qos.with(
                     policy,
-                    words
+                    kinds
                         .get(number as usize)
-                        .and_then(|word| policy.setting_named(word))
+                        .and_then(|kind| kind.map(Setting::Kind))
                         .unwrap_or(Setting::Unknown),
                 );
             }
@@ -298,12 +307,11 @@ impl Endpoint {
         let depth = after_kind(HISTORY)
             .and_then(|mut value| value.u32())
             .unwrap_or(1);
-        let depth =
-            if qos.is(Policy::History, "keep_last") && (1..=i32::MAX as u32).contains(&depth) {
-                Setting::Count(depth)
-            } else {
-                Setting::Unknown
-            };
+        let depth = if qos.is(Kind::KeepLast) && (1..=i32::MAX as u32).contains(&depth) {
+            Setting::Count(depth)
+        } else {
+            Setting::Unknown
+        };
         let user_data = parameters
             .get(USER_DATA)
             .and_then(|mut value| value.text())
@@ -335,11 +343,13 @@ impl Endpoint {
             })
             .parameter(TOPIC_NAME, |out| out.text(&self.dds_topic))
             .parameter(TYPE_NAME, |out| out.text(&self.dds_type));
-        for (policy, id, words) in WORDS {
-            let is = |word: &&str| {
-                self.qos.is(policy, word) || (*word == "reliable" && self.is_reliable())
+        for (policy, id, kinds) in KINDS {
+            let is = |kind: &Option<Kind>| {
+                kind.is_some_and(|kind| {
+                    self.qos.is(kind) || (kind == Kind::Reliable && self.is_reliable())
+                })
             };
-            let number = words
+            let number = kinds
                 .iter()
                 .position(is)
                 .unwrap_or(usize::from(policy == Policy::Reliability));
@@ -369,16 +379,16 @@ impl Endpoint {
     }
 
     pub fn is_reliable(&self) -> bool {
-        !self.qos.is(Policy::Reliability, "best_effort")
+        !self.qos.is(Kind::BestEffort)
     }
 
     pub fn is_latched(&self) -> bool {
-        self.qos.is(Policy::Durability, "transient_local")
+        self.qos.is(Kind::TransientLocal)
     }
 
     pub(crate) fn depth(&self) -> usize {
         match self.qos[Policy::Depth] {
-            _ if self.qos.is(Policy::History, "keep_all") => 5000,
+            _ if self.qos.is(Kind::KeepAll) => 5000,
             Setting::Count(depth) => depth as usize,
             _ => 10,
         }

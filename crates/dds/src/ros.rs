@@ -6,6 +6,7 @@ use crate::participant::Participant;
 use crate::wire::{Bytes, Out};
 use roswright_cdr::{Layout, type_hash};
 use roswright_model::names::join;
+use roswright_model::qos::Kind;
 use roswright_model::qos::{Policy, Qos, Setting};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -146,7 +147,7 @@ impl Participant {
 
     fn latched() -> Qos {
         Qos::default()
-            .with(Policy::Durability, Setting::Word("transient_local"))
+            .with(Policy::Durability, Setting::Kind(Kind::TransientLocal))
             .with(Policy::Depth, Setting::Count(1))
     }
 

@@ -249,6 +249,6 @@ fn types_of(node: &NodeType) -> impl Iterator<Item = &str> {
     });
     node.ports
         .iter()
-        .map(|port| &*port.type_name)
+        .filter_map(|port| port.type_name())
         .chain(messages)
 }

@@ -6,6 +6,7 @@
 use roswright_files::ReadError;
 use roswright_lang::Model;
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
+use roswright_model::distro::Distro;
 use roswright_model::graph::{Endpoint, Graph, Node};
 use roswright_model::interface::{Origin, parse_bundle};
 use roswright_model::names::{self, NodeName};
@@ -13,7 +14,6 @@ use roswright_model::node_type::{NodeType, Port, PortName, Rate, Role};
 use roswright_model::qos::{Profile, Qos};
 use roswright_model::recording::{RecordedTopic, Recording};
 use roswright_model::source::{Sources, Span};
-use roswright_model::system::DISTROS;
 use roswright_model::units::significant;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
@@ -60,7 +60,7 @@ pub fn merge(recordings: &[Recording], graph: &mut Graph) {
         .endpoints()
         .filter(|&id| graph.port(id).role.is_topic())
     {
-        let name = graph.endpoint(id).name.as_str();
+        let name = graph.endpoint(id).name_or_unknown();
         domains.entry(name).or_insert(graph.nodes[id.node].domain);
         published.extend(graph.port(id).role.provides().then_some(name));
     }
@@ -91,12 +91,7 @@ pub fn merge(recordings: &[Recording], graph: &mut Graph) {
             ..nameless_node(span, ports)
         }));
     let distro = |recording: &Recording| {
-        Some((
-            DISTROS
-                .into_iter()
-                .find(|&name| Some(name) == recording.distro.as_deref())?,
-            recording.span,
-        ))
+        Some((Distro::named(recording.distro.as_deref()?)?, recording.span))
     };
     graph.distro = graph.distro.or_else(|| recordings.iter().find_map(distro));
     graph.recordings = recordings.into();
@@ -131,13 +126,7 @@ fn publishers(topic: &RecordedTopic, span: Span) -> impl Iterator<Item = Port> {
 }
 
 fn nameless_node(span: Span, ports: Vec<Port>) -> Node {
-    let endpoints = ports
-        .iter()
-        .map(|port| Endpoint {
-            name: port.id.clone(),
-            remap: None,
-        })
-        .collect();
+    let endpoints = ports.iter().map(|port| Endpoint::named(&port.id)).collect();
     Node {
         endpoints,
         ..Node::new(
@@ -190,7 +179,7 @@ pub fn name_recorded_nodes(graph: &mut Graph) -> Vec<Diagnostic> {
             } else {
                 name.clone()
             });
-            node.endpoints.push(Endpoint { name, remap: None });
+            node.endpoints.push(Endpoint::named(name));
         }
         node.path = names::unused("/recorded", &mut node_names).split_off(1);
         node.name = Some(NodeName::new("/", &node.path));

@@ -209,7 +209,7 @@ fn read_setting(policy: Policy, setting: &ast::Setting) -> Result<Setting, Strin
     match policy.spec().values {
         Values::Count => parse_count(expr, 1..=i32::MAX as u32).map(Setting::Count),
         Values::Duration => parse_duration(expr, false).map(Setting::Duration),
-        Values::Words(words) => {
+        Values::Kinds(words) => {
             let dds_only = policy.spec().dds_only.contains(&expr.text);
             let cause = if dds_only {
                 "DDS has it, but ROS 2 takes only"
@@ -218,7 +218,7 @@ fn read_setting(policy: Policy, setting: &ast::Setting) -> Result<Setting, Strin
             };
             Err(format!(
                 "{cause} {}",
-                one_of(words.iter().map(|(word, _)| word))
+                one_of(words.iter().map(|(kind, _)| kind.word()))
             ))
         }
     }

@@ -58,18 +58,18 @@ static NODE: &[Shape] = &[
         &PARAMETERS,
     ),
     shape("state", "NAME : TYPE =? VALUE", ""),
-    shape("publish", "NAME : TYPE", "name qos rate size"),
+    shape("publish", "NAME : TYPE", "name qos rate size certain"),
     shape(
         "subscribe",
         "NAME : TYPE",
-        "name qos publishes calls blocks_on reads cost group",
+        "name qos publishes calls blocks_on reads cost group certain",
     ),
     shape(
         "serve",
         "NAME : TYPE",
-        "name qos publishes calls blocks_on reads cost group",
+        "name qos publishes calls blocks_on reads cost group certain",
     ),
-    shape("call", "NAME : TYPE", "name qos group"),
+    shape("call", "NAME : TYPE", "name qos group certain"),
     shape(
         "timer",
         "NAME",

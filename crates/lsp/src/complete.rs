@@ -24,7 +24,7 @@ const CHOICES: [(&str, &str); 6] = [
     ("duplex", "half full"),
     ("kind", "exclusive reentrant"),
     (
-        "critical partial intra_process dynamic required static hangs",
+        "certain critical partial intra_process dynamic required static hangs",
         "true false",
     ),
 ];

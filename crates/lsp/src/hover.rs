@@ -46,14 +46,14 @@ pub fn of_symbol(index: &Index, id: usize, loaded: Option<&Loaded>) -> String {
                 .filter_map(|node| {
                     Some(format!(
                         "{} in {}",
-                        node.endpoints.get(port)?.name,
+                        node.endpoints.get(port)?.name_or_unknown(),
                         node.full_name()?
                     ))
                 });
             facts.extend(ends.take(MOST_INSTANCES));
             facts.push(format!(
                 "{}\n{}",
-                definition.ports[port].type_name,
+                definition.ports[port].type_or_unknown(),
                 policies(&definition.ports[port].profile.qos)
             ));
         }

@@ -1,7 +1,6 @@
 //! The endpoints of a graph, grouped by the name on which they meet.
 
 use crate::graph::Graph;
-use crate::names;
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -20,14 +19,6 @@ pub enum ChannelKind {
 impl ChannelKind {
     pub fn noun(self) -> &'static str {
         ["topic", "service", "action"][self as usize]
-    }
-
-    pub fn of(port: &crate::node_type::Port) -> Self {
-        match port.role.is_topic() {
-            true => ChannelKind::Topic,
-            false if port.is_action() => ChannelKind::Action,
-            false => ChannelKind::Service,
-        }
     }
 }
 
@@ -66,13 +57,13 @@ impl<'g> Channels<'g> {
         let mut all: Vec<Channel> = Vec::new();
         let mut seen = FxHashMap::default();
         for id in graph.endpoints() {
-            let (port, name) = (graph.port(id), graph.endpoint(id).name.as_str());
-            if name.is_empty() {
+            let port = graph.port(id);
+            let Some(name) = graph.endpoint(id).name() else {
                 continue;
-            }
-            let (kind, domain) = (ChannelKind::of(port), graph.nodes[id.node].domain_id());
+            };
+            let (kind, domain) = (port.kind, graph.nodes[id.node].domain_id());
             let index = *seen.entry((kind, name, domain)).or_insert_with(|| {
-                let plumbing = names::is_plumbing(name, &port.type_name);
+                let plumbing = port.is_plumbing(name);
                 all.push(Channel {
                     kind,
                     name,

@@ -2,15 +2,17 @@
 
 use crate::channel::EndpointId;
 use crate::diagnostic::Allowance;
+use crate::distro::Distro;
 use crate::interface::Interfaces;
 use crate::names::{NodeName, Remap};
-use crate::node_type::{Language, NodeType, Port};
+use crate::node_type::{Language, NamePart, NodeType, Port, PortName};
 use crate::parameter::{Assignment, ParameterFile, Value};
 use crate::qos::{Profile, Qos};
 use crate::recording::Recording;
 use crate::requirement::Requirement;
 use crate::source::Span;
 use crate::system::{Bus, Contract, Device, Host, Link, Middleware, Overseer, Package, Path};
+use std::borrow::Cow;
 use std::sync::Arc;
 
 /// Everything that the sources define, whether or not a system uses it.
@@ -54,7 +56,7 @@ pub struct Graph {
     pub doc: String,
     pub span: Option<Span>,
     pub package: Option<String>,
-    pub distro: Option<(&'static str, Span)>,
+    pub distro: Option<(Distro, Span)>,
     pub middleware: Option<Middleware>,
     pub language: Option<Language>,
     pub nodes: Vec<Node>,
@@ -84,6 +86,10 @@ pub struct Subsystem {
     pub span: Span,
 }
 
+/// Counts the programs that a system starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ProcessId(pub usize);
+
 #[derive(Clone, Debug)]
 pub struct Node {
     /// `None` for the publishers in a recording, which names no nodes.
@@ -97,6 +103,8 @@ pub struct Node {
     pub domain: Option<u32>,
     /// The full name of the node in whose process it runs as a component.
     pub container: Option<String>,
+    /// Nodes that one program makes share this.
+    pub process: Option<ProcessId>,
     /// No source gives its name, and that of its program stands in.
     pub name_assumed: bool,
     pub critical: bool,
@@ -125,10 +133,39 @@ impl UnknownValues {
 
 #[derive(Clone, Debug)]
 pub struct Endpoint {
-    /// The full name after remapping. Empty where it is unknown.
-    pub name: String,
+    /// The full name after remapping, where it is known.
+    pub name: Option<String>,
     /// The remapping rule that gave the name.
     pub remap: Option<u32>,
+}
+
+impl Endpoint {
+    pub const UNKNOWN: Endpoint = Endpoint {
+        name: None,
+        remap: None,
+    };
+
+    pub fn named(name: impl Into<String>) -> Self {
+        Endpoint {
+            name: Some(name.into()),
+            remap: None,
+        }
+    }
+
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// For messages.
+    pub fn name_or_unknown(&self) -> &str {
+        self.name().unwrap_or("unknown")
+    }
+}
+
+/// A name before remapping, and the place that decides it.
+pub struct WrittenName<'a> {
+    pub text: Cow<'a, str>,
+    pub span: Span,
 }
 
 impl Node {
@@ -141,6 +178,7 @@ impl Node {
             host: None,
             domain: None,
             container: None,
+            process: None,
             name_assumed: false,
             unknown_values: UnknownValues::default(),
             critical: definition.critical,
@@ -210,31 +248,62 @@ impl Node {
 
     /// The full name that a port gets. `None` where its name is not known; an error where ROS refuses it.
     pub fn resolve(&self, port: &Port) -> Option<Result<Endpoint, String>> {
-        let expanded = self.name.as_ref()?.expand(self.written_name(port)?.0);
+        let expanded = self.name.as_ref()?.expand(&self.written_name(port)?.text);
         Some(expanded.map(
             |name| match self.remaps.iter().position(|remap| remap.from == name) {
                 Some(rule) => Endpoint {
-                    name: self.remaps[rule].to.clone(),
+                    name: Some(self.remaps[rule].to.clone()),
                     remap: Some(rule as u32),
                 },
-                None => Endpoint { name, remap: None },
+                None => Endpoint::named(name),
             },
         ))
     }
 
-    /// The name of a port before remapping, as it is written.
-    pub fn written_name<'a>(&'a self, port: &'a Port) -> Option<(&'a str, Span)> {
-        match &port.name {
-            crate::node_type::PortName::Fixed(name) => Some((name, port.span)),
-            crate::node_type::PortName::Parameter(parameter) => match self.assignment(parameter)? {
-                Assignment {
-                    value: Value::Text(name),
-                    span,
-                    ..
-                } => Some((name, *span)),
-                _ => None,
-            },
+    /// The name of a port before remapping. Where a parameter gives it, the place is that of the value.
+    pub fn written_name<'a>(&'a self, port: &'a Port) -> Option<WrittenName<'a>> {
+        let (text, span) = match &port.name {
+            PortName::Fixed(name) => (name.into(), port.span),
+            PortName::Parameter(parameter) => {
+                let (name, span) = self.text_value(parameter)?;
+                (name.into(), span)
+            }
+            PortName::Joined(parts) => return self.joined_name(parts, port.span),
+            PortName::Unknown => return None,
+        };
+        Some(WrittenName { text, span })
+    }
+
+    fn joined_name(&self, parts: &[NamePart], mut span: Span) -> Option<WrittenName<'_>> {
+        let mut name = String::new();
+        for part in parts {
+            match part {
+                NamePart::Text(text) => name += text,
+                NamePart::Parameter(parameter) => {
+                    let (text, value_span) = self.text_value(parameter)?;
+                    name += text;
+                    span = value_span;
+                }
+            }
         }
+        Some(WrittenName {
+            text: name.into(),
+            span,
+        })
+    }
+
+    fn text_value(&self, parameter: &str) -> Option<(&str, Span)> {
+        let assignment = self.assignment(parameter)?;
+        Some((assignment.value.text()?, assignment.span))
+    }
+
+    /// Whether all its endpoints are known, each with its name.
+    pub fn is_complete(&self) -> bool {
+        let all_named = self
+            .endpoints
+            .iter()
+            .all(|endpoint| endpoint.name.is_some());
+        self.definition.unknown_endpoints.is_none() && all_named
     }
 }
 

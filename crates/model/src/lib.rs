@@ -6,10 +6,12 @@
 pub mod bench;
 pub mod channel;
 pub mod diagnostic;
+pub mod distro;
 pub mod graph;
 pub mod interface;
 pub mod names;
 pub mod node_type;
+pub mod origin;
 pub mod parameter;
 pub mod qos;
 pub mod recording;

@@ -2,9 +2,12 @@
 //!
 //! Members refer to each other by their index in the node type's lists.
 
+use crate::channel::ChannelKind;
+use crate::origin::{Incomplete, Origin};
 use crate::parameter::{Parameter, Value, ValueType};
 use crate::qos::Profile;
 use crate::source::Span;
+use crate::words::quoted;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -35,8 +38,14 @@ pub struct NodeType {
     pub default_name: Option<String>,
     /// It exists already, and is never generated.
     pub external: bool,
-    /// It may have more endpoints and parameters than these.
-    pub partial: bool,
+    /// The least trusted of the descriptions that it is made from.
+    pub origin: Origin,
+    /// Set where it may have more endpoints than `ports`.
+    pub unknown_endpoints: Option<Incomplete>,
+    /// Set where it may take more parameters than `parameters`.
+    pub unknown_parameters: Option<Incomplete>,
+    /// Names that the node is given, and that its source holds in a branch which its values switch off.
+    pub dormant_names: Vec<String>,
     pub language: Language,
     pub managed: bool,
     pub critical: bool,
@@ -65,7 +74,10 @@ impl NodeType {
             plugin: None,
             default_name: None,
             external,
-            partial: false,
+            origin: Origin::Model,
+            unknown_endpoints: None,
+            unknown_parameters: None,
+            dormant_names: Vec::new(),
             language: Language::Python,
             managed: false,
             critical: false,
@@ -79,6 +91,18 @@ impl NodeType {
             drivers: Vec::new(),
             lookups: Vec::new(),
             waits_for: Vec::new(),
+        }
+    }
+
+    /// Whether it may have endpoints or parameters that are not listed.
+    pub fn is_partial(&self) -> bool {
+        self.unknown_endpoints.is_some() || self.unknown_parameters.is_some()
+    }
+
+    /// Leaves both lists open. The first reason stands.
+    pub fn mark_partial(&mut self, span: Span, reason: &str) {
+        for gap in [&mut self.unknown_endpoints, &mut self.unknown_parameters] {
+            gap.get_or_insert_with(|| Incomplete::new(span, reason));
         }
     }
 
@@ -143,6 +167,34 @@ pub enum PortName {
     Fixed(String),
     /// The value of this string parameter.
     Parameter(String),
+    /// Such as `prefix + "/scan"`.
+    Joined(Vec<NamePart>),
+    Unknown,
+}
+
+/// As the model language writes it.
+impl std::fmt::Display for PortName {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            PortName::Fixed(name) => f.write_str(&quoted(name)),
+            PortName::Parameter(name) => f.write_str(name),
+            PortName::Joined(parts) => {
+                let operands = parts.iter().map(|part| match part {
+                    NamePart::Text(text) => quoted(text),
+                    NamePart::Parameter(name) => name.clone(),
+                });
+                f.write_str(&operands.collect::<Vec<_>>().join(" + "))
+            }
+            PortName::Unknown => f.write_str("unknown"),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum NamePart {
+    Text(String),
+    /// The value of this string parameter.
+    Parameter(String),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -158,8 +210,12 @@ pub struct Port {
     pub doc: String,
     pub span: Span,
     pub role: Role,
-    /// `pkg/msg/Type`, `pkg/srv/Type` or `pkg/action/Type`. Empty where it is unknown.
-    pub type_name: Arc<str>,
+    pub kind: ChannelKind,
+    /// False where the node makes it only under a condition that is not known.
+    pub certain: bool,
+    pub origin: Origin,
+    /// `pkg/msg/Type`, `pkg/srv/Type` or `pkg/action/Type`, where it is known.
+    pub type_name: Option<Arc<str>>,
     /// Where discovery tells it.
     pub type_hash: Option<Arc<str>>,
     pub name: PortName,
@@ -187,9 +243,24 @@ pub enum Purpose {
 
 impl Port {
     pub fn is_action(&self) -> bool {
-        !self.role.is_topic() && self.type_name.contains("/action/")
+        self.kind == ChannelKind::Action
     }
 
+    pub fn type_name(&self) -> Option<&str> {
+        self.type_name.as_deref()
+    }
+
+    /// For messages.
+    pub fn type_or_unknown(&self) -> &str {
+        self.type_name().unwrap_or("unknown")
+    }
+
+    /// Whether, under this full name, it is one that ROS or support code makes on its own.
+    pub fn is_plumbing(&self, name: &str) -> bool {
+        crate::names::is_plumbing(name, self.type_or_unknown())
+    }
+
+    /// Its kind follows from its role and its type. Inputs write an unknown type as the empty one.
     pub fn new(
         id: &str,
         span: Span,
@@ -197,12 +268,21 @@ impl Port {
         type_name: Arc<str>,
         profile: Arc<Profile>,
     ) -> Self {
+        let kind = match role {
+            Role::Publisher | Role::Subscription => ChannelKind::Topic,
+            _ if type_name.contains("/action/") => ChannelKind::Action,
+            _ => ChannelKind::Service,
+        };
+
         Port {
             id: id.into(),
             doc: String::new(),
             span,
             role,
-            type_name,
+            kind,
+            certain: true,
+            origin: Origin::Model,
+            type_name: Some(type_name).filter(|name| !name.is_empty()),
             type_hash: None,
             name: PortName::Fixed(id.into()),
             profile,
@@ -243,6 +323,8 @@ pub enum Trigger {
         driver: usize,
         channel: usize,
     },
+    /// A timer in source code whose period is not known.
+    Unknown,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

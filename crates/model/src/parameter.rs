@@ -1,6 +1,7 @@
 //! Parameters: their declarations and values.
 
 use crate::names::section_matches;
+use crate::origin::Origin;
 use crate::source::Span;
 use crate::words::{count, one_of};
 use rustc_hash::FxHashMap;
@@ -20,6 +21,13 @@ impl Value {
         match *self {
             Value::Integer(integer) => Some(integer as f64),
             Value::Double(double) => Some(double),
+            _ => None,
+        }
+    }
+
+    pub fn text(&self) -> Option<&str> {
+        match self {
+            Value::Text(text) => Some(text),
             _ => None,
         }
     }
@@ -151,6 +159,24 @@ pub struct ValueType {
 }
 
 impl ValueType {
+    pub const fn one(scalar: Scalar) -> Self {
+        ValueType {
+            scalar,
+            list: false,
+        }
+    }
+
+    pub const fn list_of(scalar: Scalar) -> Self {
+        ValueType { scalar, list: true }
+    }
+
+    /// `None` for an empty list, and for one that ROS has no type for.
+    pub fn of(value: &Value) -> Option<Self> {
+        let scalar = value.items().first()?.scalar()?;
+        let list = matches!(value, Value::List(_));
+        value.is_uniform().then_some(ValueType { scalar, list })
+    }
+
     pub fn accepts(self, value: &Value) -> bool {
         matches!(value, Value::List(_)) == self.list
             && value
@@ -187,7 +213,9 @@ pub struct Parameter {
     pub name: String,
     pub doc: String,
     pub span: Span,
-    pub value_type: ValueType,
+    /// `None` where it takes any type, or where the source does not tell.
+    pub value_type: Option<ValueType>,
+    pub origin: Origin,
     pub default: Option<Assignment>,
     /// Both ends are included. In a list, this and `choices` hold for each item.
     pub range: Option<(Value, Value)>,
@@ -200,13 +228,14 @@ pub struct Parameter {
 }
 
 impl Parameter {
-    pub fn new(name: String, span: Span, value_type: ValueType) -> Self {
+    pub fn new(name: String, span: Span, value_type: Option<ValueType>) -> Self {
         let (doc, choices) = Default::default();
         Parameter {
             name,
             doc,
             span,
             value_type,
+            origin: Origin::Description,
             default: None,
             range: None,
             choices,

@@ -1,7 +1,8 @@
 //! What a recording shows of a system.
 
 use crate::node_type::Rate;
-use crate::qos::{Policy, Qos};
+use crate::qos::Kind;
+use crate::qos::Qos;
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
@@ -41,10 +42,7 @@ impl RecordedTopic {
 
     /// The mean rate of all publishers together.
     pub fn rate(&self) -> Option<Rate> {
-        let latched = self
-            .offered
-            .iter()
-            .all(|qos| qos.is(Policy::Durability, "transient_local"));
+        let latched = self.offered.iter().all(|qos| qos.is(Kind::TransientLocal));
         if latched && (1..=self.offered.len() as u64).contains(&self.messages) {
             return Some(Rate::Once);
         }

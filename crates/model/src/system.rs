@@ -8,11 +8,6 @@ use crate::source::Span;
 use std::sync::Arc;
 use std::time::Duration;
 
-/// In order of release.
-pub const DISTROS: [&str; 8] = [
-    "foxy", "galactic", "humble", "iron", "jazzy", "kilted", "lyrical", "rolling",
-];
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Middleware {
     FastDds,

@@ -3,6 +3,7 @@
 use roswright_bag::{Message, Summary};
 use roswright_dds::{Participant, Topic, WriterId};
 use roswright_model::names::matches_pattern;
+use roswright_model::qos::Kind;
 use roswright_model::qos::{Policy, Qos, Setting, weakest_offer};
 use rustc_hash::FxHashMap;
 use std::iter::Peekable;
@@ -58,7 +59,7 @@ impl Player {
                     .unwrap_or(policy.spec().default)
             });
             // One writer stands for all, and must keep the latched message of each.
-            if qos.is(Policy::Durability, "transient_local") && !topic.offered.is_empty() {
+            if qos.is(Kind::TransientLocal) && !topic.offered.is_empty() {
                 let depth = |own: &Qos| {
                     if let Setting::Count(depth) = own[Policy::Depth] {
                         depth

@@ -257,10 +257,7 @@ impl Snapshot {
                     type_hash: own.type_hash.as_deref().map(Arc::from),
                     ..port
                 });
-                endpoints.push(graph::Endpoint {
-                    name: own_name.into(),
-                    remap: None,
-                });
+                endpoints.push(graph::Endpoint::named(own_name));
             }
             let mut node = Node::new(Some(name), span, Arc::new(definition));
             (node.endpoints, node.name_assumed, node.unknown_values.any) =

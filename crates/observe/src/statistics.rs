@@ -73,14 +73,11 @@ impl Statistics {
                     .nodes
                     .iter()
                     .find(|own| own.full_name() == Some(node))?;
-                Some(
-                    &*node.endpoints[node
-                        .definition
-                        .ports
-                        .iter()
-                        .position(|port| port.id == id && port.role == Role::Subscription)?]
-                    .name,
-                )
+                let ports = &node.definition.ports;
+                let index = ports
+                    .iter()
+                    .position(|port| port.id == id && port.role == Role::Subscription)?;
+                node.endpoints[index].name()
             };
             let named = subscribed.iter().copied().find(|name| {
                 source.strip_suffix("/statistics") == Some(name) || last_segment(name) == id

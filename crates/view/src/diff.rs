@@ -133,11 +133,12 @@ impl Changes {
                 node.definition
                     .ports
                     .iter()
-                    .zip(node.endpoints.iter().map(|endpoint| endpoint.name.as_str()))
+                    .zip(&node.endpoints)
+                    .filter_map(|(port, endpoint)| Some((port, endpoint.name()?)))
             });
             of.into_iter()
                 .flatten()
-                .filter(|(port, name)| !roswright_model::names::is_plumbing(name, &port.type_name))
+                .filter(|(port, name)| !port.is_plumbing(name))
                 .collect()
         }
         let (mut old, mut new) = (ends(before), ends(after));
@@ -186,8 +187,8 @@ impl Changes {
             );
             if let Some(((old, _), (new, _))) = old.zip(new) {
                 let subject = format!("{role} {name} of {node}");
-                if !old.type_name.is_empty() && !new.type_name.is_empty() {
-                    self.add("type", &subject, Some(&old.type_name), Some(&new.type_name));
+                if old.type_name.is_some() && new.type_name.is_some() {
+                    self.add("type", &subject, old.type_name(), new.type_name());
                 }
                 self.qos(&subject, &old.profile.qos, &new.profile.qos);
             }
@@ -215,8 +216,10 @@ impl Changes {
                 entry.kind == ChannelKind::Topic && !entry.plumbing && !entry.providers.is_empty()
             });
             let facts = |ends: &[EndpointId]| {
-                let types: BTreeSet<&str> =
-                    ends.iter().map(|&id| &*graph.port(id).type_name).collect();
+                let types: BTreeSet<&str> = ends
+                    .iter()
+                    .filter_map(|&id| graph.port(id).type_name())
+                    .collect();
                 let offers: BTreeSet<Qos> = ends.iter().map(|&id| *graph.qos(id)).collect();
                 (Vec::from_iter(types).join(", "), Vec::from_iter(offers))
             };

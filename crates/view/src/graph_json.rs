@@ -18,7 +18,7 @@ pub fn graph(analysis: &Analysis) -> Value {
             .map(|entry| channel(analysis, entry))
             .collect::<Value>()
     };
-    let mut value = json!({"system": graph.span.map(|_| &graph.name), "distro": graph.distro.map(|(name, _)| name)});
+    let mut value = json!({"system": graph.span.map(|_| &graph.name), "distro": graph.distro.map(|(distro, _)| distro.word())});
     value["partial"] = graph.partial.into();
     value["nodes"] = topics::named_nodes(graph)
         .into_iter()
@@ -99,7 +99,7 @@ fn channel(analysis: &Analysis, entry: &Listed) -> Value {
 
 fn endpoint(analysis: &Analysis, id: EndpointId) -> Value {
     let (graph, port) = (analysis.graph, analysis.graph.port(id));
-    let mut value = json!({"node": graph.nodes[id.node].full_name(), "type": Some(&*port.type_name).filter(|name| !name.is_empty())});
+    let mut value = json!({"node": graph.nodes[id.node].full_name(), "type": port.type_name()});
     value["qos"] = qos(graph.qos(id));
     value["rate_hz"] = analysis.rate(id).known().into();
     if port.role == roswright_model::node_type::Role::Publisher {

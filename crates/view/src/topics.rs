@@ -31,8 +31,7 @@ pub fn list<'g>(graph: &'g Graph, channels: &Channels<'g>) -> Vec<Listed<'g>> {
         ends.sort_by_key(|id| graph.nodes[id.node].full_name());
         let types = ends
             .iter()
-            .map(|&id| &*graph.port(id).type_name)
-            .filter(|name| !name.is_empty())
+            .filter_map(|&id| graph.port(id).type_name())
             .collect();
         let (providers, users) = ends
             .into_iter()

@@ -111,7 +111,7 @@ impl Cursor<'_> {
                 own.kind = TypeKind::List(Box::new(self.nested(Self::asn_type)?));
             }
             "CHOICE" | "NULL" | "BIT" | "OBJECT" => {
-                drop(self.eat("STRING") || self.eat("IDENTIFIER"))
+                _ = self.eat("STRING") || self.eat("IDENTIFIER")
             }
             module if self.eat(".") => {
                 own.kind = TypeKind::Named(

@@ -146,7 +146,12 @@ pub fn declarations(node: &NodeType) -> Option<String> {
             .map(|given| format!(" DEFAULT {}", value(given)))
             .unwrap_or_default()
     };
-    let parameters = node.parameters.iter().map(|own| Entry {
+    // ASN.1 has no word for an unknown type. The node is then marked as partial.
+    let typed = node
+        .parameters
+        .iter()
+        .filter_map(|parameter| Some((parameter, parameter.value_type?)));
+    let parameters = typed.map(|(own, value_type)| Entry {
         name: &own.name,
         comment: comment(
             &own.doc,
@@ -155,7 +160,7 @@ pub fn declarations(node: &NodeType) -> Option<String> {
                 ("required", own.required && node.external),
             ],
         ),
-        body: type_text(own.value_type, Some(own))
+        body: type_text(value_type, Some(own))
             + &default(own.default.as_ref().map(|given| &given.value)),
     });
     let variables = node.state.iter().map(|own| {

@@ -148,7 +148,14 @@ impl Exporter<'_> {
             )
             .text("Plugin", node.plugin.as_ref())
             .text("Default_Node_Name", node.default_name.as_ref())
-            .flag("Partial", node.partial)
+            .flag(
+                "Partial",
+                node.is_partial()
+                    || node
+                        .parameters
+                        .iter()
+                        .any(|parameter| parameter.value_type.is_none()),
+            )
             .own(
                 "Language",
                 (node.language != Language::Python).then(|| node.language.word()),
@@ -213,7 +220,7 @@ impl Exporter<'_> {
             return String::new();
         }
         let (name, mut properties) = names.identified(&port.id);
-        let carried = self.carried(&port.type_name, &mut properties);
+        let carried = self.carried(port.type_name().unwrap_or_default(), &mut properties);
         match (&port.purpose, &port.name) {
             (
                 Purpose::Broadcast {
@@ -222,16 +229,17 @@ impl Exporter<'_> {
                 },
                 _,
             ) => frames(own, properties.flag("Static", *is_static)),
-            (_, PortName::Parameter(parameter)) => qos(
-                &port.profile,
-                properties.text("Name_Parameter", Some(parameter)),
-            ),
+
             (_, PortName::Fixed(fixed)) => qos(
                 &port.profile,
                 properties.standard(
                     "topic_properties::Default_Name",
                     (*fixed != port.id).then(|| string(fixed)),
                 ),
+            ),
+            (_, computed) => qos(
+                &port.profile,
+                properties.text("Name_Parameter", Some(computed.to_string())),
             ),
         }
         properties
@@ -304,6 +312,7 @@ impl Exporter<'_> {
             ("callback", Some("msg"), None)
         };
         let ((template, input, output), sources, role) = match &callback.trigger {
+            Trigger::Unknown => return,
             &Trigger::Port(port) if node.ports[port].role == Role::Server => (
                 ("service_provider", Some("srv"), None),
                 vec![ports[port].clone()],

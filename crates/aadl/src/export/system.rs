@@ -235,7 +235,7 @@ impl Exporter<'_> {
         }
         system.scopes[0]
             .properties
-            .own("Distro", graph.distro.map(|(name, _)| name))
+            .own("Distro", graph.distro.map(|(distro, _)| distro.word()))
             .own("Middleware", graph.middleware.map(Middleware::word))
             .own("Language", graph.language.map(Language::word))
             .flag("Partial", graph.partial && graph.recordings.is_empty());

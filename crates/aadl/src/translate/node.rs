@@ -218,7 +218,7 @@ impl<'l> Translator<'l, '_> {
             let (name, for_words) = policy_names(policy);
             let as_word = Form::Word("the words of this policy");
             let form = match policy.spec().values {
-                Values::Words(_) => as_word,
+                Values::Kinds(_) => as_word,
                 Values::Count => Form::Count,
                 Values::Duration => Form::Time,
             };

@@ -7,6 +7,7 @@ use roswright_dds::{
 };
 use roswright_model::bench::{Exchange, Verb};
 use roswright_model::interface::Interfaces;
+use roswright_model::qos::Kind;
 use roswright_model::qos::{Policy, Qos, Setting};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -104,7 +105,7 @@ impl Endpoints {
                 exchange.name, exchange.type_name
             ));
         }
-        let any = |policy, word| partners.iter().any(|own| own.1.is(policy, word));
+        let any = |kind| partners.iter().any(|(_, qos)| qos.is(kind));
         let (topic, mut qos) = (
             Topic::with_layout(&exchange.name, &layout),
             Qos::default().with(Policy::Depth, Setting::Count(1000)),
@@ -125,23 +126,18 @@ impl Endpoints {
                 &topic,
                 qos.with(
                     Policy::Reliability,
-                    Setting::Word(if any(Policy::Reliability, "best_effort") {
-                        "best_effort"
+                    Setting::Kind(if any(Kind::BestEffort) {
+                        Kind::BestEffort
                     } else {
-                        "reliable"
+                        Kind::Reliable
                     }),
                 ),
             )),
             Verb::Send => {
-                for (policy, word) in [
-                    (Policy::Durability, "transient_local"),
-                    (Policy::Liveliness, "manual_by_topic"),
-                ] {
-                    qos = if any(policy, word) {
-                        qos.with(policy, Setting::Word(word))
-                    } else {
-                        qos
-                    };
+                for kind in [Kind::TransientLocal, Kind::ManualByTopic] {
+                    if any(kind) {
+                        qos = qos.with(kind.policy(), Setting::Kind(kind));
+                    }
                 }
                 for policy in [Policy::Deadline, Policy::Lease] {
                     qos = partners

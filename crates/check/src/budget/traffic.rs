@@ -4,7 +4,7 @@ use super::routes::{Hop, Routes};
 use super::wire;
 use crate::{Analysis, Estimate};
 use roswright_model::channel::{ChannelKind, EndpointId};
-use roswright_model::qos::Policy;
+use roswright_model::qos::Kind;
 use roswright_model::system::Link;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
@@ -94,7 +94,7 @@ pub fn loads(analysis: &Analysis, routes: &mut Routes) -> Vec<LinkLoad> {
         receivers
             .values_mut()
             .for_each(|subscriptions| subscriptions.dedup_by_key(|id| id.node));
-        let is_reliable = |id: &&EndpointId| graph.qos(**id).is(Policy::Reliability, "reliable");
+        let is_reliable = |id: &&EndpointId| graph.qos(**id).is(Kind::Reliable);
         let reliable: FxHashMap<usize, usize> = receivers
             .iter()
             .map(|(&host, ends)| (host, ends.iter().filter(is_reliable).count()))

@@ -1,5 +1,6 @@
 //! The bytes that one message puts on a link, over RTPS, UDP and IPv4.
 
+use roswright_model::qos::Kind;
 use roswright_model::qos::{Policy, Qos, Setting};
 use roswright_model::system::{Link, Middleware};
 use std::ops::Range;
@@ -117,8 +118,8 @@ pub fn acknowledgement_bytes(offer: &Qos, link: &Link, middleware: Option<Middle
     )
     .1;
     let asks = middleware != Some(Middleware::CycloneDds)
-        && offer.is(Policy::Reliability, "reliable")
-        && offer.is(Policy::History, "keep_last");
+        && offer.is(Kind::Reliable)
+        && offer.is(Kind::KeepLast);
     match offer[Policy::Depth] {
         Setting::Count(depth @ 1..) if asks => {
             (HEARTBEAT + if link.full_duplex { 0.0 } else { answer }) / f64::from(depth)

@@ -1,8 +1,7 @@
 use crate::{Analysis, Report};
 use roswright_model::diagnostic::{Rule, Severity};
 use roswright_model::node_type::{Purpose, Role};
-use roswright_model::qos::Policy;
-use roswright_model::system::DISTROS;
+use roswright_model::qos::Kind;
 
 pub static RULE: Rule = Rule {
     name: "intra-process-durability",
@@ -18,16 +17,10 @@ system Robot { distro: humble, instance server: MapServer }
 };
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
-    let is_early = |distro| {
-        DISTROS
-            .iter()
-            .take_while(|&&name| name != "jazzy")
-            .any(|&name| name == distro)
-    };
     let Some((distro, declared_at)) = analysis
         .graph
         .distro
-        .filter(|&(distro, _)| is_early(distro))
+        .filter(|&(distro, _)| !distro.supports_intra_process_durability())
     else {
         return;
     };
@@ -39,7 +32,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
         // The endpoints behind transforms turn the transport off themselves.
         if node.intra_process
             && port.purpose == Purpose::Data
-            && port.profile.qos.is(Policy::Durability, "transient_local")
+            && port.profile.qos.is(Kind::TransientLocal)
         {
             let message = format!(
                 "{node} uses intra-process transport, which on {distro} refuses the transient-local `{}`",

@@ -3,6 +3,7 @@ use roswright_model::channel::{Channel, EndpointId};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::names::last_segment;
 use roswright_model::node_type::Rate;
+use roswright_model::qos::Kind;
 use roswright_model::qos::{Policy, Setting, Verdict};
 
 pub static LATCHED_MISSED: Rule = Rule {
@@ -35,7 +36,7 @@ system Cell { instance arm: Frames, instance table: Frames, instance viewer: Vie
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let graph = analysis.graph;
-    let is_latched = |id: &EndpointId| graph.qos(*id).is(Policy::Durability, "transient_local");
+    let is_latched = |id: &EndpointId| graph.qos(*id).is(Kind::TransientLocal);
     for channel in analysis
         .channels
         .checked_topics()
@@ -64,14 +65,14 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
                 graph.port(id).type_name == graph.port(user).type_name
                     && graph.qos(id).judge(qos) != Verdict::Incompatible
             };
-            if qos.is(Policy::Durability, "volatile")
+            if qos.is(Kind::Volatile)
                 && (once.is_some() || by_convention)
                 && publisher.is_none_or(matches)
             {
                 report.add(missed(analysis, channel, user, publisher));
             } else if let Setting::Count(depth) = qos[Policy::Depth]
                 && is_latched(&user)
-                && qos.is(Policy::History, "keep_last")
+                && qos.is(Kind::KeepLast)
                 && (depth as usize) < latched.len()
             {
                 let (port, count) = (graph.port(user), latched.len());
@@ -112,7 +113,7 @@ fn missed(
         analysis.node(user),
         channel.name
     );
-    let ends = if publisher.is_some_and(|id| graph.qos(id).is(Policy::Durability, "volatile")) {
+    let ends = if publisher.is_some_and(|id| graph.qos(id).is(Kind::Volatile)) {
         "both ends"
     } else {
         "the subscription"

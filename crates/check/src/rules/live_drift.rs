@@ -4,7 +4,7 @@ use super::model_drift::{RULE, differing};
 use crate::Report;
 use roswright_model::channel::EndpointId;
 use roswright_model::graph::{Graph, Node};
-use roswright_model::names::{is_helper, is_plumbing, last_segment};
+use roswright_model::names::{is_helper, last_segment};
 use roswright_model::node_type::{Port, Role};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -15,8 +15,8 @@ fn ends(node: &Node) -> impl Iterator<Item = (usize, &Port, &str)> {
         .iter()
         .zip(&node.endpoints)
         .enumerate()
-        .map(|(index, (port, end))| (index, port, &*end.name));
-    all.filter(|(_, port, name)| !name.is_empty() && !is_plumbing(name, &port.type_name))
+        .filter_map(|(index, (port, end))| Some((index, port, end.name()?)));
+    all.filter(|(_, port, name)| !port.is_plumbing(name))
 }
 
 /// What generation or ROS adds to a model.
@@ -80,11 +80,12 @@ pub fn check(model: &Graph, live: &Graph, report: &mut Report) {
                     format!("{node} has a {role} of `{topic}` in the model, and none as it runs")
                 }
                 Some(own)
-                    if own.type_name != modelled.type_name && !modelled.type_name.is_empty() =>
+                    if own.type_name != modelled.type_name && modelled.type_name.is_some() =>
                 {
                     format!(
                         "`{topic}` of {node} has the type `{}` in the model, and `{}` as it runs",
-                        modelled.type_name, own.type_name
+                        modelled.type_or_unknown(),
+                        own.type_or_unknown()
                     )
                 }
                 Some(own) => match differing(&modelled.profile.qos, &own.profile.qos) {
@@ -103,9 +104,7 @@ pub fn check(model: &Graph, live: &Graph, report: &mut Report) {
                     .on_endpoints([id]),
             );
         }
-        let is_complete = !node.definition.partial
-            && !node.endpoints.is_empty()
-            && node.endpoints.iter().all(|end| !end.name.is_empty());
+        let is_complete = node.is_complete() && !node.endpoints.is_empty();
         for (_, own, topic) in ends(twin).filter(|(_, own, topic)| {
             is_complete
                 && !is_implied(topic)

@@ -3,6 +3,7 @@ use roswright_model::channel::{ChannelKind, EndpointId};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::names::last_segment;
 use roswright_model::node_type::Role;
+use roswright_model::qos::Kind;
 use roswright_model::qos::{Policy, Qos, Setting};
 use roswright_model::recording::{RecordedTopic, Recording};
 use rustc_hash::FxHashSet;
@@ -122,7 +123,7 @@ pub fn differing(modelled: &Qos, recorded: &Qos) -> Vec<Policy> {
             Setting::Unknown | Setting::SystemDefault | Setting::BestAvailable
         )
     };
-    let keeps_all = modelled.is(Policy::History, "keep_all");
+    let keeps_all = modelled.is(Kind::KeepAll);
     let policies = Policy::ALL
         .iter()
         .copied()
@@ -156,13 +157,16 @@ fn difference(
     };
     let first = publishers[0];
     if !topic.type_name.is_empty()
-        && publishers
-            .iter()
-            .all(|&id| *graph.port(id).type_name != topic.type_name)
+        && publishers.iter().all(|&id| {
+            graph
+                .port(id)
+                .type_name()
+                .is_some_and(|name| name != topic.type_name)
+        })
     {
         return Some(contrast(
             first,
-            format!("the type `{}`", graph.port(first).type_name),
+            format!("the type `{}`", graph.port(first).type_or_unknown()),
             format!("`{}`", topic.type_name),
         ));
     }

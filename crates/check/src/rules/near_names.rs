@@ -29,7 +29,7 @@ impl<'a, 'g> NearNames<'a, 'g> {
             .checked()
             .filter(|channel| !channel.providers.is_empty())
         {
-            let type_name = &*analysis.graph.port(channel.providers[0]).type_name;
+            let type_name = analysis.graph.port(channel.providers[0]).type_or_unknown();
             near.by_last_segment
                 .entry((channel.kind, channel.domain, last_segment(channel.name)))
                 .or_default()
@@ -45,7 +45,8 @@ impl<'a, 'g> NearNames<'a, 'g> {
     /// Of the same type: the same name in another namespace, or else a misspelling, or else the only one nobody uses.
     pub fn find(&self, lonely: &Channel<'g>) -> Option<&'a Channel<'g>> {
         let graph = self.analysis.graph;
-        let (user, type_name) = (lonely.users[0], &*graph.port(lonely.users[0]).type_name);
+        let user = lonely.users[0];
+        let type_name = graph.port(user).type_or_unknown();
         let candidates = |index: &Index<'a, 'g>, key| -> Vec<&'a Channel<'g>> {
             let all = index
                 .get(&(lonely.kind, lonely.domain, key))
@@ -57,8 +58,9 @@ impl<'a, 'g> NearNames<'a, 'g> {
                 .skip(middle.saturating_sub(MOST_CANDIDATES / 2))
                 .take(MOST_CANDIDATES)
                 .copied();
-            let fits =
-                |id: EndpointId| id.node != user.node && *graph.port(id).type_name == *type_name;
+            let fits = |id: EndpointId| {
+                id.node != user.node && graph.port(id).type_or_unknown() == type_name
+            };
             around
                 .filter(|channel| fits(channel.providers[0]) && !is_sibling(channel, lonely))
                 .collect()
@@ -118,13 +120,13 @@ pub fn suggest(
     let (graph, node, provider) = (analysis.graph, analysis.node(user), near.providers[0]);
     let written = node
         .written_name(graph.port(user))
-        .map_or(analysis.name(user), |(name, _)| name);
+        .map_or(analysis.name(user).into(), |written| written.text);
     let verb = if near.kind == ChannelKind::Topic {
         "publishes"
     } else {
         "serves"
     };
-    let remap = format!("`remap: {{ {}: {} }}`", quoted(written), quoted(near.name));
+    let remap = format!("`remap: {{ {}: {} }}`", quoted(&written), quoted(near.name));
     diagnostic
         .label(
             graph.port(provider).span,

@@ -112,8 +112,9 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
                 .get(assignment.name.as_str())
                 .copied()
                 .or_else(by_pattern);
-            let may_be_unlisted =
-                || node.definition.partial && !is_misspelt(node, &assignment.name);
+            let may_be_unlisted = || {
+                node.definition.unknown_parameters.is_some() && !is_misspelt(node, &assignment.name)
+            };
             match parameter.is_some()
                 || takes_any
                 || may_be_unlisted()
@@ -146,7 +147,7 @@ fn misfit(
     let (name, value) = (&given.name, &given.value);
     let declared_at = parameter.map(|parameter| parameter.span);
     match parameter
-        .map(|parameter| parameter.value_type)
+        .and_then(|parameter| parameter.value_type)
         .or_else(|| built_in_type(name)?)
     {
         Some(expected) if !expected.accepts(value) => {

@@ -3,6 +3,7 @@ use crate::{Analysis, Report};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::graph::Library;
 use roswright_model::node_type::{Port, Role};
+use roswright_model::qos::Kind;
 use roswright_model::qos::{Policy, Profile};
 use roswright_model::source::Span;
 use roswright_model::units::{Dimension, duration_text};
@@ -57,7 +58,7 @@ fn contradictions(profile: &Profile, recorded: Option<&Port>) -> Vec<Diagnostic>
                 .fold(first, |first, &span| first.label(span, ""))
         }));
     };
-    if qos.is(Policy::Reliability, "best_effort") && qos.is(Policy::Durability, "transient_local") {
+    if qos.is(Kind::BestEffort) && qos.is(Kind::TransientLocal) {
         let message = "`best_effort` does not make sure that a late joiner gets what `transient_local` keeps for it";
         add(
             [Policy::Durability, Policy::Reliability],
@@ -103,7 +104,7 @@ pub fn check_periods(analysis: &Analysis, report: &mut Report) {
         let manual_lease = port
             .profile
             .qos
-            .is(Policy::Liveliness, "manual_by_topic")
+            .is(Kind::ManualByTopic)
             .then_some(Policy::Lease);
         for policy in std::iter::once(Policy::Deadline).chain(manual_lease) {
             let Some(limit) = port

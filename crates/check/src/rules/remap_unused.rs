@@ -29,12 +29,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
             .iter()
             .filter_map(|e| Some(&*node.remaps[e.remap? as usize].from))
             .collect();
-        let is_opaque = node.definition.partial
-            || node.endpoints.is_empty()
-            || node
-                .endpoints
-                .iter()
-                .any(|endpoint| endpoint.name.is_empty());
+        let is_opaque = !node.is_complete() || node.endpoints.is_empty();
         used.extend(
             node.remaps
                 .iter()
@@ -44,7 +39,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
     }
     for (index, node) in nodes {
         for remap in node.remaps.iter().filter(|remap| used.insert(remap.span)) {
-            let names = node.endpoints.iter().map(|endpoint| endpoint.name.as_str());
+            let names = node.endpoints.iter().filter_map(|endpoint| endpoint.name());
             let unused = RULE.at(
                 remap.span,
                 format!(

@@ -36,8 +36,10 @@ system Robot { instance lidar: Lidar }
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let mut corrections = FxHashMap::default();
     for channel in analysis.channels.checked() {
-        let type_of = |id| &*analysis.graph.port(id).type_name;
-        let mut typed = channel.endpoints().filter(|&id| !type_of(id).is_empty());
+        let type_of = |id| analysis.graph.port(id).type_or_unknown();
+        let mut typed = channel
+            .endpoints()
+            .filter(|&id| analysis.graph.port(id).type_name.is_some());
         let Some(first) = typed.next() else { continue };
         let name = type_of(first);
         if typed.any(|id| type_of(id) != name) {
@@ -79,7 +81,7 @@ fn mismatch(analysis: &Analysis, channel: &Channel, report: &mut Report) {
     let graph = analysis.graph;
     let mut endpoints: Vec<EndpointId> = channel
         .endpoints()
-        .filter(|&id| !graph.port(id).type_name.is_empty())
+        .filter(|&id| graph.port(id).type_name.is_some())
         .collect();
     endpoints.sort_by_key(|&id| &graph.port(id).type_name);
     let mut sides: Vec<&[EndpointId]> = endpoints
@@ -87,7 +89,7 @@ fn mismatch(analysis: &Analysis, channel: &Channel, report: &mut Report) {
         .collect();
     // The type that fewest ends use is the likely mistake.
     sides.sort_by_key(|side| (side.len(), graph.port(side[0]).role.provides()));
-    let type_of = |side: &[EndpointId]| &graph.port(side[0]).type_name;
+    let type_of = |side: &[EndpointId]| graph.port(side[0]).type_or_unknown();
     let text = |side: &[EndpointId]| {
         format!(
             "this {} uses `{}`",

@@ -33,7 +33,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
             .flat_map(|channel| channel.endpoints())
     };
     let used: FxHashSet<&str> = endpoints()
-        .map(|id| &*graph.port(id).type_name)
+        .filter_map(|id| graph.port(id).type_name())
         .chain(recorded().map(|(_, topic)| &*topic.type_name))
         .collect();
     for name in interfaces.closure(used) {
@@ -53,7 +53,8 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
             .label(other, format!("this one has {there}"))
             .help("build every node against one version of the package");
         report.add(
-            diagnostic.on_endpoints(endpoints().filter(|&id| *graph.port(id).type_name == *name)),
+            diagnostic
+                .on_endpoints(endpoints().filter(|&id| graph.port(id).type_name() == Some(name))),
         );
     }
 
@@ -80,7 +81,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
                 "{} and {} have different definitions of `{}` on `{}`",
                 analysis.node(first),
                 analysis.node(second),
-                port.type_name,
+                port.type_or_unknown(),
                 channel.name
             );
             let skew = RULE

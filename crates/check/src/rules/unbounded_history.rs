@@ -1,5 +1,6 @@
 use crate::{Analysis, Report};
 use roswright_model::diagnostic::{Rule, Severity};
+use roswright_model::qos::Kind;
 use roswright_model::qos::Policy;
 use roswright_model::units::Dimension;
 
@@ -26,9 +27,10 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
         else {
             continue;
         };
-        for id in channel.endpoints().filter(|&id| {
-            graph.qos(id).is(Policy::History, "keep_all") && analysis.rate(id).value > 0.0
-        }) {
+        for id in channel
+            .endpoints()
+            .filter(|&id| graph.qos(id).is(Kind::KeepAll) && analysis.rate(id).value > 0.0)
+        {
             let (port, rate) = (graph.port(id), analysis.rate(id).text(Dimension::Frequency));
             let message = format!(
                 "{} keeps all samples of `{}`, which come at {rate}",

@@ -6,6 +6,7 @@ use heck::ToUpperCamelCase;
 use roswright_model::node_type::Language::{Cpp, Python};
 use roswright_model::node_type::{DataType, StateField};
 use roswright_model::parameter::{Parameter, Value as Literal};
+use roswright_model::parameter::{Scalar, ValueType};
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
@@ -96,7 +97,8 @@ impl<'a> Builder<'a> {
             if !is_group {
                 self.parameter_paths
                     .insert(&parameter.name, format!("{path}{id}"));
-                let value_type = dialect::value_type(self.language, parameter.value_type, false);
+                let value_type =
+                    dialect::value_type(self.language, declared_type(parameter), false);
                 let (name, default) = (self.string(&parameter.name), self.default_of(parameter));
                 fields.push(json!({"id": id, "type": value_type, "doc": parameter.doc, "name": name, "default": default}));
             } else if path.matches('.').count() >= DEEPEST_GROUP {
@@ -143,12 +145,13 @@ impl<'a> Builder<'a> {
             );
         }
         let literal = |value| dialect::literal(self.language, value);
-        let scalar = ["BOOL", "INTEGER", "DOUBLE", "STRING"][parameter.value_type.scalar as usize];
+        let scalar =
+            ["BOOL", "INTEGER", "DOUBLE", "STRING"][declared_type(parameter).scalar as usize];
         json!({
             "name": self.string(&parameter.name),
             "path": self.parameter_paths.get(parameter.name.as_str()),
-            "kind": format!("{scalar}{}", if parameter.value_type.list { "_ARRAY" } else { "" }),
-            "item_type": dialect::scalar_type(self.language, parameter.value_type.scalar),
+            "kind": format!("{scalar}{}", if declared_type(parameter).list { "_ARRAY" } else { "" }),
+            "item_type": dialect::scalar_type(self.language, declared_type(parameter).scalar),
             "default": self.default_of(parameter),
             "has_doc": !parameter.doc.is_empty(),
             "description": self.string(&parameter.doc),
@@ -189,4 +192,9 @@ impl<'a> Builder<'a> {
         };
         json!({"id": id, "type": type_name, "doc": field.doc, "initial": initial})
     }
+}
+
+/// Only an external node, which is never generated, can have a parameter without a type.
+fn declared_type(parameter: &Parameter) -> ValueType {
+    parameter.value_type.unwrap_or(ValueType::one(Scalar::Text))
 }

@@ -185,12 +185,13 @@ impl Builder<'_> {
         };
         let mut inputs: Vec<(String, String)> = Vec::new();
         let summary = match &callback.trigger {
+            Trigger::Unknown => "Runs now and then.".into(),
             Trigger::Timer(period) => format!("Runs every {}.", duration_text(*period)),
             Trigger::Sync { inputs: ports, .. } => {
                 for port in ports.iter().map(|&port| &node.ports[port]) {
                     inputs.push((
                         identifiers::safe(self.language, &format!("{}_message", port.id)),
-                        self.type_name(&port.type_name, port.span),
+                        self.type_name(port.type_or_unknown(), port.span),
                     ));
                 }
                 "Runs for each set of messages whose stamps agree.".into()
@@ -205,7 +206,7 @@ impl Builder<'_> {
             }
             &Trigger::Port(port) => {
                 let port = &node.ports[port];
-                let type_name = self.type_name(&port.type_name, port.span);
+                let type_name = self.type_name(port.type_or_unknown(), port.span);
                 if port.role == Role::Subscription {
                     inputs.push(("message".into(), type_name));
                     "Runs for each message.".into()
@@ -234,7 +235,7 @@ impl Builder<'_> {
         let own = if self.language == Python { "self." } else { "" };
         for port in callback.publishes.iter().map(|&port| &node.ports[port]) {
             let (verb, sent) = if port.purpose == Purpose::Data {
-                ("publish", &*port.type_name)
+                ("publish", port.type_or_unknown())
             } else {
                 ("broadcast", "geometry_msgs/msg/Transform")
             };

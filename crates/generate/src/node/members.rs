@@ -95,6 +95,8 @@ impl Builder<'_> {
     fn port(&mut self, index: usize, port: &Port) -> Value {
         let name = match &port.name {
             PortName::Fixed(name) => self.string(name),
+            // Only an external node, which is never generated, has such names.
+            PortName::Joined(_) | PortName::Unknown => self.string(&port.id),
             PortName::Parameter(parameter) => {
                 let path = self
                     .parameter_paths
@@ -111,7 +113,7 @@ impl Builder<'_> {
             }
         };
         let mut value = json!({
-            "id": port.id, "doc": port.doc, "name": name, "type": self.type_name(&port.type_name, port.span), "qos": self.qos(port),
+            "id": port.id, "doc": port.doc, "name": name, "type": self.type_name(port.type_or_unknown(), port.span), "qos": self.qos(port),
             "group": self.group_variable(port.group), "is_action": port.is_action(), "statistics": self.duty.measured.contains(&index),
         });
         match (&port.purpose, port.role) {
@@ -147,7 +149,7 @@ impl Builder<'_> {
         };
         let mut types = Vec::new();
         for port in inputs.iter().map(|&input| &self.node.ports[input]) {
-            let layout = self.library.interfaces.get(&port.type_name);
+            let layout = self.library.interfaces.get(port.type_or_unknown());
             if layout.is_some_and(|layout| {
                 layout
                     .wire_fields()
@@ -155,11 +157,11 @@ impl Builder<'_> {
             }) {
                 let message = format!(
                     "`{}` has no header, so it cannot be synchronised",
-                    port.type_name
+                    port.type_or_unknown()
                 );
                 self.plan.refuse(port.span, message, "use a stamped type");
             }
-            types.push(self.type_name(&port.type_name, port.span));
+            types.push(self.type_name(port.type_or_unknown(), port.span));
         }
         let slop_code = dialect::duration(self.language, *slop);
         Some(

@@ -98,13 +98,13 @@ fn field(language: Language, policy: Policy, setting: Setting) -> Option<String>
     };
     let word = setting.to_string().to_uppercase();
     Some(match (&policy.spec().values, setting) {
-        (Values::Words(_), _) if language == Python => {
+        (Values::Kinds(_), _) if language == Python => {
             format!(
                 "rclpy.qos.{}Policy.{word}",
                 policy.name().to_upper_camel_case()
             )
         }
-        (Values::Words(_), _) => format!("RMW_QOS_POLICY_{}_{word}", policy.name().to_uppercase()),
+        (Values::Kinds(_), _) => format!("RMW_QOS_POLICY_{}_{word}", policy.name().to_uppercase()),
         (Values::Count, Setting::Count(count)) => count.to_string(),
         (Values::Count, _) => "0".into(),
         (Values::Duration, Setting::Duration(finite)) => duration(finite),

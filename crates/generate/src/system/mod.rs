@@ -9,10 +9,10 @@ mod qos_monitor;
 use crate::package::Packages;
 use crate::{Plan, identifiers};
 use heck::ToSnakeCase;
+use roswright_model::distro::Distro;
 use roswright_model::graph::Graph;
 use roswright_model::node_type::{Language, NodeType};
 use roswright_model::source::Span;
-use roswright_model::system::DISTROS;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -25,7 +25,7 @@ pub struct Duty {
     pub modes: Vec<String>,
     /// The subscriptions that publish statistics.
     pub measured: BTreeSet<usize>,
-    pub distro_before_iron: Option<&'static str>,
+    pub distro_before_iron: Option<Distro>,
 }
 
 #[derive(Default)]
@@ -38,12 +38,10 @@ impl Duties {
     pub fn of(systems: &[Graph]) -> Duties {
         let mut duties = Duties::default();
         for graph in systems {
-            let early = graph.distro.and_then(|(own, _)| {
-                DISTROS
-                    .into_iter()
-                    .take_while(|&name| name != "iron")
-                    .find(|&name| name == own)
-            });
+            let early = graph
+                .distro
+                .map(|(distro, _)| distro)
+                .filter(|distro| !distro.supports_best_available());
             for node in &graph.nodes {
                 let duty = duties
                     .by_type

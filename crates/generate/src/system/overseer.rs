@@ -192,10 +192,10 @@ fn sign_of_life<'g>(
         } else {
             timer?
         };
-        let (owner, _, base) = split_type(&port.type_name)
+        let (owner, _, base) = split_type(port.type_or_unknown())
             .filter(|(owner, _, base)| identifiers::is_word(owner) && identifiers::is_word(base))?;
         (channels.of(id)?.providers.len() == 1).then_some((
-            graph.endpoint(id).name.as_str(),
+            graph.endpoint(id).name()?,
             [owner, base],
             period,
         ))

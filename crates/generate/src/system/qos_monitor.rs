@@ -26,7 +26,7 @@ pub fn subscriptions(graph: &Graph) -> Vec<(EndpointId, Vec<&Requirement>)> {
     let all = graph
         .endpoints()
         .filter(|&id| graph.port(id).role == Role::Subscription);
-    all.filter_map(|id| Some((id, required.get(graph.endpoint(id).name.as_str())?.clone())))
+    all.filter_map(|id| Some((id, required.get(graph.endpoint(id).name()?)?.clone())))
         .collect()
 }
 
@@ -43,7 +43,7 @@ pub fn generate(system: &System, package: &mut Package, plan: &mut Plan) -> Vec<
             });
     let (mut watches, mut domains) = (Vec::new(), BTreeSet::new());
     for (id, requirements) in subscriptions(graph) {
-        let (node, topic) = (&graph.nodes[id.node], &graph.endpoint(id).name);
+        let (node, topic) = (&graph.nodes[id.node], graph.endpoint(id).name_or_unknown());
         if node.definition.external {
             plan.report(NOT_GENERATED.at(
                 node.span,

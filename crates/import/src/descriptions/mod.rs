@@ -1,6 +1,7 @@
 //! What a launched program publishes, subscribes to and declares, which no launch file says.
 
 mod build_files;
+pub mod merge;
 mod nodl;
 mod nodl_xml;
 mod parameter_library;
@@ -12,7 +13,7 @@ use roswright_files::{Packages, ReadError, read_text};
 use roswright_launch::Program;
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::names::unused;
-use roswright_model::node_type::{Language, NodeType, Port};
+use roswright_model::node_type::{Language, NodeType};
 use roswright_model::source::{FileId, Sources, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::{Path, PathBuf};
@@ -38,6 +39,8 @@ struct Named {
 pub struct Descriptions<'a> {
     pub sources: &'a mut Sources,
     pub diagnostics: Vec<Diagnostic>,
+    /// Where a description disagrees with the source.
+    pub contradictions: Vec<Diagnostic>,
     packages: &'a Packages,
     declared: FxHashMap<(Option<String>, Program), Arc<NodeType>>,
     named: Vec<Named>,
@@ -63,6 +66,7 @@ impl<'a> Descriptions<'a> {
         Descriptions {
             sources,
             diagnostics: Vec::new(),
+            contradictions: Vec::new(),
             packages,
             declared: declared.iter().rev().flat_map(programs).flatten().collect(),
             named: Vec::new(),
@@ -150,7 +154,7 @@ impl<'a> Descriptions<'a> {
             .filter(is_meant)
             .map(|named| named.node.clone())
             .collect();
-        if parts.iter().all(|part| part.partial) {
+        if parts.iter().all(NodeType::is_partial) {
             parts.extend(
                 package
                     .and_then(|package| names.iter().find_map(|name| self.nodl_of(package, name))),
@@ -165,10 +169,13 @@ impl<'a> Descriptions<'a> {
             parts.extend(library);
         }
 
-        let mut node = merged(parts, span);
+        let mut node = merge::merged(parts, span, &mut self.contradictions);
         node.name = unused(&base.to_upper_camel_case(), &mut self.type_names);
         node.package = key.0.clone();
-        node.partial &= package != Some("rclcpp_components");
+        if package == Some("rclcpp_components") {
+            node.unknown_endpoints = None;
+            node.unknown_parameters = None;
+        }
         match program {
             Program::Executable(name) => node.executable = Some(name.clone()),
             Program::Plugin(name) => {
@@ -244,39 +251,4 @@ impl<'a> Descriptions<'a> {
             Err(error) => self.refuse(Span::new(file, error.offset..error.offset), error.message),
         }
     }
-}
-
-fn merged(parts: Vec<NodeType>, span: Span) -> NodeType {
-    let mut parts = parts.into_iter();
-    let mut node = parts.next().unwrap_or_else(|| NodeType {
-        partial: true,
-        ..NodeType::new("", span, true)
-    });
-    for part in parts {
-        node.partial &= part.partial;
-        let known: FxHashSet<String> = node
-            .parameters
-            .iter()
-            .map(|parameter| parameter.name.clone())
-            .collect();
-        node.parameters.extend(
-            part.parameters
-                .into_iter()
-                .filter(|parameter| !known.contains(&parameter.name)),
-        );
-        if node.ports.is_empty() {
-            (node.ports, node.default_name) = (part.ports, part.default_name);
-        }
-    }
-    let mut ids = FxHashSet::default();
-    node.ports
-        .iter_mut()
-        .for_each(|port| port.id = unused(&identifier(port), &mut ids));
-    node
-}
-
-fn identifier(port: &Port) -> String {
-    port.id
-        .trim_start_matches(['~', '/'])
-        .replace(|letter: char| !letter.is_ascii_alphanumeric(), "_")
 }

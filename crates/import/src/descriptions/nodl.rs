@@ -85,7 +85,7 @@ impl Descriptions<'_> {
     fn add_nodl(&mut self, root: &Yaml, file: FileId, node: &mut NodeType, visits: &mut Visits) {
         let span = |value: &Yaml| Span::new(file, value.range.clone());
         if root.text_of("nodl_version") != Some("2") {
-            node.partial = true;
+            node.mark_partial(Span::whole(file), "its NoDL file cannot be read");
             self.refuse::<()>(
                 root.get("nodl_version").map_or(Span::whole(file), span),
                 "expected `nodl_version: 2`",
@@ -126,7 +126,9 @@ impl Descriptions<'_> {
                     )
                 }
             };
-            node.partial |= is_whole.is_none();
+            if is_whole.is_none() {
+                node.mark_partial(span(key), "a part of its NoDL file cannot be read");
+            }
         }
         // NoDL does not say that a parameter without a default must be given.
         node.parameters

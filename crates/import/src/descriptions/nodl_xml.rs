@@ -47,7 +47,7 @@ impl Descriptions<'_> {
         for member in element.children().filter(xml::Node::is_element) {
             let span = Span::new(file, member.range());
             if self.xml_member(member, span, &mut node).is_none() {
-                node.partial = true;
+                node.mark_partial(node.span, "a part of its NoDL file cannot be read");
                 self.refuse::<()>(span, "expected a `parameter`, `topic`, `service` or `action` with a valid `name`, `type`, `role` and `qos`");
             }
         }
@@ -60,7 +60,7 @@ impl Descriptions<'_> {
             "parameter" => {
                 return value_type(written_type).map(|(found, _)| {
                     node.parameters
-                        .push(Parameter::new(name.into(), span, found))
+                        .push(Parameter::new(name.into(), span, Some(found)))
                 });
             }
             "topic" => (

@@ -70,7 +70,7 @@ fn typed(written: &Yaml, scalar: Scalar) -> Option<Value> {
 
 /// A validator that the package writes itself is passed over.
 fn validate(parameter: &mut Parameter, name: &str, written: &Yaml) -> Option<()> {
-    let scalar = parameter.value_type.scalar;
+    let scalar = parameter.value_type?.scalar;
     let argument = |index: usize| {
         typed(written, scalar)?
             .items()
@@ -121,7 +121,7 @@ impl Descriptions<'_> {
             Span::new(file, name.range.clone()),
             true,
         );
-        node.partial = true;
+        node.mark_partial(node.span, "only its parameter library is known");
         self.declarations(body, "", file, &mut node.parameters);
         Some(node)
     }
@@ -168,7 +168,7 @@ impl Descriptions<'_> {
         let Some((value_type, bound)) = value_type(type_name) else {
             return self.refuse(span, format!("there is no parameter type `{type_name}`"));
         };
-        let mut parameter = Parameter::new(name, span, value_type);
+        let mut parameter = Parameter::new(name, span, Some(value_type));
         parameter.doc = body
             .text_of("description")
             .unwrap_or_default()

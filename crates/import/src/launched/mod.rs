@@ -103,11 +103,7 @@ pub fn merge(
         files.give(started, graph.nodes.len(), &mut node);
         remap(started, &mut node, &mut found);
         name_endpoints(started, &mut node, &mut found);
-        graph.partial |= node.definition.partial
-            || node
-                .endpoints
-                .iter()
-                .any(|endpoint| endpoint.name.is_empty());
+        graph.partial |= !node.is_complete();
         parts += node.endpoints.len()
             + node
                 .assignments
@@ -185,20 +181,21 @@ fn name_endpoints(started: &Started, node: &mut Node, found: &mut Vec<Diagnostic
     let name_port = |port| {
         let written = node.written_name(port);
         let needs_own_name = node.name_assumed
-            && written.is_some_and(|(name, _)| name.starts_with('~') || name.contains("{node}"));
+            && written
+                .as_ref()
+                .is_some_and(|name| name.text.starts_with('~') || name.text.contains("{node}"));
         match (node.resolve(port), written) {
             (Some(Ok(endpoint)), _)
                 if !started.unknown_remaps && (endpoint.remap.is_some() || !needs_own_name) =>
             {
                 return endpoint;
             }
-            (Some(Err(cause)), Some((name, span))) => found.push(invalid_name(name, &cause, span)),
+            (Some(Err(cause)), Some(name)) => {
+                found.push(invalid_name(&name.text, &cause, name.span))
+            }
             _ => {}
         }
-        Endpoint {
-            name: String::new(),
-            remap: None,
-        }
+        Endpoint::UNKNOWN
     };
     node.endpoints = node.definition.ports.iter().map(name_port).collect();
 }
@@ -230,7 +227,7 @@ fn undescribed(nodes: &[Node]) -> Vec<Diagnostic> {
     };
     let notes = [
         note(
-            &|node| node.definition.partial && node.endpoints.is_empty(),
+            &|node| node.definition.unknown_endpoints.is_some() && node.endpoints.is_empty(),
             "the endpoints",
             "add NoDL files or `external node` declarations, to have topics and remaps checked",
         ),

@@ -5,6 +5,7 @@ use crate::declarations::{Decl, Members, Named, name_of, name_span};
 use crate::interfaces::typed_value;
 use roswright_model::interface::{Arity, Element, FieldType};
 use roswright_model::node_type::StateField;
+use roswright_model::origin::Origin;
 use roswright_model::parameter::{Assignment, Parameter, Scalar, Value};
 use roswright_syntax::ast::{Expr, ExprKind};
 
@@ -41,6 +42,10 @@ impl NodeLowering<'_, '_> {
         name: String,
         type_expr: &Expr,
     ) -> Option<Parameter> {
+        if self.node.external && type_expr.text == "unknown" {
+            return Some(self.untyped_parameter(declaration, name));
+        }
+
         let field_type = self.types.of_field(type_expr, self.report)?;
         let bounded = matches!(field_type.arity, Arity::Fixed(_) | Arity::AtMost(_))
             || matches!(field_type.element, Element::Text { bound: Some(_), .. });
@@ -61,15 +66,7 @@ impl NodeLowering<'_, '_> {
                 .map(|(low, high)| (Value::Integer(low), Value::Integer(high))),
             (None, _) => None,
         };
-        let default = declaration.value.as_ref().and_then(|expr| {
-            let value = self.report.value(Some(expr))?;
-            Some(Assignment {
-                name: name.clone(),
-                name_span: name_span(declaration),
-                value,
-                span: expr.span,
-            })
-        });
+        let default = self.default_of(declaration, &name);
         if !self.node.external {
             super::refuse_unless_external(declaration, &["length", "required"], self.report);
         }
@@ -81,7 +78,8 @@ impl NodeLowering<'_, '_> {
             name,
             doc: declaration.doc.clone(),
             span: declaration.head,
-            value_type,
+            value_type: Some(value_type),
+            origin: Origin::Model,
             default,
             range,
             choices: declaration
@@ -90,6 +88,29 @@ impl NodeLowering<'_, '_> {
                 .filter_map(|item| typed_value(item, &item_type, self.report))
                 .collect(),
             dynamic: self.report.boolean(declaration.get("dynamic")) == Some(true),
+        })
+    }
+
+    /// Its type is not known, or it takes values of any type.
+    fn untyped_parameter(&mut self, declaration: Decl, name: String) -> Parameter {
+        let default = self.default_of(declaration, &name);
+        let is_required = self.report.boolean(declaration.get("required")) == Some(true);
+        Parameter {
+            doc: declaration.doc.clone(),
+            origin: Origin::Model,
+            required: is_required && default.is_none(),
+            default,
+            ..Parameter::new(name, declaration.head, None)
+        }
+    }
+
+    fn default_of(&mut self, declaration: Decl, name: &str) -> Option<Assignment> {
+        let expr = declaration.value.as_ref()?;
+        Some(Assignment {
+            name: name.into(),
+            name_span: name_span(declaration),
+            value: self.report.value(Some(expr))?,
+            span: expr.span,
         })
     }
 

@@ -53,7 +53,9 @@ fn lower_settings(declaration: Decl, packages: &Packages, report: &mut Report) -
     node.executable = report.text(declaration.get("executable"));
     node.plugin = report.text(declaration.get("plugin"));
     node.default_name = report.text(declaration.get("default_name"));
-    node.partial = report.boolean(declaration.get("partial")) == Some(true);
+    if report.boolean(declaration.get("partial")) == Some(true) {
+        node.mark_partial(declaration.head, "it is declared `partial`");
+    }
     if let Some((name, expr)) = node
         .default_name
         .as_ref()

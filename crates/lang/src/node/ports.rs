@@ -2,8 +2,9 @@
 
 use super::NodeLowering;
 use crate::declarations::{Decl, Members, Named, name_of};
-use roswright_model::node_type::{Frames, Lookup, Port, PortName, Purpose, Rate, Role};
+use roswright_model::node_type::{Frames, Lookup, NamePart, Port, PortName, Purpose, Rate, Role};
 use roswright_model::parameter::{Scalar, ValueType};
+use roswright_model::qos::Kind;
 use roswright_model::qos::{Policy, Profile, Qos, Setting};
 use roswright_model::source::Span;
 use roswright_model::units::Dimension;
@@ -66,12 +67,13 @@ impl<'a> NodeLowering<'a, '_> {
             profile,
         );
         if let Some(expr) = member.get("name") {
-            // No parameter has the empty name, so that the endpoint's name is unknown.
-            port.name = self
-                .port_name(expr)
-                .unwrap_or(PortName::Parameter(String::new()));
+            port.name = self.port_name(expr).unwrap_or(PortName::Unknown);
         }
         port.group = self.group_of(member);
+        port.certain = self.report.boolean(member.get("certain")) != Some(false);
+        if !self.node.external {
+            super::refuse_unless_external(member, &["certain"], self.report);
+        }
         self.describe_traffic(member, port)
     }
 
@@ -95,7 +97,12 @@ impl<'a> NodeLowering<'a, '_> {
         if let ExprKind::Text(name) = &expr.kind {
             return Some(PortName::Fixed(name.clone()));
         }
+        if self.node.external && matches!(expr.kind, ExprKind::Binary(_, "+", _)) {
+            return self.name_parts(expr).map(PortName::Joined);
+        }
+
         match self.node.parameter(expr.text) {
+            None if self.node.external && expr.text == "unknown" => Some(PortName::Unknown),
             None => {
                 let names = self
                     .node
@@ -111,11 +118,9 @@ impl<'a> NodeLowering<'a, '_> {
                 )
             }
             Some(found)
-                if found.value_type
-                    != (ValueType {
-                        scalar: Scalar::Text,
-                        list: false,
-                    })
+                if found
+                    .value_type
+                    .is_some_and(|declared| declared != ValueType::one(Scalar::Text))
                     || found.dynamic =>
             {
                 self.report.invalid(
@@ -124,6 +129,19 @@ impl<'a> NodeLowering<'a, '_> {
                 )
             }
             Some(found) => Some(PortName::Parameter(found.name.clone())),
+        }
+    }
+
+    /// The operands of `prefix + "/scan"`.
+    fn name_parts(&mut self, expr: &Expr) -> Option<Vec<NamePart>> {
+        if let ExprKind::Binary(left, "+", right) = &expr.kind {
+            return Some([self.name_parts(left)?, self.name_parts(right)?].concat());
+        }
+        match self.port_name(expr)? {
+            PortName::Fixed(text) => Some(vec![NamePart::Text(text)]),
+            PortName::Parameter(name) => Some(vec![NamePart::Parameter(name)]),
+            PortName::Joined(parts) => Some(parts),
+            PortName::Unknown => None,
         }
     }
 
@@ -199,10 +217,10 @@ fn transform_port(id: &str, span: Span, role: Role, is_static: bool, purpose: Pu
         .with(Policy::Depth, Setting::Count(depth))
         .with(
             Policy::Durability,
-            Setting::Word(if is_static {
-                "transient_local"
+            Setting::Kind(if is_static {
+                Kind::TransientLocal
             } else {
-                "volatile"
+                Kind::Volatile
             }),
         );
     let port = Port::new(

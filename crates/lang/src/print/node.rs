@@ -17,7 +17,7 @@ pub fn print(node: &NodeType, name: &str, profiles: &Profiles, library: &Library
         .set("executable", node.executable.as_deref().map(quoted))
         .set("plugin", node.plugin.as_deref().map(quoted))
         .set("default_name", node.default_name.as_deref().map(quoted))
-        .set("partial", node.partial.then_some(true))
+        .set("partial", node.is_partial().then_some(true))
         .set(
             "language",
             (node.language != Language::Python).then(|| node.language.word()),
@@ -107,7 +107,9 @@ fn parameter(parameter: &Parameter, external: bool) -> String {
         .on(format!(
             "param {}: {}{default}",
             bare_or_quoted(&parameter.name, '.'),
-            parameter.value_type
+            parameter
+                .value_type
+                .map_or("unknown".into(), |known| known.to_string())
         ));
     documented(&parameter.doc, text)
 }
@@ -120,13 +122,16 @@ fn frames(frames: &Frames) -> Settings {
 }
 
 fn type_text(port: &Port) -> String {
-    match split_type(&port.type_name) {
+    let Some(name) = port.type_name() else {
+        return quoted("");
+    };
+    match split_type(name) {
         Some((_, _, base))
-            if port.type_name.contains("/msg/") || !port.role.is_topic() || base.contains('_') =>
+            if name.contains("/msg/") || !port.role.is_topic() || base.contains('_') =>
         {
-            bare_or_quoted(&port.type_name, '/')
+            bare_or_quoted(name, '/')
         }
-        _ => quoted(&port.type_name),
+        _ => quoted(name),
     }
 }
 
@@ -145,11 +150,12 @@ fn port(node: &NodeType, index: usize, profiles: &Profiles, library: &Library) -
         Purpose::Data => {
             let name = match &port.name {
                 PortName::Fixed(name) => (*name != port.id).then(|| quoted(name)),
-                PortName::Parameter(parameter) => Some(parameter.clone()),
+                computed => Some(computed.to_string()),
             };
             let mut settings = Settings::default();
             settings
                 .set("name", name)
+                .set("certain", (!port.certain).then_some(false))
                 .set("qos", profiles.name(&port.profile.qos));
             (
                 format!("{} {}: {}", port.role.keyword(), port.id, type_text(port)),
@@ -230,7 +236,7 @@ fn own_callback(node: &NodeType, callback: &Callback) -> Option<String> {
                 .set("queue", Some(queue));
             "sync"
         }
-        Trigger::Port(_) | Trigger::Device { .. } => return None,
+        Trigger::Port(_) | Trigger::Device { .. } | Trigger::Unknown => return None,
     };
     effects(node, callback, &mut settings);
     Some(documented(

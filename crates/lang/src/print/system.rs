@@ -37,13 +37,16 @@ pub fn print(
     };
     let mut settings = Settings::default();
     settings
-        .set("distro", graph.distro.map(|(name, _)| name))
+        .set("distro", graph.distro.map(|(distro, _)| distro.word()))
         .set("middleware", graph.middleware.map(Middleware::word))
         .set("language", graph.language.map(Language::word))
         .set(
             "partial",
             (graph.partial
-                && !graph.nodes.iter().any(|node| node.definition.partial)
+                && !graph
+                    .nodes
+                    .iter()
+                    .any(|node| node.definition.unknown_endpoints.is_some())
                 && graph.recordings.is_empty())
             .then_some(true),
         );

@@ -124,7 +124,7 @@ impl<'a> Expansion<'a, '_> {
             .name
             .as_ref()
             .zip(node.written_name(port))
-            .and_then(|(name, (written, _))| name.expand(written).ok());
+            .and_then(|(name, written)| name.expand(&written.text).ok());
         let Some(from) = expanded else { return };
         // A remap inside a subsystem gives way to the system around it. Any other is a contradiction.
         let own_system = self.scopes[connection.scope].declaration.span;
@@ -191,7 +191,7 @@ impl<'a> Expansion<'a, '_> {
             let used: FxHashSet<&str> = self
                 .graph
                 .endpoints()
-                .map(|id| self.graph.endpoint(id).name.as_str())
+                .filter_map(|id| self.graph.endpoint(id).name())
                 .collect();
             for contract in self.graph.contracts[first_topic..]
                 .iter()

@@ -3,6 +3,7 @@
 use super::{Child, Expansion, Scope, Setup};
 use crate::declarations::{Decl, Members, name_of, name_span};
 use crate::rules::INVALID_NAME;
+use roswright_model::graph::WrittenName;
 use roswright_model::graph::{Endpoint, Node, Subsystem};
 use roswright_model::names::{self, NodeName, Remap};
 use roswright_model::node_type::NodeType;
@@ -231,7 +232,7 @@ impl<'a> Expansion<'a, '_> {
             .report
             .text(instance.get("container"))
             .map(|text| names::join(&setup.namespace, &setup.fill_in(&text)));
-        self.graph.partial |= definition.partial;
+        self.graph.partial |= definition.unknown_endpoints.is_some();
         node.subsystem = scope.checked_sub(1);
         (node.path, node.host, node.domain) = (setup.path, setup.host, setup.domain);
         node.critical = setup.critical.unwrap_or(node.critical);
@@ -246,16 +247,18 @@ impl<'a> Expansion<'a, '_> {
             let name_port = |port| match node.resolve(port) {
                 Some(Ok(endpoint)) => endpoint,
                 unknown => {
-                    if let (Some(Err(cause)), Some((written, span))) =
-                        (unknown, node.written_name(port))
+                    if let (
+                        Some(Err(cause)),
+                        Some(WrittenName {
+                            text: written,
+                            span,
+                        }),
+                    ) = (unknown, node.written_name(port))
                     {
-                        self.invalid_name("name", written, &cause, span);
+                        self.invalid_name("name", &written, &cause, span);
                     }
                     self.graph.partial = true;
-                    Endpoint {
-                        name: String::new(),
-                        remap: None,
-                    }
+                    Endpoint::UNKNOWN
                 }
             };
             node.endpoints = node.definition.ports.iter().map(name_port).collect();

@@ -14,11 +14,12 @@ use crate::node::NodeTypes;
 use crate::package::Packages;
 use crate::report::Report;
 use crate::requirement::Requirements;
+use roswright_model::distro::Distro;
 use roswright_model::graph::Graph;
 use roswright_model::node_type::Language;
 use roswright_model::parameter::Assignment;
 use roswright_model::source::{Sources, Span};
-use roswright_model::system::{DISTROS, Middleware};
+use roswright_model::system::Middleware;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 use std::path::PathBuf;
@@ -165,9 +166,7 @@ impl<'a> Expansion<'a, '_> {
             .packages
             .of(system)
             .map(|package| package.name.clone());
-        let distro = self
-            .report
-            .choice(system.get("distro"), &DISTROS.map(|name| (name, name)));
+        let distro = self.report.choice(system.get("distro"), &Distro::WORDS);
         graph.distro = distro.zip(system.setting("distro").map(|setting| setting.span));
         graph.middleware = self
             .report

@@ -15,10 +15,10 @@ pub enum Verdict {
 fn strength(policy: Policy, setting: Setting) -> Option<(i128, i128)> {
     let exactly = |rank| Some((rank, rank));
     match (setting, &policy.spec().values) {
-        (Setting::Word(word), Values::Words(words)) => {
+        (Setting::Kind(word), Values::Kinds(words)) => {
             exactly(words.iter().position(|(w, _)| *w == word)? as i128)
         }
-        (Setting::SystemDefault, Values::Words(words)) => Some((0, words.len() as i128 - 1)),
+        (Setting::SystemDefault, Values::Kinds(words)) => Some((0, words.len() as i128 - 1)),
         (Setting::Duration(duration), _) => exactly(-(duration.as_nanos() as i128)),
         (Setting::Infinite, _) => exactly(i128::MIN),
         _ => None,

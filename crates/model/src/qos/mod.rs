@@ -4,7 +4,7 @@ mod matching;
 mod policy;
 
 pub use matching::{Verdict, weakest_offer};
-pub use policy::{Policy, PolicySpec, Setting, Values};
+pub use policy::{Kind, Policy, PolicySpec, Setting, Values};
 
 use crate::source::Span;
 use std::time::Duration;
@@ -51,9 +51,9 @@ impl Qos {
         let depth = |count| default.with(Policy::Depth, Setting::Count(count));
         Some(match name {
             "default" | "services_default" => default,
-            "sensor_data" => depth(5).with(Policy::Reliability, Setting::Word("best_effort")),
+            "sensor_data" => depth(5).with(Policy::Reliability, Setting::Kind(Kind::BestEffort)),
             "parameters" => depth(1000),
-            "latched" => depth(1).with(Policy::Durability, Setting::Word("transient_local")),
+            "latched" => depth(1).with(Policy::Durability, Setting::Kind(Kind::TransientLocal)),
             "system_default" | "best_available" | "unknown" => {
                 Qos::from_fn(|policy| policy.setting_named(name).unwrap_or(default[policy]))
             }
@@ -66,8 +66,8 @@ impl Qos {
         self
     }
 
-    pub fn is(&self, policy: Policy, word: &str) -> bool {
-        matches!(self[policy], Setting::Word(set) if set == word)
+    pub fn is(&self, kind: Kind) -> bool {
+        self[kind.policy()] == Setting::Kind(kind)
     }
 
     pub fn duration(&self, policy: Policy) -> Option<Duration> {
@@ -98,7 +98,7 @@ impl Qos {
         });
         let words: Vec<String> = shown
             .map(|(policy, setting)| match setting {
-                Setting::Word(word) => word.to_string(),
+                Setting::Kind(kind) => kind.word().to_string(),
                 other => format!("{} {other}", policy.name()),
             })
             .collect();

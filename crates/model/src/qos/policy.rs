@@ -3,12 +3,49 @@
 
 use std::time::Duration;
 
+/// A value of reliability, durability, history or liveliness.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Kind {
+    Automatic,
+    BestEffort,
+    KeepAll,
+    KeepLast,
+    ManualByTopic,
+    Reliable,
+    TransientLocal,
+    Volatile,
+}
+
+impl Kind {
+    pub fn word(self) -> &'static str {
+        match self {
+            Kind::Automatic => "automatic",
+            Kind::BestEffort => "best_effort",
+            Kind::KeepAll => "keep_all",
+            Kind::KeepLast => "keep_last",
+            Kind::ManualByTopic => "manual_by_topic",
+            Kind::Reliable => "reliable",
+            Kind::TransientLocal => "transient_local",
+            Kind::Volatile => "volatile",
+        }
+    }
+
+    pub fn policy(self) -> Policy {
+        match self {
+            Kind::BestEffort | Kind::Reliable => Policy::Reliability,
+            Kind::Volatile | Kind::TransientLocal => Policy::Durability,
+            Kind::KeepLast | Kind::KeepAll => Policy::History,
+            Kind::Automatic | Kind::ManualByTopic => Policy::Liveliness,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Setting {
     Unknown,
     SystemDefault,
     BestAvailable,
-    Word(&'static str),
+    Kind(Kind),
     Count(u32),
     Duration(Duration),
     Infinite,
@@ -20,7 +57,7 @@ impl std::fmt::Display for Setting {
             Setting::Unknown => f.write_str("unknown"),
             Setting::SystemDefault => f.write_str("system_default"),
             Setting::BestAvailable => f.write_str("best_available"),
-            Setting::Word(word) => f.write_str(word),
+            Setting::Kind(kind) => f.write_str(kind.word()),
             Setting::Count(count) => write!(f, "{count}"),
             Setting::Duration(duration) => f.write_str(&crate::units::duration_text(*duration)),
             Setting::Infinite => f.write_str("infinite"),
@@ -29,8 +66,8 @@ impl std::fmt::Display for Setting {
 }
 
 pub enum Values {
-    /// Each word with its number in `rmw`, from the weakest promise to the strongest.
-    Words(&'static [(&'static str, i64)]),
+    /// Each kind with its number in `rmw`, from the weakest promise to the strongest.
+    Kinds(&'static [(Kind, i64)]),
     Count,
     /// A shorter duration is the stronger promise.
     Duration,
@@ -68,24 +105,24 @@ policies! {
     Reliability => PolicySpec {
         name: "reliability",
         rmw_field: "reliability",
-        values: Values::Words(&[("best_effort", 2), ("reliable", 1)]),
-        default: Setting::Word("reliable"),
+        values: Values::Kinds(&[(Kind::BestEffort, 2), (Kind::Reliable, 1)]),
+        default: Setting::Kind(Kind::Reliable),
         negotiated: true,
         dds_only: &[],
     },
     Durability => PolicySpec {
         name: "durability",
         rmw_field: "durability",
-        values: Values::Words(&[("volatile", 2), ("transient_local", 1)]),
-        default: Setting::Word("volatile"),
+        values: Values::Kinds(&[(Kind::Volatile, 2), (Kind::TransientLocal, 1)]),
+        default: Setting::Kind(Kind::Volatile),
         negotiated: true,
         dds_only: &["transient", "persistent"],
     },
     History => PolicySpec {
         name: "history",
         rmw_field: "history",
-        values: Values::Words(&[("keep_last", 1), ("keep_all", 2)]),
-        default: Setting::Word("keep_last"),
+        values: Values::Kinds(&[(Kind::KeepLast, 1), (Kind::KeepAll, 2)]),
+        default: Setting::Kind(Kind::KeepLast),
         negotiated: false,
         dds_only: &[],
     },
@@ -116,8 +153,8 @@ policies! {
     Liveliness => PolicySpec {
         name: "liveliness",
         rmw_field: "liveliness",
-        values: Values::Words(&[("automatic", 1), ("manual_by_topic", 3)]),
-        default: Setting::Word("automatic"),
+        values: Values::Kinds(&[(Kind::Automatic, 1), (Kind::ManualByTopic, 3)]),
+        default: Setting::Kind(Kind::Automatic),
         negotiated: true,
         dds_only: &["manual_by_participant", "manual_by_node"],
     },
@@ -154,7 +191,7 @@ impl Policy {
     pub fn named_settings(self) -> Vec<Setting> {
         let spec = self.spec();
         let mut settings = match spec.values {
-            Values::Words(words) => words.iter().map(|(word, _)| Setting::Word(word)).collect(),
+            Values::Kinds(kinds) => kinds.iter().map(|&(kind, _)| Setting::Kind(kind)).collect(),
             Values::Count => Vec::new(),
             Values::Duration => vec![Setting::Infinite],
         };

@@ -6,6 +6,7 @@ use crate::{services, statistics};
 use roswright_cdr::{Layout, type_hash};
 use roswright_dds::{Channel, Endpoint, Topic, now};
 use roswright_model::names::{is_plumbing, matches_pattern};
+use roswright_model::qos::Kind;
 use roswright_model::qos::{Policy, Qos, Setting};
 use std::collections::BTreeMap;
 use std::io::Result;
@@ -65,18 +66,18 @@ impl Watch<'_> {
         let qos = Qos::default()
             .with(
                 Policy::Reliability,
-                Setting::Word(if is_reliable {
-                    "reliable"
+                Setting::Kind(if is_reliable {
+                    Kind::Reliable
                 } else {
-                    "best_effort"
+                    Kind::BestEffort
                 }),
             )
             .with(
                 Policy::Durability,
-                Setting::Word(if wants_history {
-                    "transient_local"
+                Setting::Kind(if wants_history {
+                    Kind::TransientLocal
                 } else {
-                    "volatile"
+                    Kind::Volatile
                 }),
             );
         Wish {
@@ -196,7 +197,7 @@ impl Watch<'_> {
                     ),
                 ));
             }
-            let is_latched = wish.qos.is(Policy::Durability, "transient_local");
+            let is_latched = wish.qos.is(Kind::TransientLocal);
             let subscription = Subscription {
                 name: key.0,
                 type_name: key.1,

@@ -203,7 +203,7 @@ pub fn apply_costs(model: &Model, loaded: &mut Loaded) {
             let traffic = ends
                 .map(|id| {
                     (
-                        graph.endpoint(id).name.clone(),
+                        graph.endpoint(id).name_or_unknown().to_string(),
                         Traffic {
                             rate: analysis.rate(id).known(),
                             size: size(id),

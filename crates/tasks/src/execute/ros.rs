@@ -53,10 +53,12 @@ impl<'d> Bridge<'d> {
     ) -> Result<Self, String> {
         let end = |written: &str| {
             let mut ends = node.definition.ports.iter().zip(&node.endpoints);
-            let found =
-                ends.find(|(port, _)| node.written_name(port).is_some_and(|own| own.0 == written));
+            let found = ends.find(|(port, _)| {
+                node.written_name(port)
+                    .is_some_and(|name| name.text == written)
+            });
             found
-                .map(|(port, endpoint)| (&*endpoint.name, &*port.type_name))
+                .and_then(|(port, endpoint)| endpoint.name().zip(port.type_name()))
                 .ok_or(format!("the executor has no endpoint `{written}`"))
         };
         let (mut states, mut actions) = (Vec::new(), Vec::new());

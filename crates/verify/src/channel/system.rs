@@ -4,6 +4,7 @@ use super::Setup;
 use roswright_check::Analysis;
 use roswright_check::budget::Routes;
 use roswright_model::channel::EndpointId;
+use roswright_model::qos::Kind;
 use roswright_model::qos::{Policy, Qos, Setting, Verdict};
 use roswright_model::requirement::Condition;
 use roswright_model::system::{Link, Middleware};
@@ -31,7 +32,7 @@ pub struct Channel<'g> {
 
 fn depth(qos: &Qos) -> u32 {
     match qos[Policy::Depth] {
-        _ if qos.is(Policy::History, "keep_all") => KEEP_ALL,
+        _ if qos.is(Kind::KeepAll) => KEEP_ALL,
         Setting::Count(depth) => depth.max(1),
         _ => 10,
     }
@@ -54,10 +55,8 @@ fn channel<'g>(
     let (heartbeat, datagram) = graph.tuning(sender);
     let mut setup = Setup {
         middleware: graph.middleware.unwrap_or(Middleware::FastDds),
-        is_reliable: [offer, request]
-            .iter()
-            .all(|qos| !qos.is(Policy::Reliability, "best_effort")),
-        is_latched: offer.is(Policy::Durability, "transient_local"),
+        is_reliable: [offer, request].iter().all(|qos| !qos.is(Kind::BestEffort)),
+        is_latched: offer.is(Kind::TransientLocal),
         depth: depth(offer),
         reader_depth: depth(request),
         lifespan: offer.duration(Policy::Lifespan).map(seconds),
@@ -122,7 +121,7 @@ fn channel<'g>(
             "a depth is not known, and counts as 10",
         ),
         (
-            is_lossy && offer.is(Policy::History, "keep_all"),
+            is_lossy && offer.is(Kind::KeepAll),
             "not validated: `keep_all` counts as a depth of 5000, and a publisher that blocks is not modelled",
         ),
         (
@@ -152,7 +151,7 @@ fn channel<'g>(
         .map(|own| own.1)
         .collect();
     let (topic, matches) = (
-        &graph.endpoint(publisher).name,
+        graph.endpoint(publisher).name_or_unknown(),
         offer.judge(request) != Verdict::Incompatible,
     );
     Channel {

@@ -77,16 +77,14 @@ fn details(analysis: &Analysis, vertex: &Vertex) -> Value {
             .settings()
             .map(|(policy, setting)| format!("{}: {setting}", policy.name()))
             .collect();
-        json!({"role": port.role.noun(), "name": name, "type": &*port.type_name, "facts": endpoint_facts(analysis, id), "qos": policies})
+        json!({"role": port.role.noun(), "name": name, "type": port.type_or_unknown(), "facts": endpoint_facts(analysis, id), "qos": policies})
     };
     let (facts, endpoints, parameters): (Vec<String>, Value, Vec<String>) = match vertex.subject {
         Subject::Node(index) => {
             let node = &graph.nodes[index];
-            let rows = node
-                .endpoints
-                .iter()
-                .enumerate()
-                .map(|(port, endpoint)| row(EndpointId { node: index, port }, &endpoint.name));
+            let rows = node.endpoints.iter().enumerate().map(|(port, endpoint)| {
+                row(EndpointId { node: index, port }, endpoint.name_or_unknown())
+            });
             let parameters = node
                 .values()
                 .into_iter()

@@ -1,0 +1,234 @@
+//! Merges the descriptions of one node fact by fact, and finds where they contradict its source.
+
+use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
+use roswright_model::names::unused;
+use roswright_model::node_type::{NodeType, Port, PortName, Trigger};
+use roswright_model::origin::Origin;
+use roswright_model::parameter::Parameter;
+use roswright_model::qos::{Policy, Setting};
+use roswright_model::source::Span;
+use rustc_hash::FxHashSet;
+use std::sync::Arc;
+
+pub static CONTRADICTION: Rule = Rule {
+    name: "description-drift",
+    severity: Severity::Warning,
+    summary: "A model or a NoDL file contradicts the node's source",
+    explanation: "\
+Descriptions of one node merge fact by fact. A model wins over a NoDL or parameter library file, and both
+win over the source. Where the source certainly says something else, such as another type or reliability,
+or lacks a described endpoint, one of the two is out of date and other findings may be wrong.",
+};
+
+/// `parts` are in order of trust.
+pub fn merged(parts: Vec<NodeType>, span: Span, found: &mut Vec<Diagnostic>) -> NodeType {
+    let mut parts = parts.into_iter();
+    let mut node = parts.next().unwrap_or_else(|| {
+        let mut undescribed = NodeType::new("", span, true);
+        undescribed.mark_partial(span, "nothing describes it");
+        undescribed
+    });
+
+    for part in parts {
+        add_facts(&mut node, part, found);
+    }
+
+    let mut ids = FxHashSet::default();
+    for port in &mut node.ports {
+        port.id = unused(&identifier(port), &mut ids);
+    }
+    node
+}
+
+/// Adds to `node` what only the less trusted `part` knows.
+fn add_facts(node: &mut NodeType, mut part: NodeType, found: &mut Vec<Diagnostic>) {
+    if part.origin == Origin::Source && part.unknown_endpoints.is_none() {
+        found.extend(absent_from_source(node, &part));
+    }
+
+    for parameter in std::mem::take(&mut part.parameters) {
+        let same = node
+            .parameters
+            .iter_mut()
+            .find(|known| known.covers(&parameter.name));
+        match same {
+            Some(known) => merge_parameter(known, parameter, found),
+            None => node.parameters.push(parameter),
+        }
+    }
+
+    let had_ports = !node.ports.is_empty();
+    let described = node.ports.len();
+    for port in std::mem::take(&mut part.ports) {
+        let same = (0..described).find(|&index| is_same_endpoint(node, &node.ports[index], &port));
+        match same {
+            Some(index) => merge_port(&mut node.ports[index], &port, found),
+            // Its group counts among those of its own description.
+            None if had_ports => node.ports.push(Port {
+                group: None,
+                ..port
+            }),
+            None => node.ports.push(port),
+        }
+    }
+
+    // Callbacks refer to ports by position, so they are taken only with all the ports.
+    let has_timers = node
+        .callbacks
+        .iter()
+        .any(|callback| !matches!(callback.trigger, Trigger::Port(_)));
+    if !had_ports && !has_timers {
+        node.callbacks = part.callbacks;
+        node.groups = part.groups;
+        node.threads = node.threads.or(part.threads);
+    }
+
+    // One description that is whole closes the list, unless the source shows that it cannot be.
+    let is_source = part.origin == Origin::Source;
+    if is_source && node.unknown_endpoints.is_some() || part.unknown_endpoints.is_none() {
+        node.unknown_endpoints = part.unknown_endpoints;
+    }
+    if is_source && node.unknown_parameters.is_some() || part.unknown_parameters.is_none() {
+        node.unknown_parameters = part.unknown_parameters;
+    }
+
+    node.default_name = node.default_name.take().or(part.default_name);
+    node.managed |= part.managed;
+    node.intra_process |= part.intra_process;
+    node.dormant_names.append(&mut part.dormant_names);
+    node.origin = node.origin.max(part.origin);
+}
+
+/// The name as it is written, with the default of a parameter that gives it.
+fn default_name<'a>(node: &'a NodeType, port: &'a Port) -> Option<&'a str> {
+    match &port.name {
+        PortName::Fixed(name) => Some(name),
+        PortName::Parameter(name) => node.parameter(name)?.default.as_ref()?.value.text(),
+        PortName::Joined(_) | PortName::Unknown => None,
+    }
+}
+
+fn is_same_endpoint(node: &NodeType, known: &Port, other: &Port) -> bool {
+    let has_same_name = match (default_name(node, known), default_name(node, other)) {
+        (Some(name), Some(other_name)) => name == other_name,
+        _ => known.name == other.name && known.name != PortName::Unknown,
+    };
+    known.role == other.role && has_same_name
+}
+
+fn merge_port(known: &mut Port, other: &Port, found: &mut Vec<Diagnostic>) {
+    let mut contradict = |described: String, actual: String| {
+        if other.origin == Origin::Source && other.certain {
+            found.push(contradiction(
+                &known.id, known.span, &described, other.span, &actual,
+            ));
+        }
+    };
+
+    if let Some((described, actual)) = known.type_name().zip(other.type_name())
+        && described != actual
+    {
+        contradict(format!("`{described}`"), format!("`{actual}`"));
+    }
+
+    let mut profile = (*known.profile).clone();
+    for (policy, setting) in other.profile.qos.settings() {
+        let described = profile.qos[policy];
+        let is_comparable = matches!(policy, Policy::Reliability | Policy::Durability)
+            && matches!((described, setting), (Setting::Kind(_), Setting::Kind(_)));
+
+        if described == Setting::Unknown {
+            profile.qos = profile.qos.with(policy, setting);
+        } else if is_comparable && described != setting {
+            contradict(
+                profile.qos.describe(&[policy]),
+                other.profile.qos.describe(&[policy]),
+            );
+        }
+    }
+
+    known.profile = Arc::new(profile);
+    known.type_name = known.type_name.take().or(other.type_name.clone());
+
+    // A description gives the default name, and the source knows that a parameter can change it.
+    if matches!(known.name, PortName::Fixed(_)) {
+        known.name = other.name.clone();
+    }
+}
+
+fn merge_parameter(known: &mut Parameter, other: Parameter, found: &mut Vec<Diagnostic>) {
+    if let Some((described, actual)) = known.value_type.zip(other.value_type)
+        && described != actual
+        && other.origin == Origin::Source
+    {
+        let described = format!("`{described}`");
+        let actual = format!("`{actual}`");
+        found.push(contradiction(
+            &known.name,
+            known.span,
+            &described,
+            other.span,
+            &actual,
+        ));
+        return;
+    }
+
+    known.value_type = known.value_type.or(other.value_type);
+    known.range = known.range.take().or(other.range);
+    if !known.required {
+        known.default = known.default.take().or(other.default);
+    }
+}
+
+/// Described endpoints that a fully understood source does not make.
+fn absent_from_source(node: &NodeType, source: &NodeType) -> Vec<Diagnostic> {
+    let all_named = source
+        .ports
+        .iter()
+        .all(|port| default_name(source, port).is_some());
+    let is_absent = |port: &&Port| {
+        let Some(name) = default_name(node, port) else {
+            return false;
+        };
+        let is_made =
+            |made: &Port| made.role == port.role && default_name(source, made) == Some(name);
+        all_named
+            && !source.ports.iter().any(is_made)
+            && !source.dormant_names.iter().any(|word| word == name)
+    };
+
+    let report = |port: &Port| {
+        let message = format!(
+            "the {} `{}` is described, and the source makes none",
+            port.role.noun(),
+            port.id
+        );
+        CONTRADICTION
+            .at(port.span, message)
+            .label(source.span, "this is the node")
+            .help("correct the description, or the code")
+    };
+    node.ports.iter().filter(is_absent).map(report).collect()
+}
+
+fn contradiction(
+    name: &str,
+    described_at: Span,
+    described: &str,
+    made_at: Span,
+    actual: &str,
+) -> Diagnostic {
+    CONTRADICTION
+        .at(
+            described_at,
+            format!("`{name}` is described with {described}, and the source has {actual}"),
+        )
+        .label(made_at, format!("this has {actual}"))
+        .help("correct the description, or the code")
+}
+
+fn identifier(port: &Port) -> String {
+    port.id
+        .trim_start_matches(['~', '/'])
+        .replace(|letter: char| !letter.is_ascii_alphanumeric(), "_")
+}
