@@ -1,9 +1,9 @@
 //! A source tree stands in for an install, so a file that the build moves is looked up where it comes from.
 
 use crate::machine::Machine;
-use crate::stop::Outcome;
-use crate::value::Value;
 use roswright_files::{cmake, package_around};
+use roswright_python::stop::Outcome;
+use roswright_python::value::{Arguments, Value};
 use std::path::{Path, PathBuf};
 
 /// A folder of the install, and the files or folders that go into it. The last part may hold `*`.
@@ -47,7 +47,7 @@ fn cmake_moves(package: &str, folder: &Path) -> Vec<Move> {
         .collect()
 }
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     /// The path itself, unless only the build puts a file there.
     pub fn source_of(&mut self, path: &Path) -> PathBuf {
         let moved = |this: &mut Self| {
@@ -63,12 +63,12 @@ impl Machine<'_> {
                 .ok()?
                 .join(path.strip_prefix(existing).ok()?);
             let installed = Path::new("share").join(&package).join(inside);
-            if !this.files.moves.contains_key(&folder) {
-                this.files.moves.insert(folder.clone(), Vec::new());
+            if !this.host.layouts.moves.contains_key(&folder) {
+                this.host.layouts.moves.insert(folder.clone(), Vec::new());
                 let moves = [cmake_moves(&package, &folder), this.setup_moves(&folder)].concat();
-                this.files.moves.insert(folder.clone(), moves);
+                this.host.layouts.moves.insert(folder.clone(), moves);
             }
-            this.files.moves[&folder]
+            this.host.layouts.moves[&folder]
                 .iter()
                 .find_map(|(destination, source)| {
                     let (rest, source) =
@@ -84,20 +84,19 @@ impl Machine<'_> {
 
     /// What `setup.py` cannot tell is of no concern to the launch, and gets no note.
     fn setup_moves(&mut self, folder: &Path) -> Vec<Move> {
-        let launched = std::mem::take(&mut self.launched);
-        let outer = self.files.data_files.replace(Value::None);
+        let launched = std::mem::take(&mut self.host.launched);
+        let outer = self.host.layouts.data_files.replace(Value::None);
         let moves = self
             .run_file(&folder.join("setup.py").to_string_lossy())
             .and_then(|_| self.listed_moves());
-        (self.launched, self.files.data_files) = (launched, outer);
+        (self.host.launched, self.host.layouts.data_files) = (launched, outer);
         moves.unwrap_or_default()
     }
 
     fn listed_moves(&mut self) -> Outcome<Vec<Move>> {
         let mut moves = Vec::new();
-        for (destination, sources) in
-            self.pairs(&self.files.data_files.clone().unwrap_or(Value::None))?
-        {
+        let data_files = self.host.layouts.data_files.clone().unwrap_or(Value::None);
+        for (destination, sources) in self.pairs(&data_files)? {
             for source in self.iterate(&sources.value).unwrap_or_default() {
                 moves.push((
                     destination.value.text()?.to_string(),
@@ -108,25 +107,26 @@ impl Machine<'_> {
         Ok(moves)
     }
 
-    /// `glob.glob`, with `*` in the last part. In `setup.py`, the pattern itself is what counts.
-    pub fn glob(&mut self, pattern: &str) -> Outcome {
-        let (folder, last) = pattern.rsplit_once('/').unwrap_or(("", pattern));
-        if self.files.data_files.is_some() {
-            return Ok(Value::list([Value::from(pattern)]));
-        } else if folder.contains('*')
-            || pattern.contains(['?', '['])
-            || last.matches('*').count() > 1
-        {
-            return crate::stop::unsupported(format!("the pattern `{pattern}`"));
+    /// While a `setup.py` is read, its call of `setup` counts, and a pattern stands for itself.
+    pub fn call_setup(&mut self, dotted: &str, arguments: &Arguments) -> Option<Outcome> {
+        self.host.layouts.data_files.as_ref()?;
+        match dotted {
+            "glob.glob" => Some(
+                arguments
+                    .need(0)
+                    .map(|pattern| Value::list([pattern.clone()])),
+            ),
+            "setuptools.setup" => {
+                self.host.layouts.data_files = arguments.named("data_files").cloned();
+                Some(Ok(Value::None))
+            }
+            _ => None,
         }
-        let names = self
-            .folder_entries(if folder.is_empty() { "." } else { folder })
-            .unwrap_or_default();
-        let found = names
-            .iter()
-            .filter(|name| !name.starts_with('.') && matches(last, name));
-        Ok(Value::list(found.map(|name| {
-            Value::from(crate::python::joined([folder, name]))
-        })))
     }
+}
+
+#[derive(Default)]
+pub struct Layouts {
+    moves: rustc_hash::FxHashMap<PathBuf, Vec<Move>>,
+    data_files: Option<Value>,
 }

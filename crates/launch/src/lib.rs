@@ -1,23 +1,19 @@
 //! Works out what a launch file starts, without running it.
 //!
-//! Python is interpreted here, with no way to write a file, start a process or open a socket. XML and
+//! Python goes to `roswright-python`, with the classes of `launch` and `launch_ros` built in. XML and
 //! YAML are turned into the objects that Python would build, so that launch's rules exist once. What
 //! cannot be known is a gap, which spreads through every result that depends on it, and is reported
 //! where it reaches a node.
 
 mod api;
-mod files;
 mod frontend;
+mod host;
 mod install_layout;
 mod machine;
-mod python;
 pub mod rules;
-mod stop;
-mod value;
-mod yaml_data;
 
 pub use api::short_name;
-pub use yaml_data::plain_scalar;
+pub use roswright_python::plain_scalar;
 
 use heck::ToSnakeCase;
 use roswright_files::{Packages, ReadError};
@@ -25,10 +21,8 @@ use roswright_model::diagnostic::Diagnostic;
 use roswright_model::graph::Subsystem;
 use roswright_model::parameter::Section;
 use roswright_model::source::{Sources, Span};
+use roswright_python::{Interpreter, Trees};
 use std::path::PathBuf;
-
-/// Enough for the limits in `machine`. Only the part that is used takes memory.
-const STACK_BYTES: usize = 512 << 20;
 
 /// What one or more launch files start.
 #[derive(Default)]
@@ -151,17 +145,13 @@ pub fn evaluate(
     sources: &mut Sources,
 ) -> Result<Launched, ReadError> {
     let run = || {
-        let mut machine = machine::Machine::new(sources, packages, arguments);
-        paths.iter().try_for_each(|path| machine.launch(path))?;
-        Ok(machine.launched)
+        let here = Span::whole(sources.add_binary("launch"));
+        let launch = machine::Launch::new(arguments);
+        let mut python = Interpreter::new(launch, sources, packages, &Trees::default(), here);
+        for path in paths {
+            machine::Machine(&mut python).launch(path)?;
+        }
+        Ok(python.host.launched)
     };
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new()
-            .stack_size(STACK_BYTES)
-            .spawn_scoped(scope, run);
-        let thread = thread.map_err(|cause| ReadError::new(&paths[0], cause))?;
-        thread
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+    roswright_python::with_large_stack(run).map_err(|cause| ReadError::new(&paths[0], cause))?
 }

@@ -1,6 +1,7 @@
 //! The rules that fire while a launch file is read.
 
 use roswright_model::diagnostic::{Rule, Severity};
+use roswright_python::stop::GapKind;
 
 pub static ALL: &[&Rule] = &[
     &INVALID,
@@ -64,3 +65,16 @@ pub static PROCESS: Rule = Rule {
 Its nodes are not in the graph, so rules about missing endpoints stay silent. Start it as a `Node` to have
 it checked.",
 };
+
+/// The rule that reports a gap where it costs something.
+pub(crate) fn for_gap(kind: GapKind) -> &'static Rule {
+    match kind {
+        GapKind::Unresolved => &UNRESOLVED,
+        GapKind::Invalid => &INVALID,
+        GapKind::InvalidName => &roswright_lang::rules::INVALID_NAME,
+        GapKind::Syntax => &roswright_lang::rules::SYNTAX,
+        GapKind::FileMissing => &FILE_MISSING,
+        GapKind::PackageAbsent => &PACKAGE_ABSENT,
+        GapKind::NoValue => &ARGUMENT,
+    }
+}

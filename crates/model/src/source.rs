@@ -1,5 +1,6 @@
 //! Input files, and places in them.
 
+use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -66,6 +67,8 @@ struct File {
 #[derive(Default)]
 pub struct Sources {
     files: Vec<File>,
+    /// The files that `add_file` has added.
+    by_path: FxHashMap<PathBuf, Vec<FileId>>,
 }
 
 impl Sources {
@@ -80,6 +83,32 @@ impl Sources {
             line_starts,
             origins: Vec::new(),
         })
+    }
+
+    /// A file that is read again keeps its id, so that one place is one span.
+    pub fn add_file(&mut self, path: PathBuf, text: &str) -> FileId {
+        let mut versions = self.by_path.get(&path).into_iter().flatten();
+        let has_this_text =
+            |file: &&FileId| self.text(**file).is_some_and(|known| **known == *text);
+        if let Some(&known) = versions.find(has_this_text) {
+            return known;
+        }
+
+        let file = self.add_text(&path, text);
+        self.by_path.entry(path).or_default().push(file);
+        file
+    }
+
+    /// A diagnostic shows all the lines of its place, and a statement can have hundreds.
+    pub fn first_line(&self, span: Span) -> Span {
+        let text = self.text(span.file).and_then(|text| text.get(span.range()));
+        let text = text.unwrap_or_default();
+        let line_end = text.bytes().take(400).position(|byte| byte == b'\n');
+        let length = line_end.unwrap_or(text.len());
+        Span {
+            end: span.start + length as u32,
+            ..span
+        }
     }
 
     pub fn add_binary(&mut self, path: impl Into<PathBuf>) -> FileId {

@@ -4,12 +4,13 @@ use super::nodes::within;
 use super::or_unknown;
 use crate::machine::Machine;
 use crate::rules::INVALID;
-use crate::stop::{Gap, Outcome, Stop, invalid, unsupported};
-use crate::value::{Arguments, Dict, Object, Value};
 use roswright_model::words::one_of;
+use roswright_python::stop::GapKind;
+use roswright_python::stop::{Gap, Outcome, Stop, invalid, unsupported};
+use roswright_python::value::{Arguments, Dict, Object, Value};
 use std::rc::Rc;
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     /// An action, a description, or a list of them. A gap costs only the action that has it.
     pub(super) fn visit(&mut self, entity: &Value) -> Outcome<()> {
         match entity {
@@ -37,8 +38,8 @@ impl Machine<'_> {
             return Ok(());
         }
         action.set("visited", Value::Bool(true));
-        let own = self.overridden(action, "visit", self.context_argument());
-        match own.or_else(|| self.overridden(action, "execute", self.context_argument())) {
+        let own = self.call_override(action, "visit");
+        match own.or_else(|| self.call_override(action, "execute")) {
             Some(more) => self.visit(&more?),
             None => self.own_action(action),
         }
@@ -51,14 +52,14 @@ impl Machine<'_> {
             .get("name")
             .and_then(|name| self.perform(&name).ok())
             .unwrap_or_default();
-        let context = &self.context;
+        let context = &self.host.context;
         match action.kind {
             "DeclareLaunchArgument" if context.configurations.get(&name).is_some() => {}
             "DeclareLaunchArgument" | "SetLaunchConfiguration" | "UnsetLaunchConfiguration" => {
                 context.configurations.set(&name, unknown)
             }
             "SetEnvironmentVariable" | "AppendEnvironmentVariable" | "UnsetEnvironmentVariable" => {
-                context.environment.set(&name, unknown)
+                self.environment.set(&name, unknown)
             }
             "PushROSNamespace" => context.configurations.set("ros_namespace", unknown),
             "SetParameter" if !name.is_empty() => context.add_to(
@@ -110,8 +111,8 @@ impl Machine<'_> {
 
     fn set_something(&mut self, action: &Object) -> Outcome<()> {
         let (configurations, environment) = (
-            self.context.configurations.clone(),
-            self.context.environment.clone(),
+            self.host.context.configurations.clone(),
+            self.environment.clone(),
         );
         match action.kind {
             "SetLaunchConfiguration" => self.assign_all(
@@ -132,8 +133,7 @@ impl Machine<'_> {
                 let name = self.text_of(action, "name")?;
                 let separator = action.get("separator").unwrap_or(":".into());
                 let mut parts = Vec::from_iter(
-                    self.context
-                        .variable(&name)
+                    self.variable(&name)
                         .into_iter()
                         .flat_map(|old| [old, separator.clone()]),
                 );
@@ -146,19 +146,26 @@ impl Machine<'_> {
             "ResetEnvironment" => environment.0.borrow_mut().clear(),
             "ResetLaunchConfigurations" => self.reset_configurations(action)?,
             "PushLaunchConfigurations" => self
+                .host
                 .context
                 .saved_configurations
                 .push(configurations.copy()),
-            "PushEnvironment" => self.context.saved_environments.push(environment.copy()),
+            "PushEnvironment" => self
+                .host
+                .context
+                .saved_environments
+                .push(environment.copy()),
             "PopLaunchConfigurations" => {
-                self.context.configurations = self
+                self.host.context.configurations = self
+                    .host
                     .context
                     .saved_configurations
                     .pop()
                     .map_or_else(|| invalid("nothing was pushed"), Ok)?
             }
             "PopEnvironment" => {
-                self.context.environment = self
+                self.environment = self
+                    .host
                     .context
                     .saved_environments
                     .pop()
@@ -173,14 +180,15 @@ impl Machine<'_> {
             "SetRemap" => {
                 let sides =
                     [self.text_of(action, "src")?, self.text_of(action, "dst")?].map(Value::from);
-                self.context.add_to(
+                self.host.context.add_to(
                     "ros_remaps",
-                    Value::sequence(crate::value::Sequence::Tuple, sides).at(self.here),
+                    Value::sequence(roswright_python::value::Sequence::Tuple, sides).at(self.here),
                 );
             }
             "SetParametersFromFile" => {
                 let path = self.text_of(action, "filename")?;
-                self.context
+                self.host
+                    .context
                     .add_to("global_params", Value::from(path).at(self.here));
             }
             "SetParameter" => {
@@ -189,7 +197,8 @@ impl Machine<'_> {
                     return action.need("name").and(action.need("value")).map(drop);
                 };
                 for (name, value) in self.evaluate_entries(vec![given])? {
-                    self.context
+                    self.host
+                        .context
                         .add_to("global_params", Value::pair(name, value).at(self.here));
                 }
             }
@@ -219,7 +228,7 @@ impl Machine<'_> {
 
     pub fn note_if_invalid(&mut self, value: &Value) {
         if let Value::Unknown(gap) = value
-            && gap.rule.name == INVALID.name
+            && gap.kind == GapKind::Invalid
         {
             self.note(gap, "");
         }
@@ -231,7 +240,7 @@ impl Machine<'_> {
             .get("launch_configurations")
             .map(|pairs| self.assign_all(&kept, &pairs))
             .transpose()?;
-        self.context.configurations = kept;
+        self.host.context.configurations = kept;
         Ok(())
     }
 
@@ -240,9 +249,11 @@ impl Machine<'_> {
             match group.get("launch_configurations") {
                 _ if !forwarding => {
                     this.reset_configurations(group)?;
-                    this.context.environment = Dict::default();
+                    this.environment = Dict::default();
                 }
-                Some(pairs) => this.assign_all(&this.context.configurations.clone(), &pairs)?,
+                Some(pairs) => {
+                    this.assign_all(&this.host.context.configurations.clone(), &pairs)?
+                }
                 None => {}
             }
             this.visit(&group.need("actions")?)
@@ -257,13 +268,14 @@ impl Machine<'_> {
     }
 
     pub(super) fn scoped<T>(&mut self, inner: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
-        self.spend((self.context.configurations.len() + self.context.environment.len()) / 16)?;
+        let entries = self.host.context.configurations.len() + self.environment.len();
+        self.spend(entries / 16)?;
         let saved = (
-            self.context.configurations.copy(),
-            self.context.environment.copy(),
+            self.host.context.configurations.copy(),
+            self.environment.copy(),
         );
         let outcome = inner(self);
-        (self.context.configurations, self.context.environment) = saved;
+        (self.host.context.configurations, self.environment) = saved;
         outcome
     }
 
@@ -280,7 +292,7 @@ impl Machine<'_> {
             }
             (None, None) => return self.configuration(&name).map(drop),
         };
-        self.context.configurations.set(&name, value.clone());
+        self.host.context.configurations.set(&name, value.clone());
         let choices = self
             .items_of(argument, "choices")?
             .iter()

@@ -1,6 +1,6 @@
 //! The classes that are known, with the arguments that they take by position. `*` ignores the rest.
 
-use crate::stop::{Outcome, unsupported};
+use roswright_python::stop::{Outcome, unsupported};
 
 const ACTIONS: &[&str] = &[
     "Action",

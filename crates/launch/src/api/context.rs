@@ -2,9 +2,9 @@
 
 use super::events::Pending;
 use crate::machine::Machine;
-use crate::rules::ARGUMENT;
-use crate::stop::{Outcome, unknown};
-use crate::value::{Dict, Item, Value};
+use roswright_python::stop::GapKind;
+use roswright_python::stop::{Outcome, unknown};
+use roswright_python::value::{Dict, Item, Value};
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -12,8 +12,6 @@ use std::rc::Rc;
 #[derive(Default)]
 pub struct Context {
     pub(super) configurations: Dict,
-    /// Changes to this process's environment. `None` unsets a variable.
-    pub environment: Dict,
     /// The configurations that something has declared or asked for.
     pub read: FxHashSet<Rc<str>>,
     pub(super) locals: Dict,
@@ -36,14 +34,6 @@ impl Context {
         context
     }
 
-    pub fn variable(&self, name: &str) -> Option<Value> {
-        match self.environment.get(name) {
-            Some(Value::None) => None,
-            Some(set) => Some(set),
-            None => std::env::var(name).ok().map(Value::from),
-        }
-    }
-
     /// The script has built its description, and only prepares to run it.
     pub fn has_served(&self) -> bool {
         !self.served.is_empty()
@@ -62,37 +52,26 @@ impl Context {
     }
 }
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     pub(super) fn find_configuration(&mut self, name: &str) -> Option<Value> {
-        self.context.read.insert(name.into());
-        self.context.configurations.get(name)
+        self.host.context.read.insert(name.into());
+        self.host.context.configurations.get(name)
     }
 
     pub fn configuration(&mut self, name: &str) -> Outcome {
         match self.find_configuration(name) {
             Some(value) => Ok(value),
             None => unknown(
-                &ARGUMENT,
+                GapKind::NoValue,
                 format!("the argument `{name}` has no value; give it as `{name}:=…`"),
             ),
         }
     }
 
-    pub fn variable_or_gap(&mut self, name: &str) -> Outcome {
-        self.context.variable(name).map_or_else(
-            || {
-                unknown(
-                    &ARGUMENT,
-                    format!("the environment variable `{name}` is not set"),
-                )
-            },
-            Ok,
-        )
-    }
-
     /// The items of `global_params` or `ros_remaps`.
     pub(super) fn inherited(&mut self, list: &str) -> Outcome<Vec<Item>> {
-        self.context
+        self.host
+            .context
             .configurations
             .get(list)
             .map_or(Ok(Vec::new()), |items| self.iterate(&items))

@@ -1,9 +1,9 @@
 //! Timers and event handlers. Their actions are visited last, as if each event came once.
 
 use crate::machine::Machine;
-use crate::rules::UNRESOLVED;
-use crate::stop::{Outcome, gap};
-use crate::value::{Dict, Object, Value};
+use roswright_python::stop::GapKind;
+use roswright_python::stop::{Outcome, gap};
+use roswright_python::value::{Dict, Object, Value};
 use std::rc::Rc;
 
 pub struct Pending {
@@ -23,9 +23,9 @@ const REACTIONS: [&str; 7] = [
     "on_stdin",
 ];
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     pub(super) fn postpone(&mut self, action: &Rc<Object>) -> Outcome<()> {
-        let context = &mut self.context;
+        let context = &mut self.host.context;
         let (files, configurations) = (context.files.clone(), context.configurations.copy());
         let steps = 100 + configurations.len();
         context.pending.push_back(Pending {
@@ -38,13 +38,14 @@ impl Machine<'_> {
     }
 
     pub(super) fn visit_pending(&mut self) -> Outcome<()> {
-        while let Some(pending) = self.context.pending.pop_front() {
-            (self.context.files, self.context.subsystem) = (pending.files, pending.subsystem);
+        while let Some(pending) = self.host.context.pending.pop_front() {
+            (self.host.context.files, self.host.context.subsystem) =
+                (pending.files, pending.subsystem);
             self.at(self.first_line(pending.action.span), |this| {
                 let outcome = match pending.action.get("event_handler") {
                     Some(handler) => this.react(&handler),
                     None => this.scoped(|this| {
-                        this.context.configurations = pending.configurations;
+                        this.host.context.configurations = pending.configurations;
                         this.visit(&pending.action.need("actions")?)
                     }),
                 };
@@ -70,8 +71,10 @@ impl Machine<'_> {
             let actions = match reaction {
                 Value::Function(_) | Value::Method(_) => {
                     let mut arguments = self.context_argument();
-                    let event =
-                        Value::Unknown(gap(&UNRESOLVED, "this depends on an event at run time"));
+                    let event = Value::Unknown(gap(
+                        GapKind::Unresolved,
+                        "this depends on an event at run time",
+                    ));
                     arguments.positional.insert(0, event.into());
                     arguments
                         .positional

@@ -1,11 +1,12 @@
 //! Loads launch files, and makes a subsystem of each include.
 
-use crate::files::{absolute, normalised};
 use crate::machine::Machine;
 use crate::rules::INVALID;
-use crate::stop::{Outcome, Stop, invalid};
-use crate::value::{Arguments, Object, Value};
+use roswright_files::{absolute, normalised};
 use roswright_model::graph::Subsystem;
+use roswright_python::stop::GapKind;
+use roswright_python::stop::{Outcome, Stop, invalid};
+use roswright_python::value::{Arguments, Object, Value};
 use std::path::Path;
 use std::rc::Rc;
 
@@ -18,7 +19,7 @@ pub fn short_name(path: &Path) -> String {
     stem.strip_suffix("_launch").unwrap_or(stem).into()
 }
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     pub fn start(&mut self, path: &str) -> Outcome<()> {
         let description = self.description(path)?;
         self.visit_file(path, &description)?;
@@ -40,7 +41,7 @@ impl Machine<'_> {
             return self.read_frontend(path);
         }
         let module = self.run_file(path)?;
-        let is_included = !self.context.files.is_empty();
+        let is_included = !self.host.context.files.is_empty();
         match [
             "generate_launch_description",
             "generate_test_description",
@@ -59,7 +60,7 @@ impl Machine<'_> {
             [.., Some(main)] if !is_included => {
                 match (
                     self.call(&main, Arguments::default()),
-                    std::mem::take(&mut self.context.served),
+                    std::mem::take(&mut self.host.context.served),
                 ) {
                     (Err(stop @ Stop::Fatal(_)), _) => Err(stop),
                     (ended, served) if served.is_empty() => {
@@ -84,13 +85,13 @@ impl Machine<'_> {
                 description.type_name()
             ));
         }
-        self.context.files.push(
+        self.host.context.files.push(
             normalised(&absolute(Path::new(path)))
                 .to_string_lossy()
                 .into(),
         );
         let outcome = self.visit(description);
-        self.context.files.pop();
+        self.host.context.files.pop();
         outcome
     }
 
@@ -102,7 +103,7 @@ impl Machine<'_> {
                 .map_or_else(|| source.need("launch_file_path"), Ok)?,
             None => source,
         };
-        let configurations = self.context.configurations.clone();
+        let configurations = self.host.context.configurations.clone();
         include
             .get("launch_arguments")
             .map(|pairs| self.assign_all(&configurations, &pairs))
@@ -111,34 +112,38 @@ impl Machine<'_> {
             return self.visit(&path);
         }
         let path = self.perform(&path)?;
-        if self.context.files.len() >= DEEPEST_INCLUDE {
+        if self.host.context.files.len() >= DEEPEST_INCLUDE {
             return Err(self.include_cycle());
         }
         self.spend(200)?;
         let description = self.description(&path)?;
         self.check_required(&description)?;
 
-        let (parent, first_node) = (self.context.subsystem, self.launched.nodes.len());
-        let (system, subsystems) = (short_name(Path::new(&path)), &mut self.launched.subsystems);
-        self.context.subsystem = Some(subsystems.len());
-        subsystems.push(Subsystem {
+        let (parent, first_node) = (self.host.context.subsystem, self.host.launched.nodes.len());
+        let system = short_name(Path::new(&path));
+        let subsystem = Subsystem {
             path: system.clone(),
             system,
             parent,
             span: self.here,
-        });
-        let waiting = self.context.pending.len();
+        };
+        self.host.context.subsystem = Some(self.host.launched.subsystems.len());
+        self.host.launched.subsystems.push(subsystem);
+
+        let waiting = self.host.context.pending.len();
         let outcome = self.visit_file(&path, &description);
-        if self.launched.nodes.len() == first_node && self.context.pending.len() == waiting {
-            self.launched.subsystems.pop();
+        if self.host.launched.nodes.len() == first_node
+            && self.host.context.pending.len() == waiting
+        {
+            self.host.launched.subsystems.pop();
         }
-        self.context.subsystem = parent;
+        self.host.context.subsystem = parent;
         outcome
     }
 
     /// A file may include itself with other arguments, so only depth tells a cycle.
     fn include_cycle(&self) -> Stop {
-        let files = &self.context.files;
+        let files = &self.host.context.files;
         let first = files[..files.len() - 1]
             .iter()
             .rposition(|file| Some(file) == files.last());
@@ -170,17 +175,18 @@ impl Machine<'_> {
                 argument.get("name"),
                 argument.get("default_value"),
                 argument.get("condition"),
-            ) && self.context.configurations.get(&name).is_none()
+            ) && self.host.context.configurations.get(&name).is_none()
             {
-                let cause = crate::stop::gap(
-                    &INVALID,
+                let cause = roswright_python::stop::gap(
+                    GapKind::Invalid,
                     format!("this include does not pass the required argument `{name}`"),
                 );
                 cause.span.set(Some(self.here));
                 self.at(self.first_line(argument.span), |this| {
                     this.or_note::<()>(Err(Stop::Gap(cause.clone())), "it has no default")
                 })?;
-                self.context
+                self.host
+                    .context
                     .configurations
                     .set(&name, Value::Unknown(cause));
             }

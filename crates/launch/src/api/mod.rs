@@ -16,15 +16,15 @@ pub use context::Context;
 pub use includes::short_name;
 
 use crate::machine::Machine;
-use crate::stop::{Outcome, Stop, raise, unsupported};
-use crate::value::{Arguments, Dict, Object, Value};
+use roswright_python::stop::{Outcome, Stop, raise, unsupported};
+use roswright_python::value::{Arguments, Dict, Object, Value};
 use std::rc::Rc;
 
 fn path_text(path: std::path::PathBuf) -> Value {
     Value::from(&*path.to_string_lossy())
 }
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     /// `None` where the name is nothing of launch's.
     pub fn call_api(&mut self, dotted: &str, arguments: &Arguments) -> Option<Outcome> {
         if let Some(kind) = class_named(dotted) {
@@ -97,7 +97,7 @@ impl Machine<'_> {
         match (object.kind, name) {
             ("LaunchContext", "launch_configurations") => object
                 .get("configurations")
-                .or_else(|| Some(Value::Dict(self.context.configurations.clone()))),
+                .or_else(|| Some(Value::Dict(self.host.context.configurations.clone()))),
             ("LaunchContext", "environment") => Some(Object::new("environ", self.here).into()),
             ("LaunchDescription", "entities") | ("file" | "DeclareLaunchArgument", "name") => {
                 object.get(name)
@@ -114,7 +114,6 @@ impl Machine<'_> {
     pub fn api_method(&mut self, object: &Rc<Object>, name: &str, arguments: Arguments) -> Outcome {
         let context = arguments.get(0, "context");
         Ok(match (object.kind, name) {
-            ("object", "__init__") => Value::None,
             (_, "__init__") => self.construct(object, &arguments).map(|()| Value::None)?,
             ("LaunchDescription", "add_action" | "add_entity") => {
                 if let Some(Value::List(_, entities)) = object.get("entities") {
@@ -125,7 +124,7 @@ impl Machine<'_> {
                 Value::None
             }
             ("LaunchService", "include_launch_description") => {
-                self.context.served.push(arguments.need(0)?.clone());
+                self.host.context.served.push(arguments.need(0)?.clone());
                 Value::None
             }
             ("LaunchTestService", "add_test_action" | "add_fixture_action") => {
@@ -148,10 +147,11 @@ impl Machine<'_> {
                 .into()
             }
             ("LaunchContext", "extend_globals" | "extend_locals") => {
-                self.update(&self.context.locals.clone(), arguments.need(0)?)?;
+                let locals = self.host.context.locals.clone();
+                self.update(&locals, arguments.need(0)?)?;
                 Value::None
             }
-            ("LaunchContext", "get_locals_as_dict") => Value::Dict(self.context.locals.copy()),
+            ("LaunchContext", "get_locals_as_dict") => Value::Dict(self.host.context.locals.copy()),
             ("FindPackageShare", "find") => path_text(self.package_share(&arguments.text(0)?)?),
             ("FindPackagePrefix", "find") => path_text(self.package_prefix(&arguments.text(0)?)?),
             ("ParameterFile", "evaluate") => {
@@ -183,10 +183,16 @@ impl Machine<'_> {
         else {
             return inner(self);
         };
-        let real = std::mem::replace(&mut self.context.configurations, own);
+        let real = std::mem::replace(&mut self.host.context.configurations, own);
         let outcome = inner(self);
-        self.context.configurations = real;
+        self.host.context.configurations = real;
         outcome
+    }
+
+    /// Calls a method with the context, if the user's class has it.
+    fn call_override(&mut self, object: &Rc<Object>, name: &str) -> Option<Outcome> {
+        let context = self.context_argument();
+        self.overridden(object, name, context)
     }
 
     fn context_argument(&self) -> Arguments {

@@ -1,10 +1,10 @@
 //! The substitutions of `nav2_common`, which most Nav2 robots launch with.
 
 use super::or_unknown;
-use crate::files::Content;
 use crate::machine::Machine;
-use crate::stop::Outcome;
-use crate::value::{Dict, Item, Object, Value};
+use roswright_python::files::Content;
+use roswright_python::stop::Outcome;
+use roswright_python::value::{Dict, Item, Object, Value};
 
 type Rewrites = Vec<(String, Item)>;
 
@@ -73,7 +73,7 @@ fn set_path(level: &Value, path: &[&str], item: &Item, create: bool) {
     }
 }
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     pub(super) fn nav2_helper(&mut self, helper: &Object) -> Outcome<String> {
         if helper.kind == "LaunchConfigAsBool" {
             let name = self.text_of(helper, "name")?;

@@ -3,11 +3,12 @@
 use super::or_unknown;
 use crate::machine::Machine;
 use crate::rules::PROCESS;
-use crate::stop::{Outcome, invalid};
-use crate::value::{Item, Object, Value};
 use crate::{Given, Program, Started};
 use roswright_model::names::{validate_namespace, validate_node_name};
 use roswright_model::source::Span;
+use roswright_python::stop::GapKind;
+use roswright_python::stop::{Outcome, invalid};
+use roswright_python::value::{Item, Object, Value};
 
 const MOST_NODES: usize = 20_000;
 /// Programs that hold no node.
@@ -45,8 +46,8 @@ pub fn within(pushed: Option<Value>, own: Option<String>) -> Outcome<Option<Stri
 }
 
 fn invalid_name<T>(what: &str, name: &str, cause: &str) -> Outcome<T> {
-    crate::stop::unknown(
-        &roswright_lang::rules::INVALID_NAME,
+    roswright_python::stop::unknown(
+        GapKind::InvalidName,
         format!("`{}` is not a valid {what}: {cause}", name.escape_debug()),
     )
 }
@@ -69,14 +70,13 @@ impl Started {
     }
 }
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     fn new_node(&mut self, package: Option<String>, program: Program) -> Outcome<Started> {
-        if self.launched.nodes.len() >= MOST_NODES {
+        if self.host.launched.nodes.len() >= MOST_NODES {
             return self.refuse(format!("this starts more than {MOST_NODES} nodes"));
         }
         // The environment of whoever runs Roswright says nothing about the robot's domain.
         let domain = self
-            .context
             .environment
             .get("ROS_DOMAIN_ID")
             .filter(|domain| !domain.is_none());
@@ -85,7 +85,7 @@ impl Machine<'_> {
             .transpose()?
             .and_then(|domain| domain.trim().parse().ok());
         Ok(Started {
-            subsystem: self.context.subsystem,
+            subsystem: self.host.context.subsystem,
             domain,
             ..Started::new(self.here, package, program)
         })
@@ -108,7 +108,7 @@ impl Machine<'_> {
         let name =
             name.filter(|name| !name.is_empty() || matches!(node.program, Program::Executable(_)));
         let own = self.optional_text(description, "namespace")?;
-        let namespace = within(self.context.configurations.get("ros_namespace"), own)
+        let namespace = within(self.host.context.configurations.get("ros_namespace"), own)
             .map_err(|stop| stop.placed(namespace_span))?;
         if let Some(name) = &name {
             node.add_rule("__node".into(), name.clone(), name_span)
@@ -164,7 +164,7 @@ impl Machine<'_> {
         container
             .iter()
             .for_each(|name| action.set("full_name", Value::from(&**name)));
-        self.launched.nodes.push(node);
+        self.host.launched.nodes.push(node);
         self.load_components(action, container)
     }
 
@@ -178,7 +178,7 @@ impl Machine<'_> {
                 .iter()
                 .filter_map(|name| action.get(name))
             {
-                this.assign_all(&this.context.environment.clone(), &pairs)?;
+                this.assign_all(&this.environment.clone(), &pairs)?;
             }
             inner(this)
         })
@@ -299,7 +299,7 @@ impl Machine<'_> {
                 }
             }
         }
-        self.launched.nodes.push(node);
+        self.host.launched.nodes.push(node);
         Ok(())
     }
 
@@ -334,7 +334,7 @@ impl Machine<'_> {
                     this.new_node(Some(package.into()), program)
                 })?;
                 self.command_line(&words[4..], false, &mut node)?;
-                self.launched.nodes.push(node);
+                self.host.launched.nodes.push(node);
             }
             [plain, ..] if PLAIN_COMMANDS.split(' ').any(|known| known == plain) => {}
             [] if words.is_empty() => return invalid("this process has no command"),
@@ -350,7 +350,7 @@ impl Machine<'_> {
                 } else {
                     format!("`{shown}`")
                 };
-                self.launched.partial = true;
+                self.host.launched.partial = true;
                 self.report(PROCESS.at(
                     self.here,
                     format!("the nodes of {program}, if it has any, are not in the graph"),

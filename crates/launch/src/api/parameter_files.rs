@@ -2,16 +2,16 @@
 
 use super::or_unknown;
 use super::parameters::Route;
-use crate::files::Content;
 use crate::machine::Machine;
 use crate::rules::UNRESOLVED;
-use crate::stop::{Outcome, invalid, noted};
-use crate::value::{Dict, Item, Value};
 use crate::{Block, Given, Started};
 use roswright_lang::parameter_file;
 use roswright_model::names::{join, section_matches};
 use roswright_model::parameter::Value as Parameter;
 use roswright_model::source::Span;
+use roswright_python::files::Content;
+use roswright_python::stop::{Outcome, invalid, noted};
+use roswright_python::value::{Dict, Item, Value};
 use std::rc::Rc;
 
 /// Stands in the text of a file for a substitution whose value is not known.
@@ -20,7 +20,7 @@ const UNKNOWN: &str = "…not known…";
 /// The key of a `ros__parameters` block, its place, and its values.
 type RawSection = (String, Span, Dict);
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     /// With `allow_substs`, the path of a copy in which the substitutions are done.
     pub(super) fn parameter_file_path(&mut self, given: &Value) -> Outcome<Rc<str>> {
         let Some(description) = given.object("ParameterFile") else {
@@ -34,7 +34,9 @@ impl Machine<'_> {
         if self.flag_of(description, "allow_substs", false)? {
             let content = match self.read(&path)? {
                 Content::Data(data) => {
-                    Content::Data(self.map_leaves(&data, &mut Self::substituted_leaf)?)
+                    Content::Data(self.map_leaves(&data, &mut |python, leaf| {
+                        Machine(python).substituted_leaf(leaf)
+                    })?)
                 }
                 Content::Text(_) => self.substituted_file(&path)?,
             };
@@ -80,8 +82,8 @@ impl Machine<'_> {
         else {
             return Ok(Given::Unknown);
         };
-        self.launched.parameter_files.push(blocks);
-        Ok(Given::File(self.launched.parameter_files.len() - 1))
+        self.host.launched.parameter_files.push(blocks);
+        Ok(Given::File(self.host.launched.parameter_files.len() - 1))
     }
 
     fn blocks_for_node(&mut self, path: &str) -> Outcome<Vec<Block>> {
@@ -220,8 +222,10 @@ impl Machine<'_> {
                 given.push(Given::Unknown);
             }
         }
-        self.launched.parameter_files.push(blocks);
-        given.push(Given::ReadForIt(self.launched.parameter_files.len() - 1));
+        self.host.launched.parameter_files.push(blocks);
+        given.push(Given::ReadForIt(
+            self.host.launched.parameter_files.len() - 1,
+        ));
         Ok(given)
     }
 }

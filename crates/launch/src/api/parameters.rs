@@ -3,12 +3,12 @@
 use super::catalogue::is_substitution;
 use super::or_unknown;
 use crate::machine::Machine;
-use crate::stop::{Outcome, Stop, invalid};
-use crate::value::{Item, Object, Value};
 use crate::{Block, Given, Started, plain_scalar};
 use roswright_lang::parameter_file;
 use roswright_model::parameter::{Assignment, Section, Value as Parameter};
 use roswright_model::source::Span;
+use roswright_python::stop::{Outcome, Stop, invalid};
+use roswright_python::value::{Item, Object, Value};
 
 /// How a value reaches its node.
 #[derive(Clone, Copy, PartialEq)]
@@ -54,7 +54,7 @@ impl Block {
     }
 }
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     /// Nested keys become dotted names, and substitutions become values.
     pub(super) fn evaluate_entries(
         &mut self,
@@ -262,9 +262,9 @@ impl Machine<'_> {
         outcome: Outcome<T>,
         effect: &str,
     ) -> Outcome<Option<T>> {
-        let partial = self.launched.partial;
+        let partial = self.host.launched.partial;
         let value = self.or_note(outcome, effect);
-        self.launched.partial = partial;
+        self.host.launched.partial = partial;
         value
     }
 

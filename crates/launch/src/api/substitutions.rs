@@ -1,10 +1,10 @@
 //! Substitutions and conditions.
 
 use crate::machine::Machine;
-use crate::python::joined;
-use crate::rules::{ARGUMENT, UNRESOLVED};
-use crate::stop::{Outcome, invalid, unknown, unsupported};
-use crate::value::{Object, Value};
+use roswright_python::joined;
+use roswright_python::stop::GapKind;
+use roswright_python::stop::{Outcome, invalid, unknown, unsupported};
+use roswright_python::value::{Object, Value};
 use std::path::Path;
 use std::rc::Rc;
 
@@ -30,12 +30,12 @@ fn are_equal(left: &str, right: &str) -> bool {
     }
 }
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     /// A string, a substitution, or a list of them, as one text.
     pub fn perform(&mut self, parts: &Value) -> Outcome<String> {
         let text = match parts {
             Value::Object(object) => self.at(object.span, |this| {
-                match this.overridden(object, "perform", this.context_argument()) {
+                match this.call_override(object, "perform") {
                     Some(text) => Ok(text?.text()?.to_string()),
                     None => this.substitute(object),
                 }
@@ -109,7 +109,7 @@ impl Machine<'_> {
             }
             "EnvironmentVariable" => {
                 let name = self.text_of(object, "name")?;
-                match (self.context.variable(&name), object.get("default_value")) {
+                match (self.variable(&name), object.get("default_value")) {
                     (None, Some(default)) => self.perform(&default)?,
                     _ => self.variable_or_gap(&name)?.text()?.to_string(),
                 }
@@ -144,8 +144,15 @@ impl Machine<'_> {
                 )
             }
             "FindExecutable" => self.text_of(object, "name")?,
-            "ThisLaunchFile" => self.context.files.last().map_or("", |file| file).into(),
+            "ThisLaunchFile" => self
+                .host
+                .context
+                .files
+                .last()
+                .map_or("", |file| file)
+                .into(),
             "ThisLaunchFileDir" => self
+                .host
                 .context
                 .files
                 .last()
@@ -184,11 +191,14 @@ impl Machine<'_> {
             }
             "ParameterSubstitution" => self.inherited_parameter(object)?,
             "AnonName" => {
-                return unknown(&UNRESOLVED, "an anonymous name is different at each start");
+                return unknown(
+                    GapKind::Unresolved,
+                    "an anonymous name is different at each start",
+                );
             }
             "Command" => {
                 return self.text_of(object, "command").and(unknown(
-                    &UNRESOLVED,
+                    GapKind::Unresolved,
                     "this is the output of a command, and no command is run",
                 ));
             }
@@ -229,7 +239,10 @@ impl Machine<'_> {
                 are_equal(&side("left")?, &side("right")?) == (object.kind == "EqualsSubstitution")
             }
             "LaunchLogDir" => {
-                return unknown(&UNRESOLVED, "the log folder is different at each start");
+                return unknown(
+                    GapKind::Unresolved,
+                    "the log folder is different at each start",
+                );
             }
             kind => return unsupported(format!("a `{kind}` as a text")),
         })
@@ -246,7 +259,7 @@ impl Machine<'_> {
             }
         }
         unknown(
-            &ARGUMENT,
+            GapKind::NoValue,
             format!("no `set_parameter` has set `{name}`; start from the file that does"),
         )
     }
@@ -268,7 +281,7 @@ impl Machine<'_> {
         match owner.get("condition") {
             None => Ok(true),
             Some(Value::Object(condition)) => self.at(condition.span, |this| {
-                match this.overridden(&condition, "evaluate", this.context_argument()) {
+                match this.call_override(&condition, "evaluate") {
                     Some(holds) => holds?.truth(),
                     None => this.own_condition(&condition),
                 }
@@ -291,9 +304,10 @@ impl Machine<'_> {
                     == self.optional_text(condition, "expected_value")?.as_deref();
                 Ok(equal == (condition.kind == "LaunchConfigurationEquals"))
             }
-            "Condition" => self
-                .call(&condition.need("predicate")?, self.context_argument())?
-                .truth(),
+            "Condition" => {
+                let context = self.context_argument();
+                self.call(&condition.need("predicate")?, context)?.truth()
+            }
             kind => unsupported(format!("a `{kind}` as a condition")),
         }
     }

@@ -1,11 +1,11 @@
 //! One tree for XML and YAML.
 
 use crate::machine::Machine;
-use crate::stop::{Outcome, Stop, gap, invalid};
-use crate::value::{Item, Value};
 use roswright_files::xml;
-use roswright_lang::rules::SYNTAX;
 use roswright_model::source::{FileId, Span};
+use roswright_python::stop::GapKind;
+use roswright_python::stop::{Outcome, Stop, gap, invalid};
+use roswright_python::value::{Item, Value};
 
 pub struct Element {
     pub tag: String,
@@ -31,7 +31,7 @@ impl Element {
 
     pub fn from_xml(text: &str, file: FileId) -> Outcome<Element> {
         let document = xml::parse(text).map_err(|error| {
-            Stop::Gap(gap(&SYNTAX, error.message))
+            Stop::Gap(gap(GapKind::Syntax, error.message))
                 .placed(Span::new(file, error.offset..error.offset))
         })?;
         Ok(Element::of_node(document.root_element(), file))
@@ -64,7 +64,7 @@ impl Element {
     }
 }
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     /// A mapping with one key, which is the tag.
     pub(super) fn tagged(&mut self, item: &Item) -> Outcome<Element> {
         self.at(item.span.unwrap_or(self.here), |this| match &item.value {

@@ -7,13 +7,13 @@ mod template;
 
 use crate::machine::Machine;
 use crate::rules::INVALID;
-use crate::stop::{Outcome, deferred, invalid, unsupported};
-use crate::value::{Item, Object, Value};
 use element::Element;
 use roswright_model::words::nearest;
+use roswright_python::stop::{Outcome, deferred, invalid, unsupported};
+use roswright_python::value::{Item, Object, Value};
 use tags::{ACTIONS, PARTS, Tag, has};
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     pub fn read_frontend(&mut self, path: &str) -> Outcome {
         let (file, text) = self.read_text(path)?;
         let lower = path.to_lowercase();

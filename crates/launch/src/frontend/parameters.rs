@@ -3,10 +3,10 @@
 use super::element::Element;
 use super::tags::{PARTS, Tag};
 use crate::machine::Machine;
-use crate::stop::{Outcome, Stop, invalid};
-use crate::value::{Dict, Item, Object, Value};
+use roswright_python::stop::{Outcome, Stop, invalid};
+use roswright_python::value::{Dict, Item, Object, Value};
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     /// A `ParameterFile`, or a dict.
     pub(super) fn parameter_element(&mut self, element: &Element) -> Outcome {
         Tag::find(PARTS, "param")
@@ -91,7 +91,7 @@ impl Machine<'_> {
         };
         let span = written.span.unwrap_or(self.here);
         let value = self.map_leaves(&value, &mut |this, leaf| match &leaf.value {
-            Value::Str(text) => Ok(this.template(text, span)?.into()),
+            Value::Str(text) => Ok(Machine(this).template(text, span)?.into()),
             _ => Ok(leaf.clone()),
         })?;
         Ok(Value::from(

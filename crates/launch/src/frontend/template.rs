@@ -1,9 +1,9 @@
 //! Text with `$(name argument …)` in it.
 
 use crate::machine::Machine;
-use crate::stop::{Outcome, invalid, unsupported};
-use crate::value::{Item, Object, Value};
 use roswright_model::source::Span;
+use roswright_python::stop::{Outcome, invalid, unsupported};
+use roswright_python::value::{Item, Object, Value};
 
 /// The name, the class, and its arguments. Those after `|` may be left out.
 const SUBSTITUTIONS: &[&str] = &[
@@ -80,7 +80,7 @@ impl Cursor<'_> {
     }
 }
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     /// A string where the text has no substitution, and else a list.
     pub fn template(&mut self, text: &str, span: Span) -> Outcome {
         let parts = self.template_parts(text, span)?;
@@ -149,7 +149,7 @@ impl Machine<'_> {
                 }
             }
         }
-        crate::stop::deferred(
+        roswright_python::stop::deferred(
             build(&name, arguments, cursor.span(start))
                 .map_err(|stop| stop.placed(cursor.span(start))),
         )

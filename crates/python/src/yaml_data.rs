@@ -1,11 +1,11 @@
 //! YAML as PyYAML reads and writes it. Its types differ from `rcl`'s: `1e3` and `y` are strings.
 
 use crate::files::Content;
-use crate::machine::Machine;
+use crate::stop::GapKind;
 use crate::stop::{Outcome, Stop, gap, raise};
 use crate::value::{Dict, Item, Value};
+use crate::{Host, Interpreter};
 use roswright_files::yaml::{self, Yaml, YamlKind};
-use roswright_lang::rules::SYNTAX;
 use roswright_model::parameter::Value as Parameter;
 use roswright_model::source::{FileId, Span};
 
@@ -77,7 +77,7 @@ pub fn from_parameter(value: Parameter) -> Value {
     }
 }
 
-impl Machine<'_> {
+impl<H: Host> Interpreter<'_, H> {
     pub fn load_yaml_file(&mut self, path: &str) -> Outcome {
         if let Content::Data(data) = self.read(path)? {
             return self.deep_copy(&data);
@@ -97,7 +97,10 @@ impl Machine<'_> {
             }),
             (Err(error), Some(file)) => {
                 let span = Span::new(file, error.offset..error.offset);
-                Err(Stop::Raise("YAMLError".into(), gap(&SYNTAX, error.message)).placed(span))
+                Err(
+                    Stop::Raise("YAMLError".into(), gap(GapKind::Syntax, error.message))
+                        .placed(span),
+                )
             }
             (Err(error), None) => raise("YAMLError", error.message),
         }

@@ -1,22 +1,4 @@
-//! An interpreter for the Python that launch files use.
-
-mod builtins;
-mod calls;
-mod classes;
-mod containers;
-mod expressions;
-mod formatting;
-mod library;
-mod modules;
-mod operators;
-mod paths;
-mod statements;
-mod strings;
-
-pub use calls::Function;
-pub use classes::Class;
-pub use modules::Modules;
-pub use paths::joined;
+//! The names that a module, a class or a call defines.
 
 use crate::value::{Item, Value};
 use roswright_model::source::Span;
@@ -27,7 +9,7 @@ use std::rc::Rc;
 
 /// Where the code of a scope is written.
 #[derive(Clone, Copy)]
-enum Origin {
+pub(crate) enum Origin {
     File(Span),
     /// In a string that is evaluated here, so that all of it has this place.
     Evaluated(Span),
@@ -36,15 +18,15 @@ enum Origin {
 pub struct Scope {
     origin: Origin,
     parent: Option<Rc<Scope>>,
-    names: RefCell<FxHashMap<&'static str, Value>>,
+    pub(crate) names: RefCell<FxHashMap<&'static str, Value>>,
     /// Declared `global` or `nonlocal`.
-    outer_names: RefCell<FxHashSet<&'static str>>,
+    pub(crate) outer_names: RefCell<FxHashSet<&'static str>>,
     /// A generator runs to its end at once.
-    yielded: RefCell<Vec<Item>>,
+    pub(crate) yielded: RefCell<Vec<Item>>,
 }
 
 impl Scope {
-    fn new(origin: Origin, parent: Option<Rc<Scope>>) -> Rc<Scope> {
+    pub(crate) fn new(origin: Origin, parent: Option<Rc<Scope>>) -> Rc<Scope> {
         let (names, outer_names, yielded) = Default::default();
         Rc::new(Scope {
             origin,
@@ -55,11 +37,11 @@ impl Scope {
         })
     }
 
-    fn child(self: &Rc<Self>) -> Rc<Scope> {
+    pub(crate) fn child(self: &Rc<Self>) -> Rc<Scope> {
         Scope::new(self.origin, Some(self.clone()))
     }
 
-    fn span(&self, node: &impl Ranged) -> Span {
+    pub(crate) fn span(&self, node: &impl Ranged) -> Span {
         match self.origin {
             Origin::File(whole) => Span::new(whole.file, node.range().into()),
             Origin::Evaluated(span) => span,
@@ -70,11 +52,11 @@ impl Scope {
         self.names.borrow().get(name).cloned()
     }
 
-    fn get(&self, name: &str) -> Option<Value> {
+    pub(crate) fn get(&self, name: &str) -> Option<Value> {
         self.own(name).or_else(|| self.parent.as_ref()?.get(name))
     }
 
-    fn set(&self, name: &'static str, value: Value) {
+    pub(crate) fn set(&self, name: &'static str, value: Value) {
         let mut owner = self;
         if self.outer_names.borrow().contains(name) {
             while let Some(parent) = owner.parent.as_ref().filter(|_| owner.own(name).is_none()) {

@@ -1,18 +1,17 @@
 //! The user's classes, and attributes.
 
-use super::Scope;
-use super::calls::Binding;
-use super::statements::last_name;
-use crate::api;
-use crate::machine::Machine;
+use crate::Scope;
+use crate::calls::Binding;
+use crate::statements::last_name;
 use crate::stop::{Outcome, raise, unsupported};
 use crate::value::{Arguments, Object, Value};
+use crate::{Host, Interpreter};
 use ruff_python_ast as ast;
 use std::rc::Rc;
 
 pub struct Class {
     pub name: &'static str,
-    pub(super) scope: Rc<Scope>,
+    pub(crate) scope: Rc<Scope>,
     base: Option<Rc<Class>>,
     /// The built-in class at the root of its bases.
     kind: &'static str,
@@ -29,7 +28,7 @@ impl Class {
         self.lineage().find_map(|class| class.scope.own(name))
     }
 
-    pub(super) fn descends_from(&self, other: &Class) -> bool {
+    pub(crate) fn descends_from(&self, other: &Class) -> bool {
         self.lineage().any(|class| std::ptr::eq(class, other))
     }
 }
@@ -38,8 +37,8 @@ fn method(receiver: &Value, function: Value) -> Value {
     Value::Method(Rc::new((receiver.clone(), function)))
 }
 
-impl Machine<'_> {
-    pub(super) fn define_class(
+impl<H: Host> Interpreter<'_, H> {
+    pub(crate) fn define_class(
         &mut self,
         definition: &'static ast::StmtClassDef,
         outer: &Rc<Scope>,
@@ -66,7 +65,7 @@ impl Machine<'_> {
                 Value::Native(name) if name.ends_with(".TypedDict") => {
                     return Ok(Value::Native("dict".into()));
                 }
-                Value::Native(name) if let Some(kind) = api::class_named(name) => class.kind = kind,
+                Value::Native(name) if let Some(kind) = H::class_kind(name) => class.kind = kind,
                 _ => return unsupported(format!("a subclass of `{}`", last_name(base))),
             },
             _ => return unsupported("a class with several bases"),
@@ -97,7 +96,7 @@ impl Machine<'_> {
         Ok(class)
     }
 
-    pub(super) fn instantiate(&mut self, class: &Rc<Class>, arguments: Arguments) -> Outcome {
+    pub(crate) fn instantiate(&mut self, class: &Rc<Class>, arguments: Arguments) -> Outcome {
         let object = Object {
             class: Some(class.clone()),
             ..Object::new(class.kind, self.here)
@@ -120,7 +119,7 @@ impl Machine<'_> {
     }
 
     /// `super()`.
-    pub(super) fn parent_of_self(&mut self, scope: &Scope) -> Outcome {
+    pub(crate) fn parent_of_self(&mut self, scope: &Scope) -> Outcome {
         match (scope.get("__class__"), scope.get("__self__")) {
             (Some(Value::Class(class)), Some(receiver)) => {
                 let base = class.base.clone().map_or(Value::None, Value::Class);
@@ -156,7 +155,7 @@ impl Machine<'_> {
         }
     }
 
-    pub(super) fn attribute(&mut self, owner: &Value, name: &str) -> Outcome {
+    pub(crate) fn attribute(&mut self, owner: &Value, name: &str) -> Outcome {
         let missing = || {
             raise(
                 "AttributeError",
@@ -169,7 +168,7 @@ impl Machine<'_> {
             Value::Class(class) => class
                 .member(name)
                 .map_or_else(missing, |member| self.bound(owner, class, member)),
-            Value::Path(path) => Ok(super::paths::path_attribute(path, name)
+            Value::Path(path) => Ok(crate::paths::path_attribute(path, name)
                 .unwrap_or_else(|| method(owner, name.into()))),
             Value::Object(proxy) if proxy.kind == "super" => {
                 let receiver = proxy.need("receiver")?;
@@ -189,8 +188,7 @@ impl Machine<'_> {
                         self.bound(owner, class, member)
                     }
                     _ if object.kind == "object" && name != "__init__" => missing(),
-                    _ => Ok(self
-                        .api_attribute(object, name)
+                    _ => Ok(H::attribute(self, object, name)
                         .unwrap_or_else(|| method(owner, name.into()))),
                 }
             }

@@ -1,7 +1,7 @@
 //! Python's values. The items of containers keep their place in the text, for diagnostics.
 
-use crate::python::{Class, Function, Scope};
 use crate::stop::{Gap, Outcome, Stop, raise, unsupported};
+use crate::{Class, Function, Scope};
 use indexmap::IndexMap;
 use roswright_model::source::Span;
 use rustc_hash::FxHashMap;

@@ -1,15 +1,15 @@
 //! Functions, and calls of everything that can be called.
 
-use super::Scope;
-use super::statements::{Flow, last_name};
-use crate::machine::Machine;
+use crate::Scope;
+use crate::statements::{Flow, last_name};
 use crate::stop::{Outcome, deferred, raise};
 use crate::value::{Arguments, Dict, Item, Sequence, Value};
+use crate::{Host, Interpreter};
 use ruff_python_ast::{self as ast, Expr, Stmt};
 use std::rc::Rc;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Binding {
+pub(crate) enum Binding {
     Instance,
     Static,
     Class,
@@ -27,11 +27,11 @@ pub struct Function {
     defaults: Vec<Option<Value>>,
     body: Body,
     closure: Rc<Scope>,
-    pub(super) binding: Binding,
+    pub(crate) binding: Binding,
 }
 
-impl Machine<'_> {
-    pub(super) fn define(
+impl<H: Host> Interpreter<'_, H> {
+    pub(crate) fn define(
         &mut self,
         definition: &'static ast::StmtFunctionDef,
         scope: &Rc<Scope>,
@@ -59,7 +59,7 @@ impl Machine<'_> {
             .try_fold(Value::Function(Rc::new(function)), wrap)
     }
 
-    pub(super) fn lambda(
+    pub(crate) fn lambda(
         &mut self,
         lambda: &'static ast::ExprLambda,
         scope: &Rc<Scope>,
@@ -152,7 +152,7 @@ impl Machine<'_> {
     }
 
     /// A method of a built-in type.
-    pub(super) fn call_method(
+    pub(crate) fn call_method(
         &mut self,
         receiver: &Value,
         name: &str,
@@ -167,7 +167,8 @@ impl Machine<'_> {
                 "file" => self.file_method(object, name, &arguments),
                 "environ" => self.environment_method(name, &arguments),
                 "logger" => Ok(Value::None),
-                _ => self.api_method(object, name, arguments),
+                "object" if name == "__init__" => Ok(Value::None),
+                _ => H::call_method(self, object, name, arguments),
             },
             Value::None => raise("AttributeError", format!("`None` has no `{name}`")),
             other => crate::stop::unsupported(format!("`{}.{name}`", other.type_name())),
@@ -225,7 +226,7 @@ fn bind(
     Ok(())
 }
 
-pub(super) fn dict_of(named: Vec<(Rc<str>, Item)>) -> Dict {
+pub(crate) fn dict_of(named: Vec<(Rc<str>, Item)>) -> Dict {
     let dict = Dict::default();
     named
         .into_iter()

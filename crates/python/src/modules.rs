@@ -1,40 +1,43 @@
 //! Parsing, and imports of the user's own modules.
 
-use super::{Origin, Scope};
-use crate::api;
-use crate::files::absolute;
-use crate::machine::Machine;
+use crate::scope::{Origin, Scope};
+use crate::stop::GapKind;
 use crate::stop::{Outcome, Stop, deferred, gap, raise, unsupported};
 use crate::value::Value;
-use roswright_lang::rules::SYNTAX;
+use crate::{Host, Interpreter};
+use roswright_files::absolute;
 use roswright_model::source::{FileId, Span};
 use ruff_python_ast::{self as ast, Mod};
 use ruff_python_parser::{Mode, ParseError, parse_unchecked};
 use rustc_hash::FxHashMap;
+use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 const LARGEST_PROGRAM: usize = 1 << 20;
 
-pub struct Modules {
-    parsed: FxHashMap<FileId, &'static Mod>,
+/// The syntax trees of the files that have been parsed, which several evaluations can share.
+#[derive(Clone, Default)]
+pub struct Trees(Rc<RefCell<FxHashMap<FileId, &'static Mod>>>);
+
+pub(crate) struct Modules {
+    trees: Trees,
     imported: FxHashMap<PathBuf, Rc<Scope>>,
     /// `sys.path`.
-    pub(super) search_path: Value,
+    pub search_path: Value,
 }
 
-impl Default for Modules {
-    fn default() -> Self {
-        let (parsed, imported) = Default::default();
+impl Modules {
+    pub fn new(trees: &Trees) -> Self {
         Modules {
-            parsed,
-            imported,
+            trees: trees.clone(),
+            imported: FxHashMap::default(),
             search_path: Value::list(Vec::<Value>::new()),
         }
     }
 }
 
-impl Machine<'_> {
+impl<H: Host> Interpreter<'_, H> {
     /// The tree is leaked: functions point into it, and dropping a deep one would overflow the stack.
     fn parse(&mut self, text: &str, mode: Mode) -> Outcome<Result<&'static Mod, ParseError>> {
         if text.len() > LARGEST_PROGRAM {
@@ -54,14 +57,15 @@ impl Machine<'_> {
 
     fn new_module(&mut self, path: &str) -> Outcome<(Rc<Scope>, &'static [ast::Stmt])> {
         let (file, text) = self.read_text(path)?;
-        let tree = match self.modules.parsed.get(&file) {
-            Some(&tree) => tree,
+        let parsed = self.modules.trees.0.borrow().get(&file).copied();
+        let tree = match parsed {
+            Some(tree) => tree,
             None => self.parse(&text, Mode::Module)?.map_err(|error| {
-                Stop::Gap(gap(&SYNTAX, error.error.to_string()))
+                Stop::Gap(gap(GapKind::Syntax, error.error.to_string()))
                     .placed(Span::new(file, error.location.into()))
             })?,
         };
-        self.modules.parsed.insert(file, tree);
+        self.modules.trees.0.borrow_mut().insert(file, tree);
         let scope = Scope::new(Origin::File(Span::whole(file)), None);
         scope.set(
             "__file__",
@@ -81,7 +85,7 @@ impl Machine<'_> {
     /// `eval`, with the names of `math` and these modules.
     pub fn evaluate_text(&mut self, text: &str, modules: &[Rc<str>]) -> Outcome {
         let scope = Scope::new(Origin::Evaluated(self.here), None);
-        for name in super::library::MATH.iter().copied().chain(["math"]) {
+        for name in crate::library::MATH.iter().copied().chain(["math"]) {
             scope.set(
                 name,
                 self.native(&if name == "math" {
@@ -99,7 +103,7 @@ impl Machine<'_> {
     }
 
     /// Python's own `eval`, which sees the names around it.
-    pub(super) fn evaluate_within(&mut self, text: &str, outer: &Rc<Scope>) -> Outcome {
+    pub(crate) fn evaluate_within(&mut self, text: &str, outer: &Rc<Scope>) -> Outcome {
         self.evaluate_in(
             text,
             Scope::new(Origin::Evaluated(self.here), Some(outer.clone())),
@@ -119,7 +123,7 @@ impl Machine<'_> {
         }
     }
 
-    pub(super) fn import(
+    pub(crate) fn import(
         &mut self,
         import: &'static ast::StmtImport,
         scope: &Rc<Scope>,
@@ -135,7 +139,7 @@ impl Machine<'_> {
         Ok(())
     }
 
-    pub(super) fn import_from(
+    pub(crate) fn import_from(
         &mut self,
         import: &'static ast::StmtImportFrom,
         scope: &Rc<Scope>,
@@ -143,7 +147,7 @@ impl Machine<'_> {
         let from = import.module.as_ref().map_or("", |module| module.as_str());
         for alias in &import.names {
             let dotted = format!("{from}.{}", alias.name);
-            let module = match api::class_named(&dotted) {
+            let module = match H::class_kind(&dotted) {
                 Some(_) => Value::Native(from.into()),
                 None => self.module(from, import.level, scope)?,
             };
@@ -155,9 +159,11 @@ impl Machine<'_> {
                         .filter(|(name, _)| !name.starts_with('_'))
                         .for_each(|(name, value)| scope.set(name, value));
                 }
-                ("*", _) if api::is_launch_module(from) => api::class_names().for_each(|name| {
-                    scope.set(name, Value::Native(format!("launch.{name}").into()))
-                }),
+                ("*", _) if H::provides(from) => {
+                    for (name, dotted) in H::star_names(from) {
+                        scope.set(name, Value::Native(dotted.into()));
+                    }
+                }
                 ("*", _) => return unsupported(format!("`import *` from `{from}`")),
                 (name, _) => {
                     let value = deferred(
@@ -175,7 +181,7 @@ impl Machine<'_> {
     }
 
     /// A module whose source is not at hand is native, and gives a gap when it is used.
-    pub(super) fn module(&mut self, dotted: &str, level: u32, scope: &Scope) -> Outcome {
+    pub(crate) fn module(&mut self, dotted: &str, level: u32, scope: &Scope) -> Outcome {
         let root = dotted.split('.').next().unwrap_or_default();
         let roots = match scope.get("__file__") {
             Some(Value::Str(file)) if level > 0 => Vec::from_iter(
@@ -184,9 +190,7 @@ impl Machine<'_> {
                     .nth(level as usize)
                     .map(PathBuf::from),
             ),
-            _ if api::is_launch_module(root) || super::library::MODULES.contains(&root) => {
-                Vec::new()
-            }
+            _ if H::provides(root) || crate::library::MODULES.contains(&root) => Vec::new(),
             _ => self.module_roots(root)?,
         };
         for folder in roots {
@@ -239,7 +243,7 @@ impl Machine<'_> {
     }
 
     /// A name in the module, or else a module in its package.
-    pub(super) fn module_member(&mut self, module: &Scope, name: &str) -> Outcome<Option<Value>> {
+    pub(crate) fn module_member(&mut self, module: &Scope, name: &str) -> Outcome<Option<Value>> {
         match (module.own(name), module.own("__file__")) {
             (None, Some(Value::Str(file))) if file.ends_with("/__init__.py") => {
                 self.module_at(&Path::new(&*file).with_file_name(name))

@@ -1,11 +1,10 @@
 //! The parts of Python's standard library, and of PyYAML, that launch files use.
 
-use super::operators::number;
-use crate::api;
 use crate::files::Content;
-use crate::machine::Machine;
+use crate::operators::number;
 use crate::stop::{Outcome, Stop, raise, unsupported};
 use crate::value::{Arguments, Object, Value};
+use crate::{Host, Interpreter};
 use std::rc::Rc;
 
 pub const MODULES: [&str; 9] = [
@@ -16,10 +15,14 @@ pub const MATH: [&str; 13] = [
     "ceil",
 ];
 
-impl Machine<'_> {
+impl<H: Host> Interpreter<'_, H> {
     /// The value of a constant, or else the name itself.
-    pub(super) fn native(&mut self, dotted: &str) -> Outcome {
+    pub(crate) fn native(&mut self, dotted: &str) -> Outcome {
         self.spend_on_text(dotted.len())?;
+        if let Some(value) = H::constant(self, dotted) {
+            return Ok(value);
+        }
+
         Ok(match dotted {
             "os.environ" => Object::new("environ", self.here).into(),
             "os.sep" | "os.path.sep" => "/".into(),
@@ -29,21 +32,6 @@ impl Machine<'_> {
             "os.name" => "posix".into(),
             "sys.platform" => "linux".into(),
             "sys.path" => self.modules.search_path.clone(),
-            "sys.argv" => {
-                self.context
-                    .read
-                    .extend(self.arguments.iter().map(|(name, _)| name.as_str().into()));
-                let given = self
-                    .arguments
-                    .iter()
-                    .map(|(name, value)| format!("{name}:={value}").into());
-                Value::list(
-                    ["ros2", "launch", "package", "file"]
-                        .map(Value::from)
-                        .into_iter()
-                        .chain(given),
-                )
-            }
             "typing.TYPE_CHECKING" => Value::Bool(false),
             "math.pi" => Value::Float(std::f64::consts::PI),
             "math.e" => Value::Float(std::f64::consts::E),
@@ -53,8 +41,8 @@ impl Machine<'_> {
         })
     }
 
-    pub(super) fn call_native(&mut self, dotted: &str, arguments: Arguments) -> Outcome {
-        if let Some(outcome) = self.call_api(dotted, &arguments) {
+    pub(crate) fn call_native(&mut self, dotted: &str, arguments: Arguments) -> Outcome {
+        if let Some(outcome) = H::call(self, dotted, &arguments) {
             return outcome;
         }
         let Some((module, name)) = dotted.rsplit_once('.') else {
@@ -65,7 +53,7 @@ impl Machine<'_> {
             ("math", _) => math(name, &arguments)?,
             ("os", "getenv") => self.environment_method("get", &arguments)?,
             ("os", "getcwd") => self.os_path("abspath", &Arguments::of([".".into()]))?,
-            ("os", "chdir") if self.context.has_served() => Value::None,
+
             ("os", "fspath") => Value::Str(arguments.text(0)?),
             ("os", "listdir") => Value::list(
                 self.folder_entries(&arguments.text(0)?)?
@@ -78,10 +66,6 @@ impl Machine<'_> {
             | ("warnings", _)
             | ("sys.stderr" | "sys.stdout", _) => Value::None,
             ("glob", "glob") => self.glob(&arguments.text(0)?)?,
-            ("setuptools", "setup") if self.files.data_files.is_some() => {
-                self.files.data_files = arguments.named("data_files").cloned();
-                Value::None
-            }
             ("logging", _) => Object::new("logger", self.here).into(),
             ("sys", "exit") => return raise("SystemExit", "the file ends the launch"),
             ("pathlib", "Path" | "PurePath" | "PosixPath") => self.path_of(arguments.values())?,
@@ -129,14 +113,14 @@ impl Machine<'_> {
                 .with("args", Value::list(arguments.positional[1..].to_vec()))
                 .with(
                     "keywords",
-                    Value::Dict(super::calls::dict_of(arguments.named)),
+                    Value::Dict(crate::calls::dict_of(arguments.named)),
                 )
                 .into(),
             ("str" | "dict" | "list", _) if !arguments.positional.is_empty() => {
                 let mut rest = arguments;
                 self.call_method(&rest.positional.remove(0).value, name, rest)?
             }
-            _ if api::is_launch_module(module) => return unsupported(format!("`{name}`")),
+            _ if H::provides(module) => return unsupported(format!("`{name}`")),
             _ => return unsupported(format!("`{dotted}`")),
         })
     }
@@ -156,7 +140,7 @@ impl Machine<'_> {
         })
     }
 
-    pub(super) fn environment_method(&mut self, name: &str, arguments: &Arguments) -> Outcome {
+    pub(crate) fn environment_method(&mut self, name: &str, arguments: &Arguments) -> Outcome {
         match name {
             "get" => match (
                 self.variable_or_gap(&arguments.text(0)?),
@@ -168,17 +152,13 @@ impl Machine<'_> {
                 }
                 (found, _) => found,
             },
-            "setdefault" if let Some(value) = self.context.variable(&arguments.text(0)?) => {
-                Ok(value)
-            }
-            "setdefault" | "update" => {
-                self.dict_method(&self.context.environment.clone(), name, arguments)
-            }
+            "setdefault" if let Some(value) = self.variable(&arguments.text(0)?) => Ok(value),
+            "setdefault" | "update" => self.dict_method(&self.environment.clone(), name, arguments),
             _ => unsupported(format!("`os.environ.{name}`")),
         }
     }
 
-    pub(super) fn open(&mut self, path: &str, mode: Option<&Value>) -> Outcome {
+    pub(crate) fn open(&mut self, path: &str, mode: Option<&Value>) -> Outcome {
         match mode.map(Value::text).transpose()? {
             Some(mode) if mode.contains(['w', 'x']) => self
                 .files
@@ -190,7 +170,7 @@ impl Machine<'_> {
             .into())
     }
 
-    pub(super) fn file_method(
+    pub(crate) fn file_method(
         &mut self,
         file: &Rc<Object>,
         name: &str,

@@ -1,16 +1,29 @@
 //! Why an evaluation gives no value.
 
-use crate::rules::{INVALID, UNRESOLVED};
 use crate::value::Value;
-use roswright_model::diagnostic::{Diagnostic, Rule};
+use roswright_model::diagnostic::Diagnostic;
 use roswright_model::source::Span;
 use std::cell::Cell;
 use std::rc::Rc;
 
 pub type Outcome<T = Value> = Result<T, Stop>;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum GapKind {
+    /// It cannot be worked out without running the file.
+    Unresolved,
+    /// The file would fail here.
+    Invalid,
+    InvalidName,
+    Syntax,
+    FileMissing,
+    PackageAbsent,
+    /// An argument or an environment variable is not given.
+    NoValue,
+}
+
 pub struct Cause {
-    pub rule: &'static Rule,
+    pub kind: GapKind,
     pub message: String,
     /// Filled in by the innermost expression or action.
     pub span: Cell<Option<Span>>,
@@ -37,9 +50,9 @@ impl Stop {
     }
 }
 
-pub fn gap(rule: &'static Rule, message: impl Into<String>) -> Gap {
+pub fn gap(kind: GapKind, message: impl Into<String>) -> Gap {
     Rc::new(Cause {
-        rule,
+        kind,
         message: message.into(),
         span: Cell::new(None),
     })
@@ -47,25 +60,28 @@ pub fn gap(rule: &'static Rule, message: impl Into<String>) -> Gap {
 
 /// A gap whose cause has its note already.
 pub fn noted() -> Gap {
-    gap(&UNRESOLVED, "")
+    gap(GapKind::Unresolved, "")
 }
 
-pub fn unknown<T>(rule: &'static Rule, message: impl Into<String>) -> Outcome<T> {
-    Err(Stop::Gap(gap(rule, message)))
+pub fn unknown<T>(kind: GapKind, message: impl Into<String>) -> Outcome<T> {
+    Err(Stop::Gap(gap(kind, message)))
 }
 
 pub fn unsupported<T>(what: impl std::fmt::Display) -> Outcome<T> {
-    unknown(&UNRESOLVED, format!("{what} is not evaluated"))
+    unknown(GapKind::Unresolved, format!("{what} is not evaluated"))
 }
 
 pub fn invalid<T>(message: impl Into<String>) -> Outcome<T> {
-    unknown(&INVALID, message)
+    unknown(GapKind::Invalid, message)
 }
 
 pub fn raise<T>(class: &str, detail: impl std::fmt::Display) -> Outcome<T> {
     Err(Stop::Raise(
         class.into(),
-        gap(&UNRESOLVED, format!("this raises `{class}`: {detail}")),
+        gap(
+            GapKind::Unresolved,
+            format!("this raises `{class}`: {detail}"),
+        ),
     ))
 }
 

@@ -1,10 +1,10 @@
 //! Statements.
 
-use super::Scope;
-use crate::machine::Machine;
-use crate::rules::UNRESOLVED;
+use crate::Scope;
+use crate::stop::GapKind;
 use crate::stop::{Gap, Outcome, Stop, deferred, gap, raise, unsupported};
 use crate::value::{Item, Object, Value};
+use crate::{Host, Interpreter};
 use ruff_python_ast::{self as ast, Expr, Stmt};
 use std::rc::Rc;
 
@@ -110,8 +110,8 @@ impl Effects {
     }
 }
 
-impl Machine<'_> {
-    pub(super) fn block(
+impl<H: Host> Interpreter<'_, H> {
+    pub(crate) fn block(
         &mut self,
         statements: &'static [Stmt],
         scope: &Rc<Scope>,
@@ -132,9 +132,9 @@ impl Machine<'_> {
 
     /// Whatever the statement might have changed becomes unknown.
     fn skip(&mut self, statement: &'static Stmt, gap: &Gap, scope: &Rc<Scope>) -> Outcome<Flow> {
-        self.here = self.first_line(self.here);
+        self.here = self.sources.first_line(self.here);
         gap.span.set(gap.span.get().or(Some(self.here)));
-        self.or_note::<()>(Err(Stop::Gap(gap.clone())), "this statement is left out")?;
+        H::statement_skipped(self, gap);
         let mut effects = Effects::default();
         effects.of(statement);
         effects
@@ -373,7 +373,7 @@ impl Machine<'_> {
         }
     }
 
-    pub(super) fn assign(
+    pub(crate) fn assign(
         &mut self,
         target: &'static Expr,
         item: Item,
@@ -422,13 +422,18 @@ impl Machine<'_> {
                 );
                 self.set_item(&container, key, item)?;
             }
-            _ => return Err(Stop::Gap(gap(&UNRESOLVED, "this cannot be assigned to"))),
+            _ => {
+                return Err(Stop::Gap(gap(
+                    GapKind::Unresolved,
+                    "this cannot be assigned to",
+                )));
+            }
         }
         Ok(())
     }
 }
 
-pub(super) fn last_name(expr: &Expr) -> &str {
+pub(crate) fn last_name(expr: &Expr) -> &str {
     match expr {
         Expr::Name(name) => name.id.as_str(),
         Expr::Attribute(attribute) => attribute.attr.as_str(),

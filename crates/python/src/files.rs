@@ -1,12 +1,13 @@
-//! The files that a launch file reads. What it writes stays in memory.
+//! The files that Python reads. What it writes stays in memory.
 
-use crate::machine::Machine;
-use crate::rules::{FILE_MISSING, PACKAGE_ABSENT};
+use crate::stop::GapKind;
 use crate::stop::{Outcome, Stop, gap, unknown};
 use crate::value::Value;
+use crate::{Host, Interpreter};
+use roswright_files::{absolute, normalised};
 use roswright_model::source::{FileId, Sources};
 use rustc_hash::FxHashMap;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -21,24 +22,13 @@ pub enum Content {
 pub struct Files {
     contents: FxHashMap<PathBuf, Content>,
     temporaries: usize,
-    /// For each package folder.
-    pub moves: FxHashMap<PathBuf, Vec<crate::install_layout::Move>>,
-    /// While a `setup.py` is read, what it passes as `data_files`.
-    pub data_files: Option<Value>,
 }
 
 impl Files {
     pub fn add(&mut self, path: &Path, text: &str, sources: &mut Sources) -> FileId {
         let whole = absolute(path);
-        let below_here = std::env::current_dir()
-            .ok()
-            .and_then(|here| Some(whole.strip_prefix(here).ok()?.into()));
-        let shown: PathBuf = if path.is_relative() {
-            path.into()
-        } else {
-            below_here.unwrap_or(whole.clone())
-        };
-        let file = sources.add_text(shown, text);
+        let shown = roswright_files::shown_path(path);
+        let file = sources.add_file(shown, text);
         self.contents.insert(whole, Content::Text(file));
         file
     }
@@ -63,33 +53,12 @@ impl Files {
     }
 }
 
-pub fn absolute(path: &Path) -> PathBuf {
-    std::path::absolute(path).unwrap_or_else(|_| path.into())
-}
-
-/// Without `.` and `..`, by the text alone.
-pub fn normalised(path: &Path) -> PathBuf {
-    let mut normal = PathBuf::new();
-    for part in path.components() {
-        match part {
-            Component::ParentDir if normal.file_name().is_some() => drop(normal.pop()),
-            Component::CurDir => {}
-            other => normal.push(other),
-        }
-    }
-    if normal.as_os_str().is_empty() {
-        ".".into()
-    } else {
-        normal
-    }
-}
-
-impl Machine<'_> {
+impl<H: Host> Interpreter<'_, H> {
     pub fn read(&mut self, path: &str) -> Outcome<Content> {
         let source = if self.files.holds(path) {
             path.into()
         } else {
-            self.source_of(Path::new(path))
+            H::source_of(self, Path::new(path))
         };
         if let Some(content) = self.files.contents.get(&absolute(&source)) {
             return Ok(content.clone());
@@ -104,7 +73,7 @@ impl Machine<'_> {
                 let message = format!("cannot read `{path}`: {}", error.cause);
                 Err(Stop::Raise(
                     "FileNotFoundError".into(),
-                    gap(&FILE_MISSING, message),
+                    gap(GapKind::FileMissing, message),
                 ))
             }
         }
@@ -134,14 +103,14 @@ impl Machine<'_> {
             return Ok(Content::Text(file));
         }
         let path = self.sources.path(file).to_path_buf();
-        Ok(Content::Text(self.sources.add_text(path, text)))
+        Ok(Content::Text(self.sources.add_file(path, &text)))
     }
 
     pub fn package_share(&self, name: &str) -> Outcome<PathBuf> {
         match self.packages.folders(name).first() {
             Some(folder) => Ok(normalised(&absolute(folder))),
             None => unknown(
-                &PACKAGE_ABSENT,
+                GapKind::PackageAbsent,
                 format!("the package `{name}` was not found; add it with `--path`"),
             ),
         }

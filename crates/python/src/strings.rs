@@ -1,16 +1,16 @@
 //! The methods of `str`.
 
-use crate::machine::Machine;
 use crate::stop::{Outcome, raise, unsupported};
 use crate::value::{Arguments, Sequence, Value};
+use crate::{Host, Interpreter};
 use std::rc::Rc;
 
 fn texts<'a>(parts: impl IntoIterator<Item = &'a str>) -> Value {
     Value::list(parts.into_iter().map(Value::from))
 }
 
-impl Machine<'_> {
-    pub(super) fn string_method(
+impl<H: Host> Interpreter<'_, H> {
+    pub(crate) fn string_method(
         &mut self,
         text: &Rc<str>,
         name: &str,

@@ -1,19 +1,19 @@
 //! Expressions.
 
-use super::Scope;
-use crate::machine::Machine;
+use crate::Scope;
 use crate::stop::{Outcome, deferred, raise, unsupported};
 use crate::value::{Arguments, Dict, Item, Sequence, Value};
+use crate::{Host, Interpreter};
 use ruff_python_ast::{self as ast, Expr};
 use std::rc::Rc;
 
-impl Machine<'_> {
+impl<H: Host> Interpreter<'_, H> {
     /// A gap in the expression becomes its value.
-    pub(super) fn eval(&mut self, expr: &'static Expr, scope: &Rc<Scope>) -> Outcome {
+    pub(crate) fn eval(&mut self, expr: &'static Expr, scope: &Rc<Scope>) -> Outcome {
         deferred(self.at(scope.span(expr), |this| this.expression(expr, scope)))
     }
 
-    pub(super) fn item(&mut self, expr: &'static Expr, scope: &Rc<Scope>) -> Outcome<Item> {
+    pub(crate) fn item(&mut self, expr: &'static Expr, scope: &Rc<Scope>) -> Outcome<Item> {
         Ok(self.eval(expr, scope)?.at(scope.span(expr)))
     }
 
@@ -58,7 +58,7 @@ impl Machine<'_> {
             }
             Expr::List(list) => Value::list(self.items(&list.elts, scope)?),
             Expr::Tuple(tuple) => Value::sequence(Sequence::Tuple, self.items(&tuple.elts, scope)?),
-            Expr::Set(set) => super::containers::set_of(self.items(&set.elts, scope)?)?,
+            Expr::Set(set) => crate::containers::set_of(self.items(&set.elts, scope)?)?,
             Expr::Dict(literal) => self.dict(literal, scope)?,
             Expr::ListComp(ast::ExprListComp {
                 elt, generators, ..
@@ -67,7 +67,7 @@ impl Machine<'_> {
                 elt, generators, ..
             }) => Value::list(self.collect(elt, generators, scope)?),
             Expr::SetComp(set) => {
-                super::containers::set_of(self.collect(&set.elt, &set.generators, scope)?)?
+                crate::containers::set_of(self.collect(&set.elt, &set.generators, scope)?)?
             }
             Expr::DictComp(ast::ExprDictComp {
                 key: Some(key),

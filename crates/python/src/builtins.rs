@@ -1,9 +1,9 @@
 //! Python's built-in functions.
 
-use super::operators::number;
-use crate::machine::Machine;
+use crate::operators::number;
 use crate::stop::{Outcome, Stop, raise, unsupported};
 use crate::value::{Arguments, Dict, Item, Sequence, Value};
+use crate::{Host, Interpreter};
 use ruff_python_ast::Operator;
 
 /// Also those that are not evaluated, so that they give a gap and no `NameError`.
@@ -20,15 +20,15 @@ fn whole(float: f64) -> Outcome {
     }
 }
 
-impl Machine<'_> {
-    pub(super) fn built_in_name(&mut self, name: &str) -> Outcome {
+impl<H: Host> Interpreter<'_, H> {
+    pub(crate) fn built_in_name(&mut self, name: &str) -> Outcome {
         match NAMES.split(' ').any(|known| known == name) || name.ends_with("Error") {
             true => Ok(Value::Native(name.into())),
             false => raise("NameError", format!("`{name}` is not defined")),
         }
     }
 
-    pub(super) fn built_in(&mut self, name: &str, arguments: &Arguments) -> Outcome {
+    pub(crate) fn built_in(&mut self, name: &str, arguments: &Arguments) -> Outcome {
         let first = arguments.get(0, "");
         Ok(match (name, first) {
             ("print", _) => Value::None,
@@ -44,7 +44,7 @@ impl Machine<'_> {
                 match name {
                     "list" => Value::list(items),
                     "tuple" => Value::sequence(Sequence::Tuple, items),
-                    _ => super::containers::set_of(items)?,
+                    _ => crate::containers::set_of(items)?,
                 }
             }
             ("str", None) => "".into(),
@@ -249,11 +249,11 @@ impl Machine<'_> {
                 .as_ref()
                 .is_some_and(|own| own.descends_from(class))),
             (Value::Native(name), Value::Object(object)) if name.contains('.') => {
-                crate::api::is_instance(object.kind, name)
+                H::is_instance(object.kind, name)
             }
             (Value::Native(name), _)
                 if name.contains('.')
-                    && crate::api::class_named(name).is_none()
+                    && H::class_kind(name).is_none()
                     && !name.ends_with(".Path") =>
             {
                 unsupported(format!("`{name}`"))

@@ -1,9 +1,9 @@
 //! `os.path` and `pathlib`.
 
-use crate::files::{absolute, normalised};
-use crate::machine::Machine;
 use crate::stop::{Outcome, raise, unsupported};
 use crate::value::{Arguments, Value};
+use crate::{Host, Interpreter};
+use roswright_files::{absolute, normalised};
 use std::path::{Component, Path, PathBuf};
 
 /// As `os.path.join`: an absolute part starts anew.
@@ -48,7 +48,7 @@ fn split_extension(path: &str) -> (&str, &str) {
     path.split_at(path.len() - name.rfind('.').map_or(0, |at| name.len() - at))
 }
 
-pub(super) fn path_attribute(path: &str, name: &str) -> Option<Value> {
+pub(crate) fn path_attribute(path: &str, name: &str) -> Option<Value> {
     Some(match name {
         "parent" => path_value(split(path).0),
         "parents" => Value::list(Path::new(path).ancestors().skip(1).map(path_value)),
@@ -59,14 +59,14 @@ pub(super) fn path_attribute(path: &str, name: &str) -> Option<Value> {
     })
 }
 
-impl Machine<'_> {
+impl<H: Host> Interpreter<'_, H> {
     fn join<'v>(&mut self, parts: impl Iterator<Item = &'v Value>) -> Outcome<String> {
         let parts = parts.map(Value::text).collect::<Outcome<Vec<_>>>()?;
         self.spend_on_text(parts.iter().map(|part| part.len()).sum())?;
         Ok(joined(parts))
     }
 
-    pub(super) fn path_of<'v>(&mut self, parts: impl Iterator<Item = &'v Value>) -> Outcome {
+    pub(crate) fn path_of<'v>(&mut self, parts: impl Iterator<Item = &'v Value>) -> Outcome {
         let path = self.join(parts)?;
         if path.len() > 4096 {
             raise("OSError", "the path is too long")
@@ -75,7 +75,7 @@ impl Machine<'_> {
         }
     }
 
-    pub(super) fn os_path(&mut self, name: &str, arguments: &Arguments) -> Outcome {
+    pub(crate) fn os_path(&mut self, name: &str, arguments: &Arguments) -> Outcome {
         let text = arguments.text(0)?;
         let path = Path::new(&*text);
         let shown = |path: PathBuf| Value::from(&*path.to_string_lossy());
@@ -108,14 +108,14 @@ impl Machine<'_> {
                 }
             }
             "isabs" => Value::Bool(path.is_absolute()),
-            "exists" => Value::Bool(self.files.holds(&text) || self.source_of(path).exists()),
-            "isfile" => Value::Bool(self.files.holds(&text) || self.source_of(path).is_file()),
+            "exists" => Value::Bool(self.files.holds(&text) || H::source_of(self, path).exists()),
+            "isfile" => Value::Bool(self.files.holds(&text) || H::source_of(self, path).is_file()),
             "isdir" => Value::Bool(path.is_dir()),
             _ => return unsupported(format!("`os.path.{name}`")),
         })
     }
 
-    pub(super) fn path_method(&mut self, path: &str, name: &str, arguments: &Arguments) -> Outcome {
+    pub(crate) fn path_method(&mut self, path: &str, name: &str, arguments: &Arguments) -> Outcome {
         let mut like = |function| self.os_path(function, &Arguments::of([path.into()]));
         Ok(match name {
             "resolve" => path_value(&*like("realpath")?.text()?),
@@ -147,6 +147,29 @@ impl Machine<'_> {
             "mkdir" | "unlink" => Value::None,
             _ => return unsupported(format!("`Path.{name}`")),
         })
+    }
+
+    /// `glob.glob`, with one `*` in the last part.
+    pub(crate) fn glob(&mut self, pattern: &str) -> Outcome {
+        let (folder, last) = pattern.rsplit_once('/').unwrap_or(("", pattern));
+        if folder.contains('*') || pattern.contains(['?', '[']) || last.matches('*').count() > 1 {
+            return unsupported(format!("the pattern `{pattern}`"));
+        }
+
+        let matches = |name: &&String| match last.split_once('*') {
+            Some((start, end)) => {
+                !name.starts_with('.') && name.starts_with(start) && name.ends_with(end)
+            }
+            None => *name == last,
+        };
+        let names = self
+            .folder_entries(if folder.is_empty() { "." } else { folder })
+            .unwrap_or_default();
+        let paths = names
+            .iter()
+            .filter(matches)
+            .map(|name| Value::from(joined([folder, name])));
+        Ok(Value::list(paths))
     }
 
     pub fn folder_entries(&mut self, folder: &str) -> Outcome<Vec<String>> {

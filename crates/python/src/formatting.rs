@@ -1,10 +1,11 @@
 //! Values as text: `str`, `repr`, f-strings, `format` and `%`.
 
-use super::Scope;
-use super::operators::number;
-use crate::machine::Machine;
+use crate::Scope;
+use crate::operators::number;
+use crate::stop::GapKind;
 use crate::stop::{Outcome, raise, unsupported};
 use crate::value::{Arguments, Item, Sequence, Value};
+use crate::{Host, Interpreter};
 use ruff_python_ast as ast;
 use std::rc::Rc;
 
@@ -31,7 +32,7 @@ fn quoted(text: &str) -> String {
     }
 }
 
-impl Machine<'_> {
+impl<H: Host> Interpreter<'_, H> {
     pub fn str(&mut self, value: &Value) -> Outcome<String> {
         match value {
             Value::Str(text) | Value::Path(text) => {
@@ -99,7 +100,7 @@ impl Machine<'_> {
                         "a `{}` is turned into text, which gives its address and not its value",
                         other.type_name()
                     );
-                    return crate::stop::unknown(&crate::rules::UNRESOLVED, message);
+                    return crate::stop::unknown(GapKind::Unresolved, message);
                 }
             })
         })?;
@@ -107,7 +108,7 @@ impl Machine<'_> {
         Ok(text)
     }
 
-    pub(super) fn interpolate(
+    pub(crate) fn interpolate(
         &mut self,
         template: &'static ast::ExprFString,
         scope: &Rc<Scope>,
@@ -165,7 +166,7 @@ impl Machine<'_> {
     }
 
     /// `[[fill]align][+][0][width][.precision][type]`.
-    pub(super) fn formatted(&mut self, value: &Value, spec: &str) -> Outcome<String> {
+    pub(crate) fn formatted(&mut self, value: &Value, spec: &str) -> Outcome<String> {
         let aligned = spec
             .char_indices()
             .take(2)
@@ -204,7 +205,7 @@ impl Machine<'_> {
         self.padded(&text, fill, align, width.parse().unwrap_or(0))
     }
 
-    pub(super) fn padded(
+    pub(crate) fn padded(
         &mut self,
         text: &str,
         fill: char,
@@ -226,7 +227,7 @@ impl Machine<'_> {
         ))
     }
 
-    pub(super) fn brace_format(
+    pub(crate) fn brace_format(
         &mut self,
         mut template: &str,
         arguments: &Arguments,
@@ -262,7 +263,7 @@ impl Machine<'_> {
         Ok(text + template)
     }
 
-    pub(super) fn percent_format(&mut self, mut template: &str, values: &Value) -> Outcome<String> {
+    pub(crate) fn percent_format(&mut self, mut template: &str, values: &Value) -> Outcome<String> {
         self.spend_on_text(template.len())?;
         let mut items = match values {
             Value::List(Sequence::Tuple, _) => self.iterate(values)?,

@@ -1,14 +1,14 @@
 //! Arithmetic and comparisons.
 
-use crate::machine::Machine;
 use crate::stop::{Outcome, raise, unsupported};
 use crate::value::{Arguments, Sequence, Value};
+use crate::{Host, Interpreter};
 use ruff_python_ast::{CmpOp, Operator};
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-impl Machine<'_> {
-    pub(super) fn in_place(&mut self, operator: Operator, left: &Value, right: &Value) -> Outcome {
+impl<H: Host> Interpreter<'_, H> {
+    pub(crate) fn in_place(&mut self, operator: Operator, left: &Value, right: &Value) -> Outcome {
         let method = match (operator, left) {
             (Operator::Add, Value::List(Sequence::List, _)) => "extend",
             (Operator::BitOr, Value::Dict(_)) => "update",
@@ -18,7 +18,7 @@ impl Machine<'_> {
         Ok(left.clone())
     }
 
-    pub(super) fn binary(&mut self, operator: Operator, left: &Value, right: &Value) -> Outcome {
+    pub(crate) fn binary(&mut self, operator: Operator, left: &Value, right: &Value) -> Outcome {
         Ok(match (operator, left.known()?, right.known()?) {
             (Operator::Add, Value::Str(left), Value::Str(right)) => {
                 self.spend_on_text(left.len() + right.len())?;
@@ -46,10 +46,7 @@ impl Machine<'_> {
                 self.path_of([left, right].into_iter())?
             }
             (Operator::Div, Value::Object(_), _) | (Operator::Div, _, Value::Object(_)) => {
-                let parts = Value::list([left.clone(), right.clone()]);
-                crate::value::Object::new("PathJoinSubstitution", self.here)
-                    .with("substitutions", parts)
-                    .into()
+                H::divide(self, left, right)?
             }
             (Operator::BitOr, Value::Dict(dict), Value::Dict(_)) => {
                 self.spend(dict.len())?;
@@ -66,7 +63,7 @@ impl Machine<'_> {
         })
     }
 
-    pub(super) fn compare(
+    pub(crate) fn compare(
         &mut self,
         operator: CmpOp,
         left: &Value,
@@ -90,7 +87,7 @@ impl Machine<'_> {
         }
     }
 
-    pub(super) fn equal(&mut self, left: &Value, right: &Value) -> Outcome<bool> {
+    pub(crate) fn equal(&mut self, left: &Value, right: &Value) -> Outcome<bool> {
         self.deeper(|this| match (left, right) {
             (Value::Unknown(_), _) | (_, Value::Unknown(_)) => {
                 left.known().and(right.known()).map(|_| false)
@@ -135,7 +132,7 @@ impl Machine<'_> {
         })
     }
 
-    pub(super) fn order(&mut self, left: &Value, right: &Value) -> Outcome<Option<Ordering>> {
+    pub(crate) fn order(&mut self, left: &Value, right: &Value) -> Outcome<Option<Ordering>> {
         self.deeper(|this| match (left.known()?, right.known()?) {
             (Value::Str(left), Value::Str(right)) | (Value::Path(left), Value::Path(right)) => this
                 .spend_on_text(left.len().min(right.len()))
@@ -154,7 +151,7 @@ impl Machine<'_> {
     }
 }
 
-pub(super) fn number(value: &Value) -> Outcome<f64> {
+pub(crate) fn number(value: &Value) -> Outcome<f64> {
     value
         .number()
         .map_or_else(|| value.mistyped("a number"), Ok)

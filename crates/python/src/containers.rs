@@ -1,13 +1,13 @@
 //! Lists, tuples, sets and dicts.
 
-use crate::machine::Machine;
 use crate::stop::{Outcome, Stop, raise, unsupported};
 use crate::value::{Arguments, Dict, Item, Sequence, Value};
+use crate::{Host, Interpreter};
 use std::cell::RefCell;
 use std::rc::Rc;
 
 /// Python leaves the order of a set open; here it is the order of insertion.
-pub(super) fn set_of(items: Vec<Item>) -> Outcome {
+pub(crate) fn set_of(items: Vec<Item>) -> Outcome {
     let distinct = Dict::default();
     items
         .into_iter()
@@ -32,7 +32,7 @@ fn position(index: &Value, length: usize) -> Outcome<usize> {
     )
 }
 
-impl Machine<'_> {
+impl<H: Host> Interpreter<'_, H> {
     pub fn iterate(&mut self, value: &Value) -> Outcome<Vec<Item>> {
         let items: Vec<Item> = match value {
             Value::List(_, items) => items.borrow().clone(),
@@ -53,14 +53,14 @@ impl Machine<'_> {
         Ok(items)
     }
 
-    pub(super) fn contains(&mut self, container: &Value, wanted: &Value) -> Outcome<bool> {
+    pub(crate) fn contains(&mut self, container: &Value, wanted: &Value) -> Outcome<bool> {
         match container {
             Value::Str(text) => self
                 .spend_on_text(text.len())
                 .and_then(|()| Ok(text.contains(&*wanted.text()?))),
             Value::Dict(dict) => Ok(dict.find(wanted)?.is_some()),
             Value::Object(object) if object.kind == "environ" => {
-                Ok(self.context.variable(&wanted.text()?).is_some())
+                Ok(self.variable(&wanted.text()?).is_some())
             }
             _ => Ok(self.index_of(container, wanted)?.is_some()),
         }
@@ -75,12 +75,12 @@ impl Machine<'_> {
         Ok(None)
     }
 
-    pub(super) fn get_item(&mut self, container: &Value, key: &Value) -> Outcome {
+    pub(crate) fn get_item(&mut self, container: &Value, key: &Value) -> Outcome {
         match container {
             Value::Dict(dict) => match (self.look_up(dict, key)?, key) {
                 (Some(item), _) => Ok(item.value),
-                (None, Value::Str(name)) if self.context.is_configurations(dict) => {
-                    self.configuration(name)
+                (None, Value::Str(name)) if let Some(outcome) = H::look_up(self, dict, name) => {
+                    outcome
                 }
                 (None, _) => raise("KeyError", self.repr(key)?),
             },
@@ -103,14 +103,12 @@ impl Machine<'_> {
     fn look_up(&mut self, dict: &Dict, key: &Value) -> Outcome<Option<Item>> {
         if let Value::Str(name) = key {
             self.spend_on_text(name.len())?;
-            self.context
-                .read
-                .extend(self.context.is_configurations(dict).then(|| name.clone()));
+            H::look_up(self, dict, name);
         }
         dict.find(key)
     }
 
-    pub(super) fn set_item(&mut self, container: &Value, key: Item, item: Item) -> Outcome<()> {
+    pub(crate) fn set_item(&mut self, container: &Value, key: Item, item: Item) -> Outcome<()> {
         match container {
             Value::Dict(dict) => dict.insert(key, item)?,
             Value::List(Sequence::List, items) => {
@@ -118,14 +116,14 @@ impl Machine<'_> {
                 items.borrow_mut()[index] = item;
             }
             Value::Object(object) if object.kind == "environ" => {
-                self.context.environment.insert(key, item)?
+                self.environment.insert(key, item)?
             }
             other => return other.mistyped("a list or a dict"),
         }
         Ok(())
     }
 
-    pub(super) fn slice(
+    pub(crate) fn slice(
         &mut self,
         container: &Value,
         [start, end, step]: [Option<i64>; 3],
@@ -170,7 +168,7 @@ impl Machine<'_> {
             .try_for_each(|(key, value)| dict.insert(key, value))
     }
 
-    pub(super) fn sorted(&mut self, items: Vec<Item>, arguments: &Arguments) -> Outcome<Vec<Item>> {
+    pub(crate) fn sorted(&mut self, items: Vec<Item>, arguments: &Arguments) -> Outcome<Vec<Item>> {
         let key = arguments.named("key").filter(|key| !key.is_none());
         let after = match arguments.named("reverse").map_or(Ok(false), Value::truth)? {
             true => std::cmp::Ordering::Greater,
@@ -194,7 +192,7 @@ impl Machine<'_> {
         Ok(sorted.into_iter().map(|(_, item)| item).collect())
     }
 
-    pub(super) fn list_method(
+    pub(crate) fn list_method(
         &mut self,
         kind: Sequence,
         items: &Rc<RefCell<Vec<Item>>>,
@@ -277,7 +275,7 @@ impl Machine<'_> {
         Ok(Value::None)
     }
 
-    pub(super) fn dict_method(
+    pub(crate) fn dict_method(
         &mut self,
         dict: &Dict,
         name: &str,

@@ -1,0 +1,89 @@
+//! Where Python hands over to launch's classes and functions.
+
+use crate::api;
+use crate::machine::{Launch, Machine};
+use roswright_python::stop::{Gap, Outcome};
+use roswright_python::value::{Arguments, Dict, Object, Value};
+use roswright_python::{Host, Interpreter};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+type Python<'a> = Interpreter<'a, Launch>;
+
+impl Host for Launch {
+    fn provides(module: &str) -> bool {
+        api::is_launch_module(module)
+    }
+
+    fn call(python: &mut Python, dotted: &str, arguments: &Arguments) -> Option<Outcome> {
+        let mut machine = Machine(python);
+        match dotted {
+            // The script has built its description, and only prepares to run it.
+            "os.chdir" if machine.host.context.has_served() => Some(Ok(Value::None)),
+            _ => machine
+                .call_setup(dotted, arguments)
+                .or_else(|| machine.call_api(dotted, arguments)),
+        }
+    }
+
+    fn constant(python: &mut Python, dotted: &str) -> Option<Value> {
+        if dotted != "sys.argv" {
+            return None;
+        }
+
+        let launch = &mut python.host;
+        let mut words = Vec::from(["ros2", "launch", "package", "file"].map(Value::from));
+        for (name, value) in &launch.arguments {
+            launch.context.read.insert(name.as_str().into());
+            words.push(format!("{name}:={value}").into());
+        }
+        Some(Value::list(words))
+    }
+
+    fn class_kind(dotted: &str) -> Option<&'static str> {
+        api::class_named(dotted)
+    }
+
+    fn star_names(module: &str) -> Vec<(&'static str, String)> {
+        let names = api::class_names().filter(|_| api::is_launch_module(module));
+        names.map(|name| (name, format!("launch.{name}"))).collect()
+    }
+
+    fn attribute(python: &mut Python, object: &Rc<Object>, name: &str) -> Option<Value> {
+        Machine(python).api_attribute(object, name)
+    }
+
+    fn call_method(
+        python: &mut Python,
+        object: &Rc<Object>,
+        name: &str,
+        arguments: Arguments,
+    ) -> Outcome {
+        Machine(python).api_method(object, name, arguments)
+    }
+
+    fn is_instance(kind: &str, dotted: &str) -> Outcome<bool> {
+        api::is_instance(kind, dotted)
+    }
+
+    fn divide(python: &mut Python, left: &Value, right: &Value) -> Outcome {
+        let parts = Value::list([left.clone(), right.clone()]);
+        Ok(Object::new("PathJoinSubstitution", python.here)
+            .with("substitutions", parts)
+            .into())
+    }
+
+    fn look_up(python: &mut Python, dict: &Dict, key: &Rc<str>) -> Option<Outcome> {
+        let is_configuration = python.host.context.is_configurations(dict);
+        is_configuration.then(|| Machine(python).configuration(key))
+    }
+
+    fn source_of(python: &mut Python, path: &Path) -> PathBuf {
+        Machine(python).source_of(path)
+    }
+
+    fn statement_skipped(python: &mut Python, gap: &Gap) {
+        python.host.launched.partial = true;
+        Machine(python).note(gap, "this statement is left out");
+    }
+}

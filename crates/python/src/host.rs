@@ -1,0 +1,72 @@
+//! What a kind of file adds to plain Python.
+
+use crate::Interpreter;
+use crate::stop::{Gap, Outcome, unsupported};
+use crate::value::{Arguments, Dict, Object, Value};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+/// The libraries that are built in for one kind of file. Their names are dotted, as in `rclpy.node.Node`.
+pub trait Host: Sized {
+    /// Whether a module is built in, so that no source is looked up for it.
+    fn provides(module: &str) -> bool;
+
+    /// Calls a function or a class. `None` where the name is not the host's.
+    fn call(python: &mut Interpreter<Self>, dotted: &str, arguments: &Arguments)
+    -> Option<Outcome>;
+
+    /// The value of a constant.
+    fn constant(_python: &mut Interpreter<Self>, _dotted: &str) -> Option<Value> {
+        None
+    }
+
+    /// The `kind` of the objects of a class that the user may derive from.
+    fn class_kind(_dotted: &str) -> Option<&'static str> {
+        None
+    }
+
+    /// What `from module import *` defines, each name with its dotted name.
+    fn star_names(_module: &str) -> Vec<(&'static str, String)> {
+        Vec::new()
+    }
+
+    /// An attribute of one of the host's objects. Without one, the name is taken for a method.
+    fn attribute(
+        _python: &mut Interpreter<Self>,
+        _object: &Rc<Object>,
+        _name: &str,
+    ) -> Option<Value> {
+        None
+    }
+
+    fn call_method(
+        _python: &mut Interpreter<Self>,
+        object: &Rc<Object>,
+        name: &str,
+        _arguments: Arguments,
+    ) -> Outcome {
+        unsupported(format!("`{}.{name}`", object.kind))
+    }
+
+    fn is_instance(_kind: &str, dotted: &str) -> Outcome<bool> {
+        unsupported(format!("`isinstance` with `{dotted}`"))
+    }
+
+    /// `left / right`, where one side is an object.
+    fn divide(_python: &mut Interpreter<Self>, _left: &Value, _right: &Value) -> Outcome {
+        unsupported("`/` on an object")
+    }
+
+    /// Sees each lookup of a text key. A result stands in where the key is missing.
+    fn look_up(_python: &mut Interpreter<Self>, _dict: &Dict, _key: &Rc<str>) -> Option<Outcome> {
+        None
+    }
+
+    /// The file of the source tree that stands for a path.
+    fn source_of(_python: &mut Interpreter<Self>, path: &Path) -> PathBuf {
+        path.into()
+    }
+
+    /// Learns that the statement at `python.here` is left out.
+    fn statement_skipped(_python: &mut Interpreter<Self>, _gap: &Gap) {}
+}

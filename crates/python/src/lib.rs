@@ -1,0 +1,36 @@
+//! Evaluates the user's Python without running it.
+//!
+//! Text goes through Ruff's parser, and an [`Interpreter`] walks the tree. It can read files, and has no
+//! way to write one, start a process or open a socket. What cannot be known is a gap, which spreads
+//! through every result that depends on it.
+//!
+//! Nothing here knows ROS. A [`Host`] supplies the libraries of one kind of file, such as `launch` or `rclpy`.
+
+mod builtins;
+mod calls;
+mod classes;
+mod containers;
+mod expressions;
+pub mod files;
+mod formatting;
+mod host;
+mod interpreter;
+mod library;
+mod modules;
+mod operators;
+mod paths;
+mod scope;
+mod statements;
+pub mod stop;
+mod strings;
+pub mod value;
+mod yaml_data;
+
+pub use calls::Function;
+pub use classes::Class;
+pub use host::Host;
+pub use interpreter::{Interpreter, with_large_stack};
+pub use modules::Trees;
+pub use paths::joined;
+pub use scope::Scope;
+pub use yaml_data::{from_parameter, plain_scalar};
