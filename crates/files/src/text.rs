@@ -1,5 +1,6 @@
 //! Bytes to text.
 
+use encoding_rs::Encoding;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -30,6 +31,71 @@ impl std::error::Error for ReadError {}
 
 pub fn read_text(path: &Path) -> Result<String, ReadError> {
     decode(&read_bytes(path)?).map_err(|cause| ReadError::new(path, cause))
+}
+
+/// For languages whose tools take any bytes in a comment. Those that are not UTF-8 become U+FFFD.
+pub fn read_lossy(path: &Path) -> Result<String, ReadError> {
+    let bytes = read_bytes(path)?;
+    let repaired = |_| decode(String::from_utf8_lossy(&bytes).as_bytes());
+    decode(&bytes)
+        .or_else(repaired)
+        .map_err(|cause| ReadError::new(path, cause))
+}
+
+/// Python source, in the encoding that its coding line names. Without one, a module that is imported
+/// may have other bytes in its comments, and so only what cannot be decoded is replaced.
+pub fn read_python(path: &Path) -> Result<String, ReadError> {
+    let bytes = read_bytes(path)?;
+    let text = match coding_line(&bytes) {
+        Some(encoding) => encoding.decode_with_bom_removal(&bytes).0,
+        None => return read_lossy(path),
+    };
+    decode(text.as_bytes()).map_err(|cause| ReadError::new(path, cause))
+}
+
+/// The line of the first byte for which Python refuses to start this file as a script.
+pub fn undeclared_encoding_line(path: &Path) -> Option<usize> {
+    let bytes = read_bytes(path)
+        .ok()
+        .filter(|bytes| coding_line(bytes).is_none())?;
+    let valid = std::str::from_utf8(&bytes).err()?.valid_up_to();
+    Some(1 + bytes[..valid].iter().filter(|&&byte| byte == b'\n').count())
+}
+
+/// As PEP 263 has it: `coding: NAME` or `coding=NAME` in a comment on one of the first two lines.
+fn coding_line(bytes: &[u8]) -> Option<&'static Encoding> {
+    bytes.split(|&byte| byte == b'\n').take(2).find_map(|line| {
+        let line = String::from_utf8_lossy(line);
+        let comment = line.trim_start().strip_prefix('#')?;
+        let (_, rest) = comment
+            .split_once("coding:")
+            .or(comment.split_once("coding="))?;
+
+        let is_in_name = |letter: char| letter.is_ascii_alphanumeric() || "-_.".contains(letter);
+        let name = rest
+            .trim_start()
+            .split(|letter| !is_in_name(letter))
+            .next()?
+            .to_lowercase();
+        let label = match name.as_str() {
+            "cp932" => "shift_jis",
+            "cp936" => "gbk",
+            "cp949" => "euc-kr",
+            "cp950" => "big5",
+            other => other,
+        };
+
+        // Python takes `-`, `_` and nothing alike between the parts of a name.
+        let spellings = [
+            label.to_string(),
+            label.replace('_', "-"),
+            label.replace('-', "_"),
+            label.replace(['-', '_'], ""),
+        ];
+        spellings
+            .iter()
+            .find_map(|spelling| Encoding::for_label(spelling.as_bytes()))
+    })
 }
 
 /// Other scripts have long runs of bytes above ASCII, or ones that western text has no use for.

@@ -137,6 +137,7 @@ pub fn lower(
         .iter_mut()
         .for_each(|graph| graph.partial |= !complete);
     let library = Library {
+        own_packages: Default::default(),
         packages: packages.all,
         profiles: profiles.declared(&declarations),
         requirements: requirements.declared(&declarations),

@@ -1,8 +1,9 @@
 //! ROS 2 parameter files, read by the rules of `rcl_yaml_param_parser`.
 
-use crate::rules::SYNTAX;
+use crate::rules::{PARAMETER_FILE_INVALID, SYNTAX};
 use roswright_files::yaml::{self, Yaml, YamlKind};
 use roswright_model::diagnostic::Diagnostic;
+use roswright_model::names::validate_node_name;
 use roswright_model::parameter::{Assignment, Section, Value};
 use roswright_model::source::{FileId, Span};
 
@@ -61,6 +62,7 @@ impl Reader {
         for (key, value) in level.entries() {
             match (key.text().unwrap_or_default(), name_key) {
                 (MARKER, Some(name_key)) => {
+                    self.check_node_name(prefix, name_key);
                     let mut values = Vec::new();
                     self.values(value, "", key, &mut values);
                     let parts = prefix.split('/').filter(|part| !part.is_empty());
@@ -80,6 +82,34 @@ impl Reader {
                 (part, None) => self.names(value, part, Some(key)),
                 (part, _) => self.names(value, &format!("{prefix}/{part}"), Some(key)),
             }
+        }
+    }
+
+    /// A wildcard is allowed only as a whole part of the name.
+    fn check_node_name(&mut self, name: &str, key: &Yaml) {
+        let mut parts = name
+            .strip_prefix('/')
+            .unwrap_or(name)
+            .split('/')
+            .filter(|part| !matches!(*part, "*" | "**"));
+        // Launch fills in what stands in `$(…)` or `<…>`.
+        let is_template = name.contains(['$', '<', '…']);
+        if let Some(cause) = parts
+            .find_map(|part| validate_node_name(part).err())
+            .filter(|_| !is_template)
+        {
+            let help = if name.contains('*') {
+                "a wildcard is a whole part of a name, as in `/*` or `/**/mapper`"
+            } else {
+                "write the node's name"
+            };
+            let message =
+                format!("ROS refuses this file, because `{name}` is no name of a node: {cause}");
+            self.problems.push(
+                PARAMETER_FILE_INVALID
+                    .at(self.span(key), message)
+                    .help(help),
+            );
         }
     }
 
@@ -105,6 +135,18 @@ impl Reader {
             _ if name.is_empty() || is_empty(value) => {
                 self.refuse(key, "this key has no value", "give it one, or remove it")
             }
+            _ if value
+                .items()
+                .iter()
+                .any(|item| matches!(item.kind, YamlKind::Sequence(_))) =>
+            {
+                self.problems.push(nested_list(name, self.span(value)));
+            }
+            // `rcl` takes a list of mappings, and makes no list of it.
+            _ if value
+                .items()
+                .iter()
+                .any(|item| matches!(item.kind, YamlKind::Mapping(_))) => {}
             _ => found.push(Assignment {
                 name: name.into(),
                 name_span: self.span(key),
@@ -113,6 +155,15 @@ impl Reader {
             }),
         }
     }
+}
+
+pub fn nested_list(name: &str, span: Span) -> Diagnostic {
+    PARAMETER_FILE_INVALID
+        .at(
+            span,
+            format!("ROS refuses this file, because `{name}` is a list of lists"),
+        )
+        .help("put it in quotes, as a footprint is written, or make it one flat list")
 }
 
 /// The value in `-p name:=value`.

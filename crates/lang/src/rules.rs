@@ -14,12 +14,14 @@ pub static ALL: &[&Rule] = &[
     &POST_UNDETERMINED,
     &GOAL_UNREACHABLE,
     &SCENE_INCOMPLETE,
+    &PARAMETER_FILE_INVALID,
 ];
 
 /// Whether a part of the model is lost where this rule fires.
 pub fn leaves_hole(rule: &Rule) -> bool {
     rule.severity == Severity::Error
         && rule.name != QOS_INVALID.name
+        && rule.name != PARAMETER_FILE_INVALID.name
         && ALL.iter().any(|own| own.name == rule.name)
 }
 
@@ -160,4 +162,14 @@ pub static SCENE_INCOMPLETE: Rule = Rule {
 robot Courier { property battery(): int }
 scene Morning { }
 ```"#,
+};
+
+pub static PARAMETER_FILE_INVALID: Rule = Rule {
+    name: "parameter-file-invalid",
+    severity: Severity::Error,
+    summary: "ROS refuses a parameter file",
+    explanation: "\
+Every node that is given the file ends at start-up, whichever section holds the fault: a list of lists or
+of mixed types, a wildcard that is only part of a name, or bytes that are not UTF-8. This also holds for a
+file that goes through `RewrittenYaml`. A file whose shape is wrong is reported as `syntax`.",
 };

@@ -26,6 +26,8 @@ pub struct Library {
     pub domain: crate::task::Domain,
     pub benches: Vec<crate::bench::Bench>,
     pub allowances: Vec<Allowance>,
+    /// The packages whose source is at hand, among those that define a type in use.
+    pub own_packages: std::collections::BTreeSet<String>,
 }
 
 impl Library {
@@ -73,6 +75,10 @@ pub struct Graph {
     pub recordings: Vec<Recording>,
     /// Some endpoints are not known, so that the absence of one proves nothing.
     pub partial: bool,
+    /// The launch file that starts it.
+    pub launch_file: Option<std::path::PathBuf>,
+    /// It is one program of a workspace, which no launch file starts.
+    pub is_lone_program: bool,
     /// It is what discovery shows, which says nothing of programs and parameters.
     pub is_live: bool,
 }
@@ -107,18 +113,22 @@ pub struct Node {
     pub process: Option<ProcessId>,
     /// No source gives its name, and that of its program stands in.
     pub name_assumed: bool,
+    /// Nothing is known of how it is started, so a parameter without a value is no fault.
+    pub needs_no_values: bool,
     pub critical: bool,
     pub intra_process: bool,
     /// In the order in which they apply: a later value replaces an earlier one.
     pub assignments: Vec<Assignment>,
     pub unknown_values: UnknownValues,
+    /// The names among them that come from a file for many nodes, of which each takes some.
+    pub shared_names: std::collections::BTreeSet<String>,
     pub remaps: Vec<Remap>,
     /// One for each port of the definition.
     pub endpoints: Vec<Endpoint>,
 }
 
 /// The parameters that a node is given, with values that no source tells.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct UnknownValues {
     pub names: std::collections::BTreeSet<String>,
     /// There may be more, whose names are not known either.
@@ -180,10 +190,12 @@ impl Node {
             container: None,
             process: None,
             name_assumed: false,
+            needs_no_values: false,
             unknown_values: UnknownValues::default(),
             critical: definition.critical,
             intra_process: definition.intra_process,
             assignments: Vec::new(),
+            shared_names: Default::default(),
             remaps: Vec::new(),
             endpoints: Vec::new(),
             definition,
@@ -192,6 +204,10 @@ impl Node {
 
     pub fn full_name(&self) -> Option<&str> {
         self.name.as_ref().map(|name| name.full.as_str())
+    }
+
+    pub fn is_from_source(&self) -> bool {
+        self.definition.origin == crate::origin::Origin::Source
     }
 
     pub fn is_recorded(&self) -> bool {

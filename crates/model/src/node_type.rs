@@ -5,7 +5,7 @@
 use crate::channel::ChannelKind;
 use crate::origin::{Incomplete, Origin};
 use crate::parameter::{Parameter, Value, ValueType};
-use crate::qos::Profile;
+use crate::qos::{Policy, Profile};
 use crate::source::Span;
 use crate::words::quoted;
 use std::sync::Arc;
@@ -53,6 +53,8 @@ pub struct NodeType {
     pub threads: Option<u32>,
     pub intra_process: bool,
     pub parameters: Vec<Parameter>,
+    /// Where its source takes a parameter as a certain type.
+    pub parameter_reads: Vec<ParameterRead>,
     pub state: Vec<StateField>,
     pub ports: Vec<Port>,
     pub callbacks: Vec<Callback>,
@@ -84,6 +86,7 @@ impl NodeType {
             threads: None,
             intra_process: false,
             parameters: Vec::new(),
+            parameter_reads: Vec::new(),
             state: Vec::new(),
             ports: Vec::new(),
             callbacks: Vec::new(),
@@ -220,6 +223,10 @@ pub struct Port {
     pub type_hash: Option<Arc<str>>,
     pub name: PortName,
     pub profile: Arc<Profile>,
+    /// The policies that `qos_overrides` parameters may change, where the source tells.
+    pub overridable: Option<Vec<Policy>>,
+    /// False where its own options take it out of its node's intra-process transport.
+    pub may_be_intra_process: bool,
     pub rate: Option<Rate>,
     /// Serialised bytes of one message.
     pub size: Option<u64>,
@@ -286,6 +293,8 @@ impl Port {
             type_hash: None,
             name: PortName::Fixed(id.into()),
             profile,
+            overridable: None,
+            may_be_intra_process: true,
             rate: None,
             size: None,
             group: None,
@@ -399,4 +408,13 @@ pub struct StateField {
     pub span: Span,
     pub data_type: DataType,
     pub initial: Option<Value>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ParameterRead {
+    pub name: String,
+    pub value_type: ValueType,
+    pub span: Span,
+    /// It happens in every run, and nothing catches a failure.
+    pub is_certain: bool,
 }

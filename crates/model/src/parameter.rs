@@ -314,7 +314,7 @@ fn describe_range(low: &Value, high: &Value) -> String {
 }
 
 /// A value given to a parameter.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Assignment {
     pub name: String,
     pub name_span: Span,
@@ -340,6 +340,8 @@ pub struct ParameterFile {
     pub nodes: Vec<usize>,
     /// For each section, whether it covers one of the nodes.
     pub used: Vec<bool>,
+    /// The nodes that find nothing in it, each with the place of its only section.
+    pub unserved: Vec<(usize, Span)>,
     /// The sections of each pattern; all those with wildcards are under the empty one.
     by_pattern: FxHashMap<String, Vec<usize>>,
 }
@@ -359,6 +361,7 @@ impl ParameterFile {
             used: vec![false; sections.len()],
             sections,
             nodes: Vec::new(),
+            unserved: Vec::new(),
             by_pattern,
         }
     }

@@ -162,6 +162,12 @@ impl Sources {
         self.files[file.0 as usize].text.as_ref()
     }
 
+    /// Every file that has a text.
+    pub fn texts(&self) -> impl Iterator<Item = (FileId, &str)> {
+        let numbered = self.files.iter().zip(0..);
+        numbered.filter_map(|(file, index)| Some((FileId(index), &**file.text.as_ref()?)))
+    }
+
     pub fn position(&self, file: FileId, offset: u32) -> Option<Position> {
         let file = &self.files[file.0 as usize];
         let text = file.text.as_ref()?;

@@ -77,3 +77,11 @@ fn code_point(rest: &mut std::str::Chars) -> Option<char> {
     *rest = after.chars();
     char::from_u32(u32::from_str_radix(digits, 16).ok()?).filter(|&character| character != '\0')
 }
+
+/// Whether a letter stands anywhere but in a comment.
+pub fn has_outside_comments(text: &str, letter: char) -> bool {
+    let is_comment = |token: &Token| text[token.range()].starts_with("//");
+    tokenize(text)
+        .iter()
+        .any(|token| !is_comment(token) && text[token.range()].contains(letter))
+}

@@ -16,3 +16,4 @@ pub use lexer::tokenize;
 pub use parser::{DEEPEST_NESTING, Parse, SyntaxError, parse};
 
 pub type SyntaxNode = rowan::SyntaxNode<Rw>;
+pub use lexer::has_outside_comments;
