@@ -10,7 +10,12 @@ use ruff_python_ast::Operator;
 const NAMES: &str = "abs all any bin bool bytes callable chr compile dict dir divmod enumerate eval exec exit \
     filter float format frozenset getattr globals hasattr hash hex id input int isinstance issubclass iter len list \
     locals map max min next object oct open ord pow print quit range repr reversed round set setattr slice sorted \
-    str sum tuple type vars zip __import__ Exception";
+    str sum tuple type vars zip __import__ Exception BaseException KeyboardInterrupt StopIteration SystemExit Warning UserWarning DeprecationWarning \
+    NotImplemented Ellipsis ascii breakpoint bytearray classmethod complex delattr help memoryview property staticmethod super \
+    __builtins__ __doc__ __package__ __spec__";
+
+/// A longer range in a node counts samples, and not endpoints.
+const MAX_EXPLORED_RANGE: i128 = 10_000;
 
 fn whole(float: f64) -> Outcome {
     if float.abs() < 9e18 {
@@ -61,6 +66,9 @@ impl<H: Host> Interpreter<'_, H> {
 
     fn of_value(&mut self, name: &str, first: &Value, arguments: &Arguments) -> Outcome {
         let unreadable = |text: &str| raise("ValueError", format!("`{text}` is no `{name}`"));
+        if matches!(name, "len" | "bool") {
+            self.exact(first)?;
+        }
         Ok(match (name, first) {
             ("str", _) => self.str(first)?.into(),
             ("repr", _) => self.repr(first)?.into(),
@@ -230,6 +238,9 @@ impl<H: Host> Interpreter<'_, H> {
         };
         let (start, end, step) = (i128::from(start), i128::from(end), i128::from(step));
         let length = ((end - start + step - step.signum()) / step).max(0);
+        if H::EXPLORES && length > MAX_EXPLORED_RANGE {
+            return unsupported("so long a range");
+        }
         self.spend(length.try_into().unwrap_or(usize::MAX))?;
         Ok(Value::list(
             (0..length).map(|index| Value::Int((start + index * step) as i64)),
@@ -248,6 +259,9 @@ impl<H: Host> Interpreter<'_, H> {
                 .class
                 .as_ref()
                 .is_some_and(|own| own.descends_from(class))),
+            (Value::Native(name), Value::Native(_)) if H::EXPLORES => {
+                unsupported(format!("`{name}`"))
+            }
             (Value::Native(name), Value::Object(object)) if name.contains('.') => {
                 H::is_instance(object.kind, name)
             }

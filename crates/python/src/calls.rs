@@ -22,12 +22,23 @@ enum Body {
 }
 
 pub struct Function {
+    pub name: &'static str,
     parameters: Option<&'static ast::Parameters>,
     /// One for each parameter that is not variadic.
     defaults: Vec<Option<Value>>,
     body: Body,
     closure: Rc<Scope>,
     pub(crate) binding: Binding,
+}
+
+impl Function {
+    /// The same for all functions that one `def` or `lambda` makes.
+    pub fn code_id(&self) -> usize {
+        match self.body {
+            Body::Block(block) => block.as_ptr() as usize,
+            Body::Lambda(expr) => std::ptr::from_ref(expr) as usize,
+        }
+    }
 }
 
 impl<H: Host> Interpreter<'_, H> {
@@ -41,6 +52,7 @@ impl<H: Host> Interpreter<'_, H> {
             Body::Block(&definition.body),
             scope,
         )?;
+        function.name = definition.name.as_str();
         let mut wrappers = Vec::new();
         for decorator in definition.decorator_list.iter().rev() {
             match last_name(&decorator.expression) {
@@ -52,6 +64,14 @@ impl<H: Host> Interpreter<'_, H> {
                 _ => wrappers.push(self.eval(&decorator.expression, scope)?),
             }
         }
+        // A decorator of a library mostly leaves what the function does as it is.
+        wrappers.retain(|wrapper| {
+            !H::EXPLORES
+                || matches!(
+                    wrapper,
+                    Value::Function(_) | Value::Method(_) | Value::Class(_)
+                )
+        });
         let wrap =
             |function, wrapper: &Value| deferred(self.call(wrapper, Arguments::of([function])));
         wrappers
@@ -87,6 +107,7 @@ impl<H: Host> Interpreter<'_, H> {
                 .transpose()
         });
         Ok(Function {
+            name: "",
             parameters,
             defaults: defaults.collect::<Outcome<_>>()?,
             body,
@@ -97,6 +118,7 @@ impl<H: Host> Interpreter<'_, H> {
 
     pub fn call(&mut self, function: &Value, mut arguments: Arguments) -> Outcome {
         self.deeper(|this| match function {
+            Value::Function(function) if H::EXPLORES => this.explore_call(function, arguments),
             Value::Function(function) => this.run(function, arguments),
             Value::Class(class) => this.instantiate(class, arguments),
             Value::Native(name) => this.call_native(name, arguments),
@@ -123,7 +145,7 @@ impl<H: Host> Interpreter<'_, H> {
         })
     }
 
-    fn run(&mut self, function: &Function, arguments: Arguments) -> Outcome {
+    pub(crate) fn run(&mut self, function: &Function, arguments: Arguments) -> Outcome {
         let scope = function.closure.child();
         if let Some(first) = arguments
             .positional
@@ -134,7 +156,15 @@ impl<H: Host> Interpreter<'_, H> {
         }
         function
             .parameters
-            .map(|parameters| bind(parameters, &function.defaults, arguments, &scope))
+            .map(|parameters| {
+                bind(
+                    parameters,
+                    &function.defaults,
+                    arguments,
+                    &scope,
+                    H::EXPLORES,
+                )
+            })
             .transpose()?;
         let result = match function.body {
             Body::Lambda(body) => self.eval(body, &scope)?,
@@ -176,12 +206,15 @@ impl<H: Host> Interpreter<'_, H> {
     }
 }
 
+/// With `is_lenient`, what is missing is unknown, and what is too much is dropped.
 fn bind(
     parameters: &'static ast::Parameters,
     defaults: &[Option<Value>],
     arguments: Arguments,
     scope: &Scope,
+    is_lenient: bool,
 ) -> Outcome<()> {
+    let may_be_given = arguments.named(crate::value::UNKNOWN_KEYWORDS).is_some();
     let Arguments {
         positional,
         mut named,
@@ -203,8 +236,12 @@ fn bind(
             .then(|| positional.next())
             .flatten()
             .or(by_name);
-        match given.map(|item| item.value).or_else(|| default.clone()) {
+        match given
+            .map(|item| item.value)
+            .or_else(|| default.clone().filter(|_| !may_be_given))
+        {
             Some(value) => scope.set(name, value),
+            None if is_lenient => scope.set(name, crate::unknown_value()),
             None => return raise("TypeError", format!("the argument `{name}` is missing")),
         }
     }
@@ -213,15 +250,17 @@ fn bind(
             rest.name.as_str(),
             Value::sequence(Sequence::Tuple, positional),
         ),
-        None if positional.len() > 0 => return raise("TypeError", "there are too many arguments"),
+        None if positional.len() > 0 && !is_lenient => {
+            return raise("TypeError", "there are too many arguments");
+        }
         None => {}
     }
     match (&parameters.kwarg, named.first()) {
         (Some(rest), _) => scope.set(rest.name.as_str(), Value::Dict(dict_of(named))),
-        (None, Some((name, _))) => {
+        (None, Some((name, _))) if !is_lenient => {
             return raise("TypeError", format!("there is no argument `{name}`"));
         }
-        (None, None) => {}
+        (None, _) => {}
     }
     Ok(())
 }

@@ -34,7 +34,14 @@ fn position(index: &Value, length: usize) -> Outcome<usize> {
 
 impl<H: Host> Interpreter<'_, H> {
     pub fn iterate(&mut self, value: &Value) -> Outcome<Vec<Item>> {
+        self.exact(value)?;
+        self.possible_items(value)
+    }
+
+    /// As `iterate`, and also of a fuzzy container.
+    pub fn possible_items(&mut self, value: &Value) -> Outcome<Vec<Item>> {
         let items: Vec<Item> = match value {
+            Value::Class(class) if let Some(members) = class.enum_members() => members,
             Value::List(_, items) => items.borrow().clone(),
             Value::Dict(dict) => dict.entries().into_iter().map(|(key, _)| key).collect(),
             Value::Str(text) => {
@@ -54,6 +61,7 @@ impl<H: Host> Interpreter<'_, H> {
     }
 
     pub(crate) fn contains(&mut self, container: &Value, wanted: &Value) -> Outcome<bool> {
+        self.exact(container)?;
         match container {
             Value::Str(text) => self
                 .spend_on_text(text.len())
@@ -82,8 +90,19 @@ impl<H: Host> Interpreter<'_, H> {
                 (None, Value::Str(name)) if let Some(outcome) = H::look_up(self, dict, name) => {
                     outcome
                 }
-                (None, _) => raise("KeyError", self.repr(key)?),
+                (None, _) => self
+                    .exact(container)
+                    .and(raise("KeyError", self.repr(key)?)),
             },
+            Value::Native(name)
+                if H::EXPLORES
+                    && let Value::Str(key) = key =>
+            {
+                self.native(&format!("{name}.{key}"))
+            }
+            // The arguments of a generic type.
+            Value::Native(_) | Value::Class(_) if H::EXPLORES => Ok(container.clone()),
+            Value::List(..) if self.is_fuzzy(container) => Ok(crate::unknown_value()),
             Value::List(_, items) => Ok(items.borrow()[position(key, items.borrow().len())?]
                 .value
                 .clone()),
@@ -110,8 +129,13 @@ impl<H: Host> Interpreter<'_, H> {
 
     pub(crate) fn set_item(&mut self, container: &Value, key: Item, item: Item) -> Outcome<()> {
         match container {
+            Value::Dict(dict) if H::EXPLORES => self.explore_insert(dict, key, item)?,
             Value::Dict(dict) => dict.insert(key, item)?,
             Value::List(Sequence::List, items) => {
+                if key.value.known().is_err() {
+                    self.add_unknown_item(container);
+                }
+                self.changing(container);
                 let index = position(&key.value, items.borrow().len())?;
                 items.borrow_mut()[index] = item;
             }
@@ -165,7 +189,7 @@ impl<H: Host> Interpreter<'_, H> {
     pub fn update(&mut self, dict: &Dict, pairs: &Value) -> Outcome<()> {
         self.pairs(pairs)?
             .into_iter()
-            .try_for_each(|(key, value)| dict.insert(key, value))
+            .try_for_each(|(key, value)| self.set_item(&Value::Dict(dict.clone()), key, value))
     }
 
     pub(crate) fn sorted(&mut self, items: Vec<Item>, arguments: &Arguments) -> Outcome<Vec<Item>> {
@@ -200,6 +224,12 @@ impl<H: Host> Interpreter<'_, H> {
         arguments: &Arguments,
     ) -> Outcome {
         let (list, length) = (Value::List(kind, items.clone()), items.borrow().len());
+        if matches!(
+            name,
+            "append" | "add" | "extend" | "insert" | "pop" | "remove" | "clear"
+        ) {
+            self.changing(&list);
+        }
         if !matches!(name, "append" | "extend") {
             self.spend(length / 16)?;
         }
@@ -209,7 +239,10 @@ impl<H: Host> Interpreter<'_, H> {
             "extend" => {
                 // The unknown items stand as one, so that the known ones are not lost with them.
                 let more = match arguments.need(0)? {
-                    Value::Unknown(_) => vec![arguments.item(0)?.clone()],
+                    Value::Unknown(_) => {
+                        self.make_fuzzy(&list);
+                        vec![arguments.item(0)?.clone()]
+                    }
                     more => self.iterate(more)?,
                 };
                 items.borrow_mut().extend(more);
@@ -285,7 +318,13 @@ impl<H: Host> Interpreter<'_, H> {
         if !matches!(name, "get" | "setdefault" | "update") {
             self.spend(dict.len())?;
         }
-        Ok(match name {
+        let container = Value::Dict(dict.clone());
+        if matches!(name, "pop" | "setdefault" | "clear") {
+            self.changing(&container);
+        }
+
+        let result = match name {
+            "get" if self.is_fuzzy(&container) => crate::unknown_value(),
             "get" => self
                 .look_up(dict, arguments.need(0)?)?
                 .map_or_else(default, |item| item.value),
@@ -324,6 +363,10 @@ impl<H: Host> Interpreter<'_, H> {
                 Value::None
             }
             _ => return unsupported(format!("`dict.{name}`")),
-        })
+        };
+        if self.is_fuzzy(&container) && matches!(name, "items" | "keys" | "values" | "copy") {
+            self.make_fuzzy(&result);
+        }
+        Ok(result)
     }
 }

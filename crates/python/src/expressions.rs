@@ -1,7 +1,8 @@
 //! Expressions.
 
 use crate::Scope;
-use crate::stop::{Outcome, deferred, raise, unsupported};
+use crate::stop::{Outcome, Stop, deferred, raise, unsupported};
+use crate::value::UNKNOWN_KEYWORDS;
 use crate::value::{Arguments, Dict, Item, Sequence, Value};
 use crate::{Host, Interpreter};
 use ruff_python_ast::{self as ast, Expr};
@@ -10,7 +11,13 @@ use std::rc::Rc;
 impl<H: Host> Interpreter<'_, H> {
     /// A gap in the expression becomes its value.
     pub(crate) fn eval(&mut self, expr: &'static Expr, scope: &Rc<Scope>) -> Outcome {
-        deferred(self.at(scope.span(expr), |this| this.expression(expr, scope)))
+        deferred(self.at(scope.span(expr), |this| {
+            if H::EXPLORES {
+                this.explore_expression(expr, scope)
+            } else {
+                this.expression(expr, scope)
+            }
+        }))
     }
 
     pub(crate) fn item(&mut self, expr: &'static Expr, scope: &Rc<Scope>) -> Outcome<Item> {
@@ -23,7 +30,14 @@ impl<H: Host> Interpreter<'_, H> {
             match expr {
                 Expr::Starred(starred) => {
                     let spread = self.eval(&starred.value, scope)?;
-                    items.extend(self.iterate(&spread)?);
+                    match self.iterate(&spread) {
+                        Ok(more) => items.extend(more),
+                        // The unknown items stand as one.
+                        Err(Stop::Gap(gap)) if H::EXPLORES => {
+                            items.push(Value::Unknown(gap).into())
+                        }
+                        Err(stop) => return Err(stop),
+                    }
                 }
                 single => items.push(self.item(single, scope)?),
             }
@@ -31,7 +45,7 @@ impl<H: Host> Interpreter<'_, H> {
         Ok(items)
     }
 
-    fn expression(&mut self, expr: &'static Expr, scope: &Rc<Scope>) -> Outcome {
+    pub(crate) fn expression(&mut self, expr: &'static Expr, scope: &Rc<Scope>) -> Outcome {
         Ok(match expr {
             Expr::NoneLiteral(_) | Expr::EllipsisLiteral(_) => Value::None,
             Expr::BooleanLiteral(literal) => Value::Bool(literal.value),
@@ -49,15 +63,17 @@ impl<H: Host> Interpreter<'_, H> {
             Expr::FString(template) => self.interpolate(template, scope)?.into(),
             Expr::Name(name) => match scope.get(&name.id) {
                 Some(value) => value,
-                None => self.built_in_name(&name.id)?,
+                None => self
+                    .built_in_name(&name.id)
+                    .map_err(|stop| self.undefined(stop, scope))?,
             },
             Expr::Named(named) => {
                 let item = self.item(&named.value, scope)?;
                 self.assign(&named.target, item.clone(), scope)?;
                 item.value
             }
-            Expr::List(list) => Value::list(self.items(&list.elts, scope)?),
-            Expr::Tuple(tuple) => Value::sequence(Sequence::Tuple, self.items(&tuple.elts, scope)?),
+            Expr::List(list) => self.sequence(Sequence::List, &list.elts, scope)?,
+            Expr::Tuple(tuple) => self.sequence(Sequence::Tuple, &tuple.elts, scope)?,
             Expr::Set(set) => crate::containers::set_of(self.items(&set.elts, scope)?)?,
             Expr::Dict(literal) => self.dict(literal, scope)?,
             Expr::ListComp(ast::ExprListComp {
@@ -65,9 +81,10 @@ impl<H: Host> Interpreter<'_, H> {
             })
             | Expr::Generator(ast::ExprGenerator {
                 elt, generators, ..
-            }) => Value::list(self.collect(elt, generators, scope)?),
+            }) => self.collect(elt, generators, scope)?,
             Expr::SetComp(set) => {
-                crate::containers::set_of(self.collect(&set.elt, &set.generators, scope)?)?
+                let items = self.collect(&set.elt, &set.generators, scope)?;
+                crate::containers::set_of(self.iterate(&items)?)?
             }
             Expr::DictComp(ast::ExprDictComp {
                 key: Some(key),
@@ -77,7 +94,9 @@ impl<H: Host> Interpreter<'_, H> {
             }) => {
                 let (dict, inner) = (Dict::default(), scope.child());
                 self.comprehend(generators, &inner, &mut |this| {
-                    dict.insert(this.item(key, &inner)?, this.item(value, &inner)?)
+                    let key = this.item(key, &inner)?;
+                    let value = this.item(value, &inner)?;
+                    this.set_item(&Value::Dict(dict.clone()), key, value)
                 })?;
                 Value::Dict(dict)
             }
@@ -163,6 +182,35 @@ impl<H: Host> Interpreter<'_, H> {
         })
     }
 
+    fn sequence(&mut self, kind: Sequence, exprs: &'static [Expr], scope: &Rc<Scope>) -> Outcome {
+        let items = self.items(exprs, scope)?;
+        let has_unknown = items
+            .iter()
+            .any(|item| matches!(item.value, Value::Unknown(_)));
+        let sequence = Value::sequence(kind, items);
+        if H::EXPLORES && has_unknown && exprs.iter().any(Expr::is_starred_expr) {
+            self.make_fuzzy(&sequence);
+        }
+        Ok(sequence)
+    }
+
+    /// A name is surely undefined only where no statement of its file has been left out.
+    fn undefined(&self, stop: Stop, scope: &Scope) -> Stop {
+        match stop {
+            Stop::Raise(class, cause)
+                if scope
+                    .file()
+                    .is_some_and(|file| !self.modules.with_skips.contains(&file)) =>
+            {
+                Stop::Raise(
+                    class,
+                    crate::stop::gap(crate::stop::GapKind::Invalid, &cause.message),
+                )
+            }
+            other => other,
+        }
+    }
+
     fn dict(&mut self, literal: &'static ast::ExprDict, scope: &Rc<Scope>) -> Outcome {
         let dict = Dict::default();
         for entry in &literal.items {
@@ -173,6 +221,9 @@ impl<H: Host> Interpreter<'_, H> {
                 .transpose()?;
             let value = self.item(&entry.value, scope)?;
             match key {
+                Some(key) if H::EXPLORES && key.value.known().is_err() => {
+                    self.explore_insert(&dict, key, value)?
+                }
                 Some(key) => dict.insert(key, value)?,
                 None => self.update(&dict, &value.value)?,
             }
@@ -202,7 +253,7 @@ impl<H: Host> Interpreter<'_, H> {
         self.slice(&container, bounds)
     }
 
-    fn call_arguments(
+    pub(crate) fn call_arguments(
         &mut self,
         written: &'static ast::Arguments,
         scope: &Rc<Scope>,
@@ -215,6 +266,11 @@ impl<H: Host> Interpreter<'_, H> {
             let item = self.item(&keyword.value, scope)?;
             match &keyword.arg {
                 Some(name) => arguments.named.push((name.as_str().into(), item)),
+                None if H::EXPLORES
+                    && (item.value.known().is_err() || self.is_fuzzy(&item.value)) =>
+                {
+                    arguments.named.push((UNKNOWN_KEYWORDS.into(), item));
+                }
                 None => self.spread_named(&item.value, &mut arguments)?,
             }
         }
@@ -236,22 +292,32 @@ impl<H: Host> Interpreter<'_, H> {
         element: &'static Expr,
         generators: &'static [ast::Comprehension],
         scope: &Rc<Scope>,
-    ) -> Outcome<Vec<Item>> {
-        let (mut items, inner) = (Vec::new(), scope.child());
-        self.comprehend(generators, &inner, &mut |this| {
+    ) -> Outcome {
+        let mut items = Vec::new();
+        let inner = scope.child();
+        let is_exact = self.comprehend(generators, &inner, &mut |this| {
             this.item(element, &inner).map(|item| items.push(item))
         })?;
-        Ok(items)
+
+        let list = Value::list(items);
+        if !is_exact {
+            self.make_fuzzy(&list);
+        }
+        Ok(list)
     }
 
+    /// Gives whether the result has exactly the items that were visited.
     fn comprehend(
         &mut self,
         generators: &'static [ast::Comprehension],
         scope: &Rc<Scope>,
         each: &mut dyn FnMut(&mut Self) -> Outcome<()>,
-    ) -> Outcome<()> {
+    ) -> Outcome<bool> {
+        if H::EXPLORES {
+            return self.explore_generators(generators, scope, each);
+        }
         let Some((first, rest)) = generators.split_first() else {
-            return each(self);
+            return each(self).map(|()| true);
         };
         let items = self.eval(&first.iter, scope)?;
         for item in self.iterate(&items)? {
@@ -262,6 +328,6 @@ impl<H: Host> Interpreter<'_, H> {
                 self.deeper(|this| this.comprehend(rest, scope, each))?;
             }
         }
-        Ok(())
+        Ok(true)
     }
 }

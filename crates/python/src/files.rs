@@ -60,17 +60,31 @@ impl<H: Host> Interpreter<'_, H> {
         } else {
             H::source_of(self, Path::new(path))
         };
+        H::file_read(self, Path::new(path));
         if let Some(content) = self.files.contents.get(&absolute(&source)) {
             return Ok(content.clone());
         }
         self.spend(100)?;
-        match roswright_files::read_text(&source) {
+        let is_python = source.extension().is_none_or(|extension| extension == "py");
+        let text = if is_python {
+            roswright_files::read_python(&source)
+        } else {
+            roswright_files::read_text(&source)
+        };
+        match text {
             Ok(text) => {
                 self.spend_on_text(text.len())?;
                 Ok(Content::Text(self.files.add(&source, &text, self.sources)))
             }
             Err(error) => {
-                let message = format!("cannot read `{path}`: {}", error.cause);
+                let shown = roswright_files::shown_path(Path::new(path));
+                let message = format!("cannot read `{}`: {}", shown.display(), error.cause);
+                if source.is_file() {
+                    return Err(Stop::Raise(
+                        "UnicodeDecodeError".into(),
+                        gap(GapKind::Unreadable, message),
+                    ));
+                }
                 Err(Stop::Raise(
                     "FileNotFoundError".into(),
                     gap(GapKind::FileMissing, message),

@@ -8,6 +8,9 @@ use std::rc::Rc;
 
 /// The libraries that are built in for one kind of file. Their names are dotted, as in `rclpy.node.Node`.
 pub trait Host: Sized {
+    /// Whether a condition that is not known takes both branches. Otherwise its statement is left out.
+    const EXPLORES: bool = false;
+
     /// Whether a module is built in, so that no source is looked up for it.
     fn provides(module: &str) -> bool;
 
@@ -66,6 +69,24 @@ pub trait Host: Sized {
     fn source_of(_python: &mut Interpreter<Self>, path: &Path) -> PathBuf {
         path.into()
     }
+
+    /// The folders that may hold a top-level module. `None` leaves that to the package of its name.
+    fn module_roots(_python: &mut Interpreter<Self>, _module: &str) -> Option<Vec<PathBuf>> {
+        None
+    }
+
+    /// While exploring, learns what is handed to code that is not understood. `callee` may be empty.
+    fn escape(_python: &mut Interpreter<Self>, _callee: &str, _arguments: &Arguments) {}
+
+    fn awaited(_python: &mut Interpreter<Self>, _value: &Value) {}
+
+    /// A count that grows with all that the host records, so that code without any effect can be cut short.
+    fn effects(_python: &Interpreter<Self>) -> usize {
+        0
+    }
+
+    /// Learns that a file is about to be read.
+    fn file_read(_python: &mut Interpreter<Self>, _path: &Path) {}
 
     /// Learns that the statement at `python.here` is left out.
     fn statement_skipped(_python: &mut Interpreter<Self>, _gap: &Gap) {}

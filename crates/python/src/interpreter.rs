@@ -1,6 +1,7 @@
 //! The state of an evaluation, and its limits.
 
 use crate::Host;
+use crate::explore::Exploration;
 use crate::files::Files;
 use crate::modules::{Modules, Trees};
 use crate::stop::{GapKind, Outcome, Stop, raise, unknown};
@@ -26,7 +27,8 @@ pub struct Interpreter<'a, H> {
     /// The expression or statement that is being evaluated.
     pub here: Span,
     pub(crate) modules: Modules,
-    steps_left: usize,
+    pub(crate) exploration: Exploration,
+    pub(crate) steps_left: usize,
     depth: usize,
 }
 
@@ -57,6 +59,7 @@ impl<'a, H: Host> Interpreter<'a, H> {
             environment: Dict::default(),
             here,
             modules: Modules::new(trees),
+            exploration: Exploration::default(),
             steps_left: MAX_STEPS,
             depth: 0,
         }

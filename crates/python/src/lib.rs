@@ -10,6 +10,7 @@ mod builtins;
 mod calls;
 mod classes;
 mod containers;
+mod explore;
 mod expressions;
 pub mod files;
 mod formatting;
@@ -28,6 +29,7 @@ mod yaml_data;
 
 pub use calls::Function;
 pub use classes::Class;
+pub use explore::unknown_value;
 pub use host::Host;
 pub use interpreter::{Interpreter, with_large_stack};
 pub use modules::Trees;

@@ -23,6 +23,10 @@ pub struct Trees(Rc<RefCell<FxHashMap<FileId, &'static Mod>>>);
 pub(crate) struct Modules {
     trees: Trees,
     imported: FxHashMap<PathBuf, Rc<Scope>>,
+    /// All that have been run.
+    pub files: Vec<FileId>,
+    /// Those of which a statement has been left out.
+    pub with_skips: rustc_hash::FxHashSet<FileId>,
     /// `sys.path`.
     pub search_path: Value,
 }
@@ -32,6 +36,8 @@ impl Modules {
         Modules {
             trees: trees.clone(),
             imported: FxHashMap::default(),
+            files: Vec::new(),
+            with_skips: Default::default(),
             search_path: Value::list(Vec::<Value>::new()),
         }
     }
@@ -46,7 +52,12 @@ impl<H: Host> Interpreter<'_, H> {
                 LARGEST_PROGRAM >> 20
             ));
         }
-        self.spend(text.len())?;
+        // A node may import far more than it runs.
+        self.spend(if H::EXPLORES {
+            text.len() / 16
+        } else {
+            text.len()
+        })?;
         let parsed = Box::leak(Box::new(parse_unchecked(text, mode.into())));
         Ok(parsed
             .errors()
@@ -57,6 +68,7 @@ impl<H: Host> Interpreter<'_, H> {
 
     fn new_module(&mut self, path: &str) -> Outcome<(Rc<Scope>, &'static [ast::Stmt])> {
         let (file, text) = self.read_text(path)?;
+        self.modules.files.push(file);
         let parsed = self.modules.trees.0.borrow().get(&file).copied();
         let tree = match parsed {
             Some(tree) => tree,
@@ -75,9 +87,22 @@ impl<H: Host> Interpreter<'_, H> {
         Ok((scope, tree.as_module().map_or(&[], |module| &module.body)))
     }
 
+    /// The Python files that have been run or imported.
+    pub fn module_files(&self) -> &[FileId] {
+        &self.modules.files
+    }
+
     /// As in launch, each include runs the file anew.
     pub fn run_file(&mut self, path: &str) -> Outcome<Rc<Scope>> {
         let (scope, body) = self.new_module(path)?;
+        self.block(body, &scope)?;
+        Ok(scope)
+    }
+
+    /// Runs a file as Python does when it is started with it.
+    pub fn run_script(&mut self, path: &str) -> Outcome<Rc<Scope>> {
+        let (scope, body) = self.new_module(path)?;
+        scope.set("__name__", "__main__".into());
         self.block(body, &scope)?;
         Ok(scope)
     }
@@ -159,17 +184,27 @@ impl<H: Host> Interpreter<'_, H> {
                         .filter(|(name, _)| !name.starts_with('_'))
                         .for_each(|(name, value)| scope.set(name, value));
                 }
-                ("*", _) if H::provides(from) => {
+                ("*", _) if H::provides(from) && !H::EXPLORES => {
                     for (name, dotted) in H::star_names(from) {
                         scope.set(name, Value::Native(dotted.into()));
                     }
                 }
+                // A name that nothing defines is then taken from that module, if there is only one.
+                ("*", _) if H::EXPLORES => scope.set(
+                    "*",
+                    if scope.own("*").is_some() {
+                        Value::None
+                    } else {
+                        module.clone()
+                    },
+                ),
                 ("*", _) => return unsupported(format!("`import *` from `{from}`")),
                 (name, _) => {
-                    let value = deferred(
-                        self.attribute(&module, name)
-                            .map_err(|stop| stop.placed(scope.span(alias))),
-                    )?;
+                    let value = deferred({
+                        let member = self.attribute(&module, name);
+                        self.softened(member)
+                            .map_err(|stop| stop.placed(scope.span(alias)))
+                    })?;
                     scope.set(
                         alias.asname.as_ref().map_or(name, |name| name.as_str()),
                         value,
@@ -194,7 +229,7 @@ impl<H: Host> Interpreter<'_, H> {
             _ => self.module_roots(root)?,
         };
         for folder in roots {
-            if let Some(module) = self.module_at(&folder.join(dotted.replace('.', "/")))? {
+            if let Some(module) = self.module_at(&folder.join(dotted.replace('.', "/")), dotted)? {
                 return Ok(module);
             }
         }
@@ -209,7 +244,10 @@ impl<H: Host> Interpreter<'_, H> {
             .iter()
             .filter_map(|folder| Some((*folder.value.text().ok()?).into()))
             .collect();
-        if let (Ok(share), Ok(prefix)) = (self.package_share(package), self.package_prefix(package))
+        if let Some(known) = H::module_roots(self, package) {
+            roots.extend(known);
+        } else if let (Ok(share), Ok(prefix)) =
+            (self.package_share(package), self.package_prefix(package))
         {
             roots.extend([share.join("src"), share]);
             let versions = ["lib", "local/lib"]
@@ -226,29 +264,58 @@ impl<H: Host> Interpreter<'_, H> {
         Ok(roots)
     }
 
-    fn module_at(&mut self, stem: &Path) -> Outcome<Option<Value>> {
-        let Some(path) = [stem.join("__init__.py"), stem.with_extension("py")]
-            .into_iter()
-            .find(|path| path.is_file())
-        else {
-            return Ok(None);
+    fn module_at(&mut self, stem: &Path, dotted: &str) -> Outcome<Option<Value>> {
+        let candidates = [stem.join("__init__.py"), stem.with_extension("py")];
+        let Some(path) = candidates.into_iter().find(|path| path.is_file()) else {
+            return Ok(self.namespace_package(stem, dotted));
         };
+        let path = path.canonicalize().unwrap_or(path);
         if let Some(module) = self.modules.imported.get(&path) {
             return Ok(Some(Value::Module(module.clone())));
         }
         let (module, body) = self.new_module(&path.to_string_lossy())?;
+        module.set("__name__", dotted.into());
         self.modules.imported.insert(path, module.clone());
         self.block(body, &module)?;
         Ok(Some(Value::Module(module)))
     }
 
+    /// A folder of modules without `__init__.py`.
+    fn namespace_package(&self, folder: &Path, dotted: &str) -> Option<Value> {
+        let mut entries = folder.read_dir().ok().filter(|_| H::EXPLORES)?.flatten();
+        entries.find(|entry| entry.path().extension() == Some("py".as_ref()))?;
+
+        let module = Scope::new(Origin::Evaluated(self.here), None);
+        module.set(
+            "__file__",
+            (*folder.join("__init__.py").to_string_lossy()).into(),
+        );
+        module.set("__name__", dotted.into());
+        Some(Value::Module(module))
+    }
+
     /// A name in the module, or else a module in its package.
     pub(crate) fn module_member(&mut self, module: &Scope, name: &str) -> Outcome<Option<Value>> {
-        match (module.own(name), module.own("__file__")) {
-            (None, Some(Value::Str(file))) if file.ends_with("/__init__.py") => {
-                self.module_at(&Path::new(&*file).with_file_name(name))
+        match (
+            module.own(name),
+            module.own("__file__"),
+            module.own("__name__"),
+        ) {
+            (None, Some(Value::Str(file)), Some(Value::Str(package)))
+                if file.ends_with("/__init__.py") =>
+            {
+                let dotted = format!("{package}.{name}");
+                let found = self.module_at(&Path::new(&*file).with_file_name(name), &dotted)?;
+                // The build may add modules, such as `msg`.
+                Ok(found.or(H::EXPLORES.then(|| Value::Native(dotted.into()))))
             }
-            (member, _) => Ok(member),
+            (member, ..) => Ok(member),
         }
+    }
+
+    /// Imports a module as the user's code would.
+    pub fn import_module(&mut self, dotted: &str) -> Outcome {
+        let scope = Scope::new(Origin::Evaluated(self.here), None);
+        self.module(dotted, 0, &scope)
     }
 }

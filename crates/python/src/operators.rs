@@ -92,7 +92,16 @@ impl<H: Host> Interpreter<'_, H> {
             (Value::Unknown(_), _) | (_, Value::Unknown(_)) => {
                 left.known().and(right.known()).map(|_| false)
             }
-            (Value::Native(left), Value::Native(right)) => Ok(left == right),
+            (object, Value::None) | (Value::None, object) if this.is_fuzzy(object) => {
+                unsupported("this")
+            }
+            // Two names of a library may stand for one value.
+            (Value::Native(left), Value::Native(right)) if !H::EXPLORES || left == right => {
+                Ok(left == right)
+            }
+            (Value::Native(_), Value::None) | (Value::None, Value::Native(_)) if H::EXPLORES => {
+                Ok(false)
+            }
             (Value::Native(name), _) | (_, Value::Native(name)) => unsupported(format!("`{name}`")),
             (Value::Str(left), Value::Str(right)) | (Value::Path(left), Value::Path(right)) => this
                 .spend_on_text(left.len().min(right.len()))

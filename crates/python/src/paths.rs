@@ -110,7 +110,7 @@ impl<H: Host> Interpreter<'_, H> {
             "isabs" => Value::Bool(path.is_absolute()),
             "exists" => Value::Bool(self.files.holds(&text) || H::source_of(self, path).exists()),
             "isfile" => Value::Bool(self.files.holds(&text) || H::source_of(self, path).is_file()),
-            "isdir" => Value::Bool(path.is_dir()),
+            "isdir" => Value::Bool(H::source_of(self, path).is_dir()),
             _ => return unsupported(format!("`os.path.{name}`")),
         })
     }
@@ -173,7 +173,7 @@ impl<H: Host> Interpreter<'_, H> {
     }
 
     pub fn folder_entries(&mut self, folder: &str) -> Outcome<Vec<String>> {
-        let entries = std::fs::read_dir(folder)
+        let entries = std::fs::read_dir(H::source_of(self, Path::new(folder)))
             .or_else(|cause| raise("FileNotFoundError", format!("`{folder}`: {cause}")))?;
         let mut names: Vec<String> = entries
             .flatten()

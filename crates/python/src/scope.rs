@@ -48,12 +48,35 @@ impl Scope {
         }
     }
 
+    /// `None` in a string that is evaluated.
+    pub(crate) fn file(&self) -> Option<roswright_model::source::FileId> {
+        match self.origin {
+            Origin::File(whole) => Some(whole.file),
+            Origin::Evaluated(_) => None,
+        }
+    }
+
+    pub fn values(&self) -> Vec<Value> {
+        let mut named: Vec<_> = self.names.borrow().clone().into_iter().collect();
+        named.sort_by_key(|(name, _)| *name);
+        named.into_iter().map(|(_, value)| value).collect()
+    }
+
     pub fn own(&self, name: &str) -> Option<Value> {
         self.names.borrow().get(name).cloned()
     }
 
     pub(crate) fn get(&self, name: &str) -> Option<Value> {
-        self.own(name).or_else(|| self.parent.as_ref()?.get(name))
+        if let Some(value) = self.own(name) {
+            return Some(value);
+        }
+
+        // A method does not see the other members of its class by their bare names.
+        let mut outer = self.parent.as_ref()?;
+        if name != "__class__" && outer.own("__class__").is_some() {
+            outer = outer.parent.as_ref()?;
+        }
+        outer.get(name)
     }
 
     pub(crate) fn set(&self, name: &'static str, value: Value) {

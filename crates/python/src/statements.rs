@@ -1,6 +1,7 @@
 //! Statements.
 
 use crate::Scope;
+use crate::explore::Slot;
 use crate::stop::GapKind;
 use crate::stop::{Gap, Outcome, Stop, deferred, gap, raise, unsupported};
 use crate::value::{Item, Object, Value};
@@ -118,6 +119,9 @@ impl<H: Host> Interpreter<'_, H> {
     ) -> Outcome<Flow> {
         for statement in statements {
             let flow = self.at(scope.span(statement), |this| {
+                if H::EXPLORES {
+                    return this.with_own_operands(|this| this.explore_statement(statement, scope));
+                }
                 match this.statement(statement, scope) {
                     Err(Stop::Gap(gap)) => this.skip(statement, &gap, scope),
                     other => other,
@@ -135,6 +139,9 @@ impl<H: Host> Interpreter<'_, H> {
         self.here = self.sources.first_line(self.here);
         gap.span.set(gap.span.get().or(Some(self.here)));
         H::statement_skipped(self, gap);
+        if !statement.is_expr_stmt() {
+            self.modules.with_skips.insert(self.here.file);
+        }
         let mut effects = Effects::default();
         effects.of(statement);
         effects
@@ -148,7 +155,11 @@ impl<H: Host> Interpreter<'_, H> {
         })
     }
 
-    fn statement(&mut self, statement: &'static Stmt, scope: &Rc<Scope>) -> Outcome<Flow> {
+    pub(crate) fn statement(
+        &mut self,
+        statement: &'static Stmt,
+        scope: &Rc<Scope>,
+    ) -> Outcome<Flow> {
         match statement {
             Stmt::Expr(statement) => {
                 if let Value::Unknown(gap) = self.eval(&statement.value, scope)? {
@@ -235,8 +246,15 @@ impl<H: Host> Interpreter<'_, H> {
                     return raise("AssertionError", "the condition is false");
                 }
             }
+            // A property keeps its getter.
+            Stmt::FunctionDef(function)
+                if function
+                    .decorator_list
+                    .iter()
+                    .any(|decorator| last_name(&decorator.expression) == "setter") => {}
             Stmt::FunctionDef(function) => {
-                scope.set(function.name.as_str(), self.define(function, scope)?)
+                let defined = self.define(function, scope)?;
+                self.write(Slot::Name(scope.clone(), function.name.as_str()), defined)
             }
             Stmt::ClassDef(class) => scope.set(
                 class.name.as_str(),
@@ -297,7 +315,7 @@ impl<H: Host> Interpreter<'_, H> {
         Ok(Flow::Next)
     }
 
-    fn fits(
+    pub(crate) fn fits(
         &mut self,
         pattern: &'static ast::Pattern,
         subject: &Value,
@@ -341,7 +359,18 @@ impl<H: Host> Interpreter<'_, H> {
     }
 
     fn attempt(&mut self, attempt: &'static ast::StmtTry, scope: &Rc<Scope>) -> Outcome<Flow> {
-        let outcome = match self.block(&attempt.body, scope) {
+        let outcome = self.block(&attempt.body, scope);
+        self.after_try_body(outcome, attempt, scope)
+    }
+
+    /// Runs the `except`, `else` and `finally` clauses.
+    pub(crate) fn after_try_body(
+        &mut self,
+        outcome: Outcome<Flow>,
+        attempt: &'static ast::StmtTry,
+        scope: &Rc<Scope>,
+    ) -> Outcome<Flow> {
+        let outcome = match outcome {
             Ok(Flow::Next) => self.block(&attempt.orelse, scope),
             Err(Stop::Raise(class, cause)) => {
                 let mut handlers = attempt
@@ -380,7 +409,7 @@ impl<H: Host> Interpreter<'_, H> {
         scope: &Rc<Scope>,
     ) -> Outcome<()> {
         match target {
-            Expr::Name(name) => scope.set(name.id.as_str(), item.value),
+            Expr::Name(name) => self.write(Slot::Name(scope.clone(), name.id.as_str()), item.value),
             Expr::Starred(starred) => self.assign(&starred.value, item, scope)?,
             Expr::Tuple(ast::ExprTuple { elts, .. }) | Expr::List(ast::ExprList { elts, .. }) => {
                 let mut items = match item.value.known() {
@@ -406,14 +435,13 @@ impl<H: Host> Interpreter<'_, H> {
                 })?;
             }
             Expr::Attribute(attribute) => match self.eval(&attribute.value, scope)? {
-                Value::Object(object) => drop(
-                    object
-                        .attributes
-                        .borrow_mut()
-                        .insert(attribute.attr.as_str().into(), item.value),
-                ),
+                Value::Object(object) => self.set_attribute(&object, &attribute.attr, item.value),
                 Value::Class(class) => class.scope.set(attribute.attr.as_str(), item.value),
-                other => other.mistyped("an object")?,
+                other => {
+                    // What holds a function may call it.
+                    H::escape(self, "", &crate::value::Arguments::of([item.value]));
+                    other.mistyped("an object")?
+                }
             },
             Expr::Subscript(subscript) => {
                 let (container, key) = (

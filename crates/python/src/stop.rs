@@ -17,6 +17,8 @@ pub enum GapKind {
     InvalidName,
     Syntax,
     FileMissing,
+    /// The file is there, and is no text.
+    Unreadable,
     PackageAbsent,
     /// An argument or an environment variable is not given.
     NoValue,

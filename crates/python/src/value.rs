@@ -325,6 +325,9 @@ impl From<Object> for Value {
     }
 }
 
+/// The name of an argument that stands for `**mapping`, where the keys are not known.
+pub const UNKNOWN_KEYWORDS: &str = "**";
+
 #[derive(Default, Clone)]
 pub struct Arguments {
     pub positional: Vec<Item>,
@@ -370,6 +373,12 @@ impl Arguments {
 
     pub fn text(&self, position: usize) -> Outcome<Rc<str>> {
         self.need(position)?.text()
+    }
+
+    /// By position and by name.
+    pub fn all_values(&self) -> impl Iterator<Item = &Value> {
+        self.values()
+            .chain(self.named.iter().map(|(_, item)| &item.value))
     }
 
     pub fn values(&self) -> impl Iterator<Item = &Value> {
