@@ -1,0 +1,108 @@
+//! Works out what a package builds, registers and installs, without building it.
+//!
+//! `package.xml`, `CMakeLists.txt`, `setup.py`, `setup.cfg` and plugin manifests go in, and a [`Package`] comes
+//! out. Where a build file does something that is not understood, the package says so, and absence then
+//! proves nothing. No source of a node is read here.
+
+mod cmake;
+mod install;
+mod manifest;
+mod package;
+mod plugins;
+mod setup;
+
+pub use install::Install;
+pub use manifest::{BuildType, Manifest};
+pub use package::{Code, Component, Executable, Package, Placement, Target};
+pub use plugins::Plugin;
+
+use roswright_files::Packages;
+use roswright_model::source::Sources;
+use roswright_python::Trees;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+/// Reads each package once, when it is first needed.
+#[derive(Default)]
+pub struct Builds {
+    /// Shared by all that evaluates Python.
+    pub trees: Trees,
+    by_folder: RefCell<FxHashMap<PathBuf, Rc<Package>>>,
+}
+
+impl Builds {
+    pub fn named(
+        &self,
+        name: &str,
+        packages: &Packages,
+        sources: &mut Sources,
+    ) -> Option<Rc<Package>> {
+        let folders = packages.folders(name);
+        Some(self.at(name, folders.first()?, sources))
+    }
+
+    /// The package that holds a file.
+    pub fn around(&self, file: &Path, sources: &mut Sources) -> Option<Rc<Package>> {
+        let (name, folder) = roswright_files::package_around(file)?;
+        Some(self.at(&name, &folder, sources))
+    }
+
+    pub fn at(&self, name: &str, folder: &Path, sources: &mut Sources) -> Rc<Package> {
+        if let Some(known) = self.by_folder.borrow().get(folder) {
+            return known.clone();
+        }
+
+        let real_folder = folder.canonicalize().unwrap_or_else(|_| folder.into());
+        let known = self.by_folder.borrow().get(&real_folder).cloned();
+        let package = known.unwrap_or_else(|| Rc::new(self.read(name, &real_folder, sources)));
+
+        let mut by_folder = self.by_folder.borrow_mut();
+        by_folder.insert(folder.into(), package.clone());
+        by_folder.insert(real_folder, package.clone());
+        package
+    }
+
+    fn read(&self, name: &str, folder: &Path, sources: &mut Sources) -> Package {
+        let manifest = Manifest::read(folder, sources);
+        let mut package = Package::new(name, folder, manifest);
+
+        let has_cmake = folder.join("CMakeLists.txt").is_file();
+        let has_setup = folder.join("setup.py").is_file();
+        if has_setup && (package.manifest.build_type == BuildType::Python || !has_cmake) {
+            setup::read(&mut package, &self.trees, sources);
+        } else if has_cmake {
+            cmake::read(&mut package, sources);
+        } else {
+            package.mark_unknown(
+                package.manifest.span,
+                "it has no `CMakeLists.txt` or `setup.py`",
+            );
+        }
+
+        package
+    }
+
+    /// `package` itself, and then all that it depends on and that is at hand, nearest first.
+    pub fn with_dependencies(
+        &self,
+        package: &Rc<Package>,
+        packages: &Packages,
+        sources: &mut Sources,
+    ) -> Vec<Rc<Package>> {
+        let mut reached = vec![package.clone()];
+        let mut seen = FxHashSet::from_iter([package.name.clone()]);
+
+        let mut next = 0;
+        while let Some(current) = reached.get(next).cloned() {
+            next += 1;
+            for name in &current.manifest.dependencies {
+                if seen.insert(name.clone()) {
+                    reached.extend(self.named(name, packages, sources));
+                }
+            }
+        }
+        reached
+    }
+}
