@@ -1,0 +1,170 @@
+//! `std::string` and string streams.
+
+use super::calls::LibraryCall;
+use super::types::Type;
+use super::value::{Object, Place, Value};
+use super::{Machine, Outcome};
+use crate::record::Name;
+use std::rc::Rc;
+
+/// A longer text is unknown, so that doubling one in a loop stays small.
+const MAX_TEXT_BYTES: usize = 64 << 10;
+/// `std::string::npos`.
+pub const NOT_FOUND: i64 = -1;
+
+pub fn joined(left: &Name, right: &Name) -> Value {
+    if left.text.len() + right.text.len() > MAX_TEXT_BYTES {
+        return Value::Unknown;
+    }
+    let mut parameters = left.parameters.clone();
+    parameters.extend(
+        right
+            .parameters
+            .iter()
+            .filter(|name| !left.parameters.contains(name))
+            .cloned(),
+    );
+    Value::Text(Rc::new(Name {
+        text: format!("{}{}", left.text, right.text),
+        parameters,
+    }))
+}
+
+/// As `<<` writes it.
+pub fn printed(value: &Value) -> Value {
+    match value {
+        Value::Text(_) => value.clone(),
+        Value::Integer(whole) => Value::text(whole.to_string()),
+        _ => Value::Unknown,
+    }
+}
+
+/// `fmt::format`, with plain `{}` only.
+pub fn formatted(template: &str, arguments: &[Place]) -> Value {
+    let mut pieces = template.split("{}");
+    let mut result = Value::text(pieces.next().unwrap_or_default());
+    for (index, piece) in pieces.enumerate() {
+        let argument = arguments
+            .get(index)
+            .map(|argument| printed(&argument.get()))
+            .unwrap_or_default();
+        result = super::operators::arithmetic("+", &result, &argument);
+        result = super::operators::arithmetic("+", &result, &Value::text(piece));
+    }
+    if result.as_str().is_some_and(|text| text.contains('{')) {
+        Value::Unknown
+    } else {
+        result
+    }
+}
+
+fn query(name: &Rc<Name>, call: &LibraryCall) -> Option<Value> {
+    let text = name.text.as_str();
+    let first = call.value(0);
+    let position =
+        |found: Option<usize>| Value::Integer(found.map_or(NOT_FOUND, |index| index as i64));
+    let part = |part: &str| {
+        Value::Text(Rc::new(Name {
+            text: part.into(),
+            parameters: name.parameters.clone(),
+        }))
+    };
+
+    Some(match (call.name, call.arguments.len()) {
+        ("c_str" | "data" | "str" | "string", 0) => Value::Text(name.clone()),
+        ("empty", 0) => Value::Bool(text.is_empty()),
+        ("size" | "length", 0) => Value::Integer(text.len() as i64),
+        ("front", 0) => Value::text(text.chars().next()?),
+        ("back", 0) => Value::text(text.chars().next_back()?),
+        ("at", 1) => Value::text(
+            text.get(usize::try_from(first.whole()?).ok()?..)?
+                .chars()
+                .next()?,
+        ),
+        ("compare", 1) => Value::Integer(text.cmp(first.as_str()?) as i64),
+        ("starts_with", 1) => Value::Bool(text.starts_with(first.as_str()?)),
+        ("ends_with", 1) => Value::Bool(text.ends_with(first.as_str()?)),
+        ("find", 1) => position(text.find(first.as_str()?)),
+        ("rfind", 1) => position(text.rfind(first.as_str()?)),
+        ("find_last_of", 1) => {
+            position(text.rfind(&first.as_str()?.chars().collect::<Vec<_>>()[..]))
+        }
+        ("substr", count) => {
+            let rest = text.get(usize::try_from(first.whole()?).ok()?..)?;
+            let length = if count > 1 {
+                call.value(1).whole()?
+            } else {
+                NOT_FOUND
+            };
+            part(
+                usize::try_from(length)
+                    .ok()
+                    .and_then(|length| rest.get(..length))
+                    .unwrap_or(rest),
+            )
+        }
+        _ => return None,
+    })
+}
+
+impl Machine<'_, '_, '_> {
+    pub(super) fn string_method(&mut self, receiver: &Place, call: &LibraryCall) -> Outcome {
+        let value = self.read(receiver);
+        let first = call
+            .arguments
+            .first()
+            .map(|first| self.read(first))
+            .unwrap_or_default();
+        self.spend(value.as_str().map_or(0, |text| text.len() / 16))?;
+
+        let changed = match (call.name, call.arguments.len()) {
+            ("append" | "push_back", 1) => super::operators::arithmetic("+", &value, &first),
+            ("assign", 1) => first,
+            ("clear", 0) => Value::text(""),
+            ("insert", 2) if first.whole() == Some(0) => {
+                super::operators::arithmetic("+", &call.value(1), &value)
+            }
+            (
+                "append" | "assign" | "insert" | "erase" | "replace" | "resize" | "pop_back"
+                | "swap",
+                _,
+            ) => Value::Unknown,
+            // An algorithm may write through the iterator.
+            ("begin", 0) => {
+                self.forget(receiver);
+                return Ok(Place::default());
+            }
+            _ => {
+                let known = if let Value::Text(name) = &value {
+                    query(name, call)
+                } else {
+                    None
+                };
+                let is_text = matches!(call.name, "c_str" | "data" | "substr");
+                return Ok(Place::new(
+                    known.unwrap_or_default(),
+                    if is_text { Type::Text } else { Type::Unknown },
+                ));
+            }
+        };
+
+        self.write(receiver, changed);
+        Ok(receiver.clone())
+    }
+
+    pub(super) fn append_to_stream(&mut self, stream: &Object, more: &Value) {
+        let content = self.record_field(stream, "content");
+        let longer = super::operators::arithmetic("+", &content.get(), &printed(more));
+        self.write(&content, longer);
+    }
+
+    pub(super) fn stream_method(&mut self, stream: &Object, call: &LibraryCall) -> Place {
+        let content = self.record_field(stream, "content");
+        match (call.name, &call.arguments[..]) {
+            ("str", []) => return Place::new(self.read(&content), Type::Text),
+            ("str", [text]) => self.write(&content, text.get()),
+            _ => {}
+        }
+        Place::default()
+    }
+}

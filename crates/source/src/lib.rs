@@ -1,0 +1,115 @@
+//! Works out what the Python and C++ of a node declares, without running or building it.
+//!
+//! A program is followed from its `main` or its registered class, with the values that one [`Start`] gives it.
+//! [`python`] and [`cpp`] each evaluate their language, and report every use of ROS to one recorder, which holds
+//! ROS's own rules. A condition that is not known takes both branches, and what is made there is conditional.
+//! What is not understood makes a node incomplete, with the place. It is never guessed.
+
+mod cpp;
+mod python;
+mod record;
+pub mod rules;
+mod start;
+
+pub use cpp::Registration;
+pub use start::{GivenValues, ParameterLibrary, ReadNode, Reading, Start};
+
+use record::Recorder;
+use roswright_files::Packages;
+use roswright_model::source::{Sources, Span};
+use roswright_packages::{Builds, Code, Package};
+use std::path::Path;
+use std::rc::Rc;
+
+/// Where code is looked up.
+pub struct Context<'a> {
+    pub sources: &'a mut Sources,
+    pub packages: &'a Packages,
+    pub builds: &'a Builds,
+}
+
+/// Parses each file once, however many programs reach it.
+#[derive(Default)]
+pub struct Reader {
+    cpp_files: cpp::Files,
+    module_roots: python::ModuleRoots,
+}
+
+impl Reader {
+    /// Parses on all cores what these programs will most likely need.
+    pub fn prepare(&mut self, programs: &[(Rc<Package>, Code)], context: &mut Context) {
+        self.cpp_files.prepare(programs, context);
+    }
+
+    /// `span` is where the package declares the program.
+    pub fn read(
+        &mut self,
+        package: &Rc<Package>,
+        code: &Code,
+        span: Span,
+        start: &Start,
+        context: &mut Context,
+    ) -> Reading {
+        let mut recorder = Recorder::new(start, span);
+        match code {
+            Code::Main { .. } | Code::Component { .. } => {
+                cpp::read(&mut self.cpp_files, package, code, &mut recorder, context);
+            }
+            Code::Script(_) | Code::Configured(..) | Code::EntryPoint { .. } => {
+                python::read(
+                    &mut self.module_roots,
+                    Some(package),
+                    code,
+                    false,
+                    &mut recorder,
+                    context,
+                );
+            }
+        }
+        recorder.finish(context.sources)
+    }
+
+    /// Reads a source file that no build file is known to use.
+    pub fn read_loose(
+        &mut self,
+        path: &Path,
+        span: Span,
+        start: &Start,
+        context: &mut Context,
+    ) -> Reading {
+        let package = context.builds.around(path, context.sources);
+        let mut recorder = Recorder::new(start, span);
+        if path.extension() == Some("py".as_ref()) {
+            let code = Code::Script(path.into());
+            python::read(
+                &mut self.module_roots,
+                package.as_ref(),
+                &code,
+                true,
+                &mut recorder,
+                context,
+            );
+        } else {
+            cpp::read_loose(
+                &mut self.cpp_files,
+                package.as_ref(),
+                path,
+                &mut recorder,
+                context,
+            );
+        }
+        recorder.finish(context.sources)
+    }
+
+    /// The classes that a target's source registers with `macro_name`. `None` where there may be more.
+    pub fn registrations(
+        &mut self,
+        package: &Rc<Package>,
+        target: &str,
+        macro_name: &str,
+        context: &mut Context,
+    ) -> Option<Vec<Registration>> {
+        self.cpp_files
+            .registrations(package, target, macro_name, context)
+    }
+}
