@@ -20,9 +20,7 @@ impl Host for Launch {
         match dotted {
             // The script has built its description, and only prepares to run it.
             "os.chdir" if machine.host.context.has_served() => Some(Ok(Value::None)),
-            _ => machine
-                .call_setup(dotted, arguments)
-                .or_else(|| machine.call_api(dotted, arguments)),
+            _ => machine.call_api(dotted, arguments),
         }
     }
 
@@ -80,6 +78,10 @@ impl Host for Launch {
 
     fn source_of(python: &mut Python, path: &Path) -> PathBuf {
         Machine(python).source_of(path)
+    }
+
+    fn file_read(python: &mut Python, path: &Path) {
+        Machine(python).check_installed(path);
     }
 
     fn statement_skipped(python: &mut Python, gap: &Gap) {

@@ -1,132 +1,113 @@
-//! A source tree stands in for an install, so a file that the build moves is looked up where it comes from.
+//! A source tree stands in for an install, so a file is looked up where the build takes it from.
 
+use crate::PackageUse;
 use crate::machine::Machine;
-use roswright_files::{cmake, package_around};
+use crate::rules::NOT_INSTALLED;
+use roswright_files::{normalised, shown_path};
+use roswright_packages::Package;
 use roswright_python::stop::Outcome;
-use roswright_python::value::{Arguments, Value};
 use std::path::{Path, PathBuf};
-
-/// A folder of the install, and the files or folders that go into it. The last part may hold `*`.
-pub type Move = (String, String);
-
-fn matches(pattern: &str, name: &str) -> bool {
-    match pattern.split_once('*').zip(pattern.rsplit_once('*')) {
-        Some(((start, _), (_, end))) => {
-            name.starts_with(start) && (name.ends_with(end) || end.contains('['))
-        }
-        None => pattern == name,
-    }
-}
-
-fn cmake_moves(package: &str, folder: &Path) -> Vec<Move> {
-    let moves = |(command, words): (String, Vec<String>)| {
-        let at = words
-            .iter()
-            .position(|word| word == "DESTINATION")
-            .filter(|_| command == "install")?;
-        let destination = words.get(at + 1)?;
-        let whole = |source: &String| {
-            if source.ends_with('/') {
-                format!("{source}*")
-            } else {
-                source.clone()
-            }
-        };
-        Some(
-            words
-                .get(1..at)?
-                .iter()
-                .map(|source| (destination.clone(), whole(source)))
-                .collect::<Vec<_>>(),
-        )
-    };
-    cmake::commands(package, folder)
-        .into_iter()
-        .filter_map(moves)
-        .flatten()
-        .collect()
-}
+use std::rc::Rc;
 
 impl Machine<'_, '_> {
+    /// Notes that the launch file needs a package.
+    pub fn use_package(&mut self, name: &str) {
+        let span = self.first_line(self.here);
+        self.host.launched.package_uses.push(PackageUse {
+            name: name.into(),
+            span,
+        });
+    }
+
+    pub fn share_of(&mut self, name: &str) -> Outcome<PathBuf> {
+        self.use_package(name);
+        let share = self.package_share(name)?;
+        self.host.shares.insert(share.clone(), name.into());
+        Ok(share)
+    }
+
+    /// For a path into a share folder that launch has asked for: its package, and the rest of the path.
+    fn in_share(&mut self, path: &Path) -> Option<(Rc<Package>, PathBuf)> {
+        let path = normalised(path);
+        let (share, name) = path
+            .ancestors()
+            .find_map(|above| self.host.shares.get_key_value(above))?;
+        let rest = path.strip_prefix(share).ok()?.to_path_buf();
+        let (share, name) = (share.clone(), name.clone());
+        Some((
+            self.host.builds.clone().at(&name, &share, self.sources),
+            rest,
+        ))
+    }
+
     /// The path itself, unless only the build puts a file there.
     pub fn source_of(&mut self, path: &Path) -> PathBuf {
-        let moved = |this: &mut Self| {
+        let mut moved = || {
             let existing = path
                 .ancestors()
                 .find(|above| above.exists())
                 .filter(|existing| *existing != path)?;
-            let (package, folder) = package_around(&existing.join("file"))?;
+            let package = self
+                .host
+                .builds
+                .clone()
+                .around(&existing.join("file"), self.sources)?;
             let inside = existing
                 .canonicalize()
                 .ok()?
-                .strip_prefix(&folder)
+                .strip_prefix(&package.folder)
                 .ok()?
                 .join(path.strip_prefix(existing).ok()?);
-            let installed = Path::new("share").join(&package).join(inside);
-            if !this.host.layouts.moves.contains_key(&folder) {
-                this.host.layouts.moves.insert(folder.clone(), Vec::new());
-                let moves = [cmake_moves(&package, &folder), this.setup_moves(&folder)].concat();
-                this.host.layouts.moves.insert(folder.clone(), moves);
-            }
-            this.host.layouts.moves[&folder]
-                .iter()
-                .find_map(|(destination, source)| {
-                    let (rest, source) =
-                        (installed.strip_prefix(destination).ok()?, Path::new(source));
-                    let fits =
-                        matches(source.file_name()?.to_str()?, rest.iter().next()?.to_str()?);
-                    Some(folder.join(source.parent()?).join(rest))
-                        .filter(|found| fits && found.exists())
-                })
+            package.source_of_shared(&inside)
         };
-        moved(self).unwrap_or_else(|| path.into())
+        moved().unwrap_or_else(|| path.into())
     }
 
-    /// What `setup.py` cannot tell is of no concern to the launch, and gets no note.
-    fn setup_moves(&mut self, folder: &Path) -> Vec<Move> {
-        let launched = std::mem::take(&mut self.host.launched);
-        let outer = self.host.layouts.data_files.replace(Value::None);
-        let moves = self
-            .run_file(&folder.join("setup.py").to_string_lossy())
-            .and_then(|_| self.listed_moves());
-        (self.host.launched, self.host.layouts.data_files) = (launched, outer);
-        moves.unwrap_or_default()
-    }
-
-    fn listed_moves(&mut self) -> Outcome<Vec<Move>> {
-        let mut moves = Vec::new();
-        let data_files = self.host.layouts.data_files.clone().unwrap_or(Value::None);
-        for (destination, sources) in self.pairs(&data_files)? {
-            for source in self.iterate(&sources.value).unwrap_or_default() {
-                moves.push((
-                    destination.value.text()?.to_string(),
-                    source.value.text()?.to_string(),
-                ));
-            }
+    /// Reports a file that is in the source tree, and that launch will not find in the install.
+    pub fn check_installed(&mut self, path: &Path) {
+        let Some((package, rest)) = self.in_share(path).filter(|_| path.is_file()) else {
+            return;
+        };
+        if package.unknown_files.is_some()
+            || package.source_of_shared(&rest).is_some()
+            || rest == Path::new("package.xml")
+        {
+            return;
         }
-        Ok(moves)
-    }
 
-    /// While a `setup.py` is read, its call of `setup` counts, and a pattern stands for itself.
-    pub fn call_setup(&mut self, dotted: &str, arguments: &Arguments) -> Option<Outcome> {
-        self.host.layouts.data_files.as_ref()?;
-        match dotted {
-            "glob.glob" => Some(
-                arguments
-                    .need(0)
-                    .map(|pattern| Value::list([pattern.clone()])),
-            ),
-            "setuptools.setup" => {
-                self.host.layouts.data_files = arguments.named("data_files").cloned();
-                Some(Ok(Value::None))
-            }
-            _ => None,
+        // The path may come from the launch file's own folder, which moves with it.
+        let here = roswright_files::absolute(self.sources.path(self.here.file));
+        let own_folder_words = ["__file__", "$(dirname)", "ThisLaunchFile"];
+        let knows_own_folder = self
+            .sources
+            .text(self.here.file)
+            .is_some_and(|text| own_folder_words.iter().any(|word| text.contains(word)));
+        let moves_along = package.destination_of(&here).is_none()
+            || package
+                .destination_of(&package.folder.join(&rest))
+                .is_some();
+        if here.starts_with(&package.folder) && knows_own_folder && moves_along {
+            return;
+        }
+
+        let name = &package.name;
+        let message = format!(
+            "`{}` is used from the share folder of `{name}`, which does not install it",
+            rest.display()
+        );
+        let mut finding = NOT_INSTALLED
+            .at(self.first_line(self.here), message)
+            .here("launch will not find it")
+            .help(format!(
+                "install it in `{}`",
+                shown_path(&package.build_file()).display()
+            ));
+        if let Some(destination) = package.destination_of(&package.folder.join(&rest)) {
+            finding = finding.note(format!("it is installed as `{}`", destination.display()));
+        }
+
+        if self.host.uninstalled.insert(package.folder.join(rest)) {
+            self.host.launched.findings.push(finding);
         }
     }
-}
-
-#[derive(Default)]
-pub struct Layouts {
-    moves: rustc_hash::FxHashMap<PathBuf, Vec<Move>>,
-    data_files: Option<Value>,
 }

@@ -21,8 +21,10 @@ use roswright_model::diagnostic::Diagnostic;
 use roswright_model::graph::Subsystem;
 use roswright_model::parameter::Section;
 use roswright_model::source::{Sources, Span};
-use roswright_python::{Interpreter, Trees};
+use roswright_packages::Builds;
+use roswright_python::Interpreter;
 use std::path::PathBuf;
+use std::rc::Rc;
 
 /// What one or more launch files start.
 #[derive(Default)]
@@ -32,8 +34,19 @@ pub struct Launched {
     pub subsystems: Vec<Subsystem>,
     pub parameter_files: Vec<Vec<Block>>,
     pub diagnostics: Vec<Diagnostic>,
+    /// Faults that leave the graph whole, so that only `check` shows them.
+    pub findings: Vec<Diagnostic>,
+    pub package_uses: Vec<PackageUse>,
+    /// The launch files that are included, by their real paths.
+    pub included: Vec<PathBuf>,
     /// There may be more nodes than these.
     pub partial: bool,
+}
+
+/// A place that starts a package's program, or looks into its share folder.
+pub struct PackageUse {
+    pub name: String,
+    pub span: Span,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -93,6 +106,8 @@ pub struct Started {
     pub subsystem: Option<usize>,
     pub domain: Option<u32>,
     pub managed: bool,
+    /// False where it only stands for a program that is looked at alone.
+    pub is_launched: bool,
     pub intra_process: bool,
     /// As written, in the order in which ROS tries them.
     pub remaps: Vec<(String, String, Span)>,
@@ -113,6 +128,7 @@ impl Started {
             subsystem: None,
             domain: None,
             managed: false,
+            is_launched: true,
             intra_process: false,
             remaps: Vec::new(),
             unknown_remaps: false,
@@ -138,20 +154,20 @@ pub struct Block {
 }
 
 /// Each file starts from the same `arguments`, as if it were launched on its own.
+///
+/// It needs the stack of `roswright_python::with_large_stack`.
 pub fn evaluate(
     paths: &[PathBuf],
     arguments: &[(String, String)],
     packages: &Packages,
+    builds: &Rc<Builds>,
     sources: &mut Sources,
 ) -> Result<Launched, ReadError> {
-    let run = || {
-        let here = Span::whole(sources.add_binary("launch"));
-        let launch = machine::Launch::new(arguments);
-        let mut python = Interpreter::new(launch, sources, packages, &Trees::default(), here);
-        for path in paths {
-            machine::Machine(&mut python).launch(path)?;
-        }
-        Ok(python.host.launched)
-    };
-    roswright_python::with_large_stack(run).map_err(|cause| ReadError::new(&paths[0], cause))?
+    let here = Span::whole(sources.add_binary("launch"));
+    let launch = machine::Launch::new(arguments, builds);
+    let mut python = Interpreter::new(launch, sources, packages, &builds.trees, here);
+    for path in paths {
+        machine::Machine(&mut python).launch(path)?;
+    }
+    Ok(python.host.launched)
 }

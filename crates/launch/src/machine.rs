@@ -2,31 +2,38 @@
 
 use crate::Launched;
 use crate::api::Context;
-use crate::install_layout::Layouts;
 use crate::rules::{self, ARGUMENT};
-use roswright_files::ReadError;
+use roswright_files::{ReadError, read_python, read_text};
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::source::Span;
+use roswright_packages::Builds;
 use roswright_python::Interpreter;
 use roswright_python::stop::{Gap, GapKind, Outcome, Stop};
-use rustc_hash::FxHashSet;
-use std::path::Path;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 pub struct Launch {
     pub arguments: Vec<(String, String)>,
     pub launched: Launched,
     pub context: Context,
-    pub layouts: Layouts,
+    pub builds: Rc<Builds>,
+    /// The share folders that have been asked for, each with its package.
+    pub shares: FxHashMap<PathBuf, String>,
+    /// The files that have been reported as not installed.
+    pub uninstalled: FxHashSet<PathBuf>,
     reported: FxHashSet<(Option<Span>, String)>,
 }
 
 impl Launch {
-    pub fn new(arguments: &[(String, String)]) -> Self {
+    pub fn new(arguments: &[(String, String)], builds: &Rc<Builds>) -> Self {
         Launch {
             arguments: arguments.to_vec(),
             launched: Launched::default(),
             context: Context::new(arguments),
-            layouts: Layouts::default(),
+            builds: builds.clone(),
+            shares: FxHashMap::default(),
+            uninstalled: FxHashSet::default(),
             reported: FxHashSet::default(),
         }
     }
@@ -51,7 +58,12 @@ impl std::ops::DerefMut for Machine<'_, '_> {
 
 impl Machine<'_, '_> {
     pub fn launch(&mut self, path: &Path) -> Result<(), ReadError> {
-        let text = roswright_files::read_text(path)?;
+        let is_python = path.extension() == Some("py".as_ref());
+        let text = if is_python {
+            read_python(path)
+        } else {
+            read_text(path)
+        }?;
         let whole_file = Span::whole(self.0.files.add(path, &text, self.0.sources));
         self.here = whole_file;
         self.restart();

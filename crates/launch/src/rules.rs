@@ -10,6 +10,8 @@ pub static ALL: &[&Rule] = &[
     &ARGUMENT,
     &UNRESOLVED,
     &PROCESS,
+    &NOT_INSTALLED,
+    &ARGUMENTS_INVALID,
 ];
 
 pub static INVALID: Rule = Rule {
@@ -18,7 +20,8 @@ pub static INVALID: Rule = Rule {
     summary: "Launch would refuse this file",
     explanation: "\
 For example, an argument is not one of its choices, a condition is neither true nor false, an element
-lacks an attribute, or files include each other without end.",
+lacks an attribute, or files include each other without end. In Python it is also a name that is not
+defined, a remapping that is no pair, or a set in `parameters` where a dict was meant.",
 };
 
 pub static FILE_MISSING: Rule = Rule {
@@ -45,7 +48,10 @@ pub static ARGUMENT: Rule = Rule {
     summary: "A launch argument or an environment variable has no value",
     explanation: "\
 What depends on it is left out. Give an argument as `name:=value` after the file, as for `ros2 launch`.
-The rule also reports an argument on the command line that nothing reads.",
+The rule also reports an argument on the command line that nothing reads.
+
+It is a warning where an include passes an argument that is one letter off a declared one, and where a file
+gets the default of an earlier include in place of its own: an include has no scope unless it is in a group.",
 };
 
 pub static UNRESOLVED: Rule = Rule {
@@ -66,10 +72,29 @@ Its nodes are not in the graph, so rules about missing endpoints stay silent. St
 it checked.",
 };
 
+pub static NOT_INSTALLED: Rule = Rule {
+    name: "file-not-installed",
+    severity: Severity::Error,
+    summary: "A file is used from a share folder, and its package does not install it",
+    explanation: "\
+Launch looks in the install, and not in the source tree. Add the file's folder to `install(DIRECTORY …)` in
+`CMakeLists.txt`, or to `data_files` in `setup.py`. A launch file that nothing installs and nothing includes is
+a warning, because `ros2 launch PACKAGE FILE` will not find it.",
+};
+
+pub static ARGUMENTS_INVALID: Rule = Rule {
+    name: "arguments-invalid",
+    severity: Severity::Error,
+    summary: "A well-known program refuses its command line",
+    explanation: "\
+`static_transform_publisher` takes flags with values, or else three numbers of position, three or four of
+rotation, and two frames. It ends at once on a stray word, such as the period that ROS 1 took.",
+};
+
 /// The rule that reports a gap where it costs something.
 pub(crate) fn for_gap(kind: GapKind) -> &'static Rule {
     match kind {
-        GapKind::Unresolved => &UNRESOLVED,
+        GapKind::Unresolved | GapKind::Unreadable => &UNRESOLVED,
         GapKind::Invalid => &INVALID,
         GapKind::InvalidName => &roswright_lang::rules::INVALID_NAME,
         GapKind::Syntax => &roswright_lang::rules::SYNTAX,

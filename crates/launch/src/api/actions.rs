@@ -281,14 +281,20 @@ impl Machine<'_, '_> {
 
     fn declare(&mut self, argument: &Object) -> Outcome<()> {
         let name = self.text_of(argument, "name")?;
+        self.host.context.declared.push(name.as_str().into());
         let value = match (
             self.find_configuration(&name),
             argument.get("default_value"),
         ) {
-            (Some(given), _) => given,
+            (Some(given), _) => {
+                self.check_inherited(&name, &given, argument);
+                given
+            }
             (None, Some(default)) => {
                 let text = self.perform(&default);
-                self.kept_unless_invalid(text)?
+                let value = self.kept_unless_invalid(text)?;
+                self.note_default(&value);
+                value
             }
             (None, None) => return self.configuration(&name).map(drop),
         };

@@ -14,6 +14,9 @@ pub struct Context {
     pub(super) configurations: Dict,
     /// The configurations that something has declared or asked for.
     pub read: FxHashSet<Rc<str>>,
+    /// The names of all arguments, in the order of their declarations.
+    pub(super) declared: Vec<Rc<str>>,
+    pub(super) local_values: Vec<super::arguments::LocalValue>,
     pub(super) locals: Dict,
     pub(super) saved_configurations: Vec<Dict>,
     pub(super) saved_environments: Vec<Dict>,

@@ -116,7 +116,9 @@ impl Machine<'_, '_> {
             return Err(self.include_cycle());
         }
         self.spend(200)?;
-        let description = self.description(&path)?;
+        let source = self.source_of(Path::new(&path));
+        self.host.launched.included.extend(source.canonicalize());
+        let description = self.description(&path).map_err(refuse_unreadable)?;
         self.check_required(&description)?;
 
         let (parent, first_node) = (self.host.context.subsystem, self.host.launched.nodes.len());
@@ -131,7 +133,15 @@ impl Machine<'_, '_> {
         self.host.launched.subsystems.push(subsystem);
 
         let waiting = self.host.context.pending.len();
+        let first_declared = self.host.context.declared.len();
         let outcome = self.visit_file(&path, &description);
+
+        let passed = include
+            .get("launch_arguments")
+            .and_then(|pairs| self.pairs(&pairs).ok());
+        let names: Vec<_> = passed.into_iter().flatten().map(|(name, _)| name).collect();
+        self.check_passed(&names, first_declared);
+
         if self.host.launched.nodes.len() == first_node
             && self.host.context.pending.len() == waiting
         {
@@ -192,5 +202,15 @@ impl Machine<'_, '_> {
             }
         }
         Ok(())
+    }
+}
+
+/// Launch reads its files as UTF-8.
+fn refuse_unreadable(stop: Stop) -> Stop {
+    match stop {
+        Stop::Raise(_, cause) if cause.kind == GapKind::Unreadable => Stop::Gap(
+            roswright_python::stop::gap(GapKind::Invalid, &cause.message),
+        ),
+        other => other,
     }
 }

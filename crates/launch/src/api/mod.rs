@@ -1,6 +1,7 @@
 //! The classes of `launch` and `launch_ros`, as Jazzy has them.
 
 mod actions;
+mod arguments;
 mod catalogue;
 mod context;
 mod events;
@@ -40,9 +41,9 @@ impl Machine<'_, '_> {
 
     fn api_function(&mut self, name: &str, arguments: &Arguments) -> Outcome {
         Ok(match name {
-            "get_package_share_directory" => path_text(self.package_share(&arguments.text(0)?)?),
+            "get_package_share_directory" => path_text(self.share_of(&arguments.text(0)?)?),
             "get_package_share_path" => {
-                Value::Path(path_text(self.package_share(&arguments.text(0)?)?).text()?)
+                Value::Path(path_text(self.share_of(&arguments.text(0)?)?).text()?)
             }
             "get_package_prefix" => path_text(self.package_prefix(&arguments.text(0)?)?),
             "perform_substitutions" => {
@@ -152,7 +153,7 @@ impl Machine<'_, '_> {
                 Value::None
             }
             ("LaunchContext", "get_locals_as_dict") => Value::Dict(self.host.context.locals.copy()),
-            ("FindPackageShare", "find") => path_text(self.package_share(&arguments.text(0)?)?),
+            ("FindPackageShare", "find") => path_text(self.share_of(&arguments.text(0)?)?),
             ("FindPackagePrefix", "find") => path_text(self.package_prefix(&arguments.text(0)?)?),
             ("ParameterFile", "evaluate") => {
                 Value::Path(self.parameter_file_path(&Value::Object(object.clone()))?)

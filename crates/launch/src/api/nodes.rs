@@ -3,12 +3,13 @@
 use super::or_unknown;
 use crate::machine::Machine;
 use crate::rules::PROCESS;
+use crate::rules::UNRESOLVED;
 use crate::{Given, Program, Started};
 use roswright_model::names::{validate_namespace, validate_node_name};
 use roswright_model::source::Span;
 use roswright_python::stop::GapKind;
 use roswright_python::stop::{Outcome, invalid};
-use roswright_python::value::{Item, Object, Value};
+use roswright_python::value::{Item, Object, Sequence, Value};
 
 const MOST_NODES: usize = 20_000;
 /// Programs that hold no node.
@@ -75,6 +76,10 @@ impl Machine<'_, '_> {
         if self.host.launched.nodes.len() >= MOST_NODES {
             return self.refuse(format!("this starts more than {MOST_NODES} nodes"));
         }
+        if let Some(package) = &package {
+            self.use_package(package);
+        }
+
         // The environment of whoever runs Roswright says nothing about the robot's domain.
         let domain = self
             .environment
@@ -129,7 +134,7 @@ impl Machine<'_, '_> {
         for rule in rules {
             let span = rule.span.unwrap_or(self.here);
             self.at(span, |this| {
-                let sides = this.pair(&rule.value).and_then(|(from, to)| {
+                let sides = this.remap_pair(&rule.value).and_then(|(from, to)| {
                     Ok((this.perform(&from.value)?, this.perform(&to.value)?))
                 });
                 match this.or_note(sides, "the names of this node's endpoints are not known")? {
@@ -142,7 +147,41 @@ impl Machine<'_, '_> {
         Ok(())
     }
 
+    /// Until Foxy, three arguments had `node_` before their names.
+    fn rename_old_arguments(&mut self, action: &Object) {
+        for name in ["executable", "name", "namespace"] {
+            if let Some(item) = action
+                .item(&format!("node_{name}"))
+                .filter(|_| action.item(name).is_none())
+            {
+                let note = UNRESOLVED.at(
+                    item.span.unwrap_or(self.here),
+                    format!(
+                        "`node_{name}` is read as `{name}`, as until Foxy; later releases refuse it"
+                    ),
+                );
+                self.report(note);
+                action.set(name, item);
+            }
+        }
+    }
+
+    fn remap_pair(&mut self, rule: &Value) -> Outcome<(Item, Item)> {
+        let is_malformed = match rule {
+            Value::List(kind, sides) => *kind != Sequence::Tuple || sides.borrow().len() != 2,
+            other => matches!(other, Value::Str(_) | Value::Dict(_)),
+        };
+        if is_malformed {
+            let shown = self.repr(rule).unwrap_or("this".into());
+            return invalid(format!(
+                "`launch_ros` refuses {shown} in `remappings`, which takes tuples such as `[('from', 'to')]`"
+            ));
+        }
+        self.pair(rule)
+    }
+
     pub(super) fn node(&mut self, action: &Object) -> Outcome<()> {
+        self.rename_old_arguments(action);
         let package = self.optional_text(action, "package")?;
         let executable = self.text_of(action, "executable")?;
         let mut node = self.in_own_environment(action, |this| {
@@ -152,6 +191,12 @@ impl Machine<'_, '_> {
         for (list, is_ros) in [("arguments", false), ("ros_arguments", true)] {
             let words = self.words(action, list)?;
             self.command_line(&words, is_ros, &mut node)?;
+            if !is_ros
+                && node.package.as_deref() == Some("tf2_ros")
+                && node.program.text() == "static_transform_publisher"
+            {
+                self.check_static_transform(&words);
+            }
         }
         let full_name = self.name_node(action, &mut node)?;
         node.parameters
@@ -273,6 +318,7 @@ impl Machine<'_, '_> {
         let Value::Object(description) = description else {
             return description.mistyped("a `ComposableNode`");
         };
+        self.rename_old_arguments(description);
         if !self.is_enabled(description)? {
             return Ok(());
         }

@@ -6,10 +6,12 @@ use crate::machine::Machine;
 use crate::rules::UNRESOLVED;
 use crate::{Block, Given, Started};
 use roswright_lang::parameter_file;
+use roswright_lang::rules::PARAMETER_FILE_INVALID;
 use roswright_model::names::{join, section_matches};
 use roswright_model::parameter::Value as Parameter;
 use roswright_model::source::Span;
 use roswright_python::files::Content;
+use roswright_python::stop::{GapKind, Stop};
 use roswright_python::stop::{Outcome, invalid, noted};
 use roswright_python::value::{Dict, Item, Value};
 use std::rc::Rc;
@@ -78,6 +80,13 @@ impl Machine<'_, '_> {
         let blocks = self
             .parameter_file_path(given)
             .and_then(|path| self.blocks_for_node(&path));
+        if let Err(Stop::Raise(_, cause)) = &blocks
+            && cause.kind == GapKind::Unreadable
+        {
+            let message = format!("ROS refuses this parameter file: {}", cause.message);
+            self.report(PARAMETER_FILE_INVALID.at(self.first_line(self.here), message));
+            return Ok(Given::Unknown);
+        }
         let Some(blocks) = self.or_unknown_parameter(blocks, "these parameters are not known")?
         else {
             return Ok(Given::Unknown);
@@ -88,6 +97,7 @@ impl Machine<'_, '_> {
 
     fn blocks_for_node(&mut self, path: &str) -> Outcome<Vec<Block>> {
         if let Content::Data(data) = self.read(path)? {
+            self.check_dumped(&data.clone().at(self.here), None)?;
             let mut sections = self.raw_sections(&data, "", self.here)?;
             // PyYAML has sorted the keys.
             sections.sort_by(|left, right| left.0.cmp(&right.0));
@@ -124,6 +134,46 @@ impl Machine<'_, '_> {
             blocks.push(Block { section, unknown });
         }
         Ok(blocks)
+    }
+
+    /// What `rcl` would refuse in data that launch writes out for it. `key` is that above this level.
+    fn check_dumped(&mut self, level: &Item, key: Option<&Item>) -> Outcome<()> {
+        let place = key
+            .and_then(|key| key.span)
+            .or(level.span)
+            .unwrap_or(self.here);
+        let Value::Dict(entries) = &level.value else {
+            if key.is_some() && level.value.known().is_ok() {
+                let finding = PARAMETER_FILE_INVALID
+                    .at(place, "this value is outside a `ros__parameters` block");
+                self.report(finding.help(
+                    "put it under the node's name and `ros__parameters:`, with two underscores",
+                ));
+            }
+            return Ok(());
+        };
+
+        for (name, inner) in entries.entries() {
+            if self.str(&name.value)? != "ros__parameters" {
+                self.deeper(|this| this.check_dumped(&inner, Some(&name)))?;
+                continue;
+            }
+            let values = self
+                .pairs(&inner.value)
+                .and_then(|values| self.flatten(values))
+                .unwrap_or_default();
+            for (name, value) in values {
+                let is_list = |item: &Item| matches!(item.value, Value::List(..));
+                if is_list(&value) && self.iterate(&value.value)?.iter().any(is_list) {
+                    let name = self.str(&name.value)?;
+                    self.report(parameter_file::nested_list(
+                        &name,
+                        value.span.unwrap_or(place),
+                    ));
+                }
+            }
+        }
+        Ok(())
     }
 
     fn raw_sections(&mut self, level: &Value, key: &str, span: Span) -> Outcome<Vec<RawSection>> {

@@ -8,7 +8,7 @@ use roswright_lang::parameter_file;
 use roswright_model::parameter::{Assignment, Section, Value as Parameter};
 use roswright_model::source::Span;
 use roswright_python::stop::{Outcome, Stop, invalid};
-use roswright_python::value::{Item, Object, Value};
+use roswright_python::value::{Item, Object, Sequence, Value};
 
 /// How a value reaches its node.
 #[derive(Clone, Copy, PartialEq)]
@@ -206,6 +206,14 @@ impl Machine<'_, '_> {
             }
             Value::List(..) => {
                 let items = self.iterate(value)?;
+                if items
+                    .iter()
+                    .any(|item| matches!(item.value, Value::List(..) | Value::Dict(_)))
+                    && route == Route::File
+                {
+                    // A list of lists has its own finding, and `rcl` passes over a list of mappings.
+                    return Err(Stop::Gap(roswright_python::stop::noted()));
+                }
                 Parameter::List(
                     items
                         .iter()
@@ -319,6 +327,16 @@ impl Machine<'_, '_> {
     fn entries_of(&mut self, given: &Value, inherited: bool) -> Outcome<Option<Vec<(Item, Item)>>> {
         let entries = match given {
             Value::List(..) if inherited => vec![self.pair(given)?],
+            Value::List(Sequence::Set, items) => {
+                let name = items
+                    .borrow()
+                    .first()
+                    .and_then(|first| first.value.text().ok())
+                    .unwrap_or("the parameter".into());
+                return invalid(format!(
+                    "this is a set and no dict, so `{name}` is never set; write `:` in place of `,`"
+                ));
+            }
             Value::Dict(dict) => dict.entries(),
             Value::Object(one) if one.kind == "Parameter" => {
                 let typed = Object::new("ParameterValue", one.span)

@@ -3,6 +3,7 @@
 use crate::machine::Machine;
 use roswright_python::joined;
 use roswright_python::stop::GapKind;
+use roswright_python::stop::Stop;
 use roswright_python::stop::{Outcome, invalid, unknown, unsupported};
 use roswright_python::value::{Object, Value};
 use std::path::Path;
@@ -126,7 +127,7 @@ impl Machine<'_, '_> {
             "FindPackageShare" => shown(
                 &self
                     .text_of(object, "package")
-                    .and_then(|name| self.package_share(&name))?,
+                    .and_then(|name| self.share_of(&name))?,
             ),
             "FindPackagePrefix" => shown(
                 &self
@@ -197,16 +198,36 @@ impl Machine<'_, '_> {
                 );
             }
             "Command" => {
-                return self.text_of(object, "command").and(unknown(
+                let command = self.text_of(object, "command")?;
+                self.check_xacro_input(&command);
+                return unknown(
                     GapKind::Unresolved,
                     "this is the output of a command, and no command is run",
-                ));
+                );
             }
             "HasNodeParams" | "LaunchConfigAsBool" | "ReplaceString" | "RewrittenYaml" => {
                 self.nav2_helper(object)?
             }
             _ => self.logic(object)?.to_string(),
         })
+    }
+
+    /// The file that `xacro` is given must be there, whatever it expands to.
+    fn check_xacro_input(&mut self, command: &str) {
+        let mut words = command
+            .split_whitespace()
+            .map(|word| word.trim_matches(['"', '\'']));
+        let is_xacro = words
+            .next()
+            .is_some_and(|program| program.ends_with("xacro"));
+        let input = words.find(|word| {
+            word.starts_with('/') && (word.ends_with(".xacro") || word.ends_with(".urdf"))
+        });
+        if let Some(Err(Stop::Raise(_, gap))) =
+            input.filter(|_| is_xacro).map(|path| self.read(path))
+        {
+            self.note(&gap, "`xacro` fails without it");
+        }
     }
 
     fn logic(&mut self, object: &Object) -> Outcome<bool> {

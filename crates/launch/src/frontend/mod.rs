@@ -88,7 +88,15 @@ impl Machine<'_, '_> {
                 self.first_line(child.span),
                 format!("`{}` cannot hold `{}`", element.tag, child.tag),
             );
-            self.report(misplaced.suggest(&child.tag, tag.children.split(' ')));
+            let name = child.get("name").and_then(|name| name.value.text().ok());
+            self.report(
+                match name.filter(|_| child.tag == "arg" && has(tag.children, "param")) {
+                    Some(name) => misplaced.help(format!(
+                        "to give the node the parameter `{name}`, write `param`"
+                    )),
+                    None => misplaced.suggest(&child.tag, tag.children.split(' ')),
+                },
+            );
         }
         Ok(())
     }
