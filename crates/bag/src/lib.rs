@@ -18,6 +18,7 @@ pub use messages::{Message, messages};
 pub use writer::{NewTopic, Writer};
 
 use layout::Layout;
+pub use offered_qos::NOT_A_LIST;
 use roswright_files::ReadError;
 use roswright_model::recording::RecordedTopic;
 use std::collections::BTreeMap;

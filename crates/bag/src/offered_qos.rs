@@ -7,8 +7,17 @@ use std::time::Duration;
 /// Each middleware wrote its own infinity, and the shortest is this many seconds.
 const INFINITE_FROM: u64 = i32::MAX as u64;
 
+pub const NOT_A_LIST: &str =
+    "its `offered_qos_profiles` is a mapping and no list, on which `ros2 bag play` stops";
+
 pub fn parse(text: &str) -> Result<Vec<Qos>, String> {
     let documents = yaml::parse(text).map_err(|error| error.message)?;
+    if documents
+        .first()
+        .is_some_and(|root| !root.entries().is_empty())
+    {
+        return Err(NOT_A_LIST.into());
+    }
     Ok(documents.first().map(profiles).unwrap_or_default())
 }
 

@@ -35,9 +35,12 @@ impl Allowances {
         let within = |scopes: &Vec<Span>| {
             let after = scopes
                 .partition_point(|scope| (scope.file, scope.start) <= (span.file, span.start));
-            scopes[..after]
-                .last()
-                .is_some_and(|scope| scope.contains(span))
+            scopes[..after].last().is_some_and(|scope| {
+                scope.contains(Span {
+                    end: span.start,
+                    ..span
+                })
+            })
         };
         self.everywhere.iter().any(|name| name == rule.name)
             || self.scopes.get(rule.name).is_some_and(within)

@@ -3,6 +3,7 @@
 mod allowances;
 mod analysis;
 pub mod budget;
+mod loudness;
 mod rates;
 mod report;
 mod rules;

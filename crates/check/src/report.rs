@@ -40,6 +40,10 @@ impl<'a> Report<'a> {
         {
             return;
         }
+        diagnostic.severity = diagnostic
+            .severity
+            .max(crate::loudness::ceiling(self.graph, &diagnostic));
+
         let places: Vec<Span> = diagnostic.labels.iter().map(|label| label.span).collect();
         let has_places = places.iter().all(|span| *span != Span::whole(span.file));
         let cause = (
@@ -57,6 +61,7 @@ impl<'a> Report<'a> {
             None => self.found.push((diagnostic, Vec::new())),
             Some((first, others)) => {
                 others.extend(subject);
+                first.severity = first.severity.min(diagnostic.severity);
                 first.nodes.append(&mut diagnostic.nodes);
                 first.endpoints.append(&mut diagnostic.endpoints);
             }

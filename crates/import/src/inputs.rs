@@ -14,6 +14,10 @@ pub struct Inputs {
     pub launch_files: Vec<PathBuf>,
     /// NoDL and `generate_parameter_library` files.
     pub descriptions: Vec<PathBuf>,
+    /// The source files of nodes.
+    pub programs: Vec<PathBuf>,
+    /// Folders that are neither models nor bags.
+    pub workspaces: Vec<PathBuf>,
 }
 
 fn extension(path: &Path) -> String {
@@ -29,6 +33,76 @@ fn is_model(path: &Path) -> bool {
 
 pub fn is_aadl(path: &Path) -> bool {
     extension(path) == "aadl"
+}
+
+fn is_node_source(path: &Path) -> bool {
+    let text = roswright_files::read_python(path).unwrap_or_default();
+    let is_launch = [
+        "generate_launch_description",
+        "generate_test_description",
+        "LaunchDescription",
+        "LaunchService",
+    ];
+    (text.contains("rclpy") || text.contains("def main"))
+        && !is_launch.iter().any(|word| text.contains(word))
+}
+
+/// A model may have any bytes in its comments.
+pub fn read_model(path: &Path) -> Result<String, ReadError> {
+    read_text(path).or_else(|refusal| {
+        let text = roswright_files::read_lossy(path)?;
+        if roswright_syntax::has_outside_comments(&text, char::REPLACEMENT_CHARACTER) {
+            Err(refusal)
+        } else {
+            Ok(text)
+        }
+    })
+}
+
+/// `PACKAGE FILE`, as `ros2 launch` takes it. `None` where the words are paths.
+pub fn launch_file_of(
+    words: &[PathBuf],
+    packages: &roswright_files::Packages,
+) -> Result<Option<PathBuf>, ReadError> {
+    let [package, file] = words else {
+        return Ok(None);
+    };
+    let is_bare = |word: &Path| word.components().count() == 1;
+    if !is_bare(package) || !is_bare(file) || package.exists() && file.exists() {
+        return Ok(None);
+    }
+    let Some(folder) = packages
+        .folders(&package.to_string_lossy())
+        .into_iter()
+        .next()
+    else {
+        return Ok(None);
+    };
+
+    let entries = walkdir::WalkDir::new(folder)
+        .follow_links(true)
+        .max_depth(DEEPEST_FOLDER)
+        .into_iter()
+        .flatten();
+    let found: Vec<PathBuf> = entries
+        .map(walkdir::DirEntry::into_path)
+        .filter(|path| path.ends_with(file))
+        .collect();
+    match &found[..] {
+        [only] => Ok(Some(roswright_files::shown_path(only))),
+        [] => Err(ReadError::new(
+            file,
+            format!("the package `{}` has no such file", package.display()),
+        )),
+        several => Err(ReadError::new(
+            file,
+            format!(
+                "the package `{}` has {} files of this name; give the path of one",
+                package.display(),
+                several.len()
+            ),
+        )),
+    }
 }
 
 impl Inputs {
@@ -48,10 +122,7 @@ impl Inputs {
             } else if roswright_bag::is_bag(path) {
                 inputs.bags.push(path.clone());
             } else if is_folder {
-                return Err(ReadError::new(
-                    path,
-                    "this folder holds no `.rw` or `.aadl` file and is no bag; name a launch file itself",
-                ));
+                inputs.workspaces.push(path.clone());
             } else {
                 inputs.list_for(path)?.push(path.clone());
             }
@@ -63,6 +134,8 @@ impl Inputs {
             &mut inputs.bags,
             &mut inputs.launch_files,
             &mut inputs.descriptions,
+            &mut inputs.programs,
+            &mut inputs.workspaces,
         ] {
             list.retain(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())));
         }
@@ -73,6 +146,8 @@ impl Inputs {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         match &*extension(path) {
             _ if name.contains(".nodl") => Ok(&mut self.descriptions),
+            "cpp" | "cc" | "cxx" => Ok(&mut self.programs),
+            "py" if is_node_source(path) => Ok(&mut self.programs),
             "py" | "xml" | "launch" => Ok(&mut self.launch_files),
             "yaml" | "yml" | "json" => match read_text(path)? {
                 text if text.lines().any(|line| line.starts_with("launch:")) => {
@@ -91,7 +166,7 @@ impl Inputs {
             },
             _ => Err(ReadError::new(
                 path,
-                "a source is a model (`.rw`, `.aadl` or a folder of them), a launch file, a NoDL file or a bag",
+                "a source is a workspace, a model (`.rw`, `.aadl` or a folder of them), a launch file, a node's Python or C++, a NoDL file or a bag",
             )),
         }
     }

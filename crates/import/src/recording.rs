@@ -26,18 +26,24 @@ pub static RECORDING: Rule = Rule {
     summary: "A bag is damaged or contradicts itself",
     explanation: "\
 A recording that was cut off is read as far as it goes. Where `metadata.yaml` and the storage files
-disagree, the storage wins. `ros2 bag reindex` writes the metadata again.",
+disagree, the storage wins. `ros2 bag reindex` writes the metadata again. It is a warning where
+`ros2 bag play` would refuse the bag.",
 };
 
 pub fn read(path: &Path, sources: &mut Sources, model: &mut Model) -> Result<Recording, ReadError> {
     let summary = roswright_bag::summarise(path)?;
     let span = Span::whole(sources.add_binary(path));
-    model.diagnostics.extend(
-        summary
-            .notes
-            .into_iter()
-            .map(|note| RECORDING.at(span, note)),
-    );
+    for note in summary.notes {
+        let severity = if note.ends_with(roswright_bag::NOT_A_LIST) {
+            Severity::Warning
+        } else {
+            Severity::Note
+        };
+        model.diagnostics.push(Diagnostic {
+            severity,
+            ..RECORDING.at(span, note)
+        });
+    }
     for (name, text) in &summary.definitions {
         // A type whose definition cannot be read is compared by name.
         let definitions = parse_bundle(name, text, Origin::Recording(span)).unwrap_or_default();

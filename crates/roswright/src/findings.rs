@@ -43,19 +43,22 @@ pub fn allowable(name: &str) -> Result<String, String> {
     }
 }
 
+/// In a model, an error that leaves a hole stands even where it is allowed.
+fn stands(found: &Diagnostic, allowances: &Allowances) -> bool {
+    !allowances.cover_diagnostic(found) || allowable(found.rule.name).is_err()
+}
+
 pub fn while_reading(loaded: &Loaded, allowed: &[String]) -> Vec<Diagnostic> {
     let model = &loaded.model;
     let allowances = Allowances::new(&model.library.allowances, allowed);
-    let stands = |found: &&Diagnostic| {
-        !allowances.cover_diagnostic(found) || allowable(found.rule.name).is_err()
-    };
+
     let misnamed = model.library.allowances.iter().filter_map(|written| {
         Some(UNRESOLVED.at(written.written_at, allowable(&written.rule).err()?))
     });
     model
         .diagnostics
         .iter()
-        .filter(stands)
+        .filter(|found| stands(found, &allowances))
         .cloned()
         .chain(misnamed)
         .collect()
@@ -74,6 +77,13 @@ pub fn analyses(loaded: &Loaded) -> Vec<Analysis<'_>> {
 pub fn all(loaded: &Loaded, analyses: &[Analysis], allowed: &[String]) -> Vec<Diagnostic> {
     let allowances = Allowances::new(&loaded.model.library.allowances, allowed);
     let mut found = while_reading(loaded, allowed);
+    found.extend(
+        loaded
+            .findings
+            .iter()
+            .filter(|found| stands(found, &allowances))
+            .cloned(),
+    );
     found.extend(roswright_check::check_library(
         &loaded.model.library,
         &allowances,
@@ -106,11 +116,10 @@ pub fn all(loaded: &Loaded, analyses: &[Analysis], allowed: &[String]) -> Vec<Di
         .into_iter()
         .map(|own| own.traced(&loaded.sources))
         .collect();
-    if analyses.len() > 1 {
-        // Systems that share a subsystem share its faults.
-        let mut seen = HashSet::new();
-        found.retain(|diagnostic| seen.insert((diagnostic.span(), diagnostic.message.clone())));
+    if analyses.len() > 1 || !loaded.findings.is_empty() {
+        merge_repeats(&mut found, loaded.workspace.is_some());
     }
+    quieten_if_met_elsewhere(&mut found, analyses);
     found.sort_by_key(|diagnostic| (diagnostic.severity, diagnostic.span()));
     found
 }
@@ -119,4 +128,58 @@ pub fn has_errors(diagnostics: &[Diagnostic]) -> bool {
     diagnostics
         .iter()
         .any(|found| found.severity == Severity::Error)
+}
+
+/// Systems that share a subsystem share its faults. In a workspace, each may name other nodes for one cause.
+fn merge_repeats(found: &mut Vec<Diagnostic>, is_workspace: bool) {
+    found.sort_by_key(|diagnostic| diagnostic.severity);
+    let mut seen = HashSet::new();
+    found.retain(|diagnostic| {
+        let is_about_nodes =
+            diagnostic.affected_nodes().next().is_some() || diagnostic.rule.name == "qos-override";
+        let cause = if is_workspace && is_about_nodes {
+            let other_place = diagnostic
+                .labels
+                .get(1)
+                .map(|label| label.span)
+                .filter(|_| diagnostic.endpoints.len() > 1);
+            let parameter = diagnostic
+                .message
+                .rsplit('`')
+                .nth(1)
+                .filter(|_| diagnostic.rule.name == "parameter-missing");
+            format!("{other_place:?} {parameter:?}")
+        } else {
+            diagnostic.message.clone()
+        };
+        seen.insert((diagnostic.rule.name, diagnostic.span(), cause))
+    });
+}
+
+/// An endpoint that has its partner under the same name in another launch file is named as it was meant.
+fn quieten_if_met_elsewhere(found: &mut [Diagnostic], analyses: &[Analysis]) {
+    let is_about_partner = |found: &&mut Diagnostic| {
+        found.severity == Severity::Warning
+            && matches!(found.rule.name, "no-publisher" | "no-server")
+    };
+    for diagnostic in found.iter_mut().filter(is_about_partner) {
+        let is_provided = |analysis: &Analysis| {
+            let graph = analysis.graph;
+            let mut provided = analysis
+                .channels
+                .checked()
+                .filter(|channel| !channel.providers.is_empty());
+            (graph.launch_file.is_some() || graph.is_lone_program)
+                && provided.any(|channel| {
+                    let has_this_user = channel
+                        .users
+                        .iter()
+                        .any(|&user| graph.port(user).span == diagnostic.span());
+                    has_this_user && diagnostic.message.contains(&format!("`{}`", channel.name))
+                })
+        };
+        if analyses.iter().any(is_provided) {
+            diagnostic.severity = Severity::Note;
+        }
+    }
 }

@@ -2,8 +2,9 @@
 
 use crate::{findings, live, output};
 use anyhow::{Result, bail};
-use roswright_import::Loaded;
+use roswright_import::{Loaded, Options};
 use roswright_model::diagnostic::Diagnostic;
+use roswright_model::distro::Distro;
 use roswright_model::graph::Graph;
 use roswright_model::source::Span;
 use roswright_model::words::one_of;
@@ -12,9 +13,10 @@ use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Sources {
-    /// A model (.rw, .aadl or a folder of them), a launch file, a NoDL file or a bag. Several merge into one
-    /// graph. NAME:=VALUE is an argument for the launch files
-    #[arg(required_unless_present = "live", value_name = "SOURCE")]
+    /// A workspace or a package, a launch file (also as PACKAGE FILE), a node's source file, a model (.rw, .aadl
+    /// or a folder of them), a NoDL file or a bag. Several merge into one graph. NAME:=VALUE is an argument for
+    /// the launch files [default: the workspace around the current folder]
+    #[arg(value_name = "SOURCE")]
     paths: Vec<PathBuf>,
     /// Look at the system that runs in ROS_DOMAIN_ID. Beside a model, `check` compares the two
     #[arg(long)]
@@ -46,8 +48,29 @@ impl std::fmt::Display for ModelHasErrors {
 impl std::error::Error for ModelHasErrors {}
 
 impl Sources {
-    pub fn load(&self) -> Result<&'static mut Loaded> {
-        let loaded = self.search.load(&self.paths)?;
+    /// With `--live` alone, no files are read.
+    fn options(&self) -> Options {
+        let mut options = self.search.options();
+        if !self.live || !self.paths.is_empty() {
+            options.current_folder = std::env::current_dir().ok();
+        }
+        options
+    }
+
+    /// With every system of a workspace, for `check`.
+    pub fn load_all(&self) -> Result<&'static mut Loaded> {
+        self.load_with(Options {
+            wants_all_systems: true,
+            ..self.options()
+        })
+    }
+
+    pub fn load_unchecked(&self) -> Result<&'static mut Loaded> {
+        self.load_with(self.options())
+    }
+
+    fn load_with(&self, options: Options) -> Result<&'static mut Loaded> {
+        let loaded = self.search.load_with(&self.paths, options)?;
         if self.live {
             with_live(loaded)
         } else {
@@ -56,7 +79,8 @@ impl Sources {
     }
 
     pub fn load_valid(&self) -> Result<&'static mut Loaded> {
-        let loaded = self.search.load_valid(&self.paths)?;
+        let loaded = self.search.load_with(&self.paths, self.options())?;
+        show_and_stop_on_errors(&findings::while_reading(loaded, &[]), loaded)?;
         let loaded = if self.live {
             with_live(loaded)?
         } else {
@@ -100,21 +124,28 @@ pub fn with_live(loaded: &mut Loaded) -> Result<&mut Loaded> {
 }
 
 impl Search {
-    pub fn options(&self) -> roswright_import::Options {
+    pub fn options(&self) -> Options {
         let installs = std::env::var_os("AMENT_PREFIX_PATH").unwrap_or_default();
         let prefixes = std::env::split_paths(&installs)
             .filter(|prefix| prefix.is_dir())
             .collect();
-        roswright_import::Options {
+        Options {
             system: self.system.clone(),
             paths: self.package_paths.clone(),
             prefixes,
+            distro: std::env::var("ROS_DISTRO")
+                .ok()
+                .and_then(|name| Distro::named(&name)),
             ..Default::default()
         }
     }
 
     /// It lives as long as the process, which saves freeing a large model piece by piece.
     pub fn load(&self, paths: &[PathBuf]) -> Result<&'static mut Loaded> {
+        self.load_with(paths, self.options())
+    }
+
+    fn load_with(&self, paths: &[PathBuf], options: Options) -> Result<&'static mut Loaded> {
         let argument = |path: &PathBuf| {
             let (name, value) = path.to_str().filter(|_| !path.exists())?.split_once(":=")?;
             Some((name.to_string(), value.to_string()))
@@ -128,9 +159,9 @@ impl Search {
         if paths.is_empty() && !arguments.is_empty() {
             bail!("there are only arguments; name the launch file too");
         }
-        let options = roswright_import::Options {
+        let options = Options {
             arguments,
-            ..self.options()
+            ..options
         };
         let loaded = roswright_import::load(paths, &options)?;
         let (names, parses) = (

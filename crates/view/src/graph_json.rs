@@ -6,16 +6,17 @@ use roswright_model::channel::{ChannelKind, EndpointId};
 use roswright_model::graph::{Graph, Node};
 use roswright_model::parameter::Value as Parameter;
 use roswright_model::qos::{Qos, Setting};
+use roswright_model::source::Sources;
 use serde_json::{Map, Value, json};
 
-pub fn graph(analysis: &Analysis) -> Value {
+pub fn graph(analysis: &Analysis, sources: &Sources) -> Value {
     let graph = analysis.graph;
     let listed = topics::list(graph, &analysis.channels);
     let of_kind = |kind| {
         listed
             .iter()
             .filter(|entry| entry.kind == kind)
-            .map(|entry| channel(analysis, entry))
+            .map(|entry| channel(analysis, entry, sources))
             .collect::<Value>()
     };
     let mut value = json!({"system": graph.span.map(|_| &graph.name), "distro": graph.distro.map(|(distro, _)| distro.word())});
@@ -60,7 +61,33 @@ fn node(graph: &Graph, node: &Node) -> Value {
         "domain": node.domain,
         "parameters": known.chain(unknown).collect::<Map<_, _>>(),
         "remaps": remaps.collect::<Value>(),
+        "declared_parameters": declared_parameters(node),
+        "complete": node.is_complete(),
     })
+}
+
+/// Each name with its type. `null` where nothing describes the node.
+fn declared_parameters(node: &Node) -> Value {
+    let definition = &node.definition;
+    if definition.parameters.is_empty()
+        && definition.unknown_parameters.is_some()
+        && !node.is_from_source()
+    {
+        return Value::Null;
+    }
+
+    let entry = |declared: &roswright_model::parameter::Parameter| {
+        (
+            declared.name.clone(),
+            Value::from(declared.value_type.map(|value_type| value_type.to_string())),
+        )
+    };
+    definition
+        .parameters
+        .iter()
+        .map(entry)
+        .collect::<Map<_, _>>()
+        .into()
 }
 
 fn parameter(value: &Parameter) -> Value {
@@ -75,7 +102,7 @@ fn parameter(value: &Parameter) -> Value {
     }
 }
 
-fn channel(analysis: &Analysis, entry: &Listed) -> Value {
+fn channel(analysis: &Analysis, entry: &Listed, sources: &Sources) -> Value {
     let mut value = json!({"name": entry.name, "types": entry.types});
     let [providers, users] = match entry.kind {
         ChannelKind::Topic => {
@@ -87,17 +114,17 @@ fn channel(analysis: &Analysis, entry: &Listed) -> Value {
     value[providers] = entry
         .providers
         .iter()
-        .map(|&id| endpoint(analysis, id))
+        .map(|&id| endpoint(analysis, id, sources))
         .collect();
     value[users] = entry
         .users
         .iter()
-        .map(|&id| endpoint(analysis, id))
+        .map(|&id| endpoint(analysis, id, sources))
         .collect();
     value
 }
 
-fn endpoint(analysis: &Analysis, id: EndpointId) -> Value {
+fn endpoint(analysis: &Analysis, id: EndpointId, sources: &Sources) -> Value {
     let (graph, port) = (analysis.graph, analysis.graph.port(id));
     let mut value = json!({"node": graph.nodes[id.node].full_name(), "type": port.type_name()});
     value["qos"] = qos(graph.qos(id));
@@ -105,6 +132,14 @@ fn endpoint(analysis: &Analysis, id: EndpointId) -> Value {
     if port.role == roswright_model::node_type::Role::Publisher {
         value["size_bytes"] = analysis.size(id).known().map(|bytes| bytes as u64).into();
     }
+
+    let place = sources.origin(port.span);
+    value["certain"] = port.certain.into();
+    value["file"] = sources.path(place.file).to_string_lossy().into();
+    value["line"] = sources
+        .position(place.file, place.start)
+        .map(|position| position.line)
+        .into();
     value
 }
 

@@ -66,6 +66,7 @@ pub(crate) fn node_facts(graph: &Graph, node: &Node) -> Vec<String> {
             .as_ref()
             .map(|container| format!("in {container}")),
         node.name_assumed.then(|| "name assumed".into()),
+        (node.is_from_source() && !node.is_complete()).then(|| "incomplete".into()),
         node.critical.then(|| "critical".into()),
         node.host
             .map(|host| format!("on {}", graph.hosts[host].name)),
@@ -89,6 +90,7 @@ fn name_facts(entry: &Listed) -> Vec<String> {
 pub(crate) fn endpoint_facts(analysis: &Analysis, id: EndpointId) -> String {
     let port = analysis.graph.port(id);
     let mut facts = vec![port.profile.qos.summary()];
+    facts.extend((!port.certain).then(|| "conditional".into()));
     if port.role == Role::Publisher {
         let rate = Some(analysis.rate(id))
             .filter(|rate| rate.value > 0.0)

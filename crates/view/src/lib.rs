@@ -3,6 +3,7 @@
 //! Names and messages are users' text: each format escapes them where it writes them.
 
 pub mod budgets;
+pub mod coverage;
 pub mod delivery;
 pub mod diagnostics;
 pub mod diff;

@@ -96,6 +96,14 @@ fn own_reply(analysis: &Analysis, id: CallbackId, client: EndpointId) -> Diagnos
         analysis.graph.port(client),
     );
     let (holder, help) = match node.definition.threads {
+        Some(1) if node.is_from_source() => (
+            "the node's only thread",
+            "do not wait here: give the request a callback of its own",
+        ),
+        _ if node.is_from_source() => (
+            "the callback group",
+            "make the client in a callback group of its own, on a multi-threaded executor",
+        ),
         Some(1) => (
             "the node's only thread",
             "raise `threads`, and put the client in a group of its own",

@@ -32,6 +32,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
         // The endpoints behind transforms turn the transport off themselves.
         if node.intra_process
             && port.purpose == Purpose::Data
+            && port.may_be_intra_process
             && port.profile.qos.is(Kind::TransientLocal)
         {
             let message = format!(

@@ -9,10 +9,12 @@ mod intra_process;
 mod latched;
 mod link_overload;
 pub mod live_drift;
+mod missed_partner;
 mod model_drift;
 mod multiple_writers;
 mod near_names;
 mod parameter_files;
+mod parameter_reads;
 mod parameters;
 mod path_latency;
 mod qos_compatibility;
@@ -87,6 +89,7 @@ pub static ON_SYSTEM: &[fn(&Analysis, &mut Report)] = &[
     servers::check_several,
     parameter_files::check,
     parameters::check,
+    parameter_reads::check,
     latched::check,
     unbounded_history::check,
     link_overload::check,
@@ -96,6 +99,7 @@ pub static ON_SYSTEM: &[fn(&Analysis, &mut Report)] = &[
     multiple_writers::check,
     gate_bypassed::check,
     sim_time::check,
+    sim_time::check_launched,
     callback_deadlock::check,
     intra_process::check,
     model_drift::check,

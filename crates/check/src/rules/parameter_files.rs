@@ -16,6 +16,25 @@ any namespace, and `/*/fusion:` in one of one level.",
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let nodes = &analysis.graph.nodes;
+    for &(reader, section) in analysis
+        .graph
+        .parameter_files
+        .iter()
+        .flat_map(|file| &file.unserved)
+    {
+        let diagnostic = RULE
+            .at(
+                nodes[reader].span,
+                format!(
+                    "{} is given a parameter file that has no section for it",
+                    nodes[reader]
+                ),
+            )
+            .label(section, "the file has only this section")
+            .help("give it its own file, or add a section");
+        report.add(diagnostic.on_nodes([reader]));
+    }
+
     for file in analysis
         .graph
         .parameter_files

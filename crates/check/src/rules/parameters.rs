@@ -12,7 +12,7 @@ pub static PARAMETER_TYPE: Rule = Rule {
     severity: Severity::Error,
     summary: "A parameter's value has the wrong type",
     explanation: r#"ROS converts nothing: `25` is an integer, and a node that declares a double stops at start-up. The items
-of a list must all have one type.
+of a list must all have one type. The rule also reports code that reads a parameter as another type than it has.
 
 ```rw
 node Joints { param publish_rate: float64 = 50.0 }
@@ -65,7 +65,7 @@ fn built_in_type(name: &str) -> Option<Option<ValueType>> {
             scalar: Scalar::Bool,
             list: false,
         })),
-        _ => name.starts_with("qos_overrides.").then_some(None),
+        _ => name.starts_with("qos_overrid").then_some(None),
     }
 }
 
@@ -100,7 +100,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
                     .map(|parameter| (parameter.name.as_str(), parameter))
                     .collect::<FxHashMap<_, _>>()
             });
-        let takes_any = node.definition.external && parameters.is_empty();
+        let takes_any = node.definition.external && parameters.is_empty() && !node.is_from_source();
         let mut replaced = FxHashSet::default();
         for assignment in node.assignments.iter().rev() {
             let by_pattern = || {
@@ -113,7 +113,11 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
                 .copied()
                 .or_else(by_pattern);
             let may_be_unlisted = || {
-                node.definition.unknown_parameters.is_some() && !is_misspelt(node, &assignment.name)
+                let is_shared =
+                    node.is_from_source() && node.shared_names.contains(&assignment.name);
+                let is_open = node.definition.unknown_parameters.is_some() || is_shared;
+                node.definition.dormant_names.contains(&assignment.name)
+                    || is_open && !is_misspelt(node, &assignment.name)
             };
             match parameter.is_some()
                 || takes_any
@@ -248,6 +252,7 @@ fn unknown_name(node: &Node, given: &Assignment) -> Diagnostic {
     };
     let help = match nearest(&given.name, names()).or_else(in_other_group) {
         Some(near) => format!("did you mean `{near}`?"),
+        None if node.is_from_source() => "remove it, or declare it in the node's code".into(),
         None => format!("remove it, or declare it in `{}`", node.definition.name),
     };
     PARAMETER_UNKNOWN
@@ -273,7 +278,9 @@ fn check_missing(analysis: &Analysis, report: &mut Report) {
         .flat_map(|found| found.nodes.iter().copied())
         .collect();
     let nodes = analysis.graph.nodes.iter().enumerate();
-    for (index, node) in nodes.filter(|(index, _)| !explained.contains(index)) {
+    for (index, node) in
+        nodes.filter(|(index, node)| !explained.contains(index) && !node.needs_no_values)
+    {
         let given = std::cell::LazyCell::new(|| node.given_values());
         for parameter in node.definition.parameters.iter().filter(|p| {
             p.required && !given.contains_key(&*p.name) && !node.unknown_values.may_set(&p.name)

@@ -1,7 +1,9 @@
 use crate::{Analysis, Report};
 use roswright_model::channel::{Channel, ChannelKind, EndpointId};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
+use roswright_model::origin::Origin;
 use roswright_model::qos::{Policy, Verdict, weakest_offer};
+use roswright_model::source::Span;
 use rustc_hash::FxHashMap;
 
 pub static QOS_INCOMPATIBLE: Rule = Rule {
@@ -192,7 +194,17 @@ fn describe(
         .help(format!("give the {user_noun} {offered}, or the {provider_noun} {requested}"))
         .on_endpoints(users.iter().chain(providers).copied());
     for (profile, side) in [(request, "request"), (offer, "offer")] {
-        for span in policies.iter().filter_map(|&policy| profile.set_at(policy)) {
+        // In source code, a policy is often set in the very call that makes the endpoint.
+        let is_apart = |span: &Span| {
+            ![user, provider]
+                .iter()
+                .any(|port| port.origin == Origin::Source && port.span.contains(*span))
+        };
+        for span in policies
+            .iter()
+            .filter_map(|&policy| profile.set_at(policy))
+            .filter(is_apart)
+        {
             diagnostic = diagnostic.label(span, format!("the {side} is set here"));
         }
     }

@@ -1,12 +1,15 @@
 use crate::{Analysis, Report};
-use roswright_model::diagnostic::{Rule, Severity};
+use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
+use roswright_model::graph::Node;
+use roswright_model::names::{Remap, is_plumbing, last_segment};
 use rustc_hash::FxHashSet;
 
 pub static RULE: Rule = Rule {
     name: "remap-unused",
     severity: Severity::Note,
     summary: "A remap matches no endpoint of its node",
-    explanation: r#"ROS ignores such a remap in silence. Its left side must be the name as the node writes it.
+    explanation: r#"ROS ignores such a remap in silence. Its left side must be the name as the node writes it. It is a warning
+where the node's source is fully understood, and no branch of it holds that name.
 
 ```rw
 node Lidar { publish scan: sensor_msgs/LaserScan }
@@ -33,7 +36,9 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
         used.extend(
             node.remaps
                 .iter()
-                .filter(|remap| is_opaque || matched.contains(&*remap.from))
+                .filter(|remap| {
+                    is_opaque || matched.contains(&*remap.from) || may_be_idle(node, remap)
+                })
                 .map(|remap| remap.span),
         );
     }
@@ -47,7 +52,28 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
                     remap.from
                 ),
             );
-            report.add(unused.suggest(&remap.from, names).on_nodes([index]));
+            let severity = if node.is_from_source() {
+                Severity::Warning
+            } else {
+                Severity::Note
+            };
+            report.add(Diagnostic {
+                severity,
+                ..unused.suggest(&remap.from, names).on_nodes([index])
+            });
         }
     }
+}
+
+/// Launch files remap ROS's own topics for every node alike, and other values may switch an endpoint on.
+fn may_be_idle(node: &Node, remap: &Remap) -> bool {
+    let last = last_segment(&remap.from);
+    let is_common = matches!(last, "tf" | "tf_static" | "clock" | "diagnostics")
+        || is_plumbing(&remap.from, "");
+    let is_dormant = node
+        .definition
+        .dormant_names
+        .iter()
+        .any(|name| last_segment(name) == last);
+    node.is_from_source() && (is_common || is_dormant || remap.from == remap.to)
 }

@@ -1,6 +1,7 @@
 use crate::{Analysis, Report};
 use roswright_model::channel::ChannelKind;
-use roswright_model::diagnostic::{Rule, Severity};
+use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
+use roswright_model::graph::Node;
 use roswright_model::parameter::Value;
 use roswright_model::source::Span;
 use std::collections::BTreeMap;
@@ -11,7 +12,8 @@ pub static RULE: Rule = Rule {
     summary: "Connected nodes disagree on `use_sim_time`, or nothing publishes `/clock`",
     explanation: r#"A node on simulated time stands still at zero without `/clock`. Beside a node on wall time, it finds that
 node's stamps decades away, and drops its messages and transforms. The node that publishes `/clock` may
-use either.
+use either. It is a warning where nodes of one launch file are set to different values, connected or not. Viewers
+and simulators do not count for that.
 
 ```rw
 node Base { publish odom: nav_msgs/Odometry }
@@ -22,7 +24,8 @@ system Robot { instance base: Base, instance mapper: Mapper { params: { use_sim_
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let nodes = &analysis.graph.nodes;
-    let clock_of = |node: &roswright_model::graph::Node| match node.assignment("use_sim_time") {
+    let clock_of = |node: &Node| match node.assignment("use_sim_time") {
+        Some(given) if given.span == node.definition.span => None,
         Some(given) => {
             if let Value::Bool(simulated) = given.value {
                 Some((simulated, given.span))
@@ -30,9 +33,13 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
                 None
             }
         }
-        None => (!node.is_recorded() && !node.unknown_values.may_set("use_sim_time"))
-            .then_some((false, node.span)),
+        None => (!node.is_recorded()
+            && !node.is_from_source()
+            && !node.unknown_values.may_set("use_sim_time"))
+        .then_some((false, node.span)),
     };
+    // A simulator may well run beside what a launch file starts.
+    let is_whole = !analysis.graph.partial && !nodes.iter().any(Node::is_from_source);
     let mut clocks: Vec<Option<(bool, Span)>> = nodes.iter().map(clock_of).collect();
     let clock_topics = analysis.channels.named(ChannelKind::Topic, "/clock");
     clock_topics
@@ -58,7 +65,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
         let has_clock = clock_topics
             .iter()
             .any(|channel| channel.domain == domain && !channel.providers.is_empty());
-        if !has_clock && !analysis.graph.partial {
+        if !has_clock && is_whole {
             let message = format!(
                 "nothing publishes `/clock`, so time stands still for {}",
                 analysis.list_nodes(on_sim_time.iter().copied())
@@ -116,4 +123,64 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
     found
         .into_iter()
         .for_each(|diagnostic| report.add(diagnostic));
+}
+
+/// Packages that start like this show the robot or simulate it, on either clock.
+const ONLOOKERS: [&str; 10] = [
+    "foxglove",
+    "gazebo",
+    "mapviz",
+    "plotjuggler",
+    "ros_gz",
+    "ros_ign",
+    "rosbridge",
+    "rqt",
+    "rviz",
+    "webots",
+];
+
+/// The nodes of one launch file that are set to different clocks.
+pub fn check_launched(analysis: &Analysis, report: &mut Report) {
+    let graph = analysis.graph;
+    if graph.launch_file.is_none() || report.found().any(|found| std::ptr::eq(found.rule, &RULE)) {
+        return;
+    }
+
+    let clocks = analysis.channels.named(ChannelKind::Topic, "/clock");
+    let set_to = |wanted: bool| {
+        graph.nodes.iter().enumerate().find_map(|(index, node)| {
+            let package = node.definition.package.as_deref().unwrap_or_default();
+            let is_onlooker = ONLOOKERS.iter().any(|start| package.starts_with(start));
+            let is_clock = clocks
+                .iter()
+                .flat_map(|channel| &channel.providers)
+                .any(|id| id.node == index);
+            let given = node
+                .assignment("use_sim_time")
+                .filter(|given| given.value == Value::Bool(wanted))?;
+            let is_set_by_code = given.span == node.definition.span;
+            (!is_onlooker && !is_clock && !is_set_by_code).then_some((index, given.span))
+        })
+    };
+    let (Some((wall, wall_span)), Some((simulated, simulated_span))) =
+        (set_to(false), set_to(true))
+    else {
+        return;
+    };
+
+    let message = format!(
+        "`use_sim_time` is false for {}, and true for {} of the same launch file",
+        graph.nodes[wall], graph.nodes[simulated]
+    );
+    let found = RULE
+        .at(wall_span, message)
+        .here("this is false")
+        .label(simulated_span, "this is true");
+    let found = found
+        .help("give all nodes one value, best through one launch argument")
+        .on_nodes([wall]);
+    report.add(Diagnostic {
+        severity: Severity::Warning,
+        ..found
+    });
 }

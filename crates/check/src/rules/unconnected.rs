@@ -7,6 +7,7 @@ use crate::{Analysis, Report};
 use roswright_model::channel::{Channel, ChannelKind, EndpointId};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::node_type::Purpose;
+use roswright_model::origin::Origin;
 use rustc_hash::FxHashSet;
 use std::cell::LazyCell;
 
@@ -17,6 +18,9 @@ pub static NO_PUBLISHER: Rule = Rule {
     explanation: r#"Endpoints meet only when their full names are equal, after namespaces, `~` and remapping. If the publisher
 runs outside the system, declare it as an `external node`, or give a bag that holds the topic as a
 further source.
+
+A launch file often starts only part of a robot. So for an endpoint in source code this is a note, unless an unused
+publisher of the same type has a near name, or the workspace defines the type for these two alone.
 
 ```rw
 node Lidar { publish scan: sensor_msgs/LaserScan }
@@ -51,13 +55,14 @@ system Robot { instance lidar: Lidar { domain: 7 }, instance mapper: Mapper }
 };
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
+    let meant_by_source = super::missed_partner::check(analysis, report);
     if analysis.graph.partial {
         return;
     }
     let near_names = LazyCell::new(|| NearNames::new(analysis));
     let built_in = LazyCell::new(|| servers::built_in(analysis));
     // The endpoints at both ends of a connection that was meant and is not there.
-    let mut explained: FxHashSet<EndpointId> = FxHashSet::default();
+    let mut explained: FxHashSet<EndpointId> = meant_by_source.into_iter().collect();
     let mut suggested = FxHashSet::default();
     for domains in analysis.channels.by_name() {
         for lonely in domains
@@ -71,6 +76,8 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
                 .iter()
                 .filter(|other| !other.providers.is_empty())
                 .min_by_key(|other| other.users.len());
+            let is_judged_here =
+                |user| elsewhere.is_some() || analysis.graph.port(user).origin != Origin::Source;
             let meant = elsewhere.or_else(|| near_names.find(lonely));
             explained.extend(&lonely.users);
             explained.extend(
@@ -82,7 +89,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
             for &user in lonely
                 .users
                 .iter()
-                .filter(|&&user| !has_other_transforms(analysis, user))
+                .filter(|&&user| is_judged_here(user) && !has_other_transforms(analysis, user))
             {
                 report.add(match (elsewhere, meant) {
                     (Some(other), _) => domain_mismatch(analysis, user, other),
@@ -141,7 +148,7 @@ fn has_other_transforms(analysis: &Analysis, user: EndpointId) -> bool {
         && siblings.any(|id| is_listener(id) && (id < user || !analysis.providers(id).is_empty()))
 }
 
-fn missing_partner(analysis: &Analysis, user: EndpointId, lonely: &Channel) -> Diagnostic {
+pub fn missing_partner(analysis: &Analysis, user: EndpointId, lonely: &Channel) -> Diagnostic {
     let (node, port, name) = (analysis.node(user), analysis.graph.port(user), lonely.name);
     let (rule, message) = match lonely.kind {
         ChannelKind::Topic => (

@@ -1,187 +1,176 @@
-//! Which description belongs to which program, as far as a package's build files say.
+//! Which description belongs to which program, as far as a package's files say.
 
-use roswright_files::{cmake, read_text};
+use roswright_files::read_text;
 use roswright_launch::Program;
-use rustc_hash::{FxHashMap, FxHashSet};
+use roswright_packages::{Code, Package};
+use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 
+const MAX_FOLDER_DEPTH: usize = 4;
+const MAX_FILES: usize = 20_000;
+const MAX_LIBRARY_BYTES: u64 = 1 << 20;
+/// More programs than this are not asked whether they share a library.
+const MAX_COMPARED_PROGRAMS: usize = 200;
+
 #[derive(Default)]
-pub struct Build {
+pub struct DescriptionFiles {
     pub nodl: FxHashMap<String, PathBuf>,
     pub nodl_xml: Vec<PathBuf>,
-    /// Each program, and the target that holds it.
-    programs: Vec<(Program, String)>,
-    /// Plugins, and the executables that are generated for them.
-    twins: Vec<(Program, Program)>,
-    links: FxHashMap<String, Vec<String>>,
-    parameter_targets: FxHashMap<String, PathBuf>,
-    /// Files that no target is known for, with the name at their root.
-    loose_parameters: Vec<(String, PathBuf)>,
+    /// Parameter libraries that no target is known for, with the name at their root.
+    loose_libraries: Vec<(String, PathBuf)>,
 }
 
-impl Build {
-    pub fn read(package: &str, folder: &Path) -> Build {
-        let mut build = Build::default();
-        build.read_cmake(package, folder);
-        let index = folder
-            .parent()
-            .unwrap_or(folder)
-            .join("ament_index/resource_index/nodl");
+/// The target that holds a program.
+fn target_of<'p>(package: &'p Package, program: &Program) -> Option<&'p str> {
+    match program {
+        Program::Plugin(class) => Some(&package.component(class)?.target),
+        Program::Executable(name) => match &package.executable(name)?.code {
+            Code::Main { target } | Code::Component { target, .. } => Some(target),
+            _ => None,
+        },
+    }
+}
+
+/// The executable of a component, or the component of an executable.
+pub fn twin_of(package: &Package, program: &Program) -> Option<Program> {
+    package
+        .executables
+        .iter()
+        .find_map(|executable| match (&executable.code, program) {
+            (Code::Component { class, .. }, Program::Plugin(wanted)) if class == wanted => {
+                Some(Program::Executable(executable.name.clone()))
+            }
+            (Code::Component { class, .. }, Program::Executable(wanted))
+                if executable.name == *wanted =>
+            {
+                Some(Program::Plugin(class.clone()))
+            }
+            _ => None,
+        })
+}
+
+fn linked_libraries<'p>(
+    package: &'p Package,
+    target: &str,
+) -> impl Iterator<Item = &'p PathBuf> + use<'p> {
+    package
+        .linked_targets(target)
+        .into_iter()
+        .filter_map(|target| target.parameter_library.as_ref())
+}
+
+impl DescriptionFiles {
+    pub fn find(package: &Package) -> Self {
+        let mut files = DescriptionFiles::default();
+        files.nodl.extend(package.nodl_files.iter().cloned());
+
+        let index = package
+            .folder
+            .with_file_name("ament_index")
+            .join("resource_index/nodl");
         for entry in index.read_dir().into_iter().flatten().flatten() {
-            let name = entry
-                .file_name()
-                .to_string_lossy()
-                .strip_prefix(&format!("{package}__"))
-                .map(String::from);
-            build.nodl.extend(name.map(|name| (name, entry.path())));
+            let file_name = entry.file_name().to_string_lossy().into_owned();
+            if let Some(program) = file_name.strip_prefix(&format!("{}__", package.name)) {
+                files.nodl.insert(program.into(), entry.path());
+            }
         }
-        let walk = walkdir::WalkDir::new(folder)
-            .max_depth(4)
-            .follow_links(true)
-            .sort_by_file_name()
-            .into_iter();
+
         let is_own = |entry: &walkdir::DirEntry| {
             entry.depth() == 0
                 || !["test", "tests", ".git"]
                     .iter()
                     .any(|name| entry.file_name() == *name)
         };
-        for path in walk
+        let walk = walkdir::WalkDir::new(&package.folder)
+            .max_depth(MAX_FOLDER_DEPTH)
+            .follow_links(true)
+            .sort_by_file_name();
+        for entry in walk
+            .into_iter()
             .filter_entry(is_own)
             .flatten()
-            .take(20_000)
-            .map(walkdir::DirEntry::into_path)
+            .take(MAX_FILES)
         {
-            build.consider(path);
+            files.consider(package, entry.into_path());
         }
-        build
+        files
     }
 
-    fn consider(&mut self, path: PathBuf) {
+    fn consider(&mut self, package: &Package, path: PathBuf) {
         let name = path
             .file_name()
             .unwrap_or_default()
             .to_string_lossy()
             .into_owned();
+        let has_target = || {
+            package
+                .targets
+                .iter()
+                .any(|target| target.parameter_library.as_deref() == Some(&path))
+        };
+
         match name.split_once(".nodl") {
             Some((_, ".xml")) => self.nodl_xml.push(path),
             Some((program, "" | ".yaml" | ".yml" | ".json")) => {
-                self.nodl.entry(program.into()).or_insert(path);
+                _ = self.nodl.entry(program.into()).or_insert(path)
             }
-            _ if name.ends_with(".yaml")
-                && !self.parameter_targets.values().any(|known| *known == path) =>
-            {
-                let is_small = path.metadata().is_ok_and(|file| file.len() < 1 << 20);
-                let root = is_small
-                    .then(|| super::parameter_library::root_name(&read_text(&path).ok()?))
-                    .flatten();
-                self.loose_parameters.extend(root.map(|root| (root, path)));
+            _ if name.ends_with(".yaml") && !has_target() => {
+                self.loose_libraries
+                    .extend(library_name(&path).map(|root| (root, path)));
             }
             _ => {}
         }
     }
 
-    fn read_cmake(&mut self, package: &str, folder: &Path) {
-        for (command, words) in cmake::commands(package, folder) {
-            let Some((target, rest)) = words.split_first() else {
-                continue;
-            };
-            let after = |key: &str| rest.iter().skip_while(|word| *word != key).nth(1).cloned();
-            match &*command {
-                "add_executable" | "ament_auto_add_executable" => self
-                    .programs
-                    .push((Program::Executable(target.clone()), target.clone())),
-                "target_link_libraries" => self
-                    .links
-                    .entry(target.clone())
-                    .or_default()
-                    .extend_from_slice(rest),
-                "generate_parameter_library" => self.parameter_targets.extend(
-                    rest.first()
-                        .map(|path| (target.clone(), folder.join(path).components().collect())),
-                ),
-                "ament_nodl_register" => self
-                    .nodl
-                    .extend(after("FILE").map(|path| (target.clone(), folder.join(path)))),
-                "rclcpp_components_register_nodes" => self.programs.extend(
-                    rest.iter()
-                        .map(|plugin| (Program::Plugin(plugin.clone()), target.clone())),
-                ),
-                _ if command.ends_with("components_register_node") => {
-                    let Some(plugin) = after("PLUGIN").map(Program::Plugin) else {
-                        continue;
-                    };
-                    self.twins.extend(
-                        after("EXECUTABLE").map(|name| (plugin.clone(), Program::Executable(name))),
-                    );
-                    self.programs.push((plugin, target.clone()));
-                }
-                _ => {}
-            }
-        }
-    }
-
-    /// The executable of a plugin, or the plugin of an executable.
-    pub fn twin_of(&self, program: &Program) -> Option<Program> {
-        let (plugin, executable) = self
-            .twins
+    /// All the parameter libraries of the package.
+    pub fn all_libraries(&self, package: &Package) -> Vec<PathBuf> {
+        let of_targets = package
+            .targets
             .iter()
-            .find(|(plugin, executable)| plugin == program || executable == program)?;
-        Some(
-            if plugin == program {
-                executable
-            } else {
-                plugin
-            }
-            .clone(),
-        )
-    }
-
-    fn linked_by<'a>(&'a self, target: &'a str) -> FxHashSet<&'a str> {
-        let (mut reached, mut pending) = (FxHashSet::from_iter([target]), vec![target]);
-        while let Some(next) = pending.pop() {
-            pending.extend(
-                self.links
-                    .get(next)
-                    .into_iter()
-                    .flatten()
-                    .map(String::as_str)
-                    .filter(|name| reached.insert(name)),
-            );
-        }
-        reached
+            .filter_map(|target| target.parameter_library.clone());
+        of_targets
+            .chain(self.loose_libraries.iter().map(|(_, path)| path.clone()))
+            .collect()
     }
 
     /// Each with whether it is surely this program's: a library can hold several nodes.
-    pub fn parameter_files(&self, program: &Program) -> Vec<(PathBuf, bool)> {
-        let twin = self.twin_of(program);
-        let is_named = |root: &str| {
-            root == program.base_name()
-                || twin.as_ref().is_some_and(|twin| root == twin.base_name())
-        };
-        let mut files: Vec<_> = self
-            .loose_parameters
+    pub fn libraries_of(&self, package: &Package, program: &Program) -> Vec<(PathBuf, bool)> {
+        let names = [Some(program.clone()), twin_of(package, program)]
+            .map(|program| program.map(|program| program.base_name()));
+        let named = self
+            .loose_libraries
             .iter()
-            .filter(|(root, _)| is_named(root))
-            .map(|(_, path)| (path.clone(), true))
+            .filter(|(root, _)| names.iter().flatten().any(|name| name == root));
+        let mut files: Vec<_> = named.map(|(_, path)| (path.clone(), true)).collect();
+
+        let mains = package
+            .executables
+            .iter()
+            .filter_map(|executable| match &executable.code {
+                Code::Main { target } => Some(target),
+                _ => None,
+            });
+        let targets: Vec<_> = mains
+            .chain(package.components.iter().map(|component| &component.target))
+            .take(MAX_COMPARED_PROGRAMS)
             .collect();
-        let own = self
-            .programs
-            .iter()
-            .find(|(listed, _)| listed == program || Some(listed) == twin.as_ref());
-        for (library, path) in own
-            .iter()
-            .flat_map(|(_, target)| self.linked_by(target))
-            .filter_map(|name| self.parameter_targets.get_key_value(name))
+        for path in target_of(package, program)
+            .into_iter()
+            .flat_map(|target| linked_libraries(package, target))
         {
-            let users = self
-                .programs
+            let users = targets
                 .iter()
-                .take(200)
-                .filter(|(_, target)| self.linked_by(target).contains(&**library));
+                .filter(|target| linked_libraries(package, target).any(|linked| linked == path));
             files.push((path.clone(), users.count() == 1));
         }
         files.sort();
         files
     }
+}
+
+fn library_name(path: &Path) -> Option<String> {
+    path.metadata()
+        .ok()
+        .filter(|file| file.len() < MAX_LIBRARY_BYTES)?;
+    super::parameter_library::root_name(&read_text(path).ok()?)
 }

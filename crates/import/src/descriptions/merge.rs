@@ -93,6 +93,7 @@ fn add_facts(node: &mut NodeType, mut part: NodeType, found: &mut Vec<Diagnostic
     }
 
     node.default_name = node.default_name.take().or(part.default_name);
+    node.parameter_reads.append(&mut part.parameter_reads);
     node.managed |= part.managed;
     node.intra_process |= part.intra_process;
     node.dormant_names.append(&mut part.dormant_names);

@@ -1,147 +1,257 @@
 //! What launch files start, as part of a graph.
 
+mod dependencies;
+mod overrides;
 mod parameters;
 
-use crate::descriptions::Descriptions;
+use crate::descriptions::{Described, Descriptions};
+use crate::rules::INCOMPLETE;
 use parameters::Files;
 use roswright_lang::rules::{INVALID_NAME, TOO_LARGE};
 use roswright_launch::{Launched, Program, Started};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
-use roswright_model::graph::{Endpoint, Graph, Node, Subsystem};
-use roswright_model::names::{NodeName, Remap, unused};
+use roswright_model::graph::{Endpoint, Graph, Node, ProcessId, Subsystem};
+use roswright_model::names::{Remap, unused};
 use roswright_model::node_type::NodeType;
+use roswright_model::origin::Origin;
 use roswright_model::source::Span;
 use roswright_model::words::{count, some_of};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
-const MOST_PARTS: usize = 4_000_000;
+const MAX_PARTS: usize = 4_000_000;
 
 pub static UNDESCRIBED: Rule = Rule {
     name: "node-undescribed",
     severity: Severity::Note,
     summary: "Nothing says what a launched node publishes, or what it calls itself",
     explanation: "\
-A launch file names only the program. Until every node is described, rules about missing endpoints stay
-silent. Describe one with a NoDL file in its package, or with an `external node` of the same `package` and
-`executable` or `plugin`; `roswright import` writes such declarations for you to fill in.
+A launch file names only the program, and this one's source is not at hand. Add its source with `--path`, or
+describe it with a NoDL file in its package, or with an `external node` of the same `package` and `executable` or
+`plugin`; `roswright import` writes such declarations for you to fill in.
 
 A node that launch gives no name chooses its own. It is shown under the name of its program, unless its
 description has a `default_name`.",
 };
 
+/// Adds one launch to a graph.
+struct Merger<'a, 'l> {
+    graph: &'a mut Graph,
+    files: Files<'l>,
+    /// Those of instances and subsystems.
+    paths: FxHashSet<String>,
+    first_subsystem: usize,
+    /// The copies of definitions that launch starts as lifecycle nodes.
+    managed: FxHashMap<*const NodeType, Arc<NodeType>>,
+    found: Vec<Diagnostic>,
+    findings: Vec<Diagnostic>,
+}
+
+/// Gives the faults that leave a hole in the graph. The others go to `descriptions.findings`.
 pub fn merge(
     launched: &Launched,
     descriptions: &mut Descriptions,
     graph: &mut Graph,
 ) -> Vec<Diagnostic> {
-    let (first_subsystem, first_node) = (graph.subsystems.len(), graph.nodes.len());
-    let mut paths: FxHashSet<String> = (graph.nodes.iter().map(|node| &node.path))
-        .chain(graph.subsystems.iter().map(|subsystem| &subsystem.path))
-        .cloned()
-        .collect();
-    let mut path_in = |graph: &Graph, parent: Option<usize>, name: &str| {
-        let name = name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
-        unused(
-            &parent.map_or(name.clone(), |parent| {
-                format!("{}.{name}", graph.subsystems[parent].path)
-            }),
-            &mut paths,
-        )
-    };
-    for subsystem in &launched.subsystems {
-        let parent = subsystem.parent.map(|parent| parent + first_subsystem);
-        graph.subsystems.push(Subsystem {
-            path: path_in(graph, parent, &subsystem.path),
-            parent,
-            ..subsystem.clone()
-        });
-    }
-
+    let first_node = graph.nodes.len();
     let modelled: FxHashSet<_> = graph
         .nodes
         .iter()
         .filter_map(|node| Some((node.full_name()?.to_string(), Arc::as_ptr(&node.definition))))
         .collect();
-    let (mut files, mut found, mut parts) = (Files::new(&launched.parameter_files), Vec::new(), 0);
-    let mut managed: FxHashMap<*const NodeType, Arc<NodeType>> = FxHashMap::default();
-    for started in &launched.nodes {
-        let definition = descriptions.describe(
-            started.package.as_deref(),
-            &started.program,
-            started.name.as_deref(),
-            started.span,
-        );
-        let mut node = named(started, definition);
+    let instance_paths = graph.nodes.iter().map(|node| node.path.clone());
+    let mut merger = Merger {
+        paths: instance_paths
+            .chain(
+                graph
+                    .subsystems
+                    .iter()
+                    .map(|subsystem| subsystem.path.clone()),
+            )
+            .collect(),
+        first_subsystem: graph.subsystems.len(),
+        graph,
+        files: Files::new(&launched.parameter_files),
+        managed: FxHashMap::default(),
+        found: Vec::new(),
+        findings: Vec::new(),
+    };
+    launched
+        .subsystems
+        .iter()
+        .for_each(|subsystem| merger.add_subsystem(subsystem));
+
+    let mut parts = 0;
+    for (index, started) in launched.nodes.iter().enumerate() {
         // A model and the launch file that starts it name the same node.
-        if node
-            .full_name()
-            .is_some_and(|name| modelled.contains(&(name.into(), Arc::as_ptr(&node.definition))))
-        {
-            continue;
+        if let Some(definition) = descriptions.modelled(started) {
+            let name = Described::plain(started, definition.clone()).node_name(started);
+            if modelled.contains(&(name.full, Arc::as_ptr(&definition))) {
+                continue;
+            }
         }
-        if started.managed && !node.definition.managed {
-            let copy = || {
-                Arc::new(NodeType {
-                    managed: true,
-                    ..NodeType::clone(&node.definition)
-                })
-            };
-            node.definition = managed
-                .entry(Arc::as_ptr(&node.definition))
-                .or_insert_with(copy)
-                .clone();
+
+        let described = descriptions.describe(started, &|name| merger.files.values(started, name));
+        for (position, described) in described.iter().enumerate() {
+            parts += merger.add_node(
+                started,
+                described,
+                ProcessId(first_node + index),
+                position == 0,
+            );
         }
-        node.subsystem = started
-            .subsystem
-            .map(|subsystem| subsystem + first_subsystem);
-        node.path = path_in(
-            graph,
-            node.subsystem,
-            node.name.as_ref().map_or("", |name| &name.base),
-        );
-        files.give(started, graph.nodes.len(), &mut node);
-        remap(started, &mut node, &mut found);
-        name_endpoints(started, &mut node, &mut found);
-        graph.partial |= !node.is_complete();
-        parts += node.endpoints.len()
-            + node
-                .assignments
-                .iter()
-                .map(|given| given.value.items().len().max(1))
-                .sum::<usize>();
-        graph.nodes.push(node);
-        if parts > MOST_PARTS {
-            found.push(TOO_LARGE.at(
-                started.span,
-                format!("this takes the system past {MOST_PARTS} endpoints and parameter values"),
-            ));
+        if parts > MAX_PARTS {
+            let message =
+                format!("this takes the system past {MAX_PARTS} endpoints and parameter values");
+            merger.found.push(TOO_LARGE.at(started.span, message));
             break;
         }
     }
+
+    let Merger {
+        graph,
+        files,
+        mut found,
+        mut findings,
+        ..
+    } = merger;
     share_domains(&mut graph.nodes[first_node..]);
-    graph.parameter_files.extend(files.finish(&graph.nodes));
+    graph
+        .parameter_files
+        .extend(files.finish(&graph.nodes, &mut findings));
     graph.partial |= launched.partial;
     found.extend(undescribed(&graph.nodes[first_node..]));
+
+    descriptions.findings.append(&mut findings);
+    descriptions
+        .findings
+        .extend(graph.nodes[first_node..].iter().filter_map(incomplete));
+    dependencies::check(&launched.package_uses, descriptions);
     found
 }
 
-fn named(started: &Started, definition: Arc<NodeType>) -> Node {
-    let known = started.name.clone().or_else(|| {
-        definition
-            .default_name
-            .clone()
-            .filter(|_| !started.unknown_name)
-    });
-    let name = NodeName::new(
-        started.namespace.as_deref().unwrap_or("/"),
-        &known.clone().unwrap_or_else(|| started.program.base_name()),
-    );
-    let mut node = Node::new(Some(name), started.span, definition);
-    (node.name_assumed, node.container, node.domain) =
-        (known.is_none(), started.container.clone(), started.domain);
-    node.intra_process |= started.intra_process;
-    node
+impl<'l> Merger<'_, 'l> {
+    fn path_in(&mut self, parent: Option<usize>, name: &str) -> String {
+        let name = name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
+        let path = parent.map_or(name.clone(), |parent| {
+            format!("{}.{name}", self.graph.subsystems[parent].path)
+        });
+        unused(&path, &mut self.paths)
+    }
+
+    fn add_subsystem(&mut self, subsystem: &Subsystem) {
+        let parent = subsystem.parent.map(|parent| parent + self.first_subsystem);
+        let path = self.path_in(parent, &subsystem.path);
+        self.graph.subsystems.push(Subsystem {
+            path,
+            parent,
+            ..subsystem.clone()
+        });
+    }
+
+    /// Gives how many endpoints and values the node adds.
+    fn add_node(
+        &mut self,
+        started: &'l Started,
+        described: &Described,
+        process: ProcessId,
+        is_first: bool,
+    ) -> usize {
+        let mut definition = described.definition.clone();
+        if started.managed && !definition.managed && definition.origin != Origin::Source {
+            let copy = || {
+                Arc::new(NodeType {
+                    managed: true,
+                    ..NodeType::clone(&definition)
+                })
+            };
+            definition = self
+                .managed
+                .entry(Arc::as_ptr(&described.definition))
+                .or_insert_with(copy)
+                .clone();
+        }
+
+        let name = described.node_name(started);
+        let subsystem = started
+            .subsystem
+            .map(|subsystem| subsystem + self.first_subsystem);
+        let path = self.path_in(subsystem, &name.base);
+        let mut node = Node {
+            path,
+            subsystem,
+            ..Node::new(Some(name), started.span, definition)
+        };
+        node.name_assumed = described.name.is_none();
+        node.container = started.container.clone();
+        node.domain = started.domain;
+        node.process = Some(process);
+        node.intra_process |= started.intra_process && is_first;
+
+        if described.takes_arguments {
+            self.files
+                .give(started, self.graph.nodes.len(), &mut node, is_first);
+        }
+        node.assignments
+            .extend(described.own_values.assignments.iter().cloned());
+        node.unknown_values.any |= described.own_values.unknown.any;
+        node.unknown_values
+            .names
+            .extend(described.own_values.unknown.names.iter().cloned());
+
+        let launch_remaps = started.remaps.iter().filter(|_| described.takes_arguments);
+        remap(
+            described.own_remaps.iter().chain(launch_remaps),
+            &mut node,
+            &mut self.found,
+        );
+        self.name_endpoints(started, &mut node);
+        overrides::apply(&mut node, &mut self.findings);
+
+        self.graph.partial |= !node.is_complete();
+        let values: usize = node
+            .assignments
+            .iter()
+            .map(|given| given.value.items().len().max(1))
+            .sum();
+        let parts = node.endpoints.len() + values;
+        self.graph.nodes.push(node);
+        parts
+    }
+
+    fn name_endpoints(&mut self, started: &Started, node: &mut Node) {
+        let mut endpoints = Vec::new();
+        for port in &node.definition.ports {
+            let written = node.written_name(port);
+            let is_private = written
+                .as_ref()
+                .is_some_and(|name| name.text.starts_with('~') || name.text.contains("{node}"));
+            let needs_own_name = node.name_assumed && is_private;
+
+            endpoints.push(match (node.resolve(port), written) {
+                (Some(Ok(endpoint)), _)
+                    if !started.unknown_remaps && (endpoint.remap.is_some() || !needs_own_name) =>
+                {
+                    endpoint
+                }
+                (Some(Err(cause)), Some(name)) => {
+                    let fault = invalid_name(&name.text, &cause, name.span);
+                    match port.origin {
+                        // The code may well test for an empty name in a way that is not understood.
+                        Origin::Source
+                            if !port.certain
+                                || name.text.is_empty()
+                                || self.graph.is_lone_program => {}
+                        Origin::Source => self.findings.push(fault),
+                        Origin::Model | Origin::Description => self.found.push(fault),
+                    }
+                    Endpoint::UNKNOWN
+                }
+                _ => Endpoint::UNKNOWN,
+            });
+        }
+        node.endpoints = endpoints;
+    }
 }
 
 fn invalid_name(name: &str, cause: &str, span: Span) -> Diagnostic {
@@ -151,9 +261,13 @@ fn invalid_name(name: &str, cause: &str, span: Span) -> Diagnostic {
     )
 }
 
-fn remap(started: &Started, node: &mut Node, found: &mut Vec<Diagnostic>) {
+fn remap<'r>(
+    rules: impl Iterator<Item = &'r (String, String, Span)>,
+    node: &mut Node,
+    found: &mut Vec<Diagnostic>,
+) {
     let Some(name) = &node.name else { return };
-    for (from, to, span) in &started.remaps {
+    for (from, to, span) in rules {
         let from = from
             .replacen("rostopic://", "", 1)
             .replacen("rosservice://", "", 1);
@@ -177,47 +291,53 @@ fn remap(started: &Started, node: &mut Node, found: &mut Vec<Diagnostic>) {
     node.order_remaps();
 }
 
-fn name_endpoints(started: &Started, node: &mut Node, found: &mut Vec<Diagnostic>) {
-    let name_port = |port| {
-        let written = node.written_name(port);
-        let needs_own_name = node.name_assumed
-            && written
-                .as_ref()
-                .is_some_and(|name| name.text.starts_with('~') || name.text.contains("{node}"));
-        match (node.resolve(port), written) {
-            (Some(Ok(endpoint)), _)
-                if !started.unknown_remaps && (endpoint.remap.is_some() || !needs_own_name) =>
-            {
-                return endpoint;
-            }
-            (Some(Err(cause)), Some(name)) => {
-                found.push(invalid_name(&name.text, &cause, name.span))
-            }
-            _ => {}
-        }
-        Endpoint::UNKNOWN
-    };
-    node.endpoints = node.definition.ports.iter().map(name_port).collect();
-}
-
 /// A component runs in the process of its container.
 fn share_domains(nodes: &mut [Node]) {
-    let domains: FxHashMap<String, Option<u32>> = nodes
-        .iter()
-        .filter_map(|node| Some((node.full_name()?.into(), node.domain)))
-        .collect();
+    let by_name = |node: &Node| Some((node.full_name()?.to_string(), (node.domain, node.process)));
+    let containers: FxHashMap<_, _> = nodes.iter().filter_map(by_name).collect();
     for node in nodes {
-        node.domain = node
+        if let Some(&(domain, process)) = node
             .container
             .as_ref()
-            .and_then(|container| domains.get(container).copied())
-            .unwrap_or(node.domain);
+            .and_then(|container| containers.get(container))
+        {
+            node.domain = domain;
+            node.process = process;
+        }
     }
+}
+
+fn incomplete(node: &Node) -> Option<Diagnostic> {
+    let definition = Some(&node.definition).filter(|_| node.is_from_source())?;
+    let (span, reason) = match &definition.unknown_endpoints {
+        Some(gap) => (gap.span, gap.reason.as_str()),
+        None => {
+            let unnamed = node
+                .endpoints
+                .iter()
+                .position(|endpoint| endpoint.name.is_none())?;
+            (
+                definition.ports[unnamed].span,
+                "the name of this endpoint is not known",
+            )
+        }
+    };
+    let program = definition
+        .executable
+        .as_ref()
+        .or(definition.plugin.as_ref())?;
+    Some(INCOMPLETE.at(
+        span,
+        format!("`{program}` is understood only in part: {reason}"),
+    ))
 }
 
 fn undescribed(nodes: &[Node]) -> Vec<Diagnostic> {
     let note = |lacks: &dyn Fn(&Node) -> bool, what: &str, help: &str| {
-        let nodes: Vec<&Node> = nodes.iter().filter(|node| lacks(node)).collect();
+        let nodes: Vec<&Node> = nodes
+            .iter()
+            .filter(|node| lacks(node) && !node.is_from_source())
+            .collect();
         let message = format!(
             "nothing gives {what} of {}: {}",
             count(nodes.len(), "node"),
@@ -229,7 +349,7 @@ fn undescribed(nodes: &[Node]) -> Vec<Diagnostic> {
         note(
             &|node| node.definition.unknown_endpoints.is_some() && node.endpoints.is_empty(),
             "the endpoints",
-            "add NoDL files or `external node` declarations, to have topics and remaps checked",
+            "add their source with `--path`, or NoDL files or `external node` declarations, to have topics and remaps checked",
         ),
         note(
             &|node| node.name_assumed,
@@ -240,9 +360,12 @@ fn undescribed(nodes: &[Node]) -> Vec<Diagnostic> {
     notes.into_iter().flatten().collect()
 }
 
-/// One node of each program, for descriptions that are given with no system.
-pub fn each_once(programs: Vec<(Option<String>, String, Span)>) -> Launched {
-    let started = |(package, name, span)| Started::new(span, package, Program::Executable(name));
+/// One node of each program, as if `ros2 run` started them.
+pub fn each_once(programs: Vec<(Option<String>, Program, Span)>) -> Launched {
+    let started = |(package, program, span)| Started {
+        is_launched: false,
+        ..Started::new(span, package, program)
+    };
     Launched {
         nodes: programs.into_iter().map(started).collect(),
         ..Launched::default()

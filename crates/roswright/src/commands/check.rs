@@ -1,12 +1,13 @@
 use crate::sources::{Sources, only_system};
-use crate::{Outcome, findings, output};
-use anyhow::Result;
+use crate::{Outcome, baseline, findings, output};
+use anyhow::{Result, anyhow};
 use roswright_check::Analysis;
-use roswright_import::Loaded;
+use roswright_import::{Level, Loaded};
 use roswright_model::diagnostic::{Diagnostic, Severity};
 use roswright_model::words::count;
-use roswright_view::{budgets, diagnostics, page};
+use roswright_view::{budgets, coverage, diagnostics, page};
 use std::io::Write;
+use std::path::PathBuf;
 
 /// One fix can uncover the next fault.
 const MOST_FIXING_ROUNDS: usize = 8;
@@ -30,9 +31,18 @@ pub struct Arguments {
     /// Correct the slips that can only mean one thing, in models and parameter files
     #[arg(long)]
     fix: bool,
+    /// In a workspace, also print the notes, which are otherwise only counted
+    #[arg(long)]
+    notes: bool,
+    /// Leave out the findings that this file accepts
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+    /// Accept all present errors and warnings, by writing them to this file
+    #[arg(long, value_name = "FILE", conflicts_with = "baseline")]
+    write_baseline: Option<PathBuf>,
     /// Take the costs of callbacks from this model of `learn`
     #[arg(long, value_name = "FILE")]
-    costs: Option<std::path::PathBuf>,
+    costs: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -55,39 +65,57 @@ fn deniable(name: &str) -> Result<String, String> {
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let mut loaded = arguments.sources.load()?;
+    let mut loaded = arguments.sources.load_all()?;
     for _ in 0..MOST_FIXING_ROUNDS {
         if !arguments.fix || !crate::fixes::apply(loaded, &arguments.allow)? {
             break;
         }
-        loaded = arguments.sources.load()?;
+        loaded = arguments.sources.load_all()?;
     }
     if let Some(path) = &arguments.costs {
         super::predict::apply_costs(&roswright_learn::Model::read(path)?, loaded);
     }
     let loaded = &*loaded;
     let analyses = findings::analyses(loaded).leak();
-    let found = findings::all(loaded, analyses, &arguments.allow).leak();
-    for diagnostic in found.iter_mut() {
-        let denies = |name: &String| {
-            name == diagnostic.rule.name
-                || (name == "warnings" && diagnostic.severity == Severity::Warning)
-        };
-        if arguments.deny.iter().any(denies) {
-            diagnostic.severity = Severity::Error;
-        }
-    }
+    let mut found = judged(loaded, analyses, &arguments)?;
     let sources = &loaded.sources;
+
+    if let Some(path) = &arguments.write_baseline {
+        baseline::write(path, &found, sources)?;
+    }
+    let configured = loaded
+        .workspace
+        .as_ref()
+        .and_then(|workspace| workspace.config.baseline.as_ref());
+    let accepted = match arguments
+        .write_baseline
+        .as_ref()
+        .or(arguments.baseline.as_ref())
+        .or(configured)
+    {
+        Some(path) => baseline::apply(path, &mut found, sources)?,
+        None => 0,
+    };
+
+    // They are sorted, with the notes last.
+    let found = &*found.leak();
+    let shows_notes = loaded.workspace.is_none() || arguments.notes;
+    let shown =
+        &found[..found.partition_point(|found| shows_notes || found.severity != Severity::Note)];
+
     match arguments.format {
-        Format::Text => output::write(|out| text(out, loaded, analyses, found, arguments.budgets))?,
+        Format::Text => output::write(|out| {
+            text(out, loaded, analyses, shown, arguments.budgets)?;
+            summary(out, loaded, analyses, found, accepted)
+        })?,
         Format::Json => output::write(|out| json(out, loaded, analyses, found))?,
         Format::Sarif => output::print_json(&diagnostics::sarif(
-            found,
+            shown,
             sources,
             &findings::rules().collect::<Vec<_>>(),
         ))?,
         Format::Github => output::write(|out| {
-            found
+            shown
                 .iter()
                 .try_for_each(|one| writeln!(out, "{}", diagnostics::github(one, sources)))
         })?,
@@ -101,6 +129,49 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     Ok(Outcome::faults_if(findings::has_errors(found)))
 }
 
+/// All findings, at the levels that `roswright.toml` and then the command line give them.
+fn judged(
+    loaded: &Loaded,
+    analyses: &[Analysis],
+    arguments: &Arguments,
+) -> Result<Vec<Diagnostic>> {
+    let config = loaded.workspace.as_ref().map(|workspace| &workspace.config);
+    let mut allowed = arguments.allow.clone();
+    for (name, level) in config.iter().flat_map(|config| &config.levels) {
+        let path = config
+            .and_then(|config| config.path.clone())
+            .unwrap_or_default();
+        let refuse = |cause| anyhow!("{}: {cause}", path.display());
+        findings::rule_named(name).map_err(refuse)?;
+        if *level == Level::Allow && !arguments.deny.contains(name) {
+            allowed.push(findings::allowable(name).map_err(refuse)?);
+        }
+    }
+
+    let mut found = findings::all(loaded, analyses, &allowed);
+    for diagnostic in &mut found {
+        diagnostic.severity =
+            match config.and_then(|config| config.levels.get(diagnostic.rule.name)) {
+                Some(Level::Error) => Severity::Error,
+                Some(Level::Warning) => Severity::Warning,
+                Some(Level::Note) => Severity::Note,
+                Some(Level::Allow) | None => diagnostic.severity,
+            };
+
+        let denies = |name: &String| {
+            name == diagnostic.rule.name
+                || (name == "warnings" && diagnostic.severity == Severity::Warning)
+        };
+        if arguments.deny.iter().any(denies) {
+            diagnostic.severity = Severity::Error;
+        }
+    }
+    if config.is_some() {
+        found.sort_by_key(|diagnostic| diagnostic.severity);
+    }
+    Ok(found)
+}
+
 fn text(
     out: &mut dyn Write,
     loaded: &Loaded,
@@ -109,13 +180,13 @@ fn text(
     with_budgets: bool,
 ) -> std::io::Result<()> {
     let styled = output::is_styled(&std::io::stdout());
-    found.iter().try_for_each(|diagnostic| {
+    for diagnostic in found {
         writeln!(
             out,
             "{}",
             diagnostics::text(diagnostic, &loaded.sources, styled)
-        )
-    })?;
+        )?;
+    }
     for analysis in analyses.iter().filter(|_| with_budgets) {
         writeln!(
             out,
@@ -124,9 +195,20 @@ fn text(
             budgets::text(&budgets::rows(analysis))
         )?;
     }
-    let nodes = analyses
-        .iter()
-        .flat_map(|analysis| &analysis.graph.nodes)
+    Ok(())
+}
+
+/// What was found, in what, and how much of that was understood.
+fn summary(
+    out: &mut dyn Write,
+    loaded: &Loaded,
+    analyses: &[Analysis],
+    found: &[Diagnostic],
+    accepted: usize,
+) -> std::io::Result<()> {
+    let graphs = || analyses.iter().map(|analysis| analysis.graph);
+    let nodes = graphs()
+        .flat_map(|graph| &graph.nodes)
         .filter(|node| !node.is_recorded())
         .count();
     let topics: usize = analyses
@@ -135,6 +217,7 @@ fn text(
         .sum();
     let scope = match (analyses.len(), nodes) {
         (0, _) if findings::has_errors(found) => String::new(),
+        (0, _) if loaded.workspace.is_some() => " (no launch file and no node was found)".into(),
         (0, _) => " (the sources declare no `system`)".into(),
         (_, 0) => format!(" in {}", count(topics, "topic")),
         _ => format!(
@@ -143,7 +226,30 @@ fn text(
             count(topics, "topic")
         ),
     };
-    writeln!(out, "{}{scope}", diagnostics::summary(found))
+    writeln!(out, "{}{scope}", diagnostics::summary(found))?;
+
+    if accepted > 0 {
+        writeln!(
+            out,
+            "accepted by the baseline: {}",
+            count(accepted, "finding")
+        )?;
+    }
+    if let Some(workspace) = &loaded.workspace {
+        let launch_files = graphs().filter(|graph| graph.launch_file.is_some()).count();
+        let programs = graphs().filter(|graph| graph.is_lone_program).count();
+        let packages = count(workspace.packages, "package");
+        writeln!(
+            out,
+            "checked: {packages}, {}, and {} that nothing launches",
+            count(launch_files, "launch file"),
+            count(programs, "program")
+        )?;
+    }
+    if graphs().any(|graph| graph.launch_file.is_some() || graph.is_lone_program) {
+        writeln!(out, "{}", coverage::text(analyses))?;
+    }
+    Ok(())
 }
 
 /// One item to a line, so that a large report is never held as a whole.
@@ -169,6 +275,16 @@ fn json(
     )?;
     write!(out, ",\n\"budgets\": ")?;
     array(out, rows)?;
+
+    if loaded.workspace.is_some() {
+        for (key, are_programs) in [("systems", false), ("programs", true)] {
+            write!(out, ",\n\"{key}\": ")?;
+            let listed = analyses
+                .iter()
+                .filter(|analysis| analysis.graph.is_lone_program == are_programs);
+            array(out, listed.map(coverage::json))?;
+        }
+    }
     writeln!(out, "}}")
 }
 

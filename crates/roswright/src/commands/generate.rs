@@ -22,7 +22,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let loaded = &*arguments.sources.load()?;
+    let loaded = &*arguments.sources.load_unchecked()?;
     let mut found = findings::all(loaded, &findings::analyses(loaded), &arguments.allow);
     found.retain(|diagnostic| diagnostic.severity != Severity::Note);
     show_and_stop_on_errors(&found, loaded)?;

@@ -70,7 +70,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         Format::Json if !options.focus.is_empty() => {
             bail!("`--focus` is for pictures and text; JSON holds the whole graph")
         }
-        Format::Json => output::print_json(&graph_json::graph(analysis))?,
+        Format::Json => output::print_json(&graph_json::graph(analysis, &loaded.sources))?,
         Format::Text => {
             let options = picture::Options {
                 plumbing: true,

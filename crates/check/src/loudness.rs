@@ -1,0 +1,113 @@
+//! How loud a finding is that rests on source code.
+//!
+//! A model states what a whole system is meant to be. A launch file often starts only part of a robot, and code
+//! has branches that were not decided. So there, an error needs certainty, and a warning needs evidence.
+
+use roswright_model::channel::EndpointId;
+use roswright_model::diagnostic::{Diagnostic, Severity};
+use roswright_model::graph::{Graph, Node};
+use roswright_model::origin::Origin;
+use roswright_model::qos::{Kind, Verdict};
+
+/// The most that a finding may claim.
+pub fn ceiling(graph: &Graph, found: &Diagnostic) -> Severity {
+    if !found
+        .affected_nodes()
+        .any(|node| graph.nodes[node].is_from_source())
+    {
+        return Severity::Error;
+    }
+    let endpoints = || found.endpoints.iter().copied();
+
+    let for_rule = match found.rule.name {
+        "detached-node" => Severity::Note,
+        // Launch's `name` renames every node of a process, which helper nodes live with.
+        "duplicate-node" if shares_process(graph, &found.nodes) => Severity::Note,
+        "duplicate-node"
+            if found
+                .nodes
+                .iter()
+                .all(|&node| has_own_name(&graph.nodes[node])) =>
+        {
+            Severity::Warning
+        }
+        "multiple-servers" | "sim-time-mismatch" => Severity::Warning,
+        "qos-maybe-incompatible" if !needs_latching(graph, &found.endpoints) => Severity::Note,
+        "qos-incompatible" if is_served_otherwise(graph, &found.endpoints) => Severity::Note,
+        "type-mismatch" if !starves_a_user(graph, &found.endpoints) => Severity::Warning,
+        _ => Severity::Error,
+    };
+
+    let for_certainty =
+        if endpoints().any(|id| !graph.port(id).certain && siblings(graph, id).next().is_some()) {
+            // Most likely each branch makes one of them.
+            Severity::Note
+        } else if endpoints().any(|id| !graph.port(id).certain) {
+            Severity::Warning
+        } else {
+            Severity::Error
+        };
+    for_rule.max(for_certainty)
+}
+
+/// Its code has named it, and the launch file has not meant it to be told from others.
+fn has_own_name(node: &Node) -> bool {
+    node.name.as_ref().map(|name| &name.base) == node.definition.default_name.as_ref()
+}
+
+fn shares_process(graph: &Graph, nodes: &[usize]) -> bool {
+    let start_of = |node: usize| graph.nodes[node].span;
+    let is_one_start = |pair: &[usize]| {
+        start_of(pair[0]) == start_of(pair[1])
+            && graph.nodes[pair[0]].process == graph.nodes[pair[1]].process
+    };
+    nodes.windows(2).all(is_one_start)
+        && nodes
+            .iter()
+            .all(|&node| graph.nodes[node].container.is_none() || nodes.len() == 1)
+}
+
+/// The node's other endpoints with the same name and role.
+fn siblings(graph: &Graph, id: EndpointId) -> impl Iterator<Item = EndpointId> + '_ {
+    let others =
+        (0..graph.nodes[id.node].endpoints.len()).map(move |port| EndpointId { port, ..id });
+    others.filter(move |&other| {
+        let is_alike = graph.port(other).role == graph.port(id).role
+            && graph.endpoint(other).name == graph.endpoint(id).name;
+        other != id && is_alike && graph.port(other).origin == Origin::Source
+    })
+}
+
+/// Unless a profile says otherwise, DDS offers reliable delivery and requests the least. Only whether a
+/// publisher keeps its messages differs between vendors.
+fn needs_latching(graph: &Graph, endpoints: &[EndpointId]) -> bool {
+    let is_offer_open = |&id: &EndpointId| {
+        graph.port(id).role.provides() && !graph.qos(id).is(Kind::TransientLocal)
+    };
+    let is_request_latched = |&id: &EndpointId| {
+        !graph.port(id).role.provides() && graph.qos(id).is(Kind::TransientLocal)
+    };
+    endpoints.iter().any(is_offer_open) && endpoints.iter().any(is_request_latched)
+}
+
+/// A node may subscribe twice, so as to hear both kinds of publisher.
+fn is_served_otherwise(graph: &Graph, endpoints: &[EndpointId]) -> bool {
+    let (Some(&user), Some(&provider)) = (endpoints.first(), endpoints.last()) else {
+        return false;
+    };
+    siblings(graph, user)
+        .any(|other| graph.qos(provider).judge(graph.qos(other)) != Verdict::Incompatible)
+}
+
+fn starves_a_user(graph: &Graph, endpoints: &[EndpointId]) -> bool {
+    let providers = || {
+        endpoints
+            .iter()
+            .filter(|&&id| graph.port(id).role.provides())
+    };
+    let is_starved = |&user: &EndpointId| {
+        !graph.port(user).role.provides()
+            && providers().all(|&id| graph.port(id).type_name != graph.port(user).type_name)
+    };
+    providers().next().is_some() && endpoints.iter().any(is_starved)
+}

@@ -1,0 +1,182 @@
+//! An endpoint in source code that has no partner. That alone proves nothing, so it is a warning only where
+//! another endpoint without a partner was most likely meant.
+
+use super::unconnected::missing_partner;
+use crate::{Analysis, Report};
+use roswright_model::channel::{Channel, EndpointId};
+use roswright_model::diagnostic::{Diagnostic, Severity};
+use roswright_model::graph::Node;
+use roswright_model::names::last_segment;
+use roswright_model::origin::Origin;
+use roswright_model::words::is_slip_of;
+use rustc_hash::FxHashMap;
+
+/// More unused channels of one type are not compared, so that a large system stays linear.
+const MAX_CANDIDATES: usize = 64;
+
+/// Gives the providers that were meant.
+pub fn check(analysis: &Analysis, report: &mut Report) -> Vec<EndpointId> {
+    let graph = analysis.graph;
+    let type_of = |channel: &Channel| {
+        channel
+            .endpoints()
+            .find_map(|id| graph.port(id).type_name())
+    };
+    let mut by_type: FxHashMap<&str, Vec<&Channel>> = FxHashMap::default();
+    for channel in analysis.channels.checked() {
+        if let Some(type_name) = type_of(channel) {
+            by_type.entry(type_name).or_default().push(channel);
+        }
+    }
+
+    let mut meant = Vec::new();
+    for lonely in analysis
+        .channels
+        .checked()
+        .filter(|channel| channel.providers.is_empty())
+    {
+        let Some(&user) = lonely
+            .users
+            .iter()
+            .find(|&&id| graph.port(id).origin == Origin::Source)
+        else {
+            continue;
+        };
+        let same_type = type_of(lonely)
+            .and_then(|name| by_type.get(name))
+            .map_or(&[][..], Vec::as_slice);
+        let evidence = evidence(analysis, user, lonely, same_type)
+            .filter(|_| !may_be_explained(analysis, user, lonely));
+
+        let found = missing_partner(analysis, user, lonely);
+        match evidence {
+            Some(near) => {
+                meant.extend(&near.providers);
+                report.add(with_evidence(found, analysis, user, near));
+            }
+            None if graph.partial => {}
+            None => report.add(Diagnostic {
+                severity: Severity::Note,
+                help: None,
+                ..found
+            }),
+        }
+    }
+    meant
+}
+
+/// An unused provider of the same type, with a near name or with a type that the workspace has for these two alone.
+fn evidence<'c, 'g>(
+    analysis: &Analysis,
+    user: EndpointId,
+    lonely: &Channel,
+    same_type: &[&'c Channel<'g>],
+) -> Option<&'c Channel<'g>> {
+    let graph = analysis.graph;
+    let is_unused = |other: &&Channel| {
+        let is_other_nodes = |id: &EndpointId| {
+            graph.port(*id).certain && lonely.users.iter().all(|user| user.node != id.node)
+        };
+        other.users.is_empty()
+            && other.domain == lonely.domain
+            && other.providers.iter().all(is_other_nodes)
+    };
+    let mut candidates = same_type
+        .iter()
+        .copied()
+        .filter(is_unused)
+        .take(MAX_CANDIDATES);
+
+    let package = graph.port(user).type_name()?.split('/').next()?;
+    let has_own_type = same_type.len() == 2 && analysis.library.own_packages.contains(package);
+    candidates.find(|other| {
+        graph.port(user).certain && (has_own_type || are_near(lonely.name, other.name))
+    })
+}
+
+/// A typo, another separator, or a part more or less at one end.
+fn are_near(name: &str, other: &str) -> bool {
+    let squeezed = |name: &str| name.replace(['/', '_'], "").to_lowercase();
+    let digits = |name: &str| name.replace(|letter: char| !letter.is_ascii_digit(), "");
+    let is_typo = is_slip_of(name, [other]).is_some()
+        && digits(name) == digits(other)
+        && last_segment(name).len() > 3;
+
+    let extends = |long: &str, short: &str| {
+        long.ends_with(short) || long.strip_suffix(last_segment(long)) == Some(&format!("{short}/"))
+    };
+    is_typo || squeezed(name) == squeezed(other) || extends(name, other) || extends(other, name)
+}
+
+/// Whether a node that is not fully known shows a sign of providing this name.
+fn may_be_explained(analysis: &Analysis, user: EndpointId, lonely: &Channel) -> bool {
+    let port = analysis.graph.port(user);
+    let may_provide = |node: &Node| {
+        let mut ports = node.definition.ports.iter().zip(&node.endpoints);
+        let has_unnamed = ports.any(|(other, end)| {
+            end.name.is_none()
+                && other.role.provides()
+                && other
+                    .type_name
+                    .as_ref()
+                    .is_none_or(|name| Some(name) == port.type_name.as_ref())
+        });
+
+        let names_it =
+            |text: &str| text.trim_start_matches('/') == lonely.name.trim_start_matches('/');
+        let is_told_of_it = node.remaps.iter().any(|remap| remap.to == lonely.name)
+            || node
+                .assignments
+                .iter()
+                .flat_map(|given| given.value.items())
+                .any(|item| item.text().is_some_and(names_it))
+            || node
+                .full_name()
+                .is_some_and(|name| lonely.name.starts_with(&format!("{name}/")));
+        has_unnamed || node.definition.unknown_endpoints.is_some() && is_told_of_it
+    };
+    let mut others = analysis
+        .graph
+        .nodes
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| *index != user.node);
+    others.any(|(_, node)| may_provide(node))
+}
+
+fn with_evidence(
+    mut found: Diagnostic,
+    analysis: &Analysis,
+    user: EndpointId,
+    near: &Channel,
+) -> Diagnostic {
+    let graph = analysis.graph;
+    let provider = near.providers[0];
+    let verb = if graph.port(provider).role.is_topic() {
+        "publishes"
+    } else {
+        "serves"
+    };
+    found = found.label(
+        graph.port(provider).span,
+        format!(
+            "{} {verb} `{}`, which nothing uses",
+            analysis.node(provider),
+            near.name
+        ),
+    );
+
+    for id in [user, provider] {
+        let written = analysis.node(id).written_name(graph.port(id));
+        found = found.maybe_label(
+            written
+                .map(|name| name.span)
+                .filter(|span| *span != graph.port(id).span),
+            "this parameter gives the name",
+        );
+    }
+    found.help(format!(
+        "did you mean `{}`? Correct one of the names, or remap it in the launch file",
+        near.name
+    ))
+}

@@ -1,0 +1,71 @@
+//! The rules about packages, and about what launch asks of them.
+
+use roswright_model::diagnostic::{Rule, Severity};
+
+pub static ALL: &[&Rule] = &[
+    &EXECUTABLE_MISSING,
+    &PLUGIN_MISSING,
+    &DEPENDENCY_UNDECLARED,
+    &QOS_OVERRIDE,
+    &INCOMPLETE,
+    &UNREAD,
+];
+
+pub static EXECUTABLE_MISSING: Rule = Rule {
+    name: "executable-missing",
+    severity: Severity::Error,
+    summary: "Launch starts a program that its package does not offer",
+    explanation: "\
+Launch looks only in `lib/PACKAGE` of the install. The package builds no such program, does not install it, or
+installs it elsewhere, as a Python package without `setup.cfg` does. The rule stays silent where a build file
+does something that is not understood.",
+};
+
+pub static PLUGIN_MISSING: Rule = Rule {
+    name: "plugin-missing",
+    severity: Severity::Error,
+    summary: "A component or a pluginlib class is not registered",
+    explanation: "\
+A component is named three times: in the launch file, in CMake, and in `RCLCPP_COMPONENTS_REGISTER_NODE`. A
+pluginlib class is named in its manifest and in `PLUGINLIB_EXPORT_CLASS`. The names are compared as text, so
+each must hold the whole namespace.",
+};
+
+pub static DEPENDENCY_UNDECLARED: Rule = Rule {
+    name: "dependency-undeclared",
+    severity: Severity::Warning,
+    summary: "A launch file uses a package that `package.xml` does not reach",
+    explanation: "\
+It works where the package happens to be installed, and fails on a machine that is set up with rosdep. Add an
+`exec_depend`. Dependencies of dependencies count, and so do the packages of `ros_base`. Where a dependency is not
+at hand, the packages of its family count too, as `nav2_amcl` does for `nav2_bringup`.",
+};
+
+pub static QOS_OVERRIDE: Rule = Rule {
+    name: "qos-override",
+    severity: Severity::Warning,
+    summary: "A `qos_overrides` parameter has no effect",
+    explanation: "\
+Its name is `qos_overrides.TOPIC.publisher.POLICY`, or `….subscription.POLICY`, with the topic's full name after
+remapping. The endpoint must allow that policy in its `qos_overriding_options`. An override that is valid is
+applied before the other rules run.",
+};
+
+pub static INCOMPLETE: Rule = Rule {
+    name: "node-incomplete",
+    severity: Severity::Note,
+    summary: "Part of a node's source is not understood",
+    explanation: "\
+The node may have more endpoints than were found, most often because it is handed to a library or a plugin whose
+source is not at hand. Nothing is guessed, and the rules that the missing part could explain stay silent. Add the
+library's source with `--path`, or describe the node with an `external node` or a NoDL file.",
+};
+
+pub static UNREAD: Rule = Rule {
+    name: "file-unread",
+    severity: Severity::Note,
+    summary: "A file of the workspace is passed over",
+    explanation: "\
+It is a package or a launch file of ROS 1, or a build file does something that is not understood. The rest of the
+workspace is checked. It is an error where ROS 2 could not read the file either.",
+};
