@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 
 import pytest
@@ -14,8 +15,9 @@ OWN_COMMANDS = {"cargo run --release --": "roswright", "scripts/test": "true"}
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_a_page(page, tmp_path):
-    for name in ("examples", "tests"):
-        (tmp_path / name).symlink_to(ROOT / name)
+    # A copy, because a workspace behind a link is reported under its real path.
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    (tmp_path / "tests").symlink_to(ROOT / "tests")
     text, models = page.read_text(), ""
     for language, file, block in re.findall(r"^```(\w+) ?(.*)\n([^`](?:.*\n)*?)```", text, flags=re.MULTILINE):
         if language == "rw" and file:
