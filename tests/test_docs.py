@@ -20,7 +20,7 @@ def test_a_page(page, tmp_path):
     (tmp_path / "tests").symlink_to(ROOT / "tests")
     text, models = page.read_text(), ""
     for language, file, block in re.findall(r"^```(\w+) ?(.*)\n([^`](?:.*\n)*?)```", text, flags=re.MULTILINE):
-        if language == "rw" and file:
+        if language in ("rw", "toml") and file:
             (tmp_path / file).write_text(block)
         models += block * (language == "rw" and not file)
         for command, *expected in (
