@@ -103,12 +103,14 @@ fn launch(bytes: &[u8]) {
         [b'l', ..] => "yaml",
         _ => "py",
     };
-    let _ = roswright_launch::evaluate(
-        &[file(&format!("input.launch.{extension}"), bytes)],
-        &[],
-        &Default::default(),
-        &mut Sources::default(),
-    );
+    let files = [file(&format!("input.launch.{extension}"), bytes)];
+
+    let evaluate = || {
+        let packages = Default::default();
+        let builds = Default::default();
+        let _ = roswright_launch::evaluate(&files, &[], &packages, &builds, &mut Sources::default());
+    };
+    roswright_python::with_large_stack(evaluate).expect("a thread can start");
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

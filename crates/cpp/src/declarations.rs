@@ -196,9 +196,20 @@ impl Lowering {
         let Some(body) = node.child_by_field_name("body") else {
             return;
         };
+        let name = parse_path(self.field_text(node, "name"));
         let mut scope = self.scope.clone();
-        scope.extend(parse_path(self.field_text(node, "name")).names());
+        scope.extend(name.names());
         self.enumerators(body, scope);
+
+        // A variable of this type holds a number, as its constants do.
+        if name.0.len() == 1 {
+            self.file.aliases.push(Alias {
+                scope: self.scope.clone(),
+                name: name.last_name(),
+                template: Vec::new(),
+                target: parse_type("int"),
+            });
+        }
 
         // Without `class`, its constants are also names of the scope around it.
         if !matches!(

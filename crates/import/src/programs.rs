@@ -72,7 +72,10 @@ pub fn add(
         if graph.is_lone_program {
             graph.partial = true;
             workspace::forget_requirements(graph);
-            if graph.nodes.is_empty() {
+            // A file that Python refuses has no node either, and that is the better thing to say.
+            let mut findings = descriptions.findings.iter();
+            let is_refused = findings.any(|finding| finding.rule.name == "source-invalid");
+            if graph.nodes.is_empty() && !is_refused {
                 return Err(ReadError::new(
                     first,
                     "no node was found in it; name the file that has its `main`, or its package",

@@ -259,6 +259,12 @@ impl<H: Host> Interpreter<'_, H> {
                 .class
                 .as_ref()
                 .is_some_and(|own| own.descends_from(class))),
+            // A member of `Parameter.Type` is of no built-in class.
+            (Value::Native(name), Value::Native(member))
+                if member.contains(".Parameter.Type.") && !name.contains('.') =>
+            {
+                Ok(false)
+            }
             (Value::Native(name), Value::Native(_)) if H::EXPLORES => {
                 unsupported(format!("`{name}`"))
             }

@@ -169,6 +169,7 @@ impl<H: Host> Interpreter<'_, H> {
                 H::escape(self, class.name, &arguments);
                 Ok(Value::None)
             }
+            None if class.member("__init__").is_none() && class.kind == "object" => Ok(Value::None),
             None => self
                 .attribute(&object, "__init__")
                 .and_then(|initialiser| self.call(&initialiser, arguments)),

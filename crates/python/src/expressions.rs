@@ -93,12 +93,17 @@ impl<H: Host> Interpreter<'_, H> {
                 ..
             }) => {
                 let (dict, inner) = (Dict::default(), scope.child());
-                self.comprehend(generators, &inner, &mut |this| {
+                let is_exact = self.comprehend(generators, &inner, &mut |this| {
                     let key = this.item(key, &inner)?;
                     let value = this.item(value, &inner)?;
                     this.set_item(&Value::Dict(dict.clone()), key, value)
                 })?;
-                Value::Dict(dict)
+
+                let dict = Value::Dict(dict);
+                if !is_exact {
+                    self.make_fuzzy(&dict);
+                }
+                dict
             }
             Expr::Attribute(attribute) => {
                 let owner = self.eval(&attribute.value, scope)?;
@@ -235,7 +240,15 @@ impl<H: Host> Interpreter<'_, H> {
         let container = self.eval(&subscript.value, scope)?;
         let Expr::Slice(slice) = &*subscript.slice else {
             let key = self.eval(&subscript.slice, scope)?;
-            return self.get_item(&container, &key);
+            return match (&container, &key) {
+                // `Parameter.Type["DOUBLE"]` is `Parameter.Type.DOUBLE`.
+                (Value::Native(dotted), Value::Str(member))
+                    if dotted.ends_with(".Parameter.Type") =>
+                {
+                    self.attribute(&container, member)
+                }
+                _ => self.get_item(&container, &key),
+            };
         };
         let mut bound = |part: &'static Option<Box<Expr>>| {
             let value = part

@@ -44,7 +44,7 @@ pub fn json(analysis: &Analysis) -> Value {
     row
 }
 
-/// `3 of 5 nodes are fully understood, 1 in part, and 1 not at all`.
+/// `fully understood: 3 of 5 nodes; in part: 1; no source or description: 1`.
 pub fn text(analyses: &[Analysis]) -> String {
     let all = || analyses.iter().flat_map(nodes);
     let complete = all().filter(|node| node.is_complete()).count();

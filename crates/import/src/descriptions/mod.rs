@@ -256,20 +256,8 @@ impl<'a> Descriptions<'a> {
             }
             _ => None,
         };
-        if let Some(gap) = reading.as_ref().and_then(|reading| {
-            reading
-                .unknown_nodes
-                .as_ref()
-                .filter(|_| reading.nodes.is_empty())
-        }) {
-            let message = format!(
-                "no node is found in `{}`: {}",
-                started.program.text(),
-                gap.reason
-            );
-            self.findings
-                .push(crate::rules::INCOMPLETE.at(gap.span, message));
-        }
+        let without_nodes = reading.as_ref().filter(|reading| reading.nodes.is_empty());
+        let gap = without_nodes.and_then(|reading| reading.unknown_nodes.clone());
 
         let reading = reading.filter(|reading| !reading.nodes.is_empty());
         let definitions = match (modelled, &reading) {
@@ -278,6 +266,18 @@ impl<'a> Descriptions<'a> {
                 self.definitions(started, modelled, package.as_deref(), reading.clone())
             }
         };
+
+        // A description makes up for source that shows no node.
+        let lacks_endpoints = definitions
+            .iter()
+            .any(|node| node.unknown_endpoints.is_some());
+        if let Some(gap) = gap.filter(|_| lacks_endpoints) {
+            let program = started.program.text();
+            let message = format!("no node is found in `{program}`: {}", gap.reason);
+            self.findings
+                .push(crate::rules::INCOMPLETE.at(gap.span, message));
+        }
+
         match reading {
             Some(reading) => reading
                 .nodes

@@ -261,6 +261,14 @@ fn invalid_name(name: &str, cause: &str, span: Span) -> Diagnostic {
     )
 }
 
+/// An action may be remapped through its five hidden names. The rule for `send_goal` stands for them all.
+fn as_whole_action<'r>(from: &'r str, to: &'r str) -> Option<(&'r str, &'r str)> {
+    match (from.split_once("/_action/"), to.split_once("/_action/")) {
+        (Some((from, part)), Some((to, _))) => (part == "send_goal").then_some((from, to)),
+        _ => Some((from, to)),
+    }
+}
+
 fn remap<'r>(
     rules: impl Iterator<Item = &'r (String, String, Span)>,
     node: &mut Node,
@@ -276,11 +284,20 @@ fn remap<'r>(
             Some((_, from)) => from,
             None => &from,
         };
+        let Some((from, to)) = as_whole_action(from, to) else {
+            continue;
+        };
+
         let mut expand = |side: &str| {
             name.expand(side)
                 .map_err(|cause| found.push(invalid_name(side, &cause, *span)))
         };
-        if let (Ok(from), Ok(to)) = (expand(from), expand(to)) {
+        if let (Ok(from), Ok(to)) = (expand(from), expand(to))
+            && !node
+                .remaps
+                .iter()
+                .any(|earlier| earlier.from == from && earlier.to == to)
+        {
             node.remaps.push(Remap {
                 from,
                 to,

@@ -246,7 +246,8 @@ fn summary(
             count(programs, "program")
         )?;
     }
-    if graphs().any(|graph| graph.launch_file.is_some() || graph.is_lone_program) {
+    let is_read = graphs().any(|graph| graph.launch_file.is_some() || graph.is_lone_program);
+    if is_read && graphs().any(|graph| !graph.nodes.is_empty()) {
         writeln!(out, "{}", coverage::text(analyses))?;
     }
     Ok(())

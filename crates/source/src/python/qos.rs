@@ -45,6 +45,7 @@ pub fn call(python: &mut Python, dotted: &str, arguments: &Arguments) -> Option<
             let seconds = part("seconds")? + part("nanoseconds")? / 1e9;
             Object::new("Duration", python.here)
                 .with("seconds", Value::Float(seconds))
+                .with("nanoseconds", exact_nanoseconds(arguments))
                 .into()
         }
         "with_default_policies" => Object::new("QoSOverridingOptions", python.here).into(),
@@ -58,6 +59,14 @@ pub fn call(python: &mut Python, dotted: &str, arguments: &Arguments) -> Option<
     })
 }
 
+/// The length of a `Duration` that is given in nanoseconds alone, which a float would round.
+fn exact_nanoseconds(arguments: &Arguments) -> Value {
+    match (arguments.named("seconds"), arguments.named("nanoseconds")) {
+        (None, Some(nanoseconds)) => nanoseconds.clone(),
+        _ => roswright_python::unknown_value(),
+    }
+}
+
 fn setting(policy: Policy, value: &Value) -> Setting {
     match value {
         Value::Native(dotted) if dotted.starts_with(FROM_PRESET) => {
@@ -65,6 +74,9 @@ fn setting(policy: Policy, value: &Value) -> Setting {
         }
         Value::Native(dotted) => qos::setting(policy, dotted),
         Value::Int(number) => qos::numbered(policy, *number),
+        Value::Object(duration) if let Some(Value::Int(total)) = duration.get("nanoseconds") => {
+            qos::exact_duration(0, total)
+        }
         other => {
             let seconds = other
                 .object("Duration")

@@ -69,6 +69,16 @@ pub fn numbered(policy: Policy, number: i64) -> Setting {
 }
 
 /// `rmw` takes zero for no limit, and its largest value is that of 64 bits of nanoseconds.
+/// For a duration in whole parts, where one nanosecond tells `best_available` from infinite.
+pub fn exact_duration(seconds: i64, nanoseconds: i64) -> Setting {
+    let total = i128::from(seconds) * 1_000_000_000 + i128::from(nanoseconds);
+    if total == i128::from(i64::MAX - 1) {
+        Setting::BestAvailable
+    } else {
+        duration(total as f64 / 1e9)
+    }
+}
+
 pub fn duration(seconds: f64) -> Setting {
     match Duration::try_from_secs_f64(seconds) {
         _ if seconds == 0.0 || seconds > 9e9 => Setting::Infinite,

@@ -15,6 +15,12 @@ fn setting(policy: Policy, value: &Value) -> Setting {
         (Value::Seconds(seconds), _) => qos::duration(*seconds),
         // `rmw_time_t` is written as `{seconds, nanoseconds}`.
         (_, Some([seconds, nanoseconds]))
+            if let Some((seconds, nanoseconds)) =
+                seconds.get().whole().zip(nanoseconds.get().whole()) =>
+        {
+            qos::exact_duration(seconds, nanoseconds)
+        }
+        (_, Some([seconds, nanoseconds]))
             if let Some(total) = total_seconds(&seconds.get(), &nanoseconds.get()) =>
         {
             qos::duration(total)
