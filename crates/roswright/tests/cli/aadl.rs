@@ -283,12 +283,12 @@ fn packages(project: &Project, source: &str) -> Value {
 fn the_wheelchair_in_aadl_is_the_wheelchair() {
     let project = Project::new("");
     assert_eq!(
-        project.json("graph @/examples/wheelchair-aadl"),
-        project.json("graph @/examples/wheelchair")
+        project.graph("@/examples/wheelchair-aadl"),
+        project.graph("@/examples/wheelchair")
     );
     assert_eq!(
-        project.json("graph @/examples/wheelchair-aadl/wheelchair.aadl"),
-        project.json("graph @/examples/wheelchair")
+        project.graph("@/examples/wheelchair-aadl/wheelchair.aadl"),
+        project.graph("@/examples/wheelchair")
     );
     assert_eq!(
         packages(&project, "@/examples/wheelchair-aadl"),
@@ -318,11 +318,7 @@ fn export_and_import_keep_the_graph_and_its_faults() {
                 .status,
             0
         );
-        assert_eq!(
-            project.json("graph out"),
-            project.json(&format!("graph {source}")),
-            "{source}"
-        );
+        assert_eq!(project.graph("out"), project.graph(source), "{source}");
         assert_eq!(project.faults("out"), project.faults(source), "{source}");
     }
     let project = Project::new("");

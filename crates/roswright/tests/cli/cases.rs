@@ -112,10 +112,7 @@ fn an_imported_model_gives_the_same_graph() {
     ] {
         let project = Project::new("");
         assert_eq!(project.run(&format!("import @/{source} -o out")).status, 0);
-        let (before, after) = (
-            project.json(&format!("graph @/{source}")),
-            project.json("graph out"),
-        );
+        let (before, after) = (project.graph(&format!("@/{source}")), project.graph("out"));
         for key in ["topics", "services", "actions"] {
             assert_eq!(before[key], after[key], "{source}");
         }

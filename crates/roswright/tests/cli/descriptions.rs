@@ -38,7 +38,7 @@ fn every_kind_of_description_lets_remaps_be_checked() {
     let old = r#"<interface version="1">
         <node name="l" executable="lidar"><topic name="scan" type="sensor_msgs/msg/LaserScan" role="publisher"><qos reliability="best_effort"/></topic></node>
         <node name="m" executable="map_node"><topic name="scan" type="sensor_msgs/msg/LaserScan" role="subscription"><qos depth="1"/></topic></node></interface>"#;
-    let cmake = "rclcpp_components_register_node(lib PLUGIN \"p::Mapper\" EXECUTABLE map_node)\nament_nodl_register(map_node FILE doc/m.yaml)";
+    let cmake = "rclcpp_components_register_node(lib PLUGIN \"p::Mapper\" EXECUTABLE map_node)\nament_nodl_register(map_node FILE doc/m.yaml)\nadd_executable(lidar lidar.cpp)\ninstall(TARGETS lidar DESTINATION lib/p)";
     let including = "nodl_version: 2\ninclude: [{ ref: 'local://inputs.yaml' }]";
     for (sources, files) in [
         ("m.rw", vec![("m.rw", model)]),
@@ -82,7 +82,7 @@ fn every_kind_of_description_lets_remaps_be_checked() {
 
 #[test]
 fn a_parameter_library_checks_values_where_they_are_written() {
-    let cmake = "generate_parameter_library(values src/values.yaml)\nadd_executable(e main.cpp)\ntarget_link_libraries(e PRIVATE values)";
+    let cmake = "generate_parameter_library(values src/values.yaml)\nadd_executable(e main.cpp)\ntarget_link_libraries(e PRIVATE values)\ninstall(TARGETS e DESTINATION lib/p)";
     for (values, rule, words) in [
         (
             "frame: map, pid: { knee: { p: 2.0 } }, declared_elsewhere: 1",

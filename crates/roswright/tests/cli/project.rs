@@ -50,6 +50,7 @@ impl Project {
             .args(arguments)
             .current_dir(self.0.path())
             .env_remove("AMENT_PREFIX_PATH")
+            .env_remove("ROS_DISTRO")
             .output()
             .unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
@@ -67,6 +68,13 @@ impl Project {
         serde_json::from_str(&run.out).unwrap_or_else(|_| panic!("{}", run.err))
     }
 
+    /// The graph without the places of its endpoints, so that two spellings of one system compare equal.
+    pub fn graph(&self, source: &str) -> Value {
+        let mut graph = self.json(&format!("graph {source}"));
+        drop_places(&mut graph);
+        graph
+    }
+
     /// The rules of all diagnostics but `no-subscriber`, sorted.
     pub fn faults(&self, arguments: &str) -> String {
         let report = self.json(&format!("check {arguments}"));
@@ -77,6 +85,20 @@ impl Project {
         rules.retain(|&rule| rule != "no-subscriber");
         rules.sort_unstable();
         rules.join(" ")
+    }
+}
+
+fn drop_places(value: &mut Value) {
+    match value {
+        Value::Array(rows) => rows.iter_mut().for_each(drop_places),
+        Value::Object(fields) => {
+            if fields.contains_key("qos") {
+                fields.remove("file");
+                fields.remove("line");
+            }
+            fields.values_mut().for_each(drop_places);
+        }
+        _ => {}
     }
 }
 

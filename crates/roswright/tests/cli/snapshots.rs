@@ -12,6 +12,34 @@ struct Fixture {
     files: &'static [(&'static str, &'static str)],
 }
 
+// The files of a package `p` with one C++ program.
+const MANIFEST: (&str, &str) = (
+    "package.xml",
+    "<package format='3'><name>p</name><depend>rclcpp</depend><depend>std_msgs</depend>\n\
+     <export><build_type>ament_cmake</build_type></export></package>",
+);
+const BUILD_FILE: (&str, &str) = (
+    "CMakeLists.txt",
+    "project(p)\nadd_executable(talker talker.cpp)\n\
+     install(TARGETS talker DESTINATION lib/p)\n\
+     install(DIRECTORY launch DESTINATION share/p)\nament_package()\n",
+);
+const LAUNCH_FILE: (&str, &str) = (
+    "launch/a.launch.xml",
+    "<launch><node pkg='p' exec='talker'/></launch>",
+);
+const TALKER: (&str, &str) = (
+    "talker.cpp",
+    r#"#include <rclcpp/rclcpp.hpp>
+int main() {
+  auto node = std::make_shared<rclcpp::Node>("talker");
+  auto chatter = node->create_publisher<std_msgs::msg::String>("chatter", 10);
+  node->declare_parameter("rate", 10);
+  rclcpp::spin(node);
+}
+"#,
+);
+
 const FIXTURES: &[Fixture] = &[
     Fixture {
         rule: "bad-interface",
@@ -141,6 +169,159 @@ const FIXTURES: &[Fixture] = &[
             "package p\nexternal node A { }\nsystem S { instance a: A }",
         )],
     },
+    Fixture {
+        rule: "parameter-file-invalid",
+        command: "check a.launch.xml",
+        files: &[
+            (
+                "a.launch.xml",
+                "<launch><node pkg='p' exec='e' name='a'><param from='p.yaml'/></node></launch>",
+            ),
+            (
+                "p.yaml",
+                "a:\n  ros__parameters:\n    footprint: [[0, 0], [1, 1]]\n",
+            ),
+        ],
+    },
+    Fixture {
+        rule: "description-drift",
+        command: "check launch/a.launch.xml a.rw",
+        files: &[
+            MANIFEST,
+            BUILD_FILE,
+            LAUNCH_FILE,
+            TALKER,
+            (
+                "a.rw",
+                "package p\nexternal node Talker {\n  executable: \"talker\"\n  \
+                 publish chatter: std_msgs/Int32\n}\n",
+            ),
+        ],
+    },
+    Fixture {
+        rule: "file-not-installed",
+        command: "check",
+        files: &[
+            MANIFEST,
+            BUILD_FILE,
+            TALKER,
+            (
+                "config/p.yaml",
+                "talker:\n  ros__parameters:\n    rate: 5\n",
+            ),
+            (
+                "launch/a.launch.xml",
+                "<launch><node pkg='p' exec='talker'>\n\
+                 <param from='$(find-pkg-share p)/config/p.yaml'/>\n</node></launch>",
+            ),
+        ],
+    },
+    Fixture {
+        rule: "arguments-invalid",
+        command: "check a.launch.xml",
+        files: &[(
+            "a.launch.xml",
+            "<launch><node pkg='tf2_ros' exec='static_transform_publisher'\n\
+             args='0 0 0 0 0 0 map odom 100'/></launch>",
+        )],
+    },
+    Fixture {
+        rule: "executable-missing",
+        command: "check",
+        files: &[
+            MANIFEST,
+            BUILD_FILE,
+            TALKER,
+            (
+                "launch/a.launch.xml",
+                "<launch><node pkg='p' exec='taker'/></launch>",
+            ),
+        ],
+    },
+    Fixture {
+        rule: "plugin-missing",
+        command: "check",
+        files: &[
+            MANIFEST,
+            BUILD_FILE,
+            TALKER,
+            (
+                "launch/a.launch.xml",
+                "<launch><load_composable_node target='/container'>\n\
+                 <composable_node pkg='p' plugin='p::Talker' name='talker'/>\n\
+                 </load_composable_node></launch>",
+            ),
+        ],
+    },
+    Fixture {
+        rule: "dependency-undeclared",
+        command: "check",
+        files: &[
+            MANIFEST,
+            BUILD_FILE,
+            TALKER,
+            (
+                "launch/a.launch.xml",
+                "<launch><node pkg='joy' exec='joy_node'/></launch>",
+            ),
+        ],
+    },
+    Fixture {
+        rule: "qos-override",
+        command: "check",
+        files: &[
+            MANIFEST,
+            BUILD_FILE,
+            TALKER,
+            (
+                "launch/a.launch.xml",
+                "<launch><node pkg='p' exec='talker'>\n\
+                 <param name='qos_overrides./chatter.publisher.reliability' value='best_effort'/>\n\
+                 </node></launch>",
+            ),
+        ],
+    },
+    Fixture {
+        rule: "node-incomplete",
+        command: "check a.py",
+        files: &[(
+            "a.py",
+            "import rclpy, camera\nnode = rclpy.create_node('a')\ncamera.attach(node)\n",
+        )],
+    },
+    Fixture {
+        rule: "file-unread",
+        command: "check --notes",
+        files: &[
+            MANIFEST,
+            BUILD_FILE,
+            TALKER,
+            ("other/package.xml", "<package><name>other</package>"),
+        ],
+    },
+    Fixture {
+        rule: "parameter-undeclared",
+        command: "check a.py",
+        files: &[(
+            "a.py",
+            "import rclpy\nnode = rclpy.create_node('a')\n\
+             node.declare_parameter('rate', 1)\nnode.get_parameter('rat')\n",
+        )],
+    },
+    Fixture {
+        rule: "parameter-redeclared",
+        command: "check a.py",
+        files: &[(
+            "a.py",
+            "import rclpy\nnode = rclpy.create_node('a')\n\
+             node.declare_parameter('rate', 1)\nnode.declare_parameter('rate', 2)\n",
+        )],
+    },
+    Fixture {
+        rule: "source-invalid",
+        command: "check a.py",
+        files: &[("a.py", "import rclpy\nnode = rclpy.create_node('a'\n")],
+    },
 ];
 
 /// What a command prints, with nothing in it that depends on this machine.
@@ -206,7 +387,7 @@ fn every_example() {
         "fleet",
         "hospital",
         "load",
-        "tutorial/robot.launch.xml",
+        "tutorial",
         "warehouse",
         "warehouse-fault",
         "wheelchair",
