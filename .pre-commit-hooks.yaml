@@ -9,4 +9,4 @@
   args: [.]
   language: system
   pass_filenames: false
-  files: \.(rw|aadl|asn|ya?ml|xml|py|msg|srv|action)$
+  files: (\.(rw|aadl|asn|ya?ml|xml|py|msg|srv|action|[ch](pp|xx)?|cc|hh|cmake|cfg|toml)|CMakeLists\.txt)$

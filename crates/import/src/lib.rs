@@ -71,12 +71,13 @@ pub struct Loaded {
     pub live: Option<Graph>,
     /// Faults of packages and of source code, which leave the graph whole.
     pub findings: Vec<Diagnostic>,
+    /// The `roswright.toml` of the workspace, launch file or source file that is read.
+    pub config: Config,
     /// Set where a workspace is read.
     pub workspace: Option<WorkspaceFacts>,
 }
 
 pub struct WorkspaceFacts {
-    pub config: Config,
     pub packages: usize,
 }
 
@@ -144,7 +145,8 @@ fn find_inputs(
 fn read_all(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
     let mut sources = Sources::default();
     let mut packages = Packages::new(&options.paths, options.prefixes.clone())?;
-    let (mut inputs, mut workspaces) = find_inputs(paths, options, &mut packages, &mut sources)?;
+    let (mut inputs, workspaces) = find_inputs(paths, options, &mut packages, &mut sources)?;
+    let config = config_of(&inputs, &workspaces, &mut sources)?;
 
     let unsaved: Vec<PathBuf> = options
         .texts
@@ -180,6 +182,7 @@ fn read_all(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
         catalog,
         live: None,
         findings: Vec::new(),
+        config,
         workspace: None,
     };
     let is_fatal = |found: &Diagnostic| found.rule.name == "syntax";
@@ -189,10 +192,7 @@ fn read_all(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
     }
 
     let packages = workspaces.iter().map(Workspace::package_count).sum();
-    loaded.workspace = workspaces.drain(..).next().map(|workspace| WorkspaceFacts {
-        config: workspace.config,
-        packages,
-    });
+    loaded.workspace = (!workspaces.is_empty()).then_some(WorkspaceFacts { packages });
     add_recordings_and_types(&inputs, &mut loaded)?;
     loaded
         .model
@@ -200,6 +200,24 @@ fn read_all(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
         .allowances
         .extend(allowances::in_comments(&loaded.sources));
     Ok(loaded)
+}
+
+fn config_of(
+    inputs: &Inputs,
+    workspaces: &[Workspace],
+    sources: &mut Sources,
+) -> Result<Config, ReadError> {
+    if let Some(workspace) = workspaces.first() {
+        return Ok(workspace.config.clone());
+    }
+
+    match inputs.launch_files.first().or(inputs.programs.first()) {
+        Some(file) => Config::find(
+            &roswright_files::normalised(&roswright_files::absolute(file)),
+            sources,
+        ),
+        None => Ok(Config::default()),
+    }
 }
 
 fn has_errors(diagnostics: &[Diagnostic]) -> bool {
@@ -257,9 +275,7 @@ fn add_programs(
         catalog,
         ..
     } = loaded;
-    let configured = workspaces
-        .first()
-        .and_then(|workspace| workspace.config.distro);
+    let configured = loaded.config.distro;
     let from_environment = options
         .distro
         .map(|distro| (distro, Span::whole(sources.add_binary("ROS_DISTRO"))));

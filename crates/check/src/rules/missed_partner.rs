@@ -100,7 +100,7 @@ fn are_near(name: &str, other: &str) -> bool {
     let digits = |name: &str| name.replace(|letter: char| !letter.is_ascii_digit(), "");
     let is_typo = is_slip_of(name, [other]).is_some()
         && digits(name) == digits(other)
-        && last_segment(name).len() > 3;
+        && last_segment(name).len().max(last_segment(other).len()) > 3;
 
     let extends = |long: &str, short: &str| {
         long.ends_with(short) || long.strip_suffix(last_segment(long)) == Some(&format!("{short}/"))

@@ -20,7 +20,7 @@ pub enum Level {
     Error,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Config {
     /// `None` where there is no such file.
     pub path: Option<PathBuf>,
@@ -33,6 +33,7 @@ pub struct Config {
     folder: PathBuf,
 }
 
+#[derive(Clone)]
 pub struct Entry {
     pub file: PathBuf,
     pub arguments: Vec<(String, String)>,

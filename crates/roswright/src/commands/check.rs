@@ -83,10 +83,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     if let Some(path) = &arguments.write_baseline {
         baseline::write(path, &found, sources)?;
     }
-    let configured = loaded
-        .workspace
-        .as_ref()
-        .and_then(|workspace| workspace.config.baseline.as_ref());
+    let configured = loaded.config.baseline.as_ref();
     let accepted = match arguments
         .write_baseline
         .as_ref()
@@ -135,12 +132,10 @@ fn judged(
     analyses: &[Analysis],
     arguments: &Arguments,
 ) -> Result<Vec<Diagnostic>> {
-    let config = loaded.workspace.as_ref().map(|workspace| &workspace.config);
+    let config = &loaded.config;
     let mut allowed = arguments.allow.clone();
-    for (name, level) in config.iter().flat_map(|config| &config.levels) {
-        let path = config
-            .and_then(|config| config.path.clone())
-            .unwrap_or_default();
+    for (name, level) in &config.levels {
+        let path = config.path.clone().unwrap_or_default();
         let refuse = |cause| anyhow!("{}: {cause}", path.display());
         findings::rule_named(name).map_err(refuse)?;
         if *level == Level::Allow && !arguments.deny.contains(name) {
@@ -150,13 +145,12 @@ fn judged(
 
     let mut found = findings::all(loaded, analyses, &allowed);
     for diagnostic in &mut found {
-        diagnostic.severity =
-            match config.and_then(|config| config.levels.get(diagnostic.rule.name)) {
-                Some(Level::Error) => Severity::Error,
-                Some(Level::Warning) => Severity::Warning,
-                Some(Level::Note) => Severity::Note,
-                Some(Level::Allow) | None => diagnostic.severity,
-            };
+        diagnostic.severity = match config.levels.get(diagnostic.rule.name) {
+            Some(Level::Error) => Severity::Error,
+            Some(Level::Warning) => Severity::Warning,
+            Some(Level::Note) => Severity::Note,
+            Some(Level::Allow) | None => diagnostic.severity,
+        };
 
         let denies = |name: &String| {
             name == diagnostic.rule.name
@@ -166,7 +160,7 @@ fn judged(
             diagnostic.severity = Severity::Error;
         }
     }
-    if config.is_some() {
+    if loaded.workspace.is_some() || config.path.is_some() {
         found.sort_by_key(|diagnostic| diagnostic.severity);
     }
     Ok(found)

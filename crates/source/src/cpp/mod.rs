@@ -229,10 +229,11 @@ impl<'m, 'c, 'r> Machine<'m, 'c, 'r> {
             self.recorder.files.push(file.id);
             match file.tree() {
                 Some(tree) => self.program.add(file, tree),
-                None => self.recorder.doubt_all(
-                    Span::whole(file.id),
-                    "this file is too large or too tangled to parse",
-                ),
+                None => {
+                    let limit = roswright_cpp::MAX_FILE_BYTES >> 20;
+                    let reason = format!("this file is over {limit} MiB, or too tangled to parse");
+                    self.recorder.doubt_all(Span::whole(file.id), &reason);
+                }
             }
         }
     }

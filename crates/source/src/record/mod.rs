@@ -251,10 +251,11 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    /// The program may make a node that is not seen.
+    /// The program may make a node that is not seen. An earlier gap in all of it is the likelier cause.
     pub fn doubt_nodes(&mut self, span: Span, reason: &str) {
+        let earlier = self.general_gap.clone();
         self.unknown_nodes
-            .get_or_insert_with(|| Incomplete::new(span, reason));
+            .get_or_insert_with(|| earlier.unwrap_or(Incomplete::new(span, reason)));
     }
 
     pub fn finish(mut self, sources: &Sources) -> Reading {
