@@ -116,6 +116,16 @@ impl Machine<'_, '_, '_> {
             return self.queue(&callback, Phase::Background);
         }
 
+        // Code that is given nothing but a profile is likely to change it.
+        if let [only] = arguments
+            && let Some(profile) = only.get().object(Kind::Qos)
+            && !callee.is_empty()
+            && !only.0.is_const.get()
+        {
+            let policies: Vec<Place> = profile.fields.borrow().values().cloned().collect();
+            policies.iter().for_each(|policy| self.forget(policy));
+        }
+
         let writes = WRITING_STARTS.iter().any(|start| name.starts_with(start));
         for argument in arguments {
             let value = argument.get();

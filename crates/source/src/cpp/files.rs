@@ -6,8 +6,9 @@ use roswright_cpp::ast;
 use roswright_files::{normalised, read_lossy, shown_path};
 use roswright_model::source::{FileId, Sources, Span};
 use roswright_packages::{Code, Package};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::cell::OnceCell;
+use std::hash::BuildHasher;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -40,9 +41,27 @@ pub struct SourceFile {
     pub includes: Vec<String>,
     headers: OnceCell<Vec<Rc<SourceFile>>>,
     tree: OnceCell<Option<&'static ast::File>>,
+    /// The hash of each word in it.
+    words: OnceCell<FxHashSet<u64>>,
 }
 
 impl SourceFile {
+    /// A quick test before a search. It may hold wrongly, and never fails wrongly.
+    pub fn may_have_word(&self, word: &str) -> bool {
+        let hash = |word: &str| FxBuildHasher.hash_one(word);
+        let all_words = || {
+            self.text
+                .split(|letter| !is_in_word(letter))
+                .filter(|word| !word.is_empty())
+                .map(hash)
+                .collect()
+        };
+        let words = self.words.get_or_init(all_words);
+
+        // A name such as `operator()` or `~Node` is no single word.
+        !word.chars().all(is_in_word) || words.contains(&hash(word))
+    }
+
     /// `None` where the file is past a limit of the parser.
     pub fn tree(&self) -> Option<&'static ast::File> {
         *self
@@ -88,6 +107,7 @@ impl Files {
                 includes: roswright_cpp::includes(&text),
                 headers: OnceCell::new(),
                 tree: OnceCell::new(),
+                words: OnceCell::new(),
             })
         });
         self.by_path.insert(path.into(), file.clone());
@@ -138,7 +158,7 @@ impl Files {
             _ => return Vec::new(),
         };
         let mut files = self.sources_of(package, target, sources);
-        files.retain(|file| has_word(&file.text, word));
+        files.retain(|file| file.may_have_word(word) && has_word(&file.text, word));
         files
     }
 
@@ -342,12 +362,15 @@ pub fn parse_all(files: &[Rc<SourceFile>]) {
     }
 }
 
+fn is_in_word(letter: char) -> bool {
+    letter.is_alphanumeric() || letter == '_'
+}
+
 pub fn has_word(text: &str, word: &str) -> bool {
-    let is_in_word = |letter: char| letter.is_alphanumeric() || letter == '_';
-    let is_whole = |(start, _): (usize, &str)| {
+    let is_whole = |start: usize| {
         !text[..start].ends_with(is_in_word) && !text[start + word.len()..].starts_with(is_in_word)
     };
-    text.match_indices(word).any(is_whole)
+    !word.is_empty() && memchr::memmem::find_iter(text.as_bytes(), word).any(is_whole)
 }
 
 fn index_headers(folder: &Path) -> HeaderIndex {

@@ -12,6 +12,7 @@ mod files;
 mod names;
 mod objects;
 mod operators;
+mod overloads;
 mod program;
 mod ros;
 mod standard;
@@ -131,8 +132,13 @@ pub fn read(
     };
     let roots = files.roots(package, code, context.sources);
     let linked = files.sources_of(package, target, context.sources);
+    let reason = match (linked.first(), code) {
+        (None, _) => "its source is not at hand",
+        (Some(_), Code::Main { .. }) => "none of its source files has a `main`",
+        (Some(_), _) => "none of its source files names its class",
+    };
     let Some(mut machine) = Machine::new(files, roots, linked, recorder, context) else {
-        return recorder.doubt_nodes(recorder.span, "its source is not at hand");
+        return recorder.doubt_nodes(recorder.span, reason);
     };
     machine.definitions = package
         .target(target)

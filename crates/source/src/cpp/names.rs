@@ -280,6 +280,8 @@ impl Machine<'_, '_, '_> {
             .filter(|owner| !self.program.classes.named(owner).is_empty());
         let qualified = owner.map(|owner| format!("{owner}::{name}"));
         let may_define = |file: &&Rc<SourceFile>| match (&qualified, owner) {
+            _ if !file.may_have_word(name) => false,
+            (_, Some(owner)) if !file.may_have_word(owner) => false,
             (Some(qualified), Some(owner)) => {
                 has_word(&file.text, qualified)
                     || file.text.contains(&format!("{owner}<")) && has_word(&file.text, name)
@@ -442,5 +444,12 @@ fn starts_definition(text: &str, name: &str) -> bool {
                 || !line.starts_with([' ', '\t'])
                 || line.contains("const"))
     };
-    text.contains(name) && text.lines().any(defines)
+    let line_around = |offset: usize| {
+        let start = text[..offset].rfind('\n').map_or(0, |end| end + 1);
+        text[start..].lines().next().unwrap_or_default()
+    };
+    !name.is_empty()
+        && memchr::memmem::find_iter(text.as_bytes(), name)
+            .map(line_around)
+            .any(defines)
 }

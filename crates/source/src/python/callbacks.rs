@@ -141,6 +141,21 @@ pub fn escape(python: &mut Python, callee: &str, arguments: &Arguments) {
             escape_value(python, callee, value, 0);
         }
     }
+
+    // Code that is given nothing but a profile is likely to change it.
+    if let [only] = &arguments.all_values().collect::<Vec<_>>()[..]
+        && let Some(profile) = only
+            .object("QoSProfile")
+            .filter(|_| !callee.is_empty() && !HARMLESS_CALLEES.contains(&callee))
+    {
+        for policy in roswright_model::qos::Policy::ALL {
+            python.set_attribute(
+                profile,
+                policy.spec().rmw_field,
+                roswright_python::unknown_value(),
+            );
+        }
+    }
 }
 
 fn escape_value(python: &mut Python, callee: &str, value: &Value, depth: usize) {

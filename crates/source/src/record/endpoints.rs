@@ -188,7 +188,7 @@ impl Recorder<'_> {
         endpoint: Endpoint,
         site: Site,
     ) -> Option<PortRef> {
-        self.effects += 1;
+        self.count_set_up_effect();
         let certain = self.always(site);
         let record = &mut self.nodes[node.0];
         if record.uses.len() >= MAX_ENDPOINTS {
@@ -236,6 +236,7 @@ impl Recorder<'_> {
             return Some(PortRef { node, index });
         }
 
+        self.effects += 1;
         ports.push(port);
         record.uses.push(PortUse {
             group: endpoint.group,
@@ -399,7 +400,7 @@ impl Recorder<'_> {
         group: Group,
         site: Site,
     ) -> Phase {
-        self.effects += 1;
+        self.count_set_up_effect();
         let is_repeated = self.phase != Phase::SetUp || matches!(trigger, Trigger::Port(_));
         let record = &mut self.nodes[node.0];
         if !record.serves(node, group) || record.read.definition.callbacks.len() >= MAX_ENDPOINTS {
@@ -415,6 +416,7 @@ impl Recorder<'_> {
             .position(is_same)
             .unwrap_or(callbacks.len());
         if index == callbacks.len() {
+            self.effects += 1;
             callbacks.push(Callback {
                 id,
                 doc: String::new(),

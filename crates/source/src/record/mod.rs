@@ -251,6 +251,11 @@ impl<'a> Recorder<'a> {
         }
     }
 
+    /// In a callback, only what is new counts, so that code that repeats itself can be cut short.
+    fn count_set_up_effect(&mut self) {
+        self.effects += usize::from(self.phase == Phase::SetUp);
+    }
+
     /// The program may make a node that is not seen. An earlier gap in all of it is the likelier cause.
     pub fn doubt_nodes(&mut self, span: Span, reason: &str) {
         let earlier = self.general_gap.clone();
@@ -300,12 +305,17 @@ struct Mentions<'t>(Vec<&'t str>);
 impl Mentions<'_> {
     /// How many string literals end with this name, as a whole or as their last part.
     fn count(&self, name: &str) -> usize {
+        if name.is_empty() {
+            return 0;
+        }
+
+        let finder = memchr::memmem::Finder::new(name);
         let count_in = |text: &&str| {
-            let is_whole = |&(start, _): &(usize, &str)| {
+            let is_whole = |&start: &usize| {
                 text[..start].ends_with(['"', '\'', '.', '/', '}'])
                     && text[start + name.len()..].starts_with(['"', '\''])
             };
-            text.match_indices(name).filter(is_whole).count()
+            finder.find_iter(text.as_bytes()).filter(is_whole).count()
         };
         self.0.iter().map(count_in).sum()
     }

@@ -221,12 +221,14 @@ impl Recorder<'_> {
 
     /// Gives the parameter's value.
     pub fn declare(&mut self, node: NodeRef, declaration: Declaration, site: Site) -> Lookup {
-        self.effects += 1;
+        self.count_set_up_effect();
         let is_within_limit = self.nodes[node.0].parameters.declared.len() < MAX_PARAMETERS;
         let Some(name) = declaration.name.filter(|_| is_within_limit) else {
             self.doubt_parameters(node, site.span, "the name of this parameter is not known");
             return Lookup::Unknown;
         };
+        let is_new = !self.nodes[node.0].parameters.declared.contains_key(&name);
+        self.effects += usize::from(is_new);
         self.check_redeclaration(node, &name, site);
 
         let default = match &declaration.default {
@@ -258,10 +260,10 @@ impl Recorder<'_> {
             (None, _) => Lookup::Unknown,
         });
 
-        let actual_type = if let Lookup::Value(value) = &value {
-            ValueType::of(value)
-        } else {
-            None
+        let actual_type = match &value {
+            Lookup::Value(value) => ValueType::of(value),
+            Lookup::NotSet => value_type.filter(|_| !declaration.is_dynamically_typed),
+            _ => None,
         };
         let mut parameter = Parameter::new(
             name.clone(),
@@ -423,7 +425,7 @@ impl Recorder<'_> {
         let Some(name) = name else {
             return Lookup::Unknown;
         };
-        self.effects += usize::from(self.phase == Phase::SetUp);
+        self.count_set_up_effect();
         let always = self.always(site);
         let record = &mut self.nodes[node.0];
         let is_fatal = throws && !record.is_caught(site);
