@@ -456,3 +456,14 @@ def test_a_blocking_call_needs_its_own_group_and_thread(workspace, wait, group, 
 
     report = workspace.check(status=1 if deadlocks else 0)
     assert report.faults == (["callback-deadlock"] if deadlocks else [])
+
+
+def test_qos_that_unknown_code_may_change_is_unknown(workspace):
+    constructor = """
+        rclcpp::QoS qos(1);
+        vendor::tune(qos);
+        auto publisher = create_publisher<String>("x", qos);
+    """
+    launch(workspace, cpp_node(constructor))
+
+    assert workspace.graph().publishers["/x"]["qos"]["reliability"] is None

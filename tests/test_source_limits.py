@@ -1,7 +1,7 @@
 """Source that is not UTF-8, is broken, or is past a limit. None of it may stop the check of a workspace."""
 
 import pytest
-from support.workspace import SourceWorkspace, cpp_node, python_node
+from support.workspace import SourceWorkspace, cpp_node, launch_xml, python_node
 
 CAMERA = "src/driver/src/camera.cpp"
 VIEWER = "src/display/display/viewer.py"
@@ -82,6 +82,7 @@ def test_a_byte_order_mark_and_windows_line_ends_change_nothing(workspace, file)
         "src/native/CMakeLists.txt",
         "src/script/setup.py",
         "src/script/script/probe.py",
+        "src/bringup/launch/other.launch.xml",
     ],
 )
 def test_an_unreadable_file_is_named_and_stops_nothing(workspace, file, content):
@@ -187,3 +188,36 @@ def test_source_past_a_limit_makes_the_node_incomplete(tmp_path, case):
     assert report.faults == []
     assert report.of_rule("node-incomplete") or report.of_rule("file-unread")
     assert [node["complete"] for node in workspace.graph().nodes.values()] == [False]
+
+
+def test_python_that_is_not_utf8_outside_a_comment_needs_a_coding_line(workspace):
+    prepend(workspace, VIEWER, 'TITLE = "caméra"\n', "latin-1")
+
+    (finding,) = workspace.check(status=1).of_rule("source-invalid")
+    assert finding["file"] == VIEWER
+
+
+def test_a_launch_file_with_a_misspelt_function_is_not_skipped(workspace):
+    file = "src/bringup/launch/other.launch.py"
+    workspace.write(file, "def generate_launch_descripton():\n    pass\n")
+
+    (finding,) = workspace.check(status=1).of_rule("launch-invalid")
+    assert finding["file"] == file
+
+
+def test_launch_arguments_alone_apply_to_the_workspace_around(workspace):
+    elements = [
+        '<arg name="show" default="true"/>',
+        '<node pkg="driver" exec="camera"/>',
+        '<node pkg="display" exec="viewer" if="$(var show)"/>',
+    ]
+    workspace.write("src/bringup/launch/robot.launch.xml", launch_xml(*elements))
+
+    assert workspace.check(status=1).faults == ["qos-incompatible"]
+    assert workspace.check("show:=false").faults == []
+
+
+def test_the_configuration_applies_to_a_single_launch_file(workspace):
+    workspace.write("roswright.toml", '[rules]\nqos-incompatible = "allow"\n')
+
+    assert workspace.check("bringup", "robot.launch.xml").faults == []

@@ -354,3 +354,14 @@ def test_the_source_is_never_run(workspace):
 
     assert "/robot" in workspace.graph().nodes
     assert not marker.exists()
+
+
+def test_qos_that_unknown_code_may_change_is_unknown(workspace):
+    constructor = """
+        qos = QoSProfile(depth=1)
+        vendor.tune(qos)
+        self.create_publisher(String, "x", qos)
+    """
+    launch(workspace, python_node(constructor, before="import vendor"))
+
+    assert workspace.graph().publishers["/x"]["qos"]["reliability"] is None

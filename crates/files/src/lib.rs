@@ -14,7 +14,7 @@ pub use packages::{Packages, find_packages, is_ignored, package_around};
 pub use paths::{absolute, normalised, shown_path};
 pub use text::{
     LARGEST_TEXT_FILE, ReadError, decode, read_lossy, read_python, read_text, read_western_text,
-    undeclared_encoding_line,
+    undeclared_encoding_line, undecodable_code_line,
 };
 pub use versioned::read_versioned;
 pub use write::{rewrite, write_new};

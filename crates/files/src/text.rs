@@ -62,6 +62,21 @@ pub fn undeclared_encoding_line(path: &Path) -> Option<usize> {
     Some(1 + bytes[..valid].iter().filter(|&&byte| byte == b'\n').count())
 }
 
+/// The line for which Python refuses to import this file. It overlooks such bytes in a comment.
+pub fn undecodable_code_line(path: &Path) -> Option<usize> {
+    let bytes = read_bytes(path)
+        .ok()
+        .filter(|bytes| coding_line(bytes).is_none())?;
+    let is_undecodable = |line: &[u8]| {
+        let code = line.split(|&byte| byte == b'#').next().unwrap_or(line);
+        std::str::from_utf8(code).is_err()
+    };
+    let index = bytes
+        .split(|&byte| byte == b'\n')
+        .position(is_undecodable)?;
+    Some(index + 1)
+}
+
 /// As PEP 263 has it: `coding: NAME` or `coding=NAME` in a comment on one of the first two lines.
 fn coding_line(bytes: &[u8]) -> Option<&'static Encoding> {
     bytes.split(|&byte| byte == b'\n').take(2).find_map(|line| {

@@ -69,6 +69,16 @@ impl<H: Host> Interpreter<'_, H> {
     fn new_module(&mut self, path: &str) -> Outcome<(Rc<Scope>, &'static [ast::Stmt])> {
         let (file, text) = self.read_text(path)?;
         self.modules.files.push(file);
+        if text.contains(char::REPLACEMENT_CHARACTER)
+            && let Some(line) = roswright_files::undecodable_code_line(self.sources.path(file))
+        {
+            let line = self
+                .sources
+                .line_range(file, line.min(text.lines().count()));
+            let cause = "this line is not UTF-8, and no coding line names another encoding";
+            return Err(Stop::Gap(gap(GapKind::Syntax, cause)).placed(Span::new(file, line)));
+        }
+
         let parsed = self.modules.trees.0.borrow().get(&file).copied();
         let tree = match parsed {
             Some(tree) => tree,

@@ -101,7 +101,7 @@ impl Value {
             Value::None | Value::Unset(_) => false,
             Value::Str(text) => !text.is_empty(),
             Value::List(_, items) => !items.borrow().is_empty(),
-            Value::Dict(dict) => dict.len() > 0,
+            Value::Dict(dict) => !dict.is_empty(),
             Value::Native(name) => return unsupported(format!("`{name}`")),
             other => other.known()?.number() != Some(0.0),
         })
@@ -220,6 +220,10 @@ pub struct Dict(pub Rc<RefCell<IndexMap<Key, (Item, Item)>>>);
 impl Dict {
     pub fn len(&self) -> usize {
         self.0.borrow().len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
     }
 
     pub fn entries(&self) -> Vec<(Item, Item)> {

@@ -156,7 +156,7 @@ impl Search {
             .filter(|path| argument(path).is_none())
             .cloned()
             .collect();
-        if paths.is_empty() && !arguments.is_empty() {
+        if paths.is_empty() && !arguments.is_empty() && options.current_folder.is_none() {
             bail!("there are only arguments; name the launch file too");
         }
         let options = Options {

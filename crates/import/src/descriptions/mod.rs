@@ -104,6 +104,9 @@ struct DefinitionKey {
     reading: Option<*const Reading>,
 }
 
+/// With their reading, which keeps the address in their key from being used again.
+type KnownDefinitions = (Vec<Arc<NodeType>>, Option<Rc<Reading>>);
+
 pub struct Descriptions<'a> {
     pub sources: &'a mut Sources,
     pub packages: Packages,
@@ -125,8 +128,7 @@ pub struct Descriptions<'a> {
     libraries: FxHashMap<PathBuf, Rc<[ParameterLibrary]>>,
     reader: Reader,
     readings: FxHashMap<code::StartKey, Vec<code::KnownReading>>,
-    /// Each with its reading, which keeps the address in its key from being used again.
-    definitions: FxHashMap<DefinitionKey, (Vec<Arc<NodeType>>, Option<Rc<Reading>>)>,
+    definitions: FxHashMap<DefinitionKey, KnownDefinitions>,
     type_names: FxHashSet<String>,
 }
 

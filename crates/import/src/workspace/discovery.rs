@@ -85,6 +85,19 @@ fn is_launch_text(extension: &str, text: &str) -> bool {
     }
 }
 
+/// A file with such a name is meant to be launched, so a slip in it must not hide it.
+fn is_named_as_one(path: &Path, text: &str) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    match name.rsplit_once(".launch.") {
+        // A module of helpers for other launch files makes no description of its own.
+        Some((_, "py")) => {
+            text.contains("generate_launch_desc") || text.contains("LaunchDescription(")
+        }
+        Some(_) => !text.trim().is_empty(),
+        None => false,
+    }
+}
+
 /// Those of tests are left out, because they start what is wrong on purpose.
 pub fn launch_files(root: &Path, config: &Config) -> Vec<LaunchFile> {
     let is_searched = |entry: &walkdir::DirEntry| {
@@ -127,7 +140,7 @@ pub fn launch_files(root: &Path, config: &Config) -> Vec<LaunchFile> {
         }
 
         let text = read_lossy(entry.path()).unwrap_or_default();
-        if is_launch_text(extension, &text)
+        if (is_launch_text(extension, &text) || is_named_as_one(entry.path(), &text))
             && let Ok(path) = entry.path().canonicalize()
         {
             found.push(LaunchFile { path, text });
