@@ -9,6 +9,7 @@ mod language;
 mod launch;
 mod project;
 mod regeneration;
+mod round_trip;
 mod rules_endpoints;
 mod rules_system;
 mod snapshots;
