@@ -35,6 +35,7 @@ pub struct Part {
 }
 
 impl Path {
+    #[inline]
     pub fn last_name(&self) -> &'static str {
         self.0.last().map_or("", |part| part.name)
     }

@@ -5,8 +5,9 @@ use roswright_model::distro::Distro;
 use roswright_model::graph::UnknownValues;
 use roswright_model::node_type::NodeType;
 use roswright_model::origin::Incomplete;
-use roswright_model::parameter::{Assignment, Parameter};
+use roswright_model::parameter::{Assignment, Parameter, Value};
 use roswright_model::source::Span;
+use rustc_hash::FxHashSet;
 
 pub struct Start<'a> {
     /// What launch renames its nodes to.
@@ -31,6 +32,17 @@ pub struct GivenValues {
     pub unknown: UnknownValues,
 }
 
+impl GivenValues {
+    /// What a program learns when it asks for this parameter.
+    fn answer_to(&self, name: &str) -> (bool, Option<&Value>) {
+        let last = self.assignments.iter().rfind(|given| given.name == name);
+        (
+            self.unknown.names.contains(name),
+            last.map(|given| &given.value),
+        )
+    }
+}
+
 /// A file of `generate_parameter_library`.
 pub struct ParameterLibrary {
     /// The key at its root, which is the namespace of its generated code.
@@ -44,6 +56,21 @@ pub struct Reading {
     pub findings: Vec<Diagnostic>,
     /// Set where the program may make more nodes.
     pub unknown_nodes: Option<Incomplete>,
+    /// The parameters whose given values it has asked for. `None` where it takes whatever it is given.
+    pub(crate) consulted: Option<FxHashSet<String>>,
+}
+
+impl Reading {
+    /// Whether the program cannot tell these values apart, so that one reading serves for both.
+    pub fn is_same_for(&self, left: &GivenValues, right: &GivenValues) -> bool {
+        let Some(consulted) = &self.consulted else {
+            return left == right;
+        };
+        left.unknown.any == right.unknown.any
+            && consulted
+                .iter()
+                .all(|name| left.answer_to(name) == right.answer_to(name))
+    }
 }
 
 pub struct ReadNode {

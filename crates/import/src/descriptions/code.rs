@@ -95,7 +95,7 @@ impl Descriptions<'_> {
             known
                 .values
                 .iter()
-                .all(|(name, given)| values(name.as_deref()) == *given)
+                .all(|(name, given)| known.reading.is_same_for(&values(name.as_deref()), given))
         };
         if let Some(known) = earlier.into_iter().find(has_same_values) {
             return Some(known.reading.clone());

@@ -82,7 +82,7 @@ impl LibraryCall<'_> {
     }
 
     pub fn last_name(&self) -> &str {
-        self.name.rsplit("::").next().unwrap_or(self.name)
+        self.name.rsplit(':').next().unwrap_or(self.name)
     }
 }
 

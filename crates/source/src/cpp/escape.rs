@@ -102,7 +102,7 @@ impl Machine<'_, '_, '_> {
     }
 
     pub(super) fn escape(&mut self, callee: &str, arguments: &[Place]) {
-        let name = callee.rsplit("::").next().unwrap_or(callee);
+        let name = callee.rsplit(':').next().unwrap_or(callee);
         if is_node_method(name) {
             self.recorder.doubt_all(
                 self.site(None).span,

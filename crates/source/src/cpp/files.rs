@@ -46,6 +46,10 @@ pub struct SourceFile {
 }
 
 impl SourceFile {
+    fn mentions(&self, text: &str) -> bool {
+        memchr::memmem::find(self.text.as_bytes(), text.as_bytes()).is_some()
+    }
+
     /// A quick test before a search. It may hold wrongly, and never fails wrongly.
     pub fn may_have_word(&self, word: &str) -> bool {
         let hash = |word: &str| FxBuildHasher.hash_one(word);
@@ -153,7 +157,7 @@ impl Files {
         let (target, word) = match code {
             Code::Main { target } => (target, "main"),
             Code::Component { class, target, .. } => {
-                (target, class.rsplit("::").next().unwrap_or(class))
+                (target, class.rsplit(':').next().unwrap_or(class))
             }
             _ => return Vec::new(),
         };
@@ -301,10 +305,10 @@ impl Files {
         let sources = self.sources_of(package, target, context.sources);
         let mut found = Vec::new();
         for file in self.with_headers(sources, &mut FxHashSet::default(), context) {
-            if file.text.contains("CLASS_LOADER_REGISTER_CLASS") {
+            if file.mentions("CLASS_LOADER_REGISTER_CLASS") {
                 return None;
             }
-            if !file.text.contains(macro_name) {
+            if !file.mentions(macro_name) {
                 continue;
             }
 

@@ -326,7 +326,8 @@ impl Machine<'_, '_, '_> {
 
     fn constant_macro(&self, name: &str) -> Option<String> {
         let from_build = self.definitions.iter().find_map(|definition| {
-            let (defined, value) = definition.trim_start_matches("-D").split_once('=')?;
+            let definition = definition.strip_prefix("-D").unwrap_or(definition);
+            let (defined, value) = definition.split_once('=')?;
             (defined == name).then(|| value.replace("\\\"", "\""))
         });
         let from_source = || {

@@ -9,7 +9,7 @@ use crate::record::Phase;
 use std::rc::Rc;
 
 pub fn constant(name: &str) -> Option<Value> {
-    Some(match name.rsplit("::").next()? {
+    Some(match name.rsplit(':').next()? {
         "nullopt" | "NULL" => Value::Null,
         "npos" => Value::Integer(strings::NOT_FOUND),
         "M_PI" => Value::Double(std::f64::consts::PI),

@@ -60,7 +60,7 @@ impl External {
     }
 
     pub fn last_name(&self) -> &str {
-        self.name.rsplit("::").next().unwrap_or(&self.name)
+        self.name.rsplit(':').next().unwrap_or(&self.name)
     }
 }
 
@@ -113,9 +113,8 @@ impl Type {
 fn standard(name: &str, arguments: &[Type]) -> Option<Type> {
     let first = || Rc::new(arguments.first().cloned().unwrap_or_default());
     let both = || Rc::new([0, 1].map(|index| arguments.get(index).cloned().unwrap_or_default()));
-    let name = name
-        .trim_start_matches("std::")
-        .trim_start_matches("chrono::");
+    let name = name.strip_prefix("std::").unwrap_or(name);
+    let name = name.strip_prefix("chrono::").unwrap_or(name);
 
     Some(match name {
         "auto" | "void" => Type::Unknown,
@@ -157,7 +156,7 @@ fn standard(name: &str, arguments: &[Type]) -> Option<Type> {
 
 fn is_pointer_alias(name: &str) -> bool {
     matches!(
-        name.trim_start_matches("Const"),
+        name.strip_prefix("Const").unwrap_or(name),
         "SharedPtr" | "UniquePtr" | "WeakPtr" | "Ptr"
     )
 }

@@ -267,7 +267,7 @@ impl Value {
     /// The last part of the name of a library's constant.
     pub fn symbol(&self) -> Option<&str> {
         if let Value::Symbol(name) = self {
-            name.rsplit("::").next()
+            name.rsplit(':').next()
         } else {
             None
         }

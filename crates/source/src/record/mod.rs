@@ -68,6 +68,8 @@ struct NodeRecord {
     options: NodeOptions,
     /// From launch, and then from its own options.
     given: GivenValues,
+    /// The names that have been looked up in `given`.
+    consulted: std::cell::RefCell<rustc_hash::FxHashSet<String>>,
     parameters: parameters::Table,
     /// The parameters that the code sets itself.
     changed_parameters: rustc_hash::FxHashSet<String>,
@@ -199,6 +201,7 @@ impl<'a> Recorder<'a> {
             },
             options: new.options,
             given,
+            consulted: Default::default(),
             parameters: parameters::Table::default(),
             changed_parameters: Default::default(),
             uses: Vec::new(),
@@ -291,7 +294,13 @@ impl<'a> Recorder<'a> {
             dormant.extend(remapped.map(|name| name.to_string()));
         }
 
+        let takes_all = self
+            .nodes
+            .iter()
+            .any(|record| record.options.declares_automatically != Some(false));
+        let consulted = self.nodes.iter().flat_map(|record| record.consulted.take());
         Reading {
+            consulted: (!takes_all).then(|| consulted.collect()),
             nodes: self.nodes.into_iter().map(|record| record.read).collect(),
             findings: self.findings,
             unknown_nodes: self.unknown_nodes,

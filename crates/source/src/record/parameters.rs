@@ -106,6 +106,8 @@ impl Table {
 
 impl NodeRecord {
     fn given_value(&self, name: &str) -> Option<Lookup> {
+        self.consulted.borrow_mut().insert(name.into());
+
         if self.given.unknown.names.contains(name) {
             return Some(Lookup::Unknown);
         }
@@ -210,6 +212,12 @@ impl Recorder<'_> {
                 },
             );
         }
+
+        // Every node has this one, and it matters only to code that reads it.
+        self.nodes[node.0]
+            .consulted
+            .get_mut()
+            .remove("use_sim_time");
     }
 
     pub fn doubt_parameters(&mut self, node: NodeRef, span: Span, reason: &str) {
@@ -426,6 +434,7 @@ impl Recorder<'_> {
             return Lookup::Unknown;
         };
         self.count_set_up_effect();
+        self.nodes[node.0].consulted.get_mut().insert(name.into());
         let always = self.always(site);
         let record = &mut self.nodes[node.0];
         let is_fatal = throws && !record.is_caught(site);

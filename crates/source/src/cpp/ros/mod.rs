@@ -26,7 +26,7 @@ impl Machine<'_, '_, '_> {
     /// A free function, or a static method. `None` where it is none of ROS's.
     pub(super) fn call_ros(&mut self, call: &LibraryCall) -> Outcome<Option<Place>> {
         let (owner, name) = call.name.rsplit_once("::").unwrap_or(("", call.name));
-        let library = owner.split("::").next().unwrap_or(owner);
+        let library = owner.split(':').next().unwrap_or(owner);
 
         Ok(Some(match (library, name) {
             (_, "make_shared" | "make_unique") if call.types.is_empty() => {

@@ -154,7 +154,7 @@ impl Machine<'_, '_, '_> {
 
     /// For a class that is named from inside its namespace.
     fn class_by_last_name(&mut self, class: &str) -> Option<Rc<Class>> {
-        let [only] = self.program.classes.named(class.rsplit("::").next()?) else {
+        let [only] = self.program.classes.named(class.rsplit(':').next()?) else {
             return None;
         };
         Some(self.class_instance(&only.clone(), &[], &[]))

@@ -164,7 +164,7 @@ impl Machine<'_, '_, '_> {
         call: &LibraryCall,
     ) -> Option<Value> {
         let first = call.value(0);
-        Some(match (owner.rsplit("::").next()?, name) {
+        Some(match (owner.rsplit(':').next()?, name) {
             ("QoSInitialization", "from_rmw") => {
                 self.new_qos(with_history(Qos::default(), self.profile(&first).qos))
             }
