@@ -365,3 +365,17 @@ def test_qos_that_unknown_code_may_change_is_unknown(workspace):
     launch(workspace, python_node(constructor, before="import vendor"))
 
     assert workspace.graph().publishers["/x"]["qos"]["reliability"] is None
+
+
+def test_endpoints_in_opposite_branches_do_not_conflict(workspace):
+    constructor = """
+        if vendor.has_camera():
+            self.create_publisher(Image, "data", 1)
+        else:
+            self.create_subscription(String, "data", print, 1)
+    """
+    launch(workspace, python_node(constructor, before="import vendor"))
+
+    report = workspace.check()
+    (finding,) = report.of_rule("type-mismatch")
+    assert finding["severity"] == "note"

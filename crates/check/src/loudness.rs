@@ -34,6 +34,10 @@ pub fn ceiling(graph: &Graph, found: &Diagnostic) -> Severity {
         "multiple-servers" | "sim-time-mismatch" => Severity::Warning,
         "qos-maybe-incompatible" if !needs_latching(graph, &found.endpoints) => Severity::Note,
         "qos-incompatible" if is_served_otherwise(graph, &found.endpoints) => Severity::Note,
+        "latched-missed" if is_published_by_itself(graph, &found.endpoints) => Severity::Note,
+        "type-mismatch" | "qos-incompatible" if may_exclude_each_other(graph, &found.endpoints) => {
+            Severity::Note
+        }
         "type-mismatch" if !starves_a_user(graph, &found.endpoints) => Severity::Warning,
         _ => Severity::Error,
     };
@@ -48,6 +52,23 @@ pub fn ceiling(graph: &Graph, found: &Diagnostic) -> Severity {
             Severity::Error
         };
     for_rule.max(for_certainty)
+}
+
+/// A node cannot start later than itself.
+fn is_published_by_itself(graph: &Graph, users: &[EndpointId]) -> bool {
+    users.iter().all(|&user| {
+        let node = &graph.nodes[user.node];
+        let mut ports = node.definition.ports.iter().zip(&node.endpoints);
+        ports.any(|(port, end)| port.role.provides() && end.name == graph.endpoint(user).name)
+    })
+}
+
+/// Conditional endpoints of one program may stand in branches of which only one runs.
+fn may_exclude_each_other(graph: &Graph, endpoints: &[EndpointId]) -> bool {
+    let start_of = |id: EndpointId| graph.nodes[id.node].span;
+    endpoints
+        .iter()
+        .all(|&id| !graph.port(id).certain && start_of(id) == start_of(endpoints[0]))
 }
 
 /// Its code has named it, and the launch file has not meant it to be told from others.

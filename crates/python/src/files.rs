@@ -85,10 +85,14 @@ impl<H: Host> Interpreter<'_, H> {
                         gap(GapKind::Unreadable, message),
                     ));
                 }
-                Err(Stop::Raise(
-                    "FileNotFoundError".into(),
-                    gap(GapKind::FileMissing, message),
-                ))
+
+                // A path that climbs out of a share folder and its install depends on where that is built.
+                let kind = if path.contains("/../../../") {
+                    GapKind::Unresolved
+                } else {
+                    GapKind::FileMissing
+                };
+                Err(Stop::Raise("FileNotFoundError".into(), gap(kind, message)))
             }
         }
     }
