@@ -81,12 +81,6 @@ pub struct WorkspaceFacts {
     pub packages: usize,
 }
 
-pub fn load(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
-    let first = paths.first().map_or(Path::new("."), PathBuf::as_path);
-    roswright_python::with_large_stack(|| read_all(paths, options))
-        .map_err(|cause| ReadError::new(first, cause))?
-}
-
 /// Sorts the paths, and opens the workspaces among them.
 fn find_inputs(
     paths: &[PathBuf],
@@ -142,7 +136,7 @@ fn find_inputs(
     Ok((inputs, workspaces))
 }
 
-fn read_all(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
+pub fn load(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
     let mut sources = Sources::default();
     let mut packages = Packages::new(&options.paths, options.prefixes.clone())?;
     let (mut inputs, workspaces) = find_inputs(paths, options, &mut packages, &mut sources)?;
@@ -188,7 +182,16 @@ fn read_all(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
     let is_fatal = |found: &Diagnostic| found.rule.name == "syntax";
 
     if !loaded.model.diagnostics.iter().any(is_fatal) {
-        add_programs(&inputs, &workspaces, options, &mut loaded)?;
+        let mut add = || add_programs(&inputs, &workspaces, options, &mut loaded);
+
+        // The large stack counts against a limit on memory, which a model alone need not pay for.
+        if has_launch_files || !inputs.programs.is_empty() || !inputs.descriptions.is_empty() {
+            let first = paths.first().map_or(Path::new("."), PathBuf::as_path);
+            roswright_python::with_large_stack(add)
+                .map_err(|cause| ReadError::new(first, cause))??;
+        } else {
+            add()?;
+        }
     }
 
     let packages = workspaces.iter().map(Workspace::package_count).sum();
