@@ -2,8 +2,8 @@
 
 import json
 import os
+import shutil
 import time
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -69,5 +69,10 @@ def test_nav2_bringup(ros, composed, namespace):
     if "NAV2_SOURCE" not in os.environ:
         pytest.skip("Nav2 is in no registry; set NAV2_SOURCE to a checkout of ros-navigation/navigation2")
     arguments = [f"use_composition:={composed}", "map:=/maps/depot.yaml", *namespace]
-    nodes = compare(ros, Path(os.environ["NAV2_SOURCE"]), "nav2_bringup/launch/bringup_launch.py", arguments)
+
+    # This compares what launch gives. The C++ would add its own defaults, and the nodes that it makes itself.
+    tree = ros.folder / "navigation2"
+    shutil.copytree(os.environ["NAV2_SOURCE"], tree, ignore=shutil.ignore_patterns(".git", "*.cpp"))
+
+    nodes = compare(ros, tree, "nav2_bringup/launch/bringup_launch.py", arguments)
     assert len(nodes) > 10

@@ -9,6 +9,14 @@ def node_names(ros, **options):
     return {node["name"] for node in result(ros, "graph", "--live", **options)["nodes"]}
 
 
+def without_places(topics):
+    """An imported model says where each endpoint is written, which a running system cannot."""
+    for topic in topics:
+        for endpoint in topic["publishers"] + topic["subscriptions"]:
+            del endpoint["file"], endpoint["line"]
+    return topics
+
+
 def test_check_names_both_ends_of_a_mismatch(ros):
     talker(ros, best_effort=True)
     peer(ros, "listener", subscribe=[{"name": "chatter"}])
@@ -29,7 +37,8 @@ def test_both_vendors_are_seen_and_the_observer_is_not(ros, tmp_path):
     assert named(graph["topics"], "/from_cyclone")["publishers"][0]["qos"]["depth"] == 7
     assert named(graph["services"], "/reset")["types"] == ["std_srvs/srv/Trigger"]
     assert tool(ros, "import", "--live", "-o", tmp_path / "model").wait() == 0
-    assert as_json("graph", tmp_path / "model")["topics"] == graph["topics"]
+    imported = as_json("graph", tmp_path / "model")
+    assert without_places(imported["topics"]) == without_places(graph["topics"])
 
 
 def test_a_model_is_compared_with_what_runs(ros, tmp_path):
