@@ -332,10 +332,16 @@ pub fn transcript(project: &Project, command: &str) -> String {
         run.err, run.out, run.status
     );
 
-    let repository_path = repository();
     let project_path = project.path("");
-    text.replace(repository_path.to_str().unwrap(), "@")
-        .replace(project_path.to_str().unwrap(), "")
+    without_repository_path(&text).replace(project_path.to_str().unwrap(), "")
+}
+
+/// A path is printed as it is given, or in a workspace as it really is.
+fn without_repository_path(text: &str) -> String {
+    let given = repository();
+    let real = given.canonicalize().unwrap();
+    text.replace(given.to_str().unwrap(), "@")
+        .replace(real.to_str().unwrap(), "@")
 }
 
 /// `check` is shown as text and as JSON.
@@ -415,7 +421,7 @@ fn every_example() {
         }
 
         let name = example.split('/').next().unwrap();
-        let text = text.replace(repository().to_str().unwrap(), "@");
+        let text = without_repository_path(&text);
         insta::assert_snapshot!(format!("example-{name}"), text);
     }
 }
