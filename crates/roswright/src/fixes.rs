@@ -1,6 +1,6 @@
 //! Applies the fixes that can only mean one thing.
 
-use crate::{findings, output};
+use crate::output;
 use anyhow::Result;
 use roswright_import::Loaded;
 use std::collections::BTreeMap;
@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 pub fn apply(loaded: &Loaded, allowed: &[String]) -> Result<bool> {
     let (sources, found) = (
         &loaded.sources,
-        findings::all(loaded, &findings::analyses(loaded), allowed),
+        roswright_pipeline::all(loaded, &roswright_pipeline::analyses(loaded), allowed),
     );
     let is_data = |file| {
         sources

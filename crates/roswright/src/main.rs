@@ -2,8 +2,6 @@
 
 mod baseline;
 mod commands;
-mod dashboard;
-mod findings;
 mod fixes;
 mod live;
 mod output;

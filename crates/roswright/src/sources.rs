@@ -1,6 +1,6 @@
 //! The arguments that say what to read, which most commands share.
 
-use crate::{findings, live, output};
+use crate::{live, output};
 use anyhow::{Result, bail};
 use roswright_import::{Loaded, Options};
 use roswright_model::diagnostic::Diagnostic;
@@ -80,7 +80,7 @@ impl Sources {
 
     pub fn load_valid(&self) -> Result<&'static mut Loaded> {
         let loaded = self.search.load_with(&self.paths, self.options())?;
-        show_and_stop_on_errors(&findings::while_reading(loaded, &[]), loaded)?;
+        show_and_stop_on_errors(&roswright_pipeline::while_reading(loaded, &[]), loaded)?;
         let loaded = if self.live {
             with_live(loaded)?
         } else {
@@ -186,14 +186,14 @@ impl Search {
     /// For commands that need the whole graph: shows what reading found, and stops on an error.
     pub fn load_valid(&self, paths: &[PathBuf]) -> Result<&'static mut Loaded> {
         let loaded = self.load(paths)?;
-        show_and_stop_on_errors(&findings::while_reading(loaded, &[]), loaded)?;
+        show_and_stop_on_errors(&roswright_pipeline::while_reading(loaded, &[]), loaded)?;
         Ok(loaded)
     }
 }
 
 pub fn show_and_stop_on_errors(diagnostics: &[Diagnostic], loaded: &Loaded) -> Result<()> {
     output::diagnostics_aside(diagnostics, &loaded.sources);
-    match findings::has_errors(diagnostics) {
+    match roswright_pipeline::has_errors(diagnostics) {
         true => Err(ModelHasErrors.into()),
         false => Ok(()),
     }

@@ -4,17 +4,14 @@
 
 pub mod budgets;
 pub mod coverage;
-pub mod delivery;
 pub mod diagnostics;
 pub mod diff;
 pub mod document;
 pub mod graph_json;
 pub mod graph_text;
-pub mod live;
 pub mod page;
 pub mod picture;
 pub mod plot;
-pub mod runs;
 mod topics;
 
 /// Text that cannot move the cursor or colour a terminal.

@@ -161,7 +161,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
             output::progress(format!(
                 "[{}/{all}] {}",
                 done.replace(done.get() + 1) + 1,
-                roswright_view::runs::segment_line(segment)
+                roswright_reports::runs::segment_line(segment)
             ))
         },
     };

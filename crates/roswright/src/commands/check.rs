@@ -1,5 +1,5 @@
 use crate::sources::{Sources, only_system};
-use crate::{Outcome, baseline, findings, output};
+use crate::{Outcome, baseline, output};
 use anyhow::{Result, anyhow};
 use roswright_check::Analysis;
 use roswright_import::{Level, Loaded};
@@ -20,7 +20,7 @@ pub struct Arguments {
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
     /// Keep this rule silent
-    #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = findings::allowable)]
+    #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = roswright_pipeline::allowable)]
     allow: Vec<String>,
     /// Make this rule an error, or with `warnings` every warning
     #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = deniable)]
@@ -60,7 +60,7 @@ fn deniable(name: &str) -> Result<String, String> {
     if name == "warnings" {
         Ok(name.into())
     } else {
-        findings::rule_named(name).map(|rule| rule.name.into())
+        roswright_pipeline::rule_named(name).map(|rule| rule.name.into())
     }
 }
 
@@ -76,7 +76,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         super::predict::apply_costs(&roswright_learn::Model::read(path)?, loaded);
     }
     let loaded = &*loaded;
-    let analyses = findings::analyses(loaded).leak();
+    let analyses = roswright_pipeline::analyses(loaded).leak();
     let mut found = judged(loaded, analyses, &arguments)?;
     let sources = &loaded.sources;
 
@@ -109,7 +109,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         Format::Sarif => output::print_json(&diagnostics::sarif(
             shown,
             sources,
-            &findings::rules().collect::<Vec<_>>(),
+            &roswright_pipeline::rules().collect::<Vec<_>>(),
         ))?,
         Format::Github => output::write(|out| {
             shown
@@ -123,7 +123,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
             output::print(&page::html(analyses.first(), found, sources)?)?
         }
     }
-    Ok(Outcome::faults_if(findings::has_errors(found)))
+    Ok(Outcome::faults_if(roswright_pipeline::has_errors(found)))
 }
 
 /// All findings, at the levels that `roswright.toml` and then the command line give them.
@@ -137,13 +137,13 @@ fn judged(
     for (name, level) in &config.levels {
         let path = config.path.clone().unwrap_or_default();
         let refuse = |cause| anyhow!("{}: {cause}", path.display());
-        findings::rule_named(name).map_err(refuse)?;
+        roswright_pipeline::rule_named(name).map_err(refuse)?;
         if *level == Level::Allow && !arguments.deny.contains(name) {
-            allowed.push(findings::allowable(name).map_err(refuse)?);
+            allowed.push(roswright_pipeline::allowable(name).map_err(refuse)?);
         }
     }
 
-    let mut found = findings::all(loaded, analyses, &allowed);
+    let mut found = roswright_pipeline::all(loaded, analyses, &allowed);
     for diagnostic in &mut found {
         diagnostic.severity = match config.levels.get(diagnostic.rule.name) {
             Some(Level::Error) => Severity::Error,
@@ -210,7 +210,7 @@ fn summary(
         .map(|analysis| analysis.channels.checked_topics().count())
         .sum();
     let scope = match (analyses.len(), nodes) {
-        (0, _) if findings::has_errors(found) => String::new(),
+        (0, _) if roswright_pipeline::has_errors(found) => String::new(),
         (0, _) if loaded.workspace.is_some() => " (no launch file and no node was found)".into(),
         (0, _) => " (the sources declare no `system`)".into(),
         (_, 0) => format!(" in {}", count(topics, "topic")),

@@ -2,7 +2,8 @@ use crate::{Outcome, output};
 use anyhow::{Error, Result, ensure};
 use roswright_bench::compare::{self, compare};
 use roswright_bench::run::Run;
-use roswright_view::{document, runs};
+use roswright_reports::runs;
+use roswright_view::document;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

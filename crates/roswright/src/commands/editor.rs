@@ -1,7 +1,7 @@
 //! The commands that editors and shells call.
 
 use crate::sources::Search;
-use crate::{Outcome, findings, output};
+use crate::{Outcome, output};
 use anyhow::{Error, Result};
 use clap::CommandFactory;
 
@@ -15,8 +15,9 @@ pub struct Server {
 }
 
 pub fn serve(server: Server) -> Result<Outcome> {
-    let check =
-        |loaded: &roswright_import::Loaded| findings::all(loaded, &findings::analyses(loaded), &[]);
+    let check = |loaded: &roswright_import::Loaded| {
+        roswright_pipeline::all(loaded, &roswright_pipeline::analyses(loaded), &[])
+    };
     roswright_lsp::serve(server.search.options(), check)
         .map(|()| Outcome::Fine)
         .map_err(Error::from_boxed)

@@ -1,4 +1,4 @@
-use crate::{Outcome, findings, output};
+use crate::{Outcome, output};
 use anyhow::{Result, anyhow};
 use roswright_model::diagnostic::Rule;
 
@@ -33,7 +33,7 @@ fn entry(rule: &Rule) -> String {
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let text = match arguments.rule {
-        Some(name) => entry(findings::rule_named(&name).map_err(|cause| anyhow!(cause))?),
+        Some(name) => entry(roswright_pipeline::rule_named(&name).map_err(|cause| anyhow!(cause))?),
         None if arguments.all => {
             let row = |rule: &Rule| {
                 format!(
@@ -43,7 +43,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
                     rule.summary
                 )
             };
-            let (rows, entries): (String, Vec<String>) = findings::rules()
+            let (rows, entries): (String, Vec<String>) = roswright_pipeline::rules()
                 .map(|rule| (row(rule), entry(rule)))
                 .unzip();
             format!(
@@ -51,7 +51,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
                 entries.join("\n")
             )
         }
-        None => findings::rules()
+        None => roswright_pipeline::rules()
             .map(|rule| {
                 format!(
                     "{:<26} {:<8} {}\n",

@@ -1,5 +1,5 @@
 use crate::sources::{Sources, show_and_stop_on_errors};
-use crate::{Outcome, findings, output};
+use crate::{Outcome, output};
 use anyhow::{Context, Result, bail};
 use roswright_generate::workspace::{self, Action, Change};
 use roswright_model::diagnostic::Severity;
@@ -17,13 +17,17 @@ pub struct Arguments {
     #[arg(long)]
     check: bool,
     /// Generate although this rule finds an error
-    #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = findings::allowable)]
+    #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = roswright_pipeline::allowable)]
     allow: Vec<String>,
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let loaded = &*arguments.sources.load_unchecked()?;
-    let mut found = findings::all(loaded, &findings::analyses(loaded), &arguments.allow);
+    let mut found = roswright_pipeline::all(
+        loaded,
+        &roswright_pipeline::analyses(loaded),
+        &arguments.allow,
+    );
     found.retain(|diagnostic| diagnostic.severity != Severity::Note);
     show_and_stop_on_errors(&found, loaded)?;
     let mut plan = roswright_generate::plan(&loaded.model.library, &loaded.model.systems);

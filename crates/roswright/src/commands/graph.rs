@@ -1,5 +1,5 @@
 use crate::sources::{Sources, only_system};
-use crate::{Outcome, findings, output};
+use crate::{Outcome, output};
 use anyhow::{Result, anyhow, bail};
 use roswright_model::graph::Graph;
 use roswright_model::words::nearest;
@@ -46,7 +46,7 @@ enum Groups {
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let loaded = &*arguments.sources.load_valid()?;
     let graph = only_system(loaded)?;
-    let analyses = findings::analyses(loaded);
+    let analyses = roswright_pipeline::analyses(loaded);
     let analysis = &analyses[0];
     let focus = arguments
         .focus
@@ -64,7 +64,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         focus,
         plumbing: arguments.plumbing,
     };
-    let found = std::cell::LazyCell::new(|| findings::all(loaded, &analyses, &[]));
+    let found = std::cell::LazyCell::new(|| roswright_pipeline::all(loaded, &analyses, &[]));
     let drawn = || Picture::new(analysis, &found, &options);
     match arguments.format {
         Format::Json if !options.focus.is_empty() => {

@@ -1,13 +1,13 @@
-use crate::dashboard::{self, Dashboard};
 use crate::live::{self, Stop};
 use crate::sources::{Search, only_system};
-use crate::{Outcome, findings, output};
+use crate::{Outcome, output};
 use anyhow::Result;
+use roswright_dashboard::server::{self, Dashboard};
+use roswright_dashboard::table;
 use roswright_learn::{Alarm, Detector, Extractor, Technique};
 use roswright_model::source::Span;
 use roswright_observe::report::{Finding, Report};
 use roswright_observe::{Contents, Model, Options, Types, Watch, offline};
-use roswright_view::live::table;
 use std::io::IsTerminal;
 use std::net::SocketAddr;
 use std::path::PathBuf;
@@ -45,7 +45,7 @@ pub struct Arguments {
     #[arg(long, requires = "record")]
     times_only: bool,
     /// Serve the dashboard and /metrics on this port or address
-    #[arg(long, value_name = "ADDRESS", value_parser = dashboard::address, num_args = 0..=1, default_missing_value = "9430")]
+    #[arg(long, value_name = "ADDRESS", value_parser = server::address, num_args = 0..=1, default_missing_value = "9430")]
     listen: Option<SocketAddr>,
     /// A further name under which the dashboard is reached
     #[arg(long, value_name = "NAME", requires = "listen")]
@@ -124,7 +124,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
             let both = arguments
                 .search
                 .load(&[&arguments.model[..], std::slice::from_ref(bag)].concat())?;
-            let drift = findings::all(both, &findings::analyses(both), &[])
+            let drift = roswright_pipeline::all(both, &roswright_pipeline::analyses(both), &[])
                 .into_iter()
                 .filter(|found| found.rule.name == "model-drift");
             let (drift, mut shown) = (

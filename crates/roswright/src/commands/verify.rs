@@ -6,8 +6,9 @@ use roswright_model::graph::{Graph, Library};
 use roswright_model::names::matches_pattern;
 use roswright_model::units::Dimension;
 use roswright_model::words::count;
+use roswright_reports::delivery;
 use roswright_verify::channel::{self, Channel, Parameter, Prediction, Setup, Verdict};
-use roswright_view::{delivery, document};
+use roswright_view::document;
 use serde_json::json;
 use std::collections::HashMap;
 

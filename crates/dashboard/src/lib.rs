@@ -2,6 +2,7 @@
 
 mod history;
 mod prometheus;
+pub mod server;
 mod table;
 
 pub use history::History;

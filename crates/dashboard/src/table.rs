@@ -64,7 +64,7 @@ fn section(title: &str, columns: &[Column], rows: &[Row], lines: &mut Vec<String
         .chain(rows.iter().map(cells))
         .collect();
     let reasons = std::iter::once(None).chain(rows.iter().map(|row| row.text("not_measured")));
-    let shown = crate::document::aligned(&table)
+    let shown = roswright_view::document::aligned(&table)
         .into_iter()
         .zip(reasons)
         .filter(|_| !rows.is_empty());
@@ -109,5 +109,5 @@ pub fn table(report: &Report) -> String {
     ] {
         section(title, columns, rows, &mut lines);
     }
-    crate::printable(&lines.join("\n"))
+    roswright_view::printable(&lines.join("\n"))
 }

@@ -1,12 +1,12 @@
 //! Serves the dashboard and `/metrics`. Nothing can be changed through it.
 
+use crate::{ASSETS, History, metrics};
 use anyhow::{Result, anyhow};
 use roswright_check::{Allowances, Analysis};
 use roswright_model::graph::Library;
 use roswright_model::source::Span;
 use roswright_observe::report::Report;
 use roswright_observe::snapshot::{Snapshot, host_name};
-use roswright_view::live::{ASSETS, History, metrics};
 use roswright_view::picture::{self, Picture, Subject};
 use serde_json::{Value, json};
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};

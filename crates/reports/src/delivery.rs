@@ -1,12 +1,12 @@
 //! What `verify` says of each channel.
 
-use crate::document::Section;
-use crate::plot::Plot;
 use roswright_model::graph::Graph;
 use roswright_model::units::{Dimension, significant};
 use roswright_verify::channel::{
     Change, Channel, Figure, Method, Parameter, Prediction, Suggestion, Verdict, judge,
 };
+use roswright_view::document::Section;
+use roswright_view::plot::Plot;
 use serde_json::{Value, json};
 
 pub struct Outcome<'a> {

@@ -1,10 +1,10 @@
 //! Load tests, and their comparison.
 
-use crate::document::Section;
-use crate::plot::Plot;
 use roswright_bench::compare::{Comparison, Test, measures};
 use roswright_bench::run::{Run, Segment};
 use roswright_model::units::amount;
+use roswright_view::document::Section;
+use roswright_view::plot::Plot;
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -92,11 +92,11 @@ pub fn summary(comparison: &Comparison) -> Section {
 
 pub fn junit(bench: &str, comparison: &Comparison) -> Result<String, minijinja::Error> {
     // XML has no way to write most control characters.
-    let case = |test: &Test| json!({"class": crate::printable(&test.place), "name": crate::printable(&format!("{} {}", test.subject, test.metric)), "failure": test.regression.then(|| crate::printable(&sentence(test)))});
-    let context = json!({"bench": crate::printable(bench), "cases": comparison.tests.iter().map(case).collect::<Value>(), "warnings": crate::printable(&comparison.warnings.join("\n"))});
+    let case = |test: &Test| json!({"class": roswright_view::printable(&test.place), "name": roswright_view::printable(&format!("{} {}", test.subject, test.metric)), "failure": test.regression.then(|| roswright_view::printable(&sentence(test)))});
+    let context = json!({"bench": roswright_view::printable(bench), "cases": comparison.tests.iter().map(case).collect::<Value>(), "warnings": roswright_view::printable(&comparison.warnings.join("\n"))});
     minijinja::Environment::new().render_named_str(
         "junit.xml",
-        include_str!("page/junit.xml"),
+        include_str!("junit.xml"),
         minijinja::value::Serde(context),
     )
 }
