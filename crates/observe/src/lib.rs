@@ -5,6 +5,7 @@
 
 pub mod doctor;
 mod meter;
+pub mod metric;
 mod monitor;
 pub mod offline;
 pub mod recorder;
