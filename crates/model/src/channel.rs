@@ -1,26 +1,9 @@
 //! The endpoints of a graph, grouped by the name on which they meet.
 
+pub use crate::endpoint_id::{ChannelKind, EndpointId};
+
 use crate::graph::Graph;
 use rustc_hash::FxHashMap;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct EndpointId {
-    pub node: usize,
-    pub port: usize,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum ChannelKind {
-    Topic,
-    Service,
-    Action,
-}
-
-impl ChannelKind {
-    pub fn noun(self) -> &'static str {
-        ["topic", "service", "action"][self as usize]
-    }
-}
 
 /// One topic, service or action in one domain.
 #[derive(Debug)]
@@ -32,6 +15,8 @@ pub struct Channel<'g> {
     pub providers: Vec<EndpointId>,
     /// Subscriptions or clients, likewise.
     pub users: Vec<EndpointId>,
+    // RENAME: is_infrastructure
+    /// ROS or support code makes it on its own, as `/rosout`.
     pub plumbing: bool,
 }
 
@@ -45,55 +30,34 @@ impl Channel<'_> {
     }
 }
 
+/// All channels of a graph, and the way from each endpoint to its channel.
 pub struct Channels<'g> {
     /// Sorted by kind, name and domain.
     pub all: Vec<Channel<'g>>,
+    /// For each node, the ordinal of its first endpoint. A last entry has the total.
     first_endpoint: Vec<usize>,
+    /// By ordinal, an index into `all`. `None` where the endpoint's name is unknown.
     channel_of: Vec<Option<u32>>,
 }
 
 impl<'g> Channels<'g> {
     pub fn new(graph: &'g Graph) -> Self {
-        let mut all: Vec<Channel> = Vec::new();
-        let mut seen = FxHashMap::default();
-        for id in graph.endpoints() {
-            let port = graph.port(id);
-            let Some(name) = graph.endpoint(id).name() else {
-                continue;
-            };
-            let (kind, domain) = (port.kind, graph.nodes[id.node].domain_id());
-            let index = *seen.entry((kind, name, domain)).or_insert_with(|| {
-                let plumbing = port.is_plumbing(name);
-                all.push(Channel {
-                    kind,
-                    name,
-                    domain,
-                    providers: Vec::new(),
-                    users: Vec::new(),
-                    plumbing,
-                });
-                all.len() - 1
-            });
-            let channel = &mut all[index];
-            if port.role.provides() {
-                &mut channel.providers
-            } else {
-                &mut channel.users
-            }
-            .push(id);
-        }
-        all.sort_unstable_by_key(|channel| (channel.kind, channel.name, channel.domain));
+        let all = group_by_name(graph);
 
         let mut first_endpoint = vec![0];
+        let mut endpoint_count = 0;
         for node in &graph.nodes {
-            first_endpoint.push(first_endpoint[first_endpoint.len() - 1] + node.endpoints.len());
+            endpoint_count += node.endpoints.len();
+            first_endpoint.push(endpoint_count);
         }
-        let mut channel_of = vec![None; first_endpoint[graph.nodes.len()]];
+
+        let mut channel_of = vec![None; endpoint_count];
         for (index, channel) in all.iter().enumerate() {
-            channel
-                .endpoints()
-                .for_each(|id| channel_of[first_endpoint[id.node] + id.port] = Some(index as u32));
+            for id in channel.endpoints() {
+                channel_of[first_endpoint[id.node] + id.port] = Some(index as u32);
+            }
         }
+
         Channels {
             all,
             first_endpoint,
@@ -125,7 +89,7 @@ impl<'g> Channels<'g> {
             .partition_point(|channel| (channel.kind, channel.name) < (kind, name));
         let length = self.all[start..]
             .iter()
-            .take_while(|c| (c.kind, c.name) == (kind, name))
+            .take_while(|channel| channel.kind == kind && channel.name == name)
             .count();
         &self.all[start..start + length]
     }
@@ -136,7 +100,7 @@ impl<'g> Channels<'g> {
             .chunk_by(|a, b| (a.kind, a.name) == (b.kind, b.name))
     }
 
-    /// The channels that rules look at: all but ROS's own plumbing.
+    /// The channels that rules look at: all but those that ROS makes on its own.
     pub fn checked(&self) -> impl Iterator<Item = &Channel<'g>> {
         self.all.iter().filter(|channel| !channel.plumbing)
     }
@@ -145,4 +109,41 @@ impl<'g> Channels<'g> {
         self.checked()
             .filter(|channel| channel.kind == ChannelKind::Topic)
     }
+}
+
+/// The channels, sorted. Endpoints whose name is unknown are in none.
+fn group_by_name(graph: &Graph) -> Vec<Channel<'_>> {
+    let mut channels = Vec::new();
+    let mut index_by_key = FxHashMap::default();
+
+    for id in graph.endpoints() {
+        let Some(name) = graph.endpoint(id).name() else {
+            continue;
+        };
+        let port = graph.port(id);
+        let domain = graph.nodes[id.node].domain_id();
+
+        let index = *index_by_key
+            .entry((port.kind, name, domain))
+            .or_insert_with(|| {
+                channels.push(Channel {
+                    kind: port.kind,
+                    name,
+                    domain,
+                    providers: Vec::new(),
+                    users: Vec::new(),
+                    plumbing: port.is_plumbing(name),
+                });
+                channels.len() - 1
+            });
+
+        if port.role.provides() {
+            channels[index].providers.push(id);
+        } else {
+            channels[index].users.push(id);
+        }
+    }
+
+    channels.sort_unstable_by_key(|channel| (channel.kind, channel.name, channel.domain));
+    channels
 }

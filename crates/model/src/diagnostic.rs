@@ -1,9 +1,13 @@
 //! Rules, and what they report.
 
-use crate::channel::EndpointId;
-use crate::source::Span;
-use crate::words::{MOST_CANDIDATES, is_slip_of, nearest};
+use crate::endpoint_id::EndpointId;
+use crate::source::{Sources, Span};
+use crate::words::{MAX_CANDIDATES, is_slip_of, nearest};
 
+/// A shorter name is near to too many others to be corrected without asking.
+const MIN_SAFE_FIX_LENGTH: usize = 5;
+
+/// Sorts with the worst first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Severity {
     Error,
@@ -32,6 +36,7 @@ pub struct Rule {
 }
 
 impl Rule {
+    /// Starts a diagnostic of this rule.
     pub fn at(&'static self, span: Span, message: impl Into<String>) -> Diagnostic {
         Diagnostic {
             rule: self,
@@ -56,12 +61,12 @@ pub struct Label {
     pub text: String,
 }
 
-/// One word of the primary place, and what should stand there.
+/// Replaces one word of the primary span.
 #[derive(Clone, Debug)]
 pub struct Fix {
     pub old: String,
     pub new: String,
-    /// Nothing else can have been meant.
+    /// Nothing else can have been meant, so `--fix` applies it.
     pub is_safe: bool,
 }
 
@@ -70,7 +75,7 @@ pub struct Diagnostic {
     pub rule: &'static Rule,
     pub severity: Severity,
     pub message: String,
-    /// Never empty. The first is the primary place.
+    /// Never empty. The first is the primary location.
     pub labels: Vec<Label>,
     pub notes: Vec<String>,
     pub help: Option<String>,
@@ -85,31 +90,31 @@ impl Diagnostic {
         self.labels[0].span
     }
 
-    /// With its places in what the user wrote.
-    pub fn traced(mut self, sources: &crate::source::Sources) -> Self {
-        self.labels
-            .iter_mut()
-            .for_each(|label| label.span = sources.origin(label.span));
+    // RENAME: with_original_spans
+    /// Moves its labels out of derived texts, into what the user wrote.
+    pub fn traced(mut self, sources: &Sources) -> Self {
+        for label in &mut self.labels {
+            label.span = sources.origin(label.span);
+        }
         self
     }
 
-    /// Sets the text under the primary place.
+    // RENAME: primary_label
+    /// Sets the text under the primary location.
     pub fn here(mut self, text: impl Into<String>) -> Self {
         self.labels[0].text = text.into();
         self
     }
 
+    /// Points at a further location, unless the same label is there already.
     pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {
-        let label = Label {
-            span,
-            text: text.into(),
-        };
-        if !self
+        let text = text.into();
+        let is_repeat = self
             .labels
             .iter()
-            .any(|other| other.span == span && other.text == label.text)
-        {
-            self.labels.push(label);
+            .any(|label| label.span == span && label.text == text);
+        if !is_repeat {
+            self.labels.push(Label { span, text });
         }
         self
     }
@@ -133,21 +138,28 @@ impl Diagnostic {
 
     /// Suggests the nearest of `candidates`, if one is near `name`.
     pub fn suggest<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
-        let candidates: Vec<&str> = candidates.into_iter().take(MOST_CANDIDATES + 1).collect();
-        let Some(near) = nearest(name, candidates.iter().copied()) else {
+        // One more than is compared, to see whether any were left out.
+        let candidates: Vec<&str> = candidates.into_iter().take(MAX_CANDIDATES + 1).collect();
+        let Some(suggestion) = nearest(name, candidates.iter().copied()) else {
             return self;
         };
-        // `robot_3` is no slip for `robot_2`, and a short name is near to many.
-        let digits = |word: &str| {
-            word.matches(|letter: char| letter.is_ascii_digit())
-                .collect::<String>()
-        };
-        let is_slip =
-            name.len() >= 5 && digits(name) == digits(near) && is_slip_of(name, [near]).is_some();
-        let is_alone = candidates.len() <= MOST_CANDIDATES
-            && nearest(name, candidates.iter().copied().filter(|own| *own != near)).is_none();
-        self.help(format!("did you mean `{near}`?"))
-            .fix(name, near, is_slip && is_alone)
+
+        // `robot_3` is no typo for `robot_2`.
+        let is_typo = name.len() >= MIN_SAFE_FIX_LENGTH
+            && digits(name).eq(digits(suggestion))
+            && is_slip_of(name, [suggestion]).is_some();
+
+        let others = candidates
+            .iter()
+            .copied()
+            .filter(|other| *other != suggestion);
+        let is_unambiguous = candidates.len() <= MAX_CANDIDATES && nearest(name, others).is_none();
+
+        self.help(format!("did you mean `{suggestion}`?")).fix(
+            name,
+            suggestion,
+            is_typo && is_unambiguous,
+        )
     }
 
     pub fn fix(self, old: impl ToString, new: impl ToString, is_safe: bool) -> Self {
@@ -161,27 +173,26 @@ impl Diagnostic {
         }
     }
 
-    /// Where its fix goes. `None` unless the word stands exactly once in the place.
-    pub fn edit(&self, sources: &crate::source::Sources) -> Option<(Span, &Fix)> {
-        let (fix, span) = (self.fix.as_deref()?, self.span());
-        let (text, is_letter) = (
-            sources.text(span.file)?.get(span.range())?,
-            |letter: char| letter.is_alphanumeric() || letter == '_',
-        );
-        let mut places = text.match_indices(&fix.old).map(|own| own.0).filter(|&at| {
-            !text[..at].ends_with(is_letter) && !text[at + fix.old.len()..].starts_with(is_letter)
-        });
-        let start = span.start as usize + places.next().filter(|_| places.next().is_none())?;
+    /// The text that its fix replaces. `None` unless the word occurs exactly once in the primary span.
+    pub fn edit(&self, sources: &Sources) -> Option<(Span, &Fix)> {
+        let fix = self.fix.as_deref()?;
+        let span = self.span();
+        let text = sources.text(span.file)?.get(span.range())?;
+
+        let start = span.start as usize + only_occurrence(text, &fix.old)?;
         Some((Span::new(span.file, start..start + fix.old.len()), fix))
     }
 
-    /// With its notes and its help.
+    /// The message, with its notes and its help on further lines.
     pub fn whole_message(&self) -> String {
-        let notes = self.notes.iter().map(|note| format!("\nnote: {note}"));
-        self.message.clone()
-            + &notes
-                .chain(self.help.iter().map(|help| format!("\nhelp: {help}")))
-                .collect::<String>()
+        let mut text = self.message.clone();
+        for note in &self.notes {
+            text += &format!("\nnote: {note}");
+        }
+        if let Some(help) = &self.help {
+            text += &format!("\nhelp: {help}");
+        }
+        text
     }
 
     pub fn on_nodes(mut self, nodes: impl IntoIterator<Item = usize>) -> Self {
@@ -203,10 +214,73 @@ impl Diagnostic {
     }
 }
 
+fn digits(word: &str) -> impl Iterator<Item = char> {
+    word.chars().filter(char::is_ascii_digit)
+}
+
+/// The offset of `word` in `text`, if it is there exactly once as a whole word.
+fn only_occurrence(text: &str, word: &str) -> Option<usize> {
+    let is_word_character = |character: char| character.is_alphanumeric() || character == '_';
+    let is_whole_word = |&start: &usize| {
+        let before = &text[..start];
+        let after = &text[start + word.len()..];
+        !before.ends_with(is_word_character) && !after.starts_with(is_word_character)
+    };
+
+    let mut offsets = text
+        .match_indices(word)
+        .map(|(start, _)| start)
+        .filter(is_whole_word);
+    let first = offsets.next()?;
+    offsets.next().is_none().then_some(first)
+}
+
 /// An `allow:` setting: `rule` stays silent about the declaration that covers `scope`.
 #[derive(Clone, Debug)]
 pub struct Allowance {
     pub rule: String,
     pub written_at: Span,
     pub scope: Span,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    static RULE: Rule = Rule {
+        name: "test",
+        severity: Severity::Error,
+        summary: "",
+        explanation: "",
+    };
+
+    fn suggested_fix(name: &str, candidates: &[&str]) -> Option<Box<Fix>> {
+        let span = Span::whole(Sources::default().add_binary("a"));
+        RULE.at(span, "unknown")
+            .suggest(name, candidates.iter().copied())
+            .fix
+    }
+
+    #[test]
+    fn only_an_unambiguous_typo_is_safe_to_fix() {
+        assert!(
+            suggested_fix("camrea", &["camera", "lidar"])
+                .unwrap()
+                .is_safe
+        );
+        assert!(
+            !suggested_fix("camrea", &["camera", "camreas"])
+                .unwrap()
+                .is_safe
+        );
+        assert!(!suggested_fix("robot_3", &["robot_2"]).unwrap().is_safe);
+        assert!(suggested_fix("camera", &["lidar"]).is_none());
+    }
+
+    #[test]
+    fn a_fix_needs_exactly_one_whole_word() {
+        assert_eq!(only_occurrence("scanner: scan", "scan"), Some(9));
+        assert_eq!(only_occurrence("scan: scan", "scan"), None);
+        assert_eq!(only_occurrence("scanner", "scan"), None);
+    }
 }

@@ -1,12 +1,19 @@
-//! The vocabulary that every other crate shares. Nothing here does I/O.
+//! The types that every other crate shares: the system graph, ROS names, QoS, units, message
+//! layouts and diagnostics.
 //!
-//! Unknown is a value: a fact that a source does not give is `None` or `Setting::Unknown`, never a
-//! default.
+//! Readers (models, launch files, source code, bags, the live system) fill a [`graph::Library`] and
+//! one [`graph::Graph`] for each system. [`channel::Channels`] groups a graph's endpoints by topic,
+//! service and action. Rules, pictures and generators read those, and report through
+//! [`diagnostic::Diagnostic`], which points into [`source::Sources`].
+//!
+//! This crate does no I/O and knows no file format but `.msg`. It never invents a fact: what an
+//! input does not say is `None` or `Setting::Unknown`, and not a default.
 
 pub mod bench;
 pub mod channel;
 pub mod diagnostic;
 pub mod distro;
+mod endpoint_id;
 pub mod graph;
 pub mod interface;
 pub mod names;

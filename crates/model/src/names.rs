@@ -1,11 +1,12 @@
 //! ROS 2 names: validation, expansion and remapping, as `rcl` does them.
 
 use crate::source::Span;
+use rustc_hash::FxHashSet;
 
 /// The limits of `rmw`, which keep room for the prefixes that DDS adds.
-const LONGEST_NAME: usize = 247;
-const LONGEST_NAMESPACE: usize = 245;
-const LONGEST_NODE_NAME: usize = 255;
+const MAX_NAME_BYTES: usize = 247;
+const MAX_NAMESPACE_BYTES: usize = 245;
+const MAX_NODE_NAME_BYTES: usize = 255;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct NodeName {
@@ -29,6 +30,8 @@ impl NodeName {
         if name.is_empty() {
             return Err("it is empty".into());
         }
+
+        // `~` is the node's private namespace.
         let mut expanded = match name.strip_prefix('~') {
             Some(rest) if rest.is_empty() || rest.starts_with('/') => {
                 format!("{}{rest}", self.full)
@@ -36,18 +39,20 @@ impl NodeName {
             Some(_) => return Err("`~` must be followed by `/`".into()),
             None => name.to_string(),
         };
+
         if expanded.contains('{') {
             expanded = expanded
                 .replace("{node}", &self.base)
                 .replace("{namespace}", &self.namespace)
                 .replace("{ns}", &self.namespace);
         }
-        let full = if expanded.starts_with('/') {
-            expanded
-        } else {
-            join(&self.namespace, &expanded)
-        };
-        validate_full_name(&full).map(|()| full)
+
+        if !expanded.starts_with('/') {
+            expanded = join(&self.namespace, &expanded);
+        }
+
+        validate_full_name(&expanded)?;
+        Ok(expanded)
     }
 }
 
@@ -65,30 +70,34 @@ pub fn last_segment(name: &str) -> &str {
     name.rsplit('/').next().unwrap_or(name)
 }
 
-/// `base`, or else `base_2` and so on, which is then taken.
-pub fn unused(base: &str, taken: &mut rustc_hash::FxHashSet<String>) -> String {
-    let name = |number: usize| {
-        if number == 1 {
-            base.to_string()
-        } else {
-            format!("{base}_{number}")
-        }
+// RENAME: claim_unique
+/// Returns a free name among `base`, `base_2`, `base_3` and so on, and adds it to `taken`.
+pub fn unused(base: &str, taken: &mut FxHashSet<String>) -> String {
+    let numbered = |number: usize| match number {
+        1 => base.to_string(),
+        _ => format!("{base}_{number}"),
     };
-    // Doubling and halving keep thousands of namesakes from taking quadratic time.
-    let (mut used, mut free) = (0usize, 1);
-    while taken.contains(&name(free)) {
-        (used, free) = (free, 2 * free);
+
+    // Doubling and then bisecting keeps thousands of equal names from taking quadratic time.
+    let mut used: usize = 0;
+    let mut free = 1;
+    while taken.contains(&numbered(free)) {
+        used = free;
+        free *= 2;
     }
+
     while used + 1 < free {
         let middle = used.midpoint(free);
-        *(if taken.contains(&name(middle)) {
-            &mut used
+        if taken.contains(&numbered(middle)) {
+            used = middle;
         } else {
-            &mut free
-        }) = middle;
+            free = middle;
+        }
     }
-    taken.insert(name(free));
-    name(free)
+
+    let name = numbered(free);
+    taken.insert(name.clone());
+    name
 }
 
 pub fn is_package_name(name: &str) -> bool {
@@ -101,7 +110,7 @@ pub fn is_package_name(name: &str) -> bool {
 }
 
 pub fn validate_node_name(name: &str) -> Result<(), String> {
-    within(name, LONGEST_NODE_NAME)?;
+    check_length(name, MAX_NODE_NAME_BYTES)?;
     if name.is_empty() {
         Err("it is empty".into())
     } else {
@@ -110,7 +119,7 @@ pub fn validate_node_name(name: &str) -> Result<(), String> {
 }
 
 pub fn validate_namespace(namespace: &str) -> Result<(), String> {
-    within(namespace, LONGEST_NAMESPACE)?;
+    check_length(namespace, MAX_NAMESPACE_BYTES)?;
     if namespace == "/" {
         Ok(())
     } else {
@@ -119,7 +128,7 @@ pub fn validate_namespace(namespace: &str) -> Result<(), String> {
 }
 
 pub fn validate_full_name(name: &str) -> Result<(), String> {
-    within(name, LONGEST_NAME)?;
+    check_length(name, MAX_NAME_BYTES)?;
     let rest = name.strip_prefix('/').ok_or("it does not start with `/`")?;
     if name.ends_with('/') {
         return Err("it ends with `/`".into());
@@ -133,7 +142,7 @@ pub fn validate_full_name(name: &str) -> Result<(), String> {
     })
 }
 
-fn within(name: &str, limit: usize) -> Result<(), String> {
+fn check_length(name: &str, limit: usize) -> Result<(), String> {
     if name.len() > limit {
         Err(format!("it is longer than {limit} characters"))
     } else {
@@ -172,30 +181,49 @@ pub fn section_matches(pattern: &str, node: &str) -> bool {
         .split('/')
         .filter(|segment| !segment.is_empty())
         .collect();
+
     // reachable[n]: the pattern so far can cover exactly the first n segments.
     let mut reachable = vec![false; segments.len() + 1];
     reachable[0] = true;
+
     for part in pattern.split('/').filter(|part| !part.is_empty()) {
         if part == "**" {
-            (1..reachable.len()).for_each(|n| reachable[n] |= reachable[n - 1]);
+            // Any number of further segments, or none.
+            for n in 1..reachable.len() {
+                reachable[n] |= reachable[n - 1];
+            }
         } else {
+            // Exactly one further segment.
             for n in (1..reachable.len()).rev() {
                 reachable[n] = reachable[n - 1] && (part == "*" || part == segments[n - 1]);
             }
             reachable[0] = false;
         }
     }
+
     reachable[segments.len()]
 }
 
 /// For names on a command line: `*` is any text, and the first `/` may be left out.
 pub fn matches_pattern(pattern: &str, name: &str) -> bool {
-    let mut pieces = pattern.trim_start_matches('/').split('*');
-    let (start, end) = (pieces.next().unwrap_or_default(), pieces.next_back());
-    let rest = name.trim_start_matches('/').strip_prefix(start);
-    let rest =
-        rest.and_then(|rest| pieces.try_fold(rest, |rest, piece| Some(rest.split_once(piece)?.1)));
-    rest.is_some_and(|rest| end.map_or(rest.is_empty(), |end| rest.ends_with(end)))
+    let mut literals = pattern.trim_start_matches('/').split('*');
+    let prefix = literals.next().unwrap_or_default();
+    let Some(mut rest) = name.trim_start_matches('/').strip_prefix(prefix) else {
+        return false;
+    };
+
+    // Without a `*`, the prefix is the whole pattern.
+    let Some(suffix) = literals.next_back() else {
+        return rest.is_empty();
+    };
+
+    for literal in literals {
+        match rest.split_once(literal) {
+            Some((_, after)) => rest = after,
+            None => return false,
+        }
+    }
+    rest.ends_with(suffix)
 }
 
 /// Nodes that ROS's tools and libraries, or Roswright, start beside a system.
@@ -206,6 +234,7 @@ pub fn is_helper(name: &str) -> bool {
         .any(|start| base.starts_with(start))
 }
 
+// RENAME: is_infrastructure
 /// Topics and services that ROS, its recorder or generated support code make on their own.
 pub fn is_plumbing(name: &str, type_name: &str) -> bool {
     const NODE_SERVICES: [&str; 9] = [
@@ -219,6 +248,7 @@ pub fn is_plumbing(name: &str, type_name: &str) -> bool {
         "set_logger_levels",
         "get_type_description",
     ];
+
     let last = last_segment(name);
     matches!(last, "rosout" | "parameter_events" | "_service_event")
         || (type_name.contains("/srv/") && NODE_SERVICES.contains(&last))
@@ -252,6 +282,24 @@ mod tests {
             "", "~a", "a/", "a//b", "1a", "a/1", "a b", "a/~", "{x}", "/", "é",
         ] {
             assert!(node.expand(name).is_err(), "{name}");
+        }
+    }
+
+    #[test]
+    fn equal_names_are_numbered_in_order() {
+        let mut taken = FxHashSet::default();
+        let names: Vec<String> = (0..4).map(|_| unused("a", &mut taken)).collect();
+
+        assert_eq!(names, ["a", "a_2", "a_3", "a_4"]);
+    }
+
+    #[test]
+    fn a_command_line_pattern_covers_the_whole_name() {
+        for pattern in ["robot/scan", "/robot/*", "*scan", "r*t*n"] {
+            assert!(matches_pattern(pattern, "/robot/scan"), "{pattern}");
+        }
+        for pattern in ["robot", "scan", "r*x*n", "*robot"] {
+            assert!(!matches_pattern(pattern, "/robot/scan"), "{pattern}");
         }
     }
 

@@ -1,8 +1,7 @@
 //! What a recording shows of a system.
 
 use crate::node_type::Rate;
-use crate::qos::Kind;
-use crate::qos::Qos;
+use crate::qos::{Kind, Qos};
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
@@ -14,7 +13,8 @@ pub struct Recording {
 }
 
 impl Recording {
-    /// A recorder of all topics also takes ROS's own. Otherwise a missing topic proves nothing.
+    /// Whether it was recorded with `--all`, which also takes ROS's own topics. If not, a missing
+    /// topic proves nothing.
     pub fn holds_all_topics(&self) -> bool {
         self.topics
             .iter()
@@ -36,18 +36,25 @@ pub struct RecordedTopic {
 }
 
 impl RecordedTopic {
+    // RENAME: is_infrastructure
     pub fn is_plumbing(&self) -> bool {
         crate::names::is_plumbing(&self.name, &self.type_name)
     }
 
     /// The mean rate of all publishers together.
     pub fn rate(&self) -> Option<Rate> {
-        let latched = self.offered.iter().all(|qos| qos.is(Kind::TransientLocal));
-        if latched && (1..=self.offered.len() as u64).contains(&self.messages) {
+        let is_latched = self.offered.iter().all(|qos| qos.is(Kind::TransientLocal));
+        let publishers = self.offered.len() as u64;
+        if is_latched && (1..=publishers).contains(&self.messages) {
             return Some(Rate::Once);
         }
-        (self.messages > 1 && self.duration > 0.0)
-            .then(|| Rate::Hertz((self.messages - 1) as f64 / self.duration))
+
+        if self.messages > 1 && self.duration > 0.0 {
+            let intervals = (self.messages - 1) as f64;
+            Some(Rate::Hertz(intervals / self.duration))
+        } else {
+            None
+        }
     }
 
     pub fn mean_size(&self) -> Option<u64> {

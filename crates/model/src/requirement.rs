@@ -3,6 +3,7 @@
 use crate::source::Span;
 use crate::units::Dimension;
 
+/// A quantity that a requirement can bound.
 #[derive(Debug, PartialEq)]
 pub struct Metric {
     pub name: &'static str,
@@ -45,6 +46,7 @@ impl Metric {
         METRICS.iter().find(|metric| metric.name == name)
     }
 
+    // RENAME: max_value
     /// No metric is negative, and a ratio is at most 1.
     pub fn highest(&self) -> f64 {
         if self.dimension == Dimension::Ratio {
@@ -66,32 +68,40 @@ pub enum Relation {
 }
 
 impl Relation {
-    /// In an order whose reverse swaps the two sides, `==` and `!=` aside.
-    const SYMBOLS: [(Relation, &str); 6] = [
-        (Relation::Less, "<"),
-        (Relation::AtMost, "<="),
-        (Relation::Equal, "=="),
-        (Relation::Unequal, "!="),
-        (Relation::AtLeast, ">="),
-        (Relation::Greater, ">"),
+    const ALL: [Relation; 6] = [
+        Relation::Less,
+        Relation::AtMost,
+        Relation::Equal,
+        Relation::Unequal,
+        Relation::AtLeast,
+        Relation::Greater,
     ];
 
     pub fn from_symbol(symbol: &str) -> Option<Relation> {
-        Self::SYMBOLS
-            .iter()
-            .find(|(_, known)| *known == symbol)
-            .map(|&(relation, _)| relation)
+        Self::ALL
+            .into_iter()
+            .find(|relation| relation.symbol() == symbol)
     }
 
     pub fn symbol(self) -> &'static str {
-        Self::SYMBOLS[self as usize].1
+        match self {
+            Relation::Less => "<",
+            Relation::AtMost => "<=",
+            Relation::Equal => "==",
+            Relation::Unequal => "!=",
+            Relation::AtLeast => ">=",
+            Relation::Greater => ">",
+        }
     }
 
     /// The relation with its two sides swapped.
     pub fn mirrored(self) -> Relation {
         match self {
+            Relation::Less => Relation::Greater,
+            Relation::AtMost => Relation::AtLeast,
+            Relation::AtLeast => Relation::AtMost,
+            Relation::Greater => Relation::Less,
             Relation::Equal | Relation::Unequal => self,
-            _ => Self::SYMBOLS[Self::SYMBOLS.len() - 1 - self as usize].0,
         }
     }
 
@@ -107,6 +117,7 @@ impl Relation {
     }
 }
 
+/// Such as `delay < 10 ms`.
 #[derive(Clone, Debug)]
 pub struct Comparison {
     pub metric: &'static Metric,
@@ -139,12 +150,17 @@ pub enum Condition {
 impl Condition {
     /// `None` where the answer depends on a metric that `value` does not know.
     pub fn evaluate(&self, value: &impl Fn(&Metric) -> Option<f64>) -> Option<bool> {
+        // One false part decides `All`, and one true part decides `Any`, whatever else is unknown.
         let (parts, decisive) = match self {
-            Condition::Compare(c) => return Some(c.relation.holds(value(c.metric)?, c.bound)),
+            Condition::Compare(comparison) => {
+                let measured = value(comparison.metric)?;
+                return Some(comparison.relation.holds(measured, comparison.bound));
+            }
             Condition::Not(inner) => return inner.evaluate(value).map(|holds| !holds),
             Condition::All(parts) => (parts, false),
             Condition::Any(parts) => (parts, true),
         };
+
         let mut answer = Some(!decisive);
         for part in parts {
             match part.evaluate(value) {
@@ -183,6 +199,8 @@ impl std::fmt::Display for Condition {
             Condition::All(parts) => (parts, " && "),
             Condition::Any(parts) => (parts, " || "),
         };
+
+        // `&&` binds more tightly than `||`.
         let text = |part: &Condition| match (self, part) {
             (Condition::All(_), Condition::Any(_)) => format!("({part})"),
             _ => part.to_string(),
@@ -197,4 +215,46 @@ pub struct Requirement {
     pub name: Option<String>,
     pub span: Span,
     pub condition: Condition,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::source::Sources;
+
+    fn below(metric: &str, bound: f64) -> Condition {
+        Condition::Compare(Comparison {
+            metric: Metric::named(metric).unwrap(),
+            relation: Relation::Less,
+            bound,
+            span: Span::whole(Sources::default().add_binary("a")),
+        })
+    }
+
+    #[test]
+    fn an_unknown_metric_matters_only_where_it_would_decide() {
+        let only_delay = |metric: &Metric| (metric.name == "delay").then_some(2.0);
+        let met = vec![below("jitter", 1.0), below("delay", 3.0)];
+        let violated = vec![below("jitter", 1.0), below("delay", 1.0)];
+
+        assert_eq!(Condition::All(met.clone()).evaluate(&only_delay), None);
+        assert_eq!(Condition::Any(met).evaluate(&only_delay), Some(true));
+        assert_eq!(
+            Condition::All(violated.clone()).evaluate(&only_delay),
+            Some(false)
+        );
+        assert_eq!(Condition::Any(violated).evaluate(&only_delay), None);
+    }
+
+    #[test]
+    fn a_mirrored_relation_holds_for_the_swapped_sides() {
+        for relation in Relation::ALL {
+            for left in [1.0, 2.0, 3.0] {
+                assert_eq!(
+                    relation.holds(left, 2.0),
+                    relation.mirrored().holds(2.0, left)
+                );
+            }
+        }
+    }
 }

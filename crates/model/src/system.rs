@@ -2,7 +2,7 @@
 //!
 //! Hosts, buses, nodes and modes are referred to by their index.
 
-use crate::channel::EndpointId;
+use crate::endpoint_id::EndpointId;
 use crate::requirement::{Comparison, Requirement};
 use crate::source::Span;
 use std::sync::Arc;
@@ -25,6 +25,7 @@ impl Middleware {
     }
 }
 
+/// A package to generate.
 #[derive(Clone, Debug)]
 pub struct Package {
     pub name: String,
@@ -49,31 +50,36 @@ pub struct Host {
     pub cores: Option<u32>,
 }
 
+/// A network between hosts.
 #[derive(Clone, Debug)]
 pub struct Link {
     pub name: String,
     pub span: Span,
+    /// The hosts that it joins.
     pub hosts: Vec<usize>,
     /// Bits per second.
     pub bandwidth: Option<f64>,
     /// Each direction has the whole bandwidth. Otherwise all traffic shares it, as on Wi-Fi.
     pub full_duplex: bool,
-    /// Per IP packet, in each direction.
+    /// The probability that an IP packet is lost, in each direction.
     pub loss: Option<f64>,
     /// One way.
     pub delay: Option<Duration>,
     pub mtu: u32,
     /// The mean length of an outage. `loss` is then the share of time in outages.
     pub burst: Option<Duration>,
-    /// What DDS is set to on its hosts, in place of the vendor's defaults.
+    /// The heartbeat period of DDS on its hosts, in place of the vendor's default.
     pub heartbeat: Option<Duration>,
+    /// The size limit of a DDS datagram on its hosts, in place of the vendor's default.
     pub datagram: Option<u32>,
 }
 
 impl Link {
     pub const DEFAULT_MTU: u32 = 1500;
-    /// Discovery must fit into one.
+    // RENAME: MIN_DATAGRAM_BYTES
+    /// A discovery announcement must fit into one datagram.
     pub const SMALLEST_DATAGRAM: u32 = 1000;
+    // RENAME: MAX_DATAGRAM_BYTES
     pub const LARGEST_DATAGRAM: u32 = 65_500;
 }
 
@@ -107,6 +113,7 @@ pub struct Contract {
     pub requirements: Vec<Arc<Requirement>>,
 }
 
+/// A chain of callbacks and topics, whose end-to-end latency is computed.
 #[derive(Clone, Debug)]
 pub struct Path {
     pub name: String,
@@ -116,6 +123,7 @@ pub struct Path {
     pub bound: Option<Comparison>,
 }
 
+/// The generated node that watches the critical nodes, and switches the system's mode.
 #[derive(Clone, Debug)]
 pub struct Overseer {
     pub span: Span,
@@ -128,6 +136,7 @@ pub struct Overseer {
     pub transitions: Vec<Transition>,
 }
 
+/// A change from one of several modes to another.
 #[derive(Clone, Debug)]
 pub struct Transition {
     pub name: String,

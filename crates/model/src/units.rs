@@ -14,8 +14,9 @@ pub enum Dimension {
 pub struct Unit {
     pub symbol: &'static str,
     pub dimension: Dimension,
-    /// The power of ten and the factor that lead to the base unit.
+    /// The power of ten that leads to the base unit.
     exponent: i32,
+    /// The same for a unit that is no power of ten, such as `min`. Otherwise 1.
     factor: f64,
 }
 
@@ -49,8 +50,9 @@ pub const UNITS: &[Unit] = &[
     unit("%", Dimension::Ratio, -2, 1.0),
 ];
 
-/// Moves the decimal point in the text of the number, so that `100 ms` and `0.1 s` are one value.
-fn shift(value: f64, exponent: i32) -> f64 {
+/// Multiplies by a power of ten. It goes through text, because multiplying floats would round,
+/// and `100 ms` and `0.1 s` must be one value.
+fn shift_decimal_point(value: f64, exponent: i32) -> f64 {
     format!("{value}e{exponent}").parse().unwrap_or(value)
 }
 
@@ -63,7 +65,7 @@ impl Unit {
         if self.exponent == 0 {
             value * self.factor
         } else {
-            shift(value, self.exponent)
+            shift_decimal_point(value, self.exponent)
         }
     }
 }
@@ -83,31 +85,42 @@ impl Dimension {
         UNITS.iter().filter(move |unit| unit.dimension == self)
     }
 
-    /// Text that reads back as the same value.
+    // RENAME: format_exact
+    /// Text that reads back as the same value, in the largest unit that keeps the number at 1 or more.
     pub fn exact(self, value: f64) -> String {
-        let decimal = self.units().filter(|unit| unit.factor == 1.0);
-        let fitting = decimal.clone().filter(|unit| match value {
-            0.0 => unit.exponent == 0,
-            _ => shift(value.abs(), -unit.exponent) >= 1.0,
-        });
-        let unit = fitting
-            .last()
-            .or(decimal.clone().next())
+        let mut decimal_units = self.units().filter(|unit| unit.factor == 1.0);
+        let is_fitting = |unit: &&Unit| {
+            if value == 0.0 {
+                unit.exponent == 0
+            } else {
+                shift_decimal_point(value.abs(), -unit.exponent) >= 1.0
+            }
+        };
+
+        let largest_fitting = decimal_units.clone().filter(is_fitting).last();
+        let unit = largest_fitting
+            .or(decimal_units.next())
             .unwrap_or(&UNITS[0]);
-        format!("{} {}", shift(value, -unit.exponent), unit.symbol)
+
+        let number = shift_decimal_point(value, -unit.exponent);
+        format!("{number} {}", unit.symbol)
     }
 
-    /// Three significant digits.
+    // RENAME: format_rounded
+    /// Text with three significant digits.
     pub fn rounded(self, value: f64) -> String {
         self.exact(significant(value, 3))
     }
 }
 
+// RENAME: round_to_significant
+/// Rounds to so many significant digits.
 pub fn significant(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
-/// A value in the unit that ends the metric's name.
+// RENAME: format_metric
+/// Formats a value in the unit that the metric's name ends with, as `rss_bytes` does.
 pub fn amount(metric: &str, value: f64) -> String {
     match metric.rsplit('_').next() {
         Some("percent") => format!("{value:.1} %"),
@@ -120,7 +133,7 @@ pub fn amount(metric: &str, value: f64) -> String {
 }
 
 pub fn duration_text(duration: Duration) -> String {
-    Dimension::Time.exact(shift(duration.as_nanos() as f64, -9))
+    Dimension::Time.exact(shift_decimal_point(duration.as_nanos() as f64, -9))
 }
 
 #[cfg(test)]

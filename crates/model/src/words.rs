@@ -1,37 +1,47 @@
 //! Small helpers for the wording of messages.
 
 /// More candidates than this are not compared, so that many misses in a large model stay linear.
-pub(crate) const MOST_CANDIDATES: usize = 200;
+pub(crate) const MAX_CANDIDATES: usize = 200;
 
-/// The candidate that `name` most likely misspells.
+/// An edit distance takes quadratic time, and no ROS name is longer.
+const MAX_NAME_BYTES: usize = 256;
+
+/// From this length on, a name with two wrong letters still counts as a typo.
+const LONG_NAME_BYTES: usize = 12;
+
+/// The candidate that `name` most likely misspells. Case is ignored.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    if name.len() > 256 {
+    if name.len() > MAX_NAME_BYTES {
         return None;
     }
-    let limit = (name.len() / 3).clamp(1, 3);
-    let lower = name.to_lowercase();
+
+    let max_distance = (name.len() / 3).clamp(1, 3);
+    let lowercase_name = name.to_lowercase();
+    let distance_to =
+        |candidate: &str| strsim::osa_distance(&lowercase_name, &candidate.to_lowercase());
+
     candidates
         .into_iter()
-        .take(MOST_CANDIDATES)
-        .filter(|candidate| *candidate != name && candidate.len().abs_diff(name.len()) <= limit)
-        .map(|candidate| {
-            (
-                strsim::osa_distance(&lower, &candidate.to_lowercase()),
-                candidate,
-            )
+        .take(MAX_CANDIDATES)
+        // The lengths rule out most candidates cheaply.
+        .filter(|candidate| {
+            *candidate != name && candidate.len().abs_diff(name.len()) <= max_distance
         })
-        .filter(|&(distance, _)| distance <= limit && distance < name.len())
+        .map(|candidate| (distance_to(candidate), candidate))
+        .filter(|&(distance, _)| distance <= max_distance && distance < name.len())
         .min()
         .map(|(_, candidate)| candidate)
 }
 
-/// Stricter than `nearest`, for where the name may well be another one, as `map_saver` is to `map_server`.
+// RENAME: typo_of
+/// The candidate that `name` is a typo of. This is stricter than `nearest`, for where a near name
+/// may well be another one, as `map_saver` is to `map_server`.
 pub fn is_slip_of<'a>(
     name: &str,
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
-    nearest(name, candidates)
-        .filter(|near| strsim::osa_distance(name, near) <= 1 + usize::from(name.len() >= 12))
+    let max_distance = if name.len() >= LONG_NAME_BYTES { 2 } else { 1 };
+    nearest(name, candidates).filter(|near| strsim::osa_distance(name, near) <= max_distance)
 }
 
 /// `a`, `a and b`, `a, b and c`; past four items, `a, b, c and 7 more`.
@@ -84,13 +94,15 @@ pub fn quoted(text: &str) -> String {
     literal + "\""
 }
 
-/// As text in XML or HTML. Control characters, which XML cannot hold, become spaces.
+// RENAME: escape_markup
+/// Escapes text for XML or HTML. Characters that XML cannot hold become spaces.
 pub fn markup(text: &str) -> String {
-    let printable = text.replace(
-        |own: char| (own.is_control() && own != '\n') || matches!(own, '\u{fffe}' | '\u{ffff}'),
-        " ",
-    );
-    printable
+    let is_forbidden = |character: char| {
+        (character.is_control() && character != '\n')
+            || matches!(character, '\u{fffe}' | '\u{ffff}')
+    };
+
+    text.replace(is_forbidden, " ")
         .replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")
@@ -109,6 +121,15 @@ mod tests {
         );
         assert_eq!(nearest("speed", ["durability", "reliability"]), None);
         assert_eq!(nearest("a", ["b"]), None);
+    }
+
+    #[test]
+    fn users_text_stays_text() {
+        assert_eq!(quoted("a\"\\\n\u{1b}"), r#""a\"\\\n\u{1b}""#);
+        assert_eq!(
+            markup("<a href=\"&\">\0"),
+            "&lt;a href=&quot;&amp;&quot;&gt; "
+        );
     }
 
     #[test]

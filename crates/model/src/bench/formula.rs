@@ -1,10 +1,20 @@
 //! Values that depend on the parameters of a load test.
 
-use crate::units::Dimension;
+use crate::requirement::Relation;
+use crate::units::{Dimension, significant};
+use std::ops::Range;
 
+/// The times, rates and factors that a load test accepts, in base units.
+const QUANTITY_RANGE: Range<f64> = 1e-7..1e7;
+
+/// Results are rounded to this, so that `0.1 + 0.2` is `0.3`.
+const SIGNIFICANT_DIGITS: usize = 15;
+
+/// The value of a formula.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Datum {
     Bool(bool),
+    // RENAME: Integer
     Whole(i128),
     /// In the base unit of its dimension.
     Number(f64, Option<Dimension>),
@@ -14,13 +24,16 @@ pub enum Datum {
 #[derive(Clone, Debug)]
 pub enum Formula {
     Constant(Datum),
+    /// An index into the current row of parameter values.
     Parameter(usize),
     Binary(&'static str, Box<[Formula; 2]>),
-    /// The rest stand only in a message.
+
+    // The rest are allowed only in a message.
+    /// A random number between two bounds.
     Random(Box<[Formula; 2]>),
-    /// Random letters, so many.
+    /// A string of so many random letters.
     Letters(Box<Formula>),
-    /// The messages that this action has sent before.
+    /// The number of messages that this action has sent before.
     Count,
     Now,
     List(Vec<Formula>),
@@ -55,78 +68,86 @@ impl Datum {
 
     /// A whole number, or a size in bytes.
     pub fn count(&self) -> Result<usize, String> {
-        let fitting = self.number().filter(|(number, dimension)| {
-            *number >= 0.0
-                && number.fract() == 0.0
-                && matches!(dimension, None | Some(Dimension::Size))
-        });
-        fitting
-            .map(|own| own.0 as usize)
-            .ok_or_else(|| format!("expected a count, and this is `{self}`"))
+        match self.number() {
+            Some((number, None | Some(Dimension::Size)))
+                if number >= 0.0 && number.fract() == 0.0 =>
+            {
+                Ok(number as usize)
+            }
+            _ => Err(format!("expected a count, and this is `{self}`")),
+        }
     }
 
+    /// Applies one of `OPERATORS`.
     pub fn operate(&self, symbol: &str, other: &Datum) -> Result<Datum, String> {
-        let misfit = || format!("`{self} {symbol} {other}` has no value");
-        let exact = match (self, symbol, other) {
-            (Datum::Bool(one), "&&" | "||", Datum::Bool(two)) => {
-                Some(Datum::Bool(if symbol == "&&" {
-                    *one && *two
-                } else {
-                    *one || *two
-                }))
-            }
-            (Datum::Bool(_), "==" | "!=", Datum::Bool(_))
-            | (Datum::Text(_), "==" | "!=", Datum::Text(_)) => {
-                Some(Datum::Bool((self == other) == (symbol == "==")))
-            }
-            (Datum::Whole(one), "+", Datum::Whole(two)) => one.checked_add(*two).map(Datum::Whole),
-            (Datum::Whole(one), "-", Datum::Whole(two)) => one.checked_sub(*two).map(Datum::Whole),
-            (Datum::Whole(one), "*", Datum::Whole(two)) => one.checked_mul(*two).map(Datum::Whole),
-            (Datum::Whole(one), "/", Datum::Whole(two)) if one.checked_rem(*two) == Some(0) => {
-                Some(Datum::Whole(one / two))
+        self.operate_exactly(symbol, other)
+            .or_else(|| self.operate_on_quantities(symbol, other))
+            .ok_or_else(|| format!("`{self} {symbol} {other}` has no value"))
+    }
+
+    /// Logic, equality of texts, and integer arithmetic whose result is an integer.
+    fn operate_exactly(&self, symbol: &str, other: &Datum) -> Option<Datum> {
+        use Datum::{Bool, Text, Whole};
+
+        match (self, symbol, other) {
+            (Bool(left), "&&", Bool(right)) => Some(Bool(*left && *right)),
+            (Bool(left), "||", Bool(right)) => Some(Bool(*left || *right)),
+            (Bool(_), "==", Bool(_)) | (Text(_), "==", Text(_)) => Some(Bool(self == other)),
+            (Bool(_), "!=", Bool(_)) | (Text(_), "!=", Text(_)) => Some(Bool(self != other)),
+            (Whole(left), "+", Whole(right)) => left.checked_add(*right).map(Whole),
+            (Whole(left), "-", Whole(right)) => left.checked_sub(*right).map(Whole),
+            (Whole(left), "*", Whole(right)) => left.checked_mul(*right).map(Whole),
+            (Whole(left), "/", Whole(right)) if left.checked_rem(*right) == Some(0) => {
+                Some(Whole(left / right))
             }
             _ => None,
-        };
-        let Some(((one, left), (two, right))) = self
-            .number()
-            .zip(other.number())
-            .filter(|_| exact.is_none())
-        else {
-            return exact.ok_or_else(misfit);
-        };
-        let (time, frequency) = (Some(Dimension::Time), Some(Dimension::Frequency));
-        let (number, dimension) = match (symbol, crate::requirement::Relation::from_symbol(symbol))
-        {
-            (_, Some(relation)) if left == right => {
-                return Ok(Datum::Bool(relation.holds(one, two)));
-            }
-            ("+", _) if left == right => (one + two, left),
-            ("-", _) if left == right => (one - two, left),
-            ("*", _) if left.is_none() || right.is_none() => (one * two, left.or(right)),
-            ("*", _) if [(time, frequency), (frequency, time)].contains(&(left, right)) => {
-                (one * two, None)
-            }
-            ("/", _) if right.is_none() || left == right => {
-                (one / two, left.filter(|_| right.is_none()))
-            }
-            ("/", _) if left.is_none() && (right == time || right == frequency) => {
-                (one / two, if right == time { frequency } else { time })
-            }
-            _ => return Err(misfit()),
-        };
-        if number.is_finite() {
-            Ok(Datum::Number(
-                crate::units::significant(number, 15),
-                dimension,
-            ))
-        } else {
-            Err(misfit())
         }
+    }
+
+    fn operate_on_quantities(&self, symbol: &str, other: &Datum) -> Option<Datum> {
+        let (left, left_dimension) = self.number()?;
+        let (right, right_dimension) = other.number()?;
+
+        if let Some(relation) = Relation::from_symbol(symbol) {
+            let is_comparable = left_dimension == right_dimension;
+            return is_comparable.then(|| Datum::Bool(relation.holds(left, right)));
+        }
+
+        let number = match symbol {
+            "+" => left + right,
+            "-" => left - right,
+            "*" => left * right,
+            "/" => left / right,
+            _ => return None,
+        };
+        if !number.is_finite() {
+            return None;
+        }
+
+        // `None` is the dimension of a plain number.
+        let time = Some(Dimension::Time);
+        let frequency = Some(Dimension::Frequency);
+        let dimension = match (left_dimension, symbol, right_dimension) {
+            (left, "+" | "-", right) if left == right => left,
+            (dimension, "*" | "/", None) | (None, "*", dimension) => dimension,
+            (left, "*", right) if [left, right] == [time, frequency] => None,
+            (left, "*", right) if [left, right] == [frequency, time] => None,
+            (left, "/", right) if left == right => None,
+            (None, "/", right) if right == time => frequency,
+            (None, "/", right) if right == frequency => time,
+            _ => return None,
+        };
+
+        Some(Datum::Number(
+            significant(number, SIGNIFICANT_DIGITS),
+            dimension,
+        ))
     }
 }
 
 impl Formula {
-    /// `other` gives the value of each part that is no arithmetic.
+    /// Evaluates it for one row of parameter values. `other` evaluates the parts that are allowed
+    /// only in a message.
     pub fn value_with(
         &self,
         row: &[Datum],
@@ -135,9 +156,11 @@ impl Formula {
         match self {
             Formula::Constant(datum) => Ok(datum.clone()),
             Formula::Parameter(index) => Ok(row[*index].clone()),
-            Formula::Binary(symbol, sides) => sides[0]
-                .value_with(row, other)?
-                .operate(symbol, &sides[1].value_with(row, other)?),
+            Formula::Binary(symbol, sides) => {
+                let left = sides[0].value_with(row, other)?;
+                let right = sides[1].value_with(row, other)?;
+                left.operate(symbol, &right)
+            }
             _ => other(self),
         }
     }
@@ -146,17 +169,50 @@ impl Formula {
         self.value_with(row, &mut |_| Err("this can stand only in a message".into()))
     }
 
-    /// It must be positive, and below 1e7.
+    /// Evaluates it to a positive number of the `wanted` dimension.
     pub fn quantity(&self, row: &[Datum], wanted: Option<Dimension>) -> Result<f64, String> {
         let value = self.value(row)?;
-        let fitting = value
-            .number()
-            .filter(|own| own.1 == wanted && (1e-7..1e7).contains(&own.0));
-        fitting.map(|own| own.0).ok_or_else(|| {
-            format!(
-                "expected {} above 0, and this is `{value}`",
-                wanted.map_or("a number", Dimension::noun)
-            )
-        })
+
+        match value.number() {
+            Some((number, dimension))
+                if dimension == wanted && QUANTITY_RANGE.contains(&number) =>
+            {
+                Ok(number)
+            }
+            _ => {
+                let noun = wanted.map_or("a number", Dimension::noun);
+                Err(format!("expected {noun} above 0, and this is `{value}`"))
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const HALF_SECOND: Datum = Datum::Number(0.5, Some(Dimension::Time));
+    const TEN_HERTZ: Datum = Datum::Number(10.0, Some(Dimension::Frequency));
+
+    fn result(left: Datum, symbol: &str, right: Datum) -> Option<String> {
+        let value = left.operate(symbol, &right).ok()?;
+        Some(value.to_string())
+    }
+
+    #[test]
+    fn dimensions_combine() {
+        assert_eq!(result(HALF_SECOND, "*", TEN_HERTZ).unwrap(), "5");
+        assert_eq!(result(Datum::Whole(1), "/", TEN_HERTZ).unwrap(), "100 ms");
+        assert_eq!(result(HALF_SECOND, "+", TEN_HERTZ), None);
+        assert_eq!(result(HALF_SECOND, "<", TEN_HERTZ), None);
+    }
+
+    #[test]
+    fn division_is_not_truncated() {
+        assert_eq!(
+            result(Datum::Whole(7), "/", Datum::Whole(2)).unwrap(),
+            "3.5"
+        );
+        assert_eq!(result(Datum::Whole(7), "/", Datum::Whole(0)), None);
     }
 }

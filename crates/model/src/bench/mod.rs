@@ -1,4 +1,4 @@
-//! Load tests.
+//! Load tests, as a model declares them.
 
 mod formula;
 
@@ -10,7 +10,7 @@ use std::path::PathBuf;
 #[derive(Clone, Debug)]
 pub struct Bench {
     pub name: String,
-    /// Of its file.
+    /// The folder of its model, where relative paths start.
     pub folder: PathBuf,
     pub seed: u64,
     pub processes: Vec<Process>,
@@ -24,7 +24,7 @@ pub struct Bench {
 pub struct Process {
     pub name: String,
     pub program: Program,
-    /// It is needed, and not measured.
+    /// The test needs it, and does not measure it.
     pub is_fixture: bool,
 }
 
@@ -45,14 +45,14 @@ pub struct Case {
 pub enum Action {
     Sequence(Vec<Action>),
     Parallel(Vec<Action>),
-    /// It goes on beside what follows it, until their block ends.
+    /// Runs beside the actions that follow it, until their block ends.
     Background(Vec<Action>),
     Repeat(Formula, Vec<Action>),
-    /// It lasts this long, and then interrupts its body.
+    /// Lasts this long, and then interrupts its body.
     During(Formula, Vec<Action>),
-    /// It fails if its body lasts longer.
+    /// Fails if its body lasts longer.
     Within(Formula, Vec<Action>),
-    /// It starts its body at this rate, whether or not the last has ended.
+    /// Starts its body at this rate, whether or not the last has ended.
     At(Formula, Vec<Action>),
     Exchange(Exchange),
     Replay {
@@ -60,6 +60,7 @@ pub enum Action {
         speed: Formula,
         topics: Vec<String>,
     },
+    /// A shell command.
     Run(String),
 }
 
@@ -70,6 +71,7 @@ pub enum Verb {
     Await,
 }
 
+/// A message to publish or to wait for, or a call of a service or an action.
 #[derive(Clone, Debug)]
 pub struct Exchange {
     pub verb: Verb,
@@ -80,7 +82,7 @@ pub struct Exchange {
 }
 
 impl Exchange {
-    /// That of what is sent or awaited.
+    /// The type of the message that is sent or awaited.
     pub fn message_type(&self) -> String {
         match self.verb {
             Verb::Call if self.is_action() => format!("{}_Goal", self.type_name),
@@ -108,10 +110,15 @@ impl Action {
 }
 
 impl Case {
-    /// At any depth.
+    /// Its actions at any depth, breadth first.
     pub fn actions(&self) -> Vec<&Action> {
-        let (mut all, mut next): (Vec<&Action>, _) =
-            (self.phases.iter().flat_map(|phase| &phase.1).collect(), 0);
+        let mut all: Vec<&Action> = self
+            .phases
+            .iter()
+            .flat_map(|(_, actions)| actions)
+            .collect();
+
+        let mut next = 0;
         while let Some(&action) = all.get(next) {
             all.extend(action.body());
             next += 1;
@@ -120,12 +127,11 @@ impl Case {
     }
 
     pub fn exchanges(&self) -> impl Iterator<Item = &Exchange> {
-        self.actions().into_iter().filter_map(|action| {
-            if let Action::Exchange(own) = action {
-                Some(own)
-            } else {
-                None
-            }
-        })
+        self.actions()
+            .into_iter()
+            .filter_map(|action| match action {
+                Action::Exchange(exchange) => Some(exchange),
+                _ => None,
+            })
     }
 }

@@ -7,18 +7,16 @@ use std::sync::OnceLock;
 /// One type to a line: its name, then its fields, with `---` between the parts.
 const TABLE: &str = include_str!("built_in.txt");
 
+/// Parsed on first use.
 pub fn all() -> &'static BTreeMap<&'static str, Definition> {
     static DEFINITIONS: OnceLock<BTreeMap<&str, Definition>> = OnceLock::new();
-    DEFINITIONS.get_or_init(|| {
-        let parse = |line: &'static str| {
-            let (name, fields) = line.split_once(':')?;
-            Some((
-                name,
-                parse_definition(name, &fields.replace(',', "\n"), Origin::BuiltIn).ok()?,
-            ))
-        };
-        TABLE.lines().filter_map(parse).collect()
-    })
+    DEFINITIONS.get_or_init(|| TABLE.lines().filter_map(parse_line).collect())
+}
+
+fn parse_line(line: &str) -> Option<(&str, Definition)> {
+    let (name, fields) = line.split_once(':')?;
+    let definition = parse_definition(name, &fields.replace(',', "\n"), Origin::BuiltIn).ok()?;
+    Some((name, definition))
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! The type of a field, in the notation of `.msg` files.
 
-use crate::parameter::Scalar;
+use crate::parameter::{Scalar, ValueType};
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Primitive {
@@ -10,87 +10,47 @@ pub struct Primitive {
 }
 
 pub const PRIMITIVES: &[Primitive] = &[
-    Primitive {
-        name: "bool",
-        bytes: 1,
-        scalar: Scalar::Bool,
-    },
-    Primitive {
-        name: "byte",
-        bytes: 1,
-        scalar: Scalar::Integer,
-    },
-    Primitive {
-        name: "char",
-        bytes: 1,
-        scalar: Scalar::Integer,
-    },
-    Primitive {
-        name: "int8",
-        bytes: 1,
-        scalar: Scalar::Integer,
-    },
-    Primitive {
-        name: "uint8",
-        bytes: 1,
-        scalar: Scalar::Integer,
-    },
-    Primitive {
-        name: "int16",
-        bytes: 2,
-        scalar: Scalar::Integer,
-    },
-    Primitive {
-        name: "uint16",
-        bytes: 2,
-        scalar: Scalar::Integer,
-    },
-    Primitive {
-        name: "int32",
-        bytes: 4,
-        scalar: Scalar::Integer,
-    },
-    Primitive {
-        name: "uint32",
-        bytes: 4,
-        scalar: Scalar::Integer,
-    },
-    Primitive {
-        name: "int64",
-        bytes: 8,
-        scalar: Scalar::Integer,
-    },
-    Primitive {
-        name: "uint64",
-        bytes: 8,
-        scalar: Scalar::Integer,
-    },
-    Primitive {
-        name: "float32",
-        bytes: 4,
-        scalar: Scalar::Double,
-    },
-    Primitive {
-        name: "float64",
-        bytes: 8,
-        scalar: Scalar::Double,
-    },
+    Primitive::new("bool", 1, Scalar::Bool),
+    Primitive::new("byte", 1, Scalar::Integer),
+    Primitive::new("char", 1, Scalar::Integer),
+    Primitive::new("int8", 1, Scalar::Integer),
+    Primitive::new("uint8", 1, Scalar::Integer),
+    Primitive::new("int16", 2, Scalar::Integer),
+    Primitive::new("uint16", 2, Scalar::Integer),
+    Primitive::new("int32", 4, Scalar::Integer),
+    Primitive::new("uint32", 4, Scalar::Integer),
+    Primitive::new("int64", 8, Scalar::Integer),
+    Primitive::new("uint64", 8, Scalar::Integer),
+    Primitive::new("float32", 4, Scalar::Double),
+    Primitive::new("float64", 8, Scalar::Double),
 ];
 
 impl Primitive {
-    /// The values of an integer type, as far as they fit 64 signed bits.
+    const fn new(name: &'static str, bytes: u64, scalar: Scalar) -> Primitive {
+        Primitive {
+            name,
+            bytes,
+            scalar,
+        }
+    }
+
+    /// The lowest and the highest value of an integer type, as far as they fit 64 signed bits.
     pub fn integer_range(&self) -> Option<(i64, i64)> {
+        if self.scalar != Scalar::Integer {
+            return None;
+        }
+
         let unused_bits = 64 - 8 * self.bytes as u32;
-        (self.scalar == Scalar::Integer).then(|| match self.name.starts_with("int") {
-            true => (i64::MIN >> unused_bits, i64::MAX >> unused_bits),
-            false => (
-                0,
-                i64::try_from(u64::MAX >> unused_bits).unwrap_or(i64::MAX),
-            ),
-        })
+        if self.name.starts_with("int") {
+            Some((i64::MIN >> unused_bits, i64::MAX >> unused_bits))
+        } else {
+            let max = i64::try_from(u64::MAX >> unused_bits).unwrap_or(i64::MAX);
+            Some((0, max))
+        }
     }
 }
 
+/// The type of one item of a field.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Element {
     Primitive(&'static Primitive),
@@ -98,6 +58,7 @@ pub enum Element {
     Message(String),
 }
 
+/// How many items a field has: `T`, `T[3]`, `T[<=3]` or `T[]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Arity {
     One,
@@ -113,58 +74,71 @@ pub struct FieldType {
 }
 
 impl FieldType {
-    /// A message's name is left as it is written.
+    /// Reads a type such as `string<=5[3]`. A message's name is left as it is written.
     pub fn parse(text: &str) -> Result<FieldType, String> {
-        let length = |digits: &str| {
-            digits
-                .parse()
-                .ok()
-                .filter(|&length: &u32| length > 0)
-                .ok_or(format!("`{digits}` is not a positive length"))
+        let (item_type, arity) = split_arity(text)?;
+        let (name, bound) = match item_type.split_once("<=") {
+            Some((name, bound)) => (name, Some(parse_length(bound)?)),
+            None => (item_type, None),
         };
-        let (base, arity) = match text.strip_suffix(']').and_then(|open| open.split_once('[')) {
-            None => (text, Arity::One),
-            Some((base, "")) => (base, Arity::Unbounded),
-            Some((base, inside)) => match inside.strip_prefix("<=") {
-                Some(bound) => (base, Arity::AtMost(length(bound)?)),
-                None => (base, Arity::Fixed(length(inside)?)),
-            },
-        };
-        let (name, bound) = match base.split_once("<=") {
-            Some((name, bound)) => (name, Some(length(bound)?)),
-            None => (base, None),
-        };
-        let is_word = |part: &str| {
-            !part.is_empty() && part.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_')
-        };
-        let element = match name {
-            "string" | "wstring" => Element::Text {
+
+        let element = if name == "string" || name == "wstring" {
+            Element::Text {
                 wide: name == "wstring",
                 bound,
-            },
-            _ if bound.is_some() || !name.split('/').all(is_word) => {
-                return Err(format!("`{text}` is not a type"));
             }
-            _ => match PRIMITIVES.iter().find(|primitive| primitive.name == name) {
-                Some(primitive) => Element::Primitive(primitive),
-                None => Element::Message(name.into()),
-            },
+        } else if bound.is_some() || !name.split('/').all(is_identifier) {
+            return Err(format!("`{text}` is not a type"));
+        } else if let Some(primitive) = PRIMITIVES.iter().find(|primitive| primitive.name == name) {
+            Element::Primitive(primitive)
+        } else {
+            Element::Message(name.into())
         };
+
         Ok(FieldType { element, arity })
     }
 
     /// The type of its values, unless it holds messages.
-    pub fn value_type(&self) -> Option<crate::parameter::ValueType> {
+    pub fn value_type(&self) -> Option<ValueType> {
         let scalar = match self.element {
             Element::Primitive(primitive) => primitive.scalar,
             Element::Text { .. } => Scalar::Text,
             Element::Message(_) => return None,
         };
-        Some(crate::parameter::ValueType {
+        Some(ValueType {
             scalar,
             list: self.arity != Arity::One,
         })
     }
+}
+
+/// Takes the brackets off the end of a type.
+fn split_arity(text: &str) -> Result<(&str, Arity), String> {
+    let brackets = text.strip_suffix(']').and_then(|open| open.split_once('['));
+    let Some((item_type, inside)) = brackets else {
+        return Ok((text, Arity::One));
+    };
+
+    let arity = match inside.strip_prefix("<=") {
+        Some(bound) => Arity::AtMost(parse_length(bound)?),
+        None if inside.is_empty() => Arity::Unbounded,
+        None => Arity::Fixed(parse_length(inside)?),
+    };
+    Ok((item_type, arity))
+}
+
+fn parse_length(digits: &str) -> Result<u32, String> {
+    match digits.parse() {
+        Ok(length @ 1..) => Ok(length),
+        _ => Err(format!("`{digits}` is not a positive length")),
+    }
+}
+
+pub(super) fn is_identifier(word: &str) -> bool {
+    !word.is_empty()
+        && word
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }
 
 impl std::fmt::Display for FieldType {
@@ -174,9 +148,12 @@ impl std::fmt::Display for FieldType {
             Element::Message(name) => f.write_str(&name.replacen("/msg/", "/", 1))?,
             Element::Text { wide, bound } => {
                 f.write_str(if *wide { "wstring" } else { "string" })?;
-                bound.iter().try_for_each(|bound| write!(f, "<={bound}"))?;
+                if let Some(bound) = bound {
+                    write!(f, "<={bound}")?;
+                }
             }
         }
+
         match self.arity {
             Arity::One => Ok(()),
             Arity::Fixed(length) => write!(f, "[{length}]"),

@@ -1,10 +1,12 @@
 //! Reads `.msg`, `.srv` and `.action` text.
 
+use super::field_type::is_identifier;
 use super::{Definition, Element, Field, FieldType, Origin, full_message_name, split_type};
 use std::ops::Range;
 
 #[derive(Debug)]
 pub struct DefinitionError {
+    /// The bytes of the faulty line. Empty where the text as a whole is wrong.
     pub range: Range<usize>,
     pub message: String,
 }
@@ -21,21 +23,26 @@ pub fn parse_definition(
             message: format!("`{name}` is not a type name"),
         });
     };
+
     let mut parts = Vec::new();
     let mut fields = Vec::new();
     let mut offset = 0;
     for raw_line in text.split_inclusive('\n') {
         let range = offset..offset + raw_line.trim_end().len();
         offset += raw_line.len();
-        match raw_line.split('#').next().unwrap_or_default().trim() {
+
+        let without_comment = raw_line.split('#').next().unwrap_or_default();
+        match without_comment.trim() {
             "" => {}
             "---" => parts.push(std::mem::take(&mut fields)),
-            line => fields.push(
-                parse_field(line, package).map_err(|message| DefinitionError { range, message })?,
-            ),
+            line => match parse_field(line, package) {
+                Ok(field) => fields.push(field),
+                Err(message) => return Err(DefinitionError { range, message }),
+            },
         }
     }
     parts.push(fields);
+
     let expected = kind.part_names().len();
     if parts.len() != expected {
         let message = format!(
@@ -49,6 +56,7 @@ pub fn parse_definition(
             message,
         });
     }
+
     Ok(Definition {
         name: name.into(),
         doc: String::new(),
@@ -57,36 +65,58 @@ pub fn parse_definition(
     })
 }
 
+/// Reads `TYPE name`, `TYPE name DEFAULT` or `TYPE NAME=VALUE`. Values are not kept.
 fn parse_field(line: &str, package: &str) -> Result<Field, String> {
     let (type_text, rest) = line
         .split_once(char::is_whitespace)
         .ok_or("expected a type and a name")?;
+
     let rest = rest.trim_start();
-    let (name, after) = rest.split_at(
-        rest.find(|c: char| c == '=' || c.is_whitespace())
-            .unwrap_or(rest.len()),
-    );
-    if name.is_empty() || !name.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_') {
+    let name_end = rest.find(|c: char| c == '=' || c.is_whitespace());
+    let (name, value) = rest.split_at(name_end.unwrap_or(rest.len()));
+    if !is_identifier(name) {
         return Err(format!("`{name}` is not a field name"));
     }
+
     let mut field_type = FieldType::parse(type_text)?;
     if let Element::Message(nested) = &mut field_type.element {
-        *nested = match nested.as_str() {
-            "time" => "builtin_interfaces/msg/Time".into(),
-            "duration" => "builtin_interfaces/msg/Duration".into(),
-            qualified if qualified.contains('/') => full_message_name(qualified),
-            local if local.starts_with(char::is_uppercase) => format!("{package}/msg/{local}"),
-            other => return Err(format!("`{other}` is not a type")),
-        };
+        *nested = qualify(nested, package)?;
     }
-    let constant = after.trim_start().starts_with('=');
+
     Ok(Field {
         name: name.into(),
         field_type,
         doc: String::new(),
         value: None,
-        constant,
+        constant: value.trim_start().starts_with('='),
     })
+}
+
+/// The full name of a message type that is written inside `package`.
+fn qualify(name: &str, package: &str) -> Result<String, String> {
+    match name {
+        // These two are left from ROS 1.
+        "time" => Ok("builtin_interfaces/msg/Time".into()),
+        "duration" => Ok("builtin_interfaces/msg/Duration".into()),
+        _ if name.contains('/') => Ok(full_message_name(name)),
+        _ if name.starts_with(char::is_uppercase) => Ok(format!("{package}/msg/{name}")),
+        _ => Err(format!("`{name}` is not a type")),
+    }
+}
+
+/// The text of one type in a bundle.
+struct Block {
+    name: String,
+    body: String,
+}
+
+impl Block {
+    fn new(name: String) -> Block {
+        Block {
+            name,
+            body: String::new(),
+        }
+    }
 }
 
 /// Reads a definition as bags store it: the type, then each one that it holds, after a line of `=`
@@ -96,24 +126,26 @@ pub fn parse_bundle(
     text: &str,
     origin: Origin,
 ) -> Result<Vec<Definition>, DefinitionError> {
-    let mut blocks = vec![(name.to_string(), String::new())];
+    let mut blocks = vec![Block::new(name.into())];
     for line in text.lines().filter(|line| !line.starts_with("====")) {
         let header = ["MSG: ", "SRV: ", "ACTION: "]
             .iter()
             .find_map(|prefix| line.strip_prefix(prefix));
-        match (header, blocks.last_mut()) {
-            (Some(nested), _) => blocks.push((full_message_name(nested.trim()), String::new())),
-            (None, Some((_, body))) => body.extend([line, "\n"]),
-            (None, None) => {}
+        if let Some(nested) = header {
+            blocks.push(Block::new(full_message_name(nested.trim())));
+        } else if let Some(block) = blocks.last_mut() {
+            block.body.extend([line, "\n"]);
         }
     }
+
     // Some writers put a header before the first block too.
-    if blocks.len() > 1 && blocks[0].1.trim().is_empty() {
+    if blocks.len() > 1 && blocks[0].body.trim().is_empty() {
         blocks.remove(0);
     }
+
     blocks
         .iter()
-        .map(|(name, body)| parse_definition(name, body, origin))
+        .map(|block| parse_definition(&block.name, &block.body, origin))
         .collect()
 }
 

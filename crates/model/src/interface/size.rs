@@ -4,20 +4,43 @@ use super::{Arity, Element, FieldType, Interfaces};
 use rustc_hash::FxHashMap;
 
 const ENCAPSULATION_BYTES: u64 = 4;
-const DEEPEST_NESTING: usize = 64;
+const MAX_NESTING_DEPTH: usize = 64;
 
-/// With every string and sequence empty, and with each at its bound.
+/// No type is aligned to more bytes than this, so padding depends only on the offset modulo it.
+const MAX_ALIGNMENT: u64 = 8;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SizeRange {
+    // RENAME: min
+    /// With every string and sequence empty.
     pub least: u64,
-    /// `None` where a string or a sequence has no bound.
+    // RENAME: max
+    /// With every string and sequence at its bound. `None` where one has no bound.
     pub most: Option<u64>,
 }
 
-/// Padding depends only on the offset modulo 8, so a type has eight sizes, which are remembered.
+/// How long the strings and sequences of a message are taken to be.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Fill {
+    Empty,
+    Full,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct CacheKey<'a> {
+    message: &'a str,
+    /// The message's offset, modulo `MAX_ALIGNMENT`.
+    start: u64,
+    fill: Fill,
+}
+
+/// Computes sizes, and remembers those of nested types.
+///
+/// Each `after_*` method returns the offset after an item that starts at `offset`. It returns
+/// `None` if a definition is missing, a bound is missing or the offset overflows.
 pub struct Sizer<'a> {
     interfaces: &'a Interfaces,
-    known: FxHashMap<(&'a str, u64, bool), Option<u64>>,
+    cache: FxHashMap<CacheKey<'a>, Option<u64>>,
     depth: usize,
 }
 
@@ -25,84 +48,156 @@ impl<'a> Sizer<'a> {
     pub fn new(interfaces: &'a Interfaces) -> Self {
         Sizer {
             interfaces,
-            known: FxHashMap::default(),
+            cache: FxHashMap::default(),
             depth: 0,
         }
     }
 
     /// `None` where a definition is not at hand.
     pub fn size(&mut self, message: &'a str) -> Option<SizeRange> {
-        let mut size = |full| {
-            self.after_message(message, 0, full)?
-                .checked_add(ENCAPSULATION_BYTES)
-        };
-        let (least, most) = (size(false)?, size(true));
+        let min = self.total_size(message, Fill::Empty)?;
+        let max = self.total_size(message, Fill::Full);
+
         // `rmw` pads a message of fixed size to four bytes.
-        let padded = least
-            .checked_next_multiple_of(4)
-            .filter(|_| most == Some(least));
+        if max == Some(min)
+            && let Some(padded) = min.checked_next_multiple_of(4)
+        {
+            return Some(SizeRange {
+                least: padded,
+                most: Some(padded),
+            });
+        }
         Some(SizeRange {
-            least: padded.unwrap_or(least),
-            most: padded.or(most),
+            least: min,
+            most: max,
         })
     }
 
-    fn after_message(&mut self, name: &'a str, offset: u64, full: bool) -> Option<u64> {
-        let key = (name, offset % 8, full);
-        if let Some(&size) = self.known.get(&key) {
+    fn total_size(&mut self, message: &'a str, fill: Fill) -> Option<u64> {
+        self.after_message(message, 0, fill)?
+            .checked_add(ENCAPSULATION_BYTES)
+    }
+
+    fn after_message(&mut self, message: &'a str, offset: u64, fill: Fill) -> Option<u64> {
+        let start = offset % MAX_ALIGNMENT;
+        let key = CacheKey {
+            message,
+            start,
+            fill,
+        };
+        if let Some(&size) = self.cache.get(&key) {
             return offset.checked_add(size?);
         }
-        let definition = self
-            .interfaces
-            .get(name)
-            .filter(|_| self.depth < DEEPEST_NESTING)?;
+
+        if self.depth >= MAX_NESTING_DEPTH {
+            return None;
+        }
+        let definition = self.interfaces.get(message)?;
+
         // A type that holds itself meets this entry, and has no size.
-        self.known.insert(key, None);
+        self.cache.insert(key, None);
         self.depth += 1;
-        let end = definition.wire_fields().try_fold(key.1, |at, (_, field)| {
-            self.after_field(&field.field_type, at, full)
-        });
+        let end = definition
+            .wire_fields()
+            .try_fold(start, |offset, (_, field)| {
+                self.after_field(&field.field_type, offset, fill)
+            });
         self.depth -= 1;
+
         // An empty message is sent as one byte.
-        let size = end.map(|end| (end - key.1).max(1));
-        self.known.insert(key, size);
+        let size = end.map(|end| (end - start).max(1));
+        self.cache.insert(key, size);
         offset.checked_add(size?)
     }
 
-    fn after_field(&mut self, field: &'a FieldType, offset: u64, full: bool) -> Option<u64> {
-        let (start, count) = match field.arity {
-            Arity::One => (offset, 1),
-            Arity::Fixed(count) => (offset, count),
-            Arity::AtMost(count) => (after_length(offset)?, if full { count } else { 0 }),
-            Arity::Unbounded if full => return None,
-            Arity::Unbounded => (after_length(offset)?, 0),
+    fn after_field(&mut self, field: &'a FieldType, offset: u64, fill: Fill) -> Option<u64> {
+        let (start, count) = match (field.arity, fill) {
+            (Arity::One, _) => (offset, 1),
+            (Arity::Fixed(count), _) => (offset, count),
+            (Arity::AtMost(_) | Arity::Unbounded, Fill::Empty) => (after_length(offset)?, 0),
+            (Arity::AtMost(count), Fill::Full) => (after_length(offset)?, count),
+            (Arity::Unbounded, Fill::Full) => return None,
         };
-        // After eight items, the padding of the items repeats every eight.
+
         let count = u64::from(count);
-        let mut items =
-            |at, n: u64| (0..n).try_fold(at, |at, _| self.after_element(&field.element, at, full));
-        if count <= 16 {
-            return items(start, count);
+        let mut after_items = |offset, items: u64| {
+            (0..items).try_fold(offset, |offset, _| {
+                self.after_element(&field.element, offset, fill)
+            })
+        };
+        if count <= 2 * MAX_ALIGNMENT {
+            return after_items(start, count);
         }
-        let settled = items(start, 8 + count % 8)?;
-        let round = items(settled, 8)? - settled;
-        settled.checked_add(round.checked_mul(count / 8 - 1)?)
+
+        // After eight items the padding repeats every eight, so one round gives the size of all.
+        let steady_start = after_items(start, MAX_ALIGNMENT + count % MAX_ALIGNMENT)?;
+        let round_bytes = after_items(steady_start, MAX_ALIGNMENT)? - steady_start;
+        let rounds = count / MAX_ALIGNMENT - 1;
+        steady_start.checked_add(round_bytes.checked_mul(rounds)?)
     }
 
-    fn after_element(&mut self, element: &'a Element, offset: u64, full: bool) -> Option<u64> {
+    fn after_element(&mut self, element: &'a Element, offset: u64, fill: Fill) -> Option<u64> {
         match element {
-            Element::Primitive(p) => offset
-                .checked_next_multiple_of(p.bytes)?
-                .checked_add(p.bytes),
-            Element::Message(name) => self.after_message(name, offset, full),
+            Element::Primitive(primitive) => {
+                let aligned = offset.checked_next_multiple_of(primitive.bytes)?;
+                aligned.checked_add(primitive.bytes)
+            }
+            Element::Message(name) => self.after_message(name, offset, fill),
             Element::Text { wide, bound } => {
-                let length = if full { u64::from((*bound)?) } else { 0 };
-                after_length(offset)?.checked_add(if *wide { 4 * length } else { length + 1 })
+                let length = match fill {
+                    Fill::Empty => 0,
+                    Fill::Full => u64::from((*bound)?),
+                };
+
+                // A wide string has four bytes a character, and no terminating zero.
+                let bytes = if *wide { 4 * length } else { length + 1 };
+                after_length(offset)?.checked_add(bytes)
             }
         }
     }
 }
 
+/// The offset after the `uint32` that starts a string or a sequence.
 fn after_length(offset: u64) -> Option<u64> {
     offset.checked_next_multiple_of(4)?.checked_add(4)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::interface::{Origin, parse_definition};
+
+    fn size_of(fields: &str) -> Option<SizeRange> {
+        let mut interfaces = Interfaces::default();
+        interfaces.add(parse_definition("p/msg/M", fields, Origin::BuiltIn).unwrap());
+        Sizer::new(&interfaces).size("p/msg/M")
+    }
+
+    #[test]
+    fn fields_are_aligned_to_their_size() {
+        assert_eq!(size_of("uint8 a\nfloat64 b").unwrap().most, Some(4 + 8 + 8));
+    }
+
+    #[test]
+    fn a_long_array_has_the_size_of_all_its_items() {
+        let size = size_of("uint8 a\nfloat64[1003] b").unwrap();
+
+        assert_eq!(size.least, 4 + 8 + 1003 * 8);
+    }
+
+    #[test]
+    fn an_unbounded_string_has_no_largest_size() {
+        assert_eq!(
+            size_of("string s"),
+            Some(SizeRange {
+                least: 4 + 4 + 1,
+                most: None
+            })
+        );
+    }
+
+    #[test]
+    fn a_type_that_holds_itself_has_no_size() {
+        assert_eq!(size_of("M inner"), None);
+    }
 }

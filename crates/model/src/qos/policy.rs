@@ -40,6 +40,7 @@ impl Kind {
     }
 }
 
+/// The value of one policy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Setting {
     Unknown,
@@ -65,6 +66,7 @@ impl std::fmt::Display for Setting {
     }
 }
 
+/// What a policy can be set to.
 pub enum Values {
     /// Each kind with its number in `rmw`, from the weakest promise to the strongest.
     Kinds(&'static [(Kind, i64)]),
@@ -73,6 +75,7 @@ pub enum Values {
     Duration,
 }
 
+/// One row of the table of policies.
 pub struct PolicySpec {
     pub name: &'static str,
     /// The field of `rmw_qos_profile_t`, which is also the name in rclpy and in bags.
@@ -86,6 +89,7 @@ pub struct PolicySpec {
     pub dds_only: &'static [&'static str],
 }
 
+/// Declares `Policy` and its table together, so that they cannot disagree.
 macro_rules! policies {
     ($($variant:ident => $spec:expr,)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -195,8 +199,11 @@ impl Policy {
             Values::Count => Vec::new(),
             Values::Duration => vec![Setting::Infinite],
         };
+
         settings.push(Setting::SystemDefault);
-        settings.extend(spec.negotiated.then_some(Setting::BestAvailable));
+        if spec.negotiated {
+            settings.push(Setting::BestAvailable);
+        }
         settings.push(Setting::Unknown);
         settings
     }
@@ -206,12 +213,12 @@ impl Policy {
             .named_settings()
             .into_iter()
             .find(|setting| setting.to_string() == word)?;
+
         // `rmw` has one value for a default duration and an infinite one.
         let is_duration = matches!(self.spec().values, Values::Duration);
-        Some(if is_duration && setting == Setting::SystemDefault {
-            Setting::Infinite
-        } else {
-            setting
-        })
+        if is_duration && setting == Setting::SystemDefault {
+            return Some(Setting::Infinite);
+        }
+        Some(setting)
     }
 }

@@ -10,6 +10,7 @@ pub const TASK_TYPE: &str = "ExecuteTask";
 pub const TASK_STATUS: &str = "task_status";
 
 impl Actor {
+    /// The service that answers with the actor's state.
     pub fn state_service(&self) -> String {
         format!("{}/read_state", self.name.to_snake_case())
     }
@@ -20,6 +21,7 @@ impl Actor {
 }
 
 impl Class {
+    /// The field of the state service that lists the objects of this class.
     pub fn field(&self) -> String {
         format!("{}_names", self.name.to_snake_case())
     }
@@ -33,7 +35,7 @@ impl Parameter {
 }
 
 impl Domain {
-    /// The actor that tells the objects and their attributes: the first world, or else the first robot.
+    /// The actor that reports the objects and their attributes: the first world, or else the first robot.
     pub fn keeper(&self) -> usize {
         self.actors
             .iter()
@@ -41,22 +43,21 @@ impl Domain {
             .unwrap_or(0)
     }
 
-    /// The properties that an actor tells, each with its index.
+    /// The properties that an actor reports, each with its index.
     pub fn told_by(&self, actor: usize) -> impl Iterator<Item = (usize, &Property)> {
-        self.properties
-            .iter()
-            .enumerate()
-            .filter(move |(_, own)| own.actor.unwrap_or(self.keeper()) == actor)
+        let properties = self.properties.iter().enumerate();
+        properties.filter(move |(_, property)| property.actor.unwrap_or(self.keeper()) == actor)
     }
 
-    /// The classes whose objects an actor tells, each with its index.
+    /// The classes whose objects an actor reports, each with its index.
     pub fn kept_by(&self, actor: usize) -> impl Iterator<Item = (usize, &Class)> {
         self.classes
             .iter()
             .enumerate()
-            .filter(move |(_, own)| actor == self.keeper() && !own.is_enumeration)
+            .filter(move |(_, class)| actor == self.keeper() && !class.is_enumeration)
     }
 
+    /// The field of the state service that holds a property.
     pub fn field(&self, property: &Property) -> String {
         if property.actor.is_some() {
             property.name.to_snake_case()
@@ -65,10 +66,12 @@ impl Domain {
         }
     }
 
+    /// The message type that holds one fact of a property.
     pub fn row_type(&self, property: &Property) -> String {
         format!("{}_{}_fact", self.owner(property), property.name).to_upper_camel_case()
     }
 
+    /// The name of the ROS action that carries out an action.
     pub fn action_name(&self, action: &Action) -> String {
         format!(
             "{}/{}",

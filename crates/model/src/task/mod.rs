@@ -1,6 +1,9 @@
 //! Domains, actors, goals, tasks and scenes. Each kind is referred to by its index.
+//!
+//! `roswright_tasks` offers these types to users' programs, so their names and fields must stay.
 
 mod interface;
+mod print;
 mod term;
 
 pub use interface::{EXECUTOR, TASK_ACTION, TASK_STATUS, TASK_TYPE};
@@ -9,6 +12,7 @@ pub use term::{Operator, Term};
 use crate::source::Span;
 use std::time::Duration;
 
+// RENAME: MAX_PARAMETERS
 pub const MOST_PARAMETERS: usize = 8;
 
 #[derive(Clone, Debug, Default)]
@@ -22,7 +26,7 @@ pub struct Domain {
     pub goals: Vec<Goal>,
     pub tasks: Vec<Task>,
     pub scenes: Vec<Scene>,
-    /// Of the nodes that stand for its actors.
+    /// The package of the nodes that stand for its actors.
     pub package: Option<String>,
 }
 
@@ -39,7 +43,7 @@ pub enum Type {
     Int,
     Float,
     Object(usize),
-    /// Of `none`.
+    /// The type of `none`.
     Nothing,
 }
 
@@ -57,7 +61,7 @@ pub struct Parameter {
     pub kind: Type,
 }
 
-/// An attribute is a property of one object, which the keeper of the objects tells.
+/// An attribute is a property of one object, which `Domain::keeper` reports.
 #[derive(Clone, Debug)]
 pub struct Property {
     pub name: String,
@@ -67,7 +71,7 @@ pub struct Property {
     pub actor: Option<usize>,
     pub parameters: Vec<Parameter>,
     pub result: Type,
-    /// By some action.
+    /// Some action has an effect on it.
     pub is_changed: bool,
 }
 
@@ -106,7 +110,7 @@ pub struct Goal {
 pub struct Task {
     pub name: String,
     pub parameters: Vec<Parameter>,
-    /// Each argument is a variable or a constant.
+    /// The index and the arguments of each goal. An argument is a variable or a constant.
     pub goals: Vec<(usize, Vec<Term>)>,
 }
 
@@ -114,7 +118,7 @@ pub struct Task {
 pub enum Literal {
     Bool(bool),
     Number(f64),
-    /// Of an object. The empty name is `none`.
+    /// The name of an object. The empty name is `none`.
     Name(String),
 }
 
@@ -128,11 +132,12 @@ pub struct Fact {
 /// What is not listed is false, 0 or `none`.
 #[derive(Clone, Debug, Default)]
 pub struct Observation {
-    /// Each with its class.
+    /// The name and the class of each object.
     pub objects: Vec<(String, usize)>,
     pub facts: Vec<Fact>,
 }
 
+/// A starting state, and what a simulation of it should make go wrong.
 #[derive(Clone, Debug)]
 pub struct Scene {
     pub name: String,
@@ -145,9 +150,9 @@ pub struct Scene {
 #[derive(Clone, Debug)]
 pub struct Failure {
     pub action: usize,
-    /// `None` for always.
+    /// How many times it fails. `None` for always.
     pub times: Option<u32>,
-    /// It does not end, in place of failing.
+    /// The action never ends, instead of failing.
     pub hangs: bool,
 }
 
@@ -162,15 +167,16 @@ impl Type {
 }
 
 impl Domain {
-    /// It, and those that it inherits from.
+    /// The class itself, and those that it inherits from.
     pub fn ancestors(&self, class: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(class), |&own| self.classes[own].parent)
+        std::iter::successors(Some(class), |&child| self.classes[child].parent)
     }
 
+    /// Whether a value of the type `given` may stand where `wanted` is expected.
     pub fn fits(&self, given: Type, wanted: Type) -> bool {
         match (given, wanted) {
             (Type::Object(given), Type::Object(wanted)) => {
-                self.ancestors(given).any(|own| own == wanted)
+                self.ancestors(given).any(|class| class == wanted)
             }
             _ => given == wanted || (given, wanted) == (Type::Int, Type::Float),
         }

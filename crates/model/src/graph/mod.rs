@@ -1,0 +1,135 @@
+//! The resolved system that every source lowers to.
+
+mod node;
+
+pub use node::{Endpoint, Node, ProcessId, UnknownValues, WrittenName};
+
+use crate::bench::Bench;
+use crate::diagnostic::Allowance;
+use crate::distro::Distro;
+use crate::endpoint_id::EndpointId;
+use crate::interface::Interfaces;
+use crate::node_type::{Language, NodeType, Port};
+use crate::parameter::ParameterFile;
+use crate::qos::{Profile, Qos};
+use crate::recording::Recording;
+use crate::requirement::Requirement;
+use crate::source::Span;
+use crate::system::{Bus, Contract, Device, Host, Link, Middleware, Overseer, Package, Path};
+use crate::task::Domain;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// Everything that the sources define, whether or not a system uses it.
+#[derive(Clone, Debug, Default)]
+pub struct Library {
+    pub packages: Vec<Package>,
+    pub profiles: Vec<Arc<Profile>>,
+    pub requirements: Vec<Arc<Requirement>>,
+    pub node_types: Vec<Arc<NodeType>>,
+    pub interfaces: Interfaces,
+    pub domain: Domain,
+    pub benches: Vec<Bench>,
+    pub allowances: Vec<Allowance>,
+    // RENAME: workspace_packages
+    /// The packages whose source is at hand, among those that define a type in use.
+    pub own_packages: BTreeSet<String>,
+}
+
+impl Library {
+    /// The rules that are allowed at any of these locations, sorted.
+    pub fn allowed_at(&self, spans: impl Iterator<Item = Span> + Clone) -> Vec<&str> {
+        let rules: BTreeSet<&str> = self
+            .allowances
+            .iter()
+            .filter(|allowance| spans.clone().any(|span| allowance.scope.contains(span)))
+            .map(|allowance| allowance.rule.as_str())
+            .collect();
+        rules.into_iter().collect()
+    }
+
+    /// The rules that are allowed for one instance.
+    pub fn allowed_for(&self, node: &Node) -> Vec<&str> {
+        let mut rules = self.allowed_at([node.span].into_iter());
+
+        // A name that is only assumed may well be there twice.
+        if node.name_assumed {
+            rules.push("duplicate-node");
+        }
+        rules
+    }
+}
+
+/// One system: its running nodes, with every name resolved, and the hardware under them.
+#[derive(Clone, Debug, Default)]
+pub struct Graph {
+    pub name: String,
+    pub doc: String,
+    pub span: Option<Span>,
+    pub package: Option<String>,
+    pub distro: Option<(Distro, Span)>,
+    pub middleware: Option<Middleware>,
+    pub language: Option<Language>,
+    pub nodes: Vec<Node>,
+    /// A parent comes before its children.
+    pub subsystems: Vec<Subsystem>,
+    pub hosts: Vec<Host>,
+    pub links: Vec<Link>,
+    pub buses: Vec<Bus>,
+    pub devices: Vec<Device>,
+    pub contracts: Vec<Contract>,
+    pub paths: Vec<Path>,
+    pub overseer: Option<Overseer>,
+    pub parameter_files: Vec<ParameterFile>,
+    pub recordings: Vec<Recording>,
+    // RENAME: is_partial
+    /// Some endpoints are not known, so that the absence of one proves nothing.
+    pub partial: bool,
+    /// The launch file that starts it.
+    pub launch_file: Option<std::path::PathBuf>,
+    /// It is one program of a workspace, which no launch file starts.
+    pub is_lone_program: bool,
+    /// It is what discovery shows, which says nothing of programs and parameters.
+    pub is_live: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Subsystem {
+    /// Instance names from the root, such as `robot_1.sensing`.
+    pub path: String,
+    pub system: String,
+    pub parent: Option<usize>,
+    pub span: Span,
+}
+
+impl Graph {
+    /// The heartbeat period and the largest datagram of a host: the least that its links ask for.
+    pub fn tuning(&self, host: Option<usize>) -> (Option<Duration>, Option<u32>) {
+        let is_attached = |link: &&Link| host.is_some_and(|host| link.hosts.contains(&host));
+        let links = self.links.iter().filter(is_attached);
+
+        (
+            links.clone().filter_map(|link| link.heartbeat).min(),
+            links.filter_map(|link| link.datagram).min(),
+        )
+    }
+
+    pub fn port(&self, id: EndpointId) -> &Port {
+        &self.nodes[id.node].definition.ports[id.port]
+    }
+
+    pub fn endpoint(&self, id: EndpointId) -> &Endpoint {
+        &self.nodes[id.node].endpoints[id.port]
+    }
+
+    pub fn qos(&self, id: EndpointId) -> &Qos {
+        &self.port(id).profile.qos
+    }
+
+    pub fn endpoints(&self) -> impl Iterator<Item = EndpointId> + '_ {
+        self.nodes.iter().enumerate().flat_map(|(index, node)| {
+            (0..node.endpoints.len()).map(move |port| EndpointId { node: index, port })
+        })
+    }
+}
