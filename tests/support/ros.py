@@ -6,6 +6,7 @@ import signal
 import subprocess
 import threading
 import time
+from pathlib import Path
 
 import rclpy
 from rcl_interfaces.srv import GetParameters, SetParameters
@@ -84,8 +85,14 @@ class Ros:
         self.context.shutdown()
 
     def start(self, workspace, *command):
-        own = {"ROS_DOMAIN_ID": str(self.domain), "ROS_HOME": str(self.folder), "PYTHONUNBUFFERED": "1"}
-        environment = os.environ | (workspace.environment if workspace else {}) | own
+        settings = {
+            "ROS_DOMAIN_ID": str(self.domain),
+            "ROS_HOME": str(self.folder),
+            "PYTHONUNBUFFERED": "1",
+            "FASTRTPS_DEFAULT_PROFILES_FILE": str(Path(__file__).with_name("patient_services.xml")),
+        }
+        environment = os.environ | (workspace.environment if workspace else {}) | settings
+
         self.processes.append(Process(command, environment, self.folder / f"process-{len(self.processes)}.log"))
         return self.processes[-1]
 
@@ -120,15 +127,12 @@ class Ros:
         return publisher
 
     def call(self, kind, name, **fields):
-        """A reply can be lost while discovery goes on, so it asks again."""
         if name not in self.clients:
             self.clients[name] = self.node.create_client(kind, name)
-        eventually(self.clients[name].service_is_ready)
-        for _ in range(4):
-            future = self.clients[name].call_async(kind.Request(**fields))
-            with contextlib.suppress(AssertionError):
-                return eventually(future.result, timeout=8)
-        raise AssertionError(f"{name} does not reply")
+        client = self.clients[name]
+
+        eventually(client.service_is_ready)
+        return eventually(client.call_async(kind.Request(**fields)).result)
 
     def parameters(self, node, *names):
         values = self.call(GetParameters, f"{node}/get_parameters", names=names).values
