@@ -86,15 +86,27 @@ def test_verdicts(tmp_path, text, verdict):
 
 @needs_data
 def test_the_lossy_link_measurements(tmp_path):
-    """The misses are those that `docs/verification.md` explains."""
-    misses = []
+    """Only the misses that `docs/verification.md` explains are allowed. A better prediction has fewer."""
+    known_misses = {"1000/200/5 delay", "5/200/20 delay", "5/6000/5 delivery", "5/6000/5 delay"}
+    misses, judged = set(), 0
+
     for row, has_collapsed, found in lossy_link(tmp_path):
         assert (found["verdict"] == "collapsed") == has_collapsed, row
-        name, delay = "/".join(row[key] for key in ("depth", "bytes", "loss_percent")), float(row["delay_mean_ms"])
-        if not has_collapsed:
-            misses += [f"{name} delivery"] * (found["delivery"] != approx(row["delivery"], abs=0.03))
-            misses += [f"{name} delay"] * (delay > 20 and found["delay_mean_ms"] != approx(delay, rel=0.25))
-    assert misses == ["1000/200/5 delay", "5/200/20 delay", "5/6000/5 delivery", "5/6000/5 delay"]
+        if has_collapsed:
+            continue
+
+        judged += 1
+        name = f"{row['depth']}/{row['bytes']}/{row['loss_percent']}"
+        if found["delivery"] != approx(row["delivery"], abs=0.03):
+            misses.add(f"{name} delivery")
+
+        # A shorter delay is mostly scheduling noise.
+        delay = float(row["delay_mean_ms"])
+        if delay > 20 and found["delay_mean_ms"] != approx(delay, rel=0.25):
+            misses.add(f"{name} delay")
+
+    assert judged > len(known_misses)
+    assert misses <= known_misses
 
 
 @needs_data
