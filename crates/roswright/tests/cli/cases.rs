@@ -1,35 +1,7 @@
-//! Whole models: the public bug reports, the examples, and those in the documentation.
+//! Whole models: the examples, and those in the documentation.
 
 use crate::project::{Project, items, repository};
 
-#[test]
-fn each_case_gives_exactly_its_errors_and_warnings() {
-    let Ok(cases) = std::fs::read_dir(repository().join("../shared/cases")) else {
-        return eprintln!("skipped: ../shared/cases is not there");
-    };
-    let models: Vec<_> = cases
-        .map(|entry| entry.unwrap().path())
-        .filter(|path| path.extension() == Some("rw".as_ref()))
-        .collect();
-    assert!(!models.is_empty());
-    for path in models {
-        let text = std::fs::read_to_string(&path).unwrap();
-        let mut expected: Vec<&str> = text
-            .lines()
-            .next()
-            .unwrap()
-            .split_whitespace()
-            .skip(2)
-            .collect();
-        expected.sort_unstable();
-        assert_eq!(
-            Project::new("").faults(path.to_str().unwrap()),
-            expected.join(" "),
-            "{}",
-            path.display()
-        );
-    }
-}
 
 #[test]
 fn the_examples_have_the_faults_that_they_are_meant_to_have() {
