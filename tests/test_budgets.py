@@ -1,15 +1,17 @@
 """Computed sizes and traffic, against rclpy and the network interface."""
 
+import contextlib
 import importlib
 import os
+import statistics
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
 from rclpy.serialization import serialize_message
 from rosidl_parser import definition
+from support.capture import bytes_by_message, capture
 from support.ros import eventually
 from support.tool import ROOT, Workspace, as_json
 
@@ -59,25 +61,6 @@ def traffic(tmp_path_factory):
     return Workspace(tmp_path_factory.mktemp("traffic"), ROOT / "tests/models/traffic").ready()
 
 
-def bytes_on(interface):
-    line = next(
-        line for line in Path("/proc/net/dev").read_text().splitlines() if line.strip().startswith(f"{interface}:")
-    )
-    counters = line.partition(":")[2].split()
-    return int(counters[0]) + int(counters[8])
-
-
-def steady_bits_per_second(interface):
-    """Discovery at start-up has ended when two of its periods in a row carry the same."""
-    rates = []
-    while len(rates) < 2 or rates[-1] != pytest.approx(rates[-2], rel=0.02):
-        assert len(rates) < 20, rates
-        start, before = time.monotonic(), bytes_on(interface)
-        time.sleep(3)
-        rates.append(8 * (bytes_on(interface) - before) / (time.monotonic() - start))
-    return sum(rates[-2:]) / 2
-
-
 # The robot has a network namespace of its own, behind a virtual cable.
 ROBOT = """
 ip link add robot type veth peer name base netns {base} && ip link set lo up &&
@@ -86,39 +69,44 @@ timeout 20 sh -c 'until ip link show robot | grep -q "state UP"; do sleep 0.1; d
 """
 
 
-def bits_per_second_of_one_start(traffic, ros, stream):
-    source, sink = traffic.executable("traffic", f"{stream}_source"), traffic.executable("traffic", "sink")
-    # The fixture's own node is no part of the system, and its discovery would cross the cable.
+@contextlib.contextmanager
+def running(traffic, ros, stream):
+    """The source of a stream on the robot, and two sinks at the end of its cable, which is the interface `base`."""
+    source = traffic.executable("traffic", f"{stream}_source")
+    sink = traffic.executable("traffic", "sink")
+
+    # The fixture's own node is no part of the system.
     ros.domain = 0
-    robot = ros.start(traffic, "unshare", "-n", "sh", "-c", ROBOT.format(base=os.getpid()), source)
-    sinks = []
+    processes = [ros.start(traffic, "unshare", "-n", "sh", "-c", ROBOT.format(base=os.getpid()), source)]
     try:
         eventually(lambda: "base:" in Path("/proc/net/dev").read_text())
         subprocess.run("ip address add 10.7.0.1/24 dev base && ip link set base up", shell=True, check=True)
+
         # Fast DDS uses only the interfaces that are up when it starts.
         eventually(lambda: b"state UP" in subprocess.check_output(["ip", "link", "show", "base"]))
         for name in ["first", "second"]:
-            sinks.append(ros.start(traffic, sink, "--ros-args", "-r", f"__node:={name}"))
-            sinks[-1].says("receiving")
-        return steady_bits_per_second("base")
+            processes.append(ros.start(traffic, sink, "--ros-args", "-r", f"__node:={name}"))
+            processes[-1].says("receiving")
+        yield
     finally:
         subprocess.run(["ip", "link", "delete", "base"], check=False)
-        for process in [robot, *sinks]:
+        for process in processes:
             process.end()
 
 
-@pytest.mark.parametrize("stream", ["commands", "set_points", "scans", "images"])
-def test_predicted_traffic_is_within_a_tenth_of_the_bytes_on_the_interface(traffic, ros, stream, record_property):
-    (link,) = (
-        row
-        for row in as_json("check", *traffic.models, "--system", stream.title().replace("_", ""))["budgets"]
-        if row["kind"] == "link"
-    )
-    # In a few starts the cable carries 64 kbit/s more, for no known reason. A wrong estimate misses in all three.
-    for _ in range(3):
-        measured = bits_per_second_of_one_start(traffic, ros, stream)
-        print(f"{stream}: predicted {link['used']:.0f} bit/s, measured {measured:.0f} bit/s")
-        if link["used"] == pytest.approx(measured, rel=0.1):
-            break
+@pytest.mark.parametrize(("stream", "rate"), [("commands", 50), ("set_points", 25), ("scans", 20), ("images", 10)])
+def test_predicted_traffic_is_within_a_tenth_of_the_captured_packets(traffic, ros, stream, rate, record_property):
+    budgets = as_json("check", *traffic.models, "--system", stream.title().replace("_", ""))["budgets"]
+    (link,) = (row for row in budgets if row["kind"] == "link")
+
+    with running(traffic, ros, stream):
+        sizes = bytes_by_message(capture("base", seconds=6))
+
+    # A busy host skips timer ticks and answers heartbeats late, so bytes per second would measure the host.
+    # The bytes of a typical ten messages, which is one turn of the history, do not depend on it.
+    turns = [sum(sizes[start : start + 10]) for start in range(len(sizes) - 9)]
+    measured = 8 * rate * statistics.median(turns) / 10
+
     record_property("predicted_to_measured", link["used"] / measured)
-    assert link["exact"] and link["used"] == pytest.approx(measured, rel=0.1)
+    print(f"{stream}: predicted {link['used']:.0f} bit/s, measured {measured:.0f} bit/s")
+    assert link["exact"] and link["used"] == pytest.approx(measured, rel=0.1), sizes
