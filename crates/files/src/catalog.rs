@@ -16,6 +16,7 @@ The file was found under `--path` or `AMENT_PREFIX_PATH`. Each line must be empt
 between the parts of a service or an action, or a type followed by a name.",
 };
 
+/// Finds the file of a type by its name.
 #[derive(Default)]
 pub struct Catalog {
     pub packages: Packages,
@@ -47,14 +48,13 @@ impl Catalog {
         sources: &mut Sources,
     ) -> Vec<Diagnostic> {
         let mut problems = Vec::new();
-        let mut seen: FxHashSet<String> = names
-            .into_iter()
-            .collect::<FxHashSet<_>>()
-            .into_iter()
-            .map(Into::into)
-            .collect();
-        let mut pending: Vec<String> = seen.iter().cloned().collect();
+
+        // A large system names the same few types thousands of times.
+        let distinct: FxHashSet<&str> = names.into_iter().collect();
+        let mut pending: Vec<String> = distinct.into_iter().map(String::from).collect();
         pending.sort();
+        let mut seen: FxHashSet<String> = pending.iter().cloned().collect();
+
         while let Some(name) = pending.pop() {
             for path in self.files(&name) {
                 match read_definition(&name, path, sources) {
@@ -62,15 +62,15 @@ impl Catalog {
                     Err(problem) => problems.push(*problem),
                 }
             }
-            let nested = interfaces
-                .get(&name)
-                .into_iter()
-                .flat_map(Definition::nested_types);
-            pending.extend(
-                nested
-                    .map(String::from)
-                    .filter(|nested| seen.insert(nested.clone())),
-            );
+
+            let Some(definition) = interfaces.get(&name) else {
+                continue;
+            };
+            for nested in definition.nested_types() {
+                if seen.insert(nested.into()) {
+                    pending.push(nested.into());
+                }
+            }
         }
         problems
     }
@@ -84,12 +84,9 @@ fn read_definition(
     let text = read_text(&path)
         .map_err(|error| BAD_INTERFACE.at(Span::whole(sources.add_binary(&path)), error.cause))?;
     let file = sources.add_text(path, text.as_str());
+
     parse_definition(name, &text, Origin::File(Span::whole(file))).map_err(|error| {
-        BAD_INTERFACE
-            .at(
-                Span::new(file, error.range),
-                format!("in `{name}`: {}", error.message),
-            )
-            .into()
+        let message = format!("in `{name}`: {}", error.message);
+        Box::new(BAD_INTERFACE.at(Span::new(file, error.range), message))
     })
 }

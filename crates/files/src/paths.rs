@@ -6,16 +6,19 @@ pub fn absolute(path: &Path) -> PathBuf {
     std::path::absolute(path).unwrap_or_else(|_| path.into())
 }
 
-/// Without `.` and `..`, by the text alone.
+/// Removes `.` and `..`, without following links.
 pub fn normalised(path: &Path) -> PathBuf {
     let mut normal = PathBuf::new();
     for part in path.components() {
         match part {
-            Component::ParentDir if normal.file_name().is_some() => drop(normal.pop()),
+            Component::ParentDir if normal.file_name().is_some() => {
+                normal.pop();
+            }
             Component::CurDir => {}
             other => normal.push(other),
         }
     }
+
     if normal.as_os_str().is_empty() {
         ".".into()
     } else {

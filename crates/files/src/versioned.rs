@@ -1,26 +1,31 @@
 //! JSON files that Roswright has written, each with the version of its format.
 
 use crate::{ReadError, read_text};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use std::path::Path;
 
-/// `what` names such a file, for messages.
-pub fn read_versioned<T: serde::de::DeserializeOwned>(
+#[derive(Deserialize)]
+struct Header {
+    version: u32,
+}
+
+/// Refuses a file whose version is above `newest`. `what` names such a file, for messages.
+pub fn read_versioned<T: DeserializeOwned>(
     path: &Path,
     what: &str,
     newest: u32,
 ) -> Result<T, ReadError> {
-    #[derive(serde::Deserialize)]
-    struct Head {
-        version: u32,
+    let text = read_text(path)?;
+    let malformed =
+        |cause: serde_json::Error| ReadError::new(path, format!("it is not {what}: {cause}"));
+
+    // The version is read first, because a newer file may have another shape.
+    let Header { version } = serde_json::from_str(&text).map_err(malformed)?;
+    if version > newest {
+        let cause = format!("its format has the version {version}, which needs a newer Roswright");
+        return Err(ReadError::new(path, cause));
     }
-    let (text, other) = (read_text(path)?, |cause: serde_json::Error| {
-        ReadError::new(path, format!("it is not {what}: {cause}"))
-    });
-    match serde_json::from_str::<Head>(&text).map_err(other)?.version {
-        version if version > newest => Err(ReadError::new(
-            path,
-            format!("its format has the version {version}, which needs a newer Roswright"),
-        )),
-        _ => serde_json::from_str(&text).map_err(other),
-    }
+
+    serde_json::from_str(&text).map_err(malformed)
 }

@@ -1,13 +1,16 @@
-//! YAML as a tree with places. Scalars stay text, because each consumer types them by its own rules.
+//! YAML as a tree with locations. Scalars stay text, because each consumer types them by its own rules.
 
 use rustc_hash::FxHashMap;
-use saphyr_parser::{Event, Marker, Parser, ScalarStyle};
+use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Span};
 use std::ops::Range;
 use std::rc::Rc;
 
-const DEEPEST_NESTING: usize = 64;
+const MAX_NESTING_DEPTH: usize = 64;
 /// Counted with aliases expanded, so that an alias bomb is refused.
-const MOST_VALUES: usize = 2_000_000;
+const MAX_VALUES: usize = 2_000_000;
+
+/// The parser's anchor id for a value that has no anchor.
+const NO_ANCHOR: usize = 0;
 
 #[derive(Clone, Debug)]
 pub struct Yaml {
@@ -15,7 +18,9 @@ pub struct Yaml {
     pub range: Range<usize>,
     /// It was written as `*name`.
     pub alias: bool,
-    values: usize,
+    /// The values in it, with itself and with aliases expanded.
+    value_count: usize,
+    /// The levels of nesting in it. 0 for a scalar.
     height: usize,
 }
 
@@ -62,6 +67,7 @@ impl Yaml {
         }
     }
 
+    /// Of equal keys, the last counts.
     pub fn get(&self, key: &str) -> Option<&Yaml> {
         self.entries()
             .iter()
@@ -74,69 +80,91 @@ impl Yaml {
     }
 }
 
-struct Open {
+/// Every document of the text.
+pub fn parse(text: &str) -> Result<Vec<Yaml>, YamlError> {
+    let mut builder = TreeBuilder::new(text);
+    for step in Parser::new_from_str(text) {
+        let (event, span) = step.map_err(|error| builder.error(error.marker(), error.info()))?;
+        builder.take(event, span)?;
+    }
+    Ok(builder.documents)
+}
+
+/// A sequence or a mapping whose end is yet to come.
+struct OpenCollection {
     is_mapping: bool,
     anchor: usize,
     start: usize,
+    /// In a mapping, keys and values in turn.
     children: Vec<Yaml>,
 }
 
-impl Open {
-    fn close(self, end: usize) -> Yaml {
-        let values = 1 + self
-            .children
-            .iter()
-            .map(|child| child.values)
-            .sum::<usize>();
-        let height = 1 + self
-            .children
-            .iter()
-            .map(|child| child.height)
-            .max()
-            .unwrap_or(0);
-        let mut children = self.children.into_iter();
-        let kind = match self.is_mapping {
-            true => YamlKind::Mapping(
-                std::iter::from_fn(|| children.next().zip(children.next())).collect(),
-            ),
-            false => YamlKind::Sequence(children.collect()),
+impl OpenCollection {
+    /// `end` is where the parser's end event ends.
+    fn close(self, end: usize, text: &str) -> Yaml {
+        // A block has no closing bracket, and its end event comes only at the next token.
+        let is_flow = text[self.start..].starts_with(['[', '{']);
+        let end = match self.children.last() {
+            Some(last) if !is_flow => last.range.end,
+            _ => end,
         };
+
+        let child_values: usize = self.children.iter().map(|child| child.value_count).sum();
+        let child_height = self.children.iter().map(|child| child.height).max();
+
+        let mut children = self.children.into_iter();
+        let kind = if self.is_mapping {
+            let entries = std::iter::from_fn(|| children.next().zip(children.next()));
+            YamlKind::Mapping(entries.collect())
+        } else {
+            YamlKind::Sequence(children.collect())
+        };
+
         Yaml {
             kind,
             range: self.start..end.max(self.start),
             alias: false,
-            values,
-            height,
+            value_count: child_values + 1,
+            height: child_height.unwrap_or(0) + 1,
         }
     }
 }
 
-/// Every document of the text.
-pub fn parse(text: &str) -> Result<Vec<Yaml>, YamlError> {
-    // The parser counts characters, and places are in bytes.
-    let starts: Option<Vec<u32>> =
-        (!text.is_ascii()).then(|| text.char_indices().map(|(at, _)| at as u32).collect());
-    let offset = |marker: &Marker| match &starts {
-        Some(starts) => starts
-            .get(marker.index())
-            .map_or(text.len(), |&at| at as usize),
-        None => marker.index().min(text.len()),
-    };
-    let fail = |marker: &Marker, message: String| YamlError {
-        offset: offset(marker),
-        line: marker.line(),
-        message,
-    };
+/// Turns the parser's events into trees, without recursion.
+struct TreeBuilder<'a> {
+    text: &'a str,
+    /// The byte offset of each character, because the parser counts characters. `None` for ASCII.
+    character_offsets: Option<Vec<u32>>,
+    documents: Vec<Yaml>,
+    /// The innermost is last.
+    open: Vec<OpenCollection>,
+    anchors: FxHashMap<usize, Yaml>,
+    value_count: usize,
+}
 
-    let mut documents = Vec::new();
-    let mut open: Vec<Open> = Vec::new();
-    let mut anchors: FxHashMap<usize, Yaml> = FxHashMap::default();
-    let mut values = 0;
-    for step in Parser::new_from_str(text) {
-        let (event, span) = step.map_err(|error| fail(error.marker(), error.info().into()))?;
-        let range = offset(&span.start)..offset(&span.end);
+impl<'a> TreeBuilder<'a> {
+    fn new(text: &'a str) -> Self {
+        let offsets = || {
+            text.char_indices()
+                .map(|(offset, _)| offset as u32)
+                .collect()
+        };
+
+        TreeBuilder {
+            text,
+            character_offsets: (!text.is_ascii()).then(offsets),
+            documents: Vec::new(),
+            open: Vec::new(),
+            anchors: FxHashMap::default(),
+            value_count: 0,
+        }
+    }
+
+    fn take(&mut self, event: Event, span: Span) -> Result<(), YamlError> {
+        let range = self.offset(&span.start)..self.offset(&span.end);
         let is_mapping = matches!(event, Event::MappingStart(..));
-        let finished = match event {
+
+        let height = match event {
             Event::Scalar(text, style, anchor, tag) => {
                 let quoted =
                     style != ScalarStyle::Plain || tag.is_some_and(|tag| tag.suffix == "str");
@@ -144,75 +172,97 @@ pub fn parse(text: &str) -> Result<Vec<Yaml>, YamlError> {
                     text: text.into(),
                     quoted,
                 };
-                Some((
+                self.add(
                     Yaml {
                         kind,
                         range,
                         alias: false,
-                        values: 1,
+                        value_count: 1,
                         height: 0,
                     },
                     anchor,
-                ))
+                )
             }
             Event::Alias(anchor) => {
-                let target = anchors
-                    .get(&anchor)
-                    .ok_or_else(|| fail(&span.start, "this alias holds itself".into()))?;
-                values += target.values;
-                Some((
+                // An anchor is stored only when its value has ended.
+                let Some(target) = self.anchors.get(&anchor).cloned() else {
+                    return Err(self.error(&span.start, "this alias holds itself"));
+                };
+                self.value_count += target.value_count;
+                self.add(
                     Yaml {
                         range,
                         alias: true,
-                        ..target.clone()
+                        ..target
                     },
-                    0,
-                ))
+                    NO_ANCHOR,
+                )
             }
             Event::SequenceStart(anchor, _) | Event::MappingStart(anchor, _) => {
-                open.push(Open {
+                self.open.push(OpenCollection {
                     is_mapping,
                     anchor,
                     start: range.start,
                     children: Vec::new(),
                 });
-                None
+                0
             }
-            Event::SequenceEnd | Event::MappingEnd => open.pop().map(|last| {
-                let anchor = last.anchor;
-                let is_flow = text[last.start..].starts_with(['[', '{']);
-                let end = last
-                    .children
-                    .last()
-                    .filter(|_| !is_flow)
-                    .map_or(range.end, |child| child.range.end);
-                (last.close(end), anchor)
-            }),
-            _ => None,
+            Event::SequenceEnd | Event::MappingEnd => match self.open.pop() {
+                Some(collection) => {
+                    let anchor = collection.anchor;
+                    self.add(collection.close(range.end, self.text), anchor)
+                }
+                None => 0,
+            },
+            _ => 0,
         };
-        values += 1;
-        if values > MOST_VALUES {
-            return Err(fail(
-                &span.start,
-                format!("there are more than {MOST_VALUES} values, with aliases expanded"),
-            ));
+
+        self.value_count += 1;
+        self.check_limits(self.open.len() + height, &span.start)
+    }
+
+    /// Adds a finished value to the innermost collection, or as a document. Returns its height.
+    fn add(&mut self, value: Yaml, anchor: usize) -> usize {
+        let height = value.height;
+        if anchor != NO_ANCHOR {
+            self.anchors.insert(anchor, value.clone());
         }
-        if open.len() + finished.as_ref().map_or(0, |(node, _)| node.height) > DEEPEST_NESTING {
-            return Err(fail(
-                &span.start,
-                format!("this is nested more than {DEEPEST_NESTING} levels deep"),
-            ));
+
+        match self.open.last_mut() {
+            Some(parent) => parent.children.push(value),
+            None => self.documents.push(value),
         }
-        if let Some((node, anchor)) = finished {
-            if anchor != 0 {
-                anchors.insert(anchor, node.clone());
-            }
-            open.last_mut()
-                .map_or(&mut documents, |parent| &mut parent.children)
-                .push(node);
+        height
+    }
+
+    fn check_limits(&self, depth: usize, marker: &Marker) -> Result<(), YamlError> {
+        if self.value_count > MAX_VALUES {
+            let message = format!("there are more than {MAX_VALUES} values, with aliases expanded");
+            return Err(self.error(marker, &message));
+        }
+        if depth > MAX_NESTING_DEPTH {
+            let message = format!("this is nested more than {MAX_NESTING_DEPTH} levels deep");
+            return Err(self.error(marker, &message));
+        }
+        Ok(())
+    }
+
+    fn offset(&self, marker: &Marker) -> usize {
+        let Some(offsets) = &self.character_offsets else {
+            return marker.index().min(self.text.len());
+        };
+        offsets
+            .get(marker.index())
+            .map_or(self.text.len(), |&offset| offset as usize)
+    }
+
+    fn error(&self, marker: &Marker, message: &str) -> YamlError {
+        YamlError {
+            offset: self.offset(marker),
+            line: marker.line(),
+            message: message.into(),
         }
     }
-    Ok(documents)
 }
 
 #[cfg(test)]
@@ -220,7 +270,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn places_are_byte_ranges() {
+    fn locations_are_byte_ranges() {
         let text = "é: \"ü\"\nlist: [1, 2]\n";
         let root = &parse(text).unwrap()[0];
         assert_eq!(&text[root.get("é").unwrap().range.clone()], "\"ü\"");
