@@ -2,11 +2,11 @@
 
 use crate::{ASSETS, History, metrics};
 use anyhow::{Result, anyhow};
-use roswright_check::{Allowances, Analysis};
 use roswright_model::graph::Library;
 use roswright_model::source::Span;
 use roswright_observe::report::Report;
 use roswright_observe::snapshot::{Snapshot, host_name};
+use roswright_pipeline::{Input, Levels};
 use roswright_view::picture::{self, Picture, Subject};
 use serde_json::{Value, json};
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
@@ -199,9 +199,10 @@ impl Dashboard {
 
     fn picture(&self, snapshot: &Snapshot) -> Value {
         let (graph, library) = (snapshot.graph(self.span), Library::default());
-        let analysis = Analysis::new(&graph, &library);
-        let found = roswright_check::check(&analysis, &Allowances::new(&[], &[]));
-        let drawn = Picture::new(&analysis, &found, &picture::Options::default());
+        let input = Input::live(&graph, &library);
+        let analysis = &input.analyses[0];
+        let found = roswright_pipeline::check(&input, &Levels::default());
+        let drawn = Picture::new(analysis, &found, &picture::Options::default());
         let name = |subject: &Subject| match *subject {
             Subject::Node(node) => graph.nodes[node].full_name().unwrap_or_default(),
             Subject::Channel(channel) => analysis.channels.all[channel].name,

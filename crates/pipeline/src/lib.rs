@@ -1,185 +1,176 @@
-//! Runs every rule on what was loaded.
+//! Runs every rule on a system, and gives the findings in their final form.
+//!
+//! The command line, the language server, the monitor and the dashboard all call [`check`], so they
+//! agree on what is a fault:
+//!
+//! 1. An [`Input`] wraps what `roswright_import` has loaded, or the graph of a running system.
+//! 2. [`Levels`] says which rules the user has silenced or made stricter.
+//! 3. [`check`] runs the rules, merges repeated findings, applies the levels and sorts.
+//!
+//! [`rules`] is the registry of all rules, whichever crate defines them.
+//!
+//! This crate must not read sources, print, or define a rule.
+
+mod across_systems;
+mod levels;
+mod registry;
+#[cfg(test)]
+mod tests;
+
+pub use levels::{ConfigError, Levels, deniable};
+pub use registry::{RuleError, allowable, rule_named, rules};
 
 use roswright_check::{Allowances, Analysis};
 use roswright_import::Loaded;
-use roswright_lang::rules::UNRESOLVED;
-use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
-use std::collections::HashSet;
+use roswright_lang::rules::{UNRESOLVED, leaves_hole};
+use roswright_model::diagnostic::{Diagnostic, Severity};
+use roswright_model::graph::{Graph, Library};
+use tracing::debug;
 
-pub fn rules() -> impl Iterator<Item = &'static Rule> + Clone {
-    roswright_lang::rules::ALL
-        .iter()
-        .copied()
-        .chain([
-            &roswright_files::BAD_INTERFACE,
-            &roswright_bench::MESSAGE_LITERAL,
-        ])
-        .chain(roswright_import::rules())
-        .chain(
-            roswright_check::RULES
-                .iter()
-                .chain(roswright_generate::RULES)
-                .copied(),
-        )
+/// What to check.
+pub struct Input<'a> {
+    /// The channels, rates and budgets of each system. Pictures and reports use them too.
+    pub analyses: Vec<Analysis<'a>>,
+    /// `None` for a running system, which has no files.
+    loaded: Option<&'a Loaded>,
 }
 
-pub fn rule_named(name: &str) -> Result<&'static Rule, String> {
-    rules().find(|rule| rule.name == name).ok_or_else(|| {
-        match roswright_model::words::nearest(name, rules().map(|rule| rule.name)) {
-            Some(near) => format!("there is no rule `{name}`; did you mean `{near}`?"),
-            None => format!("there is no rule `{name}`; `roswright explain` lists them"),
+impl<'a> Input<'a> {
+    /// Every system and declaration of the loaded sources.
+    pub fn loaded(loaded: &'a Loaded) -> Self {
+        let library = &loaded.model.library;
+        let systems = loaded.model.systems.iter();
+        Input {
+            analyses: systems.map(|graph| Analysis::new(graph, library)).collect(),
+            loaded: Some(loaded),
         }
-    })
-}
+    }
 
-/// An error that leaves a hole in the graph cannot be allowed, because the other rules would be silent too.
-pub fn allowable(name: &str) -> Result<String, String> {
-    let rule = rule_named(name)?;
-    match roswright_lang::rules::leaves_hole(rule) {
-        true => Err(format!(
-            "`{name}` cannot be allowed, because the model cannot be read past it"
-        )),
-        false => Ok(rule.name.into()),
+    /// A running system alone.
+    pub fn live(graph: &'a Graph, library: &'a Library) -> Self {
+        Input {
+            analyses: vec![Analysis::new(graph, library)],
+            loaded: None,
+        }
     }
 }
 
-/// In a model, an error that leaves a hole stands even where it is allowed.
-fn stands(found: &Diagnostic, allowances: &Allowances) -> bool {
-    !allowances.cover_diagnostic(found) || allowable(found.rule.name).is_err()
-}
+/// Runs every rule.
+///
+/// Findings in files come with errors first, and then in the order of the text. Those of a running
+/// system alone come in the order of the rules.
+pub fn check(input: &Input, levels: &Levels) -> Vec<Diagnostic> {
+    let mut diagnostics = match input.loaded {
+        Some(loaded) => check_loaded(loaded, &input.analyses, levels),
+        None => check_systems(&input.analyses, &Allowances::new(&[], levels.allowed())),
+    };
 
-pub fn while_reading(loaded: &Loaded, allowed: &[String]) -> Vec<Diagnostic> {
-    let model = &loaded.model;
-    let allowances = Allowances::new(&model.library.allowances, allowed);
-
-    let misnamed = model.library.allowances.iter().filter_map(|written| {
-        Some(UNRESOLVED.at(written.written_at, allowable(&written.rule).err()?))
-    });
-    model
-        .diagnostics
-        .iter()
-        .filter(|found| stands(found, &allowances))
-        .cloned()
-        .chain(misnamed)
-        .collect()
-}
-
-pub fn analyses(loaded: &Loaded) -> Vec<Analysis<'_>> {
-    loaded
-        .model
-        .systems
-        .iter()
-        .map(|graph| Analysis::new(graph, &loaded.model.library))
-        .collect()
-}
-
-/// Errors first, and then in the order of the text.
-pub fn all(loaded: &Loaded, analyses: &[Analysis], allowed: &[String]) -> Vec<Diagnostic> {
-    let allowances = Allowances::new(&loaded.model.library.allowances, allowed);
-    let mut found = while_reading(loaded, allowed);
-    found.extend(
-        loaded
-            .findings
-            .iter()
-            .filter(|found| stands(found, &allowances))
-            .cloned(),
-    );
-    found.extend(roswright_check::check_library(
-        &loaded.model.library,
-        &allowances,
-    ));
-    found.extend(
-        roswright_bench::check(&loaded.model.library)
-            .into_iter()
-            .filter(|own| !allowances.cover_diagnostic(own)),
-    );
-    found.extend(
-        analyses
-            .iter()
-            .flat_map(|analysis| roswright_check::check(analysis, &allowances)),
-    );
-    if let Some(live) = &loaded.live {
-        found.extend(
-            roswright_check::check(&Analysis::new(live, &loaded.model.library), &allowances)
-                .into_iter()
-                .filter(|own| own.severity != Severity::Note),
-        );
-        found.extend(
-            loaded
-                .model
-                .systems
-                .iter()
-                .flat_map(|model| roswright_check::drift(model, live, &allowances)),
-        );
+    for diagnostic in &mut diagnostics {
+        diagnostic.severity = levels.severity_of(diagnostic);
     }
-    let mut found: Vec<Diagnostic> = found
-        .into_iter()
-        .map(|own| own.traced(&loaded.sources))
-        .collect();
-    if analyses.len() > 1 || !loaded.findings.is_empty() {
-        merge_repeats(&mut found, loaded.workspace.is_some());
+
+    // A project's report is sorted by the final levels. That of a plain model keeps its order under
+    // `--deny`.
+    let is_project = |loaded: &Loaded| loaded.workspace.is_some() || loaded.config.path.is_some();
+    if input.loaded.is_some_and(is_project) {
+        diagnostics.sort_by_key(|diagnostic| diagnostic.severity);
     }
-    quieten_if_met_elsewhere(&mut found, analyses);
-    found.sort_by_key(|diagnostic| (diagnostic.severity, diagnostic.span()));
-    found
+    diagnostics
+}
+
+/// Only what was found while the sources were read, for commands that need a whole graph but do not
+/// judge it.
+pub fn load_diagnostics(loaded: &Loaded) -> Vec<Diagnostic> {
+    let allowances = Allowances::new(&loaded.model.library.allowances, &[]);
+    model_diagnostics(loaded, &allowances)
 }
 
 pub fn has_errors(diagnostics: &[Diagnostic]) -> bool {
     diagnostics
         .iter()
-        .any(|found| found.severity == Severity::Error)
+        .any(|diagnostic| diagnostic.severity == Severity::Error)
 }
 
-/// Systems that share a subsystem share its faults. In a workspace, each may name other nodes for one cause.
-fn merge_repeats(found: &mut Vec<Diagnostic>, is_workspace: bool) {
-    found.sort_by_key(|diagnostic| diagnostic.severity);
-    let mut seen = HashSet::new();
-    found.retain(|diagnostic| {
-        let is_about_nodes =
-            diagnostic.affected_nodes().next().is_some() || diagnostic.rule.name == "qos-override";
-        let cause = if is_workspace && is_about_nodes {
-            let other_place = diagnostic
-                .labels
-                .get(1)
-                .map(|label| label.span)
-                .filter(|_| diagnostic.endpoints.len() > 1);
-            let parameter = diagnostic
-                .message
-                .rsplit('`')
-                .nth(1)
-                .filter(|_| diagnostic.rule.name == "parameter-missing");
-            format!("{other_place:?} {parameter:?}")
-        } else {
-            diagnostic.message.clone()
-        };
-        seen.insert((diagnostic.rule.name, diagnostic.span(), cause))
-    });
+fn check_loaded(loaded: &Loaded, analyses: &[Analysis], levels: &Levels) -> Vec<Diagnostic> {
+    let library = &loaded.model.library;
+    let allowances = Allowances::new(&library.allowances, levels.allowed());
+
+    let mut diagnostics = model_diagnostics(loaded, &allowances);
+    diagnostics.extend(unsilenced(&loaded.findings, &allowances));
+    diagnostics.extend(roswright_check::check_library(library, &allowances));
+    diagnostics.extend(unsilenced(&roswright_bench::check(library), &allowances));
+    diagnostics.extend(check_systems(analyses, &allowances));
+    if let Some(live) = &loaded.live {
+        diagnostics.extend(check_live_beside_model(loaded, live, &allowances));
+    }
+
+    // A model that was translated from AADL must point into the AADL.
+    let mut diagnostics: Vec<Diagnostic> = diagnostics
+        .into_iter()
+        .map(|diagnostic| diagnostic.traced(&loaded.sources))
+        .collect();
+
+    if analyses.len() > 1 || !loaded.findings.is_empty() {
+        across_systems::merge_repeats(&mut diagnostics, loaded);
+    }
+    across_systems::demote_if_connected_elsewhere(&mut diagnostics, analyses);
+
+    diagnostics.sort_by_key(|diagnostic| (diagnostic.severity, diagnostic.span()));
+    diagnostics
 }
 
-/// An endpoint that has its partner under the same name in another launch file is named as it was meant.
-fn quieten_if_met_elsewhere(found: &mut [Diagnostic], analyses: &[Analysis]) {
-    let is_about_partner = |found: &&mut Diagnostic| {
-        found.severity == Severity::Warning
-            && matches!(found.rule.name, "no-publisher" | "no-server")
-    };
-    for diagnostic in found.iter_mut().filter(is_about_partner) {
-        let is_provided = |analysis: &Analysis| {
-            let graph = analysis.graph;
-            let mut provided = analysis
-                .channels
-                .checked()
-                .filter(|channel| !channel.providers.is_empty());
-            (graph.launch_file.is_some() || graph.is_lone_program)
-                && provided.any(|channel| {
-                    let has_this_user = channel
-                        .users
-                        .iter()
-                        .any(|&user| graph.port(user).span == diagnostic.span());
-                    has_this_user && diagnostic.message.contains(&format!("`{}`", channel.name))
-                })
-        };
-        if analyses.iter().any(is_provided) {
-            diagnostic.severity = Severity::Note;
+fn check_systems(analyses: &[Analysis], allowances: &Allowances) -> Vec<Diagnostic> {
+    let mut diagnostics = Vec::new();
+    for analysis in analyses {
+        let findings = roswright_check::check(analysis, allowances);
+        debug!(
+            system = %analysis.graph.name,
+            nodes = analysis.graph.nodes.len(),
+            findings = findings.len(),
+            "checked a system"
+        );
+        diagnostics.extend(findings);
+    }
+    diagnostics
+}
+
+/// The errors and warnings of the running system, and how it differs from each modelled one.
+fn check_live_beside_model(
+    loaded: &Loaded,
+    live: &Graph,
+    allowances: &Allowances,
+) -> Vec<Diagnostic> {
+    let analysis = Analysis::new(live, &loaded.model.library);
+    let mut diagnostics = roswright_check::check(&analysis, allowances);
+    diagnostics.retain(|diagnostic| diagnostic.severity != Severity::Note);
+
+    for model in &loaded.model.systems {
+        diagnostics.extend(roswright_check::drift(model, live, allowances));
+    }
+    diagnostics
+}
+
+/// What reading the model has found, and each `allow` that names a rule that cannot be allowed.
+fn model_diagnostics(loaded: &Loaded, allowances: &Allowances) -> Vec<Diagnostic> {
+    let mut diagnostics: Vec<_> = unsilenced(&loaded.model.diagnostics, allowances).collect();
+
+    for allowance in &loaded.model.library.allowances {
+        if let Err(error) = allowable(&allowance.rule) {
+            diagnostics.push(UNRESOLVED.at(allowance.written_at, error.to_string()));
         }
     }
+    diagnostics
+}
+
+/// Leaves out what is allowed. An error that leaves a hole in the graph stays even then.
+fn unsilenced(
+    diagnostics: &[Diagnostic],
+    allowances: &Allowances,
+) -> impl Iterator<Item = Diagnostic> {
+    diagnostics
+        .iter()
+        .filter(|diagnostic| {
+            !allowances.cover_diagnostic(diagnostic) || leaves_hole(diagnostic.rule)
+        })
+        .cloned()
 }

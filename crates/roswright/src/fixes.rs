@@ -3,13 +3,14 @@
 use crate::output;
 use anyhow::Result;
 use roswright_import::Loaded;
+use roswright_pipeline::{Input, Levels};
 use std::collections::BTreeMap;
 
 /// Returns whether a file has changed. Only models and parameter files are touched.
 pub fn apply(loaded: &Loaded, allowed: &[String]) -> Result<bool> {
     let (sources, found) = (
         &loaded.sources,
-        roswright_pipeline::all(loaded, &roswright_pipeline::analyses(loaded), allowed),
+        roswright_pipeline::check(&Input::loaded(loaded), &Levels::allowing(allowed)),
     );
     let is_data = |file| {
         sources

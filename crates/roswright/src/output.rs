@@ -40,7 +40,7 @@ pub fn print(text: &str) -> Result<()> {
     write(|out| out.write_all(text.as_bytes()))
 }
 
-pub fn print_json(value: &serde_json::Value) -> Result<()> {
+pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
     write(|out| {
         serde_json::to_writer_pretty(&mut *out, value)?;
         writeln!(out)

@@ -80,7 +80,7 @@ impl Sources {
 
     pub fn load_valid(&self) -> Result<&'static mut Loaded> {
         let loaded = self.search.load_with(&self.paths, self.options())?;
-        show_and_stop_on_errors(&roswright_pipeline::while_reading(loaded, &[]), loaded)?;
+        show_and_stop_on_errors(&roswright_pipeline::load_diagnostics(loaded), loaded)?;
         let loaded = if self.live {
             with_live(loaded)?
         } else {
@@ -186,7 +186,7 @@ impl Search {
     /// For commands that need the whole graph: shows what reading found, and stops on an error.
     pub fn load_valid(&self, paths: &[PathBuf]) -> Result<&'static mut Loaded> {
         let loaded = self.load(paths)?;
-        show_and_stop_on_errors(&roswright_pipeline::while_reading(loaded, &[]), loaded)?;
+        show_and_stop_on_errors(&roswright_pipeline::load_diagnostics(loaded), loaded)?;
         Ok(loaded)
     }
 }

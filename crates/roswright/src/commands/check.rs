@@ -1,10 +1,11 @@
 use crate::sources::{Sources, only_system};
 use crate::{Outcome, baseline, output};
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use roswright_check::Analysis;
-use roswright_import::{Level, Loaded};
+use roswright_import::Loaded;
 use roswright_model::diagnostic::{Diagnostic, Severity};
 use roswright_model::words::count;
+use roswright_pipeline::{Input, Levels};
 use roswright_view::{budgets, coverage, diagnostics, page};
 use std::io::Write;
 use std::path::PathBuf;
@@ -23,7 +24,7 @@ pub struct Arguments {
     #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = roswright_pipeline::allowable)]
     allow: Vec<String>,
     /// Make this rule an error, or with `warnings` every warning
-    #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = deniable)]
+    #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = roswright_pipeline::deniable)]
     deny: Vec<String>,
     /// Also print the load on each link and host, and the latency of each path
     #[arg(long)]
@@ -56,14 +57,6 @@ enum Format {
     Github,
 }
 
-fn deniable(name: &str) -> Result<String, String> {
-    if name == "warnings" {
-        Ok(name.into())
-    } else {
-        roswright_pipeline::rule_named(name).map(|rule| rule.name.into())
-    }
-}
-
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let mut loaded = arguments.sources.load_all()?;
     for _ in 0..MOST_FIXING_ROUNDS {
@@ -76,8 +69,10 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         super::predict::apply_costs(&roswright_learn::Model::read(path)?, loaded);
     }
     let loaded = &*loaded;
-    let analyses = roswright_pipeline::analyses(loaded).leak();
-    let mut found = judged(loaded, analyses, &arguments)?;
+    let levels = Levels::configured(&loaded.config, &arguments.allow, &arguments.deny)?;
+    let input = Input::loaded(loaded);
+    let mut found = roswright_pipeline::check(&input, &levels);
+    let analyses = &*input.analyses.leak();
     let sources = &loaded.sources;
 
     if let Some(path) = &arguments.write_baseline {
@@ -124,46 +119,6 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         }
     }
     Ok(Outcome::faults_if(roswright_pipeline::has_errors(found)))
-}
-
-/// All findings, at the levels that `roswright.toml` and then the command line give them.
-fn judged(
-    loaded: &Loaded,
-    analyses: &[Analysis],
-    arguments: &Arguments,
-) -> Result<Vec<Diagnostic>> {
-    let config = &loaded.config;
-    let mut allowed = arguments.allow.clone();
-    for (name, level) in &config.levels {
-        let path = config.path.clone().unwrap_or_default();
-        let refuse = |cause| anyhow!("{}: {cause}", path.display());
-        roswright_pipeline::rule_named(name).map_err(refuse)?;
-        if *level == Level::Allow && !arguments.deny.contains(name) {
-            allowed.push(roswright_pipeline::allowable(name).map_err(refuse)?);
-        }
-    }
-
-    let mut found = roswright_pipeline::all(loaded, analyses, &allowed);
-    for diagnostic in &mut found {
-        diagnostic.severity = match config.levels.get(diagnostic.rule.name) {
-            Some(Level::Error) => Severity::Error,
-            Some(Level::Warning) => Severity::Warning,
-            Some(Level::Note) => Severity::Note,
-            Some(Level::Allow) | None => diagnostic.severity,
-        };
-
-        let denies = |name: &String| {
-            name == diagnostic.rule.name
-                || (name == "warnings" && diagnostic.severity == Severity::Warning)
-        };
-        if arguments.deny.iter().any(denies) {
-            diagnostic.severity = Severity::Error;
-        }
-    }
-    if loaded.workspace.is_some() || config.path.is_some() {
-        found.sort_by_key(|diagnostic| diagnostic.severity);
-    }
-    Ok(found)
 }
 
 fn text(

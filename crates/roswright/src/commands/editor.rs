@@ -4,6 +4,7 @@ use crate::sources::Search;
 use crate::{Outcome, output};
 use anyhow::{Error, Result};
 use clap::CommandFactory;
+use roswright_pipeline::{Input, Levels};
 
 #[derive(clap::Args)]
 pub struct Server {
@@ -16,7 +17,7 @@ pub struct Server {
 
 pub fn serve(server: Server) -> Result<Outcome> {
     let check = |loaded: &roswright_import::Loaded| {
-        roswright_pipeline::all(loaded, &roswright_pipeline::analyses(loaded), &[])
+        roswright_pipeline::check(&Input::loaded(loaded), &Levels::default())
     };
     roswright_lsp::serve(server.search.options(), check)
         .map(|()| Outcome::Fine)

@@ -4,6 +4,7 @@ use anyhow::{Context, Result, bail};
 use roswright_generate::workspace::{self, Action, Change};
 use roswright_model::diagnostic::Severity;
 use roswright_model::words::count;
+use roswright_pipeline::{Input, Levels};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -23,11 +24,8 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let loaded = &*arguments.sources.load_unchecked()?;
-    let mut found = roswright_pipeline::all(
-        loaded,
-        &roswright_pipeline::analyses(loaded),
-        &arguments.allow,
-    );
+    let mut found =
+        roswright_pipeline::check(&Input::loaded(loaded), &Levels::allowing(&arguments.allow));
     found.retain(|diagnostic| diagnostic.severity != Severity::Note);
     show_and_stop_on_errors(&found, loaded)?;
     let mut plan = roswright_generate::plan(&loaded.model.library, &loaded.model.systems);

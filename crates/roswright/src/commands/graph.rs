@@ -3,6 +3,7 @@ use crate::{Outcome, output};
 use anyhow::{Result, anyhow, bail};
 use roswright_model::graph::Graph;
 use roswright_model::words::nearest;
+use roswright_pipeline::{Input, Levels};
 use roswright_view::picture::{self, Grouping, Picture};
 use roswright_view::{graph_json, graph_text};
 use std::collections::HashSet;
@@ -46,8 +47,8 @@ enum Groups {
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let loaded = &*arguments.sources.load_valid()?;
     let graph = only_system(loaded)?;
-    let analyses = roswright_pipeline::analyses(loaded);
-    let analysis = &analyses[0];
+    let input = Input::loaded(loaded);
+    let analysis = &input.analyses[0];
     let focus = arguments
         .focus
         .iter()
@@ -64,7 +65,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         focus,
         plumbing: arguments.plumbing,
     };
-    let found = std::cell::LazyCell::new(|| roswright_pipeline::all(loaded, &analyses, &[]));
+    let found = std::cell::LazyCell::new(|| roswright_pipeline::check(&input, &Levels::default()));
     let drawn = || Picture::new(analysis, &found, &options);
     match arguments.format {
         Format::Json if !options.focus.is_empty() => {

@@ -8,6 +8,7 @@ use roswright_learn::{Alarm, Detector, Extractor, Technique};
 use roswright_model::source::Span;
 use roswright_observe::report::{Finding, Report};
 use roswright_observe::{Contents, Model, Options, Types, Watch, offline};
+use roswright_pipeline::{Input, Levels};
 use std::io::IsTerminal;
 use std::net::SocketAddr;
 use std::path::PathBuf;
@@ -124,7 +125,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
             let both = arguments
                 .search
                 .load(&[&arguments.model[..], std::slice::from_ref(bag)].concat())?;
-            let drift = roswright_pipeline::all(both, &roswright_pipeline::analyses(both), &[])
+            let drift = roswright_pipeline::check(&Input::loaded(both), &Levels::default())
                 .into_iter()
                 .filter(|found| found.rule.name == "model-drift");
             let (drift, mut shown) = (

@@ -7,6 +7,7 @@ mod commands;
 mod descriptions;
 mod language;
 mod launch;
+mod logging;
 mod project;
 mod regeneration;
 mod round_trip;

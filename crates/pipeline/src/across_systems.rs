@@ -1,0 +1,78 @@
+//! Corrections that need the findings of all systems, because a rule sees only one.
+
+use roswright_check::Analysis;
+use roswright_import::Loaded;
+use roswright_model::diagnostic::{Diagnostic, Severity};
+use roswright_model::source::Span;
+use std::collections::HashSet;
+
+/// What tells two findings of one rule at one location apart.
+#[derive(PartialEq, Eq, Hash)]
+enum Cause {
+    Message(String),
+    /// Each launch file may name the nodes differently, so the message cannot be compared.
+    InNodes {
+        /// The location of the other endpoint, for a fault between two.
+        partner: Option<Span>,
+        missing_parameter: Option<String>,
+    },
+}
+
+impl Cause {
+    fn of(diagnostic: &Diagnostic, loaded: &Loaded) -> Cause {
+        let rule = diagnostic.rule.name;
+        let names_nodes = diagnostic.affected_nodes().next().is_some() || rule == "qos-override";
+        if loaded.workspace.is_none() || !names_nodes {
+            return Cause::Message(diagnostic.message.clone());
+        }
+
+        let second_location = diagnostic.labels.get(1).map(|label| label.span);
+        let last_quoted_word = diagnostic.message.rsplit('`').nth(1);
+        Cause::InNodes {
+            partner: second_location.filter(|_| diagnostic.endpoints.len() > 1),
+            missing_parameter: last_quoted_word
+                .filter(|_| rule == "parameter-missing")
+                .map(String::from),
+        }
+    }
+}
+
+/// Systems that share a subsystem or a program share its faults. Keeps the most severe of each.
+pub fn merge_repeats(diagnostics: &mut Vec<Diagnostic>, loaded: &Loaded) {
+    diagnostics.sort_by_key(|diagnostic| diagnostic.severity);
+
+    let mut seen = HashSet::new();
+    diagnostics.retain(|diagnostic| {
+        let cause = Cause::of(diagnostic, loaded);
+        seen.insert((diagnostic.rule.name, diagnostic.span(), cause))
+    });
+}
+
+/// Makes a note of a missing publisher or server, if another launch file provides it under the same
+/// name. The name is then no mistake.
+pub fn demote_if_connected_elsewhere(diagnostics: &mut [Diagnostic], analyses: &[Analysis]) {
+    for diagnostic in diagnostics {
+        let lacks_provider = diagnostic.severity == Severity::Warning
+            && matches!(diagnostic.rule.name, "no-publisher" | "no-server");
+        let is_connected = |analysis| is_connected_in(analysis, diagnostic);
+
+        if lacks_provider && analyses.iter().any(is_connected) {
+            diagnostic.severity = Severity::Note;
+        }
+    }
+}
+
+/// Whether the subscription or client that `diagnostic` points at has a provider in this system.
+fn is_connected_in(analysis: &Analysis, diagnostic: &Diagnostic) -> bool {
+    let graph = analysis.graph;
+    if graph.launch_file.is_none() && !graph.is_lone_program {
+        return false;
+    }
+
+    let is_reported_user = |&user: &_| graph.port(user).span == diagnostic.span();
+    analysis.channels.checked().any(|channel| {
+        !channel.providers.is_empty()
+            && channel.users.iter().any(is_reported_user)
+            && diagnostic.message.contains(&format!("`{}`", channel.name))
+    })
+}
