@@ -1,119 +1,132 @@
-//! An MCAP file, read from start to end, so that one without its index can be read too.
+//! Reads an MCAP file from start to end, so that one without its index can be read too.
 
-use crate::Damage;
+use crate::error::Damage;
 use crate::metadata::Metadata;
-use crate::tally::Tally;
-use mcap::records::{Record, op};
+use crate::tally::{Tally, TopicDeclaration};
+use mcap::records::{self, Record, op};
 use mcap::sans_io::linear_reader::{LinearReadEvent, LinearReader, LinearReaderOptions};
 use rustc_hash::FxHashMap;
 use std::io::Read;
 
-const LARGEST_RECORD: usize = 1 << 30;
-const READ_BYTES: usize = 128 << 10;
+const MAX_RECORD_BYTES: usize = 1 << 30;
+const READ_BUFFER_BYTES: usize = 128 << 10;
 
-pub fn read(mut content: impl Read, tally: &mut Tally) -> Damage {
+// A message record starts with its channel (2 bytes), a sequence number (4) and two times (8 each).
+const LOG_TIME_OFFSET: usize = 6;
+const PUBLISH_TIME_OFFSET: usize = 14;
+const MESSAGE_HEADER_BYTES: usize = 22;
+
+/// After an error, `tally` has all that came before the damage.
+pub fn read(mut content: impl Read, tally: &mut Tally) -> Result<(), Damage> {
     let options = LinearReaderOptions::default()
-        .with_record_length_limit(LARGEST_RECORD)
+        .with_record_length_limit(MAX_RECORD_BYTES)
         .with_validate_chunk_crcs(true);
     let mut reader = LinearReader::new_with_options(options);
-    let mut records = Records {
+    let mut visitor = RecordVisitor {
         tally,
-        schemas: FxHashMap::default(),
-        topics: Vec::new(),
+        type_names: FxHashMap::default(),
+        topic_of_channel: Vec::new(),
     };
+
     while let Some(event) = reader.next_event() {
-        let step = event
-            .map_err(|cause| cause.to_string())
-            .and_then(|event| match event {
-                LinearReadEvent::Record {
-                    opcode: op::MESSAGE,
-                    data,
-                } => records.message(data).map(|()| false),
-                LinearReadEvent::Record { opcode, data } => {
-                    records.other(opcode, data).map(|()| false)
-                }
-                LinearReadEvent::ReadRequest(_) => Ok(true),
-            });
-        match step {
-            Ok(false) => {}
-            Ok(true) => match content.read(reader.insert(READ_BYTES)) {
-                Ok(length) => reader.notify_read(length),
-                Err(cause) => return Some(cause.to_string()),
-            },
-            Err(cause) => return Some(cause),
+        match event? {
+            LinearReadEvent::Record { opcode, data } => visitor.visit_record(opcode, data)?,
+            LinearReadEvent::ReadRequest(_) => {
+                let length = content.read(reader.insert(READ_BUFFER_BYTES))?;
+                reader.notify_read(length);
+            }
         }
     }
-    None
+    Ok(())
 }
 
-struct Records<'t> {
-    tally: &'t mut Tally,
-    schemas: FxHashMap<u16, String>,
-    /// By the id of the channel.
-    topics: Vec<Option<usize>>,
+struct RecordVisitor<'a> {
+    tally: &'a mut Tally,
+    /// By schema id.
+    type_names: FxHashMap<u16, String>,
+    /// For each channel id, the index of its topic in the tally.
+    topic_of_channel: Vec<Option<usize>>,
 }
 
-impl Records<'_> {
-    /// Read in place, because nearly all records are messages.
+impl RecordVisitor<'_> {
     #[inline]
-    fn message(&mut self, record: &[u8]) -> Result<(), String> {
-        // Channel (2 bytes), sequence number (4), time of recording (8), time of publishing (8).
-        let (header, payload) = record
-            .split_first_chunk::<22>()
-            .ok_or("a message is shorter than its header")?;
-        let channel = usize::from(u16::from_le_bytes([header[0], header[1]]));
-        let topic = self
-            .topics
-            .get(channel)
-            .copied()
-            .flatten()
-            .ok_or("a message is on a channel that is not declared")?;
-        let [received, sent] = [6, 14]
-            .map(|start| i64::from_le_bytes(std::array::from_fn(|byte| header[start + byte])));
-        self.tally.topics[topic]
-            .count
-            .add(received, payload.len() as u64, payload);
-        self.tally.pass_on(topic, received, sent, payload)
+    fn visit_record(&mut self, opcode: u8, data: &[u8]) -> Result<(), Damage> {
+        match opcode {
+            op::MESSAGE => self.visit_message(data),
+            op::SCHEMA | op::CHANNEL | op::METADATA => self.visit_declaration(opcode, data),
+            _ => Ok(()),
+        }
     }
 
-    fn other(&mut self, opcode: u8, record: &[u8]) -> Result<(), String> {
-        if ![op::SCHEMA, op::CHANNEL, op::METADATA].contains(&opcode) {
-            return Ok(());
-        }
-        match mcap::parse_record(opcode, record).map_err(|cause| cause.to_string())? {
+    /// Parses the record in place, because nearly all records are messages.
+    #[inline]
+    fn visit_message(&mut self, record: &[u8]) -> Result<(), Damage> {
+        let Some((header, payload)) = record.split_first_chunk::<MESSAGE_HEADER_BYTES>() else {
+            return Err(Damage::ShortMessage);
+        };
+        let channel = usize::from(u16::from_le_bytes([header[0], header[1]]));
+        let Some(&Some(topic)) = self.topic_of_channel.get(channel) else {
+            return Err(Damage::UndeclaredChannel);
+        };
+
+        let time_at =
+            |offset: usize| i64::from_le_bytes(std::array::from_fn(|i| header[offset + i]));
+        let received = time_at(LOG_TIME_OFFSET);
+        let sent = time_at(PUBLISH_TIME_OFFSET);
+
+        let totals = &mut self.tally.topics[topic].totals;
+        totals.add(received, payload.len() as u64, payload);
+        self.tally.forward(topic, received, Some(sent), payload)
+    }
+
+    fn visit_declaration(&mut self, opcode: u8, record: &[u8]) -> Result<(), Damage> {
+        match mcap::parse_record(opcode, record)? {
             Record::Schema { header, data } => {
-                self.tally.definition(
-                    &header.name,
-                    &header.encoding,
-                    &String::from_utf8_lossy(&data),
-                );
-                self.schemas.insert(header.id, header.name);
+                let text = String::from_utf8_lossy(&data);
+                self.tally
+                    .add_definition(&header.name, &header.encoding, &text);
+                self.type_names.insert(header.id, header.name);
             }
-            Record::Channel(channel) => {
-                let id = usize::from(channel.id);
-                self.topics.resize(self.topics.len().max(id + 1), None);
-                let type_name = self
-                    .schemas
-                    .get(&channel.schema_id)
-                    .map_or("", String::as_str);
-                let detail = |key| channel.metadata.get(key).map_or("", String::as_str);
-                let (offered, hash) = (detail("offered_qos_profiles"), detail("topic_type_hash"));
-                self.topics[id].get_or_insert_with(|| {
-                    self.tally.topic(&channel.topic, type_name, offered, hash)
-                });
-            }
-            Record::Metadata(record) => {
-                let embedded = record
-                    .metadata
-                    .get("serialized_metadata")
-                    .and_then(|text| Metadata::parse(text).ok());
-                let distro = embedded
-                    .and_then(|metadata| metadata.distro)
-                    .or(record.metadata.get("ROS_DISTRO").cloned());
-                self.tally.distro = distro.or(self.tally.distro.take());
+            Record::Channel(channel) => self.visit_channel(&channel),
+            Record::Metadata(metadata) => {
+                if let Some(distro) = distro_in(&metadata) {
+                    self.tally.distro = Some(distro);
+                }
             }
             _ => {}
         }
         Ok(())
     }
+
+    fn visit_channel(&mut self, channel: &records::Channel) {
+        let id = usize::from(channel.id);
+        if self.topic_of_channel.len() <= id {
+            self.topic_of_channel.resize(id + 1, None);
+        }
+        // The summary at the end of the file repeats each channel.
+        if self.topic_of_channel[id].is_some() {
+            return;
+        }
+
+        let metadata = |key| channel.metadata.get(key).map_or("", String::as_str);
+        let topic = self.tally.declare_topic(TopicDeclaration {
+            name: &channel.topic,
+            type_name: self
+                .type_names
+                .get(&channel.schema_id)
+                .map_or("", String::as_str),
+            offered_qos: metadata("offered_qos_profiles"),
+            type_hash: metadata("topic_type_hash"),
+        });
+        self.topic_of_channel[id] = Some(topic);
+    }
+}
+
+/// The ROS distribution, from an embedded copy of `metadata.yaml` or else from a key of its own.
+fn distro_in(record: &records::Metadata) -> Option<String> {
+    record
+        .metadata
+        .get("serialized_metadata")
+        .and_then(|text| Metadata::parse(text).ok()?.distro)
+        .or_else(|| record.metadata.get("ROS_DISTRO").cloned())
 }

@@ -1,35 +1,61 @@
-//! `metadata.yaml`, versions 1 to 9. It lists the files; for all else, the storage wins.
+//! Reads `metadata.yaml`, versions 1 to 9. It lists the files; for all else, the storage wins.
 
 use crate::offered_qos;
-use crate::tally::{Tally, key};
+use crate::tally::{Tally, TopicDeclaration, TopicKey};
+use roswright_files::read_text;
 use roswright_files::yaml::{self, Yaml};
 use roswright_model::qos::Qos;
 use roswright_model::words::some_of;
 use std::collections::BTreeMap;
+use std::path::Path;
+
+pub const METADATA_FILE: &str = "metadata.yaml";
 
 pub struct Metadata {
+    /// The paths of the storage files, as written.
     pub files: Vec<String>,
     pub distro: Option<String>,
     topics: Vec<ListedTopic>,
 }
 
-struct ListedTopic {
-    name: String,
-    type_name: String,
-    hash: String,
-    offered: Vec<Qos>,
-    messages: u64,
+#[derive(Debug, thiserror::Error)]
+pub enum MetadataError {
+    #[error("it is missing, as after a recording that was cut off")]
+    Missing,
+    #[error("{0}")]
+    Unreadable(String),
+    #[error("line {line}: {message}")]
+    Syntax { line: usize, message: String },
+    #[error("it is empty")]
+    Empty,
+    #[error("it is not the metadata of a rosbag2")]
+    NotRosbag2,
 }
 
 impl Metadata {
-    pub fn parse(text: &str) -> Result<Metadata, String> {
-        let documents =
-            yaml::parse(text).map_err(|error| format!("line {}: {}", error.line, error.message))?;
-        let root = documents.first().ok_or("it is empty")?;
-        // Inside a storage file, the same text has no outer key.
+    pub fn read(folder: &Path) -> Result<Metadata, MetadataError> {
+        let path = folder.join(METADATA_FILE);
+        if !path.exists() {
+            return Err(MetadataError::Missing);
+        }
+
+        let text = read_text(&path).map_err(|error| MetadataError::Unreadable(error.cause))?;
+        Metadata::parse(&text)
+    }
+
+    pub fn parse(text: &str) -> Result<Metadata, MetadataError> {
+        let documents = yaml::parse(text).map_err(|error| MetadataError::Syntax {
+            line: error.line,
+            message: error.message,
+        })?;
+        let root = documents.first().ok_or(MetadataError::Empty)?;
+
+        // The copy inside a storage file lacks the outer key.
         let root = root.get("rosbag2_bagfile_information").unwrap_or(root);
-        root.get("version")
-            .ok_or("it is not the metadata of a rosbag2")?;
+        if root.get("version").is_none() {
+            return Err(MetadataError::NotRosbag2);
+        }
+
         let items = |key| root.get(key).map_or(&[][..], Yaml::items).iter();
         Ok(Metadata {
             files: items("relative_file_paths")
@@ -38,85 +64,136 @@ impl Metadata {
                 .collect(),
             distro: root.text_of("ros_distro").map(String::from),
             topics: items("topics_with_message_count")
-                .filter_map(listed_topic)
+                .filter_map(ListedTopic::parse)
                 .collect(),
         })
     }
 
     /// Fills in what the storage does not say, and notes where the two disagree.
     pub fn reconcile(self, tally: &mut Tally) {
-        let mut listed_counts: BTreeMap<(String, String), u64> = BTreeMap::new();
-        let stored_types: BTreeMap<String, String> = tally.index.keys().cloned().collect();
-        let mut differences = Vec::new();
+        let mut comparison = Comparison::new(tally);
         for listed in self.topics {
-            let key = key(&listed.name, &listed.type_name);
-            match (tally.index.contains_key(&key), stored_types.get(&key.0)) {
-                (false, Some(stored)) => {
-                    differences.push(format!(
-                        "`{}` has the type `{stored}`, not `{}`",
-                        key.0, key.1
-                    ));
-                    listed_counts.insert((key.0, stored.clone()), listed.messages);
-                }
-                (false, None) if listed.messages > 0 => {
-                    differences.push(format!("`{}` is not stored", key.0))
-                }
-                // MCAP need not store a topic that has no messages.
-                _ => {
-                    let index = tally.topic(&listed.name, &listed.type_name, "", &listed.hash);
-                    let stored = &mut tally.topics[index].offered;
-                    if stored.is_empty() {
-                        *stored = listed.offered;
-                    } else if stored
-                        .iter()
-                        .any(|qos| !listed.offered.is_empty() && !listed.offered.contains(qos))
-                    {
-                        differences.push(format!("`{}` has another QoS", key.0));
-                    }
-                    let count = listed_counts.entry(key).or_default();
-                    *count = count.saturating_add(listed.messages);
-                }
-            }
+            comparison.add_topic(listed, tally);
         }
-        for (key, &index) in &tally.index {
-            match (listed_counts.get(key), tally.topics[index].count.messages) {
-                (None, _) => differences.push(format!("`{}` is stored and not listed", key.0)),
-                (Some(&listed), stored) if listed != stored => {
-                    differences.push(format!("`{}` has {stored} messages, not {listed}", key.0))
-                }
-                _ => {}
-            }
-        }
-        if !differences.is_empty() {
+        comparison.compare_counts(tally);
+
+        if !comparison.differences.is_empty() {
             tally.notes.push(format!(
-                "`metadata.yaml` disagrees with the storage, which wins: {}",
-                some_of(differences.iter())
+                "`{METADATA_FILE}` disagrees with the storage, which wins: {}",
+                some_of(comparison.differences.iter())
             ));
         }
-        tally.distro = tally
-            .distro
-            .take()
-            .filter(|distro| !distro.is_empty())
-            .or(self.distro);
+
+        if tally.distro.as_ref().is_none_or(String::is_empty) {
+            tally.distro = self.distro;
+        }
     }
 }
 
-fn listed_topic(entry: &Yaml) -> Option<ListedTopic> {
-    let topic = entry.get("topic_metadata")?;
-    let offered = topic
-        .get("offered_qos_profiles")
-        .map(|profiles| match profiles.text() {
-            Some(text) => offered_qos::parse(text).unwrap_or_default(),
-            None => offered_qos::profiles(profiles),
+/// An entry of `topics_with_message_count`.
+struct ListedTopic {
+    name: String,
+    type_name: String,
+    type_hash: String,
+    offered: Vec<Qos>,
+    messages: u64,
+}
+
+impl ListedTopic {
+    fn parse(entry: &Yaml) -> Option<ListedTopic> {
+        let topic = entry.get("topic_metadata")?;
+        let offered = topic.get("offered_qos_profiles").map(|profiles| {
+            // Up to version 8, the list is a string that holds YAML.
+            match profiles.text() {
+                Some(text) => offered_qos::parse(text).unwrap_or_default(),
+                None => offered_qos::from_yaml(profiles),
+            }
         });
-    Some(ListedTopic {
-        name: topic.text_of("name")?.into(),
-        type_name: topic.text_of("type")?.into(),
-        hash: topic
-            .text_of("type_description_hash")
-            .unwrap_or_default()
-            .into(),
-        offered: offered.unwrap_or_default(),
-        messages: entry.text_of("message_count")?.parse().ok()?,
-    })
+
+        Some(ListedTopic {
+            name: topic.text_of("name")?.into(),
+            type_name: topic.text_of("type")?.into(),
+            type_hash: topic
+                .text_of("type_description_hash")
+                .unwrap_or_default()
+                .into(),
+            offered: offered.unwrap_or_default(),
+            messages: entry.text_of("message_count")?.parse().ok()?,
+        })
+    }
+}
+
+/// Compares the listed topics with the stored ones.
+struct Comparison {
+    /// The type of each stored topic, by name.
+    stored_types: BTreeMap<String, String>,
+    listed_counts: BTreeMap<TopicKey, u64>,
+    differences: Vec<String>,
+}
+
+impl Comparison {
+    fn new(tally: &Tally) -> Comparison {
+        let stored = tally.topic_indices.keys().cloned();
+        Comparison {
+            stored_types: stored.map(|key| (key.name, key.type_name)).collect(),
+            listed_counts: BTreeMap::new(),
+            differences: Vec::new(),
+        }
+    }
+
+    fn add_topic(&mut self, listed: ListedTopic, tally: &mut Tally) {
+        let key = TopicKey::new(&listed.name, &listed.type_name);
+        let TopicKey { name, type_name } = &key;
+
+        if !tally.topic_indices.contains_key(&key) {
+            if let Some(stored_type) = self.stored_types.get(name) {
+                self.differences.push(format!(
+                    "`{name}` has the type `{stored_type}`, not `{type_name}`"
+                ));
+                let stored_key = TopicKey {
+                    name: key.name,
+                    type_name: stored_type.clone(),
+                };
+                self.listed_counts.insert(stored_key, listed.messages);
+                return;
+            }
+            // MCAP need not store a topic that has no messages.
+            if listed.messages > 0 {
+                self.differences.push(format!("`{name}` is not stored"));
+                return;
+            }
+        }
+
+        let index = tally.declare_topic(TopicDeclaration {
+            name: &listed.name,
+            type_name: &listed.type_name,
+            offered_qos: "",
+            type_hash: &listed.type_hash,
+        });
+        let stored_qos = &mut tally.topics[index].offered;
+        if stored_qos.is_empty() {
+            *stored_qos = listed.offered;
+        } else if !listed.offered.is_empty()
+            && stored_qos.iter().any(|qos| !listed.offered.contains(qos))
+        {
+            self.differences.push(format!("`{name}` has another QoS"));
+        }
+
+        let count = self.listed_counts.entry(key).or_default();
+        *count = count.saturating_add(listed.messages);
+    }
+
+    fn compare_counts(&mut self, tally: &Tally) {
+        for (key, &index) in &tally.topic_indices {
+            let name = &key.name;
+            let stored = tally.topics[index].totals.messages;
+
+            let difference = match self.listed_counts.get(key) {
+                Some(&listed) if listed == stored => continue,
+                Some(listed) => format!("`{name}` has {stored} messages, not {listed}"),
+                None => format!("`{name}` is stored and not listed"),
+            };
+            self.differences.push(difference);
+        }
+    }
 }

@@ -1,94 +1,117 @@
-//! A topic's `offered_qos_profiles`: numbers of `rmw` up to metadata version 8, and words since.
+//! Reads and writes a topic's `offered_qos_profiles`, a YAML list with one profile for each publisher.
+//!
+//! Up to metadata version 8, a policy's kind is the number of its `rmw` enum. Since then it is a word.
 
 use roswright_files::yaml::{self, Yaml};
 use roswright_model::qos::{Policy, Qos, Setting, Values};
 use std::time::Duration;
 
-/// Each middleware wrote its own infinity, and the shortest is this many seconds.
-const INFINITE_FROM: u64 = i32::MAX as u64;
+/// Each middleware wrote its own value for infinity. This is the shortest of them.
+const MIN_INFINITE_SECONDS: u64 = i32::MAX as u64;
+const RMW_DURATION_INFINITE: &str = "{sec: 9223372036, nsec: 854775807}";
+const RMW_SYSTEM_DEFAULT: i64 = 0;
+/// `RMW_QOS_POLICY_*_UNKNOWN`. Liveliness has one more kind than the others.
+const RMW_UNKNOWN: i64 = 3;
+const RMW_LIVELINESS_UNKNOWN: i64 = 4;
 
+// RENAME: QOS_NOT_A_LIST
+/// How a note in the summary ends if a topic's profiles are a mapping.
 pub const NOT_A_LIST: &str =
     "its `offered_qos_profiles` is a mapping and no list, on which `ros2 bag play` stops";
 
-pub fn parse(text: &str) -> Result<Vec<Qos>, String> {
-    let documents = yaml::parse(text).map_err(|error| error.message)?;
-    if documents
-        .first()
-        .is_some_and(|root| !root.entries().is_empty())
-    {
-        return Err(NOT_A_LIST.into());
+#[derive(Debug, thiserror::Error)]
+pub enum QosError {
+    #[error("{0}")]
+    Syntax(String),
+    #[error("{}", NOT_A_LIST)]
+    NotAList,
+}
+
+pub fn parse(text: &str) -> Result<Vec<Qos>, QosError> {
+    let documents = yaml::parse(text).map_err(|error| QosError::Syntax(error.message))?;
+
+    match documents.first() {
+        None => Ok(Vec::new()),
+        Some(root) if !root.entries().is_empty() => Err(QosError::NotAList),
+        Some(root) => Ok(from_yaml(root)),
     }
-    Ok(documents.first().map(profiles).unwrap_or_default())
 }
 
-pub fn profiles(list: &Yaml) -> Vec<Qos> {
-    let profile =
-        |fields| Qos::from_fn(|policy| setting(policy, fields).unwrap_or(Setting::Unknown));
-    list.items().iter().map(profile).collect()
+/// A policy that is missing or malformed is unknown.
+pub fn from_yaml(list: &Yaml) -> Vec<Qos> {
+    let parse_profile =
+        |profile| Qos::from_fn(|policy| parse_setting(policy, profile).unwrap_or(Setting::Unknown));
+    list.items().iter().map(parse_profile).collect()
 }
 
-fn setting(policy: Policy, fields: &Yaml) -> Option<Setting> {
-    let value = fields.get(policy.spec().rmw_field)?;
+fn parse_setting(policy: Policy, profile: &Yaml) -> Option<Setting> {
+    let value = profile.get(policy.spec().rmw_field)?;
+
     match policy.spec().values {
-        Values::Count => value
-            .text()?
-            .parse()
-            .ok()
-            .filter(|depth| (1..=i32::MAX as u32).contains(depth))
-            .map(Setting::Count),
-        Values::Kinds(words) => match value.text()?.parse::<i64>() {
-            Ok(0) => Some(Setting::SystemDefault),
-            Ok(number) => words
-                .iter()
-                .find(|(_, known)| *known == number)
-                .map(|&(kind, _)| Setting::Kind(kind)),
+        Values::Count => {
+            // A recorder that could not discover the depth writes 0.
+            let depth = value.text()?.parse().ok()?;
+            (1..=i32::MAX as u32)
+                .contains(&depth)
+                .then_some(Setting::Count(depth))
+        }
+        Values::Kinds(kinds) => match value.text()?.parse() {
+            Ok(RMW_SYSTEM_DEFAULT) => Some(Setting::SystemDefault),
+            Ok(number) => {
+                let &(kind, _) = kinds.iter().find(|(_, known)| *known == number)?;
+                Some(Setting::Kind(kind))
+            }
             Err(_) => policy.setting_named(value.text()?),
         },
-        Values::Duration => {
-            let part = |key| value.text_of(key)?.parse::<u64>().ok();
-            Some(match (part("sec")?, part("nsec")?) {
-                (0, 0) | (INFINITE_FROM.., _) => Setting::Infinite,
-                (seconds, nanoseconds) => Setting::Duration(
-                    Duration::from_secs(seconds) + Duration::from_nanos(nanoseconds),
-                ),
-            })
-        }
+        Values::Duration => parse_duration(value),
     }
 }
 
-/// With numbers, which every release reads.
-pub fn write(offered: &[Qos]) -> String {
-    let field = |(policy, setting): (Policy, Setting)| {
-        let value = match (&policy.spec().values, setting) {
-            (Values::Kinds(words), Setting::Kind(word)) => words
-                .iter()
-                .find(|own| own.0 == word)
-                .map_or(0, |own| own.1)
-                .to_string(),
-            (Values::Kinds(_), Setting::Unknown) => if policy == Policy::Liveliness {
-                "4"
-            } else {
-                "3"
-            }
-            .into(),
-            (_, Setting::Count(count)) => count.to_string(),
-            (_, Setting::Duration(time)) => {
-                format!("{{sec: {}, nsec: {}}}", time.as_secs(), time.subsec_nanos())
-            }
-            (Values::Duration, _) => "{sec: 9223372036, nsec: 854775807}".into(),
-            _ => "0".into(),
-        };
-        format!("{}: {value}\n  ", policy.spec().rmw_field)
+fn parse_duration(value: &Yaml) -> Option<Setting> {
+    let seconds: u64 = value.text_of("sec")?.parse().ok()?;
+    let nanoseconds: u64 = value.text_of("nsec")?.parse().ok()?;
+
+    let is_unspecified = seconds == 0 && nanoseconds == 0;
+    if is_unspecified || seconds >= MIN_INFINITE_SECONDS {
+        return Some(Setting::Infinite);
+    }
+
+    let duration = Duration::from_secs(seconds) + Duration::from_nanos(nanoseconds);
+    Some(Setting::Duration(duration))
+}
+
+/// Writes kinds as numbers, which every release of rosbag2 reads.
+pub fn to_text(offered: &[Qos]) -> String {
+    let mut text = String::new();
+    for qos in offered {
+        text += "- ";
+        for (policy, setting) in qos.settings() {
+            let field = policy.spec().rmw_field;
+            text += &format!("{field}: {}\n  ", setting_text(policy, setting));
+        }
+        text += "avoid_ros_namespace_conventions: false\n";
+    }
+    text
+}
+
+fn setting_text(policy: Policy, setting: Setting) -> String {
+    let number = match (&policy.spec().values, setting) {
+        (Values::Kinds(kinds), Setting::Kind(kind)) => kinds
+            .iter()
+            .find(|(known, _)| *known == kind)
+            .map_or(RMW_SYSTEM_DEFAULT, |&(_, number)| number),
+        (Values::Kinds(_), Setting::Unknown) if policy == Policy::Liveliness => {
+            RMW_LIVELINESS_UNKNOWN
+        }
+        (Values::Kinds(_), Setting::Unknown) => RMW_UNKNOWN,
+        (_, Setting::Count(count)) => count.into(),
+        (_, Setting::Duration(time)) => {
+            return format!("{{sec: {}, nsec: {}}}", time.as_secs(), time.subsec_nanos());
+        }
+        (Values::Duration, _) => return RMW_DURATION_INFINITE.into(),
+        _ => RMW_SYSTEM_DEFAULT,
     };
-    offered
-        .iter()
-        .map(|qos| {
-            format!(
-                "- {}avoid_ros_namespace_conventions: false\n",
-                qos.settings().map(field).collect::<String>()
-            )
-        })
-        .collect()
+    number.to_string()
 }
 
 #[cfg(test)]
@@ -111,5 +134,30 @@ mod tests {
             numbers[0].summary(),
             "best_effort, transient_local, deadline 1.5 s"
         );
+    }
+
+    #[test]
+    fn written_profiles_are_read_back() {
+        let offered = parse("- {depth: 7, reliability: 2, deadline: {sec: 0, nsec: 5}}").unwrap();
+        let text = to_text(&offered);
+
+        for line in [
+            "depth: 7\n",
+            "reliability: 2\n",
+            "durability: 3\n",
+            "liveliness: 4\n",
+        ] {
+            assert!(text.contains(line), "{text}");
+        }
+        assert_eq!(
+            parse(&text).unwrap()[0].duration(Policy::Deadline),
+            Some(Duration::from_nanos(5))
+        );
+    }
+
+    #[test]
+    fn a_mapping_is_an_error_and_no_text_is_no_profile() {
+        assert!(matches!(parse("depth: 1"), Err(QosError::NotAList)));
+        assert_eq!(parse("").unwrap(), []);
     }
 }

@@ -1,145 +1,177 @@
 //! Adds up what the storage files of one bag hold.
 
-use crate::{Message, Summary, ZSTD_MAGIC, offered_qos};
+use crate::compression::decompress;
+use crate::error::Damage;
+use crate::message::Message;
+use crate::offered_qos;
+use crate::totals::Totals;
 use roswright_model::interface::full_message_name;
 use roswright_model::names;
 use roswright_model::qos::Qos;
 use roswright_model::recording::RecordedTopic;
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 use std::sync::mpsc::SyncSender;
 
-/// The longest header of a zstd frame, which holds the size of its content.
-pub const HEAD_BYTES: usize = 18;
-
-#[derive(Clone, Copy)]
-pub struct Count {
-    pub messages: u64,
-    bytes: u64,
-    first: i64,
-    last: i64,
+/// What a bag holds.
+pub struct Summary {
+    /// The ROS distribution that recorded it.
+    pub distro: Option<String>,
+    /// Sorted by name and type.
+    pub topics: Vec<RecordedTopic>,
+    /// Each type's name and `.msg` text. The text includes that of its nested types.
+    pub definitions: Vec<(String, String)>,
+    /// What is damaged, missing or contradictory.
+    pub notes: Vec<String>,
 }
 
-impl Count {
-    pub const NONE: Count = Count {
-        messages: 0,
-        bytes: 0,
-        first: i64::MAX,
-        last: i64::MIN,
-    };
+/// A topic as a storage file declares it. What the file does not say is empty.
+pub struct TopicDeclaration<'a> {
+    pub name: &'a str,
+    pub type_name: &'a str,
+    /// YAML text.
+    pub offered_qos: &'a str,
+    pub type_hash: &'a str,
+}
 
-    /// `head` is the start of the message. One that is compressed counts with its size before that.
-    #[inline]
-    pub fn add(&mut self, nanoseconds: i64, length: u64, head: &[u8]) {
-        let unpacked = || zstd::zstd_safe::get_frame_content_size(head).ok()?;
-        let bytes = if head.starts_with(ZSTD_MAGIC) {
-            unpacked().unwrap_or(length)
-        } else {
-            length
-        };
-        self.merge(Count {
-            messages: 1,
-            bytes,
-            first: nanoseconds,
-            last: nanoseconds,
-        });
-    }
+/// Identifies a topic. One name may be recorded with several types.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct TopicKey {
+    pub name: String,
+    pub type_name: String,
+}
 
-    #[inline]
-    pub fn merge(&mut self, other: Count) {
-        self.messages += other.messages;
-        self.bytes = self.bytes.saturating_add(other.bytes);
-        self.first = self.first.min(other.first);
-        self.last = self.last.max(other.last);
+impl TopicKey {
+    /// Expands relative names, and types that lack `/msg/`.
+    pub fn new(name: &str, type_name: &str) -> TopicKey {
+        TopicKey {
+            name: names::join("/", name),
+            type_name: full_message_name(type_name),
+        }
     }
 }
 
 pub struct Topic {
-    pub name: std::sync::Arc<str>,
-    pub count: Count,
+    name: Arc<str>,
+    pub totals: Totals,
     pub offered: Vec<Qos>,
-    hashes: BTreeSet<String>,
+    type_hashes: BTreeSet<String>,
 }
 
+/// A [`Summary`] in the making.
 #[derive(Default)]
 pub struct Tally {
     pub topics: Vec<Topic>,
-    /// By name and type.
-    pub index: BTreeMap<(String, String), usize>,
+    /// Indices into `topics`.
+    pub topic_indices: BTreeMap<TopicKey, usize>,
     pub distro: Option<String>,
     pub notes: Vec<String>,
-    pub listener: Option<SyncSender<Message>>,
     definitions: BTreeSet<(String, String)>,
-}
-
-pub fn key(name: &str, type_name: &str) -> (String, String) {
-    (names::join("/", name), full_message_name(type_name))
+    /// Where the messages go, if the caller wants them.
+    consumer: Option<SyncSender<Message>>,
 }
 
 impl Tally {
-    pub fn with_listener(listener: SyncSender<Message>) -> Tally {
+    pub fn forwarding_to(consumer: SyncSender<Message>) -> Tally {
         Tally {
-            listener: Some(listener),
+            consumer: Some(consumer),
             ..Tally::default()
         }
     }
 
-    /// The index of a topic, which each file of a split bag announces again.
-    pub fn topic(&mut self, name: &str, type_name: &str, offered: &str, hash: &str) -> usize {
-        let index = *self
-            .index
-            .entry(key(name, type_name))
-            .or_insert(self.topics.len());
-        if index == self.topics.len() {
-            self.topics.push(Topic {
-                name: key(name, type_name).0.into(),
-                count: Count::NONE,
-                offered: Vec::new(),
-                hashes: BTreeSet::new(),
-            });
-        }
+    pub fn is_forwarding(&self) -> bool {
+        self.consumer.is_some()
+    }
+
+    /// Returns the topic's index. Each file of a split bag declares the same topics again.
+    pub fn declare_topic(&mut self, declaration: TopicDeclaration) -> usize {
+        let TopicDeclaration {
+            name,
+            type_name,
+            offered_qos,
+            type_hash,
+        } = declaration;
+        let index = self.find_or_add(TopicKey::new(name, type_name));
         let topic = &mut self.topics[index];
-        match offered_qos::parse(offered) {
+
+        match offered_qos::parse(offered_qos) {
+            // Keep the declaration that knows of the most publishers.
             Ok(offered) if offered.len() > topic.offered.len() => topic.offered = offered,
             Ok(_) => {}
             Err(cause) => self
                 .notes
                 .push(format!("the QoS of `{name}` cannot be read: {cause}")),
         }
-        topic
-            .hashes
-            .extend(hash.starts_with("RIHS01_").then(|| hash.to_string()));
+
+        if type_hash.starts_with("RIHS01_") {
+            topic.type_hashes.insert(type_hash.into());
+        }
         index
     }
 
-    pub fn definition(&mut self, type_name: &str, encoding: &str, text: &str) {
+    fn find_or_add(&mut self, key: TopicKey) -> usize {
+        *self.topic_indices.entry(key).or_insert_with_key(|key| {
+            self.topics.push(Topic {
+                name: key.name.as_str().into(),
+                totals: Totals::default(),
+                offered: Vec::new(),
+                type_hashes: BTreeSet::new(),
+            });
+            self.topics.len() - 1
+        })
+    }
+
+    /// Keeps a definition if it is `.msg` text. IDL is ignored.
+    pub fn add_definition(&mut self, type_name: &str, encoding: &str, text: &str) {
         if encoding == "ros2msg" && !text.is_empty() {
             self.definitions
                 .insert((full_message_name(type_name), text.into()));
         }
     }
 
-    pub fn finish(mut self) -> Summary {
-        let topic = |((name, type_name), index): ((String, String), usize)| {
-            let Topic {
-                count,
-                offered,
-                hashes,
-                ..
-            } = &self.topics[index];
-            RecordedTopic {
-                name,
-                type_name,
-                type_hashes: hashes.iter().cloned().collect(),
-                offered: offered.clone(),
-                messages: count.messages,
-                bytes: count.bytes,
-                duration: count.last.saturating_sub(count.first).max(0) as f64 / 1e9,
-            }
+    /// Sends a message to the consumer, if there is one. It fails once the consumer has gone.
+    #[inline]
+    pub fn forward(
+        &self,
+        topic: usize,
+        received: i64,
+        sent: Option<i64>,
+        payload: &[u8],
+    ) -> Result<(), Damage> {
+        let Some(consumer) = &self.consumer else {
+            return Ok(());
         };
+
+        let message = Message {
+            topic: self.topics[topic].name.clone(),
+            received,
+            // A recorder that does not know the time of sending writes 0, or the time of reception.
+            sent: sent.filter(|&sent| sent != received && sent > 0),
+            bytes: decompress(payload).unwrap_or_else(|| payload.into()),
+        };
+        consumer.send(message).map_err(|_| Damage::Cancelled)
+    }
+
+    pub fn into_summary(mut self) -> Summary {
+        let topics = self.topic_indices.into_iter().map(|(key, index)| {
+            let topic = &self.topics[index];
+            RecordedTopic {
+                name: key.name,
+                type_name: key.type_name,
+                type_hashes: topic.type_hashes.iter().cloned().collect(),
+                offered: topic.offered.clone(),
+                messages: topic.totals.messages,
+                bytes: topic.totals.bytes,
+                duration: topic.totals.duration(),
+            }
+        });
+
+        // The files of a split bag tend to have the same faults.
         let mut seen = BTreeSet::new();
         self.notes.retain(|note| seen.insert(note.clone()));
+
         Summary {
-            topics: self.index.into_iter().map(topic).collect(),
+            topics: topics.collect(),
             distro: self.distro.filter(|distro| !distro.is_empty()),
             definitions: self.definitions.into_iter().collect(),
             notes: self.notes,

@@ -1,125 +1,128 @@
-//! Writes a rosbag2 in MCAP. What has been flushed survives a crash, without the index.
+//! Writes a rosbag2 in MCAP. What has been flushed survives a crash, though without the index.
 
+use crate::metadata::METADATA_FILE;
 use crate::offered_qos;
 use mcap::records::{MessageHeader, Metadata};
 use roswright_model::qos::Qos;
 use roswright_model::words::quoted;
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{BufWriter, Error, ErrorKind, Result};
+use std::io::{BufWriter, Error, ErrorKind, Result, Write};
 use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
 
-const FILE: &str = "recording_0.mcap";
+const STORAGE_FILE: &str = "recording_0.mcap";
+const CHUNK_BYTES: u64 = 4 << 20;
 
+/// A topic to be recorded.
 pub struct NewTopic<'a> {
     pub name: &'a str,
     pub type_name: &'a str,
+    /// The `.msg` text of the type, with that of its nested types.
     pub definition: Option<&'a str>,
     pub type_hash: Option<&'a str>,
+    /// The QoS of each publisher.
     pub offered: &'a [Qos],
 }
 
+/// A bag that is being recorded. Call [`Writer::finish`] to complete it.
 pub struct Writer {
     folder: PathBuf,
     mcap: mcap::Writer<BufWriter<File>>,
-    /// By channel: its lines in the metadata, and its number of messages.
-    topics: BTreeMap<u16, (String, u64)>,
-    times: Option<(i64, i64)>,
+    /// By channel id.
+    topics: BTreeMap<u16, WrittenTopic>,
+    /// `None` until the first message.
+    span: Option<TimeSpan>,
 }
 
-fn failed<E: std::error::Error>(folder: &Path) -> impl Fn(E) -> Error {
-    move |cause| {
-        let cause = cause
-            .source()
-            .map_or(cause.to_string(), ToString::to_string);
-        Error::other(format!(
-            "cannot write the recording in {}: {cause}",
-            folder.display()
-        ))
-    }
+#[derive(Default)]
+struct WrittenTopic {
+    /// The lines under its `topic_metadata` in `metadata.yaml`.
+    metadata_yaml: String,
+    messages: u64,
+}
+
+/// The earliest and latest times of reception.
+#[derive(Clone, Copy, Default)]
+struct TimeSpan {
+    first: i64,
+    last: i64,
 }
 
 impl Writer {
-    /// The folder must be new or empty. `notes` go into the file as the metadata `roswright`.
+    /// The folder must be new or empty. `notes` go into an MCAP metadata record called `roswright`.
     pub fn create(folder: &Path, notes: BTreeMap<String, String>) -> Result<Writer> {
         if folder
             .read_dir()
             .is_ok_and(|mut entries| entries.next().is_some())
         {
-            return Err(Error::new(
-                ErrorKind::AlreadyExists,
-                format!("{} is not empty; choose another folder", folder.display()),
-            ));
+            let message = format!("{} is not empty; choose another folder", folder.display());
+            return Err(Error::new(ErrorKind::AlreadyExists, message));
         }
-        let file = std::fs::create_dir_all(folder)
-            .and_then(|()| File::create_new(folder.join(FILE)))
-            .map_err(failed(folder))?;
-        // A chunk is made in memory, so that the file only ever grows by whole ones.
-        let options = mcap::WriteOptions::new()
+
+        std::fs::create_dir_all(folder).map_err(write_error(folder))?;
+        let file = File::create_new(folder.join(STORAGE_FILE)).map_err(write_error(folder))?;
+
+        // Without seeking, each chunk is built in memory, so the file only ever grows by whole ones.
+        let mut mcap = mcap::WriteOptions::new()
             .profile("ros2")
             .library("roswright")
             .compression(None)
             .disable_seeking(true)
-            .chunk_size(Some(4 << 20));
-        let mut mcap = options
+            .chunk_size(Some(CHUNK_BYTES))
             .create(BufWriter::new(file))
-            .map_err(failed(folder))?;
-        mcap.write_metadata(&Metadata {
+            .map_err(write_error(folder))?;
+
+        let metadata = Metadata {
             name: "roswright".into(),
             metadata: notes,
-        })
-        .map_err(failed(folder))?;
+        };
+        mcap.write_metadata(&metadata)
+            .map_err(write_error(folder))?;
+
         Ok(Writer {
             folder: folder.into(),
             mcap,
             topics: BTreeMap::new(),
-            times: None,
+            span: None,
         })
     }
 
+    /// Returns the channel id to pass to [`Writer::write`].
     pub fn add_topic(&mut self, topic: NewTopic) -> Result<u16> {
-        let (offered, hash) = (
-            offered_qos::write(topic.offered),
-            topic.type_hash.unwrap_or_default(),
-        );
-        let encoding = if topic.definition.is_some() {
-            "ros2msg"
-        } else {
-            "unknown"
+        let (encoding, definition) = match topic.definition {
+            Some(text) => ("ros2msg", text),
+            None => ("unknown", ""),
         };
         let schema = self
             .mcap
-            .add_schema(
-                topic.type_name,
-                encoding,
-                topic.definition.unwrap_or_default().as_bytes(),
-            )
-            .map_err(failed(&self.folder))?;
-        let details = [
+            .add_schema(topic.type_name, encoding, definition.as_bytes())
+            .map_err(write_error(&self.folder))?;
+
+        let offered = offered_qos::to_text(topic.offered);
+        let type_hash = topic.type_hash.unwrap_or_default();
+        let channel_metadata = BTreeMap::from([
             ("offered_qos_profiles".into(), offered.clone()),
-            ("topic_type_hash".into(), hash.into()),
-        ]
-        .into();
+            ("topic_type_hash".into(), type_hash.into()),
+        ]);
         let channel = self
             .mcap
-            .add_channel(schema, topic.name, "cdr", &details)
-            .map_err(failed(&self.folder))?;
+            .add_channel(schema, topic.name, "cdr", &channel_metadata)
+            .map_err(write_error(&self.folder))?;
+
         let fields = [
             ("name", topic.name),
             ("type", topic.type_name),
             ("serialization_format", "cdr"),
             ("offered_qos_profiles", &offered),
-            ("type_description_hash", hash),
+            ("type_description_hash", type_hash),
         ];
-        self.topics.entry(channel).or_insert((
-            fields
-                .map(|(key, text)| format!("        {key}: {}\n", quoted(text)))
-                .concat(),
-            0,
-        ));
+        let lines = fields.map(|(key, value)| format!("        {key}: {}\n", quoted(value)));
+        self.topics.entry(channel).or_default().metadata_yaml = lines.concat();
         Ok(channel)
     }
 
+    /// Appends a serialized message. Times are in nanoseconds since the Unix epoch.
     pub fn write(
         &mut self,
         channel: u16,
@@ -136,59 +139,94 @@ impl Writer {
         };
         self.mcap
             .write_to_known_channel(&header, bytes)
-            .map_err(failed(&self.folder))?;
-        self.topics.entry(channel).or_default().1 += 1;
-        self.times = Some(self.times.map_or((received, received), |(first, last)| {
-            (first.min(received), last.max(received))
-        }));
+            .map_err(write_error(&self.folder))?;
+
+        self.topics.entry(channel).or_default().messages += 1;
+        let span = self.span.get_or_insert(TimeSpan {
+            first: received,
+            last: received,
+        });
+        span.first = span.first.min(received);
+        span.last = span.last.max(received);
         Ok(())
     }
 
+    /// Ends the current chunk, and hands it to the operating system.
     pub fn flush(&mut self) -> Result<()> {
-        self.mcap.flush().map_err(failed(&self.folder))
+        self.mcap.flush().map_err(write_error(&self.folder))
     }
 
+    /// Writes the index and `metadata.yaml`.
     pub fn finish(mut self) -> Result<()> {
-        self.mcap.finish().map_err(failed(&self.folder))?;
-        self.mcap
-            .into_inner()
-            .into_inner()
-            .map_err(|cause| cause.into_error())
-            .and_then(|file| file.sync_all())
-            .map_err(failed(&self.folder))?;
-        let ((first, last), total) = (
-            self.times.unwrap_or_default(),
-            self.topics.values().map(|(_, count)| count).sum::<u64>(),
-        );
-        let extent = |indent: &str| {
-            format!(
-                "{indent}duration:\n{indent}  nanoseconds: {}\n{indent}starting_time:\n{indent}  nanoseconds_since_epoch: {first}\n{indent}message_count: {total}\n",
-                last - first
-            )
-        };
-        let topics: String = self
-            .topics
-            .values()
-            .map(|(fields, count)| {
-                format!("    - topic_metadata:\n{fields}      message_count: {count}\n")
-            })
-            .collect();
-        let text = format!(
-            "rosbag2_bagfile_information:\n  version: 8\n  storage_identifier: mcap\n{}  topics_with_message_count:\n{topics}  compression_format: \"\"\n  \
-             compression_mode: \"\"\n  relative_file_paths:\n    - {FILE}\n  files:\n    - path: {FILE}\n{}  custom_data: ~\n  ros_distro: \"\"\n",
-            extent("  "),
-            extent("      "),
-        );
-        // Half of this file would be worse than none.
-        let mut staged =
-            tempfile::NamedTempFile::new_in(&self.folder).map_err(failed(&self.folder))?;
-        std::io::Write::write_all(&mut staged, text.as_bytes()).map_err(failed(&self.folder))?;
+        let metadata = self.metadata_yaml();
+        let folder = &self.folder;
+
+        self.mcap.finish().map_err(write_error(folder))?;
+        let mut file = self.mcap.into_inner();
+        file.flush().map_err(write_error(folder))?;
+        file.get_ref().sync_all().map_err(write_error(folder))?;
+
+        // Half of `metadata.yaml` would be worse than none, so it is renamed into place.
+        let mut staged = NamedTempFile::new_in(folder).map_err(write_error(folder))?;
         staged
-            .as_file()
-            .set_permissions(self.folder.join(FILE).metadata()?.permissions())?;
+            .write_all(metadata.as_bytes())
+            .map_err(write_error(folder))?;
+        // Only its owner may read a temporary file.
+        let permissions = folder.join(STORAGE_FILE).metadata()?.permissions();
+        staged.as_file().set_permissions(permissions)?;
         staged
-            .persist(self.folder.join("metadata.yaml"))
-            .map(drop)
-            .map_err(failed(&self.folder))
+            .persist(folder.join(METADATA_FILE))
+            .map_err(write_error(folder))?;
+        Ok(())
+    }
+
+    fn metadata_yaml(&self) -> String {
+        let TimeSpan { first, last } = self.span.unwrap_or_default();
+        let duration = last - first;
+        let total: u64 = self.topics.values().map(|topic| topic.messages).sum();
+
+        let mut topics = String::new();
+        for topic in self.topics.values() {
+            topics += "    - topic_metadata:\n";
+            topics += &topic.metadata_yaml;
+            topics += &format!("      message_count: {}\n", topic.messages);
+        }
+
+        format!(
+            r#"rosbag2_bagfile_information:
+  version: 8
+  storage_identifier: mcap
+  duration:
+    nanoseconds: {duration}
+  starting_time:
+    nanoseconds_since_epoch: {first}
+  message_count: {total}
+  topics_with_message_count:
+{topics}  compression_format: ""
+  compression_mode: ""
+  relative_file_paths:
+    - {STORAGE_FILE}
+  files:
+    - path: {STORAGE_FILE}
+      duration:
+        nanoseconds: {duration}
+      starting_time:
+        nanoseconds_since_epoch: {first}
+      message_count: {total}
+  custom_data: ~
+  ros_distro: ""
+"#
+        )
+    }
+}
+
+/// For `map_err`: names the folder, and gives the underlying cause, such as a full disk.
+fn write_error<E: std::error::Error>(folder: &Path) -> impl Fn(E) -> Error {
+    move |error| {
+        let cause = error.source().unwrap_or(&error);
+        Error::other(format!(
+            "cannot write the recording in {}: {cause}",
+            folder.display()
+        ))
     }
 }
