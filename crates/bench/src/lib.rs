@@ -1,10 +1,17 @@
-//! Puts a load on nodes, measures them, and finds what has changed between runs, after Wienke (2018).
+//! Load tests: puts a load on nodes, measures them, and finds what has changed between runs, after
+//! Wienke (2018).
+//!
+//! [`check`] tests the messages of a `bench` declaration against their types. The [`runner`] starts
+//! the processes under test, performs each phase's actions, and has a monitor measure them. The
+//! result is a [`run::Run`], which is stored as JSON. [`compare`] judges runs against a baseline.
+//!
+//! This crate prints nothing and formats no report. It never changes the nodes under test, and
+//! `compare` reads nothing but stored runs.
 
+mod check;
 pub mod compare;
-pub mod guard;
-pub mod isolation;
-mod literal;
+mod message;
 pub mod run;
 pub mod runner;
 
-pub use literal::{MESSAGE_LITERAL, check};
+pub use check::{MESSAGE_LITERAL, check};

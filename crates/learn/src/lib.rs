@@ -1,21 +1,50 @@
-//! Learns what each node consumes at a given traffic, and tells when it parts from that, after Wienke (2018).
+//! Learns what each node consumes at a given traffic, and detects when it deviates from that, after
+//! Wienke (2018).
 //!
-//! One `Extractor` turns arrivals and windows into moments, for recordings and for live data alike. Training and
-//! detection see nothing else.
+//! ```text
+//!                                                  ┌─ tables ─▶ Table ─ learn ─▶ NodeModel
+//! windows and arrivals ─ Extractor ─▶ Moment ──────┤                                 │
+//! of a monitor or a recording                      └─ Detector ◀──────── Model ◀─────┘
+//!                                                         └─▶ Alarm
+//! ```
+//!
+//! Training and detection see nothing but moments, so live data and its recording give the same
+//! result. [`dataset`] is apart from all that: it exchanges recordings with other tools.
+//!
+//! This crate opens no socket, reads no clock and prints nothing. A [`Model`] is a stored format,
+//! so the serde names of all its parts must stay as they are.
 
+mod columns;
+mod compat;
 pub mod dataset;
 mod detect;
+mod extract;
 mod features;
+mod history;
+mod host_speed;
+mod kernel;
 mod leaks;
+mod metrics;
 mod model;
+mod moment;
 mod novelty;
-mod pace;
 mod regress;
-pub mod statistics;
+mod residuals;
+mod stored;
+mod table;
+#[cfg(test)]
+mod testing;
 mod train;
 
-pub use detect::{Alarm, Detector, Kind, Score, Technique};
-pub use features::{Extractor, METRICS, Moment, moments};
-pub use model::{Evaluation, Features, MODEL_VERSION, Model, NodeModel, Traffic};
+pub use columns::{Columns, Features};
+pub use compat::METRICS;
+pub use detect::{Alarm, AlarmKind, AlarmReport, Detector, Score, Technique};
+pub use extract::{Extractor, read_moments};
+pub use metrics::MetricValues;
+pub use model::{
+    Evaluation, Model, NodeModel, Traffic, TrafficQuantity, UnfamiliarInput, WriteError,
+};
+pub use moment::Moment;
 pub use regress::Method;
-pub use train::{Settings, Table, learn, tables};
+pub use table::{PredictionError, Table, tables};
+pub use train::{Settings, TooFewSamples, learn};

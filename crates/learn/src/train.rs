@@ -1,327 +1,333 @@
-//! From the moments of healthy runs to a model of each node.
+//! Learns the model of a node from its samples in healthy runs.
+//!
+//! For each metric, cross-validation picks a regressor. Its predictions for the rows that it had
+//! not seen then show how large residuals get in health, which sets the limits of the alarms.
 
-use crate::features::{Group, METRICS, Moment};
-use crate::leaks::{LEAKING, greatest_growth};
-use crate::model::{Columns, Evaluation, Features, NodeModel};
-use crate::novelty::{Compared, Distance, Residuals, SMOOTHED, Svm, smoothed_residuals};
-use crate::pace::{Pace, Probed};
-use crate::regress::{Method, Regressor, spread_out};
-use crate::statistics::{deviation, mean};
-use std::collections::{BTreeMap, BTreeSet};
+use crate::host_speed::{SpeedModel, load_factor};
+use crate::kernel::subsample;
+use crate::leaks::{LEAKABLE, greatest_growth};
+use crate::metrics::{CPU, Group, LEARNED_METRICS, LearnedMetric, MetricValues};
+use crate::model::{Evaluation, NodeModel, TrainedRange};
+use crate::novelty::{Mahalanobis, OneClassSvm};
+use crate::regress::{Method, Regressor};
+use crate::residuals::{Observation, SMOOTHING_SAMPLES, smoothed_residuals};
+use crate::table::{PredictionError, Table};
+use roswright_observe::metric::Metric;
+use roswright_stats::{mean, standard_deviation};
+use std::collections::BTreeMap;
 
-const FEWEST_SAMPLES: usize = 40;
-const MOST_SAMPLES: usize = 20_000;
+const MIN_SAMPLES: usize = 40;
+/// A regressor is fitted to an even sample of at most this many rows.
+const MAX_TRAINING_ROWS: usize = 20_000;
+/// The rows that a model keeps as examples of its traffic.
+const MAX_EXAMPLES: usize = 200;
+const MIN_SAMPLE_PERIOD_S: f64 = 0.5;
+
 const FOLDS: usize = 5;
-/// Samples this near to a block share its windows, and are left out of its training.
-const GAP: usize = 6;
-/// A method must beat the mean by so much to be chosen.
-const LEAST_GAIN: f64 = 0.9;
+/// Rows this near to a fold share its windows of traffic, and are left out of its training too.
+const FOLD_GAP: usize = 6;
+/// Another method is only preferred to the mean if its error is below this share of the mean's.
+const MAX_ERROR_SHARE: f64 = 0.9;
 
 pub struct Settings {
-    /// `None` for the best one for each metric.
+    /// `None` picks the best method for each metric.
     pub method: Option<Method>,
+    /// For each node.
     pub false_alarms_per_hour: f64,
 }
 
-#[derive(Default)]
-pub struct Table {
-    pub columns: Columns,
-    pub rows: Vec<Vec<f64>>,
-    pub metrics: Vec<Residuals>,
-    pub probes: Vec<Option<Probed>>,
-    /// The run of each row, and its time in it.
-    pub places: Vec<(usize, f64)>,
+#[derive(Debug, thiserror::Error)]
+#[error("it has {count} samples of a second or more, and needs {MIN_SAMPLES}; record for longer")]
+pub struct TooFewSamples {
+    count: usize,
 }
 
-/// `columns` gives those of a node, where they are fixed already.
-pub fn tables(
-    runs: &[Vec<Moment>],
-    windows_s: &[f64],
-    features: Features,
-    columns: impl Fn(&str) -> Option<Columns>,
-) -> BTreeMap<String, Table> {
-    let mut topics: BTreeMap<&str, [BTreeSet<&String>; 2]> = BTreeMap::new();
-    for node in runs.iter().flatten().flat_map(|moment| &moment.nodes) {
-        topics
-            .entry(&node.name)
-            .or_default()
-            .iter_mut()
-            .zip(&*node.topics)
-            .for_each(|(all, own)| all.extend(own));
+pub fn learn(table: &Table, settings: &Settings) -> Result<NodeModel, TooFewSamples> {
+    let samples = table.rows.len();
+    if samples < MIN_SAMPLES {
+        return Err(TooFewSamples { count: samples });
     }
-    let table = |(name, [inputs, outputs]): (&str, [BTreeSet<&String>; 2])| {
-        let own = || Columns {
-            windows_s: windows_s.into(),
-            features,
-            outputs: outputs
-                .difference(&inputs)
-                .map(|&own| own.clone())
-                .collect(),
-            inputs: inputs.iter().map(|&own| own.clone()).collect(),
-        };
-        (
-            name.to_string(),
-            Table {
-                columns: columns(name).unwrap_or_else(own),
-                ..Table::default()
-            },
-        )
+
+    // Asked for by name, the mean is the plain baseline, which knows nothing of speed either.
+    let speed = match settings.method {
+        Some(Method::Mean) => None,
+        _ => fit_speed(table),
     };
-    let mut tables: BTreeMap<String, Table> = topics.into_iter().map(table).collect();
-    for (run, moment) in runs
+
+    let mut evaluations = BTreeMap::new();
+    let mut regressors = BTreeMap::new();
+    let mut means = MetricValues::from_fn(|_| f64::NAN);
+    let mut held_out = vec![means; samples];
+    for learned in &LEARNED_METRICS {
+        let metric = learned.metric;
+        let speed = speed.as_ref().filter(|_| metric == Metric::Cpu);
+        let Some(fitted) = MetricTrainer {
+            table,
+            learned,
+            speed,
+        }
+        .train(settings.method) else {
+            continue;
+        };
+
+        means.set(metric, fitted.evaluation.mean);
+        for (row, prediction) in held_out.iter_mut().zip(fitted.held_out) {
+            row.set(metric, prediction);
+        }
+        evaluations.insert(metric.name().into(), fitted.evaluation);
+        regressors.insert(metric.name().into(), fitted.regressor);
+    }
+
+    let sample_period_s = table.sample_period_s().max(MIN_SAMPLE_PERIOD_S);
+    let alarms_per_sample = settings.false_alarms_per_hour * sample_period_s / 3600.0;
+    let from_predictions = healthy_residuals(table, |row| held_out[row]);
+    let from_means = healthy_residuals(table, |_| means);
+
+    Ok(NodeModel {
+        samples,
+        columns: table.columns.clone(),
+        evaluations,
+        regressors,
+        speed,
+        input_ranges: input_ranges(table),
+        examples: subsample(&table.rows, MAX_EXAMPLES),
+        resources: Mahalanobis::fit(Group::Resources, &from_predictions, alarms_per_sample),
+        timing: Mahalanobis::fit(Group::Timing, &from_predictions, alarms_per_sample),
+        threshold: Mahalanobis::fit(Group::Resources, &from_means, alarms_per_sample),
+        svm: OneClassSvm::fit(&table.rows, &table.metrics, alarms_per_sample),
+        healthy_growth: LEAKABLE
+            .iter()
+            .map(|leakable| healthy_growth(table, leakable.metric))
+            .collect(),
+    })
+}
+
+/// Learns how much of the CPU load that traffic leaves unexplained follows the host's speed.
+fn fit_speed(table: &Table) -> Option<SpeedModel> {
+    if table.probes.iter().all(Option::is_none) {
+        return None;
+    }
+
+    let all_rows: Vec<usize> = (0..table.rows.len()).collect();
+    let trainer = MetricTrainer {
+        table,
+        learned: &CPU,
+        speed: None,
+    };
+    let predicted = trainer.cross_predict(Method::Trees, &all_rows);
+    SpeedModel::fit(
+        &table.probes,
+        &table.values(Metric::Cpu, all_rows),
+        &predicted,
+    )
+}
+
+/// The residuals that the detector would have seen, if it had `expected` these values in each row.
+fn healthy_residuals(table: &Table, expected: impl Fn(usize) -> MetricValues) -> Vec<MetricValues> {
+    let observations: Vec<Observation> = table
+        .metrics
         .iter()
         .enumerate()
-        .flat_map(|(run, moments)| moments.iter().map(move |own| (run, own)))
-    {
-        for node in &moment.nodes {
-            let Some(table) = tables.get_mut(&node.name) else {
-                continue;
-            };
-            let previous = table
-                .metrics
-                .last()
-                .filter(|_| table.places.last().is_some_and(|own| own.0 == run));
-            table
-                .rows
-                .push(table.columns.row(moment, previous.unwrap_or(&node.metrics)));
-            table.metrics.push(node.metrics);
-            table.probes.push(node.probe.clone());
-            table.places.push((run, moment.elapsed_s));
-        }
-    }
-    tables
+        .map(|(row, &observed)| Observation {
+            observed,
+            expected: expected(row),
+            noise_factor: 1.0,
+        })
+        .collect();
+    observations
+        .windows(SMOOTHING_SAMPLES)
+        .map(smoothed_residuals)
+        .collect()
 }
 
-/// With the prediction of each row by a model that has not seen it.
-type Learned = (Evaluation, Regressor, Vec<f64>);
+fn input_ranges(table: &Table) -> Vec<TrainedRange> {
+    let range_of = |column: usize| {
+        let values = || table.rows.iter().map(|row| row[column]);
+        TrainedRange {
+            min: values().fold(f64::MAX, f64::min),
+            max: values().fold(0.0, f64::max),
+        }
+    };
+    (0..table.columns.input_width()).map(range_of).collect()
+}
 
-impl Table {
-    /// The error of these predictions, and that over the deviation of the truth.
-    pub fn errors(&self, metric: usize, predicted: impl Fn(usize) -> f64) -> (f64, f64) {
-        let known = || (0..self.rows.len()).filter(|&row| self.metrics[row][metric].is_finite());
-        let rmse = mean(
-            &known()
-                .map(|row| (predicted(row) - self.metrics[row][metric]).powi(2))
-                .collect::<Vec<_>>(),
-        )
-        .sqrt();
-        (
-            rmse,
-            rmse / deviation(
-                &known()
-                    .map(|row| self.metrics[row][metric])
-                    .collect::<Vec<_>>(),
-            ),
-        )
+fn healthy_growth(table: &Table, metric: Metric) -> Vec<f64> {
+    greatest_growth(table.recordings().map(|rows| table.values(metric, rows)))
+}
+
+/// Fits regressors to one metric of a table.
+struct MetricTrainer<'a> {
+    table: &'a Table,
+    learned: &'a LearnedMetric,
+    /// With this, regressors learn the metric as it would be at the host's usual speed.
+    speed: Option<&'a SpeedModel>,
+}
+
+struct FittedMetric {
+    evaluation: Evaluation,
+    /// The chosen method, fitted to all rows.
+    regressor: Regressor,
+    /// Its prediction of each row in cross-validation.
+    held_out: Vec<f64>,
+}
+
+/// The cross-validation of one method.
+struct Trial {
+    method: Method,
+    held_out: Vec<f64>,
+    error: PredictionError,
+}
+
+impl Trial {
+    /// The error by which methods are ranked. The mean has a bonus, since it cannot overfit.
+    fn cost(&self) -> f64 {
+        match self.method {
+            Method::Mean => self.error.rmse * MAX_ERROR_SHARE,
+            _ => self.error.rmse,
+        }
     }
+}
 
-    fn factor(&self, pace: Option<&Pace>, row: usize) -> f64 {
-        pace.map_or(1.0, |own| own.factor(self.probes[row].as_ref()))
-    }
+impl MetricTrainer<'_> {
+    /// Fits the `requested` method, or else the best. Returns `None` if the metric is rarely known.
+    fn train(&self, requested: Option<Method>) -> Option<FittedMetric> {
+        let rows = self.table.rows_with(self.learned.metric);
+        if rows.len() < MIN_SAMPLES {
+            return None;
+        }
 
-    fn pace(&self) -> Option<Pace> {
-        self.probes.iter().flatten().next()?;
-        let predicted =
-            self.cross_predict(Method::Trees, 0, None, &Vec::from_iter(0..self.rows.len()));
-        Pace::fit(
-            &self.probes,
-            &Vec::from_iter(self.metrics.iter().map(|own| own[0])),
-            &predicted,
-        )
-    }
+        // A variation below half of the least spread could never raise an alarm.
+        let values = self.table.values(self.learned.metric, rows.iter().copied());
+        let mean = mean(&values);
+        let is_constant = standard_deviation(&values)
+            < 0.5 * self.learned.min_spread * (mean + self.learned.floor);
 
-    /// It predicts for the usual speed.
-    fn fit(&self, method: Method, metric: usize, pace: Option<&Pace>, rows: &[usize]) -> Regressor {
-        let rows = spread_out(rows, MOST_SAMPLES);
-        let features: Vec<&[f64]> = rows
-            .iter()
-            .map(|&row| self.columns.for_metric(metric, &self.rows[row]))
+        let methods = match requested {
+            _ if is_constant => vec![Method::Mean],
+            Some(method) => vec![method],
+            None => Method::ALL.to_vec(),
+        };
+        let trials: Vec<Trial> = methods
+            .into_iter()
+            .map(|method| self.cross_validate(method, &rows))
             .collect();
-        Regressor::fit(
-            method,
-            &features,
-            &rows
-                .iter()
-                .map(|&row| self.metrics[row][metric] / self.factor(pace, row))
-                .collect::<Vec<_>>(),
-        )
+
+        let rrse = trials
+            .iter()
+            .filter(|trial| !is_constant && trial.error.rrse.is_finite())
+            .map(|trial| (trial.method, trial.error.rrse))
+            .collect();
+        let best = trials
+            .into_iter()
+            .min_by(|a, b| a.cost().total_cmp(&b.cost()))?;
+
+        Some(FittedMetric {
+            evaluation: Evaluation {
+                method: best.method,
+                mean,
+                is_constant,
+                rrse,
+                rmse: best.error.rmse,
+            },
+            regressor: self.fit(best.method, &rows),
+            held_out: best.held_out,
+        })
     }
 
-    /// Each row, by a model that has not seen its block of time.
-    fn cross_predict(
-        &self,
-        method: Method,
-        metric: usize,
-        pace: Option<&Pace>,
-        known: &[usize],
-    ) -> Vec<f64> {
-        let mut predicted = vec![f64::NAN; self.rows.len()];
-        for block in
-            (0..FOLDS).map(|fold| fold * known.len() / FOLDS..(fold + 1) * known.len() / FOLDS)
-        {
-            let others = [
-                &known[..block.start.saturating_sub(GAP)],
-                &known[(block.end + GAP).min(known.len())..],
-            ]
-            .concat();
-            let regressor = self.fit(method, metric, pace, &others);
-            known[block].iter().for_each(|&row| {
-                predicted[row] = self.factor(pace, row)
-                    * regressor.predict(self.columns.for_metric(metric, &self.rows[row]))
-            });
+    fn cross_validate(&self, method: Method, rows: &[usize]) -> Trial {
+        let held_out = self.cross_predict(method, rows);
+        let error = self
+            .table
+            .prediction_error(self.learned.metric, |row| held_out[row]);
+        Trial {
+            method,
+            held_out,
+            error,
+        }
+    }
+
+    /// Predicts each of `rows` by a regressor that has not seen its fold. Other rows get NaN.
+    ///
+    /// Folds are blocks of time. Neighbouring samples are so alike that random folds would flatter.
+    fn cross_predict(&self, method: Method, rows: &[usize]) -> Vec<f64> {
+        let mut predicted = vec![f64::NAN; self.table.rows.len()];
+
+        for fold in 0..FOLDS {
+            let start = fold * rows.len() / FOLDS;
+            let end = (fold + 1) * rows.len() / FOLDS;
+            let before = &rows[..start.saturating_sub(FOLD_GAP)];
+            let after = &rows[(end + FOLD_GAP).min(rows.len())..];
+
+            let regressor = self.fit(method, &[before, after].concat());
+            for &row in &rows[start..end] {
+                predicted[row] = self.speed_factor(row) * regressor.predict(self.predictors(row));
+            }
         }
         predicted
     }
 
-    fn learn_metric(
-        &self,
-        metric: usize,
-        pace: Option<&Pace>,
-        wanted: Option<Method>,
-    ) -> Option<Learned> {
-        let known: Vec<usize> = Some(
-            (0..self.rows.len())
-                .filter(|&row| self.metrics[row][metric].is_finite())
-                .collect(),
-        )
-        .filter(|own: &Vec<_>| own.len() >= FEWEST_SAMPLES)?;
-        let values: Vec<f64> = known.iter().map(|&row| self.metrics[row][metric]).collect();
-        let is_constant = deviation(&values)
-            < 0.5 * METRICS[metric].spread * (mean(&values) + METRICS[metric].floor);
-        let is_tried = |method: &Method| {
-            if is_constant {
-                *method == Method::Mean
-            } else {
-                wanted.is_none_or(|own| own == *method)
-            }
-        };
-        let tried: Vec<(Method, Vec<f64>)> = Method::ALL
-            .into_iter()
-            .filter(is_tried)
-            .map(|method| (method, self.cross_predict(method, metric, pace, &known)))
-            .collect();
-        let errors = |own: &(Method, Vec<f64>)| self.errors(metric, |row| own.1[row]);
-        let cost = |own: &(Method, Vec<f64>)| {
-            errors(own).0
-                * if own.0 == Method::Mean {
-                    LEAST_GAIN
-                } else {
-                    1.0
-                }
-        };
-        let best = tried.iter().min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
-        let rrse = tried
-            .iter()
-            .map(|own| (own.0, errors(own).1))
-            .filter(|own| !is_constant && own.1.is_finite())
-            .collect();
-        Some((
-            Evaluation {
-                method: best.0,
-                mean: mean(&values),
-                is_constant,
-                rrse,
-                rmse: errors(best).0,
-            },
-            self.fit(best.0, metric, pace, &known),
-            best.1.clone(),
-        ))
+    fn fit(&self, method: Method, rows: &[usize]) -> Regressor {
+        let rows = subsample(rows, MAX_TRAINING_ROWS);
+        let at_usual_speed =
+            |row: usize| self.table.metrics[row][self.learned.metric] / self.speed_factor(row);
+
+        let features: Vec<&[f64]> = rows.iter().map(|&row| self.predictors(row)).collect();
+        let targets: Vec<f64> = rows.into_iter().map(at_usual_speed).collect();
+        Regressor::fit(method, &features, &targets)
+    }
+
+    fn predictors(&self, row: usize) -> &[f64] {
+        self.table
+            .columns
+            .predictors(self.learned, &self.table.rows[row])
+    }
+
+    fn speed_factor(&self, row: usize) -> f64 {
+        load_factor(self.speed, self.table.probes[row].as_ref())
     }
 }
 
-pub fn learn(table: &Table, settings: &Settings) -> Result<NodeModel, String> {
-    let count = table.rows.len();
-    if count < FEWEST_SAMPLES {
-        return Err(format!(
-            "it has {count} samples of a second or more, and needs {FEWEST_SAMPLES}; record for longer"
-        ));
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Traffic;
+    use crate::testing::{INPUT, NODE, healthy_model, healthy_table};
+
+    #[test]
+    fn load_that_follows_the_rate_is_predicted() {
+        let node = &healthy_model().nodes[NODE];
+        let row = node.row_at(
+            &[(
+                INPUT.into(),
+                Traffic {
+                    rate: Some(30.0),
+                    size: None,
+                },
+            )]
+            .into(),
+        );
+
+        assert!((node.predict(&row)[Metric::Cpu] - 15.0).abs() < 0.1);
+        assert_ne!(node.evaluations["cpu_percent"].method, Method::Mean);
     }
-    // Asked for by name, the mean is the plain baseline.
-    let pace = (settings.method != Some(Method::Mean))
-        .then(|| table.pace())
-        .flatten();
-    let learned: [_; METRICS.len()] = std::array::from_fn(|metric| {
-        table.learn_metric(
-            metric,
-            pace.as_ref().filter(|_| metric == 0),
-            settings.method,
-        )
-    });
-    let runs: Vec<&[(usize, f64)]> = table.places.chunk_by(|a, b| a.0 == b.0).collect();
-    let seconds = runs
-        .iter()
-        .map(|run| run[run.len() - 1].1 - run[0].1)
-        .sum::<f64>()
-        / count as f64;
-    let alarms_per_sample = settings.false_alarms_per_hour * seconds.max(0.5) / 3600.0;
-    let healthy = |expected: &dyn Fn(&Learned, usize) -> f64| {
-        let all: Vec<Compared> = (0..count)
-            .map(|row| Compared {
-                seen: table.metrics[row],
-                expected: learned
-                    .each_ref()
-                    .map(|own| own.as_ref().map_or(f64::NAN, |own| expected(own, row))),
-                doubt: 1.0,
-            })
-            .collect();
-        all.windows(SMOOTHED)
-            .map(smoothed_residuals)
-            .collect::<Vec<_>>()
-    };
-    let (predicted, plain) = (
-        healthy(&|own, row| own.2[row]),
-        healthy(&|own, _| own.0.mean),
-    );
-    let joint: Vec<Vec<f64>> = table
-        .rows
-        .iter()
-        .zip(&table.metrics)
-        .map(|(row, metrics)| crate::detect::joined(row, metrics))
-        .collect();
-    let range = |place: usize| {
-        table
-            .rows
-            .iter()
-            .fold([f64::MAX, 0.0], |[least, most], row| {
-                [least.min(row[place]), f64::max(most, row[place])]
-            })
-    };
-    let growth = |(metric, _): (usize, f64)| {
-        let mut values = table.metrics.iter().map(|own| own[metric]);
-        greatest_growth(
-            runs.iter()
-                .map(|run| values.by_ref().take(run.len()).collect())
-                .collect::<Vec<Vec<f64>>>()
-                .iter(),
-        )
-    };
-    let (evaluations, regressors) = METRICS
-        .iter()
-        .zip(learned)
-        .filter_map(|(metric, own)| {
-            own.map(|own| {
-                (
-                    (metric.name.to_string(), own.0),
-                    (metric.name.to_string(), own.1),
-                )
-            })
-        })
-        .unzip();
-    Ok(NodeModel {
-        samples: count,
-        columns: table.columns.clone(),
-        evaluations,
-        regressors,
-        pace,
-        ranges: (0..table.columns.input_width()).map(range).collect(),
-        examples: spread_out(&table.rows, 200),
-        resources: Distance::fit(Group::Resources, &predicted, alarms_per_sample),
-        timing: Distance::fit(Group::Timing, &predicted, alarms_per_sample),
-        threshold: Distance::fit(Group::Resources, &plain, alarms_per_sample),
-        svm: Svm::fit(
-            &joint.iter().map(Vec::as_slice).collect::<Vec<_>>(),
-            alarms_per_sample,
-        ),
-        healthy_growth: LEAKING.map(growth).into(),
-    })
+
+    #[test]
+    fn constant_metric_gets_its_mean_and_unknown_one_nothing() {
+        let evaluations = &healthy_model().nodes[NODE].evaluations;
+
+        assert!(evaluations["threads"].is_constant);
+        assert_eq!(evaluations["threads"].method, Method::Mean);
+        assert!(!evaluations.contains_key("reaction_ms"));
+    }
+
+    #[test]
+    fn forty_samples_are_needed() {
+        let settings = Settings {
+            method: Some(Method::Mean),
+            false_alarms_per_hour: 0.5,
+        };
+
+        assert!(learn(&healthy_table(39), &settings).is_err());
+        assert!(learn(&healthy_table(40), &settings).is_ok());
+    }
 }

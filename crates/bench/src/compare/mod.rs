@@ -1,129 +1,148 @@
-//! Sets runs against a baseline. `docs/load-tests.md` gives each method.
+//! Judges runs against a baseline. `docs/load-tests.md` describes each method.
+//!
+//! The default method is [`phases`], on values that [`speed`] has corrected, together with
+//! [`leaks`]. The methods in [`pooled`] are from the literature, and there for comparison.
 
-mod paper;
+mod baseline;
+mod leaks;
+mod measures;
 mod phases;
+mod pooled;
+mod result;
+mod sides;
 mod speed;
-mod trends;
+#[cfg(test)]
+mod tests;
 
-pub use phases::{Measure, measures};
+pub use baseline::{comparable_runs, last_before};
+pub use measures::{Measure, measures};
+pub use result::{Comparison, Direction, Test};
 
-use crate::run::Run;
-use roswright_learn::statistics::{mean, quantile};
-use serde::Serialize;
+use crate::run::{InvalidRun, Run, Segment, segments_of};
+use roswright_stats::mean;
+use sides::{Runs, Sides};
+use std::collections::BTreeSet;
+use std::path::PathBuf;
 
-/// A greater share of stolen time gets a warning.
-const MUCH_STOLEN: f64 = 0.2;
+/// A run with a greater share of stolen CPU time gets a warning.
+const HIGH_STEAL_SHARE: f64 = 0.2;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
+    /// Each phase against the noise between runs, and leaks as trends.
     Phases,
+    /// The distance between the distributions of each metric.
     KolmogorovSmirnov,
+    /// Clustering and regression, after Shang et al. (2015).
     Shang,
+    /// Association rules, after Foo et al. (2010).
     Foo,
 }
 
-/// One thing that was compared.
-#[derive(Clone, Debug, Default, Serialize)]
-pub struct Test {
-    /// A process, a service or a topic.
-    pub subject: String,
-    pub metric: String,
-    /// A phase with its values, or a case.
-    pub place: String,
-    pub baseline: Option<f64>,
-    pub value: Option<f64>,
-    /// Relative to the baseline.
-    pub change: Option<f64>,
-    /// `up` or `down`.
-    pub direction: Option<&'static str>,
-    /// How strongly it speaks of a regression, on the method's own scale.
-    pub score: f64,
-    pub changed: bool,
-    pub regression: bool,
+#[derive(Debug, thiserror::Error)]
+pub enum CompareError {
+    #[error(transparent)]
+    Invalid(#[from] InvalidRun),
+    #[error(
+        "{} is of the bench `{other_bench}`, and {} of `{bench}`",
+        other_path.display(),
+        path.display()
+    )]
+    DifferentBenches {
+        path: PathBuf,
+        bench: String,
+        other_path: PathBuf,
+        other_bench: String,
+    },
+    #[error("the runs share no phase with the same values")]
+    NoCommonPhase,
 }
 
-#[derive(Debug, Default, Serialize)]
-pub struct Comparison {
-    pub regression: bool,
-    /// The highest of any test.
-    pub score: f64,
-    pub warnings: Vec<String>,
-    pub tests: Vec<Test>,
-}
+/// Compares the runs of a `candidate` revision with those of the `baseline`. Neither may be empty.
+pub fn compare(
+    baseline: &[&Run],
+    candidate: &[&Run],
+    method: Method,
+) -> Result<Comparison, CompareError> {
+    let runs = Sides {
+        baseline,
+        candidate,
+    };
+    let titles = runs.map(|runs| {
+        segments_of(runs)
+            .map(Segment::title)
+            .collect::<BTreeSet<_>>()
+    });
 
-pub fn compare(baseline: &[&Run], runs: &[&Run], method: Method) -> Result<Comparison, String> {
-    let all = || baseline.iter().chain(runs);
-    if let Some(run) = all().find(|run| !run.valid) {
-        return Err(format!(
-            "{} is invalid: {}",
-            run.path.display(),
-            run.problems.join("; ")
-        ));
-    } else if let Some(other) = all().find(|run| run.bench != runs[0].bench) {
-        return Err(format!(
-            "{} is of the bench `{}`, and {} of `{}`",
-            other.path.display(),
-            other.bench,
-            runs[0].path.display(),
-            runs[0].bench
-        ));
+    check_comparable(runs)?;
+    if titles.baseline.is_disjoint(&titles.candidate) {
+        return Err(CompareError::NoCommonPhase);
     }
-    let mut warnings = Vec::from_iter(all().find(|run| run.host != runs[0].host).map(|run| {
-        format!(
-            "the hosts differ, so any change may be theirs: {}, and {}",
-            run.host, runs[0].host
-        )
-    }));
-    let stolen = |run: &&Run| {
-        mean(&Vec::from_iter(
-            run.segments.iter().filter_map(|own| own.stolen),
-        ))
-    };
-    warnings.extend(Some(all().map(stolen).fold(0.0, f64::max)).filter(|&most| most > MUCH_STOLEN).map(
-        |most| {
-            format!(
-                "a hypervisor has stolen {:.0} % of one run's time, which can hide a small change",
-                100.0 * most
-            )
-        },
-    ));
-    let titles = |runs: &[&Run]| {
-        runs.iter()
-            .flat_map(|run| &run.segments)
-            .map(|own| own.title())
-            .collect::<std::collections::BTreeSet<_>>()
-    };
-    let (old, new) = (titles(baseline), titles(runs));
-    if old.is_disjoint(&new) {
-        return Err("the runs share no phase with the same values".into());
-    }
-    warnings.extend((old != new).then(|| {
-        format!(
-            "only {} of {} phases are on both sides",
-            old.intersection(&new).count(),
-            old.union(&new).count()
-        )
-    }));
-    warnings.extend(
-        (baseline.len() + runs.len() < 3 && method == Method::Phases).then(|| {
-            "with one run on each side, the noise between runs is assumed, and not measured".into()
-        }),
-    );
+
     let tests = match method {
-        Method::Phases => phases::tests(baseline, runs)
-            .into_iter()
-            .chain(trends::tests(baseline, runs))
-            .collect(),
-        _ => paper::tests(baseline, runs, method),
+        Method::Phases => [phases::tests(runs), leaks::tests(runs)].concat(),
+        Method::KolmogorovSmirnov => pooled::tests(runs, pooled::KOLMOGOROV_SMIRNOV),
+        Method::Shang => pooled::tests(runs, pooled::SHANG),
+        Method::Foo => pooled::tests(runs, pooled::FOO),
     };
-    let (regression, score) = (
-        tests.iter().any(|test: &Test| test.regression),
-        tests.iter().map(|test| test.score).fold(f64::MIN, f64::max),
-    );
-    Ok(Comparison {
-        regression,
-        score,
-        warnings,
-        tests,
-    })
+    Ok(Comparison::new(tests, warnings(runs, &titles, method)))
+}
+
+fn check_comparable(runs: Runs) -> Result<(), CompareError> {
+    for run in runs.all() {
+        run.ensure_valid()?;
+    }
+
+    let first = runs.candidate[0];
+    match runs.all().find(|run| run.bench != first.bench) {
+        None => Ok(()),
+        Some(other) => Err(CompareError::DifferentBenches {
+            path: first.path.clone(),
+            bench: first.bench.clone(),
+            other_path: other.path.clone(),
+            other_bench: other.bench.clone(),
+        }),
+    }
+}
+
+/// The reasons to doubt the result. `titles` are those of each side's segments.
+fn warnings(runs: Runs, titles: &Sides<BTreeSet<String>>, method: Method) -> Vec<String> {
+    let mut warnings = Vec::new();
+
+    let host = &runs.candidate[0].host;
+    if let Some(other_host) = runs.all().map(|run| &run.host).find(|other| *other != host) {
+        warnings.push(format!(
+            "the hosts differ, so any change may be theirs: {other_host}, and {host}"
+        ));
+    }
+
+    let steal_share = runs.all().map(mean_steal_share).fold(0.0, f64::max);
+    if steal_share > HIGH_STEAL_SHARE {
+        warnings.push(format!(
+            "a hypervisor has stolen {:.0} % of one run's time, which can hide a small change",
+            100.0 * steal_share
+        ));
+    }
+
+    if titles.baseline != titles.candidate {
+        let common = titles.baseline.intersection(&titles.candidate).count();
+        let all = titles.baseline.union(&titles.candidate).count();
+        warnings.push(format!("only {common} of {all} phases are on both sides"));
+    }
+
+    if method == Method::Phases && runs.count() < 3 {
+        warnings.push(
+            "with one run on each side, the noise between runs is assumed, and not measured".into(),
+        );
+    }
+    warnings
+}
+
+fn mean_steal_share(run: &Run) -> f64 {
+    let shares: Vec<f64> = run
+        .segments
+        .iter()
+        .filter_map(|segment| segment.steal_share)
+        .collect();
+    mean(&shares)
 }

@@ -1,9 +1,15 @@
-//! Performs actions. Each is a future, and the runner polls them all whenever a datagram comes or a time is due.
+//! Performs the actions of a phase.
+//!
+//! Each action is a future, so that `parallel`, `background` and `at` need no threads. There are no
+//! wakers: the session polls the whole tree whenever a datagram arrives or a timer is due.
 
-use super::endpoints::Endpoints;
-use super::processes::Launcher;
-use crate::literal::{Generator, matches};
-use crate::run::Load;
+use super::endpoints::{EndpointId, Endpoints, Reply, RequestId};
+use super::error::{Result, RunError};
+use super::processes::ProcessStarter;
+use super::rate::RateTotals;
+use crate::message::{MessageBuilder, RandomMode, matches};
+use crate::run::{Load, Parameter};
+use roswright_cdr::Data;
 use roswright_dds::now;
 use roswright_model::bench::{Action, Datum, Exchange, Formula, Program, Verb};
 use roswright_model::units::Dimension;
@@ -12,105 +18,151 @@ use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::future::poll_fn;
-use std::pin::Pin;
+use std::pin::{Pin, pin};
 use std::task::{Context, Poll};
 use std::time::{Duration, Instant};
 
-/// For a reply or a message, where no `within` gives a time.
-const PATIENCE: Duration = Duration::from_secs(10);
-const MOST_IN_FLIGHT: usize = 10_000;
+/// How long a reply or an awaited message may take, outside any `within`.
+const RESPONSE_TIMEOUT: Duration = Duration::from_secs(10);
+/// The bodies of one `at RATE` block that may run at once.
+const MAX_IN_FLIGHT: usize = 10_000;
+/// After a stall, an `at RATE` block catches up for this long before others get a turn.
+const MAX_CATCH_UP: Duration = Duration::from_millis(5);
+const MAX_REPLAY_LAG: Duration = Duration::from_secs(1);
 
-pub type Task<'a> = Pin<Box<dyn Future<Output = Result<(), String>> + 'a>>;
+type Task<'a> = Pin<Box<dyn Future<Output = Result<()>> + 'a>>;
 
-/// Gives the time at which what is waited for has come.
-type Answer<'a> = Box<dyn FnMut(&mut Endpoints) -> Option<Result<i64, String>> + 'a>;
+/// The player of each `replay` action.
+pub type Players = FxHashMap<ActionId, Player>;
 
-/// A fixed rate: how long it has run, how often it has started its body, and its worst lateness.
-#[derive(Default)]
-pub struct Pace {
-    hertz: f64,
-    seconds: f64,
-    starts: f64,
-    late: f64,
-}
+/// Identifies an action by its address in the bench, since two actions can be written alike.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ActionId(usize);
 
-/// One phase with one row of values.
-pub struct Stage<'a> {
-    pub row: &'a [Datum],
-    pub variables: Vec<(String, String)>,
-    pub endpoints: &'a RefCell<Endpoints>,
-    /// By the address of their action.
-    pub players: &'a FxHashMap<usize, Player>,
-    pub launcher: &'a Launcher<'a>,
-    pub random: RefCell<fastrand::Rng>,
-    pub wake_at: Cell<Option<Instant>>,
-    pub counts: RefCell<FxHashMap<usize, u64>>,
-    pub paces: RefCell<BTreeMap<usize, Pace>>,
-    pub responses_ms: RefCell<BTreeMap<String, Vec<f64>>>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Limits {
-    pub is_within: bool,
-    /// When a `during` around it ends.
-    pub end: Option<Instant>,
-}
-
-pub fn address<T>(item: &T) -> usize {
-    std::ptr::from_ref(item).addr()
-}
-
-/// Polls each, and drops those that are done.
-fn advance(tasks: &mut Vec<Task>, context: &mut Context) -> Result<(), String> {
-    let mut outcome = Ok(());
-    tasks.retain_mut(|task| {
-        task.as_mut()
-            .poll(context)
-            .map(|own| outcome = outcome.clone().and(own))
-            .is_pending()
-    });
-    outcome
-}
-
-impl Pace {
-    pub fn load(&self) -> Load {
-        // The first start is at once, so a run of any length has the starts that are due in it.
-        let due = (self.seconds * self.hertz - 1e-3).ceil().max(1.0);
-        Load {
-            wanted_hz: self.hertz,
-            achieved_hz: self.hertz * (self.starts / due).min(1.0),
-            late_ms: 1e3 * self.late,
-        }
+impl ActionId {
+    pub fn of(action: &Action) -> ActionId {
+        ActionId(std::ptr::from_ref(action).addr())
     }
 }
 
-impl<'a> Stage<'a> {
-    fn is_due(&self, time: Instant) -> bool {
-        self.wake_at.set(Some(
-            self.wake_at.get().map_or(time, |other| other.min(time)),
-        ));
+/// What the blocks around an action impose on it.
+#[derive(Clone, Copy, Default)]
+struct Scope {
+    /// A `within` takes the place of [`RESPONSE_TIMEOUT`].
+    is_inside_within: bool,
+    /// When the first `during` around the action ends.
+    end: Option<Instant>,
+}
+
+/// Performs one phase with one row of parameter values, and keeps what it measures.
+pub struct Executor<'a> {
+    row: &'a [Datum],
+    /// The parameters as environment variables, for `run`.
+    variables: Vec<(String, String)>,
+    endpoints: &'a RefCell<Endpoints>,
+    players: &'a Players,
+    starter: &'a ProcessStarter<'a>,
+    random: RefCell<fastrand::Rng>,
+    /// The earliest time that an action is waiting for.
+    next_timer: Cell<Option<Instant>>,
+    /// How many messages each exchange has built.
+    message_counts: RefCell<FxHashMap<ActionId, u64>>,
+    rates: RefCell<BTreeMap<ActionId, RateTotals>>,
+    responses_ms: RefCell<BTreeMap<String, Vec<f64>>>,
+}
+
+impl<'a> Executor<'a> {
+    pub fn new(
+        row: &'a [Datum],
+        parameters: &[Parameter],
+        seed: u64,
+        endpoints: &'a RefCell<Endpoints>,
+        players: &'a Players,
+        starter: &'a ProcessStarter<'a>,
+    ) -> Self {
+        Executor {
+            row,
+            variables: parameters.iter().map(environment_variable).collect(),
+            endpoints,
+            players,
+            starter,
+            random: RefCell::new(fastrand::Rng::with_seed(seed)),
+            next_timer: Cell::default(),
+            message_counts: RefCell::default(),
+            rates: RefCell::default(),
+            responses_ms: RefCell::default(),
+        }
+    }
+
+    /// The future of a whole phase.
+    pub fn start(&'a self, actions: &'a [Action]) -> Task<'a> {
+        self.sequence(actions, Scope::default())
+    }
+
+    /// How long the caller may sleep before it polls again, if any action waits for a time.
+    pub fn take_time_to_next_timer(&self) -> Option<Duration> {
+        Some(
+            self.next_timer
+                .take()?
+                .saturating_duration_since(Instant::now()),
+        )
+    }
+
+    pub fn loads(&self) -> Vec<Load> {
+        self.rates
+            .borrow()
+            .values()
+            .map(|totals| totals.to_load())
+            .collect()
+    }
+
+    pub fn take_responses_ms(&self) -> BTreeMap<String, Vec<f64>> {
+        self.responses_ms.take()
+    }
+
+    /// Asks to be polled again at `time`, or sooner.
+    fn set_timer(&self, time: Instant) {
+        let earliest = self.next_timer.get().map_or(time, |other| other.min(time));
+        self.next_timer.set(Some(earliest));
+    }
+
+    /// Whether `time` has come. Either way, it sets a timer for it.
+    fn poll_timer(&self, time: Instant) -> bool {
+        self.set_timer(time);
         Instant::now() >= time
     }
 
-    fn deadline(&self, time: &Formula) -> Result<Instant, String> {
-        Ok(Instant::now()
-            + Duration::from_secs_f64(time.quantity(self.row, Some(Dimension::Time))?))
+    fn quantity(&self, formula: &Formula, dimension: Option<Dimension>) -> Result<f64> {
+        formula
+            .quantity(self.row, dimension)
+            .map_err(RunError::invalid_bench)
     }
 
-    pub fn block(&'a self, actions: &'a [Action], limits: Limits) -> Task<'a> {
+    fn value(&self, formula: &Formula) -> Result<Datum> {
+        formula.value(self.row).map_err(RunError::invalid_bench)
+    }
+
+    fn deadline_after(&self, duration: &Formula) -> Result<Instant> {
+        let seconds = self.quantity(duration, Some(Dimension::Time))?;
+        Ok(Instant::now() + Duration::from_secs_f64(seconds))
+    }
+
+    /// Performs `actions` in turn. Those in the background are dropped when the last other ends.
+    fn sequence(&'a self, actions: &'a [Action], scope: Scope) -> Task<'a> {
         Box::pin(async move {
-            let (mut background, sent_at) = (Vec::new(), &Cell::new(now()));
+            let last_sent_ns = Cell::new(now());
+            let mut background = Vec::new();
+
             for action in actions {
                 if let Action::Background(body) = action {
-                    background.push(self.block(body, limits));
+                    background.push(self.sequence(body, scope));
                     continue;
                 }
-                let mut main = std::pin::pin!(self.action(action, limits, sent_at));
+
+                let mut foreground = pin!(self.action(action, scope, &last_sent_ns));
                 poll_fn(|context| {
-                    advance(&mut background, context).map_or_else(
-                        |cause| Poll::Ready(Err(cause)),
-                        |()| main.as_mut().poll(context),
-                    )
+                    poll_all(&mut background, context)?;
+                    foreground.as_mut().poll(context)
                 })
                 .await?;
             }
@@ -118,245 +170,321 @@ impl<'a> Stage<'a> {
         })
     }
 
+    /// `last_sent_ns` is when the action's block last sent a message or request.
     async fn action(
         &'a self,
         action: &'a Action,
-        limits: Limits,
-        sent_at: &Cell<i64>,
-    ) -> Result<(), String> {
+        scope: Scope,
+        last_sent_ns: &Cell<i64>,
+    ) -> Result<()> {
+        let id = ActionId::of(action);
         match action {
-            Action::Sequence(body) | Action::Background(body) => self.block(body, limits).await,
-            Action::Parallel(body) => {
-                let mut tasks: Vec<Task> = body
-                    .iter()
-                    .map(|own| self.block(std::slice::from_ref(own), limits))
-                    .collect();
-                poll_fn(|context| {
-                    Some(advance(&mut tasks, context))
-                        .filter(|own| own.is_err() || tasks.is_empty())
-                        .map_or(Poll::Pending, Poll::Ready)
+            Action::Sequence(body) | Action::Background(body) => self.sequence(body, scope).await,
+            Action::Parallel(body) => self.parallel(body, scope).await,
+            Action::Repeat(count, body) => self.repeat(count, body, scope).await,
+            Action::During(duration, body) => self.during(duration, body, scope).await,
+            Action::Within(duration, body) => self.within(duration, body, scope).await,
+            Action::At(rate, body) => self.at_rate(id, rate, body, scope).await,
+            Action::Replay { speed, .. } => self.replay(&self.players[&id], speed).await,
+            Action::Run(command) => self.run_command(command).await,
+            Action::Exchange(exchange) => {
+                let outcome = self.exchange(id, exchange, scope, last_sent_ns).await;
+                outcome.map_err(|cause| RunError::InExchange {
+                    name: exchange.name.clone(),
+                    cause: Box::new(cause),
                 })
-                .await
-            }
-            Action::Repeat(times, body) => {
-                for _ in 0..times.value(self.row)?.count()? {
-                    self.block(body, limits).await?;
-                    // Others get their turn, also beside a body that never waits.
-                    let mut is_first = true;
-                    poll_fn(|_| {
-                        if self.is_due(Instant::now()) && std::mem::take(&mut is_first) {
-                            Poll::Pending
-                        } else {
-                            Poll::Ready(())
-                        }
-                    })
-                    .await;
-                }
-                Ok(())
-            }
-            Action::During(time, body) => {
-                let end = self.deadline(time)?;
-                let mut tasks = vec![self.block(
-                    body,
-                    Limits {
-                        end: Some(limits.end.map_or(end, |outer| outer.min(end))),
-                        ..limits
-                    },
-                )];
-                poll_fn(|context| {
-                    let is_over = self.is_due(end);
-                    Some(advance(&mut tasks, context))
-                        .filter(|own| own.is_err() || is_over)
-                        .map_or(Poll::Pending, Poll::Ready)
-                })
-                .await
-            }
-            Action::Within(time, body) => {
-                let (end, mut task) = (
-                    self.deadline(time)?,
-                    self.block(
-                        body,
-                        Limits {
-                            is_within: true,
-                            ..limits
-                        },
-                    ),
-                );
-                let late = Err(format!(
-                    "a block has not ended within {}",
-                    time.value(self.row)?
-                ));
-                poll_fn(|context| {
-                    Some(task.as_mut().poll(context))
-                        .filter(|own| own.is_ready() || !self.is_due(end))
-                        .unwrap_or_else(|| Poll::Ready(late.clone()))
-                })
-                .await
-            }
-            Action::At(rate, body) => {
-                self.at(
-                    address(action),
-                    rate.quantity(self.row, Some(Dimension::Frequency))?,
-                    body,
-                    limits,
-                )
-                .await
-            }
-            Action::Exchange(exchange) => self
-                .exchange(exchange, limits, sent_at)
-                .await
-                .map_err(|cause| format!("`{}`: {cause}", exchange.name)),
-            Action::Replay { speed, .. } => {
-                let player = &self.players[&address(action)];
-                let mut playback = player.start(speed.quantity(self.row, None)?);
-                poll_fn(|_| {
-                    match player
-                        .advance(&mut playback, &mut self.endpoints.borrow_mut().participant)
-                        .map(|next| self.is_due(next).then(|| next.elapsed()))
-                    {
-                        None => Poll::Ready(Ok(())),
-                        Some(Some(late)) if late.as_secs() >= 1 => {
-                            Poll::Ready(Err("a replay is over a second behind".into()))
-                        }
-                        Some(_) => Poll::Pending,
-                    }
-                })
-                .await
-            }
-            Action::Run(command) => {
-                let mut process = self.launcher.start(
-                    "run",
-                    &Program::Command(command.clone()),
-                    &self.variables,
-                )?;
-                let (succeeded, how) =
-                    poll_fn(|_| process.ended().map_or(Poll::Pending, Poll::Ready)).await;
-                if succeeded {
-                    Ok(())
-                } else {
-                    Err(format!("`{command}` has {how}"))
-                }
             }
         }
     }
 
-    async fn at(
-        &'a self,
-        key: usize,
-        hertz: f64,
-        body: &'a [Action],
-        limits: Limits,
-    ) -> Result<(), String> {
-        let (start, mut starts, mut tasks) = (Instant::now(), 0.0, Vec::new());
-        let before = self
-            .paces
-            .borrow()
-            .get(&key)
-            .map_or((0.0, 0.0), |own| (own.seconds, own.starts));
+    async fn parallel(&'a self, body: &'a [Action], scope: Scope) -> Result<()> {
+        let mut tasks: Vec<Task> = body
+            .iter()
+            .map(|action| self.sequence(std::slice::from_ref(action), scope))
+            .collect();
+
         poll_fn(|context| {
-            let (time, mut late) = (
-                limits
-                    .end
-                    .map_or(Instant::now(), |end| end.min(Instant::now())),
-                0.0,
-            );
-            let due = |starts: f64| {
-                Some(start + Duration::from_secs_f64(starts / hertz))
-                    .filter(|due| limits.end.is_none_or(|end| *due < end))
-            };
-            let mut outcome = advance(&mut tasks, context);
-            // After a stall it catches up, but not for so long that nothing else is served.
-            let turn = Instant::now();
-            while let Some(due) = due(starts).filter(|&due| {
-                self.is_due(due) && outcome.is_ok() && turn.elapsed().as_millis() < 5
-            }) {
-                (starts, late) = (starts + 1.0, due.elapsed().as_secs_f64().max(late));
-                let mut new = vec![self.block(body, limits)];
-                outcome = advance(&mut new, context);
-                tasks.append(&mut new);
-            }
-            let mut paces = self.paces.borrow_mut();
-            let pace = paces.entry(key).or_default();
-            *pace = Pace {
-                hertz,
-                seconds: before.0 + time.saturating_duration_since(start).as_secs_f64(),
-                starts: before.1 + starts,
-                late: pace.late.max(late),
-            };
-            match outcome {
-                Ok(()) if tasks.len() > MOST_IN_FLIGHT => {
-                    Poll::Ready(Err(format!("more than {MOST_IN_FLIGHT} steps are waiting")))
-                }
-                Ok(()) => Poll::Pending,
-                fault => Poll::Ready(fault),
-            }
+            poll_all(&mut tasks, context)?;
+            ready_if(tasks.is_empty())
         })
         .await
     }
 
-    /// A response time runs from the request, or for `await` from the last `send` of its block.
+    async fn repeat(&'a self, count: &Formula, body: &'a [Action], scope: Scope) -> Result<()> {
+        for _ in 0..self
+            .value(count)?
+            .count()
+            .map_err(RunError::invalid_bench)?
+        {
+            self.sequence(body, scope).await?;
+            // Others get their turn, even beside a body that never waits.
+            self.yield_now().await;
+        }
+        Ok(())
+    }
+
+    async fn yield_now(&self) {
+        let mut has_yielded = false;
+        poll_fn(|_| {
+            self.set_timer(Instant::now());
+            if has_yielded {
+                return Poll::Ready(());
+            }
+            has_yielded = true;
+            Poll::Pending
+        })
+        .await;
+    }
+
+    /// Lasts exactly `duration`: it waits if the body ends sooner, and otherwise interrupts it.
+    async fn during(&'a self, duration: &Formula, body: &'a [Action], scope: Scope) -> Result<()> {
+        let end = self.deadline_after(duration)?;
+        let inner_scope = Scope {
+            end: Some(scope.end.map_or(end, |outer| outer.min(end))),
+            ..scope
+        };
+        let mut tasks = vec![self.sequence(body, inner_scope)];
+
+        poll_fn(|context| {
+            // The time is read first, so that the body gets a last poll after the end.
+            let is_over = self.poll_timer(end);
+            poll_all(&mut tasks, context)?;
+            ready_if(is_over)
+        })
+        .await
+    }
+
+    /// Fails if the body takes longer than `duration`.
+    async fn within(&'a self, duration: &Formula, body: &'a [Action], scope: Scope) -> Result<()> {
+        let deadline = self.deadline_after(duration)?;
+        let mut task = self.sequence(
+            body,
+            Scope {
+                is_inside_within: true,
+                ..scope
+            },
+        );
+
+        poll_fn(|context| match task.as_mut().poll(context) {
+            Poll::Pending if self.poll_timer(deadline) => {
+                Poll::Ready(Err(RunError::BlockTimeout(self.value(duration)?)))
+            }
+            progress => progress,
+        })
+        .await
+    }
+
+    /// Starts the body at a fixed rate, whether or not earlier ones have ended. It only ends by an
+    /// error, or by being dropped.
+    async fn at_rate(
+        &'a self,
+        id: ActionId,
+        rate: &Formula,
+        body: &'a [Action],
+        scope: Scope,
+    ) -> Result<()> {
+        let wanted_hz = self.quantity(rate, Some(Dimension::Frequency))?;
+        let began = Instant::now();
+        let earlier = self.rates.borrow().get(&id).copied().unwrap_or_default();
+        let mut starts: u64 = 0;
+        let mut in_flight = Vec::new();
+
+        poll_fn(|context| {
+            let polled_at = Instant::now();
+            poll_all(&mut in_flight, context)?;
+
+            let catch_up_began = Instant::now();
+            let mut max_lateness = Duration::ZERO;
+            loop {
+                let due = began + Duration::from_secs_f64(starts as f64 / wanted_hz);
+                let is_past_end = scope.end.is_some_and(|end| due >= end);
+                if is_past_end || !self.poll_timer(due) || catch_up_began.elapsed() >= MAX_CATCH_UP
+                {
+                    break;
+                }
+                starts += 1;
+                max_lateness = max_lateness.max(due.elapsed());
+
+                let mut task = self.sequence(body, scope);
+                if task.as_mut().poll(context)?.is_pending() {
+                    in_flight.push(task);
+                }
+            }
+
+            // This future is dropped without notice, so the totals are brought up to date each time.
+            let counted_until = scope.end.map_or(polled_at, |end| end.min(polled_at));
+            let mut rates = self.rates.borrow_mut();
+            let totals = rates.entry(id).or_default();
+            *totals = RateTotals {
+                wanted_hz,
+                elapsed_s: earlier.elapsed_s
+                    + counted_until.saturating_duration_since(began).as_secs_f64(),
+                starts: earlier.starts + starts,
+                max_lateness_s: totals.max_lateness_s.max(max_lateness.as_secs_f64()),
+            };
+
+            if in_flight.len() > MAX_IN_FLIGHT {
+                return Poll::Ready(Err(RunError::TooManyInFlight(MAX_IN_FLIGHT)));
+            }
+            Poll::Pending
+        })
+        .await
+    }
+
+    async fn replay(&self, player: &Player, speed: &Formula) -> Result<()> {
+        let mut playback = player.start(self.quantity(speed, None)?);
+
+        poll_fn(|_| {
+            let participant = &mut self.endpoints.borrow_mut().participant;
+            let Some(next_due) = player.advance(&mut playback, participant) else {
+                return Poll::Ready(Ok(()));
+            };
+
+            if self.poll_timer(next_due) && next_due.elapsed() >= MAX_REPLAY_LAG {
+                return Poll::Ready(Err(RunError::ReplayBehind));
+            }
+            Poll::Pending
+        })
+        .await
+    }
+
+    async fn run_command(&self, command: &str) -> Result<()> {
+        let program = Program::Command(command.into());
+        let mut process = self.starter.start("run", &program, &self.variables)?;
+
+        let status = poll_fn(|_| process.exit_status().map_or(Poll::Pending, Poll::Ready)).await;
+        if status.success() {
+            Ok(())
+        } else {
+            Err(process.exit_error(command, status))
+        }
+    }
+
+    /// Performs a `send`, `call` or `await`, and records the response time of the last two.
     async fn exchange(
         &self,
+        id: ActionId,
         exchange: &Exchange,
-        limits: Limits,
-        sent_at: &Cell<i64>,
-    ) -> Result<(), String> {
-        let count = *self
-            .counts
-            .borrow_mut()
-            .entry(address(exchange))
-            .and_modify(|count| *count += 1)
-            .or_default();
-        let message = Generator {
-            row: self.row,
-            random: &mut self.random.borrow_mut(),
-            count,
-            end: None,
-            items: 0,
-        }
-        .data(&exchange.message)?;
-        let (index, end) = (
-            self.endpoints.borrow().of(exchange),
-            Instant::now() + PATIENCE,
-        );
-        let mut answer: Answer = if exchange.verb == Verb::Await {
-            let layout = self.endpoints.borrow().all[index].1.clone();
-            let wanted = layout
-                .decode(&layout.encode(&message)?)
-                .ok_or("its message cannot be read back")?;
-            Box::new(move |endpoints| {
-                let fits = |own: &(usize, i64, Vec<u8>)| {
-                    own.0 == index
-                        && own.1 >= sent_at.get()
-                        && layout
-                            .decode(&own.2)
-                            .is_some_and(|seen| matches(&message, &wanted, &seen))
-                };
-                endpoints
-                    .inbox
-                    .iter()
-                    .position(fits)
-                    .map(|position| Ok(endpoints.inbox.remove(position).1))
-            })
+        scope: Scope,
+        last_sent_ns: &Cell<i64>,
+    ) -> Result<()> {
+        let message = self.build_message(id, exchange)?;
+        let endpoint = self.endpoints.borrow().id_of(exchange);
+        let deadline = (!scope.is_inside_within).then(|| Instant::now() + RESPONSE_TIMEOUT);
+
+        let received_ns = if exchange.verb == Verb::Await {
+            self.await_message(endpoint, &message, last_sent_ns.get(), deadline)
+                .await?
         } else {
-            sent_at.set(now());
-            let Some(ticket) = self.endpoints.borrow_mut().send(index, message)? else {
+            last_sent_ns.set(now());
+            let Some(request) = self.endpoints.borrow_mut().send(endpoint, message)? else {
                 return Ok(());
             };
-            Box::new(move |endpoints| endpoints.replies.remove(&ticket))
+            self.await_reply(request, deadline).await?
         };
-        let time = poll_fn(|_| match answer(&mut self.endpoints.borrow_mut()) {
-            None if !limits.is_within && self.is_due(end) => {
-                Poll::Ready(Err(format!("nothing has come in {} s", PATIENCE.as_secs())))
-            }
-            found => found.map_or(Poll::Pending, Poll::Ready),
-        })
-        .await?;
-        self.responses_ms
-            .borrow_mut()
+
+        // For an `await`, this runs from the last `send` or `call` of its block.
+        let microseconds = (received_ns - last_sent_ns.get()) / 1000;
+        let mut responses_ms = self.responses_ms.borrow_mut();
+        responses_ms
             .entry(exchange.name.clone())
             .or_default()
-            .push(((time - sent_at.get()) / 1000) as f64 / 1e3);
+            .push(microseconds as f64 / 1e3);
         Ok(())
+    }
+
+    fn build_message(&self, id: ActionId, exchange: &Exchange) -> Result<Data> {
+        let mut counts = self.message_counts.borrow_mut();
+        let count = counts.entry(id).or_default();
+        let earlier_count = *count;
+        *count += 1;
+
+        let mut random = self.random.borrow_mut();
+        let mut builder =
+            MessageBuilder::new(self.row, &mut random, RandomMode::Draw, earlier_count);
+        Ok(builder.build(&exchange.message)?)
+    }
+
+    /// Waits for a message that matches `pattern`, and returns when it was received.
+    async fn await_message(
+        &self,
+        endpoint: EndpointId,
+        pattern: &Data,
+        since_ns: i64,
+        deadline: Option<Instant>,
+    ) -> Result<i64> {
+        let layout = self.endpoints.borrow().layout(endpoint);
+        let encoded = layout.encode(pattern).map_err(RunError::invalid_bench)?;
+        let expected = layout
+            .decode(&encoded)
+            .ok_or(RunError::UndecodablePattern)?;
+
+        let is_match = |bytes: &[u8]| {
+            layout
+                .decode(bytes)
+                .is_some_and(|received| matches(pattern, &expected, &received))
+        };
+        self.wait_for(deadline, |endpoints| {
+            endpoints.take_message(endpoint, since_ns, is_match)
+        })
+        .await
+    }
+
+    /// Waits for the reply of a service or the result of an action, and returns when it was received.
+    async fn await_reply(&self, request: RequestId, deadline: Option<Instant>) -> Result<i64> {
+        match self
+            .wait_for(deadline, |endpoints| endpoints.take_reply(request))
+            .await?
+        {
+            Reply::Succeeded { received_ns } => Ok(received_ns),
+            Reply::GoalFailed => Err(RunError::GoalFailed),
+        }
+    }
+
+    /// Waits until `take` finds something, and fails at the `deadline`.
+    async fn wait_for<T>(
+        &self,
+        deadline: Option<Instant>,
+        take: impl Fn(&mut Endpoints) -> Option<T>,
+    ) -> Result<T> {
+        poll_fn(|_| match take(&mut self.endpoints.borrow_mut()) {
+            Some(found) => Poll::Ready(Ok(found)),
+            None if deadline.is_some_and(|deadline| self.poll_timer(deadline)) => {
+                Poll::Ready(Err(RunError::ResponseTimeout(RESPONSE_TIMEOUT)))
+            }
+            None => Poll::Pending,
+        })
+        .await
+    }
+}
+
+/// A quantity is given in its base unit, without the unit.
+fn environment_variable(parameter: &Parameter) -> (String, String) {
+    let value = match parameter.number {
+        Some(number) => number.to_string(),
+        None => parameter.text.clone(),
+    };
+    (parameter.name.clone(), value)
+}
+
+/// Polls each task, drops those that have ended, and returns the first error.
+fn poll_all(tasks: &mut Vec<Task>, context: &mut Context) -> Result<()> {
+    let mut first_error = None;
+    tasks.retain_mut(|task| match task.as_mut().poll(context) {
+        Poll::Pending => true,
+        Poll::Ready(Ok(())) => false,
+        Poll::Ready(Err(error)) => {
+            first_error.get_or_insert(error);
+            false
+        }
+    });
+    first_error.map_or(Ok(()), Err)
+}
+
+fn ready_if(is_done: bool) -> Poll<Result<()>> {
+    if is_done {
+        Poll::Ready(Ok(()))
+    } else {
+        Poll::Pending
     }
 }

@@ -1,221 +1,376 @@
-//! The test's own node: its publishers, subscriptions and clients, and what has come back.
+//! The runner's own node: its publishers, subscriptions and clients, and what they have received.
 
+use super::error::{Result, RunError};
 use roswright_cdr::{Data, Layout};
 use roswright_dds::{
-    ActionClient, Channel, Client, GoalEvent, GoalId, GoalStatus, Participant, ReaderId, Topic,
-    WriterId,
+    ActionClient, Channel, Client, GoalEvent, GoalId, GoalStatus, Guid, Participant, ReaderId,
+    Topic, WriterId,
 };
 use roswright_model::bench::{Exchange, Verb};
 use roswright_model::interface::Interfaces;
-use roswright_model::qos::Kind;
-use roswright_model::qos::{Policy, Qos, Setting};
+use roswright_model::qos::{Kind, Policy, Qos, Setting};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub enum End {
-    Writer(WriterId),
-    Reader(ReaderId),
-    Client(Client),
-    Action(ActionClient),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Ticket {
-    Call(usize, i64),
-    Goal(GoalId),
-}
+/// Deep enough that a burst of the load is not dropped on our side.
+const HISTORY_DEPTH: u32 = 1000;
 
 pub struct Endpoints {
     pub participant: Participant,
-    pub all: Vec<(End, Arc<Layout>)>,
-    pub index: FxHashMap<(Verb, String, String), usize>,
-    /// When each reply came, or why the call failed.
-    pub replies: FxHashMap<Ticket, Result<i64, String>>,
-    /// The messages of the last poll: the endpoint, the time and the bytes.
-    pub inbox: Vec<(usize, i64, Vec<u8>)>,
+    /// Indexed by [`EndpointId`].
+    endpoints: Vec<Endpoint>,
+    ids: FxHashMap<EndpointKey, EndpointId>,
+    replies: FxHashMap<RequestId, Reply>,
+    /// The messages of the last poll only.
+    inbox: Vec<ReceivedMessage>,
 }
 
-fn key(exchange: &Exchange) -> (Verb, String, String) {
-    (
-        exchange.verb,
-        exchange.name.clone(),
-        exchange.type_name.clone(),
-    )
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct EndpointId(usize);
+
+/// Exchanges that agree in these share an endpoint.
+#[derive(PartialEq, Eq, Hash)]
+struct EndpointKey {
+    verb: Verb,
+    name: String,
+    type_name: String,
+}
+
+impl EndpointKey {
+    fn of(exchange: &Exchange) -> Self {
+        EndpointKey {
+            verb: exchange.verb,
+            name: exchange.name.clone(),
+            type_name: exchange.type_name.clone(),
+        }
+    }
+}
+
+struct Endpoint {
+    handle: Handle,
+    /// The layout of the message, request or goal.
+    layout: Arc<Layout>,
+}
+
+enum Handle {
+    Publisher(WriterId),
+    Subscription(ReaderId),
+    ServiceClient(Client),
+    ActionClient(ActionClient),
+}
+
+/// An endpoint of a node under test, at the other end of an exchange.
+pub struct PeerEndpoint {
+    type_name: String,
+    qos: Qos,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum RequestId {
+    Call {
+        client: EndpointId,
+        sequence_number: i64,
+    },
+    Goal(GoalId),
+}
+
+pub enum Reply {
+    Succeeded {
+        received_ns: i64,
+    },
+    /// The goal was rejected, aborted or canceled.
+    GoalFailed,
+}
+
+struct ReceivedMessage {
+    subscription: EndpointId,
+    received_ns: i64,
+    bytes: Vec<u8>,
 }
 
 impl Endpoints {
     pub fn new(participant: Participant) -> Endpoints {
         Endpoints {
             participant,
-            all: Vec::new(),
-            index: FxHashMap::default(),
+            endpoints: Vec::new(),
+            ids: FxHashMap::default(),
             replies: FxHashMap::default(),
             inbox: Vec::new(),
         }
     }
 
-    pub fn of(&self, exchange: &Exchange) -> usize {
-        self.index[&key(exchange)]
+    /// The endpoint of an exchange that has been added.
+    pub fn id_of(&self, exchange: &Exchange) -> EndpointId {
+        self.ids[&EndpointKey::of(exchange)]
     }
 
-    /// The type and the QoS of each endpoint at the other end.
-    pub fn partners(&self, exchange: &Exchange) -> Vec<(String, Qos)> {
-        let wanted = match exchange.verb {
-            Verb::Call if exchange.is_action() => (
-                Channel::Request,
-                format!("{}/_action/send_goal", exchange.name),
-            ),
-            Verb::Call => (Channel::Request, exchange.name.clone()),
-            _ => (Channel::Topic, exchange.name.clone()),
+    pub fn layout(&self, id: EndpointId) -> Arc<Layout> {
+        Arc::clone(&self.endpoints[id.0].layout)
+    }
+
+    /// Whether a remote endpoint is that of a tested process, and not that of the monitor.
+    fn is_under_test(&self, guid: &Guid) -> bool {
+        self.participant
+            .peer(&guid.prefix)
+            .is_some_and(|peer| !peer.is_observer)
+    }
+
+    /// The discovered endpoints at the other end of `exchange`.
+    pub fn peers(&self, exchange: &Exchange) -> Vec<PeerEndpoint> {
+        let wants_writer = exchange.verb == Verb::Await;
+        let wanted_channel = if exchange.verb == Verb::Call {
+            Channel::Request
+        } else {
+            Channel::Topic
         };
-        let is_tested = |own: &&roswright_dds::Endpoint| {
-            own.is_writer == (exchange.verb == Verb::Await)
-                && self
-                    .participant
-                    .peer(&own.guid.prefix)
-                    .is_some_and(|peer| !peer.is_observer)
+        let wanted_name = if exchange.is_action() {
+            format!("{}/_action/send_goal", exchange.name)
+        } else {
+            exchange.name.clone()
         };
-        let named = |own: &roswright_dds::Endpoint| {
-            own.in_ros()
-                .filter(|found| (found.0, found.1) == (wanted.0, &wanted.1))
-                .map(|found| (found.2.trim_end_matches("_SendGoal").into(), own.qos))
-        };
+
         self.participant
             .endpoints()
-            .filter(is_tested)
-            .filter_map(named)
+            .filter(|remote| remote.is_writer == wants_writer && self.is_under_test(&remote.guid))
+            .filter_map(|remote| {
+                let (channel, name, type_name) = remote.in_ros()?;
+                (channel == wanted_channel && name == wanted_name).then(|| PeerEndpoint {
+                    type_name: type_name.trim_end_matches("_SendGoal").into(),
+                    qos: remote.qos,
+                })
+            })
             .collect()
     }
 
-    /// It offers what its partners ask for, and asks for what they offer.
-    pub fn add(&mut self, exchange: &Exchange, interfaces: &Interfaces) -> Result<(), String> {
-        let (partners, layout) = (
-            self.partners(exchange),
-            Layout::of(interfaces, &exchange.message_type())?,
-        );
-        if self.index.contains_key(&key(exchange)) {
+    /// Creates the endpoint for `exchange`, unless it exists, with a QoS that matches all its peers.
+    pub fn add(&mut self, exchange: &Exchange, interfaces: &Interfaces) -> Result<()> {
+        let key = EndpointKey::of(exchange);
+        if self.ids.contains_key(&key) {
             return Ok(());
-        } else if let Some((other, _)) = partners
-            .first()
-            .filter(|_| partners.iter().all(|own| own.0 != exchange.type_name))
-        {
-            return Err(format!(
-                "`{}` has the type `{other}`, and not `{}`",
-                exchange.name, exchange.type_name
-            ));
         }
-        let any = |kind| partners.iter().any(|(_, qos)| qos.is(kind));
-        let (topic, mut qos) = (
-            Topic::with_layout(&exchange.name, &layout),
-            Qos::default().with(Policy::Depth, Setting::Count(1000)),
-        );
-        let end = match exchange.verb {
-            Verb::Call if exchange.is_action() => End::Action(ActionClient::new(
-                &mut self.participant,
-                interfaces,
-                &exchange.name,
-                &exchange.type_name,
-            )?),
-            Verb::Call => End::Client(Client::new(
-                &mut self.participant,
-                &exchange.name,
-                &exchange.type_name,
-            )),
-            Verb::Await => End::Reader(self.participant.subscribe(
-                &topic,
-                qos.with(
-                    Policy::Reliability,
-                    Setting::Kind(if any(Kind::BestEffort) {
-                        Kind::BestEffort
-                    } else {
-                        Kind::Reliable
-                    }),
-                ),
-            )),
-            Verb::Send => {
-                for kind in [Kind::TransientLocal, Kind::ManualByTopic] {
-                    if any(kind) {
-                        qos = qos.with(kind.policy(), Setting::Kind(kind));
-                    }
-                }
-                for policy in [Policy::Deadline, Policy::Lease] {
-                    qos = partners
-                        .iter()
-                        .filter_map(|own| own.1.duration(policy))
-                        .min()
-                        .map_or(qos, |least| qos.with(policy, Setting::Duration(least)));
-                }
-                End::Writer(self.participant.advertise(&topic, qos))
+
+        let layout =
+            Layout::of(interfaces, &exchange.message_type()).map_err(RunError::invalid_bench)?;
+        let peers = self.peers(exchange);
+        check_type(exchange, &peers)?;
+
+        let Exchange {
+            name, type_name, ..
+        } = exchange;
+        let participant = &mut self.participant;
+        let topic = Topic::with_layout(name, &layout);
+        let handle = match exchange.verb {
+            Verb::Send => Handle::Publisher(participant.advertise(&topic, publisher_qos(&peers))),
+            Verb::Await => {
+                Handle::Subscription(participant.subscribe(&topic, subscription_qos(&peers)))
             }
+            Verb::Call if exchange.is_action() => {
+                let client = ActionClient::new(participant, interfaces, name, type_name);
+                Handle::ActionClient(client.map_err(RunError::invalid_bench)?)
+            }
+            Verb::Call => Handle::ServiceClient(Client::new(participant, name, type_name)),
         };
-        self.index.insert(key(exchange), self.all.len());
-        self.all.push((end, layout));
+
+        self.ids.insert(key, EndpointId(self.endpoints.len()));
+        self.endpoints.push(Endpoint { handle, layout });
         Ok(())
     }
 
-    pub fn is_ready(&self, exchange: &Exchange) -> bool {
-        match &self.all[self.of(exchange)].0 {
-            End::Writer(writer) => self.participant.readers_of(*writer).any(|reader| {
-                self.participant
-                    .peer(&reader.prefix)
-                    .is_some_and(|peer| !peer.is_observer)
-            }),
-            End::Reader(_) => true,
-            End::Client(client) => client.is_ready(&self.participant),
-            End::Action(client) => client.is_ready(&self.participant),
+    /// Whether what `exchange` sends would reach a node under test.
+    pub fn is_matched(&self, exchange: &Exchange) -> bool {
+        match &self.endpoints[self.id_of(exchange).0].handle {
+            Handle::Publisher(writer) => self
+                .participant
+                .readers_of(*writer)
+                .any(|reader| self.is_under_test(&reader)),
+            Handle::Subscription(_) => true,
+            Handle::ServiceClient(client) => client.is_ready(&self.participant),
+            Handle::ActionClient(client) => client.is_ready(&self.participant),
         }
     }
 
-    /// `None` for what has no reply.
-    pub fn send(&mut self, index: usize, message: Data) -> Result<Option<Ticket>, String> {
-        let (end, layout) = &mut self.all[index];
-        Ok(match end {
-            End::Writer(writer) => layout
-                .encode(&message)
-                .map(|bytes| self.participant.write(*writer, bytes))
-                .and(Ok(None))?,
-            End::Client(client) => Some(Ticket::Call(
-                index,
-                client.call(&mut self.participant, layout.encode(&message)?),
-            )),
-            End::Action(client) => Some(Ticket::Goal(client.send(&mut self.participant, message)?)),
-            End::Reader(_) => None,
-        })
+    /// Sends a message, a request or a goal. Only the last two have a reply, and thus an id.
+    pub fn send(&mut self, id: EndpointId, message: Data) -> Result<Option<RequestId>> {
+        let Endpoint { handle, layout } = &mut self.endpoints[id.0];
+        let encode = |message: &Data| layout.encode(message).map_err(RunError::invalid_bench);
+
+        match handle {
+            Handle::Publisher(writer) => {
+                self.participant.write(*writer, encode(&message)?);
+                Ok(None)
+            }
+            Handle::ServiceClient(client) => {
+                let sequence_number = client.call(&mut self.participant, encode(&message)?);
+                Ok(Some(RequestId::Call {
+                    client: id,
+                    sequence_number,
+                }))
+            }
+            Handle::ActionClient(client) => {
+                let goal = client
+                    .send(&mut self.participant, message)
+                    .map_err(RunError::invalid_bench)?;
+                Ok(Some(RequestId::Goal(goal)))
+            }
+            Handle::Subscription(_) => Ok(None),
+        }
     }
 
+    /// Serves the network for up to `timeout`, and files what arrives.
     pub fn poll(&mut self, timeout: Duration) {
         self.inbox.clear();
+
         for sample in self.participant.poll(timeout) {
-            for (index, (end, _)) in self.all.iter_mut().enumerate() {
-                match end {
-                    End::Reader(reader) if *reader == sample.reader => {
-                        self.inbox
-                            .push((index, sample.received, sample.bytes.clone()))
+            let received_ns = sample.received;
+            for (index, endpoint) in self.endpoints.iter_mut().enumerate() {
+                let id = EndpointId(index);
+                match &mut endpoint.handle {
+                    Handle::Subscription(reader) if *reader == sample.reader => {
+                        let bytes = sample.bytes.clone();
+                        self.inbox.push(ReceivedMessage {
+                            subscription: id,
+                            received_ns,
+                            bytes,
+                        });
                     }
-                    End::Client(client) => self.replies.extend(
-                        client
-                            .reply(&self.participant, &sample)
-                            .map(|(number, _)| (Ticket::Call(index, number), Ok(sample.received))),
-                    ),
-                    End::Action(client) => {
-                        self.replies
-                            .extend(client.take(&mut self.participant, &sample).and_then(
-                                |(id, event)| match event {
-                                    GoalEvent::Ended(GoalStatus::Succeeded, _) => {
-                                        Some((Ticket::Goal(id), Ok(sample.received)))
-                                    }
-                                    GoalEvent::Ended(..) | GoalEvent::Rejected => Some((
-                                        Ticket::Goal(id),
-                                        Err("its goal was rejected, or has failed".into()),
-                                    )),
-                                    _ => None,
-                                },
-                            ))
+                    Handle::ServiceClient(client) => {
+                        if let Some((sequence_number, _)) = client.reply(&self.participant, &sample)
+                        {
+                            let request = RequestId::Call {
+                                client: id,
+                                sequence_number,
+                            };
+                            self.replies
+                                .insert(request, Reply::Succeeded { received_ns });
+                        }
                     }
-                    _ => {}
+                    Handle::ActionClient(client) => {
+                        if let Some((goal, event)) = client.take(&mut self.participant, &sample)
+                            && let Some(reply) = goal_reply(&event, received_ns)
+                        {
+                            self.replies.insert(RequestId::Goal(goal), reply);
+                        }
+                    }
+                    Handle::Subscription(_) | Handle::Publisher(_) => {}
                 }
             }
         }
+    }
+
+    /// Removes the first matching message that came at or after `since_ns`, and returns its time.
+    pub fn take_message(
+        &mut self,
+        subscription: EndpointId,
+        since_ns: i64,
+        is_match: impl Fn(&[u8]) -> bool,
+    ) -> Option<i64> {
+        let index = self.inbox.iter().position(|message| {
+            message.subscription == subscription
+                && message.received_ns >= since_ns
+                && is_match(&message.bytes)
+        })?;
+        Some(self.inbox.remove(index).received_ns)
+    }
+
+    pub fn take_reply(&mut self, request: RequestId) -> Option<Reply> {
+        self.replies.remove(&request)
+    }
+
+    /// Drops the replies to calls that were interrupted.
+    pub fn forget_replies(&mut self) {
+        self.replies.clear();
+    }
+}
+
+/// Fails if there are peers, and none of them has the type of `exchange`.
+fn check_type(exchange: &Exchange, peers: &[PeerEndpoint]) -> Result<()> {
+    if peers.is_empty()
+        || peers
+            .iter()
+            .any(|peer| peer.type_name == exchange.type_name)
+    {
+        return Ok(());
+    }
+    Err(RunError::TypeMismatch {
+        name: exchange.name.clone(),
+        found: peers[0].type_name.clone(),
+        expected: exchange.type_name.clone(),
+    })
+}
+
+fn base_qos() -> Qos {
+    Qos::default().with(Policy::Depth, Setting::Count(HISTORY_DEPTH))
+}
+
+/// Offers the most that any of the `subscriptions` requests.
+fn publisher_qos(subscriptions: &[PeerEndpoint]) -> Qos {
+    let mut qos = base_qos();
+
+    for kind in [Kind::TransientLocal, Kind::ManualByTopic] {
+        if subscriptions.iter().any(|peer| peer.qos.is(kind)) {
+            qos = qos.with(kind.policy(), Setting::Kind(kind));
+        }
+    }
+    for policy in [Policy::Deadline, Policy::Lease] {
+        if let Some(shortest) = subscriptions
+            .iter()
+            .filter_map(|peer| peer.qos.duration(policy))
+            .min()
+        {
+            qos = qos.with(policy, Setting::Duration(shortest));
+        }
+    }
+    qos
+}
+
+/// Requests no more than each of the `publishers` offers.
+fn subscription_qos(publishers: &[PeerEndpoint]) -> Qos {
+    let reliability = if publishers.iter().any(|peer| peer.qos.is(Kind::BestEffort)) {
+        Kind::BestEffort
+    } else {
+        Kind::Reliable
+    };
+    base_qos().with(Policy::Reliability, Setting::Kind(reliability))
+}
+
+/// The reply that `event` amounts to, if it ends its goal.
+fn goal_reply(event: &GoalEvent, received_ns: i64) -> Option<Reply> {
+    match event {
+        GoalEvent::Ended(GoalStatus::Succeeded, _) => Some(Reply::Succeeded { received_ns }),
+        GoalEvent::Ended(..) | GoalEvent::Rejected => Some(Reply::GoalFailed),
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn peer(policy: Policy, setting: Setting) -> PeerEndpoint {
+        PeerEndpoint {
+            type_name: String::new(),
+            qos: Qos::default().with(policy, setting),
+        }
+    }
+
+    #[test]
+    fn publisher_satisfies_its_strictest_subscription() {
+        let qos = publisher_qos(&[
+            peer(Policy::Deadline, Setting::Duration(Duration::from_secs(2))),
+            peer(Policy::Deadline, Setting::Duration(Duration::from_secs(1))),
+            peer(Policy::Durability, Setting::Kind(Kind::TransientLocal)),
+        ]);
+
+        assert!(qos.is(Kind::TransientLocal));
+        assert_eq!(qos.duration(Policy::Deadline), Some(Duration::from_secs(1)));
+    }
+
+    #[test]
+    fn subscription_is_reliable_unless_a_publisher_is_not() {
+        let best_effort = peer(Policy::Reliability, Setting::Kind(Kind::BestEffort));
+
+        assert!(subscription_qos(&[]).is(Kind::Reliable));
+        assert!(subscription_qos(&[best_effort]).is(Kind::BestEffort));
     }
 }

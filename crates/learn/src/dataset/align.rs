@@ -1,139 +1,256 @@
-//! The offset between two recordings of one sound or one signal, by cross-correlation.
+//! Finds the offset between two recordings of the same sound or signal, by cross-correlation.
+//!
+//! "Ours" is on the clock of the ROS recording, and "theirs" on that of the file to merge.
 
-use crate::statistics::{correlation, mean};
+use super::Point;
 use roswright_files::ReadError;
+use roswright_stats::{correlation, mean, standard_deviation};
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex32;
 use std::path::Path;
 
-/// An eighth of a millisecond.
-const AUDIO_RATE: f64 = 8000.0;
-/// Over half an hour of sound. More is not read.
-const MOST_SAMPLES: usize = 16 << 20;
-const LEAST_CORRELATION: f64 = 0.2;
+/// Sound is resampled to this rate, which resolves an eighth of a millisecond.
+const AUDIO_RATE_HZ: f64 = 8000.0;
+const MIN_WAV_RATE_HZ: u32 = 1000;
+/// Over half an hour of sound. The rest of a file is not read.
+const MAX_AUDIO_SAMPLES: usize = 16 << 20;
+/// The coefficient of a high-pass filter against hum and rumble, which would match anywhere.
+const PRE_EMPHASIS: f64 = 0.95;
 
-/// When `theirs` begins in `ours`, in samples.
-fn lag(ours: &[f64], theirs: &[f64]) -> Result<f64, String> {
-    let (length, mut planner) = (
-        (ours.len() + theirs.len()).next_power_of_two(),
-        FftPlanner::new(),
+/// A signal is resampled this many times more finely than its points are apart.
+const OVERSAMPLING: f64 = 10.0;
+const MAX_SIGNAL_SAMPLES: f64 = 1e6;
+
+const MIN_SAMPLES: usize = 8;
+const MIN_CORRELATION: f64 = 0.2;
+
+#[derive(Debug, thiserror::Error)]
+pub enum AlignError {
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    #[error("a signal needs at least {MIN_SAMPLES} numbers on each side")]
+    TooShort,
+    #[error("the two have too little in common: their best correlation is {correlation:.2}")]
+    NoMatch { correlation: f64 },
+}
+
+/// When the WAV file `theirs` begins in the WAV file `ours`, in seconds.
+pub fn audio_offset(ours: &Path, theirs: &Path) -> Result<f64, AlignError> {
+    Ok(best_lag(&read_audio(ours)?, &read_audio(theirs)?)? / AUDIO_RATE_HZ)
+}
+
+/// The seconds that must be added to their times to give ours. Both series are ordered by time.
+pub fn signal_offset(ours: &[Point], theirs: &[Point]) -> Result<f64, AlignError> {
+    let our_duration = duration(ours)?;
+    let their_duration = duration(theirs)?;
+
+    let spacing = f64::min(
+        our_duration / ours.len() as f64,
+        their_duration / theirs.len() as f64,
     );
-    let [mut product, other] = [ours, theirs].map(|signal| {
-        let (middle, scale) = (
-            mean(signal),
-            crate::statistics::deviation(signal).max(1e-30),
-        );
-        let mut spectrum: Vec<Complex32> = signal
-            .iter()
-            .map(|value| (((value - middle) / scale) as f32).into())
-            .collect();
-        spectrum.resize(length, 0.0.into());
-        planner.plan_fft_forward(length).process(&mut spectrum);
-        spectrum
-    });
-    product
-        .iter_mut()
-        .zip(other)
-        .for_each(|(one, other)| *one *= other.conj());
-    planner.plan_fft_inverse(length).process(&mut product);
-    let peak = (0..length)
-        .max_by(|&a, &b| product[a].re.abs().total_cmp(&product[b].re.abs()))
+    let step = f64::max(
+        spacing / OVERSAMPLING,
+        (our_duration + their_duration) / MAX_SIGNAL_SAMPLES,
+    );
+
+    let lag = best_lag(
+        &resample(ours, our_duration, step),
+        &resample(theirs, their_duration, step),
+    )?;
+    Ok(ours[0].time_s + lag * step - theirs[0].time_s)
+}
+
+/// The seconds from the first point to the last, if there are enough to align.
+fn duration(series: &[Point]) -> Result<f64, AlignError> {
+    match series {
+        [first, .., last] if series.len() >= MIN_SAMPLES && last.time_s > first.time_s => {
+            Ok(last.time_s - first.time_s)
+        }
+        _ => Err(AlignError::TooShort),
+    }
+}
+
+/// The values of `series` at every `step` from its first point on.
+fn resample(series: &[Point], duration: f64, step: f64) -> Vec<f64> {
+    (0..=(duration / step) as usize)
+        .map(|index| interpolate(series, series[0].time_s + index as f64 * step))
+        .collect()
+}
+
+/// The value at `time_s` on the line between its two neighbouring points.
+fn interpolate(series: &[Point], time_s: f64) -> f64 {
+    let next = series
+        .partition_point(|point| point.time_s <= time_s)
+        .clamp(1, series.len() - 1);
+    let before = series[next - 1];
+    let after = series[next];
+
+    // Two points may have the same time.
+    let interval = (after.time_s - before.time_s).max(1e-12);
+    let fraction = ((time_s - before.time_s) / interval).min(1.0);
+    before.value + (after.value - before.value) * fraction
+}
+
+/// When `theirs` begins in `ours`, in samples. It is negative if `theirs` begins first.
+fn best_lag(ours: &[f64], theirs: &[f64]) -> Result<f64, AlignError> {
+    let by_lag = cross_correlation(ours, theirs);
+    let peak = (0..by_lag.len())
+        .max_by(|&a, &b| by_lag[a].re.abs().total_cmp(&by_lag[b].re.abs()))
         .unwrap_or(0);
-    let (ours_from, theirs_from) = if peak < ours.len() {
+
+    // The correlation is circular, so negative lags are at its end.
+    let (our_start, their_start) = if peak < ours.len() {
         (peak, 0)
     } else {
-        (0, (length - peak).min(theirs.len()))
+        (0, (by_lag.len() - peak).min(theirs.len()))
     };
-    let shared = (ours.len() - ours_from).min(theirs.len() - theirs_from);
-    let likeness = correlation(
-        &ours[ours_from..][..shared],
-        &theirs[theirs_from..][..shared],
+
+    // Any two signals have a peak somewhere, so check that they really match there.
+    let overlap = (ours.len() - our_start).min(theirs.len() - their_start);
+    let correlation = correlation(
+        &ours[our_start..][..overlap],
+        &theirs[their_start..][..overlap],
     )
     .abs();
-    if shared < 8 || likeness < LEAST_CORRELATION {
-        return Err(format!(
-            "the two have too little in common: their best correlation is {likeness:.2}"
-        ));
+    if overlap < MIN_SAMPLES || correlation < MIN_CORRELATION {
+        return Err(AlignError::NoMatch { correlation });
     }
-    Ok(ours_from as f64 - theirs_from as f64)
+    Ok(our_start as f64 - their_start as f64)
 }
 
-/// One channel at `AUDIO_RATE`.
-fn sound(path: &Path) -> Result<Vec<f64>, ReadError> {
-    let fault = |cause: hound::Error| {
+/// The cross-correlation at each lag, as the inverse FFT of `FFT(ours) * conj(FFT(theirs))`.
+fn cross_correlation(ours: &[f64], theirs: &[f64]) -> Vec<Complex32> {
+    // The padding keeps the ends of the signals from wrapping around onto each other.
+    let length = (ours.len() + theirs.len()).next_power_of_two();
+    let mut planner = FftPlanner::new();
+
+    let mut product = spectrum(ours, length, &mut planner);
+    for (bin, their_bin) in product
+        .iter_mut()
+        .zip(spectrum(theirs, length, &mut planner))
+    {
+        *bin *= their_bin.conj();
+    }
+
+    planner.plan_fft_inverse(length).process(&mut product);
+    product
+}
+
+/// The FFT of the standardized `signal`, padded with zeros to `length`.
+fn spectrum(signal: &[f64], length: usize, planner: &mut FftPlanner<f32>) -> Vec<Complex32> {
+    let mean = mean(signal);
+    let deviation = standard_deviation(signal).max(1e-30);
+
+    let mut bins: Vec<Complex32> = signal
+        .iter()
+        .map(|value| Complex32::from(((value - mean) / deviation) as f32))
+        .collect();
+    bins.resize(length, Complex32::from(0.0));
+    planner.plan_fft_forward(length).process(&mut bins);
+    bins
+}
+
+/// Reads a WAV file as one high-pass filtered channel at [`AUDIO_RATE_HZ`].
+fn read_audio(path: &Path) -> Result<Vec<f64>, ReadError> {
+    let unreadable = |cause: hound::Error| {
         ReadError::new(path, format!("it is no WAV file that can be read: {cause}"))
     };
-    let mut reader = hound::WavReader::open(path).map_err(fault)?;
-    let format = Some(reader.spec())
-        .filter(|own| own.sample_rate >= 1000)
-        .ok_or_else(|| ReadError::new(path, "its rate is below 1 kHz"))?;
-    let samples: Box<dyn Iterator<Item = hound::Result<f64>>> = match format.sample_format {
-        hound::SampleFormat::Float => {
-            Box::new(reader.samples::<f32>().map(|own| own.map(f64::from)))
-        }
-        hound::SampleFormat::Int => Box::new(reader.samples::<i32>().map(|own| own.map(f64::from))),
-    };
-    let mut sums: Vec<(f64, f64)> = Vec::new();
+
+    let mut reader = hound::WavReader::open(path).map_err(unreadable)?;
+    let spec = reader.spec();
+    if spec.sample_rate < MIN_WAV_RATE_HZ {
+        return Err(ReadError::new(path, "its rate is below 1 kHz"));
+    }
+
+    let levels = match spec.sample_format {
+        hound::SampleFormat::Float => downmix(reader.samples::<f32>(), spec),
+        hound::SampleFormat::Int => downmix(reader.samples::<i32>(), spec),
+    }
+    .map_err(unreadable)?;
+    if levels.len() < 2 {
+        return Err(ReadError::new(path, "it has no sound"));
+    }
+
+    Ok(levels
+        .windows(2)
+        .map(|pair| pair[1] - PRE_EMPHASIS * pair[0])
+        .collect())
+}
+
+/// Averages the interleaved `samples` of all channels over each period of [`AUDIO_RATE_HZ`].
+fn downmix<S: Into<f64>>(
+    samples: impl Iterator<Item = hound::Result<S>>,
+    spec: hound::WavSpec,
+) -> hound::Result<Vec<f64>> {
+    #[derive(Clone, Default)]
+    struct Period {
+        sum: f64,
+        count: f64,
+    }
+
+    let mut periods: Vec<Period> = Vec::new();
     for (index, sample) in samples.enumerate() {
-        let place = ((index / usize::from(format.channels)) as f64 * AUDIO_RATE
-            / f64::from(format.sample_rate)) as usize;
-        if place >= MOST_SAMPLES {
+        let frame = index / usize::from(spec.channels);
+        let period = (frame as f64 * AUDIO_RATE_HZ / f64::from(spec.sample_rate)) as usize;
+        if period >= MAX_AUDIO_SAMPLES {
             break;
         }
-        sums.resize(place + 1, (0.0, 0.0));
-        sums[place] = (
-            sums[place].0
-                + Some(sample.map_err(fault)?)
-                    .filter(|own| own.is_finite())
-                    .unwrap_or(0.0),
-            sums[place].1 + 1.0,
-        );
+
+        let level: f64 = sample?.into();
+        periods.resize(period + 1, Period::default());
+        periods[period].sum += if level.is_finite() { level } else { 0.0 };
+        periods[period].count += 1.0;
     }
-    // Differences weaken hum and rumble, which would match anywhere.
-    let levels: Vec<f64> = sums
+
+    Ok(periods
         .into_iter()
-        .map(|(sum, count)| sum / count.max(1.0))
-        .collect();
-    Some(
-        levels
-            .windows(2)
-            .map(|pair| pair[1] - 0.95 * pair[0])
-            .collect(),
-    )
-    .filter(|own: &Vec<f64>| !own.is_empty())
-    .ok_or_else(|| ReadError::new(path, "it has no sound"))
+        .map(|period| period.sum / period.count.max(1.0))
+        .collect())
 }
 
-/// When `theirs` begins in `ours`, in seconds.
-pub fn of_audio(ours: &Path, theirs: &Path) -> Result<f64, String> {
-    let [ours, theirs] = [ours, theirs].map(|path| sound(path).map_err(|cause| cause.to_string()));
-    Ok(lag(&ours?, &theirs?)? / AUDIO_RATE)
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-/// What must be added to their times to give ours. Each is a series of times and values, in order.
-pub fn of_signal(ours: &[(f64, f64)], theirs: &[(f64, f64)]) -> Result<f64, String> {
-    let span = |own: &[(f64, f64)]| {
-        Some(own.last()?.0 - own[0].0)
-            .filter(|&span| span > 0.0 && own.len() >= 8)
-            .map(|span| (span, span / own.len() as f64))
-    };
-    let (one, other) = span(ours)
-        .zip(span(theirs))
-        .ok_or("a signal needs at least 8 numbers on each side")?;
-    let step = (one.1.min(other.1) / 10.0).max((one.0 + other.0) / 1e6);
-    let [first, second] = [(ours, one.0), (theirs, other.0)].map(|(own, span)| {
-        let at = |time: f64| {
-            let next = own
-                .partition_point(|point| point.0 <= time)
-                .clamp(1, own.len() - 1);
-            let (before, after) = (own[next - 1], own[next]);
-            before.1
-                + (after.1 - before.1)
-                    * ((time - before.0) / (after.0 - before.0).max(1e-12)).min(1.0)
+    fn noise(length: usize) -> Vec<f64> {
+        let mut random = fastrand::Rng::with_seed(7);
+        (0..length).map(|_| random.f64()).collect()
+    }
+
+    /// One point a second, from `start_s` on.
+    fn series(start_s: f64, values: &[f64]) -> Vec<Point> {
+        let point = |(index, &value)| Point {
+            time_s: start_s + index as f64,
+            value,
         };
-        (0..=(span / step) as usize)
-            .map(|index| at(own[0].0 + index as f64 * step))
-            .collect::<Vec<_>>()
-    });
-    Ok(ours[0].0 + lag(&first, &second)? * step - theirs[0].0)
+        values.iter().enumerate().map(point).collect()
+    }
+
+    #[test]
+    fn lag_is_found_in_either_direction() {
+        let signal = noise(200);
+
+        assert_eq!(best_lag(&signal, &signal[30..]).unwrap(), 30.0);
+        assert_eq!(best_lag(&signal[30..], &signal).unwrap(), -30.0);
+    }
+
+    #[test]
+    fn offset_maps_their_clock_to_ours() {
+        let signal = noise(100);
+        let offset = signal_offset(&series(0.0, &signal), &series(500.0, &signal[20..])).unwrap();
+
+        assert!((offset + 480.0).abs() < 0.1, "{offset}");
+    }
+
+    #[test]
+    fn constant_or_short_signals_cannot_be_aligned() {
+        let ours = series(0.0, &noise(100));
+
+        let constant = signal_offset(&ours, &series(0.0, &[1.0; 50]));
+        assert!(matches!(constant, Err(AlignError::NoMatch { .. })));
+        assert!(matches!(
+            signal_offset(&ours, &ours[..7]),
+            Err(AlignError::TooShort)
+        ));
+    }
 }

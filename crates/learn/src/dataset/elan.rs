@@ -1,4 +1,4 @@
-//! The annotation files of ELAN, and the time series that go with them.
+//! The annotation format (EAF) of ELAN, and its configuration of time series.
 
 use super::Annotation;
 use roswright_files::{ReadError, read_text, xml};
@@ -7,145 +7,156 @@ use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::path::Path;
 
+/// Stops a circle of annotations that refer to each other.
+const MAX_REFERENCE_DEPTH: usize = 100;
+/// How far to look for a time beside a slot that has none.
+const MAX_SLOT_DISTANCE: usize = 1000;
+
+#[derive(Debug, thiserror::Error)]
+enum ElanError {
+    #[error("line {line}: {message}")]
+    Syntax { line: usize, message: String },
+    #[error("it is no annotation file of ELAN")]
+    WrongRootElement,
+    #[error("the annotation `{id}` has no time")]
+    NoTime { id: String },
+}
+
+/// Reads the annotations of an `.eaf` file.
 pub fn read(path: &Path) -> Result<Vec<Annotation>, ReadError> {
-    let (text, fault) = (read_text(path)?, |cause: String| {
-        ReadError::new(path, cause)
-    });
-    let document = xml::parse(&text).map_err(|own| {
-        fault(format!(
-            "line {}: {}",
-            1 + text
-                .bytes()
-                .take(own.offset)
-                .filter(|&byte| byte == b'\n')
-                .count(),
-            own.message
-        ))
+    parse(&read_text(path)?).map_err(|error| ReadError::new(path, error))
+}
+
+fn parse(text: &str) -> Result<Vec<Annotation>, ElanError> {
+    let document = xml::parse(text).map_err(|error| ElanError::Syntax {
+        line: 1 + text
+            .bytes()
+            .take(error.offset)
+            .filter(|&byte| byte == b'\n')
+            .count(),
+        message: error.message.to_string(),
     })?;
     if !document.root_element().has_tag_name("ANNOTATION_DOCUMENT") {
-        return Err(fault("it is no annotation file of ELAN".into()));
+        return Err(ElanError::WrongRootElement);
     }
-    let by_id = |key: &str| {
+
+    let elements_with = |attribute: &'static str| {
         document
             .descendants()
-            .filter_map(|node| Some((node.attribute(key)?, node)))
-            .collect::<FxHashMap<_, _>>()
+            .filter_map(move |node| Some((node.attribute(attribute)?, node)))
     };
-    let (slots, all) = (by_id("TIME_SLOT_ID"), by_id("ANNOTATION_ID"));
-    let time_of = |slot: xml::Node| {
-        slot.attribute("TIME_VALUE")?
-            .parse::<u32>()
-            .ok()
-            .map(|milliseconds| f64::from(milliseconds) / 1e3)
+    let index = ElementIndex {
+        time_slots: elements_with("TIME_SLOT_ID").collect(),
+        annotations: elements_with("ANNOTATION_ID").collect(),
     };
-    let annotation = |node: xml::Node| {
-        // One that refers to another has its times, and a slot without a time those of its neighbours.
-        let timed = std::iter::successors(Some(node), |own| {
-            all.get(own.attribute("ANNOTATION_REF")?).copied()
-        })
-        .take(100)
-        .last()?;
-        let slot = |key| slots.get(timed.attribute(key)?);
-        let (start_s, end_s) = (
-            slot("TIME_SLOT_REF1")?
-                .prev_siblings()
-                .take(1000)
-                .find_map(time_of)?,
-            slot("TIME_SLOT_REF2")?
-                .next_siblings()
-                .take(1000)
-                .find_map(time_of)?,
-        );
-        let text = node
-            .children()
-            .find(|own| own.has_tag_name("ANNOTATION_VALUE"))
-            .and_then(|own| own.text())
-            .unwrap_or_default();
-        Some(Annotation {
-            tier: node
-                .ancestors()
-                .find_map(|own| own.attribute("TIER_ID"))?
-                .into(),
-            start_s,
-            end_s,
-            text: text.into(),
-        })
-    };
-    let nodes = document
-        .descendants()
-        .filter_map(|node| Some((node, node.attribute("ANNOTATION_ID")?)));
-    nodes
-        .map(|(node, id)| {
-            annotation(node).ok_or_else(|| fault(format!("the annotation `{id}` has no time")))
+
+    elements_with("ANNOTATION_ID")
+        .map(|(id, element)| {
+            index
+                .annotation(element)
+                .ok_or_else(|| ElanError::NoTime { id: id.into() })
         })
         .collect()
 }
 
-/// The annotations of one tier may not overlap, so some get a second one.
-fn tiers(annotations: &[Annotation]) -> BTreeMap<String, Vec<(usize, &Annotation)>> {
-    let (mut tiers, mut sorted) = (
-        BTreeMap::<String, Vec<(usize, &Annotation)>>::new(),
-        Vec::from_iter(annotations.iter().enumerate()),
-    );
-    sorted.sort_by(|a, b| a.1.start_s.total_cmp(&b.1.start_s));
-    for (index, own) in sorted {
-        let mut names = (1..).map(|number| {
-            if number == 1 {
-                own.tier.clone()
-            } else {
-                format!("{} {number}", own.tier)
-            }
-        });
-        let free = names.find(|name| {
-            tiers
-                .get(name)
-                .and_then(|all| all.last())
-                .is_none_or(|last| last.1.end_s <= own.start_s)
-        });
-        tiers
-            .entry(free.unwrap_or_default())
-            .or_default()
-            .push((index, own));
-    }
-    tiers
+/// The elements that others refer to, by their ids.
+struct ElementIndex<'a> {
+    time_slots: FxHashMap<&'a str, xml::Node<'a, 'a>>,
+    annotations: FxHashMap<&'a str, xml::Node<'a, 'a>>,
 }
 
-/// `series.csv` has a time in seconds, and then one column for each track, with its name and its greatest value.
-pub fn write(annotations: &[Annotation], tracks: &[(String, f64)]) -> [(String, String); 2] {
-    let slot = |(index, own): (usize, &Annotation)| {
-        let [start, end] = [own.start_s, own.end_s].map(|time| (time.max(0.0) * 1e3).round());
-        [(2 * index, start), (2 * index + 1, end.max(start + 1.0))]
-    };
-    let mut slots: Vec<(usize, f64)> = annotations.iter().enumerate().flat_map(slot).collect();
-    slots.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let slots: String = slots
-        .iter()
-        .map(|(id, time)| {
-            format!("    <TIME_SLOT TIME_SLOT_ID=\"ts{id}\" TIME_VALUE=\"{time}\"/>\n")
+impl<'a> ElementIndex<'a> {
+    fn annotation(&self, element: xml::Node<'a, 'a>) -> Option<Annotation> {
+        // An annotation that refers to another has the times of that one.
+        let referent = |node: &xml::Node| {
+            self.annotations
+                .get(node.attribute("ANNOTATION_REF")?)
+                .copied()
+        };
+        let aligned = std::iter::successors(Some(element), referent)
+            .take(MAX_REFERENCE_DEPTH)
+            .last()?;
+
+        // A slot without a time takes that of its nearest neighbour on the outside.
+        let start_slot = self.time_slots.get(aligned.attribute("TIME_SLOT_REF1")?)?;
+        let end_slot = self.time_slots.get(aligned.attribute("TIME_SLOT_REF2")?)?;
+        let start_s = start_slot
+            .prev_siblings()
+            .take(MAX_SLOT_DISTANCE)
+            .find_map(slot_seconds)?;
+        let end_s = end_slot
+            .next_siblings()
+            .take(MAX_SLOT_DISTANCE)
+            .find_map(slot_seconds)?;
+
+        let tier = element
+            .ancestors()
+            .find_map(|node| node.attribute("TIER_ID"))?;
+        let value = element
+            .children()
+            .find(|node| node.has_tag_name("ANNOTATION_VALUE"));
+        Some(Annotation {
+            tier: tier.into(),
+            start_s,
+            end_s,
+            text: value
+                .and_then(|node| node.text())
+                .unwrap_or_default()
+                .into(),
         })
+    }
+}
+
+fn slot_seconds(slot: xml::Node) -> Option<f64> {
+    let milliseconds: u32 = slot.attribute("TIME_VALUE")?.parse().ok()?;
+    Some(f64::from(milliseconds) / 1e3)
+}
+
+/// An annotation to write, with the number from which its ids are made.
+#[derive(Clone, Copy)]
+struct Numbered<'a> {
+    number: usize,
+    annotation: &'a Annotation,
+}
+
+impl Numbered<'_> {
+    fn start_slot(self) -> usize {
+        2 * self.number
+    }
+
+    fn end_slot(self) -> usize {
+        2 * self.number + 1
+    }
+
+    fn to_xml(self) -> String {
+        format!(
+            "    <ANNOTATION>\
+             <ALIGNABLE_ANNOTATION ANNOTATION_ID=\"a{}\" TIME_SLOT_REF1=\"ts{}\" TIME_SLOT_REF2=\"ts{}\">\
+             <ANNOTATION_VALUE>{}</ANNOTATION_VALUE>\
+             </ALIGNABLE_ANNOTATION></ANNOTATION>\n",
+            self.number,
+            self.start_slot(),
+            self.end_slot(),
+            markup(&self.annotation.text)
+        )
+    }
+}
+
+/// The text of an `.eaf` file, which links to `series.csv` and `recording_tsconf.xml` beside it.
+pub(super) fn annotation_document(annotations: &[Annotation]) -> String {
+    let numbered: Vec<Numbered> = annotations
+        .iter()
+        .enumerate()
+        .map(|(number, annotation)| Numbered { number, annotation })
         .collect();
-    let one = |(index, own): &(usize, &Annotation)| {
-        let (ends, text) = (
-            format!(
-                "TIME_SLOT_REF1=\"ts{}\" TIME_SLOT_REF2=\"ts{}\"",
-                2 * index,
-                2 * index + 1
-            ),
-            markup(&own.text),
-        );
-        format!(
-            "    <ANNOTATION><ALIGNABLE_ANNOTATION ANNOTATION_ID=\"a{index}\" {ends}><ANNOTATION_VALUE>{text}</ANNOTATION_VALUE></ALIGNABLE_ANNOTATION></ANNOTATION>\n"
-        )
-    };
-    let tier = |(name, all): (&String, &Vec<_>)| {
-        format!(
-            "  <TIER LINGUISTIC_TYPE_REF=\"default-lt\" TIER_ID=\"{}\">\n{}  </TIER>\n",
-            markup(name),
-            all.iter().map(one).collect::<String>()
-        )
-    };
-    let tiers: String = tiers(annotations).iter().map(tier).collect();
-    let document = format!(
+
+    let slots = time_slots_xml(&numbered);
+    let tiers: String = assign_tiers(numbered)
+        .iter()
+        .map(|(name, members)| tier_xml(name, members))
+        .collect();
+
+    format!(
         r#"<?xml version="1.0" encoding="UTF-8"?>
 <ANNOTATION_DOCUMENT AUTHOR="" DATE="1970-01-01T00:00:00Z" FORMAT="3.0" VERSION="3.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:noNamespaceSchemaLocation="http://www.mpi.nl/tools/elan/EAFv3.0.xsd">
   <HEADER MEDIA_FILE="" TIME_UNITS="milliseconds">
@@ -157,16 +168,87 @@ pub fn write(annotations: &[Annotation], tracks: &[(String, f64)]) -> [(String, 
 {tiers}  <LINGUISTIC_TYPE GRAPHIC_REFERENCES="false" LINGUISTIC_TYPE_ID="default-lt" TIME_ALIGNABLE="true"/>
 </ANNOTATION_DOCUMENT>
 "#
-    );
-    let track = |(column, (name, most)): (u32, &(String, f64))| {
-        let place = format!("<sample-position><pos col=\"{column}\" row=\"0\"/></sample-position>");
+    )
+}
+
+/// The start and the end of each annotation, in the order of time.
+fn time_slots_xml(annotations: &[Numbered]) -> String {
+    let milliseconds = |seconds: f64| (seconds.max(0.0) * 1e3).round();
+
+    let mut slots = Vec::new();
+    for numbered in annotations {
+        // ELAN needs an annotation to end after it starts.
+        let start = milliseconds(numbered.annotation.start_s);
+        let end = milliseconds(numbered.annotation.end_s).max(start + 1.0);
+        slots.push((numbered.start_slot(), start));
+        slots.push((numbered.end_slot(), end));
+    }
+    slots.sort_by(|(_, a), (_, b)| a.total_cmp(b));
+
+    slots
+        .iter()
+        .map(|(id, time)| {
+            format!("    <TIME_SLOT TIME_SLOT_ID=\"ts{id}\" TIME_VALUE=\"{time}\"/>\n")
+        })
+        .collect()
+}
+
+/// Annotations in one tier must not overlap, so one that would moves on to `NAME 2`, `NAME 3`, ….
+fn assign_tiers(mut annotations: Vec<Numbered<'_>>) -> BTreeMap<String, Vec<Numbered<'_>>> {
+    annotations.sort_by(|a, b| a.annotation.start_s.total_cmp(&b.annotation.start_s));
+
+    let mut tiers: BTreeMap<String, Vec<Numbered>> = BTreeMap::new();
+    for numbered in annotations {
+        let annotation = numbered.annotation;
+        let is_free = |name: &str| {
+            let last = tiers.get(name).and_then(|members| members.last());
+            last.is_none_or(|last| last.annotation.end_s <= annotation.start_s)
+        };
+
+        let mut name = annotation.tier.clone();
+        let mut suffix = 1;
+        while !is_free(&name) {
+            suffix += 1;
+            name = format!("{} {suffix}", annotation.tier);
+        }
+        tiers.entry(name).or_default().push(numbered);
+    }
+    tiers
+}
+
+fn tier_xml(name: &str, members: &[Numbered]) -> String {
+    let name = markup(name);
+    let members: String = members.iter().map(|member| member.to_xml()).collect();
+    format!("  <TIER LINGUISTIC_TYPE_REF=\"default-lt\" TIER_ID=\"{name}\">\n{members}  </TIER>\n")
+}
+
+/// A time series that ELAN plots from 0 to `max_value`.
+pub(super) struct Track<'a> {
+    pub name: &'a str,
+    pub max_value: f64,
+}
+
+impl Track<'_> {
+    fn to_xml(&self, column: usize) -> String {
         format!(
-            "    <track derivative=\"0\" name=\"{}\">{place}<range max=\"{most}\" min=\"0\"/><color>0,114,178</color></track>\n",
-            markup(name)
+            "    <track derivative=\"0\" name=\"{}\">\
+             <sample-position><pos col=\"{column}\" row=\"0\"/></sample-position>\
+             <range max=\"{}\" min=\"0\"/><color>0,114,178</color></track>\n",
+            markup(self.name),
+            self.max_value
         )
-    };
-    let tracks: String = (1..).zip(tracks).map(track).collect();
-    let configuration = format!(
+    }
+}
+
+/// The text of `recording_tsconf.xml`. It describes a `series.csv` that has a column of seconds,
+/// and then one column for each track.
+pub(super) fn track_configuration(tracks: &[Track]) -> String {
+    let tracks: String = tracks
+        .iter()
+        .zip(1..)
+        .map(|(track, column)| track.to_xml(column))
+        .collect();
+    format!(
         r#"<?xml version="1.0" encoding="UTF-8"?>
 <timeseries date="1970-01-01T00:00:00Z" version="1.0">
   <tracksource sample-type="Discontinuous Rate" source-url="file:series.csv" time-column="0">
@@ -174,9 +256,69 @@ pub fn write(annotations: &[Annotation], tracks: &[(String, f64)]) -> [(String, 
 {tracks}  </tracksource>
 </timeseries>
 "#
-    );
-    [
-        ("recording.eaf".into(), document),
-        ("recording_tsconf.xml".into(), configuration),
-    ]
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn annotation(tier: &str, start_s: f64, end_s: f64, text: &str) -> Annotation {
+        Annotation {
+            tier: tier.into(),
+            start_s,
+            end_s,
+            text: text.into(),
+        }
+    }
+
+    #[test]
+    fn overlapping_annotations_get_a_second_tier() {
+        let document = annotation_document(&[
+            annotation("faults", 0.0, 2.0, "a < b"),
+            annotation("faults", 1.0, 3.0, "overlaps"),
+            annotation("faults", 2.0, 2.0, "instant"),
+        ]);
+
+        assert_eq!(
+            parse(&document).unwrap(),
+            [
+                annotation("faults", 0.0, 2.0, "a < b"),
+                annotation("faults", 2.0, 2.001, "instant"),
+                annotation("faults 2", 1.0, 3.0, "overlaps"),
+            ]
+        );
+    }
+
+    #[test]
+    fn references_and_unaligned_slots_borrow_their_times() {
+        let document = r#"
+            <ANNOTATION_DOCUMENT>
+              <TIME_SLOT TIME_SLOT_ID="1" TIME_VALUE="500"/>
+              <TIME_SLOT TIME_SLOT_ID="2"/>
+              <TIME_SLOT TIME_SLOT_ID="3" TIME_VALUE="900"/>
+              <TIER TIER_ID="words">
+                <ALIGNABLE_ANNOTATION ANNOTATION_ID="a" TIME_SLOT_REF1="1" TIME_SLOT_REF2="2"/>
+              </TIER>
+              <TIER TIER_ID="notes"><REF_ANNOTATION ANNOTATION_ID="b" ANNOTATION_REF="a"/></TIER>
+            </ANNOTATION_DOCUMENT>"#;
+
+        assert_eq!(
+            parse(document).unwrap(),
+            [
+                annotation("words", 0.5, 0.9, ""),
+                annotation("notes", 0.5, 0.9, "")
+            ]
+        );
+    }
+
+    #[test]
+    fn circular_reference_is_an_error() {
+        let document = r#"
+            <ANNOTATION_DOCUMENT>
+              <TIER TIER_ID="notes"><REF_ANNOTATION ANNOTATION_ID="a" ANNOTATION_REF="a"/></TIER>
+            </ANNOTATION_DOCUMENT>"#;
+
+        assert!(matches!(parse(document), Err(ElanError::NoTime { .. })));
+    }
 }

@@ -1,181 +1,212 @@
-//! Kernel ridge regression, on a few selected features or on the means of groups of similar ones.
+//! Kernel ridge regression, after the features have been reduced to a few dimensions.
 
-use crate::statistics::{clusters, deviation, mean};
+use super::trees;
+use crate::kernel::{Standardizer, SupportVector, column, kernel_sum, rbf_kernel, subsample};
 use nalgebra::{DMatrix, DVector};
+use roswright_stats::cluster_by_correlation;
 use serde::{Deserialize, Serialize};
 
 /// The cost of a fit grows with the cube of its rows.
-const MOST_ROWS: usize = 300;
+const MAX_ROWS: usize = 300;
+/// The number of dimensions that the features are reduced to.
 const DIMENSIONS: usize = 5;
-const MOST_GROUPED: usize = 200;
-/// The widths of the kernel and the penalties that are tried.
-const GRID: [(f64, f64); 4] = [(0.01, 0.003), (0.01, 0.1), (0.2, 0.03), (0.2, 1.0)];
+const MAX_AGGLOMERATED_FEATURES: usize = 200;
+/// The number of trees that are grown to rank the features.
+const RANKING_TREES: usize = 20;
+/// A feature is only selected if it has more than this share of the gain of all.
+const MIN_GAIN_SHARE: f64 = 0.01;
 
-/// The mean of each feature, and the factor that gives it a deviation of 1.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Scale(Vec<(f64, f64)>);
+/// The hyperparameters that are tried.
+const GRID: [Hyperparameters; 4] = [
+    Hyperparameters {
+        gamma: 0.01,
+        penalty: 0.003,
+    },
+    Hyperparameters {
+        gamma: 0.01,
+        penalty: 0.1,
+    },
+    Hyperparameters {
+        gamma: 0.2,
+        penalty: 0.03,
+    },
+    Hyperparameters {
+        gamma: 0.2,
+        penalty: 1.0,
+    },
+];
 
-impl Scale {
-    pub fn of(rows: &[&[f64]]) -> Scale {
-        let columns = (0..rows[0].len())
-            .map(|feature| rows.iter().map(|row| row[feature]).collect::<Vec<_>>());
-        Scale(
-            columns
-                .map(|own| {
-                    (
-                        mean(&own),
-                        Some(deviation(&own))
-                            .filter(|&spread| spread > 0.0)
-                            .map_or(0.0, f64::recip),
-                    )
-                })
-                .collect(),
-        )
-    }
-
-    pub fn apply(&self, row: &[f64]) -> Vec<f64> {
-        self.0
-            .iter()
-            .zip(row)
-            .map(|((mean, factor), value)| (value - mean) * factor)
-            .collect()
-    }
+/// How the features are reduced to [`DIMENSIONS`].
+#[derive(Clone, Copy)]
+pub enum Reduction {
+    /// Keep those that help boosted trees most.
+    Select,
+    /// Average those that correlate.
+    Agglomerate,
 }
 
-pub fn kernel(one: &[f64], other: &[f64], width: f64) -> f64 {
-    (-width
-        * one
-            .iter()
-            .zip(other)
-            .map(|(a, b)| (a - b) * (a - b))
-            .sum::<f64>())
-    .exp()
-}
-
-/// At most so many of the items, evenly.
-pub fn spread_out<T: Clone>(items: &[T], most: usize) -> Vec<T> {
-    let count = items.len().min(most);
-    (0..count)
-        .map(|index| items[index * items.len() / count].clone())
-        .collect()
+#[derive(Clone, Copy)]
+struct Hyperparameters {
+    /// Of the RBF kernel. A greater one gives a less smooth fit.
+    gamma: f64,
+    /// The strength of the regularization.
+    penalty: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Ridge {
-    scale: Scale,
+    #[serde(rename = "scale")]
+    standardizer: Standardizer,
+    /// For each dimension, the features whose mean it is.
     groups: Vec<Vec<usize>>,
-    width: f64,
-    /// Each with its weight.
-    points: Vec<(Vec<f64>, f64)>,
-}
-
-fn solve(known: &[(Vec<f64>, f64)], (width, penalty): (f64, f64)) -> Option<Vec<(Vec<f64>, f64)>> {
-    let similarity = |row: usize, column: usize| {
-        if row < column {
-            0.0
-        } else {
-            kernel(&known[row].0, &known[column].0, width)
-                + if row == column { penalty } else { 0.0 }
-        }
-    };
-    let weights = DMatrix::from_fn(known.len(), known.len(), similarity)
-        .cholesky()?
-        .solve(&DVector::from_iterator(
-            known.len(),
-            known.iter().map(|own| own.1),
-        ));
-    Some(
-        known
-            .iter()
-            .zip(&weights)
-            .map(|(own, &weight)| (own.0.clone(), weight))
-            .collect(),
-    )
-}
-
-fn value(points: &[(Vec<f64>, f64)], width: f64, point: &[f64]) -> f64 {
-    points
-        .iter()
-        .map(|(own, weight)| weight * kernel(own, point, width))
-        .sum()
+    #[serde(rename = "width")]
+    gamma: f64,
+    #[serde(rename = "points")]
+    vectors: Vec<SupportVector>,
 }
 
 impl Ridge {
-    fn project(&self, row: &[f64]) -> Vec<f64> {
-        let scaled = self.scale.apply(row);
-        self.groups
-            .iter()
-            .map(|group| {
-                group
-                    .iter()
-                    .filter_map(|&feature| scaled.get(feature))
-                    .sum::<f64>()
-                    / group.len() as f64
-            })
-            .collect()
-    }
+    /// Returns `None` if the linear system cannot be solved.
+    pub fn fit(rows: &[&[f64]], targets: &[f64], reduction: Reduction) -> Option<Ridge> {
+        let gains = trees::boost(rows, targets, RANKING_TREES).feature_gains;
+        let kept_rows = subsample(rows, MAX_ROWS);
+        let kept_targets = subsample(targets, MAX_ROWS);
 
-    /// The last quarter of the rows picks the settings.
-    pub fn fit(rows: &[&[f64]], targets: &[f64], selects: bool) -> Option<Ridge> {
-        let (gains, few) = (
-            super::trees::boost(rows, targets, 20).1,
-            spread_out(rows, MOST_ROWS),
-        );
-        let mut ranked: Vec<usize> = (0..gains.len())
-            .filter(|&feature| {
-                if selects {
-                    gains[feature] > 0.01 * gains.iter().sum::<f64>()
-                } else {
-                    few.iter().any(|row| row[feature] != few[0][feature])
-                }
-            })
-            .collect();
-        ranked.sort_by(|&a, &b| gains[b].total_cmp(&gains[a]));
-        ranked.truncate(if selects { DIMENSIONS } else { MOST_GROUPED });
-        let groups = clusters(
-            &ranked
-                .iter()
-                .map(|&feature| few.iter().map(|row| row[feature]).collect())
-                .collect::<Vec<_>>(),
-            DIMENSIONS,
-        );
-        let ridge = Ridge {
-            scale: Scale::of(rows),
-            groups: groups
-                .into_iter()
-                .map(|group| group.into_iter().map(|own| ranked[own]).collect())
-                .collect(),
-            width: 0.0,
-            points: Vec::new(),
-        };
-        let known: Vec<_> = few
+        let standardizer = Standardizer::fit(rows);
+        let groups = group_features(&kept_rows, &gains, reduction);
+        let points: Vec<Vec<f64>> = kept_rows
             .iter()
-            .map(|row| ridge.project(row))
-            .zip(spread_out(targets, MOST_ROWS))
+            .map(|row| project(&standardizer.apply(row), &groups))
             .collect();
-        let (early, late) = known.split_at(known.len() * 3 / 4);
-        let error = |settings: (f64, f64)| {
-            solve(early, settings).map(|points| {
-                (
-                    settings,
-                    late.iter()
-                        .map(|own| (value(&points, settings.0, &own.0) - own.1).powi(2))
-                        .sum::<f64>(),
-                )
-            })
-        };
-        let (settings, _) = GRID
-            .into_iter()
-            .filter_map(error)
-            .min_by(|a, b| a.1.total_cmp(&b.1))?;
+
+        let hyperparameters = best_hyperparameters(&points, &kept_targets)?;
         Some(Ridge {
-            width: settings.0,
-            points: solve(&known, settings)?,
-            ..ridge
+            standardizer,
+            groups,
+            gamma: hyperparameters.gamma,
+            vectors: solve(&points, &kept_targets, hyperparameters)?,
         })
     }
 
     pub fn predict(&self, row: &[f64]) -> f64 {
-        value(&self.points, self.width, &self.project(row))
+        let point = project(&self.standardizer.apply(row), &self.groups);
+        kernel_sum(&self.vectors, &point, self.gamma)
+    }
+}
+
+/// Chooses the features of each dimension. `gains` says how useful each feature is.
+fn group_features(rows: &[&[f64]], gains: &[f64], reduction: Reduction) -> Vec<Vec<usize>> {
+    let mut features: Vec<usize> = (0..gains.len()).collect();
+    features.sort_by(|&a, &b| gains[b].total_cmp(&gains[a]));
+
+    match reduction {
+        Reduction::Select => {
+            let min_gain = MIN_GAIN_SHARE * gains.iter().sum::<f64>();
+            features.retain(|&feature| gains[feature] > min_gain);
+            features.truncate(DIMENSIONS);
+        }
+        Reduction::Agglomerate => {
+            features.retain(|&feature| rows.iter().any(|row| row[feature] != rows[0][feature]));
+            features.truncate(MAX_AGGLOMERATED_FEATURES);
+        }
+    }
+
+    // Selected features are so few that each stays a cluster of its own.
+    let columns: Vec<Vec<f64>> = features
+        .iter()
+        .map(|&feature| column(rows, feature))
+        .collect();
+    cluster_by_correlation(&columns, DIMENSIONS)
+        .into_iter()
+        .map(|cluster| cluster.into_iter().map(|index| features[index]).collect())
+        .collect()
+}
+
+/// The mean of each group of features.
+fn project(standardized: &[f64], groups: &[Vec<usize>]) -> Vec<f64> {
+    let group_mean = |group: &Vec<usize>| {
+        let values = group
+            .iter()
+            .filter_map(|&feature| standardized.get(feature));
+        values.sum::<f64>() / group.len() as f64
+    };
+    groups.iter().map(group_mean).collect()
+}
+
+/// The entry of [`GRID`] that best predicts the last quarter of the points from the others.
+fn best_hyperparameters(points: &[Vec<f64>], targets: &[f64]) -> Option<Hyperparameters> {
+    let split = points.len() * 3 / 4;
+    let validation_error = |candidate: Hyperparameters| -> Option<f64> {
+        let vectors = solve(&points[..split], &targets[..split], candidate)?;
+        let squared_errors = points[split..]
+            .iter()
+            .zip(&targets[split..])
+            .map(|(point, target)| (kernel_sum(&vectors, point, candidate.gamma) - target).powi(2));
+        Some(squared_errors.sum())
+    };
+
+    GRID.into_iter()
+        .filter_map(|candidate| Some((candidate, validation_error(candidate)?)))
+        .min_by(|(_, a), (_, b)| a.total_cmp(b))
+        .map(|(best, _)| best)
+}
+
+/// Solves `(K + penalty * I) * weights = targets`, where `K` is the kernel matrix of the points.
+fn solve(
+    points: &[Vec<f64>],
+    targets: &[f64],
+    Hyperparameters { gamma, penalty }: Hyperparameters,
+) -> Option<Vec<SupportVector>> {
+    let matrix = DMatrix::from_fn(points.len(), points.len(), |row, column| {
+        // The Cholesky decomposition reads only the lower triangle.
+        if row < column {
+            return 0.0;
+        }
+        let ridge = if row == column { penalty } else { 0.0 };
+        rbf_kernel(&points[row], &points[column], gamma) + ridge
+    });
+    let weights = matrix
+        .cholesky()?
+        .solve(&DVector::from_column_slice(targets));
+
+    let vectors = points
+        .iter()
+        .zip(&weights)
+        .map(|(point, &weight)| SupportVector {
+            point: point.clone(),
+            weight,
+        });
+    Some(vectors.collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const ROWS: [&[f64]; 3] = [&[1.0, 5.0, 0.0], &[2.0, 5.0, 1.0], &[3.0, 5.0, 0.0]];
+
+    #[test]
+    fn selection_drops_features_of_little_gain() {
+        assert_eq!(
+            group_features(&ROWS, &[0.5, 0.0, 100.0], Reduction::Select),
+            [[2]]
+        );
+    }
+
+    #[test]
+    fn agglomeration_drops_only_constant_features() {
+        let groups = group_features(&ROWS, &[0.5, 0.0, 100.0], Reduction::Agglomerate);
+        assert_eq!(groups, [[2], [0]]);
+    }
+
+    #[test]
+    fn penalty_shrinks_the_weights() {
+        let hyperparameters = Hyperparameters {
+            gamma: 1.0,
+            penalty: 3.0,
+        };
+        let vectors = solve(&[vec![0.0]], &[8.0], hyperparameters).unwrap();
+
+        assert_eq!(vectors[0].weight, 8.0 / (1.0 + 3.0));
     }
 }

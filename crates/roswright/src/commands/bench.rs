@@ -1,13 +1,18 @@
+//! `roswright bench`: runs a load test, and stores its measurements.
+
 use super::TextOrJson;
 use crate::live::Stop;
 use crate::sources::{Search, show_and_stop_on_errors};
 use crate::{Outcome, output, quantities};
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use roswright_bench::run::{Host, RUN_FILE, RUN_VERSION, Run};
-use roswright_bench::runner::{Runner, missed_loads};
+use roswright_bench::run::Run;
+use roswright_bench::runner::{Progress, Runner, git_revision};
+use roswright_model::bench::Bench;
 use roswright_model::source::Span;
 use roswright_model::words::{count, one_of};
 use roswright_observe::{Model, Types};
+use roswright_process::launcher::{guard, isolation};
+use roswright_reports::runs::segment_line;
 use std::cell::Cell;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -48,100 +53,32 @@ pub struct Arguments {
     format: TextOrJson,
 }
 
-fn commit(folder: &Path) -> Option<String> {
-    let described = std::process::Command::new("git")
-        .args(["describe", "--always", "--dirty"])
-        .current_dir(folder)
-        .output()
-        .ok()?;
-    described
-        .status
-        .success()
-        .then(|| String::from_utf8_lossy(&described.stdout).trim().into())
-}
-
-fn pick<'a, T>(
-    all: &'a [T],
-    name_of: impl Fn(&T) -> &str,
-    wanted: Option<&str>,
-    noun: &str,
-) -> Result<Vec<&'a T>> {
-    let found: Vec<&T> = all
-        .iter()
-        .filter(|own| wanted.is_none_or(|name| name_of(own) == name))
-        .collect();
-    ensure!(!all.is_empty(), "the model has no `{noun}`");
-    ensure!(
-        !found.is_empty(),
-        "there is no {noun} `{}`; use {}",
-        wanted.unwrap_or_default(),
-        one_of(all.iter().map(name_of))
-    );
-    Ok(found)
-}
-
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let loaded = arguments.search.load_valid(&arguments.model)?;
     let span = Span::whole(loaded.sources.add_binary("the nodes under test"));
-    let (library, folder) = (&loaded.model.library, &arguments.output);
+    let library = &loaded.model.library;
     show_and_stop_on_errors(&roswright_bench::check(library), loaded)?;
-    let [bench] = pick(
-        &library.benches,
-        |own| &own.name,
-        arguments.bench.as_deref(),
-        "bench",
-    )?[..] else {
-        bail!(
-            "there are several benches; pick one with `--bench`: {}",
-            one_of(library.benches.iter().map(|own| &own.name))
-        );
-    };
-    let (set, rows) = pick(&bench.sets, |own| &own.0, Some(&arguments.set), "set")?[0];
-    let cases = pick(
+
+    let bench = select_bench(&library.benches, arguments.bench.as_deref())?;
+    let (set, rows) = select(&bench.sets, |(name, _)| name, Some(&arguments.set), "set")?[0];
+    let cases = select(
         &bench.cases,
-        |own| &own.name,
+        |case| &case.name,
         arguments.case.as_deref(),
         "case",
     )?;
-    std::fs::create_dir_all(folder)
-        .with_context(|| format!("cannot create {}", folder.display()))?;
-    ensure!(
-        folder.read_dir()?.next().is_none(),
-        "{} is not empty, and nothing in it is overwritten",
-        folder.display()
-    );
-    let has_private_network = !arguments.keep_network
-        && roswright_bench::isolation::enter_private_network()
-            .context("cannot set up a private network; try `--keep-network`")?;
-    if !arguments.keep_network && !has_private_network {
-        output::progress(
-            "note: this user may not have a private network, so only a random domain on this host keeps the test apart",
-        );
-    }
 
-    let (revision, host) = (
-        arguments.revision.clone().or_else(|| commit(&bench.folder)),
-        Host::here(),
-    );
-    let mut run = Run {
-        version: RUN_VERSION,
-        tool: format!(
-            "{}{}",
-            env!("CARGO_PKG_VERSION"),
-            if cfg!(debug_assertions) { " debug" } else { "" }
-        ),
-        bench: bench.name.clone(),
-        set: set.clone(),
-        revision,
-        time_ns: roswright_dds::now(),
-        host,
-        ..Run::default()
-    };
-    let (stop, done, all) = (
-        Stop::on_signals()?,
-        Cell::new(0),
-        rows.len() * cases.iter().map(|own| own.phases.len()).sum::<usize>(),
-    );
+    let folder = &arguments.output;
+    create_empty_folder(folder)?;
+
+    // This must come before anything starts a thread.
+    let has_private_network = !arguments.keep_network && isolate_network()?;
+
+    let revision = arguments.revision.or_else(|| git_revision(&bench.folder));
+    let mut run = Run::new(&bench.name, set, revision);
+    let stop = Stop::on_signals()?;
+    let segment_count = rows.len() * cases.iter().map(|case| case.phases.len()).sum::<usize>();
+
     let runner = Runner {
         bench,
         rows,
@@ -152,59 +89,128 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         },
         types: &Types::new(&library.interfaces, &loaded.catalog),
         output: folder,
-        guard: &["/proc/self/exe", "guard", "--"].map(String::from),
         has_private_network,
         sample_period: arguments.sample_period,
-        startup: arguments.startup,
+        startup_timeout: arguments.startup,
         stop: &stop.0,
-        progress: &|segment| {
-            output::progress(format!(
-                "[{}/{all}] {}",
-                done.replace(done.get() + 1) + 1,
-                roswright_reports::runs::segment_line(segment)
-            ))
-        },
+        on_progress: &progress_printer(&bench.name, segment_count),
     };
-    let failure = cases.iter().try_for_each(|case| {
-        output::progress(format!("starting {} of {}", case.name, bench.name));
-        runner.case(case, &mut run.segments)
-    });
-    run.problems = run
-        .segments
-        .iter()
-        .flat_map(missed_loads)
-        .chain(failure.err())
-        .collect();
-    run.valid = run.problems.is_empty();
-    std::fs::write(folder.join(RUN_FILE), serde_json::to_string(&run)?)
+    runner.run(&cases, &mut run);
+    run.write(folder)
         .with_context(|| format!("cannot write the run in {}", folder.display()))?;
-    let problems: String = run
-        .problems
-        .iter()
-        .map(|own| format!("invalid: {own}\n"))
-        .collect();
+
     match arguments.format {
-        TextOrJson::Text => output::print(&roswright_view::printable(&format!(
-            "{problems}wrote {} with {}\n",
-            folder.display(),
-            count(run.segments.len(), "phase")
-        )))?,
+        TextOrJson::Text => output::print(&text(&run, folder))?,
         TextOrJson::Json => output::print_json(&serde_json::to_value(&run)?)?,
     }
     Ok(Outcome::faults_if(!run.valid))
 }
 
+/// The items called `wanted`, or all of them without a name. There is at least one.
+fn select<'a, T>(
+    items: &'a [T],
+    name_of: impl Fn(&T) -> &str,
+    wanted: Option<&str>,
+    noun: &str,
+) -> Result<Vec<&'a T>> {
+    ensure!(!items.is_empty(), "the model has no `{noun}`");
+    let Some(wanted) = wanted else {
+        return Ok(items.iter().collect());
+    };
+
+    let selected: Vec<&T> = items
+        .iter()
+        .filter(|item| name_of(item) == wanted)
+        .collect();
+    ensure!(
+        !selected.is_empty(),
+        "there is no {noun} `{wanted}`; use {}",
+        one_of(items.iter().map(name_of))
+    );
+    Ok(selected)
+}
+
+fn select_bench<'a>(benches: &'a [Bench], wanted: Option<&str>) -> Result<&'a Bench> {
+    match select(benches, |bench| &bench.name, wanted, "bench")?[..] {
+        [bench] => Ok(bench),
+        _ => bail!(
+            "there are several benches; pick one with `--bench`: {}",
+            one_of(benches.iter().map(|bench| &bench.name))
+        ),
+    }
+}
+
+fn create_empty_folder(folder: &Path) -> Result<()> {
+    std::fs::create_dir_all(folder)
+        .with_context(|| format!("cannot create {}", folder.display()))?;
+
+    let is_empty = folder.read_dir()?.next().is_none();
+    ensure!(
+        is_empty,
+        "{} is not empty, and nothing in it is overwritten",
+        folder.display()
+    );
+    Ok(())
+}
+
+/// Moves this process into a private network, and returns whether this user may have one.
+fn isolate_network() -> Result<bool> {
+    let is_private = isolation::enter_private_network()
+        .context("cannot set up a private network; try `--keep-network`")?;
+    if !is_private {
+        output::progress(
+            "note: this user may not have a private network, \
+             so only a random domain on this host keeps the test apart",
+        );
+    }
+    Ok(is_private)
+}
+
+fn progress_printer(bench: &str, segment_count: usize) -> impl Fn(Progress) {
+    let ended_count = Cell::new(0);
+
+    move |progress: Progress| match progress {
+        Progress::CaseStarted(case) => {
+            output::progress(format!("starting {} of {bench}", case.name))
+        }
+        Progress::SegmentEnded(segment) => {
+            let number = ended_count.get() + 1;
+            ended_count.set(number);
+            output::progress(format!(
+                "[{number}/{segment_count}] {}",
+                segment_line(segment)
+            ));
+        }
+    }
+}
+
+fn text(run: &Run, folder: &Path) -> String {
+    let mut text = String::new();
+    for problem in &run.problems {
+        text += &format!("invalid: {problem}\n");
+    }
+    text += &format!(
+        "wrote {} with {}\n",
+        folder.display(),
+        count(run.segments.len(), "phase")
+    );
+    roswright_view::printable(&text)
+}
+
+// RENAME: GuardArguments
 #[derive(clap::Args)]
 pub struct Guarded {
     #[arg(required = true)]
     words: Vec<String>,
 }
 
+/// The hidden `roswright guard`, under which the launcher runs a program. It exits as that does.
 pub fn guard(Guarded { words }: Guarded) -> Result<Outcome> {
-    // A signal that is handled here is not ignored by the command, even if the runner's shell has ignored it.
+    // A program inherits a signal that is ignored, but not one that is handled. So this lets SIGINT
+    // reach it even where the runner's shell has ignored that.
     let _stop = Stop::on_signals()?;
-    std::process::exit(
-        roswright_bench::guard::run(&words)
-            .map_err(|cause| anyhow!("cannot run `{}`: {cause}", words[0]))?,
-    )
+
+    let exit_code =
+        guard::run(&words).map_err(|cause| anyhow!("cannot run `{}`: {cause}", words[0]))?;
+    std::process::exit(exit_code)
 }

@@ -1,6 +1,8 @@
+//! `roswright compare`: judges runs of `bench` against a baseline.
+
 use crate::{Outcome, output};
-use anyhow::{Error, Result, ensure};
-use roswright_bench::compare::{self, compare};
+use anyhow::{Result, ensure};
+use roswright_bench::compare::{self, comparable_runs, compare, last_before};
 use roswright_bench::run::Run;
 use roswright_reports::runs;
 use roswright_view::document;
@@ -45,53 +47,49 @@ enum Format {
     Html,
 }
 
-pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let (earlier, judged) = (
-        Run::read_all(&arguments.baseline)?,
-        arguments
-            .runs
-            .iter()
-            .map(|path| Run::read_all(path))
-            .collect::<Result<Vec<_>, _>>()?
-            .concat(),
-    );
-    let runs = Vec::from_iter(&judged);
-    // A folder may also hold the runs to judge, those of other benches, and some that failed.
-    let is_usable = |own: &&Run| {
-        earlier.len() == 1
-            || (own.valid
-                && own.bench == runs[0].bench
-                && runs.iter().all(|run| run.time_ns != own.time_ns))
-    };
-    let mut history: Vec<&Run> = earlier.iter().filter(is_usable).collect();
-    let mut baseline = history.clone();
-    if let Some(count) = arguments.previous {
-        baseline.retain(|own| runs.iter().all(|run| own.time_ns < run.time_ns));
-        baseline.drain(..baseline.len().saturating_sub(count as usize));
+impl From<Method> for compare::Method {
+    fn from(method: Method) -> Self {
+        match method {
+            Method::Phases => compare::Method::Phases,
+            Method::Ks => compare::Method::KolmogorovSmirnov,
+            Method::Shang => compare::Method::Shang,
+            Method::Foo => compare::Method::Foo,
+        }
     }
+}
+
+pub fn run(arguments: Arguments) -> Result<Outcome> {
+    let stored = Run::read_all(&arguments.baseline)?;
+    let mut candidates = Vec::new();
+    for path in &arguments.runs {
+        candidates.extend(Run::read_all(path)?);
+    }
+    let candidates: Vec<&Run> = candidates.iter().collect();
+    let bench = &candidates[0].bench;
+
+    let comparable = comparable_runs(&stored, &candidates);
+    let baseline = match arguments.previous {
+        Some(count) => last_before(&comparable, &candidates, count as usize),
+        None => comparable.clone(),
+    };
     ensure!(
         !baseline.is_empty(),
-        "{} has no earlier valid run of `{}`",
-        arguments.baseline.display(),
-        runs[0].bench
+        "{} has no earlier valid run of `{bench}`",
+        arguments.baseline.display()
     );
-    let method = [
-        compare::Method::Phases,
-        compare::Method::KolmogorovSmirnov,
-        compare::Method::Shang,
-        compare::Method::Foo,
-    ][arguments.method as usize];
-    let comparison = compare(&baseline, &runs, method).map_err(Error::msg)?;
-    history.extend(&runs);
-    history.sort_by_key(|run| run.time_ns);
-    let mut sections = vec![runs::summary(&comparison)];
+
+    let comparison = compare(&baseline, &candidates, arguments.method.into())?;
     match arguments.format {
-        Format::Text => output::print(&document::text(&sections))?,
+        Format::Text => output::print(&document::text(&[runs::summary(&comparison)]))?,
         Format::Json => output::print_json(&serde_json::to_value(&comparison)?)?,
-        Format::Junit => output::print(&runs::junit(&runs[0].bench, &comparison)?)?,
+        Format::Junit => output::print(&runs::junit(bench, &comparison)?)?,
         Format::Html => {
-            sections.extend(runs::plots(&baseline, &runs, &history));
-            output::print(&document::html(&runs[0].bench, &sections)?)?
+            let mut history = [comparable.as_slice(), &candidates].concat();
+            history.sort_by_key(|run| run.time_ns);
+
+            let mut sections = vec![runs::summary(&comparison)];
+            sections.extend(runs::plot_sections(&baseline, &candidates, &history));
+            output::print(&document::html(bench, &sections)?)?;
         }
     }
     Ok(Outcome::faults_if(comparison.regression))

@@ -1,33 +1,40 @@
+//! `roswright dataset`: injects faults, and exchanges recordings with other tools.
+
+use super::learn::{Windows, only_recording_in};
 use crate::live::{self, Stop};
 use crate::{Outcome, output, quantities};
 use anyhow::{Context, Error, Result, ensure};
-use roswright_dds::Topic;
-use roswright_learn::dataset::schedule::Schedule;
+use roswright_cdr::{Data, Layout};
+use roswright_dds::{Participant, Topic, WriterId};
+use roswright_learn::dataset::merge::{Additions, ClockOffset, merge};
+use roswright_learn::dataset::recording::Recording;
+use roswright_learn::dataset::schedule::{Schedule, fault_at};
 use roswright_learn::dataset::sheet::Sheet;
-use roswright_learn::dataset::views::{self, Views};
-use roswright_learn::dataset::{ANNOTATIONS, Annotation, DATA, align, elan, merge::merge};
+use roswright_learn::dataset::{align, elan, export};
 use roswright_model::qos::Qos;
 use roswright_model::units::Dimension;
+use roswright_model::words::count;
 use roswright_observe::recorder::FAULTS;
-use serde_json::json;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-/// A monitor reads with best effort, and may start late.
-const REPEAT: Duration = Duration::from_millis(500);
+/// The active fault is repeated, because a monitor reads with best effort, and may start late.
+const REPEAT_PERIOD: Duration = Duration::from_millis(500);
+const POLL_PERIOD: Duration = Duration::from_millis(10);
 
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Switch faults on and off through /roswright/faults, which a recording keeps as ground truth
-    Schedule(Scheduling),
+    Schedule(ScheduleArguments),
     /// Write a recording as CSV files or as an ELAN project
-    Export(Export),
+    Export(ExportArguments),
     /// Copy a recording, with a CSV file or ELAN annotations on its clock
-    Merge(Merge),
+    Merge(MergeArguments),
 }
 
 #[derive(clap::Args)]
-pub struct Scheduling {
+pub struct ScheduleArguments {
     /// The names that the nodes know their faults by
     #[arg(required = true, value_name = "FAULT")]
     faults: Vec<String>,
@@ -35,7 +42,7 @@ pub struct Scheduling {
     #[arg(long, value_name = "TIME", value_parser = quantities::duration, default_value = "10min")]
     duration: Duration,
     /// The first slice starts at random, up to this late
-    #[arg(long, value_name = "TIME", value_parser = time, default_value = "30s")]
+    #[arg(long, value_name = "TIME", value_parser = parse_seconds, default_value = "30s")]
     offset: f64,
     /// Each slice has one fault
     #[arg(long, value_name = "TIME", value_parser = quantities::duration, default_value = "160s")]
@@ -44,7 +51,7 @@ pub struct Scheduling {
     #[arg(long, value_name = "TIME", value_parser = quantities::duration, default_value = "80s")]
     active: Duration,
     /// Between slices
-    #[arg(long, value_name = "TIME", value_parser = time, default_value = "20s")]
+    #[arg(long, value_name = "TIME", value_parser = parse_seconds, default_value = "20s")]
     pause: f64,
     /// To get the same schedule again
     #[arg(long, value_name = "N")]
@@ -52,21 +59,28 @@ pub struct Scheduling {
 }
 
 #[derive(clap::Args)]
-pub struct Export {
+pub struct ExportArguments {
     /// A recording of `monitor --record`, or a run of `bench`
     recording: PathBuf,
     /// `features` is what `learn` sees of each node
-    #[arg(long, value_parser = ["csv", "elan", "features"], default_value = "csv")]
-    to: String,
+    #[arg(long, value_enum, default_value = "csv")]
+    to: ExportFormat,
     /// The folder for the files. No file in it is overwritten
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
     #[command(flatten)]
-    windows: super::learn::Windows,
+    windows: Windows,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum ExportFormat {
+    Csv,
+    Elan,
+    Features,
 }
 
 #[derive(clap::Args)]
-pub struct Merge {
+pub struct MergeArguments {
     /// A recording of `monitor --record`, or a run of `bench`
     recording: PathBuf,
     /// A CSV file, or an .eaf file of ELAN
@@ -79,7 +93,7 @@ pub struct Merge {
     #[arg(long, value_name = "NAME")]
     time_column: Option<String>,
     /// What is added to the file's times, such as -1.5s
-    #[arg(long, value_name = "TIME", value_parser = offset, allow_hyphen_values = true)]
+    #[arg(long, value_name = "TIME", value_parser = parse_signed_seconds, allow_hyphen_values = true)]
     offset: Option<f64>,
     /// Find the offset from two WAV files: one that starts with the recording, and one that starts with the file
     #[arg(long, num_args = 2, value_names = ["OURS", "THEIRS"], conflicts_with = "signal")]
@@ -89,178 +103,173 @@ pub struct Merge {
     signal: Vec<String>,
 }
 
-fn time(text: &str) -> Result<f64, String> {
-    quantities::quantity(text, Dimension::Time)
+fn parse_seconds(text: &str) -> Result<f64> {
+    quantities::quantity(text, Dimension::Time).map_err(Error::msg)
 }
 
-fn offset(text: &str) -> Result<f64, String> {
-    text.strip_prefix('-')
-        .map_or_else(|| time(text), |rest| time(rest).map(|seconds| -seconds))
-}
-
-impl Scheduling {
-    fn run(self) -> Result<()> {
-        ensure!(
-            self.active <= self.slice,
-            "a fault cannot be active for longer than its slice"
-        );
-        let [slice, active, duration] =
-            [self.slice, self.active, self.duration].map(|own| own.as_secs_f64());
-        let plan = Schedule {
-            offset: self.offset,
-            slice,
-            active,
-            pause: self.pause,
-            duration,
-        }
-        .draw(
-            &self.faults,
-            self.seed.unwrap_or(roswright_dds::now() as u64),
-        );
-        ensure!(!plan.is_empty(), "no slice fits into the duration");
-        let (stop, mut participant) = (Stop::on_signals()?, live::join(live::settings(false)?)?);
-        let layout = roswright_cdr::Layout::of(&Default::default(), "std_msgs/msg/String")
-            .map_err(Error::msg)?;
-        let writer = participant.advertise(
-            &Topic::with_layout(FAULTS, &layout),
-            Qos::built_in("latched").unwrap_or_default(),
-        );
-        participant.become_node("/roswright_faults");
-        participant.settle();
-        let (start, mut said, mut ended_at) = (Instant::now(), None::<(&str, Instant)>, None);
-        while ended_at.is_none_or(|time: Instant| time.elapsed() < REPEAT) {
-            let now = start.elapsed().as_secs_f64();
-            ended_at = ended_at.or((now >= duration || stop.is_set()).then(Instant::now));
-            let fault = plan
-                .iter()
-                .find(|own| ended_at.is_none() && (own.start_s..own.end_s).contains(&now))
-                .map_or("", |own| &own.text);
-            if said.map_or("", |own| own.0) != fault {
-                output::progress(format!(
-                    "{now:.1} s: {}",
-                    if fault.is_empty() { "no fault" } else { fault }
-                ));
-            }
-            if said.is_none_or(|own| own.0 != fault || own.1.elapsed() > REPEAT) {
-                participant.write(
-                    writer,
-                    layout
-                        .encode(&roswright_cdr::Data::record([("data", fault.into())]))
-                        .map_err(Error::msg)?,
-                );
-                said = Some((fault, Instant::now()));
-            }
-            participant.poll(Duration::from_millis(10));
-        }
-        Ok(())
-    }
-}
-
-impl Merge {
-    fn run(self) -> Result<()> {
-        let recording = super::learn::only_recording_in(&self.recording)?;
-        let (views, is_elan) = (
-            Views::read(&recording)?,
-            self.outside
-                .extension()
-                .is_some_and(|own| own.eq_ignore_ascii_case("eaf")),
-        );
-        let sheet = (!is_elan)
-            .then(|| Sheet::read(&self.outside, self.time_column.as_deref()))
-            .transpose()?;
-        let found = match (&self.audio[..], &self.signal[..]) {
-            ([ours, theirs], _) => align::of_audio(ours, theirs).map_err(Error::msg)?,
-            (_, [column, name, metric]) => {
-                let theirs = sheet
-                    .as_ref()
-                    .context("`--signal` needs a CSV file")?
-                    .series(column);
-                align::of_signal(&views.series(name, metric), &theirs)
-                    .map_err(Error::msg)
-                    .with_context(|| format!("cannot align `{column}` with {metric} of `{name}`"))?
-            }
-            _ if sheet.as_ref().is_some_and(|own| own.is_absolute) => {
-                -(views.start_ns as f64) / 1e9
-            }
-            _ => 0.0,
-        };
-        let shift = |time: f64| ((time + found + self.offset.unwrap_or(0.0)) * 1e6).round() / 1e6;
-        let topic = format!(
-            "{DATA}{}",
-            views::file_stem(
-                &self
-                    .outside
-                    .file_stem()
-                    .unwrap_or_default()
-                    .to_string_lossy()
-            )
-            .trim_start_matches(|own: char| !own.is_ascii_alphabetic())
-            .trim_end_matches('_')
-        );
-        let topic = if topic == DATA {
-            topic + "sheet"
-        } else {
-            topic
-        };
-        let annotation = |own: Annotation| {
-            (
-                ANNOTATIONS.into(),
-                shift(own.start_s),
-                json!(Annotation {
-                    start_s: shift(own.start_s),
-                    end_s: shift(own.end_s),
-                    ..own
-                }),
-            )
-        };
-        let additions: Vec<_> = match sheet {
-            Some(sheet) => sheet
-                .rows
-                .into_iter()
-                .map(|(time, values)| {
-                    (
-                        topic.clone(),
-                        shift(time),
-                        json!({"time_s": shift(time), "values": values}),
-                    )
-                })
-                .collect(),
-            None => elan::read(&self.outside)?
-                .into_iter()
-                .map(annotation)
-                .collect(),
-        };
-        let line = format!(
-            "merged {}, with an offset of {} s\n",
-            roswright_model::words::count(
-                additions.len(),
-                if is_elan { "annotation" } else { "row" }
-            ),
-            shift(0.0)
-        );
-        merge(&recording, &self.output, additions).map_err(Error::from_boxed)?;
-        output::print(&line)
+fn parse_signed_seconds(text: &str) -> Result<f64> {
+    match text.strip_prefix('-') {
+        Some(magnitude) => Ok(-parse_seconds(magnitude)?),
+        None => parse_seconds(text),
     }
 }
 
 pub fn run(command: Command) -> Result<Outcome> {
     match command {
-        Command::Schedule(own) => own.run()?,
-        Command::Merge(own) => own.run()?,
-        Command::Export(Export {
-            recording,
-            to,
-            output,
-            windows,
-        }) => {
-            let recording = super::learn::only_recording_in(&recording)?;
-            let files = match &*to {
-                "features" => views::features(&recording, &windows.seconds()?)?,
-                "elan" => Views::read(&recording)?.to_elan(),
-                _ => Views::read(&recording)?.to_csv(),
-            };
-            output::write_files(&output, &files)?
-        }
+        Command::Schedule(arguments) => run_schedule(&arguments)?,
+        Command::Export(arguments) => run_export(&arguments)?,
+        Command::Merge(arguments) => run_merge(&arguments)?,
     }
     Ok(Outcome::Fine)
+}
+
+fn run_schedule(arguments: &ScheduleArguments) -> Result<()> {
+    ensure!(
+        arguments.active <= arguments.slice,
+        "a fault cannot be active for longer than its slice"
+    );
+
+    let schedule = Schedule {
+        max_offset_s: arguments.offset,
+        slice_s: arguments.slice.as_secs_f64(),
+        active_s: arguments.active.as_secs_f64(),
+        pause_s: arguments.pause,
+        duration_s: arguments.duration.as_secs_f64(),
+    };
+    let seed = arguments.seed.unwrap_or(roswright_dds::now() as u64);
+    let planned = schedule.draw(&arguments.faults, seed);
+    ensure!(!planned.is_empty(), "no slice fits into the duration");
+
+    let stop = Stop::on_signals()?;
+    let mut publisher = FaultPublisher::join()?;
+    let start = Instant::now();
+    while start.elapsed() < arguments.duration && !stop.is_set() {
+        let time_s = start.elapsed().as_secs_f64();
+        publisher.step(fault_at(&planned, time_s), time_s)?;
+    }
+
+    // No fault may stay on, so keep saying so for long enough to be heard.
+    let ended = Instant::now();
+    while ended.elapsed() < REPEAT_PERIOD {
+        publisher.step(None, start.elapsed().as_secs_f64())?;
+    }
+    Ok(())
+}
+
+/// The node that publishes the name of the active fault, or an empty string.
+struct FaultPublisher<'a> {
+    participant: Participant,
+    writer: WriterId,
+    layout: Arc<Layout>,
+    active: Option<&'a str>,
+    published_at: Option<Instant>,
+}
+
+impl<'a> FaultPublisher<'a> {
+    fn join() -> Result<Self> {
+        let mut participant = live::join(live::settings(false)?)?;
+        let layout = Layout::of(&Default::default(), "std_msgs/msg/String").map_err(Error::msg)?;
+
+        let qos = Qos::built_in("latched").unwrap_or_default();
+        let writer = participant.advertise(&Topic::with_layout(FAULTS, &layout), qos);
+        participant.become_node("/roswright_faults");
+        participant.settle();
+
+        Ok(FaultPublisher {
+            participant,
+            writer,
+            layout,
+            active: None,
+            published_at: None,
+        })
+    }
+
+    /// Publishes `fault` if it is new or due to be repeated, and serves the network for a moment.
+    fn step(&mut self, fault: Option<&'a str>, time_s: f64) -> Result<()> {
+        let has_changed = fault != self.active;
+        if has_changed {
+            output::progress(format!("{time_s:.1} s: {}", fault.unwrap_or("no fault")));
+            self.active = fault;
+        }
+
+        if has_changed
+            || self
+                .published_at
+                .is_none_or(|time| time.elapsed() > REPEAT_PERIOD)
+        {
+            let message = Data::record([("data", fault.unwrap_or_default().into())]);
+            let bytes = self.layout.encode(&message).map_err(Error::msg)?;
+            self.participant.write(self.writer, bytes);
+            self.published_at = Some(Instant::now());
+        }
+
+        self.participant.poll(POLL_PERIOD);
+        Ok(())
+    }
+}
+
+fn run_export(arguments: &ExportArguments) -> Result<()> {
+    let recording = only_recording_in(&arguments.recording)?;
+    let files = match arguments.to {
+        ExportFormat::Csv => export::to_csv(&Recording::read(&recording)?),
+        ExportFormat::Elan => export::to_elan(&Recording::read(&recording)?),
+        ExportFormat::Features => export::to_features(&recording, &arguments.windows.seconds()?)?,
+    };
+    output::write_files(&arguments.output, &files)
+}
+
+fn run_merge(arguments: &MergeArguments) -> Result<()> {
+    let source = only_recording_in(&arguments.recording)?;
+    let recording = Recording::read(&source)?;
+
+    let file = &arguments.outside;
+    let is_elan = file
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("eaf"));
+    let sheet = if is_elan {
+        None
+    } else {
+        Some(Sheet::read(file, arguments.time_column.as_deref())?)
+    };
+
+    let offset = ClockOffset {
+        detected_s: detect_offset(arguments, &recording, sheet.as_ref())?,
+        manual_s: arguments.offset.unwrap_or(0.0),
+    };
+    let additions = match sheet {
+        Some(sheet) => Additions::from_sheet(sheet, file, offset),
+        None => Additions::from_annotations(elan::read(file)?, offset),
+    };
+
+    let added = count(
+        additions.count(),
+        if is_elan { "annotation" } else { "row" },
+    );
+    merge(&source, &arguments.output, additions).map_err(Error::from_boxed)?;
+    output::print(&format!(
+        "merged {added}, with an offset of {} s\n",
+        offset.apply(0.0)
+    ))
+}
+
+/// The seconds to add to the file's times, by `--audio`, by `--signal`, or by its dates.
+fn detect_offset(
+    arguments: &MergeArguments,
+    recording: &Recording,
+    sheet: Option<&Sheet>,
+) -> Result<f64> {
+    if let [ours, theirs] = arguments.audio.as_slice() {
+        return Ok(align::audio_offset(ours, theirs)?);
+    }
+
+    if let [column, name, metric] = arguments.signal.as_slice() {
+        let sheet = sheet.context("`--signal` needs a CSV file")?;
+        return align::signal_offset(&recording.series(name, metric), &sheet.series(column))
+            .with_context(|| format!("cannot align `{column}` with {metric} of `{name}`"));
+    }
+
+    if sheet.is_some_and(|sheet| sheet.has_unix_times) {
+        return Ok(-(recording.start_ns as f64) / 1e9);
+    }
+    Ok(0.0)
 }

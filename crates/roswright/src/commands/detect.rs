@@ -1,7 +1,12 @@
+//! `roswright detect`: finds where the nodes of a recording deviate from a learned model.
+
 use super::TextOrJson;
+use super::learn::only_recording_in;
 use crate::{Outcome, output};
 use anyhow::{Result, ensure};
-use roswright_learn::{Alarm, Detector, Kind, Model, Technique};
+use roswright_learn::{Alarm, AlarmReport, Detector, Model, Score, Technique, read_moments};
+use roswright_model::words::count;
+use serde::Serialize;
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -34,74 +39,102 @@ enum Method {
     Threshold,
 }
 
+impl From<Method> for Technique {
+    fn from(method: Method) -> Self {
+        match method {
+            Method::Residual => Technique::Residual,
+            Method::Svm => Technique::Svm,
+            Method::Threshold => Technique::Threshold,
+        }
+    }
+}
+
+/// The result, as `--format json` writes it.
+#[derive(Serialize)]
+struct Detection<'a> {
+    /// The nodes that both the model and the recording have.
+    nodes: Vec<String>,
+    /// Only with `--scores`.
+    scores: Option<Vec<Score>>,
+    #[serde(flatten)]
+    report: AlarmReport<'a>,
+}
+
+pub fn run(arguments: Arguments) -> Result<Outcome> {
+    let model = Model::read(&arguments.model)?;
+    let recording = only_recording_in(&arguments.recording)?;
+
+    let mut detector = Detector::new(&model, arguments.method.into());
+    let mut scores = arguments.scores.then(Vec::new);
+    let mut recorded_nodes = BTreeSet::new();
+    let host = read_moments(&recording, model.windows(), |moment| {
+        detector.add(&moment);
+        if let Some(scores) = &mut scores {
+            scores.extend(detector.scores().cloned());
+        }
+        recorded_nodes.extend(moment.nodes.into_iter().map(|sample| sample.name));
+    })?;
+    warn_of_host(&model, &host);
+
+    let (nodes, unknown_nodes): (Vec<String>, Vec<String>) = recorded_nodes
+        .into_iter()
+        .partition(|name| model.nodes.contains_key(name));
+    ensure!(
+        !nodes.is_empty(),
+        "{} measures none of the model's nodes for long enough",
+        recording.display()
+    );
+    for name in unknown_nodes {
+        output::progress(format!("note: `{name}` is not in the model"));
+    }
+
+    let alarms = detector.alarms();
+    let report = AlarmReport::new(&alarms);
+    let fault_count = report.alarms.len();
+    match arguments.format {
+        TextOrJson::Text => output::print(&text(&alarms, fault_count, nodes.len()))?,
+        TextOrJson::Json => output::print_json(&serde_json::to_value(Detection {
+            nodes,
+            scores,
+            report,
+        })?)?,
+    }
+    Ok(Outcome::faults_if(fault_count > 0))
+}
+
+fn text(alarms: &[Alarm], fault_count: usize, node_count: usize) -> String {
+    let mut text = String::new();
+    for alarm in alarms {
+        text += &format!(
+            "{:.0} s to {:.0} s: {}\n",
+            alarm.start_s,
+            alarm.end_s,
+            alarm.message()
+        );
+    }
+    text += &format!(
+        "{} in {}\n",
+        count(fault_count, "alarm"),
+        count(node_count, "node")
+    );
+    roswright_view::printable(&text)
+}
+
+// RENAME: warn_if_other_host
+/// Warns if `model` was not learned on `host`.
 pub fn warn_of_host(model: &Model, host: &str) {
     if model.host != host {
         output::progress(format!(
-            "warning: the model was learned on `{}`, and this is of `{host}`; another processor gives false alarms",
+            "warning: the model was learned on `{}`, and this is of `{host}`; \
+             another processor gives false alarms",
             model.host
         ));
     }
 }
 
-/// Sets `alarms` and `unknown_load`.
+/// Adds the fields of an [`AlarmReport`] to a JSON object.
 pub fn add_alarms(json: &mut Value, alarms: &[Alarm]) {
-    let (unknown, faults): (Vec<&Alarm>, Vec<&Alarm>) =
-        alarms.iter().partition(|own| own.kind == Kind::UnknownLoad);
-    (json["alarms"], json["unknown_load"]) = (json!(faults), json!(unknown));
-}
-
-pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let model = Model::read(&arguments.model)?;
-    let recording = &super::learn::only_recording_in(&arguments.recording)?;
-    let mut detector = Detector::new(
-        &model,
-        [Technique::Residual, Technique::Svm, Technique::Threshold][arguments.method as usize],
-    );
-    let (mut scores, mut seen) = (Vec::new(), BTreeSet::new());
-    let host = roswright_learn::moments(recording, model.windows(), &mut |moment| {
-        detector.add(&moment);
-        scores.extend(detector.scores().filter(|_| arguments.scores).cloned());
-        seen.extend(moment.nodes.into_iter().map(|own| own.name));
-    })?;
-    warn_of_host(&model, &host);
-    let (known, others): (Vec<String>, Vec<String>) = seen
-        .into_iter()
-        .partition(|name| model.nodes.contains_key(name));
-    ensure!(
-        !known.is_empty(),
-        "{} measures none of the model's nodes for long enough",
-        recording.display()
-    );
-    others
-        .iter()
-        .for_each(|name| output::progress(format!("note: `{name}` is not in the model")));
-    let (alarms, mut result) = (
-        detector.alarms(),
-        json!({"nodes": known, "scores": arguments.scores.then_some(scores)}),
-    );
-    let faults = alarms
-        .iter()
-        .filter(|own| own.kind != Kind::UnknownLoad)
-        .count();
-    add_alarms(&mut result, &alarms);
-    let lines: String = alarms
-        .iter()
-        .map(|own| {
-            format!(
-                "{:.0} s to {:.0} s: {}\n",
-                own.start_s,
-                own.end_s,
-                own.message()
-            )
-        })
-        .collect();
-    match arguments.format {
-        TextOrJson::Text => output::print(&roswright_view::printable(&format!(
-            "{lines}{} in {}\n",
-            roswright_model::words::count(faults, "alarm"),
-            roswright_model::words::count(known.len(), "node")
-        )))?,
-        TextOrJson::Json => output::print_json(&result)?,
-    }
-    Ok(Outcome::faults_if(faults > 0))
+    let report = AlarmReport::new(alarms);
+    json["alarms"] = json!(report.alarms);
+    json["unknown_load"] = json!(report.unknown_load);
 }

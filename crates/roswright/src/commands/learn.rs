@@ -1,14 +1,23 @@
+//! `roswright learn`: learns from healthy recordings what each node consumes.
+
 use super::TextOrJson;
 use crate::{Outcome, output, quantities};
-use anyhow::{Context, Result, ensure};
-use roswright_learn::{Features, MODEL_VERSION, Method, Model, Moment, Settings};
+use anyhow::{Context, Result, bail, ensure};
+use roswright_bench::run::Run;
+use roswright_learn::{
+    Evaluation, Features, Method, Model, Moment, NodeModel, Settings, Table, learn, read_moments,
+    tables,
+};
 use roswright_model::units::amount;
 use roswright_view::document::{self, Section};
-use serde_json::json;
-use std::collections::BTreeSet;
-use std::io::Write;
+use serde::Serialize;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::time::Duration;
+
+const MAX_WINDOWS: usize = 8;
+const MAX_WINDOW_S: u64 = 600;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -19,7 +28,7 @@ pub struct Arguments {
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// How to predict [default: the best for each metric]
-    #[arg(long, value_parser = Method::ALL.map(Method::word))]
+    #[arg(long, value_parser = Method::ALL.map(Method::name))]
     method: Option<String>,
     /// Also predict from the sample before. Such a model follows a fault, and so misses it
     #[arg(long)]
@@ -27,7 +36,7 @@ pub struct Arguments {
     #[command(flatten)]
     windows: Windows,
     /// For each node, in an hour
-    #[arg(long, value_name = "N", default_value = "0.5", value_parser = rate)]
+    #[arg(long, value_name = "N", default_value = "0.5", value_parser = parse_alarm_rate)]
     false_alarms: f64,
     /// How to write the result
     #[arg(long, value_enum, default_value = "text")]
@@ -44,108 +53,20 @@ pub struct Windows {
 impl Windows {
     pub fn seconds(&self) -> Result<Vec<f64>> {
         ensure!(
-            self.windows.len() <= 8 && self.windows.iter().all(|own| own.as_secs() <= 600),
+            self.windows.len() <= MAX_WINDOWS
+                && self
+                    .windows
+                    .iter()
+                    .all(|window| window.as_secs() <= MAX_WINDOW_S),
             "there are at most 8 windows, of up to 10 min"
         );
         Ok(self.windows.iter().map(Duration::as_secs_f64).collect())
     }
 }
 
-fn rate(text: &str) -> Result<f64, String> {
-    text.parse()
-        .ok()
-        .filter(|rate| (1e-6..=1e3).contains(rate))
-        .ok_or("expected from 0.000001 to 1000".into())
-}
-
-/// It, or for a run of `bench` the recording of each case.
-fn recordings_in(path: &Path) -> Result<Vec<PathBuf>> {
-    if !path.join(roswright_bench::run::RUN_FILE).exists() {
-        return Ok(vec![path.into()]);
-    }
-    let run = roswright_bench::run::Run::read(path)?;
-    ensure!(
-        run.valid,
-        "{} is invalid: {}",
-        path.display(),
-        run.problems.join("; ")
-    );
-    Ok(run
-        .segments
-        .iter()
-        .map(|own| path.join("recordings").join(&own.case))
-        .collect::<BTreeSet<_>>()
-        .into_iter()
-        .collect())
-}
-
-pub fn only_recording_in(path: &Path) -> Result<PathBuf> {
-    let mut all = recordings_in(path)?;
-    all.pop().filter(|_| all.is_empty()).with_context(|| {
-        format!(
-            "{} has several cases; name one in its folder `recordings`",
-            path.display()
-        )
-    })
-}
-
-/// The moments of each recording, and the hosts that have made them.
-pub fn read(paths: &[PathBuf], windows: &[f64]) -> Result<(Vec<Vec<Moment>>, BTreeSet<String>)> {
-    let (mut runs, mut hosts) = (Vec::new(), BTreeSet::new());
-    for given in paths {
-        for path in recordings_in(given)? {
-            let mut moments = Vec::new();
-            hosts.insert(roswright_learn::moments(
-                &path,
-                windows,
-                &mut |mut moment| {
-                    // A run also measures the shells that start its nodes, which never come again.
-                    moment
-                        .nodes
-                        .retain(|own| path == *given || own.name.starts_with('/'));
-                    moments.push(moment)
-                },
-            )?);
-            runs.push(moments);
-        }
-    }
-    Ok((runs, hosts))
-}
-
-fn section((name, node): (&String, &roswright_learn::NodeModel)) -> Section {
-    let head = ["metric", "mean", "error", "method"]
-        .into_iter()
-        .map(String::from)
-        .chain(Method::ALL.map(|own| format!("RRSE {}", own.word())))
-        .collect();
-    let row = |(metric, own): (&String, &roswright_learn::Evaluation)| {
-        let plain = [
-            metric.clone(),
-            amount(metric, own.mean),
-            amount(metric, own.rmse),
-            if own.is_constant {
-                "constant"
-            } else {
-                own.method.word()
-            }
-            .into(),
-        ];
-        plain
-            .into_iter()
-            .chain(Method::ALL.map(|method| {
-                own.rrse
-                    .get(&method)
-                    .map_or("-".into(), |rrse| format!("{rrse:.2}"))
-            }))
-            .collect()
-    };
-    Section {
-        title: format!("{name}, from {} samples", node.samples),
-        table: std::iter::once(head)
-            .chain(node.evaluations.iter().map(row))
-            .collect(),
-        ..Section::default()
-    }
+fn parse_alarm_rate(text: &str) -> Result<f64> {
+    let rate = text.parse().ok().filter(|rate| (1e-6..=1e3).contains(rate));
+    rate.context("expected from 0.000001 to 1000")
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
@@ -154,64 +75,195 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         "{} exists, and is not overwritten",
         arguments.output.display()
     );
-    let windows = arguments.windows.seconds()?;
-    let (runs, hosts) = read(&arguments.recordings, &windows)?;
+    let windows_s = arguments.windows.seconds()?;
+
+    let (recordings, hosts) = read(&arguments.recordings, &windows_s)?;
     let host = Vec::from_iter(hosts.iter().cloned()).join(", ");
     if hosts.len() > 1 {
         output::progress(format!(
             "warning: the recordings are of several hosts, whose speeds may differ: {host}"
         ));
     }
+
     let features = if arguments.combined {
         Features::Combined
     } else {
         Features::Open
     };
-    let tables = Vec::from_iter(roswright_learn::tables(&runs, &windows, features, |_| None));
-    let method = Method::ALL
-        .into_iter()
-        .find(|own| Some(own.word()) == arguments.method.as_deref());
-    let (settings, progress) = (
-        Settings {
-            method,
-            false_alarms_per_hour: arguments.false_alarms,
-        },
-        std::sync::Mutex::new(output::Progress::new("node", tables.len())),
-    );
-    let learned = roswright_verify::in_parallel(&tables, |(_, table)| {
-        roswright_learn::learn(table, &settings)
-            .inspect(|_| progress.lock().iter_mut().for_each(|own| own.advance()))
-    });
-    let mut model = Model {
-        version: MODEL_VERSION,
-        host,
-        nodes: Default::default(),
+    let settings = Settings {
+        method: arguments.method.as_deref().and_then(Method::from_name),
+        false_alarms_per_hour: arguments.false_alarms,
     };
-    for ((name, _), outcome) in tables.iter().zip(learned) {
+    let nodes = learn_nodes(
+        tables(&recordings, &windows_s, features, |_| None),
+        &settings,
+    );
+    ensure!(
+        !nodes.is_empty(),
+        "there is too little data: no node has been measured for about a minute"
+    );
+
+    let model = Model::new(host, nodes);
+    model.write(&arguments.output)?;
+
+    match arguments.format {
+        TextOrJson::Text => {
+            let sections: Vec<Section> = model
+                .nodes
+                .iter()
+                .map(|(name, node)| section(name, node))
+                .collect();
+            output::print(&document::text(&sections))?;
+        }
+        TextOrJson::Json => output::print_json(&serde_json::to_value(Summary::of(&model))?)?,
+    }
+    Ok(Outcome::Fine)
+}
+
+/// Learns the nodes in parallel, and notes each that has too few samples.
+fn learn_nodes(
+    tables: BTreeMap<String, Table>,
+    settings: &Settings,
+) -> BTreeMap<String, NodeModel> {
+    let (names, tables): (Vec<String>, Vec<Table>) = tables.into_iter().unzip();
+    let progress = Mutex::new(output::Progress::new("node", tables.len()));
+
+    let outcomes = roswright_verify::in_parallel(&tables, |table| {
+        let outcome = learn(table, settings);
+        if outcome.is_ok()
+            && let Ok(mut progress) = progress.lock()
+        {
+            progress.advance();
+        }
+        outcome
+    });
+
+    let mut nodes = BTreeMap::new();
+    for (name, outcome) in names.into_iter().zip(outcomes) {
         match outcome {
-            Ok(node) => drop(model.nodes.insert(name.clone(), node)),
+            Ok(node) => {
+                nodes.insert(name, node);
+            }
             Err(cause) => output::progress(format!("note: `{name}` is left out: {cause}")),
         }
     }
-    ensure!(
-        !model.nodes.is_empty(),
-        "there is too little data: no node has been measured for about a minute"
-    );
-    let text = serde_json::to_string(&model)?;
-    ensure!(
-        text.len() as u64 <= roswright_files::LARGEST_TEXT_FILE,
-        "the model would be over 64 MiB; learn fewer nodes at once"
-    );
-    std::fs::File::create_new(&arguments.output)
-        .and_then(|mut file| file.write_all(text.as_bytes()))
-        .with_context(|| format!("cannot write {}", arguments.output.display()))?;
-    match arguments.format {
-        TextOrJson::Text => output::print(&document::text(
-            &model.nodes.iter().map(section).collect::<Vec<_>>(),
-        ))?,
-        TextOrJson::Json => output::print_json(
-            &json!({"host": model.host, "nodes": model.nodes.iter().map(|(name, own)| json!({"name": name, "samples": own.samples, "metrics": own.evaluations})).collect::<Vec<_>>()}),
-        )?,
+    nodes
+}
+
+/// The result, as `--format json` writes it.
+#[derive(Serialize)]
+struct Summary<'a> {
+    host: &'a str,
+    nodes: Vec<NodeSummary<'a>>,
+}
+
+#[derive(Serialize)]
+struct NodeSummary<'a> {
+    name: &'a str,
+    samples: usize,
+    metrics: &'a BTreeMap<String, Evaluation>,
+}
+
+impl<'a> Summary<'a> {
+    fn of(model: &'a Model) -> Self {
+        let nodes = model.nodes.iter().map(|(name, node)| NodeSummary {
+            name,
+            samples: node.samples,
+            metrics: &node.evaluations,
+        });
+        Summary {
+            host: &model.host,
+            nodes: nodes.collect(),
+        }
     }
-    Ok(Outcome::Fine)
+}
+
+/// A table of how well each metric of a node is predicted.
+fn section(name: &str, node: &NodeModel) -> Section {
+    let mut header = ["metric", "mean", "error", "method"]
+        .map(String::from)
+        .to_vec();
+    header.extend(Method::ALL.map(|method| format!("RRSE {}", method.name())));
+
+    let mut table = vec![header];
+    table.extend(
+        node.evaluations
+            .iter()
+            .map(|(metric, evaluation)| evaluation_row(metric, evaluation)),
+    );
+
+    Section {
+        title: format!("{name}, from {} samples", node.samples),
+        table,
+        ..Section::default()
+    }
+}
+
+fn evaluation_row(metric: &str, evaluation: &Evaluation) -> Vec<String> {
+    let chosen = if evaluation.is_constant {
+        "constant"
+    } else {
+        evaluation.method.name()
+    };
+    let mut row = vec![
+        metric.into(),
+        amount(metric, evaluation.mean),
+        amount(metric, evaluation.rmse),
+        chosen.into(),
+    ];
+
+    row.extend(
+        Method::ALL.map(|method| match evaluation.rrse.get(&method) {
+            Some(rrse) => format!("{rrse:.2}"),
+            None => "-".into(),
+        }),
+    );
+    row
+}
+
+// RENAME: read_recordings
+/// The moments of each recording in `paths`, and the hosts that made them.
+pub fn read(paths: &[PathBuf], windows_s: &[f64]) -> Result<(Vec<Vec<Moment>>, BTreeSet<String>)> {
+    let mut recordings = Vec::new();
+    let mut hosts = BTreeSet::new();
+
+    for path in paths {
+        let is_run = Run::exists_in(path);
+        for recording in recordings_in(path)? {
+            let mut moments = Vec::new();
+            let host = read_moments(&recording, windows_s, |mut moment| {
+                // A run also measures the shells that start its nodes, which never come again.
+                if is_run {
+                    moment.nodes.retain(|sample| sample.name.starts_with('/'));
+                }
+                moments.push(moment);
+            })?;
+
+            recordings.push(moments);
+            hosts.insert(host);
+        }
+    }
+    Ok((recordings, hosts))
+}
+
+/// `path` itself, or for a run of `bench` the recording of each case.
+fn recordings_in(path: &Path) -> Result<Vec<PathBuf>> {
+    if !Run::exists_in(path) {
+        return Ok(vec![path.into()]);
+    }
+
+    let run = Run::read(path)?;
+    run.ensure_valid()?;
+    Ok(run.recordings())
+}
+
+/// `path` itself, or for a run of `bench` the recording of its only case.
+pub fn only_recording_in(path: &Path) -> Result<PathBuf> {
+    match recordings_in(path)?.as_slice() {
+        [only] => Ok(only.clone()),
+        _ => bail!(
+            "{} has several cases; name one in its folder `recordings`",
+            path.display()
+        ),
+    }
 }
