@@ -2,8 +2,10 @@
 
 use logos::Logos;
 
+/// Defines `Kind`, and the table that maps rowan's raw numbers back to it.
 macro_rules! kinds {
     ($($(#[$attribute:meta])* $variant:ident,)*) => {
+        /// The kind of a token, or of a node in the syntax tree.
         #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         pub enum Kind { $($(#[$attribute])* $variant,)* }
 
@@ -12,6 +14,7 @@ macro_rules! kinds {
 }
 
 kinds! {
+    // Tokens. A byte order mark and a no-break space count as spaces.
     #[regex(r"[ \t\r\u{feff}\u{a0}]+")] Space,
     #[token("\n")] Newline,
     #[regex(r"//[^\n]*", allow_greedy = true)] Comment,
@@ -29,7 +32,7 @@ kinds! {
     #[token(";")] Semicolon,
     #[token(":")] Colon,
     #[token(".")] Dot,
-    #[token("..")] Dots,
+    #[token("..")] DotDot,
     #[token("=")] Assign,
     #[token("->")] Arrow,
     #[token("%")] Percent,
@@ -41,21 +44,34 @@ kinds! {
     #[token("-")] Minus,
     #[token("*")] Star,
     #[token("/")] Slash,
-    Stray,
+    /// A run of characters that belong to no token.
+    Unknown,
+    /// The empty token at the end of the text.
     End,
 
+    // Nodes that make up members.
     File,
     Block,
     Declaration,
     Setting,
     Statement,
     Name,
+    /// The `3` in `instance robot[3]`.
     Count,
+    /// What follows `:` in a declaration.
     Annotation,
+    /// What follows `->` in a declaration.
     Targets,
+    /// What follows `=`, or the argument of a command such as `sleep`.
     Initializer,
+    /// `(from: Room, to: Room)`.
+    Parameters,
+
+    // Expression nodes.
+    /// `scan` or `sensor_msgs/LaserScan`.
     Path,
-    Literal,
+    StringLiteral,
+    /// A number with an optional unit.
     Quantity,
     List,
     Unary,
@@ -63,10 +79,24 @@ kinds! {
     Field,
     Index,
     Parenthesized,
-    Parameters,
     Call,
     Quantifier,
+
+    /// Tokens that were skipped after a syntax error.
     Error,
+}
+
+impl Kind {
+    pub(crate) fn is_opening_delimiter(self) -> bool {
+        matches!(self, Kind::OpenBrace | Kind::OpenBracket | Kind::OpenParen)
+    }
+
+    pub(crate) fn is_closing_delimiter(self) -> bool {
+        matches!(
+            self,
+            Kind::CloseBrace | Kind::CloseBracket | Kind::CloseParen
+        )
+    }
 }
 
 impl From<Kind> for rowan::SyntaxKind {
@@ -75,10 +105,11 @@ impl From<Kind> for rowan::SyntaxKind {
     }
 }
 
+/// Tells rowan that its trees are made of [`Kind`]s.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Rw {}
+pub enum RwLanguage {}
 
-impl rowan::Language for Rw {
+impl rowan::Language for RwLanguage {
     type Kind = Kind;
 
     fn kind_from_raw(raw: rowan::SyntaxKind) -> Kind {
@@ -89,3 +120,6 @@ impl rowan::Language for Rw {
         kind.into()
     }
 }
+
+pub type SyntaxNode = rowan::SyntaxNode<RwLanguage>;
+pub type SyntaxToken = rowan::SyntaxToken<RwLanguage>;

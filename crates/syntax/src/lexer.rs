@@ -1,9 +1,10 @@
-//! Text to tokens, and string literals to their text.
+//! Splits text into tokens. The token patterns are on [`Kind`].
 
 use crate::Kind;
 use logos::Logos;
 use std::ops::Range;
 
+/// A token's kind, and its byte offsets in the text.
 #[derive(Clone, Copy)]
 pub struct Token {
     pub kind: Kind,
@@ -16,27 +17,30 @@ impl Token {
         self.start as usize..self.end as usize
     }
 
+    /// Whether the grammar ignores this token. A newline is not trivia, because it ends a member.
     pub fn is_trivia(self) -> bool {
         matches!(self.kind, Kind::Space | Kind::Comment)
     }
 }
 
-/// The tokens cover the text without a gap, and the last is `End`.
+/// Returns tokens that cover `text` without a gap. The last one is always [`Kind::End`].
 pub fn tokenize(text: &str) -> Vec<Token> {
     let mut tokens: Vec<Token> = Vec::new();
     for (kind, range) in Kind::lexer(text).spanned() {
         let token = Token {
-            kind: kind.unwrap_or(Kind::Stray),
+            kind: kind.unwrap_or(Kind::Unknown),
             start: range.start as u32,
             end: range.end as u32,
         };
         match tokens.last_mut() {
-            Some(last) if last.kind == Kind::Stray && token.kind == Kind::Stray => {
-                last.end = token.end
+            // Adjacent unknown characters are merged, so that an error quotes the whole run.
+            Some(last) if last.kind == Kind::Unknown && token.kind == Kind::Unknown => {
+                last.end = token.end;
             }
             _ => tokens.push(token),
         }
     }
+
     tokens.push(Token {
         kind: Kind::End,
         start: text.len() as u32,
@@ -45,43 +49,42 @@ pub fn tokenize(text: &str) -> Vec<Token> {
     tokens
 }
 
-pub fn unquote(literal: &str) -> Result<String, String> {
-    let mut text = String::new();
-    let mut rest = literal[1..].chars();
-    while let Some(character) = rest.next() {
-        text.push(match character {
-            '"' => return Ok(text),
-            '\\' => match rest.next() {
-                Some('n') => '\n',
-                Some('r') => '\r',
-                Some('t') => '\t',
-                Some(plain @ ('"' | '\\')) => plain,
-                Some('u') => code_point(&mut rest)
-                    .ok_or("`\\u` takes a character other than NUL, as in `\\u{e9}`")?,
-                other => {
-                    return Err(format!(
-                        "`\\{}` is not an escape; write `\\\\` for a backslash",
-                        other.unwrap_or(' ')
-                    ));
-                }
-            },
-            '\0' => return Err("a string cannot hold a NUL character".into()),
-            plain => plain,
-        });
-    }
-    Err("this string has no closing quote".into())
-}
-
-fn code_point(rest: &mut std::str::Chars) -> Option<char> {
-    let (digits, after) = rest.as_str().strip_prefix('{')?.split_once('}')?;
-    *rest = after.chars();
-    char::from_u32(u32::from_str_radix(digits, 16).ok()?).filter(|&character| character != '\0')
-}
-
-/// Whether a letter stands anywhere but in a comment.
-pub fn has_outside_comments(text: &str, letter: char) -> bool {
-    let is_comment = |token: &Token| text[token.range()].starts_with("//");
+// RENAME: contains_outside_comments
+/// Whether `character` occurs in `text` anywhere but in a comment.
+pub fn has_outside_comments(text: &str, character: char) -> bool {
     tokenize(text)
         .iter()
-        .any(|token| !is_comment(token) && text[token.range()].contains(letter))
+        .map(|token| &text[token.range()])
+        .any(|token_text| !token_text.starts_with("//") && token_text.contains(character))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn token_texts(text: &str) -> Vec<&str> {
+        let tokens = tokenize(text);
+        tokens.iter().map(|token| &text[token.range()]).collect()
+    }
+
+    #[test]
+    fn a_range_is_not_a_decimal_point() {
+        assert_eq!(token_texts("1..2.5e-3"), ["1", "..", "2.5e-3", ""]);
+    }
+
+    #[test]
+    fn an_unterminated_string_ends_with_its_line() {
+        assert_eq!(token_texts("\"a b\nc"), ["\"a b", "\n", "c", ""]);
+    }
+
+    #[test]
+    fn adjacent_unknown_characters_form_one_token() {
+        assert_eq!(token_texts("a?é#b"), ["a", "?é#", "b", ""]);
+    }
+
+    #[test]
+    fn a_character_in_a_comment_does_not_count() {
+        assert!(!has_outside_comments("a: 1 // é", 'é'));
+        assert!(has_outside_comments("a: \"// é\"", 'é'));
+    }
 }

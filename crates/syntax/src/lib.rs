@@ -1,19 +1,24 @@
-//! The model language's grammar. Parsing always gives a tree and errors, never one or the other, and
-//! the tree gives the text back.
+//! The grammar of the model language (`.rw` files).
 //!
-//! The grammar knows no keywords: it reads declarations, settings and expressions, and `roswright-lang`
-//! gives them meaning.
+//! ```text
+//! text ── tokenize ─▶ tokens ── parse ─▶ lossless tree ─┬─ Parse::members ─▶ ast
+//!                                                       └─ format ─────────▶ text
+//! ```
+//!
+//! Parsing never fails. It returns a tree that reproduces the text exactly, along with any errors,
+//! so the language server can work on a file that is being edited.
+//!
+//! This crate does no I/O, and does not know what a `node` or a `qos` is. It reads declarations,
+//! settings and expressions, and `roswright-lang` gives them meaning.
 
 pub mod ast;
 mod format;
 mod kind;
 mod lexer;
 mod parser;
+mod string_literal;
 
 pub use format::format;
-pub use kind::{Kind, Rw};
-pub use lexer::tokenize;
-pub use parser::{DEEPEST_NESTING, Parse, SyntaxError, parse};
-
-pub type SyntaxNode = rowan::SyntaxNode<Rw>;
-pub use lexer::has_outside_comments;
+pub use kind::{Kind, RwLanguage, SyntaxNode};
+pub use lexer::{Token, has_outside_comments, tokenize};
+pub use parser::{Parse, SyntaxError, parse};

@@ -1,110 +1,113 @@
-//! Values, from the weakest operator to the strongest.
+//! The grammar of expressions, parsed by precedence climbing.
 
-use super::{Parser, Step};
+use super::{ParseResult, Parser};
 use crate::Kind;
+use crate::string_literal::unquote;
+
+/// How tightly an operator binds, from the weakest to the strongest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Precedence {
+    /// Below every operator.
+    Lowest,
+    Or,
+    And,
+    Comparison,
+    /// `..` and `step`.
+    Range,
+    Sum,
+    Product,
+    Unary,
+    /// `.field`, `[index]` and `(arguments)`.
+    Postfix,
+}
 
 impl Parser<'_> {
-    pub(super) fn value(&mut self) -> Step {
-        self.expression(0)
+    pub(super) fn expr(&mut self) -> ParseResult {
+        self.expr_above(Precedence::Lowest)
     }
 
-    fn expression(&mut self, weakest: u8) -> Step {
+    /// Parses an expression whose operators all bind more tightly than `floor`.
+    fn expr_above(&mut self, floor: Precedence) -> ParseResult {
         let depth = self.depth;
         self.descend()?;
-        self.trivia();
-        let start = self.tree.checkpoint();
+
+        self.eat_trivia();
+        let start = self.builder.checkpoint();
         self.operand()?;
+
         loop {
-            // A line that starts with `&&` or `||` goes on with the one before.
-            let next = self
-                .upcoming()
-                .map(|token| token.kind)
-                .find(|&kind| kind != Kind::Newline);
-            match next {
-                Some(Kind::Or) if weakest < 1 => self.newlines(),
-                Some(Kind::And) if weakest < 2 => self.newlines(),
+            // A line that starts with `&&` or `||` continues the one before it.
+            match self.peek_past_newlines() {
+                Kind::Or if Precedence::Or > floor => self.eat_newlines(),
+                Kind::And if Precedence::And > floor => self.eat_newlines(),
                 _ => {}
             }
-            let strength = match self.peek(0) {
-                Kind::Or => 1,
-                Kind::And => 2,
-                Kind::Relation => 3,
-                Kind::Dots => 4,
-                Kind::Word if self.word() == "step" && self.peek(1) != Kind::Colon => 4,
-                Kind::Plus | Kind::Minus => 5,
-                Kind::Star | Kind::Slash => 6,
-                Kind::Dot | Kind::OpenBracket | Kind::OpenParen => 8,
-                _ => 0,
-            };
-            match self.peek(0) {
-                _ if strength <= weakest => break,
-                Kind::Dot => self.wrap(start, Kind::Field, |p| {
-                    p.bump();
-                    p.expect(Kind::Word, "a name")
-                })?,
-                Kind::OpenParen => {
-                    self.wrap(start, Kind::Call, |p| p.in_parentheses(Self::value))?
-                }
-                Kind::OpenBracket => self.wrap(start, Kind::Index, Self::index)?,
-                _ => self.wrap(start, Kind::Binary, |p| {
-                    p.bump();
-                    p.newlines();
-                    p.expression(strength)
+
+            let precedence = self.current_precedence();
+            if precedence <= floor {
+                break;
+            }
+            match self.current() {
+                Kind::Dot => self.node_from(start, Kind::Field, Self::field)?,
+                Kind::OpenParen => self.node_from(start, Kind::Call, Self::arguments)?,
+                Kind::OpenBracket => self.node_from(start, Kind::Index, Self::index)?,
+                _ => self.node_from(start, Kind::Binary, |parser| {
+                    parser.bump();
+                    parser.eat_newlines();
+                    parser.expr_above(precedence)
                 })?,
             }
         }
+
         self.depth = depth;
         Ok(())
     }
 
-    /// `[2]`, and in types `[]` and `[<=2]`.
-    fn index(&mut self) -> Step {
+    /// The precedence of the next token as an infix or postfix operator.
+    fn current_precedence(&self) -> Precedence {
+        match self.current() {
+            Kind::Or => Precedence::Or,
+            Kind::And => Precedence::And,
+            Kind::Relation => Precedence::Comparison,
+            Kind::DotDot => Precedence::Range,
+            Kind::Word if self.current_text() == "step" && self.nth(1) != Kind::Colon => {
+                Precedence::Range
+            }
+            Kind::Plus | Kind::Minus => Precedence::Sum,
+            Kind::Star | Kind::Slash => Precedence::Product,
+            Kind::Dot | Kind::OpenBracket | Kind::OpenParen => Precedence::Postfix,
+            _ => Precedence::Lowest,
+        }
+    }
+
+    /// `.name`
+    fn field(&mut self) -> ParseResult {
+        self.bump();
+        self.expect(Kind::Word, "a name")
+    }
+
+    fn arguments(&mut self) -> ParseResult {
+        self.parenthesized_list(Self::expr)
+    }
+
+    /// `[2]`, and in types also `[]` and `[<=2]`.
+    fn index(&mut self) -> ParseResult {
         self.bump();
         if !self.at(Kind::CloseBracket) {
             self.eat(Kind::Relation);
-            self.value()?;
+            self.expr()?;
         }
         self.expect(Kind::CloseBracket, "`]`")
     }
 
-    fn operand(&mut self) -> Step {
-        match self.peek(0) {
-            Kind::Word if self.at_quantifier() => self.node(Kind::Quantifier, |p| {
-                (0..3).for_each(|_| p.bump());
-                if p.at(Kind::Word) {
-                    p.node(Kind::Path, Self::path)?
-                } else {
-                    return Err(p.expected("a class"));
-                }
-                if p.at(Kind::OpenBrace) {
-                    p.block()
-                } else {
-                    Err(p.expected("`{`"))
-                }
-            }),
+    fn operand(&mut self) -> ParseResult {
+        match self.current() {
+            Kind::Word if self.at_quantifier() => self.node(Kind::Quantifier, Self::quantifier),
             Kind::Word => self.node(Kind::Path, Self::path),
-            Kind::Text => self.node(Kind::Literal, Self::string),
-            Kind::Number => self.node(Kind::Quantity, |p| {
-                p.bump();
-                if !p.eat(Kind::Percent)
-                    && p.at(Kind::Word)
-                    && p.peek(1) != Kind::Colon
-                    && p.word() != "step"
-                {
-                    p.path()?;
-                }
-                Ok(())
-            }),
-            Kind::Not | Kind::Minus => self.node(Kind::Unary, |p| {
-                p.bump();
-                p.expression(7)
-            }),
-            Kind::OpenParen => self.node(Kind::Parenthesized, |p| {
-                p.bump();
-                p.newlines();
-                p.value()?;
-                p.close(Kind::CloseParen, "`)`")
-            }),
+            Kind::Text => self.node(Kind::StringLiteral, Self::string_literal),
+            Kind::Number => self.node(Kind::Quantity, Self::quantity),
+            Kind::Not | Kind::Minus => self.node(Kind::Unary, Self::unary),
+            Kind::OpenParen => self.node(Kind::Parenthesized, Self::parenthesized),
             Kind::OpenBracket => self.node(Kind::List, Self::list),
             Kind::OpenBrace => self.block(),
             Kind::Slash => Err(self.expected("a value (a ROS name goes in quotes)")),
@@ -112,11 +115,37 @@ impl Parser<'_> {
         }
     }
 
-    /// Words joined by `/` with no space between: a type or a unit.
-    fn path(&mut self) -> Step {
+    pub(super) fn at_quantifier(&self) -> bool {
+        matches!(self.current_text(), "forall" | "exists")
+            && self.nth(1) == Kind::Word
+            && self.nth(2) == Kind::Colon
+    }
+
+    /// `forall room: Room { conditions }`
+    fn quantifier(&mut self) -> ParseResult {
+        // The keyword, the variable and the colon, which `at_quantifier` has checked.
         self.bump();
-        while self.tokens[self.next].kind == Kind::Slash
-            && self.tokens[self.next + 1].kind == Kind::Word
+        self.bump();
+        self.bump();
+
+        if !self.at(Kind::Word) {
+            return Err(self.expected("a class"));
+        }
+        self.node(Kind::Path, Self::path)?;
+
+        if !self.at(Kind::OpenBrace) {
+            return Err(self.expected("`{`"));
+        }
+        self.block()
+    }
+
+    /// Words joined by `/`: a type or a unit.
+    fn path(&mut self) -> ParseResult {
+        self.bump();
+
+        // This looks at the raw tokens, because with a space the slash is a division.
+        while self.tokens[self.position].kind == Kind::Slash
+            && self.tokens[self.position + 1].kind == Kind::Word
         {
             self.bump();
             self.bump();
@@ -124,44 +153,94 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn list(&mut self) -> Step {
+    pub(super) fn string_literal(&mut self) -> ParseResult {
+        let range = self.current_range();
+        let decoded = unquote(self.current_text());
         self.bump();
-        self.newlines();
-        let mut is_first = true;
-        while !self.at(Kind::CloseBracket) {
-            self.value()?;
-            if std::mem::take(&mut is_first) && self.eat(Kind::Semicolon) {
-                self.value()?;
+
+        match decoded {
+            Ok(_) => Ok(()),
+            Err(error) => Err(self.error(range, error.to_string())),
+        }
+    }
+
+    /// `10`, `5 %` or `20 Mbit/s`.
+    fn quantity(&mut self) -> ParseResult {
+        self.bump();
+        if self.eat(Kind::Percent) {
+            return Ok(());
+        }
+
+        // A word before a colon is the key of the next setting, whose comma was forgotten.
+        let at_unit =
+            self.at(Kind::Word) && self.nth(1) != Kind::Colon && self.current_text() != "step";
+        if at_unit {
+            self.path()?;
+        }
+        Ok(())
+    }
+
+    fn unary(&mut self) -> ParseResult {
+        self.bump();
+        self.expr_above(Precedence::Unary)
+    }
+
+    fn parenthesized(&mut self) -> ParseResult {
+        self.bump();
+        self.eat_newlines();
+        self.expr()?;
+        self.expect_closing(Kind::CloseParen, "`)`")
+    }
+
+    /// `(item, item)`
+    pub(super) fn parenthesized_list(&mut self, item: fn(&mut Self) -> ParseResult) -> ParseResult {
+        self.bump();
+        self.eat_newlines();
+
+        while !self.at(Kind::CloseParen) {
+            item(self)?;
+            if !self.eat(Kind::Comma) {
                 break;
             }
-            let mut next_line = self
-                .upcoming()
-                .map(|token| token.kind)
-                .skip_while(|&kind| kind == Kind::Newline);
-            let goes_on = match (next_line.next(), next_line.next()) {
-                (Some(Kind::Word), Some(Kind::Colon | Kind::Word))
-                | (Some(Kind::CloseBrace | Kind::End), _) => false,
-                _ => matches!(self.peek(0), Kind::Comma | Kind::Newline),
-            };
-            drop(next_line);
-            if !goes_on {
+            self.eat_newlines();
+        }
+        self.expect_closing(Kind::CloseParen, "`,` or `)`")
+    }
+
+    /// `[a, b]` or `[item; count]`. A newline also separates items.
+    fn list(&mut self) -> ParseResult {
+        self.bump();
+        self.eat_newlines();
+
+        let mut is_first_item = true;
+        while !self.at(Kind::CloseBracket) {
+            self.expr()?;
+            if is_first_item && self.eat(Kind::Semicolon) {
+                self.expr()?;
+                break;
+            }
+            is_first_item = false;
+
+            if !self.at_list_separator() {
                 break;
             }
             self.eat(Kind::Comma);
-            self.newlines();
+            self.eat_newlines();
         }
-        self.close(Kind::CloseBracket, "`,` or `]`")
+        self.expect_closing(Kind::CloseBracket, "`,` or `]`")
     }
 
-    /// Takes a closing token, also from a later line. A missing one leaves the next line alone.
-    pub(super) fn close(&mut self, kind: Kind, what: &str) -> Step {
-        if self
+    fn at_list_separator(&self) -> bool {
+        let mut ahead = self
             .upcoming()
-            .find(|token| token.kind != Kind::Newline)
-            .is_some_and(|token| token.kind == kind)
-        {
-            self.newlines();
+            .map(|token| token.kind)
+            .skip_while(|&kind| kind == Kind::Newline);
+
+        match (ahead.next(), ahead.next()) {
+            // The next line starts a member or ends the block, so the `]` was forgotten.
+            (Some(Kind::Word), Some(Kind::Colon | Kind::Word)) => false,
+            (Some(Kind::CloseBrace | Kind::End), _) => false,
+            _ => matches!(self.current(), Kind::Comma | Kind::Newline),
         }
-        self.expect(kind, what)
     }
 }

@@ -1,15 +1,17 @@
+use super::parse;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use roswright_model::source::Sources;
-use roswright_syntax::parse;
 
 /// Parses, checks that the tree gives the text back, and returns `line: message` for each error.
 fn errors(text: &str) -> Vec<String> {
     let parsed = parse(text);
     assert_eq!(parsed.tree().to_string(), text);
+
     let mut sources = Sources::default();
     let file = sources.add_text("test.rw", text);
     parsed.members(text, file);
+
     let line = |offset| sources.position(file, offset as u32).unwrap().line;
     parsed
         .errors
@@ -74,38 +76,48 @@ fn a_missing_brace_spoils_only_its_declaration() {
 
 #[test]
 fn deep_nesting_is_refused() {
-    for piece in ["[", "(", "{ a: ", "!", "1 + ", "a."] {
-        let found = errors(&format!("x: {}", piece.repeat(100_000)));
+    for opener in ["[", "(", "{ a: ", "!", "1 + ", "a."] {
+        let found = errors(&format!("x: {}", opener.repeat(100_000)));
         assert!(
             found
                 .iter()
                 .any(|error| error.contains("nested more than 128")),
-            "{piece}"
+            "{opener}"
         );
     }
 }
 
-fn token_soup() -> impl Strategy<Value = String> {
+fn random_tokens() -> impl Strategy<Value = String> {
     let tokens = "node external qos a b 1 2.5 ms { } [ ] ( ) , : . .. = -> % ! && < / - \" \\ \"s\" // /// é \n \r";
     let choices: Vec<&str> = tokens.split(' ').chain([" "]).collect();
     prop::collection::vec(prop::sample::select(choices), 0..80).prop_map(|tokens| tokens.concat())
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 5000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config {
+        cases: 5000,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    })]
 
     #[test]
-    fn any_text_comes_back(text in any::<String>()) {
+    fn the_tree_reproduces_any_text(text in any::<String>()) {
         errors(&text);
     }
 
     #[test]
-    fn any_sequence_of_tokens_comes_back(text in token_soup()) {
+    fn the_tree_reproduces_any_sequence_of_tokens(text in random_tokens()) {
         errors(&text);
     }
 
     #[test]
-    fn any_edit_of_a_model_comes_back(at in 0..MODEL.len(), cut in 0..20usize, insert in token_soup()) {
-        errors(&format!("{}{insert}{}", &MODEL[..at], &MODEL[(at + cut).min(MODEL.len())..]));
+    fn the_tree_reproduces_any_edit_of_a_model(
+        start in 0..MODEL.len(),
+        deleted in 0..20usize,
+        inserted in random_tokens(),
+    ) {
+        let end = (start + deleted).min(MODEL.len());
+        errors(&format!("{}{inserted}{}", &MODEL[..start], &MODEL[end..]));
     }
 }
