@@ -1,165 +1,139 @@
-//! The top-level declarations by name, and access to a declaration's members.
+//! Looks declarations up by name, and reports names that are declared twice.
 
+use crate::members::{Decl, Members, name_of, name_span};
 use crate::report::Report;
-use roswright_model::source::Span;
-use roswright_syntax::ast::{Declaration, Expr, Member, Setting};
+use roswright_syntax::ast::{Expr, Member};
 use rustc_hash::FxHashMap;
+use std::ops::Index;
 
-pub type Decl<'a> = &'a Declaration<'a>;
-
-pub trait Members<'a>: Sized {
-    fn members(self) -> &'a [Member<'a>];
-
-    fn settings(self) -> impl Iterator<Item = &'a Setting<'a>> {
-        self.members().iter().filter_map(|member| {
-            if let Member::Setting(setting) = member {
-                Some(setting)
-            } else {
-                None
-            }
-        })
-    }
-
-    fn setting(self, key: &str) -> Option<&'a Setting<'a>> {
-        self.settings().find(|setting| setting.key.text == key)
-    }
-
-    fn get(self, key: &str) -> Option<&'a Expr<'a>> {
-        self.setting(key).map(|setting| &setting.value)
-    }
-
-    /// The items of a setting that takes one value or a list.
-    fn list(self, key: &str) -> &'a [Expr<'a>] {
-        self.get(key).map_or(&[], Expr::items)
-    }
-
-    fn declarations(self) -> impl Iterator<Item = Decl<'a>> {
-        self.members().iter().filter_map(|member| {
-            if let Member::Declaration(inner) = member {
-                Some(&**inner)
-            } else {
-                None
-            }
-        })
-    }
-
-    fn statements(self) -> impl Iterator<Item = &'a Expr<'a>> {
-        self.members().iter().filter_map(|member| {
-            if let Member::Statement(expr) = member {
-                Some(expr)
-            } else {
-                None
-            }
-        })
-    }
-
-    fn all(self, keyword: &'static str) -> impl Iterator<Item = Decl<'a>> {
-        self.declarations()
-            .filter(move |inner| inner.keyword == keyword)
-    }
-}
-
-impl<'a> Members<'a> for Decl<'a> {
-    fn members(self) -> &'a [Member<'a>] {
-        &self.members
-    }
-}
-
-impl<'a> Members<'a> for &'a [Member<'a>] {
-    fn members(self) -> &'a [Member<'a>] {
-        self
-    }
-}
-
-pub fn name_of<'a>(declaration: Decl<'a>) -> &'a str {
-    declaration.name.as_ref().map_or("", |name| &name.text)
-}
-
-pub fn name_span(declaration: Decl) -> Span {
-    declaration
-        .name
-        .as_ref()
-        .map_or(declaration.head, |name| name.span)
-}
-
-/// Declarations that share a scope, in the order of the text. A second one of a name is reported.
-#[derive(Default)]
-pub struct Named<'a> {
-    pub ordered: Vec<Decl<'a>>,
-    positions: FxHashMap<&'a str, usize>,
-}
-
-impl<'a> Named<'a> {
-    pub fn new(declarations: impl Iterator<Item = Decl<'a>>, report: &mut Report) -> Self {
-        let mut named = Named::default();
-        for declaration in declarations {
-            let name = name_of(declaration);
-            match named.find(name) {
-                Some(first) => {
-                    let shown = if name.is_empty() {
-                        declaration.keyword
-                    } else {
-                        name
-                    };
-                    report.duplicate(shown, name_span(declaration), name_span(first))
-                }
-                None => {
-                    named.positions.insert(name, named.ordered.len());
-                    named.ordered.push(declaration);
-                }
-            }
-        }
-        named
-    }
-
-    pub fn find(&self, name: &str) -> Option<Decl<'a>> {
-        self.positions
-            .get(name)
-            .map(|&position| self.ordered[position])
-    }
-
-    pub fn names(&self) -> impl Iterator<Item = &'a str> + '_ {
-        self.ordered.iter().map(|&declaration| name_of(declaration))
-    }
-
-    /// The position of the declaration that `expr` names.
-    pub fn resolve(&self, expr: &Expr, what: &str, report: &mut Report) -> Option<usize> {
-        let found = self.positions.get(expr.text).copied();
-        found.or_else(|| report.unresolved(expr.span, what, expr.text, self.names()))
-    }
-}
-
+/// The top-level declarations of all files, apart from those of tasks and benches.
 pub struct Declarations<'a> {
+    /// Several files may name the same package.
     pub packages: Vec<Decl<'a>>,
-    pub profiles: Named<'a>,
-    pub requirements: Named<'a>,
-    pub messages: Named<'a>,
-    /// Services and actions, which `serve` and `call` both take.
-    pub callables: Named<'a>,
-    pub nodes: Named<'a>,
-    pub systems: Named<'a>,
+    pub profiles: NameTable<'a>,
+    pub requirements: NameTable<'a>,
+    pub messages: NameTable<'a>,
+    /// These share a scope, because `serve` and `call` take either.
+    pub services_and_actions: NameTable<'a>,
+    pub nodes: NameTable<'a>,
+    pub systems: NameTable<'a>,
 }
 
 impl<'a> Declarations<'a> {
     pub fn collect(members: &'a [Member<'a>], report: &mut Report) -> Self {
-        let mut named = |keywords: &[&str]| {
-            Named::new(
-                members
-                    .declarations()
-                    .filter(|d| keywords.contains(&d.keyword) && d.name.is_some()),
-                report,
-            )
-        };
-        // An instance can be of either, so they share a scope.
-        named(&["node", "system"]);
+        // An `instance` can be of a node or of a system, so their names must differ.
+        report_duplicates(members.all_named(&["node", "system"]), report);
+
+        let mut table = |keywords| NameTable::new(members.all_named(keywords), report);
         Declarations {
             packages: members.all("package").collect(),
-            profiles: named(&["qos"]),
-            requirements: named(&["requirement"]),
-            messages: named(&["message"]),
-            callables: named(&["service", "action"]),
-            nodes: named(&["node"]),
-            systems: named(&["system"]),
+            profiles: table(&["qos"]),
+            requirements: table(&["requirement"]),
+            messages: table(&["message"]),
+            services_and_actions: table(&["service", "action"]),
+            nodes: table(&["node"]),
+            systems: table(&["system"]),
         }
+    }
+}
+
+/// Declarations that share a scope.
+#[derive(Default)]
+pub struct NameTable<'a> {
+    /// In the order of the text.
+    declarations: Vec<Decl<'a>>,
+    indices: FxHashMap<&'a str, usize>,
+}
+
+impl<'a> NameTable<'a> {
+    /// Keeps the first declaration of each name, and reports the others.
+    pub fn new(declarations: impl Iterator<Item = Decl<'a>>, report: &mut Report) -> Self {
+        let mut table = NameTable::default();
+        for declaration in declarations {
+            let name = name_of(declaration);
+            if let Some(first) = table.get(name) {
+                // Some declarations, such as `overseer`, have no name and may occur once.
+                let shown = if name.is_empty() {
+                    declaration.keyword
+                } else {
+                    name
+                };
+                report.add_duplicate(shown, name_span(declaration), name_span(first));
+            } else {
+                table.indices.insert(name, table.declarations.len());
+                table.declarations.push(declaration);
+            }
+        }
+        table
+    }
+
+    pub fn len(&self) -> usize {
+        self.declarations.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.declarations.is_empty()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Decl<'a>> + '_ {
+        self.declarations.iter().copied()
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &'a str> + '_ {
+        self.iter().map(name_of)
+    }
+
+    pub fn index_of(&self, name: &str) -> Option<usize> {
+        self.indices.get(name).copied()
+    }
+
+    pub fn get(&self, name: &str) -> Option<Decl<'a>> {
+        self.index_of(name).map(|index| self.declarations[index])
+    }
+
+    /// The index of the declaration that `expr` names. Reports if there is no such `what`.
+    pub fn resolve(&self, expr: &Expr, what: &str, report: &mut Report) -> Option<usize> {
+        self.index_of(expr.text)
+            .or_else(|| report.unresolved(expr.span, what, expr.text, self.names()))
+    }
+}
+
+impl<'a> Index<usize> for NameTable<'a> {
+    type Output = Decl<'a>;
+
+    fn index(&self, index: usize) -> &Decl<'a> {
+        &self.declarations[index]
+    }
+}
+
+/// Returns the first declaration of each name, and reports the others.
+pub fn unique<'a>(
+    declarations: impl Iterator<Item = Decl<'a>>,
+    report: &mut Report,
+) -> Vec<Decl<'a>> {
+    NameTable::new(declarations, report).declarations
+}
+
+/// Reports each declaration whose name an earlier one has.
+pub fn report_duplicates<'a>(declarations: impl Iterator<Item = Decl<'a>>, report: &mut Report) {
+    NameTable::new(declarations, report);
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::test_support::{lower_valid, messages};
+
+    #[test]
+    fn nodes_and_systems_share_a_scope() {
+        assert_eq!(messages("node A\nsystem A"), ["`A` is given twice"]);
+        lower_valid("node A\nmessage A\nservice A");
+    }
+
+    #[test]
+    fn a_declaration_without_a_name_is_called_by_its_keyword() {
+        assert_eq!(
+            messages("system S { overseer { }, overseer { } }"),
+            ["`overseer` is given twice"]
+        );
     }
 }

@@ -1,4 +1,12 @@
-//! ROS 2 parameter files, read by the rules of `rcl_yaml_param_parser`.
+//! Reads ROS 2 parameter files, by the rules of `rcl_yaml_param_parser`.
+//!
+//! ```yaml
+//! robot:                # The keys above `ros__parameters` make the node name `/robot/mapper`.
+//!   mapper:
+//!     ros__parameters:
+//!       grid:           # The keys below it make the parameter name `grid.size`.
+//!         size: 20
+//! ```
 
 use crate::rules::{PARAMETER_FILE_INVALID, SYNTAX};
 use roswright_files::yaml::{self, Yaml, YamlKind};
@@ -7,219 +15,329 @@ use roswright_model::names::validate_node_name;
 use roswright_model::parameter::{Assignment, Section, Value};
 use roswright_model::source::{FileId, Span};
 
-const MARKER: &str = "ros__parameters";
+const PARAMETERS_KEY: &str = "ros__parameters";
 
-/// The sections in the order of the file, and what ROS would refuse in it.
+/// The spellings that `rcl` reads as booleans.
+const TRUE_WORDS: &[&str] = &[
+    "y", "Y", "yes", "Yes", "YES", "true", "True", "TRUE", "on", "On", "ON",
+];
+const FALSE_WORDS: &[&str] = &[
+    "n", "N", "no", "No", "NO", "false", "False", "FALSE", "off", "Off", "OFF",
+];
+
+/// Returns the sections in the order of the file, and diagnostics for what ROS would refuse.
 pub fn parse(text: &str, file: FileId) -> (Vec<Section>, Vec<Diagnostic>) {
+    let documents = match yaml::parse(text) {
+        Ok(documents) => documents,
+        Err(error) => {
+            let span = Span::new(file, error.offset..error.offset);
+            return (Vec::new(), vec![SYNTAX.at(span, error.message)]);
+        }
+    };
+
     let mut reader = Reader {
         file,
         sections: Vec::new(),
-        problems: Vec::new(),
+        diagnostics: Vec::new(),
     };
-    match yaml::parse(text) {
-        Ok(documents) => documents
-            .iter()
-            .filter(|root| !is_empty(root))
-            .for_each(|root| reader.names(root, "", None)),
-        Err(error) => reader
-            .problems
-            .push(SYNTAX.at(Span::new(file, error.offset..error.offset), error.message)),
+    for root in documents.iter().filter(|root| !is_empty(root)) {
+        reader.read_node_level(root, "", None);
     }
-    (reader.sections, reader.problems)
-}
-
-fn is_empty(value: &Yaml) -> bool {
-    matches!(&value.kind, YamlKind::Scalar { text, quoted: false } if text.is_empty() || value.range.is_empty())
+    (reader.sections, reader.diagnostics)
 }
 
 struct Reader {
     file: FileId,
     sections: Vec<Section>,
-    problems: Vec<Diagnostic>,
+    diagnostics: Vec<Diagnostic>,
 }
 
 impl Reader {
-    fn span(&self, value: &Yaml) -> Span {
-        Span::new(self.file, value.range.clone())
-    }
-
-    fn refuse(&mut self, value: &Yaml, message: impl Into<String>, help: &str) {
-        self.problems
-            .push(SYNTAX.at(self.span(value), message).help(help));
-    }
-
-    /// Above `ros__parameters`, nested keys are the parts of a node's name.
-    fn names(&mut self, level: &Yaml, prefix: &str, name_key: Option<&Yaml>) {
+    /// Reads a mapping above `ros__parameters`.
+    ///
+    /// `node_name` is what the keys so far spell, and `name_key` is the last of them.
+    fn read_node_level(&mut self, level: &Yaml, node_name: &str, name_key: Option<&Yaml>) {
         if !matches!(level.kind, YamlKind::Mapping(_)) {
-            let help =
-                format!("put it under the node's name and `{MARKER}:`, with two underscores");
-            return self.refuse(
+            self.syntax_error(
                 name_key.unwrap_or(level),
-                format!("this value is outside a `{MARKER}` block"),
-                &help,
+                format!("this value is outside a `{PARAMETERS_KEY}` block"),
+                format!(
+                    "put it under the node's name and `{PARAMETERS_KEY}:`, with two underscores"
+                ),
             );
+            return;
         }
+
         for (key, value) in level.entries() {
             match (key.text().unwrap_or_default(), name_key) {
-                (MARKER, Some(name_key)) => {
-                    self.check_node_name(prefix, name_key);
-                    let mut values = Vec::new();
-                    self.values(value, "", key, &mut values);
-                    let parts = prefix.split('/').filter(|part| !part.is_empty());
-                    let pattern = parts.flat_map(|part| ["/", part]).collect();
-                    self.sections.push(Section {
-                        key: prefix.into(),
-                        pattern,
-                        span: self.span(name_key),
-                        values,
-                    });
+                (PARAMETERS_KEY, Some(name_key)) => {
+                    self.read_section(node_name, name_key, key, value)
                 }
-                (MARKER, None) => self.refuse(
+                (PARAMETERS_KEY, None) => self.syntax_error(
                     key,
                     "this block is under no node's name",
                     "put it under `/**:` for all nodes",
                 ),
-                (part, None) => self.names(value, part, Some(key)),
-                (part, _) => self.names(value, &format!("{prefix}/{part}"), Some(key)),
+                (segment, None) => self.read_node_level(value, segment, Some(key)),
+                (segment, Some(_)) => {
+                    self.read_node_level(value, &format!("{node_name}/{segment}"), Some(key));
+                }
             }
         }
     }
 
-    /// A wildcard is allowed only as a whole part of the name.
-    fn check_node_name(&mut self, name: &str, key: &Yaml) {
-        let mut parts = name
-            .strip_prefix('/')
-            .unwrap_or(name)
-            .split('/')
-            .filter(|part| !matches!(*part, "*" | "**"));
-        // Launch fills in what stands in `$(…)` or `<…>`.
-        let is_template = name.contains(['$', '<', '…']);
-        if let Some(cause) = parts
-            .find_map(|part| validate_node_name(part).err())
-            .filter(|_| !is_template)
-        {
-            let help = if name.contains('*') {
-                "a wildcard is a whole part of a name, as in `/*` or `/**/mapper`"
-            } else {
-                "write the node's name"
-            };
-            let message =
-                format!("ROS refuses this file, because `{name}` is no name of a node: {cause}");
-            self.problems.push(
-                PARAMETER_FILE_INVALID
-                    .at(self.span(key), message)
-                    .help(help),
-            );
-        }
+    /// Reads one `ros__parameters` entry, which consists of `key` and `parameters`.
+    fn read_section(&mut self, node_name: &str, name_key: &Yaml, key: &Yaml, parameters: &Yaml) {
+        self.check_node_name(node_name, name_key);
+
+        let mut values = Vec::new();
+        self.read_parameter("", key, parameters, &mut values);
+
+        // `robot/mapper` and `/robot//mapper` both become `/robot/mapper`.
+        let segments = node_name.split('/').filter(|segment| !segment.is_empty());
+        self.sections.push(Section {
+            key: node_name.into(),
+            pattern: segments.flat_map(|segment| ["/", segment]).collect(),
+            span: self.span(name_key),
+            values,
+        });
     }
 
-    /// Below it, they are the parts of a parameter's name.
-    fn values(&mut self, value: &Yaml, name: &str, key: &Yaml, found: &mut Vec<Assignment>) {
-        if value.alias || value.items().iter().any(|item| item.alias) {
-            return self.refuse(
+    fn check_node_name(&mut self, name: &str, key: &Yaml) {
+        // Launch fills in `$(…)` and `<…>` before ROS sees the file.
+        if name.contains(['$', '<', '…']) {
+            return;
+        }
+
+        // A wildcard is allowed only as a whole segment.
+        let relative_name = name.strip_prefix('/').unwrap_or(name);
+        let first_error = relative_name
+            .split('/')
+            .filter(|segment| !matches!(*segment, "*" | "**"))
+            .find_map(|segment| validate_node_name(segment).err());
+        let Some(cause) = first_error else {
+            return;
+        };
+
+        let message =
+            format!("ROS refuses this file, because `{name}` is no name of a node: {cause}");
+        let help = if name.contains('*') {
+            "a wildcard is a whole part of a name, as in `/*` or `/**/mapper`"
+        } else {
+            "write the node's name"
+        };
+        let diagnostic = PARAMETER_FILE_INVALID.at(self.span(key), message);
+        self.diagnostics.push(diagnostic.help(help));
+    }
+
+    /// Reads a parameter or a group of them. `name` is empty for `ros__parameters` itself.
+    fn read_parameter(
+        &mut self,
+        name: &str,
+        key: &Yaml,
+        value: &Yaml,
+        assignments: &mut Vec<Assignment>,
+    ) {
+        let items = value.items();
+        if value.alias || items.iter().any(|item| item.alias) {
+            self.syntax_error(
                 value,
                 "ROS does not read YAML aliases",
                 "write the value out",
             );
+            return;
         }
-        match &value.kind {
-            YamlKind::Mapping(entries) => entries.iter().for_each(|(key, inner)| {
-                let separator = if name.is_empty() { "" } else { "." };
-                self.values(
-                    inner,
-                    &format!("{name}{separator}{}", key.text().unwrap_or_default()),
-                    key,
-                    found,
-                );
-            }),
-            _ if name.is_empty() || is_empty(value) => {
-                self.refuse(key, "this key has no value", "give it one, or remove it")
+
+        if let YamlKind::Mapping(entries) = &value.kind {
+            let separator = if name.is_empty() { "" } else { "." };
+            for (key, value) in entries.iter() {
+                let name = format!("{name}{separator}{}", key.text().unwrap_or_default());
+                self.read_parameter(&name, key, value, assignments);
             }
-            _ if value
-                .items()
-                .iter()
-                .any(|item| matches!(item.kind, YamlKind::Sequence(_))) =>
-            {
-                self.problems.push(nested_list(name, self.span(value)));
-            }
-            // `rcl` takes a list of mappings, and makes no list of it.
-            _ if value
-                .items()
-                .iter()
-                .any(|item| matches!(item.kind, YamlKind::Mapping(_))) => {}
-            _ => found.push(Assignment {
+            return;
+        }
+
+        let is_sequence = |item: &Yaml| matches!(item.kind, YamlKind::Sequence(_));
+        let is_mapping = |item: &Yaml| matches!(item.kind, YamlKind::Mapping(_));
+        if name.is_empty() || is_empty(value) {
+            self.syntax_error(key, "this key has no value", "give it one, or remove it");
+        } else if items.iter().any(is_sequence) {
+            self.diagnostics.push(nested_list(name, self.span(value)));
+        } else if items.iter().any(is_mapping) {
+            // `rcl` accepts a list of mappings, but makes no list parameter of it.
+        } else {
+            assignments.push(Assignment {
                 name: name.into(),
                 name_span: self.span(key),
-                value: typed(value),
+                value: to_value(value),
                 span: self.span(value),
-            }),
+            });
         }
+    }
+
+    fn span(&self, yaml: &Yaml) -> Span {
+        Span::new(self.file, yaml.range.clone())
+    }
+
+    fn syntax_error(&mut self, at: &Yaml, message: impl Into<String>, help: impl Into<String>) {
+        let diagnostic = SYNTAX.at(self.span(at), message).help(help);
+        self.diagnostics.push(diagnostic);
     }
 }
 
+// RENAME: nested_list_error
+/// The diagnostic for a parameter whose value is a list of lists.
 pub fn nested_list(name: &str, span: Span) -> Diagnostic {
+    let message = format!("ROS refuses this file, because `{name}` is a list of lists");
     PARAMETER_FILE_INVALID
-        .at(
-            span,
-            format!("ROS refuses this file, because `{name}` is a list of lists"),
-        )
+        .at(span, message)
         .help("put it in quotes, as a footprint is written, or make it one flat list")
 }
 
-/// The value in `-p name:=value`.
+// RENAME: parse_command_line_value
+/// Parses the value in `-p name:=value`. Returns `None` if it is empty, a mapping, or not YAML.
 pub fn command_line_value(text: &str) -> Option<Value> {
     let documents = yaml::parse(text).ok()?;
     documents
         .first()
         .filter(|root| !is_empty(root) && root.entries().is_empty())
-        .map(typed)
+        .map(to_value)
 }
 
-/// A list of mixed types is kept as it is, for `parameter-type` to report.
-fn typed(value: &Yaml) -> Value {
-    match &value.kind {
-        YamlKind::Scalar {
-            text,
-            quoted: false,
-        } => scalar(text),
-        YamlKind::Scalar { text, .. } => Value::Text(text.to_string()),
+/// Whether nothing at all is written. An empty string in quotes is a value.
+fn is_empty(yaml: &Yaml) -> bool {
+    match &yaml.kind {
+        YamlKind::Scalar { text, quoted } => !quoted && (text.is_empty() || yaml.range.is_empty()),
+        _ => false,
+    }
+}
+
+/// A list of mixed types is kept as it is, for the rule `parameter-type` to report.
+fn to_value(yaml: &Yaml) -> Value {
+    match &yaml.kind {
+        YamlKind::Scalar { text, quoted } if *quoted => Value::Text(text.to_string()),
+        YamlKind::Scalar { text, .. } => scalar(text),
         YamlKind::Sequence(_) | YamlKind::Mapping(_) => {
-            Value::List(value.items().iter().map(typed).collect())
+            Value::List(yaml.items().iter().map(to_value).collect())
         }
     }
 }
 
-/// The type that `rcl` gives a scalar without quotes: by its list of truth words, then as C's
-/// `strtoll` and `strtod` read it.
+// RENAME: parse_scalar
+/// Gives an unquoted scalar the type that `rcl` gives it, which is not always YAML's.
 pub fn scalar(text: &str) -> Value {
-    let spelt = |words: [&str; 4]| {
-        let capitalised = |word: &str| word[..1].to_uppercase() + &word[1..];
-        words
-            .iter()
-            .any(|word| text == *word || text == word.to_uppercase() || text == capitalised(word))
+    if TRUE_WORDS.contains(&text) {
+        Value::Bool(true)
+    } else if FALSE_WORDS.contains(&text) {
+        Value::Bool(false)
+    } else if let Some(integer) = parse_integer(text) {
+        Value::Integer(integer)
+    } else if let Some(double) = parse_double(text) {
+        Value::Double(double)
+    } else {
+        Value::Text(text.into())
+    }
+}
+
+/// Like C's `strtoll` with base 0: `0x` starts a hexadecimal number, and `0` an octal one.
+fn parse_integer(text: &str) -> Option<i64> {
+    let (sign, unsigned) = split_sign(text);
+    let (radix, digits) = match unsigned.strip_prefix("0x").or(unsigned.strip_prefix("0X")) {
+        Some(digits) => (16, digits),
+        None if unsigned.starts_with('0') => (8, unsigned),
+        None => (10, unsigned),
     };
-    let (sign, digits) = text.split_at(usize::from(text.starts_with(['+', '-'])));
-    let (radix, body) = match digits.strip_prefix("0x").or(digits.strip_prefix("0X")) {
-        Some(hexadecimal) => (16, hexadecimal),
-        None => (if digits.starts_with('0') { 8 } else { 10 }, digits),
-    };
-    let integer = i64::from_str_radix(&format!("{sign}{body}"), radix)
-        .ok()
-        .filter(|_| !body.starts_with(['+', '-']));
-    let double = match digits {
-        ".inf" | ".Inf" | ".INF" => format!("{sign}inf").parse().ok(),
+
+    // Rust would accept the sign in `0x-1`.
+    if digits.starts_with(['+', '-']) {
+        return None;
+    }
+    i64::from_str_radix(&format!("{sign}{digits}"), radix).ok()
+}
+
+/// Like C's `strtod`, with YAML's spellings of infinity and NaN added.
+fn parse_double(text: &str) -> Option<f64> {
+    let (sign, unsigned) = split_sign(text);
+    match unsigned {
+        ".inf" | ".Inf" | ".INF" if sign == "-" => Some(f64::NEG_INFINITY),
+        ".inf" | ".Inf" | ".INF" => Some(f64::INFINITY),
         ".nan" | ".NaN" | ".NAN" if sign.is_empty() => Some(f64::NAN),
-        // `strtod` fails on overflow, where Rust gives infinity.
-        _ => text
-            .parse::<f64>()
-            .ok()
-            .filter(|double| double.is_finite() || digits.starts_with(char::is_alphabetic)),
-    };
-    match (integer, double) {
-        _ if spelt(["y", "yes", "true", "on"]) => Value::Bool(true),
-        _ if spelt(["n", "no", "false", "off"]) => Value::Bool(false),
-        (Some(integer), _) => Value::Integer(integer),
-        (None, Some(double)) => Value::Double(double),
-        (None, None) => Value::Text(text.into()),
+        _ => {
+            // `strtod` reads the words `inf` and `nan`, but fails on overflow, where Rust gives infinity.
+            let double: f64 = text.parse().ok()?;
+            let is_word = unsigned.starts_with(char::is_alphabetic);
+            (double.is_finite() || is_word).then_some(double)
+        }
+    }
+}
+
+/// Splits off a leading `+` or `-`.
+fn split_sign(text: &str) -> (&str, &str) {
+    let sign_length = usize::from(text.starts_with(['+', '-']));
+    text.split_at(sign_length)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use roswright_model::source::Sources;
+
+    fn parse_text(text: &str) -> (Vec<Section>, Vec<Diagnostic>) {
+        parse(text, Sources::default().add_text("params.yaml", text))
+    }
+
+    #[test]
+    fn scalars_are_typed_as_rcl_types_them() {
+        for (text, expected) in [
+            ("y", Value::Bool(true)),
+            ("Off", Value::Bool(false)),
+            ("oFF", Value::Text("oFF".into())),
+            ("010", Value::Integer(8)),
+            ("-0x10", Value::Integer(-16)),
+            ("0x-1", Value::Text("0x-1".into())),
+            ("09", Value::Double(9.0)),
+            ("1e3", Value::Double(1000.0)),
+            ("-.inf", Value::Double(f64::NEG_INFINITY)),
+            ("1e999", Value::Text("1e999".into())),
+        ] {
+            assert_eq!(scalar(text), expected, "{text}");
+        }
+    }
+
+    #[test]
+    fn quotes_make_a_string() {
+        assert_eq!(command_line_value("'1'"), Some(Value::Text("1".into())));
+        assert_eq!(command_line_value("a: 1"), None);
+    }
+
+    #[test]
+    fn nested_keys_are_joined_into_names() {
+        let (sections, diagnostics) =
+            parse_text("robot: {mapper: {ros__parameters: {grid: {size: 20}}}}");
+        assert!(diagnostics.is_empty());
+        assert_eq!(sections[0].pattern, "/robot/mapper");
+        assert_eq!(sections[0].values[0].name, "grid.size");
+        assert_eq!(sections[0].values[0].value, Value::Integer(20));
+    }
+
+    #[test]
+    fn what_ros_refuses_is_reported() {
+        for (text, expected) in [
+            (
+                "n: {ros_parameters: {a: 1}}",
+                "outside a `ros__parameters` block",
+            ),
+            ("ros__parameters: {a: 1}", "under no node's name"),
+            (
+                "/robot_*: {ros__parameters: {a: 1}}",
+                "is no name of a node",
+            ),
+            ("n: {ros__parameters: {a: [[1]]}}", "is a list of lists"),
+            ("n: {ros__parameters: {a: &x 1, b: *x}}", "YAML aliases"),
+            ("n:\n  ros__parameters:\n    a:\n", "has no value"),
+        ] {
+            let (_, diagnostics) = parse_text(text);
+            assert!(diagnostics[0].message.contains(expected), "{text}");
+        }
     }
 }

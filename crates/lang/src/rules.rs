@@ -2,6 +2,7 @@
 
 use roswright_model::diagnostic::{Rule, Severity};
 
+/// Every rule of this file.
 pub static ALL: &[&Rule] = &[
     &SYNTAX,
     &UNRESOLVED,
@@ -17,12 +18,15 @@ pub static ALL: &[&Rule] = &[
     &PARAMETER_FILE_INVALID,
 ];
 
-/// Whether a part of the model is lost where this rule fires.
+// RENAME: makes_graph_partial
+/// Whether lowering leaves a part of the model out where this rule fires.
+///
+/// A bad QoS value or parameter file does not: the endpoint or the node is still there.
 pub fn leaves_hole(rule: &Rule) -> bool {
     rule.severity == Severity::Error
         && rule.name != QOS_INVALID.name
         && rule.name != PARAMETER_FILE_INVALID.name
-        && ALL.iter().any(|own| own.name == rule.name)
+        && ALL.iter().any(|known| known.name == rule.name)
 }
 
 pub static SYNTAX: Rule = Rule {

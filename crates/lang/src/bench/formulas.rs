@@ -1,145 +1,153 @@
-//! Expressions of a load test.
+//! Lowers the expressions of a load test to formulas, which are evaluated for each row of values.
 
-use super::Lowering;
-use crate::declarations::Members;
+use super::BenchLowering;
+use crate::members::Members;
+use crate::report::collect_all;
 use roswright_model::bench::{Datum, Formula};
+use roswright_model::source::Span;
 use roswright_model::units::{Dimension, Unit};
 use roswright_syntax::ast::{Expr, ExprKind, Member};
+use rustc_hash::FxHashMap;
+use std::fmt::Display;
 
-impl Lowering<'_> {
-    fn pair(&mut self, one: &Expr, other: &Expr) -> Option<Box<[Formula; 2]>> {
-        self.formula(one)
-            .zip(self.formula(other))
-            .map(|both| Box::new(both.into()))
-    }
-
-    fn number(&mut self, expr: &Expr, digits: &str, unit: &str) -> Option<Datum> {
-        let digits = digits.replace('_', "");
-        match (
-            digits.parse::<u64>(),
-            digits.parse::<f64>().ok().filter(|own| own.is_finite()),
-            Unit::named(unit),
-        ) {
-            (Ok(whole), ..) if unit.is_empty() => Some(Datum::Whole(whole.into())),
-            (_, Some(number), _) if unit.is_empty() => Some(Datum::Number(number, None)),
-            (_, Some(number), Some(unit)) => Some(Datum::Number(
-                unit.to_base(number),
-                Some(unit.dimension).filter(|&own| own != Dimension::Ratio),
-            )),
-            (_, None, _) => self.report.invalid(expr.span, "this number is too large"),
-            _ => self
-                .report
-                .invalid(expr.span, format!("`{unit}` is not a unit")),
+impl BenchLowering<'_> {
+    /// Lowers `expr`, and reports if `evaluate` fails for it with any row of values.
+    pub(super) fn checked_formula<T, E: Display>(
+        &mut self,
+        expr: &Expr,
+        evaluate: impl Fn(&Formula, &[Datum]) -> Result<T, E>,
+    ) -> Option<Formula> {
+        let formula = self.formula(expr)?;
+        for row in &self.rows {
+            self.report
+                .ok_or_invalid(evaluate(&formula, row), expr.span)?;
         }
-    }
-
-    pub(super) fn record(&mut self, members: &[Member]) -> Option<Formula> {
-        if let Some(other) = members
-            .iter()
-            .find(|own| !matches!(own, Member::Setting(field) if field.tail.is_none()))
-        {
-            return self.report.invalid(
-                other.span(),
-                "a field is written `name: value`, and a message in it `name: { … }`",
-            );
-        }
-        let mut places = rustc_hash::FxHashMap::default();
-        let field = |own: &roswright_syntax::ast::Setting| {
-            places
-                .insert(own.key.text.to_string(), own.key.span)
-                .into_iter()
-                .for_each(|first| self.report.duplicate(&own.key.text, own.key.span, first));
-            Some((own.key.text.to_string(), self.formula(&own.value)?))
-        };
-        members
-            .settings()
-            .map(field)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .collect::<Option<_>>()
-            .map(Formula::Record)
+        Some(formula)
     }
 
     pub(super) fn formula(&mut self, expr: &Expr) -> Option<Formula> {
-        let with = |symbol, constant, other| {
-            Formula::Binary(symbol, [Formula::Constant(constant), other].into())
-        };
-        Some(match &expr.kind {
-            ExprKind::Path if ["true", "false"].contains(&expr.text) => {
-                Formula::Constant(Datum::Bool(expr.text == "true"))
-            }
-            ExprKind::Path => {
-                let index = self.parameters.iter().position(|own| own == expr.text);
-                Formula::Parameter(index.or_else(|| {
-                    self.report.unresolved(
-                        expr.span,
-                        "parameter",
-                        expr.text,
-                        self.parameters.iter().map(String::as_str),
-                    )
-                })?)
-            }
-            ExprKind::Text(text) => Formula::Constant(Datum::Text(text.clone())),
-            ExprKind::Number { digits, unit } => {
-                Formula::Constant(self.number(expr, digits, unit)?)
-            }
-            ExprKind::Unary("!", inner) => with("==", Datum::Bool(false), self.formula(inner)?),
-            ExprKind::Unary(_, inner) => with("*", Datum::Whole(-1), self.formula(inner)?),
-            ExprKind::Binary(left, symbol, right) => {
-                let known = Datum::OPERATORS.into_iter().find(|own| own == symbol);
-                Formula::Binary(
-                    known.or_else(|| {
-                        self.report
-                            .invalid(expr.span, format!("`{symbol}` cannot stand here"))
-                    })?,
-                    self.pair(left, right)?,
-                )
-            }
-            ExprKind::List(items) => Formula::List(
-                items
-                    .iter()
-                    .map(|item| self.formula(item))
-                    .collect::<Option<_>>()?,
-            ),
-            ExprKind::Repeat(item, count) => Formula::Repeat(self.pair(item, count)?),
-            ExprKind::Block(members) => self.record(members)?,
-            ExprKind::Call(function, arguments) => match (function.text, &arguments[..]) {
-                ("random", [least, most]) => Formula::Random(self.pair(least, most)?),
-                ("letters", [count]) => Formula::Letters(self.formula(count)?.into()),
-                ("count", []) => Formula::Count,
-                ("now", []) => Formula::Now,
-                _ => self.report.invalid(
-                    expr.span,
-                    "the generators are `random(least, most)`, `letters(n)`, `count()` and `now()`",
-                )?,
+        match &expr.kind {
+            ExprKind::Path => match expr.text {
+                "true" => Some(Formula::Constant(Datum::Bool(true))),
+                "false" => Some(Formula::Constant(Datum::Bool(false))),
+                name => self
+                    .resolve_parameter(name, expr.span)
+                    .map(Formula::Parameter),
             },
-            _ => self.report.invalid(expr.span, "expected a value")?,
-        })
+            ExprKind::Text(text) => Some(Formula::Constant(Datum::Text(text.clone()))),
+            ExprKind::Number { digits, unit } => {
+                self.number(digits, unit, expr.span).map(Formula::Constant)
+            }
+            ExprKind::Unary(symbol, operand) => self.unary(symbol, operand),
+            ExprKind::Binary(left, symbol, right) => {
+                let Some(operator) = Datum::OPERATORS.into_iter().find(|known| known == symbol)
+                else {
+                    return self
+                        .report
+                        .invalid(expr.span, format!("`{symbol}` cannot stand here"));
+                };
+                Some(Formula::Binary(operator, self.operands(left, right)?))
+            }
+            ExprKind::List(items) => {
+                let items: Option<_> = items.iter().map(|item| self.formula(item)).collect();
+                items.map(Formula::List)
+            }
+            ExprKind::Repeat(item, count) => self.operands(item, count).map(Formula::Repeat),
+            ExprKind::Block(members) => self.message(members),
+            ExprKind::Call(function, arguments) => {
+                self.generator(function.text, arguments, expr.span)
+            }
+            _ => self.report.invalid(expr.span, "expected a value"),
+        }
     }
 
-    /// One that passes `test` with every row of values.
-    pub(super) fn tried(
-        &mut self,
-        expr: &Expr,
-        test: impl Fn(&Formula, &[Datum]) -> Result<(), String>,
-    ) -> Option<Formula> {
-        let formula = self.formula(expr)?;
-        self.rows
+    /// The position of a parameter in a row.
+    pub(super) fn resolve_parameter(&mut self, name: &str, span: Span) -> Option<usize> {
+        let index = self
+            .parameters
             .iter()
-            .try_for_each(|row| test(&formula, row))
-            .map_or_else(
-                |cause| self.report.invalid(expr.span, cause),
-                |()| Some(formula),
-            )
+            .position(|parameter| parameter == name);
+        index.or_else(|| {
+            let candidates = self.parameters.iter().map(String::as_str);
+            self.report.unresolved(span, "parameter", name, candidates)
+        })
     }
 
-    pub(super) fn quantity(
-        &mut self,
-        expr: Option<&Expr>,
-        dimension: Option<Dimension>,
-    ) -> Option<Formula> {
-        self.tried(expr?, |formula, row| {
-            formula.quantity(row, dimension).map(drop)
-        })
+    fn number(&mut self, digits: &str, unit: &str, span: Span) -> Option<Datum> {
+        let digits = digits.replace('_', "");
+        if unit.is_empty()
+            && let Ok(whole) = digits.parse::<u64>()
+        {
+            return Some(Datum::Whole(whole.into()));
+        }
+
+        let Some(number) = digits
+            .parse::<f64>()
+            .ok()
+            .filter(|number| number.is_finite())
+        else {
+            return self.report.invalid(span, "this number is too large");
+        };
+        if unit.is_empty() {
+            return Some(Datum::Number(number, None));
+        }
+
+        let Some(unit) = Unit::named(unit) else {
+            return self.report.invalid(span, format!("`{unit}` is not a unit"));
+        };
+        // A percentage is a plain factor.
+        let dimension = (unit.dimension != Dimension::Ratio).then_some(unit.dimension);
+        Some(Datum::Number(unit.to_base(number), dimension))
+    }
+
+    /// Formulas have no unary operators, so `!x` becomes `false == x`, and `-x` becomes `-1 * x`.
+    fn unary(&mut self, symbol: &str, operand: &Expr) -> Option<Formula> {
+        let (constant, operator) = match symbol {
+            "!" => (Datum::Bool(false), "=="),
+            _ => (Datum::Whole(-1), "*"),
+        };
+        let operands = [Formula::Constant(constant), self.formula(operand)?];
+        Some(Formula::Binary(operator, Box::new(operands)))
+    }
+
+    /// Reports the errors of both before it gives up.
+    fn operands(&mut self, first: &Expr, second: &Expr) -> Option<Box<[Formula; 2]>> {
+        let first = self.formula(first);
+        let second = self.formula(second);
+        Some(Box::new([first?, second?]))
+    }
+
+    /// A function that gives a new value for each message.
+    fn generator(&mut self, name: &str, arguments: &[Expr], span: Span) -> Option<Formula> {
+        match (name, arguments) {
+            ("random", [min, max]) => self.operands(min, max).map(Formula::Random),
+            ("letters", [count]) => Some(Formula::Letters(Box::new(self.formula(count)?))),
+            ("count", []) => Some(Formula::Count),
+            ("now", []) => Some(Formula::Now),
+            _ => self.report.invalid(
+                span,
+                "the generators are `random(least, most)`, `letters(n)`, `count()` and `now()`",
+            ),
+        }
+    }
+
+    /// The fields of a message: `{ name: value }`.
+    pub(super) fn message(&mut self, members: &[Member]) -> Option<Formula> {
+        let is_field =
+            |member: &Member| matches!(member, Member::Setting(field) if field.tail.is_none());
+        if let Some(other) = members.iter().find(|member| !is_field(member)) {
+            let message = "a field is written `name: value`, and a message in it `name: { … }`";
+            return self.report.invalid(other.span(), message);
+        }
+
+        let mut seen: FxHashMap<&str, Span> = FxHashMap::default();
+        let fields = members.settings().map(|field| {
+            let name = &*field.key.text;
+            if let Some(first) = seen.insert(name, field.key.span) {
+                self.report.add_duplicate(name, field.key.span, first);
+            }
+            Some((name.to_string(), self.formula(&field.value)?))
+        });
+        collect_all(fields).map(Formula::Record)
     }
 }

@@ -1,193 +1,220 @@
 //! A node's callbacks: what triggers each, and what it does.
+//!
+//! Each `subscribe`, `serve`, `timer`, `sync` and `from_device` declares one. The exception is a
+//! subscription that feeds a `sync`, whose callback is that of the `sync`.
 
 use super::NodeLowering;
-use crate::declarations::{Decl, Members, Named, name_of};
+use crate::declarations::{report_duplicates, unique};
+use crate::members::{Decl, Members, name_of, range_ends, required};
 use roswright_model::node_type::{Callback, Cost, DeviceChannel, Driver, Role, Trigger};
 use roswright_model::units::Dimension;
-use roswright_syntax::ast::{Expr, ExprKind};
+use roswright_syntax::ast::Expr;
 use std::time::Duration;
 
+/// The limit of `message_filters`.
+const MAX_SYNC_INPUTS: usize = 9;
+const DEFAULT_SYNC_QUEUE: u32 = 10;
+const MAX_SYNC_QUEUE: u32 = 100_000;
+
 const DEFAULT_DRIVER_PERIOD: Duration = Duration::from_millis(10);
-/// As many as `message_filters` synchronises.
-const MOST_SYNC_INPUTS: usize = 9;
+/// A device needs only the latest command.
+const DEFAULT_TO_DEVICE_DEPTH: u32 = 1;
+const DEFAULT_FROM_DEVICE_DEPTH: u32 = 10;
+const MAX_CHANNEL_DEPTH: u32 = 1_000_000;
 
-impl<'a> NodeLowering<'a, '_> {
-    pub(super) fn callbacks(&mut self) {
-        let own = self
-            .declaration
-            .declarations()
-            .filter(|m| matches!(m.keyword, "subscribe" | "serve" | "timer" | "sync"));
-        let of_drivers = self
-            .declaration
-            .all("driver")
-            .flat_map(|driver| driver.all("from_device"));
-        // A service may share its name with a topic, as it may in ROS.
-        Named::new(
-            own.filter(|member| member.keyword != "serve")
-                .chain(of_drivers),
-            self.report,
-        );
+impl NodeLowering<'_, '_> {
+    pub(super) fn lower_callbacks(&mut self) {
+        self.report_duplicate_callbacks();
 
-        let mut synchronised = Vec::new();
+        // These come first, to learn which subscriptions have no callback of their own.
+        let mut sync_inputs = Vec::new();
         for member in self.declaration.all("sync") {
-            let trigger = self.sync(member, &mut synchronised);
-            self.callback(member, trigger);
+            if let Some(trigger) = self.sync_trigger(member, &mut sync_inputs) {
+                self.add_callback(member, trigger);
+            }
         }
+
         for member in self.declaration.declarations() {
-            let port = |role| self.port_of.get(&(role, name_of(member))).copied();
             let trigger = match member.keyword {
-                "subscribe"
-                    if port(Role::Subscription)
-                        .is_some_and(|port| synchronised.contains(&port)) =>
-                {
-                    if let Some(setting) = member
-                        .settings()
-                        .find(|s| !["name", "qos", "allow"].contains(&&*s.key.text))
-                    {
-                        self.report.invalid::<()>(
-                            setting.span,
-                            "this is an input of a `sync`; put the setting there",
-                        );
-                    }
-                    None
-                }
-                "subscribe" => port(Role::Subscription).map(Trigger::Port),
-                "serve" => port(Role::Server).map(Trigger::Port),
-                "timer" => self.timer_period(member).map(Trigger::Timer),
+                "subscribe" => self.subscription_trigger(member, &sync_inputs),
+                "serve" => self
+                    .find_port(Role::Server, name_of(member))
+                    .map(Trigger::Port),
+                "timer" => self.read_timer_period(member).map(Trigger::Timer),
                 _ => None,
             };
-            self.callback(member, trigger);
+            if let Some(trigger) = trigger {
+                self.add_callback(member, trigger);
+            }
         }
-        for member in Named::new(self.declaration.all("driver"), self.report).ordered {
-            self.driver(member);
+
+        for member in unique(self.declaration.all("driver"), self.report) {
+            self.add_driver(member);
         }
+
+        // Restore the order of the text.
         self.node.callbacks.sort_by_key(|callback| callback.span);
         self.node.callbacks.shrink_to_fit();
     }
 
-    fn callback(&mut self, member: Decl, trigger: Option<Trigger>) {
-        let Some(trigger) = trigger else { return };
+    fn report_duplicate_callbacks(&mut self) {
+        // `serve` is left out: as in ROS, a service may share its name with a topic.
+        let in_node = self
+            .declaration
+            .declarations()
+            .filter(|member| matches!(member.keyword, "subscribe" | "timer" | "sync"));
+        let in_drivers = self
+            .declaration
+            .all("driver")
+            .flat_map(|driver| driver.all("from_device"));
+        report_duplicates(in_node.chain(in_drivers), self.report);
+    }
+
+    fn add_callback(&mut self, member: Decl, trigger: Trigger) {
         let callback = Callback {
             id: name_of(member).into(),
             doc: member.doc.clone(),
             span: member.head,
-            publishes: self.ports_named(member, "publishes", Role::Publisher),
-            calls: self.ports_named(member, "calls", Role::Client),
-            blocks_on: self.ports_named(member, "blocks_on", Role::Client),
+            trigger,
+            publishes: self.resolve_ports(member.get_list("publishes"), Role::Publisher),
+            calls: self.resolve_ports(member.get_list("calls"), Role::Client),
+            blocks_on: self.resolve_ports(member.get_list("blocks_on"), Role::Client),
             reads: member
                 .get("reads")
-                .map(|_| self.ports_named(member, "reads", Role::Subscription)),
-            cost: member.get("cost").and_then(|expr| self.cost(expr)),
-            group: self.group_of(member),
-            trigger,
+                .map(|names| self.resolve_ports(names.items(), Role::Subscription)),
+            cost: member.get("cost").and_then(|expr| self.read_cost(expr)),
+            group: self.resolve_group(member),
         };
+
+        // A `sync` runs inside the subscription that completes a set, so they share its group.
         if let Trigger::Sync { inputs, .. } = &callback.trigger {
-            inputs
-                .iter()
-                .for_each(|&input| self.node.ports[input].group = callback.group);
+            for &input in inputs {
+                self.node.ports[input].group = callback.group;
+            }
         }
         self.node.callbacks.push(callback);
     }
 
-    /// `2 ms`, or `1 ms .. 3 ms`.
-    fn cost(&mut self, expr: &Expr) -> Option<Cost> {
-        let (best, worst) = if let ExprKind::Binary(best, "..", worst) = &expr.kind {
-            (&**best, &**worst)
-        } else {
-            (expr, expr)
-        };
-        let cost = Cost {
-            best: self.report.duration(Some(best))?,
-            worst: self.report.duration(Some(worst))?,
-        };
-        if cost.best <= cost.worst {
-            Some(cost)
-        } else {
-            self.report.invalid(expr.span, "this range is empty")
+    /// `cost: 2 ms` or `cost: 1 ms .. 3 ms`
+    fn read_cost(&mut self, expr: &Expr) -> Option<Cost> {
+        let (best, worst) = range_ends(expr);
+        let best = self.report.read_duration(Some(best))?;
+        let worst = self.report.read_duration(Some(worst))?;
+        if best > worst {
+            return self.report.invalid(expr.span, "this range is empty");
         }
+        Some(Cost { best, worst })
     }
 
-    fn timer_period(&mut self, member: Decl) -> Option<Duration> {
-        match (member.get("period"), member.get("rate")) {
-            (period @ Some(_), None) => self.report.period(period),
-            (None, rate @ Some(_)) => {
-                let hertz = self.report.positive(rate, Dimension::Frequency)?;
-                Some(Duration::from_nanos((1e9 / hertz).round().max(1.0) as u64))
+    /// Returns `None` for a subscription that feeds a `sync`.
+    fn subscription_trigger(&mut self, member: Decl, sync_inputs: &[usize]) -> Option<Trigger> {
+        let port = self.find_port(Role::Subscription, name_of(member))?;
+        if !sync_inputs.contains(&port) {
+            return Some(Trigger::Port(port));
+        }
+
+        let misplaced = member
+            .settings()
+            .find(|setting| !matches!(&*setting.key.text, "name" | "qos" | "allow"));
+        if let Some(setting) = misplaced {
+            let message = "this is an input of a `sync`; put the setting there";
+            self.report.add_invalid(setting.span, message);
+        }
+        None
+    }
+
+    fn read_timer_period(&mut self, timer: Decl) -> Option<Duration> {
+        match (timer.get("period"), timer.get("rate")) {
+            (Some(period), None) => self.report.read_period(Some(period)),
+            (None, Some(rate)) => {
+                let hertz = self
+                    .report
+                    .read_positive(Some(rate), Dimension::Frequency)?;
+                let nanoseconds = (1e9 / hertz).round().max(1.0);
+                Some(Duration::from_nanos(nanoseconds as u64))
             }
             _ => self
                 .report
-                .invalid(member.head, "a timer needs either `period` or `rate`"),
+                .invalid(timer.head, "a timer needs either `period` or `rate`"),
         }
     }
 
-    fn sync(&mut self, member: Decl<'a>, synchronised: &mut Vec<usize>) -> Option<Trigger> {
-        let listed = self.required(member, "inputs")?;
-        if !(2..=MOST_SYNC_INPUTS).contains(&listed.items().len()) {
-            return self.report.invalid(
-                listed.span,
-                format!("a `sync` takes 2 to {MOST_SYNC_INPUTS} subscriptions"),
-            );
+    /// Adds the inputs of `sync` to `sync_inputs`, which has those of the earlier ones.
+    fn sync_trigger(&mut self, sync: Decl, sync_inputs: &mut Vec<usize>) -> Option<Trigger> {
+        let names = required(sync, "inputs", self.report)?;
+        if !(2..=MAX_SYNC_INPUTS).contains(&names.items().len()) {
+            let message = format!("a `sync` takes 2 to {MAX_SYNC_INPUTS} subscriptions");
+            return self.report.invalid(names.span, message);
         }
-        let inputs = self.ports_named(member, "inputs", Role::Subscription);
+
+        let inputs = self.resolve_ports(names.items(), Role::Subscription);
         for &input in &inputs {
-            if synchronised.contains(&input) {
-                return self.report.invalid(
-                    listed.span,
-                    format!("`{}` is synchronised twice", self.node.ports[input].id),
-                );
+            if sync_inputs.contains(&input) {
+                let message = format!("`{}` is synchronised twice", self.node.ports[input].id);
+                return self.report.invalid(names.span, message);
             }
-            synchronised.push(input);
+            sync_inputs.push(input);
         }
-        let slop = self.report.duration(member.get("slop")).unwrap_or_default();
+
+        let slop = self.report.read_duration(sync.get("slop"));
+        let queue = self
+            .report
+            .read_count(sync.get("queue"), 1..=MAX_SYNC_QUEUE);
         Some(Trigger::Sync {
             inputs,
-            slop,
-            queue: self
-                .report
-                .count(member.get("queue"), 1..=100_000)
-                .unwrap_or(10),
+            slop: slop.unwrap_or_default(),
+            queue: queue.unwrap_or(DEFAULT_SYNC_QUEUE),
         })
     }
 
-    fn driver(&mut self, member: Decl) {
+    fn add_driver(&mut self, driver: Decl) {
         let mut channels = Vec::new();
-        for channel in member.declarations() {
-            let to_device = channel.keyword == "to_device";
-            let Some(data_type) = channel
-                .annotation
-                .first()
-                .and_then(|expr| self.types.of_data(expr, self.report))
-            else {
-                continue;
-            };
-            let trigger = Trigger::Device {
-                driver: self.node.drivers.len(),
-                channel: channels.len(),
-            };
-            self.callback(channel, (!to_device).then_some(trigger));
-            let depth = self
-                .report
-                .count(channel.get("depth"), 1..=1_000_000)
-                .unwrap_or(if to_device { 1 } else { 10 });
-            channels.push(DeviceChannel {
-                id: name_of(channel).into(),
-                span: channel.head,
-                to_device,
-                data_type,
-                depth,
-            });
+        for member in driver.declarations() {
+            if let Some(channel) = self.lower_channel(member, channels.len()) {
+                channels.push(channel);
+            }
         }
-        Named::new(member.declarations(), self.report);
-        let period = self
-            .report
-            .period(member.get("period"))
-            .unwrap_or(DEFAULT_DRIVER_PERIOD);
+        report_duplicates(driver.declarations(), self.report);
+
+        let period = self.report.read_period(driver.get("period"));
         self.node.drivers.push(Driver {
-            id: name_of(member).into(),
-            doc: member.doc.clone(),
-            span: member.head,
-            period,
+            id: name_of(driver).into(),
+            doc: driver.doc.clone(),
+            span: driver.head,
+            period: period.unwrap_or(DEFAULT_DRIVER_PERIOD),
             channels,
         });
+    }
+
+    /// Lowers channel number `index` of the driver that is about to be added, with its callback.
+    fn lower_channel(&mut self, member: Decl, index: usize) -> Option<DeviceChannel> {
+        let data_type = self
+            .types
+            .data_type(member.annotation.first()?, self.report)?;
+
+        let to_device = member.keyword == "to_device";
+        if !to_device {
+            let trigger = Trigger::Device {
+                driver: self.node.drivers.len(),
+                channel: index,
+            };
+            self.add_callback(member, trigger);
+        }
+
+        let default_depth = if to_device {
+            DEFAULT_TO_DEVICE_DEPTH
+        } else {
+            DEFAULT_FROM_DEVICE_DEPTH
+        };
+        let depth = self
+            .report
+            .read_count(member.get("depth"), 1..=MAX_CHANNEL_DEPTH);
+        Some(DeviceChannel {
+            id: name_of(member).into(),
+            span: member.head,
+            to_device,
+            data_type,
+            depth: depth.unwrap_or(default_depth),
+        })
     }
 }

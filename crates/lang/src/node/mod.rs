@@ -1,159 +1,190 @@
-//! `node` declarations.
+//! Lowers `node` declarations to node types.
 
 mod callbacks;
-mod data;
+mod parameters;
 mod ports;
+#[cfg(test)]
+mod tests;
+mod transforms;
 
-use crate::declarations::{Decl, Declarations, Members, Named, name_of};
-use crate::interfaces::Types;
-use crate::package::{Packages, checked_package_name};
+use crate::declarations::{Declarations, NameTable, unique};
+use crate::members::{Decl, Members, name_of};
+use crate::package::{Packages, check_package_name};
 use crate::qos::Profiles;
 use crate::report::Report;
+use crate::types::{TypeResolver, read_typed_value};
 use heck::ToSnakeCase;
-use roswright_model::node_type::{CallbackGroup, Language, NodeType, Role};
-use roswright_syntax::ast::Expr;
+use roswright_model::names::validate_node_name;
+use roswright_model::node_type::{CallbackGroup, Language, NodeType, Role, StateField};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
+const MAX_THREADS: u32 = 1024;
+
+/// The node types by name.
 pub type NodeTypes<'a> = FxHashMap<&'a str, Arc<NodeType>>;
 
-pub fn lower_all<'a>(
+pub fn lower<'a>(
     declarations: &Declarations<'a>,
     packages: &Packages,
     profiles: &Profiles,
-    types: &Types,
+    types: &TypeResolver,
     report: &mut Report,
 ) -> NodeTypes<'a> {
-    let lower = |&declaration: &Decl<'a>| {
-        let node = lower_settings(declaration, packages, report);
-        let groups = Named::new(declaration.all("group"), report);
-        let mut lowering = NodeLowering {
+    let lower_node = |declaration: Decl<'a>| {
+        let mut node = NodeType::new(name_of(declaration), declaration.head, declaration.external);
+        lower_identity(&mut node, declaration, packages, report);
+        lower_runtime_settings(&mut node, declaration, report);
+
+        let lowering = NodeLowering {
             declaration,
             node,
-            groups,
-            port_of: FxHashMap::default(),
+            groups: NameTable::new(declaration.all("group"), report),
+            port_indices: FxHashMap::default(),
             profiles,
             types,
             report,
         };
-        lowering.groups();
-        lowering.parameters(declaration, "");
-        lowering.state();
-        lowering.ports();
-        lowering.callbacks();
-        (name_of(declaration), Arc::new(lowering.node))
+        (name_of(declaration), Arc::new(lowering.lower_members()))
     };
-    declarations.nodes.ordered.iter().map(lower).collect()
+    declarations.nodes.iter().map(lower_node).collect()
 }
 
-fn lower_settings(declaration: Decl, packages: &Packages, report: &mut Report) -> NodeType {
-    let mut node = NodeType::new(name_of(declaration), declaration.head, declaration.external);
+/// Lowers the settings that say where the node is installed and what it is called.
+fn lower_identity(
+    node: &mut NodeType,
+    declaration: Decl,
+    packages: &Packages,
+    report: &mut Report,
+) {
     node.doc = declaration.doc.clone();
-    node.package = report.text(declaration.get("package"));
-    node.executable = report.text(declaration.get("executable"));
-    node.plugin = report.text(declaration.get("plugin"));
-    node.default_name = report.text(declaration.get("default_name"));
-    if report.boolean(declaration.get("partial")) == Some(true) {
+    node.package = report.read_text(declaration.get("package"));
+    node.executable = report.read_text(declaration.get("executable"));
+    node.plugin = report.read_text(declaration.get("plugin"));
+    node.default_name = report.read_text(declaration.get("default_name"));
+    if report.read_flag(declaration.get("partial")) {
         node.mark_partial(declaration.head, "it is declared `partial`");
     }
-    if let Some((name, expr)) = node
-        .default_name
-        .as_ref()
-        .zip(declaration.get("default_name"))
-        && let Err(cause) = roswright_model::names::validate_node_name(name)
+
+    if let Some(name) = &node.default_name
+        && let Some(expr) = declaration.get("default_name")
+        && let Err(cause) = validate_node_name(name)
     {
-        report.invalid::<()>(expr.span, format!("this is not a valid node name: {cause}"));
+        report.add_invalid(expr.span, format!("this is not a valid node name: {cause}"));
     }
-    if !node.external {
-        refuse_unless_external(declaration, &["plugin", "default_name", "partial"], report);
-        if let Some((package, expr)) = node.package.as_ref().zip(declaration.get("package")) {
-            checked_package_name(package, expr.span, report);
+    if node.external {
+        return;
+    }
+
+    // The node will be generated, so it needs a valid package and an executable.
+    reject_external_settings(declaration, &["plugin", "default_name", "partial"], report);
+    match (&node.package, declaration.get("package")) {
+        (Some(package), Some(expr)) => check_package_name(package, expr.span, report),
+        _ => {
+            node.package = packages
+                .containing(declaration)
+                .map(|package| package.name.clone())
         }
-        node.package = node
-            .package
-            .or_else(|| Some(packages.of(declaration)?.name.clone()));
-        node.executable = node.executable.or_else(|| Some(node.name.to_snake_case()));
     }
+    if node.executable.is_none() {
+        node.executable = Some(node.name.to_snake_case());
+    }
+}
+
+fn lower_runtime_settings(node: &mut NodeType, declaration: Decl, report: &mut Report) {
+    const IS_MANAGED: &[(&str, bool)] = &[("plain", false), ("managed", true)];
+
     node.language = report
-        .choice(declaration.get("language"), &Language::WORDS)
+        .read_choice(declaration.get("language"), &Language::WORDS)
         .unwrap_or(Language::Python);
-    node.managed = report.choice(
-        declaration.get("lifecycle"),
-        &[("plain", false), ("managed", true)],
-    ) == Some(true);
-    node.critical = report.boolean(declaration.get("critical")) == Some(true);
-    node.intra_process = report.boolean(declaration.get("intra_process")) == Some(true);
-    node.threads = report.count(declaration.get("threads"), 1..=1024);
-    node
+    node.managed = report
+        .read_choice(declaration.get("lifecycle"), IS_MANAGED)
+        .unwrap_or(false);
+    node.critical = report.read_flag(declaration.get("critical"));
+    node.intra_process = report.read_flag(declaration.get("intra_process"));
+    node.threads = report.read_count(declaration.get("threads"), 1..=MAX_THREADS);
 }
 
-fn refuse_unless_external(declaration: Decl, keys: &[&str], report: &mut Report) {
-    for setting in keys.iter().filter_map(|key| declaration.setting(key)) {
-        report.invalid::<()>(
-            setting.span,
-            format!("`{}` is only for an `external node`", setting.key.text),
-        );
+/// Reports each of `keys` that `declaration` sets. Call it for a node that is not external.
+fn reject_external_settings(declaration: Decl, keys: &[&str], report: &mut Report) {
+    for key in keys {
+        if let Some(setting) = declaration.setting(key) {
+            report.add_invalid(
+                setting.span,
+                format!("`{key}` is only for an `external node`"),
+            );
+        }
     }
 }
 
+/// The state of lowering the members of one node.
 struct NodeLowering<'a, 'r> {
     declaration: Decl<'a>,
+    /// The result so far.
     node: NodeType,
-    groups: Named<'a>,
-    port_of: FxHashMap<(Role, &'a str), usize>,
+    /// The `group` declarations, in the order of `node.groups`.
+    groups: NameTable<'a>,
+    /// Indices into `node.ports`. Ports with different roles may share a name.
+    port_indices: FxHashMap<(Role, &'a str), usize>,
     profiles: &'r Profiles<'r>,
-    types: &'r Types<'r>,
+    types: &'r TypeResolver<'r>,
     report: &'r mut Report,
 }
 
-impl<'a> NodeLowering<'a, '_> {
-    fn groups(&mut self) {
-        for &group in &self.groups.ordered {
-            let kind = self.report.choice(
-                group.get("kind"),
-                &[("exclusive", false), ("reentrant", true)],
-            );
+impl NodeLowering<'_, '_> {
+    fn lower_members(mut self) -> NodeType {
+        // Ports refer to groups and parameters, and callbacks to ports.
+        self.lower_groups();
+        self.lower_parameters(self.declaration, "");
+        self.lower_state();
+        self.lower_ports();
+        self.lower_lookups();
+        self.lower_waits_for();
+        self.lower_callbacks();
+        self.node
+    }
+
+    fn lower_groups(&mut self) {
+        const IS_REENTRANT: &[(&str, bool)] = &[("exclusive", false), ("reentrant", true)];
+
+        for group in self.groups.iter() {
+            let reentrant = self.report.read_choice(group.get("kind"), IS_REENTRANT);
             self.node.groups.push(CallbackGroup {
                 id: name_of(group).into(),
                 span: group.head,
-                reentrant: kind == Some(true),
+                reentrant: reentrant.unwrap_or(false),
             });
         }
     }
 
-    fn group_of(&mut self, member: Decl) -> Option<usize> {
-        self.groups
-            .resolve(member.get("group")?, "callback group", self.report)
+    /// The callback group that the `group:` setting of `member` names.
+    fn resolve_group(&mut self, member: Decl) -> Option<usize> {
+        let name = member.get("group")?;
+        self.groups.resolve(name, "callback group", self.report)
     }
 
-    fn port_named(&mut self, expr: &Expr, role: Role) -> Option<usize> {
-        self.port_of.get(&(role, expr.text)).copied().or_else(|| {
-            let candidates = self
-                .node
-                .ports
-                .iter()
-                .filter(|port| port.role == role)
-                .map(|port| port.id.as_str());
-            self.report
-                .unresolved(expr.span, role.noun(), expr.text, candidates)
-        })
+    fn lower_state(&mut self) {
+        for declaration in unique(self.declaration.all("state"), self.report) {
+            if let Some(field) = self.state_field(declaration) {
+                self.node.state.push(field);
+            }
+        }
     }
 
-    fn ports_named(&mut self, member: Decl, key: &str, role: Role) -> Vec<usize> {
-        member
-            .list(key)
-            .iter()
-            .filter_map(|expr| self.port_named(expr, role))
-            .collect()
-    }
+    fn state_field(&mut self, declaration: Decl) -> Option<StateField> {
+        let type_expr = declaration.annotation.first()?;
+        let data_type = self.types.data_type(type_expr, self.report)?;
+        let initial = declaration.value.as_ref().and_then(|expr| {
+            let field_type = self.types.field_type(type_expr, self.report)?;
+            read_typed_value(expr, &field_type, self.report)
+        });
 
-    /// The value of a setting that `member` cannot do without.
-    fn required(&mut self, member: Decl<'a>, key: &str) -> Option<&'a Expr<'a>> {
-        member.get(key).or_else(|| {
-            self.report.invalid(
-                member.head,
-                format!("this `{}` needs `{key}`", member.keyword),
-            )
+        Some(StateField {
+            name: name_of(declaration).into(),
+            doc: declaration.doc.clone(),
+            span: declaration.head,
+            data_type,
+            initial,
         })
     }
 }

@@ -1,143 +1,125 @@
-//! A node's endpoints, those behind transforms included.
+//! A node's ports: its `publish`, `subscribe`, `serve` and `call` declarations.
 
-use super::NodeLowering;
-use crate::declarations::{Decl, Members, Named, name_of};
-use roswright_model::node_type::{Frames, Lookup, NamePart, Port, PortName, Purpose, Rate, Role};
+use super::{NodeLowering, reject_external_settings};
+use crate::members::{Decl, Members, name_of};
+use crate::rules::UNRESOLVED;
+use crate::types::Expected;
+use roswright_model::node_type::{NamePart, Port, PortName, Rate, Role};
 use roswright_model::parameter::{Scalar, ValueType};
-use roswright_model::qos::Kind;
-use roswright_model::qos::{Policy, Profile, Qos, Setting};
-use roswright_model::source::Span;
 use roswright_model::units::Dimension;
 use roswright_syntax::ast::{Expr, ExprKind};
-use std::sync::Arc;
 
 impl<'a> NodeLowering<'a, '_> {
-    pub(super) fn ports(&mut self) {
+    pub(super) fn lower_ports(&mut self) {
         self.node
             .ports
             .reserve_exact(self.declaration.members.len());
+
         for member in self.declaration.declarations() {
-            let port = match Role::ALL
+            let role = Role::ALL
                 .into_iter()
-                .find(|role| role.keyword() == member.keyword)
-            {
+                .find(|role| role.keyword() == member.keyword);
+            let port = match role {
                 Some(role) => self.port(member, role),
-                None if member.keyword == "broadcast" => self.broadcast(member),
+                None if member.keyword == "broadcast" => self.broadcast_port(member),
                 None => continue,
             };
-            match self.port_of.get(&(port.role, name_of(member))) {
-                Some(&first) => {
-                    self.report
-                        .duplicate(&port.id, port.span, self.node.ports[first].span)
-                }
-                None => {
-                    self.port_of
-                        .insert((port.role, name_of(member)), self.node.ports.len());
-                    self.node.ports.push(port);
-                }
-            }
+            self.add_port(name_of(member), port);
         }
-        self.lookups();
-        for expr in self.declaration.list("waits_for") {
-            let port = self.port_named(expr, Role::Subscription);
-            self.node
-                .waits_for
-                .extend(port.map(|port| (port, expr.span)));
+    }
+
+    fn add_port(&mut self, name: &'a str, port: Port) {
+        if let Some(first) = self.find_port(port.role, name) {
+            self.report
+                .add_duplicate(name, port.span, self.node.ports[first].span);
+            return;
         }
+        self.port_indices
+            .insert((port.role, name), self.node.ports.len());
+        self.node.ports.push(port);
     }
 
     fn port(&mut self, member: Decl, role: Role) -> Port {
+        let (expected, default_profile) = if role.is_topic() {
+            (Expected::Message, "default")
+        } else {
+            (Expected::ServiceOrAction, "services_default")
+        };
+
+        // A port whose type is wrong is kept with an unknown type, so references to it still resolve.
         let type_name = member
             .annotation
             .first()
-            .and_then(|expr| self.types.of_endpoint(expr, role.is_topic(), self.report));
-        let default = if role.is_topic() {
-            "default"
-        } else {
-            "services_default"
-        };
+            .and_then(|expr| self.types.endpoint_type(expr, expected, self.report))
+            .unwrap_or_default();
+        let qos = member.setting("qos");
         let profile = self
             .profiles
-            .of_endpoint(member.setting("qos"), default, self.report);
-        let mut port = Port::new(
-            name_of(member),
-            member.head,
-            role,
-            type_name.unwrap_or_default(),
-            profile,
-        );
-        if let Some(expr) = member.get("name") {
-            port.name = self.port_name(expr).unwrap_or(PortName::Unknown);
-        }
-        port.group = self.group_of(member);
-        port.certain = self.report.boolean(member.get("certain")) != Some(false);
-        if !self.node.external {
-            super::refuse_unless_external(member, &["certain"], self.report);
-        }
-        self.describe_traffic(member, port)
-    }
+            .endpoint_profile(qos, default_profile, self.report);
 
-    fn describe_traffic(&mut self, member: Decl, mut port: Port) -> Port {
+        let mut port = Port::new(name_of(member), member.head, role, type_name, profile);
         port.doc = member.doc.clone();
-        port.rate = match member.get("rate") {
-            Some(expr) if expr.text == "once" => Some(Rate::Once),
-            other => self
-                .report
-                .positive(other, Dimension::Frequency)
-                .map(Rate::Hertz),
-        };
-        port.size = self
-            .report
-            .positive(member.get("size"), Dimension::Size)
-            .map(|bytes| bytes.ceil() as u64);
+        if let Some(expr) = member.get("name") {
+            port.name = self.read_port_name(expr).unwrap_or(PortName::Unknown);
+        }
+        port.group = self.resolve_group(member);
+        port.certain = self.report.read_bool(member.get("certain")).unwrap_or(true);
+        if !self.node.external {
+            reject_external_settings(member, &["certain"], self.report);
+        }
+
+        port.rate = self.read_rate(member);
+        port.size = self.read_size(member);
         port
     }
 
-    fn port_name(&mut self, expr: &Expr) -> Option<PortName> {
-        if let ExprKind::Text(name) = &expr.kind {
-            return Some(PortName::Fixed(name.clone()));
+    /// `rate: 10 Hz` or `rate: once`
+    pub(super) fn read_rate(&mut self, member: Decl) -> Option<Rate> {
+        let expr = member.get("rate")?;
+        if expr.text == "once" {
+            return Some(Rate::Once);
         }
-        if self.node.external && matches!(expr.kind, ExprKind::Binary(_, "+", _)) {
-            return self.name_parts(expr).map(PortName::Joined);
-        }
+        let hertz = self
+            .report
+            .read_positive(Some(expr), Dimension::Frequency)?;
+        Some(Rate::Hertz(hertz))
+    }
 
-        match self.node.parameter(expr.text) {
-            None if self.node.external && expr.text == "unknown" => Some(PortName::Unknown),
-            None => {
-                let names = self
-                    .node
-                    .parameters
-                    .iter()
-                    .map(|parameter| parameter.name.as_str());
-                let unknown = crate::rules::UNRESOLVED
-                    .at(expr.span, format!("there is no parameter `{}`", expr.text));
-                self.report.fail(
-                    unknown
-                        .help("a fixed name goes in quotes")
-                        .suggest(expr.text, names),
-                )
+    /// The size of one message, rounded up to whole bytes.
+    pub(super) fn read_size(&mut self, member: Decl) -> Option<u64> {
+        let bytes = self
+            .report
+            .read_positive(member.get("size"), Dimension::Size)?;
+        Some(bytes.ceil() as u64)
+    }
+
+    /// Reads a string or a parameter's name. An external node may also use `+` and `unknown`.
+    fn read_port_name(&mut self, expr: &Expr) -> Option<PortName> {
+        let is_external = self.node.external;
+        match &expr.kind {
+            ExprKind::Text(name) => Some(PortName::Fixed(name.clone())),
+            ExprKind::Binary(_, "+", _) if is_external => {
+                self.read_name_parts(expr).map(PortName::Joined)
             }
-            Some(found)
-                if found
-                    .value_type
-                    .is_some_and(|declared| declared != ValueType::one(Scalar::Text))
-                    || found.dynamic =>
+            _ if is_external
+                && expr.text == "unknown"
+                && self.node.parameter("unknown").is_none() =>
             {
-                self.report.invalid(
-                    expr.span,
-                    "only a string parameter that is not dynamic can name an endpoint",
-                )
+                Some(PortName::Unknown)
             }
-            Some(found) => Some(PortName::Parameter(found.name.clone())),
+            _ => self.resolve_name_parameter(expr).map(PortName::Parameter),
         }
     }
 
     /// The operands of `prefix + "/scan"`.
-    fn name_parts(&mut self, expr: &Expr) -> Option<Vec<NamePart>> {
+    fn read_name_parts(&mut self, expr: &Expr) -> Option<Vec<NamePart>> {
         if let ExprKind::Binary(left, "+", right) = &expr.kind {
-            return Some([self.name_parts(left)?, self.name_parts(right)?].concat());
+            let mut parts = self.read_name_parts(left)?;
+            parts.extend(self.read_name_parts(right)?);
+            return Some(parts);
         }
-        match self.port_name(expr)? {
+
+        match self.read_port_name(expr)? {
             PortName::Fixed(text) => Some(vec![NamePart::Text(text)]),
             PortName::Parameter(name) => Some(vec![NamePart::Parameter(name)]),
             PortName::Joined(parts) => Some(parts),
@@ -145,94 +127,59 @@ impl<'a> NodeLowering<'a, '_> {
         }
     }
 
-    fn frames(&mut self, member: Decl<'a>) -> Frames {
-        let mut frame = |key| {
-            let expr = self.required(member, key);
-            self.report.text(expr).unwrap_or_default()
+    /// Checks that `expr` names a parameter which can give a port its name.
+    fn resolve_name_parameter(&mut self, expr: &Expr) -> Option<String> {
+        let Some(parameter) = self.node.parameter(expr.text) else {
+            let candidates = self
+                .node
+                .parameters
+                .iter()
+                .map(|parameter| parameter.name.as_str());
+            return self.report.fail(
+                UNRESOLVED
+                    .at(expr.span, format!("there is no parameter `{}`", expr.text))
+                    .help("a fixed name goes in quotes")
+                    .suggest(expr.text, candidates),
+            );
         };
-        Frames {
-            parent: frame("parent"),
-            child: frame("child"),
+
+        // A port is created once at start-up, so it could not follow a dynamic parameter.
+        let may_be_string = parameter
+            .value_type
+            .is_none_or(|value_type| value_type == ValueType::one(Scalar::Text));
+        if !may_be_string || parameter.dynamic {
+            let message = "only a string parameter that is not dynamic can name an endpoint";
+            return self.report.invalid(expr.span, message);
         }
+        Some(parameter.name.clone())
     }
 
-    fn broadcast(&mut self, member: Decl<'a>) -> Port {
-        let is_static = self.report.boolean(member.get("static")) == Some(true);
-        let purpose = Purpose::Broadcast {
-            frames: self.frames(member),
-            is_static,
-        };
-        let port = transform_port(
-            name_of(member),
-            member.head,
-            Role::Publisher,
-            is_static,
-            purpose,
-        );
-        let mut port = self.describe_traffic(member, port);
-        port.rate = port.rate.or(is_static.then_some(Rate::Once));
-        port
-    }
-
-    fn lookups(&mut self) {
-        for member in Named::new(self.declaration.all("lookup"), self.report).ordered {
-            let frames = self.frames(member);
-            self.node.lookups.push(Lookup {
-                id: name_of(member).into(),
-                doc: member.doc.clone(),
-                span: member.head,
-                frames,
-            });
-        }
-        let Some(span) = self.node.lookups.first().map(|lookup| lookup.span) else {
-            return;
-        };
-        for (id, is_static) in [("tf", false), ("tf_static", true)] {
-            if let Some(first) = self
-                .port_of
-                .insert((Role::Subscription, id), self.node.ports.len())
-            {
-                self.report.duplicate(id, span, self.node.ports[first].span);
+    pub(super) fn lower_waits_for(&mut self) {
+        for name in self.declaration.get_list("waits_for") {
+            if let Some(port) = self.resolve_port(name, Role::Subscription) {
+                self.node.waits_for.push((port, name.span));
             }
-            let purpose = Purpose::TransformListener { is_static };
-            self.node.ports.push(transform_port(
-                id,
-                span,
-                Role::Subscription,
-                is_static,
-                purpose,
-            ));
         }
     }
-}
 
-/// With the names and the QoS that `tf2_ros` uses.
-fn transform_port(id: &str, span: Span, role: Role, is_static: bool, purpose: Purpose) -> Port {
-    let depth = if is_static && role == Role::Publisher {
-        1
-    } else {
-        100
-    };
-    let qos = Qos::default()
-        .with(Policy::Depth, Setting::Count(depth))
-        .with(
-            Policy::Durability,
-            Setting::Kind(if is_static {
-                Kind::TransientLocal
-            } else {
-                Kind::Volatile
-            }),
-        );
-    let port = Port::new(
-        id,
-        span,
-        role,
-        "tf2_msgs/msg/TFMessage".into(),
-        Arc::new(Profile::new(None, qos)),
-    );
-    Port {
-        name: PortName::Fixed(if is_static { "/tf_static" } else { "/tf" }.into()),
-        purpose,
-        ..port
+    pub(super) fn find_port(&self, role: Role, name: &str) -> Option<usize> {
+        self.port_indices.get(&(role, name)).copied()
+    }
+
+    fn resolve_port(&mut self, name: &Expr, role: Role) -> Option<usize> {
+        self.find_port(role, name.text).or_else(|| {
+            let ports = self.node.ports.iter().filter(|port| port.role == role);
+            let candidates = ports.map(|port| port.id.as_str());
+            self.report
+                .unresolved(name.span, role.noun(), name.text, candidates)
+        })
+    }
+
+    /// The indices of the ports that `names` lists. A name that does not resolve is left out.
+    pub(super) fn resolve_ports(&mut self, names: &[Expr], role: Role) -> Vec<usize> {
+        names
+            .iter()
+            .filter_map(|name| self.resolve_port(name, role))
+            .collect()
     }
 }

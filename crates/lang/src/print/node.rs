@@ -1,272 +1,297 @@
-//! A node type as text.
+//! Prints a node type. A setting that has its default value is left out.
 
-use super::{Profiles, Settings, bare_or_quoted, documented, list, long_block};
+use super::profiles::ProfileNames;
+use super::text::{Block, initializer, list, quoted_if_needed, with_doc};
 use roswright_model::graph::Library;
 use roswright_model::interface::split_type;
 use roswright_model::node_type::{
-    Callback, Frames, Language, NodeType, Port, PortName, Purpose, Rate, Trigger,
+    Callback, CallbackGroup, Cost, Frames, Language, Lookup, NodeType, Port, PortName, Purpose,
+    Rate, StateField, Trigger,
 };
-use roswright_model::parameter::{Parameter, Value};
+use roswright_model::parameter::Parameter;
 use roswright_model::units::{Dimension, duration_text};
 use roswright_model::words::quoted;
+use std::iter::once;
 
-pub fn print(node: &NodeType, name: &str, profiles: &Profiles, library: &Library) -> String {
-    let mut settings = Settings::default();
-    settings
-        .set("package", node.package.as_deref().map(quoted))
-        .set("executable", node.executable.as_deref().map(quoted))
-        .set("plugin", node.plugin.as_deref().map(quoted))
-        .set("default_name", node.default_name.as_deref().map(quoted))
-        .set("partial", node.is_partial().then_some(true))
-        .set(
+/// Prints `node` under the given name.
+pub fn print(node: &NodeType, name: &str, profiles: &ProfileNames, library: &Library) -> String {
+    let printer = NodePrinter {
+        node,
+        profiles,
+        library,
+    };
+    let keyword = if node.external {
+        "external node"
+    } else {
+        "node"
+    };
+    let mut block = Block::new(format!("{keyword} {name}"));
+    printer.add_settings(&mut block);
+    printer.add_members(&mut block);
+
+    let text = if block.is_empty() {
+        block.finish()
+    } else {
+        block.finish_multiline()
+    };
+    with_doc(&node.doc, text)
+}
+
+struct NodePrinter<'a> {
+    node: &'a NodeType,
+    profiles: &'a ProfileNames<'a>,
+    library: &'a Library,
+}
+
+impl NodePrinter<'_> {
+    fn add_settings(&self, block: &mut Block) {
+        let node = self.node;
+        block.set_optional("package", node.package.as_deref().map(quoted));
+        block.set_optional("executable", node.executable.as_deref().map(quoted));
+        block.set_optional("plugin", node.plugin.as_deref().map(quoted));
+        block.set_optional("default_name", node.default_name.as_deref().map(quoted));
+        block.set_if(node.is_partial(), "partial", true);
+
+        block.set_if(
+            node.language != Language::Python,
             "language",
-            (node.language != Language::Python).then(|| node.language.word()),
-        )
-        .set("lifecycle", node.managed.then_some("managed"))
-        .set("critical", node.critical.then_some(true))
-        .set("intra_process", node.intra_process.then_some(true))
-        .set("threads", node.threads)
-        .allow(library.allowed_at([node.span].into_iter()))
-        .list(
-            "waits_for",
-            node.waits_for
-                .iter()
-                .map(|&(port, _)| node.ports[port].id.clone()),
+            node.language.word(),
         );
-    let mut members = settings.0;
-    members.extend(
-        node.parameters
-            .iter()
-            .map(|declared| parameter(declared, node.external)),
-    );
-    members.extend(node.state.iter().map(|field| {
-        documented(
-            &field.doc,
-            format!(
-                "state {}: {}{}",
-                field.name,
-                field.data_type,
-                initializer(field.initial.as_ref())
-            ),
-        )
-    }));
-    members.extend(node.groups.iter().map(|group| {
-        Settings::default()
-            .set("kind", group.reentrant.then_some("reentrant"))
-            .on(format!("group {}", group.id))
-    }));
-    members.extend((0..node.ports.len()).filter_map(|index| port(node, index, profiles, library)));
-    members.extend(
-        node.lookups
-            .iter()
-            .map(|l| documented(&l.doc, frames(&l.frames).on(format!("lookup {}", l.id)))),
-    );
-    members.extend(
-        node.callbacks
-            .iter()
-            .filter_map(|callback| own_callback(node, callback)),
-    );
-    members.extend((0..node.drivers.len()).map(|index| driver(node, index)));
-    let head = format!(
-        "{}node {name}",
-        if node.external { "external " } else { "" }
-    );
-    documented(
-        &node.doc,
-        if members.is_empty() {
-            head
-        } else {
-            long_block(&head, &members)
-        },
-    )
-}
+        block.set_if(node.managed, "lifecycle", "managed");
+        block.set_if(node.critical, "critical", true);
+        block.set_if(node.intra_process, "intra_process", true);
+        block.set_optional("threads", node.threads);
 
-fn initializer(value: Option<&Value>) -> String {
-    value.map(|value| format!(" = {value}")).unwrap_or_default()
-}
-
-fn parameter(parameter: &Parameter, external: bool) -> String {
-    let default = initializer(parameter.default.as_ref().map(|default| &default.value));
-    let text = Settings::default()
-        .set(
-            "range",
-            parameter
-                .range
-                .as_ref()
-                .map(|(low, high)| format!("{low} .. {high}")),
-        )
-        .list("choices", parameter.choices.iter().map(Value::to_string))
-        .set(
-            "length",
-            parameter
-                .length
-                .map(|(fewest, most)| format!("{fewest} .. {most}")),
-        )
-        .set("required", (external && parameter.required).then_some(true))
-        .set("dynamic", parameter.dynamic.then_some(true))
-        .on(format!(
-            "param {}: {}{default}",
-            bare_or_quoted(&parameter.name, '.'),
-            parameter
-                .value_type
-                .map_or("unknown".into(), |known| known.to_string())
-        ));
-    documented(&parameter.doc, text)
-}
-
-fn frames(frames: &Frames) -> Settings {
-    Settings(vec![
-        format!("parent: {}", quoted(&frames.parent)),
-        format!("child: {}", quoted(&frames.child)),
-    ])
-}
-
-fn type_text(port: &Port) -> String {
-    let Some(name) = port.type_name() else {
-        return quoted("");
-    };
-    match split_type(name) {
-        Some((_, _, base))
-            if name.contains("/msg/") || !port.role.is_topic() || base.contains('_') =>
-        {
-            bare_or_quoted(name, '/')
-        }
-        _ => quoted(name),
+        let awaited = node.waits_for.iter().map(|&(port, _)| &node.ports[port].id);
+        block.set_allowed(self.library.allowed_at(once(node.span)));
+        block.set_list("waits_for", awaited);
     }
-}
 
-fn port(node: &NodeType, index: usize, profiles: &Profiles, library: &Library) -> Option<String> {
-    let port = &node.ports[index];
-    let (head, mut settings) = match &port.purpose {
-        Purpose::TransformListener { .. } => return None,
-        Purpose::Broadcast {
-            frames: pair,
-            is_static,
-        } => {
-            let mut settings = frames(pair);
-            settings.set("static", is_static.then_some(true));
-            (format!("broadcast {}", port.id), settings)
-        }
-        Purpose::Data => {
-            let name = match &port.name {
-                PortName::Fixed(name) => (*name != port.id).then(|| quoted(name)),
-                computed => Some(computed.to_string()),
-            };
-            let mut settings = Settings::default();
-            settings
-                .set("name", name)
-                .set("certain", (!port.certain).then_some(false))
-                .set("qos", profiles.name(&port.profile.qos));
-            (
-                format!("{} {}: {}", port.role.keyword(), port.id, type_text(port)),
-                settings,
-            )
-        }
-    };
-    let rate = port.rate.map(|rate| {
-        if let Rate::Hertz(hertz) = rate {
-            Dimension::Frequency.exact(hertz)
-        } else {
-            "once".into()
-        }
-    });
-    settings.allow(library.allowed_at([port.span].into_iter()));
-    settings.set("rate", rate).set(
-        "size",
-        port.size.map(|bytes| Dimension::Size.exact(bytes as f64)),
-    );
-    match node
-        .callbacks
-        .iter()
-        .find(|callback| callback.trigger == Trigger::Port(index))
-    {
-        Some(callback) => effects(node, callback, &mut settings),
-        None if port.role.is_topic() => {}
-        None => drop(settings.set("group", port.group.map(|group| &node.groups[group].id))),
+    fn add_members(&self, block: &mut Block) {
+        let node = self.node;
+        block.extend(
+            node.parameters
+                .iter()
+                .map(|parameter| self.parameter(parameter)),
+        );
+        block.extend(node.state.iter().map(state_field));
+        block.extend(node.groups.iter().map(callback_group));
+        block.extend((0..node.ports.len()).filter_map(|index| self.port(index)));
+        block.extend(node.lookups.iter().map(lookup));
+        block.extend(
+            node.callbacks
+                .iter()
+                .filter_map(|callback| self.timer_or_sync(callback)),
+        );
+        block.extend((0..node.drivers.len()).map(|index| self.driver(index)));
     }
-    Some(documented(&port.doc, settings.on(head)))
-}
 
-fn effects(node: &NodeType, callback: &Callback, settings: &mut Settings) {
-    let ids = |ports: &[usize]| {
-        ports
-            .iter()
-            .map(|&port| node.ports[port].id.clone())
-            .collect::<Vec<_>>()
-    };
-    let cost = callback.cost.map(|cost| match cost.best == cost.worst {
-        true => duration_text(cost.worst),
-        false => format!(
-            "{} .. {}",
-            duration_text(cost.best),
-            duration_text(cost.worst)
-        ),
-    });
-    settings
-        .list("publishes", ids(&callback.publishes))
-        .list("calls", ids(&callback.calls))
-        .list("blocks_on", ids(&callback.blocks_on))
-        .set(
-            "reads",
-            callback.reads.as_deref().map(|ports| list(ids(ports))),
-        )
-        .set("cost", cost)
-        .set("group", callback.group.map(|group| &node.groups[group].id));
-}
-
-/// A timer or a `sync`. Other callbacks are written with their endpoint or channel.
-fn own_callback(node: &NodeType, callback: &Callback) -> Option<String> {
-    let mut settings = Settings::default();
-    let keyword = match &callback.trigger {
-        Trigger::Timer(period) => {
-            settings.set("period", Some(duration_text(*period)));
-            "timer"
-        }
-        Trigger::Sync {
-            inputs,
-            slop,
-            queue,
-        } => {
-            settings.list(
-                "inputs",
-                inputs.iter().map(|&port| node.ports[port].id.clone()),
-            );
-            settings
-                .set("slop", Some(duration_text(*slop)))
-                .set("queue", Some(queue));
-            "sync"
-        }
-        Trigger::Port(_) | Trigger::Device { .. } | Trigger::Unknown => return None,
-    };
-    effects(node, callback, &mut settings);
-    Some(documented(
-        &callback.doc,
-        settings.on(format!("{keyword} {}", callback.id)),
-    ))
-}
-
-fn driver(node: &NodeType, index: usize) -> String {
-    let driver = &node.drivers[index];
-    let mut members = vec![format!("period: {}", duration_text(driver.period))];
-    for (position, channel) in driver.channels.iter().enumerate() {
-        let mut settings = Settings(vec![format!("depth: {}", channel.depth)]);
-        let trigger = Trigger::Device {
-            driver: index,
-            channel: position,
+    fn parameter(&self, parameter: &Parameter) -> String {
+        let name = quoted_if_needed(&parameter.name, '.');
+        let type_name = match parameter.value_type {
+            Some(value_type) => value_type.to_string(),
+            None => "unknown".into(),
         };
-        node.callbacks
+        let default = initializer(parameter.default.as_ref().map(|default| &default.value));
+
+        let mut block = Block::new(format!("param {name}: {type_name}{default}"));
+        if let Some((low, high)) = &parameter.range {
+            block.set("range", format!("{low} .. {high}"));
+        }
+        block.set_list("choices", &parameter.choices);
+        if let Some((min, max)) = parameter.length {
+            block.set("length", format!("{min} .. {max}"));
+        }
+
+        // In a generated node, a parameter is required exactly if it has no default.
+        block.set_if(self.node.external && parameter.required, "required", true);
+        block.set_if(parameter.dynamic, "dynamic", true);
+        with_doc(&parameter.doc, block.finish())
+    }
+
+    /// Returns `None` for the subscriptions of a transform listener, which a `lookup` implies.
+    fn port(&self, index: usize) -> Option<String> {
+        let port = &self.node.ports[index];
+        let mut block = match &port.purpose {
+            Purpose::Data => self.data_port_block(port),
+            Purpose::Broadcast { frames, is_static } => {
+                let mut block = transform_block("broadcast", &port.id, frames);
+                block.set_if(*is_static, "static", true);
+                block
+            }
+            Purpose::TransformListener { .. } => return None,
+        };
+
+        block.set_allowed(self.library.allowed_at(once(port.span)));
+        block.set_optional("rate", port.rate.map(rate_text));
+        block.set_optional(
+            "size",
+            port.size.map(|bytes| Dimension::Size.exact(bytes as f64)),
+        );
+
+        let trigger = Trigger::Port(index);
+        if let Some(callback) = self
+            .node
+            .callbacks
             .iter()
-            .filter(|callback| callback.trigger == trigger)
-            .for_each(|c| effects(node, c, &mut settings));
+            .find(|callback| callback.trigger == trigger)
+        {
+            self.add_callback_settings(&mut block, callback);
+        } else if !port.role.is_topic() {
+            // A client has no callback, but its replies are handled in a group.
+            self.add_group(&mut block, port.group);
+        }
+        Some(with_doc(&port.doc, block.finish()))
+    }
+
+    fn data_port_block(&self, port: &Port) -> Block {
+        let keyword = port.role.keyword();
+        let mut block = Block::new(format!("{keyword} {}: {}", port.id, type_text(port)));
+
+        let is_named_by_id = matches!(&port.name, PortName::Fixed(name) if *name == port.id);
+        block.set_if(!is_named_by_id, "name", &port.name);
+        block.set_if(!port.certain, "certain", false);
+        block.set_optional("qos", self.profiles.setting_for(&port.profile.qos));
+        block
+    }
+
+    /// Returns `None` for any other callback, which is printed with its port or its channel.
+    fn timer_or_sync(&self, callback: &Callback) -> Option<String> {
+        let mut block = match &callback.trigger {
+            Trigger::Timer(period) => {
+                let mut block = Block::new(format!("timer {}", callback.id));
+                block.set("period", duration_text(*period));
+                block
+            }
+            Trigger::Sync {
+                inputs,
+                slop,
+                queue,
+            } => {
+                let mut block = Block::new(format!("sync {}", callback.id));
+                block.set_list("inputs", self.port_ids(inputs));
+                block.set("slop", duration_text(*slop));
+                block.set("queue", queue);
+                block
+            }
+            Trigger::Port(_) | Trigger::Device { .. } | Trigger::Unknown => return None,
+        };
+
+        self.add_callback_settings(&mut block, callback);
+        Some(with_doc(&callback.doc, block.finish()))
+    }
+
+    fn driver(&self, driver_index: usize) -> String {
+        let driver = &self.node.drivers[driver_index];
+        let mut block = Block::new(format!("driver {}", driver.id));
+        block.set("period", duration_text(driver.period));
+
+        for channel_index in 0..driver.channels.len() {
+            block.push(self.channel(driver_index, channel_index));
+        }
+        with_doc(&driver.doc, block.finish_multiline())
+    }
+
+    fn channel(&self, driver_index: usize, channel_index: usize) -> String {
+        let channel = &self.node.drivers[driver_index].channels[channel_index];
         let keyword = if channel.to_device {
             "to_device"
         } else {
             "from_device"
         };
-        members.push(settings.on(format!("{keyword} {}: {}", channel.id, channel.data_type)));
+        let mut block = Block::new(format!("{keyword} {}: {}", channel.id, channel.data_type));
+        block.set("depth", channel.depth);
+
+        let trigger = Trigger::Device {
+            driver: driver_index,
+            channel: channel_index,
+        };
+        for callback in &self.node.callbacks {
+            if callback.trigger == trigger {
+                self.add_callback_settings(&mut block, callback);
+            }
+        }
+        block.finish()
     }
-    documented(
-        &driver.doc,
-        long_block(&format!("driver {}", driver.id), &members),
-    )
+
+    fn add_callback_settings(&self, block: &mut Block, callback: &Callback) {
+        block.set_list("publishes", self.port_ids(&callback.publishes));
+        block.set_list("calls", self.port_ids(&callback.calls));
+        block.set_list("blocks_on", self.port_ids(&callback.blocks_on));
+
+        // `reads: []` must be printed: without `reads`, a callback may read any subscription.
+        if let Some(reads) = &callback.reads {
+            block.set("reads", list(self.port_ids(reads)));
+        }
+        block.set_optional("cost", callback.cost.map(cost_text));
+        self.add_group(block, callback.group);
+    }
+
+    fn add_group(&self, block: &mut Block, group: Option<usize>) {
+        block.set_optional("group", group.map(|group| &self.node.groups[group].id));
+    }
+
+    fn port_ids(&self, ports: &[usize]) -> impl Iterator<Item = &String> {
+        ports.iter().map(|&port| &self.node.ports[port].id)
+    }
+}
+
+fn state_field(field: &StateField) -> String {
+    let initial = initializer(field.initial.as_ref());
+    let text = format!("state {}: {}{initial}", field.name, field.data_type);
+    with_doc(&field.doc, text)
+}
+
+fn callback_group(group: &CallbackGroup) -> String {
+    let mut block = Block::new(format!("group {}", group.id));
+    block.set_if(group.reentrant, "kind", "reentrant");
+    block.finish()
+}
+
+fn lookup(lookup: &Lookup) -> String {
+    let block = transform_block("lookup", &lookup.id, &lookup.frames);
+    with_doc(&lookup.doc, block.finish())
+}
+
+fn transform_block(keyword: &str, id: &str, frames: &Frames) -> Block {
+    let mut block = Block::new(format!("{keyword} {id}"));
+    block.set("parent", quoted(&frames.parent));
+    block.set("child", quoted(&frames.child));
+    block
+}
+
+/// A port's type. It is put in quotes if lowering would otherwise refuse it or change it.
+fn type_text(port: &Port) -> String {
+    // An unknown type is written as the empty string.
+    let name = port.type_name().unwrap_or_default();
+    let Some((_, _, base)) = split_type(name) else {
+        return quoted(name);
+    };
+
+    // The parts of a service or an action, such as `Dock_FeedbackMessage`, are messages too.
+    let is_message = name.contains("/msg/") || base.contains('_');
+    if is_message || !port.role.is_topic() {
+        quoted_if_needed(name, '/')
+    } else {
+        quoted(name)
+    }
+}
+
+fn rate_text(rate: Rate) -> String {
+    match rate {
+        Rate::Hertz(hertz) => Dimension::Frequency.exact(hertz),
+        Rate::Once => "once".into(),
+    }
+}
+
+fn cost_text(cost: Cost) -> String {
+    if cost.best == cost.worst {
+        duration_text(cost.worst)
+    } else {
+        format!(
+            "{} .. {}",
+            duration_text(cost.best),
+            duration_text(cost.worst)
+        )
+    }
 }

@@ -1,26 +1,31 @@
-//! `connect` and `topic` declarations.
+//! Lowers `connect` declarations to remapping rules.
 //!
-//! A `connect` becomes remapping rules, so it can do only what ROS can. One that takes up an endpoint
-//! which a subsystem has already connected renames that whole inner connection.
+//! A connection can therefore do only what ROS can. If it takes in an endpoint that a subsystem has
+//! already connected, it renames that whole inner connection.
 
 use super::Expansion;
-use crate::declarations::{Decl, Members, name_of, name_span};
+use super::references::Side;
+use crate::members::{Decl, Members, name_of, name_span};
 use crate::rules::INVALID_VALUE;
 use roswright_model::channel::EndpointId;
+use roswright_model::graph::Node;
 use roswright_model::names::{self, Remap};
-use roswright_model::system::Contract;
-use rustc_hash::{FxHashMap, FxHashSet};
+use roswright_syntax::ast::Expr;
+use rustc_hash::FxHashMap;
 
+/// One `connect` declaration in one scope.
 pub struct Connection<'a> {
-    declaration: Decl<'a>,
-    scope: usize,
-    name: String,
+    pub declaration: Decl<'a>,
+    pub scope: usize,
+    /// The full name that it is declared with.
+    pub name: String,
     endpoints: Vec<EndpointId>,
+    /// The index of a connection further out that has taken in one of its endpoints.
     renamed_by: Option<usize>,
 }
 
-/// The connection whose name `index` ends up with.
-fn outermost(connections: &[Connection], mut index: usize) -> usize {
+/// The index of the connection whose name the one at `index` ends up with.
+pub fn outermost(connections: &[Connection], mut index: usize) -> usize {
     while let Some(outer) = connections[index].renamed_by {
         index = outer;
     }
@@ -28,16 +33,41 @@ fn outermost(connections: &[Connection], mut index: usize) -> usize {
 }
 
 impl<'a> Expansion<'a, '_> {
-    pub(super) fn connect(&mut self) -> Vec<Connection<'a>> {
+    pub(super) fn lower_connections(&mut self) -> Vec<Connection<'a>> {
+        let connections = self.collect_connections();
+
+        let mut remaps_by_node: FxHashMap<usize, Vec<Remap>> = FxHashMap::default();
+        for (index, connection) in connections.iter().enumerate() {
+            let target = &connections[outermost(&connections, index)];
+            for &endpoint in &connection.endpoints {
+                let remaps = remaps_by_node.entry(endpoint.node).or_default();
+                self.remap_endpoint(endpoint, target, remaps);
+            }
+        }
+
+        for (node, remaps) in remaps_by_node {
+            prepend_remaps(&mut self.graph.nodes[node], remaps);
+        }
+        for node in &mut self.graph.nodes {
+            node.order_remaps();
+        }
+        connections
+    }
+
+    /// Resolves the connections of all scopes, and works out which of them rename which.
+    fn collect_connections(&mut self) -> Vec<Connection<'a>> {
         let mut connections: Vec<Connection> = Vec::new();
-        let mut connection_of: FxHashMap<EndpointId, usize> = FxHashMap::default();
-        // Subsystems come after what holds them, so this goes from the inside out.
+        let mut first_connection_of: FxHashMap<EndpointId, usize> = FxHashMap::default();
+
+        // A subsystem comes after its parent, so this goes from the inside out.
         for scope in (0..self.scopes.len()).rev() {
-            for declaration in self.scopes[scope].declaration.all("connect") {
-                let Some(name) = self.declared_name(scope, declaration) else {
+            for declaration in self.scopes[scope].system.all("connect") {
+                let Some(name) = self.declared_topic_name(scope, declaration) else {
                     continue;
                 };
-                let (endpoints, index) = (self.ends(scope, declaration), connections.len());
+                let endpoints = self.connected_endpoints(scope, declaration);
+
+                let index = connections.len();
                 connections.push(Connection {
                     declaration,
                     scope,
@@ -45,185 +75,126 @@ impl<'a> Expansion<'a, '_> {
                     endpoints: Vec::new(),
                     renamed_by: None,
                 });
-                for &id in &endpoints {
-                    let earlier =
-                        outermost(&connections, *connection_of.entry(id).or_insert(index));
-                    if connections[earlier].scope != scope {
-                        connections[earlier].renamed_by = Some(index);
+                for &endpoint in &endpoints {
+                    let first = *first_connection_of.entry(endpoint).or_insert(index);
+                    let previous = outermost(&connections, first);
+                    if connections[previous].scope != scope {
+                        connections[previous].renamed_by = Some(index);
                     }
                 }
                 connections[index].endpoints = endpoints;
             }
         }
-        let mut added: FxHashMap<usize, Vec<Remap>> = FxHashMap::default();
-        for (index, connection) in connections.iter().enumerate() {
-            let outer = &connections[outermost(&connections, index)];
-            connection
-                .endpoints
-                .iter()
-                .for_each(|&id| self.remap(id, outer, added.entry(id.node).or_default()));
-        }
-        for (node, mut remaps) in added {
-            let own = &mut self.graph.nodes[node].remaps;
-            // A rule that changes nothing is needed only to overrule another.
-            remaps.retain(|remap| {
-                remap.from != remap.to || own.iter().any(|other| other.from == remap.from)
-            });
-            own.splice(0..0, remaps);
-        }
-        self.graph
-            .nodes
-            .iter_mut()
-            .for_each(|node| node.order_remaps());
         connections
     }
 
-    fn declared_name(&mut self, scope: usize, declaration: Decl) -> Option<String> {
-        let setup = &self.scopes[scope].setup;
-        let name = names::join(&setup.namespace, &setup.fill_in(name_of(declaration)));
-        names::validate_full_name(&name)
-            .map_err(|cause| self.invalid_name("name", &name, &cause, name_span(declaration)))
-            .ok()?;
+    /// The full name that a `connect` or a `topic` declares.
+    pub(super) fn declared_topic_name(
+        &mut self,
+        scope: usize,
+        declaration: Decl,
+    ) -> Option<String> {
+        let settings = &self.scopes[scope].settings;
+        let written = settings.substitute_index(name_of(declaration));
+        let name = names::join(&settings.namespace, &written);
+
+        if let Err(cause) = names::validate_full_name(&name) {
+            self.report_invalid_name("name", &name, &cause, name_span(declaration));
+            return None;
+        }
         Some(name)
     }
 
-    fn ends(&mut self, scope: usize, declaration: Decl) -> Vec<EndpointId> {
-        let mut ends: Vec<EndpointId> = Vec::new();
-        for (side, provides) in [
-            (&declaration.annotation, true),
-            (&declaration.targets, false),
-        ] {
-            for expr in side {
-                for id in self.endpoints(scope, expr, provides) {
-                    let role = self.graph.port(id).role;
-                    let mixed = ends.first().is_some_and(|&first| {
-                        self.graph.port(first).role.is_topic() != role.is_topic()
-                    });
-                    if mixed {
-                        self.report.invalid::<()>(
-                            expr.span,
-                            "one `connect` cannot join a topic and a service or action",
-                        );
-                    } else if role.is_topic() && role.provides() != provides {
-                        let wrong = INVALID_VALUE
-                            .at(expr.span, format!("`{}` is a {}", expr.text, role.noun()));
-                        self.report.add(
-                            wrong.help("publishers go before `->`, and subscriptions after it"),
-                        );
-                    }
-                    ends.push(id);
-                }
+    /// The endpoints on both sides of `->`.
+    fn connected_endpoints(&mut self, scope: usize, connect: Decl) -> Vec<EndpointId> {
+        let sources = connect.annotation.iter().map(|expr| (expr, Side::Source));
+        let targets = connect.targets.iter().map(|expr| (expr, Side::Target));
+
+        let mut endpoints = Vec::new();
+        for (expr, side) in sources.chain(targets) {
+            for endpoint in self.resolve_endpoints(scope, expr, side) {
+                endpoints.push(endpoint);
+                self.check_role(endpoint, endpoints[0], side, expr);
             }
         }
-        ends
+        endpoints
     }
 
-    fn remap(&mut self, id: EndpointId, connection: &Connection, added: &mut Vec<Remap>) {
-        let (node, port) = (&self.graph.nodes[id.node], self.graph.port(id));
-        let expanded = node
-            .name
-            .as_ref()
-            .zip(node.written_name(port))
-            .and_then(|(name, written)| name.expand(&written.text).ok());
-        let Some(from) = expanded else { return };
-        // A remap inside a subsystem gives way to the system around it. Any other is a contradiction.
-        let own_system = self.scopes[connection.scope].declaration.span;
-        let rivals = added.iter().chain(
-            node.remaps
-                .iter()
-                .filter(|remap| own_system.contains(remap.span)),
-        );
+    /// Checks `endpoint`, which `expr` names, against its side and the connection's `first` endpoint.
+    fn check_role(&mut self, endpoint: EndpointId, first: EndpointId, side: Side, expr: &Expr) {
+        let role = self.graph.port(endpoint).role;
+        if role.is_topic() != self.graph.port(first).role.is_topic() {
+            let message = "one `connect` cannot join a topic and a service or action";
+            self.report.add_invalid(expr.span, message);
+        } else if role.is_topic() && !side.suits(role) {
+            // Servers and clients may stand on either side.
+            self.report.add(
+                INVALID_VALUE
+                    .at(expr.span, format!("`{}` is a {}", expr.text, role.noun()))
+                    .help("publishers go before `->`, and subscriptions after it"),
+            );
+        }
+    }
+
+    /// Adds the rule that gives `endpoint` the name of `connection` to its node's `new_remaps`.
+    fn remap_endpoint(
+        &mut self,
+        endpoint: EndpointId,
+        connection: &Connection,
+        new_remaps: &mut Vec<Remap>,
+    ) {
+        let node = &self.graph.nodes[endpoint.node];
+        let Some(from) = name_before_remapping(node, endpoint.port) else {
+            return;
+        };
+
+        // The connection overrides a `remap:` in a subsystem, but contradicts one in its own system.
+        let system_span = self.scopes[connection.scope].system.span;
+        let written_remaps = node
+            .remaps
+            .iter()
+            .filter(|remap| system_span.contains(remap.span));
+        let existing = new_remaps
+            .iter()
+            .chain(written_remaps)
+            .find(|remap| remap.from == from);
+
+        let to = &connection.name;
         let span = connection.declaration.head;
-        match rivals.into_iter().find(|remap| remap.from == from) {
-            Some(rival) if rival.to != connection.name => {
-                let message = format!(
-                    "`{from}` of {node} is sent to both `{}` and `{}`",
-                    rival.to, connection.name
-                );
-                let clash = INVALID_VALUE
-                    .at(span, message)
-                    .label(rival.span, format!("sent to `{}` here", rival.to));
-                self.report.add(clash.note(
-                    "ROS remaps by name, so all endpoints of one name in a node move together",
-                ));
-            }
-            Some(_) => {}
-            None => added.push(Remap {
+        match existing {
+            None => new_remaps.push(Remap {
                 from,
-                to: connection.name.clone(),
+                to: to.clone(),
                 span,
             }),
-        }
-    }
-
-    pub(super) fn contracts(&mut self, connections: &[Connection]) {
-        let mut renamed: FxHashMap<(usize, &str), &str> = FxHashMap::default();
-        for (index, connection) in connections.iter().enumerate() {
-            let name = &connections[outermost(connections, index)].name;
-            renamed.insert((connection.scope, &connection.name), name);
-            self.contract(connection.scope, connection.declaration, name.clone());
-        }
-        let first_topic = self.graph.contracts.len();
-        for scope in 0..self.scopes.len() {
-            for declaration in self.scopes[scope].declaration.all("topic") {
-                let Some(name) = self.declared_name(scope, declaration) else {
-                    continue;
-                };
-                let setup = &self.scopes[scope].setup;
-                let expand = |side: &str| names::join(&setup.namespace, side);
-                let remapped = setup
-                    .remaps
-                    .iter()
-                    .find(|(from, ..)| expand(from) == name)
-                    .map(|(_, to, _)| expand(to));
-                let connected = renamed
-                    .get(&(scope, name.as_str()))
-                    .map(|name| name.to_string());
-                self.contract(scope, declaration, connected.or(remapped).unwrap_or(name));
-            }
-        }
-        // A misspelt `topic` would otherwise guard nothing, in silence.
-        if first_topic < self.graph.contracts.len()
-            && self.report.diagnostics.is_empty()
-            && !self.graph.partial
-            && !self.context.open
-        {
-            let used: FxHashSet<&str> = self
-                .graph
-                .endpoints()
-                .filter_map(|id| self.graph.endpoint(id).name())
-                .collect();
-            for contract in self.graph.contracts[first_topic..]
-                .iter()
-                .filter(|contract| !used.contains(contract.name.as_str()))
-            {
-                self.report.unresolved::<()>(
-                    contract.span,
-                    "endpoint on the topic",
-                    &contract.name,
-                    used.iter().copied(),
+            Some(existing) if existing.to == *to => {}
+            Some(existing) => {
+                let other = &existing.to;
+                let message = format!("`{from}` of {node} is sent to both `{other}` and `{to}`");
+                let note =
+                    "ROS remaps by name, so all endpoints of one name in a node move together";
+                self.report.add(
+                    INVALID_VALUE
+                        .at(span, message)
+                        .label(existing.span, format!("sent to `{other}` here"))
+                        .note(note),
                 );
             }
         }
     }
+}
 
-    fn contract(&mut self, scope: usize, declaration: Decl, name: String) {
-        if declaration.keyword == "connect" && declaration.members.is_empty() {
-            return;
-        }
-        let requirements = declaration.list("require").iter();
-        let contract = Contract {
-            name,
-            span: declaration.head,
-            requirements: requirements
-                .filter_map(|expr| self.context.requirements.resolve(expr, self.report))
-                .collect(),
-            single_writer: self.report.choice(
-                declaration.get("writers"),
-                &[("single", true), ("many", false)],
-            ) == Some(true),
-            through: self.nodes(scope, declaration.list("through")),
-        };
-        self.graph.contracts.push(contract);
-    }
+/// The full name of a port. Returns `None` if it is unknown or invalid.
+fn name_before_remapping(node: &Node, port: usize) -> Option<String> {
+    let written = node.written_name(&node.definition.ports[port])?;
+    node.name.as_ref()?.expand(&written.text).ok()
+}
+
+/// ROS applies the first rule that matches, so `remaps` take precedence over those that `node` has.
+fn prepend_remaps(node: &mut Node, mut remaps: Vec<Remap>) {
+    // A rule that changes nothing is needed only to override another.
+    remaps.retain(|remap| {
+        remap.from != remap.to || node.remaps.iter().any(|other| other.from == remap.from)
+    });
+    node.remaps.splice(0..0, remaps);
 }

@@ -1,167 +1,176 @@
-//! Expands instances, arrays and subsystems to nodes, and names their endpoints.
+//! Expands instances, arrays and subsystems to nodes, and gives their endpoints full names.
 
-use super::{Child, Expansion, Scope, Setup};
-use crate::declarations::{Decl, Members, name_of, name_span};
-use crate::rules::INVALID_NAME;
-use roswright_model::graph::WrittenName;
+use super::Expansion;
+use super::scope::{Child, Instance, InstanceSettings, Scope, WrittenRemap, subsystem_index};
+use crate::members::{Decl, Members, name_of, name_span};
 use roswright_model::graph::{Endpoint, Node, Subsystem};
 use roswright_model::names::{self, NodeName, Remap};
-use roswright_model::node_type::NodeType;
-use roswright_model::source::Span;
+use roswright_model::node_type::{NodeType, Port};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
-/// Higher ids do not fit the UDP ports of DDS.
-const HIGHEST_DOMAIN: u32 = 232;
+/// The UDP ports of DDS for a higher domain would be above 65535.
+const MAX_DOMAIN_ID: u32 = 232;
 
 impl<'a> Expansion<'a, '_> {
-    pub(super) fn instantiate(
+    /// Adds a scope for one instance of `system`, expands what it contains, and returns its index.
+    pub(super) fn instantiate_system(
         &mut self,
         system: Decl<'a>,
         parent: Option<usize>,
-        setup: Setup,
+        settings: InstanceSettings,
     ) -> usize {
-        let (scope, first_node) = (self.scopes.len(), self.graph.nodes.len());
-        self.graph.partial |= self.report.boolean(system.get("partial")) == Some(true);
-        let (hosts, instances) = (self.hosts(system, &setup), FxHashMap::default());
+        self.graph.partial |= self.report.read_flag(system.get("partial"));
+        let hosts = self.lower_hosts(system, &settings);
+
+        let scope = self.scopes.len();
         self.scopes.push(Scope {
-            declaration: system,
+            system,
             parent,
-            setup,
+            settings,
             hosts,
-            instances,
+            instances: FxHashMap::default(),
             nodes: 0..0,
         });
+
+        let first_node = self.graph.nodes.len();
         for instance in system.all("instance") {
-            let children = self.expand(instance, scope);
-            match self.scopes[scope].instances.get(name_of(instance)) {
-                // Two nodes of one full name are left to `duplicate-node`.
-                Some((_, earlier))
-                    if self.full_name(earlier).is_some()
-                        && self.full_name(earlier) == self.full_name(&children) => {}
-                Some(&(first, _)) => {
-                    self.report
-                        .duplicate(name_of(instance), name_span(instance), first)
-                }
-                None => drop(
-                    self.scopes[scope]
-                        .instances
-                        .insert(name_of(instance), (name_span(instance), children)),
-                ),
-            }
+            let children = self.expand_instance(instance, scope);
+            self.register_instance(instance, scope, children);
         }
         self.scopes[scope].nodes = first_node..self.graph.nodes.len();
         scope
     }
 
-    fn full_name(&self, children: &[Child]) -> Option<(&str, u32)> {
-        let &Child::Node(node) = children.first()? else {
-            return None;
-        };
-        Some((
-            self.graph.nodes[node].full_name()?,
-            self.graph.nodes[node].domain_id(),
-        ))
+    /// Lets references find `children` under the instance's name, unless that name is taken.
+    fn register_instance(&mut self, instance: Decl<'a>, scope: usize, children: Vec<Child>) {
+        let name = name_of(instance);
+        let name_span = name_span(instance);
+
+        match self.scopes[scope].instances.get(name) {
+            // The rule `duplicate-node` reports this case.
+            Some(first) if self.have_same_node_name(&first.children, &children) => {}
+            Some(first) => self.report.add_duplicate(name, name_span, first.name_span),
+            None => {
+                let instance = Instance {
+                    name_span,
+                    children,
+                };
+                self.scopes[scope].instances.insert(name, instance);
+            }
+        }
     }
 
-    fn expand(&mut self, instance: Decl<'a>, scope: usize) -> Vec<Child> {
+    /// Whether both start with a node, and these have the same full name in the same domain.
+    fn have_same_node_name(&self, first: &[Child], second: &[Child]) -> bool {
+        let (Some(&Child::Node(first)), Some(&Child::Node(second))) =
+            (first.first(), second.first())
+        else {
+            return false;
+        };
+        let first = &self.graph.nodes[first];
+        let second = &self.graph.nodes[second];
+        first.full_name() == second.full_name() && first.domain_id() == second.domain_id()
+    }
+
+    fn expand_instance(&mut self, instance: Decl<'a>, scope: usize) -> Vec<Child> {
         let Some(type_expr) = instance.annotation.first() else {
             return Vec::new();
         };
         let declarations = self.context.declarations;
-        let (node_type, system) = (
-            self.context.node_types.get(type_expr.text),
-            declarations.systems.find(type_expr.text),
-        );
-        let indices: Vec<Option<u32>> = match &instance.count {
-            Some(expr) => (0..self.report.count(Some(expr), 1..=u32::MAX).unwrap_or(0))
-                .map(Some)
-                .collect(),
-            None => vec![None],
-        };
-        let child = |index| {
-            let setup = self.setup(instance, scope, index);
-            match (node_type, system) {
-                (Some(node_type), _) => Some(self.add_node(instance, node_type, scope, setup)),
-                (None, Some(system)) => Some(self.add_subsystem(instance, system, scope, setup)),
-                (None, None) => {
-                    let candidates = declarations
-                        .nodes
-                        .names()
-                        .chain(declarations.systems.names());
-                    self.report.unresolved(
-                        type_expr.span,
-                        "node or system",
-                        type_expr.text,
-                        candidates,
-                    )
-                }
-            }
-        };
-        indices.into_iter().map_while(child).collect()
-    }
+        let node_type = self.context.node_types.get(type_expr.text);
+        let system = declarations.systems.get(type_expr.text);
 
-    fn setup(&mut self, instance: Decl, scope: usize, index: Option<u32>) -> Setup {
-        let mut setup = self.scopes[scope].setup.clone();
-        let own_name = index.map_or_else(
-            || name_of(instance).into(),
-            |index| format!("{}_{index}", name_of(instance)),
-        );
-        setup.path = setup.qualify(&own_name);
-        setup.index = index.or(setup.index);
-        if let Some((text, expr)) = self
-            .report
-            .text(instance.get("namespace"))
-            .zip(instance.get("namespace"))
-        {
-            let namespace = names::join(&setup.namespace, &setup.fill_in(&text));
-            match names::validate_namespace(&namespace) {
-                Ok(()) => setup.namespace = namespace,
-                Err(cause) => self.invalid_name("namespace", &namespace, &cause, expr.span),
-            }
-        }
-        setup.host = self.host(scope, instance.get("on")).or(setup.host);
-        setup.domain = self
-            .report
-            .count(instance.get("domain"), 0..=HIGHEST_DOMAIN)
-            .or(setup.domain);
-        setup.critical = self
-            .report
-            .boolean(instance.get("critical"))
-            .or(setup.critical);
-        setup.intra_process = self
-            .report
-            .boolean(instance.get("intra_process"))
-            .or(setup.intra_process);
-        self.read_parameters(instance, &mut setup);
-        for entry in self.report.entries(instance.get("remap")) {
-            if ["__ns", "__node", "__name"].contains(&&*entry.key.text) {
-                self.report.invalid::<()>(
-                    entry.key.span,
-                    "use the instance's `name` and `namespace` for this",
+        let is_array = instance.count.is_some();
+        let count = match &instance.count {
+            Some(expr) => self
+                .report
+                .read_count(Some(expr), 1..=u32::MAX)
+                .unwrap_or(0),
+            None => 1,
+        };
+
+        let mut children = Vec::new();
+        for index in 0..count {
+            let settings = self.instance_settings(instance, scope, is_array.then_some(index));
+            if let Some(node_type) = node_type {
+                children.push(self.add_node(instance, node_type, scope, settings));
+            } else if let Some(system) = system {
+                children.push(self.add_subsystem(instance, system, scope, settings));
+            } else {
+                let candidates = declarations
+                    .nodes
+                    .names()
+                    .chain(declarations.systems.names());
+                self.report.add_unresolved(
+                    type_expr.span,
+                    "node or system",
+                    type_expr.text,
+                    candidates,
                 );
-            } else if let Some(to) = self.report.text(Some(&entry.value)) {
-                setup.remaps.push((
-                    setup.fill_in(&entry.key.text),
-                    setup.fill_in(&to),
-                    entry.span,
-                ));
+                break;
             }
         }
-        setup
+        children
     }
 
-    pub(super) fn invalid_name(&mut self, what: &str, name: &str, cause: &str, span: Span) {
-        let invalid = INVALID_NAME.at(
-            span,
-            format!("`{}` is not a valid {what}: {cause}", name.escape_debug()),
-        );
-        self.report.add(match name.contains("{index}") {
-            true => {
-                invalid.help("`{index}` has a value only in an array, such as `instance robot[3]`")
+    /// Applies the settings of `instance` on top of those that it inherits from `scope`.
+    fn instance_settings(
+        &mut self,
+        instance: Decl,
+        scope: usize,
+        index: Option<u32>,
+    ) -> InstanceSettings {
+        let mut settings = self.scopes[scope].settings.clone();
+        settings.index = index.or(settings.index);
+        settings.path = match index {
+            Some(index) => settings.qualify(&format!("{}_{index}", name_of(instance))),
+            None => settings.qualify(name_of(instance)),
+        };
+        self.read_namespace(instance, &mut settings);
+
+        let host = self.resolve_host(scope, instance.get("on"));
+        let domain = self
+            .report
+            .read_count(instance.get("domain"), 0..=MAX_DOMAIN_ID);
+        let critical = self.report.read_bool(instance.get("critical"));
+        let intra_process = self.report.read_bool(instance.get("intra_process"));
+        settings.host = host.or(settings.host);
+        settings.domain = domain.or(settings.domain);
+        settings.critical = critical.or(settings.critical);
+        settings.intra_process = intra_process.or(settings.intra_process);
+
+        self.read_parameters(instance, &mut settings);
+        self.read_remaps(instance, &mut settings);
+        settings
+    }
+
+    /// A relative namespace is appended to the inherited one.
+    fn read_namespace(&mut self, instance: Decl, settings: &mut InstanceSettings) {
+        if let Some(expr) = instance.get("namespace")
+            && let Some(text) = self.report.read_text(Some(expr))
+        {
+            let namespace = names::join(&settings.namespace, &settings.substitute_index(&text));
+            match names::validate_namespace(&namespace) {
+                Ok(()) => settings.namespace = namespace,
+                Err(cause) => self.report_invalid_name("namespace", &namespace, &cause, expr.span),
             }
-            false => invalid,
-        });
+        }
+    }
+
+    fn read_remaps(&mut self, instance: Decl, settings: &mut InstanceSettings) {
+        for entry in self.report.read_entries(instance.get("remap")) {
+            if matches!(&*entry.key.text, "__ns" | "__node" | "__name") {
+                let message = "use the instance's `name` and `namespace` for this";
+                self.report.add_invalid(entry.key.span, message);
+            } else if let Some(to) = self.report.read_text(Some(&entry.value)) {
+                settings.remaps.push(WrittenRemap {
+                    from: settings.substitute_index(&entry.key.text),
+                    to: settings.substitute_index(&to),
+                    span: entry.span,
+                });
+            }
+        }
     }
 
     fn add_subsystem(
@@ -169,100 +178,115 @@ impl<'a> Expansion<'a, '_> {
         instance: Decl,
         system: Decl<'a>,
         scope: usize,
-        setup: Setup,
+        settings: InstanceSettings,
     ) -> Child {
         if let Some(container) = instance.setting("container") {
             self.report
-                .invalid::<()>(container.span, "only a node has a container");
+                .add_invalid(container.span, "only a node has a container");
         }
         if let Some(name) = instance.setting("name") {
             self.report
-                .invalid::<()>(name.span, "a subsystem has no node name; use `namespace`");
+                .add_invalid(name.span, "a subsystem has no node name; use `namespace`");
         }
-        let (path, parent) = (setup.path.clone(), scope.checked_sub(1));
+
         self.graph.subsystems.push(Subsystem {
-            path,
+            path: settings.path.clone(),
             system: name_of(system).into(),
-            parent,
+            parent: subsystem_index(scope),
             span: instance.head,
         });
-        Child::Scope(self.instantiate(system, Some(scope), setup))
+        Child::Subsystem(self.instantiate_system(system, Some(scope), settings))
     }
 
     fn add_node(
         &mut self,
         instance: Decl,
-        definition: &Arc<NodeType>,
+        node_type: &Arc<NodeType>,
         scope: usize,
-        setup: Setup,
+        settings: InstanceSettings,
     ) -> Child {
-        let base = self
-            .report
-            .text(instance.get("name"))
-            .map_or_else(|| name_of(instance).into(), |text| setup.fill_in(&text));
-        let name = match names::validate_node_name(&base) {
-            Ok(()) => NodeName::new(&setup.namespace, &base),
-            Err(cause) => {
-                self.invalid_name(
-                    "node name",
-                    &base,
-                    &cause,
-                    instance.get("name").map_or(instance.head, |expr| expr.span),
-                );
-                NodeName::new(&setup.namespace, name_of(instance))
-            }
-        };
-        let mut node = Node::new(None, instance.head, definition.clone());
-        node.assignments = self.assignments(&setup, &name, instance.head);
-        for (from, to, span) in &setup.remaps {
-            let mut expand = |side: &str| {
-                name.expand(side)
-                    .map_err(|cause| self.invalid_name("name", side, &cause, *span))
-            };
-            if let (Ok(from), Ok(to)) = (expand(from), expand(to)) {
-                node.remaps.push(Remap {
-                    from,
-                    to,
-                    span: *span,
-                });
-            }
-        }
+        let name = self.node_name(instance, &settings);
+
+        let mut node = Node::new(None, instance.head, node_type.clone());
+        node.assignments = self.collect_assignments(instance, &settings, &name);
+        node.remaps = settings
+            .remaps
+            .iter()
+            .filter_map(|remap| self.expand_remap(remap, &name))
+            .collect();
         node.name = Some(name);
-        node.container = self
-            .report
-            .text(instance.get("container"))
-            .map(|text| names::join(&setup.namespace, &setup.fill_in(&text)));
-        self.graph.partial |= definition.unknown_endpoints.is_some();
-        node.subsystem = scope.checked_sub(1);
-        (node.path, node.host, node.domain) = (setup.path, setup.host, setup.domain);
-        node.critical = setup.critical.unwrap_or(node.critical);
-        node.intra_process = setup.intra_process.unwrap_or(node.intra_process);
+        if let Some(container) = self.report.read_text(instance.get("container")) {
+            let container = settings.substitute_index(&container);
+            node.container = Some(names::join(&settings.namespace, &container));
+        }
+
+        node.subsystem = subsystem_index(scope);
+        node.path = settings.path;
+        node.host = settings.host;
+        node.domain = settings.domain;
+        node.critical = settings.critical.unwrap_or(node.critical);
+        node.intra_process = settings.intra_process.unwrap_or(node.intra_process);
+
+        self.graph.partial |= node_type.unknown_endpoints.is_some();
         self.graph.nodes.push(node);
         Child::Node(self.graph.nodes.len() - 1)
     }
 
-    pub(super) fn name_endpoints(&mut self) {
+    /// A node is named after its instance, unless a valid `name:` is given.
+    fn node_name(&mut self, instance: Decl, settings: &InstanceSettings) -> NodeName {
+        let name_expr = instance.get("name");
+        let name = match self.report.read_text(name_expr) {
+            Some(text) => settings.substitute_index(&text),
+            None => name_of(instance).into(),
+        };
+
+        if let Err(cause) = names::validate_node_name(&name) {
+            let span = name_expr.map_or(instance.head, |expr| expr.span);
+            self.report_invalid_name("node name", &name, &cause, span);
+            return NodeName::new(&settings.namespace, name_of(instance));
+        }
+        NodeName::new(&settings.namespace, &name)
+    }
+
+    /// Makes both sides of `remap` full names, as `node` would.
+    fn expand_remap(&mut self, remap: &WrittenRemap, node: &NodeName) -> Option<Remap> {
+        let mut expand = |name: &str| {
+            node.expand(name)
+                .inspect_err(|cause| self.report_invalid_name("name", name, cause, remap.span))
+                .ok()
+        };
+        Some(Remap {
+            from: expand(&remap.from)?,
+            to: expand(&remap.to)?,
+            span: remap.span,
+        })
+    }
+
+    /// Fills in the endpoints of every node. All remaps must be in place.
+    pub(super) fn resolve_endpoint_names(&mut self) {
+        // The nodes are moved out, so that `self` can be borrowed to report errors.
         let mut nodes = std::mem::take(&mut self.graph.nodes);
         for node in &mut nodes {
-            let name_port = |port| match node.resolve(port) {
-                Some(Ok(endpoint)) => endpoint,
-                unknown => {
-                    if let (
-                        Some(Err(cause)),
-                        Some(WrittenName {
-                            text: written,
-                            span,
-                        }),
-                    ) = (unknown, node.written_name(port))
-                    {
-                        self.invalid_name("name", &written, &cause, span);
-                    }
-                    self.graph.partial = true;
-                    Endpoint::UNKNOWN
-                }
-            };
-            node.endpoints = node.definition.ports.iter().map(name_port).collect();
+            let ports = node.definition.ports.iter();
+            node.endpoints = ports
+                .map(|port| self.resolve_endpoint_name(node, port))
+                .collect();
         }
         self.graph.nodes = nodes;
+    }
+
+    fn resolve_endpoint_name(&mut self, node: &Node, port: &Port) -> Endpoint {
+        match node.resolve(port) {
+            Some(Ok(endpoint)) => return endpoint,
+            Some(Err(cause)) => {
+                if let Some(written) = node.written_name(port) {
+                    self.report_invalid_name("name", &written.text, &cause, written.span);
+                }
+            }
+            // The name is `unknown`, or comes from a parameter that has no value.
+            None => {}
+        }
+        self.graph.partial = true;
+        Endpoint::UNKNOWN
     }
 }

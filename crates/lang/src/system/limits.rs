@@ -1,112 +1,158 @@
-//! Sizes a system before it is expanded, so that a huge or circular one is refused at once.
+//! Computes the size of a system before it is expanded, to refuse a huge or circular one at once.
 
-use super::Context;
-use crate::declarations::{Decl, Members, name_of};
+use crate::declarations::NameTable;
+use crate::members::{Decl, Members, name_of};
+use crate::node::NodeTypes;
 use crate::report::Report;
 use crate::rules::TOO_LARGE;
 use crate::values::parse_count;
+use roswright_model::diagnostic::Diagnostic;
 use rustc_hash::FxHashMap;
 
-const MOST_INSTANCES: usize = 200_000;
-/// Endpoints, and apart from them parameter values and remaps.
-pub const MOST_PARTS: usize = 4_000_000;
-const DEEPEST_SUBSYSTEM: usize = 32;
+const MAX_INSTANCES: usize = 200_000;
+const MAX_ENDPOINTS: usize = 4_000_000;
+const MAX_SUBSYSTEM_DEPTH: usize = 32;
+/// This one is enforced during expansion, because it depends on the parameter files.
+pub const MAX_PARAMETER_VALUES: usize = 4_000_000;
 
+/// What one instance of a node or a system expands to.
 #[derive(Clone, Copy, Default)]
 struct Size {
+    /// The nodes and subsystems inside it.
     instances: usize,
-    parts: usize,
+    /// Each member of a system also counts as one, because it is lowered once for each instance.
+    endpoints: usize,
+    /// The levels of subsystems.
     depth: usize,
 }
 
-pub struct Limits<'a, 'r> {
-    context: &'r Context<'a>,
-    /// `None` for a system that was refused.
-    sizes: FxHashMap<&'a str, Option<Size>>,
-    open: Vec<&'a str>,
+impl Size {
+    /// Adds `count` instances of size `element`.
+    fn add(&mut self, element: Size, count: usize) {
+        let instances = count.saturating_mul(element.instances + 1);
+        let endpoints = count.saturating_mul(element.endpoints);
+        self.instances = self.instances.saturating_add(instances);
+        self.endpoints = self.endpoints.saturating_add(endpoints);
+        self.depth = self.depth.max(element.depth);
+    }
+
+    fn exceeded_limit(&self) -> Option<Limit> {
+        if self.instances > MAX_INSTANCES {
+            Some(Limit::Instances)
+        } else if self.endpoints > MAX_ENDPOINTS {
+            Some(Limit::Endpoints)
+        } else if self.depth > MAX_SUBSYSTEM_DEPTH {
+            Some(Limit::Depth)
+        } else {
+            None
+        }
+    }
 }
 
-impl<'a, 'r> Limits<'a, 'r> {
-    pub fn new(context: &'r Context<'a>) -> Self {
-        Limits {
-            context,
+#[derive(Clone, Copy)]
+pub enum Limit {
+    Instances,
+    Endpoints,
+    Depth,
+    ParameterValues,
+}
+
+impl Limit {
+    /// The diagnostic for the `instance` that takes its system past this limit.
+    pub fn exceeded_by(self, instance: Decl) -> Diagnostic {
+        let limit = match self {
+            Limit::Instances => format!("{MAX_INSTANCES} instances"),
+            Limit::Endpoints => format!("{MAX_ENDPOINTS} endpoints"),
+            Limit::Depth => format!("{MAX_SUBSYSTEM_DEPTH} levels of subsystems"),
+            Limit::ParameterValues => format!("{MAX_PARAMETER_VALUES} parameter values"),
+        };
+        TOO_LARGE.at(instance.head, format!("this takes the system past {limit}"))
+    }
+}
+
+pub struct SizeChecker<'a> {
+    systems: &'a NameTable<'a>,
+    node_types: &'a NodeTypes<'a>,
+    /// The systems that have been measured. `None` for one that was refused.
+    sizes: FxHashMap<&'a str, Option<Size>>,
+    /// The systems that are being measured, from the outermost.
+    stack: Vec<&'a str>,
+}
+
+impl<'a> SizeChecker<'a> {
+    pub fn new(systems: &'a NameTable<'a>, node_types: &'a NodeTypes<'a>) -> Self {
+        SizeChecker {
+            systems,
+            node_types,
             sizes: FxHashMap::default(),
-            open: Vec::new(),
+            stack: Vec::new(),
         }
     }
 
-    pub fn admits(&mut self, system: Decl<'a>, report: &mut Report) -> bool {
-        self.size(system, report).is_some()
+    /// Whether `system` can be expanded. If not, the reason has been reported.
+    pub fn check(&mut self, system: Decl<'a>, report: &mut Report) -> bool {
+        self.system_size(system, report).is_some()
     }
 
-    fn size(&mut self, system: Decl<'a>, report: &mut Report) -> Option<Size> {
+    fn system_size(&mut self, system: Decl<'a>, report: &mut Report) -> Option<Size> {
         let name = name_of(system);
         if let Some(&size) = self.sizes.get(name) {
             return size;
         }
-        self.open.push(name);
-        let own = Size {
-            parts: system.members.len(),
-            ..Size::default()
-        };
-        let size = system
-            .all("instance")
-            .try_fold(own, |size, instance| self.add(size, instance, report));
-        self.open.pop();
+
+        self.stack.push(name);
+        let size = self.sum_instances(system, report);
+        self.stack.pop();
         self.sizes.insert(name, size);
         size
     }
 
-    fn add(&mut self, size: Size, instance: Decl<'a>, report: &mut Report) -> Option<Size> {
-        let type_name = instance.annotation.first().map_or("", |expr| expr.text);
-        let too_large = |what: String| {
-            TOO_LARGE.at(instance.head, format!("this takes the system past {what}"))
+    fn sum_instances(&mut self, system: Decl<'a>, report: &mut Report) -> Option<Size> {
+        let mut size = Size {
+            endpoints: system.members.len(),
+            ..Size::default()
         };
-        let too_deep = || too_large(format!("{DEEPEST_SUBSYSTEM} levels of subsystems"));
-        let inner = match (
-            self.context.node_types.get(type_name),
-            self.context.declarations.systems.find(type_name),
-        ) {
-            (Some(node), _) => Size {
-                parts: node.ports.len(),
-                ..Size::default()
-            },
-            (None, Some(_)) if self.open.contains(&type_name) => {
-                return report.invalid(
-                    instance.head,
-                    format!("the system `{type_name}` holds itself"),
-                );
+
+        for instance in system.all("instance") {
+            // An invalid count is reported during expansion.
+            let count = match &instance.count {
+                Some(expr) => parse_count(expr, 1..=u32::MAX).unwrap_or(0),
+                None => 1,
+            };
+            size.add(self.element_size(instance, report)?, count as usize);
+            if let Some(limit) = size.exceeded_limit() {
+                return report.fail(limit.exceeded_by(instance));
             }
-            (None, Some(_)) if self.open.len() > DEEPEST_SUBSYSTEM => {
-                return report.fail(too_deep());
-            }
-            (None, Some(system)) => self.size(system, report).map(|inner| Size {
-                depth: inner.depth + 1,
-                ..inner
-            })?,
-            (None, None) => Size::default(),
-        };
-        let count = instance
-            .count
-            .as_ref()
-            .map_or(1, |expr| parse_count(expr, 1..=u32::MAX).unwrap_or(0))
-            as usize;
-        let total = Size {
-            instances: size
-                .instances
-                .saturating_add(count.saturating_mul(inner.instances + 1)),
-            parts: size.parts.saturating_add(count.saturating_mul(inner.parts)),
-            depth: size.depth.max(inner.depth),
-        };
-        match total {
-            _ if total.instances > MOST_INSTANCES => {
-                report.fail(too_large(format!("{MOST_INSTANCES} instances")))
-            }
-            _ if total.parts > MOST_PARTS => {
-                report.fail(too_large(format!("{MOST_PARTS} endpoints")))
-            }
-            _ if total.depth > DEEPEST_SUBSYSTEM => report.fail(too_deep()),
-            _ => Some(total),
         }
+        Some(size)
+    }
+
+    /// The size of an instance, or of one element if it is an array.
+    fn element_size(&mut self, instance: Decl<'a>, report: &mut Report) -> Option<Size> {
+        let type_name = instance.annotation.first().map_or("", |expr| expr.text);
+        if let Some(node_type) = self.node_types.get(type_name) {
+            return Some(Size {
+                endpoints: node_type.ports.len(),
+                ..Size::default()
+            });
+        }
+        // An undeclared type is reported during expansion.
+        let Some(system) = self.systems.get(type_name) else {
+            return Some(Size::default());
+        };
+
+        if self.stack.contains(&type_name) {
+            return report.invalid(
+                instance.head,
+                format!("the system `{type_name}` holds itself"),
+            );
+        }
+        if self.stack.len() > MAX_SUBSYSTEM_DEPTH {
+            return report.fail(Limit::Depth.exceeded_by(instance));
+        }
+
+        let mut size = self.system_size(system, report)?;
+        size.depth += 1;
+        Some(size)
     }
 }

@@ -1,176 +1,154 @@
-//! `system` declarations to graphs, in the passes that `Expansion::run` lists.
+//! Expands `system` declarations to graphs.
+//!
+//! Arrays and subsystems are flattened into one list of nodes, and each `connect` becomes remapping
+//! rules. [`Expansion::run`] lists the passes, and each has a file here.
 
 mod connections;
+mod contracts;
 mod hardware;
 mod instances;
 mod limits;
-mod modes;
+mod overseer;
 mod parameters;
 mod paths;
 mod references;
+mod scope;
+#[cfg(test)]
+mod tests;
 
-use crate::declarations::{Decl, Declarations, Members, name_of};
+use crate::declarations::Declarations;
+use crate::members::{Decl, Members, name_of};
 use crate::node::NodeTypes;
 use crate::package::Packages;
 use crate::report::Report;
 use crate::requirement::Requirements;
+use crate::rules::INVALID_NAME;
+use limits::{MAX_PARAMETER_VALUES, SizeChecker};
 use roswright_model::distro::Distro;
 use roswright_model::graph::Graph;
 use roswright_model::node_type::Language;
-use roswright_model::parameter::Assignment;
 use roswright_model::source::{Sources, Span};
 use roswright_model::system::Middleware;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::ops::Range;
+use scope::{InstanceSettings, Scope};
 use std::path::PathBuf;
 
+/// The parts of the model that systems refer to.
 pub struct Context<'a> {
     pub declarations: &'a Declarations<'a>,
     pub packages: &'a Packages,
     pub requirements: &'a Requirements<'a>,
     pub node_types: &'a NodeTypes<'a>,
-    pub open: bool,
+    /// Another source, such as a launch file, will add nodes to the graph.
+    pub has_other_sources: bool,
 }
 
-impl<'a> Context<'a> {
-    pub fn lower(
-        &self,
-        wanted: Option<&str>,
-        sources: &mut Sources,
-        report: &mut Report,
-    ) -> Vec<Graph> {
-        let systems = &self.declarations.systems.ordered;
-        let instances = systems.iter().flat_map(|system| system.all("instance"));
-        let used: FxHashSet<&str> = instances
-            .filter_map(|instance| Some(instance.annotation.first()?.text))
-            .collect();
-        let mut limits = limits::Limits::new(self);
-        let mut graphs = Vec::new();
-        for &system in systems {
-            let is_root = wanted.map_or(!used.contains(name_of(system)), |wanted| {
-                wanted == name_of(system)
-            });
-            if limits.admits(system, report) && is_root {
-                let expansion = Expansion {
-                    context: self,
-                    sources,
-                    report,
-                    graph: Graph::default(),
-                    scopes: Vec::new(),
-                    loaded_files: FxHashMap::default(),
-                    values_left: limits::MOST_PARTS,
-                };
-                graphs.push(expansion.run(system));
-            }
-        }
-        graphs
-    }
-}
+/// Expands the system called `wanted`, or else each one that is not a subsystem of another.
+pub fn lower(
+    context: &Context,
+    wanted: Option<&str>,
+    sources: &mut Sources,
+    report: &mut Report,
+) -> Vec<Graph> {
+    let systems = &context.declarations.systems;
+    let instantiated: FxHashSet<&str> = systems
+        .iter()
+        .flat_map(|system| system.all("instance"))
+        .filter_map(|instance| instance.annotation.first())
+        .map(|type_expr| type_expr.text)
+        .collect();
 
-/// What an instance gives its node, and what a subsystem hands down to every instance in it.
-#[derive(Clone, Default)]
-struct Setup {
-    path: String,
-    namespace: String,
-    /// Of the innermost array.
-    index: Option<u32>,
-    host: Option<usize>,
-    domain: Option<u32>,
-    critical: Option<bool>,
-    intra_process: Option<bool>,
-    parameters: Vec<ParameterSource>,
-    remaps: Vec<(String, String, Span)>,
-}
+    let mut sizes = SizeChecker::new(&context.declarations.systems, context.node_types);
+    let mut graphs = Vec::new();
+    for system in systems.iter() {
+        let is_root = match wanted {
+            Some(wanted) => name_of(system) == wanted,
+            None => !instantiated.contains(name_of(system)),
+        };
 
-#[derive(Clone)]
-enum ParameterSource {
-    File(usize),
-    Value(Assignment),
-}
-
-impl Setup {
-    fn fill_in(&self, text: &str) -> String {
-        self.index.map_or_else(
-            || text.into(),
-            |index| text.replace("{index}", &index.to_string()),
-        )
-    }
-
-    fn qualify(&self, name: &str) -> String {
-        if self.path.is_empty() {
-            name.into()
-        } else {
-            format!("{}.{name}", self.path)
+        // Every system is checked, because the systems of a cycle have no root.
+        let is_within_limits = sizes.check(system, report);
+        if is_root && is_within_limits {
+            let expansion = Expansion {
+                context,
+                sources,
+                report,
+                graph: Graph::default(),
+                scopes: Vec::new(),
+                loaded_files: FxHashMap::default(),
+                remaining_values: MAX_PARAMETER_VALUES,
+            };
+            graphs.push(expansion.run(system));
         }
     }
+    graphs
 }
 
-#[derive(Clone, Copy)]
-enum Child {
-    Node(usize),
-    Scope(usize),
-}
-
-/// One instance of a system. The root is the first, and subsystem `n` of the graph is scope `n + 1`.
-struct Scope<'a> {
-    declaration: Decl<'a>,
-    parent: Option<usize>,
-    setup: Setup,
-    hosts: FxHashMap<&'a str, usize>,
-    /// An instance whose type is not declared has no children, and references to it stay silent.
-    instances: FxHashMap<&'a str, (Span, Vec<Child>)>,
-    nodes: Range<usize>,
-}
-
+/// The state of expanding one root system.
 struct Expansion<'a, 'r> {
     context: &'r Context<'a>,
     sources: &'r mut Sources,
     report: &'r mut Report,
+    /// The result so far.
     graph: Graph,
+    /// The root system and every instance of a subsystem, each after the one that contains it.
     scopes: Vec<Scope<'a>>,
+    /// Indices into `graph.parameter_files`, by canonical path.
     loaded_files: FxHashMap<PathBuf, usize>,
-    values_left: usize,
+    /// How many more parameter values the nodes may be given.
+    remaining_values: usize,
 }
 
 impl<'a> Expansion<'a, '_> {
     fn run(mut self, system: Decl<'a>) -> Graph {
-        self.settings(system);
-        self.instantiate(
-            system,
-            None,
-            Setup {
-                namespace: "/".into(),
-                ..Setup::default()
-            },
-        );
-        let connections = self.connect();
-        self.name_endpoints();
-        self.contracts(&connections);
+        self.lower_settings(system);
+        self.instantiate_system(system, None, InstanceSettings::root());
+
+        // The names of endpoints depend on the remaps that connections add.
+        let connections = self.lower_connections();
+        self.resolve_endpoint_names();
+        self.lower_contracts(&connections);
+
         for scope in 0..self.scopes.len() {
-            self.exports(scope);
-            self.links(scope);
-            self.devices(scope);
-            self.paths(scope);
+            self.check_exports(scope);
+            self.lower_links(scope);
+            self.lower_buses_and_devices(scope);
+            self.lower_paths(scope);
         }
-        self.overseer();
+        self.lower_overseer();
         self.graph
     }
 
-    fn settings(&mut self, system: Decl) {
+    fn lower_settings(&mut self, system: Decl) {
         let graph = &mut self.graph;
+        let package = self.context.packages.containing(system);
         graph.name = name_of(system).into();
         graph.doc = system.doc.clone();
         graph.span = Some(system.head);
-        graph.package = self
-            .context
-            .packages
-            .of(system)
-            .map(|package| package.name.clone());
-        let distro = self.report.choice(system.get("distro"), &Distro::WORDS);
-        graph.distro = distro.zip(system.setting("distro").map(|setting| setting.span));
+        graph.package = package.map(|package| package.name.clone());
+
+        if let Some(setting) = system.setting("distro") {
+            let distro = self
+                .report
+                .read_choice(Some(&setting.value), &Distro::WORDS);
+            graph.distro = distro.map(|distro| (distro, setting.span));
+        }
         graph.middleware = self
             .report
-            .choice(system.get("middleware"), &Middleware::WORDS);
-        graph.language = self.report.choice(system.get("language"), &Language::WORDS);
+            .read_choice(system.get("middleware"), &Middleware::WORDS);
+        graph.language = self
+            .report
+            .read_choice(system.get("language"), &Language::WORDS);
+    }
+
+    /// Reports that ROS would refuse `name` as a `what`.
+    fn report_invalid_name(&mut self, what: &str, name: &str, cause: &str, span: Span) {
+        let message = format!("`{}` is not a valid {what}: {cause}", name.escape_debug());
+        let mut diagnostic = INVALID_NAME.at(span, message);
+        if name.contains("{index}") {
+            let help = "`{index}` has a value only in an array, such as `instance robot[3]`";
+            diagnostic = diagnostic.help(help);
+        }
+        self.report.add(diagnostic);
     }
 }

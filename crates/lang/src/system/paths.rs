@@ -1,68 +1,73 @@
-//! `path` declarations.
+//! `path` declarations: a route between endpoints, with an optional bound on its delay.
 
 use super::Expansion;
-use crate::declarations::{Decl, Members, Named, name_of};
+use super::references::Side;
+use crate::declarations::unique;
+use crate::members::{Decl, Members, name_of, required};
 use crate::requirement::lower_condition;
+use roswright_model::channel::EndpointId;
 use roswright_model::requirement::{Comparison, Condition, Relation};
 use roswright_model::system::Path;
-use roswright_syntax::ast::Member;
 
 impl Expansion<'_, '_> {
-    pub(super) fn paths(&mut self, scope: usize) {
-        for path in Named::new(self.scopes[scope].declaration.all("path"), self.report).ordered {
-            let mut end = |key, provides| match path.get(key) {
-                Some(expr) => self.endpoints(scope, expr, provides),
-                None => self
-                    .report
-                    .invalid(path.head, format!("this `path` needs `{key}`"))
-                    .unwrap_or_default(),
-            };
-            let (from, to) = (end("from", true), end("to", false));
-            if from
-                .iter()
-                .chain(&to)
-                .any(|&id| !self.graph.port(id).role.is_topic())
-            {
-                self.report.invalid::<()>(
-                    path.head,
-                    "a path runs between publishers and subscriptions",
-                );
-                continue;
+    pub(super) fn lower_paths(&mut self, scope: usize) {
+        for declaration in unique(self.scopes[scope].system.all("path"), self.report) {
+            if let Some(path) = self.path(scope, declaration) {
+                self.graph.paths.push(path);
             }
-            let (name, bound) = (
-                self.scopes[scope].setup.qualify(name_of(path)),
-                self.bound(path),
-            );
-            self.graph.paths.push(Path {
-                name,
-                span: path.head,
-                from,
-                to,
-                bound,
-            });
         }
     }
 
-    fn bound(&mut self, path: Decl) -> Option<Comparison> {
-        let mut bound: Option<Comparison> = None;
-        for member in &path.members {
-            let Member::Statement(expr) = member else {
-                continue;
-            };
-            match (lower_condition(expr, self.report)?, &bound) {
-                (Condition::Compare(found), None)
-                    if found.metric.name == "delay"
-                        && matches!(found.relation, Relation::Less | Relation::AtMost) =>
-                {
-                    bound = Some(found)
+    fn path(&mut self, scope: usize, path: Decl) -> Option<Path> {
+        let from = self.path_endpoints(scope, path, "from", Side::Source);
+        let to = self.path_endpoints(scope, path, "to", Side::Target);
+
+        let is_on_topic = |&endpoint: &EndpointId| self.graph.port(endpoint).role.is_topic();
+        if !from.iter().chain(&to).all(is_on_topic) {
+            let message = "a path runs between publishers and subscriptions";
+            return self.report.invalid(path.head, message);
+        }
+
+        Some(Path {
+            name: self.scopes[scope].settings.qualify(name_of(path)),
+            span: path.head,
+            from,
+            to,
+            bound: self.read_delay_bound(path),
+        })
+    }
+
+    fn path_endpoints(
+        &mut self,
+        scope: usize,
+        path: Decl,
+        key: &str,
+        side: Side,
+    ) -> Vec<EndpointId> {
+        match required(path, key, self.report) {
+            Some(expr) => self.resolve_endpoints(scope, expr, side),
+            None => Vec::new(),
+        }
+    }
+
+    fn read_delay_bound(&mut self, path: Decl) -> Option<Comparison> {
+        let mut bound = None;
+        for statement in path.statements() {
+            match lower_condition(statement, self.report)? {
+                Condition::Compare(comparison) if bound.is_none() && limits_delay(&comparison) => {
+                    bound = Some(comparison);
                 }
                 _ => {
-                    return self
-                        .report
-                        .invalid(expr.span, "a path takes one bound, such as `delay < 50 ms`");
+                    let message = "a path takes one bound, such as `delay < 50 ms`";
+                    return self.report.invalid(statement.span, message);
                 }
             }
         }
         bound
     }
+}
+
+fn limits_delay(comparison: &Comparison) -> bool {
+    comparison.metric.name == "delay"
+        && matches!(comparison.relation, Relation::Less | Relation::AtMost)
 }
