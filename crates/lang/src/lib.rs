@@ -195,8 +195,8 @@ fn lower_declarations(
 
 /// Whether `text` is exactly one value or condition.
 ///
-/// Text from another source is checked with this before it is pasted into a model, so that it cannot
-/// add declarations of its own.
+/// Text from another source is checked with this before it is pasted into a model, so that it
+/// cannot add declarations of its own.
 pub fn is_one_expression(text: &str) -> bool {
     let list = format!("[{text}]");
     let model = format!("a b {{ c: {list} }}");

@@ -24,7 +24,8 @@ struct FilePackage {
 
 impl Packages {
     pub fn lower(declarations: &Declarations, sources: &Sources, report: &mut Report) -> Self {
-        // Several files may name one package, but only one gives its settings. That one comes first.
+        // Several files may name one package, but only one gives its settings. That one comes
+        // first.
         let mut ordered = declarations.packages.clone();
         ordered.sort_by_key(|declaration| declaration.members.is_empty());
 

@@ -263,7 +263,8 @@ fn parse_double(text: &str) -> Option<f64> {
         ".inf" | ".Inf" | ".INF" => Some(f64::INFINITY),
         ".nan" | ".NaN" | ".NAN" if sign.is_empty() => Some(f64::NAN),
         _ => {
-            // `strtod` reads the words `inf` and `nan`, but fails on overflow, where Rust gives infinity.
+            // `strtod` reads the words `inf` and `nan`, but fails on overflow, where Rust gives
+            // infinity.
             let double: f64 = text.parse().ok()?;
             let is_word = unsigned.starts_with(char::is_alphabetic);
             (double.is_finite() || is_word).then_some(double)

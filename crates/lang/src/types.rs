@@ -64,7 +64,8 @@ impl<'a> TypeResolver<'a> {
         format!("{package}/{folder}/{}", name_of(declaration))
     }
 
-    /// The type of an endpoint. A string is a name outside ROS's conventions, and is taken as it is.
+    /// The type of an endpoint. A string is a name outside ROS's conventions, and is taken as it
+    /// is.
     pub fn endpoint_type(
         &self,
         expr: &Expr,

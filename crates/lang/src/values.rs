@@ -202,8 +202,8 @@ fn parse_number(digits: &str) -> Option<Value> {
     }
 }
 
-/// Each reader takes the value of a setting that may be absent. It returns `None` both for an absent
-/// value and for an invalid one, which it reports.
+/// Each reader takes the value of a setting that may be absent. It returns `None` both for an
+/// absent value and for an invalid one, which it reports.
 impl Report {
     fn read<T>(
         &mut self,

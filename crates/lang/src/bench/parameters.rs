@@ -1,7 +1,7 @@
 //! The parameters of a load test, and the rows of values that it runs with.
 //!
-//! The rows are the Cartesian product of the `vary` and `table` declarations, filtered by the `where`
-//! conditions. A `set` adds its own declarations to those of the bench, and its values win.
+//! The rows are the Cartesian product of the `vary` and `table` declarations, filtered by the
+//! `where` conditions. A `set` adds its own declarations to those of the bench, and its values win.
 
 use super::{BenchLowering, Row};
 use crate::declarations::{report_duplicates, unique};
@@ -195,7 +195,8 @@ impl BenchLowering<'_> {
             rows = self.filter_rows(rows, condition)?;
         }
 
-        // Where a set overrides a parameter, rows repeat. Floats have no hash, so their text is used.
+        // Where a set overrides a parameter, rows repeat. Floats have no hash, so their text is
+        // used.
         let mut seen = FxHashSet::default();
         rows.retain(|row| seen.insert(format!("{row:?}")));
         if rows.is_empty() {

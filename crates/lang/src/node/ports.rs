@@ -46,7 +46,8 @@ impl<'a> NodeLowering<'a, '_> {
             (Expected::ServiceOrAction, "services_default")
         };
 
-        // A port whose type is wrong is kept with an unknown type, so references to it still resolve.
+        // A port whose type is wrong is kept with an unknown type, so references to it still
+        // resolve.
         let type_name = member
             .annotation
             .first()

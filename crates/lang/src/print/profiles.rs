@@ -17,7 +17,8 @@ impl<'a> ProfileNames<'a> {
         let mut identifiers = Identifiers::default();
         let mut names = FxHashMap::default();
 
-        // Some built-in profiles have the same QoS. In reverse order, `default` is the one that stays.
+        // Some built-in profiles have the same QoS. In reverse order, `default` is the one that
+        // stays.
         for name in Qos::BUILT_IN.into_iter().rev() {
             if let Some(qos) = Qos::built_in(name) {
                 names.insert(qos, identifiers.unique(name));

@@ -143,7 +143,8 @@ pub struct Identifiers {
 }
 
 impl Identifiers {
-    /// Returns an identifier that is as close to `name` as possible, and has not been returned before.
+    /// Returns an identifier that is as close to `name` as possible, and has not been returned
+    /// before.
     pub fn unique(&mut self, name: &str) -> String {
         let mut word = name.replace(|character| !is_word_character(character), "_");
         if !word.starts_with(is_word_start) {

@@ -120,7 +120,11 @@ const fn field_list(keyword: &'static str, head: Head) -> Shape {
 
 // Nodes.
 
-pub static NODE: Shape = shape("node", Head::NODE).children(NODE_MEMBERS).settings(&[
+pub static NODE: Shape = shape("node", Head::NODE)
+    .settings(NODE_SETTINGS)
+    .children(NODE_MEMBERS);
+
+static NODE_SETTINGS: &[&str] = &[
     "language",
     "lifecycle",
     "critical",
@@ -132,7 +136,7 @@ pub static NODE: Shape = shape("node", Head::NODE).children(NODE_MEMBERS).settin
     "threads",
     "intra_process",
     "waits_for",
-]);
+];
 
 static NODE_MEMBERS: &[Shape] = &[
     PARAMETER,

@@ -157,6 +157,7 @@ impl Head {
         ..Head::NAMED
     };
 
+    // Nodes and interfaces.
     pub const NODE: Head = Head {
         external: Presence::Optional,
         ..Head::NAMED
@@ -176,6 +177,7 @@ impl Head {
         ..Head::STATE
     };
 
+    // Systems.
     pub const INSTANCE: Head = Head {
         count: Presence::Optional,
         ..Head::TYPED
@@ -196,6 +198,7 @@ impl Head {
         ..Head::TRANSITION
     };
 
+    // Tasks.
     pub const PROPERTY: Head = Head {
         usage: "NAME(…): TYPE",
         annotation: Presence::Required,
@@ -207,6 +210,7 @@ impl Head {
         ..Head::TYPED
     };
 
+    // Load tests.
     pub const REPEAT: Head = Head {
         value: Presence::Optional,
         ..Head::COMMAND

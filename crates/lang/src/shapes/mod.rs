@@ -19,7 +19,8 @@ const FIELD_LIST_KEYWORDS: &[&str] = &[
     "message", "request", "response", "goal", "result", "feedback", "send", "await",
 ];
 
-/// Returns the keys of the settings, and the keywords of the declarations, that may stand in a block.
+/// Returns the keys of the settings, and the keywords of the declarations, that may stand in a
+/// block.
 ///
 /// `keywords` are those of the enclosing declarations, from the outermost: `["node", "timer"]`.
 pub fn vocabulary(keywords: &[&str]) -> (Vec<&'static str>, Vec<&'static str>) {

@@ -120,7 +120,8 @@ impl<'a> Expansion<'a, '_> {
         endpoints
     }
 
-    /// Checks `endpoint`, which `expr` names, against its side and the connection's `first` endpoint.
+    /// Checks `endpoint`, which `expr` names, against its side and the connection's `first`
+    /// endpoint.
     fn check_role(&mut self, endpoint: EndpointId, first: EndpointId, side: Side, expr: &Expr) {
         let role = self.graph.port(endpoint).role;
         if role.is_topic() != self.graph.port(first).role.is_topic() {
@@ -148,7 +149,8 @@ impl<'a> Expansion<'a, '_> {
             return;
         };
 
-        // The connection overrides a `remap:` in a subsystem, but contradicts one in its own system.
+        // The connection overrides a `remap:` in a subsystem, but contradicts one in its own
+        // system.
         let system_span = self.scopes[connection.scope].system.span;
         let written_remaps = node
             .remaps

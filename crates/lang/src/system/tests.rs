@@ -36,7 +36,9 @@ fn only_systems_that_no_other_contains_are_roots() {
 fn a_subsystem_hands_its_settings_and_index_down() {
     let graph = graph(
         r#"system Robot {
-             instance t: Talker { namespace: "arm", domain: 2, params: { id: { frame: "r{index}" } } }
+             instance t: Talker {
+               namespace: "arm", domain: 2, params: { id: { frame: "r{index}" } }
+             }
            }
            system Fleet {
              host pc
@@ -130,7 +132,10 @@ fn huge_and_circular_systems_are_refused() {
 fn a_link_can_join_the_hosts_of_an_array() {
     let graph = graph(
         "system Robot { host onboard }
-         system Fleet { host base, instance r[2]: Robot, link wifi { between: [base, r.onboard] } }",
+         system Fleet {
+           host base, instance r[2]: Robot
+           link wifi { between: [base, r.onboard] }
+         }",
     );
     assert_eq!(graph.links[0].hosts, [0, 1, 2]);
     assert_eq!(graph.hosts[2].name, "r_1.onboard");
@@ -139,7 +144,8 @@ fn a_link_can_join_the_hosts_of_an_array() {
 #[test]
 fn a_driver_must_be_on_the_host_of_its_bus() {
     check_error(
-        "host x, host y, instance c: Talker { on: x }, bus usb { on: y }, device d { bus: usb, driver: c }",
+        "host x, host y, instance c: Talker { on: x }
+         bus usb { on: y }, device d { bus: usb, driver: c }",
         "`/c` drives `d`, and is not on `y`, where its bus is",
     );
 }

@@ -90,7 +90,8 @@ struct Context<'a> {
     conditions: &'a [Term],
 }
 
-/// Adds the effects of `term` to `effects`. After an error, those of its other parts are still added.
+/// Adds the effects of `term` to `effects`. After an error, those of its other parts are still
+/// added.
 fn collect_effects(
     term: Term,
     context: Context,
@@ -121,7 +122,8 @@ fn collect_effects(
     }
 }
 
-/// `a || b || effect` means "if neither `a` nor `b`, then `effect`", if only `effect` reads the new state.
+/// `a || b || effect` means "if neither `a` nor `b`, then `effect`", if only `effect` reads the new
+/// state.
 fn collect_conditional_effects(
     disjunction: Term,
     context: Context,
@@ -257,7 +259,8 @@ fn have_same_target(first: &Effect, second: &Effect) -> bool {
         && first.conditions == second.conditions
 }
 
-/// `==` accepts an `int` and a `float`, so type checking has not caught a fraction assigned to an `int`.
+/// `==` accepts an `int` and a `float`, so type checking has not caught a fraction assigned to an
+/// `int`.
 fn check_no_fraction(located: &LocatedEffect, domain: &Domain, report: &mut Report) {
     let property = &domain.properties[located.effect.property];
     if property.result == Type::Int && !is_whole_number(&located.effect.value, domain) {

@@ -13,7 +13,8 @@ use roswright_syntax::ast::{Expr, ExprKind, Member};
 struct Goals<'a> {
     /// In the order of `Domain::goals`.
     declarations: NameTable<'a>,
-    /// The parameters of each goal. `None` if they have an error, so that uses cause no more errors.
+    /// The parameters of each goal. `None` if they have an error, so that uses cause no more
+    /// errors.
     parameters: Vec<Option<Vec<Parameter>>>,
 }
 

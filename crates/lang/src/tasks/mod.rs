@@ -1,8 +1,8 @@
 //! Lowers the declarations for task planning to a [`Domain`].
 //!
-//! A `domain` has classes and enumerations. A `robot` or a `world` is an actor, which has properties
-//! and actions. A `goal` is a condition on properties, a `task` is a sequence of goals, and a `scene`
-//! is a state to start from.
+//! A `domain` has classes and enumerations. A `robot` or a `world` is an actor, which has
+//! properties and actions. A `goal` is a condition on properties, a `task` is a sequence of goals,
+//! and a `scene` is a state to start from.
 
 mod actors;
 mod classes;

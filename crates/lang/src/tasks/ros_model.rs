@@ -1,10 +1,10 @@
 //! Generates the nodes and interfaces that stand for the actors in ROS.
 //!
-//! Each actor becomes a node with a service that returns its state, and with one ROS action for each
-//! of its actions. The executor becomes an external node that calls all of these.
+//! Each actor becomes a node with a service that returns its state, and with one ROS action for
+//! each of its actions. The executor becomes an external node that calls all of these.
 //!
-//! The result is model text, which is lowered like the user's. Each line records the declaration that
-//! it comes from, so that diagnostics point at what the user wrote.
+//! The result is model text, which is lowered like the user's. Each line records the declaration
+//! that it comes from, so that diagnostics point at what the user wrote.
 
 use crate::members::{Decl, Members};
 use heck::ToSnakeCase;

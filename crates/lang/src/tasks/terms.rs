@@ -33,7 +33,8 @@ impl TypedTerm {
 }
 
 impl DomainLowering<'_, '_> {
-    /// Lowers conditions that must all hold, and splits them at `&&`. One with an error is left out.
+    /// Lowers conditions that must all hold, and splits them at `&&`. One with an error is left
+    /// out.
     pub(super) fn conditions<'e>(
         &mut self,
         exprs: impl IntoIterator<Item = &'e Expr<'e>>,
@@ -209,11 +210,10 @@ impl DomainLowering<'_, '_> {
                 .invalid(left_expr.span.to(right_expr.span), message);
         };
 
+        // Both sides are lowered before either may fail, to report the errors of both.
         let left = self.operand(left_expr, operator, scope);
         let right = self.operand(right_expr, operator, scope);
-        let (Some(left), Some(right)) = (left, right) else {
-            return None;
-        };
+        let (left, right) = left.zip(right)?;
         if !self.are_comparable(left.kind, right.kind) {
             return self.type_mismatch(right_expr, left.kind, right.kind);
         }
@@ -289,8 +289,8 @@ impl DomainLowering<'_, '_> {
         })
     }
 
-    /// Resolves `Actor.property`. A bare name is that of the current actor's property, or else of the
-    /// only one with that name.
+    /// Resolves `Actor.property`. A bare name is that of the current actor's property, or else of
+    /// the only one with that name.
     fn resolve_property(&mut self, callee: &Expr, scope: &Scope) -> Option<usize> {
         let (searched_actors, name) = match &callee.kind {
             ExprKind::Field(actor, name) => {

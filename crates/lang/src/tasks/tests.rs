@@ -4,7 +4,11 @@ use roswright_model::task::{Effect, Literal, Term};
 /// A model with one robot, whose only action has the given settings.
 fn with_action(settings: &str) -> String {
     format!(
-        "domain D {{ class Place {{ floor: int }}, class Room : Place, enum Speed {{ slow, fast }} }}
+        "domain D {{
+           class Place {{ floor: int }}
+           class Room : Place
+           enum Speed {{ slow, fast }}
+         }}
          robot Bot {{
            property visited(room: Room): bool
            property is_on(): bool
