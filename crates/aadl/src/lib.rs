@@ -1,23 +1,37 @@
-//! AADL v2 as a source, and as an export.
+//! Reads AADL v2 models, with their parameters in ASN.1, and exports a graph as AADL.
 //!
-//! A model is parsed, instantiated, and then translated to the text of a `.rw` model, so that names,
-//! connections and values get their meaning in one place. Each line of that text knows where it came from.
+//! Reading takes four steps:
+//!
+//! 1. `lexer` and `parser` turn each file into the `ast`.
+//! 2. `library` collects the packages, and resolves the names of classifiers.
+//! 3. `instance` builds the instance model: a tree of subcomponents, features and connections.
+//! 4. `translate` writes that tree as the text of a `.rw` model. Each line keeps the location that
+//!    it came from, so that later diagnostics point into the AADL or the ASN.1.
+//!
+//! `export` goes the other way, from a graph to files that read back as the same graph. Both
+//! directions take their property names from `predeclared`.
+//!
+//! This crate must not build a graph or check ROS rules. It leaves both to the `.rw` front end, so
+//! that names, connections and values get their meaning in one place. It writes no files.
 
 mod asn1;
 mod ast;
+mod cursor;
 mod export;
 mod instance;
+mod lexer;
 mod library;
 mod parser;
-mod tokens;
+mod predeclared;
 mod translate;
-mod vocabulary;
 
 pub use export::export;
 
+use library::Library;
 use roswright_files::ReadError;
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::source::{FileId, Sources};
+use rustc_hash::FxHashSet;
 use std::path::PathBuf;
 
 pub static LEFT_OUT: Rule = Rule {
@@ -29,34 +43,37 @@ A component whose package is not among the sources is known only by its connecti
 some modes is taken to exist in all, because a ROS 2 graph has no modes.",
 };
 
-/// The `.rw` files that the model stands for. After an error there are none.
+/// Translates the AADL files at `paths` into `.rw` files, which are added to `sources`.
+///
+/// Returns no files if any diagnostic is an error.
 pub fn translate(
     paths: &[PathBuf],
     sources: &mut Sources,
 ) -> Result<(Vec<FileId>, Vec<Diagnostic>), ReadError> {
-    let (library, mut diagnostics) = library::Library::read(paths, sources)?;
+    let mut diagnostics = Vec::new();
+    let library = Library::read(paths, sources, &mut diagnostics)?;
     if !diagnostics.is_empty() {
         return Ok((Vec::new(), diagnostics));
     }
-    let model = instance::Model::instantiate(&library, &mut diagnostics);
-    let is_sound = |diagnostics: &[Diagnostic]| {
-        diagnostics
-            .iter()
-            .all(|found| found.severity != Severity::Error)
-    };
-    let files = if is_sound(&diagnostics) {
-        translate::files(&model, sources, &mut diagnostics)
-    } else {
-        Vec::new()
-    };
-    let mut seen = rustc_hash::FxHashSet::default();
-    diagnostics.retain(|found| seen.insert((found.span(), found.message.clone())));
-    Ok((
-        if is_sound(&diagnostics) {
-            files
-        } else {
-            Vec::new()
-        },
-        diagnostics,
-    ))
+
+    let model = instance::instantiate(&library, &mut diagnostics);
+    let mut files = Vec::new();
+    if !has_errors(&diagnostics) {
+        files = translate::to_model_files(&model, sources, &mut diagnostics);
+    }
+
+    // A fault in a classifier is found once for each of its instances.
+    let mut seen = FxHashSet::default();
+    diagnostics.retain(|diagnostic| seen.insert((diagnostic.span(), diagnostic.message.clone())));
+
+    if has_errors(&diagnostics) {
+        files.clear();
+    }
+    Ok((files, diagnostics))
+}
+
+fn has_errors(diagnostics: &[Diagnostic]) -> bool {
+    diagnostics
+        .iter()
+        .any(|diagnostic| diagnostic.severity == Severity::Error)
 }

@@ -1,273 +1,365 @@
-use super::{Field, Module, Type, TypeKind, Value, ValueKind};
-use crate::tokens::{Cursor, Dialect, Kind, Parsed, Token};
-use roswright_model::parameter::Value as Plain;
+//! A recursive-descent parser for ASN.1 types and values.
+
+use super::ast::{
+    ComponentType, Constraints, Field, Module, Range, Scalar, Type, TypeAssignment, TypeKind,
+    Value, ValueAssignment, ValueKind,
+};
+use crate::cursor::Cursor;
+use crate::lexer::{Dialect, ParseResult, Token, TokenKind};
+use roswright_lang::rules::SYNTAX;
+use roswright_model::parameter::Value as Literal;
 use roswright_model::source::FileId;
 
-/// All the modules of a file, as one. Values may also stand without a module around them.
-pub fn parse(text: &str, file: FileId) -> Parsed<Module> {
-    let (mut cursor, mut module) = (Cursor::new(text, file, Dialect::Asn1)?, Module::default());
-    while cursor.peek().kind != Kind::End || text.trim().is_empty() {
-        let name = cursor.take(Kind::Word, "a name")?.text;
+/// Parses all the modules of a file as one. Assignments may also stand outside a module.
+pub fn parse(text: &str, file: FileId) -> ParseResult<Module> {
+    let cursor = &mut Cursor::new(text, file, Dialect::Asn1)?;
+    let mut module = Module::default();
+
+    // A blank file is an error, and one with only comments is not.
+    let is_blank = text.trim().is_empty();
+    while is_blank || !cursor.at_kind(TokenKind::EndOfFile) {
+        let name = cursor.expect_word()?.text;
+
         if name == "IMPORTS" || name == "EXPORTS" {
-            cursor.skip_to(&[";"])?;
-            cursor.advance();
+            cursor.skip_past(";")?;
         } else if cursor.eat("::=") {
-            module.types.push((name.into(), cursor.asn_type()?));
-        } else if name.starts_with(char::is_lowercase) && !cursor.is("DEFINITIONS") {
-            let own_type = cursor.asn_type()?;
+            module.types.push(TypeAssignment {
+                name: name.into(),
+                definition: constrained_type(cursor)?,
+            });
+        } else if name.starts_with(char::is_lowercase) && !cursor.at("DEFINITIONS") {
+            let value_type = constrained_type(cursor)?;
             cursor.expect("::=")?;
-            module
-                .values
-                .push((name.replace('-', "_"), own_type, cursor.asn_value()?));
+            module.values.push(ValueAssignment {
+                name: ros_name(name),
+                value_type,
+                value: value(cursor)?,
+            });
         } else if name != "END" {
-            if !cursor.is("DEFINITIONS") && !cursor.is("{") {
-                return cursor.expected("`::=` or `DEFINITIONS`");
+            // The header of a module: `Name { identifier } DEFINITIONS … ::= BEGIN`.
+            if !cursor.at_any(&["DEFINITIONS", "{"]) {
+                return Err(cursor.expected("`::=` or `DEFINITIONS`"));
             }
-            cursor.skip_to(&["BEGIN"])?;
-            cursor.advance();
+            cursor.skip_past("BEGIN")?;
         }
     }
     Ok(module)
 }
 
-fn field<T>(name: Token, body: T) -> Field<T> {
+/// ASN.1 has `-` where ROS has `_`.
+fn ros_name(identifier: &str) -> String {
+    identifier.replace('-', "_")
+}
+
+/// Makes a field, with the doc and the annotations from the comment above its name.
+fn new_field<T>(name: Token, content: T) -> Field<T> {
     let comment = name.doc();
-    let (marks, doc): (Vec<&str>, Vec<&str>) =
-        comment.lines().partition(|line| line.starts_with('@'));
-    let exact = marks
-        .iter()
-        .find_map(|mark| mark.strip_prefix("@name \"")?.strip_suffix('"'));
-    let marks = marks.iter().map(|mark| mark[1..].trim().into()).collect();
+    let mut doc_lines = Vec::new();
+    let mut annotations = Vec::new();
+    for line in comment.lines() {
+        match line.strip_prefix('@') {
+            Some(annotation) => annotations.push(annotation.trim().into()),
+            None => doc_lines.push(line),
+        }
+    }
+
+    let exact_name = comment
+        .lines()
+        .find_map(|line| line.strip_prefix("@name \"")?.strip_suffix('"'));
     Field {
-        name: exact.map_or(name.text.replace('-', "_"), String::from),
+        name: exact_name.map_or_else(|| ros_name(name.text), String::from),
         span: name.span,
-        doc: doc.join("\n"),
-        marks,
-        body,
+        doc: doc_lines.join("\n"),
+        annotations,
+        content,
     }
 }
 
-impl Cursor<'_> {
-    /// `{ a, b }`, in which `...` and version brackets mean nothing here.
-    fn braced<T>(&mut self, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
-        self.expect("{")?;
-        if self.eat("}") {
-            return Ok(Vec::new());
+/// `{ a, b }`. Extension markers (`...`) and version brackets (`[[ ]]`) are ignored.
+fn braced_list<T>(
+    cursor: &mut Cursor,
+    parse_item: fn(&mut Cursor) -> ParseResult<T>,
+) -> ParseResult<Vec<T>> {
+    let mut items = Vec::new();
+    cursor.expect("{")?;
+    if cursor.eat("}") {
+        return Ok(items);
+    }
+
+    loop {
+        cursor.eat("[[");
+        if !cursor.eat("...") {
+            items.push(cursor.nested(parse_item)?);
         }
-        let items = self.separated(",", |this| {
-            this.eat("[[");
-            let item = (!this.eat("..."))
-                .then(|| this.nested(&mut item))
-                .transpose();
-            this.eat("]]");
-            item
+        cursor.eat("]]");
+        if !cursor.eat(",") {
+            break;
+        }
+    }
+
+    cursor.expect("}")?;
+    Ok(items)
+}
+
+fn constrained_type(cursor: &mut Cursor) -> ParseResult<Type> {
+    // A tag, such as `[0] IMPLICIT`, only matters to encodings.
+    if cursor.eat("[") {
+        cursor.skip_past("]")?;
+        cursor.eat_any(&["IMPLICIT", "EXPLICIT"]);
+    }
+
+    let first = cursor.expect_kind(TokenKind::Word, "a type")?;
+    let mut constraints = Constraints::default();
+    let kind = type_kind(cursor, first, &mut constraints)?;
+    let span = cursor.span_from(first.span);
+
+    // Named numbers, named bits, or the alternatives of a `CHOICE`.
+    if matches!(first.text, "INTEGER" | "BIT" | "CHOICE") && cursor.eat("{") {
+        cursor.skip_past("}")?;
+    }
+    while cursor.at("(") {
+        constraint(cursor, &mut constraints)?;
+    }
+
+    Ok(Type {
+        kind,
+        span,
+        constraints,
+    })
+}
+
+/// The rest of the type that starts with `first`. Some types imply or enclose `constraints`.
+fn type_kind(
+    cursor: &mut Cursor,
+    first: Token,
+    constraints: &mut Constraints,
+) -> ParseResult<TypeKind> {
+    Ok(match first.text {
+        "BOOLEAN" => TypeKind::Scalar(Scalar::Boolean),
+        "INTEGER" => TypeKind::Scalar(Scalar::Integer),
+        "REAL" => TypeKind::Scalar(Scalar::Real),
+        "OCTET" if cursor.eat("STRING") => TypeKind::Scalar(Scalar::String),
+        "UTF8String" | "IA5String" | "PrintableString" | "VisibleString" | "NumericString"
+        | "GeneralString" | "BMPString" | "UniversalString" => TypeKind::Scalar(Scalar::String),
+        "ENUMERATED" => {
+            constraints.choices = braced_list(cursor, enumeration_item)?;
+            TypeKind::Scalar(Scalar::String)
+        }
+
+        "SEQUENCE" | "SET" if cursor.at("{") => {
+            TypeKind::Sequence(braced_list(cursor, component_type)?)
+        }
+        "SEQUENCE" | "SET" => {
+            if !cursor.at("OF") {
+                constraint(cursor, constraints)?;
+            }
+            cursor.expect("OF")?;
+            TypeKind::SequenceOf(Box::new(cursor.nested(constrained_type)?))
+        }
+
+        "CHOICE" | "NULL" | "BIT" | "OBJECT" => {
+            cursor.eat_any(&["STRING", "IDENTIFIER"]);
+            TypeKind::Unsupported(first.text.into())
+        }
+
+        module if cursor.eat(".") => TypeKind::Reference {
+            module: Some(module.into()),
+            name: cursor.expect_kind(TokenKind::Word, "a type")?.text.into(),
+        },
+        name if name.starts_with(char::is_uppercase) => TypeKind::Reference {
+            module: None,
+            name: name.into(),
+        },
+        other => {
+            let message = format!("expected a type, and found `{other}`");
+            return Err(SYNTAX.at(first.span, message).into());
+        }
+    })
+}
+
+/// `low` or `low(0)`. The number is ignored, since the parameter holds the name.
+fn enumeration_item(cursor: &mut Cursor) -> ParseResult<Value> {
+    let name = cursor.expect_word()?;
+    cursor.skip_until(&["}", ","])?;
+    Ok(Value {
+        kind: ValueKind::Literal(Literal::Text(ros_name(name.text))),
+        span: name.span,
+    })
+}
+
+/// `name Type DEFAULT value`.
+fn component_type(cursor: &mut Cursor) -> ParseResult<Field<ComponentType>> {
+    let name = cursor.expect_kind(TokenKind::Word, "the name of a field")?;
+    let value_type = constrained_type(cursor)?;
+    let span = cursor.span_from(name.span);
+
+    cursor.eat("OPTIONAL");
+    let default = if cursor.eat("DEFAULT") {
+        Some(value(cursor)?)
+    } else {
+        None
+    };
+
+    let component = ComponentType {
+        value_type,
+        default,
+    };
+    Ok(Field {
+        span,
+        ..new_field(name, component)
+    })
+}
+
+/// Parses one constraint, and adds it to `constraints`.
+fn constraint(cursor: &mut Cursor, constraints: &mut Constraints) -> ParseResult<()> {
+    if cursor.eat("SIZE") {
+        constraints.size = size_constraint(cursor)?;
+        return Ok(());
+    }
+
+    if cursor.eat("(") {
+        cursor.separated("|", |cursor| {
+            cursor.nested(|cursor| constraint(cursor, constraints))
         })?;
-        self.expect("}")?;
-        Ok(items.into_iter().flatten().collect())
+        cursor.eat(", ...");
+        return cursor.expect(")");
     }
 
-    fn asn_type(&mut self) -> Parsed<Type> {
-        if self.eat("[") {
-            self.skip_to(&["]"])?;
-            self.advance();
-            let _ = self.eat("IMPLICIT") || self.eat("EXPLICIT");
-        }
-        let first = self.take(Kind::Word, "a type")?;
-        let mut own = Type {
-            kind: TypeKind::Other(first.text.into()),
-            span: first.span,
-            range: None,
-            choices: Vec::new(),
-            size: None,
-        };
-        match first.text {
-            "BOOLEAN" => own.kind = TypeKind::Scalar("bool"),
-            "INTEGER" => own.kind = TypeKind::Scalar("int64"),
-            "REAL" => own.kind = TypeKind::Scalar("float64"),
-            "OCTET" if self.eat("STRING") => own.kind = TypeKind::Scalar("string"),
-            "UTF8String" | "IA5String" | "PrintableString" | "VisibleString" | "NumericString"
-            | "GeneralString" | "BMPString" | "UniversalString" => {
-                own.kind = TypeKind::Scalar("string")
-            }
-            "ENUMERATED" => {
-                own.kind = TypeKind::Scalar("string");
-                own.choices = self.braced(|this| {
-                    let item = this.take(Kind::Word, "a name")?;
-                    this.skip_to(&["}", ","])?;
-                    Ok(Value {
-                        kind: ValueKind::Plain(Plain::Text(item.text.replace('-', "_"))),
-                        span: item.span,
-                    })
-                })?;
-            }
-            "SEQUENCE" | "SET" if self.is("{") => {
-                own.kind = TypeKind::Sequence(self.braced(Self::component)?)
-            }
-            "SEQUENCE" | "SET" => {
-                if !self.is("OF") {
-                    self.constraint(&mut own)?;
-                }
-                self.expect("OF")?;
-                own.kind = TypeKind::List(Box::new(self.nested(Self::asn_type)?));
-            }
-            "CHOICE" | "NULL" | "BIT" | "OBJECT" => {
-                _ = self.eat("STRING") || self.eat("IDENTIFIER")
-            }
-            module if self.eat(".") => {
-                own.kind = TypeKind::Named(
-                    Some(module.into()),
-                    self.take(Kind::Word, "a type")?.text.into(),
-                )
-            }
-            name if name.starts_with(char::is_uppercase) => {
-                own.kind = TypeKind::Named(None, name.into())
-            }
-            _ => {
-                return Err(roswright_lang::rules::SYNTAX
-                    .at(
-                        first.span,
-                        format!("expected a type, and found `{}`", first.text),
-                    )
-                    .into());
-            }
-        }
-        own.span = self.since(first.span);
-        // The names of numbers, or the alternatives of a `CHOICE`.
-        if matches!(first.text, "INTEGER" | "CHOICE" | "BIT") && self.eat("{") {
-            self.skip_to(&["}"])?;
-            self.advance();
-        }
-        while self.is("(") {
-            self.constraint(&mut own)?;
-        }
-        Ok(own)
+    range_or_single_value(cursor, constraints)
+}
+
+/// What follows `SIZE`. A single size is both bounds.
+fn size_constraint(cursor: &mut Cursor) -> ParseResult<Option<Range>> {
+    let mut sizes = Constraints::default();
+    cursor.nested(|cursor| constraint(cursor, &mut sizes))?;
+
+    let fixed_size = sizes.choices.first().map(|size| Range {
+        lower: size.clone(),
+        upper: size.clone(),
+    });
+    Ok(sizes.range.or(fixed_size))
+}
+
+/// `1`, `1 .. 2` or `1 <..< 2`.
+fn range_or_single_value(cursor: &mut Cursor, constraints: &mut Constraints) -> ParseResult<()> {
+    let mut lower = value(cursor)?;
+    if cursor.eat("<") {
+        lower = exclusive(lower);
     }
 
-    fn component(&mut self) -> Parsed<Field<(Type, Option<Value>)>> {
-        let name = self.take(Kind::Word, "the name of a field")?;
-        let own_type = self.asn_type()?;
-        let span = self.since(name.span);
-        self.eat("OPTIONAL");
-        let default = self.eat("DEFAULT").then(|| self.asn_value()).transpose()?;
-        Ok(Field {
-            span,
-            ..field(name, (own_type, default))
-        })
+    let has_choices = !constraints.choices.is_empty();
+    if constraints.range.is_some() || (has_choices && cursor.at("..")) {
+        let expected = "one range, or single values, since a parameter has no union of the two";
+        return Err(cursor.expected(expected));
     }
 
-    fn constraint(&mut self, own: &mut Type) -> Parsed<()> {
-        if self.eat("SIZE") {
-            let mut sizes = Type {
-                range: None,
-                choices: Vec::new(),
-                ..own.clone()
-            };
-            self.nested(|this| this.constraint(&mut sizes))?;
-            own.size = sizes.range.or_else(|| {
-                sizes
-                    .choices
-                    .first()
-                    .map(|size| [size.clone(), size.clone()])
-            });
-        } else if self.eat("(") {
-            self.separated("|", |this| this.nested(|this| this.constraint(own)))?;
-            self.eat(", ...");
-            self.expect(")")?;
-        } else {
-            let open = |value: Value, is_open: bool| {
-                if is_open {
-                    Value {
-                        span: value.span,
-                        kind: ValueKind::Open(Box::new(value)),
-                    }
-                } else {
-                    value
-                }
-            };
-            let low = open(self.asn_value()?, self.eat("<"));
-            if own.range.is_some() || (self.is("..") && !own.choices.is_empty()) {
-                return self.expected(
-                    "one range, or single values, since a parameter has no union of the two",
-                );
-            } else if self.eat("..") {
-                let is_open = self.eat("<");
-                own.range = Some([low, open(self.asn_value()?, is_open)]);
-            } else {
-                own.choices.push(low);
-            }
-        }
-        Ok(())
+    if !cursor.eat("..") {
+        constraints.choices.push(lower);
+        return Ok(());
     }
 
-    fn asn_value(&mut self) -> Parsed<Value> {
-        let (first, sign) = (self.peek().span, if self.eat("-") { "-" } else { "" });
-        let token = self.peek();
-        let plain = match (token.kind, token.text) {
-            (Kind::Number, digits) => {
-                let digits = format!("{sign}{digits}");
-                let whole = digits.parse().map(Plain::Integer).ok();
-                let real = || {
-                    digits
-                        .parse()
-                        .ok()
-                        .filter(|real: &f64| real.is_finite() && digits.contains(['.', 'e', 'E']))
-                        .map(Plain::Double)
-                };
-                whole
-                    .or_else(real)
-                    .map_or_else(|| self.expected("a number of at most 64 bits"), Ok)?
-            }
-            _ if !sign.is_empty() => return self.expected("a number"),
-            (Kind::Text, _) => Plain::Text(token.unquoted()),
-            (_, "TRUE" | "FALSE") => Plain::Bool(token.text == "TRUE"),
-            (_, "PLUS-INFINITY") => Plain::Double(f64::INFINITY),
-            (_, "MINUS-INFINITY") => Plain::Double(f64::NEG_INFINITY),
-            (_, "NOT-A-NUMBER") => Plain::Double(f64::NAN),
-            (Kind::Word, name) => {
-                return Ok(Value {
-                    kind: ValueKind::Name(name.replace('-', "_")),
-                    span: self.advance().span,
-                });
-            }
-            (_, "{") => {
-                return Ok(Value {
-                    kind: self.compound()?,
-                    span: self.since(first),
-                });
-            }
-            _ => return self.expected("a value"),
-        };
-        self.advance();
-        Ok(Value {
-            kind: ValueKind::Plain(plain),
-            span: self.since(first),
-        })
+    let upper = if cursor.eat("<") {
+        exclusive(value(cursor)?)
+    } else {
+        value(cursor)?
+    };
+    constraints.range = Some(Range { lower, upper });
+    Ok(())
+}
+
+fn exclusive(bound: Value) -> Value {
+    Value {
+        span: bound.span,
+        kind: ValueKind::ExclusiveBound(Box::new(bound)),
+    }
+}
+
+fn value(cursor: &mut Cursor) -> ParseResult<Value> {
+    let start = cursor.peek().span;
+
+    let kind = if cursor.at("-") || cursor.at_kind(TokenKind::Number) {
+        ValueKind::Literal(signed_number(cursor)?)
+    } else if cursor.at_kind(TokenKind::String) {
+        ValueKind::Literal(Literal::Text(cursor.advance().string_value()))
+    } else if cursor.at_kind(TokenKind::Word) {
+        word_value(cursor.advance().text)
+    } else if cursor.at("{") {
+        braced_value(cursor)?
+    } else {
+        return Err(cursor.expected("a value"));
+    };
+
+    let span = cursor.span_from(start);
+    Ok(Value { kind, span })
+}
+
+fn signed_number(cursor: &mut Cursor) -> ParseResult<Literal> {
+    let sign = if cursor.eat("-") { "-" } else { "" };
+    if !cursor.at_kind(TokenKind::Number) {
+        return Err(cursor.expected("a number"));
     }
 
-    fn compound(&mut self) -> Parsed<ValueKind> {
-        if self.ahead(1).kind != Kind::Word || matches!(self.ahead(2).text, "," | "}") {
-            return self.braced(Self::asn_value).map(ValueKind::List);
-        }
-        let fields = self.braced(|this| {
-            Ok(field(
-                this.take(Kind::Word, "the name of a field")?,
-                this.asn_value()?,
-            ))
-        })?;
-        let number = |name: &str| match fields
-            .iter()
-            .find(|field| field.name == name)
-            .map(|field| &field.body.kind)
-        {
-            Some(ValueKind::Plain(plain)) => plain.number(),
+    let text = format!("{sign}{}", cursor.peek().text);
+    let literal = if text.contains(['.', 'e', 'E']) {
+        let real = text.parse::<f64>().ok().filter(|real| real.is_finite());
+        real.map(Literal::Double)
+    } else {
+        text.parse().ok().map(Literal::Integer)
+    };
+
+    let literal = literal.ok_or_else(|| cursor.expected("a number of at most 64 bits"))?;
+    cursor.advance();
+    Ok(literal)
+}
+
+fn word_value(word: &str) -> ValueKind {
+    ValueKind::Literal(match word {
+        "TRUE" => Literal::Bool(true),
+        "FALSE" => Literal::Bool(false),
+        "PLUS-INFINITY" => Literal::Double(f64::INFINITY),
+        "MINUS-INFINITY" => Literal::Double(f64::NEG_INFINITY),
+        "NOT-A-NUMBER" => Literal::Double(f64::NAN),
+        name => return ValueKind::Name(ros_name(name)),
+    })
+}
+
+/// A list `{ 1, 2 }`, a sequence `{ a 1, b 2 }`, or a `REAL` written as a sequence.
+fn braced_value(cursor: &mut Cursor) -> ParseResult<ValueKind> {
+    let starts_with_field =
+        cursor.nth(1).kind == TokenKind::Word && !matches!(cursor.nth(2).text, "," | "}");
+    if !starts_with_field {
+        return Ok(ValueKind::List(braced_list(cursor, value)?));
+    }
+
+    let fields = braced_list(cursor, named_value)?;
+    Ok(match real_from_fields(&fields) {
+        Some(real) => ValueKind::Literal(Literal::Double(real)),
+        None => ValueKind::Sequence(fields),
+    })
+}
+
+fn named_value(cursor: &mut Cursor) -> ParseResult<Field<Value>> {
+    let name = cursor.expect_kind(TokenKind::Word, "the name of a field")?;
+    Ok(new_field(name, value(cursor)?))
+}
+
+/// The value of `{ mantissa 314, base 10, exponent -2 }`.
+fn real_from_fields(fields: &[Field<Value>]) -> Option<f64> {
+    let number = |name: &str| {
+        let field = fields.iter().find(|field| field.name == name)?;
+        match &field.content.kind {
+            ValueKind::Literal(literal) => literal.number(),
             _ => None,
-        };
-        let real = || match (number("mantissa")?, number("base")?, number("exponent")?) {
-            (mantissa, 10.0, exponent) => format!("{mantissa}e{exponent}").parse().ok(),
-            (mantissa, base, exponent) => Some(mantissa * base.powf(exponent)),
-        };
-        Ok(real().map_or(ValueKind::Record(fields.clone()), |real| {
-            ValueKind::Plain(Plain::Double(real))
-        }))
+        }
+    };
+    let mantissa = number("mantissa")?;
+    let base = number("base")?;
+    let exponent = number("exponent")?;
+
+    if base == 10.0 {
+        // Parsing rounds once, where a power and a product would round twice.
+        format!("{mantissa}e{exponent}").parse().ok()
+    } else {
+        Some(mantissa * base.powf(exponent))
     }
 }

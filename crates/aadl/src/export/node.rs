@@ -1,432 +1,223 @@
-//! A node type as a process, with a thread for each callback.
+//! A node type as a process, with a feature for each endpoint.
 
-use super::writing::{
-    Names, Properties, classifier, documented, list, real, record, references, string, time,
+use super::asn1;
+use super::exporter::Exporter;
+use super::namespace::{Named, Namespace};
+use super::syntax::{
+    ClassifierText, PropertyList, bytes, documented, feature_kind, list, real, record, reference,
+    string, time,
 };
-use super::{Exporter, Process, asn1};
-use crate::vocabulary::policy_names;
+use super::threads::ThreadWriter;
+use crate::predeclared::QosProperties;
 use heck::ToSnakeCase;
 use roswright_model::node_type::{
-    Callback, Frames, Language, NodeType, Port, PortName, Purpose, Rate, Role, Trigger,
+    Frames, Language, Lookup, NodeType, Port, PortName, Purpose, Rate, Role,
 };
 use roswright_model::qos::{Policy, Profile, Qos, Setting};
 
-#[derive(Default)]
-struct Inside {
-    names: Names,
-    thread_types: Vec<String>,
-    threads: Vec<String>,
-    connections: Vec<String>,
-    /// For each driver, its thread and the ports of its channels.
-    drivers: Vec<(String, Vec<String>)>,
-}
+/// These are written even at their defaults, which other AADL tools do not know.
+const ALWAYS_WRITTEN: [Policy; 3] = [Policy::Reliability, Policy::Durability, Policy::Depth];
 
-pub fn feature_kind(role: Role) -> &'static str {
-    [
-        "out event data port",
-        "in event data port",
-        "provides subprogram access",
-        "requires subprogram access",
-    ][role as usize]
-}
-
-pub fn connection_kind(role: Role) -> &'static str {
-    if role.is_topic() {
-        "port"
-    } else {
-        "subprogram access"
-    }
-}
-
-fn frames(frames: &Frames, properties: &mut Properties) {
-    properties
-        .text("Parent", Some(&frames.parent))
-        .text("Child", Some(&frames.child));
-}
-
-/// The main policies are always written, so that other tools need not know the defaults of ROS.
-fn qos(profile: &Profile, properties: &mut Properties) {
-    let name = profile
-        .name
-        .as_ref()
-        .filter(|name| Qos::built_in(name).is_none_or(|own| own == profile.qos));
-    properties.text("Profile", name);
-    let always = [Policy::Reliability, Policy::Durability, Policy::Depth];
-    for (policy, setting) in profile
-        .qos
-        .settings()
-        .filter(|(policy, setting)| always.contains(policy) || *setting != policy.spec().default)
-    {
-        match (setting, policy_names(policy)) {
-            (Setting::Duration(duration), (name, _)) => properties.own(&name, Some(time(duration))),
-            (Setting::Count(_), (name, _)) | (_, (name, None)) | (_, (_, Some(name))) => {
-                properties.own(&name, Some(setting))
-            }
-        };
-    }
+/// What a system needs to know of an exported node type.
+pub struct Process {
+    /// `package::name`.
+    pub classifier: String,
+    /// The name of the feature for each port. It is empty for a tf listener.
+    pub feature_names: Vec<String>,
 }
 
 impl Exporter<'_> {
-    pub(super) fn process(&mut self, node: &NodeType) -> Process {
-        let home = self.home(
-            node.package
-                .as_deref()
-                .filter(|_| !node.external)
-                .or(self.graph.package.as_deref()),
-        );
-        let (name, mut properties) = self.package(&home, false).names.for_classifier(&node.name);
-        let mut inside = Inside::default();
-        let mut features = Vec::new();
-        let ports: Vec<String> = node
-            .ports
-            .iter()
-            .map(|port| self.port(node, port, &mut inside.names, &mut features))
-            .collect();
-        for lookup in &node.lookups {
-            let (id, mut own) = inside.names.identified(&lookup.id);
-            frames(&lookup.frames, &mut own);
-            features.push(documented(
-                &lookup.doc,
-                own.on(format!("{id}: requires data access ros::tf")),
-            ));
-        }
-        for driver in &node.drivers {
-            let (mut names, mut channels, mut features) =
-                (Names::default(), Vec::new(), Vec::new());
-            for channel in &driver.channels {
-                let (id, mut own) = names.identified(&channel.id);
-                let carried = self.carried(&channel.data_type.to_string(), &mut own);
-                features.push(own.own("Depth", Some(channel.depth)).on(format!(
-                    "{id}: {} event data port{carried}",
-                    if channel.to_device { "in" } else { "out" }
-                )));
-                channels.push(id);
-            }
-            let thread_type = self
-                .package(&home, false)
-                .names
-                .fresh(&format!("{name}_{}", driver.id));
-            inside.thread_types.push(classifier(
-                "thread % extends ros::driver",
-                &thread_type,
-                &[("features", &features)],
-            ));
-            let (id, mut own) = inside.names.identified(&driver.id);
-            inside.threads.push(documented(
-                &driver.doc,
-                own.standard("Period", Some(time(driver.period)))
-                    .on(format!("{id}: thread {thread_type}")),
-            ));
-            inside.drivers.push((id, channels));
-        }
-        node.callbacks
-            .iter()
-            .for_each(|callback| self.thread(node, callback, (&home, &name), &ports, &mut inside));
+    pub fn add_process(&mut self, node: &NodeType) -> Process {
+        // The package of an external node is not the model's, so it goes beside the system.
+        let ros_package = node.package.as_deref().filter(|_| !node.external);
+        let package = self.aadl_package_name(ros_package.or(self.graph.package.as_deref()));
+        let Named {
+            mut name,
+            mut properties,
+        } = self.package(&package).names.classifier(&node.name);
 
-        let is_usual = !node.external
-            && node
-                .package
-                .as_deref()
-                .is_none_or(|package| self.library.packages.iter().any(|own| own.name == package));
+        let mut member_names = Namespace::default();
+        let mut features = Vec::new();
+        let mut feature_names = Vec::new();
+        for port in &node.ports {
+            if let Purpose::TransformListener { .. } = port.purpose {
+                // The lookups stand for it.
+                feature_names.push(String::new());
+            } else {
+                let feature = member_names.member(&port.id);
+                feature_names.push(feature.name.clone());
+                features.push(self.port_feature(node, port, feature));
+            }
+        }
+        for lookup in &node.lookups {
+            features.push(lookup_feature(lookup, member_names.member(&lookup.id)));
+        }
+
+        let threads =
+            ThreadWriter::new(self, node, &package, &name, &feature_names, member_names).write();
+
+        // A process without an implementation is external without saying so.
+        let has_implementation = !node.external || !threads.subcomponents.is_empty();
+        properties.flag("External", node.external && has_implementation);
+        self.add_program_properties(node, &mut properties);
+        self.add_node_properties(node, &feature_names, &mut properties);
+
+        let process_type = ClassifierText::new("process", &name)
+            .section("features", &features)
+            .properties(&properties);
+        let classifiers = &mut self.package(&package).classifiers;
+        classifiers.extend(threads.types);
+        classifiers.push(documented(&node.doc, &process_type.finish()));
+
+        if has_implementation {
+            name += ".impl";
+            let implementation = ClassifierText::new("process implementation", &name)
+                .section("subcomponents", &threads.subcomponents)
+                .section("connections", &threads.connections);
+            classifiers.push(implementation.finish());
+        }
+
+        Process {
+            classifier: format!("{package}::{name}"),
+            feature_names,
+        }
+    }
+
+    /// Adds the package and the executable, unless the reader would infer them.
+    fn add_program_properties(&self, node: &NodeType, properties: &mut PropertyList) {
+        let package = node.package.as_deref();
+        let is_outside_model = package.is_some_and(|name| self.ros_package(name).is_none());
+        if node.external || is_outside_model {
+            properties.string("Package_Name", Some(package.unwrap_or_default()));
+        }
+
+        let executable = node.executable.as_deref().unwrap_or_default();
+        if node.external || executable != node.name.to_snake_case() {
+            properties.string("Executable", Some(executable));
+        }
+        properties.string("Plugin", node.plugin.as_ref());
+    }
+
+    fn add_node_properties(
+        &mut self,
+        node: &NodeType,
+        feature_names: &[String],
+        properties: &mut PropertyList,
+    ) {
+        // ASN.1 cannot declare a parameter of an unknown type, so the export lacks it.
+        let mut parameters = node.parameters.iter();
+        let lacks_parameters = parameters.any(|parameter| parameter.value_type.is_none());
+        let language = (node.language != Language::Python).then(|| node.language.word());
+        let awaited = node
+            .waits_for
+            .iter()
+            .map(|&(port, _)| reference(&feature_names[port]));
         let groups = node.groups.iter().map(|group| {
             record(&[
                 ("Name", Some(string(&group.id))),
                 ("Kind", group.reentrant.then(|| "reentrant".into())),
             ])
         });
-        let has_implementation = !node.external || !inside.threads.is_empty();
+
         properties
-            .flag("External", node.external && has_implementation)
-            .text(
-                "Package_Name",
-                (!is_usual).then(|| node.package.clone().unwrap_or_default()),
-            )
-            .text(
-                "Executable",
-                Some(node.executable.clone().unwrap_or_default())
-                    .filter(|own| node.external || *own != node.name.to_snake_case()),
-            )
-            .text("Plugin", node.plugin.as_ref())
-            .text("Default_Node_Name", node.default_name.as_ref())
-            .flag(
-                "Partial",
-                node.is_partial()
-                    || node
-                        .parameters
-                        .iter()
-                        .any(|parameter| parameter.value_type.is_none()),
-            )
-            .own(
-                "Language",
-                (node.language != Language::Python).then(|| node.language.word()),
-            )
-            .own("Lifecycle", node.managed.then_some("managed"))
+            .string("Default_Node_Name", node.default_name.as_ref())
+            .flag("Partial", node.is_partial() || lacks_parameters)
+            .ros("Language", language)
+            .ros("Lifecycle", node.managed.then_some("managed"))
             .flag("Critical", node.critical)
             .flag("Intra_Process", node.intra_process)
-            .own("Threads", node.threads)
+            .ros("Threads", node.threads)
             .allow(self.library.allowed_at([node.span].into_iter()))
-            .list(
-                "Waits_For",
-                node.waits_for
-                    .iter()
-                    .map(|&(port, _)| format!("reference ({})", ports[port]))
-                    .collect(),
-            )
-            .list("Callback_Groups", groups.collect());
-        let file = asn1::declarations(node)
-            .map(|text| self.add_file(&node.name.to_snake_case(), "asn", text));
-        properties.standard("Source_Text", file.map(|file| list([string(&file)])));
+            .list("Waits_For", awaited)
+            .list("Callback_Groups", groups);
 
-        let mut items = inside.thread_types;
-        items.push(documented(
-            &node.doc,
-            classifier(
-                "process %",
-                &name,
-                &[("features", &features), ("properties", &properties.0)],
-            ),
-        ));
-        let name = if has_implementation {
-            format!("{name}.impl")
-        } else {
-            name
-        };
-        items.extend(has_implementation.then(|| {
-            classifier(
-                "process implementation %",
-                &name,
-                &[
-                    ("subcomponents", &inside.threads),
-                    ("connections", &inside.connections),
-                ],
-            )
-        }));
-        self.package(&home, false).items.extend(items);
-        Process {
-            classifier: format!("{home}::{name}"),
-            ports,
+        if let Some(module) = asn1::declarations_module(node) {
+            let file = self.add_file(&node.name.to_snake_case(), "asn", module);
+            properties.standard("Source_Text", Some(list([string(&file)])));
         }
     }
 
-    /// The name of its feature. A listener has none, since lookups stand for it.
-    fn port(
-        &mut self,
-        node: &NodeType,
-        port: &Port,
-        names: &mut Names,
-        features: &mut Vec<String>,
-    ) -> String {
-        if let Purpose::TransformListener { .. } = port.purpose {
-            return String::new();
-        }
-        let (name, mut properties) = names.identified(&port.id);
-        let carried = self.carried(port.type_name().unwrap_or_default(), &mut properties);
-        match (&port.purpose, &port.name) {
-            (
-                Purpose::Broadcast {
-                    frames: own,
-                    is_static,
-                },
-                _,
-            ) => frames(own, properties.flag("Static", *is_static)),
+    fn port_feature(&mut self, node: &NodeType, port: &Port, feature: Named) -> String {
+        let Named {
+            name,
+            mut properties,
+        } = feature;
+        let ros_type = port.type_name().unwrap_or_default();
+        let member = self.typed_member(&name, feature_kind(port.role), ros_type, &mut properties);
 
-            (_, PortName::Fixed(fixed)) => qos(
-                &port.profile,
-                properties.standard(
-                    "topic_properties::Default_Name",
-                    (*fixed != port.id).then(|| string(fixed)),
-                ),
-            ),
-            (_, computed) => qos(
-                &port.profile,
-                properties.text("Name_Parameter", Some(computed.to_string())),
-            ),
+        if let Purpose::Broadcast { frames, is_static } = &port.purpose {
+            properties.flag("Static", *is_static);
+            add_frames(frames, &mut properties);
+        } else {
+            add_topic_name(port, &mut properties);
+            add_qos(&port.profile, &mut properties);
         }
-        properties
-            .allow(
-                self.library
-                    .allowed_at(port.profile.places().chain([port.span])),
-            )
-            .flag("Once", port.rate == Some(Rate::Once))
-            .own(
-                "Rate",
-                port.rate.and_then(|rate| {
-                    if let Rate::Hertz(hertz) = rate {
-                        Some(real(hertz, "Hz"))
-                    } else {
-                        None
-                    }
-                }),
-            )
-            .own("Size", port.size.map(|bytes| format!("{bytes} Bytes")))
-            .text(
+
+        let locations = port.profile.places().chain([port.span]);
+        properties.allow(self.library.allowed_at(locations));
+        properties.flag("Once", port.rate == Some(Rate::Once));
+        if let Some(Rate::Hertz(hertz)) = port.rate {
+            properties.ros("Rate", Some(format!("{} Hz", real(hertz))));
+        }
+        properties.ros("Size", port.size.map(bytes));
+
+        // The group of a subscription or a server is written on its thread.
+        if port.role == Role::Client {
+            properties.string(
                 "Callback_Group",
-                port.group
-                    .filter(|_| port.role == Role::Client)
-                    .map(|group| &node.groups[group].id),
+                port.group.map(|group| &node.groups[group].id),
             );
-        features.push(documented(
-            &port.doc,
-            properties.on(format!("{name}: {}{carried}", feature_kind(port.role))),
-        ));
-        name
+        }
+        documented(&port.doc, &properties.attached_to(&member))
     }
+}
 
-    fn thread(
-        &mut self,
-        node: &NodeType,
-        callback: &Callback,
-        (home, process): (&str, &str),
-        ports: &[String],
-        inside: &mut Inside,
-    ) {
-        let outputs: Vec<(usize, bool)> = (callback
-            .publishes
-            .iter()
-            .chain(&callback.calls)
-            .map(|&port| (port, false)))
-        .chain(callback.blocks_on.iter().map(|&port| (port, true)))
-        .collect();
-        let has_own_name = matches!(callback.trigger, Trigger::Timer(_) | Trigger::Sync { .. });
-        if node.external
-            && !has_own_name
-            && outputs.is_empty()
-            && callback.cost.is_none()
-            && callback.reads.is_none()
-            && callback.group.is_none()
-        {
-            return;
+fn lookup_feature(lookup: &Lookup, feature: Named) -> String {
+    let Named {
+        name,
+        mut properties,
+    } = feature;
+    add_frames(&lookup.frames, &mut properties);
+    let member = format!("{name}: requires data access ros::tf");
+    documented(&lookup.doc, &properties.attached_to(&member))
+}
+
+fn add_frames(frames: &Frames, properties: &mut PropertyList) {
+    properties
+        .string("Parent", Some(&frames.parent))
+        .string("Child", Some(&frames.child));
+}
+
+fn add_topic_name(port: &Port, properties: &mut PropertyList) {
+    match &port.name {
+        PortName::Fixed(name) if *name == port.id => {}
+        PortName::Fixed(name) => {
+            properties.standard("topic_properties::Default_Name", Some(string(name)));
         }
-        let (name, mut properties) = if has_own_name {
-            inside.names.identified(&callback.id)
-        } else {
-            (
-                inside.names.fresh(&format!("on_{}", callback.id)),
-                Properties::default(),
-            )
-        };
-        let publishes_one = callback.publishes.len() == 1 && outputs.len() == 1;
-        let from_topic = if publishes_one {
-            ("call_pub", Some("msg_in"), Some("msg_out"))
-        } else {
-            ("callback", Some("msg"), None)
-        };
-        let ((template, input, output), sources, role) = match &callback.trigger {
-            Trigger::Unknown => return,
-            &Trigger::Port(port) if node.ports[port].role == Role::Server => (
-                ("service_provider", Some("srv"), None),
-                vec![ports[port].clone()],
-                Role::Server,
-            ),
-            &Trigger::Port(port) => (from_topic, vec![ports[port].clone()], Role::Subscription),
-            &Trigger::Device { driver, channel } => (
-                from_topic,
-                vec![format!(
-                    "{}.{}",
-                    inside.drivers[driver].0, inside.drivers[driver].1[channel]
-                )],
-                Role::Subscription,
-            ),
-            Trigger::Timer(period) => {
-                properties.standard("Period", Some(time(*period)));
-                (
-                    if publishes_one {
-                        ("publisher", None, Some("msg"))
-                    } else {
-                        ("timer", None, None)
-                    },
-                    Vec::new(),
-                    Role::Subscription,
-                )
-            }
-            Trigger::Sync {
-                inputs,
-                slop,
-                queue,
-            } => {
-                properties
-                    .own("Slop", Some(time(*slop)))
-                    .own("Depth", Some(queue));
-                (
-                    ("synchronizer", None, None),
-                    inputs.iter().map(|&port| ports[port].clone()).collect(),
-                    Role::Subscription,
-                )
-            }
-        };
-        let mut features = Vec::new();
-        let mut feature = |given: Option<&str>, role: Role| {
-            given.map(String::from).unwrap_or_else(|| {
-                features.push(format!(
-                    "port_{}: {};",
-                    features.len() + 1,
-                    feature_kind(role)
-                ));
-                format!("port_{}", features.len())
-            })
-        };
-        let mut connect = |role: Role, from: String, to: String, blocking: bool| {
-            let id = inside
-                .names
-                .fresh(&format!("c{}", inside.connections.len() + 1));
-            inside.connections.push(
-                Properties::default()
-                    .flag("Blocking", blocking)
-                    .on(format!("{id}: {} {from} -> {to}", connection_kind(role))),
-            );
-        };
-        sources.into_iter().for_each(|source| {
-            connect(
-                role,
-                source,
-                format!("{name}.{}", feature(input, role)),
-                false,
-            )
-        });
-        for (port, blocking) in outputs {
-            let role = node.ports[port].role;
-            connect(
-                role,
-                format!("{name}.{}", feature(output, role)),
-                ports[port].clone(),
-                blocking,
-            );
+        computed => {
+            properties.string("Name_Parameter", Some(computed.to_string()));
         }
-        let mut thread_type = format!("ros::{template}");
-        if !features.is_empty() {
-            let own = self
-                .package(home, false)
-                .names
-                .fresh(&format!("{process}_{name}"));
-            inside.thread_types.push(classifier(
-                &format!("thread % extends {thread_type}"),
-                &own,
-                &[("features", &features)],
-            ));
-            thread_type = own;
+    }
+}
+
+fn add_qos(profile: &Profile, properties: &mut PropertyList) {
+    // A changed built-in profile loses its name, or it would fill in the policies left out below.
+    let name = profile
+        .name
+        .as_ref()
+        .filter(|name| Qos::built_in(name).is_none_or(|built_in| built_in == profile.qos));
+    properties.string("Profile", name);
+
+    for (policy, setting) in profile.qos.settings() {
+        if setting == policy.spec().default && !ALWAYS_WRITTEN.contains(&policy) {
+            continue;
         }
-        let read = |read: &Vec<usize>| {
-            references(
-                read.iter()
-                    .map(|&port| ports[port].clone())
-                    .filter(|name| !name.is_empty()),
-            )
+
+        let QosProperties { name, literal_name } = QosProperties::of(policy);
+        match setting {
+            Setting::Duration(duration) => properties.ros(&name, Some(time(duration))),
+            Setting::Count(_) => properties.ros(&name, Some(setting)),
+            _ => properties.ros(&literal_name.unwrap_or(name), Some(setting)),
         };
-        properties
-            .standard(
-                "Compute_Execution_Time",
-                callback
-                    .cost
-                    .map(|cost| format!("{} .. {}", time(cost.best), time(cost.worst))),
-            )
-            .own("Reads", callback.reads.as_ref().map(read))
-            .text(
-                "Callback_Group",
-                callback.group.map(|group| &node.groups[group].id),
-            );
-        inside.threads.push(documented(
-            if has_own_name { &callback.doc } else { "" },
-            properties.on(format!("{name}: thread {thread_type}")),
-        ));
     }
 }

@@ -1,275 +1,202 @@
-//! The core syntax of AADL v2. Annexes are skipped.
+//! A recursive-descent parser for the core syntax of AADL v2. Annexes are skipped.
+//!
+//! Each function is named after the construct that it parses.
 
+mod keywords;
 mod members;
+mod names;
 mod properties;
+#[cfg(test)]
+mod tests;
 
-use crate::ast::{Classifier, Package, Path, Reference, Section, Step, Unit};
-use crate::tokens::{Cursor, Dialect, Kind, Parsed, Token};
+pub use keywords::is_reserved;
+
+use crate::ast::{Alias, Classifier, Kind, Package, PropertyConstant, Specification};
+use crate::cursor::Cursor;
+use crate::lexer::{Dialect, ParseResult, Token, TokenKind};
+use keywords::{CATEGORIES, SECTIONS};
+use members::{at_member, member};
+use names::{at_identifier, classifier_reference, identifier, path, prototype_bindings};
+use properties::{in_modes, property_associations, value};
 use roswright_lang::rules::SYNTAX;
 use roswright_model::source::FileId;
 
-const RESERVED: &str = "aadlboolean aadlinteger aadlreal aadlstring abstract access all and annex applies binding bus calls \
-    classifier compute connections constant data delta device end enumeration event extends false feature features flow flows \
-    group implementation in inherit initial inverse is list memory mode modes none not of or out package parameter path port \
-    private process processor properties property prototypes provides public range record reference refined renames requires \
-    self set sink source subcomponents subprogram system thread to true type units virtual with";
+pub fn parse(text: &str, file: FileId) -> ParseResult<Specification> {
+    let cursor = &mut Cursor::new(text, file, Dialect::Aadl)?;
+    let mut specification = Specification::default();
 
-/// Each before those that it starts with.
-const CATEGORIES: [&str; 15] = [
-    "abstract",
-    "bus",
-    "data",
-    "device",
-    "feature group",
-    "memory",
-    "process",
-    "processor",
-    "subprogram group",
-    "subprogram",
-    "system",
-    "thread group",
-    "thread",
-    "virtual bus",
-    "virtual processor",
-];
-
-const SECTIONS: [(&str, Section); 10] = [
-    ("prototypes", Section::Prototypes),
-    ("features", Section::Features),
-    ("internal features", Section::Features),
-    ("processor features", Section::Features),
-    ("subcomponents", Section::Subcomponents),
-    ("calls", Section::Calls),
-    ("connections", Section::Connections),
-    ("flows", Section::Flows),
-    ("modes", Section::Modes),
-    ("requires modes", Section::Modes),
-];
-
-pub fn is_reserved(word: &str) -> bool {
-    RESERVED
-        .split(' ')
-        .any(|reserved| reserved.eq_ignore_ascii_case(word))
+    // A blank file is an error, and one with only comments is not.
+    let is_blank = text.trim().is_empty();
+    while is_blank || !cursor.at_kind(TokenKind::EndOfFile) {
+        let first = cursor.peek();
+        if cursor.eat("property set") {
+            specification.constants.extend(property_set(cursor)?);
+        } else if cursor.eat("package") {
+            specification.packages.push(package(cursor, first)?);
+        } else {
+            return Err(cursor.expected("`package` or `property set`"));
+        }
+    }
+    Ok(specification)
 }
 
-pub fn parse(text: &str, file: FileId) -> Parsed<Unit> {
-    let (mut cursor, mut unit) = (Cursor::new(text, file, Dialect::Aadl)?, Unit::default());
-    while cursor.peek().kind != Kind::End || text.trim().is_empty() {
-        match cursor.peek() {
-            _ if cursor.eat("property set") => cursor.property_set(&mut unit.constants)?,
-            first if cursor.eat("package") => unit.packages.push(cursor.package(first)?),
-            _ => return cursor.expected("`package` or `property set`"),
+/// What follows `property set`. Only values are kept: the property types that matter are built in.
+fn property_set(cursor: &mut Cursor) -> ParseResult<Vec<PropertyConstant>> {
+    let set_name = identifier(cursor)?;
+    cursor.expect("is")?;
+
+    let mut constants = Vec::new();
+    while !cursor.at("end") {
+        if cursor.eat("annex") {
+            annex(cursor)?;
+            continue;
         }
-    }
-    Ok(unit)
-}
 
-impl<'t> Cursor<'t> {
-    fn at_name(&self) -> bool {
-        self.peek().kind == Kind::Word && !is_reserved(self.peek().text)
-    }
-
-    fn name(&mut self) -> Parsed<&'t str> {
-        if self.peek().kind == Kind::Word && !self.at_name() {
-            return self.expected("a name that is no reserved word");
-        }
-        Ok(self.take(Kind::Word, "a name")?.text)
-    }
-
-    fn one_of(&mut self, phrases: &[&'static str]) -> Option<&'static str> {
-        phrases.iter().copied().find(|phrase| self.eat(phrase))
-    }
-
-    /// `a::b::c.d[1].e`. A reserved word may stand in it, as in `processor.port` or `p::all`.
-    fn path(&mut self, with_indices: bool) -> Parsed<Path> {
-        let first = self.peek().span;
-        if !self.at_name() && !matches!(self.ahead(1).text, "." | "::") {
-            self.name()?;
-        }
-        let mut qualifiers =
-            self.separated("::", |this| Ok(this.take(Kind::Word, "a name")?.text))?;
-        let mut steps = Vec::from_iter(qualifiers.pop().map(|name| Step {
-            name: name.into(),
-            range: None,
-        }));
-        loop {
-            while with_indices && self.eat("[") {
-                let bounds = self.separated("..", |this| {
-                    Ok(this
-                        .take(Kind::Number, "an index")?
-                        .text
-                        .parse()
-                        .unwrap_or(0))
-                })?;
-                steps
-                    .last_mut()
-                    .into_iter()
-                    .for_each(|step| step.range = Some((bounds[0], bounds[bounds.len() - 1])));
-                self.expect("]")?;
-            }
-            if !self.eat(".") {
-                return Ok(Path {
-                    package: (!qualifiers.is_empty()).then(|| qualifiers.join("::")),
-                    steps,
-                    span: self.since(first),
+        if !cursor.eat("with") {
+            let name = cursor.expect_word()?.text;
+            cursor.expect(":")?;
+            cursor.skip_until(&[";", "=>"])?;
+            if cursor.eat("=>") {
+                constants.push(PropertyConstant {
+                    name: format!("{set_name}::{name}"),
+                    value: value(cursor)?,
                 });
             }
-            steps.push(Step {
-                name: self.take(Kind::Word, "a name")?.text.into(),
-                range: None,
-            });
         }
+        cursor.skip_past(";")?;
     }
 
-    fn reference(&mut self) -> Parsed<Reference> {
-        Ok(Reference {
-            path: self.path(false)?,
-            bindings: self.bindings()?,
-        })
+    end(cursor, set_name)?;
+    Ok(constants)
+}
+
+/// What follows the `package` keyword. Public and private declarations are treated alike.
+fn package(cursor: &mut Cursor, keyword: Token) -> ParseResult<Package> {
+    let name = path(cursor)?.qualified();
+    let mut package = Package {
+        name,
+        span: cursor.span_from(keyword.span),
+        doc: keyword.doc(),
+        imports: Vec::new(),
+        aliases: Vec::new(),
+        classifiers: Vec::new(),
+        properties: Vec::new(),
+    };
+    if !cursor.at_any(&["public", "private"]) {
+        return Err(cursor.expected("`public` or `private`"));
     }
 
-    /// `(name => data p::T, …)`.
-    fn bindings(&mut self) -> Parsed<Vec<(String, Reference)>> {
-        if !(self.is("(") && self.ahead(2).text == "=>") {
-            return Ok(Vec::new());
-        }
-        self.advance();
-        let binding = |this: &mut Self| {
-            let name = this.name()?;
-            this.expect("=>")?;
-            while this.peek().kind == Kind::Word && !this.at_name() {
-                this.advance();
+    while !cursor.at("end") {
+        let first = cursor.peek();
+        if cursor.eat("with") {
+            for import in cursor.separated(",", path)? {
+                package.imports.push(import.qualified());
             }
-            let actual = this
-                .at_name()
-                .then(|| this.nested(Self::reference))
-                .transpose()?;
-            this.skip_to(&[")", ","])?;
-            Ok(actual.map(|actual| (name.into(), actual)))
-        };
-        let bindings = self.separated(",", binding)?;
-        self.expect(")")?;
-        Ok(bindings.into_iter().flatten().collect())
+            cursor.expect(";")?;
+        } else if cursor.at("renames") || cursor.nth(1).text.eq_ignore_ascii_case("renames") {
+            package.aliases.push(alias(cursor)?);
+        } else if cursor.eat("properties") {
+            package.properties.extend(property_associations(cursor)?);
+        } else if cursor.eat("annex") {
+            annex(cursor)?;
+        } else if let Some(category) = cursor.eat_keyword(CATEGORIES) {
+            let classifier = classifier(cursor, category, first)?;
+            package.classifiers.push(classifier);
+        } else if !cursor.eat_any(&["public", "private"]) {
+            return Err(cursor.expected(&format!("a component, or `end {};`", package.name)));
+        }
     }
 
-    fn end_of(&mut self, name: &str) -> Parsed<()> {
-        self.expect("end")?;
-        let closing = self.path(false)?;
-        if !closing.qualified().eq_ignore_ascii_case(name) {
-            return Err(SYNTAX
-                .at(closing.span, format!("expected `end {name};`"))
-                .into());
-        }
-        self.expect(";")
+    end(cursor, &package.name)?;
+    Ok(package)
+}
+
+/// `a renames package p;`, `a renames data p::T;`, `renames data p::T;` or `renames p::all;`.
+fn alias(cursor: &mut Cursor) -> ParseResult<Alias> {
+    let new_name = at_identifier(cursor).then(|| cursor.advance().text);
+    cursor.expect("renames")?;
+    let names_one_item = cursor.eat("package") || cursor.eat_keyword(CATEGORIES).is_some();
+    let target = path(cursor)?;
+    cursor.expect(";")?;
+
+    let name = match new_name {
+        Some(name) => Some(name.into()),
+        None if names_one_item => Some(target.unqualified()),
+        None => None,
+    };
+    Ok(Alias { name, target })
+}
+
+/// What follows the category of a classifier, whose first token is `first`.
+fn classifier(cursor: &mut Cursor, category: Kind, first: Token) -> ParseResult<Classifier> {
+    let name = classifier_name(cursor)?;
+    let mut classifier = Classifier {
+        category,
+        name,
+        span: cursor.span_from(first.span),
+        doc: first.doc(),
+        extends: None,
+        inverse_of: None,
+        members: Vec::new(),
+        properties: Vec::new(),
+    };
+
+    prototype_bindings(cursor)?;
+    if cursor.eat("extends") {
+        classifier.extends = Some(classifier_reference(cursor)?);
     }
 
-    fn annex(&mut self) -> Parsed<()> {
-        self.take(Kind::Word, "the name of an annex")?;
-        if !self.eat("none") {
-            self.take(Kind::Annex, "`{**`")?;
-        }
-        self.in_modes()?;
-        self.expect(";")
-    }
-
-    fn package(&mut self, first: Token) -> Parsed<Package> {
-        let name = self.path(false)?.qualified();
-        let (withs, renames, classifiers, properties) = Default::default();
-        let mut package = Package {
-            name,
-            span: self.since(first.span),
-            doc: first.doc(),
-            withs,
-            renames,
-            classifiers,
-            properties,
-        };
-        if !self.is("public") && !self.is("private") {
-            return self.expected("`public` or `private`");
-        }
-        while !self.is("end") {
-            let first = self.peek();
-            if self.eat("with") {
-                package
-                    .withs
-                    .extend(self.separated(",", |this| Ok(this.path(false)?.qualified()))?);
-                self.expect(";")?;
-            } else if self.is("renames") || self.ahead(1).text.eq_ignore_ascii_case("renames") {
-                package.renames.push(self.renaming()?);
-            } else if self.eat("properties") {
-                package.properties.extend(self.property_section()?);
-            } else if self.eat("annex") {
-                self.annex()?;
-            } else if let Some(category) = self.one_of(&CATEGORIES) {
-                package.classifiers.push(self.classifier(category, first)?);
-            } else if !self.eat("public") && !self.eat("private") {
-                return self.expected(&format!("a component, or `end {};`", package.name));
+    while !cursor.at("end") {
+        if let Some(section) = cursor.eat_keyword(SECTIONS) {
+            while !cursor.eat("none ;") && at_member(cursor, section) {
+                classifier.members.push(member(cursor, section)?);
             }
+        } else if cursor.eat("properties") {
+            classifier.properties.extend(property_associations(cursor)?);
+        } else if cursor.eat("inverse of") {
+            classifier.inverse_of = Some(classifier_reference(cursor)?.path);
+        } else if cursor.eat("annex") {
+            annex(cursor)?;
+        } else {
+            let name = &classifier.name;
+            let expected = format!("a section such as `features`, or `end {name};`");
+            return Err(cursor.expected(&expected));
         }
-        self.end_of(&package.name)?;
-        Ok(package)
     }
 
-    fn renaming(&mut self) -> Parsed<(String, Path)> {
-        let alias = self.at_name().then(|| self.advance().text);
-        self.expect("renames")?;
-        let names_one = self.eat("package") || self.one_of(&CATEGORIES).is_some();
-        let path = self.path(false)?;
-        self.expect(";")?;
-        Ok((
-            alias.map_or_else(
-                || {
-                    if names_one {
-                        path.dotted()
-                    } else {
-                        String::new()
-                    }
-                },
-                String::from,
-            ),
-            path,
-        ))
+    end(cursor, &classifier.name)?;
+    Ok(classifier)
+}
+
+/// `name`, or `implementation name.impl`.
+fn classifier_name(cursor: &mut Cursor) -> ParseResult<String> {
+    let is_implementation = cursor.eat("implementation");
+    let type_name = identifier(cursor)?;
+    if !is_implementation {
+        return Ok(type_name.into());
     }
 
-    fn classifier(&mut self, category: &'static str, first: Token) -> Parsed<Classifier> {
-        let is_implementation = self.eat("implementation");
-        let mut name = self.name()?.to_string();
-        if is_implementation {
-            self.expect(".")?;
-            name = format!("{name}.{}", self.take(Kind::Word, "a name")?.text);
-        }
-        let span = self.since(first.span);
-        self.bindings()?;
-        let extends = self.eat("extends").then(|| self.reference()).transpose()?;
-        let mut classifier = Classifier {
-            category,
-            name,
-            span,
-            doc: first.doc(),
-            extends,
-            inverse_of: None,
-            members: Vec::new(),
-            properties: Vec::new(),
-        };
-        while !self.is("end") {
-            if let Some(&(_, section)) = SECTIONS.iter().find(|(words, _)| self.eat(words)) {
-                while !self.eat("none ;") && self.at_member(section) {
-                    classifier.members.push(self.member(section)?);
-                }
-            } else if self.eat("properties") {
-                classifier.properties.extend(self.property_section()?);
-            } else if self.eat("inverse of") {
-                classifier.inverse_of = Some(self.reference()?.path);
-            } else if self.eat("annex") {
-                self.annex()?;
-            } else {
-                return self.expected(&format!(
-                    "a section such as `features`, or `end {};`",
-                    classifier.name
-                ));
-            }
-        }
-        self.end_of(&classifier.name)?;
-        Ok(classifier)
+    cursor.expect(".")?;
+    Ok(format!("{type_name}.{}", cursor.expect_word()?.text))
+}
+
+/// What follows the `annex` keyword.
+fn annex(cursor: &mut Cursor) -> ParseResult<()> {
+    cursor.expect_kind(TokenKind::Word, "the name of an annex")?;
+    if !cursor.eat("none") {
+        cursor.expect_kind(TokenKind::Annex, "`{**`")?;
     }
+    in_modes(cursor)?;
+    cursor.expect(";")
+}
+
+/// `end name;`.
+fn end(cursor: &mut Cursor, name: &str) -> ParseResult<()> {
+    cursor.expect("end")?;
+    let closing_name = path(cursor)?;
+    if !closing_name.qualified().eq_ignore_ascii_case(name) {
+        let message = format!("expected `end {name};`");
+        return Err(SYNTAX.at(closing_name.span, message).into());
+    }
+    cursor.expect(";")
 }

@@ -1,193 +1,225 @@
-//! Property associations, their values, and property sets.
+//! Property associations and their values.
 
-use crate::ast::{Association, Path, Step, Value, ValueKind};
-use crate::tokens::{Cursor, Kind, Parsed};
+use super::names::{at_identifier, indexed_path, path};
+use crate::ast::{Path, PropertyAssociation, Segment, Value, ValueKind};
+use crate::cursor::Cursor;
+use crate::lexer::{ParseResult, TokenKind};
 
-fn number(text: &str) -> Option<f64> {
-    let text = text.replace('_', "");
-    let [base, digits, power] = text.split('#').collect::<Vec<_>>()[..] else {
-        return text.parse().ok();
-    };
-    let base = base.parse().ok().filter(|base| (2..=16).contains(base))?;
-    let power = if power.is_empty() {
-        0
-    } else {
-        power[1..].parse().ok()?
-    };
-    Some(u128::from_str_radix(digits, base).ok()? as f64 * f64::from(base).powi(power))
+/// Skips `in modes (…)`, and returns whether it was there.
+pub fn in_modes(cursor: &mut Cursor) -> ParseResult<bool> {
+    if !cursor.eat("in modes") {
+        return Ok(false);
+    }
+    cursor.expect("(")?;
+    cursor.skip_past(")")?;
+    Ok(true)
 }
 
-impl Cursor<'_> {
-    /// Only values are kept: the types of the properties that matter are built in.
-    pub(super) fn property_set(&mut self, constants: &mut Vec<(String, Value)>) -> Parsed<()> {
-        let set = self.name()?;
-        self.expect("is")?;
-        while !self.is("end") {
-            if self.eat("annex") {
-                self.annex()?;
-                continue;
-            } else if !self.eat("with") {
-                let name = self.take(Kind::Word, "a name")?.text;
-                self.expect(":")?;
-                self.skip_to(&[";", "=>"])?;
-                if self.eat("=>") {
-                    constants.push((format!("{set}::{name}"), self.value()?));
-                }
-            }
-            self.skip_to(&[";"])?;
-            self.advance();
+/// `{ Name => value; … }`, if that comes next.
+pub fn property_block(cursor: &mut Cursor) -> ParseResult<Vec<PropertyAssociation>> {
+    if !cursor.eat("{") {
+        return Ok(Vec::new());
+    }
+    let associations = property_associations(cursor)?;
+    cursor.expect("}")?;
+    Ok(associations)
+}
+
+pub fn property_associations(cursor: &mut Cursor) -> ParseResult<Vec<PropertyAssociation>> {
+    let mut associations = Vec::new();
+    while !cursor.eat("none ;") && at_property_association(cursor) {
+        associations.push(property_association(cursor)?);
+    }
+    Ok(associations)
+}
+
+fn at_property_association(cursor: &Cursor) -> bool {
+    at_identifier(cursor) || matches!(cursor.nth(1).text, "=>" | "::")
+}
+
+fn property_association(cursor: &mut Cursor) -> ParseResult<PropertyAssociation> {
+    let name = property_name(cursor)?;
+    let appends = cursor.eat("+=>");
+    if !appends {
+        cursor.expect("=>")?;
+    }
+    cursor.eat("constant");
+
+    // Of several modal values the last is kept, since it holds in the modes that no other names.
+    let mut is_conditional = false;
+    let value = loop {
+        let value = value(cursor)?;
+        is_conditional |= in_modes(cursor)?;
+        if !cursor.eat(",") {
+            break value;
         }
-        self.end_of(set)
+    };
+
+    let mut applies_to = Vec::new();
+    if cursor.eat("applies to") {
+        applies_to = cursor.separated(",", containment_path)?;
+    }
+    if cursor.eat("in binding") {
+        is_conditional = true;
+        cursor.skip_until(&[";"])?;
+    }
+    cursor.expect(";")?;
+
+    Ok(PropertyAssociation {
+        name,
+        value,
+        appends,
+        applies_to,
+        is_conditional,
+    })
+}
+
+fn property_name(cursor: &mut Cursor) -> ParseResult<Path> {
+    if cursor.nth(1).text != "=>" {
+        return path(cursor);
     }
 
-    pub(super) fn property_section(&mut self) -> Parsed<Vec<Association>> {
-        let mut associations = Vec::new();
-        while !self.eat("none ;") && (self.at_name() || matches!(self.ahead(1).text, "=>" | "::")) {
-            associations.push(self.association()?);
+    // The field of a record may be a reserved word, which `path` would refuse.
+    let word = cursor.expect_word()?;
+    Ok(Path {
+        package: None,
+        segments: vec![Segment::new(word.text)],
+        span: word.span,
+    })
+}
+
+/// The target of `applies to` or `reference`. A path into an annex gets no segments.
+fn containment_path(cursor: &mut Cursor) -> ParseResult<Path> {
+    let start = cursor.peek().span;
+
+    let mut expected = "a name";
+    if at_identifier(cursor) {
+        let path = indexed_path(cursor)?;
+        if cursor.at_any(&[",", ";", ")", "in binding"]) {
+            return Ok(path);
         }
-        Ok(associations)
+        expected = "`;`";
     }
 
-    pub(super) fn property_block(&mut self) -> Parsed<Vec<Association>> {
-        if !self.eat("{") {
-            return Ok(Vec::new());
+    let enters_annex =
+        cursor.at_any(&["annex", "@", "{", "**"]) || cursor.at_kind(TokenKind::Annex);
+    if !enters_annex {
+        return Err(cursor.expected(expected));
+    }
+    cursor.skip_until(&[";", ",", ")"])?;
+    Ok(Path {
+        package: None,
+        segments: Vec::new(),
+        span: cursor.span_from(start),
+    })
+}
+
+/// A term, a range or a boolean expression.
+pub fn value(cursor: &mut Cursor) -> ParseResult<Value> {
+    let start = cursor.peek().span;
+    let first = cursor.nested(term)?;
+
+    let mut kind = if cursor.eat("..") {
+        let max = cursor.nested(term)?;
+        if cursor.eat("delta") {
+            cursor.nested(term)?;
         }
-        let associations = self.property_section()?;
-        self.expect("}")?;
-        Ok(associations)
+        ValueKind::Range {
+            min: Box::new(first),
+            max: Box::new(max),
+        }
+    } else {
+        first.kind
+    };
+
+    while cursor.eat_any(&["and", "or"]) {
+        cursor.nested(term)?;
+        kind = ValueKind::Unsupported;
     }
 
-    fn association(&mut self) -> Parsed<Association> {
-        let name = match self.ahead(1).text {
-            // The field of a record may be a reserved word.
-            "=>" => self.take(Kind::Word, "a name").map(|word| Path {
-                package: None,
-                steps: vec![Step {
-                    name: word.text.into(),
-                    range: None,
-                }],
-                span: word.span,
-            })?,
-            _ => self.path(false)?,
-        };
-        let appends = self.eat("+=>");
-        if !appends {
-            self.expect("=>")?;
-        }
-        self.eat("constant");
-        let mut values = self.separated(",", |this| Ok((this.value()?, this.in_modes()?)))?;
-        let mut varies = values.iter().any(|(_, in_modes)| *in_modes);
-        let applies_to = if self.eat("applies to") {
-            self.separated(",", Self::element_path)?
-        } else {
-            Vec::new()
-        };
-        if self.eat("in binding") {
-            varies = true;
-            self.skip_to(&[";"])?;
-        }
-        self.expect(";")?;
-        // The last value holds in the modes that no other one names.
-        let (value, _) = values.swap_remove(values.len() - 1);
-        Ok(Association {
-            name,
-            value,
-            appends,
-            applies_to,
-            varies,
-        })
-    }
+    let span = cursor.span_from(start);
+    Ok(Value { kind, span })
+}
 
-    /// What lies in an annex has no steps.
-    fn element_path(&mut self) -> Parsed<Path> {
-        let first = self.peek().span;
-        let path = self.at_name().then(|| self.path(true)).transpose()?;
-        match path {
-            Some(path) if self.is(",") || self.is(";") || self.is(")") || self.is("in binding") => {
-                Ok(path)
-            }
-            _ if self.is("annex")
-                || self.is("@")
-                || self.is("{")
-                || self.is("**")
-                || self.peek().kind == Kind::Annex =>
-            {
-                self.skip_to(&[";", ",", ")"])?;
-                Ok(Path {
-                    package: None,
-                    steps: Vec::new(),
-                    span: self.since(first),
-                })
-            }
-            Some(_) => self.expected("`;`"),
-            None => self.expected("a name"),
-        }
-    }
+fn term(cursor: &mut Cursor) -> ParseResult<Value> {
+    let start = cursor.peek().span;
 
-    pub(super) fn value(&mut self) -> Parsed<Value> {
-        let first = self.peek().span;
-        let mut value = self.nested(Self::term)?;
-        if self.eat("..") {
-            value.kind = ValueKind::Range(Box::new([value.clone(), self.nested(Self::term)?]));
-            self.eat("delta")
-                .then(|| self.nested(Self::term))
-                .transpose()?;
-        }
-        while self.eat("and") || self.eat("or") {
-            value.kind = self.nested(Self::term).map(|_| ValueKind::Other)?;
-        }
-        Ok(Value {
-            span: self.since(first),
-            ..value
-        })
-    }
+    let kind = if cursor.at_kind(TokenKind::String) {
+        ValueKind::Text(cursor.advance().string_value())
+    } else if cursor.at_kind(TokenKind::Number) {
+        number_with_unit(cursor)?
+    } else if cursor.eat("true") {
+        ValueKind::Bool(true)
+    } else if cursor.eat("false") {
+        ValueKind::Bool(false)
+    } else if cursor.eat("+") {
+        cursor.nested(term)?.kind
+    } else if cursor.eat_any(&["-", "not"]) {
+        negated(cursor.nested(term)?.kind)
+    } else if cursor.eat("( )") {
+        ValueKind::List(Vec::new())
+    } else if cursor.eat("(") {
+        let items = cursor.separated(",", value)?;
+        cursor.expect(")")?;
+        ValueKind::List(items)
+    } else if cursor.eat("[") {
+        let fields = property_associations(cursor)?;
+        cursor.expect("]")?;
+        ValueKind::Record(fields)
+    } else if cursor.eat("reference (") {
+        let target = containment_path(cursor)?;
+        cursor.expect(")")?;
+        ValueKind::Reference(target)
+    } else if cursor.eat_any(&["classifier (", "compute ("]) {
+        path(cursor)?;
+        cursor.expect(")")?;
+        ValueKind::Unsupported
+    } else if cursor.at_kind(TokenKind::Word) {
+        ValueKind::Name(path(cursor)?)
+    } else {
+        return Err(cursor.expected("a value"));
+    };
 
-    fn term(&mut self) -> Parsed<Value> {
-        let token = self.peek();
-        let kind = match token.kind {
-            Kind::Text => ValueKind::Text(self.advance().unquoted()),
-            Kind::Number => {
-                let Some(number) = number(token.text) else {
-                    return self.expected("a number");
-                };
-                self.advance();
-                ValueKind::Number(
-                    number,
-                    if self.at_name() {
-                        self.advance().text.to_lowercase()
-                    } else {
-                        String::new()
-                    },
-                )
-            }
-            _ if self.eat("true") || self.eat("false") => {
-                ValueKind::Bool(token.text.eq_ignore_ascii_case("true"))
-            }
-            _ if self.eat("+") => self.nested(Self::term)?.kind,
-            _ if self.eat("-") || self.eat("not") => match self.nested(Self::term)?.kind {
-                ValueKind::Number(number, unit) => ValueKind::Number(-number, unit),
-                ValueKind::Bool(truth) => ValueKind::Bool(!truth),
-                _ => ValueKind::Other,
-            },
-            _ if self.eat("( )") => ValueKind::List(Vec::new()),
-            _ if self.eat("(") => self
-                .separated(",", Self::value)
-                .and_then(|items| self.expect(")").map(|()| ValueKind::List(items)))?,
-            _ if self.eat("[") => self
-                .property_section()
-                .and_then(|fields| self.expect("]").map(|()| ValueKind::Record(fields)))?,
-            _ if self.eat("reference (") => self
-                .element_path()
-                .and_then(|path| self.expect(")").map(|()| ValueKind::Reference(path)))?,
-            _ if self.eat("classifier (") || self.eat("compute (") => self
-                .path(false)
-                .and_then(|_| self.expect(")").map(|()| ValueKind::Other))?,
-            Kind::Word => ValueKind::Name(self.path(false)?),
-            _ => return self.expected("a value"),
-        };
-        Ok(Value {
-            kind,
-            span: self.since(token.span),
-        })
+    let span = cursor.span_from(start);
+    Ok(Value { kind, span })
+}
+
+fn negated(operand: ValueKind) -> ValueKind {
+    match operand {
+        ValueKind::Number { number, unit } => ValueKind::Number {
+            number: -number,
+            unit,
+        },
+        ValueKind::Bool(truth) => ValueKind::Bool(!truth),
+        _ => ValueKind::Unsupported,
     }
+}
+
+fn number_with_unit(cursor: &mut Cursor) -> ParseResult<ValueKind> {
+    let number = literal_value(cursor.peek().text).ok_or_else(|| cursor.expected("a number"))?;
+    cursor.advance();
+
+    let unit = if at_identifier(cursor) {
+        cursor.advance().text.to_lowercase()
+    } else {
+        String::new()
+    };
+    Ok(ValueKind::Number { number, unit })
+}
+
+/// The value of a decimal literal, or of a based one: `2#101#e3` is binary 101 times 2³.
+fn literal_value(literal: &str) -> Option<f64> {
+    let literal = literal.replace('_', "");
+    let parts: Vec<&str> = literal.split('#').collect();
+    let [base, digits, exponent] = parts[..] else {
+        return literal.parse().ok();
+    };
+
+    let base = base.parse().ok().filter(|base| (2..=16).contains(base))?;
+    let mantissa = u128::from_str_radix(digits, base).ok()?;
+    let exponent = match exponent.strip_prefix(['e', 'E']) {
+        Some(digits) => digits.parse().ok()?,
+        None => 0,
+    };
+    Some(mantissa as f64 * f64::from(base).powi(exponent))
 }

@@ -1,200 +1,255 @@
 //! Processors as hosts, a bus between processors as a link, and other buses with their devices.
+//!
+//! Hosts and links are declared in the root, where every node can name them. A bus or a device is
+//! declared in the innermost system that contains it and its drivers.
 
-use super::Translator;
-use super::system::Parts;
-use super::text::Text;
-use super::topics::Net;
-use crate::ast::Section;
-use crate::vocabulary::Form;
+use super::connections::Net;
+use super::properties::PropertyName::{Ros, Standard};
+use super::text::ModelText;
+use super::translator::Translator;
+use crate::ast::{Kind, Section};
+use crate::instance::ElementId;
+use crate::predeclared::PropertyType;
 use roswright_model::names::unused;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
 
-/// All of it is declared in the root, which sees every node, unless it belongs to one subsystem.
-pub struct Hardware<'t, 'l, 's> {
-    translator: &'t Translator<'l, 's>,
-    pub host_names: FxHashMap<usize, String>,
+/// How many virtual processors may be bound to each other in a row. This also ends a cycle.
+const MAX_BINDING_DEPTH: usize = 16;
+
+const LINK_SETTINGS: &[&str] = &[
+    "duplex",
+    "loss",
+    "delay",
+    "mtu",
+    "burst",
+    "heartbeat",
+    "datagram",
+    "allow",
+];
+
+/// The name of each processor as a host.
+#[derive(Default)]
+pub struct Hosts {
+    names: FxHashMap<ElementId, String>,
 }
 
-impl<'t, 'l, 's> Hardware<'t, 'l, 's> {
-    pub fn new(
-        translator: &'t Translator<'l, 's>,
-        root: usize,
-        nets: &[Net],
-        parts: &mut Parts,
-    ) -> Self {
-        let all = translator.model.below(root);
-        let of_kind = |kind: &str| {
-            all.iter()
-                .copied()
-                .filter(|&own| {
-                    translator.element(own).kind == kind
-                        && translator.element(own).section == Section::Subcomponents
-                })
-                .collect::<Vec<_>>()
-        };
-        let mut taken = FxHashSet::default();
-        let mut name_in = |scope: usize, own: usize| {
-            unused(
-                &format!(
-                    "{scope} {}",
-                    translator.paths_from(scope, [own], ".").concat()
-                ),
-                &mut taken,
-            )
-            .rsplit(' ')
-            .next()
-            .unwrap_or_default()
-            .to_string()
-        };
-        let mut declare = |scope: usize, keyword: &str, own: usize, settings: Text| {
-            let name = name_in(scope, own);
-            parts.texts.entry(scope).or_default().block(
-                "",
-                format!("{keyword} {name}"),
-                translator.element(own).span,
-                settings,
-            );
-            name
-        };
-        let mut hardware = Hardware {
-            translator,
-            host_names: FxHashMap::default(),
-        };
-        for host in of_kind("processor") {
-            let mut settings = Text::default();
-            translator.copy(translator.of(host), "cores allow", &mut settings);
-            hardware
-                .host_names
-                .insert(host, declare(root, "host", host, settings));
-        }
-
-        let attached = |own: usize, kind: &str| {
-            let joined = nets
-                .iter()
-                .filter(|net| net.devices.contains(&own))
-                .flat_map(|net| &net.devices);
-            joined
-                .copied()
-                .filter(|&other| translator.element(other).kind == kind)
-                .collect::<std::collections::BTreeSet<_>>()
-        };
-        let drivers = |device: usize| {
-            let connected = nets
-                .iter()
-                .filter(|net| net.devices.contains(&device))
-                .flat_map(|net| &net.ports)
-                .map(|&port| translator.component_of(port));
-            connected
-                .chain(translator.references(translator.of(device), "::Drivers"))
-                .collect::<std::collections::BTreeSet<_>>()
-        };
-        let mut bus_of = FxHashMap::default();
-        for bus in of_kind("bus") {
-            let (hosts, properties, span) = (
-                attached(bus, "processor"),
-                translator.of(bus),
-                translator.element(bus).span,
-            );
-            let mut settings = Text::default();
-            let bandwidth = ["::Bandwidth", "BandWidthCapacity"]
-                .iter()
-                .find_map(|name| translator.written(properties, name, Form::DataRate));
-            settings.setting("bandwidth", bandwidth);
-            let mut hosts: Vec<String> = hosts
-                .iter()
-                .map(|host| hardware.host_names[host].clone())
-                .collect();
-            if hosts.len() > 1 {
-                settings.list("between", hosts, span);
-                translator.copy(
-                    properties,
-                    "duplex loss delay mtu burst heartbeat datagram allow",
-                    &mut settings,
-                );
-                declare(root, "link", bus, settings);
-                continue;
-            }
-            let devices: Vec<usize> = attached(bus, "device")
-                .into_iter()
-                .filter(|device| !bus_of.contains_key(device))
-                .collect();
-            let scope = hardware.common_system(
-                devices
-                    .iter()
-                    .flat_map(|&device| drivers(device))
-                    .chain(devices.iter().copied())
-                    .chain([bus]),
-            );
-            settings.setting(
-                "on",
-                hosts
-                    .pop()
-                    .or_else(|| hardware.host_of(bus))
-                    .map(|host| (host, span)),
-            );
-            let name = declare(scope, "bus", bus, settings);
-            bus_of.extend(
-                devices
-                    .into_iter()
-                    .map(|device| (device, (scope, name.clone()))),
-            );
-        }
-        for device in of_kind("device") {
-            let (drivers, span, mut settings) = (
-                drivers(device),
-                translator.element(device).span,
-                Text::default(),
-            );
-            let scope = bus_of.get(&device).map_or_else(
-                || hardware.common_system(drivers.iter().copied().chain([device])),
-                |(scope, _)| *scope,
-            );
-            settings.setting("bus", bus_of.get(&device).map(|(_, bus)| (bus, span)));
-            settings.list("driver", translator.paths_from(scope, drivers, "."), span);
-            translator.copy(translator.of(device), "data_rate", &mut settings);
-            declare(scope, "device", device, settings);
-        }
-        hardware
+impl Hosts {
+    pub fn name(&self, processor: ElementId) -> Option<&str> {
+        self.names.get(&processor).map(String::as_str)
     }
 
-    /// The innermost system that holds them all.
-    fn common_system(&self, elements: impl Iterator<Item = usize>) -> usize {
-        let (model, elements) = (self.translator.model, elements.collect::<Vec<_>>());
-        let holds_all = |&system: &usize| {
-            self.translator.is_system(system)
-                && elements
-                    .iter()
-                    .all(|&own| model.ancestors(own).any(|above| above == system))
+    /// The host of a component: by its own binding, by that of one of its threads, or by that of
+    /// a system around it.
+    pub fn bound_to(&self, translator: &Translator, component: ElementId) -> Option<&str> {
+        let model = translator.model;
+        let binding_of = |id: ElementId| {
+            let properties = translator.properties(id);
+            let targets = properties.references(Standard("Actual_Processor_Binding"));
+            targets.first().copied()
         };
-        model
-            .ancestors(elements[0])
-            .find(holds_all)
-            .unwrap_or(elements[0])
-    }
 
-    /// By its own binding, by that of what holds it, or by that of one of its threads.
-    pub fn host_of(&self, element: usize) -> Option<String> {
-        let (translator, model) = (self.translator, self.translator.model);
-        let bound = |own: usize| {
-            translator
-                .references(translator.of(own), "Actual_Processor_Binding")
-                .first()
-                .copied()
-        };
-        let mut target = std::iter::once(element)
-            .chain(model.below(element))
-            .chain(model.ancestors(element))
-            .find_map(bound)?;
-        // A virtual processor is part of a real one, or bound to one.
-        for _ in 0..16 {
-            match model
-                .ancestors(target)
-                .find_map(|above| self.host_names.get(&above))
-            {
-                Some(host) => return Some(host.clone()),
-                None => target = bound(target)?,
+        let contents = model.subtree(component).into_iter();
+        let mut target = contents
+            .chain(model.ancestors(component))
+            .find_map(binding_of)?;
+
+        // A virtual processor is part of a real one, or is itself bound.
+        for _ in 0..MAX_BINDING_DEPTH {
+            if let Some(host) = model.ancestors(target).find_map(|id| self.name(id)) {
+                return Some(host);
             }
+            target = binding_of(target)?;
         }
         None
+    }
+}
+
+/// Adds the hardware of `root` to the `declarations` of the systems where it belongs.
+pub fn declare_hardware(
+    translator: &Translator,
+    root: ElementId,
+    nets: &[Net],
+    declarations: &mut FxHashMap<ElementId, ModelText>,
+) -> Hosts {
+    let model = translator.model;
+    let mut components = model.subtree(root);
+    components.retain(|&id| model[id].section == Section::Subcomponents);
+    let of_kind = |kind: Kind| components.iter().filter(move |&&id| model[id].kind == kind);
+
+    let mut writer = HardwareWriter {
+        translator,
+        root,
+        nets,
+        declarations,
+        taken_names: FxHashMap::default(),
+        hosts: Hosts::default(),
+        bus_by_device: FxHashMap::default(),
+    };
+    for &processor in of_kind(Kind::Processor) {
+        writer.declare_host(processor);
+    }
+    for &bus in of_kind(Kind::Bus) {
+        writer.declare_link_or_bus(bus);
+    }
+    for &device in of_kind(Kind::Device) {
+        writer.declare_device(device);
+    }
+    writer.hosts
+}
+
+#[derive(Clone)]
+struct DeclaredBus {
+    system: ElementId,
+    name: String,
+}
+
+struct HardwareWriter<'w, 'a> {
+    translator: &'w Translator<'a>,
+    root: ElementId,
+    nets: &'w [Net],
+    declarations: &'w mut FxHashMap<ElementId, ModelText>,
+    /// The names of the hardware in each system.
+    taken_names: FxHashMap<ElementId, FxHashSet<String>>,
+    hosts: Hosts,
+    bus_by_device: FxHashMap<ElementId, DeclaredBus>,
+}
+
+impl HardwareWriter<'_, '_> {
+    fn declare_host(&mut self, processor: ElementId) {
+        let mut settings = ModelText::default();
+        let properties = self.translator.properties(processor);
+        properties.write_settings(&["cores", "allow"], &mut settings);
+
+        let name = self.declare(self.root, "host", processor, settings);
+        self.hosts.names.insert(processor, name);
+    }
+
+    fn declare_link_or_bus(&mut self, bus: ElementId) {
+        let properties = self.translator.properties(bus);
+        let mut settings = ModelText::default();
+
+        // `BandWidthCapacity` is the name in the SEI property set.
+        let bandwidth = [Ros("Bandwidth"), Standard("BandWidthCapacity")]
+            .into_iter()
+            .find_map(|name| properties.converted(name, PropertyType::DataRate));
+        settings.optional_setting("bandwidth", bandwidth);
+
+        let mut hosts: Vec<String> = self
+            .attached(bus, Kind::Processor)
+            .into_iter()
+            .filter_map(|processor| self.hosts.name(processor).map(String::from))
+            .collect();
+        if hosts.len() > 1 {
+            settings.list_setting("between", &hosts, self.translator.model[bus].span);
+            properties.write_settings(LINK_SETTINGS, &mut settings);
+            self.declare(self.root, "link", bus, settings);
+        } else {
+            self.declare_bus(bus, hosts.pop(), settings);
+        }
+    }
+
+    fn declare_bus(&mut self, bus: ElementId, host: Option<String>, mut settings: ModelText) {
+        // A device on several buses is taken to be on the first.
+        let mut devices = self.attached(bus, Kind::Device);
+        devices.retain(|device| !self.bus_by_device.contains_key(device));
+
+        let mut users = Vec::new();
+        for &device in &devices {
+            users.push(device);
+            users.extend(self.drivers(device));
+        }
+        let system = self.common_system(bus, &users);
+
+        let host = host
+            .as_deref()
+            .or_else(|| self.hosts.bound_to(self.translator, bus));
+        if let Some(host) = host {
+            settings.setting("on", host, self.translator.model[bus].span);
+        }
+
+        let name = self.declare(system, "bus", bus, settings);
+        let declared = DeclaredBus { system, name };
+        for device in devices {
+            self.bus_by_device.insert(device, declared.clone());
+        }
+    }
+
+    fn declare_device(&mut self, device: ElementId) {
+        let translator = self.translator;
+        let span = translator.model[device].span;
+        let drivers = self.drivers(device);
+        let mut settings = ModelText::default();
+
+        let system = match self.bus_by_device.get(&device) {
+            Some(bus) => {
+                settings.setting("bus", &bus.name, span);
+                bus.system
+            }
+            None => self.common_system(device, &drivers),
+        };
+        settings.list_setting("driver", &translator.paths_from(system, drivers), span);
+        let properties = translator.properties(device);
+        properties.write_settings(&["data_rate"], &mut settings);
+
+        self.declare(system, "device", device, settings);
+    }
+
+    /// Declares `component` in `system`, and returns the name that it gets.
+    fn declare(
+        &mut self,
+        system: ElementId,
+        keyword: &str,
+        component: ElementId,
+        settings: ModelText,
+    ) -> String {
+        let path = self.translator.path_from(system, component);
+        let name = unused(&path, self.taken_names.entry(system).or_default());
+
+        let span = self.translator.model[component].span;
+        let text = self.declarations.entry(system).or_default();
+        text.block(format!("{keyword} {name}"), span, settings);
+        name
+    }
+
+    fn nets_of(&self, component: ElementId) -> impl Iterator<Item = &Net> {
+        let nets = self.nets.iter();
+        nets.filter(move |net| net.hardware.contains(&component))
+    }
+
+    /// The components of `kind` that are connected to `bus`.
+    fn attached(&self, bus: ElementId, kind: Kind) -> BTreeSet<ElementId> {
+        self.nets_of(bus)
+            .flat_map(|net| net.hardware.iter().copied())
+            .filter(|&component| self.translator.model[component].kind == kind)
+            .collect()
+    }
+
+    /// The processes that are connected to `device`, or that its `Drivers` names.
+    fn drivers(&self, device: ElementId) -> Vec<ElementId> {
+        let mut drivers = self
+            .translator
+            .properties(device)
+            .references(Ros("Drivers"));
+        for &port in self.nets_of(device).flat_map(|net| &net.ports) {
+            drivers.push(self.translator.model.component_of(port));
+        }
+        drivers.sort_unstable();
+        drivers.dedup();
+        drivers
+    }
+
+    /// The innermost system that contains `component` and all of `others`.
+    fn common_system(&self, component: ElementId, others: &[ElementId]) -> ElementId {
+        let model = self.translator.model;
+        let contains_others = |system: ElementId| {
+            let mut others = others.iter();
+            others.all(|&other| model.ancestors(other).any(|ancestor| ancestor == system))
+        };
+
+        model
+            .ancestors(component)
+            .find(|&ancestor| model[ancestor].is_system() && contains_others(ancestor))
+            .unwrap_or(self.root)
     }
 }

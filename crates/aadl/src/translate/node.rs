@@ -1,264 +1,195 @@
-//! A process as a node, and its ports as endpoints.
+//! A process as a node, and its features as endpoints.
 
-use super::Translator;
-use super::text::Text;
-use super::threads::Wiring;
-use crate::LEFT_OUT;
-use crate::ast::Section;
-use crate::vocabulary::{Form, policy_names};
-use heck::ToSnakeCase;
+use super::names::snake_case;
+use super::packages::DeclarationKind;
+use super::properties::PropertyName::{Ros, Standard, Topic};
+use super::text::{Fragment, ModelText};
+use super::threads::Callbacks;
+use super::translator::Translator;
+use super::wiring::Wiring;
+use crate::ast::Kind;
+use crate::instance::ElementId;
+use crate::predeclared::PropertyType;
 use roswright_model::node_type::Role;
-use roswright_model::qos::{Policy, Qos, Values};
 use roswright_model::words::quoted;
 use rustc_hash::FxHashSet;
 
-impl<'l> Translator<'l, '_> {
-    /// With those in its feature groups.
-    pub fn features(&self, component: usize) -> Vec<usize> {
-        let own = self.model.members(component, Section::Features);
-        own.flat_map(|feature| {
-            if self.element(feature).kind == "feature group" {
-                self.features(feature)
-            } else {
-                vec![feature]
+impl Translator<'_> {
+    /// Declares the node type of a process, and returns its name.
+    ///
+    /// `device_ports` are the ports that lead to a device, and so are not ROS endpoints.
+    pub fn declare_node(&self, process: ElementId, device_ports: &FxHashSet<ElementId>) -> String {
+        let kind = self.node_kind(process);
+
+        let mut body = ModelText::default();
+        self.write_program(process, kind, &mut body);
+        self.write_node_settings(process, &mut body);
+        self.write_callback_groups(process, &mut body);
+        self.write_parameters_and_state(process, kind, &mut body);
+
+        let mut features = self.model.leaf_features(process);
+        features.retain(|feature| !device_ports.contains(feature));
+        let wiring = Wiring::new(self, process, &features);
+
+        for feature in features {
+            for &role in self.roles(feature) {
+                self.write_endpoint(feature, role, &wiring, &mut body);
             }
-        })
-        .collect()
+            if self.model[feature].kind == Kind::DataAccess && self.is_transform(feature) {
+                self.write_transform_lookup(feature, &mut body);
+            }
+        }
+        Callbacks::new(self, &wiring).write_standalone(&mut body);
+
+        self.declare(process, kind, body)
     }
 
-    pub fn roles(&self, feature: usize) -> &'static [Role] {
-        let element = self.element(feature);
-        match (
-            element.kind.ends_with("port") || element.kind == "feature",
-            element.direction,
-        ) {
-            (true, "out") => &[Role::Publisher],
-            (true, "in") => &[Role::Subscription],
-            (true, "in out") => &[Role::Publisher, Role::Subscription],
-            (false, "provides") if element.kind == "subprogram access" => &[Role::Server],
-            (false, "requires") if element.kind == "subprogram access" => &[Role::Client],
-            _ => &[],
-        }
-    }
+    /// A process without an implementation stands for a node that exists already.
+    fn node_kind(&self, process: ElementId) -> DeclarationKind {
+        let classifier = self.model[process].classifier.as_ref();
+        let is_implemented = classifier.is_some_and(|classifier| {
+            classifier.declaration.is_some() && classifier.is_implementation()
+        });
 
-    /// `to_devices` are the ports that lead to a device, and not to ROS.
-    pub fn node_type(&self, process: usize, to_devices: &FxHashSet<usize>) -> String {
-        let (element, all, own) = (
-            self.element(process),
-            self.of(process),
-            self.split(process).1,
-        );
-        let (found, span) = (element.classifier.as_ref(), element.span);
-        let is_absent = found.is_none_or(|found| found.declared.is_none());
-        let external = is_absent
-            || found.is_some_and(|found| !found.name.contains('.'))
-            || self.flag(all, "::External");
-        let mut body = Text::default();
-
-        let is_made = |name| {
-            external
-                && self.value(all, name).is_none()
-                && self
-                    .value(all, "::Plugin")
-                    .is_none_or(|_| name != "::Executable")
-        };
-        let snake = |name: &str| {
-            if name.contains(char::is_uppercase) {
-                name.to_snake_case()
-            } else {
-                name.into()
-            }
-        };
-        for (key, name, usual) in [
-            (
-                "package",
-                "::Package_Name",
-                found.map(|found| self.package_name(found)),
-            ),
-            (
-                "executable",
-                "::Executable",
-                found.map(|found| snake(found.type_name())),
-            ),
-        ] {
-            let given = self
-                .text(all, name)
-                .or(usual.filter(|_| is_made(name)).map(|usual| (usual, span)));
-            body.setting(
-                key,
-                given
-                    .filter(|(text, _)| !text.is_empty())
-                    .map(|(text, span)| (quoted(&text), span)),
-            );
-        }
-        self.copy(all, "plugin language lifecycle threads", &mut body);
-        self.copy(own, "critical intra_process allow", &mut body);
-        body.setting(
-            "default_name",
-            self.written(all, "::Default_Node_Name", Form::Text),
-        );
-        if is_absent {
-            body.line("partial: true", span);
-            self.diagnostics.borrow_mut().push(LEFT_OUT.at(
-                span,
-                "this process is not declared in the sources, and has only the ports that are connected",
-            ));
+        if is_implemented && !self.properties(process).is_true(Ros("External")) {
+            DeclarationKind::Node
         } else {
-            self.copy(all, "partial", &mut body);
+            DeclarationKind::ExternalNode
         }
-        body.list(
-            "waits_for",
-            self.references(all, "::Waits_For")
-                .into_iter()
-                .map(|port| self.id(port))
-                .collect(),
-            span,
-        );
-        for (group, span) in self.records(all, "::Callback_Groups") {
-            let mut settings = Text::default();
-            settings.setting(
-                "kind",
-                self.written(&group, "Kind", Form::Word("exclusive, reentrant")),
-            );
-            self.identifier(&group, "Name")
-                .iter()
-                .for_each(|name| body.block("", format!("group {name}"), span, settings.clone()));
-        }
-        body.append(self.declarations(process, external));
-
-        let wiring = Wiring::new(self, process, to_devices);
-        for feature in self
-            .features(process)
-            .into_iter()
-            .filter(|feature| !to_devices.contains(feature))
-        {
-            self.roles(feature)
-                .iter()
-                .for_each(|&role| self.port(feature, role, &wiring, &mut body));
-            if self.element(feature).kind == "data access"
-                && self.value(self.of(feature), "::Parent").is_some()
-            {
-                let mut frames = Text::default();
-                self.copy(self.of(feature), "parent child", &mut frames);
-                body.block(
-                    self.element(feature).doc,
-                    format!("lookup {}", self.id(feature)),
-                    self.element(feature).span,
-                    frames,
-                );
-            }
-        }
-        wiring.own_callbacks(&mut body);
-        self.declare(
-            process,
-            if external { "external node" } else { "node" },
-            body,
-        )
     }
 
-    fn port(&self, port: usize, role: Role, wiring: &Wiring, body: &mut Text) {
-        let (element, properties, mut settings) =
-            (self.element(port), self.of(port), Text::default());
-        self.copy(properties, "allow", &mut settings);
-        if role == Role::Publisher {
-            self.copy(properties, "rate size", &mut settings);
-            settings.setting(
-                "rate",
-                self.flag(properties, "::Once")
-                    .then_some(("once", element.span)),
-            );
-            if self.value(properties, "::Parent").is_some() {
-                self.copy(properties, "parent child static", &mut settings);
-                return body.block(
-                    element.doc,
-                    format!("broadcast {}", self.id(port)),
-                    element.span,
-                    settings,
-                );
+    /// Writes `package` and `executable`. An external node's default to its classifier's names.
+    fn write_program(&self, process: ElementId, kind: DeclarationKind, body: &mut ModelText) {
+        let element = &self.model[process];
+        let properties = self.properties(process);
+
+        let mut default_package = None;
+        let mut default_executable = None;
+        if let Some(classifier) = &element.classifier {
+            let package_name = self.package_name(classifier);
+            if kind == DeclarationKind::ExternalNode {
+                default_package = Some(package_name);
+                if !properties.has(Ros("Plugin")) {
+                    default_executable = Some(snake_case(classifier.type_name()));
+                }
             }
         }
-        let by_parameter = self
-            .text(properties, "::Name_Parameter")
-            .and_then(|name| self.snippet(name, "parameter"));
-        settings.setting(
-            "name",
-            by_parameter
-                .or_else(|| self.written(properties, "topic_properties::Default_Name", Form::Text)),
-        );
-        settings.append(self.qos(port, wiring.queue_size(port)));
+
+        for (key, property, default) in [
+            ("package", Ros("Package_Name"), default_package),
+            ("executable", Ros("Executable"), default_executable),
+        ] {
+            let default = default.map(|name| Fragment::new(name, element.span));
+            // An empty string turns the default off.
+            if let Some(name) = properties.string(property).or(default)
+                && !name.text.is_empty()
+            {
+                body.setting(key, quoted(&name.text), name.span);
+            }
+        }
+    }
+
+    fn write_node_settings(&self, process: ElementId, body: &mut ModelText) {
+        let element = &self.model[process];
+        let properties = self.properties(process);
+
+        properties.write_settings(&["plugin", "language", "lifecycle", "threads"], body);
+        // If given to one instance, these are written with that instance.
+        self.inherited_properties(process)
+            .write_settings(&["critical", "intra_process", "allow"], body);
+        let default_name = properties.converted(Ros("Default_Node_Name"), PropertyType::String);
+        body.optional_setting("default_name", default_name);
+
+        let classifier = element.classifier.as_ref();
+        if classifier.is_some_and(|classifier| classifier.declaration.is_some()) {
+            properties.write_settings(&["partial"], body);
+        } else {
+            body.setting("partial", true, element.span);
+            let message = "this process is not declared in the sources, \
+                and has only the ports that are connected";
+            self.diagnostics.left_out(element.span, message);
+        }
+
+        let awaited = properties.references(Ros("Waits_For"));
+        let awaited: Vec<String> = awaited.into_iter().map(|port| self.name(port)).collect();
+        body.list_setting("waits_for", &awaited, element.span);
+    }
+
+    fn write_callback_groups(&self, process: ElementId, body: &mut ModelText) {
+        const KINDS: PropertyType = PropertyType::Enumeration("exclusive, reentrant");
+
+        for group in self.properties(process).records(Ros("Callback_Groups")) {
+            let mut settings = ModelText::default();
+            settings.optional_setting("kind", group.fields.converted(Standard("Kind"), KINDS));
+            if let Some(name) = group.fields.identifier(Standard("Name")) {
+                body.block(format!("group {name}"), group.span, settings);
+            }
+        }
+    }
+
+    /// Whether a feature broadcasts or looks up a tf transform.
+    pub fn is_transform(&self, feature: ElementId) -> bool {
+        self.properties(feature).has(Ros("Parent"))
+    }
+
+    fn write_transform_lookup(&self, feature: ElementId, body: &mut ModelText) {
+        let element = &self.model[feature];
+        let mut frames = ModelText::default();
+        self.properties(feature)
+            .write_settings(&["parent", "child"], &mut frames);
+
+        let head = format!("lookup {}", self.name(feature));
+        body.documented_block(element.doc, head, element.span, frames);
+    }
+
+    fn write_endpoint(&self, port: ElementId, role: Role, wiring: &Wiring, body: &mut ModelText) {
+        let element = &self.model[port];
+        let properties = self.properties(port);
+
+        let mut settings = ModelText::default();
+        properties.write_settings(&["allow"], &mut settings);
+        if role == Role::Publisher {
+            properties.write_settings(&["rate", "size"], &mut settings);
+            if properties.is_true(Ros("Once")) {
+                settings.setting("rate", "once", element.span);
+            }
+        }
+
+        // tf sets the name, the type and the QoS of a broadcast.
+        if role == Role::Publisher && self.is_transform(port) {
+            properties.write_settings(&["parent", "child", "static"], &mut settings);
+            let head = format!("broadcast {}", self.name(port));
+            return body.documented_block(element.doc, head, element.span, settings);
+        }
+
+        let topic_name = properties
+            .expression(Ros("Name_Parameter"), "parameter")
+            .or_else(|| properties.converted(Topic("Default_Name"), PropertyType::String));
+        settings.optional_setting("name", topic_name);
+        self.write_qos(port, wiring, &mut settings);
+
         match role {
-            Role::Subscription | Role::Server => settings.append(wiring.effects_of_input(port)),
-            Role::Client => settings.setting(
-                "group",
-                self.identifier(properties, "::Callback_Group")
-                    .map(|group| (group, element.span)),
-            ),
+            Role::Subscription | Role::Server => {
+                Callbacks::new(self, wiring).write_handler(port, &mut settings);
+            }
+            Role::Client => {
+                if let Some(group) = properties.identifier(Ros("Callback_Group")) {
+                    settings.setting("group", group, element.span);
+                }
+            }
             Role::Publisher => {}
         }
-        let type_name = Some(self.port_type(port))
-            .filter(|name| !name.is_empty())
-            .or_else(|| wiring.type_inside(port));
-        body.block(
-            element.doc,
-            format!(
-                "{} {}: {}",
-                role.keyword(),
-                self.id(port),
-                quoted(&type_name.unwrap_or_default())
-            ),
-            element.span,
-            settings,
-        );
+
+        let ros_type = quoted(&self.endpoint_type(port, wiring).unwrap_or_default());
+        let head = format!("{} {}: {ros_type}", role.keyword(), self.name(port));
+        body.documented_block(element.doc, head, element.span, settings);
     }
 
-    fn qos(&self, port: usize, queue_size: super::properties::Written) -> Text {
-        let (properties, span) = (self.of(port), self.element(port).span);
-        let (mut policies, mut text) = (Text::default(), Text::default());
-        for &policy in Policy::ALL {
-            let (name, for_words) = policy_names(policy);
-            let as_word = Form::Word("the words of this policy");
-            let form = match policy.spec().values {
-                Values::Kinds(_) => as_word,
-                Values::Count => Form::Count,
-                Values::Duration => Form::Time,
-            };
-            let written = self
-                .written(properties, &format!("::{name}"), form)
-                .or_else(|| self.written(properties, &format!("::{}", for_words?), as_word));
-            policies.setting(
-                policy.name(),
-                written.or_else(|| queue_size.clone().filter(|_| policy == Policy::Depth)),
-            );
-        }
-        match self.identifier(properties, "::Profile") {
-            Some(name) if Qos::built_in(&name).is_some() => {
-                text.block("", format!("qos: {name}"), span, policies)
-            }
-            // The first port that names a profile defines it, and a later one may add to it.
-            Some(name) => {
-                let mut profiles = self.profiles.borrow_mut();
-                let defined = profiles.entry(name.clone()).or_insert_with(|| {
-                    let mut declaration = Text::default();
-                    let mut settings = policies.clone();
-                    self.copy(properties, "allow", &mut settings);
-                    declaration.block("", format!("qos {name}"), span, settings);
-                    self.add(None, span, declaration);
-                    policies.joined()
-                });
-                text.block(
-                    "",
-                    format!("qos: {name}"),
-                    span,
-                    if *defined == policies.joined() {
-                        Text::default()
-                    } else {
-                        policies
-                    },
-                );
-            }
-            None if policies.is_empty() => {}
-            None => text.block("", "qos:", span, policies),
-        }
-        text
+    /// A port without a type has that of a feature which it is connected to inside the process.
+    fn endpoint_type(&self, port: ElementId, wiring: &Wiring) -> Option<String> {
+        self.ros_type(port).or_else(|| {
+            let mut inner_features = wiring.features_behind(port).into_iter();
+            inner_features.find_map(|feature| self.ros_type(feature))
+        })
     }
 }

@@ -1,408 +1,368 @@
-//! Parameters and state, from the ASN.1 files that `Source_Text` names.
+//! A node's parameters and state, from the ASN.1 files that its `Source_Text` names.
+//!
+//! The type `Parameters` declares the parameters, and the type `Variables` the state. A value of
+//! the type `Parameters` configures an instance. A nested `SEQUENCE` gives names with dots.
 
-use super::Translator;
-use super::text::Text;
-use crate::asn1::{self, Field, Module, Type, TypeKind, Value, ValueKind};
-use crate::ast::Section;
-use roswright_lang::rules::{TOO_LARGE, UNRESOLVED};
-use roswright_model::parameter::Value as Plain;
+use super::asn1_scope::{Asn1Scope, Limits, ResolvedType};
+use super::packages::DeclarationKind;
+use super::properties::PropertyName::Standard;
+use super::text::ModelText;
+use super::translator::Translator;
+use crate::asn1;
+use crate::asn1::ast::{
+    ComponentType, Field, Module, Scalar, Type, TypeKind, Value, ValueAssignment, ValueKind,
+};
+use crate::ast::Kind;
+use crate::instance::ElementId;
+use crate::lexer::ParseResult;
+use roswright_files::read_text;
+use roswright_lang::rules::UNRESOLVED;
+use roswright_model::parameter::Value as Literal;
 use roswright_model::source::Span;
 use roswright_model::words::quoted;
-use rustc_hash::FxHashMap;
-use std::cell::Cell;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-const MOST_STEPS: usize = 200_000;
-const DEEPEST: usize = 64;
+const PARAMETERS_TYPE: &str = "Parameters";
+const STATE_TYPE: &str = "Variables";
 
-pub type Modules = FxHashMap<PathBuf, Option<Rc<Module>>>;
-
-/// The modules of one process, strongest first.
-struct Scope<'t, 'l, 's> {
-    translator: &'t Translator<'l, 's>,
-    modules: Vec<Rc<Module>>,
-    /// References can make a small file stand for a huge value.
-    steps: Cell<usize>,
+/// A file that `Source_Text` names.
+struct SourceFile {
+    path: PathBuf,
+    span: Span,
 }
 
-impl<'l, 's> Translator<'l, 's> {
-    /// Of the process and of its data, such as `internal_state`.
-    fn source_texts(&self, process: usize, extensions: &[&str]) -> Vec<(PathBuf, Span)> {
-        let is_data = |&&own: &&usize| {
-            self.element(own).kind == "data" && self.element(own).section != Section::Connections
-        };
-        let holders =
-            std::iter::once(&process).chain(self.element(process).children.iter().filter(is_data));
-        let associations = holders.flat_map(|&holder| self.all(self.of(holder), "Source_Text"));
-        let texts = associations
-            .flat_map(|one| self.items(&[one], "Source_Text"))
-            .filter_map(|(value, _)| self.text_of(value));
-        let wanted = texts.filter(|(text, _)| {
-            extensions
-                .iter()
-                .any(|extension| text.to_lowercase().ends_with(extension))
-        });
-        wanted
-            .map(|(text, span)| (self.sources.borrow().beside(span.file, &text), span))
-            .collect()
-    }
-
-    fn scope(&self, process: usize) -> Scope<'_, 'l, 's> {
-        let read = |path: &PathBuf, span| {
-            let text = roswright_files::read_text(path)
-                .map_err(|error| UNRESOLVED.at(span, error.to_string()))?;
-            asn1::parse(
-                &text,
-                self.sources.borrow_mut().add_text(path, text.as_str()),
-            )
-        };
-        let load = |(path, span): (PathBuf, Span)| {
-            let report = |error: Box<_>| self.diagnostics.borrow_mut().push(*error);
-            self.modules
-                .borrow_mut()
-                .entry(path)
-                .or_insert_with_key(|path| read(path, span).map(Rc::new).map_err(report).ok())
-                .clone()
-        };
-        Scope {
-            translator: self,
-            modules: self
-                .source_texts(process, &[".asn", ".asn1"])
-                .into_iter()
-                .filter_map(load)
-                .collect(),
-            steps: Cell::new(0),
-        }
-    }
-
-    /// `Parameters`, and `Variables` as state.
-    pub fn declarations(&self, process: usize, external: bool) -> Text {
-        let (scope, mut text) = (self.scope(process), Text::default());
-        for (name, keyword) in [("Parameters", "param"), ("Variables", "state")] {
-            match scope.named(name).and_then(|own| scope.resolved(own)) {
-                Some(Type {
-                    kind: TypeKind::Sequence(fields),
-                    ..
-                }) => scope.fields(&fields, (keyword, external), "", None, &mut text),
-                Some(other) => self
-                    .invalid(other.span, format!("`{name}` must be a `SEQUENCE`"))
-                    .unwrap_or_default(),
-                None => {}
-            }
-        }
-        text
-    }
-
-    /// The value that has the name of the instance, or else the only one of the type `Parameters`.
-    pub fn given_values(&self, process: usize, settings: &mut Text) {
-        let scope = self.scope(process);
-        let of_module = |module: &Rc<Module>| {
-            let is_parameters = |own: &&(String, Type, Value)| matches!(&own.1.kind, TypeKind::Named(_, name) if name == "Parameters");
-            let values: Vec<_> = module.values.iter().filter(is_parameters).collect();
-            let named = [self.id(process), self.element(process).name.into()]
-                .into_iter()
-                .find_map(|id| {
-                    values
-                        .iter()
-                        .find(|(name, ..)| name.eq_ignore_ascii_case(&id))
-                });
-            named
-                .or(values.first().filter(|_| values.len() == 1))
-                .map(|(.., value)| value.clone())
-        };
-        if let Some(value) = scope.modules.iter().find_map(of_module) {
-            let mut entries = Text::default();
-            scope.entries(&value, scope.named("Parameters"), "", &mut entries);
-            settings.block("", "params:", value.span, entries);
-        }
-        let files = self
-            .source_texts(process, &[".yaml", ".yml"])
-            .into_iter()
-            .filter_map(|(path, _)| std::path::absolute(path).ok());
-        settings.list(
-            "param_files",
-            files.map(|path| quoted(&path.to_string_lossy())).collect(),
-            self.element(process).span,
-        );
-    }
+/// What the fields of a `SEQUENCE` are declared as.
+#[derive(Clone, Copy)]
+enum FieldUse {
+    Parameter { of: DeclarationKind },
+    State,
 }
 
-impl Scope<'_, '_, '_> {
-    fn step(&self, span: Span, depth: usize) -> Option<()> {
-        self.steps.set(self.steps.get() + 1);
-        if self.steps.get() < MOST_STEPS && depth < DEEPEST {
-            return Some(());
-        } else if self.steps.replace(MOST_STEPS + 1) <= MOST_STEPS {
-            let message =
-                format!("this refers to itself, or stands for more than {MOST_STEPS} values");
-            self.translator
-                .diagnostics
-                .borrow_mut()
-                .push(TOO_LARGE.at(span, message));
-        }
-        None
-    }
-
-    fn named(&self, name: &str) -> Option<&Type> {
-        self.modules
-            .iter()
-            .flat_map(|module| &module.types)
-            .find(|(own, _)| own == name)
-            .map(|(_, found)| found)
-    }
-
-    /// With the constraints of each name on the way. A message of another package stays a name.
-    fn resolved(&self, own: &Type) -> Option<Type> {
-        let mut own = own.clone();
-        for depth in 0.. {
-            self.step(own.span, depth)?;
-            let TypeKind::Named(module, name) = &own.kind else {
-                break;
-            };
-            let base = match (self.named(name), module) {
-                (Some(base), _) => base.clone(),
-                (None, Some(_)) => break,
-                (None, None) => {
-                    self.translator.diagnostics.borrow_mut().push(UNRESOLVED.at(
-                        own.span,
-                        format!("there is no type `{name}`; name its file in `Source_Text` too"),
-                    ));
-                    return None;
-                }
-            };
-            own = Type {
-                kind: base.kind,
-                span: own.span,
-                range: own.range.or(base.range),
-                size: own.size.or(base.size),
-                choices: if own.choices.is_empty() {
-                    base.choices
-                } else {
-                    own.choices
-                },
-            };
-        }
-        Some(own)
-    }
-
-    /// A whole number is also a `REAL` in ASN.1, and is not in ROS.
-    fn plain(&self, value: &Value, scalar: &str, depth: usize) -> Option<Plain> {
-        self.step(value.span, depth)?;
-        match &value.kind {
-            ValueKind::Plain(Plain::Integer(whole)) if scalar == "float64" => {
-                Some(Plain::Double(*whole as f64))
-            }
-            ValueKind::Plain(plain) => Some(plain.clone()),
-            ValueKind::List(items) => items
-                .iter()
-                .map(|item| self.plain(item, scalar, depth + 1))
-                .collect::<Option<_>>()
-                .map(Plain::List),
-            ValueKind::Name(name) => {
-                match self
-                    .modules
-                    .iter()
-                    .flat_map(|module| &module.values)
-                    .find(|(own, ..)| own == name)
-                {
-                    Some((.., other)) if !matches!(other.kind, ValueKind::Record(_)) => {
-                        self.plain(other, scalar, depth + 1)
-                    }
-                    _ => Some(Plain::Text(name.clone())),
-                }
-            }
-            ValueKind::Record(_) | ValueKind::Open(_) => self
-                .translator
-                .invalid(value.span, "a parameter cannot hold this value"),
-        }
-    }
-
-    fn bounds(&self, ends: &[Value; 2], scalar: &str, whole: [Plain; 2]) -> Option<String> {
-        let end = |index: usize| match (&ends[index].kind, [1, -1][index]) {
-            (ValueKind::Name(name), _) if name == "MIN" || name == "MAX" => {
-                Some(whole[index].clone())
-            }
-            (ValueKind::Open(bound), inward) => self
-                .plain(bound, scalar, 0)
-                .map(|bound| bound.beyond(inward > 0)),
-            _ => self.plain(&ends[index], scalar, 0),
-        };
-        Some(format!("{} .. {}", end(0)?, end(1)?))
-    }
-
-    /// The type, and that of its items.
-    fn with_items(&self, own: &Type) -> Option<(Type, Type)> {
-        let own = self.resolved(own)?;
-        let items = if let TypeKind::List(items) = &own.kind {
-            self.resolved(items)?
-        } else {
-            own.clone()
-        };
-        Some((own, items))
-    }
-
-    fn fields(
+impl<'a> Translator<'a> {
+    /// Writes the `param` and `state` declarations of a node.
+    pub fn write_parameters_and_state(
         &self,
-        fields: &[Field<(Type, Option<Value>)>],
-        kind: (&str, bool),
+        process: ElementId,
+        kind: DeclarationKind,
+        body: &mut ModelText,
+    ) {
+        let scope = self.asn1_scope(process);
+
+        for (type_name, field_use) in [
+            (PARAMETERS_TYPE, FieldUse::Parameter { of: kind }),
+            (STATE_TYPE, FieldUse::State),
+        ] {
+            let written = scope.type_named(type_name);
+            let Some(sequence) = written.and_then(|written| scope.follow_references(written))
+            else {
+                continue;
+            };
+
+            if let TypeKind::Sequence(fields) = &sequence.kind {
+                let mut writer = FieldWriter {
+                    scope: &scope,
+                    field_use,
+                    body,
+                };
+                writer.write_fields(fields, "", None);
+            } else {
+                let message = format!("`{type_name}` must be a `SEQUENCE`");
+                self.diagnostics.invalid(sequence.span, message);
+            }
+        }
+    }
+
+    /// Writes the `params` and `param_files` of an instance.
+    pub fn write_parameter_values(&self, process: ElementId, settings: &mut ModelText) {
+        let scope = self.asn1_scope(process);
+        let mut modules = scope.modules.iter();
+        if let Some(value) = modules.find_map(|module| self.configuration(process, module)) {
+            let mut values = ModelText::default();
+            write_values(
+                &scope,
+                value,
+                scope.type_named(PARAMETERS_TYPE),
+                "",
+                &mut values,
+            );
+            settings.block("params:", value.span, values);
+        }
+
+        let yaml_files: Vec<String> = self
+            .source_files(process, &[".yaml", ".yml"])
+            .into_iter()
+            .filter_map(|file| std::path::absolute(file.path).ok())
+            .map(|path| quoted(&path.to_string_lossy()))
+            .collect();
+        settings.list_setting("param_files", &yaml_files, self.model[process].span);
+    }
+
+    /// The value of the type `Parameters` that has the instance's name, or else the only one.
+    fn configuration<'m>(&self, process: ElementId, module: &'m Module) -> Option<&'m Value> {
+        let candidates: Vec<&ValueAssignment> = module
+            .values
+            .iter()
+            .filter(|assignment| match &assignment.value_type.kind {
+                TypeKind::Reference { name, .. } => name == PARAMETERS_TYPE,
+                _ => false,
+            })
+            .collect();
+
+        // An item of an array is looked for as `robot_0`, and then as `robot`.
+        for name in [&self.name(process), self.model[process].name] {
+            let mut candidates = candidates.iter();
+            if let Some(named) = candidates.find(|value| value.name.eq_ignore_ascii_case(name)) {
+                return Some(&named.value);
+            }
+        }
+        match candidates[..] {
+            [only] => Some(&only.value),
+            _ => None,
+        }
+    }
+
+    /// The files with one of `extensions` that a process or its data subcomponents name.
+    ///
+    /// An overridden `Source_Text` counts too: an instance's values need its classifier's types.
+    fn source_files(&self, process: ElementId, extensions: &[&str]) -> Vec<SourceFile> {
+        let children = self.model[process].children.iter().copied();
+        let data = children.filter(|&child| self.model[child].kind == Kind::Data);
+
+        let mut names = Vec::new();
+        for owner in std::iter::once(process).chain(data) {
+            let properties = self.properties(owner);
+            for association in properties.associations(Standard("Source_Text")) {
+                let items = properties.items_of(association).into_iter();
+                names.extend(items.filter_map(|item| properties.expect_string(item.value)));
+            }
+        }
+        names.retain(|name| {
+            let name = name.text.to_lowercase();
+            extensions.iter().any(|extension| name.ends_with(extension))
+        });
+
+        let sources = self.sources.borrow();
+        let files = names.into_iter().map(|name| SourceFile {
+            path: sources.beside(name.span.file, &name.text),
+            span: name.span,
+        });
+        files.collect()
+    }
+
+    fn asn1_scope(&self, process: ElementId) -> Asn1Scope<'a> {
+        let files = self.source_files(process, &[".asn", ".asn1"]);
+        let modules = files.iter().filter_map(|file| self.cached_module(file));
+        Asn1Scope::new(modules.collect(), self.diagnostics)
+    }
+
+    fn cached_module(&self, file: &SourceFile) -> Option<Rc<Module>> {
+        let mut modules = self.asn1_modules.borrow_mut();
+        let entry = modules.entry(file.path.clone());
+        let module = entry.or_insert_with(|| match self.read_module(file) {
+            Ok(module) => Some(Rc::new(module)),
+            Err(error) => {
+                self.diagnostics.push(*error);
+                None
+            }
+        });
+        module.clone()
+    }
+
+    fn read_module(&self, file: &SourceFile) -> ParseResult<Module> {
+        let text =
+            read_text(&file.path).map_err(|error| UNRESOLVED.at(file.span, error.to_string()))?;
+        let id = self.sources.borrow_mut().add_text(&file.path, &*text);
+        asn1::parse(&text, id)
+    }
+}
+
+/// Writes the fields of a `SEQUENCE` type as declarations.
+struct FieldWriter<'w> {
+    scope: &'w Asn1Scope<'w>,
+    field_use: FieldUse,
+    body: &'w mut ModelText,
+}
+
+impl FieldWriter<'_> {
+    /// `defaults` is the `DEFAULT` of the whole sequence, which overrides those of its fields.
+    fn write_fields(
+        &mut self,
+        fields: &[Field<ComponentType>],
         prefix: &str,
         defaults: Option<&Value>,
-        text: &mut Text,
     ) {
+        let overrides = match defaults.map(|defaults| &defaults.kind) {
+            Some(ValueKind::Sequence(overrides)) => &overrides[..],
+            _ => &[],
+        };
+
         for field in fields {
-            let given = defaults.and_then(|defaults| match &defaults.kind {
-                ValueKind::Record(given) => given
-                    .iter()
-                    .find(|own| own.name == field.name)
-                    .map(|own| &own.body),
-                _ => None,
-            });
-            self.field(
-                field,
-                kind,
-                &format!("{prefix}{}", field.name),
-                given.or(field.body.1.as_ref()),
-                text,
-            );
+            let default = field_named(overrides, &field.name).or(field.content.default.as_ref());
+            self.write_field(field, &format!("{prefix}{}", field.name), default);
         }
     }
 
-    fn field(
-        &self,
-        field: &Field<(Type, Option<Value>)>,
-        (keyword, external): (&str, bool),
+    /// Returns `None` after an error.
+    fn write_field(
+        &mut self,
+        field: &Field<ComponentType>,
         name: &str,
         default: Option<&Value>,
-        text: &mut Text,
     ) -> Option<()> {
-        self.step(field.span, name.matches('.').count())?;
-        let (own, items) = self.with_items(&field.body.0)?;
-        let is_list = matches!(own.kind, TypeKind::List(_));
-        let scalar = match &items.kind {
-            TypeKind::Sequence(inner) if !is_list => {
-                self.fields(
-                    inner,
-                    (keyword, external),
-                    &format!("{name}."),
-                    default,
-                    text,
-                );
-                return Some(());
-            }
-            TypeKind::Scalar(scalar) => scalar.to_string(),
-            TypeKind::Named(Some(module), name) => {
-                format!("{}/msg/{}", module.to_lowercase(), name).replace('-', "_")
-            }
-            TypeKind::Other(other) => {
-                return self
-                    .translator
-                    .invalid(items.span, format!("ROS has no type for a `{other}`"));
-            }
-            _ => {
-                return self.translator.invalid(
-                    own.span,
-                    "ROS has no type for a list of lists or of sequences",
-                );
-            }
-        };
-        let mut settings = Text::default();
-        if keyword == "param" {
-            let whole = if scalar == "int64" {
-                [i64::MIN, i64::MAX].map(Plain::Integer)
-            } else {
-                [f64::NEG_INFINITY, f64::INFINITY].map(Plain::Double)
-            };
-            settings.setting(
-                "range",
-                items
-                    .range
-                    .as_ref()
-                    .and_then(|ends| self.bounds(ends, &scalar, whole))
-                    .map(|range| (range, field.span)),
-            );
-            settings.list(
-                "choices",
-                items
-                    .choices
-                    .iter()
-                    .filter_map(|choice| Some(self.plain(choice, &scalar, 0)?.to_string()))
-                    .collect(),
-                field.span,
-            );
-            let length = own.size.as_ref().filter(|_| external).and_then(|ends| {
-                self.bounds(ends, "int64", [0, u32::MAX.into()].map(Plain::Integer))
-            });
-            settings.setting("length", length.map(|length| (length, field.span)));
-            for mark in field
-                .marks
-                .iter()
-                .filter(|mark| *mark == "dynamic" || (external && *mark == "required"))
-            {
-                settings.line(format!("{mark}: true"), field.span);
-            }
+        let depth = name.matches('.').count();
+        self.scope.count_step(field.span, depth)?;
+        let resolved = self.scope.resolve(&field.content.value_type)?;
+
+        if let TypeKind::Sequence(nested) = &resolved.outer.kind {
+            self.write_fields(nested, &format!("{name}."), default);
+            return Some(());
         }
-        let name = if keyword == "param" {
-            quoted(name)
-        } else {
-            name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_")
+
+        let ros_type = self.ros_type(&resolved)?;
+        let mut settings = ModelText::default();
+        let mut head = match self.field_use {
+            FieldUse::Parameter { of } => {
+                settings = self.parameter_settings(field, &resolved, of);
+                format!("param {}: {ros_type}", quoted(name))
+            }
+            FieldUse::State => {
+                let name = name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
+                format!("state {name}: {ros_type}")
+            }
         };
-        let default = default
-            .and_then(|default| self.plain(default, &scalar, 0))
-            .map(|default| format!(" = {default}"));
-        text.block(
-            &field.doc,
-            format!(
-                "{keyword} {name}: {scalar}{}{}",
-                if is_list { "[]" } else { "" },
-                default.unwrap_or_default()
-            ),
-            field.span,
-            settings,
-        );
+
+        if let Some(default) =
+            default.and_then(|value| self.scope.evaluate(value, resolved.scalar()))
+        {
+            head += &format!(" = {default}");
+        }
+        self.body
+            .documented_block(&field.doc, head, field.span, settings);
         Some(())
     }
 
-    fn entries(&self, value: &Value, own: Option<&Type>, name: &str, text: &mut Text) {
-        let types = own.and_then(|own| self.with_items(own));
-        match (&value.kind, types.as_ref().map(|(_, items)| &items.kind)) {
-            (ValueKind::Record(given), declared) => {
-                for field in given {
-                    let fields = if let Some(TypeKind::Sequence(fields)) = declared {
-                        &fields[..]
-                    } else {
-                        &[]
-                    };
-                    let own = fields
-                        .iter()
-                        .find(|own| own.name == field.name)
-                        .map(|own| &own.body.0);
-                    self.entries(
-                        &field.body,
-                        own,
-                        &format!(
-                            "{name}{}{}",
-                            if name.is_empty() { "" } else { "." },
-                            field.name
-                        ),
-                        text,
-                    );
-                }
+    fn ros_type(&self, resolved: &ResolvedType) -> Option<String> {
+        let item_type = match &resolved.item.kind {
+            TypeKind::Scalar(Scalar::Boolean) => "bool".into(),
+            TypeKind::Scalar(Scalar::Integer) => "int64".into(),
+            TypeKind::Scalar(Scalar::Real) => "float64".into(),
+            TypeKind::Scalar(Scalar::String) => "string".into(),
+            TypeKind::Reference {
+                module: Some(package),
+                name,
+            } => format!("{}/msg/{name}", package.to_lowercase()).replace('-', "_"),
+            TypeKind::Unsupported(keyword) => {
+                let message = format!("ROS has no type for a `{keyword}`");
+                self.scope.diagnostics.invalid(resolved.item.span, message);
+                return None;
             }
-            (ValueKind::List(items), declared)
-                if items.is_empty()
-                    && (name.is_empty() || matches!(declared, Some(TypeKind::Sequence(_)))) => {}
-            (_, declared) => {
-                let scalar = if let Some(TypeKind::Scalar(scalar)) = declared {
-                    scalar
-                } else {
-                    ""
-                };
-                text.setting(
-                    &quoted(name),
-                    self.plain(value, scalar, 0)
-                        .map(|plain| (plain, value.span)),
-                );
+            _ => {
+                let message = "ROS has no type for a list of lists or of sequences";
+                self.scope.diagnostics.invalid(resolved.outer.span, message);
+                return None;
+            }
+        };
+
+        let suffix = if resolved.is_list() { "[]" } else { "" };
+        Some(item_type + suffix)
+    }
+
+    fn parameter_settings(
+        &self,
+        field: &Field<ComponentType>,
+        resolved: &ResolvedType,
+        node_kind: DeclarationKind,
+    ) -> ModelText {
+        let scope = self.scope;
+        let scalar = resolved.scalar();
+        let constraints = &resolved.item.constraints;
+        let mut settings = ModelText::default();
+
+        if let Some(range) = &constraints.range
+            && let Some(range) = scope.inclusive_range(range, scalar, value_limits(scalar))
+        {
+            settings.setting("range", range, field.span);
+        }
+
+        let choices = constraints.choices.iter();
+        let choices: Vec<String> = choices
+            .filter_map(|choice| Some(scope.evaluate(choice, scalar)?.to_string()))
+            .collect();
+        settings.list_setting("choices", &choices, field.span);
+
+        // `.rw` has `length` and `required` only for the parameters of external nodes.
+        let is_external = node_kind == DeclarationKind::ExternalNode;
+        if is_external
+            && let Some(size) = &resolved.outer.constraints.size
+            && let Some(length) = scope.inclusive_range(size, Some(Scalar::Integer), LENGTH_LIMITS)
+        {
+            settings.setting("length", length, field.span);
+        }
+        for annotation in &field.annotations {
+            if annotation == "dynamic" || (is_external && annotation == "required") {
+                settings.setting(annotation, true, field.span);
+            }
+        }
+        settings
+    }
+}
+
+const LENGTH_LIMITS: Limits = Limits {
+    min: Literal::Integer(0),
+    max: Literal::Integer(u32::MAX as i64),
+};
+
+fn value_limits(scalar: Option<Scalar>) -> Limits {
+    if scalar == Some(Scalar::Integer) {
+        Limits {
+            min: Literal::Integer(i64::MIN),
+            max: Literal::Integer(i64::MAX),
+        }
+    } else {
+        Limits {
+            min: Literal::Double(f64::NEG_INFINITY),
+            max: Literal::Double(f64::INFINITY),
+        }
+    }
+}
+
+fn field_named<'f, T>(fields: &'f [Field<T>], name: &str) -> Option<&'f T> {
+    let field = fields.iter().find(|field| field.name == name)?;
+    Some(&field.content)
+}
+
+/// Writes `"name": value` for each parameter in `value`, whose type is `declared` where known.
+fn write_values(
+    scope: &Asn1Scope,
+    value: &Value,
+    declared: Option<&Type>,
+    name: &str,
+    text: &mut ModelText,
+) {
+    let resolved = declared.and_then(|declared| scope.resolve(declared));
+    let declared_fields = match resolved.as_ref().map(|resolved| &resolved.item.kind) {
+        Some(TypeKind::Sequence(fields)) => Some(fields),
+        _ => None,
+    };
+    let is_group = name.is_empty() || declared_fields.is_some();
+
+    match &value.kind {
+        ValueKind::Sequence(fields) => {
+            let separator = if name.is_empty() { "" } else { "." };
+            for field in fields {
+                let component = declared_fields.and_then(|fields| field_named(fields, &field.name));
+                let field_type = component.map(|component| &component.value_type);
+                let field_name = format!("{name}{separator}{}", field.name);
+                write_values(scope, &field.content, field_type, &field_name, text);
+            }
+        }
+        // `{}` parses as an empty list, but here it is a sequence that sets nothing.
+        ValueKind::List(items) if items.is_empty() && is_group => {}
+        _ => {
+            let scalar = resolved.as_ref().and_then(ResolvedType::scalar);
+            if let Some(literal) = scope.evaluate(value, scalar) {
+                text.setting(&quoted(name), literal, value.span);
             }
         }
     }

@@ -1,209 +1,171 @@
-//! Systems, and the processes and systems in them as instances.
+//! Systems, with their processes and subsystems as instances.
 
-use super::Translator;
-use super::hardware::Hardware;
-use super::text::Text;
-use crate::LEFT_OUT;
-use crate::ast::Section;
-use crate::vocabulary::Form;
-use roswright_model::names::join;
+use super::hardware::{Hosts, declare_hardware};
+use super::packages::DeclarationKind;
+use super::properties::PropertyName::{Ros, Standard};
+use super::text::ModelText;
+use super::translator::Translator;
+use crate::ast::{Kind, Section};
+use crate::instance::ElementId;
 use roswright_model::source::Span;
 use roswright_model::words::quoted;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// What is worked out for a whole root, and then written into the system where it belongs.
-pub struct Parts {
-    pub texts: FxHashMap<usize, Text>,
-    to_devices: FxHashSet<usize>,
+/// What is worked out for a root as a whole, before its systems are declared one by one.
+struct RootContext {
+    /// The hardware and the topics, by the system that they are declared in.
+    declarations: FxHashMap<ElementId, ModelText>,
+    hosts: Hosts,
+    /// The ports of processes that lead to a device.
+    device_ports: FxHashSet<ElementId>,
 }
 
-impl<'l> Translator<'l, '_> {
-    pub fn root_system(&self, root: usize) {
-        let (to_devices, nets): (Vec<_>, Vec<_>) = self
+pub struct Remap {
+    pub from: String,
+    pub to: String,
+    span: Span,
+}
+
+impl Translator<'_> {
+    /// Declares a root system, and all the systems and nodes in it.
+    pub fn declare_root_system(&self, root: ElementId) {
+        let (hardware_nets, ros_nets): (Vec<_>, Vec<_>) = self
             .nets(root)
             .into_iter()
-            .partition(|net| net.is_to_device(self));
-        let mut parts = Parts {
-            texts: FxHashMap::default(),
-            to_devices: to_devices
-                .iter()
-                .flat_map(|net| net.ports.iter().copied())
-                .collect(),
+            .partition(|net| self.is_hardware_net(net));
+
+        let mut declarations = FxHashMap::default();
+        let hosts = declare_hardware(self, root, &hardware_nets, &mut declarations);
+        for net in &ros_nets {
+            self.declare_topic(net, &mut declarations);
+        }
+
+        let root_text = declarations.entry(root).or_default();
+        self.properties(root)
+            .write_settings(&["distro", "middleware", "language"], root_text);
+        self.write_overseer(root, &hosts, root_text);
+        self.write_modes(root, root_text);
+
+        let device_ports = hardware_nets.into_iter().flat_map(|net| net.ports);
+        let mut context = RootContext {
+            declarations,
+            hosts,
+            device_ports: device_ports.collect(),
         };
-        let hardware = Hardware::new(self, root, &to_devices, &mut parts);
-        for (scope, text) in nets.iter().filter_map(|net| self.connect(net)) {
-            parts.texts.entry(scope).or_default().append(text);
-        }
-        let own = parts.texts.entry(root).or_default();
-        self.copy(self.of(root), "distro middleware language", own);
-        self.overseer(root, &hardware, own);
-        self.system(root, &hardware, &mut parts);
+        self.declare_system(root, &mut context);
     }
 
-    fn system(&self, system: usize, hardware: &Hardware, parts: &mut Parts) -> String {
-        let (element, mut body) = (self.element(system), Text::default());
-        self.copy(self.split(system).1, "allow", &mut body);
-        if element
-            .classifier
-            .as_ref()
-            .is_some_and(|found| found.declared.is_none())
-        {
-            self.diagnostics.borrow_mut().push(LEFT_OUT.at(
-                element.span,
-                "this system is not declared in the sources, so its nodes are not known",
-            ));
-            body.line("partial: true", element.span);
+    /// Returns the name of the declaration.
+    fn declare_system(&self, system: ElementId, context: &mut RootContext) -> String {
+        let element = &self.model[system];
+        let mut body = ModelText::default();
+        self.inherited_properties(system)
+            .write_settings(&["allow"], &mut body);
+
+        let classifier = element.classifier.as_ref();
+        if classifier.is_some_and(|classifier| classifier.declaration.is_none()) {
+            let message = "this system is not declared in the sources, so its nodes are not known";
+            self.diagnostics.left_out(element.span, message);
+            body.setting("partial", true, element.span);
         } else {
-            self.copy(self.of(system), "partial", &mut body);
+            self.properties(system)
+                .write_settings(&["partial"], &mut body);
         }
-        for child in self.model.members(system, Section::Subcomponents) {
-            let mut settings = Text::default();
-            let type_name = match self.element(child).kind {
-                "process" => {
-                    self.process_settings(child, hardware, &mut settings);
-                    self.node_type(child, &parts.to_devices)
-                }
-                _ if self.is_system(child) => self.system(child, hardware, parts),
-                _ => continue,
-            };
-            self.copy(self.split(child).0, "allow", &mut settings);
-            body.block(
-                "",
-                format!("instance {}: {type_name}", self.id(child)),
-                self.element(child).span,
-                settings,
-            );
+
+        for subcomponent in self.model.members(system, Section::Subcomponents) {
+            self.write_instance(subcomponent, context, &mut body);
         }
-        body.append(parts.texts.remove(&system).unwrap_or_default());
-        self.topics_and_paths(system, &mut body);
-        self.declare(system, "system", body)
+        body.append(context.declarations.remove(&system).unwrap_or_default());
+        self.write_contracts(system, &mut body);
+
+        self.declare(system, DeclarationKind::System, body)
     }
 
-    /// Each node gets its full namespace, so that one declaration need not serve in several.
-    fn process_settings(&self, process: usize, hardware: &Hardware, settings: &mut Text) {
-        let span = self.element(process).span;
-        let place = |name| {
+    /// Writes a process or a subsystem as an `instance`, and declares its type.
+    fn write_instance(&self, id: ElementId, context: &mut RootContext, body: &mut ModelText) {
+        let element = &self.model[id];
+        let mut settings = ModelText::default();
+
+        let type_name = if element.kind == Kind::Process {
+            self.write_node_name(id, &mut settings);
+            self.write_deployment(id, &context.hosts, &mut settings);
+            self.write_parameter_values(id, &mut settings);
+            self.write_remaps(id, &mut settings);
+            self.declare_node(id, &context.device_ports)
+        } else if element.is_system() {
+            self.declare_system(id, context)
+        } else {
+            return;
+        };
+        self.instance_properties(id)
+            .write_settings(&["allow"], &mut settings);
+
+        let head = format!("instance {}: {type_name}", self.name(id));
+        body.block(head, element.span, settings);
+    }
+
+    /// Each node gets its absolute namespace, so the systems around it need none.
+    fn write_node_name(&self, process: ElementId, settings: &mut ModelText) {
+        let location_of = |property: &str| {
             self.model
                 .ancestors(process)
-                .find_map(|above| self.value(self.of(above), name))
-                .map_or(span, |value| value.span)
+                .find_map(|ancestor| self.properties(ancestor).value(Ros(property)))
+                .map_or(self.model[process].span, |value| value.span)
         };
-        settings.line(
-            format!("name: {}", quoted(&self.node_name(process))),
-            place("::Node_Name"),
-        );
-        settings.line(
-            format!("namespace: {}", quoted(&self.namespace(process))),
-            place("::Namespace"),
-        );
-        settings.setting("on", hardware.host_of(process).map(|host| (host, span)));
-        self.copy(self.of(process), "container", settings);
-        for (key, form) in [
-            ("domain", Form::Count),
-            ("critical", Form::Flag),
-            ("intra_process", Form::Flag),
-        ] {
-            let holders = self.model.ancestors(process).map(|above| {
-                if above == process && key != "domain" {
-                    self.split(above).0
-                } else {
-                    self.of(above)
-                }
-            });
-            settings.setting(
-                key,
-                holders
-                    .into_iter()
-                    .find_map(|properties| self.written(properties, &format!("::{key}"), form)),
-            );
+
+        let name = quoted(&self.node_name(process));
+        settings.setting("name", name, location_of("Node_Name"));
+        let namespace = quoted(&self.namespace(process));
+        settings.setting("namespace", namespace, location_of("Namespace"));
+    }
+
+    fn write_deployment(&self, process: ElementId, hosts: &Hosts, settings: &mut ModelText) {
+        if let Some(host) = hosts.bound_to(self, process) {
+            settings.setting("on", host, self.model[process].span);
         }
-        self.given_values(process, settings);
-        let mut remaps = Text::default();
-        self.remaps(process)
-            .into_iter()
-            .for_each(|(from, to, span)| {
-                remaps.line(format!("{}: {}", quoted(&from), quoted(&to)), span)
-            });
-        settings.block("", "remap:", span, remaps);
+        self.properties(process)
+            .write_settings(&["container"], settings);
+
+        // The last two are settings of the node type too, so the classifier's values are there.
+        for (key, of_process) in [
+            ("domain", self.properties(process)),
+            ("critical", self.instance_properties(process)),
+            ("intra_process", self.instance_properties(process)),
+        ] {
+            let mut systems = self.model.ancestors(process).skip(1);
+            let value = of_process
+                .setting(key)
+                .or_else(|| systems.find_map(|system| self.properties(system).setting(key)));
+            settings.optional_setting(key, value);
+        }
     }
 
-    pub fn remaps(&self, process: usize) -> Vec<(String, String, Span)> {
-        let remap = |(rule, span): (Vec<_>, Span)| {
-            let sides = self
-                .text(&rule, "Old_Name")
-                .zip(self.text(&rule, "New_Name"))
-                .or_else(|| self.invalid(span, "a remap has `Old_Name` and `New_Name`"))?;
-            Some((
-                self.with_index(process, &sides.0.0),
-                self.with_index(process, &sides.1.0),
-                span,
-            ))
-        };
-        self.records(self.of(process), "::Remaps")
-            .into_iter()
-            .filter_map(remap)
-            .collect()
+    fn write_remaps(&self, process: ElementId, settings: &mut ModelText) {
+        let mut rules = ModelText::default();
+        for remap in self.remaps(process) {
+            rules.setting(&quoted(&remap.from), quoted(&remap.to), remap.span);
+        }
+        settings.block("remap:", self.model[process].span, rules);
     }
 
-    /// `{index}` is the place in the innermost array.
-    pub fn with_index(&self, id: usize, text: &str) -> String {
-        let index = self
-            .model
-            .ancestors(id)
-            .find_map(|above| self.element(above).index);
-        index.map_or(text.into(), |index| {
-            text.replace("{index}", &index.to_string())
-        })
-    }
+    pub fn remaps(&self, process: ElementId) -> Vec<Remap> {
+        let mut remaps = Vec::new();
 
-    pub fn node_name(&self, process: usize) -> String {
-        self.text(self.of(process), "::Node_Name").map_or_else(
-            || self.id(process),
-            |(name, _)| self.with_index(process, &name),
-        )
-    }
-
-    /// An item of an array of systems is a namespace, unless it gives one itself.
-    pub fn namespace(&self, id: usize) -> String {
-        let element = self.element(id);
-        let own = self
-            .text(self.of(id), "::Namespace")
-            .map(|(own, _)| self.with_index(id, &own));
-        let own = own.or_else(|| {
-            element
-                .index
-                .filter(|_| self.is_system(id))
-                .map(|_| self.id(id))
-        });
-        join(
-            &element
-                .parent
-                .map_or("/".into(), |parent| self.namespace(parent)),
-            &own.unwrap_or_default(),
-        )
-    }
-
-    /// The instance names from a system down to each element.
-    pub fn paths_from(
-        &self,
-        scope: usize,
-        elements: impl IntoIterator<Item = usize>,
-        separator: &str,
-    ) -> Vec<String> {
-        let path = |element: usize| {
-            let is_step = |&above: &usize| {
-                above == element || self.element(above).section == Section::Subcomponents
+        for record in self.properties(process).records(Ros("Remaps")) {
+            let old_name = record.fields.string(Standard("Old_Name"));
+            let new_name = record.fields.string(Standard("New_Name"));
+            let Some((old_name, new_name)) = old_name.zip(new_name) else {
+                let message = "a remap has `Old_Name` and `New_Name`";
+                self.diagnostics.invalid(record.span, message);
+                continue;
             };
-            let mut steps: Vec<String> = self
-                .model
-                .ancestors(element)
-                .take_while(|&above| above != scope)
-                .filter(is_step)
-                .map(|above| self.id(above))
-                .collect();
-            steps.reverse();
-            steps.join(separator)
-        };
-        elements.into_iter().map(path).collect()
+
+            remaps.push(Remap {
+                from: self.substitute_index(process, &old_name.text),
+                to: self.substitute_index(process, &new_name.text),
+                span: record.span,
+            });
+        }
+        remaps
     }
 }

@@ -1,438 +1,281 @@
-//! Threads as callbacks. The connections inside a process say what triggers each, and what it sends.
+//! Threads as callbacks: the handlers of endpoints, and timers, synchronizers and drivers.
 
-use super::Translator;
-use super::properties::Written;
-use super::text::Text;
-use crate::LEFT_OUT;
-use crate::ast::{Section, ValueKind};
-use crate::vocabulary::Form;
+use super::properties::PropertyName::{Ros, Standard};
+use super::text::{Fragment, ModelText, list};
+use super::translator::Translator;
+use super::wiring::{Destination, ThreadKind, Wiring};
+use crate::ast::Direction;
+use crate::instance::ElementId;
+use crate::predeclared::PropertyType;
+use roswright_model::names::unused;
 use roswright_model::node_type::Role;
-use rustc_hash::{FxHashMap, FxHashSet};
+use roswright_model::source::Span;
+use rustc_hash::FxHashSet;
 
-#[derive(PartialEq)]
-enum Kind {
-    /// The base node's own.
-    MainLoop,
-    Timer,
-    Synchronizer,
-    Driver,
-    Callback,
+/// Writes the callbacks of one process.
+pub struct Callbacks<'t, 'a> {
+    translator: &'t Translator<'a>,
+    wiring: &'t Wiring<'t>,
 }
 
-pub struct Wiring<'t, 'l, 's> {
-    translator: &'t Translator<'l, 's>,
-    process: usize,
-    threads: Vec<(usize, Kind)>,
-    /// From a feature to those that it feeds, each with its connection.
-    edges: FxHashMap<usize, Vec<(usize, usize)>>,
-    /// The ports of the process that are endpoints.
-    ports: FxHashSet<usize>,
-    /// For each thread, the ports of the process or of a driver that reach it, and its own feature that they reach.
-    inputs: FxHashMap<usize, Vec<(usize, usize)>>,
-}
+impl<'t, 'a> Callbacks<'t, 'a> {
+    pub fn new(translator: &'t Translator<'a>, wiring: &'t Wiring<'t>) -> Self {
+        Callbacks { translator, wiring }
+    }
 
-impl<'t, 'l, 's> Wiring<'t, 'l, 's> {
-    pub fn new(
-        translator: &'t Translator<'l, 's>,
-        process: usize,
-        to_devices: &FxHashSet<usize>,
-    ) -> Self {
-        let inside = translator.model.below(process);
-        let ports = translator
-            .features(process)
-            .into_iter()
-            .filter(|port| !to_devices.contains(port))
-            .collect();
-        let threads = inside
-            .iter()
-            .filter(|&&own| translator.element(own).kind == "thread")
-            .map(|&thread| (thread, kind_of(translator, thread)));
-        let mut wiring = Wiring {
-            translator,
-            process,
-            threads: threads.collect(),
-            edges: FxHashMap::default(),
-            ports,
-            inputs: FxHashMap::default(),
+    /// Writes what happens on `input`: a subscription, a server, or a channel from a device.
+    pub fn write_handler(&self, input: ElementId, settings: &mut ModelText) {
+        let translator = self.translator;
+        let is_triggered = |&thread: &ElementId| {
+            let inputs = self.wiring.inputs_of(thread);
+            inputs.iter().any(|candidate| candidate.source == input)
         };
-        for &connection in inside
-            .iter()
-            .filter(|&&own| translator.element(own).section == Section::Connections)
-        {
-            let is_two_way = translator.element(connection).direction == "in out"
-                || translator.element(connection).kind.ends_with("access");
-            for (from, to) in translator.joined_by(connection) {
-                wiring.edges.entry(from).or_default().push((to, connection));
-                wiring
-                    .edges
-                    .entry(to)
-                    .or_default()
-                    .extend(is_two_way.then_some((from, connection)));
-            }
-        }
-        let is_input = |port: &usize| {
-            translator
-                .roles(*port)
-                .iter()
-                .any(|role| matches!(role, Role::Subscription | Role::Server))
-        };
-        let own = translator
-            .features(process)
-            .into_iter()
-            .filter(|port| wiring.ports.contains(port) && is_input(port));
-        let of_drivers = wiring
-            .of_kind(Kind::Driver)
-            .flat_map(|driver| translator.features(driver));
-        for source in own.chain(of_drivers).collect::<Vec<_>>() {
-            for (feature, _) in wiring.reached(source) {
-                wiring.owner(feature).into_iter().for_each(|thread| {
-                    wiring
-                        .inputs
-                        .entry(thread)
-                        .or_default()
-                        .push((source, feature))
-                });
-            }
-        }
-        wiring
-    }
+        let callbacks = self.wiring.threads_of_kind(ThreadKind::Callback);
+        let handlers: Vec<ElementId> = callbacks.filter(is_triggered).collect();
 
-    fn of_kind(&self, kind: Kind) -> impl Iterator<Item = usize> {
-        self.threads
-            .iter()
-            .filter(move |(_, own)| *own == kind)
-            .map(|(thread, _)| *thread)
-    }
-
-    fn owner(&self, feature: usize) -> Option<usize> {
-        self.translator
-            .model
-            .ancestors(feature)
-            .find(|&above| self.translator.element(above).kind == "thread")
-    }
-
-    /// The features of threads and of the process, through those of thread groups.
-    fn reached(&self, from: usize) -> Vec<(usize, usize)> {
-        let (mut seen, mut pending, mut ends) =
-            (FxHashSet::from_iter([from]), vec![from], Vec::new());
-        while let Some(next) = pending.pop() {
-            for &(to, connection) in self
-                .edges
-                .get(&next)
-                .into_iter()
-                .flatten()
-                .filter(|(to, _)| seen.insert(*to))
-            {
-                if self.ports.contains(&to) || self.owner(to).is_some() {
-                    ends.push((to, connection))
-                } else {
-                    pending.push(to)
-                }
-            }
-        }
-        ends
-    }
-
-    fn inputs_of(&self, thread: usize) -> impl Iterator<Item = usize> {
-        self.inputs
-            .get(&thread)
-            .into_iter()
-            .flatten()
-            .map(|&(source, _)| source)
-    }
-
-    fn features_behind(&self, port: usize) -> Vec<usize> {
-        let feeding = self
-            .edges
-            .iter()
-            .filter(|(_, fed)| fed.iter().any(|&(to, _)| to == port))
-            .map(|(&from, _)| from);
-        let mut behind: Vec<usize> = self
-            .reached(port)
-            .into_iter()
-            .map(|(feature, _)| feature)
-            .chain(feeding)
-            .collect();
-        behind.sort_unstable();
-        behind
-    }
-
-    pub fn queue_size(&self, port: usize) -> Written {
-        let behind = self.features_behind(port);
-        let threads = behind
-            .iter()
-            .filter_map(|&feature| self.owner(feature))
-            .filter(|&thread| {
-                self.translator.roles(port) == [Role::Subscription]
-                    && self.threads.contains(&(thread, Kind::Callback))
-            });
-        let mut holders = std::iter::once(port)
-            .chain(behind.iter().copied())
-            .chain(threads);
-        holders.find_map(|holder| {
-            self.translator
-                .written(self.translator.of(holder), "Queue_Size", Form::Count)
-        })
-    }
-
-    fn depth(&self, holder: usize) -> Written {
-        ["::Depth", "Queue_Size"].iter().find_map(|name| {
-            self.translator
-                .written(self.translator.of(holder), name, Form::Count)
-        })
-    }
-
-    pub fn type_inside(&self, port: usize) -> Option<String> {
-        self.features_behind(port)
-            .into_iter()
-            .map(|feature| self.translator.port_type(feature))
-            .find(|name| !name.is_empty())
-    }
-
-    /// Of a subscription, a server, or a channel from a device.
-    pub fn effects_of_input(&self, input: usize) -> Text {
-        let handlers: Vec<usize> = self
-            .of_kind(Kind::Callback)
-            .filter(|&thread| self.inputs_of(thread).any(|own| own == input))
-            .collect();
-        if let [_, second, ..] = handlers[..] {
+        if let Some(&second) = handlers.get(1) {
+            let name = translator.name(input);
             let message = format!(
-                "`{}` triggers several threads, which become one callback with the cost of the first",
-                self.translator.id(input)
+                "`{name}` triggers several threads, which become one callback with the cost of the first"
             );
+            translator.diagnostics.left_out(self.span(second), message);
+        }
+
+        // A driver's channel may also be connected straight to an endpoint.
+        let mut direct = Vec::new();
+        if !self.wiring.endpoints.contains(&input) {
+            direct = self.wiring.destinations(input);
+        }
+
+        let first = handlers.first().copied();
+        let outputs = self.outputs(handlers, direct);
+        self.write_outputs(&outputs, self.span(first.unwrap_or(input)), settings);
+        if let Some(first) = first {
+            self.write_execution(first, settings);
+        }
+    }
+
+    /// Writes the callbacks that belong to no endpoint: timers, synchronizers and drivers.
+    pub fn write_standalone(&self, body: &mut ModelText) {
+        let translator = self.translator;
+
+        // A subscription's callback has its name, which timers and synchronizers must avoid.
+        let endpoints = self.wiring.endpoints.iter().copied();
+        let mut taken: FxHashSet<String> = endpoints
+            .filter(|&port| translator.has_role(port, Role::Subscription))
+            .map(|port| translator.name(port))
+            .collect();
+
+        for thread in &self.wiring.threads {
+            let (keyword, settings) = match thread.kind {
+                ThreadKind::MainLoop | ThreadKind::Callback => continue,
+                ThreadKind::Timer => match self.timer(thread.id) {
+                    Some(settings) => ("timer", settings),
+                    None => continue,
+                },
+                ThreadKind::Synchronizer => ("sync", self.synchronizer(thread.id)),
+                ThreadKind::Driver => ("driver", self.driver(thread.id)),
+            };
+
+            let mut name = self.thread_name(thread.id);
+            if thread.kind != ThreadKind::Driver {
+                name = unused(&name, &mut taken);
+            }
+
+            let element = &translator.model[thread.id];
+            let head = format!("{keyword} {name}");
+            body.documented_block(element.doc, head, element.span, settings);
+        }
+    }
+
+    /// `group_thread` for a thread in a thread group.
+    fn thread_name(&self, thread: ElementId) -> String {
+        let ancestors = self.translator.model.ancestors(thread);
+        let path: Vec<ElementId> = ancestors
+            .take_while(|&ancestor| ancestor != self.wiring.process)
+            .collect();
+        self.names(path.into_iter().rev()).join("_")
+    }
+
+    fn timer(&self, thread: ElementId) -> Option<ModelText> {
+        let Some(period) = self.period(thread) else {
+            let message = "this periodic thread has no `Period`, so it becomes no timer";
             self.translator
                 .diagnostics
-                .borrow_mut()
-                .push(LEFT_OUT.at(self.translator.element(second).span, message));
-        }
-        self.effects(&handlers, (!self.ports.contains(&input)).then_some(input))
+                .left_out(self.span(thread), message);
+            return None;
+        };
+
+        let mut settings = ModelText::default();
+        settings.setting("period", period.text, period.span);
+        self.write_effects(thread, &mut settings);
+        Some(settings)
     }
 
-    fn effects(&self, threads: &[usize], channel: Option<usize>) -> Text {
-        let (translator, mut text) = (self.translator, Text::default());
-        let Some(span) = threads
-            .first()
-            .or(channel.as_ref())
-            .map(|&first| translator.element(first).span)
-        else {
-            return text;
-        };
-        // A thread that another one triggers is part of its run.
-        let (mut run, mut outputs) = (
-            threads.to_vec(),
-            channel
-                .map(|channel| self.reached(channel))
-                .unwrap_or_default(),
-        );
-        let mut position = 0;
-        while let Some(&thread) = run.get(position) {
-            position += 1;
-            for (to, connection) in translator
-                .features(thread)
-                .into_iter()
-                .flat_map(|feature| self.reached(feature))
-            {
-                run.extend(self.owner(to).filter(|next| {
-                    !run.contains(next) && self.threads.contains(&(*next, Kind::Callback))
-                }));
-                outputs.push((to, connection));
-            }
-        }
-        let mut seen = FxHashSet::default();
-        outputs.retain(|(port, _)| self.ports.contains(port) && seen.insert(*port));
-        let with = |role: Role, blocking: bool| {
-            let is_wanted = |(port, connection): &&(usize, usize)| {
-                translator.roles(*port).contains(&role)
-                    && translator.flag(translator.of(*connection), "::Blocking") == blocking
-            };
-            outputs
-                .iter()
-                .filter(is_wanted)
-                .map(|&(port, _)| translator.id(port))
-                .collect()
-        };
-        text.list("publishes", with(Role::Publisher, false), span);
-        text.list("calls", with(Role::Client, false), span);
-        text.list("blocks_on", with(Role::Client, true), span);
+    fn synchronizer(&self, thread: ElementId) -> ModelText {
+        // The callback takes its messages in the order of the thread's features.
+        let mut inputs = self.wiring.inputs_of(thread).to_vec();
+        inputs.sort_by_key(|input| input.feature);
 
-        let Some(&first) = threads.first() else {
-            return text;
-        };
-        let properties = translator.of(first);
-        let mut reads = translator.references(properties, "::Reads");
-        reads.extend(self.inputs_of(first).filter(|&input| {
-            self.threads.contains(&(first, Kind::Timer))
-                && translator.roles(input).contains(&Role::Subscription)
-                && self.ports.contains(&input)
-        }));
-        let is_stated = !reads.is_empty() || translator.value(properties, "::Reads").is_some();
-        text.setting(
-            "reads",
-            is_stated.then(|| {
-                (
-                    format!(
-                        "[{}]",
-                        reads
-                            .iter()
-                            .map(|&port| translator.id(port))
-                            .collect::<Vec<_>>()
-                            .join(", ")
-                    ),
-                    span,
-                )
-            }),
-        );
-        let cost = translator.time_range(properties, "Compute_Execution_Time");
-        text.setting(
-            "cost",
-            cost.map(|([best, worst], span)| (format!("{best} .. {worst}"), span)),
-        );
-        text.setting(
-            "group",
-            translator
-                .identifier(properties, "::Callback_Group")
-                .map(|group| (group, span)),
-        );
-        text
-    }
+        let mut settings = ModelText::default();
+        let sources = self.names(inputs.iter().map(|input| input.source));
+        settings.list_setting("inputs", &sources, self.span(thread));
+        let properties = self.translator.properties(thread);
+        properties.write_settings(&["slop"], &mut settings);
 
-    /// A thread without a `Period` has that of what holds it.
-    fn period(&self, thread: usize) -> Written {
-        self.translator.model.ancestors(thread).find_map(|holder| {
-            self.translator
-                .written(self.translator.of(holder), "Period", Form::Time)
-        })
-    }
-
-    /// Timers, synchronisers and drivers.
-    pub fn own_callbacks(&self, body: &mut Text) {
-        let translator = self.translator;
-        let mut taken: FxHashSet<String> = self
-            .ports
+        let depth = inputs
             .iter()
-            .filter(|&&port| translator.roles(port).contains(&Role::Subscription))
-            .map(|&port| translator.id(port))
-            .collect();
-        for (thread, kind) in &self.threads {
-            let (element, properties, mut settings) = (
-                translator.element(*thread),
-                translator.of(*thread),
-                Text::default(),
-            );
-            let keyword = match kind {
-                Kind::MainLoop | Kind::Callback => continue,
-                Kind::Timer => {
-                    let Some(period) = self.period(*thread) else {
-                        translator.diagnostics.borrow_mut().push(LEFT_OUT.at(
-                            element.span,
-                            "this periodic thread has no `Period`, so it becomes no timer",
-                        ));
-                        continue;
-                    };
-                    settings.setting("period", Some(period));
-                    "timer"
-                }
-                Kind::Synchronizer => {
-                    let mut inputs = self.inputs.get(thread).cloned().unwrap_or_default();
-                    inputs.sort_by_key(|&(_, feature)| feature);
-                    settings.list(
-                        "inputs",
-                        inputs
-                            .iter()
-                            .map(|&(input, _)| translator.id(input))
-                            .collect(),
-                        element.span,
-                    );
-                    translator.copy(properties, "slop", &mut settings);
-                    settings.setting(
-                        "queue",
-                        inputs
-                            .iter()
-                            .map(|&(_, feature)| feature)
-                            .chain([*thread])
-                            .find_map(|own| self.depth(own)),
-                    );
-                    "sync"
-                }
-                Kind::Driver => {
-                    settings.setting("period", self.period(*thread));
-                    translator
-                        .features(*thread)
-                        .into_iter()
-                        .for_each(|channel| self.channel(channel, &mut settings));
-                    "driver"
-                }
-            };
-            if *kind != Kind::Driver {
-                settings.append(self.effects(&[*thread], None));
-            }
-            let holders: Vec<usize> = translator
-                .model
-                .ancestors(*thread)
-                .take_while(|&above| above != self.process)
-                .collect();
-            let name = holders
-                .into_iter()
-                .rev()
-                .map(|holder| translator.id(holder))
-                .collect::<Vec<_>>()
-                .join("_");
-            let name = if *kind == Kind::Driver {
-                name
-            } else {
-                roswright_model::names::unused(&name, &mut taken)
-            };
-            body.block(
-                element.doc,
-                format!("{keyword} {name}"),
-                element.span,
-                settings,
-            );
-        }
+            .find_map(|input| self.queue_depth(input.feature))
+            .or_else(|| self.queue_depth(thread));
+        settings.optional_setting("queue", depth);
+
+        self.write_effects(thread, &mut settings);
+        settings
     }
 
-    fn channel(&self, channel: usize, driver: &mut Text) {
-        let (translator, element, mut settings) = (
-            self.translator,
-            self.translator.element(channel),
-            Text::default(),
-        );
-        // A port that goes both ways is the driver's line to its device.
+    fn driver(&self, thread: ElementId) -> ModelText {
+        let mut settings = ModelText::default();
+        settings.optional_setting("period", self.period(thread));
+        for channel in self.translator.model.leaf_features(thread) {
+            self.write_channel(channel, &mut settings);
+        }
+        settings
+    }
+
+    fn write_channel(&self, channel: ElementId, driver: &mut ModelText) {
+        let element = &self.translator.model[channel];
         let keyword = match element.direction {
-            "in" => "to_device",
-            "out" => "from_device",
+            Direction::In => "to_device",
+            Direction::Out => "from_device",
+            // A port that goes both ways is the driver's line to its device.
             _ => return,
         };
-        settings.setting("depth", self.depth(channel));
-        if keyword == "from_device" {
-            settings.append(self.effects_of_input(channel));
+
+        let mut settings = ModelText::default();
+        settings.optional_setting("depth", self.queue_depth(channel));
+        if element.direction == Direction::Out {
+            self.write_handler(channel, &mut settings);
         }
-        if let Some(data_type) = translator.field_type(channel) {
-            driver.block(
-                element.doc,
-                format!("{keyword} {}: {data_type}", translator.id(channel)),
-                element.span,
-                settings,
-            );
+
+        if let Some(data_type) = self.translator.field_type(channel) {
+            let head = format!("{keyword} {}: {data_type}", self.translator.name(channel));
+            driver.documented_block(element.doc, head, element.span, settings);
         }
     }
-}
 
-fn kind_of(translator: &Translator, thread: usize) -> Kind {
-    let (element, properties) = (translator.element(thread), translator.of(thread));
-    let is = |templates: &[&str]| {
-        templates
-            .iter()
-            .any(|template| element.descends_from(template))
-    };
-    let protocol = translator.value(properties, "Dispatch_Protocol").map(|value| matches!(&value.kind, ValueKind::Name(word) if word.dotted().eq_ignore_ascii_case("periodic")));
-    match () {
-        _ if is(&["main_loop"]) => Kind::MainLoop,
-        _ if is(&["driver"]) => Kind::Driver,
-        _ if is(&["synchronizer"]) => Kind::Synchronizer,
-        _ if is(&["publisher", "timer"]) => Kind::Timer,
-        _ if is(&["callback", "call_pub", "service_provider"]) => Kind::Callback,
-        _ if protocol.unwrap_or(translator.value(properties, "Period").is_some()) => Kind::Timer,
-        _ => Kind::Callback,
+    fn write_effects(&self, thread: ElementId, settings: &mut ModelText) {
+        let outputs = self.outputs(vec![thread], Vec::new());
+        self.write_outputs(&outputs, self.span(thread), settings);
+        self.write_execution(thread, settings);
+    }
+
+    /// The endpoints that are among `reached`, or that a run of `threads` sends to.
+    fn outputs(
+        &self,
+        mut threads: Vec<ElementId>,
+        mut reached: Vec<Destination>,
+    ) -> Vec<Destination> {
+        let wiring = self.wiring;
+
+        // `threads` grows, because a thread that one of them triggers is part of the same run.
+        let mut visited = 0;
+        while let Some(&thread) = threads.get(visited) {
+            visited += 1;
+            let features = self.translator.model.leaf_features(thread).into_iter();
+            for destination in features.flat_map(|feature| wiring.destinations(feature)) {
+                if let Some(triggered) = wiring.thread_of(destination.feature)
+                    && wiring.is(triggered, ThreadKind::Callback)
+                    && !threads.contains(&triggered)
+                {
+                    threads.push(triggered);
+                }
+                reached.push(destination);
+            }
+        }
+
+        let mut seen = FxHashSet::default();
+        reached.retain(|output| {
+            wiring.endpoints.contains(&output.feature) && seen.insert(output.feature)
+        });
+        reached
+    }
+
+    fn write_outputs(&self, outputs: &[Destination], span: Span, settings: &mut ModelText) {
+        let translator = self.translator;
+        let is_blocking = |output: &Destination| {
+            let connection = translator.properties(output.connection);
+            connection.is_true(Ros("Blocking"))
+        };
+
+        for (key, role, blocking) in [
+            ("publishes", Role::Publisher, false),
+            ("calls", Role::Client, false),
+            ("blocks_on", Role::Client, true),
+        ] {
+            let ports = outputs
+                .iter()
+                .filter(|output| translator.has_role(output.feature, role))
+                .filter(|output| is_blocking(output) == blocking)
+                .map(|output| output.feature);
+            settings.list_setting(key, &self.names(ports), span);
+        }
+    }
+
+    /// Writes what a thread reads, how long it takes, and its callback group.
+    fn write_execution(&self, thread: ElementId, settings: &mut ModelText) {
+        let translator = self.translator;
+        let properties = translator.properties(thread);
+        let span = self.span(thread);
+
+        let mut reads = properties.references(Ros("Reads"));
+        // A message does not trigger a periodic thread, which samples the latest one.
+        if self.wiring.is(thread, ThreadKind::Timer) {
+            let sources = self
+                .wiring
+                .inputs_of(thread)
+                .iter()
+                .map(|input| input.source);
+            reads.extend(sources.filter(|&source| {
+                self.wiring.endpoints.contains(&source)
+                    && translator.has_role(source, Role::Subscription)
+            }));
+        }
+        // An empty list says that it reads nothing, and no list that this is not known.
+        if !reads.is_empty() || properties.has(Ros("Reads")) {
+            settings.setting("reads", list(&self.names(reads)), span);
+        }
+
+        if let Some(cost) = properties.time_range(Standard("Compute_Execution_Time")) {
+            settings.setting("cost", format!("{} .. {}", cost.min, cost.max), cost.span);
+        }
+        if let Some(group) = properties.identifier(Ros("Callback_Group")) {
+            settings.setting("group", group, span);
+        }
+    }
+
+    /// A thread without a `Period` inherits that of the component around it.
+    fn period(&self, thread: ElementId) -> Option<Fragment> {
+        self.translator
+            .model
+            .ancestors(thread)
+            .find_map(|component| {
+                let properties = self.translator.properties(component);
+                properties.converted(Standard("Period"), PropertyType::Time)
+            })
+    }
+
+    fn queue_depth(&self, id: ElementId) -> Option<Fragment> {
+        let properties = self.translator.properties(id);
+        properties
+            .converted(Ros("Depth"), PropertyType::Integer)
+            .or_else(|| properties.converted(Standard("Queue_Size"), PropertyType::Integer))
+    }
+
+    fn names(&self, ids: impl IntoIterator<Item = ElementId>) -> Vec<String> {
+        ids.into_iter().map(|id| self.translator.name(id)).collect()
+    }
+
+    fn span(&self, id: ElementId) -> Span {
+        self.translator.model[id].span
     }
 }

@@ -1,244 +1,279 @@
-//! The types of ports, and the messages, services and actions that the model declares.
+//! The ROS types of ports, and the messages, services and actions that the model defines.
 
-use super::Translator;
-use super::text::Text;
-use crate::ast::{Section, ValueKind};
-use crate::library::Found;
+use super::properties::PropertyName::Ros;
+use super::text::ModelText;
+use super::translator::Translator;
+use crate::ast::{Direction, Kind, Section, ValueKind};
+use crate::instance::{Element, ElementId};
+use crate::library::ResolvedClassifier;
+use crate::predeclared::{BASE_TYPES, BASE_TYPES_PACKAGE};
 use heck::ToUpperCamelCase;
 use roswright_model::interface::FieldType;
 use rustc_hash::FxHashSet;
 
-pub const BASE_TYPES: [(&str, &str); 17] = [
-    ("Boolean", "bool"),
-    ("Character", "char"),
-    ("String", "string"),
-    ("Integer_8", "int8"),
-    ("Integer_16", "int16"),
-    ("Integer_32", "int32"),
-    ("Integer_64", "int64"),
-    ("Unsigned_8", "uint8"),
-    ("Unsigned_16", "uint16"),
-    ("Unsigned_32", "uint32"),
-    ("Unsigned_64", "uint64"),
-    ("Float_32", "float32"),
-    ("Float_64", "float64"),
-    ("Integer", "int64"),
-    ("Natural", "uint64"),
-    ("Float", "float64"),
-    ("Unsigned", "uint64"),
-];
-
-fn base_type(found: &Found) -> Option<&'static str> {
-    let is_base = found.package.eq_ignore_ascii_case("Base_Types");
-    BASE_TYPES
-        .iter()
-        .find(|(name, _)| is_base && name.eq_ignore_ascii_case(found.type_name()))
-        .map(|(_, plain)| *plain)
+/// A part of a service or an action, and the features of a subprogram that are its fields.
+struct InterfacePart {
+    keyword: &'static str,
+    direction: Direction,
+    /// Whether the features are parameters, rather than ports.
+    is_parameters: bool,
 }
 
-impl<'l> Translator<'l, '_> {
-    /// The root that defines it: an implementation of the data, or a subprogram with parameters.
-    fn definition_of(&self, found: &Found<'l>) -> Option<usize> {
-        let defines = |root: &usize| {
-            let element = self.element(*root);
-            let is_same = element.classifier.as_ref().is_some_and(|own| {
-                own.package.eq_ignore_ascii_case(&found.package)
-                    && own.type_name().eq_ignore_ascii_case(found.type_name())
-            });
-            is_same
-                && (element.kind == "data"
-                    || (element.kind == "subprogram"
-                        && (!element.children.is_empty()
-                            || self.value(self.of(*root), "::Identifier").is_some())))
-        };
-        found
-            .declared
-            .and_then(|_| self.model.roots.iter().copied().find(defines))
+impl InterfacePart {
+    const fn parameters(keyword: &'static str, direction: Direction) -> Self {
+        InterfacePart {
+            keyword,
+            direction,
+            is_parameters: true,
+        }
     }
 
-    /// `package/msg/Type`. Empty where it is not known.
-    pub fn port_type(&self, port: usize) -> String {
-        let element = self.element(port);
-        // Data that only extends a message, to give its ports properties, is that message.
-        let is_alias = |found: &&Found<'l>| {
-            found.declared.is_some_and(|(_, own)| own.extends.is_some())
-                && self.definition_of(found).is_none()
-        };
-        let found = match (
-            self.text(self.of(port), "::ROS_Type"),
-            element.lineage.iter().find(|found| !is_alias(found)),
-        ) {
-            (Some((given, _)), _) => return given,
-            (None, Some(found)) if !found.package.is_empty() => found,
-            _ => {
-                return if element.kind == "event port" {
-                    "std_msgs/msg/Empty".into()
-                } else {
-                    String::new()
-                };
-            }
-        };
-        if let Some(plain) = element.lineage.iter().find_map(base_type) {
-            return format!(
-                "std_msgs/msg/{}",
-                plain.to_upper_camel_case().replace("Uint", "UInt")
-            );
-        }
-        let folder = match element.kind {
-            "subprogram access" if self.flag(self.of(port), "::Is_Action") => "action",
-            "subprogram access" => "srv",
-            _ => "msg",
-        };
-        let mut package = self.package_name(found);
-        if let (Some(_), Some((own, _))) = (self.definition_of(found), found.declared) {
-            package = self.interface_package(&package, own);
-            self.wanted_types.borrow_mut().push(found.key());
-        }
-        format!("{package}/{folder}/{}", self.type_name(found))
+    fn contains(&self, feature: &Element) -> bool {
+        let has_direction = [self.direction, Direction::InOut].contains(&feature.direction);
+        has_direction && (feature.kind == Kind::Parameter) == self.is_parameters
     }
+}
 
-    /// Of a field, a piece of state or a device's channel.
-    pub fn field_type(&self, field: usize) -> Option<String> {
-        let element = self.element(field);
-        let plain = element
+const SERVICE_PARTS: &[InterfacePart] = &[
+    InterfacePart::parameters("request", Direction::In),
+    InterfacePart::parameters("response", Direction::Out),
+];
+
+const ACTION_PARTS: &[InterfacePart] = &[
+    InterfacePart::parameters("goal", Direction::In),
+    InterfacePart::parameters("result", Direction::Out),
+    InterfacePart {
+        keyword: "feedback",
+        direction: Direction::Out,
+        is_parameters: false,
+    },
+];
+
+/// The ROS primitive, such as `float64`, if the classifier of `element` is or extends a base type.
+fn primitive_type(element: &Element) -> Option<&'static str> {
+    let lineage = element.lineage.iter();
+    lineage
+        .filter(|classifier| classifier.package.eq_ignore_ascii_case(BASE_TYPES_PACKAGE))
+        .find_map(|classifier| {
+            let (_, primitive) = BASE_TYPES
+                .iter()
+                .find(|(name, _)| name.eq_ignore_ascii_case(classifier.type_name()))?;
+            Some(*primitive)
+        })
+}
+
+impl<'a> Translator<'a> {
+    /// The type that a feature carries, such as `package/msg/Type`, if it is known.
+    ///
+    /// If the model defines that type, it is noted for [`Translator::declare_interfaces`].
+    pub fn ros_type(&self, feature: ElementId) -> Option<String> {
+        let element = &self.model[feature];
+        let properties = self.properties(feature);
+
+        let given = properties.string(Ros("ROS_Type"));
+        let carried = element
             .lineage
             .iter()
-            .find_map(base_type)
-            .filter(|_| self.value(self.of(field), "::ROS_Type").is_none());
-        let item = plain.map_or_else(|| self.port_type(field), String::from);
-        let length = match element.declaration.map(|own| &own.dimensions[..]) {
-            Some([Some(size)])
-                if let ValueKind::Number(size, _) = self.model.library.resolved(size).kind =>
-            {
-                format!("[{size}]")
-            }
-            Some([_]) => "[]".into(),
-            Some([]) | None => String::new(),
-            Some(_) => {
-                return self.invalid(element.span, "ROS has no arrays of more than one dimension");
-            }
+            .find(|classifier| !self.is_alias(classifier));
+        if let Some(given) = given {
+            return Some(given.text).filter(|name| !name.is_empty());
+        }
+
+        // An unbound prototype has no package.
+        let Some(carried) = carried.filter(|classifier| !classifier.package.is_empty()) else {
+            return (element.kind == Kind::EventPort).then(|| "std_msgs/msg/Empty".into());
         };
-        match FieldType::parse(&(item + &length)) {
-            Ok(field_type) => Some(field_type.to_string()),
-            Err(_) => self.invalid(
-                element.span,
-                "this has no type that ROS knows; give it a classifier, such as `Base_Types::Float_64`",
-            ),
+        if let Some(primitive) = primitive_type(element) {
+            let message = primitive.to_upper_camel_case().replace("Uint", "UInt");
+            return Some(format!("std_msgs/msg/{message}"));
+        }
+
+        let folder = match element.kind {
+            Kind::SubprogramAccess if properties.is_true(Ros("Is_Action")) => "action",
+            Kind::SubprogramAccess => "srv",
+            _ => "msg",
+        };
+        let mut package = self.package_name(carried);
+        if let Some(declaration) = carried.declaration
+            && self.definition_of(carried).is_some()
+        {
+            package = self.interface_package_name(&package, declaration.package);
+            self.output
+                .borrow_mut()
+                .pending_interfaces
+                .push(carried.key());
+        }
+        Some(format!("{package}/{folder}/{}", self.type_name(carried)))
+    }
+
+    /// Data that only extends a message, to give its ports properties, stands for that message.
+    fn is_alias(&self, classifier: &ResolvedClassifier) -> bool {
+        let declaration = classifier.declaration;
+        declaration.is_some_and(|declaration| declaration.classifier.extends.is_some())
+            && self.definition_of(classifier).is_none()
+    }
+
+    /// The root that has the fields of a type. Without one, the type is defined outside the model.
+    fn definition_of(&self, classifier: &ResolvedClassifier) -> Option<ElementId> {
+        classifier.declaration?;
+
+        self.model.roots.iter().copied().find(|&root| {
+            let element = &self.model[root];
+            let is_same_type = element.classifier.as_ref().is_some_and(|other| {
+                other.package.eq_ignore_ascii_case(&classifier.package)
+                    && other
+                        .type_name()
+                        .eq_ignore_ascii_case(classifier.type_name())
+            });
+
+            match element.kind {
+                Kind::Data => is_same_type,
+                Kind::Subprogram if is_same_type => {
+                    !element.children.is_empty() || self.is_marked_for_ros(root)
+                }
+                _ => false,
+            }
+        })
+    }
+
+    /// An `Identifier` makes a type a ROS interface, even if it is empty or no port carries it.
+    fn is_marked_for_ros(&self, root: ElementId) -> bool {
+        self.properties(root).has(Ros("Identifier"))
+    }
+
+    /// The type of a field or of a driver's channel, such as `float64[3]`.
+    pub fn field_type(&self, field: ElementId) -> Option<String> {
+        let element = &self.model[field];
+        let item_type = match primitive_type(element) {
+            Some(primitive) if !self.properties(field).has(Ros("ROS_Type")) => primitive.into(),
+            _ => self.ros_type(field).unwrap_or_default(),
+        };
+        let suffix = self.array_suffix(element)?;
+
+        let Ok(field_type) = FieldType::parse(&(item_type + &suffix)) else {
+            let message = "this has no type that ROS knows; \
+                give it a classifier, such as `Base_Types::Float_64`";
+            self.diagnostics.invalid(element.span, message);
+            return None;
+        };
+        Some(field_type.to_string())
+    }
+
+    /// `[3]`, `[]` if the size is not known, or nothing for a single value.
+    fn array_suffix(&self, field: &Element) -> Option<String> {
+        let dimensions = field.member.map_or(&[][..], |member| &member.dimensions);
+        match dimensions {
+            [] => Some(String::new()),
+            [Some(size)]
+                if let ValueKind::Number { number, .. } =
+                    self.model.library.evaluate(size).kind =>
+            {
+                Some(format!("[{number}]"))
+            }
+            [_] => Some("[]".into()),
+            _ => {
+                let message = "ROS has no arrays of more than one dimension";
+                self.diagnostics.invalid(field.span, message);
+                None
+            }
         }
     }
 
-    fn fields(&self, fields: impl Iterator<Item = usize>) -> Text {
-        let mut text = Text::default();
-        for (field, field_type) in fields.filter_map(|field| Some((field, self.field_type(field)?)))
-        {
-            let (own, span) = (self.split(field).0, self.element(field).span);
-            let value = self
-                .text(own, "::Default_Value")
-                .and_then(|value| self.snippet(value, "value"));
-            let keyword = if self.flag(own, "::Is_Constant") {
-                "const "
-            } else {
-                ""
-            };
-            text.doc(self.element(field).doc, span);
-            text.line(
-                format!(
-                    "{keyword}{}: {field_type}{}",
-                    self.id(field),
-                    value
-                        .map(|(value, _)| format!(" = {value}"))
-                        .unwrap_or_default()
-                ),
-                span,
-            );
+    /// Declares the interfaces that ports carry or that are marked, and the types of their fields.
+    pub fn declare_interfaces(&self) {
+        for &root in &self.model.roots {
+            let element = &self.model[root];
+            if matches!(element.kind, Kind::Data | Kind::Subprogram)
+                && self.is_marked_for_ros(root)
+                && let Some(classifier) = &element.classifier
+            {
+                self.output
+                    .borrow_mut()
+                    .pending_interfaces
+                    .push(classifier.key());
+            }
+        }
+
+        // A type and its implementation have two keys, but one definition.
+        let mut seen_keys = FxHashSet::default();
+        let mut declared = FxHashSet::default();
+        while let Some(key) = self.next_pending_interface() {
+            if let Some(declaration) = self.model.library.declaration_by_key(&key)
+                && seen_keys.insert(key)
+                && let classifier = ResolvedClassifier::from(declaration)
+                && let Some(definition) = self.definition_of(&classifier)
+                && declared.insert(definition)
+            {
+                self.declare_interface(&classifier, definition);
+            }
+        }
+    }
+
+    fn next_pending_interface(&self) -> Option<String> {
+        self.output.borrow_mut().pending_interfaces.pop()
+    }
+
+    fn declare_interface(&self, classifier: &ResolvedClassifier<'a>, definition: ElementId) {
+        let element = &self.model[definition];
+        let (keyword, parts) = if element.kind == Kind::Data {
+            ("message", &[][..])
+        } else if self.properties(definition).is_true(Ros("Is_Action")) {
+            ("action", ACTION_PARTS)
+        } else {
+            ("service", SERVICE_PARTS)
+        };
+
+        let is_data = |member: &Element| member.kind == Kind::Data;
+        let mut body = self.fields(definition, Section::Subcomponents, is_data);
+        for part in parts {
+            let fields = self.fields(definition, Section::Features, |member| {
+                part.contains(member)
+            });
+            body.block(part.keyword, element.span, fields);
+        }
+
+        let doc = element
+            .lineage
+            .iter()
+            .filter_map(|ancestor| Some(&*ancestor.declaration?.classifier.doc))
+            .find(|doc| !doc.is_empty());
+        let head = format!("{keyword} {}", self.type_name(classifier));
+        let mut text = ModelText::default();
+        text.documented_block(doc.unwrap_or_default(), head, element.span, body);
+        self.add_to_package(classifier, element.span, text);
+    }
+
+    fn fields(
+        &self,
+        definition: ElementId,
+        section: Section,
+        is_field: impl Fn(&Element) -> bool,
+    ) -> ModelText {
+        let mut text = ModelText::default();
+        for member in self.model.members(definition, section) {
+            if is_field(&self.model[member]) {
+                self.write_field(member, &mut text);
+            }
         }
         text
     }
 
-    /// Those that ports carry, and those that they hold. An `Identifier` marks any other as meant for ROS.
-    pub fn interfaces(&self) {
-        let is_marked = |&&root: &&usize| {
-            matches!(self.element(root).kind, "data" | "subprogram")
-                && self.value(self.of(root), "::Identifier").is_some()
+    /// Writes `const name: type = value`, in which `const` and the value are optional.
+    fn write_field(&self, field: ElementId, text: &mut ModelText) {
+        let Some(field_type) = self.field_type(field) else {
+            return;
         };
-        let marked = self
-            .model
-            .roots
-            .iter()
-            .filter(is_marked)
-            .filter_map(|&root| self.element(root).classifier.as_ref());
-        self.wanted_types
-            .borrow_mut()
-            .extend(marked.map(Found::key));
-        let (mut done, mut seen) = (FxHashSet::default(), FxHashSet::default());
-        for key in std::iter::from_fn(|| self.wanted_types.borrow_mut().pop()) {
-            let found = key
-                .rsplit_once("::")
-                .filter(|_| seen.insert(key.clone()))
-                .and_then(|(package, name)| self.model.library.get(package, name));
-            let Some((root, found)) = found.and_then(|found| {
-                Some((
-                    self.definition_of(&found)
-                        .filter(|&root| done.insert(root))?,
-                    found,
-                ))
-            }) else {
-                continue;
-            };
-            let (element, mut body, mut text) =
-                (self.element(root), Text::default(), Text::default());
-            let with = |direction: &'static str, is_parameter: bool| {
-                let is_wanted = move |&own: &usize| {
-                    self.element(own).direction.contains(direction)
-                        && (self.element(own).kind == "parameter") == is_parameter
-                };
-                self.fields(
-                    self.model
-                        .members(root, Section::Features)
-                        .filter(is_wanted),
-                )
-            };
-            let (keyword, parts) = match element.kind {
-                "data" => ("message", vec![]),
-                _ if self.flag(self.of(root), "::Is_Action") => (
-                    "action",
-                    vec![
-                        ("goal", with("in", true)),
-                        ("result", with("out", true)),
-                        ("feedback", with("out", false)),
-                    ],
-                ),
-                _ => (
-                    "service",
-                    vec![
-                        ("request", with("in", true)),
-                        ("response", with("out", true)),
-                    ],
-                ),
-            };
-            body.append(
-                self.fields(
-                    self.model
-                        .members(root, Section::Subcomponents)
-                        .filter(|&own| self.element(own).kind == "data"),
-                ),
-            );
-            parts
-                .into_iter()
-                .for_each(|(name, fields)| body.block("", name, element.span, fields));
-            let doc = element
-                .lineage
-                .iter()
-                .filter_map(|own| own.declared)
-                .map(|(_, own)| &*own.doc)
-                .find(|doc| !doc.is_empty());
-            text.block(
-                doc.unwrap_or_default(),
-                format!("{keyword} {}", self.type_name(&found)),
-                element.span,
-                body,
-            );
-            self.add(Some(&found), element.span, text);
+        let element = &self.model[field];
+        let properties = self.instance_properties(field);
+        let default = properties.expression(Ros("Default_Value"), "value");
+        let is_constant = properties.is_true(Ros("Is_Constant"));
+
+        let keyword = if is_constant { "const " } else { "" };
+        let mut line = format!("{keyword}{}: {field_type}", self.name(field));
+        if let Some(default) = default {
+            line += &format!(" = {}", default.text);
         }
+        text.doc(element.doc, element.span);
+        text.line(line, element.span);
     }
 }
