@@ -1,9 +1,12 @@
-//! AADL and ASN.1, read and written.
+//! Reading and exporting AADL and ASN.1.
 
 use crate::project::{Project, items};
 use serde_json::{Value, json};
+use std::collections::BTreeMap;
 
-/// In the manner of the paper, whose package `ros` is not among the files.
+/// A model in the style of the ROS-AADL paper, whose package `ros` is not among the files.
+///
+/// Tests insert more declarations at the `$`.
 const PAPER: &str = r#"
 package demo
 public
@@ -75,256 +78,280 @@ public
   end base.full;
 end demo;
 "#;
-const TALKER: &str = "T DEFINITIONS ::= BEGIN\nGain ::= REAL (0 <.. 10)\nParameters ::= SEQUENCE {\n\
-    max-gain Gain DEFAULT 1, tone ENUMERATED { low(0), high(1) } DEFAULT low,\n\
-    pid SEQUENCE { steps SEQUENCE OF INTEGER (0 .. MAX) DEFAULT { 1, 2 } } }\nEND";
 
-fn paper(more: &str, values: &str) -> Project {
+/// The parameters of the process `talker`.
+const TALKER_PARAMETERS: &str = "\
+T DEFINITIONS ::= BEGIN
+Gain ::= REAL (0 <.. 10)
+Parameters ::= SEQUENCE {
+  max-gain Gain DEFAULT 1,
+  tone ENUMERATED { low(0), high(1) } DEFAULT low,
+  pid SEQUENCE { steps SEQUENCE OF INTEGER (0 .. MAX) DEFAULT { 1, 2 } }
+}
+END";
+
+/// Uses arrays, feature groups, prototypes, a property constant and an end-to-end flow.
+const FLEET: &str = "
+property set sizes is
+  Robots: constant aadlinteger => 2;
+end sizes;
+
+package fleet
+public
+  with sizes, geometry_msgs;
+  renames geometry_msgs::all;
+
+  feature group plug
+  features
+    pose: out data port Pose;
+    goal: in data port Point;
+  end plug;
+
+  feature group socket inverse of plug end socket;
+
+  process drive
+  features link: feature group plug;
+  flows reports: flow source link.pose;
+  end drive;
+
+  process board
+  features link: feature group socket;
+  flows shows: flow sink link.pose;
+  end board;
+
+  system robot
+  prototypes brain: process;
+  features link: feature group plug;
+  end robot;
+
+  system implementation robot.impl
+  subcomponents main: process brain;
+  connections c: feature group main.link <-> link;
+  end robot.impl;
+
+  system yard end yard;
+  system implementation yard.impl
+  subcomponents
+    robot: system robot.impl (brain => process drive) [sizes::Robots];
+    solo: process drive;
+    board: process board [2];
+    desk: process board;
+  connections
+    each: feature group robot.link <-> board.link;
+    last: feature group solo.link <-> desk.link;
+  flows
+    seen: end to end flow solo.reports -> last -> desk.shows { Latency => 1 ms .. 5 ms; };
+  end yard.impl;
+end fleet;
+";
+
+/// The paper's model with `declarations` inserted, and with `values` for the talker's parameters.
+fn paper_project(declarations: &str, values: &str) -> Project {
     Project::new("")
-        .with("m.aadl", PAPER.replace('$', more))
-        .with("talker.asn", TALKER)
+        .with("m.aadl", PAPER.replace('$', declarations))
+        .with("talker.asn", TALKER_PARAMETERS)
         .with("tuned.asn", format!("tuned Parameters ::= {{ {values} }}"))
 }
 
-fn named<'v>(list: &'v Value, name: &str) -> &'v Value {
+/// The number of the first line of the paper's model that has `text`.
+fn paper_line(text: &str) -> usize {
+    1 + PAPER.lines().position(|line| line.contains(text)).unwrap()
+}
+
+fn item_named<'v>(list: &'v Value, name: &str) -> &'v Value {
     items(list)
         .iter()
         .find(|item| item["name"] == name)
         .unwrap_or_else(|| panic!("no {name} in {list}"))
 }
 
+/// Checks the model, asserts the rule and the file of the first diagnostic, and returns it.
+#[track_caller]
+fn first_diagnostic(project: &Project, rule: &str, file: &str) -> Value {
+    let diagnostic = project.json("check m.aadl")["diagnostics"][0].clone();
+    assert_eq!(diagnostic["rule"], rule, "{diagnostic}");
+    assert_eq!(diagnostic["file"], file, "{diagnostic}");
+    diagnostic
+}
+
+/// Generates code from `source`, and returns the text of each file by its path.
+fn generated_files(project: &Project, source: &str) -> BTreeMap<String, String> {
+    let _ = std::fs::remove_dir_all(project.path("src"));
+    let run = project.run(&format!("generate {source} -o src"));
+    assert_eq!(run.status, 0, "{}", run.err);
+
+    let mut files = BTreeMap::new();
+    for line in run.out.lines() {
+        let path = line.split_whitespace().nth(1).unwrap();
+        files.insert(path.to_string(), project.read(&format!("src/{path}")));
+    }
+    files
+}
+
 #[test]
 fn the_conventions_of_the_paper_give_nodes_topics_and_parameters() {
-    let project = paper("", "max-gain 5, tone high");
+    let project = paper_project("", "max-gain 5, tone high");
     assert_eq!(project.faults("m.aadl"), "");
     let graph = project.json("graph m.aadl");
-    let (talker, logger) = (
-        named(&graph["nodes"], "/talker"),
-        named(&graph["nodes"], "/logger"),
-    );
+
+    let talker = item_named(&graph["nodes"], "/talker");
     assert_eq!(
         talker["parameters"],
         json!({"max_gain": 5.0, "pid.steps": [1, 2], "tone": "high"})
     );
-    assert_eq!(
-        (&talker["external"], &talker["host"]),
-        (&json!(false), &json!("cpu"))
-    );
-    assert_eq!(
-        [
-            &logger["external"],
-            &logger["package"],
-            &logger["executable"]
-        ],
-        [&json!(true), &json!("demo"), &json!("logger_node")]
-    );
-    let chatter = named(&graph["topics"], "/chatter");
-    assert_eq!(
-        (
-            &chatter["types"],
-            &chatter["subscriptions"][0]["qos"]["depth"]
-        ),
-        (&json!(["std_msgs/msg/String"]), &json!(3))
-    );
-    assert_eq!(
-        named(&graph["topics"], "/said")["subscriptions"][0]["rate_hz"],
-        100.0
-    );
-    assert_eq!(
-        named(&graph["services"], "/reset")["clients"][0]["node"],
-        "/talker"
-    );
+    assert_eq!(talker["external"], false);
+    assert_eq!(talker["host"], "cpu");
+
+    let logger = item_named(&graph["nodes"], "/logger");
+    assert_eq!(logger["external"], true);
+    assert_eq!(logger["package"], "demo");
+    assert_eq!(logger["executable"], "logger_node");
+
+    let chatter = item_named(&graph["topics"], "/chatter");
+    assert_eq!(chatter["types"], json!(["std_msgs/msg/String"]));
+    assert_eq!(chatter["subscriptions"][0]["qos"]["depth"], json!(3));
+
+    let said = item_named(&graph["topics"], "/said");
+    assert_eq!(said["subscriptions"][0]["rate_hz"], 100.0);
+
+    let reset = item_named(&graph["services"], "/reset");
+    assert_eq!(reset["clients"][0]["node"], "/talker");
+
     assert_eq!(project.run("generate m.aadl -o src").status, 0);
     assert!(project.path("src/demo/demo/talker.py").exists());
 }
 
 #[test]
-fn faults_point_into_the_aadl_and_the_asn1() {
-    let line_of = |text: &str| 1 + PAPER[..PAPER.find(text).unwrap()].matches('\n').count();
-    let added = line_of("$");
-    for (more, values, rule, file, line) in [
-        ("", "max-gain 0", "parameter-range", "tuned.asn", 1),
-        ("", "\ntone loud", "parameter-range", "tuned.asn", 2),
-        ("", "\n\nmax-gian 1", "parameter-unknown", "tuned.asn", 3),
-        ("", "tone low low", "syntax", "tuned.asn", 1),
-        ("x: process taker;", "", "unresolved", "m.aadl", added),
-        ("x: proces talker;", "", "syntax", "m.aadl", added),
+fn faulty_values_are_reported_in_the_asn1() {
+    for (values, rule, line) in [
+        ("max-gain 0", "parameter-range", 1),
+        ("\ntone loud", "parameter-range", 2),
+        ("\n\nmax-gian 1", "parameter-unknown", 3),
+        ("tone low low", "syntax", 1),
+    ] {
+        let diagnostic = first_diagnostic(&paper_project("", values), rule, "tuned.asn");
+        assert_eq!(diagnostic["line"], line, "{values}: {diagnostic}");
+    }
+}
+
+#[test]
+fn faulty_declarations_are_reported_at_their_line() {
+    for (declarations, rule) in [
+        ("x: process taker;", "unresolved"),
+        ("x: proces talker;", "syntax"),
+        ("cpu: processor;", "duplicate-declaration"),
+        ("x: system base.full;", "invalid-value"),
         (
-            "cpu: processor;",
-            "",
-            "duplicate-declaration",
-            "m.aadl",
-            added,
-        ),
-        ("x: system base.full;", "", "invalid-value", "m.aadl", added),
-        (
-            "x: process echo { ros_properties::Namespce => \"a\"; };",
-            "",
+            r#"x: process echo { ros_properties::Namespce => "a"; };"#,
             "unresolved",
-            "m.aadl",
-            added,
         ),
         (
-            "x: process logger_node { ros_properties::Namespace => \"a\"\" }\"; };",
-            "",
+            r#"x: process logger_node { ros_properties::Namespace => "a"" }"; };"#,
             "invalid-name",
-            "m.aadl",
-            added,
         ),
+        ("connections c: port echo.sad -> logger.text;", "unresolved"),
         (
-            "connections c: port echo.sad -> logger.text;",
-            "",
-            "unresolved",
-            "m.aadl",
-            added,
-        ),
-        (
-            "properties ros_properties::Reliability => best_effort applies to talker.words;",
-            "",
-            "qos-incompatible",
-            "m.aadl",
-            line_of("heard: in"),
-        ),
-        (
-            "properties Period => 1 ms applies to talker.speak;",
-            "",
-            "host-overload",
-            "m.aadl",
-            line_of("echo: refined"),
-        ),
-        (
-            "properties ros_properties::Require => (\"rate > 1 Hz }, x: {\") applies to log;",
-            "",
+            r#"properties ros_properties::Require => ("rate > 1 Hz }, x: {") applies to log;"#,
             "invalid-value",
-            "m.aadl",
-            added,
-        ),
-        (
-            "x: process talker [99999][99999];",
-            "",
-            "too-large",
-            "m.aadl",
-            line_of("words: out"),
         ),
     ] {
-        let first = &paper(more, values).json("check m.aadl")["diagnostics"][0];
+        let diagnostic = first_diagnostic(&paper_project(declarations, ""), rule, "m.aadl");
         assert_eq!(
-            (&first["rule"], &first["file"]),
-            (&json!(rule), &json!(file)),
-            "{more}{values}: {first}"
-        );
-        assert!(
-            first["line"] == line || matches!(rule, "qos-incompatible" | "too-large"),
-            "{more}{values}: {first}"
+            diagnostic["line"],
+            paper_line("$"),
+            "{declarations}: {diagnostic}"
         );
     }
+}
+
+#[test]
+fn incompatible_qos_is_reported_in_the_aadl() {
+    let best_effort =
+        "properties ros_properties::Reliability => best_effort applies to talker.words;";
+    first_diagnostic(
+        &paper_project(best_effort, ""),
+        "qos-incompatible",
+        "m.aadl",
+    );
+}
+
+#[test]
+fn an_overloaded_host_is_reported_at_the_process_that_loads_it() {
+    let project = paper_project("properties Period => 1 ms applies to talker.speak;", "");
+    let diagnostic = first_diagnostic(&project, "host-overload", "m.aadl");
+    assert_eq!(
+        diagnostic["line"],
+        paper_line("echo: refined"),
+        "{diagnostic}"
+    );
+}
+
+#[test]
+fn a_huge_array_is_refused() {
+    let project = paper_project("x: process talker [99999][99999];", "");
+    first_diagnostic(&project, "too-large", "m.aadl");
 }
 
 #[test]
 fn arrays_feature_groups_prototypes_and_flows_are_instantiated() {
-    let model = r#"
-        property set sizes is Robots: constant aadlinteger => 2; end sizes;
-        package fleet public with sizes, geometry_msgs; renames geometry_msgs::all;
-          feature group plug features pose: out data port Pose; goal: in data port Point; end plug;
-          feature group socket inverse of plug end socket;
-          process drive features link: feature group plug; flows reports: flow source link.pose; end drive;
-          process board features link: feature group socket; flows shows: flow sink link.pose; end board;
-          system robot prototypes brain: process; features link: feature group plug; end robot;
-          system implementation robot.impl subcomponents main: process brain; connections c: feature group main.link <-> link; end robot.impl;
-          system yard end yard;
-          system implementation yard.impl
-          subcomponents
-            robot: system robot.impl (brain => process drive) [sizes::Robots];
-            own: process drive; board: process board [2]; desk: process board;
-          connections
-            each: feature group robot.link <-> board.link;
-            last: feature group own.link <-> desk.link;
-          flows
-            seen: end to end flow own.reports -> last -> desk.shows { Latency => 1 ms .. 5 ms; };
-          end yard.impl;
-        end fleet;"#;
-    let project = Project::new("").with("m.aadl", model);
-    let graph = project.json("graph m.aadl");
-    let pose = named(&graph["topics"], "/robot_1/link_pose");
-    assert_eq!(
-        (&pose["types"], &pose["subscriptions"][0]["node"]),
-        (&json!(["geometry_msgs/msg/Pose"]), &json!("/board_1"))
-    );
-    assert_eq!(items(&pose["subscriptions"]).len(), 1);
-    assert_eq!(project.run("import m.aadl -o model").status, 0);
-    assert!(
-        project
-            .read("model/yard.rw")
-            .contains("path seen { from: own.link_pose, to: desk.link_pose, delay <= 5 ms }")
-    );
-}
+    let project = Project::new("").with("m.aadl", FLEET);
 
-/// Every generated file, by its path.
-fn packages(project: &Project, source: &str) -> Value {
-    let _ = std::fs::remove_dir_all(project.path("src"));
-    let run = project.run(&format!("generate {source} -o src"));
-    assert_eq!(run.status, 0, "{}", run.err);
-    let paths = run
-        .out
-        .lines()
-        .map(|line| line.split_whitespace().nth(1).unwrap());
-    paths
-        .map(|path| {
-            (
-                path.to_string(),
-                Value::from(project.read(&format!("src/{path}"))),
-            )
-        })
-        .collect::<serde_json::Map<_, _>>()
-        .into()
+    let graph = project.json("graph m.aadl");
+    let pose = item_named(&graph["topics"], "/robot_1/link_pose");
+    assert_eq!(pose["types"], json!(["geometry_msgs/msg/Pose"]));
+    assert_eq!(pose["subscriptions"][0]["node"], "/board_1");
+    assert_eq!(items(&pose["subscriptions"]).len(), 1);
+
+    assert_eq!(project.run("import m.aadl -o model").status, 0);
+    let path = "path seen { from: solo.link_pose, to: desk.link_pose, delay <= 5 ms }";
+    assert!(project.read("model/yard.rw").contains(path));
 }
 
 #[test]
-fn the_wheelchair_in_aadl_is_the_wheelchair() {
+fn the_wheelchair_in_aadl_equals_the_wheelchair_in_rw() {
     let project = Project::new("");
-    assert_eq!(
-        project.graph("@/examples/wheelchair-aadl"),
-        project.graph("@/examples/wheelchair")
-    );
+
+    let expected = project.graph("@/examples/wheelchair");
+    assert_eq!(project.graph("@/examples/wheelchair-aadl"), expected);
+    // The other files are found through its `with` clauses.
     assert_eq!(
         project.graph("@/examples/wheelchair-aadl/wheelchair.aadl"),
-        project.graph("@/examples/wheelchair")
+        expected
     );
+
     assert_eq!(
-        packages(&project, "@/examples/wheelchair-aadl"),
-        packages(&project, "@/examples/wheelchair")
+        generated_files(&project, "@/examples/wheelchair-aadl"),
+        generated_files(&project, "@/examples/wheelchair")
     );
 }
 
 #[test]
-fn export_and_import_keep_the_graph_and_its_faults() {
-    let examples = [
-        "warehouse",
-        "warehouse-fault",
-        "wheelchair",
-        "wheelchair-legacy",
-        "fleet",
-    ]
-    .map(|name| format!("@/examples/{name}"));
-    for source in examples
-        .iter()
-        .map(String::as_str)
-        .chain(["@/tests/models/members", "@/tests/models/awkward"])
-    {
+fn an_export_has_the_graph_and_the_faults_of_its_model() {
+    for source in [
+        "@/examples/warehouse",
+        "@/examples/warehouse-fault",
+        "@/examples/wheelchair",
+        "@/examples/wheelchair-legacy",
+        "@/examples/fleet",
+        "@/tests/models/members",
+        "@/tests/models/awkward",
+    ] {
         let project = Project::new("");
-        assert_eq!(
-            project
-                .run(&format!("export {source} --to aadl -o out"))
-                .status,
-            0
-        );
+        let export = project.run(&format!("export {source} --to aadl -o out"));
+        assert_eq!(export.status, 0, "{source}: {}", export.err);
+
         assert_eq!(project.graph("out"), project.graph(source), "{source}");
         assert_eq!(project.faults("out"), project.faults(source), "{source}");
     }
+}
+
+#[test]
+fn an_export_generates_the_same_code_as_its_model() {
     let project = Project::new("");
     project.run("export @/examples/wheelchair --to aadl -o out");
+
     assert_eq!(
-        packages(&project, "out"),
-        packages(&project, "@/examples/wheelchair")
+        generated_files(&project, "out"),
+        generated_files(&project, "@/examples/wheelchair")
     );
 }

@@ -18,47 +18,63 @@ fn is_support_node(name: &str) -> bool {
         .any(|support| name.ends_with(support))
 }
 
-/// One line for each node, parameter and endpoint.
+/// Generation adds these topics and services to the model's nodes.
+fn is_support_channel(name: &str) -> bool {
+    name.contains("/statistics/") || name.contains("overseer")
+}
+
+/// One line for each node, parameter and endpoint of a graph, so that two graphs can be compared.
 fn facts(graph: &Value) -> BTreeSet<String> {
     let mut facts = BTreeSet::new();
 
     for node in items(&graph["nodes"]) {
-        if is_support_node(node["name"].as_str().unwrap()) {
-            continue;
-        }
-        for key in ["managed", "complete"] {
-            facts.insert(format!("{} {key}: {}", node["name"], node[key]));
-        }
-        for (name, kind) in node["declared_parameters"].as_object().unwrap() {
-            // Generated Python declares a list that starts empty by its type alone.
-            let value = Some(&node["parameters"][name])
-                .filter(|value| !value.is_null() && **value != Value::Array(Vec::new()));
-            facts.insert(format!("{} {name}: {kind} = {value:?}", node["name"]));
+        if !is_support_node(node["name"].as_str().unwrap()) {
+            add_node_facts(node, &mut facts);
         }
     }
 
-    let channels = ["topics", "services", "actions"].map(|kind| items(&graph[kind]));
-    for channel in channels.into_iter().flatten() {
-        let name = channel["name"].as_str().unwrap();
-        for role in ["publishers", "subscriptions", "servers", "clients"] {
-            for end in channel[role].as_array().into_iter().flatten() {
-                let node = end["node"].as_str().unwrap();
-                if is_support_node(node)
-                    || name.contains("/statistics/")
-                    || name.contains("overseer")
-                {
-                    continue;
-                }
-                let [kind, qos, certain] = ["type", "qos", "certain"].map(|key| &end[key]);
-                facts.insert(format!("{node} {role} {name}: {kind} {qos} {certain}"));
+    for kind in ["topics", "services", "actions"] {
+        for channel in items(&graph[kind]) {
+            if !is_support_channel(channel["name"].as_str().unwrap()) {
+                add_endpoint_facts(channel, &mut facts);
             }
         }
     }
     facts
 }
 
-/// The text of a model, with every node in one language and no logic of its own.
-fn in_language(text: &str, language: &str) -> String {
+fn add_node_facts(node: &Value, facts: &mut BTreeSet<String>) {
+    let node_name = &node["name"];
+    for key in ["managed", "complete"] {
+        facts.insert(format!("{node_name} {key}: {}", node[key]));
+    }
+
+    for (name, parameter_type) in node["declared_parameters"].as_object().unwrap() {
+        // Generated Python declares a list that starts empty by its type alone.
+        let mut value = &node["parameters"][name];
+        if value.as_array().is_some_and(Vec::is_empty) {
+            value = &Value::Null;
+        }
+        facts.insert(format!("{node_name} {name}: {parameter_type} = {value:?}"));
+    }
+}
+
+fn add_endpoint_facts(channel: &Value, facts: &mut BTreeSet<String>) {
+    let name = &channel["name"];
+
+    for role in ["publishers", "subscriptions", "servers", "clients"] {
+        for endpoint in channel[role].as_array().into_iter().flatten() {
+            let node = endpoint["node"].as_str().unwrap();
+            if !is_support_node(node) {
+                let details = ["type", "qos", "certain"].map(|key| endpoint[key].to_string());
+                facts.insert(format!("{node} {role} {name}: {}", details.join(" ")));
+            }
+        }
+    }
+}
+
+/// The text of a model, with every node in one language and no starter code.
+fn with_language(text: &str, language: &str) -> String {
     let mut changed = String::new();
     for line in text.replace("starter: \"logic\"", "").lines() {
         if line.trim_start().starts_with("language:") {
@@ -75,27 +91,33 @@ fn in_language(text: &str, language: &str) -> String {
     changed
 }
 
+/// A project whose folder `model` has a copy of the model at `folder`, in one language.
+fn project_with_model(folder: &str, language: &str) -> Project {
+    let project = Project::new("");
+    for entry in repository().join(folder).read_dir().unwrap() {
+        let path = entry.unwrap().path();
+        if path.extension() == Some("rw".as_ref()) {
+            let text = std::fs::read_to_string(&path).unwrap();
+            let name = path.file_name().unwrap().display();
+            project.write(&format!("model/{name}"), with_language(&text, language));
+        }
+    }
+    project
+}
+
 #[test]
 fn generated_code_gives_the_graph_of_its_model() {
     for model in MODELS {
         for language in ["python", "cpp"] {
-            let project = Project::new("");
-            for entry in repository().join(model).read_dir().unwrap() {
-                let path = entry.unwrap().path();
-                if path.extension() == Some("rw".as_ref()) {
-                    let text = std::fs::read_to_string(&path).unwrap();
-                    let name = path.file_name().unwrap().display();
-                    project.write(&format!("model/{name}"), in_language(&text, language));
-                }
-            }
-
+            let project = project_with_model(model, language);
             let run = project.run("generate model -o generated");
             assert_eq!(run.status, 0, "{model}: {}", run.err);
 
-            let modelled = facts(&project.json("graph model"));
-            let read = facts(&project.json("graph generated"));
-            let differences: Vec<_> = modelled.symmetric_difference(&read).collect();
-            assert!(modelled.len() > 10, "{model}");
+            let from_model = facts(&project.json("graph model"));
+            let from_code = facts(&project.json("graph generated"));
+            assert!(from_model.len() > 10, "{model}");
+
+            let differences: Vec<_> = from_model.symmetric_difference(&from_code).collect();
             assert!(
                 differences.is_empty(),
                 "{model} in {language}: {differences:#?}"
