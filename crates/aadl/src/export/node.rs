@@ -201,7 +201,8 @@ fn add_topic_name(port: &Port, properties: &mut PropertyList) {
 }
 
 fn add_qos(profile: &Profile, properties: &mut PropertyList) {
-    // A changed built-in profile loses its name, or it would fill in the policies left out below.
+    // A changed built-in profile is not named. The reader would take the policies that are left
+    // out below from that profile, and not from the defaults.
     let name = profile
         .name
         .as_ref()

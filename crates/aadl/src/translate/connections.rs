@@ -55,9 +55,13 @@ impl Translator<'_> {
     /// Arrays of the same size are joined item by item, and others all to all.
     fn array_pairs(&self, connection: ElementId) -> Vec<FeaturePair> {
         let element = &self.model[connection];
-        let (Some(component), [source, destination]) = (element.parent, element.ends) else {
+        let Some(component) = element.parent else {
             return Vec::new();
         };
+        let [source, destination] = element.ends else {
+            return Vec::new();
+        };
+
         let sources = self.model.resolve(component, source);
         let destinations = self.model.resolve(component, destination);
         if sources.is_empty() || destinations.is_empty() {

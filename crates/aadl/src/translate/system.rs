@@ -126,7 +126,8 @@ impl Translator<'_> {
         self.properties(process)
             .write_settings(&["container"], settings);
 
-        // The last two are settings of the node type too, so the classifier's values are there.
+        // Each of these may be inherited from a system. A classifier's `critical` and
+        // `intra_process` are written in the node type, so only the instance's count here.
         for (key, of_process) in [
             ("domain", self.properties(process)),
             ("critical", self.instance_properties(process)),

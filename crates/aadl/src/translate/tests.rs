@@ -133,7 +133,8 @@ fn a_time_needs_a_unit_of_time() {
 #[test]
 fn a_topic_has_the_name_of_its_publisher() {
     Translation::of_system(
-        "subcomponents t: process talker; l: process listener; connections port t.words -> l.heard;",
+        "subcomponents t: process talker; l: process listener;
+         connections port t.words -> l.heard;",
     )
     .assert_contains(r#"connect "/words": [] -> [l.heard]"#);
 }

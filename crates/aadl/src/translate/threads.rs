@@ -36,7 +36,8 @@ impl<'t, 'a> Callbacks<'t, 'a> {
         if let Some(&second) = handlers.get(1) {
             let name = translator.name(input);
             let message = format!(
-                "`{name}` triggers several threads, which become one callback with the cost of the first"
+                "`{name}` triggers several threads, \
+                 which become one callback with the cost of the first"
             );
             translator.diagnostics.left_out(self.span(second), message);
         }

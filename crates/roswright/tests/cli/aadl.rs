@@ -4,10 +4,10 @@ use crate::project::{Project, items};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
-/// A model in the style of the ROS-AADL paper, whose package `ros` is not among the files.
+/// A model that uses the templates of the package `ros`, which is not among its files.
 ///
 /// Tests insert more declarations at the `$`.
-const PAPER: &str = r#"
+const DEMO: &str = r#"
 package demo
 public
   with ros, topic_properties, std_msgs, std_srvs, joy;
@@ -145,17 +145,17 @@ public
 end fleet;
 ";
 
-/// The paper's model with `declarations` inserted, and with `values` for the talker's parameters.
-fn paper_project(declarations: &str, values: &str) -> Project {
+/// The demo model with `declarations` inserted, and with `values` for the talker's parameters.
+fn demo_project(declarations: &str, values: &str) -> Project {
     Project::new("")
-        .with("m.aadl", PAPER.replace('$', declarations))
+        .with("m.aadl", DEMO.replace('$', declarations))
         .with("talker.asn", TALKER_PARAMETERS)
         .with("tuned.asn", format!("tuned Parameters ::= {{ {values} }}"))
 }
 
-/// The number of the first line of the paper's model that has `text`.
-fn paper_line(text: &str) -> usize {
-    1 + PAPER.lines().position(|line| line.contains(text)).unwrap()
+/// The number of the first line of the demo model that has `text`.
+fn demo_line(text: &str) -> usize {
+    1 + DEMO.lines().position(|line| line.contains(text)).unwrap()
 }
 
 fn item_named<'v>(list: &'v Value, name: &str) -> &'v Value {
@@ -189,8 +189,8 @@ fn generated_files(project: &Project, source: &str) -> BTreeMap<String, String> 
 }
 
 #[test]
-fn the_conventions_of_the_paper_give_nodes_topics_and_parameters() {
-    let project = paper_project("", "max-gain 5, tone high");
+fn the_ros_templates_give_nodes_topics_and_parameters() {
+    let project = demo_project("", "max-gain 5, tone high");
     assert_eq!(project.faults("m.aadl"), "");
     let graph = project.json("graph m.aadl");
 
@@ -229,7 +229,7 @@ fn faulty_values_are_reported_in_the_asn1() {
         ("\n\nmax-gian 1", "parameter-unknown", 3),
         ("tone low low", "syntax", 1),
     ] {
-        let diagnostic = first_diagnostic(&paper_project("", values), rule, "tuned.asn");
+        let diagnostic = first_diagnostic(&demo_project("", values), rule, "tuned.asn");
         assert_eq!(diagnostic["line"], line, "{values}: {diagnostic}");
     }
 }
@@ -255,10 +255,10 @@ fn faulty_declarations_are_reported_at_their_line() {
             "invalid-value",
         ),
     ] {
-        let diagnostic = first_diagnostic(&paper_project(declarations, ""), rule, "m.aadl");
+        let diagnostic = first_diagnostic(&demo_project(declarations, ""), rule, "m.aadl");
         assert_eq!(
             diagnostic["line"],
-            paper_line("$"),
+            demo_line("$"),
             "{declarations}: {diagnostic}"
         );
     }
@@ -268,27 +268,23 @@ fn faulty_declarations_are_reported_at_their_line() {
 fn incompatible_qos_is_reported_in_the_aadl() {
     let best_effort =
         "properties ros_properties::Reliability => best_effort applies to talker.words;";
-    first_diagnostic(
-        &paper_project(best_effort, ""),
-        "qos-incompatible",
-        "m.aadl",
-    );
+    first_diagnostic(&demo_project(best_effort, ""), "qos-incompatible", "m.aadl");
 }
 
 #[test]
 fn an_overloaded_host_is_reported_at_the_process_that_loads_it() {
-    let project = paper_project("properties Period => 1 ms applies to talker.speak;", "");
+    let project = demo_project("properties Period => 1 ms applies to talker.speak;", "");
     let diagnostic = first_diagnostic(&project, "host-overload", "m.aadl");
     assert_eq!(
         diagnostic["line"],
-        paper_line("echo: refined"),
+        demo_line("echo: refined"),
         "{diagnostic}"
     );
 }
 
 #[test]
 fn a_huge_array_is_refused() {
-    let project = paper_project("x: process talker [99999][99999];", "");
+    let project = demo_project("x: process talker [99999][99999];", "");
     first_diagnostic(&project, "too-large", "m.aadl");
 }
 
