@@ -15,11 +15,12 @@
 //! so the serde names of all its parts must stay as they are.
 
 mod columns;
-mod compat;
+pub mod costs;
 pub mod dataset;
 mod detect;
 mod extract;
 mod features;
+pub mod forecast;
 mod history;
 mod host_speed;
 mod kernel;
@@ -37,7 +38,6 @@ mod testing;
 mod train;
 
 pub use columns::{Columns, Features};
-pub use compat::METRICS;
 pub use detect::{Alarm, AlarmKind, AlarmReport, Detector, Score, Technique};
 pub use extract::{Extractor, read_moments};
 pub use metrics::MetricValues;

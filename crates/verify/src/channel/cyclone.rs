@@ -1,157 +1,260 @@
-//! Cyclone DDS 0.10: `q_transmit.c`, `ddsi_acknack.c` and `handle_AckNack`.
+//! The reliability protocol of Cyclone DDS 0.10: `q_transmit.c`, `ddsi_acknack.c` and `handle_AckNack`.
 
-use super::Setup;
-use super::history::Piece;
-use super::simulate::{Event, Heartbeat, Vendor, World};
+use super::reader::Fragments;
+use super::setup::Setup;
+use super::world::{Heartbeat, HeartbeatKind, Timer, Vendor, World};
 
-/// `Internal/HeartbeatInterval` and `NackDelay`, and `General/MaxRexmitMessageSize`.
+/// `Internal/HeartbeatInterval`.
 pub const HEARTBEAT_PERIOD: f64 = 0.1;
+/// `Internal/NackDelay`.
 const NACK_DELAY: f64 = 0.1;
-const LARGEST_REPAIR: f64 = 1456.0;
+/// `General/MaxRexmitMessageSize`.
+const MAX_RETRANSMISSION_BYTES: f64 = 1456.0;
+/// A write requests an ACK if it comes at least this many heartbeat periods after the last one.
+const ACK_REQUEST_PERIODS: f64 = 0.8;
 
-#[derive(Default)]
 pub struct Cyclone {
-    period: f64,
-    nack_delay: f64,
-    has_timer: bool,
-    written_at: f64,
-    heartbeat_at: f64,
-    /// The reader's last request: its time, where it ended, and whether only its timer sent it.
-    nack_at: f64,
-    nack_end: (u32, u32),
-    nacked_on_delay: bool,
-    has_reader_timer: bool,
-    has_news: bool,
-    is_directed: bool,
-    owes_answer: bool,
+    writer: WriterState,
+    reader: ReaderState,
 }
 
 impl Cyclone {
     pub fn new(setup: &Setup) -> Cyclone {
-        let period = setup.heartbeat.unwrap_or(HEARTBEAT_PERIOD);
+        let heartbeat_period = setup.heartbeat_period.unwrap_or(HEARTBEAT_PERIOD);
+
+        // The last write and the last NACK start out long enough ago to hold nothing back.
         Cyclone {
-            period,
-            nack_delay: NACK_DELAY.min(period),
-            written_at: -period,
-            nack_at: -1.0,
-            ..Cyclone::default()
-        }
-    }
-
-    fn heartbeat(&mut self, world: &mut World, wants_answer: bool, is_directed: bool) {
-        world.add_heartbeat(
-            wants_answer,
-            is_directed,
-            if is_directed {
-                LARGEST_REPAIR.min(world.format.largest)
-            } else {
-                world.format.largest
+            writer: WriterState {
+                heartbeat_period,
+                last_write_at: -heartbeat_period,
+                ..WriterState::default()
             },
-        );
-        self.heartbeat_at = world.now;
-        if !std::mem::replace(&mut self.has_timer, true) {
-            world.at(world.now + self.period, Event::HeartbeatTimer);
+            reader: ReaderState {
+                nack_delay: NACK_DELAY.min(heartbeat_period),
+                last_nack_at: -1.0,
+                ..ReaderState::default()
+            },
         }
-    }
-
-    /// It asks at once for what it has not asked for before, and else only after a repair or a delay.
-    fn consider(&mut self, world: &mut World) {
-        let mut missing = world.reader.missing();
-        // A request ends with the first sample that lacks only pieces.
-        let begun = missing
-            .iter()
-            .find(|(_, pieces)| pieces.len() < world.pieces as usize)
-            .map_or(u32::MAX, |own| own.0);
-        missing.retain(|(sample, _)| *sample <= begun);
-        let delay_is_over = world.now >= self.nack_at + self.nack_delay;
-        let is_new = missing
-            .first()
-            .is_some_and(|(sample, pieces)| (*sample, pieces.start) >= self.nack_end);
-        let is_invited = self.is_directed && (!self.nacked_on_delay || delay_is_over);
-        match missing.last() {
-            Some((sample, pieces)) if is_new || is_invited || delay_is_over => {
-                self.nack_end = if *sample == begun {
-                    (*sample, pieces.end)
-                } else {
-                    (world.reader.end, 0)
-                };
-                (self.nack_at, self.nacked_on_delay) = (world.now, !is_new && !is_invited);
-            }
-            _ => {
-                if !missing.is_empty() && !std::mem::replace(&mut self.has_reader_timer, true) {
-                    world.at(self.nack_at + self.nack_delay, Event::ReaderTimer);
-                }
-                if !self.owes_answer {
-                    return;
-                }
-                missing.clear();
-            }
-        }
-        (self.has_news, self.is_directed, self.owes_answer) = (false, false, false);
-        world.answer(missing);
     }
 }
 
 impl Vendor for Cyclone {
-    fn written(&mut self, world: &mut World, sample: u32) {
-        let step = world.format.pieces_in_datagram() as usize;
-        for first in (0..world.pieces).step_by(step) {
-            world.add_data(
-                (sample, first..(first + step as u32).min(world.pieces)),
-                world.format.largest,
-            );
+    fn on_write(&mut self, world: &mut World, sample: u32) {
+        self.writer.write(world, sample);
+    }
+
+    fn on_heartbeat(&mut self, world: &mut World, heartbeat: Heartbeat) {
+        self.reader.on_heartbeat(world, heartbeat.kind);
+    }
+
+    fn on_acknack(&mut self, world: &mut World, missing: Vec<Fragments>) {
+        self.writer.retransmit(world, &missing);
+    }
+
+    fn on_timer(&mut self, world: &mut World, timer: Timer) {
+        match timer {
+            Timer::Heartbeat => self.writer.on_timer(world),
+            Timer::AckNack => self.reader.on_timer(world),
+            // Cyclone retransmits at once.
+            Timer::Retransmission => {}
         }
+    }
+}
+
+#[derive(Default)]
+struct WriterState {
+    heartbeat_period: f64,
+    has_timer: bool,
+    last_write_at: f64,
+    last_heartbeat_at: f64,
+}
+
+impl WriterState {
+    fn write(&mut self, world: &mut World, sample: u32) {
+        let total = world.fragments_per_sample;
+        let per_datagram = world.format.pieces_in_datagram();
+        for first in (0..total).step_by(per_datagram as usize) {
+            let range = first..(first + per_datagram).min(total);
+            world.add_data(Fragments { sample, range }, world.format.largest);
+        }
+
         if world.setup.is_reliable {
-            self.heartbeat(
-                world,
-                world.now >= self.written_at + 0.8 * self.period,
-                false,
-            );
+            let follows_pause =
+                world.now >= self.last_write_at + ACK_REQUEST_PERIODS * self.heartbeat_period;
+            let kind = if follows_pause {
+                HeartbeatKind::RequestsAck
+            } else {
+                HeartbeatKind::Final
+            };
+            self.send_heartbeat(world, kind);
         }
-        self.written_at = world.now;
+        self.last_write_at = world.now;
     }
 
-    fn heard(&mut self, world: &mut World, heartbeat: Heartbeat) {
-        self.has_news = true;
-        self.is_directed |= heartbeat.is_directed;
-        self.owes_answer |= heartbeat.wants_answer;
-        self.consider(world);
-    }
-
-    /// Of a sample that is missing whole, only the first piece is sent, and the reader asks for the others.
-    fn asked(&mut self, world: &mut World, missing: Vec<Piece>) {
-        for (sample, pieces) in missing
-            .iter()
-            .filter(|(sample, _)| world.holds(*sample))
-            .collect::<Vec<_>>()
-        {
-            world.add_data(
-                (*sample, pieces.start..pieces.start + 1),
-                LARGEST_REPAIR.min(world.format.largest),
-            );
-        }
-        if !missing.is_empty() {
-            self.heartbeat(world, true, true);
-        }
-    }
-
-    fn timer(&mut self, world: &mut World, timer: Event) {
-        if matches!(timer, Event::ReaderTimer) {
-            self.has_reader_timer = false;
-            if self.has_news {
-                self.consider(world);
+    /// Of a sample that is missing whole, only the first fragment is sent.
+    /// The reader then asks for the others.
+    fn retransmit(&mut self, world: &mut World, missing: &[Fragments]) {
+        for Fragments { sample, range } in missing {
+            if world.writer.contains(*sample) {
+                world.add_data(
+                    Fragments::single(*sample, range.start),
+                    max_retransmission(world),
+                );
             }
+        }
+
+        if !missing.is_empty() {
+            self.send_heartbeat(world, HeartbeatKind::Directed);
+        }
+    }
+
+    fn on_timer(&mut self, world: &mut World) {
+        self.has_timer = false;
+        if !world.writer.has_unacknowledged() {
             return;
         }
-        self.has_timer = false;
-        let wants_answer = world.now >= self.written_at + self.period;
-        if world.acknowledged < world.end
-            && (wants_answer || world.now >= self.heartbeat_at + self.period)
-        {
-            self.heartbeat(world, wants_answer, false);
-        } else if world.acknowledged < world.end {
-            self.has_timer = true;
-            world.at(world.now + self.period, Event::HeartbeatTimer);
+
+        if world.now >= self.last_write_at + self.heartbeat_period {
+            self.send_heartbeat(world, HeartbeatKind::RequestsAck);
+        } else if world.now >= self.last_heartbeat_at + self.heartbeat_period {
+            self.send_heartbeat(world, HeartbeatKind::Final);
+        } else {
+            self.ensure_timer(world);
         }
+    }
+
+    fn send_heartbeat(&mut self, world: &mut World, kind: HeartbeatKind) {
+        let max_datagram = match kind {
+            HeartbeatKind::Directed => max_retransmission(world),
+            HeartbeatKind::Final | HeartbeatKind::RequestsAck => world.format.largest,
+        };
+        world.add_heartbeat(kind, max_datagram);
+
+        self.last_heartbeat_at = world.now;
+        self.ensure_timer(world);
+    }
+
+    fn ensure_timer(&mut self, world: &mut World) {
+        if !self.has_timer {
+            self.has_timer = true;
+            world.set_timer(Timer::Heartbeat, world.now + self.heartbeat_period);
+        }
+    }
+}
+
+fn max_retransmission(world: &World) -> f64 {
+    MAX_RETRANSMISSION_BYTES.min(world.format.largest)
+}
+
+#[derive(Default)]
+struct ReaderState {
+    nack_delay: f64,
+    has_timer: bool,
+    last_nack_at: f64,
+    /// Just past the last fragment that the last NACK covered.
+    last_nack_end: Position,
+    /// The last NACK was sent only because `nack_delay` had passed.
+    nacked_on_delay: bool,
+    heartbeats: HeartbeatsSinceAckNack,
+}
+
+/// What has arrived since the reader last answered.
+#[derive(Default)]
+struct HeartbeatsSinceAckNack {
+    any: bool,
+    directed: bool,
+    requested_ack: bool,
+}
+
+/// A position in the stream of all fragments.
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+struct Position {
+    sample: u32,
+    fragment: u32,
+}
+
+impl ReaderState {
+    fn on_heartbeat(&mut self, world: &mut World, kind: HeartbeatKind) {
+        self.heartbeats.any = true;
+        self.heartbeats.directed |= kind == HeartbeatKind::Directed;
+        self.heartbeats.requested_ack |= kind != HeartbeatKind::Final;
+        self.answer_if_due(world);
+    }
+
+    fn on_timer(&mut self, world: &mut World) {
+        self.has_timer = false;
+        if self.heartbeats.any {
+            self.answer_if_due(world);
+        }
+    }
+
+    /// Sends a NACK if one is allowed now, or else a plain ACK if the writer has requested one.
+    fn answer_if_due(&mut self, world: &mut World) {
+        let mut missing = world.reader.missing();
+
+        // A NACK ends with the first sample that has partly arrived.
+        let is_partial =
+            |fragments: &&Fragments| fragments.range.len() < world.fragments_per_sample as usize;
+        let partial_sample = missing
+            .iter()
+            .find(is_partial)
+            .map(|fragments| fragments.sample);
+        if let Some(partial_sample) = partial_sample {
+            missing.retain(|fragments| fragments.sample <= partial_sample);
+        }
+
+        if let (Some(first), Some(last)) = (missing.first(), missing.last()) {
+            let start = Position {
+                sample: first.sample,
+                fragment: first.range.start,
+            };
+            let end = match partial_sample {
+                Some(sample) => Position {
+                    sample,
+                    fragment: last.range.end,
+                },
+                None => Position {
+                    sample: world.reader.announced_end,
+                    fragment: 0,
+                },
+            };
+            if self.try_nack(world, start, end) {
+                self.send_acknack(world, missing);
+                return;
+            }
+        }
+
+        if self.heartbeats.requested_ack {
+            self.send_acknack(world, Vec::new());
+        }
+    }
+
+    /// Records a NACK for `start..end` if one is allowed now. Otherwise, sets the timer for when it is.
+    ///
+    /// What was never requested may be requested at once. Anything else must wait for a
+    /// retransmission's heartbeat, or for `nack_delay`.
+    fn try_nack(&mut self, world: &mut World, start: Position, end: Position) -> bool {
+        let delay_ends_at = self.last_nack_at + self.nack_delay;
+        let is_delay_over = world.now >= delay_ends_at;
+        let is_new = start >= self.last_nack_end;
+        let is_prompted = self.heartbeats.directed && (!self.nacked_on_delay || is_delay_over);
+
+        if is_new || is_prompted || is_delay_over {
+            self.last_nack_at = world.now;
+            self.last_nack_end = end;
+            self.nacked_on_delay = !is_new && !is_prompted;
+            return true;
+        }
+
+        if !self.has_timer {
+            self.has_timer = true;
+            world.set_timer(Timer::AckNack, delay_ends_at);
+        }
+        false
+    }
+
+    fn send_acknack(&mut self, world: &mut World, missing: Vec<Fragments>) {
+        self.heartbeats = HeartbeatsSinceAckNack::default();
+        world.send_acknack(missing);
     }
 }

@@ -1,108 +1,138 @@
-//! Fast DDS 2.14: `StatefulWriter`, `WriterProxy` and the flow controller's thread.
+//! The reliability protocol of Fast DDS 2.14: `StatefulWriter`, `WriterProxy` and the
+//! flow controller's thread.
 
-use super::Setup;
-use super::history::Piece;
-use super::simulate::{Event, Heartbeat, Vendor, World};
+use super::reader::Fragments;
+use super::setup::Setup;
+use super::world::{Heartbeat, HeartbeatKind, Timer, Vendor, World};
 
-/// `WriterTimes::heartbeatPeriod` and `nackResponseDelay`, and `ReaderTimes::heartbeatResponseDelay`.
+/// `WriterTimes::heartbeatPeriod`.
 pub const HEARTBEAT_PERIOD: f64 = 3.0;
+/// `WriterTimes::nackResponseDelay`.
 const NACK_RESPONSE_DELAY: f64 = 0.005;
+/// `ReaderTimes::heartbeatResponseDelay`.
 const HEARTBEAT_RESPONSE_DELAY: f64 = 0.005;
 /// `net.core.wmem_default`. A heartbeat is due each time that so many bytes have been sent.
-const SEND_BUFFER: f64 = 212_992.0;
+const SEND_BUFFER_BYTES: f64 = 212_992.0;
 
 #[derive(Default)]
 pub struct FastDds {
-    period: f64,
-    has_timer: bool,
-    will_answer: bool,
-    requested: Vec<Piece>,
-    sent_since_heartbeat: f64,
-    /// The thread for repairs never resets its count of bytes, so heartbeats come with them ever more often.
-    repaired_bytes: f64,
-    /// The oldest sample that the writer held when it last heard from the reader.
-    settled: u32,
+    heartbeat_period: f64,
+    has_heartbeat_timer: bool,
+    has_acknack_timer: bool,
+    /// What is to be sent when the retransmission timer fires.
+    requested: Vec<Fragments>,
+    bytes_since_heartbeat: f64,
+    /// All bytes that were ever retransmitted.
+    retransmitted_bytes: f64,
+    /// The oldest sample that the reader could still need when the writer last heard from it.
+    oldest_needed: u32,
 }
 
 impl FastDds {
     pub fn new(setup: &Setup) -> FastDds {
         FastDds {
-            period: setup.heartbeat.unwrap_or(HEARTBEAT_PERIOD),
+            heartbeat_period: setup.heartbeat_period.unwrap_or(HEARTBEAT_PERIOD),
             ..FastDds::default()
         }
     }
 
-    fn heartbeat(&mut self, world: &mut World) {
-        world.add_heartbeat(true, false, world.format.largest);
-        self.sent_since_heartbeat = 0.0;
-    }
+    /// Sends fragments, each with a piggyback heartbeat if one is due, and returns their size.
+    /// `carried_bytes` count towards that heartbeat, as if they were sent with the first fragment.
+    fn send(&mut self, world: &mut World, fragments: Fragments, mut carried_bytes: f64) -> f64 {
+        let mut total_bytes = 0.0;
+        for fragment in fragments.range {
+            let bytes = world.add_data(
+                Fragments::single(fragments.sample, fragment),
+                world.format.largest,
+            );
+            total_bytes += bytes;
+            self.bytes_since_heartbeat += carried_bytes + bytes;
+            carried_bytes = 0.0;
 
-    fn send(&mut self, world: &mut World, (sample, pieces): Piece, is_repair: bool) {
-        let mut counted = if is_repair { self.repaired_bytes } else { 0.0 };
-        for piece in pieces {
-            let bytes = world.add_data((sample, piece..piece + 1), world.format.largest);
-            self.repaired_bytes += if is_repair { bytes } else { 0.0 };
-            self.sent_since_heartbeat += std::mem::take(&mut counted) + bytes;
-            let is_full = world.end - world.first >= world.setup.depth;
-            if world.setup.is_reliable
-                && (is_full
-                    || self.settled < world.first
-                    || self.sent_since_heartbeat > SEND_BUFFER)
-            {
-                self.heartbeat(world);
+            if world.setup.is_reliable && self.is_piggyback_due(world) {
+                self.send_heartbeat(world);
             }
         }
-        if world.setup.is_reliable && !std::mem::replace(&mut self.has_timer, true) {
-            world.at(world.now + self.period, Event::HeartbeatTimer);
+
+        if world.setup.is_reliable && !self.has_heartbeat_timer {
+            self.start_heartbeat_timer(world);
+        }
+        total_bytes
+    }
+
+    fn is_piggyback_due(&self, world: &World) -> bool {
+        let history = &world.writer;
+        let is_history_full = history.end - history.first >= world.setup.writer_depth;
+        let has_dropped_needed_sample = self.oldest_needed < history.first;
+
+        is_history_full
+            || has_dropped_needed_sample
+            || self.bytes_since_heartbeat > SEND_BUFFER_BYTES
+    }
+
+    fn send_heartbeat(&mut self, world: &mut World) {
+        world.add_heartbeat(HeartbeatKind::RequestsAck, world.format.largest);
+        self.bytes_since_heartbeat = 0.0;
+    }
+
+    fn start_heartbeat_timer(&mut self, world: &mut World) {
+        self.has_heartbeat_timer = true;
+        world.set_timer(Timer::Heartbeat, world.now + self.heartbeat_period);
+    }
+
+    /// Retransmissions share datagrams, which IP then has to fragment.
+    fn retransmit(&mut self, world: &mut World) {
+        let mut requested = std::mem::take(&mut self.requested);
+        requested.retain(|fragments| world.writer.contains(fragments.sample));
+        requested.sort_unstable_by_key(|fragments| (fragments.sample, fragments.range.start));
+        requested.dedup();
+
+        // The thread that retransmits never resets its count of bytes, so heartbeats come with
+        // retransmissions ever more often.
+        for fragments in requested {
+            self.retransmitted_bytes += self.send(world, fragments, self.retransmitted_bytes);
         }
     }
 }
 
 impl Vendor for FastDds {
-    fn written(&mut self, world: &mut World, sample: u32) {
-        self.send(world, (sample, 0..world.pieces), false);
+    fn on_write(&mut self, world: &mut World, sample: u32) {
+        let range = 0..world.fragments_per_sample;
+        self.send(world, Fragments { sample, range }, 0.0);
     }
 
-    fn heard(&mut self, world: &mut World, _: Heartbeat) {
-        if !std::mem::replace(&mut self.will_answer, true) {
-            world.at(world.now + HEARTBEAT_RESPONSE_DELAY, Event::ReaderTimer);
+    fn on_heartbeat(&mut self, world: &mut World, _: Heartbeat) {
+        if !self.has_acknack_timer {
+            self.has_acknack_timer = true;
+            world.set_timer(Timer::AckNack, world.now + HEARTBEAT_RESPONSE_DELAY);
         }
     }
 
-    fn asked(&mut self, world: &mut World, missing: Vec<Piece>) {
-        self.settled = world.first.max(world.acknowledged);
+    fn on_acknack(&mut self, world: &mut World, missing: Vec<Fragments>) {
+        self.oldest_needed = world.writer.first.max(world.writer.acknowledged);
+
         let was_idle = self.requested.is_empty();
-        self.requested.extend(
-            missing
-                .into_iter()
-                .filter(|(sample, _)| world.holds(*sample)),
-        );
+        let available = missing
+            .into_iter()
+            .filter(|fragments| world.writer.contains(fragments.sample));
+        self.requested.extend(available);
         if was_idle && !self.requested.is_empty() {
-            world.at(world.now + NACK_RESPONSE_DELAY, Event::RepairTimer);
+            world.set_timer(Timer::Retransmission, world.now + NACK_RESPONSE_DELAY);
         }
     }
 
-    fn timer(&mut self, world: &mut World, timer: Event) {
+    fn on_timer(&mut self, world: &mut World, timer: Timer) {
         match timer {
-            Event::ReaderTimer => {
-                self.will_answer = false;
-                world.answer(world.reader.missing());
+            Timer::AckNack => {
+                self.has_acknack_timer = false;
+                world.send_acknack(world.reader.missing());
             }
-            // Repairs share datagrams, which IP then fragments.
-            Event::RepairTimer => {
-                let mut requested = std::mem::take(&mut self.requested);
-                requested.retain(|(sample, _)| world.holds(*sample));
-                requested.sort_unstable_by_key(|(sample, pieces)| (*sample, pieces.start));
-                requested.dedup();
-                requested
-                    .into_iter()
-                    .for_each(|piece| self.send(world, piece, true));
-            }
-            _ => {
-                self.has_timer = world.acknowledged < world.end;
-                if self.has_timer {
-                    self.heartbeat(world);
-                    world.at(world.now + self.period, Event::HeartbeatTimer);
+            Timer::Retransmission => self.retransmit(world),
+            Timer::Heartbeat => {
+                self.has_heartbeat_timer = false;
+                if world.writer.has_unacknowledged() {
+                    self.send_heartbeat(world);
+                    self.start_heartbeat_timer(world);
                 }
             }
         }

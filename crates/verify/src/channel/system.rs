@@ -1,240 +1,326 @@
-//! The channels of a system that cross a link.
+//! Finds the channels of a system, and reduces each to the numbers that a prediction needs.
 
-use super::Setup;
+use super::setup::Setup;
 use roswright_check::Analysis;
 use roswright_check::budget::Routes;
 use roswright_model::channel::EndpointId;
-use roswright_model::qos::Kind;
-use roswright_model::qos::{Policy, Qos, Setting, Verdict};
+use roswright_model::graph::Graph;
+use roswright_model::qos::{Kind, Policy, Qos, Setting, Verdict};
 use roswright_model::requirement::Condition;
 use roswright_model::system::{Link, Middleware};
 use rustc_hash::FxHashMap;
+use std::time::Duration;
 
-pub const MOST_CHANNELS: usize = 100_000;
+const MAX_CHANNELS: usize = 100_000;
 /// Fast DDS's `max_samples`.
-const KEEP_ALL: u32 = 5000;
-const LARGEST_MESSAGE: f64 = 268_435_456.0;
+const KEEP_ALL_DEPTH: u32 = 5000;
+const DEFAULT_DEPTH: u32 = 10;
+/// The encapsulation header alone.
+const MIN_MESSAGE_BYTES: f64 = 4.0;
+const MAX_MESSAGE_BYTES: f64 = 268_435_456.0;
+/// A lower rate counts as unknown.
+const MIN_RATE: f64 = 1e-6;
 
+// The range of the measurements that the predictions were compared with.
+const MAX_VALIDATED_LOSS: f64 = 0.2001;
+const MAX_VALIDATED_DELAY: f64 = 0.05;
+const MAX_VALIDATED_BYTES_FAST_DDS: u32 = 8000;
+const MAX_VALIDATED_BYTES_CYCLONE: u32 = 1344;
+
+/// A publisher and a subscription of one topic, on hosts that links connect.
 pub struct Channel<'g> {
     pub topic: &'g str,
     pub publisher: EndpointId,
     pub subscription: EndpointId,
+    /// From the publisher to the subscription.
     pub links: Vec<&'g Link>,
     pub setup: Setup,
-    /// Whether the QoS of its ends is compatible.
-    pub matches: bool,
-    /// The rate of the whole topic, in rates of this publisher.
-    pub publishers: f64,
+    /// Whether the offered QoS satisfies the requested one.
+    pub is_compatible: bool,
+    /// The rate of the whole topic, divided by that of this publisher.
+    pub topic_rate_factor: f64,
+    /// The topic's requirements, split into the conditions that must each hold.
     pub clauses: Vec<&'g Condition>,
-    /// What is assumed, or lies outside the measurements that the model was compared with.
+    /// What is assumed, or lies outside the range in which predictions were validated.
     pub notes: Vec<&'static str>,
 }
 
-fn depth(qos: &Qos) -> u32 {
-    match qos[Policy::Depth] {
-        _ if qos.is(Kind::KeepAll) => KEEP_ALL,
-        Setting::Count(depth) => depth.max(1),
-        _ => 10,
-    }
-}
+#[derive(Debug, thiserror::Error)]
+#[error("the system has too many pairs of endpoints; the limit is {MAX_CHANNELS} across links")]
+pub struct TooManyChannels;
 
-fn channel<'g>(
-    analysis: &Analysis<'g>,
-    [publisher, subscription]: [EndpointId; 2],
-    route: &[usize],
-) -> Channel<'g> {
+/// The channels of a system, sorted by topic.
+pub fn find_channels<'g>(analysis: &Analysis<'g>) -> Result<Vec<Channel<'g>>, TooManyChannels> {
     let graph = analysis.graph;
-    let (offer, request, size) = (
-        graph.qos(publisher),
-        graph.qos(subscription),
-        analysis.size(publisher),
-    );
-    let links: Vec<&Link> = route.iter().map(|&link| &graph.links[link]).collect();
-    let sender = graph.nodes[publisher.node].host;
-    let seconds = |duration: std::time::Duration| duration.as_secs_f64();
-    let (heartbeat, datagram) = graph.tuning(sender);
-    let mut setup = Setup {
-        middleware: graph.middleware.unwrap_or(Middleware::FastDds),
-        is_reliable: [offer, request].iter().all(|qos| !qos.is(Kind::BestEffort)),
-        is_latched: offer.is(Kind::TransientLocal),
-        depth: depth(offer),
-        reader_depth: depth(request),
-        lifespan: offer.duration(Policy::Lifespan).map(seconds),
-        deadline: request
-            .duration(Policy::Deadline)
-            .or(offer.duration(Policy::Deadline))
-            .map(seconds),
-        heartbeat: heartbeat.map(seconds),
-        datagram,
-        rate: analysis.rate(publisher).known().filter(|&rate| rate > 1e-6),
-        size: size.value.clamp(4.0, LARGEST_MESSAGE) as u32,
-        loss: 1.0
-            - links
-                .iter()
-                .map(|link| 1.0 - link.loss.unwrap_or(0.0))
-                .product::<f64>(),
-        burst: links
-            .iter()
-            .filter_map(|link| link.burst)
-            .max()
-            .map(seconds),
-        delay: links
-            .iter()
-            .filter_map(|link| link.delay)
-            .map(seconds)
-            .sum(),
-        mtu: links
-            .iter()
-            .map(|link| link.mtu)
-            .min()
-            .unwrap_or(Link::DEFAULT_MTU),
-        bandwidth: f64::INFINITY,
-        reassembly_share: 1.0,
-    };
-    let own = 8.0 * setup.packets().1 * setup.rate.unwrap_or(0.0);
-    let left = |&index: &usize| {
-        Some(
-            graph.links[index].bandwidth?
-                - (analysis.budgets.links[index].bits_per_second.value - own).max(0.0),
-        )
-    };
-    setup.bandwidth = route
-        .iter()
-        .filter_map(left)
-        .fold(f64::INFINITY, f64::min)
-        .max(0.0);
-    let is_cyclone = setup.middleware == Middleware::CycloneDds;
-    let is_lossy = setup.loss > 0.0;
-    let notes = [
-        (
-            !size.exact,
-            "its size is not known, so the smallest message stands in; give the publisher a `size`",
-        ),
-        (
-            links.iter().any(|link| link.loss.is_none()),
-            "a link has no `loss`, and counts as lossless",
-        ),
-        (
-            [offer, request]
-                .iter()
-                .any(|qos| qos[Policy::Depth] == Setting::Unknown),
-            "a depth is not known, and counts as 10",
-        ),
-        (
-            is_lossy && offer.is(Kind::KeepAll),
-            "not validated: `keep_all` counts as a depth of 5000, and a publisher that blocks is not modelled",
-        ),
-        (
-            is_lossy && setup.burst.is_some(),
-            "not validated: no measurement has burst loss",
-        ),
-        (
-            setup.loss > 0.2001,
-            "not validated: the measurements go up to 20 % loss",
-        ),
-        (
-            is_lossy && setup.is_reliable && setup.size > if is_cyclone { 1344 } else { 8000 },
-            "not validated: the measurements of repairs have smaller messages",
-        ),
-        (
-            is_lossy && setup.is_reliable && setup.delay > 0.05,
-            "not validated: the measurements go up to a round trip of 100 ms",
-        ),
-        (
-            links.len() > 1,
-            "its links count as one, with the loss and the delay of all",
-        ),
-    ];
-    let notes = notes
-        .into_iter()
-        .filter(|own| own.0)
-        .map(|own| own.1)
-        .collect();
-    let (topic, matches) = (
-        graph.endpoint(publisher).name_or_unknown(),
-        offer.judge(request) != Verdict::Incompatible,
-    );
-    Channel {
-        topic,
-        publisher,
-        subscription,
-        links,
-        setup,
-        matches,
-        publishers: 1.0,
-        clauses: Vec::new(),
-        notes,
+    if graph.links.is_empty() {
+        return Ok(Vec::new());
     }
-}
 
-/// Sorted by topic.
-pub fn channels<'g>(analysis: &Analysis<'g>) -> Result<Vec<Channel<'g>>, String> {
-    let (graph, mut all) = (analysis.graph, Vec::new());
-    let (mut routes, mut clauses) = (
-        Routes::new(graph),
-        FxHashMap::<&str, Vec<&Condition>>::default(),
-    );
-    for contract in &graph.contracts {
-        clauses.entry(&contract.name).or_default().extend(
-            contract
-                .requirements
-                .iter()
-                .flat_map(|own| own.condition.clauses()),
-        );
-    }
-    let host = |end: EndpointId| graph.nodes[end.node].host;
-    for topic in analysis
-        .channels
-        .checked_topics()
-        .filter(|_| !graph.links.is_empty())
-    {
-        let whole_rate: f64 = topic
+    let clauses = clauses_by_topic(graph);
+    let mut routes = Routes::new(graph);
+    let mut channels = Vec::new();
+
+    for topic in analysis.channels.checked_topics() {
+        let topic_rate: f64 = topic
             .providers
             .iter()
-            .map(|&end| analysis.rate(end).value)
+            .map(|&publisher| analysis.rate(publisher).value)
             .sum();
-        for ends in topic.providers.iter().flat_map(|&publisher| {
-            topic
-                .users
-                .iter()
-                .map(move |&subscription| [publisher, subscription])
-        }) {
-            if all.len() > MOST_CHANNELS || !routes.spend(1) {
-                return Err(format!(
-                    "the system has too many pairs of endpoints; the limit is {MOST_CHANNELS} across links"
-                ));
-            }
-            let hops = host(ends[0])
-                .zip(host(ends[1]))
-                .and_then(|(from, to)| routes.between(from, to))
-                .unwrap_or_default();
-            if !hops.is_empty() {
-                let own = channel(
-                    analysis,
-                    ends,
-                    &hops.iter().rev().map(|hop| hop.link).collect::<Vec<_>>(),
-                );
-                let publishers = own.setup.rate.map_or(1.0, |rate| whole_rate / rate);
-                all.push(Channel {
-                    publishers,
-                    clauses: clauses.get(topic.name).cloned().unwrap_or_default(),
-                    ..own
-                });
+
+        for &publisher in &topic.providers {
+            for &subscription in &topic.users {
+                if channels.len() > MAX_CHANNELS || !routes.spend(1) {
+                    return Err(TooManyChannels);
+                }
+
+                if let Some(connection) =
+                    Connection::find(analysis, &mut routes, publisher, subscription)
+                {
+                    let clauses = clauses.get(topic.name).cloned().unwrap_or_default();
+                    channels.push(connection.into_channel(topic_rate, clauses));
+                }
             }
         }
     }
-    let fragments = |own: &Channel| {
-        if own.setup.ip_fragments() {
-            own.setup.packets().1 * own.setup.rate.unwrap_or(0.0)
-        } else {
-            0.0
+
+    share_reassembly_memory(graph, &mut channels);
+    Ok(channels)
+}
+
+fn clauses_by_topic(graph: &Graph) -> FxHashMap<&str, Vec<&Condition>> {
+    let mut by_topic: FxHashMap<&str, Vec<&Condition>> = FxHashMap::default();
+    for contract in &graph.contracts {
+        let clauses = by_topic.entry(&contract.name).or_default();
+        for requirement in &contract.requirements {
+            clauses.extend(requirement.condition.clauses());
         }
-    };
-    let mut into_host: FxHashMap<Option<usize>, f64> = FxHashMap::default();
-    all.iter()
-        .for_each(|own| *into_host.entry(host(own.subscription)).or_default() += fragments(own));
-    for own in all.iter_mut().filter(|own| fragments(own) > 0.0) {
-        own.setup.reassembly_share = fragments(own) / into_host[&host(own.subscription)];
     }
-    Ok(all)
+    by_topic
+}
+
+/// Divides each host's memory for IP fragments among its channels, by their fragmented traffic.
+fn share_reassembly_memory(graph: &Graph, channels: &mut [Channel]) {
+    let receiver = |channel: &Channel| graph.nodes[channel.subscription.node].host;
+
+    let mut traffic_by_host: FxHashMap<Option<usize>, f64> = FxHashMap::default();
+    for channel in channels.iter() {
+        *traffic_by_host.entry(receiver(channel)).or_default() +=
+            fragmented_traffic(&channel.setup);
+    }
+
+    for channel in channels {
+        let traffic = fragmented_traffic(&channel.setup);
+        if traffic > 0.0 {
+            channel.setup.reassembly_share = traffic / traffic_by_host[&receiver(channel)];
+        }
+    }
+}
+
+/// In bytes per second.
+fn fragmented_traffic(setup: &Setup) -> f64 {
+    if setup.has_ip_fragments() {
+        setup.message_on_wire().bytes * setup.rate.unwrap_or(0.0)
+    } else {
+        0.0
+    }
+}
+
+/// What the graph says of a channel.
+struct Connection<'a, 'g> {
+    analysis: &'a Analysis<'g>,
+    publisher: EndpointId,
+    subscription: EndpointId,
+    offered: &'g Qos,
+    requested: &'g Qos,
+    /// Indices of links, from the publisher on.
+    route: Vec<usize>,
+}
+
+impl<'a, 'g> Connection<'a, 'g> {
+    /// Returns `None` unless the way between the two endpoints crosses a link.
+    fn find(
+        analysis: &'a Analysis<'g>,
+        routes: &mut Routes,
+        publisher: EndpointId,
+        subscription: EndpointId,
+    ) -> Option<Self> {
+        let graph = analysis.graph;
+        let from = graph.nodes[publisher.node].host?;
+        let to = graph.nodes[subscription.node].host?;
+        let hops = routes.between(from, to).filter(|hops| !hops.is_empty())?;
+
+        Some(Connection {
+            analysis,
+            publisher,
+            subscription,
+            offered: graph.qos(publisher),
+            requested: graph.qos(subscription),
+            route: hops.iter().rev().map(|hop| hop.link).collect(),
+        })
+    }
+
+    fn into_channel(self, topic_rate: f64, clauses: Vec<&'g Condition>) -> Channel<'g> {
+        let setup = self.setup();
+
+        Channel {
+            topic: self
+                .analysis
+                .graph
+                .endpoint(self.publisher)
+                .name_or_unknown(),
+            publisher: self.publisher,
+            subscription: self.subscription,
+            links: self.links().collect(),
+            setup,
+            is_compatible: self.offered.judge(self.requested) != Verdict::Incompatible,
+            topic_rate_factor: setup.rate.map_or(1.0, |rate| topic_rate / rate),
+            clauses,
+            notes: self.notes(&setup),
+        }
+    }
+
+    fn links(&self) -> impl Iterator<Item = &'g Link> {
+        let graph = self.analysis.graph;
+        self.route.iter().map(move |&index| &graph.links[index])
+    }
+
+    /// Treats the links of the route as one.
+    fn setup(&self) -> Setup {
+        let Connection {
+            analysis,
+            publisher,
+            offered,
+            requested,
+            ..
+        } = *self;
+        let graph = analysis.graph;
+        let seconds = |duration: Duration| duration.as_secs_f64();
+
+        let (heartbeat_period, max_datagram) = graph.tuning(graph.nodes[publisher.node].host);
+        let deadline = requested
+            .duration(Policy::Deadline)
+            .or(offered.duration(Policy::Deadline));
+        let size = analysis.size(publisher).value;
+        let survival: f64 = self
+            .links()
+            .map(|link| 1.0 - link.loss.unwrap_or(0.0))
+            .product();
+
+        let mut setup = Setup {
+            middleware: graph.middleware.unwrap_or(Middleware::FastDds),
+            is_reliable: !offered.is(Kind::BestEffort) && !requested.is(Kind::BestEffort),
+            is_transient_local: offered.is(Kind::TransientLocal),
+            writer_depth: depth(offered),
+            reader_depth: depth(requested),
+            lifespan: offered.duration(Policy::Lifespan).map(seconds),
+            deadline: deadline.map(seconds),
+            heartbeat_period: heartbeat_period.map(seconds),
+            max_datagram,
+            rate: analysis
+                .rate(publisher)
+                .known()
+                .filter(|&rate| rate > MIN_RATE),
+            message_size: size.clamp(MIN_MESSAGE_BYTES, MAX_MESSAGE_BYTES) as u32,
+            loss: 1.0 - survival,
+            burst: self
+                .links()
+                .filter_map(|link| link.burst)
+                .max()
+                .map(seconds),
+            delay: self
+                .links()
+                .filter_map(|link| link.delay)
+                .map(seconds)
+                .sum(),
+            mtu: self
+                .links()
+                .map(|link| link.mtu)
+                .min()
+                .unwrap_or(Link::DEFAULT_MTU),
+            bandwidth: f64::INFINITY,
+            reassembly_share: 1.0,
+        };
+        setup.bandwidth = self.available_bandwidth(&setup);
+        setup
+    }
+
+    /// The bits per second that all other traffic leaves on the tightest link.
+    fn available_bandwidth(&self, setup: &Setup) -> f64 {
+        let channel_load = 8.0 * setup.message_on_wire().bytes * setup.rate.unwrap_or(0.0);
+
+        let mut available = f64::INFINITY;
+        for &index in &self.route {
+            if let Some(bandwidth) = self.analysis.graph.links[index].bandwidth {
+                let total_load = self.analysis.budgets.links[index].bits_per_second.value;
+                let other_load = (total_load - channel_load).max(0.0);
+                available = available.min(bandwidth - other_load);
+            }
+        }
+        available.max(0.0)
+    }
+
+    fn notes(&self, setup: &Setup) -> Vec<&'static str> {
+        let mut notes = Vec::new();
+
+        if !self.analysis.size(self.publisher).exact {
+            notes.push(
+                "its size is not known, so the smallest message stands in; \
+                 give the publisher a `size`",
+            );
+        }
+        if self.links().any(|link| link.loss.is_none()) {
+            notes.push("a link has no `loss`, and counts as lossless");
+        }
+        if [self.offered, self.requested]
+            .iter()
+            .any(|qos| qos[Policy::Depth] == Setting::Unknown)
+        {
+            notes.push("a depth is not known, and counts as 10");
+        }
+        if setup.loss > 0.0 {
+            self.add_validation_notes(setup, &mut notes);
+        }
+        if self.route.len() > 1 {
+            notes.push("its links count as one, with the loss and the delay of all");
+        }
+        notes
+    }
+
+    /// Says where a lossy channel lies outside the measurements.
+    fn add_validation_notes(&self, setup: &Setup, notes: &mut Vec<&'static str>) {
+        let max_validated_bytes = match setup.middleware {
+            Middleware::FastDds => MAX_VALIDATED_BYTES_FAST_DDS,
+            Middleware::CycloneDds => MAX_VALIDATED_BYTES_CYCLONE,
+        };
+
+        if self.offered.is(Kind::KeepAll) {
+            notes.push(
+                "not validated: `keep_all` counts as a depth of 5000, \
+                 and a publisher that blocks is not modelled",
+            );
+        }
+        if setup.burst.is_some() {
+            notes.push("not validated: no measurement has burst loss");
+        }
+        if setup.loss > MAX_VALIDATED_LOSS {
+            notes.push("not validated: the measurements go up to 20 % loss");
+        }
+        if setup.is_reliable && setup.message_size > max_validated_bytes {
+            notes.push("not validated: the measurements of repairs have smaller messages");
+        }
+        if setup.is_reliable && setup.delay > MAX_VALIDATED_DELAY {
+            notes.push("not validated: the measurements go up to a round trip of 100 ms");
+        }
+    }
+}
+
+fn depth(qos: &Qos) -> u32 {
+    if qos.is(Kind::KeepAll) {
+        return KEEP_ALL_DEPTH;
+    }
+
+    match qos[Policy::Depth] {
+        Setting::Count(depth) => depth.max(1),
+        _ => DEFAULT_DEPTH,
+    }
 }

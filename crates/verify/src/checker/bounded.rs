@@ -1,63 +1,77 @@
-//! Probabilities and rewards within a time: one pass over the states for each step of it.
+//! Answers the queries that have a bound on time, with one pass over the states for each step.
 
-use super::explore::Space;
+use super::error::{CheckError, MAX_UPDATES};
 use super::model::{Optimum, Query, TICK};
+use super::space::StateSpace;
 
-const MOST_UPDATES: usize = 2_000_000_000;
-
-impl Space<'_> {
-    /// The value of a bounded query for each bound from 0 to its own.
-    pub fn over_time(&self, optimum: Optimum, query: Query) -> Result<Vec<f64>, String> {
-        let (goal, counted, bound) = match query {
-            Query::ReachWithin(label, bound) => (self.labelled(label), None, bound as usize),
-            Query::Accumulate(action, bound) => (
-                vec![false; self.state_count()],
-                self.action(action),
-                bound as usize,
-            ),
-            _ => return Err("this property has no bound on time".into()),
-        };
-        if self.state_count().saturating_mul(bound) > MOST_UPDATES {
-            return Err(format!(
-                "{} states for {bound} steps of time are past the limit of {MOST_UPDATES} in all",
-                self.state_count()
-            ));
-        }
-        let tick = self.action(TICK);
-        let takes_time = |choice: usize| tick == Some(self.action_of[choice]);
-        let is_instant: Vec<bool> = (0..self.action_of.len())
-            .flat_map(|choice| self.branches(choice).map(move |_| !takes_time(choice)))
-            .collect();
-        let order = self.strongly_connected(|branch| is_instant[branch]);
-        let returns = |&state: &u32| {
-            self.branches_of_state(state as usize)
-                .any(|branch| is_instant[branch] && self.targets[branch] == state)
-        };
-        if order.iter().any(|part| part.len() > 1) || order.states.iter().any(returns) {
-            return Err("the model has a cycle in which no time passes".into());
-        }
-        let mut now: Vec<f64> = goal
-            .iter()
-            .map(|&is_goal| f64::from(u8::from(is_goal)))
-            .collect();
-        let (mut earlier, mut series) = (now.clone(), Vec::new());
-        for time in 0..=bound {
-            std::mem::swap(&mut now, &mut earlier);
-            for state in order
-                .states
-                .iter()
-                .map(|&state| state as usize)
-                .filter(|&state| !goal[state])
-            {
-                let worth = |choice| match takes_time(choice) {
-                    true if time == 0 => 0.0,
-                    true => self.worth(choice, &earlier, counted),
-                    false => self.worth(choice, &now, counted),
-                };
-                now[state] = optimum.of(self.choices(state).map(worth)).unwrap_or(0.0);
+impl StateSpace<'_> {
+    /// The value of a bounded query in the initial state, for each bound from 0 to the query's.
+    pub fn solve_over_time(&self, optimum: Optimum, query: Query) -> Result<Vec<f64>, CheckError> {
+        let states = self.state_count();
+        let (is_goal, rewarded, steps) = match query {
+            Query::ReachWithin { goal, steps } => {
+                (self.states_with_label(goal), None, steps as usize)
             }
-            series.push(now[0]);
+            Query::CountWithin { action, steps } => (
+                vec![false; states],
+                self.action_index(action),
+                steps as usize,
+            ),
+            Query::Reach { .. } | Query::CountUntil { .. } => return Err(CheckError::NoTimeBound),
+        };
+        if states.saturating_mul(steps) > MAX_UPDATES {
+            return Err(CheckError::TooManySteps { states, steps });
+        }
+
+        let tick = self.action_index(TICK);
+        let is_tick = |choice: usize| tick == Some(self.action_of[choice]);
+        let order = self.order_within_step(is_tick)?;
+
+        // The value of each state with `time_left` steps to go, and with one fewer.
+        let mut values: Vec<f64> = is_goal.iter().copied().map(f64::from).collect();
+        let mut values_after_tick = values.clone();
+        let mut series = Vec::new();
+
+        for time_left in 0..=steps {
+            std::mem::swap(&mut values, &mut values_after_tick);
+
+            for state in order.iter().map(|&state| state as usize) {
+                if is_goal[state] {
+                    continue;
+                }
+                let choice_values = self.choices(state).map(|choice| {
+                    if !is_tick(choice) {
+                        self.choice_value(choice, &values, rewarded)
+                    } else if time_left > 0 {
+                        self.choice_value(choice, &values_after_tick, rewarded)
+                    } else {
+                        0.0
+                    }
+                });
+                values[state] = optimum.select(choice_values);
+            }
+            series.push(values[0]);
         }
         Ok(series)
+    }
+
+    /// All states, each after those that it can reach without time passing.
+    fn order_within_step(&self, is_tick: impl Fn(usize) -> bool) -> Result<Vec<u32>, CheckError> {
+        let mut is_instant = vec![false; self.targets.len()];
+        for choice in 0..self.action_of.len() {
+            is_instant[self.branches(choice)].fill(!is_tick(choice));
+        }
+
+        let components = self.strongly_connected_components(|branch| is_instant[branch]);
+        let has_instant_loop = |state| {
+            self.branches_of_state(state)
+                .any(|branch| is_instant[branch] && self.target(branch) == state)
+        };
+        if components.sizes.iter().any(|&size| size > 1)
+            || (0..self.state_count()).any(has_instant_loop)
+        {
+            return Err(CheckError::TimelessCycle);
+        }
+        Ok(components.states)
     }
 }

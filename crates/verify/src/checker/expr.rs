@@ -1,25 +1,33 @@
-//! Expressions over integer variables. A truth is 0 or 1.
+//! Expressions over integer variables. A boolean is 0 or 1.
 
+/// A variable of a model. It holds the variable's index.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Var(pub(super) usize);
+
+/// An assignment, which [`Var::to`] makes. It reads the state from before its command.
+pub struct Update {
+    pub(super) var: Var,
+    pub(super) value: Expr,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub enum Operator {
     Add,
     Subtract,
-    Least,
+    Min,
     Equal,
     Less,
     And,
     Or,
 }
 
+/// Built with the methods of [`Var`], and with `!`, `&` and `|`.
 #[derive(Clone, Debug)]
 pub enum Expr {
     Number(i32),
-    Truth(bool),
+    Bool(bool),
     Variable(Var),
-    /// The usual guard, which is worth a case of its own.
+    /// `var == number`. Most guards have this form, so it avoids the cost of `Binary`.
     Is(Var, i32),
     Not(Box<Expr>),
     Binary(Operator, Box<[Expr; 2]>),
@@ -30,32 +38,37 @@ fn binary(operator: Operator, left: impl Into<Expr>, right: impl Into<Expr>) -> 
 }
 
 impl Expr {
-    pub(super) fn value(&self, state: &[i32]) -> i32 {
+    /// The constant `true`, for a command without a guard.
+    pub const TRUE: Expr = Expr::Bool(true);
+
+    /// `state` has the value of each variable.
+    pub(super) fn evaluate(&self, state: &[i32]) -> i32 {
         match self {
             Expr::Number(number) => *number,
-            Expr::Truth(truth) => (*truth).into(),
+            Expr::Bool(boolean) => (*boolean).into(),
             Expr::Variable(var) => state[var.0],
             Expr::Is(var, number) => (state[var.0] == *number).into(),
-            Expr::Not(inner) => 1 - inner.value(state),
-            Expr::Binary(operator, sides) => match (operator, sides[0].value(state)) {
+            Expr::Not(inner) => 1 - inner.evaluate(state),
+            Expr::Binary(operator, operands) => match (operator, operands[0].evaluate(state)) {
                 (Operator::And, 0) => 0,
                 (Operator::Or, 1) => 1,
-                (Operator::And | Operator::Or, _) => sides[1].value(state),
-                (Operator::Add, left) => left.saturating_add(sides[1].value(state)),
-                (Operator::Subtract, left) => left.saturating_sub(sides[1].value(state)),
-                (Operator::Least, left) => left.min(sides[1].value(state)),
-                (Operator::Equal, left) => (left == sides[1].value(state)).into(),
-                (Operator::Less, left) => (left < sides[1].value(state)).into(),
+                (Operator::And | Operator::Or, _) => operands[1].evaluate(state),
+                (Operator::Add, left) => left.saturating_add(operands[1].evaluate(state)),
+                (Operator::Subtract, left) => left.saturating_sub(operands[1].evaluate(state)),
+                (Operator::Min, left) => left.min(operands[1].evaluate(state)),
+                (Operator::Equal, left) => (left == operands[1].evaluate(state)).into(),
+                (Operator::Less, left) => (left < operands[1].evaluate(state)).into(),
             },
         }
     }
 
     pub(super) fn holds(&self, state: &[i32]) -> bool {
-        self.value(state) != 0
+        self.evaluate(state) != 0
     }
 
-    pub fn capped(self, most: i32) -> Expr {
-        binary(Operator::Least, self, most)
+    /// The lesser of this and `max`.
+    pub fn capped(self, max: i32) -> Expr {
+        binary(Operator::Min, self, max)
     }
 }
 
@@ -80,12 +93,17 @@ impl Var {
         binary(Operator::Add, self, number)
     }
 
+    /// The other value of a bit.
     pub fn flipped(self) -> Expr {
         binary(Operator::Subtract, 1, self)
     }
 
-    pub fn to(self, value: impl Into<Expr>) -> super::Update {
-        (self, value.into())
+    /// The update that sets this variable to `value`.
+    pub fn to(self, value: impl Into<Expr>) -> Update {
+        Update {
+            var: self,
+            value: value.into(),
+        }
     }
 }
 
@@ -96,8 +114,8 @@ impl From<i32> for Expr {
 }
 
 impl From<bool> for Expr {
-    fn from(truth: bool) -> Expr {
-        Expr::Truth(truth)
+    fn from(boolean: bool) -> Expr {
+        Expr::Bool(boolean)
     }
 }
 

@@ -1,137 +1,166 @@
-//! The language of PRISM. Bounds on time are written as Storm reads them.
+//! Writes a model in the PRISM language, so that another checker can confirm our results.
+//!
+//! Bounds on time are written as bounds on the reward of `tick`, in Storm's syntax.
 
-use super::expr::{Expr, Operator};
-use super::model::{Command, Model, Optimum, Property, Query, TICK, Update};
+use super::expr::{Expr, Operator, Update};
+use super::model::{Branch, Command, Model, Query, TICK, Variable};
 use std::collections::BTreeSet;
 
 impl Model {
-    fn text(&self, expr: &Expr) -> String {
-        match expr {
-            Expr::Number(number) => number.to_string(),
-            Expr::Truth(truth) => truth.to_string(),
-            Expr::Variable(var) => self.variables[var.0].name.into(),
-            Expr::Is(var, number) => format!("({}={number})", self.variables[var.0].name),
-            Expr::Not(inner) => format!("(!{})", self.text(inner)),
-            Expr::Binary(operator, sides) => {
-                let [left, right] = sides.each_ref().map(|side| self.text(side));
-                match operator {
-                    Operator::Least => format!("min({left}, {right})"),
-                    _ => format!(
-                        "({left}{}{right})",
-                        ["+", "-", "", "=", "<", " & ", " | "][*operator as usize]
-                    ),
-                }
-            }
-        }
+    /// The name and text of the files `STEM.prism` and `STEM.props`.
+    pub fn to_prism(&self, stem: &str) -> [(String, String); 2] {
+        [
+            (format!("{stem}.prism"), self.model_text()),
+            (format!("{stem}.props"), self.properties_text()),
+        ]
     }
 
-    fn command(&self, command: &Command) -> String {
-        let branch = |(probability, updates): &(f64, Vec<Update>)| {
-            let updates: Vec<String> = updates
-                .iter()
-                .map(|(var, value)| {
-                    format!("({}'={})", self.variables[var.0].name, self.text(value))
-                })
-                .collect();
-            format!(
-                "{probability:?} : {}",
-                if updates.is_empty() {
-                    "true".into()
-                } else {
-                    updates.join(" & ")
-                }
-            )
-        };
-        let branches: Vec<String> = command.branches.iter().map(branch).collect();
+    fn model_text(&self) -> String {
+        let mut text = String::new();
+        for line in self.comment.split(['\n', '\r']) {
+            text += &format!("// {line}\n");
+        }
+        text += "mdp\n\n";
+
+        for index in 0..self.modules.len() {
+            text += &self.module_text(index);
+            text += "\n";
+        }
+
+        for label in &self.labels {
+            let condition = self.expr_text(&label.condition);
+            text += &format!("label \"{}\" = {condition};\n", label.name);
+        }
+        for action in self.counted_actions() {
+            text += &format!("rewards \"{action}\" [{action}] true : 1; endrewards\n");
+        }
+        text
+    }
+
+    fn module_text(&self, module: usize) -> String {
+        let variables = self
+            .variables
+            .iter()
+            .filter(|variable| variable.module == module);
+
+        let mut text = format!("module {}\n", self.modules[module]);
+        text.extend(variables.map(variable_text));
+        text.extend(
+            self.commands_of(module)
+                .map(|command| self.command_text(command)),
+        );
+        text + "endmodule\n"
+    }
+
+    fn command_text(&self, command: &Command) -> String {
+        let guard = self.expr_text(&command.guard);
+        let branches: Vec<String> = command
+            .branches
+            .iter()
+            .map(|branch| self.branch_text(branch))
+            .collect();
         format!(
-            "  [{}] {} -> {};\n",
+            "  [{}] {guard} -> {};\n",
             command.action,
-            self.text(&command.guard),
             branches.join(" + ")
         )
     }
 
-    /// The files `STEM.prism` and `STEM.props`.
-    pub fn to_prism(&self, stem: &str) -> [(String, String); 2] {
-        let mut text: String = self
-            .comment
-            .split(['\n', '\r'])
-            .map(|line| format!("// {line}\n"))
-            .collect();
-        text += "mdp\n";
-        for (index, name) in self.modules.iter().enumerate() {
-            text += &format!("\nmodule {name}\n");
-            for own in self.variables.iter().filter(|own| own.module == index) {
-                let words: String = own
-                    .words
-                    .iter()
-                    .enumerate()
-                    .map(|(number, word)| format!(" {number} {word}"))
-                    .collect();
-                text += &format!(
-                    "  {} : [0..{}] init 0;{}{words}\n",
-                    own.name,
-                    own.most,
-                    if words.is_empty() { "" } else { " //" }
-                );
-            }
-            text.extend(
-                self.commands
-                    .iter()
-                    .filter(|own| own.module == index)
-                    .map(|own| self.command(own)),
-            );
-            text += "endmodule\n";
+    fn branch_text(
+        &self,
+        Branch {
+            probability,
+            updates,
+        }: &Branch,
+    ) -> String {
+        if updates.is_empty() {
+            return format!("{probability:?} : true");
         }
-        text += "\n";
-        text.extend(
-            self.labels
-                .iter()
-                .map(|(name, expr)| format!("label \"{name}\" = {};\n", self.text(expr))),
-        );
-        let counted = self.properties.iter().flat_map(|own| match own.query {
-            Query::Reach(_) => vec![],
-            Query::ReachWithin(..) => vec![TICK],
-            Query::Expect(action, _) => vec![action],
-            Query::Accumulate(action, _) => vec![action, TICK],
-        });
-        text.extend(
-            counted
-                .collect::<BTreeSet<_>>()
-                .iter()
-                .map(|action| format!("rewards \"{action}\" [{action}] true : 1; endrewards\n")),
-        );
-        [
-            (format!("{stem}.prism"), text),
-            (
-                format!("{stem}.props"),
-                self.properties.iter().map(property).collect(),
-            ),
-        ]
+
+        let updates: Vec<String> = updates
+            .iter()
+            .map(|update| self.update_text(update))
+            .collect();
+        format!("{probability:?} : {}", updates.join(" & "))
+    }
+
+    fn update_text(&self, update: &Update) -> String {
+        let name = self.variables[update.var.0].name;
+        format!("({name}'={})", self.expr_text(&update.value))
+    }
+
+    fn expr_text(&self, expr: &Expr) -> String {
+        match expr {
+            Expr::Number(number) => number.to_string(),
+            Expr::Bool(boolean) => boolean.to_string(),
+            Expr::Variable(var) => self.variables[var.0].name.into(),
+            Expr::Is(var, number) => format!("({}={number})", self.variables[var.0].name),
+            Expr::Not(inner) => format!("(!{})", self.expr_text(inner)),
+            Expr::Binary(operator, operands) => {
+                let left = self.expr_text(&operands[0]);
+                let right = self.expr_text(&operands[1]);
+
+                match operator {
+                    Operator::Add => format!("({left}+{right})"),
+                    Operator::Subtract => format!("({left}-{right})"),
+                    Operator::Min => format!("min({left}, {right})"),
+                    Operator::Equal => format!("({left}={right})"),
+                    Operator::Less => format!("({left}<{right})"),
+                    Operator::And => format!("({left} & {right})"),
+                    Operator::Or => format!("({left} | {right})"),
+                }
+            }
+        }
+    }
+
+    /// The actions for which the properties need a reward structure.
+    fn counted_actions(&self) -> BTreeSet<&'static str> {
+        let mut actions = BTreeSet::new();
+        for property in &self.properties {
+            match property.query {
+                Query::Reach { .. } => {}
+                Query::ReachWithin { .. } => actions.extend([TICK]),
+                Query::CountUntil { action, .. } => actions.extend([action]),
+                Query::CountWithin { action, .. } => actions.extend([action, TICK]),
+            }
+        }
+        actions
+    }
+
+    /// Each property becomes two: `NAME_min` and `NAME_max`.
+    fn properties_text(&self) -> String {
+        let mut text = String::new();
+        for property in &self.properties {
+            for optimum in ["min", "max"] {
+                let formula = formula_text(property.query, optimum);
+                text += &format!("\"{}_{optimum}\": {formula};\n", property.name);
+            }
+        }
+        text
     }
 }
 
-fn property(
-    Property {
-        name,
-        optimum,
-        query,
-    }: &Property,
-) -> String {
-    let optimum = if *optimum == Optimum::Min {
-        "min"
-    } else {
-        "max"
-    };
-    let formula = match query {
-        Query::Reach(label) => format!("P{optimum}=? [F \"{label}\"]"),
-        Query::ReachWithin(label, time) => {
-            format!("P{optimum}=? [F{{\"{TICK}\"}}<={time} \"{label}\"]")
+fn variable_text(variable: &Variable) -> String {
+    let mut text = format!("  {} : [0..{}] init 0;", variable.name, variable.max);
+
+    if !variable.value_names.is_empty() {
+        text += " //";
+        for (value, name) in variable.value_names.iter().enumerate() {
+            text += &format!(" {value} {name}");
         }
-        Query::Expect(action, label) => format!("R{{\"{action}\"}}{optimum}=? [F \"{label}\"]"),
-        Query::Accumulate(action, time) => {
-            format!("R{{\"{action}\"}}{optimum}=? [C{{\"{TICK}\"}}<={time}]")
+    }
+    text + "\n"
+}
+
+fn formula_text(query: Query, optimum: &str) -> String {
+    match query {
+        Query::Reach { goal } => format!(r#"P{optimum}=? [F "{goal}"]"#),
+        Query::ReachWithin { goal, steps } => {
+            format!(r#"P{optimum}=? [F{{"{TICK}"}}<={steps} "{goal}"]"#)
         }
-    };
-    format!("\"{name}\": {formula};\n")
+        Query::CountUntil { action, goal } => format!(r#"R{{"{action}"}}{optimum}=? [F "{goal}"]"#),
+        Query::CountWithin { action, steps } => {
+            format!(r#"R{{"{action}"}}{optimum}=? [C{{"{TICK}"}}<={steps}]"#)
+        }
+    }
 }
