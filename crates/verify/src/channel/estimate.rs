@@ -6,7 +6,7 @@
 use super::prediction::{Collapse, Estimate, Method, Prediction};
 use super::setup::Setup;
 use super::simulate::{MIN_RUNS, Run, Simulation, simulate};
-use roswright_stats::{mean, standard_error, variance};
+use roswright_stats::{mean, percentile_in_place, standard_error, variance};
 
 /// A channel has collapsed if the share that it delivers within `TIMELY_SECONDS` is
 /// `COLLAPSE_MARGIN` less than its first attempts alone would deliver.
@@ -94,19 +94,11 @@ fn add_delay_figures(mut delays: Vec<Vec<f64>>, prediction: &mut Prediction) {
         ..by_run
     });
 
-    prediction.delay_p99 =
-        estimate(delays.iter_mut().map(|run| percentile_99(run))).map(|by_run| Estimate {
-            value: percentile_99(&mut pooled),
-            ..by_run
-        });
-}
-
-fn percentile_99(delays: &mut [f64]) -> f64 {
-    let Some(last) = delays.len().checked_sub(1) else {
-        return f64::NAN;
-    };
-    let rank = (0.99 * last as f64).ceil() as usize;
-    *delays.select_nth_unstable_by(rank, f64::total_cmp).1
+    let p99 = |delays: &mut [f64]| percentile_in_place(delays, 0.99);
+    prediction.delay_p99 = estimate(delays.iter_mut().map(|run| p99(run))).map(|by_run| Estimate {
+        value: p99(&mut pooled),
+        ..by_run
+    });
 }
 
 fn add_gap_figures(setup: &Setup, simulation: &Simulation, prediction: &mut Prediction) {
