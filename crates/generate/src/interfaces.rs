@@ -1,150 +1,169 @@
-//! The `.msg`, `.srv` and `.action` files of the types that a model declares.
+//! Generates the `.msg`, `.srv` and `.action` files of the types that a model declares.
 
+use crate::comments::interface_comment;
+use crate::identifiers;
 use crate::package::Packages;
-use crate::{Plan, dialect, identifiers};
+use crate::plan::Plan;
 use roswright_model::graph::Library;
-use roswright_model::interface::{Field, InterfaceKind, split_type};
+use roswright_model::interface::{Definition, Field, InterfaceKind, split_type};
 use roswright_model::parameter::Value;
+use roswright_model::source::Span;
+
+/// The characters besides letters and digits that rosidl passes on unchanged in a string value.
+const SAFE_PUNCTUATION: &str = " _-./:+()!<>@%&*";
 
 pub fn generate(library: &Library, packages: &mut Packages, plan: &mut Plan) {
     for definition in library.interfaces.declared_in_model() {
-        let (Some((name, kind, base)), Some(span)) =
-            (split_type(&definition.name), definition.origin.span())
-        else {
+        let Some((package_name, kind, type_name)) = split_type(&definition.name) else {
             continue;
         };
+        let Some(span) = definition.origin.span() else {
+            continue;
+        };
+
+        // A type from a file without `package` has a package name that nothing declares.
         let is_declared = library
             .packages
             .iter()
-            .any(|package| package.interfaces == name);
-        let Some(package) = packages.named(is_declared.then_some(name), span, plan) else {
+            .any(|package| package.interfaces == package_name);
+        let declared_name = is_declared.then_some(package_name);
+        let Some(package) = packages.get_or_create(declared_name, span, plan) else {
             continue;
         };
-        if !base.starts_with(|c: char| c.is_ascii_uppercase())
-            || base.contains('_')
-            || identifiers::reserved_in(base).is_some()
-        {
-            plan.refuse(
-                span,
-                format!("ROS refuses `{base}` as the name of a type"),
-                "start with a capital, use only letters and digits, and avoid keywords",
-            );
-        }
-        for field in definition.parts.iter().flatten() {
-            if let Some((cause, help)) = refusal(field) {
-                plan.refuse(
-                    span,
-                    format!("`{}` of `{base}` {cause}", field.name.escape_debug()),
-                    help,
-                );
-            }
-        }
-        let parts: Vec<String> = definition
-            .parts
-            .iter()
-            .map(|fields| fields.iter().map(line).collect())
-            .collect();
-        let heading = if definition.doc.is_empty() {
-            String::new()
-        } else {
-            comment(&definition.doc) + "\n"
-        };
-        let file = format!("{0}/{base}.{0}", kind.folder());
-        plan.add(
-            format!("{name}/{file}"),
-            &(heading + &parts.join("---\n")),
+
+        validate(definition, type_name, span, plan);
+
+        let folder = kind.folder();
+        let file = format!("{folder}/{type_name}.{folder}");
+        plan.add_generated(
+            format!("{package_name}/{file}"),
+            &file_text(definition),
             span,
         );
         package.interface_files.push(file);
-        for nested in definition.nested_types() {
-            package
-                .interface_dependencies
-                .extend(split_type(nested).map(|(other, ..)| other.into()));
+
+        for nested_type in definition.nested_types() {
+            if let Some((dependency, ..)) = split_type(nested_type) {
+                package.interface_dependencies.insert(dependency.into());
+            }
         }
-        package
-            .interface_dependencies
-            .extend((kind == InterfaceKind::Action).then(|| "action_msgs".into()));
+        if kind == InterfaceKind::Action {
+            package.interface_dependencies.insert("action_msgs".into());
+        }
     }
 }
 
-fn refusal(field: &Field) -> Option<(String, &'static str)> {
+fn file_text(definition: &Definition) -> String {
+    let mut text = interface_comment(&definition.doc);
+    if !text.is_empty() {
+        // The blank line keeps the comment from documenting the first field.
+        text.push('\n');
+    }
+
+    let parts: Vec<String> = definition
+        .parts
+        .iter()
+        .map(|fields| fields.iter().map(field_text).collect())
+        .collect();
+    text + &parts.join("---\n")
+}
+
+/// A field's comment and its line, such as `uint8 LIMIT=3`.
+fn field_text(field: &Field) -> String {
+    let comment = interface_comment(&field.doc);
+    let value = match &field.value {
+        Some(value) if field.constant => format!("={value}"),
+        Some(default) => format!(" {default}"),
+        None => String::new(),
+    };
+    format!("{comment}{} {}{value}\n", field.field_type, field.name)
+}
+
+/// Reports what the model language allows, but rosidl cannot build.
+fn validate(definition: &Definition, type_name: &str, span: Span, plan: &mut Plan) {
+    let is_valid_name = type_name.starts_with(|c: char| c.is_ascii_uppercase())
+        && !type_name.contains('_')
+        && identifiers::reserved_in(type_name).is_none();
+    if !is_valid_name {
+        plan.error(
+            span,
+            format!("ROS refuses `{type_name}` as the name of a type"),
+            "start with a capital, use only letters and digits, and avoid keywords",
+        );
+    }
+
+    for field in definition.parts.iter().flatten() {
+        if let Err(error) = validate_field(field) {
+            let message = format!("`{}` of `{type_name}` {error}", field.name.escape_debug());
+            plan.error(span, message, error.help());
+        }
+    }
+}
+
+/// Why rosidl cannot build a field. Each text continues a sentence whose subject is the field.
+#[derive(Debug, thiserror::Error)]
+enum FieldError {
+    #[error("has a name that ROS refuses")]
+    FieldName,
+    #[error("has a name that ROS refuses")]
+    ConstantName,
+    #[error("is reserved in {language}, so ROS cannot build the type")]
+    ReservedName { language: &'static str },
+    #[error("is a constant of a type that ROS refuses")]
+    ConstantType,
+    #[error("has a value that ROS does not read back as it is")]
+    Value,
+}
+
+impl FieldError {
+    fn help(&self) -> &'static str {
+        match self {
+            Self::FieldName => "a field has small letters, digits, and single `_` between them",
+            Self::ConstantName => "a constant has capitals, digits, and single `_` between them",
+            Self::ReservedName { .. } => "choose another name",
+            Self::ConstantType => "a constant is one number, bool or string",
+            Self::Value => "use finite numbers, and text without quotes, `#`, `\\`, `,` or `=`",
+        }
+    }
+}
+
+fn validate_field(field: &Field) -> Result<(), FieldError> {
     let name = &field.name;
-    let (cased, help) = match field.constant {
-        true => (
-            name.to_uppercase(),
-            "a constant has capitals, digits, and single `_` between them",
-        ),
-        false => (
-            name.to_lowercase(),
-            "a field has small letters, digits, and single `_` between them",
-        ),
-    };
-    let is_plain = |c: char| c.is_ascii_alphanumeric() || " _-./:+()!<>@%&*".contains(c);
-    let cannot_be_written = |value: &Value| match value {
-        Value::Text(text) => {
-            !text.chars().all(is_plain) || text.contains("*/") || text.contains("/*")
+    let is_well_formed =
+        identifiers::is_identifier(name) && !name.contains("__") && !name.ends_with('_');
+
+    if field.constant {
+        if !is_well_formed || *name != name.to_uppercase() {
+            return Err(FieldError::ConstantName);
         }
-        Value::Double(double) => !double.is_finite(),
-        _ => false,
-    };
-    if *name != cased || !identifiers::is_word(name) || name.contains("__") || name.ends_with('_') {
-        Some(("has a name that ROS refuses".into(), help))
-    } else if let Some(language) = identifiers::reserved_in(name) {
-        Some((
-            format!("is reserved in {language}, so ROS cannot build the type"),
-            "choose another name",
-        ))
-    } else if field.constant
-        && field
-            .field_type
-            .value_type()
-            .is_none_or(|value_type| value_type.list)
-    {
-        Some((
-            "is a constant of a type that ROS refuses".into(),
-            "a constant is one number, bool or string",
-        ))
-    } else {
-        let unwritable = field
-            .value
-            .iter()
-            .flat_map(Value::items)
-            .any(cannot_be_written);
-        unwritable.then(|| {
-            (
-                "has a value that ROS does not read back as it is".into(),
-                "use finite numbers, and text without quotes, `#`, `\\`, `,` or `=`",
-            )
-        })
+    } else if !is_well_formed || *name != name.to_lowercase() {
+        return Err(FieldError::FieldName);
     }
+
+    if let Some(language) = identifiers::reserved_in(name) {
+        return Err(FieldError::ReservedName { language });
+    }
+
+    let value_type = field.field_type.value_type();
+    if field.constant && value_type.is_none_or(|value_type| value_type.list) {
+        return Err(FieldError::ConstantType);
+    }
+
+    let mut values = field.value.iter().flat_map(Value::items);
+    if !values.all(survives_rosidl) {
+        return Err(FieldError::Value);
+    }
+    Ok(())
 }
 
-/// ROS copies comments into C, C++ and Python, and reads escapes in them on the way.
-fn comment(doc: &str) -> String {
-    let line = |line: String| {
-        let ascii = line
-            .replace('\\', "/")
-            .replace(|c: char| !c.is_ascii(), "?")
-            .replace("??", "? ?")
-            .replace('"', "'");
-        format!("# {}", ascii.replace("*/", "* /").replace("/*", "/ *"))
-            .trim_end()
-            .to_string()
-            + "\n"
-    };
-    dialect::plain_lines(doc).map(line).collect()
-}
-
-fn line(field: &Field) -> String {
-    let value = field
-        .value
-        .as_ref()
-        .map(|value| format!("{}{value}", if field.constant { "=" } else { " " }));
-    format!(
-        "{}{} {}{}\n",
-        comment(&field.doc),
-        field.field_type,
-        field.name,
-        value.unwrap_or_default()
-    )
+/// Whether a scalar reaches the code that rosidl generates unchanged.
+fn survives_rosidl(value: &Value) -> bool {
+    match value {
+        Value::Text(text) => {
+            let is_safe = |c: char| c.is_ascii_alphanumeric() || SAFE_PUNCTUATION.contains(c);
+            text.chars().all(is_safe) && !text.contains("*/") && !text.contains("/*")
+        }
+        Value::Double(number) => number.is_finite(),
+        _ => true,
+    }
 }

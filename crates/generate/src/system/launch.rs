@@ -1,241 +1,178 @@
-//! One launch file for the system, which includes one for each subsystem in it.
+//! Generates a launch file for the system, and one for each subsystem, which its parent includes.
 
-use super::{Helper, System, parameter_file};
-use crate::dialect::python_string;
+use super::deployment::{Helper, System};
+use super::parameter_file;
+use super::process::Process;
+use crate::literals::python_string;
 use crate::package::{Package, Program};
-use crate::{NOT_GENERATED, Plan, templates};
+use crate::plan::Plan;
 use roswright_model::graph::Node;
-use roswright_model::node_type::Language::Python;
-use roswright_model::system::Middleware;
-use serde_json::{Value, json};
-use std::collections::BTreeMap;
+use roswright_model::node_type::Language;
+use serde::Serialize;
+use std::collections::{BTreeMap, BTreeSet};
 
-/// Up to Jazzy, a remap of an action's own name does nothing.
-const ACTION_PARTS: [&str; 5] = [
-    "send_goal",
-    "cancel_goal",
-    "get_result",
-    "feedback",
-    "status",
-];
+/// The packages that a generated launch file imports.
+const LAUNCH_DEPENDENCIES: [&str; 3] = ["ament_index_python", "launch", "launch_ros"];
 
+/// The support script that configures and activates managed nodes.
+const BRING_UP: &str = "bring_up";
+
+/// The context of `launch.py.j2`.
+#[derive(Serialize)]
+struct LaunchContext<'a> {
+    doc: String,
+    package: &'a str,
+    /// The choices for the `host` argument, as string literals.
+    hosts: Vec<String>,
+    /// Whether the file needs the path of the package's share folder.
+    uses_share: bool,
+    processes: Vec<Process>,
+    /// The launch files to include, as string literals relative to the share folder.
+    includes: Vec<String>,
+}
+
+/// A launch file while its contents are collected.
 #[derive(Default)]
 struct LaunchFile {
-    processes: Vec<Value>,
+    /// Relative to the package.
+    path: String,
+    doc: String,
+    processes: Vec<Process>,
     includes: Vec<String>,
-    /// The managed nodes, by host and domain.
-    managed: BTreeMap<(Option<usize>, Option<u32>), Vec<String>>,
+    /// The full names of the managed nodes. Each placement needs its own `bring_up` process.
+    managed_nodes: BTreeMap<Placement, Vec<String>>,
 }
 
-pub fn generate(system: &System, helpers: Vec<Helper>, package: &mut Package, plan: &mut Plan) {
-    let graph = system.graph;
-    // The system's own file is the first, and that of subsystem `n` is at `n + 1`.
-    let position = |subsystem: Option<usize>| subsystem.map_or(0, |index| index + 1);
-    let path = |position: usize| match position.checked_sub(1) {
-        None => format!("launch/{}.launch.py", system.stem),
-        Some(index) => format!(
-            "launch/{0}/{0}.{1}.launch.py",
-            system.stem, graph.subsystems[index].path
-        ),
-    };
-    let mut files: Vec<LaunchFile> = (0..=graph.subsystems.len())
-        .map(|_| LaunchFile::default())
-        .collect();
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Placement {
+    host: Option<usize>,
+    domain: Option<u32>,
+}
+
+pub fn generate(system: &System, helpers: &[Helper], package: &mut Package, plan: &mut Plan) {
+    let mut files = empty_files(system);
+    for helper in helpers {
+        files[file_index(None)]
+            .processes
+            .push(Process::for_helper(system, helper));
+    }
+
+    for node in system.graph.nodes.iter().filter(|node| !node.is_recorded()) {
+        let parameter_file = parameter_file::generate(system, node, plan);
+        if let Some(process) = Process::for_node(system, node, &parameter_file, plan) {
+            files[file_index(node.subsystem)].add_node(node, process);
+            package
+                .exec_dependencies
+                .extend(node.definition.package.clone());
+        }
+    }
+
+    package
+        .exec_dependencies
+        .extend(LAUNCH_DEPENDENCIES.map(String::from));
+    package
+        .exec_dependencies
+        .extend(system.rmw_implementation().map(String::from));
+
+    if files.iter().any(|file| !file.managed_nodes.is_empty()) {
+        install_bring_up(system, package, plan);
+    }
+    for file in files {
+        file.add_to_plan(system, plan);
+    }
+}
+
+/// The index in [`empty_files`] of a subsystem's launch file. `None` is the system itself.
+fn file_index(subsystem: Option<usize>) -> usize {
+    subsystem.map_or(0, |index| index + 1)
+}
+
+/// The system's launch file and then those of its subsystems, with their includes but no processes.
+fn empty_files(system: &System) -> Vec<LaunchFile> {
+    let System { graph, stem, .. } = system;
+
+    let doc = format!("Starts {}.\n\n{}", graph.name, graph.doc);
+    let mut files = vec![LaunchFile {
+        path: format!("launch/{stem}.launch.py"),
+        doc: doc.trim_end().into(),
+        ..LaunchFile::default()
+    }];
+
+    for subsystem in &graph.subsystems {
+        files.push(LaunchFile {
+            path: format!("launch/{stem}/{stem}.{}.launch.py", subsystem.path),
+            doc: format!("Starts {} of {}.", subsystem.path, graph.name),
+            ..LaunchFile::default()
+        });
+    }
+
     for (index, subsystem) in graph.subsystems.iter().enumerate() {
-        files[position(subsystem.parent)]
-            .includes
-            .push(python_string(&path(index + 1)));
+        let path = python_string(&files[file_index(Some(index))].path);
+        files[file_index(subsystem.parent)].includes.push(path);
     }
-    files[0]
-        .processes
-        .extend(helpers.iter().map(|helper| system.helper(helper)));
-    for node in graph.nodes.iter().filter(|node| !node.is_recorded()) {
-        let Some(process) = system.node(node, plan) else {
-            continue;
-        };
-        let file = &mut files[position(node.subsystem)];
-        file.processes.push(process);
-        package.runs_with.extend(node.definition.package.clone());
+    files
+}
+
+fn install_bring_up(system: &System, package: &mut Package, plan: &mut Plan) {
+    // The systems of a package share one script.
+    if package.has_script(BRING_UP) {
+        return;
+    }
+
+    let program = Program {
+        language: Language::Python,
+        executable: BRING_UP,
+        module: BRING_UP,
+        component_class: None,
+        support: &[BRING_UP],
+        dependencies: BTreeSet::new(),
+        origin: system.span,
+    };
+    package.add_program(program, plan);
+}
+
+impl LaunchFile {
+    fn add_node(&mut self, node: &Node, process: Process) {
+        self.processes.push(process);
+
         if node.definition.managed {
-            file.managed
-                .entry((node.host, node.domain))
-                .or_default()
-                .extend(node.full_name().map(String::from));
+            let placement = Placement {
+                host: node.host,
+                domain: node.domain,
+            };
+            let names = self.managed_nodes.entry(placement).or_default();
+            names.extend(node.full_name().map(String::from));
         }
     }
-    package.runs_with.extend(
-        ["ament_index_python", "launch", "launch_ros"]
-            .into_iter()
-            .chain(system.middleware())
-            .map(String::from),
-    );
-    if files.iter().any(|file| !file.managed.is_empty()) && !package.has_executable("bring_up") {
-        let (name, packages) = ("bring_up", Default::default());
-        package.add(
-            Program {
-                language: Python,
-                executable: name,
-                module: name,
-                class: None,
-                support: &["bring_up"],
-                packages,
-                origin: system.span,
-            },
-            plan,
-        );
-    }
 
-    let hosts: Vec<String> = graph
-        .hosts
-        .iter()
-        .map(|host| python_string(&host.name))
-        .collect();
-    for (position, mut file) in files.into_iter().enumerate() {
-        for ((host, domain), arguments) in file.managed {
-            file.processes.push(system.helper(&Helper {
-                executable: "bring_up".into(),
-                host,
-                domain,
-                arguments,
-            }));
+    fn add_to_plan(mut self, system: &System, plan: &mut Plan) {
+        for (placement, node_names) in self.managed_nodes {
+            let bring_up = Helper {
+                executable: BRING_UP.into(),
+                host: placement.host,
+                domain: placement.domain,
+                arguments: node_names,
+            };
+            self.processes.push(Process::for_helper(system, &bring_up));
         }
-        let uses_share = !file.includes.is_empty()
-            || file.processes.iter().any(|process| {
-                process["parameters"].is_string() || process["has_profiles"] == true
-            });
-        let doc = match position.checked_sub(1) {
-            Some(index) => format!("Starts {} of {}.", graph.subsystems[index].path, graph.name),
-            None => format!("Starts {}.\n\n{}", graph.name, graph.doc)
-                .trim_end()
-                .into(),
-        };
-        let context = json!({
-            "doc": doc, "package": system.package, "hosts": hosts, "uses_share": uses_share, "processes": file.processes, "includes": file.includes,
-        });
-        plan.add(
-            format!("{}/{}", system.package, path(position)),
-            &templates::render("launch.py", &context),
-            system.span,
-        );
-    }
-}
 
-impl System<'_> {
-    fn middleware(&self) -> Option<&'static str> {
-        self.graph.middleware.map(|middleware| match middleware {
-            Middleware::FastDds => "rmw_fastrtps_cpp",
-            Middleware::CycloneDds => "rmw_cyclonedds_cpp",
-        })
-    }
-
-    /// What has no host starts with the first one.
-    fn process(
-        &self,
-        package: &str,
-        executable: &str,
-        host: Option<usize>,
-        domain: Option<u32>,
-    ) -> Value {
-        let environment = [
-            ("ROS_DOMAIN_ID", domain.map(|id| id.to_string())),
-            ("RMW_IMPLEMENTATION", self.middleware().map(String::from)),
-        ];
-        let environment = environment
-            .into_iter()
-            .filter_map(|(name, value)| Some(format!("\"{name}\": \"{}\"", value?)));
-        let profiles = self.profiles(host).into_iter().map(|(name, path)| {
-            format!("\"{name}\": os.path.join(share, {})", python_string(&path))
-        });
-        json!({
-            "package": python_string(package),
-            "executable": python_string(executable),
-            "container": null,
-            "host": self.graph.hosts.get(host.unwrap_or(0)).map(|host| python_string(&host.name)),
-            "has_profiles": !self.profiles(host).is_empty(),
-        "environment": environment.chain(profiles).collect::<Vec<_>>(),
-        })
-    }
-
-    fn helper(&self, helper: &Helper) -> Value {
-        let mut process = self.process(
-            &self.package,
-            &helper.executable,
-            helper.host,
-            helper.domain,
-        );
-        process["arguments"] = helper
-            .arguments
+        let hosts = system
+            .graph
+            .hosts
             .iter()
-            .map(|argument| python_string(argument))
-            .collect();
-        process
-    }
-
-    fn node(&self, node: &Node, plan: &mut Plan) -> Option<Value> {
-        let (definition, name) = (&node.definition, node.name.as_ref()?);
-        let parameters = format!("config/{}/{}.yaml", self.stem, node.path);
-        let text = parameter_file::text(node, plan);
-        plan.add(format!("{}/{parameters}", self.package), &text, node.span);
-        let component = node.container.as_ref().zip(definition.plugin.as_ref());
-        let program = component
-            .map(|(_, plugin)| plugin)
-            .or(definition.executable.as_ref());
-        let Some((package, executable)) = definition.package.as_ref().zip(program) else {
-            let skipped = NOT_GENERATED.at(
-                definition.span,
-                format!(
-                    "`{}` is not launched, because the model does not say how",
-                    definition.name
-                ),
-            );
-            let is_executor = definition.name == roswright_model::task::EXECUTOR;
-            plan.report(skipped.help(if is_executor {
-                "start it with `roswright execute`"
-            } else {
-                "give it `package: \"…\"` and `executable: \"…\"`"
-            }));
-            return None;
+            .map(|host| python_string(&host.name));
+        let uses_share =
+            !self.includes.is_empty() || self.processes.iter().any(Process::uses_share_folder);
+        let context = LaunchContext {
+            doc: self.doc,
+            package: &system.package,
+            hosts: hosts.collect(),
+            uses_share,
+            processes: self.processes,
+            includes: self.includes,
         };
-        let mut process = self.process(package, executable, node.host, node.domain);
-        process["container"] = component
-            .map(|(container, _)| python_string(container))
-            .into();
-        process["name"] = python_string(&name.base).into();
-        process["namespace"] = (name.namespace != "/")
-            .then(|| python_string(&name.namespace))
-            .into();
-        process["parameters"] = python_string(&parameters).into();
-        process["remaps"] = json!(remaps(node));
-        Some(process)
-    }
-}
 
-fn remaps(node: &Node) -> Vec<[String; 2]> {
-    let mut rules = Vec::new();
-    for (index, remap) in node.remaps.iter().enumerate().filter(|(_, remap)| {
-        remap.from != remap.to
-            || node
-                .remaps
-                .iter()
-                .filter(|other| other.from == remap.from)
-                .count()
-                > 1
-    }) {
-        let ends = node.endpoints.iter().zip(&node.definition.ports);
-        let matched: Vec<_> = ends
-            .filter(|(endpoint, _)| endpoint.remap == Some(index as u32))
-            .map(|(_, port)| port)
-            .collect();
-        // An external node may have endpoints that the model does not list.
-        if !matched.is_empty() || node.definition.external {
-            rules.push([python_string(&remap.from), python_string(&remap.to)]);
-        }
-        if matched.iter().any(|port| port.is_action()) {
-            rules.extend(ACTION_PARTS.map(|part| {
-                [&remap.from, &remap.to]
-                    .map(|name| python_string(&format!("{name}/_action/{part}")))
-            }));
-        }
+        let path = format!("{}/{}", system.package, self.path);
+        plan.add_rendered(path, "launch.py", &context, system.span);
     }
-    rules
 }

@@ -1,204 +1,282 @@
-//! The overseer's table of nodes, modes and transitions.
+//! Generates the overseer: the process that watches a system's nodes and switches its modes.
+//!
+//! Its logic is `support/python/overseer.py`. Only its table of nodes, modes and transitions is generated.
 
-use super::{Helper, System};
-use crate::dialect::{self, python_string};
+use super::deployment::{Helper, System};
+use crate::identifiers::is_identifier;
+use crate::literals::{self, python_string, python_tuple};
 use crate::package::{Package, Program};
-use crate::{NOT_GENERATED, Plan, identifiers, templates};
+use crate::plan::Plan;
+use crate::rules::NOT_GENERATED;
 use roswright_model::channel::{Channels, EndpointId};
-use roswright_model::graph::Graph;
+use roswright_model::graph::{Graph, Node};
 use roswright_model::interface::split_type;
 use roswright_model::node_type::Language::Python;
-use roswright_model::node_type::{Rate, Role, Trigger};
-use roswright_model::parameter::Value;
-use roswright_model::system::Overseer;
-use serde_json::json;
+use roswright_model::node_type::{NodeType, Rate, Role, Trigger};
+use roswright_model::system::{Overseer, Transition};
+use serde::Serialize;
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-/// After this long without a sign of life, nodes take the overseer for dead.
-pub fn patience(overseer: &Overseer) -> Duration {
-    overseer.heartbeat.saturating_mul(3)
+/// Nodes take the overseer for dead after this many heartbeat periods of silence.
+const MAX_MISSED_HEARTBEATS: u32 = 3;
+
+/// The context of `overseer_main.py.j2`. Every string but `system` is Python code.
+#[derive(Serialize)]
+struct OverseerContext<'a> {
+    system: &'a str,
+    /// The modules that have the types of the liveness topics.
+    imports: Vec<String>,
+    /// The heartbeat period in seconds.
+    heartbeat: String,
+    /// The result of [`timeout`] in seconds.
+    #[serde(rename = "patience")]
+    timeout: String,
+    /// How many seconds a critical node may take to start.
+    startup: String,
+    /// A tuple of the modes' names.
+    modes: String,
+    initial: String,
+    /// The arguments of each `overseer.Transition`.
+    transitions: Vec<Vec<String>>,
+    /// The arguments of each `overseer.Watched`.
+    nodes: Vec<Vec<String>>,
 }
 
+struct WatchedNode<'g> {
+    node: &'g Node,
+    liveness_topic: Option<LivenessTopic<'g>>,
+}
+
+/// A periodic topic that shows that an external node is alive, since such a node sends no heartbeat.
+struct LivenessTopic<'g> {
+    name: &'g str,
+    type_package: &'g str,
+    type_name: &'g str,
+    period_seconds: f64,
+}
+
+/// How long nodes trust the last mode that they heard from `overseer`.
+pub fn timeout(overseer: &Overseer) -> Duration {
+    overseer.heartbeat.saturating_mul(MAX_MISSED_HEARTBEATS)
+}
+
+/// Generates the overseer if the system has one, and returns how to launch it.
 pub fn generate(system: &System, package: &mut Package, plan: &mut Plan) -> Option<Helper> {
     let graph = system.graph;
     let overseer = graph.overseer.as_ref()?;
-    let home = graph
-        .nodes
-        .iter()
-        .find(|node| node.critical)
-        .or(graph.nodes.first());
-    let is_with_it = |node: &roswright_model::graph::Node| {
-        home.is_some_and(|home| home.domain_id() == node.domain_id())
-    };
-    let channels = Channels::new(graph);
-    let (mut nodes, mut imports) = (Vec::new(), BTreeSet::new());
-    for (index, node) in graph
-        .nodes
-        .iter()
-        .enumerate()
-        .filter(|(_, node)| !node.is_recorded())
-    {
-        if node.full_name() == Some("/overseer") {
-            plan.refuse(
-                node.span,
-                "`/overseer` is the name of the generated overseer",
-                "rename this instance",
-            );
-        } else if !is_with_it(node) && node.critical {
-            plan.refuse(
-                node.span,
-                "the critical nodes are in several domains, and the overseer is in one",
-                "put them in one domain",
-            );
-        } else if !is_with_it(node) {
-            plan.report(NOT_GENERATED.at(
-                node.span,
-                format!("{node} is in another domain than the overseer, and sees no mode"),
-            ));
-            continue;
-        }
-        let mut arguments = vec![
-            python_string(node.full_name()?),
-            format!(
-                "critical={}",
-                dialect::literal(Python, &Value::Bool(node.critical))
-            ),
-        ];
-        arguments.extend(node.definition.external.then(|| "external=True".into()));
-        if node.definition.external && node.critical {
-            match sign_of_life(graph, &channels, index) {
-                Some((topic, [owner, base], period)) => {
-                    imports.insert(owner);
-                    arguments.extend([
-                        format!("topic=({owner}.msg.{base}, {})", python_string(topic)),
-                        format!("period_s={period:?}"),
-                    ]);
-                }
-                None => {
-                    let slow = NOT_GENERATED.at(
-                        node.span,
-                        format!(
-                            "{node} sends no heartbeat, so its death shows only when DDS forgets it"
-                        ),
-                    );
-                    plan.report(slow.help("declare the `rate` of a topic that only it publishes"));
-                }
-            }
-        }
-        nodes.push(arguments);
-    }
 
-    let tuple = |names: Vec<&str>| {
-        dialect::literal(
-            Python,
-            &Value::List(
-                names
-                    .into_iter()
-                    .map(|name| Value::Text(name.into()))
-                    .collect(),
-            ),
-        )
-    };
-    let transitions = overseer.transitions.iter().map(|transition| {
-        let sources = tuple(
-            transition
-                .from
-                .iter()
-                .map(|&mode| overseer.modes[mode].as_str())
-                .collect(),
-        );
-        let on_failure = tuple(
-            transition
-                .on_failure
-                .iter()
-                .filter_map(|&node| graph.nodes[node].full_name())
-                .collect(),
-        );
-        [
-            python_string(&transition.name),
-            sources,
-            python_string(&overseer.modes[transition.to]),
-            on_failure,
-        ]
-    });
-    let context = json!({
-        "system": graph.name,
-        "imports": imports.iter().map(|owner| format!("{owner}.msg")).collect::<Vec<_>>(),
-        "heartbeat": dialect::duration(Python, overseer.heartbeat),
-        "patience": dialect::duration(Python, patience(overseer)),
-        "startup": dialect::duration(Python, overseer.startup),
-        "modes": tuple(overseer.modes.iter().map(String::as_str).collect()),
-        "initial": python_string(overseer.modes.get(overseer.initial).map_or("", String::as_str)),
-        "transitions": transitions.collect::<Vec<_>>(),
-        "nodes": nodes,
-    });
+    // The overseer runs in the domain of the first critical node, or else in that of the first node.
+    let first_critical = graph.nodes.iter().find(|node| node.critical);
+    let domain = first_critical
+        .or(graph.nodes.first())
+        .and_then(|node| node.domain);
+
+    let nodes = watched_nodes(graph, domain.unwrap_or(0), plan);
+    let message_packages: BTreeSet<String> = nodes
+        .iter()
+        .filter_map(|watched| watched.liveness_topic.as_ref())
+        .map(|topic| topic.type_package.into())
+        .collect();
+
     let executable = format!("{}_overseer", system.stem);
     let module = format!("{executable}_main");
-    plan.add(
-        format!("{0}/{0}/generated/{module}.py", system.package),
-        &templates::render("overseer_main.py", &context),
-        overseer.span,
-    );
-    let packages = imports.into_iter().map(String::from).collect();
-    package.add(
-        Program {
-            language: Python,
-            executable: &executable,
-            module: &module,
-            class: None,
-            support: &["overseer"],
-            packages,
-            origin: overseer.span,
-        },
-        plan,
-    );
+    let path = format!("{0}/{0}/generated/{module}.py", system.package);
+    let context = build_context(graph, overseer, &nodes, &message_packages);
+    plan.add_rendered(path, "overseer_main.py", &context, overseer.span);
+
+    let program = Program {
+        language: Python,
+        executable: &executable,
+        module: &module,
+        component_class: None,
+        support: &["overseer"],
+        dependencies: message_packages,
+        origin: overseer.span,
+    };
+    package.add_program(program, plan);
     package.add_modes(&overseer.modes);
+
     Some(Helper {
         executable,
         host: overseer.host,
-        domain: home.and_then(|node| node.domain),
+        domain,
         arguments: Vec::new(),
     })
 }
 
-/// The fastest periodic topic that only this node publishes: its name, its package and type, and its period.
-fn sign_of_life<'g>(
+/// The nodes that an overseer in `domain_id` watches. Reports those that it cannot watch properly.
+fn watched_nodes<'g>(graph: &'g Graph, domain_id: u32, plan: &mut Plan) -> Vec<WatchedNode<'g>> {
+    let channels = Channels::new(graph);
+    let mut watched = Vec::new();
+
+    for (index, node) in graph.nodes.iter().enumerate() {
+        if node.is_recorded() {
+            continue;
+        }
+
+        let is_in_other_domain = node.domain_id() != domain_id;
+        if node.full_name() == Some("/overseer") {
+            let message = "`/overseer` is the name of the generated overseer";
+            plan.error(node.span, message, "rename this instance");
+        } else if is_in_other_domain && node.critical {
+            let message = "the critical nodes are in several domains, and the overseer is in one";
+            plan.error(node.span, message, "put them in one domain");
+        } else if is_in_other_domain {
+            let message =
+                format!("{node} is in another domain than the overseer, and sees no mode");
+            plan.report(NOT_GENERATED.at(node.span, message));
+            continue;
+        }
+
+        let mut liveness_topic = None;
+        if node.definition.external && node.critical {
+            liveness_topic = fastest_liveness_topic(graph, &channels, index);
+            if liveness_topic.is_none() {
+                report_slow_detection(node, plan);
+            }
+        }
+        watched.push(WatchedNode {
+            node,
+            liveness_topic,
+        });
+    }
+    watched
+}
+
+fn report_slow_detection(node: &Node, plan: &mut Plan) {
+    let message = format!("{node} sends no heartbeat, so its death shows only when DDS forgets it");
+    let help = "declare the `rate` of a topic that only it publishes";
+    plan.report(NOT_GENERATED.at(node.span, message).help(help));
+}
+
+fn fastest_liveness_topic<'g>(
     graph: &'g Graph,
     channels: &Channels,
     node: usize,
-) -> Option<(&'g str, [&'g str; 2], f64)> {
-    let definition = &graph.nodes[node].definition;
-    let ports = definition
-        .ports
+) -> Option<LivenessTopic<'g>> {
+    let port_count = graph.nodes[node].definition.ports.len();
+    (0..port_count)
+        .filter_map(|port| as_liveness_topic(graph, channels, EndpointId { node, port }))
+        .min_by(|a, b| a.period_seconds.total_cmp(&b.period_seconds))
+}
+
+/// The topic of the endpoint `id`, if that is its only publisher and is periodic.
+fn as_liveness_topic<'g>(
+    graph: &'g Graph,
+    channels: &Channels,
+    id: EndpointId,
+) -> Option<LivenessTopic<'g>> {
+    let port = graph.port(id);
+    if port.role != Role::Publisher || channels.of(id)?.providers.len() != 1 {
+        return None;
+    }
+
+    let (type_package, _, type_name) = split_type(port.type_or_unknown())?;
+    if !is_identifier(type_package) || !is_identifier(type_name) {
+        return None;
+    }
+
+    Some(LivenessTopic {
+        name: graph.endpoint(id).name()?,
+        type_package,
+        type_name,
+        period_seconds: publishing_period(&graph.nodes[id.node].definition, id.port)?,
+    })
+}
+
+/// The seconds between messages, from the port's `rate` or else from the first timer that publishes on it.
+fn publishing_period(definition: &NodeType, port_index: usize) -> Option<f64> {
+    if let Some(Rate::Hertz(hertz)) = definition.ports[port_index].rate {
+        return Some(1.0 / hertz);
+    }
+
+    definition
+        .callbacks
         .iter()
-        .enumerate()
-        .filter(|(_, port)| port.role == Role::Publisher);
-    let periodic = ports.filter_map(|(index, port)| {
-        let id = EndpointId { node, port: index };
-        let timer = definition
-            .callbacks
-            .iter()
-            .filter(|callback| callback.publishes.contains(&index))
-            .find_map(|callback| {
-                if let Trigger::Timer(period) = callback.trigger {
-                    Some(period.as_secs_f64())
-                } else {
-                    None
-                }
-            });
-        let period = if let Some(Rate::Hertz(hertz)) = port.rate {
-            1.0 / hertz
-        } else {
-            timer?
-        };
-        let (owner, _, base) = split_type(port.type_or_unknown())
-            .filter(|(owner, _, base)| identifiers::is_word(owner) && identifiers::is_word(base))?;
-        (channels.of(id)?.providers.len() == 1).then_some((
-            graph.endpoint(id).name()?,
-            [owner, base],
-            period,
-        ))
-    });
-    periodic.min_by(|a, b| a.2.total_cmp(&b.2))
+        .filter(|callback| callback.publishes.contains(&port_index))
+        .find_map(|callback| match callback.trigger {
+            Trigger::Timer(period) => Some(period.as_secs_f64()),
+            _ => None,
+        })
+}
+
+fn build_context<'a>(
+    graph: &'a Graph,
+    overseer: &Overseer,
+    nodes: &[WatchedNode],
+    message_packages: &BTreeSet<String>,
+) -> OverseerContext<'a> {
+    let imports = message_packages
+        .iter()
+        .map(|package| format!("{package}.msg"));
+    let initial_mode = overseer
+        .modes
+        .get(overseer.initial)
+        .map_or("", String::as_str);
+    let transitions = overseer
+        .transitions
+        .iter()
+        .map(|transition| transition_arguments(graph, overseer, transition));
+
+    OverseerContext {
+        system: &graph.name,
+        imports: imports.collect(),
+        heartbeat: literals::duration(Python, overseer.heartbeat),
+        timeout: literals::duration(Python, timeout(overseer)),
+        startup: literals::duration(Python, overseer.startup),
+        modes: tuple_of_strings(overseer.modes.iter().map(String::as_str)),
+        initial: python_string(initial_mode),
+        transitions: transitions.collect(),
+        nodes: nodes.iter().map(watched_arguments).collect(),
+    }
+}
+
+fn transition_arguments(
+    graph: &Graph,
+    overseer: &Overseer,
+    transition: &Transition,
+) -> Vec<String> {
+    let sources = transition
+        .from
+        .iter()
+        .map(|&mode| overseer.modes[mode].as_str());
+    let failing_nodes = transition
+        .on_failure
+        .iter()
+        .filter_map(|&node| graph.nodes[node].full_name());
+
+    vec![
+        python_string(&transition.name),
+        tuple_of_strings(sources),
+        python_string(&overseer.modes[transition.to]),
+        tuple_of_strings(failing_nodes),
+    ]
+}
+
+fn watched_arguments(watched: &WatchedNode) -> Vec<String> {
+    let node = watched.node;
+    let critical = if node.critical { "True" } else { "False" };
+    let mut arguments = vec![
+        python_string(node.full_name().unwrap_or_default()),
+        format!("critical={critical}"),
+    ];
+
+    if node.definition.external {
+        arguments.push("external=True".into());
+    }
+    if let Some(topic) = &watched.liveness_topic {
+        let message_type = format!("{}.msg.{}", topic.type_package, topic.type_name);
+        arguments.push(format!(
+            "topic=({message_type}, {})",
+            python_string(topic.name)
+        ));
+        arguments.push(format!("period_s={:?}", topic.period_seconds));
+    }
+    arguments
+}
+
+fn tuple_of_strings<'a>(texts: impl Iterator<Item = &'a str>) -> String {
+    let items: Vec<String> = texts.map(python_string).collect();
+    python_tuple(&items)
 }
