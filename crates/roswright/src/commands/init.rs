@@ -1,6 +1,9 @@
+//! `roswright init`: starts a project with a small model.
+
 use crate::{Outcome, output};
 use anyhow::{Context, Result, bail};
-use std::path::PathBuf;
+use roswright_generate::is_package_name;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -15,7 +18,11 @@ pub struct Arguments {
     language: String,
 }
 
-const MODEL: &str = "\
+/// The package's name if the folder's name gives none.
+const DEFAULT_PACKAGE: &str = "my_robot";
+
+/// `PACKAGE` and `LANGUAGE` are placeholders.
+const STARTER_MODEL: &str = "\
 package PACKAGE
 
 /// Sends a message twice a second.
@@ -38,42 +45,53 @@ system Robot {
 ";
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let folder = &arguments.folder;
-    let name = match arguments.name {
-        Some(name) if !roswright_generate::is_package_name(&name) => {
-            bail!(
-                "`{name}` cannot name a package; use lower-case letters, digits and single `_` between them"
-            )
-        }
-        Some(name) => name,
-        None => {
-            let absolute = folder
-                .canonicalize()
-                .or_else(|_| std::path::absolute(folder))
-                .context("cannot find the folder")?;
-            let own = absolute
-                .file_name()
-                .unwrap_or_default()
-                .to_string_lossy()
-                .to_lowercase();
-            let words: Vec<&str> = own
-                .split(|c: char| !c.is_ascii_alphanumeric())
-                .filter(|word| !word.is_empty())
-                .collect();
-            Some(words.join("_"))
-                .filter(|name| roswright_generate::is_package_name(name))
-                .unwrap_or("my_robot".into())
-        }
+    let package = match arguments.name {
+        Some(name) if is_package_name(&name) => name,
+        Some(name) => bail!(
+            "`{name}` cannot name a package; use lower-case letters, digits and single `_` between them"
+        ),
+        None => package_name_for(&arguments.folder)?,
     };
-    let model = MODEL
+
+    let file = format!("{package}.rw");
+    let model = STARTER_MODEL
         .replace("LANGUAGE", &arguments.language)
-        .replace("PACKAGE", &name);
-    let file = format!("{name}.rw");
-    for path in roswright_files::write_new(folder, &[(file.clone(), model)])? {
+        .replace("PACKAGE", &package);
+    for path in roswright_files::write_new(&arguments.folder, &[(file.clone(), model)])? {
         output::progress(format!("wrote {}", path.display()));
     }
+
     output::progress(format!(
-        "next, in that folder:\n  roswright check {file}\n  roswright generate {file} -o src\n  colcon build"
+        "next, in that folder:
+  roswright check {file}
+  roswright generate {file} -o src
+  colcon build"
     ));
     Ok(Outcome::Fine)
+}
+
+/// Derives a package's name from a folder's: `My Robot-2` gives `my_robot_2`.
+fn package_name_for(folder: &Path) -> Result<String> {
+    // `.` has no name until it is resolved, and a folder that does not exist yet cannot be canonicalised.
+    let absolute = folder
+        .canonicalize()
+        .or_else(|_| std::path::absolute(folder))
+        .context("cannot find the folder")?;
+    let folder_name = absolute
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
+
+    let words: Vec<&str> = folder_name
+        .split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .collect();
+    let name = words.join("_");
+
+    Ok(if is_package_name(&name) {
+        name
+    } else {
+        DEFAULT_PACKAGE.into()
+    })
 }
