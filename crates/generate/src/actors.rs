@@ -44,7 +44,6 @@ struct PropertyMethod<'a> {
     index: usize,
     name: String,
     doc: Vec<&'a str>,
-    #[serde(rename = "count")]
     parameter_count: usize,
     /// The Rust type of the property's value.
     result: &'static str,

@@ -34,7 +34,6 @@ struct Endpoint<'a> {
     /// Set for a publisher that broadcasts a transform.
     frames: Option<FrameNames>,
     /// Set for a subscription that fills the tf2 buffer.
-    #[serde(rename = "listens")]
     tf_listener: Option<TransformListener>,
     /// Set for a subscription that feeds a synchroniser.
     sync: Option<SyncInput<'a>>,

@@ -20,17 +20,14 @@ pub struct HookMethod {
     /// The return type, if the hook returns something.
     result: Option<String>,
     /// Each argument's type, as a declaration writes it.
-    #[serde(rename = "types")]
     argument_types: Vec<String>,
     /// The method's first line in Python, and its declaration in C++.
     signature: String,
     /// The whole first version of the method.
     definition: String,
     /// Whether the generated base class declares it, rather than the support code.
-    #[serde(rename = "is_modelled")]
     is_from_model: bool,
     /// Whether the base class's version warns that the hook is missing.
-    #[serde(rename = "is_needed")]
     is_required: bool,
     #[serde(skip)]
     code_to_add: Option<String>,

@@ -59,7 +59,6 @@ struct NodeContext<'a> {
     /// The same for the user's Python file.
     logic_imports: Vec<String>,
     /// Whether a value is infinite or NaN, for which Python needs `math`.
-    #[serde(rename = "infinite_values")]
     has_non_finite_values: bool,
 
     #[serde(flatten)]
@@ -82,7 +81,6 @@ struct NodeContext<'a> {
 #[derive(Serialize)]
 struct OverseerLink {
     heartbeat: String,
-    #[serde(rename = "patience")]
     timeout: String,
 }
 

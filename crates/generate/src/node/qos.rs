@@ -30,9 +30,16 @@ pub struct QosProfiles {
 struct Profile {
     /// The constant, or the function followed by `()`.
     name: String,
-    fields: Vec<(&'static str, String)>,
+    fields: Vec<ProfileField>,
     #[serde(skip)]
     qos: Qos,
+}
+
+#[derive(Serialize)]
+struct ProfileField {
+    /// A field of `rmw_qos_profile_t`. rclpy's keyword arguments have the same names.
+    name: &'static str,
+    value: String,
 }
 
 impl QosProfiles {
@@ -54,7 +61,10 @@ impl QosProfiles {
         for (policy, setting) in qos.settings() {
             if let Some(value) = setting_expression(language, policy, setting) {
                 self.has_durations |= matches!(policy.spec().values, Values::Duration);
-                fields.push((policy.spec().rmw_field, value));
+                fields.push(ProfileField {
+                    name: policy.spec().rmw_field,
+                    value,
+                });
             }
         }
 

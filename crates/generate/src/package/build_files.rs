@@ -1,6 +1,6 @@
 //! Generates a package's `package.xml` and `CMakeLists.txt`.
 
-use super::contents::{CppTarget, Package};
+use super::contents::{CppTarget, Package, Script};
 use crate::identifiers;
 use crate::plan::Plan;
 use serde::Serialize;
@@ -18,8 +18,15 @@ struct PackageXmlContext<'a> {
     maintainer: &'a str,
     email: &'a str,
     license: &'a str,
-    dependencies: Vec<(&'static str, &'a str)>,
+    dependencies: Vec<Dependency<'a>>,
     interface_files: &'a [String],
+}
+
+/// An element of `package.xml`, such as `<exec_depend>rclpy</exec_depend>`.
+#[derive(Serialize)]
+struct Dependency<'a> {
+    tag: &'static str,
+    package: &'a str,
 }
 
 /// The context of `CMakeLists.txt.j2`.
@@ -27,20 +34,16 @@ struct PackageXmlContext<'a> {
 struct CMakeContext<'a> {
     name: &'a str,
     /// The packages besides `ament_cmake` that `find_package` must find.
-    #[serde(rename = "found")]
     required_packages: Vec<&'a str>,
     /// The packages that users of the component libraries need too.
-    #[serde(rename = "exported")]
     exported_packages: BTreeSet<&'a str>,
     /// The packages that the user's logic needs. Each is linked if CMake finds it.
-    #[serde(rename = "own_depends")]
     user_packages: Vec<&'a str>,
     interface_files: &'a [String],
     interface_dependencies: Vec<&'a str>,
     programs: &'a [CppTarget],
-    scripts: Vec<(&'a str, &'a str)>,
+    scripts: &'a [Script],
     /// The folders to install to `share/PACKAGE`.
-    #[serde(rename = "shared_folders")]
     share_folders: Vec<&'static str>,
 }
 
@@ -86,7 +89,7 @@ fn non_blank(text: Option<&str>) -> Option<&str> {
     text.filter(|text| !text.trim().is_empty())
 }
 
-fn dependency_elements<'a>(package: &'a Package) -> Vec<(&'static str, &'a str)> {
+fn dependency_elements<'a>(package: &'a Package) -> Vec<Dependency<'a>> {
     let mut build_tools = vec!["ament_cmake"];
     build_tools.extend(extra_build_tools(package));
 
@@ -104,7 +107,7 @@ fn dependency_elements<'a>(package: &'a Package) -> Vec<(&'static str, &'a str)>
     // `<depend>` implies `<exec_depend>`, and ROS refuses a package that has both for one name.
     exec_only.retain(|name| *name != package.name && !build_and_exec.contains(name));
 
-    let element = |tag| move |package| (tag, package);
+    let element = |tag| move |package| Dependency { tag, package };
     let mut elements = Vec::new();
     elements.extend(build_tools.into_iter().map(element("buildtool_depend")));
     elements.extend(build_and_exec.into_iter().map(element("depend")));
@@ -138,11 +141,7 @@ fn cmake_context<'a>(package: &'a Package, plan: &Plan) -> CMakeContext<'a> {
         interface_files: &package.interface_files,
         interface_dependencies: interface_dependencies.collect(),
         programs: &package.cpp_targets,
-        scripts: package
-            .scripts
-            .iter()
-            .map(|script| (&*script.executable, &*script.module))
-            .collect(),
+        scripts: &package.scripts,
         share_folders: share_folders.collect(),
     }
 }

@@ -58,9 +58,10 @@ pub struct Program<'a> {
 }
 
 /// A Python program, as `CMakeLists.txt.j2` sees it.
+#[derive(Serialize)]
 pub struct Script {
-    pub executable: String,
-    pub module: String,
+    executable: String,
+    module: String,
 }
 
 /// A C++ program, as `CMakeLists.txt.j2` sees it.

@@ -43,7 +43,6 @@ struct ProfileContext {
     /// The size of the largest datagram, in bytes.
     datagram: Option<u32>,
     /// The size of a Cyclone DDS fragment that fits such a datagram, in bytes.
-    #[serde(rename = "piece")]
     fragment_size: u32,
 }
 

@@ -30,17 +30,44 @@ struct OverseerContext<'a> {
     /// The heartbeat period in seconds.
     heartbeat: String,
     /// The result of [`timeout`] in seconds.
-    #[serde(rename = "patience")]
     timeout: String,
     /// How many seconds a critical node may take to start.
     startup: String,
     /// A tuple of the modes' names.
     modes: String,
     initial: String,
-    /// The arguments of each `overseer.Transition`.
-    transitions: Vec<Vec<String>>,
-    /// The arguments of each `overseer.Watched`.
-    nodes: Vec<Vec<String>>,
+    transitions: Vec<TransitionArguments>,
+    nodes: Vec<WatchedArguments>,
+}
+
+/// The arguments of the support code's `Transition`.
+#[derive(Serialize)]
+struct TransitionArguments {
+    name: String,
+    /// A tuple of the modes in which it can fire.
+    sources: String,
+    target: String,
+    /// A tuple of the nodes whose failure fires it.
+    on_failure: String,
+}
+
+/// The arguments of the support code's `Watched`.
+#[derive(Serialize)]
+struct WatchedArguments {
+    name: String,
+    critical: bool,
+    external: bool,
+    topic: Option<TopicArguments>,
+}
+
+/// A [`LivenessTopic`] as Python code.
+#[derive(Serialize)]
+struct TopicArguments {
+    name: String,
+    #[serde(rename = "type")]
+    message_type: String,
+    /// In seconds.
+    period: String,
 }
 
 struct WatchedNode<'g> {
@@ -236,7 +263,7 @@ fn transition_arguments(
     graph: &Graph,
     overseer: &Overseer,
     transition: &Transition,
-) -> Vec<String> {
+) -> TransitionArguments {
     let sources = transition
         .from
         .iter()
@@ -246,34 +273,28 @@ fn transition_arguments(
         .iter()
         .filter_map(|&node| graph.nodes[node].full_name());
 
-    vec![
-        python_string(&transition.name),
-        tuple_of_strings(sources),
-        python_string(&overseer.modes[transition.to]),
-        tuple_of_strings(failing_nodes),
-    ]
+    TransitionArguments {
+        name: python_string(&transition.name),
+        sources: tuple_of_strings(sources),
+        target: python_string(&overseer.modes[transition.to]),
+        on_failure: tuple_of_strings(failing_nodes),
+    }
 }
 
-fn watched_arguments(watched: &WatchedNode) -> Vec<String> {
+fn watched_arguments(watched: &WatchedNode) -> WatchedArguments {
     let node = watched.node;
-    let critical = if node.critical { "True" } else { "False" };
-    let mut arguments = vec![
-        python_string(node.full_name().unwrap_or_default()),
-        format!("critical={critical}"),
-    ];
+    let topic = watched.liveness_topic.as_ref().map(|topic| TopicArguments {
+        name: python_string(topic.name),
+        message_type: format!("{}.msg.{}", topic.type_package, topic.type_name),
+        period: format!("{:?}", topic.period_seconds),
+    });
 
-    if node.definition.external {
-        arguments.push("external=True".into());
+    WatchedArguments {
+        name: python_string(node.full_name().unwrap_or_default()),
+        critical: node.critical,
+        external: node.definition.external,
+        topic,
     }
-    if let Some(topic) = &watched.liveness_topic {
-        let message_type = format!("{}.msg.{}", topic.type_package, topic.type_name);
-        arguments.push(format!(
-            "topic=({message_type}, {})",
-            python_string(topic.name)
-        ));
-        arguments.push(format!("period_s={:?}", topic.period_seconds));
-    }
-    arguments
 }
 
 fn tuple_of_strings<'a>(texts: impl Iterator<Item = &'a str>) -> String {

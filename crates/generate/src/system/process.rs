@@ -31,7 +31,7 @@ pub struct Process {
     namespace: Option<String>,
     /// The parameter file, relative to the package's share folder.
     parameters: Option<String>,
-    remaps: Vec<[String; 2]>,
+    remaps: Vec<Remap>,
     arguments: Vec<String>,
     /// The entries of the `additional_env` dictionary.
     environment: Vec<String>,
@@ -39,6 +39,22 @@ pub struct Process {
     host: Option<String>,
     #[serde(skip)]
     has_dds_profiles: bool,
+}
+
+/// A remapping rule, as string literals.
+#[derive(Serialize)]
+struct Remap {
+    from: String,
+    to: String,
+}
+
+impl Remap {
+    fn new(from: &str, to: &str) -> Self {
+        Remap {
+            from: python_string(from),
+            to: python_string(to),
+        }
+    }
 }
 
 impl Process {
@@ -135,7 +151,7 @@ fn report_not_launched(definition: &NodeType, plan: &mut Plan) {
 }
 
 /// The remapping rules that have an effect on `node`.
-fn remaps(node: &Node) -> Vec<[String; 2]> {
+fn remaps(node: &Node) -> Vec<Remap> {
     let mut remaps = Vec::new();
 
     for (index, rule) in node.remaps.iter().enumerate() {
@@ -148,7 +164,7 @@ fn remaps(node: &Node) -> Vec<[String; 2]> {
         // An external node may have endpoints that the model does not list.
         let ports = remapped_ports(node, index);
         if !ports.is_empty() || node.definition.external {
-            remaps.push(remap(&rule.from, &rule.to));
+            remaps.push(Remap::new(&rule.from, &rule.to));
         }
 
         // Up to Jazzy, remapping an action's name does nothing, so its parts are remapped too.
@@ -156,15 +172,11 @@ fn remaps(node: &Node) -> Vec<[String; 2]> {
             for suffix in ACTION_SUFFIXES {
                 let from = format!("{}/_action/{suffix}", rule.from);
                 let to = format!("{}/_action/{suffix}", rule.to);
-                remaps.push(remap(&from, &to));
+                remaps.push(Remap::new(&from, &to));
             }
         }
     }
     remaps
-}
-
-fn remap(from: &str, to: &str) -> [String; 2] {
-    [python_string(from), python_string(to)]
 }
 
 /// The ports that get their name from the rule at `rule_index`.

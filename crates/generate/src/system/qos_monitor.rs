@@ -38,7 +38,16 @@ struct Watch<'a> {
     /// The topic on which the subscription publishes its statistics.
     statistics: String,
     domain: u32,
-    clauses: Vec<[String; 2]>,
+    clauses: Vec<Clause>,
+}
+
+/// A part of a requirement that must hold by itself.
+#[derive(Serialize)]
+struct Clause {
+    /// As the model writes it, for reports.
+    text: String,
+    /// The expression from [`verdict`].
+    verdict: String,
 }
 
 pub fn monitored_subscriptions(graph: &Graph) -> Vec<MonitoredSubscription<'_>> {
@@ -176,7 +185,10 @@ fn watch<'g>(
         .requirements
         .iter()
         .flat_map(|requirement| requirement.condition.clauses())
-        .map(|condition| [condition.to_string(), verdict(language, condition)]);
+        .map(|condition| Clause {
+            text: condition.to_string(),
+            verdict: verdict(language, condition),
+        });
 
     Watch {
         topic: graph.endpoint(id).name_or_unknown(),

@@ -1,4 +1,4 @@
-// Lets callbacks run only while their node does, and catches what they throw.
+// Lets callbacks run only while their node is running, and catches what they throw.
 #pragma once
 
 #include <atomic>
@@ -9,28 +9,35 @@
 namespace PACKAGE::generated
 {
 
+/// Every callback that reaches the user's logic passes through its node's guard.
 class Guard
 {
 public:
   explicit Guard(std::function<void(std::exception_ptr)> report)
   : report_(std::move(report)) {}
 
+  /// Callbacks are skipped while the guard is closed.
   bool is_open() const {return open_;}
   void set_open(bool open) {open_ = open;}
-  bool is_idle() const {return inside_ == 0;}
 
+  /// Whether no callback is running.
+  bool is_idle() const {return running_callbacks_ == 0;}
+
+  /// Closes the guard, and reports `error` to the node.
   void fail(std::exception_ptr error)
   {
     open_ = false;
     report_(std::move(error));
   }
 
-  /// Says whether the callback ran to its end.
+  /// Runs `callback` if the guard is open. Returns false if it was skipped or threw.
   template<class Callback>
   bool run(Callback && callback)
   {
     bool finished = false;
-    ++inside_;
+
+    // Counting comes first, so that a guard that is closed and idle can start no callback.
+    ++running_callbacks_;
     try {
       if (open_) {
         callback();
@@ -39,14 +46,15 @@ public:
     } catch (...) {
       fail(std::current_exception());
     }
-    --inside_;
+    --running_callbacks_;
+
     return finished;
   }
 
 private:
   std::function<void(std::exception_ptr)> report_;
   std::atomic<bool> open_{false};
-  std::atomic<int> inside_{0};
+  std::atomic<int> running_callbacks_{0};
 };
 
 }  // namespace PACKAGE::generated

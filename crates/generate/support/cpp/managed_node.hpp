@@ -1,4 +1,4 @@
-// A node whose life follows the standard transitions of ROS 2.
+// A node that follows the standard lifecycle transitions of ROS 2.
 #pragma once
 
 #include <string>
@@ -10,7 +10,7 @@
 namespace PACKAGE::generated
 {
 
-/// `prepare` runs on configure and `tear_down` on cleanup. Callbacks run while it is active.
+/// `prepare` runs on configure and `tear_down` on cleanup. Callbacks run while the node is active.
 class ManagedNode : public BaseNode<rclcpp_lifecycle::LifecycleNode>
 {
 public:
@@ -24,10 +24,12 @@ public:
     node_->register_on_shutdown([this](const auto &) {return change_to(Level::unprepared);});
   }
 
+  /// Leaves the node unconfigured, until something such as `bring_up` requests a transition.
   void start() override {set_status("inactive");}
 
   void stop() override
   {
+    // The primary states before `finalized` are those from which a node can be shut down.
     if (node_->get_current_state().id() < lifecycle_msgs::msg::State::PRIMARY_STATE_FINALIZED) {
       node_->shutdown();
     }
@@ -35,21 +37,23 @@ public:
   }
 
 private:
-  using Outcome = rclcpp_lifecycle::node_interfaces::LifecycleNodeInterface::CallbackReturn;
+  using CallbackReturn = rclcpp_lifecycle::node_interfaces::LifecycleNodeInterface::CallbackReturn;
 
-  Outcome change_to(Level level)
+  CallbackReturn change_to(Level level)
   {
     const std::lock_guard lock(transition_);
     try {
       reach(level);
     } catch (...) {
       log_error(std::current_exception());
+      // Whoever requested the transition decides whether to try again.
       may_go_on(std::current_exception());
-      return Outcome::FAILURE;
+      return CallbackReturn::FAILURE;
     }
+
     wanted_ = level;
     set_status(level == Level::running ? "running" : "inactive");
-    return Outcome::SUCCESS;
+    return CallbackReturn::SUCCESS;
   }
 };
 

@@ -18,26 +18,34 @@
 namespace PACKAGE::generated
 {
 
-/// `Item` is the parameter's type, or that of its items.
+/// What the model says about one parameter. `Item` is its type, or for an array the type of its items.
 template<class Item>
 struct Declaration
 {
   std::string name;
   std::string description;
+  /// Whether it has no default.
   bool required;
+  /// Whether it can change while the node runs.
   bool dynamic;
+  /// An inclusive range. For an array, this and `choices` apply to each item.
   std::optional<std::pair<Item, Item>> limits;
   std::vector<Item> choices;
 
+  /// Throws `std::invalid_argument` if the model does not allow `item`.
   void validate(const Item & item) const
   {
     std::ostringstream refusal;
     refusal << "the parameter '" << name << "' is " << item << ", and must be ";
+
+    // In this form, the test also refuses NaN.
     if (limits && !(limits->first <= item && item <= limits->second)) {
       refusal << "from " << limits->first << " to " << limits->second;
       throw std::invalid_argument(refusal.str());
     }
-    if (!choices.empty() && std::find(choices.begin(), choices.end(), item) == choices.end()) {
+
+    const bool is_choice = std::find(choices.begin(), choices.end(), item) != choices.end();
+    if (!choices.empty() && !is_choice) {
       throw std::invalid_argument(refusal.str() + listed_choices());
     }
   }
@@ -49,6 +57,7 @@ struct Declaration
     }
   }
 
+  /// A text such as "one of mean, median". It is empty if there are no choices.
   std::string listed_choices() const
   {
     std::ostringstream text;
@@ -58,6 +67,7 @@ struct Declaration
     return text.str();
   }
 
+  /// `Value` is `Item`, or a vector of it.
   template<class Value>
   rcl_interfaces::msg::ParameterDescriptor descriptor() const
   {
@@ -65,22 +75,29 @@ struct Declaration
     result.description = description;
     result.read_only = !dynamic;
     result.additional_constraints = listed_choices();
+
+    // ROS has ranges only for single numbers.
     if constexpr (std::is_same_v<Value, double>) {
       if (limits) {
-        result.floating_point_range.resize(1);
-        result.floating_point_range[0].set__from_value(limits->first).set__to_value(limits->second);
+        rcl_interfaces::msg::FloatingPointRange range;
+        range.from_value = limits->first;
+        range.to_value = limits->second;
+        result.floating_point_range.push_back(range);
       }
     } else if constexpr (std::is_same_v<Value, int64_t>) {
       if (limits) {
-        result.integer_range.resize(1);
-        result.integer_range[0].set__from_value(limits->first).set__to_value(limits->second).set__step(1);
+        rcl_interfaces::msg::IntegerRange range;
+        range.from_value = limits->first;
+        range.to_value = limits->second;
+        range.step = 1;
+        result.integer_range.push_back(range);
       }
     }
     return result;
   }
 };
 
-/// `Values` is a struct whose members start at the defaults.
+/// Keeps a struct of values in step with a node's parameters. The members of `Values` start at the defaults.
 template<class Values>
 class ParameterSet
 {
@@ -88,41 +105,37 @@ public:
   explicit ParameterSet(rclcpp::node_interfaces::NodeParametersInterface::SharedPtr node)
   : node_(std::move(node)) {}
 
-  /// `field` picks the parameter's member out of the struct.
+  /// Declares a parameter and stores its value. Throws `std::invalid_argument` if that is missing or invalid.
+  ///
+  /// `field` takes a `Values &`, and returns a reference to the parameter's member.
   template<class Item, class Field>
   void declare(const Declaration<Item> & declaration, Field field)
   {
     using Value = std::decay_t<decltype(field(values_))>;
-    const auto assign = [declaration, field](Values & values, const rclcpp::ParameterValue & given) {
+
+    const Setter set = [declaration, field](Values & values, const rclcpp::ParameterValue & given) {
         const Value value = given.get<Value>();
         declaration.validate(value);
         field(values) = value;
       };
-    const rclcpp::ParameterValue initial(field(values_));
+
+    const rclcpp::ParameterValue default_value(field(values_));
     const auto descriptor = declaration.template descriptor<Value>();
-    rclcpp::ParameterValue given;
-    try {
-      given = declaration.required ?
-        node_->declare_parameter(declaration.name, initial.get_type(), descriptor) :
-        node_->declare_parameter(declaration.name, initial, descriptor);
-    } catch (const std::exception & error) {
-      throw std::invalid_argument("the parameter '" + declaration.name + "' is refused: " + error.what());
-    }
-    if (given.get_type() == rclcpp::PARAMETER_NOT_SET) {
-      throw std::invalid_argument("the parameter '" + declaration.name + "' needs a value");
-    }
-    assign(values_, given);
+    set(values_, declare_to_ros(declaration.name, declaration.required, default_value, descriptor));
+
     if (declaration.dynamic) {
-      dynamic_[declaration.name] = assign;
+      dynamic_setters_[declaration.name] = set;
     }
   }
 
+  /// Lets dynamic parameters change from now on.
   void accept_changes()
   {
-    handle_ = node_->add_on_set_parameters_callback([this](const auto & changed) {return change(changed);});
+    callback_handle_ = node_->add_on_set_parameters_callback(
+      [this](const auto & changed) {return on_set_parameters(changed);});
   }
 
-  /// Only where no parameter is dynamic.
+  /// The values, without a copy or a lock. This is safe only if no parameter is dynamic.
   const Values & fixed() const {return values_;}
 
   Values snapshot() const
@@ -132,27 +145,59 @@ public:
   }
 
 private:
-  rcl_interfaces::msg::SetParametersResult change(const std::vector<rclcpp::Parameter> & changed)
+  /// Validates one parameter's value, and stores it in the struct.
+  using Setter = std::function<void (Values &, const rclcpp::ParameterValue &)>;
+
+  /// Returns the value that the parameter starts with. For a required one, `default_value` gives only the type.
+  rclcpp::ParameterValue declare_to_ros(
+    const std::string & name, bool required, const rclcpp::ParameterValue & default_value,
+    const rcl_interfaces::msg::ParameterDescriptor & descriptor)
+  {
+    rclcpp::ParameterValue value;
+    try {
+      if (required) {
+        value = node_->declare_parameter(name, default_value.get_type(), descriptor);
+      } else {
+        value = node_->declare_parameter(name, default_value, descriptor);
+      }
+    } catch (const std::exception & error) {
+      throw std::invalid_argument("the parameter '" + name + "' is refused: " + error.what());
+    }
+
+    if (value.get_type() == rclcpp::PARAMETER_NOT_SET) {
+      throw std::invalid_argument("the parameter '" + name + "' needs a value");
+    }
+    return value;
+  }
+
+  rcl_interfaces::msg::SetParametersResult on_set_parameters(const std::vector<rclcpp::Parameter> & changed)
   {
     rcl_interfaces::msg::SetParametersResult result;
-    Values next = snapshot();
+
+    // The changes are made to a copy, so that either all are applied, or none.
+    Values updated = snapshot();
     try {
       for (const auto & parameter : changed) {
-        if (const auto found = dynamic_.find(parameter.get_name()); found != dynamic_.end()) {
-          found->second(next, parameter.get_parameter_value());
+        const auto setter = dynamic_setters_.find(parameter.get_name());
+        if (setter != dynamic_setters_.end()) {
+          setter->second(updated, parameter.get_parameter_value());
         }
       }
     } catch (const std::exception & error) {
-      return result.set__successful(false).set__reason(error.what());
+      result.successful = false;
+      result.reason = error.what();
+      return result;
     }
+
     const std::lock_guard lock(mutex_);
-    values_ = std::move(next);
-    return result.set__successful(true);
+    values_ = std::move(updated);
+    result.successful = true;
+    return result;
   }
 
   rclcpp::node_interfaces::NodeParametersInterface::SharedPtr node_;
-  rclcpp::node_interfaces::OnSetParametersCallbackHandle::SharedPtr handle_;
-  std::map<std::string, std::function<void(Values &, const rclcpp::ParameterValue &)>> dynamic_;
+  rclcpp::node_interfaces::OnSetParametersCallbackHandle::SharedPtr callback_handle_;
+  std::map<std::string, Setter> dynamic_setters_;
   mutable std::mutex mutex_;
   Values values_;
 };

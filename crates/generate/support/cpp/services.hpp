@@ -1,4 +1,4 @@
-// The calling end of a service.
+// The client of a service.
 #pragma once
 
 #include <chrono>
@@ -22,35 +22,42 @@ public:
 
   template<class RosNode>
   ServiceClient(RosNode & node, Guard & guard, const std::string & name, const rclcpp::QoS & qos, Group group)
-  : client_(node.template create_client<Service>(name, service_qos(qos), group)), guard_(guard) {}
+  : client_(node.template create_client<Service>(name, service_qos(qos), group)),
+    guard_(guard) {}
 
-  /// Sends the request without waiting. False if no server is there.
+  /// Sends a request without waiting; `done` later gets the response. Returns false if no server is available.
   bool call(const Request & request, std::function<void(const Response &)> done = {})
   {
     if (!client_->service_is_ready()) {
       return false;
     }
-    client_->async_send_request(
-      std::make_shared<Request>(request), [this, done](typename rclcpp::Client<Service>::SharedFuture reply) {
+
+    using ResponseFuture = typename rclcpp::Client<Service>::SharedFuture;
+    auto on_response = [this, done](ResponseFuture response) {
         if (done) {
-          guard_.run([&] {done(*reply.get());});
+          guard_.run([&] {done(*response.get());});
         }
-      });
+      };
+    client_->async_send_request(std::make_shared<Request>(request), std::move(on_response));
     return true;
   }
 
-  /// For callbacks that say `blocks_on`. Nothing if no server is there, or it does not reply in time.
+  /// Sends a request, and returns the response. Returns nothing on a timeout, or if no server is available.
+  ///
+  /// Use this only in a callback whose model says `blocks_on`.
   std::optional<Response> call_and_wait(const Request & request, std::chrono::nanoseconds timeout)
   {
     if (!client_->service_is_ready()) {
       return std::nullopt;
     }
-    auto reply = client_->async_send_request(std::make_shared<Request>(request));
-    if (reply.wait_for(timeout) != std::future_status::ready) {
-      client_->remove_pending_request(reply);
+
+    auto response = client_->async_send_request(std::make_shared<Request>(request));
+    if (response.wait_for(timeout) != std::future_status::ready) {
+      // rclcpp would otherwise keep the request forever.
+      client_->remove_pending_request(response);
       return std::nullopt;
     }
-    return *reply.get();
+    return *response.get();
   }
 
 private:

@@ -1,6 +1,5 @@
-"""Both ends of an action."""
+"""The server and the client of an action."""
 
-import contextlib
 import queue
 import threading
 from collections.abc import Callable
@@ -22,11 +21,16 @@ Feedback = TypeVar("Feedback")
 
 
 def service_qos(qos: QoSProfile) -> dict[str, Any]:
-    return {f"{service}_service_qos_profile": qos for service in ("goal", "result", "cancel")}
+    """The keyword arguments that give an action's three services this QoS."""
+    return {
+        "goal_service_qos_profile": qos,
+        "result_service_qos_profile": qos,
+        "cancel_service_qos_profile": qos,
+    }
 
 
 class Goal(Generic[Request, Feedback]):
-    """A goal that is being worked on, on a thread of its own."""
+    """An accepted goal, as the server's hook sees it."""
 
     def __init__(self, handle: Any, guard: Guard) -> None:
         self.request: Request = handle.request
@@ -36,14 +40,14 @@ class Goal(Generic[Request, Feedback]):
 
     @property
     def is_cancelled(self) -> bool:
-        """The client has asked, or the node is stopping. The hook should then return."""
+        """Whether the client has cancelled, or the node is stopping. The hook should then return."""
         return bool(self._handle.is_cancel_requested) or not self._guard.is_open
 
     def send_feedback(self, feedback: Feedback) -> None:
         self._handle.publish_feedback(feedback)
 
     def abort(self) -> None:
-        """Makes the result that the hook returns a failure."""
+        """Makes the goal end as aborted when the hook returns."""
         self.is_aborted = True
 
 
@@ -56,15 +60,17 @@ def serve(
     hook: Callable[[Any], Any],
     group: CallbackGroup | None,
 ) -> Any:
-    work = guard.wrap(lambda goal: returned(kind.Result, hook(goal), name))
+    """Creates a server for the action type `kind`, which runs `hook` on a new thread for each goal."""
+    guarded_hook = guard.wrap(lambda goal: returned(kind.Result, hook(goal), name))
+
+    def accept_if_running(_request: Any) -> Any:
+        return server.GoalResponse.ACCEPT if guard.is_open else server.GoalResponse.REJECT
 
     async def execute(handle: Any) -> Any:
         goal: Goal[Any, Any] = Goal(handle, guard)
-        finished = Future(executor=node.executor)
-        # Running a callback wakes the executor, which then resumes this coroutine.
-        finished.add_done_callback(lambda _: None)
-        threading.Thread(target=lambda: finished.set_result(work(goal)), daemon=True).start()
-        result = await finished
+        result = await _run_on_thread(node, lambda: guarded_hook(goal))
+
+        # The result is None if the hook was skipped or raised.
         if handle.is_cancel_requested:
             handle.canceled()
         elif result is None or goal.is_aborted or not guard.is_open:
@@ -78,11 +84,21 @@ def serve(
         kind,
         name,
         execute,
-        goal_callback=lambda _: server.GoalResponse.ACCEPT if guard.is_open else server.GoalResponse.REJECT,
+        goal_callback=accept_if_running,
         cancel_callback=lambda _: server.CancelResponse.ACCEPT,
         callback_group=group,
         **service_qos(qos),
     )
+
+
+def _run_on_thread(node: Node, function: Callable[[], Any]) -> Any:
+    """Returns a future for the result of `function`, which a coroutine on the node's executor can await."""
+    future = Future(executor=node.executor)
+    # Scheduling a callback wakes the executor, which then resumes the coroutine.
+    future.add_done_callback(lambda _: None)
+
+    threading.Thread(target=lambda: future.set_result(function()), daemon=True).start()
+    return future
 
 
 class ActionClient(Generic[Request, Result, Feedback]):
@@ -91,7 +107,8 @@ class ActionClient(Generic[Request, Result, Feedback]):
     ) -> None:
         self._client = client.ActionClient(node, kind, name, callback_group=group, **service_qos(qos))
         self._guard = guard
-        self._empty_result = kind.Result
+        self._result_type = kind.Result
+        # For each goal that has not ended, the future for its goal handle.
         self._open_goals: list[Any] = []
 
     def call(
@@ -100,46 +117,69 @@ class ActionClient(Generic[Request, Result, Feedback]):
         done: Callable[[bool, Result], None] | None = None,
         feedback: Callable[[Feedback], None] | None = None,
     ) -> bool:
-        """Sends the goal without waiting. `done` learns whether it succeeded. False if no server is there."""
+        """Sends a goal without waiting. Returns False if no server is available.
+
+        `done` is later called with whether the goal succeeded, and with its result.
+        """
+        on_done = self._guard.wrap(done) if done else lambda *_: None
         on_feedback = self._guard.wrap(lambda message: feedback(message.feedback)) if feedback else None
-        return self._send(request, self._guard.wrap(done) if done else lambda *_: None, on_feedback) is not None
+        return self._send(request, on_done, on_feedback) is not None
 
     def call_and_wait(self, request: Request, timeout_s: float) -> Result | None:
-        """For callbacks that say `blocks_on`. None unless the goal succeeds; one that is late is cancelled."""
-        outcomes: queue.SimpleQueue[Result | None] = queue.SimpleQueue()
-        sent = self._send(request, lambda succeeded, result: outcomes.put(result if succeeded else None), None)
-        if sent is not None:
-            with contextlib.suppress(queue.Empty):
-                return outcomes.get(timeout=timeout_s)
-            self._cancel(sent)
-        return None
+        """Sends a goal, and returns its result if it succeeds. On a timeout, the goal is cancelled.
+
+        Use this only in a callback whose model says `blocks_on`.
+        """
+        outcome: queue.SimpleQueue[Result | None] = queue.SimpleQueue()
+
+        def on_done(succeeded: bool, result: Result) -> None:
+            outcome.put(result if succeeded else None)
+
+        handle_future = self._send(request, on_done, on_feedback=None)
+        if handle_future is None:
+            return None
+
+        try:
+            return outcome.get(timeout=timeout_s)
+        except queue.Empty:
+            self._cancel_when_accepted(handle_future)
+            return None
 
     def cancel(self) -> None:
         """Asks the server to cancel every open goal of this client."""
-        for sent in self._open_goals.copy():
-            self._cancel(sent)
+        for handle_future in self._open_goals.copy():
+            self._cancel_when_accepted(handle_future)
 
-    def _cancel(self, sent: Any) -> None:
-        sent.add_done_callback(lambda _: sent.result().accepted and sent.result().cancel_goal_async())
+    def _cancel_when_accepted(self, handle_future: Any) -> None:
+        def on_response(_future: Any) -> None:
+            handle = handle_future.result()
+            if handle.accepted:
+                handle.cancel_goal_async()
 
-    def _send(self, request: Request, done: Callable[[bool, Result], object], feedback: Any) -> Any:
+        handle_future.add_done_callback(on_response)
+
+    def _send(self, request: Request, on_done: Callable[[bool, Result], object], on_feedback: Any) -> Any:
+        """Returns the future for the goal handle, or None if no server is available."""
         if not self._client.server_is_ready():
             return None
-        sent = self._client.send_goal_async(request, feedback)
-        self._open_goals.append(sent)
+
+        handle_future = self._client.send_goal_async(request, on_feedback)
+        self._open_goals.append(handle_future)
 
         def finish(succeeded: bool, result: Result) -> None:
-            self._open_goals.remove(sent)
-            done(succeeded, result)
+            self._open_goals.remove(handle_future)
+            on_done(succeeded, result)
 
-        def ended(reply: Any) -> None:
-            finish(reply.result().status == GoalStatus.STATUS_SUCCEEDED, reply.result().result)
+        def on_result(result_future: Any) -> None:
+            response = result_future.result()
+            finish(response.status == GoalStatus.STATUS_SUCCEEDED, response.result)
 
-        def answered(_: Any) -> None:
-            if sent.result().accepted:
-                sent.result().get_result_async().add_done_callback(ended)
+        def on_response(_future: Any) -> None:
+            handle = handle_future.result()
+            if handle.accepted:
+                handle.get_result_async().add_done_callback(on_result)
             else:
-                finish(False, self._empty_result())
+                finish(False, self._result_type())
 
-        sent.add_done_callback(answered)
-        return sent
+        handle_future.add_done_callback(on_response)
+        return handle_future

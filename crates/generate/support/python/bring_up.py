@@ -1,4 +1,7 @@
-"""Configures and activates the managed nodes that are named as arguments, and then exits."""
+"""Configures and activates managed nodes, and then exits.
+
+Usage: bring_up NODE...
+"""
 
 import contextlib
 import os
@@ -14,59 +17,83 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import remove_ros_args, try_shutdown
 
-PATIENCE_S = 120.0
-REPLY_S = 2.0
-NEXT_STEP = {
+TOTAL_TIMEOUT_S = 120.0
+RESPONSE_TIMEOUT_S = 2.0
+POLL_PERIOD_S = 0.05
+# The pause after a transition has failed.
+RETRY_DELAY_S = 1.0
+
+NEXT_TRANSITION = {
     State.PRIMARY_STATE_UNCONFIGURED: Transition.TRANSITION_CONFIGURE,
     State.PRIMARY_STATE_INACTIVE: Transition.TRANSITION_ACTIVATE,
 }
 
 
-class Managed:
+class LifecycleClient:
+    """Drives one managed node towards the active state."""
+
     def __init__(self, node: Node, name: str) -> None:
         self.name = name
         self._node = node
-        self._get = node.create_client(GetState, f"{name}/get_state")
-        self._change = node.create_client(ChangeState, f"{name}/change_state")
+        self._get_state = node.create_client(GetState, f"{name}/get_state")
+        self._change_state = node.create_client(ChangeState, f"{name}/change_state")
         self._retry_at = 0.0
 
-    def _await(self, future: Any) -> Any:
-        rclpy.spin_until_future_complete(self._node, future, timeout_sec=REPLY_S)
-        return future.result()
-
     def advance(self) -> bool:
-        """Takes one step, and says whether the node is active. The state is asked anew, because a reply can be lost."""
-        if time.monotonic() < self._retry_at or not (self._get.service_is_ready() and self._change.service_is_ready()):
+        """Requests the next transition, if there is one. Returns whether the node was active already."""
+        if time.monotonic() < self._retry_at:
             return False
-        reply = self._await(self._get.call_async(GetState.Request()))
-        state = reply.current_state.id if reply else None
-        if state in NEXT_STEP:
-            changed = self._await(
-                self._change.call_async(ChangeState.Request(transition=Transition(id=NEXT_STEP[state])))
-            )
-            if changed and not changed.success:
-                self._retry_at = time.monotonic() + 1.0
+        if not (self._get_state.service_is_ready() and self._change_state.service_is_ready()):
+            return False
+
+        # The state is queried every time, because the response to a transition can be lost.
+        response = self._call(self._get_state, GetState.Request())
+        if response is None:
+            return False
+
+        state = response.current_state.id
+        if state in NEXT_TRANSITION:
+            self._request_transition(NEXT_TRANSITION[state])
         return bool(state == State.PRIMARY_STATE_ACTIVE)
+
+    def _request_transition(self, transition_id: int) -> None:
+        request = ChangeState.Request(transition=Transition(id=transition_id))
+        response = self._call(self._change_state, request)
+        if response and not response.success:
+            self._retry_at = time.monotonic() + RETRY_DELAY_S
+
+    def _call(self, client: Any, request: Any) -> Any:
+        """Returns the response, or None on a timeout."""
+        future = client.call_async(request)
+        rclpy.spin_until_future_complete(self._node, future, timeout_sec=RESPONSE_TIMEOUT_S)
+        return future.result()
 
 
 def bring_up() -> int:
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    # The leading underscore hides the node from `ros2 node list`.
     node = Node(f"_bring_up_{os.getpid()}")
-    waiting = [Managed(node, name) for name in remove_ros_args()[1:]]
-    deadline = time.monotonic() + PATIENCE_S
-    while waiting := [managed for managed in waiting if not managed.advance()]:
+    pending = [LifecycleClient(node, name) for name in remove_ros_args()[1:]]
+    deadline = time.monotonic() + TOTAL_TIMEOUT_S
+
+    while True:
+        pending = [client for client in pending if not client.advance()]
+        if not pending:
+            return 0
+
         if time.monotonic() > deadline:
-            print(f"error: not active after {PATIENCE_S:.0f} s: {', '.join(m.name for m in waiting)}", file=sys.stderr)
+            names = ", ".join(client.name for client in pending)
+            print(f"error: not active after {TOTAL_TIMEOUT_S:.0f} s: {names}", file=sys.stderr)
             return 1
-        time.sleep(0.05)
-    return 0
+        time.sleep(POLL_PERIOD_S)
 
 
 def main() -> int:
-    status = 0
+    exit_code = 0
     with contextlib.suppress(KeyboardInterrupt):
-        status = bring_up()
-    # Launch reports a process that a signal ends on its way out as dead.
+        exit_code = bring_up()
+
+    # If a SIGINT ended the process while it exits, launch would report that it has died.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     try_shutdown()
-    return status
+    return exit_code

@@ -1,4 +1,4 @@
-"""A thread that talks to a device, and the channels between it and the callbacks."""
+"""The thread that polls a device, and the channels between it and the node's callbacks."""
 
 import collections
 import contextlib
@@ -17,17 +17,19 @@ Item = TypeVar("Item")
 
 
 class Channel(Generic[Item]):
-    """Never blocks. When it is full, the oldest item goes."""
+    """A queue between two threads that never blocks. When it is full, it drops the oldest item."""
 
     def __init__(self, depth: int) -> None:
+        # A deque's `append` and `popleft` are thread-safe.
         self._items: collections.deque[Item] = collections.deque(maxlen=depth)
-        self._wake: Callable[[], None] = lambda: None
+        self._wake_executor: Callable[[], None] = lambda: None
 
     def put(self, item: Item) -> None:
         self._items.append(item)
-        self._wake()
+        self._wake_executor()
 
     def take(self) -> Item | None:
+        """Removes and returns the oldest item, or returns None if there is none."""
         try:
             return self._items.popleft()
         except IndexError:
@@ -35,19 +37,21 @@ class Channel(Generic[Item]):
 
     @contextlib.contextmanager
     def delivered(self, node: Node, hook: Callable[[Item], object], group: CallbackGroup | None) -> Iterator[None]:
-        """While this is open, the executor calls `hook` with each item."""
+        """Within this context, the executor calls `hook` with each item."""
 
         def deliver() -> None:
+            # Later items wait for the next call, so that a fast device cannot starve other callbacks.
             for _ in range(len(self._items)):
-                if (item := self.take()) is not None:
+                item = self.take()
+                if item is not None:
                     hook(item)
 
         condition = node.create_guard_condition(deliver, group)
-        self._wake = condition.trigger
+        self._wake_executor = condition.trigger
         try:
             yield
         finally:
-            self._wake = lambda: None
+            self._wake_executor = lambda: None
             node.destroy_guard_condition(condition)
 
 
@@ -55,16 +59,21 @@ class Channel(Generic[Item]):
 def device_thread(
     guard: Guard, period_s: float, open_device: Callable[[], None], poll: Callable[[], None], close: Callable[[], None]
 ) -> Iterator[None]:
-    stopping = threading.Event()
+    """Within this context, a thread polls the device. It calls `close` only if `open_device` returned."""
+    stop_requested = threading.Event()
+
+    def poll_until_stopped() -> None:
+        next_poll = time.monotonic()
+        while not stop_requested.wait(next_poll - time.monotonic()):
+            poll()
+            # Polls that were missed are not made up for.
+            next_poll = max(next_poll + period_s, time.monotonic())
 
     def run() -> None:
         try:
             open_device()
             try:
-                due = time.monotonic()
-                while not stopping.wait(due - time.monotonic()):
-                    poll()
-                    due = max(due + period_s, time.monotonic())
+                poll_until_stopped()
             finally:
                 close()
         except Exception as error:  # noqa: BLE001
@@ -75,5 +84,5 @@ def device_thread(
     try:
         yield
     finally:
-        stopping.set()
+        stop_requested.set()
         thread.join(LONGEST_WAIT_S)

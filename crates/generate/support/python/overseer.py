@@ -1,4 +1,7 @@
-"""Tracks every node's state, and runs the system's state machine."""
+"""The overseer tracks the status of every node, and runs the system's state machine of modes.
+
+Nodes on its host read and request the mode through shared memory. Others use a topic and services.
+"""
 
 import dataclasses
 import functools
@@ -16,21 +19,41 @@ from .clocks import steady_clock
 from .overseer_link import LATCHED
 from .segment import Segment
 
+# A running node counts as silent after this many periods without a heartbeat.
 SILENT_AFTER_HEARTBEATS = 1.5
-LONGEST_TICK_S = 0.02
+
+# How often the overseer looks for failures, and for requests in shared memory.
+TICKS_PER_HEARTBEAT = 5
+MAX_TICK_PERIOD_S = 0.02
 
 
 @dataclasses.dataclass
 class Watched:
+    """One node of the system."""
+
     name: str
     critical: bool
-    # An external node sends no heartbeat. Its sign of life is a periodic topic, or else its name in the graph.
+    # An external node sends no heartbeat. It counts as alive while it publishes `topic`, a message type and a name,
+    # every `period_s`. Without such a topic, it counts as alive while it is in the ROS graph.
     external: bool = False
     topic: tuple[Any, str] | None = None
     period_s: float = 0.0
+
+    # "absent", "silent", or the last status that the node reported.
     status: str = "absent"
     seen_at: float = 0.0
     has_run: bool = False
+
+    def mark_seen(self, status: str) -> None:
+        self.status = status
+        self.seen_at = time.monotonic()
+        if status == "running":
+            self.has_run = True
+
+    def has_failed(self, startup_is_over: bool) -> bool:
+        if self.status == "running":
+            return False
+        return self.status == "failed" or self.has_run or startup_is_over
 
 
 @dataclasses.dataclass(frozen=True)
@@ -38,13 +61,18 @@ class Transition:
     name: str
     sources: tuple[str, ...]
     target: str
+    # The transition fires when one of these nodes fails. If there are none, it fires on request.
     on_failure: tuple[str, ...] = ()
 
 
 @dataclasses.dataclass(frozen=True)
 class System:
+    """What the model says about the system."""
+
     heartbeat_s: float
-    patience_s: float
+    # How long nodes trust the last mode that they heard.
+    timeout_s: float
+    # How long a critical node may take to start running.
     startup_s: float
     modes: tuple[str, ...]
     initial: str
@@ -56,19 +84,23 @@ class Overseer(BaseNode):
     def __init__(self, system: System) -> None:
         super().__init__(Node("overseer"))
         self._system = system
-        self._nodes = {watched.name: watched for watched in system.nodes}
         self._mode = system.initial
-        self._failed: set[str] = set()
-        self._started_at = self._ticked_at = time.monotonic()
+        self._nodes = {watched.name: watched for watched in system.nodes}
+        self._failed_critical_nodes: set[str] = set()
+        self._started_at = time.monotonic()
+        self._last_tick_at = self._started_at
+
         self._domain = self.node.context.get_domain_id()
         self._segment: Segment | None = None
-        self._handled = [0] * len(system.modes)
-        self._modes = self.node.create_publisher(String, "/overseer/mode", LATCHED)
-        self._states = self.node.create_publisher(DiagnosticArray, "/overseer/nodes", LATCHED)
+        # For each mode, the time of the last request in shared memory that has been handled.
+        self._handled_requests = [0] * len(system.modes)
+
+        self._mode_publisher = self.node.create_publisher(String, "/overseer/mode", LATCHED)
+        self._nodes_publisher = self.node.create_publisher(DiagnosticArray, "/overseer/nodes", LATCHED)
 
     def prepare(self) -> None:
         try:
-            self._segment = Segment.create(self._domain, self._system.modes, self._system.patience_s)
+            self._segment = Segment.create(self._domain, self._system.modes, self._system.timeout_s)
         except OSError as error:
             self.logger.warning(f"there is no shared memory ({error}); all nodes use the services")
         self._announce()
@@ -81,105 +113,167 @@ class Overseer(BaseNode):
         pass
 
     def _create_inputs(self) -> None:
-        node, steady = self.node, steady_clock()
-        depth = 10 * len(self._nodes) + 10
-        node.create_subscription(KeyValue, "/overseer/heartbeat", self._hear, depth)
+        node = self.node
+
+        # All nodes share one topic, so the queue grows with their number.
+        queue_depth = 10 * len(self._nodes) + 10
+        node.create_subscription(KeyValue, "/overseer/heartbeat", self._on_heartbeat, queue_depth)
         for watched in self._nodes.values():
-            if watched.topic:
-                sign = functools.partial(lambda name, _: self._see(name, "running"), watched.name)
-                node.create_subscription(*watched.topic, sign, qos_profile_sensor_data, raw=True)
+            self._subscribe_to_liveness_topic(watched)
+
         for mode in self._system.modes:
-            node.create_service(Trigger, f"/overseer/switch_to/{mode}", functools.partial(self._serve_switch, mode))
-        node.create_service(
-            Trigger, "/overseer/get_mode", lambda *_: Trigger.Response(success=True, message=self._mode)
+            node.create_service(Trigger, f"/overseer/switch_to/{mode}", functools.partial(self._on_switch_to, mode))
+        node.create_service(Trigger, "/overseer/get_mode", self._on_get_mode)
+
+        clock = steady_clock()
+        heartbeat_s = self._system.heartbeat_s
+        node.create_timer(min(heartbeat_s / TICKS_PER_HEARTBEAT, MAX_TICK_PERIOD_S), self._on_tick, clock=clock)
+        node.create_timer(heartbeat_s, self._on_heartbeat_timer, clock=clock)
+
+    def _subscribe_to_liveness_topic(self, watched: Watched) -> None:
+        if watched.topic is None:
+            return
+
+        # Only the arrival matters, so messages are not deserialised.
+        message_type, topic = watched.topic
+        self.node.create_subscription(
+            message_type, topic, lambda _: watched.mark_seen("running"), qos_profile_sensor_data, raw=True
         )
-        node.create_timer(min(self._system.heartbeat_s / 5, LONGEST_TICK_S), self._tick, clock=steady)
-        node.create_timer(self._system.heartbeat_s, self._beat, clock=steady)
 
-    def _hear(self, beat: Any) -> None:
-        self._see(beat.key, beat.value)
+    # Callbacks.
 
-    def _see(self, name: str, status: str) -> None:
-        if watched := self._nodes.get(name):
-            watched.status, watched.seen_at = status, time.monotonic()
-            watched.has_run |= status == "running"
+    def _on_heartbeat(self, heartbeat: Any) -> None:
+        if watched := self._nodes.get(heartbeat.key):
+            watched.mark_seen(heartbeat.value)
 
-    def _tick(self) -> None:
-        now = time.monotonic()
-        # If the overseer itself was held up, heartbeats may still be in its queue.
-        was_held_up, self._ticked_at = now - self._ticked_at > self._system.heartbeat_s, now
-        for watched in self._nodes.values():
-            period = max(self._system.heartbeat_s, watched.period_s)
-            if was_held_up:
-                watched.seen_at = now
-            elif watched.status == "running" and now - watched.seen_at > SILENT_AFTER_HEARTBEATS * period:
-                watched.status = "silent"
-        is_late = now - self._started_at > self._system.startup_s
-        critical = (watched for watched in self._nodes.values() if watched.critical)
-        failed = {w.name for w in critical if w.status != "running" and (w.has_run or is_late or w.status == "failed")}
-        for name in sorted(failed - self._failed):
-            self.logger.error(f"the critical node {name} is {self._nodes[name].status}")
-        self._failed = failed
-        if transition := self._forced_from(self._mode):
-            self._enter(transition)
-        if self._segment:
-            self._segment.announce(self._mode_index())
-            stamps = self._segment.requests()
-            asked = [(new, mode) for new, old, mode in zip(stamps, self._handled, self._system.modes) if new != old]
-            self._handled = stamps
-            for _, mode in sorted(asked):
-                self._switch(mode)
-
-    def _beat(self) -> None:
-        present = {f"{namespace.rstrip('/')}/{name}" for name, namespace in self.node.get_node_names_and_namespaces()}
-        for watched in self._nodes.values():
-            if watched.external and not watched.topic and watched.name in present:
-                self._see(watched.name, "running")
-        self._announce()
-
-    def _mode_index(self) -> int:
-        return self._system.modes.index(self._mode) if self._system.modes else 0
-
-    def _forced_from(self, mode: str) -> Transition | None:
-        """Of the transitions that a failure fires, the first declared decides."""
-        fired = (t for t in self._system.transitions if mode in t.sources and self._failed.intersection(t.on_failure))
-        first = next(fired, None)
-        return first if first and first.target != mode else None
-
-    def _switch(self, mode: str) -> tuple[bool, str]:
-        ways = [
-            t for t in self._system.transitions if self._mode in t.sources and t.target == mode and not t.on_failure
-        ]
-        if mode == self._mode:
-            return True, mode
-        if not ways:
-            refusal = f"no transition leads from {self._mode} to {mode}"
-        elif forced := self._forced_from(mode):
-            refusal = f"{mode} needs {', '.join(sorted(self._failed.intersection(forced.on_failure)))}"
-        else:
-            self._enter(ways[0])
-            return True, mode
-        self.logger.warning(f"refused: {refusal}", throttle_duration_sec=1.0)
-        return False, refusal
-
-    def _serve_switch(self, mode: str, _request: Any, response: Any) -> Any:
-        response.success, response.message = self._switch(mode)
+    def _on_switch_to(self, mode: str, _request: Any, response: Any) -> Any:
+        refusal = self._try_to_switch(mode)
+        response.success = refusal is None
+        response.message = refusal or mode
         return response
 
-    def _enter(self, transition: Transition) -> None:
+    def _on_get_mode(self, _request: Any, _response: Any) -> Any:
+        return Trigger.Response(success=True, message=self._mode)
+
+    def _on_heartbeat_timer(self) -> None:
+        names_in_graph = {
+            f"{namespace.rstrip('/')}/{name}" for name, namespace in self.node.get_node_names_and_namespaces()
+        }
+        for watched in self._nodes.values():
+            if watched.external and not watched.topic and watched.name in names_in_graph:
+                watched.mark_seen("running")
+
+        self._announce()
+
+    def _on_tick(self) -> None:
+        now = time.monotonic()
+        self._mark_silent_nodes(now)
+        self._update_failed_nodes(now)
+
+        if transition := self._failure_transition(self._mode):
+            self._take(transition)
+
+        if self._segment:
+            self._segment.announce(self._mode_index())
+            self._handle_shared_memory_requests(self._segment)
+
+    # Watching the nodes.
+
+    def _mark_silent_nodes(self, now: float) -> None:
+        was_stalled = now - self._last_tick_at > self._system.heartbeat_s
+        self._last_tick_at = now
+
+        for watched in self._nodes.values():
+            period_s = max(self._system.heartbeat_s, watched.period_s)
+            if was_stalled:
+                # The overseer itself was held up, so heartbeats may still be in its queue.
+                watched.seen_at = now
+            elif watched.status == "running" and now - watched.seen_at > SILENT_AFTER_HEARTBEATS * period_s:
+                watched.status = "silent"
+
+    def _update_failed_nodes(self, now: float) -> None:
+        startup_is_over = now - self._started_at > self._system.startup_s
+        failed = {
+            watched.name for watched in self._nodes.values() if watched.critical and watched.has_failed(startup_is_over)
+        }
+
+        for name in sorted(failed - self._failed_critical_nodes):
+            self.logger.error(f"the critical node {name} is {self._nodes[name].status}")
+        self._failed_critical_nodes = failed
+
+    # Switching modes.
+
+    def _handle_shared_memory_requests(self, segment: Segment) -> None:
+        request_times = segment.requests()
+        new_requests = [
+            (requested_at, mode)
+            for mode, requested_at, handled_at in zip(self._system.modes, request_times, self._handled_requests)
+            if requested_at != handled_at
+        ]
+        self._handled_requests = request_times
+
+        # Oldest first.
+        for _, mode in sorted(new_requests):
+            self._try_to_switch(mode)
+
+    def _try_to_switch(self, mode: str) -> str | None:
+        """Handles a request for `mode`. Returns the reason if it is refused."""
+        if mode == self._mode:
+            return None
+
+        transition = self._requestable_transition(mode)
+        if transition is None:
+            refusal = f"no transition leads from {self._mode} to {mode}"
+        elif forced := self._failure_transition(mode):
+            # The system would leave the mode again at once.
+            missing_nodes = sorted(self._failed_critical_nodes.intersection(forced.on_failure))
+            refusal = f"{mode} needs {', '.join(missing_nodes)}"
+        else:
+            self._take(transition)
+            return None
+
+        self.logger.warning(f"refused: {refusal}", throttle_duration_sec=1.0)
+        return refusal
+
+    def _requestable_transition(self, target: str) -> Transition | None:
+        for transition in self._system.transitions:
+            if self._mode in transition.sources and transition.target == target and not transition.on_failure:
+                return transition
+        return None
+
+    def _failure_transition(self, mode: str) -> Transition | None:
+        """The transition by which the current failures force the system out of `mode`."""
+        for transition in self._system.transitions:
+            if mode in transition.sources and self._failed_critical_nodes.intersection(transition.on_failure):
+                # The first one in the model decides, even if it stays in the mode.
+                return transition if transition.target != mode else None
+        return None
+
+    def _take(self, transition: Transition) -> None:
         self.logger.info(f"{self._mode} -> {transition.target} ({transition.name})")
         self._mode = transition.target
         self._announce()
 
+    # Reporting.
+
     def _announce(self) -> None:
+        """Publishes the mode, and the status of every node."""
         if self._segment:
             self._segment.announce(self._mode_index())
-        self._modes.publish(String(data=self._mode))
-        states = DiagnosticArray(status=[self._state_of(watched) for watched in self._nodes.values()])
-        states.header.stamp = self.now()
-        self._states.publish(states)
+        self._mode_publisher.publish(String(data=self._mode))
 
-    def _state_of(self, watched: Watched) -> DiagnosticStatus:
-        level = DiagnosticStatus.OK if watched.status == "running" else DiagnosticStatus.WARN
-        level = DiagnosticStatus.ERROR if watched.name in self._failed else level
+        report = DiagnosticArray(status=[self._diagnose(watched) for watched in self._nodes.values()])
+        report.header.stamp = self.now()
+        self._nodes_publisher.publish(report)
+
+    def _mode_index(self) -> int:
+        return self._system.modes.index(self._mode) if self._system.modes else 0
+
+    def _diagnose(self, watched: Watched) -> DiagnosticStatus:
+        if watched.name in self._failed_critical_nodes:
+            level = DiagnosticStatus.ERROR
+        elif watched.status == "running":
+            level = DiagnosticStatus.OK
+        else:
+            level = DiagnosticStatus.WARN
         return DiagnosticStatus(level=level, name=watched.name, message=watched.status)

@@ -1,4 +1,4 @@
-"""Judges requirements by the statistics that the real subscribers publish, and reports on /diagnostics."""
+"""Checks requirements against the topic statistics of the real subscribers, and reports on /diagnostics."""
 
 import collections
 import dataclasses
@@ -14,73 +14,121 @@ from .base_node import BaseNode
 from .clocks import steady_clock
 from .topic_statistics import AVERAGE, MAXIMUM, SAMPLE_COUNT, STDDEV, WINDOW_S
 
-WINDOWS = 5
+# Metrics are computed over this many windows of statistics.
+WINDOW_COUNT = 5
 STALE_AFTER_S = 3.0
 
-# A verdict is 1 where a condition holds, 0 where it does not, and one half where a metric is not measured.
-# "And" is then the minimum, "or" the maximum, and "not" the complement.
+# A verdict is in three-valued logic. "And" is then the minimum, "or" the maximum, and "not" the complement.
+MET = 1.0
+NOT_MEASURED = 0.5
+VIOLATED = 0.0
+
+# The measured values by name, in seconds and hertz.
 Metrics = dict[str, float]
-Clause = tuple[str, Callable[[Metrics], float]]
+# The statistics of one window, by their `StatisticDataType`.
+Window = dict[int, float]
+
+
+@dataclasses.dataclass(frozen=True)
+class Clause:
+    """A part of a requirement that must hold by itself."""
+
+    text: str
+    verdict: Callable[[Metrics], float]
 
 
 def holds(metrics: Metrics, name: str, test: Callable[[float], bool]) -> float:
-    return float(test(metrics[name])) if name in metrics else 0.5
+    """The verdict of `test` on the metric `name`."""
+    if name not in metrics:
+        return NOT_MEASURED
+    return MET if test(metrics[name]) else VIOLATED
 
 
-@dataclasses.dataclass
 class Watch:
-    topic: str
-    subscriber: str
-    statistics: str
-    domain: int
-    clauses: Sequence[Clause]
-    ages: collections.deque[dict[int, float]] = dataclasses.field(
-        default_factory=lambda: collections.deque(maxlen=WINDOWS)
-    )
-    counts: collections.deque[float] = dataclasses.field(default_factory=lambda: collections.deque(maxlen=WINDOWS))
-    heard_at: float = -math.inf
-    reported: str = ""
+    """The requirements on one subscription, and its recent statistics."""
 
-    def note(self, message: Any) -> None:
-        self.heard_at = time.monotonic()
+    def __init__(self, topic: str, subscriber: str, statistics: str, domain: int, clauses: Sequence[Clause]) -> None:
+        # The topic on which the subscription publishes its statistics.
+        self.statistics = statistics
+        self.domain = domain
+        # The last status message that was logged.
+        self.reported = ""
+
+        self._name = f"{topic} at {subscriber}"
+        self._clauses = clauses
+        self._age_windows: collections.deque[Window] = collections.deque(maxlen=WINDOW_COUNT)
+        self._message_counts: collections.deque[float] = collections.deque(maxlen=WINDOW_COUNT)
+        self._received_at = -math.inf
+
+    def record(self, message: Any) -> None:
+        """Stores one `MetricsMessage`."""
+        self._received_at = time.monotonic()
+
         window = {point.data_type: point.data for point in message.statistics}
         if message.metrics_source == "message_age":
-            self.ages.append(window)
+            self._age_windows.append(window)
         elif message.metrics_source == "message_period":
-            self.counts.append(window[SAMPLE_COUNT])
+            self._message_counts.append(window[SAMPLE_COUNT])
 
     def metrics(self) -> Metrics:
-        """In seconds and hertz, over the last windows."""
-        metrics = {"rate": sum(self.counts) / (WINDOWS * WINDOW_S)} if len(self.counts) == WINDOWS else {}
-        if ages := [window for window in self.ages if window[SAMPLE_COUNT] > 0]:
-            count = sum(window[SAMPLE_COUNT] for window in ages)
-            mean = sum(window[SAMPLE_COUNT] * window[AVERAGE] for window in ages) / count
-            spread = sum(w[SAMPLE_COUNT] * (w[STDDEV] ** 2 + (w[AVERAGE] - mean) ** 2) for w in ages) / count
-            metrics.update(delay=max(window[MAXIMUM] for window in ages) / 1000, jitter=math.sqrt(spread) / 1000)
+        metrics: Metrics = {}
+        if len(self._message_counts) == WINDOW_COUNT:
+            metrics["rate"] = sum(self._message_counts) / (WINDOW_COUNT * WINDOW_S)
+
+        # Ages are in milliseconds. The statistics of an empty window are NaN.
+        windows = [window for window in self._age_windows if window[SAMPLE_COUNT] > 0]
+        if windows:
+            metrics["delay"] = max(window[MAXIMUM] for window in windows) / 1000
+            metrics["jitter"] = combined_standard_deviation(windows) / 1000
         return metrics
 
     def status(self) -> DiagnosticStatus:
         metrics = self.metrics()
-        broken = [text for text, verdict in self.clauses if verdict(metrics) == 0]
-        unmeasured = [text for text, verdict in self.clauses if verdict(metrics) == 0.5]
-        if time.monotonic() - self.heard_at > STALE_AFTER_S:
-            level, message = DiagnosticStatus.STALE, "no statistics"
-        elif broken:
-            level, message = DiagnosticStatus.ERROR, "violated: " + ", ".join(broken)
+        violated = [clause.text for clause in self._clauses if clause.verdict(metrics) == VIOLATED]
+        unmeasured = [clause.text for clause in self._clauses if clause.verdict(metrics) == NOT_MEASURED]
+
+        status = DiagnosticStatus(name=self._name)
+        if time.monotonic() - self._received_at > STALE_AFTER_S:
+            status.level = DiagnosticStatus.STALE
+            status.message = "no statistics"
+        elif violated:
+            status.level = DiagnosticStatus.ERROR
+            status.message = "violated: " + ", ".join(violated)
         elif unmeasured:
-            level, message = DiagnosticStatus.WARN, "not measured: " + ", ".join(unmeasured)
+            status.level = DiagnosticStatus.WARN
+            status.message = "not measured: " + ", ".join(unmeasured)
         else:
-            level, message = DiagnosticStatus.OK, "met"
-        values = [KeyValue(key=name, value=f"{value:.6f}") for name, value in sorted(metrics.items())]
-        return DiagnosticStatus(level=level, name=f"{self.topic} at {self.subscriber}", message=message, values=values)
+            status.level = DiagnosticStatus.OK
+            status.message = "met"
+
+        status.values = [KeyValue(key=name, value=f"{value:.6f}") for name, value in sorted(metrics.items())]
+        return status
+
+
+def combined_standard_deviation(windows: Sequence[Window]) -> float:
+    """The standard deviation of the samples of all `windows` together."""
+    count = sum(window[SAMPLE_COUNT] for window in windows)
+    mean = sum(window[SAMPLE_COUNT] * window[AVERAGE] for window in windows) / count
+
+    # By the law of total variance, each window adds its variance and its mean's distance from the overall mean.
+    squared_deviations = sum(
+        window[SAMPLE_COUNT] * (window[STDDEV] ** 2 + (window[AVERAGE] - mean) ** 2) for window in windows
+    )
+    return math.sqrt(squared_deviations / count)
 
 
 class QosMonitor(BaseNode):
     def __init__(self, watches: Sequence[Watch]) -> None:
         super().__init__(Node("qos_monitor"))
+
+        # A system that spans several domains starts one monitor in each.
         spans_domains = len({watch.domain for watch in watches}) > 1
-        self._watches = [w for w in watches if not spans_domains or w.domain == self.node.context.get_domain_id()]
-        self._diagnostics = self.node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        if spans_domains:
+            domain = self.node.context.get_domain_id()
+            watches = [watch for watch in watches if watch.domain == domain]
+
+        self._watches = watches
+        self._diagnostics_publisher = self.node.create_publisher(DiagnosticArray, "/diagnostics", 10)
 
     def _reset_state(self) -> None:
         pass
@@ -92,16 +140,22 @@ class QosMonitor(BaseNode):
             self.logger.error("statistics_msgs is not installed, so no requirement is measured")
         else:
             for watch in self._watches:
-                self.node.create_subscription(MetricsMessage, watch.statistics, watch.note, 10)
-        self.node.create_timer(WINDOW_S, self._judge, clock=steady_clock())
+                self.node.create_subscription(MetricsMessage, watch.statistics, watch.record, 10)
 
-    def _judge(self) -> None:
+        self.node.create_timer(WINDOW_S, self._publish_report, clock=steady_clock())
+
+    def _publish_report(self) -> None:
         report = DiagnosticArray(status=[watch.status() for watch in self._watches])
         report.header.stamp = self.now()
-        self._diagnostics.publish(report)
+        self._diagnostics_publisher.publish(report)
+
         for watch, status in zip(self._watches, report.status):
-            if status.message != watch.reported and status.level == DiagnosticStatus.ERROR:
-                self.logger.error(f"{status.name}: {status.message}")
-            elif status.message != watch.reported:
-                self.logger.info(f"{status.name}: {status.message}")
-            watch.reported = status.message
+            if status.message != watch.reported:
+                self._log_status(status)
+                watch.reported = status.message
+
+    def _log_status(self, status: DiagnosticStatus) -> None:
+        if status.level == DiagnosticStatus.ERROR:
+            self.logger.error(f"{status.name}: {status.message}")
+        else:
+            self.logger.info(f"{status.name}: {status.message}")

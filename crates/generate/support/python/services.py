@@ -1,4 +1,4 @@
-"""The calling end of a service."""
+"""The client of a service."""
 
 import threading
 from collections.abc import Callable
@@ -22,23 +22,31 @@ class ServiceClient(Generic[Request, Response]):
         self._guard = guard
 
     def call(self, request: Request, done: Callable[[Response], None] | None = None) -> bool:
-        """Sends the request without waiting. False if no server is there."""
+        """Sends a request without waiting; `done` later gets the response. Returns False if no server is available."""
         if not self._client.service_is_ready():
             return False
+
         future = self._client.call_async(request)
         if done:
             future.add_done_callback(self._guard.wrap(lambda finished: done(finished.result())))
         return True
 
     def call_and_wait(self, request: Request, timeout_s: float) -> Response | None:
-        """For callbacks that say `blocks_on`. None if no server is there, or it does not reply in time."""
+        """Sends a request, and returns the response. Returns None on a timeout, or if no server is available.
+
+        Use this only in a callback whose model says `blocks_on`.
+        """
         if not self._client.service_is_ready():
             return None
-        replied = threading.Event()
+
+        has_response = threading.Event()
         future = self._client.call_async(request)
-        future.add_done_callback(lambda _: replied.set())
-        if not replied.wait(timeout_s):
+        future.add_done_callback(lambda _: has_response.set())
+
+        if not has_response.wait(timeout_s):
+            # rclpy would otherwise keep the request forever.
             self._client.remove_pending_request(future)
             return None
+
         response: Response = future.result()
         return response

@@ -1,4 +1,4 @@
-"""A subscription that publishes the same topic statistics as one of rclcpp."""
+"""Topic statistics for rclpy: a subscription that publishes the same messages as one of rclcpp does."""
 
 import contextlib
 import math
@@ -15,55 +15,108 @@ from rclpy.subscription import Subscription
 
 from .clocks import steady_clock
 
+# Statistics are published for one window of this length at a time.
 WINDOW_S = 1.0
-AVERAGE, MINIMUM, MAXIMUM, STDDEV, SAMPLE_COUNT = 1, 2, 3, 4, 5
+
+# The constants of statistics_msgs/StatisticDataType. That package may not be installed.
+AVERAGE = 1
+MINIMUM = 2
+MAXIMUM = 3
+STDDEV = 4
+SAMPLE_COUNT = 5
 
 
 def describe(samples: list[float]) -> dict[int, float]:
-    mean = sum(samples) / len(samples) if samples else math.nan
-    variance = sum((sample - mean) ** 2 for sample in samples) / len(samples) if samples else math.nan
-    extremes = {MINIMUM: min(samples, default=math.nan), MAXIMUM: max(samples, default=math.nan)}
-    return {AVERAGE: mean, **extremes, STDDEV: math.sqrt(variance), SAMPLE_COUNT: float(len(samples))}
+    """The statistics of one window. As in rclcpp, those of an empty window are NaN."""
+    if not samples:
+        return {AVERAGE: math.nan, MINIMUM: math.nan, MAXIMUM: math.nan, STDDEV: math.nan, SAMPLE_COUNT: 0.0}
+
+    mean = sum(samples) / len(samples)
+    variance = sum((sample - mean) ** 2 for sample in samples) / len(samples)
+    return {
+        AVERAGE: mean,
+        MINIMUM: min(samples),
+        MAXIMUM: max(samples),
+        STDDEV: math.sqrt(variance),
+        SAMPLE_COUNT: float(len(samples)),
+    }
 
 
 class Collector:
+    """Collects the age of each message and the time between messages, and publishes their statistics."""
+
     def __init__(self, node: Node, endpoint: str, messages: Any) -> None:
-        self._node, self._messages = node, messages
+        """`messages` is the module `statistics_msgs.msg`."""
         self.publisher = node.create_publisher(messages.MetricsMessage, f"~/statistics/{endpoint}", 10)
+        self._node = node
+        self._messages = messages
         self._clock = Clock()
         self._window_start = self._clock.now().to_msg()
+
+        # The subscription and the timer may run on different threads.
+        self._lock = threading.Lock()
         self._ages_ms: list[float] = []
         self._periods_ms: list[float] = []
-        self._last_ns: int | None = None
-        self._lock = threading.Lock()
+        self._last_received_ns: int | None = None
 
     def note(self, sent_ns: int) -> None:
+        """Records that a message has arrived. `sent_ns` is 0 if the time of sending is unknown."""
         now_ns = time.time_ns()
         with self._lock:
             if sent_ns:
                 self._ages_ms.append((now_ns - sent_ns) / 1e6)
-            if self._last_ns:
-                self._periods_ms.append((now_ns - self._last_ns) / 1e6)
-            self._last_ns = now_ns
+            if self._last_received_ns:
+                self._periods_ms.append((now_ns - self._last_received_ns) / 1e6)
+            self._last_received_ns = now_ns
 
     def publish(self) -> None:
+        """Publishes the statistics of the current window, and starts the next."""
         with self._lock:
-            windows = {"message_age": self._ages_ms, "message_period": self._periods_ms}
-            self._ages_ms, self._periods_ms = [], []
-        start, self._window_start = self._window_start, self._clock.now().to_msg()
-        for source, samples in windows.items():
+            samples_by_source = {"message_age": self._ages_ms, "message_period": self._periods_ms}
+            self._ages_ms = []
+            self._periods_ms = []
+
+        window_start = self._window_start
+        window_stop = self._clock.now().to_msg()
+        self._window_start = window_stop
+
+        for source, samples in samples_by_source.items():
+            points = [
+                self._messages.StatisticDataPoint(data_type=data_type, data=value)
+                for data_type, value in describe(samples).items()
+            ]
             message = self._messages.MetricsMessage(
-                measurement_source_name=self._node.get_name(), metrics_source=source
+                measurement_source_name=self._node.get_name(),
+                metrics_source=source,
+                unit="ms",
+                window_start=window_start,
+                window_stop=window_stop,
+                statistics=points,
             )
-            message.unit, message.window_start, message.window_stop = "ms", start, self._window_start
-            points = describe(samples).items()
-            message.statistics = [self._messages.StatisticDataPoint(data_type=kind, data=data) for kind, data in points]
             self.publisher.publish(message)
 
 
 def stamp_ns(message: Any) -> int:
-    stamp = getattr(getattr(message, "header", None), "stamp", None)
+    """The stamp in the message's header, or 0 if it has none."""
+    header = getattr(message, "header", None)
+    stamp = getattr(header, "stamp", None)
     return int(stamp.sec * 1_000_000_000 + stamp.nanosec) if stamp else 0
+
+
+def _measured_callback(collector: Collector, hook: Callable[[Any], None]) -> Callable[..., None]:
+    """A subscription callback that records each message, and then calls `hook`."""
+
+    def with_source_timestamp(message: Any, info: Any) -> None:
+        collector.note(info["source_timestamp"])
+        hook(message)
+
+    def with_header_stamp(message: Any) -> None:
+        collector.note(stamp_ns(message))
+        hook(message)
+
+    # Humble does not tell a callback when its message was sent.
+    has_message_info = hasattr(Subscription, "CallbackType")
+    return with_source_timestamp if has_message_info else with_header_stamp
 
 
 @contextlib.contextmanager
@@ -76,6 +129,7 @@ def measured_subscription(
     hook: Callable[[Any], None],
     group: CallbackGroup | None,
 ) -> Iterator[None]:
+    """Within this context, `node` subscribes to `name`, and publishes statistics on `~/statistics/ENDPOINT`."""
     with contextlib.ExitStack() as cleanup:
         callback: Callable[..., None] = hook
         try:
@@ -85,20 +139,12 @@ def measured_subscription(
         else:
             collector = Collector(node, endpoint, statistics_msgs.msg)
             cleanup.callback(node.destroy_publisher, collector.publisher)
+
             timer = node.create_timer(WINDOW_S, collector.publish, clock=steady_clock())
             cleanup.callback(node.destroy_timer, timer)
 
-            def with_time_of_sending(message: Any, info: Any) -> None:
-                collector.note(info["source_timestamp"])
-                hook(message)
+            callback = _measured_callback(collector, hook)
 
-            def with_stamp(message: Any) -> None:
-                collector.note(stamp_ns(message))
-                hook(message)
-
-            # Humble does not tell a callback when its message was sent.
-            callback = with_time_of_sending if hasattr(Subscription, "CallbackType") else with_stamp
-        cleanup.callback(
-            node.destroy_subscription, node.create_subscription(kind, name, callback, qos, callback_group=group)
-        )
+        subscription = node.create_subscription(kind, name, callback, qos, callback_group=group)
+        cleanup.callback(node.destroy_subscription, subscription)
         yield
