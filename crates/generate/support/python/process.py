@@ -26,6 +26,8 @@ class Signals:
 
     def __init__(self) -> None:
         self.received = False
+        self._is_waking = True
+        self._waking_lock = threading.Lock()
 
         # Python writes the number of each signal to this pipe, even while the main thread is blocked.
         self._read_end, write_end = os.pipe()
@@ -39,6 +41,11 @@ class Signals:
         """Makes a signal end the executor's wait. Until that ends, Python cannot run a signal handler."""
         threading.Thread(target=self._wake_on_signal, args=[executor], daemon=True).start()
 
+    def stop_waking(self) -> None:
+        """Call this before the executor shuts down, after which it raises if it is given a task."""
+        with self._waking_lock:
+            self._is_waking = False
+
     def _on_signal(self, _number: int, _frame: object) -> None:
         self.received = True
 
@@ -48,8 +55,10 @@ class Signals:
             if number in STOP_SIGNALS:
                 self.received = True
 
-        # An empty task ends the wait.
-        executor.create_task(lambda: None)
+        with self._waking_lock:
+            if self._is_waking:
+                # An empty task ends the wait.
+                executor.create_task(lambda: None)
 
 
 def run(make: Callable[[], BaseNode]) -> int:
@@ -73,6 +82,7 @@ def run(make: Callable[[], BaseNode]) -> int:
             executor.spin_once()
         _finish_running_callbacks(node, executor)
     finally:
+        signals.stop_waking()
         node.stop()
         executor.shutdown(timeout_sec=1.0)
         node.node.destroy_node()
