@@ -11,21 +11,33 @@ from .generated.central_base import CentralBase
 
 class Central(CentralBase):
     def prepare(self) -> None:
-        self.places: dict[str, tuple[float, float]] = {}
-        self.tasks: dict[str, int] = {}
+        # Both are keyed by the robot's name.
+        self.positions: dict[str, tuple[float, float]] = {}
+        self.assigned_tasks: dict[str, int] = {}
+
         self.shelves = itertools.cycle(zip(self.params.shelves_x, self.params.shelves_y))
 
     def on_location(self, message: Location) -> None:
-        self.places[message.robot] = (message.x, message.y)
-        if self.tasks.get(message.robot, message.finished_task) == message.finished_task:
-            self.state.last_task += 1
-            self.tasks[message.robot] = self.state.last_task
-            x, y = next(self.shelves)
-            self.publish_task(Task(id=self.state.last_task, robot=message.robot, x=x, y=y))
+        self.positions[message.robot] = (message.x, message.y)
+
+        assigned_task = self.assigned_tasks.get(message.robot)
+        if assigned_task is None or assigned_task == message.finished_task:
+            self.assign_next_shelf(message.robot)
+
+    def assign_next_shelf(self, robot: str) -> None:
+        self.state.last_task += 1
+        self.assigned_tasks[robot] = self.state.last_task
+
+        x, y = next(self.shelves)
+        self.publish_task(Task(id=self.state.last_task, robot=robot, x=x, y=y))
 
     def on_control(self) -> None:
-        pairs = itertools.combinations(sorted(self.places.items()), 2)
-        halted = {later for (_, a), (later, b) in pairs if math.dist(a, b) < self.params.clearance}
+        # Of two robots that are too close, the one whose name sorts later must halt.
+        halted = set()
+        for first, second in itertools.combinations(sorted(self.positions), 2):
+            if math.dist(self.positions[first], self.positions[second]) < self.params.clearance:
+                halted.add(second)
+
         traffic = Traffic(halted=sorted(halted))
         traffic.header.stamp = self.now()
         self.publish_traffic(traffic)

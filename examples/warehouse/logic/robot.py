@@ -7,6 +7,7 @@ from warehouse_interfaces.msg import Location, Task, Traffic
 
 from .generated.robot_base import RobotBase
 
+# The period of the timer `drive` in the model.
 STEP_S = 0.1
 
 
@@ -19,13 +20,20 @@ class Robot(RobotBase):
         self.state.halted = self.params.name in message.halted
 
     def on_drive(self) -> None:
-        state, step = self.state, self.params.speed * STEP_S
-        distance = math.hypot(state.task.x - state.x, state.task.y - state.y)
+        state = self.state
+        step = self.params.speed * STEP_S
+        dx = state.task.x - state.x
+        dy = state.task.y - state.y
+        distance = math.hypot(dx, dy)
+
         if distance <= step:
-            state.x, state.y, state.finished_task = state.task.x, state.task.y, state.task.id
+            state.x = state.task.x
+            state.y = state.task.y
+            state.finished_task = state.task.id
         elif not state.halted:
-            state.x += (state.task.x - state.x) * step / distance
-            state.y += (state.task.y - state.y) * step / distance
+            state.x += dx * step / distance
+            state.y += dy * step / distance
+
         location = Location(robot=self.params.name, x=state.x, y=state.y, finished_task=state.finished_task)
         location.header.stamp = self.now()
         self.publish_location(location)

@@ -13,10 +13,14 @@ void Follower::on_scan(const sensor_msgs::msg::LaserScan & message)
 
 void Follower::on_wanted(const geometry_msgs::msg::Twist & message)
 {
-  const double stop = params().stop_distance, slow = params().slow_distance;
+  const double stop = params().stop_distance;
+  const double slow = params().slow_distance;
+
+  // Forward speed falls linearly, from full at `slow` to zero at `stop`.
   auto slowed = message;
   if (slowed.linear.x > 0) {
-    slowed.linear.x *= std::clamp((state().nearest - stop) / (slow - stop), 0.0, 1.0);
+    const double fraction = (state().nearest - stop) / (slow - stop);
+    slowed.linear.x *= std::clamp(fraction, 0.0, 1.0);
   }
   publish_slowed(slowed);
 }

@@ -5,6 +5,7 @@
 namespace wheelchair
 {
 
+/// Slows the wheelchair down as it nears an obstacle.
 class Follower : public generated::FollowerBase
 {
 public:

@@ -3,7 +3,8 @@
 namespace wheelchair
 {
 
-constexpr int64_t polls_to_stop = 15;
+// The wheels stop if commands cease for longer than this.
+constexpr int64_t max_polls_without_command = 15;
 
 void Motors::on_cmd_vel(const geometry_msgs::msg::Twist & message)
 {
@@ -17,18 +18,19 @@ void Motors::on_measured(const geometry_msgs::msg::Twist & item)
 
 void Motors::open_controller()
 {
-  wheels_ = geometry_msgs::msg::Twist();
+  velocity_ = geometry_msgs::msg::Twist();
 }
 
 void Motors::poll_controller()
 {
   if (const auto command = controller_device().set_point.take()) {
-    wheels_ = *command;
+    velocity_ = *command;
     polls_without_command_ = 0;
-  } else if (++polls_without_command_ > polls_to_stop) {
-    wheels_ = geometry_msgs::msg::Twist();
+  } else if (++polls_without_command_ > max_polls_without_command) {
+    velocity_ = geometry_msgs::msg::Twist();
   }
-  controller_device().measured.put(wheels_);
+
+  controller_device().measured.put(velocity_);
 }
 
 }  // namespace wheelchair

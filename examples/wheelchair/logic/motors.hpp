@@ -5,6 +5,7 @@
 namespace wheelchair
 {
 
+/// Simulated motors, whose wheels reach each commanded velocity at once.
 class Motors : public generated::MotorsBase
 {
 public:
@@ -18,7 +19,7 @@ protected:
 
 private:
   // Only the device's thread touches these.
-  geometry_msgs::msg::Twist wheels_;
+  geometry_msgs::msg::Twist velocity_;
   int64_t polls_without_command_{0};
 };
 

@@ -1,11 +1,12 @@
-"""The motors, for a wheelchair without C++."""
+"""Simulated motors that reach each commanded velocity at once. This is motors.cpp, for a system without C++."""
 # mypy: disable-error-code="import-untyped,import-not-found"
 
 from geometry_msgs.msg import Twist
 
 from .generated.motors_base import MotorsBase
 
-POLLS_TO_STOP = 15
+# The wheels stop if commands cease for longer than this.
+MAX_POLLS_WITHOUT_COMMAND = 15
 
 
 class Motors(MotorsBase):
@@ -16,12 +17,15 @@ class Motors(MotorsBase):
         self.publish_velocity(item)
 
     def open_controller(self) -> None:
-        self.wheels, self.polls_without_command = Twist(), 0
+        self.velocity = Twist()
+        self.polls_without_command = 0
 
     def poll_controller(self) -> None:
         self.polls_without_command += 1
         if command := self.controller_device.set_point.take():
-            self.wheels, self.polls_without_command = command, 0
-        elif self.polls_without_command > POLLS_TO_STOP:
-            self.wheels = Twist()
-        self.controller_device.measured.put(self.wheels)
+            self.velocity = command
+            self.polls_without_command = 0
+        elif self.polls_without_command > MAX_POLLS_WITHOUT_COMMAND:
+            self.velocity = Twist()
+
+        self.controller_device.measured.put(self.velocity)

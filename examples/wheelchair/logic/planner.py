@@ -8,7 +8,7 @@ from nav_msgs.msg import Odometry
 
 from .generated.planner_base import PlannerBase
 
-NEAR_ENOUGH_M = 0.2
+GOAL_TOLERANCE_M = 0.2
 
 
 class Planner(PlannerBase):
@@ -16,10 +16,18 @@ class Planner(PlannerBase):
         self.state.odom = message
 
     def on_steer(self) -> None:
-        pose, goal, command = self.state.odom.pose.pose, self.params.goal, Twist()
-        east, north = goal.x - pose.position.x, goal.y - pose.position.y
-        if math.hypot(east, north) > NEAR_ENOUGH_M:
+        pose = self.state.odom.pose.pose
+        dx = self.params.goal.x - pose.position.x
+        dy = self.params.goal.y - pose.position.y
+
+        command = Twist()
+        if math.hypot(dx, dy) > GOAL_TOLERANCE_M:
+            # The orientation is a rotation about the z axis. The error is wrapped to between -pi and pi.
             heading = 2 * math.atan2(pose.orientation.z, pose.orientation.w)
-            command.angular.z = math.remainder(math.atan2(north, east) - heading, math.tau)
-            command.linear.x = self.params.speed * max(0.0, math.cos(command.angular.z))
+            heading_error = math.remainder(math.atan2(dy, dx) - heading, math.tau)
+
+            # While the goal is behind it, the wheelchair turns on the spot.
+            command.angular.z = heading_error
+            command.linear.x = self.params.speed * max(0.0, math.cos(heading_error))
+
         self.publish_command(command)

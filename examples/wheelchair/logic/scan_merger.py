@@ -1,4 +1,4 @@
-"""Keeps the nearer range of each beam."""
+"""Merges two laser scans, keeping the nearer range of each beam."""
 # mypy: disable-error-code="import-untyped,import-not-found"
 
 from sensor_msgs.msg import LaserScan
@@ -11,6 +11,8 @@ class ScanMerger(ScanMergerBase):
         self.state.left = message
 
     def on_right(self, message: LaserScan) -> None:
-        if len(self.state.left.ranges) == len(message.ranges):
-            message.ranges = list(map(min, self.state.left.ranges, message.ranges))
+        # Until the first left scan arrives, the right one is published as it is.
+        left_ranges = self.state.left.ranges
+        if len(left_ranges) == len(message.ranges):
+            message.ranges = [min(left, right) for left, right in zip(left_ranges, message.ranges)]
         self.publish_scan(message)
