@@ -1,10 +1,9 @@
-//! The commands that editors and shells call.
+//! The commands that editors and shells call: `roswright lsp` and `roswright completions`.
 
 use crate::sources::Search;
 use crate::{Outcome, output};
-use anyhow::{Error, Result};
+use anyhow::Result;
 use clap::CommandFactory;
-use roswright_pipeline::{Input, Levels};
 
 #[derive(clap::Args)]
 pub struct Server {
@@ -16,12 +15,8 @@ pub struct Server {
 }
 
 pub fn serve(server: Server) -> Result<Outcome> {
-    let check = |loaded: &roswright_import::Loaded| {
-        roswright_pipeline::check(&Input::loaded(loaded), &Levels::default())
-    };
-    roswright_lsp::serve(server.search.options(), check)
-        .map(|()| Outcome::Fine)
-        .map_err(Error::from_boxed)
+    roswright_lsp::serve(server.search.options())?;
+    Ok(Outcome::Fine)
 }
 
 #[derive(clap::Args)]
@@ -31,12 +26,16 @@ pub struct Completions {
 }
 
 pub fn complete(Completions { shell }: Completions) -> Result<Outcome> {
-    let (all, mut script) = (crate::Arguments::command(), Vec::new());
-    let mut shown = clap::Command::new("roswright").subcommands(
-        all.get_subcommands()
-            .filter(|own| !own.is_hide_set())
-            .cloned(),
-    );
-    clap_complete::generate(shell, &mut shown, "roswright", &mut script);
-    output::write(|out| out.write_all(&script)).map(|()| Outcome::Fine)
+    // `clap_complete` would offer the hidden subcommands too.
+    let all = crate::Arguments::command();
+    let visible = all
+        .get_subcommands()
+        .filter(|command| !command.is_hide_set());
+    let mut command = clap::Command::new("roswright").subcommands(visible.cloned());
+
+    // It panics if a write fails, as to a closed pipe, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut command, "roswright", &mut script);
+    output::write(|out| out.write_all(&script))?;
+    Ok(Outcome::Fine)
 }
