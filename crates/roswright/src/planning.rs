@@ -1,10 +1,13 @@
-//! What the commands that plan share.
+//! The options that `plan`, `execute` and `export` share.
 
+use crate::live::Stop;
 use crate::quantities;
 use anyhow::{Error, Result, bail};
 use roswright_model::task::{Domain, Scene};
 use roswright_model::words::one_of;
-use roswright_tasks::planner::Program;
+use roswright_process::launcher::{CURRENT_EXECUTABLE, Shutdown, Supervisor};
+use roswright_tasks::planner::{Program, SupervisedProgram};
+use roswright_tasks::{Request, State, TaskPlan};
 use std::time::Duration;
 
 #[derive(clap::Args)]
@@ -24,25 +27,34 @@ pub struct Planning {
 }
 
 impl Planning {
-    /// The embedded one runs in a process of its own too, which its limits and a clean environment need.
-    pub fn planner(&self) -> Result<Program> {
+    pub fn planner(&self) -> Result<SupervisedProgram> {
         let memory_bytes = self.memory_limit as u64;
-        match &self.planner {
-            Some(command) => Program::parse(command, memory_bytes).map_err(Error::msg),
-            None => Ok(Program {
-                words: vec!["/proc/self/exe".into(), "solve-pddl".into()],
-                memory_bytes,
-                is_embedded: true,
-            }),
-        }
+
+        Ok(match &self.planner {
+            Some(command) => SupervisedProgram {
+                program: Program::parse(command, memory_bytes).map_err(Error::msg)?,
+                supervisor: Supervisor::Guard(Shutdown::Immediate),
+            },
+            // The embedded planner gets a process too, for the sake of its limits and a clean environment.
+            None => SupervisedProgram {
+                program: Program {
+                    words: vec![CURRENT_EXECUTABLE.into(), "solve-pddl".into()],
+                    memory_bytes,
+                    is_embedded: true,
+                },
+                supervisor: Supervisor::ParentDeathSignal,
+            },
+        })
     }
 
-    pub fn names_scene(&self) -> bool {
+    pub fn has_scene_option(&self) -> bool {
         self.scene.is_some()
     }
 
+    /// The scene that `--scene` names, or else the only one.
     pub fn scene<'d>(&self, domain: &'d Domain) -> Result<&'d Scene> {
-        let names = || one_of(domain.scenes.iter().map(|own| &own.name));
+        let names = || one_of(domain.scenes.iter().map(|scene| &scene.name));
+
         match (&self.scene, &domain.scenes[..]) {
             (_, []) => bail!("the model has no `scene`"),
             (None, [only]) => Ok(only),
@@ -50,10 +62,26 @@ impl Planning {
                 "there are several scenes; pick one with `--scene`: {}",
                 names()
             ),
-            (Some(name), all) => all
-                .iter()
-                .find(|own| own.name == *name)
-                .ok_or_else(|| anyhow::anyhow!("there is no scene `{name}`; use {}", names())),
+            (Some(name), scenes) => match scenes.iter().find(|scene| scene.name == *name) {
+                Some(scene) => Ok(scene),
+                None => bail!("there is no scene `{name}`; use {}", names()),
+            },
         }
+    }
+
+    /// Plans a task from the start of the scene.
+    pub fn plan_task<'d>(&self, domain: &'d Domain, task: &str) -> Result<TaskPlan<'d>> {
+        let request = Request::parse(task, domain).map_err(Error::msg)?;
+        let planner = self.planner()?;
+        let stop = Stop::on_signals()?;
+        let start = State::new(domain, &self.scene(domain)?.start).map_err(Error::msg)?;
+
+        Ok(TaskPlan::new(
+            start,
+            &request,
+            &planner,
+            &stop.0,
+            self.time_limit,
+        )?)
     }
 }

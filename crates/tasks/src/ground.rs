@@ -1,99 +1,141 @@
-//! The actions with their arguments, and breadth-first search over them.
+//! Grounding: lists each action with each combination of objects that it might be taken on.
 
-use crate::{State, Step, Watch};
-use roswright_model::task::Term;
-use rustc_hash::FxHashSet;
+use crate::{State, Watch};
+use roswright_model::task::{Action, Domain, Term};
+use std::ops::Range;
 
-const MOST_INSTANCES: usize = 2_000_000;
-/// The values that a search keeps, in all its states.
-const MOST_VALUES: usize = 3_000_000;
+const MAX_GROUND_ACTIONS: usize = 2_000_000;
 
-/// An action, and the places of its arguments.
-pub type Instance = (usize, Vec<usize>);
+/// An action with an object for each of its parameters.
+pub struct GroundAction {
+    /// The index in `Domain::actions`.
+    pub action: usize,
+    pub arguments: Vec<usize>,
+}
 
-/// Leaves out those that more than `tolerance` facts which never change rule out. `None` if there are too many.
-pub fn instances(state: &State, tolerance: usize, watch: &Watch) -> Option<Vec<Instance>> {
-    let mut all = Vec::new();
-    let is_changed = |term: &Term| matches!(term, Term::Property { property, .. } if state.domain.properties[*property].is_changed);
+/// Objects for the first few parameters of an action.
+#[derive(Default)]
+struct Candidate {
+    arguments: Vec<usize>,
+    /// The number of static preconditions that these objects violate.
+    violations: usize,
+}
+
+/// The ground actions that violate at most `tolerance` static preconditions, which are those that no action affects.
+///
+/// With a tolerance of 0, these include all that can ever run. Returns `None` if there are too many, or time runs out.
+pub fn ground_actions(state: &State, tolerance: usize, watch: &Watch) -> Option<Vec<GroundAction>> {
+    let mut ground_actions = Vec::new();
+
     for (index, action) in state.domain.actions.iter().enumerate() {
-        let mut partial: Vec<(Vec<usize>, usize)> = vec![(Vec::new(), 0)];
-        let mut open: Vec<&Term> = action
-            .preconditions
-            .iter()
-            .filter(|own| !own.any(&is_changed))
+        let max_count = MAX_GROUND_ACTIONS.saturating_sub(ground_actions.len());
+        let candidates = ground(state, action, tolerance, max_count, watch)?;
+
+        ground_actions.extend(candidates.into_iter().map(|candidate| GroundAction {
+            action: index,
+            arguments: candidate.arguments,
+        }));
+    }
+    Some(ground_actions)
+}
+
+/// Binds one parameter at a time, and tests each precondition as soon as its parameters are bound.
+/// That prunes most combinations before they are formed.
+fn ground(
+    state: &State,
+    action: &Action,
+    tolerance: usize,
+    max_count: usize,
+    watch: &Watch,
+) -> Option<Vec<Candidate>> {
+    let mut candidates = vec![Candidate::default()];
+    let mut untested: Vec<&Term> = action
+        .preconditions
+        .iter()
+        .filter(|condition| is_static(condition, state.domain))
+        .collect();
+
+    for (position, parameter) in action.parameters.iter().enumerate() {
+        let unbound = position + 1..action.parameters.len();
+        let testable: Vec<&Term> = untested
+            .extract_if(.., |condition| !uses_variables(condition, &unbound))
             .collect();
-        for (bound, parameter) in action.parameters.iter().enumerate() {
-            let is_open = |term: &Term| matches!(term, Term::Variable(own) if (bound + 1..action.parameters.len()).contains(own));
-            let decided: Vec<&Term> = open.extract_if(.., |own| !own.any(&is_open)).collect();
-            let mut longer = Vec::new();
-            for (mut places, broken) in partial {
-                state.for_some(bound, parameter.kind.class()?, &mut places, |places| {
-                    let broken = broken
-                        + decided
-                            .iter()
-                            .filter(|condition| !state.holds(condition, places))
-                            .take(tolerance + 1)
-                            .count();
-                    longer
-                        .extend((broken <= tolerance).then(|| (places[..=bound].to_vec(), broken)));
-                    false
-                });
-                if all.len() + longer.len() > MOST_INSTANCES || watch.should_stop() {
-                    return None;
+
+        let mut extended = Vec::new();
+        for candidate in candidates {
+            let mut bindings = candidate.arguments;
+            bindings.push(0);
+
+            for &object in state.objects_of(parameter.kind.class()?) {
+                bindings[position] = object;
+                let violated = testable
+                    .iter()
+                    .filter(|condition| !state.holds(condition, &mut bindings));
+                let violations = candidate.violations + violated.take(tolerance + 1).count();
+
+                if violations <= tolerance {
+                    extended.push(Candidate {
+                        // A quantifier may have added its variable after the parameters.
+                        arguments: bindings[..=position].to_vec(),
+                        violations,
+                    });
                 }
             }
-            partial = longer;
-        }
-        all.extend(partial.into_iter().map(|(places, _)| (index, places)));
-    }
-    Some(all)
-}
 
-pub enum Searched {
-    Found(Vec<Step>),
-    /// With the number of states that can be reached.
-    Exhausted(usize),
-    GaveUp,
-}
-
-pub fn search(start: &State, goal: &[Term], instances: &[Instance], watch: &Watch) -> Searched {
-    let (mut states, mut seen, mut values) = (
-        vec![(start.clone(), 0, 0)],
-        FxHashSet::from_iter([start.changing.clone()]),
-        0,
-    );
-    for next in 0.. {
-        let Some((state, ..)) = states.get(next).cloned() else {
-            break;
-        };
-        if state.unmet(goal, &[]).is_none() {
-            let way = std::iter::successors(Some(next), |&at| Some(states[at].1))
-                .take_while(|&at| at > 0);
-            let mut steps: Vec<Step> = way
-                .map(|at| &instances[states[at].2])
-                .map(|(action, places): &Instance| start.step(*action, places))
-                .collect();
-            steps.reverse();
-            return Searched::Found(steps);
-        } else if values > MOST_VALUES || watch.should_stop() {
-            return Searched::GaveUp;
-        }
-        let mut bound = Vec::new();
-        for (index, (action, places)) in instances.iter().enumerate() {
-            bound.clone_from(places);
-            let applies = start.domain.actions[*action]
-                .preconditions
-                .iter()
-                .all(|condition| state.holds(condition, &mut bound));
-            if let Some(after) = applies
-                .then(|| state.effects(*action, places))
-                .flatten()
-                .filter(|after| seen.insert(after.changing.clone()))
-            {
-                values += after.changing.len() + 4;
-                states.push((after, next, index));
+            if extended.len() > max_count || watch.should_stop() {
+                return None;
             }
         }
+        candidates = extended;
     }
-    Searched::Exhausted(states.len())
+    Some(candidates)
+}
+
+/// Whether no action changes any property that a condition reads.
+fn is_static(condition: &Term, domain: &Domain) -> bool {
+    !condition.any(&|term| match term {
+        Term::Property { property, .. } => domain.properties[*property].is_changed,
+        _ => false,
+    })
+}
+
+fn uses_variables(condition: &Term, variables: &Range<usize>) -> bool {
+    condition.any(&|term| matches!(term, Term::Variable(variable) if variables.contains(variable)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{start, unlimited, ward};
+    use std::time::Duration;
+
+    fn moves(tolerance: usize) -> Vec<String> {
+        let domain = ward();
+        let state = start(&domain);
+
+        ground_actions(&state, tolerance, &unlimited())
+            .unwrap()
+            .iter()
+            .map(|ground| state.step(ground.action, &ground.arguments).text(&domain))
+            .filter(|text| text.starts_with("move"))
+            .collect()
+    }
+
+    #[test]
+    fn static_preconditions_prune_the_arguments() {
+        assert_eq!(moves(0), ["move(dock, hall)", "move(hall, office)"]);
+    }
+
+    #[test]
+    fn a_tolerance_admits_those_that_violate_one() {
+        // `adjacent` is the only static precondition, so each pair of the four places passes.
+        assert_eq!(moves(1).len(), 16);
+    }
+
+    #[test]
+    fn grounding_stops_when_time_is_up() {
+        let domain = ward();
+
+        assert!(ground_actions(&start(&domain), 0, &Watch::timeout(Duration::ZERO)).is_none());
+    }
 }

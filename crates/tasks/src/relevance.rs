@@ -1,101 +1,167 @@
-//! The objects that may matter to a goal. A planner is much faster without the others.
+//! Finds the objects that may matter to a goal. A planner is much faster without the others.
+//!
+//! It works backwards from the goal: an action is relevant if it writes what the goal or a relevant action reads.
 
 use crate::State;
-use crate::ground::Instance;
-use crate::state::Cell;
-use roswright_model::task::Term;
+use crate::ground::GroundAction;
+use crate::state::fluent::Fluent;
+use roswright_model::task::{Action, Effect, Term};
 use rustc_hash::FxHashSet;
 
-#[derive(Default)]
-struct Read {
-    cells: FxHashSet<Cell>,
-    /// Properties of which some cell is read, and those of which any may be.
-    some: FxHashSet<usize>,
-    any: FxHashSet<usize>,
-    objects: FxHashSet<usize>,
-}
+/// If the relevant actions still grow after this many passes, every object is kept.
+const MAX_PASSES: usize = 50;
 
-fn cell(property: usize, arguments: &[Term], places: &[usize]) -> Option<Cell> {
-    let place = |term: &Term| match term {
-        Term::Object(place) => Some(*place),
-        Term::Variable(variable) => places.get(*variable).copied(),
-        _ => None,
+/// For each object, whether the goal or a relevant action names it or reads a fluent that has it.
+pub fn relevant_objects(state: &State, goal: &[Term], actions: &[GroundAction]) -> Vec<bool> {
+    let object_count = state.objects().len();
+    let Some(mut reads) = Reads::of_goal(state, goal, actions) else {
+        return vec![true; object_count];
     };
-    std::iter::once(Some(property))
-        .chain(arguments.iter().map(place))
-        .map(|own| Some(own? as u32))
+
+    for (fluent, value) in state.stored_values() {
+        if reads.includes(fluent) {
+            reads.objects.extend(fluent.arguments());
+            reads.objects.extend(state.object_value(fluent, value));
+        }
+    }
+
+    // Enumeration values are constants of the PDDL domain, so they cannot be left out.
+    let constant_count = state.domain.constants.len();
+    (0..object_count)
+        .map(|object| object < constant_count || reads.objects.contains(&object))
         .collect()
 }
 
-impl Read {
-    fn add(&mut self, term: &Term, places: &[usize]) {
+/// What the goal and the relevant actions read.
+#[derive(Default)]
+struct Reads {
+    fluents: FxHashSet<Fluent>,
+    /// The properties that are read at all.
+    properties: FxHashSet<usize>,
+    /// The properties that are read with arguments that depend on the state, so that any of their fluents may be.
+    whole_properties: FxHashSet<usize>,
+    objects: FxHashSet<usize>,
+}
+
+impl Reads {
+    /// Adds relevant actions until a pass finds no more. Returns `None` if that takes too many passes.
+    fn of_goal(state: &State, goal: &[Term], actions: &[GroundAction]) -> Option<Reads> {
+        let mut reads = Reads::default();
+        for condition in goal {
+            reads.add_term(condition, &[]);
+        }
+
+        let mut irrelevant = Vec::from_iter(actions);
+        for _ in 0..MAX_PASSES {
+            let count_before = irrelevant.len();
+            irrelevant.retain(|ground| {
+                let action = &state.domain.actions[ground.action];
+                !reads.add_if_relevant(action, &ground.arguments)
+            });
+
+            if irrelevant.len() == count_before {
+                return Some(reads);
+            }
+        }
+        None
+    }
+
+    fn includes(&self, fluent: &Fluent) -> bool {
+        self.whole_properties.contains(&fluent.property()) || self.fluents.contains(fluent)
+    }
+
+    /// Whether an effect may write something that is read.
+    fn is_affected_by(&self, effect: &Effect, arguments: &[usize]) -> bool {
+        if self.whole_properties.contains(&effect.property) {
+            return true;
+        }
+        match fixed_fluent(effect.property, &effect.arguments, arguments) {
+            Some(fluent) => self.fluents.contains(&fluent),
+            None => self.properties.contains(&effect.property),
+        }
+    }
+
+    /// Returns whether the action is relevant, and if so adds what it reads.
+    fn add_if_relevant(&mut self, action: &Action, arguments: &[usize]) -> bool {
+        let mut effects = action.effects.iter();
+        if !effects.any(|effect| self.is_affected_by(effect, arguments)) {
+            return false;
+        }
+
+        for condition in &action.preconditions {
+            self.add_term(condition, arguments);
+        }
+        for effect in &action.effects {
+            for term in effect.conditions.iter().chain(&effect.arguments) {
+                self.add_term(term, arguments);
+            }
+            self.add_term(&effect.value, arguments);
+        }
+        self.objects.extend(arguments);
+        true
+    }
+
+    fn add_term(&mut self, term: &Term, action_arguments: &[usize]) {
         match term {
-            Term::Object(place) => _ = self.objects.insert(*place),
+            Term::Object(object) => {
+                self.objects.insert(*object);
+            }
             Term::Property {
                 property,
                 arguments,
                 ..
             } => {
-                self.some.insert(*property);
-                cell(*property, arguments, places)
-                    .map(|cell| self.cells.insert(cell))
-                    .unwrap_or_else(|| self.any.insert(*property));
+                self.properties.insert(*property);
+                match fixed_fluent(*property, arguments, action_arguments) {
+                    Some(fluent) => self.fluents.insert(fluent),
+                    None => self.whole_properties.insert(*property),
+                };
             }
             _ => {}
         }
-        term.parts().iter().for_each(|part| self.add(part, places));
+
+        for part in term.parts() {
+            self.add_term(part, action_arguments);
+        }
     }
 }
 
-/// For each object, whether the goal names it, or an action that changes what the goal or another such action reads.
-pub fn objects(state: &State, goal: &[Term], instances: &[Instance]) -> Vec<bool> {
-    const MOST_PASSES: usize = 50;
-    let (mut read, mut left) = (Read::default(), Vec::from_iter(instances));
-    goal.iter().for_each(|term| read.add(term, &[]));
-    let is_settled = (0..MOST_PASSES).any(|_| {
-        let before = left.len();
-        left.retain(|(action, places)| {
-            let action = &state.domain.actions[*action];
-            let matters = action.effects.iter().any(|own| {
-                read.any.contains(&own.property)
-                    || cell(own.property, &own.arguments, places)
-                        .map_or(read.some.contains(&own.property), |cell| {
-                            read.cells.contains(&cell)
-                        })
-            });
-            if matters {
-                let of_effects = action.effects.iter().flat_map(|own| {
-                    own.conditions
-                        .iter()
-                        .chain(&own.arguments)
-                        .chain([&own.value])
-                });
-                action
-                    .preconditions
-                    .iter()
-                    .chain(of_effects)
-                    .for_each(|term| read.add(term, places));
-                read.objects.extend(places);
-            }
-            !matters
-        });
-        left.len() == before
+/// The fluent that a property with these arguments names, if that is the same in every state.
+fn fixed_fluent(property: usize, arguments: &[Term], action_arguments: &[usize]) -> Option<Fluent> {
+    let objects = arguments.iter().map(|argument| match argument {
+        Term::Object(object) => Some(*object),
+        // The variable of a quantifier is beyond the action's arguments.
+        Term::Variable(variable) => action_arguments.get(*variable).copied(),
+        _ => None,
     });
-    for (cell, value) in state
-        .cells()
-        .into_iter()
-        .filter(|(cell, _)| read.any.contains(&(cell[0] as usize)) || read.cells.contains(*cell))
-    {
-        let object = state.domain.properties[cell[0] as usize]
-            .result
-            .class()
-            .map(|_| value as usize - 1);
-        read.objects
-            .extend(cell[1..].iter().map(|&place| place as usize).chain(object));
+    Fluent::try_new(property, objects)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{goal, start, unlimited, ward};
+    use crate::ground::ground_actions;
+
+    fn left_out(task: &str) -> Vec<String> {
+        let domain = ward();
+        let state = start(&domain);
+        let actions = ground_actions(&state, 0, &unlimited()).unwrap();
+        let is_relevant = relevant_objects(&state, &goal(task, &state).conditions, &actions);
+
+        (0..is_relevant.len())
+            .filter(|&object| !is_relevant[object])
+            .map(|object| state.object_name(object).to_string())
+            .collect()
     }
-    (0..state.objects().len())
-        .map(|place| {
-            !is_settled || place < state.domain.constants.len() || read.objects.contains(&place)
-        })
-        .collect()
+
+    #[test]
+    fn a_journey_needs_neither_the_items_nor_an_unreachable_place() {
+        assert_eq!(left_out("IsAt(office)"), ["vault", "linen", "tray"]);
+    }
+
+    #[test]
+    fn only_the_item_of_the_goal_is_kept() {
+        assert_eq!(left_out("Holds(linen)"), ["vault", "tray"]);
+    }
 }

@@ -1,22 +1,22 @@
+//! `roswright execute`: runs tasks on a robot's ROS nodes, or in a simulated scene.
+
 use super::TextOrJson;
 use crate::live::{self, Stop};
 use crate::planning::Planning;
 use crate::sources::{Search, only_system};
 use crate::{Outcome, output, quantities};
-use anyhow::{Error, Result, anyhow, bail, ensure};
+use anyhow::{Error, Result, anyhow, ensure};
 use roswright_import::Loaded;
-use roswright_model::graph::Node;
-use roswright_model::task::{EXECUTOR, TASK_ACTION};
-use roswright_tasks::execute::ros::Bridge;
+use roswright_model::task::TASK_ACTION;
+use roswright_tasks::execute::ros::{Bridge, find_executor_node};
 use roswright_tasks::execute::{
-    ActionExecutor, Controller, Desk, Event, Journal, Kind, Limits, Simulation, StateProvider,
-    Unfinished,
+    ActionExecutor, Controller, Event, EventLoop, Journal, Limits, Simulation, StateProvider,
+    TaskQueue, Unfinished,
 };
-use roswright_tasks::{Domain, Request, Watch};
+use roswright_tasks::{Domain, Request};
+use roswright_view::printable;
 use std::path::PathBuf;
 use std::time::Duration;
-
-const NAP: Duration = Duration::from_millis(4);
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -50,172 +50,155 @@ pub struct Arguments {
     format: TextOrJson,
 }
 
-fn own_node<'l>(loaded: &'l Loaded, name: Option<&str>) -> Result<&'l Node> {
-    let executors = only_system(loaded)?
-        .nodes
-        .iter()
-        .filter(|node| node.definition.name == EXECUTOR);
-    match executors
-        .filter(|node| name.is_none() || node.full_name() == name)
-        .collect::<Vec<_>>()[..]
-    {
-        [only] => Ok(only),
-        [] => bail!("the system has no such executor; add `instance executor: {EXECUTOR}`"),
-        ref several => bail!(
-            "there are several executors; pick one with `--node`: {}",
-            roswright_model::words::some_of(several.iter())
-        ),
-    }
-}
+pub fn run(arguments: Arguments) -> Result<Outcome> {
+    let loaded = &*arguments.search.load_valid(&arguments.model)?;
+    let domain = &loaded.model.library.domain;
+    let stop = Stop::on_signals()?;
+    ensure!(!domain.actors.is_empty(), "the model has no `robot`");
+    ensure!(
+        arguments.simulate || !arguments.planning.has_scene_option(),
+        "a scene is for `--simulate`; a robot tells its own state"
+    );
 
-fn show(event: &Event, format: TextOrJson) -> Result<()> {
-    let subject = if event.event.word().starts_with("task") {
-        &event.task
+    let requests = arguments.requests(domain)?;
+    let simulation = arguments.simulation(domain)?;
+    let (queue, unfinished) = arguments.open_queue()?;
+
+    // A simulation needs ROS only to be given its tasks.
+    let bridge = if arguments.simulate && !requests.is_empty() {
+        None
     } else {
-        ""
+        Some(arguments.join_ros(loaded, &queue)?)
     };
-    let detail = [subject, &event.message]
-        .into_iter()
-        .filter(|own| !own.is_empty())
-        .collect::<Vec<_>>()
-        .join(": ");
-    output::print(&match format {
-        TextOrJson::Text => roswright_view::printable(&format!(
-            "{:<17}{detail}\n",
-            event.event.word().replace('_', " ")
-        )),
-        TextOrJson::Json => serde_json::to_string(event)? + "\n",
-    })
+
+    let session = Session {
+        arguments: &arguments,
+        domain,
+        queue: &queue,
+        stop: &stop,
+        requests,
+        unfinished,
+    };
+    let control = || match (simulation, &bridge) {
+        (Some(simulation), _) => session.control(simulation),
+        (None, Some(bridge)) => session.control(bridge),
+        (None, None) => Ok(Outcome::Fine),
+    };
+    let event_loop = EventLoop {
+        queue: &queue,
+        bridge: bridge.as_ref(),
+        stop: &stop.0,
+    };
+    let outcome = event_loop
+        .run(control, |event| print_event(event, arguments.format))
+        .map_err(|_panic| anyhow!("the controller has failed"))??;
+
+    if let Some(bridge) = &bridge {
+        bridge.flush();
+    }
+    Ok(outcome)
 }
 
 impl Arguments {
-    /// Returns whether every task has succeeded.
-    fn control(
-        &self,
-        robot: impl StateProvider + ActionExecutor,
-        domain: &Domain,
-        desk: &Desk,
-        unfinished: Vec<Unfinished>,
-        stop: &Stop,
-    ) -> Result<bool> {
-        let pause = if self.simulate {
-            Duration::ZERO
-        } else {
-            Limits::default().pause
-        };
-        let limits = Limits {
-            planning: self.planning.time_limit,
-            action: self.action_timeout,
-            pause,
-            ..Limits::default()
-        };
-        let (mut controller, mut is_fine) = (
-            Controller {
-                domain,
-                planner: &self.planning.planner()?,
-                robot,
-                desk,
-                limits,
-            },
-            true,
-        );
-        controller
-            .recover(unfinished, self.resume)
-            .map_err(Error::msg)?;
+    fn requests(&self, domain: &Domain) -> Result<Vec<Request>> {
         self.tasks
             .iter()
-            .try_for_each(|task| desk.submit(Request::parse(task, domain)?, 0).map(drop))
-            .map_err(Error::msg)?;
-        loop {
-            match controller.run_next().map_err(Error::msg)? {
-                Some(end) => is_fine &= end == Kind::TaskSucceeded,
-                None if stop.is_set() || !self.tasks.is_empty() => {
-                    return Ok(is_fine || self.tasks.is_empty());
-                }
-                None => std::thread::sleep(5 * NAP),
-            }
-        }
+            .map(|task| Request::parse(task, domain).map_err(Error::msg))
+            .collect()
     }
-}
 
-pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let loaded = &*arguments.search.load_valid(&arguments.model)?;
-    let (library, stop) = (&loaded.model.library, Stop::on_signals()?);
-    let domain = &library.domain;
-    ensure!(!domain.actors.is_empty(), "the model has no `robot`");
-    ensure!(
-        arguments.simulate || !arguments.planning.names_scene(),
-        "a scene is for `--simulate`; a robot tells its own state"
-    );
-    arguments
-        .tasks
-        .iter()
-        .try_for_each(|task| Request::parse(task, domain).map(drop))
-        .map_err(Error::msg)?;
-    let simulation = arguments
-        .simulate
-        .then(|| Simulation::new(domain, arguments.planning.scene(domain)?).map_err(Error::msg))
-        .transpose()?;
-    let journal = arguments
-        .journal
-        .as_deref()
-        .map(Journal::open)
-        .transpose()
-        .map_err(Error::msg)?;
-    let (desk, unfinished) = journal
-        .map(|(journal, unfinished)| (Desk::with_journal(journal), unfinished))
-        .unwrap_or_default();
-    let join = || {
-        let (node, mut settings) = (
-            own_node(loaded, arguments.node.as_deref())?,
-            live::settings(false)?,
-        );
+    fn simulation<'d>(&self, domain: &'d Domain) -> Result<Option<Simulation<'d>>> {
+        if !self.simulate {
+            return Ok(None);
+        }
+        let scene = self.planning.scene(domain)?;
+        Simulation::new(domain, scene).map(Some).map_err(Error::msg)
+    }
+
+    /// The queue, and the tasks that its journal shows to be unfinished.
+    fn open_queue(&self) -> Result<(TaskQueue, Vec<Unfinished>)> {
+        let Some(path) = &self.journal else {
+            return Ok((TaskQueue::default(), Vec::new()));
+        };
+        let (journal, unfinished) = Journal::open(path).map_err(Error::msg)?;
+        Ok((TaskQueue::with_journal(journal), unfinished))
+    }
+
+    fn join_ros<'a>(&self, loaded: &'a Loaded, queue: &'a TaskQueue) -> Result<Bridge<'a>> {
+        let node = find_executor_node(only_system(loaded)?, self.node.as_deref())?;
+        let mut settings = live::settings(false)?;
         settings.domain = node.domain.unwrap_or(settings.domain);
+        let participant = live::join(settings)?;
+
+        let library = &loaded.model.library;
         let bridge = Bridge::new(
-            live::join(settings)?,
+            participant,
             node,
-            domain,
+            &library.domain,
             &library.interfaces,
-            &desk,
+            queue,
         )
         .map_err(Error::msg)?;
         output::progress(format!("{node} takes tasks on the action `{TASK_ACTION}`"));
-        anyhow::Ok(bridge)
-    };
-    let (bridge, events) = (
-        (!arguments.simulate || arguments.tasks.is_empty())
-            .then(join)
-            .transpose()?,
-        desk.listen(),
-    );
-    let is_fine = std::thread::scope(|scope| {
-        let controller = scope.spawn(|| match (simulation, &bridge) {
-            (Some(simulation), _) => {
-                arguments.control(simulation, domain, &desk, unfinished, &stop)
-            }
-            (None, Some(bridge)) => arguments.control(bridge, domain, &desk, unfinished, &stop),
-            (None, None) => Ok(true),
-        });
-        let mut is_over = false;
-        while !is_over {
-            is_over = controller.is_finished();
-            bridge.iter().for_each(|bridge| _ = bridge.serve());
-            if stop.is_set() {
-                desk.cancel(None);
-            }
-            // A robot's task goes on when nobody can read of it.
-            events
-                .try_iter()
-                .for_each(|event| drop(show(&event, arguments.format)));
-            std::thread::sleep(NAP);
+        Ok(bridge)
+    }
+
+    fn limits(&self) -> Limits {
+        let mut limits = Limits {
+            planning: self.planning.time_limit,
+            action: self.action_timeout,
+            ..Limits::default()
+        };
+        // A scene changes with actions, and not with time.
+        if self.simulate {
+            limits.pause = Duration::ZERO;
         }
+        limits
+    }
+}
+
+/// What the controller's thread needs, whichever robot it drives.
+struct Session<'a> {
+    arguments: &'a Arguments,
+    domain: &'a Domain,
+    queue: &'a TaskQueue,
+    stop: &'a Stop,
+    requests: Vec<Request>,
+    unfinished: Vec<Unfinished>,
+}
+
+impl Session<'_> {
+    fn control(self, robot: impl StateProvider + ActionExecutor) -> Result<Outcome> {
+        let mut controller = Controller {
+            domain: self.domain,
+            planner: &self.arguments.planning.planner()?,
+            robot,
+            desk: self.queue,
+            limits: self.arguments.limits(),
+        };
         controller
-            .join()
-            .map_err(|_| anyhow!("the controller has failed"))?
-    })?;
-    bridge.iter().for_each(|bridge| {
-        _ = Watch::new(&Default::default(), Duration::from_secs(1))
-            .wait_for(|| bridge.serve().then_some(()))
-    });
-    Ok(Outcome::faults_if(!is_fine))
+            .recover(self.unfinished, self.arguments.resume)
+            .map_err(Error::msg)?;
+
+        // As a server, the executor is not at fault when a task fails.
+        if self.requests.is_empty() {
+            controller.run_until(&self.stop.0).map_err(Error::msg)?;
+            return Ok(Outcome::Fine);
+        }
+
+        for request in self.requests {
+            self.queue.submit(request, 0).map_err(Error::msg)?;
+        }
+        let have_all_succeeded = controller.run_all().map_err(Error::msg)?;
+        Ok(Outcome::faults_if(!have_all_succeeded))
+    }
+}
+
+fn print_event(event: &Event, format: TextOrJson) {
+    let line = match format {
+        TextOrJson::Text => printable(&(event.text() + "\n")),
+        TextOrJson::Json => event.json() + "\n",
+    };
+    // The robot's task goes on even if nobody reads our output any more.
+    let _ = output::print(&line);
 }

@@ -1,17 +1,21 @@
+//! `roswright plan`, the PDDL of `roswright export`, and the process of the embedded planner.
+
 use super::TextOrJson;
-use crate::live::Stop;
 use crate::planning::Planning;
 use crate::sources::Search;
 use crate::{Outcome, output};
-use anyhow::{Context, Error, Result, bail, ensure};
+use anyhow::{Context, Error, Result, ensure};
+use roswright_files::read_text;
+use roswright_process::launcher::end_with_parent;
 use roswright_tasks::pddl::Translation;
 use roswright_tasks::planner::{Ferroplan, Planner};
-use roswright_tasks::{
-    Domain, GoalInstance, NoPlan, Observation, Request, State, Step, Watch, plan, validate,
-};
-use serde_json::{Value, json};
+use roswright_tasks::{Domain, Observation, State, Watch};
+use roswright_view::printable;
 use std::path::PathBuf;
 use std::time::Duration;
+
+/// The parent of `solve-pddl` enforces the real limit.
+const SOLVER_TIME_LIMIT: Duration = Duration::from_hours(24);
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -30,110 +34,19 @@ pub struct Arguments {
     format: TextOrJson,
 }
 
-/// A goal, the state from which it was planned, and the outcome.
-type Planned<'d> = (GoalInstance, State<'d>, Result<Vec<Step>, NoPlan>);
-
-/// Up to the first goal that has no plan.
-fn plan_task<'d>(domain: &'d Domain, task: &str, planning: &Planning) -> Result<Vec<Planned<'d>>> {
-    let (request, planner, stop) = (
-        Request::parse(task, domain).map_err(Error::msg)?,
-        planning.planner()?,
-        Stop::on_signals()?,
-    );
-    let (mut state, mut all) = (
-        Some(State::new(domain, &planning.scene(domain)?.start).map_err(Error::msg)?),
-        Vec::new(),
-    );
-    while let Some(start) = state.take().filter(|_| all.len() < request.goal_count()) {
-        let goal = request.goal(all.len(), &start).map_err(Error::msg)?;
-        let outcome = plan(
-            &start,
-            &goal,
-            &planner,
-            &Watch::new(&stop.0, planning.time_limit),
-        );
-        ensure!(!stop.is_set(), "interrupted");
-        match &outcome {
-            Err(NoPlan::Unknown(cause)) if cause.starts_with("cannot run") => bail!("{cause}"),
-            outcome => {
-                state = outcome
-                    .as_ref()
-                    .ok()
-                    .and_then(|steps| validate(&start, steps, &goal).ok())
-            }
-        }
-        all.push((goal, start, outcome));
-    }
-    Ok(all)
-}
-
-fn status(outcome: &Result<Vec<Step>, NoPlan>) -> &'static str {
-    match outcome {
-        Ok(steps) if steps.is_empty() => "already_satisfied",
-        Ok(_) => "planned",
-        Err(NoPlan::Impossible { .. }) => "impossible",
-        Err(NoPlan::OutOfTime) => "out_of_time",
-        Err(NoPlan::Unknown(_)) => "unknown",
-    }
-}
-
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let domain = &arguments
-        .search
-        .load_valid(&arguments.model)?
-        .model
-        .library
-        .domain;
-    let planned = plan_task(domain, &arguments.task, &arguments.planning)?;
-    let (mut text, mut goals, mut steps) = (String::new(), Vec::new(), Vec::new());
-    for (goal, _, outcome) in &planned {
-        let (message, own) = (
-            outcome.as_ref().err().map(NoPlan::to_string),
-            outcome.as_deref().unwrap_or_default(),
-        );
-        text += &format!(
-            "{}: {}\n",
-            goal.text,
-            message.clone().unwrap_or_else(|| if own.is_empty() {
-                "already satisfied".into()
-            } else {
-                roswright_model::words::count(own.len(), "step")
-            })
-        );
-        text.extend(own.iter().map(|step| format!("  {}\n", step.text(domain))));
-        let condition = if let Err(NoPlan::Impossible { condition, .. }) = outcome {
-            Some(condition)
-        } else {
-            None
-        };
-        goals.push(
-            json!({"goal": goal.text, "status": status(outcome), "condition": condition, "message": message}),
-        );
-        let action = |step: &Step| &domain.actions[step.action];
-        steps.extend(own.iter().map(|step| json!({"goal": goal.text, "actor": domain.actors[action(step).actor].name, "action": action(step).name, "arguments": step.arguments})));
-    }
-    let failure = planned
-        .last()
-        .map(|own| &own.2)
-        .filter(|outcome| outcome.is_err());
-    let whole = failure.map_or(
-        if steps.is_empty() {
-            "already_satisfied"
-        } else {
-            "planned"
-        },
-        status,
-    );
+    let loaded = arguments.search.load_valid(&arguments.model)?;
+    let domain = &loaded.model.library.domain;
+    let plan = arguments.planning.plan_task(domain, &arguments.task)?;
+
     match arguments.format {
-        TextOrJson::Text => output::print(&roswright_view::printable(&text))?,
-        TextOrJson::Json => output::print_json(
-            &json!({"status": whole, "goals": goals, "steps": if failure.is_some() { json!([]) } else { Value::from(steps) }}),
-        )?,
+        TextOrJson::Text => output::print(&printable(&plan.to_string()))?,
+        TextOrJson::Json => output::print_json(&serde_json::to_value(plan.report())?)?,
     }
-    Ok(Outcome::faults_if(failure.is_some()))
+    Ok(Outcome::faults_if(plan.failure().is_some()))
 }
 
-/// The domain, and with a task a problem for each goal. Each starts where the plan before it ends.
+/// The names and texts of the PDDL files: the domain, and with a task a problem and a plan for each goal.
 pub fn to_pddl(
     domain: &Domain,
     task: Option<&str>,
@@ -143,24 +56,20 @@ pub fn to_pddl(
         !domain.actions.is_empty(),
         "the model has no `robot` or `world` with an action"
     );
+
+    // The domain file is the same for every state.
     let empty = State::new(domain, &Observation::default()).map_err(Error::msg)?;
     let mut files = vec![("domain.pddl".into(), Translation::new(&empty).domain())];
-    if task.is_none() {
+
+    let Some(task) = task else {
         output::progress("note: `--task` adds a problem for each of its goals");
-    }
-    for (number, (goal, start, outcome)) in (1..).zip(
-        task.map(|task| plan_task(domain, task, planning))
-            .transpose()?
-            .unwrap_or_default(),
-    ) {
-        let translation = Translation::new(&start);
-        files.push((format!("problem-{number}.pddl"), translation.problem(&goal)));
-        match outcome {
-            Ok(steps) => files.push((format!("plan-{number}.txt"), translation.plan(&steps))),
-            Err(cause) => {
-                output::progress(format!("note: the problems end at {}: {cause}", goal.text))
-            }
-        }
+        return Ok(files);
+    };
+
+    let plan = planning.plan_task(domain, task)?;
+    files.extend(plan.pddl_files());
+    if let Some((goal, cause)) = plan.failure() {
+        output::progress(format!("note: the problems end at {}: {cause}", goal.text));
     }
     Ok(files)
 }
@@ -171,27 +80,18 @@ pub struct Files {
     problem: PathBuf,
 }
 
-/// The embedded planner's process. Its parent keeps the limits, and it ends with its parent.
+/// The hidden command `solve-pddl`, which runs the embedded planner and prints one step a line.
 pub fn solve(files: Files) -> Result<Outcome> {
-    nix::sys::prctl::set_pdeathsig(nix::sys::signal::Signal::SIGKILL)
-        .context("cannot watch the parent")?;
-    let (domain, problem) = (
-        roswright_files::read_text(&files.domain)?,
-        roswright_files::read_text(&files.problem)?,
-    );
+    end_with_parent().context("cannot watch the parent")?;
+
+    let domain = read_text(&files.domain)?;
+    let problem = read_text(&files.problem)?;
     let steps = Ferroplan
-        .solve(
-            &domain,
-            &problem,
-            &Watch::new(&Default::default(), Duration::from_secs(86_400)),
-        )
-        .map_err(Error::msg)?;
-    output::print(
-        &steps
-            .iter()
-            .flatten()
-            .map(|step| format!("({step})\n"))
-            .collect::<String>(),
-    )
-    .map(|()| Outcome::Fine)
+        .solve(&domain, &problem, &Watch::timeout(SOLVER_TIME_LIMIT))
+        .map_err(Error::msg)?
+        .unwrap_or_default();
+
+    let text: String = steps.iter().map(|step| format!("({step})\n")).collect();
+    output::print(&text)?;
+    Ok(Outcome::Fine)
 }

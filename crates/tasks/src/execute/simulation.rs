@@ -7,9 +7,10 @@ use roswright_model::task::{Failure, Scene};
 pub struct Simulation<'d> {
     pub state: State<'d>,
     scene: &'d Scene,
+    /// The scene's failures, each with the number of times that it has yet to happen.
     failures: Vec<Failure>,
-    /// Those that failed count too.
-    actions: u32,
+    /// The actions so far, including those that failed.
+    action_count: u32,
 }
 
 impl<'d> Simulation<'d> {
@@ -18,18 +19,39 @@ impl<'d> Simulation<'d> {
             state: State::new(domain, &scene.start)?,
             scene,
             failures: scene.failures.clone(),
-            actions: 0,
+            action_count: 0,
         };
-        simulation.change().map(|()| simulation)
+        simulation.apply_due_changes()?;
+        Ok(simulation)
     }
 
-    fn change(&mut self) -> Result<(), String> {
-        self.scene
-            .changes
-            .iter()
-            .filter(|own| own.0 == self.actions)
-            .flat_map(|own| &own.1)
-            .try_for_each(|fact| self.state.learn(fact))
+    /// Applies the scene's `after N` blocks for the current number of actions.
+    fn apply_due_changes(&mut self) -> Result<(), String> {
+        for (action_count, facts) in &self.scene.changes {
+            if *action_count == self.action_count {
+                for fact in facts {
+                    self.state.learn(fact)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn apply_or_fail(&mut self, step: &Step, watch: &Watch) -> Result<(), String> {
+        let is_due =
+            |failure: &&mut Failure| failure.action == step.action && failure.times != Some(0);
+        let Some(failure) = self.failures.iter_mut().find(is_due) else {
+            self.state = self.state.after(step)?;
+            return Ok(());
+        };
+
+        if let Some(times) = &mut failure.times {
+            *times -= 1;
+        }
+        if failure.hangs {
+            watch.wait();
+        }
+        Err("the scene lets it fail".into())
     }
 }
 
@@ -41,19 +63,10 @@ impl StateProvider for Simulation<'_> {
 
 impl ActionExecutor for Simulation<'_> {
     fn perform(&mut self, step: &Step, watch: &Watch) -> Result<(), String> {
-        let outcome = match self
-            .failures
-            .iter_mut()
-            .find(|own| own.action == step.action && own.times != Some(0))
-        {
-            Some(failure) => {
-                failure.times = failure.times.map(|times| times - 1);
-                watch.wait_for(|| (!failure.hangs).then_some(()));
-                Err("the scene lets it fail".into())
-            }
-            None => self.state.after(step).map(|next| self.state = next),
-        };
-        self.actions += 1;
-        self.change().and(outcome)
+        let outcome = self.apply_or_fail(step, watch);
+
+        self.action_count += 1;
+        self.apply_due_changes()?;
+        outcome
     }
 }

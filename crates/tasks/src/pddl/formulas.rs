@@ -1,276 +1,106 @@
-//! Terms and effects. PDDL cannot nest a property in another, so a variable takes the inner one's place.
+//! Writes conditions and values.
+//!
+//! PDDL cannot nest one property in another, so the inner one is hoisted into a variable:
+//! `door(location())` becomes `(exists (?v1 - place) (and (location ?v1) (door ?v1)))`.
 
-use super::Translation;
-use roswright_model::task::{Effect, Operator, Term, Type};
-
-/// A predicate that is false in every state, because some readers refuse `(or)`.
-pub const NEVER: &str = "never-true";
+use super::names::{NEVER, Names};
+use roswright_model::task::{Domain, Operator, Term, Type};
 
 /// The variables that stand in for nested properties, and the conditions that bind them.
 #[derive(Clone, Default)]
-struct Hoisted {
+pub struct Hoisted {
+    /// Each as `?NAME - CLASS`.
     variables: Vec<String>,
-    conditions: Vec<String>,
-}
-
-pub struct Formulas<'t> {
-    names: &'t Translation<'t>,
-    variables: Vec<String>,
-    /// The properties whose object the precondition names.
-    known: Vec<(Term, Term)>,
-    count: usize,
-}
-
-fn constant(holds: bool) -> String {
-    if holds {
-        format!("(not ({NEVER}))")
-    } else {
-        format!("({NEVER})")
-    }
-}
-
-fn joined(word: &str, mut parts: Vec<String>) -> String {
-    if parts.len() > 1 {
-        format!("({word} {})", parts.join(" "))
-    } else {
-        parts.pop().unwrap_or_else(|| constant(word == "and"))
-    }
+    pub conditions: Vec<String>,
 }
 
 impl Hoisted {
-    fn condition(mut self, atom: String) -> String {
+    /// The condition that `atom` holds for some values of the variables.
+    fn wrap_condition(mut self, atom: String) -> String {
         self.conditions.push(atom);
-        let body = joined("and", self.conditions);
-        if self.variables.is_empty() {
-            body
-        } else {
-            format!("(exists ({}) {body})", self.variables.join(" "))
-        }
+        quantify("exists", &self.variables, and(self.conditions))
     }
 
-    fn effect(self, change: String) -> String {
+    /// The effect that makes `change` for all values of the variables that meet the conditions.
+    pub fn wrap_effect(self, change: String) -> String {
         let body = if self.conditions.is_empty() {
             change
         } else {
-            format!("(when {} {change})", joined("and", self.conditions))
+            format!("(when {} {change})", and(self.conditions))
         };
-        if self.variables.is_empty() {
-            body
-        } else {
-            format!("(forall ({}) {body})", self.variables.join(" "))
-        }
+        quantify("forall", &self.variables, body)
     }
 }
 
-impl<'t> Formulas<'t> {
-    pub fn new(names: &'t Translation, variables: Vec<String>) -> Self {
-        Formulas {
+/// Writes the formulas of one action or goal.
+pub struct FormulaWriter<'a> {
+    pub domain: &'a Domain,
+    names: &'a Names,
+    /// The PDDL name of each `Term::Variable` in scope.
+    pub variables: Vec<String>,
+    /// The properties whose value the precondition fixes, each with that value. These need no hoisting.
+    known_values: Vec<(Term, Term)>,
+    fresh_variable_count: usize,
+}
+
+impl<'a> FormulaWriter<'a> {
+    pub fn new(domain: &'a Domain, names: &'a Names, variables: Vec<String>) -> Self {
+        FormulaWriter {
+            domain,
             names,
             variables,
-            known: Vec::new(),
-            count: 0,
+            known_values: Vec::new(),
+            fresh_variable_count: 0,
         }
     }
 
-    pub fn assume(&mut self, conditions: &[Term]) {
-        for sides in conditions.iter().filter_map(|own| {
-            if let Term::Binary(Operator::Equal, sides) = own {
-                Some(sides)
-            } else {
-                None
-            }
-        }) {
-            if let [
-                own @ Term::Property { .. },
-                plain @ (Term::Variable(_) | Term::Object(_) | Term::None),
-            ]
-            | [
-                plain @ (Term::Variable(_) | Term::Object(_)),
-                own @ Term::Property { .. },
-            ] = &**sides
-            {
-                self.known.push((own.clone(), plain.clone()));
-            }
+    /// Notes each precondition of the form `property == object`, which simplifies the effects.
+    pub fn assume(&mut self, preconditions: &[Term]) {
+        for condition in preconditions {
+            let Term::Binary(Operator::Equal, sides) = condition else {
+                continue;
+            };
+
+            let (property, value) = match &**sides {
+                [
+                    left @ Term::Property { .. },
+                    right @ (Term::Variable(_) | Term::Object(_) | Term::None),
+                ] => (left, right),
+                [
+                    left @ (Term::Variable(_) | Term::Object(_)),
+                    right @ Term::Property { .. },
+                ] => (right, left),
+                _ => continue,
+            };
+            self.known_values.push((property.clone(), value.clone()));
         }
     }
 
-    fn known(&self, term: &Term) -> Option<Term> {
-        self.known
+    pub fn known_value(&self, term: &Term) -> Option<Term> {
+        self.known_values
             .iter()
-            .find(|own| own.0 == *term)
-            .map(|own| own.1.clone())
+            .find(|(property, _)| property == term)
+            .map(|(_, value)| value.clone())
     }
 
-    fn fresh(&mut self, class: &str, hoisted: &mut Hoisted) -> String {
-        self.count += 1;
-        hoisted
-            .variables
-            .push(format!("?v{} - {class}", self.count));
-        format!("?v{}", self.count)
+    /// The condition that all of these hold.
+    pub fn conjunction(&mut self, conditions: &[Term]) -> String {
+        and(conditions.iter().map(|term| self.condition(term)).collect())
     }
 
-    fn kind(&self, term: &Term) -> Type {
+    pub fn condition(&mut self, term: &Term) -> String {
         match term {
-            Term::Property { property, .. } => self.names.state.domain.properties[*property].result,
-            Term::Number(_) => Type::Float,
-            Term::Binary(operator, _) if operator.is_arithmetic() => Type::Float,
-            Term::Object(_) | Term::None | Term::Variable(_) => Type::Nothing,
-            _ => Type::Bool,
-        }
-    }
-
-    /// Without its parentheses.
-    fn applied(&mut self, property: usize, arguments: &[Term], hoisted: &mut Hoisted) -> String {
-        arguments
-            .iter()
-            .fold(self.names.properties[property].clone(), |text, own| {
-                format!("{text} {}", self.value(own, hoisted))
-            })
-    }
-
-    /// A number, or an object that is not `none`.
-    fn value(&mut self, term: &Term, hoisted: &mut Hoisted) -> String {
-        match &self
-            .known(term)
-            .filter(|own| *own != Term::None)
-            .unwrap_or_else(|| term.clone())
-        {
-            Term::Number(number) if *number < 0.0 => format!("(- 0 {})", -number),
-            Term::Number(number) => number.abs().to_string(),
-            Term::Object(place) => self.names.objects[*place].clone(),
-            Term::Variable(variable) => self.variables[*variable].clone(),
-            Term::Binary(operator, sides) => format!(
-                "({} {} {})",
-                operator.symbol(),
-                self.value(&sides[0], hoisted),
-                self.value(&sides[1], hoisted)
-            ),
-            Term::Property {
-                property,
-                arguments,
-                ..
-            } => {
-                let (applied, result) =
-                    (self.applied(*property, arguments, hoisted), self.kind(term));
-                let Some(name) = result
-                    .class()
-                    .map(|_| self.fresh(self.names.class(result), hoisted))
-                else {
-                    return format!("({applied})");
-                };
-                hoisted.conditions.push(format!("({applied} {name})"));
-                name
-            }
-            _ => constant(false),
-        }
-    }
-
-    /// That an object-valued term is `none`.
-    fn is_none(&mut self, term: &Term, hoisted: &mut Hoisted) -> String {
-        let Term::Property {
-            property,
-            arguments,
-            ..
-        } = term
-        else {
-            return constant(*term == Term::None);
-        };
-        let (applied, mut own) = (
-            self.applied(*property, arguments, hoisted),
-            Hoisted::default(),
-        );
-        let name = self.fresh(self.names.class(self.kind(term)), &mut own);
-        format!("(not {})", own.condition(format!("({applied} {name})")))
-    }
-
-    fn same_object(&mut self, left: &Term, right: &Term) -> String {
-        let mut hoisted = Hoisted::default();
-        let atom = match (left, right) {
-            (Term::None, other) | (other, Term::None) => self.is_none(other, &mut hoisted),
-            (
-                Term::Property {
-                    property,
-                    arguments,
-                    ..
-                },
-                other,
-            )
-            | (
-                other,
-                Term::Property {
-                    property,
-                    arguments,
-                    ..
-                },
-            ) => {
-                format!(
-                    "({} {})",
-                    self.applied(*property, arguments, &mut hoisted),
-                    self.value(other, &mut hoisted)
-                )
-            }
-            _ => format!(
-                "(= {} {})",
-                self.value(left, &mut hoisted),
-                self.value(right, &mut hoisted)
-            ),
-        };
-        let same = hoisted.condition(atom);
-        if !matches!(
-            (left, right),
-            (Term::Property { .. }, Term::Property { .. })
-        ) {
-            return same;
-        }
-        format!(
-            "(or {same} (and {} {}))",
-            self.same_object(left, &Term::None),
-            self.same_object(right, &Term::None)
-        )
-    }
-
-    pub fn all(&mut self, terms: &[Term]) -> String {
-        joined(
-            "and",
-            terms.iter().map(|term| self.condition(term)).collect(),
-        )
-    }
-
-    fn bind(&mut self, variable: usize, class: usize, hoisted: &mut Hoisted) {
-        let name = self.fresh(&self.names.classes[class], hoisted);
-        self.variables
-            .resize(self.variables.len().max(variable + 1), String::new());
-        self.variables[variable] = name;
-    }
-
-    fn condition(&mut self, term: &Term) -> String {
-        let mut hoisted = Hoisted::default();
-        let atom = match term {
             Term::Not(inner) => match &**inner {
-                Term::Not(twice) => self.condition(twice),
-                _ => format!("(not {})", self.condition(inner)),
+                Term::Not(doubly_negated) => self.condition(doubly_negated),
+                _ => not(&self.condition(inner)),
             },
-            Term::Binary(Operator::And, sides) => self.all(&sides[..]),
+            Term::Binary(Operator::And, sides) => self.conjunction(&sides[..]),
             Term::Binary(Operator::Or, sides) => {
-                format!(
-                    "(or {} {})",
-                    self.condition(&sides[0]),
-                    self.condition(&sides[1])
-                )
+                let left = self.condition(&sides[0]);
+                let right = self.condition(&sides[1]);
+                format!("(or {left} {right})")
             }
-            Term::Binary(operator, sides) => match self.kind(&sides[0]) {
-                Type::Bool => {
-                    let [left, right] = sides.each_ref().map(|side| self.condition(side));
-                    format!("(or (and {left} {right}) (and (not {left}) (not {right})))")
-                }
-                Type::Int | Type::Float => format!(
-                    "({} {} {})",
-                    operator.symbol().replace("==", "="),
-                    self.value(&sides[0], &mut hoisted),
-                    self.value(&sides[1], &mut hoisted)
-                ),
-                Type::Object(_) | Type::Nothing => self.same_object(&sides[0], &sides[1]),
-            },
+            Term::Binary(operator, sides) => self.comparison(*operator, &sides[0], &sides[1]),
             Term::Quantifier {
                 is_universal,
                 variable,
@@ -278,104 +108,219 @@ impl<'t> Formulas<'t> {
                 body,
                 ..
             } => {
-                let (outer, mut own) = (self.variables.clone(), Hoisted::default());
-                self.bind(*variable, *class, &mut own);
-                let body = self.condition(body);
-                self.variables = outer;
-                format!(
-                    "({} ({}) {body})",
-                    if *is_universal { "forall" } else { "exists" },
-                    own.variables[0]
-                )
+                let quantifier = if *is_universal { "forall" } else { "exists" };
+                self.quantified(quantifier, *variable, *class, body)
             }
             Term::Property {
                 property,
                 arguments,
                 ..
             } => {
-                format!("({})", self.applied(*property, arguments, &mut hoisted))
+                let mut hoisted = Hoisted::default();
+                let applied = self.applied(*property, arguments, &mut hoisted);
+                hoisted.wrap_condition(format!("({applied})"))
             }
             other => constant(*other == Term::Bool(true)),
-        };
-        hoisted.condition(atom)
+        }
     }
 
-    pub fn effect(&mut self, effect: &Effect) -> Vec<String> {
-        let (outer, mut around) = (self.variables.clone(), Hoisted::default());
-        (outer.len()..)
-            .zip(&effect.for_all)
-            .for_each(|(variable, &class)| self.bind(variable, class, &mut around));
-        around.conditions = effect
-            .conditions
-            .iter()
-            .map(|own| self.condition(own))
-            .collect();
-        let (applied, value) = (
-            self.applied(effect.property, &effect.arguments, &mut around),
-            &effect.value,
-        );
-        let target = Term::Property {
-            property: effect.property,
-            arguments: effect.arguments.clone(),
-            is_old: false,
-        };
-        let when = |around: &Hoisted, condition: String| Hoisted {
-            conditions: [&around.conditions[..], &[condition]].concat(),
-            ..around.clone()
-        };
-        let changes = match (self.kind(&target), value) {
-            (_, Term::Bool(holds)) => vec![around.effect(if *holds {
-                format!("({applied})")
-            } else {
-                format!("(not ({applied}))")
-            })],
-            (Type::Bool, _) => {
-                let holds = self.condition(value);
-                vec![
-                    when(&around, format!("(not {holds})")).effect(format!("(not ({applied}))")),
-                    when(&around, holds).effect(format!("({applied})")),
-                ]
+    fn quantified(
+        &mut self,
+        quantifier: &str,
+        variable: usize,
+        class: usize,
+        body: &Term,
+    ) -> String {
+        let outer_variables = self.variables.clone();
+        let mut scope = Hoisted::default();
+
+        self.bind(variable, class, &mut scope);
+        let body = self.condition(body);
+        self.variables = outer_variables;
+
+        quantify(quantifier, &scope.variables, body)
+    }
+
+    fn comparison(&mut self, operator: Operator, left: &Term, right: &Term) -> String {
+        // Booleans and objects can be compared only with `==`.
+        match self.type_of(left) {
+            Type::Bool => {
+                let left = self.condition(left);
+                let right = self.condition(right);
+                format!("(or (and {left} {right}) (and (not {left}) (not {right})))")
             }
-            (Type::Int | Type::Float, _) => {
-                let (verb, amount) = match value {
-                    Term::Binary(Operator::Add, sides) if sides[0] == target => {
-                        ("increase", &sides[1])
-                    }
-                    Term::Binary(Operator::Subtract, sides) if sides[0] == target => {
-                        ("decrease", &sides[1])
-                    }
-                    _ => ("assign", value),
+            Type::Object(_) | Type::Nothing => self.same_object(left, right),
+            Type::Int | Type::Float => {
+                let symbol = match operator {
+                    Operator::Equal => "=",
+                    other => other.symbol(),
                 };
-                let amount = self.value(amount, &mut around);
-                vec![around.effect(format!("({verb} ({applied}) {amount})"))]
+                let mut hoisted = Hoisted::default();
+                let left = self.value(left, &mut hoisted);
+                let right = self.value(right, &mut hoisted);
+                hoisted.wrap_condition(format!("({symbol} {left} {right})"))
             }
-            (result, _) => {
-                let mut clearing = around.clone();
-                let old = self.known(&target).unwrap_or_else(|| {
-                    self.bind(
-                        self.variables.len(),
-                        result.class().unwrap_or_default(),
-                        &mut clearing,
-                    );
-                    Term::Variable(self.variables.len() - 1)
-                });
-                // Not every planner keeps a fact that an action both removes and adds.
-                let cleared = (old != Term::None).then(|| {
-                    clearing.conditions.extend(
-                        (*value != Term::None)
-                            .then(|| format!("(not {})", self.same_object(value, &old))),
-                    );
-                    let old = self.value(&old, &mut clearing);
-                    clearing.effect(format!("(not ({applied} {old}))"))
-                });
-                let new = (*value != Term::None).then(|| self.value(value, &mut around));
-                cleared
-                    .into_iter()
-                    .chain(new.map(|new| around.effect(format!("({applied} {new})"))))
-                    .collect()
+        }
+    }
+
+    /// The condition that two terms are the same object, or are both `none`.
+    pub fn same_object(&mut self, left: &Term, right: &Term) -> String {
+        if *left == Term::None {
+            return self.is_none(right);
+        }
+        if *right == Term::None {
+            return self.is_none(left);
+        }
+
+        // A property's predicate takes its value as the last argument, and so serves as the comparison.
+        let mut hoisted = Hoisted::default();
+        let (head, last) = match (as_property(left), as_property(right)) {
+            (Some((property, arguments)), _) => {
+                (self.applied(property, arguments, &mut hoisted), right)
             }
+            (_, Some((property, arguments))) => {
+                (self.applied(property, arguments, &mut hoisted), left)
+            }
+            (None, None) => (format!("= {}", self.value(left, &mut hoisted)), right),
         };
-        self.variables = outer;
-        changes
+        let last = self.value(last, &mut hoisted);
+        let same = hoisted.wrap_condition(format!("({head} {last})"));
+
+        // Only properties can be `none`.
+        if as_property(left).is_some() && as_property(right).is_some() {
+            let left_is_none = self.is_none(left);
+            let right_is_none = self.is_none(right);
+            format!("(or {same} (and {left_is_none} {right_is_none}))")
+        } else {
+            same
+        }
+    }
+
+    /// The condition that a term for an object is `none`. For a property, its predicate then holds for no value.
+    fn is_none(&mut self, term: &Term) -> String {
+        let Some((property, arguments)) = as_property(term) else {
+            return constant(*term == Term::None);
+        };
+
+        let mut hoisted = Hoisted::default();
+        let applied = self.applied(property, arguments, &mut hoisted);
+
+        let mut value_scope = Hoisted::default();
+        let class = self.names.class_of(self.type_of(term));
+        let value = self.fresh_variable(class, &mut value_scope);
+        let has_value = value_scope.wrap_condition(format!("({applied} {value})"));
+
+        hoisted.wrap_condition(not(&has_value))
+    }
+
+    /// A number, or an object that is not `none`.
+    pub fn value(&mut self, term: &Term, hoisted: &mut Hoisted) -> String {
+        let known = self.known_value(term).filter(|value| *value != Term::None);
+
+        match known.as_ref().unwrap_or(term) {
+            // PDDL has no negative literals. `abs` turns -0 into 0.
+            Term::Number(number) if *number < 0.0 => format!("(- 0 {})", -number),
+            Term::Number(number) => number.abs().to_string(),
+            Term::Object(object) => self.names.objects[*object].clone(),
+            Term::Variable(variable) => self.variables[*variable].clone(),
+            Term::Binary(operator, sides) => {
+                let left = self.value(&sides[0], hoisted);
+                let right = self.value(&sides[1], hoisted);
+                format!("({} {left} {right})", operator.symbol())
+            }
+            Term::Property {
+                property,
+                arguments,
+                ..
+            } => {
+                let applied = self.applied(*property, arguments, hoisted);
+                let Some(class) = self.domain.properties[*property].result.class() else {
+                    return format!("({applied})");
+                };
+
+                let variable = self.fresh_variable(&self.names.classes[class], hoisted);
+                hoisted.conditions.push(format!("({applied} {variable})"));
+                variable
+            }
+            _ => constant(false),
+        }
+    }
+
+    /// A property and its arguments, without parentheses, so that a value can still be added.
+    pub fn applied(
+        &mut self,
+        property: usize,
+        arguments: &[Term],
+        hoisted: &mut Hoisted,
+    ) -> String {
+        let mut text = self.names.properties[property].clone();
+        for argument in arguments {
+            text.push(' ');
+            text += &self.value(argument, hoisted);
+        }
+        text
+    }
+
+    /// Declares a fresh PDDL variable in `scope`, which `Term::Variable(variable)` means from now on.
+    pub fn bind(&mut self, variable: usize, class: usize, scope: &mut Hoisted) {
+        if self.variables.len() <= variable {
+            self.variables.resize(variable + 1, String::new());
+        }
+        self.variables[variable] = self.fresh_variable(&self.names.classes[class], scope);
+    }
+
+    fn fresh_variable(&mut self, class: &str, scope: &mut Hoisted) -> String {
+        self.fresh_variable_count += 1;
+        let name = format!("?v{}", self.fresh_variable_count);
+        scope.variables.push(format!("{name} - {class}"));
+        name
+    }
+
+    /// Precise enough to tell Booleans, numbers and objects apart. `Nothing` stands for an object of any class.
+    fn type_of(&self, term: &Term) -> Type {
+        match term {
+            Term::Property { property, .. } => self.domain.properties[*property].result,
+            Term::Number(_) => Type::Float,
+            Term::Binary(operator, _) if operator.is_arithmetic() => Type::Float,
+            Term::Object(_) | Term::None | Term::Variable(_) => Type::Nothing,
+            _ => Type::Bool,
+        }
+    }
+}
+
+/// The index and the arguments of the property that a term reads, if it is such a term.
+fn as_property(term: &Term) -> Option<(usize, &[Term])> {
+    match term {
+        Term::Property {
+            property,
+            arguments,
+            ..
+        } => Some((*property, arguments)),
+        _ => None,
+    }
+}
+
+pub fn not(formula: &str) -> String {
+    format!("(not {formula})")
+}
+
+fn constant(holds: bool) -> String {
+    let never = format!("({NEVER})");
+    if holds { not(&never) } else { never }
+}
+
+fn and(mut conditions: Vec<String>) -> String {
+    if conditions.len() > 1 {
+        format!("(and {})", conditions.join(" "))
+    } else {
+        conditions.pop().unwrap_or_else(|| constant(true))
+    }
+}
+
+fn quantify(quantifier: &str, variables: &[String], body: String) -> String {
+    if variables.is_empty() {
+        body
+    } else {
+        format!("({quantifier} ({}) {body})", variables.join(" "))
     }
 }
