@@ -13,14 +13,16 @@ pub struct Allowances {
 }
 
 impl Allowances {
+    /// `written` are the `allow` settings and comments. `everywhere` are the names of rules.
     pub fn new(written: &[Allowance], everywhere: &[String]) -> Self {
         let mut scopes: FxHashMap<String, Vec<Span>> = FxHashMap::default();
-        written.iter().for_each(|allowance| {
+        for allowance in written {
             scopes
                 .entry(allowance.rule.clone())
                 .or_default()
-                .push(allowance.scope)
-        });
+                .push(allowance.scope);
+        }
+
         for scopes in scopes.values_mut() {
             scopes.sort_unstable();
             scopes.dedup_by(|later, earlier| earlier.contains(*later));
@@ -31,22 +33,28 @@ impl Allowances {
         }
     }
 
+    /// Whether the rule is allowed where `span` starts.
     pub fn cover(&self, rule: &Rule, span: Span) -> bool {
-        let within = |scopes: &Vec<Span>| {
-            let after = scopes
-                .partition_point(|scope| (scope.file, scope.start) <= (span.file, span.start));
-            scopes[..after].last().is_some_and(|scope| {
-                scope.contains(Span {
-                    end: span.start,
-                    ..span
-                })
-            })
+        if self.everywhere.iter().any(|name| name == rule.name) {
+            return true;
+        }
+        let Some(scopes) = self.scopes.get(rule.name) else {
+            return false;
         };
-        self.everywhere.iter().any(|name| name == rule.name)
-            || self.scopes.get(rule.name).is_some_and(within)
+
+        // No scope holds another, so only the last one that starts before the span can hold it.
+        let start = Span {
+            end: span.start,
+            ..span
+        };
+        let started =
+            scopes.partition_point(|scope| (scope.file, scope.start) <= (span.file, span.start));
+        scopes[..started]
+            .last()
+            .is_some_and(|scope| scope.contains(start))
     }
 
-    /// On its instance, or on that of a subsystem around it.
+    /// Whether the rule is allowed on the node's instance, or on that of a subsystem around it.
     pub(crate) fn cover_node(&self, rule: &Rule, graph: &Graph, node: usize) -> bool {
         let node = &graph.nodes[node];
         let around = std::iter::successors(node.subsystem, |&inner| graph.subsystems[inner].parent);
@@ -55,7 +63,7 @@ impl Allowances {
             .any(|span| self.cover(rule, span))
     }
 
-    /// At any of the places that it points at.
+    /// Whether its rule is allowed at any of its labels.
     pub fn cover_diagnostic(&self, diagnostic: &Diagnostic) -> bool {
         diagnostic
             .labels

@@ -1,7 +1,8 @@
 //! What several rules need to know about a graph, computed once.
 
 use crate::budget::Budgets;
-use crate::rates::{Estimate, Rates};
+use crate::estimate::Estimate;
+use crate::rates::Rates;
 use roswright_model::channel::{Channel, Channels, EndpointId};
 use roswright_model::graph::{Graph, Library, Node};
 use roswright_model::interface::Sizer;
@@ -15,16 +16,29 @@ pub struct CallbackId {
     pub index: usize,
 }
 
+/// A graph with its channels, rates, message sizes and budgets.
 pub struct Analysis<'g> {
     pub graph: &'g Graph,
     pub library: &'g Library,
     pub channels: Channels<'g>,
     pub budgets: Budgets,
     rates: Rates,
-    /// By the ordinal of the endpoint.
+    /// The message size of each endpoint, by its ordinal.
     sizes: Vec<Estimate>,
+    /// The index of the callback that each endpoint triggers, by its ordinal.
     triggered: Vec<Option<u32>>,
+    /// The ordinal of each node's first callback, and at the end the number of all.
     first_callback: Vec<usize>,
+}
+
+impl CallbackId {
+    /// A port of the callback's node.
+    pub fn endpoint(self, port: usize) -> EndpointId {
+        EndpointId {
+            node: self.node,
+            port,
+        }
+    }
 }
 
 /// The subscriptions or the server that make a callback run.
@@ -39,6 +53,7 @@ pub fn trigger_ports(callback: &Callback) -> &[usize] {
 impl<'g> Analysis<'g> {
     pub fn new(graph: &'g Graph, library: &'g Library) -> Self {
         let channels = Channels::new(graph);
+
         let mut triggered = vec![None; channels.endpoint_count()];
         let mut first_callback = vec![0];
         for (node, Node { definition, .. }) in graph.nodes.iter().enumerate() {
@@ -49,21 +64,19 @@ impl<'g> Analysis<'g> {
                 }
             }
         }
-        let (sizes, rates, budgets) = (
-            message_sizes(graph, library),
-            Rates::default(),
-            Budgets::default(),
-        );
+
         let mut analysis = Analysis {
             graph,
             library,
             channels,
-            budgets,
-            rates,
-            sizes,
+            budgets: Budgets::default(),
+            rates: Rates::default(),
+            sizes: message_sizes(graph, library),
             triggered,
             first_callback,
         };
+
+        // Rates need the rest of the analysis, and budgets need the rates.
         analysis.rates = Rates::propagate(&analysis);
         analysis.budgets = Budgets::new(&analysis);
         analysis
@@ -87,6 +100,7 @@ impl<'g> Analysis<'g> {
         &self.graph.nodes[id.node]
     }
 
+    /// The full name of an endpoint's topic, service or action.
     pub(crate) fn name(&self, id: EndpointId) -> &'g str {
         self.graph.endpoint(id).name_or_unknown()
     }
@@ -127,13 +141,14 @@ impl<'g> Analysis<'g> {
         })
     }
 
+    /// The publishers or servers on an endpoint's channel.
     pub(crate) fn providers(&self, id: EndpointId) -> &[EndpointId] {
         self.channels
             .of(id)
             .map_or(&[], |channel| &channel.providers)
     }
 
-    /// The endpoints of all topics that are not plumbing, in the order of their nodes.
+    /// The endpoints of all topics but ROS's built-in ones, in the order of their nodes.
     pub(crate) fn topic_endpoints(
         &self,
         role: Role,
@@ -161,32 +176,38 @@ impl<'g> Analysis<'g> {
         some_of(distinct.into_iter())
     }
 
+    /// Like `list_nodes`, for the nodes of these endpoints.
     pub(crate) fn list_owners(&self, endpoints: &[EndpointId]) -> String {
         self.list_nodes(endpoints.iter().map(|id| id.node))
     }
 }
 
-/// A layout with a bound gives the size. Otherwise `size` does, or else the smallest message is a lower bound.
+/// The serialised size of each endpoint's messages. Only publishers have one.
 fn message_sizes(graph: &Graph, library: &Library) -> Vec<Estimate> {
     let mut sizer = Sizer::new(&library.interfaces);
-    let mut layouts = FxHashMap::default();
+    let mut bounds_of_type = FxHashMap::default();
+
     let size = |id| {
         let port = graph.port(id);
         if port.role != Role::Publisher {
             return Estimate::UNKNOWN;
         }
-        let layout = port
-            .type_name()
-            .and_then(|name| *layouts.entry(name).or_insert_with(|| sizer.size(name)));
-        match (
-            layout.and_then(|layout| Some((layout.least, layout.most?))),
-            port.size,
-        ) {
-            (Some((least, most)), declared) => {
-                Estimate::exactly(declared.unwrap_or(most).clamp(least, most.max(least)) as f64)
+
+        let bounds = port.type_name().and_then(|name| {
+            *bounds_of_type
+                .entry(name)
+                .or_insert_with(|| sizer.size(name))
+        });
+        let min = bounds.map_or(0, |bounds| bounds.least);
+        let max = bounds.and_then(|bounds| bounds.most);
+
+        // The type's bounds overrule a declared `size`.
+        match (max, port.size) {
+            (Some(max), declared) => {
+                Estimate::exactly(declared.unwrap_or(max).clamp(min, max.max(min)) as f64)
             }
             (None, Some(declared)) => Estimate::exactly(declared as f64),
-            (None, None) => Estimate::at_least(layout.map_or(0, |layout| layout.least) as f64),
+            (None, None) => Estimate::at_least(min as f64),
         }
     };
     graph.endpoints().map(size).collect()

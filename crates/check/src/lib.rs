@@ -1,16 +1,27 @@
-//! Finds faults in a system graph. A rule never reports a fault from a fact that is unknown.
+//! Finds faults in a system graph.
+//!
+//! 1. [`Analysis::new`] groups the endpoints into channels, propagates rates through the callbacks,
+//!    and works out the [`budget`] of each link, host and path.
+//! 2. [`check`] runs the rules on that. Each is a file in `rules/`, and is listed in its `mod.rs`.
+//! 3. A `Report` collects what they find. It drops what is allowed, caps the severity of what rests on
+//!    source code, and merges findings with one cause.
+//!
+//! A rule must never report a fault from a fact that is unknown. Nothing here does I/O.
 
 mod allowances;
 mod analysis;
 pub mod budget;
-mod loudness;
+mod estimate;
+#[cfg(test)]
+mod fixture;
 mod rates;
 mod report;
 mod rules;
+mod severity_cap;
 
 pub use allowances::Allowances;
 pub use analysis::Analysis;
-pub use rates::Estimate;
+pub use estimate::Estimate;
 pub use rules::ALL as RULES;
 
 use report::Report;
@@ -20,9 +31,9 @@ use roswright_model::graph::{Graph, Library};
 /// The faults of one system.
 pub fn check(analysis: &Analysis, allowances: &Allowances) -> Vec<Diagnostic> {
     let mut report = Report::new(analysis.graph, allowances);
-    rules::ON_SYSTEM
-        .iter()
-        .for_each(|rule| rule(analysis, &mut report));
+    for rule in rules::ON_SYSTEM {
+        rule(analysis, &mut report);
+    }
     report.finish()
 }
 
@@ -35,10 +46,10 @@ pub fn drift(model: &Graph, live: &Graph, allowances: &Allowances) -> Vec<Diagno
 
 /// The faults of declarations, whether or not a system uses them.
 pub fn check_library(library: &Library, allowances: &Allowances) -> Vec<Diagnostic> {
-    let no_system = Default::default();
+    let no_system = Graph::default();
     let mut report = Report::new(&no_system, allowances);
-    rules::ON_LIBRARY
-        .iter()
-        .for_each(|rule| rule(library, &mut report));
+    for rule in rules::ON_LIBRARY {
+        rule(library, &mut report);
+    }
     report.finish()
 }

@@ -1,6 +1,8 @@
 //! The best and the worst latency along a `path`.
+//!
+//! A search builds the graph of the stages that data passes. Its shortest and longest routes give the latencies.
 
-use super::routes::Routes;
+use super::routes::{Hop, Routes};
 use super::wire;
 use crate::analysis::{CallbackId, trigger_ports};
 use crate::{Analysis, Estimate};
@@ -12,26 +14,30 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 
 pub enum Latency {
-    /// In seconds.
-    Found {
-        best: Estimate,
-        worst: Estimate,
-        worst_route: Vec<Step>,
-        endpoints: Vec<EndpointId>,
-    },
+    Found(PathLatency),
     NoRoute,
+    /// The search was given up.
     TooLarge,
+}
+
+/// In seconds.
+pub struct PathLatency {
+    pub best: Estimate,
+    pub worst: Estimate,
+    pub worst_route: Vec<Step>,
+    /// Those on the worst route.
+    pub endpoints: Vec<EndpointId>,
 }
 
 /// A part of the worst route that takes time.
 pub struct Step {
-    pub what: String,
+    pub description: String,
     pub span: Span,
     pub seconds: f64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Place {
+enum Stage {
     Start,
     /// A publisher has sent the data, or a subscription has it.
     Endpoint(EndpointId),
@@ -42,26 +48,27 @@ enum Place {
 
 #[derive(Clone, Copy)]
 struct Edge {
-    to: Place,
+    to: Stage,
     best: Estimate,
     worst: Estimate,
     /// The data was stored, and waits for the next run of something else.
-    sampled: bool,
+    waits_for_next_run: bool,
     /// The model does not say that data flows here.
     assumed: bool,
 }
 
 impl Edge {
-    fn instant(to: Place) -> Edge {
+    fn instant(to: Stage) -> Edge {
         Edge {
             to,
             best: Estimate::ZERO,
             worst: Estimate::ZERO,
-            sampled: false,
+            waits_for_next_run: false,
             assumed: false,
         }
     }
 
+    /// Adds, at worst, one period of what picks up the stored data.
     fn after_waiting(self, rate: Estimate, assumed: bool) -> Edge {
         let period = rate
             .known()
@@ -69,7 +76,7 @@ impl Edge {
             .map_or(Estimate::UNKNOWN, |hertz| Estimate::exactly(1.0 / hertz));
         Edge {
             worst: self.worst + period,
-            sampled: true,
+            waits_for_next_run: true,
             assumed,
             ..self
         }
@@ -80,17 +87,17 @@ struct Search<'a, 'g> {
     analysis: &'a Analysis<'g>,
     routes: &'a mut Routes<'g>,
     path: &'a Path,
-    targets: FxHashSet<Place>,
+    targets: FxHashSet<Stage>,
 }
 
-type Edges = FxHashMap<Place, Vec<Edge>>;
+type Edges = FxHashMap<Stage, Vec<Edge>>;
 
 pub fn along<'g>(path: &Path, analysis: &Analysis<'g>, routes: &mut Routes<'g>) -> Latency {
     // A path to a subscription ends when its callback has run.
     let end = |&id: &EndpointId| {
         analysis
             .triggered_by(id)
-            .map_or(Place::Endpoint(id), Place::Callback)
+            .map_or(Stage::Endpoint(id), Stage::Callback)
     };
     let mut search = Search {
         analysis,
@@ -101,47 +108,54 @@ pub fn along<'g>(path: &Path, analysis: &Analysis<'g>, routes: &mut Routes<'g>) 
     let Some(edges) = search.explore() else {
         return Latency::TooLarge;
     };
-    let to_end = extremes(&edges);
-    let Some(&(best, worst, _)) = to_end.get(&Place::Start) else {
+
+    let remaining = remaining_times(&edges);
+    let Some(total) = remaining.get(&Stage::Start) else {
         return Latency::NoRoute;
     };
-    let (mut worst_route, mut endpoints) = (Vec::new(), Vec::new());
-    let mut place = Place::Start;
-    while let Some(edge) = to_end[&place].2 {
-        worst_route.extend(step(analysis, place, edge));
-        endpoints.extend(if let Place::Endpoint(id) = edge.to {
-            Some(id)
-        } else {
-            None
-        });
-        place = edge.to;
+
+    let mut worst_route = Vec::new();
+    let mut endpoints = Vec::new();
+    let mut stage = Stage::Start;
+    while let Some(edge) = remaining[&stage].worst_edge {
+        worst_route.extend(step(analysis, stage, edge));
+        if let Stage::Endpoint(id) = edge.to {
+            endpoints.push(id);
+        }
+        stage = edge.to;
     }
-    Latency::Found {
-        best,
-        worst,
+    Latency::Found(PathLatency {
+        best: total.best,
+        worst: total.worst,
         worst_route,
         endpoints,
-    }
+    })
 }
 
 impl Search<'_, '_> {
     /// Keeps the routes that need the fewest assumptions, so that a way round a control loop does not count.
     fn explore(&mut self) -> Option<Edges> {
-        let mut assumptions = FxHashMap::from_iter([(Place::Start, 0)]);
+        let mut assumptions = FxHashMap::from_iter([(Stage::Start, 0)]);
         let mut edges = Edges::default();
-        let mut queue = VecDeque::from([Place::Start]);
-        while let Some(place) = queue.pop_front() {
-            let so_far = assumptions[&place];
-            if edges.contains_key(&place)
+        let mut queue = VecDeque::from([Stage::Start]);
+
+        while let Some(stage) = queue.pop_front() {
+            let so_far = assumptions[&stage];
+            if edges.contains_key(&stage)
                 || assumptions
-                    .get(&Place::End)
+                    .get(&Stage::End)
                     .is_some_and(|&enough| so_far > enough)
             {
                 continue;
             }
-            let onward = self.edges_from(place);
+
+            let onward = self.edges_from(stage);
             // These steps are kept in memory, so they count more.
-            self.routes.spend(4 * onward.len()).then_some(())?;
+            if !self.routes.spend(4 * onward.len()) {
+                return None;
+            }
+
+            // A 0-1 breadth-first search, in which only an assumption has a cost.
             for edge in &onward {
                 let needed = so_far + u32::from(edge.assumed);
                 if assumptions
@@ -156,28 +170,29 @@ impl Search<'_, '_> {
                     }
                 }
             }
-            edges.insert(place, onward);
+            edges.insert(stage, onward);
         }
-        for (place, onward) in &mut edges {
+
+        for (stage, onward) in &mut edges {
             onward.retain(|edge| {
-                assumptions[&edge.to] == assumptions[place] + u32::from(edge.assumed)
+                assumptions[&edge.to] == assumptions[stage] + u32::from(edge.assumed)
             });
         }
         Some(edges)
     }
 
-    fn edges_from(&mut self, place: Place) -> Vec<Edge> {
+    fn edges_from(&mut self, stage: Stage) -> Vec<Edge> {
         let analysis = self.analysis;
-        match place {
-            Place::End => Vec::new(),
-            _ if self.targets.contains(&place) => vec![Edge::instant(Place::End)],
-            Place::Start => self
+        match stage {
+            Stage::End => Vec::new(),
+            _ if self.targets.contains(&stage) => vec![Edge::instant(Stage::End)],
+            Stage::Start => self
                 .path
                 .from
                 .iter()
-                .map(|&id| Edge::instant(Place::Endpoint(id)))
+                .map(|&id| Edge::instant(Stage::Endpoint(id)))
                 .collect(),
-            Place::Endpoint(id) if analysis.graph.port(id).role == Role::Publisher => {
+            Stage::Endpoint(id) if analysis.graph.port(id).role == Role::Publisher => {
                 let subscriptions = analysis
                     .channels
                     .of(id)
@@ -187,28 +202,32 @@ impl Search<'_, '_> {
                     .map(|&subscription| self.transport(id, subscription))
                     .collect()
             }
-            Place::Endpoint(id) => analysis
+            Stage::Endpoint(id) => analysis
                 .triggered_by(id)
-                .map(|callback| self.run(callback))
+                .map(|callback| self.run_callback(callback))
                 .into_iter()
                 .collect(),
-            Place::Callback(id) => self.after(id),
+            Stage::Callback(id) => self.edges_after(id),
         }
     }
 
+    /// The time on the network: for each link, its delay and the time to send the bits.
     fn transport(&mut self, publisher: EndpointId, subscription: EndpointId) -> Edge {
         let analysis = self.analysis;
-        let crossing = |hop: &super::routes::Hop| {
+        let crossing = |hop: &Hop| {
             let link = &analysis.graph.links[hop.link];
             let bits = analysis
                 .size(publisher)
                 .map(|size| 8.0 * wire::bytes(size, link, analysis.graph.middleware));
-            link.delay.map_or(Estimate::UNKNOWN, |delay| {
+            let delay = link.delay.map_or(Estimate::UNKNOWN, |delay| {
                 Estimate::exactly(delay.as_secs_f64())
-            }) + link.bandwidth.map_or(Estimate::UNKNOWN, |bandwidth| {
+            });
+            let sending = link.bandwidth.map_or(Estimate::UNKNOWN, |bandwidth| {
                 bits.map(|bits| bits / bandwidth)
-            })
+            });
+            delay + sending
         };
+
         let time = match (
             analysis.node(publisher).host,
             analysis.node(subscription).host,
@@ -224,27 +243,27 @@ impl Search<'_, '_> {
         Edge {
             best: time,
             worst: time,
-            ..Edge::instant(Place::Endpoint(subscription))
+            ..Edge::instant(Stage::Endpoint(subscription))
         }
     }
 
     /// At worst, each callback that cannot run beside this one runs once before it.
-    fn run(&self, id: CallbackId) -> Edge {
-        let (callback, node) = (
-            self.analysis.callback(id),
-            &self.analysis.graph.nodes[id.node].definition,
-        );
-        let rivals = self
+    fn run_callback(&self, id: CallbackId) -> Edge {
+        let callback = self.analysis.callback(id);
+        let node = &self.analysis.graph.nodes[id.node].definition;
+
+        let blockers = self
             .analysis
             .callbacks_of(id.node)
-            .filter(|&(other, rival)| {
+            .filter(|&(other, blocker)| {
                 other != id
                     && (node.thread_count() == 1
-                        || (rival.group == callback.group && node.is_exclusive(callback.group)))
+                        || (blocker.group == callback.group && node.is_exclusive(callback.group)))
             });
-        let queued: f64 = rivals
-            .filter_map(|(_, rival)| Some(rival.cost?.worst.as_secs_f64()))
+        let queued: f64 = blockers
+            .filter_map(|(_, blocker)| Some(blocker.cost?.worst.as_secs_f64()))
             .sum();
+
         let slop = if let Trigger::Sync { slop, .. } = callback.trigger {
             slop.as_secs_f64()
         } else {
@@ -256,24 +275,21 @@ impl Search<'_, '_> {
         Edge {
             best,
             worst: worst + Estimate::exactly(queued + slop),
-            ..Edge::instant(Place::Callback(id))
+            ..Edge::instant(Stage::Callback(id))
         }
     }
 
     /// What a callback publishes goes on at once. What it stores goes on with the next run of a reader.
-    fn after(&self, id: CallbackId) -> Vec<Edge> {
-        let (analysis, callback) = (self.analysis, self.analysis.callback(id));
-        let publisher = |port| {
-            Edge::instant(Place::Endpoint(EndpointId {
-                node: id.node,
-                port,
-            }))
-        };
+    fn edges_after(&self, id: CallbackId) -> Vec<Edge> {
+        let analysis = self.analysis;
+        let callback = analysis.callback(id);
+        let publisher = |port| Edge::instant(Stage::Endpoint(id.endpoint(port)));
         let mut edges: Vec<Edge> = callback.publishes.iter().copied().map(publisher).collect();
         let inputs = trigger_ports(callback);
         if inputs.is_empty() {
             return edges;
         }
+
         let mut driven: FxHashSet<usize> = FxHashSet::default();
         for (other, reader) in analysis.callbacks_of(id.node) {
             driven.extend(&reader.publishes);
@@ -283,11 +299,13 @@ impl Search<'_, '_> {
                 .is_none_or(|reads| reads.iter().any(|port| inputs.contains(port)));
             if other != id && reads_it && !reader.publishes.is_empty() {
                 edges.push(
-                    self.run(other)
+                    self.run_callback(other)
                         .after_waiting(analysis.callback_rate(other), reader.reads.is_none()),
                 );
             }
         }
+
+        // A publisher that no callback drives is assumed to pass the data on with its next message.
         let ports = analysis.graph.nodes[id.node]
             .definition
             .ports
@@ -296,81 +314,111 @@ impl Search<'_, '_> {
         for (port, _) in
             ports.filter(|(index, port)| port.role == Role::Publisher && !driven.contains(index))
         {
-            edges.push(publisher(port).after_waiting(
-                analysis.rate(EndpointId {
-                    node: id.node,
-                    port,
-                }),
-                true,
-            ));
+            edges.push(publisher(port).after_waiting(analysis.rate(id.endpoint(port)), true));
         }
         edges
     }
 }
 
-/// For each place that leads to the end: the best and the worst time from it, and the first edge of the worst.
-/// An edge that closes a cycle finds its place unfinished, and is left out.
-fn extremes(edges: &Edges) -> FxHashMap<Place, (Estimate, Estimate, Option<Edge>)> {
-    let mut to_end = FxHashMap::from_iter([(Place::End, (Estimate::ZERO, Estimate::ZERO, None))]);
-    let mut entered = FxHashSet::default();
-    let mut pending = vec![(Place::Start, true)];
-    while let Some((place, entering)) = pending.pop() {
-        let onward = edges.get(&place).into_iter().flatten();
-        if !entering {
-            let routes = onward.filter_map(|edge| {
-                let &(best, worst, _) = to_end.get(&edge.to)?;
-                Some((edge.best + best, edge.worst + worst, Some(*edge)))
-            });
-            let both = routes.reduce(|a, b| {
-                (
-                    a.0.combine(b.0, f64::min),
-                    a.1.combine(b.1, f64::max),
-                    if b.1.value > a.1.value { b.2 } else { a.2 },
-                )
-            });
-            to_end.extend(both.map(|both| (place, both)));
-        } else if entered.insert(place) {
-            pending.push((place, false));
-            pending.extend(onward.map(|edge| (edge.to, true)));
-        }
-    }
-    to_end
+/// The time from a stage to the end of the path.
+#[derive(Clone, Copy)]
+struct Remaining {
+    best: Estimate,
+    worst: Estimate,
+    /// Where the worst route goes on. `None` at the end.
+    worst_edge: Option<Edge>,
 }
 
-fn step(analysis: &Analysis, from: Place, edge: Edge) -> Option<Step> {
-    let wait = if edge.sampled { "the next run of " } else { "" };
-    let (what, span) = match (from, edge.to) {
-        (Place::Endpoint(_), Place::Endpoint(to)) => (
-            format!(
-                "`{}` over the network to {}",
-                analysis.name(to),
-                analysis.node(to)
-            ),
-            analysis.graph.port(to).span,
-        ),
-        (_, Place::Endpoint(to)) => (
-            format!(
-                "the next message of {} on `{}`",
-                analysis.node(to),
-                analysis.name(to)
-            ),
-            analysis.graph.port(to).span,
-        ),
-        (_, Place::Callback(id)) => {
-            let callback = analysis.callback(id);
-            (
-                format!(
-                    "{wait}`{}` in {}",
-                    callback.id, analysis.graph.nodes[id.node]
-                ),
-                callback.span,
-            )
-        }
-        (_, Place::Start | Place::End) => return None,
+impl Remaining {
+    const AT_END: Remaining = Remaining {
+        best: Estimate::ZERO,
+        worst: Estimate::ZERO,
+        worst_edge: None,
     };
-    (edge.worst.value > 0.0).then_some(Step {
-        what,
+
+    fn before(self, edge: Edge) -> Remaining {
+        Remaining {
+            best: edge.best + self.best,
+            worst: edge.worst + self.worst,
+            worst_edge: Some(edge),
+        }
+    }
+
+    fn either(self, other: Remaining) -> Remaining {
+        let slower = if other.worst.value > self.worst.value {
+            other
+        } else {
+            self
+        };
+        Remaining {
+            best: self.best.combine(other.best, f64::min),
+            worst: self.worst.combine(other.worst, f64::max),
+            worst_edge: slower.worst_edge,
+        }
+    }
+}
+
+enum Visit {
+    Enter(Stage),
+    Leave(Stage),
+}
+
+/// Works depth first, for each stage that leads to the end. An edge that closes a cycle finds its
+/// target unfinished, and is left out.
+fn remaining_times(edges: &Edges) -> FxHashMap<Stage, Remaining> {
+    let edges_from = |stage| edges.get(&stage).into_iter().flatten();
+    let mut remaining = FxHashMap::from_iter([(Stage::End, Remaining::AT_END)]);
+    let mut entered = FxHashSet::default();
+    let mut stack = vec![Visit::Enter(Stage::Start)];
+
+    while let Some(visit) = stack.pop() {
+        match visit {
+            Visit::Enter(stage) if entered.insert(stage) => {
+                stack.push(Visit::Leave(stage));
+                stack.extend(edges_from(stage).map(|edge| Visit::Enter(edge.to)));
+            }
+            Visit::Enter(_) => {}
+            Visit::Leave(stage) => {
+                let routes = edges_from(stage)
+                    .filter_map(|&edge| Some(remaining.get(&edge.to)?.before(edge)));
+                if let Some(time) = routes.reduce(Remaining::either) {
+                    remaining.insert(stage, time);
+                }
+            }
+        }
+    }
+    remaining
+}
+
+/// Describes an edge, if it takes time.
+fn step(analysis: &Analysis, from: Stage, edge: Edge) -> Option<Step> {
+    let (description, span) = match edge.to {
+        Stage::Endpoint(id) => {
+            let topic = analysis.name(id);
+            let node = analysis.node(id);
+            let description = match from {
+                Stage::Endpoint(_) => format!("`{topic}` over the network to {node}"),
+                _ => format!("the next message of {node} on `{topic}`"),
+            };
+            (description, analysis.graph.port(id).span)
+        }
+        Stage::Callback(id) => {
+            let callback = analysis.callback(id);
+            let node = &analysis.graph.nodes[id.node];
+            let wait = if edge.waits_for_next_run {
+                "the next run of "
+            } else {
+                ""
+            };
+            (format!("{wait}`{}` in {node}", callback.id), callback.span)
+        }
+        Stage::Start | Stage::End => return None,
+    };
+
+    let seconds = edge.worst.value;
+    (seconds > 0.0).then_some(Step {
+        description,
         span,
-        seconds: edge.worst.value,
+        seconds,
     })
 }

@@ -6,8 +6,8 @@ mod routes;
 mod traffic;
 pub mod wire;
 
-pub use cpu::{ExecutorLoad, HostLoad};
-pub use latency::{Latency, Step};
+pub use cpu::{CallbackLoad, ExecutorLoad, HostLoad, NodeLoad};
+pub use latency::{Latency, PathLatency, Step};
 pub use routes::Routes;
 pub use traffic::{LinkLoad, TopicLoad};
 
@@ -28,27 +28,20 @@ pub struct Budgets {
 impl Budgets {
     pub(crate) fn new(analysis: &Analysis) -> Self {
         let graph = analysis.graph;
-        let mut routes = routes::Routes::new(graph);
-        let mut buses = vec![Estimate::ZERO; graph.buses.len()];
-        for device in &graph.devices {
-            let rate = device
-                .data_rate
-                .map_or(Estimate::UNKNOWN, Estimate::exactly);
-            device.bus.into_iter().for_each(|bus| buses[bus] += rate);
-        }
-        let (hosts, executors) = cpu::loads(analysis);
-        let links = traffic::loads(analysis, &mut routes);
+        let mut routes = Routes::new(graph);
+        let cpu = cpu::loads(analysis);
+        let links = traffic::link_loads(analysis, &mut routes);
         let paths = graph
             .paths
             .iter()
-            .map(|path| latency::along(path, analysis, &mut routes))
-            .collect();
+            .map(|path| latency::along(path, analysis, &mut routes));
+
         Budgets {
             links,
-            buses,
-            hosts,
-            executors,
-            paths,
+            buses: traffic::bus_loads(graph),
+            hosts: cpu.hosts,
+            executors: cpu.executors,
+            paths: paths.collect(),
         }
     }
 }

@@ -1,9 +1,10 @@
-//! Bits per second on each link.
+//! Bits per second on each link and bus.
 
 use super::routes::{Hop, Routes};
 use super::wire;
 use crate::{Analysis, Estimate};
 use roswright_model::channel::{ChannelKind, EndpointId};
+use roswright_model::graph::Graph;
 use roswright_model::qos::Kind;
 use roswright_model::system::Link;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -26,154 +27,200 @@ pub struct TopicLoad {
     pub subscriptions: Vec<EndpointId>,
 }
 
+/// What the publishers of one topic on one host send to its subscriptions on another.
+struct Flow<'a> {
+    channel: usize,
+    bits_per_second: Estimate,
+    publishers: &'a [EndpointId],
+    subscriptions: &'a [EndpointId],
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Direction {
+    FromHost(usize),
+    ToHost(usize),
+}
+
+/// Adds up the flows over one link. They must come topic by topic.
 #[derive(Default)]
 struct Tally {
     topics: Vec<TopicLoad>,
-    /// By host, and by whether that host sends.
-    directions: FxHashMap<(usize, bool), Estimate>,
+    directions: FxHashMap<Direction, Estimate>,
     /// The first endpoint of each host's share of a topic that is listed already.
     listed: FxHashSet<EndpointId>,
 }
 
 impl Tally {
-    fn add(
-        &mut self,
-        hop: Hop,
-        channel: usize,
-        bits_per_second: Estimate,
-        ends: [&[EndpointId]; 2],
-    ) {
-        for end in [(hop.from, true), (hop.to, false)] {
-            *self.directions.entry(end).or_insert(Estimate::ZERO) += bits_per_second;
+    fn add(&mut self, hop: Hop, flow: Flow) {
+        for direction in [Direction::FromHost(hop.from), Direction::ToHost(hop.to)] {
+            *self.directions.entry(direction).or_insert(Estimate::ZERO) += flow.bits_per_second;
         }
-        let [publishers, subscriptions] = ends.map(|ends| {
-            if self.listed.insert(ends[0]) {
-                ends.to_vec()
-            } else {
-                Vec::new()
+
+        let publishers = self.not_yet_listed(flow.publishers);
+        let subscriptions = self.not_yet_listed(flow.subscriptions);
+        match self.topics.last_mut() {
+            Some(topic) if topic.channel == flow.channel => {
+                topic.bits_per_second += flow.bits_per_second;
+                topic.publishers.extend(publishers);
+                topic.subscriptions.extend(subscriptions);
             }
-        });
-        match self
-            .topics
-            .last_mut()
-            .filter(|last| last.channel == channel)
-        {
-            Some(last) => {
-                last.bits_per_second += bits_per_second;
-                last.publishers.extend(publishers);
-                last.subscriptions.extend(subscriptions);
-            }
-            None => self.topics.push(TopicLoad {
-                channel,
-                bits_per_second,
+            _ => self.topics.push(TopicLoad {
+                channel: flow.channel,
+                bits_per_second: flow.bits_per_second,
                 publishers,
                 subscriptions,
             }),
         }
     }
+
+    fn not_yet_listed(&mut self, endpoints: &[EndpointId]) -> Vec<EndpointId> {
+        if self.listed.insert(endpoints[0]) {
+            endpoints.to_vec()
+        } else {
+            Vec::new()
+        }
+    }
+
+    fn finish(self, link: &Link, is_complete: bool) -> LinkLoad {
+        let mut topics = self.topics;
+        topics.sort_by(|a, b| b.bits_per_second.value.total_cmp(&a.bits_per_second.value));
+
+        let mut bits_per_second = if link.full_duplex {
+            let loads = self.directions.into_values();
+            loads.fold(Estimate::ZERO, |busiest, load| {
+                busiest.combine(load, f64::max)
+            })
+        } else {
+            topics.iter().map(|topic| topic.bits_per_second).sum()
+        };
+        bits_per_second.exact &= is_complete;
+        LinkLoad {
+            bits_per_second,
+            topics,
+        }
+    }
 }
 
-pub fn loads(analysis: &Analysis, routes: &mut Routes) -> Vec<LinkLoad> {
+pub fn bus_loads(graph: &Graph) -> Vec<Estimate> {
+    let mut loads = vec![Estimate::ZERO; graph.buses.len()];
+    for device in &graph.devices {
+        if let Some(bus) = device.bus {
+            loads[bus] += device
+                .data_rate
+                .map_or(Estimate::UNKNOWN, Estimate::exactly);
+        }
+    }
+    loads
+}
+
+pub fn link_loads(analysis: &Analysis, routes: &mut Routes) -> Vec<LinkLoad> {
+    let links = &analysis.graph.links;
+    if links.is_empty() {
+        return Vec::new();
+    }
+
+    let mut tallies: Vec<Tally> = links.iter().map(|_| Tally::default()).collect();
+    let mut is_complete = true;
+    for (index, channel) in analysis.channels.all.iter().enumerate() {
+        if channel.kind == ChannelKind::Topic && channel.is_connected() {
+            is_complete &= add_topic(analysis, index, routes, &mut tallies);
+        }
+    }
+
+    let tallies = tallies.into_iter().zip(links);
+    tallies
+        .map(|(tally, link)| tally.finish(link, is_complete))
+        .collect()
+}
+
+/// Adds a topic's flows to the links that they cross. Returns whether all of them could be counted.
+fn add_topic(
+    analysis: &Analysis,
+    index: usize,
+    routes: &mut Routes,
+    tallies: &mut [Tally],
+) -> bool {
     let graph = analysis.graph;
-    let mut tallies: Vec<Tally> = graph.links.iter().map(|_| Tally::default()).collect();
-    let mut complete = true;
-    let topics = analysis
-        .channels
-        .all
-        .iter()
-        .enumerate()
-        .filter(|(_, channel)| channel.kind == ChannelKind::Topic);
-    for (index, channel) in
-        topics.filter(|(_, channel)| channel.is_connected() && !graph.links.is_empty())
-    {
-        let (senders, mut receivers) = (
-            by_host(analysis, &channel.providers),
-            by_host(analysis, &channel.users),
-        );
+    let channel = &analysis.channels.all[index];
+    let senders = by_host(analysis, &channel.providers);
+    let mut receivers = by_host(analysis, &channel.users);
+    if !routes.spend(senders.len() * receivers.len()) {
+        return false;
+    }
+
+    let mut reliable_on_host = FxHashMap::default();
+    for (&host, subscriptions) in &mut receivers {
         // Each node is a process of its own, which gets one copy.
-        receivers
-            .values_mut()
-            .for_each(|subscriptions| subscriptions.dedup_by_key(|id| id.node));
-        let is_reliable = |id: &&EndpointId| graph.qos(**id).is(Kind::Reliable);
-        let reliable: FxHashMap<usize, usize> = receivers
+        subscriptions.dedup_by_key(|id| id.node);
+        let reliable = subscriptions
             .iter()
-            .map(|(&host, ends)| (host, ends.iter().filter(is_reliable).count()))
-            .collect();
-        let counted = routes.spend(senders.len() * receivers.len());
-        complete &= counted
-            && channel
-                .endpoints()
-                .all(|id| analysis.node(id).host.is_some());
-        for (&from, publishers) in senders.iter().filter(|_| counted) {
-            let mut sent_on = FxHashMap::default();
-            for (&to, subscriptions) in &receivers {
-                for hop in routes.between(from, to).unwrap_or_default() {
-                    let link = &graph.links[hop.link];
-                    let [data, acknowledgements] = *sent_on
-                        .entry((link.mtu, link.datagram, link.full_duplex))
-                        .or_insert_with(|| bits_per_second(analysis, publishers, link));
-                    let bits_per_second = data * Estimate::exactly(subscriptions.len() as f64)
-                        + acknowledgements * Estimate::exactly(reliable[&to] as f64);
-                    tallies[hop.link].add(hop, index, bits_per_second, [publishers, subscriptions]);
-                }
+            .filter(|&&id| graph.qos(id).is(Kind::Reliable));
+        reliable_on_host.insert(host, reliable.count());
+    }
+
+    for (&from, publishers) in &senders {
+        // Links with the same settings carry the same bytes.
+        let mut known_costs = FxHashMap::default();
+        for (&to, subscriptions) in &receivers {
+            for hop in routes.between(from, to).unwrap_or_default() {
+                let link = &graph.links[hop.link];
+                let cost = known_costs
+                    .entry((link.mtu, link.datagram, link.full_duplex))
+                    .or_insert_with(|| CostPerReader::new(analysis, publishers, link));
+
+                let bits_per_second = cost.data * Estimate::exactly(subscriptions.len() as f64)
+                    + cost.acknowledgements * Estimate::exactly(reliable_on_host[&to] as f64);
+                let flow = Flow {
+                    channel: index,
+                    bits_per_second,
+                    publishers,
+                    subscriptions,
+                };
+                tallies[hop.link].add(hop, flow);
             }
         }
     }
-    let load = |(mut tally, link): (Tally, &Link)| {
-        tally
-            .topics
-            .sort_by(|a, b| b.bits_per_second.value.total_cmp(&a.bits_per_second.value));
-        let total = match link.full_duplex {
-            true => tally
-                .directions
-                .values()
-                .fold(Estimate::ZERO, |most, &load| most.combine(load, f64::max)),
-            false => tally.topics.iter().map(|topic| topic.bits_per_second).sum(),
-        };
-        LinkLoad {
-            bits_per_second: Estimate {
-                exact: total.exact && complete,
-                ..total
-            },
-            topics: tally.topics,
-        }
-    };
-    tallies.into_iter().zip(&graph.links).map(load).collect()
+
+    channel
+        .endpoints()
+        .all(|id| analysis.node(id).host.is_some())
 }
 
 fn by_host(analysis: &Analysis, endpoints: &[EndpointId]) -> BTreeMap<usize, Vec<EndpointId>> {
     let mut hosts: BTreeMap<usize, Vec<EndpointId>> = BTreeMap::new();
     for &id in endpoints {
-        analysis
-            .node(id)
-            .host
-            .into_iter()
-            .for_each(|host| hosts.entry(host).or_default().push(id));
+        if let Some(host) = analysis.node(id).host {
+            hosts.entry(host).or_default().push(id);
+        }
     }
     hosts
 }
 
-/// What the publishers send to one remote node, and what it adds if that node is reliable.
-fn bits_per_second(analysis: &Analysis, publishers: &[EndpointId], link: &Link) -> [Estimate; 2] {
-    let middleware = analysis.graph.middleware;
-    let total = |bytes: &dyn Fn(EndpointId) -> Estimate| {
-        publishers
-            .iter()
-            .map(|&id| analysis.rate(id) * bytes(id).map(|bytes| 8.0 * bytes))
-            .sum()
-    };
-    [
-        total(&|id| {
-            analysis
+/// The bits per second that some publishers send to one remote node.
+struct CostPerReader {
+    data: Estimate,
+    /// Only for a reliable reader.
+    acknowledgements: Estimate,
+}
+
+impl CostPerReader {
+    fn new(analysis: &Analysis, publishers: &[EndpointId], link: &Link) -> Self {
+        let middleware = analysis.graph.middleware;
+        let mut data = Estimate::ZERO;
+        let mut acknowledgements = Estimate::ZERO;
+
+        for &id in publishers {
+            let message_bits = analysis
                 .size(id)
-                .map(|size| wire::bytes(size, link, middleware))
-        }),
-        total(&|id| {
-            Estimate::exactly(wire::acknowledgement_bytes(
-                analysis.graph.qos(id),
-                link,
-                middleware,
-            ))
-        }),
-    ]
+                .map(|size| 8.0 * wire::bytes(size, link, middleware));
+            let ack_bits =
+                8.0 * wire::acknowledgement_bytes(analysis.graph.qos(id), link, middleware);
+            data += analysis.rate(id) * message_bits;
+            acknowledgements += analysis.rate(id) * Estimate::exactly(ack_bits);
+        }
+        CostPerReader {
+            data,
+            acknowledgements,
+        }
+    }
 }

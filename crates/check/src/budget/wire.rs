@@ -5,6 +5,7 @@ use roswright_model::qos::{Policy, Qos, Setting};
 use roswright_model::system::{Link, Middleware};
 use std::ops::Range;
 
+// The RTPS header and submessages, in bytes.
 const MESSAGE_HEADER: f64 = 20.0;
 const INFO_DST: f64 = 16.0;
 const INFO_TS: f64 = 12.0;
@@ -12,9 +13,11 @@ pub const HEARTBEAT: f64 = 32.0;
 pub const ACKNACK: f64 = 28.0;
 const DATA_HEADER: f64 = 24.0;
 const DATA_FRAG_HEADER: f64 = 36.0;
+
+// The headers below RTPS, in bytes.
 const UDP_HEADER: f64 = 8.0;
 const IP_HEADER: f64 = 20.0;
-const LINK_HEADER: f64 = 14.0;
+const ETHERNET_HEADER: f64 = 14.0;
 
 /// Fast DDS ends each datagram with a submessage for its statistics module.
 const FAST_DDS_TRAILER: f64 = 60.0;
@@ -22,10 +25,13 @@ const FAST_DDS_DATAGRAM: f64 = 65_500.0;
 const CYCLONE_DATAGRAM: f64 = 14_720.0;
 const CYCLONE_FRAGMENT: f64 = 1344.0;
 
-/// How a vendor cuts a message into pieces, and packs those into datagrams.
+// RENAME: WireFormat
+/// How a vendor cuts a message into RTPS fragments, and packs those into datagrams.
 #[derive(Clone, Copy)]
 pub struct Format {
+    // RENAME: max_datagram
     pub largest: f64,
+    // RENAME: fragment_size
     pub piece: f64,
     trailer: f64,
 }
@@ -44,50 +50,58 @@ impl Format {
             piece,
             trailer,
         };
+
+        // A fragment must fit into a datagram, and its size is a multiple of four.
         Format {
-            piece: piece.min((format.room() / 4.0).floor() * 4.0),
+            piece: piece.min((format.max_payload() / 4.0).floor() * 4.0),
             ..format
         }
     }
 
-    /// What every datagram has.
+    /// The bytes that every datagram has.
     pub fn header(&self) -> f64 {
         MESSAGE_HEADER + INFO_DST + self.trailer
     }
 
-    fn room(&self) -> f64 {
+    /// The payload that fits into one datagram.
+    fn max_payload(&self) -> f64 {
         self.largest - self.header() - INFO_TS - DATA_FRAG_HEADER
     }
 
+    // RENAME: fragment_count
     pub fn pieces(&self, size: f64) -> u32 {
         (size / self.piece).ceil().max(1.0) as u32
     }
 
+    // RENAME: fragments_per_datagram
     pub fn pieces_in_datagram(&self) -> u32 {
-        (self.room() / self.piece) as u32
+        (self.max_payload() / self.piece) as u32
     }
 
-    /// The submessages that carry these pieces.
-    pub fn data(&self, size: f64, pieces: Range<u32>) -> f64 {
-        let payload = ((size / 4.0).ceil() * 4.0).min(f64::from(pieces.end) * self.piece)
-            - f64::from(pieces.start) * self.piece;
-        INFO_TS
-            + if size > self.piece {
-                DATA_FRAG_HEADER
-            } else {
-                DATA_HEADER
-            }
-            + payload
+    // RENAME: data_bytes
+    /// The bytes of the submessages that carry these fragments of a message of `size` bytes.
+    pub fn data(&self, size: f64, fragments: Range<u32>) -> f64 {
+        let padded_size = (size / 4.0).ceil() * 4.0;
+        let start = f64::from(fragments.start) * self.piece;
+        let end = padded_size.min(f64::from(fragments.end) * self.piece);
+
+        let header = if size > self.piece {
+            DATA_FRAG_HEADER
+        } else {
+            DATA_HEADER
+        };
+        INFO_TS + header + (end - start)
     }
 
-    /// The full datagrams of a message, and its last: how many, and their length.
+    /// The full datagrams of a message, and then its last one. Each as their number and their length.
     pub fn datagrams(&self, size: f64) -> [(f64, f64); 2] {
-        let (pieces, step) = (self.pieces(size), self.pieces_in_datagram());
-        let full = (pieces - 1) / step;
-        [
-            (full.into(), self.header() + self.data(size, 0..step)),
-            (1.0, self.header() + self.data(size, full * step..pieces)),
-        ]
+        let fragments = self.pieces(size);
+        let per_datagram = self.pieces_in_datagram();
+        let full_count = (fragments - 1) / per_datagram;
+
+        let full_length = self.header() + self.data(size, 0..per_datagram);
+        let last_length = self.header() + self.data(size, full_count * per_datagram..fragments);
+        [(full_count.into(), full_length), (1.0, last_length)]
     }
 
     /// The IP packets of a datagram, and their bytes. IP splits it into fragments of a multiple of eight bytes.
@@ -96,11 +110,12 @@ impl Format {
         let packets = ((content + UDP_HEADER) / room).ceil();
         (
             packets,
-            content + UDP_HEADER + packets * (IP_HEADER + LINK_HEADER),
+            content + UDP_HEADER + packets * (IP_HEADER + ETHERNET_HEADER),
         )
     }
 }
 
+/// The bytes on the link for one message, with all headers.
 pub fn bytes(payload: f64, link: &Link, middleware: Option<Middleware>) -> f64 {
     let datagrams = Format::new(middleware, link.datagram).datagrams(payload);
     datagrams
@@ -112,18 +127,37 @@ pub fn bytes(payload: f64, link: &Link, middleware: Option<Middleware>) -> f64 {
 /// What reliable delivery adds to each message without loss. Fast DDS asks for an acknowledgement each
 /// time that the publisher's history has turned over. On a full-duplex link, the answer goes the other way.
 pub fn acknowledgement_bytes(offer: &Qos, link: &Link, middleware: Option<Middleware>) -> f64 {
-    let answer = Format::packets(
-        MESSAGE_HEADER + INFO_DST + ACKNACK + FAST_DDS_TRAILER,
-        link.mtu,
-    )
-    .1;
-    let asks = middleware != Some(Middleware::CycloneDds)
+    let requests_acks = middleware != Some(Middleware::CycloneDds)
         && offer.is(Kind::Reliable)
         && offer.is(Kind::KeepLast);
-    match offer[Policy::Depth] {
-        Setting::Count(depth @ 1..) if asks => {
-            (HEARTBEAT + if link.full_duplex { 0.0 } else { answer }) / f64::from(depth)
-        }
-        _ => 0.0,
+    let depth = match offer[Policy::Depth] {
+        Setting::Count(depth @ 1..) if requests_acks => f64::from(depth),
+        _ => return 0.0,
+    };
+
+    let acknack = MESSAGE_HEADER + INFO_DST + ACKNACK + FAST_DDS_TRAILER;
+    let (_, acknack_bytes) = Format::packets(acknack, link.mtu);
+    let answer = if link.full_duplex { 0.0 } else { acknack_bytes };
+    (HEARTBEAT + answer) / depth
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ethernet_carries_1472_bytes_of_udp_in_one_frame() {
+        assert_eq!(Format::packets(1472.0, 1500), (1.0, 1514.0));
+        assert_eq!(Format::packets(1473.0, 1500), (2.0, 1549.0));
+    }
+
+    #[test]
+    fn cyclone_packs_ten_fragments_into_a_datagram() {
+        let format = Format::new(Some(Middleware::CycloneDds), None);
+        let headers = 20.0 + 16.0 + 12.0 + 36.0;
+        assert_eq!(
+            format.datagrams(13_441.0),
+            [(1.0, headers + 13_440.0), (1.0, headers + 4.0)]
+        );
     }
 }

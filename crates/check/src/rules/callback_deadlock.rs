@@ -1,4 +1,6 @@
-use super::MOST_LABELS;
+//! Blocking calls whose reply can never be delivered.
+
+use super::MAX_LABELS;
 use crate::analysis::CallbackId;
 use crate::{Analysis, Report};
 use roswright_model::channel::EndpointId;
@@ -24,29 +26,26 @@ system Robot { instance server: Server, instance watchdog: Watchdog }
 };
 
 /// Of one callback's chains of blocking calls, this many calls are followed.
-const MOST_CALLS: usize = 64;
+const MAX_CALLS: usize = 64;
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let mut in_reported_chain = FxHashSet::default();
     for (id, callback) in analysis.callbacks() {
-        for client in callback.blocks_on.iter().map(|&port| EndpointId {
-            node: id.node,
-            port,
-        }) {
-            if holds(analysis, id, analysis.graph.port(client).group) {
-                report.add(own_reply(analysis, id, client));
-            } else if let Some(chain) =
-                chain_back(analysis, id, client).filter(|_| !in_reported_chain.contains(&client))
+        for client in callback.blocks_on.iter().map(|&port| id.endpoint(port)) {
+            if blocks_group(analysis, id, analysis.graph.port(client).group) {
+                report.add(blocked_reply(analysis, id, client));
+            } else if !in_reported_chain.contains(&client)
+                && let Some(chain) = chain_back(analysis, id, client)
             {
                 in_reported_chain.extend(chain.iter().copied());
-                report.add(call_back(analysis, id, &chain));
+                report.add(blocked_server(analysis, id, &chain));
             }
         }
     }
 }
 
 /// Whether a callback, while it runs, keeps those of a group of its node from running.
-fn holds(analysis: &Analysis, id: CallbackId, group: Option<usize>) -> bool {
+fn blocks_group(analysis: &Analysis, id: CallbackId, group: Option<usize>) -> bool {
     let node = &analysis.graph.nodes[id.node].definition;
     let callback = analysis.callback(id);
     !node.has_own_thread(callback)
@@ -59,8 +58,9 @@ fn chain_back(
     start: CallbackId,
     client: EndpointId,
 ) -> Option<Vec<EndpointId>> {
+    // Breadth first, so the shortest chain is found.
     let mut chains = vec![vec![client]];
-    for position in 0..MOST_CALLS {
+    for position in 0..MAX_CALLS {
         let chain = chains.get(position)?.clone();
         let [server] = analysis.providers(chain[chain.len() - 1]) else {
             continue;
@@ -68,90 +68,95 @@ fn chain_back(
         let Some(serving) = analysis.triggered_by(*server) else {
             continue;
         };
-        if serving.node == start.node && holds(analysis, start, analysis.callback(serving).group) {
+        if serving.node == start.node
+            && blocks_group(analysis, start, analysis.callback(serving).group)
+        {
             return Some(chain);
         }
-        let onward = analysis
+
+        let clients = analysis
             .callback(serving)
             .blocks_on
             .iter()
-            .map(|&port| EndpointId {
-                node: serving.node,
-                port,
-            });
-        chains.extend(
-            onward
-                .filter(|next| !chain.contains(next))
-                .take(MOST_CALLS)
-                .map(|next| [&chain[..], &[next]].concat()),
-        );
+            .map(|&port| serving.endpoint(port));
+        for next in clients.filter(|next| !chain.contains(next)).take(MAX_CALLS) {
+            chains.push([&chain[..], &[next]].concat());
+        }
     }
     None
 }
 
-fn own_reply(analysis: &Analysis, id: CallbackId, client: EndpointId) -> Diagnostic {
-    let (node, callback, port) = (
-        analysis.node(client),
-        analysis.callback(id),
-        analysis.graph.port(client),
-    );
-    let (holder, help) = match node.definition.threads {
-        Some(1) if node.is_from_source() => (
-            "the node's only thread",
-            "do not wait here: give the request a callback of its own",
-        ),
-        _ if node.is_from_source() => (
-            "the callback group",
-            "make the client in a callback group of its own, on a multi-threaded executor",
-        ),
-        Some(1) => (
-            "the node's only thread",
-            "raise `threads`, and put the client in a group of its own",
-        ),
-        _ => (
-            "the callback group",
-            "declare `group replies`, and give the client `group: replies`",
-        ),
+fn blocked_reply(analysis: &Analysis, id: CallbackId, client: EndpointId) -> Diagnostic {
+    let node = analysis.node(client);
+    let callback = analysis.callback(id);
+    let service = analysis.name(client);
+
+    let has_one_thread = node.definition.threads == Some(1);
+    let held = if has_one_thread {
+        "the node's only thread"
+    } else {
+        "the callback group"
     };
-    RULE.at(
-        callback.span,
-        format!(
-            "`{}` of {node} waits for `{}`, and holds {holder} that must deliver the reply",
-            callback.id,
-            analysis.name(client)
-        ),
-    )
-    .here("this waits")
-    .label(port.span, "this needs to run meanwhile")
-    .help(help)
-    .on_endpoints([client])
+    let help = match (node.is_from_source(), has_one_thread) {
+        (true, true) => "do not wait here: give the request a callback of its own",
+        (true, false) => {
+            "make the client in a callback group of its own, on a multi-threaded executor"
+        }
+        (false, true) => "raise `threads`, and put the client in a group of its own",
+        (false, false) => "declare `group replies`, and give the client `group: replies`",
+    };
+
+    let message = format!(
+        "`{}` of {node} waits for `{service}`, and holds {held} that must deliver the reply",
+        callback.id
+    );
+    RULE.at(callback.span, message)
+        .here("this waits")
+        .label(
+            analysis.graph.port(client).span,
+            "this needs to run meanwhile",
+        )
+        .help(help)
+        .on_endpoints([client])
 }
 
-fn call_back(analysis: &Analysis, id: CallbackId, chain: &[EndpointId]) -> Diagnostic {
-    let (node, callback, server) = (
-        analysis.node(chain[0]),
-        analysis.callback(id),
-        analysis.providers(chain[chain.len() - 1])[0],
-    );
+fn blocked_server(analysis: &Analysis, id: CallbackId, chain: &[EndpointId]) -> Diagnostic {
+    let graph = analysis.graph;
+    let callback = analysis.callback(id);
+    let server = analysis.providers(chain[chain.len() - 1])[0];
     let message = format!(
-        "`{}` of {node} waits for `{}`, which needs `{}` of the same node to run",
+        "`{}` of {} waits for `{}`, which needs `{}` of the same node to run",
         callback.id,
+        analysis.node(chain[0]),
         analysis.name(chain[0]),
         analysis.name(server)
     );
-    let first = RULE.at(callback.span, message).here("this waits");
-    let calls = chain[1..].iter().take(MOST_LABELS);
-    calls
-        .fold(first, |so_far, &client| {
-            so_far.label(
-                analysis.graph.port(client).span,
-                format!("{} waits in turn", analysis.node(client)),
-            )
-        })
-        .label(
-            analysis.graph.port(server).span,
-            "this cannot run meanwhile",
-        )
+
+    let mut diagnostic = RULE.at(callback.span, message).here("this waits");
+    for &client in chain[1..].iter().take(MAX_LABELS) {
+        let text = format!("{} waits in turn", analysis.node(client));
+        diagnostic = diagnostic.label(graph.port(client).span, text);
+    }
+    diagnostic
+        .label(graph.port(server).span, "this cannot run meanwhile")
         .help("put that server in another group, or use `calls`, which does not wait")
         .on_endpoints(chain.iter().copied())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::RULE;
+    use crate::fixture::{example, messages};
+
+    #[test]
+    fn the_example_is_reported() {
+        let expected = "`check` of `/watchdog` waits for `/reset`, and holds the callback group that must deliver the reply";
+        assert_eq!(messages(&RULE, example(&RULE)), [expected]);
+    }
+
+    #[test]
+    fn a_call_that_does_not_wait_is_fine() {
+        let model = example(&RULE).replace("blocks_on", "calls");
+        assert!(messages(&RULE, &model).is_empty());
+    }
 }

@@ -1,6 +1,9 @@
-use super::MOST_LABELS;
+//! Nodes that share a full name.
+
+use super::MAX_LABELS;
 use crate::{Analysis, Report};
-use roswright_model::diagnostic::{Rule, Severity};
+use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
+use roswright_model::graph::Node;
 
 pub static RULE: Rule = Rule {
     name: "duplicate-node",
@@ -16,33 +19,60 @@ system Fleet { instance robot[2]: Robot }
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let nodes = &analysis.graph.nodes;
-    let mut named: Vec<(&str, u32, usize)> = nodes
-        .iter()
-        .enumerate()
-        .filter(|(_, node)| !node.name_assumed)
-        .filter_map(|(index, node)| Some((node.full_name()?, node.domain_id(), index)))
+    let identity = |&index: &usize| (nodes[index].full_name(), nodes[index].domain_id());
+
+    let mut named: Vec<usize> = (0..nodes.len())
+        .filter(|&index| !nodes[index].name_assumed && !nodes[index].is_recorded())
         .collect();
-    named.sort_unstable();
-    for same in named
-        .chunk_by(|a, b| (a.0, a.1) == (b.0, b.1))
-        .filter(|same| same.len() > 1)
-    {
-        let (first, last) = (&nodes[same[0].2], &nodes[same[same.len() - 1].2]);
-        let diagnostic = RULE
-            .at(last.span, format!("{} nodes are named {first}", same.len()))
-            .on_nodes(same.iter().map(|named| named.2));
-        let others = same
-            .iter()
-            .take(MOST_LABELS)
-            .map(|named| nodes[named.2].span)
-            .filter(|&span| span != last.span);
-        let diagnostic = others.fold(diagnostic, |so_far, span| {
-            so_far.label(span, format!("this is {first}"))
-        });
-        report.add(match first.span == last.span {
-            true => diagnostic
-                .help("give each one a namespace of its own; in an array, `namespace: \"/robot_{index}\"`"),
-            false => diagnostic.here("and so is this").help("give one of them another `name` or `namespace`"),
-        });
+    named.sort_by_key(identity);
+
+    for duplicates in named.chunk_by(|a, b| identity(a) == identity(b)) {
+        if duplicates.len() > 1 {
+            report.add(describe(nodes, duplicates));
+        }
+    }
+}
+
+fn describe(nodes: &[Node], duplicates: &[usize]) -> Diagnostic {
+    let first = &nodes[duplicates[0]];
+    let last = &nodes[duplicates[duplicates.len() - 1]];
+    let message = format!("{} nodes are named {first}", duplicates.len());
+
+    let mut diagnostic = RULE
+        .at(last.span, message)
+        .on_nodes(duplicates.iter().copied());
+    for &index in duplicates.iter().take(MAX_LABELS) {
+        if nodes[index].span != last.span {
+            diagnostic = diagnostic.label(nodes[index].span, format!("this is {first}"));
+        }
+    }
+
+    let is_one_declaration = first.span == last.span;
+    if is_one_declaration {
+        diagnostic.help(
+            "give each one a namespace of its own; in an array, `namespace: \"/robot_{index}\"`",
+        )
+    } else {
+        diagnostic
+            .here("and so is this")
+            .help("give one of them another `name` or `namespace`")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::RULE;
+    use crate::fixture::{example, messages};
+
+    #[test]
+    fn the_example_is_reported() {
+        let expected = "2 nodes are named `/robot`";
+        assert_eq!(messages(&RULE, example(&RULE)), [expected]);
+    }
+
+    #[test]
+    fn namespaces_keep_nodes_apart() {
+        let model = example(&RULE).replace("]: Robot", r#"]: Robot { namespace: "/r{index}" }"#);
+        assert!(messages(&RULE, &model).is_empty());
     }
 }

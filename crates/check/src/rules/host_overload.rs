@@ -1,6 +1,11 @@
-use super::{MOST_LABELS, exceeds};
+//! Executors and hosts that cannot keep up.
+
+use super::{MAX_LABELS, exceeds};
+use crate::budget::{ExecutorLoad, HostLoad};
 use crate::{Analysis, Report};
-use roswright_model::diagnostic::{Rule, Severity};
+use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
+use roswright_model::graph::Graph;
+use roswright_model::system::Host;
 use roswright_model::units::Dimension::Ratio;
 use roswright_model::words::count;
 
@@ -20,52 +25,70 @@ system Robot { instance camera: Camera, instance detector: Detector }
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let graph = analysis.graph;
-    for load in analysis
-        .budgets
-        .executors
-        .iter()
-        .filter(|load| exceeds(load.utilisation(), 1.0))
-    {
-        let node = &graph.nodes[load.node];
-        let threads = count(load.threads as usize, "thread");
-        let message = format!(
-            "callbacks of {node} need {} of a core, and run on {threads}",
-            load.cores.text(Ratio)
-        );
-        let mut diagnostic = RULE.at(node.span, message).on_nodes([load.node]);
-        for &(index, share) in load.callbacks.iter().take(MOST_LABELS) {
-            diagnostic = diagnostic.label(
-                node.definition.callbacks[index].span,
-                format!("this needs {}", Ratio.rounded(share)),
-            );
+    for load in &analysis.budgets.executors {
+        if exceeds(load.utilisation(), 1.0) {
+            report.add(executor_overload(graph, load));
         }
-        report.add(
-            diagnostic
-                .help("lower a rate or a cost, or spread the callbacks over groups and `threads`"),
+    }
+
+    for (host, load) in graph.hosts.iter().zip(&analysis.budgets.hosts) {
+        if let Some(cores) = host.cores
+            && exceeds(load.cores.value, cores.into())
+        {
+            report.add(host_overload(graph, host, cores, load));
+        }
+    }
+}
+
+fn executor_overload(graph: &Graph, load: &ExecutorLoad) -> Diagnostic {
+    let node = &graph.nodes[load.node];
+    let needed = load.cores.text(Ratio);
+    let threads = count(load.threads as usize, "thread");
+    let message = format!("callbacks of {node} need {needed} of a core, and run on {threads}");
+
+    let mut diagnostic = RULE.at(node.span, message).on_nodes([load.node]);
+    for share in load.callbacks.iter().take(MAX_LABELS) {
+        let span = node.definition.callbacks[share.callback].span;
+        diagnostic = diagnostic.label(span, format!("this needs {}", Ratio.rounded(share.cores)));
+    }
+    diagnostic.help("lower a rate or a cost, or spread the callbacks over groups and `threads`")
+}
+
+fn host_overload(graph: &Graph, host: &Host, cores: u32, load: &HostLoad) -> Diagnostic {
+    let message = format!(
+        "the nodes on `{}` need {} of a core, and it has {}",
+        host.name,
+        load.cores.text(Ratio),
+        count(cores as usize, "core")
+    );
+
+    let mut diagnostic = RULE
+        .at(host.span, message)
+        .on_nodes(load.nodes.iter().map(|share| share.node));
+    for share in load.nodes.iter().take(MAX_LABELS) {
+        let node = &graph.nodes[share.node];
+        diagnostic = diagnostic.label(
+            node.span,
+            format!("{node} needs {}", Ratio.rounded(share.cores)),
         );
     }
-    for (host, load) in graph.hosts.iter().zip(&analysis.budgets.hosts) {
-        let Some(cores) = host
-            .cores
-            .filter(|&cores| exceeds(load.cores.value, cores.into()))
-        else {
-            continue;
-        };
-        let message = format!(
-            "the nodes on `{}` need {} of a core, and it has {}",
-            host.name,
-            load.cores.text(Ratio),
-            count(cores as usize, "core")
-        );
-        let mut diagnostic = RULE
-            .at(host.span, message)
-            .on_nodes(load.nodes.iter().map(|&(node, _)| node));
-        for &(node, share) in load.nodes.iter().take(MOST_LABELS) {
-            diagnostic = diagnostic.label(
-                graph.nodes[node].span,
-                format!("{} needs {}", graph.nodes[node], Ratio.rounded(share)),
-            );
-        }
-        report.add(diagnostic.help("move a node to another host, or lower a rate or a cost"));
+    diagnostic.help("move a node to another host, or lower a rate or a cost")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::RULE;
+    use crate::fixture::{example, messages};
+
+    #[test]
+    fn the_example_is_reported() {
+        let expected = "callbacks of `/detector` need 150 % of a core, and run on 1 thread";
+        assert_eq!(messages(&RULE, example(&RULE)), [expected]);
+    }
+
+    #[test]
+    fn a_load_that_fits_is_fine() {
+        let model = example(&RULE).replace("30 Hz", "20 Hz");
+        assert!(messages(&RULE, &model).is_empty());
     }
 }

@@ -1,10 +1,11 @@
+//! Subscriptions that lose a message which is published only once.
+
 use crate::{Analysis, Report};
 use roswright_model::channel::{Channel, EndpointId};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::names::last_segment;
 use roswright_model::node_type::Rate;
-use roswright_model::qos::Kind;
-use roswright_model::qos::{Policy, Setting, Verdict};
+use roswright_model::qos::{Kind, Policy, Setting, Verdict};
 
 pub static LATCHED_MISSED: Rule = Rule {
     name: "latched-missed",
@@ -35,67 +36,73 @@ system Cell { instance arm: Frames, instance table: Frames, instance viewer: Vie
 };
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
+    for channel in analysis.channels.checked_topics() {
+        if !channel.users.is_empty() {
+            check_topic(analysis, channel, report);
+        }
+    }
+}
+
+fn check_topic(analysis: &Analysis, channel: &Channel, report: &mut Report) {
     let graph = analysis.graph;
-    let is_latched = |id: &EndpointId| graph.qos(*id).is(Kind::TransientLocal);
-    for channel in analysis
-        .channels
-        .checked_topics()
-        .filter(|channel| !channel.users.is_empty())
-    {
-        let latched: Vec<EndpointId> = channel
-            .providers
-            .iter()
-            .copied()
-            .filter(is_latched)
-            .collect();
-        let once = channel
-            .providers
-            .iter()
-            .copied()
-            .find(|&id| graph.port(id).rate == Some(Rate::Once));
-        let by_convention = matches!(
+    let publishers = || channel.providers.iter().copied();
+    let latched: Vec<EndpointId> = publishers()
+        .filter(|&id| graph.qos(id).is(Kind::TransientLocal))
+        .collect();
+
+    let one_shot = publishers().find(|&id| graph.port(id).rate == Some(Rate::Once));
+    let is_published_once = one_shot.is_some()
+        || matches!(
             last_segment(channel.name),
             "tf_static" | "robot_description"
         );
-        let publisher = once.or(channel.providers.first().copied());
-        for &user in &channel.users {
-            let qos = graph.qos(user);
-            // An end that does not match at all has been reported.
-            let matches = |id: EndpointId| {
-                graph.port(id).type_name == graph.port(user).type_name
-                    && graph.qos(id).judge(qos) != Verdict::Incompatible
-            };
-            if qos.is(Kind::Volatile)
-                && (once.is_some() || by_convention)
-                && publisher.is_none_or(matches)
-            {
-                report.add(missed(analysis, channel, user, publisher));
-            } else if let Setting::Count(depth) = qos[Policy::Depth]
-                && is_latched(&user)
-                && qos.is(Kind::KeepLast)
-                && (depth as usize) < latched.len()
-            {
-                let (port, count) = (graph.port(user), latched.len());
-                let message = format!(
-                    "{} keeps {depth} of the {count} latched messages on `{}`",
-                    analysis.node(user),
-                    channel.name
-                );
-                let diagnostic = LATCHED_DEPTH
-                    .at(port.span, message)
-                    .here(format!("its depth is {depth}"))
-                    .label(
-                        graph.port(latched[0]).span,
-                        format!("one of {count} latched publishers"),
-                    );
-                report.add(
-                    diagnostic
-                        .help(format!("give the subscription `depth: {count}` or more"))
-                        .on_endpoints([user]),
-                );
-            }
+    let publisher = one_shot.or(publishers().next());
+
+    for &user in &channel.users {
+        // An endpoint that does not match at all has been reported.
+        let matches = |id: EndpointId| {
+            graph.port(id).type_name == graph.port(user).type_name
+                && graph.qos(id).judge(graph.qos(user)) != Verdict::Incompatible
+        };
+
+        if is_published_once && graph.qos(user).is(Kind::Volatile) && publisher.is_none_or(matches)
+        {
+            report.add(missed(analysis, channel, user, publisher));
+        } else {
+            report.add_all(too_shallow(analysis, user, &latched));
         }
     }
+}
+
+/// A diagnostic if the subscription's queue cannot hold one message of each latched publisher.
+fn too_shallow(
+    analysis: &Analysis,
+    user: EndpointId,
+    latched: &[EndpointId],
+) -> Option<Diagnostic> {
+    let graph = analysis.graph;
+    let qos = graph.qos(user);
+    let count = latched.len();
+    let Setting::Count(depth) = qos[Policy::Depth] else {
+        return None;
+    };
+    if !qos.is(Kind::TransientLocal) || !qos.is(Kind::KeepLast) || depth as usize >= count {
+        return None;
+    }
+
+    let node = analysis.node(user);
+    let topic = analysis.name(user);
+    let message = format!("{node} keeps {depth} of the {count} latched messages on `{topic}`");
+    let diagnostic = LATCHED_DEPTH
+        .at(graph.port(user).span, message)
+        .here(format!("its depth is {depth}"))
+        .label(
+            graph.port(latched[0]).span,
+            format!("one of {count} latched publishers"),
+        )
+        .help(format!("give the subscription `depth: {count}` or more"))
+        .on_endpoints([user]);
+    Some(diagnostic)
 }
 
 fn missed(
@@ -113,6 +120,7 @@ fn missed(
         analysis.node(user),
         channel.name
     );
+
     let ends = if publisher.is_some_and(|id| graph.qos(id).is(Kind::Volatile)) {
         "both ends"
     } else {
@@ -127,4 +135,25 @@ fn missed(
         )
         .help(format!("give {ends} `durability: transient_local`"))
         .on_endpoints([user])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::LATCHED_DEPTH;
+    use crate::fixture::{example, messages};
+
+    #[test]
+    fn the_example_is_reported() {
+        let expected = "`/viewer` keeps 1 of the 2 latched messages on `/tf_static`";
+        assert_eq!(
+            messages(&LATCHED_DEPTH, example(&LATCHED_DEPTH)),
+            [expected]
+        );
+    }
+
+    #[test]
+    fn one_slot_for_each_publisher_is_enough() {
+        let model = example(&LATCHED_DEPTH).replace("instance table: Frames,", "");
+        assert!(messages(&LATCHED_DEPTH, &model).is_empty());
+    }
 }

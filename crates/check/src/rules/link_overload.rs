@@ -1,6 +1,11 @@
-use super::{MOST_LABELS, exceeds};
-use crate::{Analysis, Report};
-use roswright_model::diagnostic::{Rule, Severity};
+//! Links and buses with too little bandwidth.
+
+use super::{MAX_LABELS, exceeds};
+use crate::budget::{LinkLoad, TopicLoad};
+use crate::{Analysis, Estimate, Report};
+use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
+use roswright_model::graph::Graph;
+use roswright_model::system::Link;
 use roswright_model::units::Dimension::{DataRate, Frequency, Size};
 
 pub static RULE: Rule = Rule {
@@ -23,73 +28,82 @@ system Teleop {
 ```"#,
 };
 
+/// A topic is pointed at unless the heaviest one takes this many times as much.
+const NEGLIGIBLE_FACTOR: f64 = 20.0;
+
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let graph = analysis.graph;
     for (link, load) in graph.links.iter().zip(&analysis.budgets.links) {
-        let Some(bandwidth) = link
-            .bandwidth
-            .filter(|&bandwidth| exceeds(load.bits_per_second.value, bandwidth))
-        else {
-            continue;
-        };
-        let (needed, available) = (
-            load.bits_per_second.text(DataRate),
-            DataRate.rounded(bandwidth),
-        );
-        let mut diagnostic = RULE.at(
-            link.span,
-            format!(
-                "the link `{}` must carry {needed}, and has {available}",
-                link.name
-            ),
-        );
-        let heavy = load.topics.iter().take_while(|topic| {
-            topic.bits_per_second.value >= load.topics[0].bits_per_second.value / 20.0
-        });
-        for topic in heavy.take(MOST_LABELS) {
-            let from = topic.publishers[0];
-            let (rate, size) = (
-                analysis.rate(from).text(Frequency),
-                analysis.size(from).text(Size),
-            );
-            let text = format!(
-                "`{}` takes {}: {size} at {rate}, from {} to {}",
-                analysis.name(from),
-                topic.bits_per_second.text(DataRate),
-                analysis.list_owners(&topic.publishers),
-                analysis.list_owners(&topic.subscriptions)
-            );
-            diagnostic = diagnostic
-                .label(graph.port(from).span, text)
-                .on_endpoints(topic.publishers.iter().chain(&topic.subscriptions).copied());
-        }
-        report.add(diagnostic.here(available).help(
-            "send fewer or smaller messages, or move the subscriber to the publisher's host",
-        ));
+        report.add_all(link_overload(analysis, link, load));
     }
-    for (index, (bus, load)) in graph.buses.iter().zip(&analysis.budgets.buses).enumerate() {
-        let Some(bandwidth) = bus
-            .bandwidth
-            .filter(|&bandwidth| exceeds(load.value, bandwidth))
-        else {
-            continue;
-        };
-        let message = format!(
-            "the bus `{}` must carry {}, and has {}",
-            bus.name,
-            load.text(DataRate),
-            DataRate.rounded(bandwidth)
-        );
-        let devices = graph
-            .devices
-            .iter()
-            .filter(|device| device.bus == Some(index));
-        let rates = devices
-            .filter_map(|device| Some((device.span, DataRate.rounded(device.data_rate?))))
-            .take(MOST_LABELS);
-        let diagnostic = rates.fold(RULE.at(bus.span, message), |so_far, (span, rate)| {
-            so_far.label(span, rate)
-        });
-        report.add(diagnostic.help("move a device to another bus"));
+    for (bus, &load) in analysis.budgets.buses.iter().enumerate() {
+        report.add_all(bus_overload(graph, bus, load));
     }
+}
+
+fn link_overload(analysis: &Analysis, link: &Link, load: &LinkLoad) -> Option<Diagnostic> {
+    let bandwidth = link.bandwidth?;
+    if !exceeds(load.bits_per_second.value, bandwidth) {
+        return None;
+    }
+
+    let needed = load.bits_per_second.text(DataRate);
+    let available = DataRate.rounded(bandwidth);
+    let message = format!(
+        "the link `{}` must carry {needed}, and has {available}",
+        link.name
+    );
+    let mut diagnostic = RULE.at(link.span, message);
+
+    let is_heavy = |topic: &&TopicLoad| {
+        topic.bits_per_second.value >= load.topics[0].bits_per_second.value / NEGLIGIBLE_FACTOR
+    };
+    for topic in load.topics.iter().take_while(is_heavy).take(MAX_LABELS) {
+        let span = analysis.graph.port(topic.publishers[0]).span;
+        diagnostic = diagnostic
+            .label(span, describe_topic(analysis, topic))
+            .on_endpoints(topic.publishers.iter().chain(&topic.subscriptions).copied());
+    }
+
+    let help = "send fewer or smaller messages, or move the subscriber to the publisher's host";
+    Some(diagnostic.here(available).help(help))
+}
+
+fn describe_topic(analysis: &Analysis, topic: &TopicLoad) -> String {
+    let publisher = topic.publishers[0];
+    format!(
+        "`{}` takes {}: {} at {}, from {} to {}",
+        analysis.name(publisher),
+        topic.bits_per_second.text(DataRate),
+        analysis.size(publisher).text(Size),
+        analysis.rate(publisher).text(Frequency),
+        analysis.list_owners(&topic.publishers),
+        analysis.list_owners(&topic.subscriptions)
+    )
+}
+
+fn bus_overload(graph: &Graph, index: usize, load: Estimate) -> Option<Diagnostic> {
+    let bus = &graph.buses[index];
+    let bandwidth = bus.bandwidth?;
+    if !exceeds(load.value, bandwidth) {
+        return None;
+    }
+
+    let needed = load.text(DataRate);
+    let available = DataRate.rounded(bandwidth);
+    let message = format!(
+        "the bus `{}` must carry {needed}, and has {available}",
+        bus.name
+    );
+    let mut diagnostic = RULE.at(bus.span, message);
+
+    let devices = graph
+        .devices
+        .iter()
+        .filter(|device| device.bus == Some(index));
+    let rates = devices.filter_map(|device| Some((device.span, device.data_rate?)));
+    for (span, rate) in rates.take(MAX_LABELS) {
+        diagnostic = diagnostic.label(span, DataRate.rounded(rate));
+    }
+    Some(diagnostic.help("move a device to another bus"))
 }

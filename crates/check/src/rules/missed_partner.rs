@@ -1,12 +1,13 @@
 //! An endpoint in source code that has no partner. That alone proves nothing, so it is a warning only where
 //! another endpoint without a partner was most likely meant.
 
-use super::unconnected::missing_partner;
+use super::no_provider::missing_provider;
 use crate::{Analysis, Report};
 use roswright_model::channel::{Channel, EndpointId};
 use roswright_model::diagnostic::{Diagnostic, Severity};
 use roswright_model::graph::Node;
 use roswright_model::names::last_segment;
+use roswright_model::node_type::Port;
 use roswright_model::origin::Origin;
 use roswright_model::words::is_slip_of;
 use rustc_hash::FxHashMap;
@@ -14,7 +15,7 @@ use rustc_hash::FxHashMap;
 /// More unused channels of one type are not compared, so that a large system stays linear.
 const MAX_CANDIDATES: usize = 64;
 
-/// Gives the providers that were meant.
+/// Returns the providers that were meant.
 pub fn check(analysis: &Analysis, report: &mut Report) -> Vec<EndpointId> {
     let graph = analysis.graph;
     let type_of = |channel: &Channel| {
@@ -30,26 +31,27 @@ pub fn check(analysis: &Analysis, report: &mut Report) -> Vec<EndpointId> {
     }
 
     let mut meant = Vec::new();
-    for lonely in analysis
+    for unserved in analysis
         .channels
         .checked()
         .filter(|channel| channel.providers.is_empty())
     {
-        let Some(&user) = lonely
+        let Some(&user) = unserved
             .users
             .iter()
             .find(|&&id| graph.port(id).origin == Origin::Source)
         else {
             continue;
         };
-        let same_type = type_of(lonely)
+
+        let same_type = type_of(unserved)
             .and_then(|name| by_type.get(name))
             .map_or(&[][..], Vec::as_slice);
-        let evidence = evidence(analysis, user, lonely, same_type)
-            .filter(|_| !may_be_explained(analysis, user, lonely));
+        let partner = likely_partner(analysis, user, unserved, same_type)
+            .filter(|_| !may_be_explained(analysis, user, unserved));
 
-        let found = missing_partner(analysis, user, lonely);
-        match evidence {
+        let found = missing_provider(analysis, user, unserved);
+        match partner {
             Some(near) => {
                 meant.extend(&near.providers);
                 report.add(with_evidence(found, analysis, user, near));
@@ -66,20 +68,20 @@ pub fn check(analysis: &Analysis, report: &mut Report) -> Vec<EndpointId> {
 }
 
 /// An unused provider of the same type, with a near name or with a type that the workspace has for these two alone.
-fn evidence<'c, 'g>(
+fn likely_partner<'c, 'g>(
     analysis: &Analysis,
     user: EndpointId,
-    lonely: &Channel,
+    unserved: &Channel,
     same_type: &[&'c Channel<'g>],
 ) -> Option<&'c Channel<'g>> {
     let graph = analysis.graph;
     let is_unused = |other: &&Channel| {
-        let is_other_nodes = |id: &EndpointId| {
-            graph.port(*id).certain && lonely.users.iter().all(|user| user.node != id.node)
+        let is_certain_in_other_node = |id: &EndpointId| {
+            graph.port(*id).certain && unserved.users.iter().all(|user| user.node != id.node)
         };
         other.users.is_empty()
-            && other.domain == lonely.domain
-            && other.providers.iter().all(is_other_nodes)
+            && other.domain == unserved.domain
+            && other.providers.iter().all(is_certain_in_other_node)
     };
     let mut candidates = same_type
         .iter()
@@ -88,15 +90,15 @@ fn evidence<'c, 'g>(
         .take(MAX_CANDIDATES);
 
     let package = graph.port(user).type_name()?.split('/').next()?;
-    let has_own_type = same_type.len() == 2 && analysis.library.own_packages.contains(package);
+    let is_private_type = same_type.len() == 2 && analysis.library.own_packages.contains(package);
     candidates.find(|other| {
-        graph.port(user).certain && (has_own_type || are_near(lonely.name, other.name))
+        graph.port(user).certain && (is_private_type || are_near(unserved.name, other.name))
     })
 }
 
 /// A typo, another separator, or a part more or less at one end.
 fn are_near(name: &str, other: &str) -> bool {
-    let squeezed = |name: &str| name.replace(['/', '_'], "").to_lowercase();
+    let without_separators = |name: &str| name.replace(['/', '_'], "").to_lowercase();
     let digits = |name: &str| name.replace(|letter: char| !letter.is_ascii_digit(), "");
     let is_typo = is_slip_of(name, [other]).is_some()
         && digits(name) == digits(other)
@@ -105,43 +107,45 @@ fn are_near(name: &str, other: &str) -> bool {
     let extends = |long: &str, short: &str| {
         long.ends_with(short) || long.strip_suffix(last_segment(long)) == Some(&format!("{short}/"))
     };
-    is_typo || squeezed(name) == squeezed(other) || extends(name, other) || extends(other, name)
+    is_typo
+        || without_separators(name) == without_separators(other)
+        || extends(name, other)
+        || extends(other, name)
 }
 
 /// Whether a node that is not fully known shows a sign of providing this name.
-fn may_be_explained(analysis: &Analysis, user: EndpointId, lonely: &Channel) -> bool {
+fn may_be_explained(analysis: &Analysis, user: EndpointId, unserved: &Channel) -> bool {
     let port = analysis.graph.port(user);
     let may_provide = |node: &Node| {
-        let mut ports = node.definition.ports.iter().zip(&node.endpoints);
-        let has_unnamed = ports.any(|(other, end)| {
-            end.name.is_none()
-                && other.role.provides()
-                && other
-                    .type_name
-                    .as_ref()
-                    .is_none_or(|name| Some(name) == port.type_name.as_ref())
-        });
-
-        let names_it =
-            |text: &str| text.trim_start_matches('/') == lonely.name.trim_start_matches('/');
-        let is_told_of_it = node.remaps.iter().any(|remap| remap.to == lonely.name)
-            || node
-                .assignments
-                .iter()
-                .flat_map(|given| given.value.items())
-                .any(|item| item.text().is_some_and(names_it))
-            || node
-                .full_name()
-                .is_some_and(|name| lonely.name.starts_with(&format!("{name}/")));
-        has_unnamed || node.definition.unknown_endpoints.is_some() && is_told_of_it
+        let has_unknown_endpoints = node.definition.unknown_endpoints.is_some();
+        has_unnamed_provider(node, port) || (has_unknown_endpoints && mentions(node, unserved.name))
     };
-    let mut others = analysis
-        .graph
-        .nodes
+
+    let mut nodes = analysis.graph.nodes.iter().enumerate();
+    nodes.any(|(index, node)| index != user.node && may_provide(node))
+}
+
+/// Whether the node has a publisher or server of unknown name, whose type could fit `user`.
+fn has_unnamed_provider(node: &Node, user: &Port) -> bool {
+    let mut ports = node.definition.ports.iter().zip(&node.endpoints);
+    ports.any(|(port, endpoint)| {
+        let may_fit = port.type_name.is_none() || port.type_name == user.type_name;
+        endpoint.name.is_none() && port.role.provides() && may_fit
+    })
+}
+
+/// Whether a remap or a parameter of the node holds the name, or the name is private to the node.
+fn mentions(node: &Node, name: &str) -> bool {
+    let is_name = |text: &str| text.trim_start_matches('/') == name.trim_start_matches('/');
+    let is_below = |node_name: &str| name.starts_with(&format!("{node_name}/"));
+    let mut values = node
+        .assignments
         .iter()
-        .enumerate()
-        .filter(|(index, _)| *index != user.node);
-    others.any(|(_, node)| may_provide(node))
+        .flat_map(|given| given.value.items());
+
+    node.remaps.iter().any(|remap| remap.to == name)
+        || values.any(|value| value.text().is_some_and(is_name))
+        || node.full_name().is_some_and(is_below)
 }
 
 fn with_evidence(

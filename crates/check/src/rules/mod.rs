@@ -1,4 +1,7 @@
 //! One file for each rule, or for rules that are answers to one question.
+//!
+//! To add a rule, write its `Rule` and a `check` function, and list them in [`ALL`] and [`ON_SYSTEM`].
+//! Then write the rule reference again, with `roswright explain --all > docs/rules.md`.
 
 mod callback_deadlock;
 mod detached_node;
@@ -13,6 +16,7 @@ mod missed_partner;
 mod model_drift;
 mod multiple_writers;
 mod near_names;
+mod no_provider;
 mod parameter_files;
 mod parameter_reads;
 mod parameters;
@@ -33,6 +37,7 @@ use crate::{Analysis, Report};
 use roswright_model::diagnostic::Rule;
 use roswright_model::graph::Library;
 
+/// Every rule of this crate, in the order of the rule reference.
 pub static ALL: &[&Rule] = &[
     &qos_compatibility::QOS_INCOMPATIBLE,
     &qos_compatibility::QOS_MAYBE_INCOMPATIBLE,
@@ -41,7 +46,7 @@ pub static ALL: &[&Rule] = &[
     &type_mismatch::TYPE_MISMATCH,
     &type_mismatch::UNKNOWN_TYPE,
     &duplicate_node::RULE,
-    &unconnected::NO_PUBLISHER,
+    &no_provider::NO_PUBLISHER,
     &unconnected::NO_SUBSCRIBER,
     &unconnected::DOMAIN_MISMATCH,
     &servers::NO_SERVER,
@@ -70,13 +75,14 @@ pub static ALL: &[&Rule] = &[
     &model_drift::RULE,
 ];
 
+/// The checks of declarations, whether or not a system uses them.
 pub static ON_LIBRARY: &[fn(&Library, &mut Report)] = &[
     qos_inconsistent::check_profiles,
     requirement_unsatisfiable::check_declared,
     parameters::check_defaults,
 ];
 
-/// A rule that stays silent where another one has named the cause comes after that one.
+/// The checks of one system. A rule that stays silent where another one has named the cause comes after that one.
 pub static ON_SYSTEM: &[fn(&Analysis, &mut Report)] = &[
     qos_compatibility::check,
     qos_inconsistent::check_periods,
@@ -105,8 +111,8 @@ pub static ON_SYSTEM: &[fn(&Analysis, &mut Report)] = &[
     model_drift::check,
 ];
 
-/// A diagnostic points at no more places of one kind than this.
-const MOST_LABELS: usize = 4;
+/// A diagnostic points at no more locations of one kind than this.
+const MAX_LABELS: usize = 4;
 
 /// Rounding must not turn a load that just fits into a fault.
 fn exceeds(value: f64, limit: f64) -> bool {

@@ -1,10 +1,11 @@
+//! `model-drift` against a bag. `live_drift.rs` has the same rule against a running system.
+
 use crate::{Analysis, Report};
 use roswright_model::channel::{ChannelKind, EndpointId};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::names::last_segment;
 use roswright_model::node_type::Role;
-use roswright_model::qos::Kind;
-use roswright_model::qos::{Policy, Qos, Setting};
+use roswright_model::qos::{Kind, Policy, Qos, Setting};
 use roswright_model::recording::{RecordedTopic, Recording};
 use rustc_hash::FxHashSet;
 
@@ -26,73 +27,85 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
     if graph.recordings.is_empty() || graph.nodes.iter().all(|node| node.is_recorded()) {
         return;
     }
-    let is_modelled = |id: &EndpointId| !analysis.node(*id).is_recorded();
+
     for bag in &graph.recordings {
         for topic in bag.topics.iter().filter(|topic| !topic.is_plumbing()) {
-            let ends = || {
-                analysis
-                    .channels
-                    .named(ChannelKind::Topic, &topic.name)
-                    .iter()
-                    .flat_map(|channel| channel.endpoints())
-            };
-            let publishers: Vec<EndpointId> = ends()
-                .filter(is_modelled)
-                .filter(|&id| graph.port(id).role.provides())
-                .collect();
-            if !publishers.is_empty() {
-                difference(analysis, bag, topic, &publishers)
-                    .into_iter()
-                    .for_each(|found| report.add(found));
-            } else if !ends().any(|id| is_modelled(&id))
-                && !graph.partial
-                && !is_implied(analysis, &topic.name)
-            {
-                let extra = RULE.at(
-                    bag.span,
-                    format!(
-                        "the bag has `{}` ({}), and the model does not",
-                        topic.name, topic.type_name
-                    ),
-                );
-                report.add(
-                    extra
-                        .maybe_label(graph.span, "this system lacks it")
-                        .help("add its publisher to the model")
-                        .on_endpoints(ends()),
-                );
-            }
+            report.add_all(compare_topic(analysis, bag, topic));
         }
     }
+    check_unrecorded_topics(analysis, report);
+}
+
+fn compare_topic(
+    analysis: &Analysis,
+    bag: &Recording,
+    topic: &RecordedTopic,
+) -> Option<Diagnostic> {
+    let graph = analysis.graph;
+    let channels = analysis.channels.named(ChannelKind::Topic, &topic.name);
+    let endpoints = || channels.iter().flat_map(|channel| channel.endpoints());
+    let modelled = || endpoints().filter(|&id| !analysis.node(id).is_recorded());
+
+    let publishers: Vec<EndpointId> = modelled()
+        .filter(|&id| graph.port(id).role.provides())
+        .collect();
+    if !publishers.is_empty() {
+        let comparison = Comparison {
+            analysis,
+            bag,
+            topic,
+            publishers,
+        };
+        return comparison
+            .other_type()
+            .or_else(|| comparison.other_qos())
+            .or_else(|| comparison.more_publishers());
+    }
+
+    if modelled().next().is_some() || graph.partial || is_implied(analysis, &topic.name) {
+        return None;
+    }
+    let message = format!(
+        "the bag has `{}` ({}), and the model does not",
+        topic.name, topic.type_name
+    );
+    let diagnostic = RULE
+        .at(bag.span, message)
+        .maybe_label(graph.span, "this system lacks it")
+        .help("add its publisher to the model")
+        .on_endpoints(endpoints());
+    Some(diagnostic)
+}
+
+fn check_unrecorded_topics(analysis: &Analysis, report: &mut Report) {
+    let graph = analysis.graph;
+    let Some(bag) = graph.recordings.iter().find(|bag| bag.holds_all_topics()) else {
+        return;
+    };
     let recorded: FxHashSet<&str> = graph
         .recordings
         .iter()
         .flat_map(|bag| &bag.topics)
         .map(|topic| topic.name.as_str())
         .collect();
-    let Some(bag) = graph.recordings.iter().find(|bag| bag.holds_all_topics()) else {
-        return;
-    };
-    // A recorder leaves hidden topics out.
-    let is_missing = |name: &str| !recorded.contains(name) && !name.contains("/_");
-    for (id, channel) in analysis
-        .topic_endpoints(Role::Publisher)
-        .filter(|(_, channel)| is_missing(channel.name))
-    {
-        let message = format!(
-            "{} publishes `{}` in the model, and the bag does not have it",
-            analysis.node(id),
-            channel.name
-        );
-        let missing = RULE
+
+    for (id, channel) in analysis.topic_endpoints(Role::Publisher) {
+        // A recorder leaves hidden topics out.
+        let topic = channel.name;
+        if recorded.contains(topic) || topic.contains("/_") {
+            continue;
+        }
+
+        let node = analysis.node(id);
+        let message =
+            format!("{node} publishes `{topic}` in the model, and the bag does not have it");
+        let diagnostic = RULE
             .at(graph.port(id).span, message)
-            .label(bag.span, "this bag is of all topics");
-        report.add(
-            missing
-                .help("check that the node ran, and under this name")
-                .suggest(channel.name, recorded.iter().copied())
-                .on_endpoints([id]),
-        );
+            .label(bag.span, "this bag is of all topics")
+            .help("check that the node ran, and under this name")
+            .suggest(topic, recorded.iter().copied())
+            .on_endpoints([id]);
+        report.add(diagnostic);
     }
 }
 
@@ -116,92 +129,106 @@ fn is_implied(analysis: &Analysis, name: &str) -> bool {
     }
 }
 
-pub fn differing(modelled: &Qos, recorded: &Qos) -> Vec<Policy> {
+/// The policies that both sides set to a definite value, and not to the same.
+pub fn differing_policies(modelled: &Qos, observed: &Qos) -> Vec<Policy> {
     let is_definite = |setting| {
         !matches!(
             setting,
             Setting::Unknown | Setting::SystemDefault | Setting::BestAvailable
         )
     };
-    let keeps_all = modelled.is(Kind::KeepAll);
-    let policies = Policy::ALL
-        .iter()
-        .copied()
-        .filter(|&policy| !(keeps_all && policy == Policy::Depth));
+
+    let mut policies = Vec::new();
+    for (policy, expected) in modelled.settings() {
+        let actual = observed[policy];
+        let is_ignored = policy == Policy::Depth && modelled.is(Kind::KeepAll);
+        if !is_ignored && is_definite(expected) && is_definite(actual) && expected != actual {
+            policies.push(policy);
+        }
+    }
     policies
-        .filter(|&p| {
-            is_definite(modelled[p]) && is_definite(recorded[p]) && modelled[p] != recorded[p]
-        })
-        .collect()
 }
 
-fn difference(
-    analysis: &Analysis,
-    bag: &Recording,
-    topic: &RecordedTopic,
-    publishers: &[EndpointId],
-) -> Option<Diagnostic> {
-    let (graph, name) = (analysis.graph, &topic.name);
-    let contrast = |id: EndpointId, modelled: String, recorded: String| {
-        RULE.at(
-            graph.port(id).span,
-            format!(
-                "`{name}` of {} has {modelled} in the model, and {recorded} in the bag",
-                analysis.node(id)
-            ),
-        )
-        .here(format!("modelled with {modelled}"))
-        .label(bag.span, format!("recorded with {recorded}"))
-        .help("correct the model, or the node")
-        .on_endpoints([id])
-    };
-    let first = publishers[0];
-    if !topic.type_name.is_empty()
-        && publishers.iter().all(|&id| {
+/// A recorded topic beside its publishers in the model.
+struct Comparison<'a> {
+    analysis: &'a Analysis<'a>,
+    bag: &'a Recording,
+    topic: &'a RecordedTopic,
+    /// Never empty.
+    publishers: Vec<EndpointId>,
+}
+
+impl Comparison<'_> {
+    fn other_type(&self) -> Option<Diagnostic> {
+        let graph = self.analysis.graph;
+        let recorded = &self.topic.type_name;
+        let differs = |&id: &EndpointId| {
             graph
                 .port(id)
                 .type_name()
-                .is_some_and(|name| name != topic.type_name)
-        })
-    {
-        return Some(contrast(
-            first,
-            format!("the type `{}`", graph.port(first).type_or_unknown()),
-            format!("`{}`", topic.type_name),
-        ));
-    }
-    let mut distinct = FxHashSet::default();
-    let modelled: Vec<EndpointId> = publishers
-        .iter()
-        .copied()
-        .filter(|&id| distinct.insert(graph.qos(id)))
-        .collect();
-    for offered in topic.offered.iter().filter(|&qos| distinct.insert(qos)) {
-        let (nearest, policies) = modelled
-            .iter()
-            .map(|&id| (id, differing(graph.qos(id), offered)))
-            .min_by_key(|(_, p)| p.len())?;
-        if !policies.is_empty() {
-            return Some(contrast(
-                nearest,
-                graph.qos(nearest).describe(&policies),
-                offered.describe(&policies),
-            ));
+                .is_some_and(|name| name != recorded)
+        };
+        if recorded.is_empty() || !self.publishers.iter().all(differs) {
+            return None;
         }
+
+        let first = self.publishers[0];
+        let modelled = format!("the type `{}`", graph.port(first).type_or_unknown());
+        Some(self.contrast(first, &modelled, &format!("`{recorded}`")))
     }
-    // A recorder notes only the publishers that it has found so far, so fewer prove nothing.
-    let more = topic.offered.len() > publishers.len() && !graph.partial;
-    more.then(|| {
-        let message = format!(
-            "`{name}` has {} publishers in the bag, and {} in the model",
-            topic.offered.len(),
-            publishers.len()
-        );
-        let extra = RULE
+
+    /// Compares each recorded offer with the most similar publisher. Each distinct QoS counts once.
+    fn other_qos(&self) -> Option<Diagnostic> {
+        let graph = self.analysis.graph;
+        let mut seen = FxHashSet::default();
+        let mut publishers = self.publishers.clone();
+        publishers.retain(|&id| seen.insert(graph.qos(id)));
+
+        for offered in self.topic.offered.iter().filter(|&qos| seen.insert(qos)) {
+            let (nearest, policies) = publishers
+                .iter()
+                .map(|&id| (id, differing_policies(graph.qos(id), offered)))
+                .min_by_key(|(_, policies)| policies.len())?;
+
+            if !policies.is_empty() {
+                let modelled = graph.qos(nearest).describe(&policies);
+                return Some(self.contrast(nearest, &modelled, &offered.describe(&policies)));
+            }
+        }
+        None
+    }
+
+    /// A recorder notes only the publishers that it has found so far, so fewer prove nothing.
+    fn more_publishers(&self) -> Option<Diagnostic> {
+        let graph = self.analysis.graph;
+        let recorded = self.topic.offered.len();
+        let modelled = self.publishers.len();
+        if recorded <= modelled || graph.partial {
+            return None;
+        }
+
+        let topic = &self.topic.name;
+        let first = self.publishers[0];
+        let message =
+            format!("`{topic}` has {recorded} publishers in the bag, and {modelled} in the model");
+        let diagnostic = RULE
             .at(graph.port(first).span, message)
-            .label(bag.span, "this bag has more");
-        extra
+            .label(self.bag.span, "this bag has more")
             .help("add the other publisher to the model, or stop it")
-            .on_endpoints([first])
-    })
+            .on_endpoints([first]);
+        Some(diagnostic)
+    }
+
+    fn contrast(&self, publisher: EndpointId, modelled: &str, recorded: &str) -> Diagnostic {
+        let topic = &self.topic.name;
+        let node = self.analysis.node(publisher);
+        let message =
+            format!("`{topic}` of {node} has {modelled} in the model, and {recorded} in the bag");
+
+        RULE.at(self.analysis.graph.port(publisher).span, message)
+            .here(format!("modelled with {modelled}"))
+            .label(self.bag.span, format!("recorded with {recorded}"))
+            .help("correct the model, or the node")
+            .on_endpoints([publisher])
+    }
 }

@@ -7,8 +7,9 @@ use roswright_model::names::last_segment;
 use roswright_model::words::{nearest, quoted};
 use rustc_hash::FxHashMap;
 
-const MOST_CANDIDATES: usize = 32;
+const MAX_CANDIDATES: usize = 32;
 
+/// Channels that have a provider, by their kind, their domain and a further key.
 type Index<'a, 'g> = FxHashMap<(ChannelKind, u32, &'g str), Vec<&'a Channel<'g>>>;
 
 pub struct NearNames<'a, 'g> {
@@ -24,6 +25,7 @@ impl<'a, 'g> NearNames<'a, 'g> {
             by_last_segment: Index::default(),
             by_type: Index::default(),
         };
+
         for channel in analysis
             .channels
             .checked()
@@ -42,72 +44,74 @@ impl<'a, 'g> NearNames<'a, 'g> {
         near
     }
 
-    /// Of the same type: the same name in another namespace, or else a misspelling, or else the only one nobody uses.
-    pub fn find(&self, lonely: &Channel<'g>) -> Option<&'a Channel<'g>> {
-        let graph = self.analysis.graph;
-        let user = lonely.users[0];
-        let type_name = graph.port(user).type_or_unknown();
-        let candidates = |index: &Index<'a, 'g>, key| -> Vec<&'a Channel<'g>> {
-            let all = index
-                .get(&(lonely.kind, lonely.domain, key))
-                .map_or(&[][..], Vec::as_slice);
-            // Channels are sorted by name, so those around this name share the most of its namespace.
-            let middle = all.partition_point(|channel| channel.name < lonely.name);
-            let around = all
-                .iter()
-                .skip(middle.saturating_sub(MOST_CANDIDATES / 2))
-                .take(MOST_CANDIDATES)
-                .copied();
-            let fits = |id: EndpointId| {
-                id.node != user.node && graph.port(id).type_or_unknown() == type_name
-            };
-            around
-                .filter(|channel| fits(channel.providers[0]) && !is_sibling(channel, lonely))
-                .collect()
-        };
-        let shared_start = |channel: &&Channel| {
-            channel
-                .name
-                .bytes()
-                .zip(lonely.name.bytes())
-                .take_while(|(a, b)| a == b)
-                .count()
-        };
-        let (same_end, same_type) = (
-            candidates(&self.by_last_segment, last_segment(lonely.name)),
-            candidates(&self.by_type, type_name),
-        );
-        let misspelt = || {
-            let name = nearest(lonely.name, same_type.iter().map(|channel| channel.name))?;
-            same_type
-                .iter()
-                .copied()
-                .find(|channel| channel.name == name)
-        };
-        let only_unused = || {
-            let mut unused = same_type
-                .iter()
-                .copied()
-                .filter(|channel| channel.users.is_empty());
-            unused.next().filter(|_| unused.next().is_none())
-        };
-        same_end
+    /// Among channels of the same type: the same name in another namespace, or else a misspelling, or
+    /// else the only one that nobody uses.
+    pub fn find(&self, unserved: &Channel<'g>) -> Option<&'a Channel<'g>> {
+        // Of equally near namespaces, the first wins.
+        let same_end =
+            self.candidates(&self.by_last_segment, last_segment(unserved.name), unserved);
+        let shared_start = |channel: &&Channel| common_prefix_length(channel.name, unserved.name);
+        if let Some(channel) = same_end.into_iter().rev().max_by_key(shared_start) {
+            return Some(channel);
+        }
+
+        let type_name = self
+            .analysis
+            .graph
+            .port(unserved.users[0])
+            .type_or_unknown();
+        let same_type = self.candidates(&self.by_type, type_name, unserved);
+        if let Some(name) = nearest(unserved.name, same_type.iter().map(|channel| channel.name)) {
+            return same_type.into_iter().find(|channel| channel.name == name);
+        }
+
+        let mut unused = same_type
             .into_iter()
-            .rev()
-            .max_by_key(shared_start)
-            .or_else(misspelt)
-            .or_else(only_unused)
+            .filter(|channel| channel.users.is_empty());
+        let first = unused.next()?;
+        unused.next().is_none().then_some(first)
+    }
+
+    /// The channels under `key` that another node provides with the right type.
+    fn candidates(
+        &self,
+        index: &Index<'a, 'g>,
+        key: &'g str,
+        unserved: &Channel,
+    ) -> Vec<&'a Channel<'g>> {
+        let Some(channels) = index.get(&(unserved.kind, unserved.domain, key)) else {
+            return Vec::new();
+        };
+        let user = unserved.users[0];
+        let type_of = |id| self.analysis.graph.port(id).type_or_unknown();
+        let fits =
+            |provider: EndpointId| provider.node != user.node && type_of(provider) == type_of(user);
+
+        // Channels are sorted by name, so those around this name share the most of its namespace.
+        let middle = channels.partition_point(|channel| channel.name < unserved.name);
+        channels[middle.saturating_sub(MAX_CANDIDATES / 2)..]
+            .iter()
+            .take(MAX_CANDIDATES)
+            .copied()
+            .filter(|channel| fits(channel.providers[0]) && !is_used_by_sibling(channel, unserved))
+            .collect()
     }
 }
 
+fn common_prefix_length(a: &str, b: &str) -> usize {
+    a.bytes().zip(b.bytes()).take_while(|(a, b)| a == b).count()
+}
+
 /// A name in use in a namespace beside this one, such as another robot's, is not what was meant.
-fn is_sibling(other: &Channel, lonely: &Channel) -> bool {
-    let namespace = |name: &str| name.len() - last_segment(name).len();
-    let (a, b) = (
-        &other.name[..namespace(other.name)],
-        &lonely.name[..namespace(lonely.name)],
-    );
+fn is_used_by_sibling(other: &Channel, unserved: &Channel) -> bool {
+    let a = namespace(other.name);
+    let b = namespace(unserved.name);
     !other.users.is_empty() && !a.starts_with(b) && !b.starts_with(a)
+}
+
+/// With its final slash.
+fn namespace(name: &str) -> &str {
+    &name[..name.len() - last_segment(name).len()]
 }
 
 /// Points at the near name, and gives the remap that leads to it.
@@ -117,7 +121,10 @@ pub fn suggest(
     user: EndpointId,
     near: &Channel,
 ) -> Diagnostic {
-    let (graph, node, provider) = (analysis.graph, analysis.node(user), near.providers[0]);
+    let graph = analysis.graph;
+    let node = analysis.node(user);
+    let provider = near.providers[0];
+
     let written = node
         .written_name(graph.port(user))
         .map_or(analysis.name(user).into(), |written| written.text);
@@ -127,6 +134,7 @@ pub fn suggest(
         "serves"
     };
     let remap = format!("`remap: {{ {}: {} }}`", quoted(&written), quoted(near.name));
+
     diagnostic
         .label(
             graph.port(provider).span,

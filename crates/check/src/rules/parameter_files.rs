@@ -1,6 +1,9 @@
+//! Sections of parameter files that reach no node.
+
 use crate::{Analysis, Report};
 use roswright_model::diagnostic::{Rule, Severity};
 use roswright_model::names::last_segment;
+use roswright_model::parameter::ParameterFile;
 use roswright_model::words::nearest;
 use rustc_hash::FxHashMap;
 
@@ -15,76 +18,73 @@ any namespace, and `/*/fusion:` in one of one level.",
 };
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
-    let nodes = &analysis.graph.nodes;
-    for &(reader, section) in analysis
-        .graph
-        .parameter_files
-        .iter()
-        .flat_map(|file| &file.unserved)
-    {
+    let graph = analysis.graph;
+    for &(reader, section) in graph.parameter_files.iter().flat_map(|file| &file.unserved) {
+        let node = &graph.nodes[reader];
+        let message = format!("{node} is given a parameter file that has no section for it");
         let diagnostic = RULE
-            .at(
-                nodes[reader].span,
-                format!(
-                    "{} is given a parameter file that has no section for it",
-                    nodes[reader]
-                ),
-            )
+            .at(node.span, message)
             .label(section, "the file has only this section")
-            .help("give it its own file, or add a section");
-        report.add(diagnostic.on_nodes([reader]));
+            .help("give it its own file, or add a section")
+            .on_nodes([reader]);
+        report.add(diagnostic);
     }
 
-    for file in analysis
-        .graph
-        .parameter_files
-        .iter()
-        .filter(|file| !file.nodes.is_empty() && file.used.contains(&false))
-    {
-        let by_base: FxHashMap<&str, usize> = file
-            .nodes
-            .iter()
-            .rev()
-            .filter_map(|&n| Some((&*nodes[n].name.as_ref()?.base, n)))
-            .collect();
-        let readers = analysis.list_nodes(file.nodes.iter().copied());
-        for (section, _) in file
-            .sections
-            .iter()
-            .zip(&file.used)
-            .filter(|(_, used)| !**used)
-        {
-            let base = last_segment(&section.pattern);
-            let bases = file
-                .nodes
-                .iter()
-                .filter_map(|&node| Some(&*nodes[node].name.as_ref()?.base));
-            let meant = by_base
-                .get(base)
-                .or_else(|| by_base.get(nearest(base, bases)?))
-                .copied();
-            let reader = meant.unwrap_or(file.nodes[0]);
-            let help = match meant.and_then(|node| nodes[node].name.as_ref()) {
-                Some(name) => format!(
-                    "write `{}:`, or `/**/{}:` for any namespace",
-                    name.full, name.base
-                ),
-                None => "name one of these nodes, or write `/**:` for all".into(),
-            };
-            let diagnostic = RULE
-                .at(
-                    section.span,
-                    format!(
-                        "the section `{}` matches no node that reads this file: {readers}",
-                        section.pattern
-                    ),
-                )
-                .here("these values are ignored")
-                .label(
-                    nodes[reader].span,
-                    format!("this node is {}", nodes[reader]),
-                );
-            report.add(diagnostic.help(help).on_nodes([reader]));
+    for file in &graph.parameter_files {
+        if !file.nodes.is_empty() && file.used.contains(&false) {
+            check_unused_sections(analysis, file, report);
         }
+    }
+}
+
+fn check_unused_sections(analysis: &Analysis, file: &ParameterFile, report: &mut Report) {
+    let nodes = &analysis.graph.nodes;
+    let readers = analysis.list_nodes(file.nodes.iter().copied());
+    let base_name = |node: usize| nodes[node].name.as_ref().map(|name| name.base.as_str());
+
+    // Reversed, so that the first reader of a name stays.
+    let by_base_name: FxHashMap<&str, usize> = file
+        .nodes
+        .iter()
+        .rev()
+        .filter_map(|&node| Some((base_name(node)?, node)))
+        .collect();
+    let intended_node = |pattern: &str| {
+        let base = last_segment(pattern);
+        let candidates = file.nodes.iter().filter_map(|&node| base_name(node));
+        by_base_name
+            .get(base)
+            .or_else(|| by_base_name.get(nearest(base, candidates)?))
+            .copied()
+    };
+
+    for (section, &is_used) in file.sections.iter().zip(&file.used) {
+        if is_used {
+            continue;
+        }
+
+        let pattern = &section.pattern;
+        let intended = intended_node(pattern);
+        let reader = intended.unwrap_or(file.nodes[0]);
+        let help = match intended.and_then(|node| nodes[node].name.as_ref()) {
+            Some(name) => format!(
+                "write `{}:`, or `/**/{}:` for any namespace",
+                name.full, name.base
+            ),
+            None => "name one of these nodes, or write `/**:` for all".into(),
+        };
+
+        let message =
+            format!("the section `{pattern}` matches no node that reads this file: {readers}");
+        let diagnostic = RULE
+            .at(section.span, message)
+            .here("these values are ignored")
+            .label(
+                nodes[reader].span,
+                format!("this node is {}", nodes[reader]),
+            )
+            .help(help)
+            .on_nodes([reader]);
+        report.add(diagnostic);
     }
 }

@@ -1,10 +1,15 @@
+//! Parameter values that are of the wrong type, out of range, undeclared or missing.
+
 use crate::{Analysis, Report};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::graph::{Library, Node};
+use roswright_model::node_type::NodeType;
 use roswright_model::parameter::{Assignment, Parameter, Scalar, Value, ValueType};
 use roswright_model::source::Span;
 use roswright_model::words::{is_slip_of, nearest};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::LazyCell;
+use std::fmt::Display;
 use std::sync::Arc;
 
 pub static PARAMETER_TYPE: Rule = Rule {
@@ -58,148 +63,185 @@ system Robot { instance serial: Serial }
 ```"#,
 };
 
-/// The parameters that every node has.
-fn built_in_type(name: &str) -> Option<Option<ValueType>> {
-    match name {
-        "use_sim_time" | "start_type_description_service" => Some(Some(ValueType {
-            scalar: Scalar::Bool,
-            list: false,
-        })),
-        _ => name.starts_with("qos_overrid").then_some(None),
-    }
+/// A longer list is not spelt out in a help text.
+const MAX_SUGGESTED_ITEMS: usize = 12;
+/// More declared names are not searched, so that a large node stays linear.
+const MAX_CANDIDATES: usize = 200;
+
+/// Whether every node has this parameter.
+fn is_built_in(name: &str) -> bool {
+    built_in_type(name).is_some() || name.starts_with("qos_overrid")
+}
+
+fn built_in_type(name: &str) -> Option<ValueType> {
+    let is_flag = matches!(name, "use_sim_time" | "start_type_description_service");
+    is_flag.then_some(ValueType {
+        scalar: Scalar::Bool,
+        list: false,
+    })
 }
 
 pub fn check_defaults(library: &Library, report: &mut Report) {
     for node in &library.node_types {
         let owner = format!("`{}`", node.name);
-        let faults = node
-            .parameters
-            .iter()
-            .filter_map(|parameter| misfit(parameter.default.as_ref()?, Some(parameter), &owner));
-        faults.for_each(|fault| report.add(fault));
+        for parameter in &node.parameters {
+            if let Some(default) = &parameter.default {
+                report.add_all(check_value(default, Some(parameter), &owner));
+            }
+        }
     }
 }
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
-    let mut indexes = FxHashMap::default();
-    let mut declared_somewhere: FxHashSet<Span> = FxHashSet::default();
-    let mut unknown = Vec::new();
-    for (index, node) in analysis
-        .graph
-        .nodes
-        .iter()
-        .enumerate()
-        .filter(|(_, node)| !node.assignments.is_empty())
-    {
-        let parameters = &node.definition.parameters;
-        let by_name = indexes
+    let mut declarations_of_type = FxHashMap::default();
+    // One value may go to several nodes, so its name is judged after all of them.
+    let mut accepted_names: FxHashSet<Span> = FxHashSet::default();
+    let mut undeclared = Vec::new();
+
+    for (index, node) in analysis.graph.nodes.iter().enumerate() {
+        if node.assignments.is_empty() {
+            continue;
+        }
+        let declarations = declarations_of_type
             .entry(Arc::as_ptr(&node.definition))
-            .or_insert_with(|| {
-                parameters
-                    .iter()
-                    .map(|parameter| (parameter.name.as_str(), parameter))
-                    .collect::<FxHashMap<_, _>>()
-            });
-        let takes_any = node.definition.external && parameters.is_empty() && !node.is_from_source();
-        let mut replaced = FxHashSet::default();
-        for assignment in node.assignments.iter().rev() {
-            let by_pattern = || {
-                parameters.iter().find(|parameter| {
-                    node.definition.external && parameter.covers(&assignment.name)
-                })
-            };
-            let parameter = by_name
-                .get(assignment.name.as_str())
-                .copied()
-                .or_else(by_pattern);
-            let may_be_unlisted = || {
-                let is_shared =
-                    node.is_from_source() && node.shared_names.contains(&assignment.name);
-                let is_open = node.definition.unknown_parameters.is_some() || is_shared;
-                node.definition.dormant_names.contains(&assignment.name)
-                    || is_open && !is_misspelt(node, &assignment.name)
-            };
-            match parameter.is_some()
-                || takes_any
-                || may_be_unlisted()
-                || built_in_type(&assignment.name).is_some()
-            {
-                true => drop(declared_somewhere.insert(assignment.name_span)),
-                false => unknown.push((index, node, assignment)),
+            .or_insert_with(|| Declarations::new(&node.definition));
+
+        // A later value replaces an earlier one, but ROS refuses a mixed list even then.
+        let mut seen = FxHashSet::default();
+        for given in node.assignments.iter().rev() {
+            let parameter = declarations.find(&given.name);
+            if parameter.is_some() || may_take_undeclared(node, &given.name) {
+                accepted_names.insert(given.name_span);
+            } else {
+                undeclared.push((index, given));
             }
-            if replaced.insert(&assignment.name) || !assignment.value.is_uniform() {
-                misfit(assignment, parameter, node)
-                    .into_iter()
-                    .for_each(|fault| report.add(fault.on_nodes([index])));
+
+            let takes_effect = seen.insert(&given.name);
+            if (takes_effect || !given.value.is_uniform())
+                && let Some(fault) = check_value(given, parameter, node)
+            {
+                report.add(fault.on_nodes([index]));
             }
         }
     }
-    for (index, node, assignment) in unknown
-        .into_iter()
-        .filter(|(.., given)| declared_somewhere.insert(given.name_span))
-    {
-        report.add(unknown_name(node, assignment).on_nodes([index]));
+
+    for (index, given) in undeclared {
+        if accepted_names.insert(given.name_span) {
+            report.add(unknown_name(&analysis.graph.nodes[index], given).on_nodes([index]));
+        }
     }
     check_missing(analysis, report);
 }
 
-fn misfit(
+/// The parameters of one node type, indexed by name.
+struct Declarations<'g> {
+    node_type: &'g NodeType,
+    by_name: FxHashMap<&'g str, &'g Parameter>,
+}
+
+impl<'g> Declarations<'g> {
+    fn new(node_type: &'g NodeType) -> Self {
+        let parameters = node_type.parameters.iter();
+        let by_name = parameters
+            .map(|parameter| (parameter.name.as_str(), parameter))
+            .collect();
+        Declarations { node_type, by_name }
+    }
+
+    fn find(&self, name: &str) -> Option<&'g Parameter> {
+        match self.by_name.get(name) {
+            Some(parameter) => Some(parameter),
+            // Only an external node declares names with wildcards.
+            None if self.node_type.external => self
+                .node_type
+                .parameters
+                .iter()
+                .find(|parameter| parameter.covers(name)),
+            None => None,
+        }
+    }
+}
+
+/// Whether the node may have this parameter, although no declaration is known.
+fn may_take_undeclared(node: &Node, name: &String) -> bool {
+    let definition = &node.definition;
+    let takes_any =
+        definition.external && definition.parameters.is_empty() && !node.is_from_source();
+    if takes_any || is_built_in(name) || definition.dormant_names.contains(name) {
+        return true;
+    }
+
+    let is_from_shared_file = node.is_from_source() && node.shared_names.contains(name);
+    let may_have_more = definition.unknown_parameters.is_some() || is_from_shared_file;
+    may_have_more && !is_misspelt(node, name)
+}
+
+/// Checks the type of a value, and then its range. `owner` names the node or its type.
+fn check_value(
     given: &Assignment,
     parameter: Option<&Parameter>,
-    owner: &dyn std::fmt::Display,
+    owner: &dyn Display,
 ) -> Option<Diagnostic> {
-    let (name, value) = (&given.name, &given.value);
-    let declared_at = parameter.map(|parameter| parameter.span);
-    match parameter
-        .and_then(|parameter| parameter.value_type)
-        .or_else(|| built_in_type(name)?)
-    {
-        Some(expected) if !expected.accepts(value) => {
-            let message = format!(
-                "`{name}` of {owner} is a `{expected}`, and is given {}",
-                value.describe_type()
-            );
-            let help = converted(value, expected)
-                .map_or(format!("give it a `{expected}`"), |fixed| {
-                    format!("write `{fixed}`")
-                });
-            let wrong = PARAMETER_TYPE
-                .at(given.span, message)
-                .here(format!("this is {}", value.describe_type()));
-            let wrong = match (value, converted(value, expected)) {
-                (Value::Integer(whole), Some(fixed)) if expected.scalar == Scalar::Double => {
-                    wrong.fix(whole, fixed, true)
-                }
-                _ => wrong,
-            };
-            return Some(
-                wrong
-                    .maybe_label(declared_at, format!("declared as `{expected}`"))
-                    .help(help),
-            );
+    let name = &given.name;
+    let declared_type = parameter.and_then(|parameter| parameter.value_type);
+
+    match declared_type.or_else(|| built_in_type(name)) {
+        Some(expected) if !expected.accepts(&given.value) => {
+            Some(wrong_type(given, expected, parameter, owner))
         }
-        None if !value.is_uniform() => {
+        None if !given.value.is_uniform() => {
             let message =
                 format!("`{name}` of {owner} is given a list of mixed types, which ROS refuses");
-            return Some(
-                PARAMETER_TYPE
-                    .at(given.span, message)
-                    .help("write every item as the same type, such as `[1.0, 2.5]`"),
-            );
+            let help = "write every item as the same type, such as `[1.0, 2.5]`";
+            Some(PARAMETER_TYPE.at(given.span, message).help(help))
         }
-        _ => {}
+        _ => out_of_range(given, parameter?, owner),
     }
-    let parameter = parameter?;
-    let (item, allowed) = parameter.refusal(value)?;
-    let outside = PARAMETER_RANGE.at(
-        given.span,
-        format!("`{name}` of {owner} is given {item}, and must be {allowed}"),
-    );
-    Some(
-        outside
-            .label(parameter.span, format!("it must be {allowed}"))
-            .help("change the value, or the declaration"),
-    )
+}
+
+fn wrong_type(
+    given: &Assignment,
+    expected: ValueType,
+    parameter: Option<&Parameter>,
+    owner: &dyn Display,
+) -> Diagnostic {
+    let name = &given.name;
+    let actual = given.value.describe_type();
+    let message = format!("`{name}` of {owner} is a `{expected}`, and is given {actual}");
+    let declared_at = parameter.map(|parameter| parameter.span);
+    let diagnostic = PARAMETER_TYPE
+        .at(given.span, message)
+        .here(format!("this is {actual}"))
+        .maybe_label(declared_at, format!("declared as `{expected}`"));
+
+    let Some(fixed) = converted(&given.value, expected) else {
+        return diagnostic.help(format!("give it a `{expected}`"));
+    };
+    let diagnostic = diagnostic.help(format!("write `{fixed}`"));
+
+    // Only `25` for `25.0` is safe to fix without asking.
+    match given.value {
+        Value::Integer(integer) if expected.scalar == Scalar::Double => {
+            diagnostic.fix(integer, fixed, true)
+        }
+        _ => diagnostic,
+    }
+}
+
+fn out_of_range(
+    given: &Assignment,
+    parameter: &Parameter,
+    owner: &dyn Display,
+) -> Option<Diagnostic> {
+    let (item, allowed) = parameter.refusal(&given.value)?;
+    let name = &given.name;
+    let message = format!("`{name}` of {owner} is given {item}, and must be {allowed}");
+
+    let diagnostic = PARAMETER_RANGE
+        .at(given.span, message)
+        .label(parameter.span, format!("it must be {allowed}"))
+        .help("change the value, or the declaration");
+    Some(diagnostic)
 }
 
 /// The value that was probably meant.
@@ -216,15 +258,16 @@ fn converted(value: &Value, expected: ValueType) -> Option<Value> {
         (Value::Integer(_) | Value::Double(_), Scalar::Text) => Some(Value::Text(item.to_string())),
         _ => None,
     };
+
     let mut items: Vec<Value> = value.items().iter().map(item).collect::<Option<_>>()?;
     if expected.list {
-        (items.len() <= 12).then_some(Value::List(items))
+        (items.len() <= MAX_SUGGESTED_ITEMS).then_some(Value::List(items))
     } else {
         items.pop().filter(|_| items.is_empty())
     }
 }
 
-/// Near a declared parameter that gets no value of its own.
+/// Whether the name is near a declared parameter that gets no value of its own.
 fn is_misspelt(node: &Node, name: &str) -> bool {
     let near = is_slip_of(
         name,
@@ -244,10 +287,11 @@ fn unknown_name(node: &Node, given: &Assignment) -> Diagnostic {
             .map(|parameter| parameter.name.as_str())
             .chain(["use_sim_time"])
     };
+
     // The name may be right and its group wrong.
     let in_other_group = || {
         names()
-            .take(200)
+            .take(MAX_CANDIDATES)
             .find(|name| name.rsplit('.').next() == given.name.rsplit('.').next())
     };
     let help = match nearest(&given.name, names()).or_else(in_other_group) {
@@ -255,6 +299,7 @@ fn unknown_name(node: &Node, given: &Assignment) -> Diagnostic {
         None if node.is_from_source() => "remove it, or declare it in the node's code".into(),
         None => format!("remove it, or declare it in `{}`", node.definition.name),
     };
+
     PARAMETER_UNKNOWN
         .at(
             given.name_span,
@@ -268,37 +313,64 @@ fn unknown_name(node: &Node, given: &Assignment) -> Diagnostic {
 
 /// A misspelt name or section has been reported already, and is the cause.
 fn check_missing(analysis: &Analysis, report: &mut Report) {
-    let causes = report.found().filter(|found| {
-        matches!(
-            found.rule.name,
-            "parameter-unknown" | "parameter-file-unmatched"
-        )
-    });
-    let explained: FxHashSet<usize> = causes
+    let explained: FxHashSet<usize> = report
+        .found()
+        .filter(|found| {
+            matches!(
+                found.rule.name,
+                "parameter-unknown" | "parameter-file-unmatched"
+            )
+        })
         .flat_map(|found| found.nodes.iter().copied())
         .collect();
-    let nodes = analysis.graph.nodes.iter().enumerate();
-    for (index, node) in
-        nodes.filter(|(index, node)| !explained.contains(index) && !node.needs_no_values)
-    {
-        let given = std::cell::LazyCell::new(|| node.given_values());
-        for parameter in node.definition.parameters.iter().filter(|p| {
-            p.required && !given.contains_key(&*p.name) && !node.unknown_values.may_set(&p.name)
-        }) {
-            let missing = PARAMETER_MISSING.at(
-                node.span,
-                format!("{node} gets no value for `{}`", parameter.name),
-            );
-            let help = match node.definition.external {
-                true => "give it a value, in a parameter file or where the node is started".into(),
-                false => format!("add `params: {{ {}: … }}`, or a default", parameter.name),
-            };
-            report.add(
-                missing
-                    .label(parameter.span, "it has no default")
-                    .help(help)
-                    .on_nodes([index]),
-            );
+
+    for (index, node) in analysis.graph.nodes.iter().enumerate() {
+        if explained.contains(&index) || node.needs_no_values {
+            continue;
         }
+
+        let given = LazyCell::new(|| node.given_values());
+        for parameter in &node.definition.parameters {
+            let name = parameter.name.as_str();
+            if parameter.required && !given.contains_key(name) && !node.unknown_values.may_set(name)
+            {
+                report.add(missing_value(node, parameter).on_nodes([index]));
+            }
+        }
+    }
+}
+
+fn missing_value(node: &Node, parameter: &Parameter) -> Diagnostic {
+    let name = &parameter.name;
+    let help = if node.definition.external {
+        "give it a value, in a parameter file or where the node is started".into()
+    } else {
+        format!("add `params: {{ {name}: … }}`, or a default")
+    };
+
+    PARAMETER_MISSING
+        .at(node.span, format!("{node} gets no value for `{name}`"))
+        .label(parameter.span, "it has no default")
+        .help(help)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::PARAMETER_RANGE;
+    use crate::fixture::{example, messages};
+
+    #[test]
+    fn the_example_is_reported() {
+        let expected = "`distance` of `/follower` is given 5.0, and must be from 0.1 to 2.0";
+        assert_eq!(
+            messages(&PARAMETER_RANGE, example(&PARAMETER_RANGE)),
+            [expected]
+        );
+    }
+
+    #[test]
+    fn the_end_of_a_range_is_included() {
+        let model = example(&PARAMETER_RANGE).replace("5.0", "2.0");
+        assert!(messages(&PARAMETER_RANGE, &model).is_empty());
     }
 }

@@ -1,7 +1,10 @@
-use super::MOST_LABELS;
-use crate::budget::Latency;
+//! Paths that are too slow, or that no data flows along.
+
+use super::MAX_LABELS;
+use crate::budget::{Latency, PathLatency};
 use crate::{Analysis, Report};
-use roswright_model::diagnostic::{Rule, Severity};
+use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
+use roswright_model::system::Path;
 use roswright_model::units::Dimension::Time;
 use roswright_model::units::significant;
 
@@ -45,69 +48,86 @@ system Robot {
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let graph = analysis.graph;
+    // A missing connection explains a broken path, and has its own diagnostic.
     let has_gaps = graph.partial
         || report
             .found()
             .any(|found| matches!(found.rule.name, "no-publisher" | "domain-mismatch"));
+
     for (path, latency) in graph.paths.iter().zip(&analysis.budgets.paths) {
-        match (latency, &path.bound) {
-            (Latency::NoRoute, _) if !has_gaps => {
-                let (from, to) = (
-                    analysis.list_owners(&path.from),
-                    analysis.list_owners(&path.to),
-                );
-                let broken = PATH_BROKEN.at(
-                    path.span,
-                    format!("no data flows along `{}`, from {from} to {to}", path.name),
-                );
-                report.add(broken.help(
-                    "check its direction, and the `publishes` and `reads` of the callbacks on the way",
-                ));
-            }
-            (Latency::TooLarge, _) => {
-                let large = PATH_BROKEN.at(
-                    path.span,
-                    format!(
-                        "`{}` has too many routes to search, and is not checked",
-                        path.name
-                    ),
-                );
-                report.add(large.help("start it at one instance"));
-            }
-            // Sums of durations are rounded, so that 20 ms and 30 ms are exactly 50 ms.
-            (
-                Latency::Found {
-                    worst,
-                    worst_route,
-                    endpoints,
-                    ..
-                },
-                Some(bound),
-            ) if !bound
-                .relation
-                .holds(significant(worst.value, 12), bound.bound) =>
-            {
-                let message = format!(
-                    "the path `{}` takes {} at worst, and must meet `{bound}`",
-                    path.name,
-                    worst.text(Time)
-                );
-                let mut diagnostic = PATH_LATENCY
-                    .at(bound.span, message)
-                    .on_endpoints(endpoints.iter().copied());
-                let mut steps: Vec<_> = worst_route.iter().collect();
-                steps.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
-                for step in steps.iter().take(MOST_LABELS) {
-                    diagnostic = diagnostic.label(
-                        step.span,
-                        format!("{} for {}", Time.rounded(step.seconds), step.what),
-                    );
-                }
-                report.add(diagnostic.help(
-                    "shorten the longest step; a callback that publishes at once saves the wait for a timer",
-                ));
-            }
-            _ => {}
+        match latency {
+            Latency::Found(latency) => report.add_all(exceeded_bound(path, latency)),
+            Latency::NoRoute if has_gaps => {}
+            Latency::NoRoute => report.add(no_route(analysis, path)),
+            Latency::TooLarge => report.add(too_large(path)),
         }
+    }
+}
+
+fn exceeded_bound(path: &Path, latency: &PathLatency) -> Option<Diagnostic> {
+    let bound = path.bound.as_ref()?;
+    // Sums of durations are rounded, so that 20 ms and 30 ms are exactly 50 ms.
+    if bound
+        .relation
+        .holds(significant(latency.worst.value, 12), bound.bound)
+    {
+        return None;
+    }
+
+    let worst = latency.worst.text(Time);
+    let message = format!(
+        "the path `{}` takes {worst} at worst, and must meet `{bound}`",
+        path.name
+    );
+    let mut diagnostic = PATH_LATENCY
+        .at(bound.span, message)
+        .help("shorten the longest step; a callback that publishes at once saves the wait for a timer")
+        .on_endpoints(latency.endpoints.iter().copied());
+
+    let mut longest_steps: Vec<_> = latency.worst_route.iter().collect();
+    longest_steps.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
+    for step in longest_steps.iter().take(MAX_LABELS) {
+        let text = format!("{} for {}", Time.rounded(step.seconds), step.description);
+        diagnostic = diagnostic.label(step.span, text);
+    }
+    Some(diagnostic)
+}
+
+fn no_route(analysis: &Analysis, path: &Path) -> Diagnostic {
+    let from = analysis.list_owners(&path.from);
+    let to = analysis.list_owners(&path.to);
+    let message = format!("no data flows along `{}`, from {from} to {to}", path.name);
+
+    PATH_BROKEN
+        .at(path.span, message)
+        .help("check its direction, and the `publishes` and `reads` of the callbacks on the way")
+}
+
+fn too_large(path: &Path) -> Diagnostic {
+    let message = format!(
+        "`{}` has too many routes to search, and is not checked",
+        path.name
+    );
+    PATH_BROKEN
+        .at(path.span, message)
+        .help("start it at one instance")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::PATH_LATENCY;
+    use crate::fixture::{example, messages};
+
+    #[test]
+    fn the_example_is_reported() {
+        let expected =
+            "the path `braking` takes at least 100 ms at worst, and must meet `delay < 50 ms`";
+        assert_eq!(messages(&PATH_LATENCY, example(&PATH_LATENCY)), [expected]);
+    }
+
+    #[test]
+    fn a_bound_that_is_just_met_is_fine() {
+        let model = example(&PATH_LATENCY).replace("< 50 ms", "<= 100 ms");
+        assert!(messages(&PATH_LATENCY, &model).is_empty());
     }
 }

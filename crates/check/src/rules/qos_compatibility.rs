@@ -1,10 +1,14 @@
+//! Endpoints that DDS will not connect, because the offered QoS is below the requested one.
+
 use crate::{Analysis, Report};
 use roswright_model::channel::{Channel, ChannelKind, EndpointId};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
+use roswright_model::graph::Graph;
+use roswright_model::node_type::Port;
 use roswright_model::origin::Origin;
-use roswright_model::qos::{Policy, Verdict, weakest_offer};
+use roswright_model::qos::{Policy, Qos, Verdict, weakest_offer};
 use roswright_model::source::Span;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub static QOS_INCOMPATIBLE: Rule = Rule {
     name: "qos-incompatible",
@@ -44,172 +48,210 @@ system Robot { instance lidar: Lidar, instance mapper: Mapper }
 };
 
 /// One topic gives no more diagnostics of each rule, so that a large one stays linear.
-const MOST_PER_CHANNEL: usize = 100;
+const MAX_PER_CHANNEL: usize = 100;
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
-    let graph = analysis.graph;
-    for channel in analysis
-        .channels
-        .checked()
-        .filter(|channel| channel.is_connected())
-    {
-        let weakest = weakest_offer(channel.providers.iter().map(|&id| graph.qos(id)));
-        let all_match = channel
-            .users
-            .iter()
-            .all(|&id| weakest.judge(graph.qos(id)) == Verdict::Compatible);
-        if !all_match || channel.kind != ChannelKind::Topic {
-            check_pairs(
-                analysis,
-                channel,
-                Verdict::Incompatible,
-                &QOS_INCOMPATIBLE,
-                report,
-            );
-            check_pairs(
-                analysis,
-                channel,
-                Verdict::Maybe,
-                &QOS_MAYBE_INCOMPATIBLE,
-                report,
-            );
+    for channel in analysis.channels.checked() {
+        if channel.is_connected() && !is_plainly_compatible(analysis.graph, channel) {
+            check_pairs(analysis, channel, Verdict::Incompatible, report);
+            check_pairs(analysis, channel, Verdict::Maybe, report);
         }
     }
 }
 
-/// Endpoints of one declaration are judged together, and each distinct QoS once.
-fn check_pairs(
-    analysis: &Analysis,
-    channel: &Channel,
-    wanted: Verdict,
-    rule: &'static Rule,
-    report: &mut Report,
-) {
+/// Clears most topics in linear time, by judging each request against the weakest offer.
+fn is_plainly_compatible(graph: &Graph, channel: &Channel) -> bool {
+    let weakest = weakest_offer(channel.providers.iter().map(|&id| graph.qos(id)));
+    let is_met = |&user: &EndpointId| weakest.judge(graph.qos(user)) == Verdict::Compatible;
+    channel.kind == ChannelKind::Topic && channel.users.iter().all(is_met)
+}
+
+fn rule_for(verdict: Verdict) -> &'static Rule {
+    if verdict == Verdict::Maybe {
+        &QOS_MAYBE_INCOMPATIBLE
+    } else {
+        &QOS_INCOMPATIBLE
+    }
+}
+
+/// Two declarations that do not match, each with all its endpoints.
+struct Clash<'a> {
+    providers: &'a [EndpointId],
+    users: &'a [EndpointId],
+}
+
+/// Reports the pairs of endpoints that get the `wanted` verdict.
+fn check_pairs(analysis: &Analysis, channel: &Channel, wanted: Verdict, report: &mut Report) {
     let graph = analysis.graph;
-    let group = |endpoints: &[EndpointId]| {
-        let mut kept: Vec<EndpointId> = endpoints
-            .iter()
-            .copied()
-            .filter(|id| !report.allows(rule, id.node))
-            .collect();
-        let mut first = FxHashMap::default();
-        kept.iter().for_each(|&id| {
-            _ = first
-                .entry(std::ptr::from_ref(graph.port(id)))
-                .or_insert(id)
-        });
-        kept.sort_by_cached_key(|&id| first[&std::ptr::from_ref(graph.port(id))]);
-        kept.chunk_by(|&a, &b| std::ptr::eq(graph.port(a), graph.port(b)))
-            .map(Vec::from)
-            .collect::<Vec<_>>()
-    };
-    let (providers, users) = (group(&channel.providers), group(&channel.users));
-    let verdict =
-        |provider: EndpointId, user: EndpointId| match (graph.qos(provider), graph.qos(user)) {
-            // Ends of different types are left to `type-mismatch`.
-            _ if graph.port(provider).type_name != graph.port(user).type_name => {
-                Verdict::Compatible
-            }
-            (offer, request) if channel.kind == ChannelKind::Topic => offer.judge(request),
-            (server, client) => server.judge(client).max(client.judge(server)),
-        };
-    let mut matching = rustc_hash::FxHashSet::default();
-    let mut found = Vec::new();
-    for user in &users {
-        let request = (graph.qos(user[0]), &graph.port(user[0]).type_name);
-        if found.len() > MOST_PER_CHANNEL || matching.contains(&request) {
+    let is_checked = |id: &EndpointId| !report.allows(rule_for(wanted), id.node);
+    let provider_groups =
+        by_declaration(graph, channel.providers.iter().copied().filter(is_checked));
+    let user_groups = by_declaration(graph, channel.users.iter().copied().filter(is_checked));
+
+    // One clash more than is shown is collected, to know whether there are more.
+    let mut clashes = Vec::new();
+    let mut met_requests = FxHashSet::default();
+    for users in &user_groups {
+        let user = graph.port(users[0]);
+        let request = (&user.profile.qos, &user.type_name);
+        if clashes.len() > MAX_PER_CHANNEL || met_requests.contains(&request) {
             continue;
         }
-        let before = found.len();
-        let clashing = providers
+
+        let count_before = clashes.len();
+        let clashing = provider_groups
             .iter()
-            .filter(|provider| verdict(provider[0], user[0]) == wanted);
-        found.extend(
-            clashing
-                .take(MOST_PER_CHANNEL + 1)
-                .map(|provider| (provider, user)),
-        );
-        matching.extend((found.len() == before).then_some(request));
+            .filter(|providers| judge_pair(graph.port(providers[0]), user) == wanted);
+        for providers in clashing.take(MAX_PER_CHANNEL + 1) {
+            clashes.push(Clash { providers, users });
+        }
+        if clashes.len() == count_before {
+            met_requests.insert(request);
+        }
     }
-    for (position, (providers, users)) in found.iter().enumerate().take(MOST_PER_CHANNEL) {
-        let diagnostic = describe(analysis, providers, users, wanted, rule);
-        report.add(
-            match position + 1 == MOST_PER_CHANNEL && found.len() > MOST_PER_CHANNEL {
-                true => diagnostic.note(format!(
-                    "`{}` has more such pairs than the {MOST_PER_CHANNEL} that are shown",
-                    channel.name
-                )),
-                false => diagnostic,
-            },
-        );
+
+    for (index, clash) in clashes.iter().take(MAX_PER_CHANNEL).enumerate() {
+        let mut diagnostic = describe(analysis, clash, wanted);
+        if index + 1 == MAX_PER_CHANNEL && clashes.len() > MAX_PER_CHANNEL {
+            diagnostic = diagnostic.note(format!(
+                "`{}` has more such pairs than the {MAX_PER_CHANNEL} that are shown",
+                channel.name
+            ));
+        }
+        report.add(diagnostic);
     }
 }
 
-fn describe(
-    analysis: &Analysis,
-    providers: &[EndpointId],
-    users: &[EndpointId],
-    verdict: Verdict,
-    rule: &'static Rule,
-) -> Diagnostic {
-    let (provider, user) = (
-        analysis.graph.port(providers[0]),
-        analysis.graph.port(users[0]),
-    );
-    let (offer, request) = (&provider.profile, &user.profile);
-    let clashes = |policy: &Policy| {
-        let replies = if user.role.is_topic() {
-            Verdict::Compatible
-        } else {
-            policy.judge(&request.qos, &offer.qos)
-        };
-        policy.judge(&offer.qos, &request.qos).max(replies) == verdict
-    };
-    let policies: Vec<Policy> = Policy::negotiated().filter(clashes).collect();
-    let (offered, requested) = (
-        offer.qos.describe(&policies),
-        request.qos.describe(&policies),
-    );
-    let outcome = match (user.role.is_topic(), verdict == Verdict::Maybe) {
-        (true, false) => "will not receive",
-        (true, true) => "may not receive",
-        (false, false) => "will not get replies on",
-        (false, true) => "may not get replies on",
-    };
-    let (name, from, to) = (
-        analysis.name(users[0]),
-        analysis.list_owners(providers),
-        analysis.list_owners(users),
-    );
-    let (provider_noun, user_noun) = (provider.role.noun(), user.role.noun());
-    let mut diagnostic = rule
-        .at(
-            user.span,
-            format!(
-                "{to} {outcome} `{name}` from {from}: {requested} is requested, and {offered} is offered"
-            ),
-        )
-        .here(format!("this {user_noun} requests {requested}"))
-        .label(provider.span, format!("this {provider_noun} offers {offered}"))
-        .help(format!("give the {user_noun} {offered}, or the {provider_noun} {requested}"))
-        .on_endpoints(users.iter().chain(providers).copied());
-    for (profile, side) in [(request, "request"), (offer, "offer")] {
-        // In source code, a policy is often set in the very call that makes the endpoint.
-        let is_apart = |span: &Span| {
-            ![user, provider]
-                .iter()
-                .any(|port| port.origin == Origin::Source && port.span.contains(*span))
-        };
-        for span in policies
-            .iter()
-            .filter_map(|&policy| profile.set_at(policy))
-            .filter(is_apart)
-        {
-            diagnostic = diagnostic.label(span, format!("the {side} is set here"));
+/// Groups the endpoints that instances of one node type get from one port, in order of appearance.
+fn by_declaration(
+    graph: &Graph,
+    endpoints: impl Iterator<Item = EndpointId>,
+) -> Vec<Vec<EndpointId>> {
+    let mut groups: Vec<Vec<EndpointId>> = Vec::new();
+    let mut group_of_port = FxHashMap::default();
+
+    for id in endpoints {
+        let port = std::ptr::from_ref(graph.port(id));
+        let index = *group_of_port.entry(port).or_insert(groups.len());
+        match groups.get_mut(index) {
+            Some(group) => group.push(id),
+            None => groups.push(vec![id]),
         }
     }
-    match verdict {
-        Verdict::Maybe => diagnostic.help("replace `system_default` by the value that you mean"),
-        _ => diagnostic,
+    groups
+}
+
+fn judge_pair(provider: &Port, user: &Port) -> Verdict {
+    // Endpoints of different types are left to `type-mismatch`.
+    if provider.type_name != user.type_name {
+        return Verdict::Compatible;
+    }
+    judge_connection(provider, user, Qos::judge)
+}
+
+/// Applies `judge` to an offer and a request. A server and its client each offer and request.
+fn judge_connection(
+    provider: &Port,
+    user: &Port,
+    judge: impl Fn(&Qos, &Qos) -> Verdict,
+) -> Verdict {
+    let verdict = judge(&provider.profile.qos, &user.profile.qos);
+    if user.role.is_topic() {
+        return verdict;
+    }
+    verdict.max(judge(&user.profile.qos, &provider.profile.qos))
+}
+
+fn describe(analysis: &Analysis, clash: &Clash, verdict: Verdict) -> Diagnostic {
+    let provider = analysis.graph.port(clash.providers[0]);
+    let user = analysis.graph.port(clash.users[0]);
+    let is_cause = |policy: &Policy| {
+        judge_connection(provider, user, |offer, request| {
+            policy.judge(offer, request)
+        }) == verdict
+    };
+    let policies: Vec<Policy> = Policy::negotiated().filter(is_cause).collect();
+    let offered = provider.profile.qos.describe(&policies);
+    let requested = user.profile.qos.describe(&policies);
+
+    let modal = if verdict == Verdict::Maybe {
+        "may"
+    } else {
+        "will"
+    };
+    let verb = if user.role.is_topic() {
+        "receive"
+    } else {
+        "get replies on"
+    };
+    let message = format!(
+        "{} {modal} not {verb} `{}` from {}: {requested} is requested, and {offered} is offered",
+        analysis.list_owners(clash.users),
+        analysis.name(clash.users[0]),
+        analysis.list_owners(clash.providers)
+    );
+
+    let provider_noun = provider.role.noun();
+    let user_noun = user.role.noun();
+    let help = if verdict == Verdict::Maybe {
+        "replace `system_default` by the value that you mean".into()
+    } else {
+        format!("give the {user_noun} {offered}, or the {provider_noun} {requested}")
+    };
+
+    let diagnostic = rule_for(verdict)
+        .at(user.span, message)
+        .here(format!("this {user_noun} requests {requested}"))
+        .label(
+            provider.span,
+            format!("this {provider_noun} offers {offered}"),
+        )
+        .help(help)
+        .on_endpoints(clash.users.iter().chain(clash.providers).copied());
+    label_settings(diagnostic, &policies, provider, user)
+}
+
+/// Points at where each side sets the policies.
+fn label_settings(
+    mut diagnostic: Diagnostic,
+    policies: &[Policy],
+    provider: &Port,
+    user: &Port,
+) -> Diagnostic {
+    // In source code, a policy is often set in the very call that makes the endpoint.
+    let is_in_call =
+        |port: &Port, span: Span| port.origin == Origin::Source && port.span.contains(span);
+
+    for (port, side) in [(user, "request"), (provider, "offer")] {
+        for span in policies
+            .iter()
+            .filter_map(|&policy| port.profile.set_at(policy))
+        {
+            if !is_in_call(user, span) && !is_in_call(provider, span) {
+                diagnostic = diagnostic.label(span, format!("the {side} is set here"));
+            }
+        }
+    }
+    diagnostic
+}
+
+#[cfg(test)]
+mod tests {
+    use super::QOS_INCOMPATIBLE;
+    use crate::fixture::{example, messages};
+
+    #[test]
+    fn the_example_is_reported() {
+        let expected = "`/mapper` will not receive `/scan` from `/lidar`: `reliability: reliable` is requested, and `reliability: best_effort` is offered";
+        assert_eq!(
+            messages(&QOS_INCOMPATIBLE, example(&QOS_INCOMPATIBLE)),
+            [expected]
+        );
+    }
+
+    #[test]
+    fn a_stronger_offer_is_fine() {
+        let model = example(&QOS_INCOMPATIBLE).replace("sensor_data", "latched");
+        assert!(messages(&QOS_INCOMPATIBLE, &model).is_empty());
     }
 }

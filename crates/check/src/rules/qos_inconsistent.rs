@@ -1,11 +1,12 @@
+//! QoS policies that contradict each other, or their publisher's rate.
+
 use super::exceeds;
 use crate::{Analysis, Report};
+use roswright_model::channel::EndpointId;
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::graph::Library;
 use roswright_model::node_type::{Port, Role};
-use roswright_model::qos::Kind;
-use roswright_model::qos::{Policy, Profile};
-use roswright_model::source::Span;
+use roswright_model::qos::{Kind, Policy, Profile, Qos};
 use roswright_model::units::{Dimension, duration_text};
 
 pub static RULE: Rule = Rule {
@@ -24,114 +25,149 @@ system Robot { instance gps: Gps }
 };
 
 pub fn check_profiles(library: &Library, report: &mut Report) {
-    let of_ports = library
-        .node_types
+    let ports = library.node_types.iter().flat_map(|node| &node.ports);
+    for profile in library
+        .profiles
         .iter()
-        .flat_map(|node| &node.ports)
-        .map(|port| &port.profile);
-    for profile in library.profiles.iter().chain(of_ports) {
-        contradictions(profile, None)
-            .into_iter()
-            .for_each(|found| report.add(found));
+        .chain(ports.map(|port| &port.profile))
+    {
+        for contradiction in contradictions(&profile.qos) {
+            report.add_all(contradiction.describe(profile, None));
+        }
     }
 }
 
-/// `recorded` is the place and the name of a topic in a bag, whose policies have no places.
-fn contradictions(profile: &Profile, recorded: Option<&Port>) -> Vec<Diagnostic> {
-    let qos = &profile.qos;
-    let mut found = Vec::new();
-    let mut add = |policies: [Policy; 2], message: String, help: &str| {
-        let mut places: Vec<Span> = policies
+/// Two policies that work against each other.
+struct Contradiction {
+    policies: [Policy; 2],
+    message: String,
+    help: &'static str,
+}
+
+impl Contradiction {
+    /// `recorded` is the publisher in a bag, whose policies have no locations. `None` if there is
+    /// nothing to point at.
+    fn describe(self, profile: &Profile, recorded: Option<&Port>) -> Option<Diagnostic> {
+        let message = match recorded {
+            Some(port) => format!("on `{}`, {}", port.id, self.message),
+            None => self.message,
+        };
+        let settings = self
+            .policies
             .iter()
-            .filter_map(|&policy| profile.set_at(policy))
-            .collect();
-        places.extend(recorded.map(|port| port.span));
-        let message = recorded
-            .map(|port| format!("on `{}`, {message}", port.id))
-            .unwrap_or(message);
-        let first = places
-            .first()
-            .map(|&span| RULE.at(span, message).help(help));
-        found.extend(first.map(|first| {
-            places[1..]
-                .iter()
-                .fold(first, |first, &span| first.label(span, ""))
-        }));
-    };
-    if qos.is(Kind::BestEffort) && qos.is(Kind::TransientLocal) {
-        let message = "`best_effort` does not make sure that a late joiner gets what `transient_local` keeps for it";
-        add(
-            [Policy::Durability, Policy::Reliability],
-            message.into(),
-            "use `reliability: reliable`, or `durability: volatile`",
-        );
+            .filter_map(|&policy| profile.set_at(policy));
+        let mut spans = settings.chain(recorded.map(|port| port.span));
+
+        let mut diagnostic = RULE.at(spans.next()?, message).help(self.help);
+        for span in spans {
+            diagnostic = diagnostic.label(span, "");
+        }
+        Some(diagnostic)
     }
-    if let Some((lifespan, deadline)) = qos
-        .duration(Policy::Lifespan)
-        .zip(qos.duration(Policy::Deadline))
-        .filter(|(l, d)| l < d)
+}
+
+fn contradictions(qos: &Qos) -> Vec<Contradiction> {
+    let mut found = Vec::new();
+    if qos.is(Kind::BestEffort) && qos.is(Kind::TransientLocal) {
+        let message = "`best_effort` does not make sure that a late joiner gets \
+                       what `transient_local` keeps for it";
+        found.push(Contradiction {
+            policies: [Policy::Durability, Policy::Reliability],
+            message: message.into(),
+            help: "use `reliability: reliable`, or `durability: volatile`",
+        });
+    }
+
+    if let Some(lifespan) = qos.duration(Policy::Lifespan)
+        && let Some(deadline) = qos.duration(Policy::Deadline)
+        && lifespan < deadline
     {
-        let (lifespan, deadline) = (duration_text(lifespan), duration_text(deadline));
         let message = format!(
-            "a message expires after its lifespan of {lifespan}, before the deadline of {deadline} for the next"
+            "a message expires after its lifespan of {}, before the deadline of {} for the next",
+            duration_text(lifespan),
+            duration_text(deadline)
         );
-        add(
-            [Policy::Lifespan, Policy::Deadline],
+        found.push(Contradiction {
+            policies: [Policy::Lifespan, Policy::Deadline],
             message,
-            "make the lifespan at least as long as the deadline",
-        );
+            help: "make the lifespan at least as long as the deadline",
+        });
     }
     found
 }
 
 pub fn check_periods(analysis: &Analysis, report: &mut Report) {
     for (id, channel) in analysis.topic_endpoints(Role::Publisher) {
-        let (port, node) = (analysis.graph.port(id), analysis.node(id));
-        if node.is_recorded() {
-            contradictions(&port.profile, Some(port))
-                .into_iter()
-                .for_each(|found| report.add(found.on_endpoints([id])));
+        let port = analysis.graph.port(id);
+        let is_recorded = analysis.node(id).is_recorded();
+
+        // A bag's profiles are in no library, so `check_profiles` has not seen them.
+        if is_recorded {
+            for contradiction in contradictions(&port.profile.qos) {
+                let diagnostic = contradiction.describe(&port.profile, Some(port));
+                report.add_all(diagnostic.map(|found| found.on_endpoints([id])));
+            }
         }
+
         // A bag does not say how several publishers share a rate.
-        let is_guessed = node.is_recorded() && channel.providers.len() > 1;
-        let Some(hertz) = analysis
-            .rate(id)
-            .known()
-            .filter(|&hertz| hertz > 0.0 && !is_guessed)
-        else {
+        if is_recorded && channel.providers.len() > 1 {
             continue;
-        };
-        let manual_lease = port
-            .profile
-            .qos
-            .is(Kind::ManualByTopic)
-            .then_some(Policy::Lease);
-        for policy in std::iter::once(Policy::Deadline).chain(manual_lease) {
-            let Some(limit) = port
-                .profile
-                .qos
-                .duration(policy)
-                .filter(|limit| exceeds(1.0 / hertz, limit.as_secs_f64()))
-            else {
-                continue;
-            };
-            let (period, name) = (Dimension::Time.rounded(1.0 / hertz), policy.name());
-            let message = format!(
-                "{node} publishes `{}` every {period}, above its {name} of {}",
-                channel.name,
-                duration_text(limit)
-            );
-            let diagnostic = RULE
-                .at(port.span, message)
-                .here(format!("every {period}"))
-                .on_endpoints([id]);
-            let diagnostic = diagnostic.help(format!(
-                "publish more often, or make the {name} longer than {period}"
-            ));
-            report.add(diagnostic.maybe_label(
-                port.profile.set_at(policy),
-                format!("the {name} is set here"),
-            ));
         }
+        report.add_all(too_slow_for(Policy::Deadline, analysis, id));
+        if port.profile.qos.is(Kind::ManualByTopic) {
+            report.add_all(too_slow_for(Policy::Lease, analysis, id));
+        }
+    }
+}
+
+/// A diagnostic if the publisher's period is above the duration of `policy`.
+fn too_slow_for(policy: Policy, analysis: &Analysis, publisher: EndpointId) -> Option<Diagnostic> {
+    let port = analysis.graph.port(publisher);
+    let limit = port.profile.qos.duration(policy)?;
+    let hertz = analysis
+        .rate(publisher)
+        .known()
+        .filter(|&hertz| hertz > 0.0)?;
+    if !exceeds(1.0 / hertz, limit.as_secs_f64()) {
+        return None;
+    }
+
+    let period = Dimension::Time.rounded(1.0 / hertz);
+    let name = policy.name();
+    let message = format!(
+        "{} publishes `{}` every {period}, above its {name} of {}",
+        analysis.node(publisher),
+        analysis.name(publisher),
+        duration_text(limit)
+    );
+    let diagnostic = RULE
+        .at(port.span, message)
+        .here(format!("every {period}"))
+        .maybe_label(
+            port.profile.set_at(policy),
+            format!("the {name} is set here"),
+        )
+        .help(format!(
+            "publish more often, or make the {name} longer than {period}"
+        ))
+        .on_endpoints([publisher]);
+    Some(diagnostic)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::RULE;
+    use crate::fixture::{example, messages};
+
+    #[test]
+    fn the_example_is_reported() {
+        let expected = "`/gps` publishes `/fix` every 1 s, above its deadline of 500 ms";
+        assert_eq!(messages(&RULE, example(&RULE)), [expected]);
+    }
+
+    #[test]
+    fn a_period_equal_to_the_deadline_is_fine() {
+        let model = example(&RULE).replace("1 Hz", "2 Hz");
+        assert!(messages(&RULE, &model).is_empty());
     }
 }

@@ -1,7 +1,10 @@
+//! Remaps that change nothing.
+
 use crate::{Analysis, Report};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::graph::Node;
 use roswright_model::names::{Remap, is_plumbing, last_segment};
+use roswright_model::source::Span;
 use rustc_hash::FxHashSet;
 
 pub static RULE: Rule = Rule {
@@ -18,51 +21,50 @@ system Robot { instance lidar: Lidar { remap: { scna: "/front/scan" } } }
 };
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
-    let nodes = analysis
-        .graph
-        .nodes
-        .iter()
-        .enumerate()
-        .filter(|(_, node)| !node.remaps.is_empty());
+    let nodes = &analysis.graph.nodes;
+
     // A remap on a subsystem need match only one node in it.
-    let mut used = FxHashSet::default();
-    for (_, node) in nodes.clone() {
-        let matched: FxHashSet<&str> = node
-            .endpoints
-            .iter()
-            .filter_map(|e| Some(&*node.remaps[e.remap? as usize].from))
-            .collect();
-        let is_opaque = !node.is_complete() || node.endpoints.is_empty();
-        used.extend(
-            node.remaps
-                .iter()
-                .filter(|remap| {
-                    is_opaque || matched.contains(&*remap.from) || may_be_idle(node, remap)
-                })
-                .map(|remap| remap.span),
-        );
-    }
-    for (index, node) in nodes {
-        for remap in node.remaps.iter().filter(|remap| used.insert(remap.span)) {
-            let names = node.endpoints.iter().filter_map(|endpoint| endpoint.name());
-            let unused = RULE.at(
-                remap.span,
-                format!(
-                    "{node} has no endpoint named `{}`, so this remap does nothing",
-                    remap.from
-                ),
-            );
-            let severity = if node.is_from_source() {
-                Severity::Warning
-            } else {
-                Severity::Note
-            };
-            report.add(Diagnostic {
-                severity,
-                ..unused.suggest(&remap.from, names).on_nodes([index])
-            });
+    let mut settled: FxHashSet<Span> = nodes.iter().flat_map(possibly_used).collect();
+
+    for (index, node) in nodes.iter().enumerate() {
+        for remap in &node.remaps {
+            if settled.insert(remap.span) {
+                report.add(describe(node, remap).on_nodes([index]));
+            }
         }
     }
+}
+
+/// The locations of the node's remaps that match one of its endpoints, or might.
+fn possibly_used(node: &Node) -> impl Iterator<Item = Span> {
+    let has_unknown_endpoints = !node.is_complete() || node.endpoints.is_empty();
+    let matched: FxHashSet<&str> = node
+        .endpoints
+        .iter()
+        .filter_map(|endpoint| endpoint.remap)
+        .map(|index| node.remaps[index as usize].from.as_str())
+        .collect();
+
+    node.remaps
+        .iter()
+        .filter(move |remap| {
+            has_unknown_endpoints
+                || matched.contains(remap.from.as_str())
+                || may_be_idle(node, remap)
+        })
+        .map(|remap| remap.span)
+}
+
+fn describe(node: &Node, remap: &Remap) -> Diagnostic {
+    let from = &remap.from;
+    let message = format!("{node} has no endpoint named `{from}`, so this remap does nothing");
+    let names = node.endpoints.iter().filter_map(|endpoint| endpoint.name());
+
+    let mut diagnostic = RULE.at(remap.span, message).suggest(from, names);
+    if node.is_from_source() {
+        diagnostic.severity = Severity::Warning;
+    }
+    diagnostic
 }
 
 /// Launch files remap ROS's own topics for every node alike, and other values may switch an endpoint on.
@@ -76,4 +78,22 @@ fn may_be_idle(node: &Node, remap: &Remap) -> bool {
         .iter()
         .any(|name| last_segment(name) == last);
     node.is_from_source() && (is_common || is_dormant || remap.from == remap.to)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::RULE;
+    use crate::fixture::{example, messages};
+
+    #[test]
+    fn the_example_is_reported() {
+        let expected = "`/lidar` has no endpoint named `/scna`, so this remap does nothing";
+        assert_eq!(messages(&RULE, example(&RULE)), [expected]);
+    }
+
+    #[test]
+    fn a_remap_that_matches_is_fine() {
+        let model = example(&RULE).replace("scna", "scan");
+        assert!(messages(&RULE, &model).is_empty());
+    }
 }

@@ -1,7 +1,9 @@
-use super::MOST_LABELS;
+//! Services and actions with no server, or with several. `unconnected.rs` reports the former.
+
+use super::MAX_LABELS;
 use crate::{Analysis, Report};
-use roswright_model::channel::ChannelKind;
-use roswright_model::diagnostic::{Rule, Severity};
+use roswright_model::channel::{Channel, ChannelKind, EndpointId};
+use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use rustc_hash::FxHashSet;
 
 pub static NO_SERVER: Rule = Rule {
@@ -48,6 +50,7 @@ pub fn built_in(analysis: &Analysis) -> FxHashSet<String> {
     let mut names: FxHashSet<String> = managed
         .flat_map(|node| LIFECYCLE_SERVICES.map(|service| format!("{node}/{service}")))
         .collect();
+
     if let Some(overseer) = &graph.overseer {
         names.extend(
             overseer
@@ -61,50 +64,71 @@ pub fn built_in(analysis: &Analysis) -> FxHashSet<String> {
 }
 
 pub fn check_several(analysis: &Analysis, report: &mut Report) {
-    for channel in analysis
-        .channels
-        .checked()
-        .filter(|channel| channel.kind != ChannelKind::Topic)
-    {
+    for channel in analysis.channels.checked() {
         let [first, .., last] = channel.providers[..] else {
             continue;
         };
-        let (graph, name) = (analysis.graph, analysis.node(first).full_name());
+
         // Nodes of one name are left to `duplicate-node`.
-        if first.node != last.node
-            && channel
-                .providers
-                .iter()
-                .all(|&id| analysis.node(id).full_name() == name)
-        {
-            continue;
+        let has_first_name =
+            |&id: &EndpointId| analysis.node(id).full_name() == analysis.node(first).full_name();
+        let are_duplicates =
+            first.node != last.node && channel.providers.iter().all(has_first_name);
+        if channel.kind != ChannelKind::Topic && !are_duplicates {
+            report.add(several_servers(analysis, channel, last));
         }
-        let (kind, owners) = (
-            channel.kind.noun(),
-            analysis.list_owners(&channel.providers),
+    }
+}
+
+fn several_servers(analysis: &Analysis, channel: &Channel, last: EndpointId) -> Diagnostic {
+    let servers = &channel.providers;
+    let last = analysis.graph.port(last);
+    let message = format!(
+        "the {} `{}` has {} servers, in {}",
+        channel.kind.noun(),
+        channel.name,
+        servers.len(),
+        analysis.list_owners(servers)
+    );
+
+    let mut diagnostic = MULTIPLE_SERVERS.at(last.span, message);
+    for &id in servers.iter().take(MAX_LABELS) {
+        // Instances of one node type share the declaration, so they are told apart by the instance.
+        let node = analysis.node(id);
+        let port = analysis.graph.port(id);
+        let span = if port.span == last.span {
+            node.span
+        } else {
+            port.span
+        };
+        diagnostic = diagnostic.label(span, format!("{node} serves it"));
+    }
+
+    let help = format!(
+        "make the name private, as in `name: \"~/{}\"`, or remap all but one",
+        last.id
+    );
+    diagnostic.help(help).on_endpoints(servers.iter().copied())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::MULTIPLE_SERVERS;
+    use crate::fixture::{example, messages};
+
+    #[test]
+    fn the_example_is_reported() {
+        let expected = "the service `/reset` has 2 servers, in `/left` and `/right`";
+        assert_eq!(
+            messages(&MULTIPLE_SERVERS, example(&MULTIPLE_SERVERS)),
+            [expected]
         );
-        let message = format!(
-            "the {kind} `{}` has {} servers, in {owners}",
-            channel.name,
-            channel.providers.len()
-        );
-        let mut diagnostic = MULTIPLE_SERVERS.at(graph.port(last).span, message);
-        for &id in channel.providers.iter().take(MOST_LABELS) {
-            let span = if graph.port(id).span == graph.port(last).span {
-                analysis.node(id).span
-            } else {
-                graph.port(id).span
-            };
-            diagnostic = diagnostic.label(span, format!("{} serves it", analysis.node(id)));
-        }
-        let help = format!(
-            "make the name private, as in `name: \"~/{}\"`, or remap all but one",
-            graph.port(last).id
-        );
-        report.add(
-            diagnostic
-                .help(help)
-                .on_endpoints(channel.providers.iter().copied()),
-        );
+    }
+
+    #[test]
+    fn a_namespace_keeps_servers_apart() {
+        let model =
+            example(&MULTIPLE_SERVERS).replace("left: Motor", r#"left: Motor { namespace: "/a" }"#);
+        assert!(messages(&MULTIPLE_SERVERS, &model).is_empty());
     }
 }

@@ -1,5 +1,7 @@
+//! Nodes that disagree on simulated time, or that wait for a `/clock` which never comes.
+
 use crate::{Analysis, Report};
-use roswright_model::channel::ChannelKind;
+use roswright_model::channel::{ChannelKind, EndpointId};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::graph::Node;
 use roswright_model::parameter::Value;
@@ -22,111 +24,159 @@ system Robot { instance base: Base, instance mapper: Mapper { params: { use_sim_
 ```"#,
 };
 
+#[derive(Clone, Copy, PartialEq)]
+enum Clock {
+    Wall,
+    Simulated,
+}
+
+/// A node's clock, and the location that decides it.
+#[derive(Clone, Copy)]
+struct ClockSetting {
+    node: usize,
+    clock: Clock,
+    span: Span,
+}
+
+impl ClockSetting {
+    /// From a value of `use_sim_time`. One that the node's code sets for itself does not count.
+    fn given(index: usize, node: &Node) -> Option<Self> {
+        let given = node.assignment("use_sim_time")?;
+        let clock = match given.value {
+            _ if given.span == node.definition.span => return None,
+            Value::Bool(true) => Clock::Simulated,
+            Value::Bool(false) => Clock::Wall,
+            _ => return None,
+        };
+        Some(ClockSetting {
+            node: index,
+            clock,
+            span: given.span,
+        })
+    }
+
+    /// Like `given`, but a modelled node that surely gets no value is on wall time.
+    fn given_or_default(index: usize, node: &Node) -> Option<Self> {
+        if node.assignment("use_sim_time").is_some() {
+            return Self::given(index, node);
+        }
+
+        let is_unknown = node.is_recorded()
+            || node.is_from_source()
+            || node.unknown_values.may_set("use_sim_time");
+        (!is_unknown).then_some(ClockSetting {
+            node: index,
+            clock: Clock::Wall,
+            span: node.span,
+        })
+    }
+}
+
+/// The nodes that publish `/clock`. They may be on either clock.
+fn clock_publishers(analysis: &Analysis) -> impl Iterator<Item = usize> {
+    let topics = analysis.channels.named(ChannelKind::Topic, "/clock");
+    topics
+        .iter()
+        .flat_map(|topic| &topic.providers)
+        .map(|id| id.node)
+}
+
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let nodes = &analysis.graph.nodes;
-    let clock_of = |node: &Node| match node.assignment("use_sim_time") {
-        Some(given) if given.span == node.definition.span => None,
-        Some(given) => {
-            if let Value::Bool(simulated) = given.value {
-                Some((simulated, given.span))
-            } else {
-                None
-            }
-        }
-        None => (!node.is_recorded()
-            && !node.is_from_source()
-            && !node.unknown_values.may_set("use_sim_time"))
-        .then_some((false, node.span)),
-    };
-    // A simulator may well run beside what a launch file starts.
-    let is_whole = !analysis.graph.partial && !nodes.iter().any(Node::is_from_source);
-    let mut clocks: Vec<Option<(bool, Span)>> = nodes.iter().map(clock_of).collect();
-    let clock_topics = analysis.channels.named(ChannelKind::Topic, "/clock");
-    clock_topics
+    let mut settings: Vec<Option<ClockSetting>> = nodes
         .iter()
-        .flat_map(|channel| &channel.providers)
-        .for_each(|id| clocks[id.node] = None);
-    let uses = |node: usize, simulated: bool| {
-        clocks[node].is_some_and(|(own, _)| own == simulated) && !report.allows(&RULE, node)
-    };
-    let place = |node: usize| clocks[node].map_or(nodes[node].span, |(_, span)| span);
+        .enumerate()
+        .map(|(index, node)| {
+            ClockSetting::given_or_default(index, node).filter(|_| !report.allows(&RULE, index))
+        })
+        .collect();
+    for node in clock_publishers(analysis) {
+        settings[node] = None;
+    }
 
-    let mut simulated: BTreeMap<u32, Vec<usize>> = BTreeMap::new();
-    (0..nodes.len())
-        .filter(|&node| uses(node, true))
-        .for_each(|node| {
-            simulated
-                .entry(nodes[node].domain_id())
+    let mut simulated_by_domain: BTreeMap<u32, Vec<ClockSetting>> = BTreeMap::new();
+    for &setting in settings.iter().flatten() {
+        if setting.clock == Clock::Simulated {
+            simulated_by_domain
+                .entry(nodes[setting.node].domain_id())
                 .or_default()
-                .push(node)
-        });
-    let mut found = Vec::new();
-    for (domain, on_sim_time) in simulated {
-        let has_clock = clock_topics
-            .iter()
-            .any(|channel| channel.domain == domain && !channel.providers.is_empty());
-        if !has_clock && is_whole {
-            let message = format!(
-                "nothing publishes `/clock`, so time stands still for {}",
-                analysis.list_nodes(on_sim_time.iter().copied())
-            );
-            let stopped = RULE
-                .at(place(on_sim_time[0]), message)
-                .here("`use_sim_time` is true")
-                .on_nodes(on_sim_time);
-            found.push(stopped.help(
-                "set `use_sim_time: false` on hardware, or add the simulator as an `external node`",
-            ));
-            continue;
+                .push(setting);
         }
-        let topics = analysis
-            .channels
-            .checked_topics()
-            .filter(|channel| channel.domain == domain && channel.is_connected());
-        let mut first = None;
-        let mut on_wall_time = Vec::new();
-        for channel in topics {
-            for (ends, other_ends) in [
-                (&channel.providers, &channel.users),
-                (&channel.users, &channel.providers),
-            ] {
-                let Some(partner) = other_ends.iter().find(|id| uses(id.node, true)) else {
-                    continue;
-                };
-                on_wall_time.extend(
-                    ends.iter()
-                        .map(|id| id.node)
-                        .filter(|&node| uses(node, false)),
-                );
-                first = first.or(on_wall_time
-                    .first()
-                    .map(|&wall| (wall, partner.node, channel.name)));
+    }
+
+    // A simulator may well run beside what a launch file starts.
+    let is_whole_system = !analysis.graph.partial && !nodes.iter().any(Node::is_from_source);
+    for (domain, simulated) in simulated_by_domain {
+        let has_clock = clock_publishers(analysis).any(|node| nodes[node].domain_id() == domain);
+        if is_whole_system && !has_clock {
+            report.add(no_clock(analysis, &simulated));
+        } else {
+            report.add_all(mixed_clocks(analysis, domain, &settings));
+        }
+    }
+}
+
+fn no_clock(analysis: &Analysis, simulated: &[ClockSetting]) -> Diagnostic {
+    let nodes = || simulated.iter().map(|setting| setting.node);
+    let names = analysis.list_nodes(nodes());
+    let message = format!("nothing publishes `/clock`, so time stands still for {names}");
+
+    RULE.at(simulated[0].span, message)
+        .here("`use_sim_time` is true")
+        .help("set `use_sim_time: false` on hardware, or add the simulator as an `external node`")
+        .on_nodes(nodes())
+}
+
+/// One diagnostic for all nodes on wall time that share a topic with one on simulated time.
+fn mixed_clocks(
+    analysis: &Analysis,
+    domain: u32,
+    settings: &[Option<ClockSetting>],
+) -> Option<Diagnostic> {
+    let on = |clock, id: &EndpointId| settings[id.node].filter(|setting| setting.clock == clock);
+    let mut first_clash = None;
+    let mut on_wall_time = Vec::new();
+
+    for topic in analysis
+        .channels
+        .checked_topics()
+        .filter(|topic| topic.domain == domain)
+    {
+        for (side, other_side) in [
+            (&topic.providers, &topic.users),
+            (&topic.users, &topic.providers),
+        ] {
+            let Some(simulated) = other_side.iter().find_map(|id| on(Clock::Simulated, id)) else {
+                continue;
+            };
+            for wall in side.iter().filter_map(|id| on(Clock::Wall, id)) {
+                first_clash.get_or_insert((wall, simulated, topic.name));
+                on_wall_time.push(wall.node);
             }
         }
-        let Some((wall, partner, topic)) = first else {
-            continue;
-        };
-        let message = format!(
-            "{} uses wall time and {} uses simulated time, and they share `{topic}`",
-            nodes[wall], nodes[partner]
-        );
-        let diagnostic = RULE
-            .at(place(wall), message)
-            .here("`use_sim_time` is false")
-            .label(place(partner), "`use_sim_time` is true");
-        let help = format!(
-            "set `use_sim_time: true` for {}, or false everywhere",
-            analysis.list_nodes(on_wall_time.iter().copied())
-        );
-        found.push(diagnostic.help(help).on_nodes(on_wall_time));
     }
-    found
-        .into_iter()
-        .for_each(|diagnostic| report.add(diagnostic));
+
+    let (wall, simulated, topic) = first_clash?;
+    let nodes = &analysis.graph.nodes;
+    let message = format!(
+        "{} uses wall time and {} uses simulated time, and they share `{topic}`",
+        nodes[wall.node], nodes[simulated.node]
+    );
+    let names = analysis.list_nodes(on_wall_time.iter().copied());
+
+    let diagnostic = RULE
+        .at(wall.span, message)
+        .here("`use_sim_time` is false")
+        .label(simulated.span, "`use_sim_time` is true")
+        .help(format!(
+            "set `use_sim_time: true` for {names}, or false everywhere"
+        ))
+        .on_nodes(on_wall_time);
+    Some(diagnostic)
 }
 
 /// Packages that start like this show the robot or simulate it, on either clock.
-const ONLOOKERS: [&str; 10] = [
+const VIEWERS_AND_SIMULATORS: [&str; 10] = [
     "foxglove",
     "gazebo",
     "mapviz",
@@ -146,41 +196,61 @@ pub fn check_launched(analysis: &Analysis, report: &mut Report) {
         return;
     }
 
-    let clocks = analysis.channels.named(ChannelKind::Topic, "/clock");
-    let set_to = |wanted: bool| {
-        graph.nodes.iter().enumerate().find_map(|(index, node)| {
-            let package = node.definition.package.as_deref().unwrap_or_default();
-            let is_onlooker = ONLOOKERS.iter().any(|start| package.starts_with(start));
-            let is_clock = clocks
-                .iter()
-                .flat_map(|channel| &channel.providers)
-                .any(|id| id.node == index);
-            let given = node
-                .assignment("use_sim_time")
-                .filter(|given| given.value == Value::Bool(wanted))?;
-            let is_set_by_code = given.span == node.definition.span;
-            (!is_onlooker && !is_clock && !is_set_by_code).then_some((index, given.span))
-        })
-    };
-    let (Some((wall, wall_span)), Some((simulated, simulated_span))) =
-        (set_to(false), set_to(true))
-    else {
+    let (Some(wall), Some(simulated)) = (
+        first_set_to(Clock::Wall, analysis),
+        first_set_to(Clock::Simulated, analysis),
+    ) else {
         return;
     };
 
     let message = format!(
         "`use_sim_time` is false for {}, and true for {} of the same launch file",
-        graph.nodes[wall], graph.nodes[simulated]
+        graph.nodes[wall.node], graph.nodes[simulated.node]
     );
-    let found = RULE
-        .at(wall_span, message)
+    let mut diagnostic = RULE
+        .at(wall.span, message)
         .here("this is false")
-        .label(simulated_span, "this is true");
-    let found = found
+        .label(simulated.span, "this is true")
         .help("give all nodes one value, best through one launch argument")
-        .on_nodes([wall]);
-    report.add(Diagnostic {
-        severity: Severity::Warning,
-        ..found
-    });
+        .on_nodes([wall.node]);
+    diagnostic.severity = Severity::Warning;
+    report.add(diagnostic);
+}
+
+/// The first node that is given this clock, other than a viewer or a simulator.
+fn first_set_to(clock: Clock, analysis: &Analysis) -> Option<ClockSetting> {
+    analysis
+        .graph
+        .nodes
+        .iter()
+        .enumerate()
+        .find_map(|(index, node)| {
+            let setting =
+                ClockSetting::given(index, node).filter(|setting| setting.clock == clock)?;
+            let package = node.definition.package.as_deref().unwrap_or_default();
+
+            let is_exempt = VIEWERS_AND_SIMULATORS
+                .iter()
+                .any(|prefix| package.starts_with(prefix))
+                || clock_publishers(analysis).any(|publisher| publisher == index);
+            (!is_exempt).then_some(setting)
+        })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::RULE;
+    use crate::fixture::{example, messages};
+
+    #[test]
+    fn the_example_is_reported() {
+        let expected = "nothing publishes `/clock`, so time stands still for `/mapper`";
+        assert_eq!(messages(&RULE, example(&RULE)), [expected]);
+    }
+
+    #[test]
+    fn wall_time_everywhere_is_fine() {
+        let model = example(&RULE).replace("true", "false");
+        assert!(messages(&RULE, &model).is_empty());
+    }
 }

@@ -1,9 +1,13 @@
-use super::MOST_LABELS;
-use crate::analysis::trigger_ports;
+//! Nodes that wait for each other, so that none ever publishes.
+
+use super::MAX_LABELS;
+use crate::analysis::{CallbackId, trigger_ports};
 use crate::{Analysis, Report};
 use roswright_model::channel::EndpointId;
-use roswright_model::diagnostic::{Rule, Severity};
+use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::node_type::Role;
+use roswright_model::source::Span;
+use roswright_model::words::some_of;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub static RULE: Rule = Rule {
@@ -29,64 +33,80 @@ system Robot { instance odometry: Odometry, instance localiser: Localiser }
 };
 
 /// Which endpoints ever see a message: the least fixed point of "publishes once its inputs have come".
-struct Start<'a, 'g> {
+struct Startup<'a, 'g> {
     analysis: &'a Analysis<'g>,
-    /// By channel.
+    /// By channel: whether it carries a message.
     flows: Vec<bool>,
     /// By endpoint: a publisher that has a reason to publish.
     triggered: Vec<bool>,
     /// By node: how many of its `waits_for` have not come.
     waits_left: Vec<usize>,
+    /// Channels that have begun to flow, and whose subscriptions have not yet been told.
     pending: Vec<usize>,
 }
 
-impl<'a, 'g> Start<'a, 'g> {
+impl<'a, 'g> Startup<'a, 'g> {
     fn run(analysis: &'a Analysis<'g>) -> Self {
-        let (graph, channels) = (analysis.graph, &analysis.channels);
-        let mut start = Start {
-            analysis,
-            flows: vec![false; channels.all.len()],
-            triggered: vec![true; channels.endpoint_count()],
-            waits_left: vec![0; graph.nodes.len()],
-            pending: Vec::new(),
-        };
-        for (id, callback) in analysis.callbacks() {
-            for publisher in callback.publishes.iter().map(|&port| EndpointId {
-                node: id.node,
-                port,
-            }) {
-                start.triggered[channels.ordinal(publisher)] = graph.port(publisher).rate.is_some();
+        let mut startup = Startup::new(analysis);
+        for node in 0..analysis.graph.nodes.len() {
+            startup.try_publishers_of(node);
+        }
+        for (id, _) in analysis.callbacks() {
+            startup.try_callback(id);
+        }
+
+        while let Some(channel) = startup.pending.pop() {
+            for &subscription in &analysis.channels.all[channel].users {
+                startup.deliver(subscription);
             }
         }
-        (0..graph.nodes.len())
-            .for_each(|node| start.waits_left[node] = start.unmet_waits(node).count());
-        (0..graph.nodes.len()).for_each(|node| start.open(node));
-        analysis
-            .callbacks()
-            .for_each(|(id, _)| start.try_callback(id));
-        while let Some(channel) = start.pending.pop() {
-            for &user in &channels.all[channel].users {
-                let awaited = analysis
-                    .node(user)
-                    .definition
-                    .waits_for
-                    .iter()
-                    .filter(|(port, _)| *port == user.port)
-                    .count();
-                start.waits_left[user.node] -= awaited;
-                if awaited > 0 {
-                    start.open(user.node);
-                }
-                analysis
-                    .triggered_by(user)
-                    .into_iter()
-                    .for_each(|id| start.try_callback(id));
-            }
-        }
-        start
+        startup
     }
 
-    /// A subscription without any publisher is left to `no-publisher`.
+    /// The state before any message.
+    fn new(analysis: &'a Analysis<'g>) -> Self {
+        let graph = analysis.graph;
+        let channels = &analysis.channels;
+
+        // A publisher needs no trigger if it has a declared rate, or if no callback drives it.
+        let mut triggered = vec![true; channels.endpoint_count()];
+        for (id, callback) in analysis.callbacks() {
+            for publisher in callback.publishes.iter().map(|&port| id.endpoint(port)) {
+                triggered[channels.ordinal(publisher)] = graph.port(publisher).rate.is_some();
+            }
+        }
+
+        let mut startup = Startup {
+            analysis,
+            flows: vec![false; channels.all.len()],
+            triggered,
+            waits_left: Vec::new(),
+            pending: Vec::new(),
+        };
+        startup.waits_left = (0..graph.nodes.len())
+            .map(|node| startup.unmet_waits(node).count())
+            .collect();
+        startup
+    }
+
+    /// Gives a subscription its first message.
+    fn deliver(&mut self, subscription: EndpointId) {
+        let waits = &self.analysis.node(subscription).definition.waits_for;
+        let met = waits
+            .iter()
+            .filter(|(port, _)| *port == subscription.port)
+            .count();
+        if met > 0 {
+            self.waits_left[subscription.node] -= met;
+            self.try_publishers_of(subscription.node);
+        }
+
+        if let Some(callback) = self.analysis.triggered_by(subscription) {
+            self.try_callback(callback);
+        }
+    }
+
+    /// Whether a subscription gets no message. One without any publisher is left to `no-publisher`.
     fn is_starved(&self, id: EndpointId) -> bool {
         let has_publishers = self.analysis.graph.port(id).role == Role::Subscription
             && !self.analysis.providers(id).is_empty();
@@ -105,38 +125,46 @@ impl<'a, 'g> Start<'a, 'g> {
             .filter(|&id| self.is_starved(id))
     }
 
-    fn open(&mut self, node: usize) {
-        (0..self.analysis.graph.nodes[node].endpoints.len())
-            .for_each(|port| self.try_publisher(EndpointId { node, port }));
+    fn try_publishers_of(&mut self, node: usize) {
+        for port in 0..self.analysis.graph.nodes[node].endpoints.len() {
+            self.try_publisher(EndpointId { node, port });
+        }
     }
 
-    fn try_callback(&mut self, id: crate::analysis::CallbackId) {
-        let (callback, endpoint) = (self.analysis.callback(id), |&port: &usize| EndpointId {
-            node: id.node,
-            port,
-        });
-        if !trigger_ports(callback)
+    fn try_callback(&mut self, id: CallbackId) {
+        let callback = self.analysis.callback(id);
+        if trigger_ports(callback)
             .iter()
-            .any(|port| self.is_starved(endpoint(port)))
+            .any(|&port| self.is_starved(id.endpoint(port)))
         {
-            for publisher in callback.publishes.iter().map(endpoint) {
-                self.triggered[self.analysis.channels.ordinal(publisher)] = true;
-                self.try_publisher(publisher);
-            }
+            return;
+        }
+
+        for publisher in callback.publishes.iter().map(|&port| id.endpoint(port)) {
+            self.triggered[self.analysis.channels.ordinal(publisher)] = true;
+            self.try_publisher(publisher);
         }
     }
 
     fn try_publisher(&mut self, id: EndpointId) {
         let channels = &self.analysis.channels;
         let publishes = self.analysis.graph.port(id).role == Role::Publisher
-            && self.triggered[channels.ordinal(id)];
-        if let Some(channel) = channels
-            .index_of(id)
-            .filter(|&channel| publishes && self.waits_left[id.node] == 0 && !self.flows[channel])
+            && self.triggered[channels.ordinal(id)]
+            && self.waits_left[id.node] == 0;
+
+        if publishes
+            && let Some(channel) = channels.index_of(id)
+            && !self.flows[channel]
         {
             self.flows[channel] = true;
             self.pending.push(channel);
         }
+    }
+
+    /// Follows the causes from `entry` until they lead back to it.
+    fn cycle_from(&self, entry: EndpointId) -> Vec<EndpointId> {
+        let next = |&id: &EndpointId| self.cause_of(id).filter(|&cause| cause != entry);
+        std::iter::successors(Some(entry), next).collect()
     }
 
     /// A starved subscription that keeps the first publisher of `starved` silent.
@@ -159,40 +187,37 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
     if analysis.graph.partial {
         return;
     }
-    let start = Start::run(analysis);
-    // Each starved subscription has one as its cause, so following causes ends in a cycle.
-    let mut walk_of: FxHashMap<EndpointId, EndpointId> = FxHashMap::default();
-    let mut reported = FxHashSet::default();
-    for first in analysis
+    let startup = Startup::run(analysis);
+
+    // Each starved subscription has another as its cause, so following causes ends in a cycle. A walk
+    // is named after its first subscription.
+    let mut visited_by: FxHashMap<EndpointId, EndpointId> = FxHashMap::default();
+    let mut reported_nodes = FxHashSet::default();
+
+    for walk in analysis
         .graph
         .endpoints()
-        .filter(|&id| start.is_starved(id))
+        .filter(|&id| startup.is_starved(id))
     {
-        let mut causes = std::iter::successors(Some(first), |&id| start.cause_of(id));
-        let repeated = causes.find_map(|id| walk_of.insert(id, first).map(|walk| (id, walk)));
-        let Some((entry, _)) = repeated.filter(|&(_, walk)| walk == first) else {
-            continue;
-        };
-        let cycle: Vec<EndpointId> = std::iter::successors(Some(entry), |&id| {
-            start.cause_of(id).filter(|&next| next != entry)
-        })
-        .collect();
-        if cycle.iter().filter(|id| reported.insert(id.node)).count() > 0 {
-            report.add(describe(analysis, &cycle));
+        for id in std::iter::successors(Some(walk), |&id| startup.cause_of(id)) {
+            let Some(visitor) = visited_by.insert(id, walk) else {
+                continue;
+            };
+
+            // A walk that runs into an earlier one has found nothing new.
+            if visitor == walk {
+                let cycle = startup.cycle_from(id);
+                if cycle.iter().any(|id| !reported_nodes.contains(&id.node)) {
+                    reported_nodes.extend(cycle.iter().map(|id| id.node));
+                    report.add(describe(analysis, &cycle));
+                }
+            }
+            break;
         }
     }
 }
 
-fn describe(analysis: &Analysis, cycle: &[EndpointId]) -> roswright_model::diagnostic::Diagnostic {
-    let place = |id: EndpointId| {
-        let declared = analysis
-            .node(id)
-            .definition
-            .waits_for
-            .iter()
-            .find(|(port, _)| *port == id.port);
-        declared.map_or(analysis.graph.port(id).span, |&(_, span)| span)
-    };
+fn describe(analysis: &Analysis, cycle: &[EndpointId]) -> Diagnostic {
     let publisher = |id: EndpointId| analysis.providers(id)[0];
     let wait = |id: EndpointId| {
         format!(
@@ -202,18 +227,44 @@ fn describe(analysis: &Analysis, cycle: &[EndpointId]) -> roswright_model::diagn
             analysis.node(publisher(id))
         )
     };
-    let waits = roswright_model::words::some_of(cycle.iter().map(|&id| wait(id)));
-    let first = RULE
-        .at(
-            place(cycle[0]),
-            format!("nothing in this cycle starts: {waits}"),
-        )
+    let waits = some_of(cycle.iter().map(|&id| wait(id)));
+    let message = format!("nothing in this cycle starts: {waits}");
+
+    let mut diagnostic = RULE
+        .at(wait_location(analysis, cycle[0]), message)
         .here(wait(cycle[0]));
-    let diagnostic = cycle[1..]
-        .iter()
-        .take(MOST_LABELS)
-        .fold(first, |so_far, &id| so_far.label(place(id), wait(id)));
+    for &id in cycle[1..].iter().take(MAX_LABELS) {
+        diagnostic = diagnostic.label(wait_location(analysis, id), wait(id));
+    }
+
+    let help = "let one of them publish without waiting: \
+                from a timer, or with a first value from a parameter";
     diagnostic
-        .help("let one of them publish without waiting: from a timer, or with a first value from a parameter")
+        .help(help)
         .on_endpoints(cycle.iter().flat_map(|&id| [id, publisher(id)]))
+}
+
+/// The `waits_for` that names the subscription, or else the subscription itself.
+fn wait_location(analysis: &Analysis, id: EndpointId) -> Span {
+    let waits = &analysis.node(id).definition.waits_for;
+    let declared = waits.iter().find(|(port, _)| *port == id.port);
+    declared.map_or(analysis.graph.port(id).span, |&(_, span)| span)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::RULE;
+    use crate::fixture::{example, messages};
+
+    #[test]
+    fn the_example_is_reported() {
+        let expected = "nothing in this cycle starts: `/odometry` waits for `/pose` from `/localiser` and `/localiser` waits for `/odom` from `/odometry`";
+        assert_eq!(messages(&RULE, example(&RULE)), [expected]);
+    }
+
+    #[test]
+    fn a_loop_with_a_source_starts() {
+        let model = example(&RULE).replace("waits_for: pose", "");
+        assert!(messages(&RULE, &model).is_empty());
+    }
 }

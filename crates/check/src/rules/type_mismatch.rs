@@ -1,7 +1,9 @@
-use super::MOST_LABELS;
+//! Names that carry several types, and misspelt types.
+
+use super::MAX_LABELS;
 use crate::{Analysis, Report};
 use roswright_model::channel::{Channel, EndpointId};
-use roswright_model::diagnostic::{Rule, Severity};
+use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::interface::Interfaces;
 use roswright_model::words::some_of;
 use rustc_hash::FxHashMap;
@@ -34,92 +36,114 @@ system Robot { instance lidar: Lidar }
 };
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
+    let graph = analysis.graph;
     let mut corrections = FxHashMap::default();
+
     for channel in analysis.channels.checked() {
-        let type_of = |id| analysis.graph.port(id).type_or_unknown();
         let mut typed = channel
             .endpoints()
-            .filter(|&id| analysis.graph.port(id).type_name.is_some());
-        let Some(first) = typed.next() else { continue };
-        let name = type_of(first);
-        if typed.any(|id| type_of(id) != name) {
-            mismatch(analysis, channel, report);
-        } else if let Some(meant) = *corrections
+            .filter_map(|id| Some((id, graph.port(id).type_name()?)));
+        let Some((first, name)) = typed.next() else {
+            continue;
+        };
+        if typed.any(|(_, other)| other != name) {
+            report.add(mismatch(analysis, channel));
+            continue;
+        }
+
+        // A type that was recorded exists.
+        let correction = *corrections
             .entry(name)
-            .or_insert_with(|| correction(analysis, name))
-            && channel
+            .or_insert_with(|| correction(analysis, name));
+        if let Some(meant) = correction
+            && !channel
                 .endpoints()
-                .all(|id| !analysis.node(id).is_recorded())
+                .any(|id| analysis.node(id).is_recorded())
         {
-            let unknown = UNKNOWN_TYPE.at(
-                analysis.graph.port(first).span,
-                format!("the type `{name}` is not at hand"),
-            );
-            report.add(
-                unknown
-                    .help(format!("did you mean `{meant}`?"))
-                    .on_endpoints([first]),
-            );
+            let message = format!("the type `{name}` is not at hand");
+            let diagnostic = UNKNOWN_TYPE
+                .at(graph.port(first).span, message)
+                .help(format!("did you mean `{meant}`?"))
+                .on_endpoints([first]);
+            report.add(diagnostic);
         }
     }
 }
 
+/// The common type that is one letter off, if `name` itself has no definition.
 fn correction(analysis: &Analysis, name: &str) -> Option<&'static str> {
-    let mut common = Interfaces::built_in().map(|definition| definition.name.as_str());
-    let is_near = |other: &&str| {
-        other.len().abs_diff(name.len()) <= 1 && strsim::osa_distance(name, other) == 1
-    };
-    analysis
-        .library
-        .interfaces
-        .get(name)
-        .is_none()
-        .then(|| common.find(is_near))?
+    if analysis.library.interfaces.get(name).is_some() {
+        return None;
+    }
+
+    Interfaces::built_in()
+        .map(|definition| definition.name.as_str())
+        .find(|other| {
+            other.len().abs_diff(name.len()) <= 1 && strsim::osa_distance(name, other) == 1
+        })
 }
 
-fn mismatch(analysis: &Analysis, channel: &Channel, report: &mut Report) {
+fn mismatch(analysis: &Analysis, channel: &Channel) -> Diagnostic {
     let graph = analysis.graph;
+    let type_of = |id: EndpointId| graph.port(id).type_or_unknown();
+    let label =
+        |id: EndpointId| format!("this {} uses `{}`", graph.port(id).role.noun(), type_of(id));
+
+    // One group for each type. The smallest is the likely mistake, and comes first.
     let mut endpoints: Vec<EndpointId> = channel
         .endpoints()
         .filter(|&id| graph.port(id).type_name.is_some())
         .collect();
-    endpoints.sort_by_key(|&id| &graph.port(id).type_name);
-    let mut sides: Vec<&[EndpointId]> = endpoints
-        .chunk_by(|&a, &b| graph.port(a).type_name == graph.port(b).type_name)
+    endpoints.sort_by_key(|&id| type_of(id));
+    let mut groups: Vec<&[EndpointId]> = endpoints
+        .chunk_by(|&a, &b| type_of(a) == type_of(b))
         .collect();
-    // The type that fewest ends use is the likely mistake.
-    sides.sort_by_key(|side| (side.len(), graph.port(side[0]).role.provides()));
-    let type_of = |side: &[EndpointId]| graph.port(side[0]).type_or_unknown();
-    let text = |side: &[EndpointId]| {
-        format!(
-            "this {} uses `{}`",
-            graph.port(side[0]).role.noun(),
-            type_of(side)
-        )
-    };
-    let uses = some_of(
-        sides
-            .iter()
-            .map(|side| format!("`{}` in {}", type_of(side), analysis.list_owners(side))),
-    );
+    groups.sort_by_key(|group| (group.len(), graph.port(group[0]).role.provides()));
+
+    let uses = groups
+        .iter()
+        .map(|group| format!("`{}` in {}", type_of(group[0]), analysis.list_owners(group)));
     let message = format!(
-        "the {} `{}` has {} types: {uses}",
+        "the {} `{}` has {} types: {}",
         channel.kind.noun(),
         channel.name,
-        sides.len()
+        groups.len(),
+        some_of(uses)
     );
-    let first = TYPE_MISMATCH
-        .at(graph.port(sides[0][0]).span, message)
-        .here(text(sides[0]));
-    let diagnostic = sides[1..]
-        .iter()
-        .take(MOST_LABELS)
-        .fold(first, |so_far, side| {
-            so_far.label(graph.port(side[0]).span, text(side))
-        });
-    let help = format!(
-        "use `{}` at every end, or give each type a name of its own",
-        type_of(sides[sides.len() - 1])
-    );
-    report.add(diagnostic.help(help).on_endpoints(sides.concat()));
+
+    let suspect = groups[0][0];
+    let mut diagnostic = TYPE_MISMATCH
+        .at(graph.port(suspect).span, message)
+        .here(label(suspect));
+    for group in groups[1..].iter().take(MAX_LABELS) {
+        diagnostic = diagnostic.label(graph.port(group[0]).span, label(group[0]));
+    }
+
+    let most_used = type_of(groups[groups.len() - 1][0]);
+    diagnostic
+        .help(format!(
+            "use `{most_used}` at every end, or give each type a name of its own"
+        ))
+        .on_endpoints(groups.concat())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::TYPE_MISMATCH;
+    use crate::fixture::{example, messages};
+
+    #[test]
+    fn the_example_is_reported() {
+        let expected = "the topic `/cmd_vel` has 2 types: `geometry_msgs/msg/TwistStamped` in `/base` and `geometry_msgs/msg/Twist` in `/keyboard`";
+        assert_eq!(
+            messages(&TYPE_MISMATCH, example(&TYPE_MISMATCH)),
+            [expected]
+        );
+    }
+
+    #[test]
+    fn one_type_is_fine() {
+        let model = example(&TYPE_MISMATCH).replace("Stamped", "");
+        assert!(messages(&TYPE_MISMATCH, &model).is_empty());
+    }
 }

@@ -1,6 +1,11 @@
+//! Nodes that were built against different versions of one message type.
+
 use crate::{Analysis, Report};
-use roswright_model::diagnostic::{Rule, Severity};
+use roswright_model::channel::Channel;
+use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
+use roswright_model::graph::Graph;
 use roswright_model::interface::Definition;
+use roswright_model::recording::RecordedTopic;
 use roswright_model::source::Span;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
@@ -17,111 +22,136 @@ Comments, constants and defaults do not count. The built-in layouts are a
 fallback only, and are never compared.",
 };
 
+const HELP: &str = "build every node against one version of the package";
+
 pub fn check(analysis: &Analysis, report: &mut Report) {
-    let (graph, interfaces) = (analysis.graph, &analysis.library.interfaces);
-    let recorded = || {
-        let topics = graph
-            .recordings
-            .iter()
-            .flat_map(|bag| bag.topics.iter().map(|topic| (bag.span, topic)));
-        topics.filter(|(_, topic)| !topic.is_plumbing())
-    };
-    let endpoints = || {
-        analysis
-            .channels
-            .checked()
-            .flat_map(|channel| channel.endpoints())
-    };
+    check_definitions(analysis, report);
+    for topic in analysis.channels.checked_topics() {
+        report.add_all(announced_skew(analysis, topic));
+    }
+    check_recorded_hashes(analysis, report);
+}
+
+/// Each recorded topic but ROS's built-in ones, with the location of its bag.
+fn recorded_topics(graph: &Graph) -> impl Iterator<Item = (Span, &RecordedTopic)> {
+    graph
+        .recordings
+        .iter()
+        .flat_map(|bag| bag.topics.iter().map(|topic| (bag.span, topic)))
+        .filter(|(_, topic)| !topic.is_plumbing())
+}
+
+/// Looks at the types in use, and at those nested in them.
+fn check_definitions(analysis: &Analysis, report: &mut Report) {
+    let graph = analysis.graph;
+    let interfaces = &analysis.library.interfaces;
+    let endpoints = || analysis.channels.checked().flat_map(Channel::endpoints);
     let used: FxHashSet<&str> = endpoints()
         .filter_map(|id| graph.port(id).type_name())
-        .chain(recorded().map(|(_, topic)| &*topic.type_name))
+        .chain(recorded_topics(graph).map(|(_, topic)| &*topic.type_name))
         .collect();
+
     for name in interfaces.closure(used) {
         let [first, second, ..] = interfaces.versions(name) else {
             continue;
         };
-        let (Some(one), Some(other)) = (first.origin.span(), second.origin.span()) else {
+        let (Some(first_span), Some(second_span)) = (first.origin.span(), second.origin.span())
+        else {
             continue;
         };
-        let [here, there] = first_difference(first, second);
-        let diagnostic = RULE
-            .at(
-                one,
-                format!("`{name}` has two definitions: one has {here} where the other has {there}"),
-            )
-            .here(format!("this one has {here}"))
-            .label(other, format!("this one has {there}"))
-            .help("build every node against one version of the package");
-        report.add(
-            diagnostic
-                .on_endpoints(endpoints().filter(|&id| graph.port(id).type_name() == Some(name))),
-        );
-    }
 
-    let mut hashes: BTreeMap<&str, BTreeMap<&str, (Span, &str)>> = BTreeMap::new();
-    for (span, topic) in recorded() {
-        for hash in &topic.type_hashes {
-            hashes
-                .entry(&topic.type_name)
-                .or_default()
-                .entry(hash)
-                .or_insert((span, &topic.name));
-        }
-    }
-    let announced = |id| Some((graph.port(id).type_hash.as_deref()?, graph.port(id), id));
-    for channel in analysis.channels.checked_topics() {
-        let mut ends = channel.endpoints().filter_map(announced);
-        let Some((hash, port, first)) = ends.next() else {
-            continue;
-        };
-        if let Some((other, _, second)) =
-            ends.find(|(other, own, _)| *other != hash && own.type_name == port.type_name)
-        {
-            let message = format!(
-                "{} and {} have different definitions of `{}` on `{}`",
-                analysis.node(first),
-                analysis.node(second),
-                port.type_or_unknown(),
-                channel.name
-            );
-            let skew = RULE
-                .at(port.span, message)
-                .note(format!("their type hashes are {hash} and {other}"));
-            report.add(
-                skew.help("build every node against one version of the package")
-                    .on_endpoints([first, second]),
-            );
-        }
-    }
-    for (name, versions) in hashes
-        .into_iter()
-        .filter(|(_, versions)| versions.len() > 1)
-    {
-        if interfaces
-            .closure([name])
-            .iter()
-            .all(|held| interfaces.versions(held).len() < 2)
-        {
-            let [(one, (span, topic)), (other, (other_span, other_topic))] =
-                std::array::from_fn(|n| {
-                    versions
-                        .iter()
-                        .nth(n)
-                        .map(|(hash, place)| (*hash, *place))
-                        .expect("there are two versions")
-                });
-            let diagnostic = RULE
-                .at(
-                    span,
-                    format!("`{name}` has two type hashes, on `{topic}` and on `{other_topic}`"),
-                )
-                .here(one)
-                .label(other_span, other);
-            report.add(diagnostic.help("build every node against one version of the package"));
-        }
+        let [here, there] = first_difference(first, second);
+        let message =
+            format!("`{name}` has two definitions: one has {here} where the other has {there}");
+        let diagnostic = RULE
+            .at(first_span, message)
+            .here(format!("this one has {here}"))
+            .label(second_span, format!("this one has {there}"))
+            .help(HELP)
+            .on_endpoints(endpoints().filter(|&id| graph.port(id).type_name() == Some(name)));
+        report.add(diagnostic);
     }
 }
 
+/// Compares the type hashes that running endpoints announce in discovery.
+fn announced_skew(analysis: &Analysis, topic: &Channel) -> Option<Diagnostic> {
+    let graph = analysis.graph;
+    let mut hashes = topic
+        .endpoints()
+        .filter_map(|id| Some((id, graph.port(id).type_hash.as_deref()?)));
+
+    let (first, first_hash) = hashes.next()?;
+    let port = graph.port(first);
+    let (second, second_hash) = hashes
+        .find(|&(id, hash)| hash != first_hash && graph.port(id).type_name == port.type_name)?;
+
+    let message = format!(
+        "{} and {} have different definitions of `{}` on `{}`",
+        analysis.node(first),
+        analysis.node(second),
+        port.type_or_unknown(),
+        topic.name
+    );
+    let diagnostic = RULE
+        .at(port.span, message)
+        .note(format!(
+            "their type hashes are {first_hash} and {second_hash}"
+        ))
+        .help(HELP)
+        .on_endpoints([first, second]);
+    Some(diagnostic)
+}
+
+/// Where a type hash was first seen.
+struct Sighting<'g> {
+    bag: Span,
+    topic: &'g str,
+}
+
+fn check_recorded_hashes(analysis: &Analysis, report: &mut Report) {
+    let mut hashes_of_type: BTreeMap<&str, BTreeMap<&str, Sighting>> = BTreeMap::new();
+    for (bag, topic) in recorded_topics(analysis.graph) {
+        let hashes = hashes_of_type.entry(&topic.type_name).or_default();
+        for hash in &topic.type_hashes {
+            hashes.entry(hash).or_insert(Sighting {
+                bag,
+                topic: &topic.name,
+            });
+        }
+    }
+
+    let interfaces = &analysis.library.interfaces;
+    for (name, hashes) in hashes_of_type {
+        let mut hashes = hashes.into_iter();
+        let (Some((first_hash, first)), Some((second_hash, second))) =
+            (hashes.next(), hashes.next())
+        else {
+            continue;
+        };
+
+        // Two definitions have been reported already, and say more than two hashes.
+        if interfaces
+            .closure([name])
+            .iter()
+            .any(|nested| interfaces.versions(nested).len() > 1)
+        {
+            continue;
+        }
+
+        let message = format!(
+            "`{name}` has two type hashes, on `{}` and on `{}`",
+            first.topic, second.topic
+        );
+        report.add(
+            RULE.at(first.bag, message)
+                .here(first_hash)
+                .label(second.bag, second_hash)
+                .help(HELP),
+        );
+    }
+}
+
+/// The field of each definition at which the two first differ.
 fn first_difference(first: &Definition, second: &Definition) -> [String; 2] {
     let fields = |definition: &Definition| -> Vec<(usize, String)> {
         definition
@@ -129,7 +159,9 @@ fn first_difference(first: &Definition, second: &Definition) -> [String; 2] {
             .map(|(part, field)| (part, format!("`{} {}`", field.field_type, field.name)))
             .collect()
     };
-    let (first, second) = (fields(first), fields(second));
+    let first = fields(first);
+    let second = fields(second);
+
     let same = first
         .iter()
         .zip(&second)

@@ -1,4 +1,4 @@
-//! How loud a finding is that rests on source code.
+//! Caps the severity of a finding that rests on source code.
 //!
 //! A model states what a whole system is meant to be. A launch file often starts only part of a robot, and code
 //! has branches that were not decided. So there, an error needs certainty, and a warning needs evidence.
@@ -9,17 +9,21 @@ use roswright_model::graph::{Graph, Node};
 use roswright_model::origin::Origin;
 use roswright_model::qos::{Kind, Verdict};
 
-/// The most that a finding may claim.
-pub fn ceiling(graph: &Graph, found: &Diagnostic) -> Severity {
-    if !found
+/// The highest severity that a finding may have.
+pub fn max_severity(graph: &Graph, found: &Diagnostic) -> Severity {
+    let rests_on_source = found
         .affected_nodes()
-        .any(|node| graph.nodes[node].is_from_source())
-    {
+        .any(|node| graph.nodes[node].is_from_source());
+    if !rests_on_source {
         return Severity::Error;
     }
-    let endpoints = || found.endpoints.iter().copied();
 
-    let for_rule = match found.rule.name {
+    // `Severity` orders errors first, so `max` is the milder one.
+    cap_for_rule(graph, found).max(cap_for_conditional_endpoints(graph, &found.endpoints))
+}
+
+fn cap_for_rule(graph: &Graph, found: &Diagnostic) -> Severity {
+    match found.rule.name {
         "detached-node" => Severity::Note,
         // Launch's `name` renames every node of a process, which helper nodes live with.
         "duplicate-node" if shares_process(graph, &found.nodes) => Severity::Note,
@@ -27,7 +31,7 @@ pub fn ceiling(graph: &Graph, found: &Diagnostic) -> Severity {
             if found
                 .nodes
                 .iter()
-                .all(|&node| has_own_name(&graph.nodes[node])) =>
+                .all(|&node| keeps_default_name(&graph.nodes[node])) =>
         {
             Severity::Warning
         }
@@ -38,23 +42,26 @@ pub fn ceiling(graph: &Graph, found: &Diagnostic) -> Severity {
         "type-mismatch" | "qos-incompatible" if may_exclude_each_other(graph, &found.endpoints) => {
             Severity::Note
         }
-        "type-mismatch" if !starves_a_user(graph, &found.endpoints) => Severity::Warning,
-        _ => Severity::Error,
-    };
-
-    let for_certainty =
-        if endpoints().any(|id| !graph.port(id).certain && siblings(graph, id).next().is_some()) {
-            // Most likely each branch makes one of them.
-            Severity::Note
-        } else if endpoints().any(|id| !graph.port(id).certain) {
+        "type-mismatch" if !leaves_user_without_provider(graph, &found.endpoints) => {
             Severity::Warning
-        } else {
-            Severity::Error
-        };
-    for_rule.max(for_certainty)
+        }
+        _ => Severity::Error,
+    }
 }
 
-/// A node cannot start later than itself.
+fn cap_for_conditional_endpoints(graph: &Graph, endpoints: &[EndpointId]) -> Severity {
+    let mut cap = Severity::Error;
+    for &id in endpoints.iter().filter(|&&id| !graph.port(id).certain) {
+        if siblings(graph, id).next().is_some() {
+            // Most likely each branch makes one of them.
+            return Severity::Note;
+        }
+        cap = Severity::Warning;
+    }
+    cap
+}
+
+/// Whether each subscription is in a node that publishes the topic too. It cannot then start too late.
 fn is_published_by_itself(graph: &Graph, users: &[EndpointId]) -> bool {
     users.iter().all(|&user| {
         let node = &graph.nodes[user.node];
@@ -71,11 +78,12 @@ fn may_exclude_each_other(graph: &Graph, endpoints: &[EndpointId]) -> bool {
         .all(|&id| !graph.port(id).certain && start_of(id) == start_of(endpoints[0]))
 }
 
-/// Its code has named it, and the launch file has not meant it to be told from others.
-fn has_own_name(node: &Node) -> bool {
+/// Whether the node has the name that its code gives it, and none from the launch file.
+fn keeps_default_name(node: &Node) -> bool {
     node.name.as_ref().map(|name| &name.base) == node.definition.default_name.as_ref()
 }
 
+/// Whether one program makes all these nodes, outside a component container.
 fn shares_process(graph: &Graph, nodes: &[usize]) -> bool {
     let start_of = |node: usize| graph.nodes[node].span;
     let is_one_start = |pair: &[usize]| {
@@ -120,15 +128,16 @@ fn is_served_otherwise(graph: &Graph, endpoints: &[EndpointId]) -> bool {
         .any(|other| graph.qos(provider).judge(graph.qos(other)) != Verdict::Incompatible)
 }
 
-fn starves_a_user(graph: &Graph, endpoints: &[EndpointId]) -> bool {
+/// Whether some subscription or client finds no provider of its own type.
+fn leaves_user_without_provider(graph: &Graph, endpoints: &[EndpointId]) -> bool {
     let providers = || {
         endpoints
             .iter()
             .filter(|&&id| graph.port(id).role.provides())
     };
-    let is_starved = |&user: &EndpointId| {
+    let is_unserved = |&user: &EndpointId| {
         !graph.port(user).role.provides()
             && providers().all(|&id| graph.port(id).type_name != graph.port(user).type_name)
     };
-    providers().next().is_some() && endpoints.iter().any(is_starved)
+    providers().next().is_some() && endpoints.iter().any(is_unserved)
 }
