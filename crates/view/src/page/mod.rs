@@ -1,107 +1,172 @@
-//! The report as one page that loads nothing.
+//! The result of `check` as one self-contained HTML page: a picture, the diagnostics and the budgets.
+
+mod details;
 
 use crate::budgets::{self, Row};
-use crate::graph_text::{endpoint_facts, node_facts};
-use crate::picture::{self, Picture, Subject, Vertex};
+use crate::diagnostics::{self, Styling};
+use crate::picture::{self, Picture};
+use details::Details;
+use minijinja::Environment;
+use minijinja::value::Serde;
 use roswright_check::Analysis;
-use roswright_model::channel::EndpointId;
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::source::Sources;
-use serde_json::{Value, json};
+use serde::Serialize;
 
-const MOST_PARTS: usize = 5;
+/// The parts of a budget that are listed. The rest are counted.
+const MAX_PARTS: usize = 5;
+/// Keeps the share of a limit of zero finite.
+const MAX_PERCENT: f64 = 1e6;
 
-/// `analysis` is `None` where the sources give no system.
+/// The variables of `page.html`.
+#[derive(Serialize)]
+struct Page<'a> {
+    title: &'a str,
+    summary: String,
+    drawing: Drawing,
+    diagnostics: Vec<PageDiagnostic<'a>>,
+    budgets: Vec<PageBudget<'a>>,
+    style: &'static str,
+    script: &'static str,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Drawing {
+    Drawn {
+        svg: String,
+        /// A JSON array with the [`Details`] of each vertex.
+        details: String,
+    },
+    Missing {
+        reason: String,
+    },
+}
+
+#[derive(Serialize)]
+struct PageDiagnostic<'a> {
+    rule: &'static str,
+    severity: &'static str,
+    message: &'a str,
+    /// As in a terminal.
+    text: String,
+}
+
+#[derive(Serialize)]
+struct PageBudget<'a> {
+    kind: &'static str,
+    name: &'a str,
+    amount: String,
+    /// Of the limit.
+    percent: Option<f64>,
+    parts: Vec<String>,
+}
+
+/// `analysis` is `None` if the sources give no system.
 pub fn html(
     analysis: Option<&Analysis>,
     diagnostics: &[Diagnostic],
     sources: &Sources,
 ) -> Result<String, minijinja::Error> {
-    let drawn = analysis
-        .ok_or("The sources give no system to draw.".to_string())
-        .and_then(|analysis| {
-            let picture = Picture::new(analysis, diagnostics, &picture::Options::default());
-            let svg = picture::svg(&picture, diagnostics)?;
-            Ok((
+    let rows = analysis.map(budgets::rows).unwrap_or_default();
+    let page = Page {
+        title: analysis.map_or("Model", |analysis| &analysis.graph.name),
+        summary: diagnostics::summary(diagnostics),
+        drawing: Drawing::new(analysis, diagnostics),
+        diagnostics: diagnostics
+            .iter()
+            .map(|diagnostic| PageDiagnostic::new(diagnostic, sources))
+            .collect(),
+        budgets: rows.iter().map(PageBudget::new).collect(),
+        style: include_str!("page.css"),
+        script: include_str!("page.js"),
+    };
+
+    // The name's extension turns on HTML escaping.
+    Environment::new().render_named_str("page.html", include_str!("page.html"), Serde(page))
+}
+
+impl Drawing {
+    fn new(analysis: Option<&Analysis>, diagnostics: &[Diagnostic]) -> Self {
+        let Some(analysis) = analysis else {
+            let reason = "The sources give no system to draw.".into();
+            return Drawing::Missing { reason };
+        };
+
+        let picture = Picture::new(analysis, diagnostics, &picture::Options::default());
+        match picture::svg(&picture, diagnostics) {
+            Ok(svg) => Drawing::Drawn {
                 svg,
-                picture
-                    .vertices
-                    .iter()
-                    .map(|vertex| details(analysis, vertex))
-                    .collect::<Value>(),
-            ))
-        });
-    let fault = |found: &Diagnostic| {
-        let text = crate::diagnostics::text(found, sources, false);
-        json!({"rule": found.rule.name, "severity": found.severity.word(), "message": found.message, "text": text})
-    };
-    let context = json!({
-        "title": analysis.map_or("Model", |analysis| &analysis.graph.name),
-        "summary": crate::diagnostics::summary(diagnostics),
-        "svg": drawn.as_ref().ok().map(|(svg, _)| svg),
-        "no_picture": drawn.as_ref().err(),
-        // Inside a script element, `<` could end the element.
-        "details": drawn.as_ref().map_or("[]".into(), |(_, details)| details.to_string().replace('<', "\\u003c")),
-        "faults": diagnostics.iter().map(fault).collect::<Value>(),
-        "budgets": analysis.map(budgets::rows).unwrap_or_default().iter().map(budget).collect::<Value>(),
-        "style": include_str!("page.css"),
-        "script": include_str!("page.js"),
-    });
-    minijinja::Environment::new().render_named_str(
-        "page.html",
-        include_str!("page.html"),
-        minijinja::value::Serde(context),
-    )
+                details: details_json(analysis, &picture),
+            },
+            Err(reason) => Drawing::Missing { reason },
+        }
+    }
 }
 
-fn budget(row: &Row) -> Value {
-    let percent = row
-        .limit
-        .map(|limit| (100.0 * row.used.value / limit).min(1e6));
-    let mut parts: Vec<String> = row.part_texts().take(MOST_PARTS).collect();
-    parts.extend(
-        (row.parts.len() > MOST_PARTS)
-            .then(|| format!("and {} more", row.parts.len() - MOST_PARTS)),
-    );
-    json!({"kind": row.kind, "name": row.name, "amount": row.amount(), "percent": percent, "parts": parts})
+fn details_json(analysis: &Analysis, picture: &Picture) -> String {
+    let details: Vec<Details> = picture
+        .vertices
+        .iter()
+        .map(|vertex| Details::new(analysis, vertex))
+        .collect();
+
+    // Strings and integers always serialise.
+    let json = serde_json::to_string(&details).unwrap_or_default();
+    // The JSON stands in a script element, which `<` could end.
+    json.replace('<', "\\u003c")
 }
 
-/// What the side panel shows of a node or a topic.
-fn details(analysis: &Analysis, vertex: &Vertex) -> Value {
-    let graph = analysis.graph;
-    let row = |id: EndpointId, name: &str| {
-        let port = graph.port(id);
-        let policies: Vec<String> = port
-            .profile
-            .qos
-            .settings()
-            .map(|(policy, setting)| format!("{}: {setting}", policy.name()))
-            .collect();
-        json!({"role": port.role.noun(), "name": name, "type": port.type_or_unknown(), "facts": endpoint_facts(analysis, id), "qos": policies})
-    };
-    let (facts, endpoints, parameters): (Vec<String>, Value, Vec<String>) = match vertex.subject {
-        Subject::Node(index) => {
-            let node = &graph.nodes[index];
-            let rows = node.endpoints.iter().enumerate().map(|(port, endpoint)| {
-                row(EndpointId { node: index, port }, endpoint.name_or_unknown())
-            });
-            let parameters = node
-                .values()
-                .into_iter()
-                .map(|(name, value)| format!("{name} = {value}"));
-            (
-                node_facts(graph, node),
-                rows.collect(),
-                parameters.collect(),
-            )
+impl<'a> PageDiagnostic<'a> {
+    fn new(diagnostic: &'a Diagnostic, sources: &Sources) -> Self {
+        PageDiagnostic {
+            rule: diagnostic.rule.name,
+            severity: diagnostic.severity.word(),
+            message: &diagnostic.message,
+            text: diagnostics::text(diagnostic, sources, Styling::Plain),
         }
-        Subject::Channel(index) => {
-            let channel = &analysis.channels.all[index];
-            let rows = channel
-                .endpoints()
-                .map(|id| row(id, graph.nodes[id.node].full_name().unwrap_or("(recorded)")));
-            (vec![channel.kind.noun().into()], rows.collect(), Vec::new())
+    }
+}
+
+impl<'a> PageBudget<'a> {
+    fn new(row: &'a Row) -> Self {
+        let mut parts: Vec<String> = row.part_texts().take(MAX_PARTS).collect();
+        if row.parts.len() > MAX_PARTS {
+            parts.push(format!("and {} more", row.parts.len() - MAX_PARTS));
         }
-    };
-    json!({"name": vertex.label, "facts": facts, "endpoints": endpoints, "parameters": parameters, "faults": vertex.faults})
+
+        let percent_of = |limit: f64| (100.0 * row.used.value / limit).min(MAX_PERCENT);
+        PageBudget {
+            kind: row.kind.word(),
+            name: &row.name,
+            amount: row.amount(),
+            percent: row.limit.map(percent_of),
+            parts,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture::Fixture;
+
+    #[test]
+    fn a_page_without_a_system_says_so_and_has_no_script() {
+        let page = html(None, &[], &Sources::default()).unwrap();
+        assert!(page.contains("The sources give no system to draw."));
+        assert!(!page.contains("<script"));
+    }
+
+    #[test]
+    fn a_parameter_cannot_end_the_script_element() {
+        let fixture = Fixture::new(
+            r#"node A { param text: string = "</script>" }
+               system Robot { instance a: A }"#,
+        );
+        let page = html(Some(&fixture.analysis()), &[], &fixture.sources).unwrap();
+
+        assert!(page.contains(r"\u003c/script>"));
+        assert_eq!(page.matches("</script>").count(), 2);
+    }
 }

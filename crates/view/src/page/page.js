@@ -1,88 +1,153 @@
+// Pans and zooms the picture, and fills the side panel with the details of the chosen vertex.
 // @ts-check
 "use strict";
 
 /** @typedef {{role: string, name: string, type: string, facts: string, qos: string[]}} Endpoint */
 /** @typedef {{name: string, facts: string[], endpoints: Endpoint[], parameters: string[], faults: number[]}} Details */
 
+const WHEEL_ZOOM = 1.2;
+const BUTTON_ZOOM = 1.4;
+const MIN_VIEW_WIDTH = 100;
+const MAX_ZOOM_OUT = 4;
+
 /** @param {string} id */
 const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
-const svg = /** @type {SVGSVGElement} */ (document.querySelector("#canvas svg"));
-/** @type {Details[]} */
-const details = JSON.parse(byId("details").textContent ?? "[]");
-const view = svg.viewBox.baseVal;
-const whole = { x: view.x, y: view.y, width: view.width, height: view.height };
 
-/** Strings become text, never markup. @param {string} tag @param {(Node | string)[]} children */
+const svg = /** @type {SVGSVGElement} */ (document.querySelector("#canvas svg"));
+const view = svg.viewBox.baseVal;
+const wholePicture = { x: view.x, y: view.y, width: view.width, height: view.height };
+
+/** @type {Details[]} */
+const detailsOfVertices = JSON.parse(byId("details").textContent ?? "[]");
+
+// The side panel
+
+/**
+ * Strings among the children become text, never markup.
+ * @param {string} tag
+ * @param {(Node | string)[]} children
+ */
 function element(tag, ...children) {
-  const made = document.createElement(tag);
-  made.append(...children);
-  return made;
+  const parent = document.createElement(tag);
+  parent.append(...children);
+  return parent;
 }
 
 /** @param {string[]} items */
-const list = (items) => element("ul", ...items.map((item) => element("li", item)));
+function list(items) {
+  return element("ul", ...items.map((item) => element("li", item)));
+}
 
-/** @param {number} index */
+/**
+ * A link that opens a diagnostic further down the page.
+ * @param {number} index
+ */
 function faultLink(index) {
-  const link = element("a", byId(`fault-${index}`).querySelector("summary")?.textContent ?? "");
+  const diagnostic = byId(`fault-${index}`);
+  const link = element("a", diagnostic.querySelector("summary")?.textContent ?? "");
   link.setAttribute("href", `#fault-${index}`);
-  link.addEventListener("click", () => byId(`fault-${index}`).setAttribute("open", ""));
+  link.addEventListener("click", () => diagnostic.setAttribute("open", ""));
   return element("p", link);
 }
 
-/** @param {Endpoint} end */
-function endpointRow(end) {
-  const facts = [element("small", end.type), element("small", end.facts)];
-  return element("details", element("summary", `${end.role} `, element("b", end.name), ...facts), list(end.qos));
+/** @param {Endpoint} endpoint */
+function endpointRow(endpoint) {
+  const summary = element(
+    "summary",
+    `${endpoint.role} `,
+    element("b", endpoint.name),
+    element("small", endpoint.type),
+    element("small", endpoint.facts),
+  );
+  return element("details", summary, list(endpoint.qos));
 }
 
-/** @param {string} vertex */
-function choose(vertex) {
-  const chosen = details[Number(vertex)];
-  const parameters = chosen.parameters.length ? [element("h3", "Parameters"), list(chosen.parameters)] : [];
-  byId("panel").replaceChildren(
-    element("h2", chosen.name),
-    element("p", chosen.facts.join(", ")),
-    ...chosen.faults.map(faultLink),
-    ...chosen.endpoints.map(endpointRow),
-    ...parameters,
+/** @param {Details} details */
+function showDetails(details) {
+  const panel = byId("panel");
+  panel.replaceChildren(
+    element("h2", details.name),
+    element("p", details.facts.join(", ")),
+    ...details.faults.map(faultLink),
+    ...details.endpoints.map(endpointRow),
   );
-  for (const part of svg.querySelectorAll(".vertex, .edge")) {
-    const ends = ["vertex", "from", "to"].map((key) => part.getAttribute(`data-${key}`));
-    part.classList.toggle("chosen", ends.includes(vertex));
+
+  if (details.parameters.length > 0) {
+    panel.append(element("h3", "Parameters"), list(details.parameters));
   }
 }
 
-/** @param {MouseEvent} event */
-const pointOf = (event) => new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM()?.inverse());
+/**
+ * Shows the details of a vertex, and highlights it and its edges.
+ * @param {string} index
+ */
+function chooseVertex(index) {
+  showDetails(detailsOfVertices[Number(index)]);
 
-/** @param {number} factor @param {{x: number, y: number}} around */
-function zoom(factor, around = { x: view.x + view.width / 2, y: view.y + view.height / 2 }) {
-  const width = Math.min(Math.max(view.width / factor, 100), whole.width * 4);
-  const scale = width / view.width;
-  const corner = { x: around.x - (around.x - view.x) * scale, y: around.y - (around.y - view.y) * scale };
-  Object.assign(view, corner, { width, height: view.height * scale });
+  for (const part of svg.querySelectorAll(".vertex, .edge")) {
+    const vertices = ["data-vertex", "data-from", "data-to"].map((name) => part.getAttribute(name));
+    part.classList.toggle("chosen", vertices.includes(index));
+  }
 }
 
-/** @type {DOMPoint | null} */
-let grabbed = null;
-svg.addEventListener("pointerdown", (event) => (grabbed = pointOf(event)));
-window.addEventListener("pointerup", () => (grabbed = null));
-window.addEventListener("pointermove", (event) => {
-  if (!grabbed) return;
-  const now = pointOf(event);
-  Object.assign(view, { x: view.x + grabbed.x - now.x, y: view.y + grabbed.y - now.y });
+for (const vertex of svg.querySelectorAll(".vertex")) {
+  const index = vertex.getAttribute("data-vertex") ?? "";
+  vertex.setAttribute("tabindex", "0");
+  vertex.addEventListener("click", () => chooseVertex(index));
+  vertex.addEventListener("keydown", (event) => {
+    if (/** @type {KeyboardEvent} */ (event).key === "Enter") chooseVertex(index);
+  });
+}
+
+// Panning and zooming
+
+/**
+ * Where the pointer is, in the picture's coordinates.
+ * @param {MouseEvent} event
+ */
+function pointerPosition(event) {
+  const screenToPicture = svg.getScreenCTM()?.inverse();
+  return new DOMPoint(event.clientX, event.clientY).matrixTransform(screenToPicture);
+}
+
+/**
+ * @param {number} factor Above 1, it zooms in.
+ * @param {{x: number, y: number}} anchor The point that stays where it is.
+ */
+function zoom(factor, anchor = { x: view.x + view.width / 2, y: view.y + view.height / 2 }) {
+  const maxWidth = wholePicture.width * MAX_ZOOM_OUT;
+  const width = Math.min(Math.max(view.width / factor, MIN_VIEW_WIDTH), maxWidth);
+  const scale = width / view.width;
+
+  view.x = anchor.x - (anchor.x - view.x) * scale;
+  view.y = anchor.y - (anchor.y - view.y) * scale;
+  view.width = width;
+  view.height *= scale;
+}
+
+/**
+ * During a drag, the point of the picture that is kept under the pointer.
+ * @type {DOMPoint | null}
+ */
+let draggedPoint = null;
+
+svg.addEventListener("pointerdown", (event) => {
+  draggedPoint = pointerPosition(event);
 });
+window.addEventListener("pointerup", () => {
+  draggedPoint = null;
+});
+window.addEventListener("pointermove", (event) => {
+  if (!draggedPoint) return;
+  const pointer = pointerPosition(event);
+  view.x += draggedPoint.x - pointer.x;
+  view.y += draggedPoint.y - pointer.y;
+});
+
 svg.addEventListener("wheel", (event) => {
   event.preventDefault();
-  zoom(event.deltaY < 0 ? 1.2 : 1 / 1.2, pointOf(event));
+  zoom(event.deltaY < 0 ? WHEEL_ZOOM : 1 / WHEEL_ZOOM, pointerPosition(event));
 });
-for (const vertex of svg.querySelectorAll(".vertex")) {
-  const show = () => choose(vertex.getAttribute("data-vertex") ?? "");
-  vertex.setAttribute("tabindex", "0");
-  vertex.addEventListener("click", show);
-  vertex.addEventListener("keydown", (event) => /** @type {KeyboardEvent} */ (event).key === "Enter" && show());
-}
-byId("zoom-in").addEventListener("click", () => zoom(1.4));
-byId("zoom-out").addEventListener("click", () => zoom(1 / 1.4));
-byId("fit").addEventListener("click", () => Object.assign(view, whole));
+byId("zoom-in").addEventListener("click", () => zoom(BUTTON_ZOOM));
+byId("zoom-out").addEventListener("click", () => zoom(1 / BUTTON_ZOOM));
+byId("fit").addEventListener("click", () => Object.assign(view, wholePicture));

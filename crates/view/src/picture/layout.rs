@@ -1,21 +1,44 @@
-//! Places a picture's parts. The only file that names the layout library.
+//! Positions a picture's parts. This is the only file that names the layout library.
 
-use super::{Picture, Shape, Vertex};
+use super::parts::{Group, Picture, Shape, Vertex};
+use graphlay::layout::Placement;
 use graphlay::{
     Direction, Effort, GraphBuilder, LayoutOptions, Margins, MergeEdges, Node, NodeId, Size,
 };
 
-/// Past these, a layout takes long and nobody can read it.
-const MOST_VERTICES: usize = 1000;
-const MOST_EDGES: usize = 2000;
-const MOST_BENDS: usize = 50_000;
+// Past these, a layout takes long and nobody can read it.
+const MAX_VERTICES: usize = 1000;
+const MAX_EDGES: usize = 2000;
+const MAX_BENDS: usize = 50_000;
 
+/// With more edges, the layout trades quality for speed.
+const MAX_EDGES_AT_FULL_EFFORT: usize = 400;
+
+/// The width of a screen over its height.
 const SCREEN_ASPECT: f64 = 1.3;
-const SMALLEST_SCREEN: f64 = 1000.0;
+const MIN_SCREEN_WIDTH: f64 = 1000.0;
 
 /// The width of a character of a monospaced font, as a share of the font's size.
 const CHARACTER_WIDTH: f64 = 0.602;
+const GROUP_FONT_SIZE: f64 = 14.0;
+const MAX_UNBROKEN_LABEL_BYTES: usize = 14;
 
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "a picture of {vertices} nodes and topics with {edges} edges is too large to lay out; \
+     use `--focus NODE`, or `--format dot`"
+)]
+pub struct TooLarge {
+    vertices: usize,
+    edges: usize,
+}
+
+pub struct Point {
+    pub x: f64,
+    pub y: f64,
+}
+
+/// `x` and `y` are its top left corner.
 #[derive(Clone, Copy)]
 pub struct Rectangle {
     pub x: f64,
@@ -24,155 +47,184 @@ pub struct Rectangle {
     pub height: f64,
 }
 
+/// Each list is in the order of the picture's.
 pub struct Layout {
     pub bounds: Rectangle,
     pub groups: Vec<Rectangle>,
     pub vertices: Vec<Rectangle>,
-    pub edges: Vec<Vec<(f64, f64)>>,
+    pub edges: Vec<Vec<Point>>,
 }
 
-pub fn font_size(vertex: &Vertex) -> f64 {
-    if matches!(vertex.shape, Shape::Node | Shape::External) {
-        14.0
-    } else {
-        12.0
+/// The text in a vertex.
+pub struct Label<'a> {
+    pub lines: Vec<&'a str>,
+    pub font_size: f64,
+    vertical_padding: f64,
+}
+
+impl<'a> Label<'a> {
+    pub fn of(vertex: &'a Vertex) -> Self {
+        // A long name is broken after its namespace.
+        let name = &vertex.label;
+        let lines = match name.rfind('/') {
+            Some(slash @ 1..) if name.len() > MAX_UNBROKEN_LABEL_BYTES => {
+                vec![&name[..slash], &name[slash..]]
+            }
+            _ => vec![name.as_str()],
+        };
+
+        let is_node = matches!(vertex.shape, Shape::Node | Shape::External);
+        Label {
+            lines,
+            font_size: if is_node { 14.0 } else { 12.0 },
+            vertical_padding: if is_node { 20.0 } else { 8.0 },
+        }
+    }
+
+    pub fn line_height(&self) -> f64 {
+        self.font_size + 2.0
+    }
+
+    fn box_size(&self) -> Size {
+        let widths = self
+            .lines
+            .iter()
+            .map(|line| text_width(line, self.font_size));
+        let width = widths.fold(0.0, f64::max).ceil() + 16.0;
+        let height = self.lines.len() as f64 * self.line_height() + self.vertical_padding;
+        Size::new(width, height)
     }
 }
 
-/// A long name is broken before its last part.
-pub fn lines(vertex: &Vertex) -> Vec<&str> {
-    match vertex
-        .label
-        .rfind('/')
-        .filter(|&slash| slash > 0 && vertex.label.len() > 14)
-    {
-        Some(slash) => vec![&vertex.label[..slash], &vertex.label[slash..]],
-        None => vec![&vertex.label],
-    }
+fn text_width(text: &str, font_size: f64) -> f64 {
+    text.chars().count() as f64 * font_size * CHARACTER_WIDTH
 }
 
-fn size(vertex: &Vertex) -> Size {
-    let (lines, font) = (lines(vertex), font_size(vertex));
-    let characters = lines
-        .iter()
-        .map(|line| line.chars().count())
-        .max()
-        .unwrap_or(0);
-    let padding = if matches!(vertex.shape, Shape::Node | Shape::External) {
-        20.0
-    } else {
-        8.0
+pub fn arrange(picture: &Picture) -> Result<Layout, TooLarge> {
+    let too_large = TooLarge {
+        vertices: picture.vertices.len(),
+        edges: picture.edges.len(),
     };
-    Size::new(
-        (characters as f64 * font * CHARACTER_WIDTH).ceil() + 16.0,
-        lines.len() as f64 * (font + 2.0) + padding,
-    )
+    if picture.vertices.len() > MAX_VERTICES || picture.edges.len() > MAX_EDGES {
+        return Err(too_large);
+    }
+
+    // The direction that needs the smaller screen gives the larger letters.
+    let graph = to_graphlay(picture).build();
+    let best = [Direction::LeftRight, Direction::TopBottom]
+        .into_iter()
+        .filter_map(|direction| graphlay::layout(&graph, &options(picture, direction)).ok())
+        .min_by(|a, b| screen_width(a).total_cmp(&screen_width(b)))
+        .ok_or(too_large)?;
+
+    Ok(from_graphlay(&best, picture.groups.len()))
 }
 
-pub fn arrange(picture: &Picture) -> Result<Layout, String> {
-    let too_large = || {
-        let (vertices, edges) = (picture.vertices.len(), picture.edges.len());
-        format!(
-            "a picture of {vertices} nodes and topics with {edges} edges is too large to lay out; use `--focus NODE`, or `--format dot`"
-        )
-    };
-    if picture.vertices.len() > MOST_VERTICES || picture.edges.len() > MOST_EDGES {
-        return Err(too_large());
-    }
+/// The library has only nodes, which may nest. Ours are the groups, and then the vertices.
+fn to_graphlay(picture: &Picture) -> GraphBuilder {
     let mut builder = GraphBuilder::new();
-    let id = |index: usize| NodeId(index as u32);
     for group in &picture.groups {
-        let size = Size::new(
-            group.label.chars().count() as f64 * 14.0 * CHARACTER_WIDTH + 24.0,
-            24.0,
+        builder.add_node(group_node(group));
+    }
+    for vertex in &picture.vertices {
+        builder.add_node(Node {
+            size: Label::of(vertex).box_size(),
+            parent: vertex.group.map(node_id),
+            ..Node::default()
+        });
+    }
+
+    let first_vertex = picture.groups.len();
+    for edge in &picture.edges {
+        builder.connect(
+            node_id(first_vertex + edge.from),
+            node_id(first_vertex + edge.to),
         );
-        let margin = Margins {
+    }
+    builder
+}
+
+fn node_id(index: usize) -> NodeId {
+    NodeId(index as u32)
+}
+
+fn group_node(group: &Group) -> Node {
+    Node {
+        size: Size::new(text_width(&group.label, GROUP_FONT_SIZE) + 24.0, 24.0),
+        margin: Margins {
             along_neg: 8.0,
             along_pos: 8.0,
             cross_neg: 8.0,
             cross_pos: 8.0,
-        };
-        builder.add_node(Node {
-            size,
-            margin,
-            parent: group.parent.map(id),
-            ..Node::default()
-        });
+        },
+        parent: group.parent.map(node_id),
+        ..Node::default()
     }
-    for vertex in &picture.vertices {
-        builder.add_node(Node {
-            size: size(vertex),
-            parent: vertex.group.map(id),
-            ..Node::default()
-        });
-    }
-    let first_vertex = picture.groups.len();
-    for edge in &picture.edges {
-        builder.connect(id(first_vertex + edge.from), id(first_vertex + edge.to));
-    }
+}
 
+fn options(picture: &Picture, direction: Direction) -> LayoutOptions {
     let mut options = LayoutOptions::layered_default();
-    (options.spacing.layer_gap, options.spacing.node_gap) = (28.0, 14.0);
-    (
-        options.spacing.compound_padding,
-        options.spacing.compound_header,
-    ) = (12.0, 18.0);
+    options.direction = direction;
     options.routing.merge_edges = MergeEdges::None;
     options.wrap.viewport_aspect = SCREEN_ASPECT;
-    options.limits.max_dummies = Some(MOST_BENDS);
-    options.effort = if picture.edges.len() > 400 {
+
+    options.spacing.layer_gap = 28.0;
+    options.spacing.node_gap = 14.0;
+    options.spacing.compound_padding = 12.0;
+    options.spacing.compound_header = 18.0;
+
+    // A layered layout puts a dummy node wherever an edge may bend.
+    options.limits.max_dummies = Some(MAX_BENDS);
+    options.effort = if picture.edges.len() > MAX_EDGES_AT_FULL_EFFORT {
         Effort::Fast
     } else {
         Effort::Balanced
     };
-    let graph = builder.build();
-    let layouts = [Direction::LeftRight, Direction::TopBottom]
-        .into_iter()
-        .filter_map(|direction| {
-            options.direction = direction;
-            graphlay::layout(&graph, &options).ok()
-        });
-    // The direction that needs the smaller screen gives the larger letters.
-    let screen = |placed: &graphlay::Layout| {
-        let bounds = placed.bounds;
-        (bounds.max.x - bounds.min.x)
-            .max((bounds.max.y - bounds.min.y) * SCREEN_ASPECT)
-            .max(SMALLEST_SCREEN)
-    };
-    let placed = layouts
-        .min_by(|a, b| screen(a).total_cmp(&screen(b)))
-        .ok_or_else(too_large)?;
+    options
+}
 
-    let rectangle = |place: &graphlay::layout::Placement| {
-        let Size { width, height } = place.size;
-        Rectangle {
-            x: place.center.x - width / 2.0,
-            y: place.center.y - height / 2.0,
-            width,
-            height,
-        }
-    };
-    let mut groups: Vec<Rectangle> = placed.nodes.iter().map(rectangle).collect();
-    let bounds = placed.bounds;
-    Ok(Layout {
-        bounds: Rectangle {
-            x: bounds.min.x,
-            y: bounds.min.y,
-            width: bounds.max.x - bounds.min.x,
-            height: bounds.max.y - bounds.min.y,
-        },
-        vertices: groups.split_off(first_vertex),
-        groups,
-        edges: placed
-            .edges
-            .iter()
-            .map(|route| {
-                route
-                    .points
-                    .iter()
-                    .map(|point| (point.x, point.y))
-                    .collect()
+/// The width of the smallest screen that shows the whole layout at full size.
+fn screen_width(layout: &graphlay::Layout) -> f64 {
+    let Rectangle { width, height, .. } = bounds(layout);
+    width.max(height * SCREEN_ASPECT).max(MIN_SCREEN_WIDTH)
+}
+
+fn from_graphlay(layout: &graphlay::Layout, group_count: usize) -> Layout {
+    let (groups, vertices) = layout.nodes.split_at(group_count);
+    let edges = layout.edges.iter().map(|route| {
+        let points = route.points.iter();
+        points
+            .map(|point| Point {
+                x: point.x,
+                y: point.y,
             })
-            .collect(),
-    })
+            .collect()
+    });
+
+    Layout {
+        bounds: bounds(layout),
+        groups: groups.iter().map(rectangle).collect(),
+        vertices: vertices.iter().map(rectangle).collect(),
+        edges: edges.collect(),
+    }
+}
+
+fn bounds(layout: &graphlay::Layout) -> Rectangle {
+    let bounds = layout.bounds;
+    Rectangle {
+        x: bounds.min.x,
+        y: bounds.min.y,
+        width: bounds.max.x - bounds.min.x,
+        height: bounds.max.y - bounds.min.y,
+    }
+}
+
+fn rectangle(placement: &Placement) -> Rectangle {
+    let Size { width, height } = placement.size;
+    Rectangle {
+        x: placement.center.x - width / 2.0,
+        y: placement.center.y - height / 2.0,
+        width,
+        height,
+    }
 }

@@ -1,66 +1,61 @@
 //! The picture as a Mermaid flowchart.
 
-use super::{FAULT_COLOUR, Part, Picture, Shape};
-
-fn quoted(text: &str) -> String {
-    let escape = |c: char| {
-        if c.is_alphanumeric() || "/_.-() ".contains(c) {
-            c.to_string()
-        } else {
-            format!("#{};", u32::from(c))
-        }
-    };
-    format!("\"{}\"", text.chars().map(escape).collect::<String>())
-}
+use super::parts::{FAULT_COLOUR, Nested, Picture, Shape, Vertex};
 
 pub fn mermaid(picture: &Picture) -> String {
     let mut lines = vec!["flowchart LR".to_string()];
-    picture.walk(|part| {
-        lines.push(match part {
-            Part::Open(group) => format!(
-                "  subgraph g{group}[{}]",
-                quoted(&picture.groups[group].label)
-            ),
-            Part::Close => "  end".into(),
-            Part::Vertex(index) => {
-                let vertex = &picture.vertices[index];
-                let (open, close) = match vertex.shape {
-                    Shape::Node | Shape::External => ("[", "]"),
-                    Shape::Topic => ("([", "])"),
-                    Shape::Call => ("{{", "}}"),
-                };
-                format!(
-                    "  v{index}{open}{}{close}{}",
-                    quoted(&vertex.label),
-                    if vertex.faults.is_empty() {
-                        ""
-                    } else {
-                        ":::fault"
-                    }
-                )
+    for step in picture.nested_order() {
+        lines.push(match step {
+            Nested::OpenGroup(index) => {
+                let label = quoted(&picture.groups[index].label);
+                format!("  subgraph g{index}[{label}]")
             }
-        })
-    });
-    lines.extend(picture.edges.iter().map(|edge| {
-        format!(
-            "  v{} {} v{}",
-            edge.from,
-            if edge.is_call { "-.->" } else { "-->" },
-            edge.to
-        )
-    }));
-    let faulty = picture
-        .edges
-        .iter()
-        .enumerate()
-        .filter(|(_, edge)| !edge.faults.is_empty());
-    lines.extend(
-        faulty.map(|(index, _)| {
-            format!("  linkStyle {index} stroke:{FAULT_COLOUR},stroke-width:2px")
-        }),
-    );
-    lines.push(format!(
-        "  classDef fault stroke:{FAULT_COLOUR},stroke-width:2px"
-    ));
+            Nested::Vertex(index) => vertex_line(index, &picture.vertices[index]),
+            Nested::CloseGroup => "  end".into(),
+        });
+    }
+
+    for edge in &picture.edges {
+        let arrow = if edge.is_call { "-.->" } else { "-->" };
+        lines.push(format!("  v{} {arrow} v{}", edge.from, edge.to));
+    }
+
+    // An edge cannot have a class. It is styled by its number.
+    let fault_style = format!("stroke:{FAULT_COLOUR},stroke-width:2px");
+    for (index, edge) in picture.edges.iter().enumerate() {
+        if !edge.faults.is_empty() {
+            lines.push(format!("  linkStyle {index} {fault_style}"));
+        }
+    }
+    lines.push(format!("  classDef fault {fault_style}"));
+
     lines.join("\n") + "\n"
+}
+
+fn vertex_line(index: usize, vertex: &Vertex) -> String {
+    let label = quoted(&vertex.label);
+    let (open, close) = match vertex.shape {
+        Shape::Node | Shape::External => ("[", "]"),
+        Shape::Topic => ("([", "])"),
+        Shape::Call => ("{{", "}}"),
+    };
+    let class = if vertex.faults.is_empty() {
+        ""
+    } else {
+        ":::fault"
+    };
+    format!("  v{index}{open}{label}{close}{class}")
+}
+
+/// Anything that could be markup becomes an entity code, such as `#60;` for `<`.
+fn quoted(text: &str) -> String {
+    let mut escaped = String::new();
+    for character in text.chars() {
+        if character.is_alphanumeric() || "/_.-() ".contains(character) {
+            escaped.push(character);
+        } else {
+            escaped += &format!("#{};", u32::from(character));
+        }
+    }
+    format!("\"{escaped}\"")
 }
