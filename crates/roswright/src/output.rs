@@ -1,32 +1,57 @@
-//! Standard output and standard error.
+//! Standard output, for results, and standard error, for everything else.
 
+use anstream::stream::RawStream;
+use anstream::{AutoStream, ColorChoice};
 use anyhow::{Context, Result};
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::source::Sources;
-use std::io::{BufWriter, ErrorKind, Write};
+use roswright_view::diagnostics::{self, Styling};
+use roswright_view::printable;
+use serde::Serialize;
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+const BUFFER_BYTES: usize = 64 * 1024;
+const DEFAULT_TERMINAL_ROWS: usize = 24;
+const PROGRESS_INTERVAL: Duration = Duration::from_secs(3);
+
+// ANSI escape sequences.
+const CURSOR_HOME: &str = "\x1b[H";
+const CLEAR_REST_OF_LINE: &str = "\x1b[K";
+const CLEAR_REST_OF_SCREEN: &str = "\x1b[J";
+const WRAP_OFF: &str = "\x1b[?7l";
+const WRAP_ON: &str = "\x1b[?7h";
 
 static CLOSED: AtomicBool = AtomicBool::new(false);
 
-/// Nobody reads any more, so a command without an end of its own should end.
+/// Whether the reader of standard output has gone, so that a command that runs until stopped should end.
 pub fn is_closed() -> bool {
     CLOSED.load(Ordering::Relaxed)
 }
 
-/// In place of what the terminal shows. What does not fit is left out, so that the top stays in view.
+/// Replaces what the terminal shows. What does not fit is left out, so that the top stays in view.
 pub fn redraw(text: &str) -> Result<()> {
-    let rows = terminal_size::terminal_size().map_or(24, |(_, height)| usize::from(height.0));
+    let rows = match terminal_size::terminal_size() {
+        Some((_, height)) => usize::from(height.0),
+        None => DEFAULT_TERMINAL_ROWS,
+    };
+
+    // The last row is left for the cursor.
     let lines: String = text
         .lines()
         .take(rows.saturating_sub(1))
-        .map(|line| format!("{line}\x1b[K\n"))
+        .map(|line| format!("{line}{CLEAR_REST_OF_LINE}\n"))
         .collect();
-    print(&format!("\x1b[H\x1b[?7l{lines}\x1b[?7h\x1b[J"))
+    print(&format!(
+        "{CURSOR_HOME}{WRAP_OFF}{lines}{WRAP_ON}{CLEAR_REST_OF_SCREEN}"
+    ))
 }
 
-/// A reader that closes the pipe has seen enough, and the exit status stays what it would have been.
-pub fn write(body: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()> {
-    let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
+/// Writes to standard output. A closed pipe is no error: the reader has seen enough, as `head` has.
+pub fn write(body: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = BufWriter::with_capacity(BUFFER_BYTES, io::stdout().lock());
     match body(&mut out).and_then(|()| out.flush()) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => {
             CLOSED.store(true, Ordering::Relaxed);
@@ -40,71 +65,72 @@ pub fn print(text: &str) -> Result<()> {
     write(|out| out.write_all(text.as_bytes()))
 }
 
-pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
+pub fn print_json(value: &impl Serialize) -> Result<()> {
     write(|out| {
         serde_json::to_writer_pretty(&mut *out, value)?;
         writeln!(out)
     })
 }
 
-/// Follows `NO_COLOR` and `CLICOLOR_FORCE`.
-pub fn is_styled(stream: &impl anstream::stream::RawStream) -> bool {
-    anstream::AutoStream::choice(stream) != anstream::ColorChoice::Never
+/// Follows the terminal, `NO_COLOR` and `CLICOLOR_FORCE`.
+pub fn styling(stream: &impl RawStream) -> Styling {
+    match AutoStream::choice(stream) {
+        ColorChoice::Never => Styling::Plain,
+        _ => Styling::Coloured,
+    }
 }
 
+/// Writes a line to standard error, with control characters escaped.
 pub fn progress(text: impl AsRef<str>) {
     // With standard error closed, there is nowhere left to say so.
-    let _ = writeln!(
-        std::io::stderr(),
-        "{}",
-        roswright_view::printable(text.as_ref())
-    );
+    let _ = writeln!(io::stderr(), "{}", printable(text.as_ref()));
 }
 
-/// For commands whose result is something else.
+// RENAME: diagnostics_to_stderr
+/// Writes diagnostics to standard error, for commands whose result is something else.
 pub fn diagnostics_aside(diagnostics: &[Diagnostic], sources: &Sources) {
-    let styled = is_styled(&std::io::stderr());
+    let styling = styling(&io::stderr());
     for diagnostic in diagnostics {
-        let diagnostic = &diagnostic.clone().traced(sources);
+        let traced = diagnostic.clone().traced(sources);
         let _ = writeln!(
-            std::io::stderr(),
+            io::stderr(),
             "{}",
-            roswright_view::diagnostics::text(diagnostic, sources, styled)
+            diagnostics::text(&traced, sources, styling)
         );
     }
 }
 
-/// No file is overwritten.
-pub fn write_files(folder: &std::path::Path, files: &[(String, String)]) -> Result<()> {
-    roswright_files::write_new(folder, files)?
-        .iter()
-        .for_each(|path| progress(format!("wrote {}", path.display())));
+/// Writes each file, given as its name and its text, into `folder`. No file is overwritten.
+pub fn write_files(folder: &Path, files: &[(String, String)]) -> Result<()> {
+    for path in roswright_files::write_new(folder, files)? {
+        progress(format!("wrote {}", path.display()));
+    }
     Ok(())
 }
 
-/// Says how far long work has come, every few seconds.
+/// Says every few seconds how far long work has come, as in `channel 3 of 20`.
 pub struct Progress {
     noun: &'static str,
     done: usize,
-    all: usize,
-    said_at: std::time::Instant,
+    total: usize,
+    last_report: Instant,
 }
 
 impl Progress {
-    pub fn new(noun: &'static str, all: usize) -> Progress {
+    pub fn new(noun: &'static str, total: usize) -> Progress {
         Progress {
             noun,
             done: 0,
-            all,
-            said_at: std::time::Instant::now(),
+            total,
+            last_report: Instant::now(),
         }
     }
 
     pub fn advance(&mut self) {
         self.done += 1;
-        if self.said_at.elapsed().as_secs() >= 3 {
-            self.said_at = std::time::Instant::now();
-            progress(format!("{} {} of {}", self.noun, self.done, self.all));
+        if self.last_report.elapsed() >= PROGRESS_INTERVAL {
+            self.last_report = Instant::now();
+            progress(format!("{} {} of {}", self.noun, self.done, self.total));
         }
     }
 }

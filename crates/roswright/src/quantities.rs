@@ -1,46 +1,52 @@
-//! Arguments that are quantities.
+//! Parsers for arguments that have a unit. An error is the text that clap shows after the bad value.
 
 use roswright_model::units::{Dimension, Unit};
+use roswright_model::words::one_of;
+use std::ops::{Range, RangeInclusive};
 use std::time::Duration;
 
-/// As in a model, with or without the space: `500ms`, `2 min`.
+/// In base units.
+const VALID_VALUES: Range<f64> = 0.0..1e15;
+const VALID_SECONDS: RangeInclusive<f64> = 0.01..=1e9;
+
+/// Reads a quantity as in a model, with or without the space: `500ms`, `2 min`. Gives it in base units.
 pub fn quantity(text: &str, dimension: Dimension) -> Result<f64, String> {
-    let (number, symbol) = text.split_at(
-        text.find(|letter: char| letter.is_alphabetic() || letter == '%')
-            .unwrap_or(text.len()),
-    );
-    let value = number
-        .trim()
-        .parse()
-        .ok()
-        .zip(Unit::named(symbol.trim()).filter(|unit| unit.dimension == dimension))
-        .map(|(number, unit)| unit.to_base(number));
-    let units = || roswright_model::words::one_of(dimension.units().map(|unit| unit.symbol));
-    value
-        .filter(|value| (0.0..1e15).contains(value))
-        .ok_or_else(|| format!("expected a number and a unit: {}", units()))
+    match in_base_units(text, dimension) {
+        Some(value) if VALID_VALUES.contains(&value) => Ok(value),
+        _ => {
+            let units = one_of(dimension.units().map(|unit| unit.symbol));
+            Err(format!("expected a number and a unit: {units}"))
+        }
+    }
+}
+
+fn in_base_units(text: &str, dimension: Dimension) -> Option<f64> {
+    let unit_start = text.find(|character: char| character.is_alphabetic() || character == '%')?;
+    let (number, symbol) = text.split_at(unit_start);
+
+    let number = number.trim().parse().ok()?;
+    let unit = Unit::named(symbol.trim())?;
+    (unit.dimension == dimension).then(|| unit.to_base(number))
 }
 
 pub fn duration(text: &str) -> Result<Duration, String> {
     let seconds = quantity(text, Dimension::Time)?;
-    if (0.01..=1e9).contains(&seconds) {
-        Ok(Duration::from_secs_f64(seconds))
-    } else {
-        Err("expected at least 10 ms".into())
+    if !VALID_SECONDS.contains(&seconds) {
+        return Err("expected at least 10 ms".into());
     }
+    Ok(Duration::from_secs_f64(seconds))
 }
 
+/// In bytes.
 pub fn size(text: &str) -> Result<usize, String> {
     quantity(text, Dimension::Size).map(|bytes| bytes as usize)
 }
 
+/// Reads `0.25` or `25%`.
 pub fn probability(text: &str) -> Result<f64, String> {
-    let value = text
-        .trim()
-        .parse()
-        .or_else(|_| quantity(text, Dimension::Ratio));
-    value
-        .ok()
-        .filter(|value| (0.0..=1.0).contains(value))
-        .ok_or("expected from 0 to 1, or from 0% to 100%".into())
+    let plain = text.trim().parse().ok();
+    match plain.or_else(|| in_base_units(text, Dimension::Ratio)) {
+        Some(value) if (0.0..=1.0).contains(&value) => Ok(value),
+        _ => Err("expected from 0 to 1, or from 0% to 100%".into()),
+    }
 }

@@ -1,4 +1,6 @@
 //! The arguments that say what to read, which most commands share.
+//!
+//! What is loaded is leaked. It is needed until the process ends, and freeing a large model takes time.
 
 use crate::{live, output};
 use anyhow::{Result, bail};
@@ -9,7 +11,7 @@ use roswright_model::graph::Graph;
 use roswright_model::source::Span;
 use roswright_model::words::one_of;
 use roswright_observe::snapshot::Snapshot;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Sources {
@@ -25,6 +27,7 @@ pub struct Sources {
     search: Search,
 }
 
+// Where to look, for commands that take their paths in another way.
 #[derive(clap::Args)]
 pub struct Search {
     /// The system to use, where there are several
@@ -35,7 +38,7 @@ pub struct Search {
     package_paths: Vec<PathBuf>,
 }
 
-/// The diagnostics have been shown.
+/// Ends a command with the exit status for faults. The diagnostics have been shown already.
 #[derive(Debug)]
 pub struct ModelHasErrors;
 
@@ -65,47 +68,127 @@ impl Sources {
         })
     }
 
+    /// Leaves it to the caller to show what reading has found.
     pub fn load_unchecked(&self) -> Result<&'static mut Loaded> {
         self.load_with(self.options())
+    }
+
+    /// For commands that need a whole graph: shows what reading has found, and stops on an error.
+    pub fn load_valid(&self) -> Result<&'static mut Loaded> {
+        let loaded = self.search.load_with(&self.paths, self.options())?;
+        ensure_valid(loaded)?;
+        if self.live {
+            add_live_system(loaded)?;
+        }
+
+        // Only `check` has a use for both a model and the running system.
+        if let Some(live) = loaded.live.take() {
+            loaded.model.systems = vec![live];
+        }
+        Ok(loaded)
     }
 
     fn load_with(&self, options: Options) -> Result<&'static mut Loaded> {
         let loaded = self.search.load_with(&self.paths, options)?;
         if self.live {
-            with_live(loaded)
-        } else {
-            Ok(loaded)
+            add_live_system(loaded)?;
         }
-    }
-
-    pub fn load_valid(&self) -> Result<&'static mut Loaded> {
-        let loaded = self.search.load_with(&self.paths, self.options())?;
-        show_and_stop_on_errors(&roswright_pipeline::load_diagnostics(loaded), loaded)?;
-        let loaded = if self.live {
-            with_live(loaded)?
-        } else {
-            loaded
-        };
-        // Only `check` has a use for both.
-        loaded
-            .live
-            .take()
-            .into_iter()
-            .for_each(|live| loaded.model.systems = vec![live]);
         Ok(loaded)
     }
 }
 
-pub fn with_live(loaded: &mut Loaded) -> Result<&mut Loaded> {
+impl Search {
+    /// The flags, with what a sourced ROS installation has put in the environment.
+    pub fn options(&self) -> Options {
+        let installs = std::env::var_os("AMENT_PREFIX_PATH").unwrap_or_default();
+        let prefixes = std::env::split_paths(&installs).filter(|prefix| prefix.is_dir());
+        let distro = std::env::var("ROS_DISTRO").ok();
+
+        Options {
+            system: self.system.clone(),
+            paths: self.package_paths.clone(),
+            prefixes: prefixes.collect(),
+            distro: distro.and_then(|name| Distro::named(&name)),
+            ..Default::default()
+        }
+    }
+
+    /// Leaves it to the caller to show what reading has found.
+    pub fn load(&self, paths: &[PathBuf]) -> Result<&'static mut Loaded> {
+        self.load_with(paths, self.options())
+    }
+
+    /// For commands that need a whole graph: shows what reading has found, and stops on an error.
+    pub fn load_valid(&self, paths: &[PathBuf]) -> Result<&'static mut Loaded> {
+        let loaded = self.load(paths)?;
+        ensure_valid(loaded)?;
+        Ok(loaded)
+    }
+
+    /// `words` are paths and launch arguments, in any order.
+    fn load_with(&self, words: &[PathBuf], mut options: Options) -> Result<&'static mut Loaded> {
+        let mut paths = Vec::new();
+        for word in words {
+            match as_launch_argument(word) {
+                Some((name, value)) => options.arguments.push((name.into(), value.into())),
+                None => paths.push(word.clone()),
+            }
+        }
+        if paths.is_empty() && !options.arguments.is_empty() && options.current_folder.is_none() {
+            bail!("there are only arguments; name the launch file too");
+        }
+
+        let loaded = roswright_import::load(&paths, &options)?;
+        if let Some(wanted) = &self.system {
+            ensure_system_exists(&loaded, wanted)?;
+        }
+        Ok(Box::leak(Box::new(loaded)))
+    }
+}
+
+/// Splits `NAME:=VALUE`, unless a file has that name.
+fn as_launch_argument(word: &Path) -> Option<(&str, &str)> {
+    if word.exists() {
+        return None;
+    }
+    word.to_str()?.split_once(":=")
+}
+
+fn ensure_system_exists(loaded: &Loaded, wanted: &String) -> Result<()> {
+    let model = &loaded.model;
+    // A syntax error hides the systems, and is the better thing to report.
+    if model
+        .diagnostics
+        .iter()
+        .any(|diagnostic| diagnostic.rule.name == "syntax")
+    {
+        return Ok(());
+    }
+
+    let names = &model.system_names;
+    if !names.is_empty() && !names.contains(wanted) {
+        bail!("there is no system `{wanted}`; use {}", one_of(names));
+    }
+    if model.systems.is_empty() {
+        bail!("there is no system `{wanted}`");
+    }
+    Ok(())
+}
+
+/// Discovers the running system. It goes beside the model, or is the only system if there is none.
+pub fn add_live_system(loaded: &mut Loaded) -> Result<()> {
     let mut participant = live::join(live::settings(true)?)?;
-    let (is_settled, domain) = (participant.settle(), participant.settings().domain);
+    let is_settled = participant.settle();
+    let domain = participant.settings().domain;
     let snapshot = Snapshot::of(&participant, &mut Default::default());
-    let mut graph = snapshot.graph(Span::whole(
-        loaded
-            .sources
-            .add_binary(format!("the running system (domain {domain})")),
-    ));
+
+    // Diagnostics name this in place of a file.
+    let source = loaded
+        .sources
+        .add_binary(format!("the running system (domain {domain})"));
+    let mut graph = snapshot.graph(Span::whole(source));
     graph.partial = !is_settled;
+
     if !is_settled {
         output::progress(
             "note: discovery has not settled, so the graph may lack nodes and endpoints",
@@ -115,90 +198,28 @@ pub fn with_live(loaded: &mut Loaded) -> Result<&mut Loaded> {
             "note: no node was found in domain {domain}; `roswright doctor` looks for causes"
         ));
     }
+
     if loaded.model.systems.is_empty() {
-        loaded.model.systems.push(graph)
+        loaded.model.systems.push(graph);
     } else {
-        loaded.live = Some(graph)
+        loaded.live = Some(graph);
     }
-    Ok(loaded)
+    Ok(())
 }
 
-impl Search {
-    pub fn options(&self) -> Options {
-        let installs = std::env::var_os("AMENT_PREFIX_PATH").unwrap_or_default();
-        let prefixes = std::env::split_paths(&installs)
-            .filter(|prefix| prefix.is_dir())
-            .collect();
-        Options {
-            system: self.system.clone(),
-            paths: self.package_paths.clone(),
-            prefixes,
-            distro: std::env::var("ROS_DISTRO")
-                .ok()
-                .and_then(|name| Distro::named(&name)),
-            ..Default::default()
-        }
-    }
-
-    /// It lives as long as the process, which saves freeing a large model piece by piece.
-    pub fn load(&self, paths: &[PathBuf]) -> Result<&'static mut Loaded> {
-        self.load_with(paths, self.options())
-    }
-
-    fn load_with(&self, paths: &[PathBuf], options: Options) -> Result<&'static mut Loaded> {
-        let argument = |path: &PathBuf| {
-            let (name, value) = path.to_str().filter(|_| !path.exists())?.split_once(":=")?;
-            Some((name.to_string(), value.to_string()))
-        };
-        let arguments: Vec<_> = paths.iter().filter_map(argument).collect();
-        let paths: &Vec<PathBuf> = &paths
-            .iter()
-            .filter(|path| argument(path).is_none())
-            .cloned()
-            .collect();
-        if paths.is_empty() && !arguments.is_empty() && options.current_folder.is_none() {
-            bail!("there are only arguments; name the launch file too");
-        }
-        let options = Options {
-            arguments,
-            ..options
-        };
-        let loaded = roswright_import::load(paths, &options)?;
-        let (names, parses) = (
-            &loaded.model.system_names,
-            loaded
-                .model
-                .diagnostics
-                .iter()
-                .all(|found| found.rule.name != "syntax"),
-        );
-        match &self.system {
-            Some(wanted) if parses && !names.is_empty() && !names.contains(wanted) => {
-                bail!("there is no system `{wanted}`; use {}", one_of(names))
-            }
-            Some(wanted) if parses && loaded.model.systems.is_empty() => {
-                bail!("there is no system `{wanted}`")
-            }
-            _ => Ok(Box::leak(Box::new(loaded))),
-        }
-    }
-
-    /// For commands that need the whole graph: shows what reading found, and stops on an error.
-    pub fn load_valid(&self, paths: &[PathBuf]) -> Result<&'static mut Loaded> {
-        let loaded = self.load(paths)?;
-        show_and_stop_on_errors(&roswright_pipeline::load_diagnostics(loaded), loaded)?;
-        Ok(loaded)
-    }
+fn ensure_valid(loaded: &Loaded) -> Result<()> {
+    show_and_stop_on_errors(&roswright_pipeline::load_diagnostics(loaded), loaded)
 }
 
 pub fn show_and_stop_on_errors(diagnostics: &[Diagnostic], loaded: &Loaded) -> Result<()> {
     output::diagnostics_aside(diagnostics, &loaded.sources);
-    match roswright_pipeline::has_errors(diagnostics) {
-        true => Err(ModelHasErrors.into()),
-        false => Ok(()),
+    if roswright_pipeline::has_errors(diagnostics) {
+        return Err(ModelHasErrors.into());
     }
+    Ok(())
 }
 
+/// The system, for commands that work on exactly one.
 pub fn only_system(loaded: &Loaded) -> Result<&Graph> {
     match &loaded.model.systems[..] {
         [] => bail!("the sources declare no `system`"),

@@ -1,17 +1,19 @@
+//! `roswright check`: runs every rule, and reports the findings.
+
 use crate::sources::{Sources, only_system};
-use crate::{Outcome, baseline, output};
+use crate::{Outcome, baseline, fixes, output};
 use anyhow::Result;
-use roswright_check::Analysis;
 use roswright_import::Loaded;
 use roswright_model::diagnostic::{Diagnostic, Severity};
-use roswright_model::words::count;
 use roswright_pipeline::{Input, Levels};
-use roswright_view::{budgets, coverage, diagnostics, page};
-use std::io::Write;
+use roswright_view::check_report::CheckReport;
+use roswright_view::{diagnostics, page};
+use std::io;
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 /// One fix can uncover the next fault.
-const MOST_FIXING_ROUNDS: usize = 8;
+const MAX_FIX_ROUNDS: usize = 8;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -58,193 +60,121 @@ enum Format {
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
+    let loaded = load_and_fix(&arguments)?;
+    if let Some(path) = &arguments.costs {
+        super::predict::apply_costs(&roswright_learn::Model::read(path)?, loaded);
+    }
+
+    // The process is about to end, so it need not spend time on freeing a large result.
+    let levels = Levels::configured(&loaded.config, &arguments.allow, &arguments.deny)?;
+    let input = ManuallyDrop::new(Input::loaded(loaded));
+    let mut findings = ManuallyDrop::new(roswright_pipeline::check(&input, &levels));
+    let accepted_by_baseline = apply_baseline(&arguments, loaded, &mut findings)?;
+
+    let report = CheckReport {
+        analyses: &input.analyses,
+        diagnostics: &findings,
+        sources: &loaded.sources,
+        workspace_packages: loaded
+            .workspace
+            .as_ref()
+            .map(|workspace| workspace.packages),
+        accepted_by_baseline,
+    };
+    print(&report, &arguments, loaded)?;
+    Ok(Outcome::faults_if(roswright_pipeline::has_errors(
+        &findings,
+    )))
+}
+
+fn load_and_fix(arguments: &Arguments) -> Result<&'static mut Loaded> {
     let mut loaded = arguments.sources.load_all()?;
-    for _ in 0..MOST_FIXING_ROUNDS {
-        if !arguments.fix || !crate::fixes::apply(loaded, &arguments.allow)? {
+    for _ in 0..MAX_FIX_ROUNDS {
+        let has_changed = arguments.fix && fixes::apply(loaded, &arguments.allow)?;
+        if !has_changed {
             break;
         }
         loaded = arguments.sources.load_all()?;
     }
-    if let Some(path) = &arguments.costs {
-        super::predict::apply_costs(&roswright_learn::Model::read(path)?, loaded);
-    }
-    let loaded = &*loaded;
-    let levels = Levels::configured(&loaded.config, &arguments.allow, &arguments.deny)?;
-    let input = Input::loaded(loaded);
-    let mut found = roswright_pipeline::check(&input, &levels);
-    let analyses = &*input.analyses.leak();
-    let sources = &loaded.sources;
+    Ok(loaded)
+}
 
+/// Removes the findings that the baseline accepts, and returns how many those were.
+fn apply_baseline(
+    arguments: &Arguments,
+    loaded: &Loaded,
+    findings: &mut Vec<Diagnostic>,
+) -> Result<usize> {
     if let Some(path) = &arguments.write_baseline {
-        baseline::write(path, &found, sources)?;
+        baseline::write(path, findings, &loaded.sources)?;
+        return baseline::apply(path, findings, &loaded.sources);
     }
-    let configured = loaded.config.baseline.as_ref();
-    let accepted = match arguments
-        .write_baseline
-        .as_ref()
-        .or(arguments.baseline.as_ref())
-        .or(configured)
-    {
-        Some(path) => baseline::apply(path, &mut found, sources)?,
-        None => 0,
-    };
 
-    // They are sorted, with the notes last.
-    let found = &*found.leak();
-    let shows_notes = loaded.workspace.is_none() || arguments.notes;
-    let shown =
-        &found[..found.partition_point(|found| shows_notes || found.severity != Severity::Note)];
+    match arguments
+        .baseline
+        .as_ref()
+        .or(loaded.config.baseline.as_ref())
+    {
+        Some(path) => baseline::apply(path, findings, &loaded.sources),
+        None => Ok(0),
+    }
+}
+
+fn print(report: &CheckReport, arguments: &Arguments, loaded: &Loaded) -> Result<()> {
+    let sources = report.sources;
+    let listed = if loaded.workspace.is_some() && !arguments.notes {
+        without_notes(report.diagnostics)
+    } else {
+        report.diagnostics
+    };
 
     match arguments.format {
-        Format::Text => output::write(|out| {
-            text(out, loaded, analyses, shown, arguments.budgets)?;
-            summary(out, loaded, analyses, found, accepted)
-        })?,
-        Format::Json => output::write(|out| json(out, loaded, analyses, found))?,
+        Format::Text => print_text(report, listed, arguments),
+        Format::Json => output::write(|out| report.write_json(out)),
         Format::Sarif => output::print_json(&diagnostics::sarif(
-            shown,
+            listed,
             sources,
-            &roswright_pipeline::rules().collect::<Vec<_>>(),
-        ))?,
+            roswright_pipeline::rules(),
+        )),
         Format::Github => output::write(|out| {
-            shown
-                .iter()
-                .try_for_each(|one| writeln!(out, "{}", diagnostics::github(one, sources)))
-        })?,
+            for diagnostic in listed {
+                writeln!(out, "{}", diagnostics::github(diagnostic, sources))?;
+            }
+            Ok(())
+        }),
         Format::Html => {
-            if analyses.len() > 1 {
+            // A page can do without a system, but cannot show several.
+            if report.analyses.len() > 1 {
                 only_system(loaded)?;
             }
-            output::print(&page::html(analyses.first(), found, sources)?)?
+            output::print(&page::html(
+                report.analyses.first(),
+                report.diagnostics,
+                sources,
+            )?)
         }
     }
-    Ok(Outcome::faults_if(roswright_pipeline::has_errors(found)))
 }
 
-fn text(
-    out: &mut dyn Write,
-    loaded: &Loaded,
-    analyses: &[Analysis],
-    found: &[Diagnostic],
-    with_budgets: bool,
-) -> std::io::Result<()> {
-    let styled = output::is_styled(&std::io::stdout());
-    for diagnostic in found {
-        writeln!(
-            out,
-            "{}",
-            diagnostics::text(diagnostic, &loaded.sources, styled)
-        )?;
-    }
-    for analysis in analyses.iter().filter(|_| with_budgets) {
-        writeln!(
-            out,
-            "Budgets of {}\n{}",
-            analysis.graph.name,
-            budgets::text(&budgets::rows(analysis))
-        )?;
-    }
-    Ok(())
+/// The notes must be sorted last.
+fn without_notes(findings: &[Diagnostic]) -> &[Diagnostic] {
+    let first_note = findings.partition_point(|finding| finding.severity != Severity::Note);
+    &findings[..first_note]
 }
 
-/// What was found, in what, and how much of that was understood.
-fn summary(
-    out: &mut dyn Write,
-    loaded: &Loaded,
-    analyses: &[Analysis],
-    found: &[Diagnostic],
-    accepted: usize,
-) -> std::io::Result<()> {
-    let graphs = || analyses.iter().map(|analysis| analysis.graph);
-    let nodes = graphs()
-        .flat_map(|graph| &graph.nodes)
-        .filter(|node| !node.is_recorded())
-        .count();
-    let topics: usize = analyses
-        .iter()
-        .map(|analysis| analysis.channels.checked_topics().count())
-        .sum();
-    let scope = match (analyses.len(), nodes) {
-        (0, _) if roswright_pipeline::has_errors(found) => String::new(),
-        (0, _) if loaded.workspace.is_some() => " (no launch file and no node was found)".into(),
-        (0, _) => " (the sources declare no `system`)".into(),
-        (_, 0) => format!(" in {}", count(topics, "topic")),
-        _ => format!(
-            " in {} and {}",
-            count(nodes, "node"),
-            count(topics, "topic")
-        ),
-    };
-    writeln!(out, "{}{scope}", diagnostics::summary(found))?;
-
-    if accepted > 0 {
-        writeln!(
-            out,
-            "accepted by the baseline: {}",
-            count(accepted, "finding")
-        )?;
-    }
-    if let Some(workspace) = &loaded.workspace {
-        let launch_files = graphs().filter(|graph| graph.launch_file.is_some()).count();
-        let programs = graphs().filter(|graph| graph.is_lone_program).count();
-        let packages = count(workspace.packages, "package");
-        writeln!(
-            out,
-            "checked: {packages}, {}, and {} that nothing launches",
-            count(launch_files, "launch file"),
-            count(programs, "program")
-        )?;
-    }
-    let is_read = graphs().any(|graph| graph.launch_file.is_some() || graph.is_lone_program);
-    if is_read && graphs().any(|graph| !graph.nodes.is_empty()) {
-        writeln!(out, "{}", coverage::text(analyses))?;
-    }
-    Ok(())
-}
-
-/// One item to a line, so that a large report is never held as a whole.
-fn json(
-    out: &mut dyn Write,
-    loaded: &Loaded,
-    analyses: &[Analysis],
-    found: &[Diagnostic],
-) -> std::io::Result<()> {
-    let rows = analyses.iter().flat_map(|analysis| {
-        budgets::rows(analysis).into_iter().map(|row| {
-            let mut value = row.json();
-            value["system"] = analysis.graph.name.as_str().into();
-            value
-        })
-    });
-    write!(out, "{{\"diagnostics\": ")?;
-    array(
-        out,
-        found
-            .iter()
-            .map(|diagnostic| diagnostics::json(diagnostic, &loaded.sources)),
-    )?;
-    write!(out, ",\n\"budgets\": ")?;
-    array(out, rows)?;
-
-    if loaded.workspace.is_some() {
-        for (key, are_programs) in [("systems", false), ("programs", true)] {
-            write!(out, ",\n\"{key}\": ")?;
-            let listed = analyses
-                .iter()
-                .filter(|analysis| analysis.graph.is_lone_program == are_programs);
-            array(out, listed.map(coverage::json))?;
+fn print_text(report: &CheckReport, listed: &[Diagnostic], arguments: &Arguments) -> Result<()> {
+    let styling = output::styling(&io::stdout());
+    output::write(|out| {
+        for diagnostic in listed {
+            writeln!(
+                out,
+                "{}",
+                diagnostics::text(diagnostic, report.sources, styling)
+            )?;
         }
-    }
-    writeln!(out, "}}")
-}
-
-fn array(
-    out: &mut dyn Write,
-    items: impl Iterator<Item = serde_json::Value>,
-) -> std::io::Result<()> {
-    write!(out, "[")?;
-    for (position, item) in items.enumerate() {
-        write!(out, "{}\n  {item}", if position == 0 { "" } else { "," })?;
-    }
-    write!(out, "]")
+        if arguments.budgets {
+            report.write_budgets(out)?;
+        }
+        report.write_summary(out)
+    })
 }

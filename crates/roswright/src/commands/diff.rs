@@ -1,8 +1,11 @@
+//! `roswright diff`: compares the systems of two sources.
+
 use super::TextOrJson;
-use crate::sources::{Search, only_system, with_live};
+use crate::sources::{Search, add_live_system, only_system};
 use crate::{Outcome, output};
 use anyhow::Result;
-use roswright_view::diff::{self, Change};
+use roswright_import::Loaded;
+use roswright_view::diff;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -28,37 +31,45 @@ pub struct Arguments {
     exit_code: bool,
 }
 
+impl Arguments {
+    fn load<'a>(&self, sources: impl IntoIterator<Item = &'a PathBuf>) -> Result<&'static Loaded> {
+        let mut words: Vec<PathBuf> = sources.into_iter().cloned().collect();
+        words.extend_from_slice(&self.launch_arguments);
+        Ok(self.search.load_valid(&words)?)
+    }
+
+    fn load_before(&self) -> Result<&'static Loaded> {
+        // With `--live` there is no later source, so the second word belongs to the earlier one.
+        let second_word = self.after.iter().filter(|_| self.live);
+        self.load(std::iter::once(&self.before).chain(second_word))
+    }
+
+    fn load_after(&self) -> Result<&'static Loaded> {
+        if !self.live {
+            return self.load(&self.after);
+        }
+
+        let loaded = self.search.load(&[])?;
+        add_live_system(loaded)?;
+        Ok(loaded)
+    }
+}
+
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let load = |sources: &[PathBuf]| {
-        arguments
-            .search
-            .load_valid(&[sources, &arguments.launch_arguments].concat())
-    };
-    let (before, after) = match arguments.live {
-        true => (
-            load(&Vec::from_iter(
-                [arguments.before].into_iter().chain(arguments.after),
-            ))?,
-            with_live(arguments.search.load(&[])?)?,
-        ),
-        false => (
-            load(&[arguments.before])?,
-            load(arguments.after.as_slice())?,
-        ),
-    };
-    let changes = diff::changes(only_system(before)?, only_system(after)?);
+    let before = arguments.load_before()?;
+    let after = arguments.load_after()?;
+    let diff = diff::between(only_system(before)?, only_system(after)?);
+    let has_changes = !diff.changes.is_empty();
+
     match arguments.format {
-        TextOrJson::Json => output::print_json(
-            &serde_json::json!({"changes": changes.iter().map(Change::json).collect::<Vec<_>>()}),
-        )?,
-        TextOrJson::Text if changes.is_empty() => output::progress("no changes"),
+        TextOrJson::Json => output::print_json(&diff)?,
+        TextOrJson::Text if !has_changes => output::progress("no changes"),
         TextOrJson::Text => output::write(|out| {
-            changes
-                .iter()
-                .try_for_each(|change| writeln!(out, "{change}"))
+            for change in &diff.changes {
+                writeln!(out, "{change}")?;
+            }
+            Ok(())
         })?,
     }
-    Ok(Outcome::faults_if(
-        arguments.exit_code && !changes.is_empty(),
-    ))
+    Ok(Outcome::faults_if(arguments.exit_code && has_changes))
 }

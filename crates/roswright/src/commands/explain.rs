@@ -1,6 +1,9 @@
+//! `roswright explain`: prints the documentation of the rules.
+
 use crate::{Outcome, output};
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use roswright_model::diagnostic::Rule;
+use roswright_pipeline::{rule_named, rules};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -21,47 +24,39 @@ any declaration keeps the rule silent about that declaration, and `--allow RULE`
 `--deny RULE` makes it an error, and `--deny warnings` makes every warning one.
 ";
 
-fn entry(rule: &Rule) -> String {
-    format!(
-        "## {}\n\n{} ({}).\n\n{}\n",
-        rule.name,
-        rule.summary,
-        rule.severity.word(),
-        rule.explanation
-    )
-}
-
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let text = match arguments.rule {
-        Some(name) => entry(roswright_pipeline::rule_named(&name).map_err(|cause| anyhow!(cause))?),
-        None if arguments.all => {
-            let row = |rule: &Rule| {
-                format!(
-                    "| [`{0}`](#{0}) | {1} | {2} |\n",
-                    rule.name,
-                    rule.severity.word(),
-                    rule.summary
-                )
-            };
-            let (rows, entries): (String, Vec<String>) = roswright_pipeline::rules()
-                .map(|rule| (row(rule), entry(rule)))
-                .unzip();
-            format!(
-                "{INTRODUCTION}\n| Rule | Severity | Fires when |\n|---|---|---|\n{rows}\n{}",
-                entries.join("\n")
-            )
-        }
-        None => roswright_pipeline::rules()
-            .map(|rule| {
-                format!(
-                    "{:<26} {:<8} {}\n",
-                    rule.name,
-                    rule.severity.word(),
-                    rule.summary
-                )
-            })
-            .collect(),
+        Some(name) => entry(rule_named(&name)?),
+        None if arguments.all => reference(),
+        None => rules().map(list_line).collect(),
     };
     output::print(&text)?;
     Ok(Outcome::Fine)
+}
+
+/// The text of `docs/rules.md`.
+fn reference() -> String {
+    let header = "| Rule | Severity | Fires when |\n|---|---|---|";
+    let rows: String = rules().map(table_row).collect();
+    let entries: Vec<String> = rules().map(entry).collect();
+    format!("{INTRODUCTION}\n{header}\n{rows}\n{}", entries.join("\n"))
+}
+
+fn entry(rule: &Rule) -> String {
+    let severity = rule.severity.word();
+    format!(
+        "## {}\n\n{} ({severity}).\n\n{}\n",
+        rule.name, rule.summary, rule.explanation
+    )
+}
+
+fn table_row(rule: &Rule) -> String {
+    let name = rule.name;
+    let severity = rule.severity.word();
+    format!("| [`{name}`](#{name}) | {severity} | {} |\n", rule.summary)
+}
+
+fn list_line(rule: &Rule) -> String {
+    let severity = rule.severity.word();
+    format!("{:<26} {severity:<8} {}\n", rule.name, rule.summary)
 }

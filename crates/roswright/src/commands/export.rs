@@ -1,4 +1,6 @@
-use super::import::write_named;
+//! `roswright export`: writes the sources as AADL, PRISM or PDDL.
+
+use super::import::named_system;
 use crate::sources::{Sources, only_system};
 use crate::{Outcome, output};
 use anyhow::Result;
@@ -32,27 +34,20 @@ enum Language {
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    match arguments.to {
-        Language::Aadl => write_named(
-            &arguments.sources,
-            &arguments.output,
-            roswright_aadl::export,
-        ),
+    let loaded = arguments.sources.load_valid()?;
+
+    let files = match arguments.to {
+        Language::Aadl => {
+            let graph = named_system(loaded)?;
+            roswright_aadl::export(&graph, &loaded.model.library)
+        }
         Language::Pddl => {
-            let domain = &arguments.sources.load_valid()?.model.library.domain;
-            output::write_files(
-                &arguments.output,
-                &super::plan::to_pddl(domain, arguments.task.as_deref(), &arguments.planning)?,
-            )
-            .map(|()| Outcome::Fine)
+            let domain = &loaded.model.library.domain;
+            super::plan::to_pddl(domain, arguments.task.as_deref(), &arguments.planning)?
         }
-        Language::Prism => {
-            let loaded = arguments.sources.load_valid()?;
-            output::write_files(
-                &arguments.output,
-                &super::verify::to_prism(only_system(loaded)?, &loaded.model.library)?,
-            )
-            .map(|()| Outcome::Fine)
-        }
-    }
+        Language::Prism => super::verify::to_prism(only_system(loaded)?, &loaded.model.library)?,
+    };
+
+    output::write_files(&arguments.output, &files)?;
+    Ok(Outcome::Fine)
 }

@@ -1,7 +1,11 @@
+//! `roswright fmt`: formats `.rw` files.
+
 use crate::{Outcome, output};
 use anyhow::{Result, ensure};
+use roswright_lang::rules::SYNTAX;
 use roswright_model::source::{Sources, Span};
-use std::path::PathBuf;
+use roswright_view::printable;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -14,44 +18,60 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let (mut files, mut sources, mut is_fine) = (Vec::new(), Sources::default(), true);
+    // All paths are resolved first, so that a wrong one leaves every file as it is.
+    let mut files = Vec::new();
     for path in &arguments.paths {
-        let found = roswright_import::models_under(path)?
-            .into_iter()
-            .filter(|own| {
-                own.extension()
-                    .is_some_and(|own| own.eq_ignore_ascii_case("rw"))
-            })
-            .collect::<Vec<_>>();
-        ensure!(
-            !found.is_empty(),
-            "{} is no `.rw` file, and holds none",
-            path.display()
-        );
-        files.extend(found);
+        files.extend(rw_files_under(path)?);
     }
-    for path in files {
-        let text = roswright_files::read_text(&path)?;
-        match roswright_syntax::format(&text) {
-            Ok(formatted) if formatted == text => continue,
-            Ok(_) if arguments.check => output::print(&roswright_view::printable(&format!(
-                "{} is not formatted\n",
-                path.display()
-            )))?,
-            Ok(formatted) => {
-                roswright_files::rewrite(&path, &formatted)?;
-                output::progress(format!("formatted {}", path.display()));
-                continue;
-            }
-            Err(error) => output::diagnostics_aside(
-                &[roswright_lang::rules::SYNTAX.at(
-                    Span::new(sources.add_text(&path, text), error.range),
-                    error.message,
-                )],
-                &sources,
-            ),
+
+    let mut has_faults = false;
+    for file in &files {
+        has_faults |= format_file(file, &arguments)? == Outcome::Faults;
+    }
+    Ok(Outcome::faults_if(has_faults))
+}
+
+fn rw_files_under(path: &Path) -> Result<Vec<PathBuf>> {
+    let mut files = roswright_import::models_under(path)?;
+    files.retain(|file| {
+        file.extension()
+            .unwrap_or_default()
+            .eq_ignore_ascii_case("rw")
+    });
+
+    ensure!(
+        !files.is_empty(),
+        "{} is no `.rw` file, and holds none",
+        path.display()
+    );
+    Ok(files)
+}
+
+/// A syntax error is a fault. With `--check`, so is a file that would change.
+fn format_file(path: &Path, arguments: &Arguments) -> Result<Outcome> {
+    let text = roswright_files::read_text(path)?;
+    let formatted = match roswright_syntax::format(&text) {
+        Ok(formatted) => formatted,
+        Err(error) => {
+            let mut sources = Sources::default();
+            let span = Span::new(sources.add_text(path, text), error.range);
+            output::diagnostics_aside(&[SYNTAX.at(span, error.message)], &sources);
+            return Ok(Outcome::Faults);
         }
-        is_fine = false;
+    };
+
+    if formatted == text {
+        return Ok(Outcome::Fine);
     }
-    Ok(Outcome::faults_if(!is_fine))
+    if arguments.check {
+        output::print(&printable(&format!(
+            "{} is not formatted\n",
+            path.display()
+        )))?;
+        return Ok(Outcome::Faults);
+    }
+
+    roswright_files::rewrite(path, &formatted)?;
+    output::progress(format!("formatted {}", path.display()));
+    Ok(Outcome::Fine)
 }

@@ -1,12 +1,14 @@
+//! `roswright graph`: lists or draws one system.
+
 use crate::sources::{Sources, only_system};
 use crate::{Outcome, output};
-use anyhow::{Result, anyhow, bail};
-use roswright_model::graph::Graph;
-use roswright_model::words::nearest;
+use anyhow::{Error, Result, bail};
 use roswright_pipeline::{Input, Levels};
+use roswright_view::focus::Focus;
+use roswright_view::graph_json::JsonGraph;
+use roswright_view::graph_text;
 use roswright_view::picture::{self, Grouping, Picture};
-use roswright_view::{graph_json, graph_text};
-use std::collections::HashSet;
+use std::cell::LazyCell;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -44,90 +46,40 @@ enum Groups {
     None,
 }
 
+impl From<Groups> for Grouping {
+    fn from(groups: Groups) -> Grouping {
+        match groups {
+            Groups::Subsystems => Grouping::Subsystems,
+            Groups::Hosts => Grouping::Hosts,
+            Groups::None => Grouping::None,
+        }
+    }
+}
+
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let loaded = &*arguments.sources.load_valid()?;
     let graph = only_system(loaded)?;
     let input = Input::loaded(loaded);
     let analysis = &input.analyses[0];
-    let focus = arguments
-        .focus
-        .iter()
-        .map(|name| nodes_named(graph, name))
-        .collect::<Result<Vec<_>>>()?
-        .concat();
-    let grouping = arguments.group.map(|groups| match groups {
-        Groups::Subsystems => Grouping::Subsystems,
-        Groups::Hosts => Grouping::Hosts,
-        Groups::None => Grouping::None,
-    });
+
     let options = picture::Options {
-        grouping,
-        focus,
-        plumbing: arguments.plumbing,
+        grouping: arguments.group.map(Grouping::from),
+        focus: Focus::on(graph, &arguments.focus)?,
+        shows_built_in: arguments.plumbing,
     };
-    let found = std::cell::LazyCell::new(|| roswright_pipeline::check(&input, &Levels::default()));
-    let drawn = || Picture::new(analysis, &found, &options);
+    // Only pictures mark faults, so only they run the rules.
+    let findings = LazyCell::new(|| roswright_pipeline::check(&input, &Levels::default()));
+    let draw = || Picture::new(analysis, &findings, &options);
+
     match arguments.format {
-        Format::Json if !options.focus.is_empty() => {
+        Format::Json if !options.focus.is_whole_graph() => {
             bail!("`--focus` is for pictures and text; JSON holds the whole graph")
         }
-        Format::Json => output::print_json(&graph_json::graph(analysis, &loaded.sources))?,
-        Format::Text => {
-            let options = picture::Options {
-                plumbing: true,
-                ..options
-            };
-            let endpoints: HashSet<_> = options
-                .endpoints(analysis)
-                .into_iter()
-                .flat_map(|(_, endpoints)| endpoints)
-                .collect();
-            let nodes: HashSet<usize> = endpoints
-                .iter()
-                .map(|id| id.node)
-                .chain(options.focus.iter().copied())
-                .collect();
-            let shows_node = |node| options.focus.is_empty() || nodes.contains(&node);
-            output::print(&graph_text::graph(analysis, shows_node, |ends| {
-                ends.iter().any(|id| endpoints.contains(id))
-            }))?
-        }
-        Format::Svg => {
-            output::print(&picture::svg(&drawn(), &found).map_err(|cause| anyhow!(cause))?)?
-        }
-        Format::Dot => output::print(&picture::dot(&drawn()))?,
-        Format::Mermaid => output::print(&picture::mermaid(&drawn()))?,
+        Format::Json => output::print_json(&JsonGraph::new(analysis, &loaded.sources))?,
+        Format::Text => output::print(&graph_text::graph(analysis, &options.focus))?,
+        Format::Svg => output::print(&picture::svg(&draw(), &findings).map_err(Error::msg)?)?,
+        Format::Dot => output::print(&picture::dot(&draw()))?,
+        Format::Mermaid => output::print(&picture::mermaid(&draw()))?,
     }
     Ok(Outcome::Fine)
-}
-
-/// By full name, or else by the path of an instance or by a node's own name.
-fn nodes_named(graph: &Graph, wanted: &str) -> Result<Vec<usize>> {
-    let matching = |matches: &dyn Fn(&roswright_model::graph::Node) -> bool| {
-        Some(
-            (0..graph.nodes.len())
-                .filter(|&node| matches(&graph.nodes[node]))
-                .collect::<Vec<_>>(),
-        )
-        .filter(|nodes| !nodes.is_empty())
-    };
-    let full = roswright_model::names::join("/", wanted);
-    matching(&|node| node.full_name() == Some(&full))
-        .or_else(|| {
-            matching(&|node| {
-                node.path
-                    .strip_prefix(wanted)
-                    .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-            })
-        })
-        .or_else(|| matching(&|node| node.name.as_ref().is_some_and(|name| name.base == wanted)))
-        .ok_or_else(|| {
-            match nearest(
-                &full,
-                graph.nodes.iter().filter_map(|node| node.full_name()),
-            ) {
-                Some(near) => anyhow!("there is no node `{wanted}`; did you mean `{near}`?"),
-                None => anyhow!("there is no node `{wanted}`"),
-            }
-        })
 }

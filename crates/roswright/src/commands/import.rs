@@ -1,8 +1,11 @@
+//! `roswright import`: writes the sources as `.rw` files.
+
 use crate::sources::{Sources, only_system};
 use crate::{Outcome, output};
 use anyhow::Result;
-use roswright_model::graph::{Graph, Library};
-use std::path::{Path, PathBuf};
+use roswright_import::Loaded;
+use roswright_model::graph::Graph;
+use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -14,26 +17,20 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    write_named(
-        &arguments.sources,
-        &arguments.output,
-        roswright_lang::print_model,
-    )
+    let loaded = arguments.sources.load_valid()?;
+    let graph = named_system(loaded)?;
+
+    let files = roswright_lang::print_model(&graph, &loaded.model.library);
+    output::write_files(&arguments.output, &files)?;
+    Ok(Outcome::Fine)
 }
 
-/// Names the nodes of recordings, and writes the files that `print` makes of the one system.
-pub fn write_named(
-    sources: &Sources,
-    folder: &Path,
-    print: fn(&Graph, &Library) -> Vec<(String, String)>,
-) -> Result<Outcome> {
-    let loaded = sources.load_valid()?;
+/// Takes the only system out of `loaded`, and names the nodes of bags, because a model needs names.
+pub fn named_system(loaded: &mut Loaded) -> Result<Graph> {
     only_system(loaded)?;
-    let graph = &mut loaded.model.systems[0];
-    output::diagnostics_aside(
-        &roswright_import::name_recorded_nodes(graph),
-        &loaded.sources,
-    );
-    let files = print(graph, &loaded.model.library);
-    output::write_files(folder, &files).map(|()| Outcome::Fine)
+    let mut graph = loaded.model.systems.remove(0);
+
+    let notes = roswright_import::name_recorded_nodes(&mut graph);
+    output::diagnostics_aside(&notes, &loaded.sources);
+    Ok(graph)
 }

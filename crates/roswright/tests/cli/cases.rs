@@ -2,7 +2,6 @@
 
 use crate::project::{Project, items, repository};
 
-
 #[test]
 fn the_examples_have_the_faults_that_they_are_meant_to_have() {
     for (example, faults) in [
