@@ -1,47 +1,137 @@
-//! The receiving end of one remote writer: fragments, order, and requests for what is missing.
+//! What one of our readers knows of one remote writer: the WriterProxy of §8.4.10.4.
+//!
+//! It joins fragments, delivers samples in order, and works out what to ask for again. It does no
+//! I/O.
 
 use crate::ids::Vendor;
-use crate::wire::{Body, Envelope, Fragment, Sequence};
+use crate::wire::{
+    AckNack, Body, Data, Gap, Heartbeat, MAX_SET_SIZE, NackFrag, SampleInfo, SequenceNumber,
+};
 use std::collections::BTreeMap;
 
-const LARGEST_SAMPLE: usize = 256 << 20;
-/// As many as one request can name.
-const WINDOW: Sequence = 256;
-const MOST_WAITING_BYTES: usize = 64 << 20;
+const MAX_SAMPLE_BYTES: usize = 256 << 20;
 
-pub struct Whole {
-    pub sequence: Sequence,
-    pub envelope: Envelope,
-    pub bytes: Vec<u8>,
+// Limits on the samples that wait for fragments, or for earlier samples.
+const MAX_PENDING_BYTES: usize = 64 << 20;
+const MAX_PENDING_RELIABLE: usize = 4096;
+const MAX_PENDING_BEST_EFFORT: usize = 8;
+
+/// How far past the next expected sample one ACKNACK can reach.
+const ACKNACK_WINDOW: SequenceNumber = MAX_SET_SIZE as SequenceNumber;
+const MAX_NACK_FRAGS_PER_MESSAGE: usize = 16;
+
+/// A complete sample.
+pub struct ReceivedSample {
+    pub sequence: SequenceNumber,
+    pub info: SampleInfo,
+    pub payload: Vec<u8>,
 }
 
-struct Part {
-    envelope: Envelope,
-    bytes: Vec<u8>,
+/// A sample that is being put together. One that was sent whole counts as a single fragment.
+struct Reassembly {
+    info: SampleInfo,
+    payload: Vec<u8>,
     fragment_size: usize,
-    have: Vec<bool>,
-    missing: usize,
+    has_fragment: Vec<bool>,
+    missing_count: usize,
 }
 
-pub struct Stream {
+impl Reassembly {
+    fn new(info: SampleInfo, sample_size: usize, fragment_size: usize) -> Reassembly {
+        let fragment_count = sample_size.div_ceil(fragment_size).max(1);
+        Reassembly {
+            info,
+            payload: vec![0; sample_size],
+            fragment_size,
+            has_fragment: vec![false; fragment_count],
+            missing_count: fragment_count,
+        }
+    }
+
+    /// Copies the fragments of `data` into place. Returns `None` if they do not fit the sample.
+    fn insert(&mut self, data: &Data) -> Option<()> {
+        let (first, count) = match data.fragments {
+            Some(fragments) => (
+                fragments.first.checked_sub(1)? as usize,
+                usize::from(fragments.count),
+            ),
+            None => (0, 1),
+        };
+
+        // Cyclone sends the timestamp and the inline QoS with the first fragment only.
+        if first == 0 {
+            self.info = SampleInfo {
+                timestamp: data.info.timestamp.or(self.info.timestamp),
+                related: data.info.related.or(self.info.related),
+                ..data.info
+            };
+        }
+
+        let start = first * self.fragment_size;
+        let end = ((first + count) * self.fragment_size).min(self.payload.len());
+        let target = self.payload.get_mut(start..end)?;
+        target.copy_from_slice(data.payload.get(..target.len())?);
+
+        for has_fragment in self.has_fragment.iter_mut().skip(first).take(count) {
+            if !*has_fragment {
+                *has_fragment = true;
+                self.missing_count -= 1;
+            }
+        }
+        Some(())
+    }
+
+    fn is_complete(&self) -> bool {
+        self.missing_count == 0
+    }
+
+    /// The numbers, from 1, of the fragments that have not come.
+    fn missing_fragments(&self) -> impl Iterator<Item = i64> {
+        (1..)
+            .zip(&self.has_fragment)
+            .filter(|(_, has_fragment)| !**has_fragment)
+            .map(|(number, _)| number)
+    }
+}
+
+/// A sequence number that we know something of, and have not passed yet.
+enum Pending {
+    Sample(Reassembly),
+    /// A GAP has said that it will never come.
+    Irrelevant,
+}
+
+impl Pending {
+    fn size(&self) -> usize {
+        match self {
+            Pending::Sample(sample) => sample.payload.len(),
+            Pending::Irrelevant => 0,
+        }
+    }
+
+    fn lacks_fragments(&self) -> bool {
+        matches!(self, Pending::Sample(sample) if !sample.is_complete())
+    }
+}
+
+pub struct WriterProxy {
     is_reliable: bool,
-    /// All before it has been delivered, or never will be.
-    next: Sequence,
-    /// The writer's newest, once it has said.
-    last: Option<Sequence>,
-    /// `None` for one that the writer has withdrawn.
-    waiting: BTreeMap<Sequence, Option<Part>>,
-    waiting_bytes: usize,
+    /// Every sample before this one has been delivered, or never will be.
+    next_expected: SequenceNumber,
+    /// The writer's newest sample, once a heartbeat has named it.
+    last_available: Option<SequenceNumber>,
+    pending: BTreeMap<SequenceNumber, Pending>,
+    pending_bytes: usize,
 }
 
-impl Stream {
-    pub fn new(is_reliable: bool) -> Stream {
-        Stream {
+impl WriterProxy {
+    pub fn new(is_reliable: bool) -> WriterProxy {
+        WriterProxy {
             is_reliable,
-            next: 1,
-            last: None,
-            waiting: BTreeMap::new(),
-            waiting_bytes: 0,
+            next_expected: 1,
+            last_available: None,
+            pending: BTreeMap::new(),
+            pending_bytes: 0,
         }
     }
 
@@ -49,190 +139,356 @@ impl Stream {
         self.is_reliable
     }
 
-    /// A writer with nothing to say may never send a heartbeat.
-    pub fn lacks_something(&self) -> bool {
-        !self.waiting.is_empty() || self.last.is_some_and(|last| self.next <= last)
+    /// Whether a sample is known to be outstanding. Unlike [`Self::is_caught_up`], this needs no
+    /// heartbeat, which a writer without samples may never send.
+    pub fn has_missing_samples(&self) -> bool {
+        !self.pending.is_empty()
+            || self
+                .last_available
+                .is_some_and(|last| self.next_expected <= last)
     }
 
+    /// Whether there is nothing left to ask for.
     pub fn is_caught_up(&self) -> bool {
-        !self.is_reliable || self.last.is_some_and(|last| self.next > last)
+        !self.is_reliable
+            || self
+                .last_available
+                .is_some_and(|last| self.next_expected > last)
     }
 
-    /// Returns whether the writer should get an answer.
-    pub fn take(&mut self, body: &Body, deliver: &mut dyn FnMut(Whole)) -> bool {
-        match *body {
-            Body::Data {
-                sequence,
-                envelope,
-                fragment,
-                bytes,
-            } if sequence >= self.next => {
-                let is_whole = self.add(sequence, envelope, fragment, bytes) == Some(true);
-                self.release(
-                    if is_whole && !self.is_reliable {
-                        sequence
-                    } else {
-                        0
-                    },
-                    deliver,
-                );
+    /// Handles a submessage of the writer, and passes the samples that are then ready to `deliver`.
+    /// Returns whether the writer should get an ACKNACK.
+    pub fn receive(&mut self, body: &Body, deliver: &mut dyn FnMut(ReceivedSample)) -> bool {
+        let mut needs_acknack = false;
+        match body {
+            Body::Data(data) if data.sequence >= self.next_expected => {
+                self.receive_data(data, deliver);
             }
-            Body::Heartbeat {
-                first,
-                last,
-                wants_answer,
-            } if self.is_reliable => {
-                self.last = self.last.max(Some(last));
-                self.release(first, deliver);
-                return wants_answer || !self.is_caught_up();
+            Body::Heartbeat(heartbeat) if self.is_reliable => {
+                self.receive_heartbeat(heartbeat, deliver);
+                needs_acknack = heartbeat.wants_response || !self.is_caught_up();
             }
-            Body::Gap {
-                first,
-                end,
-                ref others,
-            } if self.is_reliable => {
-                self.release(if first <= self.next { end } else { 0 }, deliver);
-                let window = self.next..self.next + WINDOW;
-                for gone in (first.max(window.start)..end.min(window.end))
-                    .chain(others.iter().copied().filter(|own| window.contains(own)))
-                {
-                    let earlier = self.waiting.insert(gone, None).flatten();
-                    self.waiting_bytes -= earlier.map_or(0, |part| part.bytes.len());
-                }
-                self.release(0, deliver);
-            }
+            Body::Gap(gap) if self.is_reliable => self.receive_gap(gap, deliver),
             _ => {}
         }
-        false
+        needs_acknack
     }
 
-    /// Returns whether the sample is now whole.
-    fn add(
+    fn receive_data(&mut self, data: &Data, deliver: &mut dyn FnMut(ReceivedSample)) {
+        let is_complete = self.store(data).is_some_and(Reassembly::is_complete);
+
+        // A best-effort reader does not wait for earlier samples.
+        if is_complete && !self.is_reliable {
+            self.skip_to(data.sequence);
+        }
+        self.deliver_ready(deliver);
+    }
+
+    fn receive_heartbeat(
         &mut self,
-        sequence: Sequence,
-        envelope: Envelope,
-        fragment: Option<Fragment>,
-        bytes: &[u8],
-    ) -> Option<bool> {
-        let (whole, size) = fragment.map_or((bytes.len(), bytes.len().max(1)), |own| {
-            (own.whole as usize, own.size.into())
-        });
-        if whole > LARGEST_SAMPLE || size == 0 {
+        heartbeat: &Heartbeat,
+        deliver: &mut dyn FnMut(ReceivedSample),
+    ) {
+        self.last_available = self.last_available.max(Some(heartbeat.last));
+        self.skip_to(heartbeat.first);
+        self.deliver_ready(deliver);
+    }
+
+    fn receive_gap(&mut self, gap: &Gap, deliver: &mut dyn FnMut(ReceivedSample)) {
+        if gap.start <= self.next_expected {
+            self.skip_to(gap.end);
+        }
+        self.deliver_ready(deliver);
+
+        // The range can be huge, so only what the next ACKNACK could ask for is marked.
+        let window = self.next_expected..self.next_expected + ACKNACK_WINDOW;
+        let range = gap.start.max(window.start)..gap.end.min(window.end);
+        let others = gap.others.iter().filter(|other| window.contains(other));
+        for sequence in range.chain(others.copied()) {
+            if let Some(replaced) = self.pending.insert(sequence, Pending::Irrelevant) {
+                self.pending_bytes -= replaced.size();
+            }
+        }
+        self.deliver_ready(deliver);
+    }
+
+    /// Adds `data` to its sample. Returns `None` if it is invalid, or there is no room for it.
+    fn store(&mut self, data: &Data) -> Option<&Reassembly> {
+        let (sample_size, fragment_size) = match data.fragments {
+            Some(fragments) => (
+                fragments.sample_size as usize,
+                usize::from(fragments.fragment_size),
+            ),
+            None => (data.payload.len(), data.payload.len().max(1)),
+        };
+        if sample_size > MAX_SAMPLE_BYTES || fragment_size == 0 {
             return None;
         }
-        while !self.waiting.contains_key(&sequence)
-            && (self.waiting_bytes + whole > MOST_WAITING_BYTES
-                || self.waiting.len() >= if self.is_reliable { 4096 } else { 8 })
+        if !self.pending.contains_key(&data.sequence) && !self.make_room(data.sequence, sample_size)
         {
-            // A reliable writer sends the newest again, and a best-effort one never completes the oldest.
-            let evicted = match self.waiting.last_key_value() {
-                None => break,
-                Some((&newest, _)) if self.is_reliable && newest < sequence => return None,
-                _ if self.is_reliable => self.waiting.pop_last(),
-                _ => self.waiting.pop_first(),
-            };
-            self.waiting_bytes -= evicted
-                .and_then(|(_, part)| part)
-                .map_or(0, |part| part.bytes.len());
+            return None;
         }
-        let part = self.waiting.entry(sequence).or_insert_with(|| {
-            self.waiting_bytes += whole;
-            let count = whole.div_ceil(size).max(1);
-            Some(Part {
-                envelope,
-                bytes: vec![0; whole],
-                fragment_size: size,
-                have: vec![false; count],
-                missing: count,
-            })
+
+        let pending = self.pending.entry(data.sequence).or_insert_with(|| {
+            self.pending_bytes += sample_size;
+            Pending::Sample(Reassembly::new(data.info, sample_size, fragment_size))
         });
-        let part = part
-            .as_mut()
-            .filter(|part| part.bytes.len() == whole && part.fragment_size == size)?;
-        // Cyclone sends the time, and the rest of the envelope, with the first fragment only.
-        let (first, count) = fragment.map_or(Some((0, 1)), |own| {
-            Some((own.first.checked_sub(1)? as usize, usize::from(own.count)))
-        })?;
-        if first == 0 {
-            part.envelope = Envelope {
-                sent: envelope.sent.or(part.envelope.sent),
-                related: envelope.related.or(part.envelope.related),
-                ..envelope
-            };
+        let Pending::Sample(sample) = pending else {
+            return None;
+        };
+
+        // All fragments of a sample must agree on its layout.
+        if sample.payload.len() != sample_size || sample.fragment_size != fragment_size {
+            return None;
         }
-        let range = first * size..((first + count) * size).min(whole);
-        part.bytes
-            .get_mut(range.clone())?
-            .copy_from_slice(bytes.get(..range.len())?);
-        for have in part.have.iter_mut().skip(first).take(count) {
-            part.missing -= usize::from(!std::mem::replace(have, true));
-        }
-        Some(part.missing == 0)
+        sample.insert(data)?;
+        Some(sample)
     }
 
-    /// Gives up on all before `first`, and delivers what is then in order.
-    fn release(&mut self, first: Sequence, deliver: &mut dyn FnMut(Whole)) {
-        self.next = self.next.max(first);
-        while let Some(entry) = self.waiting.first_entry() {
-            let is_done = entry.get().as_ref().is_none_or(|part| part.missing == 0);
-            if *entry.key() > self.next || (*entry.key() == self.next && !is_done) {
+    /// Evicts pending samples until a new one is within the limits, or is the only one. Returns
+    /// `false` if the new one should be dropped instead.
+    fn make_room(&mut self, sequence: SequenceNumber, size: usize) -> bool {
+        let max_pending = if self.is_reliable {
+            MAX_PENDING_RELIABLE
+        } else {
+            MAX_PENDING_BEST_EFFORT
+        };
+
+        while self.pending_bytes + size > MAX_PENDING_BYTES || self.pending.len() >= max_pending {
+            // A reliable writer resends the newest, and a best-effort one never completes the oldest.
+            let victim = if self.is_reliable {
+                self.pending.last_entry()
+            } else {
+                self.pending.first_entry()
+            };
+            let Some(victim) = victim else {
+                break;
+            };
+            if self.is_reliable && *victim.key() < sequence {
+                return false;
+            }
+            self.pending_bytes -= victim.remove().size();
+        }
+        true
+    }
+
+    /// Stops waiting for the samples before `sequence`.
+    fn skip_to(&mut self, sequence: SequenceNumber) {
+        self.next_expected = self.next_expected.max(sequence);
+    }
+
+    /// Delivers the complete samples that wait for no earlier one, and drops skipped incomplete ones.
+    fn deliver_ready(&mut self, deliver: &mut dyn FnMut(ReceivedSample)) {
+        while let Some(entry) = self.pending.first_entry() {
+            let sequence = *entry.key();
+            let must_wait = sequence > self.next_expected
+                || (sequence == self.next_expected && entry.get().lacks_fragments());
+            if must_wait {
                 break;
             }
-            let (sequence, part) = entry.remove_entry();
-            self.next = self.next.max(sequence + 1);
-            if let Some(Part {
-                envelope, bytes, ..
-            }) = part
-                .inspect(|part| self.waiting_bytes -= part.bytes.len())
-                .filter(|_| is_done)
+
+            let pending = entry.remove();
+            self.pending_bytes -= pending.size();
+            self.skip_to(sequence + 1);
+
+            if let Pending::Sample(sample) = pending
+                && sample.is_complete()
             {
-                deliver(Whole {
+                deliver(ReceivedSample {
                     sequence,
-                    envelope,
-                    bytes,
+                    info: sample.info,
+                    payload: sample.payload,
                 });
             }
         }
     }
 
-    pub fn answer(&self, vendor: Vendor) -> Vec<Body<'static>> {
-        let wanted = self.next
-            ..(self.last.unwrap_or(0) + 1)
-                .min(self.next + WINDOW)
-                .max(self.next);
-        let begun = self
-            .waiting
-            .range(wanted.clone())
-            .filter_map(|(&sequence, part)| {
-                Some((sequence, part.as_ref().filter(|part| part.missing > 0)?))
-            });
-        let fragments = begun.take(16).map(|(sequence, part)| {
-            let missing = part
-                .have
-                .iter()
-                .zip(1..)
-                .filter(|(have, _)| !**have)
-                .map(|(_, number)| number);
-            Body::NackFrag {
-                sequence,
-                missing: missing.take(WINDOW as usize).collect(),
-            }
-        });
-        let missing = wanted
-            .filter(|sequence| !self.waiting.contains_key(sequence))
-            .collect();
-        // Fast DDS sends a first heartbeat at once only if asked from 0, which Cyclone takes for malformed.
-        let next = if vendor == Vendor::FastDds && self.last.is_none() && self.next == 1 {
+    /// An ACKNACK for what has come and what has not, and a NACK_FRAG for each partial sample.
+    pub fn acknowledgements(&self, vendor: Vendor) -> Vec<Body<'static>> {
+        let available_end = self.last_available.unwrap_or(0) + 1;
+        let end = available_end.clamp(self.next_expected, self.next_expected + ACKNACK_WINDOW);
+        let wanted = self.next_expected..end;
+
+        // Fast DDS sends its first heartbeat at once only for a base of 0, which is malformed to
+        // Cyclone.
+        let is_initial = self.last_available.is_none() && self.next_expected == 1;
+        let base = if is_initial && vendor == Vendor::FastDds {
             0
         } else {
-            self.next
+            self.next_expected
         };
-        std::iter::once(Body::AckNack {
-            next,
-            missing,
-            wants_answer: !self.is_caught_up(),
+        let missing = wanted
+            .clone()
+            .filter(|sequence| !self.pending.contains_key(sequence));
+        let mut bodies = vec![Body::AckNack(AckNack {
+            base,
+            missing: missing.collect(),
+            wants_response: !self.is_caught_up(),
+        })];
+
+        let nack_frags = self
+            .pending
+            .range(wanted)
+            .filter_map(|(&sequence, pending)| match pending {
+                Pending::Sample(sample) if !sample.is_complete() => Some(NackFrag {
+                    sequence,
+                    missing: sample.missing_fragments().take(MAX_SET_SIZE).collect(),
+                }),
+                _ => None,
+            })
+            .take(MAX_NACK_FRAGS_PER_MESSAGE);
+        bodies.extend(nack_frags.map(Body::NackFrag));
+        bodies
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::wire::Fragments;
+
+    fn data(sequence: SequenceNumber) -> Body<'static> {
+        Body::Data(Data {
+            sequence,
+            info: SampleInfo::default(),
+            fragments: None,
+            payload: b"data",
         })
-        .chain(fragments)
-        .collect()
+    }
+
+    /// A fragment of a sample of ten bytes, in fragments of four. Only the first has a timestamp.
+    fn fragment(sequence: SequenceNumber, number: u32, payload: &[u8]) -> Body<'_> {
+        Body::Data(Data {
+            sequence,
+            info: SampleInfo {
+                timestamp: (number == 1).then_some(77),
+                ..SampleInfo::default()
+            },
+            fragments: Some(Fragments {
+                first: number,
+                count: 1,
+                fragment_size: 4,
+                sample_size: 10,
+            }),
+            payload,
+        })
+    }
+
+    fn heartbeat(first: SequenceNumber, last: SequenceNumber) -> Body<'static> {
+        Body::Heartbeat(Heartbeat {
+            first,
+            last,
+            wants_response: false,
+        })
+    }
+
+    fn feed(proxy: &mut WriterProxy, bodies: &[Body]) -> Vec<ReceivedSample> {
+        let mut samples = Vec::new();
+        for body in bodies {
+            proxy.receive(body, &mut |sample| samples.push(sample));
+        }
+        samples
+    }
+
+    fn delivered(proxy: &mut WriterProxy, bodies: &[Body]) -> Vec<SequenceNumber> {
+        let samples = feed(proxy, bodies);
+        samples.iter().map(|sample| sample.sequence).collect()
+    }
+
+    #[test]
+    fn a_reliable_reader_delivers_in_order_and_once() {
+        let bodies = [data(2), data(3), data(1), data(2)];
+        assert_eq!(delivered(&mut WriterProxy::new(true), &bodies), [1, 2, 3]);
+    }
+
+    #[test]
+    fn a_best_effort_reader_skips_what_is_late() {
+        let bodies = [data(2), data(4), data(3)];
+        assert_eq!(delivered(&mut WriterProxy::new(false), &bodies), [2, 4]);
+    }
+
+    #[test]
+    fn fragments_are_joined_in_any_order() {
+        let bodies = [
+            fragment(1, 3, b"89\0\0"),
+            fragment(1, 3, b"89\0\0"),
+            fragment(1, 1, b"0123"),
+            fragment(1, 2, b"4567"),
+        ];
+        let samples = feed(&mut WriterProxy::new(false), &bodies);
+
+        assert_eq!(samples.len(), 1);
+        assert_eq!(samples[0].payload, b"0123456789");
+        assert_eq!(samples[0].info.timestamp, Some(77));
+    }
+
+    #[test]
+    fn fragments_that_do_not_fit_are_ignored() {
+        let bodies = [
+            fragment(1, 1, b"0123"),
+            fragment(1, 3, b"89"),
+            fragment(1, 0, b"xxxx"),
+            fragment(1, 4, b"xxxx"),
+            fragment(1, 2, b"x"),
+        ];
+        assert!(feed(&mut WriterProxy::new(false), &bodies).is_empty());
+    }
+
+    #[test]
+    fn a_heartbeat_ends_the_wait_for_samples_that_the_writer_has_dropped() {
+        let mut proxy = WriterProxy::new(true);
+        assert_eq!(delivered(&mut proxy, &[data(3), heartbeat(3, 3)]), [3]);
+        assert!(proxy.is_caught_up());
+    }
+
+    #[test]
+    fn a_gap_ends_the_wait_for_its_samples() {
+        let gap = Body::Gap(Gap {
+            start: 2,
+            end: 4,
+            others: vec![5],
+        });
+        let bodies = [data(6), data(4), gap, data(1)];
+        assert_eq!(delivered(&mut WriterProxy::new(true), &bodies), [1, 4, 6]);
+    }
+
+    #[test]
+    fn missing_samples_and_fragments_are_requested() {
+        let mut proxy = WriterProxy::new(true);
+        let bodies = [data(1), fragment(3, 2, b"4567"), data(4), heartbeat(1, 5)];
+        feed(&mut proxy, &bodies);
+
+        let acknack = Body::AckNack(AckNack {
+            base: 2,
+            missing: vec![2, 5],
+            wants_response: true,
+        });
+        let nack_frag = Body::NackFrag(NackFrag {
+            sequence: 3,
+            missing: vec![1, 3],
+        });
+        assert_eq!(proxy.acknowledgements(Vendor::Other), [acknack, nack_frag]);
+    }
+
+    #[test]
+    fn only_fast_dds_is_first_asked_from_zero() {
+        for (vendor, base) in [(Vendor::FastDds, 0), (Vendor::Cyclone, 1)] {
+            let expected = Body::AckNack(AckNack {
+                base,
+                missing: Vec::new(),
+                wants_response: true,
+            });
+            assert_eq!(WriterProxy::new(true).acknowledgements(vendor), [expected]);
+        }
+    }
+
+    #[test]
+    fn incomplete_samples_do_not_pile_up() {
+        let mut proxy = WriterProxy::new(false);
+        let bodies: Vec<Body> = (1..=100).map(|n| fragment(n, 1, b"0123")).collect();
+        feed(&mut proxy, &bodies);
+
+        assert!(proxy.pending.keys().copied().eq(93..=100));
+        assert_eq!(proxy.pending_bytes, 80);
     }
 }

@@ -1,7 +1,7 @@
-//! Sockets that take a burst whole, even where the kernel grants small buffers.
+//! UDP sockets that receive a whole burst, even where the kernel grants small buffers.
 //!
-//! Linux often limits a socket to 208 kB, which one image overruns. So several sockets share the port, the
-//! kernel deals large datagrams out among them, and their time stamps put them back in order.
+//! Linux often limits a socket to 208 kB, which one image overruns. So several sockets share the
+//! port, the kernel spreads large datagrams over them, and timestamps restore their order.
 
 use nix::libc::{self, sock_filter, sock_fprog};
 use nix::sys::socket::{ControlMessageOwned, MsgFlags, SockaddrIn, recvmsg, setsockopt, sockopt};
@@ -9,141 +9,170 @@ use socket2::{Domain, Socket, Type};
 use std::io::{IoSliceMut, Result};
 use std::net::{Ipv4Addr, SocketAddrV4, UdpSocket};
 use std::os::fd::AsRawFd;
+use std::time::Duration;
 
-const MOST_SOCKETS: usize = 32;
-/// Smaller datagrams all go to the first socket.
-const LARGE_DATAGRAM: u32 = 1200;
+const MAX_SOCKETS_PER_PORT: usize = 32;
+/// Datagrams up to this size all go to the first socket of a port.
+const MAX_SMALL_DATAGRAM: u32 = 1200;
+/// The kernel doubles a buffer size, and keeps it in an `int`.
+const MAX_BUFFER_SIZE: usize = 1 << 29;
+const SEND_TIMEOUT: Duration = Duration::from_millis(100);
 
 pub struct Datagram {
     pub bytes: Vec<u8>,
-    pub from: Ipv4Addr,
-    /// When the kernel took it.
-    pub time: i64,
+    pub source: Ipv4Addr,
+    /// When the kernel received it, in nanoseconds since 1970.
+    pub received: i64,
 }
 
-pub struct Inlet {
+pub struct ReceiveSocket {
     pub socket: UdpSocket,
-    /// Datagrams that the kernel has dropped because the buffer was full.
-    pub drops: u32,
+    /// The datagrams that the kernel has dropped so far because the buffer was full.
+    pub drop_count: u32,
 }
 
-/// What the kernel gives a socket that asks for `wanted`.
-pub fn granted_buffer(wanted: usize) -> Result<usize> {
+/// The size of the receive buffer that the kernel gives a socket that requests `requested`.
+pub fn granted_buffer(requested: usize) -> Result<usize> {
     let socket = Socket::new(Domain::IPV4, Type::DGRAM, None)?;
-    socket.set_recv_buffer_size(wanted.min(1 << 29))?;
-    // Linux reports twice the size, with its own overhead.
+    socket.set_recv_buffer_size(requested.min(MAX_BUFFER_SIZE))?;
+
+    // Linux reports twice the size, as it allows for its own overhead.
     Ok(socket.recv_buffer_size()? / 2)
 }
 
-impl Inlet {
-    pub fn open(
-        address: SocketAddrV4,
-        buffer: usize,
-        prepare: impl FnOnce(&Socket) -> Result<()>,
-    ) -> Result<Inlet> {
-        let socket = Socket::new(Domain::IPV4, Type::DGRAM, None)?;
-        socket.set_recv_buffer_size(buffer.min(1 << 29))?;
-        socket.set_send_buffer_size(buffer.min(1 << 29))?;
-        socket.set_write_timeout(Some(std::time::Duration::from_millis(100)))?;
-        setsockopt(&socket, sockopt::ReceiveTimestampns, &true)?;
-        setsockopt(&socket, sockopt::RxqOvfl, &1)?;
-        prepare(&socket)?;
-        socket.bind(&address.into())?;
-        Ok(Inlet {
-            socket: socket.into(),
-            drops: 0,
+impl ReceiveSocket {
+    /// Binds a port that no other socket has. Port 0 is any free one.
+    pub fn bind(address: SocketAddrV4, buffer_size: usize) -> Result<ReceiveSocket> {
+        ReceiveSocket::bind_with(address, buffer_size, |_| Ok(()))
+    }
+
+    /// Binds the port of a multicast group, which all participants of the host share.
+    pub fn bind_multicast(group: SocketAddrV4, buffer_size: usize) -> Result<ReceiveSocket> {
+        ReceiveSocket::bind_with(group, buffer_size, |socket| {
+            socket.set_reuse_address(true)?;
+            socket.set_reuse_port(true)
         })
     }
 
-    /// Together they hold about `total`, on one free port.
-    pub fn open_group(address: Ipv4Addr, buffer: usize, total: usize) -> Result<Vec<Inlet>> {
-        let count = (total / (2 * granted_buffer(buffer)?).max(1)).clamp(1, MOST_SOCKETS);
-        let first = Inlet::open(SocketAddrV4::new(address, 0), buffer, |_| Ok(()))?;
-        let address = SocketAddrV4::new(address, first.port()?);
-        let mut inlets = vec![first];
-        if count > 1 {
-            // Only now, so that the port is no other group's.
-            setsockopt(&inlets[0].socket, sockopt::ReusePort, &true)?;
-            for _ in 1..count {
-                inlets.push(Inlet::open(address, buffer, |socket| {
-                    socket.set_reuse_port(true)
-                })?);
-            }
-            let step = |code: u32, k: u32, jt, jf| sock_filter {
-                code: code as u16,
-                jt,
-                jf,
-                k,
-            };
-            let mut program = [
-                step(libc::BPF_LD | libc::BPF_W | libc::BPF_LEN, 0, 0, 0),
-                step(
-                    libc::BPF_JMP | libc::BPF_JGT | libc::BPF_K,
-                    LARGE_DATAGRAM,
-                    1,
-                    0,
-                ),
-                step(libc::BPF_RET | libc::BPF_K, 0, 0, 0),
-                step(
-                    libc::BPF_LD | libc::BPF_W | libc::BPF_ABS,
-                    (libc::SKF_AD_OFF + libc::SKF_AD_RANDOM) as u32,
-                    0,
-                    0,
-                ),
-                step(
-                    libc::BPF_ALU | libc::BPF_MOD | libc::BPF_K,
-                    count as u32,
-                    0,
-                    0,
-                ),
-                step(libc::BPF_RET | libc::BPF_A, 0, 0, 0),
-            ];
-            setsockopt(
-                &inlets[0].socket,
-                sockopt::AttachReusePortCbpf,
-                &sock_fprog {
-                    len: program.len() as u16,
-                    filter: program.as_mut_ptr(),
-                },
-            )?;
+    /// Binds enough sockets to one free port that their buffers hold about `total_size` together.
+    pub fn bind_group(
+        address: Ipv4Addr,
+        buffer_size: usize,
+        total_size: usize,
+    ) -> Result<Vec<ReceiveSocket>> {
+        let size_with_overhead = (2 * granted_buffer(buffer_size)?).max(1);
+        let count = (total_size / size_with_overhead).clamp(1, MAX_SOCKETS_PER_PORT);
+
+        let first = ReceiveSocket::bind(SocketAddrV4::new(address, 0), buffer_size)?;
+        if count == 1 {
+            return Ok(vec![first]);
         }
-        Ok(inlets)
+
+        // Set only after binding, so that the kernel does not choose the port of another group.
+        setsockopt(&first.socket, sockopt::ReusePort, &true)?;
+
+        let shared = SocketAddrV4::new(address, first.port()?);
+        let mut group = vec![first];
+        for _ in 1..count {
+            let reuse_port = |socket: &Socket| socket.set_reuse_port(true);
+            group.push(ReceiveSocket::bind_with(shared, buffer_size, reuse_port)?);
+        }
+
+        spread_large_datagrams(&group[0].socket, count)?;
+        Ok(group)
+    }
+
+    fn bind_with(
+        address: SocketAddrV4,
+        buffer_size: usize,
+        configure: impl FnOnce(&Socket) -> Result<()>,
+    ) -> Result<ReceiveSocket> {
+        let socket = Socket::new(Domain::IPV4, Type::DGRAM, None)?;
+        socket.set_recv_buffer_size(buffer_size.min(MAX_BUFFER_SIZE))?;
+        socket.set_send_buffer_size(buffer_size.min(MAX_BUFFER_SIZE))?;
+        socket.set_write_timeout(Some(SEND_TIMEOUT))?;
+
+        // Each datagram then comes with its time of arrival, and the count of drops.
+        setsockopt(&socket, sockopt::ReceiveTimestampns, &true)?;
+        setsockopt(&socket, sockopt::RxqOvfl, &1)?;
+
+        configure(&socket)?;
+        socket.bind(&address.into())?;
+        Ok(ReceiveSocket {
+            socket: socket.into(),
+            drop_count: 0,
+        })
     }
 
     pub fn port(&self) -> Result<u16> {
         Ok(self.socket.local_addr()?.port())
     }
 
-    /// `None` when nothing waits.
-    pub fn receive(&mut self, buffer: &mut [u8]) -> Option<Datagram> {
-        let (mut control, mut parts) = ([0; 64], [IoSliceMut::new(buffer)]);
+    /// Takes a datagram if one is waiting. `scratch` must be able to hold the largest.
+    pub fn try_receive(&mut self, scratch: &mut [u8]) -> Option<Datagram> {
+        let mut control_buffer = [0; 64];
+        let mut slices = [IoSliceMut::new(scratch)];
         let message = recvmsg::<SockaddrIn>(
             self.socket.as_raw_fd(),
-            &mut parts,
-            Some(&mut control),
+            &mut slices,
+            Some(&mut control_buffer),
             MsgFlags::MSG_DONTWAIT,
         )
         .ok()?;
-        let mut time = None;
-        for note in message.cmsgs().into_iter().flatten() {
-            match note {
-                ControlMessageOwned::ScmTimestampns(stamp) => {
-                    time = Some(std::time::Duration::from(stamp).as_nanos() as i64)
+
+        let mut received = None;
+        for control in message.cmsgs().into_iter().flatten() {
+            match control {
+                ControlMessageOwned::ScmTimestampns(time) => {
+                    received = Some(Duration::from(time).as_nanos() as i64);
                 }
-                ControlMessageOwned::RxqOvfl(drops) => self.drops = drops,
+                ControlMessageOwned::RxqOvfl(count) => self.drop_count = count,
                 _ => {}
             }
         }
-        let (length, from) = (
-            message.bytes,
-            message
-                .address
-                .map_or(Ipv4Addr::UNSPECIFIED, |address| address.ip()),
-        );
+
+        let length = message.bytes;
+        let source = message.address.map(|address| address.ip());
         Some(Datagram {
-            bytes: buffer[..length].into(),
-            from,
-            time: time.unwrap_or_else(crate::now),
+            bytes: scratch[..length].into(),
+            source: source.unwrap_or(Ipv4Addr::UNSPECIFIED),
+            received: received.unwrap_or_else(crate::now),
         })
     }
+}
+
+/// Attaches a classic BPF program that chooses one of the `socket_count` sockets of a port:
+///
+/// ```text
+/// if length <= MAX_SMALL_DATAGRAM { 0 } else { random % socket_count }
+/// ```
+fn spread_large_datagrams(socket: &UdpSocket, socket_count: usize) -> Result<()> {
+    use libc::{BPF_A, BPF_ABS, BPF_ALU, BPF_JGT, BPF_JMP, BPF_K, BPF_LD, BPF_LEN, BPF_MOD};
+    use libc::{BPF_RET, BPF_W, SKF_AD_OFF, SKF_AD_RANDOM};
+
+    let instruction = |code: u32, operand: u32| sock_filter {
+        code: code as u16,
+        jt: 0,
+        jf: 0,
+        k: operand,
+    };
+    let skip_next_if_large = sock_filter {
+        jt: 1,
+        ..instruction(BPF_JMP | BPF_JGT | BPF_K, MAX_SMALL_DATAGRAM)
+    };
+    let random_number = (SKF_AD_OFF + SKF_AD_RANDOM) as u32;
+
+    let mut instructions = [
+        instruction(BPF_LD | BPF_W | BPF_LEN, 0),
+        skip_next_if_large,
+        instruction(BPF_RET | BPF_K, 0),
+        instruction(BPF_LD | BPF_W | BPF_ABS, random_number),
+        instruction(BPF_ALU | BPF_MOD | BPF_K, socket_count as u32),
+        instruction(BPF_RET | BPF_A, 0),
+    ];
+    let program = sock_fprog {
+        len: instructions.len() as u16,
+        filter: instructions.as_mut_ptr(),
+    };
+    Ok(setsockopt(socket, sockopt::AttachReusePortCbpf, &program)?)
 }

@@ -1,50 +1,74 @@
-//! The sending end: a history, and what each remote reader has of it.
+//! One of our writers: its history, and what each matched reader has of it (§8.4.9).
 
-use crate::ids::{ANY, Guid};
-use crate::network::Network;
-use crate::wire::{Body, Envelope, Fragment, Out, Sequence, Submessage};
+use crate::ids::{EntityId, Guid, Prefix};
+use crate::network::Transport;
+use crate::wire::{
+    AckNack, Body, Data, Fragments, Gap, Heartbeat, MessageBuilder, NackFrag, SampleInfo,
+    SequenceNumber, Submessage,
+};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::net::SocketAddrV4;
 use std::time::{Duration, Instant};
 
-/// Nearly a whole datagram, as Fast DDS sends. Small fragments swamp a reader with a default socket buffer.
-const FRAGMENT_BYTES: usize = 63_000;
-/// Lets such a reader empty its buffer.
+/// Nearly a whole datagram, as Fast DDS sends. Small fragments swamp a reader that has a default
+/// socket buffer.
+const FRAGMENT_SIZE: usize = 63_000;
+/// Gives such a reader time to empty its buffer.
 const FRAGMENT_PAUSE: Duration = Duration::from_micros(150);
-const MOST_HISTORY_BYTES: usize = 256 << 20;
-/// A reader answers each heartbeat, which a load test would count as its node's work. So a stream of small messages
-/// gets one only after this time or so many messages, or a quarter of its depth.
-const CALM_PERIOD: Duration = Duration::from_secs(1);
-const CALM_MESSAGES: usize = 100;
+const MAX_HISTORY_BYTES: usize = 256 << 20;
 
-struct Change {
-    sequence: Sequence,
-    envelope: Envelope,
-    bytes: Vec<u8>,
+// A reader responds to each heartbeat, which a load test would count as work of its node. So a
+// stream of small samples gets a heartbeat only after this time, or after this many samples.
+const IDLE_HEARTBEAT_PERIOD: Duration = Duration::from_secs(1);
+const MAX_SAMPLES_PER_HEARTBEAT: usize = 100;
+
+/// A sample in the history.
+struct CacheChange {
+    sequence: SequenceNumber,
+    info: SampleInfo,
+    payload: Vec<u8>,
 }
 
-pub struct Follower {
-    pub address: SocketAddrV4,
+/// A remote reader, as discovery describes it.
+pub struct RemoteReader {
+    pub guid: Guid,
+    pub locator: SocketAddrV4,
+    pub is_reliable: bool,
+    /// It is also sent the samples from before the match.
+    pub is_transient_local: bool,
+}
+
+/// What the writer knows of one matched reader (§8.4.7.5).
+struct ReaderProxy {
+    locator: SocketAddrV4,
     is_reliable: bool,
-    /// It needs nothing older.
-    first: Sequence,
-    /// It has all before this, once it has said.
-    pub next: Option<Sequence>,
-    /// Its participant knows of the writer, so that what is sent now is taken.
-    pub is_ready: bool,
-    reminded: Instant,
+    /// The reader needs nothing older.
+    first_relevant: SequenceNumber,
+    /// The reader has all samples before this one. `None` until its first ACKNACK.
+    first_unacknowledged: Option<SequenceNumber>,
+    /// Its participant has discovered this writer, and so accepts what is sent from now on.
+    is_active: bool,
+    last_heartbeat: Instant,
+}
+
+impl ReaderProxy {
+    /// Whether the reader has yet to acknowledge a sample up to `last`.
+    fn is_behind(&self, last: SequenceNumber) -> bool {
+        self.is_reliable && self.first_unacknowledged.unwrap_or(self.first_relevant) <= last
+    }
 }
 
 pub struct Writer {
     guid: Guid,
     depth: usize,
-    history: VecDeque<Change>,
+    history: VecDeque<CacheChange>,
     history_bytes: usize,
-    pub last: Sequence,
-    /// The last change whose loss is likely, or would hold up discovery or a call.
-    urgent: Sequence,
-    pub followers: BTreeMap<Guid, Follower>,
-    count: u32,
+    last_sequence: SequenceNumber,
+    /// Readers get frequent heartbeats until they have acknowledged this sample.
+    last_urgent: SequenceNumber,
+    readers: BTreeMap<Guid, ReaderProxy>,
+    /// The `count` of the last control submessage.
+    control_count: u32,
 }
 
 impl Writer {
@@ -54,270 +78,435 @@ impl Writer {
             depth,
             history: VecDeque::new(),
             history_bytes: 0,
-            last: 0,
-            urgent: 0,
-            followers: BTreeMap::new(),
-            count: 0,
+            last_sequence: 0,
+            last_urgent: 0,
+            readers: BTreeMap::new(),
+            control_count: 0,
         }
     }
 
-    pub fn add_follower(
+    /// Matches a reader, unless it is matched already.
+    pub fn add_reader(&mut self, reader: RemoteReader) {
+        let first_relevant = if reader.is_transient_local {
+            1
+        } else {
+            self.last_sequence + 1
+        };
+        self.readers.entry(reader.guid).or_insert(ReaderProxy {
+            locator: reader.locator,
+            is_reliable: reader.is_reliable,
+            first_relevant,
+            first_unacknowledged: None,
+            is_active: false,
+            last_heartbeat: Instant::now(),
+        });
+    }
+
+    pub fn remove_reader(&mut self, reader: Guid) {
+        self.readers.remove(&reader);
+    }
+
+    pub fn remove_readers_of(&mut self, participant: Prefix) {
+        self.readers.retain(|guid, _| guid.prefix != participant);
+    }
+
+    /// Sends the history to the new readers of a participant that has discovered this writer.
+    pub fn activate_readers_of(&mut self, participant: Prefix, transport: &impl Transport) {
+        let mut activated = Vec::new();
+        for (&reader, proxy) in &mut self.readers {
+            if reader.prefix == participant && !proxy.is_active {
+                proxy.is_active = true;
+                activated.push(reader);
+            }
+        }
+
+        for reader in activated {
+            let proxy = &self.readers[&reader];
+            for change in &self.history {
+                if change.sequence >= proxy.first_relevant {
+                    self.send_change(change, reader, proxy.locator, None, transport);
+                }
+            }
+            self.send_heartbeat(reader, transport);
+        }
+    }
+
+    /// The readers that would accept a sample written now.
+    pub fn active_readers(&self) -> impl Iterator<Item = Guid> {
+        self.readers
+            .iter()
+            .filter(|(_, proxy)| proxy.is_active)
+            .map(|(reader, _)| *reader)
+    }
+
+    pub fn is_acknowledged_by(&self, reader: Guid, sequence: SequenceNumber) -> bool {
+        self.readers
+            .get(&reader)
+            .and_then(|proxy| proxy.first_unacknowledged)
+            .is_some_and(|first| first > sequence)
+    }
+
+    /// Whether every reliable reader has acknowledged every sample.
+    pub fn is_acknowledged_by_all(&self) -> bool {
+        let mut proxies = self.readers.values();
+        !proxies.any(|proxy| proxy.is_behind(self.last_sequence))
+    }
+
+    /// Sends a sample to all matched readers, and adds it to the history.
+    pub fn write(
         &mut self,
-        reader: Guid,
-        address: SocketAddrV4,
-        is_reliable: bool,
-        wants_history: bool,
-    ) {
-        let first = if wants_history { 1 } else { self.last + 1 };
-        self.followers.entry(reader).or_insert(Follower {
-            address,
-            is_reliable,
-            first,
-            next: None,
-            is_ready: false,
-            reminded: Instant::now(),
-        });
-    }
-
-    pub fn make_ready(&mut self, reader: Guid, network: &Network) {
-        let Some(follower) = self
-            .followers
-            .get_mut(&reader)
-            .filter(|follower| !follower.is_ready)
-        else {
-            return;
+        payload: Vec<u8>,
+        info: SampleInfo,
+        transport: &impl Transport,
+    ) -> SequenceNumber {
+        self.last_sequence += 1;
+        let change = CacheChange {
+            sequence: self.last_sequence,
+            info,
+            payload,
         };
-        follower.is_ready = true;
-        let (first, address) = (follower.first, follower.address);
-        self.history
-            .iter()
-            .filter(|change| change.sequence >= first)
-            .for_each(|change| self.send(change, reader, address, None, network));
-        self.heartbeat(reader, network);
-    }
 
-    /// One with a key replaces the older one with that key.
-    pub fn write(&mut self, bytes: Vec<u8>, envelope: Envelope, network: &Network) -> Sequence {
-        self.last += 1;
-        let change = Change {
-            sequence: self.last,
-            envelope,
-            bytes,
-        };
-        let places: BTreeSet<_> = self
-            .followers
+        // One copy serves all the readers that share a participant and a port.
+        let destinations: BTreeSet<_> = self
+            .readers
             .iter()
-            .map(|(reader, follower)| (reader.prefix, follower.address))
+            .map(|(reader, proxy)| (reader.prefix, proxy.locator))
             .collect();
-        places.into_iter().for_each(|(prefix, address)| {
-            self.send(
-                &change,
-                Guid {
-                    prefix,
-                    entity: ANY,
-                },
-                address,
-                None,
-                network,
-            )
-        });
-        if envelope.key.is_some() {
-            self.history.retain(|old| old.envelope.key != envelope.key);
+        for (participant, locator) in destinations {
+            let all_readers = Guid::new(participant, EntityId::UNKNOWN);
+            self.send_change(&change, all_readers, locator, None, transport);
+        }
+
+        // A large sample is likely to lose a fragment, and the others hold up discovery or a call.
+        let is_urgent =
+            change.payload.len() > FRAGMENT_SIZE || info.key.is_some() || info.related.is_some();
+        self.add_to_history(change);
+        if is_urgent {
+            self.request_acks();
+            self.send_due_heartbeats(transport);
+        }
+        self.last_sequence
+    }
+
+    fn add_to_history(&mut self, change: CacheChange) {
+        // A sample with a key replaces the older one of its instance. Only discovery data has keys,
+        // and it must never be evicted, so it does not add up to the limit on bytes.
+        if change.info.key.is_some() {
+            self.history.retain(|old| old.info.key != change.info.key);
             self.history_bytes = 0;
         }
-        let is_large = change.bytes.len() > FRAGMENT_BYTES;
-        self.history_bytes += change.bytes.len();
+        self.history_bytes += change.payload.len();
         self.history.push_back(change);
-        while self.history.len() > self.depth
-            || (self.history_bytes > MOST_HISTORY_BYTES && self.history.len() > 1)
+
+        while self.is_history_overfull()
+            && let Some(oldest) = self.history.pop_front()
         {
-            self.history_bytes = self
-                .history_bytes
-                .saturating_sub(self.history.pop_front().map_or(0, |old| old.bytes.len()));
+            self.history_bytes = self.history_bytes.saturating_sub(oldest.payload.len());
         }
-        if is_large || envelope.key.is_some() || envelope.related.is_some() {
-            self.hurry();
-            self.remind(network);
-        }
-        self.last
     }
 
-    fn send(
-        &self,
-        change: &Change,
-        reader: Guid,
-        address: SocketAddrV4,
-        only: Option<&[Sequence]>,
-        network: &Network,
-    ) {
-        let send = |fragment, bytes| {
-            let body = Body::Data {
-                sequence: change.sequence,
-                envelope: change.envelope,
-                fragment,
-                bytes,
-            };
-            let mut message = Out::message(&self.guid.prefix, Some(&reader.prefix));
-            network.send(
-                &message
-                    .submessage(
-                        &Submessage {
-                            reader: reader.entity,
-                            writer: self.guid.entity,
-                            body,
-                        },
-                        0,
-                    )
-                    .0,
-                address,
-            );
-        };
-        if change.bytes.len() <= FRAGMENT_BYTES {
-            return send(None, &change.bytes);
+    fn is_history_overfull(&self) -> bool {
+        self.history.len() > self.depth
+            || (self.history_bytes > MAX_HISTORY_BYTES && self.history.len() > 1)
+    }
+
+    /// Makes heartbeats frequent until all that was written so far is acknowledged.
+    pub fn request_acks(&mut self) {
+        self.last_urgent = self.last_sequence;
+    }
+
+    pub fn send_due_heartbeats(&mut self, transport: &impl Transport) {
+        let due: Vec<Guid> = self
+            .readers
+            .iter()
+            .filter(|(_, proxy)| self.is_heartbeat_due(proxy))
+            .map(|(reader, _)| *reader)
+            .collect();
+        for reader in due {
+            self.send_heartbeat(reader, transport);
         }
-        for (bytes, first) in change
-            .bytes
-            .chunks(FRAGMENT_BYTES)
-            .zip(1..)
-            .filter(|&(_, number)| only.is_none_or(|only| only.contains(&number.into())))
-        {
-            send(
-                Some(Fragment {
-                    first,
-                    count: 1,
-                    size: FRAGMENT_BYTES as u16,
-                    whole: change.bytes.len() as u32,
-                }),
-                bytes,
-            );
+    }
+
+    fn is_heartbeat_due(&self, proxy: &ReaderProxy) -> bool {
+        if !proxy.is_behind(self.last_sequence) {
+            return false;
+        }
+        let Some(first_unacknowledged) = proxy.first_unacknowledged else {
+            return true;
+        };
+
+        // A lost sample must be noticed well before it leaves the history.
+        let max_backlog = MAX_SAMPLES_PER_HEARTBEAT.min(self.depth / 4) as SequenceNumber;
+        first_unacknowledged <= self.last_urgent
+            || first_unacknowledged + max_backlog <= self.last_sequence
+            || proxy.last_heartbeat.elapsed() >= IDLE_HEARTBEAT_PERIOD
+    }
+
+    pub fn receive_acknack(&mut self, reader: Guid, acknack: &AckNack, transport: &impl Transport) {
+        let Some(proxy) = self.readers.get_mut(&reader).filter(|it| it.is_reliable) else {
+            return;
+        };
+
+        let is_initial = proxy.first_unacknowledged.is_none() || acknack.base <= 1;
+        let base = acknack
+            .base
+            .clamp(proxy.first_relevant, self.last_sequence + 1);
+        proxy.first_unacknowledged = proxy.first_unacknowledged.max(Some(base));
+
+        if !acknack.missing.is_empty() {
+            self.retransmit(reader, &acknack.missing, None, transport);
+        } else if acknack.wants_response && is_initial && self.last_sequence == 0 {
+            // No heartbeat is ever due while nothing is written, and the reader waits for one.
+            self.send_heartbeat(reader, transport);
+        }
+    }
+
+    pub fn receive_nack_frag(&mut self, reader: Guid, nack: &NackFrag, transport: &impl Transport) {
+        self.retransmit(reader, &[nack.sequence], Some(&nack.missing), transport);
+    }
+
+    /// Sends samples again, and a GAP for those that the reader cannot have.
+    fn retransmit(
+        &mut self,
+        reader: Guid,
+        sequences: &[SequenceNumber],
+        only_fragments: Option<&[i64]>,
+        transport: &impl Transport,
+    ) {
+        let Some(proxy) = self.readers.get(&reader).filter(|it| it.is_reliable) else {
+            return;
+        };
+
+        let mut unavailable = Vec::new();
+        for &sequence in sequences.iter().filter(|&&it| it <= self.last_sequence) {
+            match self.find_change(sequence) {
+                Some(change) if sequence >= proxy.first_relevant => {
+                    self.send_change(change, reader, proxy.locator, only_fragments, transport);
+                }
+                _ => unavailable.push(sequence),
+            }
+        }
+
+        if let Some((&start, others)) = unavailable.split_first() {
+            let gap = Gap {
+                start,
+                end: start + 1,
+                others: others.into(),
+            };
+            self.send_control(reader, Body::Gap(gap), transport);
+        }
+
+        // The link loses samples, so it may lose these again.
+        self.request_acks();
+    }
+
+    fn find_change(&self, sequence: SequenceNumber) -> Option<&CacheChange> {
+        let index = self
+            .history
+            .binary_search_by_key(&sequence, |change| change.sequence)
+            .ok()?;
+        self.history.get(index)
+    }
+
+    /// Sends a sample whole, or as one datagram for each fragment.
+    fn send_change(
+        &self,
+        change: &CacheChange,
+        reader: Guid,
+        locator: SocketAddrV4,
+        only_fragments: Option<&[i64]>,
+        transport: &impl Transport,
+    ) {
+        let send = |fragments, payload| {
+            let data = Data {
+                sequence: change.sequence,
+                info: change.info,
+                fragments,
+                payload,
+            };
+            let mut message = MessageBuilder::addressed(&self.guid.prefix, &reader.prefix);
+            message.push_data(reader.entity, self.guid.entity, &data);
+            transport.send(&message.finish(), locator);
+        };
+
+        if change.payload.len() <= FRAGMENT_SIZE {
+            send(None, &change.payload);
+            return;
+        }
+
+        for (number, chunk) in (1..).zip(change.payload.chunks(FRAGMENT_SIZE)) {
+            if only_fragments.is_some_and(|wanted| !wanted.contains(&i64::from(number))) {
+                continue;
+            }
+            let fragments = Fragments {
+                first: number,
+                count: 1,
+                fragment_size: FRAGMENT_SIZE as u16,
+                sample_size: change.payload.len() as u32,
+            };
+            send(Some(fragments), chunk);
             std::thread::sleep(FRAGMENT_PAUSE);
         }
     }
 
-    fn control(&mut self, reader: Guid, body: Body, network: &Network) {
-        self.count = self.count.wrapping_add(1);
-        let mut message = Out::message(&self.guid.prefix, Some(&reader.prefix));
-        message.submessage(
-            &Submessage {
-                reader: reader.entity,
-                writer: self.guid.entity,
-                body,
-            },
-            self.count,
-        );
-        self.followers
-            .get(&reader)
-            .into_iter()
-            .for_each(|follower| network.send(&message.0, follower.address));
-    }
-
-    fn heartbeat(&mut self, reader: Guid, network: &Network) {
-        let Some(follower) = self
-            .followers
-            .get_mut(&reader)
-            .filter(|follower| follower.is_reliable)
-        else {
+    fn send_heartbeat(&mut self, reader: Guid, transport: &impl Transport) {
+        let Some(proxy) = self.readers.get_mut(&reader).filter(|it| it.is_reliable) else {
             return;
         };
-        follower.reminded = Instant::now();
-        let first = self
+        proxy.last_heartbeat = Instant::now();
+
+        // An empty history is announced with `first` one past `last`.
+        let oldest = self
             .history
             .front()
-            .map_or(self.last + 1, |oldest| oldest.sequence)
-            .max(follower.first);
-        self.control(
-            reader,
-            Body::Heartbeat {
-                first,
-                last: self.last,
-                wants_answer: true,
-            },
-            network,
-        );
-    }
-
-    pub fn lagging(&self) -> impl Iterator<Item = Guid> {
-        let lags = |follower: &Follower| {
-            follower.is_reliable && follower.next.unwrap_or(follower.first) <= self.last
+            .map_or(self.last_sequence + 1, |change| change.sequence);
+        let heartbeat = Heartbeat {
+            first: oldest.max(proxy.first_relevant),
+            last: self.last_sequence,
+            wants_response: true,
         };
-        self.followers
-            .iter()
-            .filter(move |(_, follower)| lags(follower))
-            .map(|(reader, _)| *reader)
+        self.send_control(reader, Body::Heartbeat(heartbeat), transport);
     }
 
-    pub fn hurry(&mut self) {
-        self.urgent = self.last;
-    }
-
-    pub fn remind(&mut self, network: &Network) {
-        let calm = CALM_MESSAGES.min(self.depth / 4) as Sequence;
-        let is_due = |reader: &Guid| {
-            let follower = &self.followers[reader];
-            follower
-                .next
-                .is_none_or(|next| next <= self.urgent || next + calm <= self.last)
-                || follower.reminded.elapsed() >= CALM_PERIOD
-        };
-        let due: Vec<Guid> = self.lagging().filter(is_due).collect();
-        due.into_iter()
-            .for_each(|reader| self.heartbeat(reader, network));
-    }
-
-    pub fn take(&mut self, reader: Guid, body: &Body, network: &Network) {
-        let Some(follower) = self
-            .followers
-            .get_mut(&reader)
-            .filter(|follower| follower.is_reliable)
-        else {
+    fn send_control(&mut self, reader: Guid, body: Body, transport: &impl Transport) {
+        let Some(proxy) = self.readers.get(&reader) else {
             return;
         };
-        let (wanted, only) = match body {
-            Body::AckNack {
-                next,
-                missing,
-                wants_answer,
-            } => {
-                let is_first = follower.next.is_none();
-                follower.next = follower
-                    .next
-                    .max(Some((*next).clamp(follower.first, self.last + 1)));
-                if missing.is_empty() && *wants_answer && (is_first || *next <= 1) && self.last == 0
-                {
-                    return self.heartbeat(reader, network);
-                }
-                (&missing[..], None)
-            }
-            Body::NackFrag { sequence, missing } => {
-                (std::slice::from_ref(sequence), Some(&missing[..]))
-            }
-            _ => return,
+        self.control_count = self.control_count.wrapping_add(1);
+
+        let submessage = Submessage {
+            reader: reader.entity,
+            writer: self.guid.entity,
+            body,
         };
-        let (first, address, mut gone) = (follower.first, follower.address, Vec::new());
-        if !wanted.is_empty() {
-            self.hurry();
-        }
-        for &sequence in wanted.iter().filter(|&&sequence| sequence <= self.last) {
-            match self
-                .history
-                .binary_search_by_key(&sequence, |change| change.sequence)
-            {
-                Ok(index) if sequence >= first => {
-                    self.send(&self.history[index], reader, address, only, network)
-                }
-                _ => gone.push(sequence),
+        let mut message = MessageBuilder::addressed(&self.guid.prefix, &reader.prefix);
+        message.push(&submessage, self.control_count);
+        transport.send(&message.finish(), proxy.locator);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::wire::parse_message;
+    use std::cell::RefCell;
+    use std::net::Ipv4Addr;
+
+    const READER: Guid = Guid {
+        prefix: [2; 12],
+        entity: EntityId([0, 0, 1, 4]),
+    };
+
+    /// Describes each submessage in a few words, and sends nothing.
+    #[derive(Default)]
+    struct Log(RefCell<Vec<String>>);
+
+    impl Transport for Log {
+        fn send(&self, datagram: &[u8], _: SocketAddrV4) {
+            for submessage in parse_message(datagram, &READER.prefix).unwrap().submessages {
+                self.0.borrow_mut().push(match submessage.body {
+                    Body::Data(data) => match data.fragments {
+                        Some(it) => format!("DATA_FRAG {}.{}", data.sequence, it.first),
+                        None => format!("DATA {}", data.sequence),
+                    },
+                    Body::Heartbeat(it) => format!("HEARTBEAT {}..={}", it.first, it.last),
+                    Body::Gap(gap) => format!("GAP {}..{} {:?}", gap.start, gap.end, gap.others),
+                    other => panic!("a writer has sent {other:?}"),
+                });
             }
         }
-        if let Some((&first, others)) = gone.split_first() {
-            self.control(
-                reader,
-                Body::Gap {
-                    first,
-                    end: first + 1,
-                    others: others.into(),
-                },
-                network,
-            );
+    }
+
+    fn writer_with_samples(depth: usize, count: usize) -> Writer {
+        let mut writer = Writer::new(Guid::default(), depth);
+        for _ in 0..count {
+            writer.write(vec![0; 4], SampleInfo::default(), &Log::default());
         }
+        writer
+    }
+
+    fn reliable_reader(is_transient_local: bool) -> RemoteReader {
+        RemoteReader {
+            guid: READER,
+            locator: SocketAddrV4::new(Ipv4Addr::LOCALHOST, 0),
+            is_reliable: true,
+            is_transient_local,
+        }
+    }
+
+    fn acknack(base: SequenceNumber, missing: &[SequenceNumber]) -> AckNack {
+        AckNack {
+            base,
+            missing: missing.into(),
+            wants_response: true,
+        }
+    }
+
+    #[test]
+    fn a_transient_local_reader_gets_the_history() {
+        let log = Log::default();
+        let mut writer = writer_with_samples(2, 3);
+        writer.add_reader(reliable_reader(true));
+        writer.activate_readers_of(READER.prefix, &log);
+
+        assert_eq!(log.0.take(), ["DATA 2", "DATA 3", "HEARTBEAT 2..=3"]);
+    }
+
+    #[test]
+    fn a_volatile_reader_gets_nothing_from_before_the_match() {
+        let log = Log::default();
+        let mut writer = writer_with_samples(2, 3);
+        writer.add_reader(reliable_reader(false));
+        writer.activate_readers_of(READER.prefix, &log);
+        writer.receive_acknack(READER, &acknack(3, &[3]), &log);
+
+        assert_eq!(log.0.take(), ["HEARTBEAT 4..=3", "GAP 3..4 []"]);
+    }
+
+    #[test]
+    fn missing_samples_are_resent_or_declared_gone() {
+        let log = Log::default();
+        let mut writer = writer_with_samples(2, 4);
+        writer.add_reader(reliable_reader(true));
+        writer.receive_acknack(READER, &acknack(1, &[1, 2, 4, 5]), &log);
+
+        assert_eq!(log.0.take(), ["DATA 4", "GAP 1..2 [2]"]);
+    }
+
+    #[test]
+    fn only_the_requested_fragments_are_resent() {
+        let log = Log::default();
+        let mut writer = writer_with_samples(1, 0);
+        writer.write(vec![0; 3 * FRAGMENT_SIZE], SampleInfo::default(), &log);
+        writer.add_reader(reliable_reader(true));
+
+        let nack = NackFrag {
+            sequence: 1,
+            missing: vec![1, 3],
+        };
+        writer.receive_nack_frag(READER, &nack, &log);
+        assert_eq!(log.0.take(), ["DATA_FRAG 1.1", "DATA_FRAG 1.3"]);
+    }
+
+    #[test]
+    fn a_reader_cannot_acknowledge_what_is_not_written_yet() {
+        let log = Log::default();
+        let mut writer = writer_with_samples(10, 2);
+        writer.add_reader(reliable_reader(true));
+        writer.receive_acknack(READER, &acknack(100, &[]), &log);
+        assert!(writer.is_acknowledged_by_all());
+
+        writer.write(vec![0; 4], SampleInfo::default(), &log);
+        assert!(!writer.is_acknowledged_by_all());
+    }
+
+    #[test]
+    fn an_empty_writer_responds_to_the_first_acknack() {
+        let log = Log::default();
+        let mut writer = writer_with_samples(10, 0);
+        writer.add_reader(reliable_reader(false));
+        writer.receive_acknack(READER, &acknack(0, &[]), &log);
+
+        assert_eq!(log.0.take(), ["HEARTBEAT 1..=0"]);
     }
 }
