@@ -1,29 +1,40 @@
-//! Measures a running system, or a recording of one, and judges it against a model.
+//! Measures a running ROS 2 system, or a recording of one, and judges it against a model.
 //!
-//! `Watch` turns the wire into arrivals and snapshots of the graph, and `offline` does the same for a bag.
-//! `Monitor` makes a report of those for each window, and knows nothing of where they come from.
+//! 1. A source gives a [`Snapshot`](snapshot::Snapshot) of the graph, and an [`Arrival`] for each
+//!    message. The source is [`Watch`] for a running system, and [`offline`] for a bag.
+//! 2. [`resources`] adds what the processes and the hosts use.
+//! 3. The `monitor` makes a [`Report`](report::Report) of each window, and one of the whole run.
+//! 4. The [`recorder`] can write all of these to a bag.
+//!
+//! The monitor does no I/O and reads no clock, so a recording gives the same reports as the run that
+//! made it. [`metric`] lists what a report can hold. [`agent`], [`replay`] and [`doctor`] are the
+//! logic of the commands with those names.
+//!
+//! Watching must not disturb the system: readers are best-effort unless the user asks otherwise, and
+//! heavy topics are not pulled from other hosts. This crate prints nothing.
+//!
+//! A time without a unit in its name is in nanoseconds, and an instant counts from 1970.
 
+pub mod agent;
+mod arrival;
+mod diagnostics;
 pub mod doctor;
-mod meter;
 pub mod metric;
+mod model;
 mod monitor;
 pub mod offline;
 pub mod recorder;
 pub mod replay;
 pub mod report;
-mod requirements;
 pub mod resources;
-mod services;
 pub mod snapshot;
-mod statistics;
-mod status;
 mod types;
 mod watch;
 
-pub use meter::Arrival;
-pub use monitor::{Model, Monitor};
+pub use arrival::Arrival;
+pub use model::{CheckRules, Model};
 pub use types::Types;
 pub use watch::{Contents, Options, Watch};
 
-/// Of the JSON that recordings and agents hold.
+/// The version of the JSON that recordings hold and agents send.
 pub const FORMAT_VERSION: u32 = 1;

@@ -1,9 +1,11 @@
 //! The result of measuring one window, or a whole run. Its JSON form is a public format.
 
 use crate::metric::Metric;
+use roswright_model::diagnostic::{Diagnostic, Severity};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use std::collections::BTreeMap;
+use std::fmt;
 
 /// The key of a text in a [`Row`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -210,17 +212,52 @@ pub struct Violation {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Finding {
     pub rule: String,
+    /// `error`, `warning`, `note` or `ok`.
     pub severity: String,
     pub message: String,
 }
 
 impl Finding {
-    pub fn warning(rule: &str, message: String) -> Finding {
+    fn new(rule: &str, severity: &str, message: String) -> Finding {
         Finding {
             rule: rule.into(),
-            severity: "warning".into(),
+            severity: severity.into(),
             message,
         }
+    }
+
+    pub fn error(rule: &str, message: String) -> Finding {
+        Finding::new(rule, Severity::Error.word(), message)
+    }
+
+    pub fn warning(rule: &str, message: String) -> Finding {
+        Finding::new(rule, Severity::Warning.word(), message)
+    }
+
+    pub fn note(rule: &str, message: String) -> Finding {
+        Finding::new(rule, Severity::Note.word(), message)
+    }
+
+    /// A check of `doctor` that has passed.
+    pub fn ok(rule: &str, message: String) -> Finding {
+        Finding::new(rule, "ok", message)
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error.word()
+    }
+}
+
+impl From<Diagnostic> for Finding {
+    fn from(diagnostic: Diagnostic) -> Finding {
+        let severity = diagnostic.severity.word();
+        Finding::new(diagnostic.rule.name, severity, diagnostic.message)
+    }
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}[{}]: {}", self.severity, self.rule, self.message)
     }
 }
 
@@ -241,6 +278,18 @@ pub struct Report {
     pub findings: Vec<Finding>,
     /// What has begun or ended in this window, in words.
     pub events: Vec<String>,
+}
+
+impl Report {
+    /// Whether a requirement is violated, or a finding is an error.
+    pub fn has_faults(&self) -> bool {
+        !self.violations.is_empty() || self.findings.iter().any(Finding::is_error)
+    }
+
+    pub fn violations_of(&self, topic: &str) -> impl Iterator<Item = &Violation> {
+        let violations = self.violations.iter();
+        violations.filter(move |violation| violation.topic == topic)
+    }
 }
 
 #[cfg(test)]

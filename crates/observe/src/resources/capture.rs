@@ -1,103 +1,220 @@
-//! Network bytes by port. Linux counts none for a process, so this reads the headers of packets.
+//! Counts network bytes by local port. Linux counts none for a process, so this reads the headers
+//! of all packets.
 
-use super::sockets::Port;
 use nix::libc;
 use nix::sys::socket::{LinkAddr, recvfrom, setsockopt, sockopt};
+use roswright_process::procfs::{Port, Protocol};
 use rustc_hash::FxHashMap;
-use socket2::{Domain, Protocol, SockFilter, Socket, Type};
+use socket2::{Domain, SockFilter, Socket, Type};
+use std::io;
 use std::os::fd::AsRawFd;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 
-const HEADER_BYTES: usize = 68;
+/// The longest IPv4 header, and a UDP header. No more of a packet is copied.
+const CAPTURED_BYTES: usize = 60 + 8;
+const IPV6_HEADER_BYTES: usize = 40;
+
 /// Packets wait in the socket meanwhile.
-const PAUSE: Duration = Duration::from_millis(25);
+const READ_PERIOD: Duration = Duration::from_millis(25);
+const SOCKET_BUFFER: usize = 16 << 20;
+/// Bounds the time for which the counts are locked.
+const MAX_PACKETS_PER_READ: usize = 20_000;
 
-/// Received and sent.
-pub type Bytes = FxHashMap<Port, [u64; 2]>;
+#[derive(Debug, thiserror::Error)]
+#[error("counting the network bytes of a process needs CAP_NET_RAW: {0}")]
+pub struct CaptureError(io::Error);
 
-pub struct Capture(Arc<Mutex<Bytes>>);
+/// In bytes, with IP headers.
+#[derive(Clone, Copy, Default)]
+pub struct Traffic {
+    pub received: u64,
+    pub sent: u64,
+}
 
-/// The local port, and the length with the IP header. The first fragment of a datagram stands for all of it.
-fn measure(packet: &[u8], is_outgoing: bool) -> Option<(Port, u64)> {
-    let number = |at: usize| Some(u16::from_be_bytes(*packet.get(at..)?.first_chunk()?));
-    let (protocol, header, length) = match packet.first()? >> 4 {
-        4 if number(6)? & 0x1fff == 0 => (
-            *packet.get(9)?,
-            usize::from(packet[0] & 15) * 4,
-            u64::from(number(2)?),
-        ),
-        6 => (*packet.get(6)?, 40, 40 + u64::from(number(4)?)),
-        _ => return None,
-    };
-    let port = Port {
-        is_tcp: protocol == 6,
-        number: number(header + if is_outgoing { 0 } else { 2 })?,
-    };
-    match protocol {
-        6 => Some((port, length)),
-        17 => Some((port, header as u64 + u64::from(number(header + 4)?))),
-        _ => None,
+pub type TrafficByPort = FxHashMap<Port, Traffic>;
+
+/// Counts on a thread of its own, which ends when this is dropped.
+pub struct Capture(Arc<Mutex<TrafficByPort>>);
+
+impl Capture {
+    pub fn start() -> Result<Capture, CaptureError> {
+        let socket = open_capture_socket()?;
+        let traffic = Arc::default();
+
+        let shared = Arc::downgrade(&traffic);
+        std::thread::spawn(move || count_until_dropped(&socket, &shared));
+        Ok(Capture(traffic))
+    }
+
+    /// The traffic since the last call.
+    pub fn take(&self) -> TrafficByPort {
+        self.0
+            .lock()
+            .map(|mut traffic| std::mem::take(&mut *traffic))
+            .unwrap_or_default()
     }
 }
 
-impl Capture {
-    pub fn open() -> Result<Socket, String> {
-        let open = || {
-            let socket = Socket::new(
-                Domain::PACKET,
-                Type::DGRAM.nonblocking(),
-                Some(Protocol::from(i32::from((libc::ETH_P_ALL as u16).to_be()))),
-            )?;
-            socket.attach_filter(&[SockFilter::new(
-                libc::BPF_RET as u16,
-                0,
-                0,
-                HEADER_BYTES as u32,
-            )])?;
-            setsockopt(&socket, sockopt::RcvBufForce, &(16 << 20))
-                .or_else(|_| setsockopt(&socket, sockopt::RcvBuf, &(16 << 20)))?;
-            std::io::Result::Ok(socket)
+pub fn open_capture_socket() -> Result<Socket, CaptureError> {
+    open_packet_socket().map_err(CaptureError)
+}
+
+fn open_packet_socket() -> io::Result<Socket> {
+    // packet(7) wants the protocol in network byte order. DGRAM strips the link-level header.
+    let all_protocols = i32::from((libc::ETH_P_ALL as u16).to_be());
+    let kind = Type::DGRAM.nonblocking();
+    let socket = Socket::new(Domain::PACKET, kind, Some(all_protocols.into()))?;
+
+    let keep_headers = SockFilter::new(libc::BPF_RET as u16, 0, 0, CAPTURED_BYTES as u32);
+    socket.attach_filter(&[keep_headers])?;
+
+    // The first passes `net.core.rmem_max`, and needs CAP_NET_ADMIN.
+    setsockopt(&socket, sockopt::RcvBufForce, &SOCKET_BUFFER)
+        .or_else(|_| setsockopt(&socket, sockopt::RcvBuf, &SOCKET_BUFFER))?;
+    Ok(socket)
+}
+
+fn count_until_dropped(socket: &Socket, shared: &Weak<Mutex<TrafficByPort>>) {
+    while let Some(traffic) = shared.upgrade() {
+        if let Ok(mut traffic) = traffic.lock() {
+            count_waiting_packets(socket, &mut traffic);
+        }
+        drop(traffic);
+        std::thread::sleep(READ_PERIOD);
+    }
+}
+
+fn count_waiting_packets(socket: &Socket, traffic: &mut TrafficByPort) {
+    let mut buffer = [0; CAPTURED_BYTES];
+
+    for _ in 0..MAX_PACKETS_PER_READ {
+        let Ok((length, Some(link))) = recvfrom::<LinkAddr>(socket.as_raw_fd(), &mut buffer) else {
+            break;
         };
-        open().map_err(|cause| {
-            format!("counting the network bytes of a process needs CAP_NET_RAW: {cause}")
+        let Some(packet) = Packet::parse(&buffer[..length]) else {
+            continue;
+        };
+
+        if link.pkttype() == libc::PACKET_OUTGOING {
+            traffic.entry(packet.source).or_default().sent += packet.size;
+        } else {
+            traffic.entry(packet.destination).or_default().received += packet.size;
+        }
+    }
+}
+
+/// A TCP segment or a UDP datagram.
+#[derive(Debug, PartialEq)]
+struct Packet {
+    source: Port,
+    destination: Port,
+    /// With the IP header.
+    size: u64,
+}
+
+impl Packet {
+    fn parse(bytes: &[u8]) -> Option<Packet> {
+        let ip = IpHeader::parse(bytes)?;
+        let transport = bytes.get(ip.header_size..)?;
+
+        let (protocol, size) = match i32::from(ip.protocol) {
+            libc::IPPROTO_TCP => (Protocol::Tcp, ip.packet_size),
+            // UDP's length covers all IP fragments, of which only the first shows the ports.
+            libc::IPPROTO_UDP => (
+                Protocol::Udp,
+                ip.header_size + usize::from(u16_at(transport, 4)?),
+            ),
+            _ => return None,
+        };
+
+        let port = |number| Port { protocol, number };
+        Some(Packet {
+            source: port(u16_at(transport, 0)?),
+            destination: port(u16_at(transport, 2)?),
+            size: size as u64,
         })
     }
+}
 
-    /// Its thread ends when it is dropped.
-    pub fn start() -> Result<Capture, String> {
-        let (socket, counts) = (Capture::open()?, Arc::new(Mutex::new(Bytes::default())));
-        let shared = Arc::downgrade(&counts);
-        std::thread::spawn(move || {
-            let mut packet = [0; HEADER_BYTES];
-            while let Some(counts) = shared.upgrade() {
-                if let Ok(mut counts) = counts.lock() {
-                    for _ in 0..20_000 {
-                        let Ok((length, Some(from))) =
-                            recvfrom::<LinkAddr>(socket.as_raw_fd(), &mut packet)
-                        else {
-                            break;
-                        };
-                        let is_outgoing = from.pkttype() == libc::PACKET_OUTGOING;
-                        measure(&packet[..length], is_outgoing)
-                            .into_iter()
-                            .for_each(|(port, bytes)| {
-                                counts.entry(port).or_default()[usize::from(is_outgoing)] += bytes
-                            });
-                    }
-                }
-                drop(counts);
-                std::thread::sleep(PAUSE);
+struct IpHeader {
+    protocol: u8,
+    header_size: usize,
+    packet_size: usize,
+}
+
+impl IpHeader {
+    /// Returns `None` for what is not IP, and for an IPv4 fragment that is not the first.
+    fn parse(bytes: &[u8]) -> Option<IpHeader> {
+        match bytes.first()? >> 4 {
+            4 => {
+                let fragment_offset = u16_at(bytes, 6)? & 0x1fff;
+                let header = IpHeader {
+                    protocol: *bytes.get(9)?,
+                    header_size: usize::from(bytes[0] & 0x0f) * 4,
+                    packet_size: u16_at(bytes, 2)?.into(),
+                };
+                (fragment_offset == 0).then_some(header)
             }
-        });
-        Ok(Capture(counts))
+            6 => Some(IpHeader {
+                protocol: *bytes.get(6)?,
+                header_size: IPV6_HEADER_BYTES,
+                packet_size: IPV6_HEADER_BYTES + usize::from(u16_at(bytes, 4)?),
+            }),
+            _ => None,
+        }
+    }
+}
+
+fn u16_at(bytes: &[u8], offset: usize) -> Option<u16> {
+    Some(u16::from_be_bytes(*bytes.get(offset..)?.first_chunk()?))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// An IPv4 packet of 1500 bytes, which is part of a UDP datagram of 4008 from port 7410 to 7411.
+    fn udp_fragment(flags_and_offset: u16) -> Vec<u8> {
+        let words: [u16; 14] = [
+            0x4500,
+            1500,
+            0,
+            flags_and_offset,
+            0x4011,
+            0,
+            0,
+            0,
+            0,
+            0,
+            7410,
+            7411,
+            4008,
+            0,
+        ];
+        words.into_iter().flat_map(u16::to_be_bytes).collect()
     }
 
-    /// Since the last call.
-    pub fn take(&self) -> Bytes {
-        self.0
-            .lock()
-            .map(|mut counts| std::mem::take(&mut *counts))
-            .unwrap_or_default()
+    #[test]
+    fn the_first_fragment_counts_for_the_whole_datagram() {
+        const MORE_FRAGMENTS: u16 = 0x2000;
+
+        let first = Packet::parse(&udp_fragment(MORE_FRAGMENTS)).unwrap();
+        assert_eq!(first.source.number, 7410);
+        assert_eq!(first.destination.number, 7411);
+        assert_eq!(first.size, 4028);
+
+        assert_eq!(Packet::parse(&udp_fragment(MORE_FRAGMENTS | 185)), None);
+    }
+
+    #[test]
+    fn tcp_over_ipv6_counts_with_its_header() {
+        let mut bytes = [0; 44];
+        bytes[..7].copy_from_slice(&[0x60, 0, 0, 0, 0, 100, 6]);
+        bytes[40..].copy_from_slice(&[0, 80, 0, 81]);
+
+        let packet = Packet::parse(&bytes).unwrap();
+        assert_eq!(packet.source.protocol, Protocol::Tcp);
+        assert_eq!(packet.size, 140);
     }
 }

@@ -1,200 +1,223 @@
-//! The host: memory, processors, disks, interfaces, connections and users.
+//! The row of this host: memory, CPUs, interfaces, disks, partitions, connections and users.
 
-use super::processes::ticks_per_second;
-use super::sockets::Sockets;
-use crate::report::Row;
+use crate::metric::Metric;
+use crate::report::{Part, Row};
+use nix::sys::statvfs::statvfs;
+use roswright_process::procfs::{
+    self, CpuStats, CpuTicks, DiskCounters, InterfaceCounters, LoadAverages, MemoryInfo, Mount,
+    Sockets,
+};
 use std::collections::BTreeSet;
+use std::ops::Range;
 
-const CPU_MODES: [&str; 9] = [
-    "user", "nice", "system", "idle", "iowait", "irq", "softirq", "steal", "guest",
-];
-const INTERFACE_COUNTERS: [(usize, &str); 8] = [
-    (0, "received_bytes"),
-    (1, "received_packets"),
-    (2, "receive_errors"),
-    (3, "receive_drops"),
-    (8, "sent_bytes"),
-    (9, "sent_packets"),
-    (10, "send_errors"),
-    (11, "send_drops"),
-];
-/// Each with its column in `diskstats`, and the factor to its unit.
-const DISK_COUNTERS: [(usize, &str, f64); 6] = [
-    (0, "reads", 1.0),
-    (2, "read_bytes", 512.0),
-    (3, "read_seconds", 1e-3),
-    (4, "writes", 1.0),
-    (6, "written_bytes", 512.0),
-    (7, "write_seconds", 1e-3),
-];
+// The table of login sessions, and the layout of its records, as in utmp(5).
+const UTMP_PATH: &str = "/var/run/utmp";
+const UTMP_USER_PROCESS: u8 = 7;
+const UTMP_USER: Range<usize> = 44..76;
+const UTMP_HOST: Range<usize> = 76..332;
 
 #[derive(Default)]
-pub struct Host {
-    /// Busy and all ticks at the last sample.
-    earlier: Option<(f64, f64)>,
+pub struct HostSampler {
+    /// Of all CPUs together, at the last sample.
+    last_ticks: Option<CpuTicks>,
 }
 
-fn read(path: &str) -> String {
-    std::fs::read_to_string(path).unwrap_or_default()
-}
+impl HostSampler {
+    pub fn sample(&mut self, name: &str, sockets: &Sockets) -> Row {
+        let mut row = Row::new(name);
+        write_memory(&mut row);
+        self.write_cpus(&mut row);
+        write_logins(&mut row, &std::fs::read(UTMP_PATH).unwrap_or_default());
 
-fn numbers(text: &str) -> Vec<f64> {
-    text.split_ascii_whitespace()
-        .map(|word| word.parse().unwrap_or(0.0))
-        .collect()
-}
-
-impl Host {
-    pub fn sample(&mut self, name: &str, sockets: &Sockets, processes: usize) -> Row {
-        let (mut row, memory) = (Row::new(name), read("/proc/meminfo"));
-        let bytes = |name: &str| {
-            memory.lines().find_map(|line| {
-                Some(numbers(line.strip_prefix(name)?.strip_prefix(':')?).first()? * 1024.0)
-            })
-        };
-        let used = |total, free| Some(bytes(total)? - bytes(free)?);
-        row.set("memory_total_bytes", bytes("MemTotal"))
-            .set("memory_used_bytes", used("MemTotal", "MemFree"))
-            .set("memory_usable_bytes", bytes("MemAvailable"))
-            .set("swap_total_bytes", bytes("SwapTotal"))
-            .set("swap_used_bytes", used("SwapTotal", "SwapFree"))
-            .set("tick_seconds", 1.0 / ticks_per_second())
-            .set("processes", processes as f64);
-        ["load_1", "load_5", "load_15"]
-            .into_iter()
-            .zip(numbers(&read("/proc/loadavg")))
-            .for_each(|(key, load)| _ = row.set(key, load));
-        let connections = sockets.counts.iter().map(|((table, state), &count)| {
-            Row::new(&format!("{table} {state}"))
-                .set("count", f64::from(count))
-                .clone()
-        });
-        let parts = [
-            ("cores", self.cores(&mut row)),
-            ("interfaces", interfaces()),
-            ("disks", disks()),
-            ("partitions", partitions()),
-            ("connections", connections.collect()),
-        ];
-        row.parts = parts.map(|(key, rows)| (key.into(), rows)).into();
-        users(&mut row);
-        row
-    }
-
-    fn cores(&mut self, host: &mut Row) -> Vec<Row> {
-        let mut cores = Vec::new();
-        for (name, ticks) in read("/proc/stat")
-            .lines()
-            .filter_map(|line| line.strip_prefix("cpu")?.split_once(' '))
-        {
-            let (ticks, mut core) = (numbers(ticks), Row::new(name));
-            // The time of guests is in `user` too.
-            let (all, idle) = (
-                ticks.iter().take(8).sum::<f64>(),
-                ticks.iter().skip(3).take(2).sum::<f64>(),
-            );
-            if name.is_empty() {
-                host.set(
-                    "cpu_percent",
-                    self.earlier
-                        .replace((all - idle, all))
-                        .map(|(busy, total)| 100.0 * (all - idle - busy) / (all - total)),
-                );
-                continue;
-            }
-            CPU_MODES
-                .iter()
-                .zip(ticks)
-                .chain([(&"all", all)])
-                .for_each(|(mode, ticks)| {
-                    _ = core.set(&format!("{mode}_seconds_total"), ticks / ticks_per_second())
-                });
-            cores.push(core);
+        if let Some(load) = LoadAverages::read() {
+            row.set(Metric::Load1, load.one_minute)
+                .set(Metric::Load5, load.five_minutes)
+                .set(Metric::Load15, load.fifteen_minutes);
         }
-        host.set("core_count", cores.len() as f64);
-        cores
+
+        let interfaces = procfs::interfaces().iter().map(interface_row).collect();
+        row.set_parts(Part::Interfaces, interfaces)
+            .set_parts(Part::Disks, disk_rows())
+            .set_parts(Part::Partitions, partition_rows())
+            .set_parts(Part::Connections, connection_rows(sockets));
+        row
+    }
+
+    fn write_cpus(&mut self, host: &mut Row) {
+        let stats = CpuStats::read();
+        if let Some(now) = stats.all {
+            let load = self.last_ticks.replace(now).map(|before| {
+                let busy = now.busy() as f64 - before.busy() as f64;
+                let total = now.total() as f64 - before.total() as f64;
+                100.0 * busy / total
+            });
+            host.set(Metric::Cpu, load);
+        }
+
+        let cores = stats.cpus.iter().map(|(id, ticks)| core_row(*id, ticks));
+        host.set(Metric::TickLength, 1.0 / procfs::ticks_per_second())
+            .set(Metric::CoreCount, stats.cpus.len() as f64)
+            .set_parts(Part::Cores, cores.collect());
     }
 }
 
-fn interfaces() -> Vec<Row> {
-    let interface = |(name, counters): (&str, &str)| {
-        let (counters, mut row) = (numbers(counters), Row::new(name.trim()));
-        INTERFACE_COUNTERS.iter().for_each(|(column, key)| {
-            _ = row.set(&format!("{key}_total"), counters.get(*column).copied())
-        });
-        row
-    };
-    read("/proc/self/net/dev")
-        .lines()
-        .filter_map(|line| line.split_once(':'))
-        .map(interface)
-        .collect()
+fn write_memory(host: &mut Row) {
+    let memory = MemoryInfo::read();
+    let bytes = |value: Option<u64>| value.map(|bytes| bytes as f64);
+    let used = |total, free| Some(bytes(total)? - bytes(free)?);
+
+    let memory_used = used(memory.total_bytes, memory.free_bytes);
+    let swap_used = used(memory.swap_total_bytes, memory.swap_free_bytes);
+    host.set(Metric::MemoryTotal, bytes(memory.total_bytes))
+        .set(Metric::MemoryUsed, memory_used)
+        .set(Metric::MemoryUsable, bytes(memory.available_bytes))
+        .set(Metric::SwapTotal, bytes(memory.swap_total_bytes))
+        .set(Metric::SwapUsed, swap_used);
 }
 
-fn disks() -> Vec<Row> {
-    let disk = |line: &str| {
-        let name = line
-            .split_ascii_whitespace()
-            .nth(2)
-            .filter(|name| !["loop", "ram"].iter().any(|kind| name.starts_with(kind)))?;
-        let (counters, mut row) = (numbers(line).split_off(3), Row::new(name));
-        DISK_COUNTERS.iter().for_each(|(column, key, factor)| {
-            _ = row.set(
-                &format!("{key}_total"),
-                counters.get(*column).map(|count| count * factor),
-            )
-        });
-        Some(row)
-    };
-    read("/proc/diskstats").lines().filter_map(disk).collect()
+fn core_row(number: u32, ticks: &CpuTicks) -> Row {
+    let ticks_per_second = procfs::ticks_per_second();
+    let seconds = |ticks: u64| ticks as f64 / ticks_per_second;
+
+    let mut row = Row::new(&number.to_string());
+    row.set(Metric::UserTotal, seconds(ticks.user))
+        .set(Metric::NiceTotal, seconds(ticks.nice))
+        .set(Metric::SystemTotal, seconds(ticks.system))
+        .set(Metric::IdleTotal, seconds(ticks.idle))
+        .set(Metric::IoWaitTotal, seconds(ticks.iowait))
+        .set(Metric::IrqTotal, seconds(ticks.irq))
+        .set(Metric::SoftIrqTotal, seconds(ticks.softirq))
+        .set(Metric::StealTotal, seconds(ticks.steal))
+        .set(Metric::GuestTotal, seconds(ticks.guest))
+        .set(Metric::AllModesTotal, seconds(ticks.total()));
+    row
 }
 
-/// Only local ones, since a network file system can hang.
-fn partitions() -> Vec<Row> {
-    let mut seen = BTreeSet::new();
-    let partition = |line: &str| {
-        let [device, place, kind] = line.split(' ').take(3).collect::<Vec<_>>()[..] else {
-            return None;
-        };
-        let is_local = (device.starts_with("/dev/") && kind != "squashfs")
-            || (place == "/" && kind != "nfs" && kind != "nfs4")
-            || place == "/dev/shm";
-        let place = place.replace("\\040", " ");
-        let space = (is_local && seen.insert(device.to_string()))
-            .then(|| nix::sys::statvfs::statvfs(&*place).ok())??;
-        let bytes = |blocks: u64| blocks as f64 * space.fragment_size() as f64;
-        Some(
-            Row::new(&place)
-                .set("total_bytes", bytes(space.blocks()))
-                .set("used_bytes", bytes(space.blocks() - space.blocks_free()))
-                .clone(),
+fn interface_row(interface: &InterfaceCounters) -> Row {
+    let mut row = Row::new(&interface.name);
+    row.set(Metric::ReceivedBytesTotal, interface.received_bytes as f64)
+        .set(
+            Metric::ReceivedPacketsTotal,
+            interface.received_packets as f64,
         )
-    };
-    read("/proc/self/mounts")
-        .lines()
-        .filter_map(partition)
+        .set(Metric::ReceiveErrorsTotal, interface.receive_errors as f64)
+        .set(Metric::ReceiveDropsTotal, interface.receive_drops as f64)
+        .set(Metric::SentBytesTotal, interface.sent_bytes as f64)
+        .set(Metric::SentPacketsTotal, interface.sent_packets as f64)
+        .set(Metric::SendErrorsTotal, interface.send_errors as f64)
+        .set(Metric::SendDropsTotal, interface.send_drops as f64);
+    row
+}
+
+fn disk_rows() -> Vec<Row> {
+    procfs::disks()
+        .iter()
+        .filter(|disk| !disk.name.starts_with("loop") && !disk.name.starts_with("ram"))
+        .map(disk_row)
         .collect()
 }
 
-/// From `utmp`, whose records have the user at byte 44 and the remote host at 76.
-fn users(host: &mut Row) {
-    const USER_PROCESS: u8 = 7;
-    let (table, size) = (
-        std::fs::read("/var/run/utmp").unwrap_or_default(),
-        size_of::<nix::libc::utmpx>(),
-    );
-    let sessions: Vec<&[u8]> = table
-        .chunks_exact(size)
-        .filter(|record| record[0] == USER_PROCESS)
+fn disk_row(disk: &DiskCounters) -> Row {
+    let seconds = |milliseconds: u64| milliseconds as f64 * 1e-3;
+
+    let mut row = Row::new(&disk.name);
+    row.set(Metric::ReadsTotal, disk.reads as f64)
+        .set(Metric::ReadBytesTotal, disk.read_bytes as f64)
+        .set(Metric::ReadTimeTotal, seconds(disk.read_milliseconds))
+        .set(Metric::WritesTotal, disk.writes as f64)
+        .set(Metric::WrittenBytesTotal, disk.written_bytes as f64)
+        .set(Metric::WriteTimeTotal, seconds(disk.write_milliseconds));
+    row
+}
+
+fn partition_rows() -> Vec<Row> {
+    let mut seen_devices = BTreeSet::new();
+    let mut rows = Vec::new();
+
+    for mount in procfs::mounts().into_iter().filter(is_local_partition) {
+        // A device can be mounted more than once.
+        if !seen_devices.insert(mount.device) {
+            continue;
+        }
+        let Ok(space) = statvfs(mount.mount_point.as_str()) else {
+            continue;
+        };
+
+        let bytes = |blocks: u64| blocks as f64 * space.fragment_size() as f64;
+        let used_blocks = space.blocks() - space.blocks_free();
+        let mut row = Row::new(&mount.mount_point);
+        row.set(Metric::PartitionSize, bytes(space.blocks()))
+            .set(Metric::PartitionUsed, bytes(used_blocks));
+        rows.push(row);
+    }
+    rows
+}
+
+/// Disks, the root of a container, and the shared memory that DDS uses. Network file systems are
+/// left out, because asking one can hang.
+fn is_local_partition(mount: &Mount) -> bool {
+    let file_system = mount.file_system.as_str();
+    let is_disk = mount.device.starts_with("/dev/") && file_system != "squashfs";
+    let is_local_root = mount.mount_point == "/" && !matches!(file_system, "nfs" | "nfs4");
+    is_disk || is_local_root || mount.mount_point == "/dev/shm"
+}
+
+fn connection_rows(sockets: &Sockets) -> Vec<Row> {
+    let rows = sockets.counts.iter().map(|((table, state), &count)| {
+        let mut row = Row::new(&format!("{table} {state}"));
+        row.set(Metric::ConnectionCount, f64::from(count));
+        row
+    });
+    rows.collect()
+}
+
+fn write_logins(host: &mut Row, utmp: &[u8]) {
+    let sessions: Vec<&[u8]> = utmp
+        .chunks_exact(size_of::<nix::libc::utmpx>())
+        .filter(|record| record[0] == UTMP_USER_PROCESS)
         .collect();
-    let distinct = |range: std::ops::Range<usize>| {
-        sessions
+
+    // A field ends at its first NUL.
+    let count_distinct = |field: Range<usize>| {
+        let values: BTreeSet<&[u8]> = sessions
             .iter()
-            .filter_map(|record| record[range.clone()].split(|&byte| byte == 0).next())
-            .collect::<BTreeSet<_>>()
-            .len() as f64
+            .filter_map(|record| record[field.clone()].split(|&byte| byte == 0).next())
+            .collect();
+        values.len() as f64
     };
-    host.set("sessions", sessions.len() as f64)
-        .set("users", distinct(44..76))
-        .set("login_hosts", distinct(76..332));
+
+    host.set(Metric::Sessions, sessions.len() as f64)
+        .set(Metric::Users, count_distinct(UTMP_USER))
+        .set(Metric::LoginHosts, count_distinct(UTMP_HOST));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use nix::libc::{DEAD_PROCESS, USER_PROCESS, utmpx};
+    use std::mem::offset_of;
+
+    fn utmp_record(kind: i16, user: &str, host: &str) -> Vec<u8> {
+        let mut record = vec![0; size_of::<utmpx>()];
+        record[..2].copy_from_slice(&kind.to_ne_bytes());
+        record[offset_of!(utmpx, ut_user)..][..user.len()].copy_from_slice(user.as_bytes());
+        record[offset_of!(utmpx, ut_host)..][..host.len()].copy_from_slice(host.as_bytes());
+        record
+    }
+
+    #[test]
+    fn users_and_login_hosts_are_counted_once_each() {
+        let utmp = [
+            utmp_record(USER_PROCESS, "ada", "desk"),
+            utmp_record(USER_PROCESS, "ada", "laptop"),
+            utmp_record(USER_PROCESS, "ada", "laptop"),
+            utmp_record(DEAD_PROCESS, "bob", "lab"),
+        ];
+        let mut host = Row::default();
+        write_logins(&mut host, &utmp.concat());
+
+        assert_eq!(host.get(Metric::Sessions), Some(3.0));
+        assert_eq!(host.get(Metric::Users), Some(1.0));
+        assert_eq!(host.get(Metric::LoginHosts), Some(2.0));
+    }
 }

@@ -1,40 +1,33 @@
-//! What makes the figures of one host differ from another's.
+//! What tells one host from another, so that figures of different hosts are not compared unawares.
 
+use crate::snapshot::host_name;
+use roswright_process::procfs::CpuInfo;
 use serde::{Deserialize, Serialize};
+use std::fmt;
 
+// RENAME: HostIdentity
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Identity {
     pub name: String,
+    /// The model of the CPU, or else its architecture.
     pub processor: String,
     pub cores: usize,
 }
 
 impl Identity {
+    // RENAME: of_this_host
     pub fn here() -> Identity {
-        let text = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-        let processor = text.lines().find_map(|line| {
-            Some(
-                line.strip_prefix("model name")
-                    .or(line.strip_prefix("CPU part"))?
-                    .split_once(':')?
-                    .1
-                    .trim(),
-            )
-        });
-        let cores = text
-            .lines()
-            .filter(|line| line.starts_with("processor"))
-            .count();
+        let cpu = CpuInfo::read();
         Identity {
-            name: crate::snapshot::host_name(),
-            processor: processor.unwrap_or(std::env::consts::ARCH).into(),
-            cores,
+            name: host_name(),
+            processor: cpu.model.unwrap_or_else(|| std::env::consts::ARCH.into()),
+            cores: cpu.count,
         }
     }
 }
 
-impl std::fmt::Display for Identity {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl fmt::Display for Identity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(
             f,
             "{} ({} cores of {})",

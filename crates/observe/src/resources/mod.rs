@@ -1,199 +1,258 @@
-//! What hosts and processes use, from `/proc`, and from the agents of other hosts.
+//! What the nodes and the hosts use: measured here for this host, and by agents for the others.
 
 mod capture;
+mod cpu_steal;
 mod host;
 mod identity;
 mod probe;
 mod processes;
-mod sockets;
-mod thefts;
 
-pub use capture::Capture;
+pub(crate) use capture::open_capture_socket;
+pub use cpu_steal::Thefts;
 pub use identity::Identity;
 pub use probe::Probe;
-pub use processes::Processes;
-pub use thefts::Thefts;
 
-use crate::report::{Report, Row};
-use crate::snapshot::{Snapshot, host_name, participant_name};
+use crate::FORMAT_VERSION;
+use crate::metric::Metric;
+use crate::report::{Label, Report, Row};
+use crate::snapshot::{LiveNode, Snapshot, host_name, participant_name};
+use capture::{Capture, CaptureError};
+use host::HostSampler;
+use processes::ProcessSampler;
 use roswright_dds::{Participant, Prefix};
+use roswright_process::procfs::{self, Sockets};
 use rustc_hash::FxHashMap;
-use sockets::Sockets;
 use std::collections::BTreeMap;
-use std::io::{Error, Result};
+use std::io;
 use std::time::{Duration, Instant};
 
-pub const AGENT_TOPIC: &str = "/roswright/resources";
-const AGENT_PATIENCE: Duration = Duration::from_secs(10);
-const MOST_AGENTS: usize = 1000;
-const PROBES_IN_A_SECOND: u32 = 16;
+/// An agent that has sent nothing for this long is forgotten.
+const AGENT_TIMEOUT: Duration = Duration::from_secs(10);
+const MAX_AGENTS: usize = 1000;
+const PROBE_ROUNDS_PER_SECOND: u32 = 16;
+
+/// The latest report of the agent on one host.
+struct AgentReport {
+    host: Row,
+    nodes: Vec<Row>,
+    received_at: Instant,
+}
 
 pub struct Resources {
-    host: host::Host,
-    processes: Processes,
-    capture: std::result::Result<Capture, String>,
+    host: HostSampler,
+    processes: ProcessSampler,
+    capture: Result<Capture, CaptureError>,
     probe: Option<Probe>,
-    /// Processes that are watched beside those of nodes, each with the name to show.
-    pub others: BTreeMap<u32, String>,
-    /// The process of each local participant, where it can be seen.
-    owners: FxHashMap<Prefix, Option<u32>>,
-    remote: BTreeMap<String, (Report, Instant)>,
+    /// The processes that are measured beside those of nodes, each with the name to show.
+    extra_processes: BTreeMap<u32, String>,
+    /// The process of each local participant, or `None` if it was looked for and not found.
+    peer_processes: FxHashMap<Prefix, Option<u32>>,
+    /// By the name of the host.
+    agents: BTreeMap<String, AgentReport>,
 }
 
 impl Resources {
-    pub fn new(pids: &[u32]) -> Result<Resources> {
-        let named = |&pid: &u32| match std::fs::read_to_string(format!("/proc/{pid}/comm")) {
-            Ok(name) => Ok((pid, format!("{}[{pid}]", name.trim()))),
-            Err(_) => Err(Error::other(format!("there is no process {pid}"))),
-        };
-        let others = pids.iter().map(named).collect::<Result<_>>()?;
+    /// Fails if one of the `extra_pids` is no process.
+    pub fn new(extra_pids: &[u32]) -> io::Result<Resources> {
+        let mut extra_processes = BTreeMap::new();
+        for &pid in extra_pids {
+            let name = procfs::process_name(pid)
+                .ok_or_else(|| io::Error::other(format!("there is no process {pid}")))?;
+            extra_processes.insert(pid, format!("{name}[{pid}]"));
+        }
+
         Ok(Resources {
-            host: host::Host::default(),
-            processes: Processes::default(),
+            host: HostSampler::default(),
+            processes: ProcessSampler::default(),
             capture: Capture::start(),
             probe: None,
-            others,
-            owners: FxHashMap::default(),
-            remote: BTreeMap::new(),
+            extra_processes,
+            peer_processes: FxHashMap::default(),
+            agents: BTreeMap::new(),
         })
     }
 
-    /// From now on, its host's row has `probe_us`.
-    pub fn measure_speed(&mut self) {
-        self.probe
-            .get_or_insert_with(|| Probe::start(Duration::from_secs(1) / PROBES_IN_A_SECOND));
+    /// From now on, the row of this host has [`Metric::ProbeTime`].
+    pub(crate) fn start_speed_probe(&mut self) {
+        let pause = Duration::from_secs(1) / PROBE_ROUNDS_PER_SECOND;
+        self.probe.get_or_insert_with(|| Probe::start(pause));
     }
 
-    pub fn add_remote(&mut self, report: Report) {
-        if let Some(host) = report
-            .hosts
-            .first()
-            .filter(|_| report.version <= crate::FORMAT_VERSION && self.remote.len() < MOST_AGENTS)
-        {
-            self.remote
-                .insert(host.name.clone(), (report, Instant::now()));
+    pub(crate) fn add_agent_report(&mut self, report: Report) {
+        if report.version > FORMAT_VERSION || self.agents.len() >= MAX_AGENTS {
+            return;
         }
+        let Some(host) = report.hosts.into_iter().next() else {
+            return;
+        };
+
+        let agent = AgentReport {
+            host,
+            nodes: report.nodes,
+            received_at: Instant::now(),
+        };
+        self.agents.insert(agent.host.name.clone(), agent);
     }
 
-    /// An announced id may be one of another PID namespace, so the process must also hold the participant's port.
-    fn match_processes(
-        &mut self,
-        participant: &mut Participant,
-        sockets: &Sockets,
-    ) -> FxHashMap<String, u32> {
-        self.owners
-            .retain(|prefix, _| participant.peer(prefix).is_some());
-        for peer in participant.peers().filter(|peer| peer.is_local) {
-            self.owners
-                .entry(peer.prefix)
-                .or_insert_with(|| sockets.owner_of(peer.discovery.port(), peer.pid));
-        }
-        let ended = self
-            .owners
-            .iter()
-            .filter(|(_, pid)| pid.is_some_and(|pid| !processes::is_running(pid)));
-        ended.for_each(|(prefix, _)| participant.forget(*prefix));
-        participant
-            .peers()
-            .filter_map(|peer| Some((participant_name(peer), (*self.owners.get(&peer.prefix)?)?)))
-            .collect()
-    }
-
-    /// The nodes and the hosts of a report. Rates are since the last call.
-    pub fn sample(&mut self, participant: &mut Participant, snapshot: &Snapshot) -> Report {
+    /// Returns a report that has only nodes and hosts. Its rates are since the last call.
+    pub(crate) fn sample(&mut self, participant: &mut Participant, snapshot: &Snapshot) -> Report {
+        let local_host = host_name();
         let sockets = Sockets::read();
-        let owners = self.match_processes(participant, &sockets);
-        let roots = owners.values().chain(self.others.keys()).copied();
-        let mut usage = self.processes.sample(
-            roots,
-            &sockets,
-            self.capture.as_ref().ok().map(Capture::take),
-        );
-        if let Err(cause) = &self.capture {
-            usage
-                .values_mut()
-                .for_each(|row| _ = row.label("network_unknown", Some(cause)));
-        }
-        self.remote
-            .retain(|_, (_, time)| time.elapsed() < AGENT_PATIENCE);
-        let of_agents: FxHashMap<&str, &Row> = self
-            .remote
-            .values()
-            .flat_map(|(report, _)| &report.nodes)
-            .filter_map(|row| Some((row.text("participant")?, row)))
-            .collect();
+        self.agents
+            .retain(|_, agent| agent.received_at.elapsed() < AGENT_TIMEOUT);
 
-        let (mut nodes, own_host) = (Vec::new(), host_name());
-        for node in &snapshot.nodes {
-            let measured = owners
-                .get(&node.participant)
-                .and_then(|pid| usage.get(pid))
-                .or(of_agents.get(&*node.participant).copied());
-            let mut row = Row {
-                name: node.name.clone(),
-                ..measured.cloned().unwrap_or_default()
-            };
-            if measured.is_none() {
-                let reason = if node.is_local {
-                    "its process cannot be seen from here"
-                } else {
-                    "no `roswright agent` runs on its host"
-                };
-                row.set("pid", node.pid.map(f64::from))
-                    .set("cpu_percent", None)
-                    .set("rss_bytes", None)
-                    .label("not_measured", Some(reason));
-            }
-            row.labels
-                .entry("host".into())
-                .or_insert_with(|| node.host.clone());
-            let sharing = snapshot.nodes.iter().filter(|other| {
-                other.host == node.host
-                    && (other.participant == node.participant
-                        || (node.pid.is_some() && other.pid == node.pid))
-            });
-            row.set("nodes_in_process", sharing.count() as f64)
-                .label("participant", Some(&node.participant));
-            nodes.push(row);
-        }
-        for (pid, name) in self
-            .others
-            .iter()
-            .filter(|(pid, _)| !owners.values().any(|own| own == *pid))
-        {
-            nodes.extend(usage.remove(pid).map(|mut row| Row {
-                name: name.clone(),
-                ..row.label("host", Some(&own_host)).clone()
-            }));
-        }
-        let remote = self
-            .remote
+        let participant_pids = self.find_processes(participant, &sockets);
+        let pids: Vec<u32> = participant_pids
             .values()
-            .map(|(report, _)| report)
-            .filter(|report| report.hosts[0].name != own_host);
-        nodes.extend(
-            remote
-                .clone()
-                .flat_map(|report| &report.nodes)
-                .filter(|row| row.text("participant").is_none())
-                .cloned(),
-        );
-        let mut host = self
-            .host
-            .sample(&own_host, &sockets, self.processes.count());
-        if let Some(probe) = &self.probe {
-            probe.follow(owners.values().chain(self.others.keys()).copied());
-            host.set("probe_us", probe.recent(PROBES_IN_A_SECOND as usize))
-                .label("probe", Some(Probe::WORK));
-        }
-        let hosts = std::iter::once(host)
-            .chain(remote.map(|report| report.hosts[0].clone()))
+            .chain(self.extra_processes.keys())
+            .copied()
             .collect();
+        let usage = self.sample_processes(&pids, &sockets);
+
+        let mut nodes = self.node_rows(snapshot, &participant_pids, &usage);
+        for (pid, name) in &self.extra_processes {
+            let is_node = participant_pids.values().any(|other| other == pid);
+            if !is_node && let Some(usage) = usage.get(pid) {
+                let mut row = renamed(usage, name);
+                row.label(Label::Host, Some(&local_host));
+                nodes.push(row);
+            }
+        }
+
+        let mut hosts = vec![self.sample_host(&local_host, &pids, &sockets)];
+        for agent in self.agents.values().filter(|it| it.host.name != local_host) {
+            // The rows without a participant are the agent's extra processes.
+            let rows = agent.nodes.iter();
+            let extra = rows.filter(|row| row.text(Label::Participant).is_none());
+            nodes.extend(extra.cloned());
+            hosts.push(agent.host.clone());
+        }
+
         Report {
-            version: crate::FORMAT_VERSION,
+            version: FORMAT_VERSION,
             nodes,
             hosts,
             ..Report::default()
         }
     }
+
+    /// Returns the process of each local participant, by the participant's name. It also removes
+    /// the peers whose process has ended, long before their lease would.
+    fn find_processes(
+        &mut self,
+        participant: &mut Participant,
+        sockets: &Sockets,
+    ) -> FxHashMap<String, u32> {
+        self.peer_processes
+            .retain(|prefix, _| participant.peer(prefix).is_some());
+        for peer in participant.peers().filter(|peer| peer.is_local) {
+            let port = peer.metatraffic_locator.port();
+            self.peer_processes
+                .entry(peer.prefix)
+                .or_insert_with(|| sockets.owner_of_udp_port(port, peer.pid));
+        }
+
+        for (&prefix, pid) in &self.peer_processes {
+            if pid.is_some_and(|pid| !procfs::is_running(pid)) {
+                participant.remove_peer(prefix, "its process has ended");
+            }
+        }
+
+        let pids = participant.peers().filter_map(|peer| {
+            let pid = self.peer_processes.get(&peer.prefix).copied().flatten()?;
+            Some((participant_name(peer), pid))
+        });
+        pids.collect()
+    }
+
+    fn sample_processes(&mut self, pids: &[u32], sockets: &Sockets) -> FxHashMap<u32, Row> {
+        let traffic = self.capture.as_ref().ok().map(Capture::take);
+        let mut usage = self.processes.sample(pids, sockets, traffic.as_ref());
+
+        if let Err(error) = &self.capture {
+            for row in usage.values_mut() {
+                row.label(Label::NetworkUnknown, Some(error.to_string()));
+            }
+        }
+        usage
+    }
+
+    /// A row for each node, with the usage of its whole process.
+    fn node_rows(
+        &self,
+        snapshot: &Snapshot,
+        participant_pids: &FxHashMap<String, u32>,
+        usage: &FxHashMap<u32, Row>,
+    ) -> Vec<Row> {
+        let agent_usage: FxHashMap<&str, &Row> = self
+            .agents
+            .values()
+            .flat_map(|agent| &agent.nodes)
+            .filter_map(|row| Some((row.text(Label::Participant)?, row)))
+            .collect();
+
+        let mut rows = Vec::new();
+        for node in &snapshot.nodes {
+            let measured = participant_pids
+                .get(&node.participant)
+                .and_then(|pid| usage.get(pid))
+                .or_else(|| agent_usage.get(&*node.participant).copied());
+            let mut row = match measured {
+                Some(usage) => renamed(usage, &node.name),
+                None => unmeasured_row(node),
+            };
+
+            // An agent knows the name of its host, where discovery may show only an address.
+            if row.text(Label::Host).is_none() {
+                row.label(Label::Host, Some(&node.host));
+            }
+
+            let neighbours = snapshot.nodes.iter().filter(|it| share_process(node, it));
+            row.set(Metric::NodesInProcess, neighbours.count() as f64)
+                .label(Label::Participant, Some(&node.participant));
+            rows.push(row);
+        }
+        rows
+    }
+
+    fn sample_host(&mut self, name: &str, measured_pids: &[u32], sockets: &Sockets) -> Row {
+        let mut row = self.host.sample(name, sockets);
+        row.set(Metric::Processes, self.processes.count_on_host() as f64);
+
+        if let Some(probe) = &self.probe {
+            probe.follow(measured_pids.iter().copied());
+            let last_second = probe.mean_of_last(PROBE_ROUNDS_PER_SECOND as usize);
+            row.set(Metric::ProbeTime, last_second)
+                .label(Label::Probe, Some(Probe::WORK));
+        }
+        row
+    }
+}
+
+fn renamed(row: &Row, name: &str) -> Row {
+    Row {
+        name: name.into(),
+        ..row.clone()
+    }
+}
+
+fn unmeasured_row(node: &LiveNode) -> Row {
+    let reason = if node.is_local {
+        "its process cannot be seen from here"
+    } else {
+        "no `roswright agent` runs on its host"
+    };
+
+    let mut row = Row::new(&node.name);
+    row.set(Metric::Pid, node.pid.map(f64::from))
+        .set(Metric::Cpu, None)
+        .set(Metric::Rss, None)
+        .label(Label::NotMeasured, Some(reason));
+    row
+}
+
+/// A process can have several participants, and a participant need not announce its process.
+fn share_process(a: &LiveNode, b: &LiveNode) -> bool {
+    let has_same_pid = a.pid.is_some() && a.pid == b.pid;
+    a.host == b.host && (a.participant == b.participant || has_same_pid)
 }

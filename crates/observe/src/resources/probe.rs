@@ -1,23 +1,99 @@
-//! How fast the host is at each moment. Neighbours on shared cores, and heat, change that by tens of percent.
+//! Measures how fast the host is at each moment. Heat, and neighbours on shared cores, change that
+//! by tens of percent.
 
 use nix::sched::{CpuSet, sched_setaffinity};
 use nix::time::ClockId;
 use nix::unistd::Pid;
+use roswright_process::procfs;
+use roswright_stats::{mean, percentile_of_sorted};
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 
-/// In a `stat` file, counted from the field after the name.
-const CORE_FIELD: usize = 36;
-const FEWEST_ROUNDS: usize = 10;
+/// Fewer rounds give no mean.
+const MIN_ROUNDS: usize = 10;
+/// A round that takes longer than this many times the median was interrupted.
+const OUTLIER_FACTOR: f64 = 2.0;
+/// How deep to look for the process that does the work, under wrappers such as `ros2 run`.
+const MAX_PROCESS_DEPTH: usize = 8;
 
-/// Times a fixed piece of work again and again, on a thread that ends with it.
-pub struct Probe(Arc<Mutex<Shared>>);
+// RENAME: SpeedProbe
+/// Times a fixed piece of work again and again, on a thread that ends when this is dropped.
+pub struct Probe(Arc<Mutex<State>>);
 
 #[derive(Default)]
-struct Shared {
-    pids: Vec<u32>,
-    microseconds: Vec<f64>,
+struct State {
+    followed_pids: Vec<u32>,
+    /// The CPU time of each round, in microseconds.
+    round_times: Vec<f64>,
+}
+
+impl Probe {
+    // RENAME: WORK_VERSION
+    /// Only times of the same work can be compared, so this must change whenever `work` does.
+    pub const WORK: &str = if cfg!(debug_assertions) {
+        "1 debug"
+    } else {
+        "1"
+    };
+
+    /// `pause` is the time between two rounds.
+    pub fn start(pause: Duration) -> Probe {
+        let state = Arc::default();
+        let shared = Arc::downgrade(&state);
+
+        std::thread::spawn(move || {
+            let mut round = 0;
+            while run_round(&shared, round).is_some() {
+                round += 1;
+                std::thread::sleep(pause);
+            }
+        });
+        Probe(state)
+    }
+
+    /// Makes the probe visit the cores of these processes in turn, as cores differ in speed.
+    pub fn follow(&self, pids: impl Iterator<Item = u32>) {
+        if let Ok(mut state) = self.0.lock() {
+            state.followed_pids = pids.collect();
+        }
+    }
+
+    // RENAME: take_mean
+    /// The mean time of the rounds since the last call, in microseconds.
+    pub fn take(&self) -> Option<f64> {
+        let times = std::mem::take(&mut self.0.lock().ok()?.round_times);
+        mean_without_outliers(times)
+    }
+
+    /// The mean time of the last `count` rounds, in microseconds. Earlier ones are forgotten.
+    pub(super) fn mean_of_last(&self, count: usize) -> Option<f64> {
+        let times = &mut self.0.lock().ok()?.round_times;
+        times.drain(..times.len().saturating_sub(count));
+        mean_without_outliers(times.clone())
+    }
+}
+
+/// Returns `None` once the probe has been dropped.
+fn run_round(shared: &Weak<Mutex<State>>, round: usize) -> Option<()> {
+    let state = shared.upgrade()?;
+
+    let followed = {
+        let pids = &state.lock().ok()?.followed_pids;
+        round.checked_rem(pids.len()).map(|index| pids[index])
+    };
+    if let Some(pid) = followed {
+        move_to_core_of(pid);
+    }
+
+    // The first run fills the caches.
+    work();
+    let start = thread_cpu_microseconds();
+    work();
+    let time = thread_cpu_microseconds() - start;
+
+    state.lock().ok()?.round_times.push(time);
+    Some(())
 }
 
 /// Branches, allocation and arithmetic, as in ordinary code.
@@ -34,103 +110,49 @@ fn work() {
     );
 }
 
-/// Cores differ at any moment, so this thread moves to the one where the process, or its last child, has last run.
-fn move_to(pid: u32) -> Option<()> {
-    let read = |pid: u32, file: &str| {
-        std::fs::read_to_string(format!("/proc/{pid}/task/{pid}/{file}")).ok()
-    };
-    let child = |&pid: &u32| {
-        read(pid, "children")?
-            .split_whitespace()
-            .last()?
-            .parse()
-            .ok()
-    };
-    let status = read(
-        std::iter::successors(Some(pid), child).take(8).last()?,
-        "stat",
-    )?;
+fn thread_cpu_microseconds() -> f64 {
+    let time = ClockId::CLOCK_THREAD_CPUTIME_ID.now();
+    time.map_or(0.0, |time| Duration::from(time).as_secs_f64() * 1e6)
+}
+
+/// Pins this thread to the core on which a process, or its youngest descendant, last ran. If that
+/// fails, the thread stays where it is.
+fn move_to_core_of(pid: u32) {
+    let youngest_child = |&parent: &u32| procfs::main_thread_children(parent).pop();
+    let worker = std::iter::successors(Some(pid), youngest_child)
+        .take(MAX_PROCESS_DEPTH)
+        .last();
+
     let mut cores = CpuSet::new();
-    cores
-        .set(
-            status
-                .rsplit(')')
-                .next()?
-                .split_whitespace()
-                .nth(CORE_FIELD)?
-                .parse()
-                .ok()?,
-        )
-        .ok()?;
-    sched_setaffinity(Pid::from_raw(0), &cores).ok()
+    if let Some(core) = worker.and_then(procfs::last_cpu)
+        && cores.set(core).is_ok()
+    {
+        let this_thread = Pid::from_raw(0);
+        let _ = sched_setaffinity(this_thread, &cores);
+    }
 }
 
-/// Gives nothing once the probe has gone.
-fn round(shared: &Weak<Mutex<Shared>>, number: usize) -> Option<()> {
-    let used = || {
-        ClockId::CLOCK_THREAD_CPUTIME_ID
-            .now()
-            .map_or(0.0, |time| Duration::from(time).as_secs_f64() * 1e6)
-    };
-    let shared = shared.upgrade()?;
-    let pid = shared
-        .lock()
-        .ok()
-        .and_then(|own| Some(own.pids[number.checked_rem(own.pids.len())?]));
-    pid.and_then(move_to);
-    // The first time fills the caches.
-    work();
-    let start = used();
-    work();
-    let spent = used() - start;
-    shared
-        .lock()
-        .ok()
-        .map(|mut own| own.microseconds.push(spent))
+fn mean_without_outliers(mut times: Vec<f64>) -> Option<f64> {
+    if times.len() < MIN_ROUNDS {
+        return None;
+    }
+
+    times.sort_by(f64::total_cmp);
+    let limit = OUTLIER_FACTOR * percentile_of_sorted(&times, 0.5);
+    times.retain(|&time| time <= limit);
+    Some(mean(&times))
 }
 
-/// Without the rounds that were interrupted.
-fn mean(rounds: &[f64]) -> Option<f64> {
-    let mut all = Some(rounds.to_vec()).filter(|all| all.len() >= FEWEST_ROUNDS)?;
-    all.sort_by(f64::total_cmp);
-    let limit = 2.0 * all[all.len() / 2];
-    all.retain(|&own| own <= limit);
-    Some(all.iter().sum::<f64>() / all.len() as f64)
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-impl Probe {
-    /// Only the times of the same work compare.
-    pub const WORK: &str = if cfg!(debug_assertions) {
-        "1 debug"
-    } else {
-        "1"
-    };
+    #[test]
+    fn interrupted_rounds_are_left_out() {
+        let mut times = vec![100.0; 9];
+        assert_eq!(mean_without_outliers(times.clone()), None);
 
-    pub fn start(pause: Duration) -> Probe {
-        let shared = Arc::default();
-        let weak = Arc::downgrade(&shared);
-        std::thread::spawn(move || {
-            (0..).try_for_each(|number| round(&weak, number).map(|()| std::thread::sleep(pause)))
-        });
-        Probe(shared)
-    }
-
-    /// It takes the cores of these processes in turn.
-    pub fn follow(&self, pids: impl Iterator<Item = u32>) {
-        if let Ok(mut own) = self.0.lock() {
-            own.pids = pids.collect();
-        }
-    }
-
-    /// The mean time of its work since the last call.
-    pub fn take(&self) -> Option<f64> {
-        mean(&std::mem::take(&mut self.0.lock().ok()?.microseconds))
-    }
-
-    /// The mean time of its last rounds. It forgets the others.
-    pub fn recent(&self, rounds: usize) -> Option<f64> {
-        let all = &mut self.0.lock().ok()?.microseconds;
-        all.drain(..all.len().saturating_sub(rounds));
-        mean(all)
+        times.extend([200.0, 5000.0]);
+        assert_eq!(mean_without_outliers(times), Some(110.0));
     }
 }

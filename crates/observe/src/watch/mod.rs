@@ -1,239 +1,275 @@
-//! The live source: it subscribes to what it may, samples processes, and feeds a monitor and a recorder.
+//! A running system as the source of a monitor: follows the graph, reads topics, samples
+//! processes, and records.
 
+mod batching;
+mod options;
 mod subscriptions;
 
-use crate::meter::Arrival;
-use crate::monitor::{Model, Monitor};
+pub use options::{Contents, Options};
+
+use crate::arrival::Arrival;
+use crate::model::Model;
+use crate::monitor::{Monitor, is_introspection_topic};
 use crate::recorder::Recorder;
-use crate::report::{Finding, Report};
-use crate::resources::{AGENT_TOPIC, Resources};
-use crate::snapshot::{Numbers, Snapshot};
-use crate::types::Types;
-use crate::{doctor, services, statistics, status};
+use crate::report::Report;
+use crate::resources::Resources;
+use crate::snapshot::{EndpointIds, Snapshot};
+use crate::types::{STRING_TYPE, Types};
+use crate::{agent, diagnostics, doctor};
+use batching::Batching;
 use roswright_dds::{Participant, ReaderId, Sample, Topic, WriterId, now};
 use roswright_model::node_type::Role;
 use roswright_model::qos::Qos;
-use rustc_hash::FxHashMap;
-use std::io::Result;
-use std::path::PathBuf;
+use std::io;
 use std::time::{Duration, Instant};
-use subscriptions::Subscription;
+use subscriptions::Subscriptions;
 
-/// The kernel stamps each datagram, so light traffic can wait for company, which saves waking for each.
-const NAP: Duration = Duration::from_millis(4);
-const LIGHT_BYTES: usize = 24_000;
-/// Changes of the graph come in bursts.
-const GRAPH_PERIOD: Duration = Duration::from_millis(100);
+/// Changes of the graph come in bursts, so it is followed at most this often.
+const MIN_GRAPH_INTERVAL: Duration = Duration::from_millis(100);
 
-#[derive(Clone, Copy, Default, PartialEq)]
-pub enum Contents {
-    #[default]
-    Messages,
-    /// Only their times and sizes.
-    Times,
-}
-
+/// Notices when the kernel has dropped datagrams because we were too slow.
 #[derive(Default)]
-pub struct Options {
-    pub period: Duration,
-    /// Names, in which `*` is any text. Empty for all.
-    pub topics: Vec<String>,
-    pub heavy: bool,
-    pub reliable: bool,
-    pub pids: Vec<u32>,
-    pub record: Option<(PathBuf, Contents)>,
-    pub diagnostics: bool,
+struct OverflowDetector {
+    drops_one_window_ago: u64,
+    drops_two_windows_ago: u64,
 }
 
+impl OverflowDetector {
+    /// Whether the count of drops has grown in this window or the one before. The gap that a drop
+    /// leaves shows only with the next message, which may come in the next window.
+    fn finish_window(&mut self, drops: u64) -> bool {
+        let had_overflow = drops > self.drops_two_windows_ago;
+        self.drops_two_windows_ago = self.drops_one_window_ago;
+        self.drops_one_window_ago = drops;
+        had_overflow
+    }
+}
+
+/// Watches a system. Either call [`Watch::run`], or call [`Watch::step`] in a loop and
+/// [`Watch::tick`] whenever [`Watch::is_due`]. Then call [`Watch::finish`].
 pub struct Watch<'m> {
-    pub participant: Participant,
-    pub monitor: Monitor<'m>,
-    pub types: Types<'m>,
-    pub resources: Resources,
-    pub recorder: Option<Recorder>,
-    /// Of the window that is open, for those who ask for them by making this `Some`.
-    pub arrivals: Option<Vec<Arrival>>,
+    participant: Participant,
+    model: Model<'m>,
+    types: Types<'m>,
     options: Options,
-    numbers: Numbers,
-    subscriptions: FxHashMap<ReaderId, Subscription>,
-    /// Remote topics that have turned out to be heavy.
-    too_heavy: rustc_hash::FxHashSet<String>,
-    diagnostics: Option<WriterId>,
-    agents: ReaderId,
-    generation: u64,
-    looked_at: Instant,
-    is_checked: bool,
-    next_tick: Instant,
-    /// The count of the sockets at the last two ticks.
-    drops: [u64; 2],
-    heavy_at: Option<Instant>,
-    may_nap: bool,
-    findings: Vec<Finding>,
+
+    monitor: Monitor<'m>,
+    resources: Resources,
+    recorder: Option<Recorder>,
+    /// Those of the open window, if the caller has asked for them.
+    arrivals: Option<Vec<Arrival>>,
+
+    subscriptions: Subscriptions,
+    agent_reader: ReaderId,
+    diagnostics_writer: Option<WriterId>,
+
+    endpoint_ids: EndpointIds,
+    /// The participant's generation that the monitor's snapshot shows.
+    graph_generation: u64,
+    graph_followed_at: Instant,
+    is_graph_checked: bool,
+
+    window_end: Instant,
+    batching: Batching,
+    overflow: OverflowDetector,
 }
 
 impl<'m> Watch<'m> {
+    /// Waits for discovery to settle, subscribes, and opens the first window.
     pub fn start(
         mut participant: Participant,
         model: Model<'m>,
         mut types: Types<'m>,
         options: Options,
-    ) -> Result<Self> {
-        let recorder = options
-            .record
-            .as_ref()
-            .map(|(folder, _)| Recorder::create(folder))
-            .transpose()?;
+    ) -> io::Result<Self> {
+        let recorder = match &options.record {
+            Some((folder, _)) => Some(Recorder::create(folder)?),
+            None => None,
+        };
         let mut resources = Resources::new(&options.pids)?;
         if recorder.is_some() {
-            resources.measure_speed();
+            resources.start_speed_probe();
         }
+
         participant.settle();
         let start = now();
-        let layout = types.layout(status::TYPE).filter(|_| options.diagnostics);
+
+        let mut diagnostics_writer = None;
+        if let Some(layout) = types.layout(diagnostics::TYPE)
+            && options.diagnostics
+        {
+            let topic = Topic::with_layout(diagnostics::TOPIC, &layout);
+            diagnostics_writer = Some(participant.advertise(&topic, Qos::default()));
+        }
+        let agent_topic = Topic::new(agent::TOPIC, STRING_TYPE);
+        let agent_reader = participant.subscribe(&agent_topic, Qos::default());
+
         let mut watch = Watch {
-            diagnostics: layout.map(|layout| {
-                participant.advertise(&Topic::with_layout("/diagnostics", &layout), Qos::default())
-            }),
-            agents: participant.subscribe(
-                &Topic::new(AGENT_TOPIC, "std_msgs/msg/String"),
-                Qos::default(),
-            ),
+            window_end: Instant::now() + options.period,
             participant,
-            monitor: Monitor::new(model, start),
+            model,
             types,
+            options,
+            monitor: Monitor::new(model.graph, start),
             resources,
             recorder,
             arrivals: None,
-            numbers: Numbers::default(),
-            subscriptions: FxHashMap::default(),
-            too_heavy: Default::default(),
-            generation: u64::MAX,
-            looked_at: Instant::now(),
-            is_checked: false,
-            next_tick: Instant::now() + options.period,
-            options,
-            drops: [0; 2],
-            heavy_at: None,
-            may_nap: false,
-            findings: Vec::new(),
+            subscriptions: Subscriptions::default(),
+            agent_reader,
+            diagnostics_writer,
+            endpoint_ids: EndpointIds::default(),
+            graph_generation: 0,
+            graph_followed_at: Instant::now(),
+            is_graph_checked: false,
+            batching: Batching::default(),
+            overflow: OverflowDetector::default(),
         };
         watch.follow_graph(start)?;
-        watch
-            .resources
-            .sample(&mut watch.participant, watch.monitor.snapshot());
+
+        // The first window's rates need counters to start from.
+        watch.sample_resources();
         Ok(watch)
     }
 
-    fn follow_graph(&mut self, time: i64) -> Result<()> {
-        (self.generation, self.looked_at, self.is_checked) =
-            (self.participant.generation(), Instant::now(), false);
-        let snapshot = Snapshot::of(&self.participant, &mut self.numbers);
-        if snapshot != *self.monitor.snapshot() {
-            self.recorder
-                .as_mut()
-                .map(|recorder| recorder.graph(&snapshot, time, &mut self.types))
-                .transpose()?;
-            self.monitor.set_graph(snapshot, time);
-        }
-        self.subscribe()
+    pub fn domain(&self) -> u32 {
+        self.participant.settings().domain
     }
 
-    /// Waits for at most `timeout`, and gives the samples of readers that the caller has made.
-    pub fn step(&mut self, timeout: Duration) -> Result<Vec<Sample>> {
-        let timeout = timeout.min(self.next_tick.saturating_duration_since(Instant::now()));
-        let nap = if self.may_nap && timeout > 2 * NAP {
-            NAP
-        } else {
-            Duration::ZERO
-        };
-        std::thread::sleep(nap);
-        let samples = self.participant.poll(timeout - nap);
-        if samples
-            .iter()
-            .map(|sample| sample.bytes.len() + 200)
-            .sum::<usize>()
-            > LIGHT_BYTES
-        {
-            self.heavy_at = Some(Instant::now());
+    /// Collects what a learned model needs: each window's arrivals, and the speed of the host.
+    pub fn collect_for_detection(&mut self) {
+        self.arrivals = Some(Vec::new());
+        self.resources.start_speed_probe();
+    }
+
+    /// Watches for `duration`, or until `should_stop`. `amend` is as for [`Watch::tick`], and
+    /// `on_window` gets each finished report.
+    pub fn run<E: From<io::Error>>(
+        &mut self,
+        duration: Option<Duration>,
+        should_stop: impl Fn() -> bool,
+        mut amend: impl FnMut(&mut Report, &Snapshot, &[Arrival]),
+        mut on_window: impl FnMut(&Report, &Snapshot) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let deadline = duration.map(|duration| Instant::now() + duration);
+        let mut window_start = Instant::now();
+
+        loop {
+            let remaining = deadline.map_or(Duration::MAX, |deadline| {
+                deadline.saturating_duration_since(Instant::now())
+            });
+            let is_over = remaining.is_zero() || should_stop();
+
+            // A sliver of a window at the end would only add noise.
+            if self.is_due() || (is_over && window_start.elapsed() > self.options.period / 2) {
+                let report = self.tick(&mut amend)?;
+                on_window(&report, self.monitor.snapshot())?;
+                window_start = Instant::now();
+            }
+
+            if is_over {
+                return Ok(());
+            }
+            self.step(remaining)?;
         }
-        self.may_nap = !samples.is_empty()
-            && self
-                .heavy_at
-                .is_none_or(|time| time.elapsed().as_secs() > 5);
-        let is_from_stranger = |sample: &Sample| !self.numbers.known.contains_key(&sample.writer);
-        if self.generation != self.participant.generation()
-            && (self.looked_at.elapsed() > GRAPH_PERIOD || samples.iter().any(is_from_stranger))
-        {
+    }
+
+    // RENAME: poll
+    /// Waits for messages for at most `timeout`, and no longer than the open window, and takes them.
+    pub fn step(&mut self, timeout: Duration) -> io::Result<()> {
+        let timeout = timeout.min(self.window_end.saturating_duration_since(Instant::now()));
+        let delay = self.batching.delay(timeout);
+        std::thread::sleep(delay);
+
+        let samples = self.participant.poll(timeout - delay);
+        self.batching.update(&samples);
+
+        if self.should_follow_graph(&samples) {
             self.follow_graph(now())?;
         }
-        let mut others = Vec::new();
         for sample in samples {
-            match self.subscriptions.contains_key(&sample.reader) {
-                true => self.take(&sample)?,
-                false if sample.reader == self.agents => self
-                    .types
-                    .decode_json(&sample.bytes)
-                    .into_iter()
-                    .for_each(|report| self.resources.add_remote(report)),
-                false => others.push(sample),
+            if sample.reader != self.agent_reader {
+                self.receive_message(&sample)?;
+            } else if let Some(report) = self.types.decode_json(&sample.bytes) {
+                self.resources.add_agent_report(report);
             }
         }
-        self.recorder
-            .as_mut()
-            .map(|recorder| recorder.flush_if_due(now(), &mut self.types))
-            .transpose()?;
-        Ok(others)
+
+        if let Some(recorder) = &mut self.recorder {
+            recorder.flush_if_due(now(), &mut self.types)?;
+        }
+        Ok(())
     }
 
-    fn take(&mut self, sample: &Sample) -> Result<()> {
-        let (Some(own), Some(&publisher)) = (
-            self.subscriptions.get_mut(&sample.reader),
-            self.numbers.known.get(&sample.writer),
+    fn should_follow_graph(&self, samples: &[Sample]) -> bool {
+        if self.graph_generation == self.participant.graph_generation() {
+            return false;
+        }
+
+        // A message of a new publisher cannot be counted until the publisher has an id.
+        let is_from_new_writer = |sample: &Sample| self.endpoint_ids.get(&sample.writer).is_none();
+        self.graph_followed_at.elapsed() > MIN_GRAPH_INTERVAL
+            || samples.iter().any(is_from_new_writer)
+    }
+
+    fn follow_graph(&mut self, time: i64) -> io::Result<()> {
+        self.graph_generation = self.participant.graph_generation();
+        self.graph_followed_at = Instant::now();
+        self.is_graph_checked = false;
+
+        let snapshot = Snapshot::of(&self.participant, &mut self.endpoint_ids);
+        if snapshot != *self.monitor.snapshot() {
+            if let Some(recorder) = &mut self.recorder {
+                recorder.write_graph(&snapshot, time, &mut self.types)?;
+            }
+            self.monitor.set_graph(snapshot, time);
+        }
+        self.update_subscriptions()
+    }
+
+    fn update_subscriptions(&mut self) -> io::Result<()> {
+        let skipped = self.subscriptions.update(
+            &mut self.participant,
+            &self.options,
+            &mut self.types,
+            self.recorder.as_mut(),
+        )?;
+        self.monitor.set_not_measured(skipped);
+        Ok(())
+    }
+
+    fn receive_message(&mut self, sample: &Sample) -> io::Result<()> {
+        // The subscription, the publisher or its participant may have gone since the poll.
+        let (Some(subscription), Some(publisher), Some(peer)) = (
+            self.subscriptions.get_mut(sample.reader),
+            self.endpoint_ids.get(&sample.writer),
+            self.participant.peer(&sample.writer.prefix),
         ) else {
             return Ok(());
         };
-        let peer = self.participant.peer(&sample.writer.prefix);
-        if peer.is_none_or(|peer| peer.is_observer) {
+        if peer.is_observer {
             return Ok(());
         }
-        own.remote_bytes += if peer.is_some_and(|peer| peer.is_local) {
-            0
-        } else {
-            sample.bytes.len()
-        };
-        let arrival = Arrival {
-            publisher,
-            received: sample.received,
-            // A latched message was not on its way all that time.
-            sent: sample
-                .sent
-                .filter(|&sent| !own.is_latched || sent >= own.since),
-            sequence: Some(sample.sequence),
-            size: sample.bytes.len() as u32,
-            is_malformed: own
-                .layout
-                .as_ref()
-                .map(|layout| !layout.fits(&sample.bytes)),
-        };
-        self.monitor.add(&arrival);
-        self.arrivals
-            .iter_mut()
-            .for_each(|arrivals| arrivals.push(arrival));
-        if let Some(recorder) = &mut self.recorder {
-            recorder.arrival(&arrival);
-            own.channel
-                .map(|channel| recorder.message(channel, sample))
-                .transpose()?;
+        if !peer.is_local {
+            subscription.remote_bytes += sample.bytes.len();
         }
-        if own.name.ends_with(services::SUFFIX) || own.type_name == statistics::TYPE {
-            let node = self
-                .monitor
-                .snapshot()
-                .endpoints(Role::Publisher)
-                .find(|(_, own)| own.id == publisher)
-                .map(|(node, _)| node.name.clone());
-            self.monitor.take_own_report(
-                &own.name,
+
+        let arrival = subscription.arrival(publisher, sample);
+        self.monitor.add_arrival(&arrival);
+        if let Some(arrivals) = &mut self.arrivals {
+            arrivals.push(arrival);
+        }
+        if let Some(recorder) = &mut self.recorder {
+            recorder.add_arrival(arrival);
+            if let Some(channel) = subscription.channel {
+                recorder.write_message(channel, sample)?;
+            }
+        }
+
+        let topic = &subscription.topic;
+        if is_introspection_topic(&topic.name, &topic.type_name) {
+            let node = node_of_publisher(self.monitor.snapshot(), publisher);
+            self.monitor.add_introspection(
+                &topic.name,
                 node.as_deref(),
                 &sample.bytes,
                 sample.received,
@@ -243,66 +279,99 @@ impl<'m> Watch<'m> {
         Ok(())
     }
 
+    /// Whether the open window has reached its length.
     pub fn is_due(&self) -> bool {
-        Instant::now() >= self.next_tick
+        Instant::now() >= self.window_end
     }
 
-    /// Ends the window. `amend` may add to the report before it is recorded and published.
+    // RENAME: finish_window
+    /// Ends the open window now. `amend` may add to its report before that is recorded and
+    /// published; it gets arrivals only after [`Watch::collect_for_detection`].
     pub fn tick(
         &mut self,
         amend: impl FnOnce(&mut Report, &Snapshot, &[Arrival]),
-    ) -> Result<Report> {
+    ) -> io::Result<Report> {
         self.step(Duration::ZERO)?;
         let time = now();
-        self.next_tick =
-            (self.next_tick + self.options.period).max(Instant::now() + self.options.period / 2);
-        if !self.is_checked && self.participant.is_settled() {
-            self.is_checked = true;
-            self.monitor.check_graph();
-        }
-        // The kernel tells of a drop with the next datagram, which may come in the next window.
-        let ran_over = self.participant.drops() > self.drops[0];
-        self.drops = [self.drops[1], self.participant.drops()];
-        let mut report = self
-            .resources
-            .sample(&mut self.participant, self.monitor.snapshot());
-        report.findings.extend(self.findings.iter().cloned());
-        report.findings.extend(
-            self.heavy_at
-                .and_then(|_| doctor::small_buffer(self.participant.settings().socket_buffer)),
-        );
-        let mut report = self.monitor.tick(time, ran_over, report);
+
+        // Windows keep to their grid, unless we are so late that the next would be under half as long.
+        let period = self.options.period;
+        self.window_end = (self.window_end + period).max(Instant::now() + period / 2);
+
+        self.check_graph_if_settled();
+        let drops = self.participant.dropped_datagrams();
+        let had_overflow = self.overflow.finish_window(drops);
+
+        let mut report = self.sample_resources();
+        self.add_measurement_findings(&mut report);
+        let mut report = self.monitor.finish_window(time, had_overflow, report);
+
+        let arrivals = self.arrivals.as_mut().map(std::mem::take);
         amend(
             &mut report,
             self.monitor.snapshot(),
-            &self
-                .arrivals
-                .as_mut()
-                .map(std::mem::take)
-                .unwrap_or_default(),
+            &arrivals.unwrap_or_default(),
         );
-        self.drop_heavy()?;
-        self.recorder
-            .as_mut()
-            .map(|recorder| recorder.report(&report, &mut self.types))
-            .transpose()?;
-        if let Some(writer) = self
-            .diagnostics
-            .filter(|&writer| self.participant.readers_of(writer).next().is_some())
-        {
-            self.participant.write(
-                writer,
-                self.types.encode(status::TYPE, &status::array(&report)),
-            );
+
+        if self.subscriptions.detect_heavy_topics(period) {
+            self.update_subscriptions()?;
         }
+        if let Some(recorder) = &mut self.recorder {
+            recorder.write_report(&report, &mut self.types)?;
+        }
+        self.publish_diagnostics(&report);
         Ok(report)
     }
 
-    pub fn finish(mut self) -> Result<Report> {
-        self.recorder
-            .take()
-            .map(|recorder| recorder.finish(now(), &mut self.types))
-            .transpose()?;
+    fn check_graph_if_settled(&mut self) {
+        if self.is_graph_checked || !self.participant.is_settled() {
+            return;
+        }
+        self.is_graph_checked = true;
+
+        let snapshot = self.monitor.snapshot();
+        let findings = self.model.check_graph(snapshot, self.options.check_rules);
+        self.monitor.set_graph_findings(findings);
+    }
+
+    fn sample_resources(&mut self) -> Report {
+        let snapshot = self.monitor.snapshot();
+        self.resources.sample(&mut self.participant, snapshot)
+    }
+
+    /// Adds what limits the recording or the measurement.
+    fn add_measurement_findings(&self, report: &mut Report) {
+        let findings = &mut report.findings;
+        findings.extend_from_slice(&self.subscriptions.findings);
+
+        if self.batching.has_seen_heavy_traffic() {
+            let buffer_size = self.participant.settings().socket_buffer;
+            findings.extend(doctor::small_buffer_warning(buffer_size));
+        }
+    }
+
+    fn publish_diagnostics(&mut self, report: &Report) {
+        if let Some(writer) = self.diagnostics_writer
+            && self.participant.readers_of(writer).next().is_some()
+        {
+            let message = diagnostics::message(report);
+            let payload = self.types.encode(diagnostics::TYPE, &message);
+            self.participant.write(writer, payload);
+        }
+    }
+
+    /// Closes the recording, and returns the summary of all finished windows.
+    pub fn finish(mut self) -> io::Result<Report> {
+        if let Some(recorder) = self.recorder.take() {
+            recorder.finish(now(), &mut self.types)?;
+        }
         Ok(self.monitor.summary())
     }
+}
+
+fn node_of_publisher(snapshot: &Snapshot, publisher: u32) -> Option<String> {
+    snapshot
+        .endpoints(Role::Publisher)
+        .find(|(_, endpoint)| endpoint.id == publisher)
+        .map(|(node, _)| node.name.clone())
 }
