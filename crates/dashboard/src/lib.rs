@@ -1,25 +1,20 @@
-//! The reports of a monitor as a table, for Prometheus, and for the dashboard.
+//! Shows the reports of a monitor: as a [`table`] for the terminal, as text for Prometheus, and as a
+//! web page.
+//!
+//! The monitor hands each report to [`Dashboard::show`], which keeps it in the `state`. The
+//! `server` answers requests from that state on threads of its own, and the page in `assets/` polls
+//! it once a second.
+//!
+//! This crate measures nothing, and no request can change anything. Names and messages come from the
+//! network, so each output must escape them.
 
 mod history;
+mod kind;
+mod picture;
 mod prometheus;
-pub mod server;
+mod server;
+mod state;
 mod table;
 
-pub use history::History;
-pub use prometheus::metrics;
+pub use server::{AddressError, Dashboard, ListenError, parse_address};
 pub use table::table;
-
-/// The path, the media type and the text of each file of the dashboard.
-pub const ASSETS: [(&str, &str, &str); 3] = [
-    (
-        "/",
-        "text/html; charset=utf-8",
-        include_str!("dashboard.html"),
-    ),
-    ("/dashboard.css", "text/css", include_str!("dashboard.css")),
-    (
-        "/dashboard.js",
-        "text/javascript",
-        include_str!("dashboard.js"),
-    ),
-];

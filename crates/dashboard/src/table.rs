@@ -1,113 +1,159 @@
-use roswright_model::units::{Dimension, significant};
-use roswright_observe::report::{Report, Row};
+//! A report as text for a terminal.
 
-/// A title, and a key whose end names its unit.
-type Column = (&'static str, &'static str);
+use crate::kind::RowKind;
+use roswright_observe::metric::Metric;
+use roswright_observe::report::{Label, Report, Row, Violation};
+use roswright_view::document::aligned;
+use roswright_view::printable;
 
-const TOPICS: &[Column] = &[
-    ("RATE", "rate_hz"),
-    ("DELAY", "delay_ms"),
-    ("P99", "delay_p99_ms"),
-    ("JITTER", "jitter_ms"),
-    ("LOSS", "loss"),
-    ("ERRORS", "error_rate"),
-    ("DATA", "data_rate_bps"),
-    ("AVAILABLE", "availability"),
-];
-const SERVICES: &[Column] = &[
-    ("RATE", "rate_hz"),
-    ("DELAY", "delay_ms"),
-    ("P99", "delay_p99_ms"),
-    ("ERRORS", "error_rate"),
-];
-const NODES: &[Column] = &[
-    ("HOST", "host"),
-    ("PID", "pid"),
-    ("CPU", "cpu_percent"),
-    ("MEMORY", "rss_bytes"),
-    ("THREADS", "threads"),
-    ("FDS", "open_fds"),
-];
-const HOSTS: &[Column] = &[
-    ("CPU", "cpu_percent"),
-    ("LOAD", "load_1"),
-    ("USABLE", "memory_usable_bytes"),
-    ("MEMORY", "memory_total_bytes"),
-];
+const UNKNOWN: &str = "-";
 
-fn cell(row: &Row, key: &str) -> String {
-    let Some(value) = row.get(key) else {
-        return row.text(key).unwrap_or("-").into();
-    };
-    match key.rsplit('_').next() {
-        Some("hz") => Dimension::Frequency.rounded(value),
-        Some("ms") => Dimension::Time.rounded(value / 1e3),
-        Some("bps") => Dimension::DataRate.rounded(value),
-        Some("bytes") => Dimension::Size.rounded(value),
-        Some("percent") => format!("{value:.1} %"),
-        Some("loss" | "rate" | "availability") => format!("{} %", significant(100.0 * value, 3)),
-        _ => value.to_string(),
+/// A title, and what stands below it.
+#[derive(Clone, Copy)]
+enum Column {
+    Value(&'static str, Metric),
+    Text(&'static str, Label),
+}
+
+impl Column {
+    fn title(self) -> &'static str {
+        match self {
+            Column::Value(title, _) | Column::Text(title, _) => title,
+        }
+    }
+
+    fn cell(self, row: &Row) -> String {
+        let cell = match self {
+            Column::Value(_, metric) => row.get(metric).map(|value| metric.unit().format(value)),
+            Column::Text(_, label) => row.text(label).map(String::from),
+        };
+        cell.unwrap_or_else(|| UNKNOWN.into())
     }
 }
 
-fn section(title: &str, columns: &[Column], rows: &[Row], lines: &mut Vec<String>) {
-    let header = std::iter::once(title)
-        .chain(columns.iter().map(|column| column.0))
-        .map(String::from)
-        .collect();
-    let cells = |row: &Row| {
-        std::iter::once(row.name.clone())
-            .chain(columns.iter().map(|column| cell(row, column.1)))
-            .collect()
-    };
-    let table: Vec<Vec<String>> = std::iter::once(header)
-        .chain(rows.iter().map(cells))
-        .collect();
-    let reasons = std::iter::once(None).chain(rows.iter().map(|row| row.text("not_measured")));
-    let shown = roswright_view::document::aligned(&table)
-        .into_iter()
-        .zip(reasons)
-        .filter(|_| !rows.is_empty());
-    lines.extend(
-        shown.map(|(line, reason)| {
-            reason.map_or(line.clone(), |reason| format!("{line}  ({reason})"))
-        }),
-    );
-    lines.extend((!rows.is_empty()).then(String::new));
+/// The columns after the name.
+fn columns(kind: RowKind) -> &'static [Column] {
+    match kind {
+        RowKind::Topic => &[
+            Column::Value("RATE", Metric::Rate),
+            Column::Value("DELAY", Metric::Delay),
+            Column::Value("P99", Metric::DelayP99),
+            Column::Value("JITTER", Metric::Jitter),
+            Column::Value("LOSS", Metric::Loss),
+            Column::Value("ERRORS", Metric::ErrorRate),
+            Column::Value("DATA", Metric::DataRate),
+            Column::Value("AVAILABLE", Metric::Availability),
+        ],
+        RowKind::Service => &[
+            Column::Value("RATE", Metric::Rate),
+            Column::Value("DELAY", Metric::Delay),
+            Column::Value("P99", Metric::DelayP99),
+            Column::Value("ERRORS", Metric::ErrorRate),
+        ],
+        RowKind::Node => &[
+            Column::Text("HOST", Label::Host),
+            Column::Value("PID", Metric::Pid),
+            Column::Value("CPU", Metric::Cpu),
+            Column::Value("MEMORY", Metric::Rss),
+            Column::Value("THREADS", Metric::Threads),
+            Column::Value("FDS", Metric::OpenFds),
+        ],
+        RowKind::Host => &[
+            Column::Value("CPU", Metric::Cpu),
+            Column::Value("LOAD", Metric::Load1),
+            Column::Value("USABLE", Metric::MemoryUsable),
+            Column::Value("MEMORY", Metric::MemoryTotal),
+        ],
+    }
 }
 
+/// First what is wrong, and then a table for each kind of row that the report has.
 pub fn table(report: &Report) -> String {
-    let mut lines: Vec<String> = report
-        .violations
-        .iter()
-        .map(|own| match own.end_s {
-            Some(end) => format!(
-                "violated from {:.1} s to {end:.1} s: {}",
-                own.start_s, own.message
-            ),
-            None => format!("violated since {:.1} s: {}", own.start_s, own.message),
-        })
-        .collect();
-    lines.extend(
-        report
-            .findings
-            .iter()
-            .map(|own| format!("{}[{}]: {}", own.severity, own.rule, own.message)),
-    );
-    lines.extend(
-        report
-            .topics
-            .is_empty()
-            .then(|| "no topic is published".into()),
-    );
-    lines.extend((!lines.is_empty()).then(String::new));
-    for (title, columns, rows) in [
-        ("TOPIC", TOPICS, &report.topics),
-        ("SERVICE", SERVICES, &report.services),
-        ("NODE", NODES, &report.nodes),
-        ("HOST", HOSTS, &report.hosts),
-    ] {
-        section(title, columns, rows, &mut lines);
+    let mut lines: Vec<String> = report.violations.iter().map(violation_line).collect();
+    lines.extend(report.findings.iter().map(ToString::to_string));
+    if report.topics.is_empty() {
+        lines.push("no topic is published".into());
     }
-    roswright_view::printable(&lines.join("\n"))
+    if !lines.is_empty() {
+        lines.push(String::new());
+    }
+
+    for kind in RowKind::ALL {
+        let rows = kind.rows(report);
+        if !rows.is_empty() {
+            lines.extend(section(kind, rows));
+            lines.push(String::new());
+        }
+    }
+    printable(&lines.join("\n"))
+}
+
+fn violation_line(violation: &Violation) -> String {
+    let Violation {
+        start_s, message, ..
+    } = violation;
+
+    match violation.end_s {
+        Some(end_s) => format!("violated from {start_s:.1} s to {end_s:.1} s: {message}"),
+        None => format!("violated since {start_s:.1} s: {message}"),
+    }
+}
+
+/// A heading, and a line for each row.
+fn section(kind: RowKind, rows: &[Row]) -> Vec<String> {
+    let columns = columns(kind);
+
+    let mut heading = vec![kind.name().to_uppercase()];
+    heading.extend(columns.iter().map(|column| column.title().to_string()));
+
+    let mut grid = vec![heading];
+    for row in rows {
+        let mut cells = vec![row.name.clone()];
+        cells.extend(columns.iter().map(|column| column.cell(row)));
+        grid.push(cells);
+    }
+
+    // A reason is long, and would widen a column if it were aligned.
+    let mut lines = aligned(&grid);
+    for (line, row) in lines.iter_mut().skip(1).zip(rows) {
+        if let Some(reason) = row.text(Label::NotMeasured) {
+            *line += &format!("  ({reason})");
+        }
+    }
+    lines
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The lines of the table, with single spaces between the cells.
+    fn lines(report_json: &str) -> Vec<String> {
+        let text = table(&serde_json::from_str(report_json).unwrap());
+        text.lines()
+            .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "))
+            .collect()
+    }
+
+    #[test]
+    fn an_empty_report_says_so() {
+        assert_eq!(table(&Report::default()), "no topic is published\n");
+    }
+
+    #[test]
+    fn values_have_units_and_missing_ones_a_reason() {
+        let report = r#"{"topics": [
+            {"name": "/a", "rate_hz": 10, "delay_ms": 1.5, "loss": 0.25},
+            {"name": "/b", "not_measured": "heavy"}
+        ]}"#;
+
+        assert_eq!(
+            lines(report),
+            [
+                "TOPIC RATE DELAY P99 JITTER LOSS ERRORS DATA AVAILABLE",
+                "/a 10 Hz 1.5 ms - - 25 % - - -",
+                "/b - - - - - - - - (heavy)",
+            ]
+        );
+    }
 }
