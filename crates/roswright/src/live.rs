@@ -1,14 +1,17 @@
 //! What the commands that join a DDS domain share.
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
 use roswright_dds::{Participant, Settings};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+/// The DDS settings from ROS's environment variables. An observer only watches, so other Roswright
+/// processes leave it out of their graphs.
 pub fn settings(is_observer: bool) -> Result<Settings> {
     Ok(Settings {
         is_observer,
-        ..Settings::from_environment().map_err(|cause| anyhow!(cause))?
+        ..Settings::from_environment()?
     })
 }
 
@@ -17,19 +20,17 @@ pub fn join(settings: Settings) -> Result<Participant> {
     Participant::join(settings).with_context(|| format!("cannot join the DDS domain {domain}"))
 }
 
-/// Set by SIGINT, SIGTERM and SIGHUP, so that a command can end in order.
+// RENAME: StopFlag
+/// A flag that SIGINT, SIGTERM and SIGHUP set, so that a command can end in order.
 #[derive(Clone)]
 pub struct Stop(pub Arc<AtomicBool>);
 
 impl Stop {
+    /// From now on, those signals no longer end the process by themselves.
     pub fn on_signals() -> Result<Stop> {
         let flag = Arc::new(AtomicBool::new(false));
-        for signal in [
-            signal_hook::consts::SIGINT,
-            signal_hook::consts::SIGTERM,
-            signal_hook::consts::SIGHUP,
-        ] {
-            signal_hook::flag::register(signal, flag.clone())?;
+        for signal in [SIGINT, SIGTERM, SIGHUP] {
+            signal_hook::flag::register(signal, Arc::clone(&flag))?;
         }
         Ok(Stop(flag))
     }

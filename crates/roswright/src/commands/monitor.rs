@@ -1,18 +1,24 @@
+//! `roswright monitor`: measures a running system or a bag, and judges it against a model.
+
+use super::detect::{add_alarms, warn_of_host};
 use crate::live::{self, Stop};
 use crate::sources::{Search, only_system};
-use crate::{Outcome, output};
+use crate::{Outcome, output, quantities};
 use anyhow::Result;
-use roswright_dashboard::server::{self, Dashboard};
-use roswright_dashboard::table;
+use roswright_dashboard::{Dashboard, parse_address, table};
+use roswright_dds::Settings;
 use roswright_learn::{Alarm, Detector, Extractor, Technique};
+use roswright_model::diagnostic::Diagnostic;
+use roswright_model::graph::{Graph, Library};
 use roswright_model::source::Span;
 use roswright_observe::report::{Finding, Report};
-use roswright_observe::{Contents, Model, Options, Types, Watch, offline};
+use roswright_observe::snapshot::{Snapshot, host_name};
+use roswright_observe::{Arrival, Contents, Model, Options, Types, Watch, offline};
 use roswright_pipeline::{Input, Levels};
 use std::io::IsTerminal;
 use std::net::SocketAddr;
-use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -22,10 +28,10 @@ pub struct Arguments {
     #[command(flatten)]
     search: Search,
     /// End after this long, such as 10s [default: at Ctrl-C]
-    #[arg(long, value_name = "TIME", value_parser = crate::quantities::duration)]
+    #[arg(long, value_name = "TIME", value_parser = quantities::duration)]
     duration: Option<Duration>,
     /// The length of a window
-    #[arg(long, value_name = "TIME", value_parser = crate::quantities::duration, default_value = "1s")]
+    #[arg(long, value_name = "TIME", value_parser = quantities::duration, default_value = "1s")]
     sample_period: Duration,
     /// Measure only these topics. `*` stands for any text
     #[arg(long = "topic", value_name = "NAME")]
@@ -46,7 +52,7 @@ pub struct Arguments {
     #[arg(long, requires = "record")]
     times_only: bool,
     /// Serve the dashboard and /metrics on this port or address
-    #[arg(long, value_name = "ADDRESS", value_parser = server::address, num_args = 0..=1, default_missing_value = "9430")]
+    #[arg(long, value_name = "ADDRESS", value_parser = parse_address, num_args = 0..=1, default_missing_value = "9430")]
     listen: Option<SocketAddr>,
     /// A further name under which the dashboard is reached
     #[arg(long, value_name = "NAME", requires = "listen")]
@@ -58,7 +64,7 @@ pub struct Arguments {
     #[arg(long)]
     no_diagnostics: bool,
     /// The buffer to ask for, for each socket
-    #[arg(long, value_name = "SIZE", value_parser = crate::quantities::size, default_value = "8MiB")]
+    #[arg(long, value_name = "SIZE", value_parser = quantities::size, default_value = "8MiB")]
     socket_buffer: usize,
     /// Judge this recording in place of the running system
     #[arg(long, value_name = "BAG", conflicts_with_all = ["record", "listen", "pids", "heavy", "reliable", "duration", "topics", "expect"])]
@@ -77,178 +83,202 @@ enum Format {
     JsonLines,
 }
 
-fn show_window(report: &Report, format: Format, is_live: bool) -> Result<()> {
-    match format {
-        Format::JsonLines => output::print(&(serde_json::to_string(report)? + "\n")),
-        Format::Text if is_live && std::io::stdout().is_terminal() => {
-            output::redraw(&table(report))
+impl Arguments {
+    fn watch_options(&self) -> Options {
+        let contents = if self.times_only {
+            Contents::Times
+        } else {
+            Contents::Messages
+        };
+
+        Options {
+            period: self.sample_period,
+            topics: self.topics.clone(),
+            heavy: self.heavy,
+            reliable: self.reliable,
+            pids: self.pids.clone(),
+            record: self.record.clone().map(|folder| (folder, contents)),
+            diagnostics: !self.no_diagnostics,
+            check_rules,
         }
-        _ => {
-            report
-                .events
-                .iter()
-                .for_each(|event| output::progress(format!("{:.1} s: {event}", report.elapsed_s)));
-            Ok(())
+    }
+}
+
+/// Compares each window with what the model of `--expect` predicts.
+struct Detection<'m> {
+    extractor: Extractor,
+    detector: Detector<'m>,
+}
+
+impl<'m> Detection<'m> {
+    fn new(learned: &'m roswright_learn::Model) -> Self {
+        Detection {
+            extractor: Extractor::new(learned.windows()),
+            detector: Detector::new(learned, Technique::Residual),
         }
+    }
+
+    /// Adds the alarms and the expected values to the report of a window.
+    fn amend(&mut self, report: &mut Report, snapshot: &Snapshot, arrivals: &[Arrival]) {
+        if let Some(moment) = self.extractor.window(report, snapshot, arrivals) {
+            report.events.extend(self.detector.add(&moment));
+        }
+        self.detector.describe(report);
     }
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let loaded = arguments.search.load_valid(&arguments.model)?;
     let span = Span::whole(loaded.sources.add_binary("the running system"));
-    let graph = (!arguments.model.is_empty())
-        .then(|| only_system(loaded))
-        .transpose()?;
+    let graph = if arguments.model.is_empty() {
+        None
+    } else {
+        Some(only_system(loaded)?)
+    };
     let model = Model {
         graph,
         library: &loaded.model.library,
         span,
     };
-    let mut types = Types::new(&loaded.model.library.interfaces, &loaded.catalog);
-    let learned = arguments
-        .expect
-        .as_deref()
-        .map(roswright_learn::Model::read)
-        .transpose()?;
-    learned.iter().for_each(|own| {
-        super::detect::warn_of_host(own, &roswright_observe::snapshot::host_name())
-    });
-    let mut expected = learned.as_ref().map(|own| {
-        (
-            Extractor::new(own.windows()),
-            Detector::new(own, Technique::Residual),
-        )
-    });
-    let mut summary = match &arguments.bag {
-        None => watch(&arguments, model, types, &mut expected)?,
-        Some(bag) => {
-            let both = arguments
-                .search
-                .load(&[&arguments.model[..], std::slice::from_ref(bag)].concat())?;
-            let drift = roswright_pipeline::check(&Input::loaded(both), &Levels::default())
-                .into_iter()
-                .filter(|found| found.rule.name == "model-drift");
-            let (drift, mut shown) = (
-                drift
-                    .map(|found| Finding::warning(found.rule.name, found.message))
-                    .collect(),
-                Ok(()),
-            );
-            let mut each = |report: &Report| {
-                shown = std::mem::replace(&mut shown, Ok(()))
-                    .and_then(|()| show_window(report, arguments.format, false))
-            };
-            let summary = offline::judge(
-                bag,
-                model,
-                &mut types,
-                arguments.sample_period,
-                drift,
-                &mut each,
-            )?;
-            shown.map(|()| summary)?
-        }
-    };
-    let alarms = expected.map(|own| own.1.alarms());
-    summary
-        .findings
-        .extend(alarms.iter().flatten().map(Alarm::finding));
-    let mut json = serde_json::to_value(&summary)?;
-    alarms
-        .iter()
-        .for_each(|alarms| super::detect::add_alarms(&mut json, alarms));
-    match arguments.format {
-        Format::Text => output::print(&table(&summary))?,
-        Format::Json => output::print_json(&json)?,
-        Format::JsonLines => {}
+    let types = Types::new(&loaded.model.library.interfaces, &loaded.catalog);
+
+    let expect = arguments.expect.as_deref();
+    let learned = expect.map(roswright_learn::Model::read).transpose()?;
+    if let Some(learned) = &learned {
+        warn_of_host(learned, &host_name());
     }
-    Ok(Outcome::faults_if(
-        !summary.violations.is_empty()
-            || summary
-                .findings
-                .iter()
-                .any(|found| found.severity == "error"),
-    ))
+    let mut detection = learned.as_ref().map(Detection::new);
+
+    let mut summary = match &arguments.bag {
+        Some(bag) => judge_bag(bag, &arguments, model, types)?,
+        None => watch_live(&arguments, model, types, detection.as_mut())?,
+    };
+
+    let alarms = detection.map(|detection| detection.detector.alarms());
+    if let Some(alarms) = &alarms {
+        summary.findings.extend(alarms.iter().map(Alarm::finding));
+    }
+    print_summary(&summary, alarms.as_deref(), arguments.format)?;
+    Ok(Outcome::faults_if(summary.has_faults()))
 }
 
-fn watch(
+fn check_rules(graph: &Graph, library: &Library) -> Vec<Diagnostic> {
+    roswright_pipeline::check(&Input::live(graph, library), &Levels::default())
+}
+
+fn watch_live(
     arguments: &Arguments,
     model: Model,
     types: Types,
-    expected: &mut Option<(Extractor, Detector)>,
+    mut detection: Option<&mut Detection>,
 ) -> Result<Report> {
     let stop = Stop::on_signals()?;
-    let dashboard = arguments
-        .listen
-        .map(|address| Dashboard::serve(address, &arguments.allow_host, model.span))
-        .transpose()?;
-    let options = Options {
-        period: arguments.sample_period,
-        topics: arguments.topics.clone(),
-        heavy: arguments.heavy,
-        reliable: arguments.reliable,
-        pids: arguments.pids.clone(),
-        record: arguments.record.clone().map(|folder| {
-            (
-                folder,
-                if arguments.times_only {
-                    Contents::Times
-                } else {
-                    Contents::Messages
-                },
-            )
-        }),
-        diagnostics: !arguments.no_diagnostics,
+    let dashboard = match arguments.listen {
+        Some(address) => Some(Dashboard::serve(
+            address,
+            &arguments.allow_host,
+            model.span,
+        )?),
+        None => None,
     };
-    let participant = live::join(roswright_dds::Settings {
+
+    let participant = live::join(Settings {
         socket_buffer: arguments.socket_buffer,
         ..live::settings(true)?
     })?;
-    let mut watch = Watch::start(participant, model, types, options)?;
-    if expected.is_some() {
-        watch.arrivals = Some(Vec::new());
-        watch.resources.measure_speed();
+    let mut watch = Watch::start(participant, model, types, arguments.watch_options())?;
+    if detection.is_some() {
+        watch.collect_for_detection();
     }
-    let place = dashboard
-        .as_ref()
-        .map(|(_, url)| format!("; the dashboard is at {url}"))
-        .unwrap_or_default();
-    output::progress(format!(
-        "watching domain {}{place}",
-        watch.participant.settings().domain
-    ));
-    let (end, mut ticked_at) = (
-        arguments.duration.map(|duration| Instant::now() + duration),
-        Instant::now(),
-    );
-    loop {
-        let left = end.map_or(Duration::MAX, |end| {
-            end.saturating_duration_since(Instant::now())
-        });
-        let is_over = left.is_zero() || stop.is_set() || output::is_closed();
-        // A sliver of a window at the end would only add noise.
-        if watch.is_due() || (is_over && ticked_at.elapsed() > arguments.sample_period / 2) {
-            let report = watch.tick(|report, snapshot, arrivals| {
-                if let Some((extractor, detector)) = expected {
-                    let moment = extractor.window(report, snapshot, arrivals);
-                    report
-                        .events
-                        .extend(moment.iter().flat_map(|moment| detector.add(moment)));
-                    detector.describe(report);
-                }
-            })?;
-            dashboard
-                .iter()
-                .for_each(|(dashboard, _)| dashboard.show(&report, watch.monitor.snapshot()));
-            show_window(&report, arguments.format, true)?;
-            ticked_at = Instant::now();
-        }
-        if is_over {
-            if arguments.format == Format::Text && std::io::stdout().is_terminal() {
-                output::redraw("")?;
+
+    let mut greeting = format!("watching domain {}", watch.domain());
+    if let Some(dashboard) = &dashboard {
+        greeting += &format!("; the dashboard is at {}", dashboard.url());
+    }
+    output::progress(greeting);
+
+    let redraws_table = arguments.format == Format::Text && std::io::stdout().is_terminal();
+    watch.run(
+        arguments.duration,
+        || stop.is_set() || output::is_closed(),
+        |report, snapshot, arrivals| {
+            if let Some(detection) = &mut detection {
+                detection.amend(report, snapshot, arrivals);
             }
-            return Ok(watch.finish()?);
+        },
+        |report, snapshot| {
+            if let Some(dashboard) = &dashboard {
+                dashboard.show(report, snapshot);
+            }
+            if redraws_table {
+                output::redraw(&table(report))
+            } else {
+                print_window(report, arguments.format)
+            }
+        },
+    )?;
+
+    // The summary takes the place of the last window's table.
+    if redraws_table {
+        output::redraw("")?;
+    }
+    Ok(watch.finish()?)
+}
+
+fn judge_bag(bag: &Path, arguments: &Arguments, model: Model, mut types: Types) -> Result<Report> {
+    let options = offline::Options {
+        period: arguments.sample_period,
+        drift: drift_from_model(bag, arguments)?,
+        check_rules,
+    };
+
+    // After an error, nothing more is printed.
+    let mut printed = Ok(());
+    let summary = offline::judge(bag, model, &mut types, options, &mut |report| {
+        if printed.is_ok() {
+            printed = print_window(report, arguments.format);
         }
-        watch.step(left)?;
+    })?;
+
+    printed?;
+    Ok(summary)
+}
+
+/// How the topics of a bag differ from the model, as `check` finds when it is given both.
+fn drift_from_model(bag: &Path, arguments: &Arguments) -> Result<Vec<Finding>> {
+    let mut paths = arguments.model.clone();
+    paths.push(bag.into());
+    let loaded = arguments.search.load(&paths)?;
+
+    let drift = roswright_pipeline::check(&Input::loaded(loaded), &Levels::default())
+        .into_iter()
+        .filter(|diagnostic| diagnostic.rule.name == "model-drift")
+        .map(|diagnostic| Finding::warning(diagnostic.rule.name, diagnostic.message));
+    Ok(drift.collect())
+}
+
+/// Prints a window as a line of JSON, or else only its events, on standard error.
+fn print_window(report: &Report, format: Format) -> Result<()> {
+    if format == Format::JsonLines {
+        return output::print(&(serde_json::to_string(report)? + "\n"));
+    }
+
+    for event in &report.events {
+        output::progress(format!("{:.1} s: {event}", report.elapsed_s));
+    }
+    Ok(())
+}
+
+fn print_summary(summary: &Report, alarms: Option<&[Alarm]>, format: Format) -> Result<()> {
+    match format {
+        Format::Text => output::print(&table(summary)),
+        Format::Json => {
+            let mut json = serde_json::to_value(summary)?;
+            if let Some(alarms) = alarms {
+                add_alarms(&mut json, alarms);
+            }
+            output::print_json(&json)
+        }
+        Format::JsonLines => Ok(()),
     }
 }

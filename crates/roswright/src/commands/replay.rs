@@ -1,20 +1,18 @@
+//! `roswright replay`: publishes the messages of a bag.
+
 use crate::live::{self, Stop};
 use crate::{Outcome, output};
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Error, Result};
 use roswright_model::words::count;
-use roswright_observe::replay::Player;
+use roswright_observe::replay::{Player, Repeat};
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
-
-/// How long reliable readers get to fetch the last messages.
-const LINGERING: Duration = Duration::from_secs(3);
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// A bag: a folder, an .mcap or a .db3
     bag: PathBuf,
     /// 2 plays twice as fast
-    #[arg(long, alias = "rate", value_name = "FACTOR", value_parser = speed, default_value = "1")]
+    #[arg(long, alias = "rate", value_name = "FACTOR", value_parser = parse_speed, default_value = "1")]
     speed: f64,
     /// Play only these topics. `*` stands for any text
     #[arg(long = "topic", value_name = "NAME")]
@@ -24,54 +22,38 @@ pub struct Arguments {
     repeats: bool,
 }
 
-fn speed(text: &str) -> Result<f64, String> {
+fn parse_speed(text: &str) -> Result<f64> {
     text.parse()
         .ok()
         .filter(|speed| (1e-3..=1e6).contains(speed))
-        .ok_or("expected a number from 0.001 to 1000000".into())
+        .context("expected a number from 0.001 to 1000000")
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let summary = roswright_bag::summarise(&arguments.bag)?;
-    summary
-        .notes
-        .iter()
-        .for_each(|note| output::progress(format!("note: {note}")));
-    let (stop, mut participant) = (Stop::on_signals()?, live::join(live::settings(false)?)?);
-    let player = Player::new(
-        &mut participant,
-        &arguments.bag,
-        &summary,
-        &arguments.topics,
-    )
-    .map_err(|cause| anyhow!(cause))?;
+    let path = &arguments.bag;
+    let bag = roswright_bag::summarise(path)?;
+    for note in &bag.notes {
+        output::progress(format!("note: {note}"));
+    }
+
+    let stop = Stop::on_signals()?;
+    let mut participant = live::join(live::settings(false)?)?;
+    let player =
+        Player::new(&mut participant, path, &bag, &arguments.topics).map_err(Error::msg)?;
     participant.become_node(&format!("/roswright_replay_{}", std::process::id()));
+
+    // Subscribers that are not matched yet would miss the first messages.
     participant.settle();
-    output::progress(format!(
-        "playing {} in domain {}",
-        arguments.bag.display(),
-        participant.settings().domain
-    ));
-    let mut played = 0;
-    loop {
-        let mut playback = player.start(arguments.speed);
-        while let Some(next) = player
-            .advance(&mut playback, &mut participant)
-            .filter(|_| !stop.is_set())
-        {
-            participant.poll(next.saturating_duration_since(Instant::now()));
-        }
-        played += playback.played;
-        if !arguments.repeats || stop.is_set() || playback.played == 0 {
-            break;
-        }
-        participant.poll(Duration::from_millis(10));
-    }
-    participant.hurry();
-    let end = Instant::now() + LINGERING;
-    while !participant.is_delivered() && !stop.is_set() && Instant::now() < end {
-        participant.poll(Duration::from_millis(20));
-    }
-    output::progress(format!("played {}", count(played as usize, "message")));
+    let domain = participant.settings().domain;
+    output::progress(format!("playing {} in domain {domain}", path.display()));
+
+    let repeat = if arguments.repeats {
+        Repeat::UntilStopped
+    } else {
+        Repeat::Never
+    };
+    let played = player.play(&mut participant, arguments.speed, repeat, || stop.is_set());
+
+    output::progress(format!("played {}", count(played, "message")));
     Ok(Outcome::Fine)
 }
