@@ -105,7 +105,10 @@ impl Meter {
 
     /// Adds the time up to `now` in which the next message was overdue.
     fn count_downtime(&mut self, now: i64) {
-        let (Some(last), Some(tolerated)) = (&self.last_arrival, self.tolerated_silence()) else {
+        let Some(last) = &self.last_arrival else {
+            return;
+        };
+        let Some(tolerated) = self.tolerated_silence() else {
             return;
         };
 
@@ -130,7 +133,10 @@ impl Meter {
         if count > 0 {
             self.usual_interval = Some(sum / count);
         }
-        let (Some(last), Some(usual_interval)) = (&self.last_arrival, self.usual_interval) else {
+        let Some(last) = &self.last_arrival else {
+            return;
+        };
+        let Some(usual_interval) = self.usual_interval else {
             return;
         };
 

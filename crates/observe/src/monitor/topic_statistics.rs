@@ -53,10 +53,10 @@ pub struct TopicStatistics(BTreeMap<Source, Latest>);
 impl TopicStatistics {
     /// Takes a `MetricsMessage`. `publisher` is the node that has sent it, if that is known.
     pub fn add(&mut self, topic: &str, publisher: Option<&str>, message: &Data, now: i64) {
-        let (Some(node), Some(length)) = (
-            measuring_node(topic, publisher, message),
-            window_length(message),
-        ) else {
+        let Some(node) = measuring_node(topic, publisher, message) else {
+            return;
+        };
+        let Some(length) = window_length(message) else {
             return;
         };
 

@@ -72,8 +72,10 @@ fn convert_node(live: &LiveNode, span: Span, used_type_names: &mut FxHashSet<Str
         if definition.managed && is_lifecycle_endpoint(endpoint, live) {
             continue;
         }
-        let (Some(role), Some((name, type_name))) = (endpoint.role(), modelled_names(endpoint))
-        else {
+        let Some(role) = endpoint.role() else {
+            continue;
+        };
+        let Some((name, type_name)) = modelled_names(endpoint) else {
             continue;
         };
 

@@ -239,16 +239,17 @@ impl<'m> Watch<'m> {
 
     fn receive_message(&mut self, sample: &Sample) -> io::Result<()> {
         // The subscription, the publisher or its participant may have gone since the poll.
-        let (Some(subscription), Some(publisher), Some(peer)) = (
-            self.subscriptions.get_mut(sample.reader),
-            self.endpoint_ids.get(&sample.writer),
-            self.participant.peer(&sample.writer.prefix),
-        ) else {
+        let Some(subscription) = self.subscriptions.get_mut(sample.reader) else {
             return Ok(());
         };
-        if peer.is_observer {
+        let Some(publisher) = self.endpoint_ids.get(&sample.writer) else {
             return Ok(());
-        }
+        };
+        let peer = self.participant.peer(&sample.writer.prefix);
+        let Some(peer) = peer.filter(|peer| !peer.is_observer) else {
+            return Ok(());
+        };
+
         if !peer.is_local {
             subscription.remote_bytes += sample.bytes.len();
         }
