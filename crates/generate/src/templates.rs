@@ -85,8 +85,8 @@ fn compile_templates() -> Result<Environment<'static>, minijinja::Error> {
     environment.add_filter("comment", comments::cpp_comment);
     environment.add_filter("xml", comments::xml_text);
 
-    for (name, source) in TEMPLATES {
-        environment.add_template(*name, *source)?;
+    for &(name, source) in TEMPLATES {
+        environment.add_template(name, source)?;
     }
     Ok(environment)
 }
