@@ -221,12 +221,6 @@ pub struct Counter {
     pub scale: f64,
 }
 
-impl AsRef<str> for Metric {
-    fn as_ref(&self) -> &str {
-        self.name()
-    }
-}
-
 impl fmt::Display for Metric {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())

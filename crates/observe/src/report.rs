@@ -26,8 +26,8 @@ pub enum Label {
     Alarm,
 }
 
-impl AsRef<str> for Label {
-    fn as_ref(&self) -> &str {
+impl Label {
+    pub fn name(self) -> &'static str {
         match self {
             Label::Type => "type",
             Label::Host => "host",
@@ -66,12 +66,6 @@ impl Part {
     }
 }
 
-impl AsRef<str> for Part {
-    fn as_ref(&self) -> &str {
-        self.name()
-    }
-}
-
 /// The measurements of a topic, a node, a host, or a part of one. In JSON it is one flat object.
 ///
 /// The maps have strings as keys, so that a row from a newer recording or agent keeps the metrics
@@ -97,14 +91,14 @@ impl Row {
     }
 
     /// Sets a value. Infinity and NaN, as from a division by zero, are stored as unknown.
-    pub fn set(&mut self, metric: impl AsRef<str>, value: impl Into<Option<f64>>) -> &mut Row {
+    pub fn set(&mut self, metric: Metric, value: impl Into<Option<f64>>) -> &mut Row {
         let value = value.into().filter(|value| value.is_finite());
-        self.values.insert(metric.as_ref().into(), value);
+        self.values.insert(metric.name().into(), value);
         self
     }
 
-    pub fn get(&self, metric: impl AsRef<str>) -> Option<f64> {
-        *self.values.get(metric.as_ref())?
+    pub fn get(&self, metric: Metric) -> Option<f64> {
+        *self.values.get(metric.name())?
     }
 
     /// The process of a node.
@@ -114,16 +108,16 @@ impl Row {
 
     // RENAME: set_label
     /// Sets a label, unless `text` is `None`.
-    pub fn label(&mut self, label: impl AsRef<str>, text: Option<impl Into<String>>) -> &mut Row {
+    pub fn label(&mut self, label: Label, text: Option<impl Into<String>>) -> &mut Row {
         if let Some(text) = text {
-            self.labels.insert(label.as_ref().into(), text.into());
+            self.labels.insert(label.name().into(), text.into());
         }
         self
     }
 
     /// The text of a label.
-    pub fn text(&self, label: impl AsRef<str>) -> Option<&str> {
-        self.labels.get(label.as_ref()).map(String::as_str)
+    pub fn text(&self, label: Label) -> Option<&str> {
+        self.labels.get(label.name()).map(String::as_str)
     }
 
     pub fn set_parts(&mut self, part: Part, rows: Vec<Row>) -> &mut Row {
@@ -131,8 +125,8 @@ impl Row {
         self
     }
 
-    pub fn parts(&self, part: impl AsRef<str>) -> &[Row] {
-        self.parts.get(part.as_ref()).map_or(&[], Vec::as_slice)
+    pub fn parts(&self, part: Part) -> &[Row] {
+        self.parts.get(part.name()).map_or(&[], Vec::as_slice)
     }
 }
 
