@@ -9,7 +9,7 @@ use crate::{Analysis, Estimate};
 use roswright_model::channel::EndpointId;
 use roswright_model::node_type::{Role, Trigger};
 use roswright_model::source::Span;
-use roswright_model::system::Path;
+use roswright_model::system::{Link, Path};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 
@@ -211,35 +211,23 @@ impl Search<'_, '_> {
         }
     }
 
-    /// The time on the network: for each link, its delay and the time to send the bits.
+    /// The way over the network, from a publisher to a subscription.
     fn transport(&mut self, publisher: EndpointId, subscription: EndpointId) -> Edge {
         let analysis = self.analysis;
-        let crossing = |hop: &Hop| {
-            let link = &analysis.graph.links[hop.link];
-            let bits = analysis
-                .size(publisher)
-                .map(|size| 8.0 * wire::bytes(size, link, analysis.graph.middleware));
-            let delay = link.delay.map_or(Estimate::UNKNOWN, |delay| {
-                Estimate::exactly(delay.as_secs_f64())
-            });
-            let sending = link.bandwidth.map_or(Estimate::UNKNOWN, |bandwidth| {
-                bits.map(|bits| bits / bandwidth)
-            });
-            delay + sending
-        };
+        let from = analysis.node(publisher).host;
+        let to = analysis.node(subscription).host;
+        let crossing =
+            |hop: &Hop| crossing_time(analysis, publisher, &analysis.graph.links[hop.link]);
 
-        let time = match (
-            analysis.node(publisher).host,
-            analysis.node(subscription).host,
-        ) {
-            (Some(from), Some(to)) => self
-                .routes
-                .between(from, to)
-                .map(|hops| hops.iter().map(crossing).sum()),
-            (None, None) => Some(Estimate::ZERO),
-            _ => None,
+        let time = match (from, to) {
+            (Some(from), Some(to)) => match self.routes.between(from, to) {
+                Some(hops) => hops.iter().map(crossing).sum(),
+                None => Estimate::UNKNOWN,
+            },
+            // Nodes without hosts are taken to share one.
+            (None, None) => Estimate::ZERO,
+            _ => Estimate::UNKNOWN,
         };
-        let time = time.unwrap_or(Estimate::UNKNOWN);
         Edge {
             best: time,
             worst: time,
@@ -264,6 +252,7 @@ impl Search<'_, '_> {
             .filter_map(|(_, blocker)| Some(blocker.cost?.worst.as_secs_f64()))
             .sum();
 
+        // A synchroniser may wait this long for its other inputs.
         let slop = if let Trigger::Sync { slop, .. } = callback.trigger {
             slop.as_secs_f64()
         } else {
@@ -318,6 +307,24 @@ impl Search<'_, '_> {
         }
         edges
     }
+}
+
+/// The link's delay, and the time to send the bits of one message.
+fn crossing_time(analysis: &Analysis, publisher: EndpointId, link: &Link) -> Estimate {
+    let middleware = analysis.graph.middleware;
+    let bits = analysis
+        .size(publisher)
+        .map(|size| 8.0 * wire::bytes(size, link, middleware));
+
+    let delay = match link.delay {
+        Some(delay) => Estimate::exactly(delay.as_secs_f64()),
+        None => Estimate::UNKNOWN,
+    };
+    let sending = match link.bandwidth {
+        Some(bandwidth) => bits.map(|bits| bits / bandwidth),
+        None => Estimate::UNKNOWN,
+    };
+    delay + sending
 }
 
 /// The time from a stage to the end of the path.
