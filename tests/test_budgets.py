@@ -3,9 +3,11 @@
 import contextlib
 import importlib
 import os
+import signal
 import statistics
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -69,6 +71,17 @@ timeout 20 sh -c 'until ip link show robot | grep -q "state UP"; do sleep 0.1; d
 """
 
 
+def clear_stale_history(sink_process):
+    """Fast DDS can keep samples from the time of discovery in a writer's history, long after their ACKNACK.
+
+    It sends a heartbeat whenever the history is full, so with eight stale samples in a history of ten that is
+    every second message. Only an overflow pushes them out, and a reader that pauses causes one.
+    """
+    sink_process.popen.send_signal(signal.SIGSTOP)
+    time.sleep(0.5)
+    sink_process.popen.send_signal(signal.SIGCONT)
+
+
 @contextlib.contextmanager
 def running(traffic, ros, stream):
     """The source of a stream on the robot, and two sinks at the end of its cable, which is the interface `base`."""
@@ -87,6 +100,8 @@ def running(traffic, ros, stream):
         for name in ["first", "second"]:
             processes.append(ros.start(traffic, sink, "--ros-args", "-r", f"__node:={name}"))
             processes[-1].says("receiving")
+
+        clear_stale_history(sink_process=processes[-1])
         yield
     finally:
         subprocess.run(["ip", "link", "delete", "base"], check=False)
