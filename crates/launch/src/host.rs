@@ -1,26 +1,26 @@
 //! Where Python hands over to launch's classes and functions.
 
 use crate::api;
-use crate::machine::{Launch, Machine};
+use crate::evaluator::{Evaluator, LaunchState};
 use roswright_python::stop::{Gap, Outcome};
 use roswright_python::value::{Arguments, Dict, Object, Value};
 use roswright_python::{Host, Interpreter};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-type Python<'a> = Interpreter<'a, Launch>;
+type Python<'a> = Interpreter<'a, LaunchState>;
 
-impl Host for Launch {
+impl Host for LaunchState {
     fn provides(module: &str) -> bool {
         api::is_launch_module(module)
     }
 
     fn call(python: &mut Python, dotted: &str, arguments: &Arguments) -> Option<Outcome> {
-        let mut machine = Machine(python);
+        let mut evaluator = Evaluator::new(python);
         match dotted {
             // The script has built its description, and only prepares to run it.
-            "os.chdir" if machine.host.context.has_served() => Some(Ok(Value::None)),
-            _ => machine.call_api(dotted, arguments),
+            "os.chdir" if evaluator.host.context.has_served() => Some(Ok(Value::None)),
+            _ => evaluator.call_api(dotted, arguments),
         }
     }
 
@@ -29,6 +29,7 @@ impl Host for Launch {
             return None;
         }
 
+        // Some files parse the command line themselves.
         let launch = &mut python.host;
         let mut words = Vec::from(["ros2", "launch", "package", "file"].map(Value::from));
         for (name, value) in &launch.arguments {
@@ -48,7 +49,7 @@ impl Host for Launch {
     }
 
     fn attribute(python: &mut Python, object: &Rc<Object>, name: &str) -> Option<Value> {
-        Machine(python).api_attribute(object, name)
+        Evaluator::new(python).api_attribute(object, name)
     }
 
     fn call_method(
@@ -57,7 +58,7 @@ impl Host for Launch {
         name: &str,
         arguments: Arguments,
     ) -> Outcome {
-        Machine(python).api_method(object, name, arguments)
+        Evaluator::new(python).api_method(object, name, arguments)
     }
 
     fn is_instance(kind: &str, dotted: &str) -> Outcome<bool> {
@@ -73,19 +74,19 @@ impl Host for Launch {
 
     fn look_up(python: &mut Python, dict: &Dict, key: &Rc<str>) -> Option<Outcome> {
         let is_configuration = python.host.context.is_configurations(dict);
-        is_configuration.then(|| Machine(python).configuration(key))
+        is_configuration.then(|| Evaluator::new(python).configuration(key))
     }
 
     fn source_of(python: &mut Python, path: &Path) -> PathBuf {
-        Machine(python).source_of(path)
+        Evaluator::new(python).source_of(path)
     }
 
     fn file_read(python: &mut Python, path: &Path) {
-        Machine(python).check_installed(path);
+        Evaluator::new(python).check_installed(path);
     }
 
     fn statement_skipped(python: &mut Python, gap: &Gap) {
         python.host.launched.partial = true;
-        Machine(python).note(gap, "this statement is left out");
+        Evaluator::new(python).report_gap(gap, "this statement is left out");
     }
 }

@@ -1,197 +1,154 @@
-//! Slips in the arguments of includes, and in the command lines of well-known programs.
+//! Launch arguments: their declarations, and mistakes in passing them to included files.
 
-use crate::machine::Machine;
-use crate::rules::{ARGUMENT, ARGUMENTS_INVALID};
+use super::context::TakenDefault;
+use crate::evaluator::Evaluator;
+use crate::rules::{ARGUMENT, INVALID};
+use roswright_files::shown_path;
 use roswright_model::diagnostic::{Diagnostic, Severity};
-use roswright_model::source::Span;
-use roswright_model::words::is_slip_of;
+use roswright_model::words::{is_slip_of, one_of};
+use roswright_python::stop::Outcome;
 use roswright_python::value::{Item, Object, Value};
+use std::path::Path;
 use std::rc::Rc;
+use tracing::debug;
 
-const TRANSFORM_FLAGS: [&str; 12] = [
-    "--x",
-    "--y",
-    "--z",
-    "--roll",
-    "--pitch",
-    "--yaw",
-    "--qx",
-    "--qy",
-    "--qz",
-    "--qw",
-    "--frame-id",
-    "--child-frame-id",
-];
+/// Keeps a launch with very many arguments from taking quadratic time.
+const MAX_DEFAULTS_SEARCHED: usize = 1_000;
 
-/// A value that was meant for one included file.
-pub struct LocalValue {
-    /// This very text, and no equal one, is the value.
-    value: Rc<str>,
-    file: Rc<str>,
-    span: Span,
-    /// How many nodes there were before that file.
-    earlier_nodes: usize,
-}
+impl Evaluator<'_, '_> {
+    /// `DeclareLaunchArgument`.
+    pub(super) fn declare_argument(&mut self, argument: &Object) -> Outcome<()> {
+        let name = self.text_of(argument, "name")?;
+        self.host.context.declared.push(name.as_str().into());
 
-fn as_warning(diagnostic: Diagnostic) -> Diagnostic {
-    Diagnostic {
-        severity: Severity::Warning,
-        ..diagnostic
-    }
-}
-
-/// Without the folders of this machine.
-fn shown(value: &str) -> String {
-    roswright_files::shown_path(value.as_ref())
-        .display()
-        .to_string()
-}
-
-impl Machine<'_, '_> {
-    /// Remembers that the current file has taken its own default for an argument.
-    pub(super) fn note_default(&mut self, value: &Value) {
-        let context = &mut self.0.host.context;
-        if let (Value::Str(value), [_, .., file]) = (value, &context.files[..]) {
-            let earlier_nodes = self.0.host.launched.nodes.len();
-            context.local_values.push(LocalValue {
-                value: value.clone(),
-                file: file.clone(),
-                span: self.0.here,
-                earlier_nodes,
-            });
-        }
-    }
-
-    /// An include has no scope of its own, so a file may get the default of one that was included before it.
-    pub(super) fn check_inherited(&mut self, name: &str, given: &Value, argument: &Object) {
-        let context = &self.host.context;
-        let is_given = |local: &&LocalValue| matches!(given, Value::Str(text) if Rc::ptr_eq(text, &local.value));
-        let Some(local) = context.local_values.iter().rev().take(1_000).find(is_given) else {
-            return;
+        let value = if let Some(given) = self.find_configuration(&name) {
+            self.check_inherited(&name, &given, argument);
+            given
+        } else if let Some(default) = argument.get("default_value") {
+            let text = self.perform(&default);
+            let value = self.text_or_unknown(text)?;
+            self.remember_default(&value);
+            value
+        } else {
+            // This fails, and says how to give the argument.
+            return self.configuration(&name).map(drop);
         };
-        // A file that starts nothing is there to declare arguments for the others.
-        if context.files.contains(&local.file)
-            || local.earlier_nodes == self.host.launched.nodes.len()
-            || context.files.len() < 2
-        {
-            return;
-        }
 
-        let (inherited, first_declared) = (local.value.clone(), local.span);
-        let Some(Ok(default)) = argument
-            .get("default_value")
-            .map(|default| self.perform(&default))
+        debug!(at = self.location(), name, value = ?value.text().ok(), "declaring an argument");
+        self.host.context.configurations.set(&name, value.clone());
+        self.check_choices(&name, &value, argument)
+    }
+
+    fn check_choices(&mut self, name: &str, value: &Value, argument: &Object) -> Outcome<()> {
+        let choices = self.texts_of(argument, "choices")?;
+
+        if let Value::Str(text) = value
+            && !choices.is_empty()
+            && !choices.iter().any(|choice| **choice == **text)
+        {
+            let allowed = one_of(&choices);
+            let message = format!("the argument `{name}` is `{text}`, and must be {allowed}");
+            self.report(INVALID.at(self.here, message));
+        }
+        Ok(())
+    }
+
+    /// Remembers that an included file has taken its own default for an argument.
+    fn remember_default(&mut self, value: &Value) {
+        let (Value::Str(value), [_, .., included_file]) = (value, &self.host.context.files[..])
         else {
             return;
         };
-        if default.eq_ignore_ascii_case(&inherited) || first_declared == self.here {
+
+        let default = TakenDefault {
+            value: value.clone(),
+            file: included_file.clone(),
+            span: self.here,
+            earlier_nodes: self.host.launched.nodes.len(),
+        };
+        self.host.context.taken_defaults.push(default);
+    }
+
+    /// An include has no scope of its own, so a file may get the default of one that was included before it.
+    fn check_inherited(&mut self, name: &str, given: &Value, argument: &Object) {
+        let Some(earlier) = self.default_of_earlier_include(given) else {
+            return;
+        };
+        let Ok(Some(default)) = self.optional_text(argument, "default_value") else {
+            return;
+        };
+        if default.eq_ignore_ascii_case(&earlier.value) || earlier.span == self.here {
             return;
         }
 
         let message = format!(
-            "the argument `{name}` keeps the value `{}` of an earlier include, and not its default `{}`",
-            shown(&inherited),
-            shown(&default)
+            "the argument `{name}` keeps the value `{}` of an earlier include, \
+             and not its default `{}`",
+            shown_path(Path::new(&*earlier.value)).display(),
+            shown_path(Path::new(&default)).display()
         );
         let finding = ARGUMENT
             .at(self.here, message)
             .here("this default is not used")
-            .label(first_declared, "the value comes from here")
+            .label(earlier.span, "the value comes from here")
             .help("put each include in a group of its own, or pass the argument");
-        self.host.launched.findings.push(as_warning(finding));
+        self.warn(finding);
     }
 
-    /// `passed` are the names that an include gives, and `first_declared` counts the declarations before it.
+    /// If `given` is the default that a sibling of the current file took for itself.
+    fn default_of_earlier_include(&self, given: &Value) -> Option<TakenDefault> {
+        let context = &self.host.context;
+        let Value::Str(given) = given else {
+            return None;
+        };
+
+        let mut recent = context
+            .taken_defaults
+            .iter()
+            .rev()
+            .take(MAX_DEFAULTS_SEARCHED);
+        let default = recent.find(|default| Rc::ptr_eq(&default.value, given))?;
+
+        // A file that starts nothing is there to declare arguments for the others.
+        let started_nodes = default.earlier_nodes != self.host.launched.nodes.len();
+        let is_in_include = context.files.len() >= 2;
+        let is_from_parent = context.files.contains(&default.file);
+        (started_nodes && is_in_include && !is_from_parent).then(|| default.clone())
+    }
+
+    /// Reports a name that an include passes, that nothing reads, and that is a typo of a declared one.
+    /// `first_declared` counts the declarations before the include.
     pub(super) fn check_passed(&mut self, passed: &[Item], first_declared: usize) {
-        let context = &self.0.host.context;
-        let declared = &context.declared[first_declared..];
-        let names: Vec<Rc<str>> = passed
+        let passed_names: Vec<Rc<str>> = passed
             .iter()
             .filter_map(|name| name.value.text().ok())
             .collect();
 
         for item in passed {
-            let Some(name) = item
-                .value
-                .text()
-                .ok()
-                .filter(|name| !context.read.contains(name))
-            else {
+            let context = &self.host.context;
+            let Ok(name) = item.value.text() else {
                 continue;
             };
-            let unset = declared
+            if context.read.contains(&name) {
+                continue;
+            }
+
+            let not_passed = context.declared[first_declared..]
                 .iter()
-                .filter(|declared| !names.contains(declared))
+                .filter(|declared| !passed_names.contains(declared))
                 .map(|declared| &**declared);
-            if let Some(near) = is_slip_of(&name, unset) {
-                let finding = ARGUMENT.at(
-                    item.span.unwrap_or(self.0.here),
-                    format!("the included file has no argument `{name}`"),
-                );
-                self.0
-                    .host
-                    .launched
-                    .findings
-                    .push(as_warning(finding.help(format!("did you mean `{near}`?"))));
+            if let Some(intended) = is_slip_of(&name, not_passed) {
+                let message = format!("the included file has no argument `{name}`");
+                let finding = ARGUMENT
+                    .at(self.span_of(item), message)
+                    .help(format!("did you mean `{intended}`?"));
+                self.warn(finding);
             }
         }
     }
 
-    /// It takes flags with values, or else 8 or 9 words in a row.
-    pub(super) fn check_static_transform(&mut self, words: &[Item]) {
-        let Ok(texts) = words
-            .iter()
-            .map(|word| word.value.text())
-            .collect::<Result<Vec<_>, _>>()
-        else {
-            return;
-        };
-        let texts: Vec<&str> = texts
-            .iter()
-            .map(|text| &**text)
-            .take_while(|text| *text != "--ros-args")
-            .collect();
-
-        let mut stray = Vec::new();
-        let mut rest = texts.iter().enumerate();
-        while let Some((index, text)) = rest.next() {
-            if TRANSFORM_FLAGS.contains(text) {
-                rest.next();
-            } else {
-                stray.push(index);
-            }
-        }
-
-        let has_flags = stray.len() < texts.len();
-        let (place, fault) = match stray[..] {
-            [first, ..] if has_flags && !matches!(stray.len(), 8 | 9) => (
-                words[first].span,
-                format!("`{}` belongs to no flag", texts[first]),
-            ),
-            _ if has_flags => return,
-            _ if !matches!(stray.len(), 8 | 9) => (
-                None,
-                format!("it takes 8 or 9 words, and gets {}", stray.len()),
-            ),
-            _ => match texts[..texts.len() - 2].iter().position(|text| {
-                !text
-                    .trim()
-                    .starts_with(|first: char| first.is_ascii_digit() || "+-.".contains(first))
-            }) {
-                Some(index) => (
-                    words[index].span,
-                    format!("`{}` is no number", texts[index]),
-                ),
-                None => return,
-            },
-        };
-
-        let finding = ARGUMENTS_INVALID.at(
-            place.unwrap_or(self.here),
-            format!("`static_transform_publisher` refuses its command line: {fault}"),
-        );
-        self.host.launched.findings.push(
-            finding.help("write `--x 0 --y 0 --z 0 --frame-id PARENT --child-frame-id CHILD`"),
-        );
+    fn warn(&mut self, mut finding: Diagnostic) {
+        finding.severity = Severity::Warning;
+        self.host.launched.findings.push(finding);
     }
 }

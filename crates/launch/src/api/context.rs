@@ -1,23 +1,29 @@
 //! What launch remembers while it visits actions.
 
-use super::events::Pending;
-use crate::machine::Machine;
-use roswright_python::stop::GapKind;
-use roswright_python::stop::{Outcome, unknown};
-use roswright_python::value::{Dict, Item, Value};
+use crate::evaluator::Evaluator;
+use roswright_model::source::Span;
+use roswright_python::stop::{GapKind, Outcome, unknown};
+use roswright_python::value::{Dict, Item, Object, Value};
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+/// Copying so many configurations counts as one step towards the limit.
+pub(super) const ENTRIES_PER_STEP: usize = 16;
+
+/// launch's `LaunchContext`, and what the checks of arguments need.
 #[derive(Default)]
 pub struct Context {
+    /// The launch configurations. `launch_ros` keeps `ros_namespace`, `global_params` and
+    /// `ros_remaps` here too, which is why groups scope them.
     pub(super) configurations: Dict,
     /// The configurations that something has declared or asked for.
     pub read: FxHashSet<Rc<str>>,
     /// The names of all arguments, in the order of their declarations.
     pub(super) declared: Vec<Rc<str>>,
-    pub(super) local_values: Vec<super::arguments::LocalValue>,
+    pub(super) taken_defaults: Vec<TakenDefault>,
     pub(super) locals: Dict,
+    /// The stacks of `PushLaunchConfigurations` and `PushEnvironment`.
     pub(super) saved_configurations: Vec<Dict>,
     pub(super) saved_environments: Vec<Dict>,
     /// The files that are being visited, outermost first.
@@ -28,12 +34,33 @@ pub struct Context {
     pub(super) pending: VecDeque<Pending>,
 }
 
+/// The default that an included file took for one of its arguments.
+#[derive(Clone)]
+pub(super) struct TakenDefault {
+    /// Compared by address, so that an equal text from elsewhere does not count.
+    pub value: Rc<str>,
+    pub file: Rc<str>,
+    pub span: Span,
+    /// How many nodes had been started at that time.
+    pub earlier_nodes: usize,
+}
+
+/// A timer or an event handler, with the context in which it was registered.
+pub(super) struct Pending {
+    pub action: Rc<Object>,
+    pub files: Vec<Rc<str>>,
+    pub subsystem: Option<usize>,
+    pub configurations: Dict,
+}
+
 impl Context {
     pub fn new(arguments: &[(String, String)]) -> Self {
         let context = Context::default();
-        arguments
-            .iter()
-            .for_each(|(name, value)| context.configurations.set(name, Value::from(&**value)));
+        for (name, value) in arguments {
+            context
+                .configurations
+                .set(name, Value::from(value.as_str()));
+        }
         context
     }
 
@@ -55,7 +82,7 @@ impl Context {
     }
 }
 
-impl Machine<'_, '_> {
+impl Evaluator<'_, '_> {
     pub(super) fn find_configuration(&mut self, name: &str) -> Option<Value> {
         self.host.context.read.insert(name.into());
         self.host.context.configurations.get(name)
@@ -73,10 +100,23 @@ impl Machine<'_, '_> {
 
     /// The items of `global_params` or `ros_remaps`.
     pub(super) fn inherited(&mut self, list: &str) -> Outcome<Vec<Item>> {
-        self.host
-            .context
-            .configurations
-            .get(list)
-            .map_or(Ok(Vec::new()), |items| self.iterate(&items))
+        match self.host.context.configurations.get(list) {
+            Some(items) => self.iterate(&items),
+            None => Ok(Vec::new()),
+        }
+    }
+
+    /// Runs `inner`, and then restores the configurations and the environment.
+    pub(super) fn scoped<T>(&mut self, inner: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        let entries = self.host.context.configurations.len() + self.environment.len();
+        self.spend(entries / ENTRIES_PER_STEP)?;
+
+        let configurations = self.host.context.configurations.copy();
+        let environment = self.environment.copy();
+        let outcome = inner(self);
+
+        self.host.context.configurations = configurations;
+        self.environment = environment;
+        outcome
     }
 }

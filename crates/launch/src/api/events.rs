@@ -1,18 +1,12 @@
 //! Timers and event handlers. Their actions are visited last, as if each event came once.
 
-use crate::machine::Machine;
-use roswright_python::stop::GapKind;
-use roswright_python::stop::{Outcome, gap};
-use roswright_python::value::{Dict, Object, Value};
+use super::context::Pending;
+use crate::evaluator::Evaluator;
+use roswright_python::stop::{GapKind, Outcome, gap};
+use roswright_python::value::{Arguments, Dict, Object, Value};
 use std::rc::Rc;
 
-pub struct Pending {
-    action: Rc<Object>,
-    files: Vec<Rc<str>>,
-    subsystem: Option<usize>,
-    configurations: Dict,
-}
-
+/// The arguments of an event handler that hold actions, or a function that returns some.
 const REACTIONS: [&str; 7] = [
     "on_start",
     "on_exit",
@@ -23,42 +17,52 @@ const REACTIONS: [&str; 7] = [
     "on_stdin",
 ];
 
-impl Machine<'_, '_> {
+/// A handler can register itself again, so each one must cost enough steps to end that soon.
+const STEPS_PER_HANDLER: usize = 100;
+
+impl Evaluator<'_, '_> {
     pub(super) fn postpone(&mut self, action: &Rc<Object>) -> Outcome<()> {
         let context = &mut self.host.context;
-        let (files, configurations) = (context.files.clone(), context.configurations.copy());
-        let steps = 100 + configurations.len();
+        let steps = STEPS_PER_HANDLER + context.configurations.len();
+
         context.pending.push_back(Pending {
             action: action.clone(),
-            files,
+            files: context.files.clone(),
             subsystem: context.subsystem,
-            configurations,
+            configurations: context.configurations.copy(),
         });
         self.spend(steps)
     }
 
     pub(super) fn visit_pending(&mut self) -> Outcome<()> {
         while let Some(pending) = self.host.context.pending.pop_front() {
-            (self.host.context.files, self.host.context.subsystem) =
-                (pending.files, pending.subsystem);
+            self.host.context.files = pending.files;
+            self.host.context.subsystem = pending.subsystem;
+
             self.at(self.first_line(pending.action.span), |this| {
                 let outcome = match pending.action.get("event_handler") {
-                    Some(handler) => this.react(&handler),
-                    None => this.scoped(|this| {
-                        this.host.context.configurations = pending.configurations;
-                        this.visit(&pending.action.need("actions")?)
-                    }),
+                    Some(handler) => this.fire_handler(&handler),
+                    None => this.fire_timer(&pending.action, pending.configurations),
                 };
-                this.or_note(outcome, "what this starts is left out")
+                this.or_report(outcome, "what this starts is left out")
             })?;
         }
         Ok(())
     }
 
-    fn react(&mut self, handler: &Value) -> Outcome<()> {
+    /// Unlike a handler, a timer keeps the configurations from the time of its start.
+    fn fire_timer(&mut self, timer: &Object, configurations: Dict) -> Outcome<()> {
+        self.scoped(|this| {
+            this.host.context.configurations = configurations;
+            this.visit(&timer.need("actions")?)
+        })
+    }
+
+    fn fire_handler(&mut self, handler: &Value) -> Outcome<()> {
         let Value::Object(handler) = handler else {
             return handler.mistyped("an event handler");
         };
+
         let target = handler
             .get("target_action")
             .or_else(|| handler.get("target_lifecycle_node"));
@@ -67,18 +71,11 @@ impl Machine<'_, '_> {
         if handler.kind == "Inert" || never_starts {
             return Ok(());
         }
+
         for reaction in REACTIONS.iter().filter_map(|name| handler.get(name)) {
             let actions = match reaction {
                 Value::Function(_) | Value::Method(_) => {
-                    let mut arguments = self.context_argument();
-                    let event = Value::Unknown(gap(
-                        GapKind::Unresolved,
-                        "this depends on an event at run time",
-                    ));
-                    arguments.positional.insert(0, event.into());
-                    arguments
-                        .positional
-                        .truncate(if handler.kind == "OnProcessIO" { 1 } else { 2 });
+                    let arguments = self.callback_arguments(handler);
                     self.call(&reaction, arguments)?
                 }
                 actions => actions,
@@ -86,5 +83,18 @@ impl Machine<'_, '_> {
             self.visit(&actions)?;
         }
         Ok(())
+    }
+
+    /// `(event, context)`, or the event alone for a handler of output.
+    fn callback_arguments(&self, handler: &Object) -> Arguments {
+        let event = gap(GapKind::Unresolved, "this depends on an event at run time");
+        let mut arguments = Arguments::of([Value::Unknown(event)]);
+
+        if handler.kind != "OnProcessIO" {
+            arguments
+                .positional
+                .extend(self.context_argument().positional);
+        }
+        arguments
     }
 }

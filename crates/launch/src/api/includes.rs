@@ -1,16 +1,19 @@
 //! Loads launch files, and makes a subsystem of each include.
 
-use crate::machine::Machine;
+use crate::evaluator::Evaluator;
 use crate::rules::INVALID;
 use roswright_files::{absolute, normalised};
 use roswright_model::graph::Subsystem;
-use roswright_python::stop::GapKind;
-use roswright_python::stop::{Outcome, Stop, invalid};
-use roswright_python::value::{Arguments, Object, Value};
+use roswright_python::stop::{GapKind, Outcome, Stop, gap, invalid};
+use roswright_python::value::{Arguments, Item, Object, Value};
 use std::path::Path;
 use std::rc::Rc;
+use tracing::debug;
 
-const DEEPEST_INCLUDE: usize = 64;
+const MAX_INCLUDE_DEPTH: usize = 64;
+
+/// What an include counts towards the limit on steps, for its work on the file system.
+const STEPS_PER_INCLUDE: usize = 200;
 
 /// `bringup` for `bringup.launch.xml` and for `bringup_launch.py`.
 pub fn short_name(path: &Path) -> String {
@@ -19,154 +22,186 @@ pub fn short_name(path: &Path) -> String {
     stem.strip_suffix("_launch").unwrap_or(stem).into()
 }
 
-impl Machine<'_, '_> {
+impl Evaluator<'_, '_> {
+    /// Visits a top-level file, and then its timers and event handlers.
     pub fn start(&mut self, path: &str) -> Outcome<()> {
-        let description = self.description(path)?;
+        let description = self.load_description(path)?;
         self.visit_file(path, &description)?;
         self.visit_pending()
     }
 
-    fn description(&mut self, path: &str) -> Outcome {
-        let extension = Path::new(path)
-            .extension()
-            .unwrap_or_default()
-            .to_ascii_lowercase();
-        if extension != "py"
-            && !self
-                .read_text(path)?
-                .1
-                .lines()
-                .any(|line| line.starts_with("def generate_launch_description"))
-        {
+    fn load_description(&mut self, path: &str) -> Outcome {
+        if !self.is_python(path)? {
             return self.read_frontend(path);
         }
+
         let module = self.run_file(path)?;
-        let is_included = !self.host.context.files.is_empty();
-        match [
-            "generate_launch_description",
-            "generate_test_description",
-            "main",
-        ]
-        .map(|name| module.own(name))
-        {
-            [Some(generate), ..] => self.call(&generate, Arguments::default()),
-            // `launch_testing` takes the description alone, or with the objects that its tests are given.
-            [_, Some(generate), _] if !is_included => {
-                match self.call(&generate, Arguments::default())? {
-                    both @ Value::List(..) => Ok(self.pair(&both)?.0.value),
-                    description => Ok(description),
-                }
-            }
-            [.., Some(main)] if !is_included => {
-                match (
-                    self.call(&main, Arguments::default()),
-                    std::mem::take(&mut self.host.context.served),
-                ) {
-                    (Err(stop @ Stop::Fatal(_)), _) => Err(stop),
-                    (ended, served) if served.is_empty() => {
-                        ended.and(invalid(format!("`main` of `{path}` launches nothing")))
-                    }
-                    (_, served) => Ok(Object::new("LaunchDescription", self.here)
-                        .with("entities", Value::list(served))
-                        .into()),
-                }
-            }
-            _ => invalid(format!(
-                "`{path}` has no function `generate_launch_description`"
-            )),
+        if let Some(generate) = module.own("generate_launch_description") {
+            return self.call(&generate, Arguments::default());
         }
+
+        // Tests and scripts can be started, but not included.
+        if self.host.context.files.is_empty() {
+            if let Some(generate) = module.own("generate_test_description") {
+                return self.description_of_test(&generate);
+            }
+            if let Some(main) = module.own("main") {
+                return self.description_of_script(&main, path);
+            }
+        }
+
+        invalid(format!(
+            "`{path}` has no function `generate_launch_description`"
+        ))
+    }
+
+    fn is_python(&mut self, path: &str) -> Outcome<bool> {
+        let extension = Path::new(path).extension().unwrap_or_default();
+        if extension.eq_ignore_ascii_case("py") {
+            return Ok(true);
+        }
+
+        // Launch tries Python on any extension.
+        let (_, text) = self.read_text(path)?;
+        Ok(text
+            .lines()
+            .any(|line| line.starts_with("def generate_launch_description")))
+    }
+
+    /// `launch_testing` takes the description alone, or paired with objects for its tests.
+    fn description_of_test(&mut self, generate: &Value) -> Outcome {
+        let result = self.call(generate, Arguments::default())?;
+        if let Value::List(..) = result {
+            let (description, _) = self.pair(&result)?;
+            return Ok(description.value);
+        }
+        Ok(result)
+    }
+
+    /// What a script's `main` gives to a `LaunchService`.
+    fn description_of_script(&mut self, main: &Value, path: &str) -> Outcome {
+        let ending = self.call(main, Arguments::default());
+        let served = std::mem::take(&mut self.host.context.served);
+
+        if let Err(Stop::Fatal(_)) = ending {
+            return ending;
+        }
+        if served.is_empty() {
+            ending?;
+            return invalid(format!("`main` of `{path}` launches nothing"));
+        }
+
+        let description = Object::new("LaunchDescription", self.here);
+        Ok(description.with("entities", Value::list(served)).into())
     }
 
     fn visit_file(&mut self, path: &str, description: &Value) -> Outcome<()> {
         if description.object("LaunchDescription").is_none() {
-            description.known()?;
+            let type_name = description.known()?.type_name();
             return invalid(format!(
-                "`generate_launch_description` returns a `{}`, and no `LaunchDescription`",
-                description.type_name()
+                "`generate_launch_description` returns a `{type_name}`, and no `LaunchDescription`"
             ));
         }
-        self.host.context.files.push(
-            normalised(&absolute(Path::new(path)))
-                .to_string_lossy()
-                .into(),
-        );
+
+        let file = normalised(&absolute(Path::new(path)));
+        self.host.context.files.push(file.to_string_lossy().into());
         let outcome = self.visit(description);
         self.host.context.files.pop();
         outcome
     }
 
+    /// `IncludeLaunchDescription`.
     pub(super) fn include(&mut self, include: &Object) -> Outcome<()> {
-        let source = include.need("launch_description_source")?;
-        let path = match source.object("LaunchDescriptionSource") {
-            Some(source) => source
-                .get("launch_description")
-                .map_or_else(|| source.need("launch_file_path"), Ok)?,
-            None => source,
-        };
-        let configurations = self.host.context.configurations.clone();
-        include
-            .get("launch_arguments")
-            .map(|pairs| self.assign_all(&configurations, &pairs))
-            .transpose()?;
-        if path.object("LaunchDescription").is_some() {
-            return self.visit(&path);
+        let target = include_target(include)?;
+
+        // An include has no scope, so its arguments stay set after it.
+        if let Some(arguments) = include.get("launch_arguments") {
+            self.assign_all(&self.host.context.configurations.clone(), &arguments)?;
         }
-        let path = self.perform(&path)?;
-        if self.host.context.files.len() >= DEEPEST_INCLUDE {
+
+        if target.object("LaunchDescription").is_some() {
+            return self.visit(&target);
+        }
+
+        let path = self.perform(&target)?;
+        if self.host.context.files.len() >= MAX_INCLUDE_DEPTH {
             return Err(self.include_cycle());
         }
-        self.spend(200)?;
+        self.spend(STEPS_PER_INCLUDE)?;
+        debug!(at = self.location(), path, "including a launch file");
+
         let source = self.source_of(Path::new(&path));
         self.host.launched.included.extend(source.canonicalize());
-        let description = self.description(&path).map_err(refuse_unreadable)?;
+        let description = self.load_description(&path).map_err(refuse_unreadable)?;
         self.check_required(&description)?;
 
-        let (parent, first_node) = (self.host.context.subsystem, self.host.launched.nodes.len());
-        let system = short_name(Path::new(&path));
+        let first_declared = self.host.context.declared.len();
+        self.in_subsystem(short_name(Path::new(&path)), |this| {
+            let outcome = this.visit_file(&path, &description);
+            let passed = this.passed_names(include);
+            this.check_passed(&passed, first_declared);
+            outcome
+        })
+    }
+
+    /// Puts the nodes that `inner` starts into a new subsystem, which is dropped if it stays empty.
+    fn in_subsystem(
+        &mut self,
+        name: String,
+        inner: impl FnOnce(&mut Self) -> Outcome<()>,
+    ) -> Outcome<()> {
+        let parent = self.host.context.subsystem;
         let subsystem = Subsystem {
-            path: system.clone(),
-            system,
+            path: name.clone(),
+            system: name,
             parent,
             span: self.here,
         };
         self.host.context.subsystem = Some(self.host.launched.subsystems.len());
         self.host.launched.subsystems.push(subsystem);
 
-        let waiting = self.host.context.pending.len();
-        let first_declared = self.host.context.declared.len();
-        let outcome = self.visit_file(&path, &description);
+        let nodes_before = self.host.launched.nodes.len();
+        let pending_before = self.host.context.pending.len();
+        let outcome = inner(self);
 
-        let passed = include
-            .get("launch_arguments")
-            .and_then(|pairs| self.pairs(&pairs).ok());
-        let names: Vec<_> = passed.into_iter().flatten().map(|(name, _)| name).collect();
-        self.check_passed(&names, first_declared);
-
-        if self.host.launched.nodes.len() == first_node
-            && self.host.context.pending.len() == waiting
-        {
+        // A timer or a handler may start nodes in it later.
+        let is_empty = self.host.launched.nodes.len() == nodes_before
+            && self.host.context.pending.len() == pending_before;
+        if is_empty {
             self.host.launched.subsystems.pop();
         }
+
         self.host.context.subsystem = parent;
         outcome
     }
 
-    /// A file may include itself with other arguments, so only depth tells a cycle.
+    fn passed_names(&mut self, include: &Object) -> Vec<Item> {
+        let Some(arguments) = include.get("launch_arguments") else {
+            return Vec::new();
+        };
+        let pairs = self.pairs(&arguments).unwrap_or_default();
+        pairs.into_iter().map(|(name, _)| name).collect()
+    }
+
+    /// A file may include itself with other arguments, so only the depth shows a cycle.
     fn include_cycle(&self) -> Stop {
         let files = &self.host.context.files;
-        let first = files[..files.len() - 1]
+        let outer_files = &files[..files.len() - 1];
+        let cycle_start = outer_files
             .iter()
             .rposition(|file| Some(file) == files.last());
-        let names: Vec<_> = files[first.unwrap_or(files.len() - 2)..]
-            .iter()
-            .map(|file| format!("`{}`", file.rsplit('/').next().unwrap_or(file)))
-            .collect();
-        let message = match first {
-            Some(_) => format!(
-                "these files include each other in a cycle: {}",
-                names.join(" → ")
-            ),
-            None => format!("includes are nested more than {DEEPEST_INCLUDE} levels deep"),
+
+        let message = match cycle_start {
+            Some(start) => {
+                let file_name =
+                    |file: &Rc<str>| format!("`{}`", file.rsplit('/').next().unwrap_or(file));
+                let cycle: Vec<String> = files[start..].iter().map(file_name).collect();
+                format!(
+                    "these files include each other in a cycle: {}",
+                    cycle.join(" → ")
+                )
+            }
+            None => format!("includes are nested more than {MAX_INCLUDE_DEPTH} levels deep"),
         };
         Stop::Fatal(Rc::new(INVALID.at(self.here, message)))
     }
@@ -176,41 +211,56 @@ impl Machine<'_, '_> {
         let Some(description) = description.object("LaunchDescription") else {
             return Ok(());
         };
+
+        // Only the leading declarations count, since any other action might set a later argument.
         let entities = self.items_of(description, "entities")?;
-        for argument in entities
+        let declarations = entities
             .iter()
-            .map_while(|entity| entity.value.object("DeclareLaunchArgument"))
-        {
-            if let (Some(Value::Str(name)), None, None) = (
-                argument.get("name"),
-                argument.get("default_value"),
-                argument.get("condition"),
-            ) && self.host.context.configurations.get(&name).is_none()
-            {
-                let cause = roswright_python::stop::gap(
-                    GapKind::Invalid,
-                    format!("this include does not pass the required argument `{name}`"),
-                );
-                cause.span.set(Some(self.here));
-                self.at(self.first_line(argument.span), |this| {
-                    this.or_note::<()>(Err(Stop::Gap(cause.clone())), "it has no default")
-                })?;
-                self.host
-                    .context
-                    .configurations
-                    .set(&name, Value::Unknown(cause));
+            .map_while(|entity| entity.value.object("DeclareLaunchArgument"));
+
+        for argument in declarations {
+            let is_required =
+                argument.get("default_value").is_none() && argument.get("condition").is_none();
+            let Some(Value::Str(name)) = argument.get("name") else {
+                continue;
+            };
+            if !is_required || self.host.context.configurations.get(&name).is_some() {
+                continue;
             }
+
+            let message = format!("this include does not pass the required argument `{name}`");
+            let cause = gap(GapKind::Invalid, message);
+            cause.span.set(Some(self.here));
+            self.at(self.first_line(argument.span), |this| {
+                this.or_report::<()>(Err(Stop::Gap(cause.clone())), "it has no default")
+            })?;
+
+            let configurations = &self.host.context.configurations;
+            configurations.set(&name, Value::Unknown(cause));
         }
         Ok(())
     }
 }
 
-/// Launch reads its files as UTF-8.
+/// A path, or a `LaunchDescription` that the including file has built.
+fn include_target(include: &Object) -> Outcome {
+    let source = include.need("launch_description_source")?;
+    let Some(source) = source.object("LaunchDescriptionSource") else {
+        return Ok(source);
+    };
+
+    match source.get("launch_description") {
+        Some(description) => Ok(description),
+        None => source.need("launch_file_path"),
+    }
+}
+
+/// Launch reads its files as UTF-8, and fails on any other.
 fn refuse_unreadable(stop: Stop) -> Stop {
     match stop {
-        Stop::Raise(_, cause) if cause.kind == GapKind::Unreadable => Stop::Gap(
-            roswright_python::stop::gap(GapKind::Invalid, &cause.message),
-        ),
+        Stop::Raise(_, cause) if cause.kind == GapKind::Unreadable => {
+            Stop::Gap(gap(GapKind::Invalid, &cause.message))
+        }
         other => other,
     }
 }

@@ -1,37 +1,13 @@
-//! Substitutions and conditions.
+//! Substitutions. To *perform* one, in launch's words, is to turn it into its text.
 
-use crate::machine::Machine;
+use crate::evaluator::Evaluator;
 use roswright_python::joined;
-use roswright_python::stop::GapKind;
-use roswright_python::stop::Stop;
-use roswright_python::stop::{Outcome, invalid, unknown, unsupported};
-use roswright_python::value::{Object, Value};
+use roswright_python::stop::{GapKind, Outcome, Stop, unknown};
+use roswright_python::value::{Item, Object, Value};
 use std::path::Path;
 use std::rc::Rc;
 
-fn truth_word(text: &str) -> Option<bool> {
-    match &*text.to_lowercase() {
-        "true" | "1" => Some(true),
-        "false" | "0" => Some(false),
-        _ => None,
-    }
-}
-
-fn are_equal(left: &str, right: &str) -> bool {
-    match (
-        truth_word(left).zip(truth_word(right)),
-        left.trim().parse::<f64>(),
-        right.trim().parse::<f64>(),
-    ) {
-        (Some((left, right)), ..) => left == right,
-        (_, Ok(left), Ok(right)) => {
-            left == right || (left - right).abs() <= 1e-9 * left.abs().max(right.abs())
-        }
-        _ => left == right,
-    }
-}
-
-impl Machine<'_, '_> {
+impl Evaluator<'_, '_> {
     /// A string, a substitution, or a list of them, as one text.
     pub fn perform(&mut self, parts: &Value) -> Outcome<String> {
         let text = match parts {
@@ -44,17 +20,34 @@ impl Machine<'_, '_> {
             Value::List(..) => self.deeper(|this| this.perform_each(parts))?.concat(),
             other => other.text()?.to_string(),
         };
+
         self.spend_on_text(text.len())?;
         Ok(text)
     }
 
     fn perform_each(&mut self, parts: &Value) -> Outcome<Vec<String>> {
-        self.iterate(parts)?
-            .iter()
-            .map(|part| self.perform(&part.value))
-            .collect()
+        let items = self.iterate(parts)?;
+        self.perform_items(&items)
     }
 
+    fn perform_items(&mut self, items: &[Item]) -> Outcome<Vec<String>> {
+        items.iter().map(|item| self.perform(&item.value)).collect()
+    }
+
+    /// Like `perform`, but also takes a number or a truth value, as Python prints it.
+    pub(super) fn perform_with_scalars(&mut self, parts: &Value) -> Outcome<String> {
+        match parts {
+            Value::Bool(_) | Value::Int(_) | Value::Float(_) => self.str(parts),
+            Value::List(..) => self
+                .iterate(parts)?
+                .iter()
+                .map(|part| self.deeper(|this| this.perform_with_scalars(&part.value)))
+                .collect(),
+            _ => self.perform(parts),
+        }
+    }
+
+    /// Performs a required argument.
     pub(super) fn text_of(&mut self, object: &Object, name: &str) -> Outcome<String> {
         self.perform(&object.need(name)?)
     }
@@ -66,150 +59,139 @@ impl Machine<'_, '_> {
             .transpose()
     }
 
-    /// Also takes a number or a truth value, as Python writes it.
-    fn loosely(&mut self, parts: &Value) -> Outcome<String> {
-        match parts {
-            Value::Bool(_) | Value::Int(_) | Value::Float(_) => self.str(parts),
-            Value::List(..) => self
-                .iterate(parts)?
-                .iter()
-                .map(|part| self.deeper(|this| this.loosely(&part.value)))
-                .collect(),
-            _ => self.perform(parts),
-        }
+    /// Performs each item of a list argument, which may be absent.
+    pub(super) fn texts_of(&mut self, object: &Object, name: &str) -> Outcome<Vec<String>> {
+        let items = self.items_of(object, name)?;
+        self.perform_items(&items)
     }
 
-    /// A truth value where launch reads it as YAML, so that `yes` and `on` count too.
-    pub(super) fn flag(&mut self, parts: &Value) -> Outcome<bool> {
-        let text = self.loosely(parts)?;
-        match (crate::plain_scalar(text.trim()), truth_word(&text)) {
-            (Some(roswright_model::parameter::Value::Bool(truth)), _) | (_, Some(truth)) => {
-                Ok(truth)
-            }
-            _ => invalid(format!("`{text}` is neither true nor false")),
-        }
-    }
-
-    pub(super) fn flag_of(&mut self, object: &Object, name: &str, default: bool) -> Outcome<bool> {
-        object
-            .get(name)
-            .map_or(Ok(default), |parts| self.flag(&parts))
-    }
-
+    /// Performs one of launch's own classes.
     pub(super) fn substitute(&mut self, object: &Rc<Object>) -> Outcome<String> {
-        let shown = |path: &Path| path.to_string_lossy().into_owned();
-        Ok(match object.kind {
-            "TextSubstitution" => self.text_of(object, "text")?,
-            "PathSubstitution" => self.text_of(object, "path")?,
-            "LaunchConfiguration" => {
-                let name = self.text_of(object, "variable_name")?;
-                match (self.find_configuration(&name), object.get("default")) {
-                    (None, Some(default)) => self.loosely(&default)?,
-                    _ => self.configuration(&name)?.text()?.to_string(),
-                }
+        let unresolved = |reason| unknown(GapKind::Unresolved, reason);
+
+        match object.kind {
+            "TextSubstitution" => self.text_of(object, "text"),
+            "PathSubstitution" => self.text_of(object, "path"),
+            "FindExecutable" => self.text_of(object, "name"),
+            "PathJoinSubstitution" => {
+                Ok(joined(self.perform_each(&object.need("substitutions")?)?))
             }
-            "EnvironmentVariable" => {
-                let name = self.text_of(object, "name")?;
-                match (self.variable(&name), object.get("default_value")) {
-                    (None, Some(default)) => self.perform(&default)?,
-                    _ => self.variable_or_gap(&name)?.text()?.to_string(),
-                }
+            "StringJoinSubstitution" => self.join_strings(object),
+            "IfElseSubstitution" => self.if_else(object),
+            "PythonExpression" => self.python_expression(object),
+
+            "LaunchConfiguration" => self.launch_configuration(object),
+            "EnvironmentVariable" => self.environment_variable(object),
+            "ParameterSubstitution" => self.inherited_parameter(object),
+
+            "FindPackageShare" | "FindPackagePrefix" | "ExecutableInPackage" => {
+                self.path_in_package(object)
             }
-            "PathJoinSubstitution" => joined(self.perform_each(&object.need("substitutions")?)?),
-            "StringJoinSubstitution" => {
-                let (parts, delimiter) = (
-                    self.perform_each(&object.need("substitutions")?)?,
-                    self.optional_text(object, "delimiter")?.unwrap_or_default(),
-                );
-                self.spend_on_text(parts.len() * delimiter.len())?;
-                parts.join(&delimiter)
+            "ThisLaunchFile" => Ok(self.current_file().into()),
+            "ThisLaunchFileDir" => {
+                let folder = Path::new(self.current_file()).parent();
+                Ok(folder.unwrap_or(Path::new("")).to_string_lossy().into())
             }
-            "FindPackageShare" => shown(
-                &self
-                    .text_of(object, "package")
-                    .and_then(|name| self.share_of(&name))?,
-            ),
-            "FindPackagePrefix" => shown(
-                &self
-                    .text_of(object, "package")
-                    .and_then(|name| self.package_prefix(&name))?,
-            ),
-            "ExecutableInPackage" => {
-                let package = self.text_of(object, "package")?;
-                shown(
-                    &self
-                        .package_prefix(&package)?
-                        .join("lib")
-                        .join(package)
-                        .join(self.text_of(object, "executable")?),
-                )
+            "FileContent" => {
+                let path = self.text_of(object, "path")?;
+                let (_, text) = self.read_text(&path)?;
+                Ok(text.to_string())
             }
-            "FindExecutable" => self.text_of(object, "name")?,
-            "ThisLaunchFile" => self
-                .host
-                .context
-                .files
-                .last()
-                .map_or("", |file| file)
-                .into(),
-            "ThisLaunchFileDir" => self
-                .host
-                .context
-                .files
-                .last()
-                .and_then(|file| Path::new(&**file).parent())
-                .map(shown)
-                .unwrap_or_default(),
-            "FileContent" => self
-                .text_of(object, "path")
-                .and_then(|path| self.read_text(&path))?
-                .1
-                .to_string(),
-            "PythonExpression" => {
-                let modules = self.items_of(object, "python_modules")?;
-                let modules = modules
-                    .iter()
-                    .map(|module| self.perform(&module.value))
-                    .collect::<Outcome<Vec<_>>>()?
-                    .join(",");
-                let modules: Vec<Rc<str>> = modules
-                    .split(',')
-                    .map(str::trim)
-                    .filter(|name| !name.is_empty())
-                    .map(Into::into)
-                    .collect();
-                let expression = self.text_of(object, "expression")?;
-                let value = self.evaluate_text(&expression, &modules)?;
-                self.str(&value)?
-            }
-            "IfElseSubstitution" => {
-                let branch = if self.flag(&object.need("condition")?)? {
-                    "if_value"
-                } else {
-                    "else_value"
-                };
-                self.optional_text(object, branch)?.unwrap_or_default()
-            }
-            "ParameterSubstitution" => self.inherited_parameter(object)?,
-            "AnonName" => {
-                return unknown(
-                    GapKind::Unresolved,
-                    "an anonymous name is different at each start",
-                );
-            }
+
+            "AnonName" => unresolved("an anonymous name is different at each start"),
+            "LaunchLogDir" => unresolved("the log folder is different at each start"),
             "Command" => {
                 let command = self.text_of(object, "command")?;
                 self.check_xacro_input(&command);
-                return unknown(
-                    GapKind::Unresolved,
-                    "this is the output of a command, and no command is run",
-                );
+                unresolved("this is the output of a command, and no command is run")
             }
+
             "HasNodeParams" | "LaunchConfigAsBool" | "ReplaceString" | "RewrittenYaml" => {
-                self.nav2_helper(object)?
+                self.nav2_substitution(object)
             }
-            _ => self.logic(object)?.to_string(),
-        })
+            _ => Ok(self.boolean_substitution(object)?.to_string()),
+        }
+    }
+
+    fn current_file(&self) -> &str {
+        self.host.context.files.last().map_or("", |file| file)
+    }
+
+    fn launch_configuration(&mut self, object: &Object) -> Outcome<String> {
+        let name = self.text_of(object, "variable_name")?;
+        match (self.find_configuration(&name), object.get("default")) {
+            (None, Some(default)) => self.perform_with_scalars(&default),
+            _ => Ok(self.configuration(&name)?.text()?.to_string()),
+        }
+    }
+
+    fn environment_variable(&mut self, object: &Object) -> Outcome<String> {
+        let name = self.text_of(object, "name")?;
+        match (self.variable(&name), object.get("default_value")) {
+            (None, Some(default)) => self.perform(&default),
+            _ => Ok(self.variable_or_gap(&name)?.text()?.to_string()),
+        }
+    }
+
+    /// `$(param name)`: the value that a `SetParameter` has given.
+    fn inherited_parameter(&mut self, object: &Object) -> Outcome<String> {
+        let name = self.text_of(object, "name")?;
+
+        // The other items are parameter files, which launch does not look into.
+        for item in self.inherited("global_params")? {
+            if let Value::List(..) = item.value.known()? {
+                let (set_name, value) = self.pair(&item.value)?;
+                if *set_name.value.text()? == name {
+                    return self.str(&value.value);
+                }
+            }
+        }
+
+        let message = format!("no `set_parameter` has set `{name}`; start from the file that does");
+        unknown(GapKind::NoValue, message)
+    }
+
+    fn join_strings(&mut self, object: &Object) -> Outcome<String> {
+        let parts = self.perform_each(&object.need("substitutions")?)?;
+        let delimiter = self.optional_text(object, "delimiter")?.unwrap_or_default();
+
+        self.spend_on_text(parts.len() * delimiter.len())?;
+        Ok(parts.join(&delimiter))
+    }
+
+    fn if_else(&mut self, object: &Object) -> Outcome<String> {
+        let holds = self.flag(&object.need("condition")?)?;
+        let branch = if holds { "if_value" } else { "else_value" };
+        Ok(self.optional_text(object, branch)?.unwrap_or_default())
+    }
+
+    fn python_expression(&mut self, object: &Object) -> Outcome<String> {
+        // XML gives all modules in one text, with commas.
+        let lists = self.texts_of(object, "python_modules")?;
+        let modules: Vec<Rc<str>> = lists
+            .iter()
+            .flat_map(|list| list.split(','))
+            .map(str::trim)
+            .filter(|name| !name.is_empty())
+            .map(Rc::from)
+            .collect();
+
+        let expression = self.text_of(object, "expression")?;
+        let value = self.evaluate_text(&expression, &modules)?;
+        self.str(&value)
+    }
+
+    fn path_in_package(&mut self, object: &Object) -> Outcome<String> {
+        let package = self.text_of(object, "package")?;
+        let path = match object.kind {
+            "FindPackageShare" => self.share_of(&package)?,
+            "FindPackagePrefix" => self.package_prefix(&package)?,
+            _ => {
+                let programs = self.package_prefix(&package)?.join("lib").join(package);
+                programs.join(self.text_of(object, "executable")?)
+            }
+        };
+        Ok(path.to_string_lossy().into())
     }
 
     /// The file that `xacro` is given must be there, whatever it expands to.
@@ -217,119 +199,20 @@ impl Machine<'_, '_> {
         let mut words = command
             .split_whitespace()
             .map(|word| word.trim_matches(['"', '\'']));
-        let is_xacro = words
+        if !words
             .next()
-            .is_some_and(|program| program.ends_with("xacro"));
-        let input = words.find(|word| {
-            word.starts_with('/') && (word.ends_with(".xacro") || word.ends_with(".urdf"))
-        });
-        if let Some(Err(Stop::Raise(_, gap))) =
-            input.filter(|_| is_xacro).map(|path| self.read(path))
+            .is_some_and(|program| program.ends_with("xacro"))
         {
-            self.note(&gap, "`xacro` fails without it");
+            return;
         }
-    }
 
-    fn logic(&mut self, object: &Object) -> Outcome<bool> {
-        Ok(match object.kind {
-            "NotSubstitution" => !self.flag(&object.need("value")?)?,
-            "AndSubstitution" => {
-                self.flag(&object.need("left")?)? && self.flag(&object.need("right")?)?
-            }
-            "OrSubstitution" => {
-                self.flag(&object.need("left")?)? || self.flag(&object.need("right")?)?
-            }
-            "AnySubstitution" | "AllSubstitution" => {
-                let flags = self
-                    .items_of(object, "*")?
-                    .iter()
-                    .map(|item| self.flag(&item.value))
-                    .collect::<Outcome<Vec<_>>>()?;
-                if object.kind == "AnySubstitution" {
-                    flags.contains(&true)
-                } else {
-                    !flags.contains(&false)
-                }
-            }
-            "EqualsSubstitution" | "NotEqualsSubstitution" => {
-                let mut side = |name| {
-                    object
-                        .get(name)
-                        .map_or(Ok(String::new()), |parts| self.loosely(&parts))
-                };
-                are_equal(&side("left")?, &side("right")?) == (object.kind == "EqualsSubstitution")
-            }
-            "LaunchLogDir" => {
-                return unknown(
-                    GapKind::Unresolved,
-                    "the log folder is different at each start",
-                );
-            }
-            kind => return unsupported(format!("a `{kind}` as a text")),
-        })
-    }
-
-    fn inherited_parameter(&mut self, object: &Object) -> Outcome<String> {
-        let name = self.text_of(object, "name")?;
-        for item in self.inherited("global_params")? {
-            if let Value::List(..) = item.value.known()? {
-                let (given, value) = self.pair(&item.value)?;
-                if *given.value.text()? == name {
-                    return self.str(&value.value);
-                }
-            }
-        }
-        unknown(
-            GapKind::NoValue,
-            format!("no `set_parameter` has set `{name}`; start from the file that does"),
-        )
-    }
-
-    pub(super) fn is_true(&mut self, expression: &Value) -> Outcome<bool> {
-        let text = self.perform(expression)?;
-        truth_word(text.trim()).map_or_else(
-            || {
-                invalid(format!(
-                    "this condition is `{text}`, and must be `true`, `false`, `1` or `0`"
-                ))
-            },
-            Ok,
-        )
-    }
-
-    /// Whether the `condition` of an action or a description holds.
-    pub(super) fn is_enabled(&mut self, owner: &Object) -> Outcome<bool> {
-        match owner.get("condition") {
-            None => Ok(true),
-            Some(Value::Object(condition)) => self.at(condition.span, |this| {
-                match this.call_override(&condition, "evaluate") {
-                    Some(holds) => holds?.truth(),
-                    None => this.own_condition(&condition),
-                }
-            }),
-            Some(other) => other.mistyped("a condition"),
-        }
-    }
-
-    pub(super) fn own_condition(&mut self, condition: &Object) -> Outcome<bool> {
-        match condition.kind {
-            "IfCondition" => self.is_true(&condition.need("predicate_expression")?),
-            "UnlessCondition" => Ok(!self.is_true(&condition.need("predicate_expression")?)?),
-            "LaunchConfigurationEquals" | "LaunchConfigurationNotEquals" => {
-                let name = self.text_of(condition, "launch_configuration_name")?;
-                let actual = self
-                    .find_configuration(&name)
-                    .map(|value| value.text())
-                    .transpose()?;
-                let equal = actual.as_deref()
-                    == self.optional_text(condition, "expected_value")?.as_deref();
-                Ok(equal == (condition.kind == "LaunchConfigurationEquals"))
-            }
-            "Condition" => {
-                let context = self.context_argument();
-                self.call(&condition.need("predicate")?, context)?.truth()
-            }
-            kind => unsupported(format!("a `{kind}` as a condition")),
+        let is_input = |word: &&str| {
+            word.starts_with('/') && (word.ends_with(".xacro") || word.ends_with(".urdf"))
+        };
+        if let Some(path) = words.find(is_input)
+            && let Err(Stop::Raise(_, gap)) = self.read(path)
+        {
+            self.report_gap(&gap, "`xacro` fails without it");
         }
     }
 }

@@ -1,124 +1,138 @@
 //! One tree for XML and YAML.
 
-use crate::machine::Machine;
+use crate::evaluator::Evaluator;
 use roswright_files::xml;
 use roswright_model::source::{FileId, Span};
-use roswright_python::stop::GapKind;
-use roswright_python::stop::{Outcome, Stop, gap, invalid};
+use roswright_python::stop::{GapKind, Outcome, Stop, gap, invalid};
 use roswright_python::value::{Item, Value};
 
 pub struct Element {
     pub tag: String,
-    /// Of the tag.
     pub span: Span,
-    pub attributes: Vec<(String, Span, Item)>,
+    pub attributes: Vec<Attribute>,
     pub children: Vec<Element>,
     /// Its values have their types already, where those of XML are all text.
     pub is_yaml: bool,
 }
 
+pub struct Attribute {
+    pub name: String,
+    pub name_span: Span,
+    pub value: Item,
+}
+
 impl Element {
+    /// The value of an attribute.
     pub fn get(&self, name: &str) -> Option<&Item> {
-        self.attributes
+        let attribute = self
+            .attributes
             .iter()
-            .find(|(given, ..)| given == name)
-            .map(|(.., item)| item)
+            .find(|attribute| attribute.name == name)?;
+        Some(&attribute.value)
     }
 
-    pub fn all<'e>(&'e self, tag: &'e str) -> impl Iterator<Item = &'e Element> {
+    pub fn children_named<'e>(&'e self, tag: &'e str) -> impl Iterator<Item = &'e Element> {
         self.children.iter().filter(move |child| child.tag == tag)
     }
 
     pub fn from_xml(text: &str, file: FileId) -> Outcome<Element> {
-        let document = xml::parse(text).map_err(|error| {
-            Stop::Gap(gap(GapKind::Syntax, error.message))
-                .placed(Span::new(file, error.offset..error.offset))
-        })?;
-        Ok(Element::of_node(document.root_element(), file))
+        match xml::parse(text) {
+            Ok(document) => Ok(Element::from_xml_node(document.root_element(), file)),
+            Err(error) => {
+                let span = Span::new(file, error.offset..error.offset);
+                Err(Stop::Gap(gap(GapKind::Syntax, error.message)).placed(span))
+            }
+        }
     }
 
-    fn of_node(node: xml::Node, file: FileId) -> Element {
-        let attribute = |attribute: xml::Attribute| {
-            let value = Value::from(attribute.value()).at(Span::new(file, attribute.range_value()));
-            (
-                attribute.name().into(),
-                Span::new(file, attribute.range_qname()),
-                value,
-            )
-        };
+    fn from_xml_node(node: xml::Node, file: FileId) -> Element {
+        // Attributes such as `xsi:schemaLocation` are for editors.
+        let attributes = node
+            .attributes()
+            .filter(|attribute| attribute.namespace().is_none())
+            .map(|attribute| Attribute {
+                name: attribute.name().into(),
+                name_span: Span::new(file, attribute.range_qname()),
+                value: Value::from(attribute.value()).at(Span::new(file, attribute.range_value())),
+            });
+        let children = node
+            .children()
+            .filter(xml::Node::is_element)
+            .map(|child| Element::from_xml_node(child, file));
+
         Element {
             tag: node.tag_name().name().into(),
             span: Span::new(file, node.range()),
-            attributes: node
-                .attributes()
-                .filter(|attribute| attribute.namespace().is_none())
-                .map(attribute)
-                .collect(),
-            children: node
-                .children()
-                .filter(xml::Node::is_element)
-                .map(|child| Element::of_node(child, file))
-                .collect(),
+            attributes: attributes.collect(),
+            children: children.collect(),
             is_yaml: false,
         }
     }
 }
 
-impl Machine<'_, '_> {
-    /// A mapping with one key, which is the tag.
-    pub(super) fn tagged(&mut self, item: &Item) -> Outcome<Element> {
-        self.at(item.span.unwrap_or(self.here), |this| match &item.value {
+impl Evaluator<'_, '_> {
+    /// Reads a mapping with one key, which is the tag.
+    pub(super) fn element_from_yaml(&mut self, item: &Item) -> Outcome<Element> {
+        self.at(self.span_of(item), |this| match &item.value {
             Value::Dict(dict) if let [(tag, body)] = &dict.entries()[..] => {
                 let name = this.str(&tag.value)?;
-                this.element(name, tag.span.unwrap_or(this.here), &body.value)
+                this.element_with_body(name, this.span_of(tag), &body.value)
             }
             _ => invalid("expected a mapping with one key, such as `launch:` or `node:`"),
         })
     }
 
-    fn element(&mut self, tag: String, span: Span, body: &Value) -> Outcome<Element> {
-        let mut element = Element {
-            tag,
-            span,
-            attributes: Vec::new(),
-            children: Vec::new(),
-            is_yaml: true,
-        };
+    fn element_with_body(&mut self, tag: String, span: Span, body: &Value) -> Outcome<Element> {
         let entries = match body {
             Value::Dict(dict) => dict.entries(),
             Value::None => Vec::new(),
+            // A list directly under the tag is short for `children:`.
             _ => vec![(Value::from("children").into(), body.clone().into())],
         };
+
+        let mut attributes = Vec::new();
+        let mut children = Vec::new();
         for (key, item) in entries {
             let name = self.str(&key.value)?;
-            let items = if let Value::List(..) = item.value {
+            let is_list = matches!(item.value, Value::List(..));
+            let items = if is_list {
                 self.iterate(&item.value)?
             } else {
                 Vec::new()
             };
-            match items.first().map(|first| &first.value) {
-                _ if name == "children" && matches!(item.value, Value::List(..)) => {
-                    element.children.extend(
-                        items
-                            .iter()
-                            .map(|child| self.tagged(child))
-                            .collect::<Outcome<Vec<_>>>()?,
-                    );
+            let lists_mappings = items
+                .first()
+                .is_some_and(|first| matches!(first.value, Value::Dict(_)));
+
+            if is_list && name == "children" {
+                for child in &items {
+                    children.push(self.element_from_yaml(child)?);
                 }
-                Some(Value::Dict(_)) => {
-                    for child in items {
-                        element.children.push(self.element(
-                            name.clone(),
-                            child.span.unwrap_or(span),
-                            &child.value,
-                        )?);
-                    }
+            } else if lists_mappings {
+                // `param: [a, b]` is two children with the tag `param`.
+                for child in items {
+                    let child_span = child.span.unwrap_or(span);
+                    children.push(self.element_with_body(
+                        name.clone(),
+                        child_span,
+                        &child.value,
+                    )?);
                 }
-                _ => element
-                    .attributes
-                    .push((name, key.span.unwrap_or(span), item)),
+            } else {
+                attributes.push(Attribute {
+                    name,
+                    name_span: key.span.unwrap_or(span),
+                    value: item,
+                });
             }
         }
-        Ok(element)
+
+        Ok(Element {
+            tag,
+            span,
+            attributes,
+            children,
+            is_yaml: true,
+        })
     }
 }

@@ -1,6 +1,8 @@
 //! What each element may have, and the class that it stands for.
 
+/// One row of a table. Each list is a text, with spaces between its words.
 pub struct Tag {
+    /// Its name, and any aliases.
     pub names: &'static str,
     pub class: &'static str,
     /// `attribute` or `attribute=argument`. `!` marks one as required.
@@ -23,11 +25,11 @@ const fn tag(
     }
 }
 
-const NODE: &str = "pkg=package !exec=executable name namespace args=arguments ros_args=ros_arguments exec_name autostart";
-const COMPONENT: &str = "!pkg=package !plugin name namespace autostart";
+const NODE_ATTRIBUTES: &str = "pkg=package !exec=executable name namespace args=arguments ros_args=ros_arguments exec_name autostart";
+const COMPONENT_ATTRIBUTES: &str = "!pkg=package !plugin name namespace autostart";
 
 /// What every process may also have. None of it changes the graph.
-pub const OF_A_PROCESS: &str = "cwd emulate_tty launch-prefix on_exit output respawn respawn_delay respawn_max_retries \
+const PROCESS_ATTRIBUTES: &str = "cwd emulate_tty launch-prefix on_exit output respawn respawn_delay respawn_max_retries \
     shell sigkill_timeout sigterm_timeout";
 
 pub const ACTIONS: &[Tag] = &[
@@ -45,12 +47,17 @@ pub const ACTIONS: &[Tag] = &[
         "!file=launch_description_source",
         "arg let",
     ),
-    tag("node", "Node", NODE, "param remap env"),
-    tag("lifecycle_node", "LifecycleNode", NODE, "param remap env"),
+    tag("node", "Node", NODE_ATTRIBUTES, "param remap env"),
+    tag(
+        "lifecycle_node",
+        "LifecycleNode",
+        NODE_ATTRIBUTES,
+        "param remap env",
+    ),
     tag(
         "node_container",
         "ComposableNodeContainer",
-        NODE,
+        NODE_ATTRIBUTES,
         "param remap env composable_node composable_lifecycle_node",
     ),
     tag(
@@ -101,17 +108,18 @@ pub const ACTIONS: &[Tag] = &[
     tag("set_ros_log_dir", "Inert", "!new_log_dir", ""),
 ];
 
+/// The children that are no actions. Those of the class `Pair` become tuples.
 pub const PARTS: &[Tag] = &[
     tag(
         "composable_node",
         "ComposableNode",
-        COMPONENT,
+        COMPONENT_ATTRIBUTES,
         "param remap extra_arg",
     ),
     tag(
         "composable_lifecycle_node",
         "ComposableLifecycleNode",
-        COMPONENT,
+        COMPONENT_ATTRIBUTES,
         "param remap extra_arg",
     ),
     tag("arg let keep env extra_arg", "Pair", "!name !value", ""),
@@ -125,19 +133,48 @@ pub const PARTS: &[Tag] = &[
     ),
 ];
 
-pub fn has(words: &str, wanted: &str) -> bool {
+pub fn has_word(words: &str, wanted: &str) -> bool {
     words.split(' ').any(|word| word == wanted)
+}
+
+/// An attribute that a tag allows.
+#[derive(Clone, Copy)]
+pub struct AllowedAttribute {
+    pub name: &'static str,
+    /// The argument of the class that it stands for.
+    pub argument: &'static str,
+    pub is_required: bool,
+}
+
+impl AllowedAttribute {
+    fn parse(word: &'static str) -> AllowedAttribute {
+        let names = word.trim_start_matches('!');
+        let (name, argument) = names.split_once('=').unwrap_or((names, names));
+        AllowedAttribute {
+            name,
+            argument,
+            is_required: word.starts_with('!'),
+        }
+    }
 }
 
 impl Tag {
     pub fn find(table: &'static [Tag], name: &str) -> Option<&'static Tag> {
-        table.iter().find(|tag| has(tag.names, name))
+        table.iter().find(|tag| has_word(tag.names, name))
     }
 
-    /// Each attribute, its argument, and whether it is required.
-    pub fn attributes(&self) -> impl Iterator<Item = (&'static str, &'static str, bool)> + Clone {
-        let of_a_process = if has(self.children, "env") {
-            OF_A_PROCESS
+    pub fn holds(&self, child: &str) -> bool {
+        has_word(self.children, child)
+    }
+
+    pub fn holds_actions(&self) -> bool {
+        self.holds("*")
+    }
+
+    pub fn attributes(&self) -> impl Iterator<Item = AllowedAttribute> + Clone {
+        // Only a process has an environment.
+        let of_process = if self.holds("env") {
+            PROCESS_ATTRIBUTES
         } else {
             ""
         };
@@ -146,13 +183,10 @@ impl Tag {
         } else {
             "if unless"
         };
-        [self.attributes, of_a_process, conditions]
+
+        [self.attributes, of_process, conditions]
             .into_iter()
             .flat_map(str::split_whitespace)
-            .map(|word| {
-                let bare = word.trim_start_matches('!');
-                let (attribute, argument) = bare.split_once('=').unwrap_or((bare, bare));
-                (attribute, argument, word.starts_with('!'))
-            })
+            .map(AllowedAttribute::parse)
     }
 }

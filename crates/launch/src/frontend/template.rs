@@ -1,166 +1,227 @@
 //! Text with `$(name argument …)` in it.
 
-use crate::machine::Machine;
+use crate::evaluator::Evaluator;
 use roswright_model::source::Span;
-use roswright_python::stop::{Outcome, invalid, unsupported};
+use roswright_python::stop::{Outcome, deferred, invalid, unsupported};
 use roswright_python::value::{Item, Object, Value};
 
-/// The name, the class, and its arguments. Those after `|` may be left out.
-const SUBSTITUTIONS: &[&str] = &[
-    "all AllSubstitution *",
-    "and AndSubstitution left right",
-    "anon AnonName name",
-    "any AnySubstitution *",
-    "command Command command | on_stderr",
-    "dirname ThisLaunchFileDir",
-    "env EnvironmentVariable name | default_value",
-    "equals EqualsSubstitution left right",
-    "eval PythonExpression expression | python_modules",
-    "exec-in-pkg ExecutableInPackage executable package",
-    "file-content FileContent path",
-    "filename ThisLaunchFile",
-    "find-exec FindExecutable name",
-    "find-pkg-prefix FindPackagePrefix package",
-    "find-pkg-share FindPackageShare package",
-    "if IfElseSubstitution condition if_value | else_value",
-    "launch_log_dir LaunchLogDir",
-    "log_dir LaunchLogDir",
-    "not NotSubstitution value",
-    "not-equals NotEqualsSubstitution left right",
-    "or OrSubstitution left right",
-    "param ParameterSubstitution name",
-    "var LaunchConfiguration variable_name | default",
+const OPENING: &str = "$(";
+
+/// A substitution's name in XML and YAML, and the class that it stands for.
+struct Signature {
+    name: &'static str,
+    class: &'static str,
+    /// `*` takes any number.
+    arguments: &'static [&'static str],
+    /// How many of the arguments must be given.
+    required: usize,
+}
+
+const fn signature(
+    name: &'static str,
+    class: &'static str,
+    arguments: &'static [&'static str],
+    required: usize,
+) -> Signature {
+    Signature {
+        name,
+        class,
+        arguments,
+        required,
+    }
+}
+
+#[rustfmt::skip]
+const SUBSTITUTIONS: &[Signature] = &[
+    signature("all", "AllSubstitution", &["*"], 0),
+    signature("and", "AndSubstitution", &["left", "right"], 2),
+    signature("anon", "AnonName", &["name"], 1),
+    signature("any", "AnySubstitution", &["*"], 0),
+    signature("command", "Command", &["command", "on_stderr"], 1),
+    signature("dirname", "ThisLaunchFileDir", &[], 0),
+    signature("env", "EnvironmentVariable", &["name", "default_value"], 1),
+    signature("equals", "EqualsSubstitution", &["left", "right"], 2),
+    signature("eval", "PythonExpression", &["expression", "python_modules"], 1),
+    signature("exec-in-pkg", "ExecutableInPackage", &["executable", "package"], 2),
+    signature("file-content", "FileContent", &["path"], 1),
+    signature("filename", "ThisLaunchFile", &[], 0),
+    signature("find-exec", "FindExecutable", &["name"], 1),
+    signature("find-pkg-prefix", "FindPackagePrefix", &["package"], 1),
+    signature("find-pkg-share", "FindPackageShare", &["package"], 1),
+    signature("if", "IfElseSubstitution", &["condition", "if_value", "else_value"], 2),
+    signature("launch_log_dir", "LaunchLogDir", &[], 0),
+    signature("log_dir", "LaunchLogDir", &[], 0),
+    signature("not", "NotSubstitution", &["value"], 1),
+    signature("not-equals", "NotEqualsSubstitution", &["left", "right"], 2),
+    signature("or", "OrSubstitution", &["left", "right"], 2),
+    signature("param", "ParameterSubstitution", &["name"], 1),
+    signature("var", "LaunchConfiguration", &["variable_name", "default"], 1),
 ];
 
 struct Cursor<'t> {
     text: &'t str,
-    at: usize,
+    offset: usize,
+    /// Where the text is in its file.
     whole: Span,
 }
 
 impl Cursor<'_> {
     fn rest(&self) -> &str {
-        &self.text[self.at..]
+        &self.text[self.offset..]
     }
 
-    fn eat(&mut self, wanted: &str) -> bool {
-        let found = self.rest().starts_with(wanted);
-        self.at += if found { wanted.len() } else { 0 };
-        found
+    fn peek(&self) -> Option<char> {
+        self.rest().chars().next()
     }
 
-    /// Escapes such as `&quot;` shift places, and then the whole text stands for each part.
-    fn span(&self, start: usize) -> Span {
-        let offset = self.whole.start as usize;
-        if self.whole.range().len() == self.text.len() {
-            Span::new(self.whole.file, offset + start..offset + self.at)
-        } else {
-            self.whole
+    fn eat(&mut self, wanted: char) -> bool {
+        let is_next = self.peek() == Some(wanted);
+        if is_next {
+            self.offset += wanted.len_utf8();
         }
+        is_next
     }
 
-    fn plain(&mut self, ends: &[char]) -> String {
-        let mut plain = String::new();
-        while let Some(letter) = self
-            .rest()
-            .chars()
-            .next()
-            .filter(|letter| !ends.contains(letter) && !self.rest().starts_with("$("))
-        {
-            self.at += letter.len_utf8();
-            let escaped = self
-                .rest()
-                .chars()
-                .next()
-                .filter(|&next| letter == '\\' && next != '\n');
-            self.at += escaped.map_or(0, char::len_utf8);
-            plain.push(escaped.unwrap_or(letter));
+    fn is_at_substitution(&self) -> bool {
+        self.rest().starts_with(OPENING)
+    }
+
+    /// From `start` to the cursor.
+    fn span_from(&self, start: usize) -> Span {
+        // Escapes such as `&quot;` shift the offsets, and then the whole text stands for each part.
+        if self.whole.range().len() != self.text.len() {
+            return self.whole;
         }
-        plain
+
+        let base = self.whole.start as usize;
+        Span::new(self.whole.file, base + start..base + self.offset)
+    }
+
+    /// Reads up to a substitution or one of `terminators`. A backslash escapes the next character.
+    fn literal(&mut self, terminators: &[char]) -> String {
+        let mut literal = String::new();
+        while let Some(mut character) = self.peek() {
+            if terminators.contains(&character) || self.is_at_substitution() {
+                break;
+            }
+            self.offset += character.len_utf8();
+
+            if character == '\\'
+                && let Some(escaped) = self.peek().filter(|&next| next != '\n')
+            {
+                self.offset += escaped.len_utf8();
+                character = escaped;
+            }
+            literal.push(character);
+        }
+        literal
     }
 }
 
-impl Machine<'_, '_> {
+impl Evaluator<'_, '_> {
     /// A string where the text has no substitution, and else a list.
     pub fn template(&mut self, text: &str, span: Span) -> Outcome {
         let parts = self.template_parts(text, span)?;
         Ok(match &parts[..] {
             [] => "".into(),
-            [
-                Item {
-                    value: plain @ Value::Str(_),
-                    ..
-                },
-            ] => plain.clone(),
+            [only] if matches!(only.value, Value::Str(_)) => only.value.clone(),
             _ => Value::list(parts),
         })
     }
 
+    /// The strings and the substitutions of a text, in order.
     pub fn template_parts(&mut self, text: &str, whole: Span) -> Outcome<Vec<Item>> {
         self.spend_on_text(text.len())?;
-        self.at(whole, |this| {
-            this.parts(&mut Cursor { text, at: 0, whole }, &[], None)
-        })
+
+        let mut cursor = Cursor {
+            text,
+            offset: 0,
+            whole,
+        };
+        self.at(whole, |this| this.parse_parts(&mut cursor, &[], None))
     }
 
-    fn parts(
+    /// `quote` is the mark of the quoted argument that the cursor is in, if any.
+    fn parse_parts(
         &mut self,
         cursor: &mut Cursor,
-        ends: &[char],
+        terminators: &[char],
         quote: Option<char>,
     ) -> Outcome<Vec<Item>> {
         let mut parts = Vec::new();
         loop {
-            let (plain, start) = (cursor.plain(ends), cursor.at);
-            parts.extend((!plain.is_empty()).then(|| Item::from(Value::from(plain))));
-            if !cursor.eat("$(") {
+            let literal = cursor.literal(terminators);
+            if !literal.is_empty() {
+                parts.push(Value::from(literal).into());
+            }
+            if !cursor.is_at_substitution() {
                 return Ok(parts);
             }
-            let substitution = self
-                .deeper(|this| this.substitution(cursor, start, quote))
-                .map_err(|stop| stop.placed(cursor.span(start)))?;
-            parts.push(substitution.at(cursor.span(start)));
+
+            let start = cursor.offset;
+            cursor.offset += OPENING.len();
+            let substitution = self.deeper(|this| this.parse_substitution(cursor, start, quote));
+
+            let span = cursor.span_from(start);
+            parts.push(substitution.map_err(|stop| stop.placed(span))?.at(span));
         }
     }
 
-    fn substitution(&mut self, cursor: &mut Cursor, start: usize, quote: Option<char>) -> Outcome {
-        let name = cursor.plain(&[' ', ')']);
+    /// Reads what follows `$(`, which is at `start`.
+    fn parse_substitution(
+        &mut self,
+        cursor: &mut Cursor,
+        start: usize,
+        quote: Option<char>,
+    ) -> Outcome {
+        let name = cursor.literal(&[' ', ')']);
+
         let mut arguments = Vec::new();
-        while !cursor.eat(")") {
-            if !cursor.eat(" ") {
+        while !cursor.eat(')') {
+            if !cursor.eat(' ') {
                 return invalid(format!(
-                    "`$({name}` lacks its `)`, or an argument has a quote or a bracket in it and no quotes around it"
+                    "`$({name}` lacks its `)`, or an argument has a quote or a bracket in it \
+                     and no quotes around it"
                 ));
             }
-            match ['\'', '"']
-                .into_iter()
-                .find(|mark| quote.is_none() && cursor.eat(&mark.to_string()))
-            {
-                Some(mark) => {
-                    arguments.push(Value::list(self.parts(cursor, &[mark], Some(mark))?));
-                    cursor.eat(&mark.to_string());
-                }
-                None => {
-                    let ends = quote.map_or([' ', '(', ')', '\'', '"'], |mark| {
-                        [' ', '(', ')', mark, mark]
-                    });
-                    let parts = self.parts(cursor, &ends, quote)?;
-                    arguments.extend((!parts.is_empty()).then(|| Value::list(parts)));
-                }
-            }
+            arguments.extend(self.parse_argument(cursor, quote)?);
         }
-        roswright_python::stop::deferred(
-            build(&name, arguments, cursor.span(start))
-                .map_err(|stop| stop.placed(cursor.span(start))),
-        )
+
+        // The text goes on after a substitution that is not known.
+        let span = cursor.span_from(start);
+        deferred(build_substitution(&name, arguments, span).map_err(|stop| stop.placed(span)))
+    }
+
+    /// `None` between two spaces.
+    fn parse_argument(
+        &mut self,
+        cursor: &mut Cursor,
+        quote: Option<char>,
+    ) -> Outcome<Option<Value>> {
+        // Quotes do not nest.
+        if quote.is_none()
+            && let Some(mark @ ('\'' | '"')) = cursor.peek()
+        {
+            cursor.eat(mark);
+            let parts = self.parse_parts(cursor, &[mark], Some(mark))?;
+            cursor.eat(mark);
+            return Ok(Some(Value::list(parts)));
+        }
+
+        let terminators: &[char] = match quote {
+            Some(mark) => &[' ', '(', ')', mark],
+            None => &[' ', '(', ')', '\'', '"'],
+        };
+        let parts = self.parse_parts(cursor, terminators, quote)?;
+        Ok((!parts.is_empty()).then(|| Value::list(parts)))
     }
 }
 
-fn build(name: &str, arguments: Vec<Value>, span: Span) -> Outcome {
-    let mut rows = SUBSTITUTIONS
+fn build_substitution(name: &str, arguments: Vec<Value>, span: Span) -> Outcome {
+    let Some(signature) = SUBSTITUTIONS
         .iter()
-        .map(|row| row.split(' ').collect::<Vec<_>>());
-    let Some(row) = rows.find(|row| row[0] == name) else {
+        .find(|signature| signature.name == name)
+    else {
         return match name {
             "arg" | "find" | "optenv" => invalid(format!(
                 "`$({name})` is of ROS 1; ROS 2 has `$(var)`, `$(find-pkg-share)` and `$(env)`"
@@ -168,33 +229,29 @@ fn build(name: &str, arguments: Vec<Value>, span: Span) -> Outcome {
             _ => unsupported(format!("`$({name})`")),
         };
     };
-    let object = Object::new(row[1], span);
-    if row[2..] == ["*"] {
+
+    let object = Object::new(signature.class, span);
+    if signature.arguments == ["*"] {
         return Ok(object.with("*", Value::list(arguments)).into());
     }
-    let names: Vec<&str> = row[2..]
-        .iter()
-        .copied()
-        .filter(|&name| name != "|")
-        .collect();
-    let required = row[2..]
-        .iter()
-        .position(|&name| name == "|")
-        .unwrap_or(names.len());
-    if !(required..=names.len()).contains(&arguments.len()) {
-        let count = if required == names.len() {
-            required.to_string()
+
+    let min = signature.required;
+    let max = signature.arguments.len();
+    let given = arguments.len();
+    if !(min..=max).contains(&given) {
+        let expected = if min == max {
+            min.to_string()
         } else {
-            format!("{required} or {}", names.len())
+            format!("{min} or {max}")
         };
         return invalid(format!(
-            "`$({name})` is given {} arguments, and takes {count}; put quotes around one with spaces",
-            arguments.len()
+            "`$({name})` is given {given} arguments, and takes {expected}; \
+             put quotes around one with spaces"
         ));
     }
-    names
-        .iter()
-        .zip(arguments)
-        .for_each(|(name, argument)| object.set(name, argument));
+
+    for (name, argument) in signature.arguments.iter().zip(arguments) {
+        object.set(name, argument);
+    }
     Ok(object.into())
 }

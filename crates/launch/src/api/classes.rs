@@ -1,4 +1,6 @@
-//! The classes that are known, with the arguments that they take by position. `*` ignores the rest.
+//! The classes of launch that are known.
+//!
+//! Each row has a class, and then the arguments that it takes by position. `*` takes any number.
 
 use roswright_python::stop::{Outcome, unsupported};
 
@@ -98,6 +100,16 @@ const INERT: &str = "ChangeState EmitEvent KeepAliveProc LifecycleTransition Loc
     LogWarning OnShutdown ReadyToTest SetROSLogDir SetUseSimTime Shutdown ShutdownProcess SignalProcess \
     UnregisterEventHandler matches_action matches_node_name";
 
+const LAUNCH_MODULES: [&str; 7] = [
+    "launch",
+    "launch_ros",
+    "launch_xml",
+    "launch_yaml",
+    "launch_testing",
+    "launch_testing_ros",
+    "ament_index_python",
+];
+
 fn name_of(row: &'static str) -> &'static str {
     row.split(' ').next().unwrap_or(row)
 }
@@ -106,6 +118,7 @@ fn rows() -> impl Iterator<Item = &'static str> {
     ACTIONS.iter().chain(SUBSTITUTIONS).chain(OTHERS).copied()
 }
 
+/// What `from launch import *` defines.
 pub fn class_names() -> impl Iterator<Item = &'static str> {
     let aliases = [
         "PushRosNamespace",
@@ -125,24 +138,18 @@ pub fn positional_names(kind: &str) -> impl Iterator<Item = &'static str> {
 
 pub fn is_launch_module(dotted: &str) -> bool {
     let root = dotted.split('.').next().unwrap_or(dotted);
-    [
-        "launch",
-        "launch_ros",
-        "launch_xml",
-        "launch_yaml",
-        "launch_testing",
-        "launch_testing_ros",
-        "ament_index_python",
-    ]
-    .contains(&root)
+    LAUNCH_MODULES.contains(&root)
 }
 
-/// Nav2's helpers are built in, because an install holds them apart from its launch files.
+/// The kind of object that a dotted name constructs. Aliases and equivalent classes share a kind.
 pub fn class_named(dotted: &str) -> Option<&'static str> {
-    let (module, name) = dotted
-        .rsplit_once('.')
-        .filter(|_| is_launch_module(dotted) || dotted.starts_with("nav2_common."))?;
-    let name = match name {
+    // Nav2's helpers are built in, because an install holds them apart from its launch files.
+    if !is_launch_module(dotted) && !dotted.starts_with("nav2_common.") {
+        return None;
+    }
+
+    let (module, name) = dotted.rsplit_once('.')?;
+    let kind = match name {
         "PushRosNamespace" => "PushROSNamespace",
         "RosTimer" | "ROSTimer" => "TimerAction",
         "Parameter" if module.contains("substitutions") => "ParameterSubstitution",
@@ -150,7 +157,7 @@ pub fn class_named(dotted: &str) -> Option<&'static str> {
         _ if INERT.split(' ').any(|inert| inert == name) => "Inert",
         _ => name,
     };
-    rows().map(name_of).find(|kind| *kind == name)
+    rows().map(name_of).find(|known| *known == kind)
 }
 
 pub fn is_substitution(kind: &str) -> bool {
@@ -160,6 +167,8 @@ pub fn is_substitution(kind: &str) -> bool {
 pub fn is_instance(kind: &str, dotted: &str) -> Outcome<bool> {
     let is_action = ACTIONS.iter().any(|row| name_of(row) == kind);
     let is_node = ["Node", "LifecycleNode", "ComposableNodeContainer"].contains(&kind);
+
+    // `Inert` stands for many classes, so nothing can be said of it.
     match class_named(dotted) {
         Some("Substitution") => Ok(is_substitution(kind)),
         Some("Action" | "LaunchDescriptionEntity") if kind != "Inert" => Ok(is_action),

@@ -1,0 +1,168 @@
+//! Command lines: a node's arguments, and `ExecuteProcess`.
+
+use crate::evaluator::Evaluator;
+use crate::launched::{Given, Program, Started};
+use crate::rules::PROCESS;
+use roswright_python::stop::{Outcome, invalid};
+use roswright_python::value::{Item, Object, Value};
+use std::rc::Rc;
+
+/// Programs that hold no node.
+const PLAIN_COMMANDS: [&str; 18] = [
+    "cat", "chmod", "cp", "echo", "ip", "kill", "killall", "ln", "ls", "mkdir", "mv", "pkill",
+    "printf", "rm", "sleep", "touch", "true", "xacro",
+];
+
+/// Whom the words of a command line are for. `--ros-args` and `--` switch between the two.
+#[derive(Clone, Copy, PartialEq)]
+enum Reader {
+    Program,
+    Rcl,
+}
+
+impl Evaluator<'_, '_> {
+    /// The `arguments` and `ros_arguments` of a `Node`.
+    pub(super) fn apply_arguments(&mut self, action: &Object, node: &mut Started) -> Outcome<()> {
+        let arguments = self.words(action, "arguments")?;
+        self.apply_command_line(&arguments, Reader::Program, node)?;
+
+        let is_in_tf2 = node.package.as_deref() == Some("tf2_ros");
+        if is_in_tf2 && node.program.text() == "static_transform_publisher" {
+            self.check_static_transform(&arguments);
+        }
+
+        let ros_arguments = self.words(action, "ros_arguments")?;
+        self.apply_command_line(&ros_arguments, Reader::Rcl, node)
+    }
+
+    /// Each word of a list argument, as a text or as unknown.
+    fn words(&mut self, action: &Object, argument: &str) -> Outcome<Vec<Item>> {
+        let mut words = match action.get(argument) {
+            Some(single @ Value::Object(_)) => vec![single.into()],
+            _ => self.items_of(action, argument)?,
+        };
+
+        for word in &mut words {
+            let text = self.perform(&word.value);
+            word.value = self.text_or_unknown(text)?;
+        }
+        Ok(words)
+    }
+
+    /// Takes what `rcl` reads of a command line. The program's own arguments say nothing about the graph.
+    fn apply_command_line(
+        &mut self,
+        words: &[Item],
+        mut reader: Reader,
+        node: &mut Started,
+    ) -> Outcome<()> {
+        let mut flag = Rc::from("");
+        for word in words {
+            let span = self.span_of(word);
+            let text = word.value.text().unwrap_or_default();
+            let assignment = text.split_once(":=");
+
+            let is_for_rcl = reader == Reader::Rcl;
+            let is_parameter = is_for_rcl && matches!(&*flag, "-p" | "--param");
+            let is_remap = matches!(&*flag, "-r" | "--remap");
+
+            if &*text == "--ros-args" {
+                reader = Reader::Rcl;
+            } else if &*text == "--" {
+                reader = Reader::Program;
+            } else if is_for_rcl && &*flag == "--params-file" {
+                let file = self.at(span, |this| this.given_file(&word.value))?;
+                node.parameters.push(file);
+            } else if is_parameter && let Some((name, value)) = assignment {
+                let parameter = self.given_on_command_line(name, value, span);
+                node.parameters.push(parameter);
+            } else if let Value::Unknown(gap) = &word.value
+                && (is_parameter || (is_for_rcl && is_remap))
+            {
+                self.report_gap(gap, "this argument of the node is left out");
+                if is_parameter {
+                    node.parameters.push(Given::Unknown);
+                } else {
+                    node.unknown_remaps = true;
+                }
+            } else if let Some((from, to)) = assignment {
+                // `rcl` still takes a bare `from:=to` outside `--ros-args`, as ROS 1 did.
+                let is_bare_rule = !is_for_rcl && !from.starts_with('-') && !from.contains(' ');
+                if is_remap || is_bare_rule {
+                    node.add_rule(from.into(), to.into(), span)?;
+                }
+            }
+
+            flag = text;
+        }
+        Ok(())
+    }
+
+    /// `ExecuteProcess`. Only `ros2 run` tells which node it starts.
+    pub(super) fn start_process(&mut self, action: &Object) -> Outcome<()> {
+        let mut words = self.words(action, "cmd")?;
+        if self.flag_of(action, "shell", false)? {
+            words = words.iter().flat_map(split_like_a_shell).collect();
+        }
+        if words.is_empty() {
+            return invalid("this process has no command");
+        }
+
+        // The words up to the first unknown one, each without its folders.
+        let texts: Vec<_> = words
+            .iter()
+            .map_while(|word| word.value.text().ok())
+            .collect();
+        let command: Vec<&str> = texts
+            .iter()
+            .map(|text| text.rsplit('/').next().unwrap_or(text))
+            .collect();
+
+        match command[..] {
+            ["ros2", "run", package, executable, ..] if !package.starts_with('-') => {
+                let package = Some(package.into());
+                let program = Program::Executable(executable.into());
+                let mut node =
+                    self.in_process_environment(action, |this| this.new_node(package, program))?;
+                self.apply_command_line(&words[4..], Reader::Program, &mut node)?;
+                self.add_node(node);
+            }
+            [program, ..] if PLAIN_COMMANDS.contains(&program) => {}
+            _ => self.report_unknown_process(&command),
+        }
+        Ok(())
+    }
+
+    fn report_unknown_process(&mut self, command: &[&str]) {
+        // `ros2 bag play` says more than `ros2`.
+        let shown_words = if command.first() == Some(&"ros2") {
+            3
+        } else {
+            1
+        };
+        let shown = command[..shown_words.min(command.len())].join(" ");
+        let program = if shown.is_empty() {
+            "this process".into()
+        } else {
+            format!("`{shown}`")
+        };
+
+        let message = format!("the nodes of {program}, if it has any, are not in the graph");
+        self.host.launched.partial = true;
+        self.report(PROCESS.at(self.here, message));
+    }
+}
+
+fn split_like_a_shell(word: &Item) -> Vec<Item> {
+    let Some(parts) = word.value.text().ok().and_then(|text| shlex::split(&text)) else {
+        return vec![word.clone()];
+    };
+
+    parts
+        .into_iter()
+        .map(|part| Item {
+            value: part.into(),
+            span: word.span,
+        })
+        .collect()
+}

@@ -1,0 +1,165 @@
+//! The result of evaluating launch files.
+
+use heck::ToSnakeCase;
+use roswright_model::diagnostic::Diagnostic;
+use roswright_model::graph::Subsystem;
+use roswright_model::names::join;
+use roswright_model::parameter::Section;
+use roswright_model::source::Span;
+use std::path::PathBuf;
+
+/// Leaves room for a suffix within ROS's limit on node names.
+const MAX_BASE_NAME_LENGTH: usize = 200;
+
+/// What one or more launch files start.
+#[derive(Default)]
+pub struct Launched {
+    pub nodes: Vec<Started>,
+    /// One for each include.
+    pub subsystems: Vec<Subsystem>,
+    pub parameter_files: Vec<Vec<Block>>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// Faults that leave the graph whole, so that only `check` shows them.
+    pub findings: Vec<Diagnostic>,
+    pub package_uses: Vec<PackageUse>,
+    /// The launch files that are included, by their real paths.
+    pub included: Vec<PathBuf>,
+    // RENAME: is_partial
+    /// There may be more nodes than these.
+    pub partial: bool,
+}
+
+/// A location that starts a package's program, or looks into its share folder.
+pub struct PackageUse {
+    pub name: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Program {
+    Executable(String),
+    Plugin(String),
+}
+
+impl Program {
+    pub fn text(&self) -> &str {
+        let (Program::Executable(text) | Program::Plugin(text)) = self;
+        text
+    }
+
+    /// A valid node name, such as `map_server` for `nav2_map_server::MapServer`.
+    pub fn base_name(&self) -> String {
+        let last_part = self.text().rsplit([':', '/']).next().unwrap_or_default();
+        let stem = last_part.trim_end_matches(".py");
+        let stem = match self {
+            Program::Plugin(_) => stem.to_snake_case(),
+            Program::Executable(_) => stem.into(),
+        };
+
+        let name: String = stem
+            .chars()
+            .take(MAX_BASE_NAME_LENGTH)
+            .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' })
+            .collect();
+
+        if name.is_empty() || name.starts_with(|c: char| c.is_ascii_digit()) {
+            format!("node_{name}")
+        } else {
+            name
+        }
+    }
+}
+
+// RENAME: LaunchedNode
+/// A node that launch starts, as a process or as a component.
+pub struct Started {
+    pub span: Span,
+    pub package: Option<String>,
+    pub program: Program,
+    /// `None` leaves it to the node's own code.
+    pub name: Option<String>,
+    /// Launch gives it a name that is not known.
+    pub unknown_name: bool,
+    pub namespace: Option<String>,
+    pub container: Option<String>,
+    pub subsystem: Option<usize>,
+    pub domain: Option<u32>,
+    pub managed: bool,
+    /// False where it only stands for a program that is looked at alone.
+    pub is_launched: bool,
+    pub intra_process: bool,
+    /// As written, in the order in which ROS tries them.
+    pub remaps: Vec<(String, String, Span)>,
+    pub unknown_remaps: bool,
+    pub parameters: Vec<Given>,
+}
+
+impl Started {
+    /// `None` where launch gives it no name.
+    pub(crate) fn full_name(&self) -> Option<String> {
+        let namespace = self.namespace.as_deref().unwrap_or("/");
+        Some(join(namespace, self.name.as_ref()?))
+    }
+
+    pub fn new(span: Span, package: Option<String>, program: Program) -> Self {
+        Started {
+            span,
+            package,
+            program,
+            name: None,
+            unknown_name: false,
+            namespace: None,
+            container: None,
+            subsystem: None,
+            domain: None,
+            managed: false,
+            is_launched: true,
+            intra_process: false,
+            remaps: Vec::new(),
+            unknown_remaps: false,
+            parameters: Vec::new(),
+        }
+    }
+}
+
+// RENAME: ParameterSource
+/// One entry of the parameters that a node is given. A later one overrides an earlier one.
+pub enum Given {
+    /// An index into `Launched::parameter_files`. The node reads that file itself.
+    File(usize),
+    // RENAME: ComponentFile
+    /// Launch has read this file for a component, and has passed on what applies as `Values`.
+    ReadForIt(usize),
+    Values(Block),
+    /// Any number of values, whose names are not known either.
+    Unknown,
+}
+
+// RENAME: ParameterBlock
+/// A `ros__parameters` block.
+pub struct Block {
+    pub section: Section,
+    /// The parameters in it whose values are not known.
+    pub unknown: Vec<String>,
+}
+
+impl Block {
+    /// An empty section under this key of a parameter file.
+    pub(crate) fn new(key: &str, span: Span) -> Block {
+        let segments: Vec<&str> = key
+            .split('/')
+            .filter(|segment| !segment.is_empty())
+            .collect();
+        let section = Section {
+            key: key.into(),
+            pattern: format!("/{}", segments.join("/")),
+            span,
+            values: Vec::new(),
+        };
+
+        Block {
+            section,
+            unknown: Vec::new(),
+        }
+    }
+}
