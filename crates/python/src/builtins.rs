@@ -1,5 +1,6 @@
 //! Python's built-in functions.
 
+use crate::containers::set_of;
 use crate::operators::number;
 use crate::stop::{Outcome, Stop, raise, unsupported};
 use crate::value::{Arguments, Dict, Item, Sequence, Value};
@@ -17,215 +18,248 @@ const NAMES: &str = "abs all any bin bool bytes callable chr compile dict dir di
 /// A longer range in a node counts samples, and not endpoints.
 const MAX_EXPLORED_RANGE: i128 = 10_000;
 
-fn whole(float: f64) -> Outcome {
-    if float.abs() < 9e18 {
-        Ok(Value::Int(float as i64))
+/// A little below the largest `i64`.
+const MAX_INTEGER_FLOAT: f64 = 9e18;
+
+pub(crate) fn built_in_name(name: &str) -> Outcome {
+    if NAMES.split(' ').any(|known| known == name) || name.ends_with("Error") {
+        Ok(Value::Native(name.into()))
     } else {
-        unsupported("an integer of more than 64 bits")
+        raise("NameError", format!("`{name}` is not defined"))
     }
 }
 
 impl<H: Host> Interpreter<'_, H> {
-    pub(crate) fn built_in_name(&mut self, name: &str) -> Outcome {
-        match NAMES.split(' ').any(|known| known == name) || name.ends_with("Error") {
-            true => Ok(Value::Native(name.into())),
-            false => raise("NameError", format!("`{name}` is not defined")),
-        }
-    }
-
     pub(crate) fn built_in(&mut self, name: &str, arguments: &Arguments) -> Outcome {
-        let first = arguments.get(0, "");
-        Ok(match (name, first) {
-            ("print", _) => Value::None,
-            ("exit" | "quit", _) => return raise("SystemExit", "the file ends the launch"),
-            ("open", _) => self.open(&arguments.text(0)?, arguments.get(1, "mode"))?,
+        match (name, arguments.get(0, "")) {
+            ("print", _) => Ok(Value::None),
+            ("exit" | "quit", _) => raise("SystemExit", "the file ends the launch"),
+            ("open", _) => self.open(&arguments.text(0)?, arguments.get(1, "mode")),
+
+            ("str", None) => Ok("".into()),
+            ("list", iterable) => Ok(Value::list(self.items_or_none(iterable)?)),
+            ("tuple", iterable) => Ok(Value::sequence(
+                Sequence::Tuple,
+                self.items_or_none(iterable)?,
+            )),
+            ("set" | "frozenset", iterable) => set_of(self.items_or_none(iterable)?),
             ("dict", _) => {
                 let dict = Dict::default();
                 self.dict_method(&dict, "update", arguments)?;
-                Value::Dict(dict)
+                Ok(Value::Dict(dict))
             }
-            ("list" | "tuple" | "set" | "frozenset", _) => {
-                let items = first.map_or(Ok(Vec::new()), |items| self.iterate(items))?;
-                match name {
-                    "list" => Value::list(items),
-                    "tuple" => Value::sequence(Sequence::Tuple, items),
-                    _ => crate::containers::set_of(items)?,
-                }
-            }
-            ("str", None) => "".into(),
-            ("range", Some(_)) => self.range(
-                &arguments
-                    .values()
-                    .map(Value::integer)
-                    .collect::<Outcome<Vec<_>>>()?,
-            )?,
-            (_, Some(first)) => self.of_value(name, first, arguments)?,
-            (_, None) => return unsupported(format!("`{name}`")),
-        })
-    }
 
-    fn of_value(&mut self, name: &str, first: &Value, arguments: &Arguments) -> Outcome {
-        let unreadable = |text: &str| raise("ValueError", format!("`{text}` is no `{name}`"));
-        if matches!(name, "len" | "bool") {
-            self.exact(first)?;
+            (_, Some(first)) => self.built_in_with_argument(name, first, arguments),
+            (_, None) => unsupported(format!("`{name}`")),
         }
-        Ok(match (name, first) {
-            ("str", _) => self.str(first)?.into(),
-            ("repr", _) => self.repr(first)?.into(),
-            ("format", _) => self.formatted(first, &arguments.text(1)?)?.into(),
-            ("bool", _) => Value::Bool(first.truth()?),
-            ("int", _) if arguments.get(1, "base").is_some() => {
-                return unsupported("`int` with a base");
+    }
+
+    fn items_or_none(&mut self, iterable: Option<&Value>) -> Outcome<Vec<Item>> {
+        match iterable {
+            Some(iterable) => self.iterate(iterable),
+            None => Ok(Vec::new()),
+        }
+    }
+
+    fn built_in_with_argument(
+        &mut self,
+        name: &str,
+        first: &Value,
+        arguments: &Arguments,
+    ) -> Outcome {
+        match name {
+            "str" => Ok(self.str(first)?.into()),
+            "repr" => Ok(self.repr(first)?.into()),
+            "format" => Ok(self.format_value(first, &arguments.text(1)?)?.into()),
+            "eval" => self.evaluate_text(&first.text()?, &[]),
+            "bool" => {
+                self.require_exact(first)?;
+                Ok(Value::Bool(first.truth()?))
             }
-            ("int", Value::Str(text)) => text
-                .trim()
-                .parse()
-                .map(Value::Int)
-                .or_else(|_| unreadable(text))?,
-            ("int" | "round", Value::Int(_)) => first.clone(),
-            ("int", _) => whole(number(first)?)?,
-            ("float", Value::Str(text)) => text
-                .trim()
-                .parse()
-                .map(Value::Float)
-                .or_else(|_| unreadable(text))?,
-            ("float", _) => Value::Float(number(first)?),
-            ("abs", Value::Int(signed)) => Value::Int(signed.saturating_abs()),
-            ("abs", _) => Value::Float(number(first)?.abs()),
-            ("round", _) => match arguments
-                .get(1, "ndigits")
-                .map(Value::integer)
-                .transpose()?
-            {
-                Some(digits @ 0..=300) => Value::Float(
-                    format!("{:.*}", digits as usize, number(first)?)
-                        .parse()
-                        .unwrap_or(f64::NAN),
-                ),
-                Some(_) => return unsupported("`round` to tens"),
-                None => whole(number(first)?.round_ties_even())?,
-            },
-            ("pow", _) => self.binary(Operator::Pow, first, arguments.need(1)?)?,
-            ("len", Value::Str(text)) => self
-                .spend_on_text(text.len())
-                .map(|()| Value::Int(text.chars().count() as i64))?,
-            ("len", Value::List(_, items)) => Value::Int(items.borrow().len() as i64),
-            ("len", Value::Dict(dict)) => Value::Int(dict.len() as i64),
-            ("len", _) => first.mistyped("a list")?,
-            ("eval", _) => self.evaluate_text(&first.text()?, &[])?,
-            ("type", _) => Value::Native(first.known()?.type_name()),
-            ("isinstance", _) => Value::Bool(self.is_instance(first, arguments.need(1)?)?),
-            ("getattr" | "hasattr", Value::Object(object)) if object.kind == "object" => {
-                match (
-                    self.attribute(first, &arguments.text(1)?),
-                    arguments.get(2, ""),
-                ) {
-                    (Err(Stop::Raise(..)), _) if name == "hasattr" => Value::Bool(false),
-                    (Err(Stop::Raise(..)), Some(default)) => default.clone(),
-                    (found, _) if name == "hasattr" => found.map(|_| Value::Bool(true))?,
-                    (found, _) => found?,
+
+            "int" if arguments.get(1, "base").is_some() => unsupported("`int` with a base"),
+            "int" => to_int(first),
+            "float" => to_float(first),
+            "abs" => absolute_value(first),
+            "round" => round(first, arguments.get(1, "ndigits")),
+            "pow" => self.binary(Operator::Pow, first, arguments.need(1)?),
+
+            "type" => Ok(Value::Native(first.known()?.type_name())),
+            "isinstance" => self.is_instance(first, arguments.need(1)?).map(Value::Bool),
+            "getattr" if first.object("object").is_some() => {
+                match self.attribute(first, &arguments.text(1)?) {
+                    Err(Stop::Raise(..)) if let Some(default) = arguments.get(2, "") => {
+                        Ok(default.clone())
+                    }
+                    outcome => outcome,
                 }
             }
-            ("map" | "filter", _) if arguments.positional.len() == 2 => {
-                let mut results = Vec::new();
-                for item in self.iterate(arguments.need(1)?)? {
-                    let result = if first.is_none() {
-                        item.value.clone()
-                    } else {
-                        self.call(first, Arguments::of([item.value.clone()]))?
-                    };
-                    results.extend(if name == "map" {
-                        Some(Item {
-                            value: result,
-                            ..item
-                        })
-                    } else {
-                        result.truth()?.then_some(item)
-                    });
+            "hasattr" if first.object("object").is_some() => {
+                match self.attribute(first, &arguments.text(1)?) {
+                    Err(Stop::Raise(..)) => Ok(Value::Bool(false)),
+                    outcome => outcome.map(|_| Value::Bool(true)),
                 }
-                Value::list(results)
             }
-            ("min" | "max", _) if arguments.positional.len() > 1 => {
-                self.of_items(name, arguments.positional.clone(), arguments)?
+
+            _ => self.built_in_on_iterable(name, first, arguments),
+        }
+    }
+
+    /// An iterator is a list here, which `next` takes its items from.
+    fn built_in_on_iterable(
+        &mut self,
+        name: &str,
+        first: &Value,
+        arguments: &Arguments,
+    ) -> Outcome {
+        let positional_count = arguments.positional.len();
+
+        match name {
+            "len" => Ok(Value::Int(self.length(first)? as i64)),
+            "range" => self.range(arguments),
+            "iter" => Ok(Value::list(self.iterate(first)?)),
+            "next" if let Value::List(_, items) = first => {
+                let is_exhausted = items.borrow().is_empty();
+                match arguments.get(1, "") {
+                    _ if !is_exhausted => {
+                        self.call_method(first, "pop", Arguments::of([Value::Int(0)]))
+                    }
+                    Some(default) => Ok(default.clone()),
+                    None => raise("StopIteration", "no item is left"),
+                }
             }
-            (
-                "sorted" | "reversed" | "enumerate" | "zip" | "any" | "all" | "sum" | "min" | "max"
-                | "iter",
-                _,
-            ) => {
+
+            "map" if positional_count == 2 => self.map(first, arguments.need(1)?),
+            "filter" if positional_count == 2 => self.filter(first, arguments.need(1)?),
+            "reversed" => Ok(Value::list(self.iterate(first)?.into_iter().rev())),
+            "enumerate" => self.enumerate(first, arguments),
+            "zip" => self.zip(arguments),
+            "sorted" => {
                 let items = self.iterate(first)?;
-                self.of_items(name, items, arguments)?
+                Ok(Value::list(self.sorted(items, arguments)?))
             }
-            ("next", Value::List(_, items)) if !items.borrow().is_empty() => {
-                self.call_method(first, "pop", Arguments::of([Value::Int(0)]))?
-            }
-            ("next", Value::List(..)) => arguments
-                .get(1, "")
-                .cloned()
-                .map_or_else(|| raise("StopIteration", "no item is left"), Ok)?,
-            _ => first
-                .known()
-                .and_then(|_| unsupported(format!("`{name}`")))?,
-        })
-    }
 
-    fn of_items(&mut self, name: &str, items: Vec<Item>, arguments: &Arguments) -> Outcome {
-        Ok(match name {
-            "iter" => Value::list(items),
-            "sorted" => Value::list(self.sorted(items, arguments)?),
-            "reversed" => Value::list(items.into_iter().rev()),
-            "enumerate" => {
-                let start = arguments.get(1, "start").map_or(Ok(0), Value::integer)?;
-                Value::list(items.into_iter().zip(0..).map(|(item, index)| {
-                    Value::pair(Value::Int(start.saturating_add(index)), item)
-                }))
-            }
-            "zip" => {
-                let columns = arguments
-                    .values()
-                    .map(|column| self.iterate(column))
-                    .collect::<Outcome<Vec<_>>>()?;
-                let row = |index: usize| {
-                    Value::sequence(
-                        Sequence::Tuple,
-                        columns.iter().map(|column| column[index].clone()),
-                    )
+            "any" => Ok(Value::Bool(self.has_item_with_truth(first, true)?)),
+            "all" => Ok(Value::Bool(!self.has_item_with_truth(first, false)?)),
+            "sum" => self.sum(first, arguments),
+            "min" | "max" => {
+                let items = if positional_count > 1 {
+                    arguments.positional.clone()
+                } else {
+                    self.iterate(first)?
                 };
-                Value::list((0..columns.iter().map(Vec::len).min().unwrap_or(0)).map(row))
+                self.min_or_max(name, items, arguments)
             }
-            "any" => Value::Bool(
-                items
-                    .iter()
-                    .try_fold(false, |any, item| Outcome::Ok(any || item.value.truth()?))?,
-            ),
-            "all" => Value::Bool(
-                items
-                    .iter()
-                    .try_fold(true, |all, item| Outcome::Ok(all && item.value.truth()?))?,
-            ),
-            "sum" => {
-                let start = arguments.get(1, "start").cloned().unwrap_or(Value::Int(0));
-                items.iter().try_fold(start, |sum, item| {
-                    self.binary(Operator::Add, &sum, &item.value)
-                })?
-            }
+
             _ => {
-                let mut ranking = arguments.clone();
-                ranking
-                    .named
-                    .push(("reverse".into(), Value::Bool(name == "max").into()));
-                let best = self
-                    .sorted(items, &ranking)?
-                    .first()
-                    .map(|item| item.value.clone());
-                best.or(arguments.named("default").cloned())
-                    .map_or_else(|| raise("ValueError", "there are no items"), Ok)?
+                first.known()?;
+                unsupported(format!("`{name}`"))
             }
-        })
+        }
     }
 
-    fn range(&mut self, bounds: &[i64]) -> Outcome {
-        let (start, end, step) = match *bounds {
+    fn length(&mut self, value: &Value) -> Outcome<usize> {
+        self.require_exact(value)?;
+        match value {
+            Value::Str(text) => {
+                self.spend_on_text(text.len())?;
+                Ok(text.chars().count())
+            }
+            Value::List(_, items) => Ok(items.borrow().len()),
+            Value::Dict(dict) => Ok(dict.len()),
+            other => other.mistyped("a list"),
+        }
+    }
+
+    fn map(&mut self, function: &Value, iterable: &Value) -> Outcome {
+        let mut items = self.iterate(iterable)?;
+        for item in &mut items {
+            item.value = self.call_unless_none(function, &item.value)?;
+        }
+        Ok(Value::list(items))
+    }
+
+    fn filter(&mut self, predicate: &Value, iterable: &Value) -> Outcome {
+        let mut kept = Vec::new();
+        for item in self.iterate(iterable)? {
+            if self.call_unless_none(predicate, &item.value)?.truth()? {
+                kept.push(item);
+            }
+        }
+        Ok(Value::list(kept))
+    }
+
+    /// `None` in place of a function leaves the value as it is.
+    pub(crate) fn call_unless_none(&mut self, function: &Value, value: &Value) -> Outcome {
+        if function.is_none() {
+            Ok(value.clone())
+        } else {
+            self.call(function, Arguments::of([value.clone()]))
+        }
+    }
+
+    fn enumerate(&mut self, iterable: &Value, arguments: &Arguments) -> Outcome {
+        let items = self.iterate(iterable)?;
+        let start = arguments.get(1, "start").map_or(Ok(0), Value::integer)?;
+
+        let numbered = |(offset, item)| Value::pair(Value::Int(start.saturating_add(offset)), item);
+        Ok(Value::list((0..).zip(items).map(numbered)))
+    }
+
+    fn zip(&mut self, arguments: &Arguments) -> Outcome {
+        let mut columns = Vec::new();
+        for iterable in arguments.values() {
+            columns.push(self.iterate(iterable)?);
+        }
+
+        let row_count = columns.iter().map(Vec::len).min().unwrap_or(0);
+        let row = |index: usize| {
+            let cells = columns.iter().map(|column| column[index].clone());
+            Value::sequence(Sequence::Tuple, cells)
+        };
+        Ok(Value::list((0..row_count).map(row)))
+    }
+
+    /// Stops at the first such item, so that a gap after it does not matter.
+    fn has_item_with_truth(&mut self, iterable: &Value, truth: bool) -> Outcome<bool> {
+        for item in self.iterate(iterable)? {
+            if item.value.truth()? == truth {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn sum(&mut self, iterable: &Value, arguments: &Arguments) -> Outcome {
+        let mut sum = arguments.get(1, "start").cloned().unwrap_or(Value::Int(0));
+        for item in self.iterate(iterable)? {
+            sum = self.binary(Operator::Add, &sum, &item.value)?;
+        }
+        Ok(sum)
+    }
+
+    fn min_or_max(&mut self, name: &str, items: Vec<Item>, arguments: &Arguments) -> Outcome {
+        let mut sort_arguments = arguments.clone();
+        let reverse = Value::Bool(name == "max");
+        sort_arguments
+            .named
+            .push(("reverse".into(), reverse.into()));
+        let sorted = self.sorted(items, &sort_arguments)?;
+
+        let best = sorted.first().map(|item| &item.value);
+        match best.or(arguments.named("default")) {
+            Some(value) => Ok(value.clone()),
+            None => raise("ValueError", "there are no items"),
+        }
+    }
+
+    fn range(&mut self, arguments: &Arguments) -> Outcome {
+        // In 128 bits, nothing below can overflow.
+        let bounds = arguments
+            .values()
+            .map(|bound| bound.integer().map(i128::from))
+            .collect::<Outcome<Vec<_>>>()?;
+        let (start, end, step) = match bounds[..] {
             [end] => (0, end, 1),
             [start, end] => (start, end, 1),
             [start, end, step] if step != 0 => (start, end, step),
@@ -236,51 +270,113 @@ impl<H: Host> Interpreter<'_, H> {
                 );
             }
         };
-        let (start, end, step) = (i128::from(start), i128::from(end), i128::from(step));
+
+        // The distance over the step, rounded away from zero.
         let length = ((end - start + step - step.signum()) / step).max(0);
         if H::EXPLORES && length > MAX_EXPLORED_RANGE {
             return unsupported("so long a range");
         }
         self.spend(length.try_into().unwrap_or(usize::MAX))?;
-        Ok(Value::list(
-            (0..length).map(|index| Value::Int((start + index * step) as i64)),
-        ))
+
+        let numbers = (0..length).map(|index| Value::Int((start + index * step) as i64));
+        Ok(Value::list(numbers))
     }
 
     fn is_instance(&mut self, value: &Value, class: &Value) -> Outcome<bool> {
-        if let Value::Unknown(_) = value {
-            value.known()?;
+        if let Value::Unknown(gap) = value {
+            return Err(Stop::Gap(gap.clone()));
         }
+
         match (class.known()?, value) {
-            (Value::List(..), _) => self.iterate(class)?.iter().try_fold(false, |is, class| {
-                Ok(is || self.deeper(|this| this.is_instance(value, &class.value))?)
-            }),
+            (Value::List(..), _) => {
+                for class in self.iterate(class)? {
+                    if self.deeper(|this| this.is_instance(value, &class.value))? {
+                        return Ok(true);
+                    }
+                }
+                Ok(false)
+            }
             (Value::Class(class), Value::Object(object)) => Ok(object
                 .class
                 .as_ref()
-                .is_some_and(|own| own.descends_from(class))),
-            // A member of `Parameter.Type` is of no built-in class.
-            (Value::Native(name), Value::Native(member))
-                if member.contains(".Parameter.Type.") && !name.contains('.') =>
-            {
-                Ok(false)
-            }
-            (Value::Native(name), Value::Native(_)) if H::EXPLORES => {
-                unsupported(format!("`{name}`"))
-            }
-            (Value::Native(name), Value::Object(object)) if name.contains('.') => {
-                H::is_instance(object.kind, name)
-            }
-            (Value::Native(name), _)
-                if name.contains('.')
-                    && H::class_kind(name).is_none()
-                    && !name.ends_with(".Path") =>
-            {
-                unsupported(format!("`{name}`"))
-            }
-            (Value::Native(name), _) => Ok(name.rsplit('.').next() == Some(&value.type_name())
-                || (&**name == "int" && value.whole().is_some())),
+                .is_some_and(|actual| actual.descends_from(class))),
+            (Value::Native(class), _) => Self::is_instance_of_native(value, class),
             _ => Ok(false),
         }
+    }
+
+    /// `class` is one of Python's, such as `str`, or the dotted name of a library's.
+    fn is_instance_of_native(value: &Value, class: &str) -> Outcome<bool> {
+        let is_of_library = class.contains('.');
+        let is_known_class =
+            !is_of_library || H::class_kind(class).is_some() || class.ends_with(".Path");
+
+        match value {
+            // A member of `Parameter.Type` is of no built-in class.
+            Value::Native(member) if member.contains(".Parameter.Type.") && !is_of_library => {
+                Ok(false)
+            }
+            Value::Native(_) if H::EXPLORES => unsupported(format!("`{class}`")),
+            Value::Object(object) if is_of_library => H::is_instance(object.kind, class),
+            _ if !is_known_class => unsupported(format!("`{class}`")),
+
+            // `bool` is a subclass of `int`.
+            Value::Bool(_) if class == "int" => Ok(true),
+            _ => Ok(class.rsplit('.').next() == Some(&value.type_name())),
+        }
+    }
+}
+
+fn to_int(value: &Value) -> Outcome {
+    match value {
+        Value::Int(_) => Ok(value.clone()),
+        Value::Str(text) => match text.trim().parse() {
+            Ok(integer) => Ok(Value::Int(integer)),
+            Err(_) => raise("ValueError", format!("`{text}` is no `int`")),
+        },
+        _ => truncate(number(value)?),
+    }
+}
+
+fn to_float(value: &Value) -> Outcome {
+    match value {
+        Value::Str(text) => match text.trim().parse() {
+            Ok(float) => Ok(Value::Float(float)),
+            Err(_) => raise("ValueError", format!("`{text}` is no `float`")),
+        },
+        _ => Ok(Value::Float(number(value)?)),
+    }
+}
+
+fn absolute_value(value: &Value) -> Outcome {
+    match value {
+        Value::Int(integer) => Ok(Value::Int(integer.saturating_abs())),
+        _ => Ok(Value::Float(number(value)?.abs())),
+    }
+}
+
+fn round(value: &Value, digits: Option<&Value>) -> Outcome {
+    if let Value::Int(_) = value {
+        return Ok(value.clone());
+    }
+    let Some(digits) = digits else {
+        return truncate(number(value)?.round_ties_even());
+    };
+
+    let digits = digits.integer()?;
+    if !(0..=300).contains(&digits) {
+        return unsupported("`round` to tens");
+    }
+
+    // Python too rounds the exact decimal expansion, which scaling by ten would spoil.
+    let text = format!("{:.*}", digits as usize, number(value)?);
+    Ok(Value::Float(text.parse().unwrap_or(f64::NAN)))
+}
+
+fn truncate(float: f64) -> Outcome {
+    if float.abs() < MAX_INTEGER_FLOAT {
+        Ok(Value::Int(float as i64))
+    } else {
+        unsupported("an integer of more than 64 bits")
     }
 }

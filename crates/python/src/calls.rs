@@ -2,12 +2,13 @@
 
 use crate::Scope;
 use crate::statements::{Flow, last_name};
-use crate::stop::{Outcome, deferred, raise};
-use crate::value::{Arguments, Dict, Item, Sequence, Value};
-use crate::{Host, Interpreter};
+use crate::stop::{Outcome, deferred, raise, unsupported};
+use crate::value::{Arguments, Dict, Item, Object, Sequence, UNKNOWN_KEYWORDS, Value};
+use crate::{Host, Interpreter, unknown_value};
 use ruff_python_ast::{self as ast, Expr, Stmt};
 use std::rc::Rc;
 
+/// What a function becomes when it is looked up on an object.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Binding {
     Instance,
@@ -42,18 +43,17 @@ impl Function {
 }
 
 impl<H: Host> Interpreter<'_, H> {
-    pub(crate) fn define(
+    pub(crate) fn define_function(
         &mut self,
         definition: &'static ast::StmtFunctionDef,
         scope: &Rc<Scope>,
     ) -> Outcome {
-        let mut function = self.function(
-            Some(&definition.parameters),
-            Body::Block(&definition.body),
-            scope,
-        )?;
+        let body = Body::Block(&definition.body);
+        let mut function = self.new_function(Some(&definition.parameters), body, scope)?;
         function.name = definition.name.as_str();
-        let mut wrappers = Vec::new();
+
+        // The decorator nearest to `def` applies first.
+        let mut decorators = Vec::new();
         for decorator in definition.decorator_list.iter().rev() {
             match last_name(&decorator.expression) {
                 "staticmethod" => function.binding = Binding::Static,
@@ -61,55 +61,54 @@ impl<H: Host> Interpreter<'_, H> {
                 "property" | "cached_property" => function.binding = Binding::Property,
                 "cache" | "lru_cache" | "override" | "abstractmethod" => {}
                 "launch_test" | "rostest" | "keep_alive" => {}
-                _ => wrappers.push(self.eval(&decorator.expression, scope)?),
+                _ => decorators.push(self.eval(&decorator.expression, scope)?),
             }
         }
+
         // A decorator of a library mostly leaves what the function does as it is.
-        wrappers.retain(|wrapper| {
-            !H::EXPLORES
-                || matches!(
-                    wrapper,
-                    Value::Function(_) | Value::Method(_) | Value::Class(_)
-                )
-        });
-        let wrap =
-            |function, wrapper: &Value| deferred(self.call(wrapper, Arguments::of([function])));
-        wrappers
-            .iter()
-            .try_fold(Value::Function(Rc::new(function)), wrap)
+        if H::EXPLORES {
+            decorators.retain(|value| value.is_function() || matches!(value, Value::Class(_)));
+        }
+
+        let mut decorated = Value::Function(Rc::new(function));
+        for decorator in decorators {
+            decorated = deferred(self.call(&decorator, Arguments::of([decorated])))?;
+        }
+        Ok(decorated)
     }
 
-    pub(crate) fn lambda(
+    pub(crate) fn define_lambda(
         &mut self,
         lambda: &'static ast::ExprLambda,
         scope: &Rc<Scope>,
     ) -> Outcome {
-        Ok(Value::Function(Rc::new(self.function(
-            lambda.parameters.as_deref(),
-            Body::Lambda(&lambda.body),
-            scope,
-        )?)))
+        let body = Body::Lambda(&lambda.body);
+        let function = self.new_function(lambda.parameters.as_deref(), body, scope)?;
+        Ok(Value::Function(Rc::new(function)))
     }
 
-    fn function(
+    fn new_function(
         &mut self,
         parameters: Option<&'static ast::Parameters>,
         body: Body,
         scope: &Rc<Scope>,
     ) -> Outcome<Function> {
-        let defaults = parameters
+        // Python evaluates defaults once, at the definition.
+        let mut defaults = Vec::new();
+        for parameter in parameters
             .into_iter()
-            .flat_map(ast::Parameters::iter_non_variadic_params);
-        let defaults = defaults.map(|parameter| {
-            parameter
-                .default()
-                .map(|default| self.eval(default, scope))
-                .transpose()
-        });
+            .flat_map(ast::Parameters::iter_non_variadic_params)
+        {
+            defaults.push(match parameter.default() {
+                Some(default) => Some(self.eval(default, scope)?),
+                None => None,
+            });
+        }
+
         Ok(Function {
             name: "",
             parameters,
-            defaults: defaults.collect::<Outcome<_>>()?,
+            defaults,
             body,
             closure: scope.clone(),
             binding: Binding::Instance,
@@ -119,7 +118,7 @@ impl<H: Host> Interpreter<'_, H> {
     pub fn call(&mut self, function: &Value, mut arguments: Arguments) -> Outcome {
         self.deeper(|this| match function {
             Value::Function(function) if H::EXPLORES => this.explore_call(function, arguments),
-            Value::Function(function) => this.run(function, arguments),
+            Value::Function(function) => this.run_function(function, arguments),
             Value::Class(class) => this.instantiate(class, arguments),
             Value::Native(name) => this.call_native(name, arguments),
             Value::Method(method) => match &**method {
@@ -129,56 +128,101 @@ impl<H: Host> Interpreter<'_, H> {
                     this.call(function, arguments)
                 }
             },
-            other => match other.object("partial") {
-                Some(partial) => {
-                    let mut all = Arguments {
-                        positional: this.items_of(partial, "args")?,
-                        named: Vec::new(),
-                    };
-                    this.spread_named(&partial.need("keywords")?, &mut all)?;
-                    all.positional.append(&mut arguments.positional);
-                    all.named.splice(0..0, arguments.named);
-                    this.call(&partial.need("func")?, all)
-                }
-                None => other.mistyped("a function"),
-            },
+            Value::Object(partial) if partial.kind == "partial" => {
+                this.call_partial(partial, arguments)
+            }
+            other => other.mistyped("a function"),
         })
     }
 
-    pub(crate) fn run(&mut self, function: &Function, arguments: Arguments) -> Outcome {
+    /// Calls the result of `functools.partial`.
+    fn call_partial(&mut self, partial: &Object, mut arguments: Arguments) -> Outcome {
+        let stored = self.items_of(partial, "args")?;
+        arguments.positional.splice(0..0, stored);
+
+        // The first keyword of a name counts, so those of the call win over the stored ones.
+        self.spread_named(&partial.need("keywords")?, &mut arguments)?;
+        self.call(&partial.need("func")?, arguments)
+    }
+
+    pub(crate) fn run_function(&mut self, function: &Function, arguments: Arguments) -> Outcome {
         let scope = function.closure.child();
-        if let Some(first) = arguments
-            .positional
-            .first()
-            .filter(|_| function.closure.own("__class__").is_some())
+
+        // `super()` needs the receiver, whatever the method calls it.
+        if let Some(receiver) = arguments.positional.first()
+            && function.closure.own("__class__").is_some()
         {
-            scope.set("__self__", first.value.clone());
+            scope.set("__self__", receiver.value.clone());
         }
-        function
-            .parameters
-            .map(|parameters| {
-                bind(
-                    parameters,
-                    &function.defaults,
-                    arguments,
-                    &scope,
-                    H::EXPLORES,
-                )
-            })
-            .transpose()?;
+        if let Some(parameters) = function.parameters {
+            Self::bind_arguments(parameters, &function.defaults, arguments, &scope)?;
+        }
+
         let result = match function.body {
             Body::Lambda(body) => self.eval(body, &scope)?,
-            Body::Block(body) => match self.block(body, &scope)? {
+            Body::Block(body) => match self.run_block(body, &scope)? {
                 Flow::Return(value) => value,
                 _ => Value::None,
             },
         };
+
+        // A generator's result is all that it has yielded.
         let yielded = scope.yielded.take();
-        Ok(if yielded.is_empty() {
-            result
+        if yielded.is_empty() {
+            Ok(result)
         } else {
-            Value::list(yielded)
-        })
+            Ok(Value::list(yielded))
+        }
+    }
+
+    /// While exploring, a missing argument is unknown, and one too many is dropped.
+    fn bind_arguments(
+        parameters: &'static ast::Parameters,
+        defaults: &[Option<Value>],
+        arguments: Arguments,
+        scope: &Scope,
+    ) -> Outcome<()> {
+        // `**unknown` may set any parameter, so no default can be trusted.
+        let may_use_defaults = arguments.named(UNKNOWN_KEYWORDS).is_none();
+        let mut positional = arguments.positional.into_iter();
+        let mut named = arguments.named;
+
+        let positional_count = parameters.posonlyargs.len() + parameters.args.len();
+        for (index, parameter) in parameters.iter_non_variadic_params().enumerate() {
+            let name = parameter.name().as_str();
+            let by_position = if index < positional_count {
+                positional.next()
+            } else {
+                None
+            };
+            let by_name = take_named(&mut named, name);
+
+            let value = match (by_position.or(by_name), &defaults[index]) {
+                (Some(given), _) => given.value,
+                (None, Some(default)) if may_use_defaults => default.clone(),
+                _ if H::EXPLORES => unknown_value(),
+                _ => return raise("TypeError", format!("the argument `{name}` is missing")),
+            };
+            scope.set(name, value);
+        }
+
+        if let Some(rest) = &parameters.vararg {
+            scope.set(
+                rest.name.as_str(),
+                Value::sequence(Sequence::Tuple, positional),
+            );
+        } else if positional.len() > 0 && !H::EXPLORES {
+            return raise("TypeError", "there are too many arguments");
+        }
+
+        if let Some(rest) = &parameters.kwarg {
+            scope.set(rest.name.as_str(), Value::Dict(dict_of(named)));
+        } else if let Some((name, _)) = named.first()
+            && !H::EXPLORES
+        {
+            return raise("TypeError", format!("there is no argument `{name}`"));
+        }
+        Ok(())
     }
 
     /// A method of a built-in type.
@@ -201,74 +245,23 @@ impl<H: Host> Interpreter<'_, H> {
                 _ => H::call_method(self, object, name, arguments),
             },
             Value::None => raise("AttributeError", format!("`None` has no `{name}`")),
-            other => crate::stop::unsupported(format!("`{}.{name}`", other.type_name())),
+            other => unsupported(format!("`{}.{name}`", other.type_name())),
         }
     }
 }
 
-/// With `is_lenient`, what is missing is unknown, and what is too much is dropped.
-fn bind(
-    parameters: &'static ast::Parameters,
-    defaults: &[Option<Value>],
-    arguments: Arguments,
-    scope: &Scope,
-    is_lenient: bool,
-) -> Outcome<()> {
-    let may_be_given = arguments.named(crate::value::UNKNOWN_KEYWORDS).is_some();
-    let Arguments {
-        positional,
-        mut named,
-    } = arguments;
-    let mut positional = positional.into_iter();
-    let by_position = parameters.posonlyargs.len() + parameters.args.len();
-    for (index, (parameter, default)) in parameters
-        .iter_non_variadic_params()
-        .zip(defaults)
-        .enumerate()
-    {
-        let name = parameter.name().as_str();
-        let by_name = named
-            .iter()
-            .find(|(given, _)| **given == *name)
-            .map(|(_, item)| item.clone());
-        named.retain(|(given, _)| **given != *name);
-        let given = (index < by_position)
-            .then(|| positional.next())
-            .flatten()
-            .or(by_name);
-        match given
-            .map(|item| item.value)
-            .or_else(|| default.clone().filter(|_| !may_be_given))
-        {
-            Some(value) => scope.set(name, value),
-            None if is_lenient => scope.set(name, crate::unknown_value()),
-            None => return raise("TypeError", format!("the argument `{name}` is missing")),
-        }
-    }
-    match &parameters.vararg {
-        Some(rest) => scope.set(
-            rest.name.as_str(),
-            Value::sequence(Sequence::Tuple, positional),
-        ),
-        None if positional.len() > 0 && !is_lenient => {
-            return raise("TypeError", "there are too many arguments");
-        }
-        None => {}
-    }
-    match (&parameters.kwarg, named.first()) {
-        (Some(rest), _) => scope.set(rest.name.as_str(), Value::Dict(dict_of(named))),
-        (None, Some((name, _))) if !is_lenient => {
-            return raise("TypeError", format!("there is no argument `{name}`"));
-        }
-        (None, _) => {}
-    }
-    Ok(())
+/// Removes every argument of this name, and returns the first.
+fn take_named(named: &mut Vec<(Rc<str>, Item)>, name: &str) -> Option<Item> {
+    let index = named.iter().position(|(given, _)| **given == *name)?;
+    let (_, item) = named.remove(index);
+    named.retain(|(given, _)| **given != *name);
+    Some(item)
 }
 
 pub(crate) fn dict_of(named: Vec<(Rc<str>, Item)>) -> Dict {
     let dict = Dict::default();
-    named
-        .into_iter()
-        .for_each(|(name, item)| dict.set(&name, item));
+    for (name, item) in named {
+        dict.set(&name, item);
+    }
     dict
 }

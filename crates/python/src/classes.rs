@@ -2,16 +2,20 @@
 
 use crate::Scope;
 use crate::calls::Binding;
+use crate::paths::path_attribute;
 use crate::statements::last_name;
 use crate::stop::{Outcome, raise, unsupported};
 use crate::value::{Arguments, Item, Object, Value};
-use crate::{Host, Interpreter};
-use ruff_python_ast as ast;
+use crate::{Host, Interpreter, unknown_value};
+use ruff_python_ast::{self as ast, Expr, Stmt};
 use std::rc::Rc;
 
 /// The `kind` of an object with a base class that is not at hand.
 const OPAQUE: &str = "opaque";
 const MAX_ANCESTORS: usize = 64;
+
+/// Base classes that add nothing to what an object does.
+const NEUTRAL_BASES: [&str; 4] = ["object", "ABC", "Generic", "Protocol"];
 
 pub struct Class {
     pub name: &'static str,
@@ -20,11 +24,12 @@ pub struct Class {
     ancestors: Vec<Rc<Class>>,
     /// The built-in class among its bases.
     kind: &'static str,
-    /// Of a dataclass or an enum.
+    /// The fields of a dataclass or a named tuple, or the members of an enum.
     fields: Vec<&'static str>,
 }
 
 impl Class {
+    /// The class itself, and then its ancestors.
     fn lineage(&self) -> impl Iterator<Item = &Class> {
         std::iter::once(self).chain(self.ancestors.iter().map(|class| &**class))
     }
@@ -50,6 +55,19 @@ impl Class {
         (self.kind == "Enum").then(|| members.collect())
     }
 
+    /// With `has_fields`, an annotated name is a field. In an enum, an assigned name is a member.
+    fn add_fields(&mut self, body: &'static [Stmt], has_fields: bool) {
+        for statement in body {
+            match statement {
+                Stmt::AnnAssign(field) if has_fields => self.fields.push(last_name(&field.target)),
+                Stmt::Assign(member) if self.kind == "Enum" => {
+                    self.fields.push(last_name(&member.targets[0]))
+                }
+                _ => {}
+            }
+        }
+    }
+
     /// A class that two bases share comes after both.
     fn inherit(&mut self, base: &Rc<Class>) {
         for ancestor in std::iter::once(base).chain(&base.ancestors) {
@@ -60,13 +78,15 @@ impl Class {
         self.take_kind(base.kind);
     }
 
+    /// A built-in base wins over an opaque one, and that over none.
     fn take_kind(&mut self, kind: &'static str) {
-        if self.kind == "object" || self.kind == OPAQUE && kind != "object" {
+        if self.kind == "object" || (self.kind == OPAQUE && kind != "object") {
             self.kind = kind;
         }
     }
 }
 
+/// `function` is a function of the user's, or the name of a built-in method.
 fn method(receiver: &Value, function: Value) -> Value {
     Value::Method(Rc::new((receiver.clone(), function)))
 }
@@ -85,15 +105,17 @@ impl<H: Host> Interpreter<'_, H> {
             kind: "object",
             fields: Vec::new(),
         };
+
         let mut has_fields = false;
         for base in definition.bases() {
-            let name = last_name(
-                base.as_subscript_expr()
-                    .map_or(base, |generic| &generic.value),
-            );
-            if ["object", "ABC", "Generic", "Protocol"].contains(&name) {
+            let base_name = match base {
+                Expr::Subscript(generic) => last_name(&generic.value),
+                plain => last_name(plain),
+            };
+            if NEUTRAL_BASES.contains(&base_name) {
                 continue;
             }
+
             match self.eval(base, outer)? {
                 Value::Class(base)
                     if class.ancestors.len() + base.ancestors.len() < MAX_ANCESTORS =>
@@ -109,45 +131,42 @@ impl<H: Host> Interpreter<'_, H> {
                 }
                 _ if H::EXPLORES => class.take_kind(OPAQUE),
                 other => {
-                    return other
-                        .known()
-                        .and(unsupported(format!("a subclass of `{name}`")));
+                    other.known()?;
+                    return unsupported(format!("a subclass of `{base_name}`"));
                 }
             }
         }
 
-        self.block(&definition.body, &scope)?;
-        for decorator in &definition.decorator_list {
-            let decorator = &decorator.expression;
-            match last_name(
-                decorator
-                    .as_call_expr()
-                    .map_or(decorator, |call| &call.func),
-            ) {
-                "dataclass" => has_fields = true,
-                _ if H::EXPLORES => {}
-                "expose_action" | "expose_substitution" => {}
-                other => return unsupported(format!("`@{other}` on a class")),
-            }
-        }
-        for statement in &definition.body {
-            match statement {
-                ast::Stmt::AnnAssign(field) if has_fields => {
-                    class.fields.push(last_name(&field.target))
-                }
-                ast::Stmt::Assign(member) if class.kind == "Enum" => {
-                    class.fields.push(last_name(&member.targets[0]))
-                }
-                _ => {}
-            }
-        }
+        self.run_block(&definition.body, &scope)?;
+        has_fields |= Self::is_dataclass(definition)?;
+        class.add_fields(&definition.body, has_fields);
 
         let class = Value::Class(Rc::new(class));
         scope.set("__class__", class.clone());
         Ok(class)
     }
 
+    /// Fails on a decorator that might change the class in another way.
+    fn is_dataclass(definition: &ast::StmtClassDef) -> Outcome<bool> {
+        let mut is_dataclass = false;
+        for decorator in &definition.decorator_list {
+            let name = match &decorator.expression {
+                Expr::Call(call) => last_name(&call.func),
+                plain => last_name(plain),
+            };
+
+            match name {
+                "dataclass" => is_dataclass = true,
+                "expose_action" | "expose_substitution" => {}
+                _ if H::EXPLORES => {}
+                _ => return unsupported(format!("`@{name}` on a class")),
+            }
+        }
+        Ok(is_dataclass)
+    }
+
     pub(crate) fn instantiate(&mut self, class: &Rc<Class>, arguments: Arguments) -> Outcome {
+        // The members of an enum stand for their values.
         if class.kind == "Enum" {
             return arguments.need(0).cloned();
         }
@@ -157,39 +176,54 @@ impl<H: Host> Interpreter<'_, H> {
             ..Object::new(class.kind, self.here)
         };
         for (position, &field) in class.fields.iter().enumerate() {
-            let given = arguments
-                .get(position, field)
-                .map(|value| (field.into(), value.clone()));
-            object.attributes.borrow_mut().extend(given);
-        }
-        let object = Value::from(object);
-        let initialiser = match class.member("__post_init__") {
-            Some(finish) => self.call(&finish, Arguments::of([object.clone()])),
-            None if class.member("__init__").is_none() && class.kind == OPAQUE => {
-                H::escape(self, class.name, &arguments);
-                Ok(Value::None)
+            if let Some(value) = arguments.get(position, field) {
+                object
+                    .attributes
+                    .borrow_mut()
+                    .insert(field.into(), value.clone());
             }
-            None if class.member("__init__").is_none() && class.kind == "object" => Ok(Value::None),
-            None => self
-                .attribute(&object, "__init__")
-                .and_then(|initialiser| self.call(&initialiser, arguments)),
-        };
-        let result = initialiser?;
+        }
+
+        let object = Value::from(object);
+        let result = self.initialise(&object, class, arguments)?;
+
+        // An initialiser that was left halfway gives an object that is not known.
         if !H::EXPLORES {
             result.known()?;
         }
         Ok(object)
     }
 
-    /// `super()`.
-    pub(crate) fn parent_of_self(&mut self, scope: &Scope) -> Outcome {
-        match (scope.get("__class__"), scope.get("__self__")) {
-            (Some(Value::Class(class)), Some(receiver)) => Ok(Object::new("super", self.here)
-                .with("class", Value::Class(class))
-                .with("receiver", receiver)
-                .into()),
-            _ => raise("RuntimeError", "`super()` is outside a method"),
+    fn initialise(&mut self, object: &Value, class: &Class, arguments: Arguments) -> Outcome {
+        if let Some(post_init) = class.member("__post_init__") {
+            return self.call(&post_init, Arguments::of([object.clone()]));
         }
+
+        match (class.member("__init__"), class.kind) {
+            (None, "object") => Ok(Value::None),
+            (None, OPAQUE) => {
+                H::escape(self, class.name, &arguments);
+                Ok(Value::None)
+            }
+            _ => {
+                let initialiser = self.attribute(object, "__init__")?;
+                self.call(&initialiser, arguments)
+            }
+        }
+    }
+
+    /// `super()`.
+    pub(crate) fn super_object(&mut self, scope: &Scope) -> Outcome {
+        let (Some(class @ Value::Class(_)), Some(receiver)) =
+            (scope.get("__class__"), scope.get("__self__"))
+        else {
+            return raise("RuntimeError", "`super()` is outside a method");
+        };
+
+        let proxy = Object::new("super", self.here)
+            .with("class", class)
+            .with("receiver", receiver);
+        Ok(proxy.into())
     }
 
     /// `super().name`: the member of the next class after `current`, in the order of the receiver's class.
@@ -208,7 +242,7 @@ impl<H: Host> Interpreter<'_, H> {
             .skip_while(|class| !std::ptr::eq(*class, &**current))
             .skip(1);
         match later.find_map(|class| class.scope.own(name)) {
-            Some(member) => self.bound(receiver, actual, member),
+            Some(member) => self.bind_member(receiver, actual, member),
             None => Ok(method(receiver, name.into())),
         }
     }
@@ -224,7 +258,8 @@ impl<H: Host> Interpreter<'_, H> {
         Some(self.call(&method(&Value::Object(object.clone()), function), arguments))
     }
 
-    fn bound(&mut self, receiver: &Value, class: &Rc<Class>, member: Value) -> Outcome {
+    /// What a member of a class is when it is looked up on `receiver`.
+    fn bind_member(&mut self, receiver: &Value, class: &Rc<Class>, member: Value) -> Outcome {
         let Value::Function(function) = &member else {
             return Ok(member);
         };
@@ -237,38 +272,55 @@ impl<H: Host> Interpreter<'_, H> {
     }
 
     pub(crate) fn attribute(&mut self, owner: &Value, name: &str) -> Outcome {
-        let missing = || {
-            raise(
+        let found = match owner.known()? {
+            Value::Native(dotted) => Some(self.native(&format!("{dotted}.{name}"))?),
+            Value::Module(module) => self.module_member(module, name)?,
+            Value::Class(class) => match class.member(name) {
+                Some(member) => Some(self.bind_member(owner, class, member)?),
+                None => None,
+            },
+            Value::Object(object) => self.object_attribute(owner, object, name)?,
+            Value::Path(path) if let Some(value) = path_attribute(path, name) => Some(value),
+
+            // Whether a built-in type has such a method shows only when it is called.
+            _ => Some(method(owner, name.into())),
+        };
+
+        match found {
+            Some(value) => Ok(value),
+            None => raise(
                 "AttributeError",
                 format!("`{}` has no `{name}`", owner.type_name()),
-            )
-        };
-        match owner.known()? {
-            Value::Native(dotted) => self.native(&format!("{dotted}.{name}")),
-            Value::Module(module) => self.module_member(module, name)?.map_or_else(missing, Ok),
-            Value::Class(class) => class
-                .member(name)
-                .map_or_else(missing, |member| self.bound(owner, class, member)),
-            Value::Path(path) => Ok(crate::paths::path_attribute(path, name)
-                .unwrap_or_else(|| method(owner, name.into()))),
-            Value::Object(proxy) if proxy.kind == "super" => {
-                self.inherited_member(&proxy.need("class")?, &proxy.need("receiver")?, name)
-            }
-            Value::Object(object) => {
-                if let Some(value) = object.attributes.borrow().get(name) {
-                    return Ok(value.clone());
-                }
-                match &object.class {
-                    Some(class) if let Some(member) = class.member(name) => {
-                        self.bound(owner, class, member)
-                    }
-                    _ if object.kind == "object" && name != "__init__" => missing(),
-                    _ if object.kind == OPAQUE => Ok(crate::unknown_value()),
-                    _ => Ok(H::attribute(self, object, name)
-                        .unwrap_or_else(|| method(owner, name.into()))),
-                }
-            }
-            _ => Ok(method(owner, name.into())),
+            ),
         }
+    }
+
+    /// `None` where the object surely has no such attribute.
+    fn object_attribute(
+        &mut self,
+        owner: &Value,
+        object: &Rc<Object>,
+        name: &str,
+    ) -> Outcome<Option<Value>> {
+        if object.kind == "super" {
+            let class = object.need("class")?;
+            let receiver = object.need("receiver")?;
+            return self.inherited_member(&class, &receiver, name).map(Some);
+        }
+
+        if let Some(value) = object.attributes.borrow().get(name) {
+            return Ok(Some(value.clone()));
+        }
+        if let Some(class) = &object.class
+            && let Some(member) = class.member(name)
+        {
+            return self.bind_member(owner, class, member).map(Some);
+        }
+
+        Ok(match object.kind {
+            "object" if name != "__init__" => None,
+            OPAQUE => Some(unknown_value()),
+            _ => H::attribute(self, object, name).or_else(|| Some(method(owner, name.into()))),
+        })
     }
 }

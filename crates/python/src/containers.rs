@@ -1,40 +1,69 @@
-//! Lists, tuples, sets and dicts.
+//! What lists, tuples, sets, dicts and strings have in common: items, indices and slices.
 
-use crate::stop::{Outcome, Stop, raise, unsupported};
+use crate::stop::{Outcome, raise};
 use crate::value::{Arguments, Dict, Item, Sequence, Value};
-use crate::{Host, Interpreter};
-use std::cell::RefCell;
-use std::rc::Rc;
+use crate::{Host, Interpreter, unknown_value};
+use std::cmp::Ordering;
+
+/// Moving so many items of a list counts as one step towards the limit.
+pub(crate) const ITEMS_PER_STEP: usize = 16;
+
+/// `[start:end:step]`.
+pub(crate) struct Slice {
+    pub start: Option<i64>,
+    pub end: Option<i64>,
+    pub step: i64,
+}
+
+impl Slice {
+    fn indices(&self, length: usize) -> impl Iterator<Item = usize> {
+        let step = self.step;
+        let length = length as i64;
+
+        // Going backwards, -1 is the position before the first item.
+        let (first, last) = if step > 0 {
+            (0, length)
+        } else {
+            (length - 1, -1)
+        };
+        let clamp = |index| from_start(index, length).clamp(first.min(last), first.max(last));
+        let start = self.start.map_or(first, clamp);
+        let end = self.end.map_or(last, clamp);
+
+        std::iter::successors(Some(start), move |index| index.checked_add(step))
+            .take_while(move |&index| if step > 0 { index < end } else { index > end })
+            .map(|index| index as usize)
+    }
+}
 
 /// Python leaves the order of a set open; here it is the order of insertion.
 pub(crate) fn set_of(items: Vec<Item>) -> Outcome {
     let distinct = Dict::default();
-    items
-        .into_iter()
-        .try_for_each(|item| distinct.insert(item, Value::None.into()))?;
-    Ok(Value::sequence(
-        Sequence::Set,
-        distinct.entries().into_iter().map(|(key, _)| key),
-    ))
+    for item in items {
+        distinct.insert(item, Value::None.into())?;
+    }
+
+    Ok(Value::sequence(Sequence::Set, distinct.keys()))
 }
 
-fn position(index: &Value, length: usize) -> Outcome<usize> {
+/// A negative index counts from the end.
+pub(crate) fn from_start(index: i64, length: i64) -> i64 {
+    if index < 0 { index + length } else { index }
+}
+
+/// The position of an item that must exist.
+pub(crate) fn position(index: &Value, length: usize) -> Outcome<usize> {
     let index = index.integer()?;
-    let from_start = usize::try_from(if index < 0 {
-        index + length as i64
-    } else {
-        index
-    })
-    .ok();
-    from_start.filter(|&index| index < length).map_or_else(
-        || raise("IndexError", format!("there is no item {index}")),
-        Ok,
-    )
+    match usize::try_from(from_start(index, length as i64)) {
+        Ok(position) if position < length => Ok(position),
+        _ => raise("IndexError", format!("there is no item {index}")),
+    }
 }
 
 impl<H: Host> Interpreter<'_, H> {
+    /// The items of anything that `for` can go through.
     pub fn iterate(&mut self, value: &Value) -> Outcome<Vec<Item>> {
-        self.exact(value)?;
+        self.require_exact(value)?;
         self.possible_items(value)
     }
 
@@ -43,7 +72,7 @@ impl<H: Host> Interpreter<'_, H> {
         let items: Vec<Item> = match value {
             Value::Class(class) if let Some(members) = class.enum_members() => members,
             Value::List(_, items) => items.borrow().clone(),
-            Value::Dict(dict) => dict.entries().into_iter().map(|(key, _)| key).collect(),
+            Value::Dict(dict) => dict.keys(),
             Value::Str(text) => {
                 self.spend(text.len())?;
                 text.chars()
@@ -56,16 +85,18 @@ impl<H: Host> Interpreter<'_, H> {
             }
             other => return other.mistyped("a list"),
         };
+
         self.spend(items.len())?;
         Ok(items)
     }
 
     pub(crate) fn contains(&mut self, container: &Value, wanted: &Value) -> Outcome<bool> {
-        self.exact(container)?;
+        self.require_exact(container)?;
         match container {
-            Value::Str(text) => self
-                .spend_on_text(text.len())
-                .and_then(|()| Ok(text.contains(&*wanted.text()?))),
+            Value::Str(text) => {
+                self.spend_on_text(text.len())?;
+                Ok(text.contains(&*wanted.text()?))
+            }
             Value::Dict(dict) => Ok(dict.find(wanted)?.is_some()),
             Value::Object(object) if object.kind == "environ" => {
                 Ok(self.variable(&wanted.text()?).is_some())
@@ -74,7 +105,7 @@ impl<H: Host> Interpreter<'_, H> {
         }
     }
 
-    fn index_of(&mut self, list: &Value, wanted: &Value) -> Outcome<Option<usize>> {
+    pub(crate) fn index_of(&mut self, list: &Value, wanted: &Value) -> Outcome<Option<usize>> {
         for (index, item) in self.iterate(list)?.iter().enumerate() {
             if self.equal(&item.value, wanted)? {
                 return Ok(Some(index));
@@ -83,43 +114,57 @@ impl<H: Host> Interpreter<'_, H> {
         Ok(None)
     }
 
+    /// `container[key]`.
     pub(crate) fn get_item(&mut self, container: &Value, key: &Value) -> Outcome {
         match container {
-            Value::Dict(dict) => match (self.look_up(dict, key)?, key) {
-                (Some(item), _) => Ok(item.value),
-                (None, Value::Str(name)) if let Some(outcome) = H::look_up(self, dict, name) => {
-                    outcome
-                }
-                (None, _) => self
-                    .exact(container)
-                    .and(raise("KeyError", self.repr(key)?)),
-            },
+            Value::Dict(dict) => self.get_dict_item(dict, key),
+            Value::List(..) if self.is_fuzzy(container) => Ok(unknown_value()),
+            Value::List(_, items) => {
+                let items = items.borrow();
+                Ok(items[position(key, items.len())?].value.clone())
+            }
+            Value::Object(object) if object.kind == "environ" => self.variable_or_gap(&key.text()?),
+
+            // `Enum["MEMBER"]` is `Enum.MEMBER`.
             Value::Native(name)
                 if H::EXPLORES
-                    && let Value::Str(key) = key =>
+                    && let Value::Str(member) = key =>
             {
-                self.native(&format!("{name}.{key}"))
+                self.native(&format!("{name}.{member}"))
             }
-            // The arguments of a generic type.
+            // The arguments of a generic type matter only to `ParameterValue`, as in `List[int]`.
             Value::Native(_) | Value::Class(_) if H::EXPLORES => Ok(container.clone()),
-            Value::List(..) if self.is_fuzzy(container) => Ok(crate::unknown_value()),
-            Value::List(_, items) => Ok(items.borrow()[position(key, items.borrow().len())?]
-                .value
-                .clone()),
-            Value::Object(object) if object.kind == "environ" => self.variable_or_gap(&key.text()?),
             Value::Native(name)
                 if let ("list" | "typing.List", Value::Native(item)) = (&**name, key) =>
             {
                 Ok(Value::Native(format!("list[{item}]").into()))
             }
+
             _ => {
-                let letters = self.iterate(container)?;
-                Ok(letters[position(key, letters.len())?].value.clone())
+                let characters = self.iterate(container)?;
+                Ok(characters[position(key, characters.len())?].value.clone())
             }
         }
     }
 
-    fn look_up(&mut self, dict: &Dict, key: &Value) -> Outcome<Option<Item>> {
+    fn get_dict_item(&mut self, dict: &Dict, key: &Value) -> Outcome {
+        if let Some(item) = self.look_up(dict, key)? {
+            return Ok(item.value);
+        }
+        if let Value::Str(name) = key
+            && let Some(outcome) = H::look_up(self, dict, name)
+        {
+            return outcome;
+        }
+
+        // A fuzzy dict may have the key after all.
+        let shown_key = self.repr(key)?;
+        self.require_exact(&Value::Dict(dict.clone()))?;
+        raise("KeyError", shown_key)
+    }
+
+    /// Lets the host see the lookup, so that launch learns which arguments are read.
+    pub(crate) fn look_up(&mut self, dict: &Dict, key: &Value) -> Outcome<Option<Item>> {
         if let Value::Str(name) = key {
             self.spend_on_text(name.len())?;
             H::look_up(self, dict, name);
@@ -135,7 +180,7 @@ impl<H: Host> Interpreter<'_, H> {
                 if key.value.known().is_err() {
                     self.add_unknown_item(container);
                 }
-                self.changing(container);
+                self.before_change(container);
                 let index = position(&key.value, items.borrow().len())?;
                 items.borrow_mut()[index] = item;
             }
@@ -147,226 +192,65 @@ impl<H: Host> Interpreter<'_, H> {
         Ok(())
     }
 
-    pub(crate) fn slice(
-        &mut self,
-        container: &Value,
-        [start, end, step]: [Option<i64>; 3],
-    ) -> Outcome {
+    pub(crate) fn slice(&mut self, container: &Value, slice: Slice) -> Outcome {
         let items = self.iterate(container)?;
-        let (length, step) = (items.len() as i64, step.unwrap_or(1));
-        if step == 0 {
+        if slice.step == 0 {
             return raise("ValueError", "the step is zero");
         }
-        let (lowest, highest) = if step > 0 {
-            (0, length)
-        } else {
-            (-1, length - 1)
-        };
-        let clamped =
-            |index: i64| (if index < 0 { index + length } else { index }).clamp(lowest, highest);
-        let (first, last) = if step > 0 {
-            (lowest, highest)
-        } else {
-            (highest, lowest)
-        };
-        let end = end.map_or(last, clamped);
-        let indices = std::iter::successors(Some(start.map_or(first, clamped)), |index| {
-            index.checked_add(step)
-        });
-        let taken = indices
-            .take_while(|&index| if step > 0 { index < end } else { index > end })
-            .map(|index| &items[index as usize]);
-        match container {
-            Value::List(kind, _) => Ok(Value::sequence(*kind, taken.cloned())),
-            _ => Ok(taken
-                .map(|letter| letter.value.text())
-                .collect::<Outcome<Vec<_>>>()?
-                .concat()
-                .into()),
+
+        let taken = slice.indices(items.len()).map(|index| &items[index]);
+        if let Value::List(kind, _) = container {
+            return Ok(Value::sequence(*kind, taken.cloned()));
         }
+
+        let mut text = String::new();
+        for character in taken {
+            text += &character.value.text()?;
+        }
+        Ok(text.into())
     }
 
+    /// `dict.update(pairs)`.
     pub fn update(&mut self, dict: &Dict, pairs: &Value) -> Outcome<()> {
-        self.pairs(pairs)?
-            .into_iter()
-            .try_for_each(|(key, value)| self.set_item(&Value::Dict(dict.clone()), key, value))
-    }
-
-    pub(crate) fn sorted(&mut self, items: Vec<Item>, arguments: &Arguments) -> Outcome<Vec<Item>> {
-        let key = arguments.named("key").filter(|key| !key.is_none());
-        let after = match arguments.named("reverse").map_or(Ok(false), Value::truth)? {
-            true => std::cmp::Ordering::Greater,
-            false => std::cmp::Ordering::Less,
-        };
-        // By insertion, because the standard sort may panic on an order that is not total.
-        let mut sorted: Vec<(Value, Item)> = Vec::new();
-        for item in items {
-            let rank = key.map_or(Ok(item.value.clone()), |key| {
-                self.call(key, Arguments::of([item.value.clone()]))
-            })?;
-            let mut failure: Option<Stop> = None;
-            let at = sorted.partition_point(|(other, _)| {
-                self.order(&rank, other)
-                    .map_err(|stop| failure = Some(stop))
-                    != Ok(Some(after))
-            });
-            failure.map_or_else(|| self.spend((sorted.len() - at) / 16), Err)?;
-            sorted.insert(at, (rank, item));
-        }
-        Ok(sorted.into_iter().map(|(_, item)| item).collect())
-    }
-
-    pub(crate) fn list_method(
-        &mut self,
-        kind: Sequence,
-        items: &Rc<RefCell<Vec<Item>>>,
-        name: &str,
-        arguments: &Arguments,
-    ) -> Outcome {
-        let (list, length) = (Value::List(kind, items.clone()), items.borrow().len());
-        if matches!(
-            name,
-            "append" | "add" | "extend" | "insert" | "pop" | "remove" | "clear"
-        ) {
-            self.changing(&list);
-        }
-        if !matches!(name, "append" | "extend") {
-            self.spend(length / 16)?;
-        }
-        match name {
-            "add" if self.contains(&list, arguments.need(0)?)? => {}
-            "append" | "add" => items.borrow_mut().push(arguments.item(0)?.clone()),
-            "extend" => {
-                // The unknown items stand as one, so that the known ones are not lost with them.
-                let more = match arguments.need(0)? {
-                    Value::Unknown(_) => {
-                        self.make_fuzzy(&list);
-                        vec![arguments.item(0)?.clone()]
-                    }
-                    more => self.iterate(more)?,
-                };
-                items.borrow_mut().extend(more);
-            }
-            "insert" => {
-                let index = arguments.need(0)?.integer()?;
-                let index = (if index < 0 {
-                    index + length as i64
-                } else {
-                    index
-                })
-                .clamp(0, length as i64);
-                items
-                    .borrow_mut()
-                    .insert(index as usize, arguments.item(1)?.clone());
-            }
-            "pop" => {
-                return Ok(items
-                    .borrow_mut()
-                    .remove(position(
-                        arguments.get(0, "").unwrap_or(&Value::Int(-1)),
-                        length,
-                    )?)
-                    .value);
-            }
-            "index" | "remove" => match self.index_of(&list, arguments.need(0)?)? {
-                Some(index) if name == "index" => return Ok(Value::Int(index as i64)),
-                Some(index) => drop(items.borrow_mut().remove(index)),
-                None => return raise("ValueError", "the item is not in the list"),
-            },
-            "union" => {
-                return set_of([self.iterate(&list)?, self.iterate(arguments.need(0)?)?].concat());
-            }
-            "intersection" | "difference" | "issubset" | "count" => {
-                let others = if name == "count" {
-                    Value::list([arguments.item(0)?.clone()])
-                } else {
-                    arguments.need(0)?.clone()
-                };
-                let mut kept = Vec::new();
-                for item in self.iterate(&list)? {
-                    kept.extend(
-                        (self.contains(&others, &item.value)? != (name == "difference"))
-                            .then_some(item),
-                    );
-                }
-                return match name {
-                    "count" => Ok(Value::Int(kept.len() as i64)),
-                    "issubset" => Ok(Value::Bool(kept.len() == length)),
-                    _ => set_of(kept),
-                };
-            }
-            "copy" => return Ok(Value::sequence(kind, self.iterate(&list)?)),
-            "clear" => items.borrow_mut().clear(),
-            "reverse" => items.borrow_mut().reverse(),
-            "sort" => {
-                let unsorted = self.iterate(&list)?;
-                let sorted = self.sorted(unsorted, arguments)?;
-                *items.borrow_mut() = sorted;
-            }
-            _ => return unsupported(format!("`{}.{name}`", list.type_name())),
-        }
-        Ok(Value::None)
-    }
-
-    pub(crate) fn dict_method(
-        &mut self,
-        dict: &Dict,
-        name: &str,
-        arguments: &Arguments,
-    ) -> Outcome {
-        let default = || arguments.get(1, "default").cloned().unwrap_or(Value::None);
-        if !matches!(name, "get" | "setdefault" | "update") {
-            self.spend(dict.len())?;
-        }
         let container = Value::Dict(dict.clone());
-        if matches!(name, "pop" | "setdefault" | "clear") {
-            self.changing(&container);
+        for (key, value) in self.pairs(pairs)? {
+            self.set_item(&container, key, value)?;
         }
+        Ok(())
+    }
 
-        let result = match name {
-            "get" if self.is_fuzzy(&container) => crate::unknown_value(),
-            "get" => self
-                .look_up(dict, arguments.need(0)?)?
-                .map_or_else(default, |item| item.value),
-            "items" => Value::list(
-                dict.entries()
-                    .into_iter()
-                    .map(|(key, value)| Value::pair(key, value)),
-            ),
-            "keys" => Value::list(dict.entries().into_iter().map(|(key, _)| key)),
-            "values" => Value::list(dict.entries().into_iter().map(|(_, value)| value)),
-            "copy" => Value::Dict(dict.copy()),
-            "pop" => match dict.remove(arguments.need(0)?)? {
-                Some(item) => item.value,
-                None if arguments.positional.len() > 1 => default(),
-                None => return raise("KeyError", self.repr(arguments.need(0)?)?),
-            },
-            "setdefault" => {
-                let item = dict
-                    .find(arguments.need(0)?)?
-                    .unwrap_or_else(|| default().at(self.here));
-                dict.insert(arguments.item(0)?.clone(), item.clone())?;
-                item.value
-            }
-            "update" => {
-                arguments
-                    .values()
-                    .try_for_each(|pairs| self.update(dict, pairs))?;
-                arguments
-                    .named
-                    .iter()
-                    .for_each(|(name, item)| dict.set(name, item.clone()));
-                Value::None
-            }
-            "clear" => {
-                dict.0.borrow_mut().clear();
-                Value::None
-            }
-            _ => return unsupported(format!("`dict.{name}`")),
+    /// A stable sort, with the `key` and `reverse` of `arguments`.
+    pub(crate) fn sorted(&mut self, items: Vec<Item>, arguments: &Arguments) -> Outcome<Vec<Item>> {
+        let key = arguments.named("key").unwrap_or(&Value::None);
+        let is_reversed = arguments.named("reverse").map_or(Ok(false), Value::truth)?;
+        let comes_first = if is_reversed {
+            Ordering::Greater
+        } else {
+            Ordering::Less
         };
-        if self.is_fuzzy(&container) && matches!(name, "items" | "keys" | "values" | "copy") {
-            self.make_fuzzy(&result);
+
+        // By binary insertion, because the standard sort may panic on an order that is not total.
+        let mut ranks: Vec<Value> = Vec::new();
+        let mut sorted = Vec::new();
+        for item in items {
+            let rank = self.call_unless_none(key, &item.value)?;
+
+            let mut failure = None;
+            let index = ranks.partition_point(|other| match self.order(&rank, other) {
+                Ok(order) => order != Some(comes_first),
+                Err(stop) => {
+                    failure = Some(stop);
+                    true
+                }
+            });
+            if let Some(stop) = failure {
+                return Err(stop);
+            }
+
+            self.spend((sorted.len() - index) / ITEMS_PER_STEP)?;
+            ranks.insert(index, rank);
+            sorted.insert(index, item);
         }
-        Ok(result)
+        Ok(sorted)
     }
 }

@@ -1,11 +1,11 @@
 //! Expressions.
 
-use crate::Scope;
-use crate::stop::{Outcome, Stop, deferred, raise, unsupported};
-use crate::value::UNKNOWN_KEYWORDS;
-use crate::value::{Arguments, Dict, Item, Sequence, Value};
-use crate::{Host, Interpreter};
-use ruff_python_ast::{self as ast, Expr};
+use crate::builtins::built_in_name;
+use crate::containers::{Slice, set_of};
+use crate::stop::{GapKind, Outcome, Stop, deferred, gap, raise, unsupported};
+use crate::value::{Arguments, Dict, Item, Sequence, UNKNOWN_KEYWORDS, Value};
+use crate::{Host, Interpreter, Scope};
+use ruff_python_ast::{self as ast, Expr, UnaryOp};
 use std::rc::Rc;
 
 impl<H: Host> Interpreter<'_, H> {
@@ -15,255 +15,254 @@ impl<H: Host> Interpreter<'_, H> {
             if H::EXPLORES {
                 this.explore_expression(expr, scope)
             } else {
-                this.expression(expr, scope)
+                this.eval_expression(expr, scope)
             }
         }))
     }
 
-    pub(crate) fn item(&mut self, expr: &'static Expr, scope: &Rc<Scope>) -> Outcome<Item> {
+    /// Like `eval`, with the location of the expression.
+    pub(crate) fn eval_item(&mut self, expr: &'static Expr, scope: &Rc<Scope>) -> Outcome<Item> {
         Ok(self.eval(expr, scope)?.at(scope.span(expr)))
     }
 
-    fn items(&mut self, exprs: &'static [Expr], scope: &Rc<Scope>) -> Outcome<Vec<Item>> {
+    /// Evaluates the items of a list or a call, and spreads each `*items` among them.
+    fn eval_items(&mut self, exprs: &'static [Expr], scope: &Rc<Scope>) -> Outcome<Vec<Item>> {
         let mut items = Vec::new();
         for expr in exprs {
-            match expr {
-                Expr::Starred(starred) => {
-                    let spread = self.eval(&starred.value, scope)?;
-                    match self.iterate(&spread) {
-                        Ok(more) => items.extend(more),
-                        // The unknown items stand as one.
-                        Err(Stop::Gap(gap)) if H::EXPLORES => {
-                            items.push(Value::Unknown(gap).into())
-                        }
-                        Err(stop) => return Err(stop),
-                    }
-                }
-                single => items.push(self.item(single, scope)?),
+            let Expr::Starred(starred) = expr else {
+                items.push(self.eval_item(expr, scope)?);
+                continue;
+            };
+
+            let iterable = self.eval(&starred.value, scope)?;
+            match self.iterate(&iterable) {
+                Ok(spread) => items.extend(spread),
+                // One unknown item stands for all that are not known.
+                Err(Stop::Gap(gap)) if H::EXPLORES => items.push(Value::Unknown(gap).into()),
+                Err(stop) => return Err(stop),
             }
         }
         Ok(items)
     }
 
-    pub(crate) fn expression(&mut self, expr: &'static Expr, scope: &Rc<Scope>) -> Outcome {
-        Ok(match expr {
-            Expr::NoneLiteral(_) | Expr::EllipsisLiteral(_) => Value::None,
-            Expr::BooleanLiteral(literal) => Value::Bool(literal.value),
+    pub(crate) fn eval_expression(&mut self, expr: &'static Expr, scope: &Rc<Scope>) -> Outcome {
+        match expr {
+            Expr::NoneLiteral(_) | Expr::EllipsisLiteral(_) => Ok(Value::None),
+            Expr::BooleanLiteral(literal) => Ok(Value::Bool(literal.value)),
+            Expr::NumberLiteral(literal) => number_literal(&literal.value),
             Expr::StringLiteral(literal) => {
                 self.spend_on_text(literal.value.len())?;
-                literal.value.to_str().into()
+                Ok(literal.value.to_str().into())
             }
-            Expr::NumberLiteral(literal) => match &literal.value {
-                ast::Number::Float(float) => Value::Float(*float),
-                number => match number.as_int().and_then(ast::Int::as_i64) {
-                    Some(whole) => Value::Int(whole),
-                    None => return unsupported("this number"),
-                },
-            },
-            Expr::FString(template) => self.interpolate(template, scope)?.into(),
-            Expr::Name(name) => match scope.get(&name.id) {
-                Some(value) => value,
-                None => self
-                    .built_in_name(&name.id)
-                    .map_err(|stop| self.undefined(stop, scope))?,
-            },
-            Expr::Named(named) => {
-                let item = self.item(&named.value, scope)?;
-                self.assign(&named.target, item.clone(), scope)?;
-                item.value
-            }
-            Expr::List(list) => self.sequence(Sequence::List, &list.elts, scope)?,
-            Expr::Tuple(tuple) => self.sequence(Sequence::Tuple, &tuple.elts, scope)?,
-            Expr::Set(set) => crate::containers::set_of(self.items(&set.elts, scope)?)?,
-            Expr::Dict(literal) => self.dict(literal, scope)?,
-            Expr::ListComp(ast::ExprListComp {
-                elt, generators, ..
-            })
-            | Expr::Generator(ast::ExprGenerator {
-                elt, generators, ..
-            }) => self.collect(elt, generators, scope)?,
-            Expr::SetComp(set) => {
-                let items = self.collect(&set.elt, &set.generators, scope)?;
-                crate::containers::set_of(self.iterate(&items)?)?
-            }
-            Expr::DictComp(ast::ExprDictComp {
-                key: Some(key),
-                value,
-                generators,
-                ..
-            }) => {
-                let (dict, inner) = (Dict::default(), scope.child());
-                let is_exact = self.comprehend(generators, &inner, &mut |this| {
-                    let key = this.item(key, &inner)?;
-                    let value = this.item(value, &inner)?;
-                    this.set_item(&Value::Dict(dict.clone()), key, value)
-                })?;
+            Expr::FString(template) => Ok(self.interpolate(template, scope)?.into()),
 
-                let dict = Value::Dict(dict);
-                if !is_exact {
-                    self.make_fuzzy(&dict);
-                }
-                dict
+            Expr::List(list) => self.eval_sequence(Sequence::List, &list.elts, scope),
+            Expr::Tuple(tuple) => self.eval_sequence(Sequence::Tuple, &tuple.elts, scope),
+            Expr::Set(set) => set_of(self.eval_items(&set.elts, scope)?),
+            Expr::Dict(literal) => self.eval_dict(literal, scope),
+
+            // A generator is run to its end at once.
+            Expr::ListComp(list) => self.list_comprehension(&list.elt, &list.generators, scope),
+            Expr::Generator(generator) => {
+                self.list_comprehension(&generator.elt, &generator.generators, scope)
+            }
+            Expr::SetComp(set) => {
+                let list = self.list_comprehension(&set.elt, &set.generators, scope)?;
+                set_of(self.iterate(&list)?)
+            }
+            Expr::DictComp(dict) if let Some(key) = &dict.key => {
+                self.dict_comprehension(key, &dict.value, &dict.generators, scope)
+            }
+
+            Expr::Name(name) => self.eval_name(&name.id, scope),
+            Expr::Named(walrus) => {
+                let item = self.eval_item(&walrus.value, scope)?;
+                self.assign(&walrus.target, item.clone(), scope)?;
+                Ok(item.value)
             }
             Expr::Attribute(attribute) => {
                 let owner = self.eval(&attribute.value, scope)?;
-                self.attribute(&owner, &attribute.attr)?
+                self.attribute(&owner, &attribute.attr)
             }
-            Expr::Subscript(subscript) => self.subscript(subscript, scope)?,
-            Expr::Call(call) => {
-                let function = match call.func.as_name_expr() {
-                    Some(name) if name.id == "super" => return self.parent_of_self(scope),
-                    _ => self.eval(&call.func, scope)?,
-                };
-                let arguments = self.call_arguments(&call.arguments, scope)?;
-                match (&function, &arguments.positional[..]) {
-                    (Value::Native(name), [text]) if &**name == "eval" => {
-                        self.evaluate_within(&text.value.text()?, scope)?
-                    }
-                    _ => self.call(&function, arguments)?,
-                }
-            }
-            Expr::Lambda(lambda) => self.lambda(lambda, scope)?,
-            Expr::If(choice) => {
-                let holds = self.eval(&choice.test, scope)?.truth()?;
-                self.eval(if holds { &choice.body } else { &choice.orelse }, scope)?
-            }
-            Expr::BoolOp(chain) => {
-                let mut value = self.eval(&chain.values[0], scope)?;
-                for next in &chain.values[1..] {
-                    if value.truth()? == chain.op.is_or() {
-                        break;
-                    }
-                    value = self.eval(next, scope)?;
-                }
-                value
-            }
-            Expr::UnaryOp(unary) => {
-                let operand = self.eval(&unary.operand, scope)?;
-                match unary.op {
-                    ast::UnaryOp::Not => Value::Bool(!operand.truth()?),
-                    ast::UnaryOp::UAdd => operand,
-                    ast::UnaryOp::USub if operand.number().is_none() => {
-                        operand.mistyped("a number")?
-                    }
-                    ast::UnaryOp::USub => {
-                        self.binary(ast::Operator::Mult, &operand, &Value::Int(-1))?
-                    }
-                    ast::UnaryOp::Invert => Value::Int(!operand.integer()?),
-                }
-            }
+            Expr::Subscript(subscript) => self.eval_subscript(subscript, scope),
+            Expr::Call(call) => self.eval_call(call, scope),
+            Expr::Lambda(lambda) => self.define_lambda(lambda, scope),
+
+            Expr::If(choice) if self.holds(&choice.test, scope)? => self.eval(&choice.body, scope),
+            Expr::If(choice) => self.eval(&choice.orelse, scope),
+            Expr::BoolOp(chain) => self.eval_and_or(chain, scope),
+            Expr::UnaryOp(unary) => self.eval_unary(unary, scope),
             Expr::BinOp(binary) => {
-                let (left, right) = (
-                    self.eval(&binary.left, scope)?,
-                    self.eval(&binary.right, scope)?,
-                );
-                self.binary(binary.op, &left, &right)?
+                let left = self.eval(&binary.left, scope)?;
+                let right = self.eval(&binary.right, scope)?;
+                self.binary(binary.op, &left, &right)
             }
-            Expr::Compare(chain) => {
-                let mut left = self.eval(&chain.left, scope)?;
-                for (&operator, right) in chain.ops.iter().zip(&chain.comparators) {
-                    let right = self.eval(right, scope)?;
-                    if !self.compare(operator, &left, &right)? {
-                        return Ok(Value::Bool(false));
-                    }
-                    left = right;
-                }
-                Value::Bool(true)
-            }
-            Expr::Yield(ast::ExprYield {
-                value: Some(value), ..
-            }) => {
-                let item = self.item(value, scope)?;
+            Expr::Compare(chain) => self.eval_comparisons(chain, scope).map(Value::Bool),
+
+            Expr::Yield(statement) if let Some(value) = &statement.value => {
+                let item = self.eval_item(value, scope)?;
                 scope.yielded.borrow_mut().push(item);
-                Value::None
+                Ok(Value::None)
             }
-            Expr::YieldFrom(from) => {
-                let items = self.eval(&from.value, scope)?;
-                let items = self.iterate(&items)?;
+            Expr::YieldFrom(statement) => {
+                let iterable = self.eval(&statement.value, scope)?;
+                let items = self.iterate(&iterable)?;
                 scope.yielded.borrow_mut().extend(items);
-                Value::None
+                Ok(Value::None)
             }
-            _ => return unsupported("this kind of expression"),
-        })
+            _ => unsupported("this kind of expression"),
+        }
     }
 
-    fn sequence(&mut self, kind: Sequence, exprs: &'static [Expr], scope: &Rc<Scope>) -> Outcome {
-        let items = self.items(exprs, scope)?;
+    fn eval_name(&mut self, name: &str, scope: &Scope) -> Outcome {
+        if let Some(value) = scope.get(name) {
+            return Ok(value);
+        }
+
+        // A name is surely undefined only where no statement of its file has been left out.
+        let is_whole_file = |file| !self.modules.with_skips.contains(&file);
+        match built_in_name(name) {
+            Err(Stop::Raise(class, cause)) if scope.file().is_some_and(is_whole_file) => {
+                Err(Stop::Raise(class, gap(GapKind::Invalid, &cause.message)))
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn eval_call(&mut self, call: &'static ast::ExprCall, scope: &Rc<Scope>) -> Outcome {
+        if let Expr::Name(name) = &*call.func
+            && name.id == "super"
+        {
+            return self.super_object(scope);
+        }
+
+        let function = self.eval(&call.func, scope)?;
+        let arguments = self.call_arguments(&call.arguments, scope)?;
+
+        // Like `super`, `eval` needs the caller's scope.
+        if let Value::Native(name) = &function
+            && &**name == "eval"
+            && let [source] = &arguments.positional[..]
+        {
+            return self.evaluate_within(&source.value.text()?, scope);
+        }
+        self.call(&function, arguments)
+    }
+
+    /// The result is the operand that decides, and not a truth value.
+    fn eval_and_or(&mut self, chain: &'static ast::ExprBoolOp, scope: &Rc<Scope>) -> Outcome {
+        let mut value = self.eval(&chain.values[0], scope)?;
+        for operand in &chain.values[1..] {
+            if value.truth()? == chain.op.is_or() {
+                break;
+            }
+            value = self.eval(operand, scope)?;
+        }
+        Ok(value)
+    }
+
+    fn eval_unary(&mut self, unary: &'static ast::ExprUnaryOp, scope: &Rc<Scope>) -> Outcome {
+        let operand = self.eval(&unary.operand, scope)?;
+        match unary.op {
+            UnaryOp::Not => Ok(Value::Bool(!operand.truth()?)),
+            UnaryOp::UAdd => Ok(operand),
+            UnaryOp::USub if operand.number().is_none() => operand.mistyped("a number"),
+            UnaryOp::USub => self.binary(ast::Operator::Mult, &operand, &Value::Int(-1)),
+            UnaryOp::Invert => Ok(Value::Int(!operand.integer()?)),
+        }
+    }
+
+    /// `a < b <= c`.
+    fn eval_comparisons(
+        &mut self,
+        chain: &'static ast::ExprCompare,
+        scope: &Rc<Scope>,
+    ) -> Outcome<bool> {
+        let mut left = self.eval(&chain.left, scope)?;
+        for (&operator, right) in chain.ops.iter().zip(&chain.comparators) {
+            let right = self.eval(right, scope)?;
+            if !self.compare(operator, &left, &right)? {
+                return Ok(false);
+            }
+            left = right;
+        }
+        Ok(true)
+    }
+
+    fn eval_sequence(
+        &mut self,
+        kind: Sequence,
+        exprs: &'static [Expr],
+        scope: &Rc<Scope>,
+    ) -> Outcome {
+        let items = self.eval_items(exprs, scope)?;
         let has_unknown = items
             .iter()
             .any(|item| matches!(item.value, Value::Unknown(_)));
         let sequence = Value::sequence(kind, items);
+
+        // `*unknown` may add any number of items.
         if H::EXPLORES && has_unknown && exprs.iter().any(Expr::is_starred_expr) {
             self.make_fuzzy(&sequence);
         }
         Ok(sequence)
     }
 
-    /// A name is surely undefined only where no statement of its file has been left out.
-    fn undefined(&self, stop: Stop, scope: &Scope) -> Stop {
-        match stop {
-            Stop::Raise(class, cause)
-                if scope
-                    .file()
-                    .is_some_and(|file| !self.modules.with_skips.contains(&file)) =>
-            {
-                Stop::Raise(
-                    class,
-                    crate::stop::gap(crate::stop::GapKind::Invalid, &cause.message),
-                )
-            }
-            other => other,
-        }
-    }
-
-    fn dict(&mut self, literal: &'static ast::ExprDict, scope: &Rc<Scope>) -> Outcome {
+    fn eval_dict(&mut self, literal: &'static ast::ExprDict, scope: &Rc<Scope>) -> Outcome {
         let dict = Dict::default();
         for entry in &literal.items {
-            let key = entry
-                .key
-                .as_ref()
-                .map(|key| self.item(key, scope))
-                .transpose()?;
-            let value = self.item(&entry.value, scope)?;
-            match key {
-                Some(key) if H::EXPLORES && key.value.known().is_err() => {
-                    self.explore_insert(&dict, key, value)?
-                }
-                Some(key) => dict.insert(key, value)?,
-                None => self.update(&dict, &value.value)?,
+            // An entry without a key is `**mapping`.
+            let Some(key) = &entry.key else {
+                let mapping = self.eval(&entry.value, scope)?;
+                self.update(&dict, &mapping)?;
+                continue;
+            };
+
+            let key = self.eval_item(key, scope)?;
+            let value = self.eval_item(&entry.value, scope)?;
+            if H::EXPLORES && key.value.known().is_err() {
+                self.explore_insert(&dict, key, value)?;
+            } else {
+                dict.insert(key, value)?;
             }
         }
         Ok(Value::Dict(dict))
     }
 
-    fn subscript(&mut self, subscript: &'static ast::ExprSubscript, scope: &Rc<Scope>) -> Outcome {
+    fn eval_subscript(
+        &mut self,
+        subscript: &'static ast::ExprSubscript,
+        scope: &Rc<Scope>,
+    ) -> Outcome {
         let container = self.eval(&subscript.value, scope)?;
-        let Expr::Slice(slice) = &*subscript.slice else {
-            let key = self.eval(&subscript.slice, scope)?;
-            return match (&container, &key) {
-                // `Parameter.Type["DOUBLE"]` is `Parameter.Type.DOUBLE`.
-                (Value::Native(dotted), Value::Str(member))
-                    if dotted.ends_with(".Parameter.Type") =>
-                {
-                    self.attribute(&container, member)
-                }
-                _ => self.get_item(&container, &key),
+
+        if let Expr::Slice(slice) = &*subscript.slice {
+            let slice = Slice {
+                start: self.eval_slice_part(slice.lower.as_deref(), scope)?,
+                end: self.eval_slice_part(slice.upper.as_deref(), scope)?,
+                step: self
+                    .eval_slice_part(slice.step.as_deref(), scope)?
+                    .unwrap_or(1),
             };
+            return self.slice(&container, slice);
+        }
+
+        let key = self.eval(&subscript.slice, scope)?;
+        self.get_item(&container, &key)
+    }
+
+    fn eval_slice_part(
+        &mut self,
+        part: Option<&'static Expr>,
+        scope: &Rc<Scope>,
+    ) -> Outcome<Option<i64>> {
+        let Some(part) = part else {
+            return Ok(None);
         };
-        let mut bound = |part: &'static Option<Box<Expr>>| {
-            let value = part
-                .as_ref()
-                .map_or(Ok(Value::None), |part| self.eval(part, scope))?;
-            (!matches!(value, Value::None))
-                .then(|| value.integer())
-                .transpose()
-        };
-        let bounds = [
-            bound(&slice.lower)?,
-            bound(&slice.upper)?,
-            bound(&slice.step)?,
-        ];
-        self.slice(&container, bounds)
+        match self.eval(part, scope)? {
+            Value::None => Ok(None),
+            value => value.integer().map(Some),
+        }
     }
 
     pub(crate) fn call_arguments(
@@ -272,24 +271,24 @@ impl<H: Host> Interpreter<'_, H> {
         scope: &Rc<Scope>,
     ) -> Outcome<Arguments> {
         let mut arguments = Arguments {
-            positional: self.items(&written.args, scope)?,
+            positional: self.eval_items(&written.args, scope)?,
             named: Vec::new(),
         };
+
         for keyword in &written.keywords {
-            let item = self.item(&keyword.value, scope)?;
-            match &keyword.arg {
-                Some(name) => arguments.named.push((name.as_str().into(), item)),
-                None if H::EXPLORES
-                    && (item.value.known().is_err() || self.is_fuzzy(&item.value)) =>
-                {
-                    arguments.named.push((UNKNOWN_KEYWORDS.into(), item));
-                }
-                None => self.spread_named(&item.value, &mut arguments)?,
+            let item = self.eval_item(&keyword.value, scope)?;
+            if let Some(name) = &keyword.arg {
+                arguments.named.push((name.as_str().into(), item));
+            } else if H::EXPLORES && (item.value.known().is_err() || self.is_fuzzy(&item.value)) {
+                arguments.named.push((UNKNOWN_KEYWORDS.into(), item));
+            } else {
+                self.spread_named(&item.value, &mut arguments)?;
             }
         }
         Ok(arguments)
     }
 
+    /// Adds the arguments of `**mapping`.
     pub fn spread_named(&mut self, mapping: &Value, arguments: &mut Arguments) -> Outcome<()> {
         if !matches!(mapping.known()?, Value::Dict(_)) {
             return raise("TypeError", "`**` takes a mapping");
@@ -299,48 +298,14 @@ impl<H: Host> Interpreter<'_, H> {
         }
         Ok(())
     }
+}
 
-    fn collect(
-        &mut self,
-        element: &'static Expr,
-        generators: &'static [ast::Comprehension],
-        scope: &Rc<Scope>,
-    ) -> Outcome {
-        let mut items = Vec::new();
-        let inner = scope.child();
-        let is_exact = self.comprehend(generators, &inner, &mut |this| {
-            this.item(element, &inner).map(|item| items.push(item))
-        })?;
-
-        let list = Value::list(items);
-        if !is_exact {
-            self.make_fuzzy(&list);
+fn number_literal(number: &ast::Number) -> Outcome {
+    match number {
+        ast::Number::Float(float) => Ok(Value::Float(*float)),
+        ast::Number::Int(integer) if let Some(integer) = integer.as_i64() => {
+            Ok(Value::Int(integer))
         }
-        Ok(list)
-    }
-
-    /// Gives whether the result has exactly the items that were visited.
-    fn comprehend(
-        &mut self,
-        generators: &'static [ast::Comprehension],
-        scope: &Rc<Scope>,
-        each: &mut dyn FnMut(&mut Self) -> Outcome<()>,
-    ) -> Outcome<bool> {
-        if H::EXPLORES {
-            return self.explore_generators(generators, scope, each);
-        }
-        let Some((first, rest)) = generators.split_first() else {
-            return each(self).map(|()| true);
-        };
-        let items = self.eval(&first.iter, scope)?;
-        for item in self.iterate(&items)? {
-            self.assign(&first.target, item, scope)?;
-            if first.ifs.iter().try_fold(true, |holds, test| {
-                Outcome::Ok(holds && self.eval(test, scope)?.truth()?)
-            })? {
-                self.deeper(|this| this.comprehend(rest, scope, each))?;
-            }
-        }
-        Ok(true)
+        _ => unsupported("this number"),
     }
 }

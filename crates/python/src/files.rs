@@ -1,41 +1,44 @@
 //! The files that Python reads. What it writes stays in memory.
 
-use crate::stop::GapKind;
-use crate::stop::{Outcome, Stop, gap, unknown};
+use crate::stop::{GapKind, Outcome, Stop, gap, unknown};
 use crate::value::Value;
 use crate::{Host, Interpreter};
-use roswright_files::{absolute, normalised};
+use roswright_files::{ReadError, absolute, normalised, read_python, read_text, shown_path};
 use roswright_model::source::{FileId, Sources};
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
+/// What reading a file from disk counts towards the limit on steps, besides its text.
+const STEPS_PER_READ: usize = 100;
+
 #[derive(Clone)]
 pub enum Content {
     Text(FileId),
-    /// Dumped as YAML. It is kept as data, so that its values keep their places.
+    /// Dumped as YAML. It is kept as data, so that its values keep their locations.
     Data(Value),
 }
 
+/// Every file that has been read or written, by its absolute path.
 #[derive(Default)]
 pub struct Files {
     contents: FxHashMap<PathBuf, Content>,
-    temporaries: usize,
+    temporary_count: usize,
 }
 
 impl Files {
     pub fn add(&mut self, path: &Path, text: &str, sources: &mut Sources) -> FileId {
         let whole = absolute(path);
-        let shown = roswright_files::shown_path(path);
+        let shown = shown_path(path);
         let file = sources.add_file(shown, text);
         self.contents.insert(whole, Content::Text(file));
         file
     }
 
     pub fn temporary_name(&mut self) -> Rc<str> {
-        self.temporaries += 1;
-        format!("/tmp/launch_temporary_{}", self.temporaries).into()
+        self.temporary_count += 1;
+        format!("/tmp/launch_temporary_{}", self.temporary_count).into()
     }
 
     pub fn write(&mut self, path: &str, content: Content) {
@@ -61,40 +64,22 @@ impl<H: Host> Interpreter<'_, H> {
             H::source_of(self, Path::new(path))
         };
         H::file_read(self, Path::new(path));
+
         if let Some(content) = self.files.contents.get(&absolute(&source)) {
             return Ok(content.clone());
         }
-        self.spend(100)?;
+
+        self.spend(STEPS_PER_READ)?;
         let is_python = source.extension().is_none_or(|extension| extension == "py");
         let text = if is_python {
-            roswright_files::read_python(&source)
+            read_python(&source)
         } else {
-            roswright_files::read_text(&source)
+            read_text(&source)
         };
-        match text {
-            Ok(text) => {
-                self.spend_on_text(text.len())?;
-                Ok(Content::Text(self.files.add(&source, &text, self.sources)))
-            }
-            Err(error) => {
-                let shown = roswright_files::shown_path(Path::new(path));
-                let message = format!("cannot read `{}`: {}", shown.display(), error.cause);
-                if source.is_file() {
-                    return Err(Stop::Raise(
-                        "UnicodeDecodeError".into(),
-                        gap(GapKind::Unreadable, message),
-                    ));
-                }
+        let text = text.map_err(|error| exception_for(path, &error))?;
 
-                // A path that climbs out of a share folder and its install depends on where that is built.
-                let kind = if path.contains("/../../../") {
-                    GapKind::Unresolved
-                } else {
-                    GapKind::FileMissing
-                };
-                Err(Stop::Raise("FileNotFoundError".into(), gap(kind, message)))
-            }
-        }
+        self.spend_on_text(text.len())?;
+        Ok(Content::Text(self.files.add(&source, &text, self.sources)))
     }
 
     pub fn read_text(&mut self, path: &str) -> Outcome<(FileId, Arc<str>)> {
@@ -143,4 +128,24 @@ impl<H: Host> Interpreter<'_, H> {
             .and_then(Path::parent);
         Ok(installed.unwrap_or(&share).into())
     }
+}
+
+/// What Python raises when it cannot read `path`.
+fn exception_for(path: &str, error: &ReadError) -> Stop {
+    let shown = shown_path(Path::new(path));
+    let message = format!("cannot read `{}`: {}", shown.display(), error.cause);
+    if error.path.is_file() {
+        return Stop::Raise(
+            "UnicodeDecodeError".into(),
+            gap(GapKind::Unreadable, message),
+        );
+    }
+
+    // A path that climbs out of a share folder and its install depends on where that is built.
+    let kind = if path.contains("/../../../") {
+        GapKind::Unresolved
+    } else {
+        GapKind::FileMissing
+    };
+    Stop::Raise("FileNotFoundError".into(), gap(kind, message))
 }

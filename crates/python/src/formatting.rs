@@ -1,43 +1,76 @@
 //! Values as text: `str`, `repr`, f-strings, `format` and `%`.
 
-use crate::Scope;
 use crate::operators::number;
-use crate::stop::GapKind;
-use crate::stop::{Outcome, raise, unsupported};
-use crate::value::{Arguments, Item, Sequence, Value};
-use crate::{Host, Interpreter};
-use ruff_python_ast as ast;
+use crate::stop::{GapKind, Outcome, raise, unknown, unsupported};
+use crate::value::{Arguments, Dict, Sequence, Value};
+use crate::{Host, Interpreter, Scope};
+use ruff_python_ast::{self as ast, FStringPart, InterpolatedStringElement};
 use std::rc::Rc;
 
-fn float_text(float: f64) -> String {
-    let text = format!("{float:?}").replace("NaN", "nan");
-    match text
-        .split_once('e')
-        .and_then(|(digits, power)| Some((digits, power.parse::<i32>().ok()?)))
-    {
-        Some((digits, power)) => format!("{digits}e{power:+03}"),
-        None => text,
-    }
+/// The digits after the point for `f`, where the format does not say.
+const DEFAULT_PRECISION: u8 = 6;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Align {
+    Left,
+    Right,
+    Centre,
+    /// The fill goes between the sign and the digits.
+    AfterSign,
 }
 
-fn quoted(text: &str) -> String {
-    let escaped = text
-        .replace('\\', "\\\\")
-        .replace('\n', "\\n")
-        .replace('\t', "\\t")
-        .replace('\r', "\\r");
-    match text.contains('\'') && !text.contains('"') {
-        true => format!("\"{escaped}\""),
-        false => format!("'{}'", escaped.replace('\'', "\\'")),
+/// `[[fill]align][+][0][width][.precision][type]`.
+struct FormatSpec<'a> {
+    fill: char,
+    /// `None` leaves it to the type of the value.
+    align: Option<Align>,
+    shows_plus: bool,
+    width: usize,
+    precision: Option<u8>,
+    kind: &'a str,
+}
+
+impl FormatSpec<'_> {
+    fn parse(spec: &str) -> FormatSpec<'_> {
+        // The mark is first, or second after a fill. The fill may itself look like a mark.
+        let marks = spec
+            .char_indices()
+            .take(2)
+            .filter_map(|(offset, mark)| match mark {
+                '<' => Some((offset, Align::Left)),
+                '>' => Some((offset, Align::Right)),
+                '^' => Some((offset, Align::Centre)),
+                _ => None,
+            });
+        let mark = marks.last();
+        let rest = mark.map_or(spec, |(offset, _)| &spec[offset + 1..]);
+
+        let shows_plus = rest.starts_with('+');
+        let rest = rest.strip_prefix('+').unwrap_or(rest);
+        let (sizes, kind) = split_while(rest, |c| c.is_ascii_digit() || c == '.');
+        let (width, precision) = sizes.split_once('.').unwrap_or((sizes, ""));
+
+        let (fill, align) = match mark {
+            Some((offset, align)) => (spec[..offset].chars().next().unwrap_or(' '), Some(align)),
+            None if width.starts_with('0') => ('0', Some(Align::AfterSign)),
+            None => (' ', None),
+        };
+
+        FormatSpec {
+            fill,
+            align,
+            shows_plus,
+            width: width.parse().unwrap_or(0),
+            precision: precision.parse().ok(),
+            kind,
+        }
     }
 }
 
 impl<H: Host> Interpreter<'_, H> {
     pub fn str(&mut self, value: &Value) -> Outcome<String> {
         match value {
-            Value::Str(text) | Value::Path(text) => {
-                self.spend_on_text(text.len()).map(|()| text.to_string())
-            }
+            Value::Str(text) | Value::Path(text) => self.copy_text(text),
             Value::Object(object) if object.kind == "Exception" => {
                 self.str(&object.need("message")?)
             }
@@ -50,108 +83,114 @@ impl<H: Host> Interpreter<'_, H> {
         }
     }
 
+    fn copy_text(&mut self, text: &str) -> Outcome<String> {
+        self.spend_on_text(text.len())?;
+        Ok(text.into())
+    }
+
     pub fn repr(&mut self, value: &Value) -> Outcome<String> {
-        let text = self.deeper(|this| {
-            Ok(match value.known()? {
-                Value::None => "None".into(),
-                Value::Bool(truth) => if *truth { "True" } else { "False" }.into(),
-                Value::Int(whole) => whole.to_string(),
-                Value::Float(float) => float_text(*float),
-                Value::Str(text) => quoted(text),
-                Value::Path(path) => format!("PosixPath({})", quoted(path)),
-                Value::List(kind, _) => {
-                    let items = this
-                        .iterate(value)?
-                        .iter()
-                        .map(|item| this.repr(&item.value))
-                        .collect::<Outcome<Vec<_>>>()?;
-                    match kind {
-                        Sequence::List => format!("[{}]", items.join(", ")),
-                        Sequence::Tuple => {
-                            format!(
-                                "({}{})",
-                                items.join(", "),
-                                if items.len() == 1 { "," } else { "" }
-                            )
-                        }
-                        Sequence::Set => format!("{{{}}}", items.join(", ")),
-                    }
-                }
-                Value::Dict(dict) => {
-                    let entry = |(key, value): &(Item, Item)| {
-                        Ok(format!(
-                            "{}: {}",
-                            this.repr(&key.value)?,
-                            this.repr(&value.value)?
-                        ))
-                    };
-                    format!(
-                        "{{{}}}",
-                        dict.entries()
-                            .iter()
-                            .map(entry)
-                            .collect::<Outcome<Vec<_>>>()?
-                            .join(", ")
-                    )
-                }
-                Value::Native(name) => return unsupported(format!("`{name}`")),
-                other => {
-                    let message = format!(
-                        "a `{}` is turned into text, which gives its address and not its value",
-                        other.type_name()
-                    );
-                    return crate::stop::unknown(GapKind::Unresolved, message);
-                }
-            })
+        let text = self.deeper(|this| match value.known()? {
+            Value::None => Ok("None".into()),
+            Value::Bool(true) => Ok("True".into()),
+            Value::Bool(false) => Ok("False".into()),
+            Value::Int(integer) => Ok(integer.to_string()),
+            Value::Float(float) => Ok(float_repr(*float)),
+            Value::Str(text) => Ok(string_repr(text)),
+            Value::Path(path) => Ok(format!("PosixPath({})", string_repr(path))),
+            Value::List(kind, _) => this.sequence_repr(*kind, value),
+            Value::Dict(dict) => this.dict_repr(dict),
+            Value::Native(name) => unsupported(format!("`{name}`")),
+            other => {
+                let message = format!(
+                    "a `{}` is turned into text, which gives its address and not its value",
+                    other.type_name()
+                );
+                unknown(GapKind::Unresolved, message)
+            }
         })?;
+
         self.spend_on_text(text.len())?;
         Ok(text)
     }
 
+    fn sequence_repr(&mut self, kind: Sequence, sequence: &Value) -> Outcome<String> {
+        let mut items = Vec::new();
+        for item in self.iterate(sequence)? {
+            items.push(self.repr(&item.value)?);
+        }
+
+        let joined = items.join(", ");
+        Ok(match kind {
+            Sequence::List => format!("[{joined}]"),
+            Sequence::Tuple if items.len() == 1 => format!("({joined},)"),
+            Sequence::Tuple => format!("({joined})"),
+            Sequence::Set => format!("{{{joined}}}"),
+        })
+    }
+
+    fn dict_repr(&mut self, dict: &Dict) -> Outcome<String> {
+        let mut entries = Vec::new();
+        for (key, item) in dict.entries() {
+            let key = self.repr(&key.value)?;
+            let value = self.repr(&item.value)?;
+            entries.push(format!("{key}: {value}"));
+        }
+        Ok(format!("{{{}}}", entries.join(", ")))
+    }
+
+    /// An f-string, with any plain strings that stand next to it.
     pub(crate) fn interpolate(
         &mut self,
         template: &'static ast::ExprFString,
         scope: &Rc<Scope>,
     ) -> Outcome<String> {
-        let part = |part: &'static ast::FStringPart| match part {
-            ast::FStringPart::Literal(literal) => self
-                .spend_on_text(literal.len())
-                .map(|()| literal.to_string()),
-            ast::FStringPart::FString(part) => self.elements(&part.elements, scope),
-        };
-        template.value.iter().map(part).collect()
+        let mut text = String::new();
+        for part in &template.value {
+            text += &match part {
+                FStringPart::Literal(literal) => self.copy_text(literal)?,
+                FStringPart::FString(part) => self.interpolate_elements(&part.elements, scope)?,
+            };
+        }
+        Ok(text)
     }
 
-    fn elements(
+    fn interpolate_elements(
         &mut self,
-        elements: &'static [ast::InterpolatedStringElement],
+        elements: &'static [InterpolatedStringElement],
         scope: &Rc<Scope>,
     ) -> Outcome<String> {
-        let element = |element: &'static ast::InterpolatedStringElement| match element {
-            ast::InterpolatedStringElement::Literal(literal) => self
-                .spend_on_text(literal.len())
-                .map(|()| literal.to_string()),
-            ast::InterpolatedStringElement::Interpolation(field) if field.debug_text.is_some() => {
-                unsupported("`=` in an f-string")
-            }
-            ast::InterpolatedStringElement::Interpolation(field) => {
-                let value = self.eval(&field.expression, scope)?;
-                let spec = field
-                    .format_spec
-                    .as_ref()
-                    .map(|spec| self.deeper(|this| this.elements(&spec.elements, scope)))
-                    .transpose()?;
-                self.converted(
-                    &value,
-                    field.conversion.to_char(),
-                    spec.as_deref().unwrap_or_default(),
-                )
-            }
-        };
-        elements.iter().map(element).collect()
+        let mut text = String::new();
+        for element in elements {
+            text += &match element {
+                InterpolatedStringElement::Literal(literal) => self.copy_text(literal)?,
+                InterpolatedStringElement::Interpolation(field) => {
+                    self.interpolate_field(field, scope)?
+                }
+            };
+        }
+        Ok(text)
     }
 
-    fn converted(
+    fn interpolate_field(
+        &mut self,
+        field: &'static ast::InterpolatedElement,
+        scope: &Rc<Scope>,
+    ) -> Outcome<String> {
+        if field.debug_text.is_some() {
+            return unsupported("`=` in an f-string");
+        }
+
+        // The format may hold fields itself, as in `{value:{width}}`.
+        let value = self.eval(&field.expression, scope)?;
+        let spec = match &field.format_spec {
+            Some(spec) => self.deeper(|this| this.interpolate_elements(&spec.elements, scope))?,
+            None => String::new(),
+        };
+        self.format_field(&value, field.conversion.to_char(), &spec)
+    }
+
+    /// `{value!conversion:spec}`.
+    fn format_field(
         &mut self,
         value: &Value,
         conversion: Option<char>,
@@ -162,138 +201,173 @@ impl<H: Host> Interpreter<'_, H> {
             Some(_) => self.repr(value)?.into(),
             None => value.clone(),
         };
-        self.formatted(&value, spec)
+        self.format_value(&value, spec)
     }
 
-    /// `[[fill]align][+][0][width][.precision][type]`.
-    pub(crate) fn formatted(&mut self, value: &Value, spec: &str) -> Outcome<String> {
-        let aligned = spec
-            .char_indices()
-            .take(2)
-            .filter(|(_, c)| "<>^".contains(*c))
-            .last();
-        let rest = aligned.map_or(spec, |(at, _)| &spec[at + 1..]);
-        let (plus, rest) = rest
-            .strip_prefix('+')
-            .map_or((false, rest), |rest| (true, rest));
-        let (sizes, kind) = rest.split_at(
-            rest.find(|c: char| !c.is_ascii_digit() && c != '.')
-                .unwrap_or(rest.len()),
-        );
-        let (width, precision) = sizes
-            .split_once('.')
-            .map_or((sizes, None), |(width, digits)| {
-                (width, digits.parse::<u8>().ok())
-            });
-        let text = match (kind, precision) {
+    /// `format(value, spec)`.
+    pub(crate) fn format_value(&mut self, value: &Value, spec: &str) -> Outcome<String> {
+        let format = FormatSpec::parse(spec);
+        let mut text = match (format.kind, format.precision) {
             ("" | "s", None) => self.str(value)?,
             ("d", None) => value.integer()?.to_string(),
             ("x", None) if value.integer()? >= 0 => format!("{:x}", value.integer()?),
-            ("f", _) => format!("{:.*}", precision.unwrap_or(6).into(), number(value)?),
+            ("f", precision) => {
+                let precision = usize::from(precision.unwrap_or(DEFAULT_PRECISION));
+                format!("{:.precision$}", number(value)?)
+            }
             _ => return unsupported(format!("the format `{spec}`")),
         };
-        let text = if plus && !text.starts_with('-') {
-            format!("+{text}")
+
+        if format.shows_plus && !text.starts_with('-') {
+            text.insert(0, '+');
+        }
+
+        let default_align = if value.number().is_some() {
+            Align::Right
         } else {
-            text
+            Align::Left
         };
-        let (fill, align) = match aligned {
-            Some((at, align)) => (spec[..at].chars().next().unwrap_or(' '), align),
-            None if width.starts_with('0') => ('0', '='),
-            None => (' ', if value.number().is_some() { '>' } else { '<' }),
-        };
-        self.padded(&text, fill, align, width.parse().unwrap_or(0))
+        self.padded(
+            &text,
+            format.fill,
+            format.align.unwrap_or(default_align),
+            format.width,
+        )
     }
 
     pub(crate) fn padded(
         &mut self,
         text: &str,
         fill: char,
-        align: char,
+        align: Align,
         width: usize,
     ) -> Outcome<String> {
         self.spend_on_text(width)?;
+
         let missing = width.saturating_sub(text.chars().count());
-        let before = match align {
-            '<' => 0,
-            '^' => missing / 2,
-            _ => missing,
+        let missing_before = match align {
+            Align::Left => 0,
+            Align::Centre => missing / 2,
+            Align::Right | Align::AfterSign => missing,
         };
-        let (sign, text) = text.split_at(usize::from(align == '=' && text.starts_with(['+', '-'])));
-        Ok(format!(
-            "{sign}{}{text}{}",
-            fill.to_string().repeat(before),
-            fill.to_string().repeat(missing - before)
-        ))
+        let before = fill.to_string().repeat(missing_before);
+        let after = fill.to_string().repeat(missing - missing_before);
+
+        let keeps_sign_first = align == Align::AfterSign && text.starts_with(['+', '-']);
+        let (sign, text) = text.split_at(usize::from(keeps_sign_first));
+        Ok(format!("{sign}{before}{text}{after}"))
     }
 
+    /// `template.format(arguments)`.
     pub(crate) fn brace_format(
         &mut self,
         mut template: &str,
         arguments: &Arguments,
     ) -> Outcome<String> {
-        let (mut text, mut next) = (String::new(), 0);
-        while let Some(at) = template.find(['{', '}']) {
-            text += &template[..at];
-            let (brace, rest) = template[at..].split_at(1);
+        let mut text = String::new();
+        let mut field_count = 0;
+
+        while let Some(offset) = template.find(['{', '}']) {
+            text += &template[..offset];
+            let (brace, rest) = template[offset..].split_at(1);
+
+            // A doubled brace stands for itself.
             if let Some(rest) = rest.strip_prefix(brace) {
                 text += brace;
                 template = rest;
                 continue;
             }
+
             let Some((field, rest)) = rest.split_once('}').filter(|_| brace == "{") else {
                 return raise("ValueError", "a brace has no partner");
             };
-            let (field, spec) = field.split_once(':').unwrap_or((field, ""));
-            let (name, conversion) = field.split_once('!').unwrap_or((field, ""));
-            let value = arguments.get(
-                if name.is_empty() {
-                    next
-                } else {
-                    name.parse().unwrap_or(usize::MAX)
-                },
-                name,
-            );
-            let Some(value) = value else {
-                return unsupported(format!("the field `{{{name}}}`"));
-            };
-            text += &self.converted(value, conversion.chars().next(), spec)?;
-            (template, next) = (rest, next + 1);
+            text += &self.brace_field(field, field_count, arguments)?;
+            field_count += 1;
+            template = rest;
         }
         Ok(text + template)
     }
 
+    /// `name!conversion:spec`. A field without a name takes the argument at `index`.
+    fn brace_field(&mut self, field: &str, index: usize, arguments: &Arguments) -> Outcome<String> {
+        let (field, spec) = field.split_once(':').unwrap_or((field, ""));
+        let (name, conversion) = field.split_once('!').unwrap_or((field, ""));
+
+        let value = match name.parse() {
+            Ok(position) => arguments.get(position, name),
+            Err(_) if name.is_empty() => arguments.get(index, name),
+            Err(_) => arguments.named(name),
+        };
+        match value {
+            Some(value) => self.format_field(value, conversion.chars().next(), spec),
+            None => unsupported(format!("the field `{{{name}}}`")),
+        }
+    }
+
+    /// `template % values`.
     pub(crate) fn percent_format(&mut self, mut template: &str, values: &Value) -> Outcome<String> {
         self.spend_on_text(template.len())?;
-        let mut items = match values {
+        let items = match values {
             Value::List(Sequence::Tuple, _) => self.iterate(values)?,
             single => vec![single.clone().into()],
-        }
-        .into_iter();
+        };
+        let mut items = items.into_iter();
+        let mut next_value = || match items.next() {
+            Some(item) => Ok(item.value),
+            None => raise("TypeError", "there are too few values"),
+        };
+
         let mut text = String::new();
         while let Some((before, rest)) = template.split_once('%') {
+            let (sizes, rest) = split_while(rest, |c| c.is_ascii_digit() || ".+".contains(c));
+            let (kind, rest) = rest.split_at_checked(1).unwrap_or(("", rest));
+
             text += before;
-            let at = rest
-                .find(|c: char| !c.is_ascii_digit() && !".+".contains(c))
-                .unwrap_or(rest.len());
-            let (sizes, kind) = (&rest[..at], rest.get(at..=at).unwrap_or_default());
-            let mut next = || {
-                items.next().map_or_else(
-                    || raise("TypeError", "there are too few values"),
-                    |item| Ok(item.value),
-                )
-            };
             text += &match kind {
                 "%" => "%".into(),
-                "s" | "r" => self.converted(&next()?, kind.chars().next(), &format!(">{sizes}"))?,
-                "d" | "i" => {
-                    self.formatted(&Value::Int(number(&next()?)? as i64), &format!("{sizes}d"))?
+                "s" | "r" => {
+                    self.format_field(&next_value()?, kind.chars().next(), &format!(">{sizes}"))?
                 }
-                "f" | "x" => self.formatted(&next()?, &format!("{sizes}{kind}"))?,
+                "d" | "i" => {
+                    let integer = Value::Int(number(&next_value()?)? as i64);
+                    self.format_value(&integer, &format!("{sizes}d"))?
+                }
+                "f" | "x" => self.format_value(&next_value()?, &format!("{sizes}{kind}"))?,
                 _ => return unsupported(format!("the format `%{sizes}{kind}`")),
             };
-            template = &rest[at + 1..];
+            template = rest;
         }
         Ok(text + template)
+    }
+}
+
+/// Splits after the characters at the start that pass the test.
+fn split_while(text: &str, test: fn(char) -> bool) -> (&str, &str) {
+    text.split_at(text.find(|c| !test(c)).unwrap_or(text.len()))
+}
+
+/// Python writes an exponent with its sign and at least two digits.
+fn float_repr(float: f64) -> String {
+    let text = format!("{float:?}").replace("NaN", "nan");
+    if let Some((digits, exponent)) = text.split_once('e')
+        && let Ok(exponent) = exponent.parse::<i32>()
+    {
+        return format!("{digits}e{exponent:+03}");
+    }
+    text
+}
+
+fn string_repr(text: &str) -> String {
+    let escaped = text
+        .replace('\\', "\\\\")
+        .replace('\n', "\\n")
+        .replace('\t', "\\t")
+        .replace('\r', "\\r");
+
+    // Double quotes are used only where they save an escape.
+    if text.contains('\'') && !text.contains('"') {
+        format!("\"{escaped}\"")
+    } else {
+        format!("'{}'", escaped.replace('\'', "\\'"))
     }
 }

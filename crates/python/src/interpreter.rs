@@ -17,6 +17,7 @@ const MAX_NESTING_DEPTH: usize = 1_000;
 /// Enough for `MAX_NESTING_DEPTH`. Only the part that is used takes memory.
 const STACK_BYTES: usize = 512 << 20;
 
+/// Evaluates Python, with the libraries that the host `H` adds.
 pub struct Interpreter<'a, H> {
     pub host: H,
     pub sources: &'a mut Sources,
@@ -72,10 +73,12 @@ impl<'a, H: Host> Interpreter<'a, H> {
         self.environment = Dict::default();
     }
 
+    /// Ends the evaluation, because a limit is passed.
     pub fn refuse<T>(&self, message: String) -> Outcome<T> {
         Err(Stop::Fatal(Rc::new(TOO_LARGE.at(self.here, message))))
     }
 
+    /// Counts work towards `MAX_STEPS`. It is called before the work, so that none is too large.
     pub fn spend(&mut self, steps: usize) -> Outcome<()> {
         self.steps_left = self.steps_left.saturating_sub(steps);
         if self.steps_left == 0 {
@@ -106,6 +109,7 @@ impl<'a, H: Host> Interpreter<'a, H> {
         self.depth -= 1;
     }
 
+    /// Runs `inner` one level deeper, within the limit on nesting.
     pub fn deeper<T>(&mut self, inner: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
         self.descend()?;
         let outcome = inner(self);
@@ -113,6 +117,7 @@ impl<'a, H: Host> Interpreter<'a, H> {
         outcome
     }
 
+    /// Like `deeper`, with `span` as the location of any gap that has none yet.
     pub fn at<T>(&mut self, span: Span, inner: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
         let outer = std::mem::replace(&mut self.here, span);
         let outcome = self.deeper(inner).map_err(|stop| stop.placed(span));
@@ -120,6 +125,7 @@ impl<'a, H: Host> Interpreter<'a, H> {
         outcome
     }
 
+    /// An environment variable, as the evaluated code would see it.
     pub fn variable(&self, name: &str) -> Option<Value> {
         match self.environment.get(name) {
             Some(Value::None) => None,

@@ -1,5 +1,6 @@
 //! The parts of Python's standard library, and of PyYAML, that launch files use.
 
+use crate::calls::dict_of;
 use crate::files::Content;
 use crate::operators::number;
 use crate::stop::{Outcome, Stop, raise, unsupported};
@@ -7,9 +8,12 @@ use crate::value::{Arguments, Object, Value};
 use crate::{Host, Interpreter};
 use std::rc::Rc;
 
+/// No source is looked up for these.
 pub const MODULES: [&str; 9] = [
     "os", "sys", "math", "pathlib", "yaml", "json", "tempfile", "typing", "copy",
 ];
+
+/// The names of `math` that launch's `PythonExpression` offers without an import.
 pub const MATH: [&str; 13] = [
     "pi", "e", "inf", "nan", "sin", "cos", "tan", "atan2", "sqrt", "radians", "degrees", "floor",
     "ceil",
@@ -41,88 +45,94 @@ impl<H: Host> Interpreter<'_, H> {
         })
     }
 
-    pub(crate) fn call_native(&mut self, dotted: &str, arguments: Arguments) -> Outcome {
+    pub(crate) fn call_native(&mut self, dotted: &str, mut arguments: Arguments) -> Outcome {
         if let Some(outcome) = H::call(self, dotted, &arguments) {
             return outcome;
         }
         let Some((module, name)) = dotted.rsplit_once('.') else {
             return self.built_in(dotted, &arguments);
         };
-        Ok(match (module, name) {
-            ("os.path", _) => self.os_path(name, &arguments)?,
-            ("math", _) => math(name, &arguments)?,
-            ("os", "getenv") => self.environment_method("get", &arguments)?,
-            ("os", "getcwd") => self.os_path("abspath", &Arguments::of([".".into()]))?,
 
-            ("os", "fspath") => Value::Str(arguments.text(0)?),
-            ("os", "listdir") => Value::list(
-                self.folder_entries(&arguments.text(0)?)?
-                    .into_iter()
-                    .map(Value::from),
-            ),
+        match (module, name) {
+            ("os.path", _) => self.os_path(name, &arguments),
+            ("os", "getenv") => self.environment_method("get", &arguments),
+            ("os", "getcwd") => self.os_path("abspath", &Arguments::of([".".into()])),
+            ("os", "fspath") => Ok(Value::Str(arguments.text(0)?)),
+            ("os", "listdir") => {
+                let names = self.folder_entries(&arguments.text(0)?)?;
+                Ok(Value::list(names.into_iter().map(Value::from)))
+            }
+            ("glob", "glob") => self.glob(&arguments.text(0)?),
+            ("pathlib", "Path" | "PurePath" | "PosixPath") => self.path_of(arguments.values()),
+            ("pathlib.Path", "home") => Ok(Value::Path(self.variable_or_gap("HOME")?.text()?)),
+            ("pathlib.Path", "cwd") => self.path_method(".", "absolute", &arguments),
+
             // These change nothing that a launch file reads back.
             ("os", "makedirs" | "mkdir" | "remove" | "unlink" | "close")
             | ("time", "sleep")
-            | ("warnings", _)
-            | ("sys.stderr" | "sys.stdout", _) => Value::None,
-            ("glob", "glob") => self.glob(&arguments.text(0)?)?,
-            ("logging", _) => Object::new("logger", self.here).into(),
-            ("sys", "exit") => return raise("SystemExit", "the file ends the launch"),
-            ("pathlib", "Path" | "PurePath" | "PosixPath") => self.path_of(arguments.values())?,
-            ("pathlib.Path", "home") => Value::Path(self.variable_or_gap("HOME")?.text()?),
-            ("pathlib.Path", "cwd") => self.path_method(".", "absolute", &arguments)?,
-            ("tempfile", "mktemp" | "mkdtemp") => Value::Str(self.files.temporary_name()),
-            ("tempfile", "gettempdir") => "/tmp".into(),
+            | ("warnings" | "sys.stderr" | "sys.stdout", _) => Ok(Value::None),
+            ("logging", _) => Ok(Object::new("logger", self.here).into()),
+            ("sys", "exit") => raise("SystemExit", "the file ends the launch"),
+
+            ("tempfile", "mktemp" | "mkdtemp") => Ok(Value::Str(self.files.temporary_name())),
+            ("tempfile", "gettempdir") => Ok("/tmp".into()),
             ("tempfile", "NamedTemporaryFile") => {
                 let name = self.files.temporary_name();
-                self.open(&name, Some(&"w".into()))?
+                self.open(&name, Some(&"w".into()))
             }
             ("yaml", "safe_load" | "load" | "full_load") | ("json", "load" | "loads") => {
-                self.load_data(module, arguments.need(0)?)?
+                self.load_data(module, arguments.need(0)?)
             }
-            ("yaml", "dump" | "safe_dump") => {
-                match arguments
-                    .get(1, "stream")
-                    .and_then(|stream| stream.object("file"))
-                {
-                    Some(file) => {
-                        let data = self.deep_copy(arguments.need(0)?)?;
-                        self.files
-                            .write(&file.need("name")?.text()?, Content::Data(data));
-                        Value::None
-                    }
-                    None => self.dump(arguments.need(0)?)?.into(),
-                }
-            }
-            ("copy", "deepcopy") => self.deep_copy(arguments.need(0)?)?,
-            ("copy", "copy") => {
-                self.call_method(arguments.need(0)?, "copy", Arguments::default())?
-            }
-            ("collections", "OrderedDict") => self.built_in("dict", &arguments)?,
-            ("itertools", "chain") => Value::list(
-                arguments
-                    .values()
-                    .map(|part| self.iterate(part))
-                    .collect::<Outcome<Vec<_>>>()?
-                    .concat(),
-            ),
-            ("typing", "cast") => arguments.need(1)?.clone(),
-            ("ast", "literal_eval") => self.evaluate_text(&arguments.text(0)?, &[])?,
-            ("functools", "partial") => Object::new("partial", self.here)
-                .with("func", arguments.item(0)?.clone())
-                .with("args", Value::list(arguments.positional[1..].to_vec()))
-                .with(
-                    "keywords",
-                    Value::Dict(crate::calls::dict_of(arguments.named)),
-                )
-                .into(),
+            ("yaml", "dump" | "safe_dump") => self.dump_data(&arguments),
+
+            ("math", _) => math(name, &arguments),
+            ("copy", "deepcopy") => self.deep_copy(arguments.need(0)?),
+            ("copy", "copy") => self.call_method(arguments.need(0)?, "copy", Arguments::default()),
+            ("collections", "OrderedDict") => self.built_in("dict", &arguments),
+            ("itertools", "chain") => self.chain(&arguments),
+            ("typing", "cast") => arguments.need(1).cloned(),
+            ("ast", "literal_eval") => self.evaluate_text(&arguments.text(0)?, &[]),
+            ("functools", "partial") => self.partial(arguments),
+
+            // `str.lower(text)` is `text.lower()`.
             ("str" | "dict" | "list", _) if !arguments.positional.is_empty() => {
-                let mut rest = arguments;
-                self.call_method(&rest.positional.remove(0).value, name, rest)?
+                let receiver = arguments.positional.remove(0);
+                self.call_method(&receiver.value, name, arguments)
             }
-            _ if H::provides(module) => return unsupported(format!("`{name}`")),
-            _ => return unsupported(format!("`{dotted}`")),
-        })
+            _ if H::provides(module) => unsupported(format!("`{name}`")),
+            _ => unsupported(format!("`{dotted}`")),
+        }
+    }
+
+    fn chain(&mut self, arguments: &Arguments) -> Outcome {
+        let mut items = Vec::new();
+        for iterable in arguments.values() {
+            items.extend(self.iterate(iterable)?);
+        }
+        Ok(Value::list(items))
+    }
+
+    fn partial(&self, arguments: Arguments) -> Outcome {
+        let partial = Object::new("partial", self.here)
+            .with("func", arguments.item(0)?.clone())
+            .with("args", Value::list(arguments.positional[1..].to_vec()))
+            .with("keywords", Value::Dict(dict_of(arguments.named)));
+        Ok(partial.into())
+    }
+
+    /// `yaml.dump`, to a file or to a string.
+    fn dump_data(&mut self, arguments: &Arguments) -> Outcome {
+        let data = arguments.need(0)?;
+        let Some(file) = arguments
+            .get(1, "stream")
+            .and_then(|stream| stream.object("file"))
+        else {
+            return Ok(self.dump(data)?.into());
+        };
+
+        let content = Content::Data(self.deep_copy(data)?);
+        self.files.write(&file.need("name")?.text()?, content);
+        Ok(Value::None)
     }
 
     fn load_data(&mut self, format: &str, source: &Value) -> Outcome {
@@ -130,7 +140,8 @@ impl<H: Host> Interpreter<'_, H> {
             Some(file) => self.load_yaml_file(&file.need("name")?.text()?)?,
             None => self.load_yaml(&source.text()?, None)?,
         };
-        // JSON is YAML, but for numbers such as `1e3`, which only their place tells from strings.
+
+        // JSON is YAML, except that YAML reads a number such as `1e3` as a string.
         let has_exponent = |text: &str| text.contains(['e', 'E']) && text.parse::<f64>().is_ok();
         self.map_leaves(&data, &mut |_, leaf| match &leaf.value {
             Value::Str(text) if format == "json" && has_exponent(text) => {
@@ -140,34 +151,39 @@ impl<H: Host> Interpreter<'_, H> {
         })
     }
 
+    /// The methods of `os.environ`.
     pub(crate) fn environment_method(&mut self, name: &str, arguments: &Arguments) -> Outcome {
         match name {
-            "get" => match (
-                self.variable_or_gap(&arguments.text(0)?),
-                arguments.get(1, "default"),
-            ) {
-                (Err(Stop::Gap(_)), Some(default)) => Ok(default.clone()),
-                (Err(stop), None) if let Stop::Gap(gap) = stop.clone().placed(self.here) => {
-                    Ok(Value::Unset(gap))
-                }
-                (found, _) => found,
-            },
+            "get" => self.get_variable(&arguments.text(0)?, arguments.get(1, "default")),
             "setdefault" if let Some(value) = self.variable(&arguments.text(0)?) => Ok(value),
             "setdefault" | "update" => self.dict_method(&self.environment.clone(), name, arguments),
             _ => unsupported(format!("`os.environ.{name}`")),
         }
     }
 
-    pub(crate) fn open(&mut self, path: &str, mode: Option<&Value>) -> Outcome {
-        match mode.map(Value::text).transpose()? {
-            Some(mode) if mode.contains(['w', 'x']) => self
-                .files
-                .write(path, Content::Text(self.sources.add_text(path, ""))),
-            _ => drop(self.read(path)?),
+    fn get_variable(&mut self, name: &str, default: Option<&Value>) -> Outcome {
+        match (self.variable_or_gap(name), default) {
+            (Err(Stop::Gap(_)), Some(default)) => Ok(default.clone()),
+            (Err(Stop::Gap(gap)), None) => {
+                gap.span.set(Some(self.here));
+                Ok(Value::Unset(gap))
+            }
+            (outcome, _) => outcome,
         }
-        Ok(Object::new("file", self.here)
-            .with("name", Value::from(path))
-            .into())
+    }
+
+    /// Opening to write starts an empty file in memory. Opening to read fails as Python would.
+    pub(crate) fn open(&mut self, path: &str, mode: Option<&Value>) -> Outcome {
+        let mode = mode.map(Value::text).transpose()?;
+        if mode.is_some_and(|mode| mode.contains(['w', 'x'])) {
+            let empty = self.sources.add_text(path, "");
+            self.files.write(path, Content::Text(empty));
+        } else {
+            self.read(path)?;
+        }
+
+        let file = Object::new("file", self.here).with("name", Value::from(path));
+        Ok(file.into())
     }
 
     pub(crate) fn file_method(
@@ -177,28 +193,33 @@ impl<H: Host> Interpreter<'_, H> {
         arguments: &Arguments,
     ) -> Outcome {
         let path = file.need("name")?.text()?;
-        Ok(match name {
-            "read" => (*self.read_text(&path)?.1).into(),
+
+        match name {
+            "read" => {
+                let (_, text) = self.read_text(&path)?;
+                Ok(Value::from(&*text))
+            }
             "readlines" => {
-                let text = self.read_text(&path)?.1;
+                let (_, text) = self.read_text(&path)?;
                 self.spend(text.lines().count())?;
-                Value::list(text.split_inclusive('\n').map(Value::from))
+                Ok(Value::list(text.split_inclusive('\n').map(Value::from)))
             }
             "write" => {
                 let content = match arguments.text(0) {
-                    Ok(more) => {
+                    Ok(added) => {
                         let (file, text) = self.read_text(&path)?;
-                        self.variant_of(file, format!("{text}{more}"))?
+                        self.variant_of(file, format!("{text}{added}"))?
                     }
+                    // One unknown part makes the whole file unknown.
                     Err(Stop::Gap(gap)) => Content::Data(Value::Unknown(gap)),
                     Err(other) => return Err(other),
                 };
                 self.files.write(&path, content);
-                Value::None
+                Ok(Value::None)
             }
-            "close" | "flush" | "seek" => Value::None,
-            _ => return unsupported(format!("`{name}` of a file")),
-        })
+            "close" | "flush" | "seek" => Ok(Value::None),
+            _ => unsupported(format!("`{name}` of a file")),
+        }
     }
 }
 

@@ -1,66 +1,86 @@
 //! Arithmetic and comparisons.
 
 use crate::stop::{Outcome, raise, unsupported};
-use crate::value::{Arguments, Sequence, Value};
+use crate::value::{Arguments, Dict, Sequence, Value};
 use crate::{Host, Interpreter};
 use ruff_python_ast::{CmpOp, Operator};
 use std::cmp::Ordering;
 use std::rc::Rc;
 
 impl<H: Host> Interpreter<'_, H> {
+    /// `+=` on a list and `|=` on a dict change it, for every name that refers to it.
     pub(crate) fn in_place(&mut self, operator: Operator, left: &Value, right: &Value) -> Outcome {
         let method = match (operator, left) {
             (Operator::Add, Value::List(Sequence::List, _)) => "extend",
             (Operator::BitOr, Value::Dict(_)) => "update",
             _ => return self.binary(operator, left, right),
         };
+
         self.call_method(left, method, Arguments::of([right.clone()]))?;
         Ok(left.clone())
     }
 
     pub(crate) fn binary(&mut self, operator: Operator, left: &Value, right: &Value) -> Outcome {
-        Ok(match (operator, left.known()?, right.known()?) {
-            (Operator::Add, Value::Str(left), Value::Str(right)) => {
+        use Operator::{Add, BitAnd, BitOr, Div, Mod, Mult};
+
+        match (left.known()?, operator, right.known()?) {
+            (Value::Str(left), Add, Value::Str(right)) => {
                 self.spend_on_text(left.len() + right.len())?;
-                format!("{left}{right}").into()
+                Ok(format!("{left}{right}").into())
             }
-            (Operator::Add, Value::List(kind, _), Value::List(other, _)) if kind == other => {
-                Value::sequence(*kind, [self.iterate(left)?, self.iterate(right)?].concat())
+            (Value::List(kind, _), Add, Value::List(right_kind, _)) if kind == right_kind => {
+                let mut items = self.iterate(left)?;
+                items.extend(self.iterate(right)?);
+                Ok(Value::sequence(*kind, items))
             }
-            (Operator::Mult, Value::Str(text), Value::Int(times))
-            | (Operator::Mult, Value::Int(times), Value::Str(text)) => {
-                self.spend_on_text(text.len().saturating_mul(*times.max(&0) as usize))?;
-                text.repeat(*times.max(&0) as usize).into()
+            (Value::Str(_) | Value::List(..), Mult, &Value::Int(times)) => {
+                self.repeated(left, times)
             }
-            (Operator::Mult, list @ Value::List(kind, _), Value::Int(times))
-            | (Operator::Mult, Value::Int(times), list @ Value::List(kind, _)) => {
-                let items = self.iterate(list)?;
-                let length = items.len().saturating_mul(*times.max(&0) as usize);
-                self.spend(length)?;
-                Value::sequence(*kind, items.into_iter().cycle().take(length))
+            (&Value::Int(times), Mult, Value::Str(_) | Value::List(..)) => {
+                self.repeated(right, times)
             }
-            (Operator::Mod, Value::Str(template), values) => {
-                self.percent_format(template, values)?.into()
+            (Value::Str(template), Mod, values) => {
+                Ok(self.percent_format(template, values)?.into())
             }
-            (Operator::Div, Value::Path(_), _) | (Operator::Div, Value::Str(_), Value::Path(_)) => {
-                self.path_of([left, right].into_iter())?
+
+            (Value::Path(_), Div, _) | (Value::Str(_), Div, Value::Path(_)) => {
+                self.path_of([left, right].into_iter())
             }
-            (Operator::Div, Value::Object(_), _) | (Operator::Div, _, Value::Object(_)) => {
-                H::divide(self, left, right)?
-            }
-            (Operator::BitOr, Value::Dict(dict), Value::Dict(_)) => {
+            (Value::Object(_), Div, _) | (_, Div, Value::Object(_)) => H::divide(self, left, right),
+
+            (Value::Dict(dict), BitOr, Value::Dict(_)) => {
                 self.spend(dict.len())?;
                 let merged = dict.copy();
                 self.update(&merged, right)?;
-                Value::Dict(merged)
+                Ok(Value::Dict(merged))
             }
-            (Operator::BitAnd, Value::Bool(left), Value::Bool(right)) => Value::Bool(left & right),
-            (Operator::BitOr, Value::Bool(left), Value::Bool(right)) => Value::Bool(left | right),
-            (_, Value::Native(name), _) | (_, _, Value::Native(name)) => {
-                return unsupported(format!("`{name}`"));
+            (Value::Bool(left), BitAnd, Value::Bool(right)) => Ok(Value::Bool(left & right)),
+            (Value::Bool(left), BitOr, Value::Bool(right)) => Ok(Value::Bool(left | right)),
+
+            (Value::Native(name), _, _) | (_, _, Value::Native(name)) => {
+                unsupported(format!("`{name}`"))
             }
-            _ => return arithmetic(operator, left, right),
-        })
+            _ => arithmetic(operator, left, right),
+        }
+    }
+
+    /// `sequence * times`. The steps are spent first, so that a huge result is never built.
+    fn repeated(&mut self, sequence: &Value, times: i64) -> Outcome {
+        let times = times.max(0) as usize;
+
+        if let Value::List(kind, _) = sequence {
+            let items = self.iterate(sequence)?;
+            let length = items.len().saturating_mul(times);
+            self.spend(length)?;
+            return Ok(Value::sequence(
+                *kind,
+                items.into_iter().cycle().take(length),
+            ));
+        }
+
+        let text = sequence.text()?;
+        self.spend_on_text(text.len().saturating_mul(times))?;
+        Ok(text.repeat(times).into())
     }
 
     pub(crate) fn compare(
@@ -80,6 +100,7 @@ impl<H: Host> Interpreter<'_, H> {
             CmpOp::NotEq | CmpOp::IsNot | CmpOp::NotIn => {
                 Ok(!self.compare(operator.negate(), left, right)?)
             }
+
             CmpOp::Lt => Ok(self.order(left, right)?.is_some_and(Ordering::is_lt)),
             CmpOp::LtE => Ok(self.order(left, right)?.is_some_and(Ordering::is_le)),
             CmpOp::Gt => Ok(self.order(left, right)?.is_some_and(Ordering::is_gt)),
@@ -90,12 +111,14 @@ impl<H: Host> Interpreter<'_, H> {
     pub(crate) fn equal(&mut self, left: &Value, right: &Value) -> Outcome<bool> {
         self.deeper(|this| match (left, right) {
             (Value::Unknown(_), _) | (_, Value::Unknown(_)) => {
-                left.known().and(right.known()).map(|_| false)
+                left.known()?;
+                right.known().map(|_| false)
             }
             (object, Value::None) | (Value::None, object) if this.is_fuzzy(object) => {
                 unsupported("this")
             }
-            // Two names of a library may stand for one value.
+
+            // While exploring, two names of a library may stand for one value, but not for `None`.
             (Value::Native(left), Value::Native(right)) if !H::EXPLORES || left == right => {
                 Ok(left == right)
             }
@@ -103,117 +126,159 @@ impl<H: Host> Interpreter<'_, H> {
                 Ok(false)
             }
             (Value::Native(name), _) | (_, Value::Native(name)) => unsupported(format!("`{name}`")),
-            (Value::Str(left), Value::Str(right)) | (Value::Path(left), Value::Path(right)) => this
-                .spend_on_text(left.len().min(right.len()))
-                .map(|()| left == right),
-            (Value::List(kind, _), Value::List(other, _)) if kind == other => {
-                let (items, others) = (this.iterate(left)?, this.iterate(right)?);
-                items.iter().zip(&others).try_fold(
-                    items.len() == others.len(),
-                    |same, (item, other)| {
-                        let is_set = *kind == Sequence::Set;
-                        Ok(same
-                            && if is_set {
-                                this.contains(right, &item.value)?
-                            } else {
-                                this.equal(&item.value, &other.value)?
-                            })
-                    },
-                )
+
+            (Value::Str(left), Value::Str(right)) | (Value::Path(left), Value::Path(right)) => {
+                this.spend_on_text(left.len().min(right.len()))?;
+                Ok(left == right)
             }
-            (Value::Dict(dict), Value::Dict(other)) => {
-                this.pairs(left)?
-                    .iter()
-                    .try_fold(dict.len() == other.len(), |same, (key, item)| {
-                        Ok(same
-                            && other
-                                .find(&key.value)?
-                                .map_or(Ok(false), |other| this.equal(&item.value, &other.value))?)
-                    })
+            (Value::List(kind, _), Value::List(right_kind, _)) if kind == right_kind => {
+                this.equal_sequences(*kind, left, right)
             }
+            (Value::Dict(left), Value::Dict(right)) => this.equal_dicts(left, right),
             (Value::Object(left), Value::Object(right)) => Ok(Rc::ptr_eq(left, right)),
             (Value::Class(left), Value::Class(right)) => Ok(Rc::ptr_eq(left, right)),
+
+            // As floats, large integers would lose digits.
             (Value::Int(left), Value::Int(right)) => Ok(left == right),
-            _ => Ok((left.is_none() && right.is_none())
-                || left
-                    .number()
-                    .is_some_and(|left| Some(left) == right.number())),
+            _ if left.is_none() => Ok(right.is_none()),
+            _ => Ok(left.number().is_some() && left.number() == right.number()),
         })
     }
 
+    fn equal_sequences(&mut self, kind: Sequence, left: &Value, right: &Value) -> Outcome<bool> {
+        let left_items = self.iterate(left)?;
+        let right_items = self.iterate(right)?;
+        if left_items.len() != right_items.len() {
+            return Ok(false);
+        }
+
+        for (left_item, right_item) in left_items.iter().zip(&right_items) {
+            let is_matched = match kind {
+                Sequence::Set => self.contains(right, &left_item.value)?,
+                _ => self.equal(&left_item.value, &right_item.value)?,
+            };
+            if !is_matched {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn equal_dicts(&mut self, left: &Dict, right: &Dict) -> Outcome<bool> {
+        self.spend(left.len())?;
+        if left.len() != right.len() {
+            return Ok(false);
+        }
+
+        for (key, item) in left.entries() {
+            match right.find(&key.value)? {
+                Some(other) if self.equal(&item.value, &other.value)? => {}
+                _ => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
+
+    /// `None` where one side is NaN.
     pub(crate) fn order(&mut self, left: &Value, right: &Value) -> Outcome<Option<Ordering>> {
         self.deeper(|this| match (left.known()?, right.known()?) {
-            (Value::Str(left), Value::Str(right)) | (Value::Path(left), Value::Path(right)) => this
-                .spend_on_text(left.len().min(right.len()))
-                .map(|()| Some(left.cmp(right))),
-            (Value::List(..), Value::List(..)) => {
-                let (items, others) = (this.iterate(left)?, this.iterate(right)?);
-                for (item, other) in items.iter().zip(&others) {
-                    if !this.equal(&item.value, &other.value)? {
-                        return this.order(&item.value, &other.value);
-                    }
-                }
-                Ok(Some(items.len().cmp(&others.len())))
+            (Value::Str(left), Value::Str(right)) | (Value::Path(left), Value::Path(right)) => {
+                this.spend_on_text(left.len().min(right.len()))?;
+                Ok(Some(left.cmp(right)))
             }
+            (Value::List(..), Value::List(..)) => this.order_sequences(left, right),
             _ => Ok(number(left)?.partial_cmp(&number(right)?)),
         })
+    }
+
+    /// The first items that differ decide, or else the lengths.
+    fn order_sequences(&mut self, left: &Value, right: &Value) -> Outcome<Option<Ordering>> {
+        let left_items = self.iterate(left)?;
+        let right_items = self.iterate(right)?;
+
+        for (left, right) in left_items.iter().zip(&right_items) {
+            if !self.equal(&left.value, &right.value)? {
+                return self.order(&left.value, &right.value);
+            }
+        }
+        Ok(Some(left_items.len().cmp(&right_items.len())))
     }
 }
 
 pub(crate) fn number(value: &Value) -> Outcome<f64> {
-    value
-        .number()
-        .map_or_else(|| value.mistyped("a number"), Ok)
+    match value.number() {
+        Some(number) => Ok(number),
+        None => value.mistyped("a number"),
+    }
 }
 
 fn arithmetic(operator: Operator, left: &Value, right: &Value) -> Outcome {
     if let Value::List(Sequence::Set, _) = left {
         return unsupported(format!("`{operator}` on sets"));
     }
-    let (a, b) = (number(left)?, number(right)?);
-    if b == 0.0 && matches!(operator, Operator::Div | Operator::FloorDiv | Operator::Mod) {
+
+    let left_float = number(left)?;
+    let right_float = number(right)?;
+    let is_division = matches!(operator, Operator::Div | Operator::FloorDiv | Operator::Mod);
+    if is_division && right_float == 0.0 {
         return raise("ZeroDivisionError", "division by zero");
     }
-    if let Some((a, b)) = left.whole().zip(right.whole())
-        && operator != Operator::Div
-        && (operator != Operator::Pow || b >= 0)
-    {
-        let floor = || Some(a.checked_div(b)? - i64::from(a % b != 0 && (a < 0) != (b < 0)));
-        let power = u32::try_from(b).ok();
-        let whole = match operator {
-            Operator::Add => a.checked_add(b),
-            Operator::Sub => a.checked_sub(b),
-            Operator::Mult => a.checked_mul(b),
-            Operator::FloorDiv => floor(),
-            Operator::Mod => floor().and_then(|floor| a.checked_sub(floor.checked_mul(b)?)),
-            Operator::Pow => power.and_then(|power| a.checked_pow(power)),
-            Operator::LShift => power.and_then(|power| a.checked_mul(2i64.checked_pow(power)?)),
-            Operator::RShift => power.map(|power| a >> power.min(63)),
-            Operator::BitAnd => Some(a & b),
-            Operator::BitOr => Some(a | b),
-            Operator::BitXor => Some(a ^ b),
-            Operator::Div | Operator::MatMult => None,
-        };
-        return whole.map_or_else(
-            || unsupported("an integer of more than 64 bits"),
-            |whole| Ok(Value::Int(whole)),
-        );
-    }
-    Ok(Value::Float(match operator {
-        Operator::Add => a + b,
-        Operator::Sub => a - b,
-        Operator::Mult => a * b,
-        Operator::Div => a / b,
-        Operator::FloorDiv => (a / b).floor(),
-        Operator::Mod => {
-            a % b
-                + if a % b != 0.0 && (a < 0.0) != (b < 0.0) {
-                    b
-                } else {
-                    0.0
-                }
+
+    // `/` and a negative power give a float, even of integers.
+    let gives_float = operator == Operator::Div || (operator == Operator::Pow && right_float < 0.0);
+    match (left.whole(), right.whole()) {
+        (Some(left), Some(right)) if !gives_float => {
+            match integer_arithmetic(operator, left, right) {
+                Some(result) => Ok(Value::Int(result)),
+                None => unsupported("an integer of more than 64 bits"),
+            }
         }
-        Operator::Pow => a.powf(b),
+        _ => float_arithmetic(operator, left_float, right_float).map(Value::Float),
+    }
+}
+
+/// `None` on overflow.
+fn integer_arithmetic(operator: Operator, left: i64, right: i64) -> Option<i64> {
+    let exponent = u32::try_from(right).ok();
+
+    match operator {
+        Operator::Add => left.checked_add(right),
+        Operator::Sub => left.checked_sub(right),
+        Operator::Mult => left.checked_mul(right),
+        Operator::FloorDiv => floor_divide(left, right),
+        Operator::Mod => left.checked_sub(floor_divide(left, right)?.checked_mul(right)?),
+        Operator::Pow => left.checked_pow(exponent?),
+        Operator::LShift => left.checked_mul(2i64.checked_pow(exponent?)?),
+        Operator::RShift => Some(left >> exponent?.min(63)),
+        Operator::BitAnd => Some(left & right),
+        Operator::BitOr => Some(left | right),
+        Operator::BitXor => Some(left ^ right),
+        Operator::Div | Operator::MatMult => None,
+    }
+}
+
+/// Python rounds down, and Rust towards zero.
+fn floor_divide(left: i64, right: i64) -> Option<i64> {
+    let quotient = left.checked_div(right)?;
+    let was_rounded_up = left % right != 0 && (left < 0) != (right < 0);
+    Some(quotient - i64::from(was_rounded_up))
+}
+
+fn float_arithmetic(operator: Operator, left: f64, right: f64) -> Outcome<f64> {
+    Ok(match operator {
+        Operator::Add => left + right,
+        Operator::Sub => left - right,
+        Operator::Mult => left * right,
+        Operator::Div => left / right,
+        Operator::FloorDiv => (left / right).floor(),
+        Operator::Pow => left.powf(right),
+
+        // In Python the remainder has the sign of the divisor.
+        Operator::Mod => {
+            let remainder = left % right;
+            let has_wrong_sign = remainder != 0.0 && (left < 0.0) != (right < 0.0);
+            remainder + if has_wrong_sign { right } else { 0.0 }
+        }
         _ => return raise("TypeError", format!("`{operator}` takes integers")),
-    }))
+    })
 }

@@ -6,55 +6,69 @@ use crate::{Host, Interpreter};
 use roswright_files::{absolute, normalised};
 use std::path::{Component, Path, PathBuf};
 
+/// Linux's `PATH_MAX`.
+const MAX_PATH_BYTES: usize = 4096;
+
 /// As `os.path.join`: an absolute part starts anew.
 pub fn joined(parts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    parts.into_iter().fold(String::new(), |mut path, part| {
-        match part.as_ref() {
-            absolute if absolute.starts_with('/') => path.clear(),
-            _ if path.is_empty() || path.ends_with('/') => {}
-            _ => path.push('/'),
+    let mut path = String::new();
+    for part in parts {
+        let part = part.as_ref();
+        if part.starts_with('/') {
+            path.clear();
+        } else if !path.is_empty() && !path.ends_with('/') {
+            path.push('/');
         }
-        path + part.as_ref()
-    })
+        path += part;
+    }
+    path
 }
 
+/// A `pathlib.Path`, which drops `.` and repeated slashes, and keeps `..`.
 fn path_value(path: impl AsRef<Path>) -> Value {
-    let tidy: PathBuf = path
-        .as_ref()
-        .components()
+    let components = path.as_ref().components();
+    let tidy: PathBuf = components
         .filter(|part| *part != Component::CurDir)
         .collect();
-    Value::Path(if tidy.as_os_str().is_empty() {
-        ".".into()
+
+    if tidy.as_os_str().is_empty() {
+        Value::Path(".".into())
     } else {
-        tidy.to_string_lossy().into()
-    })
+        Value::Path(tidy.to_string_lossy().into())
+    }
 }
 
-fn split(path: &str) -> (&str, &str) {
-    let (folder, name) = path.split_at(path.rfind('/').map_or(0, |at| at + 1));
-    (
-        if folder.trim_matches('/').is_empty() {
-            folder
-        } else {
-            folder.trim_end_matches('/')
-        },
-        name,
-    )
+fn basename(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or(path)
 }
 
-fn split_extension(path: &str) -> (&str, &str) {
-    let name = split(path).1.trim_start_matches('.');
-    path.split_at(path.len() - name.rfind('.').map_or(0, |at| name.len() - at))
+fn dirname(path: &str) -> &str {
+    let folder = &path[..path.len() - basename(path).len()];
+
+    // The root keeps its slashes.
+    match folder.trim_end_matches('/') {
+        "" => folder,
+        trimmed => trimmed,
+    }
+}
+
+/// With its dot. The dots that start a name begin no extension.
+fn extension(path: &str) -> &str {
+    let name = basename(path).trim_start_matches('.');
+    name.rfind('.').map_or("", |dot| &name[dot..])
+}
+
+fn without_extension(path: &str) -> &str {
+    &path[..path.len() - extension(path).len()]
 }
 
 pub(crate) fn path_attribute(path: &str, name: &str) -> Option<Value> {
     Some(match name {
-        "parent" => path_value(split(path).0),
+        "parent" => path_value(dirname(path)),
         "parents" => Value::list(Path::new(path).ancestors().skip(1).map(path_value)),
-        "name" => split(path).1.into(),
-        "stem" => split_extension(split(path).1).0.into(),
-        "suffix" => split_extension(path).1.into(),
+        "name" => basename(path).into(),
+        "stem" => without_extension(basename(path)).into(),
+        "suffix" => extension(path).into(),
         _ => return None,
     })
 }
@@ -68,7 +82,7 @@ impl<H: Host> Interpreter<'_, H> {
 
     pub(crate) fn path_of<'v>(&mut self, parts: impl Iterator<Item = &'v Value>) -> Outcome {
         let path = self.join(parts)?;
-        if path.len() > 4096 {
+        if path.len() > MAX_PATH_BYTES {
             raise("OSError", "the path is too long")
         } else {
             Ok(path_value(path))
@@ -78,35 +92,33 @@ impl<H: Host> Interpreter<'_, H> {
     pub(crate) fn os_path(&mut self, name: &str, arguments: &Arguments) -> Outcome {
         let text = arguments.text(0)?;
         let path = Path::new(&*text);
-        let shown = |path: PathBuf| Value::from(&*path.to_string_lossy());
+        let as_text = |path: PathBuf| Value::from(&*path.to_string_lossy());
+        let pair = |first: &str, second: &str| Value::pair(Value::from(first), Value::from(second));
+
+        // Some of these ask the file system, which costs more than a step.
         self.spend(10 + text.len() / 16)?;
+
         Ok(match name {
             "join" => self.join(arguments.values())?.into(),
-            "dirname" => split(&text).0.into(),
-            "basename" => split(&text).1.into(),
-            "split" | "splitext" => {
-                let (first, second) = if name == "split" {
-                    split(&text)
-                } else {
-                    split_extension(&text)
-                };
-                Value::pair(Value::from(first), Value::from(second))
-            }
-            "normpath" => shown(normalised(path)),
-            "abspath" => shown(normalised(&absolute(path))),
-            "realpath" => shown(
+            "dirname" => dirname(&text).into(),
+            "basename" => basename(&text).into(),
+            "split" => pair(dirname(&text), basename(&text)),
+            "splitext" => pair(without_extension(&text), extension(&text)),
+
+            "normpath" => as_text(normalised(path)),
+            "abspath" => as_text(normalised(&absolute(path))),
+            "realpath" => as_text(
                 path.canonicalize()
                     .unwrap_or_else(|_| normalised(&absolute(path))),
             ),
-            "expanduser" => {
-                match text
-                    .strip_prefix('~')
-                    .filter(|rest| rest.is_empty() || rest.starts_with('/'))
-                {
-                    Some(rest) => format!("{}{rest}", self.variable_or_gap("HOME")?.text()?).into(),
-                    None => Value::Str(text),
+            "expanduser" => match text.strip_prefix('~') {
+                Some(rest) if rest.is_empty() || rest.starts_with('/') => {
+                    let home = self.variable_or_gap("HOME")?.text()?;
+                    format!("{home}{rest}").into()
                 }
-            }
+                _ => Value::Str(text),
+            },
+
             "isabs" => Value::Bool(path.is_absolute()),
             "exists" => Value::Bool(self.files.holds(&text) || H::source_of(self, path).exists()),
             "isfile" => Value::Bool(self.files.holds(&text) || H::source_of(self, path).is_file()),
@@ -116,34 +128,39 @@ impl<H: Host> Interpreter<'_, H> {
     }
 
     pub(crate) fn path_method(&mut self, path: &str, name: &str, arguments: &Arguments) -> Outcome {
-        let mut like = |function| self.os_path(function, &Arguments::of([path.into()]));
+        let mut os_path = |function| self.os_path(function, &Arguments::of([path.into()]));
+
         Ok(match name {
-            "resolve" => path_value(&*like("realpath")?.text()?),
+            "resolve" => path_value(&*os_path("realpath")?.text()?),
             "absolute" => path_value(absolute(Path::new(path))),
-            "expanduser" => path_value(&*like("expanduser")?.text()?),
-            "exists" => like("exists")?,
-            "is_file" => like("isfile")?,
-            "is_dir" => like("isdir")?,
-            "is_absolute" => like("isabs")?,
+            "expanduser" => path_value(&*os_path("expanduser")?.text()?),
+            "exists" => os_path("exists")?,
+            "is_file" => os_path("isfile")?,
+            "is_dir" => os_path("isdir")?,
+            "is_absolute" => os_path("isabs")?,
+
             "as_posix" | "__str__" => path.into(),
             "joinpath" => {
-                self.path_of([&Value::from(path)].into_iter().chain(arguments.values()))?
+                self.path_of(std::iter::once(&Value::from(path)).chain(arguments.values()))?
             }
-            "with_name" => path_value(joined([split(path).0, &arguments.text(0)?])),
+            "with_name" => path_value(joined([dirname(path), &arguments.text(0)?])),
             "with_suffix" => {
-                path_value(format!("{}{}", split_extension(path).0, arguments.text(0)?))
+                path_value(format!("{}{}", without_extension(path), arguments.text(0)?))
             }
-            "read_text" => (*self.read_text(path)?.1).into(),
+
             "open" => self.open(path, arguments.get(0, "mode"))?,
+            "read_text" => {
+                let (_, text) = self.read_text(path)?;
+                Value::from(&*text)
+            }
             "write_text" => {
                 let file = self.open(path, Some(&"w".into()))?;
                 self.call_method(&file, "write", arguments.clone())?
             }
-            "iterdir" => Value::list(
-                self.folder_entries(path)?
-                    .iter()
-                    .map(|name| path_value(joined([path, name]))),
-            ),
+            "iterdir" => {
+                let names = self.folder_entries(path)?;
+                Value::list(names.iter().map(|name| path_value(joined([path, name]))))
+            }
             "mkdir" | "unlink" => Value::None,
             _ => return unsupported(format!("`Path.{name}`")),
         })
@@ -162,6 +179,7 @@ impl<H: Host> Interpreter<'_, H> {
             }
             None => *name == last,
         };
+
         let names = self
             .folder_entries(if folder.is_empty() { "." } else { folder })
             .unwrap_or_default();
@@ -172,6 +190,7 @@ impl<H: Host> Interpreter<'_, H> {
         Ok(Value::list(paths))
     }
 
+    /// The names in a folder, sorted.
     pub fn folder_entries(&mut self, folder: &str) -> Outcome<Vec<String>> {
         let entries = std::fs::read_dir(H::source_of(self, Path::new(folder)))
             .or_else(|cause| raise("FileNotFoundError", format!("`{folder}`: {cause}")))?;
@@ -179,6 +198,7 @@ impl<H: Host> Interpreter<'_, H> {
             .flatten()
             .map(|entry| entry.file_name().to_string_lossy().into())
             .collect();
+
         self.spend(100 + 10 * names.len())?;
         names.sort();
         Ok(names)

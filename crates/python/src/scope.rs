@@ -1,7 +1,7 @@
 //! The names that a module, a class or a call defines.
 
 use crate::value::{Item, Value};
-use roswright_model::source::Span;
+use roswright_model::source::{FileId, Span};
 use ruff_text_size::Ranged;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
@@ -11,7 +11,7 @@ use std::rc::Rc;
 #[derive(Clone, Copy)]
 pub(crate) enum Origin {
     File(Span),
-    /// In a string that is evaluated here, so that all of it has this place.
+    /// In a string that is evaluated here, so that all of it has this location.
     Evaluated(Span),
 }
 
@@ -27,13 +27,12 @@ pub struct Scope {
 
 impl Scope {
     pub(crate) fn new(origin: Origin, parent: Option<Rc<Scope>>) -> Rc<Scope> {
-        let (names, outer_names, yielded) = Default::default();
         Rc::new(Scope {
             origin,
             parent,
-            names,
-            outer_names,
-            yielded,
+            names: RefCell::default(),
+            outer_names: RefCell::default(),
+            yielded: RefCell::default(),
         })
     }
 
@@ -49,19 +48,22 @@ impl Scope {
     }
 
     /// `None` in a string that is evaluated.
-    pub(crate) fn file(&self) -> Option<roswright_model::source::FileId> {
+    pub(crate) fn file(&self) -> Option<FileId> {
         match self.origin {
             Origin::File(whole) => Some(whole.file),
             Origin::Evaluated(_) => None,
         }
     }
 
+    /// In the order of their names.
     pub fn values(&self) -> Vec<Value> {
         let mut named: Vec<_> = self.names.borrow().clone().into_iter().collect();
         named.sort_by_key(|(name, _)| *name);
         named.into_iter().map(|(_, value)| value).collect()
     }
 
+    // RENAME: local
+    /// A name of this very scope, and not of one around it.
     pub fn own(&self, name: &str) -> Option<Value> {
         self.names.borrow().get(name).cloned()
     }
@@ -80,6 +82,7 @@ impl Scope {
     }
 
     pub(crate) fn set(&self, name: &'static str, value: Value) {
+        // A `global` or `nonlocal` name belongs to the nearest scope that has it, or else to the module.
         let mut owner = self;
         if self.outer_names.borrow().contains(name) {
             while let Some(parent) = owner.parent.as_ref().filter(|_| owner.own(name).is_none()) {

@@ -1,14 +1,14 @@
-//! Statements.
+//! Statements, and the flow of control between them.
 
-use crate::Scope;
+use crate::effects::Effects;
 use crate::explore::Slot;
-use crate::stop::GapKind;
-use crate::stop::{Gap, Outcome, Stop, deferred, gap, raise, unsupported};
-use crate::value::{Item, Object, Value};
-use crate::{Host, Interpreter};
+use crate::stop::{Gap, Outcome, Stop, deferred, raise, unsupported};
+use crate::value::{Object, Value};
+use crate::{Host, Interpreter, Scope};
 use ruff_python_ast::{self as ast, Expr, Stmt};
 use std::rc::Rc;
 
+/// Where execution goes after a statement.
 pub enum Flow {
     Next,
     Break,
@@ -16,103 +16,15 @@ pub enum Flow {
     Return(Value),
 }
 
-/// What code that is skipped might have done.
-#[derive(Default)]
-struct Effects {
-    changed: Vec<&'static str>,
-    returns: bool,
-    jumps: bool,
-}
-
-impl Effects {
-    fn of(&mut self, statement: &'static Stmt) {
-        let mut blocks: Vec<&[Stmt]> = Vec::new();
-        match statement {
-            Stmt::Assign(assign) => assign.targets.iter().for_each(|target| self.change(target)),
-            Stmt::AugAssign(ast::StmtAugAssign { target, .. })
-            | Stmt::AnnAssign(ast::StmtAnnAssign { target, .. }) => self.change(target),
-            Stmt::Delete(delete) => delete.targets.iter().for_each(|target| self.change(target)),
-            Stmt::FunctionDef(function) => self.changed.push(function.name.as_str()),
-            // Items that are not added are an omission, which the note covers. Other methods make values wrong.
-            Stmt::Expr(statement) => {
-                let method = statement
-                    .value
-                    .as_call_expr()
-                    .and_then(|call| call.func.as_attribute_expr());
-                let changes = [
-                    "update",
-                    "pop",
-                    "remove",
-                    "clear",
-                    "setdefault",
-                    "insert",
-                    "sort",
-                    "reverse",
-                ];
-                method
-                    .filter(|method| changes.contains(&method.attr.as_str()))
-                    .inspect(|method| self.change(&method.value));
-            }
-            Stmt::Return(_) => self.returns = true,
-            Stmt::Break(_) | Stmt::Continue(_) => self.jumps = true,
-            Stmt::If(branch) => {
-                blocks.push(&branch.body);
-                blocks.extend(
-                    branch
-                        .elif_else_clauses
-                        .iter()
-                        .map(|clause| &clause.body[..]),
-                );
-            }
-            Stmt::For(each) => {
-                self.change(&each.target);
-                self.in_loop(&each.body);
-            }
-            Stmt::While(repeat) => self.in_loop(&repeat.body),
-            Stmt::With(with) => blocks.push(&with.body),
-            Stmt::Match(choice) => blocks.extend(choice.cases.iter().map(|case| &case.body[..])),
-            Stmt::Try(attempt) => {
-                blocks.extend([&attempt.body[..], &attempt.orelse, &attempt.finalbody]);
-                blocks.extend(
-                    attempt
-                        .handlers
-                        .iter()
-                        .map(|ast::ExceptHandler::ExceptHandler(handler)| &handler.body[..]),
-                );
-            }
-            _ => {}
-        }
-        blocks
-            .into_iter()
-            .flatten()
-            .for_each(|inner| self.of(inner));
-    }
-
-    fn in_loop(&mut self, body: &'static [Stmt]) {
-        let jumps = self.jumps;
-        body.iter().for_each(|inner| self.of(inner));
-        self.jumps = jumps;
-    }
-
-    fn change(&mut self, mut target: &'static Expr) {
-        while let Expr::Subscript(ast::ExprSubscript { value, .. })
-        | Expr::Attribute(ast::ExprAttribute { value, .. })
-        | Expr::Starred(ast::ExprStarred { value, .. }) = target
-        {
-            target = value;
-        }
-        match target {
-            Expr::Name(name) => self.changed.push(name.id.as_str()),
-            Expr::Tuple(ast::ExprTuple { elts, .. }) | Expr::List(ast::ExprList { elts, .. }) => {
-                elts.iter().for_each(|inner| self.change(inner))
-            }
-            _ => {}
-        }
-    }
+/// An `if`, `elif` or `else` clause.
+pub(crate) struct Clause {
+    /// `None` for `else`.
+    pub condition: Option<&'static Expr>,
+    pub body: &'static [Stmt],
 }
 
 impl<H: Host> Interpreter<'_, H> {
-    pub(crate) fn block(
+    pub(crate) fn run_block(
         &mut self,
         statements: &'static [Stmt],
         scope: &Rc<Scope>,
@@ -120,13 +32,15 @@ impl<H: Host> Interpreter<'_, H> {
         for statement in statements {
             let flow = self.at(scope.span(statement), |this| {
                 if H::EXPLORES {
-                    return this.with_own_operands(|this| this.explore_statement(statement, scope));
+                    return this
+                        .with_separate_tags(|this| this.explore_statement(statement, scope));
                 }
-                match this.statement(statement, scope) {
-                    Err(Stop::Gap(gap)) => this.skip(statement, &gap, scope),
+                match this.run_statement(statement, scope) {
+                    Err(Stop::Gap(gap)) => Ok(this.skip(statement, &gap, scope)),
                     other => other,
                 }
             })?;
+
             if !matches!(flow, Flow::Next) {
                 return Ok(flow);
             }
@@ -134,188 +48,198 @@ impl<H: Host> Interpreter<'_, H> {
         Ok(Flow::Next)
     }
 
-    /// Whatever the statement might have changed becomes unknown.
-    fn skip(&mut self, statement: &'static Stmt, gap: &Gap, scope: &Rc<Scope>) -> Outcome<Flow> {
+    /// Leaves out a statement that depends on a gap. Whatever it might have changed becomes unknown.
+    fn skip(&mut self, statement: &'static Stmt, gap: &Gap, scope: &Rc<Scope>) -> Flow {
         self.here = self.sources.first_line(self.here);
         gap.span.set(gap.span.get().or(Some(self.here)));
         H::statement_skipped(self, gap);
+
+        // A bare expression defines no name.
         if !statement.is_expr_stmt() {
             self.modules.with_skips.insert(self.here.file);
         }
-        let mut effects = Effects::default();
-        effects.of(statement);
-        effects
-            .changed
-            .into_iter()
-            .for_each(|name| scope.set(name, Value::Unknown(gap.clone())));
-        Ok(match effects {
-            Effects { returns: true, .. } => Flow::Return(Value::Unknown(gap.clone())),
-            Effects { jumps: true, .. } => Flow::Break,
-            _ => Flow::Next,
-        })
+
+        let effects = Effects::of(statement);
+        for name in effects.changed_names {
+            scope.set(name, Value::Unknown(gap.clone()));
+        }
+
+        if effects.may_return {
+            Flow::Return(Value::Unknown(gap.clone()))
+        } else if effects.may_jump {
+            Flow::Break
+        } else {
+            Flow::Next
+        }
     }
 
-    pub(crate) fn statement(
+    pub(crate) fn run_statement(
         &mut self,
         statement: &'static Stmt,
         scope: &Rc<Scope>,
     ) -> Outcome<Flow> {
         match statement {
+            Stmt::Break(_) => Ok(Flow::Break),
+            Stmt::Continue(_) => Ok(Flow::Continue),
+            Stmt::Return(statement) => match &statement.value {
+                Some(value) => Ok(Flow::Return(self.eval(value, scope)?)),
+                None => Ok(Flow::Return(Value::None)),
+            },
+            Stmt::Raise(statement) => self.run_raise(statement, scope),
+
+            Stmt::If(statement) => self.run_if(statement, scope),
+            Stmt::For(statement) => self.run_for(statement, scope),
+            Stmt::While(statement) => {
+                self.run_loop(&statement.body, &statement.orelse, scope, |this| {
+                    this.holds(&statement.test, scope)
+                })
+            }
+            Stmt::With(statement) => self.run_with(statement, scope),
+            Stmt::Match(statement) => self.run_match(statement, scope),
+            Stmt::Try(statement) => {
+                let outcome = self.run_block(&statement.body, scope);
+                self.after_try_body(outcome, statement, scope)
+            }
+
+            _ => {
+                self.run_simple_statement(statement, scope)?;
+                Ok(Flow::Next)
+            }
+        }
+    }
+
+    /// The statements after which execution simply goes on.
+    fn run_simple_statement(&mut self, statement: &'static Stmt, scope: &Rc<Scope>) -> Outcome<()> {
+        match statement {
+            // An unknown call may have had effects, so it counts as left out.
             Stmt::Expr(statement) => {
                 if let Value::Unknown(gap) = self.eval(&statement.value, scope)? {
                     return Err(Stop::Gap(gap));
                 }
             }
-            Stmt::Assign(assign) => {
-                let item = self.item(&assign.value, scope)?;
-                assign
-                    .targets
-                    .iter()
-                    .try_for_each(|target| self.assign(target, item.clone(), scope))?;
-            }
-            Stmt::AnnAssign(assign) => {
-                if let Some(value) = &assign.value {
-                    let item = self.item(value, scope)?;
-                    self.assign(&assign.target, item, scope)?;
-                }
-            }
-            Stmt::AugAssign(assign) => {
-                let (left, right) = (
-                    self.eval(&assign.target, scope)?,
-                    self.item(&assign.value, scope)?,
-                );
-                let value = deferred(self.in_place(assign.op, &left, &right.value))?;
-                self.assign(&assign.target, Item { value, ..right }, scope)?;
-            }
-            Stmt::Return(statement) => {
-                return Ok(Flow::Return(
-                    statement
-                        .value
-                        .as_ref()
-                        .map_or(Ok(Value::None), |value| self.eval(value, scope))?,
-                ));
-            }
-            Stmt::Break(_) => return Ok(Flow::Break),
-            Stmt::Continue(_) => return Ok(Flow::Continue),
-            Stmt::If(branch) => {
-                let others = branch
-                    .elif_else_clauses
-                    .iter()
-                    .map(|clause| (clause.test.as_ref(), &clause.body));
-                for (test, body) in [(Some(&*branch.test), &branch.body)]
-                    .into_iter()
-                    .chain(others)
-                {
-                    if test.map_or(Ok(true), |test| self.eval(test, scope)?.truth())? {
-                        return self.block(body, scope);
-                    }
-                }
-            }
-            Stmt::For(each) => {
-                let items = self.eval(&each.iter, scope)?;
-                let mut items = self.iterate(&items)?.into_iter();
-                return self.repeat(&each.body, &each.orelse, scope, |this| {
-                    Ok(items
-                        .next()
-                        .map(|item| this.assign(&each.target, item, scope))
-                        .transpose()?
-                        .is_some())
-                });
-            }
-            Stmt::While(repeat) => {
-                return self.repeat(&repeat.body, &repeat.orelse, scope, |this| {
-                    this.eval(&repeat.test, scope)?.truth()
-                });
-            }
-            Stmt::With(with) => {
-                for entered in &with.items {
-                    let item = self.item(&entered.context_expr, scope)?;
-                    entered
-                        .optional_vars
-                        .as_ref()
-                        .map(|target| self.assign(target, item, scope))
-                        .transpose()?;
-                }
-                return self.block(&with.body, scope);
-            }
-            Stmt::Try(attempt) => return self.attempt(attempt, scope),
-            Stmt::Match(choice) => return self.choose(choice, scope),
-            Stmt::Raise(statement) => return self.throw(statement, scope),
-            Stmt::Assert(assert) => {
-                if let Ok(false) = self.eval(&assert.test, scope)?.truth() {
+            Stmt::Assert(statement) => {
+                if let Ok(false) = self.eval(&statement.test, scope)?.truth() {
                     return raise("AssertionError", "the condition is false");
                 }
             }
-            // A property keeps its getter.
-            Stmt::FunctionDef(function)
-                if function
-                    .decorator_list
-                    .iter()
-                    .any(|decorator| last_name(&decorator.expression) == "setter") => {}
-            Stmt::FunctionDef(function) => {
-                let defined = self.define(function, scope)?;
-                self.write(Slot::Name(scope.clone(), function.name.as_str()), defined)
+
+            Stmt::Assign(statement) => {
+                self.run_assignment(&statement.targets, &statement.value, scope)?
             }
-            Stmt::ClassDef(class) => scope.set(
-                class.name.as_str(),
-                deferred(self.define_class(class, scope))?,
-            ),
-            Stmt::Import(import) => self.import(import, scope)?,
-            Stmt::ImportFrom(import) => self.import_from(import, scope)?,
+            Stmt::AnnAssign(ast::StmtAnnAssign {
+                target,
+                value: Some(value),
+                ..
+            }) => self.run_assignment(std::slice::from_ref(target), value, scope)?,
+            Stmt::AugAssign(statement) => self.run_augmented_assignment(statement, scope)?,
+            Stmt::Delete(statement) => self.run_delete(statement, scope)?,
             Stmt::Global(ast::StmtGlobal { names, .. })
             | Stmt::Nonlocal(ast::StmtNonlocal { names, .. }) => {
-                scope
-                    .outer_names
-                    .borrow_mut()
-                    .extend(names.iter().map(|name| name.as_str()));
+                let names = names.iter().map(|name| name.as_str());
+                scope.outer_names.borrow_mut().extend(names);
             }
-            Stmt::Delete(delete) => {
-                for target in delete.targets.iter().filter_map(Expr::as_subscript_expr) {
-                    let (container, key) = (
-                        self.eval(&target.value, scope)?,
-                        self.eval(&target.slice, scope)?,
-                    );
-                    self.call_method(&container, "pop", crate::value::Arguments::of([key]))?;
-                }
+
+            // A setter has the name of its property, which must keep the getter.
+            Stmt::FunctionDef(definition) if !is_setter(definition) => {
+                let function = self.define_function(definition, scope)?;
+                self.write(
+                    Slot::Name(scope.clone(), definition.name.as_str()),
+                    function,
+                );
             }
-            Stmt::Pass(_) | Stmt::TypeAlias(_) | Stmt::IpyEscapeCommand(_) => {}
+            Stmt::ClassDef(definition) => {
+                let class = deferred(self.define_class(definition, scope))?;
+                scope.set(definition.name.as_str(), class);
+            }
+            Stmt::Import(statement) => self.import(statement, scope)?,
+            Stmt::ImportFrom(statement) => self.import_from(statement, scope)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Whether a condition is true. One that is not known is a gap.
+    pub(crate) fn holds(&mut self, condition: &'static Expr, scope: &Rc<Scope>) -> Outcome<bool> {
+        self.eval(condition, scope)?.truth()
+    }
+
+    fn run_if(&mut self, statement: &'static ast::StmtIf, scope: &Rc<Scope>) -> Outcome<Flow> {
+        for clause in clauses_of(statement) {
+            let is_taken = match clause.condition {
+                Some(condition) => self.holds(condition, scope)?,
+                None => true,
+            };
+            if is_taken {
+                return self.run_block(clause.body, scope);
+            }
         }
         Ok(Flow::Next)
     }
 
-    fn repeat(
+    fn run_for(&mut self, statement: &'static ast::StmtFor, scope: &Rc<Scope>) -> Outcome<Flow> {
+        let iterable = self.eval(&statement.iter, scope)?;
+        let mut items = self.iterate(&iterable)?.into_iter();
+
+        self.run_loop(&statement.body, &statement.orelse, scope, |this| {
+            let Some(item) = items.next() else {
+                return Ok(false);
+            };
+            this.assign(&statement.target, item, scope)?;
+            Ok(true)
+        })
+    }
+
+    /// `advance` prepares a round, and says whether there is one.
+    fn run_loop(
         &mut self,
         body: &'static [Stmt],
-        otherwise: &'static [Stmt],
+        else_block: &'static [Stmt],
         scope: &Rc<Scope>,
         mut advance: impl FnMut(&mut Self) -> Outcome<bool>,
     ) -> Outcome<Flow> {
         while advance(self)? {
-            match self.block(body, scope)? {
+            match self.run_block(body, scope)? {
                 Flow::Break => return Ok(Flow::Next),
-                done @ Flow::Return(_) => return Ok(done),
+                returned @ Flow::Return(_) => return Ok(returned),
                 Flow::Next | Flow::Continue => {}
             }
         }
-        self.block(otherwise, scope)
+        self.run_block(else_block, scope)
     }
 
-    fn choose(&mut self, choice: &'static ast::StmtMatch, scope: &Rc<Scope>) -> Outcome<Flow> {
-        let subject = self.eval(&choice.subject, scope)?;
-        for case in &choice.cases {
-            if self.fits(&case.pattern, &subject, scope)?
-                && case
-                    .guard
-                    .as_ref()
-                    .map_or(Ok(true), |guard| self.eval(guard, scope)?.truth())?
-            {
-                return self.block(&case.body, scope);
+    /// `__enter__` and `__exit__` are not called. For a file, which is the usual case, that is exact.
+    fn run_with(&mut self, statement: &'static ast::StmtWith, scope: &Rc<Scope>) -> Outcome<Flow> {
+        for entered in &statement.items {
+            let item = self.eval_item(&entered.context_expr, scope)?;
+            if let Some(target) = &entered.optional_vars {
+                self.assign(target, item, scope)?;
             }
+        }
+        self.run_block(&statement.body, scope)
+    }
+
+    fn run_match(
+        &mut self,
+        statement: &'static ast::StmtMatch,
+        scope: &Rc<Scope>,
+    ) -> Outcome<Flow> {
+        let subject = self.eval(&statement.subject, scope)?;
+
+        for case in &statement.cases {
+            if !self.matches_pattern(&case.pattern, &subject, scope)? {
+                continue;
+            }
+            if let Some(guard) = &case.guard
+                && !self.holds(guard, scope)?
+            {
+                continue;
+            }
+            return self.run_block(&case.body, scope);
         }
         Ok(Flow::Next)
     }
 
-    pub(crate) fn fits(
+    pub(crate) fn matches_pattern(
         &mut self,
         pattern: &'static ast::Pattern,
         subject: &Value,
@@ -326,141 +250,90 @@ impl<H: Host> Interpreter<'_, H> {
                 let wanted = self.eval(&pattern.value, scope)?;
                 self.equal(subject, &wanted)
             }
-            ast::Pattern::MatchOr(any) => any.patterns.iter().try_fold(false, |fits, pattern| {
-                Ok(fits || self.deeper(|this| this.fits(pattern, subject, scope))?)
-            }),
-            ast::Pattern::MatchAs(ast::PatternMatchAs {
-                pattern: None,
-                name,
-                ..
-            }) => {
-                name.iter()
-                    .for_each(|name| scope.set(name.as_str(), subject.clone()));
+            ast::Pattern::MatchOr(alternatives) => {
+                for pattern in &alternatives.patterns {
+                    if self.deeper(|this| this.matches_pattern(pattern, subject, scope))? {
+                        return Ok(true);
+                    }
+                }
+                Ok(false)
+            }
+
+            // `case name:` and `case _:`.
+            ast::Pattern::MatchAs(capture) if capture.pattern.is_none() => {
+                if let Some(name) = &capture.name {
+                    scope.set(name.as_str(), subject.clone());
+                }
                 Ok(true)
             }
             _ => unsupported("this kind of pattern"),
         }
     }
 
-    fn throw(&mut self, statement: &'static ast::StmtRaise, scope: &Rc<Scope>) -> Outcome<Flow> {
-        let exception = statement.exc.as_deref();
-        let call = exception.and_then(Expr::as_call_expr);
-        let class = call
-            .map(|call| &*call.func)
-            .or(exception)
-            .map_or("Exception", last_name);
-        let detail = call
-            .and_then(|call| call.arguments.args.first())
-            .map(|detail| self.eval(detail, scope));
-        let detail = detail
-            .transpose()?
-            .and_then(|detail| self.str(&detail).ok());
-        raise(class, detail.as_deref().unwrap_or("no message"))
-    }
+    /// An exception is only its class's name and its message.
+    fn run_raise(
+        &mut self,
+        statement: &'static ast::StmtRaise,
+        scope: &Rc<Scope>,
+    ) -> Outcome<Flow> {
+        let (class, argument) = match statement.exc.as_deref() {
+            Some(Expr::Call(call)) => (last_name(&call.func), call.arguments.args.first()),
+            Some(exception) => (last_name(exception), None),
+            None => ("Exception", None),
+        };
 
-    fn attempt(&mut self, attempt: &'static ast::StmtTry, scope: &Rc<Scope>) -> Outcome<Flow> {
-        let outcome = self.block(&attempt.body, scope);
-        self.after_try_body(outcome, attempt, scope)
+        let mut message = None;
+        if let Some(argument) = argument {
+            let value = self.eval(argument, scope)?;
+            message = self.str(&value).ok();
+        }
+        raise(class, message.as_deref().unwrap_or("no message"))
     }
 
     /// Runs the `except`, `else` and `finally` clauses.
     pub(crate) fn after_try_body(
         &mut self,
         outcome: Outcome<Flow>,
-        attempt: &'static ast::StmtTry,
+        statement: &'static ast::StmtTry,
         scope: &Rc<Scope>,
     ) -> Outcome<Flow> {
         let outcome = match outcome {
-            Ok(Flow::Next) => self.block(&attempt.orelse, scope),
-            Err(Stop::Raise(class, cause)) => {
-                let mut handlers = attempt
-                    .handlers
-                    .iter()
-                    .map(|ast::ExceptHandler::ExceptHandler(handler)| handler);
-                match handlers.find(|handler| {
-                    handler
-                        .type_
-                        .as_ref()
-                        .is_none_or(|caught| catches(caught, &class))
-                }) {
-                    Some(handler) => {
-                        let exception = Object::new("Exception", self.here)
-                            .with("message", Value::from(&*cause.message));
-                        if let Some(name) = &handler.name {
-                            scope.set(name.as_str(), exception.into());
-                        }
-                        self.block(&handler.body, scope)
-                    }
-                    None => Err(Stop::Raise(class, cause)),
+            Ok(Flow::Next) => self.run_block(&statement.orelse, scope),
+            Err(Stop::Raise(class, cause))
+                if let Some(handler) = handler_for(statement, &class) =>
+            {
+                if let Some(name) = &handler.name {
+                    let message = Value::from(&*cause.message);
+                    let exception = Object::new("Exception", self.here).with("message", message);
+                    scope.set(name.as_str(), exception.into());
                 }
+                self.run_block(&handler.body, scope)
             }
             other => other,
         };
-        match self.block(&attempt.finalbody, scope)? {
+
+        // A jump in `finally` replaces whatever came before.
+        match self.run_block(&statement.finalbody, scope)? {
             Flow::Next => outcome,
             jump => Ok(jump),
         }
     }
-
-    pub(crate) fn assign(
-        &mut self,
-        target: &'static Expr,
-        item: Item,
-        scope: &Rc<Scope>,
-    ) -> Outcome<()> {
-        match target {
-            Expr::Name(name) => self.write(Slot::Name(scope.clone(), name.id.as_str()), item.value),
-            Expr::Starred(starred) => self.assign(&starred.value, item, scope)?,
-            Expr::Tuple(ast::ExprTuple { elts, .. }) | Expr::List(ast::ExprList { elts, .. }) => {
-                let mut items = match item.value.known() {
-                    Ok(value) => self.iterate(value)?,
-                    Err(_) => vec![item; elts.len()],
-                };
-                if let Some(star) = elts
-                    .iter()
-                    .position(Expr::is_starred_expr)
-                    .filter(|_| items.len() + 1 >= elts.len())
-                {
-                    let rest = Value::list(items.drain(star..star + items.len() + 1 - elts.len()));
-                    items.insert(star, rest.into());
-                }
-                if items.len() != elts.len() {
-                    return raise(
-                        "ValueError",
-                        format!("expected {} values, and found {}", elts.len(), items.len()),
-                    );
-                }
-                elts.iter().zip(items).try_for_each(|(target, item)| {
-                    self.deeper(|this| this.assign(target, item, scope))
-                })?;
-            }
-            Expr::Attribute(attribute) => match self.eval(&attribute.value, scope)? {
-                Value::Object(object) => self.set_attribute(&object, &attribute.attr, item.value),
-                Value::Class(class) => class.scope.set(attribute.attr.as_str(), item.value),
-                other => {
-                    // What holds a function may call it.
-                    H::escape(self, "", &crate::value::Arguments::of([item.value]));
-                    other.mistyped("an object")?
-                }
-            },
-            Expr::Subscript(subscript) => {
-                let (container, key) = (
-                    self.eval(&subscript.value, scope)?,
-                    self.item(&subscript.slice, scope)?,
-                );
-                self.set_item(&container, key, item)?;
-            }
-            _ => {
-                return Err(Stop::Gap(gap(
-                    GapKind::Unresolved,
-                    "this cannot be assigned to",
-                )));
-            }
-        }
-        Ok(())
-    }
 }
 
+pub(crate) fn clauses_of(statement: &'static ast::StmtIf) -> impl Iterator<Item = Clause> {
+    let first = Clause {
+        condition: Some(&statement.test),
+        body: &statement.body,
+    };
+    let others = statement.elif_else_clauses.iter().map(|clause| Clause {
+        condition: clause.test.as_ref(),
+        body: &clause.body,
+    });
+
+    std::iter::once(first).chain(others)
+}
+
+/// `c` for `a.b.c`. Empty for what is no name.
 pub(crate) fn last_name(expr: &Expr) -> &str {
     match expr {
         Expr::Name(name) => name.id.as_str(),
@@ -469,14 +342,37 @@ pub(crate) fn last_name(expr: &Expr) -> &str {
     }
 }
 
+fn is_setter(definition: &ast::StmtFunctionDef) -> bool {
+    let mut decorators = definition.decorator_list.iter();
+    decorators.any(|decorator| last_name(&decorator.expression) == "setter")
+}
+
+fn handler_for(
+    statement: &'static ast::StmtTry,
+    class: &str,
+) -> Option<&'static ast::ExceptHandlerExceptHandler> {
+    statement
+        .handlers
+        .iter()
+        .map(|ast::ExceptHandler::ExceptHandler(handler)| handler)
+        .find(|handler| {
+            handler
+                .type_
+                .as_ref()
+                .is_none_or(|caught| catches(caught, class))
+        })
+}
+
+/// Knows the base classes of the exceptions that this evaluator raises.
 fn catches(caught: &Expr, class: &str) -> bool {
-    match caught {
-        Expr::Tuple(several) => several.elts.iter().any(|one| catches(one, class)),
-        one => match last_name(one) {
-            "Exception" | "BaseException" => true,
-            "OSError" | "IOError" | "EnvironmentError" => class == "FileNotFoundError",
-            "LookupError" => matches!(class, "KeyError" | "IndexError"),
-            name => name == class,
-        },
+    if let Expr::Tuple(tuple) = caught {
+        return tuple.elts.iter().any(|one| catches(one, class));
+    }
+
+    match last_name(caught) {
+        "Exception" | "BaseException" => true,
+        "OSError" | "IOError" | "EnvironmentError" => class == "FileNotFoundError",
+        "LookupError" => matches!(class, "KeyError" | "IndexError"),
+        name => name == class,
     }
 }

@@ -24,6 +24,7 @@ pub enum GapKind {
     NoValue,
 }
 
+/// Why a value is not known.
 pub struct Cause {
     pub kind: GapKind,
     pub message: String,
@@ -44,6 +45,8 @@ pub enum Stop {
 }
 
 impl Stop {
+    // RENAME: located_at
+    /// Gives the cause this location, unless it has one.
     pub fn placed(self, span: Span) -> Stop {
         if let Stop::Gap(gap) | Stop::Raise(_, gap) = &self {
             gap.span.set(gap.span.get().or(Some(span)));
@@ -60,6 +63,7 @@ pub fn gap(kind: GapKind, message: impl Into<String>) -> Gap {
     })
 }
 
+// RENAME: reported_gap
 /// A gap whose cause has its note already.
 pub fn noted() -> Gap {
     gap(GapKind::Unresolved, "")
@@ -69,10 +73,12 @@ pub fn unknown<T>(kind: GapKind, message: impl Into<String>) -> Outcome<T> {
     Err(Stop::Gap(gap(kind, message)))
 }
 
+/// Valid Python that this evaluator does not cover.
 pub fn unsupported<T>(what: impl std::fmt::Display) -> Outcome<T> {
     unknown(GapKind::Unresolved, format!("{what} is not evaluated"))
 }
 
+/// Something on which the real program would fail.
 pub fn invalid<T>(message: impl Into<String>) -> Outcome<T> {
     unknown(GapKind::Invalid, message)
 }

@@ -1,76 +1,17 @@
-//! YAML as PyYAML reads and writes it. Its types differ from `rcl`'s: `1e3` and `y` are strings.
+//! YAML as PyYAML reads and writes it.
 
 use crate::files::Content;
-use crate::stop::GapKind;
-use crate::stop::{Outcome, Stop, gap, raise};
+use crate::stop::{GapKind, Outcome, Stop, gap, raise};
 use crate::value::{Dict, Item, Value};
-use crate::{Host, Interpreter};
+use crate::{Host, Interpreter, plain_scalar};
 use roswright_files::yaml::{self, Yaml, YamlKind};
 use roswright_model::parameter::Value as Parameter;
 use roswright_model::source::{FileId, Span};
 
-/// The value of a scalar without quotes. `None` is YAML's null.
-pub fn plain_scalar(text: &str) -> Option<Parameter> {
-    match text {
-        "" | "~" | "null" | "Null" | "NULL" => return None,
-        "yes" | "Yes" | "YES" | "true" | "True" | "TRUE" | "on" | "On" | "ON" => {
-            return Some(Parameter::Bool(true));
-        }
-        "no" | "No" | "NO" | "false" | "False" | "FALSE" | "off" | "Off" | "OFF" => {
-            return Some(Parameter::Bool(false));
-        }
-        ".nan" | ".NaN" | ".NAN" => return Some(Parameter::Double(f64::NAN)),
-        _ => {}
-    }
-    Some(number(text).unwrap_or_else(|| Parameter::Text(text.into())))
-}
-
-fn number(text: &str) -> Option<Parameter> {
-    let (sign, unsigned) = text.split_at(usize::from(text.starts_with(['+', '-'])));
-    if [".inf", ".Inf", ".INF"].contains(&unsigned) {
-        return format!("{sign}inf").parse().ok().map(Parameter::Double);
-    }
-    if !(unsigned.starts_with(|c: char| c.is_ascii_digit()) || text.starts_with('.')) {
-        return None;
-    }
-    let digits = unsigned.replace('_', "");
-    if digits.contains('.') {
-        let has_signed_exponent = digits
-            .split_once(['e', 'E'])
-            .is_none_or(|(_, power)| power.starts_with(['+', '-']));
-        return format!("{sign}{digits}")
-            .parse()
-            .ok()
-            .filter(|_| has_signed_exponent)
-            .map(Parameter::Double);
-    }
-    if let Some((first, rest)) = digits.split_once(':').filter(|_| !digits.starts_with('0')) {
-        let sixtieth = |whole: i64, part: &str| {
-            whole.checked_mul(60)?.checked_add(
-                part.parse::<u8>()
-                    .ok()
-                    .filter(|&n| n < 60 && part.len() <= 2)?
-                    .into(),
-            )
-        };
-        let whole = rest.split(':').try_fold(first.parse().ok()?, sixtieth)?;
-        return Some(Parameter::Integer(if sign == "-" { -whole } else { whole }));
-    }
-    let (radix, body) = match digits.split_at_checked(2) {
-        Some(("0x", body)) => (16, body),
-        Some(("0b", body)) => (2, body),
-        _ => (if digits.starts_with('0') { 8 } else { 10 }, &*digits),
-    };
-    let whole = i64::from_str_radix(&format!("{sign}{body}"), radix).ok();
-    whole
-        .filter(|_| !body.starts_with(['+', '-']))
-        .map(Parameter::Integer)
-}
-
 pub fn from_parameter(value: Parameter) -> Value {
     match value {
         Parameter::Bool(truth) => Value::Bool(truth),
-        Parameter::Integer(whole) => Value::Int(whole),
+        Parameter::Integer(integer) => Value::Int(integer),
         Parameter::Double(float) => Value::Float(float),
         Parameter::Text(text) => text.into(),
         Parameter::List(items) => Value::list(items.into_iter().map(from_parameter)),
@@ -86,135 +27,116 @@ impl<H: Host> Interpreter<'_, H> {
         self.load_yaml(&text, Some(file))
     }
 
+    /// With the `file` that the text is from, values and errors get their locations.
     pub fn load_yaml(&mut self, text: &str, file: Option<FileId>) -> Outcome {
         self.spend_on_text(text.len())?;
-        match (yaml::parse(text), file) {
-            (Ok(documents), _) if documents.len() > 1 => {
-                raise("YAMLError", "expected a single document")
-            }
-            (Ok(documents), _) => documents.first().map_or(Ok(Value::None), |root| {
-                Ok(self.yaml_item(root, file)?.value)
-            }),
+
+        let documents = match (yaml::parse(text), file) {
+            (Ok(documents), _) => documents,
+            (Err(error), None) => return raise("YAMLError", error.message),
             (Err(error), Some(file)) => {
-                let span = Span::new(file, error.offset..error.offset);
-                Err(
-                    Stop::Raise("YAMLError".into(), gap(GapKind::Syntax, error.message))
-                        .placed(span),
-                )
+                let exception =
+                    Stop::Raise("YAMLError".into(), gap(GapKind::Syntax, error.message));
+                return Err(exception.placed(Span::new(file, error.offset..error.offset)));
             }
-            (Err(error), None) => raise("YAMLError", error.message),
+        };
+
+        match &documents[..] {
+            [] => Ok(Value::None),
+            [root] => Ok(self.yaml_item(root, file)?.value),
+            _ => raise("YAMLError", "expected a single document"),
         }
     }
 
     pub fn yaml_item(&mut self, node: &Yaml, file: Option<FileId>) -> Outcome<Item> {
         self.spend(1)?;
+
         let value = match &node.kind {
             YamlKind::Scalar { text, quoted: true } => Value::Str(text.clone()),
             YamlKind::Scalar { text, .. } => plain_scalar(text).map_or(Value::None, from_parameter),
-            YamlKind::Sequence(items) => Value::list(
-                items
-                    .iter()
-                    .map(|item| self.yaml_item(item, file))
-                    .collect::<Outcome<Vec<_>>>()?,
-            ),
-            YamlKind::Mapping(entries) => {
-                let dict = Dict::default();
-                for (key, value) in entries.iter() {
-                    let value = self.yaml_item(value, file)?;
-                    match key.text() {
-                        Some("<<") => self.merge_into(&dict, &value.value)?,
-                        _ => dict.insert(self.yaml_item(key, file)?, value)?,
-                    }
-                }
-                Value::Dict(dict)
+            YamlKind::Sequence(nodes) => {
+                let items = nodes.iter().map(|node| self.yaml_item(node, file));
+                Value::list(items.collect::<Outcome<Vec<_>>>()?)
             }
+            YamlKind::Mapping(entries) => Value::Dict(self.yaml_mapping(entries, file)?),
         };
-        Ok(Item {
-            value,
-            span: file.map(|file| Span::new(file, node.range.clone())),
-        })
+
+        let span = file.map(|file| Span::new(file, node.range.clone()));
+        Ok(Item { value, span })
     }
 
-    fn merge_into(&mut self, dict: &Dict, merged: &Value) -> Outcome<()> {
-        let Value::Dict(merged) = merged else {
-            let Value::List(..) = merged else {
-                return raise("YAMLError", "`<<` takes a mapping");
-            };
-            return self
-                .iterate(merged)?
-                .iter()
-                .try_for_each(|item| self.merge_into(dict, &item.value));
-        };
-        for (key, value) in merged.entries() {
-            if dict.find(&key.value)?.is_none() {
-                dict.insert(key, value)?;
+    fn yaml_mapping(&mut self, entries: &[(Yaml, Yaml)], file: Option<FileId>) -> Outcome<Dict> {
+        let dict = Dict::default();
+        for (key, node) in entries {
+            let item = self.yaml_item(node, file)?;
+            if key.text() == Some("<<") {
+                self.merge_into(&dict, &item.value)?;
+            } else {
+                dict.insert(self.yaml_item(key, file)?, item)?;
             }
+        }
+        Ok(dict)
+    }
+
+    /// `<<` adds the keys of one or more mappings, and replaces none.
+    fn merge_into(&mut self, dict: &Dict, merged: &Value) -> Outcome<()> {
+        match merged {
+            Value::Dict(mapping) => {
+                for (key, item) in mapping.entries() {
+                    if dict.find(&key.value)?.is_none() {
+                        dict.insert(key, item)?;
+                    }
+                }
+            }
+            Value::List(..) => {
+                for mapping in self.iterate(merged)? {
+                    self.merge_into(dict, &mapping.value)?;
+                }
+            }
+            _ => return raise("YAMLError", "`<<` takes a mapping"),
         }
         Ok(())
     }
 
-    /// In flow style, which reads back as the same data.
+    /// Writes data in flow style, which reads back as the same data.
     pub fn dump(&mut self, data: &Value) -> Outcome<String> {
         let text = self.deeper(|this| match data {
             Value::None => Ok("null".into()),
-            Value::Str(text) => Ok(format!(
-                "\"{}\"",
-                text.replace('\\', "\\\\")
-                    .replace('"', "\\\"")
-                    .replace('\n', "\\n")
-            )),
-            Value::Float(float) if float.is_finite() => {
-                Ok(match format!("{float:?}").split_once('e') {
-                    Some((digits, power)) => {
-                        let point = if digits.contains('.') { "" } else { ".0" };
-                        format!(
-                            "{digits}{point}e{}{power}",
-                            if power.starts_with('-') { "" } else { "+" }
-                        )
-                    }
-                    None => format!("{float:?}"),
-                })
-            }
-            Value::Float(float) => Ok(float
-                .to_string()
-                .replace("inf", ".inf")
-                .replace("NaN", ".nan")),
             Value::Bool(_) | Value::Int(_) => this.str(data),
-            Value::List(..) => {
-                let items = this
-                    .iterate(data)?
-                    .iter()
-                    .map(|item| this.dump(&item.value))
-                    .collect::<Outcome<Vec<_>>>();
-                Ok(format!("[{}]", items?.join(", ")))
-            }
-            Value::Dict(dict) => {
-                let entry = |(key, value): &(Item, Item)| {
-                    Ok(format!(
-                        "{}: {}",
-                        this.dump(&key.value)?,
-                        this.dump(&value.value)?
-                    ))
-                };
-                Ok(format!(
-                    "{{{}}}",
-                    dict.entries()
-                        .iter()
-                        .map(entry)
-                        .collect::<Outcome<Vec<_>>>()?
-                        .join(",\n ")
-                ))
-            }
+            Value::Float(float) => Ok(dump_float(*float)),
+            Value::Str(text) => Ok(dump_string(text)),
+            Value::List(..) => this.dump_list(data),
+            Value::Dict(dict) => this.dump_dict(dict),
             other => other.mistyped("plain data"),
         })?;
+
         self.spend_on_text(text.len())?;
         Ok(text)
+    }
+
+    fn dump_list(&mut self, list: &Value) -> Outcome<String> {
+        let mut items = Vec::new();
+        for item in self.iterate(list)? {
+            items.push(self.dump(&item.value)?);
+        }
+        Ok(format!("[{}]", items.join(", ")))
+    }
+
+    fn dump_dict(&mut self, dict: &Dict) -> Outcome<String> {
+        let mut entries = Vec::new();
+        for (key, item) in dict.entries() {
+            let key = self.dump(&key.value)?;
+            let value = self.dump(&item.value)?;
+            entries.push(format!("{key}: {value}"));
+        }
+        Ok(format!("{{{}}}", entries.join(",\n ")))
     }
 
     pub fn deep_copy(&mut self, data: &Value) -> Outcome {
         self.map_leaves(data, &mut |_, leaf| Ok(leaf.clone()))
     }
 
+    /// Copies nested lists and dicts, with everything else in them passed through `change`.
     pub fn map_leaves(
         &mut self,
         data: &Value,
@@ -231,28 +153,53 @@ impl<H: Host> Interpreter<'_, H> {
         self.deeper(|this| {
             let value = match &item.value {
                 Value::List(kind, _) => {
-                    let items = this.iterate(&item.value)?;
-                    Value::sequence(
-                        *kind,
-                        items
-                            .iter()
-                            .map(|item| this.map_item(item, change))
-                            .collect::<Outcome<Vec<_>>>()?,
-                    )
+                    let mut copies = Vec::new();
+                    for inner in this.iterate(&item.value)? {
+                        copies.push(this.map_item(&inner, change)?);
+                    }
+                    Value::sequence(*kind, copies)
                 }
                 Value::Dict(dict) => {
                     let copy = Dict::default();
-                    dict.entries().into_iter().try_for_each(|(key, value)| {
-                        copy.insert(key, this.map_item(&value, change)?)
-                    })?;
+                    for (key, inner) in dict.entries() {
+                        copy.insert(key, this.map_item(&inner, change)?)?;
+                    }
                     Value::Dict(copy)
                 }
                 _ => return change(this, item),
             };
+
             Ok(Item {
                 value,
                 span: item.span,
             })
         })
     }
+}
+
+fn dump_string(text: &str) -> String {
+    let escaped = text
+        .replace('\\', "\\\\")
+        .replace('"', "\\\"")
+        .replace('\n', "\\n");
+    format!("\"{escaped}\"")
+}
+
+fn dump_float(float: f64) -> String {
+    if !float.is_finite() {
+        return float
+            .to_string()
+            .replace("inf", ".inf")
+            .replace("NaN", ".nan");
+    }
+
+    let text = format!("{float:?}");
+    let Some((digits, exponent)) = text.split_once('e') else {
+        return text;
+    };
+
+    // Without a point and a signed exponent, it would read back as a string.
+    let point = if digits.contains('.') { "" } else { ".0" };
+    let sign = if exponent.starts_with('-') { "" } else { "+" };
+    format!("{digits}{point}e{sign}{exponent}")
 }

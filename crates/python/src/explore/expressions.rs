@@ -1,7 +1,8 @@
 //! The expressions that depend on a condition, or that call what is not known.
 
-use super::statements::Rounds;
+use super::statements::LoopItems;
 use super::unknown_value;
+use crate::builtins::built_in_name;
 use crate::statements::last_name;
 use crate::stop::{Outcome, Stop};
 use crate::value::{Arguments, Dict, Item, Key, Value};
@@ -9,43 +10,24 @@ use crate::{Host, Interpreter, Scope};
 use ruff_python_ast::{self as ast, Expr};
 use std::rc::Rc;
 
-/// No name is built from more parameters.
-const MAX_TAGS: usize = 8;
+/// If one of these is not understood, its container may hold anything afterwards.
+const CHANGING_METHODS: [&str; 7] = [
+    "update",
+    "extend",
+    "insert",
+    "add",
+    "pop",
+    "remove",
+    "setdefault",
+];
 
 impl<H: Host> Interpreter<'_, H> {
     pub(crate) fn explore_expression(&mut self, expr: &'static Expr, scope: &Rc<Scope>) -> Outcome {
-        let first_operand = self.exploration.operand_tags.len();
-        let outcome = self.value_of(expr, scope);
-
-        let mut tags = self.exploration.operand_tags.split_off(first_operand);
-        tags.truncate(MAX_TAGS);
-        match &outcome {
-            Ok(Value::Str(text)) if !self.tags_of(text).is_empty() => {
-                tags = self.tags_of(text).to_vec()
-            }
-            Ok(Value::Str(text)) if !tags.is_empty() => self.tag(text, tags.clone()),
-            // The operands of `"/".join([…])` and of `text.strip()`.
-            Ok(Value::List(..) | Value::Method(_)) => {}
-            _ => tags.clear(),
-        }
-        if matches!(
-            outcome,
-            Ok(Value::Str(_) | Value::List(..) | Value::Method(_))
-        ) {
-            self.exploration.operand_tags.append(&mut tags);
-        }
-        self.softened(outcome)
+        let outcome = self.with_tags(|this| this.explore_value(expr, scope));
+        self.unknown_unless_caught(outcome)
     }
 
-    /// Tags go no further than the statement that has read them.
-    pub(crate) fn with_own_operands<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::take(&mut self.exploration.operand_tags);
-        let result = inner(self);
-        self.exploration.operand_tags = outer;
-        result
-    }
-
-    fn value_of(&mut self, expr: &'static Expr, scope: &Rc<Scope>) -> Outcome {
+    fn explore_value(&mut self, expr: &'static Expr, scope: &Rc<Scope>) -> Outcome {
         match expr {
             Expr::Name(name) => self.explore_name(&name.id, scope),
             Expr::Attribute(attribute) => {
@@ -57,7 +39,8 @@ impl<H: Host> Interpreter<'_, H> {
                 let arguments = self.call_arguments(&call.arguments, scope)?;
                 self.call_or_escape(&function, last_name(&call.func), arguments)
             }
-            Expr::If(choice) => match self.test(&choice.test, scope)? {
+
+            Expr::If(choice) => match self.eval_condition(&choice.test, scope)? {
                 Some(holds) => self.eval(if holds { &choice.body } else { &choice.orelse }, scope),
                 None => {
                     let first = self.in_doubt(|python| python.eval(&choice.body, scope))?;
@@ -67,7 +50,7 @@ impl<H: Host> Interpreter<'_, H> {
             },
             Expr::BoolOp(chain) => self.explore_chain(&chain.values, chain.op.is_or(), scope),
             Expr::UnaryOp(unary) if unary.op.is_not() => {
-                let truth = self.test(&unary.operand, scope)?;
+                let truth = self.eval_condition(&unary.operand, scope)?;
                 Ok(truth.map_or_else(unknown_value, |truth| Value::Bool(!truth)))
             }
             Expr::Await(awaited) => {
@@ -75,18 +58,20 @@ impl<H: Host> Interpreter<'_, H> {
                 H::awaited(self, &value);
                 Ok(value)
             }
-            _ => self.expression(expr, scope),
+            _ => self.eval_expression(expr, scope),
         }
     }
 
     fn explore_name(&mut self, name: &str, scope: &Rc<Scope>) -> Outcome {
         let Some(value) = scope.get(name) else {
-            return match (self.built_in_name(name), scope.get("*")) {
+            // The scope holds a module that `import *` has not read under the name `*`.
+            return match (built_in_name(name), scope.get("*")) {
                 (Err(_), Some(Value::Native(module))) => self.native(&format!("{module}.{name}")),
                 (outcome, _) => outcome,
             };
         };
 
+        // By convention, a name in capitals is never assigned again.
         let is_constant = !name.contains(char::is_lowercase);
         if !is_constant && scope.own(name).is_none() {
             self.note_state_read(&value);
@@ -99,7 +84,9 @@ impl<H: Host> Interpreter<'_, H> {
             value,
             Value::Function(_) | Value::Class(_) | Value::Module(_) | Value::Native(_)
         );
-        self.exploration.state_reads += usize::from(self.exploration.in_callback && can_change);
+        if self.exploration.in_callback && can_change {
+            self.exploration.state_reads += 1;
+        }
     }
 
     pub fn explore_attribute(&mut self, owner: &Value, name: &str) -> Outcome {
@@ -108,6 +95,8 @@ impl<H: Host> Interpreter<'_, H> {
             Value::Int(_) | Value::Str(_) | Value::Float(_) if name == "value" => Ok(owner.clone()),
             Value::Int(_) | Value::Float(_) | Value::Bool(_) | Value::None => Ok(unknown_value()),
             Value::Str(_) if name == "name" => Ok(unknown_value()),
+
+            // By the time of a callback, another one may have changed a counter or a flag.
             Value::Object(object) if self.exploration.in_callback && object.class.is_some() => {
                 let value = self.attribute(owner, name)?;
                 if !object.attributes.borrow().contains_key(name) {
@@ -139,10 +128,7 @@ impl<H: Host> Interpreter<'_, H> {
         if let Err(Stop::Gap(_) | Stop::Raise(..)) = &outcome {
             H::escape(self, name, &arguments);
             if let Value::Method(method) = function
-                && matches!(
-                    name,
-                    "update" | "extend" | "insert" | "add" | "pop" | "remove" | "setdefault"
-                )
+                && CHANGING_METHODS.contains(&name)
             {
                 self.add_unknown_item(&method.0);
             }
@@ -162,15 +148,15 @@ impl<H: Host> Interpreter<'_, H> {
         self.make_fuzzy(container);
     }
 
-    /// Under a doubt, the old value of a key may stay.
+    /// Under an unknown condition, the old value of a key may stay.
     pub(crate) fn explore_insert(&mut self, dict: &Dict, key: Item, mut item: Item) -> Outcome<()> {
         let container = Value::Dict(dict.clone());
         match dict.find(&key.value) {
-            Ok(Some(old)) if self.exploration.doubts > 0 => {
+            Ok(Some(old)) if self.exploration.unknown_conditions > 0 => {
                 item.value = self.either(old.value, item.value)
             }
             Ok(Some(_)) => {}
-            Ok(None) => self.changing(&container),
+            Ok(None) => self.before_change(&container),
             Err(_) => {
                 H::escape(self, "", &Arguments::of([item.value]));
                 self.add_unknown_item(&container);
@@ -180,6 +166,7 @@ impl<H: Host> Interpreter<'_, H> {
         dict.insert(key, item)
     }
 
+    /// `a and b and …`, or the same with `or`.
     fn explore_chain(
         &mut self,
         operands: &'static [Expr],
@@ -189,53 +176,51 @@ impl<H: Host> Interpreter<'_, H> {
         let state_reads = self.exploration.state_reads;
         let value = self.eval(&operands[0], scope)?;
         let rest = &operands[1..];
-        let go_on =
+        let explore_rest =
             |python: &mut Self| python.deeper(|python| python.explore_chain(rest, is_or, scope));
 
         match self.truth_since(&value, state_reads) {
             _ if rest.is_empty() => Ok(value),
             Some(truth) if truth == is_or => Ok(value),
-            Some(_) => go_on(self),
+            Some(_) => explore_rest(self),
             None => {
                 // `unknown and False` is false, and `unknown or True` is true.
-                let last = self.in_doubt(go_on)?;
+                let last = self.in_doubt(explore_rest)?;
                 let decides = matches!(last, Value::Bool(truth) if truth == is_or);
                 Ok(if decides { last } else { unknown_value() })
             }
         }
     }
 
-    /// Gives whether the result has exactly the items that were visited.
+    /// Like `run_generators`, where the items or the conditions may not be known.
     pub(crate) fn explore_generators(
         &mut self,
         generators: &'static [ast::Comprehension],
         scope: &Rc<Scope>,
-        each: &mut dyn FnMut(&mut Self) -> Outcome<()>,
+        produce: &mut dyn FnMut(&mut Self) -> Outcome<()>,
     ) -> Outcome<bool> {
         let Some((first, rest)) = generators.split_first() else {
-            return each(self).map(|()| true);
+            return produce(self).map(|()| true);
         };
 
-        let Rounds {
+        let LoopItems {
             items,
             is_exact: has_exact_items,
-        } = self.rounds(&first.iter, scope)?;
+        } = self.loop_items(&first.iter, scope)?;
         let mut is_exact = has_exact_items;
         for item in items {
-            if self.assign(&first.target, item, scope).is_err() {
-                self.assign(&first.target, unknown_value().into(), scope)?;
-            }
+            self.assign_or_forget(&first.target, item, scope)?;
             let truths = first
                 .ifs
                 .iter()
-                .map(|test| self.test(test, scope))
+                .map(|test| self.eval_condition(test, scope))
                 .collect::<Outcome<Vec<_>>>()?;
             if truths.contains(&Some(false)) {
                 continue;
             }
 
             let mut inner = |python: &mut Self| {
-                python.deeper(|python| python.explore_generators(rest, scope, each))
+                python.deeper(|python| python.explore_generators(rest, scope, produce))
             };
             if has_exact_items && !truths.contains(&None) {
                 is_exact &= inner(self)?;

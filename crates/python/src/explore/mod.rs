@@ -4,21 +4,19 @@
 //! changed keeps its value only if that is the same as before, and is otherwise unknown. A container that such
 //! a branch changes is *fuzzy*: its items may or may not be there.
 
+mod calls;
 mod expressions;
 mod statements;
+mod tags;
 
 use crate::stop::{GapKind, Outcome, Stop, gap};
 use crate::value::{Arguments, Object, Value};
 use crate::{Function, Host, Interpreter, Scope};
-use roswright_model::source::Span;
+use calls::{ActiveCall, CostlyCalls};
 use ruff_python_ast as ast;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
-
-/// A call that takes more steps than this without any effect is costly.
-const COSTLY_CALL_STEPS: usize = 300;
-/// After this many such calls under a condition that is not known, the function is passed over.
-const MAX_COSTLY_CALLS: usize = 2;
+use tags::TaggedText;
 
 pub fn unknown_value() -> Value {
     Value::Unknown(gap(GapKind::Unresolved, "this is not known"))
@@ -36,8 +34,8 @@ impl Slot {
         match self {
             Slot::Name(scope, name) => scope.get(name),
             Slot::Attribute(object, name) => {
-                let own = object.attributes.borrow().get(name).cloned();
-                own.or_else(|| object.class.as_ref()?.member(name))
+                let assigned = object.attributes.borrow().get(name).cloned();
+                assigned.or_else(|| object.class.as_ref()?.member(name))
             }
         }
     }
@@ -46,11 +44,12 @@ impl Slot {
         match self {
             Slot::Name(scope, name) => scope.set(name, value),
             Slot::Attribute(object, name) => {
-                _ = object.attributes.borrow_mut().insert(name.clone(), value)
+                object.attributes.borrow_mut().insert(name.clone(), value);
             }
         }
     }
 
+    /// Equal for slots that are the same.
     fn key(&self) -> (usize, Rc<str>) {
         match self {
             Slot::Name(scope, name) => (Rc::as_ptr(scope) as usize, (*name).into()),
@@ -59,7 +58,13 @@ impl Slot {
     }
 }
 
-/// A function or a loop that a branch may have left early, which puts the rest of it in doubt.
+struct Write {
+    slot: Slot,
+    /// `None` where the slot did not exist.
+    old_value: Option<Value>,
+}
+
+/// A function or a loop that a branch may have left early, which makes the rest of it conditional.
 #[derive(Default)]
 struct EarlyExit {
     /// Where in the journal that rest starts.
@@ -67,36 +72,31 @@ struct EarlyExit {
     returned: Option<Value>,
 }
 
-struct ActiveCall {
-    function: *const Function,
-    span: Span,
-    /// The texts among its arguments.
-    texts: Vec<Rc<str>>,
-}
-
 #[derive(Default)]
 pub(crate) struct Exploration {
     /// How many unknown conditions the current code is under.
-    doubts: usize,
-    /// What each write under a doubt has replaced.
-    journal: Vec<(Slot, Option<Value>)>,
+    unknown_conditions: usize,
+    /// The writes under unknown conditions, oldest first.
+    journal: Vec<Write>,
     function_exit: EarlyExit,
     loop_exit: EarlyExit,
     /// Fuzzy containers, and objects that may be `None` instead. They are kept so that no address is used again.
     fuzzy: FxHashMap<usize, Value>,
     /// In a callback, state may have changed in any way since the node was set up.
     in_callback: bool,
+    /// Counts the reads of such state. A condition that has read any is not known.
     state_reads: usize,
     /// The handlers of the `try` statements around the current code.
     handlers: Vec<&'static [ast::ExceptHandler]>,
     calls: Vec<ActiveCall>,
-    costly_calls: FxHashMap<*const Function, (Rc<Function>, usize)>,
-    /// The tags of each text that has some.
-    tags: FxHashMap<*const u8, (Rc<str>, Vec<Rc<str>>)>,
+    costly_calls: FxHashMap<*const Function, CostlyCalls>,
+    /// By the address of the text.
+    tags: FxHashMap<*const u8, TaggedText>,
     /// The tags of the operands of the expression that is being evaluated.
     operand_tags: Vec<Rc<str>>,
 }
 
+/// The identity of a value that has one.
 fn address(value: &Value) -> Option<usize> {
     match value {
         Value::List(_, items) => Some(Rc::as_ptr(items) as usize),
@@ -110,6 +110,7 @@ fn address(value: &Value) -> Option<usize> {
     }
 }
 
+/// Scalars by their value, and everything else by its identity.
 fn is_same(left: &Value, right: &Value) -> bool {
     match (left, right) {
         (Value::None, Value::None) => true,
@@ -126,7 +127,7 @@ fn is_same(left: &Value, right: &Value) -> bool {
 impl<H: Host> Interpreter<'_, H> {
     /// Whether the current code runs whenever its program or its callback does.
     pub fn is_certain(&self) -> bool {
-        self.exploration.doubts == usize::from(self.exploration.in_callback)
+        self.exploration.unknown_conditions == usize::from(self.exploration.in_callback)
     }
 
     /// Calls a function as ROS would later: with arguments, and in a state, that are not known.
@@ -137,65 +138,64 @@ impl<H: Host> Interpreter<'_, H> {
         outcome
     }
 
+    // RENAME: conditionally
     /// Follows code that may or may not run.
     pub fn in_doubt<T>(&mut self, inner: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
         let since = self.exploration.journal.len();
-        self.exploration.doubts += 1;
+        self.exploration.unknown_conditions += 1;
         let outcome = inner(self);
-        self.end_doubt(since);
+        self.end_conditional(since);
         outcome
     }
 
-    fn end_doubt(&mut self, since: usize) {
-        let mut seen = FxHashSet::default();
+    /// Ends a conditional stretch of code, whose writes start at `since` in the journal.
+    fn end_conditional(&mut self, since: usize) {
         let since = since.min(self.exploration.journal.len());
         let mut writes = self.exploration.journal.split_off(since);
-        writes.retain(|(slot, _)| seen.insert(slot.key()));
 
-        for (slot, old) in &writes {
-            if let Some((old, new)) = old.clone().zip(slot.get()) {
-                let merged = self.either(old, new);
-                slot.set(merged);
+        // The first write to a slot has the value from before the stretch.
+        let mut seen = FxHashSet::default();
+        writes.retain(|write| seen.insert(write.slot.key()));
+
+        for write in &writes {
+            if let (Some(old), Some(new)) = (write.old_value.clone(), write.slot.get()) {
+                write.slot.set(self.either(old, new));
             }
         }
 
-        self.exploration.doubts -= 1;
-        if self.exploration.doubts > 0 {
+        // An outer stretch must merge these slots again.
+        self.exploration.unknown_conditions -= 1;
+        if self.exploration.unknown_conditions > 0 {
             self.exploration.journal.append(&mut writes);
         }
     }
 
     /// What is known of a value that is one of these two.
     pub(crate) fn either(&mut self, left: Value, right: Value) -> Value {
-        match (&left, &right) {
-            _ if is_same(&left, &right) => left,
-            (Value::None, made) | (made, Value::None)
-                if matches!(
-                    made,
-                    Value::Object(_) | Value::Function(_) | Value::Method(_)
-                ) =>
-            {
-                self.make_fuzzy(made);
-                made.clone()
-            }
-            _ => {
-                // A function that is lost here may still be called.
-                let is_function =
-                    |value: &Value| matches!(value, Value::Function(_) | Value::Method(_));
-                H::escape(
-                    self,
-                    "",
-                    &Arguments::of([left, right].into_iter().filter(is_function)),
-                );
-                unknown_value()
-            }
+        if is_same(&left, &right) {
+            return left;
         }
+
+        // `self.x = None`, and later perhaps `self.x = Something()`: any use of it means the latter.
+        if let (Value::None, made) | (made, Value::None) = (&left, &right)
+            && (made.is_function() || matches!(made, Value::Object(_)))
+        {
+            self.make_fuzzy(made);
+            return made.clone();
+        }
+
+        // A function that is lost here may still be called.
+        let functions = [left, right].into_iter().filter(Value::is_function);
+        H::escape(self, "", &Arguments::of(functions));
+        unknown_value()
     }
 
     pub(crate) fn write(&mut self, slot: Slot, value: Value) {
-        if self.exploration.doubts > 0 {
-            let old = slot.get();
-            self.exploration.journal.push((slot.clone(), old));
+        if self.exploration.unknown_conditions > 0 {
+            self.exploration.journal.push(Write {
+                slot: slot.clone(),
+                old_value: slot.get(),
+            });
         }
         slot.set(value);
     }
@@ -205,9 +205,9 @@ impl<H: Host> Interpreter<'_, H> {
     }
 
     pub(crate) fn make_fuzzy(&mut self, value: &Value) {
-        self.exploration
-            .fuzzy
-            .extend(address(value).map(|address| (address, value.clone())));
+        if let Some(address) = address(value) {
+            self.exploration.fuzzy.insert(address, value.clone());
+        }
     }
 
     pub fn is_fuzzy(&self, value: &Value) -> bool {
@@ -216,7 +216,7 @@ impl<H: Host> Interpreter<'_, H> {
     }
 
     /// A gap where the value is fuzzy.
-    pub(crate) fn exact(&self, value: &Value) -> Outcome<()> {
+    pub(crate) fn require_exact(&self, value: &Value) -> Outcome<()> {
         if self.is_fuzzy(value) {
             unknown_value().known().map(drop)
         } else {
@@ -225,8 +225,8 @@ impl<H: Host> Interpreter<'_, H> {
     }
 
     /// Notes that a container is about to change.
-    pub(crate) fn changing(&mut self, container: &Value) {
-        if self.exploration.doubts > 0 {
+    pub(crate) fn before_change(&mut self, container: &Value) {
+        if self.exploration.unknown_conditions > 0 {
             self.make_fuzzy(container);
         }
     }
@@ -240,6 +240,7 @@ impl<H: Host> Interpreter<'_, H> {
                 .is_none_or(|caught| statements::may_catch(caught, class));
             catches && !statements::ends_program(&handler.body)
         };
+
         self.exploration
             .handlers
             .iter()
@@ -249,118 +250,27 @@ impl<H: Host> Interpreter<'_, H> {
 
     /// Whether a handler around the current code names this very class. Other exceptions may well come from
     /// what is not understood, and so give an unknown value.
-    pub(crate) fn expects(&self, class: &str) -> bool {
-        let names_class = |ast::ExceptHandler::ExceptHandler(handler): &ast::ExceptHandler| {
-            handler
-                .type_
-                .as_deref()
-                .is_some_and(|caught| statements::caught_names(caught).contains(&class))
-        };
-        let is_exact = class.starts_with("Parameter")
+    pub(crate) fn is_caught_by_name(&self, class: &str) -> bool {
+        // These are raised here only where the real program would raise them too.
+        let is_reliable = class.starts_with("Parameter")
             || matches!(class, "KeyError" | "IndexError" | "ValueError");
-        is_exact
-            && !self.exploration.in_callback
-            && self
-                .exploration
-                .handlers
-                .iter()
-                .copied()
-                .flatten()
-                .any(names_class)
+        if !is_reliable || self.exploration.in_callback {
+            return false;
+        }
+
+        let mut handlers = self.exploration.handlers.iter().copied().flatten();
+        handlers.any(|ast::ExceptHandler::ExceptHandler(handler)| {
+            let caught = handler.type_.as_deref();
+            caught.is_some_and(|caught| statements::caught_names(caught).contains(&class))
+        })
     }
 
-    pub(crate) fn softened(&self, outcome: Outcome) -> Outcome {
+    pub(crate) fn unknown_unless_caught(&self, outcome: Outcome) -> Outcome {
         match outcome {
-            Err(Stop::Raise(class, cause)) if H::EXPLORES && !self.expects(&class) => {
+            Err(Stop::Raise(class, cause)) if H::EXPLORES && !self.is_caught_by_name(&class) => {
                 Ok(Value::Unknown(cause))
             }
             other => other,
         }
-    }
-
-    /// Runs a function of the user's, unless that could only repeat what is known.
-    pub(crate) fn explore_call(
-        &mut self,
-        function: &Rc<Function>,
-        arguments: Arguments,
-    ) -> Outcome {
-        let key = Rc::as_ptr(function);
-        let texts: Vec<Rc<str>> = arguments
-            .all_values()
-            .filter_map(|value| value.text().ok())
-            .collect();
-        let has_function = arguments
-            .all_values()
-            .any(|value| matches!(value, Value::Function(_) | Value::Method(_)));
-
-        let exploration = &mut self.exploration;
-        let recursions = exploration
-            .calls
-            .iter()
-            .filter(|call| call.function == key)
-            .count();
-        let costly_calls = exploration
-            .costly_calls
-            .get(&key)
-            .map_or(0, |(_, count)| *count);
-        let is_idle = costly_calls >= MAX_COSTLY_CALLS && texts.is_empty() && !has_function;
-        if exploration.doubts > 0 && (recursions >= 2 || is_idle) {
-            return Ok(unknown_value());
-        }
-
-        exploration.calls.push(ActiveCall {
-            function: key,
-            span: self.here,
-            texts,
-        });
-        let outer_exit = std::mem::take(&mut exploration.function_exit);
-        let effects = H::effects(self);
-        let steps_left = self.steps_left;
-
-        let outcome = self.run(function, arguments);
-
-        let exit = std::mem::replace(&mut self.exploration.function_exit, outer_exit);
-        exit.since.inspect(|&since| self.end_doubt(since));
-        self.exploration.calls.pop();
-        if H::effects(self) == effects && steps_left - self.steps_left > COSTLY_CALL_STEPS {
-            self.exploration
-                .costly_calls
-                .entry(key)
-                .or_insert((function.clone(), 0))
-                .1 += 1;
-        }
-
-        let value = outcome?;
-        Ok(match exit.returned {
-            Some(early) => self.either(early, value),
-            None => value,
-        })
-    }
-
-    /// Where a name is written: the outermost of the calls that hand it down to the current code.
-    pub fn place_of(&self, name: Option<&str>) -> Span {
-        let hands_down = |call: &&ActiveCall| call.texts.iter().any(|text| Some(&**text) == name);
-        let outermost = self
-            .exploration
-            .calls
-            .iter()
-            .rev()
-            .take_while(hands_down)
-            .last();
-        outermost.map_or(self.here, |call| call.span)
-    }
-
-    /// Marks this very text, and all that is built from it.
-    pub fn tag(&mut self, text: &Rc<str>, tags: Vec<Rc<str>>) {
-        self.exploration
-            .tags
-            .insert(text.as_ptr(), (text.clone(), tags));
-    }
-
-    pub fn tags_of(&self, text: &Rc<str>) -> &[Rc<str>] {
-        self.exploration
-            .tags
-            .get(&text.as_ptr())
-            .map_or(&[], |(_, tags)| tags)
     }
 }

@@ -1,7 +1,7 @@
 //! The statements that depend on a condition.
 
 use super::unknown_value;
-use crate::statements::{Flow, last_name};
+use crate::statements::{Flow, clauses_of, last_name};
 use crate::stop::{Outcome, Stop};
 use crate::value::{Item, Value};
 use crate::{Host, Interpreter, Scope};
@@ -12,6 +12,9 @@ use std::rc::Rc;
 const MAX_IDLE_LOOP_STEPS: usize = 5_000;
 /// A `while` loop does so after this many rounds in any case.
 const MAX_WHILE_ROUNDS: usize = 256;
+/// From this many unknown conditions on, a loop without effects gets no second round. Nested loops
+/// would otherwise take exponential time.
+const MAX_CONDITIONS_FOR_SECOND_ROUND: usize = 4;
 
 /// Whether a block ends by raising or by leaving the process. A node that runs has not taken it.
 pub(super) fn ends_program(block: &[Stmt]) -> bool {
@@ -41,8 +44,14 @@ pub(super) fn may_catch(caught: &Expr, class_part: &str) -> bool {
     caught_names(caught).iter().any(catches)
 }
 
+/// When a loop last had an effect.
+struct Progress {
+    effects: usize,
+    steps_left: usize,
+}
+
 /// The items of a loop.
-pub(super) struct Rounds {
+pub(super) struct LoopItems {
     pub items: Vec<Item>,
     /// False where there may be others, or fewer.
     pub is_exact: bool,
@@ -55,18 +64,18 @@ impl<H: Host> Interpreter<'_, H> {
         scope: &Rc<Scope>,
     ) -> Outcome<Flow> {
         let outcome = match statement {
-            Stmt::If(branch) => self.explore_if(branch, scope),
-            Stmt::For(each) => self.in_loop(|python| python.explore_for(each, scope)),
-            Stmt::While(repeat) => self.in_loop(|python| python.explore_while(repeat, scope)),
-            Stmt::Try(attempt) => self.explore_try(attempt, scope),
-            Stmt::Match(choice) => self.explore_match(choice, scope),
+            Stmt::If(statement) => self.explore_if(statement, scope),
+            Stmt::For(statement) => self.in_loop(|python| python.explore_for(statement, scope)),
+            Stmt::While(statement) => self.in_loop(|python| python.explore_while(statement, scope)),
+            Stmt::Try(statement) => self.explore_try(statement, scope),
+            Stmt::Match(statement) => self.explore_match(statement, scope),
             // The rest of a program that would stop here is still worth reading.
             Stmt::Raise(_) | Stmt::Assert(_) => Ok(Flow::Next),
-            _ => self.statement(statement, scope),
+            _ => self.run_statement(statement, scope),
         };
 
         match outcome {
-            Err(Stop::Raise(class, cause)) if self.expects(&class) => {
+            Err(Stop::Raise(class, cause)) if self.is_caught_by_name(&class) => {
                 Err(Stop::Raise(class, cause))
             }
             Err(Stop::Gap(_) | Stop::Raise(..)) => {
@@ -90,7 +99,7 @@ impl<H: Host> Interpreter<'_, H> {
     }
 
     /// `None` where it is not known.
-    pub(super) fn test(
+    pub(super) fn eval_condition(
         &mut self,
         condition: &'static Expr,
         scope: &Rc<Scope>,
@@ -100,93 +109,98 @@ impl<H: Host> Interpreter<'_, H> {
         Ok(self.truth_since(&value, state_reads))
     }
 
+    /// The value's truth, unless it rests on state that has been read since `state_reads` was counted.
     pub(super) fn truth_since(&self, value: &Value, state_reads: usize) -> Option<bool> {
         let is_steady = self.exploration.state_reads == state_reads && !self.is_fuzzy(value);
         value.truth().ok().filter(|_| is_steady)
     }
 
-    fn explore_if(&mut self, branch: &'static ast::StmtIf, scope: &Rc<Scope>) -> Outcome<Flow> {
-        let others = branch
-            .elif_else_clauses
-            .iter()
-            .map(|clause| (clause.test.as_ref(), &clause.body[..]));
-        let clauses = [(Some(&*branch.test), &branch.body[..])]
-            .into_iter()
-            .chain(others);
-
+    fn explore_if(&mut self, statement: &'static ast::StmtIf, scope: &Rc<Scope>) -> Outcome<Flow> {
         let mut possible = Vec::new();
-        for (test, body) in clauses {
-            let truth = test.map_or(Ok(Some(true)), |test| self.test(test, scope))?;
+        for clause in clauses_of(statement) {
+            let truth = match clause.condition {
+                Some(condition) => self.eval_condition(condition, scope)?,
+                None => Some(true),
+            };
             if truth != Some(false) {
-                possible.push(body);
+                possible.push(clause.body);
             }
             if truth == Some(true) {
-                return self.one_of(possible, scope);
+                return self.explore_alternatives(possible, scope);
             }
         }
+
+        // Perhaps none is taken.
         possible.push(&[]);
-        self.one_of(possible, scope)
+        self.explore_alternatives(possible, scope)
     }
 
     fn explore_match(
         &mut self,
-        choice: &'static ast::StmtMatch,
+        statement: &'static ast::StmtMatch,
         scope: &Rc<Scope>,
     ) -> Outcome<Flow> {
         let state_reads = self.exploration.state_reads;
-        let subject = self.eval(&choice.subject, scope)?;
+        let subject = self.eval(&statement.subject, scope)?;
         let is_steady = self.exploration.state_reads == state_reads;
 
         let mut possible = Vec::new();
-        for case in &choice.cases {
+        for case in &statement.cases {
             let fits = self
-                .fits(&case.pattern, &subject, scope)
+                .matches_pattern(&case.pattern, &subject, scope)
                 .ok()
                 .filter(|_| is_steady);
             if fits != Some(false) {
                 possible.push(&case.body[..]);
             }
             if fits == Some(true) && case.guard.is_none() {
-                return self.one_of(possible, scope);
+                return self.explore_alternatives(possible, scope);
             }
         }
+
+        // Perhaps none is taken.
         possible.push(&[]);
-        self.one_of(possible, scope)
+        self.explore_alternatives(possible, scope)
     }
 
     /// Exactly one of these blocks runs.
-    fn one_of(&mut self, mut blocks: Vec<&'static [Stmt]>, scope: &Rc<Scope>) -> Outcome<Flow> {
+    fn explore_alternatives(
+        &mut self,
+        mut blocks: Vec<&'static [Stmt]>,
+        scope: &Rc<Scope>,
+    ) -> Outcome<Flow> {
         if blocks.len() > 1 {
             blocks.retain(|block| !ends_program(block));
         }
         if let [only] = blocks[..] {
-            return self.block(only, scope);
+            return self.run_block(only, scope);
         }
 
         let mut flows = Vec::new();
         for block in blocks {
-            flows.push(self.possibly(|python| python.block(block, scope))?);
+            flows.push(self.explore_branch(|python| python.run_block(block, scope))?);
         }
 
+        // If every branch returns, so does the whole. The last return stands for that.
         let all_return =
             !flows.is_empty() && flows.iter().all(|flow| matches!(flow, Flow::Return(_)));
         let last = if all_return { flows.pop() } else { None };
         for flow in flows {
-            self.may_leave(flow);
+            self.record_early_exit(flow);
         }
         Ok(last.unwrap_or(Flow::Next))
     }
 
     /// An exception ends only the branch.
-    fn possibly(&mut self, inner: impl FnOnce(&mut Self) -> Outcome<Flow>) -> Outcome<Flow> {
+    fn explore_branch(&mut self, inner: impl FnOnce(&mut Self) -> Outcome<Flow>) -> Outcome<Flow> {
         match self.in_doubt(inner) {
             Err(Stop::Raise(..) | Stop::Gap(_)) => Ok(Flow::Next),
             other => other,
         }
     }
 
-    /// Puts in doubt what a branch would have jumped over.
-    fn may_leave(&mut self, flow: Flow) {
+    /// A branch may have jumped, so whatever it would have jumped over becomes conditional.
+    fn record_early_exit(&mut self, flow: Flow) {
         let exit = match flow {
             Flow::Next => return,
             Flow::Break | Flow::Continue => &mut self.exploration.loop_exit,
@@ -199,10 +213,11 @@ impl<H: Host> Interpreter<'_, H> {
         };
         if exit.since.is_none() {
             exit.since = Some(self.exploration.journal.len());
-            self.exploration.doubts += 1;
+            self.exploration.unknown_conditions += 1;
         }
     }
 
+    /// Runs a loop, and ends what its `break` or `continue` has made conditional.
     fn in_loop(&mut self, inner: impl FnOnce(&mut Self) -> Outcome<Flow>) -> Outcome<Flow> {
         let outer = std::mem::take(&mut self.exploration.loop_exit);
         let outcome = inner(self);
@@ -211,26 +226,30 @@ impl<H: Host> Interpreter<'_, H> {
         let Some(since) = exit.since else {
             return outcome;
         };
-        self.end_doubt(since);
+        self.end_conditional(since);
 
         // The loop may have ended before it came to this `return`.
-        self.may_leave(outcome?);
+        self.record_early_exit(outcome?);
         Ok(Flow::Next)
     }
 
     /// The items that a container is known to have, or may have.
-    pub(super) fn rounds(&mut self, written: &'static Expr, scope: &Rc<Scope>) -> Outcome<Rounds> {
+    pub(super) fn loop_items(
+        &mut self,
+        written: &'static Expr,
+        scope: &Rc<Scope>,
+    ) -> Outcome<LoopItems> {
         let state_reads = self.exploration.state_reads;
         let container = self.eval(written, scope)?;
         let is_steady = self.exploration.state_reads == state_reads;
 
         let mut rounds = match self.possible_items(&container) {
-            Ok(items) => Rounds {
+            Ok(items) => LoopItems {
                 items,
                 is_exact: is_steady && !self.is_fuzzy(&container),
             },
             Err(fatal @ Stop::Fatal(_)) => return Err(fatal),
-            Err(_) => Rounds {
+            Err(_) => LoopItems {
                 items: Vec::new(),
                 is_exact: false,
             },
@@ -241,22 +260,34 @@ impl<H: Host> Interpreter<'_, H> {
         Ok(rounds)
     }
 
-    fn explore_for(&mut self, each: &'static ast::StmtFor, scope: &Rc<Scope>) -> Outcome<Flow> {
-        let Rounds { items, is_exact } = self.rounds(&each.iter, scope)?;
+    /// If the item does not fit the loop's variables, they become unknown.
+    pub(super) fn assign_or_forget(
+        &mut self,
+        target: &'static Expr,
+        item: Item,
+        scope: &Rc<Scope>,
+    ) -> Outcome<()> {
+        self.assign(target, item, scope)
+            .or_else(|_| self.assign(target, unknown_value().into(), scope))
+    }
+
+    fn explore_for(
+        &mut self,
+        statement: &'static ast::StmtFor,
+        scope: &Rc<Scope>,
+    ) -> Outcome<Flow> {
+        let LoopItems { items, is_exact } = self.loop_items(&statement.iter, scope)?;
         let round = |python: &mut Self, item: Item| {
-            if python.assign(&each.target, item, scope).is_err() {
-                python.assign(&each.target, unknown_value().into(), scope)?;
-            }
-            python.block(&each.body, scope)
+            python.assign_or_forget(&statement.target, item, scope)?;
+            python.run_block(&statement.body, scope)
         };
 
         let mut progress = self.progress();
         for item in items {
-            if self.has_stalled(&mut progress)
-                || matches!(item.value, Value::Unknown(_)) && !is_exact
-            {
+            let stands_for_many = !is_exact && matches!(item.value, Value::Unknown(_));
+            if self.has_stalled(&mut progress) || stands_for_many {
                 self.repeat_unknown_times(|python| round(python, unknown_value().into()))?;
-                return self.one_of(vec![&each.orelse, &[]], scope);
+                return self.explore_alternatives(vec![&statement.orelse, &[]], scope);
             }
 
             if is_exact {
@@ -266,92 +297,113 @@ impl<H: Host> Interpreter<'_, H> {
                     Flow::Next | Flow::Continue => {}
                 }
             } else {
-                let flow = self.possibly(|python| round(python, item))?;
-                self.may_leave(flow);
+                let flow = self.explore_branch(|python| round(python, item))?;
+                self.record_early_exit(flow);
             }
         }
-        self.block(&each.orelse, scope)
+        self.run_block(&statement.orelse, scope)
     }
 
     fn explore_while(
         &mut self,
-        repeat: &'static ast::StmtWhile,
+        statement: &'static ast::StmtWhile,
         scope: &Rc<Scope>,
     ) -> Outcome<Flow> {
-        let is_endless = repeat.test.is_literal_expr();
+        let is_endless = statement.test.is_literal_expr();
         let mut progress = self.progress();
 
         for round in 0..MAX_WHILE_ROUNDS {
             let may_have_left = self.exploration.loop_exit.since.is_some();
-            match self.test(&repeat.test, scope)? {
-                Some(false) => return self.block(&repeat.orelse, scope),
-                Some(true)
-                    if !(may_have_left
-                        || is_endless && round > 0
-                        || self.has_stalled(&mut progress)) => {}
-                _ => break,
+            match self.eval_condition(&statement.test, scope)? {
+                Some(true) => {}
+                Some(false) => return self.run_block(&statement.orelse, scope),
+                None => break,
             }
-            match self.block(&repeat.body, scope)? {
+
+            // From here on, the number of rounds is not known.
+            if may_have_left || (is_endless && round > 0) || self.has_stalled(&mut progress) {
+                break;
+            }
+
+            match self.run_block(&statement.body, scope)? {
                 Flow::Break => return Ok(Flow::Next),
                 done @ Flow::Return(_) => return Ok(done),
                 Flow::Next | Flow::Continue => {}
             }
         }
 
-        self.repeat_unknown_times(|python| python.block(&repeat.body, scope))?;
+        self.repeat_unknown_times(|python| python.run_block(&statement.body, scope))?;
         Ok(Flow::Next)
     }
 
     /// A second round sees as unknown what the first has changed, such as a counter in a name.
     fn repeat_unknown_times(&mut self, round: impl Fn(&mut Self) -> Outcome<Flow>) -> Outcome<()> {
         let effects = H::effects(self);
-        let flow = self.possibly(&round)?;
+        let flow = self.explore_branch(&round)?;
         let repeats = matches!(flow, Flow::Next | Flow::Continue);
-        self.may_leave(flow);
+        self.record_early_exit(flow);
 
-        if repeats && (H::effects(self) != effects || self.exploration.doubts < 4) {
-            let flow = self.possibly(&round)?;
-            self.may_leave(flow);
+        if repeats
+            && (H::effects(self) != effects
+                || self.exploration.unknown_conditions < MAX_CONDITIONS_FOR_SECOND_ROUND)
+        {
+            let flow = self.explore_branch(&round)?;
+            self.record_early_exit(flow);
         }
         Ok(())
     }
 
-    /// The host's effects so far, and the steps that were left at that time.
-    fn progress(&self) -> [usize; 2] {
-        [H::effects(self), self.steps_left]
+    fn progress(&self) -> Progress {
+        Progress {
+            effects: H::effects(self),
+            steps_left: self.steps_left,
+        }
     }
 
-    fn has_stalled(&self, progress: &mut [usize; 2]) -> bool {
-        let [effects, steps_left] = *progress;
-        if H::effects(self) != effects {
+    /// Whether the loop has run long without any effect. An effect updates `progress`.
+    fn has_stalled(&self, progress: &mut Progress) -> bool {
+        if H::effects(self) != progress.effects {
             *progress = self.progress();
             return false;
         }
-        steps_left - self.steps_left > MAX_IDLE_LOOP_STEPS
+        progress.steps_left - self.steps_left > MAX_IDLE_LOOP_STEPS
     }
 
-    fn explore_try(&mut self, attempt: &'static ast::StmtTry, scope: &Rc<Scope>) -> Outcome<Flow> {
-        self.exploration.handlers.push(&attempt.handlers);
-        let outcome = self.block(&attempt.body, scope);
+    fn explore_try(
+        &mut self,
+        statement: &'static ast::StmtTry,
+        scope: &Rc<Scope>,
+    ) -> Outcome<Flow> {
+        self.exploration.handlers.push(&statement.handlers);
+        let outcome = self.run_block(&statement.body, scope);
         self.exploration.handlers.pop();
 
-        // What is not understood may raise, and a handler may then make what the body did not.
-        for ast::ExceptHandler::ExceptHandler(handler) in
-            attempt.handlers.iter().filter(|_| outcome.is_ok())
-        {
+        match outcome {
+            Ok(_) => self.explore_handlers(statement, scope)?,
+            Err(Stop::Fatal(_)) => return outcome,
+            Err(_) => {}
+        }
+        self.after_try_body(outcome, statement, scope)
+    }
+
+    /// What is not understood may raise, and a handler may then create what the body did not.
+    fn explore_handlers(
+        &mut self,
+        statement: &'static ast::StmtTry,
+        scope: &Rc<Scope>,
+    ) -> Outcome<()> {
+        for ast::ExceptHandler::ExceptHandler(handler) in &statement.handlers {
             let span = scope.span(handler);
             let text = self
                 .sources
                 .text(span.file)
                 .and_then(|text| text.get(span.range()));
+
+            // Other handlers would only make the names that they assign unknown.
             if text.is_some_and(|text| text.contains("create_") || text.contains("declare_")) {
-                self.possibly(|python| python.block(&handler.body, scope))?;
+                self.explore_branch(|python| python.run_block(&handler.body, scope))?;
             }
         }
-
-        match outcome {
-            Err(fatal @ Stop::Fatal(_)) => Err(fatal),
-            outcome => self.after_try_body(outcome, attempt, scope),
-        }
+        Ok(())
     }
 }

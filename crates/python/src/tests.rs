@@ -1,0 +1,159 @@
+//! The expected results are CPython's.
+
+use crate::stop::{Outcome, Stop};
+use crate::value::{Arguments, Value};
+use crate::{Host, Interpreter, Trees, with_large_stack};
+use roswright_model::source::{Sources, Span};
+
+/// A host without any library.
+struct Plain<const EXPLORES: bool>;
+
+impl<const EXPLORES: bool> Host for Plain<EXPLORES> {
+    const EXPLORES: bool = EXPLORES;
+
+    fn provides(_module: &str) -> bool {
+        false
+    }
+
+    fn call(_: &mut Interpreter<Self>, _dotted: &str, _: &Arguments) -> Option<Outcome> {
+        None
+    }
+}
+
+/// Runs a program, and returns the `repr` of its variable `x`, or why there is none.
+fn run_with(host: impl Host + Send, program: &str) -> String {
+    let run = || {
+        let mut sources = Sources::default();
+        let packages = Default::default();
+        let here = Span::whole(sources.add_binary("test"));
+        let mut python = Interpreter::new(host, &mut sources, &packages, &Trees::default(), here);
+        python
+            .files
+            .add("/test.py".as_ref(), program, python.sources);
+
+        let x = python
+            .run_file("/test.py")
+            .map(|module| module.own("x").unwrap_or(Value::None));
+        match x.and_then(|x| python.repr(&x)) {
+            Ok(text) => text,
+            Err(Stop::Gap(_)) => "unknown".into(),
+            Err(Stop::Raise(class, _)) => class.to_string(),
+            Err(Stop::Fatal(limit)) => limit.rule.name.into(),
+        }
+    };
+    with_large_stack(run).unwrap()
+}
+
+fn run(program: &str) -> String {
+    run_with(Plain::<false>, program)
+}
+
+fn explore(program: &str) -> String {
+    run_with(Plain::<true>, program)
+}
+
+#[track_caller]
+fn check(cases: &[(&str, &str)]) {
+    for (expression, expected) in cases {
+        let program = format!("import os, pathlib\nx = {expression}");
+        assert_eq!(run(&program), *expected, "{expression}");
+    }
+}
+
+#[test]
+fn arithmetic() {
+    check(&[
+        ("-7 // 2, -7 % 2, 7 / 2, 2 ** -1", "(-4, 1, 3.5, 0.5)"),
+        (
+            "-1.5 % 1, 1e-7, round(2.5), round(2.675, 2)",
+            "(0.5, 1e-07, 2, 2.67)",
+        ),
+        ("1 / 0", "ZeroDivisionError"),
+        ("2 ** 64", "unknown"),
+    ]);
+}
+
+#[test]
+fn formatting() {
+    check(&[
+        ("f'{3:03d}|{\"a\":*^4}|{1.5:+.2f}'", "'003|*a**|+1.50'"),
+        ("'%s:%3d%%' % ('a', 7)", "'a:  7%'"),
+        ("'{{{0}}} {k!r}'.format(1, k='v')", "\"{1} 'v'\""),
+    ]);
+}
+
+#[test]
+fn strings_and_paths() {
+    check(&[
+        (
+            "'a/b/c'.rsplit('/', 1), 'ab'.rpartition('/')",
+            "(['a/b', 'c'], ('', '', 'ab'))",
+        ),
+        (
+            "'//a/'.strip('/'), 'äb'.find('b'), '-1'.zfill(3)",
+            "('a', 1, '-01')",
+        ),
+        (
+            "os.path.split('/a'), os.path.splitext('a/.b.c')",
+            "(('/', 'a'), ('a/.b', '.c'))",
+        ),
+        ("str(pathlib.Path('a/./b').with_suffix('.c'))", "'a/b.c'"),
+    ]);
+}
+
+#[test]
+fn containers() {
+    check(&[
+        (
+            "[1, 2, 3, 4][::-2], 'abc'[-2:], [][::-1]",
+            "([4, 2], 'bc', [])",
+        ),
+        (
+            "sorted(['bb', 'a', 'cc'], key=len, reverse=True)",
+            "['bb', 'cc', 'a']",
+        ),
+        ("{k: v for k, v in zip('ab', range(5)) if v}", "{'b': 1}"),
+        (
+            "{1, 2} == {2, 1}, {'a': 1} == {'a': 1.0}, (1, 2) < (1, 3)",
+            "(True, True, True)",
+        ),
+        ("{}['a']", "KeyError"),
+    ]);
+}
+
+#[test]
+fn super_follows_the_order_of_the_bases() {
+    let program = "
+class A:
+    def f(self): return 'A'
+class B(A):
+    def f(self): return 'B' + super().f()
+class C(A):
+    def f(self): return 'C' + super().f()
+class D(B, C): pass
+x = D().f()";
+
+    assert_eq!(run(program), "'BCA'");
+}
+
+#[test]
+fn a_skipped_statement_makes_only_its_targets_unknown() {
+    let program = "import socket\nx = y = 1\nif socket.gethostname():\n    ";
+
+    assert_eq!(run(&format!("{program}x = 2")), "unknown");
+    assert_eq!(run(&format!("{program}y = 2")), "1");
+}
+
+#[test]
+fn an_explored_branch_keeps_what_it_does_not_change() {
+    let program = "import socket\nx = 1\nif socket.gethostname():\n    ";
+
+    assert_eq!(explore(&format!("{program}x = 1")), "1");
+    assert_eq!(explore(&format!("{program}x = 2")), "unknown");
+}
+
+#[test]
+fn a_limit_ends_what_would_not_end() {
+    assert_eq!(run("def f(): f()\nf()"), "too-large");
+    assert_eq!(run("x = 'a' * 10 ** 12"), "too-large");
+}
