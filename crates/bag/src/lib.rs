@@ -32,7 +32,7 @@ mod writer;
 
 pub use files::is_bag;
 pub use message::Message;
-pub use offered_qos::NOT_A_LIST;
+pub use offered_qos::QOS_NOT_A_LIST;
 pub use read::{messages, summarise};
 pub use sqlite_salvage::salvage_sqlite;
 pub use tally::Summary;

@@ -14,16 +14,15 @@ const RMW_SYSTEM_DEFAULT: i64 = 0;
 const RMW_UNKNOWN: i64 = 3;
 const RMW_LIVELINESS_UNKNOWN: i64 = 4;
 
-// RENAME: QOS_NOT_A_LIST
 /// How a note in the summary ends if a topic's profiles are a mapping.
-pub const NOT_A_LIST: &str =
+pub const QOS_NOT_A_LIST: &str =
     "its `offered_qos_profiles` is a mapping and no list, on which `ros2 bag play` stops";
 
 #[derive(Debug, thiserror::Error)]
 pub enum QosError {
     #[error("{0}")]
     Syntax(String),
-    #[error("{}", NOT_A_LIST)]
+    #[error("{}", QOS_NOT_A_LIST)]
     NotAList,
 }
 

@@ -111,7 +111,7 @@ impl<'a> MessageBuilder<'a> {
     /// The values that `item` can take, if it is a byte or a `random` between bytes.
     fn byte_range(&self, item: &Formula) -> Option<RangeInclusive<u8>> {
         let byte = |formula: &Formula| match formula.value(self.row) {
-            Ok(Datum::Whole(whole)) => u8::try_from(whole).ok(),
+            Ok(Datum::Integer(whole)) => u8::try_from(whole).ok(),
             _ => None,
         };
         let Formula::Random(bounds) = item else {
@@ -156,7 +156,7 @@ impl<'a> MessageBuilder<'a> {
     /// Evaluates one of the functions that may only stand in a message.
     fn call(&mut self, function: &Formula) -> Result<Datum, MessageError> {
         match function {
-            Formula::Count => Ok(Datum::Whole(self.sent_count.into())),
+            Formula::Count => Ok(Datum::Integer(self.sent_count.into())),
             Formula::Letters(count) => {
                 let letters = (0..self.reserve(count, 1)?).map(|_| self.random.lowercase());
                 Ok(Datum::Text(letters.collect()))
@@ -178,8 +178,8 @@ impl<'a> MessageBuilder<'a> {
         Ok(match (self.mode, min, max) {
             (RandomMode::LowerBound, min, _) => min,
             (RandomMode::UpperBound, _, max) => max,
-            (RandomMode::Draw, Datum::Whole(min), Datum::Whole(max)) => {
-                Datum::Whole(self.random.i128(min..=max))
+            (RandomMode::Draw, Datum::Integer(min), Datum::Integer(max)) => {
+                Datum::Integer(self.random.i128(min..=max))
             }
             (RandomMode::Draw, min, max) => {
                 let (min, dimension) = min.number().unwrap_or_default();
@@ -193,7 +193,7 @@ impl<'a> MessageBuilder<'a> {
 fn scalar_data(datum: Datum) -> Data {
     match datum {
         Datum::Bool(value) => Data::Bool(value),
-        Datum::Whole(value) => Data::Integer(value),
+        Datum::Integer(value) => Data::Integer(value),
         // An integer fits fields of both kinds, so that `2 kB` can fill a `uint32`.
         Datum::Number(value, _) if value.fract() == 0.0 && value.abs() < MAX_EXACT_INTEGER => {
             Data::Integer(value as i128)
@@ -231,7 +231,7 @@ mod tests {
     use super::*;
 
     fn whole(value: i128) -> Formula {
-        Formula::Constant(Datum::Whole(value))
+        Formula::Constant(Datum::Integer(value))
     }
 
     fn random(min: i128, max: i128) -> Formula {
@@ -245,7 +245,7 @@ mod tests {
     /// Builds the eighth message of a bench whose one parameter is 2.
     fn build(formula: &Formula, mode: RandomMode) -> Result<Data, MessageError> {
         let mut random = fastrand::Rng::with_seed(1);
-        MessageBuilder::new(&[Datum::Whole(2)], &mut random, mode, 7).build(formula)
+        MessageBuilder::new(&[Datum::Integer(2)], &mut random, mode, 7).build(formula)
     }
 
     #[test]

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::{Path, PathBuf};
 
-pub use roswright_observe::resources::Identity as Host;
+pub use roswright_observe::resources::HostIdentity as Host;
 
 const RUN_VERSION: u32 = 1;
 const RUN_FILE: &str = "run.json";
@@ -171,7 +171,7 @@ impl Run {
             set: set.into(),
             revision,
             time_ns: roswright_dds::now(),
-            host: Host::here(),
+            host: Host::of_this_host(),
             ..Run::default()
         }
     }

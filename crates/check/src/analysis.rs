@@ -160,7 +160,9 @@ impl<'g> Analysis<'g> {
         of_role.filter_map(|id| {
             Some((
                 id,
-                self.channels.of(id).filter(|channel| !channel.plumbing)?,
+                self.channels
+                    .of(id)
+                    .filter(|channel| !channel.is_infrastructure)?,
             ))
         })
     }
@@ -198,8 +200,8 @@ fn message_sizes(graph: &Graph, library: &Library) -> Vec<Estimate> {
                 .entry(name)
                 .or_insert_with(|| sizer.size(name))
         });
-        let min = bounds.map_or(0, |bounds| bounds.least);
-        let max = bounds.and_then(|bounds| bounds.most);
+        let min = bounds.map_or(0, |bounds| bounds.min);
+        let max = bounds.and_then(|bounds| bounds.max);
 
         // The type's bounds overrule a declared `size`.
         match (max, port.size) {

@@ -46,9 +46,9 @@ impl Estimate {
     /// Such as `10 Hz`, `at least 10 Hz` or `unknown`.
     pub fn text(self, dimension: Dimension) -> String {
         match self {
-            Estimate { exact: true, value } => dimension.rounded(value),
+            Estimate { exact: true, value } => dimension.format_rounded(value),
             Estimate { value: 0.0, .. } => "unknown".into(),
-            Estimate { value, .. } => format!("at least {}", dimension.rounded(value)),
+            Estimate { value, .. } => format!("at least {}", dimension.format_rounded(value)),
         }
     }
 }

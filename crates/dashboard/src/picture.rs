@@ -23,7 +23,7 @@ pub enum GraphResponse {
 
 /// Draws the graph, with its faults marked. `span` is the location of all that is seen live.
 pub fn draw(snapshot: &Snapshot, span: Span) -> GraphResponse {
-    let graph = snapshot.graph(span);
+    let graph = snapshot.to_graph(span);
     let library = Library::default();
     let input = Input::live(&graph, &library);
     let diagnostics = roswright_pipeline::check(&input, &Levels::default());

@@ -45,7 +45,7 @@ fn parse_as_discovery_data(payload: &[u8], sender: Sender) {
 
     for is_writer in [true, false] {
         if let Ok(endpoint) = Endpoint::parse(payload, is_writer, sender.vendor) {
-            let _ = endpoint.in_ros();
+            let _ = endpoint.ros_names();
         }
     }
 }

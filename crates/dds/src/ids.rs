@@ -2,11 +2,10 @@
 
 use std::fmt;
 
-// RENAME: GuidPrefix
 /// Identifies a participant. The GUIDs of all its endpoints start with it.
-pub type Prefix = [u8; 12];
+pub type GuidPrefix = [u8; 12];
 
-pub(crate) const UNKNOWN_PREFIX: Prefix = [0; 12];
+pub(crate) const UNKNOWN_PREFIX: GuidPrefix = [0; 12];
 
 /// Identifies an endpoint within its participant: three bytes of key, and one of kind (§9.3.1.2).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -62,14 +61,14 @@ impl EntityId {
 /// Identifies a participant or an endpoint in its domain.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Guid {
-    pub prefix: Prefix,
+    pub prefix: GuidPrefix,
     pub entity: EntityId,
 }
 
 impl Guid {
     pub(crate) const SIZE: usize = 16;
 
-    pub(crate) fn new(prefix: Prefix, entity: EntityId) -> Guid {
+    pub(crate) fn new(prefix: GuidPrefix, entity: EntityId) -> Guid {
         Guid { prefix, entity }
     }
 

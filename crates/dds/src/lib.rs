@@ -33,13 +33,13 @@ mod writer;
 
 pub use action::{ActionClient, ActionServer, GoalEvent, GoalId, GoalStatus};
 pub use discovery::{Endpoint, Peer};
-pub use ids::{EntityId, Guid, Hex, Prefix, Vendor};
+pub use ids::{EntityId, Guid, GuidPrefix, Hex, Vendor};
 pub use names::{Channel, Topic};
 pub use network::MULTICAST_GROUP;
 pub use node_info::NodeInfo;
 pub use participant::{Participant, ReaderId, Sample, WriterId};
-pub use service::{Client, Request, Server};
-pub use settings::{Range, Settings, SettingsError};
+pub use service::{Request, ServiceClient, ServiceServer};
+pub use settings::{DiscoveryRange, Settings, SettingsError};
 pub use sockets::granted_buffer;
 
 /// Nanoseconds since 1970, the clock of every timestamp on the wire.

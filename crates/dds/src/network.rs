@@ -1,6 +1,6 @@
 //! The interfaces, ports and sockets of a participant.
 
-use crate::settings::{Range, Settings};
+use crate::settings::{DiscoveryRange, Settings};
 use crate::sockets::{Datagram, ReceiveSocket};
 use nix::net::if_::InterfaceFlags;
 use nix::poll::{PollFd, PollFlags, ppoll};
@@ -74,7 +74,7 @@ impl Network {
         let user_sockets = ReceiveSocket::bind_group(
             bind_address,
             settings.socket_buffer,
-            Settings::WANTED_BUFFER,
+            Settings::DEFAULT_SOCKET_BUFFER,
         )?;
 
         let locators = Locators {
@@ -98,7 +98,7 @@ impl Network {
             held_back: Vec::new(),
             scratch: vec![0; MAX_DATAGRAM_SIZE],
         };
-        if settings.range == Range::Subnet {
+        if settings.range == DiscoveryRange::Subnet {
             network.join_multicast_group()?;
         }
         Ok(network)
@@ -137,7 +137,7 @@ impl Network {
 
     /// Whether the discovery range, or the list of static peers, allows talking to this host.
     pub fn is_in_range(&self, address: Ipv4Addr) -> bool {
-        self.settings.range == Range::Subnet
+        self.settings.range == DiscoveryRange::Subnet
             || self.is_local(address)
             || self.settings.peers.contains(&address)
     }
@@ -241,7 +241,7 @@ fn list_interfaces() -> Result<Vec<Interface>> {
 }
 
 fn is_loopback_only(settings: &Settings) -> bool {
-    settings.range == Range::Localhost && settings.peers.is_empty()
+    settings.range == DiscoveryRange::Localhost && settings.peers.is_empty()
 }
 
 /// The addresses to put in our locators, the preferred one first.
@@ -255,7 +255,7 @@ fn announced_addresses(interfaces: &[Interface], settings: &Settings) -> Vec<Ipv
         .filter(|interface| interface.is_running && !interface.address.is_loopback())
         .map(|interface| interface.address)
         .collect();
-    if addresses.is_empty() || settings.range == Range::Localhost {
+    if addresses.is_empty() || settings.range == DiscoveryRange::Localhost {
         addresses.insert(0, Ipv4Addr::LOCALHOST);
     }
     addresses

@@ -3,7 +3,7 @@
 //! DDS has no nodes, and one participant serves all the nodes of a process. The message is
 //! `rmw_dds_common/msg/ParticipantEntitiesInfo`.
 
-use crate::ids::{EntityId, Guid, Prefix};
+use crate::ids::{EntityId, Guid, GuidPrefix};
 use crate::names::{Channel, Topic, mangle_type};
 use crate::wire::{Decoder, Encoder};
 use roswright_model::names::join;
@@ -76,7 +76,12 @@ fn parse_gids(input: &mut Decoder, gid_size: usize) -> Option<Vec<Guid>> {
 }
 
 /// Encodes the message of a participant that has one node.
-pub fn encode(participant: Prefix, full_name: &str, readers: &[Guid], writers: &[Guid]) -> Vec<u8> {
+pub fn encode(
+    participant: GuidPrefix,
+    full_name: &str,
+    readers: &[Guid],
+    writers: &[Guid],
+) -> Vec<u8> {
     let (namespace, name) = full_name.rsplit_once('/').unwrap_or(("", full_name));
     let namespace = if namespace.is_empty() { "/" } else { namespace };
     let node_count = 1;

@@ -4,7 +4,7 @@
 //! does that in inline QoS, and Cyclone in a header at the start of the payload. We follow the
 //! convention of the peer.
 
-use crate::ids::{Guid, Prefix, Vendor};
+use crate::ids::{Guid, GuidPrefix, Vendor};
 use crate::names::{Channel, Topic};
 use crate::participant::{Participant, ReaderId, Sample, WriterId};
 use crate::wire::{ENCAPSULATION_SIZE, SampleIdentity};
@@ -17,7 +17,7 @@ fn service_qos() -> Qos {
     Qos::default().with(Policy::Depth, Setting::Count(HISTORY_DEPTH))
 }
 
-fn is_cyclone(participant: &Participant, peer: &Prefix) -> bool {
+fn is_cyclone(participant: &Participant, peer: &GuidPrefix) -> bool {
     participant
         .peer(peer)
         .is_some_and(|peer| peer.vendor == Vendor::Cyclone)
@@ -53,18 +53,17 @@ impl CycloneHeader {
     }
 }
 
-// RENAME: ServiceClient
-pub struct Client {
+pub struct ServiceClient {
     reader: ReaderId,
     writer: WriterId,
     call_count: i64,
 }
 
-impl Client {
-    pub fn new(participant: &mut Participant, name: &str, type_name: &str) -> Client {
+impl ServiceClient {
+    pub fn new(participant: &mut Participant, name: &str, type_name: &str) -> ServiceClient {
         let replies = Topic::for_channel(Channel::Reply, name, type_name);
         let requests = Topic::for_channel(Channel::Request, name, type_name);
-        Client {
+        ServiceClient {
             reader: participant.subscribe(&replies, service_qos()),
             writer: participant.advertise(&requests, service_qos()),
             call_count: 0,
@@ -77,7 +76,7 @@ impl Client {
         self.find_server(participant).is_some()
     }
 
-    fn find_server(&self, participant: &Participant) -> Option<Prefix> {
+    fn find_server(&self, participant: &Participant) -> Option<GuidPrefix> {
         participant
             .readers_of(self.writer)
             .map(|reader| reader.prefix)
@@ -111,9 +110,12 @@ impl Client {
         }
     }
 
-    // RENAME: parse_reply
     /// If `sample` is a reply to this client, returns the number of the call and the response.
-    pub fn reply(&self, participant: &Participant, sample: &Sample) -> Option<(i64, Vec<u8>)> {
+    pub fn parse_reply(
+        &self,
+        participant: &Participant,
+        sample: &Sample,
+    ) -> Option<(i64, Vec<u8>)> {
         if sample.reader != self.reader {
             return None;
         }
@@ -146,17 +148,16 @@ pub struct Request {
     id: RequestId,
 }
 
-// RENAME: ServiceServer
-pub struct Server {
+pub struct ServiceServer {
     reader: ReaderId,
     writer: WriterId,
 }
 
-impl Server {
-    pub fn new(participant: &mut Participant, name: &str, type_name: &str) -> Server {
+impl ServiceServer {
+    pub fn new(participant: &mut Participant, name: &str, type_name: &str) -> ServiceServer {
         let requests = Topic::for_channel(Channel::Request, name, type_name);
         let replies = Topic::for_channel(Channel::Reply, name, type_name);
-        Server {
+        ServiceServer {
             reader: participant.subscribe(&requests, service_qos()),
             writer: participant.advertise(&replies, service_qos()),
         }

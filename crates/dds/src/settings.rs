@@ -14,10 +14,9 @@ const MAX_DOMAIN: u32 = 232;
 /// The ports of further participants would be those of the next domain.
 const MAX_PARTICIPANTS_PER_HOST: u16 = 120;
 
-// RENAME: DiscoveryRange
 /// The value of `ROS_AUTOMATIC_DISCOVERY_RANGE`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Range {
+pub enum DiscoveryRange {
     Localhost,
     Subnet,
 }
@@ -25,7 +24,7 @@ pub enum Range {
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub domain: u32,
-    pub range: Range,
+    pub range: DiscoveryRange,
     /// The hosts of `ROS_STATIC_PEERS`, which are contacted whatever the range is.
     pub peers: Vec<Ipv4Addr>,
     /// The buffer size to request for each socket. The kernel grants at most `net.core.rmem_max`.
@@ -49,8 +48,7 @@ pub enum SettingsError {
 }
 
 impl Settings {
-    // RENAME: DEFAULT_SOCKET_BUFFER
-    pub const WANTED_BUFFER: usize = 8 << 20;
+    pub const DEFAULT_SOCKET_BUFFER: usize = 8 << 20;
 
     pub fn from_environment() -> Result<Settings, SettingsError> {
         Settings::from_variables(|name| std::env::var(name).ok())
@@ -68,7 +66,7 @@ impl Settings {
 
         // The older variable takes precedence.
         let range = if variable("ROS_LOCALHOST_ONLY").as_deref() == Some("1") {
-            Range::Localhost
+            DiscoveryRange::Localhost
         } else {
             parse_range(variable("ROS_AUTOMATIC_DISCOVERY_RANGE").as_deref())?
         };
@@ -85,7 +83,7 @@ impl Settings {
             domain,
             range,
             peers,
-            socket_buffer: Settings::WANTED_BUFFER,
+            socket_buffer: Settings::DEFAULT_SOCKET_BUFFER,
             is_observer: false,
         })
     }
@@ -111,10 +109,10 @@ fn parse_domain(text: String) -> Result<u32, SettingsError> {
     }
 }
 
-fn parse_range(text: Option<&str>) -> Result<Range, SettingsError> {
+fn parse_range(text: Option<&str>) -> Result<DiscoveryRange, SettingsError> {
     match text {
-        None | Some("SUBNET" | "SYSTEM_DEFAULT") => Ok(Range::Subnet),
-        Some("LOCALHOST") => Ok(Range::Localhost),
+        None | Some("SUBNET" | "SYSTEM_DEFAULT") => Ok(DiscoveryRange::Subnet),
+        Some("LOCALHOST") => Ok(DiscoveryRange::Localhost),
         Some("OFF") => Err(SettingsError::DiscoveryOff),
         Some(other) => Err(SettingsError::InvalidRange(other.into())),
     }
@@ -145,7 +143,7 @@ mod tests {
     fn a_blank_environment_means_domain_zero_on_the_subnet() {
         let settings = settings(&[("ROS_DOMAIN_ID", " ")]).unwrap();
         assert_eq!(settings.domain, 0);
-        assert_eq!(settings.range, Range::Subnet);
+        assert_eq!(settings.range, DiscoveryRange::Subnet);
     }
 
     #[test]
@@ -173,7 +171,7 @@ mod tests {
         assert_eq!(settings(&[off]).unwrap_err(), SettingsError::DiscoveryOff);
 
         let local = settings(&[off, ("ROS_LOCALHOST_ONLY", "1")]).unwrap();
-        assert_eq!(local.range, Range::Localhost);
+        assert_eq!(local.range, DiscoveryRange::Localhost);
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! One of our writers: its history, and what each matched reader has of it (§8.4.9).
 
-use crate::ids::{EntityId, Guid, Prefix};
+use crate::ids::{EntityId, Guid, GuidPrefix};
 use crate::network::Transport;
 use crate::wire::{
     AckNack, Body, Data, Fragments, Gap, Heartbeat, MessageBuilder, NackFrag, SampleInfo,
@@ -106,12 +106,12 @@ impl Writer {
         self.readers.remove(&reader);
     }
 
-    pub fn remove_readers_of(&mut self, participant: Prefix) {
+    pub fn remove_readers_of(&mut self, participant: GuidPrefix) {
         self.readers.retain(|guid, _| guid.prefix != participant);
     }
 
     /// Sends the history to the new readers of a participant that has discovered this writer.
-    pub fn activate_readers_of(&mut self, participant: Prefix, transport: &impl Transport) {
+    pub fn activate_readers_of(&mut self, participant: GuidPrefix, transport: &impl Transport) {
         let mut activated = Vec::new();
         for (&reader, proxy) in &mut self.readers {
             if reader.prefix == participant && !proxy.is_active {

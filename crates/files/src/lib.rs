@@ -23,6 +23,6 @@ pub use encoding::{DecodeError, decode};
 pub use packages::{Packages, find_packages, is_ignored, package_around};
 pub use paths::{absolute, normalised, shown_path};
 pub use python_text::{read_python, undeclared_encoding_line, undecodable_code_line};
-pub use text::{LARGEST_TEXT_FILE, ReadError, read_lossy, read_text, read_western_text};
+pub use text::{MAX_TEXT_FILE_BYTES, ReadError, read_lossy, read_text, read_western_text};
 pub use versioned::read_versioned;
 pub use write::{rewrite, write_new};

@@ -4,8 +4,7 @@ use crate::encoding::{decode, decode_western};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-// RENAME: MAX_TEXT_FILE_BYTES
-pub const LARGEST_TEXT_FILE: u64 = 64 << 20;
+pub const MAX_TEXT_FILE_BYTES: u64 = 64 << 20;
 
 #[derive(Debug, thiserror::Error)]
 #[error("cannot read {}: {cause}", path.display())]
@@ -51,12 +50,12 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, ReadError> {
 
     let file = std::fs::File::open(path).map_err(failed)?;
     let mut bytes = Vec::new();
-    file.take(LARGEST_TEXT_FILE + 1)
+    file.take(MAX_TEXT_FILE_BYTES + 1)
         .read_to_end(&mut bytes)
         .map_err(failed)?;
 
-    if bytes.len() as u64 > LARGEST_TEXT_FILE {
-        let cause = format!("it is larger than {} MiB", LARGEST_TEXT_FILE >> 20);
+    if bytes.len() as u64 > MAX_TEXT_FILE_BYTES {
+        let cause = format!("it is larger than {} MiB", MAX_TEXT_FILE_BYTES >> 20);
         return Err(ReadError::new(path, cause));
     }
     Ok(bytes)

@@ -85,7 +85,7 @@ pub fn interface_comment(text: &str) -> String {
 /// `text` on one line, escaped for an XML element or attribute.
 pub fn xml_text(text: &str) -> String {
     let lines: Vec<String> = plain_lines(text).collect();
-    words::markup(&lines.join(" "))
+    words::escape_markup(&lines.join(" "))
 }
 
 #[cfg(test)]

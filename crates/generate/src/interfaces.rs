@@ -145,7 +145,7 @@ fn validate_field(field: &Field) -> Result<(), FieldError> {
     }
 
     let value_type = field.field_type.value_type();
-    if field.constant && value_type.is_none_or(|value_type| value_type.list) {
+    if field.constant && value_type.is_none_or(|value_type| value_type.is_list) {
         return Err(FieldError::ConstantType);
     }
 

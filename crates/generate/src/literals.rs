@@ -116,7 +116,7 @@ pub fn scalar_type(language: Language, scalar: Scalar) -> &'static str {
 
 pub fn value_type(language: Language, value_type: ValueType, access: Access) -> String {
     let item = scalar_type(language, value_type.scalar);
-    if !value_type.list {
+    if !value_type.is_list {
         return item.into();
     }
 

@@ -51,7 +51,7 @@ fn is_node_source(path: &Path) -> bool {
 pub fn read_model(path: &Path) -> Result<String, ReadError> {
     read_text(path).or_else(|refusal| {
         let text = roswright_files::read_lossy(path)?;
-        if roswright_syntax::has_outside_comments(&text, char::REPLACEMENT_CHARACTER) {
+        if roswright_syntax::contains_outside_comments(&text, char::REPLACEMENT_CHARACTER) {
             Err(refusal)
         } else {
             Ok(text)

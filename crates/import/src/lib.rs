@@ -258,7 +258,7 @@ fn read_models(
     }
     let lowering = roswright_lang::Options {
         system: options.system.as_deref(),
-        open: !inputs.launch_files.is_empty(),
+        has_other_sources: !inputs.launch_files.is_empty(),
     };
     let mut model = roswright_lang::lower(sources, &files, catalog, lowering);
     model.diagnostics.append(&mut about_aadl);
@@ -325,7 +325,7 @@ fn add_programs(
             .any(|folder| folder.join("CMakeLists.txt").exists())
     };
     let named: std::collections::BTreeSet<String> = types.map(String::from).collect();
-    model.library.own_packages = named.into_iter().filter(is_own).collect();
+    model.library.workspace_packages = named.into_iter().filter(is_own).collect();
 
     model.diagnostics.append(&mut descriptions.diagnostics);
     model.library.node_types.append(&mut descriptions.found);
@@ -350,7 +350,7 @@ fn add_recordings_and_types(inputs: &Inputs, loaded: &mut Loaded) -> Result<(), 
         if model.systems.is_empty() {
             model.systems.push(Graph {
                 name: "Recording".into(),
-                partial: true,
+                is_partial: true,
                 ..Graph::default()
             });
         }

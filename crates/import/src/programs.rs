@@ -70,7 +70,7 @@ pub fn add(
         let holes = launched::merge(&launched, descriptions, graph);
         descriptions.diagnostics.extend(holes);
         if graph.is_lone_program {
-            graph.partial = true;
+            graph.is_partial = true;
             workspace::forget_requirements(graph);
             // A file that Python refuses has no node either, and that is the better thing to say.
             let mut findings = descriptions.findings.iter();

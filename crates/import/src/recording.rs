@@ -14,7 +14,7 @@ use roswright_model::node_type::{NodeType, Port, PortName, Rate, Role};
 use roswright_model::qos::{Profile, Qos};
 use roswright_model::recording::{RecordedTopic, Recording};
 use roswright_model::source::{Sources, Span};
-use roswright_model::units::significant;
+use roswright_model::units::round_to_significant;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -34,7 +34,7 @@ pub fn read(path: &Path, sources: &mut Sources, model: &mut Model) -> Result<Rec
     let summary = roswright_bag::summarise(path)?;
     let span = Span::whole(sources.add_binary(path));
     for note in summary.notes {
-        let severity = if note.ends_with(roswright_bag::NOT_A_LIST) {
+        let severity = if note.ends_with(roswright_bag::QOS_NOT_A_LIST) {
             Severity::Warning
         } else {
             Severity::Note
@@ -111,7 +111,7 @@ fn publishers(topic: &RecordedTopic, span: Span) -> impl Iterator<Item = Port> {
         &topic.offered[..]
     };
     let rate = topic.rate().map(|rate| match rate {
-        Rate::Hertz(hertz) => Rate::Hertz(significant(hertz / offered.len() as f64, 4)),
+        Rate::Hertz(hertz) => Rate::Hertz(round_to_significant(hertz / offered.len() as f64, 4)),
         Rate::Once => Rate::Once,
     });
     offered.iter().map(move |&qos| {
@@ -179,7 +179,7 @@ pub fn name_recorded_nodes(graph: &mut Graph) -> Vec<Diagnostic> {
         node.endpoints.clear();
         for port in &mut definition.ports {
             let name = std::mem::take(&mut port.id);
-            port.id = names::unused(&name[1..].replace('/', "_"), &mut ids);
+            port.id = names::claim_unique(&name[1..].replace('/', "_"), &mut ids);
             port.name = PortName::Fixed(if name[1..] == port.id {
                 port.id.clone()
             } else {
@@ -187,7 +187,7 @@ pub fn name_recorded_nodes(graph: &mut Graph) -> Vec<Diagnostic> {
             });
             node.endpoints.push(Endpoint::named(name));
         }
-        node.path = names::unused("/recorded", &mut node_names).split_off(1);
+        node.path = names::claim_unique("/recorded", &mut node_names).split_off(1);
         node.name = Some(NodeName::new("/", &node.path));
         node.definition = Arc::new(definition);
     }

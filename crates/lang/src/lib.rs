@@ -77,10 +77,9 @@ impl Model {
 pub struct Options<'a> {
     /// The name of the one system to expand.
     pub system: Option<&'a str>,
-    // RENAME: has_other_sources
     /// Another source, such as a launch file, adds nodes. A `topic` may then name a topic that no
     /// node of the model uses.
-    pub open: bool,
+    pub has_other_sources: bool,
 }
 
 /// Lowers `files`, which all share one scope.
@@ -161,12 +160,12 @@ fn lower_declarations(
         packages: &packages,
         requirements: &requirements,
         node_types: &node_types,
-        has_other_sources: options.open,
+        has_other_sources: options.has_other_sources,
     };
     let mut systems = system::lower(&context, options.system, sources, &mut report);
     if report.is_model_incomplete() {
         for graph in &mut systems {
-            graph.partial = true;
+            graph.is_partial = true;
         }
     }
 
@@ -234,11 +233,11 @@ mod tests {
     #[test]
     fn a_graph_is_partial_only_if_an_error_lost_a_part_of_it() {
         let lost_node = lower_text("system S { instance a: Missing }");
-        assert!(lost_node.systems[0].partial);
+        assert!(lost_node.systems[0].is_partial);
 
         let bad_policy = lower_text("qos q { depth: 0 }\nsystem S { }");
         assert_eq!(bad_policy.diagnostics.len(), 1);
-        assert!(!bad_policy.systems[0].partial);
+        assert!(!bad_policy.systems[0].is_partial);
     }
 
     #[test]

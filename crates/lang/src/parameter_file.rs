@@ -162,7 +162,8 @@ impl Reader {
         if name.is_empty() || is_empty(value) {
             self.syntax_error(key, "this key has no value", "give it one, or remove it");
         } else if items.iter().any(is_sequence) {
-            self.diagnostics.push(nested_list(name, self.span(value)));
+            self.diagnostics
+                .push(nested_list_error(name, self.span(value)));
         } else if items.iter().any(is_mapping) {
             // `rcl` accepts a list of mappings, but makes no list parameter of it.
         } else {
@@ -185,18 +186,16 @@ impl Reader {
     }
 }
 
-// RENAME: nested_list_error
 /// The diagnostic for a parameter whose value is a list of lists.
-pub fn nested_list(name: &str, span: Span) -> Diagnostic {
+pub fn nested_list_error(name: &str, span: Span) -> Diagnostic {
     let message = format!("ROS refuses this file, because `{name}` is a list of lists");
     PARAMETER_FILE_INVALID
         .at(span, message)
         .help("put it in quotes, as a footprint is written, or make it one flat list")
 }
 
-// RENAME: parse_command_line_value
 /// Parses the value in `-p name:=value`. Returns `None` if it is empty, a mapping, or not YAML.
-pub fn command_line_value(text: &str) -> Option<Value> {
+pub fn parse_command_line_value(text: &str) -> Option<Value> {
     let documents = yaml::parse(text).ok()?;
     documents
         .first()
@@ -216,16 +215,15 @@ fn is_empty(yaml: &Yaml) -> bool {
 fn to_value(yaml: &Yaml) -> Value {
     match &yaml.kind {
         YamlKind::Scalar { text, quoted } if *quoted => Value::Text(text.to_string()),
-        YamlKind::Scalar { text, .. } => scalar(text),
+        YamlKind::Scalar { text, .. } => parse_scalar(text),
         YamlKind::Sequence(_) | YamlKind::Mapping(_) => {
             Value::List(yaml.items().iter().map(to_value).collect())
         }
     }
 }
 
-// RENAME: parse_scalar
 /// Gives an unquoted scalar the type that `rcl` gives it, which is not always YAML's.
-pub fn scalar(text: &str) -> Value {
+pub fn parse_scalar(text: &str) -> Value {
     if TRUE_WORDS.contains(&text) {
         Value::Bool(true)
     } else if FALSE_WORDS.contains(&text) {
@@ -301,14 +299,17 @@ mod tests {
             ("-.inf", Value::Double(f64::NEG_INFINITY)),
             ("1e999", Value::Text("1e999".into())),
         ] {
-            assert_eq!(scalar(text), expected, "{text}");
+            assert_eq!(parse_scalar(text), expected, "{text}");
         }
     }
 
     #[test]
     fn quotes_make_a_string() {
-        assert_eq!(command_line_value("'1'"), Some(Value::Text("1".into())));
-        assert_eq!(command_line_value("a: 1"), None);
+        assert_eq!(
+            parse_command_line_value("'1'"),
+            Some(Value::Text("1".into()))
+        );
+        assert_eq!(parse_command_line_value("a: 1"), None);
     }
 
     #[test]

@@ -171,7 +171,7 @@ fn refine<'a>(
                         setting.span,
                         format!("the policy `{}` is set twice", setting.key.text),
                     )
-                    .here("set again here")
+                    .primary_label("set again here")
                     .label(first, "first set here")
                     .help("remove one of them"),
             ),

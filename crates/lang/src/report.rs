@@ -33,7 +33,7 @@ impl Report {
     pub fn is_model_incomplete(&self) -> bool {
         self.diagnostics
             .iter()
-            .any(|diagnostic| rules::leaves_hole(diagnostic.rule))
+            .any(|diagnostic| rules::makes_graph_partial(diagnostic.rule))
     }
 
     /// Records `diagnostic`, unless its rule has already fired at the same location.
@@ -64,7 +64,7 @@ impl Report {
         self.add(
             DUPLICATE_DECLARATION
                 .at(span, format!("`{name}` is given twice"))
-                .here("again here")
+                .primary_label("again here")
                 .label(first, "first here"),
         );
     }

@@ -18,11 +18,10 @@ pub static ALL: &[&Rule] = &[
     &PARAMETER_FILE_INVALID,
 ];
 
-// RENAME: makes_graph_partial
 /// Whether lowering leaves a part of the model out where this rule fires.
 ///
 /// A bad QoS value or parameter file does not: the endpoint or the node is still there.
-pub fn leaves_hole(rule: &Rule) -> bool {
+pub fn makes_graph_partial(rule: &Rule) -> bool {
     rule.severity == Severity::Error
         && rule.name != QOS_INVALID.name
         && rule.name != PARAMETER_FILE_INVALID.name

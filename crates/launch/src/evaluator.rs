@@ -84,7 +84,7 @@ impl<'p, 'a> Evaluator<'p, 'a> {
 
         let outcome = self.start(&path.to_string_lossy());
         if let Err(Stop::Fatal(limit)) = self.or_report(outcome, "nothing in this file is read") {
-            self.host.launched.partial = true;
+            self.host.launched.is_partial = true;
             self.report(Diagnostic::clone(&limit));
         }
 
@@ -118,7 +118,7 @@ impl<'p, 'a> Evaluator<'p, 'a> {
     /// Like `deeper`, with `span` as the location of any gap that has none yet.
     pub fn at<T>(&mut self, span: Span, inner: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
         let outer = std::mem::replace(&mut self.here, span);
-        let outcome = self.deeper(inner).map_err(|stop| stop.placed(span));
+        let outcome = self.deeper(inner).map_err(|stop| stop.located_at(span));
         self.here = outer;
         outcome
     }
@@ -167,7 +167,7 @@ impl<'p, 'a> Evaluator<'p, 'a> {
 
         let diagnostic = rules::for_gap(gap.kind).at(span, gap.message.clone());
         let diagnostic = if here.contains(span) || here.range().is_empty() {
-            diagnostic.here(effect)
+            diagnostic.primary_label(effect)
         } else {
             diagnostic.label(here, effect)
         };
@@ -179,7 +179,7 @@ impl<'p, 'a> Evaluator<'p, 'a> {
         match outcome {
             Ok(value) => Ok(Some(value)),
             Err(Stop::Gap(gap) | Stop::Raise(_, gap)) => {
-                self.host.launched.partial = true;
+                self.host.launched.is_partial = true;
                 self.report_gap(&gap, effect);
                 Ok(None)
             }
@@ -193,9 +193,9 @@ impl<'p, 'a> Evaluator<'p, 'a> {
         outcome: Outcome<T>,
         effect: &str,
     ) -> Outcome<Option<T>> {
-        let was_partial = self.host.launched.partial;
+        let was_partial = self.host.launched.is_partial;
         let value = self.or_report(outcome, effect);
-        self.host.launched.partial = was_partial;
+        self.host.launched.is_partial = was_partial;
         value
     }
 }

@@ -86,7 +86,7 @@ impl Host for LaunchState {
     }
 
     fn statement_skipped(python: &mut Python, gap: &Gap) {
-        python.host.launched.partial = true;
+        python.host.launched.is_partial = true;
         Evaluator::new(python).report_gap(gap, "this statement is left out");
     }
 }

@@ -88,7 +88,7 @@ impl Evaluator<'_, '_> {
         let build_file = shown_path(&package.build_file());
         let mut finding = NOT_INSTALLED
             .at(self.first_line(self.here), message)
-            .here("launch will not find it")
+            .primary_label("launch will not find it")
             .help(format!("install it in `{}`", build_file.display()));
         if let Some(destination) = package.destination_of(&source) {
             finding = finding.note(format!("it is installed as `{}`", destination.display()));

@@ -14,19 +14,18 @@ const MAX_BASE_NAME_LENGTH: usize = 200;
 /// What one or more launch files start.
 #[derive(Default)]
 pub struct Launched {
-    pub nodes: Vec<Started>,
+    pub nodes: Vec<LaunchedNode>,
     /// One for each include.
     pub subsystems: Vec<Subsystem>,
-    pub parameter_files: Vec<Vec<Block>>,
+    pub parameter_files: Vec<Vec<ParameterBlock>>,
     pub diagnostics: Vec<Diagnostic>,
     /// Faults that leave the graph whole, so that only `check` shows them.
     pub findings: Vec<Diagnostic>,
     pub package_uses: Vec<PackageUse>,
     /// The launch files that are included, by their real paths.
     pub included: Vec<PathBuf>,
-    // RENAME: is_partial
     /// There may be more nodes than these.
-    pub partial: bool,
+    pub is_partial: bool,
 }
 
 /// A location that starts a package's program, or looks into its share folder.
@@ -70,9 +69,8 @@ impl Program {
     }
 }
 
-// RENAME: LaunchedNode
 /// A node that launch starts, as a process or as a component.
-pub struct Started {
+pub struct LaunchedNode {
     pub span: Span,
     pub package: Option<String>,
     pub program: Program,
@@ -91,10 +89,10 @@ pub struct Started {
     /// As written, in the order in which ROS tries them.
     pub remaps: Vec<(String, String, Span)>,
     pub unknown_remaps: bool,
-    pub parameters: Vec<Given>,
+    pub parameters: Vec<ParameterSource>,
 }
 
-impl Started {
+impl LaunchedNode {
     /// `None` where launch gives it no name.
     pub(crate) fn full_name(&self) -> Option<String> {
         let namespace = self.namespace.as_deref().unwrap_or("/");
@@ -102,7 +100,7 @@ impl Started {
     }
 
     pub fn new(span: Span, package: Option<String>, program: Program) -> Self {
-        Started {
+        LaunchedNode {
             span,
             package,
             program,
@@ -122,30 +120,27 @@ impl Started {
     }
 }
 
-// RENAME: ParameterSource
 /// One entry of the parameters that a node is given. A later one overrides an earlier one.
-pub enum Given {
+pub enum ParameterSource {
     /// An index into `Launched::parameter_files`. The node reads that file itself.
     File(usize),
-    // RENAME: ComponentFile
     /// Launch has read this file for a component, and has passed on what applies as `Values`.
-    ReadForIt(usize),
-    Values(Block),
+    ComponentFile(usize),
+    Values(ParameterBlock),
     /// Any number of values, whose names are not known either.
     Unknown,
 }
 
-// RENAME: ParameterBlock
 /// A `ros__parameters` block.
-pub struct Block {
+pub struct ParameterBlock {
     pub section: Section,
     /// The parameters in it whose values are not known.
     pub unknown: Vec<String>,
 }
 
-impl Block {
+impl ParameterBlock {
     /// An empty section under this key of a parameter file.
-    pub(crate) fn new(key: &str, span: Span) -> Block {
+    pub(crate) fn new(key: &str, span: Span) -> ParameterBlock {
         let segments: Vec<&str> = key
             .split('/')
             .filter(|segment| !segment.is_empty())
@@ -157,7 +152,7 @@ impl Block {
             values: Vec::new(),
         };
 
-        Block {
+        ParameterBlock {
             section,
             unknown: Vec::new(),
         }

@@ -33,14 +33,14 @@ fn launch(file_name: &str, text: &str, arguments: &[(&str, &str)]) -> Vec<String
     roswright_python::with_large_stack(describe).unwrap()
 }
 
-fn describe_node(node: &Started) -> String {
+fn describe_node(node: &LaunchedNode) -> String {
     let mut words = vec![node.full_name().unwrap_or("?".into())];
     for (from, to, _) in &node.remaps {
         words.push(format!("{from}->{to}"));
     }
 
     for given in &node.parameters {
-        if let Given::Values(block) = given {
+        if let ParameterSource::Values(block) = given {
             for assignment in &block.section.values {
                 words.push(format!("{}={}", assignment.name, assignment.value));
             }

@@ -5,11 +5,10 @@ use crate::metrics::{Group, LEARNED_METRICS, LearnedMetric, MetricValues, finite
 use crate::moment::Moment;
 use serde::{Deserialize, Serialize};
 
-// RENAME: FeatureSet
 /// What a prediction may use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Features {
+pub enum FeatureSet {
     /// Only the traffic, as an open loop.
     #[default]
     Open,
@@ -23,7 +22,7 @@ pub enum Features {
 pub struct Columns {
     /// The spans over which traffic is summed.
     pub windows_s: Vec<f64>,
-    pub features: Features,
+    pub features: FeatureSet,
     pub inputs: Vec<String>,
     pub outputs: Vec<String>,
 }
@@ -59,7 +58,7 @@ impl Columns {
                     .map(|feature| format!("{topic} {feature}")),
             );
         }
-        if self.features == Features::Combined {
+        if self.features == FeatureSet::Combined {
             names.extend(
                 LEARNED_METRICS
                     .iter()
@@ -80,7 +79,7 @@ impl Columns {
                 None => row.extend(features::of_steady_traffic(&self.windows_s, 0.0, 0.0)),
             }
         }
-        if self.features == Features::Combined {
+        if self.features == FeatureSet::Combined {
             row.extend(previous.values().map(finite_or_zero));
         }
         row

@@ -4,14 +4,14 @@ use crate::history::{TopicHistory, per_second, reaction_ms, total_rate_hz};
 use crate::metrics::MetricValues;
 use crate::moment::{Moment, NodeSample, NodeTopics, ProbeTime};
 use roswright_files::{Catalog, ReadError};
-use roswright_model::names::is_plumbing;
+use roswright_model::names::is_infrastructure;
 use roswright_model::node_type::Role;
 use roswright_observe::metric::Metric;
 use roswright_observe::offline::{self, Entry};
 use roswright_observe::report::{Label, Report, Row};
-use roswright_observe::resources::Thefts;
+use roswright_observe::resources::CpuSteal;
 use roswright_observe::snapshot::{LiveEndpoint, LiveNode, Snapshot};
-use roswright_observe::{Arrival, Types};
+use roswright_observe::{Arrival, TypeCache};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -40,7 +40,7 @@ pub struct Extractor {
     last_moment_ns: Option<i64>,
     /// What each node had at the last moment.
     readings: FxHashMap<String, Reading>,
-    cpu_steal: Thefts,
+    cpu_steal: CpuSteal,
 }
 
 struct Publisher {
@@ -70,9 +70,8 @@ impl Extractor {
         }
     }
 
-    // RENAME: add_window
     /// Takes one window of a monitor, and returns a moment if enough time has passed since the last.
-    pub fn window(
+    pub fn add_window(
         &mut self,
         report: &Report,
         snapshot: &Snapshot,
@@ -292,7 +291,7 @@ impl Reading {
 }
 
 fn is_user_endpoint(endpoint: &LiveEndpoint) -> bool {
-    !is_plumbing(&endpoint.name, &endpoint.type_name)
+    !is_infrastructure(&endpoint.name, &endpoint.type_name)
 }
 
 /// The topics of all nodes that share a DDS participant, and so a process, with `node`.
@@ -336,7 +335,7 @@ pub fn read_moments(
     windows_s: &[f64],
     mut on_moment: impl FnMut(Moment),
 ) -> Result<String, ReadError> {
-    if !offline::is_own(&roswright_bag::summarise(path)?) {
+    if !offline::is_recording(&roswright_bag::summarise(path)?) {
         let cause = "it holds no resources; record with `roswright monitor --record`";
         return Err(ReadError::new(path, cause));
     }
@@ -346,7 +345,10 @@ pub fn read_moments(
     let mut arrivals = Vec::new();
     let mut host = String::new();
 
-    for entry in offline::entries(path, &Types::new(&Default::default(), &Catalog::default())) {
+    for entry in offline::entries(
+        path,
+        &TypeCache::new(&Default::default(), &Catalog::default()),
+    ) {
         match entry? {
             Entry::Graph(graph, _) => snapshot = graph,
             Entry::Arrivals(more) => arrivals.extend(more),
@@ -355,7 +357,7 @@ pub fn read_moments(
                 if let Some(first) = report.hosts.first() {
                     host.clone_from(&first.name);
                 }
-                if let Some(moment) = extractor.window(&report, &snapshot, &arrivals) {
+                if let Some(moment) = extractor.add_window(&report, &snapshot, &arrivals) {
                     on_moment(moment);
                 }
                 arrivals.clear();
@@ -377,7 +379,7 @@ mod tests {
             "elapsed_s": time_s,
             "nodes": [{"name": "/node", "pid": pid, "cpu_seconds_total": time_s / 4.0, "threads": 6}],
         });
-        extractor.window(
+        extractor.add_window(
             &serde_json::from_value(report).unwrap(),
             &Snapshot::default(),
             &[],

@@ -1,10 +1,10 @@
 //! Asks a model what its nodes consume at some traffic, or how well it predicts a recording.
 
-use crate::columns::Features;
+use crate::columns::FeatureSet;
 use crate::metrics::{LEARNED_METRICS, MetricValues};
 use crate::model::{Model, NodeModel, Traffic, UnfamiliarInput};
 use crate::moment::Moment;
-use crate::table::{PredictionError, Table, tables};
+use crate::table::{PredictionError, Table, build_tables};
 use roswright_model::words::one_of;
 use roswright_observe::metric::Metric;
 use std::collections::BTreeMap;
@@ -86,7 +86,12 @@ impl<'m> Selection<'m> {
     /// Compares the predictions with what was measured, for the nodes that are in `recordings`.
     pub fn accuracy(&self, recordings: &[Vec<Moment>]) -> Vec<Accuracy<'m>> {
         let columns_of = |name: &str| Some(self.model.nodes.get(name)?.columns.clone());
-        let tables = tables(recordings, self.model.windows(), Features::Open, columns_of);
+        let tables = build_tables(
+            recordings,
+            self.model.windows_s(),
+            FeatureSet::Open,
+            columns_of,
+        );
 
         let mut accuracies = Vec::new();
         for (&name, node) in &self.nodes {
@@ -107,7 +112,7 @@ impl<'m> Forecast<'m> {
         node: &'m NodeModel,
         traffic: &BTreeMap<String, Traffic>,
     ) -> Self {
-        let row = node.row_at(traffic);
+        let row = node.row_for_traffic(traffic);
         let metrics = node.predict(&row);
         let input_rate = node.input_rate(&row);
 

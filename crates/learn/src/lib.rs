@@ -37,7 +37,7 @@ mod table;
 mod testing;
 mod train;
 
-pub use columns::{Columns, Features};
+pub use columns::{Columns, FeatureSet};
 pub use detect::{Alarm, AlarmKind, AlarmReport, Detector, Score, Technique};
 pub use extract::{Extractor, read_moments};
 pub use metrics::MetricValues;
@@ -46,5 +46,5 @@ pub use model::{
 };
 pub use moment::Moment;
 pub use regress::Method;
-pub use table::{PredictionError, Table, tables};
+pub use table::{PredictionError, Table, build_tables};
 pub use train::{Settings, TooFewSamples, learn};

@@ -9,7 +9,7 @@ use crate::moment::ProbeTime;
 use crate::novelty::{Mahalanobis, OneClassSvm};
 use crate::regress::{Method, Regressor};
 use crate::stored::stored_as_array;
-use roswright_files::{LARGEST_TEXT_FILE, ReadError};
+use roswright_files::{MAX_TEXT_FILE_BYTES, ReadError};
 use roswright_observe::metric::Metric;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -157,7 +157,7 @@ impl Model {
     pub fn write(&self, path: &Path) -> Result<(), WriteError> {
         // A larger file could not be read back.
         let text = serde_json::to_string(self)?;
-        if text.len() as u64 > LARGEST_TEXT_FILE {
+        if text.len() as u64 > MAX_TEXT_FILE_BYTES {
             return Err(WriteError::TooLarge);
         }
 
@@ -169,9 +169,8 @@ impl Model {
             })
     }
 
-    // RENAME: windows_s
     /// The spans over which traffic is summed, which all nodes share.
-    pub fn windows(&self) -> &[f64] {
+    pub fn windows_s(&self) -> &[f64] {
         self.nodes
             .values()
             .next()
@@ -180,7 +179,7 @@ impl Model {
 
     /// Checks what indexing relies on, since the file may have been edited.
     fn is_consistent(&self) -> bool {
-        let windows_s = self.windows();
+        let windows_s = self.windows_s();
         WINDOW_COUNTS.contains(&windows_s.len())
             && windows_s
                 .iter()
@@ -247,9 +246,8 @@ impl NodeModel {
         })
     }
 
-    // RENAME: row_for_traffic
     /// The row of a steady traffic. What is not `given` comes from the most similar training rows.
-    pub fn row_at(&self, given: &BTreeMap<String, Traffic>) -> Vec<f64> {
+    pub fn row_for_traffic(&self, given: &BTreeMap<String, Traffic>) -> Vec<f64> {
         let given_topics: Vec<(usize, &Traffic)> = self
             .columns
             .topic_offsets()
@@ -360,7 +358,8 @@ mod tests {
     use crate::testing::{INPUT, NODE, healthy_model};
 
     fn row_with(rate: Option<f64>, size: Option<f64>) -> Vec<f64> {
-        healthy_model().nodes[NODE].row_at(&[(INPUT.into(), Traffic { rate, size })].into())
+        healthy_model().nodes[NODE]
+            .row_for_traffic(&[(INPUT.into(), Traffic { rate, size })].into())
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! The samples of each node, as a table to train or to evaluate on.
 
-use crate::columns::{Columns, Features};
+use crate::columns::{Columns, FeatureSet};
 use crate::metrics::MetricValues;
 use crate::moment::{Moment, NodeSample, ProbeTime};
 use roswright_observe::metric::Metric;
@@ -33,15 +33,14 @@ pub struct PredictionError {
     pub rrse: f64,
 }
 
-// RENAME: build_tables
 /// The table of each node in `recordings`.
 ///
 /// `fixed_columns` gives the columns of a node that has a model already. Any other node gets
 /// columns for each topic that it ever has.
-pub fn tables(
+pub fn build_tables(
     recordings: &[Vec<Moment>],
     windows_s: &[f64],
-    features: Features,
+    features: FeatureSet,
     fixed_columns: impl Fn(&str) -> Option<Columns>,
 ) -> BTreeMap<String, Table> {
     let mut tables = BTreeMap::new();
@@ -77,7 +76,7 @@ struct SeenTopics<'a> {
 
 impl SeenTopics<'_> {
     /// A topic that is both an input and an output only counts as an input.
-    fn columns(&self, windows_s: &[f64], features: Features) -> Columns {
+    fn columns(&self, windows_s: &[f64], features: FeatureSet) -> Columns {
         Columns {
             windows_s: windows_s.into(),
             features,
@@ -181,7 +180,7 @@ mod tests {
     use crate::testing::{NODE, WINDOWS_S, moment};
 
     /// The table of recordings with these CPU loads.
-    fn table(recordings: &[&[f64]], features: Features) -> Table {
+    fn table(recordings: &[&[f64]], features: FeatureSet) -> Table {
         let moments = |loads: &&[f64]| {
             (0..)
                 .zip(*loads)
@@ -189,14 +188,14 @@ mod tests {
                 .collect()
         };
         let recordings: Vec<Vec<Moment>> = recordings.iter().map(moments).collect();
-        tables(&recordings, &WINDOWS_S, features, |_| None)
+        build_tables(&recordings, &WINDOWS_S, features, |_| None)
             .remove(NODE)
             .unwrap()
     }
 
     #[test]
     fn previous_metrics_do_not_cross_recordings() {
-        let table = table(&[&[1.0, 2.0], &[3.0, 4.0, 5.0]], Features::Combined);
+        let table = table(&[&[1.0, 2.0], &[3.0, 4.0, 5.0]], FeatureSet::Combined);
         let column = table
             .columns
             .names()
@@ -213,7 +212,7 @@ mod tests {
 
     #[test]
     fn predicting_the_mean_has_an_rrse_of_one() {
-        let table = table(&[&[2.0, f64::NAN, 8.0]], Features::Open);
+        let table = table(&[&[2.0, f64::NAN, 8.0]], FeatureSet::Open);
 
         assert_eq!(
             table.prediction_error(Metric::Cpu, |_| 5.0),

@@ -2,7 +2,7 @@
 
 use crate::features::of_steady_traffic;
 use crate::moment::{NodeSample, NodeTopics};
-use crate::{Features, MetricValues, Model, Moment, Settings, Table, learn, tables};
+use crate::{FeatureSet, MetricValues, Model, Moment, Settings, Table, build_tables, learn};
 use roswright_observe::metric::Metric;
 use std::sync::{Arc, LazyLock};
 
@@ -47,7 +47,7 @@ pub fn healthy_table(samples: u32) -> Table {
         let rate_hz = f64::from(10 + 10 * (second % 4));
         moment(second, rate_hz, rate_hz / 2.0)
     });
-    tables(&[moments.collect()], &WINDOWS_S, Features::Open, |_| None)
+    build_tables(&[moments.collect()], &WINDOWS_S, FeatureSet::Open, |_| None)
         .remove(NODE)
         .unwrap()
 }

@@ -296,7 +296,7 @@ mod tests {
     #[test]
     fn load_that_follows_the_rate_is_predicted() {
         let node = &healthy_model().nodes[NODE];
-        let row = node.row_at(
+        let row = node.row_for_traffic(
             &[(
                 INPUT.into(),
                 Traffic {

@@ -15,9 +15,8 @@ pub struct Channel<'g> {
     pub providers: Vec<EndpointId>,
     /// Subscriptions or clients, likewise.
     pub users: Vec<EndpointId>,
-    // RENAME: is_infrastructure
     /// ROS or support code makes it on its own, as `/rosout`.
-    pub plumbing: bool,
+    pub is_infrastructure: bool,
 }
 
 impl Channel<'_> {
@@ -102,7 +101,7 @@ impl<'g> Channels<'g> {
 
     /// The channels that rules look at: all but those that ROS makes on its own.
     pub fn checked(&self) -> impl Iterator<Item = &Channel<'g>> {
-        self.all.iter().filter(|channel| !channel.plumbing)
+        self.all.iter().filter(|channel| !channel.is_infrastructure)
     }
 
     pub fn checked_topics(&self) -> impl Iterator<Item = &Channel<'g>> {
@@ -132,7 +131,7 @@ fn group_by_name(graph: &Graph) -> Vec<Channel<'_>> {
                     domain,
                     providers: Vec::new(),
                     users: Vec::new(),
-                    plumbing: port.is_plumbing(name),
+                    is_infrastructure: port.is_infrastructure(name),
                 });
                 channels.len() - 1
             });

@@ -2,7 +2,7 @@
 
 use crate::endpoint_id::EndpointId;
 use crate::source::{Sources, Span};
-use crate::words::{MAX_CANDIDATES, is_slip_of, nearest};
+use crate::words::{MAX_CANDIDATES, nearest, typo_of};
 
 /// A shorter name is near to too many others to be corrected without asking.
 const MIN_SAFE_FIX_LENGTH: usize = 5;
@@ -90,18 +90,16 @@ impl Diagnostic {
         self.labels[0].span
     }
 
-    // RENAME: with_original_spans
     /// Moves its labels out of derived texts, into what the user wrote.
-    pub fn traced(mut self, sources: &Sources) -> Self {
+    pub fn with_original_spans(mut self, sources: &Sources) -> Self {
         for label in &mut self.labels {
             label.span = sources.origin(label.span);
         }
         self
     }
 
-    // RENAME: primary_label
     /// Sets the text under the primary location.
-    pub fn here(mut self, text: impl Into<String>) -> Self {
+    pub fn primary_label(mut self, text: impl Into<String>) -> Self {
         self.labels[0].text = text.into();
         self
     }
@@ -147,7 +145,7 @@ impl Diagnostic {
         // `robot_3` is no typo for `robot_2`.
         let is_typo = name.len() >= MIN_SAFE_FIX_LENGTH
             && digits(name).eq(digits(suggestion))
-            && is_slip_of(name, [suggestion]).is_some();
+            && typo_of(name, [suggestion]).is_some();
 
         let others = candidates
             .iter()

@@ -70,9 +70,8 @@ pub fn last_segment(name: &str) -> &str {
     name.rsplit('/').next().unwrap_or(name)
 }
 
-// RENAME: claim_unique
 /// Returns a free name among `base`, `base_2`, `base_3` and so on, and adds it to `taken`.
-pub fn unused(base: &str, taken: &mut FxHashSet<String>) -> String {
+pub fn claim_unique(base: &str, taken: &mut FxHashSet<String>) -> String {
     let numbered = |number: usize| match number {
         1 => base.to_string(),
         _ => format!("{base}_{number}"),
@@ -234,9 +233,8 @@ pub fn is_helper(name: &str) -> bool {
         .any(|start| base.starts_with(start))
 }
 
-// RENAME: is_infrastructure
 /// Topics and services that ROS, its recorder or generated support code make on their own.
-pub fn is_plumbing(name: &str, type_name: &str) -> bool {
+pub fn is_infrastructure(name: &str, type_name: &str) -> bool {
     const NODE_SERVICES: [&str; 9] = [
         "describe_parameters",
         "get_parameter_types",
@@ -288,7 +286,7 @@ mod tests {
     #[test]
     fn equal_names_are_numbered_in_order() {
         let mut taken = FxHashSet::default();
-        let names: Vec<String> = (0..4).map(|_| unused("a", &mut taken)).collect();
+        let names: Vec<String> = (0..4).map(|_| claim_unique("a", &mut taken)).collect();
 
         assert_eq!(names, ["a", "a_2", "a_3", "a_4"]);
     }

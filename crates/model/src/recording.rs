@@ -36,9 +36,8 @@ pub struct RecordedTopic {
 }
 
 impl RecordedTopic {
-    // RENAME: is_infrastructure
-    pub fn is_plumbing(&self) -> bool {
-        crate::names::is_plumbing(&self.name, &self.type_name)
+    pub fn is_infrastructure(&self) -> bool {
+        crate::names::is_infrastructure(&self.name, &self.type_name)
     }
 
     /// The mean rate of all publishers together.

@@ -46,9 +46,8 @@ impl Metric {
         METRICS.iter().find(|metric| metric.name == name)
     }
 
-    // RENAME: max_value
     /// No metric is negative, and a ratio is at most 1.
-    pub fn highest(&self) -> f64 {
+    pub fn max_value(&self) -> f64 {
         if self.dimension == Dimension::Ratio {
             1.0
         } else {
@@ -134,7 +133,7 @@ impl std::fmt::Display for Comparison {
             "{} {} {}",
             self.metric.name,
             self.relation.symbol(),
-            self.metric.dimension.exact(self.bound)
+            self.metric.dimension.format_exact(self.bound)
         )
     }
 }

@@ -76,11 +76,9 @@ pub struct Link {
 
 impl Link {
     pub const DEFAULT_MTU: u32 = 1500;
-    // RENAME: MIN_DATAGRAM_BYTES
     /// A discovery announcement must fit into one datagram.
-    pub const SMALLEST_DATAGRAM: u32 = 1000;
-    // RENAME: MAX_DATAGRAM_BYTES
-    pub const LARGEST_DATAGRAM: u32 = 65_500;
+    pub const MIN_DATAGRAM_BYTES: u32 = 1000;
+    pub const MAX_DATAGRAM_BYTES: u32 = 65_500;
 }
 
 #[derive(Clone, Debug)]

@@ -85,9 +85,8 @@ impl Dimension {
         UNITS.iter().filter(move |unit| unit.dimension == self)
     }
 
-    // RENAME: format_exact
     /// Text that reads back as the same value, in the largest unit that keeps the number at 1 or more.
-    pub fn exact(self, value: f64) -> String {
+    pub fn format_exact(self, value: f64) -> String {
         let mut decimal_units = self.units().filter(|unit| unit.factor == 1.0);
         let is_fitting = |unit: &&Unit| {
             if value == 0.0 {
@@ -106,34 +105,31 @@ impl Dimension {
         format!("{number} {}", unit.symbol)
     }
 
-    // RENAME: format_rounded
     /// Text with three significant digits.
-    pub fn rounded(self, value: f64) -> String {
-        self.exact(significant(value, 3))
+    pub fn format_rounded(self, value: f64) -> String {
+        self.format_exact(round_to_significant(value, 3))
     }
 }
 
-// RENAME: round_to_significant
 /// Rounds to so many significant digits.
-pub fn significant(value: f64, digits: usize) -> f64 {
+pub fn round_to_significant(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
-// RENAME: format_metric
 /// Formats a value in the unit that the metric's name ends with, as `rss_bytes` does.
-pub fn amount(metric: &str, value: f64) -> String {
+pub fn format_metric(metric: &str, value: f64) -> String {
     match metric.rsplit('_').next() {
         Some("percent") => format!("{value:.1} %"),
-        Some("bytes") => Dimension::Size.rounded(value),
-        Some("second") => Dimension::Size.rounded(value) + "/s",
-        Some("ms") => Dimension::Time.rounded(value / 1e3),
-        Some("hz") => Dimension::Frequency.rounded(value),
-        _ => significant(value, 3).to_string(),
+        Some("bytes") => Dimension::Size.format_rounded(value),
+        Some("second") => Dimension::Size.format_rounded(value) + "/s",
+        Some("ms") => Dimension::Time.format_rounded(value / 1e3),
+        Some("hz") => Dimension::Frequency.format_rounded(value),
+        _ => round_to_significant(value, 3).to_string(),
     }
 }
 
 pub fn duration_text(duration: Duration) -> String {
-    Dimension::Time.exact(shift_decimal_point(duration.as_nanos() as f64, -9))
+    Dimension::Time.format_exact(shift_decimal_point(duration.as_nanos() as f64, -9))
 }
 
 #[cfg(test)]
@@ -153,8 +149,11 @@ mod tests {
     fn prints_the_fitting_unit() {
         assert_eq!(duration_text(Duration::from_millis(250)), "250 ms");
         assert_eq!(duration_text(Duration::ZERO), "0 s");
-        assert_eq!(Dimension::DataRate.rounded(672_345_000.0), "672 Mbit/s");
-        assert_eq!(Dimension::Frequency.exact(0.5), "0.5 Hz");
-        assert_eq!(Dimension::Ratio.exact(0.995), "99.5 %");
+        assert_eq!(
+            Dimension::DataRate.format_rounded(672_345_000.0),
+            "672 Mbit/s"
+        );
+        assert_eq!(Dimension::Frequency.format_exact(0.5), "0.5 Hz");
+        assert_eq!(Dimension::Ratio.format_exact(0.995), "99.5 %");
     }
 }

@@ -33,13 +33,9 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .map(|(_, candidate)| candidate)
 }
 
-// RENAME: typo_of
 /// The candidate that `name` is a typo of. This is stricter than `nearest`, for where a near name
 /// may well be another one, as `map_saver` is to `map_server`.
-pub fn is_slip_of<'a>(
-    name: &str,
-    candidates: impl IntoIterator<Item = &'a str>,
-) -> Option<&'a str> {
+pub fn typo_of<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let max_distance = if name.len() >= LONG_NAME_BYTES { 2 } else { 1 };
     nearest(name, candidates).filter(|near| strsim::osa_distance(name, near) <= max_distance)
 }
@@ -94,9 +90,8 @@ pub fn quoted(text: &str) -> String {
     literal + "\""
 }
 
-// RENAME: escape_markup
 /// Escapes text for XML or HTML. Characters that XML cannot hold become spaces.
-pub fn markup(text: &str) -> String {
+pub fn escape_markup(text: &str) -> String {
     let is_forbidden = |character: char| {
         (character.is_control() && character != '\n')
             || matches!(character, '\u{fffe}' | '\u{ffff}')
@@ -127,7 +122,7 @@ mod tests {
     fn users_text_stays_text() {
         assert_eq!(quoted("a\"\\\n\u{1b}"), r#""a\"\\\n\u{1b}""#);
         assert_eq!(
-            markup("<a href=\"&\">\0"),
+            escape_markup("<a href=\"&\">\0"),
             "&lt;a href=&quot;&amp;&quot;&gt; "
         );
     }

@@ -2,7 +2,7 @@
 
 use crate::resources::Resources;
 use crate::snapshot::{EndpointIds, Snapshot};
-use crate::types::{STRING_TYPE, Types};
+use crate::types::{STRING_TYPE, TypeCache};
 use roswright_dds::{Participant, Topic};
 use roswright_files::Catalog;
 use roswright_model::interface::Interfaces;
@@ -21,7 +21,7 @@ pub fn run(
 ) {
     // The string type is built in, so no package is needed.
     let catalog = Catalog::default();
-    let mut types = Types::new(&Interfaces::default(), &catalog);
+    let mut types = TypeCache::new(&Interfaces::default(), &catalog);
     let Some(layout) = types.layout(STRING_TYPE) else {
         return;
     };
@@ -33,7 +33,7 @@ pub fn run(
         if Instant::now() >= next_sample {
             next_sample = Instant::now() + period;
 
-            let mut snapshot = Snapshot::of(&participant, &mut EndpointIds::default());
+            let mut snapshot = Snapshot::discover(&participant, &mut EndpointIds::default());
             snapshot.nodes.retain(|node| node.is_local);
 
             let mut report = resources.sample(&mut participant, &snapshot);

@@ -2,7 +2,7 @@
 
 use crate::report::Finding;
 use crate::resources::open_capture_socket;
-use roswright_dds::{MULTICAST_GROUP, Range, Settings, SettingsError, granted_buffer};
+use roswright_dds::{DiscoveryRange, MULTICAST_GROUP, Settings, SettingsError, granted_buffer};
 use roswright_model::units::Dimension;
 use roswright_process::procfs;
 use std::net::{Ipv4Addr, UdpSocket};
@@ -30,7 +30,7 @@ pub fn examine() -> Vec<Finding> {
 
     let mut findings = vec![check_environment(&settings)];
     findings.extend(check_middleware(|name| std::env::var(name).ok()));
-    if settings.is_ok_and(|settings| settings.range == Range::Subnet) {
+    if settings.is_ok_and(|settings| settings.range == DiscoveryRange::Subnet) {
         findings.push(check_multicast());
     }
 
@@ -49,8 +49,8 @@ fn check_environment(settings: &Result<Settings, SettingsError>) -> Finding {
     };
 
     let range = match settings.range {
-        Range::Subnet => "the subnet",
-        Range::Localhost => "this host only",
+        DiscoveryRange::Subnet => "the subnet",
+        DiscoveryRange::Localhost => "this host only",
     };
     let message = format!("domain {}, discovery on {range}", settings.domain);
     Finding::ok("environment", message)
@@ -109,7 +109,7 @@ fn multicast_to_self() -> std::io::Result<()> {
 }
 
 fn check_max_socket_buffer() -> Finding {
-    small_buffer_warning(Settings::WANTED_BUFFER).unwrap_or_else(|| {
+    small_buffer_warning(Settings::DEFAULT_SOCKET_BUFFER).unwrap_or_else(|| {
         let message = "a socket can get a buffer of 2 MiB or more";
         Finding::ok("socket-buffer", message.into())
     })
@@ -122,7 +122,7 @@ pub(crate) fn small_buffer_warning(requested: usize) -> Option<Finding> {
         return None;
     }
 
-    let size = Dimension::Size.rounded(granted as f64);
+    let size = Dimension::Size.format_rounded(granted as f64);
     let message = format!(
         "a socket gets at most {size}, which one image overruns; \
          `sysctl -w net.core.rmem_max=8388608` raises it"
@@ -136,7 +136,7 @@ fn check_default_socket_buffer() -> Option<Finding> {
         return None;
     }
 
-    let size = Dimension::Size.rounded(default as f64);
+    let size = Dimension::Size.format_rounded(default as f64);
     let message = format!(
         "Fast DDS takes the default buffer, {size}, and loses large messages from other hosts; \
          raise `net.core.rmem_default`"

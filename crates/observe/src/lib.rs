@@ -33,8 +33,8 @@ mod watch;
 
 pub use arrival::Arrival;
 pub use model::{CheckRules, Model};
-pub use types::Types;
-pub use watch::{Contents, Options, Watch};
+pub use types::TypeCache;
+pub use watch::{RecordingContents, Watch, WatchOptions};
 
 /// The version of the JSON that recordings hold and agents send.
 pub const FORMAT_VERSION: u32 = 1;

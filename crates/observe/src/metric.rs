@@ -4,7 +4,7 @@
 //! in its unit, and in `_total` for a counter. Prometheus relies on that for the metrics of a
 //! newer agent, which this table does not have.
 
-use roswright_model::units::{Dimension, significant};
+use roswright_model::units::{Dimension, round_to_significant};
 use std::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,15 +28,15 @@ impl Unit {
     pub fn format(self, value: f64) -> String {
         match self {
             Unit::Number => value.to_string(),
-            Unit::Ratio => format!("{} %", significant(100.0 * value, 3)),
+            Unit::Ratio => format!("{} %", round_to_significant(100.0 * value, 3)),
             Unit::Percent => format!("{value:.1} %"),
-            Unit::Hertz => Dimension::Frequency.rounded(value),
-            Unit::Seconds => Dimension::Time.rounded(value),
-            Unit::Milliseconds => Dimension::Time.rounded(value / 1e3),
-            Unit::Microseconds => Dimension::Time.rounded(value / 1e6),
-            Unit::Bytes => Dimension::Size.rounded(value),
-            Unit::BytesPerSecond => format!("{}/s", Dimension::Size.rounded(value)),
-            Unit::BitsPerSecond => Dimension::DataRate.rounded(value),
+            Unit::Hertz => Dimension::Frequency.format_rounded(value),
+            Unit::Seconds => Dimension::Time.format_rounded(value),
+            Unit::Milliseconds => Dimension::Time.format_rounded(value / 1e3),
+            Unit::Microseconds => Dimension::Time.format_rounded(value / 1e6),
+            Unit::Bytes => Dimension::Size.format_rounded(value),
+            Unit::BytesPerSecond => format!("{}/s", Dimension::Size.format_rounded(value)),
+            Unit::BitsPerSecond => Dimension::DataRate.format_rounded(value),
         }
     }
 }

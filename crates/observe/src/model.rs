@@ -25,7 +25,7 @@ impl Model<'_> {
     /// The errors and warnings about a live graph, and its differences from the model. The graph
     /// should have settled, or endpoints that are not yet discovered count as missing.
     pub(crate) fn check_graph(&self, snapshot: &Snapshot, check_rules: CheckRules) -> Vec<Finding> {
-        let live = snapshot.graph(self.span);
+        let live = snapshot.to_graph(self.span);
         let allowances = Allowances::new(&self.library.allowances, &[]);
 
         let mut diagnostics = check_rules(&live, self.library);

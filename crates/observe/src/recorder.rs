@@ -4,7 +4,7 @@ use crate::FORMAT_VERSION;
 use crate::arrival::Arrival;
 use crate::report::{Finding, Report, Violation};
 use crate::snapshot::Snapshot;
-use crate::types::{STRING_TYPE, Types};
+use crate::types::{STRING_TYPE, TypeCache};
 use roswright_bag::{NewTopic, Writer};
 use roswright_cdr::{Data, type_hash};
 use roswright_dds::Sample;
@@ -25,9 +25,8 @@ const ALARMS_TOPIC: &str = "/roswright/alarms";
 /// The columns of each [`Arrival`], in batches.
 pub(crate) const ARRIVALS_TOPIC: &str = "/roswright/arrivals";
 pub(crate) const ARRIVALS_TYPE: &str = "std_msgs/msg/Int64MultiArray";
-// RENAME: FAULTS_TOPIC
 /// The name of the fault that is being injected, or no text, in a `std_msgs/msg/String`.
-pub const FAULTS: &str = "/roswright/faults";
+pub const FAULTS_TOPIC: &str = "/roswright/faults";
 
 /// A monitor that is killed loses at most about this much of its recording.
 const FLUSH_PERIOD: i64 = 400_000_000;
@@ -83,7 +82,7 @@ impl Recorder {
         topic: &TopicKey,
         announced_hash: Option<&str>,
         offered: &[Qos],
-        types: &mut Types,
+        types: &mut TypeCache,
     ) -> Result<u16> {
         if let Some(&channel) = self.channels.get(topic) {
             return Ok(channel);
@@ -124,11 +123,16 @@ impl Recorder {
         self.pending_arrivals.extend(arrival.to_columns());
     }
 
-    pub fn write_graph(&mut self, snapshot: &Snapshot, now: i64, types: &mut Types) -> Result<()> {
+    pub fn write_graph(
+        &mut self,
+        snapshot: &Snapshot,
+        now: i64,
+        types: &mut TypeCache,
+    ) -> Result<()> {
         self.write_json(GRAPH_TOPIC, snapshot, now, types)
     }
 
-    pub fn write_report(&mut self, report: &Report, types: &mut Types) -> Result<()> {
+    pub fn write_report(&mut self, report: &Report, types: &mut TypeCache) -> Result<()> {
         self.write_json(METRICS_TOPIC, report, report.time_ns, types)?;
         if report.events.is_empty() {
             return Ok(());
@@ -143,7 +147,7 @@ impl Recorder {
         self.write_json(ALARMS_TOPIC, &alarms, report.time_ns, types)
     }
 
-    pub fn flush_if_due(&mut self, now: i64, types: &mut Types) -> Result<()> {
+    pub fn flush_if_due(&mut self, now: i64, types: &mut TypeCache) -> Result<()> {
         // A negative age means that the clock was set back.
         if (0..FLUSH_PERIOD).contains(&(now - self.flushed_at)) {
             return Ok(());
@@ -154,7 +158,7 @@ impl Recorder {
         self.writer.flush()
     }
 
-    pub fn finish(mut self, now: i64, types: &mut Types) -> Result<()> {
+    pub fn finish(mut self, now: i64, types: &mut TypeCache) -> Result<()> {
         self.write_pending_arrivals(now, types)?;
         self.writer.finish()
     }
@@ -164,7 +168,7 @@ impl Recorder {
         topic: &str,
         value: &impl Serialize,
         now: i64,
-        types: &mut Types,
+        types: &mut TypeCache,
     ) -> Result<()> {
         // A reader must meet arrivals, graphs and reports in the order that the monitor did.
         self.write_pending_arrivals(now, types)?;
@@ -173,7 +177,7 @@ impl Recorder {
         self.write_monitor_message(&TopicKey::new(topic, STRING_TYPE), &payload, now, types)
     }
 
-    fn write_pending_arrivals(&mut self, now: i64, types: &mut Types) -> Result<()> {
+    fn write_pending_arrivals(&mut self, now: i64, types: &mut TypeCache) -> Result<()> {
         if self.pending_arrivals.is_empty() {
             return Ok(());
         }
@@ -189,7 +193,7 @@ impl Recorder {
         topic: &TopicKey,
         payload: &[u8],
         now: i64,
-        types: &mut Types,
+        types: &mut TypeCache,
     ) -> Result<()> {
         let channel = self.channel(topic, None, &[Qos::default()], types)?;
         self.writer.write(channel, now, now, 0, payload)

@@ -143,9 +143,9 @@ impl Player {
             participant.poll(PAUSE_BETWEEN_REPEATS);
         }
 
-        participant.hurry();
+        participant.request_acks();
         let deadline = Instant::now() + ACK_TIMEOUT;
-        while !participant.is_delivered() && !should_stop() && Instant::now() < deadline {
+        while !participant.is_acknowledged() && !should_stop() && Instant::now() < deadline {
             participant.poll(ACK_POLL_PERIOD);
         }
         played_count

@@ -106,9 +106,8 @@ impl Row {
         self.get(Metric::Pid).map(|pid| pid as u32)
     }
 
-    // RENAME: set_label
     /// Sets a label, unless `text` is `None`.
-    pub fn label(&mut self, label: Label, text: Option<impl Into<String>>) -> &mut Row {
+    pub fn set_label(&mut self, label: Label, text: Option<impl Into<String>>) -> &mut Row {
         if let Some(text) = text {
             self.labels.insert(label.name().into(), text.into());
         }
@@ -296,7 +295,7 @@ mod tests {
         row.set(Metric::Rate, 10.0)
             .set(Metric::Delay, 1.0 / 3.0)
             .set(Metric::Loss, f64::NAN)
-            .label(Label::Type, Some("a/msg/B"))
+            .set_label(Label::Type, Some("a/msg/B"))
             .set_parts(Part::Publishers, vec![Row::new("/lidar")]);
 
         assert_eq!(

@@ -11,20 +11,19 @@ use std::sync::Arc;
 /// Our own topics carry JSON in this type, which every ROS tool can show.
 pub(crate) const STRING_TYPE: &str = "std_msgs/msg/String";
 
-// RENAME: TypeCache
 /// Encodes and decodes messages by the name of their type.
 #[derive(Clone)]
-pub struct Types<'c> {
+pub struct TypeCache<'c> {
     pub(crate) interfaces: Interfaces,
     catalog: &'c Catalog,
     /// `None` for a type that was looked for and not found.
     layouts: FxHashMap<String, Option<Arc<Layout>>>,
 }
 
-impl<'c> Types<'c> {
+impl<'c> TypeCache<'c> {
     /// A type that `interfaces` does not have is looked for in `catalog`.
     pub fn new(interfaces: &Interfaces, catalog: &'c Catalog) -> Self {
-        Types {
+        TypeCache {
             interfaces: interfaces.clone(),
             catalog,
             layouts: FxHashMap::default(),

@@ -22,7 +22,7 @@ pub use registry::{RuleError, allowable, rule_named, rules};
 
 use roswright_check::{Allowances, Analysis};
 use roswright_import::Loaded;
-use roswright_lang::rules::{UNRESOLVED, leaves_hole};
+use roswright_lang::rules::{UNRESOLVED, makes_graph_partial};
 use roswright_model::diagnostic::{Diagnostic, Severity};
 use roswright_model::graph::{Graph, Library};
 use tracing::debug;
@@ -107,7 +107,7 @@ fn check_loaded(loaded: &Loaded, analyses: &[Analysis], levels: &Levels) -> Vec<
     // A model that was translated from AADL must point into the AADL.
     let mut diagnostics: Vec<Diagnostic> = diagnostics
         .into_iter()
-        .map(|diagnostic| diagnostic.traced(&loaded.sources))
+        .map(|diagnostic| diagnostic.with_original_spans(&loaded.sources))
         .collect();
 
     if analyses.len() > 1 || !loaded.findings.is_empty() {
@@ -170,7 +170,7 @@ fn unsilenced(
     diagnostics
         .iter()
         .filter(|diagnostic| {
-            !allowances.cover_diagnostic(diagnostic) || leaves_hole(diagnostic.rule)
+            !allowances.cover_diagnostic(diagnostic) || makes_graph_partial(diagnostic.rule)
         })
         .cloned()
 }

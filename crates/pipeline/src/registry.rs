@@ -56,7 +56,7 @@ pub fn rule_named(name: &str) -> Result<&'static Rule, RuleError> {
 /// silent about the hole too.
 pub fn allowable(name: &str) -> Result<String, RuleError> {
     let rule = rule_named(name)?;
-    if roswright_lang::rules::leaves_hole(rule) {
+    if roswright_lang::rules::makes_graph_partial(rule) {
         return Err(RuleError::NotAllowable { name: rule.name });
     }
     Ok(rule.name.into())

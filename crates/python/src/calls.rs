@@ -150,7 +150,7 @@ impl<H: Host> Interpreter<'_, H> {
 
         // `super()` needs the receiver, whatever the method calls it.
         if let Some(receiver) = arguments.positional.first()
-            && function.closure.own("__class__").is_some()
+            && function.closure.local("__class__").is_some()
         {
             scope.set("__self__", receiver.value.clone());
         }

@@ -39,7 +39,7 @@ impl Class {
     }
 
     pub fn member(&self, name: &str) -> Option<Value> {
-        self.lineage().find_map(|class| class.scope.own(name))
+        self.lineage().find_map(|class| class.scope.local(name))
     }
 
     pub(crate) fn descends_from(&self, other: &Class) -> bool {
@@ -241,7 +241,7 @@ impl<H: Host> Interpreter<'_, H> {
             .lineage()
             .skip_while(|class| !std::ptr::eq(*class, &**current))
             .skip(1);
-        match later.find_map(|class| class.scope.own(name)) {
+        match later.find_map(|class| class.scope.local(name)) {
             Some(member) => self.bind_member(receiver, actual, member),
             None => Ok(method(receiver, name.into())),
         }

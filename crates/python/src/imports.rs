@@ -56,7 +56,7 @@ impl<H: Host> Interpreter<'_, H> {
             let member = self.attribute(&module, name);
             let member = self
                 .unknown_unless_caught(member)
-                .map_err(|stop| stop.placed(scope.span(alias)));
+                .map_err(|stop| stop.located_at(scope.span(alias)));
             let local_name = alias.asname.as_ref().map_or(name, |name| name.as_str());
             scope.set(local_name, deferred(member)?);
         }
@@ -74,7 +74,7 @@ impl<H: Host> Interpreter<'_, H> {
             }
         } else if H::EXPLORES {
             // A name that nothing defines is then taken from that module, if there is only one.
-            let is_second = scope.own("*").is_some();
+            let is_second = scope.local("*").is_some();
             scope.set("*", if is_second { Value::None } else { module });
         } else if H::provides(dotted) {
             for (name, full_name) in H::star_names(dotted) {
@@ -170,12 +170,12 @@ impl<H: Host> Interpreter<'_, H> {
 
     /// A name in the module, or else a module in its package.
     pub(crate) fn module_member(&mut self, module: &Scope, name: &str) -> Outcome<Option<Value>> {
-        if let Some(member) = module.own(name) {
+        if let Some(member) = module.local(name) {
             return Ok(Some(member));
         }
 
         let (Some(Value::Str(file)), Some(Value::Str(package))) =
-            (module.own("__file__"), module.own("__name__"))
+            (module.local("__file__"), module.local("__name__"))
         else {
             return Ok(None);
         };

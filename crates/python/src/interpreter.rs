@@ -120,7 +120,7 @@ impl<'a, H: Host> Interpreter<'a, H> {
     /// Like `deeper`, with `span` as the location of any gap that has none yet.
     pub fn at<T>(&mut self, span: Span, inner: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
         let outer = std::mem::replace(&mut self.here, span);
-        let outcome = self.deeper(inner).map_err(|stop| stop.placed(span));
+        let outcome = self.deeper(inner).map_err(|stop| stop.located_at(span));
         self.here = outer;
         outcome
     }

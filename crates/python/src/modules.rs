@@ -164,5 +164,5 @@ impl<H: Host> Interpreter<'_, H> {
 }
 
 fn syntax_error(message: impl ToString, span: Span) -> Stop {
-    Stop::Gap(gap(GapKind::Syntax, message.to_string())).placed(span)
+    Stop::Gap(gap(GapKind::Syntax, message.to_string())).located_at(span)
 }

@@ -226,7 +226,7 @@ fn arithmetic(operator: Operator, left: &Value, right: &Value) -> Outcome {
 
     // `/` and a negative power give a float, even of integers.
     let gives_float = operator == Operator::Div || (operator == Operator::Pow && right_float < 0.0);
-    match (left.whole(), right.whole()) {
+    match (left.as_integer(), right.as_integer()) {
         (Some(left), Some(right)) if !gives_float => {
             match integer_arithmetic(operator, left, right) {
                 Some(result) => Ok(Value::Int(result)),

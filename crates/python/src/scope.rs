@@ -62,20 +62,19 @@ impl Scope {
         named.into_iter().map(|(_, value)| value).collect()
     }
 
-    // RENAME: local
     /// A name of this very scope, and not of one around it.
-    pub fn own(&self, name: &str) -> Option<Value> {
+    pub fn local(&self, name: &str) -> Option<Value> {
         self.names.borrow().get(name).cloned()
     }
 
     pub(crate) fn get(&self, name: &str) -> Option<Value> {
-        if let Some(value) = self.own(name) {
+        if let Some(value) = self.local(name) {
             return Some(value);
         }
 
         // A method does not see the other members of its class by their bare names.
         let mut outer = self.parent.as_ref()?;
-        if name != "__class__" && outer.own("__class__").is_some() {
+        if name != "__class__" && outer.local("__class__").is_some() {
             outer = outer.parent.as_ref()?;
         }
         outer.get(name)
@@ -85,7 +84,11 @@ impl Scope {
         // A `global` or `nonlocal` name belongs to the nearest scope that has it, or else to the module.
         let mut owner = self;
         if self.outer_names.borrow().contains(name) {
-            while let Some(parent) = owner.parent.as_ref().filter(|_| owner.own(name).is_none()) {
+            while let Some(parent) = owner
+                .parent
+                .as_ref()
+                .filter(|_| owner.local(name).is_none())
+            {
                 owner = parent;
             }
         }

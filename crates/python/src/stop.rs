@@ -45,9 +45,8 @@ pub enum Stop {
 }
 
 impl Stop {
-    // RENAME: located_at
     /// Gives the cause this location, unless it has one.
-    pub fn placed(self, span: Span) -> Stop {
+    pub fn located_at(self, span: Span) -> Stop {
         if let Stop::Gap(gap) | Stop::Raise(_, gap) = &self {
             gap.span.set(gap.span.get().or(Some(span)));
         }
@@ -63,9 +62,8 @@ pub fn gap(kind: GapKind, message: impl Into<String>) -> Gap {
     })
 }
 
-// RENAME: reported_gap
 /// A gap whose cause has its note already.
-pub fn noted() -> Gap {
+pub fn reported_gap() -> Gap {
     gap(GapKind::Unresolved, "")
 }
 

@@ -33,7 +33,7 @@ fn run_with(host: impl Host + Send, program: &str) -> String {
 
         let x = python
             .run_file("/test.py")
-            .map(|module| module.own("x").unwrap_or(Value::None));
+            .map(|module| module.local("x").unwrap_or(Value::None));
         match x.and_then(|x| python.repr(&x)) {
             Ok(text) => text,
             Err(Stop::Gap(_)) => "unknown".into(),

@@ -121,13 +121,12 @@ impl Value {
     pub fn number(&self) -> Option<f64> {
         match self {
             Value::Float(float) => Some(*float),
-            _ => self.whole().map(|integer| integer as f64),
+            _ => self.as_integer().map(|integer| integer as f64),
         }
     }
 
-    // RENAME: as_integer
     /// A truth value counts as 0 or 1.
-    pub fn whole(&self) -> Option<i64> {
+    pub fn as_integer(&self) -> Option<i64> {
         match *self {
             Value::Bool(truth) => Some(truth.into()),
             Value::Int(integer) => Some(integer),
@@ -136,7 +135,8 @@ impl Value {
     }
 
     pub fn integer(&self) -> Outcome<i64> {
-        self.whole().map_or_else(|| self.mistyped("an integer"), Ok)
+        self.as_integer()
+            .map_or_else(|| self.mistyped("an integer"), Ok)
     }
 
     /// A string or a path.

@@ -37,7 +37,7 @@ impl<H: Host> Interpreter<'_, H> {
             (Err(error), Some(file)) => {
                 let exception =
                     Stop::Raise("YAMLError".into(), gap(GapKind::Syntax, error.message));
-                return Err(exception.placed(Span::new(file, error.offset..error.offset)));
+                return Err(exception.located_at(Span::new(file, error.offset..error.offset)));
             }
         };
 

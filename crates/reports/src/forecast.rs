@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use roswright_learn::forecast::{Accuracy, Forecast};
-use roswright_model::units::amount;
+use roswright_model::units::format_metric;
 use roswright_view::document::Section;
 use serde::Serialize;
 
@@ -51,7 +51,9 @@ pub fn forecast_section(forecast: &Forecast) -> Section {
     };
 
     for (name, value) in known_values(forecast) {
-        section.table.push(vec![name.into(), amount(name, value)]);
+        section
+            .table
+            .push(vec![name.into(), format_metric(name, value)]);
     }
 
     if let Some(input) = &forecast.unfamiliar_input {
@@ -59,7 +61,7 @@ pub fn forecast_section(forecast: &Forecast) -> Section {
         section.lines.push(format!(
             "training had {quantity} of `{}` only to {}, so this is a guess",
             input.topic,
-            amount(quantity, input.nearest_trained)
+            format_metric(quantity, input.nearest_trained)
         ));
     }
     section
@@ -109,7 +111,7 @@ pub fn accuracy_section(accuracy: &Accuracy) -> Section {
         } else {
             "-".into()
         };
-        table.push(vec![name.into(), amount(name, error.rmse), rrse]);
+        table.push(vec![name.into(), format_metric(name, error.rmse), rrse]);
     }
 
     Section {

@@ -1,7 +1,7 @@
 //! The report of `verify-stream`, as text, as JSON or as a plot.
 
 use indexmap::IndexMap;
-use roswright_model::units::significant;
+use roswright_model::units::round_to_significant;
 use roswright_verify::checker::{CheckError, Step};
 use roswright_verify::stream::{Curve, Figure, Stream, StreamResult};
 use roswright_view::plot::Plot;
@@ -11,7 +11,7 @@ use serde::Serialize;
 const SIGNIFICANT_DIGITS: usize = 10;
 
 pub fn text(result: &StreamResult) -> String {
-    let number = |value| format!("{:?}", significant(value, SIGNIFICANT_DIGITS));
+    let number = |value| format!("{:?}", round_to_significant(value, SIGNIFICANT_DIGITS));
     let mut text = String::new();
 
     for (figure, bounds) in &result.figures {

@@ -20,19 +20,18 @@ pub fn join(settings: Settings) -> Result<Participant> {
     Participant::join(settings).with_context(|| format!("cannot join the DDS domain {domain}"))
 }
 
-// RENAME: StopFlag
 /// A flag that SIGINT, SIGTERM and SIGHUP set, so that a command can end in order.
 #[derive(Clone)]
-pub struct Stop(pub Arc<AtomicBool>);
+pub struct StopFlag(pub Arc<AtomicBool>);
 
-impl Stop {
+impl StopFlag {
     /// From now on, those signals no longer end the process by themselves.
-    pub fn on_signals() -> Result<Stop> {
+    pub fn on_signals() -> Result<StopFlag> {
         let flag = Arc::new(AtomicBool::new(false));
         for signal in [SIGINT, SIGTERM, SIGHUP] {
             signal_hook::flag::register(signal, Arc::clone(&flag))?;
         }
-        Ok(Stop(flag))
+        Ok(StopFlag(flag))
     }
 
     pub fn is_set(&self) -> bool {

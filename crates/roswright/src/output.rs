@@ -86,12 +86,11 @@ pub fn progress(text: impl AsRef<str>) {
     let _ = writeln!(io::stderr(), "{}", printable(text.as_ref()));
 }
 
-// RENAME: diagnostics_to_stderr
 /// Writes diagnostics to standard error, for commands whose result is something else.
-pub fn diagnostics_aside(diagnostics: &[Diagnostic], sources: &Sources) {
+pub fn diagnostics_to_stderr(diagnostics: &[Diagnostic], sources: &Sources) {
     let styling = styling(&io::stderr());
     for diagnostic in diagnostics {
-        let traced = diagnostic.clone().traced(sources);
+        let traced = diagnostic.clone().with_original_spans(sources);
         let _ = writeln!(
             io::stderr(),
             "{}",

@@ -1,6 +1,6 @@
 //! The options that `plan`, `execute` and `export` share.
 
-use crate::live::Stop;
+use crate::live::StopFlag;
 use crate::quantities;
 use anyhow::{Error, Result, bail};
 use roswright_model::task::{Domain, Scene};
@@ -73,7 +73,7 @@ impl Planning {
     pub fn plan_task<'d>(&self, domain: &'d Domain, task: &str) -> Result<TaskPlan<'d>> {
         let request = Request::parse(task, domain).map_err(Error::msg)?;
         let planner = self.planner()?;
-        let stop = Stop::on_signals()?;
+        let stop = StopFlag::on_signals()?;
         let start = State::new(domain, &self.scene(domain)?.start).map_err(Error::msg)?;
 
         Ok(TaskPlan::new(

@@ -180,14 +180,14 @@ pub fn add_live_system(loaded: &mut Loaded) -> Result<()> {
     let mut participant = live::join(live::settings(true)?)?;
     let is_settled = participant.settle();
     let domain = participant.settings().domain;
-    let snapshot = Snapshot::of(&participant, &mut Default::default());
+    let snapshot = Snapshot::discover(&participant, &mut Default::default());
 
     // Diagnostics name this in place of a file.
     let source = loaded
         .sources
         .add_binary(format!("the running system (domain {domain})"));
-    let mut graph = snapshot.graph(Span::whole(source));
-    graph.partial = !is_settled;
+    let mut graph = snapshot.to_graph(Span::whole(source));
+    graph.is_partial = !is_settled;
 
     if !is_settled {
         output::progress(
@@ -212,7 +212,7 @@ fn ensure_valid(loaded: &Loaded) -> Result<()> {
 }
 
 pub fn show_and_stop_on_errors(diagnostics: &[Diagnostic], loaded: &Loaded) -> Result<()> {
-    output::diagnostics_aside(diagnostics, &loaded.sources);
+    output::diagnostics_to_stderr(diagnostics, &loaded.sources);
     if roswright_pipeline::has_errors(diagnostics) {
         return Err(ModelHasErrors.into());
     }

@@ -49,9 +49,8 @@ pub fn tokenize(text: &str) -> Vec<Token> {
     tokens
 }
 
-// RENAME: contains_outside_comments
 /// Whether `character` occurs in `text` anywhere but in a comment.
-pub fn has_outside_comments(text: &str, character: char) -> bool {
+pub fn contains_outside_comments(text: &str, character: char) -> bool {
     tokenize(text)
         .iter()
         .map(|token| &text[token.range()])
@@ -84,7 +83,7 @@ mod tests {
 
     #[test]
     fn a_character_in_a_comment_does_not_count() {
-        assert!(!has_outside_comments("a: 1 // é", 'é'));
-        assert!(has_outside_comments("a: \"// é\"", 'é'));
+        assert!(!contains_outside_comments("a: 1 // é", 'é'));
+        assert!(contains_outside_comments("a: \"// é\"", 'é'));
     }
 }

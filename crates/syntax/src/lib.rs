@@ -20,5 +20,5 @@ mod string_literal;
 
 pub use format::format;
 pub use kind::{Kind, RwLanguage, SyntaxNode};
-pub use lexer::{Token, has_outside_comments, tokenize};
+pub use lexer::{Token, contains_outside_comments, tokenize};
 pub use parser::{Parse, SyntaxError, parse};

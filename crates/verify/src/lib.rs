@@ -13,4 +13,4 @@ pub mod checker;
 mod parallel;
 pub mod stream;
 
-pub use parallel::in_parallel;
+pub use parallel::parallel_map;

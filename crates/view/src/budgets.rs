@@ -203,7 +203,7 @@ impl Row {
         let mut text = self.used.text(dimension);
 
         if let Some(limit) = self.limit {
-            text += &format!(" of {}", dimension.rounded(limit));
+            text += &format!(" of {}", dimension.format_rounded(limit));
         }
         if let Some(best) = self.best {
             text += &format!(" at worst; {} at best", best.text(dimension));
@@ -216,7 +216,7 @@ impl Row {
         let dimension = self.kind.dimension();
         self.parts
             .iter()
-            .map(move |part| format!("{}: {}", part.name, dimension.rounded(part.used)))
+            .map(move |part| format!("{}: {}", part.name, dimension.format_rounded(part.used)))
     }
 
     pub(crate) fn into_json(self, system: &str) -> JsonRow<'_> {

@@ -33,7 +33,7 @@ pub fn node_facts(graph: &Graph, node: &Node) -> Vec<String> {
     if let Some(container) = &node.container {
         facts.push(format!("in {container}"));
     }
-    if node.name_assumed {
+    if node.is_name_assumed {
         facts.push("name assumed".into());
     }
     if node.is_from_source() && !node.is_complete() {
@@ -69,7 +69,7 @@ pub fn endpoint_facts(analysis: &Analysis, id: EndpointId) -> String {
         }
 
         if let Some(bytes) = analysis.size(id).known() {
-            facts.push(Dimension::Size.rounded(bytes));
+            facts.push(Dimension::Size.format_rounded(bytes));
         }
     }
     facts.join("; ")

@@ -99,7 +99,7 @@ impl<'a> JsonGraph<'a> {
         let mut json = JsonGraph {
             system: graph.span.is_some().then_some(&graph.name),
             distro: graph.distro.map(|(distro, _)| distro.word()),
-            partial: graph.partial,
+            partial: graph.is_partial,
             nodes: nodes.collect(),
             topics: Vec::new(),
             services: Vec::new(),
@@ -158,7 +158,7 @@ impl<'a> JsonNode<'a> {
             executable: definition.executable.as_deref(),
             plugin: definition.plugin.as_deref(),
             container: node.container.as_deref(),
-            name_assumed: node.name_assumed,
+            name_assumed: node.is_name_assumed,
             instance: &node.path,
             r#type: &definition.name,
             external: definition.external,

@@ -40,7 +40,7 @@ impl<'g> ListedChannel<'g> {
             recorded_messages: recorded.get(first.name).copied().filter(|_| is_topic),
             providers,
             users,
-            is_built_in: first.plumbing,
+            is_built_in: first.is_infrastructure,
         }
     }
 

@@ -3,7 +3,7 @@
 use plotters::coord::Shift;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
-use roswright_model::units::significant;
+use roswright_model::units::round_to_significant;
 use std::error::Error;
 use std::ops::Range;
 
@@ -90,7 +90,7 @@ impl Plot {
 
     fn draw_axes(&self, chart: &mut Chart) -> DrawResult {
         let [x_label, y_label] = &self.axes;
-        let tick_text = |value: &f64| significant(*value, 4).to_string();
+        let tick_text = |value: &f64| round_to_significant(*value, 4).to_string();
 
         chart
             .configure_mesh()

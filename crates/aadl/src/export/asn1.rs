@@ -134,7 +134,7 @@ fn type_text(value_type: ValueType, constraints: &str, size: &str) -> String {
         Scalar::Text => "UTF8String",
     };
 
-    if value_type.list {
+    if value_type.is_list {
         format!("SEQUENCE{size} OF {scalar}{constraints}")
     } else {
         format!("{scalar}{constraints}{size}")

@@ -4,7 +4,7 @@ use super::hierarchy::Hierarchy;
 use super::namespace::Named;
 use super::syntax::{list, non_empty_list, record, reference, string, time};
 use roswright_model::channel::EndpointId;
-use roswright_model::names::unused;
+use roswright_model::names::claim_unique;
 use roswright_model::system::{Contract, Overseer, Path, Transition};
 use rustc_hash::FxHashSet;
 
@@ -20,7 +20,7 @@ pub fn add_contracts(hierarchy: &mut Hierarchy) {
     let mut paths = Vec::new();
     for path in &graph.paths {
         // The name of a subsystem's path has dots, and here all are declared in the root.
-        let name = unused(&path.name.replace('.', "_"), &mut taken_names);
+        let name = claim_unique(&path.name.replace('.', "_"), &mut taken_names);
         paths.push(path_record(hierarchy, &name, path));
     }
 

@@ -153,7 +153,7 @@ impl Exporter<'_> {
             add_qos(&port.profile, &mut properties);
         }
 
-        let locations = port.profile.places().chain([port.span]);
+        let locations = port.profile.spans().chain([port.span]);
         properties.allow(self.library.allowed_at(locations));
         properties.flag("Once", port.rate == Some(Rate::Once));
         if let Some(Rate::Hertz(hertz)) = port.rate {

@@ -32,7 +32,7 @@ impl Exporter<'_> {
             .ros("Distro", graph.distro.map(|(distro, _)| distro.word()))
             .ros("Middleware", graph.middleware.map(Middleware::word))
             .ros("Language", graph.language.map(Language::word))
-            .flag("Partial", graph.partial && graph.recordings.is_empty());
+            .flag("Partial", graph.is_partial && graph.recordings.is_empty());
         add_contracts(&mut hierarchy);
         if let Some(overseer) = &graph.overseer {
             add_overseer(&mut hierarchy, overseer);

@@ -166,7 +166,7 @@ impl<'a> Asn1Scope<'a> {
         let evaluate_bound = |bound: &Value, limit: Literal, is_lower: bool| match &bound.kind {
             ValueKind::Name(name) if name == "MIN" || name == "MAX" => Some(limit),
             ValueKind::ExclusiveBound(bound) => {
-                Some(self.evaluate(bound, scalar)?.beyond(is_lower))
+                Some(self.evaluate(bound, scalar)?.next_number(is_lower))
             }
             _ => self.evaluate(bound, scalar),
         };

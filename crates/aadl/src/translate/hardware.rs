@@ -10,7 +10,7 @@ use super::translator::Translator;
 use crate::ast::{Kind, Section};
 use crate::instance::ElementId;
 use crate::predeclared::PropertyType;
-use roswright_model::names::unused;
+use roswright_model::names::claim_unique;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 
@@ -204,7 +204,7 @@ impl HardwareWriter<'_, '_> {
         settings: ModelText,
     ) -> String {
         let path = self.translator.path_from(system, component);
-        let name = unused(&path, self.taken_names.entry(system).or_default());
+        let name = claim_unique(&path, self.taken_names.entry(system).or_default());
 
         let span = self.translator.model[component].span;
         let text = self.declarations.entry(system).or_default();

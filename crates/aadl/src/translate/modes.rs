@@ -6,7 +6,7 @@ use super::text::{ModelText, list};
 use super::translator::Translator;
 use crate::ast::{Kind, Section};
 use crate::instance::ElementId;
-use roswright_model::names::unused;
+use roswright_model::names::claim_unique;
 use roswright_model::source::Span;
 use rustc_hash::FxHashSet;
 
@@ -121,7 +121,7 @@ impl Translator<'_> {
             settings.setting("on_failure", "critical", span);
         }
 
-        let name = unused(&self.name(transition.trigger), taken_names);
+        let name = claim_unique(&self.name(transition.trigger), taken_names);
         let sources = list(&transition.source_names);
         let target = self.name(transition.target);
         modes.block(

@@ -8,7 +8,7 @@ use crate::ast::{Classifier, Kind, Package};
 use crate::instance::{Element, ElementId};
 use crate::library::ResolvedClassifier;
 use heck::ToUpperCamelCase;
-use roswright_model::names::unused;
+use roswright_model::names::claim_unique;
 use roswright_model::source::Span;
 use roswright_model::words::quoted;
 
@@ -90,7 +90,7 @@ impl<'a> Translator<'a> {
             Some(classifier) => self.type_name(classifier),
             None => element.name.to_upper_camel_case(),
         };
-        let name = unused(
+        let name = claim_unique(
             &preferred_name,
             &mut self.output.borrow_mut().declared_names,
         );

@@ -345,11 +345,11 @@ impl<'a> Properties<'a> {
             },
             PropertyType::Boolean => self.expect_bool(value)?.to_string(),
             PropertyType::Integer => quantity(NO_UNIT)?.to_string(),
-            PropertyType::Ratio => Dimension::Ratio.exact(quantity(NO_UNIT)?),
+            PropertyType::Ratio => Dimension::Ratio.format_exact(quantity(NO_UNIT)?),
             PropertyType::Time => format!("{} ns", quantity(NANOSECONDS)?.round()),
-            PropertyType::Size => Dimension::Size.exact(quantity(BYTES)?),
-            PropertyType::Frequency => Dimension::Frequency.exact(quantity(HERTZ)?),
-            PropertyType::DataRate => Dimension::DataRate.exact(quantity(BITS_PER_SECOND)?),
+            PropertyType::Size => Dimension::Size.format_exact(quantity(BYTES)?),
+            PropertyType::Frequency => Dimension::Frequency.format_exact(quantity(HERTZ)?),
+            PropertyType::DataRate => Dimension::DataRate.format_exact(quantity(BITS_PER_SECOND)?),
             PropertyType::Custom(_) => return None,
         })
     }

@@ -7,7 +7,7 @@ use super::wiring::{Destination, ThreadKind, Wiring};
 use crate::ast::Direction;
 use crate::instance::ElementId;
 use crate::predeclared::PropertyType;
-use roswright_model::names::unused;
+use roswright_model::names::claim_unique;
 use roswright_model::node_type::Role;
 use roswright_model::source::Span;
 use rustc_hash::FxHashSet;
@@ -80,7 +80,7 @@ impl<'t, 'a> Callbacks<'t, 'a> {
 
             let mut name = self.thread_name(thread.id);
             if thread.kind != ThreadKind::Driver {
-                name = unused(&name, &mut taken);
+                name = claim_unique(&name, &mut taken);
             }
 
             let element = &translator.model[thread.id];

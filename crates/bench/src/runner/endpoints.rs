@@ -3,8 +3,8 @@
 use super::error::{Result, RunError};
 use roswright_cdr::{Data, Layout};
 use roswright_dds::{
-    ActionClient, Channel, Client, GoalEvent, GoalId, GoalStatus, Guid, Participant, ReaderId,
-    Topic, WriterId,
+    ActionClient, Channel, GoalEvent, GoalId, GoalStatus, Guid, Participant, ReaderId,
+    ServiceClient, Topic, WriterId,
 };
 use roswright_model::bench::{Exchange, Verb};
 use roswright_model::interface::Interfaces;
@@ -56,7 +56,7 @@ struct Endpoint {
 enum Handle {
     Publisher(WriterId),
     Subscription(ReaderId),
-    ServiceClient(Client),
+    ServiceClient(ServiceClient),
     ActionClient(ActionClient),
 }
 
@@ -134,7 +134,7 @@ impl Endpoints {
             .endpoints()
             .filter(|remote| remote.is_writer == wants_writer && self.is_under_test(&remote.guid))
             .filter_map(|remote| {
-                let (channel, name, type_name) = remote.in_ros()?;
+                let (channel, name, type_name) = remote.ros_names()?;
                 (channel == wanted_channel && name == wanted_name).then(|| PeerEndpoint {
                     type_name: type_name.trim_end_matches("_SendGoal").into(),
                     qos: remote.qos,
@@ -169,7 +169,7 @@ impl Endpoints {
                 let client = ActionClient::new(participant, interfaces, name, type_name);
                 Handle::ActionClient(client.map_err(RunError::invalid_bench)?)
             }
-            Verb::Call => Handle::ServiceClient(Client::new(participant, name, type_name)),
+            Verb::Call => Handle::ServiceClient(ServiceClient::new(participant, name, type_name)),
         };
 
         self.ids.insert(key, EndpointId(self.endpoints.len()));
@@ -209,7 +209,7 @@ impl Endpoints {
             }
             Handle::ActionClient(client) => {
                 let goal = client
-                    .send(&mut self.participant, message)
+                    .send_goal(&mut self.participant, message)
                     .map_err(RunError::invalid_bench)?;
                 Ok(Some(RequestId::Goal(goal)))
             }
@@ -235,7 +235,8 @@ impl Endpoints {
                         });
                     }
                     Handle::ServiceClient(client) => {
-                        if let Some((sequence_number, _)) = client.reply(&self.participant, &sample)
+                        if let Some((sequence_number, _)) =
+                            client.parse_reply(&self.participant, &sample)
                         {
                             let request = RequestId::Call {
                                 client: id,
@@ -246,7 +247,8 @@ impl Endpoints {
                         }
                     }
                     Handle::ActionClient(client) => {
-                        if let Some((goal, event)) = client.take(&mut self.participant, &sample)
+                        if let Some((goal, event)) =
+                            client.handle_sample(&mut self.participant, &sample)
                             && let Some(reply) = goal_reply(&event, received_ns)
                         {
                             self.replies.insert(RequestId::Goal(goal), reply);

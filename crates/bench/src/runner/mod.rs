@@ -14,9 +14,9 @@ mod session;
 use crate::run::{RECORDINGS_FOLDER, Run, Segment};
 use error::{Result, RunError};
 use processes::ProcessStarter;
-use roswright_dds::{Participant, Range, Settings};
+use roswright_dds::{DiscoveryRange, Participant, Settings};
 use roswright_model::bench::{Bench, Case, Datum};
-use roswright_observe::{Contents, Model, Options, Types, Watch};
+use roswright_observe::{Model, RecordingContents, TypeCache, Watch, WatchOptions};
 use session::{Prepared, Session};
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
@@ -37,7 +37,7 @@ pub struct Runner<'a> {
     /// The rows of parameter values. Each case runs its phases once for each.
     pub rows: &'a [Vec<Datum>],
     pub model: Model<'a>,
-    pub types: &'a Types<'a>,
+    pub types: &'a TypeCache<'a>,
     /// The folder of the run.
     pub output: &'a Path,
     pub has_private_network: bool,
@@ -118,27 +118,27 @@ impl Runner<'_> {
             domain: fastrand::u32(1..=100),
             // Multicast also finds a program that does not obey `ROS_AUTOMATIC_DISCOVERY_RANGE`.
             range: if self.has_private_network {
-                Range::Subnet
+                DiscoveryRange::Subnet
             } else {
-                Range::Localhost
+                DiscoveryRange::Localhost
             },
             peers: Vec::new(),
-            socket_buffer: Settings::WANTED_BUFFER,
+            socket_buffer: Settings::DEFAULT_SOCKET_BUFFER,
             is_observer: false,
         }
     }
 
     /// Also creates the folder that the monitor records into.
-    fn monitor_options(&self, case: &Case, prepared: &Prepared) -> Result<Options> {
+    fn monitor_options(&self, case: &Case, prepared: &Prepared) -> Result<WatchOptions> {
         let recordings = self.output.join(RECORDINGS_FOLDER);
         fs::create_dir_all(&recordings)?;
 
-        Ok(Options {
+        Ok(WatchOptions {
             period: self.sample_period,
             heavy: true,
             pids: prepared.measured.keys().copied().collect(),
-            record: Some((recordings.join(&case.name), Contents::Times)),
-            ..Options::default()
+            record: Some((recordings.join(&case.name), RecordingContents::Times)),
+            ..WatchOptions::default()
         })
     }
 }

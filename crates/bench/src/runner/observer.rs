@@ -5,7 +5,7 @@ use crate::run::Segment;
 use roswright_observe::Watch;
 use roswright_observe::metric::Metric;
 use roswright_observe::report::Report;
-use roswright_observe::resources::Thefts;
+use roswright_observe::resources::CpuSteal;
 use std::collections::BTreeMap;
 use std::io;
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
@@ -82,12 +82,12 @@ impl Observer {
             };
 
             if is_requested || watch.is_due() {
-                windows.push(watch.tick(|_, _, _| {})?);
+                windows.push(watch.finish_window(|_, _, _| {})?);
             }
             if is_requested && self.answers.send(std::mem::take(&mut windows)).is_err() {
                 break;
             }
-            watch.step(STEP_TIMEOUT)?;
+            watch.poll(STEP_TIMEOUT)?;
         }
 
         watch.finish()?;
@@ -128,7 +128,7 @@ fn complete_series(windows: &[Report], pid: u32, metric: Metric) -> Option<Vec<f
 }
 
 /// The share of this host's CPU time that was stolen, from the last call to the end of `windows`.
-pub fn steal_share(cpu_steal: &mut Thefts, windows: &[Report]) -> Option<f64> {
+pub fn steal_share(cpu_steal: &mut CpuSteal, windows: &[Report]) -> Option<f64> {
     let hosts = &windows.last()?.hosts;
     cpu_steal.add(hosts);
 

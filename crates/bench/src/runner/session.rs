@@ -11,7 +11,7 @@ use roswright_dds::Participant;
 use roswright_model::bench::{Action, Case, Datum, Exchange, Process, Verb};
 use roswright_observe::replay::Player;
 use roswright_observe::report::Report;
-use roswright_observe::resources::{Probe, Thefts};
+use roswright_observe::resources::{CpuSteal, SpeedProbe};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::atomic::Ordering;
@@ -32,7 +32,7 @@ pub struct Session<'a> {
     runner: &'a Runner<'a>,
     starter: &'a ProcessStarter<'a>,
     endpoints: RefCell<Endpoints>,
-    probe: Probe,
+    probe: SpeedProbe,
     processes: RefCell<Vec<StartedProcess<'a>>>,
 }
 
@@ -67,7 +67,7 @@ impl<'a> Session<'a> {
             runner,
             starter,
             endpoints: RefCell::new(Endpoints::new(participant)),
-            probe: Probe::start(PROBE_PAUSE),
+            probe: SpeedProbe::start(PROBE_PAUSE),
             processes: RefCell::default(),
         }
     }
@@ -181,9 +181,9 @@ impl<'a> Session<'a> {
         let mut windows = self.warm_up(&observer)?;
 
         // Each of these reports on the time since it was last read, so read them once now.
-        let mut cpu_steal = Thefts::default();
+        let mut cpu_steal = CpuSteal::default();
         observer::steal_share(&mut cpu_steal, &windows);
-        self.probe.take();
+        self.probe.take_mean();
 
         for row in self.runner.rows {
             for (phase, actions) in &case.phases {
@@ -204,7 +204,7 @@ impl<'a> Session<'a> {
                 windows = self.take_windows(&observer)?;
                 self.endpoints.borrow_mut().forget_replies();
 
-                segment.probe_us = self.probe.take();
+                segment.probe_us = self.probe.take_mean();
                 segment.steal_share = observer::steal_share(&mut cpu_steal, &windows);
                 segment.loads = executor.loads();
                 segment.responses_ms = executor.take_responses_ms();
@@ -215,8 +215,10 @@ impl<'a> Session<'a> {
             }
         }
 
-        self.endpoints.borrow_mut().participant.hurry();
-        self.wait(|endpoints| (!endpoints.participant.is_delivered()).then_some(Obstacle::Delivery))
+        self.endpoints.borrow_mut().participant.request_acks();
+        self.wait(|endpoints| {
+            (!endpoints.participant.is_acknowledged()).then_some(Obstacle::Delivery)
+        })
     }
 
     /// Waits until the monitor runs and has subscribed. Returns its windows up to then.

@@ -25,35 +25,32 @@ const FAST_DDS_DATAGRAM: f64 = 65_500.0;
 const CYCLONE_DATAGRAM: f64 = 14_720.0;
 const CYCLONE_FRAGMENT: f64 = 1344.0;
 
-// RENAME: WireFormat
 /// How a vendor cuts a message into RTPS fragments, and packs those into datagrams.
 #[derive(Clone, Copy)]
-pub struct Format {
-    // RENAME: max_datagram
-    pub largest: f64,
-    // RENAME: fragment_size
-    pub piece: f64,
+pub struct WireFormat {
+    pub max_datagram: f64,
+    pub fragment_size: f64,
     trailer: f64,
 }
 
-impl Format {
+impl WireFormat {
     /// `datagram` is a limit that replaces the vendor's.
-    pub fn new(middleware: Option<Middleware>, datagram: Option<u32>) -> Format {
+    pub fn new(middleware: Option<Middleware>, datagram: Option<u32>) -> WireFormat {
         let (largest, piece, trailer) = match middleware {
             Some(Middleware::CycloneDds) => (CYCLONE_DATAGRAM, CYCLONE_FRAGMENT, 0.0),
             Some(Middleware::FastDds) | None => {
                 (FAST_DDS_DATAGRAM, f64::INFINITY, FAST_DDS_TRAILER)
             }
         };
-        let format = Format {
-            largest: datagram.map_or(largest, f64::from),
-            piece,
+        let format = WireFormat {
+            max_datagram: datagram.map_or(largest, f64::from),
+            fragment_size: piece,
             trailer,
         };
 
         // A fragment must fit into a datagram, and its size is a multiple of four.
-        Format {
-            piece: piece.min((format.max_payload() / 4.0).floor() * 4.0),
+        WireFormat {
+            fragment_size: piece.min((format.max_payload() / 4.0).floor() * 4.0),
             ..format
         }
     }
@@ -65,27 +62,24 @@ impl Format {
 
     /// The payload that fits into one datagram.
     fn max_payload(&self) -> f64 {
-        self.largest - self.header() - INFO_TS - DATA_FRAG_HEADER
+        self.max_datagram - self.header() - INFO_TS - DATA_FRAG_HEADER
     }
 
-    // RENAME: fragment_count
-    pub fn pieces(&self, size: f64) -> u32 {
-        (size / self.piece).ceil().max(1.0) as u32
+    pub fn fragment_count(&self, size: f64) -> u32 {
+        (size / self.fragment_size).ceil().max(1.0) as u32
     }
 
-    // RENAME: fragments_per_datagram
-    pub fn pieces_in_datagram(&self) -> u32 {
-        (self.max_payload() / self.piece) as u32
+    pub fn fragments_per_datagram(&self) -> u32 {
+        (self.max_payload() / self.fragment_size) as u32
     }
 
-    // RENAME: data_bytes
     /// The bytes of the submessages that carry these fragments of a message of `size` bytes.
-    pub fn data(&self, size: f64, fragments: Range<u32>) -> f64 {
+    pub fn data_bytes(&self, size: f64, fragments: Range<u32>) -> f64 {
         let padded_size = (size / 4.0).ceil() * 4.0;
-        let start = f64::from(fragments.start) * self.piece;
-        let end = padded_size.min(f64::from(fragments.end) * self.piece);
+        let start = f64::from(fragments.start) * self.fragment_size;
+        let end = padded_size.min(f64::from(fragments.end) * self.fragment_size);
 
-        let header = if size > self.piece {
+        let header = if size > self.fragment_size {
             DATA_FRAG_HEADER
         } else {
             DATA_HEADER
@@ -95,12 +89,13 @@ impl Format {
 
     /// The full datagrams of a message, and then its last one. Each as their number and their length.
     pub fn datagrams(&self, size: f64) -> [(f64, f64); 2] {
-        let fragments = self.pieces(size);
-        let per_datagram = self.pieces_in_datagram();
+        let fragments = self.fragment_count(size);
+        let per_datagram = self.fragments_per_datagram();
         let full_count = (fragments - 1) / per_datagram;
 
-        let full_length = self.header() + self.data(size, 0..per_datagram);
-        let last_length = self.header() + self.data(size, full_count * per_datagram..fragments);
+        let full_length = self.header() + self.data_bytes(size, 0..per_datagram);
+        let last_length =
+            self.header() + self.data_bytes(size, full_count * per_datagram..fragments);
         [(full_count.into(), full_length), (1.0, last_length)]
     }
 
@@ -117,10 +112,10 @@ impl Format {
 
 /// The bytes on the link for one message, with all headers.
 pub fn bytes(payload: f64, link: &Link, middleware: Option<Middleware>) -> f64 {
-    let datagrams = Format::new(middleware, link.datagram).datagrams(payload);
+    let datagrams = WireFormat::new(middleware, link.datagram).datagrams(payload);
     datagrams
         .into_iter()
-        .map(|(count, content)| count * Format::packets(content, link.mtu).1)
+        .map(|(count, content)| count * WireFormat::packets(content, link.mtu).1)
         .sum()
 }
 
@@ -136,7 +131,7 @@ pub fn acknowledgement_bytes(offer: &Qos, link: &Link, middleware: Option<Middle
     };
 
     let acknack = MESSAGE_HEADER + INFO_DST + ACKNACK + FAST_DDS_TRAILER;
-    let (_, acknack_bytes) = Format::packets(acknack, link.mtu);
+    let (_, acknack_bytes) = WireFormat::packets(acknack, link.mtu);
     let answer = if link.full_duplex { 0.0 } else { acknack_bytes };
     (HEARTBEAT + answer) / depth
 }
@@ -147,13 +142,13 @@ mod tests {
 
     #[test]
     fn ethernet_carries_1472_bytes_of_udp_in_one_frame() {
-        assert_eq!(Format::packets(1472.0, 1500), (1.0, 1514.0));
-        assert_eq!(Format::packets(1473.0, 1500), (2.0, 1549.0));
+        assert_eq!(WireFormat::packets(1472.0, 1500), (1.0, 1514.0));
+        assert_eq!(WireFormat::packets(1473.0, 1500), (2.0, 1549.0));
     }
 
     #[test]
     fn cyclone_packs_ten_fragments_into_a_datagram() {
-        let format = Format::new(Some(Middleware::CycloneDds), None);
+        let format = WireFormat::new(Some(Middleware::CycloneDds), None);
         let headers = 20.0 + 16.0 + 12.0 + 36.0;
         assert_eq!(
             format.datagrams(13_441.0),

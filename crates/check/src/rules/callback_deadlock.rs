@@ -111,7 +111,7 @@ fn blocked_reply(analysis: &Analysis, id: CallbackId, client: EndpointId) -> Dia
         callback.id
     );
     RULE.at(callback.span, message)
-        .here("this waits")
+        .primary_label("this waits")
         .label(
             analysis.graph.port(client).span,
             "this needs to run meanwhile",
@@ -132,7 +132,7 @@ fn blocked_server(analysis: &Analysis, id: CallbackId, chain: &[EndpointId]) -> 
         analysis.name(server)
     );
 
-    let mut diagnostic = RULE.at(callback.span, message).here("this waits");
+    let mut diagnostic = RULE.at(callback.span, message).primary_label("this waits");
     for &client in chain[1..].iter().take(MAX_LABELS) {
         let text = format!("{} waits in turn", analysis.node(client));
         diagnostic = diagnostic.label(graph.port(client).span, text);

@@ -22,7 +22,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
     let identity = |&index: &usize| (nodes[index].full_name(), nodes[index].domain_id());
 
     let mut named: Vec<usize> = (0..nodes.len())
-        .filter(|&index| !nodes[index].name_assumed && !nodes[index].is_recorded())
+        .filter(|&index| !nodes[index].is_name_assumed && !nodes[index].is_recorded())
         .collect();
     named.sort_by_key(identity);
 
@@ -54,7 +54,7 @@ fn describe(nodes: &[Node], duplicates: &[usize]) -> Diagnostic {
         )
     } else {
         diagnostic
-            .here("and so is this")
+            .primary_label("and so is this")
             .help("give one of them another `name` or `namespace`")
     }
 }

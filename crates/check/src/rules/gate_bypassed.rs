@@ -84,7 +84,7 @@ fn describe(
     }
 
     RULE.at(node.span, message)
-        .here(format!("this publishes `{topic}`"))
+        .primary_label(format!("this publishes `{topic}`"))
         .label(contract.span, format!("all data must pass {gate}"))
         .help(format!("remap `{port}` of {node} to an input of {gate}"))
         .on_endpoints([publisher])

@@ -49,7 +49,10 @@ fn executor_overload(graph: &Graph, load: &ExecutorLoad) -> Diagnostic {
     let mut diagnostic = RULE.at(node.span, message).on_nodes([load.node]);
     for share in load.callbacks.iter().take(MAX_LABELS) {
         let span = node.definition.callbacks[share.callback].span;
-        diagnostic = diagnostic.label(span, format!("this needs {}", Ratio.rounded(share.cores)));
+        diagnostic = diagnostic.label(
+            span,
+            format!("this needs {}", Ratio.format_rounded(share.cores)),
+        );
     }
     diagnostic.help("lower a rate or a cost, or spread the callbacks over groups and `threads`")
 }
@@ -69,7 +72,7 @@ fn host_overload(graph: &Graph, host: &Host, cores: u32, load: &HostLoad) -> Dia
         let node = &graph.nodes[share.node];
         diagnostic = diagnostic.label(
             node.span,
-            format!("{node} needs {}", Ratio.rounded(share.cores)),
+            format!("{node} needs {}", Ratio.format_rounded(share.cores)),
         );
     }
     diagnostic.help("move a node to another host, or lower a rate or a cost")

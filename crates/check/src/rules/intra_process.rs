@@ -45,7 +45,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
         );
         let diagnostic = RULE
             .at(port.span, message)
-            .here("this is `transient_local`")
+            .primary_label("this is `transient_local`")
             .label(declared_at, "this is before Jazzy")
             .help("set `intra_process: false`, or use `durability: volatile`")
             .on_endpoints([id]);

@@ -95,7 +95,7 @@ fn too_shallow(
     let message = format!("{node} keeps {depth} of the {count} latched messages on `{topic}`");
     let diagnostic = LATCHED_DEPTH
         .at(graph.port(user).span, message)
-        .here(format!("its depth is {depth}"))
+        .primary_label(format!("its depth is {depth}"))
         .label(
             graph.port(latched[0]).span,
             format!("one of {count} latched publishers"),
@@ -128,7 +128,7 @@ fn missed(
     };
     LATCHED_MISSED
         .at(graph.port(user).span, message)
-        .here("this subscription is `volatile`")
+        .primary_label("this subscription is `volatile`")
         .maybe_label(
             publisher.map(|id| graph.port(id).span),
             "this publishes once",

@@ -48,7 +48,7 @@ fn link_overload(analysis: &Analysis, link: &Link, load: &LinkLoad) -> Option<Di
     }
 
     let needed = load.bits_per_second.text(DataRate);
-    let available = DataRate.rounded(bandwidth);
+    let available = DataRate.format_rounded(bandwidth);
     let message = format!(
         "the link `{}` must carry {needed}, and has {available}",
         link.name
@@ -66,7 +66,7 @@ fn link_overload(analysis: &Analysis, link: &Link, load: &LinkLoad) -> Option<Di
     }
 
     let help = "send fewer or smaller messages, or move the subscriber to the publisher's host";
-    Some(diagnostic.here(available).help(help))
+    Some(diagnostic.primary_label(available).help(help))
 }
 
 fn describe_topic(analysis: &Analysis, topic: &TopicLoad) -> String {
@@ -90,7 +90,7 @@ fn bus_overload(graph: &Graph, index: usize, load: Estimate) -> Option<Diagnosti
     }
 
     let needed = load.text(DataRate);
-    let available = DataRate.rounded(bandwidth);
+    let available = DataRate.format_rounded(bandwidth);
     let message = format!(
         "the bus `{}` must carry {needed}, and has {available}",
         bus.name
@@ -103,7 +103,7 @@ fn bus_overload(graph: &Graph, index: usize, load: Estimate) -> Option<Diagnosti
         .filter(|device| device.bus == Some(index));
     let rates = devices.filter_map(|device| Some((device.span, device.data_rate?)));
     for (span, rate) in rates.take(MAX_LABELS) {
-        diagnostic = diagnostic.label(span, DataRate.rounded(rate));
+        diagnostic = diagnostic.label(span, DataRate.format_rounded(rate));
     }
     Some(diagnostic.help("move a device to another bus"))
 }

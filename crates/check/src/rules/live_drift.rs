@@ -30,7 +30,9 @@ fn named_ports(node: &Node) -> impl Iterator<Item = NamedPort<'_>> {
         .zip(&node.endpoints)
         .enumerate();
     ports.filter_map(|(index, (port, endpoint))| {
-        let name = endpoint.name().filter(|name| !port.is_plumbing(name))?;
+        let name = endpoint
+            .name()
+            .filter(|name| !port.is_infrastructure(name))?;
         Some(NamedPort { index, port, name })
     })
 }
@@ -58,7 +60,7 @@ pub fn check(model: &Graph, live: &Graph, report: &mut Report) {
         let Some(name) = node.full_name() else {
             continue;
         };
-        if node.name_assumed || is_in_other_domain {
+        if node.is_name_assumed || is_in_other_domain {
             continue;
         }
 
@@ -170,7 +172,7 @@ fn difference(node: &Node, modelled: &NamedPort, running: &Node) -> Option<Strin
 
 fn check_extra_nodes(model: &Graph, live: &Graph, live_span: Span, report: &mut Report) {
     // Any running node may be one whose name the model does not know.
-    if model.partial || model.nodes.iter().any(|node| node.name_assumed) {
+    if model.is_partial || model.nodes.iter().any(|node| node.is_name_assumed) {
         return;
     }
 

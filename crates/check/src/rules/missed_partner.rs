@@ -9,7 +9,7 @@ use roswright_model::graph::Node;
 use roswright_model::names::last_segment;
 use roswright_model::node_type::Port;
 use roswright_model::origin::Origin;
-use roswright_model::words::is_slip_of;
+use roswright_model::words::typo_of;
 use rustc_hash::FxHashMap;
 
 /// More unused channels of one type are not compared, so that a large system stays linear.
@@ -56,7 +56,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) -> Vec<EndpointId> {
                 meant.extend(&near.providers);
                 report.add(with_evidence(found, analysis, user, near));
             }
-            None if graph.partial => {}
+            None if graph.is_partial => {}
             None => report.add(Diagnostic {
                 severity: Severity::Note,
                 help: None,
@@ -90,7 +90,8 @@ fn likely_partner<'c, 'g>(
         .take(MAX_CANDIDATES);
 
     let package = graph.port(user).type_name()?.split('/').next()?;
-    let is_private_type = same_type.len() == 2 && analysis.library.own_packages.contains(package);
+    let is_private_type =
+        same_type.len() == 2 && analysis.library.workspace_packages.contains(package);
     candidates.find(|other| {
         graph.port(user).certain && (is_private_type || are_near(unserved.name, other.name))
     })
@@ -100,7 +101,7 @@ fn likely_partner<'c, 'g>(
 fn are_near(name: &str, other: &str) -> bool {
     let without_separators = |name: &str| name.replace(['/', '_'], "").to_lowercase();
     let digits = |name: &str| name.replace(|letter: char| !letter.is_ascii_digit(), "");
-    let is_typo = is_slip_of(name, [other]).is_some()
+    let is_typo = typo_of(name, [other]).is_some()
         && digits(name) == digits(other)
         && last_segment(name).len().max(last_segment(other).len()) > 3;
 

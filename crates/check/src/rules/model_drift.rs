@@ -29,7 +29,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
     }
 
     for bag in &graph.recordings {
-        for topic in bag.topics.iter().filter(|topic| !topic.is_plumbing()) {
+        for topic in bag.topics.iter().filter(|topic| !topic.is_infrastructure()) {
             report.add_all(compare_topic(analysis, bag, topic));
         }
     }
@@ -62,7 +62,7 @@ fn compare_topic(
             .or_else(|| comparison.more_publishers());
     }
 
-    if modelled().next().is_some() || graph.partial || is_implied(analysis, &topic.name) {
+    if modelled().next().is_some() || graph.is_partial || is_implied(analysis, &topic.name) {
         return None;
     }
     let message = format!(
@@ -203,7 +203,7 @@ impl Comparison<'_> {
         let graph = self.analysis.graph;
         let recorded = self.topic.offered.len();
         let modelled = self.publishers.len();
-        if recorded <= modelled || graph.partial {
+        if recorded <= modelled || graph.is_partial {
             return None;
         }
 
@@ -226,7 +226,7 @@ impl Comparison<'_> {
             format!("`{topic}` of {node} has {modelled} in the model, and {recorded} in the bag");
 
         RULE.at(self.analysis.graph.port(publisher).span, message)
-            .here(format!("modelled with {modelled}"))
+            .primary_label(format!("modelled with {modelled}"))
             .label(self.bag.span, format!("recorded with {recorded}"))
             .help("correct the model, or the node")
             .on_endpoints([publisher])

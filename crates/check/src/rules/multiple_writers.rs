@@ -50,7 +50,7 @@ fn describe(analysis: &Analysis, contract: &Contract, writers: Vec<EndpointId>) 
 
     let mut diagnostic = RULE
         .at(contract.span, message)
-        .here("one writer is asked for here");
+        .primary_label("one writer is asked for here");
     for &id in writers.iter().take(MAX_LABELS) {
         let node = analysis.node(id);
         diagnostic = diagnostic.label(node.span, format!("{node} publishes it"));

@@ -48,7 +48,7 @@ pub fn missing_provider(analysis: &Analysis, user: EndpointId, unserved: &Channe
         .remap
         .map(|rule| node.remaps[rule as usize].span);
     rule.at(port.span, message)
-        .here(format!("this resolves to `{name}`"))
+        .primary_label(format!("this resolves to `{name}`"))
         .maybe_label(remap, "it is remapped here")
         .help("add the node that provides it; one that exists already is an `external node`")
         .on_endpoints([user])

@@ -78,7 +78,7 @@ fn check_unused_sections(analysis: &Analysis, file: &ParameterFile, report: &mut
             format!("the section `{pattern}` matches no node that reads this file: {readers}");
         let diagnostic = RULE
             .at(section.span, message)
-            .here("these values are ignored")
+            .primary_label("these values are ignored")
             .label(
                 nodes[reader].span,
                 format!("this node is {}", nodes[reader]),

@@ -39,7 +39,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
             );
             let found = PARAMETER_TYPE
                 .at(read.span, message)
-                .here(format!("this reads a `{}`", read.value_type))
+                .primary_label(format!("this reads a `{}`", read.value_type))
                 .label(
                     given.unwrap_or(parameter.span),
                     format!("this makes it a `{actual}`"),

@@ -6,7 +6,7 @@ use roswright_model::graph::{Library, Node};
 use roswright_model::node_type::NodeType;
 use roswright_model::parameter::{Assignment, Parameter, Scalar, Value, ValueType};
 use roswright_model::source::Span;
-use roswright_model::words::{is_slip_of, nearest};
+use roswright_model::words::{nearest, typo_of};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::LazyCell;
 use std::fmt::Display;
@@ -77,7 +77,7 @@ fn built_in_type(name: &str) -> Option<ValueType> {
     let is_flag = matches!(name, "use_sim_time" | "start_type_description_service");
     is_flag.then_some(ValueType {
         scalar: Scalar::Bool,
-        list: false,
+        is_list: false,
     })
 }
 
@@ -211,7 +211,7 @@ fn wrong_type(
     let declared_at = parameter.map(|parameter| parameter.span);
     let diagnostic = PARAMETER_TYPE
         .at(given.span, message)
-        .here(format!("this is {actual}"))
+        .primary_label(format!("this is {actual}"))
         .maybe_label(declared_at, format!("declared as `{expected}`"));
 
     let Some(fixed) = converted(&given.value, expected) else {
@@ -260,7 +260,7 @@ fn converted(value: &Value, expected: ValueType) -> Option<Value> {
     };
 
     let mut items: Vec<Value> = value.items().iter().map(item).collect::<Option<_>>()?;
-    if expected.list {
+    if expected.is_list {
         (items.len() <= MAX_SUGGESTED_ITEMS).then_some(Value::List(items))
     } else {
         items.pop().filter(|_| items.is_empty())
@@ -269,7 +269,7 @@ fn converted(value: &Value, expected: ValueType) -> Option<Value> {
 
 /// Whether the name is near a declared parameter that gets no value of its own.
 fn is_misspelt(node: &Node, name: &str) -> bool {
-    let near = is_slip_of(
+    let near = typo_of(
         name,
         node.definition
             .parameters
@@ -325,7 +325,7 @@ fn check_missing(analysis: &Analysis, report: &mut Report) {
         .collect();
 
     for (index, node) in analysis.graph.nodes.iter().enumerate() {
-        if explained.contains(&index) || node.needs_no_values {
+        if explained.contains(&index) || node.is_launch_unknown {
             continue;
         }
 

@@ -6,7 +6,7 @@ use crate::{Analysis, Report};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::system::Path;
 use roswright_model::units::Dimension::Time;
-use roswright_model::units::significant;
+use roswright_model::units::round_to_significant;
 
 pub static PATH_LATENCY: Rule = Rule {
     name: "path-latency",
@@ -49,7 +49,7 @@ system Robot {
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let graph = analysis.graph;
     // A missing connection explains a broken path, and has its own diagnostic.
-    let has_gaps = graph.partial
+    let has_gaps = graph.is_partial
         || report
             .found()
             .any(|found| matches!(found.rule.name, "no-publisher" | "domain-mismatch"));
@@ -69,7 +69,7 @@ fn exceeded_bound(path: &Path, latency: &PathLatency) -> Option<Diagnostic> {
     // Sums of durations are rounded, so that 20 ms and 30 ms are exactly 50 ms.
     if bound
         .relation
-        .holds(significant(latency.worst.value, 12), bound.bound)
+        .holds(round_to_significant(latency.worst.value, 12), bound.bound)
     {
         return None;
     }
@@ -87,7 +87,11 @@ fn exceeded_bound(path: &Path, latency: &PathLatency) -> Option<Diagnostic> {
     let mut longest_steps: Vec<_> = latency.worst_route.iter().collect();
     longest_steps.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
     for step in longest_steps.iter().take(MAX_LABELS) {
-        let text = format!("{} for {}", Time.rounded(step.seconds), step.description);
+        let text = format!(
+            "{} for {}",
+            Time.format_rounded(step.seconds),
+            step.description
+        );
         diagnostic = diagnostic.label(step.span, text);
     }
     Some(diagnostic)

@@ -201,7 +201,7 @@ fn describe(analysis: &Analysis, clash: &Clash, verdict: Verdict) -> Diagnostic 
 
     let diagnostic = rule_for(verdict)
         .at(user.span, message)
-        .here(format!("this {user_noun} requests {requested}"))
+        .primary_label(format!("this {user_noun} requests {requested}"))
         .label(
             provider.span,
             format!("this {provider_noun} offers {offered}"),

@@ -132,7 +132,7 @@ fn too_slow_for(policy: Policy, analysis: &Analysis, publisher: EndpointId) -> O
         return None;
     }
 
-    let period = Dimension::Time.rounded(1.0 / hertz);
+    let period = Dimension::Time.format_rounded(1.0 / hertz);
     let name = policy.name();
     let message = format!(
         "{} publishes `{}` every {period}, above its {name} of {}",
@@ -142,7 +142,7 @@ fn too_slow_for(policy: Policy, analysis: &Analysis, publisher: EndpointId) -> O
     );
     let diagnostic = RULE
         .at(port.span, message)
-        .here(format!("every {period}"))
+        .primary_label(format!("every {period}"))
         .maybe_label(
             port.profile.set_at(policy),
             format!("the {name} is set here"),

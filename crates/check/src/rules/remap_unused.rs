@@ -3,7 +3,7 @@
 use crate::{Analysis, Report};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::graph::Node;
-use roswright_model::names::{Remap, is_plumbing, last_segment};
+use roswright_model::names::{Remap, is_infrastructure, last_segment};
 use roswright_model::source::Span;
 use rustc_hash::FxHashSet;
 
@@ -71,7 +71,7 @@ fn describe(node: &Node, remap: &Remap) -> Diagnostic {
 fn may_be_idle(node: &Node, remap: &Remap) -> bool {
     let last = last_segment(&remap.from);
     let is_common = matches!(last, "tf" | "tf_static" | "clock" | "diagnostics")
-        || is_plumbing(&remap.from, "");
+        || is_infrastructure(&remap.from, "");
     let is_dormant = node
         .definition
         .dormant_names

@@ -130,8 +130,8 @@ struct Variable {
 impl Variable {
     /// Takes each bound, and a value between each two: all other values behave like one of these.
     fn new(metric: &'static Metric, mut bounds: Vec<f64>) -> Self {
-        bounds.retain(|bound| (0.0..=metric.highest()).contains(bound));
-        bounds.extend([0.0, metric.highest()]);
+        bounds.retain(|bound| (0.0..=metric.max_value()).contains(bound));
+        bounds.extend([0.0, metric.max_value()]);
         bounds.sort_by(f64::total_cmp);
         bounds.dedup();
 

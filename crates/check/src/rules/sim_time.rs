@@ -105,7 +105,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
     }
 
     // A simulator may well run beside what a launch file starts.
-    let is_whole_system = !analysis.graph.partial && !nodes.iter().any(Node::is_from_source);
+    let is_whole_system = !analysis.graph.is_partial && !nodes.iter().any(Node::is_from_source);
     for (domain, simulated) in simulated_by_domain {
         let has_clock = clock_publishers(analysis).any(|node| nodes[node].domain_id() == domain);
         if is_whole_system && !has_clock {
@@ -122,7 +122,7 @@ fn no_clock(analysis: &Analysis, simulated: &[ClockSetting]) -> Diagnostic {
     let message = format!("nothing publishes `/clock`, so time stands still for {names}");
 
     RULE.at(simulated[0].span, message)
-        .here("`use_sim_time` is true")
+        .primary_label("`use_sim_time` is true")
         .help("set `use_sim_time: false` on hardware, or add the simulator as an `external node`")
         .on_nodes(nodes())
 }
@@ -166,7 +166,7 @@ fn mixed_clocks(
 
     let diagnostic = RULE
         .at(wall.span, message)
-        .here("`use_sim_time` is false")
+        .primary_label("`use_sim_time` is false")
         .label(simulated.span, "`use_sim_time` is true")
         .help(format!(
             "set `use_sim_time: true` for {names}, or false everywhere"
@@ -209,7 +209,7 @@ pub fn check_launched(analysis: &Analysis, report: &mut Report) {
     );
     let mut diagnostic = RULE
         .at(wall.span, message)
-        .here("this is false")
+        .primary_label("this is false")
         .label(simulated.span, "this is true")
         .help("give all nodes one value, best through one launch argument")
         .on_nodes([wall.node]);

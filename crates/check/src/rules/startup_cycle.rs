@@ -184,7 +184,7 @@ impl<'a, 'g> Startup<'a, 'g> {
 }
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
-    if analysis.graph.partial {
+    if analysis.graph.is_partial {
         return;
     }
     let startup = Startup::run(analysis);
@@ -232,7 +232,7 @@ fn describe(analysis: &Analysis, cycle: &[EndpointId]) -> Diagnostic {
 
     let mut diagnostic = RULE
         .at(wait_location(analysis, cycle[0]), message)
-        .here(wait(cycle[0]));
+        .primary_label(wait(cycle[0]));
     for &id in cycle[1..].iter().take(MAX_LABELS) {
         diagnostic = diagnostic.label(wait_location(analysis, id), wait(id));
     }

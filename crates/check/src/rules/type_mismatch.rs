@@ -114,7 +114,7 @@ fn mismatch(analysis: &Analysis, channel: &Channel) -> Diagnostic {
     let suspect = groups[0][0];
     let mut diagnostic = TYPE_MISMATCH
         .at(graph.port(suspect).span, message)
-        .here(label(suspect));
+        .primary_label(label(suspect));
     for group in groups[1..].iter().take(MAX_LABELS) {
         diagnostic = diagnostic.label(graph.port(group[0]).span, label(group[0]));
     }

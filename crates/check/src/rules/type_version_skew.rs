@@ -38,7 +38,7 @@ fn recorded_topics(graph: &Graph) -> impl Iterator<Item = (Span, &RecordedTopic)
         .recordings
         .iter()
         .flat_map(|bag| bag.topics.iter().map(|topic| (bag.span, topic)))
-        .filter(|(_, topic)| !topic.is_plumbing())
+        .filter(|(_, topic)| !topic.is_infrastructure())
 }
 
 /// Looks at the types in use, and at those nested in them.
@@ -51,7 +51,7 @@ fn check_definitions(analysis: &Analysis, report: &mut Report) {
         .chain(recorded_topics(graph).map(|(_, topic)| &*topic.type_name))
         .collect();
 
-    for name in interfaces.closure(used) {
+    for name in interfaces.with_nested_types(used) {
         let [first, second, ..] = interfaces.versions(name) else {
             continue;
         };
@@ -65,7 +65,7 @@ fn check_definitions(analysis: &Analysis, report: &mut Report) {
             format!("`{name}` has two definitions: one has {here} where the other has {there}");
         let diagnostic = RULE
             .at(first_span, message)
-            .here(format!("this one has {here}"))
+            .primary_label(format!("this one has {here}"))
             .label(second_span, format!("this one has {there}"))
             .help(HELP)
             .on_endpoints(endpoints().filter(|&id| graph.port(id).type_name() == Some(name)));
@@ -131,7 +131,7 @@ fn check_recorded_hashes(analysis: &Analysis, report: &mut Report) {
 
         // Two definitions have been reported already, and say more than two hashes.
         if interfaces
-            .closure([name])
+            .with_nested_types([name])
             .iter()
             .any(|nested| interfaces.versions(nested).len() > 1)
         {
@@ -144,7 +144,7 @@ fn check_recorded_hashes(analysis: &Analysis, report: &mut Report) {
         );
         report.add(
             RULE.at(first.bag, message)
-                .here(first_hash)
+                .primary_label(first_hash)
                 .label(second.bag, second_hash)
                 .help(HELP),
         );

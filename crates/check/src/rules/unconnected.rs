@@ -39,7 +39,7 @@ system Robot { instance lidar: Lidar { domain: 7 }, instance mapper: Mapper }
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let meant_by_source = missed_partner::check(analysis, report);
-    if analysis.graph.partial {
+    if analysis.graph.is_partial {
         return;
     }
 
@@ -70,7 +70,7 @@ fn check_unserved(analysis: &Analysis, report: &mut Report) -> FxHashSet<Endpoin
     let built_in_services = LazyCell::new(|| servers::built_in(analysis));
     let is_unserved = |channel: &&Channel| {
         channel.providers.is_empty()
-            && !channel.plumbing
+            && !channel.is_infrastructure
             && !(channel.kind == ChannelKind::Service && built_in_services.contains(channel.name))
     };
 
@@ -156,7 +156,7 @@ fn domain_mismatch(analysis: &Analysis, user: EndpointId, other: &Channel) -> Di
 
     DOMAIN_MISMATCH
         .at(node.span, message)
-        .here(format!("in domain {domain}"))
+        .primary_label(format!("in domain {domain}"))
         .label(provider.span, format!("in domain {}", other.domain))
         .help("put both in one domain, or add a bridge between the two")
         .on_endpoints([user, other.providers[0]])

@@ -5,7 +5,7 @@ use super::protocol::{
 };
 use crate::names::Topic;
 use crate::participant::{Participant, ReaderId, Sample};
-use crate::service::Client;
+use crate::service::ServiceClient;
 use roswright_cdr::Data;
 use roswright_model::interface::Interfaces;
 use roswright_model::qos::Qos;
@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 
 pub struct ActionClient {
     layouts: Layouts,
-    clients: Services<Client>,
+    clients: Services<ServiceClient>,
     feedback_reader: ReaderId,
     /// The goals that wait to be accepted, by the number of their `send_goal` call.
     awaiting_acceptance: BTreeMap<i64, GoalId>,
@@ -33,7 +33,7 @@ impl ActionClient {
         let feedback = Topic::with_layout(&part_name(name, "feedback"), &layouts.feedback);
         let feedback_reader = participant.subscribe(&feedback, Qos::default());
         let clients = Services::new(name, type_name, |service, service_type| {
-            Client::new(participant, service, service_type)
+            ServiceClient::new(participant, service, service_type)
         });
 
         Ok(ActionClient {
@@ -52,9 +52,12 @@ impl ActionClient {
             && self.clients.cancel_goal.is_ready(participant)
     }
 
-    // RENAME: send_goal
     /// Fails if `goal` does not fit the action's type.
-    pub fn send(&mut self, participant: &mut Participant, goal: Data) -> Result<GoalId, String> {
+    pub fn send_goal(
+        &mut self,
+        participant: &mut Participant,
+        goal: Data,
+    ) -> Result<GoalId, String> {
         let id = fastrand::u128(..).to_le_bytes();
         let request = Data::record([goal_id_field(&id), ("goal", goal)]);
         let request = self.layouts.goal_request.encode(&request)?;
@@ -72,19 +75,20 @@ impl ActionClient {
         }
     }
 
-    // RENAME: handle_sample
     /// Handles any sample, and returns what it means for one of this client's goals.
-    pub fn take(
+    pub fn handle_sample(
         &mut self,
         participant: &mut Participant,
         sample: &Sample,
     ) -> Option<(GoalId, GoalEvent)> {
         if sample.reader == self.feedback_reader {
             self.handle_feedback(&sample.bytes)
-        } else if let Some((call, response)) = self.clients.send_goal.reply(participant, sample) {
+        } else if let Some((call, response)) =
+            self.clients.send_goal.parse_reply(participant, sample)
+        {
             self.handle_goal_response(participant, call, &response)
         } else {
-            let (call, response) = self.clients.get_result.reply(participant, sample)?;
+            let (call, response) = self.clients.get_result.parse_reply(participant, sample)?;
             self.handle_result(call, &response)
         }
     }

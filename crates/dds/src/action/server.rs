@@ -5,7 +5,7 @@ use super::protocol::{
 };
 use crate::names::Topic;
 use crate::participant::{Participant, Sample, WriterId};
-use crate::service::{Request, Server};
+use crate::service::{Request, ServiceServer};
 use roswright_cdr::Data;
 use roswright_model::interface::Interfaces;
 use roswright_model::qos::Qos;
@@ -56,7 +56,7 @@ impl Goal {
 
 pub struct ActionServer {
     layouts: Layouts,
-    servers: Services<Server>,
+    servers: Services<ServiceServer>,
     feedback_writer: WriterId,
     status_writer: WriterId,
     /// The requests that the caller has not yet accepted or rejected.
@@ -83,16 +83,15 @@ impl ActionServer {
             feedback_writer: participant.advertise(&feedback, Qos::default()),
             status_writer: participant.advertise(&status, status_qos),
             servers: Services::new(name, type_name, |service, service_type| {
-                Server::new(participant, service, service_type)
+                ServiceServer::new(participant, service, service_type)
             }),
             undecided: BTreeMap::new(),
             goals: VecDeque::new(),
         })
     }
 
-    // RENAME: handle_sample
     /// Handles any sample, and returns the new goal or the cancellations that it brings.
-    pub fn take(
+    pub fn handle_sample(
         &mut self,
         participant: &mut Participant,
         sample: &Sample,
@@ -186,9 +185,13 @@ impl ActionServer {
         Some(ids)
     }
 
-    // RENAME: respond_to_goal
     /// Accepts or rejects a goal that a [`GoalEvent::Goal`] has brought.
-    pub fn decide(&mut self, participant: &mut Participant, id: &GoalId, is_accepted: bool) {
+    pub fn respond_to_goal(
+        &mut self,
+        participant: &mut Participant,
+        id: &GoalId,
+        is_accepted: bool,
+    ) {
         let Some(request) = self.undecided.remove(id) else {
             return;
         };
@@ -237,9 +240,8 @@ impl ActionServer {
         }
     }
 
-    // RENAME: publish_feedback
     /// Fails if `feedback` does not fit the action's type.
-    pub fn feedback(
+    pub fn publish_feedback(
         &self,
         participant: &mut Participant,
         id: &GoalId,
@@ -251,10 +253,9 @@ impl ActionServer {
         Ok(())
     }
 
-    // RENAME: finish_goal
     /// Ends a goal, and sends its result to all who wait for it. Fails if `result` does not fit the
     /// action's type.
-    pub fn end(
+    pub fn finish_goal(
         &mut self,
         participant: &mut Participant,
         id: &GoalId,

@@ -140,9 +140,8 @@ impl Endpoint {
         });
     }
 
-    // RENAME: ros_names
     /// Its channel, its name and its type in ROS. `None` for an endpoint of plain DDS.
-    pub fn in_ros(&self) -> Option<(Channel, &str, String)> {
+    pub fn ros_names(&self) -> Option<(Channel, &str, String)> {
         let (channel, name) = names::demangle_topic(&self.dds_topic)?;
         Some((channel, name, names::demangle_type(channel, &self.dds_type)))
     }

@@ -1,7 +1,7 @@
 //! What a participant says of itself: the SPDPdiscoveredParticipantData of §8.5.3.2.
 
 use super::parameters::{DiscoveryError, ParameterList, encode_locator, pid};
-use crate::ids::{EntityId, Guid, Prefix, Vendor};
+use crate::ids::{EntityId, Guid, GuidPrefix, Vendor};
 use crate::network::Locators;
 use crate::settings::Settings;
 use crate::wire::{Decoder, Encoder, PROTOCOL_VERSION, VENDOR_ID};
@@ -47,7 +47,7 @@ impl BuiltinEndpoints {
 /// Where a message has come from.
 #[derive(Clone, Copy)]
 pub struct Sender {
-    pub prefix: Prefix,
+    pub prefix: GuidPrefix,
     pub vendor: Vendor,
     pub address: Ipv4Addr,
 }
@@ -55,7 +55,7 @@ pub struct Sender {
 /// A remote participant.
 #[derive(Clone, Debug)]
 pub struct Peer {
-    pub prefix: Prefix,
+    pub prefix: GuidPrefix,
     pub vendor: Vendor,
     /// As announced. It may belong to another PID namespace.
     pub pid: Option<u32>,
@@ -167,7 +167,7 @@ fn find_property<'a>(properties: &'a [Property], names: [&str; 2]) -> Option<&'a
 }
 
 /// Encodes the SPDP sample of our participant.
-pub fn encode_participant(prefix: Prefix, locators: &Locators, settings: &Settings) -> Vec<u8> {
+pub fn encode_participant(prefix: GuidPrefix, locators: &Locators, settings: &Settings) -> Vec<u8> {
     let guid = Guid::new(prefix, EntityId::PARTICIPANT);
     let lease = LEASE_DURATION.as_nanos() as u64;
     let builtin_endpoints = BuiltinEndpoints::OURS.0;
@@ -221,7 +221,7 @@ fn encode_properties(out: &mut Encoder) -> &mut Encoder {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::settings::Range;
+    use crate::settings::DiscoveryRange;
 
     const ROBOT: Ipv4Addr = Ipv4Addr::new(192, 0, 2, 1);
     const OTHER_HOST: Ipv4Addr = Ipv4Addr::new(192, 0, 2, 2);
@@ -240,7 +240,7 @@ mod tests {
         };
         let settings = Settings {
             domain: 5,
-            range: Range::Subnet,
+            range: DiscoveryRange::Subnet,
             peers: Vec::new(),
             socket_buffer: 0,
             is_observer: true,

@@ -8,7 +8,7 @@ mod sedp;
 mod spdp;
 
 use crate::discovery::{Endpoint, Peer};
-use crate::ids::{EntityId, Guid, Hex, Prefix};
+use crate::ids::{EntityId, Guid, GuidPrefix, Hex};
 use crate::names::Topic;
 use crate::network::Network;
 use crate::node_info::{self, NodeInfo};
@@ -89,15 +89,15 @@ struct Timers {
 
 /// A member of a DDS domain. It works only while its owner calls [`Participant::poll`].
 pub struct Participant {
-    prefix: Prefix,
+    prefix: GuidPrefix,
     settings: Settings,
     network: Network,
     timers: Timers,
 
     // The graph that discovery has found.
-    peers: BTreeMap<Prefix, KnownPeer>,
+    peers: BTreeMap<GuidPrefix, KnownPeer>,
     remote_endpoints: BTreeMap<Guid, Endpoint>,
-    remote_nodes: BTreeMap<Prefix, Vec<NodeInfo>>,
+    remote_nodes: BTreeMap<GuidPrefix, Vec<NodeInfo>>,
     graph_generation: u64,
     graph_changed_at: Instant,
 
@@ -119,7 +119,7 @@ impl Participant {
     /// Opens the sockets. Discovery starts with the first poll.
     pub fn join(settings: Settings) -> std::io::Result<Participant> {
         // A prefix starts with the vendor id, and ours is zero (§9.3.1.5).
-        let mut prefix = Prefix::default();
+        let mut prefix = GuidPrefix::default();
         fastrand::fill(&mut prefix[2..]);
         debug!(participant = %Hex(&prefix), ?settings, "joining the domain");
 
@@ -168,7 +168,7 @@ impl Participant {
         Guid::new(self.prefix, entity)
     }
 
-    pub fn peer(&self, prefix: &Prefix) -> Option<&Peer> {
+    pub fn peer(&self, prefix: &GuidPrefix) -> Option<&Peer> {
         self.peers.get(prefix).map(|known| &known.peer)
     }
 
@@ -181,7 +181,7 @@ impl Participant {
         self.remote_endpoints.values()
     }
 
-    pub fn nodes_of(&self, peer: &Prefix) -> &[NodeInfo] {
+    pub fn nodes_of(&self, peer: &GuidPrefix) -> &[NodeInfo] {
         self.remote_nodes.get(peer).map_or(&[], Vec::as_slice)
     }
 
@@ -248,7 +248,9 @@ impl Participant {
             self.local_endpoints
                 .values()
                 .map(|local| &local.endpoint)
-                .filter(|endpoint| endpoint.is_writer == is_writer && endpoint.in_ros().is_some())
+                .filter(|endpoint| {
+                    endpoint.is_writer == is_writer && endpoint.ros_names().is_some()
+                })
                 .map(|endpoint| endpoint.guid)
                 .collect()
         };
@@ -297,7 +299,7 @@ impl Participant {
     }
 
     /// Whether a peer has a writer that is matched with `reader`, and has discovered that reader.
-    pub(crate) fn can_receive_from(&self, peer: Prefix, ReaderId(reader): ReaderId) -> bool {
+    pub(crate) fn can_receive_from(&self, peer: GuidPrefix, ReaderId(reader): ReaderId) -> bool {
         let mut matches = self
             .reader_matches
             .iter()
@@ -306,18 +308,16 @@ impl Participant {
         self.is_discovered_by(peer, reader) && matches.any(|matched| matched.reader == reader)
     }
 
-    // RENAME: is_acknowledged
     /// Whether every reliable reader has acknowledged all that was written.
-    pub fn is_delivered(&self) -> bool {
+    pub fn is_acknowledged(&self) -> bool {
         self.writers
             .iter()
             .filter(|(entity, _)| entity.is_user_defined())
             .all(|(_, writer)| writer.is_acknowledged_by_all())
     }
 
-    // RENAME: request_acks
     /// Requests ACKs for all pending samples, for a program that is about to end.
-    pub fn hurry(&mut self) {
+    pub fn request_acks(&mut self) {
         for writer in self.writers.values_mut() {
             writer.request_acks();
         }

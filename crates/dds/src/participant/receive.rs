@@ -2,7 +2,7 @@
 
 use super::{Participant, ReaderId, Sample};
 use crate::discovery::Sender;
-use crate::ids::{EntityId, Guid, Hex, Prefix};
+use crate::ids::{EntityId, Guid, GuidPrefix, Hex};
 use crate::network::Transport;
 use crate::node_info;
 use crate::reader::ReceivedSample;
@@ -53,7 +53,7 @@ impl Participant {
         }
     }
 
-    fn receive_from_reader(&mut self, peer: Prefix, submessage: &Submessage) {
+    fn receive_from_reader(&mut self, peer: GuidPrefix, submessage: &Submessage) {
         let Some(writer) = self.writers.get_mut(&submessage.writer) else {
             return;
         };
@@ -73,7 +73,7 @@ impl Participant {
 
     fn receive_from_writer(
         &mut self,
-        peer: Prefix,
+        peer: GuidPrefix,
         submessage: &Submessage,
         received: i64,
         samples: &mut Vec<Sample>,
@@ -134,7 +134,7 @@ impl Participant {
         })
     }
 
-    fn receive_node_info(&mut self, peer: Prefix, payload: &[u8]) {
+    fn receive_node_info(&mut self, peer: GuidPrefix, payload: &[u8]) {
         let Some(nodes) = node_info::parse(payload) else {
             debug!(participant = %Hex(&peer), "ignored a malformed list of nodes");
             return;

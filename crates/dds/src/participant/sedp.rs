@@ -3,7 +3,7 @@
 
 use super::{LocalEndpoint, Participant, ReaderMatch};
 use crate::discovery::{DiscoveryError, Endpoint, parse_key};
-use crate::ids::{EntityId, Guid, Hex, Prefix};
+use crate::ids::{EntityId, Guid, GuidPrefix, Hex};
 use crate::reader::{ReceivedSample, WriterProxy};
 use crate::wire::{SampleInfo, SequenceNumber};
 use crate::writer::RemoteReader;
@@ -159,7 +159,7 @@ impl Participant {
     }
 
     /// Whether a peer has acknowledged the announcement of one of our endpoints.
-    pub(super) fn is_discovered_by(&self, peer: Prefix, endpoint: EntityId) -> bool {
+    pub(super) fn is_discovered_by(&self, peer: GuidPrefix, endpoint: EntityId) -> bool {
         let Some(local) = self.local_endpoints.get(&endpoint) else {
             return false;
         };
@@ -173,7 +173,7 @@ impl Participant {
 
     /// Activates a peer's readers of each writer that it has discovered. Until then, the peer
     /// would drop the writer's samples.
-    pub(super) fn activate_readers_of(&mut self, peer: Prefix) {
+    pub(super) fn activate_readers_of(&mut self, peer: GuidPrefix) {
         let discovered: Vec<EntityId> = self
             .writers
             .keys()
@@ -210,7 +210,7 @@ fn sedp_writer_for(endpoint: &Endpoint) -> EntityId {
 }
 
 /// A peer may not add or remove the endpoints of another, or built-in ones.
-fn may_announce(peer: Prefix, endpoint: Guid) -> bool {
+fn may_announce(peer: GuidPrefix, endpoint: Guid) -> bool {
     endpoint.prefix == peer && endpoint.entity.is_user_defined()
 }
 

@@ -2,7 +2,7 @@
 
 use super::{KnownPeer, Participant, ReaderMatch};
 use crate::discovery::{BuiltinEndpoints, LEASE_DURATION, Peer, Sender, encode_participant};
-use crate::ids::{EntityId, Guid, Hex, Prefix};
+use crate::ids::{EntityId, Guid, GuidPrefix, Hex};
 use crate::network::Transport;
 use crate::reader::WriterProxy;
 use crate::wire::{Data, Encoder, MessageBuilder, SampleInfo};
@@ -139,7 +139,7 @@ impl Participant {
     /// Built-in endpoints are never announced. They match as soon as their participant is known.
     fn match_builtin_endpoints(
         &mut self,
-        peer: Prefix,
+        peer: GuidPrefix,
         locator: SocketAddrV4,
         available: BuiltinEndpoints,
     ) {
@@ -163,7 +163,7 @@ impl Participant {
     }
 
     /// Matches the peer's built-in `writer` with our reader of it.
-    fn read_builtin_topic(&mut self, writer: EntityId, peer: Prefix, locator: SocketAddrV4) {
+    fn read_builtin_topic(&mut self, writer: EntityId, peer: GuidPrefix, locator: SocketAddrV4) {
         let matched = ReaderMatch {
             reader: writer.builtin_reader(),
             locator,
@@ -175,7 +175,7 @@ impl Participant {
     }
 
     /// Matches our built-in `writer` with the peer's reader of it.
-    fn serve_builtin_topic(&mut self, writer: EntityId, peer: Prefix, locator: SocketAddrV4) {
+    fn serve_builtin_topic(&mut self, writer: EntityId, peer: GuidPrefix, locator: SocketAddrV4) {
         let reader = RemoteReader {
             guid: Guid::new(peer, writer.builtin_reader()),
             locator,
@@ -190,7 +190,7 @@ impl Participant {
 
     /// Forgets a peer, with its endpoints and nodes. A caller that knows that the peer's process
     /// has ended need not wait for its lease to expire. `reason` is for the log.
-    pub fn remove_peer(&mut self, peer: Prefix, reason: &str) {
+    pub fn remove_peer(&mut self, peer: GuidPrefix, reason: &str) {
         if self.peers.remove(&peer).is_none() {
             return;
         }

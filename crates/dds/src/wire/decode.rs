@@ -5,11 +5,11 @@ use super::submessage::{
     AckNack, Body, Data, Fragments, Gap, Heartbeat, NackFrag, SampleIdentity, SampleInfo,
     Submessage, flag, inline_qos, kind,
 };
-use crate::ids::{Hex, Prefix, UNKNOWN_PREFIX, Vendor};
+use crate::ids::{GuidPrefix, Hex, UNKNOWN_PREFIX, Vendor};
 use tracing::trace;
 
 pub struct Message<'a> {
-    pub sender: Prefix,
+    pub sender: GuidPrefix,
     pub vendor: Vendor,
     pub submessages: Vec<Submessage<'a>>,
 }
@@ -17,7 +17,7 @@ pub struct Message<'a> {
 /// Returns the submessages that are meant for `receiver`, or `None` if this is not RTPS 2.x.
 ///
 /// A malformed submessage ends the message, and those before it still count (§8.3.4.1).
-pub fn parse_message<'a>(datagram: &'a [u8], receiver: &Prefix) -> Option<Message<'a>> {
+pub fn parse_message<'a>(datagram: &'a [u8], receiver: &GuidPrefix) -> Option<Message<'a>> {
     let mut input = Decoder {
         rest: datagram.strip_prefix(b"RTPS\x02")?,
         is_little_endian: true,
@@ -48,7 +48,7 @@ pub fn parse_message<'a>(datagram: &'a [u8], receiver: &Prefix) -> Option<Messag
 }
 
 struct Parser<'a, 'r> {
-    receiver: &'r Prefix,
+    receiver: &'r GuidPrefix,
     /// Set by INFO_TS for the submessages after it.
     timestamp: Option<i64>,
     /// Set by INFO_DST for the submessages after it.

@@ -2,7 +2,7 @@
 
 use super::cdr::Encoder;
 use super::submessage::{Body, Data, SampleInfo, Submessage, flag, inline_qos, kind};
-use crate::ids::{EntityId, Prefix};
+use crate::ids::{EntityId, GuidPrefix};
 
 pub const PROTOCOL_VERSION: [u8; 2] = [2, 3];
 /// VENDORID_UNKNOWN, so that no peer expects another vendor's extensions.
@@ -19,7 +19,7 @@ pub struct MessageBuilder(Encoder);
 
 impl MessageBuilder {
     /// Starts a message for whoever receives it.
-    pub fn new(sender: &Prefix) -> MessageBuilder {
+    pub fn new(sender: &GuidPrefix) -> MessageBuilder {
         let mut out = Encoder::with_capacity(INITIAL_CAPACITY);
         out.bytes(b"RTPS")
             .bytes(&PROTOCOL_VERSION)
@@ -29,7 +29,7 @@ impl MessageBuilder {
     }
 
     /// Starts a message for one participant.
-    pub fn addressed(sender: &Prefix, receiver: &Prefix) -> MessageBuilder {
+    pub fn addressed(sender: &GuidPrefix, receiver: &GuidPrefix) -> MessageBuilder {
         let mut message = MessageBuilder::new(sender);
         message.frame(kind::INFO_DST, 0, |out| out.bytes(receiver));
         message

@@ -1,10 +1,10 @@
 //! The bytes here are laid out by hand, from the specification's submessage formats.
 
 use super::*;
-use crate::ids::{EntityId, Guid, Prefix, Vendor};
+use crate::ids::{EntityId, Guid, GuidPrefix, Vendor};
 
-const SENDER: Prefix = [0xaa; 12];
-const RECEIVER: Prefix = [0xbb; 12];
+const SENDER: GuidPrefix = [0xaa; 12];
+const RECEIVER: GuidPrefix = [0xbb; 12];
 const READER: EntityId = EntityId([0, 0, 1, 4]);
 const WRITER: EntityId = EntityId([0, 0, 2, 3]);
 

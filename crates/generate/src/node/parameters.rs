@@ -155,7 +155,7 @@ impl<'a> Parameters<'a> {
         } else {
             format!("{}Group", prefix.to_upper_camel_case())
         };
-        let type_name = names::unused(&preferred_name, &mut self.struct_names);
+        let type_name = names::claim_unique(&preferred_name, &mut self.struct_names);
         self.groups.push(Group { type_name, fields });
         self.groups.len() - 1
     }
@@ -246,7 +246,7 @@ fn rclpy_parameter_type(value_type: ValueType) -> String {
         Scalar::Double => "DOUBLE",
         Scalar::Text => "STRING",
     };
-    let suffix = if value_type.list { "_ARRAY" } else { "" };
+    let suffix = if value_type.is_list { "_ARRAY" } else { "" };
     format!("{scalar}{suffix}")
 }
 

@@ -81,7 +81,7 @@ impl QosProfiles {
     fn unused_name(&mut self, port: &Port, language: Language) -> String {
         let model_name = port.profile.name.as_ref().unwrap_or(&port.id);
         let preferred = format!("qos_{}", model_name.to_snake_case());
-        let stem = names::unused(&preferred, &mut self.names);
+        let stem = names::claim_unique(&preferred, &mut self.names);
 
         match language {
             Python => stem.to_uppercase(),

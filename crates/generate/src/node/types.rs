@@ -98,7 +98,7 @@ fn python_name(package: &str, name: &str, taken: &mut FxHashSet<String>) -> Stri
     }
 
     let prefixed = format!("{}{name}", package.to_upper_camel_case());
-    names::unused(&prefixed, taken)
+    names::claim_unique(&prefixed, taken)
 }
 
 /// One line for all the types that keep their names, and then one line for each alias.

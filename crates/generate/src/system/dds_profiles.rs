@@ -4,7 +4,7 @@
 
 use super::deployment::System;
 use crate::plan::Plan;
-use roswright_check::budget::wire::Format;
+use roswright_check::budget::wire::WireFormat;
 use roswright_model::system::Middleware;
 use serde::Serialize;
 use std::time::Duration;
@@ -72,7 +72,8 @@ pub fn generate(system: &System, plan: &mut Plan) {
         let context = ProfileContext {
             heartbeat: heartbeat.map(HeartbeatPeriod::from),
             datagram,
-            fragment_size: Format::new(Some(Middleware::CycloneDds), datagram).piece as u32,
+            fragment_size: WireFormat::new(Some(Middleware::CycloneDds), datagram).fragment_size
+                as u32,
         };
 
         for file in files_for_host(system, host) {

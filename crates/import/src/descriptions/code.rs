@@ -2,7 +2,7 @@
 
 use super::Descriptions;
 use crate::rules::{EXECUTABLE_MISSING, PLUGIN_MISSING};
-use roswright_launch::{Program, Started};
+use roswright_launch::{LaunchedNode, Program};
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::source::Span;
 use roswright_model::words::{nearest, some_of};
@@ -67,7 +67,7 @@ impl Descriptions<'_> {
     pub(super) fn read_code(
         &mut self,
         package: &Rc<Package>,
-        started: &Started,
+        started: &LaunchedNode,
         values: &dyn Fn(Option<&str>) -> GivenValues,
     ) -> Option<Rc<Reading>> {
         let (code, span) = code_of(package, &started.program)?;
@@ -187,7 +187,7 @@ impl Descriptions<'_> {
     }
 
     /// Reports a program that launch will not find.
-    pub(super) fn check_program(&mut self, package: &Rc<Package>, started: &Started) {
+    pub(super) fn check_program(&mut self, package: &Rc<Package>, started: &LaunchedNode) {
         let finding = match &started.program {
             _ if package.unknown_programs.is_some() => None,
             Program::Executable(name) => match package.executable(name) {

@@ -1,7 +1,7 @@
 //! Merges the descriptions of one node fact by fact, and finds where they contradict its source.
 
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
-use roswright_model::names::unused;
+use roswright_model::names::claim_unique;
 use roswright_model::node_type::{NodeType, Port, PortName, Trigger};
 use roswright_model::origin::Origin;
 use roswright_model::parameter::Parameter;
@@ -35,7 +35,7 @@ pub fn merged(parts: Vec<NodeType>, span: Span, found: &mut Vec<Diagnostic>) -> 
 
     let mut ids = FxHashSet::default();
     for port in &mut node.ports {
-        port.id = unused(&identifier(port), &mut ids);
+        port.id = claim_unique(&identifier(port), &mut ids);
     }
     node
 }

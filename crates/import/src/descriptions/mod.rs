@@ -15,10 +15,10 @@ use build_files::DescriptionFiles;
 use heck::ToUpperCamelCase;
 use roswright_files::yaml::{self, Yaml};
 use roswright_files::{Packages, ReadError, read_text, shown_path};
-use roswright_launch::{Launched, Program, Started};
+use roswright_launch::{Launched, LaunchedNode, Program};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::distro::Distro;
-use roswright_model::names::{NodeName, unused};
+use roswright_model::names::{NodeName, claim_unique};
 use roswright_model::node_type::{Language, NodeType};
 use roswright_model::origin::Origin;
 use roswright_model::source::{FileId, Sources, Span};
@@ -58,7 +58,7 @@ pub struct Described {
 
 impl Described {
     /// The one node of a program whose source is not read.
-    pub fn plain(started: &Started, definition: Arc<NodeType>) -> Self {
+    pub fn plain(started: &LaunchedNode, definition: Arc<NodeType>) -> Self {
         Described {
             name: started.name.clone().or(definition
                 .default_name
@@ -84,7 +84,7 @@ impl Described {
     }
 
     /// That of the program stands in for a name that is not known.
-    pub fn node_name(&self, started: &Started) -> NodeName {
+    pub fn node_name(&self, started: &LaunchedNode) -> NodeName {
         NodeName::new(
             &self.namespace,
             &self
@@ -206,14 +206,14 @@ impl<'a> Descriptions<'a> {
             .collect()
     }
 
-    pub fn package_of(&mut self, started: &Started) -> Option<Rc<Package>> {
+    pub fn package_of(&mut self, started: &LaunchedNode) -> Option<Rc<Package>> {
         self.builds
             .named(started.package.as_deref()?, &self.packages, self.sources)
     }
 
     /// The code of each program whose source is at hand.
     pub fn code_of_all(&mut self, launched: &Launched) -> Vec<(Rc<Package>, Code)> {
-        let code = |started: &Started| {
+        let code = |started: &LaunchedNode| {
             let package = self.package_of(started)?;
             let (code, _) = code_of(&package, &started.program)?;
             Some((package, code))
@@ -222,7 +222,7 @@ impl<'a> Descriptions<'a> {
     }
 
     /// The node of the model that describes a program.
-    pub fn modelled(&mut self, started: &Started) -> Option<Arc<NodeType>> {
+    pub fn modelled(&mut self, started: &LaunchedNode) -> Option<Arc<NodeType>> {
         if self.declared.is_empty() {
             return None;
         }
@@ -241,7 +241,7 @@ impl<'a> Descriptions<'a> {
     /// The nodes that a program makes. `values` gives what launch gives to a node of some full name.
     pub fn describe(
         &mut self,
-        started: &Started,
+        started: &LaunchedNode,
         values: &dyn Fn(Option<&str>) -> GivenValues,
     ) -> Vec<Described> {
         let modelled = self.modelled(started);
@@ -297,7 +297,7 @@ impl<'a> Descriptions<'a> {
     /// One for each node of the reading, or just one. Other descriptions are of the first node.
     fn definitions(
         &mut self,
-        started: &Started,
+        started: &LaunchedNode,
         modelled: Option<Arc<NodeType>>,
         package: Option<&Package>,
         reading: Option<Rc<Reading>>,
@@ -338,7 +338,7 @@ impl<'a> Descriptions<'a> {
             } else {
                 node.default_name.clone()
             };
-            node.name = unused(
+            node.name = claim_unique(
                 &base
                     .unwrap_or(started.program.base_name())
                     .to_upper_camel_case(),
@@ -356,7 +356,7 @@ impl<'a> Descriptions<'a> {
     /// Files on the command line come first, and then those in the package.
     fn files_about(
         &mut self,
-        started: &Started,
+        started: &LaunchedNode,
         package: Option<&Package>,
         from_source: &[NodeType],
     ) -> Vec<NodeType> {
@@ -475,7 +475,7 @@ impl<'a> Descriptions<'a> {
 }
 
 /// Says which program a node belongs to.
-fn identify(node: &mut NodeType, started: &Started) {
+fn identify(node: &mut NodeType, started: &LaunchedNode) {
     node.package = started.package.clone();
     match &started.program {
         Program::Executable(name) => node.executable = Some(name.clone()),

@@ -46,7 +46,7 @@ pub fn value_type(name: &str) -> Option<(ValueType, Option<u32>)> {
     Some((
         ValueType {
             scalar,
-            list: item.is_some(),
+            is_list: item.is_some(),
         },
         bound,
     ))
@@ -61,7 +61,7 @@ fn typed(written: &Yaml, scalar: Scalar) -> Option<Value> {
             .collect::<Option<_>>()
             .map(Value::List);
     };
-    match (scalar, roswright_lang::parameter_file::scalar(text)) {
+    match (scalar, roswright_lang::parameter_file::parse_scalar(text)) {
         (Scalar::Text, _) => Some(Value::Text(text.to_string())),
         (Scalar::Double, value) => value.number().map(Value::Double),
         (_, value) => Some(value).filter(|value| value.scalar() == Some(scalar)),
@@ -89,8 +89,8 @@ fn validate(parameter: &mut Parameter, name: &str, written: &Yaml) -> Option<()>
         "bounds" | "element_bounds" => (low, high) = (argument(0)?, argument(1)?),
         "gt_eq" | "lower_bounds" | "lower_element_bounds" => low = argument(0)?,
         "lt_eq" | "upper_bounds" | "upper_element_bounds" => high = argument(0)?,
-        "gt" => low = argument(0)?.beyond(true),
-        "lt" => high = argument(0)?.beyond(false),
+        "gt" => low = argument(0)?.next_number(true),
+        "lt" => high = argument(0)?.next_number(false),
         "one_of" | "subset_of" => {
             parameter.choices = typed(written, scalar)?
                 .items()

@@ -8,10 +8,10 @@ use crate::descriptions::{Described, Descriptions};
 use crate::rules::INCOMPLETE;
 use parameters::Files;
 use roswright_lang::rules::{INVALID_NAME, TOO_LARGE};
-use roswright_launch::{Launched, Program, Started};
+use roswright_launch::{Launched, LaunchedNode, Program};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::graph::{Endpoint, Graph, Node, ProcessId, Subsystem};
-use roswright_model::names::{Remap, unused};
+use roswright_model::names::{Remap, claim_unique};
 use roswright_model::node_type::NodeType;
 use roswright_model::origin::Origin;
 use roswright_model::source::Span;
@@ -119,7 +119,7 @@ pub fn merge(
     graph
         .parameter_files
         .extend(files.finish(&graph.nodes, &mut findings));
-    graph.partial |= launched.partial;
+    graph.is_partial |= launched.is_partial;
     found.extend(undescribed(&graph.nodes[first_node..]));
 
     descriptions.findings.append(&mut findings);
@@ -136,7 +136,7 @@ impl<'l> Merger<'_, 'l> {
         let path = parent.map_or(name.clone(), |parent| {
             format!("{}.{name}", self.graph.subsystems[parent].path)
         });
-        unused(&path, &mut self.paths)
+        claim_unique(&path, &mut self.paths)
     }
 
     fn add_subsystem(&mut self, subsystem: &Subsystem) {
@@ -152,7 +152,7 @@ impl<'l> Merger<'_, 'l> {
     /// Gives how many endpoints and values the node adds.
     fn add_node(
         &mut self,
-        started: &'l Started,
+        started: &'l LaunchedNode,
         described: &Described,
         process: ProcessId,
         is_first: bool,
@@ -182,7 +182,7 @@ impl<'l> Merger<'_, 'l> {
             subsystem,
             ..Node::new(Some(name), started.span, definition)
         };
-        node.name_assumed = described.name.is_none();
+        node.is_name_assumed = described.name.is_none();
         node.container = started.container.clone();
         node.domain = started.domain;
         node.process = Some(process);
@@ -208,7 +208,7 @@ impl<'l> Merger<'_, 'l> {
         self.name_endpoints(started, &mut node);
         overrides::apply(&mut node, &mut self.findings);
 
-        self.graph.partial |= !node.is_complete();
+        self.graph.is_partial |= !node.is_complete();
         let values: usize = node
             .assignments
             .iter()
@@ -219,14 +219,14 @@ impl<'l> Merger<'_, 'l> {
         parts
     }
 
-    fn name_endpoints(&mut self, started: &Started, node: &mut Node) {
+    fn name_endpoints(&mut self, started: &LaunchedNode, node: &mut Node) {
         let mut endpoints = Vec::new();
         for port in &node.definition.ports {
             let written = node.written_name(port);
             let is_private = written
                 .as_ref()
                 .is_some_and(|name| name.text.starts_with('~') || name.text.contains("{node}"));
-            let needs_own_name = node.name_assumed && is_private;
+            let needs_own_name = node.is_name_assumed && is_private;
 
             endpoints.push(match (node.resolve(port), written) {
                 (Some(Ok(endpoint)), _)
@@ -369,7 +369,7 @@ fn undescribed(nodes: &[Node]) -> Vec<Diagnostic> {
             "add their source with `--path`, or NoDL files or `external node` declarations, to have topics and remaps checked",
         ),
         note(
-            &|node| node.name_assumed,
+            &|node| node.is_name_assumed,
             "the name",
             "each is shown under the name of its program; give it a `name`",
         ),
@@ -379,9 +379,9 @@ fn undescribed(nodes: &[Node]) -> Vec<Diagnostic> {
 
 /// One node of each program, as if `ros2 run` started them.
 pub fn each_once(programs: Vec<(Option<String>, Program, Span)>) -> Launched {
-    let started = |(package, program, span)| Started {
+    let started = |(package, program, span)| LaunchedNode {
         is_launched: false,
-        ..Started::new(span, package, program)
+        ..LaunchedNode::new(span, package, program)
     };
     Launched {
         nodes: programs.into_iter().map(started).collect(),

@@ -8,7 +8,7 @@ use roswright_model::node_type::Role;
 use roswright_model::origin::Origin;
 use roswright_model::parameter::{Assignment, Value};
 use roswright_model::qos::{Policy, Setting, Values};
-use roswright_model::words::is_slip_of;
+use roswright_model::words::typo_of;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -71,7 +71,7 @@ fn apply_one(node: &mut Node, given: &Assignment) -> Result<(), String> {
         return Err(format!("the form is `{GROUP}.TOPIC.publisher.POLICY`"));
     };
     if group != GROUP {
-        return is_slip_of(group, [GROUP])
+        return typo_of(group, [GROUP])
             .map_or(Ok(()), |near| Err(format!("did you mean `{near}`?")));
     }
 

@@ -1,13 +1,13 @@
 //! The values that a launched node ends up with, and the sections of files that reach no node.
 
 use roswright_lang::rules::PARAMETER_FILE_INVALID;
-use roswright_launch::{Block, Given, Started};
+use roswright_launch::{LaunchedNode, ParameterBlock, ParameterSource};
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::graph::Node;
 use roswright_model::names::{join, last_segment, section_matches};
 use roswright_model::parameter::{ParameterFile, Section};
 use roswright_model::source::Span;
-use roswright_model::words::is_slip_of;
+use roswright_model::words::typo_of;
 use roswright_source::GivenValues;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
@@ -30,7 +30,7 @@ struct Use<'l> {
 }
 
 pub struct Files<'l> {
-    copies: &'l [Vec<Block>],
+    copies: &'l [Vec<ParameterBlock>],
     uses: BTreeMap<Span, Use<'l>>,
     matched: FxHashSet<Span>,
 }
@@ -50,7 +50,7 @@ fn declares_share(node: &Node, section: &Section, share: f64) -> bool {
 }
 
 impl<'l> Files<'l> {
-    pub fn new(copies: &'l [Vec<Block>]) -> Self {
+    pub fn new(copies: &'l [Vec<ParameterBlock>]) -> Self {
         Files {
             copies,
             uses: BTreeMap::new(),
@@ -59,24 +59,27 @@ impl<'l> Files<'l> {
     }
 
     /// For the node of this full name, or for one whose name is not known.
-    pub fn values(&self, started: &Started, full_name: Option<&str>) -> GivenValues {
+    pub fn values(&self, started: &LaunchedNode, full_name: Option<&str>) -> GivenValues {
         let assumed = join(
             started.namespace.as_deref().unwrap_or("/"),
             &started.program.base_name(),
         );
         let mut values = GivenValues::default();
-        let mut blocks: Vec<&Block> = Vec::new();
+        let mut blocks: Vec<&ParameterBlock> = Vec::new();
         for given in &started.parameters {
             match given {
-                Given::Values(block) => blocks.push(block),
-                Given::Unknown => values.unknown.any = true,
-                Given::File(copy) | Given::ReadForIt(copy) => {
+                ParameterSource::Values(block) => blocks.push(block),
+                ParameterSource::Unknown => values.unknown.any = true,
+                ParameterSource::File(copy) | ParameterSource::ComponentFile(copy) => {
                     let copy = &self.copies[*copy];
                     values.unknown.any |= full_name.is_none()
                         && copy
                             .iter()
                             .any(|block| !block.section.pattern.ends_with('*'));
-                    blocks.extend(copy.iter().filter(|_| matches!(given, Given::File(_))));
+                    blocks.extend(
+                        copy.iter()
+                            .filter(|_| matches!(given, ParameterSource::File(_))),
+                    );
                 }
             }
         }
@@ -107,19 +110,31 @@ impl<'l> Files<'l> {
         values
     }
 
-    pub fn give(&mut self, started: &'l Started, index: usize, node: &mut Node, is_first: bool) {
-        let values = self.values(started, node.full_name().filter(|_| !node.name_assumed));
+    pub fn give(
+        &mut self,
+        started: &'l LaunchedNode,
+        index: usize,
+        node: &mut Node,
+        is_first: bool,
+    ) {
+        let values = self.values(started, node.full_name().filter(|_| !node.is_name_assumed));
         node.assignments = values.assignments;
         node.unknown_values = values.unknown;
 
         for given in &started.parameters {
-            if let Given::File(copy) | Given::ReadForIt(copy) = given {
+            if let ParameterSource::File(copy) | ParameterSource::ComponentFile(copy) = given {
                 self.record(&self.copies[*copy], index, node, is_first);
             }
         }
     }
 
-    fn record(&mut self, copy: &'l [Block], reader: usize, node: &mut Node, is_first: bool) {
+    fn record(
+        &mut self,
+        copy: &'l [ParameterBlock],
+        reader: usize,
+        node: &mut Node,
+        is_first: bool,
+    ) {
         let Some(file) = copy
             .first()
             .map(|block| Span::whole(block.section.span.file))
@@ -131,9 +146,9 @@ impl<'l> Files<'l> {
 
         // A container hands its files on to the components that it loads.
         let is_container = node.definition.package.as_deref() == Some("rclcpp_components");
-        used.has_open_reader |= node.name_assumed || is_container;
+        used.has_open_reader |= node.is_name_assumed || is_container;
 
-        let mut is_served = node.name_assumed || is_container || !is_first;
+        let mut is_served = node.is_name_assumed || is_container || !is_first;
         for section in copy.iter().map(|block| &block.section) {
             used.sections.entry(section.span).or_insert(section);
             if !section_matches(&section.pattern, node.full_name().unwrap_or_default()) {
@@ -214,7 +229,7 @@ impl<'l> Files<'l> {
             .readers
             .iter()
             .map(|&reader| &nodes[reader])
-            .filter(|node| !node.name_assumed);
+            .filter(|node| !node.is_name_assumed);
         let bases: Vec<String> = readers
             .map(base_of)
             .filter(|base| !named.contains(base.as_str()))
@@ -228,7 +243,7 @@ impl<'l> Files<'l> {
                     .iter()
                     .any(|node| node.name.as_ref().is_some_and(|name| name.base == base))
             };
-            let is_misspelt = is_slip_of(base, bases.iter().map(String::as_str)).is_some();
+            let is_misspelt = typo_of(base, bases.iter().map(String::as_str)).is_some();
             let mut unserved = used.unserved.iter().take(MAX_COMPARED_READERS);
             let is_for_reader =
                 unserved.any(|&reader| declares_share(&nodes[reader], section, 0.75));

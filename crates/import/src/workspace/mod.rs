@@ -16,7 +16,7 @@ use roswright_files::{Packages, ReadError, find_packages, shown_path};
 use roswright_launch::{Launched, Program};
 use roswright_model::diagnostic::{Diagnostic, Severity};
 use roswright_model::graph::Graph;
-use roswright_model::names::unused;
+use roswright_model::names::claim_unique;
 use roswright_model::source::Span;
 use roswright_packages::{BuildType, Code, Package};
 use rustc_hash::FxHashSet;
@@ -93,7 +93,7 @@ impl Workspace {
         let mut taken = FxHashSet::default();
         entries
             .iter_mut()
-            .for_each(|entry| entry.name = unused(&entry.name, &mut taken));
+            .for_each(|entry| entry.name = claim_unique(&entry.name, &mut taken));
         let names = entries.iter().map(|entry| entry.name.clone()).collect();
 
         let entries = select(entries, options, &self.root);
@@ -141,7 +141,7 @@ impl Workspace {
             )),
             launch_file: (!entry.is_lone_program).then(|| shown_path(&entry.path)),
             is_lone_program: entry.is_lone_program,
-            partial: entry.is_lone_program,
+            is_partial: entry.is_lone_program,
             ..Graph::default()
         };
 
@@ -434,6 +434,6 @@ pub fn forget_requirements(graph: &mut Graph) {
             || !node.definition.parameters.is_empty()
     });
     for node in &mut graph.nodes {
-        node.needs_no_values = true;
+        node.is_launch_unknown = true;
     }
 }

@@ -74,7 +74,7 @@ impl BenchLowering<'_> {
     fn repeat_count(&mut self, repeat: Decl) -> Option<Formula> {
         match &repeat.value {
             Some(expr) => self.checked_formula(expr, |formula, row| formula.value(row)?.count()),
-            None => Some(Formula::Constant(Datum::Whole(FOREVER))),
+            None => Some(Formula::Constant(Datum::Integer(FOREVER))),
         }
     }
 
@@ -108,7 +108,7 @@ impl BenchLowering<'_> {
         });
         Action::Replay {
             bag: self.sources.beside(replay.head.file, name_of(replay)),
-            speed: speed.unwrap_or(Formula::Constant(Datum::Whole(1))),
+            speed: speed.unwrap_or(Formula::Constant(Datum::Integer(1))),
             topics: self.report.read_texts(replay.get_list("topics")),
         }
     }

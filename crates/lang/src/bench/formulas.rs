@@ -78,7 +78,7 @@ impl BenchLowering<'_> {
         if unit.is_empty()
             && let Ok(whole) = digits.parse::<u64>()
         {
-            return Some(Datum::Whole(whole.into()));
+            return Some(Datum::Integer(whole.into()));
         }
 
         let Some(number) = digits
@@ -104,7 +104,7 @@ impl BenchLowering<'_> {
     fn unary(&mut self, symbol: &str, operand: &Expr) -> Option<Formula> {
         let (constant, operator) = match symbol {
             "!" => (Datum::Bool(false), "=="),
-            _ => (Datum::Whole(-1), "*"),
+            _ => (Datum::Integer(-1), "*"),
         };
         let operands = [Formula::Constant(constant), self.formula(operand)?];
         Some(Formula::Binary(operator, Box::new(operands)))

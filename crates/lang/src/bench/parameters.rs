@@ -139,7 +139,7 @@ impl BenchLowering<'_> {
     fn values(&mut self, expr: &Expr) -> Option<Vec<Datum>> {
         let (range, step) = match &expr.kind {
             ExprKind::Binary(range, "step", step) => (&**range, self.constant(step)?),
-            _ => (expr, Datum::Whole(1)),
+            _ => (expr, Datum::Integer(1)),
         };
         let ExprKind::Binary(first, "..", last) = &range.kind else {
             return expr
@@ -185,7 +185,7 @@ impl BenchLowering<'_> {
         }
 
         // The factors overwrite every one of these placeholders.
-        let mut rows = vec![vec![Datum::Whole(0); self.parameters.len()]];
+        let mut rows = vec![vec![Datum::Integer(0); self.parameters.len()]];
         for factor in factors {
             rows = factor.combine_with(&rows);
         }
@@ -250,7 +250,7 @@ fn expand_range(first: &Datum, last: &Datum, step: &Datum) -> Option<Vec<Datum>>
     let mut values = Vec::new();
     for index in 0..=MAX_ROWS as i128 {
         // Multiplying, rather than adding up steps, keeps rounding errors from accumulating.
-        let offset = step.operate("*", &Datum::Whole(index)).ok()?;
+        let offset = step.operate("*", &Datum::Integer(index)).ok()?;
         let value = first.operate("+", &offset).ok()?;
         if value.operate("<=", last).ok()? != Datum::Bool(true) {
             break;

@@ -126,7 +126,8 @@ impl NodePrinter<'_> {
         block.set_optional("rate", port.rate.map(rate_text));
         block.set_optional(
             "size",
-            port.size.map(|bytes| Dimension::Size.exact(bytes as f64)),
+            port.size
+                .map(|bytes| Dimension::Size.format_exact(bytes as f64)),
         );
 
         let trigger = Trigger::Port(index);
@@ -279,7 +280,7 @@ fn type_text(port: &Port) -> String {
 
 fn rate_text(rate: Rate) -> String {
     match rate {
-        Rate::Hertz(hertz) => Dimension::Frequency.exact(hertz),
+        Rate::Hertz(hertz) => Dimension::Frequency.format_exact(hertz),
         Rate::Once => "once".into(),
     }
 }

@@ -52,7 +52,7 @@ impl<'a> ProfileNames<'a> {
             for (policy, value) in profile.qos.settings() {
                 block.set_if(value != policy.spec().default, policy.name(), value);
             }
-            block.set_allowed(library.allowed_at(profile.places()));
+            block.set_allowed(library.allowed_at(profile.spans()));
             block.finish()
         })
     }

@@ -52,7 +52,7 @@ impl SystemPrinter<'_> {
             .nodes
             .iter()
             .any(|node| node.definition.unknown_endpoints.is_some());
-        if graph.partial && !has_partial_node && graph.recordings.is_empty() {
+        if graph.is_partial && !has_partial_node && graph.recordings.is_empty() {
             system.set("partial", true);
         }
     }
@@ -78,7 +78,10 @@ impl SystemPrinter<'_> {
         );
         block.set_optional("bandwidth", link.bandwidth.map(data_rate_text));
         block.set_if(link.full_duplex, "duplex", "full");
-        block.set_optional("loss", link.loss.map(|loss| Dimension::Ratio.exact(loss)));
+        block.set_optional(
+            "loss",
+            link.loss.map(|loss| Dimension::Ratio.format_exact(loss)),
+        );
         block.set_optional("delay", link.delay.map(duration_text));
         block.set_if(link.mtu != Link::DEFAULT_MTU, "mtu", bytes_text(link.mtu));
         block.set_optional("burst", link.burst.map(duration_text));
@@ -251,7 +254,7 @@ fn identifiers<'a>(names: impl Iterator<Item = &'a String>) -> Vec<String> {
 }
 
 fn data_rate_text(bits_per_second: f64) -> String {
-    Dimension::DataRate.exact(bits_per_second)
+    Dimension::DataRate.format_exact(bits_per_second)
 }
 
 fn bytes_text(bytes: u32) -> String {

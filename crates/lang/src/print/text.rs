@@ -150,7 +150,7 @@ impl Identifiers {
         if !word.starts_with(is_word_start) {
             word.insert(0, '_');
         }
-        names::unused(&word, &mut self.taken)
+        names::claim_unique(&word, &mut self.taken)
     }
 }
 

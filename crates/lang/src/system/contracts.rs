@@ -66,7 +66,7 @@ impl Expansion<'_, '_> {
         let graph = &self.graph;
         let contracts = &graph.contracts[first..];
         let may_lack_endpoints =
-            graph.partial || self.context.has_other_sources || !self.report.is_empty();
+            graph.is_partial || self.context.has_other_sources || !self.report.is_empty();
         if contracts.is_empty() || may_lack_endpoints {
             return;
         }

@@ -16,7 +16,7 @@ const MAX_CORES: u32 = 65536;
 
 /// From the least that IPv4 allows, to the MTU of Linux's loopback interface.
 const MTU_RANGE: RangeInclusive<u32> = 68..=65536;
-const DATAGRAM_RANGE: RangeInclusive<u32> = Link::SMALLEST_DATAGRAM..=Link::LARGEST_DATAGRAM;
+const DATAGRAM_RANGE: RangeInclusive<u32> = Link::MIN_DATAGRAM_BYTES..=Link::MAX_DATAGRAM_BYTES;
 
 /// How many host names are compared with a misspelt one.
 const MAX_HOST_CANDIDATES: usize = 200;

@@ -20,7 +20,7 @@ impl<'a> Expansion<'a, '_> {
         parent: Option<usize>,
         settings: InstanceSettings,
     ) -> usize {
-        self.graph.partial |= self.report.read_flag(system.get("partial"));
+        self.graph.is_partial |= self.report.read_flag(system.get("partial"));
         let hosts = self.lower_hosts(system, &settings);
 
         let scope = self.scopes.len();
@@ -227,7 +227,7 @@ impl<'a> Expansion<'a, '_> {
         node.critical = settings.critical.unwrap_or(node.critical);
         node.intra_process = settings.intra_process.unwrap_or(node.intra_process);
 
-        self.graph.partial |= node_type.unknown_endpoints.is_some();
+        self.graph.is_partial |= node_type.unknown_endpoints.is_some();
         self.graph.nodes.push(node);
         Child::Node(self.graph.nodes.len() - 1)
     }
@@ -286,7 +286,7 @@ impl<'a> Expansion<'a, '_> {
             // The name is `unknown`, or comes from a parameter that has no value.
             None => {}
         }
-        self.graph.partial = true;
+        self.graph.is_partial = true;
         Endpoint::UNKNOWN
     }
 }

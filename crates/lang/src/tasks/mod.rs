@@ -20,7 +20,7 @@ pub use ros_model::generate_ros_model;
 use crate::declarations::{NameTable, report_duplicates};
 use crate::members::{Decl, Members, name_of};
 use crate::report::{Report, collect_all};
-use roswright_model::task::{Domain, MOST_PARAMETERS, Parameter, Property};
+use roswright_model::task::{Domain, MAX_PARAMETERS, Parameter, Property};
 use roswright_syntax::ast::{Member, Setting};
 use rustc_hash::FxHashMap;
 use scope::Object;
@@ -121,8 +121,8 @@ impl<'a> DomainLowering<'a, '_> {
     /// Lowers the `(name: Type)` of a property, an action, a goal or a task.
     fn parameters(&mut self, declaration: Decl, allowed: ParameterTypes) -> Option<Vec<Parameter>> {
         let written = declaration.parameters.as_deref().unwrap_or_default();
-        if written.len() > MOST_PARAMETERS {
-            let message = format!("there are at most {MOST_PARAMETERS} parameters");
+        if written.len() > MAX_PARAMETERS {
+            let message = format!("there are at most {MAX_PARAMETERS} parameters");
             return self.report.invalid(declaration.head, message);
         }
 

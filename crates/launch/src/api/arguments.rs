@@ -5,7 +5,7 @@ use crate::evaluator::Evaluator;
 use crate::rules::{ARGUMENT, INVALID};
 use roswright_files::shown_path;
 use roswright_model::diagnostic::{Diagnostic, Severity};
-use roswright_model::words::{is_slip_of, one_of};
+use roswright_model::words::{one_of, typo_of};
 use roswright_python::stop::Outcome;
 use roswright_python::value::{Item, Object, Value};
 use std::path::Path;
@@ -89,7 +89,7 @@ impl Evaluator<'_, '_> {
         );
         let finding = ARGUMENT
             .at(self.here, message)
-            .here("this default is not used")
+            .primary_label("this default is not used")
             .label(earlier.span, "the value comes from here")
             .help("put each include in a group of its own, or pass the argument");
         self.warn(finding);
@@ -137,7 +137,7 @@ impl Evaluator<'_, '_> {
                 .iter()
                 .filter(|declared| !passed_names.contains(declared))
                 .map(|declared| &**declared);
-            if let Some(intended) = is_slip_of(&name, not_passed) {
+            if let Some(intended) = typo_of(&name, not_passed) {
                 let message = format!("the included file has no argument `{name}`");
                 let finding = ARGUMENT
                     .at(self.span_of(item), message)

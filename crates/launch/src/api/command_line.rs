@@ -1,7 +1,7 @@
 //! Command lines: a node's arguments, and `ExecuteProcess`.
 
 use crate::evaluator::Evaluator;
-use crate::launched::{Given, Program, Started};
+use crate::launched::{LaunchedNode, ParameterSource, Program};
 use crate::rules::PROCESS;
 use roswright_python::stop::{Outcome, invalid};
 use roswright_python::value::{Item, Object, Value};
@@ -22,7 +22,11 @@ enum Reader {
 
 impl Evaluator<'_, '_> {
     /// The `arguments` and `ros_arguments` of a `Node`.
-    pub(super) fn apply_arguments(&mut self, action: &Object, node: &mut Started) -> Outcome<()> {
+    pub(super) fn apply_arguments(
+        &mut self,
+        action: &Object,
+        node: &mut LaunchedNode,
+    ) -> Outcome<()> {
         let arguments = self.words(action, "arguments")?;
         self.apply_command_line(&arguments, Reader::Program, node)?;
 
@@ -54,7 +58,7 @@ impl Evaluator<'_, '_> {
         &mut self,
         words: &[Item],
         mut reader: Reader,
-        node: &mut Started,
+        node: &mut LaunchedNode,
     ) -> Outcome<()> {
         let mut flag = Rc::from("");
         for word in words {
@@ -81,7 +85,7 @@ impl Evaluator<'_, '_> {
             {
                 self.report_gap(gap, "this argument of the node is left out");
                 if is_parameter {
-                    node.parameters.push(Given::Unknown);
+                    node.parameters.push(ParameterSource::Unknown);
                 } else {
                     node.unknown_remaps = true;
                 }
@@ -148,7 +152,7 @@ impl Evaluator<'_, '_> {
         };
 
         let message = format!("the nodes of {program}, if it has any, are not in the graph");
-        self.host.launched.partial = true;
+        self.host.launched.is_partial = true;
         self.report(PROCESS.at(self.here, message));
     }
 }

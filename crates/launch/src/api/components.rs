@@ -1,7 +1,7 @@
 //! Composable nodes, which are loaded into a container's process.
 
 use crate::evaluator::Evaluator;
-use crate::launched::{Program, Started};
+use crate::launched::{LaunchedNode, Program};
 use roswright_model::names::join;
 use roswright_python::stop::Outcome;
 use roswright_python::value::{Object, Value};
@@ -66,7 +66,11 @@ impl Evaluator<'_, '_> {
     }
 
     /// Of the options for the container, only intra-process transport matters to the graph.
-    fn apply_extra_arguments(&mut self, description: &Object, node: &mut Started) -> Outcome<()> {
+    fn apply_extra_arguments(
+        &mut self,
+        description: &Object,
+        node: &mut LaunchedNode,
+    ) -> Outcome<()> {
         for options in self.items_of(description, "extra_arguments")? {
             let entries = self.pairs(&options.value)?;
             for (name, option) in self.evaluate_entries(entries)? {

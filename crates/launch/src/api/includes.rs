@@ -36,16 +36,16 @@ impl Evaluator<'_, '_> {
         }
 
         let module = self.run_file(path)?;
-        if let Some(generate) = module.own("generate_launch_description") {
+        if let Some(generate) = module.local("generate_launch_description") {
             return self.call(&generate, Arguments::default());
         }
 
         // Tests and scripts can be started, but not included.
         if self.host.context.files.is_empty() {
-            if let Some(generate) = module.own("generate_test_description") {
+            if let Some(generate) = module.local("generate_test_description") {
                 return self.description_of_test(&generate);
             }
-            if let Some(main) = module.own("main") {
+            if let Some(main) = module.local("main") {
                 return self.description_of_script(&main, path);
             }
         }

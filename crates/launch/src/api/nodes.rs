@@ -1,7 +1,7 @@
 //! `Node` and its relatives: a process with a name, a namespace and remappings.
 
 use crate::evaluator::Evaluator;
-use crate::launched::{Program, Started};
+use crate::launched::{LaunchedNode, Program};
 use crate::rules::UNRESOLVED;
 use roswright_model::names::{join, validate_namespace, validate_node_name};
 use roswright_model::source::Span;
@@ -40,7 +40,7 @@ fn invalid_name<T>(what: &str, name: &str, cause: impl Display) -> Outcome<T> {
     unknown(GapKind::InvalidName, message)
 }
 
-impl Started {
+impl LaunchedNode {
     /// Adds a remapping rule. The first rule for a name wins, as in `rcl`.
     pub(super) fn add_rule(&mut self, from: String, to: String, span: Span) -> Outcome<()> {
         // A rule may start with `node_name:`.
@@ -89,7 +89,7 @@ impl Evaluator<'_, '_> {
         &mut self,
         package: Option<String>,
         program: Program,
-    ) -> Outcome<Started> {
+    ) -> Outcome<LaunchedNode> {
         if self.host.launched.nodes.len() >= MAX_NODES {
             return self.refuse(format!("this starts more than {MAX_NODES} nodes"));
         }
@@ -103,14 +103,14 @@ impl Evaluator<'_, '_> {
             Some(domain) => domain.text()?.trim().parse().ok(),
         };
 
-        Ok(Started {
+        Ok(LaunchedNode {
             subsystem: self.host.context.subsystem,
             domain,
-            ..Started::new(self.here, package, program)
+            ..LaunchedNode::new(self.here, package, program)
         })
     }
 
-    pub(super) fn add_node(&mut self, node: Started) {
+    pub(super) fn add_node(&mut self, node: LaunchedNode) {
         debug!(
             at = self.location(),
             package = node.package,
@@ -125,7 +125,7 @@ impl Evaluator<'_, '_> {
     pub(super) fn apply_name(
         &mut self,
         description: &Object,
-        node: &mut Started,
+        node: &mut LaunchedNode,
     ) -> Outcome<Option<String>> {
         let span_of = |argument| {
             let item = description.item(argument);
@@ -147,11 +147,11 @@ impl Evaluator<'_, '_> {
         let written = self.optional_text(description, "namespace")?;
         let pushed = self.host.context.configurations.get("ros_namespace");
         let namespace =
-            prefix_namespace(pushed, written).map_err(|stop| stop.placed(namespace_span))?;
+            prefix_namespace(pushed, written).map_err(|stop| stop.located_at(namespace_span))?;
 
         if let Some(name) = &name {
             node.add_rule("__node".into(), name.clone(), name_span)
-                .map_err(|stop| stop.placed(name_span))?;
+                .map_err(|stop| stop.located_at(name_span))?;
         }
         if node.namespace.is_none() {
             node.namespace = namespace.clone();
@@ -166,7 +166,7 @@ impl Evaluator<'_, '_> {
     pub(super) fn apply_remappings(
         &mut self,
         description: &Object,
-        node: &mut Started,
+        node: &mut LaunchedNode,
     ) -> Outcome<()> {
         let mut rules = self.inherited("ros_remaps")?;
         rules.extend(self.items_or_unknown(description, "remappings")?);

@@ -3,7 +3,7 @@
 use super::parameter_values::Route;
 use super::parameters::ALL_NODES;
 use crate::evaluator::{Evaluator, or_unknown};
-use crate::launched::{Block, Given, Started};
+use crate::launched::{LaunchedNode, ParameterBlock, ParameterSource};
 use crate::rules::UNRESOLVED;
 use roswright_lang::parameter_file;
 use roswright_lang::rules::PARAMETER_FILE_INVALID;
@@ -11,7 +11,7 @@ use roswright_model::names::section_matches;
 use roswright_model::parameter::{Assignment, Section, Value as Parameter};
 use roswright_model::source::Span;
 use roswright_python::files::Content;
-use roswright_python::stop::{GapKind, Outcome, Stop, invalid, noted};
+use roswright_python::stop::{GapKind, Outcome, Stop, invalid, reported_gap};
 use roswright_python::value::{Dict, Item, Value};
 use std::rc::Rc;
 use tracing::debug;
@@ -92,7 +92,7 @@ impl Evaluator<'_, '_> {
     }
 
     /// A file that a node is given with `--params-file`.
-    pub(super) fn given_file(&mut self, given: &Value) -> Outcome<Given> {
+    pub(super) fn given_file(&mut self, given: &Value) -> Outcome<ParameterSource> {
         let blocks = self
             .parameter_file_path(given)
             .and_then(|path| self.blocks_as_rcl_reads_them(&path));
@@ -102,23 +102,23 @@ impl Evaluator<'_, '_> {
         {
             let message = format!("ROS refuses this parameter file: {}", cause.message);
             self.report(PARAMETER_FILE_INVALID.at(self.first_line(self.here), message));
-            return Ok(Given::Unknown);
+            return Ok(ParameterSource::Unknown);
         }
 
         match self.or_report_parameter(blocks, "these parameters are not known")? {
-            Some(blocks) => Ok(Given::File(self.add_parameter_file(blocks))),
-            None => Ok(Given::Unknown),
+            Some(blocks) => Ok(ParameterSource::File(self.add_parameter_file(blocks))),
+            None => Ok(ParameterSource::Unknown),
         }
     }
 
     /// Returns the file's index.
-    fn add_parameter_file(&mut self, blocks: Vec<Block>) -> usize {
+    fn add_parameter_file(&mut self, blocks: Vec<ParameterBlock>) -> usize {
         let files = &mut self.host.launched.parameter_files;
         files.push(blocks);
         files.len() - 1
     }
 
-    fn blocks_as_rcl_reads_them(&mut self, path: &str) -> Outcome<Vec<Block>> {
+    fn blocks_as_rcl_reads_them(&mut self, path: &str) -> Outcome<Vec<ParameterBlock>> {
         debug!(at = self.location(), path, "reading a parameter file");
         if let Content::Data(data) = self.read(path)? {
             return self.blocks_of_dumped_data(&data);
@@ -140,7 +140,7 @@ impl Evaluator<'_, '_> {
     }
 
     /// For a temporary file that launch has written with PyYAML.
-    fn blocks_of_dumped_data(&mut self, data: &Value) -> Outcome<Vec<Block>> {
+    fn blocks_of_dumped_data(&mut self, data: &Value) -> Outcome<Vec<ParameterBlock>> {
         self.check_dumped(&data.clone().at(self.here), None)?;
 
         // PyYAML sorts the keys as it writes them.
@@ -192,7 +192,7 @@ impl Evaluator<'_, '_> {
             if is_list(&item) && self.iterate(&item.value)?.iter().any(is_list) {
                 let name = self.str(&name.value)?;
                 let span = item.span.unwrap_or(section_span);
-                self.report(parameter_file::nested_list(&name, span));
+                self.report(parameter_file::nested_list_error(&name, span));
             }
         }
         Ok(())
@@ -237,14 +237,14 @@ impl Evaluator<'_, '_> {
     pub(super) fn file_for_component(
         &mut self,
         given: &Value,
-        node: &Started,
-    ) -> Outcome<Vec<Given>> {
+        node: &LaunchedNode,
+    ) -> Outcome<Vec<ParameterSource>> {
         let path = self.parameter_file_path(given)?;
         let data = self.load_yaml_file(&path)?;
         let sections = self.loaded_sections(&data, "", self.here)?;
-        let blocks: Vec<Block> = sections
+        let blocks: Vec<ParameterBlock> = sections
             .iter()
-            .map(|section| Block::new(&section.key, section.span))
+            .map(|section| ParameterBlock::new(&section.key, section.span))
             .collect();
 
         // A file without any section is taken as bare values.
@@ -269,25 +269,27 @@ impl Evaluator<'_, '_> {
             }
         }
 
-        let mut given = vec![Given::Values(self.block_for_component(values)?)];
-        for Block { section, .. } in &blocks {
+        let mut given = vec![ParameterSource::Values(self.block_for_component(values)?)];
+        for ParameterBlock { section, .. } in &blocks {
             if full_name
                 .as_ref()
                 .is_some_and(|name| is_matched_by_other_wildcard(section, name))
             {
                 self.report_release_dependent(section);
-                given.push(Given::Unknown);
+                given.push(ParameterSource::Unknown);
             }
         }
 
-        given.push(Given::ReadForIt(self.add_parameter_file(blocks)));
+        given.push(ParameterSource::ComponentFile(
+            self.add_parameter_file(blocks),
+        ));
         Ok(given)
     }
 
-    fn block_for_component(&mut self, values: Dict) -> Outcome<Block> {
+    fn block_for_component(&mut self, values: Dict) -> Outcome<ParameterBlock> {
         let values = self.map_leaves(&Value::Dict(values), &mut |_, leaf| match &leaf.value {
             Value::Str(text) if text.contains(UNKNOWN_MARKER) => Ok(Item {
-                value: Value::Unknown(noted()),
+                value: Value::Unknown(reported_gap()),
                 span: leaf.span,
             }),
             _ => Ok(leaf.clone()),
@@ -305,7 +307,7 @@ impl Evaluator<'_, '_> {
         );
         let diagnostic = UNRESOLVED
             .at(section.span, message)
-            .here("these values are left out")
+            .primary_label("these values are left out")
             .help("`/**` and a full name work in every release");
         self.report(diagnostic);
     }
@@ -317,7 +319,7 @@ fn is_matched_by_other_wildcard(section: &Section, full_name: &str) -> bool {
 }
 
 /// Takes out the values that hold a substitution which is not known.
-fn separate_unknown_values(mut section: Section) -> Block {
+fn separate_unknown_values(mut section: Section) -> ParameterBlock {
     let is_marked =
         |item: &Parameter| matches!(item, Parameter::Text(text) if text.contains(UNKNOWN_MARKER));
     let is_unknown = |given: &mut Assignment| given.value.items().iter().any(is_marked);
@@ -327,5 +329,5 @@ fn separate_unknown_values(mut section: Section) -> Block {
         .extract_if(.., is_unknown)
         .map(|given| given.name)
         .collect();
-    Block { section, unknown }
+    ParameterBlock { section, unknown }
 }

@@ -2,11 +2,11 @@
 
 use super::classes::is_substitution;
 use crate::evaluator::{Evaluator, or_unknown};
-use crate::launched::Block;
+use crate::launched::ParameterBlock;
 use roswright_lang::parameter_file;
 use roswright_model::parameter::{Assignment, Value as Parameter};
 use roswright_python::plain_scalar;
-use roswright_python::stop::{Outcome, Stop, invalid, noted};
+use roswright_python::stop::{Outcome, Stop, invalid, reported_gap};
 use roswright_python::value::{Item, Object, Value};
 
 /// How much of a refused value a message shows.
@@ -152,8 +152,8 @@ impl Evaluator<'_, '_> {
         key: &str,
         entries: Vec<(Item, Item)>,
         route: Route,
-    ) -> Outcome<Block> {
-        let mut block = Block::new(key, self.here);
+    ) -> Outcome<ParameterBlock> {
+        let mut block = ParameterBlock::new(key, self.here);
 
         for (name, item) in entries {
             let name_span = self.span_of(&name);
@@ -190,7 +190,7 @@ impl Evaluator<'_, '_> {
             &Value::Int(integer) => Parameter::Integer(integer),
             &Value::Float(float) => Parameter::Double(float),
             Value::None => Parameter::Text("null".into()),
-            Value::Str(text) if is_unquoted(text) => parameter_file::scalar(text),
+            Value::Str(text) if is_unquoted(text) => parameter_file::parse_scalar(text),
             Value::List(..) => self.list_as_received(value, route)?,
             other => {
                 let text = other.text()?;
@@ -206,7 +206,7 @@ impl Evaluator<'_, '_> {
         // A list of lists has its own finding, and `rcl` passes over a list of mappings.
         let is_nested = |item: &Item| matches!(item.value, Value::List(..) | Value::Dict(_));
         if route == Route::File && items.iter().any(is_nested) {
-            return Err(Stop::Gap(noted()));
+            return Err(Stop::Gap(reported_gap()));
         }
 
         let values = items

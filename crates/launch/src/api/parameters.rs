@@ -2,7 +2,7 @@
 
 use super::parameter_values::Route;
 use crate::evaluator::Evaluator;
-use crate::launched::{Block, Given, Started};
+use crate::launched::{LaunchedNode, ParameterBlock, ParameterSource};
 use crate::rules::INVALID;
 use roswright_lang::parameter_file;
 use roswright_model::parameter::Assignment;
@@ -27,7 +27,7 @@ impl Evaluator<'_, '_> {
         &mut self,
         action: &Object,
         full_name: Option<&str>,
-    ) -> Outcome<Vec<Given>> {
+    ) -> Outcome<Vec<ParameterSource>> {
         self.collect_parameters(action, |this, entry, setter| {
             Ok(vec![this.given_to_process(entry, setter, full_name)?])
         })
@@ -38,7 +38,7 @@ impl Evaluator<'_, '_> {
         entry: &Value,
         setter: Setter,
         full_name: Option<&str>,
-    ) -> Outcome<Given> {
+    ) -> Outcome<ParameterSource> {
         let Some(values) = self.inline_values(entry, setter)? else {
             return self.given_file(entry);
         };
@@ -56,20 +56,24 @@ impl Evaluator<'_, '_> {
             (Value::Dict(_), Some(full_name)) => full_name,
             _ => ALL_NODES,
         };
-        Ok(Given::Values(self.block_of(key, values, Route::File)?))
+        Ok(ParameterSource::Values(self.block_of(
+            key,
+            values,
+            Route::File,
+        )?))
     }
 
     pub(super) fn component_parameters(
         &mut self,
         description: &Object,
-        node: &Started,
-    ) -> Outcome<Vec<Given>> {
+        node: &LaunchedNode,
+    ) -> Outcome<Vec<ParameterSource>> {
         self.collect_parameters(description, |this, entry, setter| {
             let Some(values) = this.inline_values(entry, setter)? else {
                 return this.file_for_component(entry, node);
             };
             let block = this.block_of(ALL_NODES, values, Route::Message)?;
-            Ok(vec![Given::Values(block)])
+            Ok(vec![ParameterSource::Values(block)])
         })
     }
 
@@ -77,8 +81,8 @@ impl Evaluator<'_, '_> {
     fn collect_parameters(
         &mut self,
         description: &Object,
-        mut convert: impl FnMut(&mut Self, &Value, Setter) -> Outcome<Vec<Given>>,
-    ) -> Outcome<Vec<Given>> {
+        mut convert: impl FnMut(&mut Self, &Value, Setter) -> Outcome<Vec<ParameterSource>>,
+    ) -> Outcome<Vec<ParameterSource>> {
         let inherited = self.inherited("global_params")?;
         let listed = self.items_or_unknown(description, "parameters")?;
 
@@ -89,7 +93,7 @@ impl Evaluator<'_, '_> {
                     let given = convert(this, &entry.value, setter);
                     this.or_report_parameter(given, "these parameters are not known")
                 })?;
-                all.extend(given.unwrap_or_else(|| vec![Given::Unknown]));
+                all.extend(given.unwrap_or_else(|| vec![ParameterSource::Unknown]));
             }
         }
         Ok(all)
@@ -134,11 +138,16 @@ impl Evaluator<'_, '_> {
     }
 
     /// `-p name:=text`, where the name may start with `node:`.
-    pub(super) fn given_on_command_line(&mut self, name: &str, text: &str, span: Span) -> Given {
+    pub(super) fn given_on_command_line(
+        &mut self,
+        name: &str,
+        text: &str,
+        span: Span,
+    ) -> ParameterSource {
         let (key, name) = name.split_once(':').unwrap_or((ALL_NODES, name));
-        let mut block = Block::new(key, span);
+        let mut block = ParameterBlock::new(key, span);
 
-        if let Some(value) = parameter_file::command_line_value(text) {
+        if let Some(value) = parameter_file::parse_command_line_value(text) {
             block.section.values.push(Assignment {
                 name: name.into(),
                 name_span: span,
@@ -149,6 +158,6 @@ impl Evaluator<'_, '_> {
             let message = format!("ROS cannot read `{text}` as the value of `{name}`");
             self.report(INVALID.at(span, message));
         }
-        Given::Values(block)
+        ParameterSource::Values(block)
     }
 }

@@ -65,7 +65,7 @@ impl Evaluator<'_, '_> {
 
     /// Keeps a gap as a value. What launch would refuse is reported at once, even if nothing uses it.
     pub(super) fn text_or_unknown(&mut self, text: Outcome<String>) -> Outcome {
-        let value = or_unknown(text.map_err(|stop| stop.placed(self.here)))?;
+        let value = or_unknown(text.map_err(|stop| stop.located_at(self.here)))?;
         self.report_if_invalid(&value);
         Ok(value)
     }

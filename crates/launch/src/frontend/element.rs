@@ -40,7 +40,7 @@ impl Element {
             Ok(document) => Ok(Element::from_xml_node(document.root_element(), file)),
             Err(error) => {
                 let span = Span::new(file, error.offset..error.offset);
-                Err(Stop::Gap(gap(GapKind::Syntax, error.message)).placed(span))
+                Err(Stop::Gap(gap(GapKind::Syntax, error.message)).located_at(span))
             }
         }
     }

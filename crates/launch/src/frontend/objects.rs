@@ -51,7 +51,7 @@ impl Evaluator<'_, '_> {
     pub(super) fn attribute_value(&mut self, written: &Item) -> Outcome<Item> {
         let span = self.span_of(written);
         if let Value::None | Value::Dict(_) = written.value {
-            return invalid("expected a text here").map_err(|stop| stop.placed(span));
+            return invalid("expected a text here").map_err(|stop| stop.located_at(span));
         }
 
         let text = self.str(&written.value)?;

@@ -163,7 +163,7 @@ impl Evaluator<'_, '_> {
             let substitution = self.deeper(|this| this.parse_substitution(cursor, start, quote));
 
             let span = cursor.span_from(start);
-            parts.push(substitution.map_err(|stop| stop.placed(span))?.at(span));
+            parts.push(substitution.map_err(|stop| stop.located_at(span))?.at(span));
         }
     }
 
@@ -189,7 +189,7 @@ impl Evaluator<'_, '_> {
 
         // The text goes on after a substitution that is not known.
         let span = cursor.span_from(start);
-        deferred(build_substitution(&name, arguments, span).map_err(|stop| stop.placed(span)))
+        deferred(build_substitution(&name, arguments, span).map_err(|stop| stop.located_at(span)))
     }
 
     /// `None` between two spaces.

@@ -2,7 +2,7 @@
 
 use super::Annotation;
 use roswright_files::{ReadError, read_text, xml};
-use roswright_model::words::markup;
+use roswright_model::words::escape_markup;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -137,7 +137,7 @@ impl Numbered<'_> {
             self.number,
             self.start_slot(),
             self.end_slot(),
-            markup(&self.annotation.text)
+            escape_markup(&self.annotation.text)
         )
     }
 }
@@ -217,7 +217,7 @@ fn assign_tiers(mut annotations: Vec<Numbered<'_>>) -> BTreeMap<String, Vec<Numb
 }
 
 fn tier_xml(name: &str, members: &[Numbered]) -> String {
-    let name = markup(name);
+    let name = escape_markup(name);
     let members: String = members.iter().map(|member| member.to_xml()).collect();
     format!("  <TIER LINGUISTIC_TYPE_REF=\"default-lt\" TIER_ID=\"{name}\">\n{members}  </TIER>\n")
 }
@@ -234,7 +234,7 @@ impl Track<'_> {
             "    <track derivative=\"0\" name=\"{}\">\
              <sample-position><pos col=\"{column}\" row=\"0\"/></sample-position>\
              <range max=\"{}\" min=\"0\"/><color>0,114,178</color></track>\n",
-            markup(self.name),
+            escape_markup(self.name),
             self.max_value
         )
     }

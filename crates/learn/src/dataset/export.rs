@@ -3,10 +3,10 @@
 use super::elan::{self, Track};
 use super::recording::{Recording, SHEET_TABLE_PREFIX};
 use super::{Annotation, Point, TimedRow, safe_file_stem, sheet};
-use crate::columns::Features;
+use crate::columns::FeatureSet;
 use crate::extract::read_moments;
 use crate::metrics::LEARNED_METRICS;
-use crate::table::{Table, tables};
+use crate::table::{Table, build_tables};
 use roswright_files::ReadError;
 use roswright_observe::metric::Metric;
 use rustc_hash::FxHashSet;
@@ -156,7 +156,7 @@ pub fn to_features(recording: &Path, windows_s: &[f64]) -> Result<Files, ReadErr
     let mut moments = Vec::new();
     read_moments(recording, windows_s, |moment| moments.push(moment))?;
 
-    let files = tables(&[moments], windows_s, Features::Open, |_| None)
+    let files = build_tables(&[moments], windows_s, FeatureSet::Open, |_| None)
         .into_iter()
         .map(|(node, table)| {
             (

@@ -7,7 +7,7 @@ use super::{
 use roswright_bag::{Message, NewTopic, Summary, Writer};
 use roswright_files::Catalog;
 use roswright_model::qos::Qos;
-use roswright_observe::{FORMAT_VERSION, Types};
+use roswright_observe::{FORMAT_VERSION, TypeCache};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 use std::error::Error;
@@ -98,7 +98,7 @@ fn sheet_topic(path: &Path) -> String {
 pub fn merge(source: &Path, target: &Path, mut additions: Additions) -> Result<()> {
     let summary = roswright_bag::summarise(source)?;
     let catalog = Catalog::default();
-    let mut types = Types::new(&Default::default(), &catalog);
+    let mut types = TypeCache::new(&Default::default(), &catalog);
 
     let mut output = Output::create(target)?;
     output.copy_topics(source, &summary, &mut types)?;
@@ -144,7 +144,12 @@ impl Output {
         })
     }
 
-    fn copy_topics(&mut self, source: &Path, summary: &Summary, types: &mut Types) -> Result<()> {
+    fn copy_topics(
+        &mut self,
+        source: &Path,
+        summary: &Summary,
+        types: &mut TypeCache,
+    ) -> Result<()> {
         for topic in &summary.topics {
             let definition = summary
                 .definitions
@@ -178,7 +183,7 @@ impl Output {
     }
 
     /// The channel of a topic of JSON strings, which is added unless the recording has it.
-    fn json_channel(&mut self, topic: &str, types: &mut Types) -> Result<u16> {
+    fn json_channel(&mut self, topic: &str, types: &mut TypeCache) -> Result<u16> {
         if let Some(&channel) = self.channel_of_topic.get(topic) {
             return Ok(channel);
         }

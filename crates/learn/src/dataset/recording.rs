@@ -6,9 +6,9 @@ use super::{
 };
 use roswright_bag::Message;
 use roswright_files::{Catalog, ReadError};
-use roswright_observe::Types;
+use roswright_observe::TypeCache;
 use roswright_observe::offline::{self, Entry};
-use roswright_observe::recorder::FAULTS;
+use roswright_observe::recorder::FAULTS_TOPIC;
 use roswright_observe::report::Report;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -33,7 +33,7 @@ impl Recording {
         roswright_bag::summarise(path)?;
 
         let catalog = Catalog::default();
-        let mut types = Types::new(&Default::default(), &catalog);
+        let mut types = TypeCache::new(&Default::default(), &catalog);
         let mut builder = Builder::default();
         builder.recording.start_ns = roswright_bag::messages(path)
             .next()
@@ -124,10 +124,10 @@ impl Builder {
         self.update_tier(ALARMS_TIER, violations.chain(errors).collect(), time_s);
     }
 
-    fn add_message(&mut self, message: &Message, types: &mut Types) {
+    fn add_message(&mut self, message: &Message, types: &mut TypeCache) {
         let topic = &*message.topic;
 
-        if topic == FAULTS {
+        if topic == FAULTS_TOPIC {
             let fault = fault_name(message, types);
             self.update_tier(
                 FAULTS_TIER,
@@ -169,7 +169,7 @@ impl Builder {
 }
 
 /// The fault that a message switches on. An empty string switches all off.
-fn fault_name(message: &Message, types: &mut Types) -> Option<String> {
+fn fault_name(message: &Message, types: &mut TypeCache) -> Option<String> {
     let decoded = types.decode(STRING_TYPE, &message.bytes)?;
     decoded
         .text("data")

@@ -1,7 +1,7 @@
 //! What a detector reports.
 
 use crate::stored::stored_as_array;
-use roswright_model::units::amount;
+use roswright_model::units::format_metric;
 use roswright_observe::report::Finding;
 use serde::Serialize;
 
@@ -40,8 +40,8 @@ impl Alarm {
 
     pub fn message(&self) -> String {
         let Alarm { node, metric, .. } = self;
-        let expected = amount(metric, self.expected);
-        let observed = amount(metric, self.observed);
+        let expected = format_metric(metric, self.expected);
+        let observed = format_metric(metric, self.observed);
 
         match self.kind {
             AlarmKind::Resources | AlarmKind::Timing => {
@@ -56,8 +56,7 @@ impl Alarm {
         }
     }
 
-    // RENAME: to_finding
-    pub fn finding(&self) -> Finding {
+    pub fn to_finding(&self) -> Finding {
         if !self.is_fault() {
             return Finding::warning("unknown-load", self.message());
         }

@@ -46,9 +46,8 @@ impl<'m> Detector<'m> {
         }
     }
 
-    // RENAME: add_moment
     /// Scores a moment, and returns a message for each alarm that it raises or clears.
-    pub fn add(&mut self, moment: &Moment) -> Vec<String> {
+    pub fn add_moment(&mut self, moment: &Moment) -> Vec<String> {
         let mut vanished = std::mem::take(&mut self.nodes);
         let mut nodes = Vec::new();
         let mut predictions = Vec::new();
@@ -161,15 +160,14 @@ impl<'m> Detector<'m> {
         alarms
     }
 
-    // RENAME: annotate_report
     /// Adds the scores and active alarms to a monitor's window, from where they reach every output.
-    pub fn describe(&self, report: &mut Report) {
+    pub fn annotate_report(&self, report: &mut Report) {
         for row in &mut report.nodes {
             if let Some(node) = self.nodes.get(&row.name) {
                 node.annotate(row);
                 report
                     .findings
-                    .extend(node.active.values().map(Alarm::finding));
+                    .extend(node.active.values().map(Alarm::to_finding));
             }
         }
     }
@@ -193,7 +191,7 @@ impl TrackedNode {
             .map(Alarm::message)
             .collect();
         row.set(Metric::Alarms, faults.len() as f64);
-        row.label(
+        row.set_label(
             Label::Alarm,
             (!faults.is_empty()).then(|| faults.join("; ")),
         );

@@ -5,7 +5,7 @@ use crate::testing::{healthy_model, moment};
 fn alarms(technique: Technique, moment_at: impl Fn(u32) -> Moment) -> Vec<Alarm> {
     let mut detector = Detector::new(healthy_model(), technique);
     for second in 0..40 {
-        detector.add(&moment_at(second));
+        detector.add_moment(&moment_at(second));
     }
     detector.alarms()
 }

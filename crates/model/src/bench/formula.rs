@@ -1,7 +1,7 @@
 //! Values that depend on the parameters of a load test.
 
 use crate::requirement::Relation;
-use crate::units::{Dimension, significant};
+use crate::units::{Dimension, round_to_significant};
 use std::ops::Range;
 
 /// The times, rates and factors that a load test accepts, in base units.
@@ -14,8 +14,7 @@ const SIGNIFICANT_DIGITS: usize = 15;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Datum {
     Bool(bool),
-    // RENAME: Integer
-    Whole(i128),
+    Integer(i128),
     /// In the base unit of its dimension.
     Number(f64, Option<Dimension>),
     Text(String),
@@ -45,9 +44,9 @@ impl std::fmt::Display for Datum {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Datum::Bool(truth) => truth.fmt(f),
-            Datum::Whole(whole) => whole.fmt(f),
+            Datum::Integer(whole) => whole.fmt(f),
             Datum::Number(number, None) => number.fmt(f),
-            Datum::Number(number, Some(dimension)) => f.write_str(&dimension.exact(*number)),
+            Datum::Number(number, Some(dimension)) => f.write_str(&dimension.format_exact(*number)),
             Datum::Text(text) => f.write_str(text),
         }
     }
@@ -60,7 +59,7 @@ impl Datum {
 
     pub fn number(&self) -> Option<(f64, Option<Dimension>)> {
         match *self {
-            Datum::Whole(whole) => Some((whole as f64, None)),
+            Datum::Integer(whole) => Some((whole as f64, None)),
             Datum::Number(number, dimension) => Some((number, dimension)),
             _ => None,
         }
@@ -87,18 +86,18 @@ impl Datum {
 
     /// Logic, equality of texts, and integer arithmetic whose result is an integer.
     fn operate_exactly(&self, symbol: &str, other: &Datum) -> Option<Datum> {
-        use Datum::{Bool, Text, Whole};
+        use Datum::{Bool, Integer, Text};
 
         match (self, symbol, other) {
             (Bool(left), "&&", Bool(right)) => Some(Bool(*left && *right)),
             (Bool(left), "||", Bool(right)) => Some(Bool(*left || *right)),
             (Bool(_), "==", Bool(_)) | (Text(_), "==", Text(_)) => Some(Bool(self == other)),
             (Bool(_), "!=", Bool(_)) | (Text(_), "!=", Text(_)) => Some(Bool(self != other)),
-            (Whole(left), "+", Whole(right)) => left.checked_add(*right).map(Whole),
-            (Whole(left), "-", Whole(right)) => left.checked_sub(*right).map(Whole),
-            (Whole(left), "*", Whole(right)) => left.checked_mul(*right).map(Whole),
-            (Whole(left), "/", Whole(right)) if left.checked_rem(*right) == Some(0) => {
-                Some(Whole(left / right))
+            (Integer(left), "+", Integer(right)) => left.checked_add(*right).map(Integer),
+            (Integer(left), "-", Integer(right)) => left.checked_sub(*right).map(Integer),
+            (Integer(left), "*", Integer(right)) => left.checked_mul(*right).map(Integer),
+            (Integer(left), "/", Integer(right)) if left.checked_rem(*right) == Some(0) => {
+                Some(Integer(left / right))
             }
             _ => None,
         }
@@ -139,7 +138,7 @@ impl Datum {
         };
 
         Some(Datum::Number(
-            significant(number, SIGNIFICANT_DIGITS),
+            round_to_significant(number, SIGNIFICANT_DIGITS),
             dimension,
         ))
     }
@@ -202,7 +201,7 @@ mod tests {
     #[test]
     fn dimensions_combine() {
         assert_eq!(result(HALF_SECOND, "*", TEN_HERTZ).unwrap(), "5");
-        assert_eq!(result(Datum::Whole(1), "/", TEN_HERTZ).unwrap(), "100 ms");
+        assert_eq!(result(Datum::Integer(1), "/", TEN_HERTZ).unwrap(), "100 ms");
         assert_eq!(result(HALF_SECOND, "+", TEN_HERTZ), None);
         assert_eq!(result(HALF_SECOND, "<", TEN_HERTZ), None);
     }
@@ -210,9 +209,9 @@ mod tests {
     #[test]
     fn division_is_not_truncated() {
         assert_eq!(
-            result(Datum::Whole(7), "/", Datum::Whole(2)).unwrap(),
+            result(Datum::Integer(7), "/", Datum::Integer(2)).unwrap(),
             "3.5"
         );
-        assert_eq!(result(Datum::Whole(7), "/", Datum::Whole(0)), None);
+        assert_eq!(result(Datum::Integer(7), "/", Datum::Integer(0)), None);
     }
 }

@@ -32,9 +32,8 @@ pub struct Library {
     pub domain: Domain,
     pub benches: Vec<Bench>,
     pub allowances: Vec<Allowance>,
-    // RENAME: workspace_packages
     /// The packages whose source is at hand, among those that define a type in use.
-    pub own_packages: BTreeSet<String>,
+    pub workspace_packages: BTreeSet<String>,
 }
 
 impl Library {
@@ -54,7 +53,7 @@ impl Library {
         let mut rules = self.allowed_at([node.span].into_iter());
 
         // A name that is only assumed may well be there twice.
-        if node.name_assumed {
+        if node.is_name_assumed {
             rules.push("duplicate-node");
         }
         rules
@@ -83,9 +82,8 @@ pub struct Graph {
     pub overseer: Option<Overseer>,
     pub parameter_files: Vec<ParameterFile>,
     pub recordings: Vec<Recording>,
-    // RENAME: is_partial
     /// Some endpoints are not known, so that the absence of one proves nothing.
-    pub partial: bool,
+    pub is_partial: bool,
     /// The launch file that starts it.
     pub launch_file: Option<std::path::PathBuf>,
     /// It is one program of a workspace, which no launch file starts.

@@ -29,12 +29,10 @@ pub struct Node {
     pub container: Option<String>,
     /// Nodes that one program makes share this.
     pub process: Option<ProcessId>,
-    // RENAME: is_name_assumed
     /// No source gives its name, so the name of its program is used.
-    pub name_assumed: bool,
-    // RENAME: is_launch_unknown
+    pub is_name_assumed: bool,
     /// Nothing is known of how it is started, so a parameter without a value is no fault.
-    pub needs_no_values: bool,
+    pub is_launch_unknown: bool,
     pub critical: bool,
     pub intra_process: bool,
     /// In the order in which they apply: a later value replaces an earlier one.
@@ -110,8 +108,8 @@ impl Node {
             domain: None,
             container: None,
             process: None,
-            name_assumed: false,
-            needs_no_values: false,
+            is_name_assumed: false,
+            is_launch_unknown: false,
             unknown_values: UnknownValues::default(),
             critical: definition.critical,
             intra_process: definition.intra_process,

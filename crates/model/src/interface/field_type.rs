@@ -107,7 +107,7 @@ impl FieldType {
         };
         Some(ValueType {
             scalar,
-            list: self.arity != Arity::One,
+            is_list: self.arity != Arity::One,
         })
     }
 }

@@ -44,9 +44,11 @@ impl Interfaces {
         built_in::all().values()
     }
 
-    // RENAME: with_nested_types
     /// `names`, and every type that they hold at any depth.
-    pub fn closure<'a>(&'a self, names: impl IntoIterator<Item = &'a str>) -> BTreeSet<&'a str> {
+    pub fn with_nested_types<'a>(
+        &'a self,
+        names: impl IntoIterator<Item = &'a str>,
+    ) -> BTreeSet<&'a str> {
         let mut found = BTreeSet::new();
         let mut pending: Vec<&str> = names.into_iter().collect();
 

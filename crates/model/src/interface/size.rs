@@ -11,12 +11,10 @@ const MAX_ALIGNMENT: u64 = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SizeRange {
-    // RENAME: min
     /// With every string and sequence empty.
-    pub least: u64,
-    // RENAME: max
+    pub min: u64,
     /// With every string and sequence at its bound. `None` where one has no bound.
-    pub most: Option<u64>,
+    pub max: Option<u64>,
 }
 
 /// How long the strings and sequences of a message are taken to be.
@@ -63,14 +61,11 @@ impl<'a> Sizer<'a> {
             && let Some(padded) = min.checked_next_multiple_of(4)
         {
             return Some(SizeRange {
-                least: padded,
-                most: Some(padded),
+                min: padded,
+                max: Some(padded),
             });
         }
-        Some(SizeRange {
-            least: min,
-            most: max,
-        })
+        Some(SizeRange { min: min, max: max })
     }
 
     fn total_size(&mut self, message: &'a str, fill: Fill) -> Option<u64> {
@@ -175,14 +170,14 @@ mod tests {
 
     #[test]
     fn fields_are_aligned_to_their_size() {
-        assert_eq!(size_of("uint8 a\nfloat64 b").unwrap().most, Some(4 + 8 + 8));
+        assert_eq!(size_of("uint8 a\nfloat64 b").unwrap().max, Some(4 + 8 + 8));
     }
 
     #[test]
     fn a_long_array_has_the_size_of_all_its_items() {
         let size = size_of("uint8 a\nfloat64[1003] b").unwrap();
 
-        assert_eq!(size.least, 4 + 8 + 1003 * 8);
+        assert_eq!(size.min, 4 + 8 + 1003 * 8);
     }
 
     #[test]
@@ -190,8 +185,8 @@ mod tests {
         assert_eq!(
             size_of("string s"),
             Some(SizeRange {
-                least: 4 + 4 + 1,
-                most: None
+                min: 4 + 4 + 1,
+                max: None
             })
         );
     }

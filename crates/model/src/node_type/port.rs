@@ -149,10 +149,9 @@ impl Port {
         self.type_name().unwrap_or("unknown")
     }
 
-    // RENAME: is_infrastructure
     /// Whether, under this full name, it is one that ROS or support code makes on its own.
-    pub fn is_plumbing(&self, name: &str) -> bool {
-        crate::names::is_plumbing(name, self.type_or_unknown())
+    pub fn is_infrastructure(&self, name: &str) -> bool {
+        crate::names::is_infrastructure(name, self.type_or_unknown())
     }
 
     /// Its kind follows from its role and its type. Inputs write an unknown type as the empty one.

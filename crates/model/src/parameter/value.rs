@@ -37,9 +37,8 @@ impl Value {
         }
     }
 
-    // RENAME: next_number
     /// The nearest number above or below, which turns an open bound into a closed one.
-    pub fn beyond(&self, up: bool) -> Value {
+    pub fn next_number(&self, up: bool) -> Value {
         match *self {
             Value::Integer(integer) if up => Value::Integer(integer.saturating_add(1)),
             Value::Integer(integer) => Value::Integer(integer.saturating_sub(1)),
@@ -149,31 +148,36 @@ impl Scalar {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ValueType {
     pub scalar: Scalar,
-    // RENAME: is_list
-    pub list: bool,
+    pub is_list: bool,
 }
 
 impl ValueType {
     pub const fn one(scalar: Scalar) -> Self {
         ValueType {
             scalar,
-            list: false,
+            is_list: false,
         }
     }
 
     pub const fn list_of(scalar: Scalar) -> Self {
-        ValueType { scalar, list: true }
+        ValueType {
+            scalar,
+            is_list: true,
+        }
     }
 
     /// `None` for an empty list, and for one that ROS has no type for.
     pub fn of(value: &Value) -> Option<Self> {
         let scalar = value.items().first()?.scalar()?;
         let list = matches!(value, Value::List(_));
-        value.is_uniform().then_some(ValueType { scalar, list })
+        value.is_uniform().then_some(ValueType {
+            scalar,
+            is_list: list,
+        })
     }
 
     pub fn accepts(self, value: &Value) -> bool {
-        matches!(value, Value::List(_)) == self.list
+        matches!(value, Value::List(_)) == self.is_list
             && value
                 .items()
                 .iter()
@@ -182,7 +186,7 @@ impl ValueType {
 
     pub fn zero(self) -> Value {
         match self.scalar {
-            _ if self.list => Value::List(Vec::new()),
+            _ if self.is_list => Value::List(Vec::new()),
             Scalar::Bool => Value::Bool(false),
             Scalar::Integer => Value::Integer(0),
             Scalar::Double => Value::Double(0.0),
@@ -193,7 +197,7 @@ impl ValueType {
 
 impl std::fmt::Display for ValueType {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let brackets = if self.list { "[]" } else { "" };
+        let brackets = if self.is_list { "[]" } else { "" };
         write!(f, "{}{brackets}", self.scalar.name())
     }
 }

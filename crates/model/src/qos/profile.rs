@@ -139,8 +139,7 @@ impl Profile {
         self.set_at[policy as usize] = Some(span);
     }
 
-    // RENAME: spans
-    pub fn places(&self) -> impl Iterator<Item = Span> + Clone {
+    pub fn spans(&self) -> impl Iterator<Item = Span> + Clone {
         self.set_at.into_iter().flatten()
     }
 

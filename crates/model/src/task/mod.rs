@@ -12,8 +12,7 @@ pub use term::{Operator, Term};
 use crate::source::Span;
 use std::time::Duration;
 
-// RENAME: MAX_PARAMETERS
-pub const MOST_PARAMETERS: usize = 8;
+pub const MAX_PARAMETERS: usize = 8;
 
 #[derive(Clone, Debug, Default)]
 pub struct Domain {

@@ -17,7 +17,7 @@ use crate::FORMAT_VERSION;
 use crate::arrival::Arrival;
 use crate::report::{Finding, Report, Row};
 use crate::snapshot::Snapshot;
-use crate::types::Types;
+use crate::types::TypeCache;
 use history::{FindingHistory, NodeHistory};
 use requirements::Requirements;
 use roswright_model::graph::Graph;
@@ -99,7 +99,7 @@ impl<'m> Monitor<'m> {
         publisher: Option<&str>,
         payload: &[u8],
         now: i64,
-        types: &mut Types,
+        types: &mut TypeCache,
     ) {
         if let Some(service) = topic.strip_suffix(services::EVENT_TOPIC_SUFFIX) {
             if let Some(info) = types.decode(services::EVENT_INFO_TYPE, payload) {

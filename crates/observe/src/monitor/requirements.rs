@@ -189,7 +189,11 @@ impl Observer<'_> {
         }
         message += &format!(" breaks `{clause}`");
         if let Some(value) = value {
-            message += &format!(": {} is {}", metric.name, metric.dimension.rounded(value));
+            message += &format!(
+                ": {} is {}",
+                metric.name,
+                metric.dimension.format_rounded(value)
+            );
         }
 
         Violation {

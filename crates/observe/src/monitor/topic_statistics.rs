@@ -5,7 +5,7 @@ use crate::report::Row;
 use crate::snapshot::Snapshot;
 use roswright_cdr::Data;
 use roswright_model::graph::Graph;
-use roswright_model::names::{is_plumbing, join, last_segment};
+use roswright_model::names::{is_infrastructure, join, last_segment};
 use roswright_model::node_type::Role;
 use std::collections::BTreeMap;
 
@@ -130,7 +130,7 @@ impl Source {
         let subscribed: Vec<&str> = snapshot
             .endpoints(Role::Subscription)
             .filter(|(node, _)| node.name == self.node)
-            .filter(|(_, it)| !is_plumbing(&it.name, &it.type_name) && it.name != "/clock")
+            .filter(|(_, it)| !is_infrastructure(&it.name, &it.type_name) && it.name != "/clock")
             .map(|(_, endpoint)| endpoint.name.as_str())
             .collect();
         if let [only] = subscribed[..] {

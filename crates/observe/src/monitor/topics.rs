@@ -58,7 +58,7 @@ impl Totals {
         let mut row = Row::new(name);
         self.tally.write_to(&mut row, rate);
         row.set(Metric::Availability, self.availability.get())
-            .label(Label::NotMeasured, not_measured);
+            .set_label(Label::NotMeasured, not_measured);
         row
     }
 }
@@ -223,8 +223,8 @@ impl Topics {
         let mut row = Row::new(name);
         reading.tally.write_to(&mut row, rate);
         row.set(Metric::Availability, reading.availability)
-            .label(Label::Type, Some(&topic.type_name))
-            .label(Label::NotMeasured, not_measured)
+            .set_label(Label::Type, Some(&topic.type_name))
+            .set_label(Label::NotMeasured, not_measured)
             .set_parts(Part::Publishers, publisher_rows);
         row
     }
@@ -280,7 +280,7 @@ impl Topics {
         publishers.sort_by(|a, b| a.name.cmp(&b.name));
 
         let mut row = topic.totals.row(name, not_measured);
-        row.label(Label::Type, Some(&topic.type_name))
+        row.set_label(Label::Type, Some(&topic.type_name))
             .set_parts(Part::Publishers, publishers)
             .set_parts(Part::Subscribers, topic.subscribers.clone());
         row

@@ -5,7 +5,7 @@ use crate::arrival::Arrival;
 use crate::recorder::{ARRIVALS_TOPIC, ARRIVALS_TYPE, GRAPH_TOPIC, METRICS_TOPIC};
 use crate::report::Report;
 use crate::snapshot::Snapshot;
-use crate::types::Types;
+use crate::types::TypeCache;
 use roswright_bag::{Message, Summary};
 use roswright_files::ReadError;
 use serde::de::DeserializeOwned;
@@ -31,9 +31,8 @@ enum EntryError {
     Damaged(String),
 }
 
-// RENAME: is_recording
 /// Whether Roswright's monitor has made this bag.
-pub fn is_own(bag: &Summary) -> bool {
+pub fn is_recording(bag: &Summary) -> bool {
     bag.topics
         .iter()
         .any(|topic| topic.name == METRICS_TOPIC || topic.name == GRAPH_TOPIC)
@@ -42,7 +41,7 @@ pub fn is_own(bag: &Summary) -> bool {
 /// The entries of a recording, in the order in which the monitor saw them.
 pub fn entries<'c>(
     path: &Path,
-    types: &Types<'c>,
+    types: &TypeCache<'c>,
 ) -> impl Iterator<Item = Result<Entry, ReadError>> + use<'c> {
     let mut types = types.clone();
     let path = path.to_path_buf();
@@ -52,7 +51,7 @@ pub fn entries<'c>(
     })
 }
 
-fn parse_entry(message: Message, types: &mut Types) -> Result<Entry, EntryError> {
+fn parse_entry(message: Message, types: &mut TypeCache) -> Result<Entry, EntryError> {
     Ok(match &*message.topic {
         GRAPH_TOPIC => Entry::Graph(parse_versioned(&message, types)?, message.received),
         METRICS_TOPIC => Entry::Window(parse_versioned(&message, types)?),
@@ -69,7 +68,7 @@ fn parse_entry(message: Message, types: &mut Types) -> Result<Entry, EntryError>
 /// Looks at the version first, so that a newer format is not reported as damage.
 fn parse_versioned<T: DeserializeOwned>(
     message: &Message,
-    types: &mut Types,
+    types: &mut TypeCache,
 ) -> Result<T, EntryError> {
     let json: Value = types
         .decode_json(&message.bytes)

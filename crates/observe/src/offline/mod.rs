@@ -7,11 +7,11 @@ mod entries;
 mod plain_bag;
 mod recording;
 
-pub use entries::{Entry, entries, is_own};
+pub use entries::{Entry, entries, is_recording};
 
 use crate::model::{CheckRules, Model};
 use crate::report::{Finding, Report};
-use crate::types::Types;
+use crate::types::TypeCache;
 use roswright_files::ReadError;
 use roswright_model::interface::{Origin, parse_bundle};
 use std::path::Path;
@@ -30,7 +30,7 @@ pub struct Options {
 pub fn judge(
     path: &Path,
     model: Model,
-    types: &mut Types,
+    types: &mut TypeCache,
     options: Options,
     on_window: &mut dyn FnMut(&Report),
 ) -> Result<Report, ReadError> {
@@ -43,7 +43,7 @@ pub fn judge(
         }
     }
 
-    let mut summary = if is_own(&bag) {
+    let mut summary = if is_recording(&bag) {
         recording::judge(path, &bag, model, types, options.check_rules, on_window)?
     } else {
         let Options { period, drift, .. } = options;

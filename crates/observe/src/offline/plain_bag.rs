@@ -7,7 +7,7 @@ use crate::model::Model;
 use crate::monitor::{Monitor, is_introspection_topic};
 use crate::report::{Finding, Report};
 use crate::snapshot::{LiveEndpoint, LiveNode, Snapshot};
-use crate::types::Types;
+use crate::types::TypeCache;
 use roswright_bag::{Message, Summary};
 use roswright_cdr::Layout;
 use roswright_model::node_type::Role;
@@ -30,7 +30,7 @@ pub fn judge(
     path: &Path,
     bag: &Summary,
     model: Model,
-    types: &mut Types,
+    types: &mut TypeCache,
     period: Duration,
     drift: Vec<Finding>,
     on_window: &mut dyn FnMut(&Report),
@@ -103,7 +103,12 @@ struct BagTopic {
 }
 
 impl BagTopic {
-    fn new(publisher: u32, topic: &RecordedTopic, bag: &Summary, types: &mut Types) -> BagTopic {
+    fn new(
+        publisher: u32,
+        topic: &RecordedTopic,
+        bag: &Summary,
+        types: &mut TypeCache,
+    ) -> BagTopic {
         let mut definitions = bag.definitions.iter();
         BagTopic {
             publisher,
@@ -113,7 +118,7 @@ impl BagTopic {
         }
     }
 
-    fn arrival(&self, message: &Message, received: i64, types: &mut Types) -> Arrival {
+    fn arrival(&self, message: &Message, received: i64, types: &mut TypeCache) -> Arrival {
         // Older bags have no time of sending, and the stamp of a header stands in.
         let sent = message.sent.or_else(|| {
             let stamp = self.header_stamp(message, types)?;
@@ -132,7 +137,7 @@ impl BagTopic {
     }
 
     /// Decodes only the start of the message.
-    fn header_stamp(&self, message: &Message, types: &mut Types) -> Option<i64> {
+    fn header_stamp(&self, message: &Message, types: &mut TypeCache) -> Option<i64> {
         if !self.layout.as_ref()?.starts_with_stamp() {
             return None;
         }

@@ -5,7 +5,7 @@ use crate::metric::Metric;
 use crate::model::{CheckRules, Model};
 use crate::monitor::{Monitor, is_introspection_topic};
 use crate::report::{Label, Report};
-use crate::types::Types;
+use crate::types::TypeCache;
 use roswright_bag::Summary;
 use roswright_files::ReadError;
 use rustc_hash::FxHashMap;
@@ -19,7 +19,7 @@ pub fn judge(
     path: &Path,
     bag: &Summary,
     model: Model,
-    types: &mut Types,
+    types: &mut TypeCache,
     check_rules: CheckRules,
     on_window: &mut dyn FnMut(&Report),
 ) -> Result<Report, ReadError> {

@@ -4,10 +4,9 @@ use crate::metric::Metric;
 use crate::report::{Part, Row};
 use std::collections::BTreeMap;
 
-// RENAME: CpuSteal
 /// Follows the steal of each host from sample to sample.
 #[derive(Default)]
-pub struct Thefts(BTreeMap<String, HostSteal>);
+pub struct CpuSteal(BTreeMap<String, HostSteal>);
 
 struct HostSteal {
     /// Since boot, over all cores.
@@ -41,7 +40,7 @@ impl HostSteal {
     }
 }
 
-impl Thefts {
+impl CpuSteal {
     /// Takes the hosts of the next report, and forgets any others.
     pub fn add(&mut self, hosts: &[Row]) {
         let previous = std::mem::take(&mut self.0);
@@ -63,7 +62,7 @@ mod tests {
 
     #[test]
     fn stolen_time_is_a_share_of_the_time_with_work() {
-        let mut cpu_steal = Thefts::default();
+        let mut cpu_steal = CpuSteal::default();
         let mut share_after = |steal: f64, all: f64, idle: f64| {
             let mut core = Row::new("0");
             core.set(Metric::StealTotal, steal)

@@ -5,20 +5,18 @@ use roswright_process::procfs::CpuInfo;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
-// RENAME: HostIdentity
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Identity {
+pub struct HostIdentity {
     pub name: String,
     /// The model of the CPU, or else its architecture.
     pub processor: String,
     pub cores: usize,
 }
 
-impl Identity {
-    // RENAME: of_this_host
-    pub fn here() -> Identity {
+impl HostIdentity {
+    pub fn of_this_host() -> HostIdentity {
         let cpu = CpuInfo::read();
-        Identity {
+        HostIdentity {
             name: host_name(),
             processor: cpu.model.unwrap_or_else(|| std::env::consts::ARCH.into()),
             cores: cpu.count,
@@ -26,7 +24,7 @@ impl Identity {
     }
 }
 
-impl fmt::Display for Identity {
+impl fmt::Display for HostIdentity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(
             f,

@@ -8,9 +8,9 @@ mod probe;
 mod processes;
 
 pub(crate) use capture::open_capture_socket;
-pub use cpu_steal::Thefts;
-pub use identity::Identity;
-pub use probe::Probe;
+pub use cpu_steal::CpuSteal;
+pub use identity::HostIdentity;
+pub use probe::SpeedProbe;
 
 use crate::FORMAT_VERSION;
 use crate::metric::Metric;
@@ -19,7 +19,7 @@ use crate::snapshot::{LiveNode, Snapshot, host_name, participant_name};
 use capture::{Capture, CaptureError};
 use host::HostSampler;
 use processes::ProcessSampler;
-use roswright_dds::{Participant, Prefix};
+use roswright_dds::{GuidPrefix, Participant};
 use roswright_process::procfs::{self, Sockets};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -42,11 +42,11 @@ pub struct Resources {
     host: HostSampler,
     processes: ProcessSampler,
     capture: Result<Capture, CaptureError>,
-    probe: Option<Probe>,
+    probe: Option<SpeedProbe>,
     /// The processes that are measured beside those of nodes, each with the name to show.
     extra_processes: BTreeMap<u32, String>,
     /// The process of each local participant, or `None` if it was looked for and not found.
-    peer_processes: FxHashMap<Prefix, Option<u32>>,
+    peer_processes: FxHashMap<GuidPrefix, Option<u32>>,
     /// By the name of the host.
     agents: BTreeMap<String, AgentReport>,
 }
@@ -75,7 +75,7 @@ impl Resources {
     /// From now on, the row of this host has [`Metric::ProbeTime`].
     pub(crate) fn start_speed_probe(&mut self) {
         let pause = Duration::from_secs(1) / PROBE_ROUNDS_PER_SECOND;
-        self.probe.get_or_insert_with(|| Probe::start(pause));
+        self.probe.get_or_insert_with(|| SpeedProbe::start(pause));
     }
 
     pub(crate) fn add_agent_report(&mut self, report: Report) {
@@ -114,7 +114,7 @@ impl Resources {
             let is_node = participant_pids.values().any(|other| other == pid);
             if !is_node && let Some(usage) = usage.get(pid) {
                 let mut row = renamed(usage, name);
-                row.label(Label::Host, Some(&local_host));
+                row.set_label(Label::Host, Some(&local_host));
                 nodes.push(row);
             }
         }
@@ -171,7 +171,7 @@ impl Resources {
 
         if let Err(error) = &self.capture {
             for row in usage.values_mut() {
-                row.label(Label::NetworkUnknown, Some(error.to_string()));
+                row.set_label(Label::NetworkUnknown, Some(error.to_string()));
             }
         }
         usage
@@ -204,12 +204,12 @@ impl Resources {
 
             // An agent knows the name of its host, where discovery may show only an address.
             if row.text(Label::Host).is_none() {
-                row.label(Label::Host, Some(&node.host));
+                row.set_label(Label::Host, Some(&node.host));
             }
 
             let neighbours = snapshot.nodes.iter().filter(|it| share_process(node, it));
             row.set(Metric::NodesInProcess, neighbours.count() as f64)
-                .label(Label::Participant, Some(&node.participant));
+                .set_label(Label::Participant, Some(&node.participant));
             rows.push(row);
         }
         rows
@@ -223,7 +223,7 @@ impl Resources {
             probe.follow(measured_pids.iter().copied());
             let last_second = probe.mean_of_last(PROBE_ROUNDS_PER_SECOND as usize);
             row.set(Metric::ProbeTime, last_second)
-                .label(Label::Probe, Some(Probe::WORK));
+                .set_label(Label::Probe, Some(SpeedProbe::WORK_VERSION));
         }
         row
     }
@@ -247,7 +247,7 @@ fn unmeasured_row(node: &LiveNode) -> Row {
     row.set(Metric::Pid, node.pid.map(f64::from))
         .set(Metric::Cpu, None)
         .set(Metric::Rss, None)
-        .label(Label::NotMeasured, Some(reason));
+        .set_label(Label::NotMeasured, Some(reason));
     row
 }
 

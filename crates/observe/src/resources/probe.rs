@@ -17,9 +17,8 @@ const OUTLIER_FACTOR: f64 = 2.0;
 /// How deep to look for the process that does the work, under wrappers such as `ros2 run`.
 const MAX_PROCESS_DEPTH: usize = 8;
 
-// RENAME: SpeedProbe
 /// Times a fixed piece of work again and again, on a thread that ends when this is dropped.
-pub struct Probe(Arc<Mutex<State>>);
+pub struct SpeedProbe(Arc<Mutex<State>>);
 
 #[derive(Default)]
 struct State {
@@ -28,17 +27,16 @@ struct State {
     round_times: Vec<f64>,
 }
 
-impl Probe {
-    // RENAME: WORK_VERSION
+impl SpeedProbe {
     /// Only times of the same work can be compared, so this must change whenever `work` does.
-    pub const WORK: &str = if cfg!(debug_assertions) {
+    pub const WORK_VERSION: &str = if cfg!(debug_assertions) {
         "1 debug"
     } else {
         "1"
     };
 
     /// `pause` is the time between two rounds.
-    pub fn start(pause: Duration) -> Probe {
+    pub fn start(pause: Duration) -> SpeedProbe {
         let state = Arc::default();
         let shared = Arc::downgrade(&state);
 
@@ -49,7 +47,7 @@ impl Probe {
                 std::thread::sleep(pause);
             }
         });
-        Probe(state)
+        SpeedProbe(state)
     }
 
     /// Makes the probe visit the cores of these processes in turn, as cores differ in speed.
@@ -59,9 +57,8 @@ impl Probe {
         }
     }
 
-    // RENAME: take_mean
     /// The mean time of the rounds since the last call, in microseconds.
-    pub fn take(&self) -> Option<f64> {
+    pub fn take_mean(&self) -> Option<f64> {
         let times = std::mem::take(&mut self.0.lock().ok()?.round_times);
         mean_without_outliers(times)
     }

@@ -2,8 +2,8 @@
 
 use super::{LiveEndpoint, LiveNode, Snapshot, host_name, participant_name};
 use crate::FORMAT_VERSION;
-use roswright_dds::{Channel, Endpoint, Guid, NodeInfo, Participant, Peer, Prefix};
-use roswright_model::names::{is_plumbing, last_segment};
+use roswright_dds::{Channel, Endpoint, Guid, GuidPrefix, NodeInfo, Participant, Peer};
+use roswright_model::names::{is_infrastructure, last_segment};
 use roswright_model::node_type::Role;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -40,12 +40,12 @@ impl EndpointIds {
 }
 
 impl Snapshot {
-    // RENAME: discover
     /// The nodes that `participant` knows of now, without those of other observers.
-    pub fn of(participant: &Participant, ids: &mut EndpointIds) -> Snapshot {
+    pub fn discover(participant: &Participant, ids: &mut EndpointIds) -> Snapshot {
         ids.update(participant.endpoints().map(|endpoint| endpoint.guid));
 
-        let mut endpoints_by_peer: BTreeMap<Prefix, BTreeMap<Guid, LiveEndpoint>> = BTreeMap::new();
+        let mut endpoints_by_peer: BTreeMap<GuidPrefix, BTreeMap<Guid, LiveEndpoint>> =
+            BTreeMap::new();
         for endpoint in participant.endpoints() {
             let guid = endpoint.guid;
             if let Some(live) = ids.get(&guid).and_then(|id| live_endpoint(endpoint, id)) {
@@ -79,7 +79,7 @@ impl Snapshot {
 
 /// Returns `None` for an endpoint that a snapshot leaves out.
 fn live_endpoint(endpoint: &Endpoint, id: u32) -> Option<LiveEndpoint> {
-    let (channel, name, type_name) = endpoint.in_ros()?;
+    let (channel, name, type_name) = endpoint.ros_names()?;
 
     // A server or a client has a reader and a writer. The reader stands for both.
     let role = match channel {
@@ -89,7 +89,7 @@ fn live_endpoint(endpoint: &Endpoint, id: u32) -> Option<LiveEndpoint> {
         Channel::Request => Role::Server,
         Channel::Reply => Role::Client,
     };
-    if !role.is_topic() && is_plumbing(name, &type_name) {
+    if !role.is_topic() && is_infrastructure(name, &type_name) {
         return None;
     }
 

@@ -22,9 +22,8 @@ const LIFECYCLE_ENDPOINTS: [&str; 6] = [
 ];
 
 impl Snapshot {
-    // RENAME: to_graph
     /// Every fact of the graph has the location `span`.
-    pub fn graph(&self, span: Span) -> Graph {
+    pub fn to_graph(&self, span: Span) -> Graph {
         let host_names: BTreeSet<&str> = self.nodes.iter().map(|node| &*node.host).collect();
 
         // The graph can be printed as a model, so all its identifiers must be valid and distinct.
@@ -33,7 +32,7 @@ impl Snapshot {
         let mut nodes = Vec::new();
         for live in &self.nodes {
             let mut node = convert_node(live, span, &mut used_type_names);
-            node.path = names::unused(&identifier(&live.name), &mut used_paths);
+            node.path = names::claim_unique(&identifier(&live.name), &mut used_paths);
             node.host = host_names.iter().position(|host| *host == live.host);
             node.domain = Some(self.domain).filter(|&domain| domain != 0);
             nodes.push(node);
@@ -41,7 +40,7 @@ impl Snapshot {
 
         let mut used_host_ids = FxHashSet::default();
         let hosts = host_names.iter().map(|name| Host {
-            name: names::unused(&host_identifier(name), &mut used_host_ids),
+            name: names::claim_unique(&host_identifier(name), &mut used_host_ids),
             span,
             cores: None,
         });
@@ -62,7 +61,7 @@ fn convert_node(live: &LiveNode, span: Span, used_type_names: &mut FxHashSet<Str
     let (namespace, base) = live.name.rsplit_once('/').unwrap_or(("", &live.name));
     let namespace = if namespace.is_empty() { "/" } else { namespace };
 
-    let type_name = names::unused(&camel_case(&identifier(base)), used_type_names);
+    let type_name = names::claim_unique(&camel_case(&identifier(base)), used_type_names);
     let mut definition = NodeType::new(&type_name, span, true);
     definition.managed = is_lifecycle_node(live);
 
@@ -79,7 +78,7 @@ fn convert_node(live: &LiveNode, span: Span, used_type_names: &mut FxHashSet<Str
             continue;
         };
 
-        let id = names::unused(&identifier(names::last_segment(name)), &mut used_ids);
+        let id = names::claim_unique(&identifier(names::last_segment(name)), &mut used_ids);
         let profile = Arc::new(Profile::new(None, endpoint.qos()));
         definition.ports.push(Port {
             name: PortName::Fixed(name.into()),
@@ -92,7 +91,7 @@ fn convert_node(live: &LiveNode, span: Span, used_type_names: &mut FxHashSet<Str
     let name = NodeName::new(namespace, base);
     let mut node = Node::new(Some(name), span, Arc::new(definition));
     node.endpoints = endpoints;
-    node.name_assumed = live.name_assumed;
+    node.is_name_assumed = live.name_assumed;
     // Discovery does not show parameters.
     node.unknown_values.any = true;
     node
@@ -170,7 +169,7 @@ mod tests {
             }],
             ..Snapshot::default()
         };
-        snapshot.graph(Span::whole(Sources::default().add_binary("live")))
+        snapshot.to_graph(Span::whole(Sources::default().add_binary("live")))
     }
 
     fn endpoint_names(node: &Node) -> Vec<&str> {

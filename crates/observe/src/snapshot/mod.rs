@@ -9,7 +9,7 @@ mod graph;
 pub use discover::EndpointIds;
 
 use roswright_dds::{Hex, Peer};
-use roswright_model::names::is_plumbing;
+use roswright_model::names::is_infrastructure;
 use roswright_model::node_type::Role;
 use roswright_model::qos::{Policy, Qos, Setting, Values};
 use serde::{Deserialize, Serialize};
@@ -123,7 +123,7 @@ fn setting_from_json(policy: Policy, value: &Value) -> Option<Setting> {
 
 /// Whether a topic is the system's, and not one that ROS creates for each node or action.
 pub(crate) fn is_user_topic(name: &str, type_name: &str) -> bool {
-    !is_plumbing(name, type_name) && !name.contains(ACTION_INFIX)
+    !is_infrastructure(name, type_name) && !name.contains(ACTION_INFIX)
 }
 
 /// The name of this host.

@@ -5,7 +5,7 @@ mod batching;
 mod options;
 mod subscriptions;
 
-pub use options::{Contents, Options};
+pub use options::{RecordingContents, WatchOptions};
 
 use crate::arrival::Arrival;
 use crate::model::Model;
@@ -14,7 +14,7 @@ use crate::recorder::Recorder;
 use crate::report::Report;
 use crate::resources::Resources;
 use crate::snapshot::{EndpointIds, Snapshot};
-use crate::types::{STRING_TYPE, Types};
+use crate::types::{STRING_TYPE, TypeCache};
 use crate::{agent, diagnostics, doctor};
 use batching::Batching;
 use roswright_dds::{Participant, ReaderId, Sample, Topic, WriterId, now};
@@ -50,8 +50,8 @@ impl OverflowDetector {
 pub struct Watch<'m> {
     participant: Participant,
     model: Model<'m>,
-    types: Types<'m>,
-    options: Options,
+    types: TypeCache<'m>,
+    options: WatchOptions,
 
     monitor: Monitor<'m>,
     resources: Resources,
@@ -79,8 +79,8 @@ impl<'m> Watch<'m> {
     pub fn start(
         mut participant: Participant,
         model: Model<'m>,
-        mut types: Types<'m>,
-        options: Options,
+        mut types: TypeCache<'m>,
+        options: WatchOptions,
     ) -> io::Result<Self> {
         let recorder = match &options.record {
             Some((folder, _)) => Some(Recorder::create(folder)?),
@@ -161,7 +161,7 @@ impl<'m> Watch<'m> {
 
             // A sliver of a window at the end would only add noise.
             if self.is_due() || (is_over && window_start.elapsed() > self.options.period / 2) {
-                let report = self.tick(&mut amend)?;
+                let report = self.finish_window(&mut amend)?;
                 on_window(&report, self.monitor.snapshot())?;
                 window_start = Instant::now();
             }
@@ -169,13 +169,12 @@ impl<'m> Watch<'m> {
             if is_over {
                 return Ok(());
             }
-            self.step(remaining)?;
+            self.poll(remaining)?;
         }
     }
 
-    // RENAME: poll
     /// Waits for messages for at most `timeout`, and no longer than the open window, and takes them.
-    pub fn step(&mut self, timeout: Duration) -> io::Result<()> {
+    pub fn poll(&mut self, timeout: Duration) -> io::Result<()> {
         let timeout = timeout.min(self.window_end.saturating_duration_since(Instant::now()));
         let delay = self.batching.delay(timeout);
         std::thread::sleep(delay);
@@ -216,7 +215,7 @@ impl<'m> Watch<'m> {
         self.graph_followed_at = Instant::now();
         self.is_graph_checked = false;
 
-        let snapshot = Snapshot::of(&self.participant, &mut self.endpoint_ids);
+        let snapshot = Snapshot::discover(&self.participant, &mut self.endpoint_ids);
         if snapshot != *self.monitor.snapshot() {
             if let Some(recorder) = &mut self.recorder {
                 recorder.write_graph(&snapshot, time, &mut self.types)?;
@@ -285,14 +284,13 @@ impl<'m> Watch<'m> {
         Instant::now() >= self.window_end
     }
 
-    // RENAME: finish_window
     /// Ends the open window now. `amend` may add to its report before that is recorded and
     /// published; it gets arrivals only after [`Watch::collect_for_detection`].
-    pub fn tick(
+    pub fn finish_window(
         &mut self,
         amend: impl FnOnce(&mut Report, &Snapshot, &[Arrival]),
     ) -> io::Result<Report> {
-        self.step(Duration::ZERO)?;
+        self.poll(Duration::ZERO)?;
         let time = now();
 
         // Windows keep to their grid, unless we are so late that the next would be under half as long.

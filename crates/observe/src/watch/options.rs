@@ -4,17 +4,15 @@ use crate::model::{CheckRules, check_graph_rules};
 use std::path::PathBuf;
 use std::time::Duration;
 
-// RENAME: RecordingContents
 /// What a recording keeps of the system's messages.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Contents {
+pub enum RecordingContents {
     Messages,
     /// Only their times and sizes.
     Times,
 }
 
-// RENAME: WatchOptions
-pub struct Options {
+pub struct WatchOptions {
     /// The length of a window.
     pub period: Duration,
     /// The topics to read, in which `*` is any text. Empty for all.
@@ -26,21 +24,21 @@ pub struct Options {
     /// Processes to measure beside those of the nodes.
     pub pids: Vec<u32>,
     /// The folder for a recording.
-    pub record: Option<(PathBuf, Contents)>,
+    pub record: Option<(PathBuf, RecordingContents)>,
     /// Publish each report on `/diagnostics`.
     pub diagnostics: bool,
     pub check_rules: CheckRules,
 }
 
-impl Options {
+impl WatchOptions {
     pub(super) fn records_messages(&self) -> bool {
-        matches!(self.record, Some((_, Contents::Messages)))
+        matches!(self.record, Some((_, RecordingContents::Messages)))
     }
 }
 
-impl Default for Options {
-    fn default() -> Options {
-        Options {
+impl Default for WatchOptions {
+    fn default() -> WatchOptions {
+        WatchOptions {
             period: Duration::ZERO,
             topics: Vec::new(),
             heavy: false,

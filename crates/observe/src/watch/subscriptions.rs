@@ -1,12 +1,12 @@
 //! Decides which topics to read, and with which QoS, so that the system does not feel it.
 
-use super::options::Options;
+use super::options::WatchOptions;
 use crate::arrival::Arrival;
 use crate::monitor::is_introspection_topic;
 use crate::recorder::{self, Recorder, TopicKey};
 use crate::report::Finding;
 use crate::snapshot::is_user_topic;
-use crate::types::Types;
+use crate::types::TypeCache;
 use roswright_cdr::{Layout, type_hash};
 use roswright_dds::{Channel, Endpoint, Participant, ReaderId, Sample, Topic, now};
 use roswright_model::names::matches_pattern;
@@ -71,7 +71,7 @@ struct SubscriptionRequest {
 
 impl SubscriptionRequest {
     /// There must be at least one writer.
-    fn new(writers: &[&Endpoint], options: &Options) -> SubscriptionRequest {
+    fn new(writers: &[&Endpoint], options: &WatchOptions) -> SubscriptionRequest {
         let offered: Vec<Qos> = writers.iter().map(|writer| writer.qos).collect();
         SubscriptionRequest {
             topic: writers[0].topic(),
@@ -107,8 +107,8 @@ impl Subscriptions {
     pub fn update(
         &mut self,
         participant: &mut Participant,
-        options: &Options,
-        types: &mut Types,
+        options: &WatchOptions,
+        types: &mut TypeCache,
         mut recorder: Option<&mut Recorder>,
     ) -> Result<BTreeMap<String, String>> {
         let mut requests = BTreeMap::new();
@@ -167,7 +167,7 @@ impl Subscriptions {
         &self,
         topic: &TopicKey,
         is_remote: bool,
-        options: &Options,
+        options: &WatchOptions,
     ) -> Option<&'static str> {
         let mut patterns = options.topics.iter();
         if patterns.any(|pattern| matches_pattern(pattern, &topic.name)) || is_always_read(topic) {
@@ -216,7 +216,7 @@ impl Subscriptions {
 /// The writers of each topic that is worth measuring or recording.
 fn published_topics<'p>(
     participant: &'p Participant,
-    options: &Options,
+    options: &WatchOptions,
 ) -> BTreeMap<TopicKey, Vec<&'p Endpoint>> {
     let mut topics: BTreeMap<TopicKey, Vec<&Endpoint>> = BTreeMap::new();
 
@@ -225,7 +225,7 @@ fn published_topics<'p>(
         if peer.is_none_or(|peer| peer.is_observer) {
             continue;
         }
-        let Some((Channel::Topic, name, type_name)) = writer.in_ros() else {
+        let Some((Channel::Topic, name, type_name)) = writer.ros_names() else {
             continue;
         };
 
@@ -247,11 +247,11 @@ fn is_remote(writer: &Endpoint, participant: &Participant) -> bool {
 
 /// Such a topic describes others. Its messages are recorded even if only times are asked for.
 fn is_always_read(topic: &TopicKey) -> bool {
-    topic.name == recorder::FAULTS || is_introspection_topic(&topic.name, &topic.type_name)
+    topic.name == recorder::FAULTS_TOPIC || is_introspection_topic(&topic.name, &topic.type_name)
 }
 
 /// Best effort by default: such a reader acknowledges nothing, so no writer ever waits for it.
-fn reader_qos(offered: &[Qos], options: &Options) -> Qos {
+fn reader_qos(offered: &[Qos], options: &WatchOptions) -> Qos {
     // A recording without `/tf_static` is of little use, and only a reliable reader gets history.
     let wants_history =
         options.records_messages() && offered.iter().all(|qos| qos.is(Kind::TransientLocal));
@@ -276,7 +276,7 @@ fn reader_qos(offered: &[Qos], options: &Options) -> Qos {
 fn verified_layout(
     topic: &TopicKey,
     request: &SubscriptionRequest,
-    types: &mut Types,
+    types: &mut TypeCache,
 ) -> Option<Arc<Layout>> {
     let layout = types.layout(&topic.type_name)?;
     request.is_served_with(&layout).then_some(layout)
@@ -285,9 +285,9 @@ fn verified_layout(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::watch::Contents;
+    use crate::watch::RecordingContents;
 
-    fn is_read(name: &str, type_name: &str, is_remote: bool, options: &Options) -> bool {
+    fn is_read(name: &str, type_name: &str, is_remote: bool, options: &WatchOptions) -> bool {
         let topic = TopicKey::new(name, type_name);
         let reason = Subscriptions::default().reason_to_skip(&topic, is_remote, options);
         reason.is_none()
@@ -296,21 +296,21 @@ mod tests {
     #[test]
     fn images_of_other_hosts_are_read_only_on_request() {
         let image = "sensor_msgs/msg/Image";
-        let heavy = Options {
+        let heavy = WatchOptions {
             heavy: true,
-            ..Options::default()
+            ..WatchOptions::default()
         };
 
-        assert!(is_read("/camera", image, false, &Options::default()));
-        assert!(!is_read("/camera", image, true, &Options::default()));
+        assert!(is_read("/camera", image, false, &WatchOptions::default()));
+        assert!(!is_read("/camera", image, true, &WatchOptions::default()));
         assert!(is_read("/camera", image, true, &heavy));
     }
 
     #[test]
     fn a_list_of_topics_does_not_exclude_service_events() {
-        let options = Options {
+        let options = WatchOptions {
             topics: vec!["/cam*".into()],
-            ..Options::default()
+            ..WatchOptions::default()
         };
 
         assert!(is_read("/camera", "sensor_msgs/msg/Image", true, &options));
@@ -326,16 +326,16 @@ mod tests {
     #[test]
     fn history_is_requested_only_to_record_it_and_if_all_offer_it() {
         let latched = Qos::default().with(Policy::Durability, Setting::Kind(Kind::TransientLocal));
-        let recording = Options {
-            record: Some(("bag".into(), Contents::Messages)),
-            ..Options::default()
+        let recording = WatchOptions {
+            record: Some(("bag".into(), RecordingContents::Messages)),
+            ..WatchOptions::default()
         };
 
         let with_history = reader_qos(&[latched], &recording);
         assert!(with_history.is(Kind::Reliable) && with_history.is(Kind::TransientLocal));
 
         for qos in [
-            reader_qos(&[latched], &Options::default()),
+            reader_qos(&[latched], &WatchOptions::default()),
             reader_qos(&[latched, Qos::default()], &recording),
         ] {
             assert!(qos.is(Kind::BestEffort) && qos.is(Kind::Volatile));

@@ -97,9 +97,8 @@ impl<H: Host> Interpreter<'_, H> {
         calls.count += 1;
     }
 
-    // RENAME: span_of_name
     /// Where a name is written: the outermost of the calls that hand it down to the current code.
-    pub fn place_of(&self, name: Option<&str>) -> Span {
+    pub fn span_of_name(&self, name: Option<&str>) -> Span {
         let hands_down = |call: &&ActiveCall| call.texts.iter().any(|text| Some(&**text) == name);
 
         let innermost_first = self.exploration.calls.iter().rev();

@@ -43,8 +43,8 @@ impl<H: Host> Interpreter<'_, H> {
             Expr::If(choice) => match self.eval_condition(&choice.test, scope)? {
                 Some(holds) => self.eval(if holds { &choice.body } else { &choice.orelse }, scope),
                 None => {
-                    let first = self.in_doubt(|python| python.eval(&choice.body, scope))?;
-                    let second = self.in_doubt(|python| python.eval(&choice.orelse, scope))?;
+                    let first = self.conditionally(|python| python.eval(&choice.body, scope))?;
+                    let second = self.conditionally(|python| python.eval(&choice.orelse, scope))?;
                     Ok(self.either(first, second))
                 }
             },
@@ -73,7 +73,7 @@ impl<H: Host> Interpreter<'_, H> {
 
         // By convention, a name in capitals is never assigned again.
         let is_constant = !name.contains(char::is_lowercase);
-        if !is_constant && scope.own(name).is_none() {
+        if !is_constant && scope.local(name).is_none() {
             self.note_state_read(&value);
         }
         Ok(value)
@@ -185,7 +185,7 @@ impl<H: Host> Interpreter<'_, H> {
             Some(_) => explore_rest(self),
             None => {
                 // `unknown and False` is false, and `unknown or True` is true.
-                let last = self.in_doubt(explore_rest)?;
+                let last = self.conditionally(explore_rest)?;
                 let decides = matches!(last, Value::Bool(truth) if truth == is_or);
                 Ok(if decides { last } else { unknown_value() })
             }
@@ -226,7 +226,7 @@ impl<H: Host> Interpreter<'_, H> {
                 is_exact &= inner(self)?;
             } else {
                 is_exact = false;
-                self.in_doubt(inner)?;
+                self.conditionally(inner)?;
             }
         }
         Ok(is_exact)

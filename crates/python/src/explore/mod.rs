@@ -133,14 +133,13 @@ impl<H: Host> Interpreter<'_, H> {
     /// Calls a function as ROS would later: with arguments, and in a state, that are not known.
     pub fn call_back(&mut self, function: &Value) -> Outcome {
         self.exploration.in_callback = true;
-        let outcome = self.in_doubt(|python| python.call(function, Arguments::default()));
+        let outcome = self.conditionally(|python| python.call(function, Arguments::default()));
         self.exploration.in_callback = false;
         outcome
     }
 
-    // RENAME: conditionally
     /// Follows code that may or may not run.
-    pub fn in_doubt<T>(&mut self, inner: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+    pub fn conditionally<T>(&mut self, inner: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
         let since = self.exploration.journal.len();
         self.exploration.unknown_conditions += 1;
         let outcome = inner(self);

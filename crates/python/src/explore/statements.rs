@@ -193,7 +193,7 @@ impl<H: Host> Interpreter<'_, H> {
 
     /// An exception ends only the branch.
     fn explore_branch(&mut self, inner: impl FnOnce(&mut Self) -> Outcome<Flow>) -> Outcome<Flow> {
-        match self.in_doubt(inner) {
+        match self.conditionally(inner) {
             Err(Stop::Raise(..) | Stop::Gap(_)) => Ok(Flow::Next),
             other => other,
         }

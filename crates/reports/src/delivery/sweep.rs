@@ -1,7 +1,7 @@
 //! The table and the plots of a sweep.
 
 use super::wording::{share_text, time_text};
-use roswright_model::units::significant;
+use roswright_model::units::round_to_significant;
 use roswright_verify::channel::{Channel, Estimate, Parameter, Prediction, SweepResult};
 use roswright_view::document::Section;
 use roswright_view::plot::Plot;
@@ -30,7 +30,7 @@ fn table(sweep: &SweepResult) -> Vec<Vec<String>> {
     let mut rows = vec![header.map(String::from).to_vec()];
     for point in &sweep.points {
         rows.push(vec![
-            significant(axis_value(sweep.parameter, point.value), 4).to_string(),
+            round_to_significant(axis_value(sweep.parameter, point.value), 4).to_string(),
             share_text(point.prediction.delivery),
             time_text(point.prediction.delay_mean),
             time_text(point.prediction.delay_p99),

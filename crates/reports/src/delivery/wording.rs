@@ -2,7 +2,7 @@
 
 use roswright_model::channel::EndpointId;
 use roswright_model::graph::Graph;
-use roswright_model::units::{Dimension, significant};
+use roswright_model::units::{Dimension, round_to_significant};
 use roswright_verify::channel::{Change, ChannelResult, Estimate};
 
 const VALUE_DIGITS: usize = 4;
@@ -39,14 +39,14 @@ pub fn share_text(share: Option<Estimate>) -> String {
         return "under 0.0001 %".into();
     }
     estimate_text(share, |value, digits| {
-        format!("{} %", significant(100.0 * value, digits))
+        format!("{} %", round_to_significant(100.0 * value, digits))
     })
 }
 
 /// A time with its unit, or `-` if it is not known.
 pub fn time_text(seconds: Option<Estimate>) -> String {
     estimate_text(seconds, |value, digits| {
-        Dimension::Time.rounded(significant(value, digits))
+        Dimension::Time.format_rounded(round_to_significant(value, digits))
     })
 }
 
@@ -92,9 +92,11 @@ impl From<&Change> for ModelSetting {
                 depth.to_string(),
                 "the publisher, and no less at the subscription",
             ),
-            Change::HeartbeatPeriod(period) => {
-                setting("heartbeat", Dimension::Time.exact(period), "the link")
-            }
+            Change::HeartbeatPeriod(period) => setting(
+                "heartbeat",
+                Dimension::Time.format_exact(period),
+                "the link",
+            ),
             Change::MaxDatagram(bytes) => setting("datagram", format!("{bytes} B"), "the link"),
         }
     }

@@ -6,7 +6,7 @@ pub use plots::plot_sections;
 
 use roswright_bench::compare::{Comparison, Direction, Test, measures};
 use roswright_bench::run::Segment;
-use roswright_model::units::amount;
+use roswright_model::units::format_metric;
 use roswright_model::words::count;
 use roswright_observe::metric::{Metric, Unit};
 use roswright_view::document::Section;
@@ -76,8 +76,8 @@ fn describe_change(test: &Test) -> String {
         scope,
         ..
     } = test;
-    let from = amount(metric, test.baseline);
-    let to = amount(metric, test.candidate);
+    let from = format_metric(metric, test.baseline);
+    let to = format_metric(metric, test.candidate);
 
     let direction = match test.direction {
         Some(Direction::Up) => "up",

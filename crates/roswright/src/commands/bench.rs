@@ -1,7 +1,7 @@
 //! `roswright bench`: runs a load test, and stores its measurements.
 
 use super::TextOrJson;
-use crate::live::Stop;
+use crate::live::StopFlag;
 use crate::sources::{Search, show_and_stop_on_errors};
 use crate::{Outcome, output, quantities};
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -10,7 +10,7 @@ use roswright_bench::runner::{Progress, Runner, git_revision};
 use roswright_model::bench::Bench;
 use roswright_model::source::Span;
 use roswright_model::words::{count, one_of};
-use roswright_observe::{Model, Types};
+use roswright_observe::{Model, TypeCache};
 use roswright_process::launcher::{guard, isolation};
 use roswright_reports::runs::segment_line;
 use std::cell::Cell;
@@ -76,7 +76,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
 
     let revision = arguments.revision.or_else(|| git_revision(&bench.folder));
     let mut run = Run::new(&bench.name, set, revision);
-    let stop = Stop::on_signals()?;
+    let stop = StopFlag::on_signals()?;
     let segment_count = rows.len() * cases.iter().map(|case| case.phases.len()).sum::<usize>();
 
     let runner = Runner {
@@ -87,7 +87,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
             library,
             span,
         },
-        types: &Types::new(&library.interfaces, &loaded.catalog),
+        types: &TypeCache::new(&library.interfaces, &loaded.catalog),
         output: folder,
         has_private_network,
         sample_period: arguments.sample_period,
@@ -197,18 +197,17 @@ fn text(run: &Run, folder: &Path) -> String {
     roswright_view::printable(&text)
 }
 
-// RENAME: GuardArguments
 #[derive(clap::Args)]
-pub struct Guarded {
+pub struct GuardArguments {
     #[arg(required = true)]
     words: Vec<String>,
 }
 
 /// The hidden `roswright guard`, under which the launcher runs a program. It exits as that does.
-pub fn guard(Guarded { words }: Guarded) -> Result<Outcome> {
+pub fn guard(GuardArguments { words }: GuardArguments) -> Result<Outcome> {
     // A program inherits a signal that is ignored, but not one that is handled. So this lets SIGINT
     // reach it even where the runner's shell has ignored that.
-    let _stop = Stop::on_signals()?;
+    let _stop = StopFlag::on_signals()?;
 
     let exit_code =
         guard::run(&words).map_err(|cause| anyhow!("cannot run `{}`: {cause}", words[0]))?;

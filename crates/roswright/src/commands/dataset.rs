@@ -1,7 +1,7 @@
 //! `roswright dataset`: injects faults, and exchanges recordings with other tools.
 
 use super::learn::{Windows, only_recording_in};
-use crate::live::{self, Stop};
+use crate::live::{self, StopFlag};
 use crate::{Outcome, output, quantities};
 use anyhow::{Context, Error, Result, ensure};
 use roswright_cdr::{Data, Layout};
@@ -14,7 +14,7 @@ use roswright_learn::dataset::{align, elan, export};
 use roswright_model::qos::Qos;
 use roswright_model::units::Dimension;
 use roswright_model::words::count;
-use roswright_observe::recorder::FAULTS;
+use roswright_observe::recorder::FAULTS_TOPIC;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -140,7 +140,7 @@ fn run_schedule(arguments: &ScheduleArguments) -> Result<()> {
     let planned = schedule.draw(&arguments.faults, seed);
     ensure!(!planned.is_empty(), "no slice fits into the duration");
 
-    let stop = Stop::on_signals()?;
+    let stop = StopFlag::on_signals()?;
     let mut publisher = FaultPublisher::join()?;
     let start = Instant::now();
     while start.elapsed() < arguments.duration && !stop.is_set() {
@@ -171,7 +171,7 @@ impl<'a> FaultPublisher<'a> {
         let layout = Layout::of(&Default::default(), "std_msgs/msg/String").map_err(Error::msg)?;
 
         let qos = Qos::built_in("latched").unwrap_or_default();
-        let writer = participant.advertise(&Topic::with_layout(FAULTS, &layout), qos);
+        let writer = participant.advertise(&Topic::with_layout(FAULTS_TOPIC, &layout), qos);
         participant.become_node("/roswright_faults");
         participant.settle();
 

@@ -67,14 +67,14 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     let mut detector = Detector::new(&model, arguments.method.into());
     let mut scores = arguments.scores.then(Vec::new);
     let mut recorded_nodes = BTreeSet::new();
-    let host = read_moments(&recording, model.windows(), |moment| {
-        detector.add(&moment);
+    let host = read_moments(&recording, model.windows_s(), |moment| {
+        detector.add_moment(&moment);
         if let Some(scores) = &mut scores {
             scores.extend(detector.scores().cloned());
         }
         recorded_nodes.extend(moment.nodes.into_iter().map(|sample| sample.name));
     })?;
-    warn_of_host(&model, &host);
+    warn_if_other_host(&model, &host);
 
     let (nodes, unknown_nodes): (Vec<String>, Vec<String>) = recorded_nodes
         .into_iter()
@@ -120,9 +120,8 @@ fn text(alarms: &[Alarm], fault_count: usize, node_count: usize) -> String {
     roswright_view::printable(&text)
 }
 
-// RENAME: warn_if_other_host
 /// Warns if `model` was not learned on `host`.
-pub fn warn_of_host(model: &Model, host: &str) {
+pub fn warn_if_other_host(model: &Model, host: &str) {
     if model.host != host {
         output::progress(format!(
             "warning: the model was learned on `{}`, and this is of `{host}`; \

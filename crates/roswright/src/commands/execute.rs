@@ -1,7 +1,7 @@
 //! `roswright execute`: runs tasks on a robot's ROS nodes, or in a simulated scene.
 
 use super::TextOrJson;
-use crate::live::{self, Stop};
+use crate::live::{self, StopFlag};
 use crate::planning::Planning;
 use crate::sources::{Search, only_system};
 use crate::{Outcome, output, quantities};
@@ -53,7 +53,7 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let loaded = &*arguments.search.load_valid(&arguments.model)?;
     let domain = &loaded.model.library.domain;
-    let stop = Stop::on_signals()?;
+    let stop = StopFlag::on_signals()?;
     ensure!(!domain.actors.is_empty(), "the model has no `robot`");
     ensure!(
         arguments.simulate || !arguments.planning.has_scene_option(),
@@ -162,7 +162,7 @@ struct Session<'a> {
     arguments: &'a Arguments,
     domain: &'a Domain,
     queue: &'a TaskQueue,
-    stop: &'a Stop,
+    stop: &'a StopFlag,
     requests: Vec<Request>,
     unfinished: Vec<Unfinished>,
 }

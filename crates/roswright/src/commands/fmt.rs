@@ -55,7 +55,7 @@ fn format_file(path: &Path, arguments: &Arguments) -> Result<Outcome> {
         Err(error) => {
             let mut sources = Sources::default();
             let span = Span::new(sources.add_text(path, text), error.range);
-            output::diagnostics_aside(&[SYNTAX.at(span, error.message)], &sources);
+            output::diagnostics_to_stderr(&[SYNTAX.at(span, error.message)], &sources);
             return Ok(Outcome::Faults);
         }
     };

@@ -31,6 +31,6 @@ pub fn named_system(loaded: &mut Loaded) -> Result<Graph> {
     let mut graph = loaded.model.systems.remove(0);
 
     let notes = roswright_import::name_recorded_nodes(&mut graph);
-    output::diagnostics_aside(&notes, &loaded.sources);
+    output::diagnostics_to_stderr(&notes, &loaded.sources);
     Ok(graph)
 }

@@ -5,10 +5,10 @@ use crate::{Outcome, output, quantities};
 use anyhow::{Context, Result, bail, ensure};
 use roswright_bench::run::Run;
 use roswright_learn::{
-    Evaluation, Features, Method, Model, Moment, NodeModel, Settings, Table, learn, read_moments,
-    tables,
+    Evaluation, FeatureSet, Method, Model, Moment, NodeModel, Settings, Table, build_tables, learn,
+    read_moments,
 };
-use roswright_model::units::amount;
+use roswright_model::units::format_metric;
 use roswright_view::document::{self, Section};
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
@@ -77,7 +77,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     );
     let windows_s = arguments.windows.seconds()?;
 
-    let (recordings, hosts) = read(&arguments.recordings, &windows_s)?;
+    let (recordings, hosts) = read_recordings(&arguments.recordings, &windows_s)?;
     let host = Vec::from_iter(hosts.iter().cloned()).join(", ");
     if hosts.len() > 1 {
         output::progress(format!(
@@ -86,16 +86,16 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     }
 
     let features = if arguments.combined {
-        Features::Combined
+        FeatureSet::Combined
     } else {
-        Features::Open
+        FeatureSet::Open
     };
     let settings = Settings {
         method: arguments.method.as_deref().and_then(Method::from_name),
         false_alarms_per_hour: arguments.false_alarms,
     };
     let nodes = learn_nodes(
-        tables(&recordings, &windows_s, features, |_| None),
+        build_tables(&recordings, &windows_s, features, |_| None),
         &settings,
     );
     ensure!(
@@ -128,7 +128,7 @@ fn learn_nodes(
     let (names, tables): (Vec<String>, Vec<Table>) = tables.into_iter().unzip();
     let progress = Mutex::new(output::Progress::new("node", tables.len()));
 
-    let outcomes = roswright_verify::in_parallel(&tables, |table| {
+    let outcomes = roswright_verify::parallel_map(&tables, |table| {
         let outcome = learn(table, settings);
         if outcome.is_ok()
             && let Ok(mut progress) = progress.lock()
@@ -207,8 +207,8 @@ fn evaluation_row(metric: &str, evaluation: &Evaluation) -> Vec<String> {
     };
     let mut row = vec![
         metric.into(),
-        amount(metric, evaluation.mean),
-        amount(metric, evaluation.rmse),
+        format_metric(metric, evaluation.mean),
+        format_metric(metric, evaluation.rmse),
         chosen.into(),
     ];
 
@@ -221,9 +221,11 @@ fn evaluation_row(metric: &str, evaluation: &Evaluation) -> Vec<String> {
     row
 }
 
-// RENAME: read_recordings
 /// The moments of each recording in `paths`, and the hosts that made them.
-pub fn read(paths: &[PathBuf], windows_s: &[f64]) -> Result<(Vec<Vec<Moment>>, BTreeSet<String>)> {
+pub fn read_recordings(
+    paths: &[PathBuf],
+    windows_s: &[f64],
+) -> Result<(Vec<Vec<Moment>>, BTreeSet<String>)> {
     let mut recordings = Vec::new();
     let mut hosts = BTreeSet::new();
 

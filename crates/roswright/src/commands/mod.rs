@@ -54,7 +54,7 @@ pub enum Command {
     /// Find what has changed between runs of `bench`
     Compare(compare::Arguments),
     #[command(hide = true)]
-    Guard(bench::Guarded),
+    Guard(bench::GuardArguments),
     /// Measure the topics, nodes and hosts of a running system
     Monitor(monitor::Arguments),
     /// Learn from healthy runs what each node consumes

@@ -1,7 +1,7 @@
 //! `roswright monitor`: measures a running system or a bag, and judges it against a model.
 
-use super::detect::{add_alarms, warn_of_host};
-use crate::live::{self, Stop};
+use super::detect::{add_alarms, warn_if_other_host};
+use crate::live::{self, StopFlag};
 use crate::sources::{Search, only_system};
 use crate::{Outcome, output, quantities};
 use anyhow::Result;
@@ -13,7 +13,9 @@ use roswright_model::graph::{Graph, Library};
 use roswright_model::source::Span;
 use roswright_observe::report::{Finding, Report};
 use roswright_observe::snapshot::{Snapshot, host_name};
-use roswright_observe::{Arrival, Contents, Model, Options, Types, Watch, offline};
+use roswright_observe::{
+    Arrival, Model, RecordingContents, TypeCache, Watch, WatchOptions, offline,
+};
 use roswright_pipeline::{Input, Levels};
 use std::io::IsTerminal;
 use std::net::SocketAddr;
@@ -84,14 +86,14 @@ enum Format {
 }
 
 impl Arguments {
-    fn watch_options(&self) -> Options {
+    fn watch_options(&self) -> WatchOptions {
         let contents = if self.times_only {
-            Contents::Times
+            RecordingContents::Times
         } else {
-            Contents::Messages
+            RecordingContents::Messages
         };
 
-        Options {
+        WatchOptions {
             period: self.sample_period,
             topics: self.topics.clone(),
             heavy: self.heavy,
@@ -113,17 +115,17 @@ struct Detection<'m> {
 impl<'m> Detection<'m> {
     fn new(learned: &'m roswright_learn::Model) -> Self {
         Detection {
-            extractor: Extractor::new(learned.windows()),
+            extractor: Extractor::new(learned.windows_s()),
             detector: Detector::new(learned, Technique::Residual),
         }
     }
 
     /// Adds the alarms and the expected values to the report of a window.
     fn amend(&mut self, report: &mut Report, snapshot: &Snapshot, arrivals: &[Arrival]) {
-        if let Some(moment) = self.extractor.window(report, snapshot, arrivals) {
-            report.events.extend(self.detector.add(&moment));
+        if let Some(moment) = self.extractor.add_window(report, snapshot, arrivals) {
+            report.events.extend(self.detector.add_moment(&moment));
         }
-        self.detector.describe(report);
+        self.detector.annotate_report(report);
     }
 }
 
@@ -140,12 +142,12 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         library: &loaded.model.library,
         span,
     };
-    let types = Types::new(&loaded.model.library.interfaces, &loaded.catalog);
+    let types = TypeCache::new(&loaded.model.library.interfaces, &loaded.catalog);
 
     let expect = arguments.expect.as_deref();
     let learned = expect.map(roswright_learn::Model::read).transpose()?;
     if let Some(learned) = &learned {
-        warn_of_host(learned, &host_name());
+        warn_if_other_host(learned, &host_name());
     }
     let mut detection = learned.as_ref().map(Detection::new);
 
@@ -156,7 +158,9 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
 
     let alarms = detection.map(|detection| detection.detector.alarms());
     if let Some(alarms) = &alarms {
-        summary.findings.extend(alarms.iter().map(Alarm::finding));
+        summary
+            .findings
+            .extend(alarms.iter().map(Alarm::to_finding));
     }
     print_summary(&summary, alarms.as_deref(), arguments.format)?;
     Ok(Outcome::faults_if(summary.has_faults()))
@@ -169,10 +173,10 @@ fn check_rules(graph: &Graph, library: &Library) -> Vec<Diagnostic> {
 fn watch_live(
     arguments: &Arguments,
     model: Model,
-    types: Types,
+    types: TypeCache,
     mut detection: Option<&mut Detection>,
 ) -> Result<Report> {
-    let stop = Stop::on_signals()?;
+    let stop = StopFlag::on_signals()?;
     let dashboard = match arguments.listen {
         Some(address) => Some(Dashboard::serve(
             address,
@@ -225,7 +229,12 @@ fn watch_live(
     Ok(watch.finish()?)
 }
 
-fn judge_bag(bag: &Path, arguments: &Arguments, model: Model, mut types: Types) -> Result<Report> {
+fn judge_bag(
+    bag: &Path,
+    arguments: &Arguments,
+    model: Model,
+    mut types: TypeCache,
+) -> Result<Report> {
     let options = offline::Options {
         period: arguments.sample_period,
         drift: drift_from_model(bag, arguments)?,

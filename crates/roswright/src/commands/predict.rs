@@ -40,7 +40,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     let selection = Selection::new(&model, arguments.node.as_deref())?;
 
     if let Some(path) = arguments.against {
-        let (recordings, _) = super::learn::read(&[path], model.windows())?;
+        let (recordings, _) = super::learn::read_recordings(&[path], model.windows_s())?;
         print_accuracies(&selection.accuracy(&recordings), arguments.format)?;
     } else {
         let forecasts = selection.forecast(&arguments.traffic())?;

@@ -1,6 +1,6 @@
 //! `roswright replay`: publishes the messages of a bag.
 
-use crate::live::{self, Stop};
+use crate::live::{self, StopFlag};
 use crate::{Outcome, output};
 use anyhow::{Context, Error, Result};
 use roswright_model::words::count;
@@ -36,7 +36,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         output::progress(format!("note: {note}"));
     }
 
-    let stop = Stop::on_signals()?;
+    let stop = StopFlag::on_signals()?;
     let mut participant = live::join(live::settings(false)?)?;
     let player =
         Player::new(&mut participant, path, &bag, &arguments.topics).map_err(Error::msg)?;

@@ -114,7 +114,7 @@ pub fn port_of(python: &Python, object: &Object) -> Option<PortRef> {
     python
         .host
         .ports
-        .get(object.get("port")?.whole()? as usize)
+        .get(object.get("port")?.as_integer()? as usize)
         .copied()
 }
 

@@ -55,7 +55,7 @@ type Python<'i, 'r, 'a> = Interpreter<'i, Rclpy<'r, 'a>>;
 /// Where the current call stands, or that of the helper to which `name` is handed.
 fn site(python: &Python, name: Option<&str>) -> Site {
     Site {
-        span: python.sources.first_line(python.place_of(name)),
+        span: python.sources.first_line(python.span_of_name(name)),
         is_certain: python.is_certain(),
         try_depth: python.try_depth("Parameter"),
     }
@@ -180,7 +180,7 @@ fn run_script(python: &mut Python, path: &Path) -> Outcome<()> {
 fn start_module(python: &mut Python, module: &Scope) -> Outcome<()> {
     let is_node_class =
         |value: &Value| matches!(value, Value::Class(class) if class.kind().ends_with("Node"));
-    let starts = module.own("main").map_or_else(
+    let starts = module.local("main").map_or_else(
         || module.values().into_iter().filter(is_node_class).collect(),
         |main| vec![main],
     );
@@ -196,7 +196,9 @@ fn run_entry_point(python: &mut Python, module_name: &str, function_name: &str) 
     let outer_name = outer_name.unwrap_or(function_name);
 
     let fault = match &module {
-        Value::Module(scope) if scope.own(outer_name).is_some() || scope.own("*").is_some() => None,
+        Value::Module(scope) if scope.local(outer_name).is_some() || scope.local("*").is_some() => {
+            None
+        }
         Value::Module(_) => Some(format!(
             "the module `{module_name}` has no function `{function_name}`"
         )),

@@ -217,7 +217,7 @@ pub fn executor_method(
 fn add_to_executor(python: &mut Python, executor: &Value, node: Option<&Value>) {
     let threads = executor
         .object("Executor")
-        .and_then(|executor| executor.get("threads")?.whole());
+        .and_then(|executor| executor.get("threads")?.as_integer());
     let threads = threads
         .filter(|_| python.is_certain())
         .and_then(|threads| u32::try_from(threads).ok());

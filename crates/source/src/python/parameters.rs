@@ -250,7 +250,7 @@ fn declare_several(python: &mut Python, node: NodeRef, arguments: &Arguments) ->
             })
         };
         declared.push(if python.is_fuzzy(&list) {
-            python.in_doubt(declare_row)?
+            python.conditionally(declare_row)?
         } else {
             declare_row(python)?
         });
@@ -333,7 +333,7 @@ pub fn attribute(python: &mut Python, object: &Object, name: &str) -> Option<Val
         {
             let owner = object
                 .get("node")
-                .and_then(|index| python.host.nodes.get(index.whole()? as usize));
+                .and_then(|index| python.host.nodes.get(index.as_integer()? as usize));
             if let Some((node, name)) = owner
                 .map(|made| made.node)
                 .zip(text(object.get("name").as_ref()))

@@ -72,10 +72,10 @@ struct WriterState {
 impl WriterState {
     fn write(&mut self, world: &mut World, sample: u32) {
         let total = world.fragments_per_sample;
-        let per_datagram = world.format.pieces_in_datagram();
+        let per_datagram = world.format.fragments_per_datagram();
         for first in (0..total).step_by(per_datagram as usize) {
             let range = first..(first + per_datagram).min(total);
-            world.add_data(Fragments { sample, range }, world.format.largest);
+            world.add_data(Fragments { sample, range }, world.format.max_datagram);
         }
 
         if world.setup.is_reliable {
@@ -126,7 +126,7 @@ impl WriterState {
     fn send_heartbeat(&mut self, world: &mut World, kind: HeartbeatKind) {
         let max_datagram = match kind {
             HeartbeatKind::Directed => max_retransmission(world),
-            HeartbeatKind::Final | HeartbeatKind::RequestsAck => world.format.largest,
+            HeartbeatKind::Final | HeartbeatKind::RequestsAck => world.format.max_datagram,
         };
         world.add_heartbeat(kind, max_datagram);
 
@@ -143,7 +143,7 @@ impl WriterState {
 }
 
 fn max_retransmission(world: &World) -> f64 {
-    MAX_RETRANSMISSION_BYTES.min(world.format.largest)
+    MAX_RETRANSMISSION_BYTES.min(world.format.max_datagram)
 }
 
 #[derive(Default)]

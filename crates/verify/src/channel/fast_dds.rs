@@ -43,7 +43,7 @@ impl FastDds {
         for fragment in fragments.range {
             let bytes = world.add_data(
                 Fragments::single(fragments.sample, fragment),
-                world.format.largest,
+                world.format.max_datagram,
             );
             total_bytes += bytes;
             self.bytes_since_heartbeat += carried_bytes + bytes;
@@ -71,7 +71,7 @@ impl FastDds {
     }
 
     fn send_heartbeat(&mut self, world: &mut World) {
-        world.add_heartbeat(HeartbeatKind::RequestsAck, world.format.largest);
+        world.add_heartbeat(HeartbeatKind::RequestsAck, world.format.max_datagram);
         self.bytes_since_heartbeat = 0.0;
     }
 

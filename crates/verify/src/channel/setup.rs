@@ -1,6 +1,6 @@
 //! The inputs of a prediction.
 
-use roswright_check::budget::wire::Format;
+use roswright_check::budget::wire::WireFormat;
 use roswright_model::system::Middleware;
 
 /// All that a prediction depends on. Times are in seconds, and sizes in bytes.
@@ -48,13 +48,13 @@ impl Setup {
         self.reader_depth = self.reader_depth.max(depth);
     }
 
-    pub(super) fn wire_format(&self) -> Format {
-        Format::new(Some(self.middleware), self.max_datagram)
+    pub(super) fn wire_format(&self) -> WireFormat {
+        WireFormat::new(Some(self.middleware), self.max_datagram)
     }
 
     /// The IP packets of a datagram with so many bytes of RTPS.
     pub(super) fn datagram_on_wire(&self, rtps_bytes: f64) -> WireSize {
-        let (packets, bytes) = Format::packets(rtps_bytes, self.mtu);
+        let (packets, bytes) = WireFormat::packets(rtps_bytes, self.mtu);
         WireSize { packets, bytes }
     }
 

@@ -5,7 +5,7 @@ use super::fast_dds::FastDds;
 use super::reader::Delivery;
 use super::setup::Setup;
 use super::world::{Vendor, World};
-use crate::in_parallel;
+use crate::parallel_map;
 use roswright_model::system::Middleware;
 
 pub const MIN_RUNS: usize = 10;
@@ -56,7 +56,7 @@ pub fn simulate(setup: &Setup, rate: f64) -> Simulation {
     let seeds: Vec<u64> = (1..=run_count as u64)
         .map(|run| run.wrapping_mul(SEED_MULTIPLIER))
         .collect();
-    let runs = in_parallel(&seeds, |&seed| {
+    let runs = parallel_map(&seeds, |&seed| {
         run_once(setup, period, messages_per_run as u32, seed)
     });
 

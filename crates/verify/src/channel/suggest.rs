@@ -149,7 +149,7 @@ fn shorter_heartbeat_periods(setup: &Setup) -> Vec<Alternative> {
 fn unfragmented_datagram(setup: &Setup) -> Option<Alternative> {
     let bytes = setup.mtu - IP_AND_UDP_HEADER_BYTES;
     let can_shrink =
-        bytes >= Link::SMALLEST_DATAGRAM && f64::from(bytes) < setup.wire_format().largest;
+        bytes >= Link::MIN_DATAGRAM_BYTES && f64::from(bytes) < setup.wire_format().max_datagram;
 
     can_shrink.then_some(Alternative {
         change: Change::MaxDatagram(bytes),

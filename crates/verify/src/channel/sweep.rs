@@ -1,7 +1,7 @@
 //! Varies one parameter of a channel over a range.
 
 use super::setup::Setup;
-use roswright_model::units::significant;
+use roswright_model::units::round_to_significant;
 
 const SWEEP_STEPS: u32 = 10;
 
@@ -56,8 +56,8 @@ impl Sweep {
             let geometric = || from * (to / from).powf(fraction);
 
             match parameter {
-                Parameter::Loss => significant(from + fraction * (to - from), 6),
-                Parameter::Rate => significant(geometric(), 4),
+                Parameter::Loss => round_to_significant(from + fraction * (to - from), 6),
+                Parameter::Rate => round_to_significant(geometric(), 4),
                 Parameter::Depth | Parameter::Size => geometric().round(),
             }
         };

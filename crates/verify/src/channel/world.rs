@@ -6,7 +6,7 @@ use super::event_queue::EventQueue;
 use super::network::{Direction, Network};
 use super::reader::{Fragments, Reader};
 use super::setup::Setup;
-use roswright_check::budget::wire::{ACKNACK, Format, HEARTBEAT};
+use roswright_check::budget::wire::{ACKNACK, HEARTBEAT, WireFormat};
 
 /// What a DDS implementation decides: when to send data, heartbeats and ACKNACKs.
 pub trait Vendor {
@@ -84,7 +84,7 @@ impl WriterHistory {
 
 pub struct World {
     pub setup: Setup,
-    pub format: Format,
+    pub format: WireFormat,
     pub fragments_per_sample: u32,
     pub now: f64,
     pub writer: WriterHistory,
@@ -100,7 +100,7 @@ pub struct World {
 impl World {
     pub fn new(setup: Setup, period: f64, seed: u64) -> World {
         let format = setup.wire_format();
-        let fragments_per_sample = format.pieces(setup.message_size.into());
+        let fragments_per_sample = format.fragment_count(setup.message_size.into());
 
         World {
             setup,
@@ -184,7 +184,7 @@ impl World {
     pub fn add_data(&mut self, fragments: Fragments, max_datagram: f64) -> f64 {
         let bytes = self
             .format
-            .data(self.setup.message_size.into(), fragments.range.clone());
+            .data_bytes(self.setup.message_size.into(), fragments.range.clone());
         self.reserve(bytes, max_datagram);
         self.outgoing.data.push(fragments);
         bytes

@@ -6,7 +6,7 @@
 use super::error::{CheckError, MAX_STATES};
 use super::model::{Command, Model};
 use super::space::{Action, Components, PackedState, Packing, StateSpace};
-use crate::in_parallel;
+use crate::parallel_map;
 use rustc_hash::FxHashMap;
 
 /// Fewer states are not worth a thread.
@@ -50,7 +50,7 @@ impl<'m> StateSpace<'m> {
 
             let results = match batches[..] {
                 [only] => vec![space.expand(only)],
-                _ => in_parallel(&batches, |batch| space.expand(batch)),
+                _ => parallel_map(&batches, |batch| space.expand(batch)),
             };
             for transitions in results {
                 space.append(transitions?, &mut state_numbers);

@@ -24,7 +24,7 @@ pub use expr::{Expr, Update, Var};
 pub use model::{Branch, FINISHED, Model, Module, Optimum, Query, TICK};
 pub use space::StateSpace;
 
-use crate::in_parallel;
+use crate::parallel_map;
 
 /// The least and the greatest value of a property, over all schedulers.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,7 +49,7 @@ pub fn check(model: &Model) -> Result<Solution<'_>, CheckError> {
         .iter()
         .flat_map(|property| Optimum::BOTH.map(|optimum| (optimum, property.query)))
         .collect();
-    let values: Vec<f64> = in_parallel(&jobs, |&(optimum, query)| space.solve(optimum, query))
+    let values: Vec<f64> = parallel_map(&jobs, |&(optimum, query)| space.solve(optimum, query))
         .into_iter()
         .collect::<Result<_, _>>()?;
 

@@ -92,7 +92,7 @@ fn connections(node: &Node) -> Vec<Connection<'_>> {
     let mut connections = Vec::new();
     for (port, endpoint) in node.definition.ports.iter().zip(&node.endpoints) {
         if let Some(name) = endpoint.name()
-            && !port.is_plumbing(name)
+            && !port.is_infrastructure(name)
         {
             connections.push(Connection { port, name });
         }

@@ -102,7 +102,7 @@ struct ShownChannel {
 fn shown_channels(analysis: &Analysis, options: &Options) -> Vec<ShownChannel> {
     let channels = analysis.channels.all.iter().enumerate();
     channels
-        .filter(|(_, channel)| options.shows_built_in || !channel.plumbing)
+        .filter(|(_, channel)| options.shows_built_in || !channel.is_infrastructure)
         .map(|(index, channel)| ShownChannel {
             index,
             endpoints: options.focus.shown_endpoints(channel),

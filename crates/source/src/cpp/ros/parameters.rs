@@ -16,7 +16,7 @@ impl From<ValueType> for Type {
             Scalar::Double => Type::Double,
             Scalar::Text => Type::Text,
         };
-        if value_type.list {
+        if value_type.is_list {
             Type::List(Rc::new(item))
         } else {
             item
@@ -464,6 +464,6 @@ fn type_constant(place: &Place) -> Value {
         Scalar::Double => "DOUBLE",
         Scalar::Text => "STRING",
     };
-    let suffix = if value_type.list { "_ARRAY" } else { "" };
+    let suffix = if value_type.is_list { "_ARRAY" } else { "" };
     Value::Symbol(format!("PARAMETER_{scalar}{suffix}").into())
 }

@@ -4,7 +4,7 @@ mod callbacks;
 
 use super::{Declaration, DefaultValue, NodeRecord, NodeRef, Phase, Recorder, Site};
 use roswright_model::channel::ChannelKind;
-use roswright_model::names::unused;
+use roswright_model::names::claim_unique;
 use roswright_model::node_type::{NamePart, Port, PortName, Purpose, Rate, Role, Trigger};
 use roswright_model::origin::{Incomplete, Origin};
 use roswright_model::parameter::{Scalar, ValueType};
@@ -366,7 +366,7 @@ impl Recorder<'_> {
             .collect();
         for callback in &mut definition.callbacks {
             if !matches!(callback.trigger, Trigger::Port(_)) {
-                callback.id = unused(&callback.id, &mut ids);
+                callback.id = claim_unique(&callback.id, &mut ids);
             }
         }
     }

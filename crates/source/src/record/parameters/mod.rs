@@ -56,7 +56,7 @@ pub fn parameter_type(name: &str) -> Option<ValueType> {
     };
     Some(ValueType {
         scalar,
-        list: name.ends_with("_array"),
+        is_list: name.ends_with("_array"),
     })
 }
 
@@ -327,7 +327,7 @@ impl Recorder<'_> {
                 site.span,
                 format!("the parameter `{name}` is declared twice, which throws"),
             )
-            .here("this is the second time")
+            .primary_label("this is the second time")
             .maybe_label(
                 first.span.filter(|span| *span != site.span),
                 "it is first declared here",
@@ -519,5 +519,5 @@ impl Recorder<'_> {
 }
 
 fn is_number(value_type: ValueType) -> bool {
-    !value_type.list && matches!(value_type.scalar, Scalar::Integer | Scalar::Double)
+    !value_type.is_list && matches!(value_type.scalar, Scalar::Integer | Scalar::Double)
 }

@@ -3,7 +3,9 @@
 use super::node::resolve_endpoint;
 use crate::Domain;
 use roswright_cdr::{Data, Layout};
-use roswright_dds::{ActionClient, Client, GoalEvent, GoalId, GoalStatus, Participant, Sample};
+use roswright_dds::{
+    ActionClient, GoalEvent, GoalId, GoalStatus, Participant, Sample, ServiceClient,
+};
 use roswright_model::graph::Node;
 use roswright_model::interface::Interfaces;
 use std::sync::Arc;
@@ -19,7 +21,7 @@ pub struct ActorClients {
 
 /// The client of one actor's `read_state` service.
 struct StateClient {
-    client: Client,
+    client: ServiceClient,
     request_layout: Arc<Layout>,
     response_layout: Arc<Layout>,
     /// With the sequence number of its request.
@@ -43,7 +45,7 @@ impl ActorClients {
             let service = resolve_endpoint(node, &actor.state_service())?;
             let layout = |part| Layout::of(interfaces, &format!("{}_{part}", service.type_name));
             states.push(StateClient {
-                client: Client::new(participant, service.name, service.type_name),
+                client: ServiceClient::new(participant, service.name, service.type_name),
                 request_layout: layout("Request")?,
                 response_layout: layout("Response")?,
                 last_response: None,
@@ -68,13 +70,13 @@ impl ActorClients {
     /// Keeps a sample if it is a state or the end of an action.
     pub fn receive(&mut self, participant: &mut Participant, sample: &Sample) {
         for state in &mut self.states {
-            if let Some(response) = state.client.reply(participant, sample) {
+            if let Some(response) = state.client.parse_reply(participant, sample) {
                 state.last_response = Some(response);
             }
         }
 
         for client in &mut self.actions {
-            if let Some((id, event)) = client.take(participant, sample)
+            if let Some((id, event)) = client.handle_sample(participant, sample)
                 && let Some(outcome) = outcome_of(&event)
             {
                 self.last_ended = Some(EndedGoal { id, outcome });
@@ -113,7 +115,7 @@ impl ActorClients {
         action: usize,
         goal: Data,
     ) -> Result<GoalId, String> {
-        self.actions[action].send(participant, goal)
+        self.actions[action].send_goal(participant, goal)
     }
 
     pub fn cancel(&mut self, participant: &mut Participant, action: usize, goal: &GoalId) {

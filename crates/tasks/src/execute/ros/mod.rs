@@ -83,8 +83,8 @@ impl<'d> Bridge<'d> {
         tasks.publish_events(participant);
         tasks.send_due_results(participant);
 
-        participant.hurry();
-        participant.is_delivered() && !tasks.has_pending_results()
+        participant.request_acks();
+        participant.is_acknowledged() && !tasks.has_pending_results()
     }
 
     /// Serves for a moment more, so that the last events and results are delivered before the process ends.

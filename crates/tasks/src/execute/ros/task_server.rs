@@ -69,7 +69,7 @@ impl TaskServer {
         domain: &Domain,
         queue: &TaskQueue,
     ) {
-        for (goal, event) in self.server.take(participant, sample) {
+        for (goal, event) in self.server.handle_sample(participant, sample) {
             // A server gets only new goals, and requests to cancel.
             let GoalEvent::Goal(message) = event else {
                 for (&task_id, _) in self.goals.iter().filter(|(_, known)| **known == goal) {
@@ -79,7 +79,7 @@ impl TaskServer {
             };
 
             // Even a faulty goal is accepted, because a rejection cannot carry a reason, and a result can.
-            self.server.decide(participant, &goal, true);
+            self.server.respond_to_goal(participant, &goal, true);
 
             let task = message.text("task").unwrap_or_default();
             match Request::parse(task, domain).and_then(|request| queue.submit(request, 0)) {
@@ -88,9 +88,9 @@ impl TaskServer {
                 }
                 Err(cause) => {
                     let result = result_message("refused", &cause);
-                    let _ = self
-                        .server
-                        .end(participant, &goal, GoalStatus::Aborted, result);
+                    let _ =
+                        self.server
+                            .finish_goal(participant, &goal, GoalStatus::Aborted, result);
                 }
             }
         }
@@ -115,7 +115,7 @@ impl TaskServer {
             ("event", Data::Text(event.event.word())),
             ("message", event.message.as_str().into()),
         ]);
-        let _ = self.server.feedback(participant, &goal, feedback);
+        let _ = self.server.publish_feedback(participant, &goal, feedback);
 
         let (status, outcome) = match event.event {
             EventKind::TaskSucceeded => (GoalStatus::Succeeded, "succeeded"),
@@ -144,9 +144,9 @@ impl TaskServer {
             .pending_results
             .extract_if(.., |result| result.due < now)
         {
-            let _ = self
-                .server
-                .end(participant, &result.goal, result.status, result.message);
+            let _ =
+                self.server
+                    .finish_goal(participant, &result.goal, result.status, result.message);
         }
     }
 
