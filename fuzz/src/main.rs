@@ -24,6 +24,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         "asn1" => models::asn1(bytes),
         "definitions" => with_text(bytes, messages::definitions),
         "cdr" => messages::cdr(bytes),
+        "rtps" => {
+            roswright_dds::fuzz::feed_datagram(bytes);
+        }
+        "sqlite" => {
+            let _ = roswright_bag::salvage_sqlite(std::io::Cursor::new(bytes));
+        }
         "launch" => workspace::launch(bytes),
         "python" => workspace::node("input.py", bytes),
         "cpp" => workspace::node("input.cpp", bytes),
