@@ -1,4 +1,4 @@
-//! The tree. It keeps what decides values, and drops what only a compiler needs.
+//! The syntax tree. It keeps what decides values, and drops what only a compiler needs.
 
 /// A byte range in the text of a file.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,6 +28,7 @@ pub struct File {
 #[derive(Clone, Debug, Default)]
 pub struct Path(pub Vec<Part>);
 
+/// One segment of a [`Path`], with its template arguments.
 #[derive(Clone, Debug)]
 pub struct Part {
     pub name: &'static str,
@@ -45,6 +46,7 @@ impl Path {
     }
 }
 
+/// A type as it is written. Aliases are not resolved.
 #[derive(Clone, Debug, Default)]
 pub struct Type {
     pub path: Path,
@@ -54,6 +56,7 @@ pub struct Type {
     pub is_array: bool,
 }
 
+/// A class, a struct or a union. Its methods are among the functions of the [`File`].
 pub struct Class {
     pub scope: Scope,
     pub name: &'static str,
@@ -69,6 +72,7 @@ pub struct TemplateParameter {
     pub default: Option<Type>,
 }
 
+/// A function, a method or a constructor.
 #[derive(Default)]
 pub struct Function {
     /// With the qualifiers that the definition writes before its name.
@@ -80,13 +84,14 @@ pub struct Function {
     /// Its last parameter takes any number of arguments.
     pub is_variadic: bool,
     pub is_virtual: bool,
-    /// Of a constructor: its bases and members, each as a variable with its arguments.
+    /// A constructor's initializer list. Each base or member is a variable with its arguments.
     pub initializers: Vec<Variable>,
     /// `None` for a declaration.
     pub body: Option<Vec<Statement>>,
     pub range: Range,
 }
 
+/// A variable, a field or a function parameter.
 pub struct Variable {
     /// Several for a structured binding.
     pub names: Vec<&'static str>,
@@ -109,6 +114,7 @@ pub enum Initializer {
     Arguments(Vec<Expr>),
 }
 
+/// A variable at namespace scope, a static member or an enumerator.
 pub struct Global {
     pub scope: Scope,
     pub variable: Variable,
@@ -122,9 +128,10 @@ pub struct Alias {
     pub target: Type,
 }
 
+/// A `#define`.
 pub struct Macro {
     pub name: &'static str,
-    /// `None` where it takes no parentheses.
+    /// `None` for an object-like macro.
     pub parameters: Option<Vec<&'static str>>,
     pub body: &'static str,
 }
@@ -144,6 +151,7 @@ pub enum Statement {
         then: Vec<Statement>,
         otherwise: Vec<Statement>,
     },
+    /// `for`, `while` or `do`.
     Loop {
         condition: Option<Expr>,
         step: Option<Expr>,
@@ -162,16 +170,18 @@ pub enum Statement {
     },
     Try {
         body: Vec<Statement>,
-        /// A handler lets the program go on.
+        /// Some handler neither throws nor exits.
         recovers: bool,
     },
     Return(Option<Expr>),
     Break,
     Continue,
     Throw,
+    /// Code that cannot be parsed or is not supported, such as `goto`.
     Broken(Range),
 }
 
+/// One label of a `switch`, with the statements up to the next label.
 pub struct Case {
     /// `None` for `default`.
     pub label: Option<Expr>,
@@ -217,23 +227,27 @@ pub enum ExprKind {
     Binary(&'static str, Box<Expr>, Box<Expr>),
     /// `=`, `+=` and the like.
     Assign(&'static str, Box<Expr>, Box<Expr>),
+    /// `++` or `--`.
     Step {
         target: Box<Expr>,
         by: i64,
+        /// True for the postfix form.
         gives_old: bool,
     },
+    /// `condition ? then : otherwise`.
     Choice(Box<[Expr; 3]>),
     Lambda(Box<Lambda>),
     /// `arguments...`.
     Pack(Box<Expr>),
     /// Its value is of no interest, as that of `sizeof`.
     Opaque,
+    /// Code that cannot be parsed or is not supported.
     Broken,
 }
 
 pub struct Lambda {
     pub function: Function,
-    /// Those with an initializer, as in `[node = this]`.
+    /// The captures that have an initializer, as in `[node = this]`.
     pub captures: Vec<Variable>,
     /// It captures nothing by reference.
     pub copies_all: bool,

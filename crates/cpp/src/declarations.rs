@@ -1,35 +1,33 @@
-//! Namespaces, classes, functions and variables.
+//! What a namespace or a class contains: declarations, templates, aliases and macros.
 
 use crate::ast::*;
+use crate::lowering::{Lowering, children_in_field, children_of_field, has_body, named_children};
 use crate::types::{parse_path, parse_type};
-use crate::{Lowering, children_in_field, named_children, range_of};
 use tree_sitter::Node;
 
-/// What is left of a declarator without its pointers, references and initializer.
-pub(crate) struct Declarator<'t> {
-    pub declared: Type,
-    pub name: Option<Node<'t>>,
-    /// The `function_declarator`, where it declares a function.
-    pub function: Option<Node<'t>>,
-    pub value: Option<Node<'t>>,
-}
-
 impl Lowering {
+    /// Adds the declarations in a file or a namespace to the lowered file.
     pub(crate) fn items(&mut self, parent: Node) {
         for node in named_children(parent) {
             self.deeper(|this| this.item(node, Vec::new(), &mut Vec::new()));
         }
     }
 
-    /// Inside a class, its data members go to `fields`.
-    fn item(&mut self, node: Node, template: Vec<TemplateParameter>, fields: &mut Vec<Variable>) {
+    /// Lowers one declaration. Inside a class, data members go to `fields`.
+    pub(crate) fn item(
+        &mut self,
+        node: Node,
+        template: Vec<TemplateParameter>,
+        fields: &mut Vec<Variable>,
+    ) {
         match node.kind() {
             "namespace_definition" => {
                 let outer = self.scope.len();
                 self.scope
                     .extend(parse_path(self.field_text(node, "name")).names());
-                node.child_by_field_name("body")
-                    .inspect(|&body| self.items(body));
+                if let Some(body) = node.child_by_field_name("body") {
+                    self.items(body);
+                }
                 self.scope.truncate(outer);
             }
             "template_declaration" => {
@@ -39,9 +37,11 @@ impl Lowering {
                 }
             }
             "preproc_if" if self.field_text(node, "condition") == "0" => {
-                node.child_by_field_name("alternative")
-                    .inspect(|&other| self.item(other, template, fields));
+                if let Some(alternative) = node.child_by_field_name("alternative") {
+                    self.item(alternative, template, fields);
+                }
             }
+            // Any other condition is undecided, so the declarations of all its branches count.
             "preproc_if"
             | "preproc_ifdef"
             | "preproc_else"
@@ -69,6 +69,7 @@ impl Lowering {
         }
     }
 
+    /// Records a `#define`.
     pub(crate) fn define(&mut self, node: Node) {
         let parameters = node.child_by_field_name("parameters").map(|list| {
             let inside = self.text_of(list).trim_matches(['(', ')']);
@@ -84,24 +85,21 @@ impl Lowering {
         });
     }
 
-    /// `using namespace` goes to the file, and gives no alias.
+    /// Lowers `using`, `typedef` or a namespace alias.
+    ///
+    /// `using namespace` and `typedef struct {…}` are added to the file directly, and return `None`.
     pub(crate) fn alias(&mut self, node: Node, template: Vec<TemplateParameter>) -> Option<Alias> {
         let last_child = || Some(self.text_of(*named_children(node).last()?));
+        let written_name = self.field_text(node, "name");
+
         let (name, target) = match node.kind() {
-            "alias_declaration" => (
-                self.field_text(node, "name"),
-                parse_type(self.field_text(node, "type")),
-            ),
-            "namespace_alias_definition" => {
-                (self.field_text(node, "name"), parse_type(last_child()?))
-            }
+            "alias_declaration" => (written_name, parse_type(self.field_text(node, "type"))),
+            "namespace_alias_definition" => (written_name, parse_type(last_child()?)),
             "type_definition" => {
                 let declarator = self.declarator(node, node.child_by_field_name("declarator"));
                 let name = self.text_of(declarator.name?);
                 let specifier = node.child_by_field_name("type")?;
-                if specifier.kind() == "struct_specifier"
-                    && specifier.child_by_field_name("body").is_some()
-                {
+                if specifier.kind() == "struct_specifier" && has_body(specifier) {
                     self.class_named(specifier, name, Vec::new());
                     return None;
                 }
@@ -110,15 +108,15 @@ impl Lowering {
             "using_declaration" => {
                 let target = parse_type(last_child()?);
                 if self.text_of(node).split_whitespace().nth(1) == Some("namespace") {
-                    self.file
-                        .used_namespaces
-                        .push(target.path.names().collect());
+                    let namespace = target.path.names().collect();
+                    self.file.used_namespaces.push(namespace);
                     return None;
                 }
                 (target.path.last_name(), target)
             }
             _ => return None,
         };
+
         Some(Alias {
             scope: self.scope.clone(),
             name,
@@ -128,141 +126,22 @@ impl Lowering {
     }
 
     fn template_parameters(&self, node: Node) -> Vec<TemplateParameter> {
-        let list = node.child_by_field_name("parameters");
-        let parameter = |parameter: Node| {
-            let text = self.text_of(parameter);
-            let (head, default) = text
-                .split_once('=')
-                .map_or((text, None), |(head, default)| (head, Some(default)));
-            TemplateParameter {
-                name: parse_type(head).path.last_name(),
-                default: default.map(parse_type),
-            }
-        };
-        list.into_iter()
-            .flat_map(named_children)
-            .map(parameter)
+        children_of_field(node, "parameters")
+            .into_iter()
+            .map(|parameter| template_parameter(self.text_of(parameter)))
             .collect()
     }
 
-    pub(crate) fn class(&mut self, node: Node, template: Vec<TemplateParameter>) {
-        self.class_named(node, self.field_text(node, "name"), template);
-    }
-
-    fn class_named(
-        &mut self,
-        node: Node,
-        written_name: &'static str,
-        template: Vec<TemplateParameter>,
-    ) {
-        let path = parse_path(written_name);
-        let is_specialisation = path.0.last().is_some_and(|part| !part.arguments.is_empty());
-        let Some(body) = node
-            .child_by_field_name("body")
-            .filter(|_| !is_specialisation)
-        else {
-            return;
-        };
-
-        let clause = named_children(node)
-            .into_iter()
-            .find(|child| child.kind() == "base_class_clause");
-        let bases = clause
-            .into_iter()
-            .flat_map(named_children)
-            .filter(|base| base.kind() != "access_specifier");
-        let bases = bases.map(|base| parse_type(self.text_of(base))).collect();
-
-        let outer = self.scope.len();
-        self.scope.extend(path.names());
-        let mut fields = Vec::new();
-        self.item(body, Vec::new(), &mut fields);
-
-        let mut scope = self.scope.clone();
-        scope.pop();
-        self.scope.truncate(outer);
-        let range = range_of(node.child_by_field_name("name").unwrap_or(node));
-        self.file.classes.push(Class {
-            scope,
-            name: path.last_name(),
-            template,
-            bases,
-            fields,
-            range,
-        });
-    }
-
-    pub(crate) fn enumeration(&mut self, node: Node) {
-        let Some(body) = node.child_by_field_name("body") else {
-            return;
-        };
-        let name = parse_path(self.field_text(node, "name"));
-        let mut scope = self.scope.clone();
-        scope.extend(name.names());
-        self.enumerators(body, scope);
-
-        // A variable of this type holds a number, as its constants do.
-        if name.0.len() == 1 {
-            self.file.aliases.push(Alias {
-                scope: self.scope.clone(),
-                name: name.last_name(),
-                template: Vec::new(),
-                target: parse_type("int"),
-            });
-        }
-
-        // Without `class`, its constants are also names of the scope around it.
-        if !matches!(
-            self.text_of(node).split_whitespace().nth(1),
-            Some("class" | "struct")
-        ) {
-            self.enumerators(body, self.scope.clone());
-        }
-    }
-
-    /// Each becomes a global: the last value that is written, plus the steps since.
-    fn enumerators(&mut self, body: Node, scope: Scope) {
-        let mut next = Some(0);
-        for enumerator in named_children(body)
-            .into_iter()
-            .filter(|child| child.kind() == "enumerator")
-        {
-            let range = range_of(enumerator);
-            let value = match enumerator.child_by_field_name("value") {
-                Some(value) => self.expr(value),
-                None => Expr {
-                    kind: next.map_or(ExprKind::Opaque, ExprKind::Integer),
-                    range,
-                },
-            };
-            next = if let ExprKind::Integer(number) = value.kind {
-                number.checked_add(1)
-            } else {
-                None
-            };
-
-            let variable = Variable {
-                names: vec![self.field_text(enumerator, "name")],
-                declared: parse_type("const int"),
-                initializer: Initializer::Value(value),
-                range,
-            };
-            self.file.variables.push(Global {
-                scope: scope.clone(),
-                variable,
-            });
-        }
-    }
-
+    /// Lowers a function, or one or more variables.
     fn declaration(
         &mut self,
         node: Node,
         template: Vec<TemplateParameter>,
         fields: &mut Vec<Variable>,
     ) {
-        let specifier = node.child_by_field_name("type");
-        if let Some(specifier) =
-            specifier.filter(|specifier| specifier.child_by_field_name("body").is_some())
+        // `struct Limits {…} limits;` also defines a class.
+        if let Some(specifier) = node.child_by_field_name("type")
+            && has_body(specifier)
         {
             self.item(specifier, template.clone(), fields);
         }
@@ -285,6 +164,7 @@ impl Lowering {
                 continue;
             }
 
+            // The grammar puts a field's default value beside its declarator, not inside it.
             let following = written.next_named_sibling();
             let defaults = children_in_field(node, "default_value");
             declarator.value = declarator
@@ -299,155 +179,13 @@ impl Lowering {
             }
         }
     }
+}
 
-    /// Whether one of these words stands before the declarator.
-    fn has_specifier(&self, node: Node, words: &[&str]) -> bool {
-        let end = node
-            .child_by_field_name("declarator")
-            .map_or(node.end_byte(), |declarator| declarator.start_byte());
-        let head = self.text.get(node.start_byte()..end).unwrap_or_default();
-        head.split_whitespace()
-            .take(8)
-            .any(|word| words.contains(&word))
-    }
-
-    pub(crate) fn declarator<'t>(
-        &self,
-        owner: Node<'t>,
-        mut next: Option<Node<'t>>,
-    ) -> Declarator<'t> {
-        let specifier = owner.child_by_field_name("type");
-        let has_body =
-            specifier.is_some_and(|specifier| specifier.child_by_field_name("body").is_some());
-        let written = match specifier {
-            Some(specifier) if has_body => self.field_text(specifier, "name"),
-            _ => self.field_text(owner, "type"),
-        };
-        let mut declarator = Declarator {
-            declared: parse_type(written),
-            name: None,
-            function: None,
-            value: None,
-        };
-        declarator.declared.is_const |= self.has_specifier(owner, &["const", "constexpr"]);
-
-        while let Some(node) = next {
-            match node.kind() {
-                "init_declarator" => declarator.value = node.child_by_field_name("value"),
-                "pointer_declarator" => declarator.declared.is_pointer = true,
-                "reference_declarator" | "abstract_reference_declarator" => {
-                    declarator.declared.is_reference = true
-                }
-                "array_declarator" => declarator.declared.is_array = true,
-                "function_declarator" | "abstract_function_declarator" => {
-                    declarator.function = Some(node)
-                }
-                // `void (*callback)()` is a variable.
-                "parenthesized_declarator" => declarator.function = None,
-                "variadic_declarator" | "attributed_declarator" => {}
-                _ => {
-                    declarator.name = Some(node);
-                    break;
-                }
-            }
-            next = node
-                .child_by_field_name("declarator")
-                .or_else(|| node.named_child(0));
-        }
-        declarator
-    }
-
-    pub(crate) fn variable(&mut self, owner: Node, declarator: Declarator) -> Variable {
-        let names = match declarator.name {
-            Some(binding) if binding.kind() == "structured_binding_declarator" => {
-                named_children(binding)
-                    .into_iter()
-                    .map(|name| self.text_of(name))
-                    .collect()
-            }
-            Some(name) => vec![parse_path(self.text_of(name)).last_name()],
-            None => Vec::new(),
-        };
-        let initializer = match declarator.value {
-            Some(list) if list.kind() == "argument_list" => {
-                Initializer::Arguments(self.exprs(list))
-            }
-            Some(value) => Initializer::Value(self.expr(value)),
-            None => Initializer::None,
-        };
-        Variable {
-            names,
-            declared: declarator.declared,
-            initializer,
-            range: range_of(owner),
-        }
-    }
-
-    /// The parameters and the body of a definition, a declaration or a lambda.
-    pub(crate) fn function(&mut self, node: Node, signature: Option<Node>) -> Function {
-        let mut function = Function {
-            range: range_of(signature.unwrap_or(node)),
-            ..Function::default()
-        };
-        let overrides = signature
-            .into_iter()
-            .flat_map(named_children)
-            .any(|child| child.kind() == "virtual_specifier");
-        function.is_virtual = overrides || self.has_specifier(node, &["virtual"]);
-
-        let list = signature.and_then(|signature| signature.child_by_field_name("parameters"));
-        for parameter in list.into_iter().flat_map(named_children) {
-            function.is_variadic |= parameter.kind() == "variadic_parameter_declaration";
-            let mut declarator =
-                self.declarator(parameter, parameter.child_by_field_name("declarator"));
-            declarator.value = parameter.child_by_field_name("default_value");
-            if self.text_of(parameter) != "void" {
-                function
-                    .parameters
-                    .push(self.variable(parameter, declarator));
-            }
-        }
-
-        let mut parts = named_children(node);
-        if let Some(attempt) = parts
-            .iter()
-            .copied()
-            .find(|part| part.kind() == "try_statement")
-        {
-            parts = named_children(attempt);
-        }
-        for part in parts {
-            match part.kind() {
-                "field_initializer_list" => function.initializers = self.initializers(part),
-                "compound_statement" => function
-                    .body
-                    .get_or_insert_default()
-                    .extend(self.block(part)),
-                "default_method_clause" => function.body = Some(Vec::new()),
-                "ERROR" => function
-                    .body
-                    .get_or_insert_default()
-                    .push(Statement::Broken(range_of(part))),
-                _ => {}
-            }
-        }
-        function
-    }
-
-    fn initializers(&mut self, list: Node) -> Vec<Variable> {
-        let mut initializers = Vec::new();
-        for entry in named_children(list) {
-            let [name, .., value] = named_children(entry)[..] else {
-                continue;
-            };
-            let declarator = Declarator {
-                declared: parse_type(self.text_of(name)),
-                name: Some(name),
-                function: None,
-                value: Some(value),
-            };
-            initializers.push(self.variable(entry, declarator));
-        }
-        initializers
+/// Parses `typename T`, or `typename T = int`.
+fn template_parameter(text: &'static str) -> TemplateParameter {
+    let (head, default) = text.split_once('=').unzip();
+    TemplateParameter {
+        name: parse_type(head.unwrap_or(text)).path.last_name(),
+        default: default.map(parse_type),
     }
 }

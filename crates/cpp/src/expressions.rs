@@ -1,8 +1,10 @@
 //! Expressions.
 
+use crate::MAX_NESTING_DEPTH;
 use crate::ast::*;
+use crate::literals::{number, raw_string, seconds_per_unit, unescaped};
+use crate::lowering::{Lowering, children_of_field, named_children, range_of};
 use crate::types::{parse_path, parse_type};
-use crate::{Lowering, named_children, range_of};
 use tree_sitter::Node;
 
 impl Lowering {
@@ -25,8 +27,10 @@ impl Lowering {
         Some(Box::new(self.expr(node.child_by_field_name(field)?)))
     }
 
+    /// Returns `None` for an expression that is unsupported or lacks a part.
     fn expr_kind(&mut self, node: Node) -> Option<ExprKind> {
         let text = self.text_of(node);
+
         Some(match node.kind() {
             "identifier" | "qualified_identifier" | "template_function" | "primitive_type" => {
                 ExprKind::Name(parse_path(text))
@@ -38,12 +42,10 @@ impl Lowering {
             "string_literal" | "char_literal" => {
                 unescaped(text).map_or(ExprKind::Opaque, ExprKind::Text)
             }
-            "raw_string_literal" => {
-                ExprKind::Text(text.split_once('(')?.1.rsplit_once(')')?.0.into())
-            }
+            "raw_string_literal" => ExprKind::Text(raw_string(text)?.into()),
             "concatenated_string" => self.concatenation(node)?,
             "user_defined_literal" => self.suffixed_literal(node)?,
-            "parenthesized_expression" => self.expr_kind_of(node.named_child(0)?),
+            "parenthesized_expression" => self.expr(node.named_child(0)?).kind,
             "field_expression" => ExprKind::Member {
                 object: self.operand(node, "argument")?,
                 member: parse_path(self.field_text(node, "field")),
@@ -93,8 +95,9 @@ impl Lowering {
                 )
             }
             "conditional_expression" => {
-                let [condition, then, otherwise] = ["condition", "consequence", "alternative"]
-                    .map(|field| self.operand(node, field));
+                let condition = self.operand(node, "condition");
+                let then = self.operand(node, "consequence");
+                let otherwise = self.operand(node, "alternative");
                 ExprKind::Choice(Box::new([*condition?, *then?, *otherwise?]))
             }
             "lambda_expression" => ExprKind::Lambda(Box::new(self.lambda(node))),
@@ -107,16 +110,13 @@ impl Lowering {
         })
     }
 
-    fn expr_kind_of(&mut self, node: Node) -> ExprKind {
-        self.expr(node).kind
-    }
-
-    /// `"a" PREFIX "b"` is a sum.
+    /// Lowers `"a" PREFIX "b"` to a sum, because a part may be a macro.
     fn concatenation(&mut self, node: Node) -> Option<ExprKind> {
         let parts = self.exprs(node);
-        if parts.len() > crate::MAX_NESTING_DEPTH {
+        if parts.len() > MAX_NESTING_DEPTH {
             return Some(ExprKind::Opaque);
         }
+
         let range = range_of(node);
         let join = |left, right| Expr {
             kind: ExprKind::Binary("+", Box::new(left), Box::new(right)),
@@ -125,24 +125,21 @@ impl Lowering {
         Some(parts.into_iter().reduce(join)?.kind)
     }
 
+    /// Lowers `500ms` to seconds, and `"text"s` to its text.
     fn suffixed_literal(&mut self, node: Node) -> Option<ExprKind> {
-        let value = match self.expr_kind_of(node.named_child(0)?) {
+        let value = match self.expr(node.named_child(0)?).kind {
             ExprKind::Integer(whole) => whole as f64,
             ExprKind::Double(double) => double,
             other => return Some(other),
         };
-        let unit = match self.text_of(node.named_child(1)?) {
-            "h" => 3600.0,
-            "min" => 60.0,
-            "s" => 1.0,
-            "ms" => 1e-3,
-            "us" => 1e-6,
-            "ns" => 1e-9,
-            _ => return Some(ExprKind::Opaque),
-        };
-        Some(ExprKind::Seconds(value * unit))
+
+        match seconds_per_unit(self.text_of(node.named_child(1)?)) {
+            Some(unit) => Some(ExprKind::Seconds(value * unit)),
+            None => Some(ExprKind::Opaque),
+        }
     }
 
+    /// Lowers `new T(…)`, `T{…}` or `(T) value`.
     fn construction(&mut self, node: Node) -> ExprKind {
         let given = node
             .child_by_field_name("arguments")
@@ -172,7 +169,7 @@ impl Lowering {
         ))
     }
 
-    /// The grammar may take `make<Type>(argument)` for two comparisons.
+    /// Recovers the call `make<Type>(argument)`, which the grammar may take for two comparisons.
     fn template_call(&mut self, node: Node) -> Option<ExprKind> {
         let left = node.child_by_field_name("left")?;
         let right = node.child_by_field_name("right")?;
@@ -201,11 +198,7 @@ impl Lowering {
 
     fn lambda(&mut self, node: Node) -> Lambda {
         let mut captures = Vec::new();
-        for capture in node
-            .child_by_field_name("captures")
-            .into_iter()
-            .flat_map(named_children)
-        {
+        for capture in children_of_field(node, "captures") {
             if let Some(value) = self.operand(capture, "right") {
                 captures.push(Variable {
                     names: vec![self.field_text(capture, "left")],
@@ -219,6 +212,8 @@ impl Lowering {
         let copies_all = !self.field_text(node, "captures").contains('&');
         let signature = node.child_by_field_name("declarator");
         let mut function = self.function(node, signature);
+
+        // Without a trailing return type, the result is deduced.
         let result = signature.and_then(|signature| self.text_of(signature).rsplit_once("->"));
         function.result = parse_type(result.map_or("auto", |(_, result)| result));
         Lambda {
@@ -227,40 +222,4 @@ impl Lowering {
             copies_all,
         }
     }
-}
-
-fn number(text: &str) -> ExprKind {
-    let digits = text.replace('\'', "").to_lowercase();
-    let whole = digits.trim_end_matches(['u', 'l', 'z']);
-    let integer = match whole.as_bytes() {
-        [b'0', b'x', ..] => i64::from_str_radix(&whole[2..], 16),
-        [b'0', b'b', ..] => i64::from_str_radix(&whole[2..], 2),
-        [b'0', ..] => i64::from_str_radix(whole, 8),
-        _ => whole.parse(),
-    };
-
-    match (integer, digits.trim_end_matches(['f', 'l']).parse()) {
-        (Ok(integer), _) => ExprKind::Integer(integer),
-        (_, Ok(double)) if digits.contains(['.', 'e']) => ExprKind::Double(double),
-        _ => ExprKind::Opaque,
-    }
-}
-
-/// `None` for an escape that no name holds.
-fn unescaped(literal: &str) -> Option<String> {
-    let inside = literal.get(literal.find(['"', '\''])? + 1..literal.len() - 1)?;
-    let mut text = String::new();
-    let mut letters = inside.chars();
-    while let Some(letter) = letters.next() {
-        text.push(match letter {
-            '\\' => match letters.next()? {
-                'n' => '\n',
-                't' => '\t',
-                plain @ ('\\' | '"' | '\'') => plain,
-                _ => return None,
-            },
-            plain => plain,
-        });
-    }
-    Some(text)
 }

@@ -2,8 +2,9 @@
 
 use crate::ast::Macro;
 use crate::prepare::literal_end;
+use crate::types::is_identifier_char;
 
-/// The arguments in `(a, f(b, c))`.
+/// Splits `(a, f(b, c))` at its outer commas. Returns `None` if it is not closed.
 fn split_arguments(text: &str) -> Option<Vec<&str>> {
     let text = text.trim_start().strip_prefix('(')?;
     let mut arguments = Vec::new();
@@ -28,7 +29,7 @@ fn split_arguments(text: &str) -> Option<Vec<&str>> {
     }
 }
 
-/// `call` starts with the macro's name. Macros in the result stay as they are.
+/// Expands `call`, which starts with the macro's name. Macros in the result stay as they are.
 pub fn expand_call(definition: &Macro, call: &str) -> Option<String> {
     let body = definition.body.replace("\\\n", " ");
     let Some(parameters) = &definition.parameters else {
@@ -36,40 +37,54 @@ pub fn expand_call(definition: &Macro, call: &str) -> Option<String> {
     };
     let arguments = split_arguments(call.strip_prefix(definition.name)?)?;
 
-    let argument_for = |word: &str| {
-        let name = if word == "__VA_ARGS__" { "..." } else { word };
-        let position = parameters.iter().position(|parameter| *parameter == name)?;
-        let end = if name == "..." {
-            arguments.len()
-        } else {
-            position + 1
-        };
-        Some(arguments.get(position..end).unwrap_or_default().join(", "))
-    };
-
     let mut expanded = String::new();
     let mut index = 0;
-    while let Some(letter) = body.get(index..).and_then(|rest| rest.chars().next()) {
-        let rest = &body[index..];
-        let word_length = rest
-            .find(|next: char| !next.is_alphanumeric() && next != '_')
-            .unwrap_or(rest.len());
-        let end = literal_end(&body, index).unwrap_or(index + word_length.max(letter.len_utf8()));
-        let token = body.get(index..end)?;
-        index = end;
+    while index < body.len() {
+        let token = token_at(&body, index)?;
+        index += token.len();
 
+        let argument = argument_for(token, parameters, &arguments);
+        let replacement = argument.as_deref().unwrap_or(token);
         let before = expanded.trim_end();
-        let text = argument_for(token);
-        if let Some(joined) = before
-            .strip_suffix("##")
-            .filter(|_| !letter.is_whitespace())
+        if let Some(left) = before.strip_suffix("##")
+            && !token.starts_with(char::is_whitespace)
         {
-            expanded = format!("{}{}", joined.trim_end(), text.as_deref().unwrap_or(token));
-        } else if let (Some(before), Some(text)) = (before.strip_suffix('#'), &text) {
-            expanded = format!("{before}{text:?}");
+            // `a ## b` pastes two tokens into one.
+            expanded = format!("{}{replacement}", left.trim_end());
+        } else if let Some(left) = before.strip_suffix('#')
+            && argument.is_some()
+        {
+            // `#parameter` turns the argument into a string literal.
+            expanded = format!("{left}{replacement:?}");
         } else {
-            expanded += text.as_deref().unwrap_or(token);
+            expanded += replacement;
         }
     }
     Some(expanded)
+}
+
+/// The literal, the word or else the single character that starts at `start`.
+fn token_at(text: &str, start: usize) -> Option<&str> {
+    if let Some(end) = literal_end(text, start) {
+        return text.get(start..end);
+    }
+
+    let rest = text.get(start..)?;
+    let word_length = rest
+        .find(|next| !is_identifier_char(next))
+        .unwrap_or(rest.len());
+    let first_length = rest.chars().next()?.len_utf8();
+    rest.get(..word_length.max(first_length))
+}
+
+/// The text that replaces a token of the body. Returns `None` unless the token is a parameter.
+fn argument_for(token: &str, parameters: &[&str], arguments: &[&str]) -> Option<String> {
+    let name = if token == "__VA_ARGS__" { "..." } else { token };
+    let position = parameters.iter().position(|parameter| *parameter == name)?;
+    let end = if name == "..." {
+        arguments.len()
+    } else {
+        position + 1
+    };
+    Some(arguments.get(position..end).unwrap_or_default().join(", "))
 }

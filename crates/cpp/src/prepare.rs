@@ -1,7 +1,9 @@
 //! Blanks what a parser without a preprocessor would stumble over. Every byte keeps its offset.
 
-/// Macros that mark a symbol as exported, and stand where no grammar expects a word.
-const VISIBILITY_ENDS: [&str; 9] = [
+use crate::types::is_identifier_char;
+
+/// The suffixes of macros that mark a symbol as exported, and stand where no grammar expects a word.
+const VISIBILITY_SUFFIXES: [&str; 9] = [
     "_PUBLIC",
     "_PUBLIC_TYPE",
     "_LOCAL",
@@ -12,6 +14,8 @@ const VISIBILITY_ENDS: [&str; 9] = [
     "_DECL",
     "_INLINE",
 ];
+
+/// Macros that are written without arguments or a semicolon.
 const BARE_MACROS: [&str; 7] = [
     "EIGEN_MAKE_ALIGNED_OPERATOR_NEW",
     "Q_OBJECT",
@@ -21,8 +25,9 @@ const BARE_MACROS: [&str; 7] = [
     "slots",
     "RCUTILS_WARN_UNUSED",
 ];
+
 /// Calls that start like this declare nothing of a node. Logging alone is a tenth of most files.
-const SKIPPED_CALL_STARTS: [&str; 14] = [
+const SKIPPED_CALL_PREFIXES: [&str; 14] = [
     "RCLCPP_DEBUG",
     "RCLCPP_INFO",
     "RCLCPP_WARN",
@@ -38,6 +43,9 @@ const SKIPPED_CALL_STARTS: [&str; 14] = [
     "PLUGINLIB_EXPORT_CLASS",
     "CLASS_LOADER_REGISTER_CLASS",
 ];
+
+/// The C++ standard's limit on the delimiter of a raw string.
+const MAX_RAW_DELIMITER_BYTES: usize = 16;
 
 fn is_word_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
@@ -67,13 +75,19 @@ pub(crate) fn literal_end(text: &str, start: usize) -> Option<usize> {
     let before = start.checked_sub(1).map(|index| bytes[index]);
 
     // In `1'000`, the quote separates digits.
-    if quote != b'"' && (quote != b'\'' || before.is_some_and(|byte| byte.is_ascii_hexdigit())) {
+    let is_separator = before.is_some_and(|byte| byte.is_ascii_hexdigit());
+    let opens_literal = quote == b'"' || (quote == b'\'' && !is_separator);
+    if !opens_literal {
         return None;
     }
 
     if quote == b'"' && before == Some(b'R') {
         let rest = &text[start + 1..];
-        let delimiter = &rest[..rest.bytes().take(17).position(|byte| byte == b'(')?];
+        let length = rest
+            .bytes()
+            .take(MAX_RAW_DELIMITER_BYTES + 1)
+            .position(|byte| byte == b'(')?;
+        let delimiter = &rest[..length];
         let closing = format!("){delimiter}\"");
         return Some(
             rest.find(&closing)
@@ -105,7 +119,9 @@ fn arguments_end(text: &str, start: usize) -> Option<usize> {
     Some(index)
 }
 
-/// Calls `visit` with the start and end of each comment and each word outside literals. It gives where to go on.
+/// Calls `visit` with the start and end of each comment, and of each word outside literals.
+///
+/// `visit` returns the offset at which the scan continues.
 fn scan(text: &str, mut visit: impl FnMut(usize, usize) -> usize) {
     let bytes = text.as_bytes();
     let mut index = 0;
@@ -125,82 +141,94 @@ fn scan(text: &str, mut visit: impl FnMut(usize, usize) -> usize) {
     }
 }
 
+/// Returns the text with spaces in place of comments, logging calls and marker macros.
 pub fn blanked(text: &str) -> String {
     let mut bytes = text.as_bytes().to_vec();
-    let is_named_by_directive = |start: usize| {
-        let line = text[..start].rsplit('\n').next().unwrap_or_default();
-        let directive = line.trim().strip_prefix('#').map(str::trim);
-        directive.is_some_and(|directive| directive == "define" || !directive.starts_with("define"))
-    };
 
     scan(text, |start, end| {
-        let word = &text[start..end];
-        let is_capitals = || !word.bytes().any(|byte| byte.is_ascii_lowercase());
-        let precedes_word = || {
-            text[end..]
-                .trim_start()
-                .starts_with(|next: char| next.is_alphabetic() || "~/[_".contains(next))
-        };
-        let is_marker = || {
-            let is_visibility =
-                is_capitals() && VISIBILITY_ENDS.iter().any(|suffix| word.ends_with(suffix));
-            let is_bare =
-                BARE_MACROS.contains(&word) && (word != "slots" || text[end..].starts_with(':'));
-            is_bare || is_visibility && precedes_word()
-        };
-
-        // The grammar fails on `typename T::Goal()`, and needs the word only in a template's parameters.
-        let is_needless = || {
-            word == "typename"
-                && text[end..]
-                    .trim_start()
-                    .trim_start_matches(|next: char| next.is_alphanumeric() || next == '_')
-                    .starts_with([':', '<'])
-        };
-
-        let blank_until = if word.starts_with('/') || is_needless() {
-            Some(end)
-        } else if SKIPPED_CALL_STARTS
-            .iter()
-            .any(|prefix| word.starts_with(prefix))
-        {
-            arguments_end(text, end).filter(|_| !is_named_by_directive(start))
-        } else {
-            (is_marker() && !is_named_by_directive(start)).then_some(end)
-        };
-
-        let Some(until) = blank_until else {
+        let Some(until) = blanked_end(text, start, end) else {
             return end;
         };
+
         // A line of a macro's body keeps the backslash that continues it.
+        let is_line_comment = text[start..end].starts_with("//");
         for line in bytes[start..until].split_mut(|&byte| byte == b'\n') {
-            let is_continued = line.ends_with(b"\\") && !word.starts_with("//");
-            let kept = line.len() - usize::from(is_continued);
-            blank(&mut line[..kept]);
+            let is_continued = line.ends_with(b"\\") && !is_line_comment;
+            let length = line.len() - usize::from(is_continued);
+            blank(&mut line[..length]);
         }
         until
     });
-
     simplify_conditions(&mut bytes);
 
     // Whole characters are blanked, so this cannot fail.
     String::from_utf8(bytes).unwrap_or_default()
 }
 
-/// The condition of an `#if` is never decided, unless it is `0`, and the grammar knows only some of their forms.
+/// How far to blank from the word or comment at `start..end`. Returns `None` to keep it.
+fn blanked_end(text: &str, start: usize, end: usize) -> Option<usize> {
+    let word = &text[start..end];
+    let after = &text[end..];
+
+    let is_comment = word.starts_with('/');
+    if is_comment || is_needless_typename(word, after) {
+        return Some(end);
+    }
+
+    let is_skipped_call = SKIPPED_CALL_PREFIXES
+        .iter()
+        .any(|prefix| word.starts_with(prefix));
+    let until = if is_skipped_call {
+        arguments_end(text, end)?
+    } else if is_marker_macro(word, after) {
+        end
+    } else {
+        return None;
+    };
+    (!is_operand_of_directive(&text[..start])).then_some(until)
+}
+
+/// The grammar fails on `typename T::Goal()`, and needs the keyword only in a template's parameters.
+fn is_needless_typename(word: &str, after: &str) -> bool {
+    word == "typename"
+        && after
+            .trim_start()
+            .trim_start_matches(is_identifier_char)
+            .starts_with([':', '<'])
+}
+
+/// Whether a word is a macro that only annotates a declaration, such as `MY_PACKAGE_PUBLIC`.
+fn is_marker_macro(word: &str, after: &str) -> bool {
+    if BARE_MACROS.contains(&word) {
+        // `slots` is Qt's only in `public slots:`. Elsewhere it is an ordinary name.
+        return word != "slots" || after.starts_with(':');
+    }
+
+    let starts_declaration = |next: char| next.is_alphabetic() || "~/[_".contains(next);
+    !word.bytes().any(|byte| byte.is_ascii_lowercase())
+        && VISIBILITY_SUFFIXES
+            .iter()
+            .any(|suffix| word.ends_with(suffix))
+        && after.trim_start().starts_with(starts_declaration)
+}
+
+/// Whether the word that follows `before` is named by a directive, as in `#ifdef X` or `#define X`.
+///
+/// The body of a `#define` is ordinary code.
+fn is_operand_of_directive(before: &str) -> bool {
+    let line = before.rsplit('\n').next().unwrap_or_default();
+    let Some(directive) = line.trim().strip_prefix('#').map(str::trim) else {
+        return false;
+    };
+    directive == "define" || !directive.starts_with("define")
+}
+
+/// Replaces the condition of each `#if` and `#elif` by `X`, unless it is `0`.
+///
+/// No other condition is ever decided, and the grammar fails on some of their forms.
 fn simplify_conditions(bytes: &mut [u8]) {
     for line in bytes.split_mut(|&byte| byte == b'\n') {
-        let Some(directive) = line
-            .trim_ascii_start()
-            .strip_prefix(b"#")
-            .map(<[u8]>::trim_ascii_start)
-        else {
-            continue;
-        };
-        let Some(condition) = directive
-            .strip_prefix(b"if ")
-            .or(directive.strip_prefix(b"elif "))
-        else {
+        let Some(condition) = condition_of(line) else {
             continue;
         };
         if !matches!(condition.trim_ascii(), b"0" | b"") && !condition.ends_with(b"\\") {
@@ -211,18 +239,27 @@ fn simplify_conditions(bytes: &mut [u8]) {
     }
 }
 
-/// What a file includes, as written. Conditions are not looked at.
+/// The rest of the line after `#if` or `#elif`.
+fn condition_of(line: &[u8]) -> Option<&[u8]> {
+    let directive = line
+        .trim_ascii_start()
+        .strip_prefix(b"#")?
+        .trim_ascii_start();
+    directive
+        .strip_prefix(b"if ")
+        .or(directive.strip_prefix(b"elif "))
+}
+
+/// The paths that a file includes, as written, whatever `#if` they are under.
 pub fn includes(text: &str) -> Vec<String> {
     let mut found = Vec::new();
     scan(text, |start, end| {
         if &text[start..end] == "include"
             && text[..start].trim_end_matches([' ', '\t']).ends_with('#')
+            && let Some(rest) = text[end..].trim_start().strip_prefix(['<', '"'])
+            && let Some(path) = rest.split(['>', '"', '\n']).next()
         {
-            let rest = text[end..].trim_start().strip_prefix(['<', '"']);
-            found.extend(
-                rest.and_then(|rest| rest.split(['>', '"', '\n']).next())
-                    .map(String::from),
-            );
+            found.push(path.to_string());
         }
         end
     });

@@ -1,8 +1,8 @@
-//! Statements.
+//! Blocks and control flow.
 
 use crate::ast::*;
+use crate::lowering::{Lowering, children_of_field, children_of_kind, named_children, range_of};
 use crate::types::parse_path;
-use crate::{Lowering, children_in_field, named_children, range_of};
 use tree_sitter::Node;
 
 impl Lowering {
@@ -10,19 +10,17 @@ impl Lowering {
     pub(crate) fn block(&mut self, node: Node) -> Vec<Statement> {
         match node.kind() {
             "compound_statement" | "else_clause" | "preproc_else" | "init_statement" => {
-                self.each(named_children(node))
+                self.statements(named_children(node))
             }
-            _ => self.each([node]),
+            _ => self.statements([node]),
         }
     }
 
-    fn each<'t>(&mut self, nodes: impl IntoIterator<Item = Node<'t>>) -> Vec<Statement> {
+    fn statements<'t>(&mut self, nodes: impl IntoIterator<Item = Node<'t>>) -> Vec<Statement> {
         let mut statements = Vec::new();
         for node in nodes {
-            if self
-                .deeper(|this| this.statement(node, &mut statements))
-                .is_none()
-            {
+            let lowered = self.deeper(|this| this.statement(node, &mut statements));
+            if lowered.is_none() {
                 statements.push(Statement::Broken(range_of(node)));
             }
         }
@@ -39,10 +37,13 @@ impl Lowering {
         node.child_by_field_name(field).map(|expr| self.expr(expr))
     }
 
+    /// Appends what one node lowers to, which may be no statement or several.
     fn statement(&mut self, node: Node, statements: &mut Vec<Statement>) {
         let statement = match node.kind() {
             "ERROR" | "goto_statement" => Statement::Broken(range_of(node)),
-            "expression_statement" | "declaration" | "return_statement" if has_own_error(node) => {
+            "expression_statement" | "declaration" | "return_statement"
+                if has_error_outside_blocks(node) =>
+            {
                 Statement::Broken(range_of(node))
             }
             "expression_statement" => match node.named_child(0) {
@@ -52,7 +53,7 @@ impl Lowering {
             "declaration" => return self.locals(node, statements),
             "compound_statement" => Statement::Block(self.block(node)),
             "labeled_statement" | "attributed_statement" => {
-                Statement::Block(self.each(named_children(node).pop()))
+                Statement::Block(self.statements(named_children(node).pop()))
             }
             "if_statement" | "switch_statement" | "while_statement" => self.conditional(node),
             "for_statement" | "do_statement" => {
@@ -74,28 +75,7 @@ impl Lowering {
                     body: self.field_block(node, "body"),
                 }
             }
-            "try_statement" => {
-                let mut handlers = named_children(node)
-                    .into_iter()
-                    .filter(|child| child.kind() == "catch_clause");
-                let recovers =
-                    handlers.any(|handler| !ends_program(&self.field_block(handler, "body")));
-                let mut body = self.field_block(node, "body");
-
-                // Exceptions are not followed, so what a handler makes would be missed.
-                for handler in named_children(node)
-                    .into_iter()
-                    .filter(|child| child.kind() == "catch_clause")
-                {
-                    if ["create_", "declare_"]
-                        .iter()
-                        .any(|word| self.text_of(handler).contains(word))
-                    {
-                        body.insert(0, Statement::Broken(range_of(handler)));
-                    }
-                }
-                Statement::Try { body, recovers }
-            }
+            "try_statement" => self.try_statement(node),
             "return_statement" => {
                 Statement::Return(node.named_child(0).map(|value| self.expr(value)))
             }
@@ -111,9 +91,10 @@ impl Lowering {
             "alias_declaration"
             | "using_declaration"
             | "type_definition"
-            | "namespace_alias_definition" => {
-                return statements.extend(self.alias(node, Vec::new()).map(Statement::Alias));
-            }
+            | "namespace_alias_definition" => match self.alias(node, Vec::new()) {
+                Some(alias) => Statement::Alias(alias),
+                None => return,
+            },
             "preproc_call" | "preproc_include" | "static_assert_declaration" => return,
             // The initializer of a `for` loop.
             kind if kind.ends_with("expression") => Statement::Expr(self.expr(node)),
@@ -122,10 +103,29 @@ impl Lowering {
         statements.push(statement);
     }
 
+    fn try_statement(&mut self, node: Node) -> Statement {
+        let handlers = children_of_kind(node, "catch_clause");
+        let recovers = handlers
+            .iter()
+            .any(|&handler| !ends_program(&self.field_block(handler, "body")));
+        let mut body = self.field_block(node, "body");
+
+        // Handlers are never evaluated, so an endpoint or a parameter made in one would be missed.
+        for handler in handlers {
+            let text = self.text_of(handler);
+            if text.contains("create_") || text.contains("declare_") {
+                body.insert(0, Statement::Broken(range_of(handler)));
+            }
+        }
+        Statement::Try { body, recovers }
+    }
+
+    /// Lowers `#if`, `#ifdef` or `#elif`. Only `#if 0` is decided here.
     fn directive(&mut self, node: Node, statements: &mut Vec<Statement>) {
         let otherwise = self.field_block(node, "alternative");
         if self.field_text(node, "condition") == "0" {
-            return statements.extend(otherwise);
+            statements.extend(otherwise);
+            return;
         }
 
         let alternative = node.child_by_field_name("alternative");
@@ -134,7 +134,7 @@ impl Lowering {
             .skip(1)
             .filter(|child| Some(*child) != alternative);
         statements.push(Statement::Conditional {
-            then: self.each(inner),
+            then: self.statements(inner),
             otherwise,
         });
     }
@@ -143,25 +143,14 @@ impl Lowering {
     fn conditional(&mut self, node: Node) -> Statement {
         let clause = node
             .child_by_field_name("condition")
-            .filter(|clause| !has_own_error(*clause));
+            .filter(|clause| !has_error_outside_blocks(*clause));
         let mut block = clause
             .map(|clause| self.field_block(clause, "initializer"))
             .unwrap_or_default();
 
         let condition = match clause.and_then(|clause| clause.child_by_field_name("value")) {
             Some(declaration) if declaration.kind() == "declaration" => {
-                let mut declarator =
-                    self.declarator(declaration, declaration.child_by_field_name("declarator"));
-                declarator.value = declarator
-                    .value
-                    .or(declaration.child_by_field_name("value"));
-                let variable = self.variable(declaration, declarator);
-                let kind = ExprKind::Name(parse_path(variable.name()));
-                block.push(Statement::Declare(variable));
-                Expr {
-                    kind,
-                    range: range_of(declaration),
-                }
+                self.declaring_condition(declaration, &mut block)
             }
             Some(value) => self.expr(value),
             None => Expr {
@@ -187,6 +176,7 @@ impl Lowering {
                 cases: self.cases(node),
             },
         });
+
         if block.len() == 1 {
             block.remove(0)
         } else {
@@ -194,121 +184,48 @@ impl Lowering {
         }
     }
 
-    fn cases(&mut self, switch: Node) -> Vec<Case> {
-        let mut cases = Vec::new();
-        for case in switch
-            .child_by_field_name("body")
-            .into_iter()
-            .flat_map(named_children)
-        {
-            if case.kind() != "case_statement" {
-                cases.push(Case {
-                    label: None,
-                    body: vec![Statement::Broken(range_of(case))],
-                });
-                continue;
-            }
-            let label = self.field_expr(case, "value");
-            let body = self.each(
-                named_children(case)
-                    .into_iter()
-                    .skip(usize::from(label.is_some())),
-            );
-            cases.push(Case { label, body });
+    /// Lowers the condition of `if (auto x = f())`: adds the declaration to `block`, and returns `x`.
+    fn declaring_condition(&mut self, declaration: Node, block: &mut Vec<Statement>) -> Expr {
+        let written = declaration.child_by_field_name("declarator");
+        let mut declarator = self.declarator(declaration, written);
+        if declarator.value.is_none() {
+            declarator.value = declaration.child_by_field_name("value");
         }
-        cases
-    }
 
-    fn locals(&mut self, node: Node, statements: &mut Vec<Statement>) {
-        for written in children_in_field(node, "declarator") {
-            // The grammar takes `declare<int>(name);` for the declaration of `name`.
-            if written.kind() == "parenthesized_declarator" {
-                let callee = node
-                    .child_by_field_name("type")
-                    .map(|callee| self.name_or_broken(callee));
-                let arguments = named_children(written)
-                    .into_iter()
-                    .map(|name| self.name_or_broken(name))
-                    .collect();
-                let call = callee.map(|callee| ExprKind::Call {
-                    callee: Box::new(callee),
-                    arguments,
-                });
-                statements.extend(call.map(|kind| {
-                    Statement::Expr(Expr {
-                        kind,
-                        range: range_of(node),
-                    })
-                }));
-                continue;
-            }
-
-            let declarator = self.declarator(node, Some(written));
-            let signature = declarator.function;
-            let mut variable = self.variable(node, declarator);
-
-            // It also takes `Helper helper(node);` for the declaration of a function.
-            if let Some(list) =
-                signature.and_then(|signature| signature.child_by_field_name("parameters"))
-            {
-                variable.initializer = Initializer::Arguments(self.reparsed_arguments(list));
-            }
-            statements.push(Statement::Declare(variable));
-        }
-    }
-
-    /// A list of parameters, read again as the arguments that it is.
-    fn reparsed_arguments(&mut self, list: Node) -> Vec<Expr> {
-        let mut arguments = Vec::new();
-        for parameter in named_children(list) {
-            let Some(name) = parameter.child_by_field_name("type") else {
-                continue;
-            };
-            let callee = self.name_or_broken(name);
-            let inner = parameter
-                .child_by_field_name("declarator")
-                .map(|call| call.child_by_field_name("parameters"));
-            let kind = match inner {
-                None => callee.kind,
-                Some(Some(list))
-                    if let Some(arguments) = self.deeper(|this| this.reparsed_arguments(list)) =>
-                {
-                    ExprKind::Call {
-                        callee: Box::new(callee),
-                        arguments,
-                    }
-                }
-                Some(_) => ExprKind::Broken,
-            };
-            arguments.push(Expr {
-                kind,
-                range: range_of(parameter),
-            });
-        }
-        arguments
-    }
-
-    fn name_or_broken(&self, node: Node) -> Expr {
-        let kind = match node.kind() {
-            "identifier"
-            | "type_identifier"
-            | "qualified_identifier"
-            | "template_type"
-            | "template_function" => match self.text_of(node) {
-                "this" => ExprKind::This,
-                name => ExprKind::Name(parse_path(name)),
-            },
-            _ => ExprKind::Broken,
-        };
+        let variable = self.variable(declaration, declarator);
+        let kind = ExprKind::Name(parse_path(variable.name()));
+        block.push(Statement::Declare(variable));
         Expr {
             kind,
-            range: range_of(node),
+            range: range_of(declaration),
         }
+    }
+
+    fn cases(&mut self, switch: Node) -> Vec<Case> {
+        children_of_field(switch, "body")
+            .into_iter()
+            .map(|case| self.case(case))
+            .collect()
+    }
+
+    fn case(&mut self, node: Node) -> Case {
+        if node.kind() != "case_statement" {
+            return Case {
+                label: None,
+                body: vec![Statement::Broken(range_of(node))],
+            };
+        }
+
+        // The label, if there is one, is the first child.
+        let label = self.field_expr(node, "value");
+        let children = named_children(node).into_iter();
+        let body = self.statements(children.skip(usize::from(label.is_some())));
+        Case { label, body }
     }
 }
 
-/// An error inside the body of a lambda is that body's own.
-fn has_own_error(node: Node) -> bool {
+/// Whether a node has a syntax error. One in a lambda's body breaks only its statement there.
+fn has_error_outside_blocks(node: Node) -> bool {
     let mut pending = vec![node];
     while let Some(node) = pending.pop() {
         if node.is_error() || node.is_missing() {
@@ -330,7 +247,10 @@ pub fn ends_program(block: &[Statement]) -> bool {
             kind: ExprKind::Call { callee, .. },
             ..
         })) => {
-            matches!(&callee.kind, ExprKind::Name(path) if matches!(path.last_name(), "exit" | "abort" | "terminate"))
+            let ExprKind::Name(function) = &callee.kind else {
+                return false;
+            };
+            matches!(function.last_name(), "exit" | "abort" | "terminate")
         }
         _ => false,
     }

@@ -5,32 +5,50 @@ use crate::ast::{Part, Path, Type};
 
 const MAX_TEMPLATE_DEPTH: usize = 32;
 
+/// Keywords that do not change which type is meant.
 const IGNORED_WORDS: [&str; 9] = [
     "typename", "template", "struct", "class", "enum", "volatile", "signed", "mutable", "virtual",
 ];
 
+/// Parses a type such as `const std::vector<int> &`. It never fails, and skips what it does not know.
 pub fn parse_type(text: &'static str) -> Type {
     TypeReader { rest: text }.read(0)
 }
 
+/// Parses a qualified name, which may end in an operator.
 pub fn parse_path(text: &'static str) -> Path {
-    // `operator<` opens no arguments.
-    let is_operator = |start: &usize| {
-        !text[start + 8..].starts_with(|next: char| next.is_alphanumeric() || next == '_')
-    };
-    let Some(start) = text.rfind("operator").filter(is_operator) else {
+    // The `<` of `operator<` opens no template arguments, so an operator is taken as it is.
+    let Some(start) = operator_start(text) else {
         return parse_type(text).path;
     };
-    if text[..start].ends_with(|last: char| last.is_alphanumeric() || last == '_') {
-        return parse_type(text).path;
-    }
 
     let mut path = parse_type(&text[..start]).path;
-    path.0.push(Part {
-        name: &text[start..],
-        arguments: Vec::new(),
-    });
+    path.0.push(plain_part(&text[start..]));
     path
+}
+
+/// The offset of the keyword `operator`, unless it is only part of a longer name.
+fn operator_start(text: &str) -> Option<usize> {
+    let (before, after) = text.rsplit_once("operator")?;
+    let is_whole_word =
+        !before.ends_with(is_identifier_char) && !after.starts_with(is_identifier_char);
+    is_whole_word.then_some(before.len())
+}
+
+pub(crate) fn is_identifier_char(letter: char) -> bool {
+    letter.is_alphanumeric() || letter == '_'
+}
+
+/// A destructor's name includes its `~`.
+fn is_name_char(letter: char) -> bool {
+    is_identifier_char(letter) || letter == '~'
+}
+
+fn plain_part(name: &'static str) -> Part {
+    Part {
+        name,
+        arguments: Vec::new(),
+    }
 }
 
 struct TypeReader {
@@ -49,30 +67,21 @@ impl TypeReader {
         let mut result = Type::default();
         let mut is_qualified = false;
 
-        while let Some(letter) = self
-            .rest
-            .chars()
-            .next()
-            .filter(|letter| !matches!(letter, ',' | '>'))
+        while let Some(letter) = self.rest.chars().next()
+            && !matches!(letter, ',' | '>')
         {
-            let is_in_word = |letter: char| letter.is_alphanumeric() || matches!(letter, '_' | '~');
-            if is_in_word(letter) {
-                let word = self.take(
-                    self.rest
-                        .find(|next| !is_in_word(next))
-                        .unwrap_or(self.rest.len()),
-                );
+            if is_name_char(letter) {
+                let length = self.rest.find(|next| !is_name_char(next));
+                let word = self.take(length.unwrap_or(self.rest.len()));
                 if word == "const" {
                     result.is_const = true;
                 } else if !IGNORED_WORDS.contains(&word) {
-                    // Of `unsigned long`, the last word stands.
-                    if !std::mem::take(&mut is_qualified) {
+                    // Without `::`, a word replaces the one before: `unsigned long` is `long`.
+                    if !is_qualified {
                         result.path.0.clear();
                     }
-                    result.path.0.push(Part {
-                        name: word,
-                        arguments: Vec::new(),
-                    });
+                    is_qualified = false;
+                    result.path.0.push(plain_part(word));
                 }
                 continue;
             }
@@ -96,6 +105,7 @@ impl TypeReader {
         result
     }
 
+    /// Reads template arguments, from after the `<` to after its `>`.
     fn arguments(&mut self, depth: usize) -> Vec<Type> {
         if depth > MAX_TEMPLATE_DEPTH {
             self.rest = "";
@@ -112,7 +122,7 @@ impl TypeReader {
         arguments
     }
 
-    /// What `decltype(…)` holds becomes the name of its one argument.
+    /// Reads the inside of `decltype(…)`, and returns that text as the name of a single argument.
     fn parenthesised(&mut self) -> Vec<Type> {
         let mut depth = 1;
         let closes = |letter: char| {
@@ -121,10 +131,7 @@ impl TypeReader {
         };
         let inside = self.take(self.rest.find(closes).unwrap_or(self.rest.len()));
 
-        let path = Path(vec![Part {
-            name: inside,
-            arguments: Vec::new(),
-        }]);
+        let path = Path(vec![plain_part(inside)]);
         vec![Type {
             path,
             ..Type::default()
