@@ -12,6 +12,7 @@ pub struct Install {
 }
 
 impl Package {
+    /// Records that `source` is installed as `destination`.
     pub(crate) fn install(&mut self, source: PathBuf, destination: &Path) {
         self.installs.push(Install {
             source: normalised(&source),
@@ -19,7 +20,7 @@ impl Package {
         });
     }
 
-    /// Keeps the name of `source`.
+    /// Installs `source` into `folder`, under the same name.
     pub(crate) fn install_into(&mut self, source: PathBuf, folder: &str) {
         let destination = Path::new(folder).join(source.file_name().unwrap_or_default());
         self.install(source, &destination);

@@ -5,11 +5,15 @@
 //! proves nothing. No source of a node is read here.
 
 mod cmake;
+mod globbing;
 mod install;
 mod manifest;
 mod package;
 mod plugins;
 mod setup;
+
+#[cfg(test)]
+mod tests;
 
 pub use install::Install;
 pub use manifest::{BuildType, Manifest};
@@ -23,6 +27,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use tracing::debug;
 
 /// Reads each package once, when it is first needed.
 #[derive(Default)]
@@ -33,6 +38,7 @@ pub struct Builds {
 }
 
 impl Builds {
+    /// The package of this name, if `packages` knows its folder.
     pub fn named(
         &self,
         name: &str,
@@ -49,11 +55,13 @@ impl Builds {
         Some(self.at(&name, &folder, sources))
     }
 
+    /// The package in `folder`, which is read on the first call.
     pub fn at(&self, name: &str, folder: &Path, sources: &mut Sources) -> Rc<Package> {
         if let Some(known) = self.by_folder.borrow().get(folder) {
             return known.clone();
         }
 
+        // A package that is reached through a link is still read only once.
         let real_folder = folder.canonicalize().unwrap_or_else(|_| folder.into());
         let known = self.by_folder.borrow().get(&real_folder).cloned();
         let package = known.unwrap_or_else(|| Rc::new(self.read(name, &real_folder, sources)));
@@ -66,6 +74,7 @@ impl Builds {
 
     fn read(&self, name: &str, folder: &Path, sources: &mut Sources) -> Package {
         let manifest = Manifest::read(folder, sources);
+        debug!(package = name, build_type = ?manifest.build_type, "reading build files");
         let mut package = Package::new(name, folder, manifest);
 
         let has_cmake = folder.join("CMakeLists.txt").is_file();
@@ -84,7 +93,7 @@ impl Builds {
         package
     }
 
-    /// `package` itself, and then all that it depends on and that is at hand, nearest first.
+    /// `package` itself, and then all its transitive dependencies that can be found, nearest first.
     pub fn with_dependencies(
         &self,
         package: &Rc<Package>,

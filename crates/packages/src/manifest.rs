@@ -4,7 +4,8 @@ use roswright_files::{read_lossy, shown_path, xml};
 use roswright_model::source::{Sources, Span};
 use std::path::Path;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// The build system that `package.xml` declares.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BuildType {
     CMake,
     Python,
@@ -12,13 +13,14 @@ pub enum BuildType {
     Catkin,
 }
 
+/// The parts of `package.xml` that the checks use.
 pub struct Manifest {
     /// The `<name>` element, or else the whole file.
     pub span: Span,
     pub build_type: BuildType,
-    /// Of every kind: rosdep installs them all.
+    /// Build, test and run dependencies alike, because rosdep installs them all.
     pub dependencies: Vec<String>,
-    /// Why the file cannot be read, with the place.
+    /// Why the file cannot be read, with the location.
     pub fault: Option<(Span, String)>,
 }
 

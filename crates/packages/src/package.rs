@@ -1,10 +1,13 @@
 //! What one package offers once it is built.
 
-use crate::{Install, Manifest, Plugin};
+use crate::{BuildType, Install, Manifest, Plugin};
+use roswright_files::normalised;
 use roswright_model::origin::Incomplete;
 use roswright_model::source::Span;
 use std::path::{Path, PathBuf};
+use tracing::debug;
 
+/// What a package would build, register and install.
 pub struct Package {
     pub name: String,
     /// Absolute, without links.
@@ -41,6 +44,7 @@ pub struct Target {
     pub parameter_library: Option<PathBuf>,
 }
 
+/// A program that the package builds or installs.
 pub struct Executable {
     pub name: String,
     pub span: Span,
@@ -50,6 +54,21 @@ pub struct Executable {
     pub is_test: bool,
 }
 
+impl Executable {
+    /// A script that is installed under its file name.
+    pub(crate) fn script(path: PathBuf, span: Span, placement: Placement) -> Executable {
+        let name = path.file_name().unwrap_or_default();
+        Executable {
+            name: name.to_string_lossy().into(),
+            span,
+            code: Code::Script(path),
+            placement,
+            is_test: false,
+        }
+    }
+}
+
+/// Where the code of a program is.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Code {
     /// The `main` of this CMake target.
@@ -72,7 +91,8 @@ pub enum Code {
     },
 }
 
-#[derive(Clone, PartialEq)]
+/// Where an executable is installed.
+#[derive(Clone, Debug, PartialEq)]
 pub enum Placement {
     /// In `lib/PACKAGE`, where `ros2 run` and launch look.
     Found,
@@ -81,6 +101,7 @@ pub enum Placement {
     NotInstalled,
 }
 
+/// A class that CMake registers with `rclcpp_components`.
 pub struct Component {
     pub class: String,
     pub target: String,
@@ -106,35 +127,51 @@ impl Package {
         }
     }
 
-    /// Leaves both lists open. The first reason stands.
+    /// Records that the package may have more programs and files than were found.
     pub(crate) fn mark_unknown(&mut self, span: Span, reason: &str) {
-        for gap in [&mut self.unknown_programs, &mut self.unknown_files] {
-            gap.get_or_insert_with(|| Incomplete::new(span, reason));
+        self.mark_programs_unknown(span, reason);
+        self.mark_files_unknown(span, reason);
+    }
+
+    /// The first reason is the one that is reported.
+    pub(crate) fn mark_programs_unknown(&mut self, span: Span, reason: &str) {
+        if self.unknown_programs.is_none() {
+            debug!(package = self.name, reason, "not all programs are known");
+            self.unknown_programs = Some(Incomplete::new(span, reason));
         }
     }
 
-    /// Where a folder of the install leaves an executable.
+    /// The first reason is the one that is reported.
+    pub(crate) fn mark_files_unknown(&mut self, span: Span, reason: &str) {
+        if self.unknown_files.is_none() {
+            debug!(
+                package = self.name,
+                reason, "not all installed files are known"
+            );
+            self.unknown_files = Some(Incomplete::new(span, reason));
+        }
+    }
+
+    /// Whether launch finds an executable that is installed into `destination`.
     pub(crate) fn placement(&self, destination: &str) -> Placement {
         // Launch searches the folders below `lib/PACKAGE` too.
-        if roswright_files::normalised(Path::new(destination))
-            .starts_with(Path::new("lib").join(&self.name))
-        {
+        let searched = Path::new("lib").join(&self.name);
+        if normalised(Path::new(destination)).starts_with(searched) {
             Placement::Found
         } else {
             Placement::Elsewhere(destination.into())
         }
     }
 
+    /// The file in which the user declares what is installed.
     pub fn build_file(&self) -> PathBuf {
-        let is_python = self.manifest.build_type == crate::BuildType::Python;
-        self.folder.join(if is_python {
-            "setup.py"
-        } else {
-            "CMakeLists.txt"
-        })
+        match self.manifest.build_type {
+            BuildType::Python => self.folder.join("setup.py"),
+            BuildType::CMake | BuildType::Catkin => self.folder.join("CMakeLists.txt"),
+        }
     }
 
-    /// Of several with one name, the one that launch finds.
+    /// The executable of this name. If there are several, the one that launch finds.
     pub fn executable(&self, name: &str) -> Option<&Executable> {
         let named = || {
             self.executables
@@ -162,9 +199,12 @@ impl Package {
         while let Some(&current) = reached.get(next) {
             next += 1;
             for link in &current.links {
+                // A target may be linked by its exported name, `package::target`.
                 let bare_name = link.rsplit("::").next().unwrap_or(link);
                 let is_new = reached.iter().all(|known| known.name != bare_name);
-                reached.extend(self.target(bare_name).filter(|_| is_new));
+                if is_new {
+                    reached.extend(self.target(bare_name));
+                }
             }
         }
         reached

@@ -4,6 +4,7 @@ use roswright_files::{read_lossy, shown_path, xml};
 use roswright_model::source::{Sources, Span};
 use std::path::Path;
 
+/// A `<class>` of a plugin manifest.
 pub struct Plugin {
     /// What parameters call it: its `name`, or else its class.
     pub name: String,

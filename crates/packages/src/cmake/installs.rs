@@ -2,16 +2,19 @@
 
 use super::targets::Configured;
 use super::variables::is_known;
-use super::{Reader, after};
-use crate::{Code, Placement, setup};
-use roswright_model::origin::Incomplete;
+use super::{Interpreter, after};
+use crate::{Code, Executable, Placement};
+use roswright_files::read_lossy;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
+use walkdir::{DirEntry, WalkDir};
 
 /// Stands for the folder in which CMake builds. No file is ever found there.
 pub const BUILD_FOLDER: &str = "/<build>";
 
 const MAX_SCRIPTS_IN_FOLDER: usize = 1_000;
 
+/// The keywords of `install`, which end its list of operands.
 const KEYWORDS: &[&str] = &[
     "ARCHIVE",
     "COMPONENT",
@@ -34,6 +37,30 @@ const KEYWORDS: &[&str] = &[
     "USE_SOURCE_PERMISSIONS",
 ];
 
+/// What the operands of an `install` command name.
+#[derive(Clone, Copy, PartialEq)]
+enum PathKind {
+    File,
+    Folder,
+}
+
+/// The name under which `install` puts `path` into its destination.
+fn installed_name<'a>(
+    path: &'a Path,
+    written: &str,
+    kind: PathKind,
+    renamed: Option<&'a str>,
+) -> &'a OsStr {
+    // A folder with a slash at its end stands for what is in it.
+    let is_contents =
+        kind == PathKind::Folder && (written.ends_with('/') || written.ends_with("/."));
+    match renamed {
+        Some(renamed) => renamed.as_ref(),
+        None if is_contents => "".as_ref(),
+        None => path.file_name().unwrap_or_default(),
+    }
+}
+
 /// The words before the first keyword.
 fn operands(words: &[String]) -> impl Iterator<Item = &String> {
     words
@@ -44,6 +71,7 @@ fn operands(words: &[String]) -> impl Iterator<Item = &String> {
 /// Where `install(TARGETS …)` puts an executable.
 fn runtime_destination(words: &[String]) -> &str {
     let mut destination = "bin";
+    // The kind of artifact that the next `DESTINATION` is for. Empty means all kinds.
     let mut artifact = "";
     for (index, word) in words.iter().enumerate() {
         match (word.as_str(), words.get(index + 1)) {
@@ -59,32 +87,24 @@ fn runtime_destination(words: &[String]) -> &str {
     destination
 }
 
-impl Reader<'_> {
-    /// False where the command is none that installs something.
-    pub(super) fn install(&mut self, command: &str, words: &[String]) -> bool {
+impl Interpreter<'_> {
+    /// Runs a command that installs something. Returns false for any other command.
+    pub(super) fn run_install_command(&mut self, command: &str, words: &[String]) -> bool {
         match (command, words.split_first()) {
             ("install", Some((mode, rest))) => match mode.as_str() {
                 "TARGETS" => self.install_targets(rest),
-                "FILES" | "PROGRAMS" | "DIRECTORY" => self.install_paths(rest, mode == "DIRECTORY"),
+                "FILES" | "PROGRAMS" => self.install_paths(rest, PathKind::File),
+                "DIRECTORY" => self.install_paths(rest, PathKind::Folder),
                 "EXPORT" => {}
-                _ => self.give_up("its CMake installs with a script"),
+                _ => self.mark_unknown("its CMake installs with a script"),
             },
             ("configure_file", Some((template, [output, ..]))) => {
-                let template = self.current_folder().join(template);
-                let text = self
-                    .variables
-                    .configured(&roswright_files::read_lossy(&template).unwrap_or_default());
-                self.spend(text.len() / 64);
-                self.built.configured.push(Configured {
-                    output: Path::new(BUILD_FOLDER).join(output),
-                    template,
-                    text,
-                });
+                self.configure_file(template, output)
             }
             ("file", Some((mode, _)))
                 if matches!(mode.as_str(), "INSTALL" | "COPY" | "CREATE_LINK") =>
             {
-                self.give_up("its CMake copies files itself");
+                self.mark_unknown("its CMake copies files itself");
             }
             ("file" | "configure_file", _) => {}
             ("ament_python_install_package", Some((name, rest))) => self.install_python(name, rest),
@@ -94,95 +114,104 @@ impl Reader<'_> {
         true
     }
 
-    fn doubt_files(&mut self) {
-        let gap = Incomplete::new(
-            self.command_span(),
-            "its CMake installs files that are not known",
-        );
-        self.package.unknown_files.get_or_insert(gap);
-    }
-
     fn install_targets(&mut self, words: &[String]) {
         let destination = runtime_destination(words);
         for target in operands(words) {
             if !is_known(target) || !is_known(destination) {
-                self.doubt_programs();
+                self.mark_programs_unknown();
             }
-            self.built
-                .destinations
-                .entry(target.clone())
-                .or_default()
-                .push(destination.into());
+            self.pending.add_destination(target, destination);
         }
     }
 
-    fn install_paths(&mut self, words: &[String], are_folders: bool) {
+    /// `configure_file(TEMPLATE OUTPUT)`, whose output may later be installed as a script.
+    fn configure_file(&mut self, template: &str, output: &str) {
+        let template = self.current_folder().join(template);
+        let template_text = read_lossy(&template).unwrap_or_default();
+        let text = self.variables.configured(&template_text);
+        self.spend(text.len() / 64);
+
+        self.pending.configured.push(Configured {
+            output: Path::new(BUILD_FOLDER).join(output),
+            template,
+            text,
+        });
+    }
+
+    /// `install(FILES …)`, `install(PROGRAMS …)` and `install(DIRECTORY …)`.
+    fn install_paths(&mut self, words: &[String], kind: PathKind) {
         let Some(destination) = after(words, "DESTINATION").filter(|folder| is_known(folder))
         else {
-            return self.give_up("its CMake installs into a folder that is not known");
+            return self.mark_unknown("its CMake installs into a folder that is not known");
         };
-        let holds_programs = self.package.placement(destination) == Placement::Found;
 
+        let renamed = after(words, "RENAME");
         for written in operands(words) {
-            let path = self.current_folder().join(written);
-            let configured = self
-                .built
-                .configured
-                .iter()
-                .rfind(|configured| configured.output == path);
-            let source = configured.map_or(path.clone(), |configured| configured.template.clone());
-            let code = configured
-                .map(|configured| Code::Configured(source.clone(), configured.text.clone()));
-
-            let is_made_by_build = path.starts_with(BUILD_FOLDER) || !path.exists();
-            if is_made_by_build && destination.starts_with("share") {
-                self.doubt_files();
-            }
-            if holds_programs && (!is_known(written) || is_made_by_build && are_folders) {
-                self.doubt_programs();
-            }
-
-            // A folder with a slash at its end gives what is in it.
-            let name = match after(words, "RENAME") {
-                Some(renamed) => renamed.as_ref(),
-                None if are_folders && (written.ends_with('/') || written.ends_with("/.")) => {
-                    "".as_ref()
-                }
-                None => path.file_name().unwrap_or_default(),
-            };
-            self.package
-                .install(source.clone(), &Path::new(destination).join(name));
-
-            if are_folders && holds_programs {
-                self.add_scripts_in(&source);
-            } else if holds_programs || destination == "bin" || destination == "lib" {
-                let mut script = setup::script(
-                    source,
-                    self.command_span(),
-                    self.package.placement(destination),
-                );
-                script.name = name.to_string_lossy().into();
-                script.is_test = self.in_tests;
-                script.code = code.unwrap_or(script.code);
-                self.package.executables.push(script);
-            }
+            self.install_path(written, kind, destination, renamed);
         }
     }
 
-    fn add_scripts_in(&mut self, folder: &Path) {
-        let entries = walkdir::WalkDir::new(folder)
-            .sort_by_file_name()
-            .into_iter()
-            .flatten();
-        let files = entries
-            .map(walkdir::DirEntry::into_path)
-            .filter(|path| path.is_file());
-        for path in files.take(MAX_SCRIPTS_IN_FOLDER) {
-            let script = setup::script(path, self.command_span(), Placement::Found);
+    fn install_path(
+        &mut self,
+        written: &str,
+        kind: PathKind,
+        destination: &str,
+        renamed: Option<&str>,
+    ) {
+        let path = self.current_folder().join(written);
+        let placement = self.package.placement(destination);
+        let holds_programs = placement == Placement::Found;
+        let is_folder = kind == PathKind::Folder;
+
+        // What the build generates cannot be seen in the source tree.
+        let is_generated = path.starts_with(BUILD_FOLDER) || !path.exists();
+        if is_generated && destination.starts_with("share") {
+            self.mark_files_unknown();
+        }
+        if holds_programs && (!is_known(written) || is_generated && is_folder) {
+            self.mark_programs_unknown();
+        }
+
+        // The template stands in for the output of `configure_file`.
+        let configured = self
+            .pending
+            .configured
+            .iter()
+            .rfind(|file| file.output == path);
+        let source = configured.map_or(&path, |file| &file.template).clone();
+        let name = installed_name(&path, written, kind, renamed);
+        self.package
+            .install(source.clone(), &Path::new(destination).join(name));
+
+        if is_folder && holds_programs {
+            self.add_scripts_in(&source);
+        } else if holds_programs || destination == "bin" || destination == "lib" {
+            let mut script = Executable::script(source, self.command_span(), placement);
+            script.name = name.to_string_lossy().into();
+            script.is_test = self.in_tests;
+            if let Some(file) = configured {
+                script.code = Code::Configured(file.template.clone(), file.text.clone());
+            }
             self.package.executables.push(script);
         }
     }
 
+    /// Adds each file below `folder` as an executable.
+    fn add_scripts_in(&mut self, folder: &Path) {
+        let entries = WalkDir::new(folder)
+            .sort_by_file_name()
+            .into_iter()
+            .flatten();
+        let files = entries
+            .map(DirEntry::into_path)
+            .filter(|path| path.is_file());
+        for path in files.take(MAX_SCRIPTS_IN_FOLDER) {
+            let script = Executable::script(path, self.command_span(), Placement::Found);
+            self.package.executables.push(script);
+        }
+    }
+
+    /// `ament_python_install_package(NAME [PACKAGE_DIR FOLDER] [SCRIPTS_DESTINATION FOLDER])`
     fn install_python(&mut self, name: &str, rest: &[String]) {
         let folder = self
             .current_folder()
@@ -192,10 +221,11 @@ impl Reader<'_> {
             .extend(folder.parent().map(PathBuf::from));
 
         if after(rest, "SCRIPTS_DESTINATION").is_some() {
-            self.doubt_programs();
+            self.mark_programs_unknown();
         }
     }
 
+    /// `ament_auto_package([INSTALL_TO_PATH] [INSTALL_TO_SHARE FOLDERS…])`
     fn auto_package(&mut self, words: &[String]) {
         let name = self.package.name.clone();
         let is_on_path = words.iter().any(|word| word == "INSTALL_TO_PATH");
@@ -204,12 +234,8 @@ impl Reader<'_> {
         } else {
             format!("lib/{name}")
         };
-        for target in &self.built.auto_executables {
-            self.built
-                .destinations
-                .entry(target.clone())
-                .or_default()
-                .push(destination.clone());
+        for target in self.pending.auto_executables.clone() {
+            self.pending.add_destination(&target, &destination);
         }
 
         let shared = words
@@ -218,7 +244,7 @@ impl Reader<'_> {
             .skip(1);
         for folder in shared {
             if !is_known(folder) {
-                self.doubt_files();
+                self.mark_files_unknown();
             }
             let source = self.current_folder().join(folder);
             if folder.ends_with('/') {

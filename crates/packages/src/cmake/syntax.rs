@@ -3,6 +3,7 @@
 use roswright_model::source::{FileId, Span};
 use tree_sitter::{Node, Parser};
 
+/// One call, such as `add_executable(talker talker.cpp)`. `if` and `endif` are commands too.
 pub struct Command {
     /// In lower case.
     pub name: String,
@@ -17,13 +18,15 @@ pub enum Argument {
     Verbatim(String),
 }
 
-/// The commands, or the place of the first error.
+/// The commands of a file in order, or the location of the first syntax error.
 pub fn parse(text: &str, file: FileId) -> Result<Vec<Command>, Span> {
     let mut parser = Parser::new();
     let language = tree_sitter_cmake::LANGUAGE.into();
     parser
         .set_language(&language)
         .map_err(|_| Span::whole(file))?;
+
+    // The grammar needs a line break after the last command.
     let tree = parser
         .parse(format!("{text}\n"), None)
         .ok_or(Span::whole(file))?;
@@ -39,7 +42,7 @@ pub fn parse(text: &str, file: FileId) -> Result<Vec<Command>, Span> {
         }
 
         if is_command {
-            commands.push(command(node, text, span));
+            commands.push(parse_command(node, text, span));
         } else {
             pending.extend(children_reversed(node));
         }
@@ -47,12 +50,13 @@ pub fn parse(text: &str, file: FileId) -> Result<Vec<Command>, Span> {
     Ok(commands)
 }
 
+/// Reversed, so that a stack pops them in source order.
 fn children_reversed(node: Node) -> impl Iterator<Item = Node> {
     let children: Vec<Node> = node.children(&mut node.walk()).collect();
     children.into_iter().rev()
 }
 
-fn command(node: Node, text: &str, span: Span) -> Command {
+fn parse_command(node: Node, text: &str, span: Span) -> Command {
     let written = &text[span.range()];
     let name = written
         .split('(')

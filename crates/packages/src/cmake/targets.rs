@@ -1,17 +1,17 @@
 //! The commands that make libraries, executables and components.
 
 use super::variables::is_known;
-use super::{Reader, after, matching_paths};
-use crate::{Code, Component, Executable, Placement, Target};
-use roswright_model::origin::Incomplete;
-use roswright_model::source::Span;
+use super::{Interpreter, after};
+use crate::globbing::matching_paths;
+use crate::{Code, Component, Executable, Placement, Target, plugins};
+use roswright_files::normalised;
 use rustc_hash::FxHashMap;
 use std::path::PathBuf;
 
 const SOURCE_EXTENSIONS: [&str; 5] = ["cpp", "cc", "cxx", "c", "C"];
 
-/// Commands that start like this neither make a program nor install into `share`.
-const HARMLESS_STARTS: &[&str] = &[
+/// Commands with these prefixes neither make a program nor install into `share`.
+const HARMLESS_PREFIXES: &[&str] = &[
     "add_compile",
     "add_dependencies",
     "add_launch_test",
@@ -70,15 +70,24 @@ const HARMLESS_STARTS: &[&str] = &[
 
 /// What is settled only when all commands have run.
 #[derive(Default)]
-pub struct Built {
+pub struct Pending {
+    /// The `OUTPUT_NAME` of each target that has one.
     output_names: FxHashMap<String, String>,
     /// The folders into which each target is installed.
-    pub destinations: FxHashMap<String, Vec<String>>,
+    destinations: FxHashMap<String, Vec<String>>,
     /// The targets of `ament_auto_add_library` and `ament_auto_add_executable`.
     auto_libraries: Vec<String>,
     pub auto_executables: Vec<String>,
+    /// The `-D` definitions that apply to all targets.
     definitions: Vec<String>,
     pub configured: Vec<Configured>,
+}
+
+impl Pending {
+    pub fn add_destination(&mut self, target: &str, folder: &str) {
+        let folders = self.destinations.entry(target.into()).or_default();
+        folders.push(folder.into());
+    }
 }
 
 /// What `configure_file` writes.
@@ -88,9 +97,9 @@ pub struct Configured {
     pub text: String,
 }
 
-impl Reader<'_> {
-    /// False where the command is none that builds something.
-    pub(super) fn build(&mut self, command: &str, words: &[String]) -> bool {
+impl Interpreter<'_> {
+    /// Runs a command that declares or changes a target. Returns false for any other command.
+    pub(super) fn run_target_command(&mut self, command: &str, words: &[String]) -> bool {
         let Some((name, rest)) = words.split_first() else {
             return false;
         };
@@ -110,13 +119,13 @@ impl Reader<'_> {
                 self.change_target(name, |target| target.definitions.extend_from_slice(rest))
             }
             "add_definitions" | "add_compile_definitions" => {
-                self.built.definitions.extend_from_slice(words)
+                self.pending.definitions.extend_from_slice(words)
             }
             "set_target_properties" | "set_property" => self.set_output_name(words),
             "generate_parameter_library" => {
                 let file = rest
                     .first()
-                    .map(|path| roswright_files::normalised(&self.current_folder().join(path)));
+                    .map(|path| normalised(&self.current_folder().join(path)));
                 self.add_target("add_library", name, &[]);
                 self.change_target(name, |target| target.parameter_library = file);
             }
@@ -130,7 +139,7 @@ impl Reader<'_> {
                     let path = self.current_folder().join(file);
                     self.package
                         .plugins
-                        .extend(crate::plugins::read(&path, self.sources));
+                        .extend(plugins::read(&path, self.sources));
                 }
             }
             "rclcpp_components_register_nodes" => {
@@ -147,8 +156,9 @@ impl Reader<'_> {
         true
     }
 
+    /// Handles a command whose definition is not available, and which may therefore build anything.
     pub(super) fn unknown_command(&mut self, command: &str, words: &[String]) {
-        if HARMLESS_STARTS
+        if HARMLESS_PREFIXES
             .iter()
             .any(|start| command.starts_with(start))
         {
@@ -157,22 +167,10 @@ impl Reader<'_> {
 
         // Without arguments, a macro sets flags and finds packages, as `nav2_package()` does.
         if !words.is_empty() && !self.in_tests {
-            self.give_up(&format!(
+            self.mark_unknown(&format!(
                 "its CMake calls `{command}`, which is not at hand"
             ));
         }
-    }
-
-    pub(super) fn doubt_programs(&mut self) {
-        let gap = Incomplete::new(
-            self.command_span(),
-            "its CMake names a program with a variable that is not known",
-        );
-        self.package.unknown_programs.get_or_insert(gap);
-    }
-
-    pub(super) fn command_span(&self) -> Span {
-        self.sources.first_line(self.here)
     }
 
     fn change_target(&mut self, name: &str, change: impl FnOnce(&mut Target)) {
@@ -186,10 +184,11 @@ impl Reader<'_> {
         }
     }
 
+    /// `add_library`, `add_executable` and their `ament_auto_` forms.
     fn add_target(&mut self, command: &str, name: &str, rest: &[String]) {
         let is_library = command.ends_with("library");
         if !is_known(name) && !is_library {
-            return self.doubt_programs();
+            return self.mark_programs_unknown();
         }
         if rest.iter().any(|word| word == "IMPORTED") {
             return;
@@ -218,35 +217,26 @@ impl Reader<'_> {
         }
         self.add_sources(name, rest);
 
+        // `ament_auto` links each target to the libraries that it has made before.
         if command.starts_with("ament_auto") {
-            let libraries = self.built.auto_libraries.clone();
+            let libraries = self.pending.auto_libraries.clone();
             self.change_target(name, |target| target.links.extend(libraries));
+
             let list = if is_library {
-                &mut self.built.auto_libraries
+                &mut self.pending.auto_libraries
             } else {
-                &mut self.built.auto_executables
+                &mut self.pending.auto_executables
             };
             list.push(name.into());
         }
     }
 
+    /// Adds the C and C++ files among `words` to a target.
     fn add_sources(&mut self, name: &str, words: &[String]) {
         let folder = self.current_folder();
-        // CMake tries the usual extensions on a name that has none.
-        let completed = |path: PathBuf| {
-            let mut guesses = SOURCE_EXTENSIONS
-                .iter()
-                .map(|extension| path.with_added_extension(extension));
-            let guess = if path.extension().is_none() {
-                guesses.find(|guess| guess.is_file())
-            } else {
-                None
-            };
-            guess.unwrap_or(path)
-        };
         let mut paths: Vec<_> = words
             .iter()
-            .map(|word| completed(folder.join(word)))
+            .map(|word| with_source_extension(folder.join(word)))
             .collect();
         if let Some(directory) = after(words, "DIRECTORY") {
             paths.extend(matching_paths(&folder, &format!("{directory}/**/*.c*")));
@@ -279,7 +269,7 @@ impl Reader<'_> {
 
     fn add_component(&mut self, target: &str, class: &str) {
         if !is_known(class) {
-            return self.doubt_programs();
+            return self.mark_programs_unknown();
         }
         let component = Component {
             class: class.into(),
@@ -290,6 +280,7 @@ impl Reader<'_> {
         self.package.components.push(component);
     }
 
+    /// `rclcpp_components_register_node(TARGET PLUGIN CLASS [EXECUTABLE NAME] [EXECUTOR TYPE])`
     fn register_node(&mut self, target: &str, rest: &[String]) {
         let class = after(rest, "PLUGIN").unwrap_or_default();
         self.add_component(target, class);
@@ -304,42 +295,41 @@ impl Reader<'_> {
                 };
                 self.add_executable(name, code, Placement::Found);
             }
-            Some(_) => self.doubt_programs(),
+            Some(_) => self.mark_programs_unknown(),
             None => {}
         }
     }
 
+    /// Records the `OUTPUT_NAME` property, which renames the file of an executable.
     fn set_output_name(&mut self, words: &[String]) {
         let Some(output) = after(words, "OUTPUT_NAME").or(after(words, "RUNTIME_OUTPUT_NAME"))
         else {
             return;
         };
         if !is_known(output) {
-            return self.doubt_programs();
+            return self.mark_programs_unknown();
         }
+
         for target in words.iter().take_while(|word| !word.starts_with("PROPERT")) {
-            self.built
+            self.pending
                 .output_names
                 .insert(target.clone(), output.into());
         }
     }
 
-    /// Gives each executable the name of its file, and the place where it is installed.
+    /// Gives each executable the name of its file, and the folder into which it is installed.
     pub(super) fn finish_targets(&mut self) {
         let mut executables = std::mem::take(&mut self.package.executables);
         for executable in &mut executables {
-            for destination in self
-                .built
-                .destinations
-                .get(&executable.name)
-                .into_iter()
-                .flatten()
-            {
+            // Of several destinations, the one that launch searches wins.
+            let destinations = self.pending.destinations.get(&executable.name);
+            for destination in destinations.into_iter().flatten() {
                 if executable.placement != Placement::Found {
                     executable.placement = self.package.placement(destination);
                 }
             }
-            if let Some(output) = self.built.output_names.get(&executable.name) {
+
+            if let Some(output) = self.pending.output_names.get(&executable.name) {
                 executable.name = output.clone();
             }
         }
@@ -348,7 +338,20 @@ impl Reader<'_> {
         for target in &mut self.package.targets {
             target
                 .definitions
-                .extend_from_slice(&self.built.definitions);
+                .extend_from_slice(&self.pending.definitions);
         }
     }
+}
+
+/// CMake tries the usual extensions on a file name that has none.
+fn with_source_extension(path: PathBuf) -> PathBuf {
+    if path.extension().is_some() {
+        return path;
+    }
+
+    let existing = SOURCE_EXTENSIONS
+        .iter()
+        .map(|extension| path.with_added_extension(extension))
+        .find(|candidate| candidate.is_file());
+    existing.unwrap_or(path)
 }
