@@ -1,8 +1,13 @@
-//! The rules about packages, and about what launch asks of them.
+//! The rules that fire while bags, descriptions, packages and launch files are merged.
 
-use roswright_model::diagnostic::{Rule, Severity};
+use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 
-pub static ALL: &[&Rule] = &[
+/// The rules about bags and about the descriptions of nodes.
+pub static ON_DESCRIPTIONS: &[&Rule] =
+    &[&RECORDING, &UNDESCRIBED, &BAD_DESCRIPTION, &CONTRADICTION];
+
+/// The rules about packages, and about what launch asks of them.
+pub static ON_PACKAGES: &[&Rule] = &[
     &EXECUTABLE_MISSING,
     &PLUGIN_MISSING,
     &DEPENDENCY_UNDECLARED,
@@ -10,6 +15,55 @@ pub static ALL: &[&Rule] = &[
     &INCOMPLETE,
     &UNREAD,
 ];
+
+/// Gives one finding another severity than its rule has.
+pub fn with_severity(diagnostic: Diagnostic, severity: Severity) -> Diagnostic {
+    Diagnostic {
+        severity,
+        ..diagnostic
+    }
+}
+
+pub static RECORDING: Rule = Rule {
+    name: "recording",
+    severity: Severity::Note,
+    summary: "A bag is damaged or contradicts itself",
+    explanation: "\
+A recording that was cut off is read as far as it goes. Where `metadata.yaml` and the storage files
+disagree, the storage wins. `ros2 bag reindex` writes the metadata again. It is a warning where
+`ros2 bag play` would refuse the bag.",
+};
+
+pub static UNDESCRIBED: Rule = Rule {
+    name: "node-undescribed",
+    severity: Severity::Note,
+    summary: "Nothing says what a launched node publishes, or what it calls itself",
+    explanation: "\
+A launch file names only the program, and this one's source is not at hand. Add its source with `--path`, or
+describe it with a NoDL file in its package, or with an `external node` of the same `package` and `executable` or
+`plugin`; `roswright import` writes such declarations for you to fill in.
+
+A node that launch gives no name chooses its own. It is shown under the name of its program, unless its
+description has a `default_name`.",
+};
+
+pub static BAD_DESCRIPTION: Rule = Rule {
+    name: "bad-description",
+    severity: Severity::Error,
+    summary: "A NoDL or `generate_parameter_library` file cannot be read",
+    explanation: "\
+The faulty part is left out, and the rest of the file still describes its node.",
+};
+
+pub static CONTRADICTION: Rule = Rule {
+    name: "description-drift",
+    severity: Severity::Warning,
+    summary: "A model or a NoDL file contradicts the node's source",
+    explanation: "\
+Descriptions of one node merge fact by fact. A model wins over a NoDL or parameter library file, and both
+win over the source. Where the source certainly says something else, such as another type or reliability,
+or lacks a described endpoint, one of the two is out of date and other findings may be wrong.",
+};
 
 pub static EXECUTABLE_MISSING: Rule = Rule {
     name: "executable-missing",

@@ -1,23 +1,19 @@
-//! Finds the code of a launched program, and reads it once for each way in which it is started.
+//! Reads the source of a program, once for each distinct way in which it is started.
 
 use super::Descriptions;
-use crate::rules::{EXECUTABLE_MISSING, PLUGIN_MISSING};
-use roswright_launch::{LaunchedNode, Program};
-use roswright_model::diagnostic::Diagnostic;
+use super::program::code_of;
+use roswright_launch::{Launched, LaunchedNode, Program};
 use roswright_model::source::Span;
-use roswright_model::words::{nearest, some_of};
-use roswright_packages::{Code, Component, Package, Placement};
-use roswright_source::{Context, GivenValues, ParameterLibrary, Reading, Start};
+use roswright_packages::{Code, Package};
+use roswright_source::{Context, GivenValues, ParameterLibrary, Reader, Reading, Start};
 use std::cell::RefCell;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-const COMPONENT_MACRO: &str = "RCLCPP_COMPONENTS_REGISTER_NODE";
-const PLUGIN_MACRO: &str = "PLUGINLIB_EXPORT_CLASS";
 /// Only so many earlier readings of a program are compared with a new start.
 const MAX_COMPARED_READINGS: usize = 16;
 
-/// All that a reading depends on, but for the values.
+/// All that a reading depends on, except the parameter values.
 #[derive(PartialEq, Eq, Hash)]
 pub struct StartKey {
     folder: PathBuf,
@@ -25,52 +21,68 @@ pub struct StartKey {
     name: Option<String>,
     has_unknown_name: bool,
     namespace: Option<String>,
+    /// The left sides of the remapping rules.
     remapped: Vec<String>,
 }
 
-pub struct KnownReading {
-    /// The values that the program asked for, by the name of the node.
-    values: Vec<(Option<String>, GivenValues)>,
+pub struct CachedReading {
     reading: Rc<Reading>,
+    /// The values that each of its nodes was given.
+    values: Vec<NodeValues>,
 }
 
-/// The code of a program, and where its package declares it.
-pub fn code_of(package: &Package, program: &Program) -> Option<(Code, Span)> {
-    match program {
-        Program::Executable(name) => package
-            .executable(name)
-            .map(|executable| (executable.code.clone(), executable.span)),
-        Program::Plugin(class) => package.component(class).map(|component| {
-            (
-                Code::Component {
-                    class: class.clone(),
-                    target: component.target.clone(),
-                    threads: None,
-                },
-                component.span,
-            )
-        }),
+struct NodeValues {
+    full_name: Option<String>,
+    given: GivenValues,
+}
+
+impl CachedReading {
+    /// Whether the program would do the same with these values, since it reads none that differ.
+    fn holds_for(&self, values: &dyn Fn(Option<&str>) -> GivenValues) -> bool {
+        self.values.iter().all(|node| {
+            let given = values(node.full_name.as_deref());
+            self.reading.is_same_for(&given, &node.given)
+        })
     }
 }
 
 impl Descriptions<'_> {
-    /// Parses on all cores what these programs need.
-    pub fn prepare(&mut self, programs: &[(Rc<Package>, Code)]) {
+    /// Runs `action` with the reader of source code, and what that needs to find files.
+    pub(super) fn with_reader<T>(
+        &mut self,
+        action: impl FnOnce(&mut Reader, &mut Context) -> T,
+    ) -> T {
         let mut context = Context {
             sources: self.sources,
             packages: &self.packages,
             builds: &self.builds,
         };
-        self.reader.prepare(programs, &mut context);
+        action(&mut self.reader, &mut context)
     }
 
+    /// The code of each launched program whose source can be found.
+    pub fn code_of_all(&mut self, launched: &Launched) -> Vec<(Rc<Package>, Code)> {
+        let find_code = |started: &LaunchedNode| {
+            let package = self.package_of(started)?;
+            let declared = code_of(&package, &started.program)?;
+            Some((package, declared.code))
+        };
+        launched.nodes.iter().filter_map(find_code).collect()
+    }
+
+    /// Parses on all cores the files that these programs need.
+    pub fn parse_in_parallel(&mut self, programs: &[(Rc<Package>, Code)]) {
+        self.with_reader(|reader, context| reader.prepare(programs, context));
+    }
+
+    /// Evaluates a program as launch starts it. `None` if its package does not declare it.
     pub(super) fn read_code(
         &mut self,
         package: &Rc<Package>,
         started: &LaunchedNode,
         values: &dyn Fn(Option<&str>) -> GivenValues,
     ) -> Option<Rc<Reading>> {
-        let (code, span) = code_of(package, &started.program)?;
+        let declared = code_of(package, &started.program)?;
         let key = StartKey {
             folder: package.folder.clone(),
             program: started.program.clone(),
@@ -84,65 +96,53 @@ impl Descriptions<'_> {
                 .collect(),
         };
 
-        let earlier = self
-            .readings
-            .get(&key)
-            .into_iter()
-            .flatten()
-            .rev()
-            .take(MAX_COMPARED_READINGS);
-        let has_same_values = |known: &&KnownReading| {
-            known
-                .values
-                .iter()
-                .all(|(name, given)| known.reading.is_same_for(&values(name.as_deref()), given))
-        };
-        if let Some(known) = earlier.into_iter().find(has_same_values) {
-            return Some(known.reading.clone());
+        let earlier = self.readings.get(&key).into_iter().flatten();
+        let mut recent = earlier.rev().take(MAX_COMPARED_READINGS);
+        if let Some(cached) = recent.find(|cached| cached.holds_for(values)) {
+            return Some(cached.reading.clone());
         }
 
-        let asked = RefCell::new(Vec::new());
-        let recording_values = |name: Option<&str>| {
-            let given = values(name);
-            asked
-                .borrow_mut()
-                .push((name.map(String::from), given.clone()));
+        // Only evaluation shows which nodes there are, so their values are noted as it asks for them.
+        let requested = RefCell::new(Vec::new());
+        let noting_values = |full_name: Option<&str>| {
+            let given = values(full_name);
+            requested.borrow_mut().push(NodeValues {
+                full_name: full_name.map(String::from),
+                given: given.clone(),
+            });
             given
         };
-        let libraries = self.libraries(package);
+
+        let libraries = self.parameter_libraries(package);
         let start = Start {
             name: started.name.as_deref(),
             has_unknown_name: started.unknown_name,
             namespace: started.namespace.as_deref(),
             is_component: matches!(started.program, Program::Plugin(_)),
-            values: &recording_values,
+            values: &noting_values,
             remapped: key.remapped.iter().map(String::as_str).collect(),
             libraries: &libraries,
             distro: self.distro,
         };
-
-        let mut context = Context {
-            sources: self.sources,
-            packages: &self.packages,
-            builds: &self.builds,
-        };
-        let mut reading = self.reader.read(package, &code, span, &start, &mut context);
+        let mut reading = self.with_reader(|reader, context| {
+            reader.read(package, &declared.code, declared.span, &start, context)
+        });
         self.findings.append(&mut reading.findings);
 
         let reading = Rc::new(reading);
-        self.readings.entry(key).or_default().push(KnownReading {
-            values: asked.take(),
+        self.readings.entry(key).or_default().push(CachedReading {
             reading: reading.clone(),
+            values: requested.take(),
         });
         Some(reading)
     }
 
-    /// Reads a source file that no build file is known to use.
-    pub(super) fn read_loose(&mut self, path: &std::path::Path, span: Span) -> Rc<Reading> {
-        let package = self.builds.around(path, self.sources);
-        let libraries = package
-            .map(|package| self.libraries(&package))
-            .unwrap_or_default();
+    /// Evaluates a source file on the command line, which no build file is known to use.
+    pub(super) fn read_named_source(&mut self, path: &Path, span: Span) -> Rc<Reading> {
+        let libraries = match self.builds.around(path, self.sources) {
+            Some(package) => self.parameter_libraries(&package),
+            None => Rc::default(),
+        };
         let start = Start {
             name: None,
             has_unknown_name: false,
@@ -154,26 +154,24 @@ impl Descriptions<'_> {
             distro: self.distro,
         };
 
-        let mut context = Context {
-            sources: self.sources,
-            packages: &self.packages,
-            builds: &self.builds,
-        };
-        let mut reading = self.reader.read_loose(path, span, &start, &mut context);
+        let mut reading =
+            self.with_reader(|reader, context| reader.read_loose(path, span, &start, context));
         self.findings.append(&mut reading.findings);
         Rc::new(reading)
     }
 
-    fn libraries(&mut self, package: &Package) -> Rc<[ParameterLibrary]> {
-        if let Some(known) = self.libraries.get(&package.folder) {
-            return known.clone();
+    /// The parameter libraries of a package. They stand in for the code that the build generates from them.
+    fn parameter_libraries(&mut self, package: &Package) -> Rc<[ParameterLibrary]> {
+        if let Some(cached) = self.libraries.get(&package.folder) {
+            return cached.clone();
         }
 
-        // A file that cannot be read is reported where a program links it.
+        // The faults of a file are dropped here, and reported only where a program links it.
         let reported = self.diagnostics.len();
         let paths = self.files_of(package).all_libraries(package);
-        let nodes = paths.iter().filter_map(|path| self.parameter_library(path));
-        let libraries: Rc<[_]> = nodes
+        let libraries: Rc<[_]> = paths
+            .iter()
+            .filter_map(|path| self.read_parameter_library(path))
             .map(|node| ParameterLibrary {
                 name: node.name,
                 parameters: node.parameters,
@@ -184,193 +182,5 @@ impl Descriptions<'_> {
         self.libraries
             .insert(package.folder.clone(), libraries.clone());
         libraries
-    }
-
-    /// Reports a program that launch will not find.
-    pub(super) fn check_program(&mut self, package: &Rc<Package>, started: &LaunchedNode) {
-        let finding = match &started.program {
-            _ if package.unknown_programs.is_some() => None,
-            Program::Executable(name) => match package.executable(name) {
-                Some(executable) if let Code::Component { class, .. } = &executable.code => package
-                    .component(class)
-                    .and_then(|component| self.unregistered(package, component)),
-                _ => missing_executable(package, name, started.span),
-            },
-            Program::Plugin(class) => match package.component(class) {
-                Some(component) => self.unregistered(package, component),
-                None => Some(missing_component(package, class, started.span)),
-            },
-        };
-        self.findings.extend(finding);
-    }
-
-    /// Compares all that a package's build files register with its source.
-    pub fn check_registrations(&mut self, package: &Rc<Package>) {
-        for component in package
-            .components
-            .iter()
-            .filter(|component| !component.is_test)
-        {
-            let finding = self.unregistered(package, component);
-            self.findings.extend(finding);
-        }
-
-        let mut exported = Vec::new();
-        let mut context = Context {
-            sources: self.sources,
-            packages: &self.packages,
-            builds: &self.builds,
-        };
-        for target in package
-            .targets
-            .iter()
-            .filter(|target| target.is_library && !package.plugins.is_empty())
-        {
-            match self
-                .reader
-                .registrations(package, &target.name, PLUGIN_MACRO, &mut context)
-            {
-                Some(found) => {
-                    exported.extend(found.into_iter().map(|registration| registration.class))
-                }
-                None => return,
-            }
-        }
-
-        for plugin in package
-            .plugins
-            .iter()
-            .filter(|plugin| !exported.contains(&plugin.class))
-        {
-            let library = plugin.library.rsplit('/').next().unwrap_or_default();
-            let is_built_here = [library, library.trim_start_matches("lib")]
-                .iter()
-                .any(|name| package.target(name).is_some());
-            if is_built_here && package.unknown_programs.is_none() && !exported.is_empty() {
-                let finding = PLUGIN_MISSING
-                    .at(plugin.span, format!("the plugin `{}` cannot be loaded, because no source of `{}` exports it", plugin.class, package.name))
-                    .help(format!("add `{PLUGIN_MACRO}` for it, or remove it here"));
-                self.findings
-                    .push(finding.suggest(&plugin.class, exported.iter().map(String::as_str)));
-            }
-        }
-    }
-
-    /// CMake names a class, and the library must register one of exactly that name.
-    fn unregistered(&mut self, package: &Rc<Package>, component: &Component) -> Option<Diagnostic> {
-        let mut context = Context {
-            sources: self.sources,
-            packages: &self.packages,
-            builds: &self.builds,
-        };
-        let registered =
-            self.reader
-                .registrations(package, &component.target, COMPONENT_MACRO, &mut context)?;
-        if package.unknown_programs.is_some()
-            || registered
-                .iter()
-                .any(|registration| registration.class == component.class)
-        {
-            return None;
-        }
-
-        let message = format!(
-            "CMake registers the component `{}`, and the source of `{}` does not",
-            component.class, component.target
-        );
-        let mut finding = PLUGIN_MISSING
-            .at(component.span, message)
-            .help(format!("`{COMPONENT_MACRO}` must name exactly this class"));
-        for registration in registered.iter().take(4) {
-            finding = finding.label(
-                registration.span,
-                format!("this registers `{}`", registration.class),
-            );
-        }
-        Some(finding)
-    }
-}
-
-fn missing_executable(package: &Package, name: &str, span: Span) -> Option<Diagnostic> {
-    let package_name = &package.name;
-    let Some(executable) = package.executable(name) else {
-        let finding = EXECUTABLE_MISSING.at(
-            span,
-            format!("the package `{package_name}` has no executable `{name}`"),
-        );
-        let installed = package
-            .executables
-            .iter()
-            .filter(|executable| executable.placement == Placement::Found);
-        return Some(with_choices(
-            finding,
-            name,
-            installed
-                .map(|executable| executable.name.as_str())
-                .collect(),
-        ));
-    };
-
-    let (fault, help) = match &executable.placement {
-        Placement::Found => return None,
-        Placement::NotInstalled => (
-            "does not install it".into(),
-            format!("add `install(TARGETS … DESTINATION lib/{package_name})`"),
-        ),
-        Placement::Elsewhere(folder) if matches!(executable.code, Code::EntryPoint { .. }) => (
-            format!("puts it into `{folder}`"),
-            format!(
-                "put `install_scripts=$base/lib/{package_name}` under `[install]` in `setup.cfg`"
-            ),
-        ),
-        Placement::Elsewhere(folder) => (
-            format!("puts it into `{folder}`"),
-            format!("install it into `lib/{package_name}`"),
-        ),
-    };
-    let message =
-        format!("launch looks for `{name}` in `lib/{package_name}`, and the package {fault}");
-    Some(
-        EXECUTABLE_MISSING
-            .at(span, message)
-            .label(executable.span, "it is declared here")
-            .help(help),
-    )
-}
-
-fn missing_component(package: &Package, class: &str, span: Span) -> Diagnostic {
-    let finding = PLUGIN_MISSING.at(
-        span,
-        format!(
-            "the package `{}` registers no component `{class}`",
-            package.name
-        ),
-    );
-    with_choices(
-        finding,
-        class,
-        package
-            .components
-            .iter()
-            .map(|component| component.class.as_str())
-            .collect(),
-    )
-}
-
-fn with_choices(finding: Diagnostic, name: &str, choices: Vec<&str>) -> Diagnostic {
-    let holds_name = || {
-        choices
-            .iter()
-            .copied()
-            .filter(|choice| choice.contains(name))
-            .min_by_key(|choice| choice.len())
-    };
-    match nearest(name, choices.iter().copied()).or_else(holds_name) {
-        Some(near) => finding.help(format!("did you mean `{near}`?")),
-        None if choices.is_empty() => finding.note("it has none at all"),
-        None => finding.note(format!(
-            "it has {}",
-            some_of(choices.iter().map(|choice| format!("`{choice}`")))
-        )),
     }
 }

@@ -1,6 +1,7 @@
 //! Merges the descriptions of one node fact by fact, and finds where they contradict its source.
 
-use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
+use crate::rules::CONTRADICTION;
+use roswright_model::diagnostic::Diagnostic;
 use roswright_model::names::claim_unique;
 use roswright_model::node_type::{NodeType, Port, PortName, Trigger};
 use roswright_model::origin::Origin;
@@ -10,18 +11,8 @@ use roswright_model::source::Span;
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
-pub static CONTRADICTION: Rule = Rule {
-    name: "description-drift",
-    severity: Severity::Warning,
-    summary: "A model or a NoDL file contradicts the node's source",
-    explanation: "\
-Descriptions of one node merge fact by fact. A model wins over a NoDL or parameter library file, and both
-win over the source. Where the source certainly says something else, such as another type or reliability,
-or lacks a described endpoint, one of the two is out of date and other findings may be wrong.",
-};
-
-/// `parts` are in order of trust.
-pub fn merged(parts: Vec<NodeType>, span: Span, found: &mut Vec<Diagnostic>) -> NodeType {
+/// Merges `parts`, of which the most trusted comes first. With none, the result is a placeholder at `span`.
+pub fn merged(parts: Vec<NodeType>, span: Span, findings: &mut Vec<Diagnostic>) -> NodeType {
     let mut parts = parts.into_iter();
     let mut node = parts.next().unwrap_or_else(|| {
         let mut undescribed = NodeType::new("", span, true);
@@ -30,9 +21,10 @@ pub fn merged(parts: Vec<NodeType>, span: Span, found: &mut Vec<Diagnostic>) -> 
     });
 
     for part in parts {
-        add_facts(&mut node, part, found);
+        add_facts(&mut node, part, findings);
     }
 
+    // The ports are named after their topics so far, and a model needs distinct identifiers.
     let mut ids = FxHashSet::default();
     for port in &mut node.ports {
         port.id = claim_unique(&identifier(port), &mut ids);
@@ -41,9 +33,9 @@ pub fn merged(parts: Vec<NodeType>, span: Span, found: &mut Vec<Diagnostic>) -> 
 }
 
 /// Adds to `node` what only the less trusted `part` knows.
-fn add_facts(node: &mut NodeType, mut part: NodeType, found: &mut Vec<Diagnostic>) {
+fn add_facts(node: &mut NodeType, mut part: NodeType, findings: &mut Vec<Diagnostic>) {
     if part.origin == Origin::Source && part.unknown_endpoints.is_none() {
-        found.extend(absent_from_source(node, &part));
+        findings.extend(absent_from_source(node, &part));
     }
 
     for parameter in std::mem::take(&mut part.parameters) {
@@ -52,25 +44,13 @@ fn add_facts(node: &mut NodeType, mut part: NodeType, found: &mut Vec<Diagnostic
             .iter_mut()
             .find(|known| known.covers(&parameter.name));
         match same {
-            Some(known) => merge_parameter(known, parameter, found),
+            Some(known) => merge_parameter(known, parameter, findings),
             None => node.parameters.push(parameter),
         }
     }
 
     let had_ports = !node.ports.is_empty();
-    let described = node.ports.len();
-    for port in std::mem::take(&mut part.ports) {
-        let same = (0..described).find(|&index| is_same_endpoint(node, &node.ports[index], &port));
-        match same {
-            Some(index) => merge_port(&mut node.ports[index], &port, found),
-            // Its group counts among those of its own description.
-            None if had_ports => node.ports.push(Port {
-                group: None,
-                ..port
-            }),
-            None => node.ports.push(port),
-        }
-    }
+    add_ports(node, std::mem::take(&mut part.ports), findings);
 
     // Callbacks refer to ports by position, so they are taken only with all the ports.
     let has_timers = node
@@ -83,7 +63,8 @@ fn add_facts(node: &mut NodeType, mut part: NodeType, found: &mut Vec<Diagnostic
         node.threads = node.threads.or(part.threads);
     }
 
-    // One description that is whole closes the list, unless the source shows that it cannot be.
+    // One complete description makes the list complete. If it stays incomplete, the reason that the
+    // source gives replaces any other.
     let is_source = part.origin == Origin::Source;
     if is_source && node.unknown_endpoints.is_some() || part.unknown_endpoints.is_none() {
         node.unknown_endpoints = part.unknown_endpoints;
@@ -98,6 +79,27 @@ fn add_facts(node: &mut NodeType, mut part: NodeType, found: &mut Vec<Diagnostic
     node.intra_process |= part.intra_process;
     node.dormant_names.append(&mut part.dormant_names);
     node.origin = node.origin.max(part.origin);
+}
+
+fn add_ports(node: &mut NodeType, ports: Vec<Port>, findings: &mut Vec<Diagnostic>) {
+    // Two new ports on one topic are two endpoints, so only the earlier ports are compared.
+    let earlier_count = node.ports.len();
+    for mut port in ports {
+        let earlier = &node.ports[..earlier_count];
+        if let Some(index) = earlier
+            .iter()
+            .position(|known| is_same_endpoint(node, known, &port))
+        {
+            merge_port(&mut node.ports[index], &port, findings);
+            continue;
+        }
+
+        // This is an index into the callback groups of the other description, which are then not taken.
+        if earlier_count > 0 {
+            port.group = None;
+        }
+        node.ports.push(port);
+    }
 }
 
 /// The name as it is written, with the default of a parameter that gives it.
@@ -117,10 +119,11 @@ fn is_same_endpoint(node: &NodeType, known: &Port, other: &Port) -> bool {
     known.role == other.role && has_same_name
 }
 
-fn merge_port(known: &mut Port, other: &Port, found: &mut Vec<Diagnostic>) {
+fn merge_port(known: &mut Port, other: &Port, findings: &mut Vec<Diagnostic>) {
+    // An endpoint under an unknown condition may never be made, so it contradicts nothing.
     let mut contradict = |described: String, actual: String| {
         if other.origin == Origin::Source && other.certain {
-            found.push(contradiction(
+            findings.push(contradiction(
                 &known.id, known.span, &described, other.span, &actual,
             ));
         }
@@ -135,6 +138,8 @@ fn merge_port(known: &mut Port, other: &Port, found: &mut Vec<Diagnostic>) {
     let mut profile = (*known.profile).clone();
     for (policy, setting) in other.profile.qos.settings() {
         let described = profile.qos[policy];
+
+        // Only these two are compared. They most often decide whether endpoints connect at all.
         let is_comparable = matches!(policy, Policy::Reliability | Policy::Durability)
             && matches!((described, setting), (Setting::Kind(_), Setting::Kind(_)));
 
@@ -157,14 +162,14 @@ fn merge_port(known: &mut Port, other: &Port, found: &mut Vec<Diagnostic>) {
     }
 }
 
-fn merge_parameter(known: &mut Parameter, other: Parameter, found: &mut Vec<Diagnostic>) {
+fn merge_parameter(known: &mut Parameter, other: Parameter, findings: &mut Vec<Diagnostic>) {
     if let Some((described, actual)) = known.value_type.zip(other.value_type)
         && described != actual
         && other.origin == Origin::Source
     {
         let described = format!("`{described}`");
         let actual = format!("`{actual}`");
-        found.push(contradiction(
+        findings.push(contradiction(
             &known.name,
             known.span,
             &described,
@@ -176,6 +181,7 @@ fn merge_parameter(known: &mut Parameter, other: Parameter, found: &mut Vec<Diag
 
     known.value_type = known.value_type.or(other.value_type);
     known.range = known.range.take().or(other.range);
+    // A required parameter lacks its default on purpose.
     if !known.required {
         known.default = known.default.take().or(other.default);
     }
@@ -183,19 +189,24 @@ fn merge_parameter(known: &mut Parameter, other: Parameter, found: &mut Vec<Diag
 
 /// Described endpoints that a fully understood source does not make.
 fn absent_from_source(node: &NodeType, source: &NodeType) -> Vec<Diagnostic> {
+    // An endpoint whose name is not known could be any of the described ones.
     let all_named = source
         .ports
         .iter()
         .all(|port| default_name(source, port).is_some());
+    if !all_named {
+        return Vec::new();
+    }
+
     let is_absent = |port: &&Port| {
         let Some(name) = default_name(node, port) else {
             return false;
         };
         let is_made =
             |made: &Port| made.role == port.role && default_name(source, made) == Some(name);
-        all_named
-            && !source.ports.iter().any(is_made)
-            && !source.dormant_names.iter().any(|word| word == name)
+
+        // A dormant name is in code that did not run with these parameter values.
+        !source.ports.iter().any(is_made) && !source.dormant_names.iter().any(|word| word == name)
     };
 
     let report = |port: &Port| {
@@ -228,6 +239,7 @@ fn contradiction(
         .help("correct the description, or the code")
 }
 
+/// `camera_image` for `~/camera/image`.
 fn identifier(port: &Port) -> String {
     port.id
         .trim_start_matches(['~', '/'])

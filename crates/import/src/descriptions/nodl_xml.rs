@@ -1,40 +1,43 @@
-//! NoDL, version 1, in which one file describes several nodes.
+//! NoDL, version 1: an XML file that describes several nodes.
 
 use super::Descriptions;
-use super::nodl::{full_type, setting};
-use super::parameter_library::value_type;
+use super::nodl::{base_profile, full_type, parse_setting};
+use super::parameter_library::parse_type;
 use roswright_files::xml;
 use roswright_model::interface::InterfaceKind;
 use roswright_model::node_type::{NodeType, Port, Role};
 use roswright_model::parameter::Parameter;
-use roswright_model::qos::{Policy, Profile, Qos};
+use roswright_model::qos::{Policy, Profile};
 use roswright_model::source::{FileId, Span};
 use std::path::Path;
 use std::sync::Arc;
 
 impl Descriptions<'_> {
-    /// Each is named after its executable.
-    pub(super) fn nodl_xml(&mut self, path: &Path) -> Vec<NodeType> {
-        let Some((file, text)) = self.text(path) else {
+    /// Each node is named after its executable.
+    pub(super) fn read_nodl_xml(&mut self, path: &Path) -> Vec<NodeType> {
+        let Some((file, text)) = self.open_text(path) else {
             return Vec::new();
         };
+
         match xml::parse(&text) {
             Ok(document) => document
                 .root_element()
                 .children()
                 .filter(xml::Node::is_element)
-                .filter_map(|node| self.xml_node(node, file))
+                .filter_map(|element| self.read_xml_node(element, file))
                 .collect(),
-            Err(error) => Vec::from_iter(
-                self.refuse(Span::new(file, error.offset..error.offset), error.message),
-            ),
+            Err(error) => {
+                self.report(Span::new(file, error.offset..error.offset), error.message);
+                Vec::new()
+            }
         }
     }
 
-    fn xml_node(&mut self, element: xml::Node, file: FileId) -> Option<NodeType> {
+    fn read_xml_node(&mut self, element: xml::Node, file: FileId) -> Option<NodeType> {
         let Some(executable) = element.attribute_node("executable") else {
-            return self.refuse(
-                Span::new(file, element.range().start..element.range().start),
+            let start = element.range().start;
+            return self.reject(
+                Span::new(file, start..start),
                 "expected a `node` with an `executable`",
             );
         };
@@ -44,68 +47,74 @@ impl Descriptions<'_> {
             true,
         );
         node.default_name = element.attribute("name").map(String::from);
+
         for member in element.children().filter(xml::Node::is_element) {
             let span = Span::new(file, member.range());
-            if self.xml_member(member, span, &mut node).is_none() {
+            if let Some(parameter) = parse_parameter(member, span) {
+                node.parameters.push(parameter);
+            } else if let Some(ports) = parse_ports(member, span) {
+                node.ports.extend(ports);
+            } else {
+                let message = "expected a `parameter`, `topic`, `service` or `action` with a valid `name`, `type`, `role` and `qos`";
+                self.report(span, message);
                 node.mark_partial(node.span, "a part of its NoDL file cannot be read");
-                self.refuse::<()>(span, "expected a `parameter`, `topic`, `service` or `action` with a valid `name`, `type`, `role` and `qos`");
             }
         }
         Some(node)
     }
+}
 
-    fn xml_member(&mut self, member: xml::Node, span: Span, node: &mut NodeType) -> Option<()> {
-        let (name, written_type) = (member.attribute("name")?, member.attribute("type")?);
-        let (kind, roles) = match member.tag_name().name() {
-            "parameter" => {
-                return value_type(written_type).map(|(found, _)| {
-                    node.parameters
-                        .push(Parameter::new(name.into(), span, Some(found)))
-                });
-            }
-            "topic" => (
-                InterfaceKind::Message,
-                [Role::Publisher, Role::Subscription],
-            ),
-            "service" => (InterfaceKind::Service, [Role::Server, Role::Client]),
-            "action" => (InterfaceKind::Action, [Role::Server, Role::Client]),
-            _ => return None,
-        };
-        let qos = member.children().find(|child| child.has_tag_name("qos"));
-        let mut profile = Profile::new(
-            None,
-            if qos.is_none() && kind == InterfaceKind::Message {
-                Qos::UNKNOWN
-            } else {
-                Qos::default()
-            },
-        );
-        for &policy in Policy::ALL {
-            if let Some(given) = qos.and_then(|qos| qos.attribute_node(policy.spec().rmw_field)) {
-                profile.set(
-                    policy,
-                    setting(policy, given.value())?,
-                    Span::new(span.file, given.range()),
-                );
-            }
-        }
-        let (type_name, profile, before) = (
-            full_type(written_type, kind)?,
-            Arc::new(profile),
-            node.ports.len(),
-        );
-        let has = |role: &Role| {
-            member
-                .attribute("role")
-                .is_some_and(|own| own == "both" || own == role.noun())
-                || member.attribute(role.noun()) == Some("true")
-        };
-        node.ports.extend(
-            roles
-                .into_iter()
-                .filter(has)
-                .map(|role| Port::new(name, span, role, type_name.clone(), profile.clone())),
-        );
-        (node.ports.len() > before).then_some(())
+/// `None` if the element is no valid `<parameter>`.
+fn parse_parameter(element: xml::Node, span: Span) -> Option<Parameter> {
+    if element.tag_name().name() != "parameter" {
+        return None;
     }
+
+    let name = element.attribute("name")?;
+    let declared = parse_type(element.attribute("type")?)?;
+    Some(Parameter::new(name.into(), span, Some(declared.value_type)))
+}
+
+/// One port for each role. `None` if the element is no valid `<topic>`, `<service>` or `<action>`.
+fn parse_ports(element: xml::Node, span: Span) -> Option<Vec<Port>> {
+    let (kind, roles) = match element.tag_name().name() {
+        "topic" => (
+            InterfaceKind::Message,
+            [Role::Publisher, Role::Subscription],
+        ),
+        "service" => (InterfaceKind::Service, [Role::Server, Role::Client]),
+        "action" => (InterfaceKind::Action, [Role::Server, Role::Client]),
+        _ => return None,
+    };
+    let name = element.attribute("name")?;
+    let type_name = full_type(element.attribute("type")?, kind)?;
+    let profile = Arc::new(parse_qos(element, kind, span.file)?);
+
+    let ports: Vec<Port> = roles
+        .into_iter()
+        .filter(|&role| has_role(element, role))
+        .map(|role| Port::new(name, span, role, type_name.clone(), profile.clone()))
+        .collect();
+    (!ports.is_empty()).then_some(ports)
+}
+
+/// Files write a role either as `role="publisher"` or as `publisher="true"`.
+fn has_role(element: xml::Node, role: Role) -> bool {
+    let written = element.attribute("role");
+    written == Some("both")
+        || written == Some(role.noun())
+        || element.attribute(role.noun()) == Some("true")
+}
+
+fn parse_qos(endpoint: xml::Node, kind: InterfaceKind, file: FileId) -> Option<Profile> {
+    let qos = endpoint.children().find(|child| child.has_tag_name("qos"));
+    let mut profile = base_profile(kind, qos.is_some());
+
+    for &policy in Policy::ALL {
+        if let Some(attribute) = qos.and_then(|qos| qos.attribute_node(policy.spec().rmw_field)) {
+            let setting = parse_setting(policy, attribute.value())?;
+            profile.set(policy, setting, Span::new(file, attribute.range()));
+        }
+    }
+    Some(profile)
 }

@@ -1,74 +1,86 @@
 //! A workspace as a set of systems: one for each launch file that no other includes, and one for each
 //! program that nothing launches.
 
-pub mod config;
 mod discovery;
+mod entry_points;
+mod root;
+#[cfg(test)]
+mod tests;
+mod top_level;
 
-pub use discovery::root_around;
+pub use root::root_around;
 
-use crate::descriptions::{Descriptions, code_of, twin_of};
-use crate::rules::UNREAD;
-use crate::{Options, launched};
-use config::Config;
+use crate::descriptions::Descriptions;
+use crate::rules::{UNREAD, with_severity};
+use crate::{Config, Options};
 use discovery::LaunchFile;
-use heck::ToUpperCamelCase;
-use roswright_files::{Packages, ReadError, find_packages, shown_path};
-use roswright_launch::{Launched, Program};
-use roswright_model::diagnostic::{Diagnostic, Severity};
+use entry_points::EntryPoint;
+use roswright_files::{Packages, ReadError, find_packages, is_ignored};
+use roswright_model::diagnostic::Severity;
 use roswright_model::graph::Graph;
 use roswright_model::names::claim_unique;
-use roswright_model::source::Span;
-use roswright_packages::{BuildType, Code, Package};
+use roswright_packages::{BuildType, Package};
 use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use tracing::debug;
 
+/// A folder of packages and launch files. It may be just a part of a colcon workspace.
 pub struct Workspace {
     pub config: Config,
-    /// The packages that are checked, each with its name.
+    /// The name and the folder of each package that is checked.
     packages: Vec<(String, PathBuf)>,
     launch_files: Vec<LaunchFile>,
     root: PathBuf,
 }
 
-/// A launch file that is started, or a program.
-struct Entry {
-    name: String,
-    path: PathBuf,
-    launched: Launched,
-    is_lone_program: bool,
+/// The systems of a workspace.
+pub struct Systems {
+    /// Those that the options ask for.
+    pub selected: Vec<Graph>,
+    /// The names that `--system` could ask for.
+    pub all_names: Vec<String>,
 }
 
 impl Workspace {
-    /// The packages around `root` are added to `packages` too, so that its own can use them.
+    /// Finds the packages and launch files below `root`, and adds the packages to `packages`.
     pub fn open(root: &Path, config: Config, packages: &mut Packages) -> Workspace {
-        let own = find_packages(root, &|path| config.excludes(path));
-        packages.add_workspace(&own);
+        debug!(?root, "searching for the packages to check");
+        let checked = find_packages(root, &|path| config.excludes(path));
+        packages.add_workspace(&checked);
 
-        let mut around = find_packages(&root_around(root), &|_| false);
-        around.retain(|(name, _)| own.iter().all(|(own_name, _)| own_name != name));
-        packages.add_workspace(&around);
+        // The excluded packages and those around `root` are not checked, but the others may use them.
+        let outer_root = root_around(root);
+        debug!(root = ?outer_root, "searching for the packages that they may use");
+        let mut others = find_packages(&outer_root, &|_| false);
+        others.retain(|(name, _)| checked.iter().all(|(checked_name, _)| checked_name != name));
+        packages.add_workspace(&others);
 
+        // The search for launch files follows no links, so a linked package is searched separately.
         let mut launch_files = discovery::launch_files(root, &config);
-        for (_, linked) in own.iter().filter(|(_, folder)| !folder.starts_with(root)) {
-            launch_files.extend(discovery::launch_files(linked, &config));
+        for (_, folder) in &checked {
+            if !folder.starts_with(root) {
+                launch_files.extend(discovery::launch_files(folder, &config));
+            }
         }
         let mut seen = FxHashSet::default();
         launch_files.retain(|file| seen.insert(file.path.clone()));
+
         Workspace {
             config,
-            packages: own,
+            packages: checked,
             launch_files,
             root: root.into(),
         }
     }
 
-    pub fn leaves_out(&self, path: &Path) -> bool {
+    /// Whether `roswright.toml` excludes a file, or colcon would ignore its folder.
+    pub fn is_skipped(&self, path: &Path) -> bool {
         let mut folders = path
             .ancestors()
             .skip(1)
             .take_while(|folder| *folder != self.root);
-        self.config.excludes(path) || folders.any(roswright_files::is_ignored)
+        self.config.excludes(path) || folders.any(is_ignored)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -79,361 +91,133 @@ impl Workspace {
         self.packages.len()
     }
 
-    /// Gives the systems, and the names of all that could be asked for.
+    /// Reads the build files, the launch files and the source of the programs.
     pub fn read(
         &self,
         options: &Options,
         descriptions: &mut Descriptions,
-    ) -> Result<(Vec<Graph>, Vec<String>), ReadError> {
+    ) -> Result<Systems, ReadError> {
         let packages = self.read_packages(descriptions);
-        let mut entries = self.launch_entries(options, descriptions)?;
-        let lone = lone_programs(&packages, &entries, descriptions);
-        entries.extend(lone);
+        let mut entries = self.evaluate_launch_files(options, descriptions)?;
+        entries.extend(entry_points::lone_programs(
+            &packages,
+            &entries,
+            descriptions,
+        ));
 
+        // All are named before any is selected, so that a name does not depend on the options.
         let mut taken = FxHashSet::default();
-        entries
-            .iter_mut()
-            .for_each(|entry| entry.name = claim_unique(&entry.name, &mut taken));
-        let names = entries.iter().map(|entry| entry.name.clone()).collect();
-
-        let entries = select(entries, options, &self.root);
-        let mut programs = Vec::new();
-        for entry in &entries {
-            descriptions.look_from(&entry.path);
-            programs.extend(descriptions.code_of_all(&entry.launched));
+        for entry in &mut entries {
+            entry.name = claim_unique(&entry.name, &mut taken);
         }
-        for of_one_folder in programs
-            .chunk_by(|(left, _), (right, _)| !self.has_namesakes() || Rc::ptr_eq(left, right))
-        {
-            descriptions.look_from(&of_one_folder[0].0.folder);
-            descriptions.prepare(of_one_folder);
-        }
+        let all_names = entries.iter().map(|entry| entry.name.clone()).collect();
 
-        let mut systems = Vec::new();
-        let is_single = entries.len() == 1;
+        let entries = entry_points::select(entries, options, &self.root);
+        self.parse_sources(&entries, descriptions);
+
+        let is_only_system = entries.len() == 1;
+        let mut selected = Vec::new();
         for entry in entries {
-            systems.extend(self.system(entry, is_single, descriptions));
+            debug!(system = entry.name, path = ?entry.path, "building a system");
+            selected.extend(entry.into_graph(is_only_system, descriptions));
         }
-        for package in packages.iter().filter(|_| options.system.is_none()) {
-            descriptions.look_from(&package.folder);
-            descriptions.check_registrations(package);
+
+        // These faults belong to no system, so they are left out if one system is asked for.
+        if options.system.is_none() {
+            for package in &packages {
+                descriptions.prefer_packages_near(&package.folder);
+                descriptions.check_registrations(package);
+            }
         }
-        Ok((systems, names))
+        Ok(Systems {
+            selected,
+            all_names,
+        })
     }
 
-    fn has_namesakes(&self) -> bool {
-        let mut names = FxHashSet::default();
-        !self.packages.iter().all(|(name, _)| names.insert(name))
-    }
-
-    /// `None` for a program that makes no node.
-    fn system(
-        &self,
-        mut entry: Entry,
-        is_single: bool,
-        descriptions: &mut Descriptions,
-    ) -> Option<Graph> {
-        descriptions.look_from(&entry.path);
-        let mut graph = Graph {
-            name: entry.name,
-            span: Some(Span::whole(
-                descriptions.sources.add_binary(shown_path(&entry.path)),
-            )),
-            launch_file: (!entry.is_lone_program).then(|| shown_path(&entry.path)),
-            is_lone_program: entry.is_lone_program,
-            is_partial: entry.is_lone_program,
-            ..Graph::default()
-        };
-
-        let mut holes = launched::merge(&entry.launched, descriptions, &mut graph);
-        if entry.is_lone_program {
-            holes.clear();
-            forget_requirements(&mut graph);
-        }
-        holes.append(&mut entry.launched.diagnostics);
-        descriptions.findings.append(&mut entry.launched.findings);
-
-        // A hole in one system does not keep a command from working on another.
-        let list = if is_single {
-            &mut descriptions.diagnostics
-        } else {
-            &mut descriptions.findings
-        };
-        list.append(&mut holes);
-        Some(graph).filter(|graph| !graph.is_lone_program || !graph.nodes.is_empty())
-    }
-
+    /// Returns the packages of ROS 2, and reports those that are not fully understood.
     fn read_packages(&self, descriptions: &mut Descriptions) -> Vec<Rc<Package>> {
         let mut packages = Vec::new();
         for (name, folder) in &self.packages {
             let package = descriptions.builds.at(name, folder, descriptions.sources);
             let manifest = &package.manifest;
-            if let Some((span, cause)) = &manifest.fault {
-                descriptions.findings.push(as_error(UNREAD.at(
-                    *span,
-                    format!("colcon cannot read this `package.xml`: {cause}"),
-                )));
-            } else if manifest.build_type == BuildType::Catkin {
-                descriptions
-                    .findings
-                    .push(UNREAD.at(manifest.span, format!("`{name}` is a package of ROS 1")));
-                continue;
-            } else if let Some(gap) = package
+            let gap = package
                 .unknown_programs
                 .as_ref()
-                .or(package.unknown_files.as_ref())
-            {
-                descriptions.findings.push(UNREAD.at(
-                    gap.span,
-                    format!("what `{name}` installs is not fully known: {}", gap.reason),
-                ));
+                .or(package.unknown_files.as_ref());
+
+            if let Some((span, cause)) = &manifest.fault {
+                let message = format!("colcon cannot read this `package.xml`: {cause}");
+                let finding = with_severity(UNREAD.at(*span, message), Severity::Error);
+                descriptions.findings.push(finding);
+            } else if manifest.build_type == BuildType::Catkin {
+                debug!(package = name, "skipping a package of ROS 1");
+                let message = format!("`{name}` is a package of ROS 1");
+                descriptions
+                    .findings
+                    .push(UNREAD.at(manifest.span, message));
+                continue;
+            } else if let Some(gap) = gap {
+                let message = format!("what `{name}` installs is not fully known: {}", gap.reason);
+                descriptions.findings.push(UNREAD.at(gap.span, message));
             }
+
             packages.push(package);
         }
         packages
     }
 
-    fn launch_entries(
+    /// Evaluates the launch files that `roswright.toml` lists, or else the top-level ones.
+    fn evaluate_launch_files(
         &self,
         options: &Options,
         descriptions: &mut Descriptions,
-    ) -> Result<Vec<Entry>, ReadError> {
-        if !self.config.entries.is_empty() {
-            let inside = self
-                .config
-                .entries
-                .iter()
-                .filter(|entry| entry.file.starts_with(&self.root));
-            let configured = inside.map(|entry| {
-                launch(
-                    &entry.file,
-                    &[entry.arguments.clone(), options.arguments.clone()].concat(),
-                    descriptions,
-                )
-            });
-            return configured.collect();
+    ) -> Result<Vec<EntryPoint>, ReadError> {
+        if self.config.entries.is_empty() {
+            return Ok(top_level::launch_all(
+                &self.launch_files,
+                &options.arguments,
+                descriptions,
+            ));
         }
 
-        // Files that others mention come last, and mostly need no run of their own.
-        let is_mentioned = |file: &LaunchFile| {
-            let name = file.path.file_name().unwrap_or_default().to_string_lossy();
-            self.launch_files
-                .iter()
-                .any(|other| other.path != file.path && other.text.contains(&*name))
-        };
-        let mut order: Vec<&LaunchFile> = self.launch_files.iter().collect();
-        order.sort_by_cached_key(|file| is_mentioned(file));
-
-        let mut entries: Vec<Entry> = Vec::new();
-        let mut included = FxHashSet::default();
-        for file in order {
-            let whole_file = |descriptions: &mut Descriptions| {
-                Span::whole(descriptions.sources.add_binary(shown_path(&file.path)))
-            };
-            if included.contains(&file.path) {
-                continue;
-            }
-            if file.is_of_ros_1() {
-                let note = UNREAD.at(whole_file(descriptions), "this is a launch file of ROS 1");
-                descriptions.findings.push(note);
+        debug!("only the launch files that `roswright.toml` lists are systems");
+        let mut entries = Vec::new();
+        for listed in &self.config.entries {
+            if !listed.file.starts_with(&self.root) {
+                debug!(path = ?listed.file, "skipping a launch file outside the folder that is read");
                 continue;
             }
 
-            match launch(&file.path, &options.arguments, descriptions) {
-                Ok(entry) => {
-                    entries.retain(|earlier| !entry.launched.included.contains(&earlier.path));
-                    included.extend(entry.launched.included.iter().cloned());
-                    entries.push(entry);
-                }
-                Err(error) => {
-                    let finding = UNREAD.at(
-                        whole_file(descriptions),
-                        format!("launch cannot read this file: {}", error.cause),
-                    );
-                    descriptions.findings.push(as_error(finding));
-                }
-            }
+            // The last value of an argument counts, so the command line wins.
+            let arguments = [&listed.arguments[..], &options.arguments].concat();
+            entries.push(EntryPoint::launch(&listed.file, &arguments, descriptions)?);
         }
-
-        entries.sort_by(|left, right| left.path.cmp(&right.path));
-        entries
-            .iter()
-            .for_each(|entry| check_installed(&entry.path, descriptions));
         Ok(entries)
     }
-}
 
-fn as_error(diagnostic: Diagnostic) -> Diagnostic {
-    Diagnostic {
-        severity: Severity::Error,
-        ..diagnostic
-    }
-}
+    /// Parses the source of all the programs ahead of their evaluation, to use all cores.
+    fn parse_sources(&self, entries: &[EntryPoint], descriptions: &mut Descriptions) {
+        let mut programs = Vec::new();
+        for entry in entries {
+            descriptions.prefer_packages_near(&entry.path);
+            programs.extend(descriptions.code_of_all(&entry.launched));
+        }
 
-fn system_name(text: &str) -> String {
-    let name = text.to_upper_camel_case();
-    if name.starts_with(|first: char| first.is_ascii_alphabetic()) {
-        name
-    } else {
-        format!("Launch{name}")
-    }
-}
-
-fn launch(
-    path: &Path,
-    arguments: &[(String, String)],
-    descriptions: &mut Descriptions,
-) -> Result<Entry, ReadError> {
-    descriptions.look_from(path);
-    let launched = roswright_launch::evaluate(
-        &[path.into()],
-        arguments,
-        &descriptions.packages,
-        &descriptions.builds,
-        descriptions.sources,
-    )?;
-    Ok(Entry {
-        name: system_name(&roswright_launch::short_name(path)),
-        path: path.into(),
-        launched,
-        is_lone_program: false,
-    })
-}
-
-/// A launch file in a `launch` folder is meant for `ros2 launch PACKAGE FILE`.
-fn check_installed(path: &Path, descriptions: &mut Descriptions) {
-    let Some(package) = descriptions.builds.around(path, descriptions.sources) else {
-        return;
-    };
-    let is_in_launch_folder = path
-        .strip_prefix(&package.folder)
-        .is_ok_and(|inside| inside.starts_with("launch"));
-    if !is_in_launch_folder
-        || package.unknown_files.is_some()
-        || package.destination_of(path).is_some()
-    {
-        return;
-    }
-
-    if descriptions
-        .checked_uses
-        .insert((package.manifest.span.file, "launch/".into()))
-    {
-        let span = Span::whole(descriptions.sources.add_binary(shown_path(path)));
-        let name = path.file_name().unwrap_or_default().display();
-        let finding = roswright_launch::rules::NOT_INSTALLED
-            .at(
-                span,
-                format!(
-                    "`{}` does not install `{name}`, so `ros2 launch` will not find it there",
-                    package.name
-                ),
-            )
-            .help(format!(
-                "install it in `{}`",
-                shown_path(&package.build_file()).display()
-            ));
-        descriptions.findings.push(Diagnostic {
-            severity: Severity::Warning,
-            ..finding
-        });
-    }
-}
-
-fn lone_programs(
-    packages: &[Rc<Package>],
-    entries: &[Entry],
-    descriptions: &mut Descriptions,
-) -> Vec<Entry> {
-    let mut started = FxHashSet::default();
-    for entry in entries {
-        descriptions.look_from(&entry.path);
-        for node in &entry.launched.nodes {
-            if let Some(package) = descriptions.package_of(node) {
-                started.extend(
-                    twin_of(&package, &node.program).map(|twin| (package.folder.clone(), twin)),
-                );
-                started.insert((package.folder.clone(), node.program.clone()));
-            }
+        // If packages share a name, the header that an `#include` means depends on the package that
+        // includes it. Each package is then a batch. Otherwise one batch holds them all.
+        let has_unique_names = self.has_unique_package_names();
+        let batches =
+            programs.chunk_by(|(left, _), (right, _)| has_unique_names || Rc::ptr_eq(left, right));
+        for batch in batches {
+            let (package, _) = &batch[0];
+            descriptions.prefer_packages_near(&package.folder);
+            descriptions.parse_in_parallel(batch);
         }
     }
 
-    let mut lone = Vec::new();
-    for package in packages {
-        let executables = package
-            .executables
-            .iter()
-            .filter(|executable| !executable.is_test);
-        let components = package
-            .components
-            .iter()
-            .filter(|component| !component.is_test);
-        let programs = executables.map(|executable| Program::Executable(executable.name.clone()));
-
-        for program in
-            programs.chain(components.map(|component| Program::Plugin(component.class.clone())))
-        {
-            let Some((code, span)) = code_of(package, &program)
-                .filter(|_| started.insert((package.folder.clone(), program.clone())))
-            else {
-                continue;
-            };
-            started.extend(twin_of(package, &program).map(|twin| (package.folder.clone(), twin)));
-            let is_no_node = |path: &Path| {
-                path.ends_with("__init__.py")
-                    || path.extension().is_some_and(|extension| extension != "py")
-            };
-            if matches!(&code, Code::Script(path) if is_no_node(path)) {
-                continue;
-            }
-
-            let name = system_name(&program.base_name());
-            let launched = launched::each_once(vec![(Some(package.name.clone()), program, span)]);
-            lone.push(Entry {
-                name,
-                path: package.folder.clone(),
-                launched,
-                is_lone_program: true,
-            });
-        }
-    }
-    lone
-}
-
-/// A command that works on one system takes the launch files, or else all programs together.
-fn select(mut entries: Vec<Entry>, options: &Options, root: &Path) -> Vec<Entry> {
-    if let Some(wanted) = &options.system {
-        entries.retain(|entry| entry.name == *wanted);
-    } else if !options.wants_all_systems && entries.iter().any(|entry| !entry.is_lone_program) {
-        entries.retain(|entry| !entry.is_lone_program);
-    } else if !options.wants_all_systems {
-        let nodes = entries
-            .into_iter()
-            .flat_map(|entry| entry.launched.nodes)
-            .collect();
-        let launched = Launched {
-            nodes,
-            ..Launched::default()
-        };
-        return vec![Entry {
-            name: "Programs".into(),
-            path: root.into(),
-            launched,
-            is_lone_program: true,
-        }];
-    }
-    entries
-}
-
-/// Whoever starts a program that nothing launches gives it the values that it needs. What makes no node is no
-/// part of a system.
-pub fn forget_requirements(graph: &mut Graph) {
-    graph.nodes.retain(|node| {
-        node.is_from_source()
-            || !node.definition.ports.is_empty()
-            || !node.definition.parameters.is_empty()
-    });
-    for node in &mut graph.nodes {
-        node.is_launch_unknown = true;
+    fn has_unique_package_names(&self) -> bool {
+        let mut names = FxHashSet::default();
+        self.packages.iter().all(|(name, _)| names.insert(name))
     }
 }

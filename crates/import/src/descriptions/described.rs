@@ -1,0 +1,59 @@
+//! One node of a started program, before it joins a graph.
+
+use roswright_launch::LaunchedNode;
+use roswright_model::names::NodeName;
+use roswright_model::node_type::NodeType;
+use roswright_model::source::Span;
+use roswright_source::{GivenValues, ReadNode};
+use std::sync::Arc;
+
+pub struct Described {
+    pub definition: Arc<NodeType>,
+    /// `None` where nothing gives it.
+    pub name: Option<String>,
+    pub namespace: String,
+    /// It takes the parameters and remaps that launch gives, which `use_global_arguments` can turn off.
+    pub takes_arguments: bool,
+    /// The parameter values in its node options.
+    pub values_in_code: GivenValues,
+    /// The remapping rules in its node options.
+    pub remaps_in_code: Vec<(String, String, Span)>,
+}
+
+impl Described {
+    /// The one node of a program whose source is not read.
+    pub fn without_source(started: &LaunchedNode, definition: Arc<NodeType>) -> Self {
+        // A name from launch replaces the default, even if it is not known.
+        let default_name = definition
+            .default_name
+            .clone()
+            .filter(|_| !started.unknown_name);
+        Described {
+            definition,
+            name: started.name.clone().or(default_name),
+            namespace: started.namespace.clone().unwrap_or("/".into()),
+            takes_arguments: true,
+            values_in_code: GivenValues::default(),
+            remaps_in_code: Vec::new(),
+        }
+    }
+
+    pub fn from_source(read: &ReadNode, definition: Arc<NodeType>) -> Self {
+        Described {
+            definition,
+            name: read.name.clone(),
+            namespace: read.namespace.clone(),
+            takes_arguments: read.takes_arguments,
+            values_in_code: read.own_values.clone(),
+            remaps_in_code: read.own_remaps.clone(),
+        }
+    }
+
+    /// The name of the program stands in for a name that is not known.
+    pub fn node_name(&self, started: &LaunchedNode) -> NodeName {
+        match &self.name {
+            Some(name) => NodeName::new(&self.namespace, name),
+            None => NodeName::new(&self.namespace, &started.program.base_name()),
+        }
+    }
+}
