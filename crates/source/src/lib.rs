@@ -1,9 +1,12 @@
 //! Works out what the Python and C++ of a node declares, without running or building it.
 //!
-//! A program is followed from its `main` or its registered class, with the values that one [`Start`] gives it.
-//! [`python`] and [`cpp`] each evaluate their language, and report every use of ROS to one recorder, which holds
-//! ROS's own rules. A condition that is not known takes both branches, and what is made there is conditional.
-//! What is not understood makes a node incomplete, with the place. It is never guessed.
+//! A program is followed from its `main` or its registered class, with the names and parameter values
+//! of one [`Start`]. `python` and `cpp` each evaluate their language, and report every use of ROS to
+//! the recorder in `record`, so that the rules of ROS exist once. The result is a [`Reading`].
+//!
+//! A condition that is not known takes both branches, and what is created there is conditional.
+//! Code that is not understood is a *gap*: it makes a node incomplete, with a location and a reason.
+//! This crate never guesses a value, runs a command or writes a file.
 
 mod cpp;
 mod python;
@@ -20,6 +23,7 @@ use roswright_model::source::{Sources, Span};
 use roswright_packages::{Builds, Code, Package};
 use std::path::Path;
 use std::rc::Rc;
+use tracing::debug;
 
 /// Where code is looked up.
 pub struct Context<'a> {
@@ -41,7 +45,7 @@ impl Reader {
         self.cpp_files.prepare(programs, context);
     }
 
-    /// `span` is where the package declares the program.
+    /// Reads one program of a package. `span` is where the package declares the program.
     pub fn read(
         &mut self,
         package: &Rc<Package>,
@@ -50,6 +54,13 @@ impl Reader {
         start: &Start,
         context: &mut Context,
     ) -> Reading {
+        debug!(
+            package = package.name,
+            node = start.name,
+            "reading {}",
+            describe_program(code)
+        );
+
         let mut recorder = Recorder::new(start, span);
         match code {
             Code::Main { .. } | Code::Component { .. } => {
@@ -60,7 +71,6 @@ impl Reader {
                     &mut self.module_roots,
                     Some(package),
                     code,
-                    false,
                     &mut recorder,
                     context,
                 );
@@ -77,15 +87,15 @@ impl Reader {
         start: &Start,
         context: &mut Context,
     ) -> Reading {
+        debug!(file = %path.display(), "reading a source file on its own");
+
         let package = context.builds.around(path, context.sources);
         let mut recorder = Recorder::new(start, span);
         if path.extension() == Some("py".as_ref()) {
-            let code = Code::Script(path.into());
-            python::read(
+            python::read_loose(
                 &mut self.module_roots,
                 package.as_ref(),
-                &code,
-                true,
+                path,
                 &mut recorder,
                 context,
             );
@@ -101,7 +111,9 @@ impl Reader {
         recorder.finish(context.sources)
     }
 
-    /// The classes that a target's source registers with `macro_name`. `None` where there may be more.
+    /// The classes that a target's source registers with `macro_name`.
+    ///
+    /// Returns `None` if the list may be incomplete.
     pub fn registrations(
         &mut self,
         package: &Rc<Package>,
@@ -111,5 +123,15 @@ impl Reader {
     ) -> Option<Vec<Registration>> {
         self.cpp_files
             .registrations(package, target, macro_name, context)
+    }
+}
+
+/// Names a program for the log.
+fn describe_program(code: &Code) -> String {
+    match code {
+        Code::Main { target } => format!("the `main` of the C++ target `{target}`"),
+        Code::Component { class, .. } => format!("the component `{class}`"),
+        Code::Script(path) | Code::Configured(path, _) => format!("the script {}", path.display()),
+        Code::EntryPoint { module, function } => format!("the entry point `{module}:{function}`"),
     }
 }

@@ -1,4 +1,4 @@
-//! What a program is started with, and what reading it gives.
+//! What a program is started with, and the result of reading it.
 
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::distro::Distro;
@@ -9,22 +9,42 @@ use roswright_model::parameter::{Assignment, Parameter, Value};
 use roswright_model::source::Span;
 use rustc_hash::FxHashSet;
 
+/// What launch passes to a program.
 pub struct Start<'a> {
-    /// What launch renames its nodes to.
+    /// The name that launch gives. It renames every node of the process, as `__node:=` does.
     pub name: Option<&'a str>,
-    /// Launch renames them, to a name that is not known.
+    /// Launch renames the nodes, to a name that is not known.
     pub has_unknown_name: bool,
     pub namespace: Option<&'a str>,
-    /// It is loaded into a container, so that only its own node gets what launch gives.
+    /// The program is loaded into a container, so helper nodes do not get what launch gives.
     pub is_component: bool,
-    /// The values for a node of this full name, or for one whose name is not known.
+    /// The parameter values for a node, by its full name. `None` stands for an unknown name.
     pub values: &'a dyn Fn(Option<&str>) -> GivenValues,
     /// The names that launch remaps, as written.
     pub remapped: Vec<&'a str>,
+    /// The `generate_parameter_library` files of the program's package.
     pub libraries: &'a [ParameterLibrary],
     pub distro: Option<Distro>,
 }
 
+#[cfg(test)]
+impl Start<'_> {
+    /// A start as by `ros2 run`, with no arguments.
+    pub(crate) fn plain() -> Self {
+        Start {
+            name: None,
+            has_unknown_name: false,
+            namespace: None,
+            is_component: false,
+            values: &|_| GivenValues::default(),
+            remapped: Vec::new(),
+            libraries: &[],
+            distro: None,
+        }
+    }
+}
+
+/// The parameter values that a node is given from outside: its overrides, in the terms of ROS.
 #[derive(Clone, Default, PartialEq)]
 pub struct GivenValues {
     /// A later value replaces an earlier one.
@@ -33,13 +53,25 @@ pub struct GivenValues {
 }
 
 impl GivenValues {
-    /// What a program learns when it asks for this parameter.
-    fn answer_to(&self, name: &str) -> (bool, Option<&Value>) {
-        let last = self.assignments.iter().rfind(|given| given.name == name);
-        (
-            self.unknown.names.contains(name),
-            last.map(|given| &given.value),
-        )
+    /// The value that wins for a parameter.
+    pub(crate) fn last_value(&self, name: &str) -> Option<&Value> {
+        let last = self.assignments.iter().rfind(|given| given.name == name)?;
+        Some(&last.value)
+    }
+
+    /// Adds values that win over the present ones.
+    pub(crate) fn override_with(&mut self, later: &GivenValues) {
+        self.assignments.extend_from_slice(&later.assignments);
+        self.unknown.any |= later.unknown.any;
+        self.unknown
+            .names
+            .extend(later.unknown.names.iter().cloned());
+    }
+
+    /// Whether a program that reads this parameter gets the same from both.
+    fn agrees_on(&self, name: &str, other: &GivenValues) -> bool {
+        self.unknown.names.contains(name) == other.unknown.names.contains(name)
+            && self.last_value(name) == other.last_value(name)
     }
 }
 
@@ -50,13 +82,14 @@ pub struct ParameterLibrary {
     pub parameters: Vec<Parameter>,
 }
 
+/// What one start of a program creates.
 pub struct Reading {
-    /// In the order in which the program makes them.
+    /// In the order in which the program creates them.
     pub nodes: Vec<ReadNode>,
     pub findings: Vec<Diagnostic>,
-    /// Set where the program may make more nodes.
+    /// Set if the program may create more nodes.
     pub unknown_nodes: Option<Incomplete>,
-    /// The parameters whose given values it has asked for. `None` where it takes whatever it is given.
+    /// The parameters whose given values were looked up. `None` if a node may declare all that it is given.
     pub(crate) consulted: Option<FxHashSet<String>>,
 }
 
@@ -66,13 +99,13 @@ impl Reading {
         let Some(consulted) = &self.consulted else {
             return left == right;
         };
+
         left.unknown.any == right.unknown.any
-            && consulted
-                .iter()
-                .all(|name| left.answer_to(name) == right.answer_to(name))
+            && consulted.iter().all(|name| left.agrees_on(name, right))
     }
 }
 
+/// A node that a program creates.
 pub struct ReadNode {
     pub definition: NodeType,
     /// After renaming. `None` where it is not known.
@@ -80,7 +113,8 @@ pub struct ReadNode {
     pub namespace: String,
     /// It takes the parameters and remaps that launch gives.
     pub takes_arguments: bool,
-    /// What its own options give it, which wins over launch.
+    /// The parameter values in its `NodeOptions`, which win over those from launch.
     pub own_values: GivenValues,
+    /// The remaps in its `NodeOptions`: from, to, and where the node is created.
     pub own_remaps: Vec<(String, String, Span)>,
 }

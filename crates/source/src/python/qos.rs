@@ -1,29 +1,28 @@
 //! `rclpy.qos`.
 
-use super::Python;
-use super::host::{ends, field, record};
+use super::state::Python;
+use super::values::{field, keyword_object, last_name, module_and_name};
 use crate::record::qos;
 use roswright_model::qos::{Policy, Profile, Qos, Setting};
 use roswright_python::value::{Arguments, Object, UNKNOWN_KEYWORDS, Value};
 
-/// The value of a policy that is as its preset has it. Having one lets a branch that sets the policy be merged.
+/// Starts the placeholder for a policy that still has the value of its preset.
+///
+/// With an attribute for every policy, a branch that sets one can be merged with one that does not.
 const FROM_PRESET: &str = "rclpy.qos.preset";
 
 fn new_profile(python: &Python, preset: &str, arguments: &Arguments) -> Value {
     let from_preset = Value::Native(format!("{FROM_PRESET}.{preset}").into());
-    let policies = Policy::ALL
+    let defaults: Vec<_> = Policy::ALL
         .iter()
-        .map(|policy| (policy.spec().rmw_field, from_preset.clone()));
-    record(
-        python,
-        "QoSProfile",
-        &policies.collect::<Vec<_>>(),
-        arguments,
-    )
+        .map(|policy| (policy.spec().rmw_field, from_preset.clone()))
+        .collect();
+    keyword_object("QoSProfile", python.here, &defaults, arguments)
 }
 
+/// A preset such as `qos_profile_sensor_data` or `QoSPresetProfiles.SENSOR_DATA`.
 pub fn constant(python: &Python, dotted: &str) -> Option<Value> {
-    let ("rclpy", name) = ends(dotted) else {
+    let ("rclpy", name) = module_and_name(dotted) else {
         return None;
     };
     let is_preset = name.starts_with("qos_profile_") || dotted.contains("QoSPresetProfiles.");
@@ -31,12 +30,14 @@ pub fn constant(python: &Python, dotted: &str) -> Option<Value> {
         .then(|| new_profile(python, name, &Arguments::default()))
 }
 
+/// Constructs a profile, a duration or overriding options.
 pub fn call(python: &mut Python, dotted: &str, arguments: &Arguments) -> Option<Value> {
-    let ("rclpy", name) = ends(dotted) else {
+    let ("rclpy", name) = module_and_name(dotted) else {
         return None;
     };
 
     Some(match name {
+        // With unknown `**keywords`, any policy may be set, so the profile stays unknown.
         "QoSProfile" if arguments.named(UNKNOWN_KEYWORDS).is_none() => {
             new_profile(python, "default", arguments)
         }
@@ -67,10 +68,11 @@ fn exact_nanoseconds(arguments: &Arguments) -> Value {
     }
 }
 
+/// The setting that a Python value stands for: an enum member, a number or a `Duration`.
 fn setting(policy: Policy, value: &Value) -> Setting {
     match value {
         Value::Native(dotted) if dotted.starts_with(FROM_PRESET) => {
-            qos::preset(ends(dotted).1).map_or(Setting::Unknown, |preset| preset[policy])
+            qos::preset(last_name(dotted)).map_or(Setting::Unknown, |preset| preset[policy])
         }
         Value::Native(dotted) => qos::setting(policy, dotted),
         Value::Int(number) => qos::numbered(policy, *number),
@@ -86,7 +88,7 @@ fn setting(policy: Policy, value: &Value) -> Setting {
     }
 }
 
-/// A profile, or a plain depth.
+/// Converts a `QoSProfile`, or a plain depth. Anything else is an unknown profile.
 pub fn profile(python: &Python, value: Option<&Value>) -> Profile {
     let object = match value {
         Some(Value::Int(depth)) => {
@@ -101,6 +103,8 @@ pub fn profile(python: &Python, value: Option<&Value>) -> Profile {
             .map_or(Setting::Unknown, |value| setting(policy, &value))
     };
     let mut profile = Profile::new(None, Qos::from_fn(current));
+
+    // Point diagnostics at a keyword argument, unless the code has changed that policy since.
     for &policy in Policy::ALL {
         let written = object
             .item(policy.spec().rmw_field)
@@ -112,7 +116,20 @@ pub fn profile(python: &Python, value: Option<&Value>) -> Profile {
     profile
 }
 
-/// The policies that `qos_overrides` may change. `None` where that is not known.
+/// Like `profile`, for an argument that may be left out.
+pub fn profile_or_default(
+    python: &Python,
+    arguments: &Arguments,
+    given: Option<&Value>,
+) -> Profile {
+    match given {
+        None if arguments.named(UNKNOWN_KEYWORDS).is_some() => Profile::new(None, Qos::UNKNOWN),
+        None => Profile::new(None, Qos::default()),
+        given => profile(python, given),
+    }
+}
+
+/// The policies that `qos_overrides` may change. `None` if that is not known.
 pub fn overridable(python: &mut Python, arguments: &Arguments) -> Option<Vec<Policy>> {
     let options = match arguments.named("qos_overriding_options") {
         None | Some(Value::None) => {
@@ -124,12 +141,9 @@ pub fn overridable(python: &mut Python, arguments: &Arguments) -> Option<Vec<Pol
         return Some(qos::DEFAULT_OVERRIDABLE.into());
     };
 
-    let policy = |value: &Value| {
-        if let Value::Native(dotted) = value {
-            qos::policy(ends(dotted).1)
-        } else {
-            None
-        }
+    let policy = |value: &Value| match value {
+        Value::Native(dotted) => qos::policy(last_name(dotted)),
+        _ => None,
     };
     python
         .iterate(&policies)

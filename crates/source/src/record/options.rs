@@ -1,21 +1,23 @@
 //! The options that a program gives to a node.
 
-use crate::GivenValues;
+use crate::start::GivenValues;
 use roswright_model::parameter::{Assignment, Value};
 use roswright_model::source::Span;
 
+/// `rclcpp::NodeOptions`, or the keyword arguments of `rclpy`'s `Node`.
 #[derive(Clone)]
 pub struct NodeOptions {
-    /// `None` where it is not known, as for the next one.
+    /// `allow_undeclared_parameters`. `None` if it is not known.
     pub allows_undeclared: Option<bool>,
+    /// `automatically_declare_parameters_from_overrides`. `None` if it is not known.
     pub declares_automatically: Option<bool>,
     pub uses_global_arguments: bool,
     pub uses_intra_process: bool,
-    /// They are those that a container hands to its component.
+    /// These are the options that a container hands to its component.
     pub is_from_container: bool,
-    /// The node's own command line. A word may be unknown.
+    /// The command line of this node alone. A word may be unknown.
     pub arguments: Vec<Option<String>>,
-    /// Each name and each value may be unknown.
+    /// `parameter_overrides`. Each name and each value may be unknown.
     pub overrides: Vec<(Option<String>, Option<Value>)>,
 }
 
@@ -33,15 +35,17 @@ impl Default for NodeOptions {
     }
 }
 
-/// What a node's own command line and overrides say.
+/// What the options say for this node alone. `rcl` calls these local, as opposed to global, arguments.
 #[derive(Default)]
-pub(super) struct OwnArguments {
+pub(super) struct LocalArguments {
+    /// From `__node:=`.
     pub name: Option<String>,
+    /// From `__ns:=`.
     pub namespace: Option<String>,
     pub remaps: Vec<(String, String, Span)>,
     pub values: GivenValues,
     /// A remap may be among the words that are not known.
-    pub has_unknown: bool,
+    pub has_unknown_remaps: bool,
 }
 
 impl NodeOptions {
@@ -54,35 +58,53 @@ impl NodeOptions {
         }
     }
 
-    pub(super) fn own_arguments(&self, node_name: Option<&str>, span: Span) -> OwnArguments {
-        let mut own = OwnArguments::default();
-        let mut flag = "";
+    /// Parses the command line and the overrides. `span` is where the node is created.
+    pub(super) fn local_arguments(&self, node_name: Option<&str>, span: Span) -> LocalArguments {
+        let mut local = LocalArguments::default();
+
+        let mut previous_word = "";
         for word in &self.arguments {
-            let is_parameter = matches!(flag, "-p" | "--param");
-            match word.as_deref().map(|word| word.split_once(":=")) {
-                None if is_parameter => own.values.unknown.any = true,
-                None => own.has_unknown = true,
-                Some(Some((name, text))) if is_parameter => {
-                    own.set(name, roswright_python::plain_scalar(text), span);
-                }
-                Some(Some((from, to))) => own.remap(from, to, node_name, span),
-                Some(None) => own.values.unknown.any |= flag == "--params-file",
-            }
-            flag = word.as_deref().unwrap_or_default();
+            local.add_word(previous_word, word.as_deref(), node_name, span);
+            previous_word = word.as_deref().unwrap_or_default();
         }
 
+        // Overrides come last, because they win over `-p`.
         for (name, value) in &self.overrides {
             match name {
-                Some(name) => own.set(name, value.clone(), span),
-                None => own.values.unknown.any = true,
+                Some(name) => local.set_parameter(name, value.clone(), span),
+                None => local.values.unknown.any = true,
             }
         }
-        own
+        local
     }
 }
 
-impl OwnArguments {
-    fn set(&mut self, name: &str, value: Option<Value>, span: Span) {
+impl LocalArguments {
+    /// Reads one word of the command line. `flag` is the word before it.
+    fn add_word(&mut self, flag: &str, word: Option<&str>, node_name: Option<&str>, span: Span) {
+        let is_parameter = matches!(flag, "-p" | "--param");
+        let Some(word) = word else {
+            if is_parameter {
+                self.values.unknown.any = true;
+            } else {
+                self.has_unknown_remaps = true;
+            }
+            return;
+        };
+
+        match word.split_once(":=") {
+            Some((name, text)) if is_parameter => {
+                self.set_parameter(name, roswright_python::plain_scalar(text), span);
+            }
+            // `rcl` also accepts a remap without `-r`.
+            Some((from, to)) => self.add_remap(from, to, node_name, span),
+            // The file is not read here, so it may set anything.
+            None if flag == "--params-file" => self.values.unknown.any = true,
+            None => {}
+        }
+    }
+
+    fn set_parameter(&mut self, name: &str, value: Option<Value>, span: Span) {
         match value {
             Some(value) => self.values.assignments.push(Assignment {
                 name: name.into(),
@@ -90,17 +112,21 @@ impl OwnArguments {
                 value,
                 span,
             }),
-            None => _ = self.values.unknown.names.insert(name.into()),
+            None => {
+                self.values.unknown.names.insert(name.into());
+            }
         }
     }
 
-    /// The first rule for a name wins, and `node:from` holds for that node alone.
-    fn remap(&mut self, from: &str, to: &str, node_name: Option<&str>, span: Span) {
+    /// Adds the rule `from:=to`. In `rcl`, the first rule for a name wins.
+    fn add_remap(&mut self, from: &str, to: &str, node_name: Option<&str>, span: Span) {
+        // `node:from:=to` holds only for the node of that name.
         let from = match from.split_once(':') {
-            Some((only, _)) if Some(only) != node_name => return,
+            Some((target, _)) if Some(target) != node_name => return,
             Some((_, from)) => from,
             None => from,
         };
+
         match from {
             "__node" | "__name" => _ = self.name.get_or_insert(to.into()),
             "__ns" => _ = self.namespace.get_or_insert(to.into()),

@@ -1,58 +1,41 @@
-//! Endpoints, callbacks and callback groups.
+//! Publishers, subscriptions, servers and clients.
 
 mod callbacks;
+mod libraries;
+mod names;
 
-use super::{Declaration, DefaultValue, NodeRecord, NodeRef, Phase, Recorder, Site};
+pub use names::Name;
+
+use super::{Group, NodeRef, Phase, PortRef, Recorder, Site};
+use names::identifier;
 use roswright_model::channel::ChannelKind;
 use roswright_model::names::claim_unique;
-use roswright_model::node_type::{NamePart, Port, PortName, Purpose, Rate, Role, Trigger};
+use roswright_model::node_type::{NodeType, Port, PortName, Purpose, Rate, Role, Trigger};
 use roswright_model::origin::{Incomplete, Origin};
-use roswright_model::parameter::{Scalar, ValueType};
-use roswright_model::qos::{Kind, Policy, Profile, Qos, Setting};
+use roswright_model::qos::{Policy, Profile};
 use rustc_hash::FxHashSet;
-use std::rc::Rc;
 use std::sync::Arc;
 
+/// The limit for one node. It also holds for callbacks and for callback groups.
 const MAX_ENDPOINTS: usize = 5_000;
 
-/// A name as the code has built it.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Name {
-    pub text: String,
-    /// The parameters whose values went into it.
-    pub parameters: Vec<Rc<str>>,
-}
-
-impl Name {
-    pub fn fixed(text: impl Into<String>) -> Self {
-        Name {
-            text: text.into(),
-            parameters: Vec::new(),
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Group {
-    Default,
-    Own(NodeRef, usize),
-    Unknown,
-}
-
+/// The arguments of `create_publisher` and its like.
 pub struct Endpoint {
     pub role: Role,
     pub kind: ChannelKind,
+    /// `None` if it is not known, as for `name`.
     pub type_name: Option<String>,
     pub name: Option<Name>,
     pub profile: Profile,
-    /// `None` where its options are not known.
+    /// The policies that `qos_overrides` parameters may change. `None` if its options are not known.
     pub overridable: Option<Vec<Policy>>,
     pub group: Group,
-    /// False where its own options decide on intra-process transport.
+    /// False if its options decide on intra-process transport, and not the node's.
     pub may_be_intra_process: bool,
 }
 
 impl Endpoint {
+    /// An endpoint of a topic or a service, with default options.
     pub fn new(
         role: Role,
         type_name: Option<String>,
@@ -77,110 +60,22 @@ impl Endpoint {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct PortRef {
-    pub node: NodeRef,
-    index: usize,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct CallbackRef {
-    node: NodeRef,
-    index: usize,
-}
-
 /// What the code does with one endpoint.
 pub(super) struct PortUse {
     group: Group,
-    /// Each place that publishes, with whether it does so every time.
-    publishes: Vec<(Phase, bool)>,
+    publish_calls: Vec<PublishCall>,
 }
 
-impl NodeRecord {
-    fn port_name(&self, name: &Name) -> PortName {
-        let mut parts = vec![NamePart::Text(name.text.clone())];
-        for parameter in name
-            .parameters
-            .iter()
-            .filter(|parameter| is_plain(parameter))
-        {
-            let value = self
-                .parameters
-                .text_of(parameter)
-                .filter(|_| !self.changed_parameters.contains(&**parameter));
-            if let Some(value) = value.filter(|value| !value.is_empty()) {
-                substitute(&mut parts, value, parameter);
-            }
-        }
-
-        match &parts[..] {
-            [NamePart::Text(text)] => PortName::Fixed(text.clone()),
-            [NamePart::Parameter(parameter)] => PortName::Parameter(parameter.clone()),
-            _ => PortName::Joined(parts),
-        }
-    }
-
-    /// The index in the definition. `None` for the default group.
-    fn group_index(&self, node: NodeRef, group: Group) -> Option<usize> {
-        match group {
-            Group::Own(owner, index) if owner == node => Some(index),
-            _ => None,
-        }
-    }
-
-    /// Whether the node's own executor certainly serves this group.
-    fn serves(&self, node: NodeRef, group: Group) -> bool {
-        group == Group::Default
-            || self
-                .group_index(node, group)
-                .is_some_and(|index| self.served_groups[index])
-    }
-}
-
-/// Whether the model language can write it as an operand.
-fn is_plain(parameter: &str) -> bool {
-    let is_word = |part: &str| {
-        part.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
-            && part
-                .chars()
-                .all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
-    };
-    parameter.split('.').all(is_word)
-}
-
-/// Puts a parameter in place of the first occurrence of its value.
-fn substitute(parts: &mut Vec<NamePart>, value: &str, parameter: &str) {
-    for (index, part) in parts.iter().enumerate() {
-        if let NamePart::Text(text) = part
-            && let Some((before, after)) = text.split_once(value)
-        {
-            let pieces = [
-                NamePart::Text(before.into()),
-                NamePart::Parameter(parameter.into()),
-                NamePart::Text(after.into()),
-            ];
-            let pieces = pieces
-                .into_iter()
-                .filter(|piece| *piece != NamePart::Text(String::new()));
-            parts.splice(index..=index, pieces);
-            return;
-        }
-    }
-}
-
-/// A word of the model language.
-fn identifier(text: &str, fallback: &str) -> String {
-    let word = text.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
-    let word = word.trim_start_matches(|letter: char| !letter.is_ascii_alphabetic());
-    if word.is_empty() {
-        fallback.into()
-    } else {
-        word.into()
-    }
+/// A call of `publish`.
+#[derive(Clone, Copy)]
+struct PublishCall {
+    phase: Phase,
+    /// It happens each time that its phase runs.
+    is_certain: bool,
 }
 
 impl Recorder<'_> {
-    /// `None` past the limit on endpoints.
+    /// Records an endpoint. Returns `None` past the limit on endpoints.
     pub fn add_endpoint(
         &mut self,
         node: NodeRef,
@@ -188,23 +83,19 @@ impl Recorder<'_> {
         site: Site,
     ) -> Option<PortRef> {
         self.count_set_up_effect();
-        let certain = self.always(site);
+        let certain = self.always_runs(site);
         let record = &mut self.nodes[node.0];
-        if record.uses.len() >= MAX_ENDPOINTS {
-            self.doubt(
-                node,
-                site.span,
-                &format!("it makes more than {MAX_ENDPOINTS} endpoints"),
-            );
+        if record.port_uses.len() >= MAX_ENDPOINTS {
+            let reason = format!("it makes more than {MAX_ENDPOINTS} endpoints");
+            self.doubt(node, site.span, &reason);
             return None;
         }
 
-        let name = endpoint.name.filter(|_| !record.hides_names);
-        let id = identifier(
-            name.as_ref().map_or("", |name| &name.text),
-            endpoint.role.noun(),
-        );
+        let name = endpoint.name.filter(|_| !record.has_unknown_names);
+        let name_text = name.as_ref().map_or("", |name| &name.text);
+        let id = identifier(name_text, endpoint.role.noun());
         let type_name = endpoint.type_name.unwrap_or_default();
+        let profile = Arc::new(endpoint.profile);
         let port = Port {
             kind: endpoint.kind,
             certain,
@@ -212,124 +103,37 @@ impl Recorder<'_> {
             name: name.map_or(PortName::Unknown, |name| record.port_name(&name)),
             overridable: endpoint.overridable,
             may_be_intra_process: endpoint.may_be_intra_process,
-            group: record.group_index(node, endpoint.group),
-            ..Port::new(
-                &id,
-                site.span,
-                endpoint.role,
-                type_name.into(),
-                Arc::new(endpoint.profile),
-            )
+            group: endpoint.group.index_in(node),
+            ..Port::new(&id, site.span, endpoint.role, type_name.into(), profile)
         };
 
-        // A loop of unknown length, and a function that several callbacks call, is followed more than once.
+        // A loop of unknown length, or a function that several callbacks call, is followed more
+        // than once. That does not show that the endpoint exists more than once.
         let ports = &mut record.read.definition.ports;
-        let is_same = |known: &Port| {
-            let has_same_place = known.span == port.span && known.role == port.role;
-            has_same_place
-                && known.name == port.name
-                && known.type_name == port.type_name
-                && known.profile.qos == port.profile.qos
-        };
-        if let Some(index) = ports.iter().position(is_same).filter(|_| !certain) {
+        if !certain && let Some(index) = ports.iter().position(|known| is_repeat(known, &port)) {
             return Some(PortRef { node, index });
         }
 
         self.effects += 1;
+        let index = ports.len();
         ports.push(port);
-        record.uses.push(PortUse {
+        record.port_uses.push(PortUse {
             group: endpoint.group,
-            publishes: Vec::new(),
+            publish_calls: Vec::new(),
         });
-        Some(PortRef {
-            node,
-            index: record.uses.len() - 1,
-        })
+        Some(PortRef { node, index })
     }
 
-    /// `/tf` or `/tf_static`, with the QoS of `tf2_ros` unless one is given.
-    pub fn add_transforms(
-        &mut self,
-        node: NodeRef,
-        role: Role,
-        is_static: bool,
-        given: Option<Profile>,
-        site: Site,
-    ) -> Option<PortRef> {
-        let depth = if is_static && role == Role::Publisher {
-            1
-        } else {
-            100
-        };
-        let durability = if is_static {
-            Kind::TransientLocal
-        } else {
-            Kind::Volatile
-        };
-        let qos = Qos::default()
-            .with(Policy::Depth, Setting::Count(depth))
-            .with(Policy::Durability, Setting::Kind(durability));
+    /// Records that the current phase publishes on a port.
+    pub fn publish(&mut self, port: PortRef, is_certain: bool) {
+        let calls = &mut self.nodes[port.node.0].port_uses[port.index].publish_calls;
 
-        let name = Name::fixed(if is_static { "/tf_static" } else { "/tf" });
-        let profile = given.unwrap_or(Profile::new(None, qos));
-        let mut endpoint = Endpoint::new(
-            role,
-            Some("tf2_msgs/msg/TFMessage".into()),
-            Some(name),
-            profile,
-        );
-        endpoint.overridable = None;
-        self.add_endpoint(node, endpoint, site)
-    }
-
-    /// A publisher of a library, which sends when it sees fit.
-    pub fn add_library_publisher(
-        &mut self,
-        node: NodeRef,
-        name: &str,
-        type_name: &str,
-        qos: Qos,
-        site: Site,
-    ) {
-        let endpoint = Endpoint::new(
-            Role::Publisher,
-            Some(type_name.into()),
-            Some(Name::fixed(name)),
-            Profile::new(None, qos),
-        );
-        self.add_endpoint(node, endpoint, site);
-    }
-
-    pub fn add_diagnostic_updater(&mut self, node: NodeRef, site: Site) {
-        let qos = Qos::default().with(Policy::Depth, Setting::Count(1));
-        self.add_library_publisher(
-            node,
-            "/diagnostics",
-            "diagnostic_msgs/msg/DiagnosticArray",
-            qos,
-            site,
-        );
-
-        self.declare_if_absent(node, "diagnostic_updater.period", Scalar::Double, site);
-        self.declare_if_absent(node, "diagnostic_updater.use_fqn", Scalar::Bool, site);
-    }
-
-    /// A parameter of a library, which asks `has_parameter` first.
-    pub fn declare_if_absent(&mut self, node: NodeRef, name: &str, scalar: Scalar, site: Site) {
-        if self.has_parameter(node, Some(name)) == Some(false) {
-            let declaration = Declaration::new(
-                Some(name.into()),
-                Some(ValueType::one(scalar)),
-                DefaultValue::Unknown,
-            );
-            self.declare(
-                node,
-                declaration,
-                Site {
-                    is_certain: false,
-                    ..site
-                },
-            );
+        // Two calls are enough to know that there is not just one.
+        if calls.len() < 2 {
+            calls.push(PublishCall {
+                phase: self.phase,
+                is_certain,
+            });
         }
     }
 
@@ -337,37 +141,61 @@ impl Recorder<'_> {
         let record = &mut self.nodes[node.0];
         let definition = &mut record.read.definition;
 
-        // A rate follows only from a single place that publishes every time.
-        for (index, port_use) in record.uses.iter().enumerate() {
-            match port_use.publishes[..] {
-                [(Phase::Callback(callback), true)] if callback.node == node => {
-                    definition.callbacks[callback.index].publishes.push(index);
-                }
-                [(Phase::SetUp, true)] if definition.unknown_endpoints.is_none() => {
-                    definition.ports[index].rate = Some(Rate::Once);
-                }
-                _ => {}
-            }
+        derive_rates(definition, node, &record.port_uses);
+        mark_unknown_types(definition);
+        make_timer_ids_unique(definition);
+    }
+}
+
+/// Whether the same code has created the same endpoint again.
+fn is_repeat(known: &Port, port: &Port) -> bool {
+    known.span == port.span
+        && known.role == port.role
+        && known.name == port.name
+        && known.type_name == port.type_name
+        && known.profile.qos == port.profile.qos
+}
+
+/// Ties each publisher to what triggers it. A rate follows only from a single, unconditional call.
+fn derive_rates(definition: &mut NodeType, node: NodeRef, port_uses: &[PortUse]) {
+    for (index, port_use) in port_uses.iter().enumerate() {
+        let [call] = port_use.publish_calls[..] else {
+            continue;
+        };
+        if !call.is_certain {
+            continue;
         }
 
-        if let Some(port) = definition
-            .ports
-            .iter()
-            .find(|port| port.type_name.is_none() && port.purpose == Purpose::Data)
-        {
-            let gap = Incomplete::new(port.span, "the type of this endpoint is not known");
-            definition.unknown_endpoints.get_or_insert(gap);
-        }
-
-        let mut ids: FxHashSet<String> = definition
-            .ports
-            .iter()
-            .map(|port| port.id.clone())
-            .collect();
-        for callback in &mut definition.callbacks {
-            if !matches!(callback.trigger, Trigger::Port(_)) {
-                callback.id = claim_unique(&callback.id, &mut ids);
+        match call.phase {
+            Phase::Callback(callback) if callback.node == node => {
+                definition.callbacks[callback.index].publishes.push(index);
             }
+            // In an incomplete node, code that is not understood may publish again.
+            Phase::SetUp if definition.unknown_endpoints.is_none() => {
+                definition.ports[index].rate = Some(Rate::Once);
+            }
+            _ => {}
+        }
+    }
+}
+
+/// An endpoint of unknown type makes its node incomplete.
+fn mark_unknown_types(definition: &mut NodeType) {
+    let is_untyped = |port: &&Port| port.type_name.is_none() && port.purpose == Purpose::Data;
+    if let Some(port) = definition.ports.iter().find(is_untyped) {
+        let gap = Incomplete::new(port.span, "the type of this endpoint is not known");
+        definition.unknown_endpoints.get_or_insert(gap);
+    }
+}
+
+/// Timers and ports share one scope of ids. The callback of a port has that port's id.
+fn make_timer_ids_unique(definition: &mut NodeType) {
+    let port_ids = definition.ports.iter().map(|port| port.id.clone());
+    let mut taken: FxHashSet<String> = port_ids.collect();
+
+    for callback in &mut definition.callbacks {
+        if !matches!(callback.trigger, Trigger::Port(_)) {
+            callback.id = claim_unique(&callback.id, &mut taken);
         }
     }
 }

@@ -1,92 +1,105 @@
 //! Once a program has been followed: the parameters that it reads or is given, and never declares.
 
-use super::Miss;
-use crate::record::{Mentions, NodeRecord, NodeRef, Recorder};
+use super::UndeclaredRead;
+use crate::record::mentions::Mentions;
+use crate::record::nodes::NodeRecord;
+use crate::record::{NodeRef, Recorder};
 use crate::rules::PARAMETER_UNDECLARED;
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::source::Span;
+use roswright_model::words::nearest;
 use rustc_hash::FxHashSet;
 
 impl Recorder<'_> {
     pub(in crate::record) fn finish_parameters(&mut self, node: NodeRef, mentions: &Mentions) {
         let record = &self.nodes[node.0];
-        let mut findings = Vec::new();
+
+        // Each name is reported once, at its first read that throws.
         let mut reported = FxHashSet::default();
-
-        // Where every mention of a name is a read, no branch declares it.
-        let is_only_read = |name: &str| {
-            let misses = record
-                .parameters
-                .misses
-                .iter()
-                .filter(|miss| miss.name == name);
-            let places: FxHashSet<Span> = misses.map(|miss| miss.site.span).collect();
-            mentions.count(last_part(name)) <= places.len()
-        };
-
-        for miss in record.parameters.misses.iter().filter(|miss| miss.is_fatal) {
-            let is_never_declared = || {
-                !record.parameters.declared.contains_key(&miss.name)
-                    && !record.may_have(&miss.name)
-                    && is_only_read(&miss.name)
-            };
-            if !reported.contains(&miss.name) && (miss.is_sure || is_never_declared()) {
-                reported.insert(&miss.name);
-                findings.push(undeclared(record, miss));
+        for read in &record.parameters.undeclared_reads {
+            if read.is_fatal
+                && !reported.contains(read.name.as_str())
+                && (read.is_certain || record.never_declares(&read.name, mentions))
+            {
+                reported.insert(read.name.as_str());
+                self.findings.push(undeclared_finding(record, read));
             }
         }
 
-        let given_names = record.given.assignments.iter().map(|given| &given.name);
-        let undeclared_names: FxHashSet<&String> = given_names
-            .filter(|name| !record.parameters.declared.contains_key(*name))
-            .collect();
-        let is_open = record.read.definition.unknown_parameters.is_some();
-        let is_dormant =
-            |name: &&String| reported.contains(*name) || !is_open && !is_only_read(name);
-        let mut dormant: Vec<String> = undeclared_names
-            .into_iter()
-            .filter(is_dormant)
-            .cloned()
-            .collect();
-        dormant.sort_unstable();
-
-        self.findings.append(&mut findings);
+        let dormant = record.dormant_parameters(&reported, mentions);
         let record = &mut self.nodes[node.0];
-        record.read.definition.dormant_names.append(&mut dormant);
-        if record.options.declares_automatically != Some(false) {
+        record.read.definition.dormant_names.extend(dormant);
+
+        if record.may_declare_automatically() {
             let span = record.read.definition.span;
             self.doubt_parameters(node, span, "it may declare whatever it is given");
         }
     }
 }
 
-fn last_part(name: &str) -> &str {
-    name.rsplit('.').next().unwrap_or(name)
+impl NodeRecord {
+    /// Whether no code declares a name, not even in a branch that was not followed.
+    fn never_declares(&self, name: &str, mentions: &Mentions) -> bool {
+        !self.parameters.declared.contains_key(name)
+            && !self.may_be_declared(name)
+            && !self.has_unseen_mention(name, mentions)
+    }
+
+    /// Whether the source mentions a name more often than it was read. The rest may declare it.
+    fn has_unseen_mention(&self, name: &str, mentions: &Mentions) -> bool {
+        let reads = self.parameters.undeclared_reads.iter();
+        let locations: FxHashSet<Span> = reads
+            .filter(|read| read.name == name)
+            .map(|read| read.span)
+            .collect();
+
+        // The code may put the group in front at run time.
+        let last_part = name.rsplit('.').next().unwrap_or(name);
+        mentions.count(last_part) > locations.len()
+    }
+
+    /// The given parameters that are not declared, and that should not be reported as unused.
+    ///
+    /// Either a finding about them exists already, or a branch that is switched off may declare them.
+    fn dormant_parameters(&self, reported: &FxHashSet<&str>, mentions: &Mentions) -> Vec<String> {
+        let given_names = self.given.assignments.iter().map(|given| &given.name);
+        let undeclared_names: FxHashSet<&String> = given_names
+            .filter(|name| !self.parameters.declared.contains_key(*name))
+            .collect();
+
+        // An incomplete node may take any parameter, so its source need not be searched.
+        let is_complete = self.read.definition.unknown_parameters.is_none();
+        let is_dormant = |name: &str| {
+            reported.contains(name) || (is_complete && self.has_unseen_mention(name, mentions))
+        };
+
+        let mut dormant: Vec<String> = undeclared_names
+            .into_iter()
+            .filter(|name| is_dormant(name))
+            .cloned()
+            .collect();
+        dormant.sort_unstable();
+        dormant
+    }
 }
 
-fn undeclared(record: &NodeRecord, miss: &Miss) -> Diagnostic {
-    let name = &miss.name;
-    let later = record
-        .parameters
-        .declared
-        .get(name)
-        .and_then(|declared| declared.span);
-    let declared_names = record
-        .read
-        .definition
-        .parameters
-        .iter()
-        .map(|parameter| parameter.name.as_str());
+fn undeclared_finding(record: &NodeRecord, read: &UndeclaredRead) -> Diagnostic {
+    let name = &read.name;
+    let declared = record.parameters.declared.get(name);
+    let later_declaration = declared.and_then(|declared| declared.span);
 
+    let message =
+        format!("the parameter `{name}` is read before anything declares it, which throws");
     let finding = PARAMETER_UNDECLARED
-        .at(
-            miss.site.span,
-            format!("the parameter `{name}` is read before anything declares it, which throws"),
-        )
-        .maybe_label(later, "it is declared only here")
+        .at(read.span, message)
+        .maybe_label(later_declaration, "it is declared only here")
         .help("declare it first");
-    match roswright_model::words::nearest(name, declared_names) {
-        Some(near) if later.is_none() => finding.help(format!("did you mean `{near}`?")),
+
+    let parameters = record.read.definition.parameters.iter();
+    match nearest(name, parameters.map(|parameter| parameter.name.as_str())) {
+        Some(similar) if later_declaration.is_none() => {
+            finding.help(format!("did you mean `{similar}`?"))
+        }
         _ => finding,
     }
 }
