@@ -29,7 +29,11 @@ def main() -> None:
             bag = write_bag(Path(folder, storage), storage, 100_000, TOPICS)
             commands = [[ROSWRIGHT, "graph", bag, "--format", "json"], [sys.executable, "-c", WITH_ROSBAGS, bag]]
             ours, theirs = side_by_side(commands, rounds=5)
-            tenth = once([ROSWRIGHT, "graph", write_bag(Path(folder, f"small_{storage}"), storage, 10_000, TOPICS)])
+
+            # The memory should not grow with the bag.
+            small_bag = write_bag(Path(folder, f"small_{storage}"), storage, 10_000, TOPICS)
+            tenth = once([ROSWRIGHT, "graph", small_bag])
+
             print(
                 f"{storage}: {ours.seconds * 1000:.0f} ms against {theirs.seconds * 1000:.0f} ms: "
                 f"{theirs.seconds / ours.seconds:.1f} times as fast (target: 10); "

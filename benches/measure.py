@@ -4,8 +4,9 @@ import dataclasses
 import os
 import statistics
 import subprocess
+import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 ROSWRIGHT = os.environ.get("ROSWRIGHT", "target/release/roswright")
@@ -18,7 +19,17 @@ class Cost:
     megabytes: float
 
 
+def chosen_parts(parts: Sequence[Callable[..., object]]) -> list[Callable[..., object]]:
+    """The functions that the command line names, or else all."""
+    names = [part.__name__ for part in parts]
+    chosen = sys.argv[1:] or names
+    if not set(chosen) <= set(names):
+        sys.exit(f"the parts are {', '.join(names)}")
+    return [part for part in parts if part.__name__ in chosen]
+
+
 def cpu_nanoseconds(pid: int) -> int:
+    """The time on a CPU of all the process's threads. `schedstat` is finer than the ticks of `stat`."""
     return sum(int(thread.read_text().split()[0]) for thread in Path(f"/proc/{pid}/task").glob("*/schedstat"))
 
 

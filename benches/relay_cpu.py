@@ -16,25 +16,31 @@ from support.isolation import enter_private_network
 from support.tool import Workspace, copy_in_language, is_sourced
 
 RELAY = Path(__file__).parent / "relay"
-ROUNDS, MESSAGES = 60, 200
+ROUNDS = 60
+MESSAGES = 200
 
 
 class Relay:
+    """A running relay, and its CPU time for each message, by round."""
+
     def __init__(self, ros: Any, workspace: Any, name: str, *command: object) -> None:
         from geometry_msgs.msg import Twist
 
         self.pid: int = ros.start(workspace, *command, "--ros-args", "-r", f"__ns:=/{name}").popen.pid
         self.heard: list[object] = ros.listen(Twist, f"/{name}/output", 10)
-        self.publisher, self.message = ros.publisher(Twist, f"/{name}/input"), Twist()
+        self.publisher = ros.publisher(Twist, f"/{name}/input")
+        self.message = Twist()
         self.microseconds: list[float] = []
 
-    def round(self) -> None:
+    def measure_round(self) -> None:
         self.heard.clear()
         before = cpu_nanoseconds(self.pid)
+
         for _ in range(MESSAGES):
             self.publisher.publish(self.message)
             time.sleep(0.002)
         time.sleep(0.02)
+
         self.microseconds.append((cpu_nanoseconds(self.pid) - before) / 1000 / max(len(self.heard), 1))
 
 
@@ -43,18 +49,24 @@ def compare(language: str, folder: Path) -> str:
 
     workspace = Workspace(folder, copy_in_language(RELAY, folder / "model", language))
     workspace.generate()
-    for file in ["extra.cmake", "plain.cpp"] if language == "cpp" else []:
-        shutil.copy(RELAY / file, workspace.source / "relay")
+    if language == "cpp":
+        # The plain relay is built in the generated package, and so with the same flags.
+        shutil.copy(RELAY / "extra.cmake", workspace.source / "relay")
+        shutil.copy(RELAY / "plain.cpp", workspace.source / "relay")
+        plain_command = [workspace.executable("relay", "plain")]
+    else:
+        plain_command = [sys.executable, RELAY / "plain.py"]
     workspace.build()
-    plain_command = (
-        [workspace.executable("relay", "plain")] if language == "cpp" else [sys.executable, RELAY / "plain.py"]
-    )
+
     with contextlib.redirect_stdout(io.StringIO()), contextlib.closing(Ros(1, folder)) as ros:
         generated = Relay(ros, workspace, "generated", workspace.executable("relay", "relay"))
         plain = Relay(ros, workspace, "plain", *plain_command)
+
+        # Each goes first in every second round.
         for turn in range(ROUNDS):
             for relay in (generated, plain) if turn % 2 else (plain, generated):
-                relay.round()
+                relay.measure_round()
+
     low, ratio, high = statistics.quantiles(a / b for a, b in zip(generated.microseconds, plain.microseconds))
     return (
         f"{statistics.median(generated.microseconds):.0f} us against {statistics.median(plain.microseconds):.0f} us: "
@@ -65,6 +77,7 @@ def compare(language: str, folder: Path) -> str:
 def main() -> None:
     enter_private_network()
     os.environ["CMAKE_BUILD_TYPE"] = "Release"
+
     for language in ["python", "cpp"]:
         with tempfile.TemporaryDirectory() as folder:
             can_run = language == "python" or is_sourced("rclcpp_components")

@@ -9,41 +9,55 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measure import ROSWRIGHT, side_by_side
+from measure import ROSWRIGHT, chosen_parts, side_by_side
 from support.isolation import enter_private_network
 from support.tool import ROOT
 
 
 def storm(folder: Path) -> None:
-    ours = [ROSWRIGHT, "verify-stream", "--blocks=9200", "--loss=0.02", "--ack-loss=0.01", "--format=json"]
-    states = json.loads(subprocess.check_output([*ours, f"--export={folder}"], stderr=subprocess.DEVNULL))["states"]
-    own, other = side_by_side([ours, [sys.executable, ROOT / "tests/support/storm.py", folder / "stream.prism"]], 1)
-    print(f"{states} states: {own} against {other}: {other.seconds / own.seconds:.1f} times as fast (target: 3)")
+    our_command = [ROSWRIGHT, "verify-stream", "--blocks=9200", "--loss=0.02", "--ack-loss=0.01", "--format=json"]
+    report = subprocess.check_output([*our_command, f"--export={folder}"], stderr=subprocess.DEVNULL)
+    states = json.loads(report)["states"]
+
+    their_command = [sys.executable, ROOT / "tests/support/storm.py", folder / "stream.prism"]
+    ours, theirs = side_by_side([our_command, their_command], rounds=1)
+    print(f"{states} states: {ours} against {theirs}: {theirs.seconds / ours.seconds:.1f} times as fast (target: 3)")
+
+
+def model_with_channels(count: int) -> str:
+    """Each channel has a size of its own, so that no prediction is used twice."""
+    publishers = [f"publish t{n}: std_msgs/String {{ rate: 50 Hz, size: {200 + 4 * n} B }}" for n in range(count)]
+    subscriptions = [f"subscribe t{n}: std_msgs/String" for n in range(count)]
+    return (
+        f"external node A {{ {', '.join(publishers)} }}\n"
+        f"external node B {{ {', '.join(subscriptions)} }}\n"
+        "system S { host a, host b, link l { between: [a, b], loss: 5 % }\n"
+        "instance x: A { on: a }, instance y: B { on: b } }"
+    )
 
 
 def scaling(folder: Path) -> None:
-    """Each channel has a size of its own, so that no prediction is used twice."""
     for count in (10, 100):
-        ends = [(f"t{number}: std_msgs/String", 200 + 4 * number) for number in range(count)]
-        (folder / f"{count}.rw").write_text(
-            f"external node A {{ {', '.join(f'publish {end} {{ rate: 50 Hz, size: {size} B }}' for end, size in ends)} }}\n"
-            f"external node B {{ {', '.join(f'subscribe {end}' for end, _ in ends)} }}\n"
-            "system S { host a, host b, link l { between: [a, b], loss: 5 % }\n"
-            "instance x: A { on: a }, instance y: B { on: b } }"
-        )
+        (folder / f"{count}.rw").write_text(model_with_channels(count))
+
     models = [ROOT / "examples/warehouse", folder / "10.rw", folder / "100.rw"]
-    warehouse, few, many = (cost.seconds for cost in side_by_side([[ROSWRIGHT, "verify", own] for own in models], 3))
+    costs = side_by_side([[ROSWRIGHT, "verify", model] for model in models], rounds=3)
+    warehouse, few, many = (cost.seconds for cost in costs)
     print(f"warehouse: {warehouse:.3f} s; 10 channels: {few:.2f} s; 100 channels: {many / few:.1f} times that")
 
 
 def measurements(folder: Path) -> None:
+    """Prints a row of a Markdown table for each stored measurement."""
     from support import channels
 
     for row, has_collapsed, found in channels.lossy_link(folder):
         setup = " | ".join(row[key] for key in ("reliability", "depth", "bytes", "loss_percent"))
         predicted = "collapses" if found["collapse"] else f"{found['delivery']:.1%}, {found['delay_mean_ms']:.0f} ms"
-        measured = f"{row['delivery']:.1%}, {float(row['delay_mean_ms']):.0f} ms{', collapsed' * has_collapsed}"
+        measured = f"{row['delivery']:.1%}, {float(row['delay_mean_ms']):.0f} ms"
+        if has_collapsed:
+            measured += ", collapsed"
         print(f"| {setup} | {measured} | {predicted} |")
+
     print("QoS-Guard, mean error of all rows and of those with loss:", channels.qos_guard_errors(folder))
 
 
@@ -64,7 +78,6 @@ def again(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    for part in [storm, scaling, measurements, again]:
-        if part.__name__ in (sys.argv[1:] or [part.__name__]):
-            with tempfile.TemporaryDirectory() as name:
-                part(Path(name))
+    for part in chosen_parts([storm, scaling, measurements, again]):
+        with tempfile.TemporaryDirectory() as name:
+            part(Path(name))

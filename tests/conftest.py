@@ -11,6 +11,7 @@ enter_private_network()
 # A shell ignores SIGINT in a background job, and so would every process that a test starts.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
+# Each test has a new domain, so that it cannot discover what is left of the one before.
 DOMAINS = itertools.cycle(range(1, 100))
 
 

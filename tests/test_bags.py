@@ -1,3 +1,5 @@
+"""Bags as a source, against public ones and those that `rosbags` writes."""
+
 import json
 import shutil
 import sqlite3
@@ -17,7 +19,8 @@ def storage_file(bag):
 
 
 def notes(*sources):
-    return [found["message"] for found in as_json("check", *sources)["diagnostics"] if found["rule"] == "recording"]
+    findings = as_json("check", *sources)["diagnostics"]
+    return [finding["message"] for finding in findings if finding["rule"] == "recording"]
 
 
 def only_topic(bag):
@@ -25,22 +28,31 @@ def only_topic(bag):
     return topic
 
 
+def full_type(name):
+    """Old bags leave out the `msg`."""
+    return name if name.count("/") == 2 else name.replace("/", "/msg/")
+
+
+def types_and_qos(topics):
+    return [
+        (topic["name"], topic["types"], sorted(json.dumps(publisher["qos"]) for publisher in topic["publishers"]))
+        for topic in topics
+    ]
+
+
 @pytest.mark.parametrize("expected", EXPECTED or ABSENT, ids=lambda path: path and path.name.partition(".")[0])
 def test_a_public_bag_gives_its_topics_and_imports_to_the_same_graph(expected, tmp_path):
-    def full_type(name):
-        return name if name.count("/") == 2 else name.replace("/", "/msg/")
-
-    def shape(topics):
-        return [(t["name"], t["types"], sorted(json.dumps(end["qos"]) for end in t["publishers"])) for t in topics]
-
     bag = expected.with_name(expected.name.partition(".")[0])
     topics = as_json("graph", bag)["topics"]
-    wanted = json.loads(expected.read_text()).items()
-    assert {t["name"]: (t["types"], t["messages"]) for t in topics} == {
-        "/" + name.lstrip("/"): ([full_type(facts["type"])], facts["messages"]) for name, facts in wanted
+    wanted = {
+        "/" + name.lstrip("/"): ([full_type(facts["type"])], facts["messages"])
+        for name, facts in json.loads(expected.read_text()).items()
     }
+    assert {topic["name"]: (topic["types"], topic["messages"]) for topic in topics} == wanted
+
     roswright("import", bag, "-o", tmp_path)
-    assert shape(as_json("graph", tmp_path)["topics"]) == shape(topics)
+    assert types_and_qos(as_json("graph", tmp_path)["topics"]) == types_and_qos(topics)
+
     # An older bag's `Range` does differ from the sourced one.
     assert "model-drift" not in roswright("check", tmp_path, bag, "--allow", "type-version-skew").stdout
 
@@ -50,6 +62,7 @@ def test_a_public_bag_gives_its_topics_and_imports_to_the_same_graph(expected, t
 @pytest.mark.parametrize("storage", STORAGES)
 def test_rate_size_and_qos_are_measured(storage, compression, version, tmp_path):
     bag = write_bag(tmp_path / "bag", storage, 101, compression=compression, version=version)
+
     for source in [bag, storage_file(bag)]:
         topic = only_topic(source)
         (publisher,) = topic["publishers"]
@@ -63,21 +76,27 @@ def test_a_recording_that_was_cut_off_is_read_as_far_as_it_goes(storage, tmp_pat
     bag = write_bag(tmp_path / "bag", storage, 100_000)
     file = storage_file(bag)
     file.write_bytes(file.read_bytes()[: file.stat().st_size // 2 + 13])
+
     assert 30_000 < only_topic(bag)["messages"] < 70_000
     assert any("cut off" in note for note in notes(bag))
     assert any("metadata.yaml" in note for note in notes(bag))
+
+    # A recorder that is killed writes no metadata.
     (bag / "metadata.yaml").unlink()
     assert 30_000 < only_topic(bag)["messages"] < 70_000
 
 
 def test_messages_in_a_write_ahead_log_count_and_nothing_is_written(tmp_path):
     bag = write_bag(tmp_path / "bag", "sqlite3", 10)
+
+    # A copy that is made while the database is open is what a crash leaves.
     recorder = sqlite3.connect(storage_file(bag))
     recorder.execute("PRAGMA journal_mode = WAL")
     recorder.execute("INSERT INTO messages (topic_id, timestamp, data) SELECT topic_id, timestamp, data FROM messages")
     recorder.commit()
     crashed = shutil.copytree(bag, tmp_path / "crashed")
     recorder.close()
+
     before = {path.name: path.read_bytes() for path in crashed.iterdir()}
     assert only_topic(crashed)["messages"] == 20
     assert {path.name: path.read_bytes() for path in crashed.iterdir()} == before
@@ -87,8 +106,9 @@ def test_messages_in_a_write_ahead_log_count_and_nothing_is_written(tmp_path):
 def test_damage_anywhere_gives_a_result_or_an_error_that_names_the_file(storage, tmp_path):
     file = storage_file(write_bag(tmp_path / "bag", storage, 300))
     whole = file.read_bytes()
-    for at in range(0, len(whole), len(whole) // 60):
-        for damaged in [whole[:at], whole[:at] + b"\xff" * 9 + whole[at + 9 :]]:
+
+    for offset in range(0, len(whole), len(whole) // 60):
+        for damaged in [whole[:offset], whole[:offset] + b"\xff" * 9 + whole[offset + 9 :]]:
             file.write_bytes(damaged)
             done = roswright("graph", file, status=None)
             assert done.returncode == 0 or (done.returncode == 2 and file.name in done.stderr), done.stderr
@@ -105,20 +125,25 @@ def test_damage_anywhere_gives_a_result_or_an_error_that_names_the_file(storage,
 )
 def test_a_bag_that_differs_from_the_model_is_drift(members, drift, tmp_path):
     (tmp_path / "m.rw").write_text(f"node N {{ {members} }}\nsystem S {{ instance n: N }}")
-    found = as_json("check", tmp_path / "m.rw", write_bag(tmp_path / "bag", "mcap", 5))["diagnostics"]
-    assert [drift in one["message"] for one in found if one["rule"] == "model-drift"] == ([True] if drift else [])
+
+    findings = as_json("check", tmp_path / "m.rw", write_bag(tmp_path / "bag", "mcap", 5))["diagnostics"]
+    messages = [finding["message"] for finding in findings if finding["rule"] == "model-drift"]
+    assert [drift in message for message in messages] == ([True] if drift else [])
 
 
 def test_a_recorded_publisher_is_checked_against_a_modelled_subscription(tmp_path):
     (tmp_path / "m.rw").write_text("node N { subscribe cmd_vel: geometry_msgs/Twist }\nsystem S { instance n: N }")
-    found = as_json("check", tmp_path / "m.rw", write_bag(tmp_path / "bag", "mcap", 5), status=1)["diagnostics"]
-    assert [one["rule"] for one in found] == ["qos-incompatible"]
+
+    findings = as_json("check", tmp_path / "m.rw", write_bag(tmp_path / "bag", "mcap", 5), status=1)["diagnostics"]
+    assert [finding["rule"] for finding in findings] == ["qos-incompatible"]
 
 
 def test_two_versions_of_one_type_are_skew(tmp_path):
-    old, same = (write_bag(tmp_path / name, "sqlite3", 5) for name in ["old", "same"])
+    old = write_bag(tmp_path / "old", "sqlite3", 5)
+    same = write_bag(tmp_path / "same", "sqlite3", 5)
     new = write_bag(
         tmp_path / "new", "sqlite3", 5, typestore=None, msgdef="float64 speed\n", rihs01="RIHS01_" + "ab" * 32
     )
+
     assert "type-version-skew" not in roswright("check", old, same).stdout
     assert roswright("check", old, new, status=1).stdout.count("error[type-version-skew]") == 1

@@ -18,49 +18,59 @@ from support.ros import eventually
 from support.tool import ROOT, Workspace, as_json
 
 SHARE = Path(sys.prefix, "share")
+PACKAGES = [
+    "builtin_interfaces",
+    "geometry_msgs",
+    "rcl_interfaces",
+    "sensor_msgs",
+    "shape_msgs",
+    "std_msgs",
+    "test_msgs",
+]
 
 
-def fullest(slot):
+def largest_value(slot):
     """A value with every string and sequence at its bound. Raises OverflowError where there is none."""
     if isinstance(slot, definition.UnboundedSequence | definition.UnboundedString | definition.UnboundedWString):
         raise OverflowError
+
     if isinstance(slot, definition.AbstractNestedType):
-        return [fullest(slot.value_type) for _ in range(getattr(slot, "size", None) or slot.maximum_size)]
+        return [largest_value(slot.value_type) for _ in range(getattr(slot, "size", None) or slot.maximum_size)]
     if isinstance(slot, definition.AbstractGenericString):
         return "x" * slot.maximum_size
+
     if isinstance(slot, definition.NamespacedType):
-        kind = getattr(importlib.import_module(".".join(slot.namespaces)), slot.name)
-        return kind(**{name: fullest(inner) for name, inner in zip(kind.get_fields_and_field_types(), kind.SLOT_TYPES)})
+        message_type = getattr(importlib.import_module(".".join(slot.namespaces)), slot.name)
+        fields = zip(message_type.get_fields_and_field_types(), message_type.SLOT_TYPES)
+        return message_type(**{name: largest_value(field) for name, field in fields})
+
     return {"boolean": False, "octet": b"\0", "float": 0.0, "double": 0.0}.get(slot.typename, 0)
 
 
 def test_the_size_of_every_bounded_message_is_that_of_rclpy(tmp_path):
     expected = {}
-    for package in [
-        "builtin_interfaces",
-        "geometry_msgs",
-        "rcl_interfaces",
-        "sensor_msgs",
-        "shape_msgs",
-        "std_msgs",
-        "test_msgs",
-    ]:
-        for name in sorted(file.stem for file in (SHARE / package / "msg").glob("*.idl")):
+    for package in PACKAGES:
+        names = sorted(file.stem for file in (SHARE / package / "msg").glob("*.idl"))
+        assert names, f"{SHARE / package} has no messages"
+
+        for name in names:
             try:
-                size = len(serialize_message(fullest(definition.NamespacedType([package, "msg"], name))))
+                size = len(serialize_message(largest_value(definition.NamespacedType([package, "msg"], name))))
             except OverflowError:
                 size = None
             expected[f"{package}/msg/{name}"] = size
+
     ports = "\n".join(f"publish p{n}: {name}" for n, name in enumerate(expected))
     (tmp_path / "m.rw").write_text(f"node N {{ {ports} }}\nsystem S {{ instance n: N }}")
     topics = as_json("graph", tmp_path / "m.rw")["topics"]
+
     assert {topic["types"][0]: topic["publishers"][0]["size_bytes"] for topic in topics} == expected
     assert sum(size is not None for size in expected.values()) > 40
 
 
 @pytest.fixture(scope="module")
 def traffic(tmp_path_factory):
-    return Workspace(tmp_path_factory.mktemp("traffic"), ROOT / "tests/models/traffic").ready()
+    return Workspace(tmp_path_factory.mktemp("traffic"), ROOT / "tests/models/traffic").generate_and_build()
 
 
 # The robot has a network namespace of its own, behind a virtual cable.
@@ -99,7 +109,7 @@ def running(traffic, ros, stream):
         eventually(lambda: b"state UP" in subprocess.check_output(["ip", "link", "show", "base"]))
         for name in ["first", "second"]:
             processes.append(ros.start(traffic, sink, "--ros-args", "-r", f"__node:={name}"))
-            processes[-1].says("receiving")
+            processes[-1].wait_for_output("receiving")
 
         clear_stale_history(sink_process=processes[-1])
         yield
@@ -124,4 +134,5 @@ def test_predicted_traffic_is_within_a_tenth_of_the_captured_packets(traffic, ro
 
     record_property("predicted_to_measured", link["used"] / measured)
     print(f"{stream}: predicted {link['used']:.0f} bit/s, measured {measured:.0f} bit/s")
-    assert link["exact"] and link["used"] == pytest.approx(measured, rel=0.1), sizes
+    assert link["exact"], sizes
+    assert link["used"] == pytest.approx(measured, rel=0.1), sizes

@@ -9,8 +9,38 @@ import pytest
 from support.tool import BINARY, ROOT, roswright
 
 PAGES = [page for page in sorted((ROOT / "docs").glob("*.md")) if page.name != "rules.md"] + [ROOT / "README.md"]
-# `scripts/test` is what runs this.
-OWN_COMMANDS = {"cargo run --release --": "roswright", "scripts/test": "true"}
+# The binary is built already, and `scripts/test` is what runs this.
+REPLACED_COMMANDS = {"cargo run --release --": "roswright", "scripts/test": "true"}
+
+# A fenced block: its language, the name of a file if one follows, and its text.
+CODE_BLOCK = re.compile(r"^```(\w+) ?(.*)\n([^`](?:.*\n)*?)```", flags=re.MULTILINE)
+LOCAL_LINK = re.compile(r"\]\((?!https)([^)#]+)")
+
+
+def allowed_statuses(command):
+    """A comment after the command says if it can fail."""
+    if "with 1 on" in command:
+        return [0, 1]
+    return [1] if "exits with 1" in command else [0]
+
+
+def run_console_block(block, folder):
+    environment = os.environ | {"PATH": f"{BINARY.parent}:{os.environ['PATH']}"}
+    examples = re.split(r"(?m)^\$ ", block)[1:]
+    assert examples, f"this block has no command:\n{block}"
+
+    for example in examples:
+        command, *expected_lines = example.splitlines()
+        for written, replacement in REPLACED_COMMANDS.items():
+            command = command.replace(written, replacement)
+
+        done = subprocess.run(
+            command, shell=True, cwd=folder, env=environment, capture_output=True, text=True, check=False
+        )
+        output = done.stdout + done.stderr
+        assert done.returncode in allowed_statuses(command), f"{command}\n{output}"
+        for line in expected_lines:
+            assert line in output, f"{command}\n{output}"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
@@ -18,25 +48,24 @@ def test_a_page(page, tmp_path):
     # A copy, because a workspace behind a link is reported under its real path.
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     (tmp_path / "tests").symlink_to(ROOT / "tests")
-    text, models = page.read_text(), ""
-    for language, file, block in re.findall(r"^```(\w+) ?(.*)\n([^`](?:.*\n)*?)```", text, flags=re.MULTILINE):
+
+    text = page.read_text()
+    blocks = CODE_BLOCK.findall(text)
+    assert len(blocks) == len(re.findall(r"(?m)^ *```\w", text)), "a block is not recognised, and would go untested"
+
+    # A block with a file name is there for the commands after it. The other `rw` blocks form one model.
+    model = ""
+    for language, file, block in blocks:
         if language in ("rw", "toml") and file:
             (tmp_path / file).write_text(block)
-        models += block * (language == "rw" and not file)
-        for command, *expected in (
-            own.splitlines() for own in re.split(r"(?m)^\$ ", block)[1:] if language == "console"
-        ):
-            for written, meant in OWN_COMMANDS.items():
-                command = command.replace(written, meant)
-            environment = os.environ | {"PATH": f"{BINARY.parent}:{os.environ['PATH']}"}
-            done = subprocess.run(
-                command, shell=True, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False
-            )
-            allowed = [0, 1] if "with 1 on" in command else [int("exits with 1" in command)]
-            said = done.stdout + done.stderr
-            assert done.returncode in allowed and all(line in said for line in expected), f"{command}\n{said}"
-    if models:
-        (tmp_path / "page.rw").write_text(models)
+        elif language == "rw":
+            model += block
+        elif language == "console":
+            run_console_block(block, tmp_path)
+
+    if model:
+        (tmp_path / "page.rw").write_text(model)
         roswright("check", tmp_path / "page.rw", "--deny", "post-undetermined,goal-unreachable")
-    for target in re.findall(r"\]\((?!https)([^)#]+)", text):
+
+    for target in LOCAL_LINK.findall(text):
         assert (page.parent / target).exists(), target

@@ -10,6 +10,7 @@ from lsprotocol import types
 from pytest_lsp import ClientServerConfig, client_capabilities
 from support.tool import BINARY, ROOT, roswright
 
+# CRLF and characters outside ASCII, because LSP counts columns in UTF-16 code units.
 NODES = """qos quick : sensor_data { depth: 1 }\r
 /// Sees things, größer 🙂.\r
 node Camera {\r
@@ -28,53 +29,71 @@ SYSTEM = """system Robot {
 
 
 def position(text, needle, shift=0):
-    before = text[: text.index(needle) + shift].split("\n")
-    return types.Position(len(before) - 1, len(before[-1].encode("utf-16-le")) // 2)
+    """Where the needle first is, or `shift` characters further."""
+    lines_before = text[: text.index(needle) + shift].split("\n")
+    return types.Position(len(lines_before) - 1, len(lines_before[-1].encode("utf-16-le")) // 2)
+
+
+def utf16_byte_offset(text, at):
+    lines_before = "".join(text.splitlines(keepends=True)[: at.line])
+    return len(lines_before.encode("utf-16-le")) + 2 * at.character
 
 
 def edited(text, edits):
-    for edit in sorted(edits, key=lambda own: (own.range.start.line, own.range.start.character), reverse=True):
-        lines = [line.encode("utf-16-le") for line in text.splitlines(keepends=True)]
-        start, end = (len(b"".join(lines[: at.line])) + 2 * at.character for at in (edit.range.start, edit.range.end))
-        text = b"".join(lines)[:start].decode("utf-16-le") + edit.new_text + b"".join(lines)[end:].decode("utf-16-le")
+    """Applies the last edit first, so that the positions of the others stay valid."""
+    for edit in sorted(edits, key=lambda edit: (edit.range.start.line, edit.range.start.character), reverse=True):
+        encoded = text.encode("utf-16-le")
+        before = encoded[: utf16_byte_offset(text, edit.range.start)].decode("utf-16-le")
+        after = encoded[utf16_byte_offset(text, edit.range.end) :].decode("utf-16-le")
+        text = before + edit.new_text + after
     return text
 
 
 class Editor:
+    """The open files of one folder. It never saves them."""
+
     def __init__(self, client, folder):
-        self.client, self.folder, self.texts = client, folder, {}
+        self.client = client
+        self.folder = folder
+        self.texts = {}
 
     def uri(self, name):
         return (self.folder / name).as_uri()
 
     async def type(self, name, text):
-        """Gives the diagnostics that follow."""
+        """Opens a file with this text, or replaces its text. Gives the diagnostics that follow."""
         uri = self.uri(name)
         self.client.diagnostics.pop(uri, None)
+
         if name in self.texts:
+            document = types.VersionedTextDocumentIdentifier(2, uri)
             changes = [types.TextDocumentContentChangeWholeDocument(text)]
-            self.client.text_document_did_change(
-                types.DidChangeTextDocumentParams(types.VersionedTextDocumentIdentifier(2, uri), changes)
-            )
+            self.client.text_document_did_change(types.DidChangeTextDocumentParams(document, changes))
         else:
-            self.client.text_document_did_open(
-                types.DidOpenTextDocumentParams(types.TextDocumentItem(uri, "roswright", 1, text))
-            )
+            document = types.TextDocumentItem(uri, "roswright", 1, text)
+            self.client.text_document_did_open(types.DidOpenTextDocumentParams(document))
         self.texts[name] = text
+
         async with asyncio.timeout(20):
             while uri not in self.client.diagnostics:
                 await asyncio.sleep(0.005)
         return list(self.client.diagnostics[uri])
 
     def at(self, name, needle, shift=0):
+        """The arguments of a request about one position."""
         return {
             "text_document": types.TextDocumentIdentifier(self.uri(name)),
             "position": position(self.texts[name], needle, shift),
         }
 
+    async def hover(self, name, needle):
+        hover = await self.client.text_document_hover_async(types.HoverParams(**self.at(name, needle)))
+        return hover.contents.value
+
     async def rename(self, name, needle, new):
-        found = await self.client.text_document_rename_async(types.RenameParams(**self.at(name, needle), new_name=new))
-        return {own: edited(text, found.changes.get(self.uri(own), [])) for own, text in self.texts.items()}
+        """The text that each open file would have. Nothing is changed."""
+        edit = await self.client.text_document_rename_async(types.RenameParams(**self.at(name, needle), new_name=new))
+        return {file: edited(text, edit.changes.get(self.uri(file), [])) for file, text in self.texts.items()}
 
 
 @pytest_lsp.fixture(config=ClientServerConfig(server_command=[str(BINARY), "lsp"]))
@@ -86,45 +105,52 @@ async def client(lsp_client: pytest_lsp.LanguageClient):
 
 @pytest.fixture
 def editor(client, tmp_path):
-    (tmp_path / "mein Röboter").mkdir()
-    (tmp_path / "mein Röboter/nodes.rw").write_bytes(NODES.encode())
-    return Editor(client, tmp_path / "mein Röboter")
+    # The name needs escaping in a URI.
+    folder = tmp_path / "mein Röboter"
+    folder.mkdir()
+    (folder / "nodes.rw").write_bytes(NODES.encode())
+    return Editor(client, folder)
 
 
 async def test_diagnostics_follow_typing_and_have_a_fix(editor):
     assert await editor.type("unsaved.rw", SYSTEM) == []
-    (fault,) = await editor.type(
-        "nodes.rw", wrong := NODES.replace("qos: quick }\r\n  timer", "qos: quik }\r\n  timer")
-    )
-    assert (fault.code, fault.range.start) == ("unresolved", position(wrong, "quik"))
+
+    misspelt = NODES.replace("qos: quick }\r\n  timer", "qos: quik }\r\n  timer")
+    (fault,) = await editor.type("nodes.rw", misspelt)
+    assert (fault.code, fault.range.start) == ("unresolved", position(misspelt, "quik"))
+
     document = types.TextDocumentIdentifier(editor.uri("nodes.rw"))
-    (action,) = await editor.client.text_document_code_action_async(
-        types.CodeActionParams(document, fault.range, types.CodeActionContext([fault]))
-    )
-    assert edited(wrong, action.edit.changes[document.uri]) == NODES
-    assert {own.code for own in await editor.type("nodes.rw", NODES[:-40])} == {"syntax"}
+    request = types.CodeActionParams(document, fault.range, types.CodeActionContext([fault]))
+    (action,) = await editor.client.text_document_code_action_async(request)
+    assert edited(misspelt, action.edit.changes[document.uri]) == NODES
+
+    assert {fault.code for fault in await editor.type("nodes.rw", NODES[:-40])} == {"syntax"}
     assert await editor.type("nodes.rw", NODES) == []
 
 
-async def test_navigation_works_in_a_half_typed_file(editor):
+async def test_navigation_works_in_a_half_typed_file(editor, client):
+    # An instance lacks its type, and the system its closing brace.
     await editor.type("system.rw", SYSTEM)
     await editor.type("system.rw", SYSTEM.replace("}\n", "}\n  instance half: \n", 1)[:-2])
-    here, client = editor.at("system.rw", "image ->"), editor.client
-    place = await client.text_document_definition_async(types.DefinitionParams(**here))
-    assert (place.uri, place.range.start) == (editor.uri("nodes.rw"), position(NODES, "image:"))
+    here = editor.at("system.rw", "image ->")
+
+    definition = await client.text_document_definition_async(types.DefinitionParams(**here))
+    assert (definition.uri, definition.range.start) == (editor.uri("nodes.rw"), position(NODES, "image:"))
+
     uses = await client.text_document_references_async(types.ReferenceParams(types.ReferenceContext(False), **here))
-    assert [own.range.start for own in uses] == [position(NODES, "image }"), here["position"]]
-    said = (await client.text_document_hover_async(types.HoverParams(**here))).contents.value
-    assert "/pictures in /left/eye" in said and "best_effort" in said and "depth: 1," in said
-    assert (
-        "größer 🙂"
-        in (
-            await client.text_document_hover_async(types.HoverParams(**editor.at("system.rw", "Camera")))
-        ).contents.value
-    )
+    assert [use.range.start for use in uses] == [position(NODES, "image }"), here["position"]]
+
+    about_publisher = await editor.hover("system.rw", "image ->")
+    assert "/pictures in /left/eye" in about_publisher
+    assert "best_effort" in about_publisher
+    assert "depth: 1," in about_publisher
+    assert "größer 🙂" in await editor.hover("system.rw", "Camera")
+
     (robot,) = await client.text_document_document_symbol_async(types.DocumentSymbolParams(here["text_document"]))
-    assert [own.name for own in robot.children] == ["main", "eye", "half", "viewer"]
-    assert [own.name for own in await client.workspace_symbol_async(types.WorkspaceSymbolParams("cam"))] == ["Camera"]
+    assert [child.name for child in robot.children] == ["main", "eye", "half", "viewer"]
+
+    symbols = await client.workspace_symbol_async(types.WorkspaceSymbolParams("cam"))
+    assert [symbol.name for symbol in symbols] == ["Camera"]
 
 
 @pytest.mark.parametrize(
@@ -143,32 +169,33 @@ async def test_navigation_works_in_a_half_typed_file(editor):
 )
 async def test_completion(editor, typed, offered, absent):
     await editor.type("new.rw", typed)
-    found = await editor.client.text_document_completion_async(
-        types.CompletionParams(**editor.at("new.rw", typed, len(typed)))
-    )
-    labels = {own.label for own in found.items}
-    assert offered in labels and absent not in labels
+    request = types.CompletionParams(**editor.at("new.rw", typed, len(typed)))
+    completions = await editor.client.text_document_completion_async(request)
+
+    labels = {item.label for item in completions.items}
+    assert offered in labels
+    assert absent not in labels
 
 
 async def test_rename_and_formatting(editor):
     await editor.type("system.rw", SYSTEM)
     await editor.type("nodes.rw", NODES)
+
     texts = await editor.rename("nodes.rw", "image:", "frame")
-    assert texts["nodes.rw"] == NODES.replace("image", "frame", 2) and "eye.frame -> viewer.image" in texts["system.rw"]
-    assert "{ caption: " in (await editor.rename("nodes.rw", "title", "caption"))["system.rw"]
+    assert texts["nodes.rw"] == NODES.replace("image", "frame", 2)
+    assert "eye.frame -> viewer.image" in texts["system.rw"]
+
+    texts = await editor.rename("nodes.rw", "title", "caption")
+    assert "{ caption: " in texts["system.rw"]
+
     with pytest.raises(Exception, match="would cause a fault"):
         await editor.rename("nodes.rw", "Viewer", "Camera")
-    await editor.type("nodes.rw", untidy := NODES.replace("  ", "\t").replace(": ", " :"))
+
+    untidy = NODES.replace("  ", "\t").replace(": ", " :")
+    await editor.type("nodes.rw", untidy)
     document = types.TextDocumentIdentifier(editor.uri("nodes.rw"))
-    assert (
-        edited(
-            untidy,
-            await editor.client.text_document_formatting_async(
-                types.DocumentFormattingParams(document, types.FormattingOptions(2, True))
-            ),
-        )
-        == NODES
-    )
+    request = types.DocumentFormattingParams(document, types.FormattingOptions(2, True))
+    assert edited(untidy, await editor.client.text_document_formatting_async(request)) == NODES
 
 
 @pytest.mark.parametrize("example", ["hospital", "load", "fleet", "wheelchair", "warehouse"])
@@ -177,12 +204,15 @@ async def test_a_rename_in_the_examples_leaves_no_name_behind(client, example):
     editor = Editor(client, ROOT / "examples" / example)
     for file in editor.folder.glob("*.rw"):
         await editor.type(file.name, file.read_text())
-    for symbol in await client.workspace_symbol_async(types.WorkspaceSymbolParams("")):
+
+    symbols = await client.workspace_symbol_async(types.WorkspaceSymbolParams(""))
+    assert symbols
+
+    for symbol in symbols:
         document = types.TextDocumentIdentifier(symbol.location.uri)
+        request = types.RenameParams(document, symbol.location.range.start, "Renamed")
         try:
-            await client.text_document_rename_async(
-                types.RenameParams(document, symbol.location.range.start, "Renamed")
-            )
+            await client.text_document_rename_async(request)
         except Exception as refusal:  # noqa: BLE001
             assert "there is no" not in str(refusal) or "topic" in str(refusal), symbol.name
 
@@ -190,35 +220,45 @@ async def test_a_rename_in_the_examples_leaves_no_name_behind(client, example):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_fmt_and_fix_keep_how_a_file_is_saved(tmp_path, encoding):
     model = tmp_path / "a model.rw"
-    model.write_bytes(
-        NODES.replace("  ", "\t").replace("period", "perod").replace("sensor_data", "sensor_dta").encode(encoding)
-    )
+    flawed = NODES.replace("  ", "\t").replace("period", "perod").replace("sensor_data", "sensor_dta")
+    model.write_bytes(flawed.encode(encoding))
+
     roswright("fmt", "--check", tmp_path, status=1)
     roswright("fmt", tmp_path)
     roswright("check", "--fix", model)
     assert model.read_bytes() == NODES.encode(encoding)
-    model.write_text(unsure := "qos robot_1\nqos first\nnode N { publish a: std_msgs/Empty { qos: robot_2 } }")
+
+    # `robot_2` may be no slip for `robot_1`, so it is left alone.
+    unsure = "qos robot_1\nqos first\nnode N { publish a: std_msgs/Empty { qos: robot_2 } }"
+    model.write_text(unsure)
     roswright("check", "--fix", model, status=1)
     assert model.read_text() == unsure
 
 
 def test_completions_work_in_bash():
-    ask = "COMP_WORDS=(roswright verify --sug); COMP_CWORD=2; _roswright roswright --sug verify; echo $COMPREPLY"
-    assert (
-        subprocess.check_output(["bash", "-c", f"{roswright('completions', 'bash').stdout}\n{ask}"]) == b"--suggest\n"
-    )
+    script = roswright("completions", "bash").stdout
+    press_tab = "COMP_WORDS=(roswright verify --sug); COMP_CWORD=2; _roswright roswright --sug verify; echo $COMPREPLY"
+
+    assert subprocess.check_output(["bash", "-c", f"{script}\n{press_tab}"]) == b"--suggest\n"
 
 
 @pytest.mark.parametrize(("example", "status"), [("warehouse", 0), ("warehouse-fault", 1)])
 def test_colcon_and_pre_commit_run_the_check(tmp_path, example, status, monkeypatch):
     monkeypatch.setenv("PATH", str(BINARY.parent), prepend=":")
     monkeypatch.setenv("PRE_COMMIT_HOME", str(tmp_path / "cache"))
-    package, hooks = shutil.copytree(ROOT / "examples" / example, tmp_path / "robot/model").parent, tmp_path / "hooks"
+
+    # A package with the CMake that the manual gives.
+    package = tmp_path / "robot"
+    shutil.copytree(ROOT / "examples" / example, package / "model")
     shutil.copy(ROOT / "cmake/roswright.cmake", package)
     snippet = (ROOT / "docs/install.md").read_text().split("```cmake")[1].split("```")[0]
     (package / "CMakeLists.txt").write_text(f"cmake_minimum_required(VERSION 3.18)\nproject(robot NONE){snippet}")
+
+    # pre-commit takes hooks only from a git repository.
+    hooks = tmp_path / "hooks"
     hooks.mkdir()
     shutil.copy(ROOT / ".pre-commit-hooks.yaml", hooks)
+
     commit = "git init -q && git add . && git -c user.name=a -c user.email=a@example.com commit -qm a"
     for command, folder, expected in [
         (commit, hooks, 0),

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from support.tool import BINARY
 
-CAP = 1 << 30
+MAX_MEMORY_BYTES = 1 << 30
 NODE = "node N { publish a: std_msgs/Empty }\n"
 LAUNCH = """from launch import LaunchDescription
 from launch_ros.actions import Node
@@ -17,6 +17,7 @@ def generate_launch_description():
 
 
 def many(pattern, count, between="\n"):
+    """Repeats the pattern, with its number as `{0}` and the next one as `{1}`."""
     return between.join(pattern.format(number, number + 1) for number in range(count))
 
 
@@ -25,12 +26,14 @@ def with_parameters(yaml):
 
 
 def aadl(levels, width):
+    """Nested systems, each of which holds `width` of the next."""
     members = " ".join(f"c{number}: system s{{1}}.i;" for number in range(width))
     level = f"system s{{0}} end s{{0}}; system implementation s{{0}}.i subcomponents {members} end s{{0}}.i;"
     last = f"system s{levels} end s{levels}; system implementation s{levels}.i end s{levels}.i;"
     return {"a.aadl": f"package p public\n{many(level, levels)}\n{last}\nend p;"}
 
 
+# For each limit: what makes files that pass it, and words of the message. The first file is the one to check.
 CASES = {
     "text": (lambda: {"a.rw": " " * (65 << 20)}, "64 MiB"),
     "model nesting": (lambda: {"a.rw": "node N {" * 100_000}, "128"),
@@ -90,17 +93,22 @@ CASES = {
 
 @pytest.mark.parametrize("name", CASES)
 def test_a_limit_is_refused(tmp_path, name):
-    make, limit = CASES[name]
-    files = make()
+    make_files, limit = CASES[name]
+    files = make_files()
     for file, content in files.items():
         (tmp_path / file).write_bytes(content if isinstance(content, bytes) else content.encode())
+
     done = subprocess.run(
         [BINARY, "check", next(iter(files))],
         cwd=tmp_path,
         capture_output=True,
         text=True,
         check=False,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (CAP, CAP)),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY_BYTES, MAX_MEMORY_BYTES)),
     )
-    heads = [line for line in (done.stdout + done.stderr).splitlines() if line.startswith(("error", "warning", "note"))]
-    assert done.returncode in (0, 1, 2) and limit in "\n".join(heads).replace(",", ""), heads[:3]
+
+    headlines = [
+        line for line in (done.stdout + done.stderr).splitlines() if line.startswith(("error", "warning", "note"))
+    ]
+    assert done.returncode in (0, 1, 2), headlines[:3]
+    assert limit in "\n".join(headlines).replace(",", ""), headlines[:3]

@@ -5,11 +5,22 @@ import socket
 import struct
 import time
 
-ETH_P_ALL, ETH_P_IP = 0x0003, b"\x08\x00"
+ETH_P_ALL = 0x0003
+ETH_P_IP = b"\x08\x00"
 SO_RCVBUFFORCE = 33
-IP_START, UDP_START, RTPS_START, SUBMESSAGES_START = 14, 34, 42, 62
 
-ACKNACK, HEARTBEAT, DATA, DATA_FRAG = 0x06, 0x07, 0x15, 0x16
+# Offsets in a frame. The headers of Ethernet, IP, UDP and RTPS have 14, 20, 8 and 20 bytes.
+IP_START = 14
+UDP_START = 34
+RTPS_START = 42
+SUBMESSAGES_START = 62
+
+ACKNACK = 0x06
+HEARTBEAT = 0x07
+DATA = 0x15
+DATA_FRAG = 0x16
+
+# Offsets in a submessage. That of the sequence number is of its low word.
 WRITER_ID_OFFSET = {ACKNACK: 8, HEARTBEAT: 8, DATA: 12, DATA_FRAG: 12}
 SEQUENCE_NUMBER_OFFSET = 20
 
@@ -41,14 +52,16 @@ def submessages(frame):
 
 def capture(interface, seconds):
     """The datagrams that cross the interface in either direction, in order."""
-    datagrams, by_ip_id = [], {}
     with socket.socket(socket.AF_PACKET, socket.SOCK_RAW, socket.htons(ETH_P_ALL)) as tap:
         frames = read_frames(tap, interface, seconds)
 
+    datagrams = []
+    by_ip_id = {}
     for frame in frames:
         if frame[IP_START - 2 : IP_START] != ETH_P_IP:
             continue
 
+        # Only the first IP fragment, at offset 0, has the RTPS header. The rest share its addresses and id.
         ip_id, fragment = struct.unpack_from(">HH", frame, IP_START + 4)
         key = (frame[IP_START + 12 : UDP_START], ip_id)
         if fragment & 0x1FFF == 0:
@@ -68,7 +81,8 @@ def read_frames(tap, interface, seconds):
     tap.bind((interface, 0))
     tap.settimeout(10)
 
-    frames, end = [], time.monotonic() + seconds
+    frames = []
+    end = time.monotonic() + seconds
     while time.monotonic() < end:
         frames.append(tap.recv(1 << 16))
     return frames
@@ -79,7 +93,9 @@ def bytes_by_message(datagrams):
     writers = collections.Counter(part.writer for datagram in datagrams for part in datagram.submessages)
     ((writer, _),) = writers.most_common(1)
 
-    totals, current = collections.Counter(), 0
+    # Heartbeats and acknowledgements count towards the newest message.
+    totals = collections.Counter()
+    current = 0
     for datagram in datagrams:
         parts = [part for part in datagram.submessages if part.writer == writer]
         if parts:

@@ -8,57 +8,88 @@ import json
 import rclpy
 from rosidl_parser import definition
 
-PACKAGES = "builtin_interfaces diagnostic_msgs geometry_msgs nav_msgs sensor_msgs shape_msgs std_msgs stereo_msgs "
-PACKAGES += "test_msgs trajectory_msgs visualization_msgs actionlib_msgs"
+PACKAGES = [
+    "builtin_interfaces",
+    "diagnostic_msgs",
+    "geometry_msgs",
+    "nav_msgs",
+    "sensor_msgs",
+    "shape_msgs",
+    "std_msgs",
+    "stereo_msgs",
+    "test_msgs",
+    "trajectory_msgs",
+    "visualization_msgs",
+    "actionlib_msgs",
+]
 
 
-def value(kind, count):
-    if isinstance(kind, definition.AbstractNestedType):
-        return [
-            value(kind.value_type, count)
-            for _ in range(getattr(kind, "size", min(2, getattr(kind, "maximum_size", 2))))
-        ]
-    if isinstance(kind, definition.NamespacedType):
-        return filled(getattr(importlib.import_module(".".join(kind.namespaces)), kind.name), count)
-    number = next(count) % 100
-    if isinstance(kind, definition.AbstractGenericString):
-        return f"é{number}" + "ハ" * isinstance(kind, definition.AbstractWString)
-    extremes = {"uint64": 2**64 - 1 - number, "int64": number - 2**63, "int8": -number, "octet": bytes([number])}
-    return (extremes | {"boolean": number % 3 > 0, "float": number / 4, "double": -number / 8}).get(
-        kind.typename, number
-    )
+def example_value(slot, counter):
+    """Each scalar takes the counter's next number, so that two swapped fields show."""
+    if isinstance(slot, definition.AbstractNestedType):
+        # An array has its size. A sequence gets two items, if its bound allows.
+        length = getattr(slot, "size", min(2, getattr(slot, "maximum_size", 2)))
+        return [example_value(slot.value_type, counter) for _ in range(length)]
+
+    if isinstance(slot, definition.NamespacedType):
+        message_type = getattr(importlib.import_module(".".join(slot.namespaces)), slot.name)
+        return example_message(message_type, counter)
+
+    number = next(counter) % 100
+    if isinstance(slot, definition.AbstractWString):
+        return f"é{number}ハ"
+    if isinstance(slot, definition.AbstractGenericString):
+        return f"é{number}"
+
+    # The 64-bit integers are too large for a double, and the fractions are exact in binary.
+    by_type = {
+        "uint64": 2**64 - 1 - number,
+        "int64": number - 2**63,
+        "int8": -number,
+        "octet": bytes([number]),
+        "boolean": number % 3 > 0,
+        "float": number / 4,
+        "double": -number / 8,
+    }
+    return by_type.get(slot.typename, number)
 
 
-def filled(kind, count):
-    return kind(**{name: value(own, count) for name, own in zip(kind.get_fields_and_field_types(), kind.SLOT_TYPES)})
+def example_message(message_type, counter):
+    slots = zip(message_type.get_fields_and_field_types(), message_type.SLOT_TYPES)
+    return message_type(**{name: example_value(slot, counter) for name, slot in slots})
 
 
 def examples():
-    for package in PACKAGES.split():
-        for name, kind in sorted(vars(importlib.import_module(f"{package}.msg")).items()):
-            if hasattr(kind, "SLOT_TYPES"):
-                yield f"{package}/{name}", filled(kind, itertools.count(1))
+    """The name of each type, with its message. The order is the same in every process."""
+    for package in PACKAGES:
+        for name, message_type in sorted(vars(importlib.import_module(f"{package}.msg")).items()):
+            if hasattr(message_type, "SLOT_TYPES"):
+                yield f"{package}/{name}", example_message(message_type, itertools.count(1))
 
 
-def literal(own):
-    if hasattr(own, "SLOT_TYPES"):
-        return (
-            "{ "
-            + ", ".join(f"{name}: {literal(getattr(own, name))}" for name in own.get_fields_and_field_types())
-            + " }"
-        )
-    if isinstance(own, bytes):
-        return str(own[0])
-    own = own.tolist() if hasattr(own, "tolist") else own
-    return f"[{', '.join(map(literal, own))}]" if isinstance(own, list) else json.dumps(own, ensure_ascii=False)
+def literal(value):
+    """A message, or a field's value, as a model writes it."""
+    if hasattr(value, "SLOT_TYPES"):
+        fields = [f"{name}: {literal(getattr(value, name))}" for name in value.get_fields_and_field_types()]
+        return "{ " + ", ".join(fields) + " }"
+
+    if isinstance(value, bytes):
+        return str(value[0])
+
+    # rclpy holds numbers in `array` and NumPy arrays.
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, list):
+        return f"[{', '.join(map(literal, value))}]"
+    return json.dumps(value, ensure_ascii=False)
 
 
-def answer(publisher, message):
-    def check(heard):
-        assert literal(heard) == literal(message), (heard, message)
-        publisher.publish(message)
+def echo_if_equal(publisher, expected):
+    def on_message(heard):
+        assert literal(heard) == literal(expected), (heard, expected)
+        publisher.publish(expected)
 
-    return check
+    return on_message
 
 
 if __name__ == "__main__":
@@ -66,6 +97,7 @@ if __name__ == "__main__":
     node = rclpy.create_node("echo")
     for number, (_, message) in enumerate(examples()):
         publisher = node.create_publisher(type(message), f"out_{number}", 1)
-        node.create_subscription(type(message), f"in_{number}", answer(publisher, message), 1)
+        node.create_subscription(type(message), f"in_{number}", echo_if_equal(publisher, message), 1)
+
     with contextlib.suppress(KeyboardInterrupt):
         rclpy.spin(node)

@@ -11,21 +11,22 @@ from unified_planning.io import PDDLReader
 from .tool import needs_program
 
 
-def inside(package, pattern):
+def file_in_package(package, pattern):
     return next(Path(importlib.util.find_spec(package).origin).parent.rglob(pattern))
 
 
 def fast_downward():
-    driver = inside("up_fast_downward", "fast-downward.py")
+    driver = file_in_package("up_fast_downward", "fast-downward.py")
     return shlex.join([sys.executable, str(driver), "--alias", "lama-first"])
 
 
 def enhsp():
-    jar = inside("up_enhsp", "*.jar")
+    jar = file_in_package("up_enhsp", "*.jar")
     return shlex.join([needs_program("java"), "-jar", str(jar)]) + " -o {domain} -f {problem} -planner sat-hmrphj"
 
 
 def is_valid(folder, number=1):
+    """Whether a plan that `export --to pddl` has written solves its problem."""
     reader = PDDLReader()
     problem = reader.parse_problem(str(folder / "domain.pddl"), str(folder / f"problem-{number}.pddl"))
     plan = reader.parse_plan(problem, str(folder / f"plan-{number}.txt"))

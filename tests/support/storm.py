@@ -11,8 +11,10 @@ def check(file):
     program = stormpy.parse_prism_program(str(file))
     properties = stormpy.parse_properties(file.with_suffix(".props").read_text(), program)
     model = stormpy.build_model(program, properties)
-    values = [stormpy.model_checking(model, own, only_initial_states=True)[0].value for own in properties]
-    return model.nr_states, bool(list(model.labeling.get_states("deadlock"))), values
+
+    values = [stormpy.model_checking(model, formula, only_initial_states=True)[0].value for formula in properties]
+    has_deadlock = bool(list(model.labeling.get_states("deadlock")))
+    return model.nr_states, has_deadlock, values
 
 
 if __name__ == "__main__":

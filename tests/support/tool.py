@@ -16,6 +16,7 @@ BINARY = Path(os.environ.get("ROSWRIGHT", ROOT / "target/debug/roswright"))
 
 
 def roswright(*arguments, status=0):
+    """Runs the binary, and asserts its exit status unless `status` is None."""
     done = subprocess.run([BINARY, *map(str, arguments)], capture_output=True, text=True, timeout=120, check=False)
     assert status is None or done.returncode == status, done.stdout + done.stderr
     return done
@@ -37,23 +38,34 @@ def needs_sourced(*packages):
 
 
 def needs_program(name):
+    """The path of a program. CI installs every such program, so there a missing one is a failure."""
     if path := shutil.which(name):
         return path
-    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{name} is not installed")
+
+    if os.environ.get("CI") == "true":
+        pytest.fail(f"{name} is not installed")
+    pytest.skip(f"{name} is not installed")
 
 
 def copy_in_language(source, target, language):
     """A copy of a model folder with every node in one language."""
     shutil.copytree(source, target)
+    models = list(target.glob("*.rw"))
+    assert models, f"{source} has no model"
+
     other = {"python": "cpp", "cpp": "python"}[language]
-    for model in target.glob("*.rw"):
+    for model in models:
         model.write_text(model.read_text().replace(f"language: {other}", f"language: {language}"))
     return target
 
 
 class Workspace:
+    """A colcon workspace that is generated from models, and built."""
+
     def __init__(self, folder, *models):
-        self.folder, self.models, self.source = folder, models, folder / "src"
+        self.folder = folder
+        self.models = models
+        self.source = folder / "src"
         self.environment = {}
 
     def generate(self):
@@ -66,6 +78,8 @@ class Workspace:
             command, cwd=self.folder, env=os.environ | flags, capture_output=True, text=True, check=False
         )
         assert done.returncode == 0, done.stdout + done.stderr
+
+        # Keep the search paths that sourcing the workspace gives.
         sourced = subprocess.check_output(
             ["bash", "-c", ". install/local_setup.bash && env -0"], cwd=self.folder, text=True
         )
@@ -73,7 +87,7 @@ class Workspace:
         self.environment = {name: value for name, value in variables.items() if name.endswith("PATH")}
         return self
 
-    def ready(self):
+    def generate_and_build(self):
         self.generate()
         return self.build()
 
@@ -81,11 +95,16 @@ class Workspace:
         return self.folder / "install/lib" / package / name
 
     def make_importable(self):
-        """This process has its library path already, so it loads the libraries by hand, each after those it needs."""
+        """Lets this process import the workspace's messages."""
         sys.path.append(str(next((self.folder / "install").glob("**/*-packages"))))
-        for library in [*(self.folder / "install/lib").glob("lib*__rosidl_*.so")] * 5:
-            with contextlib.suppress(OSError):
-                ctypes.CDLL(str(library))
+
+        # This process has read LD_LIBRARY_PATH already, so it loads the libraries by hand. One fails to load before
+        # those that it needs, and each pass gets one level further.
+        libraries = list((self.folder / "install/lib").glob("lib*__rosidl_*.so"))
+        for _ in range(5):
+            for library in libraries:
+                with contextlib.suppress(OSError):
+                    ctypes.CDLL(str(library))
         return self
 
     def lint(self, package):
