@@ -185,6 +185,8 @@ fn generated_files(project: &Project, source: &str) -> BTreeMap<String, String> 
         let path = line.split_whitespace().nth(1).unwrap();
         files.insert(path.to_string(), project.read(&format!("src/{path}")));
     }
+
+    assert!(!files.is_empty(), "{source} generates nothing");
     files
 }
 
@@ -256,6 +258,7 @@ fn faulty_declarations_are_reported_at_their_line() {
         ),
     ] {
         let diagnostic = first_diagnostic(&demo_project(declarations, ""), rule, "m.aadl");
+
         assert_eq!(
             diagnostic["line"],
             demo_line("$"),

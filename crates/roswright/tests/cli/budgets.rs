@@ -24,6 +24,7 @@ system S {
   path p { from: camera.left, to: control.command }
 }";
 
+/// Rounded to six decimals, so that it can be compared exactly.
 fn figure(row: &Value, key: &str) -> f64 {
     (row[key].as_f64().unwrap() * 1e6).round() / 1e6
 }
@@ -47,6 +48,7 @@ fn budgets_follow_their_formulas() {
             .find(|row| row["name"] == name)
             .unwrap()
     };
+
     // 1000 B, 174 B of headers, and 198 B to acknowledge ten messages.
     // The other topic has no size, so its smallest message counts.
     assert_eq!(
@@ -54,7 +56,10 @@ fn budgets_follow_their_formulas() {
         25.0 * (8.0 * 1174.0) + 25.0 * 8.0 * 19.8
     );
     assert_eq!(row("second")["exact"], false);
+
+    // The sync takes 20 ms at 10 Hz, and Control 1 ms at 10 Hz and 2 ms at 25 Hz.
     assert_eq!(figure(row("b"), "used"), 0.26);
+
     // Two links at 9.392 ms each, and their delays; then the three callbacks.
     assert_eq!(figure(row("p"), "best"), 0.038784);
     // Also the slop, the slow end of the cost, a period, and each of Control's callbacks behind the other.

@@ -1,5 +1,6 @@
 //! Whole models: the examples, and those in the documentation.
 
+use crate::markdown::{explained_rules, models_in};
 use crate::project::{Project, items, repository};
 
 #[test]
@@ -21,27 +22,21 @@ fn the_examples_have_the_faults_that_they_are_meant_to_have() {
     }
 }
 
-pub fn models_in(markdown: &str) -> impl Iterator<Item = &str> {
-    markdown
-        .split("```rw\n")
-        .skip(1)
-        .map(|rest| rest.split("```").next().unwrap())
-}
-
 #[test]
 fn the_example_of_each_rule_fires_that_rule_and_no_other_fault() {
-    let reference = Project::new("").run("explain --all").out;
-    for entry in reference.split("\n## ").skip(1) {
-        for model in models_in(entry) {
-            let (rule, report) = (
-                entry.lines().next().unwrap(),
-                Project::new(model).json("check m.rw"),
-            );
-            let (own, others): (Vec<_>, Vec<_>) = items(&report["diagnostics"])
+    let rules = explained_rules();
+    assert!(rules.iter().any(|rule| !rule.models.is_empty()));
+
+    for rule in &rules {
+        for model in &rule.models {
+            let report = Project::new(model).json("check m.rw");
+            let (of_rule, others): (Vec<_>, Vec<_>) = items(&report["diagnostics"])
                 .iter()
-                .partition(|found| found["rule"] == rule);
+                .partition(|finding| finding["rule"] == rule.name);
+
+            assert!(!of_rule.is_empty(), "{model}");
             assert!(
-                !own.is_empty() && others.iter().all(|other| other["severity"] == "note"),
+                others.iter().all(|other| other["severity"] == "note"),
                 "{model}"
             );
         }
@@ -65,7 +60,10 @@ fn the_generated_documentation_is_current() {
 #[test]
 fn the_models_in_the_language_guide_form_one_valid_model() {
     let guide = std::fs::read_to_string(repository().join("docs/language.md")).unwrap();
-    let project = Project::new(&models_in(&guide).collect::<String>());
+    let model: String = models_in(&guide).collect();
+    assert!(!model.is_empty());
+
+    let project = Project::new(&model);
     let run = project.run("check m.rw");
     assert_eq!(run.status, 0, "{}", run.out);
     assert_eq!(project.run("generate m.rw -o out").status, 0);
@@ -83,10 +81,13 @@ fn an_imported_model_gives_the_same_graph() {
     ] {
         let project = Project::new("");
         assert_eq!(project.run(&format!("import @/{source} -o out")).status, 0);
-        let (before, after) = (project.graph(&format!("@/{source}")), project.graph("out"));
+
+        let before = project.graph(&format!("@/{source}"));
+        let after = project.graph("out");
         for key in ["topics", "services", "actions"] {
             assert_eq!(before[key], after[key], "{source}");
         }
+
         let changes = project.json(&format!("diff @/{source} out"));
         // Flattening turns the host `robot_0.onboard` into `robot_0_onboard`.
         assert!(

@@ -1,6 +1,6 @@
 //! Exit statuses, flags and output formats.
 
-use crate::project::{Project, items};
+use crate::project::{Project, assert_contains, items};
 
 const FAULTY: &str = "node A { publish t: std_msgs/Empty { qos: sensor_data } }
 node B { subscribe t: std_msgs/Empty, publish u: std_msgs/Empty }
@@ -13,6 +13,7 @@ fn the_exit_status_says_how_it_went() {
         .with("two.rw", "system X\nsystem Y")
         .with("broken.rw", "node {")
         .with("notes.txt", "");
+
     for (line, status) in [
         ("check m.rw", 1),
         ("check m.rw --allow qos-incompatible", 0),
@@ -36,6 +37,8 @@ fn the_exit_status_says_how_it_went() {
     ] {
         assert_eq!(project.run(line).status, status, "{line}");
     }
+
+    // A model with an error generates nothing.
     assert!(!project.path("out").exists());
 }
 
@@ -65,6 +68,7 @@ error[qos-incompatible]: `/b` will not receive `/t` from `/a`: `reliability: rel
 #[test]
 fn sarif_and_github_name_the_place_and_escape_text() {
     let project = Project::new("").with("a,b%.rw", FAULTY);
+
     let sarif: serde_json::Value =
         serde_json::from_str(&project.run("check a,b%.rw --format sarif").out).unwrap();
     let result = &sarif["runs"][0]["results"][0];
@@ -77,6 +81,7 @@ fn sarif_and_github_name_the_place_and_escape_text() {
         result["relatedLocations"][0]["physicalLocation"]["region"]["startLine"],
         1
     );
+
     let annotations = project.run("check a,b%.rw --format github").out;
     assert!(annotations.starts_with("::error file=a%2Cb%25.rw,line=2,col=10,"));
     assert_eq!(annotations.lines().count(), 2);
@@ -85,43 +90,30 @@ fn sarif_and_github_name_the_place_and_escape_text() {
 #[test]
 fn pictures_mark_only_the_faulty_edges_and_can_focus() {
     let project = Project::new(FAULTY);
-    assert_eq!(
-        project
-            .run("graph m.rw --format svg")
-            .out
-            .matches("class=\"edge fault\"")
-            .count(),
-        3
-    );
-    assert_eq!(
-        project
-            .run("graph m.rw --format mermaid")
-            .out
-            .matches("linkStyle")
-            .count(),
-        3
-    );
-    let focused = project.run("graph m.rw --format dot --focus a").out;
-    assert!(
-        focused.contains("\"/b\"")
-            && focused.contains("label=\"h\"")
-            && !focused.contains("\"/c\"")
-            && !focused.contains("\"/u\"")
-    );
 
+    // Both ends of `/t` are faulty, and so is the subscription to `/v`, which has no publisher.
+    let svg = project.run("graph m.rw --format svg").out;
+    assert_eq!(svg.matches("class=\"edge fault\"").count(), 3);
+    let mermaid = project.run("graph m.rw --format mermaid").out;
+    assert_eq!(mermaid.matches("linkStyle").count(), 3);
+
+    let focused = project.run("graph m.rw --format dot --focus a").out;
+    assert_contains(&focused, "\"/b\"");
+    assert_contains(&focused, "label=\"h\"");
+    assert!(!focused.contains("\"/c\""));
+    assert!(!focused.contains("\"/u\""));
+}
+
+#[test]
+fn pictures_show_plumbing_only_on_request() {
     let project =
         Project::new("node A { publish rosout: rcl_interfaces/Log }\nsystem S { instance a: A }");
-    assert!(
-        !project
-            .run("graph m.rw --format dot")
-            .out
-            .contains("rosout")
-    );
-    assert!(
-        project
-            .run("graph m.rw --format dot --plumbing")
-            .out
-            .contains("rosout")
+
+    let plain = project.run("graph m.rw --format dot").out;
+    assert!(!plain.contains("rosout"));
+    assert_contains(
+        &project.run("graph m.rw --format dot --plumbing").out,
+        "rosout",
     );
 }
 
@@ -139,6 +131,7 @@ fn diff_names_each_kind_of_change() {
 - node /b: B
 + node /c: B
 ";
+
     assert_eq!(project.run("diff m.rw n.rw").out, expected);
     assert_eq!(project.run("diff m.rw n.rw --exit-code").status, 1);
     assert!(items(&project.json("diff m.rw m.rw")["changes"]).is_empty());
@@ -149,15 +142,10 @@ fn import_and_init_overwrite_nothing() {
     let project = Project::new(FAULTY)
         .with("out/s.rw", "mine")
         .with("robot/robot.rw", "mine");
-    assert_eq!(
-        [
-            project.run("import m.rw -o out").status,
-            project.run("init robot").status
-        ],
-        [2, 2]
-    );
-    assert_eq!(
-        [project.read("out/s.rw"), project.read("robot/robot.rw")],
-        ["mine", "mine"]
-    );
+
+    assert_eq!(project.run("import m.rw -o out").status, 2);
+    assert_eq!(project.read("out/s.rw"), "mine");
+
+    assert_eq!(project.run("init robot").status, 2);
+    assert_eq!(project.read("robot/robot.rw"), "mine");
 }

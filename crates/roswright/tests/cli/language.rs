@@ -1,6 +1,6 @@
 //! What models mean, and how broken ones are reported.
 
-use crate::project::{Project, check, items};
+use crate::project::{Project, assert_faults, items};
 use serde_json::{Value, json};
 
 fn names(array: &Value, key: &str) -> Vec<String> {
@@ -24,6 +24,7 @@ fn names_namespaces_and_remaps_follow_ros() {
     )
     .json("graph m.rw");
     assert_eq!(names(&graph["nodes"], "name"), ["/r0/inner/n"]);
+
     let topics = [
         "/absolute",
         "/r0/inner/given",
@@ -62,44 +63,38 @@ fn profiles_inherit_from_their_base_and_from_a_redefined_default() {
          node A { publish a: std_msgs/Empty, publish b: std_msgs/Empty { qos: slow } }\nsystem S { instance a: A }",
     )
     .json("graph m.rw");
-    let qos = |topic: usize| &graph["topics"][topic]["publishers"][0]["qos"];
-    assert_eq!(
-        [
-            &qos(0)["depth"],
-            &qos(0)["reliability"],
-            &qos(0)["lifespan"]
-        ],
-        [&json!(3), &json!("reliable"), &json!("infinite")]
-    );
-    assert_eq!(
-        [
-            &qos(1)["depth"],
-            &qos(1)["reliability"],
-            &qos(1)["lifespan_ms"]
-        ],
-        [&json!(5), &json!("best_effort"), &json!(2000.0)]
-    );
+
+    let default = &graph["topics"][0]["publishers"][0]["qos"];
+    assert_eq!(default["depth"], json!(3));
+    assert_eq!(default["reliability"], "reliable");
+    assert_eq!(default["lifespan"], "infinite");
+
+    let slow = &graph["topics"][1]["publishers"][0]["qos"];
+    assert_eq!(slow["depth"], json!(5));
+    assert_eq!(slow["reliability"], "best_effort");
+    assert_eq!(slow["lifespan_ms"], json!(2000.0));
 }
 
 #[test]
 fn keywords_can_be_names() {
     let model = "node node { publish from: std_msgs/Empty, subscribe action: std_msgs/Empty { name: \"from\" }, param domain: bool = true }
         system system { instance instance: node }";
-    check(model, &[("", "")]);
+    assert_faults(model, &[("", "")]);
 }
 
 #[test]
-fn every_error_is_reported_with_its_place() {
+fn every_error_is_reported_with_its_location() {
     let report =
         Project::new("qos a { depth 1 }\nqos b { depth: 1 }\nnode C { publish x: }\nsystem {{\n")
             .json("check m.rw");
     let mut lines: Vec<u64> = items(&report["diagnostics"])
         .iter()
-        .map(|found| found["line"].as_u64().unwrap())
+        .map(|finding| finding["line"].as_u64().unwrap())
         .collect();
     lines.dedup();
     assert_eq!(lines[..3], [1, 3, 4]);
-    check(
+
+    assert_faults(
         "node A { publish x: Missing { qos: nothing } }\nsystem S { instance a: B { on: nowhere } }",
         &[("", "unresolved unresolved unresolved unresolved")],
     );
@@ -107,7 +102,7 @@ fn every_error_is_reported_with_its_place() {
 
 #[test]
 fn cycles_and_huge_models_are_refused() {
-    check(
+    assert_faults(
         "$",
         &[
             ("system A { instance a: A }", "invalid-value"),
@@ -119,12 +114,10 @@ fn cycles_and_huge_models_are_refused() {
             ),
         ],
     );
+
     for opening in ["(", "[", "!", "{ a: "] {
-        assert!(
-            Project::new(&format!("requirement r {{ {} }}", opening.repeat(100_000)))
-                .faults("m.rw")
-                .starts_with("syntax")
-        );
+        let model = format!("requirement r {{ {} }}", opening.repeat(100_000));
+        assert!(Project::new(&model).faults("m.rw").starts_with("syntax"));
     }
 }
 
@@ -133,6 +126,7 @@ fn encodings_and_line_ends_change_nothing() {
     let model = "/// é\nnode A {\n  subscribe t: std_msgs/Empty\n}\nsystem S { instance a: A }\n";
     let windows = format!("\u{feff}{}", model.replace('\n', "\r\n"));
     let utf16: Vec<u8> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
+
     for saved in [windows.as_bytes(), &utf16] {
         assert_eq!(
             Project::new("").with("m.rw", saved).run("check m.rw").out,

@@ -1,15 +1,17 @@
 //! Launch files. `tests/test_launch.py` compares what they resolve to with the real `launch_ros`.
 
-use crate::project::{Project, items};
+use crate::project::{Project, assert_contains, items, repository};
 use serde_json::{Value, json};
 
 const IMPORTS: &str = "import os\nfrom launch import LaunchDescription\nfrom launch.actions import *\n\
     from launch.conditions import *\nfrom launch.substitutions import *\nfrom launch_ros.actions import *\n";
 
+/// A project with `a.launch.xml`, whose body starts on line 2.
 pub fn xml(body: &str) -> Project {
     Project::new("").with("a.launch.xml", format!("<launch>\n{body}\n</launch>"))
 }
 
+/// A project with `a_launch.py`, which runs `before` and then returns the actions.
 fn python(before: &str, actions: &str) -> Project {
     let text = format!(
         "{IMPORTS}{before}\ndef generate_launch_description():\n    return LaunchDescription([{actions}])\n"
@@ -17,13 +19,14 @@ fn python(before: &str, actions: &str) -> Project {
     Project::new("").with("a_launch.py", text)
 }
 
-fn names(graph: &Value) -> Vec<&str> {
+fn node_names(graph: &Value) -> Vec<&str> {
     items(&graph["nodes"])
         .iter()
         .map(|node| node["name"].as_str().unwrap())
         .collect()
 }
 
+/// The launched programs do not exist, so each also gets the note `node-undescribed`.
 fn without_descriptions(faults: String) -> String {
     faults
         .replace("node-undescribed", "")
@@ -32,7 +35,7 @@ fn without_descriptions(faults: String) -> String {
 }
 
 #[test]
-fn what_launch_refuses_is_an_error_with_its_place() {
+fn what_launch_refuses_is_an_error_with_its_location() {
     for (body, rule, words) in [
         (r#"<node pkg="p"/>"#, "launch-invalid", "needs `exec`"),
         (
@@ -91,15 +94,10 @@ fn what_launch_refuses_is_an_error_with_its_place() {
             .with("needs.launch.xml", r#"<launch><arg name="side"/></launch>"#)
             .json("check a.launch.xml");
         let first = &report["diagnostics"][0];
-        assert_eq!(
-            (&first["rule"], &first["line"]),
-            (&json!(rule), &json!(2)),
-            "{body}: {report}"
-        );
-        assert!(
-            first["message"].as_str().unwrap().contains(words),
-            "{report}"
-        );
+
+        assert_eq!(first["rule"], rule, "{body}: {report}");
+        assert_eq!(first["line"], 2, "{body}: {report}");
+        assert_contains(first["message"].as_str().unwrap(), words);
     }
 }
 
@@ -108,6 +106,7 @@ fn what_is_not_known_is_a_note_and_costs_only_itself() {
     let node = |inner: &str| {
         format!(r#"<node pkg="p" exec="e" name="n"><param name="known" value="1"/>{inner}</node>"#)
     };
+
     for (body, rule) in [
         (
             node(r#"<param name="x" value="$(command 'touch ran')"/>"#),
@@ -140,12 +139,12 @@ fn what_is_not_known_is_a_note_and_costs_only_itself() {
             rule,
             "{body}"
         );
+
         let graph = project.json("graph a.launch.xml");
-        assert_eq!(
-            (names(&graph), &graph["nodes"][0]["parameters"]["known"]),
-            (vec!["/n"], &json!(1))
-        );
-        assert!(graph["nodes"][0]["parameters"]["x"].is_null() && !project.path("ran").exists());
+        assert_eq!(node_names(&graph), ["/n"]);
+        assert_eq!(graph["nodes"][0]["parameters"]["known"], json!(1));
+        assert!(graph["nodes"][0]["parameters"]["x"].is_null());
+        assert!(!project.path("ran").exists());
     }
 }
 
@@ -157,13 +156,15 @@ fn python_is_never_run_and_nothing_is_guessed() {
         before,
         "Node(package='p', executable='e', name='a', namespace=space), Node(package='p', executable='e', name='b')",
     );
-    assert_eq!(names(&project.json("graph a_launch.py")), ["/b"]);
+
+    assert_eq!(node_names(&project.json("graph a_launch.py")), ["/b"]);
     assert!(
         project
             .faults("a_launch.py")
             .starts_with("launch-unresolved")
     );
-    assert!(!project.path("written").exists() && !project.path("ran").exists());
+    assert!(!project.path("written").exists());
+    assert!(!project.path("ran").exists());
 }
 
 #[test]
@@ -173,19 +174,17 @@ fn arguments_and_the_environment_reach_nodes() {
         <lifecycle_node pkg="p" exec="e" name="n" namespace="$(var robot)"/>
         <executable cmd="ros2 run p other --ros-args -r __node:=m -p gain:=2.5"/>"#,
     );
+
     let graph = project.json("graph a.launch.xml robot:=r1");
-    assert_eq!(names(&graph), ["/m", "/r1/n"]);
+    assert_eq!(node_names(&graph), ["/m", "/r1/n"]);
     assert_eq!(graph["nodes"][0]["parameters"], json!({"gain": 2.5}));
-    assert_eq!(
-        (&graph["nodes"][1]["domain"], &graph["nodes"][1]["managed"]),
-        (&json!(7), &json!(true))
-    );
-    assert!(
-        project
-            .run("check a.launch.xml robto:=r1")
-            .out
-            .contains("did you mean `robot`")
-    );
+    assert_eq!(graph["nodes"][1]["domain"], json!(7));
+    assert_eq!(graph["nodes"][1]["managed"], true);
+
+    let misspelt = project.run("check a.launch.xml robto:=r1");
+    assert_contains(&misspelt.out, "did you mean `robot`");
+
+    // A model takes no launch arguments.
     assert_eq!(project.run("check m.rw robot:=r1").status, 2);
 }
 
@@ -194,6 +193,8 @@ fn packages_are_found_in_source_trees_and_installs() {
     let inner = r#"<launch><node pkg="p" exec="e" name="n"/></launch>"#;
     let manifest = "<package><name>p</name></package>";
     let setup = "from setuptools import setup\nfrom glob import glob\nsetup(data_files=[('share/p', glob('launch/*.xml'))])";
+
+    // An install, a Python package and a CMake package.
     for files in [
         vec![
             ("tree/share/ament_index/x", ""),
@@ -215,21 +216,19 @@ fn packages_are_found_in_source_trees_and_installs() {
         ],
     ] {
         let project = xml(r#"<include file="$(find-pkg-share p)/b.launch.xml"/>"#);
-        files
-            .iter()
-            .for_each(|(name, text)| project.write(name, text));
+        project.write_all(&files);
+
         let graph = project.json("graph a.launch.xml --path tree");
-        assert_eq!(
-            (names(&graph), &graph["nodes"][0]["subsystem"]),
-            (vec!["/n"], &json!("b")),
-            "{files:?}"
-        );
+        assert_eq!(node_names(&graph), ["/n"], "{files:?}");
+        assert_eq!(graph["nodes"][0]["subsystem"], "b", "{files:?}");
     }
 }
 
+/// A parameter file often has sections for nodes that this launch file does not start, which is no fault.
 #[test]
 fn a_section_is_lost_only_where_it_was_meant_for_a_reader() {
     let section = |name: &str| format!("{name}:\n  ros__parameters: {{ a: 1 }}\n");
+
     for (sections, rule) in [
         (section("/r/map_server") + &section("/r/amcl"), ""),
         (section("/**") + &section("/r/map_saver"), ""),
@@ -256,11 +255,13 @@ fn a_section_is_lost_only_where_it_was_meant_for_a_reader() {
 
 #[test]
 fn what_would_never_end_is_refused() {
+    // Each alias holds three of the one before, so the last one has 3^39 values.
     let levels: String = (1..40)
         .map(|n| format!("a{n}: &a{n} [*a{0}, *a{0}, *a{0}]\n", n - 1))
         .collect();
     let entities = r#"<!DOCTYPE launch [<!ENTITY a SYSTEM "m.rw">]><launch><let name="a" value="&a;"/></launch>"#;
     let twice = r#"<include file="a.launch.xml"/><include file="a.launch.xml"/>"#;
+
     for (project, file, words) in [
         (xml(twice), "a.launch.xml", "in a cycle"),
         (
@@ -321,43 +322,45 @@ fn what_would_never_end_is_refused() {
     }
 }
 
+fn utf8_with_bom_and_crlf(text: String) -> Vec<u8> {
+    format!("\u{feff}{}", text.replace('\n', "\r\n")).into_bytes()
+}
+
+fn utf16_with_bom(text: String) -> Vec<u8> {
+    format!("\u{feff}{text}")
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect()
+}
+
 #[test]
 fn encodings_and_line_ends_change_nothing() {
-    let folder = crate::project::repository().join("tests/models/launched");
-    let files = [
+    let folder = repository().join("tests/models/launched");
+    let other_files = [
         "package.xml",
         "config/common.yaml",
         "config/templated.yaml",
         "launch/sensors.launch.xml",
+    ];
+    let launch_files = [
         "launch/robot.launch.xml",
         "launch/robot.launch.yaml",
         "launch/robot_launch.py",
     ];
     let project = Project::new("");
+
     let graphs = |encode: fn(String) -> Vec<u8>| {
-        files.iter().for_each(|file| {
-            project.write(
-                file,
-                encode(std::fs::read_to_string(folder.join(file)).unwrap()),
-            )
-        });
-        files[4..]
-            .iter()
-            .map(|file| project.json(&format!("graph {file}")))
-            .collect::<Vec<_>>()
+        for file in other_files.iter().chain(&launch_files) {
+            let text = std::fs::read_to_string(folder.join(file)).unwrap();
+            project.write(file, encode(text));
+        }
+        launch_files.map(|file| project.json(&format!("graph {file}")))
     };
+
     let plain = graphs(String::into_bytes);
-    assert_eq!(
-        graphs(|text| format!("\u{feff}{}", text.replace('\n', "\r\n")).into_bytes()),
-        plain
-    );
-    assert_eq!(
-        graphs(|text| format!("\u{feff}{text}")
-            .encode_utf16()
-            .flat_map(u16::to_le_bytes)
-            .collect()),
-        plain
-    );
+    assert!(plain.iter().all(|graph| !node_names(graph).is_empty()));
+    assert_eq!(graphs(utf8_with_bom_and_crlf), plain);
+    assert_eq!(graphs(utf16_with_bom), plain);
 }
 
 #[test]
@@ -379,14 +382,20 @@ fn an_imported_launch_file_keeps_its_nodes_and_so_does_the_launch_file_generated
             .map(|node| keys.map(|key| node[key].clone()))
             .collect::<Vec<_>>()
     };
+
     let source = "@/tests/models/launched/launch/robot.launch.xml robot:=rover";
+    let expected = facts(source);
+    assert!(!expected.is_empty());
+
     assert_eq!(project.run(&format!("import {source} -o model")).status, 0);
-    assert_eq!(facts("model"), facts(source));
+    assert_eq!(facts("model"), expected);
+
+    // `generate` needs a package to put the launch file in.
     project.write(
         "model/robot.rw",
         format!("package robot\n{}", project.read("model/robot.rw")),
     );
     let generated = project.run("generate model -o src");
     assert_eq!(generated.status, 0, "{}", generated.err);
-    assert_eq!(facts("src/robot/launch/robot.launch.py"), facts(source));
+    assert_eq!(facts("src/robot/launch/robot.launch.py"), expected);
 }

@@ -4,6 +4,7 @@ use serde_json::Value;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+/// A temporary folder, which is the current one of each command.
 pub struct Project(tempfile::TempDir);
 
 pub struct Run {
@@ -36,6 +37,12 @@ impl Project {
         std::fs::write(self.path(name), content).unwrap();
     }
 
+    pub fn write_all(&self, files: &[(&str, &str)]) {
+        for (name, content) in files {
+            self.write(name, content);
+        }
+    }
+
     pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
@@ -45,20 +52,24 @@ impl Project {
         let arguments = line
             .split_whitespace()
             .map(|word| word.replacen('@', repository().to_str().unwrap(), 1));
-        let mut command = Command::new(env!("CARGO_BIN_EXE_roswright"));
-        let output = command
+
+        // A sourced ROS install would add packages, and choose the distribution.
+        let output = Command::new(env!("CARGO_BIN_EXE_roswright"))
             .args(arguments)
             .current_dir(self.0.path())
             .env_remove("AMENT_PREFIX_PATH")
             .env_remove("ROS_DISTRO")
             .output()
             .unwrap();
+
         let text = |bytes| String::from_utf8(bytes).unwrap();
         let run = Run {
             status: output.status.code().unwrap(),
             out: text(output.stdout),
             err: text(output.stderr),
         };
+
+        // Any other status is a crash.
         assert!(run.status <= 2, "{}", run.err);
         run
     }
@@ -68,35 +79,37 @@ impl Project {
         serde_json::from_str(&run.out).unwrap_or_else(|_| panic!("{}", run.err))
     }
 
-    /// The graph without the places of its endpoints, so that two spellings of one system compare equal.
+    /// The graph without the locations of its endpoints, so that two spellings of one system compare equal.
     pub fn graph(&self, source: &str) -> Value {
         let mut graph = self.json(&format!("graph {source}"));
-        drop_places(&mut graph);
+        drop_locations(&mut graph);
         graph
     }
 
-    /// The rules of all diagnostics but `no-subscriber`, sorted.
+    /// The rules of all diagnostics but `no-subscriber`, sorted, with spaces between them.
     pub fn faults(&self, arguments: &str) -> String {
         let report = self.json(&format!("check {arguments}"));
         let mut rules: Vec<&str> = items(&report["diagnostics"])
             .iter()
-            .map(|found| found["rule"].as_str().unwrap())
+            .map(|finding| finding["rule"].as_str().unwrap())
             .collect();
+
         rules.retain(|&rule| rule != "no-subscriber");
         rules.sort_unstable();
         rules.join(" ")
     }
 }
 
-fn drop_places(value: &mut Value) {
+fn drop_locations(value: &mut Value) {
     match value {
-        Value::Array(rows) => rows.iter_mut().for_each(drop_places),
+        Value::Array(rows) => rows.iter_mut().for_each(drop_locations),
         Value::Object(fields) => {
+            // Only an endpoint has QoS.
             if fields.contains_key("qos") {
                 fields.remove("file");
                 fields.remove("line");
             }
-            fields.values_mut().for_each(drop_places);
+            fields.values_mut().for_each(drop_locations);
         }
         _ => {}
     }
@@ -106,9 +119,14 @@ pub fn items(array: &Value) -> &[Value] {
     array.as_array().unwrap()
 }
 
+#[track_caller]
+pub fn assert_contains(text: &str, expected: &str) {
+    assert!(text.contains(expected), "{expected:?} is not in:\n{text}");
+}
+
 /// Checks the model with each text in place of its `$`, and expects exactly these rules.
 #[track_caller]
-pub fn check(model: &str, variants: &[(&str, &str)]) {
+pub fn assert_faults(model: &str, variants: &[(&str, &str)]) {
     for (text, expected) in variants {
         let project = Project::new(&model.replace('$', text));
         assert_eq!(

@@ -1,6 +1,6 @@
 //! What `generate` does to a folder that it has written before.
 
-use crate::project::Project;
+use crate::project::{Project, assert_contains};
 use std::time::SystemTime;
 
 const MODEL: &str = "\
@@ -36,11 +36,6 @@ fn with_member(member: &str) -> String {
 
 fn modified_at(project: &Project, path: &str) -> SystemTime {
     project.path(path).metadata().unwrap().modified().unwrap()
-}
-
-#[track_caller]
-fn assert_contains(text: &str, expected: &str) {
-    assert!(text.contains(expected), "{expected:?} is not in:\n{text}");
 }
 
 #[test]
@@ -107,7 +102,9 @@ fn added_changed_and_removed_hooks_are_reported() {
 
     // The user follows the advice.
     project.write(LOGIC, logic.replace("on_tick", "on_reset"));
-    assert!(!project.run(GENERATE).err.contains("warning"));
+    let run = project.run(GENERATE);
+    assert_eq!(run.status, 0, "{}", run.err);
+    assert!(!run.err.contains("warning"));
 
     // The service changes its type.
     project.write("m.rw", with_member("serve reset: std_srvs/SetBool"));

@@ -1,9 +1,10 @@
 //! Each rule about endpoints and parameters, where it fires and where it just does not.
 
-use crate::project::{Project, check, items};
+use crate::project::{Project, assert_faults, items};
 
 const PAIR: &str = "system S { instance a: A, instance b: B }";
 
+/// A publisher with this QoS, and a subscription whose QoS is `$`.
 fn qos_pair(offer: &str) -> String {
     format!(
         "node A {{ publish t: std_msgs/Empty {{ qos: {offer} }} }}\nnode B {{ subscribe t: std_msgs/Empty {{ qos: $ }} }}\n{PAIR}"
@@ -12,7 +13,7 @@ fn qos_pair(offer: &str) -> String {
 
 #[test]
 fn qos_compatibility() {
-    check(
+    assert_faults(
         &qos_pair("{ deadline: 1 s, lease: 1 s }"),
         &[
             ("{ deadline: 1 s, lease: 1000 ms }", ""),
@@ -26,11 +27,14 @@ fn qos_compatibility() {
             ("best_available", ""),
         ],
     );
-    check(&qos_pair("unknown"), &[("latched", "")]);
+
+    assert_faults(&qos_pair("unknown"), &[("latched", "")]);
+
     let service = format!(
         "node A {{ serve s: std_srvs/Empty }}\nnode B {{ call s: std_srvs/Empty {{ qos: $ }} }}\n{PAIR}"
     );
-    check(
+
+    assert_faults(
         &service,
         &[("sensor_data", "qos-incompatible"), ("{ depth: 1 }", "")],
     );
@@ -38,7 +42,7 @@ fn qos_compatibility() {
 
 #[test]
 fn qos_validity_and_consistency() {
-    check(
+    assert_faults(
         "qos q { $ }",
         &[
             ("durability: transient", "qos-invalid"),
@@ -56,7 +60,8 @@ fn qos_validity_and_consistency() {
             ),
         ],
     );
-    check(
+
+    assert_faults(
         "node A { publish t: std_msgs/Empty { qos: { $ } }, timer tick { period: 100 ms, publishes: t } }\nsystem S { instance a: A }",
         &[
             ("deadline: 99 ms", "qos-inconsistent"),
@@ -72,38 +77,43 @@ fn qos_validity_and_consistency() {
 
 #[test]
 fn requirements() {
-    let never = "requirement-unsatisfiable";
-    check(
+    let unsatisfiable = "requirement-unsatisfiable";
+    assert_faults(
         "requirement r { $ }",
         &[
-            ("delay < 1 s && delay >= 1 s", never),
+            ("delay < 1 s && delay >= 1 s", unsatisfiable),
             ("delay <= 1 s && delay >= 1000 ms", ""),
-            ("availability > 100 %", never),
+            ("availability > 100 %", unsatisfiable),
             ("availability >= 100 %", ""),
-            ("jitter < 0 s", never),
+            ("jitter < 0 s", unsatisfiable),
             (
                 "(rate < 1 Hz || delay < 1 s) && rate > 2 Hz && !(delay < 2 s)",
-                never,
+                unsatisfiable,
             ),
             ("(rate < 1 Hz || delay < 1 s) && rate > 2 Hz", ""),
         ],
     );
+
     let topic = "node A { publish t: std_msgs/Empty }\nrequirement r { rate > 5 Hz }\nsystem S { instance a: A, topic \"/t\" { require: [r, { $ }] } }";
-    check(topic, &[("rate < 5 Hz", never), ("rate < 6 Hz", "")]);
+    assert_faults(
+        topic,
+        &[("rate < 5 Hz", unsatisfiable), ("rate < 6 Hz", "")],
+    );
 }
 
 #[test]
 fn types() {
     let model =
         format!("node A {{ publish t: std_msgs/String }}\nnode B {{ subscribe t: $ }}\n{PAIR}");
-    check(
+    assert_faults(
         &model,
         &[
             ("std_msgs/Bool { qos: latched }", "type-mismatch"),
             ("std_msgs/msg/String", ""),
         ],
     );
-    check(
+
+    assert_faults(
         "node A { publish t: $ }\nsystem S { instance a: A }",
         &[("std_msgs/Strng", "unknown-type"), ("my_msgs/Thing", "")],
     );
@@ -111,7 +121,7 @@ fn types() {
 
 #[test]
 fn node_names() {
-    check(
+    assert_faults(
         "node A { serve s: std_srvs/Empty { name: \"~/s\" } }\nsystem S { instance a: A, instance b: A { $ } }",
         &[
             ("name: \"a\"", "duplicate-node"),
@@ -124,7 +134,7 @@ fn node_names() {
 #[test]
 fn partners() {
     let topics = "node A { publish t: std_msgs/Empty }\nnode B { subscribe t: std_msgs/Empty }\nsystem S { instance a: A, instance b: B { $ } }";
-    check(
+    assert_faults(
         topics,
         &[
             ("namespace: \"n\"", "no-publisher"),
@@ -134,18 +144,23 @@ fn partners() {
             ("remap: { u: \"v\" }", "remap-unused"),
         ],
     );
-    let notes = |model: &str| items(&Project::new(model).json("check m.rw")["diagnostics"]).len();
+
+    // `assert_faults` leaves out `no-subscriber`, so these count it.
+    let count_diagnostics =
+        |model: &str| items(&Project::new(model).json("check m.rw")["diagnostics"]).len();
     assert_eq!(
-        notes("node A { publish t: std_msgs/Empty }\nsystem S { instance a: A }"),
+        count_diagnostics("node A { publish t: std_msgs/Empty }\nsystem S { instance a: A }"),
         1
     );
     assert_eq!(
-        notes("node A { publish rosout: rcl_interfaces/Log }\nsystem S { instance a: A }"),
+        count_diagnostics(
+            "node A { publish rosout: rcl_interfaces/Log }\nsystem S { instance a: A }"
+        ),
         0
     );
-    assert_eq!(notes(&topics.replace('$', "")), 0);
+    assert_eq!(count_diagnostics(&topics.replace('$', "")), 0);
 
-    check(
+    assert_faults(
         "node A { lifecycle: managed, serve s: std_srvs/Empty }\nnode B { $ }\nsystem S { instance a: A, instance b: B }",
         &[
             ("call s: std_srvs/Empty", ""),
@@ -167,7 +182,7 @@ fn partners() {
 
 #[test]
 fn parameters() {
-    check(
+    assert_faults(
         "node A { param x: float64 = 1.0 { range: 0.0 .. 2.0 }, param k: string[] = [] { choices: [\"a\"] }, param g { param n: uint8 = 1 } }
          system S { instance a: A { params: { $ } } }",
         &[
@@ -181,7 +196,8 @@ fn parameters() {
             ("n: 1", "parameter-unknown"),
         ],
     );
-    check(
+
+    assert_faults(
         "node A { param x: float64 = $ { range: 0.0 .. 2.0 } }",
         &[
             ("1", "parameter-type"),
@@ -189,7 +205,8 @@ fn parameters() {
             ("0.0", ""),
         ],
     );
-    check(
+
+    assert_faults(
         "$ node A { param x: bool }\nsystem S { instance a: A }",
         &[("", "parameter-missing"), ("external", "")],
     );
@@ -219,7 +236,7 @@ fn one_cause_in_an_array_is_one_diagnostic_and_can_be_allowed_for_one_instance()
     let model =
         "node A { publish t: std_msgs/Empty { qos: sensor_data } }\nnode B { subscribe t: std_msgs/Empty }
         system S { instance a[3]: A { name: \"a{index}\" }, instance b: B { allow: qos-incompatible }, $ }";
-    check(
+    assert_faults(
         model,
         &[
             ("", ""),

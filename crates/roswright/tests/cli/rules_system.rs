@@ -1,6 +1,6 @@
 //! Each rule about the whole system, where it fires and where it just does not.
 
-use crate::project::{Project, check};
+use crate::project::{Project, assert_faults};
 
 const PAIR: &str = "system S { instance a: A, instance b: B }";
 
@@ -11,16 +11,19 @@ fn latching() {
             "node A {{ publish t: std_msgs/Empty {{ qos: latched, {publisher} }} }}\nnode B {{ subscribe t: std_msgs/Empty {{ $ }} }}\n{PAIR}"
         )
     };
-    check(
+    assert_faults(
         &model("rate: once"),
         &[("", "latched-missed"), ("qos: latched", "")],
     );
-    check(&model("rate: 1 Hz"), &[("", "")]);
-    check(
+
+    assert_faults(&model("rate: 1 Hz"), &[("", "")]);
+
+    assert_faults(
         &model("name: \"robot_description\""),
         &[("name: \"robot_description\"", "latched-missed")],
     );
-    check(
+
+    assert_faults(
         "node A { publish t: std_msgs/Empty { qos: latched } }\nnode B { subscribe t: std_msgs/Empty { qos: latched { depth: $ } } }
          system S { instance a[3]: A { name: \"a{index}\" }, instance b: B }",
         &[("2", "latched-depth"), ("3", "")],
@@ -45,7 +48,7 @@ fn type_versions() {
 #[test]
 fn history() {
     let model = "node A { publish t: std_msgs/Empty { qos: { history: keep_all }, $ } }\nsystem S { instance a: A }";
-    check(
+    assert_faults(
         model,
         &[
             ("rate: 1 Hz", "unbounded-history"),
@@ -57,18 +60,21 @@ fn history() {
 
 #[test]
 fn links_and_buses() {
-    check(
+    // One stream is 8 Mbit/s, so a link of 10 Mbit/s cannot carry two.
+    assert_faults(
         "node A { publish t: sensor_msgs/Image { rate: 10 Hz, size: 100 kB } }\nnode B { subscribe t: sensor_msgs/Image }
          system S { host x, host y, link l { between: [x, y], bandwidth: 10 Mbit/s }, instance a: A { on: x }, instance b: B { on: y }, $ }",
         &[("", ""), ("instance c: B { on: x }", ""), ("instance c: B { on: y }", "link-overload")],
     );
-    check(
+
+    assert_faults(
         "node A { publish t: sensor_msgs/Image { name: \"~/t\", rate: 10 Hz, size: 100 kB }, subscribe u: sensor_msgs/Image }
          system S { host x, host y, link l { between: [x, y], bandwidth: 10 Mbit/s, duplex: $ }
            instance a: A { on: x, remap: { u: \"b/t\" } }, instance b: A { on: y, remap: { u: \"a/t\" } } }",
         &[("half", "link-overload"), ("full", "")],
     );
-    check(
+
+    assert_faults(
         "system S { bus b { bandwidth: 1 Mbit/s }, device d { bus: b, data_rate: $ } }",
         &[("1001 kbit/s", "link-overload"), ("1 Mbit/s", "")],
     );
@@ -76,7 +82,7 @@ fn links_and_buses() {
 
 #[test]
 fn hosts_and_executors() {
-    check(
+    assert_faults(
         "node A { timer one { period: 10 ms, cost: 6 ms }, $ }\nsystem S { host h { cores: 2 }, instance a: A { on: h } }",
         &[
             ("timer two { period: 10 ms, cost: 4 ms }", ""),
@@ -92,7 +98,8 @@ fn hosts_and_executors() {
             ),
         ],
     );
-    check(
+
+    assert_faults(
         "node A { timer t { period: 10 ms, cost: 5 ms } }\nsystem S { host h { cores: 2 }, instance a[$]: A { on: h, name: \"a{index}\" } }",
         &[("4", ""), ("5", "host-overload")],
     );
@@ -100,7 +107,7 @@ fn hosts_and_executors() {
 
 #[test]
 fn paths() {
-    check(
+    assert_faults(
         "node A { publish t: std_msgs/Empty { rate: 1 Hz } }
          node B { subscribe t: std_msgs/Empty { publishes: u, cost: 20 ms }, publish u: std_msgs/Empty }
          node C { subscribe u: std_msgs/Empty { cost: 30 ms } }
@@ -115,7 +122,7 @@ fn paths() {
 
 #[test]
 fn detached_nodes() {
-    check(
+    assert_faults(
         "node A { publish t: std_msgs/Empty }\nnode B { subscribe t: std_msgs/Empty }\nexternal node Tool
          node C { publish u: std_msgs/Bool }\nnode D { subscribe u: std_msgs/Bool }\nsystem S { instance a: A, instance b: B, $ }",
         &[
@@ -135,11 +142,11 @@ fn start_up() {
     let model = format!(
         "node A {{ subscribe x: std_msgs/Empty {{ publishes: y }}, publish y: std_msgs/Empty }}\nnode B {{ $ }}\n{PAIR}"
     );
-    let (reacts, plain) = (
-        "subscribe y: std_msgs/Empty { publishes: x }, publish x: std_msgs/Empty",
-        "subscribe y: std_msgs/Empty, publish x: std_msgs/Empty",
-    );
-    check(
+
+    let reacts = "subscribe y: std_msgs/Empty { publishes: x }, publish x: std_msgs/Empty";
+    let plain = "subscribe y: std_msgs/Empty, publish x: std_msgs/Empty";
+
+    assert_faults(
         &model,
         &[
             (reacts, "startup-cycle"),
@@ -170,7 +177,8 @@ fn writers_and_gates() {
           topic \"/c\" { writers: single, through: gate }
           $
         }";
-    check(
+
+    assert_faults(
         model,
         &[
             ("", ""),
@@ -193,7 +201,7 @@ fn simulated_time() {
     let model = "external node Sim { publish clock: rosgraph_msgs/Clock, publish u: std_msgs/Empty }
         node A { publish t: std_msgs/Empty }\nnode B { subscribe t: std_msgs/Empty, subscribe u: std_msgs/Empty { allow: no-publisher } }
         system S { instance b: B { params: { use_sim_time: true } }, $ }";
-    check(
+    assert_faults(
         model,
         &[
             (
@@ -212,7 +220,7 @@ fn simulated_time() {
 #[test]
 fn deadlocks() {
     let model = format!("node A {{ serve s: std_srvs/Empty }}\nnode B {{ $ }}\n{PAIR}");
-    check(
+    assert_faults(
         &model,
         &[
             (
@@ -237,17 +245,20 @@ fn deadlocks() {
             ),
         ],
     );
+
+    // B's timer waits for A, which calls B back.
     let chain = format!(
         "node A {{ group g, serve s: std_srvs/Empty {{ blocks_on: back }}, call back: std_srvs/Empty {{ group: g }} }}
          node B {{ group g, call s: std_srvs/Empty {{ group: g }}, timer t {{ period: 1 s, blocks_on: s }}, serve back: std_srvs/Empty $ }}\n{PAIR}"
     );
-    check(&chain, &[("", "callback-deadlock"), ("{ group: g }", "")]);
+
+    assert_faults(&chain, &[("", "callback-deadlock"), ("{ group: g }", "")]);
 }
 
 #[test]
 fn intra_process() {
     let model = "node A { intra_process: true, publish t: std_msgs/Empty { qos: latched } }\nsystem S { instance a: A, $ }";
-    check(
+    assert_faults(
         model,
         &[
             ("distro: iron", "intra-process-durability"),

@@ -1,8 +1,12 @@
 //! Domains, `plan`, and `execute` in a scene.
 
-use crate::project::{Project, check, items, repository};
-use serde_json::Value;
+use crate::project::{Project, assert_contains, assert_faults, items, repository};
+use roswright_tasks::Request;
+use roswright_tasks::execute::{Controller, Desk, Kind};
+use roswright_tasks::planner::Ferroplan;
+use serde_json::{Value, json};
 
+/// Roads lead from `a` to `b` to `x`, and none to `c`. Tests insert more declarations at the `$`.
 const MODEL: &str =
     "domain D { class Place, class Room : Place { floor: int }, enum Mood { calm, busy } }
 world W { property road(a: Place, b: Place): bool, property mood(): Mood }
@@ -25,7 +29,7 @@ $";
 
 #[test]
 fn faults_of_a_domain() {
-    check(
+    assert_faults(
         MODEL,
         &[
             ("", ""),
@@ -76,32 +80,22 @@ fn a_plan_or_why_there_is_none() {
     let project = Project::new(&MODEL.replace('$', "scene Empty : S { fuel() = 1 }"));
     let plan =
         |scene: &str, task: &str| project.json(&format!("plan m.rw --scene {scene} --task {task}"));
+
     let tour = plan("S", "Tour(x)");
-    assert_eq!(
-        tour["steps"][1],
-        serde_json::json!({"goal": "At(x)", "actor": "R", "action": "go", "arguments": ["b", "x"]})
-    );
-    assert_eq!(
-        [&tour["goals"][1]["status"], &plan("S", "At(a)")["status"]],
-        ["already_satisfied"; 2]
-    );
+    let second_step =
+        json!({"goal": "At(x)", "actor": "R", "action": "go", "arguments": ["b", "x"]});
+    assert_eq!(tour["steps"][1], second_step);
+    assert_eq!(tour["goals"][1]["status"], "already_satisfied");
+    assert_eq!(plan("S", "At(a)")["status"], "already_satisfied");
+
     let no_road = &plan("S", "At(c)")["goals"][0];
-    assert_eq!(
-        [&no_road["status"], &no_road["condition"]],
-        ["impossible", "R.at() == c"]
-    );
-    assert!(
-        no_road["message"]
-            .as_str()
-            .unwrap()
-            .contains("needs `W.road(")
-    );
-    assert!(
-        plan("Empty", "At(x)")["goals"][0]["message"]
-            .as_str()
-            .unwrap()
-            .contains("each of the 2 states")
-    );
+    assert_eq!(no_road["status"], "impossible");
+    assert_eq!(no_road["condition"], "R.at() == c");
+    assert_contains(no_road["message"].as_str().unwrap(), "needs `W.road(");
+
+    let no_fuel = &plan("Empty", "At(x)")["goals"][0];
+    assert_contains(no_fuel["message"].as_str().unwrap(), "each of the 2 states");
+
     for (task, words) in [
         ("Tour(a)", "no `Room`"),
         ("Tuor(x)", "did you mean `Tour`"),
@@ -109,30 +103,34 @@ fn a_plan_or_why_there_is_none() {
         ("At()", "takes 1 argument"),
     ] {
         let run = project.run(&format!("plan m.rw --scene S --task {task}"));
-        assert!(run.status == 2 && run.err.contains(words), "{}", run.err);
+        assert_eq!(run.status, 2, "{}", run.err);
+        assert_contains(&run.err, words);
     }
 }
 
+/// Events that only say that something has begun, or that another event follows from.
+const ROUTINE_EVENTS: [&str; 6] = [
+    "task_queued",
+    "task_started",
+    "goal_started",
+    "planned",
+    "action_started",
+    "action_failed",
+];
+
+/// The events of a simulated `execute` but the routine ones, and then its exit status.
 fn events(project: &Project, options: &str) -> String {
     let run = project.run(&format!("execute m.rw --simulate --format json {options}"));
-    let all = run.out.lines().map(|line| {
-        serde_json::from_str::<Value>(line).unwrap()["event"]
-            .as_str()
-            .unwrap()
-            .to_string()
-    });
-    let told = all.filter(|word| {
-        ![
-            "task_queued",
-            "task_started",
-            "goal_started",
-            "planned",
-            "action_started",
-            "action_failed",
-        ]
-        .contains(&&**word)
-    });
-    format!("{} {}", told.collect::<Vec<_>>().join(" "), run.status)
+
+    let mut names = Vec::new();
+    for line in run.out.lines() {
+        let event: Value = serde_json::from_str(line).unwrap();
+        let name = event["event"].as_str().unwrap();
+        if !ROUTINE_EVENTS.contains(&name) {
+            names.push(name.to_string());
+        }
+    }
+    format!("{} {}", names.join(" "), run.status)
 }
 
 #[test]
@@ -159,17 +157,23 @@ fn failures_count_in_a_row() {
 #[test]
 fn a_journal_of_the_first_format_is_resumed_from_its_goal() {
     let stored = std::fs::read(repository().join("tests/stored/journal-1.jsonl")).unwrap();
-    let project = Project::new(&MODEL.replace('$', ""))
-        .with("journal", [&stored[..], b"{\"event\":\"acti"].concat());
+    // The executor was killed in the middle of a line.
+    let journal = [&stored[..], b"{\"event\":\"acti"].concat();
+    let project = Project::new(&MODEL.replace('$', "")).with("journal", journal);
+
     let resumed = "task_interrupted action_succeeded action_succeeded goal_reached task_succeeded goal_reached task_succeeded 0";
     assert_eq!(
         events(&project, "--journal journal --resume --task At(x)"),
         resumed
     );
+
+    // Now nothing is left to resume.
     assert_eq!(
         events(&project, "--journal journal --resume --task At(a)"),
         "goal_reached task_succeeded 0"
     );
+
+    // A file that is no journal is refused, and left alone.
     assert_eq!(events(&project, "--journal m.rw --task At(a)"), " 2");
     assert_eq!(project.read("m.rw"), MODEL.replace('$', ""));
 }
@@ -178,50 +182,51 @@ mod generated {
     include!("../../../../tests/models/lamp/actors.rs");
 }
 
-struct Lamp(bool);
+struct Lamp {
+    is_on: bool,
+}
 
 impl generated::Lamp for Lamp {
     fn is_on(&self) -> bool {
-        self.0
+        self.is_on
     }
 
     fn turn_on(&mut self, _: &roswright_tasks::Watch) -> Result<(), String> {
-        self.0 = true;
+        self.is_on = true;
         Ok(())
     }
 }
 
 #[test]
 fn the_generated_traits_run_in_process() {
-    use roswright_tasks::execute::{Controller, Desk, Kind};
-    let (folder, project) = (repository().join("tests/models/lamp"), Project::new(""));
+    let folder = repository().join("tests/models/lamp");
+    let project = Project::new("");
+
+    // The file that is compiled into this test is what `generate` writes today.
     project.run("generate @/tests/models/lamp -o out");
+    let compiled = std::fs::read_to_string(folder.join("actors.rs")).unwrap();
+    assert_eq!(project.read("out/lamp/rust/actors.rs"), compiled);
     assert_eq!(
-        project.read("out/lamp/rust/actors.rs"),
-        std::fs::read_to_string(folder.join("actors.rs")).unwrap()
+        items(&project.json("graph @/tests/models/lamp")["nodes"]).len(),
+        2
     );
-    let domain = &roswright_import::load(&[folder], &Default::default())
-        .unwrap()
-        .model
-        .library
-        .domain;
-    let (mut lamp, desk) = (Lamp(false), &Desk::default());
-    desk.submit(roswright_tasks::Request::parse("Lit", domain).unwrap(), 0)
+
+    let loaded = roswright_import::load(&[folder], &Default::default()).unwrap();
+    let domain = &loaded.model.library.domain;
+    let desk = Desk::default();
+    desk.submit(Request::parse("Lit", domain).unwrap(), 0)
         .unwrap();
-    let (planner, robot) = (
-        &roswright_tasks::planner::Ferroplan,
-        generated::Actors { lamp: &mut lamp },
-    );
-    assert_eq!(
-        Controller {
-            domain,
-            planner,
-            robot,
-            desk,
-            limits: Default::default()
-        }
-        .run_next(),
-        Ok(Some(Kind::TaskSucceeded))
-    );
-    assert!(lamp.0 && items(&project.json("graph @/tests/models/lamp")["nodes"]).len() == 2);
+
+    let mut lamp = Lamp { is_on: false };
+    let outcome = Controller {
+        domain,
+        planner: &Ferroplan,
+        robot: generated::Actors { lamp: &mut lamp },
+        desk: &desk,
+        limits: Default::default(),
+    }
+    .run_next();
+
+    assert_eq!(outcome, Ok(Some(Kind::TaskSucceeded)));
+    assert!(lamp.is_on);
 }
