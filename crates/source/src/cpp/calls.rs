@@ -1,93 +1,17 @@
-//! Calls of the user's functions.
+//! Decides what a call refers to.
+//!
+//! The user's code comes first, and then the built-in libraries. Where neither has the callee, its arguments escape.
 
-use super::names::Overloads;
-use super::overloads::{declaration_of, scope_of};
-use super::program::Found;
-use super::statements::Flow;
-use super::types::{Class, Type};
+use super::library_call::LibraryCall;
+use super::program::Overloads;
+use super::types::Type;
 use super::value::{Callable, Object, Place, Value};
-use super::{Frame, Machine, Outcome, Scope};
-use crate::record::Name;
-use roswright_cpp::ast::{self, Expr, ExprKind, Initializer};
-use roswright_model::source::Span;
-use rustc_hash::FxHashMap;
+use super::{Evaluator, Outcome};
+use roswright_cpp::ast::{self, Expr, ExprKind};
 use std::rc::Rc;
 
-/// A call that takes more steps than this without any effect is costly.
-const COSTLY_CALL_STEPS: usize = 150;
-/// After this many such calls under a condition that is not known, the function is passed over.
-const MAX_COSTLY_CALLS: usize = 2;
-/// A text may name an endpoint, so a call that is given one is passed over only in a callback, and later.
-const MAX_COSTLY_CALLS_WITH_TEXT: usize = 8;
-
-struct ActiveCall {
-    function: &'static ast::Function,
-    span: Span,
-    /// The texts among its arguments.
-    texts: Vec<Rc<Name>>,
-}
-
-#[derive(Default)]
-pub struct Stack {
-    active: Vec<ActiveCall>,
-    costly: FxHashMap<*const ast::Function, usize>,
-    /// Set-up has reached `spin`, or its end.
-    pub is_spinning: bool,
-}
-
-impl Stack {
-    /// Where a name is written: the outermost of the calls that hand it down to the current code.
-    pub fn place_of(&self, name: Option<&str>) -> Option<Span> {
-        let hands_down = |call: &&ActiveCall| {
-            call.texts
-                .iter()
-                .any(|text| Some(text.text.as_str()) == name)
-        };
-        self.active
-            .iter()
-            .rev()
-            .take_while(hands_down)
-            .last()
-            .map(|call| call.span)
-    }
-
-    /// Whether this is the function whose code is being followed.
-    pub fn is_running(&self, function: &ast::Function) -> bool {
-        self.active
-            .last()
-            .is_some_and(|call| std::ptr::eq(call.function, function))
-    }
-
-    pub fn is_in_main(&self) -> bool {
-        self.active
-            .last()
-            .is_some_and(|call| call.function.name == "main")
-    }
-}
-
-/// A call of something whose source is not at hand.
-pub struct LibraryCall<'a> {
-    /// Qualified, for a free function.
-    pub name: &'a str,
-    pub types: Vec<Type>,
-    pub arguments: Vec<Place>,
-}
-
-impl LibraryCall<'_> {
-    pub fn value(&self, position: usize) -> Value {
-        self.arguments
-            .get(position)
-            .map(Place::get)
-            .unwrap_or_default()
-    }
-
-    pub fn last_name(&self) -> &str {
-        self.name.rsplit(':').next().unwrap_or(self.name)
-    }
-}
-
-impl Machine<'_, '_, '_> {
-    pub(super) fn call(
+impl Evaluator<'_, '_, '_> {
+    pub fn eval_call(
         &mut self,
         callee: &'static Expr,
         arguments: &'static [Expr],
@@ -121,6 +45,7 @@ impl Machine<'_, '_, '_> {
         }
     }
 
+    /// `name(…)`: a macro, a variable that holds a function, a function, a method of `this`, or a type.
     fn call_named(
         &mut self,
         path: &'static ast::Path,
@@ -128,42 +53,20 @@ impl Machine<'_, '_, '_> {
         range: ast::Range,
     ) -> Outcome {
         let is_macro = self
-            .only_macro(path.last_name())
+            .find_macro(path.last_name())
             .is_some_and(|defined| defined.parameters.is_some());
         if is_macro {
-            return self.broken(range);
+            return self.eval_unparsed(range);
         }
 
         let arguments = self.eval_all(arguments)?;
-        if let Some(variable) = self.variable(path)? {
+        if let Some(variable) = self.find_variable(path)? {
             return self.call_value(&variable.get(), arguments);
         }
 
         let types = self.template_arguments(path);
-        let this = self.frame.this.clone();
-        if let Some(mut overloads) = self.functions(path) {
-            let is_virtual = path.0.len() == 1
-                && overloads
-                    .functions
-                    .iter()
-                    .any(|function| function.item.is_virtual);
-            if let Some(class) = this
-                .as_ref()
-                .and_then(|this| this.class.as_ref())
-                .filter(|_| is_virtual)
-            {
-                overloads = self.methods(class, path.last_name()).unwrap_or(overloads);
-            }
-            let this = this.clone().filter(|_| overloads.class.is_some());
-            if let Some(result) = self.try_overloads(
-                &overloads.functions,
-                overloads.class,
-                this,
-                &types,
-                &arguments,
-            )? {
-                return Ok(result);
-            }
+        if let Some(result) = self.call_user_function(path, &types, &arguments)? {
+            return Ok(result);
         }
 
         let name = self.library_name(path);
@@ -172,14 +75,44 @@ impl Machine<'_, '_, '_> {
             types,
             arguments,
         };
-        let may_be_inherited = path
-            .names()
-            .rev()
-            .nth(1)
-            .is_none_or(|owner| owner.starts_with(char::is_uppercase));
+        self.call_library(path, call)
+    }
+
+    /// `None` where the user's source has no such function that takes these arguments.
+    fn call_user_function(
+        &mut self,
+        path: &ast::Path,
+        types: &[Type],
+        arguments: &[Place],
+    ) -> Outcome<Option<Place>> {
+        let Some(mut overloads) = self.find_functions(path) else {
+            return Ok(None);
+        };
+        let this = self.frame.this.clone();
+
+        // `method()` goes to the override of the object's class, and `Base::method()` does not.
+        let is_virtual = path.0.len() == 1
+            && overloads
+                .functions
+                .iter()
+                .any(|function| function.item.is_virtual);
+        if is_virtual && let Some(class) = this.as_ref().and_then(|this| this.class.as_ref()) {
+            overloads = self
+                .find_methods(class, path.last_name())
+                .unwrap_or(overloads);
+        }
+
+        let this = this.filter(|_| overloads.class.is_some());
+        self.try_overloads(&overloads, this, types, arguments)
+    }
+
+    fn call_library(&mut self, path: &ast::Path, call: LibraryCall) -> Outcome {
+        // By convention a class starts with a capital, so `Node::get_name()` may be a method, and `tf2::get()` not.
+        let qualifier = path.names().rev().nth(1);
+        let may_be_inherited = qualifier.is_none_or(|owner| owner.starts_with(char::is_uppercase));
         if may_be_inherited
-            && let Some(this) = &this
-            && let Some(result) = self.call_inherited(this, &call)?
+            && let Some(this) = self.frame.this.clone()
+            && let Some(result) = self.call_inherited(&this, &call)?
         {
             return Ok(result);
         }
@@ -190,6 +123,7 @@ impl Machine<'_, '_, '_> {
             return Ok(result);
         }
 
+        // An unknown function looks just like the constructor of an unknown type. Either way, the arguments escape.
         let made = self.resolve_path(&path.0, &self.frame.scope.clone());
         let value = self.construct(&made, call.arguments)?;
         let is_function = matches!((&made, &value), (Type::External(_), Value::Unknown));
@@ -212,28 +146,28 @@ impl Machine<'_, '_, '_> {
             types: self.template_arguments(member),
             arguments,
         };
-        let is_pointer = matches!(receiver.0.declared, Type::Pointer(_) | Type::Optional(_));
+
+        // Pointers are transparent, so only the dot tells `pointer.reset()` from `pointer->reset()`.
+        let is_pointer = matches!(receiver.declared, Type::Pointer(_) | Type::Optional(_));
         if !is_arrow
             && is_pointer
-            && let Some(result) = self.pointer_method(receiver, &call)?
+            && let Some(result) = self.call_pointer_method(receiver, &call)?
         {
             return Ok(result);
         }
 
-        let target = if let Value::Address(place) = receiver.get() {
-            place
-        } else {
-            receiver.clone()
-        };
+        let target = receiver.follow_address();
         if let Value::Object(object) = target.get()
             && let Some(result) = self.call_on_object(&object, member, &call)?
         {
             return Ok(result);
         }
-        if let Some(result) = self.library_method(&target, &call)? {
+        if let Some(result) = self.call_library_method(&target, &call)? {
             return Ok(result);
         }
-        if !is_arrow && let Some(result) = self.pointer_method(receiver, &call)? {
+
+        // An atomic, or a smart pointer whose declared type is not known.
+        if !is_arrow && let Some(result) = self.call_pointer_method(receiver, &call)? {
             return Ok(result);
         }
 
@@ -250,14 +184,13 @@ impl Machine<'_, '_, '_> {
         if let Some(class) = &object.class {
             // `object->Base::method()` names its class.
             let overloads = if member.0.len() > 1 {
-                self.functions(member)
+                self.find_functions(member)
             } else {
-                self.methods(class, call.name)
+                self.find_methods(class, call.name)
             };
-            if let Some(Overloads { functions, class }) = overloads
+            if let Some(overloads) = overloads
                 && let Some(result) = self.try_overloads(
-                    &functions,
-                    class,
+                    &overloads,
                     Some(object.clone()),
                     &call.types,
                     &call.arguments,
@@ -266,34 +199,33 @@ impl Machine<'_, '_, '_> {
                 return Ok(Some(result));
             }
         }
+
+        // A field that holds a function.
         if let Some(field) = object.field(call.name).filter(|_| object.class.is_some()) {
             return self
                 .call_value(&field.get(), call.arguments.clone())
                 .map(Some);
         }
+
         self.call_inherited(object, call)
     }
 
     /// Calls a method by its name, if the user's class has it.
-    pub(super) fn call_method(
+    pub fn call_method(
         &mut self,
         object: &Rc<Object>,
         name: &str,
         arguments: Vec<Place>,
     ) -> Outcome<Option<Place>> {
-        match object
-            .class
-            .as_ref()
-            .and_then(|class| self.methods(class, name))
-        {
-            Some(Overloads { functions, class }) => {
-                self.try_overloads(&functions, class, Some(object.clone()), &[], &arguments)
-            }
-            None => Ok(None),
-        }
+        let class = object.class.as_ref();
+        let Some(overloads) = class.and_then(|class| self.find_methods(class, name)) else {
+            return Ok(None);
+        };
+        self.try_overloads(&overloads, Some(object.clone()), &[], &arguments)
     }
 
-    pub(super) fn call_value(&mut self, function: &Value, mut arguments: Vec<Place>) -> Outcome {
+    /// Calls a lambda, a pointer to a function, a result of `std::bind`, or an object with `operator()`.
+    pub fn call_value(&mut self, function: &Value, arguments: Vec<Place>) -> Outcome {
         let callable = match function.pointee() {
             Value::Function(callable) => callable,
             Value::Object(functor)
@@ -302,7 +234,7 @@ impl Machine<'_, '_, '_> {
             {
                 return Ok(result);
             }
-            // An empty `std::function` of set-up is mostly guarded by a test, which cannot be decided here.
+            // A call of an empty `std::function` is mostly behind a test that could not be decided.
             Value::Null => return Ok(Place::default()),
             _ => {
                 self.escape("", &arguments);
@@ -311,214 +243,42 @@ impl Machine<'_, '_, '_> {
         };
 
         match &*callable {
-            Callable::Lambda(lambda, frame) => self.run(&lambda.function, frame.clone(), arguments),
-            Callable::Named(functions, Some(class))
-                if let Some(Value::Object(receiver)) =
-                    arguments.first().map(|first| first.get().pointee()) =>
-            {
-                arguments.remove(0);
-                match self.call_method(&receiver, functions[0].item.name, arguments.clone())? {
-                    Some(result) => Ok(result),
-                    None => self.call_overloads(
-                        functions,
-                        Some(class.clone()),
-                        Some(receiver),
-                        &[],
-                        arguments,
-                    ),
-                }
+            Callable::Lambda { lambda, captured } => {
+                self.run_function(&lambda.function, captured.clone(), arguments)
             }
-            Callable::Named(functions, class) => {
-                self.call_overloads(functions, class.clone(), None, &[], arguments)
-            }
-            Callable::Bound(inner, bound) => {
+            Callable::Named(overloads) => self.call_function_pointer(overloads, arguments),
+            Callable::Bound {
+                function,
+                arguments: bound,
+            } => {
                 let filled = bound.iter().map(|given| match placeholder(&given.get()) {
                     Some(position) => arguments.get(position).cloned().unwrap_or_default(),
                     None => given.clone(),
                 });
                 let filled = filled.collect();
-                self.deeper(|this| this.call_value(inner, filled))
+                self.nested(|this| this.call_value(function, filled))
             }
         }
     }
 
-    /// Arguments that are missing are unknown, as those of `main` and of a callback are.
-    pub(super) fn call_overloads(
+    /// A pointer to a method takes its object as the first argument.
+    fn call_function_pointer(
         &mut self,
-        functions: &[Found<ast::Function>],
-        class: Option<Rc<Class>>,
-        this: Option<Rc<Object>>,
-        types: &[Type],
+        overloads: &Overloads,
         mut arguments: Vec<Place>,
     ) -> Outcome {
-        let mut counts = functions
-            .iter()
-            .map(|function| function.item.parameters.len());
-        if let Some(wanted) = counts
-            .clone()
-            .min()
-            .filter(|_| !counts.any(|count| count == arguments.len()))
-        {
-            arguments.resize_with(wanted, Place::default);
-        }
-        let result = self.try_overloads(functions, class, this, types, &arguments)?;
-        if result.is_none() {
-            self.escape(
-                functions.first().map_or("", |function| function.item.name),
-                &arguments,
-            );
-        }
-        Ok(result.unwrap_or_default())
-    }
-
-    /// `None` where no overload with a body takes these arguments.
-    pub(super) fn try_overloads(
-        &mut self,
-        functions: &[Found<ast::Function>],
-        class: Option<Rc<Class>>,
-        this: Option<Rc<Object>>,
-        types: &[Type],
-        arguments: &[Place],
-    ) -> Outcome<Option<Place>> {
-        let Some(chosen) = self.choose(functions, class.as_ref(), arguments) else {
-            return Ok(None);
+        let receiver = match arguments.first().map(|first| first.get().pointee()) {
+            Some(Value::Object(receiver)) if overloads.class.is_some() => receiver,
+            _ => return self.call_overloads(overloads, None, &[], arguments),
         };
-        let mut scope = scope_of(&chosen, class.as_ref());
-        self.deduce(chosen.item, types, arguments, &mut scope);
+        arguments.remove(0);
 
-        let declaration = declaration_of(functions, chosen.item);
-        let mut arguments = arguments.to_vec();
-        if !std::ptr::eq(declaration.item, chosen.item) {
-            // The defaults stand in another file.
-            let at_declaration = Frame::new(
-                Scope {
-                    file: declaration.file.clone(),
-                    ..scope.clone()
-                },
-                None,
-            );
-            arguments = self.in_frame(at_declaration, |this| {
-                this.with_defaults(declaration.item, arguments)
-            })?;
+        // The object's class may override the method.
+        let name = overloads.functions[0].item.name;
+        match self.call_method(&receiver, name, arguments.clone())? {
+            Some(result) => Ok(result),
+            None => self.call_overloads(overloads, Some(receiver), &[], arguments),
         }
-        self.run(chosen.item, Frame::new(scope, this), arguments)
-            .map(Some)
-    }
-
-    fn with_defaults(
-        &mut self,
-        function: &'static ast::Function,
-        mut arguments: Vec<Place>,
-    ) -> Outcome<Vec<Place>> {
-        for parameter in function.parameters.iter().skip(arguments.len()) {
-            match &parameter.initializer {
-                Initializer::Value(default) => arguments.push(self.eval(default)?),
-                _ => break,
-            }
-        }
-        Ok(arguments)
-    }
-
-    /// Runs a function, unless that could only repeat what is known.
-    fn run(
-        &mut self,
-        function: &'static ast::Function,
-        frame: Frame,
-        arguments: Vec<Place>,
-    ) -> Outcome {
-        let key = std::ptr::from_ref(function);
-        let texts: Vec<_> = arguments
-            .iter()
-            .filter_map(|argument| {
-                if let Value::Text(text) = argument.get() {
-                    Some(text)
-                } else {
-                    None
-                }
-            })
-            .collect();
-        let has_function = arguments
-            .iter()
-            .any(|argument| matches!(argument.get(), Value::Function(_)));
-
-        let recursions = self
-            .calls
-            .active
-            .iter()
-            .filter(|call| std::ptr::eq(call.function, function))
-            .count();
-        let costly_calls = self.calls.costly.get(&key).copied().unwrap_or_default();
-        let has_had_enough = if texts.is_empty() {
-            costly_calls >= MAX_COSTLY_CALLS
-        } else {
-            costly_calls >= MAX_COSTLY_CALLS_WITH_TEXT && self.doubts.epoch > 0
-        };
-        let is_idle = has_had_enough && !has_function;
-        if self.doubts.count > 0 && (recursions >= 2 || is_idle) {
-            let outputs = function
-                .parameters
-                .iter()
-                .zip(&arguments)
-                .filter(|(parameter, _)| {
-                    parameter.declared.is_reference && !parameter.declared.is_const
-                });
-            outputs.for_each(|(_, argument)| self.forget(argument));
-            return Ok(Place::default());
-        }
-
-        self.calls.active.push(ActiveCall {
-            function,
-            span: self.here,
-            texts,
-        });
-        let outer_exit = std::mem::take(&mut self.doubts.function_exit);
-        let effects = self.recorder.effects;
-        let steps = self.steps;
-
-        let outcome = self.in_frame(frame, |this| this.run_body(function, arguments));
-
-        let exit = std::mem::replace(&mut self.doubts.function_exit, outer_exit);
-        exit.since.inspect(|&since| self.end_doubt(since));
-        self.calls.active.pop();
-        if self.recorder.effects != effects {
-            self.calls.costly.remove(&key);
-        } else if self.steps - steps > COSTLY_CALL_STEPS {
-            *self.calls.costly.entry(key).or_default() += 1;
-        }
-        outcome
-    }
-
-    fn run_body(&mut self, function: &'static ast::Function, arguments: Vec<Place>) -> Outcome {
-        let mut arguments = self.with_defaults(function, arguments)?.into_iter();
-        for (index, parameter) in function.parameters.iter().enumerate() {
-            let is_pack = function.is_variadic && index + 1 == function.parameters.len();
-            let place = if is_pack {
-                Value::list(arguments.by_ref()).into()
-            } else {
-                self.bind(&parameter.declared, arguments.next().unwrap_or_default())?
-            };
-            self.declare(parameter, place);
-        }
-
-        let is_constructor = self
-            .frame
-            .scope
-            .class
-            .as_ref()
-            .is_some_and(|class| class.definition.name == function.name);
-        if is_constructor {
-            self.initialise_parts(&function.initializers)?;
-        }
-
-        let mut result = match self.block(function.body.as_deref().unwrap_or_default())? {
-            Flow::Return(result) => Some(result),
-            _ => None,
-        };
-        if let Some(early) = self.doubts.function_exit.returned.take() {
-            // A function that gives something never falls off its end.
-            result = Some(result.map_or(early.clone(), |last| self.either_place(&early, &last)));
-        }
-        self.bind(&function.result, result.unwrap_or_default())
     }
 }
 

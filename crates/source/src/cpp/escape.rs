@@ -1,14 +1,15 @@
-//! Functions that run after set-up, and what is handed to code that is not understood.
+//! What happens to values that *escape*: that are passed to code whose source is not available.
+//!
+//! Such code may add endpoints to a node, call a function at any time, publish on a publisher, or write to a
+//! variable. Assuming all of that for every call would leave nothing known, so names and shapes decide.
 
-use super::doubt::MAX_DATA_DEPTH;
-use super::value::{Callable, Kind, Place, Value};
-use super::{Machine, Outcome};
-use crate::record::{Phase, is_node_method};
-use rustc_hash::FxHashMap;
-use std::collections::VecDeque;
+use super::callbacks::is_method;
+use super::value::{MAX_DATA_DEPTH, ObjectKind, Place, Value};
+use super::{Evaluator, ITEMS_PER_STEP};
+use crate::record::{NodeRef, Phase, is_node_method};
 
-/// A callback may make another from the same code, as a timer that sets itself again does.
-const MAX_LATE_COPIES: usize = 3;
+/// How deep into lists and records a node or a function is looked for.
+const MAX_ESCAPE_DEPTH: usize = MAX_DATA_DEPTH / 2;
 
 /// These take a node, and give it nothing but ROS's own plumbing.
 const HARMLESS_CALLEES: [&str; 21] = [
@@ -36,76 +37,20 @@ const HARMLESS_CALLEES: [&str; 21] = [
 ];
 
 /// Functions that start like this write into their arguments.
-const WRITING_STARTS: [&str; 12] = [
+const WRITER_PREFIXES: [&str; 12] = [
     "erase", "get", "load", "parse", "read", "replace", "snprintf", "split", "sprintf", "swap",
     "to_", "trim",
 ];
 
-#[derive(Default)]
-pub struct Queue {
-    pending: VecDeque<(Value, Phase)>,
-    late_copies: FxHashMap<*const roswright_cpp::ast::Function, usize>,
-}
-
-/// The user's function behind a value that can be called.
-pub fn function_of(mut value: &Value) -> Option<&'static roswright_cpp::ast::Function> {
-    loop {
-        let Value::Function(callable) = value else {
-            return None;
-        };
-        match &**callable {
-            Callable::Lambda(lambda, _) => return Some(&lambda.function),
-            Callable::Named(functions, _) => return Some(functions.first()?.item),
-            Callable::Bound(inner, _) => value = inner,
-        }
-    }
-}
-
-fn is_method(value: &Value) -> bool {
-    matches!(value, Value::Function(callable) if matches!(**callable, Callable::Named(_, Some(_))))
-}
-
-impl Machine<'_, '_, '_> {
-    pub(super) fn queue(&mut self, callback: &Value, phase: Phase) {
-        let Some(function) = function_of(callback) else {
-            return;
-        };
-        if self.recorder.phase != Phase::SetUp {
-            let copies = self.callbacks.late_copies.entry(function).or_default();
-            *copies += 1;
-            if *copies > MAX_LATE_COPIES {
-                return;
-            }
-        }
-        self.callbacks.pending.push_back((callback.clone(), phase));
-    }
-
-    pub(super) fn run_callbacks(&mut self) -> Outcome<()> {
-        while let Some((callback, phase)) = self.callbacks.pending.pop_front() {
-            self.recorder.phase = phase;
-            self.doubts.epoch += 1;
-            self.in_doubt(|this| this.call_value(&callback, Vec::new()))?;
-        }
-        Ok(())
-    }
-
-    /// The callback among some arguments. A pointer to a method comes with its object.
-    pub(super) fn callback_among(&mut self, arguments: &[Place]) -> Option<Value> {
-        let function = arguments
-            .iter()
-            .find(|argument| matches!(argument.get(), Value::Function(_)))?;
-        let receiver = arguments.iter().rfind(|argument| matches!(argument.get().pointee(), Value::Object(object) if object.class.is_some()));
-        match receiver.filter(|_| is_method(&function.get())) {
-            Some(receiver) => Some(self.bound(function, std::slice::from_ref(receiver))),
-            None => Some(function.get()),
-        }
-    }
-
-    pub(super) fn escape(&mut self, callee: &str, arguments: &[Place]) {
+impl Evaluator<'_, '_, '_> {
+    /// Accounts for a call that cannot be followed. `callee` is empty where it has no name.
+    pub fn escape(&mut self, callee: &str, arguments: &[Place]) {
         let name = callee.rsplit(':').next().unwrap_or(callee);
+
+        // Such as `create_publisher` on an object that is not known, which may be any of the nodes.
         if is_node_method(name) {
             self.recorder.doubt_all(
-                self.site(None).span,
+                self.current_line(),
                 &format!("it is not known on which node `{name}` is called"),
             );
         }
@@ -113,23 +58,25 @@ impl Machine<'_, '_, '_> {
         // As in `registerCallback(&Class::method, this)`.
         if arguments.iter().any(|argument| is_method(&argument.get())) {
             let callback = self.callback_among(arguments).unwrap_or_default();
-            return self.queue(&callback, Phase::Background);
+            return self.queue_callback(&callback, Phase::Background);
         }
 
         // Code that is given nothing but a profile is likely to change it.
         if let [only] = arguments
-            && let Some(profile) = only.get().object(Kind::Qos)
+            && let Some(profile) = only.get().object(ObjectKind::Qos)
             && !callee.is_empty()
-            && !only.0.is_const.get()
+            && !only.is_const.get()
         {
             let policies: Vec<Place> = profile.fields.borrow().values().cloned().collect();
-            policies.iter().for_each(|policy| self.forget(policy));
+            for policy in &policies {
+                self.invalidate(policy);
+            }
         }
 
-        let writes = WRITING_STARTS.iter().any(|start| name.starts_with(start));
+        let writes = WRITER_PREFIXES.iter().any(|start| name.starts_with(start));
+        let is_harmless = HARMLESS_CALLEES.contains(&name) || name.contains("ASSERT");
         for argument in arguments {
             let value = argument.get();
-            let is_harmless = HARMLESS_CALLEES.contains(&name) || name.contains("ASSERT");
             if value.node().is_none() || !is_harmless {
                 self.escape_value(callee, &value);
             }
@@ -139,15 +86,25 @@ impl Machine<'_, '_, '_> {
                 || value.truth() == Some(false)
                 || value.items().is_some_and(<[_]>::is_empty);
             match value {
-                Value::Address(place) => self.forget(&place),
-                _ if writes || is_blank => self.forget(argument),
+                Value::Address(place) => self.invalidate(&place),
+                _ if writes || is_blank => self.invalidate(argument),
                 _ => {}
             }
         }
     }
 
-    pub(super) fn escape_value(&mut self, callee: &str, value: &Value) {
+    pub fn escape_value(&mut self, callee: &str, value: &Value) {
         self.escape_nested(callee, value, 0);
+    }
+
+    fn escape_node(&mut self, callee: &str, node: NodeRef) {
+        let receiver = if callee.is_empty() {
+            "code".into()
+        } else {
+            format!("`{callee}`")
+        };
+        let reason = format!("it is handed to {receiver}, whose source is not at hand");
+        self.recorder.doubt(node, self.current_line(), &reason);
     }
 
     fn escape_nested(&mut self, callee: &str, value: &Value, depth: usize) {
@@ -159,57 +116,48 @@ impl Machine<'_, '_, '_> {
             }
         );
         if let Some(node) = value.node().filter(|_| can_declare) {
-            let receiver = if callee.is_empty() {
-                "code".into()
-            } else {
-                format!("`{callee}`")
-            };
-            let reason = format!("it is handed to {receiver}, whose source is not at hand");
-            return self.recorder.doubt(node, self.site(None).span, &reason);
+            return self.escape_node(callee, node);
         }
 
         let inner: Vec<Place> = match value.pointee() {
-            Value::Function(_) => return self.queue(&value.pointee(), Phase::Background),
+            Value::Function(_) => return self.queue_callback(&value.pointee(), Phase::Background),
             Value::Designated(_, place) => vec![place],
             Value::List(list) => list.items.clone(),
             Value::Object(object) => match object.kind {
-                Kind::Port(port) => return self.recorder.publish(port, false),
-                Kind::Future(_) => {
+                // It may publish at any time, so that no rate follows from the calls that are seen.
+                ObjectKind::Port(port) => return self.recorder.publish(port, false),
+                // It may spin until the reply is there.
+                ObjectKind::Future(_) => {
                     return self.write(
                         &object.field("is_pending").unwrap_or_default(),
                         Value::Unknown,
                     );
                 }
-                Kind::ImageTransport(node) => {
-                    return self.escape_value(
-                        callee,
-                        &Value::Interface {
-                            node,
-                            can_declare: true,
-                        },
-                    );
+                ObjectKind::ImageTransport(node) => {
+                    return self.escape_node(callee, node);
                 }
-                Kind::Record => object.fields.borrow().values().cloned().collect(),
+                ObjectKind::Record => object.fields.borrow().values().cloned().collect(),
                 _ => return,
             },
             _ => return,
         };
 
-        self.steps += inner.len() / 4;
-        if depth < MAX_DATA_DEPTH / 2 {
-            inner
-                .iter()
-                .for_each(|place| self.escape_nested(callee, &place.get(), depth + 1));
+        self.steps += inner.len() / ITEMS_PER_STEP;
+        if depth < MAX_ESCAPE_DEPTH {
+            for place in &inner {
+                self.escape_nested(callee, &place.get(), depth + 1);
+            }
         }
     }
 
     /// Code that is not understood may have written to this place.
-    pub(super) fn forget(&mut self, place: &Place) {
+    pub fn invalidate(&mut self, place: &Place) {
+        // Objects and functions are kept, since losing one would hide all that is done with it later.
         let is_data = !matches!(
             place.get(),
             Value::Object(_) | Value::Function(_) | Value::Interface { .. } | Value::Address(_)
         );
-        if is_data && !place.0.is_const.get() && !place.0.is_temporary.get() {
+        if is_data && !place.is_const.get() && !place.is_temporary.get() {
             self.write(place, Value::Unknown);
         }
     }

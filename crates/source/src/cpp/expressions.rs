@@ -1,22 +1,23 @@
-//! Expressions.
+//! Expressions, other than operators, names and calls.
 
-use super::types::Type;
-use super::value::{Callable, Kind, List, Place, Value};
-use super::{Machine, Outcome};
+use super::conversions::shared_pointer;
+use super::operators::arithmetic;
+use super::value::{Callable, List, Local, ObjectKind, Place, Value};
+use super::{Evaluator, ITEMS_PER_STEP, Outcome};
 use roswright_cpp::ast::{self, Expr, ExprKind};
 use std::rc::Rc;
 
-impl Machine<'_, '_, '_> {
-    pub(super) fn eval(&mut self, expr: &'static Expr) -> Outcome {
-        self.deeper(|this| this.expression(expr))
+impl Evaluator<'_, '_, '_> {
+    pub fn eval(&mut self, expr: &'static Expr) -> Outcome {
+        self.nested(|this| this.eval_kind(expr))
     }
 
-    pub(super) fn value(&mut self, expr: &'static Expr) -> Outcome<Value> {
+    pub fn eval_value(&mut self, expr: &'static Expr) -> Outcome<Value> {
         let place = self.eval(expr)?;
         Ok(self.read(&place))
     }
 
-    pub(super) fn eval_all(&mut self, exprs: &'static [Expr]) -> Outcome<Vec<Place>> {
+    pub fn eval_all(&mut self, exprs: &'static [Expr]) -> Outcome<Vec<Place>> {
         let mut places = Vec::new();
         for expr in exprs {
             match &expr.kind {
@@ -29,142 +30,155 @@ impl Machine<'_, '_, '_> {
 
     /// `arguments...` and `std::forward<Arguments>(arguments)...`.
     fn expand_pack(&mut self, pattern: &'static Expr) -> Outcome<Vec<Place>> {
-        let pack = self.value(pattern)?;
+        let pack = self.eval_value(pattern)?;
         Ok(pack
             .items()
             .map_or_else(|| vec![Place::default()], Vec::from))
     }
 
-    /// Sets the place that findings point at, while `inner` runs.
-    pub(super) fn at<T>(
-        &mut self,
-        range: ast::Range,
-        inner: impl FnOnce(&mut Self) -> Outcome<T>,
-    ) -> Outcome<T> {
-        let span = self.span(range);
-        let outer = std::mem::replace(&mut self.here, span);
-        let outcome = inner(self);
-        self.here = outer;
-        outcome
-    }
-
-    fn expression(&mut self, expr: &'static Expr) -> Outcome {
+    fn eval_kind(&mut self, expr: &'static Expr) -> Outcome {
         let value = match &expr.kind {
             ExprKind::Null => Value::Null,
             ExprKind::Bool(truth) => Value::Bool(*truth),
-            ExprKind::Integer(whole) => Value::Integer(*whole),
+            ExprKind::Integer(integer) => Value::Integer(*integer),
             ExprKind::Double(double) => Value::Double(*double),
             ExprKind::Text(text) => Value::text(text),
             ExprKind::Seconds(seconds) => Value::Seconds(*seconds),
+
             ExprKind::This => self
                 .frame
                 .this
                 .clone()
                 .map_or(Value::Unknown, Value::Object),
-            ExprKind::Name(path) => return self.at(expr.range, |this| this.name(path)),
+            ExprKind::Name(path) => {
+                return self.located_at(expr.range, |this| this.eval_name(path));
+            }
             ExprKind::Member { object, member, .. } => {
                 let owner = self.eval(object)?;
-                return self.member(&owner, member.last_name());
+                return self.member_of(&owner, member.last_name());
             }
+
             ExprKind::Call { callee, arguments } => {
-                return self.at(expr.range, |this| this.call(callee, arguments, expr.range));
+                return self.located_at(expr.range, |this| {
+                    this.eval_call(callee, arguments, expr.range)
+                });
             }
             ExprKind::Construct {
                 of,
                 arguments,
                 is_new,
-            } => return self.at(expr.range, |this| this.construction(of, arguments, *is_new)),
+            } => {
+                return self.located_at(expr.range, |this| {
+                    this.eval_construction(of, arguments, *is_new)
+                });
+            }
             ExprKind::Braces(items) => Value::List(Rc::new(List {
                 items: self.eval_all(items)?,
-                is_fuzzy: false,
+                is_inexact: false,
                 is_braces: true,
             })),
             ExprKind::Designated(field, value) => Value::Designated(field, self.eval(value)?),
             ExprKind::Index(container, index) => {
                 let container = self.eval(container)?;
-                let index = self.value(index)?;
+                let index = self.eval_value(index)?;
                 return self.item_at(&container, &index);
             }
-            ExprKind::Unary(operator, operand) => return self.unary(operator, operand),
-            ExprKind::Binary(operator, left, right) => return self.binary(operator, left, right),
+
+            ExprKind::Unary(operator, operand) => return self.eval_unary(operator, operand),
+            ExprKind::Binary(operator, left, right) => {
+                return self.eval_binary(operator, left, right);
+            }
             ExprKind::Assign(operator, target, source) => {
-                return self.at(expr.range, |this| this.assignment(operator, target, source));
+                return self.located_at(expr.range, |this| {
+                    this.eval_assignment(operator, target, source)
+                });
             }
             ExprKind::Step {
                 target,
                 by,
                 gives_old,
-            } => {
-                let place = self.eval(target)?;
-                let old = self.read(&place);
-                let new = super::operators::arithmetic("+", &old, &Value::Integer(*by));
-                self.write(&place, new.clone());
-                if *gives_old { old } else { new }
-            }
-            ExprKind::Choice(parts) => return self.choice(parts),
-            ExprKind::Lambda(lambda) => self.lambda(lambda)?,
+            } => self.eval_increment(target, *by, *gives_old)?,
+            ExprKind::Choice(parts) => return self.eval_ternary(parts),
+
+            ExprKind::Lambda(lambda) => self.eval_lambda(lambda)?,
             ExprKind::Pack(_) | ExprKind::Opaque => Value::Unknown,
-            ExprKind::Broken => return self.broken(expr.range),
+            ExprKind::Broken => return self.eval_unparsed(expr.range),
         };
         Ok(value.into())
     }
 
-    fn construction(
+    /// `++` and `--`, before or after their operand.
+    fn eval_increment(
+        &mut self,
+        target: &'static Expr,
+        by: i64,
+        gives_old: bool,
+    ) -> Outcome<Value> {
+        let place = self.eval(target)?;
+        let old = self.read(&place);
+        let new = arithmetic("+", &old, &Value::Integer(by));
+        self.write(&place, new.clone());
+        Ok(if gives_old { old } else { new })
+    }
+
+    fn eval_construction(
         &mut self,
         of: &'static ast::Type,
         arguments: &'static [Expr],
         is_new: bool,
     ) -> Outcome {
-        let made = self.resolve(of, &self.frame.scope.clone());
-        let mut arguments = self.eval_all(arguments)?;
-        if let [only] = &arguments[..]
-            && matches!(only.get(), Value::List(list) if list.is_braces)
-        {
-            let value = self.convert(&arguments.remove(0), &made)?;
-            return Ok(if is_new {
-                shared(value, made)
-            } else {
-                Place::new(value, made)
-            });
-        }
+        let made = self.resolve_here(of);
+        let arguments = self.eval_all(arguments)?;
 
-        let value = self.construct(&made, arguments)?;
+        // The braces of `T{…}` are a list of items for a container, and arguments for anything else.
+        let value = match &arguments[..] {
+            [only] if matches!(only.get(), Value::List(list) if list.is_braces) => {
+                self.convert(only, &made)?
+            }
+            _ => self.construct(&made, arguments)?,
+        };
+
         Ok(if is_new {
-            shared(value, made)
+            shared_pointer(value, made)
         } else {
             Place::new(value, made)
         })
     }
 
-    fn choice(&mut self, [condition, then, otherwise]: &'static [Expr; 3]) -> Outcome {
-        if let Some(holds) = self.test(condition)? {
+    fn eval_ternary(&mut self, [condition, then, otherwise]: &'static [Expr; 3]) -> Outcome {
+        if let Some(holds) = self.eval_condition(condition)? {
             return self.eval(if holds { then } else { otherwise });
         }
-        let first = self.in_doubt(|this| this.eval(then))?;
-        let second = self.in_doubt(|this| this.eval(otherwise))?;
-        Ok(self.either_place(&first, &second))
+
+        let first = self.run_uncertain(|this| this.eval(then))?;
+        let second = self.run_uncertain(|this| this.eval(otherwise))?;
+        Ok(self.merge_places(&first, &second))
     }
 
-    fn lambda(&mut self, lambda: &'static ast::Lambda) -> Outcome<Value> {
+    fn eval_lambda(&mut self, lambda: &'static ast::Lambda) -> Outcome<Value> {
         let mut frame = self.frame.clone();
-        self.spend(frame.locals.len() / 4)?;
+        self.spend_steps(frame.locals.len() / ITEMS_PER_STEP)?;
+
+        // The cloned frame shares its places, which is capture by reference.
         if lambda.copies_all {
-            for (_, place) in &mut frame.locals {
+            for Local { place, .. } in &mut frame.locals {
                 let value = self.read(place);
-                let copy = self.keep(Place::new(value, place.0.declared.clone()));
-                copy.0.is_const.set(place.0.is_const.get());
+                let copy = self.persist(Place::new(value, place.declared.clone()));
+                copy.is_const.set(place.is_const.get());
                 *place = copy;
             }
         }
         for capture in &lambda.captures {
-            frame
-                .locals
-                .push((capture.name(), self.initialise(capture)?));
+            frame.add_local(capture.name(), self.initialise(capture)?);
         }
-        Ok(Value::Function(Rc::new(Callable::Lambda(lambda, frame))))
+
+        Ok(Value::Function(Rc::new(Callable::Lambda {
+            lambda,
+            captured: frame,
+        })))
     }
 
-    pub(super) fn member(&mut self, owner: &Place, name: &'static str) -> Outcome {
+    pub fn member_of(&mut self, owner: &Place, name: &'static str) -> Outcome {
         let Value::Object(object) = owner.get().pointee() else {
             return Ok(Place::detached());
         };
@@ -172,65 +186,17 @@ impl Machine<'_, '_, '_> {
             return Ok(field);
         }
         if let Some(class) = &object.class
-            && let Some(shared) = self.static_member(class, name)?
+            && let Some(member) = self.static_member(class, name)?
         {
-            return Ok(shared);
+            return Ok(member);
         }
 
         // The data of a library has more fields than are known here.
-        let has_own_fields = object.kind != Kind::Instance && object.class.is_none();
-        Ok(if has_own_fields {
+        let is_library_data = object.kind != ObjectKind::Instance && object.class.is_none();
+        Ok(if is_library_data {
             self.record_field(&object, name)
         } else {
             Place::detached()
         })
     }
-
-    /// The parts that a structured binding names.
-    pub(super) fn parts_of(&self, value: &Value) -> Vec<Place> {
-        match value.pointee() {
-            Value::List(list) => list.items.clone(),
-            Value::Object(object) => {
-                let names = match &object.class {
-                    Some(class) => class
-                        .definition
-                        .fields
-                        .iter()
-                        .map(ast::Variable::name)
-                        .collect(),
-                    None => vec!["first", "second"],
-                };
-                names
-                    .into_iter()
-                    .map(|name| object.field(name).unwrap_or_default())
-                    .collect()
-            }
-            _ => Vec::new(),
-        }
-    }
-
-    /// The type of the expression in `decltype(…)`.
-    pub(super) fn type_of_text(&mut self, text: &str) -> Type {
-        // The expression must not run, and only one that ROS cannot see is safe to follow.
-        if text.contains("create") || text.contains("declare") || text.contains("make_") {
-            return Type::Unknown;
-        }
-        self.run_snippet(&format!("return {text}"))
-            .ok()
-            .flatten()
-            .map_or(Type::Unknown, |place| place.static_type())
-    }
-}
-
-/// What `new` and `std::make_shared` give.
-pub fn shared(value: Value, made: Type) -> Place {
-    let pointer = match value {
-        Value::Object(ref object) => {
-            object.is_shared.set(true);
-            value
-        }
-        Value::Unknown => value,
-        other => Value::Address(Place::new(other, made.clone())),
-    };
-    Place::new(pointer, Type::Pointer(Rc::new(made)))
 }

@@ -1,29 +1,20 @@
 //! What a name stands for: a variable, a function, a macro or a constant of a library.
 
-use super::files::{SourceFile, has_word};
-use super::program::Found;
-use super::statements::Flow;
-use super::types::{Class, Type, nearest};
-use super::value::{Callable, Place, Value};
-use super::{Frame, Machine, Outcome, Scope};
+use super::program::{Declared, Overloads, nearest};
+use super::type_lookup::qualified_name;
+use super::types::{Class, Type};
+use super::value::{Callable, Frame, Place, Value};
+use super::{Evaluator, Outcome, standard};
 use roswright_cpp::ast::{self, Initializer};
 use std::rc::Rc;
 
-const MAX_EXPANSION_BYTES: usize = 64 << 10;
-
-/// The overloads of one name, with the class that declares them.
-pub struct Overloads {
-    pub functions: Vec<Found<ast::Function>>,
-    pub class: Option<Rc<Class>>,
-}
-
-impl Machine<'_, '_, '_> {
-    pub(super) fn name(&mut self, path: &'static ast::Path) -> Outcome {
-        if let Some(variable) = self.variable(path)? {
+impl Evaluator<'_, '_, '_> {
+    pub fn eval_name(&mut self, path: &'static ast::Path) -> Outcome {
+        if let Some(variable) = self.find_variable(path)? {
             return Ok(variable);
         }
-        if let Some(Overloads { functions, class }) = self.functions(path) {
-            return Ok(Value::Function(Rc::new(Callable::Named(functions, class))).into());
+        if let Some(overloads) = self.find_functions(path) {
+            return Ok(Value::Function(Rc::new(Callable::Named(overloads))).into());
         }
         if let Some(expansion) = self.constant_macro(path.last_name()) {
             return Ok(self
@@ -32,7 +23,8 @@ impl Machine<'_, '_, '_> {
         }
 
         let name = self.library_name(path);
-        let constant = super::standard::constant(&name).or_else(|| self.ros_constant(&name));
+        let constant = standard::constant(&name).or_else(|| self.ros_constant(&name));
+
         // A member of a base class that is not at hand is no constant.
         let is_constant = name.contains("::")
             || name.starts_with(|first: char| first.is_uppercase() || first == '_');
@@ -44,23 +36,18 @@ impl Machine<'_, '_, '_> {
     }
 
     /// The qualified name of something whose source is not at hand, with aliases resolved.
-    pub(super) fn library_name(&mut self, path: &ast::Path) -> String {
-        let written = || path.names().collect::<Vec<_>>().join("::");
+    pub fn library_name(&mut self, path: &ast::Path) -> String {
         let has_alias = path.names().next().is_some_and(|first| {
             !self.program.aliases.named(first).is_empty()
-                || self
-                    .frame
-                    .scope
-                    .types
-                    .iter()
-                    .any(|(name, _)| *name == first)
+                || self.frame.scope.bound_type(first).is_some()
         });
         if !has_alias {
-            return written();
+            return qualified_name(path);
         }
+
         match self.resolve_path(&path.0, &self.frame.scope.clone()) {
             Type::External(external) => external.name.clone(),
-            _ => written(),
+            _ => qualified_name(path),
         }
     }
 
@@ -68,6 +55,7 @@ impl Machine<'_, '_, '_> {
     fn owner_of(&mut self, path: &ast::Path) -> Option<Rc<Class>> {
         match path.0.split_last()? {
             (_, []) => self.frame.scope.class.clone(),
+            // The commonest qualifiers, which need no search.
             (_, [first, ..]) if matches!(first.name, "std" | "rclcpp") => None,
             (_, qualifiers) => match self.resolve_path(qualifiers, &self.frame.scope.clone()) {
                 Type::Class(class) => Some(class),
@@ -76,12 +64,13 @@ impl Machine<'_, '_, '_> {
         }
     }
 
-    pub(super) fn variable(&mut self, path: &ast::Path) -> Outcome<Option<Place>> {
+    /// Looks among the locals, the fields, the static members and the globals, in that order.
+    pub fn find_variable(&mut self, path: &ast::Path) -> Outcome<Option<Place>> {
         let name = path.last_name();
         if path.0.len() == 1
-            && let Some((_, local)) = self.frame.locals.iter().rfind(|(local, _)| *local == name)
+            && let Some(local) = self.frame.local(name)
         {
-            return Ok(Some(local.clone()));
+            return Ok(Some(local));
         }
 
         let field = self.frame.this.as_ref().and_then(|this| this.field(name));
@@ -91,6 +80,7 @@ impl Machine<'_, '_, '_> {
         if field.is_none() && self.program.variables.named(name).is_empty() {
             return Ok(None);
         }
+
         if let Some(class) = self.owner_of(path)
             && let Some(member) = self.static_member(&class, name)?.or(field)
         {
@@ -103,15 +93,15 @@ impl Machine<'_, '_, '_> {
                 this.program
                     .visible(&this.program.variables, &names, &this.frame.scope.names);
             if found.is_empty() {
-                found = this.through_alias(&names);
+                found = this.find_behind_alias(&names);
             }
             found
         };
-        self.global(find)
+        self.find_global(find)
     }
 
     /// `Mode::FAST`, where `Mode` is an alias or an enum of a base class. The name must then be unique.
-    fn through_alias(&self, names: &[&str]) -> Vec<Found<ast::Global>> {
+    fn find_behind_alias(&self, names: &[&str]) -> Vec<Declared<ast::Global>> {
         let [.., qualifier, name] = names else {
             return Vec::new();
         };
@@ -124,17 +114,14 @@ impl Machine<'_, '_, '_> {
         }
     }
 
-    pub(super) fn static_member(
-        &mut self,
-        class: &Rc<Class>,
-        name: &str,
-    ) -> Outcome<Option<Place>> {
+    pub fn static_member(&mut self, class: &Rc<Class>, name: &str) -> Outcome<Option<Place>> {
         if self.program.variables.named(name).is_empty() {
             return Ok(None);
         }
+
         for owner in self.lineage(class) {
             if let Some(member) =
-                self.global(|this| this.program.variables.members(&owner.scope.names, name))?
+                self.find_global(|this| this.program.variables.members(&owner.scope.names, name))?
             {
                 return Ok(Some(member));
             }
@@ -143,17 +130,17 @@ impl Machine<'_, '_, '_> {
     }
 
     /// A global is initialised when it is first used. `find` runs again after its definition is loaded.
-    fn global(
+    fn find_global(
         &mut self,
-        find: impl Fn(&mut Self) -> Vec<Found<ast::Global>>,
+        find: impl Fn(&mut Self) -> Vec<Declared<ast::Global>>,
     ) -> Outcome<Option<Place>> {
-        let is_defined = |global: &Found<ast::Global>| {
+        let is_defined = |global: &Declared<ast::Global>| {
             !matches!(global.item.variable.initializer, Initializer::None)
         };
+
         let mut candidates = find(self);
-        if let Some(first) = candidates
-            .first()
-            .filter(|_| !candidates.iter().any(is_defined))
+        if !candidates.iter().any(is_defined)
+            && let Some(first) = candidates.first()
         {
             self.load_definition(first, first.item.variable.name());
             candidates = find(self);
@@ -172,39 +159,41 @@ impl Machine<'_, '_, '_> {
 
         // An initializer that names its own variable finds it unknown.
         self.globals.insert(key, Place::default());
+
+        // An `extern const` whose definition is not found stays unknown.
         let variable = &global.item.variable;
         let is_only_declared = !is_defined(&global) && variable.declared.is_const;
         if !is_only_declared {
-            let place = self.in_frame(Frame::new(Scope::of(&global), None), |this| {
+            let place = self.in_frame(Frame::new(global.inner_scope(), None), |this| {
                 this.initialise(variable)
             })?;
-            place.0.epoch.set(0);
+            // In C++ it was initialised before `main`, even if a callback is the first to use it.
+            place.epoch.set(0);
             self.globals.insert(key, place);
         }
         Ok(self.globals.get(&key).cloned())
     }
 
-    pub(super) fn functions(&mut self, path: &ast::Path) -> Option<Overloads> {
+    /// The methods of the current class or of the class that `path` names, or else free functions.
+    pub fn find_functions(&mut self, path: &ast::Path) -> Option<Overloads> {
         let name = path.last_name();
         if self.program.functions.named(name).is_empty() {
             return None;
         }
         if let Some(class) = self.owner_of(path)
-            && let Some(methods) = self.methods(&class, name)
+            && let Some(methods) = self.find_methods(&class, name)
         {
             // The name of a constructor is that of its class.
-            return Some(methods).filter(|methods| {
-                methods
-                    .class
-                    .as_ref()
-                    .is_none_or(|owner| owner.definition.name != name)
-            });
+            let is_constructor = methods
+                .class
+                .as_ref()
+                .is_some_and(|owner| owner.definition.name == name);
+            return (!is_constructor).then_some(methods);
         }
 
-        let mut paths = vec![path.names().collect::<Vec<_>>()];
-        // `using other::function;`, or a namespace's alias.
+        // The name as written, and then as `using other::function;` or a namespace's alias changes it.
         let resolved = self.library_name(path);
-        paths.push(resolved.split("::").collect());
+        let paths: [Vec<&str>; 2] = [path.names().collect(), resolved.split("::").collect()];
 
         let find = |this: &mut Self| {
             let program = &this.program;
@@ -214,23 +203,25 @@ impl Machine<'_, '_, '_> {
             let mut functions = found
                 .find(|functions| !functions.is_empty())
                 .unwrap_or_default();
+
+            // Constructors are left to `construct`.
             functions.retain(|function| function.scope.last() != Some(&name));
             functions
         };
-        let functions = self.defined(find);
+        let functions = self.with_definitions(find);
         (!functions.is_empty()).then_some(Overloads {
             functions,
             class: None,
         })
     }
 
-    /// Those of the nearest class that has a method of this name.
-    pub(super) fn methods(&mut self, class: &Rc<Class>, name: &str) -> Option<Overloads> {
+    /// Those of the nearest class that has a method of this name. As in C++, they hide those of its bases.
+    pub fn find_methods(&mut self, class: &Rc<Class>, name: &str) -> Option<Overloads> {
         if self.program.functions.named(name).is_empty() {
             return None;
         }
         self.lineage(class).into_iter().find_map(|owner| {
-            let functions = self.own_methods(&owner, name);
+            let functions = self.declared_methods(&owner, name);
             (!functions.is_empty()).then_some(Overloads {
                 functions,
                 class: Some(owner),
@@ -238,219 +229,32 @@ impl Machine<'_, '_, '_> {
         })
     }
 
-    pub(super) fn own_methods(&mut self, class: &Class, name: &str) -> Vec<Found<ast::Function>> {
-        self.defined(|this| this.program.functions.members(&class.scope.names, name))
+    /// Those that the class declares itself, without its bases.
+    pub fn declared_methods(&mut self, class: &Class, name: &str) -> Vec<Declared<ast::Function>> {
+        self.with_definitions(|this| this.program.functions.members(&class.scope.names, name))
     }
 
     /// What `find` gives, after the definitions of its declarations are loaded.
-    fn defined(
+    fn with_definitions(
         &mut self,
-        find: impl Fn(&mut Self) -> Vec<Found<ast::Function>>,
-    ) -> Vec<Found<ast::Function>> {
+        find: impl Fn(&mut Self) -> Vec<Declared<ast::Function>>,
+    ) -> Vec<Declared<ast::Function>> {
         let functions = find(self);
-        let bodies = functions
-            .iter()
-            .filter(|function| function.item.body.is_some())
-            .count();
-        match functions
+        let Some(declaration) = functions
             .iter()
             .find(|function| function.item.body.is_none())
-        {
-            Some(declaration)
-                if self.load_definition(declaration, declaration.item.name) || bodies == 0 =>
-            {
-                find(self)
-            }
-            _ => functions,
-        }
-    }
-
-    /// Loads the sources that may define what a header declares. False where that was tried before.
-    fn load_definition<T>(&mut self, declaration: &Found<T>, name: &str) -> bool {
-        if !self
-            .searched
-            .insert(std::ptr::from_ref(declaration.item).cast())
-        {
-            return false;
-        }
-
-        let owner = declaration
-            .scope
-            .last()
-            .filter(|owner| !self.program.classes.named(owner).is_empty());
-        let qualified = owner.map(|owner| format!("{owner}::{name}"));
-        let may_define = |file: &&Rc<SourceFile>| match (&qualified, owner) {
-            _ if !file.may_have_word(name) => false,
-            (_, Some(owner)) if !file.may_have_word(owner) => false,
-            (Some(qualified), Some(owner)) => {
-                has_word(&file.text, qualified)
-                    || file.text.contains(&format!("{owner}<")) && has_word(&file.text, name)
-            }
-            _ => starts_definition(&file.text, name),
-        };
-
-        let mut found: Vec<_> = self.linked.iter().filter(may_define).cloned().collect();
-        if let Some(package) = declaration
-            .file
-            .package
-            .as_ref()
-            .filter(|_| found.is_empty())
-        {
-            found = self
-                .files
-                .libraries_of(package, self.context.sources)
-                .iter()
-                .filter(may_define)
-                .cloned()
-                .collect();
-        }
-        self.load(found);
-        true
-    }
-
-    /// A macro with several definitions depends on `#if`, and is not known.
-    pub(super) fn only_macro(&self, name: &str) -> Option<&'static ast::Macro> {
-        let mut candidates = self.program.macros.named(name).to_vec();
-        if candidates
-            .iter()
-            .any(|found| Rc::ptr_eq(&found.file, &self.frame.scope.file))
-        {
-            candidates.retain(|found| Rc::ptr_eq(&found.file, &self.frame.scope.file));
-        }
-        let first = candidates.first()?.item;
-        candidates
-            .iter()
-            .all(|other| other.item.body.trim() == first.body.trim())
-            .then_some(first)
-    }
-
-    fn constant_macro(&self, name: &str) -> Option<String> {
-        let from_build = self.definitions.iter().find_map(|definition| {
-            let definition = definition.strip_prefix("-D").unwrap_or(definition);
-            let (defined, value) = definition.split_once('=')?;
-            (defined == name).then(|| value.replace("\\\"", "\""))
-        });
-        let from_source = || {
-            self.only_macro(name)
-                .filter(|defined| defined.parameters.is_none())
-        };
-        from_build
-            .or_else(|| roswright_cpp::expand_call(from_source()?, name))
-            .filter(|body| body.trim() != name)
-    }
-
-    /// Runs text in the current frame. `None` where it cannot be parsed.
-    pub(super) fn run_snippet(&mut self, code: &str) -> Outcome<Option<Place>> {
-        self.spend(50 + code.len())?;
-        let Some((text, statements)) =
-            roswright_cpp::parse_snippet(code).filter(|_| code.len() <= MAX_EXPANSION_BYTES)
         else {
-            return Ok(None);
+            return functions;
         };
 
-        let outer = self.frame.expansion.replace((text, self.here));
-        let flow = self.deeper(|this| this.sequence(statements));
-        self.frame.expansion = outer;
-        Ok(Some(match flow? {
-            Flow::Return(result) if code.starts_with("return ") => result,
-            // A macro that returns from its function mostly does so under a condition.
-            other => {
-                self.may_leave(other);
-                Place::default()
-            }
-        }))
+        let has_no_body = functions
+            .iter()
+            .all(|function| function.item.body.is_none());
+        let is_first_search = self.load_definition(declaration, declaration.item.name);
+        if is_first_search || has_no_body {
+            find(self)
+        } else {
+            functions
+        }
     }
-
-    /// `None` where the code at `range` is no call of a macro that is known.
-    pub(super) fn expand_macro(&mut self, range: ast::Range) -> Outcome<Option<Place>> {
-        let call = self.text_at(range).trim();
-        let name = call
-            .split(|letter: char| !letter.is_alphanumeric() && letter != '_')
-            .next()
-            .unwrap_or_default();
-        let Some(expansion) = self
-            .only_macro(name)
-            .and_then(|defined| roswright_cpp::expand_call(defined, call))
-        else {
-            return Ok(None);
-        };
-
-        if !expansion.contains([';', '{'])
-            && let Some(result) = self.run_snippet(&format!("return {expansion}"))?
-        {
-            return Ok(Some(result));
-        }
-        self.run_snippet(&expansion)
-    }
-
-    /// Code that cannot be parsed may do anything to the nodes, and to the variables that it names.
-    pub(super) fn broken(&mut self, range: ast::Range) -> Outcome {
-        if let Some(result) = self.at(range, |this| this.expand_macro(range))? {
-            return Ok(result);
-        }
-
-        let text = self.text_at(range);
-        self.spend(text.len() / 16)?;
-        let mut may_reach_node = false;
-        for word in text.split(|letter: char| !letter.is_alphanumeric() && letter != '_') {
-            let local = self
-                .frame
-                .locals
-                .iter()
-                .rfind(|(name, _)| *name == word)
-                .map(|(_, place)| place.clone());
-            let variable = local.or_else(|| self.frame.this.as_ref()?.field(word));
-            if let Some(place) = &variable {
-                self.forget(place);
-            }
-
-            let is_object = variable.is_some_and(|place| {
-                matches!(
-                    place.get(),
-                    Value::Object(_) | Value::Function(_) | Value::Interface { .. }
-                )
-            });
-            let is_callable = !self.program.functions.named(word).is_empty() && text.contains('(');
-            let macro_bodies = self
-                .program
-                .macros
-                .named(word)
-                .iter()
-                .map(|defined| defined.item.body);
-            let names_ros = macro_bodies.chain([word]).any(|code| {
-                ["create_", "declare_", "from_this"]
-                    .iter()
-                    .any(|part| code.contains(part))
-            });
-            may_reach_node |=
-                is_object || is_callable || names_ros || matches!(word, "this" | "goto");
-        }
-
-        if may_reach_node {
-            let span = self.context.sources.first_line(self.span(range));
-            self.recorder
-                .doubt_all(span, "this code cannot be parsed, or is nested too deeply");
-        }
-        Ok(Place::default())
-    }
-}
-
-/// Whether a line holds the name where a definition would: not indented, and not as a statement.
-fn starts_definition(text: &str, name: &str) -> bool {
-    let defines = |line: &str| {
-        let is_outer = line.len() - line.trim_start().len() <= 4;
-        is_outer
-            && has_word(line, name)
-            && (!line.trim_end().ends_with(';')
-                || !line.starts_with([' ', '\t'])
-                || line.contains("const"))
-    };
-    let line_around = |offset: usize| {
-        let start = text[..offset].rfind('\n').map_or(0, |end| end + 1);
-        text[start..].lines().next().unwrap_or_default()
-    };
-    !name.is_empty()
-        && memchr::memmem::find_iter(text.as_bytes(), name)
-            .map(line_around)
-            .any(defines)
 }

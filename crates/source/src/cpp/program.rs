@@ -1,20 +1,37 @@
 //! The declarations of the files that one program has reached, by name.
+//!
+//! There are no translation units: every loaded declaration is visible from every file.
 
 use super::files::SourceFile;
+use super::types::{Class, Scope};
 use roswright_cpp::ast;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// A declaration, with its file.
-pub struct Found<T: 'static> {
+pub struct Declared<T: 'static> {
     pub item: &'static T,
+    /// The namespaces and classes around it, outermost first.
     pub scope: &'static [&'static str],
     pub file: Rc<SourceFile>,
 }
 
-impl<T> Clone for Found<T> {
+impl<T> Declared<T> {
+    /// What the code inside the declaration sees.
+    pub fn inner_scope(&self) -> Scope {
+        Scope {
+            file: self.file.clone(),
+            names: self.scope.into(),
+            class: None,
+            types: Vec::new(),
+        }
+    }
+}
+
+// Deriving it would ask for `T: Clone`.
+impl<T> Clone for Declared<T> {
     fn clone(&self) -> Self {
-        Found {
+        Declared {
             item: self.item,
             scope: self.scope,
             file: self.file.clone(),
@@ -22,7 +39,23 @@ impl<T> Clone for Found<T> {
     }
 }
 
-pub struct Index<T: 'static>(FxHashMap<&'static str, Vec<Found<T>>>);
+/// The candidate in `file`, or else the first. Two files may each have a private declaration of one name.
+pub fn nearest<T>(mut candidates: Vec<Declared<T>>, file: &Rc<SourceFile>) -> Option<Declared<T>> {
+    let position = candidates
+        .iter()
+        .position(|found| Rc::ptr_eq(&found.file, file));
+    (!candidates.is_empty()).then(|| candidates.swap_remove(position.unwrap_or(0)))
+}
+
+/// The overloads of one name, with the class that declares them.
+#[derive(Clone)]
+pub struct Overloads {
+    pub functions: Vec<Declared<ast::Function>>,
+    pub class: Option<Rc<Class>>,
+}
+
+/// Declarations of one kind, by their unqualified names.
+pub struct Index<T: 'static>(FxHashMap<&'static str, Vec<Declared<T>>>);
 
 impl<T> Default for Index<T> {
     fn default() -> Self {
@@ -38,20 +71,21 @@ impl<T> Index<T> {
         item: &'static T,
         file: &Rc<SourceFile>,
     ) {
-        self.0.entry(name).or_default().push(Found {
+        self.0.entry(name).or_default().push(Declared {
             item,
             scope,
             file: file.clone(),
         });
     }
 
-    pub fn named(&self, name: &str) -> &[Found<T>] {
+    pub fn named(&self, name: &str) -> &[Declared<T>] {
         self.0.get(name).map_or(&[], Vec::as_slice)
     }
 
     /// Those of a class. A definition outside it may leave out the namespaces that its file uses.
-    pub fn members(&self, class: &[&str], name: &str) -> Vec<Found<T>> {
-        let is_member = |found: &&Found<T>| !found.scope.is_empty() && class.ends_with(found.scope);
+    pub fn members(&self, class: &[&str], name: &str) -> Vec<Declared<T>> {
+        let is_member =
+            |found: &&Declared<T>| !found.scope.is_empty() && class.ends_with(found.scope);
         self.named(name).iter().filter(is_member).cloned().collect()
     }
 }
@@ -64,6 +98,7 @@ pub struct Program {
     pub variables: Index<ast::Global>,
     pub aliases: Index<ast::Alias>,
     pub macros: Index<ast::Macro>,
+    /// From each `using namespace`, in whichever file it stands.
     pub used_namespaces: Vec<&'static [&'static str]>,
 }
 
@@ -80,6 +115,7 @@ impl Program {
             self.variables
                 .add(global.variable.name(), &global.scope, global, &file);
         }
+
         for alias in &tree.aliases {
             // `using Base::Base` inherits constructors, and names no type.
             let mut names = alias.target.path.names().rev();
@@ -87,6 +123,7 @@ impl Program {
                 self.aliases.add(alias.name, &alias.scope, alias, &file);
             }
         }
+
         for defined in &tree.macros {
             self.macros.add(defined.name, &[], defined, &file);
         }
@@ -97,12 +134,14 @@ impl Program {
     }
 
     /// What a qualified name means in the namespace `from`: the declarations of the innermost scope that has some.
-    pub fn visible<T>(&self, index: &Index<T>, path: &[&str], from: &[&str]) -> Vec<Found<T>> {
+    pub fn visible<T>(&self, index: &Index<T>, path: &[&str], from: &[&str]) -> Vec<Declared<T>> {
         let Some((name, qualifiers)) = path.split_last() else {
             return Vec::new();
         };
 
-        let rank = |found: &Found<T>| {
+        // A declaration ranks by the depth of its namespace. One that only a `using namespace` makes visible ranks
+        // lowest.
+        let rank = |found: &Declared<T>| {
             let outer = found.scope.strip_suffix(qualifiers)?;
             if from.starts_with(outer) {
                 return Some(outer.len());
@@ -114,6 +153,7 @@ impl Program {
             };
             self.used_namespaces.iter().any(is_used).then_some(0)
         };
+
         let candidates = index.named(name);
         let Some(best) = candidates.iter().filter_map(rank).max() else {
             return Vec::new();

@@ -1,16 +1,18 @@
 //! Values, and the places that hold them.
 
-use super::Frame;
-use super::program::Found;
-use super::types::{Class, Type};
+use super::program::Overloads;
+use super::types::{Class, Scope, Type};
 use crate::record::{Group, Name, NodeRef, PortRef};
 use roswright_cpp::ast;
-use roswright_model::parameter::Value as Parameter;
 use roswright_model::qos::Setting;
 use roswright_model::source::Span;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
+use std::ops::Deref;
 use std::rc::Rc;
+
+/// Plain data that is nested deeper is not merged or copied part by part.
+pub const MAX_DATA_DEPTH: usize = 8;
 
 #[derive(Clone, Default)]
 pub enum Value {
@@ -23,6 +25,7 @@ pub enum Value {
     Double(f64),
     /// A string, or one character.
     Text(Rc<Name>),
+    /// A `std::chrono` duration or an `rclcpp::Duration`.
     Seconds(f64),
     /// A constant of a library, by its qualified name.
     Symbol(Rc<str>),
@@ -47,26 +50,34 @@ pub enum Value {
 pub struct List {
     pub items: Vec<Place>,
     /// There may be other items, or fewer.
-    pub is_fuzzy: bool,
+    pub is_inexact: bool,
     /// It is written as `{…}`, and has no type yet.
     pub is_braces: bool,
 }
 
+/// What an object is, which decides the methods that are built in for it.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum ObjectKind {
     /// Of one of the user's classes, or a plain `rclcpp::Node`.
     Instance,
     /// Plain data of a library, such as a pair or the options of a publisher.
     Record,
+    /// An `rclcpp::QoS` or an `rmw_qos_profile_t`.
     Qos,
     NodeOptions,
     /// An `rclcpp::Parameter` or an `rclcpp::ParameterValue`.
     Parameter,
+    /// The class that `generate_parameter_library` generates.
     ParamListener,
+    /// A `std::stringstream`.
     Stream,
+    /// With its number of threads, where that is known.
     Executor(Option<u32>),
+    /// A publisher, a subscription, a server or a client.
     Port(PortRef),
+    /// The reply that this client waits for.
     Future(PortRef),
+    /// A callback group.
     Group(Group),
     ImageTransport(NodeRef),
     /// A subscriber of `message_filters` or `image_transport`, which may subscribe later.
@@ -74,10 +85,11 @@ pub enum Kind {
 }
 
 pub struct Object {
-    pub kind: Kind,
+    pub kind: ObjectKind,
     pub class: Option<Rc<Class>>,
     /// Those of its bases too.
     pub fields: RefCell<FxHashMap<&'static str, Place>>,
+    /// Set where it is a node, or derives from one.
     pub node: Cell<Option<NodeRef>>,
     /// It is behind a smart pointer, so that a copy is the same object.
     pub is_shared: Cell<bool>,
@@ -86,16 +98,46 @@ pub struct Object {
 }
 
 pub enum Callable {
-    Lambda(&'static ast::Lambda, Frame),
-    /// The overloads of one name, with the class that they are members of.
-    Named(Vec<Found<ast::Function>>, Option<Rc<Class>>),
-    /// What `std::bind` gives.
-    Bound(Value, Vec<Place>),
+    Lambda {
+        lambda: &'static ast::Lambda,
+        captured: Frame,
+    },
+    /// A function or a method, by its name.
+    Named(Overloads),
+    /// What `std::bind` gives. Some of the arguments may be placeholders.
+    Bound {
+        function: Value,
+        arguments: Vec<Place>,
+    },
 }
 
-/// A variable, a field, an item or a temporary.
+/// One call of a function.
+#[derive(Clone)]
+pub struct Frame {
+    pub scope: Scope,
+    pub this: Option<Rc<Object>>,
+    /// In the order of their declarations, so that a later one hides an earlier one of its name.
+    pub locals: Vec<Local>,
+    /// Set while the expansion of a macro runs.
+    pub expansion: Option<Expansion>,
+}
+
+#[derive(Clone)]
+pub struct Local {
+    pub name: &'static str,
+    pub place: Place,
+}
+
+#[derive(Clone, Copy)]
+pub struct Expansion {
+    /// The ranges of the running code count in this text, and not in the file.
+    pub text: &'static str,
+    pub call: Span,
+}
+
+/// A variable, a field, an item or a temporary. A clone is the same place, as a C++ reference is.
 #[derive(Clone, Default)]
-pub struct Place(pub Rc<Storage>);
+pub struct Place(Rc<Storage>);
 
 #[derive(Default)]
 pub struct Storage {
@@ -106,11 +148,42 @@ pub struct Storage {
     pub is_detached: bool,
     /// The number of the callback that last wrote it. That of set-up is 0.
     pub epoch: Cell<usize>,
+    /// Nothing else refers to it, so that its value can be moved where another would be copied.
     pub is_temporary: Cell<bool>,
+    /// Lets a finding point at the line that set a QoS policy.
     pub written_at: Cell<Option<Span>>,
 }
 
+impl Frame {
+    pub fn new(scope: Scope, this: Option<Rc<Object>>) -> Self {
+        Frame {
+            scope,
+            this,
+            locals: Vec::new(),
+            expansion: None,
+        }
+    }
+
+    pub fn add_local(&mut self, name: &'static str, place: Place) {
+        self.locals.push(Local { name, place });
+    }
+
+    pub fn local(&self, name: &str) -> Option<Place> {
+        let local = self.locals.iter().rfind(|local| local.name == name)?;
+        Some(local.place.clone())
+    }
+}
+
+impl Deref for Place {
+    type Target = Storage;
+
+    fn deref(&self) -> &Storage {
+        &self.0
+    }
+}
+
 impl Place {
+    /// A temporary. `Evaluator::persist` makes a variable of it.
     pub fn new(value: Value, declared: Type) -> Self {
         Place(Rc::new(Storage {
             value: RefCell::new(value),
@@ -127,7 +200,7 @@ impl Place {
         }))
     }
 
-    /// Whatever a callback may have done to it since. See `Machine::read`.
+    /// The value that was last written. `Evaluator::read` also allows for what other callbacks may have written.
     pub fn get(&self) -> Value {
         self.0.value.borrow().clone()
     }
@@ -137,13 +210,27 @@ impl Place {
         let _old = self.0.value.replace(value);
     }
 
+    /// The identity of the place.
     pub fn key(&self) -> *const Storage {
         Rc::as_ptr(&self.0)
     }
 
+    /// Whether anything but this handle can still reach the place.
+    pub fn has_other_owners(&self) -> bool {
+        Rc::strong_count(&self.0) > 1
+    }
+
+    /// The place that a raw pointer points to, and otherwise this one.
+    pub fn follow_address(&self) -> Place {
+        match self.get() {
+            Value::Address(place) => place,
+            _ => self.clone(),
+        }
+    }
+
     /// The declared type, or else that of the value.
     pub fn static_type(&self) -> Type {
-        match (&self.0.declared, self.get()) {
+        match (&self.declared, self.get()) {
             (Type::Unknown, Value::Bool(_)) => Type::Bool,
             (Type::Unknown, Value::Integer(_)) => Type::Integer,
             (Type::Unknown, Value::Double(_)) => Type::Double,
@@ -192,7 +279,7 @@ impl Value {
     }
 
     pub fn pair(first: Place, second: Place) -> Value {
-        let pair = Object::new(Kind::Record);
+        let pair = Object::new(ObjectKind::Record);
         pair.fields
             .borrow_mut()
             .extend([("first", first), ("second", second)]);
@@ -207,28 +294,29 @@ impl Value {
         }
     }
 
-    pub fn number(&self) -> Option<f64> {
+    pub fn as_number(&self) -> Option<f64> {
         if let Value::Double(double) = self {
             Some(*double)
         } else {
-            self.whole().map(|whole| whole as f64)
+            self.as_integer().map(|integer| integer as f64)
         }
     }
 
-    pub fn whole(&self) -> Option<i64> {
+    pub fn as_integer(&self) -> Option<i64> {
         match *self {
             Value::Bool(truth) => Some(truth.into()),
-            Value::Integer(whole) => Some(whole),
+            Value::Integer(integer) => Some(integer),
             _ => None,
         }
     }
 
+    /// What it converts to as a condition. `None` where that is not known.
     pub fn truth(&self) -> Option<bool> {
         match self {
             Value::Null => Some(false),
             Value::Object(object) => (!object.may_be_null.get()).then_some(true),
             Value::Address(_) | Value::Interface { .. } => Some(true),
-            other => other.number().map(|number| number != 0.0),
+            other => other.as_number().map(|number| number != 0.0),
         }
     }
 
@@ -241,14 +329,14 @@ impl Value {
         }
     }
 
-    pub fn object(&self, kind: Kind) -> Option<Rc<Object>> {
+    pub fn object(&self, kind: ObjectKind) -> Option<Rc<Object>> {
         match self.pointee() {
             Value::Object(object) if object.kind == kind => Some(object),
             _ => None,
         }
     }
 
-    pub fn kind(&self) -> Option<Kind> {
+    pub fn kind(&self) -> Option<ObjectKind> {
         if let Value::Object(object) = self.pointee() {
             Some(object.kind)
         } else {
@@ -256,6 +344,7 @@ impl Value {
         }
     }
 
+    /// The node that it is, points to, or is an interface of.
     pub fn node(&self) -> Option<NodeRef> {
         match self.pointee() {
             Value::Object(object) => object.node.get(),
@@ -276,51 +365,14 @@ impl Value {
     /// The items of a container that is known exactly.
     pub fn items(&self) -> Option<&[Place]> {
         match self {
-            Value::List(list) if !list.is_fuzzy => Some(&list.items),
+            Value::List(list) if !list.is_inexact => Some(&list.items),
             _ => None,
-        }
-    }
-
-    pub fn to_parameter(&self) -> Option<Parameter> {
-        let scalar = |value: &Value| {
-            Some(match value {
-                Value::Bool(truth) => Parameter::Bool(*truth),
-                Value::Integer(whole) => Parameter::Integer(*whole),
-                Value::Double(double) => Parameter::Double(*double),
-                other => Parameter::Text(other.as_str()?.into()),
-            })
-        };
-        match self.items() {
-            Some(items) => items
-                .iter()
-                .map(|item| scalar(&item.get()))
-                .collect::<Option<_>>()
-                .map(Parameter::List),
-            None => scalar(self),
-        }
-    }
-
-    /// A text remembers the parameter that it comes from.
-    pub fn from_parameter(name: &str, value: Parameter) -> Value {
-        match value {
-            Parameter::Bool(truth) => Value::Bool(truth),
-            Parameter::Integer(whole) => Value::Integer(whole),
-            Parameter::Double(double) => Value::Double(double),
-            Parameter::Text(text) => Value::Text(Rc::new(Name {
-                text,
-                parameters: vec![name.into()],
-            })),
-            Parameter::List(items) => Value::list(
-                items
-                    .into_iter()
-                    .map(|item| Value::from_parameter(name, item).into()),
-            ),
         }
     }
 }
 
 impl Object {
-    pub fn new(kind: Kind) -> Self {
+    pub fn new(kind: ObjectKind) -> Self {
         Object {
             kind,
             class: None,
@@ -344,12 +396,12 @@ impl Object {
         self.field(name).map_or(Value::Unknown, |place| place.get())
     }
 
-    /// Whether a copy is an object of its own. A class with constructors is never copied here: it is
+    /// Whether a copy is a separate object. A class with constructors is never copied here: it is
     /// mostly a helper, whose copy would stand for the same endpoints.
     pub fn is_plain_data(&self) -> bool {
         let is_data = matches!(
             self.kind,
-            Kind::Record | Kind::Qos | Kind::NodeOptions | Kind::Parameter
+            ObjectKind::Record | ObjectKind::Qos | ObjectKind::NodeOptions | ObjectKind::Parameter
         );
         is_data && !self.is_shared.get()
     }

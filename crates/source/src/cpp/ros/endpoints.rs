@@ -1,15 +1,49 @@
 //! Publishers, subscriptions, services, actions and timers.
 
-use super::super::Machine;
-use super::super::calls::LibraryCall;
-use super::super::escape::function_of;
-use super::super::types::Type;
-use super::super::value::{Kind, Object, Place, Value};
-use super::group_of;
+use super::qos::overridable;
+use crate::cpp::Evaluator;
+use crate::cpp::callbacks::function_of;
+use crate::cpp::library_call::LibraryCall;
+use crate::cpp::types::Type;
+use crate::cpp::value::{Object, ObjectKind, Place, Value};
 use crate::record::{Endpoint, Group, Name, NodeRef, Phase, PortRef};
+use heck::ToSnakeCase;
 use roswright_model::channel::ChannelKind;
 use roswright_model::node_type::Role;
 use roswright_model::qos::{Profile, Qos};
+
+/// What a `create_*` method of a node makes, and where its arguments stand. The name is always the first.
+struct Signature {
+    role: Role,
+    qos_position: usize,
+    /// Of the options for a topic, and of the callback group for a service.
+    options_position: usize,
+}
+
+impl Signature {
+    fn of(method: &str) -> Option<Signature> {
+        let signature = |role, qos_position, options_position| Signature {
+            role,
+            qos_position,
+            options_position,
+        };
+        Some(match method {
+            // (topic, qos, options)
+            "create_publisher" => signature(Role::Publisher, 1, 2),
+            // (topic, type, qos, options)
+            "create_generic_publisher" => signature(Role::Publisher, 2, 3),
+            // (topic, qos, callback, options)
+            "create_subscription" => signature(Role::Subscription, 1, 3),
+            // (topic, type, qos, callback, options)
+            "create_generic_subscription" => signature(Role::Subscription, 2, 4),
+            // (service, callback, qos, group)
+            "create_service" => signature(Role::Server, 2, 3),
+            // (service, qos, group)
+            "create_client" => signature(Role::Client, 1, 2),
+            _ => return None,
+        })
+    }
+}
 
 pub fn name_of(value: &Value) -> Option<Name> {
     if let Value::Text(name) = value {
@@ -19,15 +53,30 @@ pub fn name_of(value: &Value) -> Option<Name> {
     }
 }
 
-pub fn handle(port: Option<PortRef>) -> Place {
-    let object = Object::new(port.map_or(Kind::Instance, Kind::Port));
+/// The smart pointer that `create_*` gives. Without a port, it is an object that is only known not to be null.
+pub fn port_handle(port: Option<PortRef>) -> Place {
+    let object = Object::new(port.map_or(ObjectKind::Instance, ObjectKind::Port));
     object.is_shared.set(true);
     Value::from(object).into()
 }
 
-impl Machine<'_, '_, '_> {
+/// The callback group that an argument gives.
+pub fn group_of(value: Option<Value>) -> Group {
+    match value {
+        None | Some(Value::Null) => Group::Default,
+        Some(Value::Object(object))
+            if let ObjectKind::Group(group) = object.kind
+                && !object.may_be_null.get() =>
+        {
+            group
+        }
+        Some(_) => Group::Unknown,
+    }
+}
+
+impl Evaluator<'_, '_, '_> {
     /// The free functions, such as `rclcpp::create_publisher(node, …)`. They take a node or its interfaces first.
-    pub(super) fn create_for_node(
+    pub fn create_for_node(
         &mut self,
         library: &str,
         function: &str,
@@ -47,6 +96,7 @@ impl Machine<'_, '_, '_> {
             arguments: arguments.cloned().collect(),
         };
 
+        // `rclcpp` and `rclcpp_action` both have a `create_client`, and a `using namespace` may hide which it is.
         let is_action =
             matches!(call.types.first(), Some(Type::External(of)) if of.name.contains("action::"));
         match function {
@@ -59,27 +109,26 @@ impl Machine<'_, '_, '_> {
     }
 
     /// `None` where the method makes nothing.
-    pub(super) fn create_on_node(
+    pub fn create_on_node(
         &mut self,
         node: NodeRef,
         method: &str,
         call: &LibraryCall,
     ) -> Option<Place> {
-        // The positions of the QoS, and of the options or the group.
-        let (role, qos_position, last_position) = match method {
-            "create_publisher" => (Role::Publisher, 1, 2),
-            "create_generic_publisher" => (Role::Publisher, 2, 3),
-            "create_subscription" => (Role::Subscription, 1, 3),
-            "create_generic_subscription" => (Role::Subscription, 2, 4),
-            "create_service" => (Role::Server, 2, 3),
-            "create_client" => (Role::Client, 1, 2),
+        match method {
             "create_wall_timer" | "create_timer" => return Some(self.create_timer(node, call)),
             "create_callback_group" => return Some(self.create_group(node, call)),
-            _ => return None,
-        };
+            _ => {}
+        }
+        let Signature {
+            role,
+            qos_position,
+            options_position,
+        } = Signature::of(method)?;
 
         let type_name = match call.types.first() {
             Some(of) => self.interface_name(of),
+            // A generic endpoint is given its type as a string.
             None => call
                 .value(1)
                 .as_str()
@@ -89,37 +138,71 @@ impl Machine<'_, '_, '_> {
         let profile = self.profile_or_default(call.arguments.get(qos_position));
         let mut endpoint = Endpoint::new(role, type_name, name_of(&call.value(0)), profile);
 
-        let last = call.arguments.get(last_position).map(Place::get);
+        let options = call.arguments.get(options_position).map(Place::get);
         if role.is_topic() {
-            self.apply_options(&mut endpoint, last);
+            self.apply_options(&mut endpoint, options);
         } else {
-            endpoint.group = group_of(last);
+            endpoint.group = group_of(options);
         }
 
         let port = self.add_endpoint(node, endpoint);
         if matches!(role, Role::Subscription | Role::Server) {
-            self.serve(port, &call.arguments);
+            self.register_callback(port, &call.arguments);
         }
-        Some(handle(port))
+        Some(port_handle(port))
     }
 
-    pub(super) fn profile_or_default(&mut self, given: Option<&Place>) -> Profile {
+    /// `pkg/msg/Type`. Where a `using namespace` hides the package, an include has to tell it.
+    pub fn interface_name(&self, of: &Type) -> Option<String> {
+        let Type::External(external) = of else {
+            return None;
+        };
+        // `String` is an alias of the template `String_<Allocator>`.
+        let name = external.last_name().trim_end_matches('_');
+        let qualifiers: Vec<&str> = external.name.rsplit("::").skip(1).collect();
+        let is_kind = |part: &str| matches!(part, "msg" | "srv" | "action");
+
+        match qualifiers[..] {
+            [kind, package] if is_kind(kind) => return Some(format!("{package}/{kind}/{name}")),
+            [kind] if is_kind(kind) => {}
+            [] => {}
+            _ => return None,
+        }
+
+        // The header of `pkg::msg::LaserScan` is `pkg/msg/laser_scan.hpp`.
+        let file_name = format!("{}.hpp", name.to_snake_case());
+        let includes = self.program.files.iter().flat_map(|file| &file.includes);
+        let mut found =
+            includes.filter_map(|include| match include.split('/').collect::<Vec<_>>()[..] {
+                [package, kind, file] if is_kind(kind) && file == file_name => {
+                    Some(format!("{package}/{kind}/{name}"))
+                }
+                _ => None,
+            });
+
+        // Two packages may have a type of this name.
+        let first = found.next()?;
+        found.all(|other| other == first).then_some(first)
+    }
+
+    pub fn profile_or_default(&mut self, given: Option<&Place>) -> Profile {
         given.map_or(Profile::new(None, Qos::default()), |qos| {
             self.profile_at(qos)
         })
     }
 
-    pub(super) fn add_endpoint(&mut self, node: NodeRef, endpoint: Endpoint) -> Option<PortRef> {
+    pub fn add_endpoint(&mut self, node: NodeRef, endpoint: Endpoint) -> Option<PortRef> {
         let site = self.site(endpoint.name.as_ref().map(|name| name.text.as_str()));
         self.recorder.add_endpoint(node, endpoint, site)
     }
 
-    pub(super) fn serve(&mut self, port: Option<PortRef>, arguments: &[Place]) {
+    /// Queues the callback among `arguments`, as the one that messages or requests on `port` trigger.
+    pub fn register_callback(&mut self, port: Option<PortRef>, arguments: &[Place]) {
         let phase = port.map_or(Phase::Background, |port| {
             self.recorder.add_port_callback(port)
         });
         if let Some(callback) = self.callback_among(arguments) {
-            self.queue(&callback, phase);
+            self.queue_callback(&callback, phase);
         }
     }
 
@@ -128,24 +211,28 @@ impl Machine<'_, '_, '_> {
         let Some(options) = options else {
             return;
         };
-        let Some(record) = options.object(Kind::Record) else {
+        let Some(record) = options.object(ObjectKind::Record) else {
             endpoint.group = Group::Unknown;
             endpoint.overridable = None;
             return;
         };
 
         endpoint.group = group_of(record.field("callback_group").map(|group| group.get()));
-        endpoint.overridable = super::qos::overridable(&record.value_of("qos_overriding_options"));
+        endpoint.overridable = overridable(&record.value_of("qos_overriding_options"));
         endpoint.may_be_intra_process =
             matches!(record.value_of("use_intra_process_comm"), Value::Null);
     }
 
     fn create_action(&mut self, node: NodeRef, role: Role, call: &LibraryCall) -> Place {
-        let (options_position, group_position) = if role == Role::Server { (4, 5) } else { (2, 1) };
+        // A server takes (name, on_goal, on_cancel, on_accepted, options, group), and a client (name, group, options).
+        let options_position = if role == Role::Server { 4 } else { 2 };
+        let group_position = if role == Role::Server { 5 } else { 1 };
+
+        // Without options the QoS is the default. With options that are not known, it is not known either.
         let options = call
             .arguments
             .get(options_position)
-            .map(|options| options.get().object(Kind::Record));
+            .map(|options| options.get().object(ObjectKind::Record));
         let qos = options.map(|options| {
             options
                 .and_then(|options| options.field("goal_service_qos"))
@@ -163,9 +250,9 @@ impl Machine<'_, '_, '_> {
         endpoint.group = group_of(call.arguments.get(group_position).map(Place::get));
 
         for callback in &call.arguments {
-            self.queue(&callback.get(), Phase::Background);
+            self.queue_callback(&callback.get(), Phase::Background);
         }
-        handle(self.add_endpoint(node, endpoint))
+        port_handle(self.add_endpoint(node, endpoint))
     }
 
     /// The period stands before the callback, and the group after it.
@@ -175,8 +262,9 @@ impl Machine<'_, '_, '_> {
             .iter()
             .position(|argument| matches!(argument.get(), Value::Function(_)))
         else {
-            return handle(None);
+            return port_handle(None);
         };
+
         let seconds = match call.value(position.saturating_sub(1)) {
             Value::Seconds(seconds) => Some(seconds),
             _ => None,
@@ -188,11 +276,12 @@ impl Machine<'_, '_, '_> {
         let phase = self
             .recorder
             .add_timer(node, name, seconds, group, self.site(None));
-        self.queue(&callback, phase);
-        handle(None)
+        self.queue_callback(&callback, phase);
+        port_handle(None)
     }
 
     fn create_group(&mut self, node: NodeRef, call: &LibraryCall) -> Place {
+        // The second argument is `automatically_add_to_executor_with_node`.
         let is_served = call
             .arguments
             .get(1)
@@ -204,16 +293,16 @@ impl Machine<'_, '_, '_> {
             }
             None => Group::Unknown,
         };
-        Value::from(Object::new(Kind::Group(group))).into()
+        Value::from(Object::new(ObjectKind::Group(group))).into()
     }
 
-    pub(super) fn port_method(&mut self, port: PortRef, call: &LibraryCall) -> Option<Place> {
+    pub fn call_port_method(&mut self, port: PortRef, call: &LibraryCall) -> Option<Place> {
         match call.name {
             "publish" | "sendTransform" => self.recorder.publish(port, self.is_certain()),
             "async_send_request" | "async_send_goal" => {
                 self.escape(call.name, &call.arguments);
-                let future = Object::new(Kind::Future(port))
-                    .with("is_pending", self.keep(Value::Bool(true).into()));
+                let future = Object::new(ObjectKind::Future(port))
+                    .with("is_pending", self.persist(Value::Bool(true).into()));
                 return Some(Value::from(future).into());
             }
             _ => return None,
@@ -222,7 +311,7 @@ impl Machine<'_, '_, '_> {
     }
 
     /// Waiting blocks only on a future that this very callback has made, and that nothing has spun for.
-    pub(super) fn future_method(
+    pub fn call_future_method(
         &mut self,
         receiver: &Place,
         client: PortRef,
@@ -233,6 +322,7 @@ impl Machine<'_, '_, '_> {
         let waits = match (call.name, call.value(0)) {
             ("share", _) => return receiver.clone(),
             ("get" | "wait", _) => true,
+            // With a timeout of zero it only polls.
             ("wait_for", Value::Seconds(seconds)) => seconds > 0.0,
             _ => false,
         };

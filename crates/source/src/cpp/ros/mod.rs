@@ -1,21 +1,32 @@
 //! Where C++ hands over to `rclcpp` and the libraries around it.
+//!
+//! These modules only translate: they take a call's arguments apart, and tell the recorder. The rules of ROS,
+//! which Python shares, are in `crate::record`. Each function gives `None` for a call that it does not know, so that
+//! the caller can try the next.
 
 mod endpoints;
+mod executors;
+mod images;
 mod libraries;
+mod lifecycle;
 mod node;
+mod node_options;
+mod parameter_library;
+mod parameter_values;
 mod parameters;
 mod qos;
 
-pub use node::MadeNode;
+pub use node::NodeState;
 
-use super::calls::LibraryCall;
+use super::conversions::shared_pointer;
+use super::library_call::LibraryCall;
 use super::types::{External, Type};
-use super::value::{Kind, Object, Place, Value};
-use super::{Machine, Outcome};
-use crate::record::Group;
+use super::value::{ObjectKind, Place, Value};
+use super::{Evaluator, Outcome};
 
-impl Machine<'_, '_, '_> {
-    pub(super) fn ros_constant(&mut self, name: &str) -> Option<Value> {
+impl Evaluator<'_, '_, '_> {
+    /// A profile of `rmw`, such as `rmw_qos_profile_sensor_data`.
+    pub fn ros_constant(&mut self, name: &str) -> Option<Value> {
         let is_preset =
             name.starts_with("rmw_qos_profile_") || name == "rcl_action_qos_profile_status_default";
         crate::record::qos::preset(name)
@@ -24,32 +35,35 @@ impl Machine<'_, '_, '_> {
     }
 
     /// A free function, or a static method. `None` where it is none of ROS's.
-    pub(super) fn call_ros(&mut self, call: &LibraryCall) -> Outcome<Option<Place>> {
+    pub fn call_ros(&mut self, call: &LibraryCall) -> Outcome<Option<Place>> {
         let (owner, name) = call.name.rsplit_once("::").unwrap_or(("", call.name));
         let library = owner.split(':').next().unwrap_or(owner);
 
         Ok(Some(match (library, name) {
+            // ROS gives its classes these as static methods, as in `rclcpp::Node::make_shared("talker")`.
             (_, "make_shared" | "make_unique") if call.types.is_empty() => {
-                let made = self.resolve(
-                    &roswright_cpp::parse_type(owner.to_string().leak()),
-                    &self.frame.scope.clone(),
-                );
+                let made = self.resolve_name(owner);
                 let value = self.construct(&made, call.arguments.clone())?;
-                super::expressions::shared(value, made)
+                shared_pointer(value, made)
             }
+            // The library is empty after a `using namespace`.
             ("rclcpp" | "rclcpp_action" | "", _)
                 if let Some(result) = self.create_for_node(library, name, call) =>
             {
                 result
             }
-            ("rclcpp" | "", _) if name.starts_with("spin") => self.spin_function(name, call)?,
-            ("image_transport", _) if let Some(result) = self.image_function(name, call) => result,
-            _ => return Ok(self.qos_function(owner, name, call).map(Place::from)),
+            ("rclcpp" | "", _) if name.starts_with("spin") => {
+                self.call_spin_function(name, call)?
+            }
+            ("image_transport", _) if let Some(result) = self.call_image_function(name, call) => {
+                result
+            }
+            _ => return Ok(self.call_qos_function(owner, name, call).map(Place::from)),
         }))
     }
 
     /// `None` where the type is none of ROS's.
-    pub(super) fn construct_for_ros(
+    pub fn construct_for_ros(
         &mut self,
         of: &External,
         arguments: &[Place],
@@ -59,6 +73,7 @@ impl Machine<'_, '_, '_> {
             types: of.arguments.clone(),
             arguments: arguments.to_vec(),
         };
+
         let made = self
             .construct_node_type(of, &call)
             .or_else(|| self.construct_qos_type(of, &call))
@@ -67,64 +82,44 @@ impl Machine<'_, '_, '_> {
         Ok(made)
     }
 
-    /// The implicit conversions of `rclcpp`.
-    pub(super) fn convert_for_ros(&mut self, to: &External, value: &Value) -> Option<Value> {
+    /// The implicit conversions of `rclcpp`: from a depth to a `QoS`, and from a plain value to a `ParameterValue`.
+    pub fn convert_for_ros(&mut self, to: &External, value: &Value) -> Option<Value> {
         let is_plain = value.to_parameter().is_some();
-        let converts = to.is("rclcpp", "QoS") && value.whole().is_some()
-            || to.is("rclcpp", "ParameterValue") && is_plain;
+        let converts = (to.is("rclcpp", "QoS") && value.as_integer().is_some())
+            || (to.is("rclcpp", "ParameterValue") && is_plain);
         if !converts {
             return None;
         }
         self.construct_for_ros(to, &[value.clone().into()]).ok()?
     }
 
-    /// Above zero where an object suits a parameter of this type, and below where it cannot.
-    pub(super) fn library_fit(&self, wanted: &External, object: &Object) -> i32 {
-        let name = wanted.last_name();
-        let fits = match (object.kind, object.node.get()) {
-            (_, Some(node)) if matches!(name, "Node" | "LifecycleNode") => {
-                (name == "LifecycleNode") == self.recorder.is_managed(node)
-            }
-            (Kind::Qos, _) => name.contains("QoS") || name.contains("qos"),
-            (Kind::NodeOptions, _) => name == "NodeOptions",
-            (Kind::Parameter, _) => matches!(name, "Parameter" | "ParameterValue"),
-            _ => {
-                return if name == "ParameterType" || name == "NodeOptions" {
-                    -4
-                } else {
-                    0
-                };
-            }
-        };
-        if fits { 2 } else { -2 }
-    }
-
     /// A method of an object of ROS that is no node. `None` where the receiver is none of those.
-    pub(super) fn ros_method(
+    pub fn call_ros_method(
         &mut self,
         receiver: &Place,
         call: &LibraryCall,
     ) -> Outcome<Option<Place>> {
         let object = match receiver.get() {
             Value::Object(object) => object,
-            Value::Interface { node, .. } => return self.node_method(node, None, call),
+            Value::Interface { node, .. } => return self.call_node_method(node, None, call),
             // `declare_parameter(…).get<T>()`, where it was not known that this is a `ParameterValue`.
             _ if call.name == "get"
                 && let Some(wanted) = call.types.first() =>
             {
                 return Ok(Some(Place::new(self.read(receiver), wanted.clone())));
             }
-            _ => return Ok(self.unknown_typed(call)),
+            _ => return Ok(self.unknown_parameter_value(call)),
         };
 
         Ok(Some(match object.kind {
-            Kind::Qos => self.qos_method(receiver, &object, call),
-            Kind::NodeOptions => self.options_method(receiver, &object, call)?,
-            Kind::Parameter => self.parameter_method(receiver, &object, call)?,
-            Kind::ParamListener if call.name == "get_params" => {
-                self.copied(&object.value_of("params"), 0)?.into()
+            ObjectKind::Qos => self.call_qos_method(receiver, &object, call),
+            ObjectKind::NodeOptions => self.call_options_method(receiver, &object, call)?,
+            ObjectKind::Parameter => self.call_parameter_method(receiver, &object, call)?,
+            ObjectKind::ParamListener if call.name == "get_params" => {
+                self.deep_copy(&object.value_of("params"), 0)?.into()
             }
-            Kind::Record
+            // Messages have a setter for each field, such as `set__from_value`, which can be chained.
+            ObjectKind::Record
                 if object.class.is_none()
                     && let Some(field) = call.name.strip_prefix("set__") =>
             {
@@ -132,32 +127,20 @@ impl Machine<'_, '_, '_> {
                 self.assign(&field, &call.arguments.first().cloned().unwrap_or_default())?;
                 receiver.clone()
             }
-            Kind::Executor(threads) => self.executor_method(threads, call)?,
-            Kind::Port(port) if let Some(result) = self.port_method(port, call) => result,
-            Kind::Future(client) => self.future_method(receiver, client, &object, call),
-            Kind::ImageTransport(node) => self.image_transport_method(node, call),
-            Kind::Filter if call.name == "subscribe" => self.subscribe_filter(&object, call),
+            ObjectKind::Executor(threads) => self.call_executor_method(threads, call)?,
+            ObjectKind::Port(port) if let Some(result) = self.call_port_method(port, call) => {
+                result
+            }
+            ObjectKind::Future(client) => self.call_future_method(receiver, client, &object, call),
+            ObjectKind::ImageTransport(node) => self.call_image_transport_method(node, call),
+            ObjectKind::Filter if call.name == "subscribe" => self.subscribe_filter(&object, call),
             _ => return Ok(None),
         }))
     }
 
     /// `as_double()` and the like give their type even where the parameter is not known.
-    fn unknown_typed(&self, call: &LibraryCall) -> Option<Place> {
+    fn unknown_parameter_value(&self, call: &LibraryCall) -> Option<Place> {
         let value_type = crate::record::parameter_type(call.name.strip_prefix("as_")?)?;
         Some(Place::new(Value::Unknown, Type::from(value_type)))
-    }
-}
-
-/// The callback group that an argument gives.
-fn group_of(value: Option<Value>) -> Group {
-    match value {
-        None | Some(Value::Null) => Group::Default,
-        Some(Value::Object(object))
-            if let Kind::Group(group) = object.kind
-                && !object.may_be_null.get() =>
-        {
-            group
-        }
-        Some(_) => Group::Unknown,
     }
 }

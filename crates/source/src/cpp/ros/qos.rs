@@ -1,12 +1,13 @@
 //! `rclcpp::QoS` and `rmw_qos_profile_t`. Both are one record, with the fields of the latter.
 
-use super::super::Machine;
-use super::super::calls::LibraryCall;
-use super::super::types::External;
-use super::super::value::{Kind, Object, Place, Value};
+use crate::cpp::Evaluator;
+use crate::cpp::library_call::LibraryCall;
+use crate::cpp::types::{External, Type};
+use crate::cpp::value::{Object, ObjectKind, Place, Value};
 use crate::record::qos;
 use roswright_model::qos::{Kind as PolicyKind, Policy, Profile, Qos, Setting};
 
+/// What a value means for a policy. Code may give a constant, a number or a duration.
 fn setting(policy: Policy, value: &Value) -> Setting {
     match (value, value.items()) {
         (Value::Setting(setting), _) => *setting,
@@ -15,8 +16,10 @@ fn setting(policy: Policy, value: &Value) -> Setting {
         (Value::Seconds(seconds), _) => qos::duration(*seconds),
         // `rmw_time_t` is written as `{seconds, nanoseconds}`.
         (_, Some([seconds, nanoseconds]))
-            if let Some((seconds, nanoseconds)) =
-                seconds.get().whole().zip(nanoseconds.get().whole()) =>
+            if let Some((seconds, nanoseconds)) = seconds
+                .get()
+                .as_integer()
+                .zip(nanoseconds.get().as_integer()) =>
         {
             qos::exact_duration(seconds, nanoseconds)
         }
@@ -30,7 +33,7 @@ fn setting(policy: Policy, value: &Value) -> Setting {
 }
 
 fn total_seconds(seconds: &Value, nanoseconds: &Value) -> Option<f64> {
-    Some(seconds.number()? + nanoseconds.number()? / 1e9)
+    Some(seconds.as_number()? + nanoseconds.as_number()? / 1e9)
 }
 
 fn settings_of(record: &Object) -> Qos {
@@ -46,34 +49,36 @@ pub fn overridable(options: &Value) -> Option<Vec<Policy>> {
         .collect()
 }
 
-impl Machine<'_, '_, '_> {
-    pub(super) fn new_qos(&self, qos: Qos) -> Value {
-        let mut record = Object::new(Kind::Qos);
+impl Evaluator<'_, '_, '_> {
+    pub fn new_qos(&self, qos: Qos) -> Value {
+        let mut record = Object::new(ObjectKind::Qos);
         for (policy, setting) in qos.settings() {
             record = record.with(
                 policy.spec().rmw_field,
-                self.keep(Value::Setting(setting).into()),
+                self.persist(Value::Setting(setting).into()),
             );
         }
         record.into()
     }
 
     /// A profile, or a plain depth.
-    pub(super) fn profile(&self, value: &Value) -> Profile {
-        let record = match (value.object(Kind::Qos), value.items()) {
+    pub fn profile(&self, value: &Value) -> Profile {
+        let record = match (value.object(ObjectKind::Qos), value.items()) {
             (Some(record), _) => record,
+            // Braces around a depth or a profile, as in `{10}`.
             (_, Some([only])) if only.get().items().is_none() => return self.profile(&only.get()),
-            _ if let Some(depth) = value.whole() => {
+            _ if let Some(depth) = value.as_integer() => {
                 return Profile::new(None, qos::keep_last(qos::numbered(Policy::Depth, depth)));
             }
             _ => return Profile::new(None, Qos::UNKNOWN),
         };
 
+        // Each policy that the code sets keeps the line that sets it.
         let mut profile = Profile::new(None, settings_of(&record));
         for &policy in Policy::ALL {
             if let Some(span) = record
                 .field(policy.spec().rmw_field)
-                .and_then(|field| field.0.written_at.get())
+                .and_then(|field| field.written_at.get())
             {
                 profile.set(
                     policy,
@@ -86,20 +91,16 @@ impl Machine<'_, '_, '_> {
     }
 
     /// A depth that is not known leaves the other policies at their defaults, where it is known to be a depth.
-    pub(super) fn profile_at(&self, place: &Place) -> Profile {
+    pub fn profile_at(&self, place: &Place) -> Profile {
         match (place.static_type(), place.get()) {
-            (super::super::types::Type::Integer, Value::Unknown) => {
-                Profile::new(None, qos::keep_last(Setting::Unknown))
-            }
+            (Type::Integer, Value::Unknown) => Profile::new(None, qos::keep_last(Setting::Unknown)),
             (_, value) => self.profile(&value),
         }
     }
 
-    pub(super) fn construct_qos_type(
-        &mut self,
-        of: &External,
-        call: &LibraryCall,
-    ) -> Option<Value> {
+    /// A QoS profile, or a type that goes into one or along with one.
+    pub fn construct_qos_type(&mut self, of: &External, call: &LibraryCall) -> Option<Value> {
+        // `tf2_ros` has presets too, such as `DynamicBroadcasterQoS`.
         if !of.may_be_in("rclcpp") && !of.may_be_in("tf2_ros") {
             return None;
         }
@@ -109,10 +110,11 @@ impl Machine<'_, '_, '_> {
             ("KeepLast", [_, ..]) => qos::keep_last(setting(Policy::Depth, &first)),
             ("KeepAll", []) => qos::keep_last(Setting::SystemDefault)
                 .with(Policy::History, Setting::Kind(PolicyKind::KeepAll)),
-            ("QoS" | "rmw_qos_profile_t", [only]) if first.kind() == Some(Kind::Qos) => {
-                return self.copied(&only.get(), 0).ok();
+            ("QoS" | "rmw_qos_profile_t", [only]) if first.kind() == Some(ObjectKind::Qos) => {
+                return self.deep_copy(&only.get(), 0).ok();
             }
             ("QoS", [only]) => self.profile_at(only).qos,
+            // The first argument gives history and depth, and the second all other policies.
             ("QoS", [history, rest]) => {
                 with_history(self.profile(&rest.get()).qos, self.profile_at(history).qos)
             }
@@ -121,43 +123,50 @@ impl Machine<'_, '_, '_> {
                     .with(Policy::History, setting(Policy::History, &history.get()))
             }
             ("rmw_qos_profile_t", fields) => Qos::from_fn(|policy| field_in_order(policy, fields)),
+            // A preset, such as `SensorDataQoS`.
             (name, []) if name.ends_with("QoS") => qos::preset(name)?,
             (name, [history]) if name.ends_with("QoS") => {
                 with_history(qos::preset(name)?, self.profile_at(history).qos)
             }
+            _ => return self.construct_qos_option(call),
+        };
+        Some(self.new_qos(qos))
+    }
+
+    /// A duration, or the options of a publisher or a subscription.
+    fn construct_qos_option(&self, call: &LibraryCall) -> Option<Value> {
+        let first = call.value(0);
+        Some(match (call.name, &call.arguments[..]) {
             ("Duration" | "rmw_time_t", [seconds, nanoseconds]) => {
-                return Some(
-                    total_seconds(&seconds.get(), &nanoseconds.get())
-                        .map_or(Value::Unknown, Value::Seconds),
-                );
+                total_seconds(&seconds.get(), &nanoseconds.get())
+                    .map_or(Value::Unknown, Value::Seconds)
             }
-            ("Duration", [_]) if matches!(first, Value::Seconds(_)) => return Some(first),
-            ("QosOverridingOptions", _) => {
-                return Some(if first.items().is_some() {
-                    first
-                } else {
-                    Value::list(call.arguments.clone())
-                });
-            }
+            ("Duration", [_]) if matches!(first, Value::Seconds(_)) => first,
+
+            // It is kept as the list of its policies.
+            ("QosOverridingOptions", _) if first.items().is_some() => first,
+            ("QosOverridingOptions", _) => Value::list(call.arguments.clone()),
+
             (
                 "PublisherOptions"
                 | "SubscriptionOptions"
                 | "PublisherOptionsWithAllocator"
                 | "SubscriptionOptionsWithAllocator",
                 [],
-            ) => {
-                let options = Object::new(Kind::Record)
-                    .with("callback_group", self.keep(Value::Null.into()))
-                    .with("use_intra_process_comm", self.keep(Value::Null.into()))
-                    .with("qos_overriding_options", self.keep(Value::list([]).into()));
-                return Some(options.into());
-            }
+            ) => Object::new(ObjectKind::Record)
+                .with("callback_group", self.persist(Value::Null.into()))
+                .with("use_intra_process_comm", self.persist(Value::Null.into()))
+                .with(
+                    "qos_overriding_options",
+                    self.persist(Value::list([]).into()),
+                )
+                .into(),
             _ => return None,
-        };
-        Some(self.new_qos(qos))
+        })
     }
 
-    pub(super) fn qos_function(
+    /// A static method of `owner`, or a free function, that gives a QoS profile or a part of one.
+    pub fn call_qos_function(
         &mut self,
         owner: &str,
         name: &str,
@@ -168,12 +177,16 @@ impl Machine<'_, '_, '_> {
             ("QoSInitialization", "from_rmw") => {
                 self.new_qos(with_history(Qos::default(), self.profile(&first).qos))
             }
-            ("Duration", "from_seconds") => first.number().map_or(Value::Unknown, Value::Seconds),
+
+            ("Duration", "from_seconds") => {
+                first.as_number().map_or(Value::Unknown, Value::Seconds)
+            }
             ("Duration", "from_nanoseconds") => {
-                first.number().map_or(Value::Unknown, |nanoseconds| {
+                first.as_number().map_or(Value::Unknown, |nanoseconds| {
                     Value::Seconds(nanoseconds / 1e9)
                 })
             }
+
             ("QosOverridingOptions", "with_default_policies") => Value::list(
                 qos::DEFAULT_OVERRIDABLE
                     .map(|policy| Value::Symbol(policy.spec().rmw_field.into()).into()),
@@ -181,17 +194,18 @@ impl Machine<'_, '_, '_> {
             (
                 "",
                 "rcl_action_server_get_default_options" | "rcl_action_client_get_default_options",
-            ) => Object::new(Kind::Record)
+            ) => Object::new(ObjectKind::Record)
                 .with(
                     "goal_service_qos",
-                    self.keep(self.new_qos(Qos::default()).into()),
+                    self.persist(self.new_qos(Qos::default()).into()),
                 )
                 .into(),
             _ => return None,
         })
     }
 
-    pub(super) fn qos_method(
+    /// A setter changes the profile in place and gives it back, so that calls can be chained.
+    pub fn call_qos_method(
         &mut self,
         receiver: &Place,
         record: &Object,
@@ -216,6 +230,7 @@ impl Machine<'_, '_, '_> {
                 vec![(Policy::Depth, setting(Policy::Depth, &depth.get()))],
             ]
             .concat(),
+            // Such as `reliability(…)` and `deadline(…)`.
             (name, [value]) if let Some(policy) = qos::policy(name) => {
                 vec![(policy, setting(policy, &value.get()))]
             }

@@ -1,21 +1,25 @@
 //! `std::string` and string streams.
 
-use super::calls::LibraryCall;
-use super::types::Type;
-use super::value::{Object, Place, Value};
-use super::{Machine, Outcome};
+use crate::cpp::library_call::LibraryCall;
+use crate::cpp::operators::arithmetic;
+use crate::cpp::types::Type;
+use crate::cpp::value::{Object, Place, Value};
+use crate::cpp::{Evaluator, Outcome, TEXT_BYTES_PER_STEP};
 use crate::record::Name;
 use std::rc::Rc;
 
 /// A longer text is unknown, so that doubling one in a loop stays small.
 const MAX_TEXT_BYTES: usize = 64 << 10;
-/// `std::string::npos`.
-pub const NOT_FOUND: i64 = -1;
 
-pub fn joined(left: &Name, right: &Name) -> Value {
+/// `std::string::npos`.
+pub const NPOS: i64 = -1;
+
+/// The result remembers the parameters that went into either part.
+pub fn concatenate(left: &Name, right: &Name) -> Value {
     if left.text.len() + right.text.len() > MAX_TEXT_BYTES {
         return Value::Unknown;
     }
+
     let mut parameters = left.parameters.clone();
     parameters.extend(
         right
@@ -24,33 +28,36 @@ pub fn joined(left: &Name, right: &Name) -> Value {
             .filter(|name| !left.parameters.contains(name))
             .cloned(),
     );
+
     Value::Text(Rc::new(Name {
         text: format!("{}{}", left.text, right.text),
         parameters,
     }))
 }
 
-/// As `<<` writes it.
-pub fn printed(value: &Value) -> Value {
+/// As `<<` and `std::to_string` write it. The two differ on a `double`, which is left unknown.
+pub fn to_text(value: &Value) -> Value {
     match value {
         Value::Text(_) => value.clone(),
-        Value::Integer(whole) => Value::text(whole.to_string()),
+        Value::Integer(integer) => Value::text(integer.to_string()),
         _ => Value::Unknown,
     }
 }
 
 /// `fmt::format`, with plain `{}` only.
 pub fn formatted(template: &str, arguments: &[Place]) -> Value {
-    let mut pieces = template.split("{}");
-    let mut result = Value::text(pieces.next().unwrap_or_default());
-    for (index, piece) in pieces.enumerate() {
+    let mut literals = template.split("{}");
+    let mut result = Value::text(literals.next().unwrap_or_default());
+    for (index, literal) in literals.enumerate() {
         let argument = arguments
             .get(index)
-            .map(|argument| printed(&argument.get()))
+            .map(|argument| to_text(&argument.get()))
             .unwrap_or_default();
-        result = super::operators::arithmetic("+", &result, &argument);
-        result = super::operators::arithmetic("+", &result, &Value::text(piece));
+        result = arithmetic("+", &result, &argument);
+        result = arithmetic("+", &result, &Value::text(literal));
     }
+
+    // A brace that is left belongs to a field with a format, such as `{:02}`.
     if result.as_str().is_some_and(|text| text.contains('{')) {
         Value::Unknown
     } else {
@@ -58,11 +65,11 @@ pub fn formatted(template: &str, arguments: &[Place]) -> Value {
     }
 }
 
-fn query(name: &Rc<Name>, call: &LibraryCall) -> Option<Value> {
+/// The methods that leave a string as it is. `None` where the result is not known.
+fn call_const_method(name: &Rc<Name>, call: &LibraryCall) -> Option<Value> {
     let text = name.text.as_str();
     let first = call.value(0);
-    let position =
-        |found: Option<usize>| Value::Integer(found.map_or(NOT_FOUND, |index| index as i64));
+    let position = |found: Option<usize>| Value::Integer(found.map_or(NPOS, |index| index as i64));
     let part = |part: &str| {
         Value::Text(Rc::new(Name {
             text: part.into(),
@@ -77,7 +84,7 @@ fn query(name: &Rc<Name>, call: &LibraryCall) -> Option<Value> {
         ("front", 0) => Value::text(text.chars().next()?),
         ("back", 0) => Value::text(text.chars().next_back()?),
         ("at", 1) => Value::text(
-            text.get(usize::try_from(first.whole()?).ok()?..)?
+            text.get(usize::try_from(first.as_integer()?).ok()?..)?
                 .chars()
                 .next()?,
         ),
@@ -90,39 +97,37 @@ fn query(name: &Rc<Name>, call: &LibraryCall) -> Option<Value> {
             position(text.rfind(&first.as_str()?.chars().collect::<Vec<_>>()[..]))
         }
         ("substr", count) => {
-            let rest = text.get(usize::try_from(first.whole()?).ok()?..)?;
+            let rest = text.get(usize::try_from(first.as_integer()?).ok()?..)?;
             let length = if count > 1 {
-                call.value(1).whole()?
+                call.value(1).as_integer()?
             } else {
-                NOT_FOUND
+                NPOS
             };
-            part(
-                usize::try_from(length)
-                    .ok()
-                    .and_then(|length| rest.get(..length))
-                    .unwrap_or(rest),
-            )
+
+            // `npos`, like any length past the end, takes the rest.
+            let length = usize::try_from(length).ok();
+            part(length.and_then(|length| rest.get(..length)).unwrap_or(rest))
         }
         _ => return None,
     })
 }
 
-impl Machine<'_, '_, '_> {
-    pub(super) fn string_method(&mut self, receiver: &Place, call: &LibraryCall) -> Outcome {
+impl Evaluator<'_, '_, '_> {
+    pub fn call_string_method(&mut self, receiver: &Place, call: &LibraryCall) -> Outcome {
         let value = self.read(receiver);
-        let first = call
-            .arguments
-            .first()
-            .map(|first| self.read(first))
-            .unwrap_or_default();
-        self.spend(value.as_str().map_or(0, |text| text.len() / 16))?;
+        let first = self.read_first_argument(call);
+        self.spend_steps(
+            value
+                .as_str()
+                .map_or(0, |text| text.len() / TEXT_BYTES_PER_STEP),
+        )?;
 
         let changed = match (call.name, call.arguments.len()) {
-            ("append" | "push_back", 1) => super::operators::arithmetic("+", &value, &first),
+            ("append" | "push_back", 1) => arithmetic("+", &value, &first),
             ("assign", 1) => first,
             ("clear", 0) => Value::text(""),
-            ("insert", 2) if first.whole() == Some(0) => {
-                super::operators::arithmetic("+", &call.value(1), &value)
+            ("insert", 2) if first.as_integer() == Some(0) => {
+                arithmetic("+", &call.value(1), &value)
             }
             (
                 "append" | "assign" | "insert" | "erase" | "replace" | "resize" | "pop_back"
@@ -131,12 +136,12 @@ impl Machine<'_, '_, '_> {
             ) => Value::Unknown,
             // An algorithm may write through the iterator.
             ("begin", 0) => {
-                self.forget(receiver);
+                self.invalidate(receiver);
                 return Ok(Place::default());
             }
             _ => {
                 let known = if let Value::Text(name) = &value {
-                    query(name, call)
+                    call_const_method(name, call)
                 } else {
                     None
                 };
@@ -152,13 +157,13 @@ impl Machine<'_, '_, '_> {
         Ok(receiver.clone())
     }
 
-    pub(super) fn append_to_stream(&mut self, stream: &Object, more: &Value) {
+    pub fn append_to_stream(&mut self, stream: &Object, more: &Value) {
         let content = self.record_field(stream, "content");
-        let longer = super::operators::arithmetic("+", &content.get(), &printed(more));
+        let longer = arithmetic("+", &content.get(), &to_text(more));
         self.write(&content, longer);
     }
 
-    pub(super) fn stream_method(&mut self, stream: &Object, call: &LibraryCall) -> Place {
+    pub fn call_stream_method(&mut self, stream: &Object, call: &LibraryCall) -> Place {
         let content = self.record_field(stream, "content");
         match (call.name, &call.arguments[..]) {
             ("str", []) => return Place::new(self.read(&content), Type::Text),
