@@ -32,7 +32,7 @@ pub fn exposition(report: &Report) -> String {
     for finding in &report.findings {
         let labels = [
             label("rule", &finding.rule),
-            label("severity", &finding.severity),
+            label("severity", finding.severity.word()),
         ];
         *families.sample_mut("findings", &labels) += 1.0;
     }

@@ -10,6 +10,7 @@ use roswright_observe::metric::Metric;
 use roswright_observe::offline::{self, Entry};
 use roswright_observe::report::{Label, Report, Row};
 use roswright_observe::resources::CpuSteal;
+use roswright_observe::snapshot::LiveRole;
 use roswright_observe::snapshot::{LiveEndpoint, LiveNode, Snapshot};
 use roswright_observe::{Arrival, TypeCache};
 use rustc_hash::FxHashMap;
@@ -305,9 +306,9 @@ fn process_topics(snapshot: &Snapshot, node: &LiveNode) -> NodeTopics {
 
     let mut topics = NodeTopics::default();
     for endpoint in endpoints {
-        let names = match endpoint.role() {
-            Some(Role::Subscription) => &mut topics.inputs,
-            Some(Role::Publisher) => &mut topics.outputs,
+        let names = match endpoint.role {
+            LiveRole::Known(Role::Subscription) => &mut topics.inputs,
+            LiveRole::Known(Role::Publisher) => &mut topics.outputs,
             _ => continue,
         };
         names.insert(endpoint.name.clone());

@@ -19,6 +19,7 @@ pub mod agent;
 mod arrival;
 mod diagnostics;
 pub mod doctor;
+mod finding;
 pub mod metric;
 mod model;
 mod monitor;
@@ -34,7 +35,7 @@ mod watch;
 pub use arrival::Arrival;
 pub use model::{CheckRules, Model};
 pub use types::TypeCache;
-pub use watch::{RecordingContents, Watch, WatchOptions};
+pub use watch::{RecordingContents, RecordingOptions, Watch, WatchOptions};
 
 /// The version of the JSON that recordings hold and agents send.
 pub const FORMAT_VERSION: u32 = 1;

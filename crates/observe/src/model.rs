@@ -2,7 +2,7 @@
 
 use crate::report::Finding;
 use crate::snapshot::Snapshot;
-use roswright_check::{Allowances, Analysis};
+use roswright_check::Allowances;
 use roswright_model::diagnostic::{Diagnostic, Severity};
 use roswright_model::graph::{Graph, Library};
 use roswright_model::source::Span;
@@ -40,9 +40,4 @@ impl Model<'_> {
             .map(Finding::from)
             .collect()
     }
-}
-
-/// The [`CheckRules`] of a load test, whose crate the pipeline depends on too.
-pub(crate) fn check_graph_rules(graph: &Graph, library: &Library) -> Vec<Diagnostic> {
-    roswright_check::check(&Analysis::new(graph, library), &Allowances::new(&[], &[]))
 }

@@ -1,7 +1,8 @@
 //! The result of measuring one window, or a whole run. Its JSON form is a public format.
 
+pub use crate::finding::{Finding, FindingSeverity};
+
 use crate::metric::Metric;
-use roswright_model::diagnostic::{Diagnostic, Severity};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use std::collections::BTreeMap;
@@ -199,59 +200,6 @@ pub struct Violation {
     pub start_s: f64,
     /// `None` while it lasts.
     pub end_s: Option<f64>,
-}
-
-/// A fault of the graph, a difference from the model, or a doubt about the measurement.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Finding {
-    pub rule: String,
-    /// `error`, `warning`, `note` or `ok`.
-    pub severity: String,
-    pub message: String,
-}
-
-impl Finding {
-    fn new(rule: &str, severity: &str, message: String) -> Finding {
-        Finding {
-            rule: rule.into(),
-            severity: severity.into(),
-            message,
-        }
-    }
-
-    pub fn error(rule: &str, message: String) -> Finding {
-        Finding::new(rule, Severity::Error.word(), message)
-    }
-
-    pub fn warning(rule: &str, message: String) -> Finding {
-        Finding::new(rule, Severity::Warning.word(), message)
-    }
-
-    pub fn note(rule: &str, message: String) -> Finding {
-        Finding::new(rule, Severity::Note.word(), message)
-    }
-
-    /// A check of `doctor` that has passed.
-    pub fn ok(rule: &str, message: String) -> Finding {
-        Finding::new(rule, "ok", message)
-    }
-
-    pub fn is_error(&self) -> bool {
-        self.severity == Severity::Error.word()
-    }
-}
-
-impl From<Diagnostic> for Finding {
-    fn from(diagnostic: Diagnostic) -> Finding {
-        let severity = diagnostic.severity.word();
-        Finding::new(diagnostic.rule.name, severity, diagnostic.message)
-    }
-}
-
-impl fmt::Display for Finding {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}[{}]: {}", self.severity, self.rule, self.message)
-    }
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -2,15 +2,26 @@
 
 use anyhow::{Context, Result};
 use roswright_dds::{Participant, Settings};
+use roswright_model::diagnostic::Diagnostic;
+use roswright_model::graph::{Graph, Library};
+use roswright_pipeline::{Input, Levels};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// The DDS settings from ROS's environment variables. An observer only watches, so other Roswright
-/// processes leave it out of their graphs.
-pub fn settings(is_observer: bool) -> Result<Settings> {
+/// What a command does in the domain that it joins.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Participation {
+    /// It only watches, so other Roswright processes leave it out of their graphs.
+    Observer,
+    /// It is a part of the system, like any node.
+    Node,
+}
+
+/// The DDS settings from ROS's environment variables.
+pub fn settings(participation: Participation) -> Result<Settings> {
     Ok(Settings {
-        is_observer,
+        is_observer: participation == Participation::Observer,
         ..Settings::from_environment()?
     })
 }
@@ -18,6 +29,11 @@ pub fn settings(is_observer: bool) -> Result<Settings> {
 pub fn join(settings: Settings) -> Result<Participant> {
     let domain = settings.domain;
     Participant::join(settings).with_context(|| format!("cannot join the DDS domain {domain}"))
+}
+
+/// The findings of all rules on the graph of a running or recorded system, for every monitor.
+pub fn check_rules(graph: &Graph, library: &Library) -> Vec<Diagnostic> {
+    roswright_pipeline::check(&Input::live(graph, library), &Levels::default())
 }
 
 /// A flag that SIGINT, SIGTERM and SIGHUP set, so that a command can end in order.

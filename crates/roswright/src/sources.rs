@@ -2,6 +2,7 @@
 //!
 //! What is loaded is leaked. It is needed until the process ends, and freeing a large model takes time.
 
+use crate::live::Participation;
 use crate::{live, output};
 use anyhow::{Result, bail};
 use roswright_import::{Loaded, Options};
@@ -177,7 +178,7 @@ fn ensure_system_exists(loaded: &Loaded, wanted: &String) -> Result<()> {
 
 /// Discovers the running system. It goes beside the model, or is the only system if there is none.
 pub fn add_live_system(loaded: &mut Loaded) -> Result<()> {
-    let mut participant = live::join(live::settings(true)?)?;
+    let mut participant = live::join(live::settings(Participation::Observer)?)?;
     let is_settled = participant.settle();
     let domain = participant.settings().domain;
     let snapshot = Snapshot::discover(&participant, &mut Default::default());

@@ -16,7 +16,9 @@ use error::{Result, RunError};
 use processes::ProcessStarter;
 use roswright_dds::{DiscoveryRange, Participant, Settings};
 use roswright_model::bench::{Bench, Case, Datum};
-use roswright_observe::{Model, RecordingContents, TypeCache, Watch, WatchOptions};
+use roswright_observe::{
+    CheckRules, Model, RecordingContents, RecordingOptions, TypeCache, Watch, WatchOptions,
+};
 use session::{Prepared, Session};
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
@@ -37,6 +39,7 @@ pub struct Runner<'a> {
     /// The rows of parameter values. Each case runs its phases once for each.
     pub rows: &'a [Vec<Datum>],
     pub model: Model<'a>,
+    pub check_rules: CheckRules,
     pub types: &'a TypeCache<'a>,
     /// The folder of the run.
     pub output: &'a Path,
@@ -134,11 +137,13 @@ impl Runner<'_> {
         fs::create_dir_all(&recordings)?;
 
         Ok(WatchOptions {
-            period: self.sample_period,
             heavy: true,
             pids: prepared.measured.keys().copied().collect(),
-            record: Some((recordings.join(&case.name), RecordingContents::Times)),
-            ..WatchOptions::default()
+            record: Some(RecordingOptions {
+                folder: recordings.join(&case.name),
+                contents: RecordingContents::Times,
+            }),
+            ..WatchOptions::new(self.sample_period, self.check_rules)
         })
     }
 }

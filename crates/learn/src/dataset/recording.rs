@@ -119,7 +119,7 @@ impl Builder {
         let errors = report
             .findings
             .into_iter()
-            .filter(|finding| finding.severity == "error")
+            .filter(|finding| finding.is_error())
             .map(|finding| finding.message);
         self.update_tier(ALARMS_TIER, violations.chain(errors).collect(), time_s);
     }

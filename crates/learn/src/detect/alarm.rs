@@ -60,11 +60,7 @@ impl Alarm {
         if !self.is_fault() {
             return Finding::warning("unknown-load", self.message());
         }
-        Finding {
-            rule: "degradation".into(),
-            severity: "error".into(),
-            message: self.message(),
-        }
+        Finding::error("degradation", self.message())
     }
 }
 

@@ -66,7 +66,7 @@ impl Snapshot {
         nodes.sort_by(|a, b| a.name.cmp(&b.name));
         for node in &mut nodes {
             node.endpoints
-                .sort_by(|a, b| (&a.name, &a.role).cmp(&(&b.name, &b.role)));
+                .sort_by(|a, b| (&a.name, a.role.keyword()).cmp(&(&b.name, b.role.keyword())));
         }
 
         Snapshot {

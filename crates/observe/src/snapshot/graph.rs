@@ -1,6 +1,6 @@
 //! Turns a snapshot into the graph that a model of the same system would give.
 
-use super::{ACTION_INFIX, LiveEndpoint, LiveNode, Snapshot};
+use super::{ACTION_INFIX, LiveEndpoint, LiveNode, LiveRole, Snapshot};
 use roswright_model::graph::{Endpoint, Graph, Node};
 use roswright_model::names::{self, NodeName};
 use roswright_model::node_type::{NodeType, Port, PortName, Role};
@@ -71,7 +71,7 @@ fn convert_node(live: &LiveNode, span: Span, used_type_names: &mut FxHashSet<Str
         if definition.managed && is_lifecycle_endpoint(endpoint, live) {
             continue;
         }
-        let Some(role) = endpoint.role() else {
+        let LiveRole::Known(role) = endpoint.role else {
             continue;
         };
         let Some((name, type_name)) = modelled_names(endpoint) else {
@@ -99,9 +99,9 @@ fn convert_node(live: &LiveNode, span: Span, used_type_names: &mut FxHashSet<Str
 
 fn is_lifecycle_node(node: &LiveNode) -> bool {
     let change_state = format!("{}/change_state", node.name);
-    node.endpoints
-        .iter()
-        .any(|endpoint| endpoint.name == change_state && endpoint.role() == Some(Role::Server))
+    node.endpoints.iter().any(|endpoint| {
+        endpoint.name == change_state && endpoint.role == LiveRole::Known(Role::Server)
+    })
 }
 
 fn is_lifecycle_endpoint(endpoint: &LiveEndpoint, node: &LiveNode) -> bool {

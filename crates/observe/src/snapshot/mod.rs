@@ -12,7 +12,7 @@ use roswright_dds::{Hex, Peer};
 use roswright_model::names::is_infrastructure;
 use roswright_model::node_type::Role;
 use roswright_model::qos::{Policy, Qos, Setting, Values};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -35,7 +35,7 @@ impl Snapshot {
         self.nodes
             .iter()
             .flat_map(|node| node.endpoints.iter().map(move |endpoint| (node, endpoint)))
-            .filter(move |(_, endpoint)| endpoint.role == role.keyword())
+            .filter(move |(_, endpoint)| endpoint.role == LiveRole::Known(role))
     }
 }
 
@@ -59,8 +59,7 @@ pub struct LiveNode {
 pub struct LiveEndpoint {
     /// An [`Arrival`](crate::Arrival) names its publisher by this.
     pub id: u32,
-    /// `publish`, `subscribe`, `serve` or `call`.
-    pub role: String,
+    pub role: LiveRole,
     pub name: String,
     #[serde(rename = "type")]
     pub type_name: String,
@@ -77,18 +76,12 @@ impl LiveEndpoint {
 
         LiveEndpoint {
             id,
-            role: role.keyword().into(),
+            role: LiveRole::Known(role),
             name: name.into(),
             type_name: type_name.into(),
             type_hash: None,
             qos: qos.collect(),
         }
-    }
-
-    pub fn role(&self) -> Option<Role> {
-        Role::ALL
-            .into_iter()
-            .find(|role| role.keyword() == self.role)
     }
 
     pub fn qos(&self) -> Qos {
@@ -98,6 +91,37 @@ impl LiveEndpoint {
                 .and_then(|value| setting_from_json(policy, value))
                 .unwrap_or(Setting::Unknown)
         })
+    }
+}
+
+/// Stored as `publish`, `subscribe`, `serve` or `call`.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(from = "String")]
+pub enum LiveRole {
+    Known(Role),
+    /// A keyword that a later version has recorded.
+    Unknown(String),
+}
+
+impl LiveRole {
+    fn keyword(&self) -> &str {
+        match self {
+            LiveRole::Known(role) => role.keyword(),
+            LiveRole::Unknown(keyword) => keyword,
+        }
+    }
+}
+
+impl From<String> for LiveRole {
+    fn from(keyword: String) -> LiveRole {
+        let known = Role::ALL.into_iter().find(|role| role.keyword() == keyword);
+        known.map_or(LiveRole::Unknown(keyword), LiveRole::Known)
+    }
+}
+
+impl Serialize for LiveRole {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.keyword())
     }
 }
 
@@ -140,6 +164,17 @@ pub(crate) fn participant_name(peer: &Peer) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_role_is_stored_as_its_keyword() {
+        for (json, role) in [
+            (r#""serve""#, LiveRole::Known(Role::Server)),
+            (r#""newer""#, LiveRole::Unknown("newer".into())),
+        ] {
+            assert_eq!(serde_json::to_string(&role).unwrap(), json);
+            assert_eq!(role, serde_json::from_str(json).unwrap());
+        }
+    }
 
     #[test]
     fn qos_is_stored_as_names_counts_and_nanoseconds() {

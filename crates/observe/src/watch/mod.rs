@@ -5,7 +5,7 @@ mod batching;
 mod options;
 mod subscriptions;
 
-pub use options::{RecordingContents, WatchOptions};
+pub use options::{RecordingContents, RecordingOptions, WatchOptions};
 
 use crate::arrival::Arrival;
 use crate::model::Model;
@@ -83,7 +83,7 @@ impl<'m> Watch<'m> {
         options: WatchOptions,
     ) -> io::Result<Self> {
         let recorder = match &options.record {
-            Some((folder, _)) => Some(Recorder::create(folder)?),
+            Some(record) => Some(Recorder::create(&record.folder)?),
             None => None,
         };
         let mut resources = Resources::new(&options.pids)?;

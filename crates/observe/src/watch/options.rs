@@ -1,6 +1,6 @@
 //! What to watch, and what to record.
 
-use crate::model::{CheckRules, check_graph_rules};
+use crate::model::CheckRules;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -10,6 +10,11 @@ pub enum RecordingContents {
     Messages,
     /// Only their times and sizes.
     Times,
+}
+
+pub struct RecordingOptions {
+    pub folder: PathBuf,
+    pub contents: RecordingContents,
 }
 
 pub struct WatchOptions {
@@ -23,30 +28,30 @@ pub struct WatchOptions {
     pub reliable: bool,
     /// Processes to measure beside those of the nodes.
     pub pids: Vec<u32>,
-    /// The folder for a recording.
-    pub record: Option<(PathBuf, RecordingContents)>,
+    pub record: Option<RecordingOptions>,
     /// Publish each report on `/diagnostics`.
     pub diagnostics: bool,
     pub check_rules: CheckRules,
 }
 
 impl WatchOptions {
-    pub(super) fn records_messages(&self) -> bool {
-        matches!(self.record, Some((_, RecordingContents::Messages)))
-    }
-}
-
-impl Default for WatchOptions {
-    fn default() -> WatchOptions {
+    /// Watches all topics but the heavy ones of other hosts, and records and publishes nothing.
+    pub fn new(period: Duration, check_rules: CheckRules) -> WatchOptions {
         WatchOptions {
-            period: Duration::ZERO,
+            period,
             topics: Vec::new(),
             heavy: false,
             reliable: false,
             pids: Vec::new(),
             record: None,
             diagnostics: false,
-            check_rules: check_graph_rules,
+            check_rules,
         }
+    }
+
+    pub(super) fn records_messages(&self) -> bool {
+        self.record
+            .as_ref()
+            .is_some_and(|record| record.contents == RecordingContents::Messages)
     }
 }

@@ -285,7 +285,12 @@ fn verified_layout(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::watch::RecordingContents;
+    use crate::watch::{RecordingContents, RecordingOptions};
+    use std::time::Duration;
+
+    fn default_options() -> WatchOptions {
+        WatchOptions::new(Duration::ZERO, |_, _| Vec::new())
+    }
 
     fn is_read(name: &str, type_name: &str, is_remote: bool, options: &WatchOptions) -> bool {
         let topic = TopicKey::new(name, type_name);
@@ -298,11 +303,11 @@ mod tests {
         let image = "sensor_msgs/msg/Image";
         let heavy = WatchOptions {
             heavy: true,
-            ..WatchOptions::default()
+            ..default_options()
         };
 
-        assert!(is_read("/camera", image, false, &WatchOptions::default()));
-        assert!(!is_read("/camera", image, true, &WatchOptions::default()));
+        assert!(is_read("/camera", image, false, &default_options()));
+        assert!(!is_read("/camera", image, true, &default_options()));
         assert!(is_read("/camera", image, true, &heavy));
     }
 
@@ -310,7 +315,7 @@ mod tests {
     fn a_list_of_topics_does_not_exclude_service_events() {
         let options = WatchOptions {
             topics: vec!["/cam*".into()],
-            ..WatchOptions::default()
+            ..default_options()
         };
 
         assert!(is_read("/camera", "sensor_msgs/msg/Image", true, &options));
@@ -327,15 +332,18 @@ mod tests {
     fn history_is_requested_only_to_record_it_and_if_all_offer_it() {
         let latched = Qos::default().with(Policy::Durability, Setting::Kind(Kind::TransientLocal));
         let recording = WatchOptions {
-            record: Some(("bag".into(), RecordingContents::Messages)),
-            ..WatchOptions::default()
+            record: Some(RecordingOptions {
+                folder: "bag".into(),
+                contents: RecordingContents::Messages,
+            }),
+            ..default_options()
         };
 
         let with_history = reader_qos(&[latched], &recording);
         assert!(with_history.is(Kind::Reliable) && with_history.is(Kind::TransientLocal));
 
         for qos in [
-            reader_qos(&[latched], &WatchOptions::default()),
+            reader_qos(&[latched], &default_options()),
             reader_qos(&[latched, Qos::default()], &recording),
         ] {
             assert!(qos.is(Kind::BestEffort) && qos.is(Kind::Volatile));

@@ -1,6 +1,6 @@
 //! `roswright agent`: publishes the resources of this host for a monitor on another.
 
-use crate::live::{self, StopFlag};
+use crate::live::{self, Participation, StopFlag};
 use crate::{Outcome, output, quantities};
 use anyhow::Result;
 use roswright_observe::agent;
@@ -24,7 +24,7 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let stop = StopFlag::on_signals()?;
     let resources = Resources::new(&arguments.pids)?;
-    let participant = live::join(live::settings(true)?)?;
+    let participant = live::join(live::settings(Participation::Observer)?)?;
 
     output::progress(format!(
         "publishing the resources of {} on {}, in domain {}",

@@ -1,7 +1,7 @@
 //! `roswright bench`: runs a load test, and stores its measurements.
 
 use super::TextOrJson;
-use crate::live::StopFlag;
+use crate::live::{StopFlag, check_rules};
 use crate::sources::{Search, show_and_stop_on_errors};
 use crate::{Outcome, output, quantities};
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -87,6 +87,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
             library,
             span,
         },
+        check_rules,
         types: &TypeCache::new(&library.interfaces, &loaded.catalog),
         output: folder,
         has_private_network,

@@ -1,7 +1,7 @@
 //! `roswright dataset`: injects faults, and exchanges recordings with other tools.
 
 use super::learn::{Windows, only_recording_in};
-use crate::live::{self, StopFlag};
+use crate::live::{self, Participation, StopFlag};
 use crate::{Outcome, output, quantities};
 use anyhow::{Context, Error, Result, ensure};
 use roswright_cdr::{Data, Layout};
@@ -167,7 +167,7 @@ struct FaultPublisher<'a> {
 
 impl<'a> FaultPublisher<'a> {
     fn join() -> Result<Self> {
-        let mut participant = live::join(live::settings(false)?)?;
+        let mut participant = live::join(live::settings(Participation::Node)?)?;
         let layout = Layout::of(&Default::default(), "std_msgs/msg/String").map_err(Error::msg)?;
 
         let qos = Qos::built_in("latched").unwrap_or_default();

@@ -36,6 +36,8 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
 fn text_line(check: &Finding) -> String {
     format!(
         "{:<8} {:<15} {}\n",
-        check.severity, check.rule, check.message
+        check.severity.word(),
+        check.rule,
+        check.message
     )
 }

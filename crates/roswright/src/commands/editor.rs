@@ -31,7 +31,9 @@ pub fn complete(Completions { shell }: Completions) -> Result<Outcome> {
     let visible = all
         .get_subcommands()
         .filter(|command| !command.is_hide_set());
-    let mut command = clap::Command::new("roswright").subcommands(visible.cloned());
+    let mut command = clap::Command::new("roswright")
+        .args(all.get_arguments().cloned())
+        .subcommands(visible.cloned());
 
     // It panics if a write fails, as to a closed pipe, so it writes to memory.
     let mut script = Vec::new();

@@ -1,7 +1,7 @@
 //! `roswright execute`: runs tasks on a robot's ROS nodes, or in a simulated scene.
 
 use super::TextOrJson;
-use crate::live::{self, StopFlag};
+use crate::live::{self, Participation, StopFlag};
 use crate::planning::Planning;
 use crate::sources::{Search, only_system};
 use crate::{Outcome, output, quantities};
@@ -126,7 +126,7 @@ impl Arguments {
 
     fn join_ros<'a>(&self, loaded: &'a Loaded, queue: &'a TaskQueue) -> Result<Bridge<'a>> {
         let node = find_executor_node(only_system(loaded)?, self.node.as_deref())?;
-        let mut settings = live::settings(false)?;
+        let mut settings = live::settings(Participation::Node)?;
         settings.domain = node.domain.unwrap_or(settings.domain);
         let participant = live::join(settings)?;
 

@@ -1,7 +1,7 @@
 //! `roswright monitor`: measures a running system or a bag, and judges it against a model.
 
 use super::detect::{add_alarms, warn_if_other_host};
-use crate::live::{self, StopFlag};
+use crate::live::{self, Participation, StopFlag, check_rules};
 use crate::sources::{Search, only_system};
 use crate::{Outcome, output, quantities};
 use anyhow::Result;
@@ -9,12 +9,11 @@ use roswright_dashboard::{Dashboard, parse_address, table};
 use roswright_dds::Settings;
 use roswright_learn::{Alarm, Detector, Extractor, Technique};
 use roswright_model::diagnostic::Diagnostic;
-use roswright_model::graph::{Graph, Library};
 use roswright_model::source::Span;
 use roswright_observe::report::{Finding, Report};
 use roswright_observe::snapshot::{Snapshot, host_name};
 use roswright_observe::{
-    Arrival, Model, RecordingContents, TypeCache, Watch, WatchOptions, offline,
+    Arrival, Model, RecordingContents, RecordingOptions, TypeCache, Watch, WatchOptions, offline,
 };
 use roswright_pipeline::{Input, Levels};
 use std::io::IsTerminal;
@@ -99,7 +98,10 @@ impl Arguments {
             heavy: self.heavy,
             reliable: self.reliable,
             pids: self.pids.clone(),
-            record: self.record.clone().map(|folder| (folder, contents)),
+            record: self
+                .record
+                .clone()
+                .map(|folder| RecordingOptions { folder, contents }),
             diagnostics: !self.no_diagnostics,
             check_rules,
         }
@@ -166,10 +168,6 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     Ok(Outcome::faults_if(summary.has_faults()))
 }
 
-fn check_rules(graph: &Graph, library: &Library) -> Vec<Diagnostic> {
-    roswright_pipeline::check(&Input::live(graph, library), &Levels::default())
-}
-
 fn watch_live(
     arguments: &Arguments,
     model: Model,
@@ -188,7 +186,7 @@ fn watch_live(
 
     let participant = live::join(Settings {
         socket_buffer: arguments.socket_buffer,
-        ..live::settings(true)?
+        ..live::settings(Participation::Observer)?
     })?;
     let mut watch = Watch::start(participant, model, types, arguments.watch_options())?;
     if detection.is_some() {

@@ -1,6 +1,6 @@
 //! `roswright replay`: publishes the messages of a bag.
 
-use crate::live::{self, StopFlag};
+use crate::live::{self, Participation, StopFlag};
 use crate::{Outcome, output};
 use anyhow::{Context, Error, Result};
 use roswright_model::words::count;
@@ -37,7 +37,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     }
 
     let stop = StopFlag::on_signals()?;
-    let mut participant = live::join(live::settings(false)?)?;
+    let mut participant = live::join(live::settings(Participation::Node)?)?;
     let player =
         Player::new(&mut participant, path, &bag, &arguments.topics).map_err(Error::msg)?;
     participant.become_node(&format!("/roswright_replay_{}", std::process::id()));
