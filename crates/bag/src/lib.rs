@@ -35,6 +35,6 @@ pub use message::Message;
 pub use offered_qos::QOS_NOT_A_LIST;
 pub use read::{messages, summarise};
 pub use sqlite_salvage::salvage_sqlite;
-pub use tally::Summary;
+pub use tally::{StoredDefinition, Summary};
 pub use totals::{Totals, TotalsByTopicId};
 pub use writer::{NewTopic, Writer};

@@ -19,10 +19,26 @@ pub struct Summary {
     pub distro: Option<String>,
     /// Sorted by name and type.
     pub topics: Vec<RecordedTopic>,
-    /// Each type's name and `.msg` text. The text includes that of its nested types.
-    pub definitions: Vec<(String, String)>,
+    pub definitions: Vec<StoredDefinition>,
     /// What is damaged, missing or contradictory.
     pub notes: Vec<String>,
+}
+
+impl Summary {
+    /// The `.msg` text of a type, if the bag holds it.
+    pub fn definition_of(&self, type_name: &str) -> Option<&str> {
+        let mut definitions = self.definitions.iter();
+        let stored = definitions.find(|stored| stored.type_name == type_name)?;
+        Some(&stored.text)
+    }
+}
+
+/// The definition of a message type, as a bag stores it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct StoredDefinition {
+    pub type_name: String,
+    /// The `.msg` text, followed by that of each nested type.
+    pub text: String,
 }
 
 /// A topic as a storage file declares it. What the file does not say is empty.
@@ -66,7 +82,7 @@ pub struct Tally {
     pub topic_indices: BTreeMap<TopicKey, usize>,
     pub distro: Option<String>,
     pub notes: Vec<String>,
-    definitions: BTreeSet<(String, String)>,
+    definitions: BTreeSet<StoredDefinition>,
     /// Where the messages go, if the caller wants them.
     consumer: Option<SyncSender<Message>>,
 }
@@ -124,8 +140,10 @@ impl Tally {
     /// Keeps a definition if it is `.msg` text. IDL is ignored.
     pub fn add_definition(&mut self, type_name: &str, encoding: &str, text: &str) {
         if encoding == "ros2msg" && !text.is_empty() {
-            self.definitions
-                .insert((full_message_name(type_name), text.into()));
+            self.definitions.insert(StoredDefinition {
+                type_name: full_message_name(type_name),
+                text: text.into(),
+            });
         }
     }
 

@@ -1,6 +1,6 @@
 //! Reads whole bags, intact and damaged.
 
-use crate::{NewTopic, Summary, Writer, is_bag, messages, summarise};
+use crate::{NewTopic, StoredDefinition, Summary, Writer, is_bag, messages, summarise};
 use rusqlite::Connection;
 use std::collections::BTreeMap;
 use std::fs;
@@ -81,7 +81,10 @@ fn a_written_bag_is_summarised() {
     assert_eq!(topic.type_hashes, ["RIHS01_00"]);
     assert_eq!(
         summary.definitions,
-        [("std_msgs/msg/String".into(), "string data".into())]
+        [StoredDefinition {
+            type_name: "std_msgs/msg/String".into(),
+            text: "string data".into()
+        }]
     );
     assert_eq!(summary.notes, [""; 0]);
 }

@@ -28,7 +28,7 @@ pub fn check(library: &Library) -> Vec<Diagnostic> {
 
     for bench in &library.benches {
         // Sizes tend to grow with the rows, so the last come first.
-        let rows: Vec<&Vec<Datum>> = bench.sets.iter().flat_map(|(_, rows)| rows).rev().collect();
+        let rows: Vec<&Vec<Datum>> = bench.sets.iter().flat_map(|set| &set.rows).rev().collect();
 
         for exchange in bench.cases.iter().flat_map(|case| case.exchanges()) {
             if let Err(error) = check_message(exchange, &rows, &library.interfaces) {
@@ -44,7 +44,7 @@ fn check_message(
     rows: &[&Vec<Datum>],
     interfaces: &Interfaces,
 ) -> Result<(), MessageError> {
-    let layout = Layout::of(interfaces, &exchange.message_type()).map_err(MessageError::invalid)?;
+    let layout = Layout::of(interfaces, &exchange.message_type())?;
     let mut random = fastrand::Rng::with_seed(0);
     let mut checked_bytes = 0;
 
@@ -53,10 +53,7 @@ fn check_message(
             let message =
                 MessageBuilder::new(row, &mut random, mode, 0).build(&exchange.message)?;
 
-            checked_bytes += layout
-                .encode(&message)
-                .map_err(MessageError::invalid)?
-                .len();
+            checked_bytes += layout.encode(&message)?.len();
             if checked_bytes > MAX_CHECKED_BYTES {
                 return Ok(());
             }

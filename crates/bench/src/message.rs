@@ -1,8 +1,7 @@
 //! Builds messages from the formulas of a load test, and matches received ones against them.
 
-use roswright_cdr::Data;
-use roswright_model::bench::{Datum, Formula};
-use std::fmt::Display;
+use roswright_cdr::{Data, EncodeError, LayoutError};
+use roswright_model::bench::{Datum, Formula, FormulaError};
 use std::ops::RangeInclusive;
 
 /// The size limit of a message, in bytes of lists and strings.
@@ -21,15 +20,12 @@ pub enum MessageError {
     EmptyRange,
     #[error("expected a single value")]
     NotScalar,
-    /// A formula has no value, or its value does not fit the message's type.
-    #[error("{0}")]
-    Invalid(String),
-}
-
-impl MessageError {
-    pub fn invalid(cause: impl Display) -> Self {
-        MessageError::Invalid(cause.to_string())
-    }
+    #[error(transparent)]
+    Formula(#[from] FormulaError),
+    #[error(transparent)]
+    Layout(#[from] LayoutError),
+    #[error(transparent)]
+    Encode(#[from] EncodeError),
 }
 
 /// What `random(min, max)` evaluates to.
@@ -92,7 +88,8 @@ impl<'a> MessageBuilder<'a> {
     /// Builds `[item; count]`.
     fn repeat(&mut self, item: &Formula, count: &Formula) -> Result<Data, MessageError> {
         let Some(range) = self.byte_range(item) else {
-            let items = (0..self.reserve(count, BYTES_PER_ITEM)?).map(|_| self.build(item));
+            let length = self.reserve(count, BYTES_PER_ITEM)?;
+            let items = (0..length).map(|_| self.build(item));
             return items.collect::<Result<_, _>>().map(Data::List);
         };
 
@@ -130,10 +127,7 @@ impl<'a> MessageBuilder<'a> {
 
     /// Evaluates the length of a list or string, and counts it against the size limit.
     fn reserve(&mut self, count: &Formula, bytes_per_item: usize) -> Result<usize, MessageError> {
-        let count = self
-            .evaluate(count)?
-            .count()
-            .map_err(MessageError::invalid)?;
+        let count = self.evaluate(count)?.count()?;
 
         self.size = self
             .size
@@ -146,11 +140,7 @@ impl<'a> MessageBuilder<'a> {
 
     fn evaluate(&mut self, formula: &Formula) -> Result<Datum, MessageError> {
         let row = self.row;
-        formula
-            .value_with(row, &mut |call| {
-                self.call(call).map_err(|error| error.to_string())
-            })
-            .map_err(MessageError::invalid)
+        formula.value_with(row, &mut |call| self.call(call))
     }
 
     /// Evaluates one of the functions that may only stand in a message.
@@ -171,7 +161,7 @@ impl<'a> MessageBuilder<'a> {
     }
 
     fn random_between(&mut self, min: Datum, max: Datum) -> Result<Datum, MessageError> {
-        if min.operate("<=", &max).map_err(MessageError::invalid)? != Datum::Bool(true) {
+        if min.operate("<=", &max)? != Datum::Bool(true) {
             return Err(MessageError::EmptyRange);
         }
 
@@ -182,9 +172,10 @@ impl<'a> MessageBuilder<'a> {
                 Datum::Integer(self.random.i128(min..=max))
             }
             (RandomMode::Draw, min, max) => {
-                let (min, dimension) = min.number().unwrap_or_default();
-                let (max, _) = max.number().unwrap_or_default();
-                Datum::Number(min + (max - min) * self.random.f64(), dimension)
+                let min = min.quantity().unwrap_or_default();
+                let max = max.quantity().unwrap_or_default();
+                let offset = (max.number - min.number) * self.random.f64();
+                Datum::Number(min.number + offset, min.dimension)
             }
         })
     }
@@ -209,14 +200,10 @@ fn scalar_data(datum: Datum) -> Data {
 /// but also fills in the fields that it leaves open.
 pub fn matches(pattern: &Data, expected: &Data, received: &Data) -> bool {
     match (pattern, expected, received) {
-        (Data::Record(fields), ..) => {
-            fields.iter().all(
-                |(name, pattern)| match (expected.get(name), received.get(name)) {
-                    (Some(expected), Some(received)) => matches(pattern, expected, received),
-                    _ => false,
-                },
-            )
-        }
+        (Data::Record(fields), ..) => fields.iter().all(|(name, pattern)| {
+            let values = expected.get(name).zip(received.get(name));
+            values.is_some_and(|(expected, received)| matches(pattern, expected, received))
+        }),
         (Data::List(patterns), Data::List(expected), Data::List(received)) => {
             let mut items = patterns.iter().zip(expected).zip(received);
             expected.len() == received.len()

@@ -13,7 +13,7 @@ const MAX_MESSAGE_MIB: usize = 256;
 
 /// Why a value does not fit its type.
 #[derive(Debug, thiserror::Error)]
-enum EncodeError {
+pub enum EncodeError {
     #[error("in `{field}`: {cause}")]
     InField {
         field: String,
@@ -50,13 +50,11 @@ enum EncodeError {
 
 impl Layout {
     /// Encodes a message, with its encapsulation header. The error says which field rejects its value.
-    pub fn encode(&self, data: &Data) -> Result<Vec<u8>, String> {
+    pub fn encode(&self, data: &Data) -> Result<Vec<u8>, EncodeError> {
         let mut encoder = Encoder {
             bytes: HEADER.into(),
         };
-        encoder
-            .write_record(self, Some(data))
-            .map_err(|error| error.to_string())?;
+        encoder.write_record(self, Some(data))?;
         Ok(encoder.bytes)
     }
 }

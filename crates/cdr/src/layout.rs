@@ -35,8 +35,9 @@ pub(crate) enum ItemType {
     Nested(Arc<Layout>),
 }
 
+/// Why a type cannot be resolved.
 #[derive(Debug, thiserror::Error)]
-enum LayoutError {
+pub enum LayoutError {
     #[error("`{0}` is nested more than {MAX_NESTING_DEPTH} levels deep")]
     TooDeep(String),
     #[error("the definition of `{0}` is not at hand; add its package with `--path`")]
@@ -46,12 +47,12 @@ enum LayoutError {
 impl Layout {
     /// Resolves a message type, or a part of a service or action such as
     /// `std_srvs/srv/Trigger_Request`. The error names the definition that is missing.
-    pub fn of(interfaces: &Interfaces, name: &str) -> Result<Arc<Layout>, String> {
+    pub fn of(interfaces: &Interfaces, name: &str) -> Result<Arc<Layout>, LayoutError> {
         let mut resolver = Resolver {
             interfaces,
             resolved: FxHashMap::default(),
         };
-        resolver.layout(name, 0).map_err(|error| error.to_string())
+        resolver.layout(name, 0)
     }
 
     /// Whether the first field is a `Time` called `stamp`, or a `Header`, which starts with one.

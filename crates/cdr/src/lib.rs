@@ -18,4 +18,5 @@ mod tests;
 
 pub use data::Data;
 pub use describe::{definition_text, type_hash};
-pub use layout::Layout;
+pub use encode::EncodeError;
+pub use layout::{Layout, LayoutError};

@@ -1,3 +1,4 @@
+use crate::LayoutError;
 use crate::{Data, Layout, definition_text, type_hash};
 use roswright_model::interface::{Interfaces, Origin, parse_bundle, parse_definition};
 use roswright_model::parameter::Value;
@@ -5,7 +6,7 @@ use std::sync::Arc;
 
 const TEST_TYPE: &str = "test/msg/Test";
 
-fn try_layout(definition: &str) -> Result<Arc<Layout>, String> {
+fn try_layout(definition: &str) -> Result<Arc<Layout>, LayoutError> {
     let mut interfaces = Interfaces::default();
     for parsed in parse_bundle(TEST_TYPE, definition, Origin::BuiltIn).unwrap() {
         interfaces.add(parsed);
@@ -46,6 +47,7 @@ fn encode_error(definition: &str, value: Data) -> String {
     layout(definition)
         .encode(&Data::record([("a", value)]))
         .unwrap_err()
+        .to_string()
 }
 
 #[test]
@@ -187,11 +189,13 @@ fn unknown_and_recursive_types_have_no_layout() {
     assert!(
         try_layout("other/Type a")
             .unwrap_err()
+            .to_string()
             .contains("`other/msg/Type` is not at hand")
     );
     assert!(
         try_layout("test/Test[] a")
             .unwrap_err()
+            .to_string()
             .contains("more than 64 levels")
     );
 }

@@ -34,7 +34,7 @@ mod writer;
 pub use action::{ActionClient, ActionServer, GoalEvent, GoalId, GoalStatus};
 pub use discovery::{Endpoint, Peer};
 pub use ids::{EntityId, Guid, GuidPrefix, Hex, Vendor};
-pub use names::{Channel, Topic};
+pub use names::{Channel, RosNames, Topic};
 pub use network::MULTICAST_GROUP;
 pub use node_info::NodeInfo;
 pub use participant::{Participant, ReaderId, Sample, WriterId};

@@ -18,6 +18,15 @@ pub enum Channel {
     Reply,
 }
 
+/// What a DDS endpoint stands for in ROS.
+#[derive(Debug)]
+pub struct RosNames<'a> {
+    pub channel: Channel,
+    /// The full name of the topic or service.
+    pub name: &'a str,
+    pub type_name: String,
+}
+
 impl Channel {
     const ALL: [Channel; 3] = [Channel::Topic, Channel::Request, Channel::Reply];
 

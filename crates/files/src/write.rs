@@ -1,6 +1,7 @@
 //! Writes files without losing any that are there.
 
 use crate::text::read_text;
+use roswright_model::output_file::OutputFile;
 use std::io::{Error, ErrorKind, Result, Write};
 use std::path::{Path, PathBuf};
 
@@ -14,11 +15,11 @@ fn cannot_write(path: &Path) -> impl Fn(Error) -> Error {
     }
 }
 
-/// Writes every file, each given by its name and its text, or none if one of them exists with
-/// another text. Returns the paths of those that are new.
-pub fn write_new(folder: &Path, files: &[(String, String)]) -> Result<Vec<PathBuf>> {
+/// Writes every file, or none if one of them exists with another text. Returns the paths of those
+/// that are new.
+pub fn write_new(folder: &Path, files: &[OutputFile]) -> Result<Vec<PathBuf>> {
     let mut missing = Vec::new();
-    for (name, text) in files {
+    for OutputFile { name, text } in files {
         let path = folder.join(name);
 
         // A dangling link counts as a file that is there.
@@ -109,7 +110,7 @@ mod tests {
     fn one_conflict_keeps_every_file_from_being_written() {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("b"), "the user's").unwrap();
-        let files = ["a", "b"].map(|name| (name.to_string(), "ours".to_string()));
+        let files = ["a", "b"].map(|name| OutputFile::new(name, "ours"));
 
         assert!(write_new(folder.path(), &files).is_err());
         assert!(!folder.path().join("a").exists());

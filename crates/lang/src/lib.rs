@@ -37,7 +37,7 @@ mod types;
 mod values;
 
 pub use print::print_model;
-pub use shapes::vocabulary;
+pub use shapes::{Vocabulary, vocabulary};
 
 use declarations::Declarations;
 use package::Packages;

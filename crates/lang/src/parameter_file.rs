@@ -25,13 +25,23 @@ const FALSE_WORDS: &[&str] = &[
     "n", "N", "no", "No", "NO", "false", "False", "FALSE", "off", "Off", "OFF",
 ];
 
-/// Returns the sections in the order of the file, and diagnostics for what ROS would refuse.
-pub fn parse(text: &str, file: FileId) -> (Vec<Section>, Vec<Diagnostic>) {
+pub struct Parsed {
+    /// In the order of the file.
+    pub sections: Vec<Section>,
+    /// What ROS would refuse.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// Reads the text of a parameter file.
+pub fn parse(text: &str, file: FileId) -> Parsed {
     let documents = match yaml::parse(text) {
         Ok(documents) => documents,
         Err(error) => {
             let span = Span::new(file, error.offset..error.offset);
-            return (Vec::new(), vec![SYNTAX.at(span, error.message)]);
+            return Parsed {
+                sections: Vec::new(),
+                diagnostics: vec![SYNTAX.at(span, error.message)],
+            };
         }
     };
 
@@ -43,7 +53,10 @@ pub fn parse(text: &str, file: FileId) -> (Vec<Section>, Vec<Diagnostic>) {
     for root in documents.iter().filter(|root| !is_empty(root)) {
         reader.read_node_level(root, "", None);
     }
-    (reader.sections, reader.diagnostics)
+    Parsed {
+        sections: reader.sections,
+        diagnostics: reader.diagnostics,
+    }
 }
 
 struct Reader {
@@ -281,7 +294,7 @@ mod tests {
     use super::*;
     use roswright_model::source::Sources;
 
-    fn parse_text(text: &str) -> (Vec<Section>, Vec<Diagnostic>) {
+    fn parse_text(text: &str) -> Parsed {
         parse(text, Sources::default().add_text("params.yaml", text))
     }
 
@@ -314,8 +327,10 @@ mod tests {
 
     #[test]
     fn nested_keys_are_joined_into_names() {
-        let (sections, diagnostics) =
-            parse_text("robot: {mapper: {ros__parameters: {grid: {size: 20}}}}");
+        let Parsed {
+            sections,
+            diagnostics,
+        } = parse_text("robot: {mapper: {ros__parameters: {grid: {size: 20}}}}");
         assert!(diagnostics.is_empty());
         assert_eq!(sections[0].pattern, "/robot/mapper");
         assert_eq!(sections[0].values[0].name, "grid.size");
@@ -338,7 +353,7 @@ mod tests {
             ("n: {ros__parameters: {a: &x 1, b: *x}}", "YAML aliases"),
             ("n:\n  ros__parameters:\n    a:\n", "has no value"),
         ] {
-            let (_, diagnostics) = parse_text(text);
+            let diagnostics = parse_text(text).diagnostics;
             assert!(diagnostics[0].message.contains(expected), "{text}");
         }
     }

@@ -87,7 +87,7 @@ pub struct LaunchedNode {
     pub is_launched: bool,
     pub intra_process: bool,
     /// As written, in the order in which ROS tries them.
-    pub remaps: Vec<(String, String, Span)>,
+    pub remaps: Vec<WrittenRemap>,
     pub unknown_remaps: bool,
     pub parameters: Vec<ParameterSource>,
 }
@@ -157,4 +157,12 @@ impl ParameterBlock {
             unknown: Vec::new(),
         }
     }
+}
+
+/// A remap as a launch file gives it. Its sides may still be relative or private names.
+#[derive(Clone, Debug)]
+pub struct WrittenRemap {
+    pub from: String,
+    pub to: String,
+    pub span: Span,
 }

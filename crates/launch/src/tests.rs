@@ -35,8 +35,8 @@ fn launch(file_name: &str, text: &str, arguments: &[(&str, &str)]) -> Vec<String
 
 fn describe_node(node: &LaunchedNode) -> String {
     let mut words = vec![node.full_name().unwrap_or("?".into())];
-    for (from, to, _) in &node.remaps {
-        words.push(format!("{from}->{to}"));
+    for remap in &node.remaps {
+        words.push(format!("{}->{}", remap.from, remap.to));
     }
 
     for given in &node.parameters {

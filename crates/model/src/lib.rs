@@ -19,6 +19,7 @@ pub mod interface;
 pub mod names;
 pub mod node_type;
 pub mod origin;
+pub mod output_file;
 pub mod parameter;
 pub mod qos;
 pub mod recording;

@@ -8,6 +8,29 @@ const MAX_NAME_BYTES: usize = 247;
 const MAX_NAMESPACE_BYTES: usize = 245;
 const MAX_NODE_NAME_BYTES: usize = 255;
 
+/// Why ROS refuses a name. The text follows "is not a valid name:".
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum NameError {
+    #[error("it is empty")]
+    Empty,
+    #[error("it is longer than {0} characters")]
+    TooLong(usize),
+    #[error("it does not start with `/`")]
+    NotAbsolute,
+    #[error("it ends with `/`")]
+    TrailingSlash,
+    #[error("it contains `//`")]
+    RepeatedSlash,
+    #[error("`~` must be followed by `/`")]
+    MisplacedTilde,
+    #[error("it has a substitution that is not known here")]
+    UnknownSubstitution,
+    #[error("it contains {0:?}, and ROS allows only letters, digits and `_`")]
+    BadCharacter(char),
+    #[error("`{0}` starts with a digit")]
+    StartsWithDigit(String),
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct NodeName {
     pub namespace: String,
@@ -26,9 +49,9 @@ impl NodeName {
     }
 
     /// The full name that `name` stands for inside this node, before remapping.
-    pub fn expand(&self, name: &str) -> Result<String, String> {
+    pub fn expand(&self, name: &str) -> Result<String, NameError> {
         if name.is_empty() {
-            return Err("it is empty".into());
+            return Err(NameError::Empty);
         }
 
         // `~` is the node's private namespace.
@@ -36,7 +59,7 @@ impl NodeName {
             Some(rest) if rest.is_empty() || rest.starts_with('/') => {
                 format!("{}{rest}", self.full)
             }
-            Some(_) => return Err("`~` must be followed by `/`".into()),
+            Some(_) => return Err(NameError::MisplacedTilde),
             None => name.to_string(),
         };
 
@@ -108,16 +131,16 @@ pub fn is_package_name(name: &str) -> bool {
         && !name.ends_with('_')
 }
 
-pub fn validate_node_name(name: &str) -> Result<(), String> {
+pub fn validate_node_name(name: &str) -> Result<(), NameError> {
     check_length(name, MAX_NODE_NAME_BYTES)?;
     if name.is_empty() {
-        Err("it is empty".into())
+        Err(NameError::Empty)
     } else {
         validate_token(name)
     }
 }
 
-pub fn validate_namespace(namespace: &str) -> Result<(), String> {
+pub fn validate_namespace(namespace: &str) -> Result<(), NameError> {
     check_length(namespace, MAX_NAMESPACE_BYTES)?;
     if namespace == "/" {
         Ok(())
@@ -126,40 +149,37 @@ pub fn validate_namespace(namespace: &str) -> Result<(), String> {
     }
 }
 
-pub fn validate_full_name(name: &str) -> Result<(), String> {
+pub fn validate_full_name(name: &str) -> Result<(), NameError> {
     check_length(name, MAX_NAME_BYTES)?;
-    let rest = name.strip_prefix('/').ok_or("it does not start with `/`")?;
+    let rest = name.strip_prefix('/').ok_or(NameError::NotAbsolute)?;
     if name.ends_with('/') {
-        return Err("it ends with `/`".into());
+        return Err(NameError::TrailingSlash);
     }
     rest.split('/').try_for_each(|token| {
         if token.is_empty() {
-            Err("it contains `//`".into())
+            Err(NameError::RepeatedSlash)
         } else {
             validate_token(token)
         }
     })
 }
 
-fn check_length(name: &str, limit: usize) -> Result<(), String> {
+fn check_length(name: &str, limit: usize) -> Result<(), NameError> {
     if name.len() > limit {
-        Err(format!("it is longer than {limit} characters"))
+        Err(NameError::TooLong(limit))
     } else {
         Ok(())
     }
 }
 
-fn validate_token(token: &str) -> Result<(), String> {
-    match token
-        .chars()
-        .find(|&c| !c.is_ascii_alphanumeric() && c != '_')
-    {
-        Some('{' | '}') => Err("it has a substitution that is not known here".into()),
-        Some(other) => Err(format!(
-            "it contains {other:?}, and ROS allows only letters, digits and `_`"
-        )),
+fn validate_token(token: &str) -> Result<(), NameError> {
+    let is_forbidden = |c: &char| !c.is_ascii_alphanumeric() && *c != '_';
+
+    match token.chars().find(is_forbidden) {
+        Some('{' | '}') => Err(NameError::UnknownSubstitution),
+        Some(other) => Err(NameError::BadCharacter(other)),
         None if token.starts_with(|c: char| c.is_ascii_digit()) => {
-            Err(format!("`{token}` starts with a digit"))
+            Err(NameError::StartsWithDigit(token.into()))
         }
         None => Ok(()),
     }

@@ -19,6 +19,14 @@ const PAUSE_BETWEEN_REPEATS: Duration = Duration::from_millis(10);
 const ACK_TIMEOUT: Duration = Duration::from_secs(3);
 const ACK_POLL_PERIOD: Duration = Duration::from_millis(20);
 
+/// A pattern matches none of a bag's topics.
+#[derive(Debug, thiserror::Error)]
+#[error("{} has no topic `{pattern}`", bag.display())]
+pub struct NoSuchTopic {
+    bag: PathBuf,
+    pattern: String,
+}
+
 /// The publishers for the topics of a bag.
 pub struct Player {
     path: PathBuf,
@@ -54,17 +62,19 @@ pub enum Repeat {
 
 impl Player {
     /// Advertises the topics that match one of `patterns`, or with none, all but the monitor's own.
-    /// Fails if a pattern matches no topic.
     pub fn new(
         participant: &mut Participant,
         path: &Path,
         bag: &Summary,
         patterns: &[String],
-    ) -> Result<Player, String> {
+    ) -> Result<Player, NoSuchTopic> {
         for pattern in patterns {
             let mut topics = bag.topics.iter();
             if !topics.any(|topic| matches_pattern(pattern, &topic.name)) {
-                return Err(format!("{} has no topic `{pattern}`", path.display()));
+                return Err(NoSuchTopic {
+                    bag: path.into(),
+                    pattern: pattern.clone(),
+                });
             }
         }
 

@@ -6,7 +6,6 @@ use crate::metric::Metric;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use std::collections::BTreeMap;
-use std::fmt;
 
 /// The key of a text in a [`Row`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use roswright_model::units::round_to_significant;
 use roswright_verify::checker::{CheckError, Step};
 use roswright_verify::stream::{Curve, Figure, Stream, StreamResult};
-use roswright_view::plot::Plot;
+use roswright_view::plot::{Line, Plot};
 use serde::Serialize;
 
 /// The checker's precision.
@@ -114,7 +114,7 @@ impl<'a> StepJson<'a> {
 
 /// Computes a curve for each stream, and plots them together.
 pub fn plot(curve: Curve, streams: &[Stream]) -> Result<Plot, CheckError> {
-    let (title, axes) = match curve {
+    let (title, [x_label, y_label]) = match curve {
         Curve::BlocksOverTime => ("Blocks that have arrived", ["time (ms)", "blocks"]),
         Curve::SuccessOverBlocks => ("Chance that all blocks arrive", ["blocks", "probability"]),
         Curve::TimeOverBlocks => ("Expected time", ["blocks", "ms"]),
@@ -128,12 +128,13 @@ pub fn plot(curve: Curve, streams: &[Stream]) -> Result<Plot, CheckError> {
             "best effort"
         };
         let label = format!("{reliability}, loss {}", stream.loss);
-        lines.push((label, stream.curve(curve)?));
+        lines.push(Line::new(label, stream.curve(curve)?));
     }
 
     Ok(Plot {
         title: title.into(),
-        axes: axes.map(String::from),
+        x_label: x_label.into(),
+        y_label: y_label.into(),
         lines,
         level: None,
     })

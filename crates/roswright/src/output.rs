@@ -4,6 +4,7 @@ use anstream::stream::RawStream;
 use anstream::{AutoStream, ColorChoice};
 use anyhow::{Context, Result};
 use roswright_model::diagnostic::Diagnostic;
+use roswright_model::output_file::OutputFile;
 use roswright_model::source::Sources;
 use roswright_view::diagnostics::{self, Styling};
 use roswright_view::printable;
@@ -99,8 +100,8 @@ pub fn diagnostics_to_stderr(diagnostics: &[Diagnostic], sources: &Sources) {
     }
 }
 
-/// Writes each file, given as its name and its text, into `folder`. No file is overwritten.
-pub fn write_files(folder: &Path, files: &[(String, String)]) -> Result<()> {
+/// Writes each file into `folder`. No file is overwritten.
+pub fn write_files(folder: &Path, files: &[OutputFile]) -> Result<()> {
     for path in roswright_files::write_new(folder, files)? {
         progress(format!("wrote {}", path.display()));
     }

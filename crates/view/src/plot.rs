@@ -37,12 +37,28 @@ type DrawResult = Result<(), Box<dyn Error>>;
 #[derive(Default)]
 pub struct Plot {
     pub title: String,
-    /// The labels of x and y, with their units.
-    pub axes: [String; 2],
-    /// Each line's name and its points. A line breaks where y is not finite.
-    pub lines: Vec<(String, Vec<(f64, f64)>)>,
+    /// With its unit, like `y_label`.
+    pub x_label: String,
+    pub y_label: String,
+    pub lines: Vec<Line>,
     /// A horizontal line, such as a requirement's bound.
     pub level: Option<f64>,
+}
+
+pub struct Line {
+    /// Its entry in the legend. With an empty one it has none.
+    pub label: String,
+    /// Each as x and y. The line breaks where y is not finite.
+    pub points: Vec<(f64, f64)>,
+}
+
+impl Line {
+    pub fn new(label: impl Into<String>, points: Vec<(f64, f64)>) -> Line {
+        Line {
+            label: label.into(),
+            points,
+        }
+    }
 }
 
 impl Plot {
@@ -55,7 +71,7 @@ impl Plot {
 
     fn draw(&self, svg: &mut String) -> DrawResult {
         // The legend has two columns, below the chart.
-        let named_lines = self.lines.iter().filter(|(name, _)| !name.is_empty());
+        let named_lines = self.lines.iter().filter(|line| !line.label.is_empty());
         let legend_rows = named_lines.count().div_ceil(2) as u32;
         let height = CHART_HEIGHT + legend_rows * LEGEND_ROW_HEIGHT as u32;
 
@@ -78,24 +94,23 @@ impl Plot {
             chart.draw_series([PathElement::new(ends, LEVEL_COLOUR)])?;
         }
 
-        for (index, (name, points)) in self.lines.iter().enumerate() {
+        for (index, line) in self.lines.iter().enumerate() {
             let colour = LINE_COLOURS[index % LINE_COLOURS.len()];
-            draw_line(&mut chart, points, colour)?;
-            if !name.is_empty() {
-                draw_legend_entry(&legend_area, index as i32, name, colour)?;
+            draw_line(&mut chart, &line.points, colour)?;
+            if !line.label.is_empty() {
+                draw_legend_entry(&legend_area, index as i32, &line.label, colour)?;
             }
         }
         Ok(page.present()?)
     }
 
     fn draw_axes(&self, chart: &mut Chart) -> DrawResult {
-        let [x_label, y_label] = &self.axes;
         let tick_text = |value: &f64| round_to_significant(*value, 4).to_string();
 
         chart
             .configure_mesh()
-            .x_desc(x_label)
-            .y_desc(y_label)
+            .x_desc(&self.x_label)
+            .y_desc(&self.y_label)
             .x_labels(7)
             .y_labels(7)
             .x_label_formatter(&tick_text)
@@ -109,7 +124,7 @@ impl Plot {
 
     /// The points that have a position on the x axis.
     fn points(&self) -> impl Iterator<Item = (f64, f64)> {
-        let all = self.lines.iter().flat_map(|(_, points)| points);
+        let all = self.lines.iter().flat_map(|line| &line.points);
         all.copied().filter(|(x, _)| x.is_finite())
     }
 
@@ -162,7 +177,7 @@ mod tests {
 
     fn plot(points: &[(f64, f64)]) -> Plot {
         Plot {
-            lines: vec![("delay".into(), points.to_vec())],
+            lines: vec![Line::new("delay", points.to_vec())],
             ..Plot::default()
         }
     }

@@ -8,6 +8,7 @@ use crate::predeclared::{
 };
 use heck::ToSnakeCase;
 use roswright_model::graph::{Graph, Library};
+use roswright_model::output_file::OutputFile;
 use roswright_model::system::Package as RosPackage;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -33,7 +34,7 @@ pub struct Exporter<'g> {
     /// The AADL package of each ROS package of the model, and of what is in none.
     aadl_package_names: FxHashMap<Option<&'g str>, String>,
     file_names: Namespace,
-    files: Vec<(String, String)>,
+    files: Vec<OutputFile>,
 }
 
 impl<'g> Exporter<'g> {
@@ -76,7 +77,7 @@ impl<'g> Exporter<'g> {
         let stem = unique.strip_suffix(&suffix).unwrap_or(&unique);
 
         let name = format!("{stem}.{extension}");
-        self.files.push((name.clone(), text));
+        self.files.push(OutputFile::new(&name, text));
         name
     }
 
@@ -115,7 +116,7 @@ impl<'g> Exporter<'g> {
     }
 
     /// Adds a file for each package that is not empty, and returns all the files.
-    pub fn into_files(mut self) -> Vec<(String, String)> {
+    pub fn into_files(mut self) -> Vec<OutputFile> {
         let packages = std::mem::take(&mut self.packages);
         let mut importable: Vec<&str> = packages.keys().map(String::as_str).collect();
         importable.push(BASE_TYPES_PACKAGE);

@@ -18,11 +18,12 @@ mod types;
 
 use exporter::Exporter;
 use roswright_model::graph::{Graph, Library};
+use roswright_model::output_file::OutputFile;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// Returns the name and the text of each file. Every node must have a name.
-pub fn export(graph: &Graph, library: &Library) -> Vec<(String, String)> {
+pub fn export(graph: &Graph, library: &Library) -> Vec<OutputFile> {
     let mut exporter = Exporter::new(graph, library);
     exporter.add_interfaces();
 

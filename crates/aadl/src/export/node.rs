@@ -111,7 +111,7 @@ impl Exporter<'_> {
         let awaited = node
             .waits_for
             .iter()
-            .map(|&(port, _)| reference(&feature_names[port]));
+            .map(|wait| reference(&feature_names[wait.port]));
         let groups = node.groups.iter().map(|group| {
             record(&[
                 ("Name", Some(string(&group.id))),

@@ -3,7 +3,7 @@
 use super::error::{Result, RunError};
 use roswright_cdr::{Data, Layout};
 use roswright_dds::{
-    ActionClient, Channel, GoalEvent, GoalId, GoalStatus, Guid, Participant, ReaderId,
+    ActionClient, Channel, GoalEvent, GoalId, GoalStatus, Guid, Participant, ReaderId, RosNames,
     ServiceClient, Topic, WriterId,
 };
 use roswright_model::bench::{Exchange, Verb};
@@ -134,7 +134,11 @@ impl Endpoints {
             .endpoints()
             .filter(|remote| remote.is_writer == wants_writer && self.is_under_test(&remote.guid))
             .filter_map(|remote| {
-                let (channel, name, type_name) = remote.ros_names()?;
+                let RosNames {
+                    channel,
+                    name,
+                    type_name,
+                } = remote.ros_names()?;
                 (channel == wanted_channel && name == wanted_name).then(|| PeerEndpoint {
                     type_name: type_name.trim_end_matches("_SendGoal").into(),
                     qos: remote.qos,

@@ -186,17 +186,17 @@ impl<'a> Session<'a> {
         self.probe.take_mean();
 
         for row in self.runner.rows {
-            for (phase, actions) in &case.phases {
+            for phase in &case.phases {
                 let mut segment = Segment {
                     case: case.name.clone(),
-                    phase: phase.clone(),
+                    phase: phase.name.clone(),
                     parameters: self.parameters(row),
                     start_ns: windows.last().map_or(0, |window| window.time_ns),
                     ..Segment::default()
                 };
 
                 let executor = self.executor(&segment, row, &prepared.players);
-                self.perform(&executor, actions)
+                self.perform(&executor, &phase.actions)
                     .map_err(|cause| RunError::InSegment {
                         title: segment.title(),
                         cause: Box::new(cause),
@@ -250,7 +250,7 @@ impl<'a> Session<'a> {
             .map(|(name, value)| Parameter {
                 name: name.clone(),
                 text: value.to_string(),
-                number: value.number().map(|(number, _)| number),
+                number: value.quantity().map(|quantity| quantity.number),
             })
             .collect()
     }

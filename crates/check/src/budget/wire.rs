@@ -33,6 +33,23 @@ pub struct WireFormat {
     trailer: f64,
 }
 
+/// So many datagrams of one length.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Datagrams {
+    pub count: f64,
+    /// The length of each, without the headers of UDP and below.
+    pub rtps_bytes: f64,
+}
+
+/// What something takes on a link.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct WireSize {
+    /// The number of IP packets.
+    pub packets: f64,
+    /// With all headers.
+    pub bytes: f64,
+}
+
 impl WireFormat {
     /// `datagram` is a limit that replaces the vendor's.
     pub fn new(middleware: Option<Middleware>, datagram: Option<u32>) -> WireFormat {
@@ -87,8 +104,8 @@ impl WireFormat {
         INFO_TS + header + (end - start)
     }
 
-    /// The full datagrams of a message, and then its last one. Each as their number and their length.
-    pub fn datagrams(&self, size: f64) -> [(f64, f64); 2] {
+    /// The full datagrams of a message, and then its last one.
+    pub fn datagrams(&self, size: f64) -> [Datagrams; 2] {
         let fragments = self.fragment_count(size);
         let per_datagram = self.fragments_per_datagram();
         let full_count = (fragments - 1) / per_datagram;
@@ -96,17 +113,26 @@ impl WireFormat {
         let full_length = self.header() + self.data_bytes(size, 0..per_datagram);
         let last_length =
             self.header() + self.data_bytes(size, full_count * per_datagram..fragments);
-        [(full_count.into(), full_length), (1.0, last_length)]
+        [
+            Datagrams {
+                count: full_count.into(),
+                rtps_bytes: full_length,
+            },
+            Datagrams {
+                count: 1.0,
+                rtps_bytes: last_length,
+            },
+        ]
     }
 
-    /// The IP packets of a datagram, and their bytes. IP splits it into fragments of a multiple of eight bytes.
-    pub fn packets(content: f64, mtu: u32) -> (f64, f64) {
+    /// The IP packets of a datagram. IP splits it into fragments of a multiple of eight bytes.
+    pub fn packets(rtps_bytes: f64, mtu: u32) -> WireSize {
         let room = ((f64::from(mtu) - IP_HEADER) / 8.0).floor() * 8.0;
-        let packets = ((content + UDP_HEADER) / room).ceil();
-        (
+        let packets = ((rtps_bytes + UDP_HEADER) / room).ceil();
+        WireSize {
             packets,
-            content + UDP_HEADER + packets * (IP_HEADER + ETHERNET_HEADER),
-        )
+            bytes: rtps_bytes + UDP_HEADER + packets * (IP_HEADER + ETHERNET_HEADER),
+        }
     }
 }
 
@@ -115,7 +141,7 @@ pub fn bytes(payload: f64, link: &Link, middleware: Option<Middleware>) -> f64 {
     let datagrams = WireFormat::new(middleware, link.datagram).datagrams(payload);
     datagrams
         .into_iter()
-        .map(|(count, content)| count * WireFormat::packets(content, link.mtu).1)
+        .map(|group| group.count * WireFormat::packets(group.rtps_bytes, link.mtu).bytes)
         .sum()
 }
 
@@ -131,7 +157,7 @@ pub fn acknowledgement_bytes(offer: &Qos, link: &Link, middleware: Option<Middle
     };
 
     let acknack = MESSAGE_HEADER + INFO_DST + ACKNACK + FAST_DDS_TRAILER;
-    let (_, acknack_bytes) = WireFormat::packets(acknack, link.mtu);
+    let acknack_bytes = WireFormat::packets(acknack, link.mtu).bytes;
     let answer = if link.full_duplex { 0.0 } else { acknack_bytes };
     (HEARTBEAT + answer) / depth
 }
@@ -142,8 +168,9 @@ mod tests {
 
     #[test]
     fn ethernet_carries_1472_bytes_of_udp_in_one_frame() {
-        assert_eq!(WireFormat::packets(1472.0, 1500), (1.0, 1514.0));
-        assert_eq!(WireFormat::packets(1473.0, 1500), (2.0, 1549.0));
+        let size = |packets, bytes| WireSize { packets, bytes };
+        assert_eq!(WireFormat::packets(1472.0, 1500), size(1.0, 1514.0));
+        assert_eq!(WireFormat::packets(1473.0, 1500), size(2.0, 1549.0));
     }
 
     #[test]
@@ -152,7 +179,10 @@ mod tests {
         let headers = 20.0 + 16.0 + 12.0 + 36.0;
         assert_eq!(
             format.datagrams(13_441.0),
-            [(1.0, headers + 13_440.0), (1.0, headers + 4.0)]
+            [13_440.0, 4.0].map(|data| Datagrams {
+                count: 1.0,
+                rtps_bytes: headers + data
+            })
         );
     }
 }

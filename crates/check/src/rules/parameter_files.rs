@@ -19,14 +19,14 @@ any namespace, and `/*/fusion:` in one of one level.",
 
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let graph = analysis.graph;
-    for &(reader, section) in graph.parameter_files.iter().flat_map(|file| &file.unserved) {
-        let node = &graph.nodes[reader];
+    for unserved in graph.parameter_files.iter().flat_map(|file| &file.unserved) {
+        let node = &graph.nodes[unserved.node];
         let message = format!("{node} is given a parameter file that has no section for it");
         let diagnostic = RULE
             .at(node.span, message)
-            .label(section, "the file has only this section")
+            .label(unserved.section, "the file has only this section")
             .help("give it its own file, or add a section")
-            .on_nodes([reader]);
+            .on_nodes([unserved.node]);
         report.add(diagnostic);
     }
 

@@ -70,6 +70,7 @@ const MAX_CANDIDATES: usize = 200;
 
 /// Whether every node has this parameter.
 fn is_built_in(name: &str) -> bool {
+    // The prefix also takes in misspellings of `qos_overrides`, which `qos-override` reports.
     built_in_type(name).is_some() || name.starts_with("qos_overrid")
 }
 
@@ -233,13 +234,15 @@ fn out_of_range(
     parameter: &Parameter,
     owner: &dyn Display,
 ) -> Option<Diagnostic> {
-    let (item, allowed) = parameter.refusal(&given.value)?;
-    let name = &given.name;
-    let message = format!("`{name}` of {owner} is given {item}, and must be {allowed}");
+    let refusal = parameter.refusal(&given.value)?;
+    let message = format!(
+        "`{}` of {owner} is given {}, and must be {}",
+        given.name, refusal.given, refusal.allowed
+    );
 
     let diagnostic = PARAMETER_RANGE
         .at(given.span, message)
-        .label(parameter.span, format!("it must be {allowed}"))
+        .label(parameter.span, format!("it must be {}", refusal.allowed))
         .help("change the value, or the declaration");
     Some(diagnostic)
 }

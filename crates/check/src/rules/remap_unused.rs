@@ -23,7 +23,7 @@ system Robot { instance lidar: Lidar { remap: { scna: "/front/scan" } } }
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let nodes = &analysis.graph.nodes;
 
-    // A remap on a subsystem need match only one node in it.
+    // Remaps that are used, or reported already. One on a subsystem need match only one node in it.
     let mut settled: FxHashSet<Span> = nodes.iter().flat_map(possibly_used).collect();
 
     for (index, node) in nodes.iter().enumerate() {
@@ -50,7 +50,7 @@ fn possibly_used(node: &Node) -> impl Iterator<Item = Span> {
         .filter(move |remap| {
             has_unknown_endpoints
                 || matched.contains(remap.from.as_str())
-                || may_be_idle(node, remap)
+                || is_harmless_if_unused(node, remap)
         })
         .map(|remap| remap.span)
 }
@@ -68,7 +68,7 @@ fn describe(node: &Node, remap: &Remap) -> Diagnostic {
 }
 
 /// Launch files remap ROS's own topics for every node alike, and other values may switch an endpoint on.
-fn may_be_idle(node: &Node, remap: &Remap) -> bool {
+fn is_harmless_if_unused(node: &Node, remap: &Remap) -> bool {
     let last = last_segment(&remap.from);
     let is_common = matches!(last, "tf" | "tf_static" | "clock" | "diagnostics")
         || is_infrastructure(&remap.from, "");

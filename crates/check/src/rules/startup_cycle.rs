@@ -94,7 +94,7 @@ impl<'a, 'g> Startup<'a, 'g> {
         let waits = &self.analysis.node(subscription).definition.waits_for;
         let met = waits
             .iter()
-            .filter(|(port, _)| *port == subscription.port)
+            .filter(|wait| wait.port == subscription.port)
             .count();
         if met > 0 {
             self.waits_left[subscription.node] -= met;
@@ -121,7 +121,10 @@ impl<'a, 'g> Startup<'a, 'g> {
     fn unmet_waits(&self, node: usize) -> impl Iterator<Item = EndpointId> {
         let waits = self.analysis.graph.nodes[node].definition.waits_for.iter();
         waits
-            .map(move |&(port, _)| EndpointId { node, port })
+            .map(move |wait| EndpointId {
+                node,
+                port: wait.port,
+            })
             .filter(|&id| self.is_starved(id))
     }
 
@@ -247,8 +250,8 @@ fn describe(analysis: &Analysis, cycle: &[EndpointId]) -> Diagnostic {
 /// The `waits_for` that names the subscription, or else the subscription itself.
 fn wait_location(analysis: &Analysis, id: EndpointId) -> Span {
     let waits = &analysis.node(id).definition.waits_for;
-    let declared = waits.iter().find(|(port, _)| *port == id.port);
-    declared.map_or(analysis.graph.port(id).span, |&(_, span)| span)
+    let declared = waits.iter().find(|wait| wait.port == id.port);
+    declared.map_or(analysis.graph.port(id).span, |wait| wait.span)
 }
 
 #[cfg(test)]

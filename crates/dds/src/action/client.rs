@@ -6,7 +6,7 @@ use super::protocol::{
 use crate::names::Topic;
 use crate::participant::{Participant, ReaderId, Sample};
 use crate::service::ServiceClient;
-use roswright_cdr::Data;
+use roswright_cdr::{Data, EncodeError, LayoutError};
 use roswright_model::interface::Interfaces;
 use roswright_model::qos::Qos;
 use std::collections::BTreeMap;
@@ -27,7 +27,7 @@ impl ActionClient {
         interfaces: &Interfaces,
         name: &str,
         type_name: &str,
-    ) -> Result<ActionClient, String> {
+    ) -> Result<ActionClient, LayoutError> {
         let layouts = Layouts::new(interfaces, type_name)?;
 
         let feedback = Topic::with_layout(&part_name(name, "feedback"), &layouts.feedback);
@@ -57,7 +57,7 @@ impl ActionClient {
         &mut self,
         participant: &mut Participant,
         goal: Data,
-    ) -> Result<GoalId, String> {
+    ) -> Result<GoalId, EncodeError> {
         let id = fastrand::u128(..).to_le_bytes();
         let request = Data::record([goal_id_field(&id), ("goal", goal)]);
         let request = self.layouts.goal_request.encode(&request)?;

@@ -1,6 +1,6 @@
 //! The names and the messages that both ends of an action use.
 
-use roswright_cdr::{Data, Layout};
+use roswright_cdr::{Data, Layout, LayoutError};
 use roswright_model::interface::Interfaces;
 use std::sync::Arc;
 
@@ -72,7 +72,7 @@ pub struct Layouts {
 }
 
 impl Layouts {
-    pub fn new(interfaces: &Interfaces, type_name: &str) -> Result<Layouts, String> {
+    pub fn new(interfaces: &Interfaces, type_name: &str) -> Result<Layouts, LayoutError> {
         let layout = |base: &str, suffix: &str| Layout::of(interfaces, &format!("{base}{suffix}"));
         Ok(Layouts {
             goal_request: layout(type_name, "_SendGoal_Request")?,

@@ -6,7 +6,7 @@ use super::protocol::{
 use crate::names::Topic;
 use crate::participant::{Participant, Sample, WriterId};
 use crate::service::{Request, ServiceServer};
-use roswright_cdr::Data;
+use roswright_cdr::{Data, EncodeError, LayoutError};
 use roswright_model::interface::Interfaces;
 use roswright_model::qos::Qos;
 use std::collections::{BTreeMap, VecDeque};
@@ -71,7 +71,7 @@ impl ActionServer {
         interfaces: &Interfaces,
         name: &str,
         type_name: &str,
-    ) -> Result<ActionServer, String> {
+    ) -> Result<ActionServer, LayoutError> {
         let layouts = Layouts::new(interfaces, type_name)?;
 
         let feedback = Topic::with_layout(&part_name(name, "feedback"), &layouts.feedback);
@@ -246,7 +246,7 @@ impl ActionServer {
         participant: &mut Participant,
         id: &GoalId,
         feedback: Data,
-    ) -> Result<(), String> {
+    ) -> Result<(), EncodeError> {
         let message = Data::record([goal_id_field(id), ("feedback", feedback)]);
         let payload = self.layouts.feedback.encode(&message)?;
         participant.write(self.feedback_writer, payload);
@@ -261,7 +261,7 @@ impl ActionServer {
         id: &GoalId,
         status: GoalStatus,
         result: Data,
-    ) -> Result<(), String> {
+    ) -> Result<(), EncodeError> {
         let response = Data::record([("status", (status as i64).into()), ("result", result)]);
         let response = self.layouts.result_response.encode(&response)?;
 

@@ -2,7 +2,7 @@
 
 use super::parameters::{DiscoveryError, ParameterList, pid};
 use crate::ids::{EntityId, Guid, Vendor};
-use crate::names::{self, Channel, Topic};
+use crate::names::{self, RosNames, Topic};
 use crate::wire::{Decoder, Encoder};
 use roswright_model::qos::{Kind, Policy, Qos, Setting, Verdict};
 use std::net::SocketAddrV4;
@@ -141,9 +141,13 @@ impl Endpoint {
     }
 
     /// Its channel, its name and its type in ROS. `None` for an endpoint of plain DDS.
-    pub fn ros_names(&self) -> Option<(Channel, &str, String)> {
+    pub fn ros_names(&self) -> Option<RosNames<'_>> {
         let (channel, name) = names::demangle_topic(&self.dds_topic)?;
-        Some((channel, name, names::demangle_type(channel, &self.dds_type)))
+        Some(RosNames {
+            channel,
+            name,
+            type_name: names::demangle_type(channel, &self.dds_type),
+        })
     }
 
     /// The topic that a new endpoint needs in order to match this one.

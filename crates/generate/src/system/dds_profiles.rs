@@ -5,6 +5,7 @@
 use super::deployment::System;
 use crate::plan::Plan;
 use roswright_check::budget::wire::WireFormat;
+use roswright_model::graph::DdsTuning;
 use roswright_model::system::Middleware;
 use serde::Serialize;
 use std::time::Duration;
@@ -68,12 +69,12 @@ impl From<Duration> for HeartbeatPeriod {
 
 pub fn generate(system: &System, plan: &mut Plan) {
     for host in 0..system.graph.hosts.len() {
-        let (heartbeat, datagram) = system.graph.tuning(Some(host));
+        let tuning = system.graph.tuning(Some(host));
+        let cyclone = WireFormat::new(Some(Middleware::CycloneDds), tuning.max_datagram);
         let context = ProfileContext {
-            heartbeat: heartbeat.map(HeartbeatPeriod::from),
-            datagram,
-            fragment_size: WireFormat::new(Some(Middleware::CycloneDds), datagram).fragment_size
-                as u32,
+            heartbeat: tuning.heartbeat_period.map(HeartbeatPeriod::from),
+            datagram: tuning.max_datagram,
+            fragment_size: cyclone.fragment_size as u32,
         };
 
         for file in files_for_host(system, host) {
@@ -85,8 +86,7 @@ pub fn generate(system: &System, plan: &mut Plan) {
 
 /// The files for the processes on `host`. There are none if its links keep the vendors' defaults.
 pub fn files_for_host(system: &System, host: usize) -> Vec<ProfileFile> {
-    let (heartbeat, datagram) = system.graph.tuning(Some(host));
-    if heartbeat.is_none() && datagram.is_none() {
+    if system.graph.tuning(Some(host)) == DdsTuning::default() {
         return Vec::new();
     }
 

@@ -82,7 +82,11 @@ impl BenchLowering<'_> {
         // Relative names are resolved as in a node called `/bench`.
         let name = match NodeName::new("/", "bench").expand(name_of(action)) {
             Ok(name) => name,
-            Err(cause) => return self.report.fail(INVALID_NAME.at(action.head, cause)),
+            Err(cause) => {
+                return self
+                    .report
+                    .fail(INVALID_NAME.at(action.head, cause.to_string()));
+            }
         };
 
         let expected = match verb {

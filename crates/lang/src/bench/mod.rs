@@ -14,7 +14,7 @@ use crate::members::{Decl, Members, name_of};
 use crate::node::NodeTypes;
 use crate::report::Report;
 use crate::types::TypeResolver;
-use roswright_model::bench::{Bench, Case, Datum, Process, Program};
+use roswright_model::bench::{Bench, Case, Datum, Phase, Process, Program};
 use roswright_model::source::Sources;
 use roswright_syntax::ast::{Expr, ExprKind, Member};
 
@@ -63,7 +63,7 @@ struct BenchLowering<'r> {
 impl BenchLowering<'_> {
     fn bench(mut self, bench: Decl) -> Bench {
         let sets = self.sets(bench);
-        self.rows = sets.iter().flat_map(|(_, rows)| rows).cloned().collect();
+        self.rows = sets.iter().flat_map(|set| &set.rows).cloned().collect();
 
         let cases = self.cases(bench);
         let processes = self.processes(bench);
@@ -107,7 +107,10 @@ impl BenchLowering<'_> {
 
         let phases = declared
             .into_iter()
-            .map(|phase| (name_of(phase).into(), self.phase_actions(phase)))
+            .map(|phase| Phase {
+                name: name_of(phase).into(),
+                actions: self.phase_actions(phase),
+            })
             .collect();
         Case {
             name: name.into(),

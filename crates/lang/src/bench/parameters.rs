@@ -8,6 +8,7 @@ use crate::declarations::{report_duplicates, unique};
 use crate::members::{Decl, Members, name_of};
 use crate::rules::TOO_LARGE;
 use roswright_model::bench::Datum;
+use roswright_model::bench::ParameterSet;
 use roswright_model::source::Span;
 use roswright_syntax::ast::{Expr, ExprKind};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -34,7 +35,7 @@ struct Columns<'a> {
 
 impl BenchLowering<'_> {
     /// Returns the name and the rows of each set, starting with the full one.
-    pub(super) fn sets(&mut self, bench: Decl) -> Vec<(String, Vec<Row>)> {
+    pub(super) fn sets(&mut self, bench: Decl) -> Vec<ParameterSet> {
         let errors_before = self.report.len();
         let bench_factors = self.factors(bench);
         if self.report.len() > errors_before {
@@ -45,7 +46,10 @@ impl BenchLowering<'_> {
 
         let mut sets = Vec::new();
         if let Some(rows) = self.rows_of(bench_factors.iter(), &[bench]) {
-            sets.push((FULL_SET.to_string(), rows));
+            sets.push(ParameterSet {
+                name: FULL_SET.into(),
+                rows,
+            });
         }
 
         for set in unique(bench.all("set"), self.report) {
@@ -55,9 +59,12 @@ impl BenchLowering<'_> {
 
             // A set called `full` replaces the bench's rows.
             if name_of(set) != FULL_SET {
-                sets.push((name_of(set).into(), rows));
-            } else if let Some((_, full_rows)) = sets.first_mut() {
-                *full_rows = rows;
+                sets.push(ParameterSet {
+                    name: name_of(set).into(),
+                    rows,
+                });
+            } else if let Some(full) = sets.first_mut() {
+                full.rows = rows;
             }
         }
         sets

@@ -18,7 +18,7 @@ fn check_error(members: &str, expected: &str) {
 /// The rows of the last set, each with its values joined by spaces.
 #[track_caller]
 fn rows(members: &str) -> Vec<String> {
-    let (_, rows) = bench(members).sets.pop().unwrap();
+    let rows = bench(members).sets.pop().unwrap().rows;
     rows.iter()
         .map(|row| {
             row.iter()

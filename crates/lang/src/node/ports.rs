@@ -4,7 +4,7 @@ use super::{NodeLowering, reject_external_settings};
 use crate::members::{Decl, Members, name_of};
 use crate::rules::UNRESOLVED;
 use crate::types::Expected;
-use roswright_model::node_type::{NamePart, Port, PortName, Rate, Role};
+use roswright_model::node_type::{NamePart, Port, PortName, Rate, Role, Wait};
 use roswright_model::parameter::{Scalar, ValueType};
 use roswright_model::units::Dimension;
 use roswright_syntax::ast::{Expr, ExprKind};
@@ -158,7 +158,10 @@ impl<'a> NodeLowering<'a, '_> {
     pub(super) fn lower_waits_for(&mut self) {
         for name in self.declaration.get_list("waits_for") {
             if let Some(port) = self.resolve_port(name, Role::Subscription) {
-                self.node.waits_for.push((port, name.span));
+                self.node.waits_for.push(Wait {
+                    port,
+                    span: name.span,
+                });
             }
         }
     }

@@ -16,6 +16,7 @@ use profiles::ProfileNames;
 use roswright_model::graph::{Graph, Library};
 use roswright_model::interface::split_type;
 use roswright_model::node_type::NodeType;
+use roswright_model::output_file::OutputFile;
 use roswright_model::words::quoted;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -26,15 +27,12 @@ use text::{Block, Identifiers};
 /// The printed name of each node type, by its address. Types from other sources may share a name.
 type NodeTypeNames = FxHashMap<*const NodeType, String>;
 
-/// Returns the name and the text of each file: one for the system, and one for each package whose
-/// interfaces the model declares.
-pub fn print_model(graph: &Graph, library: &Library) -> Vec<(String, String)> {
+/// Returns one file for the system, and one for each package whose interfaces the model declares.
+pub fn print_model(graph: &Graph, library: &Library) -> Vec<OutputFile> {
     let mut file_stems = Identifiers::default();
-    let mut file = |stem: &str, declarations: Vec<String>| {
-        (
-            file_stems.unique(stem) + ".rw",
-            declarations.join("\n\n") + "\n",
-        )
+    let mut file = |stem: &str, declarations: Vec<String>| OutputFile {
+        name: file_stems.unique(stem) + ".rw",
+        text: declarations.join("\n\n") + "\n",
     };
 
     let mut files = vec![file(

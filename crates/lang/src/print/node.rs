@@ -62,7 +62,7 @@ impl NodePrinter<'_> {
         block.set_if(node.intra_process, "intra_process", true);
         block.set_optional("threads", node.threads);
 
-        let awaited = node.waits_for.iter().map(|&(port, _)| &node.ports[port].id);
+        let awaited = node.waits_for.iter().map(|wait| &node.ports[wait.port].id);
         block.set_allowed(self.library.allowed_at(once(node.span)));
         block.set_list("waits_for", awaited);
     }

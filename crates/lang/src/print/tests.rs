@@ -1,7 +1,8 @@
 use super::print_model;
 use crate::test_support::lower_valid;
+use roswright_model::output_file::OutputFile;
 
-fn print(text: &str) -> Vec<(String, String)> {
+fn print(text: &str) -> Vec<OutputFile> {
     let model = lower_valid(text);
     print_model(&model.systems[0], &model.library)
 }
@@ -25,12 +26,12 @@ system Rover {
   topic "/scan" { writers: single }
 }
 "#;
-    assert_eq!(print(text), [("rover.rw".into(), text.into())]);
+    assert_eq!(print(text), [OutputFile::new("rover.rw", text)]);
 }
 
 #[test]
 fn subsystems_are_flattened_and_connections_become_remaps() {
-    let (_, text) = print(
+    let OutputFile { text, .. } = print(
         r#"external node N { publish a: p/T }
            system Inner { instance n: N, connect "b": n.a -> [] }
            system Outer { instance i: Inner { namespace: "x" } }"#,
@@ -42,7 +43,8 @@ fn subsystems_are_flattened_and_connections_become_remaps() {
 
 #[test]
 fn interfaces_go_to_a_file_of_their_package() {
-    let (name, text) = print("package p\nservice S { response { ok: bool } }\nsystem A").remove(1);
+    let OutputFile { name, text } =
+        print("package p\nservice S { response { ok: bool } }\nsystem A").remove(1);
     assert_eq!(name, "p_interfaces.rw");
     assert_eq!(
         text,

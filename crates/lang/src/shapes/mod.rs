@@ -19,11 +19,19 @@ const FIELD_LIST_KEYWORDS: &[&str] = &[
     "message", "request", "response", "goal", "result", "feedback", "send", "await",
 ];
 
-/// Returns the keys of the settings, and the keywords of the declarations, that may stand in a
-/// block.
+/// The words that may start a member of a block.
+#[derive(Debug, Default, PartialEq)]
+pub struct Vocabulary {
+    /// The keys of its settings.
+    pub settings: Vec<&'static str>,
+    /// The keywords of its declarations.
+    pub declarations: Vec<&'static str>,
+}
+
+/// Returns what may stand in a block.
 ///
 /// `keywords` are those of the enclosing declarations, from the outermost: `["node", "timer"]`.
-pub fn vocabulary(keywords: &[&str]) -> (Vec<&'static str>, Vec<&'static str>) {
+pub fn vocabulary(keywords: &[&str]) -> Vocabulary {
     let mut shapes = vec![&FILE];
     for keyword in keywords {
         shapes = shapes
@@ -37,7 +45,10 @@ pub fn vocabulary(keywords: &[&str]) -> (Vec<&'static str>, Vec<&'static str>) {
 
     let settings = shapes.iter().flat_map(|shape| shape.settings).copied();
     let declarations = shapes.iter().flat_map(|shape| shape.child_keywords());
-    (settings.collect(), declarations.collect())
+    Vocabulary {
+        settings: settings.collect(),
+        declarations: declarations.collect(),
+    }
 }
 
 /// Checks the top-level members of a model, and everything in them.
@@ -173,7 +184,7 @@ fn declarations_help(shape: &Shape) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::vocabulary;
+    use super::{Vocabulary, vocabulary};
     use crate::test_support::{lower_text, lower_valid, messages};
 
     #[test]
@@ -221,11 +232,13 @@ mod tests {
 
     #[test]
     fn the_vocabulary_of_an_actor_includes_that_of_a_node() {
-        let (settings, declarations) = vocabulary(&["robot"]);
-        assert_eq!(settings[0], "language");
-        assert_eq!(declarations[..3], ["property", "action", "param"]);
+        let robot = vocabulary(&["robot"]);
+        assert_eq!(robot.settings[0], "language");
+        assert_eq!(robot.declarations[..3], ["property", "action", "param"]);
 
-        assert_eq!(vocabulary(&["robot", "group"]), (vec!["kind"], vec![]));
-        assert_eq!(vocabulary(&["system", "group"]), (vec![], vec![]));
+        let group = vocabulary(&["robot", "group"]);
+        assert_eq!(group.settings, ["kind"]);
+        assert!(group.declarations.is_empty());
+        assert_eq!(vocabulary(&["system", "group"]), Vocabulary::default());
     }
 }

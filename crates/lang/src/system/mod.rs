@@ -26,6 +26,7 @@ use crate::rules::INVALID_NAME;
 use limits::{MAX_PARAMETER_VALUES, SizeChecker};
 use roswright_model::distro::Distro;
 use roswright_model::graph::Graph;
+use roswright_model::names::NameError;
 use roswright_model::node_type::Language;
 use roswright_model::source::{Sources, Span};
 use roswright_model::system::Middleware;
@@ -142,7 +143,7 @@ impl<'a> Expansion<'a, '_> {
     }
 
     /// Reports that ROS would refuse `name` as a `what`.
-    fn report_invalid_name(&mut self, what: &str, name: &str, cause: &str, span: Span) {
+    fn report_invalid_name(&mut self, what: &str, name: &str, cause: &NameError, span: Span) {
         let message = format!("`{}` is not a valid {what}: {cause}", name.escape_debug());
         let mut diagnostic = INVALID_NAME.at(span, message);
         if name.contains("{index}") {

@@ -71,15 +71,15 @@ impl Expansion<'_, '_> {
             Err(error) => return self.report.fail(UNRESOLVED.at(span, error.to_string())),
         };
         let file = self.sources.add_text(path, text.as_str());
-        let (sections, diagnostics) = parameter_file::parse(&text, file);
-        for diagnostic in diagnostics {
+        let parsed = parameter_file::parse(&text, file);
+        for diagnostic in parsed.diagnostics {
             self.report.add(diagnostic);
         }
 
         let index = self.graph.parameter_files.len();
         self.graph
             .parameter_files
-            .push(ParameterFile::new(sections));
+            .push(ParameterFile::new(parsed.sections));
         self.loaded_files.insert(canonical_path, index);
         Some(index)
     }

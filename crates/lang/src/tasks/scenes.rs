@@ -17,6 +17,13 @@ const MAX_BASE_SCENES: usize = 16;
 /// The largest number of actions in `after N { facts }`.
 const MAX_ACTIONS_BEFORE_CHANGE: u32 = 1_000_000;
 
+/// What a fact gives a value to: a property of certain objects.
+#[derive(PartialEq, Eq, Hash)]
+struct FactTarget {
+    property: usize,
+    arguments: Vec<String>,
+}
+
 /// The objects that the facts of one scene can name.
 struct SceneObjects {
     /// The name and class of each, by [`Object::index`].
@@ -206,12 +213,12 @@ impl<'a> DomainLowering<'a, '_> {
             .collect()
     }
 
-    /// `seen` has the location of each earlier fact of the block, by its property and arguments.
+    /// `seen` has the location of each earlier fact of the block.
     fn fact(
         &mut self,
         statement: &Expr,
         objects: &mut SceneObjects,
-        seen: &mut FxHashMap<(usize, Vec<String>), Span>,
+        seen: &mut FxHashMap<FactTarget, Span>,
     ) -> Option<Fact> {
         let ExprKind::Binary(target_expr, "=", value) = &statement.kind else {
             let message = "a fact is written `Actor.property(objects) = value`";
@@ -230,7 +237,12 @@ impl<'a> DomainLowering<'a, '_> {
                 .report
                 .invalid(target_expr.span, "expected a property of named objects");
         };
-        if let Some(first) = seen.insert((property, arguments.clone()), target_expr.span) {
+
+        let key = FactTarget {
+            property,
+            arguments: arguments.clone(),
+        };
+        if let Some(first) = seen.insert(key, target_expr.span) {
             self.report
                 .add_duplicate(target_expr.text, target_expr.span, first);
         }

@@ -1,7 +1,7 @@
 //! `Node` and its relatives: a process with a name, a namespace and remappings.
 
 use crate::evaluator::Evaluator;
-use crate::launched::{LaunchedNode, Program};
+use crate::launched::{LaunchedNode, Program, WrittenRemap};
 use crate::rules::UNRESOLVED;
 use roswright_model::names::{join, validate_namespace, validate_node_name};
 use roswright_model::source::Span;
@@ -53,7 +53,7 @@ impl LaunchedNode {
                 validate_namespace(&to).or_else(|cause| invalid_name("namespace", &to, cause))?;
                 self.namespace.get_or_insert(to);
             }
-            _ => self.remaps.push((from, to, span)),
+            _ => self.remaps.push(WrittenRemap { from, to, span }),
         }
         Ok(())
     }

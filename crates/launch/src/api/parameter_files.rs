@@ -125,13 +125,13 @@ impl Evaluator<'_, '_> {
         }
 
         let (file, text) = self.read_text(path)?;
-        let (sections, problems) = parameter_file::parse(&text, file);
-        for problem in problems {
+        let parsed = parameter_file::parse(&text, file);
+        for problem in parsed.diagnostics {
             self.report(problem);
         }
 
         let mut blocks = Vec::new();
-        for section in sections {
+        for section in parsed.sections {
             let values = section.values.iter().map(|given| given.value.items().len());
             self.spend(values.sum::<usize>() / VALUES_PER_STEP)?;
             blocks.push(separate_unknown_values(section));

@@ -8,6 +8,7 @@ use crate::extract::read_moments;
 use crate::metrics::LEARNED_METRICS;
 use crate::table::{Table, build_tables};
 use roswright_files::ReadError;
+use roswright_model::output_file::OutputFile;
 use roswright_observe::metric::Metric;
 use rustc_hash::FxHashSet;
 use serde_json::Value;
@@ -17,18 +18,15 @@ use std::path::Path;
 /// The measured metrics that become tracks in ELAN, beside every number of a merged sheet.
 const TRACKED_METRICS: [Metric; 3] = [Metric::Cpu, Metric::Rss, Metric::Rate];
 
-/// The name and the text of each file to write.
-pub type Files = Vec<(String, String)>;
-
 /// One CSV file for each table, and one for the annotations.
-pub fn to_csv(recording: &Recording) -> Files {
-    let mut files: Files = recording
+pub fn to_csv(recording: &Recording) -> Vec<OutputFile> {
+    let mut files: Vec<OutputFile> = recording
         .tables
         .iter()
-        .map(|(name, rows)| (format!("{name}.csv"), table_csv(rows)))
+        .map(|(name, rows)| OutputFile::new(format!("{name}.csv"), table_csv(rows)))
         .collect();
-    files.push((
-        "annotations.csv".into(),
+    files.push(OutputFile::new(
+        "annotations.csv",
         annotations_csv(&recording.annotations),
     ));
     files
@@ -72,7 +70,7 @@ fn annotations_csv(annotations: &[Annotation]) -> String {
 }
 
 /// An ELAN project: the annotations, and time series to show beside them.
-pub fn to_elan(recording: &Recording) -> Files {
+pub fn to_elan(recording: &Recording) -> Vec<OutputFile> {
     let series = tracked_series(recording);
     let tracks: Vec<Track> = series
         .iter()
@@ -83,15 +81,12 @@ pub fn to_elan(recording: &Recording) -> Files {
         .collect();
 
     vec![
-        (
-            "recording.eaf".into(),
+        OutputFile::new(
+            "recording.eaf",
             elan::annotation_document(&recording.annotations),
         ),
-        (
-            "recording_tsconf.xml".into(),
-            elan::track_configuration(&tracks),
-        ),
-        ("series.csv".into(), series_csv(&series)),
+        OutputFile::new("recording_tsconf.xml", elan::track_configuration(&tracks)),
+        OutputFile::new("series.csv", series_csv(&series)),
     ]
 }
 
@@ -152,14 +147,14 @@ fn latest_value(points: &[Point], time_s: f64) -> f64 {
 }
 
 /// One CSV file for each node, with what `learn` sees of it: its features, and then its metrics.
-pub fn to_features(recording: &Path, windows_s: &[f64]) -> Result<Files, ReadError> {
+pub fn to_features(recording: &Path, windows_s: &[f64]) -> Result<Vec<OutputFile>, ReadError> {
     let mut moments = Vec::new();
     read_moments(recording, windows_s, |moment| moments.push(moment))?;
 
     let files = build_tables(&[moments], windows_s, FeatureSet::Open, |_| None)
         .into_iter()
         .map(|(node, table)| {
-            (
+            OutputFile::new(
                 format!("features-{}.csv", safe_file_stem(&node)),
                 features_csv(&table),
             )

@@ -152,10 +152,8 @@ impl Output {
     ) -> Result<()> {
         for topic in &summary.topics {
             let definition = summary
-                .definitions
-                .iter()
-                .find(|(type_name, _)| *type_name == topic.type_name)
-                .map(|(_, definition)| definition.clone())
+                .definition_of(&topic.type_name)
+                .map(String::from)
                 .or_else(|| types.definition(&topic.type_name));
 
             let channel = self.writer.add_topic(NewTopic {

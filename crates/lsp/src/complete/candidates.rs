@@ -99,8 +99,8 @@ impl Blocks<'_> {
 
     /// Whether a member of the innermost block can be declared with this keyword.
     fn can_declare(&self, keyword: &str) -> bool {
-        let (_, declarations) = roswright_lang::vocabulary(&self.0);
-        declarations.contains(&keyword)
+        let vocabulary = roswright_lang::vocabulary(&self.0);
+        vocabulary.declarations.contains(&keyword)
     }
 }
 
@@ -155,9 +155,9 @@ impl Completer<'_> {
             },
             keyword if is_requirement(keyword) => metric_names(),
             _ => {
-                let (settings, declarations) = roswright_lang::vocabulary(&blocks.0);
-                let mut candidates = CandidateKind::Setting.of(settings);
-                candidates.extend(CandidateKind::Keyword.of(declarations));
+                let vocabulary = roswright_lang::vocabulary(&blocks.0);
+                let mut candidates = CandidateKind::Setting.of(vocabulary.settings);
+                candidates.extend(CandidateKind::Keyword.of(vocabulary.declarations));
                 if blocks.holds_expressions() {
                     candidates.extend(self.expression_names());
                 }

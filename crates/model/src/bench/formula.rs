@@ -40,6 +40,29 @@ pub enum Formula {
     Record(Vec<(String, Formula)>),
 }
 
+/// A [`Datum`] that is a number.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Quantity {
+    /// In the base unit of its dimension.
+    pub number: f64,
+    /// `None` for a plain number.
+    pub dimension: Option<Dimension>,
+}
+
+/// Why a formula has no value of the kind that is needed.
+#[derive(Debug, thiserror::Error)]
+pub enum FormulaError {
+    #[error("expected a count, and this is `{0}`")]
+    NotACount(Datum),
+    #[error("expected {noun} above 0, and this is `{found}`")]
+    NotPositive { noun: &'static str, found: Datum },
+    /// It holds the operation as text, such as `1 / 0`.
+    #[error("`{0}` has no value")]
+    Undefined(String),
+    #[error("this can stand only in a message")]
+    OutsideMessage,
+}
+
 impl std::fmt::Display for Datum {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
@@ -57,31 +80,33 @@ impl Datum {
         "||", "&&", "==", "!=", "<", "<=", ">", ">=", "+", "-", "*", "/",
     ];
 
-    pub fn number(&self) -> Option<(f64, Option<Dimension>)> {
+    pub fn quantity(&self) -> Option<Quantity> {
         match *self {
-            Datum::Integer(whole) => Some((whole as f64, None)),
-            Datum::Number(number, dimension) => Some((number, dimension)),
+            Datum::Integer(whole) => Some(Quantity {
+                number: whole as f64,
+                dimension: None,
+            }),
+            Datum::Number(number, dimension) => Some(Quantity { number, dimension }),
             _ => None,
         }
     }
 
     /// A whole number, or a size in bytes.
-    pub fn count(&self) -> Result<usize, String> {
-        match self.number() {
-            Some((number, None | Some(Dimension::Size)))
-                if number >= 0.0 && number.fract() == 0.0 =>
-            {
-                Ok(number as usize)
-            }
-            _ => Err(format!("expected a count, and this is `{self}`")),
+    pub fn count(&self) -> Result<usize, FormulaError> {
+        match self.quantity() {
+            Some(Quantity {
+                number,
+                dimension: None | Some(Dimension::Size),
+            }) if number >= 0.0 && number.fract() == 0.0 => Ok(number as usize),
+            _ => Err(FormulaError::NotACount(self.clone())),
         }
     }
 
     /// Applies one of `OPERATORS`.
-    pub fn operate(&self, symbol: &str, other: &Datum) -> Result<Datum, String> {
+    pub fn operate(&self, symbol: &str, other: &Datum) -> Result<Datum, FormulaError> {
         self.operate_exactly(symbol, other)
             .or_else(|| self.operate_on_quantities(symbol, other))
-            .ok_or_else(|| format!("`{self} {symbol} {other}` has no value"))
+            .ok_or_else(|| FormulaError::Undefined(format!("{self} {symbol} {other}")))
     }
 
     /// Logic, equality of texts, and integer arithmetic whose result is an integer.
@@ -104,19 +129,19 @@ impl Datum {
     }
 
     fn operate_on_quantities(&self, symbol: &str, other: &Datum) -> Option<Datum> {
-        let (left, left_dimension) = self.number()?;
-        let (right, right_dimension) = other.number()?;
+        let left = self.quantity()?;
+        let right = other.quantity()?;
 
         if let Some(relation) = Relation::from_symbol(symbol) {
-            let is_comparable = left_dimension == right_dimension;
-            return is_comparable.then(|| Datum::Bool(relation.holds(left, right)));
+            let is_comparable = left.dimension == right.dimension;
+            return is_comparable.then(|| Datum::Bool(relation.holds(left.number, right.number)));
         }
 
         let number = match symbol {
-            "+" => left + right,
-            "-" => left - right,
-            "*" => left * right,
-            "/" => left / right,
+            "+" => left.number + right.number,
+            "-" => left.number - right.number,
+            "*" => left.number * right.number,
+            "/" => left.number / right.number,
             _ => return None,
         };
         if !number.is_finite() {
@@ -126,7 +151,7 @@ impl Datum {
         // `None` is the dimension of a plain number.
         let time = Some(Dimension::Time);
         let frequency = Some(Dimension::Frequency);
-        let dimension = match (left_dimension, symbol, right_dimension) {
+        let dimension = match (left.dimension, symbol, right.dimension) {
             (left, "+" | "-", right) if left == right => left,
             (dimension, "*" | "/", None) | (None, "*", dimension) => dimension,
             (left, "*", right) if [left, right] == [time, frequency] => None,
@@ -147,40 +172,40 @@ impl Datum {
 impl Formula {
     /// Evaluates it for one row of parameter values. `other` evaluates the parts that are allowed
     /// only in a message.
-    pub fn value_with(
+    pub fn value_with<E: From<FormulaError>>(
         &self,
         row: &[Datum],
-        other: &mut dyn FnMut(&Formula) -> Result<Datum, String>,
-    ) -> Result<Datum, String> {
+        other: &mut dyn FnMut(&Formula) -> Result<Datum, E>,
+    ) -> Result<Datum, E> {
         match self {
             Formula::Constant(datum) => Ok(datum.clone()),
             Formula::Parameter(index) => Ok(row[*index].clone()),
             Formula::Binary(symbol, sides) => {
                 let left = sides[0].value_with(row, other)?;
                 let right = sides[1].value_with(row, other)?;
-                left.operate(symbol, &right)
+                Ok(left.operate(symbol, &right)?)
             }
             _ => other(self),
         }
     }
 
-    pub fn value(&self, row: &[Datum]) -> Result<Datum, String> {
-        self.value_with(row, &mut |_| Err("this can stand only in a message".into()))
+    pub fn value(&self, row: &[Datum]) -> Result<Datum, FormulaError> {
+        self.value_with(row, &mut |_| Err(FormulaError::OutsideMessage))
     }
 
     /// Evaluates it to a positive number of the `wanted` dimension.
-    pub fn quantity(&self, row: &[Datum], wanted: Option<Dimension>) -> Result<f64, String> {
+    pub fn quantity(&self, row: &[Datum], wanted: Option<Dimension>) -> Result<f64, FormulaError> {
         let value = self.value(row)?;
 
-        match value.number() {
-            Some((number, dimension))
+        match value.quantity() {
+            Some(Quantity { number, dimension })
                 if dimension == wanted && QUANTITY_RANGE.contains(&number) =>
             {
                 Ok(number)
             }
             _ => {
                 let noun = wanted.map_or("a number", Dimension::noun);
-                Err(format!("expected {noun} above 0, and this is `{value}`"))
+                Err(FormulaError::NotPositive { noun, found: value })
             }
         }
     }

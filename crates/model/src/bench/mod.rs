@@ -2,7 +2,7 @@
 
 mod formula;
 
-pub use formula::{Datum, Formula};
+pub use formula::{Datum, Formula, FormulaError, Quantity};
 
 use crate::source::Span;
 use std::path::PathBuf;
@@ -15,9 +15,17 @@ pub struct Bench {
     pub seed: u64,
     pub processes: Vec<Process>,
     pub parameters: Vec<String>,
-    /// Each with its rows of values, one for each parameter. The first is `full`.
-    pub sets: Vec<(String, Vec<Vec<Datum>>)>,
+    /// The first is `full`.
+    pub sets: Vec<ParameterSet>,
     pub cases: Vec<Case>,
+}
+
+/// The parameter values that one run goes through.
+#[derive(Clone, Debug)]
+pub struct ParameterSet {
+    pub name: String,
+    /// Each has a value for every parameter of the bench.
+    pub rows: Vec<Vec<Datum>>,
 }
 
 #[derive(Clone, Debug)]
@@ -38,7 +46,14 @@ pub enum Program {
 #[derive(Clone, Debug)]
 pub struct Case {
     pub name: String,
-    pub phases: Vec<(String, Vec<Action>)>,
+    pub phases: Vec<Phase>,
+}
+
+/// A part of a case that is measured by itself.
+#[derive(Clone, Debug)]
+pub struct Phase {
+    pub name: String,
+    pub actions: Vec<Action>,
 }
 
 #[derive(Clone, Debug)]
@@ -115,7 +130,7 @@ impl Case {
         let mut all: Vec<&Action> = self
             .phases
             .iter()
-            .flat_map(|(_, actions)| actions)
+            .flat_map(|phase| &phase.actions)
             .collect();
 
         let mut next = 0;

@@ -101,16 +101,24 @@ pub struct Subsystem {
     pub span: Span,
 }
 
+/// The DDS settings of a host. `None` keeps the vendor's default.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct DdsTuning {
+    pub heartbeat_period: Option<Duration>,
+    /// In bytes.
+    pub max_datagram: Option<u32>,
+}
+
 impl Graph {
-    /// The heartbeat period and the largest datagram of a host: the least that its links ask for.
-    pub fn tuning(&self, host: Option<usize>) -> (Option<Duration>, Option<u32>) {
+    /// For each setting, the least that the links of `host` ask for.
+    pub fn tuning(&self, host: Option<usize>) -> DdsTuning {
         let is_attached = |link: &&Link| host.is_some_and(|host| link.hosts.contains(&host));
         let links = self.links.iter().filter(is_attached);
 
-        (
-            links.clone().filter_map(|link| link.heartbeat).min(),
-            links.filter_map(|link| link.datagram).min(),
-        )
+        DdsTuning {
+            heartbeat_period: links.clone().filter_map(|link| link.heartbeat).min(),
+            max_datagram: links.filter_map(|link| link.datagram).min(),
+        }
     }
 
     pub fn port(&self, id: EndpointId) -> &Port {

@@ -1,6 +1,6 @@
 //! One running node: its name, its parameter values, and the resolved names of its endpoints.
 
-use crate::names::{NodeName, Remap};
+use crate::names::{NameError, NodeName, Remap};
 use crate::node_type::{NamePart, NodeType, Port, PortName};
 use crate::origin::Origin;
 use crate::parameter::{Assignment, Value};
@@ -184,7 +184,7 @@ impl Node {
     }
 
     /// The full name that a port gets. `None` where its name is not known; an error where ROS refuses it.
-    pub fn resolve(&self, port: &Port) -> Option<Result<Endpoint, String>> {
+    pub fn resolve(&self, port: &Port) -> Option<Result<Endpoint, NameError>> {
         let node_name = self.name.as_ref()?;
         let written = self.written_name(port)?;
 

@@ -73,9 +73,18 @@ pub struct FieldType {
     pub arity: Arity,
 }
 
+/// Why a text is not a [`FieldType`].
+#[derive(Debug, thiserror::Error)]
+pub enum FieldTypeError {
+    #[error("`{0}` is not a type")]
+    NotAType(String),
+    #[error("`{0}` is not a positive length")]
+    BadLength(String),
+}
+
 impl FieldType {
     /// Reads a type such as `string<=5[3]`. A message's name is left as it is written.
-    pub fn parse(text: &str) -> Result<FieldType, String> {
+    pub fn parse(text: &str) -> Result<FieldType, FieldTypeError> {
         let (item_type, arity) = split_arity(text)?;
         let (name, bound) = match item_type.split_once("<=") {
             Some((name, bound)) => (name, Some(parse_length(bound)?)),
@@ -88,7 +97,7 @@ impl FieldType {
                 bound,
             }
         } else if bound.is_some() || !name.split('/').all(is_identifier) {
-            return Err(format!("`{text}` is not a type"));
+            return Err(FieldTypeError::NotAType(text.into()));
         } else if let Some(primitive) = PRIMITIVES.iter().find(|primitive| primitive.name == name) {
             Element::Primitive(primitive)
         } else {
@@ -113,7 +122,7 @@ impl FieldType {
 }
 
 /// Takes the brackets off the end of a type.
-fn split_arity(text: &str) -> Result<(&str, Arity), String> {
+fn split_arity(text: &str) -> Result<(&str, Arity), FieldTypeError> {
     let brackets = text.strip_suffix(']').and_then(|open| open.split_once('['));
     let Some((item_type, inside)) = brackets else {
         return Ok((text, Arity::One));
@@ -127,10 +136,10 @@ fn split_arity(text: &str) -> Result<(&str, Arity), String> {
     Ok((item_type, arity))
 }
 
-fn parse_length(digits: &str) -> Result<u32, String> {
+fn parse_length(digits: &str) -> Result<u32, FieldTypeError> {
     match digits.parse() {
         Ok(length @ 1..) => Ok(length),
-        _ => Err(format!("`{digits}` is not a positive length")),
+        _ => Err(FieldTypeError::BadLength(digits.into())),
     }
 }
 

@@ -8,7 +8,7 @@ mod registry;
 mod size;
 
 pub use definition::{Definition, Field, InterfaceKind, Origin, full_message_name, split_type};
-pub use field_type::{Arity, Element, FieldType, PRIMITIVES, Primitive};
+pub use field_type::{Arity, Element, FieldType, FieldTypeError, PRIMITIVES, Primitive};
 pub use parse::{DefinitionError, parse_bundle, parse_definition};
 pub use registry::Interfaces;
 pub use size::{SizeRange, Sizer};

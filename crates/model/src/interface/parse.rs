@@ -1,7 +1,9 @@
 //! Reads `.msg`, `.srv` and `.action` text.
 
 use super::field_type::is_identifier;
-use super::{Definition, Element, Field, FieldType, Origin, full_message_name, split_type};
+use super::{
+    Definition, Element, Field, FieldType, FieldTypeError, Origin, full_message_name, split_type,
+};
 use std::ops::Range;
 
 #[derive(Debug)]
@@ -9,6 +11,17 @@ pub struct DefinitionError {
     /// The bytes of the faulty line. Empty where the text as a whole is wrong.
     pub range: Range<usize>,
     pub message: String,
+}
+
+/// Why a line is not a field.
+#[derive(Debug, thiserror::Error)]
+enum FieldError {
+    #[error("expected a type and a name")]
+    MissingName,
+    #[error("`{0}` is not a field name")]
+    BadName(String),
+    #[error(transparent)]
+    BadType(#[from] FieldTypeError),
 }
 
 /// `name` is `pkg/msg/Type` or the like, and says how many parts to expect.
@@ -37,7 +50,10 @@ pub fn parse_definition(
             "---" => parts.push(std::mem::take(&mut fields)),
             line => match parse_field(line, package) {
                 Ok(field) => fields.push(field),
-                Err(message) => return Err(DefinitionError { range, message }),
+                Err(error) => {
+                    let message = error.to_string();
+                    return Err(DefinitionError { range, message });
+                }
             },
         }
     }
@@ -66,16 +82,16 @@ pub fn parse_definition(
 }
 
 /// Reads `TYPE name`, `TYPE name DEFAULT` or `TYPE NAME=VALUE`. Values are not kept.
-fn parse_field(line: &str, package: &str) -> Result<Field, String> {
+fn parse_field(line: &str, package: &str) -> Result<Field, FieldError> {
     let (type_text, rest) = line
         .split_once(char::is_whitespace)
-        .ok_or("expected a type and a name")?;
+        .ok_or(FieldError::MissingName)?;
 
     let rest = rest.trim_start();
     let name_end = rest.find(|c: char| c == '=' || c.is_whitespace());
     let (name, value) = rest.split_at(name_end.unwrap_or(rest.len()));
     if !is_identifier(name) {
-        return Err(format!("`{name}` is not a field name"));
+        return Err(FieldError::BadName(name.into()));
     }
 
     let mut field_type = FieldType::parse(type_text)?;
@@ -93,14 +109,14 @@ fn parse_field(line: &str, package: &str) -> Result<Field, String> {
 }
 
 /// The full name of a message type that is written inside `package`.
-fn qualify(name: &str, package: &str) -> Result<String, String> {
+fn qualify(name: &str, package: &str) -> Result<String, FieldTypeError> {
     match name {
         // These two are left from ROS 1.
         "time" => Ok("builtin_interfaces/msg/Time".into()),
         "duration" => Ok("builtin_interfaces/msg/Duration".into()),
         _ if name.contains('/') => Ok(full_message_name(name)),
         _ if name.starts_with(char::is_uppercase) => Ok(format!("{package}/msg/{name}")),
-        _ => Err(format!("`{name}` is not a type")),
+        _ => Err(FieldTypeError::NotAType(name.into())),
     }
 }
 

@@ -26,6 +26,14 @@ impl Language {
     }
 }
 
+/// One item of `waits_for`.
+#[derive(Clone, Copy, Debug)]
+pub struct Wait {
+    /// The subscription, as an index into [`NodeType::ports`].
+    pub port: usize,
+    pub span: Span,
+}
+
 /// A kind of node, of which a system runs instances.
 #[derive(Clone, Debug)]
 pub struct NodeType {
@@ -67,7 +75,7 @@ pub struct NodeType {
     pub drivers: Vec<Driver>,
     pub lookups: Vec<Lookup>,
     /// The subscriptions whose first message it needs before it publishes anything.
-    pub waits_for: Vec<(usize, Span)>,
+    pub waits_for: Vec<Wait>,
 }
 
 impl NodeType {

@@ -27,6 +27,15 @@ pub struct Parameter {
     pub required: bool,
 }
 
+/// Why a parameter does not accept a value, in words for a message.
+#[derive(Debug)]
+pub struct Refusal {
+    /// The offending item, or the value's length, such as `3 items`.
+    pub given: String,
+    /// Completes "it must be".
+    pub allowed: String,
+}
+
 impl Parameter {
     pub fn new(name: String, span: Span, value_type: Option<ValueType>) -> Self {
         Parameter {
@@ -55,8 +64,8 @@ impl Parameter {
         all_match && groups.next().is_none()
     }
 
-    /// What is wrong with a value of the right type, and what would be right.
-    pub fn refusal(&self, value: &Value) -> Option<(String, String)> {
+    /// Why a value of the right type is not accepted, if it is not.
+    pub fn refusal(&self, value: &Value) -> Option<Refusal> {
         self.length_violation(value).or_else(|| {
             value
                 .items()
@@ -65,7 +74,7 @@ impl Parameter {
         })
     }
 
-    fn length_violation(&self, value: &Value) -> Option<(String, String)> {
+    fn length_violation(&self, value: &Value) -> Option<Refusal> {
         let (min, max) = self.length?;
         let (length, unit) = match value {
             Value::Text(text) => (text.len(), "letter"),
@@ -84,21 +93,30 @@ impl Parameter {
         } else {
             format!("from {min} to {max} {unit}s")
         };
-        Some((count(length, unit), format!("{allowed} long")))
+        Some(Refusal {
+            given: count(length, unit),
+            allowed: format!("{allowed} long"),
+        })
     }
 
-    fn item_violation(&self, item: &Value) -> Option<(String, String)> {
+    fn item_violation(&self, item: &Value) -> Option<Refusal> {
         if let Some((low, high)) = &self.range {
             // NaN compares with nothing, so it is in no range.
             let is_in_range = item.compare(low).is_some_and(Ordering::is_ge)
                 && item.compare(high).is_some_and(Ordering::is_le);
             if !is_in_range {
-                return Some((item.to_string(), describe_range(low, high)));
+                return Some(Refusal {
+                    given: item.to_string(),
+                    allowed: describe_range(low, high),
+                });
             }
         }
 
         if !self.choices.is_empty() && !self.choices.contains(item) {
-            return Some((item.to_string(), one_of(&self.choices)));
+            return Some(Refusal {
+                given: item.to_string(),
+                allowed: one_of(&self.choices),
+            });
         }
         None
     }

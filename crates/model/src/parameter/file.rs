@@ -19,6 +19,14 @@ pub struct Section {
     pub values: Vec<Assignment>,
 }
 
+/// A node that is given a parameter file whose only section does not cover it.
+#[derive(Clone, Copy, Debug)]
+pub struct UnservedNode {
+    pub node: usize,
+    /// Where that section is named.
+    pub section: Span,
+}
+
 /// A parameter file, and the nodes that are given it.
 #[derive(Clone, Debug)]
 pub struct ParameterFile {
@@ -26,8 +34,7 @@ pub struct ParameterFile {
     pub nodes: Vec<usize>,
     /// For each section, whether it covers one of the nodes.
     pub used: Vec<bool>,
-    /// The nodes that no section covers, each with the location of the only section.
-    pub unserved: Vec<(usize, Span)>,
+    pub unserved: Vec<UnservedNode>,
     /// The sections of each pattern, so that a node need not be matched against all of them.
     by_pattern: FxHashMap<String, Vec<usize>>,
 }

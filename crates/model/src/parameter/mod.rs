@@ -4,6 +4,6 @@ mod declaration;
 mod file;
 mod value;
 
-pub use declaration::Parameter;
-pub use file::{ParameterFile, Section};
+pub use declaration::{Parameter, Refusal};
+pub use file::{ParameterFile, Section, UnservedNode};
 pub use value::{Assignment, Scalar, Value, ValueType};

@@ -36,8 +36,12 @@ pub fn judge(
 ) -> Result<Report, ReadError> {
     let bag = roswright_bag::summarise(path)?;
 
-    for (type_name, text) in &bag.definitions {
-        let definitions = parse_bundle(type_name, text, Origin::Recording(model.span));
+    for stored in &bag.definitions {
+        let definitions = parse_bundle(
+            &stored.type_name,
+            &stored.text,
+            Origin::Recording(model.span),
+        );
         for definition in definitions.into_iter().flatten() {
             types.interfaces.add(definition);
         }

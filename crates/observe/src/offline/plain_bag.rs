@@ -109,11 +109,10 @@ impl BagTopic {
         bag: &Summary,
         types: &mut TypeCache,
     ) -> BagTopic {
-        let mut definitions = bag.definitions.iter();
         BagTopic {
             publisher,
             layout: types.layout(&topic.type_name),
-            is_defined_in_bag: definitions.any(|(name, _)| *name == topic.type_name),
+            is_defined_in_bag: bag.definition_of(&topic.type_name).is_some(),
             is_introspection: is_introspection_topic(&topic.name, &topic.type_name),
         }
     }

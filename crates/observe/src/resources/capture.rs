@@ -15,7 +15,7 @@ use std::time::Duration;
 const CAPTURED_BYTES: usize = 60 + 8;
 const IPV6_HEADER_BYTES: usize = 40;
 
-/// Packets wait in the socket meanwhile.
+/// How often the socket is emptied. Packets wait in its buffer meanwhile.
 const READ_PERIOD: Duration = Duration::from_millis(25);
 const SOCKET_BUFFER: usize = 16 << 20;
 /// Bounds the time for which the counts are locked.
@@ -69,7 +69,7 @@ fn open_packet_socket() -> io::Result<Socket> {
     let keep_headers = SockFilter::new(libc::BPF_RET as u16, 0, 0, CAPTURED_BYTES as u32);
     socket.attach_filter(&[keep_headers])?;
 
-    // The first passes `net.core.rmem_max`, and needs CAP_NET_ADMIN.
+    // Forcing the size goes past `net.core.rmem_max`, but needs CAP_NET_ADMIN.
     setsockopt(&socket, sockopt::RcvBufForce, &SOCKET_BUFFER)
         .or_else(|_| setsockopt(&socket, sockopt::RcvBuf, &SOCKET_BUFFER))?;
     Ok(socket)
@@ -80,6 +80,8 @@ fn count_until_dropped(socket: &Socket, shared: &Weak<Mutex<TrafficByPort>>) {
         if let Ok(mut traffic) = traffic.lock() {
             count_waiting_packets(socket, &mut traffic);
         }
+
+        // Holding it while asleep would keep it alive after the `Capture` is dropped.
         drop(traffic);
         std::thread::sleep(READ_PERIOD);
     }
@@ -118,20 +120,24 @@ impl Packet {
         let ip = IpHeader::parse(bytes)?;
         let transport = bytes.get(ip.header_size..)?;
 
+        // TCP and UDP both start with the two ports.
+        let source_port = u16_at(transport, 0)?;
+        let destination_port = u16_at(transport, 2)?;
+
         let (protocol, size) = match i32::from(ip.protocol) {
             libc::IPPROTO_TCP => (Protocol::Tcp, ip.packet_size),
             // UDP's length covers all IP fragments, of which only the first shows the ports.
-            libc::IPPROTO_UDP => (
-                Protocol::Udp,
-                ip.header_size + usize::from(u16_at(transport, 4)?),
-            ),
+            libc::IPPROTO_UDP => {
+                let udp_length = u16_at(transport, 4)?;
+                (Protocol::Udp, ip.header_size + usize::from(udp_length))
+            }
             _ => return None,
         };
 
         let port = |number| Port { protocol, number };
         Some(Packet {
-            source: port(u16_at(transport, 0)?),
-            destination: port(u16_at(transport, 2)?),
+            source: port(source_port),
+            destination: port(destination_port),
             size: size as u64,
         })
     }
@@ -146,7 +152,10 @@ struct IpHeader {
 impl IpHeader {
     /// Returns `None` for what is not IP, and for an IPv4 fragment that is not the first.
     fn parse(bytes: &[u8]) -> Option<IpHeader> {
-        match bytes.first()? >> 4 {
+        let version = bytes.first()? >> 4;
+
+        match version {
+            // RFC 791: the header's length is in 32-bit words, and three flags precede the offset.
             4 => {
                 let fragment_offset = u16_at(bytes, 6)? & 0x1fff;
                 let header = IpHeader {
@@ -156,6 +165,7 @@ impl IpHeader {
                 };
                 (fragment_offset == 0).then_some(header)
             }
+            // RFC 8200: the length leaves out the header. Extension headers are not followed.
             6 => Some(IpHeader {
                 protocol: *bytes.get(6)?,
                 header_size: IPV6_HEADER_BYTES,

@@ -2,7 +2,7 @@
 
 use super::{LiveEndpoint, LiveNode, Snapshot, host_name, participant_name};
 use crate::FORMAT_VERSION;
-use roswright_dds::{Channel, Endpoint, Guid, GuidPrefix, NodeInfo, Participant, Peer};
+use roswright_dds::{Channel, Endpoint, Guid, GuidPrefix, NodeInfo, Participant, Peer, RosNames};
 use roswright_model::names::{is_infrastructure, last_segment};
 use roswright_model::node_type::Role;
 use rustc_hash::FxHashMap;
@@ -79,7 +79,11 @@ impl Snapshot {
 
 /// Returns `None` for an endpoint that a snapshot leaves out.
 fn live_endpoint(endpoint: &Endpoint, id: u32) -> Option<LiveEndpoint> {
-    let (channel, name, type_name) = endpoint.ros_names()?;
+    let RosNames {
+        channel,
+        name,
+        type_name,
+    } = endpoint.ros_names()?;
 
     // A server or a client has a reader and a writer. The reader stands for both.
     let role = match channel {

@@ -8,7 +8,7 @@ use crate::report::Finding;
 use crate::snapshot::is_user_topic;
 use crate::types::TypeCache;
 use roswright_cdr::{Layout, type_hash};
-use roswright_dds::{Channel, Endpoint, Participant, ReaderId, Sample, Topic, now};
+use roswright_dds::{Channel, Endpoint, Participant, ReaderId, RosNames, Sample, Topic, now};
 use roswright_model::names::matches_pattern;
 use roswright_model::qos::{Kind, Policy, Qos, Setting};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -225,7 +225,12 @@ fn published_topics<'p>(
         if peer.is_none_or(|peer| peer.is_observer) {
             continue;
         }
-        let Some((Channel::Topic, name, type_name)) = writer.ros_names() else {
+        let Some(RosNames {
+            channel: Channel::Topic,
+            name,
+            type_name,
+        }) = writer.ros_names()
+        else {
             continue;
         };
 

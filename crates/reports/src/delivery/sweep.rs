@@ -4,7 +4,7 @@ use super::wording::{share_text, time_text};
 use roswright_model::units::round_to_significant;
 use roswright_verify::channel::{Channel, Estimate, Parameter, Prediction, SweepResult};
 use roswright_view::document::Section;
-use roswright_view::plot::Plot;
+use roswright_view::plot::{Line, Plot};
 
 const PERCENT: f64 = 100.0;
 const MS_PER_SECOND: f64 = 1e3;
@@ -41,39 +41,41 @@ fn table(sweep: &SweepResult) -> Vec<Vec<String>> {
 }
 
 fn delivery_plot(channel: &Channel, sweep: &SweepResult) -> Plot {
-    let delivered = line(sweep, |prediction| {
+    let delivered = points(sweep, |prediction| {
         PERCENT * value_or_gap(prediction.delivery)
     });
-    let first_attempt = line(sweep, |prediction| PERCENT * prediction.first_attempt);
+    let first_attempt = points(sweep, |prediction| PERCENT * prediction.first_attempt);
 
     Plot {
         title: "Delivery".into(),
-        axes: [axis_label(sweep.parameter).into(), "%".into()],
+        x_label: axis_label(sweep.parameter).into(),
+        y_label: "%".into(),
         lines: vec![
-            ("delivered".into(), delivered),
-            ("first attempt".into(), first_attempt),
+            Line::new("delivered", delivered),
+            Line::new("first attempt", first_attempt),
         ],
         level: required_bound(channel, "loss_rate").map(|loss| PERCENT * (1.0 - loss)),
     }
 }
 
 fn delay_plot(channel: &Channel, sweep: &SweepResult) -> Plot {
-    let mean = line(sweep, |prediction| {
+    let mean = points(sweep, |prediction| {
         MS_PER_SECOND * value_or_gap(prediction.delay_mean)
     });
-    let p99 = line(sweep, |prediction| {
+    let p99 = points(sweep, |prediction| {
         MS_PER_SECOND * value_or_gap(prediction.delay_p99)
     });
 
     Plot {
         title: "Delay".into(),
-        axes: [axis_label(sweep.parameter).into(), "ms".into()],
-        lines: vec![("mean".into(), mean), ("99th percentile".into(), p99)],
+        x_label: axis_label(sweep.parameter).into(),
+        y_label: "ms".into(),
+        lines: vec![Line::new("mean", mean), Line::new("99th percentile", p99)],
         level: required_bound(channel, "delay").map(|delay| MS_PER_SECOND * delay),
     }
 }
 
-fn line(sweep: &SweepResult, y: impl Fn(&Prediction) -> f64) -> Vec<(f64, f64)> {
+fn points(sweep: &SweepResult, y: impl Fn(&Prediction) -> f64) -> Vec<(f64, f64)> {
     sweep
         .points
         .iter()

@@ -5,7 +5,7 @@ use roswright_bench::run::{MIN_WINDOW_S, Run, Segment, segments_of};
 use roswright_observe::metric::Metric;
 use roswright_stats::mean;
 use roswright_view::document::Section;
-use roswright_view::plot::Plot;
+use roswright_view::plot::{Line, Plot};
 use std::collections::BTreeMap;
 
 /// A plot has this many colours.
@@ -13,8 +13,6 @@ const MAX_LINES: usize = 6;
 
 /// The points of a line, as x and y.
 type Points = Vec<(f64, f64)>;
-/// A line of a [`Plot`], after its label.
-type Line = (String, Points);
 
 /// The y-axis of a metric.
 #[derive(Clone, Copy)]
@@ -82,7 +80,7 @@ pub fn plot_sections(baseline: &[&Run], candidate: &[&Run], history: &[&Run]) ->
 
 /// A section with those of the plots that have a line to draw.
 fn section(title: &str, mut plots: Vec<Plot>) -> Section {
-    plots.retain(|plot| plot.lines.iter().any(|(_, points)| points.len() > 1));
+    plots.retain(|plot| plot.lines.iter().any(|line| line.points.len() > 1));
     Section {
         title: title.into(),
         plots,
@@ -146,13 +144,14 @@ impl Quantity<'_> {
 
     fn plot(&self, x_label: &str, lines: impl Iterator<Item = Line>) -> Plot {
         let mut lines: Vec<Line> = lines.take(MAX_LINES).collect();
-        for (_, y) in lines.iter_mut().flat_map(|(_, points)| points) {
+        for (_, y) in lines.iter_mut().flat_map(|line| &mut line.points) {
             *y *= self.axis.scale;
         }
 
         Plot {
             title: format!("{}: {}", self.subject, self.metric),
-            axes: [x_label.into(), self.axis.label.into()],
+            x_label: x_label.into(),
+            y_label: self.axis.label.into(),
             lines,
             level: None,
         }
@@ -160,7 +159,7 @@ impl Quantity<'_> {
 
     /// One line for the last run of each side.
     fn plot_over_time(&self, sides: &[Side]) -> Plot {
-        let line = |side: &Side| Some((side.label.into(), self.time_series(side.runs.last()?)));
+        let line = |side: &Side| Some(Line::new(side.label, self.time_series(side.runs.last()?)));
         self.plot("time (s)", sides.iter().filter_map(line))
     }
 
@@ -211,7 +210,7 @@ impl Quantity<'_> {
         }
         lines
             .into_iter()
-            .map(|(label, points)| (label, mean_at_each_x(points)))
+            .map(|(label, points)| Line::new(label, mean_at_each_x(points)))
     }
 
     /// One line for each of the last segments, which tend to have the highest loads.
@@ -237,7 +236,7 @@ impl Quantity<'_> {
             Some((_, values)) => format!("{}, {values}", segment.phase),
             None => title.clone(),
         };
-        (label, points.collect())
+        Line::new(label, points.collect())
     }
 }
 

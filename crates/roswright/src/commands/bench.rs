@@ -60,7 +60,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     show_and_stop_on_errors(&roswright_bench::check(library), loaded)?;
 
     let bench = select_bench(&library.benches, arguments.bench.as_deref())?;
-    let (set, rows) = select(&bench.sets, |(name, _)| name, Some(&arguments.set), "set")?[0];
+    let set = select(&bench.sets, |set| &set.name, Some(&arguments.set), "set")?[0];
     let cases = select(
         &bench.cases,
         |case| &case.name,
@@ -75,13 +75,14 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     let has_private_network = !arguments.keep_network && isolate_network()?;
 
     let revision = arguments.revision.or_else(|| git_revision(&bench.folder));
-    let mut run = Run::new(&bench.name, set, revision);
+    let mut run = Run::new(&bench.name, &set.name, revision);
     let stop = StopFlag::on_signals()?;
-    let segment_count = rows.len() * cases.iter().map(|case| case.phases.len()).sum::<usize>();
+    let phase_count: usize = cases.iter().map(|case| case.phases.len()).sum();
+    let segment_count = set.rows.len() * phase_count;
 
     let runner = Runner {
         bench,
-        rows,
+        rows: &set.rows,
         model: Model {
             graph: None,
             library,

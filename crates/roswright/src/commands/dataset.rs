@@ -104,7 +104,7 @@ pub struct MergeArguments {
 }
 
 fn parse_seconds(text: &str) -> Result<f64> {
-    quantities::quantity(text, Dimension::Time).map_err(Error::msg)
+    quantities::quantity(text, Dimension::Time)
 }
 
 fn parse_signed_seconds(text: &str) -> Result<f64> {
@@ -168,7 +168,7 @@ struct FaultPublisher<'a> {
 impl<'a> FaultPublisher<'a> {
     fn join() -> Result<Self> {
         let mut participant = live::join(live::settings(Participation::Node)?)?;
-        let layout = Layout::of(&Default::default(), "std_msgs/msg/String").map_err(Error::msg)?;
+        let layout = Layout::of(&Default::default(), "std_msgs/msg/String")?;
 
         let qos = Qos::built_in("latched").unwrap_or_default();
         let writer = participant.advertise(&Topic::with_layout(FAULTS_TOPIC, &layout), qos);
@@ -198,7 +198,7 @@ impl<'a> FaultPublisher<'a> {
                 .is_none_or(|time| time.elapsed() > REPEAT_PERIOD)
         {
             let message = Data::record([("data", fault.unwrap_or_default().into())]);
-            let bytes = self.layout.encode(&message).map_err(Error::msg)?;
+            let bytes = self.layout.encode(&message)?;
             self.participant.write(self.writer, bytes);
             self.published_at = Some(Instant::now());
         }

@@ -7,7 +7,6 @@ use anyhow::{Result, ensure};
 use roswright_learn::{Alarm, AlarmReport, Detector, Model, Score, Technique, read_moments};
 use roswright_model::words::count;
 use serde::Serialize;
-use serde_json::{Value, json};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
@@ -129,11 +128,4 @@ pub fn warn_if_other_host(model: &Model, host: &str) {
             model.host
         ));
     }
-}
-
-/// Adds the fields of an [`AlarmReport`] to a JSON object.
-pub fn add_alarms(json: &mut Value, alarms: &[Alarm]) {
-    let report = AlarmReport::new(alarms);
-    json["alarms"] = json!(report.alarms);
-    json["unknown_load"] = json!(report.unknown_load);
 }

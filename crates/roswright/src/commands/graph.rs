@@ -2,7 +2,7 @@
 
 use crate::sources::{Sources, only_system};
 use crate::{Outcome, output};
-use anyhow::{Error, Result, bail};
+use anyhow::{Result, bail};
 use roswright_pipeline::{Input, Levels};
 use roswright_view::focus::Focus;
 use roswright_view::graph_json::JsonGraph;
@@ -77,7 +77,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         }
         Format::Json => output::print_json(&JsonGraph::new(analysis, &loaded.sources))?,
         Format::Text => output::print(&graph_text::graph(analysis, &options.focus))?,
-        Format::Svg => output::print(&picture::svg(&draw(), &findings).map_err(Error::msg)?)?,
+        Format::Svg => output::print(&picture::svg(&draw(), &findings)?)?,
         Format::Dot => output::print(&picture::dot(&draw()))?,
         Format::Mermaid => output::print(&picture::mermaid(&draw()))?,
     }

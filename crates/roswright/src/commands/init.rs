@@ -3,6 +3,7 @@
 use crate::{Outcome, output};
 use anyhow::{Context, Result, bail};
 use roswright_generate::is_package_name;
+use roswright_model::output_file::OutputFile;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -57,7 +58,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     let model = STARTER_MODEL
         .replace("LANGUAGE", &arguments.language)
         .replace("PACKAGE", &package);
-    for path in roswright_files::write_new(&arguments.folder, &[(file.clone(), model)])? {
+    for path in roswright_files::write_new(&arguments.folder, &[OutputFile::new(&file, model)])? {
         output::progress(format!("wrote {}", path.display()));
     }
 

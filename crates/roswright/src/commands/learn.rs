@@ -77,7 +77,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     );
     let windows_s = arguments.windows.seconds()?;
 
-    let (recordings, hosts) = read_recordings(&arguments.recordings, &windows_s)?;
+    let Recordings { moments, hosts } = read_recordings(&arguments.recordings, &windows_s)?;
     let host = Vec::from_iter(hosts.iter().cloned()).join(", ");
     if hosts.len() > 1 {
         output::progress(format!(
@@ -95,7 +95,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         false_alarms_per_hour: arguments.false_alarms,
     };
     let nodes = learn_nodes(
-        build_tables(&recordings, &windows_s, features, |_| None),
+        build_tables(&moments, &windows_s, features, |_| None),
         &settings,
     );
     ensure!(
@@ -221,13 +221,17 @@ fn evaluation_row(metric: &str, evaluation: &Evaluation) -> Vec<String> {
     row
 }
 
-/// The moments of each recording in `paths`, and the hosts that made them.
-pub fn read_recordings(
-    paths: &[PathBuf],
-    windows_s: &[f64],
-) -> Result<(Vec<Vec<Moment>>, BTreeSet<String>)> {
-    let mut recordings = Vec::new();
-    let mut hosts = BTreeSet::new();
+#[derive(Default)]
+pub struct Recordings {
+    /// One list for each recording.
+    pub moments: Vec<Vec<Moment>>,
+    /// The hosts that made them.
+    pub hosts: BTreeSet<String>,
+}
+
+/// Reads each recording in `paths`, which may also name runs of `bench`.
+pub fn read_recordings(paths: &[PathBuf], windows_s: &[f64]) -> Result<Recordings> {
+    let mut recordings = Recordings::default();
 
     for path in paths {
         let is_run = Run::exists_in(path);
@@ -241,11 +245,11 @@ pub fn read_recordings(
                 moments.push(moment);
             })?;
 
-            recordings.push(moments);
-            hosts.insert(host);
+            recordings.moments.push(moments);
+            recordings.hosts.insert(host);
         }
     }
-    Ok((recordings, hosts))
+    Ok(recordings)
 }
 
 /// `path` itself, or for a run of `bench` the recording of each case.

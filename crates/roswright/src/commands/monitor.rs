@@ -1,13 +1,13 @@
 //! `roswright monitor`: measures a running system or a bag, and judges it against a model.
 
-use super::detect::{add_alarms, warn_if_other_host};
+use super::detect::warn_if_other_host;
 use crate::live::{self, Participation, StopFlag, check_rules};
 use crate::sources::{Search, only_system};
 use crate::{Outcome, output, quantities};
 use anyhow::Result;
 use roswright_dashboard::{Dashboard, parse_address, table};
 use roswright_dds::Settings;
-use roswright_learn::{Alarm, Detector, Extractor, Technique};
+use roswright_learn::{Alarm, AlarmReport, Detector, Extractor, Technique};
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::source::Span;
 use roswright_observe::report::{Finding, Report};
@@ -16,6 +16,7 @@ use roswright_observe::{
     Arrival, Model, RecordingContents, RecordingOptions, TypeCache, Watch, WatchOptions, offline,
 };
 use roswright_pipeline::{Input, Levels};
+use serde::Serialize;
 use std::io::IsTerminal;
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
@@ -276,16 +277,23 @@ fn print_window(report: &Report, format: Format) -> Result<()> {
     Ok(())
 }
 
+/// What `--format json` prints.
+#[derive(Serialize)]
+struct SummaryJson<'a> {
+    #[serde(flatten)]
+    report: &'a Report,
+    /// Only with `--expect`.
+    #[serde(flatten)]
+    alarms: Option<AlarmReport<'a>>,
+}
+
 fn print_summary(summary: &Report, alarms: Option<&[Alarm]>, format: Format) -> Result<()> {
     match format {
         Format::Text => output::print(&table(summary)),
-        Format::Json => {
-            let mut json = serde_json::to_value(summary)?;
-            if let Some(alarms) = alarms {
-                add_alarms(&mut json, alarms);
-            }
-            output::print_json(&json)
-        }
+        Format::Json => output::print_json(&SummaryJson {
+            report: summary,
+            alarms: alarms.map(AlarmReport::new),
+        }),
         Format::JsonLines => Ok(()),
     }
 }

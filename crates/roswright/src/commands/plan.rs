@@ -6,6 +6,7 @@ use crate::sources::Search;
 use crate::{Outcome, output};
 use anyhow::{Context, Error, Result, ensure};
 use roswright_files::read_text;
+use roswright_model::output_file::OutputFile;
 use roswright_process::launcher::end_with_parent;
 use roswright_tasks::pddl::Translation;
 use roswright_tasks::planner::{Ferroplan, Planner};
@@ -46,12 +47,12 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     Ok(Outcome::faults_if(plan.failure().is_some()))
 }
 
-/// The names and texts of the PDDL files: the domain, and with a task a problem and a plan for each goal.
+/// The PDDL files: the domain, and with a task a problem and a plan for each goal.
 pub fn to_pddl(
     domain: &Domain,
     task: Option<&str>,
     planning: &Planning,
-) -> Result<Vec<(String, String)>> {
+) -> Result<Vec<OutputFile>> {
     ensure!(
         !domain.actions.is_empty(),
         "the model has no `robot` or `world` with an action"
@@ -59,7 +60,10 @@ pub fn to_pddl(
 
     // The domain file is the same for every state.
     let empty = State::new(domain, &Observation::default()).map_err(Error::msg)?;
-    let mut files = vec![("domain.pddl".into(), Translation::new(&empty).domain())];
+    let mut files = vec![OutputFile::new(
+        "domain.pddl",
+        Translation::new(&empty).domain(),
+    )];
 
     let Some(task) = task else {
         output::progress("note: `--task` adds a problem for each of its goals");
@@ -67,7 +71,9 @@ pub fn to_pddl(
     };
 
     let plan = planning.plan_task(domain, task)?;
-    files.extend(plan.pddl_files());
+    for (name, text) in plan.pddl_files() {
+        files.push(OutputFile { name, text });
+    }
     if let Some((goal, cause)) = plan.failure() {
         output::progress(format!("note: the problems end at {}: {cause}", goal.text));
     }

@@ -2,7 +2,7 @@
 
 use super::TextOrJson;
 use crate::{Outcome, output, quantities};
-use anyhow::{Context, Error, Result};
+use anyhow::{Context, Result};
 use roswright_import::Loaded;
 use roswright_learn::forecast::{Accuracy, Forecast, Selection};
 use roswright_learn::{Model, Traffic, costs};
@@ -40,8 +40,8 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     let selection = Selection::new(&model, arguments.node.as_deref())?;
 
     if let Some(path) = arguments.against {
-        let (recordings, _) = super::learn::read_recordings(&[path], model.windows_s())?;
-        print_accuracies(&selection.accuracy(&recordings), arguments.format)?;
+        let recordings = super::learn::read_recordings(&[path], model.windows_s())?;
+        print_accuracies(&selection.accuracy(&recordings.moments), arguments.format)?;
     } else {
         let forecasts = selection.forecast(&arguments.traffic())?;
         print_forecasts(&forecasts, arguments.format)?;
@@ -114,6 +114,6 @@ fn parse_topic_value(text: &str, dimension: Dimension) -> Result<TopicValue> {
 
     Ok(TopicValue {
         topic: names::join("/", topic.trim_start_matches('/')),
-        value: quantities::quantity(value, dimension).map_err(Error::msg)?,
+        value: quantities::quantity(value, dimension)?,
     })
 }

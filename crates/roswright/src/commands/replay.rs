@@ -2,7 +2,7 @@
 
 use crate::live::{self, Participation, StopFlag};
 use crate::{Outcome, output};
-use anyhow::{Context, Error, Result};
+use anyhow::{Context, Result};
 use roswright_model::words::count;
 use roswright_observe::replay::{Player, Repeat};
 use std::path::PathBuf;
@@ -38,8 +38,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
 
     let stop = StopFlag::on_signals()?;
     let mut participant = live::join(live::settings(Participation::Node)?)?;
-    let player =
-        Player::new(&mut participant, path, &bag, &arguments.topics).map_err(Error::msg)?;
+    let player = Player::new(&mut participant, path, &bag, &arguments.topics)?;
     participant.become_node(&format!("/roswright_replay_{}", std::process::id()));
 
     // Subscribers that are not matched yet would miss the first messages.

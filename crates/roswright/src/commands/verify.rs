@@ -2,10 +2,11 @@
 
 use crate::sources::{Sources, only_system};
 use crate::{Outcome, output, quantities};
-use anyhow::{Context, Error, Result, ensure};
+use anyhow::{Context, Result, ensure};
 use roswright_check::Analysis;
 use roswright_model::graph::{Graph, Library};
 use roswright_model::names::matches_pattern;
+use roswright_model::output_file::OutputFile;
 use roswright_model::units::Dimension;
 use roswright_model::words::count;
 use roswright_reports::delivery::{self, ReportJson};
@@ -92,8 +93,8 @@ fn print_results(graph: &Graph, results: &[ChannelResult], format: Format) -> Re
     }
 }
 
-/// For `export`: the PRISM files of a system, as names and texts.
-pub fn to_prism(graph: &Graph, library: &Library) -> Result<Vec<(String, String)>> {
+/// For `export`: the PRISM files of a system.
+pub fn to_prism(graph: &Graph, library: &Library) -> Result<Vec<OutputFile>> {
     let channels = find_channels(&Analysis::new(graph, library))?;
     ensure!(
         !channels.is_empty(),
@@ -118,10 +119,10 @@ fn parse_sweep(text: &str) -> Result<Sweep> {
 }
 
 fn parse_sweep_value(parameter: Parameter, text: &str) -> Result<f64> {
-    let quantity = |dimension| quantities::quantity(text, dimension).map_err(Error::msg);
+    let quantity = |dimension| quantities::quantity(text, dimension);
 
     let (value, allowed) = match parameter {
-        Parameter::Loss => return quantities::probability(text).map_err(Error::msg),
+        Parameter::Loss => return quantities::probability(text),
         // Text that is no number gets the same message as a number out of range.
         Parameter::Depth => (text.trim().parse().unwrap_or(0.0), 1.0..=1e5),
         Parameter::Size => (quantity(Dimension::Size)?, 1.0..=1e8),

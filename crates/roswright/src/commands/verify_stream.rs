@@ -2,7 +2,7 @@
 
 use super::TextOrJson;
 use crate::{Outcome, output, quantities};
-use anyhow::{Error, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use clap::{ValueEnum, value_parser};
 use roswright_model::units::Dimension;
 use roswright_reports::stream::{self as report, ReportJson};
@@ -179,7 +179,7 @@ impl Arguments {
 
 /// Rounds to whole microseconds.
 fn parse_time(text: &str) -> Result<Duration> {
-    let seconds = quantities::quantity(text, Dimension::Time).map_err(Error::msg)?;
+    let seconds = quantities::quantity(text, Dimension::Time)?;
     ensure!(
         (1e-6..=1000.0).contains(&seconds),
         "expected from 1 us to 1000 s"

@@ -6,6 +6,7 @@ use super::setup::Setup;
 use super::system::Channel;
 use crate::checker::{Branch, FINISHED, Model, Query, check};
 use roswright_model::graph::Graph;
+use roswright_model::output_file::OutputFile;
 
 /// Keeps a time that is a whole number of periods from being rounded down to one fewer.
 const PERIOD_TOLERANCE: f64 = 1e-9;
@@ -92,8 +93,8 @@ pub(super) fn add_exact_figures(setup: &Setup, prediction: &mut Prediction) {
     prediction.availability = Some(Estimate::exact(1.0 - unavailability));
 }
 
-/// The names and texts of the PRISM files with each channel's first attempt.
-pub fn prism_files(graph: &Graph, channels: &[Channel]) -> Vec<(String, String)> {
+/// The PRISM files with each channel's first attempt.
+pub fn prism_files(graph: &Graph, channels: &[Channel]) -> Vec<OutputFile> {
     let mut files = Vec::new();
 
     for (index, channel) in channels.iter().enumerate() {

@@ -1,6 +1,7 @@
 //! The simulated link, and the receiving kernel's reassembly of IP fragments.
 
-use super::setup::{Setup, WireSize};
+use super::setup::Setup;
+use roswright_check::budget::wire::WireSize;
 use std::collections::VecDeque;
 
 /// `net.ipv4.ipfrag_high_thresh`.

@@ -1,6 +1,6 @@
 //! The inputs of a prediction.
 
-use roswright_check::budget::wire::WireFormat;
+use roswright_check::budget::wire::{WireFormat, WireSize};
 use roswright_model::system::Middleware;
 
 /// All that a prediction depends on. Times are in seconds, and sizes in bytes.
@@ -34,13 +34,6 @@ pub struct Setup {
     pub reassembly_share: f64,
 }
 
-/// What some data takes on the link, with all headers.
-#[derive(Clone, Copy, Default)]
-pub(super) struct WireSize {
-    pub packets: f64,
-    pub bytes: f64,
-}
-
 impl Setup {
     /// Sets the writer's depth, and raises the reader's to no less.
     pub(super) fn set_depth(&mut self, depth: u32) {
@@ -54,17 +47,16 @@ impl Setup {
 
     /// The IP packets of a datagram with so many bytes of RTPS.
     pub(super) fn datagram_on_wire(&self, rtps_bytes: f64) -> WireSize {
-        let (packets, bytes) = WireFormat::packets(rtps_bytes, self.mtu);
-        WireSize { packets, bytes }
+        WireFormat::packets(rtps_bytes, self.mtu)
     }
 
     /// The IP packets of all the datagrams of one message.
     pub(super) fn message_on_wire(&self) -> WireSize {
         let mut total = WireSize::default();
-        for (count, rtps_bytes) in self.wire_format().datagrams(self.message_size.into()) {
-            let datagram = self.datagram_on_wire(rtps_bytes);
-            total.packets += count * datagram.packets;
-            total.bytes += count * datagram.bytes;
+        for group in self.wire_format().datagrams(self.message_size.into()) {
+            let datagram = self.datagram_on_wire(group.rtps_bytes);
+            total.packets += group.count * datagram.packets;
+            total.bytes += group.count * datagram.bytes;
         }
         total
     }
@@ -72,9 +64,9 @@ impl Setup {
     /// Whether a message has a datagram that IP must fragment.
     pub(super) fn has_ip_fragments(&self) -> bool {
         let datagrams = self.wire_format().datagrams(self.message_size.into());
-        datagrams.into_iter().any(|(count, rtps_bytes)| {
-            count > 0.0 && self.datagram_on_wire(rtps_bytes).packets > 1.0
-        })
+        datagrams
+            .into_iter()
+            .any(|group| group.count > 0.0 && self.datagram_on_wire(group.rtps_bytes).packets > 1.0)
     }
 
     /// The time that the link takes to send so many bytes.

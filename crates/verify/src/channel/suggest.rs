@@ -97,6 +97,7 @@ fn candidates(setup: &Setup) -> Vec<Candidate> {
         Vec::from_iter(unfragmented_datagram(setup)),
     ];
 
+    // Each setting extends every candidate so far by each of its values, or leaves it as it is.
     let mut candidates = vec![Candidate::default()];
     for alternatives in settings {
         for index in 0..candidates.len() {

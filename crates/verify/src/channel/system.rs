@@ -196,7 +196,7 @@ impl<'a, 'g> Connection<'a, 'g> {
         let graph = analysis.graph;
         let seconds = |duration: Duration| duration.as_secs_f64();
 
-        let (heartbeat_period, max_datagram) = graph.tuning(graph.nodes[publisher.node].host);
+        let tuning = graph.tuning(graph.nodes[publisher.node].host);
         let deadline = requested
             .duration(Policy::Deadline)
             .or(offered.duration(Policy::Deadline));
@@ -214,8 +214,8 @@ impl<'a, 'g> Connection<'a, 'g> {
             reader_depth: depth(requested),
             lifespan: offered.duration(Policy::Lifespan).map(seconds),
             deadline: deadline.map(seconds),
-            heartbeat_period: heartbeat_period.map(seconds),
-            max_datagram,
+            heartbeat_period: tuning.heartbeat_period.map(seconds),
+            max_datagram: tuning.max_datagram,
             rate: analysis
                 .rate(publisher)
                 .known()

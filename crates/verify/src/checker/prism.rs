@@ -4,14 +4,15 @@
 
 use super::expr::{Expr, Operator, Update};
 use super::model::{Branch, Command, Model, Query, TICK, Variable};
+use roswright_model::output_file::OutputFile;
 use std::collections::BTreeSet;
 
 impl Model {
-    /// The name and text of the files `STEM.prism` and `STEM.props`.
-    pub fn to_prism(&self, stem: &str) -> [(String, String); 2] {
+    /// The files `STEM.prism` and `STEM.props`.
+    pub fn to_prism(&self, stem: &str) -> [OutputFile; 2] {
         [
-            (format!("{stem}.prism"), self.model_text()),
-            (format!("{stem}.props"), self.properties_text()),
+            OutputFile::new(format!("{stem}.prism"), self.model_text()),
+            OutputFile::new(format!("{stem}.props"), self.properties_text()),
         ]
     }
 

@@ -190,7 +190,7 @@ fn a_model_is_written_in_the_prism_language() {
             goal: "heads",
         },
     );
-    let [(_, text), (_, properties)] = model.to_prism("coin");
+    let [text, properties] = model.to_prism("coin").map(|file| file.text);
 
     let expected = r#"// A coin.
 mdp

@@ -99,7 +99,9 @@ impl Drawing {
                 svg,
                 details: details_json(analysis, &picture),
             },
-            Err(reason) => Drawing::Missing { reason },
+            Err(error) => Drawing::Missing {
+                reason: error.to_string(),
+            },
         }
     }
 }

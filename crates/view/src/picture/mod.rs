@@ -14,6 +14,7 @@ mod tests;
 
 pub use build::{Grouping, Options};
 pub use dot::dot;
+pub use layout::TooLarge;
 pub use mermaid::mermaid;
 pub use parts::{Edge, Group, Picture, Shape, Subject, Vertex};
 pub use svg::svg;

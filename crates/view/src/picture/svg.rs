@@ -1,7 +1,7 @@
 //! The picture as SVG. The report page and the dashboard embed it, and their scripts find its parts
 //! by the `data-` attributes.
 
-use super::layout::{self, Label, Point, Rectangle};
+use super::layout::{self, Label, Point, Rectangle, TooLarge};
 use super::parts::{Edge, FAULT_COLOUR, Group, Picture, Shape, Vertex};
 use crate::printable;
 use roswright_model::diagnostic::Diagnostic;
@@ -21,8 +21,8 @@ const STYLE: &str = "\
 .picture .edge{fill:none;stroke:#64748b;stroke-width:1.2}";
 
 /// `diagnostics` must be those that the picture was made with. They give the tooltips.
-pub fn svg(picture: &Picture, diagnostics: &[Diagnostic]) -> Result<String, String> {
-    let layout = layout::arrange(picture).map_err(|error| error.to_string())?;
+pub fn svg(picture: &Picture, diagnostics: &[Diagnostic]) -> Result<String, TooLarge> {
+    let layout = layout::arrange(picture)?;
     let mut lines = header(&picture.title, layout.bounds);
 
     // What comes later is painted on top.

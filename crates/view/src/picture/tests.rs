@@ -69,6 +69,6 @@ fn a_huge_picture_is_not_laid_out() {
         faults: Vec::new(),
     });
 
-    let error = svg(&picture, &[]).unwrap_err();
+    let error = svg(&picture, &[]).unwrap_err().to_string();
     assert!(error.contains("with 2001 edges is too large"));
 }

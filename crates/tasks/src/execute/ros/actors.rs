@@ -43,7 +43,10 @@ impl ActorClients {
         let mut states = Vec::new();
         for actor in &domain.actors {
             let service = resolve_endpoint(node, &actor.state_service())?;
-            let layout = |part| Layout::of(interfaces, &format!("{}_{part}", service.type_name));
+            let layout = |part| {
+                Layout::of(interfaces, &format!("{}_{part}", service.type_name))
+                    .map_err(|error| error.to_string())
+            };
             states.push(StateClient {
                 client: ServiceClient::new(participant, service.name, service.type_name),
                 request_layout: layout("Request")?,
@@ -56,7 +59,8 @@ impl ActorClients {
         for action in &domain.actions {
             let endpoint = resolve_endpoint(node, &domain.action_name(action))?;
             let client =
-                ActionClient::new(participant, interfaces, endpoint.name, endpoint.type_name)?;
+                ActionClient::new(participant, interfaces, endpoint.name, endpoint.type_name)
+                    .map_err(|error| error.to_string())?;
             actions.push(client);
         }
 
@@ -115,7 +119,9 @@ impl ActorClients {
         action: usize,
         goal: Data,
     ) -> Result<GoalId, String> {
-        self.actions[action].send_goal(participant, goal)
+        self.actions[action]
+            .send_goal(participant, goal)
+            .map_err(|error| error.to_string())
     }
 
     pub fn cancel(&mut self, participant: &mut Participant, action: usize, goal: &GoalId) {

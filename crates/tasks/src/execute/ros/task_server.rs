@@ -47,8 +47,10 @@ impl TaskServer {
         let action = resolve_endpoint(node, TASK_ACTION)?;
         let status = resolve_endpoint(node, TASK_STATUS)?;
 
-        let server = ActionServer::new(participant, interfaces, action.name, action.type_name)?;
-        let status_layout = Layout::of(interfaces, status.type_name)?;
+        let server = ActionServer::new(participant, interfaces, action.name, action.type_name)
+            .map_err(|error| error.to_string())?;
+        let status_layout =
+            Layout::of(interfaces, status.type_name).map_err(|error| error.to_string())?;
         let status_topic = Topic::with_layout(status.name, &status_layout);
 
         Ok(TaskServer {

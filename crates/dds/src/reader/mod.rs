@@ -3,10 +3,15 @@
 //! It joins fragments, delivers samples in order, and works out what to ask for again. It does no
 //! I/O.
 
+mod reassembly;
+#[cfg(test)]
+mod tests;
+
 use crate::ids::Vendor;
 use crate::wire::{
     AckNack, Body, Data, Gap, Heartbeat, MAX_SET_SIZE, NackFrag, SampleInfo, SequenceNumber,
 };
+use reassembly::Reassembly;
 use std::collections::BTreeMap;
 
 const MAX_SAMPLE_BYTES: usize = 256 << 20;
@@ -25,73 +30,6 @@ pub struct ReceivedSample {
     pub sequence: SequenceNumber,
     pub info: SampleInfo,
     pub payload: Vec<u8>,
-}
-
-/// A sample that is being put together. One that was sent whole counts as a single fragment.
-struct Reassembly {
-    info: SampleInfo,
-    payload: Vec<u8>,
-    fragment_size: usize,
-    has_fragment: Vec<bool>,
-    missing_count: usize,
-}
-
-impl Reassembly {
-    fn new(info: SampleInfo, sample_size: usize, fragment_size: usize) -> Reassembly {
-        let fragment_count = sample_size.div_ceil(fragment_size).max(1);
-        Reassembly {
-            info,
-            payload: vec![0; sample_size],
-            fragment_size,
-            has_fragment: vec![false; fragment_count],
-            missing_count: fragment_count,
-        }
-    }
-
-    /// Copies the fragments of `data` into place. Returns `None` if they do not fit the sample.
-    fn insert(&mut self, data: &Data) -> Option<()> {
-        let (first, count) = match data.fragments {
-            Some(fragments) => (
-                fragments.first.checked_sub(1)? as usize,
-                usize::from(fragments.count),
-            ),
-            None => (0, 1),
-        };
-
-        // Cyclone sends the timestamp and the inline QoS with the first fragment only.
-        if first == 0 {
-            self.info = SampleInfo {
-                timestamp: data.info.timestamp.or(self.info.timestamp),
-                related: data.info.related.or(self.info.related),
-                ..data.info
-            };
-        }
-
-        let start = first * self.fragment_size;
-        let end = ((first + count) * self.fragment_size).min(self.payload.len());
-        let target = self.payload.get_mut(start..end)?;
-        target.copy_from_slice(data.payload.get(..target.len())?);
-
-        for has_fragment in self.has_fragment.iter_mut().skip(first).take(count) {
-            if !*has_fragment {
-                *has_fragment = true;
-                self.missing_count -= 1;
-            }
-        }
-        Some(())
-    }
-
-    fn is_complete(&self) -> bool {
-        self.missing_count == 0
-    }
-
-    /// The numbers, from 1, of the fragments that have not come.
-    fn missing_fragments(&self) -> impl Iterator<Item = i64> {
-        (1..)
-            .zip(&self.has_fragment)
-            .filter(|(_, has_fragment)| !**has_fragment)
-            .map(|(number, _)| number)
-    }
 }
 
 /// A sequence number that we know something of, and have not passed yet.
@@ -224,8 +162,9 @@ impl WriterProxy {
         if sample_size > MAX_SAMPLE_BYTES || fragment_size == 0 {
             return None;
         }
-        if !self.pending.contains_key(&data.sequence) && !self.make_room(data.sequence, sample_size)
-        {
+
+        let is_new = !self.pending.contains_key(&data.sequence);
+        if is_new && !self.make_room(data.sequence, sample_size) {
             return None;
         }
 
@@ -339,156 +278,5 @@ impl WriterProxy {
             .take(MAX_NACK_FRAGS_PER_MESSAGE);
         bodies.extend(nack_frags.map(Body::NackFrag));
         bodies
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::wire::Fragments;
-
-    fn data(sequence: SequenceNumber) -> Body<'static> {
-        Body::Data(Data {
-            sequence,
-            info: SampleInfo::default(),
-            fragments: None,
-            payload: b"data",
-        })
-    }
-
-    /// A fragment of a sample of ten bytes, in fragments of four. Only the first has a timestamp.
-    fn fragment(sequence: SequenceNumber, number: u32, payload: &[u8]) -> Body<'_> {
-        Body::Data(Data {
-            sequence,
-            info: SampleInfo {
-                timestamp: (number == 1).then_some(77),
-                ..SampleInfo::default()
-            },
-            fragments: Some(Fragments {
-                first: number,
-                count: 1,
-                fragment_size: 4,
-                sample_size: 10,
-            }),
-            payload,
-        })
-    }
-
-    fn heartbeat(first: SequenceNumber, last: SequenceNumber) -> Body<'static> {
-        Body::Heartbeat(Heartbeat {
-            first,
-            last,
-            wants_response: false,
-        })
-    }
-
-    fn feed(proxy: &mut WriterProxy, bodies: &[Body]) -> Vec<ReceivedSample> {
-        let mut samples = Vec::new();
-        for body in bodies {
-            proxy.receive(body, &mut |sample| samples.push(sample));
-        }
-        samples
-    }
-
-    fn delivered(proxy: &mut WriterProxy, bodies: &[Body]) -> Vec<SequenceNumber> {
-        let samples = feed(proxy, bodies);
-        samples.iter().map(|sample| sample.sequence).collect()
-    }
-
-    #[test]
-    fn a_reliable_reader_delivers_in_order_and_once() {
-        let bodies = [data(2), data(3), data(1), data(2)];
-        assert_eq!(delivered(&mut WriterProxy::new(true), &bodies), [1, 2, 3]);
-    }
-
-    #[test]
-    fn a_best_effort_reader_skips_what_is_late() {
-        let bodies = [data(2), data(4), data(3)];
-        assert_eq!(delivered(&mut WriterProxy::new(false), &bodies), [2, 4]);
-    }
-
-    #[test]
-    fn fragments_are_joined_in_any_order() {
-        let bodies = [
-            fragment(1, 3, b"89\0\0"),
-            fragment(1, 3, b"89\0\0"),
-            fragment(1, 1, b"0123"),
-            fragment(1, 2, b"4567"),
-        ];
-        let samples = feed(&mut WriterProxy::new(false), &bodies);
-
-        assert_eq!(samples.len(), 1);
-        assert_eq!(samples[0].payload, b"0123456789");
-        assert_eq!(samples[0].info.timestamp, Some(77));
-    }
-
-    #[test]
-    fn fragments_that_do_not_fit_are_ignored() {
-        let bodies = [
-            fragment(1, 1, b"0123"),
-            fragment(1, 3, b"89"),
-            fragment(1, 0, b"xxxx"),
-            fragment(1, 4, b"xxxx"),
-            fragment(1, 2, b"x"),
-        ];
-        assert!(feed(&mut WriterProxy::new(false), &bodies).is_empty());
-    }
-
-    #[test]
-    fn a_heartbeat_ends_the_wait_for_samples_that_the_writer_has_dropped() {
-        let mut proxy = WriterProxy::new(true);
-        assert_eq!(delivered(&mut proxy, &[data(3), heartbeat(3, 3)]), [3]);
-        assert!(proxy.is_caught_up());
-    }
-
-    #[test]
-    fn a_gap_ends_the_wait_for_its_samples() {
-        let gap = Body::Gap(Gap {
-            start: 2,
-            end: 4,
-            others: vec![5],
-        });
-        let bodies = [data(6), data(4), gap, data(1)];
-        assert_eq!(delivered(&mut WriterProxy::new(true), &bodies), [1, 4, 6]);
-    }
-
-    #[test]
-    fn missing_samples_and_fragments_are_requested() {
-        let mut proxy = WriterProxy::new(true);
-        let bodies = [data(1), fragment(3, 2, b"4567"), data(4), heartbeat(1, 5)];
-        feed(&mut proxy, &bodies);
-
-        let acknack = Body::AckNack(AckNack {
-            base: 2,
-            missing: vec![2, 5],
-            wants_response: true,
-        });
-        let nack_frag = Body::NackFrag(NackFrag {
-            sequence: 3,
-            missing: vec![1, 3],
-        });
-        assert_eq!(proxy.acknowledgements(Vendor::Other), [acknack, nack_frag]);
-    }
-
-    #[test]
-    fn only_fast_dds_is_first_asked_from_zero() {
-        for (vendor, base) in [(Vendor::FastDds, 0), (Vendor::Cyclone, 1)] {
-            let expected = Body::AckNack(AckNack {
-                base,
-                missing: Vec::new(),
-                wants_response: true,
-            });
-            assert_eq!(WriterProxy::new(true).acknowledgements(vendor), [expected]);
-        }
-    }
-
-    #[test]
-    fn incomplete_samples_do_not_pile_up() {
-        let mut proxy = WriterProxy::new(false);
-        let bodies: Vec<Body> = (1..=100).map(|n| fragment(n, 1, b"0123")).collect();
-        feed(&mut proxy, &bodies);
-
-        assert!(proxy.pending.keys().copied().eq(93..=100));
-        assert_eq!(proxy.pending_bytes, 80);
     }
 }
