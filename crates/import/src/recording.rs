@@ -75,9 +75,10 @@ fn read(path: &Path, sources: &mut Sources, model: &mut Model) -> Result<Recordi
             .push(with_severity(RECORDING.at(span, note), severity));
     }
 
-    for (name, text) in &summary.definitions {
+    for stored in &summary.definitions {
         // A type whose definition cannot be read is compared by name.
-        let definitions = parse_bundle(name, text, Origin::Recording(span)).unwrap_or_default();
+        let definitions = parse_bundle(&stored.type_name, &stored.text, Origin::Recording(span))
+            .unwrap_or_default();
         for definition in definitions {
             model.library.interfaces.add(definition);
         }

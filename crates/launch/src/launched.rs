@@ -3,6 +3,7 @@
 use heck::ToSnakeCase;
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::graph::Subsystem;
+use roswright_model::names::WrittenRemap;
 use roswright_model::names::join;
 use roswright_model::parameter::Section;
 use roswright_model::source::Span;
@@ -157,12 +158,4 @@ impl ParameterBlock {
             unknown: Vec::new(),
         }
     }
-}
-
-/// A remap as a launch file gives it. Its sides may still be relative or private names.
-#[derive(Clone, Debug)]
-pub struct WrittenRemap {
-    pub from: String,
-    pub to: String,
-    pub span: Span,
 }

@@ -20,9 +20,7 @@ pub mod rules;
 mod tests;
 
 pub use api::short_name;
-pub use launched::{
-    Launched, LaunchedNode, PackageUse, ParameterBlock, ParameterSource, Program, WrittenRemap,
-};
+pub use launched::{Launched, LaunchedNode, PackageUse, ParameterBlock, ParameterSource, Program};
 pub use roswright_python::plain_scalar;
 
 use evaluator::{Evaluator, LaunchState};

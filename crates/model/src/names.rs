@@ -185,6 +185,14 @@ fn validate_token(token: &str) -> Result<(), NameError> {
     }
 }
 
+/// A remapping rule as it is written. Its sides may still be relative or private names.
+#[derive(Clone, Debug)]
+pub struct WrittenRemap {
+    pub from: String,
+    pub to: String,
+    pub span: Span,
+}
+
 /// A remapping rule of one node, with both sides expanded. The first rule that matches wins, and its
 /// result is not remapped again.
 #[derive(Clone, Debug)]

@@ -3,10 +3,10 @@
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::distro::Distro;
 use roswright_model::graph::UnknownValues;
+use roswright_model::names::WrittenRemap;
 use roswright_model::node_type::NodeType;
 use roswright_model::origin::Incomplete;
 use roswright_model::parameter::{Assignment, Parameter, Value};
-use roswright_model::source::Span;
 use rustc_hash::FxHashSet;
 
 /// What launch passes to a program.
@@ -115,6 +115,6 @@ pub struct ReadNode {
     pub takes_arguments: bool,
     /// The parameter values in its `NodeOptions`, which win over those from launch.
     pub own_values: GivenValues,
-    /// The remaps in its `NodeOptions`: from, to, and where the node is created.
-    pub own_remaps: Vec<(String, String, Span)>,
+    /// The remaps in its `NodeOptions`. Their location is where the node is created.
+    pub own_remaps: Vec<WrittenRemap>,
 }

@@ -92,7 +92,7 @@ impl Descriptions<'_> {
             remapped: started
                 .remaps
                 .iter()
-                .map(|(from, ..)| from.clone())
+                .map(|remap| remap.from.clone())
                 .collect(),
         };
 

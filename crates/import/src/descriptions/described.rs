@@ -1,9 +1,8 @@
 //! One node of a started program, before it joins a graph.
 
 use roswright_launch::LaunchedNode;
-use roswright_model::names::NodeName;
+use roswright_model::names::{NodeName, WrittenRemap};
 use roswright_model::node_type::NodeType;
-use roswright_model::source::Span;
 use roswright_source::{GivenValues, ReadNode};
 use std::sync::Arc;
 
@@ -17,7 +16,7 @@ pub struct Described {
     /// The parameter values in its node options.
     pub values_in_code: GivenValues,
     /// The remapping rules in its node options.
-    pub remaps_in_code: Vec<(String, String, Span)>,
+    pub remaps_in_code: Vec<WrittenRemap>,
 }
 
 impl Described {

@@ -5,7 +5,7 @@ use roswright_lang::rules::INVALID_NAME;
 use roswright_launch::LaunchedNode;
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::graph::{Endpoint, Node, WrittenName};
-use roswright_model::names::Remap;
+use roswright_model::names::{NameError, Remap, WrittenRemap};
 use roswright_model::node_type::Port;
 use roswright_model::origin::Origin;
 use roswright_model::source::Span;
@@ -14,12 +14,12 @@ impl Merger<'_> {
     /// Adds those of the `from:=to` rules that are for this node, with both names expanded.
     pub(super) fn add_remaps<'r>(
         &mut self,
-        rules: impl Iterator<Item = &'r (String, String, Span)>,
+        rules: impl Iterator<Item = &'r WrittenRemap>,
         node: &mut Node,
     ) {
         let Some(node_name) = &node.name else { return };
 
-        for (from, to, span) in rules {
+        for WrittenRemap { from, to, span } in rules {
             // The full form of a rule is `[NODE:][rostopic://|rosservice://]FROM:=TO`.
             let from = from
                 .replacen("rostopic://", "", 1)
@@ -89,7 +89,7 @@ impl Merger<'_> {
         endpoints
     }
 
-    fn report_invalid_name(&mut self, port: &Port, name: &WrittenName, cause: &str) {
+    fn report_invalid_name(&mut self, port: &Port, name: &WrittenName, cause: &NameError) {
         let fault = invalid_name(&name.text, cause, name.span);
         if port.origin != Origin::Source {
             return self.diagnostics.push(fault);
@@ -103,7 +103,7 @@ impl Merger<'_> {
     }
 }
 
-fn invalid_name(name: &str, cause: &str, span: Span) -> Diagnostic {
+fn invalid_name(name: &str, cause: &NameError, span: Span) -> Diagnostic {
     let message = format!("`{}` is not a valid name: {cause}", name.escape_debug());
     INVALID_NAME.at(span, message)
 }

@@ -6,7 +6,7 @@ use roswright_launch::ParameterBlock;
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::graph::Node;
 use roswright_model::names::{last_segment, section_matches};
-use roswright_model::parameter::{ParameterFile, Section};
+use roswright_model::parameter::{ParameterFile, Section, UnservedNode};
 use roswright_model::source::Span;
 use roswright_model::words::typo_of;
 use rustc_hash::FxHashSet;
@@ -124,7 +124,10 @@ impl<'a> FileUses<'a> {
                 result.unserved = file
                     .unserved
                     .iter()
-                    .map(|&reader| (reader, only.span))
+                    .map(|&node| UnservedNode {
+                        node,
+                        section: only.span,
+                    })
                     .collect();
             }
             files.push(result);

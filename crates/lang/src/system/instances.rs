@@ -1,10 +1,10 @@
 //! Expands instances, arrays and subsystems to nodes, and gives their endpoints full names.
 
 use super::Expansion;
-use super::scope::{Child, Instance, InstanceSettings, Scope, WrittenRemap, subsystem_index};
+use super::scope::{Child, Instance, InstanceSettings, Scope, subsystem_index};
 use crate::members::{Decl, Members, name_of, name_span};
 use roswright_model::graph::{Endpoint, Node, Subsystem};
-use roswright_model::names::{self, NodeName, Remap};
+use roswright_model::names::{self, NodeName, Remap, WrittenRemap};
 use roswright_model::node_type::{NodeType, Port};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;

@@ -1,6 +1,7 @@
 //! What is known about each instance of a system while a graph is expanded.
 
 use crate::members::Decl;
+use roswright_model::names::WrittenRemap;
 use roswright_model::parameter::Assignment;
 use roswright_model::source::Span;
 use rustc_hash::FxHashMap;
@@ -65,14 +66,6 @@ pub enum ParameterSource {
     /// An index into `Graph::parameter_files`.
     File(usize),
     Value(Assignment),
-}
-
-/// An entry of `remap:`. Its names may be relative, and each node expands them for itself.
-#[derive(Clone)]
-pub struct WrittenRemap {
-    pub from: String,
-    pub to: String,
-    pub span: Span,
 }
 
 impl InstanceSettings {

@@ -1,9 +1,9 @@
 //! `Node` and its relatives: a process with a name, a namespace and remappings.
 
 use crate::evaluator::Evaluator;
-use crate::launched::{LaunchedNode, Program, WrittenRemap};
+use crate::launched::{LaunchedNode, Program};
 use crate::rules::UNRESOLVED;
-use roswright_model::names::{join, validate_namespace, validate_node_name};
+use roswright_model::names::{WrittenRemap, join, validate_namespace, validate_node_name};
 use roswright_model::source::Span;
 use roswright_python::stop::{GapKind, Outcome, Stop, invalid, unknown};
 use roswright_python::value::{Item, Object, Sequence, Value};

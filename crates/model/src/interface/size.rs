@@ -65,7 +65,7 @@ impl<'a> Sizer<'a> {
                 max: Some(padded),
             });
         }
-        Some(SizeRange { min: min, max: max })
+        Some(SizeRange { min, max })
     }
 
     fn total_size(&mut self, message: &'a str, fill: Fill) -> Option<u64> {

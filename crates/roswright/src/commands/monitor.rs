@@ -8,7 +8,6 @@ use anyhow::Result;
 use roswright_dashboard::{Dashboard, parse_address, table};
 use roswright_dds::Settings;
 use roswright_learn::{Alarm, AlarmReport, Detector, Extractor, Technique};
-use roswright_model::diagnostic::Diagnostic;
 use roswright_model::source::Span;
 use roswright_observe::report::{Finding, Report};
 use roswright_observe::snapshot::{Snapshot, host_name};

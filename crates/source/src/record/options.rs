@@ -1,6 +1,7 @@
 //! The options that a program gives to a node.
 
 use crate::start::GivenValues;
+use roswright_model::names::WrittenRemap;
 use roswright_model::parameter::{Assignment, Value};
 use roswright_model::source::Span;
 
@@ -42,7 +43,7 @@ pub(super) struct LocalArguments {
     pub name: Option<String>,
     /// From `__ns:=`.
     pub namespace: Option<String>,
-    pub remaps: Vec<(String, String, Span)>,
+    pub remaps: Vec<WrittenRemap>,
     pub values: GivenValues,
     /// A remap may be among the words that are not known.
     pub has_unknown_remaps: bool,
@@ -130,7 +131,11 @@ impl LocalArguments {
         match from {
             "__node" | "__name" => _ = self.name.get_or_insert(to.into()),
             "__ns" => _ = self.namespace.get_or_insert(to.into()),
-            _ => self.remaps.push((from.into(), to.into(), span)),
+            _ => self.remaps.push(WrittenRemap {
+                from: from.into(),
+                to: to.into(),
+                span,
+            }),
         }
     }
 }
