@@ -44,6 +44,8 @@ const OTHER_KEYS: [&str; 5] = [
     "parameters",
 ];
 
+const YAML_NULLS: [&str; 5] = ["", "~", "null", "Null", "NULL"];
+
 const MAX_INCLUDES: usize = 256;
 
 /// `RMW_DURATION_INFINITE`.
@@ -97,6 +99,7 @@ impl Descriptions<'_> {
             } else if name == "parameters" {
                 self.add_declarations(body, "", file, &mut node.parameters);
             } else if name == "include" {
+                is_complete = self.expect_list(name, body, span);
                 for entry in body.items() {
                     is_complete &= self.add_include(entry, file, node, includes).is_some();
                 }
@@ -124,9 +127,7 @@ impl Descriptions<'_> {
         key_span: Span,
         node: &mut NodeType,
     ) -> bool {
-        let is_mapping = !body.entries().is_empty();
-        if is_mapping {
-            self.report(key_span, format!("`{}` takes a list", list.key));
+        if !self.expect_list(list.key, body, key_span) {
             return false;
         }
 
@@ -138,6 +139,17 @@ impl Descriptions<'_> {
             }
         }
         is_complete
+    }
+
+    /// Returns whether `body` is a list or is left empty, and reports it otherwise.
+    fn expect_list(&mut self, key: &str, body: &Yaml, key_span: Span) -> bool {
+        let is_mapping = !body.entries().is_empty();
+        let is_value = body.text().is_some_and(|text| !YAML_NULLS.contains(&text));
+        if is_mapping || is_value {
+            self.report(key_span, format!("`{key}` takes a list"));
+            return false;
+        }
+        true
     }
 
     /// Adds the file that one entry of `include` refers to. `None` if it cannot be added.

@@ -51,6 +51,23 @@ subscription: []
 }
 
 #[test]
+fn nodl_value_in_place_of_a_list_is_reported() {
+    let nodl = "
+nodl_version: 2
+publishers: chatter
+subscriptions:
+include: {ref: local://other.yaml}
+";
+    let loaded = load_first(&[("talker.nodl.yaml", nodl)]);
+
+    assert_eq!(
+        messages(&loaded, "bad-description"),
+        ["`publishers` takes a list", "`include` takes a list"]
+    );
+    assert!(first_node(&loaded).is_partial());
+}
+
+#[test]
 fn cycle_of_includes_is_cut() {
     let loaded = load_first(&[
         (
