@@ -51,6 +51,21 @@ fn unknown_condition_takes_every_branch() {
 }
 
 #[test]
+fn list_grows_at_either_end() {
+    let cmake = "
+        set(joined _)
+        set(names c)
+        list(PREPEND names a b)
+        list(APPEND names d)
+        foreach(name IN LISTS names)
+          set(joined ${joined}${name})
+        endforeach()
+        add_executable(${joined})
+    ";
+    assert_eq!(executables(cmake), ["_abcd"]);
+}
+
+#[test]
 fn foreach_stops_at_break() {
     let cmake = "
         set(names a b c)

@@ -82,7 +82,10 @@ impl Interpreter<'_> {
     fn list(&mut self, operation: &str, name: &str, rest: &[&str]) {
         let mut items = self.variables.items(name);
         match operation {
-            "APPEND" | "PREPEND" => items.extend(rest.iter().map(|item| item.to_string())),
+            "APPEND" => items.extend(rest.iter().map(|item| item.to_string())),
+            "PREPEND" => {
+                items.splice(..0, rest.iter().map(|item| item.to_string()));
+            }
             "REMOVE_ITEM" if self.branches.is_empty() => {
                 items.retain(|item| !rest.contains(&item.as_str()))
             }
