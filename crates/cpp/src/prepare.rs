@@ -46,6 +46,8 @@ const SKIPPED_CALL_PREFIXES: [&str; 14] = [
 
 /// The C++ standard's limit on the delimiter of a raw string.
 const MAX_RAW_DELIMITER_BYTES: usize = 16;
+/// Longer than any number, even 64 binary digits with separators. It bounds the search for one.
+const MAX_NUMBER_BYTES: usize = 256;
 
 fn is_word_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
@@ -74,9 +76,7 @@ pub(crate) fn literal_end(text: &str, start: usize) -> Option<usize> {
     let quote = bytes[start];
     let before = start.checked_sub(1).map(|index| bytes[index]);
 
-    // In `1'000`, the quote separates digits.
-    let is_separator = before.is_some_and(|byte| byte.is_ascii_hexdigit());
-    let opens_literal = quote == b'"' || (quote == b'\'' && !is_separator);
+    let opens_literal = quote == b'"' || (quote == b'\'' && !ends_in_number(&bytes[..start]));
     if !opens_literal {
         return None;
     }
@@ -100,6 +100,16 @@ pub(crate) fn literal_end(text: &str, start: usize) -> Option<usize> {
         index += if bytes[index] == b'\\' { 2 } else { 1 };
     }
     Some((index + 1).min(bytes.len()))
+}
+
+/// Whether a quote after these bytes separates digits, as in `1'000` but not in `u8'a'` or `case'a'`.
+fn ends_in_number(bytes: &[u8]) -> bool {
+    // A number may hold letters, as `0xFF'FF` does, but only a number starts with a digit.
+    let word = bytes.iter().rev().take(MAX_NUMBER_BYTES);
+    let first = word
+        .take_while(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'\''))
+        .last();
+    first.is_some_and(u8::is_ascii_digit)
 }
 
 /// The end of the parentheses that follow `start`. Without a closing one, that is the end of the text.

@@ -38,6 +38,14 @@ fn a_comment_marker_in_a_string_is_kept() {
 }
 
 #[test]
+fn a_quote_separates_digits_only_in_a_number() {
+    for code in ["f(1'000);", "f(0xFF'FF'FF);", "f(u8'a');", "case'\"':"] {
+        let with_comment = format!("{code} // comment");
+        assert_eq!(blanked(&with_comment).trim_end(), code);
+    }
+}
+
+#[test]
 fn logging_is_blanked_up_to_its_closing_parenthesis() {
     assert_eq!(blanked(r#"RCLCPP_INFO(log(), ")");"#).trim_start(), ";");
 }
