@@ -131,7 +131,8 @@ impl Descriptions<'_> {
 /// A manifest names the library of the target `foo` as `foo`, `libfoo` or `lib/libfoo`.
 fn is_built_by(package: &Package, plugin: &Plugin) -> bool {
     let library = plugin.library.rsplit('/').next().unwrap_or_default();
-    package.target(library).is_some() || package.target(library.trim_start_matches("lib")).is_some()
+    let unprefixed = library.strip_prefix("lib").unwrap_or(library);
+    package.target(library).is_some() || package.target(unprefixed).is_some()
 }
 
 fn missing_executable(package: &Package, name: &str, span: Span) -> Diagnostic {
