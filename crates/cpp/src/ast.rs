@@ -26,11 +26,11 @@ pub struct File {
 
 /// A qualified name, such as `std::vector<int>::iterator`.
 #[derive(Clone, Debug, Default)]
-pub struct Path(pub Vec<Part>);
+pub struct Path(pub Vec<PathSegment>);
 
 /// One segment of a [`Path`], with its template arguments.
 #[derive(Clone, Debug)]
-pub struct Part {
+pub struct PathSegment {
     pub name: &'static str,
     pub arguments: Vec<Type>,
 }
@@ -147,7 +147,7 @@ pub enum Statement {
         otherwise: Vec<Statement>,
     },
     /// `#if`, whose branches declare into the block around them.
-    Conditional {
+    PreprocessorIf {
         then: Vec<Statement>,
         otherwise: Vec<Statement>,
     },
@@ -228,14 +228,14 @@ pub enum ExprKind {
     /// `=`, `+=` and the like.
     Assign(&'static str, Box<Expr>, Box<Expr>),
     /// `++` or `--`.
-    Step {
+    Increment {
         target: Box<Expr>,
         by: i64,
         /// True for the postfix form.
-        gives_old: bool,
+        is_postfix: bool,
     },
     /// `condition ? then : otherwise`.
-    Choice(Box<[Expr; 3]>),
+    Ternary(Box<[Expr; 3]>),
     Lambda(Box<Lambda>),
     /// `arguments...`.
     Pack(Box<Expr>),

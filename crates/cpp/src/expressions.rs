@@ -71,14 +71,14 @@ impl Lowering {
                 self.field_text(node, "operator"),
                 self.operand(node, "argument")?,
             ),
-            "update_expression" => ExprKind::Step {
+            "update_expression" => ExprKind::Increment {
                 target: self.operand(node, "argument")?,
                 by: if self.field_text(node, "operator") == "++" {
                     1
                 } else {
                     -1
                 },
-                gives_old: text.ends_with(['+', '-']),
+                is_postfix: text.ends_with(['+', '-']),
             },
             "binary_expression" => self.binary(node)?,
             "comma_expression" => ExprKind::Binary(
@@ -98,7 +98,7 @@ impl Lowering {
                 let condition = self.operand(node, "condition");
                 let then = self.operand(node, "consequence");
                 let otherwise = self.operand(node, "alternative");
-                ExprKind::Choice(Box::new([*condition?, *then?, *otherwise?]))
+                ExprKind::Ternary(Box::new([*condition?, *then?, *otherwise?]))
             }
             "lambda_expression" => ExprKind::Lambda(Box::new(self.lambda(node))),
             "parameter_pack_expansion" => ExprKind::Pack(self.operand(node, "pattern")?),

@@ -133,7 +133,7 @@ impl Lowering {
             .into_iter()
             .skip(1)
             .filter(|child| Some(*child) != alternative);
-        statements.push(Statement::Conditional {
+        statements.push(Statement::PreprocessorIf {
             then: self.statements(inner),
             otherwise,
         });

@@ -1,7 +1,7 @@
 //! Types and qualified names, read from their text. The grammar cannot tell a type in a template's
 //! arguments from an expression, and the text is the same for both.
 
-use crate::ast::{Part, Path, Type};
+use crate::ast::{Path, PathSegment, Type};
 
 const MAX_TEMPLATE_DEPTH: usize = 32;
 
@@ -23,7 +23,7 @@ pub fn parse_path(text: &'static str) -> Path {
     };
 
     let mut path = parse_type(&text[..start]).path;
-    path.0.push(plain_part(&text[start..]));
+    path.0.push(plain_segment(&text[start..]));
     path
 }
 
@@ -44,8 +44,8 @@ fn is_name_char(letter: char) -> bool {
     is_identifier_char(letter) || letter == '~'
 }
 
-fn plain_part(name: &'static str) -> Part {
-    Part {
+fn plain_segment(name: &'static str) -> PathSegment {
+    PathSegment {
         name,
         arguments: Vec::new(),
     }
@@ -81,7 +81,7 @@ impl TypeReader {
                         result.path.0.clear();
                     }
                     is_qualified = false;
-                    result.path.0.push(plain_part(word));
+                    result.path.0.push(plain_segment(word));
                 }
                 continue;
             }
@@ -131,7 +131,7 @@ impl TypeReader {
         };
         let inside = self.take(self.rest.find(closes).unwrap_or(self.rest.len()));
 
-        let path = Path(vec![plain_part(inside)]);
+        let path = Path(vec![plain_segment(inside)]);
         vec![Type {
             path,
             ..Type::default()

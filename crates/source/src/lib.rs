@@ -80,7 +80,7 @@ impl Reader {
     }
 
     /// Reads a source file that no build file is known to use.
-    pub fn read_loose(
+    pub fn read_standalone(
         &mut self,
         path: &Path,
         span: Span,
@@ -92,7 +92,7 @@ impl Reader {
         let package = context.builds.around(path, context.sources);
         let mut recorder = Recorder::new(start, span);
         if path.extension() == Some("py".as_ref()) {
-            python::read_loose(
+            python::read_standalone(
                 &mut self.module_roots,
                 package.as_ref(),
                 path,
@@ -100,7 +100,7 @@ impl Reader {
                 context,
             );
         } else {
-            cpp::read_loose(
+            cpp::read_standalone(
                 &mut self.cpp_files,
                 package.as_ref(),
                 path,

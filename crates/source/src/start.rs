@@ -114,7 +114,7 @@ pub struct ReadNode {
     /// It takes the parameters and remaps that launch gives.
     pub takes_arguments: bool,
     /// The parameter values in its `NodeOptions`, which win over those from launch.
-    pub own_values: GivenValues,
+    pub values_in_code: GivenValues,
     /// The remaps in its `NodeOptions`. Their location is where the node is created.
-    pub own_remaps: Vec<WrittenRemap>,
+    pub remaps_in_code: Vec<WrittenRemap>,
 }

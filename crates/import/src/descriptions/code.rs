@@ -155,7 +155,7 @@ impl Descriptions<'_> {
         };
 
         let mut reading =
-            self.with_reader(|reader, context| reader.read_loose(path, span, &start, context));
+            self.with_reader(|reader, context| reader.read_standalone(path, span, &start, context));
         self.findings.append(&mut reading.findings);
         Rc::new(reading)
     }

@@ -43,8 +43,8 @@ impl Described {
             name: read.name.clone(),
             namespace: read.namespace.clone(),
             takes_arguments: read.takes_arguments,
-            values_in_code: read.own_values.clone(),
-            remaps_in_code: read.own_remaps.clone(),
+            values_in_code: read.values_in_code.clone(),
+            remaps_in_code: read.remaps_in_code.clone(),
         }
     }
 

@@ -135,7 +135,7 @@ impl Evaluator<'_, '_, '_> {
             // Its fields then stay unknown.
             self.escape(class.definition.name, &arguments);
             if self.derives_from_node(class) {
-                self.recorder.doubt_nodes(
+                self.recorder.mark_node_list_incomplete(
                     self.current_span,
                     "the constructor of its node is not at hand",
                 );

@@ -35,7 +35,7 @@ pub fn read(
     };
 
     let Some(mut evaluator) = Evaluator::new(files, roots, linked, recorder, context) else {
-        return recorder.doubt_nodes(recorder.span, reason_without_roots);
+        return recorder.mark_node_list_incomplete(recorder.span, reason_without_roots);
     };
     evaluator.definitions = package
         .target(target)
@@ -50,7 +50,7 @@ pub fn read(
 }
 
 /// Follows the file's `main`, or else the classes that it registers, or else the nodes that it defines.
-pub fn read_loose(
+pub fn read_standalone(
     files: &mut Files,
     package: Option<&Rc<Package>>,
     path: &Path,
@@ -59,7 +59,7 @@ pub fn read_loose(
 ) {
     let path = path.canonicalize().unwrap_or_else(|_| path.into());
     let Some(file) = files.open(&path, package, context.sources) else {
-        return recorder.doubt_nodes(recorder.span, "its source cannot be read");
+        return recorder.mark_node_list_incomplete(recorder.span, "its source cannot be read");
     };
 
     // No build file says what is linked, so any source in the same folder may be.
@@ -107,7 +107,7 @@ impl Evaluator<'_, '_, '_> {
         mains.retain(|main| main.item.body.is_some());
         if mains.is_empty() {
             self.recorder
-                .doubt_nodes(self.current_span, "its `main` is not at hand");
+                .mark_node_list_incomplete(self.current_span, "its `main` is not at hand");
             return Ok(());
         }
 
@@ -153,7 +153,7 @@ impl Evaluator<'_, '_, '_> {
             _ => self.class_by_last_name(name),
         };
         let Some(class) = found else {
-            self.recorder.doubt_nodes(
+            self.recorder.mark_node_list_incomplete(
                 self.current_span,
                 &format!("the class `{name}` is not at hand"),
             );
@@ -209,7 +209,7 @@ impl Evaluator<'_, '_, '_> {
         };
 
         if let Err(Stop::Limit { span, reason }) = outcome {
-            self.recorder.doubt_all(span, &reason);
+            self.recorder.mark_all_incomplete(span, &reason);
         }
     }
 }

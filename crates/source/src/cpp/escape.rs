@@ -49,7 +49,7 @@ impl Evaluator<'_, '_, '_> {
 
         // Such as `create_publisher` on an object that is not known, which may be any of the nodes.
         if is_node_method(name) {
-            self.recorder.doubt_all(
+            self.recorder.mark_all_incomplete(
                 self.current_line(),
                 &format!("it is not known on which node `{name}` is called"),
             );
@@ -104,7 +104,8 @@ impl Evaluator<'_, '_, '_> {
             format!("`{callee}`")
         };
         let reason = format!("it is handed to {receiver}, whose source is not at hand");
-        self.recorder.doubt(node, self.current_line(), &reason);
+        self.recorder
+            .mark_node_incomplete(node, self.current_line(), &reason);
     }
 
     fn escape_nested(&mut self, callee: &str, value: &Value, depth: usize) {

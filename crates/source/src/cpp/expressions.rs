@@ -93,12 +93,12 @@ impl Evaluator<'_, '_, '_> {
                     this.eval_assignment(operator, target, source)
                 });
             }
-            ExprKind::Step {
+            ExprKind::Increment {
                 target,
                 by,
-                gives_old,
-            } => self.eval_increment(target, *by, *gives_old)?,
-            ExprKind::Choice(parts) => return self.eval_ternary(parts),
+                is_postfix,
+            } => self.eval_increment(target, *by, *is_postfix)?,
+            ExprKind::Ternary(parts) => return self.eval_ternary(parts),
 
             ExprKind::Lambda(lambda) => self.eval_lambda(lambda)?,
             ExprKind::Pack(_) | ExprKind::Opaque => Value::Unknown,
@@ -112,13 +112,13 @@ impl Evaluator<'_, '_, '_> {
         &mut self,
         target: &'static Expr,
         by: i64,
-        gives_old: bool,
+        is_postfix: bool,
     ) -> Outcome<Value> {
         let place = self.eval(target)?;
         let old = self.read(&place);
         let new = arithmetic("+", &old, &Value::Integer(by));
         self.write(&place, new.clone());
-        Ok(if gives_old { old } else { new })
+        Ok(if is_postfix { old } else { new })
     }
 
     fn eval_construction(

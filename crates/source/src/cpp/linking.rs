@@ -27,7 +27,8 @@ impl Evaluator<'_, '_, '_> {
                 None => {
                     let limit = roswright_cpp::MAX_FILE_BYTES >> 20;
                     let reason = format!("this file is over {limit} MiB, or too tangled to parse");
-                    self.recorder.doubt_all(Span::whole(file.id), &reason);
+                    self.recorder
+                        .mark_all_incomplete(Span::whole(file.id), &reason);
                 }
             }
         }

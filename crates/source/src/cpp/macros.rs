@@ -142,7 +142,7 @@ impl Evaluator<'_, '_, '_> {
         if may_reach_node {
             let span = self.context.sources.first_line(self.span(range));
             self.recorder
-                .doubt_all(span, "this code cannot be parsed, or is nested too deeply");
+                .mark_all_incomplete(span, "this code cannot be parsed, or is nested too deeply");
         }
         Ok(Place::default())
     }

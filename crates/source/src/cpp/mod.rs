@@ -47,7 +47,7 @@ mod standard;
 #[cfg(test)]
 mod tests;
 
-pub use entry::{read, read_loose};
+pub use entry::{read, read_standalone};
 pub use files::{Files, Registration};
 
 use crate::Context;

@@ -49,7 +49,7 @@ impl Evaluator<'_, '_, '_> {
             } => {
                 return self.run_if(condition, then, otherwise);
             }
-            Statement::Conditional { then, otherwise } => {
+            Statement::PreprocessorIf { then, otherwise } => {
                 return self.run_preprocessor_if(then, otherwise);
             }
 

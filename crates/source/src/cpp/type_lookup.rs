@@ -59,7 +59,7 @@ impl Evaluator<'_, '_, '_> {
             .collect()
     }
 
-    pub fn resolve_path(&mut self, path: &[ast::Part], scope: &Scope) -> Type {
+    pub fn resolve_path(&mut self, path: &[ast::PathSegment], scope: &Scope) -> Type {
         let Some((last, qualifiers)) = path.split_last() else {
             return Type::Unknown;
         };

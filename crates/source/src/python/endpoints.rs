@@ -237,7 +237,7 @@ pub fn await_reply(python: &mut Python, awaited: &Value) {
 
 /// The constructor of `ActionServer` or `ActionClient`.
 fn create_action(python: &mut Python, class: &str, object: &Object, arguments: &Arguments) {
-    let Some(node) = node_or_doubt(python, arguments.get(0, "node"), class) else {
+    let Some(node) = expect_node(python, arguments.get(0, "node"), class) else {
         return;
     };
 
@@ -265,12 +265,12 @@ fn create_action(python: &mut Python, class: &str, object: &Object, arguments: &
 }
 
 /// The node that is passed to `callee`. If that is not known, any node may gain an endpoint.
-pub fn node_or_doubt(python: &mut Python, value: Option<&Value>, callee: &str) -> Option<NodeRef> {
+pub fn expect_node(python: &mut Python, value: Option<&Value>, callee: &str) -> Option<NodeRef> {
     let node = value.and_then(|value| node_of(python, value));
     if node.is_none() {
         let span = current_site(python, None).span;
         let reason = format!("it is not known which node `{callee}` is given");
-        python.host.recorder.doubt_all(span, &reason);
+        python.host.recorder.mark_all_incomplete(span, &reason);
     }
     node
 }

@@ -45,7 +45,10 @@ fn run_script(python: &mut Python, path: &Path) -> Outcome<Option<Rc<Scope>>> {
     let text = read_python(path).unwrap_or_default();
     if !is_python(path, &text) {
         let reason = "it is neither Python nor C++";
-        python.host.recorder.doubt_nodes(python.here, reason);
+        python
+            .host
+            .recorder
+            .mark_node_list_incomplete(python.here, reason);
         return Ok(None);
     }
     check_encoding(python, path, &text);
@@ -133,5 +136,5 @@ fn report_broken_entry_point(python: &mut Python, span: Span, cause: &str) {
         let finding = SOURCE_INVALID.at(span, message);
         python.host.recorder.report(finding);
     }
-    python.host.recorder.doubt_nodes(span, cause);
+    python.host.recorder.mark_node_list_incomplete(span, cause);
 }

@@ -38,7 +38,7 @@ pub fn hand_over(python: &mut Python, callee: &str, arguments: &Arguments) {
     if is_node_method(callee) {
         let span = python.sources.first_line(python.here);
         let reason = format!("it is not known on which node `{callee}` is called");
-        python.host.recorder.doubt_all(span, &reason);
+        python.host.recorder.mark_all_incomplete(span, &reason);
     }
     if HARMLESS_CALLEES.contains(&callee) {
         return;
@@ -68,7 +68,10 @@ fn hand_over_value(python: &mut Python, callee: &str, value: &Value, depth: usiz
         };
         let span = python.sources.first_line(python.here);
         let reason = format!("it is handed to {receiver}, whose source is not at hand");
-        python.host.recorder.doubt(node, span, &reason);
+        python
+            .host
+            .recorder
+            .mark_node_incomplete(node, span, &reason);
         return;
     }
 

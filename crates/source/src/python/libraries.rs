@@ -1,7 +1,7 @@
 //! The libraries that create endpoints: `tf2_ros`, `message_filters` and `diagnostic_updater`.
 
 use super::endpoints::{
-    add_endpoint, endpoint_name, inert_handle, new_handle, node_or_doubt, type_name,
+    add_endpoint, endpoint_name, expect_node, inert_handle, new_handle, type_name,
 };
 use super::qos;
 use super::state::{Python, current_site};
@@ -27,7 +27,7 @@ pub fn call(python: &mut Python, dotted: &str, arguments: &Arguments) -> Option<
 
 /// `TransformBroadcaster(node, qos=None)`, or the static one.
 fn transform_broadcaster(python: &mut Python, class: &str, arguments: &Arguments) -> Option<Value> {
-    let node = node_or_doubt(python, arguments.get(0, "node"), class)?;
+    let node = expect_node(python, arguments.get(0, "node"), class)?;
     let is_static = class.starts_with("Static");
     let profile = optional_profile(python, arguments.get(1, "qos"));
 
@@ -39,7 +39,7 @@ fn transform_broadcaster(python: &mut Python, class: &str, arguments: &Arguments
 
 /// `TransformListener(buffer, node, *, qos=None, static_qos=None)`, which subscribes to both topics.
 fn transform_listener(python: &mut Python, class: &str, arguments: &Arguments) -> Option<Value> {
-    let node = node_or_doubt(python, arguments.get(1, "node"), class)?;
+    let node = expect_node(python, arguments.get(1, "node"), class)?;
     let dynamic_profile = optional_profile(python, arguments.named("qos"));
     let static_profile = optional_profile(python, arguments.named("static_qos"));
 
@@ -52,7 +52,7 @@ fn transform_listener(python: &mut Python, class: &str, arguments: &Arguments) -
 
 /// `Subscriber(node, msg_type, topic, qos_profile=10)`.
 fn filter_subscriber(python: &mut Python, class: &str, arguments: &Arguments) -> Option<Value> {
-    let node = node_or_doubt(python, arguments.get(0, "node"), class)?;
+    let node = expect_node(python, arguments.get(0, "node"), class)?;
     let endpoint = Endpoint::new(
         Role::Subscription,
         type_name(arguments.get(1, "msg_type")),
@@ -66,7 +66,7 @@ fn filter_subscriber(python: &mut Python, class: &str, arguments: &Arguments) ->
 
 /// `Updater(node)`.
 fn diagnostic_updater(python: &mut Python, class: &str, arguments: &Arguments) -> Option<Value> {
-    let node = node_or_doubt(python, arguments.get(0, "node"), class)?;
+    let node = expect_node(python, arguments.get(0, "node"), class)?;
     let site = current_site(python, None);
     python.host.recorder.add_diagnostic_updater(node, site);
     Some(inert_handle(python))

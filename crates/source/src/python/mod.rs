@@ -47,7 +47,7 @@ pub fn read(
 }
 
 /// Reads a file that is named on its own, and need not be a whole program.
-pub fn read_loose(
+pub fn read_standalone(
     module_roots: &mut ModuleRoots,
     package: Option<&Rc<Package>>,
     path: &Path,
@@ -80,14 +80,14 @@ fn follow(host: Rclpy, context: &mut Context, set_up: impl FnOnce(&mut Python) -
 /// Marks all nodes incomplete, because the evaluation ended early.
 fn report_stop(recorder: &mut Recorder, stop: Stop) {
     match stop {
-        Stop::Fatal(limit) => recorder.doubt_all(limit.span(), &limit.message),
+        Stop::Fatal(limit) => recorder.mark_all_incomplete(limit.span(), &limit.message),
         Stop::Gap(gap) | Stop::Raise(_, gap) => {
             let span = gap.span.get().unwrap_or(recorder.span);
             if gap.kind == GapKind::Syntax {
                 let message = format!("Python refuses this file: {}", gap.message);
                 recorder.report(SOURCE_INVALID.at(span, message));
             }
-            recorder.doubt_all(span, &gap.message);
+            recorder.mark_all_incomplete(span, &gap.message);
         }
     }
 }

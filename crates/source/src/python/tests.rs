@@ -45,7 +45,7 @@ fn read_files(files: &[(&str, &str)], given: &[(&str, Value)]) -> Reading {
         builds: &Builds::default(),
     };
     let path = folder.path().join(files[0].0);
-    Reader::default().read_loose(&path, span, &start, &mut context)
+    Reader::default().read_standalone(&path, span, &start, &mut context)
 }
 
 fn read(script: &str) -> Reading {

@@ -96,7 +96,7 @@ impl<'a> Recorder<'a> {
     }
 
     /// Marks a node incomplete: code that is not understood may give it any endpoint or parameter.
-    pub fn doubt(&mut self, node: NodeRef, span: Span, reason: &str) {
+    pub fn mark_node_incomplete(&mut self, node: NodeRef, span: Span, reason: &str) {
         self.nodes[node.0]
             .read
             .definition
@@ -104,7 +104,7 @@ impl<'a> Recorder<'a> {
     }
 
     /// Marks every node incomplete, including those that are created later.
-    pub fn doubt_all(&mut self, span: Span, reason: &str) {
+    pub fn mark_all_incomplete(&mut self, span: Span, reason: &str) {
         self.program_gap
             .get_or_insert_with(|| Incomplete::new(span, reason));
         for record in &mut self.nodes {
@@ -113,7 +113,7 @@ impl<'a> Recorder<'a> {
     }
 
     /// Marks the list of nodes incomplete: the program may create one that is not seen.
-    pub fn doubt_nodes(&mut self, span: Span, reason: &str) {
+    pub fn mark_node_list_incomplete(&mut self, span: Span, reason: &str) {
         // An earlier gap in the whole program is the likelier cause.
         let earlier = self.program_gap.clone();
         self.unknown_nodes
@@ -128,8 +128,8 @@ impl<'a> Recorder<'a> {
 
         // Nodes that were created after the gap have not been marked yet.
         if let Some(gap) = self.program_gap.clone() {
-            self.doubt_all(gap.span, &gap.reason);
-            self.doubt_nodes(gap.span, &gap.reason);
+            self.mark_all_incomplete(gap.span, &gap.reason);
+            self.mark_node_list_incomplete(gap.span, &gap.reason);
         }
 
         for node in (0..self.nodes.len()).map(NodeRef) {

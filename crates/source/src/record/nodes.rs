@@ -77,7 +77,7 @@ impl Recorder<'_> {
     pub fn create_node(&mut self, new: NewNode, site: Site) -> Option<NodeRef> {
         if self.nodes.len() >= MAX_NODES {
             let reason = format!("its program makes more than {MAX_NODES} nodes");
-            self.doubt_all(site.span, &reason);
+            self.mark_all_incomplete(site.span, &reason);
             return None;
         }
         self.effects += 1;
@@ -105,8 +105,8 @@ impl Recorder<'_> {
                 name,
                 namespace: namespace.unwrap_or("/".into()),
                 takes_arguments,
-                own_values: local.values,
-                own_remaps: local.remaps,
+                values_in_code: local.values,
+                remaps_in_code: local.remaps,
             },
             options: new.options,
             given,

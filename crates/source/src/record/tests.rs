@@ -250,9 +250,9 @@ fn a_rate_needs_a_single_unconditional_publish() {
 #[test]
 fn a_gap_in_the_program_also_marks_later_nodes() {
     let reading = record(&Start::plain(), "", |recorder| {
-        recorder.doubt_all(site().span, "first");
+        recorder.mark_all_incomplete(site().span, "first");
         add_node(recorder, &[]);
-        recorder.doubt_nodes(site().span, "second");
+        recorder.mark_node_list_incomplete(site().span, "second");
     });
 
     let gap = reading.nodes[0].definition.unknown_endpoints.as_ref();

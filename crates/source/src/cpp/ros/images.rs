@@ -91,7 +91,7 @@ impl Evaluator<'_, '_, '_> {
 
     fn add_image_topic(&mut self, node: NodeRef, topic: ImageTopic, call: &LibraryCall) -> Place {
         let site = self.site(None);
-        self.recorder.doubt_parameters(
+        self.recorder.mark_parameters_incomplete(
             node,
             site.span,
             "the plugins of `image_transport` declare parameters of their own",

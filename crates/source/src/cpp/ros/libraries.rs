@@ -44,7 +44,7 @@ impl Evaluator<'_, '_, '_> {
             }
             // It reads the parameter `image_transport`.
             "TransportHints" if of.may_be_in("image_transport") => {
-                self.recorder.doubt_parameters(
+                self.recorder.mark_parameters_incomplete(
                     node?,
                     site.span,
                     "`image_transport` reads parameters of its own",
@@ -113,7 +113,7 @@ impl Evaluator<'_, '_, '_> {
     /// Where the node is not known, any node may have got the endpoints.
     fn require_node(&mut self, node: Option<NodeRef>, of: &External) -> Option<NodeRef> {
         if node.is_none() {
-            self.recorder.doubt_all(
+            self.recorder.mark_all_incomplete(
                 self.current_line(),
                 &format!("it is not known which node `{}` is given", of.last_name()),
             );
@@ -150,7 +150,7 @@ impl Evaluator<'_, '_, '_> {
             return Place::default();
         }
         let Some(node) = call.value(0).node() else {
-            self.recorder.doubt_all(
+            self.recorder.mark_all_incomplete(
                 self.current_line(),
                 "it is not known on which node this subscribes",
             );

@@ -53,7 +53,7 @@ impl Evaluator<'_, '_, '_> {
             .iter()
             .any(|argument| argument.get().kind() == Some(ObjectKind::NodeOptions));
         if takes_options || base.last_name().ends_with("Node") {
-            self.recorder.doubt_nodes(
+            self.recorder.mark_node_list_incomplete(
                 self.current_line(),
                 &format!("its base class `{}` is not at hand", base.name),
             );
@@ -170,8 +170,11 @@ impl Evaluator<'_, '_, '_> {
 
             // A sub-node adds endpoints to this node under a longer namespace, which is not modelled.
             "create_sub_node" => {
-                self.recorder
-                    .doubt(node, self.current_line(), "it makes a sub-node");
+                self.recorder.mark_node_incomplete(
+                    node,
+                    self.current_line(),
+                    "it makes a sub-node",
+                );
                 Value::Unknown
             }
 

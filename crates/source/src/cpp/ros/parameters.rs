@@ -64,8 +64,11 @@ impl Evaluator<'_, '_, '_> {
             }
 
             ("get_parameter_overrides", _) => {
-                self.recorder
-                    .doubt_parameters(node, site.span, "it looks at whatever it is given");
+                self.recorder.mark_parameters_incomplete(
+                    node,
+                    site.span,
+                    "it looks at whatever it is given",
+                );
                 Value::Unknown
             }
             (

@@ -59,7 +59,7 @@ fn read_with(code: &str, values: &[(&str, Value)]) -> Reading {
     .unwrap();
 
     with_start(values, |span, start, context| {
-        Reader::default().read_loose(&path, span, start, context)
+        Reader::default().read_standalone(&path, span, start, context)
     })
 }
 

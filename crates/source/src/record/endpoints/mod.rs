@@ -87,7 +87,7 @@ impl Recorder<'_> {
         let record = &mut self.nodes[node.0];
         if record.port_uses.len() >= MAX_ENDPOINTS {
             let reason = format!("it makes more than {MAX_ENDPOINTS} endpoints");
-            self.doubt(node, site.span, &reason);
+            self.mark_node_incomplete(node, site.span, &reason);
             return None;
         }
 

@@ -121,7 +121,7 @@ impl Recorder<'_> {
         record.changed_parameters.insert(name.into());
         if name == USE_SIM_TIME {
             // The rules about clocks must not rely on the value from launch.
-            record.read.own_values.unknown.names.insert(name.into());
+            record.read.values_in_code.unknown.names.insert(name.into());
         }
 
         if let Some(declared) = record.parameters.declared.get_mut(name) {

@@ -146,7 +146,7 @@ impl Recorder<'_> {
     }
 
     /// Marks the list of a node's parameters incomplete.
-    pub fn doubt_parameters(&mut self, node: NodeRef, span: Span, reason: &str) {
+    pub fn mark_parameters_incomplete(&mut self, node: NodeRef, span: Span, reason: &str) {
         let definition = &mut self.nodes[node.0].read.definition;
         definition
             .unknown_parameters
@@ -159,7 +159,11 @@ impl Recorder<'_> {
         let declared = &self.nodes[node.0].parameters.declared;
         let is_within_limit = declared.len() < MAX_PARAMETERS;
         let Some(name) = declaration.name.take().filter(|_| is_within_limit) else {
-            self.doubt_parameters(node, site.span, "the name of this parameter is not known");
+            self.mark_parameters_incomplete(
+                node,
+                site.span,
+                "the name of this parameter is not known",
+            );
             return Lookup::Unknown;
         };
 

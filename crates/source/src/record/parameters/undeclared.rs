@@ -32,7 +32,7 @@ impl Recorder<'_> {
 
         if record.may_declare_automatically() {
             let span = record.read.definition.span;
-            self.doubt_parameters(node, span, "it may declare whatever it is given");
+            self.mark_parameters_incomplete(node, span, "it may declare whatever it is given");
         }
     }
 }
