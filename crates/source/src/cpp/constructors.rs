@@ -26,10 +26,13 @@ impl Evaluator<'_, '_, '_> {
                 (Type::List(_) | Type::Map(_), []) => Value::list([]),
                 (Type::Pointer(_) | Type::Optional(_) | Type::Function, []) => Value::Null,
 
-                (Type::Duration(unit), [count])
-                    if let Some(count) = this.read(count).as_number() =>
-                {
-                    Value::Seconds(count * unit)
+                (
+                    Type::Duration {
+                        seconds_per_tick, ..
+                    },
+                    [count],
+                ) if let Some(count) = this.read(count).as_number() => {
+                    Value::Seconds(count * seconds_per_tick)
                 }
                 (Type::List(item), [count, fill @ ..])
                     if matches!(count.static_type(), Type::Integer) =>

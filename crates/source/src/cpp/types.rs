@@ -17,8 +17,12 @@ pub enum Type {
     Integer,
     Double,
     Text,
-    /// Of `std::chrono`, with the seconds in one of its units.
-    Duration(f64),
+    /// Of `std::chrono`.
+    Duration {
+        seconds_per_tick: f64,
+        /// Whether `count()` is an integer, as it is for `std::chrono::seconds` and its like.
+        has_whole_ticks: bool,
+    },
     List(Rc<Type>),
     Map(Rc<PairType>),
     Pair(Rc<PairType>),
@@ -227,18 +231,30 @@ pub fn standard_type(name: &str, arguments: &[Type]) -> Option<Type> {
         "atomic" | "decay_t" | "remove_cvref_t" | "remove_reference_t" | "remove_cv_t" => {
             argument(0)
         }
-        "hours" => Type::Duration(3600.0),
-        "minutes" => Type::Duration(60.0),
-        "seconds" => Type::Duration(1.0),
-        "milliseconds" => Type::Duration(1e-3),
-        "microseconds" => Type::Duration(1e-6),
-        "nanoseconds" => Type::Duration(1e-9),
-        // The second argument is the unit, as a `std::ratio` of seconds.
-        "duration" => match arguments.get(1) {
-            None => Type::Duration(1.0),
-            Some(Type::External(ratio)) if ratio.last_name() == "milli" => Type::Duration(1e-3),
-            Some(_) => return None,
-        },
+        "hours" => duration(3600.0, true),
+        "minutes" => duration(60.0, true),
+        "seconds" => duration(1.0, true),
+        "milliseconds" => duration(1e-3, true),
+        "microseconds" => duration(1e-6, true),
+        "nanoseconds" => duration(1e-9, true),
+        // The arguments are the type of the count, and the unit as a `std::ratio` of seconds.
+        "duration" => {
+            let has_whole_ticks = matches!(argument(0), Type::Integer);
+            match arguments.get(1) {
+                None => duration(1.0, has_whole_ticks),
+                Some(Type::External(ratio)) if ratio.last_name() == "milli" => {
+                    duration(1e-3, has_whole_ticks)
+                }
+                Some(_) => return None,
+            }
+        }
         _ => return None,
     })
+}
+
+fn duration(seconds_per_tick: f64, has_whole_ticks: bool) -> Type {
+    Type::Duration {
+        seconds_per_tick,
+        has_whole_ticks,
+    }
 }

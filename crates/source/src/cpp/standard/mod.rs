@@ -195,8 +195,19 @@ impl Evaluator<'_, '_, '_> {
             (Type::List(_) | Type::Map(_), _) | (_, Value::List(_)) => {
                 self.call_container_method(receiver, call)?
             }
-            (Type::Duration(unit), Value::Seconds(seconds)) if call.name == "count" => {
-                Value::Double(seconds / unit).into()
+            (
+                &Type::Duration {
+                    seconds_per_tick,
+                    has_whole_ticks,
+                },
+                Value::Seconds(seconds),
+            ) if call.name == "count" => {
+                let ticks = seconds / seconds_per_tick;
+                if has_whole_ticks {
+                    Value::Integer(ticks.round() as i64).into()
+                } else {
+                    Value::Double(ticks).into()
+                }
             }
             (_, Value::Object(stream)) if stream.kind == ObjectKind::Stream => {
                 self.call_stream_method(&stream, call)

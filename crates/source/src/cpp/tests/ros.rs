@@ -114,6 +114,21 @@ fn a_parameter_has_its_type_default_and_descriptor() {
 }
 
 #[test]
+fn the_count_of_a_duration_has_the_type_of_its_ticks() {
+    let node = node(
+        r#"
+        std::chrono::milliseconds period(300);
+        std::chrono::duration<double> timeout(1.5);
+        declare_parameter("period", period.count());
+        declare_parameter("timeout", timeout.count());"#,
+    );
+
+    let default = |index: usize| &node.parameters[index].default.as_ref().unwrap().value;
+    assert_eq!(default(0), &Value::Integer(300));
+    assert_eq!(default(1), &Value::Double(1.5));
+}
+
+#[test]
 fn a_given_value_decides_a_branch() {
     let code = class_with(
         r#"if (declare_parameter("debug", false)) advertise("trace");"#,
