@@ -24,7 +24,7 @@ struct Progress {
 }
 
 impl Evaluator<'_, '_, '_> {
-    /// Runs a loop or a `switch`, at whose end an uncertain `break` or `continue` stops mattering.
+    /// Runs a loop or a `switch`, at whose end an uncertain `break` stops mattering.
     pub fn run_breakable(
         &mut self,
         inner: impl FnOnce(&mut Self) -> Outcome<Flow>,

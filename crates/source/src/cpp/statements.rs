@@ -69,7 +69,7 @@ impl Evaluator<'_, '_, '_> {
                 body,
             } => return self.run_breakable(|this| this.run_range_for(variable, items, body)),
             Statement::Switch { value, cases } => {
-                return self.run_breakable(|this| this.run_switch(value, cases));
+                return self.run_switch(value, cases);
             }
 
             Statement::Try { body, recovers } => {
@@ -223,6 +223,25 @@ impl Evaluator<'_, '_, '_> {
     }
 
     fn run_switch(&mut self, value: &'static Expr, cases: &'static [ast::Case]) -> Outcome<Flow> {
+        let mut may_continue = false;
+        let flow = self.run_breakable(|this| {
+            let flow = this.run_matching_cases(value, cases);
+            may_continue = this.uncertainty.loop_exit.may_continue;
+            flow
+        })?;
+
+        // The rest of the loop around the `switch` may then be skipped.
+        if may_continue {
+            self.may_jump(Flow::Continue);
+        }
+        Ok(flow)
+    }
+
+    fn run_matching_cases(
+        &mut self,
+        value: &'static Expr,
+        cases: &'static [ast::Case],
+    ) -> Outcome<Flow> {
         let stale_reads = self.uncertainty.stale_reads;
         let subject = self.eval_value(value)?;
         let mut is_known = self.uncertainty.stale_reads == stale_reads;
@@ -262,9 +281,19 @@ impl Evaluator<'_, '_, '_> {
             }
 
             // Each case has its own `break`, which says nothing of the others.
-            let run = |this: &mut Self| this.run_breakable(|this| this.run_block(&case.body));
-            if let flow @ Flow::Return(_) = self.run_uncertain(run)? {
+            let mut may_continue = false;
+            let run_case = |this: &mut Self| {
+                let flow = this.run_block(&case.body);
+                may_continue = this.uncertainty.loop_exit.may_continue;
+                flow
+            };
+
+            let flow = self.run_uncertain(|this| this.run_breakable(run_case))?;
+            if !matches!(flow, Flow::Break) {
                 self.may_jump(flow);
+            }
+            if may_continue {
+                self.may_jump(Flow::Continue);
             }
         }
         Ok(Flow::Next)

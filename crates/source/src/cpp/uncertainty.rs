@@ -18,6 +18,8 @@ pub struct EarlyExit {
     pub since: Option<usize>,
     /// What all the early `return`s so far have in common.
     pub returned: Option<Place>,
+    /// One of the jumps is a `continue`, which goes past a `switch` to the loop around it.
+    pub may_continue: bool,
 }
 
 /// One entry of the journal.
@@ -134,7 +136,11 @@ impl Evaluator<'_, '_, '_> {
     pub fn may_jump(&mut self, flow: Flow) {
         let exit = match flow {
             Flow::Next => return,
-            Flow::Break | Flow::Continue => &mut self.uncertainty.loop_exit,
+            Flow::Break => &mut self.uncertainty.loop_exit,
+            Flow::Continue => {
+                self.uncertainty.loop_exit.may_continue = true;
+                &mut self.uncertainty.loop_exit
+            }
             Flow::Return(result) => {
                 let merged = match self.uncertainty.function_exit.returned.take() {
                     Some(earlier) => self.merge_places(&earlier, &result),

@@ -160,3 +160,23 @@ fn endless_recursion_is_reported() {
         Some("this is nested, or calls itself, more than 1000 levels deep")
     );
 }
+
+#[test]
+fn a_continue_inside_a_switch_makes_the_rest_of_the_loop_uncertain() {
+    let after_switch = |switch: &str| {
+        let code = format!(
+            r#"for (int i = 0; i < 1; ++i) {{ {switch} advertise("a"); }} advertise("b");"#
+        );
+        names(&node(&code))
+    };
+
+    let known_case = "switch (i) { case 0: if (unseen()) continue; }";
+    let unknown_case = "switch (unseen()) { case 0: continue; }";
+    let both_unknown = "switch (unseen()) { case 0: if (unseen()) continue; }";
+    for switch in [known_case, unknown_case, both_unknown] {
+        assert_eq!(after_switch(switch), ["a?", "b"], "{switch}");
+    }
+
+    let only_break = "switch (unseen()) { case 0: if (unseen()) break; }";
+    assert_eq!(after_switch(only_break), ["a", "b"]);
+}
