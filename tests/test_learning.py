@@ -193,7 +193,8 @@ def merge_offset(sheet, output, *options):
 def test_an_offset_is_found_from_a_signal(sheet, tmp_path):
     offset = merge_offset(sheet, tmp_path / "merged", "--signal", "watts", "/constant_input", "cpu_percent")
 
-    assert offset == approx(12.5, abs=0.2)
+    # A load is the mean over the second before its time, so it belongs half a second earlier.
+    assert offset == approx(13 - 0.5, abs=0.2)
 
 
 def test_an_offset_is_found_from_sound(sheet, tmp_path):

@@ -1,5 +1,6 @@
 """Each stated limit on input is refused by name, under a cap on memory."""
 
+import re
 import resource
 import struct
 import subprocess
@@ -111,4 +112,4 @@ def test_a_limit_is_refused(tmp_path, name):
         line for line in (done.stdout + done.stderr).splitlines() if line.startswith(("error", "warning", "note"))
     ]
     assert done.returncode in (0, 1, 2), headlines[:3]
-    assert limit in "\n".join(headlines).replace(",", ""), headlines[:3]
+    assert re.search(rf"\b{limit}\b", "\n".join(headlines).replace(",", "")), headlines[:3]

@@ -141,6 +141,13 @@ def test_a_managed_node_calls_services_and_actions_only_while_it_is_active(membe
     caller.repeat_until("ping", "pong")
     caller.repeat_until("wait", "waited pong 2")
 
+    # Both servers are discovered now, so every call must succeed at its first attempt.
+    caller.heard.clear()
+    for _ in range(3):
+        caller.say("wait")
+    caller.wait_for("waited pong 2", times=3)
+    assert "nothing" not in caller.answers()
+
     caller.say("count 5")
     caller.wait_for("at 3")
     caller.wait_for("reached 5")
