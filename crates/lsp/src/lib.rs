@@ -11,6 +11,7 @@
 
 mod complete;
 mod convert;
+mod defaults;
 mod document;
 mod handlers;
 mod index;

@@ -1,5 +1,6 @@
 //! The main loop: the handshake, and passing each message to what handles it.
 
+use crate::defaults::with_defaults;
 use crate::handlers::{self, RenameError};
 use crate::workspace::{ModelScope, Workspace};
 use gen_lsp_types as lsp;
@@ -141,6 +142,7 @@ fn handle_request(
         Ok(serde_json::to_value(result)?)
     }
 
+    let params = with_defaults(method, params);
     match Method::from(method) {
         Method::TextDocumentCompletion => {
             reply(handlers::completion(workspace, from_value(params)?))
@@ -179,6 +181,7 @@ fn handle_notification(
 ) -> serde_json::Result<()> {
     use LspNotificationMethod as Method;
 
+    let params = with_defaults(method, params);
     match Method::from(method) {
         Method::TextDocumentDidOpen => {
             let params: lsp::DidOpenTextDocumentParams = from_value(params)?;
