@@ -3,6 +3,7 @@
 use super::Descriptions;
 use super::documents::{description_of, span_of};
 use roswright_files::yaml::Yaml;
+use roswright_launch::plain_scalar;
 use roswright_launch::rules::PACKAGE_ABSENT;
 use roswright_model::interface::{InterfaceKind, split_type};
 use roswright_model::node_type::{NodeType, Port, Role};
@@ -43,8 +44,6 @@ const OTHER_KEYS: [&str; 5] = [
     "include",
     "parameters",
 ];
-
-const YAML_NULLS: [&str; 5] = ["", "~", "null", "Null", "NULL"];
 
 const MAX_INCLUDES: usize = 256;
 
@@ -144,7 +143,7 @@ impl Descriptions<'_> {
     /// Returns whether `body` is a list or is left empty, and reports it otherwise.
     fn expect_list(&mut self, key: &str, body: &Yaml, key_span: Span) -> bool {
         let is_mapping = !body.entries().is_empty();
-        let is_value = body.text().is_some_and(|text| !YAML_NULLS.contains(&text));
+        let is_value = body.text().and_then(plain_scalar).is_some();
         if is_mapping || is_value {
             self.report(key_span, format!("`{key}` takes a list"));
             return false;
