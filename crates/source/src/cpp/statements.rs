@@ -5,6 +5,13 @@ use super::value::{Local, Place, Value};
 use super::{Evaluator, Flow, Outcome};
 use roswright_cpp::ast::{self, Expr, ExprKind, Statement};
 
+/// How a `switch`, or one of its cases, has ended.
+struct SwitchEnd {
+    flow: Flow,
+    /// An uncertain `continue` in it may skip the rest of the loop around the `switch`.
+    may_continue: bool,
+}
+
 impl Evaluator<'_, '_, '_> {
     /// What these statements declare goes out of scope after them.
     pub fn run_block(&mut self, statements: &'static [Statement]) -> Outcome<Flow> {
@@ -223,18 +230,25 @@ impl Evaluator<'_, '_, '_> {
     }
 
     fn run_switch(&mut self, value: &'static Expr, cases: &'static [ast::Case]) -> Outcome<Flow> {
+        let end = self.run_until_break(|this| this.run_matching_cases(value, cases))?;
+        if end.may_continue {
+            self.may_jump(Flow::Continue);
+        }
+        Ok(end.flow)
+    }
+
+    /// Runs a `switch`, or one of its cases.
+    fn run_until_break(
+        &mut self,
+        inner: impl FnOnce(&mut Self) -> Outcome<Flow>,
+    ) -> Outcome<SwitchEnd> {
         let mut may_continue = false;
         let flow = self.run_breakable(|this| {
-            let flow = this.run_matching_cases(value, cases);
+            let flow = inner(this);
             may_continue = this.uncertainty.loop_exit.may_continue;
             flow
         })?;
-
-        // The rest of the loop around the `switch` may then be skipped.
-        if may_continue {
-            self.may_jump(Flow::Continue);
-        }
-        Ok(flow)
+        Ok(SwitchEnd { flow, may_continue })
     }
 
     fn run_matching_cases(
@@ -281,14 +295,9 @@ impl Evaluator<'_, '_, '_> {
             }
 
             // Each case has its own `break`, which says nothing of the others.
-            let mut may_continue = false;
-            let run_case = |this: &mut Self| {
-                let flow = this.run_block(&case.body);
-                may_continue = this.uncertainty.loop_exit.may_continue;
-                flow
-            };
-
-            let flow = self.run_uncertain(|this| this.run_breakable(run_case))?;
+            let run_case = |this: &mut Self| this.run_block(&case.body);
+            let SwitchEnd { flow, may_continue } =
+                self.run_uncertain(|this| this.run_until_break(run_case))?;
             if !matches!(flow, Flow::Break) {
                 self.may_jump(flow);
             }
