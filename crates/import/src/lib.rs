@@ -56,6 +56,11 @@ pub fn rules() -> impl Iterator<Item = &'static Rule> + Clone {
         roswright_launch::rules::ALL,
         rules::ON_PACKAGES,
         roswright_source::rules::ALL,
+        roswright_catalogue::RULES,
+        roswright_xacro::RULES,
+        launched::control::RULES,
+        launched::gazebo::RULES,
+        launched::profiles::RULES,
     ];
     lists.into_iter().flatten().copied()
 }

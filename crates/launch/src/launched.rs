@@ -1,6 +1,7 @@
 //! The result of evaluating launch files.
 
 use heck::ToSnakeCase;
+use roswright_model::command::{Command, Environment, Word};
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::graph::Subsystem;
 use roswright_model::names::WrittenRemap;
@@ -16,6 +17,8 @@ const MAX_BASE_NAME_LENGTH: usize = 200;
 #[derive(Default)]
 pub struct Launched {
     pub nodes: Vec<LaunchedNode>,
+    /// The processes of `ExecuteProcess` that are not known to be a node.
+    pub commands: Vec<Command>,
     /// One for each include.
     pub subsystems: Vec<Subsystem>,
     pub parameter_files: Vec<Vec<ParameterBlock>>,
@@ -91,6 +94,9 @@ pub struct LaunchedNode {
     pub remaps: Vec<WrittenRemap>,
     pub unknown_remaps: bool,
     pub parameters: Vec<ParameterSource>,
+    /// The words of its command line that are for the program, and not for `rcl`.
+    pub arguments: Vec<Word>,
+    pub environment: Environment,
 }
 
 impl LaunchedNode {
@@ -117,6 +123,8 @@ impl LaunchedNode {
             remaps: Vec::new(),
             unknown_remaps: false,
             parameters: Vec::new(),
+            arguments: Vec::new(),
+            environment: Environment::new(),
         }
     }
 }

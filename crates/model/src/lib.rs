@@ -11,9 +11,11 @@
 
 pub mod bench;
 pub mod channel;
+pub mod command;
 pub mod diagnostic;
 pub mod distro;
 mod endpoint_id;
+pub mod frames;
 pub mod graph;
 pub mod interface;
 pub mod names;
@@ -24,6 +26,7 @@ pub mod parameter;
 pub mod qos;
 pub mod recording;
 pub mod requirement;
+pub mod robot;
 pub mod source;
 pub mod system;
 pub mod task;

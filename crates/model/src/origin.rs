@@ -11,6 +11,8 @@ pub enum Origin {
     Description,
     /// The node's Python or C++.
     Source,
+    /// The description of a common program that comes with Roswright.
+    Catalogue,
 }
 
 /// Why a list of facts may lack some.

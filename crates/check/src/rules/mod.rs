@@ -10,6 +10,7 @@ mod gate_bypassed;
 mod host_overload;
 mod intra_process;
 mod latched;
+mod lifecycle;
 mod link_overload;
 pub mod live_drift;
 mod missed_partner;
@@ -28,10 +29,12 @@ mod requirement_unsatisfiable;
 mod servers;
 mod sim_time;
 mod startup_cycle;
+mod tf;
 mod type_mismatch;
 mod type_version_skew;
 mod unbounded_history;
 mod unconnected;
+mod zenoh_router;
 
 use crate::{Analysis, Report};
 use roswright_model::diagnostic::Rule;
@@ -73,6 +76,12 @@ pub static ALL: &[&Rule] = &[
     &callback_deadlock::RULE,
     &intra_process::RULE,
     &model_drift::RULE,
+    &tf::MULTIPLE_PARENTS,
+    &tf::CYCLE,
+    &tf::DISCONNECTED,
+    &tf::FRAME_UNKNOWN,
+    &lifecycle::RULE,
+    &zenoh_router::RULE,
 ];
 
 /// The checks of declarations, whether or not a system uses them.
@@ -109,6 +118,9 @@ pub static ON_SYSTEM: &[fn(&Analysis, &mut Report)] = &[
     callback_deadlock::check,
     intra_process::check,
     model_drift::check,
+    tf::check,
+    lifecycle::check,
+    zenoh_router::check,
 ];
 
 /// A diagnostic points at no more locations of one kind than this.

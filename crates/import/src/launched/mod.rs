@@ -1,11 +1,15 @@
 //! Adds what launch files start to a graph, with the names, parameters and QoS that each node ends up with.
 
+pub mod control;
 mod dependencies;
+mod frames;
+pub mod gazebo;
 mod names;
 mod notes;
 mod overrides;
 mod parameter_files;
 mod parameters;
+pub mod profiles;
 #[cfg(test)]
 mod tests;
 
@@ -35,6 +39,8 @@ struct Merger<'a> {
     paths: FxHashSet<String>,
     /// Launch numbers its subsystems from 0. In the graph they come after those of the model.
     first_subsystem: usize,
+    /// The nodes before this one are the model's.
+    first_node: usize,
     /// The copies of definitions that launch starts as lifecycle nodes, by the address of the original.
     lifecycle_copies: FxHashMap<*const NodeType, Arc<NodeType>>,
     /// What counts towards [`MAX_SYSTEM_SIZE`] so far.
@@ -56,6 +62,12 @@ pub fn merge(
     }
     merger.add_programs(descriptions);
 
+    // The order matters: a simulator may hold a controller manager, and a profile applies to any endpoint.
+    merger.add_simulation(descriptions);
+    merger.add_controllers(descriptions);
+    merger.add_known_transforms();
+    merger.apply_dds_profiles(descriptions);
+
     let Merger {
         graph,
         file_uses,
@@ -65,6 +77,7 @@ pub fn merge(
     } = merger;
     let parameter_files = file_uses.finish(&graph.nodes, &mut findings);
     graph.parameter_files.extend(parameter_files);
+    graph.commands.extend(launched.commands.iter().cloned());
     graph.is_partial |= launched.is_partial;
 
     let new_nodes = &mut graph.nodes[first_node..];
@@ -102,6 +115,7 @@ impl<'a> Merger<'a> {
         Merger {
             paths: node_paths.chain(subsystem_paths).cloned().collect(),
             first_subsystem: graph.subsystems.len(),
+            first_node: graph.nodes.len(),
             graph,
             launched,
             file_uses: FileUses::default(),
@@ -135,7 +149,6 @@ impl<'a> Merger<'a> {
     /// Adds the nodes of each program that launch starts.
     fn add_programs(&mut self, descriptions: &mut Descriptions) {
         let launched = self.launched;
-        let first_node = self.graph.nodes.len();
         let in_model: FxHashSet<_> = self
             .graph
             .nodes
@@ -158,7 +171,7 @@ impl<'a> Merger<'a> {
             }
 
             let values = |name: Option<&str>| parameters::given_values(launched, started, name);
-            let process = ProcessId(first_node + index);
+            let process = ProcessId(self.first_node + index);
             for (position, described) in descriptions.describe(started, &values).iter().enumerate()
             {
                 self.add_node(started, described, process, position == 0);
@@ -192,6 +205,8 @@ impl<'a> Merger<'a> {
             container: started.container.clone(),
             domain: started.domain,
             process: Some(process),
+            arguments: started.arguments.clone(),
+            environment: started.environment.clone(),
             ..Node::new(Some(name), started.span, definition)
         };
         node.intra_process |= started.intra_process && is_main_node;

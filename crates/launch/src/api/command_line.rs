@@ -3,6 +3,7 @@
 use crate::evaluator::Evaluator;
 use crate::launched::{LaunchedNode, ParameterSource, Program};
 use crate::rules::PROCESS;
+use roswright_model::command::{Command, Word};
 use roswright_python::stop::{Outcome, invalid};
 use roswright_python::value::{Item, Object, Value};
 use std::rc::Rc;
@@ -53,7 +54,7 @@ impl Evaluator<'_, '_> {
         Ok(words)
     }
 
-    /// Takes what `rcl` reads of a command line. The program's own arguments say nothing about the graph.
+    /// Applies what `rcl` reads of a command line, and keeps the rest as the program's arguments.
     fn apply_command_line(
         &mut self,
         words: &[Item],
@@ -69,6 +70,10 @@ impl Evaluator<'_, '_> {
             let is_for_rcl = reader == Reader::Rcl;
             let is_parameter = is_for_rcl && matches!(&*flag, "-p" | "--param");
             let is_remap = matches!(&*flag, "-r" | "--remap");
+
+            if !is_for_rcl && &*text != "--ros-args" {
+                node.arguments.push(self.word_of(word));
+            }
 
             if &*text == "--ros-args" {
                 reader = Reader::Rcl;
@@ -132,9 +137,22 @@ impl Evaluator<'_, '_> {
                 self.add_node(node);
             }
             [program, ..] if PLAIN_COMMANDS.contains(&program) => {}
-            _ => self.report_unknown_process(&command),
+            _ => {
+                self.report_unknown_process(&command);
+
+                let span = self.here;
+                let words = words.iter().map(|word| self.word_of(word)).collect();
+                self.host.launched.commands.push(Command { span, words });
+            }
         }
         Ok(())
+    }
+
+    pub(super) fn word_of(&self, item: &Item) -> Word {
+        Word {
+            text: item.value.text().ok().map(|text| text.to_string()),
+            span: self.span_of(item),
+        }
     }
 
     fn report_unknown_process(&mut self, command: &[&str]) {

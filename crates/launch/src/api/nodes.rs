@@ -3,6 +3,7 @@
 use crate::evaluator::Evaluator;
 use crate::launched::{LaunchedNode, Program};
 use crate::rules::UNRESOLVED;
+use roswright_model::command::Environment;
 use roswright_model::names::{WrittenRemap, join, validate_namespace, validate_node_name};
 use roswright_model::source::Span;
 use roswright_python::stop::{GapKind, Outcome, Stop, invalid, unknown};
@@ -106,8 +107,22 @@ impl Evaluator<'_, '_> {
         Ok(LaunchedNode {
             subsystem: self.host.context.subsystem,
             domain,
+            environment: self.launch_environment(),
             ..LaunchedNode::new(self.here, package, program)
         })
+    }
+
+    /// The variables that launch files have set so far, without those that they have unset.
+    fn launch_environment(&self) -> Environment {
+        let mut environment = Environment::new();
+        for (name, value) in self.environment.entries() {
+            if let Ok(name) = name.value.text()
+                && !matches!(value.value, Value::None)
+            {
+                environment.insert(name.to_string(), self.word_of(&value));
+            }
+        }
+        environment
     }
 
     pub(super) fn add_node(&mut self, node: LaunchedNode) {

@@ -5,6 +5,7 @@ mod node;
 pub use node::{Endpoint, Node, ProcessId, UnknownValues, WrittenName};
 
 use crate::bench::Bench;
+use crate::command::Command;
 use crate::diagnostic::Allowance;
 use crate::distro::Distro;
 use crate::endpoint_id::EndpointId;
@@ -14,6 +15,7 @@ use crate::parameter::ParameterFile;
 use crate::qos::{Profile, Qos};
 use crate::recording::Recording;
 use crate::requirement::Requirement;
+use crate::robot::Robot;
 use crate::source::Span;
 use crate::system::{Bus, Contract, Device, Host, Link, Middleware, Overseer, Package, Path};
 use crate::task::Domain;
@@ -82,6 +84,10 @@ pub struct Graph {
     pub overseer: Option<Overseer>,
     pub parameter_files: Vec<ParameterFile>,
     pub recordings: Vec<Recording>,
+    /// The processes that launch starts beside the nodes.
+    pub commands: Vec<Command>,
+    /// The URDF and xacro files that are given as sources, and so belong to no node.
+    pub robots: Vec<Arc<Robot>>,
     /// Some endpoints are not known, so that the absence of one proves nothing.
     pub is_partial: bool,
     /// The launch file that starts it.

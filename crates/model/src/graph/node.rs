@@ -1,9 +1,11 @@
 //! One running node: its name, its parameter values, and the resolved names of its endpoints.
 
+use crate::command::{Environment, Word};
 use crate::names::{NameError, NodeName, Remap};
 use crate::node_type::{NamePart, NodeType, Port, PortName};
 use crate::origin::Origin;
 use crate::parameter::{Assignment, Value};
+use crate::robot::Robot;
 use crate::source::Span;
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
@@ -41,6 +43,11 @@ pub struct Node {
     /// The assigned names that come from a section for many nodes. Each node may ignore some.
     pub shared_names: BTreeSet<String>,
     pub remaps: Vec<Remap>,
+    /// The words of its command line that are for the program, and not for `rcl`.
+    pub arguments: Vec<Word>,
+    pub environment: Environment,
+    /// What its parameter `robot_description` describes.
+    pub robot: Option<Arc<Robot>>,
     /// One for each port of the definition.
     pub endpoints: Vec<Endpoint>,
 }
@@ -116,6 +123,9 @@ impl Node {
             assignments: Vec::new(),
             shared_names: Default::default(),
             remaps: Vec::new(),
+            arguments: Vec::new(),
+            environment: Environment::new(),
+            robot: None,
             endpoints: Vec::new(),
             definition,
         }
@@ -125,8 +135,9 @@ impl Node {
         self.name.as_ref().map(|name| name.full.as_str())
     }
 
+    /// Whether its code decides what it is, be that read from source or taken from the catalogue.
     pub fn is_from_source(&self) -> bool {
-        self.definition.origin == Origin::Source
+        self.definition.origin >= Origin::Source
     }
 
     pub fn is_recorded(&self) -> bool {

@@ -6,6 +6,7 @@ mod port;
 
 pub use port::{Frames, NamePart, Port, PortName, Purpose, Rate, Role};
 
+use crate::frames::FrameUse;
 use crate::origin::{Incomplete, Origin};
 use crate::parameter::{Parameter, Value, ValueType};
 use crate::source::Span;
@@ -76,6 +77,23 @@ pub struct NodeType {
     pub lookups: Vec<Lookup>,
     /// The subscriptions whose first message it needs before it publishes anything.
     pub waits_for: Vec<Wait>,
+    /// The transforms that its source or the catalogue shows. A model's are in `ports` and `lookups`.
+    pub frame_uses: Vec<FrameUse>,
+    /// What it needs of the hardware, if it is a controller of `ros2_control`.
+    pub hardware_needs: Vec<HardwareNeed>,
+}
+
+/// An interface of the hardware that a controller claims or reads.
+#[derive(Clone, Debug, PartialEq)]
+pub struct HardwareNeed {
+    /// Such as `left_wheel/velocity`.
+    pub name: String,
+    /// A command interface, which only one active controller can have. Otherwise a state interface.
+    pub is_command: bool,
+    /// False where it depends on a condition that is not known.
+    pub certain: bool,
+    /// The parameter value that names the joint, or else the code.
+    pub span: Span,
 }
 
 impl NodeType {
@@ -107,6 +125,8 @@ impl NodeType {
             drivers: Vec::new(),
             lookups: Vec::new(),
             waits_for: Vec::new(),
+            frame_uses: Vec::new(),
+            hardware_needs: Vec::new(),
         }
     }
 

@@ -11,6 +11,7 @@ mod logging;
 mod markdown;
 mod project;
 mod regeneration;
+mod robots;
 mod round_trip;
 mod rule_fixtures;
 mod rules_endpoints;

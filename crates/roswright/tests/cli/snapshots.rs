@@ -4,6 +4,7 @@
 
 use crate::markdown::{ExplainedRule, explained_rules};
 use crate::project::{Project, repository};
+use crate::robots;
 use crate::rule_fixtures::FIXTURES;
 
 /// What a command prints, with nothing in it that depends on this machine.
@@ -36,7 +37,9 @@ fn in_both_formats(project: &Project, command: &str) -> String {
 }
 
 fn fixture_transcript(rule: &str) -> String {
-    let Some(fixture) = FIXTURES.iter().find(|fixture| fixture.rule == rule) else {
+    let for_robots = robots::FIXTURES.iter().copied().flatten();
+    let mut fixtures = FIXTURES.iter().chain(for_robots);
+    let Some(fixture) = fixtures.find(|fixture| fixture.rule == rule) else {
         panic!("`{rule}` needs an example in its explanation, or an entry in `rule_fixtures.rs`");
     };
 

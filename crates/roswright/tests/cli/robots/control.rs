@@ -1,0 +1,5 @@
+//! `ros2_control`.
+
+use crate::rule_fixtures::Fixture;
+
+pub const FIXTURES: &[Fixture] = &[];

@@ -1,0 +1,5 @@
+//! `dry-run`, and what launch files build with helper libraries.
+
+use crate::rule_fixtures::Fixture;
+
+pub const FIXTURES: &[Fixture] = &[];

@@ -1,0 +1,5 @@
+//! Expands xacro without running it, and reads URDF.
+
+use roswright_model::diagnostic::Rule;
+
+pub static RULES: &[&Rule] = &[];
