@@ -1,5 +1,6 @@
 //! A robot description, as a URDF gives it after xacro has expanded it.
 
+use crate::origin::Incomplete;
 use crate::source::Span;
 
 /// A name, and where it is written.
@@ -18,7 +19,10 @@ pub struct Robot {
     /// One for each `<ros2_control>` tag.
     pub hardware: Vec<Hardware>,
     /// The `<gazebo>` tags as they are written, since each plugin has a vocabulary of its own.
+    /// Ask [`Tag::first_gap`] before concluding anything from what one of them lacks.
     pub gazebo: Vec<Tag>,
+    /// Why it may have more links, joints, hardware or Gazebo tags. Absence then proves nothing.
+    pub incomplete: Option<Incomplete>,
 }
 
 #[derive(Clone, Debug)]
@@ -73,18 +77,47 @@ pub enum HardwarePartKind {
 #[derive(Clone, Debug)]
 pub struct Tag {
     pub name: String,
+    /// The start tag, from `<` to `>`.
     pub span: Span,
     pub attributes: Vec<TagAttribute>,
     /// The text directly inside it, trimmed.
     pub text: String,
+    /// Where the text is written, or the start tag if there is none.
+    pub text_span: Span,
     pub children: Vec<Tag>,
+    /// The parts that xacro would give it, and that are not known. They are left out above.
+    pub gaps: Vec<TagGap>,
+}
+
+#[derive(Clone, Debug)]
+pub struct TagGap {
+    pub part: TagPart,
+    pub cause: Incomplete,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum TagPart {
+    Attribute(String),
+    Text,
+    /// An include, a macro call or a condition, which may add children, text and attributes.
+    Content,
 }
 
 #[derive(Clone, Debug)]
 pub struct TagAttribute {
     pub name: String,
     pub value: String,
+    /// Where the value is written, without quotes. That may be a macro's argument or a property.
     pub span: Span,
+}
+
+impl TagAttribute {
+    pub fn to_named(&self) -> Named {
+        Named {
+            name: self.value.clone(),
+            span: self.span,
+        }
+    }
 }
 
 impl Tag {
@@ -100,5 +133,17 @@ impl Tag {
 
     pub fn child(&self, name: &str) -> Option<&Tag> {
         self.children.iter().find(|child| child.name == name)
+    }
+
+    /// Why a part of it, or of anything inside it, is not known.
+    pub fn first_gap(&self) -> Option<&Incomplete> {
+        let direct = self.gaps.first().map(|gap| &gap.cause);
+        direct.or_else(|| self.children.iter().find_map(Tag::first_gap))
+    }
+
+    /// Why this part may be missing, or may differ from what it holds.
+    pub fn gap_in(&self, part: &TagPart) -> Option<&Incomplete> {
+        let covers = |gap: &&TagGap| gap.part == *part || gap.part == TagPart::Content;
+        self.gaps.iter().find(covers).map(|gap| &gap.cause)
     }
 }

@@ -21,7 +21,7 @@ pub enum Content {
 }
 
 /// Every file that has been read or written, by its absolute path.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Files {
     contents: FxHashMap<PathBuf, Content>,
     temporary_count: usize,
