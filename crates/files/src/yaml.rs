@@ -1,7 +1,7 @@
 //! YAML as a tree with locations. Scalars stay text, because each consumer types them by its own rules.
 
 use rustc_hash::FxHashMap;
-use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Span};
+use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Span, Tag};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -18,6 +18,8 @@ pub struct Yaml {
     pub range: Range<usize>,
     /// It was written as `*name`.
     pub alias: bool,
+    /// The tag of a scalar, such as `!!float` or `!degrees`.
+    pub tag: Option<Rc<str>>,
     /// The values in it, with itself and with aliases expanded.
     value_count: usize,
     /// The levels of nesting in it. 0 for a scalar.
@@ -90,6 +92,15 @@ pub fn parse(text: &str) -> Result<Vec<Yaml>, YamlError> {
     Ok(builder.documents)
 }
 
+/// The parser expands `!!` to the prefix of YAML's own types.
+fn tag_as_written(tag: &Tag) -> Rc<str> {
+    let whole = format!("{}{}", tag.handle, tag.suffix);
+    match whole.strip_prefix("tag:yaml.org,2002:") {
+        Some(name) => format!("!!{name}").into(),
+        None => whole.into(),
+    }
+}
+
 /// A sequence or a mapping whose end is yet to come.
 struct OpenCollection {
     is_mapping: bool,
@@ -124,6 +135,7 @@ impl OpenCollection {
             kind,
             range: self.start..end.max(self.start),
             alias: false,
+            tag: None,
             value_count: child_values + 1,
             height: child_height.unwrap_or(0) + 1,
         }
@@ -166,8 +178,8 @@ impl<'a> TreeBuilder<'a> {
 
         let height = match event {
             Event::Scalar(text, style, anchor, tag) => {
-                let quoted =
-                    style != ScalarStyle::Plain || tag.is_some_and(|tag| tag.suffix == "str");
+                let tag = tag.map(|tag| tag_as_written(&tag));
+                let quoted = style != ScalarStyle::Plain || tag.as_deref() == Some("!!str");
                 let kind = YamlKind::Scalar {
                     text: text.into(),
                     quoted,
@@ -177,6 +189,7 @@ impl<'a> TreeBuilder<'a> {
                         kind,
                         range,
                         alias: false,
+                        tag,
                         value_count: 1,
                         height: 0,
                     },
@@ -275,6 +288,17 @@ mod tests {
         let root = &parse(text).unwrap()[0];
         assert_eq!(&text[root.get("é").unwrap().range.clone()], "\"ü\"");
         assert_eq!(&text[root.get("list").unwrap().range.clone()], "[1, 2]");
+    }
+
+    #[test]
+    fn a_scalar_keeps_its_tag() {
+        let root = &parse("[!!float 1, !degrees 90, 2]").unwrap()[0];
+        let tags: Vec<_> = root
+            .items()
+            .iter()
+            .map(|item| item.tag.as_deref())
+            .collect();
+        assert_eq!(tags, [Some("!!float"), Some("!degrees"), None]);
     }
 
     #[test]
