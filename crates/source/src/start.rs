@@ -50,6 +50,8 @@ pub struct GivenValues {
     /// A later value replaces an earlier one.
     pub assignments: Vec<Assignment>,
     pub unknown: UnknownValues,
+    /// For a node in a container that launch starts: what the container's own command line gives it.
+    pub of_container: Option<Box<GivenValues>>,
 }
 
 impl GivenValues {
@@ -113,6 +115,8 @@ pub struct ReadNode {
     pub namespace: String,
     /// It takes the parameters and remaps that launch gives.
     pub takes_arguments: bool,
+    /// A component has made it, and it takes the parameters and remaps of their container instead.
+    pub takes_container_arguments: bool,
     /// The parameter values in its `NodeOptions`, which win over those from launch.
     pub values_in_code: GivenValues,
     /// The remaps in its `NodeOptions`. Their location is where the node is created.

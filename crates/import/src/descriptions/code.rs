@@ -3,6 +3,8 @@
 use super::Descriptions;
 use super::program::code_of;
 use roswright_launch::{Launched, LaunchedNode, Program};
+use roswright_model::names::NodeName;
+use roswright_model::node_type::NodeType;
 use roswright_model::source::Span;
 use roswright_packages::{Code, Package};
 use roswright_source::{Context, GivenValues, ParameterLibrary, Reader, Reading, Start};
@@ -135,6 +137,17 @@ impl Descriptions<'_> {
             values: requested.take(),
         });
         Some(reading)
+    }
+
+    /// What a plugin adds to a node whose own source is not at hand. `None` if no source exports the class.
+    pub fn read_hosted_plugin(
+        &mut self,
+        _class: &str,
+        _instance: &str,
+        _node: &NodeName,
+        _values: &GivenValues,
+    ) -> Option<NodeType> {
+        None
     }
 
     /// Evaluates a source file on the command line, which no build file is known to use.

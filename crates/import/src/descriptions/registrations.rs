@@ -16,6 +16,16 @@ const PLUGIN_MACRO: &str = "PLUGINLIB_EXPORT_CLASS";
 const MAX_SHOWN_REGISTRATIONS: usize = 4;
 
 impl Descriptions<'_> {
+    /// The package whose source is at hand, and that exports a pluginlib class of this name.
+    pub fn package_of_plugin(&mut self, _name: &str) -> Option<Rc<Package>> {
+        None
+    }
+
+    /// The finding for a pluginlib class that the workspace shows to be a slip. `span` is where it is named.
+    pub fn missing_plugin(&mut self, _name: &str, _span: Span) -> Option<Diagnostic> {
+        None
+    }
+
     /// Reports a program that launch will not find.
     pub(super) fn check_program(&mut self, package: &Rc<Package>, started: &LaunchedNode) {
         // If the build files are not fully understood, absence proves nothing.

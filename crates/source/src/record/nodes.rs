@@ -105,6 +105,7 @@ impl Recorder<'_> {
                 name,
                 namespace: namespace.unwrap_or("/".into()),
                 takes_arguments,
+                takes_container_arguments: false,
                 values_in_code: local.values,
                 remaps_in_code: local.remaps,
             },
