@@ -119,6 +119,15 @@ impl Packages {
         self.focus = path.into();
     }
 
+    /// The names of the packages in the workspace and under the paths, in order.
+    pub fn names(&self) -> Vec<&str> {
+        let names = self.in_workspace.keys().chain(self.under_paths.keys());
+        let mut names: Vec<&str> = names.map(String::as_str).collect();
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
     /// The folders that hold a package's files. Only the paths can give more than one.
     pub fn folders(&self, name: &str) -> Vec<PathBuf> {
         if let Some(folders) = self.in_workspace.get(name) {
