@@ -34,6 +34,15 @@ pub struct Joint {
     pub child: Named,
     /// The joint whose position it follows.
     pub mimic: Option<Named>,
+    /// `None` where it is not known.
+    pub origin: Option<JointOrigin>,
+}
+
+/// Where a joint is in its parent link, in metres and radians.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct JointOrigin {
+    pub xyz: [f64; 3],
+    pub rpy: [f64; 3],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

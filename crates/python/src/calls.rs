@@ -226,7 +226,7 @@ impl<H: Host> Interpreter<'_, H> {
     }
 
     /// A method of a built-in type.
-    pub(crate) fn call_method(
+    pub fn call_method(
         &mut self,
         receiver: &Value,
         name: &str,

@@ -271,7 +271,7 @@ impl<H: Host> Interpreter<'_, H> {
         }
     }
 
-    pub(crate) fn attribute(&mut self, owner: &Value, name: &str) -> Outcome {
+    pub fn attribute(&mut self, owner: &Value, name: &str) -> Outcome {
         let found = match owner.known()? {
             Value::Native(dotted) => Some(self.native(&format!("{dotted}.{name}"))?),
             Value::Module(module) => self.module_member(module, name)?,

@@ -58,6 +58,7 @@ impl Files {
 
 impl<H: Host> Interpreter<'_, H> {
     pub fn read(&mut self, path: &str) -> Outcome<Content> {
+        H::check_path(self, Path::new(path))?;
         let source = if self.files.holds(path) {
             path.into()
         } else {

@@ -70,6 +70,11 @@ pub trait Host: Sized {
         path.into()
     }
 
+    /// Fails where nothing can be known of a path, such as one into a package that is absent.
+    fn check_path(_python: &mut Interpreter<Self>, _path: &Path) -> Outcome<()> {
+        Ok(())
+    }
+
     /// The folders that may hold a top-level module. `None` leaves that to the package of its name.
     fn module_roots(_python: &mut Interpreter<Self>, _module: &str) -> Option<Vec<PathBuf>> {
         None

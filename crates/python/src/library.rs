@@ -173,7 +173,7 @@ impl<H: Host> Interpreter<'_, H> {
     }
 
     /// Opening to write starts an empty file in memory. Opening to read fails as Python would.
-    pub(crate) fn open(&mut self, path: &str, mode: Option<&Value>) -> Outcome {
+    pub fn open(&mut self, path: &str, mode: Option<&Value>) -> Outcome {
         let mode = mode.map(Value::text).transpose()?;
         if mode.is_some_and(|mode| mode.contains(['w', 'x'])) {
             let empty = self.sources.add_text(path, "");

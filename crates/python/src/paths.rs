@@ -97,6 +97,9 @@ impl<H: Host> Interpreter<'_, H> {
 
         // Some of these ask the file system, which costs more than a step.
         self.spend(10 + text.len() / 16)?;
+        if matches!(name, "exists" | "isfile" | "isdir") {
+            H::check_path(self, path)?;
+        }
 
         Ok(match name {
             "join" => self.join(arguments.values())?.into(),
@@ -168,6 +171,7 @@ impl<H: Host> Interpreter<'_, H> {
 
     /// `glob.glob`, with one `*` in the last part.
     pub(crate) fn glob(&mut self, pattern: &str) -> Outcome {
+        H::check_path(self, Path::new(pattern))?;
         let (folder, last) = pattern.rsplit_once('/').unwrap_or(("", pattern));
         if folder.contains('*') || pattern.contains(['?', '[']) || last.matches('*').count() > 1 {
             return unsupported(format!("the pattern `{pattern}`"));
@@ -192,6 +196,7 @@ impl<H: Host> Interpreter<'_, H> {
 
     /// The names in a folder, sorted.
     pub fn folder_entries(&mut self, folder: &str) -> Outcome<Vec<String>> {
+        H::check_path(self, Path::new(folder))?;
         let entries = std::fs::read_dir(H::source_of(self, Path::new(folder)))
             .or_else(|cause| raise("FileNotFoundError", format!("`{folder}`: {cause}")))?;
         let mut names: Vec<String> = entries
