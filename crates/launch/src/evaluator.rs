@@ -23,6 +23,8 @@ pub struct LaunchState {
     pub builds: Rc<Builds>,
     /// The share folders that have been asked for, each with its package.
     pub shares: FxHashMap<PathBuf, String>,
+    /// Why nothing is known of a package, with the latest location that has asked for it.
+    pub absent_packages: FxHashMap<String, Gap>,
     /// The files that have been reported as not installed.
     pub uninstalled: FxHashSet<PathBuf>,
     /// The location and the message of each diagnostic so far, because a file may be included often.
@@ -37,6 +39,7 @@ impl LaunchState {
             context: Context::new(arguments),
             builds: builds.clone(),
             shares: FxHashMap::default(),
+            absent_packages: FxHashMap::default(),
             uninstalled: FxHashSet::default(),
             reported: FxHashSet::default(),
         }
@@ -84,7 +87,7 @@ impl<'p, 'a> Evaluator<'p, 'a> {
 
         let outcome = self.start(&path.to_string_lossy());
         if let Err(Stop::Fatal(limit)) = self.or_report(outcome, "nothing in this file is read") {
-            self.host.launched.is_partial = true;
+            self.host.launched.miss_actions();
             self.report(Diagnostic::clone(&limit));
         }
 
@@ -176,15 +179,11 @@ impl<'p, 'a> Evaluator<'p, 'a> {
 
     /// The value, or `None` after its gap is reported. The graph then counts as partial.
     pub fn or_report<T>(&mut self, outcome: Outcome<T>, effect: &str) -> Outcome<Option<T>> {
-        match outcome {
-            Ok(value) => Ok(Some(value)),
-            Err(Stop::Gap(gap) | Stop::Raise(_, gap)) => {
-                self.host.launched.is_partial = true;
-                self.report_gap(&gap, effect);
-                Ok(None)
-            }
-            Err(fatal) => Err(fatal),
+        let value = self.or_report_parameter(outcome, effect)?;
+        if value.is_none() {
+            self.host.launched.miss_actions();
         }
+        Ok(value)
     }
 
     /// Like `or_report`, for a gap that hides no node and so leaves the graph whole.
@@ -193,10 +192,14 @@ impl<'p, 'a> Evaluator<'p, 'a> {
         outcome: Outcome<T>,
         effect: &str,
     ) -> Outcome<Option<T>> {
-        let was_partial = self.host.launched.is_partial;
-        let value = self.or_report(outcome, effect);
-        self.host.launched.is_partial = was_partial;
-        value
+        match outcome {
+            Ok(value) => Ok(Some(value)),
+            Err(Stop::Gap(gap) | Stop::Raise(_, gap)) => {
+                self.report_gap(&gap, effect);
+                Ok(None)
+            }
+            Err(fatal) => Err(fatal),
+        }
     }
 }
 

@@ -81,12 +81,16 @@ impl Host for LaunchState {
         Evaluator::new(python).source_of(path)
     }
 
+    fn check_path(python: &mut Python, path: &Path) -> Outcome<()> {
+        Evaluator::new(python).check_at_hand(&path.to_string_lossy())
+    }
+
     fn file_read(python: &mut Python, path: &Path) {
         Evaluator::new(python).check_installed(path);
     }
 
     fn statement_skipped(python: &mut Python, gap: &Gap) {
-        python.host.launched.is_partial = true;
+        python.host.launched.miss_actions();
         Evaluator::new(python).report_gap(gap, "this statement is left out");
     }
 }

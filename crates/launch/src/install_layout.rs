@@ -5,7 +5,7 @@ use crate::evaluator::Evaluator;
 use crate::rules::NOT_INSTALLED;
 use roswright_files::{normalised, shown_path};
 use roswright_packages::Package;
-use roswright_python::stop::Outcome;
+use roswright_python::stop::{Outcome, Stop};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -25,7 +25,10 @@ impl Evaluator<'_, '_> {
     /// A package's share folder, which is its source folder where it is not installed.
     pub fn share_of(&mut self, name: &str) -> Outcome<PathBuf> {
         self.use_package(name);
-        let share = self.package_share(name)?;
+        let share = match self.package_share(name) {
+            Err(Stop::Gap(cause)) => return Ok(self.absent_share(name, cause)),
+            found => found?,
+        };
         self.host.shares.insert(share.clone(), name.into());
         Ok(share)
     }

@@ -1,5 +1,6 @@
 //! The result of evaluating launch files.
 
+use crate::LaunchFiles;
 use heck::ToSnakeCase;
 use roswright_model::command::{Command, Environment, Word};
 use roswright_model::diagnostic::Diagnostic;
@@ -8,6 +9,8 @@ use roswright_model::names::WrittenRemap;
 use roswright_model::names::join;
 use roswright_model::parameter::Section;
 use roswright_model::source::Span;
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 /// Leaves room for a suffix within ROS's limit on node names.
@@ -30,6 +33,44 @@ pub struct Launched {
     pub included: Vec<PathBuf>,
     /// There may be more nodes than these.
     pub is_partial: bool,
+    /// Something is left out that neither `commands` nor `absent_includes` lists.
+    pub has_unknown_actions: bool,
+    pub absent_includes: Vec<AbsentInclude>,
+    /// The parameter files that `ros2_control`'s tools are given, by their paths. Each is a `File`, or `Unknown`.
+    pub named_files: FxHashMap<String, ParameterSource>,
+    /// What is needed to read a file later as launch would have read it.
+    pub files: LaunchFiles,
+}
+
+impl Launched {
+    /// Notes that an action or a part of one is left out.
+    pub(crate) fn miss_actions(&mut self) {
+        self.is_partial = true;
+        self.has_unknown_actions = true;
+    }
+}
+
+/// An include of a launch file whose package is not at hand.
+pub struct AbsentInclude {
+    pub package: String,
+    /// Within the package's share folder, such as `launch/gz_sim.launch.py`.
+    pub path: String,
+    pub span: Span,
+    /// What the include passes.
+    pub arguments: BTreeMap<String, Word>,
+    /// The other launch configurations, which the included file sees too.
+    pub inherited: BTreeMap<String, Word>,
+    /// The namespace that is pushed around it.
+    pub namespace: Option<String>,
+    pub subsystem: Option<usize>,
+    pub environment: Environment,
+}
+
+/// The transitions that launch asks of a lifecycle node. Each is true also where it may be asked for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Transitions {
+    pub configure: bool,
+    pub activate: bool,
 }
 
 /// A location that starts a package's program, or looks into its share folder.
@@ -74,6 +115,7 @@ impl Program {
 }
 
 /// A node that launch starts, as a process or as a component.
+#[derive(Clone)]
 pub struct LaunchedNode {
     pub span: Span,
     pub package: Option<String>,
@@ -87,6 +129,7 @@ pub struct LaunchedNode {
     pub subsystem: Option<usize>,
     pub domain: Option<u32>,
     pub managed: bool,
+    pub transitions: Transitions,
     /// False where it only stands for a program that is looked at alone.
     pub is_launched: bool,
     pub intra_process: bool,
@@ -118,6 +161,7 @@ impl LaunchedNode {
             subsystem: None,
             domain: None,
             managed: false,
+            transitions: Transitions::default(),
             is_launched: true,
             intra_process: false,
             remaps: Vec::new(),
@@ -130,6 +174,7 @@ impl LaunchedNode {
 }
 
 /// One entry of the parameters that a node is given. A later one overrides an earlier one.
+#[derive(Clone)]
 pub enum ParameterSource {
     /// An index into `Launched::parameter_files`. The node reads that file itself.
     File(usize),
@@ -141,6 +186,7 @@ pub enum ParameterSource {
 }
 
 /// A `ros__parameters` block.
+#[derive(Clone)]
 pub struct ParameterBlock {
     pub section: Section,
     /// The parameters in it whose values are not known.
@@ -149,7 +195,7 @@ pub struct ParameterBlock {
 
 impl ParameterBlock {
     /// An empty section under this key of a parameter file.
-    pub(crate) fn new(key: &str, span: Span) -> ParameterBlock {
+    pub fn new(key: &str, span: Span) -> ParameterBlock {
         let segments: Vec<&str> = key
             .split('/')
             .filter(|segment| !segment.is_empty())

@@ -9,18 +9,24 @@
 //! reported where it reaches a node. This crate never guesses a value, runs a command or writes a
 //! file, and it does not read the nodes' source.
 
+mod absent;
 mod api;
 mod evaluator;
 mod frontend;
 mod host;
 mod install_layout;
+mod later_reading;
 mod launched;
 pub mod rules;
 #[cfg(test)]
 mod tests;
 
 pub use api::short_name;
-pub use launched::{Launched, LaunchedNode, PackageUse, ParameterBlock, ParameterSource, Program};
+pub use later_reading::{FileRead, LaunchFiles};
+pub use launched::{
+    AbsentInclude, Launched, LaunchedNode, PackageUse, ParameterBlock, ParameterSource, Program,
+    Transitions,
+};
 pub use roswright_python::plain_scalar;
 
 use evaluator::{Evaluator, LaunchState};
@@ -48,5 +54,10 @@ pub fn evaluate(
     for path in paths {
         Evaluator::new(&mut python).launch(path)?;
     }
-    Ok(python.host.launched)
+
+    let files = LaunchFiles::take_from(&mut python);
+    Ok(Launched {
+        files,
+        ..python.host.launched
+    })
 }

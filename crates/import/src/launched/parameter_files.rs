@@ -43,6 +43,8 @@ pub struct FileUses<'a> {
     by_file: BTreeMap<Span, FileUse<'a>>,
     /// The sections that reach a node.
     matched: FxHashSet<Span>,
+    /// The sections that are judged elsewhere, such as those of controllers.
+    excused: FxHashSet<Span>,
 }
 
 impl<'a> FileUses<'a> {
@@ -92,6 +94,11 @@ impl<'a> FileUses<'a> {
         }
     }
 
+    /// Keeps a section from being reported as lost, or as a sign of the wrong file.
+    pub fn excuse(&mut self, section: Span) {
+        self.excused.insert(section);
+    }
+
     /// The files for the graph. Each keeps only its lost sections, which `check` then reports.
     pub fn finish(self, nodes: &[Node], findings: &mut Vec<Diagnostic>) -> Vec<ParameterFile> {
         let mut files = Vec::new();
@@ -108,6 +115,7 @@ impl<'a> FileUses<'a> {
             let reader_names = self.readers_without_section(file, nodes);
             let lost = unmatched
                 .into_iter()
+                .filter(|section| !self.excused.contains(&section.span))
                 .filter(|section| file.is_lost(section, &reader_names, nodes))
                 .map(|section| Section {
                     values: Vec::new(),
@@ -120,6 +128,7 @@ impl<'a> FileUses<'a> {
             // One section for another node is a sign of the wrong file. A file for many nodes may well lack one.
             if let [only] = file.sections.values().collect::<Vec<_>>()[..]
                 && file.serves_a_reader
+                && !self.excused.contains(&only.span)
             {
                 result.unserved = file
                     .unserved

@@ -36,6 +36,9 @@ impl Evaluator<'_, '_> {
         if action.kind == "Inert" {
             return Ok(());
         }
+        if matches!(action.kind, "EmitEvent" | "LifecycleTransition") && action.class.is_none() {
+            return self.request_transitions(action);
+        }
         if !self.is_enabled(action)? {
             debug!(
                 at = self.location(),
@@ -75,6 +78,8 @@ impl Evaluator<'_, '_> {
             "TimerAction" | "RegisterEventHandler" => self.postpone(action),
             "OpaqueFunction" => self.call_opaque_function(action),
             "ForEach" | "ForLoop" => self.visit_loop(action),
+            "EmitEvent" | "LifecycleTransition" => self.request_transitions(action),
+            "RosGzBridge" | "GzServer" | "GzSpawnModel" => self.start_gazebo_node(action),
             "Action" | "LaunchDescriptionEntity" | "Inert" => Ok(()),
             _ => self.change_setting(action),
         }

@@ -9,12 +9,16 @@ const ACTIONS: &[&str] = &[
     "AppendEnvironmentVariable name value prepend separator",
     "ComposableNodeContainer",
     "DeclareLaunchArgument name",
+    "EmitEvent",
     "ExecuteProcess",
     "ForEach input_values",
     "ForLoop length",
     "GroupAction actions",
+    "GzServer",
+    "GzSpawnModel",
     "IncludeLaunchDescription launch_description_source",
     "LifecycleNode",
+    "LifecycleTransition",
     "LoadComposableNodes",
     "Node",
     "OpaqueFunction function",
@@ -26,6 +30,7 @@ const ACTIONS: &[&str] = &[
     "RegisterEventHandler event_handler",
     "ResetEnvironment",
     "ResetLaunchConfigurations launch_configurations",
+    "RosGzBridge",
     "SetEnvironmentVariable name value",
     "SetLaunchConfiguration name value",
     "SetParameter name value",
@@ -71,6 +76,7 @@ const SUBSTITUTIONS: &[&str] = &[
 ];
 
 const OTHERS: &[&str] = &[
+    "ChangeState",
     "ComposableLifecycleNode",
     "ComposableNode",
     "Condition predicate",
@@ -93,14 +99,15 @@ const OTHERS: &[&str] = &[
     "ParameterFile param_file",
     "ParameterValue value",
     "UnlessCondition predicate_expression",
+    "matches_action action",
+    "matches_node_name node_name",
 ];
 
 /// These start nothing, and change nothing that a node is given.
-const INERT: &str = "ChangeState EmitEvent KeepAliveProc LifecycleTransition LocalSubstitution Log LogDebug LogError LogInfo \
-    LogWarning OnShutdown ReadyToTest SetROSLogDir SetUseSimTime Shutdown ShutdownProcess SignalProcess \
-    UnregisterEventHandler matches_action matches_node_name";
+const INERT: &str = "KeepAliveProc LocalSubstitution Log LogDebug LogError LogInfo LogWarning OnShutdown \
+    ReadyToTest SetROSLogDir SetUseSimTime Shutdown ShutdownProcess SignalProcess UnregisterEventHandler";
 
-const LAUNCH_MODULES: [&str; 7] = [
+const LAUNCH_MODULES: [&str; 9] = [
     "launch",
     "launch_ros",
     "launch_xml",
@@ -108,6 +115,8 @@ const LAUNCH_MODULES: [&str; 7] = [
     "launch_testing",
     "launch_testing_ros",
     "ament_index_python",
+    "ros_gz_bridge",
+    "ros_gz_sim",
 ];
 
 fn name_of(row: &'static str) -> &'static str {

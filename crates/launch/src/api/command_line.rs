@@ -36,6 +36,8 @@ impl Evaluator<'_, '_> {
             self.check_static_transform(&arguments);
         }
 
+        self.read_spawner_files(node)?;
+
         let ros_arguments = self.words(action, "ros_arguments")?;
         self.apply_command_line(&ros_arguments, Reader::Rcl, node)
     }
@@ -48,7 +50,12 @@ impl Evaluator<'_, '_> {
         };
 
         for word in &mut words {
-            let text = self.perform(&word.value);
+            let text = match word.value.object("ParameterFile") {
+                Some(_) => self
+                    .parameter_file_path(&word.value)
+                    .map(|path| path.to_string()),
+                None => self.perform(&word.value),
+            };
             word.value = self.text_or_unknown(text)?;
         }
         Ok(words)
@@ -134,11 +141,17 @@ impl Evaluator<'_, '_> {
                 let mut node =
                     self.in_process_environment(action, |this| this.new_node(package, program))?;
                 self.apply_command_line(&words[4..], Reader::Program, &mut node)?;
+                self.read_spawner_files(&node)?;
                 self.add_node(node);
             }
             [program, ..] if PLAIN_COMMANDS.contains(&program) => {}
             _ => {
-                self.report_unknown_process(&command);
+                // This tool only calls the services of a controller manager.
+                if command.starts_with(&["ros2", "control"]) {
+                    self.read_control_tool_files(&words)?;
+                } else {
+                    self.report_unknown_process(&command);
+                }
 
                 let span = self.here;
                 let words = words.iter().map(|word| self.word_of(word)).collect();
@@ -149,8 +162,11 @@ impl Evaluator<'_, '_> {
     }
 
     pub(super) fn word_of(&self, item: &Item) -> Word {
+        let text = item.value.text().ok();
+        let text = text.filter(|text| self.check_at_hand(text).is_ok());
+
         Word {
-            text: item.value.text().ok().map(|text| text.to_string()),
+            text: text.map(|text| text.to_string()),
             span: self.span_of(item),
         }
     }

@@ -61,7 +61,11 @@ impl Evaluator<'_, '_> {
         self.apply_remappings(description, &mut node)?;
         self.apply_extra_arguments(description, &mut node)?;
 
+        let is_managed = node.managed;
         self.add_node(node);
+        if is_managed {
+            self.manage_last_node(description)?;
+        }
         Ok(())
     }
 

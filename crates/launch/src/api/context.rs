@@ -1,5 +1,6 @@
 //! What launch remembers while it visits actions.
 
+use super::lifecycle::Lifecycle;
 use crate::evaluator::Evaluator;
 use roswright_model::source::Span;
 use roswright_python::stop::{GapKind, Outcome, unknown};
@@ -32,6 +33,7 @@ pub struct Context {
     /// What a script has given to a `LaunchService`.
     pub(super) served: Vec<Value>,
     pub(super) pending: VecDeque<Pending>,
+    pub(super) lifecycle: Lifecycle,
 }
 
 /// The default that an included file took for one of its arguments.

@@ -1,11 +1,15 @@
 //! Loads launch files, and makes a subsystem of each include.
 
+use crate::AbsentInclude;
+use crate::absent::AbsentPath;
 use crate::evaluator::Evaluator;
 use crate::rules::INVALID;
 use roswright_files::{absolute, normalised};
+use roswright_model::command::Word;
 use roswright_model::graph::Subsystem;
 use roswright_python::stop::{GapKind, Outcome, Stop, gap, invalid};
 use roswright_python::value::{Arguments, Item, Object, Value};
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::rc::Rc;
 use tracing::debug;
@@ -14,6 +18,14 @@ const MAX_INCLUDE_DEPTH: usize = 64;
 
 /// What an include counts towards the limit on steps, for its work on the file system.
 const STEPS_PER_INCLUDE: usize = 200;
+
+/// Their launch files set no parameter for the nodes that come after the include.
+const PACKAGES_WITHOUT_SET_PARAMETER: [&str; 4] = [
+    "gazebo_ros",
+    "ros_gz_bridge",
+    "ros_gz_sim",
+    "ros_ign_gazebo",
+];
 
 /// `bringup` for `bringup.launch.xml` and for `bringup_launch.py`.
 pub fn short_name(path: &Path) -> String {
@@ -27,7 +39,8 @@ impl Evaluator<'_, '_> {
     pub fn start(&mut self, path: &str) -> Outcome<()> {
         let description = self.load_description(path)?;
         self.visit_file(path, &description)?;
-        self.visit_pending()
+        self.visit_pending()?;
+        self.apply_transitions()
     }
 
     fn load_description(&mut self, path: &str) -> Outcome {
@@ -124,6 +137,9 @@ impl Evaluator<'_, '_> {
         }
 
         let path = self.perform(&target)?;
+        if let Some(absent) = AbsentPath::find(&path) {
+            return self.include_absent(include, &path, &absent);
+        }
         if self.host.context.files.len() >= MAX_INCLUDE_DEPTH {
             return Err(self.include_cycle());
         }
@@ -142,6 +158,51 @@ impl Evaluator<'_, '_> {
             this.check_passed(&passed, first_declared);
             outcome
         })
+    }
+
+    /// Keeps what an include says of a file that is not at hand.
+    fn include_absent(&mut self, include: &Object, path: &str, absent: &AbsentPath) -> Outcome<()> {
+        let configurations = self.host.context.configurations.clone();
+        self.spend(configurations.len())?;
+
+        let mut inherited = BTreeMap::new();
+        for (name, value) in configurations.entries() {
+            if let Value::Str(_) | Value::Unknown(_) = value.value {
+                inherited.insert(name.value.text()?.to_string(), self.word_of(&value));
+            }
+        }
+
+        let passed = include.get("launch_arguments");
+        let mut arguments = BTreeMap::new();
+        for (name, value) in passed.map_or(Ok(Vec::new()), |passed| self.pairs(&passed))? {
+            let name = self.perform(&name.value)?;
+            if let Some(word) = inherited.remove(&name) {
+                let span = self.span_of(&value);
+                arguments.insert(name, Word { span, ..word });
+            }
+        }
+
+        let include = AbsentInclude {
+            package: absent.package.into(),
+            path: normalised(Path::new(absent.rest)).to_string_lossy().into(),
+            span: self.here,
+            arguments,
+            namespace: inherited.remove("ros_namespace").and_then(|word| word.text),
+            inherited,
+            subsystem: self.host.context.subsystem,
+            environment: self.launch_environment(),
+        };
+        self.host.launched.absent_includes.push(include);
+        self.host.launched.is_partial = true;
+
+        if let Err(Stop::Gap(cause)) = self.check_at_hand(path) {
+            self.report_gap(&cause, "this is left out");
+            if !PACKAGES_WITHOUT_SET_PARAMETER.contains(&absent.package) {
+                let unknown = Value::Unknown(cause);
+                self.host.context.add_to("global_params", unknown.into());
+            }
+        }
+        Ok(())
     }
 
     /// Puts the nodes that `inner` starts into a new subsystem, which is dropped if it stays empty.

@@ -9,6 +9,7 @@ use roswright_model::source::Span;
 use roswright_python::stop::{GapKind, Outcome, Stop, invalid, unknown};
 use roswright_python::value::{Item, Object, Sequence, Value};
 use std::fmt::Display;
+use std::rc::Rc;
 use tracing::debug;
 
 const MAX_NODES: usize = 20_000;
@@ -61,7 +62,7 @@ impl LaunchedNode {
 }
 
 impl Evaluator<'_, '_> {
-    pub(super) fn start_node(&mut self, action: &Object) -> Outcome<()> {
+    pub(super) fn start_node(&mut self, action: &Rc<Object>) -> Outcome<()> {
         self.rename_old_arguments(action);
         let package = self.optional_text(action, "package")?;
         let program = Program::Executable(self.text_of(action, "executable")?);
@@ -83,6 +84,9 @@ impl Evaluator<'_, '_> {
         }
 
         self.add_node(node);
+        if action.kind == "LifecycleNode" {
+            self.manage_last_node(action)?;
+        }
         self.load_components(action, container)
     }
 
@@ -113,7 +117,7 @@ impl Evaluator<'_, '_> {
     }
 
     /// The variables that launch files have set so far, without those that they have unset.
-    fn launch_environment(&self) -> Environment {
+    pub(super) fn launch_environment(&self) -> Environment {
         let mut environment = Environment::new();
         for (name, value) in self.environment.entries() {
             if let Ok(name) = name.value.text()

@@ -2,6 +2,7 @@
 
 use super::parameter_values::Route;
 use super::parameters::ALL_NODES;
+use crate::absent::AbsentPath;
 use crate::evaluator::{Evaluator, or_unknown};
 use crate::launched::{LaunchedNode, ParameterBlock, ParameterSource};
 use crate::rules::UNRESOLVED;
@@ -81,7 +82,9 @@ impl Evaluator<'_, '_> {
 
         let mut substituted = String::new();
         for part in self.template_parts(&text, Span::new(file, 0..text.len()))? {
-            let performed = self.perform(&part.value);
+            let performed = self
+                .perform(&part.value)
+                .and_then(|text| self.check_at_hand(&text).map(|()| text));
             let performed = self.at(self.span_of(&part), |this| {
                 this.or_report_parameter(performed, "this value is not known")
             })?;
@@ -92,7 +95,7 @@ impl Evaluator<'_, '_> {
     }
 
     /// A file that a node is given with `--params-file`.
-    pub(super) fn given_file(&mut self, given: &Value) -> Outcome<ParameterSource> {
+    pub fn given_file(&mut self, given: &Value) -> Outcome<ParameterSource> {
         let blocks = self
             .parameter_file_path(given)
             .and_then(|path| self.blocks_as_rcl_reads_them(&path));
@@ -125,6 +128,9 @@ impl Evaluator<'_, '_> {
         }
 
         let (file, text) = self.read_text(path)?;
+        let absent = self.check_at_hand(&text);
+        self.or_report_parameter(absent, "the paths into it are not known")?;
+
         let parsed = parameter_file::parse(&text, file);
         for problem in parsed.diagnostics {
             self.report(problem);
@@ -320,8 +326,10 @@ fn is_matched_by_other_wildcard(section: &Section, full_name: &str) -> bool {
 
 /// Takes out the values that hold a substitution which is not known.
 fn separate_unknown_values(mut section: Section) -> ParameterBlock {
-    let is_marked =
-        |item: &Parameter| matches!(item, Parameter::Text(text) if text.contains(UNKNOWN_MARKER));
+    let is_marked = |item: &Parameter| match item {
+        Parameter::Text(text) => text.contains(UNKNOWN_MARKER) || AbsentPath::find(text).is_some(),
+        _ => false,
+    };
     let is_unknown = |given: &mut Assignment| given.value.items().iter().any(is_marked);
 
     let unknown = section

@@ -185,6 +185,10 @@ impl Evaluator<'_, '_> {
         let is_unquoted =
             |text| route == Route::File && matches!(plain_scalar(text), Some(Parameter::Text(_)));
 
+        if let Value::Str(text) | Value::Path(text) = value {
+            self.check_at_hand(text)?;
+        }
+
         Ok(match value {
             &Value::Bool(truth) => Parameter::Bool(truth),
             &Value::Int(integer) => Parameter::Integer(integer),

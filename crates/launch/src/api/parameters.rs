@@ -7,7 +7,7 @@ use crate::rules::INVALID;
 use roswright_lang::parameter_file;
 use roswright_model::parameter::Assignment;
 use roswright_model::source::Span;
-use roswright_python::stop::{Outcome, invalid};
+use roswright_python::stop::{Outcome, Stop, invalid};
 use roswright_python::value::{Item, Object, Sequence, Value};
 
 /// The key of a section that covers every node.
@@ -147,7 +147,10 @@ impl Evaluator<'_, '_> {
         let (key, name) = name.split_once(':').unwrap_or((ALL_NODES, name));
         let mut block = ParameterBlock::new(key, span);
 
-        if let Some(value) = parameter_file::parse_command_line_value(text) {
+        if let Err(Stop::Gap(cause)) = self.check_at_hand(text) {
+            self.report_gap(&cause, &format!("the value of `{name}` is not known"));
+            block.unknown.push(name.into());
+        } else if let Some(value) = parameter_file::parse_command_line_value(text) {
             block.section.values.push(Assignment {
                 name: name.into(),
                 name_span: span,

@@ -196,6 +196,8 @@ fn list_argument_for(tag: &str) -> &'static str {
         "remap" => "remappings",
         "extra_arg" => "extra_arguments",
         "choice" => "choices",
+        "topic" => "topics",
+        "service" => "services",
         _ => "composable_node_descriptions",
     }
 }

@@ -103,6 +103,26 @@ pub const ACTIONS: &[Tag] = &[
         "!message level",
         "",
     ),
+    tag(
+        "ros_gz_bridge",
+        "RosGzBridge",
+        "!bridge_name config_file container_name create_own_container namespace use_composition \
+         use_respawn log_level bridge_params",
+        "param topic service",
+    ),
+    tag(
+        "gz_server",
+        "GzServer",
+        "world_sdf_file world_sdf_string container_name create_own_container use_composition \
+         initial_sim_time verbosity_level",
+        "",
+    ),
+    tag(
+        "gz_spawn_model",
+        "GzSpawnModel",
+        "world file model_string topic entity_name allow_renaming x y z roll pitch yaw",
+        "",
+    ),
     tag("shutdown", "Inert", "reason", ""),
     tag("set_use_sim_time", "Inert", "!value", ""),
     tag("set_ros_log_dir", "Inert", "!new_log_dir", ""),
@@ -124,6 +144,19 @@ pub const PARTS: &[Tag] = &[
     ),
     tag("arg let keep env extra_arg", "Pair", "!name !value", ""),
     tag("remap", "Pair", "!from=name !to=value", ""),
+    tag(
+        "topic",
+        "Pair",
+        "!ros_topic_name !ros_type_name !gz_topic_name !gz_type_name direction lazy publisher_queue \
+         subscriber_queue qos_profile frame_id",
+        "",
+    ),
+    tag(
+        "service",
+        "Pair",
+        "!service_name !ros_type_name !gz_req_type_name !gz_rep_type_name",
+        "",
+    ),
     tag("choice", "Pair", "!value", ""),
     tag(
         "param",

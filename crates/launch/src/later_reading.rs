@@ -1,0 +1,144 @@
+//! Reads the files that a node's arguments, parameters or environment name, after the launch.
+//!
+//! Only whoever knows a program knows which of its words are files. The path may be one in an install,
+//! or that of a temporary file which exists only in memory, so it cannot simply be opened.
+
+use crate::evaluator::{Evaluator, LaunchState};
+use crate::{ParameterBlock, ParameterSource};
+use roswright_files::Packages;
+use roswright_model::diagnostic::Diagnostic;
+use roswright_model::source::{FileId, Sources, Span};
+use roswright_packages::Builds;
+use roswright_python::Interpreter;
+use roswright_python::files::Files;
+use roswright_python::stop::{GapKind, Outcome, Stop};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::RefCell;
+use std::mem::{swap, take};
+use std::path::PathBuf;
+use std::rc::Rc;
+
+pub enum FileRead<T> {
+    Found(T),
+    /// It is certainly not there. `findings` has a `launch-file-missing` for it.
+    Missing,
+    /// It is in an absent package, depends on the working directory, or cannot be read.
+    Unknown,
+}
+
+impl<T> FileRead<T> {
+    pub fn found(self) -> Option<T> {
+        match self {
+            FileRead::Found(content) => Some(content),
+            FileRead::Missing | FileRead::Unknown => None,
+        }
+    }
+}
+
+/// The files as launch has left them.
+#[derive(Default)]
+pub struct LaunchFiles {
+    builds: Rc<Builds>,
+    state: RefCell<FileState>,
+}
+
+#[derive(Default)]
+struct FileState {
+    files: Files,
+    shares: FxHashMap<PathBuf, String>,
+    uninstalled: FxHashSet<PathBuf>,
+}
+
+impl FileState {
+    fn swap_with(&mut self, python: &mut Interpreter<LaunchState>) {
+        swap(&mut self.files, &mut python.files);
+        swap(&mut self.shares, &mut python.host.shares);
+        swap(&mut self.uninstalled, &mut python.host.uninstalled);
+    }
+}
+
+impl LaunchFiles {
+    pub(crate) fn take_from(python: &mut Interpreter<LaunchState>) -> Self {
+        let mut state = FileState::default();
+        state.swap_with(python);
+
+        LaunchFiles {
+            builds: python.host.builds.clone(),
+            state: RefCell::new(state),
+        }
+    }
+
+    /// Reads the file at `path`, which is written at `span`. Its text is then in `sources`.
+    pub fn read_text(
+        &self,
+        path: &str,
+        span: Span,
+        sources: &mut Sources,
+        findings: &mut Vec<Diagnostic>,
+    ) -> FileRead<FileId> {
+        self.read(path, span, sources, findings, |launch| {
+            let (file, _) = launch.read_text(path)?;
+            Ok(Some(file))
+        })
+    }
+
+    /// Reads a parameter file as `rcl` does. What `rcl` would refuse goes to `findings`.
+    pub fn read_parameters(
+        &self,
+        path: &str,
+        span: Span,
+        sources: &mut Sources,
+        findings: &mut Vec<Diagnostic>,
+    ) -> FileRead<Vec<ParameterBlock>> {
+        self.read(path, span, sources, findings, |launch| {
+            // `given_file` would take a missing file for one that is not known.
+            if let Err(Stop::Raise(class, cause)) = launch.read(path)
+                && cause.kind == GapKind::FileMissing
+            {
+                return Err(Stop::Raise(class, cause));
+            }
+
+            Ok(match launch.given_file(&path.into())? {
+                ParameterSource::File(_) => launch.host.launched.parameter_files.pop(),
+                _ => None,
+            })
+        })
+    }
+
+    fn read<T>(
+        &self,
+        path: &str,
+        span: Span,
+        sources: &mut Sources,
+        findings: &mut Vec<Diagnostic>,
+        read: impl FnOnce(&mut Evaluator) -> Outcome<Option<T>>,
+    ) -> FileRead<T> {
+        if !path.starts_with('/') {
+            return FileRead::Unknown;
+        }
+
+        let packages = Packages::default();
+        let host = LaunchState::new(&[], &self.builds);
+        let mut python = Interpreter::new(host, sources, &packages, &self.builds.trees, span);
+        self.state.borrow_mut().swap_with(&mut python);
+
+        let mut launch = Evaluator::new(&mut python);
+        let result = match read(&mut launch) {
+            Ok(Some(content)) => FileRead::Found(content),
+            Err(Stop::Raise(_, cause)) if cause.kind == GapKind::FileMissing => {
+                launch.report_gap(&cause, "the program will not find it");
+                FileRead::Missing
+            }
+            Err(Stop::Fatal(limit)) => {
+                findings.push(Diagnostic::clone(&limit));
+                FileRead::Unknown
+            }
+            Ok(None) | Err(_) => FileRead::Unknown,
+        };
+
+        self.state.borrow_mut().swap_with(&mut python);
+        findings.extend(take(&mut python.host.launched.diagnostics));
+        findings.extend(take(&mut python.host.launched.findings));
+        result
+    }
+}
