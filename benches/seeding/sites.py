@@ -75,8 +75,11 @@ def sites_in(file: Path) -> list[Site]:
         found = PythonFile(text).words()
     elif file.suffix in (".yaml", ".yml"):
         found = words_in_parameter_file(text)
-    elif file.suffix in (".xml", ".launch", ".xacro", ".urdf"):
+    elif file.suffix in (".xml", ".launch"):
         found = words_in_xml(text)
+    elif file.suffix in (".xacro", ".urdf"):
+        # A `<param>` is here a setting of a hardware driver, and no parameter of a node.
+        found = (word for word in words_in_xml(text) if word[0] not in ("parameter", "integer"))
     else:
         return []
 
