@@ -103,7 +103,7 @@ fn siblings(graph: &Graph, id: EndpointId) -> impl Iterator<Item = EndpointId> +
     others.filter(move |&other| {
         let is_alike = graph.port(other).role == graph.port(id).role
             && graph.endpoint(other).name == graph.endpoint(id).name;
-        other != id && is_alike && graph.port(other).origin == Origin::Source
+        other != id && is_alike && graph.port(other).origin >= Origin::Source
     })
 }
 

@@ -2,7 +2,7 @@
 
 use crate::descriptions::is_parameter_library;
 use crate::models::{is_model, models_under};
-use roswright_files::{Packages, ReadError, read_python, read_text, shown_path};
+use roswright_files::{Packages, ReadError, read_python, read_text, shown_path, xml};
 use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
 use tracing::debug;
@@ -28,6 +28,8 @@ pub struct Inputs {
     pub descriptions: Vec<PathBuf>,
     /// The Python or C++ files of nodes.
     pub node_sources: Vec<PathBuf>,
+    /// URDF and xacro files.
+    pub robots: Vec<PathBuf>,
     /// Folders that are neither models nor bags.
     pub workspaces: Vec<PathBuf>,
 }
@@ -37,6 +39,7 @@ enum FileKind {
     Launch,
     Description,
     NodeSource,
+    Robot,
 }
 
 impl Inputs {
@@ -79,6 +82,7 @@ impl Inputs {
                 FileKind::Launch => self.launch_files.push(path.into()),
                 FileKind::Description => self.descriptions.push(path.into()),
                 FileKind::NodeSource => self.node_sources.push(path.into()),
+                FileKind::Robot => self.robots.push(path.into()),
             }
         }
         Ok(())
@@ -93,6 +97,7 @@ impl Inputs {
             &mut self.launch_files,
             &mut self.descriptions,
             &mut self.node_sources,
+            &mut self.robots,
             &mut self.workspaces,
         ] {
             list.retain(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())));
@@ -110,11 +115,13 @@ fn kind_of_file(path: &Path) -> Result<FileKind, ReadError> {
     match extension.to_lowercase().as_str() {
         "cpp" | "cc" | "cxx" => Ok(FileKind::NodeSource),
         "py" if is_python_node(path) => Ok(FileKind::NodeSource),
+        "urdf" | "xacro" => Ok(FileKind::Robot),
+        "xml" if is_robot(path) => Ok(FileKind::Robot),
         "py" | "xml" | "launch" => Ok(FileKind::Launch),
         "yaml" | "yml" | "json" => kind_of_yaml(path, &name),
         _ => Err(ReadError::new(
             path,
-            "a source is a workspace, a model (`.rw`, `.aadl` or a folder of them), a launch file, a node's Python or C++, a NoDL file or a bag",
+            "a source is a workspace, a model (`.rw`, `.aadl` or a folder of them), a launch file, a node's Python or C++, a URDF or xacro file, a NoDL file or a bag",
         )),
     }
 }
@@ -135,6 +142,12 @@ fn kind_of_yaml(path: &Path, name: &str) -> Result<FileKind, ReadError> {
         // The reader of launch files then says what is wrong with it.
         Ok(FileKind::Launch)
     }
+}
+
+/// Some robots are in files named `robot.urdf.xml`.
+fn is_robot(path: &Path) -> bool {
+    let text = read_text(path).unwrap_or_default();
+    xml::parse(&text).is_ok_and(|document| document.root_element().has_tag_name("robot"))
 }
 
 fn is_python_node(path: &Path) -> bool {

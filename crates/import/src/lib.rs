@@ -26,16 +26,20 @@ mod load;
 mod models;
 mod named_files;
 mod recording;
+mod robots;
 mod rules;
 mod systems;
 #[cfg(test)]
 mod tests;
+mod urdf_export;
 mod workspace;
 
 pub use config::{Config, Level};
 pub use load::load;
 pub use models::models_under;
 pub use recording::name_recorded_nodes;
+pub use robots::RobotText;
+pub use urdf_export::{UrdfError, urdf_of_files, urdf_of_nodes};
 
 use roswright_files::Catalog;
 use roswright_lang::Model;
@@ -97,6 +101,10 @@ pub struct Loaded {
     pub live: Option<Graph>,
     /// Faults of packages and of source code, which leave the graph whole.
     pub findings: Vec<Diagnostic>,
+    /// The URDF and xacro files among the paths, expanded.
+    pub robot_texts: Vec<RobotText>,
+    /// How many such files there are, with those that `xacro` refuses.
+    pub robot_files: usize,
     /// The `roswright.toml` of the workspace, launch file or source file that is read.
     pub config: Config,
     /// Set where a workspace is read.

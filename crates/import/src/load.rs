@@ -19,14 +19,15 @@ pub fn load(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
     let mut packages = Packages::new(&options.paths, options.prefixes.clone())?;
     let (inputs, workspaces) = find_inputs(paths, options, &mut packages, &mut sources)?;
     let config = find_config(&inputs, &workspaces, &mut sources)?;
-    for file in inputs.program_files() {
+    for file in inputs.program_files().chain(&inputs.robots) {
         packages.add_around(file);
     }
 
     // An error that is about no file in particular names the first path.
     let first_path = paths.first().map_or(Path::new("."), PathBuf::as_path);
     let has_launch_files = !inputs.launch_files.is_empty() || !workspaces.is_empty();
-    if !has_launch_files && let Some((name, _)) = options.arguments.first() {
+    let takes_arguments = has_launch_files || !inputs.robots.is_empty();
+    if !takes_arguments && let Some((name, _)) = options.arguments.first() {
         let cause =
             format!("it is no launch file, and only those take an argument such as `{name}`");
         return Err(ReadError::new(first_path, cause));
@@ -46,6 +47,8 @@ pub fn load(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
         catalog,
         live: None,
         findings: Vec::new(),
+        robot_texts: Vec::new(),
+        robot_files: inputs.robots.len(),
         config,
         workspace: None,
     };
@@ -57,7 +60,7 @@ pub fn load(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
         let mut add_programs = || systems::add_programs(&inputs, &workspaces, options, &mut loaded);
 
         // The large stack counts against a limit on memory, which a model alone need not pay for.
-        if has_launch_files || inputs.program_files().next().is_some() {
+        if takes_arguments || inputs.program_files().next().is_some() {
             roswright_python::with_large_stack(add_programs)
                 .map_err(|cause| ReadError::new(first_path, cause))??;
         } else {
@@ -180,7 +183,8 @@ fn find_config(
         return Ok(workspace.config.clone());
     }
 
-    match inputs.launch_files.first().or(inputs.node_sources.first()) {
+    let files = [&inputs.launch_files, &inputs.node_sources, &inputs.robots];
+    match files.into_iter().flatten().next() {
         Some(file) => Config::find(&normalised(&absolute(file)), sources),
         None => Ok(Config::default()),
     }

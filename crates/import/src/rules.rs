@@ -1,6 +1,7 @@
 //! The rules that fire while bags, descriptions, packages and launch files are merged.
 
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
+use roswright_model::origin::Incomplete;
 
 /// The rules about bags and about the descriptions of nodes.
 pub static ON_DESCRIPTIONS: &[&Rule] =
@@ -22,6 +23,14 @@ pub fn with_severity(diagnostic: Diagnostic, severity: Severity) -> Diagnostic {
         severity,
         ..diagnostic
     }
+}
+
+/// The note for a robot description that lacks a part.
+pub fn robot_incomplete(gap: &Incomplete) -> Diagnostic {
+    let message = format!("this robot is known only in part: {}", gap.reason);
+    UNREAD
+        .at(gap.span, message)
+        .help("add a missing package with `--path`, and give an argument as `NAME:=VALUE`")
 }
 
 pub static RECORDING: Rule = Rule {

@@ -3,7 +3,7 @@
 use crate::descriptions::Descriptions;
 use crate::inputs::Inputs;
 use crate::workspace::Workspace;
-use crate::{Loaded, Options, named_files};
+use crate::{Loaded, Options, named_files, robots};
 use roswright_files::{Packages, ReadError};
 use roswright_model::node_type::NodeType;
 use roswright_model::source::Span;
@@ -44,6 +44,13 @@ pub fn add_programs(
         model.systems.extend(systems.selected);
         model.system_names.extend(systems.all_names);
     }
+    loaded.robot_texts = robots::add(
+        &inputs.robots,
+        &options.arguments,
+        distro,
+        &mut descriptions,
+        &mut model.systems,
+    )?;
 
     for graph in &mut model.systems[first_with_default..] {
         graph.distro = graph.distro.or(default_distro);

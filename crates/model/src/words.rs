@@ -3,11 +3,17 @@
 /// More candidates than this are not compared, so that many misses in a large model stay linear.
 pub(crate) const MAX_CANDIDATES: usize = 200;
 
+/// More candidates than this are not even looked at.
+const MAX_SCANNED_CANDIDATES: usize = 2_000;
+
 /// An edit distance takes quadratic time, and no ROS name is longer.
 const MAX_NAME_BYTES: usize = 256;
 
 /// From this length on, a name with two wrong letters still counts as a typo.
 const LONG_NAME_BYTES: usize = 12;
+
+/// A shorter name is one letter away from too many others.
+const MIN_SLIP_BYTES: usize = 3;
 
 /// The candidate that `name` most likely misspells. Case is ignored.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
@@ -22,11 +28,12 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 
     candidates
         .into_iter()
-        .take(MAX_CANDIDATES)
+        .take(MAX_SCANNED_CANDIDATES)
         // The lengths rule out most candidates cheaply.
         .filter(|candidate| {
             *candidate != name && candidate.len().abs_diff(name.len()) <= max_distance
         })
+        .take(MAX_CANDIDATES)
         .map(|candidate| (distance_to(candidate), candidate))
         .filter(|&(distance, _)| distance <= max_distance && distance < name.len())
         .min()
@@ -38,6 +45,42 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 pub fn typo_of<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let max_distance = if name.len() >= LONG_NAME_BYTES { 2 } else { 1 };
     nearest(name, candidates).filter(|near| strsim::osa_distance(name, near) <= max_distance)
+}
+
+/// The candidate that `name` is a slip of the finger for. This is the strictest of the three, for where
+/// a near name is the only evidence of a mistake.
+pub fn slip_of<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    if name.len() > MAX_NAME_BYTES {
+        return None;
+    }
+
+    let mut candidates = candidates.into_iter().take(MAX_SCANNED_CANDIDATES);
+    candidates.find(|candidate| is_slip(name.as_bytes(), candidate.as_bytes()))
+}
+
+/// Whether one letter is dropped, added, changed, or swapped with the next.
+fn is_slip(name: &[u8], meant: &[u8]) -> bool {
+    if name.len().abs_diff(meant.len()) > 1 || meant.len() < MIN_SLIP_BYTES {
+        return false;
+    }
+
+    // What is left between the common start and the common end is the difference.
+    let is_equal = |(left, right): &(&u8, &u8)| left == right;
+    let start = name.iter().zip(meant).take_while(is_equal).count();
+    let ends = name[start..].iter().rev().zip(meant[start..].iter().rev());
+    let end = ends.take_while(is_equal).count();
+    let written = &name[start..name.len() - end];
+    let wanted = &meant[start..meant.len() - end];
+
+    // `camera_1` and `camera_2` are two things, and so are `max_vel_x` and `max_vel_y`.
+    let is_axis = |letter: &u8| b"xyz".contains(letter);
+    match (written, wanted) {
+        _ if written.iter().chain(wanted).any(u8::is_ascii_digit) => false,
+        ([one], [other]) => !(is_axis(one) && is_axis(other)),
+        ([_], []) | ([], [_]) => true,
+        ([first, second], [third, fourth]) => first == fourth && second == third,
+        _ => false,
+    }
 }
 
 /// `a`, `a and b`, `a, b and c`; past four items, `a, b, c and 7 more`.
@@ -116,6 +159,18 @@ mod tests {
         );
         assert_eq!(nearest("speed", ["durability", "reliability"]), None);
         assert_eq!(nearest("a", ["b"]), None);
+    }
+
+    #[test]
+    fn a_slip_is_one_letter() {
+        for slip in ["odm", "oddom", "odim", "odmo"] {
+            assert_eq!(slip_of(slip, ["map", "odom"]), Some("odom"));
+        }
+
+        assert_eq!(slip_of("odom", ["odom"]), None);
+        assert_eq!(slip_of("min_vel", ["max_vel"]), None);
+        assert_eq!(slip_of("odom1", ["odom", "odom0"]), None);
+        assert_eq!(slip_of("vy_max", ["vx_max"]), None);
     }
 
     #[test]

@@ -17,8 +17,8 @@ use std::path::{Path, PathBuf};
 #[derive(clap::Args)]
 pub struct Sources {
     /// A workspace or a package, a launch file (also as PACKAGE FILE), a node's source file, a model (.rw, .aadl
-    /// or a folder of them), a NoDL file or a bag. Several merge into one graph. NAME:=VALUE is an argument for
-    /// the launch files [default: the workspace around the current folder]
+    /// or a folder of them), a URDF or xacro file, a NoDL file or a bag. Several merge into one graph.
+    /// NAME:=VALUE is an argument for the launch and xacro files [default: the workspace around the current folder]
     #[arg(value_name = "SOURCE")]
     paths: Vec<PathBuf>,
     /// Look at the system that runs in ROS_DOMAIN_ID. Beside a model, `check` compares the two
@@ -208,7 +208,7 @@ pub fn add_live_system(loaded: &mut Loaded) -> Result<()> {
     Ok(())
 }
 
-fn ensure_valid(loaded: &Loaded) -> Result<()> {
+pub fn ensure_valid(loaded: &Loaded) -> Result<()> {
     show_and_stop_on_errors(&roswright_pipeline::load_diagnostics(loaded), loaded)
 }
 

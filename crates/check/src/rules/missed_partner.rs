@@ -39,7 +39,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) -> Vec<EndpointId> {
         let Some(&user) = unserved
             .users
             .iter()
-            .find(|&&id| graph.port(id).origin == Origin::Source)
+            .find(|&&id| graph.port(id).origin >= Origin::Source)
         else {
             continue;
         };

@@ -220,7 +220,7 @@ fn label_settings(
 ) -> Diagnostic {
     // In source code, a policy is often set in the very call that makes the endpoint.
     let is_in_call =
-        |port: &Port, span: Span| port.origin == Origin::Source && port.span.contains(span);
+        |port: &Port, span: Span| port.origin >= Origin::Source && port.span.contains(span);
 
     for (port, side) in [(user, "request"), (provider, "offer")] {
         for span in policies

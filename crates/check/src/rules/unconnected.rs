@@ -111,7 +111,7 @@ fn unserved_in_model(
     unserved: &Channel,
     near: Option<&Channel>,
 ) -> Option<Diagnostic> {
-    if analysis.graph.port(user).origin == Origin::Source {
+    if analysis.graph.port(user).origin >= Origin::Source {
         return None;
     }
 

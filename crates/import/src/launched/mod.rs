@@ -172,8 +172,8 @@ impl<'a> Merger<'a> {
 
             let values = |name: Option<&str>| parameters::given_values(launched, started, name);
             let process = ProcessId(self.first_node + index);
-            for (position, described) in descriptions.describe(started, &values).iter().enumerate()
-            {
+            let nodes = control::describe(started, &values, descriptions);
+            for (position, described) in nodes.iter().enumerate() {
                 self.add_node(started, described, process, position == 0);
             }
 

@@ -91,7 +91,7 @@ impl Merger<'_> {
 
     fn report_invalid_name(&mut self, port: &Port, name: &WrittenName, cause: &NameError) {
         let fault = invalid_name(&name.text, cause, name.span);
-        if port.origin != Origin::Source {
+        if port.origin < Origin::Source {
             return self.diagnostics.push(fault);
         }
 

@@ -3,12 +3,13 @@
 use crate::rules::{INCOMPLETE, UNDESCRIBED};
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::graph::Node;
-use roswright_model::origin::Incomplete;
+use roswright_model::origin::{Incomplete, Origin};
 use roswright_model::words::{count, some_of};
 
 /// The note for a node whose source is read, but not fully understood.
 pub fn incomplete(node: &Node) -> Option<Diagnostic> {
-    if !node.is_from_source() {
+    // The user cannot mend a gap in the catalogue.
+    if node.definition.origin != Origin::Source {
         return None;
     }
 

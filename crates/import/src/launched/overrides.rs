@@ -134,7 +134,7 @@ fn apply_one(node: &mut Node, given: &Assignment) -> Result<(), NoEffect> {
             }
             Some(_) if !has_id => set_policy(node, index, policy, setting, span),
             // Ids are not followed, or the options of the endpoint are not known. It may apply or not.
-            _ if port.origin == Origin::Source => {
+            _ if port.origin >= Origin::Source => {
                 set_policy(node, index, policy, Setting::Unknown, span)
             }
             _ => {}
