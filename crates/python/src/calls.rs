@@ -226,12 +226,7 @@ impl<H: Host> Interpreter<'_, H> {
     }
 
     /// A method of a built-in type.
-    pub fn call_method(
-        &mut self,
-        receiver: &Value,
-        name: &str,
-        arguments: Arguments,
-    ) -> Outcome {
+    pub fn call_method(&mut self, receiver: &Value, name: &str, arguments: Arguments) -> Outcome {
         match receiver.known()? {
             Value::Str(text) => self.string_method(text, name, &arguments),
             Value::Path(path) => self.path_method(path, name, &arguments),

@@ -79,6 +79,11 @@ pub fn merge(
     graph.parameter_files.extend(parameter_files);
     graph.commands.extend(launched.commands.iter().cloned());
     graph.is_partial |= launched.is_partial;
+    graph.has_unknown_actions |= launched.has_unknown_actions;
+    for include in &launched.absent_includes {
+        let name = format!("{}/{}", include.package, include.path);
+        graph.absent_includes.push(name);
+    }
 
     let new_nodes = &mut graph.nodes[first_node..];
     move_into_containers(new_nodes);
@@ -205,6 +210,7 @@ impl<'a> Merger<'a> {
             container: started.container.clone(),
             domain: started.domain,
             process: Some(process),
+            is_configured_by_launch: started.transitions.configure,
             arguments: started.arguments.clone(),
             environment: started.environment.clone(),
             ..Node::new(Some(name), started.span, definition)

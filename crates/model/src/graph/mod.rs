@@ -90,6 +90,11 @@ pub struct Graph {
     pub robots: Vec<Arc<Robot>>,
     /// Some endpoints are not known, so that the absence of one proves nothing.
     pub is_partial: bool,
+    /// Launch does something that is not understood, so there may be more nodes. Unlike `is_partial`,
+    /// this leaves aside incomplete nodes, `commands` and `absent_includes`.
+    pub has_unknown_actions: bool,
+    /// The included launch files whose packages are not at hand, each as `PACKAGE/PATH`.
+    pub absent_includes: Vec<String>,
     /// The launch file that starts it.
     pub launch_file: Option<std::path::PathBuf>,
     /// It is one program of a workspace, which no launch file starts.

@@ -35,6 +35,8 @@ pub struct Node {
     pub is_name_assumed: bool,
     /// Nothing is known of how it is started, so a parameter without a value is no fault.
     pub is_launch_unknown: bool,
+    /// Launch takes it through its lifecycle, or may.
+    pub is_configured_by_launch: bool,
     pub critical: bool,
     pub intra_process: bool,
     /// In the order in which they apply: a later value replaces an earlier one.
@@ -117,6 +119,7 @@ impl Node {
             process: None,
             is_name_assumed: false,
             is_launch_unknown: false,
+            is_configured_by_launch: false,
             unknown_values: UnknownValues::default(),
             critical: definition.critical,
             intra_process: definition.intra_process,
