@@ -86,6 +86,7 @@ pub fn merge(
     }
 
     let new_nodes = &mut graph.nodes[first_node..];
+    graph.is_partial |= new_nodes.iter().any(|node| !node.is_complete());
     move_into_containers(new_nodes);
     diagnostics.extend(notes::undescribed(new_nodes));
     findings.extend(new_nodes.iter().filter_map(notes::incomplete));
@@ -228,7 +229,6 @@ impl<'a> Merger<'a> {
         node.endpoints = self.resolve_endpoints(started, &node);
         overrides::apply(&mut node, &mut self.findings);
 
-        self.graph.is_partial |= !node.is_complete();
         self.size += size_of_node(&node);
         self.graph.nodes.push(node);
     }
