@@ -55,6 +55,28 @@ impl Builds {
         Some(self.at(&name, &folder, sources))
     }
 
+    /// The file of the source tree that stands for a path: itself, unless only the build puts a file there.
+    pub fn source_of(&self, path: &Path, sources: &mut Sources) -> PathBuf {
+        self.source_of_missing(path, sources)
+            .unwrap_or_else(|| path.into())
+    }
+
+    /// For a path that is not in the source tree, the file that its package installs under that name.
+    fn source_of_missing(&self, path: &Path, sources: &mut Sources) -> Option<PathBuf> {
+        let existing = path.ancestors().find(|above| above.exists())?;
+        if existing == path {
+            return None;
+        }
+
+        // `around` takes a file, and looks from that file's folder.
+        let package = self.around(&existing.join("file"), sources)?;
+
+        let real_folder = existing.canonicalize().ok()?;
+        let existing_part = real_folder.strip_prefix(&package.folder).ok()?;
+        let missing_part = path.strip_prefix(existing).ok()?;
+        package.source_of_shared(&existing_part.join(missing_part))
+    }
+
     /// The package in `folder`, which is read on the first call.
     pub fn at(&self, name: &str, folder: &Path, sources: &mut Sources) -> Rc<Package> {
         if let Some(known) = self.by_folder.borrow().get(folder) {

@@ -17,6 +17,8 @@ pub struct Package {
     pub executables: Vec<Executable>,
     pub components: Vec<Component>,
     pub plugins: Vec<Plugin>,
+    /// It names a plugin manifest that cannot be read, so `plugins` may lack some.
+    pub has_unread_manifest: bool,
     pub installs: Vec<Install>,
     /// The folders that hold its importable Python modules.
     pub python_roots: Vec<PathBuf>,
@@ -119,6 +121,7 @@ impl Package {
             executables: Vec::new(),
             components: Vec::new(),
             plugins: Vec::new(),
+            has_unread_manifest: false,
             installs: Vec::new(),
             python_roots: vec![folder.into(), folder.join("src")],
             nodl_files: Vec::new(),
@@ -186,6 +189,18 @@ impl Package {
         self.components
             .iter()
             .find(|component| component.class == class)
+    }
+
+    /// The target that builds a plugin. A manifest names the library of `foo` as `foo`, `libfoo` or `lib/libfoo`.
+    pub fn target_of_plugin(&self, plugin: &Plugin) -> Option<&Target> {
+        let library = plugin.library.rsplit('/').next().unwrap_or_default();
+        let unprefixed = library.strip_prefix("lib").unwrap_or(library);
+        self.target(library).or_else(|| self.target(unprefixed))
+    }
+
+    /// Whether `plugins` holds every class that it exports.
+    pub fn has_all_plugins(&self) -> bool {
+        self.unknown_programs.is_none() && !self.has_unread_manifest
     }
 
     pub fn target(&self, name: &str) -> Option<&Target> {

@@ -5,21 +5,22 @@ use roswright_model::source::{Sources, Span};
 use std::path::Path;
 
 /// A `<class>` of a plugin manifest.
+#[derive(Clone)]
 pub struct Plugin {
-    /// What parameters call it: its `name`, or else its class.
+    /// What parameters call it: its `name`, or else its class. pluginlib loads it by no other name.
     pub name: String,
     pub class: String,
+    /// Its `base_class_type`. Only a loader for that class finds it.
+    pub base_class: String,
     /// The `path` of its `<library>`.
     pub library: String,
     pub span: Span,
 }
 
-/// A manifest that cannot be read declares nothing.
-pub(crate) fn read(path: &Path, sources: &mut Sources) -> Vec<Plugin> {
-    let text = read_lossy(path).unwrap_or_default();
-    let Ok(document) = xml::parse(&text) else {
-        return Vec::new();
-    };
+/// `None` if the manifest cannot be read, as one that the build generates.
+pub(crate) fn read(path: &Path, sources: &mut Sources) -> Option<Vec<Plugin>> {
+    let text = read_lossy(path).ok()?;
+    let document = xml::parse(&text).ok()?;
     let file = sources.add_file(shown_path(path), &text);
 
     let plugin = |element: xml::Node| {
@@ -27,6 +28,10 @@ pub(crate) fn read(path: &Path, sources: &mut Sources) -> Vec<Plugin> {
         Some(Plugin {
             name: element.attribute("name").unwrap_or(class).into(),
             class: class.into(),
+            base_class: element
+                .attribute("base_class_type")
+                .unwrap_or_default()
+                .into(),
             library: element.parent()?.attribute("path")?.into(),
             span: Span::new(file, element.attribute_node("type")?.range()),
         })
@@ -34,5 +39,5 @@ pub(crate) fn read(path: &Path, sources: &mut Sources) -> Vec<Plugin> {
     let classes = document
         .descendants()
         .filter(|node| node.has_tag_name("class"));
-    classes.filter_map(plugin).collect()
+    Some(classes.filter_map(plugin).collect())
 }

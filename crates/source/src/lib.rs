@@ -9,12 +9,14 @@
 //! This crate never guesses a value, runs a command or writes a file.
 
 mod cpp;
+mod plugins;
 mod python;
 mod record;
 pub mod rules;
 mod start;
 
-pub use cpp::Registration;
+pub use cpp::{Host, Registration};
+pub use plugins::{ExportedPlugin, MissingPlugin};
 pub use start::{GivenValues, ParameterLibrary, ReadNode, Reading, Start};
 
 use record::Recorder;
@@ -76,6 +78,26 @@ impl Reader {
                 );
             }
         }
+        recorder.finish(context.sources)
+    }
+
+    /// Reads a pluginlib class on its own, where the source of what loads it is not followed.
+    pub fn read_plugin(
+        &mut self,
+        exported: &ExportedPlugin,
+        host: Host,
+        start: &Start,
+        context: &mut Context,
+    ) -> Reading {
+        debug!(
+            package = exported.package.name,
+            node = start.name,
+            "reading the plugin `{}`",
+            exported.plugin.name
+        );
+
+        let mut recorder = Recorder::new(start, exported.plugin.span);
+        cpp::read_plugin(&mut self.cpp_files, exported, host, &mut recorder, context);
         recorder.finish(context.sources)
     }
 

@@ -1,5 +1,6 @@
 //! What a program is started with, and the result of reading it.
 
+use crate::MissingPlugin;
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::distro::Distro;
 use roswright_model::graph::UnknownValues;
@@ -7,7 +8,10 @@ use roswright_model::names::WrittenRemap;
 use roswright_model::node_type::NodeType;
 use roswright_model::origin::Incomplete;
 use roswright_model::parameter::{Assignment, Parameter, Value};
-use rustc_hash::FxHashSet;
+use roswright_model::source::Span;
+use roswright_packages::Package;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
 
 /// What launch passes to a program.
 pub struct Start<'a> {
@@ -57,8 +61,11 @@ pub struct GivenValues {
 impl GivenValues {
     /// The value that wins for a parameter.
     pub(crate) fn last_value(&self, name: &str) -> Option<&Value> {
-        let last = self.assignments.iter().rfind(|given| given.name == name)?;
-        Some(&last.value)
+        Some(&self.last_assignment(name)?.value)
+    }
+
+    pub(crate) fn last_assignment(&self, name: &str) -> Option<&Assignment> {
+        self.assignments.iter().rfind(|given| given.name == name)
     }
 
     /// Adds values that win over the present ones.
@@ -78,10 +85,13 @@ impl GivenValues {
 }
 
 /// A file of `generate_parameter_library`.
+#[derive(Clone)]
 pub struct ParameterLibrary {
     /// The key at its root, which is the namespace of its generated code.
     pub name: String,
     pub parameters: Vec<Parameter>,
+    /// For each parameter with `*` in its name, by its span: the lists that its `__map_` groups repeat over.
+    pub mapped_lists: FxHashMap<Span, Vec<String>>,
 }
 
 /// What one start of a program creates.
@@ -91,19 +101,50 @@ pub struct Reading {
     pub findings: Vec<Diagnostic>,
     /// Set if the program may create more nodes.
     pub unknown_nodes: Option<Incomplete>,
+    pub missing_plugins: Vec<MissingPlugin>,
+    /// Packages whose parameter libraries it uses, and that the start did not give.
+    pub wanted_libraries: Vec<Rc<Package>>,
+    /// The parameters at whose given values a finding or a need points.
+    pub(crate) located: FxHashSet<String>,
     /// The parameters whose given values were looked up. `None` if a node may declare all that it is given.
     pub(crate) consulted: Option<FxHashSet<String>>,
 }
 
 impl Reading {
-    /// Whether the program cannot tell these values apart, so that one reading serves for both.
-    pub fn is_same_for(&self, left: &GivenValues, right: &GivenValues) -> bool {
+    /// Whether this reading, which was made with `earlier`, also holds for `values`.
+    pub fn is_same_for(&self, values: &GivenValues, earlier: &GivenValues) -> bool {
         let Some(consulted) = &self.consulted else {
-            return left == right;
+            return values == earlier;
         };
 
-        left.unknown.any == right.unknown.any
-            && consulted.iter().all(|name| left.agrees_on(name, right))
+        let container_agrees = match (&values.of_container, &earlier.of_container) {
+            _ if !self.nodes.iter().any(|node| node.takes_container_arguments) => true,
+            (Some(values), Some(earlier)) => self.agrees(consulted, values, earlier),
+            (values, earlier) => values.is_none() && earlier.is_none(),
+        };
+        container_agrees && self.agrees(consulted, values, earlier)
+    }
+
+    fn agrees(
+        &self,
+        consulted: &FxHashSet<String>,
+        values: &GivenValues,
+        earlier: &GivenValues,
+    ) -> bool {
+        let is_in_same_place =
+            |name: &String| values.last_assignment(name) == earlier.last_assignment(name);
+
+        // Whether an undeclared name is dormant has been decided only for those that were given.
+        let is_judged = |given: &Assignment| {
+            given.name == "use_sim_time"
+                || consulted.contains(&given.name)
+                || earlier.last_value(&given.name).is_some()
+        };
+
+        values.unknown.any == earlier.unknown.any
+            && consulted.iter().all(|name| values.agrees_on(name, earlier))
+            && self.located.iter().all(is_in_same_place)
+            && values.assignments.iter().all(is_judged)
     }
 }
 

@@ -1,13 +1,18 @@
 //! Reads the source of a program, once for each distinct way in which it is started.
 
+mod libraries;
+
 use super::Descriptions;
-use super::program::code_of;
+use super::program::{DeclaredCode, code_of};
+use super::registrations::missing_plugin_finding;
 use roswright_launch::{Launched, LaunchedNode, Program};
 use roswright_model::names::NodeName;
 use roswright_model::node_type::NodeType;
 use roswright_model::source::Span;
 use roswright_packages::{Code, Package};
-use roswright_source::{Context, GivenValues, ParameterLibrary, Reader, Reading, Start};
+use roswright_source::{
+    Context, ExportedPlugin, GivenValues, Host, ParameterLibrary, Reader, Reading, Start,
+};
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -25,6 +30,14 @@ pub struct StartKey {
     namespace: Option<String>,
     /// The left sides of the remapping rules.
     remapped: Vec<String>,
+    /// For a plugin that is read without its host: the name that the host gives it.
+    instance: Option<String>,
+}
+
+/// Where the reading of a start begins.
+enum Entry {
+    Program(DeclaredCode),
+    Plugin(ExportedPlugin),
 }
 
 pub struct CachedReading {
@@ -77,14 +90,18 @@ impl Descriptions<'_> {
         self.with_reader(|reader, context| reader.prepare(programs, context));
     }
 
-    /// Evaluates a program as launch starts it. `None` if its package does not declare it.
+    /// Evaluates a program as launch starts it, or a controller. `None` if its package does not declare it.
     pub(super) fn read_code(
         &mut self,
         package: &Rc<Package>,
         started: &LaunchedNode,
         values: &dyn Fn(Option<&str>) -> GivenValues,
     ) -> Option<Rc<Reading>> {
-        let declared = code_of(package, &started.program)?;
+        let entry = match code_of(package, &started.program) {
+            Some(declared) => Entry::Program(declared),
+            None => Entry::Plugin(controller_of(package, started)?),
+        };
+
         let key = StartKey {
             folder: package.folder.clone(),
             program: started.program.clone(),
@@ -96,12 +113,50 @@ impl Descriptions<'_> {
                 .iter()
                 .map(|remap| remap.from.clone())
                 .collect(),
+            instance: None,
         };
+        Some(self.read_once(key, package, &entry, values))
+    }
 
+    /// What a plugin adds to a node whose own source is not at hand. `None` if no source exports the class.
+    pub fn read_hosted_plugin(
+        &mut self,
+        class: &str,
+        instance: &str,
+        node: &NodeName,
+        values: &GivenValues,
+    ) -> Option<NodeType> {
+        let exported = self.with_reader(|_, context| context.find_plugin(class, None))?;
+        let package = exported.package.clone();
+        let key = StartKey {
+            folder: package.folder.clone(),
+            program: Program::Plugin(class.into()),
+            name: Some(node.base.clone()),
+            has_unknown_name: false,
+            namespace: Some(node.namespace.clone()),
+            remapped: Vec::new(),
+            instance: Some(instance.into()),
+        };
+        let reading = self.read_once(key, &package, &Entry::Plugin(exported), &|_| values.clone());
+
+        let host = reading
+            .nodes
+            .iter()
+            .find(|read| read.name.as_ref() == Some(&node.base))?;
+        Some(share_of_plugin(host.definition.clone(), instance, values))
+    }
+
+    fn read_once(
+        &mut self,
+        key: StartKey,
+        package: &Rc<Package>,
+        entry: &Entry,
+        values: &dyn Fn(Option<&str>) -> GivenValues,
+    ) -> Rc<Reading> {
         let earlier = self.readings.get(&key).into_iter().flatten();
         let mut recent = earlier.rev().take(MAX_COMPARED_READINGS);
         if let Some(cached) = recent.find(|cached| cached.holds_for(values)) {
-            return Some(cached.reading.clone());
+            return cached.reading.clone();
         }
 
         // Only evaluation shows which nodes there are, so their values are noted as it asks for them.
@@ -115,39 +170,64 @@ impl Descriptions<'_> {
             given
         };
 
-        let libraries = self.parameter_libraries(package);
-        let start = Start {
-            name: started.name.as_deref(),
-            has_unknown_name: started.unknown_name,
-            namespace: started.namespace.as_deref(),
-            is_component: matches!(started.program, Program::Plugin(_)),
-            values: &noting_values,
-            remapped: key.remapped.iter().map(String::as_str).collect(),
-            libraries: &libraries,
-            distro: self.distro,
+        // Likewise, only evaluation shows whose parameter libraries its plugins and base classes use.
+        let mut libraries = self.parameter_libraries(package).to_vec();
+        let mut reading = loop {
+            requested.borrow_mut().clear();
+            let reading = self.evaluate(&key, package, entry, &noting_values, &libraries);
+            if !self.add_libraries(&reading.wanted_libraries, &mut libraries) {
+                break reading;
+            }
         };
-        let mut reading = self.with_reader(|reader, context| {
-            reader.read(package, &declared.code, declared.span, &start, context)
-        });
-        self.findings.append(&mut reading.findings);
+        self.take_findings(&mut reading);
 
         let reading = Rc::new(reading);
         self.readings.entry(key).or_default().push(CachedReading {
             reading: reading.clone(),
             values: requested.take(),
         });
-        Some(reading)
+        reading
     }
 
-    /// What a plugin adds to a node whose own source is not at hand. `None` if no source exports the class.
-    pub fn read_hosted_plugin(
+    fn evaluate(
         &mut self,
-        _class: &str,
-        _instance: &str,
-        _node: &NodeName,
-        _values: &GivenValues,
-    ) -> Option<NodeType> {
-        None
+        key: &StartKey,
+        package: &Rc<Package>,
+        entry: &Entry,
+        values: &dyn Fn(Option<&str>) -> GivenValues,
+        libraries: &[ParameterLibrary],
+    ) -> Reading {
+        let start = Start {
+            name: key.name.as_deref(),
+            has_unknown_name: key.has_unknown_name,
+            namespace: key.namespace.as_deref(),
+            is_component: matches!(key.program, Program::Plugin(_)),
+            values,
+            remapped: key.remapped.iter().map(String::as_str).collect(),
+            libraries,
+            distro: self.distro,
+        };
+        let host = match &key.instance {
+            Some(instance) => Host::Node { instance },
+            None => Host::ControllerManager,
+        };
+
+        self.with_reader(|reader, context| match entry {
+            Entry::Program(declared) => {
+                reader.read(package, &declared.code, declared.span, &start, context)
+            }
+            Entry::Plugin(exported) => reader.read_plugin(exported, host, &start, context),
+        })
+    }
+
+    fn take_findings(&mut self, reading: &mut Reading) {
+        self.findings.append(&mut reading.findings);
+        self.findings.extend(
+            reading
+                .missing_plugins
+                .drain(..)
+                .map(missing_plugin_finding),
+        );
     }
 
     /// Evaluates a source file on the command line, which no build file is known to use.
@@ -169,31 +249,41 @@ impl Descriptions<'_> {
 
         let mut reading =
             self.with_reader(|reader, context| reader.read_standalone(path, span, &start, context));
-        self.findings.append(&mut reading.findings);
+        self.take_findings(&mut reading);
         Rc::new(reading)
     }
+}
 
-    /// The parameter libraries of a package. They stand in for the code that the build generates from them.
-    fn parameter_libraries(&mut self, package: &Package) -> Rc<[ParameterLibrary]> {
-        if let Some(cached) = self.libraries.get(&package.folder) {
-            return cached.clone();
-        }
+/// The controller of ros2_control that a start names.
+fn controller_of(package: &Rc<Package>, started: &LaunchedNode) -> Option<ExportedPlugin> {
+    let (Program::Plugin(name), None) = (&started.program, &started.container) else {
+        return None;
+    };
 
-        // The faults of a file are dropped here, and reported only where a program links it.
-        let reported = self.diagnostics.len();
-        let paths = self.files_of(package).all_libraries(package);
-        let libraries: Rc<[_]> = paths
-            .iter()
-            .filter_map(|path| self.read_parameter_library(path))
-            .map(|node| ParameterLibrary {
-                name: node.name,
-                parameters: node.parameters,
-            })
-            .collect();
-        self.diagnostics.truncate(reported);
+    let plugin = package.plugins.iter().find(|plugin| plugin.name == *name)?;
+    plugin
+        .base_class
+        .contains("ControllerInterface")
+        .then(|| ExportedPlugin {
+            package: package.clone(),
+            plugin: plugin.clone(),
+        })
+}
 
-        self.libraries
-            .insert(package.folder.clone(), libraries.clone());
-        libraries
+/// Keeps what a plugin has added to the node that stood for its host.
+fn share_of_plugin(mut node: NodeType, instance: &str, values: &GivenValues) -> NodeType {
+    // The executor is the host's, and so are the parameters outside the plugin's group.
+    node.callbacks.clear();
+    node.groups.clear();
+    for port in &mut node.ports {
+        port.group = None;
     }
+
+    let group = format!("{instance}.");
+    if node.unknown_parameters.take().is_some() {
+        let given = values.assignments.iter().map(|given| given.name.clone());
+        node.dormant_names.extend(given);
+    }
+    node.dormant_names.retain(|name| name.starts_with(&group));
+    node
 }

@@ -3,10 +3,11 @@
 use super::Descriptions;
 use crate::rules::{EXECUTABLE_MISSING, PLUGIN_MISSING};
 use roswright_launch::{LaunchedNode, Program};
-use roswright_model::diagnostic::Diagnostic;
+use roswright_model::diagnostic::{Diagnostic, Severity};
 use roswright_model::source::Span;
 use roswright_model::words::{nearest, some_of};
-use roswright_packages::{Code, Component, Executable, Package, Placement, Plugin};
+use roswright_packages::{Code, Component, Executable, Package, Placement};
+use roswright_source::{ExportedPlugin, MissingPlugin};
 use std::rc::Rc;
 
 const COMPONENT_MACRO: &str = "RCLCPP_COMPONENTS_REGISTER_NODE";
@@ -17,13 +18,20 @@ const MAX_SHOWN_REGISTRATIONS: usize = 4;
 
 impl Descriptions<'_> {
     /// The package whose source is at hand, and that exports a pluginlib class of this name.
-    pub fn package_of_plugin(&mut self, _name: &str) -> Option<Rc<Package>> {
-        None
+    pub fn package_of_plugin(&mut self, name: &str) -> Option<Rc<Package>> {
+        let exported = self.with_reader(|_, context| context.find_plugin(name, None))?;
+        Some(exported.package)
+    }
+
+    /// The pluginlib classes at hand that have this `base_class_type`.
+    pub fn exported_plugins(&mut self, base: &str) -> Vec<ExportedPlugin> {
+        self.with_reader(|_, context| context.exported_plugins(Some(base)))
     }
 
     /// The finding for a pluginlib class that the workspace shows to be a slip. `span` is where it is named.
-    pub fn missing_plugin(&mut self, _name: &str, _span: Span) -> Option<Diagnostic> {
-        None
+    pub fn missing_plugin(&mut self, name: &str, span: Span) -> Option<Diagnostic> {
+        let missing = self.with_reader(|_, context| context.missing_plugin(name, None, span));
+        missing.map(missing_plugin_finding)
     }
 
     /// Reports a program that launch will not find.
@@ -44,6 +52,8 @@ impl Descriptions<'_> {
             },
             Program::Plugin(class) => match package.component(class) {
                 Some(component) => self.unregistered_component(package, component),
+                // A controller is no component, and no container loads it.
+                None if started.container.is_none() && is_pluginlib_name(package, class) => None,
                 None => Some(missing_component(package, class, started.span)),
             },
         };
@@ -75,7 +85,7 @@ impl Descriptions<'_> {
         }
 
         for plugin in &package.plugins {
-            if exported.contains(&plugin.class) || !is_built_by(package, plugin) {
+            if exported.contains(&plugin.class) || package.target_of_plugin(plugin).is_none() {
                 continue;
             }
 
@@ -138,11 +148,17 @@ impl Descriptions<'_> {
     }
 }
 
-/// A manifest names the library of the target `foo` as `foo`, `libfoo` or `lib/libfoo`.
-fn is_built_by(package: &Package, plugin: &Plugin) -> bool {
-    let library = plugin.library.rsplit('/').next().unwrap_or_default();
-    let unprefixed = library.strip_prefix("lib").unwrap_or(library);
-    package.target(library).is_some() || package.target(unprefixed).is_some()
+pub(super) fn missing_plugin_finding(missing: MissingPlugin) -> Diagnostic {
+    let mut finding = PLUGIN_MISSING.at(missing.span, missing.message);
+    finding.help = missing.help;
+    if !missing.is_certain {
+        finding.severity = Severity::Warning;
+    }
+    finding
+}
+
+fn is_pluginlib_name(package: &Package, name: &str) -> bool {
+    name.contains('/') || package.plugins.iter().any(|plugin| plugin.name == name)
 }
 
 fn missing_executable(package: &Package, name: &str, span: Span) -> Diagnostic {

@@ -137,9 +137,10 @@ impl Interpreter<'_> {
             "pluginlib_export_plugin_description_file" => {
                 for file in rest {
                     let path = self.current_folder().join(file);
-                    self.package
-                        .plugins
-                        .extend(plugins::read(&path, self.sources));
+                    match plugins::read(&path, self.sources) {
+                        Some(plugins) => self.package.plugins.extend(plugins),
+                        None => self.package.has_unread_manifest = true,
+                    }
                 }
             }
             "rclcpp_components_register_nodes" => {

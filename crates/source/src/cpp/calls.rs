@@ -17,7 +17,18 @@ impl Evaluator<'_, '_, '_> {
         arguments: &'static [Expr],
         range: ast::Range,
     ) -> Outcome {
+        if let Some(result) = self.call_algorithm(callee, arguments)? {
+            return Ok(result);
+        }
+
         match &callee.kind {
+            // Asking whether one parameter is given does not use the values of the others.
+            ExprKind::Member { object, member, .. }
+                if matches!(member.last_name(), "find" | "count" | "contains" | "end")
+                    && is_call_of(object, "get_parameter_overrides") =>
+            {
+                Ok(Place::default())
+            }
             ExprKind::Name(path) => self.call_named(path, arguments, range),
             ExprKind::Member {
                 object,
@@ -290,4 +301,11 @@ fn placeholder(value: &Value) -> Option<usize> {
         .parse::<usize>()
         .ok()?
         .checked_sub(1)
+}
+
+fn is_call_of(expr: &Expr, method: &str) -> bool {
+    let ExprKind::Call { callee, .. } = &expr.kind else {
+        return false;
+    };
+    matches!(&callee.kind, ExprKind::Member { member, .. } if member.last_name() == method)
 }

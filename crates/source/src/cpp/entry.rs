@@ -199,7 +199,7 @@ impl Evaluator<'_, '_, '_> {
     }
 
     /// Runs what follows set-up, and reports a limit that was hit at any stage.
-    fn finish(mut self, set_up: Outcome<()>) {
+    pub fn finish(mut self, set_up: Outcome<()>) {
         let outcome = match set_up {
             Ok(()) | Err(Stop::Spinning) => {
                 self.calls.is_spinning = true;

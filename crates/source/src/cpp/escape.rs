@@ -12,15 +12,19 @@ use crate::record::{NodeRef, Phase, is_node_method};
 const MAX_ESCAPE_DEPTH: usize = MAX_DATA_DEPTH / 2;
 
 /// These take a node, and give it nothing but ROS's own plumbing.
-const HARMLESS_CALLEES: [&str; 21] = [
+const HARMLESS_CALLEES: [&str; 25] = [
     "AsyncParametersClient",
     "Buffer",
     "CreateTimerROS",
     "MessageFilter",
     "ParameterEventHandler",
     "SyncParametersClient",
+    "TimeSource",
+    "add_callback_group",
     "add_node",
+    "attachNode",
     "connect",
+    "copy_all_parameter_values",
     "getchar",
     "lock_guard",
     "remove_node",

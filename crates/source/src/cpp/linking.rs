@@ -55,11 +55,13 @@ impl Evaluator<'_, '_, '_> {
             .collect();
 
         // A header of another package is implemented by one of that package's libraries.
-        if found.is_empty()
-            && let Some(package) = &declaration.file.package
-        {
-            found = self.files.libraries_of(package, self.context.sources);
-            found.retain(is_candidate);
+        // A plugin of a third package may have a class of the same name.
+        if let Some(package) = &declaration.file.package {
+            let is_in_package = |file: &Rc<SourceFile>| file.path.starts_with(&package.folder);
+            if !found.iter().any(is_in_package) {
+                let libraries = self.files.libraries_of(package, self.context.sources);
+                found.extend(libraries.into_iter().filter(is_candidate));
+            }
         }
 
         self.load(found);

@@ -15,6 +15,7 @@
 // What is evaluated, and the data that it works on.
 mod entry;
 mod files;
+mod hosts;
 mod linking;
 mod program;
 mod types;
@@ -49,9 +50,10 @@ mod tests;
 
 pub use entry::{read, read_standalone};
 pub use files::{Files, Registration};
+pub use hosts::{Host, read_plugin};
 
 use crate::Context;
-use crate::record::{Recorder, Site};
+use crate::record::{NodeRef, Recorder, Site};
 use files::SourceFile;
 use program::Program;
 use roswright_cpp::ast;
@@ -118,6 +120,8 @@ struct Evaluator<'m, 'c, 'r> {
     callbacks: callbacks::CallbackQueue,
     nodes: Vec<ros::NodeState>,
 
+    /// The parameter that the current condition has found to have no value.
+    unset_parameter: Option<(NodeRef, String)>,
     /// The call, assignment or declaration that is being evaluated.
     current_span: Span,
     /// How many `try` blocks around the current code would let the program go on.
@@ -160,6 +164,7 @@ impl<'m, 'c, 'r> Evaluator<'m, 'c, 'r> {
             uncertainty: uncertainty::Uncertainty::default(),
             callbacks: callbacks::CallbackQueue::default(),
             nodes: Vec::new(),
+            unset_parameter: None,
             try_depth: 0,
             steps: 0,
             depth: 0,
@@ -173,6 +178,8 @@ impl<'m, 'c, 'r> Evaluator<'m, 'c, 'r> {
     fn span(&self, range: ast::Range) -> Span {
         match self.frame.expansion {
             Some(expansion) => expansion.call,
+            // A stand-in is no file that the user could open.
+            None if self.frame.scope.file.is_stand_in => self.current_span,
             None => Span {
                 file: self.frame.scope.file.id,
                 start: range.start,

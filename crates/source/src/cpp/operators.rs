@@ -17,6 +17,9 @@ impl Evaluator<'_, '_, '_> {
             }
             (Type::Optional(_), Value::Unknown | Value::Symbol(_)) => None,
             (Type::Optional(_), _) => Some(true),
+            (_, Value::Object(stream)) if stream.kind == ObjectKind::Stream => {
+                stream.value_of("is_good").truth()
+            }
             (_, value) => value.truth(),
         }
     }
@@ -61,6 +64,10 @@ impl Evaluator<'_, '_, '_> {
             ("<<", Some(stream)) => {
                 let more = self.read(&right);
                 self.append_to_stream(&stream, &more);
+                Ok(left)
+            }
+            (">>", Some(stream)) => {
+                self.read_from_stream(&stream, &right, None);
                 Ok(left)
             }
             // Not a shift, but a read from a stream.
@@ -199,6 +206,7 @@ pub fn are_equal(left: &Value, right: &Value) -> Option<bool> {
 
     match (left, right) {
         (Value::Text(left), Value::Text(right)) => Some(left.text == right.text),
+        (Value::List(_), Value::List(_)) => are_lists_equal(left.items()?, right.items()?),
         (Value::Null, Value::Text(_)) | (Value::Text(_), Value::Null) => Some(false),
         (Value::Null, other) | (other, Value::Null) if other.as_number().is_none() => {
             other.truth().map(|truth| !truth)
@@ -211,6 +219,23 @@ pub fn are_equal(left: &Value, right: &Value) -> Option<bool> {
         (Value::Symbol(_), Value::Symbol(_)) => is_same(left, right).then_some(true),
         _ => Some(left.as_number()? == right.as_number()?),
     }
+}
+
+/// Only lists of plain values are compared. A list may hold itself.
+fn are_lists_equal(left: &[Place], right: &[Place]) -> Option<bool> {
+    if left.len() != right.len() {
+        return Some(false);
+    }
+
+    for (left, right) in left.iter().zip(right) {
+        if matches!(left.get(), Value::List(_)) {
+            return None;
+        }
+        if !are_equal(&left.get(), &right.get())? {
+            return Some(false);
+        }
+    }
+    Some(true)
 }
 
 /// Unknown where an operand is, or where the operator does not apply to the operands.

@@ -151,11 +151,20 @@ impl Evaluator<'_, '_, '_> {
         then: &'static [Statement],
         otherwise: &'static [Statement],
     ) -> Outcome<Flow> {
-        match self.eval_condition(condition)? {
-            Some(true) => self.run_block(then),
-            Some(false) => self.run_block(otherwise),
-            None => self.run_one_of(vec![then, otherwise], Self::run_block),
+        self.unset_parameter = None;
+        let block = match self.eval_condition(condition)? {
+            Some(true) => then,
+            Some(false) => otherwise,
+            None => return self.run_one_of(vec![then, otherwise], Self::run_block),
+        };
+
+        // `if (!get_parameter(name, value)) throw …` demands a value.
+        if let Some((node, name)) = self.unset_parameter.take()
+            && self.gives_up(block)
+        {
+            self.recorder.require(node, &name, self.site(Some(&name)));
         }
+        self.run_block(block)
     }
 
     /// Whether a block ends the program, or the transition that would bring its node up.

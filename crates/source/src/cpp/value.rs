@@ -82,6 +82,10 @@ pub enum ObjectKind {
     ImageTransport(NodeRef),
     /// A subscriber of `message_filters` or `image_transport`, which may subscribe later.
     Filter,
+    /// A `pluginlib::ClassLoader`.
+    ClassLoader,
+    /// What a loader gives for a class whose source is not at hand.
+    UnreadPlugin,
 }
 
 pub struct Object {

@@ -9,6 +9,7 @@ mod mentions;
 mod nodes;
 mod options;
 mod parameters;
+mod plugins;
 pub mod qos;
 mod site;
 #[cfg(test)]
@@ -17,7 +18,7 @@ mod tests;
 pub use endpoints::{Endpoint, Name};
 pub use nodes::NewNode;
 pub use options::NodeOptions;
-pub use parameters::{Declaration, DefaultValue, Lookup, parameter_type};
+pub use parameters::{Declaration, DefaultValue, LibraryValue, Lookup, Step, parameter_type};
 pub use site::{CallbackRef, Group, NodeRef, Phase, PortRef, Site};
 
 use crate::start::{Reading, Start};
@@ -57,6 +58,7 @@ pub struct Recorder<'a> {
     pub span: Span,
     nodes: Vec<NodeRecord>,
     findings: Vec<Diagnostic>,
+    plugins: plugins::PluginRecord,
     unknown_nodes: Option<Incomplete>,
     /// The first gap that may concern any node, also one that is created later.
     program_gap: Option<Incomplete>,
@@ -72,6 +74,7 @@ impl<'a> Recorder<'a> {
             span,
             nodes: Vec::new(),
             findings: Vec::new(),
+            plugins: plugins::PluginRecord::default(),
             unknown_nodes: None,
             program_gap: None,
         }
@@ -143,6 +146,9 @@ impl<'a> Recorder<'a> {
             nodes: self.nodes.into_iter().map(|record| record.read).collect(),
             findings: self.findings,
             unknown_nodes: self.unknown_nodes,
+            missing_plugins: self.plugins.missing,
+            wanted_libraries: self.plugins.wanted_libraries,
+            located: self.plugins.located,
         };
         log_reading(&reading, sources);
         reading

@@ -63,6 +63,10 @@ pub(super) struct NodeRecord {
     pub try_depth: usize,
     /// Its namespace or its remaps are not known, and so neither are the names of its endpoints.
     pub has_unknown_names: bool,
+    /// The groups of plugins that are not read, each with a dot at its end.
+    pub open_groups: Vec<String>,
+    /// It stands for a node whose own source is not read, so that only a plugin is.
+    pub is_host: bool,
 }
 
 impl NodeRecord {
@@ -84,17 +88,25 @@ impl Recorder<'_> {
 
         let takes_arguments = self.takes_launch_arguments(&new.options);
         let local = new.options.local_arguments(new.name.as_deref(), site.span);
-        let namespace = self.resolve_namespace(&new, &local, takes_arguments);
+
+        // Unless it renames itself, the container's own `__node:=` makes such a node a namesake of the container.
+        let takes_container_arguments =
+            !takes_arguments && new.options.uses_global_arguments && local.name.is_some();
+        let takes_any_arguments = takes_arguments || takes_container_arguments;
+        let namespace = self.resolve_namespace(&new, &local, takes_any_arguments);
         // Without its namespace, the name of a node cannot be matched against anything.
         let name = self
             .resolve_name(&new, &local, takes_arguments)
             .filter(|_| namespace.is_some());
 
         let mut given = GivenValues::default();
-        if takes_arguments {
+        if takes_any_arguments {
             let parts = namespace.as_ref().zip(name.as_ref());
             let full_name = parts.map(|(namespace, name)| join(namespace, name));
             given = (self.start.values)(full_name.as_deref());
+        }
+        if takes_container_arguments {
+            given = values_of_container(given);
         }
         given.override_with(&local.values);
 
@@ -105,7 +117,7 @@ impl Recorder<'_> {
                 name,
                 namespace: namespace.unwrap_or("/".into()),
                 takes_arguments,
-                takes_container_arguments: false,
+                takes_container_arguments,
                 values_in_code: local.values,
                 remaps_in_code: local.remaps,
             },
@@ -118,6 +130,8 @@ impl Recorder<'_> {
             served_groups: Vec::new(),
             try_depth: site.try_depth,
             has_unknown_names,
+            open_groups: Vec::new(),
+            is_host: false,
         });
 
         let node = NodeRef(self.nodes.len() - 1);
@@ -193,4 +207,11 @@ impl Recorder<'_> {
     pub fn spin(&mut self, node: NodeRef, threads: Option<u32>) {
         self.nodes[node.0].read.definition.threads = threads;
     }
+}
+
+/// A container that another launch starts may be given anything.
+fn values_of_container(given: GivenValues) -> GivenValues {
+    let mut unknown = GivenValues::default();
+    unknown.unknown.any = true;
+    given.of_container.map_or(unknown, |values| *values)
 }

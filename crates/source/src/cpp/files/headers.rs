@@ -15,7 +15,10 @@ const HEADER_EXTENSIONS: [&str; 8] = ["h", "hpp", "hh", "hxx", "ipp", "tpp", "in
 const MAX_FILES_IN_PACKAGE: usize = 50_000;
 
 /// What these libraries do is built in, also where the workspace holds their source.
-const BUILT_IN_LIBRARIES: [&str; 10] = [
+pub const BUILT_IN_LIBRARIES: [&str; 13] = [
+    "behaviortree_cpp",
+    "behaviortree_cpp_v3",
+    "controller_interface",
     "diagnostic_updater",
     "image_transport",
     "message_filters",
@@ -52,7 +55,10 @@ impl Files {
             let find_all = || {
                 file.includes
                     .iter()
-                    .filter_map(|include| self.find_header(&file, include, context))
+                    .filter_map(|include| {
+                        let header = self.find_header(&file, include, context);
+                        header.or_else(|| self.stand_in_for(include, context))
+                    })
                     .collect()
             };
             let headers = file.headers.get_or_init(find_all);
@@ -77,6 +83,12 @@ impl Files {
         // Only the standard library's headers have no extension.
         if include.extension().is_none() || BUILT_IN_LIBRARIES.contains(&first_part) {
             return None;
+        }
+
+        if includer.is_stand_in {
+            let package = context.package_named(first_part)?;
+            let path = self.header_in(&package, false, include, &includer.path)?;
+            return self.open(&path, Some(&package), context.sources);
         }
 
         let beside = normalised(&includer.path.parent()?.join(include));

@@ -3,13 +3,14 @@
 mod headers;
 mod registrations;
 mod source_file;
+mod stand_ins;
 
 pub use registrations::Registration;
 pub use source_file::{SourceFile, has_word, parse_all};
 
-use crate::Context;
+use crate::{Context, ExportedPlugin};
 use headers::HeaderIndex;
-use roswright_model::source::Sources;
+use roswright_model::source::{FileId, Sources};
 use roswright_packages::{Code, Package};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::{Path, PathBuf};
@@ -24,6 +25,8 @@ pub struct Files {
     headers: FxHashMap<PathBuf, HeaderIndex>,
     /// By the folder of a package: that package, and then all that it depends on.
     dependencies: FxHashMap<PathBuf, Rc<[Rc<Package>]>>,
+    /// The files around which all has been parsed.
+    prepared: FxHashSet<FileId>,
 }
 
 impl Files {
@@ -91,15 +94,56 @@ impl Files {
         files
     }
 
-    /// Parses in parallel what these programs will most likely load: their roots, the headers of those, and for each
-    /// `name.hpp` its `name.cpp`.
-    pub fn prepare(&mut self, programs: &[(Rc<Package>, Code)], context: &mut Context) {
-        let mut seen = FxHashSet::default();
-        let mut files = Vec::new();
-        for (package, code) in programs {
-            let roots = self.roots(package, code, context.sources);
-            files.extend(self.with_headers(roots, &mut seen, context));
+    /// The sources of the library that holds a plugin. If its target is not found, those of all in its package.
+    pub fn sources_of_plugin(
+        &mut self,
+        exported: &ExportedPlugin,
+        sources: &mut Sources,
+    ) -> Vec<Rc<SourceFile>> {
+        let package = &exported.package;
+        match package.target_of_plugin(&exported.plugin) {
+            Some(target) => self.sources_of(package, &target.name, sources),
+            None => self.libraries_of(package, sources),
         }
+    }
+
+    /// The files that export the class of a plugin, or else those that name it.
+    pub fn roots_of_plugin(
+        &mut self,
+        exported: &ExportedPlugin,
+        sources: &mut Sources,
+    ) -> Vec<Rc<SourceFile>> {
+        // Of `Factory<demo::Filter>`, it is the argument that tells the plugins apart.
+        let class = exported.plugin.class.trim_end_matches(['>', ' ']);
+        let word = class.rsplit([':', '<', ' ']).next().unwrap_or(class);
+
+        let mut files = self.sources_of_plugin(exported, sources);
+        files.retain(|file| has_word(&file.text, word));
+
+        let exports = |file: &Rc<SourceFile>| {
+            let exported = roswright_cpp::first_arguments(&file.text, "PLUGINLIB_EXPORT_CLASS");
+            exported.iter().any(|(class, _)| has_word(class, word))
+        };
+        if files.iter().any(exports) {
+            files.retain(exports);
+        }
+        files
+    }
+
+    /// Parses in parallel what these programs will most likely load.
+    pub fn prepare(&mut self, programs: &[(Rc<Package>, Code)], context: &mut Context) {
+        let roots = programs
+            .iter()
+            .flat_map(|(package, code)| self.roots(package, code, context.sources))
+            .collect();
+        self.parse_around(roots, context);
+    }
+
+    /// Parses in parallel these files, their headers, and for each `name.hpp` its `name.cpp`.
+    pub fn parse_around(&mut self, mut roots: Vec<Rc<SourceFile>>, context: &mut Context) {
+        roots.retain(|root| self.prepared.insert(root.id));
+        let mut seen = FxHashSet::default();
+        let mut files = self.with_headers(roots, &mut seen, context);
 
         let mut implementations = Vec::new();
         for header in &files {

@@ -20,6 +20,8 @@ pub struct SourceFile {
     pub id: FileId,
     pub text: Arc<str>,
     pub package: Option<Rc<Package>>,
+    /// It comes with Roswright, in place of the headers of a library.
+    pub is_stand_in: bool,
     /// As written.
     pub includes: Vec<String>,
     /// The files that `includes` were found to name.
@@ -33,16 +35,30 @@ impl SourceFile {
     pub fn read(path: &Path, package: Option<&Rc<Package>>, sources: &mut Sources) -> Option<Self> {
         let text = read_lossy(path).ok()?;
         let id = sources.add_file(shown_path(path), &text);
-        Some(SourceFile {
+        Some(SourceFile::new(path, id, package, sources))
+    }
+
+    pub fn stand_in(path: &Path, text: &str, sources: &mut Sources) -> Self {
+        let id = sources.add_text(path, text);
+        SourceFile {
+            is_stand_in: true,
+            ..SourceFile::new(path, id, None, sources)
+        }
+    }
+
+    fn new(path: &Path, id: FileId, package: Option<&Rc<Package>>, sources: &Sources) -> Self {
+        let text = sources.text(id).cloned().unwrap_or_default();
+        SourceFile {
             path: path.into(),
             id,
-            text: sources.text(id).cloned().unwrap_or_default(),
             package: package.cloned(),
+            is_stand_in: false,
             includes: roswright_cpp::includes(&text),
+            text,
             headers: OnceCell::new(),
             tree: OnceCell::new(),
             words: OnceCell::new(),
-        })
+        }
     }
 
     pub fn mentions(&self, text: &str) -> bool {

@@ -135,6 +135,10 @@ impl Evaluator<'_, '_, '_> {
                 .filter(|name| name.matches('/').count() == 2)
                 .map(String::from),
         };
+        // `nav2::LifecycleNode` takes the callback of a subscription before its QoS.
+        let is_callback_first =
+            role == Role::Subscription && matches!(call.value(1), Value::Function(_));
+        let qos_position = qos_position + usize::from(is_callback_first);
         let profile = self.profile_or_default(call.arguments.get(qos_position));
         let mut endpoint = Endpoint::new(role, type_name, name_of(&call.value(0)), profile);
 

@@ -4,6 +4,7 @@
 //! which Python shares, are in `crate::record`. Each function gives `None` for a call that it does not know, so that
 //! the caller can try the next.
 
+mod behavior_trees;
 mod endpoints;
 mod executors;
 mod images;
@@ -14,6 +15,7 @@ mod node_options;
 mod parameter_library;
 mod parameter_values;
 mod parameters;
+mod plugins;
 mod qos;
 
 pub use node::NodeState;
@@ -25,8 +27,12 @@ use super::value::{ObjectKind, Place, Value};
 use super::{Evaluator, Outcome};
 
 impl Evaluator<'_, '_, '_> {
-    /// A profile of `rmw`, such as `rmw_qos_profile_sensor_data`.
+    /// A profile of `rmw`, such as `rmw_qos_profile_sensor_data`, or the name of a library's parameter.
     pub fn ros_constant(&mut self, name: &str) -> Option<Value> {
+        if name.ends_with("Constants::DISABLE_HEARTBEAT_TIMEOUT_PARAM") {
+            return Some(Value::text("/bond_disable_heartbeat_timeout"));
+        }
+
         let is_preset =
             name.starts_with("rmw_qos_profile_") || name == "rcl_action_qos_profile_status_default";
         crate::record::qos::preset(name)
@@ -55,6 +61,16 @@ impl Evaluator<'_, '_, '_> {
             ("rclcpp" | "", _) if name.starts_with("spin") => {
                 self.call_spin_function(name, call)?
             }
+            ("stand_in", "build_tree") => self.build_tree(call)?,
+            ("stand_in", "declare_or_get") if let Some(node) = call.value(0).node() => {
+                let rest = LibraryCall {
+                    name,
+                    types: call.types.clone(),
+                    arguments: call.arguments[1..].to_vec(),
+                };
+                self.declare_or_get(node, &rest)?
+            }
+            ("ament_index_cpp", "get_package_share_directory") => self.share_folder(&call.value(0)),
             ("image_transport", _) if let Some(result) = self.call_image_function(name, call) => {
                 result
             }
@@ -78,6 +94,7 @@ impl Evaluator<'_, '_, '_> {
             .construct_node_type(of, &call)
             .or_else(|| self.construct_qos_type(of, &call))
             .or_else(|| self.construct_parameter_type(of, &call))
+            .or_else(|| self.construct_class_loader(of, &call))
             .or_else(|| self.construct_library_type(of, &call));
         Ok(made)
     }
@@ -127,6 +144,8 @@ impl Evaluator<'_, '_, '_> {
                 self.assign(&field, &call.arguments.first().cloned().unwrap_or_default())?;
                 receiver.clone()
             }
+            ObjectKind::ClassLoader => self.call_loader_method(&object, call)?,
+            ObjectKind::UnreadPlugin => self.call_unread_plugin(&object, call),
             ObjectKind::Executor(threads) => self.call_executor_method(threads, call)?,
             ObjectKind::Port(port) if let Some(result) = self.call_port_method(port, call) => {
                 result

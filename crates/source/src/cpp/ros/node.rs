@@ -130,7 +130,7 @@ impl Evaluator<'_, '_, '_> {
 
         match object.node.get() {
             Some(node) => self.call_node_method(node, Some(object), call),
-            None => Ok(None),
+            None => self.call_controller_method(object, call),
         }
     }
 

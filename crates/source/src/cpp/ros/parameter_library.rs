@@ -5,9 +5,18 @@
 use super::parameter_values::lookup_value;
 use crate::cpp::Evaluator;
 use crate::cpp::library_call::LibraryCall;
-use crate::cpp::types::{External, Type};
-use crate::cpp::value::{Object, ObjectKind, Value};
+use crate::cpp::types::{External, PairType, Type};
+use crate::cpp::value::{Object, ObjectKind, Place, Value};
+use crate::record::{LibraryValue, Step};
 use std::rc::Rc;
+
+/// The struct in a place, which is made on first use.
+fn group_in(place: &Place) -> Rc<Object> {
+    let known = place.get().object(ObjectKind::Record);
+    let group = known.unwrap_or_else(|| Rc::new(Object::new(ObjectKind::Record)));
+    place.set(Value::Object(group.clone()));
+    group
+}
 
 impl Evaluator<'_, '_, '_> {
     /// `name::ParamListener(node)`, where `name` is the key at the root of the library's file.
@@ -23,52 +32,95 @@ impl Evaluator<'_, '_, '_> {
             prefix.get().as_str().map(String::from)
         })?;
 
+        let library = self.library_of(of)?;
+        let values =
+            self.recorder
+                .declare_library_values(node, &library, &prefix, self.site(None))?;
+
+        let root = Place::default();
+        group_in(&root);
+        for LibraryValue { name, path, value } in values {
+            self.place_at(&root, &path).set(lookup_value(&name, value));
+        }
+        Some(
+            Object::new(ObjectKind::ParamListener)
+                .with("params", root.get())
+                .into(),
+        )
+    }
+
+    /// The name of the library that generates a type. If there is none, those of other packages are asked for.
+    fn library_of(&mut self, of: &External) -> Option<String> {
         // Without a qualifier, the code stands inside the library's namespace.
         let namespace = of
             .name
             .strip_suffix("::ParamListener")
             .map_or_else(|| self.frame.scope.names.join("::"), String::from);
-        let mut libraries = self
-            .recorder
-            .start
-            .libraries
-            .iter()
-            .map(|library| library.name.as_str());
-        let library =
-            libraries.rfind(|name| format!("::{namespace}::").contains(&format!("::{name}::")))?;
-        let values = self
-            .recorder
-            .declare_library(node, library, &prefix, self.site(None))?;
 
-        let root = Rc::new(Object::new(ObjectKind::Record));
-        for (name, found) in values {
-            self.set_nested_field(&root, &name, lookup_value(&name, found))?;
+        let libraries = self.recorder.start.libraries.iter();
+        let found = libraries
+            .map(|library| &library.name)
+            .rfind(|name| format!("::{namespace}::").contains(&format!("::{name}::")));
+        if found.is_none() {
+            let root = namespace.split(':').next().unwrap_or_default();
+            let named = self.context.package_named(root);
+            for package in self
+                .frame
+                .scope
+                .file
+                .package
+                .clone()
+                .into_iter()
+                .chain(named)
+            {
+                self.recorder.want_libraries_of(package);
+            }
         }
-
-        Some(
-            Object::new(ObjectKind::ParamListener)
-                .with("params", Value::Object(root))
-                .into(),
-        )
+        found.cloned()
     }
 
     /// The generated struct has a nested struct for each group, so that `pid.gain` is `params.pid.gain`.
-    fn set_nested_field(&mut self, root: &Rc<Object>, name: &str, value: Value) -> Option<()> {
-        // The names of fields are `'static`, as all that come from a parsed file are.
-        let mut parts: Vec<&'static str> = name.to_string().leak().split('.').collect();
-        let last = parts.pop()?;
+    fn place_at(&mut self, root: &Place, path: &[Step]) -> Place {
+        let mut place = root.clone();
+        for step in path {
+            let group = group_in(&place);
+            // The names of fields are `'static`, as all that come from a parsed file are.
+            place = match step {
+                Step::Field(name) => self.record_field(&group, name.clone().leak()),
+                Step::Entry { list, key } => {
+                    self.map_entry(&group, format!("{list}_map").leak(), key)
+                }
+            };
+        }
+        place
+    }
 
-        let mut group = root.clone();
-        for part in parts {
-            let field = self.record_field(&group, part);
-            group = field
-                .get()
-                .object(ObjectKind::Record)
-                .unwrap_or_else(|| Rc::new(Object::new(ObjectKind::Record)));
-            field.set(Value::Object(group.clone()));
+    /// The value under `key` in a map of a generated struct. Both are made on first use.
+    fn map_entry(&mut self, group: &Object, field: &'static str, key: &str) -> Place {
+        let types = Rc::new(PairType {
+            first: Type::Text,
+            second: Type::Unknown,
+        });
+        let empty = self.persist(Place::new(Value::list([]), Type::Map(types)));
+        let map = group
+            .fields
+            .borrow_mut()
+            .entry(field)
+            .or_insert(empty)
+            .clone();
+
+        let mut entries = map.get().items().map(Vec::from).unwrap_or_default();
+        for entry in &entries {
+            if let [known, value] = &self.parts_of(&entry.get())[..]
+                && known.get().as_str() == Some(key)
+            {
+                return value.clone();
+            }
         }
 
-        self.record_field(&group, last).set(value);
-        Some(())
+        let value = self.persist(Place::default());
+        entries.push(Value::pair(Value::text(key).into(), value.clone()).into());
+        map.set(Value::list(entries));
+        value
     }
 }

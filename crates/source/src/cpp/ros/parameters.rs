@@ -25,6 +25,8 @@ impl Evaluator<'_, '_, '_> {
                     .declare_parameter(node, name, is_interface, call)
                     .map(Some);
             }
+            // Of `nav2::LifecycleNode`.
+            ("declare_or_get_parameter", _) => return self.declare_or_get(node, call).map(Some),
             ("declare_parameters", [_, defaults, ..]) => {
                 self.declare_parameters(node, name, defaults, call)?
             }
@@ -82,6 +84,24 @@ impl Evaluator<'_, '_, '_> {
             _ => return Ok(None),
         };
         Ok(Some(value.into()))
+    }
+
+    /// Gives the value of a parameter, and first declares it if nothing has. It takes what `declare_parameter` does.
+    pub fn declare_or_get(&mut self, node: NodeRef, call: &LibraryCall) -> Outcome {
+        let first = call.value(0);
+        let name = first.as_str();
+        if !name.is_some_and(|name| self.recorder.is_declared(node, name)) {
+            let declared = self.declare_parameter(node, name, false, call)?;
+            if declared.get().kind() != Some(ObjectKind::Parameter) {
+                return Ok(declared);
+            }
+        }
+
+        let of_default = call.arguments.get(1).map(Place::static_type);
+        let wanted = call.types.first().cloned().or(of_default);
+        let output = Place::new(Value::Unknown, wanted.unwrap_or_default());
+        self.read_into(node, name, &output, None)?;
+        Ok(output)
     }
 
     /// After the name comes a default, a `ParameterValue`, a `ParameterType` or nothing, and then perhaps a
@@ -208,6 +228,10 @@ impl Evaluator<'_, '_, '_> {
         let found = self.recorder.lookup(node, name, false, site);
         if let Some((name, wanted)) = name.zip(output.declared.value_type()) {
             self.recorder.read_as(node, name, wanted, site);
+        }
+
+        if matches!(found, Lookup::NotSet) && fallback.is_none() {
+            self.unset_parameter = name.map(|name| (node, name.into()));
         }
 
         let is_wrapper = match &output.declared {

@@ -17,7 +17,16 @@ enum Entry {
     Unknown,
 }
 
-fn find_entry(map: &List, key: &Value) -> Entry {
+/// The key of an item of a map. The item of a set is its own key.
+fn key_of(item: &Place, is_map: bool) -> Value {
+    if !is_map {
+        return item.get();
+    }
+    let pair = item.get().object(ObjectKind::Record);
+    pair.map(|pair| pair.value_of("first")).unwrap_or_default()
+}
+
+fn find_entry(map: &List, key: &Value, is_map: bool) -> Entry {
     // A key is absent only if it, and every key of the map, is known.
     let is_key_known = key.truth().is_some() || key.as_str().is_some();
     let mut result = if map.is_inexact || !is_key_known {
@@ -27,12 +36,7 @@ fn find_entry(map: &List, key: &Value) -> Entry {
     };
 
     for pair in &map.items {
-        let known_key = pair
-            .get()
-            .object(ObjectKind::Record)
-            .map(|pair| pair.value_of("first"))
-            .unwrap_or_default();
-        match are_equal(&known_key, key) {
+        match are_equal(&key_of(pair, is_map), key) {
             Some(true) => return Entry::Present(pair.clone()),
             Some(false) => {}
             None => result = Entry::Unknown,
@@ -70,7 +74,7 @@ impl Evaluator<'_, '_, '_> {
         };
 
         self.spend_steps(list.items.len() / ITEMS_PER_STEP)?;
-        let value = match find_entry(&list, index) {
+        let value = match find_entry(&list, index, true) {
             Entry::Present(pair) => return Ok(second_of(&pair)),
             Entry::Absent => self.construct(&types.second, Vec::new())?,
             Entry::Unknown => Value::Unknown,
@@ -98,6 +102,16 @@ impl Evaluator<'_, '_, '_> {
         Ok(())
     }
 
+    /// Adds an item to a set or a map, unless that has its key already.
+    fn insert(&mut self, container: &Place, item: Place, is_map: bool) -> Outcome<()> {
+        if let Value::List(list) = container.get()
+            && let Entry::Present(_) = find_entry(&list, &key_of(&item, is_map), is_map)
+        {
+            return self.spend_steps(list.items.len() / ITEMS_PER_STEP);
+        }
+        self.push(container, item)
+    }
+
     pub fn call_container_method(&mut self, receiver: &Place, call: &LibraryCall) -> Outcome {
         let item_type = receiver.declared.item_type();
         let is_map = matches!(receiver.declared, Type::Map(_));
@@ -107,11 +121,7 @@ impl Evaluator<'_, '_, '_> {
         };
         let exact = list.as_ref().filter(|list| !list.is_inexact);
         let first = self.read_first_argument(call);
-        let found = || {
-            exact
-                .filter(|_| is_map)
-                .map_or(Entry::Unknown, |map| find_entry(map, &first))
-        };
+        let found = || exact.map_or(Entry::Unknown, |map| find_entry(map, &first, is_map));
 
         let value = match (call.name, &call.arguments[..]) {
             ("size", []) => exact.map_or(Value::Unknown, |list| {
@@ -138,11 +148,28 @@ impl Evaluator<'_, '_, '_> {
                 Entry::Unknown => Value::Unknown,
             },
 
-            ("push_back", [item]) | ("insert", [item]) => {
+            // Only sets and maps have these forms.
+            ("insert", [item]) => {
+                let item = self.new_item(item, &item_type)?;
+                return self
+                    .insert(receiver, item, is_map)
+                    .map(|()| Place::default());
+            }
+            ("emplace" | "try_emplace", _) => {
+                let value = self.construct(&item_type, call.arguments.clone())?;
+                let item = self.persist(Place::new(value, item_type));
+                return self.insert(receiver, item.clone(), is_map).map(|()| item);
+            }
+            ("assign", [count, fill]) if matches!(count.static_type(), Type::Integer) => {
+                let filled = self.filled_list(&item_type, count, Some(fill))?;
+                self.write(receiver, filled);
+                Value::Unknown
+            }
+            ("push_back", [item]) => {
                 let item = self.new_item(item, &item_type)?;
                 return self.push(receiver, item).map(|()| Place::default());
             }
-            ("emplace_back" | "emplace" | "try_emplace", _) => {
+            ("emplace_back", _) => {
                 let value = self.construct(&item_type, call.arguments.clone())?;
                 let item = self.persist(Place::new(value, item_type));
                 return self.push(receiver, item.clone()).map(|()| item);

@@ -1,13 +1,15 @@
 //! The parts of the standard library that names and nodes pass through.
 
+mod algorithms;
 mod containers;
 mod pointers;
+mod streams;
 pub mod strings;
 
 use super::conversions::shared_pointer;
 use super::library_call::LibraryCall;
 use super::types::{External, Type};
-use super::value::{Callable, Object, ObjectKind, Place, Value};
+use super::value::{Callable, ObjectKind, Place, Value};
 use super::{Evaluator, Outcome};
 use crate::record::Phase;
 use std::rc::Rc;
@@ -57,6 +59,13 @@ impl Evaluator<'_, '_, '_> {
                 self.new_item(first, &first.static_type())?,
                 self.new_item(second, &second.static_type())?,
             ),
+            ("getline", [input, output, delimiter @ ..])
+                if let Some(stream) = input.get().object(ObjectKind::Stream) =>
+            {
+                let delimiter = delimiter.first().map_or(Value::text("\n"), Place::get);
+                self.read_from_stream(&stream, output, Some(&delimiter));
+                input.get()
+            }
             ("make_optional", [only]) => self.read(only),
             ("to_string", [only]) => {
                 return Ok(Some(Place::new(
@@ -166,10 +175,12 @@ impl Evaluator<'_, '_, '_> {
             "thread" | "jthread" if of.may_be_in("std") || of.may_be_in("boost") => {
                 self.start_thread(&arguments)
             }
-            "stringstream" | "ostringstream" if arguments.is_empty() => {
-                Object::new(ObjectKind::Stream)
-                    .with("content", Value::text(""))
-                    .into()
+            "stringstream" | "ostringstream" | "istringstream" if arguments.is_empty() => {
+                self.new_stream(Value::text(""))
+            }
+            "stringstream" | "istringstream" if let [content] = &arguments[..] => {
+                let content = self.read(content);
+                self.new_stream(content)
             }
             _ => {
                 self.escape(&of.name, &arguments);

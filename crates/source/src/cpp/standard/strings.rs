@@ -1,9 +1,9 @@
-//! `std::string` and string streams.
+//! `std::string`.
 
 use crate::cpp::library_call::LibraryCall;
 use crate::cpp::operators::arithmetic;
 use crate::cpp::types::Type;
-use crate::cpp::value::{Object, Place, Value};
+use crate::cpp::value::{Place, Value};
 use crate::cpp::{Evaluator, Outcome, TEXT_BYTES_PER_STEP};
 use crate::record::Name;
 use std::rc::Rc;
@@ -92,6 +92,11 @@ fn call_const_method(name: &Rc<Name>, call: &LibraryCall) -> Option<Value> {
         ("starts_with", 1) => Value::Bool(text.starts_with(first.as_str()?)),
         ("ends_with", 1) => Value::Bool(text.ends_with(first.as_str()?)),
         ("find", 1) => position(text.find(first.as_str()?)),
+        ("find", 2) => {
+            let start = usize::try_from(call.value(1).as_integer()?).ok()?;
+            let found = text.get(start..).unwrap_or_default().find(first.as_str()?);
+            position(found.map(|index| start + index))
+        }
         ("rfind", 1) => position(text.rfind(first.as_str()?)),
         ("find_last_of", 1) => {
             position(text.rfind(&first.as_str()?.chars().collect::<Vec<_>>()[..]))
@@ -126,6 +131,13 @@ impl Evaluator<'_, '_, '_> {
             ("append" | "push_back", 1) => arithmetic("+", &value, &first),
             ("assign", 1) => first,
             ("clear", 0) => Value::text(""),
+            ("erase", 2)
+                if first.as_integer() == Some(0)
+                    && let Value::Text(name) = &value =>
+            {
+                let rest = LibraryCall::new("substr", call.arguments[1..].to_vec());
+                call_const_method(name, &rest).unwrap_or_default()
+            }
             ("insert", 2) if first.as_integer() == Some(0) => {
                 arithmetic("+", &call.value(1), &value)
             }
@@ -155,21 +167,5 @@ impl Evaluator<'_, '_, '_> {
 
         self.write(receiver, changed);
         Ok(receiver.clone())
-    }
-
-    pub fn append_to_stream(&mut self, stream: &Object, more: &Value) {
-        let content = self.record_field(stream, "content");
-        let longer = arithmetic("+", &content.get(), &to_text(more));
-        self.write(&content, longer);
-    }
-
-    pub fn call_stream_method(&mut self, stream: &Object, call: &LibraryCall) -> Place {
-        let content = self.record_field(stream, "content");
-        match (call.name, &call.arguments[..]) {
-            ("str", []) => return Place::new(self.read(&content), Type::Text),
-            ("str", [text]) => self.write(&content, text.get()),
-            _ => {}
-        }
-        Place::default()
     }
 }

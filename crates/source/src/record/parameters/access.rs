@@ -12,6 +12,11 @@ impl Recorder<'_> {
         parameter.is_some_and(|parameter| parameter.value_type.is_some())
     }
 
+    /// Whether the code has declared a parameter, be it under a condition.
+    pub fn is_declared(&self, node: NodeRef, name: &str) -> bool {
+        self.nodes[node.0].parameters.declared.contains_key(name)
+    }
+
     /// What `has_parameter` returns, if that is known.
     pub fn has_parameter(&mut self, node: NodeRef, name: Option<&str>) -> Option<bool> {
         let name = name?;

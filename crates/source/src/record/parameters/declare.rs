@@ -1,6 +1,6 @@
-//! Declaring parameters: by the code, by ROS itself, and by `generate_parameter_library`.
+//! Declaring parameters: by the code, and by ROS itself.
 
-use super::{Declared, Lookup, MAX_PARAMETERS, USE_SIM_TIME, default_value};
+use super::{Declared, Lookup, MAX_PARAMETERS, USE_SIM_TIME};
 use crate::record::{NodeRef, Recorder, Site};
 use crate::rules::PARAMETER_REDECLARED;
 use roswright_model::distro::Distro;
@@ -157,8 +157,13 @@ impl Recorder<'_> {
     pub fn declare(&mut self, node: NodeRef, mut declaration: Declaration, site: Site) -> Lookup {
         self.count_set_up_effect();
         let declared = &self.nodes[node.0].parameters.declared;
-        let is_within_limit = declared.len() < MAX_PARAMETERS;
-        let Some(name) = declaration.name.take().filter(|_| is_within_limit) else {
+        if declared.len() >= MAX_PARAMETERS {
+            let reason = format!("it declares more than {MAX_PARAMETERS} parameters");
+            self.mark_parameters_incomplete(node, site.span, &reason);
+            return Lookup::Unknown;
+        }
+
+        let Some(name) = declaration.name.take() else {
             self.mark_parameters_incomplete(
                 node,
                 site.span,
@@ -254,46 +259,6 @@ impl Recorder<'_> {
         self.declare(node, declaration, site);
     }
 
-    /// Declares the parameters in a file of `generate_parameter_library`, as its `ParamListener` does.
-    ///
-    /// Returns their values, by their names without `prefix`, or `None` if the file is not found.
-    pub fn declare_library(
-        &mut self,
-        node: NodeRef,
-        name: &str,
-        prefix: &str,
-        site: Site,
-    ) -> Option<Vec<(String, Lookup)>> {
-        let libraries = self.start.libraries;
-        let library = libraries.iter().find(|library| library.name == name)?;
-        self.effects += 1;
-
-        let is_certain = self.always_runs(site);
-        let record = &mut self.nodes[node.0];
-        let mut values = Vec::new();
-        for listed in &library.parameters {
-            let mut parameter = with_prefix(listed, prefix);
-            parameter.required &= is_certain;
-
-            let value = record
-                .given_value(&parameter.name)
-                .or_else(|| default_value(&parameter).cloned().map(Lookup::Value))
-                .unwrap_or(Lookup::Unknown);
-            values.push((listed.name.clone(), value.clone()));
-
-            // The generated code asks `has_parameter` first, so an earlier declaration stands.
-            let declared = Declared {
-                value,
-                is_certain,
-                span: Some(listed.span),
-            };
-            let table = &mut record.parameters.declared;
-            table.entry(parameter.name.clone()).or_insert(declared);
-            record.add_parameter(parameter);
-        }
-        Some(values)
-    }
-
     /// Records `undeclare_parameter`. An unknown name may be any parameter.
     pub fn undeclare(&mut self, node: NodeRef, name: Option<&str>) {
         for (declared_name, declared) in &mut self.nodes[node.0].parameters.declared {
@@ -302,18 +267,6 @@ impl Recorder<'_> {
             }
         }
     }
-}
-
-/// A copy of a parameter, in the group `prefix`.
-fn with_prefix(listed: &Parameter, prefix: &str) -> Parameter {
-    let mut parameter = listed.clone();
-    if !prefix.is_empty() {
-        parameter.name = format!("{prefix}.{}", listed.name);
-    }
-    if let Some(default) = &mut parameter.default {
-        default.name = parameter.name.clone();
-    }
-    parameter
 }
 
 /// Whether both are known, and equal.

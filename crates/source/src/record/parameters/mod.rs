@@ -2,9 +2,12 @@
 
 mod access;
 mod declare;
+mod dormant;
+mod library;
 mod undeclared;
 
 pub use declare::{Declaration, DefaultValue};
+pub use library::{LibraryValue, Step};
 
 use super::Site;
 use super::nodes::NodeRecord;
@@ -108,9 +111,15 @@ impl NodeRecord {
     fn may_be_declared(&self, name: &str) -> bool {
         let may_be_automatic = self.may_declare_automatically() && self.given_value(name).is_some();
         may_be_automatic
-            || self.read.definition.unknown_parameters.is_some()
+|| self.is_host
+|| self.is_in_open_group(name)
+|| self.read.definition.unknown_parameters.is_some()
             // ROS declares these for an endpoint with `QosOverridingOptions`.
             || name.starts_with("qos_overrides.")
+    }
+
+    fn is_in_open_group(&self, name: &str) -> bool {
+        self.open_groups.iter().any(|group| name.starts_with(group))
     }
 
     fn parameter_mut(&mut self, name: &str) -> Option<&mut Parameter> {

@@ -31,6 +31,8 @@ impl Recorder<'_> {
         record.read.definition.dormant_names.extend(dormant);
 
         if record.may_declare_automatically() {
+            record.forget_misspelt_overrides(mentions);
+
             let span = record.read.definition.span;
             self.mark_parameters_incomplete(node, span, "it may declare whatever it is given");
         }
@@ -46,7 +48,7 @@ impl NodeRecord {
     }
 
     /// Whether the source mentions a name more often than it was read. The rest may declare it.
-    fn has_unseen_mention(&self, name: &str, mentions: &Mentions) -> bool {
+    pub(super) fn has_unseen_mention(&self, name: &str, mentions: &Mentions) -> bool {
         let reads = self.parameters.undeclared_reads.iter();
         let locations: FxHashSet<Span> = reads
             .filter(|read| read.name == name)
@@ -56,30 +58,6 @@ impl NodeRecord {
         // The code may put the group in front at run time.
         let last_part = name.rsplit('.').next().unwrap_or(name);
         mentions.count(last_part) > locations.len()
-    }
-
-    /// The given parameters that are not declared, and that should not be reported as unused.
-    ///
-    /// Either a finding about them exists already, or a branch that is switched off may declare them.
-    fn dormant_parameters(&self, reported: &FxHashSet<&str>, mentions: &Mentions) -> Vec<String> {
-        let given_names = self.given.assignments.iter().map(|given| &given.name);
-        let undeclared_names: FxHashSet<&String> = given_names
-            .filter(|name| !self.parameters.declared.contains_key(*name))
-            .collect();
-
-        // An incomplete node may take any parameter, so its source need not be searched.
-        let is_complete = self.read.definition.unknown_parameters.is_none();
-        let is_dormant = |name: &str| {
-            reported.contains(name) || (is_complete && self.has_unseen_mention(name, mentions))
-        };
-
-        let mut dormant: Vec<String> = undeclared_names
-            .into_iter()
-            .filter(|name| is_dormant(name))
-            .cloned()
-            .collect();
-        dormant.sort_unstable();
-        dormant
     }
 }
 
