@@ -3,7 +3,8 @@
 Usage: python benches/slips.py CHECKOUTS [--seed N] [--each N] [--slips FILE]
 
 CHECKOUTS is a folder of repositories, which are copied and not changed. A ROS install with `launch_ros` must be
-sourced, and `xacro` installed. Launch files that need `moveit_configs_utils` are left out without it.
+sourced, and `xacro` installed. Launch files that import `nav2_common` or `moveit_configs_utils` are left out
+unless those are on `PYTHONPATH`.
 
 A slip counts if it changes what a top-level launch file starts, with its default arguments, under the real
 `launch_ros`. It is reported if `check` on the whole repository gives a new error or warning that shows the

@@ -13,6 +13,7 @@ import multiprocessing
 import os
 import re
 import shlex
+import shutil
 import sys
 import tempfile
 from multiprocessing.connection import Connection
@@ -34,23 +35,27 @@ class Outcome:
 
 
 class Install:
-    """An install of a repository, in which each share folder is a link to the package's source."""
+    """An install of a repository, in which each file of a share folder is a link to its source."""
 
     def __init__(self, repository: Path, prefix: Path) -> None:
         self.repository = repository
         self.prefix = prefix
-        self.folders: list[Path] = []
+        self.folders: dict[str, Path] = {}
         (prefix / "share").mkdir(parents=True)
 
         for manifest in sorted(repository.rglob("package.xml")):
-            share = prefix / "share" / (ElementTree.parse(manifest).findtext("name") or "").strip()
-            if not share.exists():
-                share.symlink_to(manifest.parent)
-                self.folders.append(manifest.parent)
+            name = (ElementTree.parse(manifest).findtext("name") or "").strip()
+            self.folders.setdefault(name, manifest.parent)
+        for name, folder in self.folders.items():
+            link_share_folder(folder, prefix / "share" / name)
 
     def prefix_of(self, package: str) -> str:
         (self.prefix / "share" / package).mkdir(exist_ok=True)
         return str(self.prefix)
+
+    def is_in_absent_package(self, text: str) -> bool:
+        packages = re.findall(re.escape(str(self.prefix)) + r"/share/(\w+)", text)
+        return any(package not in self.folders for package in packages)
 
     def launch(self, file: Path) -> Outcome:
         """Each launch gets a process of its own, since launch files change what they import."""
@@ -74,6 +79,24 @@ class Install:
         return outcome
 
 
+def link_share_folder(source: Path, share: Path) -> None:
+    """Links the whole package, and then each folder that CMake installs under another path."""
+
+    def link(original: str, copy: str) -> None:
+        if not os.path.lexists(copy):
+            os.symlink(original, copy)
+
+    shutil.copytree(source, share, copy_function=link)
+
+    build_file = source / "CMakeLists.txt"
+    cmake = build_file.read_text(errors="replace") if build_file.exists() else ""
+    for folders, below in re.findall(r"DIRECTORY\s([^)]*?)DESTINATION\s+share/[^/\s)]+/?([^\s)]*)", cmake):
+        for folder in folders.split():
+            if (source / folder).is_dir():
+                name = "" if folder.endswith("/") else Path(folder).name
+                shutil.copytree(source / folder, share / below / name, copy_function=link, dirs_exist_ok=True)
+
+
 def send_outcome(install: Install, file: Path, sender: Connection) -> None:
     silence = os.open(os.devnull, os.O_WRONLY)
     os.dup2(silence, 1)
@@ -86,6 +109,8 @@ def send_outcome(install: Install, file: Path, sender: Connection) -> None:
             walker.launch(file)
         except (Exception, SystemExit) as error:
             walker.outcome.failure = f"{type(error).__name__}: {error}"
+
+    walker.outcome.included.discard(file)
     sender.send(walker.outcome)
 
 
@@ -103,7 +128,6 @@ class Walker:
         from launch.launch_description_sources import AnyLaunchDescriptionSource
 
         self.visit(IncludeLaunchDescription(AnyLaunchDescriptionSource(str(file))), LaunchContext())
-        self.outcome.included.discard(file)
 
     def visit(self, entity: Any, context: Any) -> None:
         for child in entity.visit(context) or []:
@@ -135,14 +159,19 @@ class Walker:
         tempfile.tempdir = scratch
         os.environ["ROS_LOG_DIR"] = scratch
         sys.dont_write_bytecode = True
-        sys.path.extend(map(str, self.install.folders))
+        sys.path.extend(map(str, self.install.folders.values()))
         sys.addaudithook(self.audit)
 
-        # Many modules hold this function under a name of their own by now.
         find_prefix = ament_index_python.get_package_prefix
+
+        def prefix_of(package: str) -> str:
+            # `launch` keeps the grammar of its substitutions in its share folder.
+            return str(find_prefix(package)) if package == "launch" else self.install.prefix_of(package)
+
+        # Many modules hold that function under a name of their own by now.
         for module in list(sys.modules.values()):
             if vars(module).get("get_package_prefix") is find_prefix:
-                vars(module)["get_package_prefix"] = self.install.prefix_of
+                vars(module)["get_package_prefix"] = prefix_of
 
         include = actions.IncludeLaunchDescription.execute
         actions.IncludeLaunchDescription.execute = lambda action, context: self.include(include, action, context)
@@ -157,7 +186,7 @@ class Walker:
         actions.Shutdown.execute = lambda *_: None
         ros_actions.LifecycleTransition.execute = lambda *_: None
 
-        substitutions.Command.perform = lambda command, context: run_xacro(perform(context, command.command))
+        substitutions.Command.perform = lambda command, context: run_xacro(perform(context, command.command), self.install)
         substitutions.FindExecutable.perform = lambda program, context: perform(context, program.name)
         ExecutableInPackage.perform = lambda program, context: " ".join(
             perform(context, part) for part in (program.package, program.executable)
@@ -203,7 +232,7 @@ def later_actions(handler: Any) -> list[Any]:
     return [entity for entity in handler.describe()[1] if hasattr(entity, "visit")]
 
 
-def run_xacro(command: str) -> str:
+def run_xacro(command: str, install: Install) -> str:
     """In this process, so that the files which it includes are seen."""
     import xacro
 
@@ -213,4 +242,9 @@ def run_xacro(command: str) -> str:
 
     arguments = dict(word.split(":=", 1) for word in words if ":=" in word)
     files = itertools.filterfalse(lambda word: ":=" in word or word.startswith("-"), words)
-    return str(xacro.process_file(next(files), mappings=arguments).toprettyxml(indent="  "))
+    try:
+        return str(xacro.process_file(next(files), mappings=arguments).toprettyxml(indent="  "))
+    except xacro.XacroException as error:
+        if install.is_in_absent_package(str(error)):
+            return f"{command} needs {error}".replace(":", "")
+        raise
