@@ -23,6 +23,7 @@ pub mod node_type;
 pub mod origin;
 pub mod output_file;
 pub mod parameter;
+pub mod process;
 pub mod qos;
 pub mod recording;
 pub mod requirement;

@@ -12,6 +12,7 @@ use crate::endpoint_id::EndpointId;
 use crate::interface::Interfaces;
 use crate::node_type::{Language, NodeType, Port};
 use crate::parameter::ParameterFile;
+use crate::process::Process;
 use crate::qos::{Profile, Qos};
 use crate::recording::Recording;
 use crate::requirement::Requirement;
@@ -84,6 +85,8 @@ pub struct Graph {
     pub overseer: Option<Overseer>,
     pub parameter_files: Vec<ParameterFile>,
     pub recordings: Vec<Recording>,
+    /// What launch starts, in its order.
+    pub processes: Vec<Process>,
     /// The processes that launch starts beside the nodes.
     pub commands: Vec<Command>,
     /// The URDF and xacro files that are given as sources, and so belong to no node.
