@@ -34,6 +34,12 @@ impl Distro {
         Self::WORDS[self as usize].0
     }
 
+    /// As prose names it, such as `Jazzy`.
+    pub fn title(self) -> String {
+        let (initial, rest) = self.word().split_at(1);
+        initial.to_uppercase() + rest
+    }
+
     pub fn supports_best_available(self) -> bool {
         self >= Distro::Iron
     }

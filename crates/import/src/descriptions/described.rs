@@ -13,6 +13,8 @@ pub struct Described {
     pub namespace: String,
     /// It takes the parameters and remaps that launch gives, which `use_global_arguments` can turn off.
     pub takes_arguments: bool,
+    /// A component has made it, and it takes the parameters and remaps of their container instead.
+    pub takes_container_arguments: bool,
     /// The parameter values in its node options.
     pub values_in_code: GivenValues,
     /// The remapping rules in its node options.
@@ -32,6 +34,7 @@ impl Described {
             name: started.name.clone().or(default_name),
             namespace: started.namespace.clone().unwrap_or("/".into()),
             takes_arguments: true,
+            takes_container_arguments: false,
             values_in_code: GivenValues::default(),
             remaps_in_code: Vec::new(),
         }
@@ -43,6 +46,7 @@ impl Described {
             name: read.name.clone(),
             namespace: read.namespace.clone(),
             takes_arguments: read.takes_arguments,
+            takes_container_arguments: read.takes_container_arguments,
             values_in_code: read.values_in_code.clone(),
             remaps_in_code: read.remaps_in_code.clone(),
         }

@@ -75,7 +75,10 @@ fn add_facts(node: &mut NodeType, mut part: NodeType, findings: &mut Vec<Diagnos
 
     node.default_name = node.default_name.take().or(part.default_name);
     node.parameter_reads.append(&mut part.parameter_reads);
+    node.frame_uses.append(&mut part.frame_uses);
+    node.hardware_needs.append(&mut part.hardware_needs);
     node.managed |= part.managed;
+    node.configures_itself |= part.configures_itself;
     node.intra_process |= part.intra_process;
     node.dormant_names.append(&mut part.dormant_names);
     node.origin = node.origin.max(part.origin);

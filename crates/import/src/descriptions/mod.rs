@@ -117,6 +117,11 @@ impl<'a> Descriptions<'a> {
         }
     }
 
+    /// The distribution that the user names, if any.
+    pub fn distro(&self) -> Option<Distro> {
+        self.distro
+    }
+
     /// Of several packages of one name, the one nearest to this path counts from now on.
     pub fn prefer_packages_near(&mut self, path: &Path) {
         self.packages.look_from(path);

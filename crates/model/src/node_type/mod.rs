@@ -6,6 +6,7 @@ mod port;
 
 pub use port::{Frames, NamePart, Port, PortName, Purpose, Rate, Role};
 
+use crate::distro::Distro;
 use crate::frames::FrameUse;
 use crate::origin::{Incomplete, Origin};
 use crate::parameter::{Parameter, Value, ValueType};
@@ -51,6 +52,8 @@ pub struct NodeType {
     pub external: bool,
     /// The least trusted of the descriptions that it is made from.
     pub origin: Origin,
+    /// The releases that its facts from the catalogue hold for. Empty if it has no such facts.
+    pub assumed_distros: Vec<Distro>,
     /// Set where it may have more endpoints than `ports`.
     pub unknown_endpoints: Option<Incomplete>,
     /// Set where it may take more parameters than `parameters`.
@@ -61,6 +64,8 @@ pub struct NodeType {
     pub language: Language,
     /// It is a lifecycle node.
     pub managed: bool,
+    /// It is a lifecycle node whose own code requests its transitions, or may.
+    pub configures_itself: bool,
     /// The overseer watches it.
     pub critical: bool,
     /// The executor's threads, where the source says.
@@ -108,11 +113,13 @@ impl NodeType {
             default_name: None,
             external,
             origin: Origin::Model,
+            assumed_distros: Vec::new(),
             unknown_endpoints: None,
             unknown_parameters: None,
             dormant_names: Vec::new(),
             language: Language::Python,
             managed: false,
+            configures_itself: false,
             critical: false,
             threads: None,
             intra_process: false,

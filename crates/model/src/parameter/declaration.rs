@@ -53,15 +53,27 @@ impl Parameter {
         }
     }
 
-    /// Whether it declares `name`. In its own name, `*` stands for any one group.
+    /// Whether it declares `name`. In its own name, `*` stands for any one group, and a final `**`
+    /// for one or more.
     pub fn covers(&self, name: &str) -> bool {
         let mut groups = name.split('.');
-        let all_match = self.name.split('.').all(|declared| {
-            groups
-                .next()
-                .is_some_and(|group| declared == group || declared == "*")
-        });
-        all_match && groups.next().is_none()
+        for declared in self.name.split('.') {
+            let Some(group) = groups.next() else {
+                return false;
+            };
+            if declared == "**" {
+                return true;
+            }
+            if declared != group && declared != "*" {
+                return false;
+            }
+        }
+        groups.next().is_none()
+    }
+
+    /// Whether it only says that any name under a prefix may be declared.
+    pub fn is_open_prefix(&self) -> bool {
+        self.name.ends_with("**")
     }
 
     /// Why a value of the right type is not accepted, if it is not.
@@ -187,6 +199,15 @@ mod tests {
         assert!(gains.covers("gains.left.p"));
         assert!(!gains.covers("gains.p"));
         assert!(!gains.covers("gains.left.p.extra"));
+    }
+
+    #[test]
+    fn two_stars_cover_all_that_is_below() {
+        let planner = parameter("ompl.**");
+
+        assert!(planner.covers("ompl.arm.range"));
+        assert!(!planner.covers("ompl"));
+        assert!(!planner.covers("chomp.range"));
     }
 
     #[test]
