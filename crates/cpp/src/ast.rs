@@ -170,8 +170,7 @@ pub enum Statement {
     },
     Try {
         body: Vec<Statement>,
-        /// Some handler neither throws nor exits.
-        recovers: bool,
+        handlers: Vec<Handler>,
     },
     Return(Option<Expr>),
     Break,
@@ -179,6 +178,13 @@ pub enum Statement {
     Throw,
     /// Code that cannot be parsed or is not supported, such as `goto`.
     Broken(Range),
+}
+
+/// One `catch` of a `try`.
+pub struct Handler {
+    /// What stands in its parentheses, as written.
+    pub caught: &'static str,
+    pub body: Vec<Statement>,
 }
 
 /// One label of a `switch`, with the statements up to the next label.

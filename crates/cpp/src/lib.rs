@@ -10,6 +10,7 @@ pub mod ast;
 mod classes;
 mod declarations;
 mod declarators;
+mod directives;
 mod expressions;
 mod literals;
 mod locals;

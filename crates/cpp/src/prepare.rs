@@ -1,5 +1,6 @@
 //! Blanks what a parser without a preprocessor would stumble over. Every byte keeps its offset.
 
+use crate::directives::{rewrite_inner_directives, trim_definitions};
 use crate::types::is_identifier_char;
 
 /// The suffixes of macros that mark a symbol as exported, and stand where no grammar expects a word.
@@ -53,7 +54,7 @@ fn is_word_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
-fn blank(bytes: &mut [u8]) {
+pub(crate) fn blank(bytes: &mut [u8]) {
     for byte in bytes.iter_mut().filter(|byte| **byte != b'\n') {
         *byte = b' ';
     }
@@ -169,6 +170,8 @@ pub fn blanked(text: &str) -> String {
         }
         until
     });
+    rewrite_inner_directives(&mut bytes);
+    trim_definitions(&mut bytes);
     simplify_conditions(&mut bytes);
 
     // Whole characters are blanked, so this cannot fail.

@@ -104,41 +104,22 @@ impl Lowering {
     }
 
     fn try_statement(&mut self, node: Node) -> Statement {
-        let handlers = children_of_kind(node, "catch_clause");
-        let recovers = handlers.iter().any(|&handler| self.may_recover(handler));
+        let mut handlers = Vec::new();
         let mut body = self.field_block(node, "body");
 
-        // Handlers are never evaluated, so an endpoint or a parameter made in one would be missed.
-        for handler in handlers {
+        for handler in children_of_kind(node, "catch_clause") {
+            handlers.push(Handler {
+                caught: self.field_text(handler, "parameters"),
+                body: self.field_block(handler, "body"),
+            });
+
+            // Handlers are rarely evaluated, so an endpoint or a parameter made in one would be missed.
             let text = self.text_of(handler);
             if text.contains("create_") || text.contains("declare_") {
                 body.insert(0, Statement::Broken(range_of(handler)));
             }
         }
-        Statement::Try { body, recovers }
-    }
-
-    /// Whether a handler may let its node come up after an exception of `rclcpp`.
-    fn may_recover(&mut self, handler: Node) -> bool {
-        if self
-            .field_text(handler, "parameters")
-            .contains("pluginlib::")
-        {
-            return false;
-        }
-
-        let body = self.field_block(handler, "body");
-        let fails = match body.last() {
-            Some(Statement::Return(Some(Expr {
-                kind: ExprKind::Name(result),
-                ..
-            }))) => {
-                matches!(result.last_name(), "FAILURE" | "ERROR" | "EXIT_FAILURE")
-            }
-            Some(Statement::Return(_)) => self.text_of(handler).contains("RCLCPP_FATAL"),
-            _ => ends_program(&body),
-        };
-        !fails
+        Statement::Try { body, handlers }
     }
 
     /// Lowers `#if`, `#ifdef` or `#elif`. Only `#if 0` is decided here.

@@ -152,17 +152,28 @@ fn a_local_with_arguments_is_no_function_declaration() {
 }
 
 #[test]
-fn a_try_recovers_unless_its_handlers_end_the_program() {
-    let recovers = |handler: &str| {
-        let source = format!("try {{ f(); }} catch (...) {{ {handler} }}");
-        matches!(
-            statements(&source)[0],
-            Statement::Try { recovers: true, .. }
-        )
+fn a_try_keeps_its_handlers() {
+    let source = "try { f(); } catch (const std::exception &) { throw; } catch (...) { g(); }";
+    let Statement::Try { handlers, .. } = &statements(source)[0] else {
+        panic!("it is no `try`");
     };
-    assert!(recovers("g();"));
-    assert!(!recovers("throw;"));
-    assert!(!recovers("std::exit(1);"));
+
+    assert!(handlers[0].caught.contains("std::exception"));
+    assert!(crate::ends_program(&handlers[0].body));
+    assert!(!crate::ends_program(&handlers[1].body));
+}
+
+#[test]
+fn a_directive_may_stand_inside_a_statement() {
+    for source in [
+        "if (a ||\n#ifdef WITH_B\n b ||\n#endif\n c) { f(); }",
+        "bool d = a\n#ifdef WITH_B\n &&\n#ifdef WITH_C\n c &&\n#endif\n b\n#endif\n;",
+        "if (a) { f(); }\n#ifdef WITH_B\n else if (b) { g(); }\n#endif\n else { h(); }",
+        "#ifdef WITH_B\n if (b) { g(); } else\n#endif\n if (a) { f(); }",
+        "#ifdef WITH_B\n if (b) { g(); }\n#else\n if (c) { g(); }\n#endif\n else { f(); }",
+    ] {
+        assert!(crate::parse_snippet(source).is_some(), "{source}");
+    }
 }
 
 #[test]

@@ -13,6 +13,7 @@ const MAX_REQUEUES: usize = 3;
 struct PendingCallback {
     callback: Value,
     phase: Phase,
+    is_for_parameters: bool,
 }
 
 #[derive(Default)]
@@ -20,6 +21,8 @@ pub struct CallbackQueue {
     pending: VecDeque<PendingCallback>,
     /// How often each function has been queued after set-up.
     requeues: FxHashMap<*const ast::Function, usize>,
+    /// The running callback is one that is told of changes to parameters.
+    pub is_for_parameters: bool,
 }
 
 /// The user's function behind a value that can be called.
@@ -65,15 +68,26 @@ impl Evaluator<'_, '_, '_> {
         self.callbacks.pending.push_back(PendingCallback {
             callback: callback.clone(),
             phase,
+            is_for_parameters: false,
         });
+    }
+
+    /// Queues what `add_on_set_parameters_callback` or one of its like is given.
+    pub fn queue_parameter_callback(&mut self, callback: &Value) {
+        let position = self.callbacks.pending.len();
+        self.queue_callback(callback, Phase::Background);
+        if let Some(queued) = self.callbacks.pending.get_mut(position) {
+            queued.is_for_parameters = true;
+        }
     }
 
     /// Runs each callback once, and then those that the callbacks have queued.
     pub fn run_callbacks(&mut self) -> Outcome<()> {
-        while let Some(PendingCallback { callback, phase }) = self.callbacks.pending.pop_front() {
-            self.recorder.phase = phase;
+        while let Some(pending) = self.callbacks.pending.pop_front() {
+            self.recorder.phase = pending.phase;
+            self.callbacks.is_for_parameters = pending.is_for_parameters;
             self.uncertainty.epoch += 1;
-            self.run_uncertain(|this| this.call_value(&callback, Vec::new()))?;
+            self.run_uncertain(|this| this.call_value(&pending.callback, Vec::new()))?;
         }
         Ok(())
     }

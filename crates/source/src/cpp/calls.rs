@@ -2,8 +2,10 @@
 //!
 //! The user's code comes first, and then the built-in libraries. Where neither has the callee, its arguments escape.
 
+use super::conversions::shared_pointer;
 use super::library_call::LibraryCall;
 use super::program::Overloads;
+use super::standard::strings;
 use super::types::Type;
 use super::value::{Callable, Object, Place, Value};
 use super::{Evaluator, Outcome};
@@ -75,6 +77,16 @@ impl Evaluator<'_, '_, '_> {
             return self.call_value(&variable.get(), arguments);
         }
 
+        // Many projects wrap `snprintf` in a function of such a name, with buffers that cannot be followed.
+        if ["format", "Format"]
+            .iter()
+            .any(|end| path.last_name().ends_with(end))
+            && let Some((template, rest)) = arguments.split_first()
+            && let Some(text) = template.get().as_str().filter(|text| text.contains('%'))
+        {
+            return Ok(Place::new(strings::printed(text, rest), Type::Text));
+        }
+
         let types = self.template_arguments(path);
         if let Some(result) = self.call_user_function(path, &types, &arguments)? {
             return Ok(result);
@@ -126,6 +138,17 @@ impl Evaluator<'_, '_, '_> {
             && let Some(result) = self.call_inherited(&this, &call)?
         {
             return Ok(result);
+        }
+        // `call_ros` has only the name, and so not the arguments in `Wrapper<Message>::make_shared(…)`.
+        if let [owner @ .., last] = &path.0[..]
+            && matches!(last.name, "make_shared" | "make_unique")
+            && owner
+                .last()
+                .is_some_and(|class| !class.arguments.is_empty())
+        {
+            let made = self.resolve_path(owner, &self.frame.scope.clone());
+            let value = self.construct(&made, call.arguments)?;
+            return Ok(shared_pointer(value, made));
         }
         if let Some(result) = self.call_ros(&call)? {
             return Ok(result);

@@ -102,7 +102,7 @@ impl Evaluator<'_, '_, '_> {
 
             ExprKind::Lambda(lambda) => self.eval_lambda(lambda)?,
             ExprKind::Pack(_) | ExprKind::Opaque => Value::Unknown,
-            ExprKind::Broken => return self.eval_unparsed(expr.range),
+            ExprKind::Broken => return self.eval_misread(expr.range),
         };
         Ok(value.into())
     }

@@ -28,6 +28,8 @@ struct ActiveCall {
     span: Span,
     /// The texts among its arguments.
     texts: Vec<Rc<Name>>,
+    /// Its caller gives up if it returns false.
+    must_succeed: bool,
 }
 
 #[derive(Default)]
@@ -37,6 +39,8 @@ pub struct CallStack {
     costly: FxHashMap<*const ast::Function, usize>,
     /// Set-up has reached `spin`, or its end.
     pub is_spinning: bool,
+    /// The latest call after which the code gives up if the result is false.
+    pub checked_call: Option<Span>,
 }
 
 impl CallStack {
@@ -60,6 +64,10 @@ impl CallStack {
         self.active
             .last()
             .is_some_and(|call| std::ptr::eq(call.function, function))
+    }
+
+    pub fn must_succeed(&self) -> bool {
+        self.active.last().is_some_and(|call| call.must_succeed)
     }
 
     pub fn is_in_main(&self) -> bool {
@@ -106,7 +114,12 @@ impl Evaluator<'_, '_, '_> {
             return Ok(Place::default());
         }
 
+        let checked_call = self
+            .calls
+            .checked_call
+            .take_if(|call| *call == self.current_span);
         self.calls.active.push(ActiveCall {
+            must_succeed: checked_call.is_some(),
             function,
             span: self.current_span,
             texts,

@@ -11,6 +11,9 @@ use std::rc::Rc;
 
 const MAX_EXPANSION_BYTES: usize = 64 << 10;
 
+/// A longer expression is no argument that the grammar has misread.
+const MAX_MISREAD_BYTES: usize = 200;
+
 /// The cost of starting the parser, on top of one step for each byte.
 const PARSER_STEPS: usize = 50;
 
@@ -107,6 +110,18 @@ impl Evaluator<'_, '_, '_> {
             return Ok(Some(result));
         }
         self.run_snippet(&expansion)
+    }
+
+    /// An expression that the grammar took for something else, as `rates[id]` in `Filter filter(rates[id]);`.
+    pub fn eval_misread(&mut self, range: ast::Range) -> Outcome {
+        let text = self.text_at(range);
+        if self.frame.expansion.is_none() && text.len() <= MAX_MISREAD_BYTES {
+            let code = format!("return {text}");
+            if let Some(result) = self.located_at(range, |this| this.run_snippet(&code))? {
+                return Ok(result);
+            }
+        }
+        self.eval_unparsed(range)
     }
 
     /// Code that is no plain C++: the call of a macro, or something that the parser does not understand.

@@ -7,7 +7,7 @@
 //! 2. *Callbacks*: each function that was handed to ROS or to a thread runs once, with unknown arguments.
 //!
 //! Every expression gives a [`Place`], so that references and assignments need nothing special. Pointers are
-//! transparent: a smart pointer's value is the object itself. Exceptions are not followed.
+//! transparent: a smart pointer's value is the object itself. Exceptions are hardly followed, as `failures` tells.
 //!
 //! Two modules keep the result honest. `uncertainty` handles code that may or may not run, and `escape` handles
 //! values that are passed to code whose source is not available.
@@ -38,6 +38,7 @@ mod type_lookup;
 // What cannot be known exactly.
 mod callbacks;
 mod escape;
+mod failures;
 mod uncertainty;
 
 // The libraries that are built in.
@@ -76,6 +77,8 @@ const ITEMS_PER_STEP: usize = 4;
 enum Stop {
     /// `spin` has been reached. What follows only tears the program down.
     Spinning,
+    /// A parameter without a value is read. Only the innermost `try` ever gets this.
+    UnsetParameter,
     Limit {
         span: Span,
         reason: String,
@@ -126,6 +129,7 @@ struct Evaluator<'m, 'c, 'r> {
     current_span: Span,
     /// How many `try` blocks around the current code would let the program go on.
     try_depth: usize,
+    active_tries: Vec<failures::ActiveTry>,
     steps: usize,
     depth: usize,
 }
@@ -166,6 +170,7 @@ impl<'m, 'c, 'r> Evaluator<'m, 'c, 'r> {
             nodes: Vec::new(),
             unset_parameter: None,
             try_depth: 0,
+            active_tries: Vec::new(),
             steps: 0,
             depth: 0,
         };

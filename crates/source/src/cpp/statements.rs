@@ -3,7 +3,7 @@
 use super::operators::are_equal;
 use super::value::{Local, Place, Value};
 use super::{Evaluator, Flow, Outcome};
-use roswright_cpp::ast::{self, Expr, ExprKind, Statement};
+use roswright_cpp::ast::{self, Expr, Statement};
 
 /// How a `switch`, or one of its cases, has ended.
 struct SwitchEnd {
@@ -79,13 +79,7 @@ impl Evaluator<'_, '_, '_> {
                 return self.run_switch(value, cases);
             }
 
-            Statement::Try { body, recovers } => {
-                // Handlers never run here. That one would catch an exception only silences the rules about throwing.
-                self.try_depth += usize::from(*recovers);
-                let flow = self.run_block(body);
-                self.try_depth -= usize::from(*recovers);
-                return flow;
-            }
+            Statement::Try { body, handlers } => return self.run_try(body, handlers),
             Statement::Return(value) => {
                 let result = value.as_ref().map(|value| self.eval(value)).transpose()?;
                 return Ok(Flow::Return(result.unwrap_or_default()));
@@ -151,6 +145,7 @@ impl Evaluator<'_, '_, '_> {
         then: &'static [Statement],
         otherwise: &'static [Statement],
     ) -> Outcome<Flow> {
+        self.note_checked_call(condition, then);
         self.unset_parameter = None;
         let block = match self.eval_condition(condition)? {
             Some(true) => then,
@@ -165,22 +160,6 @@ impl Evaluator<'_, '_, '_> {
             self.recorder.require(node, &name, self.site(Some(&name)));
         }
         self.run_block(block)
-    }
-
-    /// Whether a block ends the program, or the transition that would bring its node up.
-    fn gives_up(&self, block: &[Statement]) -> bool {
-        let Some(Statement::Return(Some(result))) = block.last() else {
-            return roswright_cpp::ends_program(block);
-        };
-        match &result.kind {
-            ExprKind::Name(path) => {
-                matches!(path.last_name(), "FAILURE" | "ERROR" | "EXIT_FAILURE")
-                    && self.is_in_set_up()
-            }
-            // Such as `return 1` or `return -1`.
-            ExprKind::Integer(_) | ExprKind::Unary(..) => self.calls.is_in_main(),
-            _ => false,
-        }
     }
 
     /// Exactly one of these blocks runs, and it is not known which.

@@ -88,6 +88,7 @@ impl Evaluator<'_, '_, '_> {
             {
                 member
             }
+            Type::Pointer(inner) if last.name == "element_type" => (*inner).clone(),
             outer if is_pointer_alias(last.name) => Type::Pointer(Rc::new(outer)),
             // A namespace is no known type, so it arrives here as an external one.
             Type::External(outer) => {

@@ -81,6 +81,14 @@ impl Evaluator<'_, '_, '_> {
             return self.escape_value("", &value);
         }
 
+        // The graph is that of the values at the start. A later change of a parameter makes another one.
+        let holds_parameter =
+            || matches!(place.get(), Value::Text(old) if !old.parameters.is_empty());
+        if self.callbacks.is_for_parameters && matches!(value, Value::Unknown) && holds_parameter()
+        {
+            return;
+        }
+
         if self.uncertainty.depth > 0 {
             self.uncertainty.journal.push(Write {
                 place: place.clone(),

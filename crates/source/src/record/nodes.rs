@@ -203,6 +203,11 @@ impl Recorder<'_> {
         self.nodes[node.0].read.definition.managed
     }
 
+    /// Records that the program itself takes a lifecycle node through a transition, or may do so.
+    pub fn mark_self_configuring(&mut self, node: NodeRef) {
+        self.nodes[node.0].read.definition.configures_itself = true;
+    }
+
     /// Records the executor of a node. `threads` is `None` if it is unknown, or one for each CPU.
     pub fn spin(&mut self, node: NodeRef, threads: Option<u32>) {
         self.nodes[node.0].read.definition.threads = threads;

@@ -190,6 +190,7 @@ fn a_conditional_read_is_excused_by_another_mention_of_its_name() {
 #[test]
 fn a_parameter_library_is_declared_under_its_prefix() {
     let libraries = [ParameterLibrary {
+        mapped_lists: Default::default(),
         name: "controller".into(),
         parameters: vec![Parameter::new("gain".into(), site().span, None)],
     }];

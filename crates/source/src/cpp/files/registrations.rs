@@ -45,7 +45,7 @@ impl Files {
                 // A macro of the project's own may register anything.
                 let is_in_macro = |tree: &ast::File| {
                     tree.macros.iter().any(|defined| {
-                        defined.name != macro_name && defines_at(tree, defined, offset)
+                        defined.name != macro_name && defines_at(&file.text, tree, defined, offset)
                     })
                 };
                 if file.text.contains("#define") && file.tree().is_none_or(is_in_macro) {
@@ -64,11 +64,11 @@ impl Files {
 }
 
 /// Whether an offset lies in the lines of a macro's definition.
-fn defines_at(tree: &ast::File, defined: &ast::Macro, offset: usize) -> bool {
+fn defines_at(text: &str, tree: &ast::File, defined: &ast::Macro, offset: usize) -> bool {
     // The macro's name is a slice of the file's text, so the difference of their addresses is its offset.
     let start = defined.name.as_ptr() as usize - tree.text.as_ptr() as usize;
 
     // A definition goes on for as long as each line ends with a backslash.
-    let between = tree.text.get(start..offset);
+    let between = text.get(start..offset);
     between.is_some_and(|between| between.matches('\n').count() == between.matches("\\\n").count())
 }

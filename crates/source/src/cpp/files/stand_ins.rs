@@ -17,7 +17,12 @@ struct StandIn {
     text: &'static str,
 }
 
-const STAND_INS: [StandIn; 7] = [
+const STAND_INS: [StandIn; 8] = [
+    StandIn {
+        folders: &["interactive_markers/"],
+        package: "interactive_markers",
+        text: include_str!("stand_ins/interactive_markers.hpp"),
+    },
     StandIn {
         folders: &["behaviortree_cpp/", "behaviortree_cpp_v3/"],
         package: "behaviortree_cpp",

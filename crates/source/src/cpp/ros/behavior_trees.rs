@@ -5,7 +5,7 @@
 use crate::cpp::files::SourceFile;
 use crate::cpp::library_call::LibraryCall;
 use crate::cpp::types::{Scope, Type};
-use crate::cpp::value::{Frame, Object, Place, Value};
+use crate::cpp::value::{Frame, Object, ObjectKind, Place, Value};
 use crate::cpp::{Evaluator, Outcome};
 use roswright_files::{read_lossy, xml};
 use roswright_model::source::Span;
@@ -120,13 +120,22 @@ impl Evaluator<'_, '_, '_> {
     /// The arguments are the factory, the path of the tree, and the blackboard.
     pub fn build_tree(&mut self, call: &LibraryCall) -> Outcome {
         let blackboard = call.value(2);
-        let text = call
+        let builds = self.context.builds;
+        let path = call
             .value(1)
             .as_str()
-            .and_then(|path| read_lossy(Path::new(path)).ok());
+            .map(|path| builds.source_of(Path::new(path), self.context.sources));
+        let text = path
+            .filter(|path| path.is_file())
+            .and_then(|path| read_lossy(&path).ok());
         let document = text.as_deref().and_then(|text| xml::parse(text).ok());
         let (Value::Object(factory), Some(document)) = (call.value(0), &document) else {
-            self.mark_tree_incomplete(&blackboard, "it runs behaviour trees that are not known");
+            let reason = if self.is_in_set_up() {
+                "its behaviour tree is not known"
+            } else {
+                "it may be asked to run another behaviour tree"
+            };
+            self.mark_tree_incomplete(&blackboard, reason);
             return Ok(Place::detached());
         };
 
@@ -158,7 +167,10 @@ impl Evaluator<'_, '_, '_> {
             let arguments = [Value::text(id), blackboard.clone(), inputs_of(element)];
             self.call_method(&factory, "build", arguments.map(Place::from).into())?;
         }
-        Ok(Place::detached())
+
+        // All the nodes have been given the one blackboard, so no subtree has another.
+        let tree = Object::new(ObjectKind::Record).with("subtrees", Value::list([]));
+        Ok(Value::from(tree).into())
     }
 
     fn mark_tree_incomplete(&mut self, blackboard: &Value, reason: &str) {

@@ -60,6 +60,18 @@ pub fn port_handle(port: Option<PortRef>) -> Place {
     Value::from(object).into()
 }
 
+/// A handle that can tell the name of its topic or service.
+pub fn named_handle(port: Option<PortRef>, name: Value) -> Place {
+    let handle = port_handle(port);
+    if let Value::Object(object) = handle.get() {
+        object
+            .fields
+            .borrow_mut()
+            .insert("written name", name.into());
+    }
+    handle
+}
+
 /// The callback group that an argument gives.
 pub fn group_of(value: Option<Value>) -> Group {
     match value {
@@ -153,13 +165,18 @@ impl Evaluator<'_, '_, '_> {
         if matches!(role, Role::Subscription | Role::Server) {
             self.register_callback(port, &call.arguments);
         }
-        Some(port_handle(port))
+        Some(named_handle(port, call.value(0)))
     }
 
     /// `pkg/msg/Type`. Where a `using namespace` hides the package, an include has to tell it.
     pub fn interface_name(&self, of: &Type) -> Option<String> {
-        let Type::External(external) = of else {
-            return None;
+        let external = match of {
+            Type::External(adapter) if adapter.last_name() == "TypeAdapter" => {
+                return self.interface_name(adapter.arguments.get(1)?);
+            }
+            Type::External(external) => external,
+            Type::Class(class) => return self.adapted_message(class.definition.name),
+            _ => return None,
         };
         // `String` is an alias of the template `String_<Allocator>`.
         let name = external.last_name().trim_end_matches('_');
@@ -187,6 +204,23 @@ impl Evaluator<'_, '_, '_> {
         // Two packages may have a type of this name.
         let first = found.next()?;
         found.all(|other| other == first).then_some(first)
+    }
+
+    /// The message that `RCLCPP_USING_CUSTOM_TYPE_AS_ROS_MESSAGE_TYPE(Class, Message)` sends a class as.
+    fn adapted_message(&self, class: &str) -> Option<String> {
+        let trees = self.program.files.iter().filter_map(|file| file.tree());
+        let mut calls = trees.flat_map(|tree| {
+            tree.text
+                .split("RCLCPP_USING_CUSTOM_TYPE_AS_ROS_MESSAGE_TYPE(")
+                .skip(1)
+        });
+
+        calls.find_map(|arguments| {
+            let (custom, message) = arguments.split_once(')')?.0.split_once(',')?;
+            let message = Type::external(message.trim(), Vec::new());
+            self.interface_name(&message)
+                .filter(|_| custom.trim().rsplit(':').next() == Some(class))
+        })
     }
 
     pub fn profile_or_default(&mut self, given: Option<&Place>) -> Profile {

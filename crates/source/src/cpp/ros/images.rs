@@ -1,9 +1,11 @@
 //! `image_transport`. Only the raw transport is modelled, since plugins decide on the topics of all others.
 
-use super::endpoints::{name_of, port_handle};
+use super::endpoints::{name_of, named_handle};
+use super::parameter_values::lookup_value;
 use crate::cpp::Evaluator;
 use crate::cpp::library_call::LibraryCall;
-use crate::cpp::value::Place;
+use crate::cpp::types::External;
+use crate::cpp::value::{Object, ObjectKind, Place, Value};
 use crate::record::{Endpoint, Name, NodeRef, qos};
 use roswright_model::node_type::Role;
 use roswright_model::qos::{Kind as PolicyKind, Policy, Profile, Setting};
@@ -56,6 +58,44 @@ impl Evaluator<'_, '_, '_> {
             has_camera_info: function.contains("camera"),
         };
         Some(self.add_image_topic(node, topic, call))
+    }
+
+    /// `TransportHints(node, default, parameter)` takes the transport from a parameter, if that is declared.
+    pub fn construct_transport_hints(
+        &mut self,
+        of: &External,
+        call: &LibraryCall,
+    ) -> Option<Value> {
+        let node = call
+            .value(0)
+            .node()
+            .filter(|_| of.is("image_transport", "TransportHints"))?;
+        let given_or = |position: usize, default: &str| {
+            call.arguments
+                .get(position)
+                .map_or(Value::text(default), Place::get)
+        };
+
+        let site = self.site(None);
+        let reason = "`image_transport` reads parameters of its own";
+        self.recorder
+            .mark_parameters_incomplete(node, site.span, reason);
+
+        let parameter = given_or(2, "image_transport");
+        let transport = match parameter.as_str() {
+            Some(name) if self.recorder.is_declared(node, name) => {
+                lookup_value(name, self.recorder.lookup(node, Some(name), false, site))
+            }
+            Some(name) if self.recorder.has_parameter(node, Some(name)) == Some(false) => {
+                given_or(1, "raw")
+            }
+            _ => Value::Unknown,
+        };
+        Some(
+            Object::new(ObjectKind::Record)
+                .with("transport", transport)
+                .into(),
+        )
     }
 
     /// `advertise(topic, depth, latch)`, `subscribe(topic, depth, callback, …)` and their forms for cameras.
@@ -116,12 +156,13 @@ impl Evaluator<'_, '_, '_> {
             );
         }
 
+        let written = topic.name.clone().map(|name| Value::Text(name.into()));
         let mut endpoint = Endpoint::new(topic.role, Some(IMAGE.into()), topic.name, topic.profile);
         endpoint.overridable = None;
         let port = self.add_endpoint(node, endpoint);
         if topic.role == Role::Subscription {
             self.register_callback(port, &call.arguments);
         }
-        port_handle(port)
+        named_handle(port, written.unwrap_or_default())
     }
 }

@@ -95,6 +95,7 @@ impl Evaluator<'_, '_, '_> {
             .or_else(|| self.construct_qos_type(of, &call))
             .or_else(|| self.construct_parameter_type(of, &call))
             .or_else(|| self.construct_class_loader(of, &call))
+            .or_else(|| self.construct_transport_hints(of, &call))
             .or_else(|| self.construct_library_type(of, &call));
         Ok(made)
     }
@@ -147,6 +148,17 @@ impl Evaluator<'_, '_, '_> {
             ObjectKind::ClassLoader => self.call_loader_method(&object, call)?,
             ObjectKind::UnreadPlugin => self.call_unread_plugin(&object, call),
             ObjectKind::Executor(threads) => self.call_executor_method(threads, call)?,
+            ObjectKind::Port(port)
+                if matches!(
+                    call.name,
+                    "get_topic_name" | "get_service_name" | "getTopic"
+                ) =>
+            {
+                self.resolved_name(port.node, &object.value_of("written name"))
+            }
+            ObjectKind::Record if call.name == "getTransport" => {
+                Place::new(object.value_of("transport"), Type::Text)
+            }
             ObjectKind::Port(port) if let Some(result) = self.call_port_method(port, call) => {
                 result
             }

@@ -1,13 +1,15 @@
 //! `rclcpp::Node` and `rclcpp_lifecycle::LifecycleNode`.
 
+use super::endpoints::name_of;
 use super::lifecycle::{Lifecycle, ON_ACTIVATE, ON_CONFIGURE};
 use super::node_options::read_node_options;
 use crate::cpp::library_call::LibraryCall;
+use crate::cpp::standard::strings::REMAPPED;
 use crate::cpp::types::{Class, External, Type};
 use crate::cpp::value::{Object, ObjectKind, Place, Value};
 use crate::cpp::{Evaluator, Outcome};
 use crate::record::{NewNode, NodeRef};
-use roswright_model::names::join;
+use roswright_model::names::{NodeName, join, last_segment};
 use roswright_model::node_type::Language;
 use std::rc::Rc;
 
@@ -178,7 +180,12 @@ impl Evaluator<'_, '_, '_> {
                 Value::Unknown
             }
 
+            "trigger_transition" if self.recorder.is_managed(node) => {
+                self.recorder.mark_self_configuring(node);
+                Value::Unknown
+            }
             "configure" if self.recorder.is_managed(node) => {
+                self.recorder.mark_self_configuring(node);
                 self.run_transition(node, ON_CONFIGURE)?
             }
             "activate" if self.recorder.is_managed(node) => {
@@ -193,7 +200,14 @@ impl Evaluator<'_, '_, '_> {
             }
 
             "get_logger" | "get_clock" | "now" => Value::Unknown,
-            // `add_on_set_parameters_callback` and the like are left to `escape`, which queues their function.
+            _ if name.starts_with("add_") && name.ends_with("set_parameters_callback") => {
+                self.queue_parameter_callback(&call.value(0));
+                Value::Unknown
+            }
+            "resolve_topic_name" | "resolve_service_name" | "resolve_topic_or_service_name" => {
+                return Ok(Some(self.resolved_name(node, &call.value(0))));
+            }
+            // Any other callback is left to `escape`, which queues its function.
             _ if name.contains("parameter") && !name.ends_with("callback") => {
                 return self.call_parameter_api(node, object.is_none(), call);
             }
@@ -215,6 +229,27 @@ impl Evaluator<'_, '_, '_> {
             _ => return None,
         };
         Some(Place::new(text.unwrap_or_default(), Type::Text))
+    }
+
+    /// The full name that a topic or a service has after remapping.
+    pub fn resolved_name(&self, node: NodeRef, written: &Value) -> Place {
+        let resolve = || {
+            let mut name = name_of(written)?;
+
+            // The target of a remap is not known here. But as a name, the one that it replaces leads there too.
+            let mut remapped = self.recorder.start.remapped.iter();
+            if remapped.any(|from| last_segment(from) == last_segment(&name.text)) {
+                name.parameters.push(REMAPPED.into());
+            } else {
+                let owner = NodeName::new(
+                    self.recorder.namespace_of(node)?,
+                    self.recorder.name_of(node)?,
+                );
+                name.text = owner.expand(&name.text).ok()?;
+            }
+            Some(Value::Text(Rc::new(name)))
+        };
+        Place::new(resolve().unwrap_or_default(), Type::Text)
     }
 
     pub fn node_state(&mut self, node: NodeRef) -> Option<&mut NodeState> {

@@ -39,6 +39,9 @@ impl Evaluator<'_, '_, '_> {
             ("get_parameter", [_]) => {
                 // Only this form throws for a parameter that is not declared.
                 let found = self.recorder.lookup(node, name, true, site);
+                if matches!(found, Lookup::NotSet) && self.recorder.is_typed(node, name) {
+                    self.throw_for_unset_parameter()?;
+                }
                 return Ok(Some(parameter_object(node, name, found)));
             }
             ("get_parameter", [_, output]) => self.read_into(node, name, output, None)?,

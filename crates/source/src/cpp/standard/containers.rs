@@ -184,6 +184,13 @@ impl Evaluator<'_, '_, '_> {
                 Value::Unknown
             }
 
+            ("resize", [count, ..]) if !is_map => {
+                // The size is known, and which items stay is not.
+                self.escape_value("", &receiver.get());
+                let resized = self.filled_list(&Type::Unknown, count, None)?;
+                self.write(receiver, resized);
+                Value::Unknown
+            }
             (
                 "begin" | "cbegin" | "rbegin" | "rend" | "data" | "reserve" | "capacity"
                 | "shrink_to_fit",

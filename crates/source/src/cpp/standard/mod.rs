@@ -76,6 +76,17 @@ impl Evaluator<'_, '_, '_> {
             ("format", [template, rest @ ..]) if let Some(text) = template.get().as_str() => {
                 return Ok(Some(Place::new(strings::formatted(text, rest), Type::Text)));
             }
+            ("sprintf", [output, template, rest @ ..])
+            | ("snprintf", [output, _, template, rest @ ..])
+                if matches!(output.declared, Type::Text)
+                    && let Some(text) = template.get().as_str() =>
+            {
+                self.write(output, strings::printed(text, rest));
+                Value::Unknown
+            }
+            ("fnmatch", [pattern, text, _]) => {
+                strings::match_pattern(&pattern.get(), &text.get()).unwrap_or_default()
+            }
             ("bind", [function, rest @ ..]) => self.bind_function(function, rest),
             ("invoke", [function, rest @ ..]) | ("call_once", [_, function, rest @ ..]) => {
                 return self.call_value(&function.get(), rest.to_vec()).map(Some);

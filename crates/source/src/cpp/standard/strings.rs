@@ -14,9 +14,22 @@ const MAX_TEXT_BYTES: usize = 64 << 10;
 /// `std::string::npos`.
 pub const NPOS: i64 = -1;
 
+/// Among the parameters of a text, this says that the text stands for what a remap makes of it.
+/// It serves as the name of an endpoint, and nothing can be built from it.
+pub const REMAPPED: &str = "<remapped>";
+
+fn is_remapped(name: &Name) -> bool {
+    name.parameters
+        .iter()
+        .any(|parameter| &**parameter == REMAPPED)
+}
+
 /// The result remembers the parameters that went into either part.
 pub fn concatenate(left: &Name, right: &Name) -> Value {
-    if left.text.len() + right.text.len() > MAX_TEXT_BYTES {
+    if left.text.len() + right.text.len() > MAX_TEXT_BYTES
+        || is_remapped(left)
+        || is_remapped(right)
+    {
         return Value::Unknown;
     }
 
@@ -65,6 +78,51 @@ pub fn formatted(template: &str, arguments: &[Place]) -> Value {
     }
 }
 
+/// As `printf` writes it, with plain `%s` and integers only.
+pub fn printed(template: &str, arguments: &[Place]) -> Value {
+    let mut pieces = template.split('%');
+    let mut result = Value::text(pieces.next().unwrap_or_default());
+
+    for (index, piece) in pieces.enumerate() {
+        let conversion = piece.trim_start_matches(['l', 'z']);
+        let (Some(literal), Some(argument)) = (
+            conversion.strip_prefix(['s', 'd', 'i', 'u']),
+            arguments.get(index),
+        ) else {
+            return Value::Unknown;
+        };
+        result = arithmetic("+", &result, &to_text(&argument.get()));
+        result = arithmetic("+", &result, &Value::text(literal));
+    }
+    result
+}
+
+/// `fnmatch`, for patterns whose only wildcard is `*`. It gives 0 for a match.
+pub fn match_pattern(pattern: &Value, text: &Value) -> Option<Value> {
+    let pattern = pattern
+        .as_str()
+        .filter(|pattern| !pattern.contains(['?', '[', '\\']))?;
+    let text = text.as_str()?;
+
+    // The flags are not known, so the case of letters must not matter.
+    let matches = matches_stars(pattern, text);
+    let is_decided = matches == matches_stars(&pattern.to_lowercase(), &text.to_lowercase());
+    is_decided.then(|| Value::Integer(i64::from(!matches)))
+}
+
+fn matches_stars(pattern: &str, text: &str) -> bool {
+    let Some((front, last)) = pattern.rsplit_once('*') else {
+        return pattern == text;
+    };
+
+    let mut parts = front.split('*');
+    let first = parts.next().unwrap_or_default();
+    let rest = parts.fold(text.strip_prefix(first), |rest, part| {
+        Some(rest?.split_once(part)?.1)
+    });
+    rest.is_some_and(|rest| rest.ends_with(last))
+}
+
 /// The methods that leave a string as it is. `None` where the result is not known.
 fn call_const_method(name: &Rc<Name>, call: &LibraryCall) -> Option<Value> {
     let text = name.text.as_str();
@@ -80,6 +138,7 @@ fn call_const_method(name: &Rc<Name>, call: &LibraryCall) -> Option<Value> {
     Some(match (call.name, call.arguments.len()) {
         ("c_str" | "data" | "str" | "string", 0) => Value::Text(name.clone()),
         ("empty", 0) => Value::Bool(text.is_empty()),
+        _ if is_remapped(name) => return None,
         ("size" | "length", 0) => Value::Integer(text.len() as i64),
         ("front", 0) => Value::text(text.chars().next()?),
         ("back", 0) => Value::text(text.chars().next_back()?),

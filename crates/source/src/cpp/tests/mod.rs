@@ -1,7 +1,10 @@
 //! Small C++ programs go in, and what was recorded of their nodes comes out.
 
+mod failures;
 mod language;
+mod plugins;
 mod ros;
+mod standard;
 mod uncertainty;
 mod workspace;
 

@@ -1,4 +1,4 @@
-// The helpers by which Nav2's plugins declare parameters. Releases after Kilted have them in `nav2`.
+// The node class and the helpers that Nav2's servers and plugins build on. Releases after Kilted have some in `nav2`.
 namespace nav2_util {
 
 template<typename NodeT, typename DefaultT>
@@ -24,6 +24,43 @@ template<typename NodeT>
 std::string get_plugin_type_param(NodeT node, const std::string & name) {
   return stand_in::declare_or_get<std::string>(node, name + ".plugin", rclcpp::PARAMETER_STRING);
 }
+
+class LifecycleNode : public rclcpp_lifecycle::LifecycleNode {
+public:
+  LifecycleNode(
+    const std::string & name, const std::string & ns = "",
+    const rclcpp::NodeOptions & options = rclcpp::NodeOptions())
+  : rclcpp_lifecycle::LifecycleNode(name, ns, options)
+  {
+    // Only some releases declare these, so the node's own code may do so too.
+    if (stand_in::unknown()) {
+      declare_parameter("bond_heartbeat_period", 0.1);
+      declare_parameter("autostart_node", false);
+    }
+
+    bool autostarts = false;
+    get_parameter("autostart_node", autostarts);
+    if (autostarts) {
+      create_wall_timer(0s, [this]() { configure(); });
+    }
+  }
+
+  template<typename ... Rest>
+  void add_parameter(const std::string & name, const rclcpp::ParameterValue & default_value, Rest... rest) {
+    declare_parameter(name, default_value);
+  }
+
+  void createBond() { bond::Bond(std::string("bond"), get_name(), this); }
+};
+
+template<typename ActionT>
+class SimpleActionServer {
+public:
+  template<typename NodeT, typename CallbackT, typename ... Rest>
+  SimpleActionServer(NodeT node, const std::string & name, CallbackT execute, Rest... rest) {
+    rclcpp_action::create_server<ActionT>(node, name, execute);
+  }
+};
 
 }
 

@@ -1,0 +1,56 @@
+//! Containers, algorithms and streams that names pass through.
+
+use super::{names, node};
+
+#[test]
+fn a_set_and_a_map_keep_one_item_for_each_key() {
+    let node = node(
+        r#"std::set<std::string> topics; topics.insert("a"); topics.insert("a"); topics.emplace("b");
+        for (const auto & topic : topics) { advertise(topic); }
+        std::map<std::string, std::string> named; named.insert({"key", "c"}); named.emplace("key", "d");
+        for (const auto & [key, topic] : named) { advertise(topic); }"#,
+    );
+    assert_eq!(names(&node), ["a", "b", "c"]);
+}
+
+#[test]
+fn a_stream_splits_a_text() {
+    let node = node(
+        r#"std::stringstream words(" a  b "); std::string word;
+        while (words >> word) { advertise(word); }
+        std::istringstream items("c,d");
+        while (std::getline(items, word, ',')) { advertise(word); }"#,
+    );
+    assert_eq!(names(&node), ["a", "b", "c", "d"]);
+}
+
+#[test]
+fn algorithms_work_on_whole_containers() {
+    let node = node(
+        r#"std::vector<std::string> first{"a"}, second{"b/c"};
+        first.insert(first.end(), second.begin(), second.end());
+        if (std::find(first.begin(), first.end(), "z") != first.end()) { advertise("never"); }
+        if (first == second) { advertise("never"); }
+        for (auto topic : first) { std::replace(topic.begin(), topic.end(), '/', '_'); advertise(topic); }"#,
+    );
+    assert_eq!(names(&node), ["a", "b_c"]);
+}
+
+#[test]
+fn names_are_printed_and_matched() {
+    let node = node(
+        r#"advertise(uFormat("image%d_%s", 2, "raw"));
+        if (fnmatch("i*u*", "imu", 0) == 0) { advertise("imu"); }
+        if (fnmatch("g*s", "imu", 0) == 0) { advertise("never"); }"#,
+    );
+    assert_eq!(names(&node), ["image2_raw", "imu"]);
+}
+
+#[test]
+fn an_endpoint_tells_its_full_name() {
+    let node = node(
+        r#"auto input = create_publisher<Text>("scan", 1);
+        advertise(std::string(input->get_topic_name()) + "/filtered");"#,
+    );
+    assert_eq!(names(&node), ["scan", "/scan/filtered"]);
+}
