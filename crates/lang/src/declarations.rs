@@ -16,6 +16,8 @@ pub struct Declarations<'a> {
     /// These share a scope, because `serve` and `call` take either.
     pub services_and_actions: NameTable<'a>,
     pub nodes: NameTable<'a>,
+    pub plugins: NameTable<'a>,
+    pub parts: NameTable<'a>,
     pub systems: NameTable<'a>,
 }
 
@@ -32,6 +34,8 @@ impl<'a> Declarations<'a> {
             messages: table(&["message"]),
             services_and_actions: table(&["service", "action"]),
             nodes: table(&["node"]),
+            plugins: table(&["plugin"]),
+            parts: table(&["part"]),
             systems: table(&["system"]),
         }
     }

@@ -10,6 +10,8 @@
 //! reports it and goes on, so one run shows them all. A graph that lost a part that way is marked
 //! `partial`.
 //!
+//! An `external node` whose members depend on its parameters becomes a [`template`].
+//!
 //! [`print_model`] goes the other way, and [`parameter_file`] reads ROS 2's YAML parameter files.
 //!
 //! This crate only reports what keeps a model from being read. Whether the system would work is for
@@ -31,6 +33,7 @@ pub mod rules;
 mod shapes;
 mod system;
 mod tasks;
+pub mod template;
 #[cfg(test)]
 mod test_support;
 mod types;
@@ -51,6 +54,7 @@ use roswright_model::source::{FileId, Sources, Span};
 use roswright_model::task::Domain;
 use roswright_syntax::ast::Member;
 use std::sync::Arc;
+use template::Entries;
 use types::TypeResolver;
 
 /// Everything that a set of model files defines.
@@ -61,6 +65,8 @@ pub struct Model {
     pub systems: Vec<Graph>,
     /// The names of all declared systems, subsystems included.
     pub system_names: Vec<String>,
+    /// The external plugins and parts, and the external nodes that depend on their parameters or release.
+    pub entries: Entries,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -152,7 +158,15 @@ fn lower_declarations(
     let requirements = Requirements::lower(&declarations, &mut report);
     let types = TypeResolver::new(&declarations, &packages, catalog);
     let interfaces = interfaces::lower(&declarations, &types, &mut report);
-    let node_types = node::lower(&declarations, &packages, &profiles, &types, &mut report);
+    let entries = template::lower::lower(&declarations, None, &profiles, &types, &mut report);
+    let node_types = node::lower(
+        &declarations,
+        &packages,
+        &profiles,
+        &types,
+        &entries,
+        &mut report,
+    );
     let benches = bench::lower(members, &node_types, &types, sources, &mut report);
 
     let context = system::Context {
@@ -160,6 +174,7 @@ fn lower_declarations(
         packages: &packages,
         requirements: &requirements,
         node_types: &node_types,
+        entries: &entries,
         has_other_sources: options.has_other_sources,
     };
     let mut systems = system::lower(&context, options.system, sources, &mut report);
@@ -188,7 +203,31 @@ fn lower_declarations(
         library,
         systems,
         system_names: declarations.systems.names().map(String::from).collect(),
+        entries,
         diagnostics: report.diagnostics,
+    }
+}
+
+/// Lowers the file of the catalogue that describes `package`. Only the entries and the diagnostics are filled in.
+pub fn lower_catalogue_file(text: &str, file: FileId, package: &str) -> Model {
+    let mut report = Report::default();
+    let members = parse_file(text, file, &mut report);
+    if !report.is_empty() {
+        return Model::failed(report);
+    }
+    shapes::validate(&members, &mut report);
+
+    let declarations = Declarations::collect(&members, &mut report);
+    let profiles = Profiles::lower(&declarations, &mut report);
+    let packages = Packages::default();
+    let catalog = Catalog::default();
+    let types = TypeResolver::new(&declarations, &packages, &catalog);
+
+    let package = Some(package);
+    Model {
+        entries: template::lower::lower(&declarations, package, &profiles, &types, &mut report),
+        diagnostics: report.diagnostics,
+        ..Model::default()
     }
 }
 

@@ -5,6 +5,7 @@ use crate::members::{Decl, Members, name_of, name_span};
 use crate::report::Report;
 use crate::rules::{DUPLICATE_DECLARATION, QOS_INVALID, UNRESOLVED};
 use crate::values::{ValueError, parse_count, parse_period};
+use roswright_model::node_type::Role;
 use roswright_model::qos::{Policy, Profile, Qos, Setting, Values};
 use roswright_model::source::Span;
 use roswright_model::words::one_of;
@@ -123,13 +124,20 @@ impl<'a> Profiles<'a> {
         self.get("unknown")
     }
 
-    /// Lowers `qos: name`, `qos: { policies }` or `qos: name { policies }`.
+    /// Lowers `qos: name`, `qos: { policies }` or `qos: name { policies }`. The `computed` policy is left
+    /// to the caller.
     pub fn endpoint_profile(
         &self,
         setting: Option<&ast::Setting>,
-        default_name: &str,
+        role: Role,
+        computed: Option<Policy>,
         report: &mut Report,
     ) -> Arc<Profile> {
+        let default_name = if role.is_topic() {
+            "default"
+        } else {
+            "services_default"
+        };
         let Some(setting) = setting else {
             return self.get(default_name);
         };
@@ -139,7 +147,8 @@ impl<'a> Profiles<'a> {
             (_, None) => return self.resolve(&setting.value, report),
         };
 
-        let entries = report.read_entries(Some(policies));
+        let mut entries = report.read_entries(Some(policies));
+        entries.retain(|entry| computed.is_none_or(|policy| policy.name() != entry.key.text));
         let mut profile = refine(&base, entries.into_iter(), report);
 
         // `name { … }` keeps the name only if the block changes nothing.

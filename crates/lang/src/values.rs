@@ -169,7 +169,7 @@ fn parse_text(expr: &Expr) -> Result<String, ValueError> {
 }
 
 /// The value of a ROS parameter or of a message field.
-fn parse_value(expr: &Expr) -> Result<Value, ValueError> {
+pub fn parse_value(expr: &Expr) -> Result<Value, ValueError> {
     if let Some(literal) = number_literal(expr) {
         if !literal.unit.is_empty() {
             return Err(ValueError::UnexpectedUnit);

@@ -1,7 +1,7 @@
 //! The distributions of ROS 2, and the questions whose answers differ between them.
 
 /// In order of release.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Distro {
     Foxy,
     Galactic,

@@ -1,24 +1,29 @@
 //! Builds one node type for each node of a program, from all the descriptions of it.
 
+use super::entries::fill_gaps;
 use super::{Descriptions, merge};
 use heck::ToUpperCamelCase;
+use roswright_lang::template::Instance;
 use roswright_launch::{LaunchedNode, Program};
-use roswright_model::names::claim_unique;
+use roswright_model::names::join;
 use roswright_model::node_type::{Language, NodeType};
+use roswright_model::origin::Origin;
 use roswright_packages::Package;
-use roswright_source::Reading;
+use roswright_source::{GivenValues, Reading};
 use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 use tracing::debug;
 
 /// What the definitions of a program's nodes depend on.
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Default, PartialEq, Eq, Hash)]
 pub struct DefinitionKey {
     package: Option<String>,
     folder: Option<PathBuf>,
-    program: Program,
+    program: Option<Program>,
     reading: Option<*const Reading>,
+    /// Instances are kept for the whole run, so an address is never used again.
+    instance: Option<*const Instance>,
 }
 
 pub struct CachedDefinitions {
@@ -27,46 +32,88 @@ pub struct CachedDefinitions {
     _reading: Option<Rc<Reading>>,
 }
 
+/// What is known of a program, besides its description files.
+pub struct Evidence<'e> {
+    pub modelled: Option<Arc<NodeType>>,
+    pub package: Option<&'e Package>,
+    pub reading: Option<&'e Rc<Reading>>,
+    pub catalogued: Option<Rc<Instance>>,
+}
+
 impl Descriptions<'_> {
-    /// One definition for each node of the reading. Without a reading there is just one.
+    /// One definition for each node of the reading, or else of the catalogue. Without either there is just one.
     pub(super) fn definitions(
         &mut self,
         started: &LaunchedNode,
-        modelled: Option<Arc<NodeType>>,
-        package: Option<&Package>,
-        reading: Option<&Rc<Reading>>,
+        evidence: &Evidence,
+        values: &dyn Fn(Option<&str>) -> GivenValues,
     ) -> Vec<Arc<NodeType>> {
         let key = DefinitionKey {
             package: started.package.clone(),
-            folder: package.map(|package| package.folder.clone()),
-            program: started.program.clone(),
-            reading: reading.map(Rc::as_ptr),
+            folder: evidence.package.map(|package| package.folder.clone()),
+            program: Some(started.program.clone()),
+            reading: evidence.reading.map(Rc::as_ptr),
+            instance: evidence.catalogued.as_ref().map(Rc::as_ptr),
         };
         if let Some(cached) = self.definitions.get(&key) {
             return cached.definitions.clone();
         }
 
-        let from_source = reading.map(|reading| nodes_in(reading)).unwrap_or_default();
-        let from_files = self.descriptions_in_files(started, package, &from_source);
-        self.log_descriptions(started, modelled.as_deref(), &from_files, &from_source);
+        let mut from_code = evidence.reading.map(|it| nodes_in(it)).unwrap_or_default();
+        let from_files = self.descriptions_in_files(started, evidence.package, &from_code);
+
+        // A complete description of the user's leaves nothing for the catalogue to say.
+        let is_open = from_files.iter().all(NodeType::is_partial);
+        if let Some(instance) = evidence.catalogued.as_ref().filter(|_| is_open) {
+            match evidence.reading {
+                Some(reading) => fill_from_catalogue(&mut from_code, reading, instance, values),
+                None => from_code.extend(instance.nodes.iter().map(|it| it.definition.clone())),
+            }
+        }
+        let modelled = evidence.modelled.as_deref();
+        self.log_descriptions(started, modelled, &from_files, &from_code);
 
         // A model or a file describes one node, which is taken to be the first that the program makes.
-        let mut from_source = from_source.into_iter();
-        let mut parts = Vec::from_iter(modelled.as_deref().cloned());
+        let mut from_code = from_code.into_iter();
+        let mut parts = Vec::from_iter(modelled.cloned());
         parts.extend(from_files);
-        parts.extend(from_source.next());
+        parts.extend(from_code.next());
 
         let program_name = started.program.base_name();
         let mut definitions = vec![self.define(parts, &program_name, started)];
-        for node in from_source {
+        for node in from_code {
             let name = node.default_name.clone().unwrap_or(program_name.clone());
             definitions.push(self.define(vec![node], &name, started));
         }
 
-        self.node_types.extend(definitions.iter().cloned());
         let cached = CachedDefinitions {
             definitions: definitions.clone(),
-            _reading: reading.cloned(),
+            _reading: evidence.reading.cloned(),
+        };
+        self.definitions.insert(key, cached);
+        definitions
+    }
+
+    /// A template of the model says all that there is to say, so nothing is merged into it.
+    pub(super) fn definitions_of_template(
+        &mut self,
+        instance: &Rc<Instance>,
+    ) -> Vec<Arc<NodeType>> {
+        let key = DefinitionKey {
+            instance: Some(Rc::as_ptr(instance)),
+            ..DefinitionKey::default()
+        };
+        if let Some(cached) = self.definitions.get(&key) {
+            return cached.definitions.clone();
+        }
+
+        let nodes = instance.nodes.iter();
+        let definitions: Vec<_> = nodes
+            .map(|it| self.register(it.definition.clone()))
+            .collect();
+        let cached = CachedDefinitions {
+            definitions: definitions.clone(),
+            _reading: None,
         };
         self.definitions.insert(key, cached);
         definitions
@@ -80,8 +127,8 @@ impl Descriptions<'_> {
         started: &LaunchedNode,
     ) -> Arc<NodeType> {
         let mut node = merge::merged(parts, started.span, &mut self.findings);
-        node.name = claim_unique(&name.to_upper_camel_case(), &mut self.type_names);
-        node.package = started.package.clone();
+        node.name = name.to_upper_camel_case();
+        node.package = started.package.clone().or(node.package);
 
         match &started.program {
             Program::Executable(name) => node.executable = Some(name.clone()),
@@ -97,7 +144,7 @@ impl Descriptions<'_> {
             node.unknown_endpoints = None;
             node.unknown_parameters = None;
         }
-        Arc::new(node)
+        self.register(node)
     }
 
     fn log_descriptions(
@@ -114,7 +161,11 @@ impl Descriptions<'_> {
             self.log_description(started, "NoDL or parameter library", node);
         }
         for node in from_source {
-            self.log_description(started, "source", node);
+            let kind = match node.origin {
+                Origin::Catalogue => "catalogue",
+                _ => "source",
+            };
+            self.log_description(started, kind, node);
         }
 
         if modelled.is_none() && from_files.is_empty() && from_source.is_empty() {
@@ -140,4 +191,25 @@ fn nodes_in(reading: &Reading) -> Vec<NodeType> {
         first.mark_partial(gap.span, &gap.reason);
     }
     nodes
+}
+
+/// The nodes are matched by name. Launch gives all the nodes of a process one name, and then the first counts.
+fn fill_from_catalogue(
+    nodes: &mut [NodeType],
+    reading: &Reading,
+    instance: &Instance,
+    values: &dyn Fn(Option<&str>) -> GivenValues,
+) {
+    let mut unmatched: Vec<_> = instance.nodes.iter().collect();
+    for (node, read) in nodes.iter_mut().zip(&reading.nodes) {
+        let position = unmatched
+            .iter()
+            .position(|other| other.name == read.name && other.namespace == read.namespace);
+
+        if let Some(position) = position {
+            let full_name = read.name.as_ref().map(|name| join(&read.namespace, name));
+            let catalogued = &unmatched.remove(position).definition;
+            fill_gaps(node, catalogued, &values(full_name.as_deref()));
+        }
+    }
 }

@@ -1,5 +1,6 @@
 //! One node of a started program, before it joins a graph.
 
+use roswright_lang::template::Instance;
 use roswright_launch::LaunchedNode;
 use roswright_model::names::{NodeName, WrittenRemap};
 use roswright_model::node_type::NodeType;
@@ -38,6 +39,33 @@ impl Described {
             values_in_code: GivenValues::default(),
             remaps_in_code: Vec::new(),
         }
+    }
+
+    /// The nodes that an entry makes, with one definition for each.
+    pub fn from_instance(
+        started: &LaunchedNode,
+        instance: &Instance,
+        definitions: Vec<Arc<NodeType>>,
+    ) -> Vec<Self> {
+        let mut nodes = instance.nodes.iter().zip(definitions);
+        let main_node = nodes.next().map(|(node, definition)| Described {
+            namespace: node.namespace.clone(),
+            ..Described::without_source(started, definition)
+        });
+
+        let is_component = started.container.is_some();
+        let children = nodes.map(|(child, definition)| Described {
+            name: child.name.clone(),
+            namespace: child.namespace.clone(),
+            takes_arguments: !is_component,
+            takes_container_arguments: is_component,
+            values_in_code: GivenValues {
+                assignments: child.inherited.clone(),
+                ..GivenValues::default()
+            },
+            ..Described::without_source(started, definition)
+        });
+        main_node.into_iter().chain(children).collect()
     }
 
     pub fn from_source(read: &ReadNode, definition: Arc<NodeType>) -> Self {

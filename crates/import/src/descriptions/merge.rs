@@ -75,8 +75,10 @@ fn add_facts(node: &mut NodeType, mut part: NodeType, findings: &mut Vec<Diagnos
 
     node.default_name = node.default_name.take().or(part.default_name);
     node.parameter_reads.append(&mut part.parameter_reads);
+    node.assumed_distros.append(&mut part.assumed_distros);
     node.frame_uses.append(&mut part.frame_uses);
     node.hardware_needs.append(&mut part.hardware_needs);
+    node.loads_plugins |= part.loads_plugins;
     node.managed |= part.managed;
     node.configures_itself |= part.configures_itself;
     node.intra_process |= part.intra_process;

@@ -1,12 +1,14 @@
 //! What a launched program publishes, subscribes to and declares, which no launch file says.
 //!
 //! [`Descriptions::describe`] is the way in. `code` reads the program's source, `lookup` finds the NoDL and
-//! parameter library files about it, and `definitions` has `merge` combine these with the model.
+//! parameter library files about it, `entries` evaluates the catalogue and the model's templates, and
+//! `definitions` has `merge` combine these with the model.
 
 mod code;
 mod definitions;
 mod described;
 mod documents;
+mod entries;
 mod lookup;
 mod merge;
 mod nodl;
@@ -23,11 +25,13 @@ pub use parameter_library::is_parameter_library;
 pub use program::{code_of, counterpart_of, run_alone};
 
 use crate::rules::INCOMPLETE;
+use definitions::Evidence;
 use package_files::DescriptionFiles;
 use roswright_files::{Packages, ReadError, shown_path};
 use roswright_launch::{Launched, LaunchedNode, Program};
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::distro::Distro;
+use roswright_model::names::claim_unique;
 use roswright_model::node_type::NodeType;
 use roswright_model::source::{FileId, Sources, Span};
 use roswright_packages::{Builds, Package};
@@ -64,6 +68,7 @@ pub struct Descriptions<'a> {
     named_descriptions: Vec<lookup::NamedDescription>,
     /// The nodes of the model, by their package and program.
     in_model: FxHashMap<(Option<String>, Program), Arc<NodeType>>,
+    entries: entries::EntryStore,
     /// The names of node types that are taken.
     type_names: FxHashSet<String>,
 
@@ -108,6 +113,7 @@ impl<'a> Descriptions<'a> {
             named_sources: FxHashMap::default(),
             named_descriptions: Vec::new(),
             in_model,
+            entries: entries::EntryStore::new(distro),
             type_names: declared.iter().map(|node| node.name.clone()).collect(),
             reader: Reader::default(),
             package_files: FxHashMap::default(),
@@ -172,44 +178,105 @@ impl<'a> Descriptions<'a> {
         started: &LaunchedNode,
         values: &dyn Fn(Option<&str>) -> GivenValues,
     ) -> Vec<Described> {
+        if let Some(found) = self.entries_in_model(started) {
+            let instance = self.instantiate(&found, started, values);
+            self.check_instance(&found, &instance, started);
+            let definitions = self.definitions_of_template(&instance);
+            return Described::from_instance(started, &instance, definitions);
+        }
+
         let modelled = self.declared_in_model(started);
         let package = self.package_of(started);
         let reading = self.read_source(started, package.as_ref(), modelled.as_deref(), values);
-
-        if let Some(reading) = reading.as_ref().filter(|reading| !reading.nodes.is_empty()) {
-            let definitions =
-                self.definitions(started, modelled, package.as_deref(), Some(reading));
-            let nodes = reading.nodes.iter().zip(definitions);
-            return nodes
-                .map(|(read, definition)| Described::from_source(read, definition))
-                .collect();
-        }
-
-        let definitions = match modelled {
-            Some(modelled) => {
-                self.log_description(started, "model", &modelled);
-                vec![modelled]
-            }
-            None => self.definitions(started, None, package.as_deref(), None),
+        let mut evidence = Evidence {
+            modelled,
+            package: package.as_deref(),
+            reading: reading.as_ref().filter(|reading| !reading.nodes.is_empty()),
+            catalogued: None,
         };
 
-        // Source that shows no node is worth a note, unless a description makes up for it.
-        if let Some(gap) = reading
-            .as_ref()
-            .and_then(|reading| reading.unknown_nodes.as_ref())
-            && definitions
-                .iter()
-                .any(|node| node.unknown_endpoints.is_some())
+        match evidence.reading {
+            Some(reading) => {
+                let has_gaps = reading.nodes.iter().any(|it| it.definition.is_partial());
+                if has_gaps && evidence.modelled.is_none() {
+                    let found = self.entries_in_catalogue(started);
+                    evidence.catalogued = found.map(|it| self.instantiate(&it, started, values));
+                }
+
+                let definitions = self.definitions(started, &evidence, values);
+                let nodes = reading.nodes.iter().zip(definitions);
+                nodes
+                    .map(|(read, definition)| Described::from_source(read, definition))
+                    .collect()
+            }
+            None => {
+                let nodes = self.describe_without_source(started, evidence, values);
+                self.note_unread_program(started, reading.as_deref(), &nodes);
+                nodes
+            }
+        }
+    }
+
+    /// Gives a node type that is built elsewhere a name of its own, and adds it to the library.
+    pub fn register(&mut self, mut node: NodeType) -> Arc<NodeType> {
+        node.name = claim_unique(&node.name, &mut self.type_names);
+        let node = Arc::new(node);
+        self.node_types.push(node.clone());
+        node
+    }
+
+    fn describe_without_source(
+        &mut self,
+        started: &LaunchedNode,
+        mut evidence: Evidence,
+        values: &dyn Fn(Option<&str>) -> GivenValues,
+    ) -> Vec<Described> {
+        if let Some(modelled) = evidence.modelled {
+            self.log_description(started, "model", &modelled);
+            return vec![Described::without_source(started, modelled)];
+        }
+
+        // A package whose build files are understood and lack the program is not the one in the catalogue.
+        let is_absent = evidence.package.is_some_and(|package| {
+            package.unknown_programs.is_none()
+                && package.build_file().exists()
+                && code_of(package, &started.program).is_none()
+        });
+        match self.entries_in_catalogue(started).filter(|_| !is_absent) {
+            Some(found) => {
+                let instance = self.instantiate(&found, started, values);
+                self.check_instance(&found, &instance, started);
+                evidence.catalogued = Some(instance);
+            }
+            None if evidence.package.is_none() => self.check_uncatalogued(started),
+            None => {}
+        }
+
+        let definitions = self.definitions(started, &evidence, values);
+        match &evidence.catalogued {
+            Some(instance) => Described::from_instance(started, instance, definitions),
+            None => definitions
+                .into_iter()
+                .map(|definition| Described::without_source(started, definition))
+                .collect(),
+        }
+    }
+
+    /// Source that shows no node is worth a note, unless a description makes up for it.
+    fn note_unread_program(
+        &mut self,
+        started: &LaunchedNode,
+        reading: Option<&Reading>,
+        nodes: &[Described],
+    ) {
+        let is_incomplete = |node: &Described| node.definition.unknown_endpoints.is_some();
+        if let Some(gap) = reading.and_then(|reading| reading.unknown_nodes.as_ref())
+            && nodes.iter().any(is_incomplete)
         {
             let program = started.program.text();
             let message = format!("no node is found in `{program}`: {}", gap.reason);
             self.findings.push(INCOMPLETE.at(gap.span, message));
         }
-
-        definitions
-            .into_iter()
-            .map(|definition| Described::without_source(started, definition))
-            .collect()
     }
 
     /// `None` if the source cannot be found, or is not needed.

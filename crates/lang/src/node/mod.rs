@@ -1,22 +1,35 @@
 //! Lowers `node` declarations to node types.
 
 mod callbacks;
+mod needs;
 mod parameters;
 mod ports;
 #[cfg(test)]
 mod tests;
 mod transforms;
 
+pub use needs::{FRAME_USE_KINDS, frame_use_kind};
+pub use parameters::ParameterReader;
+pub use ports::{port_head, read_rate, read_size};
+pub use transforms::tf_port;
+
 use crate::declarations::{Declarations, NameTable, unique};
 use crate::members::{Decl, Members, name_of};
 use crate::package::{Packages, check_package_name};
 use crate::qos::Profiles;
 use crate::report::Report;
+use crate::template::lower::first_template_form;
+use crate::template::{
+    Entries, Entry, EntryKind, Given, Start, USUAL_DISTROS, WithinModel, instantiate,
+};
 use crate::types::{TypeResolver, read_typed_value};
 use heck::ToSnakeCase;
 use roswright_model::names::validate_node_name;
 use roswright_model::node_type::{CallbackGroup, Language, NodeType, Role, StateField};
+use roswright_model::origin::Incomplete;
+use roswright_syntax::ast::Expr;
 use rustc_hash::FxHashMap;
+use std::slice::from_ref;
 use std::sync::Arc;
 
 const MAX_THREADS: u32 = 1024;
@@ -29,10 +42,21 @@ pub fn lower<'a>(
     packages: &Packages,
     profiles: &Profiles,
     types: &TypeResolver,
+    entries: &Entries,
     report: &mut Report,
 ) -> NodeTypes<'a> {
     let lower_node = |declaration: Decl<'a>| {
-        let mut node = NodeType::new(name_of(declaration), declaration.head, declaration.external);
+        let name = name_of(declaration);
+        if let Some(template) = entries.declared(EntryKind::Node, name) {
+            return (name, Arc::new(with_defaults(template, entries, report)));
+        }
+        if let Some(span) = first_template_form(declaration) {
+            let message =
+                "only an `external node` can depend on its parameters or release like this";
+            report.add_invalid(span, message);
+        }
+
+        let mut node = NodeType::new(name, declaration.head, declaration.external);
         lower_identity(&mut node, declaration, packages, report);
         lower_runtime_settings(&mut node, declaration, report);
 
@@ -45,9 +69,58 @@ pub fn lower<'a>(
             types,
             report,
         };
-        (name_of(declaration), Arc::new(lowering.lower_members()))
+        (name, Arc::new(lowering.lower_members()))
     };
     declarations.nodes.iter().map(lower_node).collect()
+}
+
+/// What a template is where it is given no values. Also reports the names in it that mean nothing.
+fn with_defaults(template: &Arc<Entry>, entries: &Entries, report: &mut Report) -> NodeType {
+    let evaluate = |given: Given| {
+        let mut provider = WithinModel {
+            entries,
+            values: &|_| given.clone(),
+        };
+        let start = Start::default();
+        instantiate(from_ref(template), &USUAL_DISTROS, &start, &mut provider)
+    };
+
+    // With no value known, every branch is taken. A part of the catalogue may declare anything.
+    let open = evaluate(Given::unknown());
+    if !open.lacks_part {
+        let parameters = open.nodes.iter().flat_map(|it| &it.definition.parameters);
+        let names: Vec<&str> = parameters.map(|it| it.name.as_str()).collect();
+        for (name, span) in &open.unresolved {
+            let what = "variable or earlier parameter";
+            report.add_unresolved(*span, what, name, names.iter().copied());
+        }
+    }
+
+    match evaluate(Given::default()).nodes.into_iter().next() {
+        Some(node) => node.definition,
+        None => NodeType::new(&template.name, template.span, true),
+    }
+}
+
+/// The lists of a node that may lack something.
+#[derive(Clone, Copy, Default)]
+pub struct Partial {
+    pub endpoints: bool,
+    pub parameters: bool,
+}
+
+pub fn read_partial(expr: Option<&Expr>, report: &mut Report) -> Partial {
+    let partial = |endpoints, parameters| Partial {
+        endpoints,
+        parameters,
+    };
+    let words = [
+        ("true", partial(true, true)),
+        ("false", partial(false, false)),
+        ("endpoints", partial(true, false)),
+        ("parameters", partial(false, true)),
+    ];
+    report.read_choice(expr, &words).unwrap_or_default()
 }
 
 /// Lowers the settings that say where the node is installed and what it is called.
@@ -62,9 +135,12 @@ fn lower_identity(
     node.executable = report.read_text(declaration.get("executable"));
     node.plugin = report.read_text(declaration.get("plugin"));
     node.default_name = report.read_text(declaration.get("default_name"));
-    if report.read_flag(declaration.get("partial")) {
-        node.mark_partial(declaration.head, "it is declared `partial`");
-    }
+    node.configures_itself = report.read_flag(declaration.get("configures_itself"));
+
+    let partial = read_partial(declaration.get("partial"), report);
+    let gap = || Incomplete::new(declaration.head, "it is declared `partial`");
+    node.unknown_endpoints = partial.endpoints.then(gap);
+    node.unknown_parameters = partial.parameters.then(gap);
 
     if let Some(name) = &node.default_name
         && let Some(expr) = declaration.get("default_name")
@@ -77,7 +153,8 @@ fn lower_identity(
     }
 
     // The node will be generated, so it needs a valid package and an executable.
-    reject_external_settings(declaration, &["plugin", "default_name", "partial"], report);
+    let keys = ["plugin", "default_name", "partial", "configures_itself"];
+    reject_external_settings(declaration, &keys, report);
     match (&node.package, declaration.get("package")) {
         (Some(package), Some(expr)) => check_package_name(package, expr.span, report),
         _ => {
@@ -139,6 +216,7 @@ impl NodeLowering<'_, '_> {
         self.lower_state();
         self.lower_ports();
         self.lower_lookups();
+        self.lower_needs();
         self.lower_waits_for();
         self.lower_callbacks();
         self.node

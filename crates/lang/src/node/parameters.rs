@@ -2,7 +2,8 @@
 
 use super::{NodeLowering, reject_external_settings};
 use crate::members::{Decl, Members, name_of, name_span, range_ends};
-use crate::types::read_typed_value;
+use crate::report::Report;
+use crate::types::{TypeResolver, read_typed_value};
 use roswright_model::interface::{Arity, Element, FieldType};
 use roswright_model::origin::Origin;
 use roswright_model::parameter::{Assignment, Parameter, Scalar, Value, ValueType};
@@ -37,80 +38,27 @@ impl NodeLowering<'_, '_> {
             return;
         }
 
-        let parameter = if self.node.external && type_expr.text == "unknown" {
-            Some(self.untyped_parameter(declaration, name))
-        } else {
-            self.typed_parameter(declaration, name, type_expr)
+        let mut reader = ParameterReader {
+            is_external: self.node.external,
+            types: self.types,
+            report: self.report,
         };
-        self.node.parameters.extend(parameter);
-    }
-
-    fn typed_parameter(
-        &mut self,
-        declaration: Decl,
-        name: String,
-        type_expr: &Expr,
-    ) -> Option<Parameter> {
-        let field_type = self.types.field_type(type_expr, self.report)?;
-        let Some(value_type) = parameter_type(&field_type) else {
-            let message =
-                "a parameter is a bool, a number or a string, or a list such as `float64[]`";
-            return self.report.invalid(type_expr.span, message);
+        let Some(mut parameter) = reader.without_default(declaration, type_expr) else {
+            return;
         };
 
-        // The range and the choices of a list apply to each of its items.
-        let item_type = FieldType {
-            arity: Arity::One,
-            ..field_type
-        };
-        let range = match declaration.get("range") {
-            Some(expr) => self.read_range(expr, &item_type),
-            None => implied_range(&item_type),
-        };
+        parameter.default = self.read_default(declaration, &name);
+        parameter.name = name;
 
-        let default = self.read_default(declaration, &name);
-        let needs_value = if self.node.external {
-            self.report.read_flag(declaration.get("required"))
-        } else {
-            reject_external_settings(declaration, &["length", "required"], self.report);
-            true
-        };
-
-        let length = declaration
-            .get("length")
-            .and_then(|expr| self.read_length(expr));
-        let choices = declaration
-            .get_list("choices")
-            .iter()
-            .filter_map(|choice| read_typed_value(choice, &item_type, self.report))
-            .collect();
-
-        Some(Parameter {
-            name,
-            doc: declaration.doc.clone(),
-            span: declaration.head,
-            value_type: Some(value_type),
-            origin: Origin::Model,
-            required: needs_value && default.is_none(),
-            default,
-            range,
-            choices,
-            length,
-            dynamic: self.report.read_flag(declaration.get("dynamic")),
-        })
-    }
-
-    /// `param name: unknown`, whose type is not known or which takes values of any type.
-    fn untyped_parameter(&mut self, declaration: Decl, name: String) -> Parameter {
-        let default = self.read_default(declaration, &name);
-        let needs_value = self.report.read_flag(declaration.get("required"));
-        Parameter {
-            doc: declaration.doc.clone(),
-            origin: Origin::Model,
-            required: needs_value && default.is_none(),
-            default,
-            ..Parameter::new(name, declaration.head, None)
+        // With `nonempty`, an empty default only says that a value must be given.
+        if declaration.get("nonempty").is_some() {
+            let is_refused = |default: &Assignment| parameter.refusal(&default.value).is_some();
+            if parameter.default.as_ref().is_some_and(is_refused) {
+                parameter.default = None;
+            }
         }
+        parameter.required &= parameter.default.is_none();
+        self.node.parameters.push(parameter);
     }
 
     /// The default is not checked against the type here. The parameter rules do that, as for any
@@ -123,6 +71,72 @@ impl NodeLowering<'_, '_> {
             value: self.report.read_value(Some(expr))?,
             span: expr.span,
         })
+    }
+}
+
+/// Reads the type and the limits of a `param`.
+pub struct ParameterReader<'r> {
+    pub is_external: bool,
+    pub types: &'r TypeResolver<'r>,
+    pub report: &'r mut Report,
+}
+
+impl ParameterReader<'_> {
+    /// The parameter without its name and its default. It is `required` if it would be with no default.
+    pub fn without_default(&mut self, declaration: Decl, type_expr: &Expr) -> Option<Parameter> {
+        let mut parameter = Parameter {
+            doc: declaration.doc.clone(),
+            origin: Origin::Model,
+            required: true,
+            ..Parameter::new(String::new(), declaration.head, None)
+        };
+
+        if self.is_external {
+            let is_nonempty = self.report.read_flag(declaration.get("nonempty"));
+            parameter.required = is_nonempty || self.report.read_flag(declaration.get("required"));
+            parameter.length = is_nonempty.then_some((1, u32::MAX));
+        } else {
+            let keys = ["length", "required", "nonempty"];
+            reject_external_settings(declaration, &keys, self.report);
+        }
+
+        // Its type is not known, or it takes values of any type.
+        if self.is_external && type_expr.text == "unknown" {
+            return Some(parameter);
+        }
+
+        let field_type = self.types.field_type(type_expr, self.report)?;
+        let Some(value_type) = parameter_type(&field_type) else {
+            let message =
+                "a parameter is a bool, a number or a string, or a list such as `float64[]`";
+            return self.report.invalid(type_expr.span, message);
+        };
+        parameter.value_type = Some(value_type);
+        parameter.dynamic = self.report.read_flag(declaration.get("dynamic"));
+
+        self.read_limits(declaration, field_type, &mut parameter);
+        Some(parameter)
+    }
+
+    fn read_limits(&mut self, declaration: Decl, field_type: FieldType, parameter: &mut Parameter) {
+        // The range and the choices of a list apply to each of its items.
+        let item_type = FieldType {
+            arity: Arity::One,
+            ..field_type
+        };
+        parameter.range = match declaration.get("range") {
+            Some(expr) => self.read_range(expr, &item_type),
+            None => implied_range(&item_type),
+        };
+
+        if let Some(expr) = declaration.get("length") {
+            parameter.length = self.read_length(expr);
+        }
+        parameter.choices = declaration
+            .get_list("choices")
+            .iter()
+            .filter_map(|choice| read_typed_value(choice, &item_type, self.report))
+            .collect();
     }
 
     /// `range: 0.1 .. 2.0`

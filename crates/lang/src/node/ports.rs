@@ -2,12 +2,15 @@
 
 use super::{NodeLowering, reject_external_settings};
 use crate::members::{Decl, Members, name_of};
+use crate::report::Report;
 use crate::rules::UNRESOLVED;
-use crate::types::Expected;
+use crate::types::{Expected, TypeResolver};
 use roswright_model::node_type::{NamePart, Port, PortName, Rate, Role, Wait};
 use roswright_model::parameter::{Scalar, ValueType};
+use roswright_model::qos::{Policy, Profile};
 use roswright_model::units::Dimension;
 use roswright_syntax::ast::{Expr, ExprKind};
+use std::sync::Arc;
 
 impl<'a> NodeLowering<'a, '_> {
     pub(super) fn lower_ports(&mut self) {
@@ -40,58 +43,22 @@ impl<'a> NodeLowering<'a, '_> {
     }
 
     fn port(&mut self, member: Decl, role: Role) -> Port {
-        let (expected, default_profile) = if role.is_topic() {
-            (Expected::Message, "default")
-        } else {
-            (Expected::ServiceOrAction, "services_default")
-        };
-
-        // A port whose type is wrong is kept with an unknown type, so references to it still
-        // resolve.
-        let type_name = member
-            .annotation
-            .first()
-            .and_then(|expr| self.types.endpoint_type(expr, expected, self.report))
-            .unwrap_or_default();
         let qos = member.setting("qos");
-        let profile = self
-            .profiles
-            .endpoint_profile(qos, default_profile, self.report);
+        let profile = self.profiles.endpoint_profile(qos, role, None, self.report);
 
-        let mut port = Port::new(name_of(member), member.head, role, type_name, profile);
-        port.doc = member.doc.clone();
+        let mut port = if self.node.external {
+            port_head(member, role, profile, self.types, self.report)
+        } else {
+            reject_external_settings(member, &["certain", "overridable"], self.report);
+            typed_port(member, role, profile, self.types, self.report)
+        };
         if let Some(expr) = member.get("name") {
             port.name = self.read_port_name(expr).unwrap_or(PortName::Unknown);
         }
         port.group = self.resolve_group(member);
-        port.certain = self.report.read_bool(member.get("certain")).unwrap_or(true);
-        if !self.node.external {
-            reject_external_settings(member, &["certain"], self.report);
-        }
-
-        port.rate = self.read_rate(member);
-        port.size = self.read_size(member);
+        port.rate = read_rate(member, self.report);
+        port.size = read_size(member, self.report);
         port
-    }
-
-    /// `rate: 10 Hz` or `rate: once`
-    pub(super) fn read_rate(&mut self, member: Decl) -> Option<Rate> {
-        let expr = member.get("rate")?;
-        if expr.text == "once" {
-            return Some(Rate::Once);
-        }
-        let hertz = self
-            .report
-            .read_positive(Some(expr), Dimension::Frequency)?;
-        Some(Rate::Hertz(hertz))
-    }
-
-    /// The size of one message, rounded up to whole bytes.
-    pub(super) fn read_size(&mut self, member: Decl) -> Option<u64> {
-        let bytes = self
-            .report
-            .read_positive(member.get("size"), Dimension::Size)?;
-        Some(bytes.ceil() as u64)
     }
 
     /// Reads a string or a parameter's name. An external node may also use `+` and `unknown`.
@@ -186,4 +153,71 @@ impl<'a> NodeLowering<'a, '_> {
             .filter_map(|name| self.resolve_port(name, role))
             .collect()
     }
+}
+
+/// A port whose type is wrong is kept with an unknown type, so references to it still resolve.
+fn typed_port(
+    member: Decl,
+    role: Role,
+    profile: Arc<Profile>,
+    types: &TypeResolver,
+    report: &mut Report,
+) -> Port {
+    let expected = if role.is_topic() {
+        Expected::Message
+    } else {
+        Expected::ServiceOrAction
+    };
+    let type_name = member
+        .annotation
+        .first()
+        .and_then(|expr| types.endpoint_type(expr, expected, report));
+
+    let type_name = type_name.unwrap_or_default();
+    let mut port = Port::new(name_of(member), member.head, role, type_name, profile);
+    port.doc = member.doc.clone();
+    port
+}
+
+/// The port of an external node, without the settings that a template may compute.
+pub fn port_head(
+    member: Decl,
+    role: Role,
+    profile: Arc<Profile>,
+    types: &TypeResolver,
+    report: &mut Report,
+) -> Port {
+    let mut port = match member.annotation.first() {
+        Some(type_expr) if type_expr.text == "unknown" => Port {
+            doc: member.doc.clone(),
+            ..Port::new(name_of(member), member.head, role, "".into(), profile)
+        },
+        _ => typed_port(member, role, profile, types, report),
+    };
+    port.certain = report.read_bool(member.get("certain")).unwrap_or(true);
+
+    let policies: Vec<_> = Policy::ALL.iter().map(|&it| (it.name(), it)).collect();
+    port.overridable = member.get("overridable").map(|list| {
+        let words = list.items().iter();
+        words
+            .filter_map(|word| report.read_choice(Some(word), &policies))
+            .collect()
+    });
+    port
+}
+
+/// `rate: 10 Hz` or `rate: once`
+pub fn read_rate(member: Decl, report: &mut Report) -> Option<Rate> {
+    let expr = member.get("rate")?;
+    if expr.text == "once" {
+        return Some(Rate::Once);
+    }
+    let hertz = report.read_positive(Some(expr), Dimension::Frequency)?;
+    Some(Rate::Hertz(hertz))
+}
+
+/// The size of one message, rounded up to whole bytes.
+pub fn read_size(member: Decl, report: &mut Report) -> Option<u64> {
+    let bytes = report.read_positive(member.get("size"), Dimension::Size)?;
+    Some(bytes.ceil() as u64)
 }

@@ -1,6 +1,7 @@
 //! A node's `broadcast` and `lookup` declarations, and the ports that `tf2_ros` opens for them.
 
 use super::NodeLowering;
+use super::ports::{read_rate, read_size};
 use crate::declarations::unique;
 use crate::members::{Decl, Members, name_of, required};
 use roswright_model::node_type::{Frames, Lookup, Port, PortName, Purpose, Rate, Role};
@@ -23,8 +24,8 @@ impl NodeLowering<'_, '_> {
         let mut port = tf_port(name_of(member), member.head, Role::Publisher, is_static);
         port.purpose = Purpose::Broadcast { frames, is_static };
         port.doc = member.doc.clone();
-        port.rate = self.read_rate(member);
-        port.size = self.read_size(member);
+        port.rate = read_rate(member, self.report);
+        port.size = read_size(member, self.report);
         if is_static && port.rate.is_none() {
             port.rate = Some(Rate::Once);
         }
@@ -75,7 +76,7 @@ impl NodeLowering<'_, '_> {
 }
 
 /// A port with the topic name, the type and the QoS that `tf2_ros` uses.
-fn tf_port(id: &str, span: Span, role: Role, is_static: bool) -> Port {
+pub fn tf_port(id: &str, span: Span, role: Role, is_static: bool) -> Port {
     let (topic, durability) = if is_static {
         ("/tf_static", Kind::TransientLocal)
     } else {

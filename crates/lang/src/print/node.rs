@@ -2,11 +2,13 @@
 
 use super::profiles::ProfileNames;
 use super::text::{Block, initializer, list, quoted_if_needed, with_doc};
+use crate::node::FRAME_USE_KINDS;
+use roswright_model::frames::{Frame, FrameUse, FrameUseKind};
 use roswright_model::graph::Library;
 use roswright_model::interface::split_type;
 use roswright_model::node_type::{
-    Callback, CallbackGroup, Cost, Frames, Language, Lookup, NodeType, Port, PortName, Purpose,
-    Rate, StateField, Trigger,
+    Callback, CallbackGroup, Cost, Frames, HardwareNeed, Language, Lookup, NodeType, Port,
+    PortName, Purpose, Rate, StateField, Trigger,
 };
 use roswright_model::parameter::Parameter;
 use roswright_model::units::{Dimension, duration_text};
@@ -50,7 +52,7 @@ impl NodePrinter<'_> {
         block.set_optional("executable", node.executable.as_deref().map(quoted));
         block.set_optional("plugin", node.plugin.as_deref().map(quoted));
         block.set_optional("default_name", node.default_name.as_deref().map(quoted));
-        block.set_if(node.is_partial(), "partial", true);
+        block.set_optional("partial", partial_word(node));
 
         block.set_if(
             node.language != Language::Python,
@@ -58,6 +60,7 @@ impl NodePrinter<'_> {
             node.language.word(),
         );
         block.set_if(node.managed, "lifecycle", "managed");
+        block.set_if(node.configures_itself, "configures_itself", true);
         block.set_if(node.critical, "critical", true);
         block.set_if(node.intra_process, "intra_process", true);
         block.set_optional("threads", node.threads);
@@ -78,6 +81,8 @@ impl NodePrinter<'_> {
         block.extend(node.groups.iter().map(callback_group));
         block.extend((0..node.ports.len()).filter_map(|index| self.port(index)));
         block.extend(node.lookups.iter().map(lookup));
+        block.extend(node.frame_uses.iter().map(frame_use));
+        block.extend(node.hardware_needs.iter().map(hardware_need));
         block.extend(
             node.callbacks
                 .iter()
@@ -252,6 +257,46 @@ fn callback_group(group: &CallbackGroup) -> String {
 fn lookup(lookup: &Lookup) -> String {
     let block = transform_block("lookup", &lookup.id, &lookup.frames);
     with_doc(&lookup.doc, block.finish())
+}
+
+fn partial_word(node: &NodeType) -> Option<&'static str> {
+    match (&node.unknown_endpoints, &node.unknown_parameters) {
+        (Some(_), Some(_)) => Some("true"),
+        (Some(_), None) => Some("endpoints"),
+        (None, Some(_)) => Some("parameters"),
+        (None, None) => None,
+    }
+}
+
+/// The endpoints on `/tf` are among the ports, so this is a `frame` and no `broadcast` or `lookup`.
+fn frame_use(used: &FrameUse) -> String {
+    let name = |frame: &Option<Frame>| match frame {
+        Some(frame) => quoted(&frame.name),
+        None => "unknown".into(),
+    };
+
+    let mut block = Block::new("frame used");
+    if used.kind == FrameUseKind::Mention {
+        block.set("name", name(&used.child));
+    } else {
+        let kind = FRAME_USE_KINDS.iter().find(|(_, kind)| *kind == used.kind);
+        block.set_optional("kind", kind.map(|(word, _)| word));
+        block.set("parent", name(&used.parent));
+        block.set("child", name(&used.child));
+    }
+    block.set_if(!used.certain, "certain", false);
+    block.finish()
+}
+
+fn hardware_need(need: &HardwareNeed) -> String {
+    let keyword = if need.is_command {
+        "command_interface"
+    } else {
+        "state_interface"
+    };
+    let mut block = Block::new(format!("{keyword} {}", quoted(&need.name)));
+    block.set_if(!need.certain, "certain", false);
+    block.finish()
 }
 
 fn transform_block(keyword: &str, id: &str, frames: &Frames) -> Block {

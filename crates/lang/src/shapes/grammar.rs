@@ -71,6 +71,8 @@ pub static FILE: Shape = shape("file", Head::BARE).children(&[
     shape("service", Head::NAMED).children(SERVICE_PARTS),
     shape("action", Head::NAMED).children(ACTION_PARTS),
     NODE,
+    PLUGIN,
+    PART,
     SYSTEM,
     shape("domain", Head::NAMED).children(DOMAIN_MEMBERS),
     shape("robot", Head::NAMED)
@@ -122,7 +124,7 @@ const fn field_list(keyword: &'static str, head: Head) -> Shape {
 
 pub static NODE: Shape = shape("node", Head::NODE)
     .settings(NODE_SETTINGS)
-    .children(NODE_MEMBERS);
+    .children(&NODE_MEMBERS);
 
 static NODE_SETTINGS: &[&str] = &[
     "language",
@@ -132,19 +134,52 @@ static NODE_SETTINGS: &[&str] = &[
     "executable",
     "plugin",
     "default_name",
+    "default_namespace",
     "partial",
     "threads",
     "intra_process",
     "waits_for",
+    "configures_itself",
+    "distros",
 ];
 
-static NODE_MEMBERS: &[Shape] = &[
+static PLUGIN: Shape = shape("plugin", Head::EXTERNAL)
+    .settings(&[
+        "package",
+        "class",
+        "base",
+        "distros",
+        "lifecycle",
+        "configures_itself",
+        "partial",
+    ])
+    .children(&NODE_MEMBERS);
+
+static PART: Shape = block("part", Head::EXTERNAL);
+
+/// A block of a template, which holds what a node does.
+const fn block(keyword: &'static str, head: Head) -> Shape {
+    shape(keyword, head)
+        .settings(&["lifecycle", "configures_itself", "partial"])
+        .children(&NODE_MEMBERS)
+}
+
+static NODE_MEMBERS: [Shape; 24] = [
     PARAMETER,
     shape("state", Head::STATE),
-    shape("publish", Head::TYPED).settings(&["name", "qos", "rate", "size", "certain"]),
+    shape("publish", Head::TYPED).settings(&[
+        "name",
+        "qos",
+        "rate",
+        "size",
+        "certain",
+        "overridable",
+        "type",
+        "distros",
+    ]),
     shape("subscribe", Head::TYPED).settings(CALLBACK_ENDPOINT_SETTINGS),
     shape("serve", Head::TYPED).settings(CALLBACK_ENDPOINT_SETTINGS),
-    shape("call", Head::TYPED).settings(&["name", "qos", "group", "certain"]),
+    shape("call", Head::TYPED).settings(&["name", "qos", "group", "certain", "type", "distros"]),
     shape("timer", Head::NAMED).settings(&[
         "period",
         "rate",
@@ -167,16 +202,53 @@ static NODE_MEMBERS: &[Shape] = &[
         "group",
     ]),
     shape("group", Head::NAMED).settings(&["kind"]),
-    shape("broadcast", Head::NAMED).settings(&["parent", "child", "static", "rate", "size"]),
-    shape("lookup", Head::NAMED).settings(&["parent", "child"]),
+    shape("broadcast", Head::NAMED).settings(&[
+        "parent", "child", "static", "rate", "size", "topic", "certain", "distros",
+    ]),
+    shape("lookup", Head::NAMED).settings(&["parent", "child", "certain", "distros"]),
     shape("driver", Head::NAMED)
         .settings(&["period"])
         .children(DRIVER_CHANNELS),
+    // The rest are for external nodes.
+    shape("frame", Head::NAMED)
+        .settings(&["name", "kind", "parent", "child", "certain", "distros"]),
+    shape("command_interface", Head::QUOTED).settings(&["certain", "distros"]),
+    shape("state_interface", Head::QUOTED).settings(&["certain", "distros"]),
+    block("when", Head::COMMAND.shown_as("CONDITION { … }")),
+    block("otherwise", Head::BARE),
+    block("only", Head::COMMAND.shown_as("RELEASES { … }")).settings(&[
+        "executable",
+        "plugin",
+        "class",
+        "default_name",
+        "default_namespace",
+        "lifecycle",
+        "configures_itself",
+        "partial",
+    ]),
+    block("each", Head::NAMED).settings(&[
+        "in", "words", "groups", "numbered", "from", "partial", "distros",
+    ]),
+    block("under", Head::QUOTED.shown_as("\"PREFIX\"")).settings(&["partial", "distros"]),
+    block("node", Head::NAMED).settings(&[
+        "name",
+        "namespace",
+        "inherits",
+        "lifecycle",
+        "configures_itself",
+        "partial",
+        "distros",
+    ]),
+    shape("let", Head::EXPORT.shown_as("NAME = VALUE")).settings(&["distros"]),
+    shape("include", Head::DOTTED.shown_as("PART")).settings(&["distros"]),
+    shape("load", Head::NAMED).settings(&["class", "base", "distros"]),
 ];
 
 /// A `param` without a type is a group of parameters.
 static PARAMETER: Shape = shape("param", Head::PARAMETER)
-    .settings(&["range", "choices", "length", "dynamic", "required"])
+    .settings(&[
+        "range", "choices", "length", "dynamic", "required", "nonempty", "distros",
+    ])
     .children(std::slice::from_ref(&PARAMETER));
 
 static CALLBACK_ENDPOINT_SETTINGS: &[&str] = &[
@@ -189,6 +261,9 @@ static CALLBACK_ENDPOINT_SETTINGS: &[&str] = &[
     "cost",
     "group",
     "certain",
+    "overridable",
+    "type",
+    "distros",
 ];
 
 static DRIVER_CHANNELS: &[Shape] = &[

@@ -162,6 +162,10 @@ impl Head {
         external: Presence::Optional,
         ..Head::NAMED
     };
+    pub const EXTERNAL: Head = Head {
+        external: Presence::Required,
+        ..Head::NAMED
+    };
     pub const CONSTANT: Head = Head {
         usage: "NAME: TYPE = VALUE",
         value: Presence::Required,

@@ -3,6 +3,7 @@
 use super::Expansion;
 use super::scope::{Child, Instance, InstanceSettings, Scope, subsystem_index};
 use crate::members::{Decl, Members, name_of, name_span};
+use crate::template::EntryKind;
 use roswright_model::graph::{Endpoint, Node, Subsystem};
 use roswright_model::names::{self, NodeName, Remap, WrittenRemap};
 use roswright_model::node_type::{NodeType, Port};
@@ -221,15 +222,27 @@ impl<'a> Expansion<'a, '_> {
         }
 
         node.subsystem = subsystem_index(scope);
-        node.path = settings.path;
+        node.path = settings.path.clone();
         node.host = settings.host;
         node.domain = settings.domain;
         node.critical = settings.critical.unwrap_or(node.critical);
         node.intra_process = settings.intra_process.unwrap_or(node.intra_process);
 
-        self.graph.is_partial |= node_type.unknown_endpoints.is_some();
+        let index = self.graph.nodes.len();
+        match self
+            .context
+            .entries
+            .declared(EntryKind::Node, &node_type.name)
+        {
+            Some(template) => self.add_from_template(node, template, instance, &settings),
+            None => self.push_node(node),
+        }
+        Child::Node(index)
+    }
+
+    pub(super) fn push_node(&mut self, node: Node) {
+        self.graph.is_partial |= node.definition.unknown_endpoints.is_some();
         self.graph.nodes.push(node);
-        Child::Node(self.graph.nodes.len() - 1)
     }
 
     /// A node is named after its instance, unless a valid `name:` is given.
@@ -249,7 +262,7 @@ impl<'a> Expansion<'a, '_> {
     }
 
     /// Makes both sides of `remap` full names, as `node` would.
-    fn expand_remap(&mut self, remap: &WrittenRemap, node: &NodeName) -> Option<Remap> {
+    pub(super) fn expand_remap(&mut self, remap: &WrittenRemap, node: &NodeName) -> Option<Remap> {
         let mut expand = |name: &str| {
             node.expand(name)
                 .inspect_err(|cause| self.report_invalid_name("name", name, cause, remap.span))

@@ -13,6 +13,7 @@ mod parameters;
 mod paths;
 mod references;
 mod scope;
+mod templates;
 #[cfg(test)]
 mod tests;
 
@@ -23,6 +24,7 @@ use crate::package::Packages;
 use crate::report::Report;
 use crate::requirement::Requirements;
 use crate::rules::INVALID_NAME;
+use crate::template::Entries;
 use limits::{MAX_PARAMETER_VALUES, SizeChecker};
 use roswright_model::distro::Distro;
 use roswright_model::graph::Graph;
@@ -40,6 +42,7 @@ pub struct Context<'a> {
     pub packages: &'a Packages,
     pub requirements: &'a Requirements<'a>,
     pub node_types: &'a NodeTypes<'a>,
+    pub entries: &'a Entries,
     /// Another source, such as a launch file, will add nodes to the graph.
     pub has_other_sources: bool,
 }

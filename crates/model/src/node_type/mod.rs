@@ -61,6 +61,8 @@ pub struct NodeType {
     /// Names that its source uses only in a branch which its parameter values switch off.
     /// Remapping or setting one of them is no mistake.
     pub dormant_names: Vec<String>,
+    /// Parameters choose classes that it loads, so a file may keep values for others.
+    pub loads_plugins: bool,
     pub language: Language,
     /// It is a lifecycle node.
     pub managed: bool,
@@ -117,6 +119,7 @@ impl NodeType {
             unknown_endpoints: None,
             unknown_parameters: None,
             dormant_names: Vec::new(),
+            loads_plugins: false,
             language: Language::Python,
             managed: false,
             configures_itself: false,

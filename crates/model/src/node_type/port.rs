@@ -42,6 +42,15 @@ impl Role {
         }
     }
 
+    /// The kind of channel that an endpoint of this role and type is on.
+    pub fn channel_kind(self, type_name: &str) -> ChannelKind {
+        match self {
+            Role::Publisher | Role::Subscription => ChannelKind::Topic,
+            _ if type_name.contains("/action/") => ChannelKind::Action,
+            _ => ChannelKind::Service,
+        }
+    }
+
     pub fn provides(self) -> bool {
         matches!(self, Role::Publisher | Role::Server)
     }
@@ -59,6 +68,16 @@ pub enum PortName {
     /// Such as `prefix + "/scan"`.
     Joined(Vec<NamePart>),
     Unknown,
+}
+
+impl PortName {
+    /// The name, if no parameter has a part in it.
+    pub fn fixed(&self) -> Option<&str> {
+        match self {
+            PortName::Fixed(name) => Some(name),
+            _ => None,
+        }
+    }
 }
 
 /// As the model language writes it.
@@ -162,12 +181,7 @@ impl Port {
         type_name: Arc<str>,
         profile: Arc<Profile>,
     ) -> Self {
-        let kind = match role {
-            Role::Publisher | Role::Subscription => ChannelKind::Topic,
-            _ if type_name.contains("/action/") => ChannelKind::Action,
-            _ => ChannelKind::Service,
-        };
-
+        let kind = role.channel_kind(&type_name);
         Port {
             id: id.into(),
             doc: String::new(),

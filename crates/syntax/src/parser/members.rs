@@ -36,7 +36,7 @@ const TOP_LEVEL_KEYWORDS: &[&str] = &[
 
 /// These take a value where other declarations take a name, as in `sleep 2 s`.
 const COMMAND_KEYWORDS: &[&str] = &[
-    "after", "at", "during", "repeat", "sleep", "where", "within",
+    "after", "at", "during", "only", "repeat", "sleep", "when", "where", "within",
 ];
 
 /// Recovery parses the blocks that it skips only down to this depth. Otherwise it would run into
@@ -188,10 +188,14 @@ impl Parser<'_> {
         if !COMMAND_KEYWORDS.contains(&self.current_text()) {
             return false;
         }
+
+        let is_spaced = self.nth_token(1).start > self.nth_token(0).end;
         match self.nth(1) {
             Kind::Word | Kind::Number | Kind::Not => true,
+            Kind::Text => self.current_text() == "when",
             // `at (2 * rate)` is a command, and `at(hall)` is a call.
-            Kind::OpenParen => self.nth_token(1).start > self.nth_token(0).end,
+            Kind::OpenParen => is_spaced,
+            Kind::OpenBracket => is_spaced && self.current_text() == "only",
             _ => false,
         }
     }
