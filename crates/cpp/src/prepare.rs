@@ -184,7 +184,8 @@ fn blanked_end(text: &str, start: usize, end: usize) -> Option<usize> {
     let after = &text[end..];
 
     let is_comment = word.starts_with('/');
-    if is_comment || is_needless_typename(word, after) {
+    let is_needless_template = word == "template" && names_no_template(&text[..start], after);
+    if is_comment || is_needless_typename(word, after) || is_needless_template {
         return Some(end);
     }
 
@@ -208,6 +209,12 @@ fn is_needless_typename(word: &str, after: &str) -> bool {
             .trim_start()
             .trim_start_matches(is_identifier_char)
             .starts_with([':', '<'])
+}
+
+/// The grammar fails on `object->template method()`, where no `<` follows the name.
+fn names_no_template(before: &str, after: &str) -> bool {
+    let rest = after.trim_start().trim_start_matches(is_identifier_char);
+    (before.ends_with("->") || before.ends_with('.')) && rest.starts_with('(')
 }
 
 /// Whether a word is a macro that only annotates a declaration, such as `MY_PACKAGE_PUBLIC`.

@@ -145,15 +145,15 @@ impl Context<'_> {
         let owner = first_segment(name);
         match self.package_named(owner) {
             Some(package) if package.has_all_plugins() && !package.plugins.is_empty() => {
-                let own: Vec<&str> = exported
+                let of_owner: Vec<&str> = exported
                     .iter()
                     .filter(|exported| exported.package.name == owner)
                     .map(|exported| exported.plugin.name.as_str())
                     .collect();
                 let same_class = || names().find(|known| last_segment(known) == last_segment(name));
                 let choices = || {
-                    let quoted = own.iter().map(|known| format!("`{known}`"));
-                    (!own.is_empty()).then(|| format!("it exports {}", some_of(quoted)))
+                    let quoted = of_owner.iter().map(|known| format!("`{known}`"));
+                    (!of_owner.is_empty()).then(|| format!("it exports {}", some_of(quoted)))
                 };
 
                 let near = nearest(name, names()).or_else(same_class);

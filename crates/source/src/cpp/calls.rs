@@ -7,7 +7,7 @@ use super::library_call::LibraryCall;
 use super::program::Overloads;
 use super::standard::strings;
 use super::types::Type;
-use super::value::{Callable, Object, Place, Value};
+use super::value::{Callable, Object, ObjectKind, Place, Value};
 use super::{Evaluator, Outcome};
 use roswright_cpp::ast::{self, Expr, ExprKind};
 use std::rc::Rc;
@@ -108,7 +108,8 @@ impl Evaluator<'_, '_, '_> {
         types: &[Type],
         arguments: &[Place],
     ) -> Outcome<Option<Place>> {
-        let Some(mut overloads) = self.find_functions(path) else {
+        let found = self.find_functions(path);
+        let Some(mut overloads) = found.or_else(|| self.find_by_arguments(path, arguments)) else {
             return Ok(None);
         };
         let this = self.frame.this.clone();
@@ -235,7 +236,10 @@ impl Evaluator<'_, '_, '_> {
         }
 
         // A field that holds a function.
-        if let Some(field) = object.field(call.name).filter(|_| object.class.is_some()) {
+        if let Some(field) = object
+            .field(call.name)
+            .filter(|_| object.class.is_some() && object.kind != ObjectKind::Qos)
+        {
             return self
                 .call_value(&field.get(), call.arguments.clone())
                 .map(Some);

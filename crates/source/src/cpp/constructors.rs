@@ -43,6 +43,14 @@ impl Evaluator<'_, '_, '_> {
                     this.new_item(first, &pair.first)?,
                     this.new_item(second, &pair.second)?,
                 ),
+                // Only the range of a whole stream starts with a text and ends with an iterator.
+                (Type::Text, [content, end])
+                    if matches!(content.get(), Value::Text(_))
+                        && matches!(&content.declared, Type::External(_))
+                        && matches!(end.get(), Value::Unknown) =>
+                {
+                    content.get()
+                }
                 // A smart pointer may be given a deleter.
                 (_, [only]) | (Type::Pointer(_), [only, _]) => this.convert(only, of)?,
                 _ => {
@@ -98,6 +106,8 @@ impl Evaluator<'_, '_, '_> {
         let is_data = !has_constructor && class.definition.bases.is_empty();
         let kind = if is_data {
             ObjectKind::Record
+        } else if self.derives_from(class, |base| base.is("rclcpp", "QoS")) {
+            ObjectKind::Qos
         } else {
             ObjectKind::Instance
         };

@@ -41,7 +41,9 @@ impl Evaluator<'_, '_, '_> {
             !self.program.aliases.named(first).is_empty()
                 || self.frame.scope.bound_type(first).is_some()
         });
-        if !has_alias {
+        // `using other::function;` may stand in the namespace that the path names.
+        let is_reexported = || !self.program.aliases.named(path.last_name()).is_empty();
+        if !has_alias && !is_reexported() {
             return qualified_name(path);
         }
 
@@ -212,6 +214,39 @@ impl Evaluator<'_, '_, '_> {
         (!functions.is_empty()).then_some(Overloads {
             functions,
             class: None,
+        })
+    }
+
+    /// A name without qualifiers is also looked up in the namespaces of its arguments' classes, and of their bases.
+    pub fn find_by_arguments(
+        &mut self,
+        path: &ast::Path,
+        arguments: &[Place],
+    ) -> Option<Overloads> {
+        let name = path.last_name();
+        if path.0.len() > 1 || self.program.functions.named(name).is_empty() {
+            return None;
+        }
+
+        let mut classes = Vec::new();
+        for argument in arguments {
+            if let Value::Object(object) = argument.get().pointee()
+                && let Some(class) = &object.class
+            {
+                classes.extend(self.lineage(class));
+            }
+        }
+
+        classes.iter().find_map(|class| {
+            let functions = self.with_definitions(|this| {
+                let mut found = this.program.functions.named(name).to_vec();
+                found.retain(|function| function.scope == class.definition.scope);
+                found
+            });
+            (!functions.is_empty()).then_some(Overloads {
+                functions,
+                class: None,
+            })
         })
     }
 

@@ -9,8 +9,11 @@ use crate::cpp::value::{Frame, Object, ObjectKind, Place, Value};
 use crate::cpp::{Evaluator, Outcome};
 use roswright_files::{read_lossy, xml};
 use roswright_model::source::Span;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
+
+/// A larger tree is not known.
+const MAX_TREE_BYTES: u64 = 1 << 20;
 
 const REGISTRATION_MACRO: &str = "BT_REGISTER_NODES";
 
@@ -117,18 +120,27 @@ impl Evaluator<'_, '_, '_> {
         Place::new(folder.unwrap_or_default(), Type::Text)
     }
 
-    /// The arguments are the factory, the path of the tree, and the blackboard.
+    /// The text of an XML file. Code reads no other kind of file that decides on a node's endpoints.
+    pub fn read_xml_file(&mut self, path: &Value) -> Value {
+        let builds = self.context.builds;
+        let path = path.as_str().filter(|path| path.ends_with(".xml"));
+        let path = path.map(|path| builds.source_of(Path::new(path), self.context.sources));
+
+        let is_readable = |path: &PathBuf| {
+            path.metadata()
+                .is_ok_and(|file| file.is_file() && file.len() <= MAX_TREE_BYTES)
+        };
+        let text = path
+            .filter(is_readable)
+            .and_then(|path| read_lossy(&path).ok());
+        text.map_or(Value::Unknown, Value::text)
+    }
+
+    /// The arguments are the factory, the text of the tree, and the blackboard.
     pub fn build_tree(&mut self, call: &LibraryCall) -> Outcome {
         let blackboard = call.value(2);
-        let builds = self.context.builds;
-        let path = call
-            .value(1)
-            .as_str()
-            .map(|path| builds.source_of(Path::new(path), self.context.sources));
-        let text = path
-            .filter(|path| path.is_file())
-            .and_then(|path| read_lossy(&path).ok());
-        let document = text.as_deref().and_then(|text| xml::parse(text).ok());
+        let text = call.value(1);
+        let document = text.as_str().and_then(|text| xml::parse(text).ok());
         let (Value::Object(factory), Some(document)) = (call.value(0), &document) else {
             let reason = if self.is_in_set_up() {
                 "its behaviour tree is not known"
@@ -169,7 +181,9 @@ impl Evaluator<'_, '_, '_> {
         }
 
         // All the nodes have been given the one blackboard, so no subtree has another.
-        let tree = Object::new(ObjectKind::Record).with("subtrees", Value::list([]));
+        let tree = Object::new(ObjectKind::Record)
+            .with("subtrees", Value::list([]))
+            .with("blackboard_stack", Value::list([]));
         Ok(Value::from(tree).into())
     }
 

@@ -130,6 +130,23 @@ impl Evaluator<'_, '_, '_> {
         match method {
             "create_wall_timer" | "create_timer" => return Some(self.create_timer(node, call)),
             "create_callback_group" => return Some(self.create_group(node, call)),
+            // Of `nav2::LifecycleNode`. What follows the name is no options, and the callbacks run at any time.
+            "create_action_server" | "create_action_client" => {
+                let role = if method.ends_with("server") {
+                    Role::Server
+                } else {
+                    Role::Client
+                };
+                let (name, rest) = call.arguments.split_first()?;
+                self.escape(method, rest);
+
+                let named = LibraryCall {
+                    name: method,
+                    types: call.types.clone(),
+                    arguments: vec![name.clone()],
+                };
+                return Some(self.create_action(node, role, &named));
+            }
             _ => {}
         }
         let Signature {
@@ -151,7 +168,13 @@ impl Evaluator<'_, '_, '_> {
         let is_callback_first =
             role == Role::Subscription && matches!(call.value(1), Value::Function(_));
         let qos_position = qos_position + usize::from(is_callback_first);
-        let profile = self.profile_or_default(call.arguments.get(qos_position));
+
+        // Where `rclcpp` takes the QoS of a service, that class takes a flag or a callback group.
+        let is_qos = |given: &&Place| {
+            !matches!(given.get(), Value::Bool(_))
+                && !matches!(given.get().kind(), Some(ObjectKind::Group(_)))
+        };
+        let profile = self.profile_or_default(call.arguments.get(qos_position).filter(is_qos));
         let mut endpoint = Endpoint::new(role, type_name, name_of(&call.value(0)), profile);
 
         let options = call.arguments.get(options_position).map(Place::get);

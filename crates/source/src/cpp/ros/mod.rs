@@ -61,6 +61,7 @@ impl Evaluator<'_, '_, '_> {
             ("rclcpp" | "", _) if name.starts_with("spin") => {
                 self.call_spin_function(name, call)?
             }
+            ("stand_in", "read_xml_file") => self.read_xml_file(&call.value(0)).into(),
             ("stand_in", "build_tree") => self.build_tree(call)?,
             ("stand_in", "declare_or_get") if let Some(node) = call.value(0).node() => {
                 let rest = LibraryCall {

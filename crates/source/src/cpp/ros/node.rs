@@ -28,6 +28,11 @@ fn is_node_type(of: &External) -> bool {
 
 impl Evaluator<'_, '_, '_> {
     pub fn derives_from_node(&mut self, class: &Rc<Class>) -> bool {
+        self.derives_from(class, is_node_type)
+    }
+
+    /// Whether one of its bases whose source is not at hand is such a class.
+    pub fn derives_from(&mut self, class: &Rc<Class>, is_wanted: fn(&External) -> bool) -> bool {
         let bases: Vec<Type> = self
             .lineage(class)
             .iter()
@@ -35,7 +40,7 @@ impl Evaluator<'_, '_, '_> {
             .collect();
         bases
             .iter()
-            .any(|base| matches!(base, Type::External(external) if is_node_type(external)))
+            .any(|base| matches!(base, Type::External(external) if is_wanted(external)))
     }
 
     /// Runs the constructor of a base class whose source is not available.
@@ -61,7 +66,15 @@ impl Evaluator<'_, '_, '_> {
             );
         }
 
-        self.construct_external(base, arguments).map(drop)
+        // A class that derives from a profile is one.
+        let made = self.construct_external(base, arguments)?;
+        if let Some(profile) = made
+            .object(ObjectKind::Qos)
+            .filter(|_| object.kind == ObjectKind::Qos)
+        {
+            object.fields.borrow_mut().extend(profile.fields.take());
+        }
+        Ok(())
     }
 
     /// The arguments are a name, perhaps a namespace, and perhaps options.
@@ -128,6 +141,11 @@ impl Evaluator<'_, '_, '_> {
     ) -> Outcome<Option<Place>> {
         if matches!(call.last_name(), "shared_from_this" | "weak_from_this") {
             return Ok(Some(Value::Object(object.clone()).into()));
+        }
+
+        if object.kind == ObjectKind::Qos && object.class.is_some() {
+            let receiver = Value::Object(object.clone()).into();
+            return Ok(Some(self.call_qos_method(&receiver, object, call)));
         }
 
         match object.node.get() {

@@ -54,6 +54,8 @@ impl Evaluator<'_, '_, '_> {
                 let range = self.eval(range)?;
                 self.call_on_range(path.last_name(), &range, rest)
             }
+
+            // `items.insert(items.end(), more.begin(), more.end())`.
             (ExprKind::Member { object, member, .. }, [position, first, last])
                 if member.last_name() == "insert"
                     && is_variable(object)

@@ -113,7 +113,6 @@ impl Evaluator<'_, '_, '_> {
     }
 
     pub fn call_container_method(&mut self, receiver: &Place, call: &LibraryCall) -> Outcome {
-        let item_type = receiver.declared.item_type();
         let is_map = matches!(receiver.declared, Type::Map(_));
         let list = match self.read(receiver) {
             Value::List(list) => Some(list),
@@ -148,6 +147,23 @@ impl Evaluator<'_, '_, '_> {
                 Entry::Unknown => Value::Unknown,
             },
 
+            (
+                "begin" | "cbegin" | "rbegin" | "rend" | "data" | "reserve" | "capacity"
+                | "shrink_to_fit",
+                _,
+            ) => Value::Unknown,
+            _ => return self.change_container(receiver, call),
+        };
+        Ok(value.into())
+    }
+
+    /// A method that changes a container, or one that is not known and may do so.
+    fn change_container(&mut self, receiver: &Place, call: &LibraryCall) -> Outcome {
+        let item_type = receiver.declared.item_type();
+        let is_map = matches!(receiver.declared, Type::Map(_));
+        let is_empty = self.read(receiver).items().is_some_and(<[_]>::is_empty);
+
+        let value = match (call.name, &call.arguments[..]) {
             // Only sets and maps have these forms.
             ("insert", [item]) => {
                 let item = self.new_item(item, &item_type)?;
@@ -178,7 +194,7 @@ impl Evaluator<'_, '_, '_> {
                 self.write(receiver, Value::list([]));
                 Value::Unknown
             }
-            ("resize", [count, fill @ ..]) if exact.is_some_and(|list| list.items.is_empty()) => {
+            ("resize", [count, fill @ ..]) if is_empty => {
                 let filled = self.filled_list(&item_type, count, fill.first())?;
                 self.write(receiver, filled);
                 Value::Unknown
@@ -191,11 +207,6 @@ impl Evaluator<'_, '_, '_> {
                 self.write(receiver, resized);
                 Value::Unknown
             }
-            (
-                "begin" | "cbegin" | "rbegin" | "rend" | "data" | "reserve" | "capacity"
-                | "shrink_to_fit",
-                _,
-            ) => Value::Unknown,
             _ => {
                 self.escape(call.name, &call.arguments);
                 self.invalidate(receiver);

@@ -189,6 +189,15 @@ impl Evaluator<'_, '_, '_> {
             "stringstream" | "ostringstream" | "istringstream" if arguments.is_empty() => {
                 self.new_stream(Value::text(""))
             }
+            "ifstream" if let [path] = &arguments[..] => {
+                let content = self.read_xml_file(&path.get());
+                self.new_stream(content)
+            }
+            // It stands for all of its stream, which a string is then made from.
+            "istreambuf_iterator" if let [input] = &arguments[..] => {
+                let stream = input.get().object(ObjectKind::Stream);
+                stream.map_or(Value::Unknown, |stream| stream.value_of("content"))
+            }
             "stringstream" | "istringstream" if let [content] = &arguments[..] => {
                 let content = self.read(content);
                 self.new_stream(content)

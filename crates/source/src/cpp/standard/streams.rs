@@ -11,9 +11,11 @@ use std::rc::Rc;
 
 impl Evaluator<'_, '_, '_> {
     pub fn new_stream(&self, content: Value) -> Value {
+        // A file may have failed to open.
+        let is_good = content.as_str().map(|_| true);
         Object::new(ObjectKind::Stream)
             .with("content", content)
-            .with("is_good", Value::Bool(true))
+            .with("is_good", Value::from(is_good))
             .into()
     }
 
@@ -65,7 +67,7 @@ impl Evaluator<'_, '_, '_> {
     pub fn call_stream_method(&mut self, stream: &Object, call: &LibraryCall) -> Place {
         let content = self.record_field(stream, "content");
         match (call.name, &call.arguments[..]) {
-            ("str", []) => return Place::new(self.read(&content), Type::Text),
+            ("str" | "rdbuf", []) => return Place::new(self.read(&content), Type::Text),
             ("str", [text]) => self.write(&content, text.get()),
             _ => {}
         }

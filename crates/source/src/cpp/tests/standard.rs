@@ -1,6 +1,7 @@
-//! Containers, algorithms and streams that names pass through.
+//! Containers, algorithms, streams and helpers that names and profiles pass through.
 
-use super::{names, node};
+use super::{names, node, node_with_members, only_node, read};
+use roswright_model::qos::Kind;
 
 #[test]
 fn a_set_and_a_map_keep_one_item_for_each_key() {
@@ -53,4 +54,25 @@ fn an_endpoint_tells_its_full_name() {
         advertise(std::string(input->get_topic_name()) + "/filtered");"#,
     );
     assert_eq!(names(&node), ["scan", "/scan/filtered"]);
+}
+
+#[test]
+fn a_function_is_found_in_the_namespace_of_its_argument() {
+    let code = r#"
+        namespace util {
+        class Base : public rclcpp::Node { public: Base() : Node("talker") {} };
+        template<typename T> void advertise(T node) { node->template create_publisher<Text>("a", 1); }
+        }
+        class Talker : public util::Base { public: Talker() { advertise(this); } };
+        int main() { Talker talker; }"#;
+    assert_eq!(names(&only_node(read(code))), ["a"]);
+}
+
+#[test]
+fn a_class_that_derives_from_a_profile_is_one() {
+    let node = node_with_members(
+        r#"create_publisher<Text>("map", Latched());"#,
+        "class Latched : public rclcpp::QoS { public: Latched() : rclcpp::QoS(1) { this->transient_local(); } };",
+    );
+    assert!(node.ports[0].profile.qos.is(Kind::TransientLocal));
 }

@@ -89,17 +89,24 @@ public:
     });
   }
 
-  auto createTreeFromFile(const std::string & path, std::shared_ptr<Blackboard> blackboard) {
-    return stand_in::build_tree(this, path, blackboard);
-  }
-
-  // These are never known, but the node on the blackboard is then incomplete.
-  auto createTree(const std::string & id, std::shared_ptr<Blackboard> blackboard) {
-    return stand_in::build_tree(this, stand_in::unknown(), blackboard);
-  }
-
   auto createTreeFromText(const std::string & text, std::shared_ptr<Blackboard> blackboard) {
-    return stand_in::build_tree(this, stand_in::unknown(), blackboard);
+    return stand_in::build_tree(this, text, blackboard);
+  }
+
+  auto createTreeFromFile(const std::string & path, std::shared_ptr<Blackboard> blackboard) {
+    return createTreeFromText(stand_in::read_xml_file(path), blackboard);
+  }
+
+  void registerBehaviorTreeFromFile(const std::string & path) { registered_files_.push_back(path); }
+
+  // Any of the registered files may hold the tree, and so may one that is not known.
+  auto createTree(const std::string & id, std::shared_ptr<Blackboard> blackboard) {
+    for (const auto & path : registered_files_) {
+      if (stand_in::unknown()) {
+        createTreeFromFile(path, blackboard);
+      }
+    }
+    return createTreeFromText(stand_in::unknown(), blackboard);
   }
 
   // Makes the node for one element of a tree.
@@ -114,6 +121,7 @@ public:
 
 private:
   std::map<std::string, NodeBuilder> builders_;
+  std::vector<std::string> registered_files_;
 };
 
 }

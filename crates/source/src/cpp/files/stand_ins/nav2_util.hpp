@@ -70,4 +70,49 @@ using nav2_util::declare_or_get_parameter;
 using nav2_util::declare_parameter_if_not_declared;
 using nav2_util::get_plugin_type_param;
 
+namespace qos {
+
+class StandardTopicQoS : public rclcpp::QoS {
+public:
+  StandardTopicQoS(int depth = 10) : rclcpp::QoS(depth) {}
+};
+
+class LatchedPublisherQoS : public rclcpp::QoS {
+public:
+  LatchedPublisherQoS(int depth = 1) : rclcpp::QoS(depth) { transient_local(); }
+};
+
+class LatchedSubscriptionQoS : public rclcpp::QoS {
+public:
+  LatchedSubscriptionQoS(int depth = 10) : rclcpp::QoS(depth) { transient_local(); }
+};
+
+class SensorDataQoS : public rclcpp::QoS {
+public:
+  SensorDataQoS(int depth = 10) : rclcpp::QoS(depth) { best_effort(); }
+};
+
+}
+
+// The methods that make its endpoints are built in, since a plugin gets them from a host that is not read.
+class LifecycleNode : public nav2_util::LifecycleNode {
+public:
+  LifecycleNode(
+    const std::string & name, const std::string & ns,
+    const rclcpp::NodeOptions & options = rclcpp::NodeOptions())
+  : nav2_util::LifecycleNode(name, ns, options)
+  {
+    // Its helpers declare these when they are first used.
+    if (stand_in::unknown()) {
+      declare_parameter("allow_parameter_qos_overrides", true);
+      declare_parameter("introspection_mode", "disabled");
+      declare_parameter("strict_param_loading", false);
+      declare_parameter("warn_on_missing_params", false);
+    }
+  }
+
+  LifecycleNode(const std::string & name, const rclcpp::NodeOptions & options = rclcpp::NodeOptions())
+  : nav2::LifecycleNode(name, "", options) {}
+};
+
 }

@@ -1,7 +1,11 @@
 //! Values, and the places that hold them.
 
+mod frame;
+
+pub use frame::{Expansion, Frame, Local};
+
 use super::program::Overloads;
-use super::types::{Class, Scope, Type};
+use super::types::{Class, Type};
 use crate::record::{Group, Name, NodeRef, PortRef};
 use roswright_cpp::ast;
 use roswright_model::qos::Setting;
@@ -115,30 +119,6 @@ pub enum Callable {
     },
 }
 
-/// One call of a function.
-#[derive(Clone)]
-pub struct Frame {
-    pub scope: Scope,
-    pub this: Option<Rc<Object>>,
-    /// In the order of their declarations, so that a later one hides an earlier one of its name.
-    pub locals: Vec<Local>,
-    /// Set while the expansion of a macro runs.
-    pub expansion: Option<Expansion>,
-}
-
-#[derive(Clone)]
-pub struct Local {
-    pub name: &'static str,
-    pub place: Place,
-}
-
-#[derive(Clone, Copy)]
-pub struct Expansion {
-    /// The ranges of the running code count in this text, and not in the file.
-    pub text: &'static str,
-    pub call: Span,
-}
-
 /// A variable, a field, an item or a temporary. A clone is the same place, as a C++ reference is.
 #[derive(Clone, Default)]
 pub struct Place(Rc<Storage>);
@@ -156,26 +136,6 @@ pub struct Storage {
     pub is_temporary: Cell<bool>,
     /// Lets a finding point at the line that set a QoS policy.
     pub written_at: Cell<Option<Span>>,
-}
-
-impl Frame {
-    pub fn new(scope: Scope, this: Option<Rc<Object>>) -> Self {
-        Frame {
-            scope,
-            this,
-            locals: Vec::new(),
-            expansion: None,
-        }
-    }
-
-    pub fn add_local(&mut self, name: &'static str, place: Place) {
-        self.locals.push(Local { name, place });
-    }
-
-    pub fn local(&self, name: &str) -> Option<Place> {
-        let local = self.locals.iter().rfind(|local| local.name == name)?;
-        Some(local.place.clone())
-    }
 }
 
 impl Deref for Place {
