@@ -23,6 +23,11 @@ pub fn decompressed_size(head: &[u8]) -> Option<u64> {
 
 /// Returns `None` if the message is not compressed, or cannot be decompressed.
 pub fn decompress(payload: &[u8]) -> Option<Vec<u8>> {
+    decompress_at_most(payload, MAX_MESSAGE_BYTES)
+}
+
+/// Like `decompress`. What is past the limit is cut off.
+pub fn decompress_at_most(payload: &[u8], max_bytes: u64) -> Option<Vec<u8>> {
     if !is_compressed(payload) {
         return None;
     }
@@ -30,7 +35,7 @@ pub fn decompress(payload: &[u8]) -> Option<Vec<u8>> {
     let decoder = zstd::Decoder::new(payload).ok()?;
     let mut bytes = Vec::new();
     decoder
-        .take(MAX_MESSAGE_BYTES)
+        .take(max_bytes)
         .read_to_end(&mut bytes)
         .ok()?;
     Some(bytes)

@@ -11,7 +11,8 @@
 //! [`Writer`] records to MCAP.
 //!
 //! Reading must write nothing into a bag's folder. Damage becomes a note beside what could be read;
-//! only a bag of which nothing can be read is an error. Payloads are never decoded here.
+//! only a bag of which nothing can be read is an error. The only payloads that are decoded here are
+//! those of `/tf` and `/tf_static`, for the names of their frames.
 
 mod compression;
 mod error;
@@ -28,6 +29,7 @@ mod tally;
 #[cfg(test)]
 mod tests;
 mod totals;
+mod transforms;
 mod writer;
 
 pub use files::is_bag;

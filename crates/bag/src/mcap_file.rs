@@ -74,8 +74,11 @@ impl RecordVisitor<'_> {
         let received = time_at(LOG_TIME_OFFSET);
         let sent = time_at(PUBLISH_TIME_OFFSET);
 
-        let totals = &mut self.tally.topics[topic].totals;
-        totals.add(received, payload.len() as u64, payload);
+        let known = &mut self.tally.topics[topic];
+        known.totals.add(received, payload.len() as u64, payload);
+        if known.has_transforms {
+            self.tally.transforms.add_message(topic, received, payload);
+        }
         self.tally.forward(topic, received, Some(sent), payload)
     }
 

@@ -59,7 +59,7 @@ pub fn read(path: &Path, tally: &mut Tally) -> Result<Option<Damage>, Unreadable
         return Ok(forward_messages(&database, &topics, tally).err());
     }
 
-    let totals_by_id = match count_messages(&database) {
+    let totals_by_id = match count_messages(&database, &topics, tally) {
         Ok(totals) => totals,
         Err(cause) => {
             debug!(file = %path.display(), %cause, "SQLite cannot read the messages; salvaging them");
@@ -188,7 +188,12 @@ fn forward_messages(
     Ok(())
 }
 
-fn count_messages(database: &Connection) -> rusqlite::Result<TotalsByTopicId> {
+/// Also gives the messages of `/tf` and `/tf_static` to the tally.
+fn count_messages(
+    database: &Connection,
+    topics: &TopicIndices,
+    tally: &mut Tally,
+) -> rusqlite::Result<TotalsByTopicId> {
     // `length` does not load a message and `substr` does, so the heads are only selected when they
     // are needed: for the original sizes of compressed messages.
     let head_column = format!("substr(data, 1, {MAX_FRAME_HEADER_BYTES})");
@@ -201,6 +206,19 @@ fn count_messages(database: &Connection) -> rusqlite::Result<TotalsByTopicId> {
     if needs_heads {
         columns += &format!(", {head_column}");
     }
+
+    // Only these messages are loaded whole.
+    let transform_ids: Vec<String> = topics
+        .iter()
+        .filter(|(_, index)| tally.topics[**index].has_transforms)
+        .map(|(id, _)| id.to_string())
+        .collect();
+    let payload_column = (!transform_ids.is_empty()).then_some(3 + usize::from(needs_heads));
+    if payload_column.is_some() {
+        let ids = transform_ids.join(", ");
+        columns += &format!(", CASE WHEN topic_id IN ({ids}) THEN data END");
+    }
+
     let mut statement = database.prepare(&format!("SELECT {columns} FROM messages"))?;
     let mut rows = statement.raw_query();
 
@@ -218,6 +236,13 @@ fn count_messages(database: &Connection) -> rusqlite::Result<TotalsByTopicId> {
             .entry(topic_id)
             .or_default()
             .add(received, length.into(), head);
+
+        if let Some(column) = payload_column
+            && let Ok(payload) = row.get_ref(column)?.as_blob()
+            && let Some(&topic) = topics.get(&topic_id)
+        {
+            tally.transforms.add_message(topic, received, payload);
+        }
     }
     Ok(totals)
 }

@@ -5,10 +5,13 @@ use crate::error::Damage;
 use crate::message::Message;
 use crate::offered_qos;
 use crate::totals::Totals;
+use crate::transforms::{MAX_PARENTS, MAX_TRANSFORMS, Transforms};
+use roswright_model::frames::{RecordedTransform, TF_MESSAGE, is_transform_topic};
 use roswright_model::interface::full_message_name;
 use roswright_model::names;
 use roswright_model::qos::Qos;
 use roswright_model::recording::RecordedTopic;
+use roswright_model::words::count;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::sync::mpsc::SyncSender;
@@ -20,6 +23,10 @@ pub struct Summary {
     /// Sorted by name and type.
     pub topics: Vec<RecordedTopic>,
     pub definitions: Vec<StoredDefinition>,
+    /// What `/tf` and `/tf_static` hold, in any namespace. Sorted by topic.
+    pub transforms: Vec<RecordedTransform>,
+    /// Some of their messages were left out.
+    pub lacks_transforms: bool,
     /// What is damaged, missing or contradictory.
     pub notes: Vec<String>,
 }
@@ -72,6 +79,8 @@ pub struct Topic {
     pub totals: Totals,
     pub offered: Vec<Qos>,
     type_hashes: BTreeSet<String>,
+    /// Its messages go to `Tally::transforms`.
+    pub has_transforms: bool,
 }
 
 /// A [`Summary`] in the making.
@@ -82,6 +91,7 @@ pub struct Tally {
     pub topic_indices: BTreeMap<TopicKey, usize>,
     pub distro: Option<String>,
     pub notes: Vec<String>,
+    pub transforms: Transforms,
     definitions: BTreeSet<StoredDefinition>,
     /// Where the messages go, if the caller wants them.
     consumer: Option<SyncSender<Message>>,
@@ -126,12 +136,17 @@ impl Tally {
     }
 
     fn find_or_add(&mut self, key: TopicKey) -> usize {
+        // A caller that takes the messages gets no summary.
+        let has_transforms =
+            key.type_name == TF_MESSAGE && is_transform_topic(&key.name) && !self.is_forwarding();
+
         *self.topic_indices.entry(key).or_insert_with_key(|key| {
             self.topics.push(Topic {
                 name: key.name.as_str().into(),
                 totals: Totals::default(),
                 offered: Vec::new(),
                 type_hashes: BTreeSet::new(),
+                has_transforms,
             });
             self.topics.len() - 1
         })
@@ -170,7 +185,29 @@ impl Tally {
         consumer.send(message).map_err(|_| Damage::Cancelled)
     }
 
+    /// Notes the transforms that were left out. Returns whether there are any.
+    fn note_missing_transforms(&mut self) -> bool {
+        let unreadable = self.transforms.unreadable_messages as usize;
+        if unreadable > 0 {
+            let messages = count(unreadable, "message");
+            self.notes.push(format!(
+                "{messages} of type `{TF_MESSAGE}` cannot be decoded, so frames may be missing"
+            ));
+        }
+        if self.transforms.is_past_limit {
+            self.notes.push(format!(
+                "it has more than {MAX_TRANSFORMS} transforms, or a frame with more than {MAX_PARENTS} parents; the later ones are left out"
+            ));
+        }
+        unreadable > 0 || self.transforms.is_past_limit
+    }
+
     pub fn into_summary(mut self) -> Summary {
+        let lacks_transforms = self.note_missing_transforms();
+        let transforms = self
+            .transforms
+            .finish(|topic| self.topics[topic].name.to_string());
+
         let topics = self.topic_indices.into_iter().map(|(key, index)| {
             let topic = &self.topics[index];
             RecordedTopic {
@@ -192,6 +229,8 @@ impl Tally {
             topics: topics.collect(),
             distro: self.distro.filter(|distro| !distro.is_empty()),
             definitions: self.definitions.into_iter().collect(),
+            transforms,
+            lacks_transforms,
             notes: self.notes,
         }
     }

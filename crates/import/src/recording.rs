@@ -88,6 +88,8 @@ fn read(path: &Path, sources: &mut Sources, model: &mut Model) -> Result<Recordi
         span,
         distro: summary.distro,
         topics: summary.topics,
+        transforms: summary.transforms,
+        lacks_transforms: summary.lacks_transforms,
     })
 }
 

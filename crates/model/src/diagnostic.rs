@@ -51,6 +51,7 @@ impl Rule {
             fix: None,
             nodes: Vec::new(),
             endpoints: Vec::new(),
+            frames: Box::default(),
         }
     }
 }
@@ -83,6 +84,8 @@ pub struct Diagnostic {
     /// The nodes and endpoints of the graph that have the fault.
     pub nodes: Vec<usize>,
     pub endpoints: Vec<EndpointId>,
+    /// The frames of TF that have the fault.
+    pub frames: Box<[String]>,
 }
 
 impl Diagnostic {
@@ -200,6 +203,11 @@ impl Diagnostic {
 
     pub fn on_endpoints(mut self, endpoints: impl IntoIterator<Item = EndpointId>) -> Self {
         self.endpoints.extend(endpoints);
+        self
+    }
+
+    pub fn on_frames<'a>(mut self, frames: impl IntoIterator<Item = &'a str>) -> Self {
+        self.frames = frames.into_iter().map(String::from).collect();
         self
     }
 

@@ -1,5 +1,6 @@
 //! What a recording shows of a system.
 
+use crate::frames::RecordedTransform;
 use crate::node_type::Rate;
 use crate::qos::{Kind, Qos};
 use crate::source::Span;
@@ -10,6 +11,10 @@ pub struct Recording {
     pub distro: Option<String>,
     /// Sorted by name and type.
     pub topics: Vec<RecordedTopic>,
+    /// What its `/tf` and `/tf_static` topics hold.
+    pub transforms: Vec<RecordedTransform>,
+    /// Some of their messages could not be read.
+    pub lacks_transforms: bool,
 }
 
 impl Recording {
