@@ -34,9 +34,6 @@ pub fn decompress_at_most(payload: &[u8], max_bytes: u64) -> Option<Vec<u8>> {
 
     let decoder = zstd::Decoder::new(payload).ok()?;
     let mut bytes = Vec::new();
-    decoder
-        .take(max_bytes)
-        .read_to_end(&mut bytes)
-        .ok()?;
+    decoder.take(max_bytes).read_to_end(&mut bytes).ok()?;
     Some(bytes)
 }

@@ -66,11 +66,14 @@ impl Transforms {
         }
 
         let children = self.children.entry(topic).or_default();
-        let parent_count = match children.get_mut(child) {
-            Some(known) if known.update(parent, received) => return,
-            Some(known) => known.parents.len(),
-            None => 0,
-        };
+        let mut parent_count = 0;
+        if let Some(known) = children.get_mut(child) {
+            if known.update(parent, received) {
+                return;
+            }
+            parent_count = known.parents.len();
+        }
+
         if self.count >= MAX_TRANSFORMS || parent_count >= MAX_PARENTS {
             self.is_past_limit = true;
             return;

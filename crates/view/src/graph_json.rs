@@ -1,10 +1,12 @@
 //! The format of `graph --format json`. What is unknown is `null`.
 
+use crate::frames::{self, JsonTransform};
 use crate::listing::{self, ListedChannel};
 use roswright_check::Analysis;
 use roswright_model::channel::{ChannelKind, EndpointId};
 use roswright_model::graph::{Graph, Node};
 use roswright_model::node_type::Role;
+use roswright_model::origin::Origin;
 use roswright_model::parameter::Value as ParameterValue;
 use roswright_model::qos::{Qos, Setting};
 use roswright_model::source::Sources;
@@ -24,6 +26,7 @@ pub struct JsonGraph<'a> {
     topics: Vec<JsonTopic<'a>>,
     services: Vec<JsonService<'a>>,
     actions: Vec<JsonService<'a>>,
+    frames: Vec<JsonTransform<'a>>,
 }
 
 #[derive(Serialize)]
@@ -47,6 +50,8 @@ struct JsonNode<'a> {
     /// Types by name. `None` if nothing describes the node.
     declared_parameters: Option<Map<String, Value>>,
     complete: bool,
+    /// The least trusted of the descriptions that it is made from. `None` if nothing describes it.
+    origin: Option<&'static str>,
 }
 
 #[derive(Serialize)]
@@ -104,6 +109,7 @@ impl<'a> JsonGraph<'a> {
             topics: Vec::new(),
             services: Vec::new(),
             actions: Vec::new(),
+            frames: frames::json_transforms(graph),
         };
         for channel in listing::channels(graph, &analysis.channels) {
             json.add_channel(channel, analysis, sources);
@@ -172,6 +178,7 @@ impl<'a> JsonNode<'a> {
             remaps: remaps.collect(),
             declared_parameters: parameter_types(node),
             complete: node.is_complete(),
+            origin: origin_of(node),
         }
     }
 }
@@ -194,6 +201,21 @@ impl<'a> JsonEndpoint<'a> {
             file: sources.path(location.file).to_string_lossy(),
             line: position.map(|position| position.line),
         }
+    }
+}
+
+fn origin_of(node: &Node) -> Option<&'static str> {
+    let definition = &node.definition;
+    let is_undescribed = definition.ports.is_empty()
+        && definition.parameters.is_empty()
+        && definition.unknown_endpoints.is_some();
+
+    match definition.origin {
+        Origin::Model if is_undescribed && node.process.is_some() => None,
+        Origin::Model => Some("model"),
+        Origin::Description => Some("description"),
+        Origin::Source => Some("source"),
+        Origin::Catalogue => Some("catalogue"),
     }
 }
 

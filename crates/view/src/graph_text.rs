@@ -1,7 +1,8 @@
-//! The graph as a text listing: its nodes, and then its topics, services and actions.
+//! The graph as a text listing: its nodes, then its topics, services and actions, and then its frames.
 
 use crate::facts::{endpoint_facts, node_facts, node_label};
 use crate::focus::Focus;
+use crate::frames;
 use crate::listing::{self, ListedChannel};
 use crate::printable;
 use roswright_check::Analysis;
@@ -39,6 +40,8 @@ pub fn graph(analysis: &Analysis, focus: &Focus) -> String {
             lines.extend(channel.endpoints().map(|id| endpoint_line(analysis, id)));
         }
     }
+
+    lines.extend(frames::text_lines(graph, focus));
     printable(&(lines.join("\n") + "\n"))
 }
 

@@ -5,6 +5,7 @@
 //! - [`check_report`] is the output of `check`. It is made of [`diagnostics`], [`budgets`] and a line
 //!   on coverage. [`page`] is the same as HTML, with a picture.
 //! - [`graph_text`], [`graph_json`] and [`picture`] show a graph, and [`diff`] compares two.
+//!   [`frames`] shows its TF trees.
 //! - [`document`] and [`plot`] lay out the reports of other commands.
 //!
 //! Names and messages are users' text, so each format escapes them where it writes them.
@@ -21,6 +22,7 @@ mod facts;
 #[cfg(test)]
 mod fixture;
 pub mod focus;
+pub mod frames;
 pub mod graph_json;
 pub mod graph_text;
 mod listing;

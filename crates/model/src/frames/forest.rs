@@ -1,6 +1,7 @@
 //! Joins all that a graph says of transforms into trees.
 
 use super::programs::{StaticTransform, is_robot_state_publisher, static_transform_of};
+use super::switches::is_switched_on;
 use super::topics::{remapped, topic_of, tree_topic};
 use super::uses::{conditional_certainty, is_modelled_broadcaster, uses_of};
 use super::{
@@ -30,7 +31,7 @@ impl<'g> Forest<'g> {
         let mut builder = Builder {
             graph,
             trees: BTreeMap::new(),
-            is_partial: graph.is_partial,
+            is_partial: graph.is_partial || !graph.commands.is_empty(),
             published_topics: OnceCell::new(),
         };
 
@@ -119,11 +120,6 @@ impl<'g> Builder<'g> {
     fn add_unexplained_publishers(&mut self, index: usize, uses: &[FrameUse]) {
         let node = &self.graph.nodes[index];
 
-        // An entry of the catalogue that speaks of frames is complete, also where its broadcast is switched off.
-        if node.definition.origin == Origin::Catalogue && !uses.is_empty() {
-            return;
-        }
-
         for (port, endpoint) in node.definition.ports.iter().zip(&node.endpoints) {
             let is_plain_publisher = port.role == Role::Publisher && port.purpose == Purpose::Data;
             let Some(topic) = endpoint.name().filter(|_| is_plain_publisher) else {
@@ -134,7 +130,12 @@ impl<'g> Builder<'g> {
             let explains = |usage: &FrameUse| {
                 port.origin != Origin::Model && usage.kind == FrameUseKind::Broadcast { is_static }
             };
-            if is_transform_topic(topic) && !uses.iter().any(explains) {
+            if !is_transform_topic(topic) || uses.iter().any(explains) {
+                continue;
+            }
+
+            // Many nodes make their publisher even where they are told not to use it.
+            if is_static || is_switched_on(node) != Some(false) {
                 self.add_unknown(index, topic, is_static);
             }
         }
@@ -280,7 +281,8 @@ impl<'g> Builder<'g> {
     /// Adds each joint of a description that no node has, whatever its kind.
     fn add_lone_robot(&mut self, robot: &'g Robot) {
         let joints = robot.joints.iter();
-        let transforms = joints.map(|joint| transform_of(joint, "", joint.kind == JointKind::Fixed));
+        let transforms =
+            joints.map(|joint| transform_of(joint, "", joint.kind == JointKind::Fixed));
 
         let tree = self.tree(0, TF_TOPIC);
         fill_in(tree, transforms);

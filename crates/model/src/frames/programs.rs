@@ -182,10 +182,18 @@ mod tests {
         let with_flags = read("--child-frame-id b --yaw 1.5708 --x -1 --frame-id a");
         assert_eq!(with_flags.parent.unwrap().name, "a");
 
-        for line in ["-1 0 0 1.5708 0 0 a b", "-1 0 0 0 0 0.707 0.707 a b /tf:=tf"] {
+        for line in [
+            "-1 0 0 1.5708 0 0 a b",
+            "-1 0 0 0 0 0.707 0.707 a b /tf:=tf",
+        ] {
             let transform = read(line);
             assert_eq!(transform.child, with_flags.child);
-            assert!(transform.pose.unwrap().is_close_to(&with_flags.pose.unwrap()));
+            assert!(
+                transform
+                    .pose
+                    .unwrap()
+                    .is_close_to(&with_flags.pose.unwrap())
+            );
         }
     }
 

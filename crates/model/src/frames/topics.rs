@@ -34,7 +34,8 @@ pub(super) fn topic_of(node: &Node, role: Role, is_static: bool) -> Option<&str>
         }
 
         let written = node.written_name(port);
-        if written.is_some_and(|name| is_wanted(&name.text)) || endpoint.name().is_some_and(is_wanted)
+        if written.is_some_and(|name| is_wanted(&name.text))
+            || endpoint.name().is_some_and(is_wanted)
         {
             return endpoint.name();
         }

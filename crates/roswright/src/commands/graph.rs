@@ -5,6 +5,7 @@ use crate::{Outcome, output};
 use anyhow::{Result, bail};
 use roswright_pipeline::{Input, Levels};
 use roswright_view::focus::Focus;
+use roswright_view::frames::{self, FramePicture};
 use roswright_view::graph_json::JsonGraph;
 use roswright_view::graph_text;
 use roswright_view::picture::{self, Grouping, Picture};
@@ -26,6 +27,9 @@ pub struct Arguments {
     /// Also draw ROS's own topics, such as /rosout
     #[arg(long)]
     plumbing: bool,
+    /// Show the tree of TF frames, in place of nodes and topics
+    #[arg(long, conflicts_with_all = ["group", "plumbing"])]
+    frames: bool,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -70,12 +74,22 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     // Only pictures mark faults, so only they run the rules.
     let findings = LazyCell::new(|| roswright_pipeline::check(&input, &Levels::default()));
     let draw = || Picture::new(analysis, &findings, &options);
+    let draw_frames = || FramePicture::new(graph, &findings, &options.focus);
+
+    // A robot description alone has nothing else to show.
+    let shows_frames = arguments.frames || graph.nodes.is_empty() && !graph.robots.is_empty();
 
     match arguments.format {
         Format::Json if !options.focus.is_whole_graph() => {
             bail!("`--focus` is for pictures and text; JSON holds the whole graph")
         }
         Format::Json => output::print_json(&JsonGraph::new(analysis, &loaded.sources))?,
+
+        Format::Text if shows_frames => output::print(&frames::text(graph, &options.focus))?,
+        Format::Svg if shows_frames => output::print(&frames::svg(&draw_frames(), &findings)?)?,
+        Format::Dot if shows_frames => output::print(&frames::dot(&draw_frames()))?,
+        Format::Mermaid if shows_frames => output::print(&frames::mermaid(&draw_frames()))?,
+
         Format::Text => output::print(&graph_text::graph(analysis, &options.focus))?,
         Format::Svg => output::print(&picture::svg(&draw(), &findings)?)?,
         Format::Dot => output::print(&picture::dot(&draw()))?,

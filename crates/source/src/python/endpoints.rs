@@ -2,7 +2,7 @@
 
 use super::state::{GroupObject, Python, attach_port, current_site, node_of, port_of};
 use super::values::module_and_name;
-use super::{callbacks, escape, qos};
+use super::{callbacks, escape, qos, transforms};
 use crate::record::{Endpoint, Group, Name, NodeRef, Phase, PortRef, Site};
 use roswright_model::channel::ChannelKind;
 use roswright_model::node_type::Role;
@@ -213,6 +213,7 @@ pub fn call_method(
             // Another method, such as a broadcaster's `sendTransform`, gives no rate.
             let is_certain = python.is_certain() && method == "publish";
             python.host.recorder.publish(port, is_certain);
+            transforms::send(python, port, arguments);
         }
         // A timeout makes no difference: the call gives up in the end, and still has no reply.
         (_, "call" | "send_goal", Some(port)) => python.host.recorder.wait_for(port),

@@ -4,6 +4,7 @@ use super::state::{Python, Rclpy};
 use super::values::{last_name, module_and_name};
 use super::{
     endpoints, escape, executors, imports, libraries, node, parameters, qos, standard, threads,
+    transforms,
 };
 use roswright_python::stop::{Outcome, unsupported};
 use roswright_python::value::{Arguments, Object, Value};
@@ -60,6 +61,7 @@ impl Host for Rclpy<'_, '_> {
             .or_else(|| parameters::call(python, dotted, arguments).map(Ok))
             .or_else(|| endpoints::new_callback_group(python, dotted).map(Ok))
             .or_else(|| libraries::call(python, dotted, arguments).map(Ok))
+            .or_else(|| transforms::call(python, dotted, arguments).map(Ok))
             .or_else(|| executors::call(python, dotted, arguments))
     }
 
@@ -99,6 +101,7 @@ impl Host for Rclpy<'_, '_> {
                 let is_method = prefixes.any(|prefix| name.starts_with(prefix));
                 (!is_method).then(unknown_value)
             }
+            (transforms::BUFFER, _) => (!transforms::is_buffer_method(name)).then(unknown_value),
             ("file" | "logger" | "ActionServer", _) => None,
             _ => Some(unknown_value()),
         }
@@ -153,6 +156,7 @@ fn call_method_of(
         "Executor" => executors::call_method(python, object, name, &arguments),
         "Thread" => threads::call_method(python, object, name, &arguments),
         "Parameter" | "ParamListener" => parameters::call_method(python, object, name),
+        transforms::BUFFER => Ok(transforms::call_buffer_method(python, name, &arguments)),
         _ => endpoints::call_method(python, kind, object, name, &arguments),
     }
 }

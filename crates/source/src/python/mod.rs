@@ -5,6 +5,7 @@
 //! start up to `spin`, through the transitions of its lifecycle nodes, and through each callback.
 
 mod callbacks;
+mod copies;
 mod endpoints;
 mod entry;
 mod escape;
@@ -20,6 +21,7 @@ mod state;
 #[cfg(test)]
 mod tests;
 mod threads;
+mod transforms;
 mod values;
 
 pub use state::ModuleRoots;

@@ -1,10 +1,11 @@
 //! What a node needs of Python's standard library and of `ament_index_python`, beyond the interpreter.
 
+use super::copies::{deep_copy, shallow_copy};
 use super::state::Python;
 use super::values::field;
 use roswright_python::stop::{Outcome, Stop};
 use roswright_python::unknown_value;
-use roswright_python::value::{Arguments, Object, Value};
+use roswright_python::value::{Arguments, Value};
 
 /// These depend on the robot's environment or disk, of which this machine says nothing.
 const RUN_TIME_FUNCTIONS: [&str; 10] = [
@@ -48,7 +49,8 @@ pub fn call(python: &mut Python, dotted: &str, arguments: &Arguments) -> Option<
             python.set_attribute(object, &attribute_name()?, arguments.get(2, "")?.clone());
             Value::None
         }
-        ("copy.copy" | "copy.deepcopy", Some(Value::Object(object))) => shallow_copy(object),
+        ("copy.copy", Some(Value::Object(object))) => Value::Object(shallow_copy(object)),
+        ("copy.deepcopy", Some(original)) => return Some(deep_copy(python, original)),
         // A coroutine is followed where it is called, so the argument is already its result.
         ("asyncio.run" | "asyncio.create_task", Some(result)) => result.clone(),
         _ => return None,
@@ -67,15 +69,4 @@ fn package_share(python: &mut Python, dotted: &str, arguments: &Arguments) -> Op
     } else {
         Some(Value::Str(share))
     }
-}
-
-/// Code copies a QoS preset before it changes a policy, and one level is enough for that.
-fn shallow_copy(object: &Object) -> Value {
-    let copy = Object {
-        class: object.class.clone(),
-        ..Object::new(object.kind, object.span)
-    };
-    copy.arguments.replace(object.arguments.borrow().clone());
-    copy.attributes.replace(object.attributes.borrow().clone());
-    copy.into()
 }

@@ -14,12 +14,14 @@ pub mod qos;
 mod site;
 #[cfg(test)]
 mod tests;
+mod transforms;
 
 pub use endpoints::{Endpoint, Name};
 pub use nodes::NewNode;
 pub use options::NodeOptions;
 pub use parameters::{Declaration, DefaultValue, LibraryValue, Lookup, Step, parameter_type};
 pub use site::{CallbackRef, Group, NodeRef, Phase, PortRef, Site};
+pub use transforms::{FrameMessage, FramePair};
 
 use crate::start::{Reading, Start};
 use mentions::Mentions;

@@ -37,6 +37,7 @@ pub(super) enum Kind {
     Type,
     Qos,
     Parameter,
+    Frame,
 }
 
 impl From<Kind> for &'static str {
@@ -48,6 +49,7 @@ impl From<Kind> for &'static str {
             Kind::Type => "type",
             Kind::Qos => "qos",
             Kind::Parameter => "parameter",
+            Kind::Frame => "frame",
         }
     }
 }

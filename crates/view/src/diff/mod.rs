@@ -1,6 +1,7 @@
 //! What changed between two graphs. A fact that is unknown on either side is no change.
 
 mod change;
+mod frames;
 mod nodes;
 mod pairing;
 mod topics;
@@ -18,6 +19,7 @@ pub fn between(before: &Graph, after: &Graph) -> Diff {
     } else {
         nodes::compare(before, after, &mut diff);
     }
+    frames::compare(before, after, &mut diff);
     diff
 }
 
@@ -57,6 +59,24 @@ mod tests {
         assert_eq!(
             lines(diff_after("rate: 10 Hz", "name: \"news\"")),
             ["~ connection publisher of /talker: /chatter -> /news"]
+        );
+    }
+
+    #[test]
+    fn a_frame_that_moves_to_another_parent_is_one_change() {
+        let with_parent = |parent: &str| {
+            let broadcast = format!("broadcast x {{ parent: \"{parent}\", child: \"laser\" }}");
+            Fixture::new(&format!(
+                "node A {{ {broadcast} }} system S {{ instance a: A }}"
+            ))
+        };
+
+        assert_eq!(
+            lines(between(
+                with_parent("base").graph(),
+                with_parent("mast").graph()
+            )),
+            ["~ frame laser: in base, from /a -> in mast, from /a"]
         );
     }
 

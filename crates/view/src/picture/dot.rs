@@ -3,7 +3,8 @@
 use super::parts::{Edge, FAULT_COLOUR, Nested, Picture, Shape, Vertex};
 use crate::printable;
 
-const DEFAULTS: &str = r#"  rankdir=LR; fontname="sans-serif"; node [fontname="sans-serif"];"#;
+pub(crate) const DEFAULTS: &str =
+    r#"  rankdir=LR; fontname="sans-serif"; node [fontname="sans-serif"];"#;
 
 pub fn dot(picture: &Picture) -> String {
     let mut lines = vec![
@@ -44,7 +45,7 @@ fn edge_line(edge: &Edge) -> String {
     format!("  v{} -> v{} [style={style}{fault}];", edge.from, edge.to)
 }
 
-fn fault_attributes(faults: &[usize]) -> String {
+pub(crate) fn fault_attributes(faults: &[usize]) -> String {
     if faults.is_empty() {
         String::new()
     } else {
@@ -52,7 +53,7 @@ fn fault_attributes(faults: &[usize]) -> String {
     }
 }
 
-fn quoted(text: &str) -> String {
+pub(crate) fn quoted(text: &str) -> String {
     let escaped = printable(text)
         .replace('\\', "\\\\")
         .replace('"', "\\\"")

@@ -25,12 +25,27 @@ const MAX_UNBROKEN_LABEL_BYTES: usize = 14;
 
 #[derive(Debug, thiserror::Error)]
 #[error(
-    "a picture of {vertices} nodes and topics with {edges} edges is too large to lay out; \
+    "a picture of {vertices} {subject} with {edges} edges is too large to lay out; \
      use `--focus NODE`, or `--format dot`"
 )]
 pub struct TooLarge {
-    vertices: usize,
-    edges: usize,
+    pub(crate) subject: &'static str,
+    pub(crate) vertices: usize,
+    pub(crate) edges: usize,
+}
+
+/// All that the layout needs of a picture.
+pub struct Diagram<'a> {
+    pub groups: &'a [Group],
+    pub blocks: Vec<Block>,
+    /// Each from one block to another, by their indices.
+    pub links: Vec<[usize; 2]>,
+}
+
+pub struct Block {
+    pub width: f64,
+    pub height: f64,
+    pub group: Option<usize>,
 }
 
 pub struct Point {
@@ -85,61 +100,75 @@ impl<'a> Label<'a> {
         self.font_size + 2.0
     }
 
-    fn box_size(&self) -> Size {
+    fn block(&self, group: Option<usize>) -> Block {
         let widths = self
             .lines
             .iter()
             .map(|line| text_width(line, self.font_size));
         let width = widths.fold(0.0, f64::max).ceil() + 16.0;
         let height = self.lines.len() as f64 * self.line_height() + self.vertical_padding;
-        Size::new(width, height)
+        Block {
+            width,
+            height,
+            group,
+        }
     }
 }
 
-fn text_width(text: &str, font_size: f64) -> f64 {
+pub fn text_width(text: &str, font_size: f64) -> f64 {
     text.chars().count() as f64 * font_size * CHARACTER_WIDTH
 }
 
 pub fn arrange(picture: &Picture) -> Result<Layout, TooLarge> {
-    let too_large = TooLarge {
+    let vertices = picture.vertices.iter();
+    let blocks = vertices.map(|vertex| Label::of(vertex).block(vertex.group));
+    let links = picture.edges.iter().map(|edge| [edge.from, edge.to]);
+    let diagram = Diagram {
+        groups: &picture.groups,
+        blocks: blocks.collect(),
+        links: links.collect(),
+    };
+
+    arrange_diagram(&diagram).ok_or(TooLarge {
+        subject: "nodes and topics",
         vertices: picture.vertices.len(),
         edges: picture.edges.len(),
-    };
-    if picture.vertices.len() > MAX_VERTICES || picture.edges.len() > MAX_EDGES {
-        return Err(too_large);
+    })
+}
+
+/// `None` where it is too large.
+pub fn arrange_diagram(diagram: &Diagram) -> Option<Layout> {
+    if diagram.blocks.len() > MAX_VERTICES || diagram.links.len() > MAX_EDGES {
+        return None;
     }
 
     // The direction that needs the smaller screen gives the larger letters.
-    let graph = to_graphlay(picture).build();
+    let graph = to_graphlay(diagram).build();
     let best = [Direction::LeftRight, Direction::TopBottom]
         .into_iter()
-        .filter_map(|direction| graphlay::layout(&graph, &options(picture, direction)).ok())
-        .min_by(|a, b| screen_width(a).total_cmp(&screen_width(b)))
-        .ok_or(too_large)?;
+        .filter_map(|direction| graphlay::layout(&graph, &options(diagram, direction)).ok())
+        .min_by(|a, b| screen_width(a).total_cmp(&screen_width(b)))?;
 
-    Ok(from_graphlay(&best, picture.groups.len()))
+    Some(from_graphlay(&best, diagram.groups.len()))
 }
 
 /// The library has only nodes, which may nest. Ours are the groups, and then the vertices.
-fn to_graphlay(picture: &Picture) -> GraphBuilder {
+fn to_graphlay(diagram: &Diagram) -> GraphBuilder {
     let mut builder = GraphBuilder::new();
-    for group in &picture.groups {
+    for group in diagram.groups {
         builder.add_node(group_node(group));
     }
-    for vertex in &picture.vertices {
+    for block in &diagram.blocks {
         builder.add_node(Node {
-            size: Label::of(vertex).box_size(),
-            parent: vertex.group.map(node_id),
+            size: Size::new(block.width, block.height),
+            parent: block.group.map(node_id),
             ..Node::default()
         });
     }
 
-    let first_vertex = picture.groups.len();
-    for edge in &picture.edges {
-        builder.connect(
-            node_id(first_vertex + edge.from),
-            node_id(first_vertex + edge.to),
-        );
+    let first_vertex = diagram.groups.len();
+    for [from, to] in &diagram.links {
+        builder.connect(node_id(first_vertex + from), node_id(first_vertex + to));
     }
     builder
 }
@@ -162,7 +191,7 @@ fn group_node(group: &Group) -> Node {
     }
 }
 
-fn options(picture: &Picture, direction: Direction) -> LayoutOptions {
+fn options(diagram: &Diagram, direction: Direction) -> LayoutOptions {
     let mut options = LayoutOptions::layered_default();
     options.direction = direction;
     options.routing.merge_edges = MergeEdges::None;
@@ -175,7 +204,7 @@ fn options(picture: &Picture, direction: Direction) -> LayoutOptions {
 
     // A layered layout puts a dummy node wherever an edge may bend.
     options.limits.max_dummies = Some(MAX_BENDS);
-    options.effort = if picture.edges.len() > MAX_EDGES_AT_FULL_EFFORT {
+    options.effort = if diagram.links.len() > MAX_EDGES_AT_FULL_EFFORT {
         Effort::Fast
     } else {
         Effort::Balanced

@@ -20,16 +20,22 @@ pub fn mermaid(picture: &Picture) -> String {
         lines.push(format!("  v{} {arrow} v{}", edge.from, edge.to));
     }
 
-    // An edge cannot have a class. It is styled by its number.
+    let is_faulty = picture.edges.iter().map(|edge| !edge.faults.is_empty());
+    lines.extend(fault_styles(is_faulty));
+    lines.join("\n") + "\n"
+}
+
+/// The last lines of a flowchart. `is_faulty` has an item for each edge.
+pub(crate) fn fault_styles(is_faulty: impl Iterator<Item = bool>) -> Vec<String> {
     let fault_style = format!("stroke:{FAULT_COLOUR},stroke-width:2px");
-    for (index, edge) in picture.edges.iter().enumerate() {
-        if !edge.faults.is_empty() {
-            lines.push(format!("  linkStyle {index} {fault_style}"));
-        }
+
+    // An edge cannot have a class. It is styled by its number.
+    let mut lines = Vec::new();
+    for (index, _) in is_faulty.enumerate().filter(|(_, is_faulty)| *is_faulty) {
+        lines.push(format!("  linkStyle {index} {fault_style}"));
     }
     lines.push(format!("  classDef fault {fault_style}"));
-
-    lines.join("\n") + "\n"
+    lines
 }
 
 fn vertex_line(index: usize, vertex: &Vertex) -> String {
@@ -48,7 +54,7 @@ fn vertex_line(index: usize, vertex: &Vertex) -> String {
 }
 
 /// Anything that could be markup becomes an entity code, such as `#60;` for `<`.
-fn quoted(text: &str) -> String {
+pub(crate) fn quoted(text: &str) -> String {
     let mut escaped = String::new();
     for character in text.chars() {
         if character.is_alphanumeric() || "/_.-() ".contains(character) {

@@ -4,11 +4,11 @@
 //! reader, while [`svg()`] lays the picture out itself.
 
 mod build;
-mod dot;
-mod layout;
-mod mermaid;
-mod parts;
-mod svg;
+pub(crate) mod dot;
+pub(crate) mod layout;
+pub(crate) mod mermaid;
+pub(crate) mod parts;
+pub(crate) mod svg;
 #[cfg(test)]
 mod tests;
 

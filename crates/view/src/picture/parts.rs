@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-pub(super) const FAULT_COLOUR: &str = "#d1242f";
+pub(crate) const FAULT_COLOUR: &str = "#d1242f";
 
 pub struct Picture {
     pub title: String,

@@ -51,7 +51,7 @@ pub fn svg(picture: &Picture, diagnostics: &[Diagnostic]) -> Result<String, TooL
 }
 
 /// The opening tag, the styles, the arrowheads and the background.
-fn header(title: &str, bounds: Rectangle) -> Vec<String> {
+pub(crate) fn header(title: &str, bounds: Rectangle) -> Vec<String> {
     let page = Rectangle {
         x: bounds.x - MARGIN,
         y: bounds.y - MARGIN,
@@ -94,25 +94,33 @@ fn edge_element(edge: &Edge, route: &[Point], diagnostics: &[Diagnostic]) -> Str
         edge.from, edge.to
     );
 
-    let points: Vec<String> = route
-        .iter()
-        .map(|Point { x, y }| format!("{x:.1},{y:.1}"))
-        .collect();
-    let arrowhead = if edge.faults.is_empty() {
-        "arrow"
-    } else {
-        "fault-arrow"
-    };
-    let geometry = format!(
-        r#"points="{}" marker-end="url(#{arrowhead})""#,
-        points.join(" ")
-    );
-
+    let geometry = arrow_geometry(route, &edge.faults);
     let tooltip = tooltip(&edge.faults, diagnostics);
     format!("<polyline {identity} {geometry}>{tooltip}</polyline>")
 }
 
-fn group_label(group: &Group, area: Rectangle) -> String {
+/// The attributes that make a `polyline` an arrow along a route.
+pub(crate) fn arrow_geometry<'a>(
+    route: impl IntoIterator<Item = &'a Point>,
+    faults: &[usize],
+) -> String {
+    let points: Vec<String> = route
+        .into_iter()
+        .map(|Point { x, y }| format!("{x:.1},{y:.1}"))
+        .collect();
+    let arrowhead = if faults.is_empty() {
+        "arrow"
+    } else {
+        "fault-arrow"
+    };
+
+    format!(
+        r#"points="{}" marker-end="url(#{arrowhead})""#,
+        points.join(" ")
+    )
+}
+
+pub(crate) fn group_label(group: &Group, area: Rectangle) -> String {
     let x = area.x + 10.0;
     let y = area.y + 14.0;
     let label = escaped(&group.label);
@@ -154,17 +162,17 @@ fn centred_text(label: &Label, area: Rectangle) -> String {
     format!(r#"<text font-size="{}">{spans}</text>"#, label.font_size)
 }
 
-fn rect(area: Rectangle, corner_radius: f64, attributes: &str) -> String {
+pub(crate) fn rect(area: Rectangle, corner_radius: f64, attributes: &str) -> String {
     let position = format!(r#"x="{:.1}" y="{:.1}""#, area.x, area.y);
     let size = format!(r#"width="{:.1}" height="{:.1}""#, area.width, area.height);
     format!(r#"<rect {position} {size} rx="{corner_radius}"{attributes}/>"#)
 }
 
-fn fault_class(faults: &[usize]) -> &'static str {
+pub(crate) fn fault_class(faults: &[usize]) -> &'static str {
     if faults.is_empty() { "" } else { " fault" }
 }
 
-fn tooltip(faults: &[usize], diagnostics: &[Diagnostic]) -> String {
+pub(crate) fn tooltip(faults: &[usize], diagnostics: &[Diagnostic]) -> String {
     if faults.is_empty() {
         return String::new();
     }
@@ -177,7 +185,7 @@ fn tooltip(faults: &[usize], diagnostics: &[Diagnostic]) -> String {
     format!("<title>{}</title>", escaped(&lines.join("\n")))
 }
 
-fn escaped(text: &str) -> String {
+pub(crate) fn escaped(text: &str) -> String {
     printable(text)
         // XML cannot hold these two.
         .replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")

@@ -1,5 +1,5 @@
 //! Classes of libraries that add endpoints to a node: `tf2_ros`, `message_filters`, `diagnostic_updater` and
-//! `bondcpp`. The topics of `image_transport` are in `images`.
+//! `bondcpp`. The topics of `image_transport` are in `images`, and the frames of `tf2_ros` in `transforms`.
 
 use super::endpoints::{name_of, port_handle};
 use super::images::IMAGE;
@@ -56,6 +56,8 @@ impl Evaluator<'_, '_, '_> {
             "SubscriberFilter" if of.may_be_in("image_transport") => {
                 return Some(self.new_filter(Some(IMAGE.into()), call));
             }
+            "RealtimePublisher" => return self.construct_realtime_publisher(call),
+            _ if call.arguments.is_empty() => return self.construct_frame_message(of),
             _ => return None,
         }
         Some(port_handle(None).get())

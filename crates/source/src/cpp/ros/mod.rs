@@ -17,6 +17,7 @@ mod parameter_values;
 mod parameters;
 mod plugins;
 mod qos;
+mod transforms;
 
 pub use node::NodeState;
 
@@ -103,6 +104,10 @@ impl Evaluator<'_, '_, '_> {
 
     /// The implicit conversions of `rclcpp`: from a depth to a `QoS`, and from a plain value to a `ParameterValue`.
     pub fn convert_for_ros(&mut self, to: &External, value: &Value) -> Option<Value> {
+        if let Some(transform) = self.convert_to_transform(to, value) {
+            return Some(transform);
+        }
+
         let is_plain = value.to_parameter().is_some();
         let converts = (to.is("rclcpp", "QoS") && value.as_integer().is_some())
             || (to.is("rclcpp", "ParameterValue") && is_plain);
@@ -118,6 +123,10 @@ impl Evaluator<'_, '_, '_> {
         receiver: &Place,
         call: &LibraryCall,
     ) -> Outcome<Option<Place>> {
+        if let Some(result) = self.call_transform_method(receiver, call) {
+            return Ok(Some(result));
+        }
+
         let object = match receiver.get() {
             Value::Object(object) => object,
             Value::Interface { node, .. } => return self.call_node_method(node, None, call),
