@@ -58,7 +58,10 @@ pub fn call_method(
             known(full_name.as_deref())
         }
         "get_logger" => Object::new("logger", python.here).into(),
-        "trigger_configure" => run_transition(python, node, "on_configure")?,
+        "trigger_configure" => {
+            python.host.recorder.mark_self_configuring(node);
+            run_transition(python, node, "on_configure")?
+        }
         "trigger_activate" => run_transition(python, node, "on_activate")?,
         // An endpoint that existed for a while still belongs to the node's interface.
         _ if name.starts_with("destroy_") => Value::None,

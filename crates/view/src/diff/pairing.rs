@@ -9,11 +9,11 @@ pub struct Pair<T> {
 }
 
 /// Every key of either side, in order, with its values.
-pub fn pair_by_key<K: Ord + Copy, V>(
+pub fn pair_by_key<K: Ord + Clone, V>(
     mut before: BTreeMap<K, V>,
     mut after: BTreeMap<K, V>,
 ) -> impl Iterator<Item = (K, Pair<V>)> {
-    let keys: BTreeSet<K> = before.keys().chain(after.keys()).copied().collect();
+    let keys: BTreeSet<K> = before.keys().chain(after.keys()).cloned().collect();
     keys.into_iter().map(move |key| {
         let pair = Pair {
             before: before.remove(&key),
