@@ -2,6 +2,7 @@
 
 use crate::origin::Incomplete;
 use crate::source::Span;
+use std::sync::Arc;
 
 /// A name, and where it is written.
 #[derive(Clone, Debug, PartialEq)]
@@ -96,6 +97,16 @@ pub struct Tag {
     pub children: Vec<Tag>,
     /// The parts that xacro would give it, and that are not known. They are left out above.
     pub gaps: Vec<TagGap>,
+    /// The call of the macro in whose body it is written.
+    pub call: Option<Arc<MacroCall>>,
+}
+
+#[derive(Debug)]
+pub struct MacroCall {
+    pub name: String,
+    pub span: Span,
+    /// The call of the macro in whose body this one is written.
+    pub outer: Option<Arc<MacroCall>>,
 }
 
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! Python's built-in functions.
 
 use crate::containers::set_of;
-use crate::operators::number;
+use crate::numbers::{absolute_value, round, to_float, to_int, to_int_with_base};
 use crate::stop::{Outcome, Stop, raise, unsupported};
 use crate::value::{Arguments, Dict, Item, Sequence, Value};
 use crate::{Host, Interpreter};
@@ -17,9 +17,6 @@ const NAMES: &str = "abs all any bin bool bytes callable chr compile dict dir di
 
 /// A longer range in a node counts samples, and not endpoints.
 const MAX_EXPLORED_RANGE: i128 = 10_000;
-
-/// A little below the largest `i64`.
-const MAX_INTEGER_FLOAT: f64 = 9e18;
 
 pub(crate) fn built_in_name(name: &str) -> Outcome {
     if NAMES.split(' ').any(|known| known == name) || name.ends_with("Error") {
@@ -37,6 +34,9 @@ impl<H: Host> Interpreter<'_, H> {
             ("open", _) => self.open(&arguments.text(0)?, arguments.get(1, "mode")),
 
             ("str", None) => Ok("".into()),
+            ("int", None) => Ok(Value::Int(0)),
+            ("float", None) => Ok(Value::Float(0.0)),
+            ("bool", None) => Ok(Value::Bool(false)),
             ("list", iterable) => Ok(Value::list(self.items_or_none(iterable)?)),
             ("tuple", iterable) => Ok(Value::sequence(
                 Sequence::Tuple,
@@ -77,12 +77,18 @@ impl<H: Host> Interpreter<'_, H> {
                 Ok(Value::Bool(first.truth()?))
             }
 
-            "int" if arguments.get(1, "base").is_some() => unsupported("`int` with a base"),
+            "int" if let Some(base) = arguments.get(1, "base") => to_int_with_base(first, base),
             "int" => to_int(first),
             "float" => to_float(first),
             "abs" => absolute_value(first),
             "round" => round(first, arguments.get(1, "ndigits")),
             "pow" => self.binary(Operator::Pow, first, arguments.need(1)?),
+            "divmod" => {
+                let quotient = self.binary(Operator::FloorDiv, first, arguments.need(1)?)?;
+                let remainder = self.binary(Operator::Mod, first, arguments.need(1)?)?;
+                Ok(Value::pair(quotient, remainder))
+            }
+            "ord" => code_point(&first.text()?),
 
             "type" => Ok(Value::Native(first.known()?.type_name())),
             "isinstance" => self.is_instance(first, arguments.need(1)?).map(Value::Bool),
@@ -327,56 +333,10 @@ impl<H: Host> Interpreter<'_, H> {
     }
 }
 
-fn to_int(value: &Value) -> Outcome {
-    match value {
-        Value::Int(_) => Ok(value.clone()),
-        Value::Str(text) => match text.trim().parse() {
-            Ok(integer) => Ok(Value::Int(integer)),
-            Err(_) => raise("ValueError", format!("`{text}` is no `int`")),
-        },
-        _ => truncate(number(value)?),
-    }
-}
-
-fn to_float(value: &Value) -> Outcome {
-    match value {
-        Value::Str(text) => match text.trim().parse() {
-            Ok(float) => Ok(Value::Float(float)),
-            Err(_) => raise("ValueError", format!("`{text}` is no `float`")),
-        },
-        _ => Ok(Value::Float(number(value)?)),
-    }
-}
-
-fn absolute_value(value: &Value) -> Outcome {
-    match value {
-        Value::Int(integer) => Ok(Value::Int(integer.saturating_abs())),
-        _ => Ok(Value::Float(number(value)?.abs())),
-    }
-}
-
-fn round(value: &Value, digits: Option<&Value>) -> Outcome {
-    if let Value::Int(_) = value {
-        return Ok(value.clone());
-    }
-    let Some(digits) = digits else {
-        return truncate(number(value)?.round_ties_even());
-    };
-
-    let digits = digits.integer()?;
-    if !(0..=300).contains(&digits) {
-        return unsupported("`round` to tens");
-    }
-
-    // Python too rounds the exact decimal expansion, which scaling by ten would spoil.
-    let text = format!("{:.*}", digits as usize, number(value)?);
-    Ok(Value::Float(text.parse().unwrap_or(f64::NAN)))
-}
-
-fn truncate(float: f64) -> Outcome {
-    if float.abs() < MAX_INTEGER_FLOAT {
-        Ok(Value::Int(float as i64))
-    } else {
-        unsupported("an integer of more than 64 bits")
+fn code_point(text: &str) -> Outcome {
+    let mut characters = text.chars();
+    match (characters.next(), characters.next()) {
+        (Some(only), None) => Ok(Value::Int(u32::from(only).into())),
+        _ => raise("TypeError", "`ord` takes one character"),
     }
 }

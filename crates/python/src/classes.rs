@@ -272,6 +272,10 @@ impl<H: Host> Interpreter<'_, H> {
     }
 
     pub fn attribute(&mut self, owner: &Value, name: &str) -> Outcome {
+        if let Some(outcome) = H::member(self, owner, name) {
+            return outcome;
+        }
+
         let found = match owner.known()? {
             Value::Native(dotted) => Some(self.native(&format!("{dotted}.{name}"))?),
             Value::Module(module) => self.module_member(module, name)?,

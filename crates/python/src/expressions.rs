@@ -118,6 +118,9 @@ impl<H: Host> Interpreter<'_, H> {
         if let Some(value) = scope.get(name) {
             return Ok(value);
         }
+        if let Some(outcome) = H::free_name(self, name) {
+            return outcome;
+        }
 
         // A name is surely undefined only where no statement of its file has been left out.
         let is_whole_file = |file| !self.modules.with_skips.contains(&file);

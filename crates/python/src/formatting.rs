@@ -1,71 +1,12 @@
 //! Values as text: `str`, `repr`, f-strings, `format` and `%`.
 
+use crate::format_spec::{Align, FormatSpec, float_repr, split_while};
 use crate::operators::number;
 use crate::stop::{GapKind, Outcome, raise, unknown, unsupported};
 use crate::value::{Arguments, Dict, Sequence, Value};
 use crate::{Host, Interpreter, Scope};
 use ruff_python_ast::{self as ast, FStringPart, InterpolatedStringElement};
 use std::rc::Rc;
-
-/// The digits after the point for `f`, where the format does not say.
-const DEFAULT_PRECISION: u8 = 6;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Align {
-    Left,
-    Right,
-    Centre,
-    /// The fill goes between the sign and the digits.
-    AfterSign,
-}
-
-/// `[[fill]align][+][0][width][.precision][type]`.
-struct FormatSpec<'a> {
-    fill: char,
-    /// `None` leaves it to the type of the value.
-    align: Option<Align>,
-    shows_plus: bool,
-    width: usize,
-    precision: Option<u8>,
-    kind: &'a str,
-}
-
-impl FormatSpec<'_> {
-    fn parse(spec: &str) -> FormatSpec<'_> {
-        // The mark is first, or second after a fill. The fill may itself look like a mark.
-        let marks = spec
-            .char_indices()
-            .take(2)
-            .filter_map(|(offset, mark)| match mark {
-                '<' => Some((offset, Align::Left)),
-                '>' => Some((offset, Align::Right)),
-                '^' => Some((offset, Align::Centre)),
-                _ => None,
-            });
-        let mark = marks.last();
-        let rest = mark.map_or(spec, |(offset, _)| &spec[offset + 1..]);
-
-        let shows_plus = rest.starts_with('+');
-        let rest = rest.strip_prefix('+').unwrap_or(rest);
-        let (sizes, kind) = split_while(rest, |c| c.is_ascii_digit() || c == '.');
-        let (width, precision) = sizes.split_once('.').unwrap_or((sizes, ""));
-
-        let (fill, align) = match mark {
-            Some((offset, align)) => (spec[..offset].chars().next().unwrap_or(' '), Some(align)),
-            None if width.starts_with('0') => ('0', Some(Align::AfterSign)),
-            None => (' ', None),
-        };
-
-        FormatSpec {
-            fill,
-            align,
-            shows_plus,
-            width: width.parse().unwrap_or(0),
-            precision: precision.parse().ok(),
-            kind,
-        }
-    }
-}
 
 impl<H: Host> Interpreter<'_, H> {
     pub fn str(&mut self, value: &Value) -> Outcome<String> {
@@ -124,6 +65,7 @@ impl<H: Host> Interpreter<'_, H> {
             Sequence::List => format!("[{joined}]"),
             Sequence::Tuple if items.len() == 1 => format!("({joined},)"),
             Sequence::Tuple => format!("({joined})"),
+            Sequence::Set if items.is_empty() => "set()".into(),
             Sequence::Set => format!("{{{joined}}}"),
         })
     }
@@ -207,20 +149,15 @@ impl<H: Host> Interpreter<'_, H> {
     /// `format(value, spec)`.
     pub(crate) fn format_value(&mut self, value: &Value, spec: &str) -> Outcome<String> {
         let format = FormatSpec::parse(spec);
-        let mut text = match (format.kind, format.precision) {
-            ("" | "s", None) => self.str(value)?,
-            ("d", None) => value.integer()?.to_string(),
-            ("x", None) if value.integer()? >= 0 => format!("{:x}", value.integer()?),
-            ("f", precision) => {
-                let precision = usize::from(precision.unwrap_or(DEFAULT_PRECISION));
-                format!("{:.precision$}", number(value)?)
+        let text = match format.number_text(value) {
+            Some(text) => text?,
+            None if matches!(format.kind, "" | "s") => {
+                let text = self.str(value)?;
+                let length = format.precision.map_or(usize::MAX, usize::from);
+                text.chars().take(length).collect()
             }
-            _ => return unsupported(format!("the format `{spec}`")),
+            None => return unsupported(format!("the format `{spec}`")),
         };
-
-        if format.shows_plus && !text.starts_with('-') {
-            text.insert(0, '+');
-        }
 
         let default_align = if value.number().is_some() {
             Align::Right
@@ -319,42 +256,36 @@ impl<H: Host> Interpreter<'_, H> {
 
         let mut text = String::new();
         while let Some((before, rest)) = template.split_once('%') {
-            let (sizes, rest) = split_while(rest, |c| c.is_ascii_digit() || ".+".contains(c));
+            let (flags, rest) = split_while(rest, |c| "+- ".contains(c));
+            let (sizes, rest) = split_while(rest, |c| c.is_ascii_digit() || c == '.');
             let (kind, rest) = rest.split_at_checked(1).unwrap_or(("", rest));
+
+            // The same format, as `format` takes it.
+            let align = if flags.contains('-') { "<" } else { "" };
+            let sign = ["+", " "].into_iter().find(|sign| flags.contains(sign));
+            let spec = format!("{align}{}{sizes}", sign.unwrap_or_default());
 
             text += before;
             text += &match kind {
                 "%" => "%".into(),
                 "s" | "r" => {
-                    self.format_field(&next_value()?, kind.chars().next(), &format!(">{sizes}"))?
+                    let align = if align.is_empty() { ">" } else { align };
+                    let spec = format!("{align}{sizes}");
+                    self.format_field(&next_value()?, kind.chars().next(), &spec)?
                 }
                 "d" | "i" => {
                     let integer = Value::Int(number(&next_value()?)? as i64);
-                    self.format_value(&integer, &format!("{sizes}d"))?
+                    self.format_value(&integer, &format!("{spec}d"))?
                 }
-                "f" | "x" => self.format_value(&next_value()?, &format!("{sizes}{kind}"))?,
-                _ => return unsupported(format!("the format `%{sizes}{kind}`")),
+                "e" | "E" | "f" | "g" | "G" | "o" | "x" | "X" => {
+                    self.format_value(&next_value()?, &format!("{spec}{kind}"))?
+                }
+                _ => return unsupported(format!("the format `%{flags}{sizes}{kind}`")),
             };
             template = rest;
         }
         Ok(text + template)
     }
-}
-
-/// Splits after the characters at the start that pass the test.
-fn split_while(text: &str, test: fn(char) -> bool) -> (&str, &str) {
-    text.split_at(text.find(|c| !test(c)).unwrap_or(text.len()))
-}
-
-/// Python writes an exponent with its sign and at least two digits.
-fn float_repr(float: f64) -> String {
-    let text = format!("{float:?}").replace("NaN", "nan");
-    if let Some((digits, exponent)) = text.split_once('e')
-        && let Ok(exponent) = exponent.parse::<i32>()
-    {
-        return format!("{digits}e{exponent:+03}");
-    }
-    text
 }
 
 fn string_repr(text: &str) -> String {

@@ -23,6 +23,21 @@ pub trait Host: Sized {
         None
     }
 
+    /// The value of a name that the code does not define. `None` leaves it to Python's built-in names.
+    fn free_name(_python: &mut Interpreter<Self>, _name: &str) -> Option<Outcome> {
+        None
+    }
+
+    /// An attribute of any value. It wins over what Python gives that value.
+    fn member(_python: &mut Interpreter<Self>, _owner: &Value, _name: &str) -> Option<Outcome> {
+        None
+    }
+
+    /// The value of a YAML scalar with a tag, such as `!degrees`. `None` ignores the tag.
+    fn tagged_scalar(_python: &mut Interpreter<Self>, _tag: &str, _text: &str) -> Option<Outcome> {
+        None
+    }
+
     /// The `kind` of the objects of a class that the user may derive from.
     fn class_kind(_dotted: &str) -> Option<&'static str> {
         None

@@ -9,6 +9,7 @@
 //!
 //! Nothing here knows ROS. A [`Host`] supplies the libraries of one kind of file, such as `launch` or `rclpy`.
 
+mod absent_path;
 mod arguments;
 mod assignment;
 mod builtins;
@@ -22,13 +23,16 @@ mod effects;
 mod explore;
 mod expressions;
 pub mod files;
+mod format_spec;
 mod formatting;
 mod host;
 mod imports;
 mod interpreter;
 mod library;
 mod list_methods;
+mod math;
 mod modules;
+mod numbers;
 mod object;
 mod operators;
 mod paths;
@@ -42,12 +46,14 @@ mod tests;
 pub mod value;
 mod yaml_data;
 
+pub use absent_path::AbsentPath;
 pub use calls::Function;
 pub use classes::Class;
 pub use explore::unknown_value;
 pub use host::Host;
 pub use interpreter::{Interpreter, with_large_stack};
 pub use modules::Trees;
+pub use numbers::{parse_float, parse_integer};
 pub use paths::joined;
 pub use plain_scalar::plain_scalar;
 pub use scope::Scope;

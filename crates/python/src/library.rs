@@ -2,7 +2,6 @@
 
 use crate::calls::dict_of;
 use crate::files::Content;
-use crate::operators::number;
 use crate::stop::{Outcome, Stop, raise, unsupported};
 use crate::value::{Arguments, Object, Value};
 use crate::{Host, Interpreter};
@@ -21,7 +20,7 @@ pub const MATH: [&str; 13] = [
 
 impl<H: Host> Interpreter<'_, H> {
     /// The value of a constant, or else the name itself.
-    pub(crate) fn native(&mut self, dotted: &str) -> Outcome {
+    pub fn native(&mut self, dotted: &str) -> Outcome {
         self.spend_on_text(dotted.len())?;
         if let Some(value) = H::constant(self, dotted) {
             return Ok(value);
@@ -39,6 +38,7 @@ impl<H: Host> Interpreter<'_, H> {
             "typing.TYPE_CHECKING" => Value::Bool(false),
             "math.pi" => Value::Float(std::f64::consts::PI),
             "math.e" => Value::Float(std::f64::consts::E),
+            "math.tau" => Value::Float(std::f64::consts::TAU),
             "math.inf" => Value::Float(f64::INFINITY),
             "math.nan" => Value::Float(f64::NAN),
             _ => Value::Native(dotted.into()),
@@ -85,7 +85,7 @@ impl<H: Host> Interpreter<'_, H> {
             }
             ("yaml", "dump" | "safe_dump") => self.dump_data(&arguments),
 
-            ("math", _) => math(name, &arguments),
+            ("math", _) => self.math_function(name, &arguments),
             ("copy", "deepcopy") => self.deep_copy(arguments.need(0)?),
             ("copy", "copy") => self.call_method(arguments.need(0)?, "copy", Arguments::default()),
             ("collections", "OrderedDict") => self.built_in("dict", &arguments),
@@ -221,23 +221,4 @@ impl<H: Host> Interpreter<'_, H> {
             _ => unsupported(format!("`{name}` of a file")),
         }
     }
-}
-
-fn math(name: &str, arguments: &Arguments) -> Outcome {
-    let x = number(arguments.need(0)?)?;
-    Ok(Value::Float(match name {
-        "floor" => return Ok(Value::Int(x.floor() as i64)),
-        "ceil" => return Ok(Value::Int(x.ceil() as i64)),
-        "sin" => x.sin(),
-        "cos" => x.cos(),
-        "tan" => x.tan(),
-        "atan" => x.atan(),
-        "sqrt" => x.sqrt(),
-        "fabs" => x.abs(),
-        "radians" => x.to_radians(),
-        "degrees" => x.to_degrees(),
-        "atan2" => x.atan2(number(arguments.need(1)?)?),
-        "hypot" => x.hypot(number(arguments.need(1)?)?),
-        _ => return unsupported(format!("`math.{name}`")),
-    }))
 }

@@ -17,9 +17,13 @@ use tracing::trace;
 
 const MAX_PROGRAM_BYTES: usize = 1 << 20;
 
-/// The syntax trees of the files that have been parsed, which several evaluations can share.
+/// The syntax trees that have been parsed, which several evaluations can share.
 #[derive(Clone, Default)]
-pub struct Trees(Rc<RefCell<FxHashMap<FileId, &'static Mod>>>);
+pub struct Trees {
+    files: Rc<RefCell<FxHashMap<FileId, &'static Mod>>>,
+    /// By their text. A macro evaluates the same few expressions many times.
+    expressions: Rc<RefCell<FxHashMap<Box<str>, &'static ast::Expr>>>,
+}
 
 pub(crate) struct Modules {
     trees: Trees,
@@ -100,14 +104,14 @@ impl<H: Host> Interpreter<'_, H> {
     }
 
     fn tree_of(&mut self, file: FileId, text: &str) -> Outcome<&'static Mod> {
-        if let Some(&tree) = self.modules.trees.0.borrow().get(&file) {
+        if let Some(&tree) = self.modules.trees.files.borrow().get(&file) {
             return Ok(tree);
         }
 
         let tree = self
             .parse(text, Mode::Module)?
             .map_err(|error| syntax_error(error.error, Span::new(file, error.location.into())))?;
-        self.modules.trees.0.borrow_mut().insert(file, tree);
+        self.modules.trees.files.borrow_mut().insert(file, tree);
         Ok(tree)
     }
 
@@ -146,6 +150,11 @@ impl<H: Host> Interpreter<'_, H> {
         self.evaluate_in(text, scope)
     }
 
+    /// `eval`, with no names but those that the host gives.
+    pub fn evaluate_expression(&mut self, text: &str) -> Outcome {
+        self.evaluate_in(text, Scope::new(Origin::Evaluated(self.here), None))
+    }
+
     /// Python's own `eval`, which sees the names around it.
     pub(crate) fn evaluate_within(&mut self, text: &str, outer: &Rc<Scope>) -> Outcome {
         self.evaluate_in(
@@ -155,11 +164,22 @@ impl<H: Host> Interpreter<'_, H> {
     }
 
     fn evaluate_in(&mut self, text: &str, scope: Rc<Scope>) -> Outcome {
-        let text = text.trim();
-        match self.parse(text, Mode::Expression)? {
-            Ok(Mod::Expression(expression)) => self.eval(&expression.body, &scope),
-            _ => raise("SyntaxError", format!("`{text}` is no Python expression")),
+        let expression = self.expression_tree(text.trim())?;
+        self.eval(expression, &scope)
+    }
+
+    fn expression_tree(&mut self, text: &str) -> Outcome<&'static ast::Expr> {
+        self.spend_on_text(text.len())?;
+        if let Some(&tree) = self.modules.trees.expressions.borrow().get(text) {
+            return Ok(tree);
         }
+
+        let Ok(Mod::Expression(parsed)) = self.parse(text, Mode::Expression)? else {
+            return raise("SyntaxError", format!("`{text}` is no Python expression"));
+        };
+        let mut trees = self.modules.trees.expressions.borrow_mut();
+        trees.insert(text.into(), &parsed.body);
+        Ok(&parsed.body)
     }
 }
 

@@ -21,7 +21,7 @@ impl<H: Host> Interpreter<'_, H> {
     }
 
     pub(crate) fn binary(&mut self, operator: Operator, left: &Value, right: &Value) -> Outcome {
-        use Operator::{Add, BitAnd, BitOr, Div, Mod, Mult};
+        use Operator::{Add, BitAnd, BitOr, BitXor, Div, Mod, Mult, Sub};
 
         match (left.known()?, operator, right.known()?) {
             (Value::Str(left), Add, Value::Str(right)) => {
@@ -33,10 +33,10 @@ impl<H: Host> Interpreter<'_, H> {
                 items.extend(self.iterate(right)?);
                 Ok(Value::sequence(*kind, items))
             }
-            (Value::Str(_) | Value::List(..), Mult, &Value::Int(times)) => {
+            (Value::Str(_) | Value::List(..), Mult, _) if let Some(times) = right.as_integer() => {
                 self.repeated(left, times)
             }
-            (&Value::Int(times), Mult, Value::Str(_) | Value::List(..)) => {
+            (_, Mult, Value::Str(_) | Value::List(..)) if let Some(times) = left.as_integer() => {
                 self.repeated(right, times)
             }
             (Value::Str(template), Mod, values) => {
@@ -54,6 +54,10 @@ impl<H: Host> Interpreter<'_, H> {
                 self.update(&merged, right)?;
                 Ok(Value::Dict(merged))
             }
+            (Value::List(..), BitAnd | BitOr | BitXor | Sub, Value::List(..)) => {
+                self.combine_sets(operator, left, right)
+            }
+            (Value::Bool(left), BitXor, Value::Bool(right)) => Ok(Value::Bool(left ^ right)),
             (Value::Bool(left), BitAnd, Value::Bool(right)) => Ok(Value::Bool(left & right)),
             (Value::Bool(left), BitOr, Value::Bool(right)) => Ok(Value::Bool(left | right)),
 
@@ -61,6 +65,23 @@ impl<H: Host> Interpreter<'_, H> {
                 unsupported(format!("`{name}`"))
             }
             _ => arithmetic(operator, left, right),
+        }
+    }
+
+    fn combine_sets(&mut self, operator: Operator, left: &Value, right: &Value) -> Outcome {
+        // The keys of a dict combine like a set, and here they are a list.
+        let is_set = |value: &Value| matches!(value, Value::List(Sequence::Set, _));
+        let method = match operator {
+            _ if !is_set(left) && !is_set(right) => None,
+            Operator::BitAnd => Some("intersection"),
+            Operator::BitOr => Some("union"),
+            Operator::Sub => Some("difference"),
+            _ => None,
+        };
+
+        match method {
+            Some(method) => self.call_method(left, method, Arguments::of([right.clone()])),
+            None => unsupported(format!("`{operator}` on these containers")),
         }
     }
 
@@ -186,6 +207,7 @@ impl<H: Host> Interpreter<'_, H> {
                 this.spend_on_text(left.len().min(right.len()))?;
                 Ok(Some(left.cmp(right)))
             }
+            (Value::List(Sequence::Set, _), Value::List(..)) => unsupported("the order of sets"),
             (Value::List(..), Value::List(..)) => this.order_sequences(left, right),
             _ => Ok(number(left)?.partial_cmp(&number(right)?)),
         })
@@ -270,15 +292,39 @@ fn float_arithmetic(operator: Operator, left: f64, right: f64) -> Outcome<f64> {
         Operator::Sub => left - right,
         Operator::Mult => left * right,
         Operator::Div => left / right,
-        Operator::FloorDiv => (left / right).floor(),
-        Operator::Pow => left.powf(right),
+        Operator::Mod => float_remainder(left, right),
+        Operator::Pow => float_power(left, right)?,
 
-        // In Python the remainder has the sign of the divisor.
-        Operator::Mod => {
-            let remainder = left % right;
-            let has_wrong_sign = remainder != 0.0 && (left < 0.0) != (right < 0.0);
-            remainder + if has_wrong_sign { right } else { 0.0 }
+        // `1 // 0.1` is 9, although `1 / 0.1` rounds to 10.
+        Operator::FloorDiv => {
+            let quotient = ((left - float_remainder(left, right)) / right).round();
+            quotient.copysign(left / right)
         }
         _ => return raise("TypeError", format!("`{operator}` takes integers")),
     })
+}
+
+/// In Python the remainder has the sign of the divisor, even where it is zero.
+fn float_remainder(left: f64, right: f64) -> f64 {
+    let remainder = left % right;
+    if remainder == 0.0 {
+        0.0_f64.copysign(right)
+    } else if (remainder < 0.0) != (right < 0.0) {
+        remainder + right
+    } else {
+        remainder
+    }
+}
+
+fn float_power(base: f64, exponent: f64) -> Outcome<f64> {
+    let power = base.powf(exponent);
+    if power.is_finite() || !base.is_finite() || !exponent.is_finite() {
+        Ok(power)
+    } else if base == 0.0 {
+        raise("ZeroDivisionError", "zero has no negative power")
+    } else if power.is_nan() {
+        unsupported("a complex number")
+    } else {
+        raise("OverflowError", "the power is too large")
+    }
 }

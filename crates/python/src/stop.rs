@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 pub type Outcome<T = Value> = Result<T, Stop>;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum GapKind {
     /// It cannot be worked out without running the file.
     Unresolved,

@@ -1,6 +1,6 @@
 //! The methods of `str`.
 
-use crate::formatting::Align;
+use crate::format_spec::Align;
 use crate::stop::{Outcome, raise, unsupported};
 use crate::value::{Arguments, Item, Sequence, Value};
 use crate::{Host, Interpreter};
@@ -22,6 +22,8 @@ impl<H: Host> Interpreter<'_, H> {
 
         Ok(match name {
             "lower" | "casefold" => text.to_lowercase().into(),
+            // Bytes are kept as text.
+            "encode" | "decode" => text.into(),
             "upper" => text.to_uppercase().into(),
             "capitalize" => capitalised(text).into(),
             "title" => {
@@ -42,6 +44,17 @@ impl<H: Host> Interpreter<'_, H> {
                 .into(),
             "replace" => self.replace(text, arguments)?.into(),
             "format" => self.brace_format(text, arguments)?.into(),
+            "ljust" | "rjust" => {
+                let width = arguments.need(0)?.integer()?.max(0) as usize;
+                let fill = arguments.get(1, "").map(Value::text).transpose()?;
+                let fill = fill.and_then(|fill| fill.chars().next()).unwrap_or(' ');
+                let align = if name == "ljust" {
+                    Align::Left
+                } else {
+                    Align::Right
+                };
+                self.padded(text, fill, align, width)?.into()
+            }
             "zfill" => {
                 let width = arguments.need(0)?.integer()?.max(0) as usize;
                 self.padded(text, '0', Align::AfterSign, width)?.into()
@@ -65,6 +78,10 @@ impl<H: Host> Interpreter<'_, H> {
             }
             "find" if has_one_argument => character_index(text, text.find(&*arguments.text(0)?)),
             "rfind" if has_one_argument => character_index(text, text.rfind(&*arguments.text(0)?)),
+            "index" if has_one_argument => match text.find(&*arguments.text(0)?) {
+                None => return raise("ValueError", "the text is not found"),
+                offset => character_index(text, offset),
+            },
             "count" if has_one_argument => {
                 Value::Int(text.matches(&*arguments.text(0)?).count() as i64)
             }

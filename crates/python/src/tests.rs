@@ -55,7 +55,7 @@ fn explore(program: &str) -> String {
 #[track_caller]
 fn check(cases: &[(&str, &str)]) {
     for (expression, expected) in cases {
-        let program = format!("import os, pathlib\nx = {expression}");
+        let program = format!("import math, os, pathlib\nx = {expression}");
         assert_eq!(run(&program), *expected, "{expression}");
     }
 }
@@ -74,8 +74,41 @@ fn arithmetic() {
 }
 
 #[test]
+fn floats_keep_their_last_digit_and_their_sign() {
+    check(&[
+        ("1 // 0.1, -1 // 3.0, 0.0 // -1", "(9.0, -1.0, -0.0)"),
+        ("1.0 % -1, -1.0 % 1, divmod(7, -2)", "(-0.0, 0.0, (-4, -1))"),
+        ("round(1250, -2), round(1351.0, -2)", "(1200, 1400.0)"),
+        (
+            "int('1_0'), int('ff', 16), float(' 1_0.5 ')",
+            "(10, 255, 10.5)",
+        ),
+        ("int('1' * 30)", "unknown"),
+        ("0.0 ** -1", "ZeroDivisionError"),
+    ]);
+}
+
+#[test]
+fn math() {
+    check(&[
+        ("math.log(8, 2), math.hypot(2, 3, 6)", "(3.0, 7.0)"),
+        ("math.pow(2, 3), math.trunc(-1.5)", "(8.0, -1)"),
+        (
+            "math.isclose(0.1 + 0.2, 0.3), math.gcd(12, 18)",
+            "(True, 6)",
+        ),
+        ("math.fsum([0.1] * 10), math.prod([2, 3])", "(1.0, 6)"),
+        ("math.sqrt(-1)", "ValueError"),
+        ("math.exp(1000)", "OverflowError"),
+    ]);
+}
+
+#[test]
 fn formatting() {
     check(&[
+        ("'%g %g %.2e' % (1e-5, 120.0, 1234)", "'1e-05 120 1.23e+03'"),
+        ("'%-3d|%.1s|% d' % (1, 'ab', 2)", "'1  |a| 2'"),
+        ("f'{100.0:.3} {1.0:.3} {0.25:.0%}'", "'1e+02 1.0 25%'"),
         ("f'{3:03d}|{\"a\":*^4}|{1.5:+.2f}'", "'003|*a**|+1.50'"),
         ("'%s:%3d%%' % ('a', 7)", "'a:  7%'"),
         ("'{{{0}}} {k!r}'.format(1, k='v')", "\"{1} 'v'\""),

@@ -3,7 +3,7 @@
 use crate::files::Content;
 use crate::stop::{GapKind, Outcome, Stop, gap, raise};
 use crate::value::{Dict, Item, Value};
-use crate::{Host, Interpreter, plain_scalar};
+use crate::{Host, Interpreter, parse_float, plain_scalar};
 use roswright_files::yaml::{self, Yaml, YamlKind};
 use roswright_model::parameter::Value as Parameter;
 use roswright_model::source::{FileId, Span};
@@ -50,8 +50,18 @@ impl<H: Host> Interpreter<'_, H> {
 
     pub fn yaml_item(&mut self, node: &Yaml, file: Option<FileId>) -> Outcome<Item> {
         self.spend(1)?;
+        let span = file.map(|file| Span::new(file, node.range.clone()));
+
+        if let (Some(tag), Some(text)) = (&node.tag, node.text()) {
+            let place = span.unwrap_or(self.here);
+            let tagged = self.at(place, |this| H::tagged_scalar(this, tag, text).transpose())?;
+            if let Some(value) = tagged {
+                return Ok(Item { value, span });
+            }
+        }
 
         let value = match &node.kind {
+            YamlKind::Scalar { text, .. } if let Some(value) = core_scalar(node, text) => value,
             YamlKind::Scalar { text, quoted: true } => Value::Str(text.clone()),
             YamlKind::Scalar { text, .. } => plain_scalar(text).map_or(Value::None, from_parameter),
             YamlKind::Sequence(nodes) => {
@@ -60,8 +70,6 @@ impl<H: Host> Interpreter<'_, H> {
             }
             YamlKind::Mapping(entries) => Value::Dict(self.yaml_mapping(entries, file)?),
         };
-
-        let span = file.map(|file| Span::new(file, node.range.clone()));
         Ok(Item { value, span })
     }
 
@@ -174,6 +182,19 @@ impl<H: Host> Interpreter<'_, H> {
                 span: item.span,
             })
         })
+    }
+}
+
+/// A scalar with a tag such as `!!float`, which types it even within quotes.
+fn core_scalar(node: &Yaml, text: &str) -> Option<Value> {
+    let plain = || plain_scalar(text).map(from_parameter);
+    match node.tag.as_deref()? {
+        "!!null" => Some(Value::None),
+        "!!bool" | "!!int" => plain(),
+        "!!float" => parse_float(text)
+            .or_else(|| plain()?.number())
+            .map(Value::Float),
+        _ => None,
     }
 }
 

@@ -19,6 +19,8 @@ pub struct Invocation {
     pub arguments: BTreeMap<String, Word>,
     /// There may be further arguments, so that no default can be trusted.
     pub has_unknown_arguments: bool,
+    /// `NAME:=` leaves a default as it is. So it is in xacro 2.1, which the ROS releases have.
+    pub ignores_empty_arguments: bool,
     /// The variables that are set in addition to those of this process.
     pub environment: Environment,
     /// `--root-dir`, against which relative paths resolve.
@@ -27,6 +29,8 @@ pub struct Invocation {
     pub output: Option<PathBuf>,
     /// `--deps`. The text is then the list of the files that are read.
     pub lists_dependencies: bool,
+    /// `--inorder`, which does nothing but cause a message.
+    pub in_order_flag: Option<Span>,
 }
 
 impl Invocation {
@@ -36,10 +40,12 @@ impl Invocation {
             span,
             arguments: BTreeMap::new(),
             has_unknown_arguments: false,
+            ignores_empty_arguments: false,
             environment: Environment::new(),
             root_dir: None,
             output: None,
             lists_dependencies: false,
+            in_order_flag: None,
         }
     }
 
@@ -124,6 +130,7 @@ impl Invocation {
             Some("--root-dir") => self.root_dir = value()?,
             Some("--verbosity") => drop(value()?),
             Some("--deps") => self.lists_dependencies = true,
+            Some("--inorder") => self.in_order_flag = Some(span),
             Some(_) => {}
             None => return refuse(span, format!("`xacro` has no option `{word}`")),
         }
@@ -150,6 +157,7 @@ fn split_option(word: &str) -> (Option<&'static str>, Option<&str>) {
     let rest = word[1..].trim_start_matches(['h', 'i', 'q', 'v']);
     match rest.strip_prefix('o') {
         Some(value) => (Some("-o"), Some(value).filter(|value| !value.is_empty())),
+        None if rest.is_empty() && word.contains('i') => (Some("--inorder"), None),
         None => (rest.is_empty().then_some("-q"), None),
     }
 }

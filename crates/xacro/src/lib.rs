@@ -10,14 +10,14 @@
 //!
 //! [`Tag`]: roswright_model::robot::Tag
 
+mod dom;
 mod expand;
 mod invocation;
-mod plain;
 mod rules;
 mod urdf;
 
-pub use expand::{Expansion, FileUse, Workspace, expand};
+pub use dom::parse_xml;
+pub use expand::{Expansion, FileUse, Unknown, UnknownKind, Workspace, expand};
 pub use invocation::Invocation;
-pub use plain::parse_xml;
 pub use rules::{INVALID, RULES};
 pub use urdf::{RobotReading, read_robot};

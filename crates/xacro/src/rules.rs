@@ -1,6 +1,7 @@
-//! The rules on robot descriptions.
+//! The rule on robot descriptions, and the suggestions in its diagnostics.
 
-use roswright_model::diagnostic::{Rule, Severity};
+use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
+use roswright_model::words::{nearest, slip_of};
 
 pub static RULES: &[&Rule] = &[&INVALID];
 
@@ -20,3 +21,23 @@ and from Jazzy on one that names a joint that the URDF lacks.
 
 It is a warning where urdfdom only logs the fault and goes on, as with a bad `<visual>`.",
 };
+
+/// Like [`Diagnostic::suggest`], which looks at the first few hundred candidates only.
+pub fn suggest(diagnostic: Diagnostic, name: &str, candidates: &[impl AsRef<str>]) -> Diagnostic {
+    let candidates = candidates.iter().map(AsRef::as_ref);
+    let slip = slip_of(name, candidates.clone());
+    diagnostic.suggest(name, slip.into_iter().chain(candidates))
+}
+
+/// For a name that is missing, where one of those that are `written` may be a misspelling of it.
+pub fn suggest_in_place<'a>(
+    diagnostic: Diagnostic,
+    wanted: &str,
+    written: impl Iterator<Item = &'a str>,
+) -> Diagnostic {
+    // `ixx` is near `ixy`, and both are wanted.
+    match nearest(wanted, written).filter(|_| wanted.len() > 3) {
+        Some(near) => diagnostic.help(format!("did you mean `{wanted}` for `{near}`?")),
+        None => diagnostic,
+    }
+}
