@@ -11,6 +11,7 @@
 use crate::rules::{PARAMETER_FILE_INVALID, SYNTAX};
 use roswright_files::yaml::{self, Yaml, YamlKind};
 use roswright_model::diagnostic::Diagnostic;
+use roswright_model::distro::Distro;
 use roswright_model::names::validate_node_name;
 use roswright_model::parameter::{Assignment, Section, Value};
 use roswright_model::source::{FileId, Span};
@@ -30,10 +31,23 @@ pub struct Parsed {
     pub sections: Vec<Section>,
     /// What ROS would refuse.
     pub diagnostics: Vec<Diagnostic>,
+    /// The parameters with the tag `!!binary`, for whose values `sections` has no type.
+    pub byte_arrays: Vec<ByteArray>,
 }
 
-/// Reads the text of a parameter file.
+pub struct ByteArray {
+    /// An index into `Parsed::sections`.
+    pub section: usize,
+    pub name: String,
+}
+
+/// Reads the text of a parameter file, for no particular distribution.
 pub fn parse(text: &str, file: FileId) -> Parsed {
+    parse_in(None, text, file)
+}
+
+/// Before Lyrical, `rcl` ignores every tag but `!!str`. Without a distribution, a tag is taken as meant.
+pub fn parse_in(distro: Option<Distro>, text: &str, file: FileId) -> Parsed {
     let documents = match yaml::parse(text) {
         Ok(documents) => documents,
         Err(error) => {
@@ -41,12 +55,15 @@ pub fn parse(text: &str, file: FileId) -> Parsed {
             return Parsed {
                 sections: Vec::new(),
                 diagnostics: vec![SYNTAX.at(span, error.message)],
+                byte_arrays: Vec::new(),
             };
         }
     };
 
     let mut reader = Reader {
         file,
+        distro,
+        byte_arrays: Vec::new(),
         sections: Vec::new(),
         diagnostics: Vec::new(),
     };
@@ -56,11 +73,14 @@ pub fn parse(text: &str, file: FileId) -> Parsed {
     Parsed {
         sections: reader.sections,
         diagnostics: reader.diagnostics,
+        byte_arrays: reader.byte_arrays,
     }
 }
 
 struct Reader {
     file: FileId,
+    distro: Option<Distro>,
+    byte_arrays: Vec<ByteArray>,
     sections: Vec<Section>,
     diagnostics: Vec<Diagnostic>,
 }
@@ -179,14 +199,51 @@ impl Reader {
                 .push(nested_list_error(name, self.span(value)));
         } else if items.iter().any(is_mapping) {
             // `rcl` accepts a list of mappings, but makes no list parameter of it.
+        } else if self.reads_tags() && value.tag.as_deref() == Some("!!binary") {
+            self.byte_arrays.push(ByteArray {
+                section: self.sections.len(),
+                name: name.into(),
+            });
         } else {
             assignments.push(Assignment {
                 name: name.into(),
                 name_span: self.span(key),
-                value: to_value(value),
+                value: self.read_value(value),
                 span: self.span(value),
             });
         }
+    }
+
+    fn reads_tags(&self) -> bool {
+        self.distro.is_none_or(|distro| distro >= Distro::Lyrical)
+    }
+
+    /// A scalar, or a list of scalars.
+    fn read_value(&mut self, yaml: &Yaml) -> Value {
+        let Some(text) = yaml.text() else {
+            return Value::List(
+                yaml.items()
+                    .iter()
+                    .map(|item| self.read_value(item))
+                    .collect(),
+            );
+        };
+        let Some(tag) = yaml.tag.as_deref().filter(|_| self.reads_tags()) else {
+            return to_value(yaml);
+        };
+
+        if let Some(value) = parse_tagged(tag, text) {
+            return value;
+        }
+        if self.distro.is_some() {
+            let message =
+                format!("ROS refuses this file, because it cannot read `{text}` as `{tag}`");
+            let help =
+                "the tags are `!!str`, `!!bool`, `!!int`, `!!float` and, outside lists, `!!binary`";
+            let diagnostic = PARAMETER_FILE_INVALID.at(self.span(yaml), message);
+            self.diagnostics.push(diagnostic.help(help));
+        }
+        to_value(yaml)
     }
 
     fn span(&self, yaml: &Yaml) -> Span {
@@ -232,6 +289,17 @@ fn to_value(yaml: &Yaml) -> Value {
         YamlKind::Sequence(_) | YamlKind::Mapping(_) => {
             Value::List(yaml.items().iter().map(to_value).collect())
         }
+    }
+}
+
+/// A tag decides the type, even of a scalar in quotes.
+fn parse_tagged(tag: &str, text: &str) -> Option<Value> {
+    match tag {
+        "!!str" => Some(Value::Text(text.into())),
+        "!!bool" => Some(parse_scalar(text)).filter(|value| matches!(value, Value::Bool(_))),
+        "!!int" => parse_integer(text).map(Value::Integer),
+        "!!float" => parse_double(text).map(Value::Double),
+        _ => None,
     }
 }
 
@@ -314,6 +382,29 @@ mod tests {
         ] {
             assert_eq!(parse_scalar(text), expected, "{text}");
         }
+    }
+
+    #[test]
+    fn tags_count_since_lyrical() {
+        let read = |distro, value: &str| {
+            let text = format!("n: {{ros__parameters: {{a: {value}}}}}");
+            parse_in(
+                Some(distro),
+                &text,
+                Sources::default().add_text("params.yaml", &*text),
+            )
+        };
+        let value = |distro| {
+            read(distro, "!!float 1").sections[0].values[0]
+                .value
+                .clone()
+        };
+
+        assert_eq!(value(Distro::Kilted), Value::Integer(1));
+        assert_eq!(value(Distro::Lyrical), Value::Double(1.0));
+        assert_eq!(read(Distro::Lyrical, "!!binary AQI=").byte_arrays.len(), 1);
+        assert_eq!(read(Distro::Lyrical, "!!int 1.5").diagnostics.len(), 1);
+        assert!(read(Distro::Kilted, "!!int 1.5").diagnostics.is_empty());
     }
 
     #[test]

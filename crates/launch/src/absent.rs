@@ -9,7 +9,7 @@ use roswright_python::stop::{Gap, GapKind, Outcome, Stop, gap};
 use std::path::PathBuf;
 
 /// Stands for the install that would hold an absent package.
-const ABSENT_SHARES: &str = "/…/share";
+pub const ABSENT_SHARES: &str = "/…/share";
 
 /// A file in the share folder of an absent package.
 #[derive(Debug, PartialEq)]

@@ -1,10 +1,11 @@
 //! The state of a launch, on top of Python's, and how its gaps are reported.
 
-use crate::Launched;
 use crate::api::Context;
 use crate::rules::{self, ARGUMENT};
+use crate::{Launched, Session};
 use roswright_files::{ReadError, read_python, read_text};
 use roswright_model::diagnostic::Diagnostic;
+use roswright_model::distro::Distro;
 use roswright_model::source::Span;
 use roswright_packages::Builds;
 use roswright_python::Interpreter;
@@ -21,6 +22,9 @@ pub struct LaunchState {
     pub launched: Launched,
     pub context: Context,
     pub builds: Rc<Builds>,
+    pub session: Session,
+    /// The gaps that marks in texts stand for, by their numbers.
+    pub marked_gaps: Vec<Gap>,
     /// The share folders that have been asked for, each with its package.
     pub shares: FxHashMap<PathBuf, String>,
     /// Why nothing is known of a package, with the latest location that has asked for it.
@@ -32,12 +36,14 @@ pub struct LaunchState {
 }
 
 impl LaunchState {
-    pub fn new(arguments: &[(String, String)], builds: &Rc<Builds>) -> Self {
+    pub fn new(arguments: &[(String, String)], builds: &Rc<Builds>, session: &Session) -> Self {
         LaunchState {
             arguments: arguments.to_vec(),
             launched: Launched::default(),
             context: Context::new(arguments),
             builds: builds.clone(),
+            session: session.clone(),
+            marked_gaps: Vec::new(),
             shares: FxHashMap::default(),
             absent_packages: FxHashMap::default(),
             uninstalled: FxHashSet::default(),
@@ -124,6 +130,19 @@ impl<'p, 'a> Evaluator<'p, 'a> {
         let outcome = self.deeper(inner).map_err(|stop| stop.located_at(span));
         self.here = outer;
         outcome
+    }
+
+    /// Whether the distribution is known, and is this one or later.
+    pub fn is_at_least(&self, distro: Distro) -> bool {
+        self.host
+            .session
+            .distro
+            .is_some_and(|known| known >= distro)
+    }
+
+    /// Whether the distribution is known, and is earlier than this one.
+    pub fn is_before(&self, distro: Distro) -> bool {
+        self.host.session.distro.is_some_and(|known| known < distro)
     }
 
     /// Where an item was written, or else the current location.

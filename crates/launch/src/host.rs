@@ -2,6 +2,7 @@
 
 use crate::api;
 use crate::evaluator::{Evaluator, LaunchState};
+use crate::marks::UNKNOWN_NAMES;
 use roswright_python::stop::{Gap, Outcome};
 use roswright_python::value::{Arguments, Dict, Object, Value};
 use roswright_python::{Host, Interpreter};
@@ -45,7 +46,9 @@ impl Host for LaunchState {
 
     fn star_names(module: &str) -> Vec<(&'static str, String)> {
         let names = api::class_names().filter(|_| api::is_launch_module(module));
-        names.map(|name| (name, format!("launch.{name}"))).collect()
+        let classes = names.map(|name| (name, format!("launch.{name}")));
+        let functions = api::function_names(module).map(|name| (name, format!("{module}.{name}")));
+        classes.chain(functions).collect()
     }
 
     fn attribute(python: &mut Python, object: &Rc<Object>, name: &str) -> Option<Value> {
@@ -74,7 +77,12 @@ impl Host for LaunchState {
 
     fn look_up(python: &mut Python, dict: &Dict, key: &Rc<str>) -> Option<Outcome> {
         let is_configuration = python.host.context.is_configurations(dict);
-        is_configuration.then(|| Evaluator::new(python).configuration(key))
+        if is_configuration {
+            return Some(Evaluator::new(python).configuration(key));
+        }
+
+        // The key may be among those that are not known.
+        dict.get(UNKNOWN_NAMES).map(Ok)
     }
 
     fn source_of(python: &mut Python, path: &Path) -> PathBuf {
@@ -82,7 +90,7 @@ impl Host for LaunchState {
     }
 
     fn check_path(python: &mut Python, path: &Path) -> Outcome<()> {
-        Evaluator::new(python).check_at_hand(&path.to_string_lossy())
+        Evaluator::new(python).check_known(&path.to_string_lossy())
     }
 
     fn file_read(python: &mut Python, path: &Path) {

@@ -4,13 +4,21 @@ use crate::PackageUse;
 use crate::evaluator::Evaluator;
 use crate::rules::NOT_INSTALLED;
 use roswright_files::{normalised, shown_path};
+use roswright_model::source::Span;
 use roswright_packages::Package;
-use roswright_python::stop::{Outcome, Stop};
+use roswright_python::stop::{Outcome, Stop, reported_gap};
+use roswright_xacro::FileUse;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 /// The ways in which a launch file can name its own folder.
 const LAUNCH_FOLDER_WORDS: [&str; 3] = ["__file__", "$(dirname)", "ThisLaunchFile"];
+
+struct SharedFile {
+    package: Rc<Package>,
+    /// The path within its share folder.
+    relative: PathBuf,
+}
 
 impl Evaluator<'_, '_> {
     /// Notes that the launch file needs a package.
@@ -24,17 +32,25 @@ impl Evaluator<'_, '_> {
 
     /// A package's share folder, which is its source folder where it is not installed.
     pub fn share_of(&mut self, name: &str) -> Outcome<PathBuf> {
+        self.check_known(name)?;
         self.use_package(name);
-        let share = match self.package_share(name) {
-            Err(Stop::Gap(cause)) => return Ok(self.absent_share(name, cause)),
-            found => found?,
-        };
+
+        let share = self.find_share(name);
         self.host.shares.insert(share.clone(), name.into());
         Ok(share)
     }
 
-    /// For a path into a share folder that launch has asked for: its package, and the rest of the path.
-    fn split_share_path(&mut self, path: &Path) -> Option<(Rc<Package>, PathBuf)> {
+    /// The share folder, or what stands for it if the package is absent.
+    pub fn find_share(&mut self, name: &str) -> PathBuf {
+        match self.package_share(name) {
+            Ok(share) => share,
+            Err(Stop::Gap(cause) | Stop::Raise(_, cause)) => self.absent_share(name, cause),
+            Err(Stop::Fatal(_)) => self.absent_share(name, reported_gap()),
+        }
+    }
+
+    /// For a path into a share folder that launch has asked for.
+    fn split_share_path(&mut self, path: &Path) -> Option<SharedFile> {
         let path = normalised(path);
         let launch = &self.python.host;
         let (share, name) = path
@@ -43,45 +59,55 @@ impl Evaluator<'_, '_> {
 
         let relative = path.strip_prefix(share).ok()?.to_path_buf();
         let package = launch.builds.at(name, share, self.python.sources);
-        Some((package, relative))
+        Some(SharedFile { package, relative })
     }
 
     /// The path itself, unless only the build puts a file there.
     pub fn source_of(&mut self, path: &Path) -> PathBuf {
-        self.source_of_missing(path).unwrap_or_else(|| path.into())
+        let python = &mut *self.python;
+        python.host.builds.source_of(path, python.sources)
     }
 
-    /// For a path that is not in the source tree, the file that its package installs under that name.
-    fn source_of_missing(&mut self, path: &Path) -> Option<PathBuf> {
-        let existing = path.ancestors().find(|above| above.exists())?;
-        if existing == path {
-            return None;
-        }
-
-        // `around` takes a file, and looks from that file's folder.
-        let builds = &self.python.host.builds;
-        let package = builds.around(&existing.join("file"), self.python.sources)?;
-
-        let real_folder = existing.canonicalize().ok()?;
-        let existing_part = real_folder.strip_prefix(&package.folder).ok()?;
-        let missing_part = path.strip_prefix(existing).ok()?;
-        package.source_of_shared(&existing_part.join(missing_part))
+    /// Whether a file is at hand, and launch will find it in the install too.
+    pub fn will_be_found(&mut self, path: &str) -> Outcome<bool> {
+        self.check_known(path)?;
+        let path = Path::new(path);
+        Ok(self.source_of(path).is_file() && self.find_uninstalled(path).is_none())
     }
 
     /// Reports a file that is in the source tree, and that launch will not find in the install.
     pub fn check_installed(&mut self, path: &Path) {
-        let Some((package, relative)) = self.split_share_path(path).filter(|_| path.is_file())
-        else {
-            return;
-        };
+        if let Some(file) = self.find_uninstalled(path) {
+            self.report_uninstalled(file, self.first_line(self.here), "launch will not find it");
+        }
+    }
+
+    /// For the files that `xacro` reads. One folder that is not installed is one fault, so the first counts.
+    pub fn check_parts_installed(&mut self, files: &[FileUse]) {
+        for used in files {
+            if let Some(file) = self.find_uninstalled(&used.path) {
+                self.report_uninstalled(file, used.span, "`xacro` will not find it");
+                return;
+            }
+        }
+    }
+
+    fn find_uninstalled(&mut self, path: &Path) -> Option<SharedFile> {
+        let file = self.split_share_path(path).filter(|_| path.is_file())?;
+        let SharedFile { package, relative } = &file;
 
         let may_be_installed = package.unknown_files.is_some()
-            || package.source_of_shared(&relative).is_some()
+            || package.source_of_shared(relative).is_some()
             || relative == Path::new("package.xml");
+        let source = package.folder.join(relative);
+        let may_be_found =
+            may_be_installed || self.may_be_found_beside_launch_file(package, &source);
+        (!may_be_found).then_some(file)
+    }
+
+    fn report_uninstalled(&mut self, file: SharedFile, span: Span, effect: &str) {
+        let SharedFile { package, relative } = file;
         let source = package.folder.join(&relative);
-        if may_be_installed || self.may_be_found_beside_launch_file(&package, &source) {
-            return;
-        }
 
         let message = format!(
             "`{}` is used from the share folder of `{}`, which does not install it",
@@ -90,8 +116,8 @@ impl Evaluator<'_, '_> {
         );
         let build_file = shown_path(&package.build_file());
         let mut finding = NOT_INSTALLED
-            .at(self.first_line(self.here), message)
-            .primary_label("launch will not find it")
+            .at(span, message)
+            .primary_label(effect)
             .help(format!("install it in `{}`", build_file.display()));
         if let Some(destination) = package.destination_of(&source) {
             finding = finding.note(format!("it is installed as `{}`", destination.display()));

@@ -4,7 +4,8 @@
 //! or that of a temporary file which exists only in memory, so it cannot simply be opened.
 
 use crate::evaluator::{Evaluator, LaunchState};
-use crate::{ParameterBlock, ParameterSource};
+use crate::marks::Mark;
+use crate::{ParameterBlock, ParameterSource, Session};
 use roswright_files::Packages;
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::source::{FileId, Sources, Span};
@@ -39,6 +40,7 @@ impl<T> FileRead<T> {
 #[derive(Default)]
 pub struct LaunchFiles {
     builds: Rc<Builds>,
+    session: Session,
     state: RefCell<FileState>,
 }
 
@@ -64,6 +66,7 @@ impl LaunchFiles {
 
         LaunchFiles {
             builds: python.host.builds.clone(),
+            session: python.host.session.clone(),
             state: RefCell::new(state),
         }
     }
@@ -77,8 +80,8 @@ impl LaunchFiles {
         findings: &mut Vec<Diagnostic>,
     ) -> FileRead<FileId> {
         self.read(path, span, sources, findings, |launch| {
-            let (file, _) = launch.read_text(path)?;
-            Ok(Some(file))
+            let (file, text) = launch.read_text(path)?;
+            Ok(Mark::find(&text).is_none().then_some(file))
         })
     }
 
@@ -118,7 +121,7 @@ impl LaunchFiles {
         }
 
         let packages = Packages::default();
-        let host = LaunchState::new(&[], &self.builds);
+        let host = LaunchState::new(&[], &self.builds, &self.session);
         let mut python = Interpreter::new(host, sources, &packages, &self.builds.trees, span);
         self.state.borrow_mut().swap_with(&mut python);
 

@@ -1,6 +1,6 @@
 //! The result of evaluating launch files.
 
-use crate::LaunchFiles;
+use crate::{LaunchFiles, XmlDocument};
 use heck::ToSnakeCase;
 use roswright_model::command::{Command, Environment, Word};
 use roswright_model::diagnostic::Diagnostic;
@@ -8,10 +8,12 @@ use roswright_model::graph::Subsystem;
 use roswright_model::names::WrittenRemap;
 use roswright_model::names::join;
 use roswright_model::parameter::Section;
+use roswright_model::process::Process;
 use roswright_model::source::Span;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::rc::Rc;
 
 /// Leaves room for a suffix within ROS's limit on node names.
 const MAX_BASE_NAME_LENGTH: usize = 200;
@@ -22,6 +24,10 @@ pub struct Launched {
     pub nodes: Vec<LaunchedNode>,
     /// The processes of `ExecuteProcess` that are not known to be a node.
     pub commands: Vec<Command>,
+    /// Every process, in the order of its start. Its `id` is the index of its entry in `nodes`.
+    pub processes: Vec<Process>,
+    /// The XML that `xacro` has given or that nodes are given, by its text.
+    pub documents: FxHashMap<Rc<str>, Rc<XmlDocument>>,
     /// One for each include.
     pub subsystems: Vec<Subsystem>,
     pub parameter_files: Vec<Vec<ParameterBlock>>,
@@ -191,6 +197,10 @@ pub struct ParameterBlock {
     pub section: Section,
     /// The parameters in it whose values are not known.
     pub unknown: Vec<String>,
+    /// It may set any other parameter too.
+    pub has_unknown_names: bool,
+    /// What it gives as `robot_description`, even if only a part of that is known.
+    pub robot: Option<Rc<XmlDocument>>,
 }
 
 impl ParameterBlock {
@@ -210,6 +220,8 @@ impl ParameterBlock {
         ParameterBlock {
             section,
             unknown: Vec::new(),
+            has_unknown_names: false,
+            robot: None,
         }
     }
 }

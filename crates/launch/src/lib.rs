@@ -11,17 +11,20 @@
 
 mod absent;
 mod api;
+mod documents;
 mod evaluator;
 mod frontend;
 mod host;
 mod install_layout;
 mod later_reading;
 mod launched;
+mod marks;
 pub mod rules;
 #[cfg(test)]
 mod tests;
 
 pub use api::short_name;
+pub use documents::XmlDocument;
 pub use later_reading::{FileRead, LaunchFiles};
 pub use launched::{
     AbsentInclude, Launched, LaunchedNode, PackageUse, ParameterBlock, ParameterSource, Program,
@@ -31,15 +34,57 @@ pub use roswright_python::plain_scalar;
 
 use evaluator::{Evaluator, LaunchState};
 use roswright_files::{Packages, ReadError};
+use roswright_model::distro::Distro;
 use roswright_model::source::{Sources, Span};
 use roswright_packages::Builds;
 use roswright_python::Interpreter;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-/// Each file starts from the same `arguments`, as if it were launched on its own.
-///
-/// It needs the stack of `roswright_python::with_large_stack`.
+/// What the launches of one workspace share. A clone shares it too.
+#[derive(Clone, Default)]
+pub struct Session {
+    /// Without one, launch behaves as in Jazzy, and has the features of later releases too.
+    distro: Option<Distro>,
+    expansions: Rc<api::ExpansionCache>,
+}
+
+impl Session {
+    pub fn new(distro: Option<Distro>) -> Self {
+        Session {
+            distro,
+            expansions: Rc::default(),
+        }
+    }
+
+    /// Each file starts from the same `arguments`, as if it were launched on its own.
+    ///
+    /// It needs the stack of `roswright_python::with_large_stack`.
+    pub fn evaluate(
+        &self,
+        paths: &[PathBuf],
+        arguments: &[(String, String)],
+        packages: &Packages,
+        builds: &Rc<Builds>,
+        sources: &mut Sources,
+    ) -> Result<Launched, ReadError> {
+        let nowhere = Span::whole(sources.add_binary("launch"));
+        let state = LaunchState::new(arguments, builds, self);
+        let mut python = Interpreter::new(state, sources, packages, &builds.trees, nowhere);
+
+        for path in paths {
+            Evaluator::new(&mut python).launch(path)?;
+        }
+
+        let files = LaunchFiles::take_from(&mut python);
+        Ok(Launched {
+            files,
+            ..python.host.launched
+        })
+    }
+}
+
+/// [`Session::evaluate`], for one launch of no particular distribution.
 pub fn evaluate(
     paths: &[PathBuf],
     arguments: &[(String, String)],
@@ -47,17 +92,5 @@ pub fn evaluate(
     builds: &Rc<Builds>,
     sources: &mut Sources,
 ) -> Result<Launched, ReadError> {
-    let nowhere = Span::whole(sources.add_binary("launch"));
-    let state = LaunchState::new(arguments, builds);
-    let mut python = Interpreter::new(state, sources, packages, &builds.trees, nowhere);
-
-    for path in paths {
-        Evaluator::new(&mut python).launch(path)?;
-    }
-
-    let files = LaunchFiles::take_from(&mut python);
-    Ok(Launched {
-        files,
-        ..python.host.launched
-    })
+    Session::default().evaluate(paths, arguments, packages, builds, sources)
 }

@@ -21,7 +21,10 @@ pub static INVALID: Rule = Rule {
     explanation: "\
 For example, an argument is not one of its choices, a condition is neither true nor false, an element
 lacks an attribute, or files include each other without end. In Python it is also a name that is not
-defined, a remapping that is no pair, or a set in `parameters` where a dict was meant.",
+defined, a remapping that is no pair, or a set in `parameters` where a dict was meant.
+
+`launch_ros` reads the result of a substitution as YAML unless it has a type. A robot description then
+fails at a tab, or at a colon before a space, even in a comment. Wrap it in `ParameterValue(…, value_type=str)`.",
 };
 
 pub static FILE_MISSING: Rule = Rule {
@@ -59,8 +62,8 @@ pub static UNRESOLVED: Rule = Rule {
     severity: Severity::Note,
     summary: "Part of a launch file cannot be worked out without running it",
     explanation: "\
-Roswright runs no command and imports no compiled module, so the output of `xacro`, for one, is not
-known. What depends on it is left out, and never guessed.",
+Roswright runs no command and imports no compiled module. It works out what `xacro` and `cat` print, and
+not what another program does. What depends on that is left out, and never guessed.",
 };
 
 pub static PROCESS: Rule = Rule {
@@ -88,7 +91,8 @@ pub static ARGUMENTS_INVALID: Rule = Rule {
     summary: "A well-known program refuses its command line",
     explanation: "\
 `static_transform_publisher` takes flags with values, or else three numbers of position, three or four of
-rotation, and two frames. It ends at once on a stray word, such as the period that ROS 1 took.",
+rotation, and two frames. It ends at once on a stray word, such as the period that ROS 1 took. Since Lyrical it
+takes only flags.",
 };
 
 /// The rule that reports a gap where it costs something.

@@ -40,6 +40,7 @@ pub fn given_values(
         for given in &block.section.values {
             values.unknown.names.remove(&given.name);
         }
+        values.unknown.any |= block.has_unknown_names;
         values.unknown.names.extend(block.unknown.iter().cloned());
         values
             .assignments

@@ -1,8 +1,9 @@
 //! Visits actions in launch's order.
 
+use super::classes::is_declaration;
 use crate::evaluator::Evaluator;
-use roswright_python::stop::{Gap, Outcome, Stop, invalid};
-use roswright_python::value::{Arguments, Dict, Object, Value};
+use roswright_python::stop::{Gap, Outcome, Stop};
+use roswright_python::value::{Dict, Object, Value};
 use std::rc::Rc;
 use tracing::{debug, trace};
 
@@ -71,7 +72,7 @@ impl Evaluator<'_, '_> {
             "LaunchDescription" => self.visit(&action.need("entities")?),
             "GroupAction" => self.visit_group(action),
             "IncludeLaunchDescription" => self.include(action),
-            "DeclareLaunchArgument" => self.declare_argument(action),
+            kind if is_declaration(kind) => self.declare_argument(action),
             "Node" | "LifecycleNode" | "ComposableNodeContainer" => self.start_node(action),
             "LoadComposableNodes" => self.load_into_container(action),
             "ExecuteProcess" => self.start_process(action),
@@ -93,8 +94,11 @@ impl Evaluator<'_, '_> {
 
         match action.kind {
             // A declaration does not change a value that is given already.
-            "DeclareLaunchArgument" if context.configurations.get(&name).is_some() => {}
-            "DeclareLaunchArgument" | "SetLaunchConfiguration" | "UnsetLaunchConfiguration" => {
+            kind if is_declaration(kind) && context.configurations.get(&name).is_some() => {}
+            "DeclareLaunchArgument"
+            | "DeclareBooleanLaunchArgument"
+            | "SetLaunchConfiguration"
+            | "UnsetLaunchConfiguration" => {
                 context.configurations.set(&name, unknown);
             }
             "SetEnvironmentVariable" | "AppendEnvironmentVariable" | "UnsetEnvironmentVariable" => {
@@ -155,37 +159,5 @@ impl Evaluator<'_, '_> {
         } else {
             visit_members(self)
         }
-    }
-
-    fn visit_loop(&mut self, action: &Object) -> Outcome<()> {
-        for arguments in self.loop_arguments(action)? {
-            let actions = self.call(&action.need("function")?, arguments)?;
-            self.visit(&actions)?;
-        }
-        Ok(())
-    }
-
-    /// For each round: the index of a `ForLoop`, or the keywords of a `ForEach`.
-    fn loop_arguments(&mut self, action: &Object) -> Outcome<Vec<Arguments>> {
-        if let Some(length) = self.optional_text(action, "length")? {
-            let Ok(length) = length.trim().parse::<usize>() else {
-                return invalid(format!("`{length}` is no count"));
-            };
-            self.spend(length)?;
-
-            let rounds = (0..length).map(|index| Arguments::of([Value::Int(index as i64)]));
-            return Ok(rounds.collect());
-        }
-
-        // YAML mappings, with `;` between them.
-        let input = self.text_of(action, "input_values")?;
-        let mut rounds = Vec::new();
-        for mapping in input.split(';').filter(|text| !text.trim().is_empty()) {
-            let keywords = self.load_yaml(mapping, None)?;
-            let mut arguments = Arguments::default();
-            self.spread_named(&keywords, &mut arguments)?;
-            rounds.push(arguments);
-        }
-        Ok(rounds)
     }
 }

@@ -15,6 +15,8 @@ use tracing::debug;
 /// Keeps a launch with very many arguments from taking quadratic time.
 const MAX_DEFAULTS_SEARCHED: usize = 1_000;
 
+const TRUTH_VALUES: [&str; 6] = ["true", "false", "True", "False", "TRUE", "FALSE"];
+
 impl Evaluator<'_, '_> {
     /// `DeclareLaunchArgument`.
     pub(super) fn declare_argument(&mut self, argument: &Object) -> Outcome<()> {
@@ -25,7 +27,12 @@ impl Evaluator<'_, '_> {
             self.check_inherited(&name, &given, argument);
             given
         } else if let Some(default) = argument.get("default_value") {
-            let text = self.perform(&default);
+            let text = match default {
+                Value::Bool(_) if argument.kind == "DeclareBooleanLaunchArgument" => {
+                    self.str(&default)
+                }
+                _ => self.perform(&default),
+            };
             let value = self.text_or_unknown(text)?;
             self.remember_default(&value);
             value
@@ -40,7 +47,10 @@ impl Evaluator<'_, '_> {
     }
 
     fn check_choices(&mut self, name: &str, value: &Value, argument: &Object) -> Outcome<()> {
-        let choices = self.texts_of(argument, "choices")?;
+        let choices = match argument.kind {
+            "DeclareBooleanLaunchArgument" => Vec::from(TRUTH_VALUES.map(String::from)),
+            _ => self.texts_of(argument, "choices")?,
+        };
 
         if let Value::Str(text) = value
             && !choices.is_empty()

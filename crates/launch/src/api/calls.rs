@@ -16,14 +16,26 @@ impl Evaluator<'_, '_> {
     pub fn call_api(&mut self, dotted: &str, arguments: &Arguments) -> Option<Outcome> {
         if let Some(kind) = class_named(dotted) {
             let object = Object::new(kind, self.here);
+
+            // MoveIt's class is false unless told otherwise, where launch's is required.
+            if dotted.ends_with(".DeclareBooleanLaunchArg") {
+                object.set("default_value", Value::Bool(false));
+            }
             return Some(self.construct(&object, arguments).map(|()| object.into()));
         }
 
         if !is_launch_module(dotted) {
-            return None;
+            return self.call_program(dotted, arguments);
         }
+
         let name = dotted.rsplit('.').next()?;
-        Some(self.api_function(name, arguments))
+        Some(match dotted.split('.').next()? {
+            "xacro" => self.xacro_function(name, arguments),
+            "moveit_configs_utils" => self.moveit_function(name, arguments),
+            "launch_param_builder" => self.parameter_builder_function(name, arguments),
+            "controller_manager" => self.spawner_function(name, arguments),
+            _ => self.api_function(name, arguments),
+        })
     }
 
     fn api_function(&mut self, name: &str, arguments: &Arguments) -> Outcome {
@@ -78,6 +90,10 @@ impl Evaluator<'_, '_> {
                 let entities = self.items_of(object, "initial_entities")?;
                 object.set("entities", Value::list(entities));
             }
+            "MoveItConfigsBuilder" => self.start_moveit_builder(object)?,
+            "ParameterBuilder" => {
+                self.start_builder(object, &object.need("package_name")?.text()?)?
+            }
             "LaunchContext" => object.set("configurations", Value::Dict(Dict::default())),
             _ => {}
         }
@@ -95,6 +111,7 @@ impl Evaluator<'_, '_> {
             ("LaunchDescription", "entities") | ("file" | "DeclareLaunchArgument", "name") => {
                 object.get(name)
             }
+            ("Document", "documentElement") => Some(Self::root_of_document(object)),
             ("DeclareLaunchArgument", "default_value") => match object.get(name) {
                 Some(default) => Some(Value::list([default])),
                 None => Some(Value::None),
@@ -119,7 +136,18 @@ impl Evaluator<'_, '_> {
             ("ParameterFile", "evaluate") => Value::Path(self.parameter_file_path(&receiver)?),
             ("ParameterValue", "evaluate") => self.typed_value(object)?,
 
-            (_, "evaluate") => {
+            ("Document", _) => self.document_method(object, name, &arguments)?,
+            ("Popen", _) => Self::process_method(object, name)?,
+            ("MoveItConfigs", "to_dict") => self.moveit_configs_to_dict(object)?,
+            ("MoveItConfigsBuilder", _) if name != "__init__" => {
+                self.moveit_builder_method(object, name, &arguments)?
+            }
+            ("ParameterBuilder", _) if name != "__init__" => {
+                self.parameter_builder_method(object, name, &arguments)?
+            }
+
+            // Launch files call the private name too.
+            (_, "evaluate" | "_predicate_func") => {
                 Value::Bool(self.in_context(context, |this| this.evaluate_built_in(object))?)
             }
             (_, "perform") => self

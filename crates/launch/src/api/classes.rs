@@ -8,6 +8,7 @@ const ACTIONS: &[&str] = &[
     "Action",
     "AppendEnvironmentVariable name value prepend separator",
     "ComposableNodeContainer",
+    "DeclareBooleanLaunchArgument name",
     "DeclareLaunchArgument name",
     "EmitEvent",
     "ExecuteProcess",
@@ -28,6 +29,7 @@ const ACTIONS: &[&str] = &[
     "PushLaunchConfigurations",
     "PushROSNamespace namespace",
     "RegisterEventHandler event_handler",
+    "ReplaceEnvironmentVariables environment",
     "ResetEnvironment",
     "ResetLaunchConfigurations launch_configurations",
     "RosGzBridge",
@@ -55,6 +57,8 @@ const SUBSTITUTIONS: &[&str] = &[
     "FindExecutable name",
     "FindPackagePrefix package",
     "FindPackageShare package",
+    "ForEachVar name",
+    "ForLoopIndex name",
     "HasNodeParams source_file node_name",
     "IfElseSubstitution condition if_value else_value",
     "LaunchConfigAsBool name",
@@ -73,6 +77,7 @@ const SUBSTITUTIONS: &[&str] = &[
     "TextSubstitution text",
     "ThisLaunchFile",
     "ThisLaunchFileDir",
+    "Xacro file_path",
 ];
 
 const OTHERS: &[&str] = &[
@@ -90,12 +95,14 @@ const OTHERS: &[&str] = &[
     "LaunchService *",
     "LaunchTestService *",
     "LaunchDescriptionSource launch_file_path *",
+    "MoveItConfigsBuilder robot_name robot_description package_name",
     "OnExecutionComplete",
     "OnProcessExit",
     "OnProcessIO",
     "OnProcessStart",
     "OnStateTransition",
     "Parameter name value",
+    "ParameterBuilder package_name",
     "ParameterFile param_file",
     "ParameterValue value",
     "UnlessCondition predicate_expression",
@@ -107,7 +114,7 @@ const OTHERS: &[&str] = &[
 const INERT: &str = "KeepAliveProc LocalSubstitution Log LogDebug LogError LogInfo LogWarning OnShutdown \
     ReadyToTest SetROSLogDir SetUseSimTime Shutdown ShutdownProcess SignalProcess UnregisterEventHandler";
 
-const LAUNCH_MODULES: [&str; 9] = [
+const LAUNCH_MODULES: [&str; 13] = [
     "launch",
     "launch_ros",
     "launch_xml",
@@ -115,6 +122,10 @@ const LAUNCH_MODULES: [&str; 9] = [
     "launch_testing",
     "launch_testing_ros",
     "ament_index_python",
+    "controller_manager",
+    "launch_param_builder",
+    "moveit_configs_utils",
+    "xacro",
     "ros_gz_bridge",
     "ros_gz_sim",
 ];
@@ -160,6 +171,7 @@ pub fn class_named(dotted: &str) -> Option<&'static str> {
     let (module, name) = dotted.rsplit_once('.')?;
     let kind = match name {
         "PushRosNamespace" => "PushROSNamespace",
+        "DeclareBooleanLaunchArg" => "DeclareBooleanLaunchArgument",
         "RosTimer" | "ROSTimer" => "TimerAction",
         "Parameter" if module.contains("substitutions") => "ParameterSubstitution",
         _ if name.ends_with("LaunchDescriptionSource") => "LaunchDescriptionSource",
@@ -173,6 +185,29 @@ pub fn is_substitution(kind: &str) -> bool {
     SUBSTITUTIONS.iter().any(|row| name_of(row) == kind)
 }
 
+pub fn is_declaration(kind: &str) -> bool {
+    matches!(
+        kind,
+        "DeclareLaunchArgument" | "DeclareBooleanLaunchArgument"
+    )
+}
+
+/// What `from module import *` defines beside classes.
+pub fn function_names(module: &str) -> impl Iterator<Item = &'static str> {
+    let names = match module {
+        "ament_index_python" | "ament_index_python.packages" => {
+            "get_package_prefix get_package_share_directory get_package_share_path"
+        }
+        "moveit_configs_utils.launches" => {
+            "generate_demo_launch generate_move_group_launch generate_moveit_rviz_launch generate_rsp_launch \
+             generate_setup_assistant_launch generate_spawn_controllers_launch \
+             generate_static_virtual_joint_tfs_launch generate_warehouse_db_launch"
+        }
+        _ => "",
+    };
+    names.split_whitespace()
+}
+
 pub fn is_instance(kind: &str, dotted: &str) -> Outcome<bool> {
     let is_action = ACTIONS.iter().any(|row| name_of(row) == kind);
     let is_node = ["Node", "LifecycleNode", "ComposableNodeContainer"].contains(&kind);
@@ -181,6 +216,7 @@ pub fn is_instance(kind: &str, dotted: &str) -> Outcome<bool> {
     match class_named(dotted) {
         Some("Substitution") => Ok(is_substitution(kind)),
         Some("Action" | "LaunchDescriptionEntity") if kind != "Inert" => Ok(is_action),
+        Some("DeclareLaunchArgument") if kind != "Inert" => Ok(is_declaration(kind)),
         Some("Node") => Ok(is_node),
         Some("ExecuteProcess") => Ok(is_node || kind == "ExecuteProcess"),
         Some(class) if kind != "Inert" => Ok(class == kind),

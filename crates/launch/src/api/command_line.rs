@@ -1,6 +1,7 @@
 //! Command lines: a node's arguments, and `ExecuteProcess`.
 
-use crate::evaluator::Evaluator;
+use super::programs::xacro_arguments;
+use crate::evaluator::{Evaluator, or_unknown};
 use crate::launched::{LaunchedNode, ParameterSource, Program};
 use crate::rules::PROCESS;
 use roswright_model::command::{Command, Word};
@@ -29,6 +30,7 @@ impl Evaluator<'_, '_> {
         node: &mut LaunchedNode,
     ) -> Outcome<()> {
         let arguments = self.words(action, "arguments")?;
+        let arguments = self.as_program_gets_them(action, arguments)?;
         self.apply_command_line(&arguments, Reader::Program, node)?;
 
         let is_in_tf2 = node.package.as_deref() == Some("tf2_ros");
@@ -38,11 +40,15 @@ impl Evaluator<'_, '_> {
 
         self.read_spawner_files(node)?;
 
+        if action.get("ros_arguments").is_some() {
+            self.add_words(["--ros-args"]);
+        }
         let ros_arguments = self.words(action, "ros_arguments")?;
+        let ros_arguments = self.as_program_gets_them(action, ros_arguments)?;
         self.apply_command_line(&ros_arguments, Reader::Rcl, node)
     }
 
-    /// Each word of a list argument, as a text or as unknown.
+    /// Adds each word of a list argument to the command line, and returns them. They may hold marks.
     fn words(&mut self, action: &Object, argument: &str) -> Outcome<Vec<Item>> {
         let mut words = match action.get(argument) {
             Some(single @ Value::Object(_)) => vec![single.into()],
@@ -50,13 +56,33 @@ impl Evaluator<'_, '_> {
         };
 
         for word in &mut words {
-            let text = match word.value.object("ParameterFile") {
-                Some(_) => self
-                    .parameter_file_path(&word.value)
-                    .map(|path| path.to_string()),
-                None => self.perform(&word.value),
+            let text = if word.value.object("ParameterFile").is_some() {
+                let path = self.parameter_file_path(&word.value);
+                self.or_mark(path.map(|path| path.to_string()))?
+            } else {
+                self.perform_partly(&word.value)?
             };
-            word.value = self.text_or_unknown(text)?;
+
+            word.value = text.as_str().into();
+            self.add_words([text]);
+        }
+        Ok(words)
+    }
+
+    /// Splits the words if a shell is asked for, and makes each one with a mark unknown.
+    fn as_program_gets_them(
+        &mut self,
+        action: &Object,
+        mut words: Vec<Item>,
+    ) -> Outcome<Vec<Item>> {
+        if self.flag_of(action, "shell", false)? {
+            words = words.iter().flat_map(split_like_a_shell).collect();
+        }
+
+        for word in &mut words {
+            if let Some(cause) = self.marked_gap(&word.value.text()?) {
+                word.value = Value::Unknown(cause);
+            }
         }
         Ok(words)
     }
@@ -116,13 +142,13 @@ impl Evaluator<'_, '_> {
 
     /// `ExecuteProcess`. Only `ros2 run` tells which node it starts.
     pub(super) fn start_process(&mut self, action: &Object) -> Outcome<()> {
-        let mut words = self.words(action, "cmd")?;
-        if self.flag_of(action, "shell", false)? {
-            words = words.iter().flat_map(split_like_a_shell).collect();
-        }
+        self.host.context.command_line.clear();
+        let words = self.words(action, "cmd")?;
+        let words = self.as_program_gets_them(action, words)?;
         if words.is_empty() {
             return invalid("this process has no command");
         }
+        self.run_for_its_files(action)?;
 
         // The words up to the first unknown one, each without its folders.
         let texts: Vec<_> = words
@@ -134,36 +160,59 @@ impl Evaluator<'_, '_> {
             .map(|text| text.rsplit('/').next().unwrap_or(text))
             .collect();
 
-        match command[..] {
-            ["ros2", "run", package, executable, ..] if !package.starts_with('-') => {
-                let package = Some(package.into());
-                let program = Program::Executable(executable.into());
-                let mut node =
-                    self.in_process_environment(action, |this| this.new_node(package, program))?;
-                self.apply_command_line(&words[4..], Reader::Program, &mut node)?;
-                self.read_spawner_files(&node)?;
-                self.add_node(node);
-            }
-            [program, ..] if PLAIN_COMMANDS.contains(&program) => {}
-            _ => {
-                // This tool only calls the services of a controller manager.
-                if command.starts_with(&["ros2", "control"]) {
-                    self.read_control_tool_files(&words)?;
-                } else {
-                    self.report_unknown_process(&command);
-                }
+        if let ["ros2", "run", package, executable, ..] = command[..]
+            && !package.starts_with('-')
+            && package != "xacro"
+        {
+            let package = Some(package.into());
+            let program = Program::Executable(executable.into());
+            let mut node =
+                self.in_process_environment(action, |this| this.new_node(package, program))?;
+            self.apply_command_line(&words[4..], Reader::Program, &mut node)?;
+            self.read_spawner_files(&node)?;
 
-                let span = self.here;
-                let words = words.iter().map(|word| self.word_of(word)).collect();
-                self.host.launched.commands.push(Command { span, words });
-            }
+            self.record_process(action, None, Some(self.host.launched.nodes.len()))?;
+            self.add_node(node);
+            return Ok(());
         }
+
+        self.record_process(action, None, None)?;
+        match command[..] {
+            ["ros2", "run", "xacro", ..] => return Ok(()),
+            [program, ..] if PLAIN_COMMANDS.contains(&program) => return Ok(()),
+            // This tool only calls the services of a controller manager.
+            ["ros2", "control", ..] => self.read_control_tool_files(&words)?,
+            _ => self.report_unknown_process(&command),
+        }
+
+        let span = self.here;
+        let words = words.iter().map(|word| self.word_of(word)).collect();
+        self.host.launched.commands.push(Command { span, words });
         Ok(())
+    }
+
+    /// `xacro` as a process writes a file for a later one. What is not known matters where that is read.
+    fn run_for_its_files(&mut self, action: &Object) -> Outcome<()> {
+        let words = self.host.context.command_line.clone();
+        let uses_shell = self.flag_of(action, "shell", false)?;
+
+        let line = words.join(" ");
+        let first_words: Vec<String> = line.split_whitespace().take(4).map(String::from).collect();
+        if xacro_arguments(&first_words).is_none() {
+            return Ok(());
+        }
+
+        let output = if uses_shell {
+            self.output_of_shell(&line)
+        } else {
+            self.output_of(&words, false)
+        };
+        or_unknown(output).map(drop)
     }
 
     pub(super) fn word_of(&self, item: &Item) -> Word {
         let text = item.value.text().ok();
-        let text = text.filter(|text| self.check_at_hand(text).is_ok());
+        let text = text.filter(|text| self.check_known(text).is_ok());
 
         Word {
             text: text.map(|text| text.to_string()),

@@ -2,6 +2,7 @@
 
 use super::lifecycle::Lifecycle;
 use crate::evaluator::Evaluator;
+use roswright_model::process::Start;
 use roswright_model::source::Span;
 use roswright_python::stop::{GapKind, Outcome, unknown};
 use roswright_python::value::{Dict, Item, Object, Value};
@@ -34,6 +35,10 @@ pub struct Context {
     pub(super) served: Vec<Value>,
     pub(super) pending: VecDeque<Pending>,
     pub(super) lifecycle: Lifecycle,
+    /// When the actions that are being visited would run.
+    pub(super) start: Start,
+    /// The words so far of the process that is being prepared. They may hold marks.
+    pub(super) command_line: Vec<String>,
 }
 
 /// The default that an included file took for one of its arguments.
@@ -53,6 +58,9 @@ pub(super) struct Pending {
     pub files: Vec<Rc<str>>,
     pub subsystem: Option<usize>,
     pub configurations: Dict,
+    pub environment: Dict,
+    pub locals: Dict,
+    pub start: Start,
 }
 
 impl Context {

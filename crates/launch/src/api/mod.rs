@@ -1,7 +1,8 @@
-//! The classes of `launch` and `launch_ros`, as Jazzy has them.
+//! The classes of `launch` and `launch_ros`, and the libraries that launch files use with them.
 
 mod actions;
 mod arguments;
+mod building;
 mod calls;
 mod classes;
 mod command_line;
@@ -13,16 +14,27 @@ mod events;
 mod gazebo;
 mod includes;
 mod lifecycle;
+mod loops;
+mod moveit;
 mod nav2;
 mod nodes;
+mod parameter_builder;
 mod parameter_files;
 mod parameter_values;
 mod parameters;
+mod processes;
+mod programs;
 mod settings;
+mod spawners;
 mod static_transform;
 mod substitutions;
+mod xacro;
+mod xacro_module;
+mod xml_as_yaml;
 
-pub use classes::{class_named, class_names, is_instance, is_launch_module};
+pub use classes::{class_named, class_names, function_names, is_instance, is_launch_module};
 pub use context::Context;
 pub use includes::short_name;
 pub use parameter_values::item_type_of;
+pub use programs::split_command;
+pub use xacro::ExpansionCache;

@@ -6,7 +6,7 @@ use crate::rules::UNRESOLVED;
 use roswright_model::command::Environment;
 use roswright_model::names::{WrittenRemap, join, validate_namespace, validate_node_name};
 use roswright_model::source::Span;
-use roswright_python::stop::{GapKind, Outcome, Stop, invalid, unknown};
+use roswright_python::stop::{GapKind, Outcome, Stop, invalid, reported_gap, unknown};
 use roswright_python::value::{Item, Object, Sequence, Value};
 use std::fmt::Display;
 use std::rc::Rc;
@@ -65,13 +65,17 @@ impl Evaluator<'_, '_> {
     pub(super) fn start_node(&mut self, action: &Rc<Object>) -> Outcome<()> {
         self.rename_old_arguments(action);
         let package = self.optional_text(action, "package")?;
-        let program = Program::Executable(self.text_of(action, "executable")?);
+        let executable = self.text_of(action, "executable")?;
+        self.host.context.command_line = vec![executable.clone()];
+
+        let program = Program::Executable(executable);
         let mut node =
             self.in_process_environment(action, |this| this.new_node(package, program))?;
         node.managed = action.kind == "LifecycleNode";
 
         // This is the order of the real command line, on which the first rule for a name wins.
         self.apply_arguments(action, &mut node)?;
+        self.add_words(["--ros-args"]);
         let full_name = self.apply_name(action, &mut node)?;
         let parameters = self.node_parameters(action, full_name.as_deref())?;
         node.parameters.extend(parameters);
@@ -83,6 +87,8 @@ impl Evaluator<'_, '_> {
             action.set("full_name", Value::from(name.as_str()));
         }
 
+        let index = self.host.launched.nodes.len();
+        self.record_process(action, node.package.as_deref(), Some(index))?;
         self.add_node(node);
         if action.kind == "LifecycleNode" {
             self.manage_last_node(action)?;
@@ -155,6 +161,10 @@ impl Evaluator<'_, '_> {
 
         let name = self.optional_text(description, "name");
         node.unknown_name = name.is_err();
+        if let Some(name) = name.clone().transpose() {
+            let name = self.or_mark(name)?;
+            self.add_rule_words("__node", &name);
+        }
         let name = self.or_report(name, "the name of this node is not known")?;
 
         // For a component, an empty name means its default one.
@@ -167,6 +177,10 @@ impl Evaluator<'_, '_> {
         let pushed = self.host.context.configurations.get("ros_namespace");
         let namespace =
             prefix_namespace(pushed, written).map_err(|stop| stop.located_at(namespace_span))?;
+
+        if let Some(namespace) = &namespace {
+            self.add_rule_words("__ns", namespace);
+        }
 
         if let Some(name) = &name {
             node.add_rule("__node".into(), name.clone(), name_span)
@@ -195,13 +209,24 @@ impl Evaluator<'_, '_> {
             self.at(span, |this| {
                 let sides = this.remap_sides(&rule.value);
                 match this.or_report(sides, "the names of this node's endpoints are not known")? {
-                    Some((from, to)) => node.add_rule(from, to, span)?,
-                    None => node.unknown_remaps = true,
+                    Some((from, to)) => {
+                        this.add_rule_words(&from, &to);
+                        node.add_rule(from, to, span)?;
+                    }
+                    None => {
+                        let mark = this.mark(reported_gap());
+                        this.add_words(["-r".into(), mark]);
+                        node.unknown_remaps = true;
+                    }
                 }
                 Ok(())
             })?;
         }
         Ok(())
+    }
+
+    fn add_rule_words(&mut self, from: &str, to: &str) {
+        self.add_words(["-r".into(), format!("{from}:={to}")]);
     }
 
     fn remap_sides(&mut self, rule: &Value) -> Outcome<(String, String)> {
@@ -252,10 +277,11 @@ impl Evaluator<'_, '_> {
         inner: impl FnOnce(&mut Self) -> Outcome<T>,
     ) -> Outcome<T> {
         self.scoped(|this| {
-            for argument in ["env", "additional_env"] {
-                if let Some(variables) = action.get(argument) {
-                    this.assign_all(&this.environment.clone(), &variables)?;
-                }
+            if let Some(variables) = action.get("env") {
+                this.replace_environment(&variables)?;
+            }
+            if let Some(variables) = action.get("additional_env") {
+                this.assign_all(&this.environment.clone(), &variables)?;
             }
             inner(this)
         })

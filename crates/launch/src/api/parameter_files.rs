@@ -5,9 +5,11 @@ use super::parameters::ALL_NODES;
 use crate::absent::AbsentPath;
 use crate::evaluator::{Evaluator, or_unknown};
 use crate::launched::{LaunchedNode, ParameterBlock, ParameterSource};
+use crate::marks::Mark;
 use crate::rules::UNRESOLVED;
 use roswright_lang::parameter_file;
 use roswright_lang::rules::PARAMETER_FILE_INVALID;
+use roswright_model::distro::Distro;
 use roswright_model::names::section_matches;
 use roswright_model::parameter::{Assignment, Section, Value as Parameter};
 use roswright_model::source::Span;
@@ -84,7 +86,7 @@ impl Evaluator<'_, '_> {
         for part in self.template_parts(&text, Span::new(file, 0..text.len()))? {
             let performed = self
                 .perform(&part.value)
-                .and_then(|text| self.check_at_hand(&text).map(|()| text));
+                .and_then(|text| self.check_known(&text).map(|()| text));
             let performed = self.at(self.span_of(&part), |this| {
                 this.or_report_parameter(performed, "this value is not known")
             })?;
@@ -128,10 +130,10 @@ impl Evaluator<'_, '_> {
         }
 
         let (file, text) = self.read_text(path)?;
-        let absent = self.check_at_hand(&text);
-        self.or_report_parameter(absent, "the paths into it are not known")?;
+        let absent = self.check_known(&text);
+        self.or_report_parameter(absent, "a value in this file is not known")?;
 
-        let parsed = parameter_file::parse(&text, file);
+        let parsed = parameter_file::parse_in(self.host.session.distro, &text, file);
         for problem in parsed.diagnostics {
             self.report(problem);
         }
@@ -141,6 +143,10 @@ impl Evaluator<'_, '_> {
             let values = section.values.iter().map(|given| given.value.items().len());
             self.spend(values.sum::<usize>() / VALUES_PER_STEP)?;
             blocks.push(separate_unknown_values(section));
+        }
+
+        for array in parsed.byte_arrays {
+            blocks[array.section].unknown.push(array.name);
         }
         Ok(blocks)
     }
@@ -264,9 +270,19 @@ impl Evaluator<'_, '_> {
             }
         };
 
-        // Only `/**` and the exact name count. A key of the second replaces a whole group of the first.
+        // Before Lyrical only `/**` and the exact name are sure to count. A later key replaces a whole group.
         let full_name = node.full_name();
-        for pattern in std::iter::once(ALL_NODES).chain(full_name.as_deref()) {
+        let matches_wildcards = self.is_at_least(Distro::Lyrical);
+        let mut patterns = vec![ALL_NODES];
+        if let Some(name) = full_name.as_deref() {
+            if matches_wildcards {
+                patterns = blocks.iter().map(|block| &*block.section.pattern).collect();
+                patterns.retain(|pattern| section_matches(pattern, name));
+            }
+            patterns.push(name);
+        }
+
+        for pattern in patterns {
             if let Some(index) = blocks
                 .iter()
                 .rposition(|block| block.section.pattern == pattern)
@@ -279,6 +295,7 @@ impl Evaluator<'_, '_> {
         for ParameterBlock { section, .. } in &blocks {
             if full_name
                 .as_ref()
+                .filter(|_| !matches_wildcards)
                 .is_some_and(|name| is_matched_by_other_wildcard(section, name))
             {
                 self.report_release_dependent(section);
@@ -327,7 +344,11 @@ fn is_matched_by_other_wildcard(section: &Section, full_name: &str) -> bool {
 /// Takes out the values that hold a substitution which is not known.
 fn separate_unknown_values(mut section: Section) -> ParameterBlock {
     let is_marked = |item: &Parameter| match item {
-        Parameter::Text(text) => text.contains(UNKNOWN_MARKER) || AbsentPath::find(text).is_some(),
+        Parameter::Text(text) => {
+            text.contains(UNKNOWN_MARKER)
+                || Mark::find(text).is_some()
+                || AbsentPath::find(text).is_some()
+        }
         _ => false,
     };
     let is_unknown = |given: &mut Assignment| given.value.items().iter().any(is_marked);
@@ -337,5 +358,10 @@ fn separate_unknown_values(mut section: Section) -> ParameterBlock {
         .extract_if(.., is_unknown)
         .map(|given| given.name)
         .collect();
-    ParameterBlock { section, unknown }
+    ParameterBlock {
+        section,
+        unknown,
+        has_unknown_names: false,
+        robot: None,
+    }
 }

@@ -1,8 +1,10 @@
 //! Parameter values, as `launch_ros` types them.
 
 use super::classes::is_substitution;
+use crate::documents::ROBOT_DESCRIPTION;
 use crate::evaluator::{Evaluator, or_unknown};
 use crate::launched::ParameterBlock;
+use crate::marks::UNKNOWN_NAMES;
 use roswright_lang::parameter_file;
 use roswright_model::parameter::{Assignment, Value as Parameter};
 use roswright_python::plain_scalar;
@@ -17,6 +19,8 @@ const MAX_SHOWN_CHARACTERS: usize = 60;
 pub enum Route {
     /// PyYAML writes it and `rcl` reads it, which turns a string such as `1e3` into a number.
     File,
+    /// Since Kilted, the file for a node's dict has quotes around every string.
+    QuotedFile,
     /// In the request that loads a component, with its type intact.
     Message,
 }
@@ -121,6 +125,12 @@ impl Evaluator<'_, '_> {
 
     fn perform_as(&mut self, parts: &Value, type_name: &str) -> Outcome {
         let text = self.perform(parts)?;
+
+        // `<<` alone is YAML's key for merging.
+        let is_xml = text.trim_start().starts_with('<') && text.trim() != "<<";
+        if is_xml && type_name.is_empty() {
+            return Ok(self.read_xml_as_yaml(text).into());
+        }
         self.coerce(text, type_name)
     }
 
@@ -160,6 +170,19 @@ impl Evaluator<'_, '_> {
             let name = name.value.text()?.to_string();
             let span = item.span.unwrap_or(name_span);
 
+            if name.ends_with(UNKNOWN_NAMES) {
+                let known = item.value.known().map(drop);
+                self.or_report_parameter(known, "some parameters are not known")?;
+                block.has_unknown_names = true;
+                continue;
+            }
+
+            if name == ROBOT_DESCRIPTION
+                && let Value::Str(text) = &item.value
+            {
+                block.robot = self.at(span, |this| Ok(this.document_of(text)))?;
+            }
+
             match self.at(span, |this| this.as_received(&item.value, route)) {
                 Ok(value) => block.section.values.push(Assignment {
                     name,
@@ -186,7 +209,7 @@ impl Evaluator<'_, '_> {
             |text| route == Route::File && matches!(plain_scalar(text), Some(Parameter::Text(_)));
 
         if let Value::Str(text) | Value::Path(text) = value {
-            self.check_at_hand(text)?;
+            self.check_known(text)?;
         }
 
         Ok(match value {
@@ -209,7 +232,7 @@ impl Evaluator<'_, '_> {
 
         // A list of lists has its own finding, and `rcl` passes over a list of mappings.
         let is_nested = |item: &Item| matches!(item.value, Value::List(..) | Value::Dict(_));
-        if route == Route::File && items.iter().any(is_nested) {
+        if route != Route::Message && items.iter().any(is_nested) {
             return Err(Stop::Gap(reported_gap()));
         }
 

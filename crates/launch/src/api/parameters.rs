@@ -1,13 +1,16 @@
 //! The `parameters` of a node, as `launch_ros` hands them over.
 
 use super::parameter_values::Route;
+use super::processes::TEMPORARY_PARAMETERS;
 use crate::evaluator::Evaluator;
 use crate::launched::{LaunchedNode, ParameterBlock, ParameterSource};
 use crate::rules::INVALID;
 use roswright_lang::parameter_file;
-use roswright_model::parameter::Assignment;
+use roswright_model::distro::Distro;
+use roswright_model::parameter::{Assignment, Value as Parameter};
 use roswright_model::source::Span;
-use roswright_python::stop::{Outcome, Stop, invalid};
+use roswright_python::plain_scalar;
+use roswright_python::stop::{Outcome, Stop, invalid, reported_gap};
 use roswright_python::value::{Item, Object, Sequence, Value};
 
 /// The key of a section that covers every node.
@@ -29,7 +32,12 @@ impl Evaluator<'_, '_> {
         full_name: Option<&str>,
     ) -> Outcome<Vec<ParameterSource>> {
         self.collect_parameters(action, |this, entry, setter| {
-            Ok(vec![this.given_to_process(entry, setter, full_name)?])
+            let given = this.given_to_process(entry, setter, full_name);
+            if given.is_err() {
+                let mark = this.mark(reported_gap());
+                this.add_words([mark]);
+            }
+            Ok(vec![given?])
         })
     }
 
@@ -39,11 +47,57 @@ impl Evaluator<'_, '_> {
         setter: Setter,
         full_name: Option<&str>,
     ) -> Outcome<ParameterSource> {
+        // Of what an action that is left out may have set, not even the form is known.
+        if setter == Setter::EarlierAction {
+            entry.known()?;
+        }
         let Some(values) = self.inline_values(entry, setter)? else {
-            return self.given_file(entry);
+            return self.file_for_process(entry);
         };
 
-        // `SetParameter` goes on the command line without quotes, so `rcl` types its text anew.
+        if !matches!(entry, Value::Dict(_)) {
+            return self.single_parameter(values, setter);
+        }
+
+        // A dict is written to a temporary file, under the node's name if that is known.
+        let route = if self.is_at_least(Distro::Kilted) {
+            Route::QuotedFile
+        } else {
+            Route::File
+        };
+        let block = self.block_of(full_name.unwrap_or(ALL_NODES), values, route)?;
+        self.add_words(["--params-file", TEMPORARY_PARAMETERS]);
+        Ok(ParameterSource::Values(block))
+    }
+
+    fn file_for_process(&mut self, entry: &Value) -> Outcome<ParameterSource> {
+        let path = self.parameter_file_path(entry).map(|path| path.to_string());
+        let path = self.or_mark(path)?;
+
+        // `launch_ros` warns of a file that is not there, and leaves it out.
+        let is_missing = !self.files.holds(&path) && matches!(self.will_be_found(&path), Ok(false));
+        if !is_missing {
+            self.add_words(["--params-file", &path]);
+        }
+        self.given_file(&path.into())
+    }
+
+    /// A `SetParameter` or a `Parameter`, which goes on the command line.
+    fn single_parameter(
+        &mut self,
+        values: Vec<(Item, Item)>,
+        setter: Setter,
+    ) -> Outcome<ParameterSource> {
+        for (name, item) in &values {
+            let text = match setter {
+                Setter::EarlierAction => self.str(&item.value),
+                Setter::Node => self.dump_document(&item.value),
+            };
+            let text = self.or_mark(text)?;
+            self.add_words(["-p".into(), format!("{}:={text}", name.value.text()?)]);
+        }
+
+        // `SetParameter` writes no quotes, so `rcl` types its text anew.
         if setter == Setter::EarlierAction
             && let [(name, item)] = &values[..]
             && let Value::Str(text) = &item.value
@@ -51,16 +105,25 @@ impl Evaluator<'_, '_> {
             return Ok(self.given_on_command_line(&name.value.text()?, text, self.span_of(item)));
         }
 
-        // A dict is written to a temporary file, under the node's name if that is known.
-        let key = match (entry, full_name) {
-            (Value::Dict(_), Some(full_name)) => full_name,
-            _ => ALL_NODES,
+        let block = self.block_of(ALL_NODES, values, Route::File)?;
+        Ok(ParameterSource::Values(block))
+    }
+
+    /// As `yaml.dump`, which ends a document of one plain scalar with `...`. A list is in flow style.
+    fn dump_document(&mut self, value: &Value) -> Outcome<String> {
+        let is_word = |text: &str| {
+            matches!(plain_scalar(text), Some(Parameter::Text(_)))
+                && text
+                    .chars()
+                    .all(|letter| letter.is_ascii_alphanumeric() || "_/".contains(letter))
         };
-        Ok(ParameterSource::Values(self.block_of(
-            key,
-            values,
-            Route::File,
-        )?))
+
+        Ok(match value {
+            Value::Bool(truth) => format!("{truth}\n...\n"),
+            Value::Str(text) if is_word(text) => format!("{text}\n...\n"),
+            Value::Int(_) | Value::Float(_) => self.dump(value)? + "\n...\n",
+            _ => self.dump(value)? + "\n",
+        })
     }
 
     pub(super) fn component_parameters(
@@ -147,7 +210,7 @@ impl Evaluator<'_, '_> {
         let (key, name) = name.split_once(':').unwrap_or((ALL_NODES, name));
         let mut block = ParameterBlock::new(key, span);
 
-        if let Err(Stop::Gap(cause)) = self.check_at_hand(text) {
+        if let Err(Stop::Gap(cause)) = self.check_known(text) {
             self.report_gap(&cause, &format!("the value of `{name}` is not known"));
             block.unknown.push(name.into());
         } else if let Some(value) = parameter_file::parse_command_line_value(text) {

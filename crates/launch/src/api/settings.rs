@@ -3,6 +3,7 @@
 
 use super::context::ENTRIES_PER_STEP;
 use super::nodes::prefix_namespace;
+use super::processes::REPLACED_ENVIRONMENT;
 use crate::evaluator::{Evaluator, or_unknown};
 use roswright_python::stop::{GapKind, Outcome, invalid, unsupported};
 use roswright_python::value::{Dict, Object, Sequence, Value};
@@ -31,6 +32,10 @@ impl Evaluator<'_, '_> {
             }
             "AppendEnvironmentVariable" => self.append_to_variable(action)?,
             "ResetEnvironment" => environment.0.borrow_mut().clear(),
+            "ReplaceEnvironmentVariables" => {
+                let variables = action.get("environment").or(action.get("additional_env"));
+                self.replace_environment(&variables.unwrap_or(Value::Dict(Dict::default())))?;
+            }
             "PushEnvironment" => context.saved_environments.push(environment.copy()),
             "PopEnvironment" => self.environment = pop(&mut context.saved_environments)?,
 
@@ -64,7 +69,7 @@ impl Evaluator<'_, '_> {
     }
 
     /// Keeps a gap as a value. What launch would refuse is reported at once, even if nothing uses it.
-    pub(super) fn text_or_unknown(&mut self, text: Outcome<String>) -> Outcome {
+    pub fn text_or_unknown(&mut self, text: Outcome<String>) -> Outcome {
         let value = or_unknown(text.map_err(|stop| stop.located_at(self.here)))?;
         self.report_if_invalid(&value);
         Ok(value)
@@ -86,6 +91,16 @@ impl Evaluator<'_, '_> {
         }
 
         self.host.context.configurations = kept;
+        Ok(())
+    }
+
+    /// Drops every variable but these.
+    pub(super) fn replace_environment(&mut self, variables: &Value) -> Outcome<()> {
+        let environment = Dict::default();
+        environment.set(REPLACED_ENVIRONMENT, Value::None);
+        self.assign_all(&environment, variables)?;
+
+        self.environment = environment;
         Ok(())
     }
 

@@ -2,6 +2,7 @@
 
 use crate::evaluator::Evaluator;
 use crate::rules::ARGUMENTS_INVALID;
+use roswright_model::distro::Distro;
 use roswright_python::stop::Outcome;
 use roswright_python::value::Item;
 
@@ -40,7 +41,14 @@ impl Evaluator<'_, '_> {
             .map(|text| &**text)
             .take_while(|text| *text != "--ros-args")
             .collect();
-        let Some(mistake) = find_mistake(&arguments) else {
+        let mistake = match positional_indices(&arguments).first() {
+            Some(&index) if self.is_at_least(Distro::Lyrical) => Some(Mistake {
+                word: Some(index),
+                message: "since Lyrical it takes only flags".into(),
+            }),
+            _ => find_mistake(&arguments),
+        };
+        let Some(mistake) = mistake else {
             return;
         };
 

@@ -2,7 +2,7 @@
 
 use crate::evaluator::Evaluator;
 use roswright_python::joined;
-use roswright_python::stop::{GapKind, Outcome, Stop, unknown};
+use roswright_python::stop::{GapKind, Outcome, unknown};
 use roswright_python::value::{Item, Object, Value};
 use std::path::Path;
 use std::rc::Rc;
@@ -100,11 +100,9 @@ impl Evaluator<'_, '_> {
 
             "AnonName" => unresolved("an anonymous name is different at each start"),
             "LaunchLogDir" => unresolved("the log folder is different at each start"),
-            "Command" => {
-                let command = self.text_of(object, "command")?;
-                self.check_xacro_input(&command);
-                unresolved("this is the output of a command, and no command is run")
-            }
+            "Command" => self.command_output(object),
+            "Xacro" => self.xacro_substitution(object),
+            "ForEachVar" | "ForLoopIndex" => self.loop_variable(object),
 
             "HasNodeParams" | "LaunchConfigAsBool" | "ReplaceString" | "RewrittenYaml" => {
                 self.nav2_substitution(object)
@@ -186,33 +184,13 @@ impl Evaluator<'_, '_> {
         let path = match object.kind {
             "FindPackageShare" => self.share_of(&package)?,
             "FindPackagePrefix" => self.package_prefix(&package)?,
+            // It is the program `xacro` wherever that is installed.
+            _ if package == "xacro" => self.text_of(object, "executable")?.into(),
             _ => {
                 let programs = self.package_prefix(&package)?.join("lib").join(package);
                 programs.join(self.text_of(object, "executable")?)
             }
         };
         Ok(path.to_string_lossy().into())
-    }
-
-    /// The file that `xacro` is given must be there, whatever it expands to.
-    fn check_xacro_input(&mut self, command: &str) {
-        let mut words = command
-            .split_whitespace()
-            .map(|word| word.trim_matches(['"', '\'']));
-        if !words
-            .next()
-            .is_some_and(|program| program.ends_with("xacro"))
-        {
-            return;
-        }
-
-        let is_input = |word: &&str| {
-            word.starts_with('/') && (word.ends_with(".xacro") || word.ends_with(".urdf"))
-        };
-        if let Some(path) = words.find(is_input)
-            && let Err(Stop::Raise(_, gap)) = self.read(path)
-        {
-            self.report_gap(&gap, "`xacro` fails without it");
-        }
     }
 }

@@ -3,6 +3,7 @@
 use super::element::Element;
 use super::shape::unknown_action;
 use super::tags::{ACTIONS, PARTS, Tag};
+use crate::api::split_command;
 use crate::evaluator::Evaluator;
 use roswright_python::stop::{Outcome, deferred, invalid};
 use roswright_python::value::{Item, Object, Value};
@@ -161,8 +162,7 @@ impl Evaluator<'_, '_> {
                 continue;
             };
 
-            // To launch, `#` starts no comment.
-            let Some(tokens) = shlex::split(&text.replace('#', "\\#")) else {
+            let Some(tokens) = split_command(text) else {
                 return invalid(
                     "a quote in this command line is not closed before a substitution or the end",
                 );

@@ -28,8 +28,8 @@ const fn tag(
 const NODE_ATTRIBUTES: &str = "pkg=package !exec=executable name namespace args=arguments ros_args=ros_arguments exec_name autostart";
 const COMPONENT_ATTRIBUTES: &str = "!pkg=package !plugin name namespace autostart";
 
-/// What every process may also have. None of it changes the graph.
-const PROCESS_ATTRIBUTES: &str = "cwd emulate_tty launch-prefix on_exit output respawn respawn_delay respawn_max_retries \
+/// What every process may also have.
+const PROCESS_ATTRIBUTES: &str = "cwd emulate_tty launch-prefix=prefix on_exit output respawn respawn_delay respawn_max_retries \
     shell sigkill_timeout sigterm_timeout";
 
 pub const ACTIONS: &[Tag] = &[
@@ -39,6 +39,15 @@ pub const ACTIONS: &[Tag] = &[
         "!name default=default_value description",
         "choice",
     ),
+    tag(
+        "bool_arg",
+        "DeclareBooleanLaunchArgument",
+        "!name default=default_value description",
+        "",
+    ),
+    tag("for", "ForLoop", "!len=length !name", "*"),
+    tag("for_each", "ForEach", "!values=input_values", "*"),
+    tag("rep_env", "ReplaceEnvironmentVariables", "", "env"),
     tag("let", "SetLaunchConfiguration", "!name !value", ""),
     tag("group", "GroupAction", "scoped forwarding", "* keep"),
     tag(
@@ -205,8 +214,8 @@ impl Tag {
     }
 
     pub fn attributes(&self) -> impl Iterator<Item = AllowedAttribute> + Clone {
-        // Only a process has an environment.
-        let of_process = if self.holds("env") {
+        // A process is known by its environment.
+        let of_process = if self.holds("env") && self.names != "rep_env" {
             PROCESS_ATTRIBUTES
         } else {
             ""

@@ -11,7 +11,7 @@ const OPENING: &str = "$(";
 struct Signature {
     name: &'static str,
     class: &'static str,
-    /// `*` takes any number.
+    /// A last one that starts with `*` takes all the rest, as a list.
     arguments: &'static [&'static str],
     /// How many of the arguments must be given.
     required: usize,
@@ -48,6 +48,8 @@ const SUBSTITUTIONS: &[Signature] = &[
     signature("find-exec", "FindExecutable", &["name"], 1),
     signature("find-pkg-prefix", "FindPackagePrefix", &["package"], 1),
     signature("find-pkg-share", "FindPackageShare", &["package"], 1),
+    signature("for-var", "ForEachVar", &["name", "default_value"], 1),
+    signature("index", "ForLoopIndex", &["name", "ignored"], 1),
     signature("if", "IfElseSubstitution", &["condition", "if_value", "else_value"], 2),
     signature("launch_log_dir", "LaunchLogDir", &[], 0),
     signature("log_dir", "LaunchLogDir", &[], 0),
@@ -55,7 +57,10 @@ const SUBSTITUTIONS: &[Signature] = &[
     signature("not-equals", "NotEqualsSubstitution", &["left", "right"], 2),
     signature("or", "OrSubstitution", &["left", "right"], 2),
     signature("param", "ParameterSubstitution", &["name"], 1),
+    signature("path-join", "PathJoinSubstitution", &["*substitutions"], 1),
+    signature("string-join", "StringJoinSubstitution", &["delimiter", "*substitutions"], 2),
     signature("var", "LaunchConfiguration", &["variable_name", "default"], 1),
+    signature("xacro", "Xacro", &["file_path"], 1),
 ];
 
 struct Cursor<'t> {
@@ -230,19 +235,19 @@ fn build_substitution(name: &str, arguments: Vec<Value>, span: Span) -> Outcome 
         };
     };
 
-    let object = Object::new(signature.class, span);
-    if signature.arguments == ["*"] {
-        return Ok(object.with("*", Value::list(arguments)).into());
-    }
-
+    let rest_name = signature
+        .arguments
+        .last()
+        .filter(|name| name.starts_with('*'));
     let min = signature.required;
     let max = signature.arguments.len();
     let given = arguments.len();
-    if !(min..=max).contains(&given) {
-        let expected = if min == max {
-            min.to_string()
-        } else {
-            format!("{min} or {max}")
+
+    if given < min || (given > max && rest_name.is_none()) {
+        let expected = match rest_name {
+            Some(_) => format!("at least {min}"),
+            None if min == max => min.to_string(),
+            None => format!("{min} or {max}"),
         };
         return invalid(format!(
             "`$({name})` is given {given} arguments, and takes {expected}; \
@@ -250,8 +255,14 @@ fn build_substitution(name: &str, arguments: Vec<Value>, span: Span) -> Outcome 
         ));
     }
 
-    for (name, argument) in signature.arguments.iter().zip(arguments) {
-        object.set(name, argument);
+    let object = Object::new(signature.class, span);
+    let mut arguments = arguments.into_iter();
+    for &name in signature.arguments {
+        match name.strip_prefix('*') {
+            Some("") => object.set(name, Value::list(&mut arguments)),
+            Some(name) => object.set(name, Value::list(&mut arguments)),
+            None => object.set(name, arguments.next().unwrap_or(Value::None)),
+        }
     }
     Ok(object.into())
 }
