@@ -4,7 +4,7 @@ use crate::{LaunchFiles, XmlDocument};
 use heck::ToSnakeCase;
 use roswright_model::command::{Command, Environment, Word};
 use roswright_model::diagnostic::Diagnostic;
-use roswright_model::graph::Subsystem;
+use roswright_model::graph::{ProcessId, Subsystem};
 use roswright_model::names::WrittenRemap;
 use roswright_model::names::join;
 use roswright_model::parameter::Section;
@@ -49,6 +49,16 @@ pub struct Launched {
 }
 
 impl Launched {
+    /// `processes`, for a graph in which the id of the first entry of `nodes` is `first_id`.
+    pub fn processes_from(&self, first_id: usize) -> impl Iterator<Item = Process> {
+        self.processes.iter().map(move |process| Process {
+            id: process
+                .id
+                .map(|ProcessId(index)| ProcessId(first_id + index)),
+            ..process.clone()
+        })
+    }
+
     /// Notes that an action or a part of one is left out.
     pub(crate) fn miss_actions(&mut self) {
         self.is_partial = true;
