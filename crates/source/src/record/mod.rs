@@ -188,6 +188,9 @@ fn log_reading(reading: &Reading, sources: &Sources) {
             "read a node"
         );
 
+        for need in &definition.hardware_needs {
+            debug!(node, need.is_command, need.certain, at = %sources.describe(need.span), "the controller needs `{}`", need.name);
+        }
         if let Some(gap) = &definition.unknown_endpoints {
             debug!(node, at = %sources.describe(gap.span), "the node may have more endpoints: {}", gap.reason);
         }

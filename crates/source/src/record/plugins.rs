@@ -81,6 +81,13 @@ impl Recorder<'_> {
         }
     }
 
+    /// Records that a plugin is made for a node. `None` stands for any of those that exist.
+    pub fn mark_as_loading_plugins(&mut self, node: Option<NodeRef>) {
+        for (index, record) in self.nodes.iter_mut().enumerate() {
+            record.read.definition.loads_plugins |= node.is_none_or(|node| node.0 == index);
+        }
+    }
+
     /// Asks to be run again with the parameter libraries of this package.
     pub fn want_libraries_of(&mut self, package: Rc<Package>) {
         self.plugins.wanted_libraries.push(package);

@@ -32,6 +32,8 @@ impl Evaluator<'_, '_, '_> {
             | "createSharedInstance"
             | "createUnmanagedInstance"
             | "createInstance" => {
+                let owner = self.frame.this.as_ref().and_then(|this| this.node.get());
+                self.recorder.mark_as_loading_plugins(owner);
                 return self.create_plugin(name, base);
             }
             "isClassAvailable" => name
