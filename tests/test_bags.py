@@ -5,7 +5,9 @@ import shutil
 import sqlite3
 
 import pytest
-from support.bags import TWIST, write_bag
+from rosbags.highlevel import AnyReader
+from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
+from support.bags import TWIST, TYPES, write_bag
 from support.tool import ROOT, as_json, roswright
 
 PUBLIC = ROOT.parent / "shared/data/bags"
@@ -147,3 +149,101 @@ def test_two_versions_of_one_type_are_skew(tmp_path):
 
     assert "type-version-skew" not in roswright("check", old, same).stdout
     assert roswright("check", old, new, status=1).stdout.count("error[type-version-skew]") == 1
+
+
+def frames_of(bag):
+    return {(row["parent"], row["child"], row["static"]) for row in as_json("graph", bag)["frames"]}
+
+
+def frames_by_rosbags(bag):
+    frames = set()
+    with AnyReader([bag], default_typestore=TYPES) as reader:
+        for connection, _, payload in reader.messages():
+            if connection.topic in ("/tf", "/tf_static"):
+                for transform in reader.deserialize(payload, connection.msgtype).transforms:
+                    frames.add((transform.header.frame_id, transform.child_frame_id, connection.topic != "/tf"))
+    return frames
+
+
+def transform_message(pairs, little_endian):
+    def new(name, *fields):
+        return TYPES.types[name](*fields)
+
+    def stamped(parent, child):
+        header = new("std_msgs/msg/Header", new("builtin_interfaces/msg/Time", 1, 2), parent)
+        translation = new("geometry_msgs/msg/Vector3", 1.0, 2.0, 3.0)
+        rotation = new("geometry_msgs/msg/Quaternion", 0.0, 0.0, 0.0, 1.0)
+        pose = new("geometry_msgs/msg/Transform", translation, rotation)
+        return new("geometry_msgs/msg/TransformStamped", header, child, pose)
+
+    message = new("tf2_msgs/msg/TFMessage", [stamped(*pair) for pair in pairs])
+    return TYPES.serialize_cdr(message, "tf2_msgs/msg/TFMessage", little_endian=little_endian)
+
+
+def write_transforms(path, messages, storage="mcap", compression=None, little_endian=True):
+    """Each message is a topic and its pairs of frames. They come at 10 Hz."""
+    writer = Writer(path, version=9, storage_plugin=StoragePlugin[storage.upper()])
+    if compression:
+        writer.set_compression(CompressionMode[compression.upper()], CompressionFormat.ZSTD)
+
+    with writer:
+        topics = sorted({topic for topic, _ in messages})
+        connections = {
+            topic: writer.add_connection(topic, "tf2_msgs/msg/TFMessage", typestore=TYPES) for topic in topics
+        }
+        for index, (topic, pairs) in enumerate(messages):
+            writer.write(connections[topic], 10**18 + index * 100_000_000, transform_message(pairs, little_endian))
+    return path
+
+
+@pytest.mark.parametrize("expected", EXPECTED or ABSENT, ids=lambda path: path and path.name.partition(".")[0])
+def test_a_public_bag_has_the_frames_that_rosbags_reads(expected):
+    bag = expected.with_name(expected.name.partition(".")[0])
+    has_transforms = "/tf" in json.loads(expected.read_text())
+
+    assert frames_of(bag) == (frames_by_rosbags(bag) if has_transforms else set())
+
+
+@pytest.mark.parametrize("little_endian", [True, False])
+@pytest.mark.parametrize("compression", [None, "file", "message"])
+@pytest.mark.parametrize("storage", STORAGES)
+def test_frames_are_read_at_every_alignment(storage, compression, little_endian, tmp_path):
+    mounts = [("b" * length, "c" * length) for length in range(1, 10)]
+    messages = [("/tf_static", mounts), ("/tf", [("odom", "b")])]
+    bag = write_transforms(tmp_path / "bag", messages, storage, compression, little_endian)
+
+    assert frames_of(bag) == {(*pair, True) for pair in mounts} | {("odom", "b", False)}
+
+
+ON_TABLE = ("/tf", [("table", "cup")])
+IN_HAND = ("/tf", [("hand", "cup")])
+
+
+@pytest.mark.parametrize(
+    ("messages", "faults"),
+    [
+        ([ON_TABLE, IN_HAND] * 10, ["error tf-multiple-parents"]),
+        ([ON_TABLE] * 30 + [IN_HAND] * 30 + [ON_TABLE] * 30, []),
+        ([ON_TABLE, ("/other/tf", IN_HAND[1])] * 10, []),
+        ([ON_TABLE, ("/tf", [("cup", "table")])] * 10, ["error tf-cycle"]),
+        ([ON_TABLE] * 10 + [("/tf", [("cup", "table")])] * 10, []),
+        ([ON_TABLE, ("/tf_static", [("base", "laser")])], ["note tf-disconnected"]),
+    ],
+)
+def test_only_transforms_of_one_time_and_topic_clash(messages, faults, tmp_path):
+    findings = as_json("check", write_transforms(tmp_path / "bag", messages), status=None)["diagnostics"]
+
+    found = [f"{finding['severity']} {finding['rule']}" for finding in findings]
+    assert [fault for fault in found if " tf-" in fault] == faults
+
+
+def test_the_lookups_of_a_model_are_checked_against_a_bag(tmp_path):
+    bag = write_transforms(tmp_path / "bag", [("/tf", [("odom", "base")]), ("/tf_static", [("base", "laser")])])
+
+    def rules(child):
+        model = f'node N {{ lookup x {{ parent: "odom", child: "{child}" }} }}\nsystem S {{ instance n: N }}'
+        (tmp_path / "m.rw").write_text(model)
+        findings = as_json("check", tmp_path / "m.rw", bag, status=None)["diagnostics"]
+        return [finding["rule"] for finding in findings if finding["rule"].startswith(("tf-", "frame-"))]
+
+    assert [rules("laser"), rules("lsaer"), rules("camera")] == [[], ["frame-unknown"], ["tf-disconnected"]]

@@ -13,11 +13,11 @@ pub struct Pose {
 }
 
 impl Pose {
-    /// The angles are about the fixed axes x, y and z, as in URDF and `tf2::Quaternion::setRPY`.
-    pub fn from_angles(translation: [f64; 3], [roll, pitch, yaw]: [f64; 3]) -> Pose {
-        let (sin_roll, cos_roll) = (roll / 2.0).sin_cos();
-        let (sin_pitch, cos_pitch) = (pitch / 2.0).sin_cos();
-        let (sin_yaw, cos_yaw) = (yaw / 2.0).sin_cos();
+    /// Roll, pitch and yaw are about the fixed axes x, y and z, as in URDF and `tf2::Quaternion::setRPY`.
+    pub fn from_angles(translation: [f64; 3], angles: [f64; 3]) -> Pose {
+        let halves = angles.map(|angle| angle / 2.0);
+        let [sin_roll, sin_pitch, sin_yaw] = halves.map(f64::sin);
+        let [cos_roll, cos_pitch, cos_yaw] = halves.map(f64::cos);
 
         let rotation = [
             sin_roll * cos_pitch * cos_yaw - cos_roll * sin_pitch * sin_yaw,
@@ -34,7 +34,7 @@ impl Pose {
     pub fn is_close_to(&self, other: &Pose) -> bool {
         let mut coordinates = self.translation.iter().zip(other.translation);
         let is_in_place =
-            coordinates.all(|(own, other)| (own - other).abs() <= MAX_TRANSLATION_ERROR);
+            coordinates.all(|(left, right)| (left - right).abs() <= MAX_TRANSLATION_ERROR);
 
         // A quaternion and its negative are the same rotation.
         let lengths = dot(self.rotation, self.rotation) * dot(other.rotation, other.rotation);

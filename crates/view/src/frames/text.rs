@@ -16,7 +16,14 @@ const MAX_INDENT_LEVELS: usize = 60;
 pub fn text(graph: &Graph, focus: &Focus) -> String {
     let mut lines = text_lines(graph, focus);
     if lines.is_empty() {
-        lines.push("no frames".into());
+        let forest = Forest::new(graph);
+        lines.push("no known frames".into());
+        lines.extend(
+            forest
+                .trees
+                .iter()
+                .filter_map(|tree| unknown_line(graph, tree, focus)),
+        );
     }
     printable(&(lines.join("\n") + "\n"))
 }
@@ -105,5 +112,5 @@ fn unknown_line(graph: &Graph, tree: &Tree, focus: &Focus) -> Option<String> {
         .collect();
 
     let names = Vec::from_iter(names).join(", ");
-    (!names.is_empty()).then(|| format!("  (and unknown frames from {names})"))
+    (!names.is_empty()).then(|| format!("  (unknown frames from {names})"))
 }
