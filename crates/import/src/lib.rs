@@ -28,6 +28,7 @@ mod named_files;
 mod recording;
 mod robots;
 mod rules;
+mod spelling;
 mod systems;
 #[cfg(test)]
 mod tests;
@@ -101,6 +102,8 @@ pub struct Loaded {
     pub live: Option<Graph>,
     /// Faults of packages and of source code, which leave the graph whole.
     pub findings: Vec<Diagnostic>,
+    /// Names that are most likely misspelt. A rule that knows more may report the same word.
+    pub misspellings: Vec<Diagnostic>,
     /// The URDF and xacro files among the paths, expanded.
     pub robot_texts: Vec<RobotText>,
     /// How many such files there are, with those that `xacro` refuses.

@@ -3,7 +3,7 @@
 use crate::inputs::{self, Inputs};
 use crate::workspace::{self, Workspace};
 use crate::{Config, Loaded, Options, WorkspaceFacts};
-use crate::{allowances, interfaces, models, recording, systems};
+use crate::{allowances, interfaces, models, recording, spelling, systems};
 use roswright_files::{
     Catalog, Packages, ReadError, absolute, find_packages, normalised, shown_path,
 };
@@ -47,6 +47,7 @@ pub fn load(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
         catalog,
         live: None,
         findings: Vec::new(),
+        misspellings: Vec::new(),
         robot_texts: Vec::new(),
         robot_files: inputs.robots.len(),
         config,
@@ -71,6 +72,12 @@ pub fn load(paths: &[PathBuf], options: &Options) -> Result<Loaded, ReadError> {
     if !workspaces.is_empty() {
         let packages = workspaces.iter().map(Workspace::package_count).sum();
         loaded.workspace = Some(WorkspaceFacts { packages });
+    }
+
+    // Only `check` asks for all systems, and only it shows these.
+    if options.wants_all_systems {
+        let packages = &loaded.catalog.packages;
+        loaded.misspellings = spelling::check(&loaded.model.systems, packages, &mut loaded.sources);
     }
 
     let recordings = recording::add_bags(&inputs.bags, &mut loaded.sources, &mut loaded.model)?;

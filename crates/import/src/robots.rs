@@ -4,7 +4,6 @@ use crate::descriptions::Descriptions;
 use heck::ToUpperCamelCase;
 use roswright_files::{ReadError, read_text, shown_path};
 use roswright_model::command::Word;
-use roswright_model::distro::Distro;
 use roswright_model::graph::Graph;
 use roswright_model::origin::Incomplete;
 use roswright_model::source::Span;
@@ -25,7 +24,6 @@ pub struct RobotText {
 pub fn add(
     files: &[PathBuf],
     arguments: &[(String, String)],
-    distro: Option<Distro>,
     descriptions: &mut Descriptions,
     systems: &mut Vec<Graph>,
 ) -> Result<Vec<RobotText>, ReadError> {
@@ -45,12 +43,15 @@ pub fn add(
         }
 
         descriptions.diagnostics.extend(expansion.findings);
-        let Some(root) = expansion.root else { continue };
-
         if let Some(gap) = &expansion.incomplete {
             descriptions
                 .diagnostics
                 .push(crate::rules::robot_incomplete(gap));
+        }
+
+        // What is not known at all must not be exported as if it were empty.
+        if expansion.root.is_none() && expansion.incomplete.is_none() {
+            continue;
         }
         texts.push(RobotText {
             name: stem(path),
@@ -58,7 +59,8 @@ pub fn add(
             incomplete: expansion.incomplete,
         });
 
-        let reading = roswright_xacro::read_robot(&root, distro);
+        let Some(root) = expansion.root else { continue };
+        let reading = roswright_xacro::read_robot(&root, descriptions.distro());
         descriptions.findings.extend(reading.control_findings);
         let Some(robot) = reading.robot.map(Arc::new) else {
             descriptions.diagnostics.extend(reading.findings);

@@ -2,6 +2,7 @@
 
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::origin::Incomplete;
+use roswright_model::source::Span;
 
 /// The rules about bags and about the descriptions of nodes.
 pub static ON_DESCRIPTIONS: &[&Rule] =
@@ -12,6 +13,7 @@ pub static ON_PACKAGES: &[&Rule] = &[
     &EXECUTABLE_MISSING,
     &PLUGIN_MISSING,
     &DEPENDENCY_UNDECLARED,
+    &NAME_MISSPELT,
     &QOS_OVERRIDE,
     &INCOMPLETE,
     &UNREAD,
@@ -23,6 +25,14 @@ pub fn with_severity(diagnostic: Diagnostic, severity: Severity) -> Diagnostic {
         severity,
         ..diagnostic
     }
+}
+
+/// The warning for `word`, which is most likely a slip of `meant`.
+pub fn misspelt(span: Span, message: String, word: &str, meant: &str) -> Diagnostic {
+    NAME_MISSPELT
+        .at(span, message)
+        .help(format!("did you mean `{meant}`?"))
+        .fix(word, meant, false)
 }
 
 /// The note for a robot description that lacks a part.
@@ -102,6 +112,17 @@ pub static DEPENDENCY_UNDECLARED: Rule = Rule {
 It works where the package happens to be installed, and fails on a machine that is set up with rosdep. Add an
 `exec_depend`. Dependencies of dependencies count, and so do the packages of `ros_base`. Where a dependency is not
 at hand, the packages of its family count too, as `nav2_amcl` does for `nav2_bringup`.",
+};
+
+pub static NAME_MISSPELT: Rule = Rule {
+    name: "name-misspelt",
+    severity: Severity::Warning,
+    summary: "A name is written only once, and is one letter from a name that is written elsewhere",
+    explanation: "\
+ROS takes any topic, frame or parameter name in silence. Where no description of the node can settle it, the rest
+of the workspace and the catalogue are the evidence. The rule covers packages, programs, arguments, remaps,
+sections, and the names and values of parameters. It leaves alone a name that a node declares or that connects two
+nodes, names that differ only in a number, an axis or an ending such as a plural, and words that other names have too.",
 };
 
 pub static QOS_OVERRIDE: Rule = Rule {

@@ -38,6 +38,7 @@ pub fn add_programs(
 
     let mut descriptions =
         Descriptions::new(&model.library.node_types, packages.clone(), distro, sources);
+    descriptions.use_entries(&model.entries);
     named_files::add(inputs, options, &mut descriptions, &mut model.systems)?;
     for workspace in workspaces {
         let systems = workspace.read(options, &mut descriptions)?;
@@ -47,7 +48,6 @@ pub fn add_programs(
     loaded.robot_texts = robots::add(
         &inputs.robots,
         &options.arguments,
-        distro,
         &mut descriptions,
         &mut model.systems,
     )?;

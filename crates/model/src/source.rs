@@ -177,6 +177,11 @@ impl Sources {
         self.path(file).parent().unwrap_or(Path::new("")).join(path)
     }
 
+    /// Whether it comes with Roswright, and is no file on disk. Its path is then like `<catalogue>/joy.rw`.
+    pub fn is_built_in(&self, file: FileId) -> bool {
+        self.path(file).to_string_lossy().starts_with('<')
+    }
+
     pub fn text(&self, file: FileId) -> Option<&Arc<str>> {
         self.file(file).text.as_ref()
     }

@@ -55,11 +55,13 @@ pub fn slip_of<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     }
 
     let mut candidates = candidates.into_iter().take(MAX_SCANNED_CANDIDATES);
-    candidates.find(|candidate| is_slip(name.as_bytes(), candidate.as_bytes()))
+    candidates.find(|candidate| is_slip(name, candidate))
 }
 
 /// Whether one letter is dropped, added, changed, or swapped with the next.
-fn is_slip(name: &[u8], meant: &[u8]) -> bool {
+pub fn is_slip(name: &str, meant: &str) -> bool {
+    let name = name.as_bytes();
+    let meant = meant.as_bytes();
     if name.len().abs_diff(meant.len()) > 1 || meant.len() < MIN_SLIP_BYTES {
         return false;
     }

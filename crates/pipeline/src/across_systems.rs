@@ -6,6 +6,9 @@ use roswright_model::diagnostic::{Diagnostic, Severity};
 use roswright_model::source::Span;
 use std::collections::HashSet;
 
+/// How the last note starts, on a finding about a controller that no spawner loads.
+const NOT_LOADED: &str = "this launch does not load";
+
 /// What tells two findings of one rule at one location apart.
 #[derive(PartialEq, Eq, Hash)]
 enum Cause {
@@ -40,6 +43,19 @@ impl Cause {
 /// Systems that share a subsystem or a program share its faults. Keeps the most severe of each.
 pub fn merge_repeats(diagnostics: &mut Vec<Diagnostic>, loaded: &Loaded) {
     diagnostics.sort_by_key(|diagnostic| diagnostic.severity);
+
+    // A controller that one launch file only declares, another may load. That one says more.
+    let is_of_unloaded = |diagnostic: &Diagnostic| {
+        let note = diagnostic.notes.last();
+        note.is_some_and(|note| note.starts_with(NOT_LOADED))
+    };
+    let reported: HashSet<Span> = diagnostics
+        .iter()
+        .filter(|diagnostic| diagnostic.severity != Severity::Note && !is_of_unloaded(diagnostic))
+        .map(Diagnostic::span)
+        .collect();
+    diagnostics
+        .retain(|diagnostic| !is_of_unloaded(diagnostic) || !reported.contains(&diagnostic.span()));
 
     let mut seen = HashSet::new();
     diagnostics.retain(|diagnostic| {

@@ -12,7 +12,9 @@
 //! This crate must not read sources, print, or define a rule.
 
 mod across_systems;
+mod catalogue;
 mod levels;
+mod misspellings;
 mod registry;
 #[cfg(test)]
 mod tests;
@@ -62,7 +64,13 @@ impl<'a> Input<'a> {
 pub fn check(input: &Input, levels: &Levels) -> Vec<Diagnostic> {
     let mut diagnostics = match input.loaded {
         Some(loaded) => check_loaded(loaded, &input.analyses, levels),
-        None => check_systems(&input.analyses, &Allowances::new(&[], levels.allowed())),
+        None => {
+            let allowances = Allowances::new(&[], levels.allowed());
+            let analyses = input.analyses.iter();
+            analyses
+                .flat_map(|analysis| check_system(analysis, &allowances))
+                .collect()
+        }
     };
 
     for diagnostic in &mut diagnostics {
@@ -99,10 +107,23 @@ fn check_loaded(loaded: &Loaded, analyses: &[Analysis], levels: &Levels) -> Vec<
     diagnostics.extend(unsilenced(&loaded.findings, &allowances));
     diagnostics.extend(roswright_check::check_library(library, &allowances));
     diagnostics.extend(unsilenced(&roswright_bench::check(library), &allowances));
-    diagnostics.extend(check_systems(analyses, &allowances));
+    for analysis in analyses {
+        let graph = analysis.graph;
+        let findings: Vec<Diagnostic> = check_system(analysis, &allowances)
+            .into_iter()
+            .map(|found| catalogue::name_assumed_release(found, graph))
+            .map(|found| catalogue::point_at_users_file(found, graph, &loaded.sources))
+            .collect();
+
+        // A finding that has moved may now be under an `allow` comment.
+        diagnostics.extend(unsilenced(&findings, &allowances));
+    }
     if let Some(live) = &loaded.live {
         diagnostics.extend(check_live_beside_model(loaded, live, &allowances));
     }
+
+    let misspellings = unsilenced(&loaded.misspellings, &allowances);
+    misspellings::add_unreported(misspellings, &mut diagnostics);
 
     // A model that was translated from AADL must point into the AADL.
     let mut diagnostics: Vec<Diagnostic> = diagnostics
@@ -119,19 +140,15 @@ fn check_loaded(loaded: &Loaded, analyses: &[Analysis], levels: &Levels) -> Vec<
     diagnostics
 }
 
-fn check_systems(analyses: &[Analysis], allowances: &Allowances) -> Vec<Diagnostic> {
-    let mut diagnostics = Vec::new();
-    for analysis in analyses {
-        let findings = roswright_check::check(analysis, allowances);
-        debug!(
-            system = %analysis.graph.name,
-            nodes = analysis.graph.nodes.len(),
-            findings = findings.len(),
-            "checked a system"
-        );
-        diagnostics.extend(findings);
-    }
-    diagnostics
+fn check_system(analysis: &Analysis, allowances: &Allowances) -> Vec<Diagnostic> {
+    let findings = roswright_check::check(analysis, allowances);
+    debug!(
+        system = %analysis.graph.name,
+        nodes = analysis.graph.nodes.len(),
+        findings = findings.len(),
+        "checked a system"
+    );
+    findings
 }
 
 /// The errors and warnings of the running system, and how it differs from each modelled one.

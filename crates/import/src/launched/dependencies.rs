@@ -1,8 +1,10 @@
 //! Packages that a launch file uses, and that the `package.xml` beside it does not reach.
 
 use crate::descriptions::Descriptions;
-use crate::rules::DEPENDENCY_UNDECLARED;
+use crate::rules::{DEPENDENCY_UNDECLARED, misspelt};
 use roswright_launch::PackageUse;
+use roswright_model::diagnostic::Diagnostic;
+use roswright_model::words::slip_of;
 use roswright_packages::Package;
 use std::rc::Rc;
 
@@ -57,6 +59,10 @@ pub fn check(uses: &[PackageUse], descriptions: &mut Descriptions) {
         if owner.manifest.fault.is_some() || !owner.build_file().exists() {
             continue;
         }
+        if let Some(finding) = misspelt_package(&owner, used, descriptions) {
+            descriptions.findings.push(finding);
+            continue;
+        }
         if depends_on(&owner, &used.name, descriptions) {
             continue;
         }
@@ -76,6 +82,32 @@ pub fn check(uses: &[PackageUse], descriptions: &mut Descriptions) {
                 .push(DEPENDENCY_UNDECLARED.at(used.span, message).help(help));
         }
     }
+}
+
+/// The warning for a package that nothing knows, and that is one letter from one that is known.
+fn misspelt_package(
+    owner: &Package,
+    used: &PackageUse,
+    descriptions: &Descriptions,
+) -> Option<Diagnostic> {
+    let name = used.name.as_str();
+    if !descriptions.packages.folders(name).is_empty() {
+        return None;
+    }
+
+    let mut known: Vec<&str> = Vec::from(BASE_PACKAGES);
+    known.extend(owner.manifest.dependencies.iter().map(String::as_str));
+    known.extend(descriptions.packages.names());
+    for package in roswright_catalogue::package_names() {
+        known.push(package);
+    }
+    if known.contains(&name) {
+        return None;
+    }
+
+    let meant = slip_of(name, known)?;
+    let message = format!("there is no package `{name}`, and it is one letter from `{meant}`");
+    Some(misspelt(used.span, message, name, meant))
 }
 
 /// Whether installing `owner` with rosdep installs `used` too, or is likely to.

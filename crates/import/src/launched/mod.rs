@@ -2,7 +2,6 @@
 
 pub mod control;
 mod dependencies;
-mod frames;
 pub mod gazebo;
 mod names;
 mod notes;
@@ -10,18 +9,22 @@ mod overrides;
 mod parameter_files;
 mod parameters;
 pub mod profiles;
+mod robots;
 #[cfg(test)]
 mod tests;
 
 use crate::descriptions::{Described, Descriptions};
 use parameter_files::FileUses;
+use robots::Robots;
 use roswright_lang::rules::TOO_LARGE;
-use roswright_launch::{Launched, LaunchedNode};
+use roswright_launch::{Launched, LaunchedNode, Program};
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::graph::{Graph, Node, ProcessId, Subsystem};
-use roswright_model::names::claim_unique;
+use roswright_model::names::{claim_unique, join, section_matches};
 use roswright_model::node_type::NodeType;
 use roswright_model::origin::Origin;
+use roswright_model::parameter::Section;
+use roswright_source::GivenValues;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 use tracing::debug;
@@ -30,11 +33,17 @@ use tracing::debug;
 /// in a launch file can take.
 const MAX_SYSTEM_SIZE: usize = 4_000_000;
 
+/// No more sections are compared with every node.
+const MAX_COMPARED_SECTIONS: usize = 300;
+
 /// Adds one launch to a graph.
 struct Merger<'a> {
     graph: &'a mut Graph,
     launched: &'a Launched,
     file_uses: FileUses<'a>,
+    robots: Robots,
+    /// The processes that launch names, by their full names. Any may be a container.
+    executables: FxHashMap<String, &'a LaunchedNode>,
     /// The paths of instances and subsystems that are taken.
     paths: FxHashSet<String>,
     /// Launch numbers its subsystems from 0. In the graph they come after those of the model.
@@ -65,7 +74,6 @@ pub fn merge(
     // The order matters: a simulator may hold a controller manager, and a profile applies to any endpoint.
     merger.add_simulation(descriptions);
     merger.add_controllers(descriptions);
-    merger.add_known_transforms();
     merger.apply_dds_profiles(descriptions);
 
     let Merger {
@@ -78,7 +86,9 @@ pub fn merge(
     let parameter_files = file_uses.finish(&graph.nodes, &mut findings);
     graph.parameter_files.extend(parameter_files);
     graph.commands.extend(launched.commands.iter().cloned());
+    graph.processes.extend(launched.processes_from(first_node));
     graph.is_partial |= launched.is_partial;
+    graph.unmatched_sections = unmatched_sections(launched, &graph.nodes);
     graph.has_unknown_actions |= launched.has_unknown_actions;
     for include in &launched.absent_includes {
         let name = format!("{}/{}", include.package, include.path);
@@ -118,13 +128,24 @@ impl<'a> Merger<'a> {
     fn new(graph: &'a mut Graph, launched: &'a Launched) -> Self {
         let node_paths = graph.nodes.iter().map(|node| &node.path);
         let subsystem_paths = graph.subsystems.iter().map(|subsystem| &subsystem.path);
+        let executables = launched
+            .nodes
+            .iter()
+            .filter(|started| matches!(started.program, Program::Executable(_)))
+            .filter_map(|started| {
+                let namespace = started.namespace.as_deref().unwrap_or("/");
+                Some((join(namespace, started.name.as_ref()?), started))
+            });
+
         Merger {
+            executables: executables.collect(),
             paths: node_paths.chain(subsystem_paths).cloned().collect(),
             first_subsystem: graph.subsystems.len(),
             first_node: graph.nodes.len(),
             graph,
             launched,
             file_uses: FileUses::default(),
+            robots: Robots::default(),
             lifecycle_copies: FxHashMap::default(),
             size: 0,
             diagnostics: Vec::new(),
@@ -155,11 +176,15 @@ impl<'a> Merger<'a> {
     /// Adds the nodes of each program that launch starts.
     fn add_programs(&mut self, descriptions: &mut Descriptions) {
         let launched = self.launched;
+        descriptions.infer_distros(&launched.nodes, &|started, name| {
+            parameters::given_values(launched, started, name)
+        });
+
         let in_model: FxHashSet<_> = self
             .graph
             .nodes
             .iter()
-            .filter_map(|node| Some((node.full_name()?.to_string(), Arc::as_ptr(&node.definition))))
+            .filter_map(|node| Some((node.full_name()?.to_string(), node.definition.span)))
             .collect();
 
         for (index, started) in launched.nodes.iter().enumerate() {
@@ -167,7 +192,7 @@ impl<'a> Merger<'a> {
             if let Some(definition) = descriptions.declared_in_model(started) {
                 let name =
                     Described::without_source(started, definition.clone()).node_name(started);
-                if in_model.contains(&(name.full.clone(), Arc::as_ptr(&definition))) {
+                if in_model.contains(&(name.full.clone(), definition.span)) {
                     debug!(
                         node = name.full,
                         "skipping a launched node that the model has already"
@@ -176,11 +201,23 @@ impl<'a> Merger<'a> {
                 }
             }
 
-            let values = |name: Option<&str>| parameters::given_values(launched, started, name);
+            let container = self.container_of(started);
+            let values = |name: Option<&str>| GivenValues {
+                of_container: container
+                    .map(|container| Box::new(parameters::given_values(launched, container, name))),
+                ..parameters::given_values(launched, started, name)
+            };
             let process = ProcessId(self.first_node + index);
+            let main_node = self.graph.nodes.len();
             let nodes = control::describe(started, &values, descriptions);
             for (position, described) in nodes.iter().enumerate() {
                 self.add_node(started, described, process, position == 0);
+            }
+
+            // The main node alone gets it, or a helper node would publish the robot's frames again.
+            let robot = self.robot_given_to(started, descriptions);
+            if let Some(node) = self.graph.nodes.get_mut(main_node) {
+                node.robot = robot;
             }
 
             if self.size > MAX_SYSTEM_SIZE {
@@ -220,10 +257,11 @@ impl<'a> Merger<'a> {
 
         // The order matters: a parameter can give the name of an endpoint, and an override of QoS
         // refers to that name after remapping.
-        self.assign_parameters(started, described, &mut node, is_main_node);
+        let command_line = self.command_line_for(started, described);
+        self.assign_parameters(command_line, described, &mut node, is_main_node);
 
         // `rcl` tries the rules in a node's options before those on the command line.
-        let from_launch = started.remaps.iter().filter(|_| described.takes_arguments);
+        let from_launch = command_line.iter().flat_map(|started| &started.remaps);
         let remaps = described.remaps_in_code.iter().chain(from_launch);
         self.add_remaps(remaps, &mut node);
         node.endpoints = self.resolve_endpoints(started, &node);
@@ -233,13 +271,34 @@ impl<'a> Merger<'a> {
         self.graph.nodes.push(node);
     }
 
+    /// The container that launch starts, and loads this component into.
+    fn container_of(&self, started: &LaunchedNode) -> Option<&'a LaunchedNode> {
+        let name = started.container.as_deref()?;
+        self.executables.get(name).copied()
+    }
+
+    /// What gives a node its parameters and remaps. `None` if nothing does, or if that is not known.
+    fn command_line_for<'s>(
+        &self,
+        started: &'s LaunchedNode,
+        described: &Described,
+    ) -> Option<&'s LaunchedNode>
+    where
+        'a: 's,
+    {
+        if described.takes_container_arguments {
+            return self.container_of(started);
+        }
+        described.takes_arguments.then_some(started)
+    }
+
     /// A `LifecycleNode` action shows that a node is managed, unless its source has been read and says otherwise.
     fn definition_as_started(
         &mut self,
         started: &LaunchedNode,
         definition: &Arc<NodeType>,
     ) -> Arc<NodeType> {
-        if !started.managed || definition.managed || definition.origin == Origin::Source {
+        if !started.managed || definition.managed || definition.origin >= Origin::Source {
             return definition.clone();
         }
 
@@ -257,12 +316,13 @@ impl<'a> Merger<'a> {
 
     fn assign_parameters(
         &mut self,
-        started: &LaunchedNode,
+        command_line: Option<&LaunchedNode>,
         described: &Described,
         node: &mut Node,
         is_main_node: bool,
     ) {
-        if described.takes_arguments {
+        node.unknown_values.any = described.takes_container_arguments && command_line.is_none();
+        if let Some(started) = command_line {
             let full_name = node.full_name().filter(|_| !node.is_name_assumed);
             let values = parameters::given_values(self.launched, started, full_name);
             node.assignments = values.assignments;
@@ -282,6 +342,24 @@ impl<'a> Merger<'a> {
             .names
             .extend(in_code.unknown.names.iter().cloned());
     }
+}
+
+/// The sections of parameter files that reach no node, each once.
+fn unmatched_sections(launched: &Launched, nodes: &[Node]) -> Vec<Section> {
+    let mut seen = FxHashSet::default();
+    let reaches_node = |section: &Section| {
+        let mut names = nodes.iter().filter_map(Node::full_name);
+        names.any(|name| section_matches(&section.pattern, name))
+    };
+
+    let blocks = launched.parameter_files.iter().flatten();
+    blocks
+        .map(|block| &block.section)
+        .filter(|section| seen.insert(section.span))
+        .take(MAX_COMPARED_SECTIONS)
+        .filter(|section| !reaches_node(section))
+        .cloned()
+        .collect()
 }
 
 /// Its endpoints and its parameter values, of which a list counts once for each item.

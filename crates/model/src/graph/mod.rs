@@ -11,7 +11,7 @@ use crate::distro::Distro;
 use crate::endpoint_id::EndpointId;
 use crate::interface::Interfaces;
 use crate::node_type::{Language, NodeType, Port};
-use crate::parameter::ParameterFile;
+use crate::parameter::{ParameterFile, Section};
 use crate::process::Process;
 use crate::qos::{Profile, Qos};
 use crate::recording::Recording;
@@ -84,6 +84,8 @@ pub struct Graph {
     pub paths: Vec<Path>,
     pub overseer: Option<Overseer>,
     pub parameter_files: Vec<ParameterFile>,
+    /// The sections of its parameter files that reach no node, whether or not that is meant.
+    pub unmatched_sections: Vec<Section>,
     pub recordings: Vec<Recording>,
     /// What launch starts, in its order.
     pub processes: Vec<Process>,

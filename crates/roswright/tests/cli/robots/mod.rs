@@ -6,6 +6,7 @@ mod dry_run;
 mod frames;
 mod middleware;
 mod plugins;
+mod spelling;
 mod xacro;
 
 use crate::rule_fixtures::Fixture;
@@ -18,5 +19,6 @@ pub const FIXTURES: &[&[Fixture]] = &[
     frames::FIXTURES,
     middleware::FIXTURES,
     plugins::FIXTURES,
+    spelling::FIXTURES,
     xacro::FIXTURES,
 ];
