@@ -35,6 +35,8 @@ fn cap_for_rule(graph: &Graph, found: &Diagnostic) -> Severity {
         {
             Severity::Warning
         }
+        // Two stock filters both serve `set_pose`, which matters only if something calls it.
+        "multiple-servers" if is_unused_stock_service(graph, &found.endpoints) => Severity::Note,
         "multiple-servers" | "sim-time-mismatch" => Severity::Warning,
         "qos-maybe-incompatible" if !needs_latching(graph, &found.endpoints) => Severity::Note,
         "qos-incompatible" if is_served_otherwise(graph, &found.endpoints) => Severity::Note,
@@ -59,6 +61,21 @@ fn cap_for_conditional_endpoints(graph: &Graph, endpoints: &[EndpointId]) -> Sev
         cap = Severity::Warning;
     }
     cap
+}
+
+/// Whether the catalogue gives all these servers, and no node has a client of them.
+fn is_unused_stock_service(graph: &Graph, servers: &[EndpointId]) -> bool {
+    let Some(&first) = servers.first() else {
+        return false;
+    };
+    let is_client = |id: EndpointId| {
+        !graph.port(id).role.provides() && graph.endpoint(id).name == graph.endpoint(first).name
+    };
+
+    servers
+        .iter()
+        .all(|&id| graph.port(id).origin == Origin::Catalogue)
+        && !graph.endpoints().any(is_client)
 }
 
 /// Whether each subscription is in a node that publishes the topic too. It cannot then start too late.

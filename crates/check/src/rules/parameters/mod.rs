@@ -1,16 +1,18 @@
 //! Parameter values that are of the wrong type, out of range, undeclared or missing.
 
+mod undeclared;
+
 use crate::{Analysis, Report};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::graph::{Library, Node};
 use roswright_model::node_type::NodeType;
 use roswright_model::parameter::{Assignment, Parameter, Scalar, Value, ValueType};
 use roswright_model::source::Span;
-use roswright_model::words::{nearest, typo_of};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::LazyCell;
 use std::fmt::Display;
 use std::sync::Arc;
+use undeclared::Undeclared;
 
 pub static PARAMETER_TYPE: Rule = Rule {
     name: "parameter-type",
@@ -43,7 +45,8 @@ pub static PARAMETER_UNKNOWN: Rule = Rule {
     summary: "A value names no declared parameter",
     explanation: r#"ROS ignores the value in silence, and the node runs with its default. A value that goes to several nodes
 need be declared by only one. An external node that declares no parameters takes any, and one that is
-`partial` is only checked for names that are near its own.
+`partial`, or that the catalogue describes, is only checked for names that are near its own. For a node that
+loads plugins, a name that is near none is a note, since a file may keep the values of other plugins.
 
 ```rw
 node Follower { param distance: float64 = 0.5 }
@@ -65,8 +68,6 @@ system Robot { instance serial: Serial }
 
 /// A longer list is not spelt out in a help text.
 const MAX_SUGGESTED_ITEMS: usize = 12;
-/// More declared names are not searched, so that a large node stays linear.
-const MAX_CANDIDATES: usize = 200;
 
 /// Whether every node has this parameter.
 fn is_built_in(name: &str) -> bool {
@@ -97,7 +98,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
     let mut declarations_of_type = FxHashMap::default();
     // One value may go to several nodes, so its name is judged after all of them.
     let mut accepted_names: FxHashSet<Span> = FxHashSet::default();
-    let mut undeclared = Vec::new();
+    let mut refused = Vec::new();
 
     for (index, node) in analysis.graph.nodes.iter().enumerate() {
         if node.assignments.is_empty() {
@@ -111,10 +112,10 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
         let mut seen = FxHashSet::default();
         for given in node.assignments.iter().rev() {
             let parameter = declarations.find(&given.name);
-            if parameter.is_some() || may_take_undeclared(node, &given.name) {
+            if parameter.is_some() || undeclared::may_take(node, &given.name) {
                 accepted_names.insert(given.name_span);
             } else {
-                undeclared.push((index, given));
+                refused.push(Undeclared { node: index, given });
             }
 
             let takes_effect = seen.insert(&given.name);
@@ -126,11 +127,8 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
         }
     }
 
-    for (index, given) in undeclared {
-        if accepted_names.insert(given.name_span) {
-            report.add(unknown_name(&analysis.graph.nodes[index], given).on_nodes([index]));
-        }
-    }
+    refused.retain(|value| accepted_names.insert(value.given.name_span));
+    undeclared::report_all(&refused, analysis.graph, report);
     check_missing(analysis, report);
 }
 
@@ -161,20 +159,6 @@ impl<'g> Declarations<'g> {
             None => None,
         }
     }
-}
-
-/// Whether the node may have this parameter, although no declaration is known.
-fn may_take_undeclared(node: &Node, name: &String) -> bool {
-    let definition = &node.definition;
-    let takes_any =
-        definition.external && definition.parameters.is_empty() && !node.is_from_source();
-    if takes_any || is_built_in(name) || definition.dormant_names.contains(name) {
-        return true;
-    }
-
-    let is_from_shared_file = node.is_from_source() && node.shared_names.contains(name);
-    let may_have_more = definition.unknown_parameters.is_some() || is_from_shared_file;
-    may_have_more && !is_misspelt(node, name)
 }
 
 /// Checks the type of a value, and then its range. `owner` names the node or its type.
@@ -268,50 +252,6 @@ fn converted(value: &Value, expected: ValueType) -> Option<Value> {
     } else {
         items.pop().filter(|_| items.is_empty())
     }
-}
-
-/// Whether the name is near a declared parameter that gets no value of its own.
-fn is_misspelt(node: &Node, name: &str) -> bool {
-    let near = typo_of(
-        name,
-        node.definition
-            .parameters
-            .iter()
-            .map(|parameter| parameter.name.as_str()),
-    );
-    near.is_some_and(|near| node.assignments.iter().all(|given| given.name != near))
-}
-
-fn unknown_name(node: &Node, given: &Assignment) -> Diagnostic {
-    let names = || {
-        node.definition
-            .parameters
-            .iter()
-            .map(|parameter| parameter.name.as_str())
-            .chain(["use_sim_time"])
-    };
-
-    // The name may be right and its group wrong.
-    let in_other_group = || {
-        names()
-            .take(MAX_CANDIDATES)
-            .find(|name| name.rsplit('.').next() == given.name.rsplit('.').next())
-    };
-    let help = match nearest(&given.name, names()).or_else(in_other_group) {
-        Some(near) => format!("did you mean `{near}`?"),
-        None if node.is_from_source() => "remove it, or declare it in the node's code".into(),
-        None => format!("remove it, or declare it in `{}`", node.definition.name),
-    };
-
-    PARAMETER_UNKNOWN
-        .at(
-            given.name_span,
-            format!(
-                "{node} declares no parameter `{}`, so this value is ignored",
-                given.name
-            ),
-        )
-        .help(help)
 }
 
 /// A misspelt name or section has been reported already, and is the cause.
