@@ -149,8 +149,7 @@ impl Lowering {
         for written in children_in_field(node, "declarator") {
             let mut declarator = self.declarator(node, Some(written));
             let path = parse_path(declarator.name.map_or("", |name| self.text_of(name)));
-            let mut scope = self.scope.clone();
-            scope.extend(path.names().take(path.0.len().saturating_sub(1)));
+            let scope = self.scope_of(&path);
 
             if let Some(signature) = declarator.function {
                 let function = Function {
@@ -178,6 +177,21 @@ impl Lowering {
                 self.file.variables.push(Global { scope, variable });
             }
         }
+    }
+
+    /// The scope of what a declaration names.
+    fn scope_of(&self, name: &Path) -> Scope {
+        let qualifiers: Scope = name.names().take(name.0.len().saturating_sub(1)).collect();
+        let mut scope = self.scope.clone();
+
+        // Inside `namespace demo`, `demo::Talker::run` repeats the namespace. One qualifier alone is a class.
+        if let [first, _, ..] = qualifiers[..]
+            && let Some(position) = scope.iter().rposition(|&outer| outer == first)
+        {
+            scope.truncate(position);
+        }
+        scope.extend(qualifiers);
+        scope
     }
 }
 

@@ -262,6 +262,24 @@ impl Evaluator<'_, '_, '_> {
         self.try_overloads(&overloads, Some(object.clone()), &[], &arguments)
     }
 
+    /// Calls a method by which an object sets itself up. If it is only declared, what it adds is not known.
+    pub fn call_set_up_method(
+        &mut self,
+        object: &Rc<Object>,
+        name: &str,
+        arguments: Vec<Place>,
+    ) -> Outcome<Option<Place>> {
+        let result = self.call_method(object, name, arguments)?;
+
+        let class = object.class.as_ref().filter(|_| result.is_none());
+        if class.is_some_and(|class| self.find_methods(class, name).is_some()) {
+            let reason = format!("the definition of `{name}` is not at hand");
+            self.recorder
+                .mark_all_incomplete(self.current_line(), &reason);
+        }
+        Ok(result)
+    }
+
     /// Calls a lambda, a pointer to a function, a result of `std::bind`, or an object with `operator()`.
     pub fn call_value(&mut self, function: &Value, arguments: Vec<Place>) -> Outcome {
         let callable = match function.pointee() {

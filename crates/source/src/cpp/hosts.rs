@@ -124,11 +124,19 @@ impl Evaluator<'_, '_, '_> {
             .insert(CONTROLLER_NODE, self.persist(made.into()));
 
         let previous_state = || vec![Place::default()];
-        self.call_method(controller, "on_init", Vec::new())?;
-        self.call_method(controller, "on_configure", previous_state())?;
-        self.record_needs(controller, node, true)?;
-        self.record_needs(controller, node, false)?;
-        self.call_method(controller, "on_activate", previous_state())?;
+        self.call_set_up_method(controller, "on_init", Vec::new())?;
+        let result = self.call_set_up_method(controller, "on_configure", previous_state())?;
+
+        let result = result.map(|result| result.get()).unwrap_or_default();
+        if matches!(result.symbol(), Some("ERROR" | "FAILURE")) {
+            let reason = "its `on_configure` fails with these parameter values";
+            self.recorder
+                .mark_node_incomplete(node, self.current_line(), reason);
+        } else {
+            self.record_needs(controller, node, true)?;
+            self.record_needs(controller, node, false)?;
+            self.call_set_up_method(controller, "on_activate", previous_state())?;
+        }
         Ok(vec!["on_init", "on_configure", "on_activate"])
     }
 
@@ -246,7 +254,7 @@ impl Evaluator<'_, '_, '_> {
         }
 
         self.call_method(plugin, method.name, arguments)?;
-        self.call_method(plugin, "activate", Vec::new())?;
+        self.call_set_up_method(plugin, "activate", Vec::new())?;
         Ok(vec![method.name, "onInitialize", "activate"])
     }
 

@@ -23,6 +23,16 @@ impl Evaluator<'_, '_, '_> {
         }
 
         let name = self.library_name(path);
+
+        // A template may take a constant, which is bound like a type.
+        if path.0.len() == 1
+            && self.frame.scope.bound_type(path.last_name()).is_some()
+            && let Some(variable) =
+                self.find_variable(&roswright_cpp::parse_type(name.clone().leak()).path)?
+        {
+            return Ok(variable);
+        }
+
         let constant = standard::constant(&name).or_else(|| self.ros_constant(&name));
 
         // A member of a base class that is not at hand is no constant.

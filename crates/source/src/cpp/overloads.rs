@@ -166,16 +166,16 @@ impl Evaluator<'_, '_, '_> {
             _ if is_same_plain_type => Fit::Exact,
             _ if wanted.is_arithmetic() && given.is_arithmetic() => Fit::NumericConversion,
 
+            (Type::External(wanted), Type::External(given), _)
+                if wanted.last_name() == given.last_name() =>
+            {
+                Fit::Exact
+            }
             (Type::Pointer(inner), _, Value::Object(object)) => self.object_fit(inner, &object),
             (_, _, Value::Object(object)) => self.object_fit(wanted, &object),
 
             (Type::External(external), Type::Integer, _) if external.last_name() == "QoS" => {
                 Fit::ImplicitConstructor
-            }
-            (Type::External(wanted), Type::External(given), _)
-                if wanted.last_name() == given.last_name() =>
-            {
-                Fit::Exact
             }
 
             (_, _, Value::Function(_)) => Fit::Impossible,

@@ -11,6 +11,9 @@ use super::{Evaluator, Flow, Outcome};
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
 
+/// What the name of a frame in a new message is, until code writes it.
+pub const UNSET_FRAME: &str = "(unset frame)";
+
 /// A function or a loop that a branch may have left early, which makes the rest of it uncertain.
 #[derive(Default)]
 pub struct EarlyExit {
@@ -178,6 +181,11 @@ impl Evaluator<'_, '_, '_> {
     fn merge(&mut self, left: Value, right: Value, depth: usize) -> Value {
         match (&left, &right) {
             _ if is_same(&left, &right) => left,
+
+            // A message is of no use without its frames, so one that a branch has named is the one that is sent.
+            (Value::Symbol(unset), name @ Value::Text(_)) if &**unset == UNSET_FRAME => {
+                name.clone()
+            }
             // A publisher that is made under a condition is still the one that later code uses.
             (Value::Null, Value::Object(object)) | (Value::Object(object), Value::Null) => {
                 object.may_be_null.set(true);

@@ -56,7 +56,7 @@ impl Evaluator<'_, '_, '_> {
         let previous_state = vec![Place::default()];
         match registered.map(|registered| registered.callback.clone()) {
             Some(callback) => _ = self.call_value(&callback, previous_state)?,
-            None => _ = self.call_method(&object, name, previous_state)?,
+            None => _ = self.call_set_up_method(&object, name, previous_state)?,
         }
         Ok(Value::Unknown)
     }

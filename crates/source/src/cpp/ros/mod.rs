@@ -144,7 +144,7 @@ impl Evaluator<'_, '_, '_> {
             ObjectKind::NodeOptions => self.call_options_method(receiver, &object, call)?,
             ObjectKind::Parameter => self.call_parameter_method(receiver, &object, call)?,
             ObjectKind::ParamListener if call.name == "get_params" => {
-                self.deep_copy(&object.value_of("params"), 0)?.into()
+                self.current_params(&object)?.into()
             }
             // Messages have a setter for each field, such as `set__from_value`, which can be chained.
             ObjectKind::Record

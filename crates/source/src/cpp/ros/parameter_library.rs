@@ -3,10 +3,10 @@
 //! Its header exists only after a build, so the parameters come from the YAML file that it is generated from.
 
 use super::parameter_values::lookup_value;
-use crate::cpp::Evaluator;
 use crate::cpp::library_call::LibraryCall;
 use crate::cpp::types::{External, PairType, Type};
 use crate::cpp::value::{Object, ObjectKind, Place, Value};
+use crate::cpp::{Evaluator, Outcome};
 use crate::record::{LibraryValue, Step};
 use std::rc::Rc;
 
@@ -39,14 +39,34 @@ impl Evaluator<'_, '_, '_> {
 
         let root = Place::default();
         group_in(&root);
+        let mut by_name = Vec::new();
         for LibraryValue { name, path, value } in values {
-            self.place_at(&root, &path).set(lookup_value(&name, value));
+            let place = self.place_at(&root, &path);
+            place.set(lookup_value(&name, value));
+            by_name.push(Value::pair(Value::text(name).into(), place).into());
         }
-        Some(
-            Object::new(ObjectKind::ParamListener)
-                .with("params", root.get())
-                .into(),
-        )
+
+        let listener = Object::new(ObjectKind::ParamListener)
+            .with("node", call.value(0))
+            .with("params", root.get())
+            .with("by name", Value::list(by_name));
+        Some(listener.into())
+    }
+
+    /// `get_params`. A listener hears of what the code has set since it was made.
+    pub fn current_params(&mut self, listener: &Object) -> Outcome<Value> {
+        let by_name = listener.value_of("by name");
+        let node = listener.value_of("node").node();
+
+        for entry in by_name.items().unwrap_or_default() {
+            if let [name, place] = &self.parts_of(&entry.get())[..]
+                && let Some((node, name)) = node.zip(name.get().as_str())
+                && let Some(changed) = self.recorder.changed_value(node, name)
+            {
+                place.set(lookup_value(name, changed));
+            }
+        }
+        self.deep_copy(&listener.value_of("params"), 0)
     }
 
     /// The name of the library that generates a type. If there is none, those of other packages are asked for.

@@ -150,3 +150,29 @@ fn a_planner_is_configured_with_the_node_and_its_name() {
     assert_eq!(parameter_names(&node), ["GridBased.step"]);
     assert!(!node.is_partial());
 }
+
+#[test]
+fn a_controller_that_fails_to_configure_claims_nothing() {
+    let members = r#"
+        CallbackReturn on_configure(const State &) override { return CallbackReturn::ERROR; }
+        controller_interface::InterfaceConfiguration command_interface_configuration() const override {
+          return {controller_interface::interface_configuration_type::INDIVIDUAL, {"hip/effort"}};
+        }"#;
+
+    let node = controller("controller_interface::ControllerInterface", members, &[]);
+
+    assert!(node.hardware_needs.is_empty());
+    assert!(node.is_partial());
+}
+
+#[test]
+fn a_step_of_set_up_that_is_only_declared_leaves_a_gap() {
+    let members = "CallbackReturn on_configure(const State &) override;";
+
+    let node = controller("controller_interface::ControllerInterface", members, &[]);
+
+    assert_eq!(
+        gap(&node),
+        Some("the definition of `on_configure` is not at hand")
+    );
+}

@@ -76,3 +76,14 @@ fn a_class_that_derives_from_a_profile_is_one() {
     );
     assert!(node.ports[0].profile.qos.is(Kind::TransientLocal));
 }
+
+#[test]
+fn a_definition_may_repeat_the_namespace_around_it() {
+    let code = r#"
+        namespace demo {
+        class Talker : public rclcpp::Node { public: Talker() : Node("talker") { start(); } void start(); };
+        void demo::Talker::start() { create_publisher<Text>("a", 1); }
+        }
+        int main() { demo::Talker talker; }"#;
+    assert_eq!(names(&only_node(read(code))), ["a"]);
+}

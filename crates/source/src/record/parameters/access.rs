@@ -112,6 +112,16 @@ impl Recorder<'_> {
         }
     }
 
+    /// The current value of a parameter that the code has set itself.
+    pub fn changed_value(&self, node: NodeRef, name: &str) -> Option<Lookup> {
+        let record = &self.nodes[node.0];
+        let declared = record.parameters.declared.get(name)?;
+        record
+            .changed_parameters
+            .contains(name)
+            .then(|| declared.value.clone())
+    }
+
     /// Records `set_parameter`. A value of `None` is one that is not known.
     pub fn set(&mut self, node: NodeRef, name: Option<&str>, value: Option<Value>, site: Site) {
         let Some(name) = name else {
