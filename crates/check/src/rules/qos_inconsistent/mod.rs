@@ -1,11 +1,14 @@
 //! QoS policies that contradict each other, or their publisher's rate.
 
+mod retransmission;
+
 use super::exceeds;
 use crate::{Analysis, Report};
 use roswright_model::channel::EndpointId;
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::graph::Library;
-use roswright_model::node_type::{Port, Role};
+use roswright_model::names::last_segment;
+use roswright_model::node_type::{Port, Rate, Role};
 use roswright_model::qos::{Kind, Policy, Profile, Qos};
 use roswright_model::units::{Dimension, duration_text};
 
@@ -17,6 +20,9 @@ pub static RULE: Rule = Rule {
 - One whose period is above its lease, with `manual_by_topic`, is declared dead between its messages.
 - With a lifespan below the deadline, a message expires before the next one is due.
 - A best-effort endpoint does not repair losses, so with `transient_local` a late joiner may get nothing.
+- With a lifespan, `transient_local` keeps what is published once only for that long.
+- On a link with `loss`, a reliable publisher's depth or lifespan must outlast one retransmission. That takes until
+  its next message or heartbeat, and then a round trip.
 
 ```rw
 node Gps { publish fix: sensor_msgs/NavSatFix { qos: { deadline: 500 ms }, rate: 1 Hz } }
@@ -109,6 +115,8 @@ pub fn check_periods(analysis: &Analysis, report: &mut Report) {
             }
         }
 
+        report.add_all(expires_while_latched(analysis, id));
+
         // A bag does not say how several publishers share a rate.
         if is_recorded && channel.providers.len() > 1 {
             continue;
@@ -118,6 +126,38 @@ pub fn check_periods(analysis: &Analysis, report: &mut Report) {
             report.add_all(too_slow_for(Policy::Lease, analysis, id));
         }
     }
+
+    retransmission::check(analysis, report);
+}
+
+/// A diagnostic if the only message of a latched publisher has a lifespan.
+fn expires_while_latched(analysis: &Analysis, publisher: EndpointId) -> Option<Diagnostic> {
+    let port = analysis.graph.port(publisher);
+    let topic = analysis.name(publisher);
+    let lifespan = port.profile.qos.duration(Policy::Lifespan)?;
+
+    let is_published_once = match port.rate {
+        Some(rate) => rate == Rate::Once,
+        None => matches!(last_segment(topic), "tf_static" | "robot_description"),
+    };
+    if !is_published_once || !port.profile.qos.is(Kind::TransientLocal) {
+        return None;
+    }
+
+    let message = format!(
+        "{} publishes `{topic}` once, and after its lifespan of {} a late joiner gets nothing",
+        analysis.node(publisher),
+        duration_text(lifespan)
+    );
+    let diagnostic = RULE
+        .at(port.span, message)
+        .maybe_label(
+            port.profile.set_at(Policy::Lifespan),
+            "the lifespan is set here",
+        )
+        .help("leave the lifespan out, so that `transient_local` keeps the message")
+        .on_endpoints([publisher]);
+    Some(diagnostic)
 }
 
 /// A diagnostic if the publisher's period is above the duration of `policy`.
@@ -169,5 +209,17 @@ mod tests {
     fn a_period_equal_to_the_deadline_is_fine() {
         let model = example(&RULE).replace("1 Hz", "2 Hz");
         assert!(messages(&RULE, &model).is_empty());
+    }
+
+    #[test]
+    fn a_lifespan_ends_what_is_latched_once() {
+        let model = "
+            node Maps { publish map: nav_msgs/OccupancyGrid { qos: latched { lifespan: 5 s }, rate: once } }
+            system Robot { instance maps: Maps }";
+        let expected =
+            "`/maps` publishes `/map` once, and after its lifespan of 5 s a late joiner gets nothing";
+
+        assert_eq!(messages(&RULE, model), [expected]);
+        assert!(messages(&RULE, &model.replace("once", "1 Hz")).is_empty());
     }
 }
