@@ -1,5 +1,6 @@
 //! Nodes on Zenoh with no router.
 
+use super::lifecycle::has_unread_launch;
 use crate::{Analysis, Report};
 use roswright_model::command::{Command, Word};
 use roswright_model::diagnostic::{Rule, Severity};
@@ -66,7 +67,7 @@ fn may_start_router(graph: &Graph) -> bool {
         executable.is_some_and(|name| name.ends_with(ROUTER))
     };
 
-    graph.has_unknown_actions
+    has_unread_launch(graph)
         || graph.nodes.iter().any(is_router)
         || graph.commands.iter().any(may_be_router)
 }

@@ -1,7 +1,9 @@
 //! Lifecycle nodes that nothing configures, and managers that wait for a node that is not there.
 
-mod commands;
 mod managers;
+mod unread;
+
+pub(super) use unread::has_unread_launch;
 
 use crate::{Analysis, Report};
 use managers::{Listed, Manager};
@@ -144,9 +146,9 @@ fn may_configure_any_node(graph: &Graph, managers: &[Manager]) -> bool {
         !is_known_manager && (has_unnamed_client(node) || is_named_like_a_manager(node))
     };
 
-    graph.has_unknown_actions
+    has_unread_launch(graph)
         || managers.iter().any(|manager| manager.span.is_none())
-        || graph.commands.iter().any(commands::may_do_anything)
+        || graph.commands.iter().any(unread::may_do_anything)
         || graph.nodes.iter().enumerate().any(is_other_manager)
 }
 
@@ -227,8 +229,8 @@ fn may_be_started(graph: &Graph, listed: &Listed) -> bool {
         node.is_name_assumed && may_be_managed && is_above
     };
 
-    graph.has_unknown_actions
-        || graph.commands.iter().any(commands::may_do_anything)
+    has_unread_launch(graph)
+        || graph.commands.iter().any(unread::may_do_anything)
         || graph.nodes.iter().any(may_be_it)
 }
 

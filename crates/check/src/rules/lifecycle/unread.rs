@@ -1,6 +1,7 @@
-//! What a process that launch starts may have to do with lifecycle nodes.
+//! What the processes and includes that are not read may have to do with the other nodes.
 
 use roswright_model::command::Command;
+use roswright_model::graph::Graph;
 use roswright_model::names::last_segment;
 
 /// Programs that neither hold a lifecycle node nor request a transition.
@@ -19,6 +20,18 @@ const PLAIN_VERBS: [&str; 8] = [
     "service",
     "topic",
 ];
+
+/// The packages whose launch files start only a simulator, its bridge and its spawners.
+const SIMULATOR_PACKAGES: [&str; 4] = ["gazebo_ros", "ros_gz_bridge", "ros_gz_sim", "ros_ign_gazebo"];
+
+/// Whether a part of the launch is not read that may start any node.
+pub fn has_unread_launch(graph: &Graph) -> bool {
+    let is_simulator = |include: &String| {
+        let package = include.split('/').next().unwrap_or_default();
+        SIMULATOR_PACKAGES.contains(&package)
+    };
+    graph.has_unknown_actions || !graph.absent_includes.iter().all(is_simulator)
+}
 
 /// Whether it may start or configure nodes that its words do not name, as a script may.
 pub fn may_do_anything(command: &Command) -> bool {

@@ -1,0 +1,166 @@
+//! Finds the models that `create` and `spawn_entity.py` put into the world.
+
+use super::models::Placement;
+use super::worlds::{argument_of, non_empty, start_of_include, start_of_node, stem_of, text_parameter};
+use super::{Field, SceneReader};
+use roswright_launch::AbsentInclude;
+use roswright_model::command::Word;
+use roswright_model::graph::Node;
+use roswright_model::names::{NodeName, join};
+use roswright_model::robot::{Named, Robot};
+use std::sync::Arc;
+
+const DESCRIPTION: &str = "robot_description";
+
+/// Where a spawner gets its model from.
+enum ModelSource {
+    File(Named),
+    Xml(Named),
+    /// The full name of the topic.
+    Topic(String),
+}
+
+impl SceneReader<'_, '_> {
+    pub(super) fn read_spawners(&mut self) {
+        for node in self.nodes {
+            let package = node.definition.package.as_deref();
+            match (package, node.definition.executable.as_deref()) {
+                (Some("ros_gz_sim" | "ros_ign_gazebo"), Some("create")) => self.spawn_by(node, false),
+                (Some("gazebo_ros"), Some("spawn_entity.py")) => self.spawn_by(node, true),
+                _ => {}
+            }
+        }
+
+        for include in &self.launched.absent_includes {
+            if include.package == "ros_gz_sim" && stem_of(include) == "gz_spawn_model" {
+                self.spawn_by_include(include);
+            }
+        }
+    }
+
+    fn spawn_by(&mut self, node: &Node, is_classic: bool) {
+        let name_option = if is_classic { "entity" } else { "name" };
+        let namespace = option(node, "robot_namespace");
+
+        // The names of all its plugins depend on that namespace.
+        if let Field::Unknown = namespace {
+            self.scene.has_unknown_model = true;
+            return;
+        }
+
+        let placement = Placement {
+            name: option(node, name_option),
+            start: start_of_node(node, is_classic),
+            namespace: namespace.given(),
+        };
+        self.spawn(source_of(node), placement);
+    }
+
+    fn spawn_by_include(&mut self, include: &AbsentInclude) {
+        let argument = |name| argument_of(include, name).map_or(Field::Absent, field_of);
+        let node_name = NodeName::new(include.namespace.as_deref().unwrap_or("/"), "create");
+
+        let topic = || node_name.expand(&argument("topic").given()?.name).ok();
+        let source = argument("file")
+            .given()
+            .map(ModelSource::File)
+            .or_else(|| argument("model_string").given().map(ModelSource::Xml))
+            .or_else(|| topic().map(ModelSource::Topic));
+
+        let placement = Placement {
+            name: argument("entity_name"),
+            start: start_of_include(include),
+            namespace: None,
+        };
+        self.spawn(source, placement);
+    }
+
+    fn spawn(&mut self, source: Option<ModelSource>, placement: Placement) {
+        if let Some(robot) = source.as_ref().and_then(|source| self.known_robot(source)) {
+            self.add_urdf_model(robot, placement);
+            return;
+        }
+
+        let root = match &source {
+            Some(ModelSource::File(path)) => self.read_file(path),
+            Some(ModelSource::Xml(xml)) => self.read_string(xml),
+            Some(ModelSource::Topic(_)) | None => None,
+        };
+        let is_read = root.is_some_and(|root| self.add_document(&root, placement, 0).is_some());
+        self.scene.has_unknown_model |= !is_read;
+    }
+
+    /// The description that a node has already, with the locations in its xacro files.
+    fn known_robot(&self, source: &ModelSource) -> Option<Arc<Robot>> {
+        let has_it = |node: &&Node| match source {
+            ModelSource::File(_) => false,
+            ModelSource::Xml(xml) => {
+                let given = node.assignment(DESCRIPTION);
+                given.is_some_and(|given| given.value.text() == Some(&xml.name))
+            }
+            ModelSource::Topic(topic) => description_topic(node).as_ref() == Some(topic),
+        };
+        let mut holders = self.nodes.iter().filter(has_it);
+        holders.find_map(|node| node.robot.clone())
+    }
+}
+
+/// The topic on which a `robot_state_publisher` has its description.
+fn description_topic(node: &Node) -> Option<String> {
+    let is_publisher = node.definition.package.as_deref() == Some("robot_state_publisher");
+    let name = node.name.as_ref().filter(|_| is_publisher)?;
+    Some(remapped(node, join(&name.namespace, DESCRIPTION)))
+}
+
+fn remapped(node: &Node, name: String) -> String {
+    let rule = node.remaps.iter().find(|remap| remap.from == name);
+    rule.map_or(name, |remap| remap.to.clone())
+}
+
+fn source_of(node: &Node) -> Option<ModelSource> {
+    if let Some(path) = option(node, "file").given() {
+        return Some(ModelSource::File(path));
+    }
+    if let Some(parameter) = option(node, "param").given() {
+        return text_parameter(node, &parameter.name).map(ModelSource::Xml);
+    }
+    if let Some(xml) = option(node, "string").given() {
+        return Some(ModelSource::Xml(xml));
+    }
+
+    let topic = option(node, "topic").given()?;
+    let expanded = node.name.as_ref()?.expand(&topic.name).ok()?;
+    Some(ModelSource::Topic(remapped(node, expanded)))
+}
+
+/// A parameter, or else `-NAME VALUE` or `-NAME=VALUE` with one dash or two.
+fn option(node: &Node, name: &str) -> Field {
+    if let Some(value) = text_parameter(node, name) {
+        return Field::Given(value);
+    }
+    if node.unknown_values.names.contains(name) {
+        return Field::Unknown;
+    }
+
+    // The last one counts.
+    for (index, word) in node.arguments.iter().enumerate().rev() {
+        let flag = word.text.as_deref().and_then(|text| text.strip_prefix('-'));
+        let rest = flag.and_then(|flag| flag.trim_start_matches('-').strip_prefix(name));
+
+        match rest {
+            Some("") => return node.arguments.get(index + 1).map_or(Field::Absent, field_of),
+            Some(rest) if let Some(value) = rest.strip_prefix('=') => {
+                return non_empty(value, word.span).map_or(Field::Absent, Field::Given);
+            }
+            _ => {}
+        }
+    }
+    Field::Absent
+}
+
+fn field_of(word: &Word) -> Field {
+    match &word.text {
+        Some(text) => non_empty(text, word.span).map_or(Field::Absent, Field::Given),
+        None => Field::Unknown,
+    }
+}
