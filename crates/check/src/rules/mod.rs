@@ -7,6 +7,7 @@ mod callback_deadlock;
 mod detached_node;
 mod duplicate_node;
 mod gate_bypassed;
+mod heartbeat_starved;
 mod host_overload;
 mod intra_process;
 mod latched;
@@ -82,6 +83,7 @@ pub static ALL: &[&Rule] = &[
     &tf::FRAME_UNKNOWN,
     &lifecycle::RULE,
     &zenoh_router::RULE,
+    &heartbeat_starved::RULE,
 ];
 
 /// The checks of declarations, whether or not a system uses them.
@@ -121,6 +123,7 @@ pub static ON_SYSTEM: &[fn(&Analysis, &mut Report)] = &[
     tf::check,
     lifecycle::check,
     zenoh_router::check,
+    heartbeat_starved::check,
 ];
 
 /// A diagnostic points at no more locations of one kind than this.

@@ -9,18 +9,23 @@ mod classic;
 mod mismatch;
 mod ports;
 mod scene;
+mod spawner;
 mod topics;
 
 use super::{Merger, overrides};
 use crate::descriptions::Descriptions;
 use bridge::{BridgeKind, BridgedTopic};
-use ports::{Transform, mention};
+use ports::{Transform, add_port, mention};
 use roswright_launch::LaunchedNode;
 use roswright_model::diagnostic::{Rule, Severity};
 use roswright_model::frames::FrameUse;
 use roswright_model::graph::Node;
 use roswright_model::names::last_segment;
-use roswright_model::node_type::Role;
+use roswright_model::node_type::{NodeType, Role};
+use roswright_model::origin::Origin;
+use roswright_model::qos::Qos;
+use scene::Field;
+use spawner::Spawner;
 use topics::{GazeboTopic, GazeboTopics};
 
 pub static RULES: &[&Rule] = &[&MISMATCH];
@@ -49,6 +54,7 @@ impl<'a> Merger<'a> {
         let mut bridged = Vec::new();
         for index in self.first_node..self.graph.nodes.len() {
             bridged.extend(self.complete_bridge(index, &topics, descriptions).unwrap_or_default());
+            self.complete_spawner(index, descriptions);
         }
         self.findings.extend(mismatch::check(&bridged, &topics, &scene));
 
@@ -68,20 +74,49 @@ impl<'a> Merger<'a> {
             return None;
         }
 
-        let mut node = self.graph.nodes[index].clone();
-        let mut entries = bridge::read_entries(kind, started, &node, self.launched, descriptions);
+        let node = &self.graph.nodes[index];
+        let mut entries = bridge::read_entries(kind, started, node, self.launched, descriptions);
         self.findings.append(&mut entries.findings);
 
         let mut definition = bridge::definition(kind, &node.definition, &entries);
         for entry in entries.topics.iter().filter(|entry| entry.direction.reaches_ros()) {
-            definition.frame_uses.extend(frame_uses(entry, &node, topics));
+            definition.frame_uses.extend(frame_uses(entry, node, topics));
         }
 
+        self.redefine(index, started, definition, descriptions);
+        Some(entries.topics)
+    }
+
+    /// Checks a spawner's command line, and gives it the subscription of `-topic`.
+    fn complete_spawner(&mut self, index: usize, descriptions: &mut Descriptions) -> Option<()> {
+        let started = self.started_as(index).filter(|started| started.is_launched)?;
+        let spawner = Spawner::of(&self.graph.nodes[index])?;
+        self.findings.extend(spawner.check());
+
+        let mut definition = NodeType::clone(&spawner.node.definition);
+        if definition.origin != Origin::Catalogue {
+            return None;
+        }
+        match spawner.flag("topic") {
+            Field::Given(topic) => {
+                let qos = Qos::built_in("latched")?;
+                add_port(&mut definition, Role::Subscription, &topic, "std_msgs/msg/String", qos);
+            }
+            Field::Unknown => definition.mark_partial(started.span, "its `-topic` is not known"),
+            Field::Absent => return None,
+        }
+
+        self.redefine(index, started, definition, descriptions);
+        Some(())
+    }
+
+    fn redefine(&mut self, index: usize, started: &LaunchedNode, definition: NodeType, descriptions: &mut Descriptions) {
+        let mut node = self.graph.nodes[index].clone();
         node.definition = descriptions.register(definition);
         node.endpoints = self.resolve_endpoints(started, &node);
+
         overrides::apply(&mut node, &mut self.findings);
         self.graph.nodes[index] = node;
-        Some(entries.topics)
     }
 
     /// What launch has started to make a node. `None` for one that Gazebo or a controller manager makes.

@@ -153,6 +153,7 @@ pub fn definition(kind: BridgeKind, described: &NodeType, entries: &Entries) -> 
         executable: described.executable.clone(),
         plugin: described.plugin.clone(),
         default_name: described.default_name.clone(),
+        assumed_distros: described.assumed_distros.clone(),
         parameters: described.parameters.clone(),
         unknown_parameters: described.unknown_parameters.clone(),
         unknown_endpoints: entries.incomplete.clone(),

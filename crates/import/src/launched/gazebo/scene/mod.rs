@@ -1,8 +1,11 @@
 //! The plugins and sensors of the worlds and models that a launch loads into Gazebo.
 
+mod fields;
 mod models;
 mod spawners;
 mod worlds;
+
+pub use fields::{Field, attribute, field_of, non_empty, text_parameter};
 
 
 
@@ -10,7 +13,7 @@ use crate::descriptions::Descriptions;
 use roswright_launch::{FileRead, Launched};
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::graph::Node;
-use roswright_model::robot::{JointKind, Named, Robot, Tag, TagPart};
+use roswright_model::robot::{JointKind, Named, Robot, Tag};
 use roswright_model::source::{FileId, Span};
 use roswright_xacro::parse_xml;
 use std::rc::Rc;
@@ -128,34 +131,6 @@ impl SceneReader<'_, '_> {
     }
 }
 
-/// The value of a tag's child, which a plugin or a sensor may well leave out.
-pub enum Field {
-    Given(Named),
-    Absent,
-    Unknown,
-}
-
-impl Field {
-    pub fn of(tag: &Tag, name: &str) -> Field {
-        match tag.child(name) {
-            Some(child) if child.gap_in(&TagPart::Text).is_some() => Field::Unknown,
-            Some(child) if !child.text.is_empty() => Field::Given(Named {
-                name: child.text.clone(),
-                span: child.text_span,
-            }),
-            _ if tag.gap_in(&TagPart::Content).is_some() => Field::Unknown,
-            _ => Field::Absent,
-        }
-    }
-
-    pub fn given(self) -> Option<Named> {
-        match self {
-            Field::Given(value) => Some(value),
-            Field::Absent | Field::Unknown => None,
-        }
-    }
-}
-
 impl Part {
     /// The value of a child, or else the default. `None` where the one that counts is not known.
     pub fn value_or(&self, name: &str, default: Option<String>) -> Option<Named> {
@@ -180,9 +155,6 @@ impl Part {
     }
 }
 
-pub fn attribute<'t>(tag: &'t Tag, name: &str) -> Option<&'t str> {
-    tag.attribute(name).map(|found| found.value.as_str())
-}
 
 impl Model {
     /// The name that a link has in Gazebo, which merges a URDF's links across fixed joints.

@@ -1,10 +1,10 @@
 //! Finds the models that `create` and `spawn_entity.py` put into the world.
 
+use super::super::spawner::Spawner;
 use super::models::Placement;
-use super::worlds::{argument_of, non_empty, start_of_include, start_of_node, stem_of, text_parameter};
-use super::{Field, SceneReader};
+use super::worlds::{argument_of, start_of_include, start_of_node, stem_of};
+use super::{Field, SceneReader, field_of, text_parameter};
 use roswright_launch::AbsentInclude;
-use roswright_model::command::Word;
 use roswright_model::graph::Node;
 use roswright_model::names::{NodeName, join};
 use roswright_model::robot::{Named, Robot};
@@ -22,13 +22,8 @@ enum ModelSource {
 
 impl SceneReader<'_, '_> {
     pub(super) fn read_spawners(&mut self) {
-        for node in self.nodes {
-            let package = node.definition.package.as_deref();
-            match (package, node.definition.executable.as_deref()) {
-                (Some("ros_gz_sim" | "ros_ign_gazebo"), Some("create")) => self.spawn_by(node, false),
-                (Some("gazebo_ros"), Some("spawn_entity.py")) => self.spawn_by(node, true),
-                _ => {}
-            }
+        for spawner in self.nodes.iter().filter_map(Spawner::of) {
+            self.spawn_by(spawner);
         }
 
         for include in &self.launched.absent_includes {
@@ -38,9 +33,9 @@ impl SceneReader<'_, '_> {
         }
     }
 
-    fn spawn_by(&mut self, node: &Node, is_classic: bool) {
-        let name_option = if is_classic { "entity" } else { "name" };
-        let namespace = option(node, "robot_namespace");
+    fn spawn_by(&mut self, spawner: Spawner) {
+        let name_option = if spawner.is_classic { "entity" } else { "name" };
+        let namespace = spawner.option("robot_namespace");
 
         // The names of all its plugins depend on that namespace.
         if let Field::Unknown = namespace {
@@ -49,11 +44,11 @@ impl SceneReader<'_, '_> {
         }
 
         let placement = Placement {
-            name: option(node, name_option),
-            start: start_of_node(node, is_classic),
+            name: spawner.option(name_option),
+            start: start_of_node(spawner.node, spawner.is_classic),
             namespace: namespace.given(),
         };
-        self.spawn(source_of(node), placement);
+        self.spawn(source_of(spawner), placement);
     }
 
     fn spawn_by_include(&mut self, include: &AbsentInclude) {
@@ -117,50 +112,19 @@ fn remapped(node: &Node, name: String) -> String {
     rule.map_or(name, |remap| remap.to.clone())
 }
 
-fn source_of(node: &Node) -> Option<ModelSource> {
-    if let Some(path) = option(node, "file").given() {
+fn source_of(spawner: Spawner) -> Option<ModelSource> {
+    let node = spawner.node;
+    if let Some(path) = spawner.option("file").given() {
         return Some(ModelSource::File(path));
     }
-    if let Some(parameter) = option(node, "param").given() {
+    if let Some(parameter) = spawner.option("param").given() {
         return text_parameter(node, &parameter.name).map(ModelSource::Xml);
     }
-    if let Some(xml) = option(node, "string").given() {
+    if let Some(xml) = spawner.option("string").given() {
         return Some(ModelSource::Xml(xml));
     }
 
-    let topic = option(node, "topic").given()?;
+    let topic = spawner.option("topic").given()?;
     let expanded = node.name.as_ref()?.expand(&topic.name).ok()?;
     Some(ModelSource::Topic(remapped(node, expanded)))
-}
-
-/// A parameter, or else `-NAME VALUE` or `-NAME=VALUE` with one dash or two.
-fn option(node: &Node, name: &str) -> Field {
-    if let Some(value) = text_parameter(node, name) {
-        return Field::Given(value);
-    }
-    if node.unknown_values.names.contains(name) {
-        return Field::Unknown;
-    }
-
-    // The last one counts.
-    for (index, word) in node.arguments.iter().enumerate().rev() {
-        let flag = word.text.as_deref().and_then(|text| text.strip_prefix('-'));
-        let rest = flag.and_then(|flag| flag.trim_start_matches('-').strip_prefix(name));
-
-        match rest {
-            Some("") => return node.arguments.get(index + 1).map_or(Field::Absent, field_of),
-            Some(rest) if let Some(value) = rest.strip_prefix('=') => {
-                return non_empty(value, word.span).map_or(Field::Absent, Field::Given);
-            }
-            _ => {}
-        }
-    }
-    Field::Absent
-}
-
-fn field_of(word: &Word) -> Field {
-    match &word.text {
-        Some(text) => non_empty(text, word.span).map_or(Field::Absent, Field::Given),
-        None => Field::Unknown,
-    }
 }

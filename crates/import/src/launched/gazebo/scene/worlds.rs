@@ -1,12 +1,11 @@
 //! Finds the simulators that launch starts, and the world that each loads.
 
-use super::{Model, SceneReader, Start, attribute};
+use super::{Model, SceneReader, Start, attribute, text_parameter};
 use roswright_launch::AbsentInclude;
 use roswright_model::command::{Command, Word};
 use roswright_model::graph::Node;
 use roswright_model::names::last_segment;
 use roswright_model::robot::{Named, Tag};
-use roswright_model::source::Span;
 use std::rc::Rc;
 
 /// The launch files that start only Gazebo, each with the arguments that may hold the world.
@@ -164,18 +163,6 @@ fn split_words<'w>(words: impl IntoIterator<Item = &'w Word>) -> Vec<Named> {
         }));
     }
     parts
-}
-
-pub(super) fn text_parameter(node: &Node, name: &str) -> Option<Named> {
-    let given = node.assignment(name)?;
-    non_empty(given.value.text()?, given.span)
-}
-
-pub(super) fn non_empty(text: &str, span: Span) -> Option<Named> {
-    (!text.is_empty()).then(|| Named {
-        name: text.into(),
-        span,
-    })
 }
 
 pub(super) fn start_of_node(node: &Node, is_classic: bool) -> Start {
