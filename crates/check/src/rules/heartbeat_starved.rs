@@ -112,7 +112,9 @@ mod tests {
     fn half_a_heartbeat_is_safe() {
         assert!(messages_with("2 s", "250 ms").is_empty());
         assert!(messages_with("2 s", "750 ms")[0].contains("may take"));
-        assert!(messages_with(": Planner }", ": Planner, overseer { heartbeat: 4 s } }").is_empty());
+        assert!(
+            messages_with(": Planner }", ": Planner, overseer { heartbeat: 4 s } }").is_empty()
+        );
     }
 
     #[test]

@@ -123,9 +123,16 @@ fn mentioned_names<'g>(graph: &'g Graph, managers: &[Manager]) -> FxHashSet<&'g 
             continue;
         }
 
-        let values = node.assignments.iter().flat_map(|given| given.value.items());
+        let values = node
+            .assignments
+            .iter()
+            .flat_map(|given| given.value.items());
         texts.extend(values.filter_map(Value::text));
-        texts.extend(node.arguments.iter().filter_map(|word| word.text.as_deref()));
+        texts.extend(
+            node.arguments
+                .iter()
+                .filter_map(|word| word.text.as_deref()),
+        );
     }
 
     let words = graph.commands.iter().flat_map(|command| &command.words);
@@ -163,7 +170,10 @@ fn has_unnamed_client(node: &Node) -> bool {
 
 fn is_named_like_a_manager(node: &Node) -> bool {
     let definition = &node.definition;
-    let program = definition.executable.as_ref().or(definition.plugin.as_ref());
+    let program = definition
+        .executable
+        .as_ref()
+        .or(definition.plugin.as_ref());
     let program = program.map(|name| name.to_lowercase()).unwrap_or_default();
     let has_hint = ["lifecycle", "manager", "supervisor", "bringup"]
         .iter()

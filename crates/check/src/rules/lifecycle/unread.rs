@@ -22,7 +22,12 @@ const PLAIN_VERBS: [&str; 8] = [
 ];
 
 /// The packages whose launch files start only a simulator, its bridge and its spawners.
-const SIMULATOR_PACKAGES: [&str; 4] = ["gazebo_ros", "ros_gz_bridge", "ros_gz_sim", "ros_ign_gazebo"];
+const SIMULATOR_PACKAGES: [&str; 4] = [
+    "gazebo_ros",
+    "ros_gz_bridge",
+    "ros_gz_sim",
+    "ros_ign_gazebo",
+];
 
 /// Whether a part of the launch is not read that may start any node.
 pub fn has_unread_launch(graph: &Graph) -> bool {

@@ -216,8 +216,7 @@ mod tests {
         let model = "
             node Maps { publish map: nav_msgs/OccupancyGrid { qos: latched { lifespan: 5 s }, rate: once } }
             system Robot { instance maps: Maps }";
-        let expected =
-            "`/maps` publishes `/map` once, and after its lifespan of 5 s a late joiner gets nothing";
+        let expected = "`/maps` publishes `/map` once, and after its lifespan of 5 s a late joiner gets nothing";
 
         assert_eq!(messages(&RULE, model), [expected]);
         assert!(messages(&RULE, &model.replace("once", "1 Hz")).is_empty());

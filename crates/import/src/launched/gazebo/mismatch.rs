@@ -79,9 +79,8 @@ fn fits_type(entry: &BridgedTopic, topic: &GazeboTopic) -> bool {
 impl Comparison<'_> {
     fn check_entry(&self, entry: &BridgedTopic, name: &str) -> Option<Diagnostic> {
         // A plugin may build its names from a text, as `/camera/image` from `camera`.
-        let is_mentioned = |text: &String| {
-            name.ends_with(text.as_str()) || name.starts_with(&format!("{text}/"))
-        };
+        let is_mentioned =
+            |text: &String| name.ends_with(text.as_str()) || name.starts_with(&format!("{text}/"));
         if self.topics.mentioned.iter().any(is_mentioned) {
             return None;
         }
@@ -117,10 +116,15 @@ impl Comparison<'_> {
 
         // Of equally near ones, the first wins.
         let nearest = candidates.iter().rev().copied();
-        let nearest = nearest.max_by_key(|topic| (likeness(name, &topic.name), topic.span.is_some()))?;
+        let nearest =
+            nearest.max_by_key(|topic| (likeness(name, &topic.name), topic.span.is_some()))?;
 
         let found = likeness(name, &nearest.name);
-        let is_only_one = candidates.iter().filter(|topic| topic.span.is_some()).count() == 1;
+        let is_only_one = candidates
+            .iter()
+            .filter(|topic| topic.span.is_some())
+            .count()
+            == 1;
         let is_likely = found > Likeness::Kind || (is_only_one && nearest.span.is_some());
         (found >= self.min_likeness && is_likely).then_some(nearest)
     }

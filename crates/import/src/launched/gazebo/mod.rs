@@ -53,10 +53,14 @@ impl<'a> Merger<'a> {
 
         let mut bridged = Vec::new();
         for index in self.first_node..self.graph.nodes.len() {
-            bridged.extend(self.complete_bridge(index, &topics, descriptions).unwrap_or_default());
+            bridged.extend(
+                self.complete_bridge(index, &topics, descriptions)
+                    .unwrap_or_default(),
+            );
             self.complete_spawner(index, descriptions);
         }
-        self.findings.extend(mismatch::check(&bridged, &topics, &scene));
+        self.findings
+            .extend(mismatch::check(&bridged, &topics, &scene));
 
         self.add_classic_nodes(&scene, descriptions);
     }
@@ -79,8 +83,14 @@ impl<'a> Merger<'a> {
         self.findings.append(&mut entries.findings);
 
         let mut definition = bridge::definition(kind, &node.definition, &entries);
-        for entry in entries.topics.iter().filter(|entry| entry.direction.reaches_ros()) {
-            definition.frame_uses.extend(frame_uses(entry, node, topics));
+        for entry in entries
+            .topics
+            .iter()
+            .filter(|entry| entry.direction.reaches_ros())
+        {
+            definition
+                .frame_uses
+                .extend(frame_uses(entry, node, topics));
         }
 
         self.redefine(index, started, definition, descriptions);
@@ -89,7 +99,9 @@ impl<'a> Merger<'a> {
 
     /// Checks a spawner's command line, and gives it the subscription of `-topic`.
     fn complete_spawner(&mut self, index: usize, descriptions: &mut Descriptions) -> Option<()> {
-        let started = self.started_as(index).filter(|started| started.is_launched)?;
+        let started = self
+            .started_as(index)
+            .filter(|started| started.is_launched)?;
         let spawner = Spawner::of(&self.graph.nodes[index])?;
         self.findings.extend(spawner.check());
 
@@ -100,7 +112,13 @@ impl<'a> Merger<'a> {
         match spawner.flag("topic") {
             Field::Given(topic) => {
                 let qos = Qos::built_in("latched")?;
-                add_port(&mut definition, Role::Subscription, &topic, "std_msgs/msg/String", qos);
+                add_port(
+                    &mut definition,
+                    Role::Subscription,
+                    &topic,
+                    "std_msgs/msg/String",
+                    qos,
+                );
             }
             Field::Unknown => definition.mark_partial(started.span, "its `-topic` is not known"),
             Field::Absent => return None,
@@ -110,7 +128,13 @@ impl<'a> Merger<'a> {
         Some(())
     }
 
-    fn redefine(&mut self, index: usize, started: &LaunchedNode, definition: NodeType, descriptions: &mut Descriptions) {
+    fn redefine(
+        &mut self,
+        index: usize,
+        started: &LaunchedNode,
+        definition: NodeType,
+        descriptions: &mut Descriptions,
+    ) {
         let mut node = self.graph.nodes[index].clone();
         node.definition = descriptions.register(definition);
         node.endpoints = self.resolve_endpoints(started, &node);
@@ -122,14 +146,17 @@ impl<'a> Merger<'a> {
     /// What launch has started to make a node. `None` for one that Gazebo or a controller manager makes.
     fn started_as(&self, index: usize) -> Option<&'a LaunchedNode> {
         let process = self.graph.nodes[index].process?;
-        self.launched.nodes.get(process.0.checked_sub(self.first_node)?)
+        self.launched
+            .nodes
+            .get(process.0.checked_sub(self.first_node)?)
     }
 }
 
 /// The transforms that an entry passes to TF, or else the frame that its messages are in.
 fn frame_uses(entry: &BridgedTopic, node: &Node, topics: &GazeboTopics) -> Vec<FrameUse> {
     let gazebo_name = topics::full_name(&entry.gazebo_name.name);
-    let is_feeder = |topic: &&GazeboTopic| topic.role == Role::Publisher && topic.has_name(&gazebo_name);
+    let is_feeder =
+        |topic: &&GazeboTopic| topic.role == Role::Publisher && topic.has_name(&gazebo_name);
     let mut feeders = topics.known.iter().filter(is_feeder);
 
     if entry.ros_type.name != "tf2_msgs/msg/TFMessage" {
@@ -139,7 +166,10 @@ fn frame_uses(entry: &BridgedTopic, node: &Node, topics: &GazeboTopics) -> Vec<F
         return frame.map(mention).into_iter().collect();
     }
 
-    let expanded = node.name.as_ref().and_then(|name| name.expand(&entry.ros_name.name).ok());
+    let expanded = node
+        .name
+        .as_ref()
+        .and_then(|name| name.expand(&entry.ros_name.name).ok());
     let expanded = expanded.unwrap_or_default();
     let remap = node.remaps.iter().find(|remap| remap.from == expanded);
     let is_static = match last_segment(remap.map_or(&expanded, |remap| &remap.to)) {

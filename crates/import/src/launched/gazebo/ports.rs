@@ -25,7 +25,9 @@ pub fn add_port<'d>(
 ) -> &'d mut Port {
     // The number makes the id unique, and keeps it from being a keyword.
     let index = definition.ports.len();
-    let stem = name.name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
+    let stem = name
+        .name
+        .replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
     let stem = stem.trim_start_matches(|letter: char| !letter.is_ascii_alphabetic());
     let stem = if stem.is_empty() { "port" } else { stem };
     let id = format!("{}_{index}", stem.to_lowercase());

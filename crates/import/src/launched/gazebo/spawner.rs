@@ -35,7 +35,10 @@ pub struct Spawner<'n> {
 impl<'n> Spawner<'n> {
     pub fn of(node: &'n Node) -> Option<Self> {
         let definition = &node.definition;
-        let is_classic = match (definition.package.as_deref()?, definition.executable.as_deref()?) {
+        let is_classic = match (
+            definition.package.as_deref()?,
+            definition.executable.as_deref()?,
+        ) {
             ("ros_gz_sim" | "ros_ign_gazebo", "create") => false,
             ("gazebo_ros", "spawn_entity.py") => true,
             _ => return None,
@@ -57,7 +60,8 @@ impl<'n> Spawner<'n> {
         let words = &self.node.arguments;
         for (index, word) in words.iter().enumerate().rev() {
             let flag = word.text.as_deref().and_then(|text| text.strip_prefix('-'));
-            let Some(rest) = flag.and_then(|flag| flag.trim_start_matches('-').strip_prefix(name)) else {
+            let Some(rest) = flag.and_then(|flag| flag.trim_start_matches('-').strip_prefix(name))
+            else {
                 continue;
             };
 
@@ -88,14 +92,20 @@ impl<'n> Spawner<'n> {
         if !self.may_have(&["entity"]) {
             return Some(self.lacks("`-entity`"));
         }
-        (!self.may_have(&CLASSIC_SOURCES)).then(|| self.lacks("`-file`, `-topic`, `-database` or `-stdin`"))
+        (!self.may_have(&CLASSIC_SOURCES))
+            .then(|| self.lacks("`-file`, `-topic`, `-database` or `-stdin`"))
     }
 
     /// Whether a word is one of these flags, or is not known. argparse also takes the start of a flag.
     fn may_have(self, flags: &[&str]) -> bool {
         let is_flag = |text: &str| {
-            let name = text.trim_start_matches('-').split(['=', ' ']).next().unwrap_or_default();
-            let is_meant = |flag: &&str| *flag == name || (self.is_classic && flag.starts_with(name));
+            let name = text
+                .trim_start_matches('-')
+                .split(['=', ' '])
+                .next()
+                .unwrap_or_default();
+            let is_meant =
+                |flag: &&str| *flag == name || (self.is_classic && flag.starts_with(name));
             text.starts_with('-') && flags.iter().any(is_meant)
         };
         let mut words = self.node.arguments.iter();
@@ -105,7 +115,8 @@ impl<'n> Spawner<'n> {
     fn unknown_flag(self) -> Option<Diagnostic> {
         let known = || CLASSIC_FLAGS.into_iter().chain(CLASSIC_SOURCES);
         let is_unknown = |name: &&str| {
-            name.chars().all(|letter| letter.is_ascii_alphabetic() || letter == '_')
+            name.chars()
+                .all(|letter| letter.is_ascii_alphabetic() || letter == '_')
                 && !name.starts_with(CLASSIC_LETTERS)
                 && !known().any(|flag| flag.starts_with(name))
         };
@@ -113,12 +124,19 @@ impl<'n> Spawner<'n> {
         self.node.arguments.iter().find_map(|word| {
             let name = word.text.as_deref()?.strip_prefix('-').filter(is_unknown)?;
             let message = format!("`spawn_entity.py` has no flag `-{name}`, and ends");
-            Some(ARGUMENTS_INVALID.at(word.span, message).suggest(name, known()))
+            Some(
+                ARGUMENTS_INVALID
+                    .at(word.span, message)
+                    .suggest(name, known()),
+            )
         })
     }
 
     fn lacks(self, flags: &str) -> Diagnostic {
-        let message = format!("{} ends without spawning anything: it needs {flags}", self.node);
+        let message = format!(
+            "{} ends without spawning anything: it needs {flags}",
+            self.node
+        );
         ARGUMENTS_INVALID.at(self.node.span, message)
     }
 }

@@ -85,7 +85,11 @@ pub fn of_scene(scene: &Scene) -> GazeboTopics {
     let mut topics = GazeboTopics::default();
     topics.add_world(world);
 
-    for part in scene.parts.iter().filter(|part| !part.model.start.is_classic) {
+    for part in scene
+        .parts
+        .iter()
+        .filter(|part| !part.model.start.is_classic)
+    {
         let mut reader = PartReader {
             part,
             world,
@@ -125,7 +129,9 @@ impl GazeboTopics {
 
     fn mention_all(&mut self, tag: &Tag) {
         let attributes = tag.attributes.iter().map(|attribute| &attribute.value);
-        let texts = attributes.chain([&tag.text]).filter(|text| !text.is_empty());
+        let texts = attributes
+            .chain([&tag.text])
+            .filter(|text| !text.is_empty());
         self.mentioned.extend(texts.map(|text| full_name(text)));
 
         for child in &tag.children {
@@ -154,7 +160,9 @@ impl PartReader<'_> {
                 let enable = self.part.at_tag(self.below_model("enable"));
                 self.add(Role::Subscription, Some(enable), "Boolean");
             }
-            "AckermannSteering" if self.part.flag("steering_only", false) != Some(false) => self.give_up(),
+            "AckermannSteering" if self.part.flag("steering_only", false) != Some(false) => {
+                self.give_up()
+            }
             "AckermannSteering" | "MecanumDrive" | "TrackedVehicle" => self.read_drive(),
             "VelocityControl" => {
                 self.add(Role::Subscription, self.command_topic("cmd_vel"), "Twist");
@@ -163,7 +171,11 @@ impl PartReader<'_> {
             "OdometryPublisher" => self.read_odometry_publisher(),
             "JointStatePublisher" => {
                 let default = format!("/world/{}{}", self.world, self.below_model("joint_state"));
-                self.add(Role::Publisher, self.part.value_or("topic", Some(default)), "Model");
+                self.add(
+                    Role::Publisher,
+                    self.part.value_or("topic", Some(default)),
+                    "Model",
+                );
             }
             "PosePublisher" => self.read_pose_publisher(),
             "JointController" => self.read_joint_controller("cmd_vel"),
@@ -183,7 +195,12 @@ impl PartReader<'_> {
     }
 
     /// Returns the topic, unless its name is not known.
-    fn add(&mut self, role: Role, name: Option<Named>, message: &'static str) -> Option<&mut GazeboTopic> {
+    fn add(
+        &mut self,
+        role: Role,
+        name: Option<Named>,
+        message: &'static str,
+    ) -> Option<&mut GazeboTopic> {
         self.topics.is_incomplete |= name.is_none();
         let name = name?;
 
@@ -216,7 +233,9 @@ impl PartReader<'_> {
     /// A frame that is not given has the model's name in front.
     fn frame(&self, key: &str, default: Option<&str>) -> Option<Named> {
         let model = self.part.model.name.as_ref();
-        let scoped = model.zip(default).map(|(model, link)| format!("{model}/{link}"));
+        let scoped = model
+            .zip(default)
+            .map(|(model, link)| format!("{model}/{link}"));
         self.part.value_or(key, scoped)
     }
 
@@ -228,9 +247,15 @@ impl PartReader<'_> {
 
     fn read_drive(&mut self) {
         self.add(Role::Subscription, self.command_topic("cmd_vel"), "Twist");
-        self.add(Role::Publisher, self.model_topic("odom_topic", "odometry"), "Odometry");
+        self.add(
+            Role::Publisher,
+            self.model_topic("odom_topic", "odometry"),
+            "Odometry",
+        );
 
-        let body = Field::of(&self.part.tag, "body_link").given().map(|link| link.name);
+        let body = Field::of(&self.part.tag, "body_link")
+            .given()
+            .map(|link| link.name);
         let link = body.as_ref().or(self.part.model.canonical_link.as_ref());
         let transform = Transform {
             parent: self.frame("frame_id", Some("odom")),
@@ -241,7 +266,11 @@ impl PartReader<'_> {
 
     fn read_odometry_publisher(&mut self) {
         let with_covariance = self.model_topic("odom_covariance_topic", "odometry_with_covariance");
-        self.add(Role::Publisher, self.model_topic("odom_topic", "odometry"), "Odometry");
+        self.add(
+            Role::Publisher,
+            self.model_topic("odom_topic", "odometry"),
+            "Odometry",
+        );
         self.add(Role::Publisher, with_covariance, "OdometryWithCovariance");
 
         let transform = Transform {
@@ -267,7 +296,11 @@ impl PartReader<'_> {
 
         for name in names {
             if self.part.flag("static_publisher", false) != Some(false) {
-                self.add(Role::Publisher, with_suffix(name.as_ref(), "_static"), message);
+                self.add(
+                    Role::Publisher,
+                    with_suffix(name.as_ref(), "_static"),
+                    message,
+                );
             }
             self.add(Role::Publisher, name, message);
         }
@@ -336,7 +369,8 @@ impl PartReader<'_> {
             _ => format!("{ANY}/{ANY}"),
         };
         let scoped = self.below_model(&format!("{holder}/sensor/{sensor}/{default}"));
-        self.part.value_or("topic", Some(format!("/world/{}{scoped}", self.world)))
+        self.part
+            .value_or("topic", Some(format!("/world/{}{scoped}", self.world)))
     }
 
     fn add_below_sensor(&mut self, default: &str, suffix: &str, message: &'static str) {
@@ -358,7 +392,9 @@ impl PartReader<'_> {
         self.add(Role::Publisher, image, "Image");
 
         let camera = self.part.tag.child("camera");
-        let own = camera.map_or(Field::Absent, |camera| Field::of(camera, "camera_info_topic"));
+        let own = camera.map_or(Field::Absent, |camera| {
+            Field::of(camera, "camera_info_topic")
+        });
         let info = match own {
             // Only the plain camera reads that key.
             Field::Given(name) if attribute(&self.part.tag, "type") == Some("camera") => Some(name),

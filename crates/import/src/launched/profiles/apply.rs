@@ -30,7 +30,9 @@ pub fn is_overridden(stated: Stated, code: &Qos) -> bool {
 pub fn apply(profile: &EndpointProfile, in_code: &mut Profile) {
     for &policy in Policy::ALL {
         let stated = profile.stated(policy);
-        let setting = stated.map_or(vendor_default(policy, profile.role), |stated| stated.setting);
+        let setting = stated.map_or(vendor_default(policy, profile.role), |stated| {
+            stated.setting
+        });
 
         // `rmw` has one value for a duration that is not given and an infinite one.
         let is_open = match (in_code.qos[policy], setting) {

@@ -34,13 +34,24 @@ impl Setup {
         distro: Option<Distro>,
         findings: &mut Vec<Diagnostic>,
     ) -> Option<Setup> {
-        let is_fast_dds = |word: &Word| word.text.as_ref().is_some_and(|name| name.contains("fastrtps"));
-        if !environment.get("RMW_IMPLEMENTATION").is_none_or(is_fast_dds) {
+        let is_fast_dds = |word: &Word| {
+            word.text
+                .as_ref()
+                .is_some_and(|name| name.contains("fastrtps"))
+        };
+        if !environment
+            .get("RMW_IMPLEMENTATION")
+            .is_none_or(is_fast_dds)
+        {
             return None;
         }
         findings.extend(misspelt_variables(environment));
 
-        let file_in = |name: &str| environment.get(name).filter(|word| word.text.as_deref() != Some(""));
+        let file_in = |name: &str| {
+            environment
+                .get(name)
+                .filter(|word| word.text.as_deref() != Some(""))
+        };
         let old = file_in(OLD_VARIABLE);
         let mut new = file_in(NEW_VARIABLE);
 
@@ -49,7 +60,8 @@ impl Setup {
             && let Some(ignored) = new.take()
             && old.is_none()
         {
-            let message = format!("Fast DDS on {distro} ignores `{NEW_VARIABLE}`, which came with Kilted");
+            let message =
+                format!("Fast DDS on {distro} ignores `{NEW_VARIABLE}`, which came with Kilted");
             let finding = DDS_PROFILE.at(ignored.span, message);
             findings.push(finding.help(format!("set `{OLD_VARIABLE}`")));
         }
@@ -72,7 +84,10 @@ impl Setup {
         for word in &self.files {
             let path = word.text.as_deref()?;
             let mut of_reading = Vec::new();
-            let file = match launched.files.read_text(path, word.span, sources, &mut of_reading) {
+            let file = match launched
+                .files
+                .read_text(path, word.span, sources, &mut of_reading)
+            {
                 FileRead::Found(file) => file,
                 FileRead::Unknown => return None,
                 FileRead::Missing => {
@@ -84,17 +99,25 @@ impl Setup {
 
             let text = sources.text(file)?;
             if text.len() > MAX_FILE_BYTES {
-                let message = format!("this file is not checked: it is larger than {} MiB", MAX_FILE_BYTES >> 20);
+                let message = format!(
+                    "this file is not checked: it is larger than {} MiB",
+                    MAX_FILE_BYTES >> 20
+                );
                 findings.push(DDS_PROFILE.at(word.span, message));
                 return None;
             }
 
             // Fast DDS's parser takes white space before the XML declaration.
             match parse_xml(text, file) {
-                Err(_) if text.starts_with(char::is_whitespace) || text.contains("<!DOCTYPE") => return None,
+                Err(_) if text.starts_with(char::is_whitespace) || text.contains("<!DOCTYPE") => {
+                    return None;
+                }
                 Err(error) => {
                     let span = Span::new(file, error.offset..error.offset);
-                    let message = format!("this file of Fast DDS profiles is not well-formed XML: {}", error.message);
+                    let message = format!(
+                        "this file of Fast DDS profiles is not well-formed XML: {}",
+                        error.message
+                    );
                     findings.push(DDS_PROFILE.at(span, message));
                 }
                 Ok(root) => match schema::check(&root, distro) {
@@ -122,7 +145,10 @@ fn misspelt_variables(environment: &Environment) -> impl Iterator<Item = Diagnos
     environment.iter().filter_map(move |(name, value)| {
         let meant = typo_of(name, known).filter(|_| !known.contains(&name.as_str()))?;
         let finding = DDS_PROFILE
-            .at(value.span, format!("Fast DDS ignores the variable `{name}`"))
+            .at(
+                value.span,
+                format!("Fast DDS ignores the variable `{name}`"),
+            )
             .help(format!("did you mean `{meant}`?"));
         Some(finding)
     })

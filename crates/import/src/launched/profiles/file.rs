@@ -63,7 +63,11 @@ impl EndpointProfile {
 }
 
 /// Adds the profiles of a file to those that are loaded. Fast DDS passes over one without a name of its own.
-pub fn add_profiles(root: &Tag, profiles: &mut Vec<EndpointProfile>, findings: &mut Vec<Diagnostic>) {
+pub fn add_profiles(
+    root: &Tag,
+    profiles: &mut Vec<EndpointProfile>,
+    findings: &mut Vec<Diagnostic>,
+) {
     let list = match root.name.as_str() {
         "dds" => root.child("profiles"),
         _ => Some(root),
@@ -77,7 +81,9 @@ pub fn add_profiles(root: &Tag, profiles: &mut Vec<EndpointProfile>, findings: &
             _ => continue,
         };
 
-        let name = tag.attribute("profile_name").filter(|name| !name.value.is_empty());
+        let name = tag
+            .attribute("profile_name")
+            .filter(|name| !name.value.is_empty());
         let Some(name) = name else {
             let message = "Fast DDS passes over this profile, which has no `profile_name`";
             findings.push(DDS_PROFILE.at(tag.span, message));
@@ -88,7 +94,10 @@ pub fn add_profiles(root: &Tag, profiles: &mut Vec<EndpointProfile>, findings: &
         match profiles.iter().position(is_same) {
             None => profiles.push(read_profile(tag, role, name.to_named())),
             Some(earlier) if earlier >= first_of_file => {
-                let message = format!("Fast DDS passes over this second profile named `{}`", name.value);
+                let message = format!(
+                    "Fast DDS passes over this second profile named `{}`",
+                    name.value
+                );
                 let finding = DDS_PROFILE.at(name.span, message);
                 findings.push(finding.label(profiles[earlier].name.span, "this one counts"));
             }
@@ -132,7 +141,10 @@ fn descend<'t>(tag: &'t Tag, path: &[&str]) -> Option<&'t Tag> {
 }
 
 fn sample_limit(profile: &Tag) -> Option<SampleLimit> {
-    let tag = descend(profile, &["topic", "resourceLimitsQos", "max_samples_per_instance"])?;
+    let tag = descend(
+        profile,
+        &["topic", "resourceLimitsQos", "max_samples_per_instance"],
+    )?;
     Some(SampleLimit {
         // A variable is taken for no limit, as 0 is.
         count: leading_integer(&tag.text).unwrap_or(0),
@@ -143,7 +155,9 @@ fn sample_limit(profile: &Tag) -> Option<SampleLimit> {
 /// `None` for a value that ROS has no word for, or that a variable gives.
 fn setting_of(policy: Policy, tag: &Tag) -> Option<Setting> {
     match policy {
-        Policy::Depth => u32::try_from(leading_integer(&tag.text)?).ok().map(Setting::Count),
+        Policy::Depth => u32::try_from(leading_integer(&tag.text)?)
+            .ok()
+            .map(Setting::Count),
         Policy::Deadline | Policy::Lifespan | Policy::Lease => duration_of(tag),
         _ => policy.setting_named(&tag.text.to_lowercase()),
     }

@@ -32,7 +32,9 @@ impl ProfileUse<'_> {
         }
 
         let stated = self.profile.policies.iter();
-        let mut findings: Vec<Diagnostic> = stated.filter_map(|&stated| self.overridden(stated)).collect();
+        let mut findings: Vec<Diagnostic> = stated
+            .filter_map(|&stated| self.overridden(stated))
+            .collect();
         findings.extend(self.depth_above_limit());
         findings.extend(self.lacks_switch(switch));
         findings
@@ -45,7 +47,10 @@ impl ProfileUse<'_> {
         }
 
         // DDS calls the topic `rt/scan`, but the profile is looked up by `/scan`.
-        let with_slash = format!("/{}", name.trim_start_matches("rt/").trim_start_matches('/'));
+        let with_slash = format!(
+            "/{}",
+            name.trim_start_matches("rt/").trim_start_matches('/')
+        );
         let ends_alike = |topic: &&str| topic.ends_with(&with_slash) || with_slash.ends_with(topic);
         let meant = topics
             .get(with_slash.as_str())
@@ -57,15 +62,19 @@ impl ProfileUse<'_> {
             return None;
         }
 
-        let message = format!("the profile `{name}` names no topic of the system, so nothing uses it");
+        let message =
+            format!("the profile `{name}` names no topic of the system, so nothing uses it");
         let diagnostic = DDS_PROFILE.at(self.profile.name.span, message);
-        Some(match meant.or_else(|| topics.iter().copied().find(ends_alike)) {
-            Some(meant) => diagnostic
-                .help(format!("did you mean `{meant}`?"))
-                .fix(name, meant, false),
-            None => diagnostic
-                .help("use a topic's full name, or add `is_default_profile=\"true\"`"),
-        })
+        Some(
+            match meant.or_else(|| topics.iter().copied().find(ends_alike)) {
+                Some(meant) => diagnostic
+                    .help(format!("did you mean `{meant}`?"))
+                    .fix(name, meant, false),
+                None => {
+                    diagnostic.help("use a topic's full name, or add `is_default_profile=\"true\"`")
+                }
+            },
+        )
     }
 
     fn overridden(&self, stated: Stated) -> Option<Diagnostic> {
@@ -107,12 +116,11 @@ impl ProfileUse<'_> {
         let profile = self.profile;
         let limit = profile.sample_limit;
         let max_samples = limit.map_or(DEFAULT_SAMPLE_LIMIT, |limit| limit.count);
-        let is_above = |depth: Setting| {
-            matches!(depth, Setting::Count(depth) if max_samples > 0 && i64::from(depth) > max_samples)
-        };
+        let is_above = |depth: Setting| matches!(depth, Setting::Count(depth) if max_samples > 0 && i64::from(depth) > max_samples);
 
         let history = profile.stated(Policy::History);
-        let keeps_all = history.is_some_and(|stated| stated.setting == Setting::Kind(Kind::KeepAll));
+        let keeps_all =
+            history.is_some_and(|stated| stated.setting == Setting::Kind(Kind::KeepAll));
         let stated = profile.stated(Policy::Depth);
 
         let (depth, span) = match stated.filter(|stated| is_above(stated.setting) && !keeps_all) {
@@ -144,7 +152,10 @@ impl ProfileUse<'_> {
             return None;
         }
 
-        let message = format!("`<{}>` has no effect unless `{XML_SWITCH}` is `1`", setting.name);
+        let message = format!(
+            "`<{}>` has no effect unless `{XML_SWITCH}` is `1`",
+            setting.name
+        );
         let mut diagnostic = DDS_PROFILE
             .at(setting.span, message)
             .maybe_label(switch.map(|word| word.span), "this is not `1`");

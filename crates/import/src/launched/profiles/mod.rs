@@ -67,7 +67,10 @@ impl Merger<'_> {
 
         for group in &groups {
             let sources = &mut *descriptions.sources;
-            if let Some(profiles) = group.setup.load(self.launched, distro, sources, &mut findings) {
+            if let Some(profiles) = group
+                .setup
+                .load(self.launched, distro, sources, &mut findings)
+            {
                 self.apply_profiles(group, &profiles);
             }
         }
@@ -82,7 +85,10 @@ impl Merger<'_> {
     fn environments(&self) -> Vec<(usize, &Environment)> {
         let nodes = &self.graph.nodes;
         let indices = self.first_node..nodes.len();
-        if nodes[indices.clone()].iter().all(|node| node.environment.is_empty()) {
+        if nodes[indices.clone()]
+            .iter()
+            .all(|node| node.environment.is_empty())
+        {
             return Vec::new();
         }
 
@@ -104,7 +110,8 @@ impl Merger<'_> {
         let endpoints_of = self.endpoints_by_profile(group, profiles);
 
         let graph = &*self.graph;
-        let is_system_known = !self.launched.is_partial && graph.nodes.iter().all(Node::is_complete);
+        let is_system_known =
+            !self.launched.is_partial && graph.nodes.iter().all(Node::is_complete);
         let topics: BTreeSet<&str> = graph
             .endpoints()
             .filter(|&id| graph.port(id).role.is_topic())
@@ -118,26 +125,35 @@ impl Merger<'_> {
                 endpoints,
                 is_system_known,
             };
-            self.findings.extend(profile_use.findings(&topics, group.setup.switch.as_ref()));
+            self.findings
+                .extend(profile_use.findings(&topics, group.setup.switch.as_ref()));
         }
 
         for (profile, endpoints) in profiles.iter().zip(endpoints_of) {
             for id in endpoints {
                 // Other instances of the program share the definition, so this one gets a copy.
                 let definition = Arc::make_mut(&mut self.graph.nodes[id.node].definition);
-                apply::apply(profile, Arc::make_mut(&mut definition.ports[id.port].profile));
+                apply::apply(
+                    profile,
+                    Arc::make_mut(&mut definition.ports[id.port].profile),
+                );
             }
         }
     }
 
     /// For each profile, the publishers or subscriptions that get it.
-    fn endpoints_by_profile(&self, group: &Group, profiles: &[EndpointProfile]) -> Vec<Vec<EndpointId>> {
+    fn endpoints_by_profile(
+        &self,
+        group: &Group,
+        profiles: &[EndpointProfile],
+    ) -> Vec<Vec<EndpointId>> {
         let mut endpoints_of = vec![Vec::new(); profiles.len()];
         for &node in &group.nodes {
             for port in 0..self.graph.nodes[node].endpoints.len() {
                 let id = EndpointId { node, port };
                 if let Some(topic) = self.graph.endpoint(id).name()
-                    && let Some(index) = apply::profile_for(profiles, self.graph.port(id).role, topic)
+                    && let Some(index) =
+                        apply::profile_for(profiles, self.graph.port(id).role, topic)
                 {
                     endpoints_of[index].push(id);
                 }

@@ -68,7 +68,10 @@ impl Checker {
         let Some(lists) = self.children_of(&tag.name) else {
             return Ok(());
         };
-        let allowed: Vec<&str> = lists.iter().flat_map(|list| list.split_whitespace()).collect();
+        let allowed: Vec<&str> = lists
+            .iter()
+            .flat_map(|list| list.split_whitespace())
+            .collect();
 
         for child in &tag.children {
             self.check_name(child, tag, &allowed)?;
@@ -84,15 +87,29 @@ impl Checker {
             "dds" => [PROFILES, "profiles log"],
             "profiles" => [PROFILES, "qos_profile application type"],
             "participant" => ["domainId rtps", ""],
-            "data_writer" | "publisher" => [ENDPOINT, "throughputController matchedSubscribersAllocation"],
-            "data_reader" | "subscriber" => [ENDPOINT, "expectsInlineQos matchedPublishersAllocation"],
-            "qos" if self.is_writer => [QOS, "publishMode ownershipStrength disable_heartbeat_piggyback transport_priority"],
+            "data_writer" | "publisher" => [
+                ENDPOINT,
+                "throughputController matchedSubscribersAllocation",
+            ],
+            "data_reader" | "subscriber" => {
+                [ENDPOINT, "expectsInlineQos matchedPublishersAllocation"]
+            }
+            "qos" if self.is_writer => [
+                QOS,
+                "publishMode ownershipStrength disable_heartbeat_piggyback transport_priority",
+            ],
             "qos" => [QOS, ""],
-            "times" if self.is_writer => ["initialHeartbeatDelay heartbeatPeriod", "nackResponseDelay nackSupressionDuration"],
+            "times" if self.is_writer => [
+                "initialHeartbeatDelay heartbeatPeriod",
+                "nackResponseDelay nackSupressionDuration",
+            ],
             "times" => ["initialAcknackDelay heartbeatResponseDelay", ""],
             "topic" => ["kind name dataType historyQos resourceLimitsQos", ""],
             "historyQos" => ["kind depth", ""],
-            "resourceLimitsQos" => ["max_samples max_instances max_samples_per_instance", "allocated_samples extra_samples"],
+            "resourceLimitsQos" => [
+                "max_samples max_instances max_samples_per_instance",
+                "allocated_samples extra_samples",
+            ],
             "reliability" => ["kind max_blocking_time", ""],
             "durability" => ["kind", ""],
             "liveliness" => ["kind lease_duration announcement_period", ""],
@@ -105,7 +122,9 @@ impl Checker {
 
     fn check_name(self, child: &Tag, parent: &Tag, allowed: &[&str]) -> Accepted {
         let name = child.name.as_str();
-        let renamed = RENAMED.iter().find(|(old, new)| name == *old || name == *new);
+        let renamed = RENAMED
+            .iter()
+            .find(|(old, new)| name == *old || name == *new);
         let old_name = renamed.map_or(name, |(old, _)| old);
 
         if !allowed.contains(&old_name) {
@@ -136,7 +155,9 @@ fn check_text(tag: &Tag, parent: &str) -> Accepted {
         ("durability", "kind") => "VOLATILE TRANSIENT_LOCAL TRANSIENT PERSISTENT",
         ("liveliness", "kind") => "AUTOMATIC MANUAL_BY_PARTICIPANT MANUAL_BY_TOPIC",
         ("historyQos", "kind") => "KEEP_LAST KEEP_ALL",
-        (_, "historyMemoryPolicy") => "PREALLOCATED PREALLOCATED_WITH_REALLOC DYNAMIC DYNAMIC_REUSABLE",
+        (_, "historyMemoryPolicy") => {
+            "PREALLOCATED PREALLOCATED_WITH_REALLOC DYNAMIC DYNAMIC_REUSABLE"
+        }
         (_, "sec" | "nanosec") if text.starts_with("DURATION_INFINIT") => return Ok(()),
         (_, "depth" | "sec" | "nanosec") | ("resourceLimitsQos", _) => return check_integer(tag),
         _ => return Ok(()),
@@ -145,9 +166,12 @@ fn check_text(tag: &Tag, parent: &str) -> Accepted {
         return Ok(());
     }
 
-    let fault = refusal(tag.text_span, &format!("`{text}` is no value of `<{parent}>`'s `<{}>`", tag.name))
-        .help(format!("use {}", one_of(words.split(' '))))
-        .suggest(text, words.split(' '));
+    let fault = refusal(
+        tag.text_span,
+        &format!("`{text}` is no value of `<{parent}>`'s `<{}>`", tag.name),
+    )
+    .help(format!("use {}", one_of(words.split(' '))))
+    .suggest(text, words.split(' '));
     Err(Box::new(fault))
 }
 

@@ -110,7 +110,8 @@ fn read_word(text: &str, span: Span, entries: &mut Entries) -> Result<(), Malfor
         None if types.is_empty() => return Err(Malformed::NoRosType),
         None => {
             // The bridge takes this for an entry without a direction, and goes on.
-            let message = format!("`{text}` has no Gazebo type, so the bridge passes nothing for it");
+            let message =
+                format!("`{text}` has no Gazebo type, so the bridge passes nothing for it");
             entries.reject(refusal(span, message).help(FORM));
         }
     }

@@ -58,8 +58,11 @@ fn read_file(file: FileId, sources: &Sources, entries: &mut Entries) {
     let Some(YamlKind::Sequence(items)) = documents.first().map(|root| &root.kind) else {
         let start = documents.first().map_or(0..0, |root| root.range.clone());
         let span = sources.first_line(Span::new(file, start));
-        let fault = refusal(span, "the bridge reads nothing of this file, which is no list of entries")
-            .help("`config_file` is no parameter file; start each entry with `- `");
+        let fault = refusal(
+            span,
+            "the bridge reads nothing of this file, which is no list of entries",
+        )
+        .help("`config_file` is no parameter file; start each entry with `- `");
         return entries.reject(fault);
     };
 
@@ -77,11 +80,19 @@ fn settings_of(item: &Yaml, span: Span, entries: &mut Entries) -> Option<Setting
         return None;
     };
     if item.get("<<").is_some() {
-        entries.miss(span, "whether a merge key is read depends on yaml-cpp's version");
+        entries.miss(
+            span,
+            "whether a merge key is read depends on yaml-cpp's version",
+        );
         return None;
     }
 
-    let scalar = |yaml: &Yaml| Some(named(yaml.text()?, Span::new(span.file, yaml.range.clone())));
+    let scalar = |yaml: &Yaml| {
+        Some(named(
+            yaml.text()?,
+            Span::new(span.file, yaml.range.clone()),
+        ))
+    };
     let key_value = |(key, value): &(Yaml, Yaml)| {
         Some(KeyValue {
             key: scalar(key)?,
@@ -94,7 +105,10 @@ fn settings_of(item: &Yaml, span: Span, entries: &mut Entries) -> Option<Setting
     if let Some(lazy) = settings.get("lazy")
         && !BOOL_WORDS.contains(&lazy.name.to_lowercase().as_str())
     {
-        let message = format!("the bridge ends, because `{}` is no bool for `lazy`", lazy.name);
+        let message = format!(
+            "the bridge ends, because `{}` is no bool for `lazy`",
+            lazy.name
+        );
         entries.findings.push(refusal(lazy.span, message));
     }
     Some(settings)
@@ -103,7 +117,11 @@ fn settings_of(item: &Yaml, span: Span, entries: &mut Entries) -> Option<Setting
 fn read_parameters(node: &Node, names: &Assignment, entries: &mut Entries) {
     if entries.is_before_jazzy() {
         let message = format!("the bridge reads `{BRIDGE_NAMES}` only from Jazzy on");
-        entries.warn(names.name_span, message, "move the entries into a `config_file`");
+        entries.warn(
+            names.name_span,
+            message,
+            "move the entries into a `config_file`",
+        );
         return entries.miss(names.span, "this is not read");
     }
 
@@ -117,8 +135,13 @@ fn read_parameters(node: &Node, names: &Assignment, entries: &mut Entries) {
 
         let settings = settings_under(node, &prefix, names.span);
         match missing_parameter(&settings) {
-            Some(key) => entries.reject(*skipped(settings.span, &format!("`{prefix}{key}` is not set"))),
-            None if settings.get("direction").is_some_and(|word| word.name == "NONE") => {}
+            Some(key) => entries.reject(*skipped(
+                settings.span,
+                &format!("`{prefix}{key}` is not set"),
+            )),
+            None if settings
+                .get("direction")
+                .is_some_and(|word| word.name == "NONE") => {}
             None => settings.add_to(entries),
         }
     }
@@ -134,7 +157,12 @@ fn settings_under(node: &Node, prefix: &str, list: Span) -> Settings {
     };
 
     // The last value of a parameter counts, and `Settings` finds the first.
-    let pairs: Vec<KeyValue> = node.assignments.iter().rev().filter_map(key_value).collect();
+    let pairs: Vec<KeyValue> = node
+        .assignments
+        .iter()
+        .rev()
+        .filter_map(key_value)
+        .collect();
     Settings {
         span: pairs.last().map_or(list, |first| first.key.span),
         pairs,

@@ -123,7 +123,8 @@ fn report_unread_words(words: &[Word], entries: &mut Entries) {
 fn report_unread_parameters(node: &Node, entries: &mut Entries) {
     for name in [CONFIG_FILE, BRIDGE_NAMES] {
         if let Some(given) = config::given(node, name) {
-            let message = format!("{node} never reads `{name}`, because its command line has topics too");
+            let message =
+                format!("{node} never reads `{name}`, because its command line has topics too");
             let help = "put all topics in one of the two places, or start a second bridge";
             entries.warn(given.span, message, help);
             entries.miss(given.span, "this is not read");
@@ -165,7 +166,13 @@ pub fn definition(kind: BridgeKind, described: &NodeType, entries: &Entries) -> 
     }
     for service in &entries.services {
         let type_name = &service.ros_type.name;
-        add_port(&mut definition, Role::Server, &service.name, type_name, Qos::default());
+        add_port(
+            &mut definition,
+            Role::Server,
+            &service.name,
+            type_name,
+            Qos::default(),
+        );
     }
 
     if kind == BridgeKind::Image {
@@ -190,12 +197,24 @@ fn add_topic_ports(
             overridable.extend([Policy::Deadline, Policy::Liveliness]);
         }
 
-        let port = add_port(definition, Role::Publisher, name, type_name, topic.publisher_qos);
+        let port = add_port(
+            definition,
+            Role::Publisher,
+            name,
+            type_name,
+            topic.publisher_qos,
+        );
         port.overridable = (kind != BridgeKind::Image).then_some(overridable);
     }
 
     if topic.direction.reaches_gazebo() {
-        let port = add_port(definition, Role::Subscription, name, type_name, topic.subscription_qos);
+        let port = add_port(
+            definition,
+            Role::Subscription,
+            name,
+            type_name,
+            topic.subscription_qos,
+        );
         port.overridable = Some(DEFAULT_OVERRIDABLE.into());
     }
 }

@@ -119,12 +119,15 @@ pub fn check_service(service: &BridgedService) -> Option<Diagnostic> {
 
     let written = service.gazebo_types.as_ref()?;
     let mut comparisons = written.iter().zip([*request, SERVICE_RESPONSE]);
-    let (wrong, _) = comparisons.find(|(given, needed)| message_name(&given.name) != Some(needed))?;
+    let (wrong, _) =
+        comparisons.find(|(given, needed)| message_name(&given.name) != Some(needed))?;
 
     let message = format!(
         "the bridge cannot convert between `{ros_type}` and `{}`",
         wrong.name
     );
-    let help = format!("its request is `gz.msgs.{request}`, and its response `gz.msgs.{SERVICE_RESPONSE}`");
+    let help = format!(
+        "its request is `gz.msgs.{request}`, and its response `gz.msgs.{SERVICE_RESPONSE}`"
+    );
     Some(MISMATCH.at(wrong.span, message).note(OUTCOME).help(help))
 }

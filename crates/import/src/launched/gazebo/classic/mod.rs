@@ -38,7 +38,11 @@ impl Merger<'_> {
             self.add_gazebo_node(&started, server_definition(start.span), descriptions);
         }
 
-        for part in scene.parts.iter().filter(|part| part.model.start.is_classic) {
+        for part in scene
+            .parts
+            .iter()
+            .filter(|part| part.model.start.is_classic)
+        {
             if part.tag.name == "plugin" {
                 self.add_plugin(part, None, descriptions);
             }
@@ -54,7 +58,12 @@ impl Merger<'_> {
         }
     }
 
-    fn add_plugin(&mut self, plugin: &Part, sensor: Option<&Part>, descriptions: &mut Descriptions) {
+    fn add_plugin(
+        &mut self,
+        plugin: &Part,
+        sensor: Option<&Part>,
+        descriptions: &mut Descriptions,
+    ) {
         let tag = &plugin.tag;
         let file = last_segment(attribute(tag, "filename").unwrap_or_default());
         let library = file.strip_prefix("libgazebo_ros_");
@@ -70,7 +79,10 @@ impl Merger<'_> {
             return;
         };
 
-        let type_name = format!("Gazebo{}", library.unwrap_or("Plugin").to_upper_camel_case());
+        let type_name = format!(
+            "Gazebo{}",
+            library.unwrap_or("Plugin").to_upper_camel_case()
+        );
         let mut definition = catalogue_type(&type_name, tag.span);
         let mut reader = PluginReader {
             plugin,
@@ -110,7 +122,8 @@ impl Merger<'_> {
         ];
         for (Named { name, span }, outcome) in faults {
             if let Err(cause) = outcome {
-                let message = format!("`{name}` is not a valid name for this plugin's node: {cause}");
+                let message =
+                    format!("`{name}` is not a valid name for this plugin's node: {cause}");
                 self.findings.push(INVALID_NAME.at(*span, message));
                 return None;
             }
@@ -127,7 +140,13 @@ impl Merger<'_> {
         Some(started)
     }
 
-    fn started_in_gazebo(&self, package: &str, program: &str, name: &str, start: Start) -> LaunchedNode {
+    fn started_in_gazebo(
+        &self,
+        package: &str,
+        program: &str,
+        name: &str,
+        start: Start,
+    ) -> LaunchedNode {
         let program = Program::Executable(program.into());
         LaunchedNode {
             name: Some(name.into()),
@@ -168,7 +187,10 @@ impl Merger<'_> {
 fn remaps_in(ros: &Tag) -> Vec<WrittenRemap> {
     let mut remaps = Vec::new();
     let mut previous = "";
-    for tag in ros.children_named("argument").chain(ros.children_named("remapping")) {
+    for tag in ros
+        .children_named("argument")
+        .chain(ros.children_named("remapping"))
+    {
         let is_parameter = matches!(previous, "-p" | "--param");
         previous = &tag.text;
 
@@ -196,10 +218,22 @@ fn server_definition(span: Span) -> NodeType {
 
     let sensor_data = Qos::built_in("sensor_data").unwrap_or_default();
     let clock_qos = sensor_data.with(Policy::Depth, Setting::Count(1));
-    add_port(&mut definition, Role::Publisher, &named("/clock"), "rosgraph_msgs/msg/Clock", clock_qos);
+    add_port(
+        &mut definition,
+        Role::Publisher,
+        &named("/clock"),
+        "rosgraph_msgs/msg/Clock",
+        clock_qos,
+    );
 
     for (name, type_name) in SERVER_SERVICES {
-        add_port(&mut definition, Role::Server, &named(name), type_name, Qos::default());
+        add_port(
+            &mut definition,
+            Role::Server,
+            &named(name),
+            type_name,
+            Qos::default(),
+        );
     }
     definition
 }

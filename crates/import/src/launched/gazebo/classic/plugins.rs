@@ -43,19 +43,27 @@ impl PluginReader<'_> {
                 self.read_drive(false, "base_footprint");
                 self.publish_if("publish_distance", "distance", FLOAT, LATEST);
                 self.publish_if("publish_steerangle", "steerangle", FLOAT, LATEST);
-                self.broadcast(self.plugin.flag("publish_wheel_tf", false), Transform::default());
+                self.broadcast(
+                    self.plugin.flag("publish_wheel_tf", false),
+                    Transform::default(),
+                );
             }
             "tricycle_drive" => self.read_tricycle(),
             "planar_move" => self.read_drive(true, "base_footprint"),
             "joint_state_publisher" => self.publish("joint_states", JOINT_STATE, JOINT_STATES),
             "joint_pose_trajectory" => {
-                self.subscribe("set_joint_trajectory", "trajectory_msgs/msg/JointTrajectory");
+                self.subscribe(
+                    "set_joint_trajectory",
+                    "trajectory_msgs/msg/JointTrajectory",
+                );
             }
             "p3d" => self.publish("odom", ODOMETRY, SENSOR),
             "ft_sensor" => self.publish("wrench", "geometry_msgs/msg/WrenchStamped", LATEST),
             "bumper" => self.publish("bumper_states", "gazebo_msgs/msg/ContactsState", SENSOR),
             "ray_sensor" => {
-                let type_name = self.plugin.value_or("output_type", Some("sensor_msgs/PointCloud2".into()))?;
+                let type_name = self
+                    .plugin
+                    .value_or("output_type", Some("sensor_msgs/PointCloud2".into()))?;
                 self.read_sensor(&type_name.name.replacen('/', "/msg/", 1));
             }
             "imu_sensor" => self.read_sensor("sensor_msgs/msg/Imu"),
@@ -76,7 +84,13 @@ impl PluginReader<'_> {
         }
 
         let qos = Qos::default().with(Policy::Depth, Setting::Count(depth));
-        let port = add_port(self.definition, role, &self.plugin.at_tag(name), type_name, qos);
+        let port = add_port(
+            self.definition,
+            role,
+            &self.plugin.at_tag(name),
+            type_name,
+            qos,
+        );
         port.certain = switch.is_some();
     }
 
@@ -85,7 +99,13 @@ impl PluginReader<'_> {
     }
 
     fn publish_if(&mut self, key: &str, name: &str, type_name: &str, depth: u32) {
-        self.add(self.plugin.flag(key, false), Role::Publisher, name, type_name, depth);
+        self.add(
+            self.plugin.flag(key, false),
+            Role::Publisher,
+            name,
+            type_name,
+            depth,
+        );
     }
 
     fn subscribe(&mut self, name: &str, type_name: &str) {
@@ -109,7 +129,9 @@ impl PluginReader<'_> {
     fn odometry_transform(&self, default_base: &str) -> Transform {
         Transform {
             parent: self.plugin.value_or("odometry_frame", Some("odom".into())),
-            child: self.plugin.value_or("robot_base_frame", Some(default_base.into())),
+            child: self
+                .plugin
+                .value_or("robot_base_frame", Some(default_base.into())),
         }
     }
 
@@ -127,10 +149,21 @@ impl PluginReader<'_> {
     fn read_tricycle(&mut self) {
         self.subscribe("cmd_vel", TWIST);
         self.publish_if("publish_odom", "odom", ODOMETRY, LATEST);
-        self.publish_if("publish_wheel_joint_state", "joint_states", JOINT_STATE, JOINT_STATES);
+        self.publish_if(
+            "publish_wheel_joint_state",
+            "joint_states",
+            JOINT_STATE,
+            JOINT_STATES,
+        );
 
-        self.broadcast(self.plugin.flag("publish_odom", false), self.odometry_transform("base_link"));
-        self.broadcast(self.plugin.flag("publish_wheel_tf", false), Transform::default());
+        self.broadcast(
+            self.plugin.flag("publish_odom", false),
+            self.odometry_transform("base_link"),
+        );
+        self.broadcast(
+            self.plugin.flag("publish_wheel_tf", false),
+            Transform::default(),
+        );
     }
 
     /// Each wheel's link gets a transform from the link that its joint is on in Gazebo.
@@ -139,7 +172,12 @@ impl PluginReader<'_> {
         let switch = plugin.flag("publish_wheel_tf", false);
         let joints = plugin.model.robot.iter().flat_map(|robot| &robot.joints);
 
-        for wheel in plugin.tag.children.iter().filter(|tag| keys.contains(&tag.name.as_str())) {
+        for wheel in plugin
+            .tag
+            .children
+            .iter()
+            .filter(|tag| keys.contains(&tag.name.as_str()))
+        {
             let joint = joints.clone().find(|joint| joint.name == wheel.text);
             let parent = joint.and_then(|joint| plugin.model.merged_link(&joint.parent.name));
             let transform = Transform {
@@ -180,9 +218,17 @@ impl PluginReader<'_> {
 
         let is_triggered = self.plugin.flag("triggered", false);
         let trigger = format!("{camera}/image_trigger");
-        self.add(is_triggered, Role::Subscription, &trigger, "std_msgs/msg/Empty", LATEST);
+        self.add(
+            is_triggered,
+            Role::Subscription,
+            &trigger,
+            "std_msgs/msg/Empty",
+            LATEST,
+        );
 
-        self.definition.dormant_names.extend(IMAGE_TRANSPORTS.map(String::from));
+        self.definition
+            .dormant_names
+            .extend(IMAGE_TRANSPORTS.map(String::from));
         self.mention_frame();
         Some(())
     }

@@ -40,8 +40,15 @@ fn set_policies(policies: &Tag, profile: &mut Profile) {
         }
     }
 
-    if let Some(depth) = policies.child("history").and_then(|tag| tag.attribute("depth")) {
-        profile.set(Policy::Depth, setting(Policy::Depth, &depth.value), depth.span);
+    if let Some(depth) = policies
+        .child("history")
+        .and_then(|tag| tag.attribute("depth"))
+    {
+        profile.set(
+            Policy::Depth,
+            setting(Policy::Depth, &depth.value),
+            depth.span,
+        );
     }
 }
 
@@ -52,7 +59,11 @@ fn setting(policy: Policy, text: &str) -> Setting {
         Values::Kinds(_) => policy.setting_named(text),
         Values::Count => text.parse().ok().map(Setting::Count),
         Values::Duration if text == "0" => Some(Setting::Infinite),
-        Values::Duration => text.parse().ok().map(Duration::from_millis).map(Setting::Duration),
+        Values::Duration => text
+            .parse()
+            .ok()
+            .map(Duration::from_millis)
+            .map(Setting::Duration),
     };
     setting.unwrap_or(Setting::Unknown)
 }

@@ -7,8 +7,6 @@ mod worlds;
 
 pub use fields::{Field, attribute, field_of, non_empty, text_parameter};
 
-
-
 use crate::descriptions::Descriptions;
 use roswright_launch::{FileRead, Launched};
 use roswright_model::diagnostic::Diagnostic;
@@ -94,8 +92,8 @@ pub fn read(
     reader.read_spawners();
 
     let mut scene = reader.scene;
-    let may_spawn_more = launched.has_unknown_actions
-        || !launched.absent_includes.iter().all(is_simulator_include);
+    let may_spawn_more =
+        launched.has_unknown_actions || !launched.absent_includes.iter().all(is_simulator_include);
     scene.has_unknown_model |= may_spawn_more || scene.parts.is_empty();
     scene.has_unknown_scenery |= reader.world_count == 0;
     scene
@@ -154,7 +152,6 @@ impl Part {
         }
     }
 }
-
 
 impl Model {
     /// The name that a link has in Gazebo, which merges a URDF's links across fixed joints.

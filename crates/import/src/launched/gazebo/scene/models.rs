@@ -126,7 +126,11 @@ impl SceneReader<'_, '_> {
                 "model" | "actor" => {
                     // The default topics of a nested model hold the names of all the models around it.
                     let is_nested = tag.name != "world";
-                    let name = if is_nested { Field::Unknown } else { Field::Absent };
+                    let name = if is_nested {
+                        Field::Unknown
+                    } else {
+                        Field::Absent
+                    };
                     self.add_sdf_model(child, Placement::within(model, name), depth);
                 }
                 "include" => {
@@ -179,7 +183,10 @@ impl SceneReader<'_, '_> {
         }
 
         let uri = Field::of(include, "uri").given()?;
-        let target = self.candidates(&uri).into_iter().find(|path| path.exists())?;
+        let target = self
+            .candidates(&uri)
+            .into_iter()
+            .find(|path| path.exists())?;
         let path = if target.is_dir() {
             self.model_file_in(&target)
         } else {
@@ -210,12 +217,18 @@ impl SceneReader<'_, '_> {
 
     /// The folders that launch puts on Gazebo's path for models.
     fn model_path(&self) -> Vec<PathBuf> {
-        let of_includes = self.launched.absent_includes.iter().map(|include| &include.environment);
+        let of_includes = self
+            .launched
+            .absent_includes
+            .iter()
+            .map(|include| &include.environment);
         let of_last_node = self.nodes.last().map(|node| &node.environment);
 
         let mut folders = Vec::new();
         for environment in of_includes.chain(of_last_node) {
-            let values = MODEL_PATH_VARIABLES.iter().filter_map(|name| environment.get(*name));
+            let values = MODEL_PATH_VARIABLES
+                .iter()
+                .filter_map(|name| environment.get(*name));
             let lists = values.filter_map(|word| word.text.as_deref());
             folders.extend(lists.flat_map(|list| list.split(':')).map(PathBuf::from));
         }
@@ -226,7 +239,9 @@ impl SceneReader<'_, '_> {
     /// A model's folder names its file in `model.config`.
     fn model_file_in(&mut self, folder: &Path) -> PathBuf {
         let config = self.read_model_file(&folder.join("model.config"));
-        let listed = config.as_ref().and_then(|root| root.children_named("sdf").last());
+        let listed = config
+            .as_ref()
+            .and_then(|root| root.children_named("sdf").last());
         folder.join(listed.map_or("model.sdf", |tag| &tag.text))
     }
 

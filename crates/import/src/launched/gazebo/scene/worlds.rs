@@ -34,7 +34,8 @@ pub(super) fn stem_of(include: &AbsentInclude) -> &str {
 
 fn world_arguments(include: &AbsentInclude) -> Option<&'static [&'static str]> {
     let mut files = LAUNCH_FILES.iter();
-    let found = files.find(|(package, stem, _)| *package == include.package && *stem == stem_of(include));
+    let found =
+        files.find(|(package, stem, _)| *package == include.package && *stem == stem_of(include));
     found.map(|(_, _, arguments)| *arguments)
 }
 
