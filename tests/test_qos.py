@@ -1,15 +1,18 @@
-"""What `check` says of two QoS profiles, against what ROS says and does."""
+"""What `check` says of two QoS profiles, and of Fast DDS's profile files, against what ROS says and does."""
 
 import collections
 import itertools
 import random
 import time
+from pathlib import Path
+from typing import Any
 
+import pytest
 import rclpy.qos
 from rclpy.duration import Duration
 from rclpy.qos import DurabilityPolicy, LivelinessPolicy, QoSCompatibility, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Empty
-from support.ros import eventually
+from support.ros import Process, Ros, eventually
 from support.tool import as_json
 
 RELIABILITIES = ["reliable", "best_effort", "system_default"]
@@ -102,3 +105,138 @@ def test_a_sample_agrees_with_whether_real_endpoints_exchange_data(tmp_path, ros
     for _ in range(4):
         has_heard = publish_and_see_who_has_heard()
     assert has_heard == expected
+
+
+OLD_VARIABLE = "FASTRTPS_DEFAULT_PROFILES_FILE"
+NEW_VARIABLE = "FASTDDS_DEFAULT_PROFILES_FILE"
+SENT = 30
+
+# One node as a program and as a model. The code leaves the QoS of `/open` to the middleware.
+PROGRAM = f"""
+import rclpy, rclpy.qos
+from std_msgs.msg import Empty
+
+rclpy.init()
+node = rclpy.create_node("subject")
+for name, qos in ("open", rclpy.qos.qos_profile_system_default), ("fixed", 10):
+    publisher = node.create_publisher(Empty, name, qos)
+    for _ in range({SENT}):
+        publisher.publish(Empty())
+    node.create_subscription(Empty, name + "_in", print, qos)
+print("ready")
+rclpy.spin(node)
+"""
+MODEL = """external node Subject {
+  package: p, executable: "subject"
+  publish open: std_msgs/Empty { qos: system_default }, subscribe open_in: std_msgs/Empty { qos: system_default }
+  publish fixed: std_msgs/Empty, subscribe fixed_in: std_msgs/Empty
+}"""
+
+BEST_EFFORT = "<qos><reliability><kind>BEST_EFFORT</kind></reliability></qos>"
+STRICT = """<qos>
+  <reliability><kind>RELIABLE</kind></reliability>
+  <durability><kind>TRANSIENT_LOCAL</kind></durability>
+  <liveliness><kind>MANUAL_BY_TOPIC</kind></liveliness>
+  <deadline><period><sec>7</sec></period></deadline>
+</qos>"""
+
+
+def xml_profile(name: str, content: str, tag: str = "data_writer") -> str:
+    return f'<{tag} profile_name="{name}" is_default_profile="{str(name == "default").lower()}">{content}</{tag}>'
+
+
+def history(depth: int, limits: str = "") -> str:
+    return f"<topic><historyQos><depth>{depth}</depth></historyQos><resourceLimitsQos>{limits}</resourceLimitsQos></topic>"
+
+
+def start_with_profiles(ros: Ros, folder: Path, profiles: str, variable: str = OLD_VARIABLE) -> Process:
+    """Starts the program, and writes the launch file and the model that say the same."""
+    path = folder / "dds.xml"
+    path.write_text(f"<profiles>{profiles}</profiles>")
+    (folder / "subject.rw").write_text(MODEL)
+    (folder / "roswright.toml").write_text('distro = "jazzy"')
+    (folder / "a.launch.xml").write_text(
+        f'<launch><set_env name="{variable}" value="{path}"/><node pkg="p" exec="subject" name="subject"/></launch>'
+    )
+
+    process = ros.start(None, "env", "-u", OLD_VARIABLE, f"{variable}={path}", "python", "-c", PROGRAM)
+    process.wait_for_output("ready")
+    return process
+
+
+def qos_in_graph(folder: Path) -> dict[str, Any]:
+    topics = as_json("graph", folder / "a.launch.xml", folder / "subject.rw")["topics"]
+    return {topic["name"]: (topic["publishers"] + topic["subscriptions"])[0]["qos"] for topic in topics}
+
+
+def qos_on_the_wire(ros: Ros, topic: str) -> dict[str, str]:
+    node = ros.node
+    found = eventually(lambda: node.get_publishers_info_by_topic(topic) + node.get_subscriptions_info_by_topic(topic))
+    qos = found[0].qos_profile
+
+    return {
+        "reliability": qos.reliability.name.lower(),
+        "durability": qos.durability.name.lower(),
+        "liveliness": qos.liveliness.name.lower(),
+        "deadline": "7 s" if qos.deadline == Duration(seconds=7) else "infinite",
+    }
+
+
+def profile_findings(folder: Path) -> list[str]:
+    findings = as_json("check", folder / "a.launch.xml", folder / "subject.rw")["diagnostics"]
+    return [finding["message"] for finding in findings if finding["rule"] == "dds-profile"]
+
+
+@pytest.mark.parametrize(
+    "profiles",
+    [
+        xml_profile("default", BEST_EFFORT) + xml_profile("default", STRICT, "data_reader"),
+        xml_profile("default", STRICT) + xml_profile("/open", BEST_EFFORT) + xml_profile("default", "", "subscriber"),
+        xml_profile("/open", "") + xml_profile("/fixed", STRICT) + xml_profile("/open_in", STRICT, "data_reader"),
+    ],
+    ids=["default", "named beside default", "named"],
+)
+def test_profiles_give_the_qos_that_fast_dds_announces(tmp_path: Path, ros: Ros, profiles: str) -> None:
+    start_with_profiles(ros, tmp_path, profiles)
+    predicted = qos_in_graph(tmp_path)
+
+    assert len(predicted) == 4
+    for topic, qos in predicted.items():
+        announced = qos_on_the_wire(ros, topic)
+        assert {policy: qos[policy] for policy in announced} == announced, topic
+
+
+@pytest.mark.parametrize(
+    ("variable", "profiles", "topic", "finding"),
+    [
+        (OLD_VARIABLE, xml_profile("open", BEST_EFFORT), "/open", "names no topic"),
+        (OLD_VARIABLE, xml_profile("rt/open", BEST_EFFORT), "/open", "names no topic"),
+        (OLD_VARIABLE, xml_profile("/fixed", BEST_EFFORT), "/fixed", "has no effect"),
+        (NEW_VARIABLE, xml_profile("/open", BEST_EFFORT), "/open", "on jazzy ignores"),
+        (OLD_VARIABLE, xml_profile("/open", BEST_EFFORT) + "<data_writter/>", "/open", "refuses this file"),
+        (OLD_VARIABLE, xml_profile("/open", BEST_EFFORT + "<historyQos/>"), "/open", "refuses this file"),
+    ],
+    ids=["relative name", "name in DDS", "set in code", "new variable", "unknown profile", "misplaced tag"],
+)
+def test_a_profile_that_is_reported_has_no_effect(
+    tmp_path: Path, ros: Ros, variable: str, profiles: str, topic: str, finding: str
+) -> None:
+    start_with_profiles(ros, tmp_path, profiles, variable)
+
+    assert qos_on_the_wire(ros, topic)["reliability"] == "reliable"
+    assert [finding in message for message in profile_findings(tmp_path)] == [True]
+
+
+@pytest.mark.parametrize(
+    ("limits", "kept"),
+    [("", 20), ("<max_samples_per_instance>5</max_samples_per_instance>", 5), ("<max_samples>5</max_samples>", 20)],
+)
+def test_only_the_limit_for_each_instance_cuts_the_depth(tmp_path: Path, ros: Ros, limits: str, kept: int) -> None:
+    start_with_profiles(ros, tmp_path, xml_profile("/open", history(20, limits)))
+
+    heard = ros.listen(Empty, "/open", QoSProfile(depth=SENT, durability=DurabilityPolicy.TRANSIENT_LOCAL))
+    eventually(lambda: len(heard) >= kept)
+    time.sleep(1)
+
+    assert len(heard) == kept
+    assert len(profile_findings(tmp_path)) == (kept < 20)

@@ -62,10 +62,10 @@ fn arguments_give_endpoints() {
     ));
 
     let expected = [
-        "publisher /d",
         "subscription /b",
         "publisher /c",
         "subscription /c",
+        "publisher /d",
         "server /step",
     ];
     assert_eq!(names(&project), expected);

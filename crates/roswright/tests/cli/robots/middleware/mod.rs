@@ -83,12 +83,28 @@ fn assert_finding(findings: &[String], expected: &str) {
     assert!(is_expected, "expected {expected:?}, found {findings:#?}");
 }
 
-/// The endpoints of a node in the graph of the launch file.
+/// The endpoints of a node in the graph of the launch file, each with its `name` and its `role`.
 fn endpoints_of(project: &Project, node: &str) -> Vec<Value> {
     let graph = project.json(&format!("graph {LAUNCH_FILE}"));
-    let mut nodes = items(&graph["nodes"]).iter();
-    let found = nodes.find(|candidate| candidate["name"] == node);
-    items(&found.unwrap_or_else(|| panic!("no {node} in {graph}"))["endpoints"]).to_vec()
+    let channels = items(&graph["topics"])
+        .iter()
+        .chain(items(&graph["services"]));
+
+    let mut found = Vec::new();
+    for channel in channels {
+        for role in ["publisher", "subscription", "server"] {
+            let endpoints = channel[format!("{role}s")].as_array().into_iter().flatten();
+            for mut endpoint in endpoints
+                .filter(|endpoint| endpoint["node"] == node)
+                .cloned()
+            {
+                endpoint["name"] = channel["name"].clone();
+                endpoint["role"] = role.into();
+                found.push(endpoint);
+            }
+        }
+    }
+    found
 }
 
 #[test]
