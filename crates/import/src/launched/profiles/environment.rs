@@ -20,7 +20,6 @@ pub const XML_SWITCH: &str = "RMW_FASTRTPS_USE_QOS_FROM_XML";
 const MAX_FILE_BYTES: usize = 1 << 20;
 
 /// What the environment of a process says about profiles.
-#[derive(PartialEq)]
 pub struct Setup {
     /// In the order in which they are loaded.
     files: Vec<Word>,
@@ -72,6 +71,15 @@ impl Setup {
         (!files.is_empty()).then_some(Setup { files, switch })
     }
 
+    /// Whether both have the same values, wherever those are set.
+    pub fn is_like(&self, other: &Setup) -> bool {
+        self.files.len() == other.files.len() && self.texts().eq(other.texts())
+    }
+
+    fn texts(&self) -> impl Iterator<Item = &Option<String>> {
+        self.files.iter().chain(&self.switch).map(|word| &word.text)
+    }
+
     /// `None` where a file is not known, since its profiles may come first.
     pub fn load(
         &self,
@@ -107,11 +115,7 @@ impl Setup {
                 return None;
             }
 
-            // Fast DDS's parser takes white space before the XML declaration.
             match parse_xml(text, file) {
-                Err(_) if text.starts_with(char::is_whitespace) || text.contains("<!DOCTYPE") => {
-                    return None;
-                }
                 Err(error) => {
                     let span = Span::new(file, error.offset..error.offset);
                     let message = format!(

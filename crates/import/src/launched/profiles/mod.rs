@@ -18,7 +18,7 @@ use roswright_model::channel::EndpointId;
 use roswright_model::command::Environment;
 use roswright_model::diagnostic::{Rule, Severity};
 use roswright_model::graph::Node;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -56,7 +56,7 @@ impl Merger<'_> {
             let Some(setup) = Setup::of(environment, distro, &mut findings) else {
                 continue;
             };
-            match groups.iter_mut().find(|group| group.setup == setup) {
+            match groups.iter_mut().find(|group| group.setup.is_like(&setup)) {
                 Some(group) => group.nodes.push(node),
                 None => groups.push(Group {
                     setup,
@@ -76,8 +76,8 @@ impl Merger<'_> {
         }
 
         // Every node under one `SetEnvironmentVariable` has the same faults.
-        findings.sort_by_key(|finding| finding.span());
-        findings.dedup_by(|one, other| one.span() == other.span() && one.message == other.message);
+        let mut seen = FxHashSet::default();
+        findings.retain(|finding| seen.insert((finding.span().file, finding.message.clone())));
         self.findings.append(&mut findings);
     }
 

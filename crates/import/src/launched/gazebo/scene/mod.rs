@@ -110,16 +110,23 @@ impl SceneReader<'_, '_> {
         }
     }
 
-    /// Reads XML that is given as a value. Its locations are all that of the value.
+    /// Reads XML that is given as a value. Unless xacro made it, its locations are all that of the value.
     fn read_string(&mut self, xml: &Named) -> Option<Tag> {
+        if let Some(document) = self.launched.document_with_text(&xml.name) {
+            return Some(document.root.clone());
+        }
+
         let sources = &mut self.descriptions.sources;
         let file = sources.add_derived(xml.span.file, xml.name.clone(), vec![xml.span]);
         self.parse(file)
     }
 
-    /// `None` also for XML that is not well formed, some of which Gazebo's parser takes.
+    /// `None` also for XML that is not well formed.
     fn parse(&self, file: FileId) -> Option<Tag> {
         let text = self.descriptions.sources.text(file)?;
+        if let Some(document) = self.launched.document_with_text(text) {
+            return Some(document.root.clone());
+        }
 
         // The macros of a file that has not been through xacro may hide anything.
         if text.contains("<xacro:") {
