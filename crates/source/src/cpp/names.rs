@@ -24,9 +24,8 @@ impl Evaluator<'_, '_, '_> {
 
         let name = self.library_name(path);
 
-        // A template may take a constant, which is bound like a type.
-        if path.0.len() == 1
-            && self.frame.scope.bound_type(path.last_name()).is_some()
+        // `using other::CONSTANT;`, and a constant that a template takes, are resolved like types.
+        if !name.split("::").eq(path.names())
             && let Some(variable) =
                 self.find_variable(&roswright_cpp::parse_type(name.clone().leak()).path)?
         {

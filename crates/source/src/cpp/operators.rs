@@ -198,10 +198,11 @@ pub fn dereference(pointer: &Place) -> Place {
 
 /// `None` where that is not known.
 pub fn are_equal(left: &Value, right: &Value) -> Option<bool> {
-    let is_parameter_type = |value: &Value| {
-        value
+    let is_enumerator = |value: &Value| match value {
+        Value::Symbol(name) if name.contains("CallbackReturn::") => true,
+        _ => value
             .symbol()
-            .is_some_and(|name| name.starts_with("PARAMETER_"))
+            .is_some_and(|name| name.starts_with("PARAMETER_")),
     };
 
     match (left, right) {
@@ -211,10 +212,8 @@ pub fn are_equal(left: &Value, right: &Value) -> Option<bool> {
         (Value::Null, other) | (other, Value::Null) if other.as_number().is_none() => {
             other.truth().map(|truth| !truth)
         }
-        // The constants of `rclcpp::ParameterType` are known to be distinct.
-        _ if is_parameter_type(left) && is_parameter_type(right) => {
-            Some(left.symbol() == right.symbol())
-        }
+        // The constants of `rclcpp::ParameterType` and of `CallbackReturn` are known to be distinct.
+        _ if is_enumerator(left) && is_enumerator(right) => Some(left.symbol() == right.symbol()),
         // Other constants may have one value under two names.
         (Value::Symbol(_), Value::Symbol(_)) => is_same(left, right).then_some(true),
         _ => Some(left.as_number()? == right.as_number()?),

@@ -87,3 +87,12 @@ fn a_definition_may_repeat_the_namespace_around_it() {
         int main() { demo::Talker talker; }"#;
     assert_eq!(names(&only_node(read(code))), ["a"]);
 }
+
+#[test]
+fn a_constant_is_found_through_using() {
+    let code = r#"
+        namespace topics { const std::string SCAN = "scan"; }
+        using topics::SCAN;
+        int main() { rclcpp::Node::make_shared("talker")->create_publisher<Text>(SCAN, 1); }"#;
+    assert_eq!(names(&only_node(read(code))), ["scan"]);
+}
