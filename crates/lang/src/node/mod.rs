@@ -10,7 +10,7 @@ mod transforms;
 
 pub use needs::{FRAME_USE_KINDS, frame_use_kind};
 pub use parameters::ParameterReader;
-pub use ports::{port_head, read_rate, read_size};
+pub use ports::{port_head, read_policies, read_rate, read_size};
 pub use transforms::tf_port;
 
 use crate::declarations::{Declarations, NameTable, unique};

@@ -196,14 +196,19 @@ pub fn port_head(
     };
     port.certain = report.read_bool(member.get("certain")).unwrap_or(true);
 
-    let policies: Vec<_> = Policy::ALL.iter().map(|&it| (it.name(), it)).collect();
-    port.overridable = member.get("overridable").map(|list| {
-        let words = list.items().iter();
-        words
-            .filter_map(|word| report.read_choice(Some(word), &policies))
-            .collect()
-    });
+    port.overridable = member
+        .get("overridable")
+        .map(|list| read_policies(list, report));
     port
+}
+
+/// `[depth, reliability]`
+pub fn read_policies(list: &Expr, report: &mut Report) -> Vec<Policy> {
+    let policies: Vec<_> = Policy::ALL.iter().map(|&it| (it.name(), it)).collect();
+    let words = list.items().iter();
+    words
+        .filter_map(|word| report.read_choice(Some(word), &policies))
+        .collect()
 }
 
 /// `rate: 10 Hz` or `rate: once`

@@ -160,7 +160,7 @@ static PART: Shape = block("part", Head::EXTERNAL);
 /// A block of a template, which holds what a node does.
 const fn block(keyword: &'static str, head: Head) -> Shape {
     shape(keyword, head)
-        .settings(&["lifecycle", "configures_itself", "partial"])
+        .settings(&["lifecycle", "configures_itself", "partial", "overridable"])
         .children(&NODE_MEMBERS)
 }
 
@@ -224,6 +224,7 @@ static NODE_MEMBERS: [Shape; 24] = [
         "default_namespace",
         "lifecycle",
         "configures_itself",
+        "overridable",
         "partial",
     ]),
     block("each", Head::NAMED).settings(&[

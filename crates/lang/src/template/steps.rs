@@ -4,6 +4,7 @@ use roswright_model::distro::Distro;
 use roswright_model::frames::FrameUseKind;
 use roswright_model::node_type::Port;
 use roswright_model::parameter::{Parameter, Value};
+use roswright_model::qos::Policy;
 use roswright_model::source::Span;
 
 #[derive(Debug)]
@@ -29,6 +30,8 @@ pub enum StepKind {
     },
     Managed(bool),
     ConfiguresItself,
+    /// What `qos_overrides` may change of the topics that follow, unless they say otherwise.
+    Overridable(Vec<Policy>),
     Let {
         name: String,
         value: Term,

@@ -105,6 +105,9 @@ impl Evaluator<'_> {
             port.rate = hertz.map(Rate::Hertz);
         }
         self.apply_qos(step, &mut port);
+        if port.overridable.is_none() {
+            port.overridable = self.node.overridable.clone();
+        }
 
         port.certain &= self.mode == Mode::Certain;
         self.node.definition.ports.push(port);

@@ -255,6 +255,7 @@ impl Evaluator<'_> {
             } => self.mark_partial(*endpoints, *parameters, span),
             StepKind::Managed(managed) => self.node.definition.managed = *managed,
             StepKind::ConfiguresItself => self.node.definition.configures_itself = true,
+            StepKind::Overridable(policies) => self.node.overridable = Some(policies.clone()),
             StepKind::Child(child) => self.add_child(child, span),
         }
     }

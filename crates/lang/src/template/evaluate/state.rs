@@ -5,7 +5,9 @@ use super::{Given, Provider, Start};
 use crate::template::releases::{Fit, InstanceNode};
 use roswright_model::names::{self, NodeName};
 use roswright_model::node_type::NodeType;
+use roswright_model::origin::Origin;
 use roswright_model::parameter::{Assignment, Parameter, Value};
+use roswright_model::qos::Policy;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
@@ -76,6 +78,8 @@ pub struct NodeState {
     /// The parameters that are declared only under a condition that is not known.
     pub uncertain: FxHashSet<String>,
     pub dormant: FxHashMap<String, Parameter>,
+    /// What `qos_overrides` may change of an endpoint that does not say.
+    pub overridable: Option<Vec<Policy>>,
 }
 
 impl NodeState {
@@ -90,7 +94,11 @@ impl NodeState {
         let given = provider.values(full_name.as_deref(), is_child);
         let positions = given.assignments.iter().enumerate();
 
+        // The catalogue lists every endpoint that takes `qos_overrides`.
+        let overridable = (definition.origin == Origin::Catalogue).then(Vec::new);
+
         NodeState {
+            overridable,
             definition,
             name: name.map(String::from),
             namespace: namespace.into(),
@@ -140,6 +148,7 @@ impl NodeState {
 
     /// Also adds to `fit` how well the given values suit the node.
     pub fn finish(mut self, fit: &mut Fit) -> InstanceNode {
+        let names_before = fit.known_names;
         for &index in self.last_given.values() {
             let given = &self.given.assignments[index];
             let declaration = self.declaration(&given.name);
@@ -152,8 +161,12 @@ impl NodeState {
                 !has_type(&given.value) || parameter.refusal(&given.value).is_some()
             }));
         }
-        let parameters = self.definition.parameters.iter();
-        fit.refusals += parameters.filter(|known| self.lacks_value(known)).count();
+
+        // A node that gets none of its values, as under a misspelt section, says nothing of its release.
+        if fit.known_names > names_before {
+            let parameters = self.definition.parameters.iter();
+            fit.refusals += parameters.filter(|known| self.lacks_value(known)).count();
+        }
 
         let dormant_names = &mut self.definition.dormant_names;
         dormant_names.extend(self.dormant.into_keys());

@@ -125,11 +125,6 @@ impl EntryLowering<'_> {
         prototype.origin = self.origin();
         prototype.size = read_size(member, self.report);
 
-        // The catalogue lists every endpoint that takes `qos_overrides`.
-        if self.catalogue_package.is_some() {
-            prototype.overridable.get_or_insert_default();
-        }
-
         let rate = member
             .get("rate")
             .filter(|rate| rate.text != "once" && !matches!(rate.kind, ExprKind::Number { .. }));

@@ -10,7 +10,7 @@ use super::steps::{ChildStep, Items, Step, StepKind, Term};
 use super::{Entries, Entry, EntryKind, EntryName, NameKind};
 use crate::declarations::Declarations;
 use crate::members::{Decl, Members, name_of, name_span, required};
-use crate::node::read_partial;
+use crate::node::{read_partial, read_policies};
 use crate::qos::Profiles;
 use crate::report::Report;
 use crate::types::TypeResolver;
@@ -176,6 +176,7 @@ impl EntryLowering<'_> {
         let kind = match &*setting.key.text {
             "lifecycle" => StepKind::Managed(self.report.read_choice(value, IS_MANAGED)?),
             "configures_itself" if self.report.read_flag(value) => StepKind::ConfiguresItself,
+            "overridable" => StepKind::Overridable(read_policies(&setting.value, self.report)),
             "partial" => {
                 let partial = read_partial(value, self.report);
                 StepKind::Partial {
