@@ -2,6 +2,7 @@
 
 use roswright_check::Analysis;
 use roswright_model::graph::{Graph, Node};
+use roswright_model::origin::Origin;
 use roswright_model::words::count;
 use serde::Serialize;
 use std::borrow::Cow;
@@ -15,6 +16,8 @@ pub struct Coverage<'g> {
     nodes: usize,
     /// The nodes of which every endpoint is known.
     nodes_complete: usize,
+    /// The nodes that the catalogue describes, complete or not.
+    nodes_catalogued: usize,
     topics: usize,
 }
 
@@ -40,6 +43,7 @@ impl<'g> Coverage<'g> {
             entry_point: EntryPoint::of(graph),
             nodes: real_nodes(graph).count(),
             nodes_complete: real_nodes(graph).filter(|node| node.is_complete()).count(),
+            nodes_catalogued: real_nodes(graph).filter(|node| is_catalogued(node)).count(),
             topics: analysis.channels.checked_topics().count(),
         }
     }
@@ -70,15 +74,21 @@ pub fn real_nodes(graph: &Graph) -> impl Iterator<Item = &Node> {
     graph.nodes.iter().filter(|node| !node.is_recorded())
 }
 
-/// Such as `fully understood: 3 of 5 nodes; in part: 1; no source or description: 1`.
+fn is_catalogued(node: &Node) -> bool {
+    node.definition.origin == Origin::Catalogue
+}
+
+/// Such as `fully understood: 3 of 5 nodes; in part: 1; no source or description: 1; from the catalogue: 2`.
 pub fn text(analyses: &[Analysis]) -> String {
     let mut complete = 0;
     let mut partial = 0;
     let mut undescribed = 0;
+    let mut catalogued = 0;
     for node in analyses
         .iter()
         .flat_map(|analysis| real_nodes(analysis.graph))
     {
+        catalogued += usize::from(is_catalogued(node));
         if node.is_complete() {
             complete += 1;
         } else if node.is_from_source() || !node.endpoints.is_empty() {
@@ -95,6 +105,9 @@ pub fn text(analyses: &[Analysis]) -> String {
     }
     if undescribed > 0 {
         text += &format!("; no source or description: {undescribed}");
+    }
+    if catalogued > 0 {
+        text += &format!("; from the catalogue: {catalogued}");
     }
     text
 }

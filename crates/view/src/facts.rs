@@ -21,7 +21,12 @@ pub fn node_facts(graph: &Graph, node: &Node) -> Vec<String> {
         .as_ref()
         .or(definition.plugin.as_ref());
     if let (Some(package), Some(program)) = (&definition.package, program) {
-        facts.push(format!("{package}/{program}"));
+        // The name of a pluginlib class mostly starts with its package already.
+        if program.contains('/') {
+            facts.push(program.clone());
+        } else {
+            facts.push(format!("{package}/{program}"));
+        }
     }
     if definition.external {
         facts.push("external".into());

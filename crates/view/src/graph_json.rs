@@ -52,6 +52,8 @@ struct JsonNode<'a> {
     complete: bool,
     /// The least trusted of the descriptions that it is made from. `None` if nothing describes it.
     origin: Option<&'static str>,
+    /// The releases that its facts from the catalogue hold for.
+    assumed_distros: Vec<&'static str>,
 }
 
 #[derive(Serialize)]
@@ -157,6 +159,7 @@ impl<'a> JsonNode<'a> {
             from: &remap.from,
             to: &remap.to,
         });
+        let assumed_distros = definition.assumed_distros.iter();
 
         JsonNode {
             name: node.full_name(),
@@ -179,6 +182,7 @@ impl<'a> JsonNode<'a> {
             declared_parameters: parameter_types(node),
             complete: node.is_complete(),
             origin: origin_of(node),
+            assumed_distros: assumed_distros.map(|distro| distro.word()).collect(),
         }
     }
 }
