@@ -6,6 +6,7 @@ use super::endpoints::name_of;
 use crate::cpp::Evaluator;
 use crate::cpp::library_call::LibraryCall;
 use crate::cpp::types::{External, Type};
+use crate::cpp::uncertainty::UNSET_FRAME;
 use crate::cpp::value::{Object, ObjectKind, Place, Value};
 use crate::record::{FrameMessage, FramePair, Name, PortRef, Site};
 use std::rc::Rc;
@@ -33,7 +34,7 @@ impl Evaluator<'_, '_, '_> {
     pub fn convert_to_transform(&mut self, to: &External, value: &Value) -> Option<Value> {
         let converts =
             matches!(value, Value::Unknown) && to.is("geometry_msgs", "TransformStamped");
-        converts.then(|| self.new_message(FrameMessage::Transform))
+        converts.then(|| self.new_transform(FramePair::default()).get())
     }
 
     /// `RealtimePublisher(publisher)`. `None` unless that publishes transforms.
@@ -147,10 +148,14 @@ impl Evaluator<'_, '_, '_> {
     fn new_message(&self, kind: FrameMessage) -> Value {
         let record = Object::new(ObjectKind::Record);
         let header = || self.new_field(self.new_message(FrameMessage::Header));
+        let unset = || self.new_field(Value::Symbol(UNSET_FRAME.into()));
 
         match kind {
-            FrameMessage::Header => record,
-            FrameMessage::Transform | FrameMessage::Geometry => record.with("header", header()),
+            FrameMessage::Header => record.with("frame_id", unset()),
+            FrameMessage::Geometry => record.with("header", header()),
+            FrameMessage::Transform => record
+                .with("header", header())
+                .with("child_frame_id", unset()),
             FrameMessage::TransformList => {
                 let item = Rc::new(Type::external(TRANSFORM_TYPE, Vec::new()));
                 let list = Place::new(Value::list([]), Type::List(item));
@@ -159,7 +164,7 @@ impl Evaluator<'_, '_, '_> {
             // A record would keep its numbers too, and go on trusting them after a driver has filled it.
             FrameMessage::Sensor => Object::new(ObjectKind::Instance)
                 .with("header", header())
-                .with("child_frame_id", self.new_field(Value::Unknown)),
+                .with("child_frame_id", unset()),
         }
         .into()
     }
