@@ -17,6 +17,7 @@ mod versioned;
 mod write;
 pub mod xml;
 pub mod yaml;
+mod yaml_padding;
 
 pub use catalog::{BAD_INTERFACE, Catalog};
 pub use encoding::{DecodeError, decode};

@@ -1,13 +1,18 @@
 //! YAML as a tree with locations. Scalars stay text, because each consumer types them by its own rules.
 
+use crate::yaml_padding::Padding;
 use rustc_hash::FxHashMap;
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Span, Tag};
+use std::borrow::Cow;
 use std::ops::Range;
 use std::rc::Rc;
 
 const MAX_NESTING_DEPTH: usize = 64;
 /// Counted with aliases expanded, so that an alias bomb is refused.
 const MAX_VALUES: usize = 2_000_000;
+
+/// A text is parsed anew for each line that needs padding, up to this much in all.
+const MAX_REPARSED_BYTES: usize = 32 << 20;
 
 /// The parser's anchor id for a value that has no anchor.
 const NO_ANCHOR: usize = 0;
@@ -37,7 +42,7 @@ pub enum YamlKind {
     Mapping(Rc<[(Yaml, Yaml)]>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct YamlError {
     pub offset: usize,
     pub line: usize,
@@ -84,12 +89,32 @@ impl Yaml {
 
 /// Every document of the text.
 pub fn parse(text: &str) -> Result<Vec<Yaml>, YamlError> {
-    let mut builder = TreeBuilder::new(text);
-    for step in Parser::new_from_str(text) {
-        let (event, span) = step.map_err(|error| builder.error(error.marker(), error.info()))?;
-        builder.take(event, span)?;
+    let mut padding = Padding::default();
+    let mut first_error = None;
+    let mut parsed_bytes = 0;
+
+    loop {
+        let padded = if padding.is_empty() {
+            Cow::Borrowed(text)
+        } else {
+            padding.apply(text).into()
+        };
+        let mut builder = TreeBuilder::new(text, &padded, &padding);
+
+        let Err(error) = builder.read(&padded) else {
+            return match first_error {
+                Some(first) if !padding.is_within(builder.enclosed) => Err(first),
+                _ => Ok(builder.documents),
+            };
+        };
+        first_error.get_or_insert_with(|| error.clone());
+
+        parsed_bytes += padded.len();
+        let is_mended = padding.mend(text, &error.message, error.offset);
+        if !is_mended || parsed_bytes + padding.padded_length(text) > MAX_REPARSED_BYTES {
+            return Err(error);
+        }
     }
-    Ok(builder.documents)
 }
 
 /// The parser expands `!!` to the prefix of YAML's own types.
@@ -99,6 +124,12 @@ fn tag_as_written(tag: &Tag) -> Rc<str> {
         Some(name) => format!("!!{name}").into(),
         None => whole.into(),
     }
+}
+
+/// True of a mapping without braces, even if its first key has quotes.
+fn starts_with_its_key(value: &Yaml) -> bool {
+    let first = value.entries().first();
+    first.is_some_and(|(key, _)| key.range.start == value.range.start)
 }
 
 /// A sequence or a mapping whose end is yet to come.
@@ -145,7 +176,10 @@ impl OpenCollection {
 /// Turns the parser's events into trees, without recursion.
 struct TreeBuilder<'a> {
     text: &'a str,
-    /// The byte offset of each character, because the parser counts characters. `None` for ASCII.
+    padding: &'a Padding,
+    /// The strings in quotes and the collections in brackets, if there is any padding.
+    enclosed: Vec<Range<usize>>,
+    /// The byte offset of each character in the padded text, and of its end, because the parser counts characters. `None` for ASCII.
     character_offsets: Option<Vec<u32>>,
     documents: Vec<Yaml>,
     /// The innermost is last.
@@ -155,21 +189,33 @@ struct TreeBuilder<'a> {
 }
 
 impl<'a> TreeBuilder<'a> {
-    fn new(text: &'a str) -> Self {
+    fn new(text: &'a str, padded: &str, padding: &'a Padding) -> Self {
         let offsets = || {
-            text.char_indices()
-                .map(|(offset, _)| offset as u32)
+            let starts = padded.char_indices().map(|(offset, _)| offset);
+            starts
+                .chain([padded.len()])
+                .map(|offset| offset as u32)
                 .collect()
         };
 
         TreeBuilder {
             text,
+            padding,
+            enclosed: Vec::new(),
             character_offsets: (!text.is_ascii()).then(offsets),
             documents: Vec::new(),
             open: Vec::new(),
             anchors: FxHashMap::default(),
             value_count: 0,
         }
+    }
+
+    fn read(&mut self, padded: &str) -> Result<(), YamlError> {
+        for step in Parser::new_from_str(padded) {
+            let (event, span) = step.map_err(|error| self.error(error.marker(), error.info()))?;
+            self.take(event, span)?;
+        }
+        Ok(())
     }
 
     fn take(&mut self, event: Event, span: Span) -> Result<(), YamlError> {
@@ -237,6 +283,13 @@ impl<'a> TreeBuilder<'a> {
     /// Adds a finished value to the innermost collection, or as a document. Returns its height.
     fn add(&mut self, value: Yaml, anchor: usize) -> usize {
         let height = value.height;
+        if !self.padding.is_empty()
+            && self.text[value.range.start..].starts_with(['"', '\'', '[', '{'])
+            && !starts_with_its_key(&value)
+        {
+            self.enclosed.push(value.range.clone());
+        }
+
         if anchor != NO_ANCHOR {
             self.anchors.insert(anchor, value.clone());
         }
@@ -261,12 +314,11 @@ impl<'a> TreeBuilder<'a> {
     }
 
     fn offset(&self, marker: &Marker) -> usize {
-        let Some(offsets) = &self.character_offsets else {
-            return marker.index().min(self.text.len());
+        let padded = match &self.character_offsets {
+            Some(offsets) => offsets[marker.index().min(offsets.len() - 1)] as usize,
+            None => marker.index(),
         };
-        offsets
-            .get(marker.index())
-            .map_or(self.text.len(), |&offset| offset as usize)
+        self.padding.original_offset(padded).min(self.text.len())
     }
 
     fn error(&self, marker: &Marker, message: &str) -> YamlError {
@@ -288,6 +340,25 @@ mod tests {
         let root = &parse(text).unwrap()[0];
         assert_eq!(&text[root.get("é").unwrap().range.clone()], "\"ü\"");
         assert_eq!(&text[root.get("list").unwrap().range.clone()], "[1, 2]");
+    }
+
+    #[test]
+    fn lines_in_quotes_and_brackets_need_no_indentation() {
+        let text = "a:\n  é: \"one\n  two\nthree\"\n  list: [1,\n2,\n  3\n]\n  last: 'it''s\n x'\n";
+        let root = &parse(text).unwrap()[0];
+        let inner = root.get("a").unwrap();
+
+        assert_eq!(inner.text_of("é"), Some("one two three"));
+        assert_eq!(inner.text_of("last"), Some("it's x"));
+        let items = inner.get("list").unwrap().items().iter();
+        let written: Vec<&str> = items.map(|item| &text[item.range.clone()]).collect();
+        assert_eq!(written, ["1", "2", "3"]);
+    }
+
+    #[test]
+    fn a_block_is_not_mended() {
+        assert!(parse("a:\n    b: 1\n  c: 2\n").is_err());
+        assert!(parse("a:\n  b: [1,\n  c: 2\n").is_err());
     }
 
     #[test]
