@@ -7,6 +7,7 @@
 //! This crate prints nothing, and leaves every verdict to the crate that computes the result.
 
 pub mod delivery;
+pub mod dry_run;
 pub mod forecast;
 pub mod runs;
 pub mod stream;

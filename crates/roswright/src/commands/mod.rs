@@ -8,6 +8,7 @@ mod dataset;
 mod detect;
 mod diff;
 mod doctor;
+mod dry_run;
 mod editor;
 mod execute;
 mod explain;
@@ -31,6 +32,8 @@ pub enum Command {
     Check(check::Arguments),
     /// List or draw the nodes and topics
     Graph(graph::Arguments),
+    /// Show the command lines and the parameters that a launch file would give
+    DryRun(dry_run::Arguments),
     /// Show what changed between two sources
     Diff(diff::Arguments),
     /// Write the sources as a model
@@ -89,6 +92,7 @@ impl Command {
         match self {
             Command::Check(arguments) => check::run(arguments),
             Command::Graph(arguments) => graph::run(arguments),
+            Command::DryRun(arguments) => dry_run::run(arguments),
             Command::Diff(arguments) => diff::run(arguments),
             Command::Import(arguments) => import::run(arguments),
             Command::Export(arguments) => export::run(arguments),
