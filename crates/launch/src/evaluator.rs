@@ -31,6 +31,10 @@ pub struct LaunchState {
     pub absent_packages: FxHashMap<String, Gap>,
     /// The files that have been reported as not installed.
     pub uninstalled: FxHashSet<PathBuf>,
+    /// The paths that launch only hands on, and that have been reported as missing.
+    pub missing: FxHashSet<PathBuf>,
+    /// For each missing file as a message quotes it, the name that may be meant.
+    pub near_names: FxHashMap<String, String>,
     /// The location and the message of each diagnostic so far, because a file may be included often.
     reported: FxHashSet<(Option<Span>, String)>,
 }
@@ -47,6 +51,8 @@ impl LaunchState {
             shares: FxHashMap::default(),
             absent_packages: FxHashMap::default(),
             uninstalled: FxHashSet::default(),
+            missing: FxHashSet::default(),
+            near_names: FxHashMap::default(),
             reported: FxHashSet::default(),
         }
     }
@@ -97,6 +103,7 @@ impl<'p, 'a> Evaluator<'p, 'a> {
             self.report(Diagnostic::clone(&limit));
         }
 
+        self.report_undeclared();
         self.report_unread_arguments(whole_file);
         Ok(())
     }
@@ -187,7 +194,13 @@ impl<'p, 'a> Evaluator<'p, 'a> {
             return;
         }
 
-        let diagnostic = rules::for_gap(gap.kind).at(span, gap.message.clone());
+        let mut diagnostic = rules::for_gap(gap.kind).at(span, gap.message.clone());
+        if gap.kind == GapKind::FileMissing {
+            let mut near_names = self.host.near_names.iter();
+            let near = near_names.find(|(path, _)| gap.message.contains(*path));
+            diagnostic.help = near.map(|(_, near)| format!("did you mean `{near}`?"));
+        }
+
         let diagnostic = if here.contains(span) || here.range().is_empty() {
             diagnostic.primary_label(effect)
         } else {

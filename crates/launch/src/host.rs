@@ -94,11 +94,14 @@ impl Host for LaunchState {
     }
 
     fn file_read(python: &mut Python, path: &Path) {
-        Evaluator::new(python).check_installed(path);
+        let mut evaluator = Evaluator::new(python);
+        evaluator.check_installed(path);
+        evaluator.prepare_suggestion(path);
     }
 
     fn statement_skipped(python: &mut Python, gap: &Gap) {
         python.host.launched.miss_actions();
+        python.host.context.has_lost_declarations = true;
         Evaluator::new(python).report_gap(gap, "this statement is left out");
     }
 }

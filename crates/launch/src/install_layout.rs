@@ -14,10 +14,10 @@ use std::rc::Rc;
 /// The ways in which a launch file can name its own folder.
 const LAUNCH_FOLDER_WORDS: [&str; 3] = ["__file__", "$(dirname)", "ThisLaunchFile"];
 
-struct SharedFile {
-    package: Rc<Package>,
+pub struct SharedFile {
+    pub package: Rc<Package>,
     /// The path within its share folder.
-    relative: PathBuf,
+    pub relative: PathBuf,
 }
 
 impl Evaluator<'_, '_> {
@@ -50,7 +50,7 @@ impl Evaluator<'_, '_> {
     }
 
     /// For a path into a share folder that launch has asked for.
-    fn split_share_path(&mut self, path: &Path) -> Option<SharedFile> {
+    pub fn split_share_path(&mut self, path: &Path) -> Option<SharedFile> {
         let path = normalised(path);
         let launch = &self.python.host;
         let (share, name) = path
@@ -77,8 +77,12 @@ impl Evaluator<'_, '_> {
 
     /// Reports a file that is in the source tree, and that launch will not find in the install.
     pub fn check_installed(&mut self, path: &Path) {
+        self.check_installed_at(path, self.first_line(self.here), "launch will not find it");
+    }
+
+    pub fn check_installed_at(&mut self, path: &Path, span: Span, effect: &str) {
         if let Some(file) = self.find_uninstalled(path) {
-            self.report_uninstalled(file, self.first_line(self.here), "launch will not find it");
+            self.report_uninstalled(file, span, effect);
         }
     }
 

@@ -6,7 +6,7 @@
 use crate::evaluator::{Evaluator, LaunchState};
 use crate::marks::Mark;
 use crate::{ParameterBlock, ParameterSource, Session};
-use roswright_files::Packages;
+use roswright_files::{Packages, normalised};
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::source::{FileId, Sources, Span};
 use roswright_packages::Builds;
@@ -21,7 +21,7 @@ use std::rc::Rc;
 
 pub enum FileRead<T> {
     Found(T),
-    /// It is certainly not there. `findings` has a `launch-file-missing` for it.
+    /// It is certainly not there. That has its `launch-file-missing`.
     Missing,
     /// It is in an absent package, depends on the working directory, or cannot be read.
     Unknown,
@@ -49,6 +49,7 @@ struct FileState {
     files: Files,
     shares: FxHashMap<PathBuf, String>,
     uninstalled: FxHashSet<PathBuf>,
+    missing: FxHashSet<PathBuf>,
 }
 
 impl FileState {
@@ -56,6 +57,7 @@ impl FileState {
         swap(&mut self.files, &mut python.files);
         swap(&mut self.shares, &mut python.host.shares);
         swap(&mut self.uninstalled, &mut python.host.uninstalled);
+        swap(&mut self.missing, &mut python.host.missing);
     }
 }
 
@@ -129,7 +131,9 @@ impl LaunchFiles {
         let result = match read(&mut launch) {
             Ok(Some(content)) => FileRead::Found(content),
             Err(Stop::Raise(_, cause)) if cause.kind == GapKind::FileMissing => {
-                launch.report_gap(&cause, "the program will not find it");
+                if !launch.host.missing.contains(&normalised(path.as_ref())) {
+                    launch.report_gap(&cause, "the program will not find it");
+                }
                 FileRead::Missing
             }
             Err(Stop::Fatal(limit)) => {

@@ -19,6 +19,7 @@ mod install_layout;
 mod later_reading;
 mod launched;
 mod marks;
+mod named_paths;
 pub mod rules;
 #[cfg(test)]
 mod tests;

@@ -32,7 +32,8 @@ pub static FILE_MISSING: Rule = Rule {
     severity: Severity::Warning,
     summary: "A file that a launch file reads is not there",
     explanation: "\
-Without its parameter file, a node starts with its defaults. If the build makes or moves the file, point
+Without its parameter file, a node starts with its defaults. The rule also reports a path into a share
+folder that launch only hands on, such as that of a map or a world. If the build makes or moves the file, point
 `--path` at the install instead of the source tree.",
 };
 
@@ -42,7 +43,8 @@ pub static PACKAGE_ABSENT: Rule = Rule {
     summary: "A launch file reads from a package that was not found",
     explanation: "\
 What the package would add is left out, and rules about missing endpoints stay silent. Add its source
-tree or install with `--path`.",
+tree or install with `--path`. The usual launch files of `nav2_bringup`, `slam_toolbox` and
+`teleop_twist_joy` are known without their packages, and the note then says which release is assumed.",
 };
 
 pub static ARGUMENT: Rule = Rule {
@@ -53,8 +55,9 @@ pub static ARGUMENT: Rule = Rule {
 What depends on it is left out. Give an argument as `name:=value` after the file, as for `ros2 launch`.
 The rule also reports an argument on the command line that nothing reads.
 
-It is a warning where an include passes an argument that is one letter off a declared one, and where a file
-gets the default of an earlier include in place of its own: an include has no scope unless it is in a group.",
+It is an error where a name that is read has no value, and is one letter off a declared one. It is a warning
+where nothing declares a name that is read, where an include or `xacro` is passed a name that is one letter
+off one that it takes, and where a file gets the default of an earlier include in place of its own: an include has no scope unless it is in a group.",
 };
 
 pub static UNRESOLVED: Rule = Rule {

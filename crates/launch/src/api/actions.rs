@@ -1,6 +1,6 @@
 //! Visits actions in launch's order.
 
-use super::classes::is_declaration;
+use super::classes::{is_declaration, is_instance};
 use crate::evaluator::Evaluator;
 use roswright_python::stop::{Gap, Outcome, Stop};
 use roswright_python::value::{Dict, Object, Value};
@@ -27,6 +27,7 @@ impl Evaluator<'_, '_> {
                 })?;
             }
             other => {
+                self.host.context.has_lost_declarations = true;
                 self.or_report::<()>(other.mistyped("an action"), "this is left out")?;
             }
         }
@@ -90,6 +91,8 @@ impl Evaluator<'_, '_> {
     fn make_effects_unknown(&mut self, action: &Object, gap: &Gap) -> Outcome<()> {
         let unknown = Value::Unknown(gap.clone());
         let name = self.text_of(action, "name").unwrap_or_default();
+        let starts_only_nodes = is_instance(action.kind, "launch.ExecuteProcess").unwrap_or(false);
+        self.host.context.has_lost_declarations |= !starts_only_nodes;
         let context = &self.host.context;
 
         match action.kind {

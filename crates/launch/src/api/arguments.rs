@@ -1,19 +1,23 @@
 //! Launch arguments: their declarations, and mistakes in passing them to included files.
 
-use super::context::TakenDefault;
+use super::context::{TakenDefault, UnsetRead};
 use crate::evaluator::Evaluator;
 use crate::rules::{ARGUMENT, INVALID};
 use roswright_files::shown_path;
 use roswright_model::diagnostic::{Diagnostic, Severity};
-use roswright_model::words::{one_of, typo_of};
+use roswright_model::words::{one_of, slip_of, typo_of};
 use roswright_python::stop::Outcome;
 use roswright_python::value::{Item, Object, Value};
+use rustc_hash::FxHashSet;
 use std::path::Path;
 use std::rc::Rc;
 use tracing::debug;
 
 /// Keeps a launch with very many arguments from taking quadratic time.
 const MAX_DEFAULTS_SEARCHED: usize = 1_000;
+
+/// Later ones are not checked, for the same reason.
+const MAX_UNSET_READS: usize = 1_000;
 
 const TRUTH_VALUES: [&str; 6] = ["true", "false", "True", "False", "TRUE", "FALSE"];
 
@@ -22,6 +26,15 @@ impl Evaluator<'_, '_> {
     pub(super) fn declare_argument(&mut self, argument: &Object) -> Outcome<()> {
         let name = self.text_of(argument, "name")?;
         self.host.context.declared.push(name.as_str().into());
+        let span = argument
+            .item("name")
+            .and_then(|name| name.span)
+            .unwrap_or(self.here);
+        self.host
+            .context
+            .defined
+            .entry(name.as_str().into())
+            .or_insert(span);
 
         let value = if let Some(given) = self.find_configuration(&name) {
             self.check_inherited(&name, &given, argument);
@@ -126,9 +139,14 @@ impl Evaluator<'_, '_> {
         (started_nodes && is_in_include && !is_from_parent).then(|| default.clone())
     }
 
-    /// Reports a name that an include passes, that nothing reads, and that is a typo of a declared one.
-    /// `first_declared` counts the declarations before the include.
-    pub(super) fn check_passed(&mut self, passed: &[Item], first_declared: usize) {
+    /// Reports a name that an include passes, that nothing reads, and that is a typo of one that the
+    /// included files declare or miss. `first_declared` and `first_unset` count those before the include.
+    pub(super) fn check_passed(
+        &mut self,
+        passed: &[Item],
+        first_declared: usize,
+        first_unset: usize,
+    ) {
         let passed_names: Vec<Rc<str>> = passed
             .iter()
             .filter_map(|name| name.value.text().ok())
@@ -139,21 +157,84 @@ impl Evaluator<'_, '_> {
             let Ok(name) = item.value.text() else {
                 continue;
             };
+
             if context.read.contains(&name) {
                 continue;
             }
 
-            let not_passed = context.declared[first_declared..]
+            let declared = &context.declared[first_declared..];
+            let is_not_passed = |known: &&Rc<str>| !passed_names.contains(known);
+            let declared = declared.iter().filter(is_not_passed).map(|known| &**known);
+            let unset = context.unset_reads[first_unset..]
                 .iter()
-                .filter(|declared| !passed_names.contains(declared))
-                .map(|declared| &**declared);
-            if let Some(intended) = typo_of(&name, not_passed) {
+                .map(|read| &read.name);
+            let unset = unset.filter(is_not_passed).map(|known| &**known);
+
+            if let Some(intended) = typo_of(&name, declared).or_else(|| slip_of(&name, unset)) {
                 let message = format!("the included file has no argument `{name}`");
                 let finding = ARGUMENT
                     .at(self.span_of(item), message)
                     .help(format!("did you mean `{intended}`?"));
                 self.warn(finding);
             }
+        }
+    }
+
+    /// Notes that a configuration is asked for, and has no value.
+    pub(super) fn note_unset(&mut self, name: &str, has_default: bool) {
+        let read = UnsetRead {
+            name: name.into(),
+            span: self.here,
+            has_default,
+        };
+
+        let reads = &mut self.host.context.unset_reads;
+        if reads.len() < MAX_UNSET_READS {
+            reads.push(read);
+        }
+    }
+
+    /// Reports the configurations that are read, and that nothing in the whole launch declares or sets.
+    pub fn report_undeclared(&mut self) {
+        let context = &self.python.host.context;
+        let launched = &mut self.python.host.launched;
+        let mut defined: Vec<&str> = context.defined.keys().map(|name| &**name).collect();
+        defined.sort_unstable();
+
+        // What is left out may have declared it.
+        let is_whole = launched.absent_includes.is_empty() && !context.has_lost_declarations;
+
+        let mut reported = FxHashSet::default();
+        for read in &context.unset_reads {
+            let name = &*read.name;
+            let near = slip_of(name, defined.iter().copied());
+            let is_evident = near.is_some() || (is_whole && !read.has_default);
+            if context.defined.contains_key(name) || !is_evident || !reported.insert(name) {
+                continue;
+            }
+
+            let effect = if read.has_default {
+                "so this is always its default"
+            } else {
+                "so launch fails here unless it is given"
+            };
+            let mut finding = ARGUMENT
+                .at(read.span, format!("nothing declares the argument `{name}`"))
+                .primary_label(effect);
+            finding = match near {
+                Some(near) => finding
+                    .maybe_label(context.defined.get(near).copied(), "this name is near")
+                    .help(format!("did you mean `{near}`?")),
+                None => finding.help(format!("declare it, or give it as `{name}:=…`")),
+            };
+
+            let is_certain = near.is_some() && !read.has_default && is_whole;
+            finding.severity = if is_certain {
+                Severity::Error
+            } else {
+                Severity::Warning
+            };
+            launched.findings.push(finding);
         }
     }
 

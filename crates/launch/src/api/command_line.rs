@@ -186,7 +186,8 @@ impl Evaluator<'_, '_> {
         }
 
         let span = self.here;
-        let words = words.iter().map(|word| self.word_of(word)).collect();
+        let words: Vec<Word> = words.iter().map(|word| self.word_of(word)).collect();
+        self.check_paths_in_words(&words);
         self.host.launched.commands.push(Command { span, words });
         Ok(())
     }

@@ -6,7 +6,7 @@ use roswright_model::process::Start;
 use roswright_model::source::Span;
 use roswright_python::stop::{GapKind, Outcome, unknown};
 use roswright_python::value::{Dict, Item, Object, Value};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 use std::rc::Rc;
 
@@ -23,6 +23,11 @@ pub struct Context {
     pub read: FxHashSet<Rc<str>>,
     /// The names of all arguments, in the order of their declarations.
     pub(super) declared: Vec<Rc<str>>,
+    /// Where each name is first declared, or set with `SetLaunchConfiguration`.
+    pub(super) defined: FxHashMap<Rc<str>, Span>,
+    pub(super) unset_reads: Vec<UnsetRead>,
+    /// An include, a function or a statement is left out, and may have declared anything.
+    pub has_lost_declarations: bool,
     pub(super) taken_defaults: Vec<TakenDefault>,
     pub(super) locals: Dict,
     /// The stacks of `PushLaunchConfigurations` and `PushEnvironment`.
@@ -39,6 +44,13 @@ pub struct Context {
     pub(super) start: Start,
     /// The words so far of the process that is being prepared. They may hold marks.
     pub(super) command_line: Vec<String>,
+}
+
+/// A `LaunchConfiguration` that has found no value.
+pub(super) struct UnsetRead {
+    pub name: Rc<str>,
+    pub span: Span,
+    pub has_default: bool,
 }
 
 /// The default that an included file took for one of its arguments.

@@ -1,12 +1,12 @@
 //! Loads launch files, and makes a subsystem of each include.
 
 use crate::AbsentInclude;
-use crate::absent::AbsentPath;
 use crate::evaluator::Evaluator;
 use crate::rules::INVALID;
 use roswright_files::{absolute, normalised};
 use roswright_model::command::Word;
 use roswright_model::graph::Subsystem;
+use roswright_python::AbsentPath;
 use roswright_python::stop::{GapKind, Outcome, Stop, gap, invalid};
 use roswright_python::value::{Arguments, Item, Object, Value};
 use std::collections::BTreeMap;
@@ -138,6 +138,9 @@ impl Evaluator<'_, '_> {
 
         let path = self.perform(&target)?;
         if let Some(absent) = AbsentPath::find(&path) {
+            if self.include_stock(include, &absent)? {
+                return Ok(());
+            }
             return self.include_absent(include, &path, &absent);
         }
         if self.host.context.files.len() >= MAX_INCLUDE_DEPTH {
@@ -151,11 +154,23 @@ impl Evaluator<'_, '_> {
         let description = self.load_description(&path).map_err(refuse_unreadable)?;
         self.check_required(&description)?;
 
+        self.visit_included(include, &path, |this| this.visit_file(&path, &description))
+    }
+
+    /// Runs `visit` in the subsystem of an include, and checks what that passes.
+    pub(super) fn visit_included(
+        &mut self,
+        include: &Object,
+        path: &str,
+        visit: impl FnOnce(&mut Self) -> Outcome<()>,
+    ) -> Outcome<()> {
         let first_declared = self.host.context.declared.len();
-        self.in_subsystem(short_name(Path::new(&path)), |this| {
-            let outcome = this.visit_file(&path, &description);
+        let first_unset = self.host.context.unset_reads.len();
+
+        self.in_subsystem(short_name(Path::new(path)), |this| {
+            let outcome = visit(this);
             let passed = this.passed_names(include);
-            this.check_passed(&passed, first_declared);
+            this.check_passed(&passed, first_declared, first_unset);
             outcome
         })
     }
@@ -180,6 +195,10 @@ impl Evaluator<'_, '_> {
                 let span = self.span_of(&value);
                 arguments.insert(name, Word { span, ..word });
             }
+        }
+
+        for word in arguments.values() {
+            self.check_paths_in_words(std::slice::from_ref(word));
         }
 
         let include = AbsentInclude {

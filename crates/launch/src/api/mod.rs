@@ -27,6 +27,7 @@ mod programs;
 mod settings;
 mod spawners;
 mod static_transform;
+mod stock;
 mod substitutions;
 mod xacro;
 mod xacro_module;

@@ -143,6 +143,8 @@ impl Evaluator<'_, '_> {
             name = node.full_name(),
             "starting a node"
         );
+
+        self.check_paths_of_node(&node);
         self.host.launched.nodes.push(node);
     }
 

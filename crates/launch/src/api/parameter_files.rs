@@ -2,7 +2,6 @@
 
 use super::parameter_values::Route;
 use super::parameters::ALL_NODES;
-use crate::absent::AbsentPath;
 use crate::evaluator::{Evaluator, or_unknown};
 use crate::launched::{LaunchedNode, ParameterBlock, ParameterSource};
 use crate::marks::Mark;
@@ -13,6 +12,7 @@ use roswright_model::distro::Distro;
 use roswright_model::names::section_matches;
 use roswright_model::parameter::{Assignment, Section, Value as Parameter};
 use roswright_model::source::Span;
+use roswright_python::AbsentPath;
 use roswright_python::files::Content;
 use roswright_python::stop::{GapKind, Outcome, Stop, invalid, reported_gap};
 use roswright_python::value::{Dict, Item, Value};

@@ -1,11 +1,11 @@
 //! Records each process with the command line and the environment that launch would give it.
 
 use super::programs::split_command;
-use crate::absent::{ABSENT_SHARES, AbsentPath};
 use crate::evaluator::Evaluator;
 use crate::marks::Mark;
 use roswright_model::graph::ProcessId;
 use roswright_model::process::{Piece, Process, Text};
+use roswright_python::AbsentPath;
 use roswright_python::stop::{Outcome, invalid, unsupported};
 use roswright_python::value::{Object, Value};
 use std::collections::BTreeMap;
@@ -27,15 +27,12 @@ fn placeholder_at(text: &str) -> Option<(Piece, usize)> {
         return Some((Piece::TemporaryFile, text.len() - rest.len()));
     }
 
-    if text.starts_with(ABSENT_SHARES) {
+    if text.starts_with("/…") {
         let package = AbsentPath::find(text)?.package;
-        if package.is_empty() {
-            return Some((Piece::Unknown, ABSENT_SHARES.len()));
-        }
-
-        let after = text[ABSENT_SHARES.len()..].trim_start_matches('/');
-        let length = text.len() - after.len() + package.len();
-        return Some((Piece::Share(package.into()), length));
+        let share = AbsentPath::share_of(package);
+        return text
+            .starts_with(&share)
+            .then(|| (Piece::Share(package.into()), share.len()));
     }
 
     let mark = text.starts_with('…').then(|| Mark::find(text))??;

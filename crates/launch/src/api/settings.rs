@@ -16,7 +16,16 @@ impl Evaluator<'_, '_> {
         let context = &mut self.python.host.context;
 
         match action.kind {
-            "SetLaunchConfiguration" => self.assign(&configurations, action)?,
+            "SetLaunchConfiguration" => {
+                self.assign(&configurations, action)?;
+
+                let name = self.text_of(action, "name")?;
+                self.host
+                    .context
+                    .defined
+                    .entry(name.into())
+                    .or_insert(action.span);
+            }
             "UnsetLaunchConfiguration" => {
                 configurations.remove(&self.text_of(action, "name")?.into())?;
             }
@@ -54,7 +63,10 @@ impl Evaluator<'_, '_> {
 
     /// Sets the action's `name` to its `value`.
     fn assign(&mut self, target: &Dict, action: &Object) -> Outcome<()> {
-        let pair = Value::pair(action.need("name")?, action.need("value")?);
+        let value = action.need("value")?;
+        let value = action.item("value").unwrap_or(value.into());
+
+        let pair = Value::pair(action.need("name")?, value);
         self.assign_all(target, &Value::list([pair]))
     }
 
@@ -63,7 +75,8 @@ impl Evaluator<'_, '_> {
         for (name, value) in self.pairs(pairs)? {
             let name = self.perform(&name.value)?;
             let text = self.at(self.span_of(&value), |this| this.perform(&value.value));
-            target.set(&name, self.text_or_unknown(text)?);
+            let span = self.span_of(&value);
+            target.set(&name, self.text_or_unknown(text)?.at(span));
         }
         Ok(())
     }

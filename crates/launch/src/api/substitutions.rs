@@ -117,7 +117,13 @@ impl Evaluator<'_, '_> {
 
     fn launch_configuration(&mut self, object: &Object) -> Outcome<String> {
         let name = self.text_of(object, "variable_name")?;
-        match (self.find_configuration(&name), object.get("default")) {
+        let value = self.find_configuration(&name);
+        let default = object.get("default");
+        if value.is_none() {
+            self.note_unset(&name, default.is_some());
+        }
+
+        match (value, default) {
             (None, Some(default)) => self.perform_with_scalars(&default),
             _ => Ok(self.configuration(&name)?.text()?.to_string()),
         }

@@ -2,13 +2,14 @@
 
 use crate::XmlDocument;
 use crate::evaluator::{Evaluator, or_unknown};
+use crate::rules::INVALID;
 use roswright_model::command::Word;
-use roswright_model::robot::Named;
+use roswright_model::origin::Incomplete;
 use roswright_model::source::Span;
 use roswright_python::files::Content;
 use roswright_python::stop::{Gap, GapKind, Outcome, Stop, gap, reported_gap};
 use roswright_python::value::Value;
-use roswright_xacro::{Expansion, Invocation, Workspace};
+use roswright_xacro::{Expansion, Invocation, UnknownKind, Workspace};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::path::PathBuf;
@@ -72,6 +73,7 @@ impl Evaluator<'_, '_> {
             }
         };
         invocation.arguments.extend(unknown_values);
+        invocation.ignores_empty_arguments = true;
 
         let output = invocation.output.clone();
         let expanded = self.expand(invocation, cause);
@@ -102,7 +104,16 @@ impl Evaluator<'_, '_> {
     }
 
     fn report_stderr(&mut self, expansion: &Expansion) {
-        let _ = expansion;
+        let Some(first) = expansion.stderr.first() else {
+            return;
+        };
+
+        let message = "`xacro` prints to standard error, which launch takes for a failure";
+        let finding = INVALID
+            .at(self.first_line(self.here), message)
+            .label(first.span, format!("it prints `{}`", first.name.trim()))
+            .help("remove the cause, or give the command `on_stderr='warn'`");
+        self.host.launched.findings.push(finding);
     }
 
     /// `xacro.process_file`, whose `mappings` are a dict of texts.
@@ -162,11 +173,11 @@ impl Evaluator<'_, '_> {
 
         let Some(root) = expansion.root.clone() else {
             let is_refused = !expansion.findings.is_empty();
-            let cause = self.gap_of(&expansion, cause).filter(|_| !is_refused);
+            let cause = Self::gap_of(&expansion, cause).filter(|_| !is_refused);
             return Err(Stop::Gap(cause.unwrap_or_else(reported_gap)));
         };
 
-        let suffix = match self.gap_of(&expansion, cause) {
+        let suffix = match Self::gap_of(&expansion, cause) {
             Some(cause) => format!("<!--{}-->\n", self.mark(cause)),
             None => String::new(),
         };
@@ -242,22 +253,30 @@ impl Evaluator<'_, '_> {
     }
 
     /// Why an expansion lacks a part.
-    fn gap_of(&self, expansion: &Expansion, of_argument: Option<Gap>) -> Option<Gap> {
-        let first = expansion.incomplete.as_ref()?;
+    fn gap_of(expansion: &Expansion, of_argument: Option<Gap>) -> Option<Gap> {
+        let of_kind = |kind| {
+            expansion
+                .unknowns
+                .iter()
+                .find(|unknown| unknown.kind == kind)
+        };
 
-        let names_package =
-            |package: &&Named| first.reason.contains(&format!("`{}`", package.name));
-        let mut packages = expansion.packages.iter().filter(names_package);
-        let absent = packages.find_map(|package| self.host.absent_packages.get(&package.name));
+        // What no `--path` or argument would mend comes first, so that it is not hidden.
+        let unknown = of_kind(UnknownKind::Other).or(expansion.unknowns.first())?;
+        let Incomplete { span, reason } = &unknown.cause;
+        let kind = match unknown.kind {
+            UnknownKind::Argument if of_argument.is_some() => return of_argument,
+            UnknownKind::Package => GapKind::PackageAbsent,
+            UnknownKind::Variable => GapKind::NoValue,
+            UnknownKind::Argument | UnknownKind::Other => GapKind::Unresolved,
+        };
 
-        let explained = absent.cloned().or(of_argument);
-        Some(explained.unwrap_or_else(|| {
-            let incomplete = first;
-            let message = format!("xacro is expanded only in part: {}", incomplete.reason);
-            let cause = gap(GapKind::Unresolved, message);
-            cause.span.set(Some(incomplete.span));
-            cause
-        }))
+        let cause = match kind {
+            GapKind::Unresolved => gap(kind, format!("xacro is expanded only in part: {reason}")),
+            _ => gap(kind, reason),
+        };
+        cause.span.set(Some(*span));
+        Some(cause)
     }
 
     /// `doc.toprettyxml(indent, newline)`, of which `doc.toxml()` is the case without either.
@@ -267,8 +286,7 @@ impl Evaluator<'_, '_> {
         indent: &str,
         newline: &str,
     ) -> String {
-        let text = expanded.expansion.text.clone() + &expanded.suffix;
-        let _ = (indent, newline);
+        let text = expanded.expansion.to_xml(indent, newline) + &expanded.suffix;
         self.keep_document(&text, expanded.document.clone());
         text
     }
