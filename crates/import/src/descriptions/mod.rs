@@ -73,6 +73,7 @@ pub struct Descriptions<'a> {
     type_names: FxHashSet<String>,
 
     // Caches. A path is the folder of a package.
+    launch: roswright_launch::Session,
     reader: Reader,
     package_files: FxHashMap<PathBuf, Rc<DescriptionFiles>>,
     libraries: FxHashMap<PathBuf, Rc<[ParameterLibrary]>>,
@@ -115,6 +116,7 @@ impl<'a> Descriptions<'a> {
             in_model,
             entries: entries::EntryStore::new(distro),
             type_names: declared.iter().map(|node| node.name.clone()).collect(),
+            launch: roswright_launch::Session::new(distro),
             reader: Reader::default(),
             package_files: FxHashMap::default(),
             libraries: FxHashMap::default(),
@@ -143,7 +145,8 @@ impl<'a> Descriptions<'a> {
         paths: &[PathBuf],
         arguments: &[(String, String)],
     ) -> Result<Launched, ReadError> {
-        roswright_launch::evaluate(paths, arguments, &self.packages, &self.builds, self.sources)
+        self.launch
+            .evaluate(paths, arguments, &self.packages, &self.builds, self.sources)
     }
 
     pub fn package_of(&mut self, started: &LaunchedNode) -> Option<Rc<Package>> {
@@ -197,7 +200,10 @@ impl<'a> Descriptions<'a> {
 
         match evidence.reading {
             Some(reading) => {
-                let has_gaps = reading.nodes.iter().any(|it| it.definition.is_partial());
+                let has_gaps = reading
+                    .nodes
+                    .iter()
+                    .any(|it| entries::has_gaps(&it.definition));
                 if has_gaps && evidence.modelled.is_none() {
                     let found = self.entries_in_catalogue(started);
                     evidence.catalogued = found.map(|it| self.instantiate(&it, started, values));

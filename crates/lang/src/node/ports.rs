@@ -49,7 +49,11 @@ impl<'a> NodeLowering<'a, '_> {
         let mut port = if self.node.external {
             port_head(member, role, profile, self.types, self.report)
         } else {
-            reject_external_settings(member, &["certain", "overridable"], self.report);
+            reject_external_settings(
+                member,
+                &["certain", "overridable", "intra_process"],
+                self.report,
+            );
             typed_port(member, role, profile, self.types, self.report)
         };
         if let Some(expr) = member.get("name") {
@@ -195,6 +199,9 @@ pub fn port_head(
         _ => typed_port(member, role, profile, types, report),
     };
     port.certain = report.read_bool(member.get("certain")).unwrap_or(true);
+    port.may_be_intra_process = report
+        .read_bool(member.get("intra_process"))
+        .unwrap_or(true);
 
     port.overridable = member
         .get("overridable")

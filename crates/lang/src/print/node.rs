@@ -157,6 +157,7 @@ impl NodePrinter<'_> {
         let is_named_by_id = matches!(&port.name, PortName::Fixed(name) if *name == port.id);
         block.set_if(!is_named_by_id, "name", &port.name);
         block.set_if(!port.certain, "certain", false);
+        block.set_if(!port.may_be_intra_process, "intra_process", false);
         block.set_optional("qos", self.profiles.setting_for(&port.profile.qos));
         block
     }

@@ -174,6 +174,7 @@ static NODE_MEMBERS: [Shape; 24] = [
         "size",
         "certain",
         "overridable",
+        "intra_process",
         "type",
         "distros",
     ]),
@@ -203,7 +204,15 @@ static NODE_MEMBERS: [Shape; 24] = [
     ]),
     shape("group", Head::NAMED).settings(&["kind"]),
     shape("broadcast", Head::NAMED).settings(&[
-        "parent", "child", "static", "rate", "size", "topic", "certain", "distros",
+        "parent",
+        "child",
+        "static",
+        "rate",
+        "size",
+        "intra_process",
+        "topic",
+        "certain",
+        "distros",
     ]),
     shape("lookup", Head::NAMED).settings(&["parent", "child", "certain", "distros"]),
     shape("driver", Head::NAMED)
@@ -263,6 +272,7 @@ static CALLBACK_ENDPOINT_SETTINGS: &[&str] = &[
     "group",
     "certain",
     "overridable",
+    "intra_process",
     "type",
     "distros",
 ];

@@ -8,14 +8,17 @@
 //! types, so no rule knows of templates. The catalogue is made of entries, and a user's model may hold some too.
 
 mod evaluate;
+mod fit;
 pub(crate) mod lower;
 mod releases;
 mod steps;
 #[cfg(test)]
 mod tests;
+mod unite;
 
 pub use evaluate::{FoundPlugin, Given, PluginRequest, Provider, Start};
-pub use releases::{Fit, Instance, InstanceNode, UnloadablePlugin, fit_of, instantiate};
+pub use fit::Fit;
+pub use releases::{Instance, InstanceNode, UnloadablePlugin, fits_of, instantiate};
 
 use roswright_model::distro::Distro;
 use roswright_model::origin::Origin;

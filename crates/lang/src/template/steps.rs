@@ -96,6 +96,7 @@ pub struct FramesStep {
     pub has_endpoints: bool,
     /// Where a broadcast goes, if not to the usual topic.
     pub topic: Option<Term>,
+    pub may_be_intra_process: bool,
 }
 
 /// Another node in the same process.

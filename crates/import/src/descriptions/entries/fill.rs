@@ -1,8 +1,10 @@
 //! Adds to a node whose source is understood only in part what the catalogue says of it.
 //!
 //! The source may be of another version, or a fork. So only what cannot make a false error is taken: endpoints
-//! and frames as uncertain, and parameters without their types and limits.
+//! and frames as uncertain, and parameters without their types and limits. A transform that both
+//! have is as certain as the catalogue makes it.
 
+use roswright_model::frames::{Frame, FrameUse, FrameUseKind};
 use roswright_model::graph::Node;
 use roswright_model::node_type::{NodeType, Port, PortName, Role};
 use roswright_model::origin::Origin;
@@ -10,10 +12,21 @@ use roswright_model::parameter::Parameter;
 use roswright_source::GivenValues;
 use std::sync::Arc;
 
+pub fn has_gaps(node: &NodeType) -> bool {
+    node.is_partial() || node.frame_uses.iter().any(is_open)
+}
+
+/// Source code often tests a flag, or builds the name of a frame, in a callback whose state is not known.
+fn is_open(used: &FrameUse) -> bool {
+    let lacks_parent = used.parent.is_none() && used.kind != FrameUseKind::Mention;
+    !used.certain || used.child.is_none() || lacks_parent
+}
+
 pub fn fill_gaps(node: &mut NodeType, catalogued: &NodeType, given: &GivenValues) {
     let size = |node: &NodeType| node.ports.len() + node.parameters.len() + node.frame_uses.len();
     let size_before = size(node);
 
+    settle_frames(node, catalogued);
     if node.unknown_endpoints.is_some() {
         add_endpoints(node, catalogued, given);
     }
@@ -24,6 +37,26 @@ pub fn fill_gaps(node: &mut NodeType, catalogued: &NodeType, given: &GivenValues
     if size(node) > size_before {
         node.assumed_distros = catalogued.assumed_distros.clone();
     }
+}
+
+/// Adds each transform of the catalogue that the source has too, but with less certainty.
+fn settle_frames(node: &mut NodeType, catalogued: &NodeType) {
+    let may_be = |own: &Option<Frame>, other: &Option<Frame>| match (own, other) {
+        (Some(own), Some(other)) => own.name == other.name,
+        (own, _) => own.is_none(),
+    };
+    let is_in_source = |other: &&FrameUse| {
+        let mut open = node.frame_uses.iter().filter(|own| is_open(own));
+        open.any(|own| {
+            own.kind == other.kind
+                && may_be(&own.parent, &other.parent)
+                && may_be(&own.child, &other.child)
+        })
+    };
+
+    let settled = catalogued.frame_uses.iter().filter(|used| !is_open(used));
+    let mut settled: Vec<FrameUse> = settled.filter(is_in_source).cloned().collect();
+    node.frame_uses.append(&mut settled);
 }
 
 fn add_endpoints(node: &mut NodeType, catalogued: &NodeType, given: &GivenValues) {

@@ -5,7 +5,7 @@
 use super::host::Host;
 use super::{known_arguments, start_of};
 use crate::descriptions::{Descriptions, code_of};
-use roswright_lang::template::{Fit, USUAL_DISTROS, fit_of};
+use roswright_lang::template::{Fit, USUAL_DISTROS, fits_of};
 use roswright_launch::LaunchedNode;
 use roswright_model::distro::Distro;
 use roswright_source::GivenValues;
@@ -43,8 +43,8 @@ impl Descriptions<'_> {
             let start = start_of(started, found.kind, arguments.as_deref());
             let values = |name: Option<&str>| values(started, name);
             let mut host = Host::new(self, started, &values);
-            for (total, distro) in totals.iter_mut().zip(USUAL_DISTROS) {
-                let fit = fit_of(&found.entries, distro, &start, &mut host);
+            let fits = fits_of(&found.entries, &USUAL_DISTROS, &start, &mut host);
+            for (total, fit) in totals.iter_mut().zip(fits) {
                 total.refusals += fit.refusals;
                 total.known_names += fit.known_names;
             }

@@ -5,7 +5,7 @@ mod host;
 mod inference;
 mod missing;
 
-pub use fill::fill_gaps;
+pub use fill::{fill_gaps, has_gaps};
 
 use super::Descriptions;
 use host::{Host, Request};

@@ -3,8 +3,8 @@
 use super::terms::Known;
 use super::{Evaluator, Mode};
 use crate::node::tf_port;
-use crate::template::releases::keep_common_facts;
 use crate::template::steps::{EndpointStep, FramesStep, ParameterStep, Term};
+use crate::template::unite::keep_common_facts;
 use roswright_model::frames::{Frame, FrameUse, FrameUseKind};
 use roswright_model::node_type::{HardwareNeed, NamePart, Port, PortName, Rate, Role};
 use roswright_model::parameter::{Assignment, Parameter, Scalar, Value};
@@ -187,6 +187,7 @@ impl Evaluator<'_> {
         for mut port in ports {
             port.origin = definition.origin;
             port.certain = certain;
+            port.may_be_intra_process = step.may_be_intra_process;
 
             let is_same = |known: &&mut Port| known.role == port.role && known.name == port.name;
             match definition.ports.iter_mut().find(is_same) {

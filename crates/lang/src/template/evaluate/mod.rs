@@ -9,7 +9,8 @@ mod plugins;
 mod state;
 mod terms;
 
-use super::releases::{Fit, InstanceNode, UnloadablePlugin};
+use super::fit::Tally;
+use super::releases::{InstanceNode, UnloadablePlugin};
 use super::steps::{ChildStep, Step, StepKind};
 use super::{Entry, NameKind};
 use roswright_model::distro::Distro;
@@ -96,7 +97,7 @@ pub enum FoundPlugin {
 pub struct Evaluation {
     /// The first is the program's own node.
     pub nodes: Vec<InstanceNode>,
-    pub fit: Fit,
+    pub tally: Tally,
     pub unloadable: Vec<UnloadablePlugin>,
     /// The names that are neither a variable nor a declared parameter.
     pub unresolved: Vec<(String, Span)>,
@@ -141,7 +142,7 @@ pub fn evaluate(
     evaluator.run(&entry.steps);
 
     let mut result = evaluator.result;
-    let main_node = evaluator.node.finish(&mut result.fit);
+    let main_node = evaluator.node.finish(&mut result.tally);
     result.nodes.insert(0, main_node);
     result
 }
@@ -185,7 +186,7 @@ impl Evaluator<'_> {
         }
 
         if let Some((kind, text)) = self.start.program {
-            self.result.fit.refusals += usize::from(!entry.has_name(kind, text, distro));
+            self.result.tally.failures += usize::from(!entry.has_name(kind, text, distro));
         }
     }
 
@@ -311,7 +312,7 @@ impl Evaluator<'_> {
         self.run(&child.body);
         self.scope = outer_scope;
 
-        let node = std::mem::replace(&mut self.node, parent).finish(&mut self.result.fit);
+        let node = std::mem::replace(&mut self.node, parent).finish(&mut self.result.tally);
         self.result.nodes.push(node);
     }
 

@@ -54,7 +54,7 @@ impl Evaluator<'_> {
         };
 
         if !is_loadable && self.mode == Mode::Certain {
-            self.result.fit.refusals += 1;
+            self.result.tally.failures += 1;
             self.result.unloadable.push(UnloadablePlugin {
                 class,
                 base: base.map(String::from),

@@ -2,12 +2,14 @@
 
 use super::terms::Known;
 use super::{Given, Provider, Start};
-use crate::template::releases::{Fit, InstanceNode};
+use crate::template::fit::Tally;
+use crate::template::releases::InstanceNode;
 use roswright_model::names::{self, NodeName};
 use roswright_model::node_type::NodeType;
 use roswright_model::origin::Origin;
 use roswright_model::parameter::{Assignment, Parameter, Value};
 use roswright_model::qos::Policy;
+use roswright_model::words::typo_of;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
@@ -146,27 +148,43 @@ impl NodeState {
             && !self.given.unknown.may_set(&parameter.name)
     }
 
-    /// Also adds to `fit` how well the given values suit the node.
-    pub fn finish(mut self, fit: &mut Fit) -> InstanceNode {
-        let names_before = fit.known_names;
+    fn add_to_tally(&self, tally: &mut Tally) {
+        let mut known_names = 0;
+        let mut strays = Vec::new();
         for &index in self.last_given.values() {
             let given = &self.given.assignments[index];
-            let declaration = self.declaration(&given.name);
-            let may_be_declared = self.dormant.contains_key(&given.name)
-                || self.definition.unknown_parameters.is_some();
-
-            fit.known_names += usize::from(declaration.is_some() || may_be_declared);
-            fit.refusals += usize::from(declaration.is_some_and(|parameter| {
-                let has_type = |value| parameter.value_type.is_none_or(|own| own.accepts(value));
-                !has_type(&given.value) || parameter.refusal(&given.value).is_some()
-            }));
+            match self.declaration(&given.name) {
+                Some(parameter) if takes(parameter, &given.value) => {
+                    tally.accepted.insert(given.span);
+                }
+                Some(_) => tally.refused.push(given.span),
+                None if self.dormant.contains_key(&given.name) => {}
+                None if self.definition.unknown_parameters.is_some() => {}
+                None => {
+                    strays.push(given.name.as_str());
+                    continue;
+                }
+            }
+            known_names += 1;
         }
+        tally.known_names += known_names;
 
         // A node that gets none of its values, as under a misspelt section, says nothing of its release.
-        if fit.known_names > names_before {
-            let parameters = self.definition.parameters.iter();
-            fit.refusals += parameters.filter(|known| self.lacks_value(known)).count();
+        if known_names == 0 {
+            return;
         }
+        let parameters = self.definition.parameters.iter();
+        for missing in parameters.filter(|parameter| self.lacks_value(parameter)) {
+            match typo_of(&missing.name, strays.iter().copied()) {
+                Some(_) => tally.known_names += 1,
+                None => tally.failures += 1,
+            }
+        }
+    }
+
+    /// Also counts how well the given values suit the node.
+    pub fn finish(mut self, tally: &mut Tally) -> InstanceNode {
+        self.add_to_tally(tally);
 
         let dormant_names = &mut self.definition.dormant_names;
         dormant_names.extend(self.dormant.into_keys());
@@ -180,4 +198,9 @@ impl NodeState {
             inherited: self.inherited,
         }
     }
+}
+
+fn takes(parameter: &Parameter, value: &Value) -> bool {
+    let has_type = parameter.value_type.is_none_or(|own| own.accepts(value));
+    has_type && parameter.refusal(value).is_none()
 }

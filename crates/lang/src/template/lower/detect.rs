@@ -76,7 +76,7 @@ fn is_template_setting(setting: &Setting, keyword: &str, node: Decl) -> bool {
         ("name" | "parent" | "child", _) if is_text => has_parameter_in_braces(value, node),
         ("name" | "parent" | "child", "frame") => value.text != "unknown",
         ("parent" | "child", _) => node.external,
-        ("certain", "broadcast" | "lookup") => true,
+        ("certain" | "intra_process", "broadcast" | "lookup") => true,
         ("name", _) => matches!(value.kind, ExprKind::Call(..) | ExprKind::Index(..)),
         _ => false,
     }

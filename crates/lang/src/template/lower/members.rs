@@ -158,6 +158,10 @@ impl EntryLowering<'_> {
             certain: self.is_certain(member),
             has_endpoints: member.keyword != "frame",
             topic: self.optional_term(member.get("topic")),
+            may_be_intra_process: self
+                .report
+                .read_bool(member.get("intra_process"))
+                .unwrap_or(true),
         })
     }
 }
