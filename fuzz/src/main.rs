@@ -31,6 +31,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             let _ = roswright_bag::salvage_sqlite(std::io::Cursor::new(bytes));
         }
         "launch" => workspace::launch(bytes),
+        "xacro" => workspace::robot(bytes),
         "python" => workspace::node("input.py", bytes),
         "cpp" => workspace::node("input.cpp", bytes),
         "cmake" => workspace::build_file("CMakeLists.txt", bytes),

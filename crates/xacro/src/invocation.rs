@@ -165,3 +165,51 @@ fn split_option(word: &str) -> (Option<&'static str>, Option<&str>) {
 fn refuse<T>(span: Span, message: String) -> Result<T, Box<Diagnostic>> {
     Err(Box::new(INVALID.at(span, message)))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use roswright_model::source::Sources;
+
+    /// `?` is a word that is not known.
+    fn read(line: &str) -> Result<Option<Invocation>, Box<Diagnostic>> {
+        let span = Span::whole(Sources::default().add_text("launch", ""));
+        let word = |text: &str| Word {
+            text: (text != "?").then(|| text.into()),
+            span,
+        };
+        Invocation::from_command_line(&Vec::from_iter(line.split(' ').map(word)), span)
+    }
+
+    #[test]
+    fn options_and_arguments_may_stand_anywhere() {
+        let invocation = read("a:=1 -qi -o b:= out.urdf r.xacro --root=/r _c:=2")
+            .unwrap()
+            .unwrap();
+
+        assert_eq!(invocation.file, PathBuf::from("r.xacro"));
+        assert_eq!(invocation.output, Some("out.urdf".into()));
+        assert_eq!(invocation.root_dir, Some("/r".into()));
+        assert_eq!(Vec::from_iter(invocation.arguments.keys()), ["a", "b"]);
+        assert!(invocation.in_order_flag.is_some());
+    }
+
+    #[test]
+    fn an_unknown_word_may_be_the_file_or_an_argument() {
+        assert!(read("? a:=1").unwrap().is_none());
+        assert!(read("r.xacro ?").unwrap().unwrap().has_unknown_arguments);
+    }
+
+    #[test]
+    fn what_xacro_refuses_is_an_error() {
+        for line in [
+            "a:=1",
+            "r.xacro a:= 1",
+            "r.xacro a:=1b:=2",
+            "r.xacro --legacy",
+            "r.xacro -o",
+        ] {
+            assert!(read(line).is_err(), "{line}");
+        }
+    }
+}

@@ -15,6 +15,7 @@ use roswright_python::value::{Arguments, Dict, Value};
 use roswright_python::{Host, Interpreter};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::ops::{Deref, DerefMut};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -26,6 +27,8 @@ pub struct Xacro<'a> {
     pub builds: &'a Builds,
     /// Those that are given, and those that have taken their default.
     pub arguments: FxHashMap<Rc<str>, Located>,
+    /// Those that the files declare or read.
+    pub named_arguments: BTreeMap<String, Named>,
     /// Those that are given as empty, and so give way to a default.
     pub ignored_arguments: FxHashSet<&'a str>,
     /// What the names in the current expression mean.
@@ -63,6 +66,7 @@ pub struct Xacro<'a> {
     pub trace: Vec<Frame>,
     /// The fault is a missing file, which an optional include ignores.
     pub lacks_file: bool,
+    pub is_in_optional_include: bool,
 }
 
 impl<'a> Xacro<'a> {
@@ -80,6 +84,7 @@ impl<'a> Xacro<'a> {
             builds,
             arguments: arguments.collect(),
             ignored_arguments: ignored.map(|(name, _)| name.as_str()).collect(),
+            named_arguments: BTreeMap::new(),
             names: Names::Properties(Rc::default()),
             namespaces: Vec::new(),
             unknown_definitions: None,
@@ -100,6 +105,7 @@ impl<'a> Xacro<'a> {
             warnings: Vec::new(),
             trace: Vec::new(),
             lacks_file: false,
+            is_in_optional_include: false,
         }
     }
 

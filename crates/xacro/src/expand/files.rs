@@ -5,9 +5,10 @@ use super::expander::{Expander, Xacro};
 use super::faults::{fault, refuse};
 use crate::dom::{self, Dialect, Document};
 use crate::rules::{INVALID, suggest};
-use roswright_files::{absolute, normalised, shown_path};
+use roswright_files::{absolute, normalised, read_lossy, shown_path};
 use roswright_model::source::Span;
 use roswright_model::words::typo_of;
+use roswright_packages::Package;
 use roswright_python::stop::{GapKind, Outcome, Stop, gap, unsupported};
 use roswright_python::value::Value;
 use roswright_python::{Host, joined};
@@ -100,23 +101,26 @@ impl Expander<'_, '_, '_> {
         let entries = self
             .folder_entries(&existing.to_string_lossy())
             .unwrap_or_default();
-        let is_typo = typo_of(&missing, entries.iter().map(String::as_str)).is_some();
 
-        let shown = shown_path(path);
+        let is_typo = typo_of(&missing, entries.iter().map(String::as_str)).is_some();
+        let is_folder_missing = whole.parent() != Some(existing);
         let package = self
             .host
             .builds
             .around(&existing.join("file"), self.python.sources);
         let doubt = match package {
-            Some(package) if package.unknown_files.is_some() && !is_typo => {
-                Some("the build may make it")
-            }
-            None if !self.is_near_input(existing) => Some("the robot may have it"),
-            _ => None,
+            _ if self.host.is_in_optional_include => None,
+            Some(package) if package.unknown_files.is_none() || is_typo => None,
+            Some(package) => (is_folder_missing || may_be_generated(&missing, &entries, &package))
+                .then_some("the build may make it"),
+            None => (!self.is_near_input(existing)).then_some("the robot may have it"),
         };
 
         if let Some(doubt) = doubt {
-            let message = format!("`{}` is not here, though {doubt}", shown.display());
+            let message = format!(
+                "`{}` is not here, though {doubt}",
+                shown_path(path).display()
+            );
             return Stop::Gap(gap(GapKind::Unresolved, message));
         }
 
@@ -180,6 +184,14 @@ impl Expander<'_, '_, '_> {
         });
         Ok(names)
     }
+}
+
+/// Whether there is a template for a file, such as `NAME.in`, or the build speaks of it.
+fn may_be_generated(name: &str, siblings: &[String], package: &Package) -> bool {
+    let stem = name.split('.').next().unwrap_or(name);
+    let has_template = siblings.iter().any(|sibling| sibling.starts_with(name));
+
+    has_template || read_lossy(&package.build_file()).is_ok_and(|text| text.contains(stem))
 }
 
 pub fn is_pattern(path: &str) -> bool {

@@ -39,10 +39,13 @@ impl Expander<'_, '_, '_> {
 
         let mut roots = Vec::new();
         for path in paths {
+            let was_optional = self.host.is_in_optional_include;
+            self.host.is_in_optional_include |= is_optional;
             let label = || "included here".into();
             let outcome = self.traced(filename.span, label, |this| {
                 this.at(named.span, |this| this.include_file(&path, &inner_scope))
             });
+            self.host.is_in_optional_include = was_optional;
 
             match outcome {
                 Ok(root) => roots.push(root),

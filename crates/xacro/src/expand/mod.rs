@@ -64,6 +64,8 @@ pub struct Expansion {
     pub stderr: Vec<Named>,
     /// What `xacro` refuses, or the limit that is passed.
     pub findings: Vec<Diagnostic>,
+    /// Each argument that is declared or read, with the first place that does so.
+    pub arguments: Vec<Named>,
     /// Each package that `$(find …)` names, whether or not it is at hand.
     pub packages: Vec<Named>,
     /// Each file that is read, the first one too.
@@ -119,6 +121,7 @@ pub fn expand(invocation: &Invocation, workspace: Workspace) -> Expansion {
     if invocation.lists_dependencies && expansion.root.is_some() {
         expansion.text = python.host.dependencies();
     }
+    expansion.arguments = python.host.named_arguments.into_values().collect();
     expansion.stderr = python.host.warnings;
     expansion.packages = python.host.packages;
     expansion.files = python.host.files;

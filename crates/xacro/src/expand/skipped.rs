@@ -59,6 +59,7 @@ impl Expander<'_, '_, '_> {
                 return Ok(());
             }
             (Some("arg"), Some(name)) => {
+                self.host.note_argument(name, element.span);
                 self.host.arguments.entry(name.into()).or_insert(unknown);
             }
             (Some("property" | "arg"), None) => self.allow_any_definition(skip),

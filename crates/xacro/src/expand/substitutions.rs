@@ -4,7 +4,7 @@ use super::expander::{Expander, Xacro};
 use super::faults::{fault, refuse, required};
 use super::names::{Names, is_built_in, is_math_name};
 use super::scope::{Located, Symbols};
-use crate::dom::Element;
+use crate::dom::{Element, Text};
 use crate::rules::{INVALID, suggest};
 use roswright_files::{absolute, normalised};
 use roswright_model::command::Word;
@@ -49,6 +49,17 @@ pub fn is_unknown_argument(gap: &Gap) -> bool {
 }
 
 impl Xacro<'_> {
+    /// Notes that a file declares or reads an argument.
+    pub fn note_argument(&mut self, name: &str, span: Span) {
+        let named = || Named {
+            name: name.into(),
+            span,
+        };
+        self.named_arguments
+            .entry(name.into())
+            .or_insert_with(named);
+    }
+
     /// The gap of a text that holds a path into a package that is not at hand.
     pub fn absent_package_in(&self, text: &str) -> Option<Gap> {
         let name = AbsentPath::find(text)?.package;
@@ -68,7 +79,10 @@ impl Expander<'_, '_, '_> {
     pub fn declare_argument(&mut self, element: &Element, symbols: &Rc<Symbols>) -> Outcome<()> {
         let name = required(element, "name")?;
         let default = required(element, "default")?;
-        let name = self.evaluate_to_string(name, symbols)?.text;
+        let Text {
+            text: name, span, ..
+        } = self.evaluate_to_string(name, symbols)?;
+        self.host.note_argument(&name, span);
 
         let is_ignored = self.host.ignored_arguments.remove(&*name);
         let is_given = self.host.arguments.contains_key(&name) && !is_ignored;
@@ -86,6 +100,9 @@ impl Expander<'_, '_, '_> {
     }
 
     pub fn argument(&mut self, name: &str) -> Outcome {
+        let span = self.here;
+        self.host.note_argument(name, span);
+
         if let Some(given) = self.host.arguments.get(name).cloned() {
             given.value.known()?;
             return Ok(self.host.with_origin(given));
