@@ -197,3 +197,41 @@ fn a_behaviour_tree_gives_the_clients_of_its_nodes() {
 
     assert_eq!(graph_of("<Dock/><Dance/>")["nodes"][0]["complete"], false);
 }
+
+const GAINS: &str = "sieve:
+  joints: { type: string_array, default_value: [] }
+  gains:
+    __map_joints:
+      topic: { type: string, default_value: unset }
+";
+
+const MAPPED_STAGE: &str = r#"namespace sieve {
+class Median : public Stage {
+  void configure(rclcpp::Node::SharedPtr node, std::string name) override {
+    ParamListener listener(node, name);
+    node->set_parameter(rclcpp::Parameter(name + ".gains.knee.topic", "from_code"));
+    auto params = listener.get_params();
+    for (const auto & joint : params.joints) {
+      node->create_publisher<std_msgs::msg::String>(params.gains.joints_map.at(joint).topic, 1);
+    }
+  }
+};
+}"#;
+
+#[test]
+fn a_mapped_parameter_exists_once_for_each_item() {
+    let project_with = |joint: &str| {
+        let values =
+            format!("joints: [shoulder, knee]\n      gains: {{ {joint}: {{ topic: from_file }} }}");
+        with_slip("tolerance: 0.25", &values)
+            .with("sieve/gains.yaml", GAINS)
+            .with("sieve/stages.cpp", MAPPED_STAGE)
+    };
+
+    let graph = project_with("shoulder").json("graph sieve/launch/a.launch.xml");
+    assert_contains(&graph.to_string(), "\"/from_file\"");
+    assert_contains(&graph.to_string(), "\"/from_code\"");
+
+    assert_eq!(faults(&project_with("shoulder")), "");
+    assert_eq!(faults(&project_with("sholder")), "parameter-unknown");
+}
