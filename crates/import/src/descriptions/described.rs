@@ -2,7 +2,7 @@
 
 use roswright_lang::template::Instance;
 use roswright_launch::LaunchedNode;
-use roswright_model::names::{NodeName, WrittenRemap};
+use roswright_model::names::{NodeName, WrittenRemap, join};
 use roswright_model::node_type::NodeType;
 use roswright_source::{GivenValues, ReadNode};
 use std::sync::Arc;
@@ -63,6 +63,7 @@ impl Described {
                 assignments: child.inherited.clone(),
                 ..GivenValues::default()
             },
+            remaps_in_code: transform_remaps(started),
             ..Described::without_source(started, definition)
         });
         main_node.into_iter().chain(children).collect()
@@ -87,4 +88,21 @@ impl Described {
             None => NodeName::new(&self.namespace, &started.program.base_name()),
         }
     }
+}
+
+/// `tf2_ros` listens with a hidden node in the namespace of the process. So `/tf:=tf` means the same to a
+/// costmap, which has a namespace of its own, as to its server.
+fn transform_remaps(started: &LaunchedNode) -> Vec<WrittenRemap> {
+    let namespace = started.namespace.as_deref().unwrap_or("/");
+    let is_for_transforms = |remap: &&WrittenRemap| {
+        matches!(remap.from.as_str(), "/tf" | "/tf_static") && !remap.to.starts_with(['~', '{'])
+    };
+
+    let remaps = started.remaps.iter().filter(is_for_transforms);
+    remaps
+        .map(|remap| WrittenRemap {
+            to: join(namespace, &remap.to),
+            ..remap.clone()
+        })
+        .collect()
 }

@@ -129,16 +129,25 @@ pub fn instantiate(
     provider: &mut dyn Provider,
 ) -> Instance {
     let results = evaluate_each(entries, distros, start, provider);
-    let best = results.iter().map(|result| result.fit.rank()).min();
+    let fits = results.iter().map(|result| result.fit);
+    let best = fits.min_by_key(|fit| fit.rank()).unwrap_or_default();
+
+    let likely = start.likely_distros.iter();
+    let likely: Vec<Release> = likely.flat_map(|&it| closest(entries, it)).collect();
+    let is_kept = |result: &Evaluated| {
+        let is_likely = likely.iter().any(|release| release.distro == result.distro);
+        result.fit == best || is_likely && result.fit.refusals == best.refusals
+    };
 
     let mut instance = Instance::default();
     let mut other_nodes = Vec::new();
     for result in results {
+        let is_kept = is_kept(&result);
         let mut evaluation = result.evaluation;
         instance.unresolved.append(&mut evaluation.unresolved);
         instance.lacks_part |= evaluation.lacks_part;
 
-        if Some(result.fit.rank()) == best {
+        if is_kept {
             instance.add_release(result.distro, evaluation);
         } else {
             other_nodes.append(&mut evaluation.nodes);

@@ -50,12 +50,13 @@ impl Descriptions<'_> {
             }
         }
 
-        self.entries.distros = likely_distros(&totals);
+        self.entries.distros = fitting_distros(&totals, MAX_STRAY_NAMES);
+        self.entries.likely_distros = fitting_distros(&totals, 0);
         debug!(distros = ?self.entries.distros, ?totals, "the releases that fit a system");
     }
 }
 
-fn likely_distros(totals: &[Fit]) -> Vec<Distro> {
+fn fitting_distros(totals: &[Fit], stray_names: usize) -> Vec<Distro> {
     let fewest_refusals = totals.iter().map(|fit| fit.refusals).min();
     let starts = |fit: &Fit| Some(fit.refusals) == fewest_refusals;
     let known_names = totals.iter().filter(|fit| starts(fit));
@@ -63,7 +64,7 @@ fn likely_distros(totals: &[Fit]) -> Vec<Distro> {
 
     let releases = USUAL_DISTROS.into_iter().zip(totals);
     releases
-        .filter(|(_, fit)| starts(fit) && fit.known_names + MAX_STRAY_NAMES >= most_names)
+        .filter(|(_, fit)| starts(fit) && fit.known_names + stray_names >= most_names)
         .map(|(distro, _)| distro)
         .collect()
 }
@@ -82,12 +83,15 @@ mod tests {
     #[test]
     fn a_release_that_would_not_start_is_dropped_whatever_it_knows() {
         let totals = [fit(0, 10), fit(1, 90), fit(1, 90), fit(2, 90)];
-        assert_eq!(likely_distros(&totals), [Distro::Humble]);
+        assert_eq!(fitting_distros(&totals, MAX_STRAY_NAMES), [Distro::Humble]);
     }
 
     #[test]
     fn a_few_stray_names_prove_nothing() {
         let totals = [fit(0, 88), fit(0, 90), fit(0, 90), fit(0, 70)];
-        assert_eq!(likely_distros(&totals), USUAL_DISTROS[..3]);
+        assert_eq!(
+            fitting_distros(&totals, MAX_STRAY_NAMES),
+            USUAL_DISTROS[..3]
+        );
     }
 }

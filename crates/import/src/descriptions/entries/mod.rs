@@ -27,6 +27,8 @@ pub struct EntryStore {
     pub own: Entries,
     /// The releases that the present system may run on.
     distros: Vec<Distro>,
+    /// Those of them that its launched nodes fit best.
+    likely_distros: Vec<Distro>,
     instances: FxHashMap<InstanceKey, Vec<CachedInstance>>,
 }
 
@@ -36,6 +38,7 @@ impl EntryStore {
             catalogue: Default::default(),
             own: Entries::default(),
             distros: distro.map_or(USUAL_DISTROS.to_vec(), |distro| vec![distro]),
+            likely_distros: Vec::new(),
             instances: FxHashMap::default(),
         }
     }
@@ -47,6 +50,8 @@ struct InstanceKey {
     entry: *const Entry,
     program: Program,
     distros: Vec<Distro>,
+    likely_distros: Vec<Distro>,
+    is_managed: bool,
     name: Option<String>,
     has_unknown_name: bool,
     namespace: Option<String>,
@@ -92,6 +97,8 @@ fn start_of<'s>(
         namespace: started.namespace.as_deref(),
         arguments,
         remaps: &started.remaps,
+        is_managed: started.managed,
+        likely_distros: &[],
     }
 }
 
@@ -151,11 +158,19 @@ impl Descriptions<'_> {
         started: &LaunchedNode,
         values: &dyn Fn(Option<&str>) -> GivenValues,
     ) -> Rc<Instance> {
+        // A controller is started later, and its values have had no say in which releases are likely.
+        let likely_distros = match found.kind {
+            NameKind::Class => Vec::new(),
+            _ => self.entries.likely_distros.clone(),
+        };
+
         let remaps = started.remaps.iter();
         let key = InstanceKey {
             entry: Arc::as_ptr(&found.entries[0]),
             program: started.program.clone(),
             distros: self.entries.distros.clone(),
+            likely_distros,
+            is_managed: started.managed,
             name: started.name.clone(),
             has_unknown_name: started.unknown_name,
             namespace: started.namespace.clone(),
@@ -173,7 +188,10 @@ impl Descriptions<'_> {
             return cached.instance.clone();
         }
 
-        let start = start_of(started, found.kind, key.arguments.as_deref());
+        let start = template::Start {
+            likely_distros: &key.likely_distros,
+            ..start_of(started, found.kind, key.arguments.as_deref())
+        };
         let mut host = Host::new(self, started, values);
         let instance = template::instantiate(&found.entries, &key.distros, &start, &mut host);
         let requests = host.requests;

@@ -42,6 +42,10 @@ pub struct Start<'a> {
     /// `None` where a word is not known.
     pub arguments: Option<&'a [String]>,
     pub remaps: &'a [WrittenRemap],
+    /// Launch starts it as a lifecycle node.
+    pub is_managed: bool,
+    /// The releases that its whole system fits best. A stray name among its own values does not rule them out.
+    pub likely_distros: &'a [Distro],
 }
 
 /// The parameter values that a node gets from outside.
@@ -142,6 +146,8 @@ pub fn evaluate(
     evaluator.run(&entry.steps);
 
     let mut result = evaluator.result;
+    result.tally.known_names += usize::from(start.is_managed && evaluator.node.definition.managed);
+
     let main_node = evaluator.node.finish(&mut result.tally);
     result.nodes.insert(0, main_node);
     result
