@@ -127,7 +127,7 @@ print("ready")
 rclpy.spin(node)
 """
 MODEL = """external node Subject {
-  package: p, executable: "subject"
+  package: "p", executable: "subject"
   publish open: std_msgs/Empty { qos: system_default }, subscribe open_in: std_msgs/Empty { qos: system_default }
   publish fixed: std_msgs/Empty, subscribe fixed_in: std_msgs/Empty
 }"""
@@ -143,10 +143,6 @@ STRICT = """<qos>
 
 def xml_profile(name: str, content: str, tag: str = "data_writer") -> str:
     return f'<{tag} profile_name="{name}" is_default_profile="{str(name == "default").lower()}">{content}</{tag}>'
-
-
-def history(depth: int, limits: str = "") -> str:
-    return f"<topic><historyQos><depth>{depth}</depth></historyQos><resourceLimitsQos>{limits}</resourceLimitsQos></topic>"
 
 
 def start_with_profiles(ros: Ros, folder: Path, profiles: str, variable: str = OLD_VARIABLE) -> Process:
@@ -227,16 +223,15 @@ def test_a_profile_that_is_reported_has_no_effect(
     assert [finding in message for message in profile_findings(tmp_path)] == [True]
 
 
-@pytest.mark.parametrize(
-    ("limits", "kept"),
-    [("", 20), ("<max_samples_per_instance>5</max_samples_per_instance>", 5), ("<max_samples>5</max_samples>", 20)],
-)
-def test_only_the_limit_for_each_instance_cuts_the_depth(tmp_path: Path, ros: Ros, limits: str, kept: int) -> None:
-    start_with_profiles(ros, tmp_path, xml_profile("/open", history(20, limits)))
+def test_a_profile_gives_the_depth_that_fast_dds_keeps(tmp_path: Path, ros: Ros) -> None:
+    # Without a key, `max_samples` does not limit a depth.
+    limits = "<resourceLimitsQos><max_samples>5</max_samples></resourceLimitsQos>"
+    history = f"<topic><historyQos><depth>20</depth></historyQos>{limits}</topic>"
+    start_with_profiles(ros, tmp_path, xml_profile("/open", history))
 
     heard = ros.listen(Empty, "/open", QoSProfile(depth=SENT, durability=DurabilityPolicy.TRANSIENT_LOCAL))
-    eventually(lambda: len(heard) >= kept)
+    eventually(lambda: len(heard) >= 20)
     time.sleep(1)
 
-    assert len(heard) == kept
-    assert len(profile_findings(tmp_path)) == (kept < 20)
+    assert len(heard) == qos_in_graph(tmp_path)["/open"]["depth"]
+    assert profile_findings(tmp_path) == []

@@ -4,13 +4,14 @@ use super::MISMATCH;
 use super::bridge::{BridgedTopic, Direction, message_name};
 use super::scene::Scene;
 use super::topics::{ANY, GazeboTopic, GazeboTopics, full_name};
-use roswright_model::diagnostic::Diagnostic;
+use roswright_model::diagnostic::{Diagnostic, Severity};
 use roswright_model::names::last_segment;
 use roswright_model::node_type::Role;
 use roswright_model::words::{slip_of, typo_of};
+use std::collections::BTreeMap;
 
-/// Each entry is compared with each topic. With more pairs than this, none is.
-const MAX_COMPARISONS: usize = 4_000_000;
+/// Each entry is compared with each topic. Past this many of either, none is.
+const MAX_TOPICS: usize = 1_000;
 
 /// How much speaks for a topic being the one that an entry was meant for. The strongest is last.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,7 +20,16 @@ enum Likeness {
     Kind,
     /// One name continues the other, or they end alike.
     Part,
+    /// So it is, and the entry's name continues that of another topic of the same plugin or sensor.
+    Sibling,
     Typo,
+}
+
+/// A topic that an entry may have been meant for.
+struct Guess<'a> {
+    entry: &'a BridgedTopic,
+    name: &'a str,
+    likeness: Likeness,
 }
 
 struct Comparison<'a> {
@@ -32,8 +42,14 @@ struct Comparison<'a> {
 
 /// `entries` are those of all bridges, since one may pass what another leaves out.
 pub fn check(entries: &[BridgedTopic], topics: &GazeboTopics, scene: &Scene) -> Vec<Diagnostic> {
-    if entries.len().saturating_mul(topics.known.len()) > MAX_COMPARISONS {
+    let Some(first) = entries.first() else {
         return Vec::new();
+    };
+    if entries.len().max(topics.known.len()) > MAX_TOPICS {
+        let message = format!(
+            "Gazebo's side of the bridges is not checked: it has more than {MAX_TOPICS} topics"
+        );
+        return vec![note(first, message)];
     }
 
     let names: Vec<String> = entries
@@ -59,10 +75,33 @@ pub fn check(entries: &[BridgedTopic], topics: &GazeboTopics, scene: &Scene) -> 
         is_bridged: topics.known.iter().map(is_bridged).collect(),
         min_likeness,
     };
-    let named_entries = entries.iter().zip(&names);
-    named_entries
-        .filter_map(|(entry, name)| comparison.check_entry(entry, name))
-        .collect()
+
+    let mut findings = Vec::new();
+    let mut guesses: BTreeMap<usize, Guess> = BTreeMap::new();
+    for (entry, name) in entries.iter().zip(&names) {
+        if topics.is_mentioned(name) {
+            continue;
+        }
+
+        if topics.known.iter().any(|topic| topic.has_name(name)) {
+            findings.extend(comparison.check_fit(entry, name));
+        } else if let Some((topic, guess)) = comparison.guess(entry, name) {
+            // One topic explains one entry. The others may be for sensors that are switched off.
+            if guesses
+                .get(&topic)
+                .is_none_or(|best| guess.likeness > best.likeness)
+            {
+                guesses.insert(topic, guess);
+            }
+        } else if min_likeness == Likeness::Kind {
+            findings.push(without_topic(entry, name));
+        }
+    }
+
+    for (topic, guess) in guesses {
+        findings.push(wrong_name(guess.entry, guess.name, &topics.known[topic]));
+    }
+    findings
 }
 
 fn fits_direction(entry: &BridgedTopic, topic: &GazeboTopic) -> bool {
@@ -77,21 +116,12 @@ fn fits_type(entry: &BridgedTopic, topic: &GazeboTopic) -> bool {
 }
 
 impl Comparison<'_> {
-    fn check_entry(&self, entry: &BridgedTopic, name: &str) -> Option<Diagnostic> {
-        // A plugin may build its names from a text, as `/camera/image` from `camera`.
-        let is_mentioned =
-            |text: &String| name.ends_with(text.as_str()) || name.starts_with(&format!("{text}/"));
-        if self.topics.mentioned.iter().any(is_mentioned) {
-            return None;
-        }
-
+    /// Compares an entry with the topics of its name.
+    fn check_fit(&self, entry: &BridgedTopic, name: &str) -> Option<Diagnostic> {
         let same_name: Vec<usize> = (0..self.topics.known.len())
             .filter(|&index| self.topics.known[index].has_name(name))
             .collect();
-        let Some(&first) = same_name.first() else {
-            let meant = self.meant_topic(entry, name)?;
-            return Some(wrong_name(entry, name, meant));
-        };
+        let first = *same_name.first()?;
 
         let mut topics = same_name.iter().map(|&index| &self.topics.known[index]);
         let topic = &self.topics.known[first];
@@ -104,30 +134,50 @@ impl Comparison<'_> {
         (!is_fine).then(|| wrong_direction(entry, name, topic))
     }
 
-    /// A topic that no entry passes, and that this one would fit.
-    fn meant_topic(&self, entry: &BridgedTopic, name: &str) -> Option<&GazeboTopic> {
-        let unbridged = self.topics.known.iter().zip(&self.is_bridged);
-        let candidates: Vec<&GazeboTopic> = unbridged
-            .filter(|(topic, is_bridged)| {
-                !**is_bridged && fits_type(entry, topic) && fits_direction(entry, topic)
-            })
-            .map(|(topic, _)| topic)
-            .collect();
+    /// The index of a topic that no entry passes, and that this one would fit.
+    fn guess<'e>(&self, entry: &'e BridgedTopic, name: &'e str) -> Option<(usize, Guess<'e>)> {
+        let known = &self.topics.known;
+        let is_candidate = |&index: &usize| {
+            !self.is_bridged[index]
+                && fits_type(entry, &known[index])
+                && fits_direction(entry, &known[index])
+        };
+        let candidates: Vec<usize> = (0..known.len()).filter(is_candidate).collect();
 
-        // Of equally near ones, the first wins.
-        let nearest = candidates.iter().rev().copied();
-        let nearest =
-            nearest.max_by_key(|topic| (likeness(name, &topic.name), topic.span.is_some()))?;
+        // Of equally near ones, the first of a plugin or a sensor wins.
+        let is_of_part = |index: usize| known[index].span.is_some();
+        let rank = |&index: &usize| (likeness(name, &known[index].name), is_of_part(index));
+        let nearest = candidates.iter().rev().copied().max_by_key(rank)?;
 
-        let found = likeness(name, &nearest.name);
+        let likeness = self.likeness_of(name, &known[nearest]);
         let is_only_one = candidates
             .iter()
-            .filter(|topic| topic.span.is_some())
+            .filter(|&&index| is_of_part(index))
             .count()
             == 1;
-        let is_likely = found > Likeness::Kind || (is_only_one && nearest.span.is_some());
-        (found >= self.min_likeness && is_likely).then_some(nearest)
+        let is_likely = likeness > Likeness::Kind || (is_only_one && is_of_part(nearest));
+
+        let guess = Guess {
+            entry,
+            name,
+            likeness,
+        };
+        (likeness >= self.min_likeness && is_likely).then_some((nearest, guess))
     }
+
+    fn likeness_of(&self, name: &str, topic: &GazeboTopic) -> Likeness {
+        let is_sibling =
+            |other: &GazeboTopic| other.span == topic.span && continues(name, &other.name);
+        match likeness(name, &topic.name) {
+            Likeness::Part if self.topics.known.iter().any(is_sibling) => Likeness::Sibling,
+            found => found,
+        }
+    }
+}
+
+fn continues(long: &str, short: &str) -> bool {
+    long.strip_prefix(short)
+        .is_some_and(|rest| rest.starts_with('/'))
 }
 
 fn likeness(name: &str, other: &str) -> Likeness {
@@ -144,7 +194,6 @@ fn likeness(name: &str, other: &str) -> Likeness {
     let end = last_segment(name);
     let other_end = last_segment(&other);
     let ends_alike = end.starts_with(other_end) || other_end.starts_with(end);
-    let continues = |long: &str, short: &str| long.starts_with(&format!("{short}/"));
     if ends_alike || continues(name, &other) || continues(&other, name) {
         Likeness::Part
     } else {
@@ -169,6 +218,19 @@ fn verb(topic: &GazeboTopic) -> &'static str {
     match topic.role {
         Role::Publisher => "publishes",
         _ => "subscribes to",
+    }
+}
+
+/// A bridge is often shared between variants of a robot, and Gazebo's window has topics too.
+fn without_topic(entry: &BridgedTopic, name: &str) -> Diagnostic {
+    let message = format!("no plugin or sensor in Gazebo has the topic `{name}`");
+    note(entry, message)
+}
+
+fn note(entry: &BridgedTopic, message: String) -> Diagnostic {
+    Diagnostic {
+        severity: Severity::Note,
+        ..MISMATCH.at(entry.gazebo_name.span, message)
     }
 }
 

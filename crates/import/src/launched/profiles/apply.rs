@@ -2,7 +2,7 @@
 
 use super::file::{EndpointProfile, Stated};
 use roswright_model::node_type::Role;
-use roswright_model::qos::{Kind, Policy, Profile, Qos, Setting};
+use roswright_model::qos::{Kind, Policy, Profile, Setting};
 
 /// The profile of the topic's name, or else the last default one. The first takes nothing from the second.
 pub fn profile_for(profiles: &[EndpointProfile], role: Role, topic: &str) -> Option<usize> {
@@ -16,8 +16,8 @@ pub fn profile_for(profiles: &[EndpointProfile], role: Role, topic: &str) -> Opt
 }
 
 /// Whether the value in the code wins over the one in the profile, and differs from it.
-pub fn is_overridden(stated: Stated, code: &Qos) -> bool {
-    match (code[stated.policy], stated.setting) {
+pub fn is_overridden(stated: Stated, code: &Profile) -> bool {
+    match (asked_for(code, stated.policy), stated.setting) {
         (_, Setting::Unknown) => false,
         // The greater depth counts.
         (Setting::Count(in_code), Setting::Count(in_profile)) => in_code > in_profile,
@@ -35,7 +35,7 @@ pub fn apply(profile: &EndpointProfile, in_code: &mut Profile) {
         });
 
         // `rmw` has one value for a duration that is not given and an infinite one.
-        let is_open = match (in_code.qos[policy], setting) {
+        let is_open = match (asked_for(in_code, policy), setting) {
             (Setting::SystemDefault | Setting::Infinite, _) => true,
             (Setting::Count(of_code), Setting::Count(of_profile)) => of_code < of_profile,
             _ => false,
@@ -47,6 +47,14 @@ pub fn apply(profile: &EndpointProfile, in_code: &mut Profile) {
             // It is no longer the preset that it was named after.
             in_code.name = None;
         }
+    }
+}
+
+/// What the code passes to `rmw`. The presets leave liveliness to the middleware, whose default is `automatic`.
+fn asked_for(code: &Profile, policy: Policy) -> Setting {
+    match code.qos[policy] {
+        Setting::Kind(Kind::Automatic) if code.set_at(policy).is_none() => Setting::SystemDefault,
+        setting => setting,
     }
 }
 

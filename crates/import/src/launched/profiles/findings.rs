@@ -79,7 +79,7 @@ impl ProfileUse<'_> {
 
     fn overridden(&self, stated: Stated) -> Option<Diagnostic> {
         let graph = self.graph;
-        let overrides = |id: &&EndpointId| is_overridden(stated, graph.qos(**id));
+        let overrides = |id: &&EndpointId| is_overridden(stated, &graph.port(**id).profile);
 
         // A default profile is for whichever endpoints leave the policy open.
         let is_lost_on_all = self.is_system_known && self.endpoints.iter().all(|id| overrides(&id));
@@ -136,12 +136,12 @@ impl ProfileUse<'_> {
             }
         };
 
-        let message = format!(
-            "Fast DDS keeps {max_samples} messages and not {depth}, because of `max_samples_per_instance`"
-        );
+        let message =
+            format!("a depth of {depth} is above the `max_samples_per_instance` of {max_samples}");
         let diagnostic = DDS_PROFILE
             .at(limit.map_or(span, |limit| limit.span), message)
             .maybe_label(limit.map(|_| span), "the depth is set here")
+            .note("Fast DDS calls that inconsistent, and its later releases keep only as many as the limit")
             .help(format!("set `max_samples_per_instance` in `<resourceLimitsQos>` to {depth}, or lower the depth"));
         Some(diagnostic)
     }

@@ -107,7 +107,7 @@ fn arguments_are_compared_with_the_world() {
         ),
         (
             "/battery@sensor_msgs/msg/BatteryState[gz.msgs.BatteryState",
-            "",
+            "note: no plugin or sensor",
         ),
         (
             "/world/yard/clock@rosgraph_msgs/msg/Clock[gz.msgs.Clock",
@@ -120,6 +120,20 @@ fn arguments_are_compared_with_the_world() {
     ] {
         assert_finding(&findings(&in_yard(&bridge_with(argument))), expected);
     }
+}
+
+#[test]
+fn one_topic_explains_one_entry() {
+    let camera = WORLD.replace("gpu_lidar", "depth_camera");
+    let entries = ["/left", "/lidar", "/right"].map(|camera| {
+        format!("{camera}/camera_info@sensor_msgs/msg/CameraInfo[gz.msgs.CameraInfo")
+    });
+    let project = in_yard(&bridge_with(&entries.join(" "))).with("yard.sdf", camera);
+
+    assert_finding(
+        &findings(&project),
+        "nothing in Gazebo publishes `/lidar/camera_info`",
+    );
 }
 
 #[test]

@@ -7,8 +7,8 @@ const OLD_VARIABLE: &str = "FASTRTPS_DEFAULT_PROFILES_FILE";
 const NEW_VARIABLE: &str = "FASTDDS_DEFAULT_PROFILES_FILE";
 
 const MODEL: &str = r#"
-external node Lidar { package: p, executable: "lidar", publish scan: sensor_msgs/LaserScan { qos: system_default } }
-external node Mapper { package: p, executable: "mapper", subscribe scan: sensor_msgs/LaserScan }"#;
+external node Lidar { package: "p", executable: "lidar", publish scan: sensor_msgs/LaserScan { qos: system_default } }
+external node Mapper { package: "p", executable: "mapper", subscribe scan: sensor_msgs/LaserScan }"#;
 
 const BEST_EFFORT: &str = "<qos><reliability><kind>BEST_EFFORT</kind></reliability></qos>";
 const DEEP: &str = "<topic><historyQos><depth>500</depth></historyQos></topic>";
@@ -77,7 +77,10 @@ fn the_code_wins() {
 fn a_depth_needs_its_resource_limit() {
     let limits = "<resourceLimitsQos><max_samples_per_instance>500</max_samples_per_instance></resourceLimitsQos>";
 
-    assert_profiles(&writer("/scan", DEEP), "keeps 400 messages and not 500");
+    assert_profiles(
+        &writer("/scan", DEEP),
+        "500 is above the `max_samples_per_instance` of 400",
+    );
     assert_profiles(
         &writer(
             "/scan",
