@@ -8,6 +8,7 @@ use super::spelling::{misspelling_of, narrow};
 use super::{CONTROLLER_INVALID, Merger, assuming_release};
 use roswright_model::diagnostic::{Diagnostic, Severity};
 use roswright_model::graph::Node;
+use roswright_model::names::last_segment;
 use roswright_model::node_type::HardwareNeed;
 use roswright_model::parameter::Assignment;
 use roswright_model::robot::HardwarePart;
@@ -62,41 +63,12 @@ impl Merger<'_> {
 
             for fault in lookup.faults(controller.state) {
                 let node = &mut self.graph.nodes[controller.node];
-                self.findings.push(assuming_release(fault.diagnostic, node));
                 if let Some(part) = fault.meant_part {
                     excuse_values_of(&part, node);
                 }
-            }
-        }
-    }
 
-    /// Only one active controller can hold a command interface.
-    pub(super) fn check_claims(&mut self, controllers: &[&Controller], sources: &Sources) {
-        let mut claims: FxHashMap<&str, (&Node, Span)> = FxHashMap::default();
-
-        for controller in controllers.iter().filter(|it| it.state == State::Active) {
-            let node = &self.graph.nodes[controller.node];
-            let needs = node.definition.hardware_needs.iter();
-            let mut is_reported = false;
-
-            for need in needs.filter(|need| need.is_command && need.certain) {
-                let span = span_of_part(need, sources);
-                let &mut (holder, held_at) = claims.entry(&need.name).or_insert((node, span));
-                if std::ptr::eq(holder, node) || std::mem::replace(&mut is_reported, true) {
-                    continue;
-                }
-
-                let message = format!(
-                    "{holder} and {node} are both activated, and both claim `{}`",
-                    need.name
-                );
-                let diagnostic = CONTROLLER_INVALID
-                    .at(node.span, message)
-                    .primary_label("whichever comes second is refused")
-                    .label(held_at, format!("{holder} claims it here"))
-                    .label(span, format!("{node} claims it here"))
-                    .help("load one of them with `--inactive`");
-                self.findings.push(diagnostic);
+                let diagnostic = assuming_release(fault.diagnostic, node);
+                self.report_once(diagnostic);
             }
         }
     }
@@ -122,7 +94,7 @@ fn excuse_values_of(part: &str, node: &mut Node) {
     definition.dormant_names.extend(of_part.cloned());
 }
 
-fn span_of_part(need: &HardwareNeed, sources: &Sources) -> Span {
+pub fn span_of_part(need: &HardwareNeed, sources: &Sources) -> Span {
     let part = need.name.rsplit_once('/').map_or("", |(part, _)| part);
     narrow(need.span, part, sources)
 }
@@ -236,6 +208,22 @@ impl Lookup<'_> {
         if let (Some(near), None) = (near, joint) {
             return Some(self.slip(need, part, near, message));
         }
+
+        let is_in_urdf = |name: &str| robot.joints.iter().any(|joint| joint.name == name);
+        let is_slip =
+            |tag: &&HardwarePart| Some(tag.name.as_str()) == near && !is_in_urdf(&tag.name);
+        if let Some(tag) = self.offer.parts().find(is_slip) {
+            let diagnostic = CONTROLLER_INVALID
+                .at(tag.span, message)
+                .label(span_of_part(need, self.sources), "the controller needs it")
+                .suggest(&tag.name, [part]);
+            return Some(Fault {
+                diagnostic,
+                cause: part.into(),
+                is_slip: true,
+                meant_part: None,
+            });
+        }
         if robot.incomplete.is_some() {
             return None;
         }
@@ -314,25 +302,7 @@ impl Lookup<'_> {
             Some(slip) => CONTROLLER_INVALID
                 .at(span, message)
                 .suggest(interface, [slip.name.as_str()]),
-            None => {
-                let listed: Vec<String> = names().map(|name| format!("`{name}`")).collect();
-                let label = match listed.len() {
-                    0 => format!("this has no {kind} interface"),
-                    _ => format!("this has only {}", some_of(listed.iter())),
-                };
-                let diagnostic = CONTROLLER_INVALID
-                    .at(span, message)
-                    .label(parts[0].span, label)
-                    .help(format!(
-                        "add `<{kind}_interface name=\"{interface}\"/>`, or change the controller"
-                    ));
-
-                if self.offer.is_exact() {
-                    diagnostic
-                } else {
-                    unless_driver_adds_it(diagnostic)
-                }
-            }
+            None => self.with_offered(CONTROLLER_INVALID.at(span, message), need, parts),
         };
 
         Some(Fault {
@@ -341,6 +311,38 @@ impl Lookup<'_> {
             is_slip: near.is_some(),
             meant_part: None,
         })
+    }
+
+    /// Shows what the joint has instead.
+    fn with_offered(
+        &self,
+        diagnostic: Diagnostic,
+        need: &HardwareNeed,
+        parts: &[&HardwarePart],
+    ) -> Diagnostic {
+        let kind = kind_of(need);
+        let offered: Vec<String> = parts
+            .iter()
+            .flat_map(|part| Offer::interfaces_of(part, need.is_command))
+            .map(|interface| format!("`{}`", interface.name))
+            .collect();
+        let label = match offered.len() {
+            0 => format!("this has no {kind} interface"),
+            _ => format!("this has only {}", some_of(offered.iter())),
+        };
+
+        let interface = last_segment(&need.name);
+        let help =
+            format!("add `<{kind}_interface name=\"{interface}\"/>`, or change the controller");
+        let diagnostic = diagnostic
+            .maybe_label(parts.first().map(|part| part.span), label)
+            .help(help);
+
+        if self.offer.is_exact() {
+            diagnostic
+        } else {
+            unless_driver_adds_it(diagnostic)
+        }
     }
 
     /// The value that names an interface, such as an item of `command_interfaces`.

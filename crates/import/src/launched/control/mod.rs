@@ -5,6 +5,7 @@
 //! compared with the `sections` of parameter files, the `hardware` of the robot, and what `moveit` expects.
 
 mod argparse;
+mod claims;
 mod classes;
 mod cli;
 mod controllers;
@@ -105,6 +106,11 @@ impl Merger<'_> {
         }
         self.check_claims(controllers, descriptions.sources);
 
+        if let Some(robot) = &manager.robot {
+            let findings = self.robots.control_findings(robot);
+            self.findings.extend(findings.iter().cloned());
+        }
+
         let offer = manager.robot.as_deref().map(|robot| Offer { robot });
         match &offer {
             Some(offer) => {
@@ -120,6 +126,19 @@ impl Merger<'_> {
         self.graph.is_partial |= has_driver;
         let release = Release(descriptions.distro());
         self.settle_remaps(manager, controllers, has_driver, release);
+    }
+
+    /// One slip may reach many controllers. Of the findings at its location, the most severe stays.
+    fn report_once(&mut self, diagnostic: Diagnostic) {
+        let is_same_slip = |earlier: &&mut Diagnostic| {
+            earlier.span() == diagnostic.span() && earlier.help == diagnostic.help
+        };
+
+        match self.findings.iter_mut().find(is_same_slip) {
+            Some(earlier) if diagnostic.severity < earlier.severity => *earlier = diagnostic,
+            Some(_) => {}
+            None => self.findings.push(diagnostic),
+        }
     }
 
     fn note_unknown_robot(&mut self, manager: &Manager, controllers: &[&Controller]) {

@@ -151,13 +151,7 @@ impl Merger<'_> {
         };
 
         // A lost section of the manager costs every controller its type, and is one fault.
-        let is_repeat = |earlier: &Diagnostic| {
-            earlier.span() == diagnostic.span() && earlier.message == diagnostic.message
-        };
-        if !self.findings.iter().any(is_repeat) {
-            self.findings.push(diagnostic);
-        }
-
+        self.report_once(diagnostic);
         self.graph.is_partial |= meant.is_none();
         meant
     }

@@ -66,7 +66,7 @@ impl Merger<'_> {
             for mut fault in faults {
                 fault.severity = Severity::Warning;
                 let note = format!("this launch does not load `{name}`");
-                self.findings.push(fault.note(note));
+                self.report_once(fault.note(note));
             }
         }
     }
