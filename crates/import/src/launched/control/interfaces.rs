@@ -68,7 +68,8 @@ impl Merger<'_> {
                 }
 
                 let diagnostic = assuming_release(fault.diagnostic, node);
-                self.report_once(diagnostic);
+                let span = node.span;
+                self.report_once(diagnostic.label(span, "the controller is loaded here"));
             }
         }
     }

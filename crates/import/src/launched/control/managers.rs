@@ -101,11 +101,14 @@ impl Merger<'_> {
                 && description_topics(node, Role::Publisher).any(|name| topics.contains(&name))
         });
 
-        // Of two descriptions, either may arrive first.
-        match (publishers.next(), publishers.next()) {
-            (Some(only), None) => only.robot.clone(),
-            _ => None,
-        }
+        // MoveIt publishes the same description again. Of two that differ, either may arrive first.
+        let robot = publishers.next()?.robot.clone()?;
+        let is_same = |node: &Node| {
+            node.robot
+                .as_ref()
+                .is_some_and(|it| Arc::ptr_eq(it, &robot))
+        };
+        publishers.all(is_same).then_some(robot)
     }
 
     /// The index of the manager that a request is for. One that it nearly names is reported, and counts.

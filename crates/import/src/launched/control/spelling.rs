@@ -40,6 +40,26 @@ pub fn narrow(span: Span, word: &str, sources: &Sources) -> Span {
     }
 }
 
+/// The span of one group of a parameter's name. In YAML, that is a key above the last one.
+pub fn group_of(name_span: Span, group: &str, sources: &Sources) -> Span {
+    let inside = narrow(name_span, group, sources);
+    let before = Span::new(name_span.file, 0..name_span.range().start);
+    let Some(text) = written_at(before, sources).filter(|_| inside == name_span) else {
+        return inside;
+    };
+
+    let is_key = |&start: &usize| {
+        let rest = text[start + group.len()..].trim_start_matches(['"', '\'', ' ']);
+        rest.starts_with(':') && text[..start].ends_with([' ', '\n', '"', '\'', '{'])
+    };
+    let mut starts = text.rmatch_indices(group).map(|(start, _)| start);
+
+    match starts.find(is_key) {
+        Some(start) => Span::new(name_span.file, start..start + group.len()),
+        None => name_span,
+    }
+}
+
 pub fn written_at(span: Span, sources: &Sources) -> Option<&str> {
     sources.text(span.file)?.get(span.range())
 }
@@ -53,6 +73,16 @@ mod tests {
         assert_eq!(misspelling_of("jiont1", ["joint1"]), Some("joint1"));
         assert_eq!(misspelling_of("joint2", ["joint1"]), None);
         assert_eq!(misspelling_of("force.y", ["force.x"]), None);
+    }
+
+    #[test]
+    fn a_group_is_found_above_its_key() {
+        let mut sources = Sources::default();
+        let file = sources.add_text("a", "  arm: # arm\n    type: x");
+
+        let key = Span::new(file, 17..21);
+        assert_eq!(group_of(key, "arm", &sources).range(), 2..5);
+        assert_eq!(group_of(key, "leg", &sources), key);
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use super::inputs::sections_of;
 use super::managers::{Manager, declared_by, declared_controllers};
 use super::requests::{Request, Requests, named};
-use super::spelling::{misspelling_of, narrow};
+use super::spelling::{group_of, misspelling_of, narrow};
 use super::{CONTROLLER_INVALID, Merger};
 use crate::descriptions::Descriptions;
 use crate::launched::parameters::given_values;
@@ -249,7 +249,7 @@ struct NearDeclaration {
 impl NearDeclaration {
     fn diagnostic(&self, missing: Diagnostic, asked: &str, sources: &Sources) -> Diagnostic {
         let declared = self.name.name.as_str();
-        let span = narrow(self.name.span, declared, sources);
+        let span = group_of(self.name.span, declared, sources);
         if !self.is_misspelt {
             return missing
                 .label(span, format!("`{declared}` has one"))
@@ -260,7 +260,7 @@ impl NearDeclaration {
             .at(span, missing.message.clone())
             .primary_label(format!("this gives one to `{declared}`"))
             .label(missing.span(), "it is loaded here")
-            .help(format!("did you mean `{asked}`?"))
+            .suggest(declared, [asked])
     }
 }
 
