@@ -54,7 +54,7 @@ A controller needs a manager, a `type` that names a class, its required paramete
 in the robot's `<ros2_control>` tags. Two active controllers cannot claim one command interface. The rule also
 reports a misspelt hardware plugin, and a controller or joint that MoveIt is told to use and that does not exist.
 
-It is a warning where the controller is not activated, and where a hardware plugin may export more than its tag lists.",
+It is a warning where the controller is not loaded or not activated, and where a hardware plugin may export more than its tag lists.",
 };
 
 const DEFAULT_MANAGER: &str = "controller_manager";

@@ -1,6 +1,7 @@
 //! The controllers that MoveIt's simple controller manager is told to use.
 
 use super::controllers::Controller;
+use super::hardware::Offer;
 use super::managers::{Manager, declared_controllers};
 use super::spelling::{misspelling_of, narrow};
 use super::{CONTROLLER_INVALID, Merger};
@@ -8,7 +9,9 @@ use roswright_model::diagnostic::{Diagnostic, Severity};
 use roswright_model::graph::Node;
 use roswright_model::names::last_segment;
 use roswright_model::parameter::Assignment;
+use roswright_model::robot::Robot;
 use roswright_model::source::Sources;
+use std::collections::BTreeSet;
 
 const PREFIX: &str = "moveit_simple_controller_manager";
 
@@ -26,10 +29,19 @@ struct Available<'a> {
     loaded: Vec<&'a Node>,
     declared: Vec<&'a str>,
     all_nodes: &'a [Node],
+    /// The joints of all the robots.
+    joints: BTreeSet<&'a str>,
 }
 
 fn texts_of(given: &Assignment) -> impl Iterator<Item = &str> + Clone {
     given.value.items().iter().filter_map(|item| item.text())
+}
+
+/// A robot that is known only in part may have its hardware and not its joints, or the other way round.
+fn joint_names(robot: &Robot) -> impl Iterator<Item = &str> {
+    let of_urdf = robot.joints.iter().map(|joint| joint.name.as_str());
+    let of_hardware = Offer { robot }.parts().map(|part| part.name.as_str());
+    of_urdf.chain(of_hardware)
 }
 
 fn base_name(node: &Node) -> &str {
@@ -44,6 +56,7 @@ impl Merger<'_> {
         sources: &Sources,
     ) {
         let nodes = &self.graph.nodes;
+        let robots = nodes.iter().filter_map(|node| node.robot.as_ref());
         let available = Available {
             loaded: controllers.iter().map(|it| &nodes[it.node]).collect(),
             declared: managers
@@ -51,6 +64,7 @@ impl Merger<'_> {
                 .flat_map(|manager| declared_controllers(&nodes[manager.node]))
                 .collect(),
             all_nodes: nodes,
+            joints: robots.flat_map(|robot| joint_names(robot)).collect(),
         };
 
         // Launch files give MoveIt's configuration to many nodes, and each fault counts once.
@@ -101,7 +115,7 @@ impl Entry<'_> {
         let mut loaded = available.loaded.iter().copied();
         let controller = loaded.find(|node| node.full_name() == Some(&full_name));
 
-        let mut faults = self.wrong_joints(controller);
+        let mut faults = self.wrong_joints(controller, available);
         faults.extend(match controller {
             Some(controller) => self.wrong_action(controller, &full_name),
             None => self.wrong_name(available, &full_name),
@@ -204,17 +218,11 @@ impl Entry<'_> {
         Some(CONTROLLER_INVALID.at(given.span, message).help(help))
     }
 
-    fn wrong_joints(&self, controller: Option<&Node>) -> Vec<Diagnostic> {
+    fn wrong_joints(&self, controller: Option<&Node>, available: &Available) -> Vec<Diagnostic> {
         let Some(given) = self.setting("joints") else {
             return Vec::new();
         };
-        let robot = self.user.robot.as_deref();
-        let of_robot = || {
-            robot
-                .iter()
-                .flat_map(|it| &it.joints)
-                .map(|it| it.name.as_str())
-        };
+        let of_robot = || available.joints.iter().copied();
 
         // A gripper's action names no joints.
         let kind = self.setting("type").and_then(|given| given.value.text());
@@ -224,7 +232,7 @@ impl Entry<'_> {
         let mut faults = Vec::new();
         for joint in texts_of(given) {
             let span = narrow(given.span, joint, self.sources);
-            let is_in_robot = of_robot().any(|name| name == joint);
+            let is_in_robot = available.joints.contains(joint);
 
             if !is_in_robot && let Some(near) = misspelling_of(joint, of_robot()) {
                 let message = format!("the robot has no joint `{joint}` for `{}`", self.name);

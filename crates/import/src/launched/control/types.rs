@@ -141,7 +141,8 @@ impl Merger<'_> {
                 name: name.clone(),
                 class,
             });
-            moved(missing, key).suggest(written, ["type"])
+            let note = format!("`{written}` is no setting of a controller");
+            moved(missing, key).note(note).suggest(written, ["type"])
         } else if let Some(near) = near_declaration(name, load, node, &sections) {
             let diagnostic = near.diagnostic(missing, name, descriptions.sources);
             meant = Some(near.meant);
@@ -258,7 +259,9 @@ impl NearDeclaration {
 
         CONTROLLER_INVALID
             .at(span, missing.message.clone())
-            .primary_label(format!("this gives one to `{declared}`"))
+            .note(format!(
+                "a `type` is given to `{declared}`, which nothing loads"
+            ))
             .label(missing.span(), "it is loaded here")
             .suggest(declared, [asked])
     }

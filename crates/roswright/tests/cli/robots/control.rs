@@ -195,6 +195,19 @@ fn a_controller_needs_a_type_and_its_parameters() {
 }
 
 #[test]
+fn a_controller_that_is_loaded_later_gets_warnings() {
+    for (old, new, words) in [
+        ("CommandController", "CommandControler", "did you mean"),
+        ("\ndirect:", "\ndirct:", "is called `direct`"),
+        ("interface_name", "interface_nam", "`interface_name`"),
+        ("name: position", "name: 3", "is given an integer"),
+        ("[lift_joint] # direct", "[lift_jont]", "`lift_joint`"),
+    ] {
+        assert_fault(&[(old, new)], "warning controller-invalid", words);
+    }
+}
+
+#[test]
 fn interfaces_must_be_in_the_urdf() {
     let velocity = (
         "command_interfaces: [position]",
