@@ -56,7 +56,7 @@ def test_a_page(page, tmp_path):
     # A block with a file name is there for the commands after it. The other `rw` blocks form one model.
     model = ""
     for language, file, block in blocks:
-        if language in ("rw", "toml") and file:
+        if language in ("rw", "toml", "xml") and file:
             (tmp_path / file).write_text(block)
         elif language == "rw":
             model += block
