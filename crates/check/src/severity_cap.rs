@@ -40,6 +40,8 @@ fn cap_for_rule(graph: &Graph, found: &Diagnostic) -> Severity {
         "multiple-servers" | "sim-time-mismatch" => Severity::Warning,
         "qos-maybe-incompatible" if !needs_latching(graph, &found.endpoints) => Severity::Note,
         "qos-incompatible" if is_served_otherwise(graph, &found.endpoints) => Severity::Note,
+        // Several nodes often latch one robot description, and any copy will do.
+        "latched-depth" if is_stock_subscription(graph, &found.endpoints) => Severity::Note,
         "latched-missed" if is_published_by_itself(graph, &found.endpoints) => Severity::Note,
         "type-mismatch" | "qos-incompatible" if may_exclude_each_other(graph, &found.endpoints) => {
             Severity::Note
@@ -61,6 +63,12 @@ fn cap_for_conditional_endpoints(graph: &Graph, endpoints: &[EndpointId]) -> Sev
         cap = Severity::Warning;
     }
     cap
+}
+
+fn is_stock_subscription(graph: &Graph, users: &[EndpointId]) -> bool {
+    users
+        .iter()
+        .all(|&id| graph.port(id).origin == Origin::Catalogue)
 }
 
 /// Whether the catalogue gives all these servers, and no node has a client of them.

@@ -3,6 +3,7 @@
 use roswright_check::Analysis;
 use roswright_import::Loaded;
 use roswright_model::diagnostic::{Diagnostic, Severity};
+use roswright_model::graph::Graph;
 use roswright_model::source::Span;
 use std::collections::HashSet;
 
@@ -58,9 +59,16 @@ pub fn merge_repeats(diagnostics: &mut Vec<Diagnostic>, loaded: &Loaded) {
         .retain(|diagnostic| !is_of_unloaded(diagnostic) || !reported.contains(&diagnostic.span()));
 
     let mut seen = HashSet::new();
+    let mut seen_places = HashSet::new();
     diagnostics.retain(|diagnostic| {
         let cause = Cause::of(diagnostic, loaded);
-        seen.insert((diagnostic.rule.name, diagnostic.span(), cause))
+        let has_new_cause = seen.insert((diagnostic.rule.name, diagnostic.span(), cause));
+
+        // A finding on one endpoint counts as one between two where its node is started twice.
+        let places: Vec<Span> = diagnostic.labels.iter().map(|label| label.span).collect();
+        let is_on_endpoints = loaded.workspace.is_some() && !diagnostic.endpoints.is_empty();
+        let has_new_places = !is_on_endpoints || seen_places.insert((diagnostic.rule.name, places));
+        has_new_cause && has_new_places
     });
 }
 
@@ -91,4 +99,24 @@ fn is_connected_in(analysis: &Analysis, diagnostic: &Diagnostic) -> bool {
             && channel.users.iter().any(is_reported_user)
             && diagnostic.message.contains(&format!("`{}`", channel.name))
     })
+}
+
+/// An included file may start a node rightly for one launch file, and wrongly for another.
+pub fn name_launch_file(diagnostic: Diagnostic, graph: &Graph, loaded: &Loaded) -> Diagnostic {
+    let Some(launch_file) = &graph.launch_file else {
+        return diagnostic;
+    };
+
+    let span = diagnostic.span();
+    let is_at_start = diagnostic
+        .affected_nodes()
+        .any(|node| graph.nodes[node].span == span);
+    let is_included = loaded.sources.path(span.file) != launch_file;
+    if !is_at_start || !is_included || loaded.model.systems.len() == 1 {
+        return diagnostic;
+    }
+    diagnostic.note(format!(
+        "this is so when `{}` is launched",
+        launch_file.display()
+    ))
 }

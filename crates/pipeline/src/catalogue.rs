@@ -39,8 +39,19 @@ pub fn point_at_users_file(
         return diagnostic;
     }
 
-    let labels = &diagnostic.labels;
-    if let Some(position) = labels.iter().position(|label| is_users(label.span)) {
+    // A value or a remap of the node is nearer to the cause than its start is.
+    let is_setting = |span: Span| {
+        diagnostic.affected_nodes().any(|index| {
+            let node = &graph.nodes[index];
+            node.assignments.iter().any(|given| given.span == span)
+                || node.remaps.iter().any(|remap| remap.span == span)
+        })
+    };
+    let setting = diagnostic
+        .labels
+        .iter()
+        .position(|label| is_users(label.span) && is_setting(label.span));
+    if let Some(position) = setting {
         diagnostic.labels[..=position].rotate_right(1);
         return diagnostic;
     }
@@ -54,6 +65,7 @@ pub fn point_at_users_file(
             span: node.span,
             text: format!("{node} is started here"),
         };
+        diagnostic.labels.retain(|other| other.span != node.span);
         diagnostic.labels.insert(0, label);
     }
     diagnostic

@@ -113,6 +113,7 @@ fn check_loaded(loaded: &Loaded, analyses: &[Analysis], levels: &Levels) -> Vec<
             .into_iter()
             .map(|found| catalogue::name_assumed_release(found, graph))
             .map(|found| catalogue::point_at_users_file(found, graph, &loaded.sources))
+            .map(|found| across_systems::name_launch_file(found, graph, loaded))
             .collect();
 
         // A finding that has moved may now be under an `allow` comment.

@@ -11,8 +11,10 @@ pub fn add_unreported(
         let Some(fix) = &misspelling.fix else {
             continue;
         };
-        let is_about_it =
-            |other: &Diagnostic| other.severity != Severity::Note && mentions(other, &fix.old);
+        let is_about_it = |other: &Diagnostic| {
+            let is_at_word = other.span() == misspelling.span();
+            other.severity != Severity::Note && (is_at_word || mentions(other, &fix.old))
+        };
 
         // The advice to depend on a misspelt package would be wrong.
         diagnostics

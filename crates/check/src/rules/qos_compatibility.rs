@@ -101,11 +101,14 @@ fn check_pairs(analysis: &Analysis, channel: &Channel, wanted: Verdict, report: 
         let count_before = clashes.len();
         let clashing = provider_groups
             .iter()
-            .filter(|providers| judge_pair(graph.port(providers[0]), user) == wanted);
+            .filter(|providers| judge_pair(graph.port(providers[0]), user) == wanted)
+            .filter(|providers| !is_own_echo(graph, providers, users));
         for providers in clashing.take(MAX_PER_CHANNEL + 1) {
             clashes.push(Clash { providers, users });
         }
-        if clashes.len() == count_before {
+
+        // What one node is spared, another with the same request may not be.
+        if clashes.len() == count_before && user.origin != Origin::Catalogue {
             met_requests.insert(request);
         }
     }
@@ -120,6 +123,13 @@ fn check_pairs(analysis: &Analysis, channel: &Channel, wanted: Verdict, report: 
         }
         report.add(diagnostic);
     }
+}
+
+/// A stock program that has both ends of a topic, such as a two-way bridge, does not want its own messages.
+fn is_own_echo(graph: &Graph, providers: &[EndpointId], users: &[EndpointId]) -> bool {
+    let [provider] = providers else { return false };
+    let [user] = users else { return false };
+    provider.node == user.node && graph.port(*user).origin == Origin::Catalogue
 }
 
 /// Groups the endpoints that instances of one node type get from one port, in order of appearance.

@@ -87,7 +87,9 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
         .iter()
         .enumerate()
         .map(|(index, node)| {
-            ClockSetting::given_or_default(index, node).filter(|_| !report.allows(&RULE, index))
+            let is_exempt = report.allows(&RULE, index)
+                || (node.is_from_source() && is_viewer_or_simulator(node));
+            ClockSetting::given_or_default(index, node).filter(|_| !is_exempt)
         })
         .collect();
     for node in clock_publishers(analysis) {
@@ -217,6 +219,13 @@ pub fn check_launched(analysis: &Analysis, report: &mut Report) {
     report.add(diagnostic);
 }
 
+fn is_viewer_or_simulator(node: &Node) -> bool {
+    let package = node.definition.package.as_deref().unwrap_or_default();
+    VIEWERS_AND_SIMULATORS
+        .iter()
+        .any(|prefix| package.starts_with(prefix))
+}
+
 /// The first node that is given this clock, other than a viewer or a simulator.
 fn first_set_to(clock: Clock, analysis: &Analysis) -> Option<ClockSetting> {
     analysis
@@ -227,11 +236,7 @@ fn first_set_to(clock: Clock, analysis: &Analysis) -> Option<ClockSetting> {
         .find_map(|(index, node)| {
             let setting =
                 ClockSetting::given(index, node).filter(|setting| setting.clock == clock)?;
-            let package = node.definition.package.as_deref().unwrap_or_default();
-
-            let is_exempt = VIEWERS_AND_SIMULATORS
-                .iter()
-                .any(|prefix| package.starts_with(prefix))
+            let is_exempt = is_viewer_or_simulator(node)
                 || clock_publishers(analysis).any(|publisher| publisher == index);
             (!is_exempt).then_some(setting)
         })

@@ -64,6 +64,7 @@ fn meant_word<'d>(word: &str, names: &Names, dictionary: &'d Dictionary) -> Opti
         is_slip(word, other)
             && is_comparable(word, other, names)
             && !is_variant(word, other)
+            && !differs_in_acronym(word, other)
             && has_unknown_part(word, other, dictionary)
     };
 
@@ -85,6 +86,18 @@ fn is_variant(word: &str, other: &str) -> bool {
         has_suffix || long.strip_prefix('_') == Some(short)
     };
     extends(word, other) || extends(other, word) || word.eq_ignore_ascii_case(other)
+}
+
+/// `KPIECE` and `BKPIECE` are two planners.
+fn differs_in_acronym(word: &str, other: &str) -> bool {
+    let pairs = word.bytes().zip(other.bytes());
+    let start = pairs.take_while(|(left, right)| left == right).count();
+
+    let has_capitals = |text: &str| {
+        let letters = text.as_bytes().get(start..start + 2);
+        letters.is_some_and(|letters| letters.iter().all(u8::is_ascii_uppercase))
+    };
+    has_capitals(word) && has_capitals(other)
 }
 
 /// Whether the slip has made a part that no other word has. `rear_link` is no slip of `real_link`.
