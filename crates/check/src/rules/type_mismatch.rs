@@ -5,6 +5,7 @@ use crate::{Analysis, Report};
 use roswright_model::channel::{Channel, EndpointId};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::interface::Interfaces;
+use roswright_model::origin::Origin;
 use roswright_model::words::some_of;
 use rustc_hash::FxHashMap;
 
@@ -51,14 +52,14 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
             continue;
         }
 
-        // A type that was recorded exists.
+        // A type that was recorded exists, and so does one that a stock program uses.
+        let proves_type =
+            |id| analysis.node(id).is_recorded() || graph.port(id).origin == Origin::Catalogue;
         let correction = *corrections
             .entry(name)
             .or_insert_with(|| correction(analysis, name));
         if let Some(meant) = correction
-            && !channel
-                .endpoints()
-                .any(|id| analysis.node(id).is_recorded())
+            && !channel.endpoints().any(proves_type)
         {
             let message = format!("the type `{name}` is not at hand");
             let diagnostic = UNKNOWN_TYPE

@@ -6,6 +6,7 @@ use crate::{Analysis, Report};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::graph::{Library, Node};
 use roswright_model::node_type::NodeType;
+use roswright_model::origin::Origin;
 use roswright_model::parameter::{Assignment, Parameter, Scalar, Value, ValueType};
 use roswright_model::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -58,7 +59,8 @@ pub static PARAMETER_MISSING: Rule = Rule {
     name: "parameter-missing",
     severity: Severity::Error,
     summary: "A parameter without a default gets no value",
-    explanation: r#"The node stops at start-up. Give the parameter a default, or the instance a value.
+    explanation: r#"The node stops at start-up. Give the parameter a default, or the instance a value. It is a note where only the
+catalogue asks for it, for a default plugin that the parameter files never mention.
 
 ```rw
 node Serial { param port: string }
@@ -291,10 +293,27 @@ fn missing_value(node: &Node, parameter: &Parameter) -> Diagnostic {
         format!("add `params: {{ {name}: … }}`, or a default")
     };
 
-    PARAMETER_MISSING
+    let mut diagnostic = PARAMETER_MISSING
         .at(node.span, format!("{node} gets no value for `{name}`"))
         .label(parameter.span, "it has no default")
-        .help(help)
+        .help(help);
+    if parameter.origin == Origin::Catalogue && is_in_unmentioned_group(node, name) {
+        diagnostic.severity = Severity::Note;
+    }
+    diagnostic
+}
+
+/// Whether nothing that the node is given names the parameter's group. The group is then there only
+/// because of a default plugin, which the user's release may not have.
+fn is_in_unmentioned_group(node: &Node, name: &str) -> bool {
+    let Some((group, _)) = name.split_once('.') else {
+        return false;
+    };
+
+    !node.assignments.iter().any(|given| {
+        let mut texts = given.value.items().iter().filter_map(Value::text);
+        given.name.split('.').next() == Some(group) || texts.any(|text| text == group)
+    })
 }
 
 #[cfg(test)]
