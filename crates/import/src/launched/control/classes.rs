@@ -57,6 +57,13 @@ pub fn near_class(
     if known.contains(&name) {
         return None;
     }
+    if name.trim().is_empty() {
+        let message = format!("the class of this {noun} is empty");
+        return Some(Slip {
+            diagnostic: CONTROLLER_INVALID.at(written.span, message),
+            meant: None,
+        });
+    }
 
     // pluginlib takes the C++ name of a class only where the manifest gives it no other.
     let exported = descriptions.package_of_plugin(name).and_then(|package| {

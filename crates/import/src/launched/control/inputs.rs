@@ -9,7 +9,7 @@ use roswright_lang::parameter_file::parse_command_line_value;
 use roswright_launch::{Launched, LaunchedNode, ParameterBlock, ParameterSource, Program};
 use roswright_model::command::Word;
 use roswright_model::graph::Node;
-use roswright_model::names::WrittenRemap;
+use roswright_model::names::{WrittenRemap, validate_namespace, validate_node_name};
 use roswright_model::parameter::{Assignment, Section, Value};
 use roswright_model::source::Span;
 
@@ -191,8 +191,12 @@ impl Merger<'_> {
                             None => ParameterSource::Unknown,
                         });
                     }
-                    (_, Some(("__ns", namespace))) => started.namespace = Some(namespace.into()),
-                    (_, Some(("__node" | "__name", name))) => started.name = Some(name.into()),
+                    (_, Some(("__ns", namespace))) if validate_namespace(namespace).is_ok() => {
+                        started.namespace = Some(namespace.into())
+                    }
+                    (_, Some(("__node" | "__name", name))) if validate_node_name(name).is_ok() => {
+                        started.name = Some(name.into())
+                    }
                     (_, Some((from, to))) => started.remaps.push(WrittenRemap {
                         from: from.into(),
                         to: to.into(),

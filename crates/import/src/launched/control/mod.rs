@@ -60,7 +60,7 @@ It is a warning where the controller is not loaded or not activated, and where a
 const DEFAULT_MANAGER: &str = "controller_manager";
 
 /// Controllers are compared in pairs, so this bounds the time for one launch.
-const MAX_CONTROLLERS: usize = 2_000;
+const MAX_CONTROLLERS: usize = 500;
 
 impl Merger<'_> {
     pub(super) fn add_controllers(&mut self, descriptions: &mut Descriptions) {
