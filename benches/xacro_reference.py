@@ -21,7 +21,7 @@ from pathlib import Path
 from measure import ROSWRIGHT
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
-from support.xacro_reference import Reference, find_packages  # noqa: E402
+from support.xacro_reference import Reference, find_packages
 
 BOOLEAN_ARGUMENT = re.compile(r"""<xacro:arg\s+name=["'](\w+)["']\s+default=["']([Tt]rue|[Ff]alse)["']""")
 SHOWN_LINES = 12

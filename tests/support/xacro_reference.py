@@ -63,5 +63,5 @@ class Reference:
             ):
                 document = xacro.process_file(str(file), mappings=dict(arguments))
                 return Expansion(document.toprettyxml(indent="  "))
-        except Exception as error:
+        except Exception as error:  # noqa: BLE001 - The command `xacro` too takes any exception for a refusal.
             return Expansion(None, f"{type(error).__name__}: {error}", self.lacks_package)

@@ -37,7 +37,27 @@ fn locate_error(error: &roxmltree::Error, text: &str) -> XmlError {
 
     XmlError {
         offset: line_start + column_bytes,
-        message: error.to_string().replace(&format!(" at {position}"), ""),
+        message: describe(error),
+    }
+}
+
+/// The parser's own words do not say what to mend in the commonest faults.
+fn describe(error: &roxmltree::Error) -> String {
+    use roxmltree::Error;
+
+    match error {
+        Error::UnknownNamespace(prefix, _) => {
+            format!("the prefix `{prefix}` is not declared; add `xmlns:{prefix}=\"…\"` to the root")
+        }
+        Error::UnknownToken(_) => "this is no XML, or stands outside the root element".into(),
+        Error::InvalidComment(_) => "a comment cannot hold `--`, or end in `-`".into(),
+        Error::MalformedEntityReference(_) => "a bare `&` must be written `&amp;`".into(),
+        Error::UnexpectedDeclaration(_) => {
+            "nothing may come before `<?xml`, not even a blank line".into()
+        }
+        _ => error
+            .to_string()
+            .replace(&format!(" at {}", error.pos()), ""),
     }
 }
 

@@ -92,22 +92,33 @@ impl<H: Host> Interpreter<'_, H> {
 
             "type" => Ok(Value::Native(first.known()?.type_name())),
             "isinstance" => self.is_instance(first, arguments.need(1)?).map(Value::Bool),
-            "getattr" if first.object("object").is_some() => {
-                match self.attribute(first, &arguments.text(1)?) {
-                    Err(Stop::Raise(..)) if let Some(default) = arguments.get(2, "") => {
-                        Ok(default.clone())
-                    }
-                    outcome => outcome,
-                }
-            }
-            "hasattr" if first.object("object").is_some() => {
+            "getattr" => self.get_attribute(first, &arguments.text(1)?, arguments.get(2, "")),
+            "hasattr" if has_known_attributes(first) => {
                 match self.attribute(first, &arguments.text(1)?) {
                     Err(Stop::Raise(..)) => Ok(Value::Bool(false)),
                     outcome => outcome.map(|_| Value::Bool(true)),
                 }
             }
+            "setattr" if let Some(object) = first.object("object") => {
+                self.set_attribute(object, &arguments.text(1)?, arguments.need(2)?.clone());
+                Ok(Value::None)
+            }
 
             _ => self.built_in_on_iterable(name, first, arguments),
+        }
+    }
+
+    fn get_attribute(&mut self, owner: &Value, name: &str, default: Option<&Value>) -> Outcome {
+        let Some(default) = default else {
+            return self.attribute(owner, name);
+        };
+        if !has_known_attributes(owner.known()?) {
+            return unsupported("`getattr` with a default");
+        }
+
+        match self.attribute(owner, name) {
+            Err(Stop::Raise(..)) => Ok(default.clone()),
+            outcome => outcome,
         }
     }
 
@@ -339,4 +350,9 @@ fn code_point(text: &str) -> Outcome {
         (Some(only), None) => Ok(Value::Int(u32::from(only).into())),
         _ => raise("TypeError", "`ord` takes one character"),
     }
+}
+
+/// Whether it is known which attributes a value lacks. Any name passes for a method of a built-in type.
+fn has_known_attributes(value: &Value) -> bool {
+    matches!(value, Value::Module(_)) || value.object("object").is_some()
 }

@@ -28,6 +28,7 @@ mod formatting;
 mod host;
 mod imports;
 mod interpreter;
+mod json;
 mod library;
 mod list_methods;
 mod math;

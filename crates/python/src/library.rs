@@ -83,6 +83,10 @@ impl<H: Host> Interpreter<'_, H> {
             ("yaml", "safe_load" | "load" | "full_load") | ("json", "load" | "loads") => {
                 self.load_data(module, arguments.need(0)?)
             }
+            ("json", "dumps") if arguments.named.is_empty() => {
+                Ok(self.json_text(arguments.need(0)?)?.into())
+            }
+            ("json", "dump") => self.dump_data(&arguments),
             ("yaml", "dump" | "safe_dump") => self.dump_data(&arguments),
 
             ("math", _) => self.math_function(name, &arguments),
@@ -120,7 +124,7 @@ impl<H: Host> Interpreter<'_, H> {
         Ok(partial.into())
     }
 
-    /// `yaml.dump`, to a file or to a string.
+    /// `yaml.dump` or `json.dump`, to a file or to a string.
     fn dump_data(&mut self, arguments: &Arguments) -> Outcome {
         let data = arguments.need(0)?;
         let Some(file) = arguments

@@ -138,6 +138,7 @@ fn function_of_one_float(name: &str) -> Option<fn(f64) -> f64> {
         "asinh" => f64::asinh,
         "acosh" => f64::acosh,
         "atanh" => f64::atanh,
+
         "sqrt" => f64::sqrt,
         "cbrt" => f64::cbrt,
         "exp" => f64::exp,
@@ -147,6 +148,7 @@ fn function_of_one_float(name: &str) -> Option<fn(f64) -> f64> {
         "log2" => f64::log2,
         "log10" => f64::log10,
         "log1p" => f64::ln_1p,
+
         "fabs" => f64::abs,
         "radians" => f64::to_radians,
         "degrees" => f64::to_degrees,

@@ -44,17 +44,8 @@ impl<H: Host> Interpreter<'_, H> {
                 .into(),
             "replace" => self.replace(text, arguments)?.into(),
             "format" => self.brace_format(text, arguments)?.into(),
-            "ljust" | "rjust" => {
-                let width = arguments.need(0)?.integer()?.max(0) as usize;
-                let fill = arguments.get(1, "").map(Value::text).transpose()?;
-                let fill = fill.and_then(|fill| fill.chars().next()).unwrap_or(' ');
-                let align = if name == "ljust" {
-                    Align::Left
-                } else {
-                    Align::Right
-                };
-                self.padded(text, fill, align, width)?.into()
-            }
+            "ljust" => self.justified(text, Align::Left, arguments)?.into(),
+            "rjust" => self.justified(text, Align::Right, arguments)?.into(),
             "zfill" => {
                 let width = arguments.need(0)?.integer()?.max(0) as usize;
                 self.padded(text, '0', Align::AfterSign, width)?.into()
@@ -92,6 +83,14 @@ impl<H: Host> Interpreter<'_, H> {
             "isspace" => all_are(char::is_whitespace),
             _ => return unsupported(format!("`str.{name}`")),
         })
+    }
+
+    fn justified(&mut self, text: &str, align: Align, arguments: &Arguments) -> Outcome<String> {
+        let width = arguments.need(0)?.integer()?.max(0) as usize;
+        let fill = arguments.get(1, "").map(Value::text).transpose()?;
+        let fill = fill.and_then(|fill| fill.chars().next()).unwrap_or(' ');
+
+        self.padded(text, fill, align, width)
     }
 
     fn replace(&mut self, text: &str, arguments: &Arguments) -> Outcome<String> {

@@ -55,7 +55,7 @@ fn explore(program: &str) -> String {
 #[track_caller]
 fn check(cases: &[(&str, &str)]) {
     for (expression, expected) in cases {
-        let program = format!("import math, os, pathlib\nx = {expression}");
+        let program = format!("import json, math, os, pathlib\nx = {expression}");
         assert_eq!(run(&program), *expected, "{expression}");
     }
 }
@@ -131,6 +131,19 @@ fn strings_and_paths() {
             "(('/', 'a'), ('a/.b', '.c'))",
         ),
         ("str(pathlib.Path('a/./b').with_suffix('.c'))", "'a/b.c'"),
+    ]);
+}
+
+#[test]
+fn json_and_attributes_by_name() {
+    check(&[
+        (
+            "json.dumps({1: (None, True, 1e-7)})",
+            r#"'{"1": [null, true, 1e-07]}'"#,
+        ),
+        ("json.dumps('é\"')", r#"'"\\u00e9\\""'"#),
+        ("getattr(os.path, 'basename')('a/b')", "'b'"),
+        ("getattr('a', 'b', 1)", "unknown"),
     ]);
 }
 

@@ -21,6 +21,8 @@ pub struct Invocation {
     pub has_unknown_arguments: bool,
     /// `NAME:=` leaves a default as it is. So it is in xacro 2.1, which the ROS releases have.
     pub ignores_empty_arguments: bool,
+    /// Nothing says that the file goes through `xacro`. Without directives, it is read as urdfdom reads it.
+    pub may_be_plain: bool,
     /// The variables that are set in addition to those of this process.
     pub environment: Environment,
     /// `--root-dir`, against which relative paths resolve.
@@ -41,6 +43,7 @@ impl Invocation {
             arguments: BTreeMap::new(),
             has_unknown_arguments: false,
             ignores_empty_arguments: false,
+            may_be_plain: false,
             environment: Environment::new(),
             root_dir: None,
             output: None,

@@ -4,6 +4,7 @@
 
 mod parse;
 mod print;
+mod references;
 mod tags;
 
 pub use parse::{Dialect, parse};

@@ -3,6 +3,7 @@
 //! The parser of `roswright_files` merges CDATA into text and resolves prefixes, and xacro needs both
 //! as they are written. It also refuses much that TinyXML takes, with which ROS reads URDF and SDF.
 
+use super::references::decoded;
 use super::{Attribute, Document, Element, MAX_NESTING_DEPTH, Node, Text};
 use roswright_files::xml::{self, XmlError};
 use roswright_model::source::{FileId, Span};
@@ -11,9 +12,6 @@ use std::rc::Rc;
 
 /// Finding one that is repeated takes quadratic time.
 const MAX_ATTRIBUTES: usize = 1_000;
-
-/// `&#x10FFFF;`, with room for leading zeros.
-const MAX_REFERENCE_BYTES: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {
@@ -318,42 +316,6 @@ fn error<T>(offset: usize, message: String) -> Result<T, XmlError> {
 
 fn is_space(character: char) -> bool {
     matches!(character, ' ' | '\t' | '\n' | '\r')
-}
-
-/// Replaces references such as `&lt;`. One that is not known stays as it is.
-fn decoded(written: &str) -> String {
-    let mut parts = written.split('&');
-    let mut text = parts.next().unwrap_or_default().to_string();
-
-    for part in parts {
-        let reference = part
-            .split_once(';')
-            .filter(|(name, _)| name.len() < MAX_REFERENCE_BYTES);
-        if let Some((name, rest)) = reference
-            && let Some(character) = referenced(name)
-        {
-            text.push(character);
-            text += rest;
-        } else {
-            text.push('&');
-            text += part;
-        }
-    }
-    text
-}
-
-fn referenced(name: &str) -> Option<char> {
-    match name {
-        "lt" => Some('<'),
-        "gt" => Some('>'),
-        "amp" => Some('&'),
-        "quot" => Some('"'),
-        "apos" => Some('\''),
-        _ if let Some(digits) = name.strip_prefix("#x") => {
-            char::from_u32(u32::from_str_radix(digits, 16).ok()?)
-        }
-        _ => char::from_u32(name.strip_prefix('#')?.parse().ok()?),
-    }
 }
 
 #[cfg(test)]

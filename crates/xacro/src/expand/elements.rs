@@ -1,15 +1,15 @@
 //! Walks elements in document order, and replaces each directive with what it gives.
 
+use super::comments::Output;
 use super::expander::Expander;
 use super::faults::{refuse, required};
 use super::scope::Scope;
 use super::text::boolean;
 use crate::dom::{Attribute, Element, MAX_NESTING_DEPTH, Node, Text};
 use roswright_python::stop::{Outcome, Stop};
-use std::cell::Cell;
 use std::rc::Rc;
 
-/// Elements, attributes, texts and comments. The largest public robots have some ten thousand.
+/// Elements, attributes, texts and comments.
 const MAX_NODES: usize = 1_000_000;
 const MAX_TEXT_BYTES: usize = 32 << 20;
 
@@ -18,15 +18,6 @@ const NODES_PER_STEP: usize = 16;
 
 const EVAL_COMMENTS: &str = "xacro:eval-comments";
 const EVAL_COMMENTS_OFF: &str = "xacro:eval-comments:off";
-
-/// The element that takes what a directive gives.
-struct Output<'e> {
-    parent: &'e mut Element,
-    /// The directive is not the last node in its parent.
-    has_next: bool,
-    /// What comes after all that the directive gives.
-    separator: Option<Node>,
-}
 
 impl Expander<'_, '_, '_> {
     /// Expands the attributes and the content. The name is not looked at.
@@ -357,47 +348,4 @@ impl Expander<'_, '_, '_> {
         parent.children.extend(wrapper.children);
         Ok(())
     }
-
-    /// Removes the comments right before a directive, up to a blank line.
-    ///
-    /// xacro then puts a blank line after the directive, so that the next one stops there. It has only
-    /// one such node, which it moves each time.
-    fn drop_comments(&mut self, output: &mut Output) {
-        let earlier = &mut output.parent.children;
-        let mut spaces = Vec::new();
-
-        let reaches_start = loop {
-            if last_present(earlier).is_none() {
-                break true;
-            }
-            if last_present(earlier).is_some_and(is_line_break) {
-                spaces.extend(earlier.pop());
-            }
-            if !matches!(last_present(earlier), Some(Node::Comment(_))) {
-                break false;
-            }
-            earlier.pop();
-        };
-        earlier.extend(spaces.into_iter().rev());
-
-        if output.has_next && !reaches_start {
-            self.host.latest_separator.set(false);
-            self.host.latest_separator = Rc::new(Cell::new(true));
-            output.separator = Some(Node::Separator(self.host.latest_separator.clone()));
-        }
-    }
-}
-
-/// The last node, after removing any separators that have moved on.
-fn last_present(nodes: &mut Vec<Node>) -> Option<&Node> {
-    while matches!(nodes.last(), Some(Node::Separator(is_latest)) if !is_latest.get()) {
-        nodes.pop();
-    }
-    nodes.last()
-}
-
-/// White space that holds no blank line.
-fn is_line_break(node: &Node) -> bool {
-    let Node::Text(text) = node else { return false };
-    !text.text.is_empty() && text.is_blank() && text.text.matches('\n').count() <= 1
 }

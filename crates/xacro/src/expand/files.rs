@@ -47,6 +47,20 @@ impl Expander<'_, '_, '_> {
         Ok(document)
     }
 
+    /// `None` for a file that is written for xacro.
+    pub fn load_plain_document(&mut self, path: &str) -> Outcome<Option<Document>> {
+        let path = self.open_file(path)?;
+        let (file, text) = self.read_text(&path)?;
+        if text.contains("<xacro:") || text.contains("${") {
+            return Ok(None);
+        }
+
+        match dom::parse(&text, file, Dialect::TinyXml) {
+            Ok(document) => Ok(Some(document)),
+            Err(error) => refuse(Span::new(file, error.offset..error.offset), error.message),
+        }
+    }
+
     pub fn load_data(&mut self, path: &str) -> Outcome<Value> {
         let path = self.open_file(path)?;
         let label = || "the file is loaded here".into();
@@ -136,7 +150,9 @@ impl Expander<'_, '_, '_> {
 
         // `../common/wheel.xacro` is near too, unless `..` is as wide as `/home`.
         let mut around = input.ancestors().skip(1);
-        let is_below = around.next().is_some_and(|own| folder.starts_with(own));
+        let is_below = around
+            .next()
+            .is_some_and(|beside| folder.starts_with(beside));
         is_below
             || around
                 .next()

@@ -4,6 +4,7 @@
 //! `includes`. `text` evaluates the `${…}` and `$(…)` in a string, with the Python evaluator, whose
 //! names come from `names`. The first fault ends the expansion, as it ends `xacro`.
 
+mod comments;
 mod elements;
 mod expander;
 mod faults;
@@ -186,6 +187,11 @@ impl Expander<'_, '_, '_> {
         }
 
         self.host.open_files.push(path.into());
+        if self.host.invocation.may_be_plain
+            && let Some(document) = self.load_plain_document(path)?
+        {
+            return Ok(document);
+        }
         let document = self.load_document(path)?;
 
         let mut root = Element::clone(&document.root);

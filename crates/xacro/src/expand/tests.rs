@@ -217,6 +217,15 @@ fn an_empty_argument_may_give_way_to_the_default() {
 }
 
 #[test]
+fn a_plain_urdf_need_not_please_python() {
+    let body = "<!-- a -- b --><gazebo><sensor:camera/></gazebo>";
+    let plain = Run::with(body, &[], |invocation| invocation.may_be_plain = true);
+
+    assert_eq!(plain.child_names(), ["gazebo"]);
+    assert!(Run::new(body).expansion.root.is_none());
+}
+
+#[test]
 fn what_goes_to_stderr_is_kept() {
     let run = Run::new("<xacro:property name='pi' value='3'/>${range(1)[0]}${python.range(1)[0]}");
     let messages: Vec<&str> = run

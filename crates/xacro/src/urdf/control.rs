@@ -1,6 +1,6 @@
 //! The `<ros2_control>` tags, and what the controller manager refuses in them.
 
-use super::reader::{Reader, attribute_gap};
+use super::reader::{Reader, UNLESS_LEFT_OUT, attribute_gap};
 use crate::INVALID;
 use crate::rules::suggest;
 use roswright_model::diagnostic::Diagnostic;
@@ -183,10 +183,7 @@ impl Reader {
         let Named { name, span } = trimmed(written.to_named());
 
         let Some(joint) = joints.by_name.get(name.as_str()) else {
-            if joints.are_complete {
-                self.report_unknown_joint(tag, &Named { name, span }, joints);
-            }
-            return;
+            return self.report_unknown_joint(tag, &Named { name, span }, joints);
         };
 
         // A `<mimic>` that is not known leaves no trace in the joint, so nothing is said of its absence.
@@ -228,9 +225,11 @@ impl Reader {
     }
 
     fn report_unknown_joint(&mut self, tag: &Tag, joint: &Named, joints: &Joints) {
-        // Humble takes any name, so there only a slip of the hand is evidence of a mistake.
+        // Humble takes any name. There, and where joints are left out, only a slip of the hand is evidence of a mistake.
         let is_tolerated = self.distro.is_some_and(|distro| distro < Distro::Jazzy);
-        if is_tolerated && slip_of(&joint.name, joints.names.iter().copied()).is_none() {
+        if (is_tolerated || !joints.are_complete)
+            && slip_of(&joint.name, joints.names.iter().copied()).is_none()
+        {
             return;
         }
 
@@ -238,7 +237,12 @@ impl Reader {
             joint.span,
             format!("the URDF has no joint `{}`", joint.name),
         );
-        self.refuse_since_jazzy(tag, suggest(diagnostic, &joint.name, &joints.names));
+        let diagnostic = suggest(diagnostic, &joint.name, &joints.names);
+        if joints.are_complete {
+            self.refuse_since_jazzy(tag, diagnostic);
+        } else {
+            self.mildly(UNLESS_LEFT_OUT, |this| this.refuse(tag, diagnostic));
+        }
     }
 
     fn refuse_since_jazzy(&mut self, tag: &Tag, diagnostic: Diagnostic) {

@@ -33,7 +33,9 @@ impl Reader {
     fn check_material(&mut self, material: &Tag) {
         self.required(material, "name");
 
-        let has_texture = material.child("texture").is_some();
+        let has_texture = material.child("texture").is_some_and(|texture| {
+            texture.attribute("filename").is_some() || attribute_gap(texture, "filename").is_some()
+        });
         if !has_texture && let Some(color) = self.required_child(material, "color") {
             self.required(color, "rgba");
         }

@@ -12,7 +12,7 @@ mod tests;
 mod tree;
 
 use crate::INVALID;
-use reader::{Reader, Version};
+use reader::{Reader, Version, attribute_gap};
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::distro::Distro;
 use roswright_model::origin::Incomplete;
@@ -30,23 +30,19 @@ pub struct RobotReading {
 
 /// Without a `distro`, only what every release refuses is an error.
 pub fn read_robot(root: &Tag, distro: Option<Distro>) -> RobotReading {
-    match root.name.as_str() {
-        "robot" => {}
-
-        // `robot_state_publisher` reads these through plugins, and they are not judged here.
-        "sdf" | "COLLADA" => return RobotReading::default(),
-        other => {
-            let message = format!("the root of a URDF is `<robot>`, and this is `<{other}>`");
-            return RobotReading {
-                findings: vec![INVALID.at(root.span, message)],
-                ..RobotReading::default()
-            };
-        }
+    // `robot_state_publisher` reads these through plugins, and they are not judged here.
+    if matches!(root.name.as_str(), "sdf" | "COLLADA") {
+        return RobotReading::default();
+    }
+    if let Some(fault) = fault_of_root(root) {
+        return RobotReading {
+            findings: vec![fault],
+            ..RobotReading::default()
+        };
     }
 
     let mut reader = Reader::new(distro);
     reader.incomplete = root.gap_in(&TagPart::Content).cloned();
-    let name = reader.required(root, "name").map(|name| name.value.clone());
     reader.read_version(root);
 
     let links = reader.read_links(root);
@@ -62,7 +58,10 @@ pub fn read_robot(root: &Tag, distro: Option<Distro>) -> RobotReading {
     let findings = std::mem::take(&mut reader.findings);
     let hardware = reader.read_hardware(root, &joints);
     let robot = Robot {
-        name: name.unwrap_or_default(),
+        name: root
+            .attribute("name")
+            .map(|name| name.value.clone())
+            .unwrap_or_default(),
         span: root.span,
         links,
         joints,
@@ -76,6 +75,36 @@ pub fn read_robot(root: &Tag, distro: Option<Distro>) -> RobotReading {
         findings,
         control_findings: reader.findings,
     }
+}
+
+/// Why the document is no robot at all. Its other faults then say nothing more.
+fn fault_of_root(root: &Tag) -> Option<Diagnostic> {
+    if root.name != "robot" {
+        let message = format!(
+            "the root of a URDF is `<robot>`, and this is `<{}>`",
+            root.name
+        );
+        return Some(INVALID.at(root.span, message));
+    }
+
+    let message = if root.child("link").is_none() && root.gap_in(&TagPart::Content).is_none() {
+        "this robot has no link"
+    } else if root.attribute("name").is_none() && attribute_gap(root, "name").is_none() {
+        "this robot has no name"
+    } else {
+        return None;
+    };
+
+    let help = if root
+        .children
+        .iter()
+        .any(|child| child.name.starts_with("xacro:"))
+    {
+        "the file must go through `xacro` first"
+    } else {
+        "if this is a part of a robot, give the file that includes it"
+    };
+    Some(INVALID.at(root.span, message).help(help))
 }
 
 impl Reader {

@@ -12,6 +12,8 @@ const MAX_FINDINGS: usize = 100;
 /// A diagnostic shows no more of the calls that lead to its tag.
 const MAX_SHOWN_CALLS: usize = 3;
 
+pub const UNLESS_LEFT_OUT: &str = "it may be in a part of the robot that is not known";
+
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Version {
     V1_0,
@@ -67,7 +69,7 @@ impl Reader {
     }
 
     pub fn is_full(&self) -> bool {
-        self.has_error && self.findings.len() >= MAX_FINDINGS
+        self.findings.len() >= MAX_FINDINGS && (self.has_error || self.mild_effect.is_some())
     }
 
     /// Reports a fault of `tag`, with the calls that lead there.

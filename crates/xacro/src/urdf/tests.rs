@@ -121,6 +121,21 @@ fn a_part_that_is_left_out_explains_what_is_absent() {
 }
 
 #[test]
+fn a_slip_is_a_warning_even_where_a_part_is_left_out() {
+    let mut root = root_of(&joint("fixed", "").replace("'base'", "'bsae_link'"));
+    root.children[0].attributes[0].value = "base_link".into();
+    root.gaps.push(TagGap {
+        part: TagPart::Content,
+        cause: Incomplete::new(root.span, "a package is absent"),
+    });
+
+    assert_eq!(
+        severities(&read_robot(&root, None).findings),
+        [Severity::Warning]
+    );
+}
+
+#[test]
 fn hardware_has_its_plugin_and_interfaces() {
     let root = controlled(
         "continuous",

@@ -1,11 +1,11 @@
 //! Whether the joints make one tree of the links.
 
-use super::reader::{Reader, calls_of};
+use super::reader::{Reader, UNLESS_LEFT_OUT, calls_of};
 use crate::INVALID;
 use crate::rules::suggest;
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::robot::{Joint, Named, Tag};
-use roswright_model::words::some_of;
+use roswright_model::words::{slip_of, some_of};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A diagnostic points at no more of the further roots.
@@ -39,10 +39,7 @@ impl Reader {
 
     pub fn check_tree(&mut self, root: &Tag, links: &[Named], joints: &[Joint]) {
         if self.incomplete.is_some() {
-            return;
-        }
-        if root.child("link").is_none() {
-            return self.report(without_links(root));
+            return self.mildly(UNLESS_LEFT_OUT, |this| this.check_ends(links, joints));
         }
 
         // A link or a joint that is left out for its own fault would look like one more.
@@ -72,7 +69,12 @@ impl Reader {
         candidates.sort_by_key(|name| children.contains(name));
 
         for (joint, end) in ends() {
-            if seen.insert(&end.name) && !self.is_full() {
+            if !seen.insert(&end.name) || self.is_full() {
+                continue;
+            }
+
+            // Where links are left out, only a slip of the hand is evidence of a mistake.
+            if self.incomplete.is_none() || slip_of(&end.name, names.iter().copied()).is_some() {
                 let message = format!(
                     "the joint `{}` names the link `{}`, which does not exist",
                     joint.name, end.name
@@ -131,19 +133,6 @@ fn repeated(kind: &str, name: &Named, first: &Tag, second: &Tag) -> Diagnostic {
         None => INVALID
             .at(name.span, message)
             .note("this is expanded twice, as when its file is included twice"),
-    }
-}
-
-fn without_links(root: &Tag) -> Diagnostic {
-    let diagnostic = INVALID.at(root.span, "this robot has no link");
-    if root
-        .children
-        .iter()
-        .any(|child| child.name.starts_with("xacro:"))
-    {
-        diagnostic.help("the file must go through `xacro` first")
-    } else {
-        diagnostic
     }
 }
 
