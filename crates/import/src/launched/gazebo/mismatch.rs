@@ -209,7 +209,7 @@ fn filled_in(pattern: &str, name: &str) -> String {
 
     let segments = pattern.split('/').zip(name.split('/'));
     let chosen: Vec<&str> = segments
-        .map(|(own, other)| if own == ANY { other } else { own })
+        .map(|(segment, other)| if segment == ANY { other } else { segment })
         .collect();
     chosen.join("/")
 }

@@ -47,7 +47,7 @@ pub fn full_name(written: &str) -> String {
 
 impl GazeboTopic {
     pub fn has_name(&self, name: &str) -> bool {
-        let is_same = |(own, other): (&str, &str)| own == other || own == ANY;
+        let is_same = |(segment, other): (&str, &str)| segment == other || segment == ANY;
         self.name.split('/').count() == name.split('/').count()
             && self.name.split('/').zip(name.split('/')).all(is_same)
     }

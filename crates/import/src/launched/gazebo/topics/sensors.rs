@@ -93,10 +93,10 @@ impl PartReader<'_> {
         self.add(Role::Publisher, image, "Image");
 
         let camera = self.part.tag.child("camera");
-        let own = camera.map_or(Field::Absent, |camera| {
+        let given = camera.map_or(Field::Absent, |camera| {
             Field::of(camera, "camera_info_topic")
         });
-        let info = match own {
+        let info = match given {
             // Only the plain camera reads that key.
             Field::Given(name) if attribute(&self.part.tag, "type") == Some("camera") => Some(name),
             Field::Unknown => None,
