@@ -4,7 +4,7 @@ use super::file::{EndpointProfile, add_profiles};
 use super::{DDS_PROFILE, schema};
 use roswright_launch::{FileRead, Launched};
 use roswright_model::command::{Environment, Word};
-use roswright_model::diagnostic::Diagnostic;
+use roswright_model::diagnostic::{Diagnostic, Severity};
 use roswright_model::distro::Distro;
 use roswright_model::source::{Sources, Span};
 use roswright_model::words::typo_of;
@@ -90,14 +90,17 @@ impl Setup {
     ) -> Option<Vec<EndpointProfile>> {
         let mut profiles = Vec::new();
         for word in &self.files {
-            let path = word.text.as_deref()?;
+            let path = word.text.as_deref().unwrap_or_default();
             let mut of_reading = Vec::new();
             let file = match launched
                 .files
                 .read_text(path, word.span, sources, &mut of_reading)
             {
                 FileRead::Found(file) => file,
-                FileRead::Unknown => return None,
+                FileRead::Unknown => {
+                    findings.push(not_read(word, "its path or its content is not known"));
+                    return None;
+                }
                 FileRead::Missing => {
                     findings.extend(of_reading.into_iter().map(as_missing_profiles));
                     continue;
@@ -107,11 +110,8 @@ impl Setup {
 
             let text = sources.text(file)?;
             if text.len() > MAX_FILE_BYTES {
-                let message = format!(
-                    "this file is not checked: it is larger than {} MiB",
-                    MAX_FILE_BYTES >> 20
-                );
-                findings.push(DDS_PROFILE.at(word.span, message));
+                let cause = format!("it is larger than {} MiB", MAX_FILE_BYTES >> 20);
+                findings.push(not_read(word, &cause));
                 return None;
             }
 
@@ -131,6 +131,14 @@ impl Setup {
             }
         }
         Some(profiles)
+    }
+}
+
+fn not_read(path: &Word, cause: &str) -> Diagnostic {
+    let message = format!("this file of Fast DDS profiles is not applied or checked: {cause}");
+    Diagnostic {
+        severity: Severity::Note,
+        ..DDS_PROFILE.at(path.span, message)
     }
 }
 

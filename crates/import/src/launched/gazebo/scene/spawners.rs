@@ -7,7 +7,7 @@ use super::{Field, SceneReader, field_of, text_parameter};
 use roswright_launch::AbsentInclude;
 use roswright_model::graph::Node;
 use roswright_model::names::{NodeName, join};
-use roswright_model::robot::{Named, Robot};
+use roswright_model::robot::{Named, Robot, Tag};
 use std::sync::Arc;
 
 const DESCRIPTION: &str = "robot_description";
@@ -79,10 +79,18 @@ impl SceneReader<'_, '_> {
         let root = match &source {
             Some(ModelSource::File(path)) => self.read_file(path),
             Some(ModelSource::Xml(xml)) => self.read_string(xml),
-            Some(ModelSource::Topic(_)) | None => None,
+            Some(ModelSource::Topic(topic)) => self.read_published(topic),
+            None => None,
         };
         let is_read = root.is_some_and(|root| self.add_document(&root, placement, 0).is_some());
         self.scene.has_unknown_model |= !is_read;
+    }
+
+    /// With `sdformat_urdf`, a `robot_state_publisher` may have an SDF model in place of a URDF.
+    fn read_published(&mut self, topic: &str) -> Option<Tag> {
+        let publishes = |node: &&Node| description_topic(node).as_deref() == Some(topic);
+        let publisher = self.nodes.iter().find(publishes)?;
+        self.read_string(&text_parameter(publisher, DESCRIPTION)?)
     }
 
     /// The description that a node has already, with the locations in its xacro files.

@@ -115,6 +115,13 @@ fn a_missing_file_is_only_a_warning() {
 }
 
 #[test]
+fn a_file_that_is_not_known_is_a_note() {
+    let actions =
+        format!("<set_env name='{OLD_VARIABLE}' value='dds.xml'/><node pkg='p' exec='a'/>");
+    assert_finding(&findings(&launching(&actions)), "note: this file");
+}
+
+#[test]
 fn the_variable_and_the_tags_depend_on_the_distribution() {
     let check = |distro: &str, variable: &str, content: &str| {
         let project = project_with(variable, &writer("/scan", content));
