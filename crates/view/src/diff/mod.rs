@@ -67,7 +67,7 @@ mod tests {
         let with_parent = |parent: &str| {
             let broadcast = format!("broadcast x {{ parent: \"{parent}\", child: \"laser\" }}");
             Fixture::new(&format!(
-                "node A {{ {broadcast} }} system S {{ instance a: A }}"
+                "node A {{ {broadcast} }}\nsystem S {{ instance a: A }}"
             ))
         };
 

@@ -65,6 +65,6 @@ fn each_format_escapes_the_names_of_frames() {
 
 #[test]
 fn a_system_without_frames_has_an_empty_picture() {
-    let picture = picture("node A { } system S { instance a: A }");
+    let picture = picture("node A { }\nsystem S { instance a: A }");
     assert!(svg(&picture, &[]).unwrap().ends_with("</svg>\n"));
 }

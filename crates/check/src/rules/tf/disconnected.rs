@@ -235,7 +235,8 @@ fn diagnose(analysis: &Analysis, gap: &Gap, lookups: &[&Lookup]) -> Diagnostic {
                 .on_frames([one, other])
         }
         Gap::Frame(frame) => {
-            let message = format!("{need}, and nothing publishes the frame `{frame}`");
+            let message =
+                format!("{need}, and nothing in this system publishes the frame `{frame}`");
             with_switched_off(DISCONNECTED.at(span, message), graph).on_frames([frame])
         }
         Gap::JointStates(topic) => {

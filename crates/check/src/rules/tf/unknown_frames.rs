@@ -287,6 +287,8 @@ impl<'a> Checker<'a> {
 
             if !is_refused(place) {
                 diagnostic.severity = Severity::Note;
+                diagnostic =
+                    diagnostic.note("it does no harm in a broadcast, or where the node drops it");
             }
             diagnostic
         };
