@@ -133,6 +133,13 @@ fn judge_recorded(first: &Transform, second: &Transform) -> Option<Severity> {
 /// Two nodes publish the same pair of frames, which does no harm if they agree.
 fn judge_duplicates(first: &Transform, second: &Transform) -> Option<Severity> {
     let is_one_joint = first.joint().is_some() && first.span == second.span;
+
+    // A simulator may publish the wheels itself, and then the joint states need not hold them.
+    if let (Some(states), None) | (None, Some(states)) =
+        (first.joint_states(), second.joint_states())
+    {
+        return states.is_published.then_some(Severity::Warning);
+    }
     if !first.is_static || !second.is_static {
         let agree = is_one_joint && first.joint_states() == second.joint_states();
         return (!agree).then_some(Severity::Error);

@@ -198,6 +198,11 @@ fn a_static_publisher_may_repeat_a_joint_but_not_contradict_it() {
 }
 
 #[test]
+fn another_node_may_stand_in_for_a_joint_that_gets_no_states() {
+    assert_no_faults(&robot(&[static_publisher("0 0 0 0 0 0 base_link wheel")]));
+}
+
+#[test]
 fn a_wrong_frame_is_reported_at_the_value_of_its_parameter() {
     let cases = [
         ("laser_frme", "did you mean `laser_frame`?"),
