@@ -3,6 +3,7 @@
 //! Descriptions of nodes hold [`FrameUse`]s. [`Forest::new`] joins those with robot descriptions and
 //! bags into one [`Tree`] for each `/tf` topic and domain.
 
+mod completeness;
 mod forest;
 mod pose;
 mod programs;

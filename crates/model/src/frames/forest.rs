@@ -1,5 +1,6 @@
 //! Joins all that a graph says of transforms into trees.
 
+use super::completeness::may_have_unseen_publishers;
 use super::programs::{StaticTransform, is_robot_state_publisher, static_transform_of};
 use super::switches::is_switched_on;
 use super::topics::{remapped, topic_of, tree_topic};
@@ -13,9 +14,9 @@ use crate::node_type::{Purpose, Role};
 use crate::origin::Origin;
 use crate::recording::Recording;
 use crate::robot::{Joint, JointKind, Named, Robot};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::OnceCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The trees of one system.
 #[derive(Debug)]
@@ -31,7 +32,7 @@ impl<'g> Forest<'g> {
         let mut builder = Builder {
             graph,
             trees: BTreeMap::new(),
-            is_partial: graph.is_partial || !graph.commands.is_empty(),
+            is_partial: may_have_unseen_publishers(graph),
             published_topics: OnceCell::new(),
         };
 
@@ -45,8 +46,14 @@ impl<'g> Forest<'g> {
         for robot in &graph.robots {
             builder.add_lone_robot(robot);
         }
+
+        // A bag does not store the domain, so its transforms join the first tree on their topic.
+        let addresses = builder.trees.keys().rev();
+        let domains = addresses
+            .map(|address| (address.topic.clone(), address.domain))
+            .collect();
         for recording in &graph.recordings {
-            builder.add_recording(recording);
+            builder.add_recording(recording, &domains);
         }
 
         Forest {
@@ -293,7 +300,9 @@ impl<'g> Builder<'g> {
         });
     }
 
-    fn add_recording(&mut self, recording: &'g Recording) {
+    fn add_recording(&mut self, recording: &'g Recording, domains: &FxHashMap<String, u32>) {
+        let domain_of = |topic: &str| domains.get(tree_topic(topic)).copied().unwrap_or(0);
+
         for recorded in recording.transforms.chunk_by(|a, b| a.topic == b.topic) {
             let transforms = recorded.iter().map(|recorded| Transform {
                 parent: Frame::new(&recorded.parent, recording.span),
@@ -305,30 +314,28 @@ impl<'g> Builder<'g> {
                 pose: None,
                 span: recording.span,
             });
-            fill_in(self.recorded_tree(&recorded[0].topic), transforms);
+
+            let topic = &recorded[0].topic;
+            fill_in(self.tree(domain_of(topic), topic), transforms);
         }
 
-        let names = || recording.topics.iter().map(|topic| topic.name.as_str());
-        for name in names().filter(|name| is_transform_topic(name)) {
+        let names = recording.topics.iter().map(|topic| topic.name.as_str());
+        let names: BTreeSet<&str> = names.filter(|name| is_transform_topic(name)).collect();
+        for &name in &names {
             // A bag with only one of the two topics shows only a part of the tree.
+            let moving = tree_topic(name);
             let has_both =
-                names().any(|other| other != name && tree_topic(other) == tree_topic(name));
+                names.contains(moving) && names.contains(format!("{moving}_static").as_str());
             if recording.lacks_transforms || !has_both {
-                self.recorded_tree(name).unknown.push(UnknownTransform {
-                    node: None,
-                    child: None,
-                    is_static: !is_static_topic(name),
-                });
+                self.tree(domain_of(name), name)
+                    .unknown
+                    .push(UnknownTransform {
+                        node: None,
+                        child: None,
+                        is_static: !is_static_topic(name),
+                    });
             }
         }
-    }
-
-    /// A bag does not store the domain, so its transforms join the first tree on their topic.
-    fn recorded_tree(&mut self, topic: &str) -> &mut Tree<'g> {
-        let mut known = self.trees.keys();
-        let first = known.find(|address| address.topic == tree_topic(topic));
-        let domain = first.map_or(0, |address| address.domain);
-        self.tree(domain, topic)
     }
 }
 

@@ -259,7 +259,7 @@ fn diagnose(analysis: &Analysis, gap: &Gap, lookups: &[&Lookup]) -> Diagnostic {
 
 /// Points at the values that keep nodes from broadcasting.
 fn with_switched_off(mut diagnostic: Diagnostic, graph: &Graph) -> Diagnostic {
-    for node in &graph.nodes {
+    for node in graph.nodes.iter().filter(|node| node.is_from_source()) {
         let is_given = |name: &str| node.assignments.iter().any(|given| given.name == name);
         for switch in switches(node) {
             let has_room = diagnostic.labels.len() <= MAX_LABELS;

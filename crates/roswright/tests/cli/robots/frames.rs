@@ -254,8 +254,13 @@ fn a_gap_is_a_warning_only_between_frames_that_are_published() {
     let mapper = || node("mapper.py", "");
     let anchor = || static_publisher("0 0 0 0 0 0 map odom");
     let unknown = "Node(package='vendor', executable='base')".to_string();
+    let viewer = "Node(package='rviz2', executable='rviz2')".to_string();
 
     assert_one_fault(&robot(&[mapper(), anchor()]), "warning tf-disconnected");
+    assert_one_fault(
+        &robot(&[mapper(), anchor(), viewer]),
+        "warning tf-disconnected",
+    );
     assert_no_faults(&robot(&[mapper()]));
     assert_no_faults(&robot(&[mapper(), anchor(), unknown]));
 }
