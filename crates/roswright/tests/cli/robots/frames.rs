@@ -182,6 +182,29 @@ fn two_sources_of_odometry_clash_until_one_is_switched_off_or_remapped() {
 }
 
 #[test]
+fn a_drive_controller_and_a_filter_both_publish_the_odometry() {
+    let with_drive = |setting: &str| {
+        let nodes = [
+            "Node(package='controller_manager', executable='ros2_control_node',
+                 parameters=[os.path.join(os.path.dirname(__file__), 'drive.yaml')])",
+            "Node(package='controller_manager', executable='spawner', arguments=['drive'])",
+            "Node(package='robot_localization', executable='ekf_node')",
+        ];
+        let parameters = format!(
+            "controller_manager: {{ros__parameters: {{drive: {{type: diff_drive_controller/DiffDriveController}}}}}}
+drive: {{ros__parameters: {{left_wheel_names: [axle], right_wheel_names: [axle], {setting}}}}}"
+        );
+        robot(&nodes.map(String::from)).with("launch/drive.yaml", parameters)
+    };
+
+    assert_one_fault(
+        &with_drive("open_loop: true"),
+        "error tf-multiple-parents: both",
+    );
+    assert_no_faults(&with_drive("enable_odom_tf: false"));
+}
+
+#[test]
 fn a_static_publisher_may_repeat_a_joint_but_not_contradict_it() {
     let with = |line: &str| robot(&[static_publisher(line)]);
 
@@ -281,8 +304,9 @@ tf2_ros.StaticTransformBroadcaster(node).sendTransform([first, second])
 
 def step():
     message = TFMessage()
-    message.transforms.append(TransformStamped(child_frame_id='base'))
-    message.transforms[0].header.frame_id = 'odom'
+    pose = TransformStamped(child_frame_id='base')
+    pose.header.frame_id = 'odom'
+    message.transforms.append(pose)
     publisher.publish(message)
 
 publisher = node.create_publisher(TFMessage, '/tf', 10)
