@@ -33,6 +33,8 @@ const SERVER_SERVICES: [(&str, &str); 7] = [
 
 impl Merger<'_> {
     pub(super) fn add_classic_nodes(&mut self, scene: &Scene, descriptions: &mut Descriptions) {
+        self.graph.is_partial |= scene.has_unknown_nodes;
+
         if let Some(start) = scene.classic_server {
             let started = self.started_in_gazebo("gazebo_ros", "gzserver", "gazebo", start);
             self.add_gazebo_node(&started, server_definition(start.span), descriptions);

@@ -57,6 +57,8 @@ pub struct Scene {
     pub classic_server: Option<Start>,
     /// A spawned model is not fully known, or there is no sign of any.
     pub has_unknown_model: bool,
+    /// A model for Gazebo Classic is not fully known, so that there may be more nodes.
+    pub has_unknown_nodes: bool,
     /// The world or a model that it includes is not known. That is mostly scenery.
     pub has_unknown_scenery: bool,
 }

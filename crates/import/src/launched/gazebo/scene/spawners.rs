@@ -23,7 +23,11 @@ enum ModelSource {
 impl SceneReader<'_, '_> {
     pub(super) fn read_spawners(&mut self) {
         for spawner in self.nodes.iter().filter_map(Spawner::of) {
+            let had_unknown_model = std::mem::take(&mut self.scene.has_unknown_model);
             self.spawn_by(spawner);
+
+            self.scene.has_unknown_nodes |= spawner.is_classic && self.scene.has_unknown_model;
+            self.scene.has_unknown_model |= had_unknown_model;
         }
 
         for include in &self.launched.absent_includes {

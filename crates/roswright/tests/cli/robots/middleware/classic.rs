@@ -79,3 +79,12 @@ fn names_in_a_plugin_are_checked() {
     );
     assert_finding(&check("'drive'", "'my-drive'"), "not a valid name");
 }
+
+#[test]
+fn a_model_that_is_not_known_may_hold_more_nodes() {
+    let is_partial =
+        |urdf: &str| spawning(urdf, "").json(&format!("graph {LAUNCH_FILE}"))["partial"].clone();
+
+    assert_eq!(is_partial(URDF), false);
+    assert_eq!(is_partial("<robot name='cart'><xacro:base/></robot>"), true);
+}
