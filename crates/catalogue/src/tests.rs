@@ -2,8 +2,8 @@
 
 use crate::{Catalogue, files, package_names};
 use roswright_lang::template::{
-    Entry, EntryKind, FoundPlugin, Given, Instance, NameKind, PluginRequest, Provider, Start,
-    instantiate,
+    Candidates, Entry, EntryKind, FoundPlugin, Given, Instance, NameKind, PluginRequest, Provider,
+    Start, instantiate,
 };
 use roswright_model::distro::Distro;
 use roswright_model::source::{Sources, Span};
@@ -56,7 +56,7 @@ impl Fixture {
             arguments: knows_values.then_some(&[]),
             ..Start::default()
         };
-        instantiate(from_ref(entry), &[distro], &start, self)
+        instantiate(from_ref(entry), &Candidates::of(Some(distro)), &start, self)
     }
 
     fn fault(&self, span: Span, message: &str) -> String {

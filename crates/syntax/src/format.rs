@@ -223,6 +223,12 @@ mod tests {
     }
 
     #[test]
+    fn a_condition_and_a_list_of_releases_follow_a_space() {
+        check("when !a&&b[0]==\"c\"{}", "when !a && b[0] == \"c\" { }\n");
+        check("only  [ humble,jazzy ]{}", "only [humble, jazzy] { }\n");
+    }
+
+    #[test]
     fn the_first_syntax_error_is_returned() {
         let error = format("a: ?\nb: #").unwrap_err();
         assert_eq!(error.range, 3..4);

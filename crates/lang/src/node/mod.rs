@@ -20,7 +20,7 @@ use crate::qos::Profiles;
 use crate::report::Report;
 use crate::template::lower::first_template_form;
 use crate::template::{
-    Entries, Entry, EntryKind, Given, Start, USUAL_DISTROS, WithinModel, instantiate,
+    Candidates, Entries, Entry, EntryKind, Given, Start, WithinModel, instantiate,
 };
 use crate::types::{TypeResolver, read_typed_value};
 use heck::ToSnakeCase;
@@ -82,7 +82,12 @@ fn with_defaults(template: &Arc<Entry>, entries: &Entries, report: &mut Report) 
             values: &|_| given.clone(),
         };
         let start = Start::default();
-        instantiate(from_ref(template), &USUAL_DISTROS, &start, &mut provider)
+        instantiate(
+            from_ref(template),
+            &Candidates::of(None),
+            &start,
+            &mut provider,
+        )
     };
 
     // With no value known, every branch is taken. A part of the catalogue may declare anything.

@@ -4,7 +4,7 @@ use super::Expansion;
 use super::limits::Limit;
 use super::scope::{InstanceSettings, ParameterSource};
 use crate::members::Decl;
-use crate::template::{Entry, Given, InstanceNode, Start, USUAL_DISTROS, WithinModel, instantiate};
+use crate::template::{Candidates, Entry, Given, InstanceNode, Start, WithinModel, instantiate};
 use roswright_model::graph::Node;
 use roswright_model::names::{NodeName, section_matches};
 use roswright_model::node_type::NodeType;
@@ -69,11 +69,8 @@ impl Expansion<'_, '_> {
             values: &|full_name| self.values_for(full_name.unwrap_or_default(), settings),
         };
 
-        let distros = match &self.graph.distro {
-            Some((distro, _)) => from_ref(distro),
-            None => &USUAL_DISTROS,
-        };
-        instantiate(from_ref(template), distros, &start, &mut provider).nodes
+        let candidates = Candidates::of(self.graph.distro.map(|(distro, _)| distro));
+        instantiate(from_ref(template), &candidates, &start, &mut provider).nodes
     }
 
     /// Unlike `collect_assignments`, this does not count as a use of the parameter files.
@@ -84,8 +81,8 @@ impl Expansion<'_, '_> {
                 ParameterSource::Value(assignment) => given.assignments.push(assignment.clone()),
                 ParameterSource::File(index) => {
                     let sections = self.graph.parameter_files[*index].sections.iter();
-                    let own = sections.filter(|it| section_matches(&it.pattern, full_name));
-                    let values = own.flat_map(|section| &section.values);
+                    let in_section = sections.filter(|it| section_matches(&it.pattern, full_name));
+                    let values = in_section.flat_map(|section| &section.values);
                     given.assignments.extend(values.cloned());
                 }
             }

@@ -23,8 +23,10 @@ impl Fit {
 #[derive(Default)]
 pub struct Tally {
     pub known_names: usize,
-    /// Names that do not load, and required parameters without a value.
+    /// The executables and classes that do not load.
     pub failures: usize,
+    /// The required parameters without a value.
+    pub missing: usize,
     /// The locations of the given values that a declaration takes, and of those that it refuses.
     pub accepted: FxHashSet<Span>,
     pub refused: Vec<Span>,
@@ -35,8 +37,14 @@ impl Tally {
     /// is no better for that, or a slip would always be explained away.
     pub fn fit(&self, all: &[&Tally]) -> Fit {
         let is_taken = |value: &&Span| all.iter().any(|other| other.accepted.contains(value));
+        let refused = self.refused.iter().filter(is_taken).count();
+
+        // A program that gets none of its values, as under a misspelt section, says nothing of its release.
+        let has_values = all.iter().any(|other| other.known_names > 0);
+        let missing = if has_values { self.missing } else { 0 };
+
         Fit {
-            refusals: self.failures + self.refused.iter().filter(is_taken).count(),
+            refusals: self.failures + refused + missing,
             known_names: self.known_names,
         }
     }

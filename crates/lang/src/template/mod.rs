@@ -18,7 +18,7 @@ mod unite;
 
 pub use evaluate::{FoundPlugin, Given, PluginRequest, Provider, Start};
 pub use fit::Fit;
-pub use releases::{Instance, InstanceNode, UnloadablePlugin, fits_of, instantiate};
+pub use releases::{Candidates, Instance, InstanceNode, UnloadablePlugin, fits_of, instantiate};
 
 use roswright_model::distro::Distro;
 use roswright_model::origin::Origin;
@@ -97,7 +97,7 @@ impl Entry {
     pub fn has_base(&self, base: Option<&str>) -> bool {
         let compact = |name: &str| name.replace(' ', "");
         match (self.base.as_deref(), base) {
-            (Some(own), Some(wanted)) => compact(own) == compact(wanted),
+            (Some(actual), Some(wanted)) => compact(actual) == compact(wanted),
             _ => true,
         }
     }

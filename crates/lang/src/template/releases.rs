@@ -1,9 +1,9 @@
 //! Picks the releases that a start fits best, and keeps as certain only what they agree on.
 
-use super::Entry;
 use super::evaluate::{Evaluation, Provider, Start, evaluate};
 use super::fit::{Fit, Tally};
 use super::unite::{make_uncertain, unite};
+use super::{Entry, USUAL_DISTROS};
 use roswright_model::distro::Distro;
 use roswright_model::names::claim_unique;
 use roswright_model::node_type::NodeType;
@@ -11,6 +11,26 @@ use roswright_model::parameter::Assignment;
 use roswright_model::source::Span;
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
+
+/// The releases that a start may run on.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Candidates {
+    pub possible: Vec<Distro>,
+    /// Those that its whole system fits best. A stray name among its own values does not rule them out.
+    pub likely: Vec<Distro>,
+    /// Those that are ruled out by evidence, and not by the user. A name that one of them knows is no mistake.
+    pub unlikely: Vec<Distro>,
+}
+
+impl Candidates {
+    /// The release that the user names, or else the usual ones.
+    pub fn of(distro: Option<Distro>) -> Self {
+        Candidates {
+            possible: distro.map_or(USUAL_DISTROS.to_vec(), |distro| vec![distro]),
+            ..Candidates::default()
+        }
+    }
+}
 
 /// What one start of an entry makes.
 #[derive(Default)]
@@ -121,22 +141,31 @@ pub fn fits_of(
     distros.iter().map(best_for).collect()
 }
 
-/// Evaluates a program for each of `distros`. `entries` describe that program, each for other releases.
+/// Evaluates a program for each candidate. `entries` describe that program, each for other releases.
 pub fn instantiate(
     entries: &[Arc<Entry>],
-    distros: &[Distro],
+    candidates: &Candidates,
     start: &Start,
     provider: &mut dyn Provider,
 ) -> Instance {
-    let results = evaluate_each(entries, distros, start, provider);
-    let fits = results.iter().map(|result| result.fit);
-    let best = fits.min_by_key(|fit| fit.rank()).unwrap_or_default();
+    let all = [&candidates.possible[..], &candidates.unlikely].concat();
+    let results = evaluate_each(entries, &all, start, provider);
 
-    let likely = start.likely_distros.iter();
-    let likely: Vec<Release> = likely.flat_map(|&it| closest(entries, it)).collect();
+    let stands_for = |result: &Evaluated, distros: &[Distro]| {
+        let mut releases = distros.iter().flat_map(|&distro| closest(entries, distro));
+        releases.any(|release| release.distro == result.distro)
+    };
+    let possible = results
+        .iter()
+        .filter(|it| stands_for(it, &candidates.possible));
+    let best = possible
+        .map(|it| it.fit)
+        .min_by_key(|fit| fit.rank())
+        .unwrap_or_default();
+
     let is_kept = |result: &Evaluated| {
-        let is_likely = likely.iter().any(|release| release.distro == result.distro);
-        result.fit == best || is_likely && result.fit.refusals == best.refusals
+        result.fit == best && stands_for(result, &candidates.possible)
+            || result.fit.refusals == best.refusals && stands_for(result, &candidates.likely)
     };
 
     let mut instance = Instance::default();
@@ -169,7 +198,7 @@ pub fn instantiate(
 fn add_names_of_other_releases(node: &mut InstanceNode, others: &[InstanceNode]) {
     let definition = &mut node.definition;
     let mut known: FxHashSet<&str> = FxHashSet::default();
-    known.extend(definition.parameters.iter().map(|own| own.name.as_str()));
+    known.extend(definition.parameters.iter().map(|it| it.name.as_str()));
     known.extend(definition.dormant_names.iter().map(String::as_str));
 
     let mut added = Vec::new();

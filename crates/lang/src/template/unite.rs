@@ -38,9 +38,9 @@ pub fn unite(node: &mut NodeType, mut other: NodeType) {
     node.loads_plugins |= other.loads_plugins;
 }
 
-fn keep_if_equal<T: PartialEq + Default>(own: &mut T, other: &T) {
-    if own != other {
-        *own = T::default();
+fn keep_if_equal<T: PartialEq + Default>(value: &mut T, other: &T) {
+    if value != other {
+        *value = T::default();
     }
 }
 

@@ -132,6 +132,10 @@ impl Completer<'_> {
             }
             [_, _, .., ":"] if !is_in_literal => self.globals(Namespace::Class, ANY),
 
+            ["when", ..] => self.visible(Lookup::NODE_VALUE),
+            ["only", ..] => CandidateKind::Value.of(fixed_choices("distros")),
+            ["include"] => self.visible(Lookup::PART),
+
             // The user is making up a new name.
             [keyword] if blocks.can_declare(keyword) && !blocks.is_in_bench() => Vec::new(),
             _ => self.expression_names(),
@@ -324,7 +328,10 @@ fn fixed_choices(key: &str) -> &'static [&'static str] {
         "middleware" => &["fastdds", "cyclonedds"],
         "duplex" => &["half", "full"],
         "kind" => &["exclusive", "reentrant"],
-        "certain" | "critical" | "partial" | "intra_process" => &["true", "false"],
+        "distros" => &["humble", "jazzy", "kilted", "lyrical"],
+        "partial" => &["true", "false", "endpoints", "parameters"],
+        "nonempty" | "configures_itself" => &["true", "false"],
+        "certain" | "critical" | "intra_process" => &["true", "false"],
         "dynamic" | "required" | "static" | "hangs" => &["true", "false"],
         _ => &[],
     }

@@ -92,7 +92,7 @@ fn is_listed(symbol: &Symbol) -> bool {
 fn symbol_kind(symbol: &Symbol) -> SymbolKind {
     match symbol.keyword.as_str() {
         "system" | "domain" | "bench" | "scene" => SymbolKind::Module,
-        "node" | "robot" | "world" | "class" => SymbolKind::Class,
+        "node" | "plugin" | "part" | "robot" | "world" | "class" => SymbolKind::Class,
         "message" | "service" | "qos" | "requirement" => SymbolKind::Struct,
         "action" | "goal" | "task" | "timer" | "phase" => SymbolKind::Function,
         "instance" | "object" => SymbolKind::Object,

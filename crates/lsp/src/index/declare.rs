@@ -33,7 +33,7 @@ impl Index {
         };
 
         // A quoted name is one of ROS. `fail move` and a set's `vary rate` use a name that is declared elsewhere.
-        let is_reference = declaration.keyword == "fail"
+        let is_reference = matches!(declaration.keyword, "fail" | "include")
             || (declaration.keyword == "vary" && parent_keyword == Some("set"));
         let name = declaration
             .name
@@ -47,7 +47,7 @@ impl Index {
             ("row", _, Some(parent)) => self.declare_row_variables(declaration, parent),
             (_, Some((name, scope)), _) => self.declare_named(declaration, name, scope, parent),
             // A block without a name, such as `modes`, lends its members to the one around it.
-            (_, None, Some(_)) if declaration.name.is_none() => {
+            (keyword, None, Some(_)) if declaration.name.is_none() || keyword == "under" => {
                 self.declare_members(&declaration.members, parent)
             }
             _ => {}
@@ -137,6 +137,8 @@ fn global_namespace(keyword: &str, parent_keyword: Option<&str>) -> Option<Names
         (None, "node" | "system" | "robot" | "world") => Namespace::Type,
         (None, "message" | "service" | "action") => Namespace::Interface,
         (None, "goal" | "task") => Namespace::Goal,
+        (None, "part") => Namespace::Part,
+        (None, "plugin") => Namespace::Plugin,
         (None, "qos") => Namespace::Qos,
         (None, "requirement") => Namespace::Requirement,
         (None, "scene") => Namespace::Scene,

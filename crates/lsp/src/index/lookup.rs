@@ -17,6 +17,9 @@ impl Lookup {
     pub const HOST: Lookup = Lookup::enclosing(&["host"]);
     /// In a condition of an action or a goal, or in a task or a scene.
     pub const TASK_TERM: Lookup = Lookup::enclosing(&["parameter", "object", "value"]);
+    /// In an external node: a parameter, or a variable of `let` or `each`.
+    pub const NODE_VALUE: Lookup = Lookup::enclosing(&["param", "let", "each"]);
+    pub const PART: Lookup = Lookup::global(Namespace::Part, ANY);
     pub const BENCH_VARIABLE: Lookup = Lookup::enclosing(&["vary"]);
 
     pub const fn global(namespace: Namespace, keywords: Keywords) -> Lookup {
@@ -43,7 +46,8 @@ impl Lookup {
             "reads" | "inputs" => Lookup::enclosing(&["subscribe"]),
             "waits_for" => Lookup::enclosing(&["subscribe", "call", "lookup"]),
             "group" => Lookup::enclosing(&["group"]),
-            "name" => Lookup::enclosing(&["param"]),
+            "name" | "parent" | "child" | "type" | "topic" | "class" => Lookup::NODE_VALUE,
+            "in" | "words" | "groups" | "numbered" => Lookup::NODE_VALUE,
             "on" | "between" => Lookup::HOST,
             "bus" => Lookup::enclosing(&["bus"]),
             "initial" => Lookup::enclosing(&["mode"]),

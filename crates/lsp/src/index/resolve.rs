@@ -89,6 +89,7 @@ impl Index {
         if let Some(value) = &declaration.value {
             let lookup = match declaration.keyword {
                 "export" => Lookup::INSTANCE,
+                "when" | "let" | "param" => Lookup::NODE_VALUE,
                 _ => Lookup::BENCH_VARIABLE,
             };
             self.resolve(value, Context::new(enclosing, lookup));
@@ -112,6 +113,7 @@ impl Index {
     ) -> Option<SymbolId> {
         match keyword {
             "objects" => self.find_global(Namespace::Class, name, ANY),
+            "include" => self.look_up(name, Lookup::PART, enclosing),
             "fail" => self.find_member_anywhere("action", name),
             "vary" => self.look_up(name, Lookup::BENCH_VARIABLE, enclosing),
             _ => None,
@@ -171,6 +173,9 @@ impl Index {
             ExprKind::Quantifier(quantifier) => {
                 self.resolve_quantifier(expr, quantifier, context.enclosing)
             }
+            ExprKind::Text(_) if context.lookup == Lookup::NODE_VALUE => {
+                self.resolve_placeholders(expr, context.enclosing);
+            }
             ExprKind::List(items) => self.resolve_all(items, context),
             ExprKind::Unary(_, operand) => {
                 self.resolve(operand, context);
@@ -186,6 +191,19 @@ impl Index {
             _ => {}
         }
         None
+    }
+
+    /// Records each `{name}` in a string.
+    fn resolve_placeholders(&mut self, string: &Expr, enclosing: Option<SymbolId>) {
+        for (brace, _) in string.text.match_indices('{') {
+            let Some((name, _)) = string.text[brace + 1..].split_once('}') else {
+                break;
+            };
+
+            let start = string.span.start as usize + brace + 1;
+            let span = Span::new(string.span.file, start..start + name.len());
+            self.record(span, self.look_up(name, Lookup::NODE_VALUE, enclosing));
+        }
     }
 
     /// Resolves `owner.name`, which is all of `expr`.

@@ -15,6 +15,9 @@ pub enum Namespace {
     Interface,
     /// Goals and tasks.
     Goal,
+    /// What `include` can name.
+    Part,
+    Plugin,
     Qos,
     Requirement,
     Scene,

@@ -88,3 +88,19 @@ fn names_resolve_in_a_file_that_does_not_parse() {
 
     assert_eq!(resolve(text).unwrap(), "node Camera");
 }
+
+#[test]
+fn a_template_refers_to_its_parameters_variables_and_parts() {
+    let node = |members| {
+        let text =
+            format!("external part P {{ }}\nexternal node N {{ param on: bool, {members} }}");
+        resolve(&text).unwrap()
+    };
+
+    assert_eq!(node("when !$on { }"), "node N > param on");
+    assert_eq!(node("include $P"), "part P");
+    assert_eq!(
+        node("each side { in: [], publish a: T { name: \"/{$side}\" } }"),
+        "node N > each side"
+    );
+}

@@ -41,16 +41,16 @@ pub fn fill_gaps(node: &mut NodeType, catalogued: &NodeType, given: &GivenValues
 
 /// Adds each transform of the catalogue that the source has too, but with less certainty.
 fn settle_frames(node: &mut NodeType, catalogued: &NodeType) {
-    let may_be = |own: &Option<Frame>, other: &Option<Frame>| match (own, other) {
-        (Some(own), Some(other)) => own.name == other.name,
-        (own, _) => own.is_none(),
+    let may_be = |read: &Option<Frame>, other: &Option<Frame>| match (read, other) {
+        (Some(read), Some(other)) => read.name == other.name,
+        (read, _) => read.is_none(),
     };
     let is_in_source = |other: &&FrameUse| {
-        let mut open = node.frame_uses.iter().filter(|own| is_open(own));
-        open.any(|own| {
-            own.kind == other.kind
-                && may_be(&own.parent, &other.parent)
-                && may_be(&own.child, &other.child)
+        let mut open = node.frame_uses.iter().filter(|read| is_open(read));
+        open.any(|read| {
+            read.kind == other.kind
+                && may_be(&read.parent, &other.parent)
+                && may_be(&read.child, &other.child)
         })
     };
 

@@ -71,7 +71,7 @@ impl Provider for Host<'_, '_> {
             Some(package) => store
                 .catalogue
                 .package(package, self.descriptions.sources)?,
-            None => &store.own,
+            None => &store.modelled,
         };
         entries.declared(EntryKind::Part, name).cloned()
     }
@@ -81,9 +81,12 @@ impl Provider for Host<'_, '_> {
         let descriptions = &mut *self.descriptions;
         let class = request.class;
 
-        let own = descriptions.entries.own.with_name(NameKind::Class, class);
-        if !own.is_empty() {
-            return FoundPlugin::Described(own);
+        let modelled = descriptions
+            .entries
+            .modelled
+            .with_name(NameKind::Class, class);
+        if !modelled.is_empty() {
+            return FoundPlugin::Described(modelled);
         }
 
         if descriptions.package_of_plugin(class).is_some() {

@@ -5,7 +5,7 @@
 use super::host::Host;
 use super::{known_arguments, start_of};
 use crate::descriptions::{Descriptions, code_of};
-use roswright_lang::template::{Fit, USUAL_DISTROS, fits_of};
+use roswright_lang::template::{Candidates, Fit, USUAL_DISTROS, fits_of};
 use roswright_launch::LaunchedNode;
 use roswright_model::distro::Distro;
 use roswright_source::GivenValues;
@@ -50,9 +50,15 @@ impl Descriptions<'_> {
             }
         }
 
-        self.entries.distros = fitting_distros(&totals, MAX_STRAY_NAMES);
-        self.entries.likely_distros = fitting_distros(&totals, 0);
-        debug!(distros = ?self.entries.distros, ?totals, "the releases that fit a system");
+        let possible = fitting_distros(&totals, MAX_STRAY_NAMES);
+        debug!(?possible, ?totals, "the releases that fit a system");
+
+        let others = USUAL_DISTROS.into_iter();
+        self.entries.candidates = Candidates {
+            likely: fitting_distros(&totals, 0),
+            unlikely: others.filter(|distro| !possible.contains(distro)).collect(),
+            possible,
+        };
     }
 }
 

@@ -8,7 +8,7 @@ use roswright_launch::LaunchedNode;
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::distro::Distro;
 use roswright_model::source::Span;
-use roswright_model::words::{nearest, typo_of};
+use roswright_model::words::{nearest, some_of, typo_of};
 use std::sync::Arc;
 
 impl Descriptions<'_> {
@@ -22,7 +22,7 @@ impl Descriptions<'_> {
         if self.missing_plugin(class, span).is_some() {
             return true;
         }
-        if self.classes_near(class).is_empty() {
+        if self.classes_near(class).is_empty() && self.siblings_of(class, base).is_empty() {
             return false;
         }
 
@@ -34,13 +34,30 @@ impl Descriptions<'_> {
 
     fn classes_near(&mut self, class: &str) -> Vec<String> {
         let catalogued = self.entries.catalogue.classes_near(class, self.sources);
-        let own = self.entries.own.all.iter();
-        let own = own.flat_map(|entry| entry.names_in(NameKind::Class, None));
+        let modelled = self.entries.modelled.all.iter();
+        let modelled = modelled.flat_map(|entry| entry.names_in(NameKind::Class, None));
 
-        let near = catalogued.into_iter().chain(typo_of(class, own));
+        let near = catalogued.into_iter().chain(typo_of(class, modelled));
         near.filter(|near| !differs_only_in_digits(class, near))
             .map(String::from)
             .collect()
+    }
+
+    /// The plugins of this base class in the package of the catalogue that `class` starts with.
+    fn siblings_of(&mut self, class: &str, base: Option<&str>) -> Vec<Arc<Entry>> {
+        let package = class.split([':', '/']).next().unwrap_or_default();
+        let Some(entries) = self.entries.catalogue.package(package, self.sources) else {
+            return Vec::new();
+        };
+
+        let is_sibling = |entry: &&Arc<Entry>| entry.base.is_some() && entry.has_base(base);
+        let mut siblings: Vec<_> = entries.all.iter().filter(is_sibling).cloned().collect();
+
+        // A server's package is named for a whole kind of plugin, of which it may hold none.
+        if siblings.is_empty() {
+            siblings.clone_from(&entries.all);
+        }
+        siblings
     }
 
     /// Reports what would keep an instance from starting.
@@ -89,7 +106,7 @@ impl Descriptions<'_> {
     }
 
     fn entries_of_class(&mut self, class: &str) -> Vec<Arc<Entry>> {
-        let mut entries = self.entries.own.with_name(NameKind::Class, class);
+        let mut entries = self.entries.modelled.with_name(NameKind::Class, class);
         if entries.is_empty() {
             entries = self.entries.catalogue.class(class, self.sources);
         }
@@ -107,6 +124,10 @@ impl Descriptions<'_> {
         for near in self.classes_near(class) {
             entries.append(&mut self.entries_of_class(&near));
         }
+        if entries.is_empty() {
+            return self.absent_class(plugin, distros);
+        }
+
         let mut names = names_in(&entries, NameKind::Class, distros);
         if names.is_empty() {
             names = names_in(&entries, NameKind::Class, &[]);
@@ -116,6 +137,25 @@ impl Descriptions<'_> {
             .at(plugin.span, format!("there is no plugin `{class}`"))
             .suggest(class, names)
             .note(self.assumption(distros))
+    }
+
+    /// With no near name it is only a warning, since a later release or a fork may have the class.
+    fn absent_class(&mut self, plugin: &UnloadablePlugin, distros: &[Distro]) -> Diagnostic {
+        let class = plugin.class.as_str();
+        let base = plugin.base.as_deref();
+        let mut finding = PLUGIN_MISSING.at(plugin.span, format!("there is no plugin `{class}`"));
+        finding.severity = Severity::Warning;
+
+        let mut siblings = self.siblings_of(class, base);
+        siblings.retain(|entry| entry.has_base(base));
+        let names = names_in(&siblings, NameKind::Class, distros);
+        if !names.is_empty() {
+            let quoted = names.iter().map(|name| format!("`{name}`"));
+            finding = finding.note(format!("its package has {}", some_of(quoted)));
+        }
+
+        let help = "if it is your own, add its source with `--path`, or describe it with `external plugin`";
+        finding.note(self.assumption(distros)).help(help)
     }
 
     /// Completes the finding for a name that only other releases have.

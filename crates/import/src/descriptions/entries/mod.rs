@@ -9,7 +9,7 @@ pub use fill::{fill_gaps, has_gaps};
 
 use super::Descriptions;
 use host::{Host, Request};
-use roswright_lang::template::{self, Entries, Entry, Instance, NameKind, USUAL_DISTROS};
+use roswright_lang::template::{self, Candidates, Entries, Entry, Instance, NameKind};
 use roswright_launch::{LaunchedNode, Program};
 use roswright_model::distro::Distro;
 use roswright_source::GivenValues;
@@ -24,11 +24,9 @@ const MAX_COMPARED_INSTANCES: usize = 16;
 pub struct EntryStore {
     pub catalogue: roswright_catalogue::Catalogue,
     /// Those of the user's model.
-    pub own: Entries,
+    pub modelled: Entries,
     /// The releases that the present system may run on.
-    distros: Vec<Distro>,
-    /// Those of them that its launched nodes fit best.
-    likely_distros: Vec<Distro>,
+    candidates: Candidates,
     instances: FxHashMap<InstanceKey, Vec<CachedInstance>>,
 }
 
@@ -36,9 +34,8 @@ impl EntryStore {
     pub fn new(distro: Option<Distro>) -> Self {
         EntryStore {
             catalogue: Default::default(),
-            own: Entries::default(),
-            distros: distro.map_or(USUAL_DISTROS.to_vec(), |distro| vec![distro]),
-            likely_distros: Vec::new(),
+            modelled: Entries::default(),
+            candidates: Candidates::of(distro),
             instances: FxHashMap::default(),
         }
     }
@@ -49,8 +46,7 @@ impl EntryStore {
 struct InstanceKey {
     entry: *const Entry,
     program: Program,
-    distros: Vec<Distro>,
-    likely_distros: Vec<Distro>,
+    candidates: Candidates,
     is_managed: bool,
     name: Option<String>,
     has_unknown_name: bool,
@@ -98,21 +94,20 @@ fn start_of<'s>(
         arguments,
         remaps: &started.remaps,
         is_managed: started.managed,
-        likely_distros: &[],
     }
 }
 
 impl Descriptions<'_> {
     /// Makes the templates, plugins and parts of the user's model count. They win over source and catalogue.
     pub fn use_entries(&mut self, entries: &Entries) {
-        self.entries.own = entries.clone();
+        self.entries.modelled = entries.clone();
     }
 
     /// The lookup names of the described pluginlib classes with this base class, in any release.
     pub fn catalogued_classes(&mut self, base: &str) -> Vec<String> {
         let mut entries = self.entries.catalogue.plugins_of_base(base, self.sources);
-        let own = self.entries.own.all.iter();
-        entries.extend(own.filter(|entry| entry.has_base(Some(base))).cloned());
+        let modelled = self.entries.modelled.all.iter();
+        entries.extend(modelled.filter(|entry| entry.has_base(Some(base))).cloned());
 
         let names = entries
             .iter()
@@ -126,7 +121,10 @@ impl Descriptions<'_> {
     /// An entry without a package is for the program of that name in any package.
     pub(super) fn entries_in_model(&self, started: &LaunchedNode) -> Option<Found> {
         name_kinds(started).iter().find_map(|&kind| {
-            let mut entries = self.entries.own.with_name(kind, started.program.text());
+            let mut entries = self
+                .entries
+                .modelled
+                .with_name(kind, started.program.text());
             entries.retain(|entry| {
                 kind == NameKind::Class
                     || entry.package.is_none()
@@ -159,17 +157,16 @@ impl Descriptions<'_> {
         values: &dyn Fn(Option<&str>) -> GivenValues,
     ) -> Rc<Instance> {
         // A controller is started later, and its values have had no say in which releases are likely.
-        let likely_distros = match found.kind {
-            NameKind::Class => Vec::new(),
-            _ => self.entries.likely_distros.clone(),
-        };
+        let mut candidates = self.entries.candidates.clone();
+        if found.kind == NameKind::Class {
+            candidates.likely.clear();
+        }
 
         let remaps = started.remaps.iter();
         let key = InstanceKey {
             entry: Arc::as_ptr(&found.entries[0]),
             program: started.program.clone(),
-            distros: self.entries.distros.clone(),
-            likely_distros,
+            candidates,
             is_managed: started.managed,
             name: started.name.clone(),
             has_unknown_name: started.unknown_name,
@@ -188,12 +185,9 @@ impl Descriptions<'_> {
             return cached.instance.clone();
         }
 
-        let start = template::Start {
-            likely_distros: &key.likely_distros,
-            ..start_of(started, found.kind, key.arguments.as_deref())
-        };
+        let start = start_of(started, found.kind, key.arguments.as_deref());
         let mut host = Host::new(self, started, values);
-        let instance = template::instantiate(&found.entries, &key.distros, &start, &mut host);
+        let instance = template::instantiate(&found.entries, &key.candidates, &start, &mut host);
         let requests = host.requests;
 
         let instance = Rc::new(instance);

@@ -44,8 +44,6 @@ pub struct Start<'a> {
     pub remaps: &'a [WrittenRemap],
     /// Launch starts it as a lifecycle node.
     pub is_managed: bool,
-    /// The releases that its whole system fits best. A stray name among its own values does not rule them out.
-    pub likely_distros: &'a [Distro],
 }
 
 /// The parameter values that a node gets from outside.

@@ -149,7 +149,6 @@ impl NodeState {
     }
 
     fn add_to_tally(&self, tally: &mut Tally) {
-        let mut known_names = 0;
         let mut strays = Vec::new();
         for &index in self.last_given.values() {
             let given = &self.given.assignments[index];
@@ -165,19 +164,14 @@ impl NodeState {
                     continue;
                 }
             }
-            known_names += 1;
+            tally.known_names += 1;
         }
-        tally.known_names += known_names;
 
-        // A node that gets none of its values, as under a misspelt section, says nothing of its release.
-        if known_names == 0 {
-            return;
-        }
         let parameters = self.definition.parameters.iter();
         for missing in parameters.filter(|parameter| self.lacks_value(parameter)) {
             match typo_of(&missing.name, strays.iter().copied()) {
                 Some(_) => tally.known_names += 1,
-                None => tally.failures += 1,
+                None => tally.missing += 1,
             }
         }
     }
@@ -201,6 +195,8 @@ impl NodeState {
 }
 
 fn takes(parameter: &Parameter, value: &Value) -> bool {
-    let has_type = parameter.value_type.is_none_or(|own| own.accepts(value));
+    let has_type = parameter
+        .value_type
+        .is_none_or(|declared| declared.accepts(value));
     has_type && parameter.refusal(value).is_none()
 }
