@@ -34,6 +34,10 @@ impl Evaluator<'_, '_, '_> {
                 ) if let Some(count) = this.read(count).as_number() => {
                     Value::Seconds(count * seconds_per_tick)
                 }
+                // `std::vector<std::string>(argv, argv + argc)`.
+                (Type::List(_), [first, _]) if first.get().is_command_line() => {
+                    Value::command_line()
+                }
                 (Type::List(item), [count, fill @ ..])
                     if matches!(count.static_type(), Type::Integer) =>
                 {

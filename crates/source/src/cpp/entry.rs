@@ -3,6 +3,7 @@
 use super::files::{Files, SourceFile};
 use super::program::Overloads;
 use super::types::{Class, Type};
+use super::value::{Place, Value};
 use super::{Evaluator, Outcome, Stop};
 use crate::Context;
 use crate::record::Recorder;
@@ -115,7 +116,8 @@ impl Evaluator<'_, '_, '_> {
             functions: mains,
             class: None,
         };
-        self.call_overloads(&mains, None, &[], Vec::new()).map(drop)
+        let arguments = vec![Place::default(), Value::command_line().into()];
+        self.call_overloads(&mains, None, &[], arguments).map(drop)
     }
 
     fn run_loose(&mut self, file: &Rc<SourceFile>) -> Outcome<()> {
@@ -207,6 +209,10 @@ impl Evaluator<'_, '_, '_> {
             }
             limit => limit,
         };
+
+        if !self.recorder.start.remapped.is_empty() {
+            self.note_linked_files();
+        }
 
         if let Err(Stop::Limit { span, reason }) = outcome {
             self.recorder.mark_all_incomplete(span, &reason);

@@ -34,6 +34,36 @@ impl Evaluator<'_, '_, '_> {
         }
     }
 
+    /// Tells the recorder of the files that define methods of the nodes' classes, and were never needed.
+    pub fn note_linked_files(&mut self) {
+        let classes: Vec<_> = self
+            .nodes
+            .iter()
+            .filter_map(|made| made.object.class.clone())
+            .collect();
+        let lineages: Vec<_> = classes
+            .iter()
+            .flat_map(|class| self.lineage(class))
+            .collect();
+
+        for class in lineages {
+            let Some(package) = &class.scope.file.package else {
+                continue;
+            };
+
+            let name = class.definition.name;
+            let qualifier = format!("{name}::");
+            for file in self.files.libraries_of(package, self.context.sources) {
+                if !self.loaded.contains(&file.id)
+                    && file.may_have_word(name)
+                    && file.mentions(&qualifier)
+                {
+                    self.recorder.linked_files.push(file.id);
+                }
+            }
+        }
+    }
+
     /// Loads the sources that may define what a header declares. False where that was tried before.
     pub fn load_definition<T>(&mut self, declaration: &Declared<T>, name: &str) -> bool {
         let key = std::ptr::from_ref(declaration.item).cast();

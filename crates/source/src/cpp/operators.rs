@@ -207,6 +207,7 @@ pub fn are_equal(left: &Value, right: &Value) -> Option<bool> {
 
     match (left, right) {
         (Value::Text(left), Value::Text(right)) => Some(left.text == right.text),
+        _ if left.is_command_line() || right.is_command_line() => None,
         (Value::List(_), Value::List(_)) => are_lists_equal(left.items()?, right.items()?),
         (Value::Null, Value::Text(_)) | (Value::Text(_), Value::Null) => Some(false),
         (Value::Null, other) | (other, Value::Null) if other.as_number().is_none() => {

@@ -56,6 +56,8 @@ pub struct Recorder<'a> {
     pub effects: usize,
     /// The source files that the program reaches.
     pub files: Vec<FileId>,
+    /// Those that it is linked with, and that only a branch which is switched off may reach.
+    pub linked_files: Vec<FileId>,
     /// Where the package declares the program.
     pub span: Span,
     nodes: Vec<NodeRecord>,
@@ -73,6 +75,7 @@ impl<'a> Recorder<'a> {
             phase: Phase::SetUp,
             effects: 0,
             files: Vec::new(),
+            linked_files: Vec::new(),
             span,
             nodes: Vec::new(),
             findings: Vec::new(),
@@ -130,6 +133,7 @@ impl<'a> Recorder<'a> {
         self.files.sort_unstable();
         self.files.dedup();
         let mentions = Mentions::new(&self.files, sources);
+        let linked_mentions = Mentions::new(&self.linked_files, sources);
 
         // Nodes that were created after the gap have not been marked yet.
         if let Some(gap) = self.program_gap.clone() {
@@ -140,7 +144,7 @@ impl<'a> Recorder<'a> {
         for node in (0..self.nodes.len()).map(NodeRef) {
             self.finish_parameters(node, &mentions);
             self.finish_endpoints(node);
-            self.excuse_mentioned_remaps(node, &mentions);
+            self.excuse_mentioned_remaps(node, [&mentions, &linked_mentions]);
         }
 
         let reading = Reading {
@@ -157,10 +161,13 @@ impl<'a> Recorder<'a> {
     }
 
     /// A remapped name that the source mentions may belong to a branch that is switched off.
-    fn excuse_mentioned_remaps(&mut self, node: NodeRef, mentions: &Mentions) {
+    fn excuse_mentioned_remaps(&mut self, node: NodeRef, texts: [&Mentions; 2]) {
         let dormant_names = &mut self.nodes[node.0].read.definition.dormant_names;
         for name in &self.start.remapped {
-            if mentions.count(last_segment(name)) > 0 {
+            if texts
+                .iter()
+                .any(|mentions| mentions.count(last_segment(name)) > 0)
+            {
                 dormant_names.push(name.to_string());
             }
         }

@@ -17,18 +17,40 @@ const OPTION_FLAGS: [(&str, bool); 5] = [
     ("is_from_container", false),
 ];
 
+/// The words of a node's own command line. Those from `argv` are what launch gives, which counts already.
+fn local_words(arguments: &Value) -> Vec<Option<String>> {
+    let Value::List(list) = arguments else {
+        return if arguments.is_command_line() {
+            Vec::new()
+        } else {
+            vec![None]
+        };
+    };
+
+    let words = list
+        .items
+        .iter()
+        .map(Place::get)
+        .filter(|word| !word.is_command_line());
+    let words: Vec<_> = words.map(|word| word.as_str().map(String::from)).collect();
+
+    // A word that may be absent matters only if it may be one of ROS's.
+    let may_be_for_ros = |word: &Option<String>| {
+        word.as_ref()
+            .is_none_or(|word| word.contains(":=") || word == "--params-file")
+    };
+    if list.is_inexact && (list.items.is_empty() || words.iter().any(may_be_for_ros)) {
+        return vec![None];
+    }
+    words
+}
+
 pub fn read_node_options(value: &Value) -> NodeOptions {
     let Some(record) = value.object(ObjectKind::NodeOptions) else {
         return NodeOptions::unknown();
     };
     let flag = |name: &str| record.value_of(name).truth();
 
-    let words = |items: &[Place]| {
-        items
-            .iter()
-            .map(|word| word.get().as_str().map(String::from))
-            .collect()
-    };
     let named_value = |item: &Place| match item.get().object(ObjectKind::Parameter) {
         Some(parameter) => (
             parameter.value_of("name").as_str().map(String::from),
@@ -45,10 +67,7 @@ pub fn read_node_options(value: &Value) -> NodeOptions {
         uses_global_arguments: flag("use_global_arguments") != Some(false),
         uses_intra_process: flag("use_intra_process_comms") == Some(true),
         is_from_container: flag("is_from_container") == Some(true),
-        arguments: record
-            .value_of("arguments")
-            .items()
-            .map_or(vec![None], words),
+        arguments: local_words(&record.value_of("arguments")),
         overrides: overrides.items().map_or(vec![(None, None)], |items| {
             items.iter().map(named_value).collect()
         }),

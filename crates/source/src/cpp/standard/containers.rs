@@ -58,6 +58,7 @@ impl Evaluator<'_, '_, '_> {
         let container = &container.follow_address();
         let list = match self.read(container) {
             Value::List(list) => list,
+            words if words.is_command_line() => return Ok(Place::new(words, Type::Text)),
             Value::Text(_) => {
                 let call = LibraryCall::new("at", vec![index.clone().into()]);
                 return self.call_string_method(container, &call);

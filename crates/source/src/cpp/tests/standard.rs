@@ -96,3 +96,20 @@ fn a_constant_is_found_through_using() {
         int main() { rclcpp::Node::make_shared("talker")->create_publisher<Text>(SCAN, 1); }"#;
     assert_eq!(names(&only_node(read(code))), ["scan"]);
 }
+
+#[test]
+fn words_from_the_command_line_remap_nothing_more() {
+    let names_with = |word: &str| {
+        let code = format!(
+            r#"int main(int argc, char ** argv) {{
+              std::vector<std::string> words;
+              for (int i = 1; i < argc; ++i) {{ words.push_back({word}); }}
+              rclcpp::Node::make_shared("talker", rclcpp::NodeOptions().arguments(words))->create_publisher<Text>("odom", 1);
+            }}"#
+        );
+        names(&only_node(read(&code)))
+    };
+
+    assert_eq!(names_with("argv[i]"), ["odom"]);
+    assert_eq!(names_with("translated(argv[i])"), ["unknown"]);
+}

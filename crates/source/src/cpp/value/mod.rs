@@ -18,6 +18,9 @@ use std::rc::Rc;
 /// Plain data that is nested deeper is not merged or copied part by part.
 pub const MAX_DATA_DEPTH: usize = 8;
 
+/// The symbol that stands for `argv`, and for any of its words.
+const COMMAND_LINE: &str = "argv[]";
+
 #[derive(Clone, Default)]
 pub enum Value {
     #[default]
@@ -240,6 +243,15 @@ impl Value {
             items: items.into_iter().collect(),
             ..List::default()
         }))
+    }
+
+    /// The command line of the process, or one of its words.
+    pub fn command_line() -> Value {
+        Value::Symbol(COMMAND_LINE.into())
+    }
+
+    pub fn is_command_line(&self) -> bool {
+        self.symbol() == Some(COMMAND_LINE)
     }
 
     pub fn pair(first: Place, second: Place) -> Value {
