@@ -421,6 +421,7 @@ mod tests {
         let Parsed {
             sections,
             diagnostics,
+            ..
         } = parse_text("robot: {mapper: {ros__parameters: {grid: {size: 20}}}}");
         assert!(diagnostics.is_empty());
         assert_eq!(sections[0].pattern, "/robot/mapper");

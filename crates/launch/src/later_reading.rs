@@ -6,7 +6,7 @@
 use crate::evaluator::{Evaluator, LaunchState};
 use crate::marks::Mark;
 use crate::{ParameterBlock, ParameterSource, Session};
-use roswright_files::{Packages, normalised};
+use roswright_files::{Packages, normalised, read_lossy, shown_path};
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::source::{FileId, Sources, Span};
 use roswright_packages::Builds;
@@ -61,6 +61,15 @@ impl FileState {
     }
 }
 
+impl Evaluator<'_, '_> {
+    /// yaml-cpp and TinyXML take a comment in any encoding.
+    fn read_with_any_bytes(&mut self, path: &str) -> Option<FileId> {
+        let source = self.source_of(path.as_ref());
+        let text = read_lossy(&source).ok()?;
+        Some(self.sources.add_file(shown_path(&source), &text))
+    }
+}
+
 impl LaunchFiles {
     pub(crate) fn take_from(python: &mut Interpreter<LaunchState>) -> Self {
         let mut state = FileState::default();
@@ -82,7 +91,12 @@ impl LaunchFiles {
         findings: &mut Vec<Diagnostic>,
     ) -> FileRead<FileId> {
         self.read(path, span, sources, findings, |launch| {
-            let (file, text) = launch.read_text(path)?;
+            let (file, text) = match launch.read_text(path) {
+                Err(Stop::Raise(_, cause)) if cause.kind == GapKind::Unreadable => {
+                    return Ok(launch.read_with_any_bytes(path));
+                }
+                read => read?,
+            };
             Ok(Mark::find(&text).is_none().then_some(file))
         })
     }

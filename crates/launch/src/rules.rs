@@ -56,7 +56,7 @@ What depends on it is left out. Give an argument as `name:=value` after the file
 The rule also reports an argument on the command line that nothing reads.
 
 It is an error where a name that is read has no value, and is one letter off a declared one. It is a warning
-where nothing declares a name that is read, where an include or `xacro` is passed a name that is one letter
+where a file declares some of the names that it reads and not all, where an include or `xacro` is passed a name that is one letter
 off one that it takes, and where a file gets the default of an earlier include in place of its own: an include has no scope unless it is in a group.",
 };
 

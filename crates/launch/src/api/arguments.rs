@@ -208,7 +208,13 @@ impl Evaluator<'_, '_> {
         for read in &context.unset_reads {
             let name = &*read.name;
             let near = slip_of(name, defined.iter().copied());
-            let is_evident = near.is_some() || (is_whole && !read.has_default);
+
+            // Some files declare nothing, and leave it to their users to know what to pass.
+            let declares_others = context
+                .defined
+                .values()
+                .any(|span| span.file == read.span.file);
+            let is_evident = near.is_some() || (is_whole && declares_others && !read.has_default);
             if context.defined.contains_key(name) || !is_evident || !reported.insert(name) {
                 continue;
             }
@@ -234,11 +240,21 @@ impl Evaluator<'_, '_> {
             } else {
                 Severity::Warning
             };
-            launched.findings.push(finding);
+            if read.has_default {
+                launched.findings.push(finding);
+                continue;
+            }
+
+            // It leaves a hole in the graph, and takes the place of the note on that.
+            let quoted = format!("the argument `{name}` has no value");
+            launched
+                .diagnostics
+                .retain(|note| !note.message.starts_with(&quoted));
+            launched.diagnostics.push(finding);
         }
     }
 
-    fn warn(&mut self, mut finding: Diagnostic) {
+    pub(super) fn warn(&mut self, mut finding: Diagnostic) {
         finding.severity = Severity::Warning;
         self.host.launched.findings.push(finding);
     }

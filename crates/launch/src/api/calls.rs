@@ -1,10 +1,11 @@
 //! What a Python launch file can call: launch's functions, constructors and methods.
 
 use super::classes::{class_named, is_launch_module, positional_names};
+use super::moveit::start_configs;
 use crate::evaluator::Evaluator;
 use roswright_python::stop::{Outcome, raise, unsupported};
 use roswright_python::value::{Arguments, Dict, Object, Value};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 fn path_text(path: PathBuf) -> Value {
@@ -47,11 +48,38 @@ impl Evaluator<'_, '_> {
             }
             "get_package_prefix" => path_text(self.package_prefix(&arguments.text(0)?)?),
 
+            // A package that is not at hand may well be installed on the robot.
+            "has_resource" if &*arguments.text(0)? == "packages" => {
+                self.package_share(&arguments.text(1)?)?;
+                Value::Bool(true)
+            }
+
+            "load_python_launch_file_as_module" => {
+                Value::Module(self.run_file(&arguments.text(0)?)?)
+            }
+            "get_launch_description_from_python_launch_file"
+            | "get_launch_description_from_frontend_launch_file"
+            | "get_launch_description_from_any_launch_file" => {
+                let path = arguments.text(0)?;
+                let source = self.source_of(Path::new(&*path));
+                self.host.launched.included.extend(source.canonicalize());
+                self.load_description(&path)?
+            }
+
             "perform_substitutions" => {
                 let context = arguments.get(0, "context");
                 let parts = arguments.need(1)?;
                 self.in_context(context, |this| this.perform(parts))?.into()
             }
+            "perform_typed_substitution" => {
+                let description = Object::new("ParameterValue", self.here)
+                    .with("value", arguments.need(1)?.clone())
+                    .with("value_type", arguments.need(2)?.clone());
+                self.in_context(arguments.get(0, "context"), |this| {
+                    this.typed_value(&description)
+                })?
+            }
+            "normalize_typed_substitution" => arguments.need(0)?.clone(),
             "normalize_to_list_of_substitutions" => match arguments.need(0)? {
                 list @ Value::List(..) => list.clone(),
                 single => Value::list([single.clone()]),
@@ -90,6 +118,7 @@ impl Evaluator<'_, '_> {
                 let entities = self.items_of(object, "initial_entities")?;
                 object.set("entities", Value::list(entities));
             }
+            "MoveItConfigs" => start_configs(object),
             "MoveItConfigsBuilder" => self.start_moveit_builder(object)?,
             "ParameterBuilder" => {
                 self.start_builder(object, &object.need("package_name")?.text()?)?
@@ -110,6 +139,9 @@ impl Evaluator<'_, '_> {
             ("LaunchContext", "environment") => Some(Object::new("environ", self.here).into()),
             ("LaunchDescription", "entities") | ("file" | "DeclareLaunchArgument", "name") => {
                 object.get(name)
+            }
+            ("ParameterValue", "value" | "value_type") => {
+                Some(object.get(name).unwrap_or(Value::None))
             }
             ("Document", "documentElement") => Some(Self::root_of_document(object)),
             ("DeclareLaunchArgument", "default_value") => match object.get(name) {

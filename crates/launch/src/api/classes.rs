@@ -95,6 +95,7 @@ const OTHERS: &[&str] = &[
     "LaunchService *",
     "LaunchTestService *",
     "LaunchDescriptionSource launch_file_path *",
+    "MoveItConfigs package_path",
     "MoveItConfigsBuilder robot_name robot_description package_name",
     "OnExecutionComplete",
     "OnProcessExit",

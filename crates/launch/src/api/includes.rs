@@ -19,14 +19,6 @@ const MAX_INCLUDE_DEPTH: usize = 64;
 /// What an include counts towards the limit on steps, for its work on the file system.
 const STEPS_PER_INCLUDE: usize = 200;
 
-/// Their launch files set no parameter for the nodes that come after the include.
-const PACKAGES_WITHOUT_SET_PARAMETER: [&str; 4] = [
-    "gazebo_ros",
-    "ros_gz_bridge",
-    "ros_gz_sim",
-    "ros_ign_gazebo",
-];
-
 /// `bringup` for `bringup.launch.xml` and for `bringup_launch.py`.
 pub fn short_name(path: &Path) -> String {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
@@ -43,7 +35,7 @@ impl Evaluator<'_, '_> {
         self.apply_transitions()
     }
 
-    fn load_description(&mut self, path: &str) -> Outcome {
+    pub(super) fn load_description(&mut self, path: &str) -> Outcome {
         if !self.is_python(path)? {
             return self.read_frontend(path);
         }
@@ -176,6 +168,8 @@ impl Evaluator<'_, '_> {
     }
 
     /// Keeps what an include says of a file that is not at hand.
+    ///
+    /// A file that is made to be included by others is taken to set no parameter for the nodes after it.
     fn include_absent(&mut self, include: &Object, path: &str, absent: &AbsentPath) -> Outcome<()> {
         let configurations = self.host.context.configurations.clone();
         self.spend(configurations.len())?;
@@ -216,10 +210,6 @@ impl Evaluator<'_, '_> {
 
         if let Err(Stop::Gap(cause)) = self.check_at_hand(path) {
             self.report_gap(&cause, "this is left out");
-            if !PACKAGES_WITHOUT_SET_PARAMETER.contains(&absent.package) {
-                let unknown = Value::Unknown(cause);
-                self.host.context.add_to("global_params", unknown.into());
-            }
         }
         Ok(())
     }

@@ -67,7 +67,10 @@ impl Evaluator<'_, '_> {
 
     fn evaluate_value(&mut self, value: &Value) -> Outcome {
         match value.known()? {
-            Value::Object(object) if object.kind == "ParameterValue" => self.typed_value(object),
+            Value::Object(object) if object.kind == "ParameterValue" => {
+                let overridden = self.call_override(object, "evaluate");
+                overridden.unwrap_or_else(|| self.typed_value(object))
+            }
             parts if is_one_text(parts) => self.perform_as(parts, ""),
             Value::List(..) => self.evaluate_list(value),
             Value::None => invalid("this parameter is `None`, which `launch_ros` refuses"),
@@ -85,6 +88,9 @@ impl Evaluator<'_, '_> {
 
         promote_integers(&mut items);
         for item in &mut items {
+            if let Value::Dict(_) = item.value {
+                return invalid("this is a list of mappings, which `launch_ros` refuses");
+            }
             if let Value::List(..) | Value::Object(_) = item.value.known()? {
                 item.value = self.perform_as(&item.value, "")?;
             }

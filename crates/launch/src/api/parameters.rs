@@ -48,9 +48,13 @@ impl Evaluator<'_, '_> {
         full_name: Option<&str>,
     ) -> Outcome<ParameterSource> {
         // Of what an action that is left out may have set, not even the form is known.
-        if setter == Setter::EarlierAction {
-            entry.known()?;
+        if setter == Setter::EarlierAction
+            && let Value::List(..) = entry.known()?
+        {
+            let parameter = self.pair(entry)?;
+            return self.single_parameter(vec![parameter], setter);
         }
+
         let Some(values) = self.inline_values(entry, setter)? else {
             return self.file_for_process(entry);
         };
@@ -97,12 +101,13 @@ impl Evaluator<'_, '_> {
             self.add_words(["-p".into(), format!("{}:={text}", name.value.text()?)]);
         }
 
-        // `SetParameter` writes no quotes, so `rcl` types its text anew.
+        // `SetParameter` writes what Python prints, and `rcl` types that anew. So `(1, 2)` is a string.
         if setter == Setter::EarlierAction
             && let [(name, item)] = &values[..]
-            && let Value::Str(text) = &item.value
+            && let Value::Str(_) | Value::List(Sequence::Tuple, _) = &item.value
         {
-            return Ok(self.given_on_command_line(&name.value.text()?, text, self.span_of(item)));
+            let text = self.str(&item.value)?;
+            return Ok(self.given_on_command_line(&name.value.text()?, &text, self.span_of(item)));
         }
 
         let block = self.block_of(ALL_NODES, values, Route::File)?;

@@ -159,7 +159,15 @@ impl Evaluator<'_, '_> {
             return action.need("name").and(action.need("value")).map(drop);
         };
 
-        for (name, value) in self.evaluate_entries(vec![entry])? {
+        let is_typed = entry.1.value.object("ParameterValue").is_some();
+        for (name, mut value) in self.evaluate_entries(vec![entry])? {
+            // `launch_ros` makes a tuple of a list, which shows on the command line.
+            if let Value::List(kind, _) = &mut value.value
+                && !is_typed
+            {
+                *kind = Sequence::Tuple;
+            }
+
             let parameter = Value::pair(name, value).at(self.here);
             self.host.context.add_to("global_params", parameter);
         }

@@ -2,10 +2,11 @@
 
 use crate::XmlDocument;
 use crate::evaluator::{Evaluator, or_unknown};
-use crate::rules::INVALID;
+use crate::rules::{ARGUMENT, INVALID};
 use roswright_model::command::Word;
 use roswright_model::origin::Incomplete;
 use roswright_model::source::Span;
+use roswright_model::words::slip_of;
 use roswright_python::files::Content;
 use roswright_python::stop::{Gap, GapKind, Outcome, Stop, gap, reported_gap};
 use roswright_python::value::Value;
@@ -47,12 +48,12 @@ impl Expanded {
 impl Evaluator<'_, '_> {
     /// `words` follow `xacro`, and may hold marks. With `-o`, the result goes to that file, in memory.
     pub(super) fn run_xacro(&mut self, words: &[String], fails_on_stderr: bool) -> Outcome<String> {
-        let span = self.here;
         let cause = words.iter().find_map(|word| self.marked_gap(word));
 
         let mut known_words = Vec::new();
         let mut unknown_values = Vec::new();
         for word in words {
+            let span = self.place_of_word(word);
             let text = self.marked_gap(word).is_none().then(|| word.clone());
             match word.split_once(":=") {
                 Some((name, _)) if text.is_none() && self.marked_gap(name).is_none() => {
@@ -62,7 +63,7 @@ impl Evaluator<'_, '_> {
             }
         }
 
-        let mut invocation = match Invocation::from_command_line(&known_words, span) {
+        let mut invocation = match Invocation::from_command_line(&known_words, self.here) {
             Ok(Some(invocation)) => invocation,
             Ok(None) => return Err(Stop::Gap(cause.unwrap_or_else(reported_gap))),
             // A word that is not known may have spaces and quotes in it.
@@ -86,6 +87,22 @@ impl Evaluator<'_, '_> {
             Some(path) => self.write_output(&path.to_string_lossy(), text),
             None => text,
         }
+    }
+
+    /// Where the `NAME:=` of a word is written within the current command, or else the command.
+    fn place_of_word(&self, word: &str) -> Span {
+        let command = self.here;
+        let place = word.split_once(":=").and_then(|(name, _)| {
+            let written = self.sources.text(command.file)?.get(command.range())?;
+            let is_in_name = |letter: char| letter.is_alphanumeric() || letter == '_';
+
+            let pattern = format!("{name}:=");
+            let mut starts = written.match_indices(&pattern).map(|(start, _)| start);
+            let start = starts.find(|&start| !written[..start].ends_with(is_in_name))?
+                + command.range().start;
+            Some(Span::new(command.file, start..start + name.len()))
+        });
+        place.unwrap_or(command)
     }
 
     /// Writes what a program prints to a file in memory. Nothing is printed then.
@@ -170,6 +187,7 @@ impl Evaluator<'_, '_> {
             self.at(package.span, |this| this.share_of(&package.name))?;
         }
         self.check_parts_installed(&expansion.files);
+        self.check_xacro_arguments(&invocation, &expansion);
 
         let Some(root) = expansion.root.clone() else {
             let is_refused = !expansion.findings.is_empty();
@@ -204,6 +222,38 @@ impl Evaluator<'_, '_> {
             document,
             suffix,
         })
+    }
+
+    /// `xacro` ignores an argument that it does not know, and takes the default of the one that is meant.
+    fn check_xacro_arguments(&mut self, invocation: &Invocation, expansion: &Expansion) {
+        if expansion.root.is_none() || expansion.incomplete.is_some() {
+            return;
+        }
+
+        let taken = &expansion.arguments;
+        for (name, word) in &invocation.arguments {
+            let names = taken.iter().map(|argument| argument.name.as_str());
+            let not_given = names
+                .clone()
+                .filter(|name| !invocation.arguments.contains_key(*name));
+
+            if !names.clone().any(|taken| taken == name)
+                && let Some(near) = slip_of(name, not_given)
+            {
+                let declared = taken.iter().find(|argument| argument.name == near);
+                let finding = ARGUMENT
+                    .at(
+                        word.span,
+                        format!("the xacro file has no argument `{name}`"),
+                    )
+                    .maybe_label(
+                        declared.map(|argument| argument.span),
+                        "this keeps its default",
+                    )
+                    .help(format!("did you mean `{near}`?"));
+                self.warn(finding);
+            }
+        }
     }
 
     fn cached_expansion(&mut self, invocation: &Invocation) -> Outcome<Rc<Expansion>> {

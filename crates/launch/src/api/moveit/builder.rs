@@ -1,6 +1,6 @@
 //! `MoveItConfigsBuilder`, which finds most of its files by convention.
 
-use super::{PARAMETER_GROUPS, PILZ_LIMITS, part_of, set_part};
+use super::{PARAMETER_GROUPS, PILZ_LIMITS, part_of, set_part, start_configs};
 use crate::api::building::dict;
 use crate::api::parameter_builder::{optional, parameters_of, path_in_package};
 use crate::evaluator::{Evaluator, or_unknown};
@@ -61,12 +61,8 @@ impl Evaluator<'_, '_> {
         self.start_builder(builder, &package)?;
 
         let configs = Object::new("MoveItConfigs", self.here);
-        for name in PARAMETER_GROUPS.into_iter().chain([PILZ_LIMITS]) {
-            set_part(&configs, name, Value::Dict(Dict::default()));
-        }
-        let capabilities = ["capabilities", "disable_capabilities"].map(|name| (name, "".into()));
-        set_part(&configs, "move_group_capabilities", dict(capabilities));
-        set_part(&configs, "package_path", builder.need("package_path")?);
+        configs.set("package_path", builder.need("package_path")?);
+        start_configs(&configs);
         builder.set("configs", Value::from(configs));
 
         // Without them, only the default files are not known.

@@ -4,6 +4,7 @@ mod builder;
 mod launches;
 mod pipelines;
 
+use super::building::dict;
 use crate::evaluator::Evaluator;
 use roswright_python::stop::Outcome;
 use roswright_python::value::{Dict, Object, Value};
@@ -32,6 +33,21 @@ fn part_of(configs: &Object, name: &str) -> Value {
 
 fn set_part(configs: &Object, name: &str, value: Value) {
     configs.attributes.borrow_mut().insert(name.into(), value);
+}
+
+/// Gives a `MoveItConfigs` its attributes: those that it is constructed with, and empty ones.
+pub(super) fn start_configs(configs: &Object) {
+    for name in PARAMETER_GROUPS.into_iter().chain([PILZ_LIMITS]) {
+        set_part(configs, name, Value::Dict(Dict::default()));
+    }
+
+    let capabilities = ["capabilities", "disable_capabilities"].map(|name| (name, "".into()));
+    set_part(configs, "move_group_capabilities", dict(capabilities));
+    set_part(configs, "package_path", Value::None);
+
+    for (name, item) in configs.arguments.borrow().iter() {
+        set_part(configs, name, item.value.clone());
+    }
 }
 
 impl Evaluator<'_, '_> {

@@ -292,6 +292,10 @@ impl Evaluator<'_, '_> {
             members.push(member);
         }
 
+        if release == Distro::Humble {
+            members.sort_by_key(|member| member.server.name == "velocity_smoother");
+        }
+
         let file = self.rewritten_file(release, &[("autostart", "autostart")]);
         self.start_managed("lifecycle_manager_navigation", members, &file, release)
     }

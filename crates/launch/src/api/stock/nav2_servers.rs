@@ -70,10 +70,10 @@ pub const NAVIGATION: [NavigationServer; 11] = [
     since(Distro::Humble, server("planner_server", "nav2_planner", "planner_server", "nav2_planner::PlannerServer")),
     since(Distro::Kilted, server("route_server", "nav2_route", "route_server", "nav2_route::RouteServer")),
     since(Distro::Humble, server("behavior_server", "nav2_behaviors", "behavior_server", "behavior_server::BehaviorServer")),
-    since(Distro::Humble, server("bt_navigator", "nav2_bt_navigator", "bt_navigator", "nav2_bt_navigator::BtNavigator")),
-    since(Distro::Humble, server("waypoint_follower", "nav2_waypoint_follower", "waypoint_follower", "nav2_waypoint_follower::WaypointFollower")),
     since(Distro::Humble, server("velocity_smoother", "nav2_velocity_smoother", "velocity_smoother", "nav2_velocity_smoother::VelocitySmoother")),
     since(Distro::Jazzy, server("collision_monitor", "nav2_collision_monitor", "collision_monitor", "nav2_collision_monitor::CollisionMonitor")),
+    since(Distro::Humble, server("bt_navigator", "nav2_bt_navigator", "bt_navigator", "nav2_bt_navigator::BtNavigator")),
+    since(Distro::Humble, server("waypoint_follower", "nav2_waypoint_follower", "waypoint_follower", "nav2_waypoint_follower::WaypointFollower")),
     since(Distro::Jazzy, server("docking_server", "opennav_docking", "opennav_docking", "opennav_docking::DockingServer")),
     since(Distro::Lyrical, server("following_server", "opennav_following", "opennav_following", "opennav_following::FollowingServer")),
 ];
