@@ -1,6 +1,6 @@
 //! Lookups between frames that no chain of transforms joins.
 
-use super::in_tree;
+use super::{ODOMETRY, in_tree};
 use crate::rules::MAX_LABELS;
 use crate::{Analysis, Report};
 use roswright_model::channel::EndpointId;
@@ -35,8 +35,6 @@ node Mapper { lookup laser { parent: "map", child: "laser" } }
 system Robot { instance localizer: Localizer, instance mount: Mount, instance mapper: Mapper }
 ```"#,
 };
-
-const ODOMETRY: &str = "nav_msgs/msg/Odometry";
 
 /// The connected parts of a tree.
 struct Parts<'t> {

@@ -19,6 +19,8 @@ use roswright_model::diagnostic::{Diagnostic, Severity};
 use roswright_model::frames::{Basis, Certainty, Forest, Transform, Tree};
 use roswright_model::graph::Graph;
 
+const ODOMETRY: &str = "nav_msgs/msg/Odometry";
+
 pub fn check(analysis: &Analysis, report: &mut Report) {
     let graph = analysis.graph;
     let forest = Forest::new(graph);
@@ -28,7 +30,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
     let misspelt = unknown_frames::check(graph, &forest, report);
     for tree in &forest.trees {
         let in_cycles = cycles::check(graph, tree, report);
-        parents::check(graph, tree, &in_cycles, report);
+        parents::check(analysis, tree, &in_cycles, report);
 
         if !forest.is_partial {
             disconnected::check(analysis, tree, &misspelt, report);

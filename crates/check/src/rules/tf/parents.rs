@@ -1,10 +1,12 @@
 //! Frames that two transforms place.
 
-use super::{blame_of, describe, in_tree, publisher_of, severity_of};
-use crate::Report;
+use super::{ODOMETRY, blame_of, describe, in_tree, publisher_of, severity_of};
+use crate::{Analysis, Report};
+use roswright_model::channel::EndpointId;
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::frames::{Certainty, RecordedTransform, Transform, Tree, switches};
 use roswright_model::graph::Graph;
+use roswright_model::node_type::{Port, Role};
 use roswright_model::source::Span;
 use roswright_model::words::some_of;
 use rustc_hash::FxHashSet;
@@ -18,9 +20,10 @@ pub static MULTIPLE_PARENTS: Rule = Rule {
 jumps between two places, or the tree splits. The classic is `odom` to `base_link` from both a drive controller and a
 filter such as `robot_localization`: switch one off, with `enable_odom_tf` or `publish_tf`.
 
-It is a warning where one of the broadcasts is conditional, or where one node gives a frame two parents. Two static
-transforms with the same frames and the same pose are no fault, and with an unknown pose they are a note. In a bag, a
-frame may move from one parent to another, and is reported only where the two keep alternating.
+It is a warning where one of the broadcasts is conditional, where one comes from a program whose sensors have no known
+publisher, or where one node gives a frame two parents. Two static transforms with the same frames and the same pose
+are no fault, and with an unknown pose they are a note. In a bag, a frame may move from one parent to another, and is
+reported only where the two keep alternating.
 
 ```rw
 node Drive { broadcast pose { parent: "odom", child: "base_link", rate: 50 Hz } }
@@ -44,7 +47,7 @@ struct Conflict<'t> {
 }
 
 /// `in_cycles` has the indices of the transforms that are reported already.
-pub fn check(graph: &Graph, tree: &Tree, in_cycles: &FxHashSet<usize>, report: &mut Report) {
+pub fn check(analysis: &Analysis, tree: &Tree, in_cycles: &FxHashSet<usize>, report: &mut Report) {
     let mut by_child: BTreeMap<&str, Vec<&Transform>> = BTreeMap::new();
     for (index, transform) in tree.transforms.iter().enumerate() {
         if transform.certainty != Certainty::Possible && !in_cycles.contains(&index) {
@@ -67,9 +70,41 @@ pub fn check(graph: &Graph, tree: &Tree, in_cycles: &FxHashSet<usize>, report: &
         conflicts.sort_by_key(|conflict| conflict.severity);
 
         let rivals = &by_child[conflicts[0].blamed.child.id()];
-        let diagnostic = diagnose(graph, conflicts, rivals);
+        let mut diagnostic = diagnose(analysis.graph, conflicts, rivals);
+
+        let parties = [conflicts[0].blamed, conflicts[0].other].into_iter();
+        let mut moving =
+            parties.filter(|transform| !transform.is_static && transform.joint().is_none());
+        if let Some(node) = moving.find_map(|transform| {
+            transform
+                .node
+                .filter(|&node| lacks_measurements(analysis, node))
+        }) {
+            let node = &analysis.graph.nodes[node];
+            diagnostic.severity = diagnostic.severity.max(Severity::Warning);
+            diagnostic = diagnostic.note(format!(
+                "{node} may stay silent until it gets measurements, which no known node publishes"
+            ));
+        }
         report.add(in_tree(diagnostic, tree));
     }
+}
+
+/// Whether a program reads sensors or odometry, and none of those topics has a publisher.
+fn lacks_measurements(analysis: &Analysis, node: usize) -> bool {
+    let is_measurement = |port: &Port| {
+        let type_name = port.type_or_unknown();
+        port.role == Role::Subscription
+            && (type_name.starts_with("sensor_msgs/") || type_name == ODOMETRY)
+    };
+
+    let instance = &analysis.graph.nodes[node];
+    let ports = instance.definition.ports.iter().enumerate();
+    let mut inputs = ports.filter(|(_, port)| is_measurement(port)).peekable();
+
+    instance.is_from_source()
+        && inputs.peek().is_some()
+        && inputs.all(|(port, _)| analysis.providers(EndpointId { node, port }).is_empty())
 }
 
 fn worst_conflict<'t>(rivals: &[&'t Transform<'t>]) -> Option<Conflict<'t>> {

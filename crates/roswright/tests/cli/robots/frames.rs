@@ -205,6 +205,14 @@ drive: {{ros__parameters: {{left_wheel_names: [axle], right_wheel_names: [axle],
 }
 
 #[test]
+fn a_localizer_without_scans_may_never_contradict_a_static_publisher() {
+    let amcl = "Node(package='nav2_amcl', executable='amcl')".to_string();
+    let project = robot(&[amcl, static_publisher("0 0 0 0 0 0 map odom")]);
+
+    assert_one_fault(&project, "warning tf-multiple-parents: both");
+}
+
+#[test]
 fn a_static_publisher_may_repeat_a_joint_but_not_contradict_it() {
     let with = |line: &str| robot(&[static_publisher(line)]);
 
