@@ -22,6 +22,9 @@ const GAZEBO_PLUGINS: [&str; 3] = [
 /// On Humble, Gazebo adds this to the name of a joint that mimics another.
 const MIMIC_SUFFIX: &str = "_mimic";
 
+/// Gazebo Classic exports the command interface `position_pid` as `position`.
+const PID_SUFFIX: &str = "_pid";
+
 /// Whether an interface is one of a joint, as `hardware_interface` defines them.
 pub fn is_standard(interface: &str) -> bool {
     matches!(
@@ -79,26 +82,30 @@ impl<'r> Offer<'r> {
 
     pub fn has(&self, need: &HardwareNeed) -> bool {
         self.robot.hardware.iter().any(|hardware| {
-            let is_mock = is_one_of(hardware, &MOCK_PLUGINS);
-            hardware
-                .parts
-                .iter()
-                .any(|part| offers(part, need, is_mock))
+            let mut parts = hardware.parts.iter();
+            parts.any(|part| offers(hardware, part, need))
         })
     }
 }
 
-fn offers(part: &HardwarePart, need: &HardwareNeed, is_mock: bool) -> bool {
+fn offers(hardware: &Hardware, part: &HardwarePart, need: &HardwareNeed) -> bool {
     let Some(rest) = need.name.strip_prefix(&part.name) else {
         return false;
     };
     let rest = rest.strip_prefix(MIMIC_SUFFIX).unwrap_or(rest);
-    let lists = |is_command: bool| {
-        let mut interfaces = Offer::interfaces_of(part, is_command).iter();
-        interfaces.any(|interface| rest.strip_prefix('/') == Some(&interface.name))
+    let Some(wanted) = rest.strip_prefix('/') else {
+        return false;
     };
 
+    let is_simulated = is_one_of(hardware, &GAZEBO_PLUGINS);
+    let is_wanted = |listed: &Named| {
+        listed.name == wanted
+            || (is_simulated && listed.name.strip_suffix(PID_SUFFIX) == Some(wanted))
+    };
+    let lists = |is_command: bool| Offer::interfaces_of(part, is_command).iter().any(is_wanted);
+
     // With `mock_sensor_commands` or `mock_gpio_commands`, the mock lets controllers write such states.
+    let is_mock = is_one_of(hardware, &MOCK_PLUGINS);
     let has_writable_states = is_mock && part.kind != HardwarePartKind::Joint;
     lists(need.is_command) || (has_writable_states && lists(false))
 }

@@ -323,6 +323,9 @@ fn gazebo_holds_a_manager() {
     assert_sound(&simulated);
     assert_contains(&graph_text(&simulated), "\"/lifter/joint_trajectory\"");
 
+    let with_pid = ("name=\"position\"", "name=\"position_pid\"");
+    assert_sound(&[&simulated[..], &[with_pid]].concat());
+
     let slip = [&simulated[..], &[("[lift_joint]", "[lift_jiont]")]].concat();
     assert_invalid(&slip, "did you mean `lift_joint`");
     assert_invalid(&[hardware], "only Gazebo can load");
