@@ -175,7 +175,7 @@ def test_the_script_of_a_dry_run_starts_what_launch_starts(ros):
 
 
 VALUES = {
-    "texts": ["1", "true", "y", "", "a: b # c", "it's \"so\" \\"],
+    "texts": ["1", "true", "yes", "", "a: b # c", 'it\'s "so" \\'],
     "lines": "<a>\n  <b/>\t\n\n </a> \n",
     "controls": "\x1b\x7f\x85\u2028 größe \U0001f916",
     "doubles": [1.0, 1e21, 1e-7, float("-inf")],

@@ -26,6 +26,7 @@ impl Evaluator<'_, '_> {
                     self.expand_file(&arguments.text(0)?, arguments.get(4, "mappings"))?;
                 Ok(expanded.text().into())
             }
+
             "parse" => self.parse_for_xacro(arguments),
             "process_doc" => {
                 // A document that is not known stays so.
@@ -37,6 +38,7 @@ impl Evaluator<'_, '_> {
                 }
                 Ok(Value::None)
             }
+
             "open_output" => self.open(&arguments.text(0)?, Some(&"w".into())),
             "init_stacks" => Ok(Value::None),
             _ => unsupported(format!("`xacro.{name}`")),

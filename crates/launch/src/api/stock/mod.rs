@@ -81,7 +81,7 @@ impl Evaluator<'_, '_> {
             Some(Distro::Foxy | Distro::Galactic | Distro::Iron) => None,
             Some(Distro::Rolling) => Some(Distro::Lyrical),
             Some(distro) => Some(distro),
-            None if package.name == "nav2_bringup" => self.guess_nav2_release()?,
+            None if package.name == "nav2_bringup" => Some(self.guess_nav2_release()?),
             None => Some(Distro::Humble),
         };
         let Some(release) = release else {

@@ -42,21 +42,19 @@ const ZONES: [Zone; 2] = [
 ];
 
 impl Evaluator<'_, '_> {
-    /// By the sections of the parameter file. `None` where that is for a release before Humble.
-    pub(super) fn guess_nav2_release(&mut self) -> Outcome<Option<Distro>> {
+    /// By the sections of the parameter file. Many keep those of releases before Humble, so they prove nothing.
+    pub(super) fn guess_nav2_release(&mut self) -> Outcome<Distro> {
         let sections = self.nav2_sections()?;
         let has = |name: &str| sections.iter().any(|section| section == name);
 
-        Ok(if has("recoveries_server") && !has("behavior_server") {
-            None
-        } else if has("following_server") {
-            Some(Distro::Lyrical)
+        Ok(if has("following_server") {
+            Distro::Lyrical
         } else if has(ZONES[0].mask_server) {
-            Some(Distro::Kilted)
+            Distro::Kilted
         } else if has("collision_monitor") && has("docking_server") {
-            Some(Distro::Jazzy)
+            Distro::Jazzy
         } else {
-            Some(Distro::Humble)
+            Distro::Humble
         })
     }
 
