@@ -133,13 +133,11 @@ impl Merger<'_> {
 
         let holder = &self.graph.nodes[simulated.holder];
         let name = name_tag.map_or(DEFAULT_MANAGER, |tag| &tag.text);
-        let written = match namespace_tag {
-            Some(tag) => &tag.text,
-            None if library_of(plugin).contains(CLASSIC_LIBRARY) => {
-                self.spawned_namespace(&holder.name.as_ref()?.namespace)
-            }
-            None => "",
-        };
+        let spawned = self
+            .spawned_namespace(&holder.name.as_ref()?.namespace)
+            .filter(|_| library_of(plugin).contains(CLASSIC_LIBRARY));
+        let in_urdf = namespace_tag.map(|tag| tag.text.as_str());
+        let written = spawned.or(in_urdf).unwrap_or_default();
         let namespace = join("/", written.trim_matches('/'));
         validate_node_name(name).ok()?;
         validate_namespace(&namespace).ok()?;
@@ -165,20 +163,22 @@ impl Merger<'_> {
         }))
     }
 
-    /// Gazebo Classic puts the plugins of a robot into the namespace of `spawn_entity.py -robot_namespace`.
-    fn spawned_namespace(&self, preferred: &str) -> &str {
+    /// Gazebo Classic puts the plugins of a robot into the namespace of `spawn_entity.py -robot_namespace`,
+    /// whatever their own tags say.
+    fn spawned_namespace(&self, preferred: &str) -> Option<&str> {
         let spawners = self.launched.nodes.iter().filter(|node| spawns_robot(node));
         let given: Vec<&str> = spawners
             .flat_map(|node| node.arguments.windows(2))
             .filter(|pair| pair[0].text.as_deref() == Some("-robot_namespace"))
             .filter_map(|pair| pair[1].text.as_deref())
+            .filter(|name| !name.is_empty())
             .collect();
 
         // With several robots, each goes with the description in its namespace.
         let is_preferred = |name: &&str| name.trim_matches('/') == preferred.trim_matches('/');
         match given[..] {
-            [only] => only,
-            _ => given.into_iter().find(is_preferred).unwrap_or_default(),
+            [only] => Some(only),
+            _ => given.into_iter().find(is_preferred),
         }
     }
 
