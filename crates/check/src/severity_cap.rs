@@ -25,6 +25,14 @@ pub fn max_severity(graph: &Graph, found: &Diagnostic) -> Severity {
 fn cap_for_rule(graph: &Graph, found: &Diagnostic) -> Severity {
     match found.rule.name {
         "detached-node" => Severity::Note,
+        "duplicate-node"
+            if found
+                .nodes
+                .iter()
+                .all(|&node| is_spawner(&graph.nodes[node])) =>
+        {
+            Severity::Note
+        }
         // Launch's `name` renames every node of a process, which helper nodes live with.
         "duplicate-node" if shares_process(graph, &found.nodes) => Severity::Note,
         "duplicate-node"
@@ -101,6 +109,18 @@ fn may_exclude_each_other(graph: &Graph, endpoints: &[EndpointId]) -> bool {
     endpoints
         .iter()
         .all(|&id| !graph.port(id).certain && start_of(id) == start_of(endpoints[0]))
+}
+
+/// Whether it only loads a controller or a model, and then exits. Nobody asks for it by its name.
+fn is_spawner(node: &Node) -> bool {
+    let definition = &node.definition;
+    let program = definition.executable.as_deref().unwrap_or_default();
+    match definition.package.as_deref() {
+        Some("controller_manager") => program.contains("spawner"),
+        Some("gazebo_ros") => program == "spawn_entity.py",
+        Some("ros_gz_sim" | "ros_ign_gazebo") => program == "create",
+        _ => false,
+    }
 }
 
 /// Whether the node has the name that its code gives it, and none from the launch file.

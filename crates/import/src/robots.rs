@@ -82,6 +82,9 @@ fn expand(
     descriptions: &mut Descriptions,
 ) -> Expansion {
     let mut invocation = Invocation::new(path, span);
+
+    // urdfdom takes some XML that `xacro` refuses.
+    invocation.may_be_plain = path.extension() != Some("xacro".as_ref());
     for (name, value) in arguments {
         let text = Some(value.clone());
         invocation
