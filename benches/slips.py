@@ -7,8 +7,8 @@ sourced, and `xacro` installed. Launch files that import `nav2_common` or `movei
 unless those are on `PYTHONPATH`.
 
 A slip counts if it changes what a top-level launch file starts, with its default arguments, under the real
-`launch_ros`. It is reported if `check` on the whole repository gives a new error or warning that shows the
-line of the slip, or holds the word as it is or as it was.
+`launch_ros`. It is reported if `check` on the whole repository, with no ROS, gives a new error or warning that
+shows the line of the slip, or holds the word as it is or as it was.
 """
 
 import argparse
@@ -16,6 +16,7 @@ import collections
 import contextlib
 import dataclasses
 import json
+import os
 import random
 import shutil
 import subprocess
@@ -126,7 +127,11 @@ def choose(checkouts: Path, installs: Path, each: int, chance: random.Random) ->
 
 
 def faults(repository: Path) -> list[Diagnostic]:
-    done = subprocess.run([ROSWRIGHT, "check", repository, "--format", "json"], capture_output=True, timeout=600)
+    # The install that judges the slips is not the one that each repository is written for.
+    without_ros = {name: value for name, value in os.environ.items() if name not in ("AMENT_PREFIX_PATH", "ROS_DISTRO")}
+
+    command = [ROSWRIGHT, "check", str(repository), "--format", "json"]
+    done = subprocess.run(command, capture_output=True, env=without_ros, timeout=600, check=False)
     if done.returncode not in (0, 1):
         raise RuntimeError(done.stderr.decode())
     return [found for found in json.loads(done.stdout)["diagnostics"] if found["severity"] != "note"]

@@ -6,6 +6,7 @@
 use roswright_model::channel::EndpointId;
 use roswright_model::diagnostic::{Diagnostic, Severity};
 use roswright_model::graph::{Graph, Node};
+use roswright_model::node_type::Role;
 use roswright_model::origin::Origin;
 use roswright_model::qos::{Kind, Verdict};
 
@@ -85,7 +86,7 @@ fn is_unused_stock_service(graph: &Graph, servers: &[EndpointId]) -> bool {
         return false;
     };
     let is_client = |id: EndpointId| {
-        !graph.port(id).role.provides() && graph.endpoint(id).name == graph.endpoint(first).name
+        graph.port(id).role == Role::Client && graph.endpoint(id).name == graph.endpoint(first).name
     };
 
     servers

@@ -6,7 +6,9 @@
 //! 2. `models` lowers `.rw` and AADL files to systems.
 //! 3. `systems` evaluates the launch files. `descriptions` works out which nodes each started program
 //!    has, from a model, NoDL, a parameter library or source code, and `launched` adds them to a graph.
-//! 4. `recording` adds the publishers in bags, and `interfaces` loads the types that are in use.
+//!    `robots` reads the URDF and xacro files among the paths.
+//! 4. `spelling` looks for misspelt names in what launch files give.
+//! 5. `recording` adds the publishers in bags, and `interfaces` loads the types that are in use.
 //!
 //! A fault that leaves a hole in a graph goes to `model.diagnostics`, which every command shows. One
 //! that leaves the graph whole is a *finding*, which only `check` shows.

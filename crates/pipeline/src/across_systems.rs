@@ -1,5 +1,6 @@
 //! Corrections that need the findings of all systems, because a rule sees only one.
 
+use crate::other_arguments::last_quoted_word;
 use roswright_check::Analysis;
 use roswright_import::Loaded;
 use roswright_model::diagnostic::{Diagnostic, Severity};
@@ -31,10 +32,9 @@ impl Cause {
         }
 
         let second_location = diagnostic.labels.get(1).map(|label| label.span);
-        let last_quoted_word = diagnostic.message.rsplit('`').nth(1);
         Cause::InNodes {
             partner: second_location.filter(|_| diagnostic.endpoints.len() > 1),
-            missing_parameter: last_quoted_word
+            missing_parameter: last_quoted_word(diagnostic)
                 .filter(|_| rule == "parameter-missing")
                 .map(String::from),
         }

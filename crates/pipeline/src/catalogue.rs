@@ -23,8 +23,7 @@ pub fn name_assumed_release(diagnostic: Diagnostic, graph: &Graph) -> Diagnostic
     }
 
     let packages = some_of(packages.iter().map(|name| format!("`{name}`")));
-    let distros: Vec<String> = distros.into_iter().map(Distro::title).collect();
-    let distros = distros.join(" or ");
+    let distros = some_of(distros.into_iter().map(Distro::title));
     diagnostic.note(format!("this assumes {packages} as released in {distros}"))
 }
 

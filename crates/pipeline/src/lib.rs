@@ -15,6 +15,7 @@ mod across_systems;
 mod catalogue;
 mod levels;
 mod misspellings;
+mod other_arguments;
 mod registry;
 #[cfg(test)]
 mod tests;
@@ -113,6 +114,7 @@ fn check_loaded(loaded: &Loaded, analyses: &[Analysis], levels: &Levels) -> Vec<
             .into_iter()
             .map(|found| catalogue::name_assumed_release(found, graph))
             .map(|found| catalogue::point_at_users_file(found, graph, &loaded.sources))
+            .map(|found| other_arguments::excuse_missing_value(found, graph, &loaded.sources))
             .map(|found| across_systems::name_launch_file(found, graph, loaded))
             .collect();
 

@@ -2,6 +2,9 @@
 
 use roswright_model::diagnostic::{Diagnostic, Severity};
 
+/// These are notes for want of evidence, which a misspelling gives.
+const AWAITING_EVIDENCE: [&str; 2] = ["parameter-unknown", "remap-unused"];
+
 /// Adds each of `misspellings` whose word no error or warning is about.
 pub fn add_unreported(
     misspellings: impl Iterator<Item = Diagnostic>,
@@ -11,15 +14,23 @@ pub fn add_unreported(
         let Some(fix) = &misspelling.fix else {
             continue;
         };
-        let is_about_it = |other: &Diagnostic| {
-            let is_at_word = other.span() == misspelling.span();
-            other.severity != Severity::Note && (is_at_word || mentions(other, &fix.old))
-        };
+        let is_about_it =
+            |other: &Diagnostic| other.span() == misspelling.span() || mentions(other, &fix.old);
 
         // The advice to depend on a misspelt package would be wrong.
         diagnostics
             .retain(|other| other.rule.name != "dependency-undeclared" || !is_about_it(other));
-        if !diagnostics.iter().any(is_about_it) {
+
+        let mut is_reported = false;
+        for other in diagnostics.iter_mut().filter(|other| is_about_it(other)) {
+            if other.severity == Severity::Note && AWAITING_EVIDENCE.contains(&other.rule.name) {
+                other.severity = Severity::Warning;
+                other.help = misspelling.help.clone();
+            }
+            is_reported |= other.severity != Severity::Note;
+        }
+
+        if !is_reported {
             diagnostics.push(misspelling);
         }
     }

@@ -59,6 +59,18 @@ impl CheckReport<'_> {
         if launch_files + programs > 0 && has_nodes {
             writeln!(out, "{}", coverage::text(self.analyses))?;
         }
+
+        // Nodes that are left out cannot be counted, so "no faults" needs this beside it.
+        let lacks_part =
+            |graph: &&Graph| graph.has_unknown_actions || !graph.absent_includes.is_empty();
+        let read_in_part = self.graphs().filter(lacks_part).count();
+        if read_in_part > 0 {
+            writeln!(
+                out,
+                "may start more than was checked: {}",
+                count(read_in_part, "launch file")
+            )?;
+        }
         Ok(())
     }
 
@@ -75,7 +87,17 @@ impl CheckReport<'_> {
             .flat_map(|analysis| analysis.channels.checked_topics())
             .count();
 
-        if nodes == 0 {
+        let robots = || self.graphs().flat_map(|graph| &graph.robots);
+        let links: usize = robots().map(|robot| robot.links.len()).sum();
+        let joints = robots().map(|robot| robot.joints.len()).sum();
+
+        if nodes + topics == 0 && links > 0 {
+            format!(
+                " in {} and {}",
+                count(links, "link"),
+                count(joints, "joint")
+            )
+        } else if nodes == 0 {
             format!(" in {}", count(topics, "topic"))
         } else {
             format!(

@@ -6,6 +6,7 @@ use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::graph::Node;
 use roswright_model::names::is_helper;
 use roswright_model::node_type::NodeType;
+use roswright_model::origin::Origin;
 use roswright_model::words::count;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
@@ -61,9 +62,10 @@ pub fn check(
     detached
 }
 
-/// Whether its connections are unknown, or it belongs to a tool.
+/// Whether its connections are unknown, or it belongs to a tool. A stock container or manager has none.
 fn may_stand_alone(node: &Node) -> bool {
     node.is_recorded()
+        || node.definition.origin == Origin::Catalogue
         || (node.definition.external && node.endpoints.is_empty())
         || node.full_name().is_some_and(is_helper)
 }

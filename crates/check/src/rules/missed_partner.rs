@@ -9,7 +9,7 @@ use roswright_model::graph::Node;
 use roswright_model::names::last_segment;
 use roswright_model::node_type::Port;
 use roswright_model::origin::Origin;
-use roswright_model::words::typo_of;
+use roswright_model::words::{is_slip, typo_of};
 use rustc_hash::FxHashMap;
 
 /// More unused channels of one type are not compared, so that a large system stays linear.
@@ -92,16 +92,21 @@ fn likely_partner<'c, 'g>(
     let package = graph.port(user).type_name()?.split('/').next()?;
     let is_private_type =
         same_type.len() == 2 && analysis.library.workspace_packages.contains(package);
+    let is_stock = graph.port(user).origin == Origin::Catalogue;
     candidates.find(|other| {
-        graph.port(user).certain && (is_private_type || are_near(unserved.name, other.name))
+        graph.port(user).certain
+            && (is_private_type || are_near(unserved.name, other.name, is_stock))
     })
 }
 
 /// A typo, another separator, or a part more or less at one end.
-fn are_near(name: &str, other: &str) -> bool {
+fn are_near(name: &str, other: &str, is_stock: bool) -> bool {
     let without_separators = |name: &str| name.replace(['/', '_'], "").to_lowercase();
     let digits = |name: &str| name.replace(|letter: char| !letter.is_ascii_digit(), "");
+
+    // Stock programs choose names that are two letters apart, such as `local_costmap` and `global_costmap`.
     let is_typo = typo_of(name, [other]).is_some()
+        && (!is_stock || is_slip(name, other))
         && digits(name) == digits(other)
         && last_segment(name).len().max(last_segment(other).len()) > 3;
 

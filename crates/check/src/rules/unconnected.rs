@@ -56,7 +56,10 @@ pub fn check(analysis: &Analysis, report: &mut Report) {
     {
         for &id in &topic.providers {
             let has_other_cause = explained.contains(&id) || detached.contains(&id.node);
-            if !has_other_cause && !analysis.node(id).is_recorded() {
+
+            // A stock program offers many topics, of which a robot uses a few.
+            let is_stock = analysis.graph.port(id).origin == Origin::Catalogue;
+            if !has_other_cause && !is_stock && !analysis.node(id).is_recorded() {
                 report.add(no_subscriber(analysis, id));
             }
         }

@@ -122,14 +122,14 @@ fn override_without_effect_says_why() {
 #[test]
 fn undeclared_package_is_reported_and_makes_the_graph_partial() {
     let launch = r#"<launch>
-        <node pkg="joy" exec="joy_node"/>
+        <node pkg="vendor" exec="driver"/>
         <node pkg="tf2_ros" exec="static_transform_publisher"/>
     </launch>"#;
     let loaded = Folder::with_demo_package(&[("demo/a.xml", launch)]).load("demo/a.xml");
 
     assert_eq!(
         messages(&loaded, "dependency-undeclared"),
-        ["this uses `joy`, on which the `package.xml` of `demo` does not depend"]
+        ["this uses `vendor`, on which the `package.xml` of `demo` does not depend"]
     );
     assert!(loaded.model.systems[0].is_partial);
 }

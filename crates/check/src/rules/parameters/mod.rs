@@ -60,7 +60,8 @@ pub static PARAMETER_MISSING: Rule = Rule {
     severity: Severity::Error,
     summary: "A parameter without a default gets no value",
     explanation: r#"The node stops at start-up. Give the parameter a default, or the instance a value. It is a note where only the
-catalogue asks for it, for a default plugin that the parameter files never mention.
+catalogue asks for it, for a default plugin that the parameter files never mention, and where the launch file
+sets it with other arguments.
 
 ```rw
 node Serial { param port: string }

@@ -6,6 +6,7 @@ mod dry_run;
 mod frames;
 mod middleware;
 mod plugins;
+mod severity;
 mod spelling;
 mod xacro;
 
