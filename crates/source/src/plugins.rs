@@ -19,7 +19,7 @@ pub struct MissingPlugin {
     pub span: Span,
     pub message: String,
     pub help: Option<String>,
-    /// False where the code that loads it may never run.
+    /// False where the code that loads it may never run, or a package that is not at hand may export it.
     pub is_certain: bool,
 }
 
@@ -158,7 +158,12 @@ impl Context<'_> {
 
                 let near = nearest(name, names()).or_else(same_class);
                 let message = format!("the package `{owner}` exports no plugin `{name}`");
-                Some(missing(message, near.map(suggestion).or_else(choices)))
+
+                // Another package may export a class under this prefix, as costmap layers do under Nav2's.
+                Some(MissingPlugin {
+                    is_certain: near.is_some(),
+                    ..missing(message, near.map(suggestion).or_else(choices))
+                })
             }
             // It is installed, or its build files are not fully understood.
             Some(package) if !package.has_all_plugins() => None,

@@ -10,6 +10,7 @@ use roswright_model::node_type::{
     Callback, CallbackGroup, Cost, Frames, HardwareNeed, Language, Lookup, NodeType, Port,
     PortName, Purpose, Rate, StateField, Trigger,
 };
+use roswright_model::origin::Origin;
 use roswright_model::parameter::Parameter;
 use roswright_model::units::{Dimension, duration_text};
 use roswright_model::words::quoted;
@@ -261,11 +262,14 @@ fn lookup(lookup: &Lookup) -> String {
 }
 
 fn partial_word(node: &NodeType) -> Option<&'static str> {
-    match (&node.unknown_endpoints, &node.unknown_parameters) {
-        (Some(_), Some(_)) => Some("true"),
-        (Some(_), None) => Some("endpoints"),
-        (None, Some(_)) => Some("parameters"),
-        (None, None) => None,
+    // The user's version of a stock program may take more parameters than the catalogue's.
+    let has_more_parameters = node.unknown_parameters.is_some() || node.origin == Origin::Catalogue;
+
+    match (node.unknown_endpoints.is_some(), has_more_parameters) {
+        (true, true) => Some("true"),
+        (true, false) => Some("endpoints"),
+        (false, true) => Some("parameters"),
+        (false, false) => None,
     }
 }
 

@@ -5,6 +5,7 @@ use super::text::{Block, Identifiers, list, quoted_if_needed, with_doc};
 use roswright_model::channel::EndpointId;
 use roswright_model::graph::{Graph, Library, Node};
 use roswright_model::node_type::Language;
+use roswright_model::origin::Origin;
 use roswright_model::system::{Contract, Link, Middleware, Overseer, Path};
 use roswright_model::units::{Dimension, duration_text};
 use roswright_model::words::quoted;
@@ -52,7 +53,14 @@ impl SystemPrinter<'_> {
             .nodes
             .iter()
             .any(|node| node.definition.unknown_endpoints.is_some());
-        if graph.is_partial && !has_partial_node && graph.recordings.is_empty() {
+
+        // Stock programs listen to topics that no launch file is meant to provide.
+        let has_stock_node = graph
+            .nodes
+            .iter()
+            .any(|node| node.definition.origin == Origin::Catalogue);
+        if (graph.is_partial || has_stock_node) && !has_partial_node && graph.recordings.is_empty()
+        {
             system.set("partial", true);
         }
     }

@@ -11,7 +11,8 @@ use crate::distro::Distro;
 use crate::endpoint_id::EndpointId;
 use crate::interface::Interfaces;
 use crate::node_type::{Language, NodeType, Port};
-use crate::parameter::{ParameterFile, Section};
+use crate::origin::Origin;
+use crate::parameter::{Parameter, ParameterFile, Section};
 use crate::process::Process;
 use crate::qos::{Profile, Qos};
 use crate::recording::Recording;
@@ -59,6 +60,23 @@ impl Library {
         if node.is_name_assumed {
             rules.push("duplicate-node");
         }
+
+        // A model cannot say that a value is given and not known.
+        let is_left_out = |parameter: &Parameter| {
+            parameter.required && node.unknown_values.may_set(&parameter.name)
+        };
+        if node.definition.parameters.iter().any(is_left_out) {
+            rules.push("parameter-missing");
+        }
+
+        // In a model no value means wall time, which is no fault of a stock tool.
+        if node.definition.origin == Origin::Catalogue && node.assignment("use_sim_time").is_none()
+        {
+            rules.push("sim-time-mismatch");
+        }
+
+        rules.sort_unstable();
+        rules.dedup();
         rules
     }
 }

@@ -76,3 +76,21 @@ fn the_summary_says_that_an_include_was_not_read() {
     let out = project.run("check a.launch.xml").out;
     assert_contains(&out, "may start more than was checked: 1 launch file");
 }
+
+#[test]
+fn the_imported_model_of_stock_nodes_has_no_faults_of_its_own() {
+    let launch = "<launch>
+        <node pkg='robot_state_publisher' exec='robot_state_publisher'>
+          <param name='robot_description' value='$(command hostname)'/>
+          <param name='use_sim_time' value='true'/>
+          <param name='added_in_a_fork' value='1'/>
+        </node>
+        <node pkg='joint_state_publisher' exec='joint_state_publisher'/></launch>";
+    let project = Project::new("")
+        .with("a.launch.xml", launch)
+        .with("roswright.toml", "distro = 'jazzy'");
+
+    assert_eq!(project.run("import a.launch.xml -o model").status, 0);
+    let run = project.run("check model --deny warnings");
+    assert_eq!(run.status, 0, "{}", run.out);
+}
