@@ -51,6 +51,17 @@ fn a_condition_picks_a_branch_and_an_unknown_one_takes_both() {
 }
 
 #[test]
+fn an_endpoint_of_both_branches_is_listed_once_without_its_type() {
+    let members = "param stamped: bool
+                   when stamped { subscribe command: p/Stamped }
+                   otherwise { subscribe command: p/T }";
+
+    let node = start(members, "");
+    assert_eq!(endpoints(&node), ["/command?"]);
+    assert_eq!(node.definition.ports[0].type_name(), None);
+}
+
+#[test]
 fn a_variable_is_unknown_after_branches_that_disagree() {
     let members = r#"param left: bool
                      let side = "right"

@@ -1,7 +1,7 @@
 //! Unites what several releases say of one node. What they disagree on becomes uncertain or unknown.
 
 use roswright_model::frames::FrameUse;
-use roswright_model::node_type::{HardwareNeed, NodeType, Port};
+use roswright_model::node_type::{HardwareNeed, NodeType, Port, PortName};
 use roswright_model::parameter::Parameter;
 use roswright_model::qos::Setting;
 use rustc_hash::FxHashMap;
@@ -36,6 +36,17 @@ pub fn unite(node: &mut NodeType, mut other: NodeType) {
     node.configures_itself |= other.configures_itself || node.managed != other.managed;
     node.managed |= other.managed;
     node.loads_plugins |= other.loads_plugins;
+}
+
+/// The endpoints of two branches, of which only one is taken. One that both have is listed once, so that its
+/// two types or profiles are not held against each other.
+pub fn unite_branches(mut ports: Vec<Port>, others: Vec<Port>) -> Vec<Port> {
+    let is_named = |port: &Port| port.name != PortName::Unknown;
+    let (named, mut unnamed) = others.into_iter().partition(is_named);
+
+    unite_lists(&mut ports, named);
+    ports.append(&mut unnamed);
+    ports
 }
 
 fn keep_if_equal<T: PartialEq + Default>(value: &mut T, other: &T) {

@@ -22,6 +22,8 @@ const VERBS: [&str; 9] = [
 ];
 /// A period or a rate of 0 switches publishing off.
 const TIMINGS: [&str; 3] = ["frequency", "period", "rate"];
+/// These say how a transform is sent, as in `tf_frame_prefix_enable` and `broadcast_utm_transform_as_parent_frame`.
+const MODIFIERS: [&str; 4] = ["as", "inverse", "inverted", "prefix"];
 const NEGATIONS: [&str; 4] = ["disable", "dont", "no", "not"];
 
 pub struct Switch<'a> {
@@ -39,7 +41,7 @@ pub fn switches(node: &Node) -> Vec<Switch<'_>> {
     for parameter in &node.definition.parameters {
         let words = words_of(&parameter.name);
         let has = |choices: &[&str]| words.iter().any(|word| choices.contains(&word.as_str()));
-        if !has(&SUBJECTS) || !has(&VERBS) {
+        if !has(&SUBJECTS) || !has(&VERBS) || has(&MODIFIERS) {
             continue;
         }
 

@@ -139,12 +139,25 @@ impl Descriptions<'_> {
             .note(self.assumption(distros))
     }
 
-    /// With no near name it is only a warning, since a later release or a fork may have the class.
+    /// A class under the prefix of a described package, which lacks it. Other packages export classes under
+    /// such a prefix too, as `nav2_costmap_2d/NonPersistentVoxelLayer`, so a warning needs a namesake.
     fn absent_class(&mut self, plugin: &UnloadablePlugin, distros: &[Distro]) -> Diagnostic {
         let class = plugin.class.as_str();
         let base = plugin.base.as_deref();
-        let mut finding = PLUGIN_MISSING.at(plugin.span, format!("there is no plugin `{class}`"));
-        finding.severity = Severity::Warning;
+
+        if let Some(meant) = self.namesake(class, base, distros) {
+            let message = format!("there is no plugin `{class}`");
+            let mut finding = PLUGIN_MISSING.at(plugin.span, message);
+            finding.severity = Severity::Warning;
+
+            let help = format!("did you mean `{meant}`?");
+            return finding.note(self.assumption(distros)).help(help);
+        }
+
+        let message =
+            format!("the plugin `{class}` is not in the package that its name starts with");
+        let mut finding = PLUGIN_MISSING.at(plugin.span, message);
+        finding.severity = Severity::Note;
 
         let mut siblings = self.siblings_of(class, base);
         siblings.retain(|entry| entry.has_base(base));
@@ -154,8 +167,27 @@ impl Descriptions<'_> {
             finding = finding.note(format!("its package has {}", some_of(quoted)));
         }
 
-        let help = "if it is your own, add its source with `--path`, or describe it with `external plugin`";
+        let help = "if another package exports it, add that with `--path`, or describe it with `external plugin`";
         finding.note(self.assumption(distros)).help(help)
+    }
+
+    /// A described class of this base whose name, apart from its prefix, is that of `class` or a typo of it.
+    fn namesake(&mut self, class: &str, base: Option<&str>, distros: &[Distro]) -> Option<String> {
+        let entries = self.entries.catalogue.plugins_of_base(base?, self.sources);
+        let mut names = names_in(&entries, NameKind::Class, distros);
+
+        // Where releases differ in the separator, the one that is written tells which is meant.
+        names.sort_by_key(|name| name.contains('/') != class.contains('/'));
+
+        let written = without_prefix(class);
+        let is_same = |name: &&&str| without_prefix(name).eq_ignore_ascii_case(written);
+        let is_near = |name: &&&str| {
+            let name = without_prefix(name);
+            typo_of(written, [name]).is_some() && !differs_only_in_digits(written, name)
+        };
+
+        let meant = names.iter().find(is_same).or(names.iter().find(is_near))?;
+        Some(meant.to_string())
     }
 
     /// Completes the finding for a name that only other releases have.
@@ -249,6 +281,10 @@ fn names_in<'e>(entries: &'e [Arc<Entry>], kind: NameKind, distros: &[Distro]) -
         })
         .map(|name| name.text.as_str())
         .collect()
+}
+
+fn without_prefix(class: &str) -> &str {
+    class.rsplit([':', '/']).next().unwrap_or(class)
 }
 
 /// A fork or a later release adds `Planner2` or `lidar_a3` on purpose.

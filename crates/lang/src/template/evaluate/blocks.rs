@@ -4,6 +4,7 @@ use super::state::Scope;
 use super::terms::{Cause, Known};
 use super::{Evaluator, Mode};
 use crate::template::steps::{Items, Step, Term};
+use crate::template::unite::unite_branches;
 use roswright_model::parameter::Value;
 use roswright_model::source::Span;
 use std::collections::BTreeSet;
@@ -24,8 +25,14 @@ impl Evaluator<'_> {
 
     /// A variable stays known only if both branches leave it the same.
     fn run_both(&mut self, body: &[Step], otherwise: &[Step]) {
+        let known_ports = self.node.definition.ports.len();
         let first = self.run_apart(body, Mode::Uncertain).variables;
+        let first_ports = self.node.definition.ports.split_off(known_ports);
+
         let second = self.run_apart(otherwise, Mode::Uncertain).variables;
+        let ports = &mut self.node.definition.ports;
+        let second_ports = ports.split_off(known_ports);
+        ports.extend(unite_branches(first_ports, second_ports));
 
         for name in first.keys().chain(second.keys()) {
             let is_same = first.get(name) == second.get(name);

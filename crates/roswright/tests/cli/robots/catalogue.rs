@@ -129,17 +129,15 @@ fn the_class_name_of_humble_is_a_fault_only_in_another_release() {
 }
 
 #[test]
-fn an_unknown_class_is_suspect_only_in_a_package_that_is_described() {
+fn an_unknown_class_is_suspect_only_with_a_described_prefix_and_a_namesake() {
     let class = "nav2_navfn_planner::NavfnPlanner";
-    let foreign = robot(class, "vendor::Planner");
-    assert_eq!(faults(&foreign, "a.launch.xml"), [""; 0]);
+    for foreign in ["vendor::NavfnPlanner", "nav2_navfn_planner::Dijkstra"] {
+        assert_eq!(faults(&robot(class, foreign), "a.launch.xml"), [""; 0]);
+    }
 
-    let invented = faults(
-        &robot(class, "nav2_navfn_planner::Dijkstra"),
-        "a.launch.xml",
-    );
-    assert_eq!(invented.len(), 1);
-    assert_contains(&invented[0], "warning plugin-missing");
+    let misplaced = robot(class, "nav2_planner::NavfnPlanner");
+    let expected = format!("warning plugin-missing: did you mean `{class}`?");
+    assert_eq!(faults(&misplaced, "a.launch.xml"), [expected]);
 }
 
 #[test]

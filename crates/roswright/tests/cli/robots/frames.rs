@@ -202,6 +202,9 @@ drive: {{ros__parameters: {{left_wheel_names: [axle], right_wheel_names: [axle],
         "error tf-multiple-parents: both",
     );
     assert_no_faults(&with_drive("enable_odom_tf: false"));
+
+    let report = with_drive("open_loop: true").json("check launch/cart.launch.py");
+    assert!(!report.to_string().contains("tf_frame_prefix_enable"));
 }
 
 #[test]
