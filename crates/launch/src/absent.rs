@@ -5,6 +5,7 @@
 //! read, or given to a node.
 
 use crate::evaluator::Evaluator;
+use roswright_files::absolute;
 use roswright_python::AbsentPath;
 use roswright_python::stop::{Gap, GapKind, Outcome, Stop, gap};
 use std::path::PathBuf;
@@ -15,6 +16,32 @@ impl Evaluator<'_, '_> {
         cause.span.set(Some(self.here));
         self.host.absent_packages.insert(name.into(), cause);
         AbsentPath::share_of(name).into()
+    }
+
+    /// Fails where a Python module is that of an absent package on which the current file's depends.
+    pub fn check_module_at_hand(&mut self, dotted: &str) -> Outcome<()> {
+        let name = dotted.split('.').next().unwrap_or(dotted);
+
+        // Its source would not help, because it is compiled in part and talks to a running system.
+        if name == "rclpy" {
+            return Ok(());
+        }
+
+        let python = &mut *self.python;
+        let file = absolute(python.sources.path(python.here.file));
+        let builds = &python.host.builds;
+        let Some(package) = builds.around(&file, python.sources) else {
+            return Ok(());
+        };
+
+        let reached = builds.with_dependencies(&package, python.packages, python.sources);
+        let mut dependencies = reached
+            .iter()
+            .flat_map(|package| &package.manifest.dependencies);
+        if dependencies.any(|dependency| dependency == name) {
+            self.package_share(name)?;
+        }
+        Ok(())
     }
 
     /// Fails where a text holds a path into an absent package.

@@ -4,7 +4,7 @@ use crate::api::Context;
 use crate::rules::{self, ARGUMENT};
 use crate::{Launched, Session};
 use roswright_files::{ReadError, read_python, read_text};
-use roswright_model::diagnostic::Diagnostic;
+use roswright_model::diagnostic::{Diagnostic, Severity};
 use roswright_model::distro::Distro;
 use roswright_model::source::Span;
 use roswright_packages::Builds;
@@ -35,6 +35,12 @@ pub struct LaunchState {
     pub missing: FxHashSet<PathBuf>,
     /// For each missing file as a message quotes it, the name that may be meant.
     pub near_names: FxHashMap<String, String>,
+    /// For each missing file as a message quotes it, why it may be there on the robot.
+    pub excuses: FxHashMap<String, &'static str>,
+    /// The release that is assumed for an absent `nav2_bringup`.
+    pub nav2_release: Option<Distro>,
+    /// An earlier include was taken to be of an earlier release than `nav2_release`.
+    pub has_revised_nav2: bool,
     /// The location and the message of each diagnostic so far, because a file may be included often.
     reported: FxHashSet<(Option<Span>, String)>,
 }
@@ -53,6 +59,9 @@ impl LaunchState {
             uninstalled: FxHashSet::default(),
             missing: FxHashSet::default(),
             near_names: FxHashMap::default(),
+            excuses: FxHashMap::default(),
+            nav2_release: None,
+            has_revised_nav2: false,
             reported: FxHashSet::default(),
         }
     }
@@ -199,6 +208,12 @@ impl<'p, 'a> Evaluator<'p, 'a> {
             let mut near_names = self.host.near_names.iter();
             let near = near_names.find(|(path, _)| gap.message.contains(*path));
             diagnostic.help = near.map(|(_, near)| format!("did you mean `{near}`?"));
+
+            let mut excuses = self.host.excuses.iter();
+            if let Some((_, excuse)) = excuses.find(|(path, _)| gap.message.contains(*path)) {
+                diagnostic = diagnostic.note(*excuse);
+                diagnostic.severity = Severity::Note;
+            }
         }
 
         let diagnostic = if here.contains(span) || here.range().is_empty() {

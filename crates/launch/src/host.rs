@@ -3,7 +3,7 @@
 use crate::api;
 use crate::evaluator::{Evaluator, LaunchState};
 use crate::marks::UNKNOWN_NAMES;
-use roswright_python::stop::{Gap, Outcome};
+use roswright_python::stop::{Gap, GapKind, Outcome, Stop, gap};
 use roswright_python::value::{Arguments, Dict, Object, Value};
 use roswright_python::{Host, Interpreter};
 use std::path::{Path, PathBuf};
@@ -75,6 +75,29 @@ impl Host for LaunchState {
             .into())
     }
 
+    fn check_as_text(value: &Value) -> Outcome<()> {
+        let Value::Object(object) = value else {
+            return Ok(());
+        };
+
+        // A class of the user's may have `__add__` or `__fspath__`.
+        if object.class.is_some()
+            || !api::is_instance(object.kind, "launch.Substitution").unwrap_or(false)
+        {
+            return Ok(());
+        }
+
+        let message = format!(
+            "this raises `TypeError`: a `{}` has no text until launch performs it; \
+             put the parts in a list, or in a `PathJoinSubstitution`",
+            object.kind
+        );
+        Err(Stop::Raise(
+            "TypeError".into(),
+            gap(GapKind::Invalid, message),
+        ))
+    }
+
     fn look_up(python: &mut Python, dict: &Dict, key: &Rc<str>) -> Option<Outcome> {
         let is_configuration = python.host.context.is_configurations(dict);
         if is_configuration {
@@ -91,6 +114,14 @@ impl Host for LaunchState {
 
     fn check_path(python: &mut Python, path: &Path) -> Outcome<()> {
         Evaluator::new(python).check_known(&path.to_string_lossy())
+    }
+
+    fn check_module(python: &mut Python, dotted: &str) -> Outcome<()> {
+        Evaluator::new(python).check_module_at_hand(dotted)
+    }
+
+    fn empty_default_taken(python: &mut Python, variable: &str) {
+        Evaluator::new(python).note_empty_variable(variable);
     }
 
     fn file_read(python: &mut Python, path: &Path) {

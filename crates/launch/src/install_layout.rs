@@ -100,7 +100,13 @@ impl Evaluator<'_, '_> {
         let file = self.split_share_path(path).filter(|_| path.is_file())?;
         let SharedFile { package, relative } = &file;
 
-        let may_be_installed = package.unknown_files.is_some()
+        // The package's Python module is imported from `site-packages`, and not from `share`.
+        let in_module = relative.strip_prefix("src").unwrap_or(relative);
+        let is_module =
+            in_module.starts_with(&package.name) && relative.extension() == Some("py".as_ref());
+
+        let may_be_installed = is_module
+            || package.unknown_files.is_some()
             || package.source_of_shared(relative).is_some()
             || relative == Path::new("package.xml");
         let source = package.folder.join(relative);

@@ -20,6 +20,7 @@ mod later_reading;
 mod launched;
 mod marks;
 mod named_paths;
+mod placeholders;
 pub mod rules;
 #[cfg(test)]
 mod tests;
@@ -70,18 +71,28 @@ impl Session {
         sources: &mut Sources,
     ) -> Result<Launched, ReadError> {
         let nowhere = Span::whole(sources.add_binary("launch"));
-        let state = LaunchState::new(arguments, builds, self);
-        let mut python = Interpreter::new(state, sources, packages, &builds.trees, nowhere);
+        let mut nav2_release = None;
 
-        for path in paths {
-            Evaluator::new(&mut python).launch(path)?;
+        // A later include may show a later release of Nav2. That only ever rises, so this ends.
+        loop {
+            let mut state = LaunchState::new(arguments, builds, self);
+            state.nav2_release = nav2_release;
+            let mut python = Interpreter::new(state, sources, packages, &builds.trees, nowhere);
+
+            for path in paths {
+                Evaluator::new(&mut python).launch(path)?;
+            }
+            if python.host.has_revised_nav2 {
+                nav2_release = python.host.nav2_release;
+                continue;
+            }
+
+            let files = LaunchFiles::take_from(&mut python);
+            return Ok(Launched {
+                files,
+                ..python.host.launched
+            });
         }
-
-        let files = LaunchFiles::take_from(&mut python);
-        Ok(Launched {
-            files,
-            ..python.host.launched
-        })
     }
 }
 

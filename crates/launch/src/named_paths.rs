@@ -6,11 +6,12 @@
 use crate::evaluator::Evaluator;
 use crate::rules::FILE_MISSING;
 use crate::{LaunchedNode, ParameterSource};
-use roswright_files::{normalised, shown_path};
+use roswright_files::{absolute, normalised, package_around, shown_path};
 use roswright_model::command::Word;
 use roswright_model::diagnostic::Severity;
 use roswright_model::source::Span;
 use roswright_model::words::nearest;
+use roswright_packages::is_missing_and_ignored;
 use std::path::Path;
 
 const EXTENSIONS_OF_INPUTS: [&str; 21] = [
@@ -155,21 +156,54 @@ impl Evaluator<'_, '_> {
             let mut finding = FILE_MISSING
                 .at(named.span, message)
                 .primary_label("the program will not find it");
+            if near.is_none()
+                && let Some(excuse) = self.excuse_for_missing(path)
+            {
+                finding = finding.note(excuse);
+                finding.severity = Severity::Note;
+            }
+
             finding.help = near.map(|near| format!("did you mean `{near}`?"));
             self.host.launched.findings.push(finding);
         }
     }
 
-    /// Notes a did-you-mean for a file that launch is about to miss.
+    /// Notes a did-you-mean, or else an excuse, for a file that launch is about to miss.
     pub fn prepare_suggestion(&mut self, path: &Path) {
         if self.files.holds(&path.to_string_lossy()) || self.source_of(path).exists() {
             return;
         }
 
+        let shown = format!("`{}`", shown_path(path).display());
         if let Some(near) = self.near_path(path) {
-            let shown = format!("`{}`", shown_path(path).display());
             self.host.near_names.insert(shown, near);
+        } else if let Some(excuse) = self.excuse_for_missing(path) {
+            self.host.excuses.insert(shown, excuse);
         }
+    }
+
+    /// Why a file that is missing here may well be there on the robot.
+    fn excuse_for_missing(&self, path: &Path) -> Option<&'static str> {
+        let path = normalised(&absolute(path));
+        if is_missing_and_ignored(&path) {
+            return Some("a `.gitignore` lists it, so a tool or the user is meant to make it");
+        }
+
+        let home = self.variable("HOME")?.text().ok()?;
+        let home = Path::new(&*home);
+        if home.parent().is_none() || !path.starts_with(home) {
+            return None;
+        }
+
+        // The workspace may be in the home folder too. Without a package, it is what holds `launch/`.
+        let launch_file = absolute(self.sources.path(self.here.file));
+        let project = launch_file.ancestors().nth(2)?;
+        let is_in_project = path.starts_with(project) && !home.starts_with(project);
+        let existing = path.ancestors().find(|above| above.exists())?;
+        let is_in_package = package_around(&existing.join("file")).is_some();
+
+        (!is_in_project && !is_in_package)
+            .then_some("it is in the home folder, which differs from machine to machine")
     }
 
     /// The name that is near to the first part of a path that does not exist.

@@ -122,3 +122,66 @@ fn a_program_gives_a_valid_node_name() {
         "node_3d_view"
     );
 }
+
+/// A Python file that gives one node the parameter `x`. Its argument `model` is empty.
+fn with_parameter(value: &str) -> Vec<String> {
+    let text = format!(
+        "
+import os
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument
+from launch.substitutions import Command, LaunchConfiguration
+from launch_ros.actions import Node
+hosts = os.getenv('HOSTS_OF_A_TEST', '').split()
+model = LaunchConfiguration('model')
+def generate_launch_description():
+    node = Node(package='p', executable='e', name='n', parameters=[{{'x': {value}}}])
+    return LaunchDescription([DeclareLaunchArgument('model', default_value=''), node])
+"
+    );
+    launch("a.launch.py", &text, &[])
+}
+
+#[test]
+fn a_failure_names_its_cause() {
+    for (value, cause) in [
+        ("hosts", "the environment has no `HOSTS_OF_A_TEST`"),
+        ("[]", "a list whose type it cannot tell"),
+        (
+            "Command(['xacro ', model])",
+            "the argument `model` is empty",
+        ),
+        ("Command(['xacro a:=', model])", "`xacro` is given no file"),
+        ("model + '.urdf'", "has no text until launch performs it"),
+        (
+            "os.path.join('a', model)",
+            "has no text until launch performs it",
+        ),
+    ] {
+        let lines = with_parameter(value);
+        assert!(lines.iter().any(|line| line.contains(cause)), "{lines:?}");
+    }
+}
+
+#[test]
+fn all_includes_of_nav2_are_of_one_release() {
+    let folder = tempfile::tempdir().unwrap();
+    let parameters = folder.path().join("navigation.yaml");
+    let sections = "collision_monitor: {ros__parameters: {a: 1}}\n\
+                    docking_server: {ros__parameters: {a: 1}}\n";
+    std::fs::write(&parameters, sections).unwrap();
+
+    let body = format!(
+        "<include file='$(find-pkg-share nav2_bringup)/launch/localization_launch.py'/>
+         <include file='$(find-pkg-share nav2_bringup)/launch/navigation_launch.py'>
+           <arg name='params_file' value='{}'/>
+         </include>",
+        parameters.display()
+    );
+    let lines = xml(&body, &[]).join("\n").to_lowercase();
+
+    assert!(
+        lines.contains("localization_launch.py` is taken to be that of jazzy"),
+        "{lines}"
+    );
+}

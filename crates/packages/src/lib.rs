@@ -5,6 +5,7 @@
 //! proves nothing. No source of a node is read here.
 
 mod cmake;
+mod git_ignore;
 mod globbing;
 mod install;
 mod manifest;
@@ -15,6 +16,7 @@ mod setup;
 #[cfg(test)]
 mod tests;
 
+pub use git_ignore::is_missing_and_ignored;
 pub use install::Install;
 pub use manifest::{BuildType, Manifest};
 pub use package::{Code, Component, Executable, Package, Placement, Target};

@@ -4,7 +4,7 @@ use crate::Scope;
 use crate::statements::{Flow, last_name};
 use crate::stop::{Outcome, deferred, raise, unsupported};
 use crate::value::{Arguments, Dict, Item, Object, Sequence, UNKNOWN_KEYWORDS, Value};
-use crate::{Host, Interpreter, unknown_value};
+use crate::{Host, Interpreter, re, unknown_value};
 use ruff_python_ast::{self as ast, Expr, Stmt};
 use std::rc::Rc;
 
@@ -235,6 +235,8 @@ impl<H: Host> Interpreter<'_, H> {
             Value::Object(object) => match object.kind {
                 "file" => self.file_method(object, name, &arguments),
                 "environ" => self.environment_method(name, &arguments),
+                re::PATTERN => self.pattern_method(object, name, &arguments),
+                re::MATCH => re::match_method(object, name, &arguments),
                 "logger" => Ok(Value::None),
                 "object" if name == "__init__" => Ok(Value::None),
                 _ => H::call_method(self, object, name, arguments),

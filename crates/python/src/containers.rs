@@ -2,7 +2,7 @@
 
 use crate::stop::{Outcome, raise};
 use crate::value::{Arguments, Dict, Item, Sequence, Value};
-use crate::{Host, Interpreter, unknown_value};
+use crate::{Host, Interpreter, re, unknown_value};
 use std::cmp::Ordering;
 
 /// Moving so many items of a list counts as one step towards the limit.
@@ -124,6 +124,7 @@ impl<H: Host> Interpreter<'_, H> {
                 Ok(items[position(key, items.len())?].value.clone())
             }
             Value::Object(object) if object.kind == "environ" => self.variable_or_gap(&key.text()?),
+            Value::Object(object) if object.kind == re::MATCH => re::group(object, key),
 
             // `Enum["MEMBER"]` is `Enum.MEMBER`.
             Value::Native(name)

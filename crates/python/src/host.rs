@@ -75,6 +75,11 @@ pub trait Host: Sized {
         unsupported("`/` on an object")
     }
 
+    /// Fails where one of the host's objects is used as a string, and there is more to say than `TypeError`.
+    fn check_as_text(_value: &Value) -> Outcome<()> {
+        Ok(())
+    }
+
     /// Sees each lookup of a text key. A result stands in where the key is missing.
     fn look_up(_python: &mut Interpreter<Self>, _dict: &Dict, _key: &Rc<str>) -> Option<Outcome> {
         None
@@ -89,6 +94,14 @@ pub trait Host: Sized {
     fn check_path(_python: &mut Interpreter<Self>, _path: &Path) -> Outcome<()> {
         Ok(())
     }
+
+    /// Fails where there is more to say of a module without source than that it is not evaluated.
+    fn check_module(_python: &mut Interpreter<Self>, _dotted: &str) -> Outcome<()> {
+        Ok(())
+    }
+
+    /// Learns that an environment variable is not set, and that its default is empty.
+    fn empty_default_taken(_python: &mut Interpreter<Self>, _variable: &str) {}
 
     /// The folders that may hold a top-level module. `None` leaves that to the package of its name.
     fn module_roots(_python: &mut Interpreter<Self>, _module: &str) -> Option<Vec<PathBuf>> {

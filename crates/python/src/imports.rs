@@ -12,6 +12,22 @@ use std::rc::Rc;
 /// What looking for a module on disk counts towards the limit on steps.
 const STEPS_PER_SEARCH: usize = 100;
 
+/// These are built in for some hosts, or are a thin layer on compiled code.
+const ROS_MODULES: [&str; 12] = [
+    "ament_index_python",
+    "cv_bridge",
+    "launch",
+    "launch_ros",
+    "message_filters",
+    "nav2_common",
+    "rclpy",
+    "rosbag2_py",
+    "rpyutils",
+    "tf2_py",
+    "tf2_ros",
+    "xacro",
+];
+
 impl<H: Host> Interpreter<'_, H> {
     pub(crate) fn import(
         &mut self,
@@ -140,6 +156,10 @@ impl<H: Host> Interpreter<'_, H> {
             return Ok(self.namespace_package(stem, dotted));
         };
 
+        if is_installed(&path) && is_known_by_name(dotted) {
+            return Ok(Some(Value::Native(dotted.into())));
+        }
+
         let path = path.canonicalize().unwrap_or(path);
         if let Some(module) = self.modules.imported.get(&path) {
             return Ok(Some(Value::Module(module.clone())));
@@ -194,6 +214,20 @@ impl<H: Host> Interpreter<'_, H> {
 
 fn root_of(dotted: &str) -> &str {
     dotted.split('.').next().unwrap_or_default()
+}
+
+fn is_installed(file: &Path) -> bool {
+    file.iter()
+        .any(|folder| folder == "site-packages" || folder == "dist-packages")
+}
+
+/// Whether an installed module says less through its source than through its name.
+///
+/// That of messages is generated, and rests on metaclasses and compiled code.
+fn is_known_by_name(dotted: &str) -> bool {
+    let root = root_of(dotted);
+    let is_generated = matches!(dotted.split('.').nth(1), Some("msg" | "srv" | "action"));
+    is_generated || root.starts_with("rosidl_") || ROS_MODULES.contains(&root)
 }
 
 /// The folders in which an install keeps its Python modules.

@@ -38,6 +38,7 @@ mod object;
 mod operators;
 mod paths;
 mod plain_scalar;
+mod re;
 mod scope;
 mod statements;
 pub mod stop;

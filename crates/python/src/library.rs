@@ -4,12 +4,12 @@ use crate::calls::dict_of;
 use crate::files::Content;
 use crate::stop::{Outcome, Stop, raise, unsupported};
 use crate::value::{Arguments, Object, Value};
-use crate::{Host, Interpreter};
+use crate::{Host, Interpreter, re};
 use std::rc::Rc;
 
 /// No source is looked up for these.
-pub const MODULES: [&str; 9] = [
-    "os", "sys", "math", "pathlib", "yaml", "json", "tempfile", "typing", "copy",
+pub const MODULES: [&str; 10] = [
+    "os", "sys", "math", "pathlib", "yaml", "json", "tempfile", "typing", "copy", "re",
 ];
 
 /// The names of `math` that launch's `PythonExpression` offers without an import.
@@ -22,7 +22,7 @@ impl<H: Host> Interpreter<'_, H> {
     /// The value of a constant, or else the name itself.
     pub fn native(&mut self, dotted: &str) -> Outcome {
         self.spend_on_text(dotted.len())?;
-        if let Some(value) = H::constant(self, dotted) {
+        if let Some(value) = H::constant(self, dotted).or_else(|| re::flag(dotted)) {
             return Ok(value);
         }
 
@@ -90,6 +90,7 @@ impl<H: Host> Interpreter<'_, H> {
             ("yaml", "dump" | "safe_dump") => self.dump_data(&arguments),
 
             ("math", _) => self.math_function(name, &arguments),
+            ("re", _) => self.re_function(name, arguments),
             ("copy", "deepcopy") => self.deep_copy(arguments.need(0)?),
             ("copy", "copy") => self.call_method(arguments.need(0)?, "copy", Arguments::default()),
             ("collections", "OrderedDict") => self.built_in("dict", &arguments),
@@ -104,7 +105,10 @@ impl<H: Host> Interpreter<'_, H> {
                 self.call_method(&receiver.value, name, arguments)
             }
             _ if H::provides(module) => unsupported(format!("`{name}`")),
-            _ => unsupported(format!("`{dotted}`")),
+            _ => {
+                H::check_module(self, module)?;
+                unsupported(format!("`{dotted}`"))
+            }
         }
     }
 
@@ -167,7 +171,12 @@ impl<H: Host> Interpreter<'_, H> {
 
     fn get_variable(&mut self, name: &str, default: Option<&Value>) -> Outcome {
         match (self.variable_or_gap(name), default) {
-            (Err(Stop::Gap(_)), Some(default)) => Ok(default.clone()),
+            (Err(Stop::Gap(_)), Some(default)) => {
+                if matches!(default.truth(), Ok(false)) {
+                    H::empty_default_taken(self, name);
+                }
+                Ok(default.clone())
+            }
             (Err(Stop::Gap(gap)), None) => {
                 gap.span.set(Some(self.here));
                 Ok(Value::Unset(gap))

@@ -28,6 +28,11 @@ impl<H: Host> Interpreter<'_, H> {
                 self.spend_on_text(left.len() + right.len())?;
                 Ok(format!("{left}{right}").into())
             }
+            (Value::Str(_), Add, object @ Value::Object(_))
+            | (object @ Value::Object(_), Add, Value::Str(_)) => {
+                H::check_as_text(object)?;
+                arithmetic(operator, left, right)
+            }
             (Value::List(kind, _), Add, Value::List(right_kind, _)) if kind == right_kind => {
                 let mut items = self.iterate(left)?;
                 items.extend(self.iterate(right)?);

@@ -90,6 +90,10 @@ impl<H: Host> Interpreter<'_, H> {
     }
 
     pub(crate) fn os_path(&mut self, name: &str, arguments: &Arguments) -> Outcome {
+        for value in arguments.values() {
+            H::check_as_text(value)?;
+        }
+
         let text = arguments.text(0)?;
         let path = Path::new(&*text);
         let as_text = |path: PathBuf| Value::from(&*path.to_string_lossy());

@@ -203,3 +203,71 @@ fn a_limit_ends_what_would_not_end() {
     assert_eq!(run("def f(): f()\nf()"), "too-large");
     assert_eq!(run("x = 'a' * 10 ** 12"), "too-large");
 }
+
+#[test]
+fn regular_expressions() {
+    for (expression, expected) in [
+        (
+            r"re.compile('^(.*)_a.yaml$').search('b_a.yaml').groups()",
+            "('b',)",
+        ),
+        (
+            r"re.match('b', 'ab'), re.fullmatch('a|ab', 'ab')[0]",
+            "(None, 'ab')",
+        ),
+        (
+            r"re.search(r'(?P<n>\d+)(x)?', 'v12').group('n', 2)",
+            "('12', None)",
+        ),
+        (
+            r"re.sub(r'(a)(b)?', r'\2\g<1>$', 'ab a a', count=2)",
+            "'ba$ a$ a'",
+        ),
+        (r"re.sub('<.*?>', '', 'é<\n>b', flags=re.S | re.M)", "'éb'"),
+        (r"re.sub('(?i)A', lambda m: m.group() * 2, 'ab')", "'aab'"),
+        (r"re.sub('.*', 'x', 'ab')", "'xx'"),
+        (r"re.split(r'(,)\s*', 'a, b,c', 1)", "['a', ',', 'b,c']"),
+        (
+            r"re.findall(r'(\w)=(\d)?', 'a=1 b=')",
+            "[('a', '1'), ('b', '')]",
+        ),
+        (r"re.findall(r'[]&[]|\<', 'a[&]<')", "['[', '&', ']', '<']"),
+        (r"re.findall(re.escape('a. b'), 'a. b ax b')", "['a. b']"),
+    ] {
+        let program = format!("import re\nx = {expression}");
+        assert_eq!(run(&program), expected, "{expression}");
+    }
+}
+
+#[test]
+fn a_regular_expression_with_another_meaning_is_unknown() {
+    for arguments in [
+        r"'a$', 'a\n'",
+        r"r'\w', 'é'",
+        "'a*+a', 'aa'",
+        "'a(?=b)', 'ab'",
+        "'a{1, 2}', 'a'",
+        "'b*', 'ab'",
+        "'a b', 'ab', re.X",
+    ] {
+        let program = format!("import re\nx = re.findall({arguments})");
+        assert_eq!(run(&program), "unknown", "{arguments}");
+    }
+}
+
+#[test]
+fn installed_messages_are_known_by_name() {
+    let root = tempfile::tempdir().unwrap();
+    let installed = root.path().join("site-packages");
+    std::fs::create_dir_all(installed.join("a_msgs/msg")).unwrap();
+    std::fs::write(installed.join("a_msgs/__init__.py"), "own = 1").unwrap();
+    std::fs::write(installed.join("a_msgs/msg/__init__.py"), "1 / 0").unwrap();
+
+    let program = format!(
+        "import sys\nsys.path.append('{}')\n\
+         import a_msgs.msg\nfrom a_msgs.msg import A\n\
+         x = len([A.CONSTANT, a_msgs.msg.A]) + a_msgs.own",
+        installed.display()
+    );
+    assert_eq!(run(&program), "3");
+}

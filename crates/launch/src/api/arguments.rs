@@ -209,6 +209,19 @@ impl Evaluator<'_, '_> {
             let name = &*read.name;
             let near = slip_of(name, defined.iter().copied());
 
+            // A slip is seldom typed twice, so the code that is left out is more likely to declare it.
+            let text = self.python.sources.text(read.span.file);
+            let is_repeated = |text: &str| {
+                let quoted = text.split(['\'', '"']);
+                quoted.filter(|word| *word == name).count() > 1
+            };
+            if context.has_lost_declarations
+                && near.is_some()
+                && text.is_some_and(|text| is_repeated(text))
+            {
+                continue;
+            }
+
             // Some files declare nothing, and leave it to their users to know what to pass.
             let declares_others = context
                 .defined

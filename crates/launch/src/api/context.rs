@@ -2,6 +2,7 @@
 
 use super::lifecycle::Lifecycle;
 use crate::evaluator::Evaluator;
+use crate::placeholders::EmptyVariable;
 use roswright_model::process::Start;
 use roswright_model::source::Span;
 use roswright_python::stop::{GapKind, Outcome, unknown};
@@ -28,6 +29,7 @@ pub struct Context {
     pub(super) unset_reads: Vec<UnsetRead>,
     /// An include, a function or a statement is left out, and may have declared anything.
     pub has_lost_declarations: bool,
+    pub empty_variables: Vec<EmptyVariable>,
     pub(super) taken_defaults: Vec<TakenDefault>,
     pub(super) locals: Dict,
     /// The stacks of `PushLaunchConfigurations` and `PushEnvironment`.

@@ -81,6 +81,7 @@ impl Evaluator<'_, '_> {
     fn evaluate_list(&mut self, list: &Value) -> Outcome {
         let mut items = self.iterate(list)?;
         if items.is_empty() {
+            self.check_not_from_environment()?;
             return invalid(
                 "this list is empty, and `launch_ros` refuses a list whose type it cannot tell",
             );

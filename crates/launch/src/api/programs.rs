@@ -47,6 +47,11 @@ pub fn xacro_arguments(words: &[String]) -> Option<&[String]> {
     }
 }
 
+fn is_xacro_without_file(words: &[String]) -> bool {
+    let is_no_file = |word: &String| word.contains(":=") || word.starts_with('-');
+    xacro_arguments(words).is_some_and(|arguments| arguments.iter().all(is_no_file))
+}
+
 impl Evaluator<'_, '_> {
     /// The substitution `Command`.
     pub(super) fn command_output(&mut self, command: &Object) -> Outcome<String> {
@@ -68,7 +73,12 @@ impl Evaluator<'_, '_> {
             self.report_gap(cause, "this command needs it");
         }
 
-        match (split_command(&line), cause) {
+        let words = split_command(&line);
+        if words.as_deref().is_some_and(is_xacro_without_file) {
+            self.check_no_word_is_empty(&command.need("command")?)?;
+        }
+
+        match (words, cause) {
             (Some(words), _) => self.output_of(&words, on_stderr == "fail"),
             (None, Some(cause)) => Err(Stop::Gap(cause)),
             (None, None) => invalid("a quote in this command is not closed"),

@@ -48,7 +48,7 @@ impl Evaluator<'_, '_> {
     }
 
     /// Performs a required argument.
-    pub(super) fn text_of(&mut self, object: &Object, name: &str) -> Outcome<String> {
+    pub fn text_of(&mut self, object: &Object, name: &str) -> Outcome<String> {
         self.perform(&object.need(name)?)
     }
 

@@ -79,7 +79,11 @@ impl Reader {
                     "the joint `{}` names the link `{}`, which does not exist",
                     joint.name, end.name
                 );
-                let diagnostic = suggest(INVALID.at(end.span, message), &end.name, &candidates);
+
+                // A joint cannot have one link at both ends.
+                let mut others = candidates.clone();
+                others.retain(|name| *name != joint.parent.name && *name != joint.child.name);
+                let diagnostic = suggest(INVALID.at(end.span, message), &end.name, &others);
 
                 let meant = diagnostic
                     .fix

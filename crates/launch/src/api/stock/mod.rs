@@ -81,7 +81,7 @@ impl Evaluator<'_, '_> {
             Some(Distro::Foxy | Distro::Galactic | Distro::Iron) => None,
             Some(Distro::Rolling) => Some(Distro::Lyrical),
             Some(distro) => Some(distro),
-            None if package.name == "nav2_bringup" => Some(self.guess_nav2_release()?),
+            None if package.name == "nav2_bringup" => Some(self.assume_nav2_release()?),
             None => Some(Distro::Humble),
         };
         let Some(release) = release else {
@@ -104,6 +104,17 @@ impl Evaluator<'_, '_> {
         let help = "add the package with `--path`, or name the `distro` in `roswright.toml`";
         self.report(PACKAGE_ABSENT.at(self.here, message).help(help));
         outcome.map(|()| true)
+    }
+
+    /// One robot has one Nav2, so the latest release that any of its parameter files shows counts.
+    fn assume_nav2_release(&mut self) -> Outcome<Distro> {
+        let guess = self.guess_nav2_release()?;
+        let earlier = self.host.nav2_release;
+        let release = earlier.map_or(guess, |earlier| earlier.max(guess));
+
+        self.host.has_revised_nav2 |= earlier.is_some_and(|earlier| earlier < release);
+        self.host.nav2_release = Some(release);
+        Ok(release)
     }
 
     fn report_slip_of_stock(&mut self, package: &StockPackage, path: &str) {
