@@ -1,6 +1,6 @@
 //! Nodes that are not connected to the rest of the system.
 
-use super::{MAX_LABELS, duplicate_node};
+use super::{MAX_LABELS, duplicate_node, lifecycle};
 use crate::{Analysis, Report};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
 use roswright_model::graph::Node;
@@ -113,6 +113,9 @@ fn connected_groups(analysis: &Analysis) -> BTreeMap<u32, Vec<Vec<usize>>> {
         for id in channel.endpoints() {
             sets.join(channel.providers[0].node, id.node);
         }
+    }
+    for call in lifecycle::lifecycle_calls(analysis.graph) {
+        sets.join(call.client.node, call.server);
     }
 
     let mut members = vec![Vec::new(); nodes.len()];

@@ -2,6 +2,7 @@
 //! another endpoint without a partner was most likely meant.
 
 use super::no_provider::missing_provider;
+use super::{lifecycle, servers};
 use crate::{Analysis, Report};
 use roswright_model::channel::{Channel, EndpointId};
 use roswright_model::diagnostic::{Diagnostic, Severity};
@@ -30,6 +31,7 @@ pub fn check(analysis: &Analysis, report: &mut Report) -> Vec<EndpointId> {
         }
     }
 
+    let built_in = servers::built_in(analysis);
     let mut meant = Vec::new();
     for unserved in analysis
         .channels
@@ -43,6 +45,10 @@ pub fn check(analysis: &Analysis, report: &mut Report) -> Vec<EndpointId> {
         else {
             continue;
         };
+
+        if built_in.contains(unserved.name) || lifecycle::is_judged_call(graph, user) {
+            continue;
+        }
 
         let same_type = type_of(unserved)
             .and_then(|name| by_type.get(name))

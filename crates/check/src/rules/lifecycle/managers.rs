@@ -4,7 +4,7 @@ use super::CHANGE_STATE;
 use roswright_model::graph::{Graph, Node};
 use roswright_model::source::Span;
 
-const PACKAGE: &str = "nav2_lifecycle_manager";
+pub const PACKAGE: &str = "nav2_lifecycle_manager";
 const NODE_NAMES: &str = "node_names";
 
 pub struct Manager<'g> {

@@ -1,8 +1,10 @@
 //! Lifecycle nodes that nothing configures, and managers that wait for a node that is not there.
 
+mod calls;
 mod managers;
 mod unread;
 
+pub(super) use calls::{is_judged_call, lifecycle_calls};
 pub(super) use unread::has_unread_launch;
 
 use crate::{Analysis, Report};

@@ -81,6 +81,17 @@ fn servers_plugins_and_costmaps_are_in_the_graph() {
 }
 
 #[test]
+fn the_lifecycle_manager_calls_its_nodes_and_is_answered() {
+    let project = sound_robot();
+    let graph = project.graph("a.launch.xml").to_string();
+    assert_contains(&graph, "/planner_server/change_state");
+
+    let report = project.run("check a.launch.xml --notes").out;
+    assert!(!report.contains("change_state"), "{report}");
+    assert!(!report.contains("detached-node"), "{report}");
+}
+
+#[test]
 fn each_slip_gives_one_finding() {
     for (old, new, expected) in [
         ("20.0", "20", "error parameter-type: write `20.0`"),
