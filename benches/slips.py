@@ -68,7 +68,9 @@ class Repository:
         included = {file for outcome in outcomes.values() for file in outcome.included}
 
         top_level = {file: outcome for file, outcome in outcomes.items() if file not in included}
-        self.launches: dict[Path, Outcome] = {file: outcome for file, outcome in top_level.items() if not outcome.failure}
+        self.launches: dict[Path, Outcome] = {
+            file: outcome for file, outcome in top_level.items() if not outcome.failure
+        }
         print(f"{folder.name}: {len(self.launches)} of {len(top_level)} top-level launch files work as they are")
 
         files = {file for outcome in self.launches.values() for file in outcome.files if file.is_file()}

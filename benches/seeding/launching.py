@@ -107,7 +107,7 @@ def send_outcome(install: Install, file: Path, sender: Connection) -> None:
         walker.replace_effects(scratch)
         try:
             walker.launch(file)
-        except (Exception, SystemExit) as error:
+        except (Exception, SystemExit) as error:  # noqa: BLE001 (a launch file may raise anything)
             walker.outcome.failure = f"{type(error).__name__}: {error}"
 
     walker.outcome.included.discard(file)
@@ -186,7 +186,9 @@ class Walker:
         actions.Shutdown.execute = lambda *_: None
         ros_actions.LifecycleTransition.execute = lambda *_: None
 
-        substitutions.Command.perform = lambda command, context: run_xacro(perform(context, command.command), self.install)
+        substitutions.Command.perform = lambda command, context: run_xacro(
+            perform(context, command.command), self.install
+        )
         substitutions.FindExecutable.perform = lambda program, context: perform(context, program.name)
         ExecutableInPackage.perform = lambda program, context: " ".join(
             perform(context, part) for part in (program.package, program.executable)
