@@ -36,7 +36,7 @@ pub struct LaunchState {
     /// For each missing file as a message quotes it, the name that may be meant.
     pub near_names: FxHashMap<String, String>,
     /// For each missing file as a message quotes it, why it may be there on the robot.
-    pub excuses: FxHashMap<String, &'static str>,
+    pub excuses: FxHashMap<String, String>,
     /// The release that is assumed for an absent `nav2_bringup`.
     pub nav2_release: Option<Distro>,
     /// An earlier include was taken to be of an earlier release than `nav2_release`.
@@ -211,7 +211,7 @@ impl<'p, 'a> Evaluator<'p, 'a> {
 
             let mut excuses = self.host.excuses.iter();
             if let Some((_, excuse)) = excuses.find(|(path, _)| gap.message.contains(*path)) {
-                diagnostic = diagnostic.note(*excuse);
+                diagnostic = diagnostic.note(excuse.clone());
                 diagnostic.severity = Severity::Note;
             }
         }

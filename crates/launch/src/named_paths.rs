@@ -71,6 +71,11 @@ impl NamedPath {
     }
 }
 
+/// A path as the message about a missing file has it.
+pub fn quoted_path(path: &Path) -> String {
+    format!("`{}`", shown_path(path).display())
+}
+
 /// A word may be a whole command line, as `gz_args` is.
 fn paths_in_words(words: &[Word]) -> Vec<NamedPath> {
     let mut paths = Vec::new();
@@ -174,7 +179,7 @@ impl Evaluator<'_, '_> {
             return;
         }
 
-        let shown = format!("`{}`", shown_path(path).display());
+        let shown = quoted_path(path);
         if let Some(near) = self.near_path(path) {
             self.host.near_names.insert(shown, near);
         } else if let Some(excuse) = self.excuse_for_missing(path) {
@@ -183,10 +188,16 @@ impl Evaluator<'_, '_> {
     }
 
     /// Why a file that is missing here may well be there on the robot.
-    fn excuse_for_missing(&self, path: &Path) -> Option<&'static str> {
+    fn excuse_for_missing(&self, path: &Path) -> Option<String> {
+        if let Some(excuse) = self.host.excuses.get(&quoted_path(path)) {
+            return Some(excuse.clone());
+        }
+
         let path = normalised(&absolute(path));
         if is_missing_and_ignored(&path) {
-            return Some("a `.gitignore` lists it, so a tool or the user is meant to make it");
+            return Some(
+                "a `.gitignore` lists it, so a tool or the user is meant to make it".into(),
+            );
         }
 
         let home = self.variable("HOME")?.text().ok()?;
@@ -203,7 +214,7 @@ impl Evaluator<'_, '_> {
         let is_in_package = package_around(&existing.join("file")).is_some();
 
         (!is_in_project && !is_in_package)
-            .then_some("it is in the home folder, which differs from machine to machine")
+            .then(|| "it is in the home folder, which differs from machine to machine".into())
     }
 
     /// The name that is near to the first part of a path that does not exist.

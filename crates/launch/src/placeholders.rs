@@ -4,6 +4,7 @@
 //! reported as an argument without a value.
 
 use crate::evaluator::Evaluator;
+use crate::named_paths::quoted_path;
 use roswright_model::source::FileId;
 use roswright_python::stop::{GapKind, Outcome, unknown};
 use roswright_python::value::Value;
@@ -29,6 +30,14 @@ impl Evaluator<'_, '_> {
         if noted.len() < MAX_EMPTY_VARIABLES && !noted.contains(&variable) {
             noted.push(variable);
         }
+    }
+
+    /// Excuses a path, should it name no file.
+    pub fn note_empty_part_of_path(&mut self, path: &str, argument: &str) {
+        let excuse = format!(
+            "the argument `{argument}` is a part of this path, and is empty; give it as `{argument}:=…`"
+        );
+        self.host.excuses.insert(quoted_path(path.as_ref()), excuse);
     }
 
     /// Fails where the empty list at the current location may be filled from the environment.

@@ -185,3 +185,11 @@ fn all_includes_of_nav2_are_of_one_release() {
         "{lines}"
     );
 }
+
+#[test]
+fn a_missing_include_is_reported_once() {
+    let body = "<include file='/absent/a.launch.xml'/>
+                <node pkg='p' exec='e' name='a'/><node pkg='p' exec='e' name='b'/>";
+
+    assert_eq!(xml(body, &[]).join("\n").matches("cannot read").count(), 1);
+}

@@ -19,7 +19,11 @@ impl Evaluator<'_, '_> {
             }
             Value::Object(action) => {
                 self.at(self.first_line(action.span), |this| {
-                    let outcome = this.visit_action(action);
+                    // Later actions may inherit the gap, and must not be taken for its cause.
+                    let here = this.here;
+                    let outcome = this
+                        .visit_action(action)
+                        .map_err(|stop| stop.located_at(here));
                     if let Err(Stop::Gap(gap) | Stop::Raise(_, gap)) = &outcome {
                         this.make_effects_unknown(action, gap)?;
                     }

@@ -73,9 +73,7 @@ impl Evaluator<'_, '_> {
             "TextSubstitution" => self.text_of(object, "text"),
             "PathSubstitution" => self.text_of(object, "path"),
             "FindExecutable" => self.text_of(object, "name"),
-            "PathJoinSubstitution" => {
-                Ok(joined(self.perform_each(&object.need("substitutions")?)?))
-            }
+            "PathJoinSubstitution" => self.join_path(object),
             "StringJoinSubstitution" => self.join_strings(object),
             "IfElseSubstitution" => self.if_else(object),
             "PythonExpression" => self.python_expression(object),
@@ -127,6 +125,22 @@ impl Evaluator<'_, '_> {
             (None, Some(default)) => self.perform_with_scalars(&default),
             _ => Ok(self.configuration(&name)?.text()?.to_string()),
         }
+    }
+
+    fn join_path(&mut self, object: &Object) -> Outcome<String> {
+        let parts = self.iterate(&object.need("substitutions")?)?;
+        let texts = self.perform_items(&parts)?;
+        let empty_argument = parts.iter().zip(&texts).find_map(|(part, text)| {
+            let argument = part.value.object("LaunchConfiguration");
+            argument.filter(|_| text.is_empty())
+        });
+
+        let path = joined(texts);
+        if let Some(argument) = empty_argument {
+            let name = self.text_of(argument, "variable_name")?;
+            self.note_empty_part_of_path(&path, &name);
+        }
+        Ok(path)
     }
 
     fn environment_variable(&mut self, object: &Object) -> Outcome<String> {
