@@ -1,5 +1,8 @@
 //! What a statement that is left out might have done, judged from its text alone.
 
+use crate::Scope;
+use crate::stop::Gap;
+use crate::value::Value;
 use ruff_python_ast::{self as ast, Expr, Stmt};
 
 /// Methods after which the old value of a container is wrong. `append` is not one: an item that is
@@ -15,9 +18,47 @@ const CHANGING_METHODS: [&str; 8] = [
     "reverse",
 ];
 
+/// What is assigned to, such as `self.config.name`.
+pub struct Target {
+    name: &'static str,
+    /// Those that follow the name, up to the first subscript.
+    attributes: Vec<&'static str>,
+}
+
+impl Target {
+    /// Others may refer to an object of the user's too, so it is the attribute that becomes unknown,
+    /// and not only the local name.
+    pub fn make_unknown(&self, gap: &Gap, scope: &Scope) {
+        let mut innermost = None;
+        let mut value = scope.get(self.name);
+        for &attribute in &self.attributes {
+            let Some(Value::Object(object)) = value else {
+                break;
+            };
+            if object.class.is_none() {
+                break;
+            }
+
+            value = object.attributes.borrow().get(attribute).cloned();
+            innermost = Some((object, attribute));
+        }
+
+        let unknown = Value::Unknown(gap.clone());
+        match innermost {
+            Some((object, attribute)) => {
+                object
+                    .attributes
+                    .borrow_mut()
+                    .insert(attribute.into(), unknown);
+            }
+            None => scope.set(self.name, unknown),
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Effects {
-    pub changed_names: Vec<&'static str>,
+    pub targets: Vec<Target>,
     pub may_return: bool,
     /// It may `break` or `continue` the loop around it.
     pub may_jump: bool,
@@ -36,7 +77,10 @@ impl Effects {
             | Stmt::Delete(ast::StmtDelete { targets, .. }) => self.add_targets(targets),
             Stmt::AugAssign(ast::StmtAugAssign { target, .. })
             | Stmt::AnnAssign(ast::StmtAnnAssign { target, .. }) => self.add_target(target),
-            Stmt::FunctionDef(function) => self.changed_names.push(function.name.as_str()),
+            Stmt::FunctionDef(function) => self.targets.push(Target {
+                name: function.name.as_str(),
+                attributes: Vec::new(),
+            }),
             Stmt::Expr(statement) => self.add_method_call(&statement.value),
 
             Stmt::Return(_) => self.may_return = true,
@@ -100,16 +144,29 @@ impl Effects {
     }
 
     fn add_target(&mut self, mut target: &'static Expr) {
-        // `a.b[0] = …` changes `a`.
-        while let Expr::Subscript(ast::ExprSubscript { value, .. })
-        | Expr::Attribute(ast::ExprAttribute { value, .. })
-        | Expr::Starred(ast::ExprStarred { value, .. }) = target
-        {
-            target = value;
+        // `a.b[0].c = …` changes `a.b`.
+        let mut attributes = Vec::new();
+        loop {
+            target = match target {
+                Expr::Attribute(attribute) => {
+                    attributes.push(attribute.attr.as_str());
+                    &attribute.value
+                }
+                Expr::Subscript(subscript) => {
+                    attributes.clear();
+                    &subscript.value
+                }
+                Expr::Starred(starred) => &starred.value,
+                _ => break,
+            };
         }
+        attributes.reverse();
 
         match target {
-            Expr::Name(name) => self.changed_names.push(name.id.as_str()),
+            Expr::Name(name) => self.targets.push(Target {
+                name: name.id.as_str(),
+                attributes,
+            }),
             Expr::Tuple(ast::ExprTuple { elts, .. }) | Expr::List(ast::ExprList { elts, .. }) => {
                 self.add_targets(elts)
             }

@@ -60,8 +60,8 @@ impl<H: Host> Interpreter<'_, H> {
         }
 
         let effects = Effects::of(statement);
-        for name in effects.changed_names {
-            scope.set(name, Value::Unknown(gap.clone()));
+        for target in &effects.targets {
+            target.make_unknown(gap, scope);
         }
 
         if effects.may_return {

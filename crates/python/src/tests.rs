@@ -271,3 +271,21 @@ fn installed_messages_are_known_by_name() {
     );
     assert_eq!(run(&program), "3");
 }
+
+#[test]
+fn a_statement_that_is_left_out_makes_an_attribute_unknown_to_the_caller() {
+    let program = "
+import absent
+class Builder:
+    robot = {}
+    def load(self):
+        if absent.condition():
+            self.robot = {'a': 1}
+        self.name = 'n'
+builder = Builder()
+builder.load()
+";
+
+    assert_eq!(run(&format!("{program}x = builder.robot")), "unknown");
+    assert_eq!(run(&format!("{program}x = builder.name")), "'n'");
+}
