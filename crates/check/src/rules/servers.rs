@@ -4,6 +4,7 @@ use super::MAX_LABELS;
 use crate::{Analysis, Report};
 use roswright_model::channel::{Channel, ChannelKind, EndpointId};
 use roswright_model::diagnostic::{Diagnostic, Rule, Severity};
+use roswright_model::origin::Origin;
 use rustc_hash::FxHashSet;
 
 pub static NO_SERVER: Rule = Rule {
@@ -74,7 +75,12 @@ pub fn check_several(analysis: &Analysis, report: &mut Report) {
             |&id: &EndpointId| analysis.node(id).full_name() == analysis.node(first).full_name();
         let are_duplicates =
             first.node != last.node && channel.providers.iter().all(has_first_name);
-        if channel.kind != ChannelKind::Topic && !are_duplicates {
+
+        // The catalogue lists a server once for each release that may be in use.
+        let are_alternatives = channel.providers.iter().all(|&id| {
+            id.node == first.node && analysis.graph.port(id).origin == Origin::Catalogue
+        });
+        if channel.kind != ChannelKind::Topic && !are_duplicates && !are_alternatives {
             report.add(several_servers(analysis, channel, last));
         }
     }
