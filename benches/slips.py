@@ -128,12 +128,14 @@ def choose(checkouts: Path, installs: Path, each: int, chance: random.Random) ->
     return slips
 
 
-def faults(repository: Path) -> list[Diagnostic]:
-    # The install that judges the slips is not the one that each repository is written for.
-    without_ros = {name: value for name, value in os.environ.items() if name not in ("AMENT_PREFIX_PATH", "ROS_DISTRO")}
+def run_without_ros(*arguments: str | Path) -> subprocess.CompletedProcess[bytes]:
+    """The install that is sourced is not the one that each repository is written for."""
+    environment = {name: value for name, value in os.environ.items() if name not in ("AMENT_PREFIX_PATH", "ROS_DISTRO")}
+    return subprocess.run([ROSWRIGHT, *arguments], capture_output=True, env=environment, timeout=600, check=False)
 
-    command = [ROSWRIGHT, "check", str(repository), "--format", "json"]
-    done = subprocess.run(command, capture_output=True, env=without_ros, timeout=600, check=False)
+
+def faults(repository: Path) -> list[Diagnostic]:
+    done = run_without_ros("check", repository, "--format", "json")
     if done.returncode not in (0, 1):
         raise RuntimeError(done.stderr.decode())
     return [found for found in json.loads(done.stdout)["diagnostics"] if found["severity"] != "note"]

@@ -3,7 +3,9 @@
 use crate::descriptions::Descriptions;
 use heck::ToUpperCamelCase;
 use roswright_files::{ReadError, read_text, shown_path};
+use roswright_launch::rules::ARGUMENT;
 use roswright_model::command::Word;
+use roswright_model::diagnostic::Diagnostic;
 use roswright_model::graph::Graph;
 use roswright_model::origin::Incomplete;
 use roswright_model::source::Span;
@@ -42,6 +44,12 @@ pub fn add(
             });
         }
 
+        // Beside a launch file, an argument may be meant for that.
+        if files.len() == 1 && systems.iter().all(|graph| graph.launch_file.is_none()) {
+            descriptions
+                .diagnostics
+                .extend(unused_arguments(arguments, &expansion, span));
+        }
         descriptions.diagnostics.extend(expansion.findings);
         if let Some(gap) = &expansion.incomplete {
             descriptions
@@ -100,6 +108,32 @@ fn expand(
         written: None,
     };
     roswright_xacro::expand(&invocation, workspace)
+}
+
+/// `xacro` ignores an argument that the file does not take, and keeps the default of the one that was meant.
+fn unused_arguments(
+    arguments: &[(String, String)],
+    expansion: &Expansion,
+    span: Span,
+) -> Vec<Diagnostic> {
+    if expansion.root.is_none() || expansion.incomplete.is_some() {
+        return Vec::new();
+    }
+
+    let taken = || {
+        expansion
+            .arguments
+            .iter()
+            .map(|argument| argument.name.as_str())
+    };
+    arguments
+        .iter()
+        .filter(|(name, _)| taken().all(|other| other != name))
+        .map(|(name, _)| {
+            let message = format!("this file has no argument `{name}`, so its value is ignored");
+            ARGUMENT.at(span, message).suggest(name, taken())
+        })
+        .collect()
 }
 
 /// `robot` for `robot.urdf.xacro`.

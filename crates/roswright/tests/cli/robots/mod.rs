@@ -8,6 +8,7 @@ mod middleware;
 mod plugins;
 mod severity;
 mod spelling;
+mod urdf_sources;
 mod xacro;
 
 use crate::rule_fixtures::Fixture;
