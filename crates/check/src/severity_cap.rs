@@ -34,6 +34,15 @@ fn cap_for_rule(graph: &Graph, found: &Diagnostic) -> Severity {
         {
             Severity::Note
         }
+        // A static transform is sent once and has no parameters to set, so the clash costs only a warning of ROS.
+        "duplicate-node"
+            if found
+                .nodes
+                .iter()
+                .all(|&node| is_static_publisher(&graph.nodes[node])) =>
+        {
+            Severity::Warning
+        }
         // Launch's `name` renames every node of a process, which helper nodes live with.
         "duplicate-node" if shares_process(graph, &found.nodes) => Severity::Note,
         "duplicate-node"
@@ -110,6 +119,10 @@ fn may_exclude_each_other(graph: &Graph, endpoints: &[EndpointId]) -> bool {
     endpoints
         .iter()
         .all(|&id| !graph.port(id).certain && start_of(id) == start_of(endpoints[0]))
+}
+
+fn is_static_publisher(node: &Node) -> bool {
+    node.definition.executable.as_deref() == Some("static_transform_publisher")
 }
 
 /// Whether it only loads a controller or a model, and then exits. Nobody asks for it by its name.

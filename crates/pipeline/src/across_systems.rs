@@ -59,6 +59,7 @@ pub fn merge_repeats(diagnostics: &mut Vec<Diagnostic>, loaded: &Loaded) {
         .retain(|diagnostic| !is_of_unloaded(diagnostic) || !reported.contains(&diagnostic.span()));
 
     let mut seen = HashSet::new();
+    let mut uninstalled = HashSet::new();
     let mut seen_places = HashSet::new();
     diagnostics.retain(|diagnostic| {
         let cause = Cause::of(diagnostic, loaded);
@@ -68,7 +69,11 @@ pub fn merge_repeats(diagnostics: &mut Vec<Diagnostic>, loaded: &Loaded) {
         let places: Vec<Span> = diagnostic.labels.iter().map(|label| label.span).collect();
         let is_on_endpoints = loaded.workspace.is_some() && !diagnostic.endpoints.is_empty();
         let has_new_places = !is_on_endpoints || seen_places.insert((diagnostic.rule.name, places));
-        has_new_cause && has_new_places
+
+        // One line of a build file installs the file for all that use it.
+        let is_new_file = diagnostic.rule.name != "file-not-installed"
+            || uninstalled.insert(diagnostic.message.clone());
+        has_new_cause && has_new_places && is_new_file
     });
 }
 

@@ -98,11 +98,18 @@ fn misspelt_package(
     let mut known: Vec<&str> = Vec::from(BASE_PACKAGES);
     known.extend(owner.manifest.dependencies.iter().map(String::as_str));
     known.extend(descriptions.packages.names());
-    for package in roswright_catalogue::package_names() {
-        known.push(package);
-    }
-    if known.contains(&name) {
+    let mut stock = roswright_catalogue::package_names();
+    if known.contains(&name) || stock.any(|package| package == name) {
         return None;
+    }
+
+    // A name that several files agree on may be a package that the catalogue lacks.
+    let texts = descriptions.sources.texts();
+    let is_near_stock = slip_of(name, roswright_catalogue::package_names()).is_some();
+    if is_near_stock && texts.filter(|(_, text)| text.contains(name)).count() == 1 {
+        for package in roswright_catalogue::package_names() {
+            known.push(package);
+        }
     }
 
     let meant = slip_of(name, known)?;

@@ -130,9 +130,19 @@ impl<'a> FileUses<'a> {
                 && file.serves_a_reader
                 && !self.excused.contains(&only.span)
             {
+                // One include of a stock launch file gives the file to all its nodes, which is no choice of the user's.
+                let shares_start = |node: usize| {
+                    let mut readers = file.readers.iter().take(MAX_COMPARED_READERS);
+                    readers.any(|&other| {
+                        nodes[other].span == nodes[node].span
+                            && nodes[other].definition.executable
+                                != nodes[node].definition.executable
+                    })
+                };
                 result.unserved = file
                     .unserved
                     .iter()
+                    .filter(|&&node| !shares_start(node))
                     .map(|&node| UnservedNode {
                         node,
                         section: only.span,

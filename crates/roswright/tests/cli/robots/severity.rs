@@ -94,3 +94,34 @@ fn the_imported_model_of_stock_nodes_has_no_faults_of_its_own() {
     let run = project.run("check model --deny warnings");
     assert_eq!(run.status, 0, "{}", run.out);
 }
+
+#[test]
+fn static_publishers_of_one_name_still_work() {
+    let publisher = |child: &str| {
+        format!(
+            "<node pkg='tf2_ros' exec='static_transform_publisher' name='tf' args='0 0 0 0 0 0 map {child}'/>"
+        )
+    };
+
+    assert_eq!(
+        levels("duplicate-node", &(publisher("dock") + &publisher("door"))),
+        ["warning"]
+    );
+}
+
+#[test]
+fn a_stock_include_may_get_a_file_for_one_of_its_nodes() {
+    let launch =
+        "<launch><include file='$(find-pkg-share nav2_bringup)/launch/localization_launch.py'>
+        <arg name='params_file' value='$(dirname)/amcl.yaml'/></include></launch>";
+    let project = Project::new("")
+        .with("a.launch.xml", launch)
+        .with("amcl.yaml", "amcl:\n  ros__parameters:\n    alpha1: 0.3\n");
+
+    assert_contains(&project.run("graph a.launch.xml").out, "/map_server");
+    assert!(
+        !project
+            .faults("a.launch.xml")
+            .contains("parameter-file-unmatched")
+    );
+}
