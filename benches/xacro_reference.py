@@ -98,6 +98,8 @@ def main() -> None:
     paths = [path.resolve() for path in [options.checkouts, *options.path]]
     reference = Reference(find_packages(paths))
     files = sorted(paths[0].rglob("*.xacro"))
+    if not files:
+        sys.exit(f"there is no xacro file in {paths[0]}; links to folders are not followed")
 
     plain: collections.Counter[Verdict] = collections.Counter()
     flipped: collections.Counter[Verdict] = collections.Counter()
