@@ -48,7 +48,7 @@ pub fn check(systems: &[Graph], packages: &Packages, sources: &mut Sources) -> V
 
     let mut findings = Vec::new();
     for (word, used_as) in doubtful {
-        if let Some(meant) = meant_word(word, &names, &dictionary)
+        if let Some(meant) = meant_word(word, used_as, &names, &dictionary)
             && let Some(span) = texts.first_use(word, &dictionary, sources)
         {
             let example = texts.first_use(meant, &dictionary, sources);
@@ -59,11 +59,17 @@ pub fn check(systems: &[Graph], packages: &Packages, sources: &mut Sources) -> V
 }
 
 /// The commonest word that `word` is a slip of.
-fn meant_word<'d>(word: &str, names: &Names, dictionary: &'d Dictionary) -> Option<&'d str> {
+fn meant_word<'d>(
+    word: &str,
+    used_as: Use,
+    names: &Names,
+    dictionary: &'d Dictionary,
+) -> Option<&'d str> {
     let is_likely = |other: &&str| {
         is_slip(word, other)
             && is_comparable(word, other, names)
             && !is_variant(word, other)
+            && !is_other_convention(word, used_as, other, names)
             && !differs_in_acronym(word, other)
             && has_unknown_part(word, other, dictionary)
     };
@@ -86,6 +92,12 @@ fn is_variant(word: &str, other: &str) -> bool {
         has_suffix || long.strip_prefix('_') == Some(short)
     };
     extends(word, other) || extends(other, word) || word.eq_ignore_ascii_case(other)
+}
+
+/// Code calls a topic `navstatus` and the variable for it `nav_status`, and means both.
+fn is_other_convention(word: &str, used_as: Use, other: &str, names: &Names) -> bool {
+    let differs_in_underscore = word.replace('_', "") == other.replace('_', "");
+    differs_in_underscore && (matches!(used_as, Use::Endpoint) || !names.contains(other))
 }
 
 /// `KPIECE` and `BKPIECE` are two planners.

@@ -54,6 +54,7 @@ fn names_that_people_choose_alike_are_no_slips() {
         ("winch_2_motor", "winch_1_motor"),
         ("winch_fl_motor", "winch_fr_motor"),
         ("winch_motors", "winch_motor"),
+        ("winchmotor", "winch_motor"),
         ("BKPIECE_planner", "KPIECE_planner"),
         ("winch_aft_motor", "winch_art_motor aft_deck"),
     ];
