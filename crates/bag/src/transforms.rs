@@ -4,7 +4,7 @@ use crate::compression::decompress_at_most;
 use roswright_model::frames::RecordedTransform;
 use rustc_hash::FxHashMap;
 
-/// For a whole bag. Some detectors give each object that they see a frame of its own.
+/// The most transforms that are kept from one bag. An object detector can add a frame for every object.
 pub const MAX_TRANSFORMS: usize = 10_000;
 pub const MAX_PARENTS: usize = 64;
 const MAX_FRAME_NAME_BYTES: usize = 1024;

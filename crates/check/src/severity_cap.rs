@@ -24,35 +24,17 @@ pub fn max_severity(graph: &Graph, found: &Diagnostic) -> Severity {
 }
 
 fn cap_for_rule(graph: &Graph, found: &Diagnostic) -> Severity {
+    let all_nodes =
+        |test: fn(&Node) -> bool| found.nodes.iter().all(|&node| test(&graph.nodes[node]));
+
     match found.rule.name {
         "detached-node" => Severity::Note,
-        "duplicate-node"
-            if found
-                .nodes
-                .iter()
-                .all(|&node| is_spawner(&graph.nodes[node])) =>
-        {
-            Severity::Note
-        }
+        "duplicate-node" if all_nodes(is_spawner) => Severity::Note,
         // A static transform is sent once and has no parameters to set, so the clash costs only a warning of ROS.
-        "duplicate-node"
-            if found
-                .nodes
-                .iter()
-                .all(|&node| is_static_publisher(&graph.nodes[node])) =>
-        {
-            Severity::Warning
-        }
+        "duplicate-node" if all_nodes(is_static_publisher) => Severity::Warning,
         // Launch's `name` renames every node of a process, which helper nodes live with.
         "duplicate-node" if shares_process(graph, &found.nodes) => Severity::Note,
-        "duplicate-node"
-            if found
-                .nodes
-                .iter()
-                .all(|&node| keeps_default_name(&graph.nodes[node])) =>
-        {
-            Severity::Warning
-        }
+        "duplicate-node" if all_nodes(keeps_default_name) => Severity::Warning,
         // Two stock filters both serve `set_pose`, which matters only if something calls it.
         "multiple-servers" if is_unused_stock_service(graph, &found.endpoints) => Severity::Note,
         "multiple-servers" | "sim-time-mismatch" => Severity::Warning,

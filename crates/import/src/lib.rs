@@ -38,6 +38,7 @@ mod urdf_export;
 mod workspace;
 
 pub use config::{Config, Level};
+pub use launched::control::NOT_LOADED;
 pub use load::load;
 pub use models::models_under;
 pub use recording::name_recorded_nodes;

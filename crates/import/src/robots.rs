@@ -1,7 +1,7 @@
 //! URDF and xacro files that are named on the command line.
 
 use crate::descriptions::Descriptions;
-use heck::ToUpperCamelCase;
+use crate::workspace::system_name;
 use roswright_files::{ReadError, read_text, shown_path};
 use roswright_launch::rules::ARGUMENT;
 use roswright_model::command::Word;
@@ -38,7 +38,7 @@ pub fn add(
 
         if systems.is_empty() {
             systems.push(Graph {
-                name: system_name(path),
+                name: system_name(&stem(path), "Robot"),
                 span: Some(span),
                 ..Graph::default()
             });
@@ -141,14 +141,4 @@ fn stem(path: &Path) -> String {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let name = name.strip_suffix(".xacro").unwrap_or(&name);
     name.strip_suffix(".urdf").unwrap_or(name).into()
-}
-
-/// The name of a system must start with a letter, as any name in a model.
-fn system_name(path: &Path) -> String {
-    let name = stem(path).to_upper_camel_case();
-    if name.starts_with(|first: char| first.is_ascii_alphabetic()) {
-        name
-    } else {
-        format!("Robot{name}")
-    }
 }

@@ -160,7 +160,7 @@ pub struct LaunchedNode {
 
 impl LaunchedNode {
     /// `None` where launch gives it no name.
-    pub(crate) fn full_name(&self) -> Option<String> {
+    pub fn full_name(&self) -> Option<String> {
         let namespace = self.namespace.as_deref().unwrap_or("/");
         Some(join(namespace, self.name.as_ref()?))
     }

@@ -287,6 +287,11 @@ pub fn is_infrastructure(name: &str, type_name: &str) -> bool {
         )
 }
 
+/// The groups that hold a parameter: `a` and `a.b` for `a.b.c`.
+pub fn groups_of(name: &str) -> impl Iterator<Item = &str> {
+    name.match_indices('.').map(|(end, _)| &name[..end])
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

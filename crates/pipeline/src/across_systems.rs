@@ -2,14 +2,11 @@
 
 use crate::other_arguments::last_quoted_word;
 use roswright_check::Analysis;
-use roswright_import::Loaded;
+use roswright_import::{Loaded, NOT_LOADED};
 use roswright_model::diagnostic::{Diagnostic, Severity};
 use roswright_model::graph::Graph;
 use roswright_model::source::Span;
 use std::collections::HashSet;
-
-/// How the last note starts, on a finding about a controller that no spawner loads.
-const NOT_LOADED: &str = "this launch does not load";
 
 /// What tells two findings of one rule at one location apart.
 #[derive(PartialEq, Eq, Hash)]

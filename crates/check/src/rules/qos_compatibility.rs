@@ -125,7 +125,7 @@ fn check_pairs(analysis: &Analysis, channel: &Channel, wanted: Verdict, report: 
     }
 }
 
-/// A stock program that has both ends of a topic, such as a two-way bridge, does not want its own messages.
+/// Whether one catalogue node is both ends. A two-way bridge ignores what it publishes, so the QoS need not match.
 fn is_own_echo(graph: &Graph, providers: &[EndpointId], users: &[EndpointId]) -> bool {
     let [provider] = providers else { return false };
     let [user] = users else { return false };

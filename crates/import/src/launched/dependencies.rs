@@ -98,21 +98,19 @@ fn misspelt_package(
     let mut known: Vec<&str> = Vec::from(BASE_PACKAGES);
     known.extend(owner.manifest.dependencies.iter().map(String::as_str));
     known.extend(descriptions.packages.names());
-    let mut stock = roswright_catalogue::package_names();
-    if known.contains(&name) || stock.any(|package| package == name) {
+    let stock = roswright_catalogue::package_names();
+    if known.contains(&name) || stock.clone().any(|package| package == name) {
         return None;
     }
 
     // A name that several files agree on may be a package that the catalogue lacks.
-    let texts = descriptions.sources.texts();
-    let is_near_stock = slip_of(name, roswright_catalogue::package_names()).is_some();
-    if is_near_stock && texts.filter(|(_, text)| text.contains(name)).count() == 1 {
-        for package in roswright_catalogue::package_names() {
-            known.push(package);
-        }
-    }
+    let is_in_one_file = || {
+        let texts = descriptions.sources.texts();
+        texts.filter(|(_, text)| text.contains(name)).count() == 1
+    };
+    let near_stock = || slip_of(name, stock).filter(|_| is_in_one_file());
 
-    let meant = slip_of(name, known)?;
+    let meant = slip_of(name, known).or_else(near_stock)?;
     let message = format!("there is no package `{name}`, and it is one letter from `{meant}`");
     Some(misspelt(used.span, message, name, meant))
 }

@@ -21,7 +21,7 @@ use roswright_lang::rules::TOO_LARGE;
 use roswright_launch::{Launched, LaunchedNode, Program};
 use roswright_model::diagnostic::Diagnostic;
 use roswright_model::graph::{Graph, Node, ProcessId, Subsystem};
-use roswright_model::names::{claim_unique, join, section_matches};
+use roswright_model::names::{claim_unique, section_matches};
 use roswright_model::node_type::NodeType;
 use roswright_model::parameter::Section;
 use roswright_source::GivenValues;
@@ -132,10 +132,7 @@ impl<'a> Merger<'a> {
             .nodes
             .iter()
             .filter(|started| matches!(started.program, Program::Executable(_)))
-            .filter_map(|started| {
-                let namespace = started.namespace.as_deref().unwrap_or("/");
-                Some((join(namespace, started.name.as_ref()?), started))
-            });
+            .filter_map(|started| Some((started.full_name()?, started)));
 
         Merger {
             executables: executables.collect(),

@@ -31,7 +31,7 @@ impl EntryPoint {
     ) -> Result<EntryPoint, ReadError> {
         descriptions.prefer_packages_near(path);
         Ok(EntryPoint {
-            name: system_name(&roswright_launch::short_name(path)),
+            name: system_name(&roswright_launch::short_name(path), "Launch"),
             path: path.into(),
             launched: descriptions.evaluate_launch(&[path.into()], arguments)?,
             is_lone_program: false,
@@ -93,13 +93,13 @@ impl EntryPoint {
     }
 }
 
-/// The name of a system must start with a letter, as any name in a model.
-fn system_name(text: &str) -> String {
+/// The name of a system must start with a letter, as any name in a model. If not, it gets `prefix`.
+pub fn system_name(text: &str, prefix: &str) -> String {
     let name = text.to_upper_camel_case();
     if name.starts_with(|first: char| first.is_ascii_alphabetic()) {
         name
     } else {
-        format!("Launch{name}")
+        format!("{prefix}{name}")
     }
 }
 
@@ -162,7 +162,7 @@ pub fn lone_programs(
                 ?program,
                 "found a program that no launch file starts"
             );
-            let name = system_name(&program.base_name());
+            let name = system_name(&program.base_name(), "Launch");
             let node = run_alone(declared.span, Some(package.name.clone()), program);
             entries.push(EntryPoint::lone(name, &package.folder, vec![node]));
         }

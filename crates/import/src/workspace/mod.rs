@@ -8,6 +8,7 @@ mod root;
 mod tests;
 mod top_level;
 
+pub use entry_points::system_name;
 pub use root::root_around;
 
 use crate::descriptions::Descriptions;

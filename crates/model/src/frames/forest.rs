@@ -3,7 +3,7 @@
 use super::completeness::may_have_unseen_publishers;
 use super::programs::{StaticTransform, is_robot_state_publisher, static_transform_of};
 use super::switches::is_switched_on;
-use super::topics::{remapped, topic_of, tree_topic};
+use super::topics::{topic_of, tree_topic};
 use super::uses::{conditional_certainty, is_modelled_broadcaster, uses_of};
 use super::{
     Basis, Certainty, Frame, FrameUse, FrameUseKind, JointStates, NodeUse, PlacedRobot, Pose,
@@ -273,7 +273,7 @@ impl<'g> Builder<'g> {
         let expanded = expanded.and_then(Result::ok).unwrap_or_default();
         let address = Address {
             domain: node.domain_id(),
-            topic: remapped(node, &expanded).into(),
+            topic: node.remapped(&expanded).into(),
         };
 
         let published = self

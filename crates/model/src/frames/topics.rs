@@ -42,11 +42,5 @@ pub(super) fn topic_of(node: &Node, role: Role, is_static: bool) -> Option<&str>
     }
 
     // A description may leave out the endpoints of `tf2_ros`.
-    Some(remapped(node, usual))
-}
-
-/// What a node's rules make of a full name.
-pub(super) fn remapped<'a>(node: &'a Node, name: &'a str) -> &'a str {
-    let rule = node.remaps.iter().find(|remap| remap.from == name);
-    rule.map_or(name, |remap| &remap.to)
+    Some(node.remapped(usual))
 }

@@ -206,6 +206,12 @@ impl Node {
         Some(expanded.map(|name| self.remap(name)))
     }
 
+    /// What its remapping rules make of a full name.
+    pub fn remapped<'a>(&'a self, name: &'a str) -> &'a str {
+        let rule = self.remaps.iter().find(|remap| remap.from == name);
+        rule.map_or(name, |remap| &remap.to)
+    }
+
     /// Applies the first rule that matches.
     fn remap(&self, name: String) -> Endpoint {
         match self.remaps.iter().position(|remap| remap.from == name) {

@@ -45,9 +45,10 @@ pub static PARAMETER_UNKNOWN: Rule = Rule {
     severity: Severity::Warning,
     summary: "A value names no declared parameter",
     explanation: r#"ROS ignores the value in silence, and the node runs with its default. A value that goes to several nodes
-need be declared by only one. An external node that declares no parameters takes any, and one that is
-`partial`, or that the catalogue describes, is only checked for names that are near its own. For a node that
-loads plugins, a name that is near none is a note, since a file may keep the values of other plugins.
+need be declared by only one. An external node that declares no parameters takes any.
+
+If a node is `partial` or comes from the catalogue, only a misspelling of a declared name is reported. If it loads
+plugins, any other name is a note, because the file may hold values for plugins that are not loaded.
 
 ```rw
 node Follower { param distance: float64 = 0.5 }

@@ -4,6 +4,7 @@ use super::{PARAMETER_UNKNOWN, is_built_in};
 use crate::Report;
 use roswright_model::diagnostic::{Diagnostic, Severity};
 use roswright_model::graph::{Graph, Node};
+use roswright_model::names::groups_of;
 use roswright_model::origin::Origin;
 use roswright_model::parameter::Assignment;
 use roswright_model::words::{count, nearest, slip_of, typo_of};
@@ -67,18 +68,13 @@ pub fn report_all(values: &[Undeclared], graph: &Graph, report: &mut Report) {
     }
 }
 
-/// `a` and `a.b` for `a.b.c`.
-fn groups_of(name: &str) -> impl Iterator<Item = &str> {
-    name.match_indices('.').map(|(end, _)| &name[..end])
-}
-
 /// The group of `name` that holds the slip, if the slip is not in its last part.
 fn misspelt_group<'n>(node: &Node, name: &'n str) -> Option<&'n str> {
     let meant = slip_of(name, declared_names(node))?;
     groups_of(name).find(|group| !groups_of(meant).any(|other| other == *group))
 }
 
-/// The declared parameter that the name is near, if that gets no value of its own.
+/// The declared parameter that `name` misspells. `None` if that parameter is set too.
 fn misspelt_name<'n>(node: &'n Node, name: &str) -> Option<&'n str> {
     // Releases differ by more than one letter in a name, such as `min_` and `max_`.
     let is_exact = node.definition.origin != Origin::Catalogue;

@@ -1,4 +1,4 @@
-//! Frames that are their own ancestors.
+//! Loops in the TF tree, such as `odom` -> `base_link` -> `odom`.
 
 use super::{blame_of, describe, in_tree, publisher_of, severity_of};
 use crate::Report;

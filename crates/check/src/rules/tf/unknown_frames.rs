@@ -56,7 +56,7 @@ struct Correction<'a> {
 struct Checker<'a> {
     graph: &'a Graph,
     names: &'a FrameNames,
-    /// By the name that the joint would have as a frame, and by its own.
+    /// Each joint by its name, both with and without the robot's `frame_prefix`.
     joints: FxHashMap<String, (&'a Joint, &'a PlacedRobot<'a>)>,
     /// The robots with a `frame_prefix`, by the bare names of their links.
     prefixed_links: FxHashMap<&'a str, &'a PlacedRobot<'a>>,

@@ -43,6 +43,9 @@ use roswright_model::distro::Distro;
 use roswright_model::graph::Node;
 use roswright_model::words::some_of;
 
+/// How the last note starts, on a finding about a controller that no spawner loads.
+pub const NOT_LOADED: &str = "this launch does not load";
+
 pub static RULES: &[&Rule] = &[&CONTROLLER_INVALID];
 
 pub static CONTROLLER_INVALID: Rule = Rule {

@@ -3,6 +3,7 @@
 //! They are not in the graph, so no rule sees them. Every finding is a warning, and needs a near name
 //! or a value that the controller would refuse.
 
+use super::NOT_LOADED;
 use super::controllers::Controller;
 use super::hardware::Offer;
 use super::inputs::sections_of;
@@ -65,7 +66,7 @@ impl Merger<'_> {
 
             for mut fault in faults {
                 fault.severity = Severity::Warning;
-                let note = format!("this launch does not load `{name}`");
+                let note = format!("{NOT_LOADED} `{name}`");
                 self.report_once(fault.note(note));
             }
         }

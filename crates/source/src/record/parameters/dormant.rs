@@ -3,17 +3,13 @@
 use crate::record::mentions::Mentions;
 use crate::record::nodes::NodeRecord;
 use crate::record::plugins::CLASS_KEYS;
+use roswright_model::names::groups_of;
 use roswright_model::words::typo_of;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
 /// A group with one of these keys, or with one that names a class, configures a part that can be left out.
 const SWITCH_KEY: &str = "enabled";
-
-/// `a` and `a.b` for `a.b.c`.
-fn groups_of(name: &str) -> impl Iterator<Item = &str> {
-    name.match_indices('.').map(|(end, _)| &name[..end])
-}
 
 /// Compares with all candidates, however many there are.
 fn is_typo<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> bool {

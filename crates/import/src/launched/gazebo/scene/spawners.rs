@@ -116,12 +116,7 @@ impl SceneReader<'_, '_> {
 fn description_topic(node: &Node) -> Option<String> {
     let is_publisher = node.definition.package.as_deref() == Some("robot_state_publisher");
     let name = node.name.as_ref().filter(|_| is_publisher)?;
-    Some(remapped(node, join(&name.namespace, DESCRIPTION)))
-}
-
-fn remapped(node: &Node, name: String) -> String {
-    let rule = node.remaps.iter().find(|remap| remap.from == name);
-    rule.map_or(name, |remap| remap.to.clone())
+    Some(node.remapped(&join(&name.namespace, DESCRIPTION)).into())
 }
 
 fn source_of(spawner: Spawner) -> Option<ModelSource> {
@@ -138,5 +133,5 @@ fn source_of(spawner: Spawner) -> Option<ModelSource> {
 
     let topic = spawner.option("topic").given()?;
     let expanded = node.name.as_ref()?.expand(&topic.name).ok()?;
-    Some(ModelSource::Topic(remapped(node, expanded)))
+    Some(ModelSource::Topic(node.remapped(&expanded).into()))
 }
